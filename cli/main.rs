@@ -1,0 +1,2 @@
+//! The `ffdevs` command.
+fn main() {}

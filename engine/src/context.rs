@@ -1,0 +1,188 @@
+//! What a transition is given: its messages, and a context to send, to fail and to ask the time.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::cmp::Ordering;
+
+use ffdevs_intervals::Duration;
+use ffdevs_trees::Value;
+use ffdevs_trees::record::PartId;
+
+/// A message at a port, which is given by its place among its owner's inputs or outputs.
+pub(crate) type Letter = (u32, Value);
+
+/// Whoever knows the times: the zone of a branch, or the numbers of a single run.
+pub(crate) trait Stopwatch {
+    /// Whether the time since the part's timer restarted is below `limit` (if `strict`) or at
+    /// most `limit`. `None` if that has been forgotten.
+    fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool>;
+}
+
+/// A transition's way to the outside.
+pub struct Context<'a> {
+    pub(crate) part: PartId,
+    /// The output ports, and where messages go. Only [`Atomic::output`](crate::Atomic::output) has them.
+    pub(crate) outbox: Option<(&'a [Cow<'static, str>], &'a mut Vec<Letter>)>,
+    /// The timer has restarted in this very step.
+    pub(crate) restarted: bool,
+    pub(crate) stopwatch: RefCell<&'a mut dyn Stopwatch>,
+    pub(crate) fault: RefCell<Option<String>>,
+}
+
+impl Context<'_> {
+    /// Sends a message from an output port, given by its name or its place.
+    ///
+    /// Only [`Atomic::output`](crate::Atomic::output) may send: elsewhere the branch fails.
+    #[inline]
+    pub fn send(&mut self, port: impl Port, value: impl Into<Value>) {
+        let Some((names, letters)) = &mut self.outbox else {
+            return self.fail("only `output` may send");
+        };
+        match port.place(names) {
+            Some(place) => letters.push((place as u32, value.into())),
+            None => self.fail(format_args!("there is no output port {port:?}")),
+        }
+    }
+
+    /// The time since the timer was last restarted. It can only be compared with a [`Duration`].
+    pub fn elapsed(&self) -> Elapsed<'_> {
+        Elapsed(self)
+    }
+
+    /// Ends this branch once the method returns. It is reported with the cause and a witness,
+    /// and the other branches go on.
+    #[cold]
+    pub fn fail(&self, cause: impl ToString) {
+        self.fault.borrow_mut().get_or_insert_with(|| cause.to_string());
+    }
+}
+
+/// An output port's name (`&str`), or its place among the output ports (`usize`).
+pub trait Port: std::fmt::Debug + sealed::Place {}
+
+impl Port for &str {}
+impl Port for usize {}
+
+mod sealed {
+    use std::borrow::Cow;
+
+    pub trait Place {
+        fn place(&self, names: &[Cow<'static, str>]) -> Option<usize>;
+    }
+
+    impl Place for &str {
+        #[inline]
+        fn place(&self, names: &[Cow<'static, str>]) -> Option<usize> {
+            names.iter().position(|name| name == self)
+        }
+    }
+
+    impl Place for usize {
+        #[inline]
+        fn place(&self, names: &[Cow<'static, str>]) -> Option<usize> {
+            (*self < names.len()).then_some(*self)
+        }
+    }
+}
+
+/// The time in the present state, which may be uncertain.
+///
+/// Compare it as if it were a number: `context.elapsed() < Duration::from_secs(5)`. Where both
+/// answers are possible, the explorer follows each in a branch of its own.
+#[derive(Clone, Copy)]
+pub struct Elapsed<'a>(&'a dyn Within);
+
+/// Hides the context's own lifetime from [`Elapsed`].
+trait Within {
+    fn within(&self, limit: Duration, strict: bool) -> bool;
+}
+
+impl Within for Context<'_> {
+    fn within(&self, limit: Duration, strict: bool) -> bool {
+        if self.restarted {
+            return if strict { Duration::ZERO < limit } else { Duration::ZERO <= limit };
+        }
+        let answer = self.stopwatch.borrow_mut().within(self.part, limit, strict);
+        answer.unwrap_or_else(|| {
+            self.fail("`elapsed` was compared, but `reads_elapsed` said that it would not be");
+            false
+        })
+    }
+}
+
+impl PartialEq<Duration> for Elapsed<'_> {
+    fn eq(&self, limit: &Duration) -> bool {
+        self.partial_cmp(limit) == Some(Ordering::Equal)
+    }
+}
+
+// Each operator asks only its own question: through `partial_cmp` it would split three ways.
+impl PartialOrd<Duration> for Elapsed<'_> {
+    fn partial_cmp(&self, limit: &Duration) -> Option<Ordering> {
+        Some(if self.lt(limit) {
+            Ordering::Less
+        } else if self.le(limit) {
+            Ordering::Equal
+        } else {
+            Ordering::Greater
+        })
+    }
+
+    fn lt(&self, limit: &Duration) -> bool {
+        self.0.within(*limit, true)
+    }
+
+    fn le(&self, limit: &Duration) -> bool {
+        self.0.within(*limit, false)
+    }
+
+    fn gt(&self, limit: &Duration) -> bool {
+        !self.0.within(*limit, false)
+    }
+
+    fn ge(&self, limit: &Duration) -> bool {
+        !self.0.within(*limit, true)
+    }
+}
+
+/// The messages that reach a part in one step: scenario rows first, then messages by sender.
+#[derive(Clone, Copy)]
+pub struct Bag<'a> {
+    pub(crate) names: &'a [Cow<'static, str>],
+    pub(crate) letters: &'a [Letter],
+}
+
+impl<'a> Bag<'a> {
+    /// The messages, in order. There is at least one.
+    #[inline]
+    pub fn iter(self) -> impl ExactSizeIterator<Item = Message<'a>> {
+        self.letters.iter().map(move |letter| Message { names: self.names, letter })
+    }
+}
+
+/// One message of a [`Bag`].
+#[derive(Clone, Copy)]
+pub struct Message<'a> {
+    names: &'a [Cow<'static, str>],
+    letter: &'a Letter,
+}
+
+impl<'a> Message<'a> {
+    /// The name of the port that it came to.
+    #[inline]
+    pub fn port(self) -> &'a str {
+        &self.names[self.place()]
+    }
+
+    /// That port's place among the input ports.
+    #[inline]
+    pub fn place(self) -> usize {
+        self.letter.0 as usize
+    }
+
+    /// What it carries.
+    #[inline]
+    pub fn value(self) -> &'a Value {
+        &self.letter.1
+    }
+}

@@ -1,0 +1,194 @@
+//! The difference-bound matrix.
+
+use super::{Bound, Constraint, Point, Variable, Weight};
+use crate::{Duration, Interval};
+
+/// A set of valuations of some variables, given by open and closed bounds on their differences.
+pub type Zone = Matrix<Bound>;
+
+/// Cell (i, j) bounds variable i minus variable j.
+///
+/// It is never empty and always canonical (each cell is as tight as the others imply). So one
+/// cell answers a question, and two equal sets have equal cells.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Matrix<W> {
+    size: usize,
+    cells: Vec<W>,
+}
+
+impl<W: Weight> Clone for Matrix<W> {
+    fn clone(&self) -> Self {
+        Self { size: self.size, cells: self.cells.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.size = source.size;
+        self.cells.clone_from(&source.cells);
+    }
+}
+
+/// The origin alone.
+impl<W: Weight> Default for Matrix<W> {
+    fn default() -> Self {
+        Self { size: 1, cells: vec![W::ZERO] }
+    }
+}
+
+impl<W: Weight> Matrix<W> {
+    /// The number of variables, the origin included.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The cells, row by row.
+    #[inline]
+    pub fn cells(&self) -> &[W] {
+        &self.cells
+    }
+
+    /// Takes over the cells of a canonical matrix.
+    pub fn load(&mut self, size: usize, cells: impl IntoIterator<Item = W>) {
+        self.size = size;
+        self.cells.clear();
+        self.cells.extend(cells);
+        debug_assert_eq!(self.cells.len(), size * size);
+    }
+
+    /// The variables, from the origin on.
+    pub fn variables(&self) -> impl Iterator<Item = Variable> + use<W> {
+        (0..self.size as u32).map(Variable)
+    }
+
+    /// The tightest bound on `left − right`.
+    #[inline]
+    pub fn bound(&self, left: Variable, right: Variable) -> W {
+        self.cells[left.index() * self.size + right.index()]
+    }
+
+    /// Adds a variable about which nothing is known.
+    pub fn add_variable(&mut self) -> Variable {
+        let (old, new) = (self.size, self.size + 1);
+        self.cells.resize(new * new, W::NONE);
+        for row in (0..old).rev() {
+            self.cells[row * new + old] = W::NONE;
+            for column in (0..old).rev() {
+                self.cells[row * new + column] = self.cells[row * old + column];
+            }
+        }
+        self.cells[new * new - 1] = W::ZERO;
+        self.size = new;
+        Variable(old as u32)
+    }
+
+    /// Forgets all but the first `size` variables.
+    pub fn truncate(&mut self, size: usize) {
+        for row in 1..size {
+            self.cells.copy_within(row * self.size..row * self.size + size, row * size);
+        }
+        self.cells.truncate(size * size);
+        self.size = size;
+    }
+
+    /// Whether some valuation meets the constraint.
+    #[inline]
+    pub fn allows(&self, constraint: Constraint<W>) -> bool {
+        self.bound(constraint.right, constraint.left).plus(constraint.bound) >= W::ZERO
+    }
+
+    /// Whether every valuation meets the constraint.
+    #[inline]
+    pub fn implies(&self, constraint: Constraint<W>) -> bool {
+        self.bound(constraint.left, constraint.right) <= constraint.bound
+    }
+
+    /// Keeps the valuations that meet the constraint. If none does, nothing changes, and the
+    /// answer is `false`.
+    #[must_use]
+    pub fn constrain(&mut self, constraint: Constraint<W>) -> bool {
+        if self.implies(constraint) {
+            return true;
+        }
+        if !self.allows(constraint) {
+            return false;
+        }
+        let (size, left, right) = (self.size, constraint.left.index(), constraint.right.index());
+        // Column `left` and row `right` cannot change, so one pass in place is enough.
+        for row in (0..size).map(|row| row * size) {
+            let through = self.cells[row + left].plus(constraint.bound);
+            if through < self.cells[row + right] {
+                for column in 0..size {
+                    let bound = through.plus(self.cells[right * size + column]);
+                    let cell = &mut self.cells[row + column];
+                    *cell = bound.min(*cell);
+                }
+            }
+        }
+        true
+    }
+
+    /// Writes to `target` the zone whose variable `k + 1` is `points[k]`. The rest is forgotten.
+    pub fn project(&self, points: &[Point], target: &mut Self) {
+        target.size = points.len() + 1;
+        target.cells.clear();
+        for left in with_origin(points) {
+            target.cells.extend(with_origin(points).map(|right| {
+                self.bound(left.variable, right.variable).shifted(left.offset - right.offset)
+            }));
+        }
+    }
+
+    /// Keeps the valuations whose projection on `points` lies in `image`. If the answer is
+    /// `false`, none does, and the matrix is left part way.
+    #[must_use]
+    pub fn constrain_projection(&mut self, points: &[Point], image: &Self) -> bool {
+        debug_assert_eq!(image.size, points.len() + 1);
+        let pairs = with_origin(points)
+            .flat_map(|left| with_origin(points).map(move |right| (left, right)));
+        pairs.zip(&image.cells).all(|((left, right), bound)| {
+            let bound = bound.shifted(right.offset - left.offset);
+            self.constrain(Constraint { left: left.variable, right: right.variable, bound })
+        })
+    }
+
+    /// Whether every valuation of `other`, which has the same variables, is one of these.
+    pub fn includes(&self, other: &Self) -> bool {
+        debug_assert_eq!(self.size, other.size);
+        self.cells.iter().zip(&other.cells).all(|(ours, theirs)| theirs <= ours)
+    }
+}
+
+fn with_origin(points: &[Point]) -> impl Iterator<Item = Point> + '_ {
+    std::iter::once(Point::exact(0)).chain(points.iter().copied())
+}
+
+impl Zone {
+    /// The infimum of a time, in nanoseconds.
+    #[inline]
+    pub fn earliest(&self, point: Point) -> i64 {
+        point.offset.saturating_sub(self.bound(Variable::ORIGIN, point.variable).nanos())
+    }
+
+    /// The supremum of a time, in nanoseconds.
+    #[inline]
+    pub fn latest(&self, point: Point) -> i64 {
+        point.offset.saturating_add(self.bound(point.variable, Variable::ORIGIN).nanos())
+    }
+
+    /// The values that a time can have. It must be bounded on both sides.
+    pub fn interval(&self, point: Point) -> Interval {
+        Interval {
+            min: Duration::from_nanos(self.earliest(point)).into(),
+            max: Duration::from_nanos(self.latest(point)).into(),
+            min_open: self.bound(Variable::ORIGIN, point.variable).is_strict(),
+            max_open: self.bound(point.variable, Variable::ORIGIN).is_strict(),
+        }
+    }
+
+    /// `left − right` in nanoseconds, if it is the same in every valuation.
+    #[inline]
+    pub fn fixed_difference(&self, left: Variable, right: Variable) -> Option<i64> {
+        let bound = self.bound(left, right);
+        (bound.plus(self.bound(right, left)) == Bound::ZERO).then(|| bound.nanos())
+    }
+}

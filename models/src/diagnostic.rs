@@ -1,0 +1,124 @@
+//! Messages about bad input: the file, the line, the cause, and what to try.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// The most characters of a line, and of a name, that a message shows.
+const WIDEST: usize = 200;
+
+/// Why a model, a scenario or a flag was refused. It displays as a whole message, which starts
+/// with `error:`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic(Box<Parts>);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Parts {
+    cause: String,
+    file: Option<String>,
+    line: Option<usize>,
+    /// The line's text, and the bytes of it to mark.
+    excerpt: Option<(String, Range<usize>)>,
+    help: Option<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
+        Self(Box::new(Parts { cause: cause.into(), ..Parts::default() }))
+    }
+
+    pub(crate) fn in_file(mut self, file: &str) -> Self {
+        self.0.file = Some(file.to_owned());
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: usize) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    /// Shows the line of `source` in which `span` starts, with a mark under the span.
+    pub(crate) fn marking(mut self, source: &str, span: Range<usize>) -> Self {
+        let before = &source[..span.start];
+        let start = before.rfind('\n').map_or(0, |end| end + 1);
+        let text = source[start..].lines().next().unwrap_or("");
+        let within = |byte: usize| (byte - start).min(text.len());
+        self.0.excerpt = Some((text.to_owned(), within(span.start)..within(span.end)));
+        self.at_line(before.matches('\n').count() + 1)
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Offers the known name that is nearest to `name`, or else lists them as `plural`.
+    pub(crate) fn suggesting<S: AsRef<str>>(
+        self,
+        name: &str,
+        plural: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Self {
+        const MOST_LISTED: usize = 12;
+        let known: Vec<S> = known.into_iter().collect();
+        let known = known.iter().map(AsRef::as_ref);
+        let lower = name.to_lowercase();
+        let near = known
+            .clone()
+            .filter(|other| name.len().max(other.len()) <= WIDEST)
+            .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
+            .filter(|(distance, _)| {
+                *distance
+                    <= name.chars().count().div_ceil(3).min(name.chars().count().saturating_sub(1))
+            })
+            .min_by_key(|(distance, _)| *distance);
+        let listed: Vec<_> = known.clone().take(MOST_LISTED).map(quoted).collect();
+        self.help(match (near, known.count()) {
+            (Some((_, near)), _) => format!("did you mean {}?", quoted(near)),
+            (None, 0) => format!("there are no {plural}"),
+            (None, ..=MOST_LISTED) => format!("the {plural} are {}", listed.join(", ")),
+            (None, count) => {
+                format!("the {plural} are {}, and {} more", listed.join(", "), count - MOST_LISTED)
+            }
+        })
+    }
+
+    /// What is wrong, in one sentence.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// The line that it is on, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+}
+
+/// A user's text in backquotes, cut to a length that a message can hold.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(WIDEST) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Parts { cause, file, line, excerpt, help } = &*self.0;
+        let title = match (file, line, excerpt) {
+            (Some(file), Some(line), None) => format!("{file}, line {line}: {cause}"),
+            (Some(file), None, _) => format!("{file}: {cause}"),
+            _ => cause.clone(),
+        };
+        let snippet = excerpt.as_ref().map(|(text, mark)| {
+            let snippet = Snippet::source(text).line_start(line.unwrap_or(1)).path(file.as_deref());
+            snippet.annotation(AnnotationKind::Primary.span(mark.clone()))
+        });
+        let help = help.as_ref().map(|help| Level::HELP.message(help));
+        let report = [Level::ERROR.primary_title(title).elements(snippet).elements(help)];
+        out.write_str(&Renderer::plain().render(&report))
+    }
+}
+
+impl std::error::Error for Diagnostic {}

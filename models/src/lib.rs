@@ -1,0 +1,7 @@
+//! The `.devs` language, scenario readers, and ready models.
+
+mod diagnostic;
+pub mod language;
+pub mod table;
+
+pub use diagnostic::Diagnostic;

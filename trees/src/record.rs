@@ -1,0 +1,92 @@
+//! What an explorer writes down about each step.
+
+use ffdevs_intervals::Duration;
+use ffdevs_intervals::zone::{Constraint, Point, Zone};
+
+use crate::{State, Value};
+
+/// An atomic part, numbered in declaration order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PartId(u32);
+
+/// A row of the scenario, numbered from 0 in file order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RowId(u32);
+
+macro_rules! numbered {
+    ($($id:ident),*) => {$(
+        impl $id {
+            /// The one at this place.
+            #[inline]
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            /// Its place.
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+numbered!(PartId, RowId);
+
+/// A step's label, but for its rows. Without them labels repeat, and each is stored once.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Effect {
+    /// The parts that were due, in order.
+    pub timeouts: Vec<PartId>,
+    /// Each part that was due or had a bag, in order, as it is after the step.
+    pub states: Vec<(PartId, State)>,
+    /// What left the model, by the place of the port.
+    pub outputs: Vec<(u32, Value)>,
+}
+
+/// What a witness or an explanation needs to know of a step, beyond its label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Note {
+    /// The part's uncertain delay ran out.
+    Expired(PartId),
+    /// The part started an uncertain delay, of at most this length.
+    Drew(PartId, Duration),
+    /// The part compared `elapsed` with a limit, and the answer could have been either.
+    Compared {
+        /// The part.
+        part: PartId,
+        /// The limit.
+        limit: Duration,
+        /// The question was `<`, not `≤`.
+        strict: bool,
+        /// The answer in this branch.
+        within: bool,
+    },
+}
+
+/// How an edge turns its source's zone into its target's. With it, times and witnesses can be
+/// worked out where there is no model to replay.
+#[derive(Clone, Copy, Debug)]
+pub struct Timing<'a> {
+    /// The number of variables that it adds.
+    pub fresh: u32,
+    /// What it learns about the old and the new variables.
+    pub constraints: &'a [Constraint],
+    /// When it happens.
+    pub time: Point,
+    /// The target's variables, in terms of those.
+    pub kept: &'a [Point],
+}
+
+impl Timing<'_> {
+    /// The zone of the step itself, before anything is forgotten.
+    pub fn step_zone(&self, source: &Zone) -> Zone {
+        let mut zone = source.clone();
+        for _ in 0..self.fresh {
+            zone.add_variable();
+        }
+        let possible = self.constraints.iter().all(|&constraint| zone.constrain(constraint));
+        debug_assert!(possible, "only steps that can happen are recorded");
+        zone
+    }
+}

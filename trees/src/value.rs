@@ -1,0 +1,125 @@
+//! What messages carry and variables hold.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use ffdevs_intervals::Duration;
+
+/// The value of a message or a variable.
+///
+/// Two values are equal when they are of one kind and the same: `1` is not `1.0`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Value {
+    /// A 64-bit integer.
+    Integer(i64),
+    /// A real number.
+    Real(f64),
+    /// `true` or `false`.
+    Bool(bool),
+    /// Text.
+    Text(Text),
+    /// A length of time.
+    Duration(Duration),
+}
+
+/// Text that is cheap to clone. It dereferences to `str`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Text(Arc<String>);
+
+impl Deref for Text {
+    type Target = str;
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl From<&str> for Text {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl From<String> for Text {
+    fn from(text: String) -> Self {
+        Self(Arc::new(text))
+    }
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+impl Value {
+    /// The integer, if it is one.
+    pub fn as_integer(&self) -> Option<i64> {
+        if let Self::Integer(integer) = self { Some(*integer) } else { None }
+    }
+
+    /// The text, if it is one.
+    pub fn as_text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+}
+
+/// The bits of a real, with the two zeros as one.
+fn bits(real: f64) -> u64 {
+    (real + 0.0).to_bits()
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Integer(a), Self::Integer(b)) => a == b,
+            (Self::Real(a), Self::Real(b)) => bits(*a) == bits(*b),
+            (Self::Bool(a), Self::Bool(b)) => a == b,
+            (Self::Text(a), Self::Text(b)) => a == b,
+            (Self::Duration(a), Self::Duration(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+impl Eq for Value {}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        match self {
+            Self::Integer(integer) => integer.hash(hasher),
+            Self::Real(real) => bits(*real).hash(hasher),
+            Self::Bool(truth) => truth.hash(hasher),
+            Self::Text(text) => text.hash(hasher),
+            Self::Duration(duration) => duration.hash(hasher),
+        }
+    }
+}
+
+/// As the `.devs` language writes it: `3`, `3.0`, `true`, `"white"`, `1.5 s`.
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(integer) => integer.fmt(out),
+            Self::Real(real) => write!(out, "{:?}", real + 0.0),
+            Self::Bool(truth) => truth.fmt(out),
+            Self::Text(text) => write!(out, "{:?}", &**text),
+            Self::Duration(duration) => duration.fmt(out),
+        }
+    }
+}
+
+macro_rules! conversions {
+    ($($from:ty => $kind:ident),*) => {$(
+        impl From<$from> for Value {
+            fn from(value: $from) -> Self {
+                Self::$kind(value.into())
+            }
+        }
+    )*};
+}
+
+conversions!(i64 => Integer, i32 => Integer, u32 => Integer, f64 => Real, bool => Bool);
+conversions!(Text => Text, &str => Text, String => Text, Duration => Duration);
