@@ -1,0 +1,78 @@
+//! Puts all the times of a scenario on one line.
+
+use ffdevs_engine::{Duration, Time};
+
+use super::dates::{Date, NANOS_PER_DAY};
+use super::times::{NANOS_PER_SECOND, Stamp};
+
+/// What time 0 is. The first time that is placed decides, and all others must be of its kind.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Calendar {
+    #[default]
+    Undecided,
+    Undated,
+    /// Time 0 is the midnight that starts `day`, in `zone`.
+    Dated {
+        day: i32,
+        zone: Option<i32>,
+    },
+}
+
+/// Why a time does not go with the ones before it.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Misfit {
+    #[error("it is a date, but the times before it are not")]
+    DateAmongNumbers,
+    #[error("it is no date, but the times before it are")]
+    NumberAmongDates,
+    #[error("it has a zone, but the other dates have none")]
+    Zoned,
+    #[error("it has no zone, but the other dates have one")]
+    Unzoned,
+    #[error("it is too far from the other dates")]
+    TooFar,
+}
+
+impl Calendar {
+    pub(super) fn place(&mut self, stamp: Stamp) -> Result<Time, Misfit> {
+        if let Self::Undecided = self {
+            *self = match stamp {
+                Stamp::Number(_) => Self::Undated,
+                Stamp::Date(Date { day, zone, .. }) => Self::Dated { day, zone },
+            };
+        }
+        match (*self, stamp) {
+            (Self::Dated { day, zone }, Stamp::Date(date)) => since_midnight(date, day, zone),
+            (Self::Dated { .. }, Stamp::Number(_)) => Err(Misfit::NumberAmongDates),
+            (_, Stamp::Date(_)) => Err(Misfit::DateAmongNumbers),
+            (_, Stamp::Number(duration)) => Ok(Time::ZERO + duration),
+        }
+    }
+
+    /// Moves time 0 to the midnight before `earliest`, and returns how much later that is. In
+    /// an undated table it stays.
+    pub(super) fn start_before(&mut self, earliest: Time) -> Result<Duration, Misfit> {
+        let Self::Dated { day, .. } = self else { return Ok(Duration::ZERO) };
+        let days = earliest.as_nanos().div_euclid(NANOS_PER_DAY);
+        *day += days as i32;
+        days.checked_mul(NANOS_PER_DAY).map(Duration::from_nanos).ok_or(Misfit::TooFar)
+    }
+
+    pub(super) fn day(self) -> Option<i32> {
+        if let Self::Dated { day, .. } = self { Some(day) } else { None }
+    }
+}
+
+fn since_midnight(date: Date, day: i32, zone: Option<i32>) -> Result<Time, Misfit> {
+    let seconds_ahead = match (date.zone, zone) {
+        (Some(own), Some(shown)) => own - shown,
+        (None, None) => 0,
+        (Some(_), None) => return Err(Misfit::Zoned),
+        (None, Some(_)) => return Err(Misfit::Unzoned),
+    };
+    i64::from(date.day - day)
+        .checked_mul(NANOS_PER_DAY)
+        .and_then(|days| days.checked_add(date.nanos - i64::from(seconds_ahead) * NANOS_PER_SECOND))
+        .map(Time::from_nanos)
+        .ok_or(Misfit::TooFar)
+}

@@ -1,0 +1,118 @@
+//! From a file to its text.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::records::line_breaks;
+use crate::Diagnostic;
+
+/// About thirty million rows of a dated log. It also keeps line numbers within 32 bits.
+const MOST_BYTES: u64 = 1 << 30;
+
+const UNPACK: &str = "unpack it first";
+const SAVE_AS_CSV: &str = "save it as CSV, in UTF-8";
+
+/// How files that we do not read begin, what they are, and what to do.
+const OTHER_FORMATS: [(&[u8], &str, &str); 9] = [
+    (b"\x1f\x8b", "compressed with gzip", UNPACK),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
+    (b"\xfd7zXZ\0", "compressed with xz", UNPACK),
+    (b"PK\x03\x04", "a workbook (xlsx, ods) or a zip archive", SAVE_AS_CSV),
+    (b"\xd0\xcf\x11\xe0", "an xls workbook", SAVE_AS_CSV),
+    (b"\xff\xfe\0\0", "in UTF-32", SAVE_AS_CSV),
+    (b"\0\0\xfe\xff", "in UTF-32", SAVE_AS_CSV),
+    (b"{\"", "JSON", SAVE_AS_CSV),
+    (b"[{", "JSON", SAVE_AS_CSV),
+];
+
+/// The bytes of a file, a pipe or a device. It stops just past the limit, which [`decode`] holds.
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let unreadable = |error: io::Error| Diagnostic::new(format!("cannot read the file: {error}"));
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    check_size(size)?;
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}
+
+fn check_size(size: u64) -> Result<(), Diagnostic> {
+    if size > MOST_BYTES {
+        return Err(Diagnostic::new("the file is larger than the limit of 1 GiB")
+            .help("cut it down to the rows that matter"));
+    }
+    Ok(())
+}
+
+/// The text that `bytes` hold, without a byte-order mark.
+pub(super) fn decode<'a>(
+    bytes: &'a [u8],
+    notes: &mut Vec<String>,
+) -> Result<Cow<'a, str>, Diagnostic> {
+    check_size(bytes.len() as u64)?;
+    if let Some((_, what, help)) = OTHER_FORMATS.iter().find(|(start, ..)| bytes.starts_with(start))
+    {
+        return Err(
+            Diagnostic::new(format!("the file is {what}, which cannot be read")).help(*help)
+        );
+    }
+    // DOS programs end a file with Ctrl-Z.
+    let narrow = |bytes: &'a [u8]| bytes.strip_suffix(b"\x1a").unwrap_or(bytes);
+    let text = match Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes)) {
+        Some((encoding, mark)) if encoding == UTF_8 => utf8(narrow(&bytes[mark..]))?.into(),
+        Some((encoding, mark)) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .ok_or_else(|| Diagnostic::new("the file is not valid UTF-16").help(SAVE_AS_CSV))?,
+        None if bytes.contains(&0) => return Err(binary(bytes)),
+        None => utf8_or_windows_1252(narrow(bytes), notes)?,
+    };
+    if text.as_bytes().contains(&0) {
+        return Err(binary(text.as_bytes()));
+    }
+    Ok(text)
+}
+
+/// A header starts with Latin letters, which UTF-16 pairs with zero bytes.
+fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    match bytes {
+        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    }
+}
+
+fn utf8(bytes: &[u8]) -> Result<&str, Diagnostic> {
+    str::from_utf8(bytes).map_err(|error| {
+        Diagnostic::new("the file is in UTF-8, but this line is not")
+            .at_line(line_of(bytes, error.valid_up_to()))
+            .help(SAVE_AS_CSV)
+    })
+}
+
+fn utf8_or_windows_1252<'a>(
+    bytes: &'a [u8],
+    notes: &mut Vec<String>,
+) -> Result<Cow<'a, str>, Diagnostic> {
+    let text = utf8(bytes);
+    // In a file that is partly UTF-8, one name could get two spellings.
+    if text.is_ok() || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        return text.map(Cow::from);
+    }
+    notes.push("the file is not in UTF-8, and was read as Windows-1252".into());
+    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
+}
+
+fn binary(bytes: &[u8]) -> Diagnostic {
+    let zero = bytes.iter().position(|&byte| byte == 0).unwrap_or(0);
+    Diagnostic::new("the file is binary or damaged: it holds a zero byte")
+        .at_line(line_of(bytes, zero))
+        .help(SAVE_AS_CSV)
+}
+
+fn line_of(bytes: &[u8], place: usize) -> usize {
+    line_breaks(&bytes[..place]) as usize + 1
+}

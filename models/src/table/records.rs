@@ -1,0 +1,143 @@
+//! From text to records of cells.
+//!
+//! The `csv` crate accepts any text: there an unclosed quote swallows the rest of the file, and a
+//! quote after a space is no quote. We must refuse the one and read the other, and know each
+//! record's true line. On well-formed files the tests hold this reader against that crate.
+
+use std::borrow::Cow;
+
+use crate::Diagnostic;
+
+const MOST_CELLS: usize = 100_000;
+
+const QUOTING: &str = "close the quote; inside a quoted cell, write a quote as two";
+
+/// One line of cells, or more lines where a quoted cell holds line breaks.
+#[derive(Default)]
+pub(super) struct Record<'a> {
+    /// The line that it starts on, counted from 1.
+    pub(super) line: u32,
+    /// Without quotes, and without the white space around them.
+    pub(super) cells: Vec<Cow<'a, str>>,
+    /// All of it as written, if it takes more than one line.
+    pub(super) folded: Option<&'a str>,
+}
+
+impl Record<'_> {
+    /// The cell in this column. A short record ends in empty cells.
+    pub(super) fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| cell)
+    }
+
+    /// The cell in this column, if there is such a column and the cell is not empty.
+    pub(super) fn given(&self, column: Option<usize>) -> Option<&str> {
+        column.map(|column| self.cell(column)).filter(|cell| !cell.is_empty())
+    }
+}
+
+/// The records of a text, from some line on.
+pub(super) struct Records<'a> {
+    rest: &'a str,
+    line: u32,
+    delimiter: u8,
+}
+
+impl<'a> Records<'a> {
+    /// The records of `text`, whose first line has the number `line`.
+    pub(super) fn new(text: &'a str, line: u32, delimiter: u8) -> Self {
+        debug_assert!(delimiter.is_ascii(), "cells must end between characters");
+        Self { rest: text, line, delimiter }
+    }
+
+    /// Fills `record` with the next one, unless the text is over.
+    pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+        let start = self.rest;
+        if start.is_empty() {
+            return Ok(false);
+        }
+        record.line = self.line;
+        record.cells.clear();
+        loop {
+            record.cells.push(self.cell()?);
+            if self.rest.as_bytes().first() != Some(&self.delimiter) {
+                break;
+            }
+            if record.cells.len() == MOST_CELLS {
+                return Err(self.error(format!("a row may have at most {MOST_CELLS} cells")));
+            }
+            self.rest = &self.rest[1..];
+        }
+        record.folded = (self.line > record.line).then(|| &start[..start.len() - self.rest.len()]);
+        self.rest = after_line_break(self.rest);
+        self.line += 1;
+        Ok(true)
+    }
+
+    fn cell(&mut self) -> Result<Cow<'a, str>, Diagnostic> {
+        let (cell, rest) = self.split_plain(self.rest);
+        if !cell.starts_with('"') {
+            self.rest = rest;
+            return Ok(cell.into());
+        }
+        let inside = &self.rest.trim_start()[1..];
+        let Some(end) = closing_quote(inside) else {
+            return Err(self.error("a quote opens on this line and is never closed").help(QUOTING));
+        };
+        let (cell, (trailing, rest)) = (&inside[..end], self.split_plain(&inside[end + 1..]));
+        if !trailing.is_empty() {
+            let cause = "a quote opens on this line and is not closed at the end of a cell";
+            return Err(self.error(cause).help(QUOTING));
+        }
+        self.rest = rest;
+        self.line += line_breaks(cell.as_bytes());
+        let cell = cell.trim();
+        Ok(if cell.contains(['"', '\r']) {
+            cell.replace("\"\"", "\"").replace("\r\n", "\n").replace('\r', "\n").into()
+        } else {
+            cell.into()
+        })
+    }
+
+    /// The trimmed text before the next delimiter or line break, and the text from there on.
+    fn split_plain(&self, text: &'a str) -> (&'a str, &'a str) {
+        let ends = |byte: u8| byte == self.delimiter || byte == b'\n' || byte == b'\r';
+        let (cell, rest) = text.split_at(text.bytes().position(ends).unwrap_or(text.len()));
+        (cell.trim(), rest)
+    }
+
+    fn error(&self, cause: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(cause).at_line(self.line as usize)
+    }
+}
+
+/// The place of the first quote that is not doubled.
+fn closing_quote(text: &str) -> Option<usize> {
+    let mut from = 0;
+    loop {
+        let quote = from + text[from..].find('"')?;
+        if !text[quote + 1..].starts_with('"') {
+            return Some(quote);
+        }
+        from = quote + 2;
+    }
+}
+
+fn after_line_break(text: &str) -> &str {
+    let text = text.strip_prefix('\r').unwrap_or(text);
+    text.strip_prefix('\n').unwrap_or(text)
+}
+
+/// The first line, and the lines after it.
+pub(super) fn split_line(text: &str) -> (&str, &str) {
+    let (line, rest) = text.split_at(text.find(['\n', '\r']).unwrap_or(text.len()));
+    (line, after_line_break(rest))
+}
+
+/// How many line breaks there are. LF, CRLF and CR each count as one.
+pub(super) fn line_breaks(bytes: &[u8]) -> u32 {
+    let breaks = |place: usize| match bytes[place] {
+        b'\r' => bytes.get(place + 1) != Some(&b'\n'),
+        byte => byte == b'\n',
+    };
+    (0..bytes.len()).map(|place| u32::from(breaks(place))).sum()
+}

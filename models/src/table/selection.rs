@@ -1,0 +1,214 @@
+//! Which rows are kept, and the port of each: `--where`, `--port` and the `port` column.
+//!
+//! Cells are compared as text, since `04` and `4`, or `1.1` and `1.10`, can be different codes.
+//! A row that is dropped for its spelling alone is noted.
+
+use ffdevs_engine::{Model, Text};
+use foldhash::HashSet;
+
+use super::columns::Columns;
+use super::flags::{Flags, no_such_port};
+use super::heading::Heading;
+use super::names::Names;
+use super::records::Record;
+use super::wording::{counted, listed};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+pub(super) struct Selection<'a> {
+    model: &'a Model,
+    headings: &'a [Heading],
+    filters: Vec<Test<'a>>,
+    codes: Vec<Mapping<'a>>,
+    port_column: Option<usize>,
+    ports: Names,
+    /// The rows that passed the filters and had none of the codes, and the codes that they had.
+    skipped: usize,
+    other_codes: Sample,
+    /// How many rows were dropped for their spelling, and the line of the first.
+    misspelt: Option<(usize, u32)>,
+}
+
+/// That a column holds a text.
+struct Test<'a> {
+    column: usize,
+    wanted: &'a str,
+    /// `wanted`, as [`plain`] gives it.
+    plain: &'a str,
+    ever_held: bool,
+    /// What the column held instead, until the test first held.
+    others: Sample,
+}
+
+struct Mapping<'a> {
+    test: Test<'a>,
+    port: Text,
+}
+
+impl<'a> Selection<'a> {
+    pub(super) fn new(
+        headings: &'a [Heading],
+        columns: &Columns,
+        flags: &Flags<'a>,
+        model: &'a Model,
+    ) -> Self {
+        let mut ports = Names::default();
+        for port in model.inputs() {
+            ports.share(port);
+        }
+        let filters = flags.filters.iter().zip(&columns.filters);
+        let codes = flags.codes.iter().zip(&columns.codes).map(|(code, &column)| Mapping {
+            test: Test::new(column, code.code),
+            port: ports.share(code.port),
+        });
+        Self {
+            model,
+            headings,
+            filters: filters.map(|(filter, &column)| Test::new(column, filter.value)).collect(),
+            codes: codes.collect(),
+            port_column: columns.port,
+            ports,
+            skipped: 0,
+            other_codes: Sample::default(),
+            misspelt: None,
+        }
+    }
+
+    /// The row's port, or none if the row is dropped.
+    pub(super) fn port_of(&mut self, record: &Record<'_>) -> Result<Option<Text>, Diagnostic> {
+        let port = match (self.passes_filters(record), self.port_column) {
+            (false, _) => None,
+            (true, Some(column)) => Some(self.named_port(record.cell(column))?),
+            (true, None) => self.coded_port(record)?,
+        };
+        if port.is_none() && self.nearly_keeps(record) {
+            self.misspelt.get_or_insert((0, record.line)).0 += 1;
+        }
+        Ok(port)
+    }
+
+    fn passes_filters(&mut self, record: &Record<'_>) -> bool {
+        self.filters.iter_mut().all(|filter| {
+            let holds = filter.holds(record);
+            if !filter.ever_held {
+                filter.others.add(record.cell(filter.column));
+            }
+            holds
+        })
+    }
+
+    fn named_port(&self, name: &str) -> Result<Text, Diagnostic> {
+        self.ports.get(name).ok_or_else(|| {
+            let cause = match name {
+                "" => "the row has no port".to_owned(),
+                _ => no_such_port(name, self.model),
+            };
+            Diagnostic::new(cause).suggesting(name, "input ports", self.model.inputs())
+        })
+    }
+
+    fn coded_port(&mut self, record: &Record<'_>) -> Result<Option<Text>, Diagnostic> {
+        let mut found: Option<&Text> = None;
+        for Mapping { test, port } in &mut self.codes {
+            if test.holds(record)
+                && let Some(other) = found.replace(port).filter(|other| **other != *port)
+            {
+                let (other, port) = (quoted(other), quoted(port));
+                let cause = format!("`--port` gives this row two ports, {other} and {port}");
+                return Err(Diagnostic::new(cause));
+            }
+        }
+        let found = found.cloned();
+        if found.is_none() {
+            self.skipped += 1;
+            for same_column in self.codes.chunk_by(|a, b| a.test.column == b.test.column) {
+                self.other_codes.add(record.cell(same_column[0].test.column));
+            }
+        }
+        Ok(found)
+    }
+
+    fn nearly_keeps(&self, record: &Record<'_>) -> bool {
+        let nearly =
+            |test: &Test<'_>| plain(record.cell(test.column)).eq_ignore_ascii_case(test.plain);
+        self.filters.iter().all(nearly)
+            && (self.codes.is_empty() || self.codes.iter().any(|code| nearly(&code.test)))
+    }
+
+    /// Refuses to have dropped every row, and notes what was dropped.
+    pub(super) fn finish(self, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
+        let heading = |test: &Test<'_>| &self.headings[test.column];
+        let among = |filtered| if filtered { "in the rows that `--where` leaves, " } else { "" };
+        let failed = self.filters.iter().enumerate().find(|(_, filter)| !filter.ever_held);
+        if let Some((place, filter)) = failed.filter(|(_, filter)| !filter.others.0.is_empty()) {
+            let flag = quoted(&format!("--where {}={}", heading(filter).text, filter.wanted));
+            let (among, column) = (among(place > 0), heading(filter).quoted());
+            return Err(Diagnostic::new(format!("{flag} keeps no row"))
+                .help(format!("{among}{column} holds {}", filter.others.listed())));
+        }
+        let among = among(!self.filters.is_empty());
+        let unseen = || self.codes.iter().map(|code| &code.test).filter(|test| !test.ever_held);
+        if self.skipped > 0 {
+            let others = self.other_codes.listed();
+            if unseen().count() == self.codes.len() {
+                return Err(Diagnostic::new("`--port` keeps no row: none has one of its codes")
+                    .help(format!("{among}the codes are {others}")));
+            }
+            let rows = counted(self.skipped, "row");
+            notes.push(format!("skipped {rows} with other codes than `--port` names: {others}"));
+        }
+        for test in unseen() {
+            let (column, code) = (heading(test).quoted(), quoted(test.wanted));
+            notes.push(format!("{among}{column} never holds the code {code}"));
+        }
+        if let Some((count, line)) = self.misspelt {
+            notes.push(format!(
+                "skipped {}, starting on line {line}, that `--where` and `--port` would keep \
+                 but for case or zeros: they compare text, so `4` is not `04` or `4.0`",
+                counted(count, "row")
+            ));
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Test<'a> {
+    fn new(column: usize, wanted: &'a str) -> Self {
+        Self { column, wanted, plain: plain(wanted), ever_held: false, others: Sample::default() }
+    }
+
+    fn holds(&mut self, record: &Record<'_>) -> bool {
+        let holds = record.cell(self.column) == self.wanted;
+        self.ever_held |= holds;
+        holds
+    }
+}
+
+/// The cell without the zeros that do not change a number.
+fn plain(mut cell: &str) -> &str {
+    if cell.bytes().any(|byte| byte == b'.' || byte == b',') {
+        cell = cell.trim_end_matches('0').trim_end_matches(['.', ',']);
+    }
+    let digits = cell.trim_start_matches(['+', '0']);
+    if digits.is_empty() && !cell.is_empty() { "0" } else { digits }
+}
+
+/// Some of the distinct texts of a column, to show in a message.
+#[derive(Default)]
+struct Sample(HashSet<String>);
+
+impl Sample {
+    fn add(&mut self, cell: &str) {
+        const MOST_KEPT: usize = 256;
+        if self.0.len() < MOST_KEPT && !self.0.contains(cell) {
+            self.0.insert(cell.to_owned());
+        }
+    }
+
+    /// Shortest first, which puts numbers in order.
+    fn listed(&self) -> String {
+        let mut texts: Vec<_> = self.0.iter().collect();
+        texts.sort_by_key(|text| (text.len(), *text));
+        listed(texts)
+    }
+}

@@ -1,0 +1,117 @@
+//! One time, as it is written: `71.5`, `250 ms`, `00:01:11.5` or a date.
+
+use ffdevs_engine::{Duration, ParseTimeError};
+
+use super::dates::{self, Date};
+use super::numbers::split_digits;
+
+pub(super) const NANOS_PER_SECOND: i64 = 1_000_000_000;
+
+/// A time before its origin is known.
+#[derive(Clone, Copy)]
+pub(super) enum Stamp {
+    /// So long after time 0.
+    Number(Duration),
+    Date(Date),
+}
+
+/// Why a text is no time.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Unreadable {
+    #[error(transparent)]
+    Number(#[from] ParseTimeError),
+    #[error("expected hours, minutes and seconds, such as 00:01:11.5")]
+    NotHoursMinutesSeconds,
+    #[error("it is ambiguous: hours and minutes, or minutes and seconds; write all three")]
+    TwoFields,
+    #[error("minutes and seconds run from 0 to 59")]
+    PastFiftyNine,
+    #[error("expected a date such as 2024-05-13 15:02:26.500")]
+    NotADate,
+    #[error("it is ambiguous which number is the day; write the year first, as in 2024-05-13")]
+    AmbiguousDate,
+    #[error("there is no such day or hour")]
+    NoSuchDate,
+    #[error("the zone must be Z, UTC or an offset such as +02:00")]
+    UnknownZone,
+    #[error("the column's heading has a unit that is none of ns, us, ms, s, min and h")]
+    UnknownHeadingUnit,
+    #[error(
+        "it is ambiguous, since another column of times has a unit in its heading and this one \
+         has none; add the unit to the heading"
+    )]
+    MissingHeadingUnit,
+}
+
+/// Reads any form of time. A bare number is seconds.
+pub(super) fn stamp(text: &str) -> Result<Stamp, Unreadable> {
+    if dates::starts_like_a_date(text) {
+        dates::date(text).map(Stamp::Date)
+    } else if text.contains(':') {
+        sexagesimal(text).map(Stamp::Number)
+    } else {
+        Ok(Stamp::Number(text.parse()?))
+    }
+}
+
+/// `00:01:11.5`, with any number of hours.
+fn sexagesimal(text: &str) -> Result<Duration, Unreadable> {
+    let magnitude = text.strip_prefix(['-', '−']);
+    match ClockFace::split(magnitude.unwrap_or(text))? {
+        (ClockFace { has_seconds: false, .. }, _) => Err(Unreadable::TwoFields),
+        (face, "") => Ok(if magnitude.is_some() { -face.duration()? } else { face.duration()? }),
+        _ => Err(Unreadable::NotHoursMinutesSeconds),
+    }
+}
+
+/// `15:02:26.500` or `15:02`.
+pub(super) struct ClockFace {
+    pub(super) hours: i64,
+    /// The time past that hour.
+    pub(super) nanos: i64,
+    has_seconds: bool,
+}
+
+impl ClockFace {
+    /// Reads the one that `text` starts with, and returns what follows it.
+    pub(super) fn split(text: &str) -> Result<(Self, &str), Unreadable> {
+        let (hours, rest) = split_digits(text);
+        let (Ok(hours), Some(rest)) = (hours.parse(), rest.strip_prefix(':')) else {
+            return Err(Unreadable::NotHoursMinutesSeconds);
+        };
+        let (minutes, rest) = sixtieths(rest)?;
+        let nanos = minutes * 60 * NANOS_PER_SECOND;
+        let Some(rest) = rest.strip_prefix(':') else {
+            return Ok((Self { hours, nanos, has_seconds: false }, rest));
+        };
+        let (seconds, rest) = sixtieths(rest)?;
+        let (digits, rest) = rest.strip_prefix(['.', ',']).map_or(("", rest), split_digits);
+        let nanos = nanos + seconds * NANOS_PER_SECOND + fraction(digits)?;
+        Ok((Self { hours, nanos, has_seconds: true }, rest))
+    }
+
+    pub(super) fn duration(&self) -> Result<Duration, Unreadable> {
+        let hours = self.hours.checked_mul(3_600 * NANOS_PER_SECOND);
+        let nanos = hours.and_then(|hours| hours.checked_add(self.nanos));
+        Ok(Duration::from_nanos(nanos.ok_or(ParseTimeError::TooLarge)?))
+    }
+}
+
+fn sixtieths(text: &str) -> Result<(i64, &str), Unreadable> {
+    let (digits, rest) = split_digits(text);
+    match digits.parse() {
+        Ok(count @ ..60) => Ok((count, rest)),
+        Ok(_) => Err(Unreadable::PastFiftyNine),
+        Err(_) => Err(Unreadable::NotHoursMinutesSeconds),
+    }
+}
+
+/// The nanoseconds that these digits after the decimal mark stand for.
+fn fraction(digits: &str) -> Result<i64, ParseTimeError> {
+    let (digits, finer) = digits.split_at(digits.len().min(9));
+    if finer.bytes().any(|digit| digit != b'0') {
+        return Err(ParseTimeError::TooFine);
+    }
+    let count = digits.bytes().fold(0, |count, digit| count * 10 + i64::from(digit - b'0'));
+    Ok(count * 10_i64.pow(9 - digits.len() as u32))
+}

@@ -1,0 +1,68 @@
+//! The cells of the `value` column.
+
+use ffdevs_engine::Value;
+
+use super::names::Names;
+use super::numbers::{Numbers, Numeral};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+#[derive(Default)]
+pub(super) struct Values {
+    texts: Names,
+    /// The first text that may have been meant as a number, with its line.
+    number_like: Option<(String, u32)>,
+}
+
+impl Values {
+    pub(super) fn read(
+        &mut self,
+        cell: &str,
+        line: u32,
+        numbers: &mut Numbers,
+    ) -> Result<Value, Diagnostic> {
+        // Between commas, a quoted `1,5` is as likely a list as a number.
+        let numeral = Numeral::split(cell)
+            .filter(|numeral| !(numeral.has_comma() && numbers.commas_delimit()))
+            .filter(|numeral| {
+                matches!(numeral.unit, "" | "ns" | "us" | "µs" | "μs" | "ms" | "s" | "min" | "h")
+            });
+        let Some(numeral) = numeral else { return Ok(self.word(cell, line)) };
+        let text = numbers.standard(numeral, "", line);
+        let value = if !numeral.unit.is_empty() {
+            text.parse().map(Value::Duration).map_err(|error| error.to_string())
+        } else if numeral.is_integer() {
+            text.parse().map(Value::Integer).map_err(|_| "it does not fit in 64 bits".to_owned())
+        } else {
+            let in_range = |real: &f64| real.is_finite() && (*real != 0.0 || numeral.is_zero());
+            let real = text.parse().ok().filter(in_range);
+            real.map(Value::Real).ok_or_else(|| "it is beyond the range of a real".to_owned())
+        };
+        value.map_err(|why| {
+            Diagnostic::new(format!("cannot read the value {}: {why}", quoted(cell)))
+        })
+    }
+
+    fn word(&mut self, cell: &str, line: u32) -> Value {
+        if cell.eq_ignore_ascii_case("true") || cell.eq_ignore_ascii_case("false") {
+            return Value::Bool(cell.eq_ignore_ascii_case("true"));
+        }
+        if self.number_like.is_none() && is_number_like(cell) {
+            self.number_like = Some((cell.to_owned(), line));
+        }
+        Value::Text(self.texts.share(cell))
+    }
+
+    pub(super) fn finish(self, notes: &mut Vec<String>) {
+        if let Some((cell, line)) = self.number_like {
+            let cell = quoted(&cell);
+            notes.push(format!("the value {cell} on line {line} is read as text, not as a number"));
+        }
+    }
+}
+
+/// `1,234.5`, `1 234`, `'12`, `50%`.
+fn is_number_like(cell: &str) -> bool {
+    cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'’+-−%()".contains(c))
+        && cell.contains(|c: char| c.is_ascii_digit())
+}
