@@ -1,1 +1,58 @@
-//! The `.devs` language.
+//! The `.devs` language: text in, a [`Model`] that is ready to run out.
+//!
+//! ```
+//! let text = "
+//!     atomic Timer(delay = 3 s) {
+//!       in start
+//!       out ring
+//!       state off { on start -> armed }
+//!       state armed { after delay -> off { ring ! 1 } }
+//!     }";
+//! let model = ffdevs_models::language::compile("timer.devs", text, &["delay=5s".into()])?;
+//! assert_eq!(model.name(), "Timer");
+//! # Ok::<(), ffdevs_models::Diagnostic>(())
+//! ```
+
+mod evaluate;
+mod hierarchy;
+mod instantiate;
+mod kind;
+mod lexer;
+mod machine;
+mod names;
+mod operator;
+mod parse;
+mod program;
+mod resolve;
+mod settings;
+mod source;
+mod syntax;
+
+use std::path::Path;
+
+use ffdevs_engine::Model;
+
+use crate::Diagnostic;
+use settings::Settings;
+use source::Source;
+
+/// Reads a `.devs` file, in UTF-8, UTF-16 or Windows-1252, and does what [`compile`] does.
+pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
+    build(&Source::read(path)?, settings)
+}
+
+/// Checks the text of a `.devs` file, and builds its last definition.
+///
+/// Messages call the text `file_name`. Each setting gives a value to a parameter of the model
+/// (`limit=90s`) or of one of its parts (`network.there.delay=2`), and is read as the kind of that
+/// parameter's default.
+pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model, Diagnostic> {
+    build(&Source::new(file_name, text)?, settings)
+}
+
+fn build(source: &Source, settings: &[String]) -> Result<Model, Diagnostic> {
+    let definitions = resolve::definitions(source, &parse::file(source)?)?;
+    hierarchy::check(source, &definitions)?;
+    let settings = Settings::read(&definitions, settings)?;
+    instantiate::model(source, &definitions, &settings)
+}

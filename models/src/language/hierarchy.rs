@@ -1,0 +1,95 @@
+//! Measures the hierarchy before it is unfolded, since a short file can stand for a huge model.
+
+use super::program::Definition;
+use super::source::Source;
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+/// A nested model that is dropped half built recurses once for each level.
+const MOST_LEVELS: u64 = 2_000;
+const MOST_PARTS: u64 = 1_000_000;
+/// Bounds the wires, ports and variables of all parts together.
+const MOST_MEGABYTES: u64 = 250;
+
+/// What a definition comes to when it is unfolded. The sums saturate.
+#[derive(Clone, Copy)]
+struct Extent {
+    levels: u64,
+    parts: u64,
+    bytes: u64,
+}
+
+#[derive(Clone, Copy)]
+enum Visit {
+    Unseen,
+    Open,
+    Measured(Extent),
+}
+
+/// Refuses a definition that contains itself, and a last definition that is past a limit.
+pub(super) fn check(source: &Source, definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
+    let mut visits = vec![Visit::Unseen; definitions.len()];
+    let last = definitions.len() - 1;
+    for definition in 0..last {
+        measure(source, definitions, definition, &mut visits)?;
+    }
+    let Extent { levels, parts, bytes } = measure(source, definitions, last, &mut visits)?;
+    let excess = if levels > MOST_LEVELS {
+        format!("nests its parts more than {MOST_LEVELS} levels deep")
+    } else if parts > MOST_PARTS {
+        format!("has more than {MOST_PARTS} parts, counting those inside its parts")
+    } else if bytes > MOST_MEGABYTES * 1_000_000 {
+        format!("would take more than {MOST_MEGABYTES} MB with each part written out")
+    } else {
+        return Ok(());
+    };
+    let name = definitions[last].interface.name;
+    Err(source.error(name.span, format!("{} is too large: it {excess}", quoted(name.text))))
+}
+
+fn measure(
+    source: &Source,
+    definitions: &[Definition<'_>],
+    root: usize,
+    visits: &mut [Visit],
+) -> Result<Extent, Diagnostic> {
+    let alone = |index: usize| Extent { levels: 0, parts: 0, bytes: definitions[index].size };
+    let (mut index, mut next, mut extent) = (root, 0, alone(root));
+    let mut waiting = Vec::new();
+    loop {
+        visits[index] = Visit::Open;
+        let Some(part) = definitions[index].parts().get(next) else {
+            visits[index] = Visit::Measured(extent);
+            let Some(outer) = waiting.pop() else { return Ok(extent) };
+            (index, next, extent) = outer;
+            continue;
+        };
+        match visits[part.definition] {
+            Visit::Unseen => {
+                waiting.push((index, next, extent));
+                (index, next, extent) = (part.definition, 0, alone(part.definition));
+            }
+            Visit::Open => return Err(recursion(source, definitions, index, next)),
+            Visit::Measured(inner) => {
+                extent.levels = extent.levels.max(inner.levels + 1);
+                extent.parts = extent.parts.saturating_add(inner.parts).saturating_add(1);
+                extent.bytes = extent.bytes.saturating_add(inner.bytes);
+                next += 1;
+            }
+        }
+    }
+}
+
+fn recursion(
+    source: &Source,
+    definitions: &[Definition<'_>],
+    owner: usize,
+    part: usize,
+) -> Diagnostic {
+    let network = definitions[owner].network().expect("only a coupled model has parts");
+    let model = definitions[network.parts[part].definition].interface.name.text;
+    let part = network.names.at(part);
+    let cause =
+        format!("{} contains itself, through the part {}", quoted(model), quoted(part.text));
+    source.error(part.span, cause).help("it would have parts without end")
+}

@@ -1,0 +1,98 @@
+//! The kinds of values, and sets of them for what is known on loading.
+
+use std::fmt;
+
+use ffdevs_engine::{Duration, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Integer,
+    Real,
+    Bool,
+    Text,
+    Duration,
+    /// One that the engine has and the language has not. No operator takes it.
+    Foreign,
+}
+
+impl Kind {
+    pub(super) fn of(value: &Value) -> Self {
+        match value {
+            Value::Integer(_) => Self::Integer,
+            Value::Real(_) => Self::Real,
+            Value::Bool(_) => Self::Bool,
+            Value::Text(_) => Self::Text,
+            Value::Duration(_) => Self::Duration,
+            _ => Self::Foreign,
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Integer => "an integer",
+            Self::Real => "a real",
+            Self::Bool => "a truth value",
+            Self::Text => "text",
+            Self::Duration => "a duration",
+            Self::Foreign => "a value of an unknown kind",
+        })
+    }
+}
+
+thread_local! {
+    /// A value of each kind, on which an operator can fail only because of the kind.
+    static SAMPLES: [Value; 5] =
+        [1.into(), 1.0.into(), true.into(), "".into(), Duration::from_nanos(1).into()];
+}
+
+/// The kinds that an expression can have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Kinds(u8);
+
+impl Kinds {
+    /// A message can be of any kind, and a variable can change its kind.
+    pub(super) const ANY: Self = Self((1 << Kind::Foreign as u8) - 1);
+
+    pub(super) fn contains(self, kind: Kind) -> bool {
+        self.0 & Self::from(kind).0 != 0
+    }
+
+    pub(super) fn is_number(self) -> bool {
+        self.0 & !(Self::from(Kind::Integer).0 | Self::from(Kind::Real).0) == 0
+    }
+
+    /// The kinds that an operation can give, or `None` if it takes no pair of these.
+    ///
+    /// It is tried on samples, so that loading and running cannot disagree about what is allowed.
+    pub(super) fn through(
+        self,
+        right: Self,
+        operation: impl Fn(&Value, &Value) -> Option<Value>,
+    ) -> Option<Self> {
+        SAMPLES.with(|samples| {
+            let of = |kinds: Self| samples.iter().filter(move |it| kinds.contains(Kind::of(it)));
+            let pairs = of(self).flat_map(|a| of(right).map(move |b| (a, b)));
+            let results = pairs.filter_map(|(a, b)| operation(a, b));
+            results.map(|result| Self::from(Kind::of(&result))).reduce(|a, b| Self(a.0 | b.0))
+        })
+    }
+}
+
+impl From<Kind> for Kinds {
+    fn from(kind: Kind) -> Self {
+        Self(1 << kind as u8)
+    }
+}
+
+impl fmt::Display for Kinds {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if *self == Self::ANY {
+            return out.write_str("any value");
+        }
+        let kinds = SAMPLES.with(|samples| samples.each_ref().map(Kind::of));
+        let kinds = kinds.iter().filter(|kind| self.contains(**kind));
+        out.write_str(&kinds.map(Kind::to_string).collect::<Vec<_>>().join(" or "))
+    }
+}

@@ -1,0 +1,246 @@
+//! What the operators do to values.
+
+use std::fmt;
+
+use ffdevs_engine::{Duration, Value};
+
+use super::kind::Kind;
+
+/// Why an expression has no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    DivisionByZero,
+    Overflow(Kind),
+    Calculate(Operator, Kind, Kind),
+    Compare(Comparison, Kind, Kind),
+    Negate(Kind),
+    NoCondition(Kind),
+    NoLimit(Kind),
+    NoDelay(Kind),
+    NegativeDelay(Duration),
+    ReversedWindow(Duration, Duration),
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::DivisionByZero => write!(out, "division by zero"),
+            Self::Overflow(kind) => write!(out, "overflow: the result is too large for {kind}"),
+            Self::Calculate(operator, a, b) => write!(out, "`{operator}` cannot take {a} and {b}"),
+            Self::Compare(operator, a, b) => {
+                write!(out, "`{operator}` cannot compare {a} with {b}")
+            }
+            Self::Negate(kind) => write!(out, "`-` cannot take {kind}"),
+            Self::NoCondition(kind) => write!(out, "a condition must be true or false, not {kind}"),
+            Self::NoLimit(kind) => write!(out, "`elapsed` is compared with {kind}, not a duration"),
+            Self::NoDelay(kind) => write!(out, "a delay must be a duration, not {kind}"),
+            Self::NegativeDelay(delay) => write!(out, "the delay {delay} is negative"),
+            Self::ReversedWindow(a, b) => write!(out, "the window [{a}, {b}] is reversed"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Connective {
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+impl Comparison {
+    /// The one that says the same with its sides swapped.
+    pub(super) fn mirrored(self) -> Self {
+        match self {
+            Self::Equal | Self::Unequal => self,
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::AtLeast => Self::AtMost,
+        }
+    }
+
+    /// Asks only its own question, so that `elapsed` splits a branch no further than it must.
+    #[inline]
+    pub(super) fn holds<A: PartialOrd<B>, B>(self, a: A, b: B) -> bool {
+        match self {
+            Self::Equal => a == b,
+            Self::Unequal => a != b,
+            Self::Less => a < b,
+            Self::AtMost => a <= b,
+            Self::Greater => a > b,
+            Self::AtLeast => a >= b,
+        }
+    }
+
+    #[inline]
+    pub(super) fn apply(self, left: &Value, right: &Value) -> Result<bool, Cause> {
+        let needs_no_order = matches!(self, Self::Equal | Self::Unequal);
+        Ok(match (left, right) {
+            (Value::Integer(a), Value::Integer(b)) => self.holds(a, b),
+            (Value::Duration(a), Value::Duration(b)) => self.holds(a, b),
+            (Value::Bool(a), Value::Bool(b)) if needs_no_order => self.holds(a, b),
+            (Value::Text(a), Value::Text(b)) if needs_no_order => self.holds(a, b),
+            _ => match real(left).zip(real(right)) {
+                Some((a, b)) => self.holds(a, b),
+                None => return Err(Cause::Compare(self, Kind::of(left), Kind::of(right))),
+            },
+        })
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Equal => "==",
+            Self::Unequal => "!=",
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Greater => ">",
+            Self::AtLeast => ">=",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Operator {
+    #[inline]
+    pub(super) fn apply(self, left: &Value, right: &Value) -> Result<Value, Cause> {
+        match (left, right) {
+            (Value::Integer(a), Value::Integer(b)) => {
+                self.on_whole(*a, *b, Kind::Integer).map(Value::Integer)
+            }
+            _ => self.on_others(left, right),
+        }
+    }
+
+    fn on_others(self, left: &Value, right: &Value) -> Result<Value, Cause> {
+        use Operator::{Add, Divide, Multiply, Remainder, Subtract};
+        let nanos = match (self, left, right) {
+            (Add | Subtract | Remainder, Value::Duration(a), Value::Duration(b)) => {
+                self.on_whole(a.as_nanos(), b.as_nanos(), Kind::Duration)?
+            }
+            (Divide, Value::Duration(a), Value::Duration(b)) => {
+                return self.on_reals(a.as_nanos() as f64, b.as_nanos() as f64);
+            }
+            (Multiply | Divide, Value::Duration(duration), Value::Integer(factor))
+            | (Multiply, Value::Integer(factor), Value::Duration(duration)) => {
+                self.on_whole(duration.as_nanos(), *factor, Kind::Duration)?
+            }
+            (Divide, Value::Duration(_), Value::Real(0.0)) => return Err(Cause::DivisionByZero),
+            (Multiply | Divide, Value::Duration(duration), Value::Real(factor))
+            | (Multiply, Value::Real(factor), Value::Duration(duration)) => {
+                self.scale(duration.as_nanos(), *factor).ok_or(Cause::Overflow(Kind::Duration))?
+            }
+            _ => {
+                let mixed = Cause::Calculate(self, Kind::of(left), Kind::of(right));
+                let (a, b) = real(left).zip(real(right)).ok_or(mixed)?;
+                return self.on_reals(a, b);
+            }
+        };
+        Ok(Duration::from_nanos(nanos).into())
+    }
+
+    #[inline]
+    fn on_whole(self, a: i64, b: i64, kind: Kind) -> Result<i64, Cause> {
+        let result = match self {
+            Self::Add => a.checked_add(b),
+            Self::Subtract => a.checked_sub(b),
+            Self::Multiply => a.checked_mul(b),
+            Self::Divide | Self::Remainder if b == 0 => return Err(Cause::DivisionByZero),
+            Self::Divide => a.checked_div(b),
+            // Only the quotient of the least integer and -1 overflows: their remainder is 0.
+            Self::Remainder => Some(a.wrapping_rem(b)),
+        };
+        result.ok_or(Cause::Overflow(kind))
+    }
+
+    fn on_reals(self, a: f64, b: f64) -> Result<Value, Cause> {
+        let result = match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide | Self::Remainder if b == 0.0 => return Err(Cause::DivisionByZero),
+            Self::Divide => a / b,
+            Self::Remainder => a % b,
+        };
+        if result.is_finite() { Ok(result.into()) } else { Err(Cause::Overflow(Kind::Real)) }
+    }
+
+    /// Multiplies or divides by a real, to the nearest nanosecond, with halves away from zero.
+    ///
+    /// It works in whole numbers, on the decimal that the real is written as. An `f64` product
+    /// would lose nanoseconds beyond 104 days, and the binary 0.1 is not a tenth.
+    fn scale(self, nanos: i64, factor: f64) -> Option<i64> {
+        let (digits, exponent) = decimal(factor)?;
+        let nanos = i128::from(nanos);
+        let (above, below, exponent) = match self {
+            Self::Divide => (nanos, digits, -exponent),
+            _ => (nanos * digits, 1, exponent),
+        };
+        let shifted =
+            |number: i128| number.checked_mul(10_i128.checked_pow(exponent.unsigned_abs())?);
+        let (above, below) = match (exponent, shifted(below)) {
+            _ if above == 0 => return Some(0),
+            (0.., _) => (shifted(above)?, below),
+            (_, Some(below)) => (above, below),
+            // `above` is less than 2^120, and the divisor is past 2^127.
+            (_, None) => return Some(0),
+        };
+        let rounds_away = (above % below).unsigned_abs() * 2 >= below.unsigned_abs();
+        let away = if rounds_away { above.signum() * below.signum() } else { 0 };
+        (above / below + away).try_into().ok()
+    }
+}
+
+impl fmt::Display for Operator {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+        })
+    }
+}
+
+pub(super) fn negate(value: &Value) -> Result<Value, Cause> {
+    match value {
+        Value::Real(real) => Ok(Value::Real(-real)),
+        Value::Integer(_) | Value::Duration(_) => Operator::Multiply.apply(value, &(-1).into()),
+        _ => Err(Cause::Negate(Kind::of(value))),
+    }
+}
+
+fn real(value: &Value) -> Option<f64> {
+    match value {
+        Value::Integer(integer) => Some(*integer as f64),
+        Value::Real(real) => Some(*real),
+        _ => None,
+    }
+}
+
+/// The shortest decimal that reads back as `real`: at most 17 digits, and their power of ten.
+fn decimal(real: f64) -> Option<(i128, i32)> {
+    let text = format!("{real:e}");
+    let (digits, exponent) = text.split_once('e')?;
+    let places = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+    Some((digits.replace('.', "").parse().ok()?, exponent.parse::<i32>().ok()? - places))
+}

@@ -1,0 +1,135 @@
+//! A place in the tokens, and what to say when the next one does not fit.
+
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+use crate::language::lexer::{self, Class, Token};
+use crate::language::source::{Source, Span};
+use crate::language::syntax::Name;
+
+const UNITS: [&str; 8] = ["ns", "us", "µs", "μs", "ms", "s", "min", "h"];
+
+pub(super) struct Cursor<'a> {
+    pub(super) source: &'a Source,
+    tokens: Vec<Token>,
+    next: usize,
+    /// The file has a parameter, a variable or a message called `not`.
+    pub(super) not_is_a_name: bool,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(source: &'a Source) -> Result<Self, Diagnostic> {
+        let tokens = lexer::tokens(source)?;
+        let not_is_a_name = tokens.windows(2).any(|pair| {
+            source.at(pair[0].span) == "not" && matches!(source.at(pair[1].span), "=" | ")")
+        });
+        Ok(Self { source, tokens, next: 0, not_is_a_name })
+    }
+
+    pub(super) fn token(&self, ahead: usize) -> Token {
+        self.tokens[(self.next + ahead).min(self.tokens.len() - 1)]
+    }
+
+    pub(super) fn peek(&self) -> Token {
+        self.token(0)
+    }
+
+    /// The text of a token to come. Quoted text keeps its quotes, so it never looks like a keyword.
+    pub(super) fn ahead(&self, ahead: usize) -> &'a str {
+        self.source.at(self.token(ahead).span)
+    }
+
+    pub(super) fn position(&self) -> usize {
+        self.next
+    }
+
+    pub(super) fn bytes_since(&self, position: usize) -> u64 {
+        let tokens = self.tokens[position..self.next].iter();
+        tokens.map(|token| u64::from(token.span.end - token.span.start)).sum()
+    }
+
+    pub(super) fn take(&mut self) -> Span {
+        let token = self.peek();
+        self.next += usize::from(token.class != Class::End);
+        token.span
+    }
+
+    pub(super) fn accept(&mut self, text: &str) -> bool {
+        let found = self.ahead(0) == text;
+        self.next += usize::from(found);
+        found
+    }
+
+    pub(super) fn expect(&mut self, text: &'static str) -> Result<Span, Diagnostic> {
+        let span = self.peek().span;
+        self.one_of(&[text]).map(|_| span)
+    }
+
+    pub(super) fn one_of(&mut self, choices: &[&'static str]) -> Result<&'static str, Diagnostic> {
+        if let Some(choice) = choices.iter().find(|choice| self.accept(choice)) {
+            return Ok(choice);
+        }
+        let mut wanted = choices.iter().map(|choice| quoted(choice)).collect::<Vec<_>>().join(", ");
+        if let Some(comma) = wanted.rfind(", ") {
+            wanted.replace_range(comma..comma + 1, " or");
+        }
+        Err(self.unexpected_keyword(&wanted, choices))
+    }
+
+    pub(super) fn name(&mut self, wanted: &str) -> Result<Name<'a>, Diagnostic> {
+        match self.peek().class {
+            Class::Word => Ok(Name { text: self.ahead(0), span: self.take() }),
+            _ => Err(self.unexpected(wanted)),
+        }
+    }
+
+    /// Whether an action starts here. Semicolons are optional, so this is what tells a variable
+    /// called `s` or `or` from a unit or an operator.
+    pub(super) fn at_action(&self) -> bool {
+        self.peek().class == Class::Word && matches!(self.ahead(1), "=" | "!")
+    }
+
+    /// The number just taken, if a word is next.
+    fn number_before_word(&self) -> Option<Span> {
+        let last = self.tokens[self.next.checked_sub(1)?];
+        (last.class == Class::Number && self.peek().class == Class::Word).then_some(last.span)
+    }
+
+    /// Whether the unit of the number just taken is next.
+    pub(super) fn at_unit(&self) -> bool {
+        self.number_before_word().is_some_and(|number| number.line == self.peek().span.line)
+            && UNITS.contains(&self.ahead(0))
+            && !self.at_action()
+    }
+
+    pub(super) fn unexpected(&self, wanted: &str) -> Diagnostic {
+        let Token { class, span } = self.peek();
+        let found = match class {
+            Class::End => "the end of the file".to_owned(),
+            _ => quoted(self.ahead(0)),
+        };
+        let error = self.source.error(span, format!("expected {wanted}, found {found}"));
+        match self.number_before_word() {
+            Some(number) if number.line == span.line => {
+                error.help("the units are ns, us, ms, s, min and h")
+            }
+            Some(_) if UNITS.contains(&self.ahead(0)) => {
+                error.help("a unit stands on its number's line")
+            }
+            _ => error,
+        }
+    }
+
+    /// The same, and offers the keyword that the next word may be a slip for.
+    pub(super) fn unexpected_keyword(&self, wanted: &str, keywords: &[&str]) -> Diagnostic {
+        let error = self.unexpected(wanted);
+        let found = self.ahead(0).to_lowercase();
+        let is_near = |keyword: &&&str| {
+            found.len() <= 2 * keyword.len()
+                && strsim::osa_distance(&found, keyword) <= keyword.len() / 3
+        };
+        match keywords.iter().find(is_near) {
+            Some(keyword) => error.help(format!("did you mean `{keyword}`?")),
+            None => error,
+        }
+    }
+}

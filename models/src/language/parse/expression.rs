@@ -1,0 +1,143 @@
+//! Expressions, by precedence climbing.
+
+use ffdevs_engine::{Duration, Value};
+
+use super::cursor::Cursor;
+use crate::Diagnostic;
+use crate::language::lexer::Class;
+use crate::language::operator::{Comparison, Connective, Operator};
+use crate::language::source::Span;
+use crate::language::syntax::{Expression, Form, Infix};
+
+/// Every pass over an expression recurses, and must fit the 2 MB stack of a thread.
+const DEEPEST: u32 = 250;
+
+/// How tightly an operator binds, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Whole,
+    Or,
+    And,
+    Not,
+    Comparison,
+    Sum,
+    Product,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn expression(&mut self) -> Result<Expression<'a>, Diagnostic> {
+        self.tighter_than(Level::Whole, 0)
+    }
+
+    /// `nesting` counts the brackets and the operators that wait for this expression.
+    fn tighter_than(&mut self, floor: Level, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        if nesting > DEEPEST {
+            return Err(self.too_deep(self.peek().span));
+        }
+        let mut left = self.operand(floor, nesting)?;
+        while let Some((infix, level)) = self.infix().filter(|(_, level)| *level > floor) {
+            let at = self.take();
+            let right = self.tighter_than(level, nesting + 1)?;
+            let (span, below) = (left.span.to(right.span), left.depth.max(right.depth));
+            left = self.node(Form::Infix(infix, at, Box::new([left, right])), span, below)?;
+        }
+        Ok(left)
+    }
+
+    fn infix(&self) -> Option<(Infix, Level)> {
+        let compare = |comparison| (Infix::Compare(comparison), Level::Comparison);
+        Some(match self.ahead(0) {
+            _ if self.at_action() => return None,
+            "or" => (Infix::Connect(Connective::Or), Level::Or),
+            "and" => (Infix::Connect(Connective::And), Level::And),
+            "==" => compare(Comparison::Equal),
+            "!=" => compare(Comparison::Unequal),
+            "<" => compare(Comparison::Less),
+            "<=" => compare(Comparison::AtMost),
+            ">" => compare(Comparison::Greater),
+            ">=" => compare(Comparison::AtLeast),
+            "+" => (Infix::Calculate(Operator::Add), Level::Sum),
+            "-" => (Infix::Calculate(Operator::Subtract), Level::Sum),
+            "*" => (Infix::Calculate(Operator::Multiply), Level::Product),
+            "/" => (Infix::Calculate(Operator::Divide), Level::Product),
+            "%" => (Infix::Calculate(Operator::Remainder), Level::Product),
+            _ => return None,
+        })
+    }
+
+    fn operand(&mut self, floor: Level, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        let (form, floor): (fn(_) -> _, _) = match self.ahead(0) {
+            "(" => return self.bracketed(nesting),
+            // A number takes its own sign, since the least integer has no positive twin.
+            "-" if self.token(1).class != Class::Number => (Form::Negate, Level::Product),
+            "not" if floor <= Level::Not && self.starts_operand(1) => (Form::Not, Level::Not),
+            _ => return self.leaf(),
+        };
+        let start = self.take();
+        let inner = self.tighter_than(floor, nesting + 1)?;
+        let (span, below) = (start.to(inner.span), inner.depth);
+        self.node(form(Box::new(inner)), span, below)
+    }
+
+    fn starts_operand(&self, ahead: usize) -> bool {
+        matches!(self.token(ahead).class, Class::Word | Class::Number | Class::Text)
+            || matches!(self.ahead(ahead), "(" | "-")
+    }
+
+    fn bracketed(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        let open = self.take();
+        let inner = self.tighter_than(Level::Whole, nesting + 1)?;
+        Ok(Expression { span: open.to(self.expect(")")?), ..inner })
+    }
+
+    fn leaf(&mut self) -> Result<Expression<'a>, Diagnostic> {
+        let form = match (self.peek().class, self.ahead(0)) {
+            (Class::Number, _) | (_, "-") => return self.number(),
+            (Class::Text, text) => Form::Literal(text[1..text.len() - 1].into()),
+            (_, "true") => Form::Literal(true.into()),
+            (_, "false") => Form::Literal(false.into()),
+            (_, "not") if !self.not_is_a_name => {
+                let error = self.source.error(self.peek().span, "`not` cannot stand here");
+                return Err(error.help("put it in brackets with what it denies: `a == (not b)`"));
+            }
+            (Class::Word, name) => Form::Name(name),
+            _ => return Err(self.unexpected("a value")),
+        };
+        Ok(Expression { form, span: self.take(), depth: 0 })
+    }
+
+    fn number(&mut self) -> Result<Expression<'a>, Diagnostic> {
+        let start = self.peek().span;
+        let sign = if self.accept("-") { "-" } else { "" };
+        let digits = self.ahead(0);
+        let number = format!("{sign}{digits}");
+        let mut span = start.to(self.take());
+        let value = if self.at_unit() {
+            let duration = format!("{number} {}", self.ahead(0)).parse::<Duration>();
+            span = span.to(self.take());
+            duration.map(Value::from).map_err(|error| format!("this is no duration: {error}"))
+        } else if digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            let integer = number.parse().map(Value::Integer);
+            integer.map_err(|_| "this integer is too large for 64 bits".to_owned())
+        } else {
+            let real = number.parse().ok().filter(|real: &f64| real.is_finite());
+            real.map(Value::Real).ok_or_else(|| "this real is too large for 64 bits".to_owned())
+        };
+        let value = value.map_err(|cause| self.source.error(span, cause))?;
+        Ok(Expression { form: Form::Literal(value), span, depth: 0 })
+    }
+
+    fn node(&self, form: Form<'a>, span: Span, below: u32) -> Result<Expression<'a>, Diagnostic> {
+        if below == DEEPEST {
+            return Err(self.too_deep(span));
+        }
+        Ok(Expression { form, span, depth: below + 1 })
+    }
+
+    fn too_deep(&self, span: Span) -> Diagnostic {
+        let cause = format!("this expression is more than {DEEPEST} operators or brackets deep");
+        self.source
+            .error(span, cause)
+            .help("work it out in steps, or group a long chain in brackets")
+    }
+}

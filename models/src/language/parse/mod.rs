@@ -1,0 +1,275 @@
+//! From tokens to the syntax tree, by recursive descent.
+
+mod cursor;
+mod expression;
+
+use ffdevs_engine::Confluent;
+
+use super::lexer::Class;
+use super::source::Source;
+use super::syntax::{
+    Action, Atomic, Binding, Body, Cost, Coupled, Definition, End, Name, Part, Reaction, Rule,
+    State, Target, Timeout, Window,
+};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+use cursor::Cursor;
+
+const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
+    ("internal_first", Confluent::InternalFirst),
+    ("external_first", Confluent::ExternalFirst),
+    ("internal_only", Confluent::InternalOnly),
+    ("external_only", Confluent::ExternalOnly),
+];
+
+/// The definitions of a file. There is at least one.
+pub(super) fn file(source: &Source) -> Result<Vec<Definition<'_>>, Diagnostic> {
+    let mut cursor = Cursor::new(source)?;
+    let mut definitions = Vec::new();
+    while cursor.peek().class != Class::End {
+        definitions.push(cursor.definition()?);
+    }
+    if definitions.is_empty() {
+        let error = Diagnostic::new("the file holds no model").in_file(&source.name);
+        return Err(error.help("the smallest is `atomic Idle { state idle {} }`"));
+    }
+    Ok(definitions)
+}
+
+impl<'a> Cursor<'a> {
+    fn definition(&mut self) -> Result<Definition<'a>, Diagnostic> {
+        let first = self.position();
+        let mut body = match self.one_of(&["atomic", "coupled"])? {
+            "atomic" => Body::Atomic(Atomic::default()),
+            _ => Body::Coupled(Coupled::default()),
+        };
+        let name = self.name("the model's name")?;
+        let parameters = self.bindings()?;
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        self.block(|cursor| {
+            // A wire may start at a port or a part whose name is a keyword.
+            let starts_wire = matches!(cursor.ahead(1), "->" | ".");
+            match (&mut body, cursor.ahead(0)) {
+                (Body::Coupled(coupled), _) if starts_wire => cursor.wire(coupled),
+                (_, "in") => cursor.ports(&mut inputs),
+                (_, "out") => cursor.ports(&mut outputs),
+                (Body::Coupled(coupled), _) => cursor.part(coupled),
+                (Body::Atomic(atomic), _) => cursor.atomic_item(atomic),
+            }
+        })?;
+        Ok(Definition { name, parameters, inputs, outputs, body, size: self.bytes_since(first) })
+    }
+
+    /// Reads items between braces.
+    fn block(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<(), Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let open = self.expect("{")?;
+        while !self.accept("}") {
+            if self.peek().class == Class::End {
+                return Err(self.source.error(open, "this `{` is never closed").help("add a `}`"));
+            }
+            item(self)?;
+        }
+        Ok(())
+    }
+
+    fn bindings(&mut self) -> Result<Vec<Binding<'a>>, Diagnostic> {
+        let mut bindings = Vec::new();
+        if self.accept("(") {
+            while !self.accept(")") {
+                bindings.push(self.binding("a parameter's name")?);
+                if self.one_of(&[",", ")"])? == ")" {
+                    break;
+                }
+            }
+        }
+        Ok(bindings)
+    }
+
+    fn binding(&mut self, wanted: &str) -> Result<Binding<'a>, Diagnostic> {
+        let name = self.name(wanted)?;
+        if !self.accept("=") {
+            return Err(self.unexpected(&format!("`=` and a value for {}", quoted(name.text))));
+        }
+        Ok(Binding { name, value: self.expression()? })
+    }
+
+    fn ports(&mut self, ports: &mut Vec<Name<'a>>) -> Result<(), Diagnostic> {
+        self.take();
+        loop {
+            ports.push(self.name("a port's name")?);
+            if !self.accept(",") {
+                return Ok(());
+            }
+        }
+    }
+
+    fn part(&mut self, coupled: &mut Coupled<'a>) -> Result<(), Diagnostic> {
+        if !self.accept("part") {
+            let wanted = "`in`, `out`, `part`, a wire such as `first.done -> second.job`, or `}`";
+            return Err(self.unexpected_keyword(wanted, &["in", "out", "part"]));
+        }
+        let name = self.name("the part's name")?;
+        self.expect("=")?;
+        let definition = self.name("the name of an atomic or coupled model")?;
+        coupled.parts.push(Part { name, definition, arguments: self.bindings()? });
+        Ok(())
+    }
+
+    fn wire(&mut self, coupled: &mut Coupled<'a>) -> Result<(), Diagnostic> {
+        let from = self.end()?;
+        self.expect("->")?;
+        coupled.wires.push((from, self.end()?));
+        Ok(())
+    }
+
+    fn end(&mut self) -> Result<End<'a>, Diagnostic> {
+        let first = self.name("a port, as `port` or `part.port`")?;
+        Ok(if self.accept(".") {
+            End { part: Some(first), port: self.name("a port's name")? }
+        } else {
+            End { part: None, port: first }
+        })
+    }
+
+    fn atomic_item(&mut self, atomic: &mut Atomic<'a>) -> Result<(), Diagnostic> {
+        let span = self.peek().span;
+        match self.one_of(&["in", "out", "var", "confluent", "cost", "optional", "state", "}"])? {
+            "var" => atomic.variables.push(self.binding("the variable's name")?),
+            "confluent" if atomic.confluent.is_some() => {
+                let error = self.source.error(span, "this model already has a `confluent` kind");
+                return Err(error.help("keep one of the two"));
+            }
+            "confluent" => {
+                let word = self.one_of(&CONFLUENT_KINDS.map(|(word, _)| word))?;
+                let known = CONFLUENT_KINDS.into_iter().find(|(known, _)| *known == word);
+                atomic.confluent = known.map(|(_, kind)| kind);
+            }
+            "cost" => self.costs(&mut atomic.costs)?,
+            "optional" => {
+                self.expect("state")?;
+                atomic.states.push(self.state()?);
+            }
+            _ => atomic.states.push(self.state()?),
+        }
+        Ok(())
+    }
+
+    fn costs(&mut self, costs: &mut Vec<Cost<'a>>) -> Result<(), Diagnostic> {
+        loop {
+            let span = self.peek().span;
+            let task = Name { text: self.one_of(&["input", "output", "internal"])?, span };
+            costs.push(Cost { task, window: self.window()? });
+            if !self.accept(",") {
+                return Ok(());
+            }
+        }
+    }
+
+    fn state(&mut self) -> Result<State<'a>, Diagnostic> {
+        let name = self.name("the state's name")?;
+        let mut state =
+            State { name, timeout: None, reactions: Vec::new(), deadline: None, costs: Vec::new() };
+        self.block(|cursor| cursor.state_item(&mut state))?;
+        Ok(state)
+    }
+
+    fn state_item(&mut self, state: &mut State<'a>) -> Result<(), Diagnostic> {
+        let (source, span) = (self.source, self.peek().span);
+        let repeated = |what| {
+            source.error(span, format!("the state {} already has {what}", quoted(state.name.text)))
+        };
+        if self.ahead(0) == "else" {
+            let error = source.error(span, "`else` can only follow a rule of an `after`");
+            return Err(
+                error.help("for a message, write another `on`: the first that fits is used")
+            );
+        }
+        match self.one_of(&["after", "on", "deadline", "cost", "}"])? {
+            "after" if state.timeout.is_some() => {
+                let help = "a state has one timer: choose with `after … if … -> … else -> …`";
+                return Err(repeated("an `after`").help(help));
+            }
+            "after" => state.timeout = Some(self.timeout()?),
+            "deadline" if state.deadline.is_some() => {
+                return Err(repeated("a `deadline`").help("keep one of the two"));
+            }
+            "deadline" => state.deadline = Some(self.exact_window()?),
+            "cost" => self.costs(&mut state.costs)?,
+            _ => state.reactions.push(self.reaction()?),
+        }
+        Ok(())
+    }
+
+    fn timeout(&mut self) -> Result<Timeout<'a>, Diagnostic> {
+        // Without `than`, `more` is a parameter or a variable.
+        let yields = self.ahead(1) == "than" && self.accept("more") && self.accept("than");
+        let window = if yields { self.exact_window()? } else { self.window()? };
+        let mut rules = vec![self.rule()?];
+        while self.accept("else") {
+            rules.push(self.rule()?);
+        }
+        Ok(Timeout { window, yields, rules })
+    }
+
+    fn window(&mut self) -> Result<Window<'a>, Diagnostic> {
+        let open = self.peek().span;
+        if !self.accept("[") {
+            return self.exact_window();
+        }
+        let shortest = self.expression()?;
+        self.expect(",")?;
+        let longest = Some(self.expression()?);
+        Ok(Window { shortest, longest, span: open.to(self.expect("]")?) })
+    }
+
+    fn exact_window(&mut self) -> Result<Window<'a>, Diagnostic> {
+        let shortest = self.expression()?;
+        Ok(Window { span: shortest.span, shortest, longest: None })
+    }
+
+    fn reaction(&mut self) -> Result<Reaction<'a>, Diagnostic> {
+        let port = self.name("an input port")?;
+        let mut message = None;
+        if self.accept("(") {
+            message = Some(self.name("a name for the message's value")?);
+            self.expect(")")?;
+        }
+        Ok(Reaction { port, message, rule: self.rule()? })
+    }
+
+    fn rule(&mut self) -> Result<Rule<'a>, Diagnostic> {
+        let guard = if self.accept("if") { Some(self.expression()?) } else { None };
+        let span = self.peek().span;
+        if guard.is_some() && self.ahead(0) == "=" {
+            return Err(self.source.error(span, "`=` does not compare").help("write `==`"));
+        }
+        let choices = if guard.is_some() { &["->", "stay"][..] } else { &["if", "->", "stay"] };
+        let target = match self.one_of(choices)? {
+            "stay" => Target::Stay(span),
+            _ => Target::Enter(self.name("the next state")?),
+        };
+        let mut actions = Vec::new();
+        if self.ahead(0) == "{" {
+            self.block(|cursor| {
+                actions.push(cursor.action()?);
+                cursor.accept(";");
+                Ok(())
+            })?;
+        }
+        Ok(Rule { guard, target, actions })
+    }
+
+    fn action(&mut self) -> Result<Action<'a>, Diagnostic> {
+        if !self.at_action() {
+            return Err(self.unexpected("`variable = value`, `port ! value` or `}`"));
+        }
+        let name = self.name("a variable or a port")?;
+        Ok(match self.one_of(&["=", "!"])? {
+            "=" => Action::Assign(name, self.expression()?),
+            _ => Action::Send(name, self.expression()?),
+        })
+    }
+}

@@ -1,0 +1,194 @@
+//! Checks an atomic model, and turns it into a program.
+
+use std::cell::Cell;
+
+use super::expression::{Place, Resolver};
+use super::refuse_reserved;
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+use crate::language::evaluate::Scope;
+use crate::language::names::Names;
+use crate::language::program::{Action, Interface, Known, Program, Rule, State, Timeout, Window};
+use crate::language::source::Source;
+use crate::language::syntax::{self, Name, Target};
+
+pub(super) fn program(
+    source: &Source,
+    own: &Interface<'_>,
+    atomic: &syntax::Atomic<'_>,
+) -> Result<Program, Diagnostic> {
+    if atomic.states.is_empty() {
+        let error = source.error(own.name.span, format!("{} has no state", quoted(own.name.text)));
+        return Err(error.help("add one, such as `state idle {}`: the model starts in the first"));
+    }
+    let checker = Checker {
+        source,
+        own,
+        variables: Names::new(source, "variable", atomic.variables.iter().map(|it| it.name))?,
+        states: Names::new(source, "state", atomic.states.iter().map(|it| it.name))?,
+    };
+    let mut variables = Vec::new();
+    for (place, variable) in atomic.variables.iter().enumerate() {
+        checker.refuse_taken("variable", variable.name)?;
+        let (first, _) = checker.resolver(Place::FirstValue(place)).formula(&variable.value)?;
+        variables.push((variable.name.text.into(), first));
+    }
+    let mut budgets = checker.costs(&atomic.costs)?;
+    let mut states = Vec::new();
+    for state in &atomic.states {
+        states.push(checker.state(state)?);
+        budgets.extend(checker.costs(&state.costs)?);
+        if let Some(deadline) = &state.deadline {
+            budgets.push(checker.window("deadline", deadline)?);
+        }
+    }
+    Ok(Program {
+        file: source.name.as_str().into(),
+        ports: own.ports(),
+        confluent: atomic.confluent.unwrap_or_default(),
+        variables,
+        states,
+        budgets,
+    })
+}
+
+struct Checker<'a> {
+    source: &'a Source,
+    own: &'a Interface<'a>,
+    variables: Names<'a>,
+    states: Names<'a>,
+}
+
+impl Checker<'_> {
+    fn resolver<'a>(&'a self, place: Place<'a>) -> Resolver<'a> {
+        Resolver { source: self.source, own: self.own, variables: Some(&self.variables), place }
+    }
+
+    fn find(&self, names: &Names<'_>, name: Name<'_>) -> Result<usize, Diagnostic> {
+        names.find(self.source, self.own.name.text, name)
+    }
+
+    /// Refuses a name that already stands for another value.
+    fn refuse_taken(&self, noun: &str, name: Name<'_>) -> Result<(), Diagnostic> {
+        refuse_reserved(self.source, noun, name)?;
+        let is_other = |place| self.variables.at(place).span.start != name.span.start;
+        let hidden = if self.own.parameters.place(name.text).is_some() {
+            "parameter"
+        } else if self.variables.place(name.text).is_some_and(is_other) {
+            "variable"
+        } else {
+            return Ok(());
+        };
+        let cause = format!("the {noun} {} hides the {hidden} of that name", quoted(name.text));
+        Err(self.source.error(name.span, cause).help("choose another name"))
+    }
+
+    fn costs(&self, costs: &[syntax::Cost<'_>]) -> Result<Vec<Window>, Diagnostic> {
+        Names::new(self.source, "cost of", costs.iter().map(|cost| cost.task))?;
+        costs.iter().map(|cost| self.window("cost", &cost.window)).collect()
+    }
+
+    fn window(
+        &self,
+        noun: &'static str,
+        window: &syntax::Window<'_>,
+    ) -> Result<Window, Diagnostic> {
+        let resolver = self.resolver(Place::Body);
+        let end = |written| {
+            let (formula, kinds) = resolver.formula(written)?;
+            resolver.require_duration(noun, kinds, written).map(|()| formula)
+        };
+        let window = Window {
+            noun,
+            shortest: end(&window.shortest)?,
+            longest: window.longest.as_ref().map(end).transpose()?,
+            span: window.span,
+        };
+        Scope::default().check(self.source, &window, Known::AsWritten, String::new)?;
+        Ok(window)
+    }
+
+    fn state(&self, state: &syntax::State<'_>) -> Result<State, Diagnostic> {
+        let timeout = state.timeout.as_ref().map(|timeout| self.timeout(timeout)).transpose()?;
+        let reads_elapsed = Cell::new(false);
+        let mut reactions = Vec::new();
+        for reaction in &state.reactions {
+            let port = self.find(&self.own.inputs, reaction.port)?;
+            if let Some(message) = reaction.message {
+                self.refuse_taken("message", message)?;
+            }
+            let message = reaction.message.map(|message| message.text);
+            let place = Place::Reaction { message, reads_elapsed: &reads_elapsed };
+            reactions.push((port, self.rule(&reaction.rule, place)?));
+        }
+        let name = state.name.text.into();
+        Ok(State { name, timeout, reactions, reads_elapsed: reads_elapsed.get() })
+    }
+
+    fn timeout(&self, timeout: &syntax::Timeout<'_>) -> Result<Timeout, Diagnostic> {
+        let window = self.window("delay", &timeout.window)?;
+        let rules = timeout.rules.iter().map(|rule| self.rule(rule, Place::Body));
+        let rules = rules.collect::<Result<Vec<_>, _>>()?;
+        if let Some(Rule { guard: Some(guard), .. }) = rules.last() {
+            let cause = "the last rule of an `after` cannot have a guard";
+            let help = "say what happens otherwise, with `else -> …`";
+            return Err(self.source.error(guard.span, cause).help(help));
+        }
+        Ok(Timeout { window, yields: timeout.yields, rules })
+    }
+
+    fn rule(&self, rule: &syntax::Rule<'_>, place: Place<'_>) -> Result<Rule, Diagnostic> {
+        let guard =
+            rule.guard.as_ref().map(|guard| self.resolver(place).guard(guard)).transpose()?;
+        let target = match (&rule.target, place) {
+            (Target::Enter(state), _) => Some(self.find(&self.states, *state)?),
+            (Target::Stay(_), Place::Reaction { .. }) => None,
+            (Target::Stay(span), _) => {
+                let error = self.source.error(*span, "`stay` is for reactions only");
+                return Err(error.help("a timeout enters a state with `->`, which may be its own"));
+            }
+        };
+        let actions = rule.actions.iter().map(|action| self.action(action, place));
+        Ok(Rule { guard, target, actions: actions.collect::<Result<_, _>>()? })
+    }
+
+    fn action(&self, action: &syntax::Action<'_>, place: Place<'_>) -> Result<Action, Diagnostic> {
+        let resolve = |value| self.resolver(place).formula(value).map(|(it, _)| it.expression);
+        match (action, place) {
+            (syntax::Action::Assign(name, value), _) => Ok(Action::Assign {
+                variable: self.assigned(*name, place)?,
+                value: resolve(value)?,
+            }),
+            (syntax::Action::Send(port, _), Place::Reaction { .. }) => {
+                let error =
+                    self.source.error(port.span, "a reaction cannot send: only a timeout can");
+                Err(error
+                    .help("enter a state that sends at once: `after 0 s -> … { port ! value }`"))
+            }
+            (syntax::Action::Send(port, value), _) => Ok(Action::Send {
+                port: self.find(&self.own.outputs, *port)?,
+                value: resolve(value)?,
+            }),
+        }
+    }
+
+    fn assigned(&self, name: Name<'_>, place: Place<'_>) -> Result<usize, Diagnostic> {
+        let is_message =
+            matches!(place, Place::Reaction { message, .. } if message == Some(name.text));
+        let (noun, help) = match self.variables.place(name.text) {
+            Some(variable) => return Ok(variable),
+            None if is_message => {
+                ("a message", "keep its value in a variable, declared with `var`")
+            }
+            None if self.own.parameters.place(name.text).is_some() => {
+                ("a parameter", "declare a variable that starts at its value, with `var`")
+            }
+            None if self.own.outputs.place(name.text).is_some() => {
+                ("an output port", "send from it with `!`")
+            }
+            None => return self.find(&self.variables, name),
+        };
+        let cause = format!("{} is {noun}, and only a variable can be assigned", quoted(name.text));
+        Err(self.source.error(name.span, cause).help(help))
+    }
+}

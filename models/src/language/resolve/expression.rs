@@ -1,0 +1,263 @@
+//! Resolves the names in an expression, and refuses a mix of kinds that can never work.
+
+use std::cell::Cell;
+
+use ffdevs_engine::Value;
+
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+use crate::language::kind::{Kind, Kinds};
+use crate::language::names::Names;
+use crate::language::operator::{self, Comparison};
+use crate::language::program::{Expression, Formula, Interface, Known, Operation};
+use crate::language::source::{Source, Span};
+use crate::language::syntax::{self, Form, Infix};
+
+/// Where an expression stands, which decides the names that it can use.
+#[derive(Clone, Copy)]
+pub(super) enum Place<'a> {
+    /// A parameter's default has no names.
+    Default,
+    /// A variable's first value has the parameters, and the variables above this place.
+    FirstValue(usize),
+    /// A timeout, a deadline, a cost or a part's argument.
+    Body,
+    Reaction {
+        message: Option<&'a str>,
+        reads_elapsed: &'a Cell<bool>,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Resolver<'a> {
+    pub(super) source: &'a Source,
+    pub(super) own: &'a Interface<'a>,
+    pub(super) variables: Option<&'a Names<'a>>,
+    pub(super) place: Place<'a>,
+}
+
+struct Resolved {
+    expression: Expression,
+    kinds: Kinds,
+    known: Known,
+}
+
+impl Resolved {
+    fn operation(operation: Operation, at: Span, kinds: Kinds, known: Known) -> Self {
+        let expression = Expression::Operation { operation: Box::new(operation), line: at.line };
+        Self { expression, kinds, known }
+    }
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn for_defaults(source: &'a Source, own: &'a Interface<'a>) -> Self {
+        Self { source, own, variables: None, place: Place::Default }
+    }
+
+    pub(super) fn formula(
+        &self,
+        written: &syntax::Expression<'_>,
+    ) -> Result<(Formula, Kinds), Diagnostic> {
+        let Resolved { expression, kinds, known } = self.resolve(written)?;
+        Ok((Formula { expression, span: written.span, known }, kinds))
+    }
+
+    pub(super) fn guard(&self, written: &syntax::Expression<'_>) -> Result<Formula, Diagnostic> {
+        let (formula, kinds) = self.formula(written)?;
+        self.require_condition(kinds, written.span)?;
+        Ok(formula)
+    }
+
+    /// Refuses what cannot be a duration. `noun` is what it is called: "delay".
+    pub(super) fn require_duration(
+        &self,
+        noun: &str,
+        kinds: Kinds,
+        written: &syntax::Expression<'_>,
+    ) -> Result<(), Diagnostic> {
+        if kinds.contains(Kind::Duration) {
+            return Ok(());
+        }
+        if !kinds.is_number() {
+            let cause = format!("a {noun} must be a duration, not {kinds}");
+            return Err(self.source.error(written.span, cause));
+        }
+        let help = match written.form {
+            Form::Literal(ref number) => format!("write `{number} s`, or ns, us, ms, min or h"),
+            Form::Name(name) => format!("give the default of {} a unit, such as `s`", quoted(name)),
+            _ => "multiply it by a duration, such as `1 s`".to_owned(),
+        };
+        Err(self.source.error(written.span, format!("this {noun} has no unit")).help(help))
+    }
+
+    fn require_condition(&self, kinds: Kinds, span: Span) -> Result<(), Diagnostic> {
+        if kinds.contains(Kind::Bool) {
+            return Ok(());
+        }
+        let cause = format!("a condition must be true or false, not {kinds}");
+        Err(self.source.error(span, cause).help("compare it with something, as in `n > 0`"))
+    }
+
+    fn resolve(&self, written: &syntax::Expression<'_>) -> Result<Resolved, Diagnostic> {
+        match &written.form {
+            Form::Literal(value) => Ok(Resolved {
+                expression: Expression::Literal(value.clone()),
+                kinds: Kind::of(value).into(),
+                known: Known::AsWritten,
+            }),
+            Form::Name(name) => self.name(name, written.span),
+            Form::Not(inner) => self.not(self.resolve(inner)?, inner.span),
+            Form::Negate(inner) => self.negate(self.resolve(inner)?, written.span),
+            Form::Infix(infix, at, sides) => match (infix, &**sides) {
+                (Infix::Compare(comparison), [left, limit]) if self.is_elapsed(left) => {
+                    self.compare_elapsed(*comparison, *at, limit)
+                }
+                (Infix::Compare(comparison), [limit, right]) if self.is_elapsed(right) => {
+                    self.compare_elapsed(comparison.mirrored(), *at, limit)
+                }
+                (_, [left, right]) => {
+                    self.infix(*infix, *at, sides, [self.resolve(left)?, self.resolve(right)?])
+                }
+            },
+        }
+    }
+
+    fn not(&self, inner: Resolved, span: Span) -> Result<Resolved, Diagnostic> {
+        self.require_condition(inner.kinds, span)?;
+        let operation = Operation::Not(inner.expression);
+        Ok(Resolved::operation(operation, span, Kind::Bool.into(), inner.known))
+    }
+
+    fn negate(&self, inner: Resolved, span: Span) -> Result<Resolved, Diagnostic> {
+        let kinds = inner.kinds.through(inner.kinds, |value, _| operator::negate(value).ok());
+        let refusal = || self.source.error(span, format!("`-` cannot take {}", inner.kinds));
+        let kinds = kinds.ok_or_else(refusal)?;
+        Ok(Resolved::operation(Operation::Negate(inner.expression), span, kinds, inner.known))
+    }
+
+    fn infix(
+        &self,
+        infix: Infix,
+        at: Span,
+        written: &[syntax::Expression<'_>; 2],
+        [left, right]: [Resolved; 2],
+    ) -> Result<Resolved, Diagnostic> {
+        let (a, b, known) = (left.kinds, right.kinds, left.known.max(right.known));
+        let (left, right) = (left.expression, right.expression);
+        let (operation, kinds) = match infix {
+            Infix::Connect(connective) => {
+                self.require_condition(a, written[0].span)?;
+                self.require_condition(b, written[1].span)?;
+                (Operation::Connect(connective, left, right), Some(Kind::Bool.into()))
+            }
+            Infix::Compare(comparison) => (
+                Operation::Compare(comparison, left, right),
+                a.through(b, |a, b| comparison.apply(a, b).ok().map(Value::Bool)),
+            ),
+            Infix::Calculate(operator) => (
+                Operation::Calculate(operator, left, right),
+                a.through(b, |a, b| operator.apply(a, b).ok()),
+            ),
+        };
+        let kinds = kinds.ok_or_else(|| self.mismatch(infix, at, written, [a, b]))?;
+        Ok(Resolved::operation(operation, at, kinds, known))
+    }
+
+    fn mismatch(
+        &self,
+        infix: Infix,
+        at: Span,
+        [left, right]: &[syntax::Expression<'_>; 2],
+        [a, b]: [Kinds; 2],
+    ) -> Diagnostic {
+        let symbol = self.source.at(at);
+        let cause = match infix {
+            Infix::Compare(_) => format!("`{symbol}` cannot compare {a} with {b}"),
+            _ => format!("`{symbol}` cannot take {a} and {b}"),
+        };
+        let error = self.source.error(left.span.to(right.span), cause);
+        let duration = Kinds::from(Kind::Duration);
+        if matches!((infix, &left.form), (Infix::Compare(_), Form::Infix(Infix::Compare(_), ..))) {
+            error.help("comparisons do not chain: write `a < b and b < c`")
+        } else if (a == duration && b.is_number()) || (a.is_number() && b == duration) {
+            error.help("give the number a unit, such as `s`, or multiply it by `1 s`")
+        } else {
+            error
+        }
+    }
+
+    fn is_elapsed(&self, written: &syntax::Expression<'_>) -> bool {
+        matches!((self.place, &written.form), (Place::Reaction { .. }, Form::Name("elapsed")))
+    }
+
+    fn compare_elapsed(
+        &self,
+        comparison: Comparison,
+        at: Span,
+        written: &syntax::Expression<'_>,
+    ) -> Result<Resolved, Diagnostic> {
+        let limit = self.resolve(written)?;
+        self.require_duration("limit on `elapsed`", limit.kinds, written)?;
+        if let Place::Reaction { reads_elapsed, .. } = self.place {
+            reads_elapsed.set(true);
+        }
+        let operation = Operation::CompareElapsed(comparison, limit.expression);
+        Ok(Resolved::operation(operation, at, Kind::Bool.into(), Known::WhileRunning))
+    }
+
+    fn name(&self, name: &str, span: Span) -> Result<Resolved, Diagnostic> {
+        let refuse = |cause: &str, help| Err(self.source.error(span, cause).help(help));
+        let changing =
+            |expression| Ok(Resolved { expression, kinds: Kinds::ANY, known: Known::WhileRunning });
+        let variable = self.variables.and_then(|variables| variables.place(name));
+        match (self.place, self.own.parameters.place(name), variable) {
+            (Place::Reaction { .. }, ..) if name == "elapsed" => refuse(
+                "the exact method can only compare `elapsed` with a duration",
+                "leave it alone on one side of a comparison, as in `elapsed < 5 s`",
+            ),
+            _ if name == "elapsed" => refuse(
+                "`elapsed` has a meaning only in a reaction (`on …`)",
+                "there, the exact method can only compare `elapsed` with a duration",
+            ),
+            (Place::Default, ..) => refuse(
+                &format!("a default cannot use a name, and {} is one", quoted(name)),
+                "write the value itself, with text in double quotes",
+            ),
+            (Place::Reaction { message, .. }, ..) if message == Some(name) => {
+                changing(Expression::Message)
+            }
+            (_, Some(place), _) => Ok(Resolved {
+                expression: Expression::Parameter(place),
+                kinds: Kind::of(&self.own.defaults[place]).into(),
+                known: Known::OnceBound,
+            }),
+            (Place::FirstValue(own), _, Some(place)) if place >= own => refuse(
+                &format!("the variable {} has no value yet", quoted(name)),
+                "a first value can use the parameters, and the variables above it",
+            ),
+            (_, _, Some(place)) => changing(Expression::Variable(place)),
+            (_, None, None) => Err(self.unknown(name, span)),
+        }
+    }
+
+    fn unknown(&self, name: &str, span: Span) -> Diagnostic {
+        let (owner, unknown) = (quoted(self.own.name.text), quoted(name));
+        let error =
+            self.source.error(span, format!("{owner} has no parameter or variable {unknown}"));
+        let message = match self.place {
+            Place::Reaction { message: None, .. } if self.own.inputs.place(name).is_some() => {
+                return error
+                    .help(format!("to use a message's value, name it: `on {name}(value)`"));
+            }
+            Place::Reaction { message, .. } => [message, Some("elapsed")],
+            _ => [None, None],
+        };
+        let variables = self.variables.into_iter().flat_map(Names::iter);
+        let known =
+            self.own.parameters.iter().chain(variables).chain(message.into_iter().flatten());
+        match name.to_lowercase().as_str() {
+            truth @ ("true" | "false") => error.help(format!("did you mean `{truth}`?")),
+            _ => error.suggesting(name, "names to use here", known),
+        }
+    }
+}

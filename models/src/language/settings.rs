@@ -1,0 +1,122 @@
+//! Values for parameters from outside the file: `limit=90s`, `first.service=1s`.
+
+use std::collections::BTreeMap;
+
+use ffdevs_engine::{Duration, Value};
+
+use super::kind::Kind;
+use super::program::Definition;
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+/// A tree that follows the hierarchy as far as any setting's path does. Its root comes first.
+pub(super) struct Settings(Vec<Setting>);
+
+/// What is set for one model of the hierarchy.
+#[derive(Default)]
+pub(super) struct Setting {
+    /// By the place of the parameter.
+    pub(super) values: BTreeMap<usize, Value>,
+    /// From the place of a part to its node.
+    parts: BTreeMap<usize, usize>,
+}
+
+impl Settings {
+    pub(super) fn read(
+        definitions: &[Definition<'_>],
+        texts: &[String],
+    ) -> Result<Self, Diagnostic> {
+        let mut settings = Self(vec![Setting::default()]);
+        for text in texts {
+            settings.add(definitions, text)?;
+        }
+        Ok(settings)
+    }
+
+    pub(super) fn root(&self) -> &Setting {
+        &self.0[0]
+    }
+
+    pub(super) fn part(&self, outer: &Setting, place: usize) -> Option<&Setting> {
+        outer.parts.get(&place).map(|node| &self.0[*node])
+    }
+
+    fn add(&mut self, definitions: &[Definition<'_>], text: &str) -> Result<(), Diagnostic> {
+        let error =
+            |cause| Diagnostic::new(format!("{}: {cause}", quoted(&format!("--set {text}"))));
+        let Some((path, value)) = text.split_once('=') else {
+            let help = "write `--set limit=90s`, or `--set first.service=1s` for one part";
+            return Err(error("there is no `=`".to_owned()).help(help));
+        };
+        let mut parts: Vec<_> = path.split('.').map(str::trim).collect();
+        let parameter = parts.pop().unwrap_or_default();
+        let mut definition = &definitions[definitions.len() - 1];
+        let (mut owner, mut node) = (definition.interface.name.text, 0);
+        // An atomic model that runs alone is a part too, under its definition's name.
+        if definition.network().is_none() && parts == [owner] {
+            parts.clear();
+        }
+        for part in parts {
+            let Some(network) = definition.network() else {
+                let cause =
+                    format!("{} is atomic, and has no part {}", quoted(owner), quoted(part));
+                return Err(error(cause).help(format!("leave out {}", quoted(&format!("{part}.")))));
+            };
+            let place = network.names.place(part);
+            let place = place.ok_or_else(|| network.names.unknown(owner, part, error))?;
+            let fresh = self.0.len();
+            node = *self.0[node].parts.entry(place).or_insert(fresh);
+            if node == fresh {
+                self.0.push(Setting::default());
+            }
+            (definition, owner) = (&definitions[network.parts[place].definition], part);
+        }
+        let parameters = &definition.interface.parameters;
+        let Some(place) = parameters.place(parameter) else {
+            let error = parameters.unknown(owner, parameter, error);
+            return Err(match part_with(definitions, definition, parameter) {
+                Some(part) => {
+                    let outer = path.rfind('.').map_or("", |dot| &path[..=dot]);
+                    error.help(format!("did you mean `{outer}{part}.{parameter}`?"))
+                }
+                None => error,
+            });
+        };
+        let value = read_as(&definition.interface.defaults[place], value.trim())
+            .map_err(|wanted| error(format!("{} must be {wanted}", quoted(parameter))))?;
+        match self.0[node].values.insert(place, value) {
+            Some(_) => Err(error(format!("{} is set twice", quoted(path.trim())))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The first of a model's own parts that has this parameter.
+fn part_with<'a>(
+    definitions: &[Definition<'a>],
+    outer: &Definition<'a>,
+    parameter: &str,
+) -> Option<&'a str> {
+    let has_it = |index: usize| definitions[index].interface.parameters.place(parameter).is_some();
+    let place = outer.parts().iter().position(|part| has_it(part.definition))?;
+    Some(outer.network()?.names.at(place).text)
+}
+
+/// Reads `text` as the kind of `default`, or says what it should have been.
+fn read_as(default: &Value, text: &str) -> Result<Value, String> {
+    let value = match Kind::of(default) {
+        Kind::Duration => {
+            let duration = text.parse::<Duration>();
+            return duration.map(Value::from).map_err(|error| format!("a duration: {error}"));
+        }
+        Kind::Integer => text.parse().ok().map(Value::Integer),
+        Kind::Real => text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real),
+        Kind::Bool => text.to_ascii_lowercase().parse().ok().map(Value::Bool),
+        Kind::Text => {
+            let inside = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+            Some(inside.unwrap_or(text).into())
+        }
+        Kind::Foreign => None,
+    };
+    value.ok_or_else(|| format!("{}, like its default, {default}", Kind::of(default)))
+}

@@ -1,0 +1,91 @@
+//! A model's text, however it was saved, and places in it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+
+use crate::Diagnostic;
+
+const MOST_BYTES: usize = 32 << 20;
+
+/// A stretch of a [`Source`], in bytes, and the line on which it starts.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span {
+    pub(super) start: u32,
+    pub(super) end: u32,
+    pub(super) line: u32,
+}
+
+impl Span {
+    /// From the start of this span to the end of `last`.
+    pub(super) fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+}
+
+/// The text of one file. Its lines end in `\n`, and it has no byte order mark.
+pub(super) struct Source {
+    pub(super) name: String,
+    pub(super) text: String,
+}
+
+impl Source {
+    pub(super) fn new(name: &str, text: &str) -> Result<Self, Diagnostic> {
+        check_size(name, text.len())?;
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        Ok(Self { name: name.to_owned(), text: text.replace("\r\n", "\n").replace('\r', "\n") })
+    }
+
+    pub(super) fn read(path: &Path) -> Result<Self, Diagnostic> {
+        let name = path.display().to_string();
+        let mut bytes = Vec::new();
+        // A pipe or a device has no size to ask for, and may have no end.
+        File::open(path)
+            .and_then(|file| file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| {
+                Diagnostic::new(format!("cannot read the model: {error}")).in_file(&name)
+            })?;
+        check_size(&name, bytes.len())?;
+        let text = decode(&bytes).filter(|text| !text.contains('\0')).ok_or_else(|| {
+            Diagnostic::new("this is not a text file, or its encoding is unknown")
+                .in_file(&name)
+                .help("save the model as plain text, in UTF-8")
+        })?;
+        Self::new(&name, &text)
+    }
+
+    pub(super) fn at(&self, span: Span) -> &str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    /// A refusal that shows the line, with a mark under `span`.
+    pub(super) fn error(&self, span: Span, cause: impl Into<String>) -> Diagnostic {
+        let bytes = span.start as usize..span.end as usize;
+        Diagnostic::new(cause).in_file(&self.name).marking(&self.text, bytes)
+    }
+}
+
+fn check_size(name: &str, bytes: usize) -> Result<(), Diagnostic> {
+    if bytes <= MOST_BYTES {
+        return Ok(());
+    }
+    let cause = format!("the model is larger than the limit of {} MiB", MOST_BYTES >> 20);
+    Err(Diagnostic::new(cause).in_file(name))
+}
+
+fn decode(bytes: &[u8]) -> Option<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
+    let bytes = &bytes[mark..];
+    if encoding != UTF_8 {
+        return encoding.decode_without_bom_handling_and_without_replacement(bytes).map(Into::into);
+    }
+    // Piece by piece, so that one old byte in a comment does not garble the UTF-8 around it.
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    Some(text)
+}
