@@ -12,6 +12,9 @@ const MEASURED: [&str; 5] = ["time", "uncertainty", "earliest", "latest", "value
 const LIKE_UNCERTAINTY: [&str; 9] =
     ["error", "err", "tolerance", "accuracy", "sigma", "jitter", "unc", "±", "+/-"];
 
+/// Columns that a person would apply to the times beside them.
+const ABOUT_TIMES: [&str; 6] = ["unit", "units", "time_unit", "tz", "timezone", "time_zone"];
+
 /// Places in a record. There is a `time`, or both bounds, or all three; and there is a `port`
 /// unless there are `codes`.
 pub(super) struct Columns {
@@ -106,6 +109,9 @@ impl Columns {
                 notes.push(format!("the column {column} is not read; did you mean `{meant}`?"));
             } else if matches!(name, "earliest" | "latest") {
                 notes.push(format!("the column {column} is not read; another gives the times"));
+            } else if ABOUT_TIMES.contains(&name) {
+                notes
+                    .push(format!("the column {column} is not read, and changes no time or value"));
             }
         }
         Ok(())

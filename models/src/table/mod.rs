@@ -28,6 +28,7 @@ mod encoding;
 mod flags;
 mod header;
 mod heading;
+mod midnight;
 mod names;
 mod numbers;
 mod records;

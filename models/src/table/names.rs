@@ -14,4 +14,12 @@ impl Names {
     pub(super) fn share(&mut self, name: &str) -> Text {
         self.get(name).unwrap_or_else(|| self.0.entry(name.into()).or_insert(name.into()).clone())
     }
+
+    /// Two names that differ in case or spacing alone, if there are any.
+    pub(super) fn look_alikes(&self) -> Option<[&str; 2]> {
+        let folded = |name: &str| name.to_lowercase().replace(char::is_whitespace, "");
+        let mut names: Vec<_> = self.0.keys().map(|name| (folded(name), &**name)).collect();
+        names.sort();
+        names.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| [pair[0].1, pair[1].1])
+    }
 }

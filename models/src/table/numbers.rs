@@ -1,7 +1,7 @@
 //! Decimal points and decimal commas.
 //!
 //! `0,5` has one reading, but `1,234` has two, and so has `1.234` beside decimal commas. Each mark
-//! is read as a decimal one, and at the end the file as a whole must bear that out.
+//! is read as a decimal one, and at the end its column, or else the file, must bear that out.
 
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -67,9 +67,10 @@ pub(super) fn split_digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 
-/// What a file has shown of one mark.
-#[derive(Default)]
+/// What one column has shown of one mark.
 struct Evidence {
+    column: usize,
+    mark: char,
     /// Whether some number has it where it can only be a decimal mark.
     decimal: bool,
     /// The first number in which it could separate thousands, with its line.
@@ -79,16 +80,14 @@ struct Evidence {
 /// The numbers of one file.
 pub(super) struct Numbers {
     delimiter: u8,
-    point: Evidence,
-    comma: Evidence,
+    evidence: Vec<Evidence>,
     /// Reused, so that a row allocates nothing.
     buffer: String,
 }
 
 impl Numbers {
     pub(super) fn new(delimiter: u8) -> Self {
-        let (point, comma) = Default::default();
-        Self { delimiter, point, comma, buffer: String::new() }
+        Self { delimiter, evidence: Vec::new(), buffer: String::new() }
     }
 
     pub(super) fn commas_delimit(&self) -> bool {
@@ -100,10 +99,11 @@ impl Numbers {
         &'a mut self,
         numeral: Numeral<'a>,
         suffix: &str,
+        column: usize,
         line: u32,
     ) -> &'a str {
-        if numeral.fraction.is_some() {
-            let evidence = if numeral.has_comma() { &mut self.comma } else { &mut self.point };
+        if let Some((mark, _)) = numeral.fraction {
+            let evidence = self.evidence_of(column, mark);
             if numeral.may_be_grouped() {
                 evidence.doubtful.get_or_insert_with(|| (numeral.text.to_owned(), line));
             } else {
@@ -123,27 +123,42 @@ impl Numbers {
         &self.buffer
     }
 
+    fn evidence_of(&mut self, column: usize, mark: char) -> &mut Evidence {
+        let known =
+            self.evidence.iter().position(|seen| (seen.column, seen.mark) == (column, mark));
+        let place = known.unwrap_or_else(|| {
+            self.evidence.push(Evidence { column, mark, decimal: false, doubtful: None });
+            self.evidence.len() - 1
+        });
+        &mut self.evidence[place]
+    }
+
     /// Refuses a number whose mark may well separate thousands.
     pub(super) fn finish(self, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
         // Semicolons delimit where the comma is the decimal mark, so they speak for it.
         let semicolons = self.delimiter == b';';
-        let Self { point, comma, .. } = &self;
-        if let Some((text, line)) = &comma.doubtful {
-            let presumed = semicolons && point.doubtful.is_none();
-            if point.decimal || !(comma.decimal || presumed) {
-                return Err(ambiguous(text, *line, "comma"));
-            } else if !comma.decimal {
-                notes.push(presumption(text, *line, "comma"));
-            }
-        }
-        if let Some((text, line)) = &point.doubtful {
-            if comma.decimal {
-                return Err(ambiguous(text, *line, "point"));
-            } else if semicolons && !point.decimal {
-                notes.push(presumption(text, *line, "point"));
+        let has_points = self.evidence.iter().any(|seen| seen.mark == '.');
+        for Evidence { column, mark, doubtful, .. } in &self.evidence {
+            let Some((text, line)) = doubtful else { continue };
+            let name = if *mark == ',' { "comma" } else { "point" };
+            match self.is_decimal(*mark, *column) {
+                Some(true) => {}
+                None if *mark == '.' && !semicolons => {}
+                None if *mark == '.' || (semicolons && !has_points) => {
+                    notes.push(presumption(text, *line, name));
+                }
+                Some(false) | None => return Err(ambiguous(text, *line, name)),
             }
         }
         Ok(())
+    }
+
+    /// Whether the column, or else the file, marks its decimals with `mark` alone, if either says.
+    fn is_decimal(&self, mark: char, column: usize) -> Option<bool> {
+        let proofs = || self.evidence.iter().filter(|seen| seen.decimal);
+        let own = proofs().any(|seen| seen.column == column);
+        let mut proofs = proofs().filter(|seen| !own || seen.column == column).peekable();
+        proofs.peek().is_some().then(|| proofs.all(|seen| seen.mark == mark))
     }
 }
 

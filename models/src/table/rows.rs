@@ -9,11 +9,12 @@ use super::columns::Columns;
 use super::flags::Flags;
 use super::header::Header;
 use super::heading::{Heading, Unit};
+use super::midnight::MidnightWatch;
 use super::names::Names;
 use super::numbers::{Numbers, Numeral};
 use super::records::Record;
 use super::times::{self, Stamp, Unreadable};
-use super::values::Values;
+use super::values::{DEFAULT_VALUE, Values};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
@@ -53,11 +54,9 @@ pub(super) struct RowReader<'a> {
     used_default_uncertainty: bool,
     /// Whether a heading puts the times in another unit than seconds.
     rescaled: bool,
-    /// The least logged time so far, and the last row's. Neither includes an uncertainty.
+    /// The least logged time so far, before any uncertainty.
     earliest_logged: Option<Time>,
-    last_logged: Time,
-    /// The line of the first time of day that seems to be on the next day.
-    past_midnight: Option<u32>,
+    midnight: MidnightWatch,
 }
 
 impl<'a> RowReader<'a> {
@@ -77,8 +76,7 @@ impl<'a> RowReader<'a> {
             used_default_uncertainty: false,
             rescaled: times.any(|column| rescales(header.headings[column].unit)),
             earliest_logged: None,
-            last_logged: Time::ZERO,
-            past_midnight: None,
+            midnight: MidnightWatch::new(&header.headings),
         }
     }
 
@@ -87,9 +85,9 @@ impl<'a> RowReader<'a> {
             return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
         }
         let (earliest, latest) = self.bounds(record)?;
-        let value = match record.given(self.columns.value) {
-            Some(cell) => self.values.read(cell, record.line, &mut self.numbers)?,
-            None => Value::Integer(1),
+        let value = match self.columns.value {
+            Some(column) => self.values.read(record, column, &mut self.numbers)?,
+            None => DEFAULT_VALUE,
         };
         let mut name = |column| record.given(column).map(|name| self.names.share(name));
         let (source, clock) = (name(self.columns.source), name(self.columns.clock));
@@ -161,16 +159,11 @@ impl<'a> RowReader<'a> {
 
     /// The time that says on which day the row is.
     fn logged_time(&mut self, record: &Record<'_>, column: usize) -> Result<Time, Diagnostic> {
-        const HALF_A_DAY: Duration = Duration::from_secs(12 * 3_600);
         let time = self.time(record, column)?;
         self.earliest_logged = Some(self.earliest_logged.map_or(time, |other| other.min(time)));
-        if time.checked_add(HALF_A_DAY).is_some_and(|later| later < self.last_logged)
-            && self.kept.calendar.day().is_none()
-            && record.cell(column).contains(':')
-        {
-            self.past_midnight.get_or_insert(record.line);
+        if self.kept.calendar.day().is_none() && record.cell(column).contains(':') {
+            self.midnight.see(time, record)?;
         }
-        self.last_logged = time;
         Ok(time)
     }
 
@@ -211,7 +204,7 @@ impl<'a> RowReader<'a> {
             }
             Unit::Unstated => "",
         };
-        Ok(Stamp::Number(self.numbers.standard(numeral, suffix, record.line).parse()?))
+        Ok(Stamp::Number(self.numbers.standard(numeral, suffix, column, record.line).parse()?))
     }
 
     fn unreadable(&self, record: &Record<'_>, column: usize, why: impl Display) -> Diagnostic {
@@ -222,11 +215,9 @@ impl<'a> RowReader<'a> {
     pub(super) fn finish(mut self, notes: &mut Vec<String>) -> Result<Rows, Diagnostic> {
         self.numbers.finish(notes)?;
         self.values.finish(notes);
-        if let Some(line) = self.past_midnight {
-            notes.push(format!(
-                "the time on line {line} is over 12 hours before the row above it; \
-                 if it is on the next day, give dates"
-            ));
+        self.midnight.finish(notes);
+        if let Some([first, second]) = self.names.look_alikes().map(|pair| pair.map(quoted)) {
+            notes.push(format!("{first} and {second} are different sources or clocks"));
         }
         let Some(earliest) = self.earliest_logged else { return Ok(self.kept) };
         if self.default_uncertainty.is_some() && !self.used_default_uncertainty {

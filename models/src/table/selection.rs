@@ -11,7 +11,7 @@ use super::flags::{Flags, no_such_port};
 use super::heading::Heading;
 use super::names::Names;
 use super::records::Record;
-use super::wording::{counted, listed};
+use super::wording::{Tally, counted, listed};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
@@ -25,8 +25,10 @@ pub(super) struct Selection<'a> {
     /// The rows that passed the filters and had none of the codes, and the codes that they had.
     skipped: usize,
     other_codes: Sample,
-    /// How many rows were dropped for their spelling, and the line of the first.
-    misspelt: Option<(usize, u32)>,
+    /// The rows dropped for their spelling.
+    misspelt: Tally,
+    /// The rows dropped where `--where` found nothing to compare: they may be cut short.
+    blank: Tally,
 }
 
 /// That a column holds a text.
@@ -70,7 +72,8 @@ impl<'a> Selection<'a> {
             ports,
             skipped: 0,
             other_codes: Sample::default(),
-            misspelt: None,
+            misspelt: Tally::default(),
+            blank: Tally::default(),
         }
     }
 
@@ -81,8 +84,8 @@ impl<'a> Selection<'a> {
             (true, Some(column)) => Some(self.named_port(record.cell(column))?),
             (true, None) => self.coded_port(record)?,
         };
-        if port.is_none() && self.nearly_keeps(record) {
-            self.misspelt.get_or_insert((0, record.line)).0 += 1;
+        if port.is_none() {
+            self.tally_doubt(record);
         }
         Ok(port)
     }
@@ -128,11 +131,17 @@ impl<'a> Selection<'a> {
         Ok(found)
     }
 
-    fn nearly_keeps(&self, record: &Record<'_>) -> bool {
-        let nearly =
-            |test: &Test<'_>| plain(record.cell(test.column)).eq_ignore_ascii_case(test.plain);
-        self.filters.iter().all(nearly)
-            && (self.codes.is_empty() || self.codes.iter().any(|code| nearly(&code.test)))
+    /// Counts a dropped row that the user may have meant to keep.
+    fn tally_doubt(&mut self, record: &Record<'_>) {
+        let nearly = |test: &Test<'_>| test.nearly_holds(record);
+        let is_blank = |test: &Test<'_>| record.cell(test.column).is_empty();
+        if self.filters.iter().all(nearly) {
+            if self.codes.is_empty() || self.codes.iter().any(|code| nearly(&code.test)) {
+                self.misspelt.add(record.line);
+            }
+        } else if self.filters.iter().all(|filter| is_blank(filter) || nearly(filter)) {
+            self.blank.add(record.line);
+        }
     }
 
     /// Refuses to have dropped every row, and notes what was dropped.
@@ -161,12 +170,14 @@ impl<'a> Selection<'a> {
             let (column, code) = (heading(test).quoted(), quoted(test.wanted));
             notes.push(format!("{among}{column} never holds the code {code}"));
         }
-        if let Some((count, line)) = self.misspelt {
+        if let Some(rows) = self.misspelt.described("row") {
             notes.push(format!(
-                "skipped {}, starting on line {line}, that `--where` and `--port` would keep \
-                 but for case or zeros: they compare text, so `4` is not `04` or `4.0`",
-                counted(count, "row")
+                "skipped {rows} that `--where` and `--port` would keep but for case or zeros: \
+                 they compare text, so `4` is not `04` or `4.0`"
             ));
+        }
+        if let Some(rows) = self.blank.described("row") {
+            notes.push(format!("skipped {rows} with nothing in a column that `--where` tests"));
         }
         Ok(())
     }
@@ -182,14 +193,18 @@ impl<'a> Test<'a> {
         self.ever_held |= holds;
         holds
     }
+
+    fn nearly_holds(&self, record: &Record<'_>) -> bool {
+        plain(record.cell(self.column)).eq_ignore_ascii_case(self.plain)
+    }
 }
 
 /// The cell without the zeros that do not change a number.
-fn plain(mut cell: &str) -> &str {
-    if cell.bytes().any(|byte| byte == b'.' || byte == b',') {
-        cell = cell.trim_end_matches('0').trim_end_matches(['.', ',']);
+fn plain(cell: &str) -> &str {
+    let mut digits = cell.trim_start_matches(['+', '0']);
+    if digits.bytes().any(|byte| byte == b'.' || byte == b',') {
+        digits = digits.trim_end_matches('0').trim_end_matches(['.', ',']);
     }
-    let digits = cell.trim_start_matches(['+', '0']);
     if digits.is_empty() && !cell.is_empty() { "0" } else { digits }
 }
 

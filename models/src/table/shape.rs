@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::columns::Columns;
 use super::header::Header;
 use super::records::Record;
-use super::wording::counted;
+use super::wording::Tally;
 use crate::Diagnostic;
 
 pub(super) struct Shape {
@@ -17,8 +17,7 @@ pub(super) struct Shape {
     unguarded: usize,
     /// Whether a true cell of the first column cannot start with `#`.
     starts_with_time: bool,
-    /// How many comments there were, and the line of the first.
-    comments: Option<(usize, u32)>,
+    comments: Tally,
     /// The line of the first quoted cell that holds what looks like a row.
     swallowing: Option<u32>,
 }
@@ -32,7 +31,7 @@ impl Shape {
             named: last_named.map_or(0, |last| last + 1),
             unguarded: columns.port.filter(|_| columns.filters.is_empty()).unwrap_or(0),
             starts_with_time: [columns.time, columns.earliest].contains(&Some(0)),
-            comments: None,
+            comments: Tally::default(),
             swallowing: None,
         }
     }
@@ -46,7 +45,7 @@ impl Shape {
             self.swallowing = Some(record.line);
         }
         if self.is_comment(record) {
-            self.comments.get_or_insert((0, record.line)).0 += 1;
+            self.comments.add(record.line);
             return Ok(false);
         }
         let overflows = record.cells.len() > self.width || last >= self.named;
@@ -87,9 +86,8 @@ impl Shape {
     }
 
     pub(super) fn finish(self, notes: &mut Vec<String>) {
-        if let Some((count, line)) = self.comments {
-            let comments = counted(count, "comment");
-            notes.push(format!("skipped {comments} among the rows, starting on line {line}"));
+        if let Some(comments) = self.comments.described("comment") {
+            notes.push(format!("skipped {comments} among the rows"));
         }
         if let Some(line) = self.swallowing {
             notes.push(format!(

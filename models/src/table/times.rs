@@ -20,7 +20,7 @@ pub(super) enum Stamp {
 pub(super) enum Unreadable {
     #[error(transparent)]
     Number(#[from] ParseTimeError),
-    #[error("expected hours, minutes and seconds, such as 00:01:11.5")]
+    #[error("expected a time such as 00:01:11.5, or a date such as 2024-05-13 15:02:26.500")]
     NotHoursMinutesSeconds,
     #[error("it is ambiguous: hours and minutes, or minutes and seconds; write all three")]
     TwoFields,

@@ -4,8 +4,12 @@ use ffdevs_engine::Value;
 
 use super::names::Names;
 use super::numbers::{Numbers, Numeral};
+use super::records::Record;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+
+/// The value of a row that gives none.
+pub(super) const DEFAULT_VALUE: Value = Value::Integer(1);
 
 #[derive(Default)]
 pub(super) struct Values {
@@ -17,10 +21,14 @@ pub(super) struct Values {
 impl Values {
     pub(super) fn read(
         &mut self,
-        cell: &str,
-        line: u32,
+        record: &Record<'_>,
+        column: usize,
         numbers: &mut Numbers,
     ) -> Result<Value, Diagnostic> {
+        let (cell, line) = (record.cell(column), record.line);
+        if cell.is_empty() {
+            return Ok(DEFAULT_VALUE);
+        }
         // Between commas, a quoted `1,5` is as likely a list as a number.
         let numeral = Numeral::split(cell)
             .filter(|numeral| !(numeral.has_comma() && numbers.commas_delimit()))
@@ -28,7 +36,7 @@ impl Values {
                 matches!(numeral.unit, "" | "ns" | "us" | "µs" | "μs" | "ms" | "s" | "min" | "h")
             });
         let Some(numeral) = numeral else { return Ok(self.word(cell, line)) };
-        let text = numbers.standard(numeral, "", line);
+        let text = numbers.standard(numeral, "", column, line);
         let value = if !numeral.unit.is_empty() {
             text.parse().map(Value::Duration).map_err(|error| error.to_string())
         } else if numeral.is_integer() {

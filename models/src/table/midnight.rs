@@ -1,0 +1,57 @@
+//! Times of day without a date, in a log that runs past midnight.
+//!
+//! `00:00:01` is one second after time 0, whatever the row above it says. That would put the
+//! second day's rows among the first's.
+
+use ffdevs_engine::{Duration, Time};
+
+use super::heading::Heading;
+use super::records::Record;
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+const HALF_A_DAY: Duration = Duration::from_secs(12 * 3_600);
+
+pub(super) struct MidnightWatch {
+    /// A column of dates beside the times, and the first date in it.
+    date_column: Option<usize>,
+    first_date: Option<String>,
+    last: Time,
+    /// The line of the first time that seems to be on the next day.
+    fell_back: Option<u32>,
+}
+
+impl MidnightWatch {
+    pub(super) fn new(headings: &[Heading]) -> Self {
+        let date_column = headings.iter().position(|heading| heading.name == "date");
+        Self { date_column, first_date: None, last: Time::ZERO, fell_back: None }
+    }
+
+    /// Takes a row whose time is written as hours, minutes and seconds.
+    pub(super) fn see(&mut self, time: Time, record: &Record<'_>) -> Result<(), Diagnostic> {
+        if let Some(date) = record.given(self.date_column) {
+            let first = self.first_date.get_or_insert_with(|| date.to_owned());
+            if first != date {
+                let (first, date) = (quoted(first), quoted(date));
+                let cause =
+                    format!("the date changes from {first} to {date}, but the times hold none");
+                return Err(Diagnostic::new(cause)
+                    .help("put the date and the time in one column, as in 2024-05-13 15:02:26"));
+            }
+        }
+        if time.checked_add(HALF_A_DAY).is_some_and(|later| later < self.last) {
+            self.fell_back.get_or_insert(record.line);
+        }
+        self.last = time;
+        Ok(())
+    }
+
+    pub(super) fn finish(self, notes: &mut Vec<String>) {
+        if let Some(line) = self.fell_back {
+            notes.push(format!(
+                "the time on line {line} is over 12 hours before the one above it; \
+                 if it is on the next day, give dates"
+            ));
+        }
+    }
+}
