@@ -1,0 +1,81 @@
+//! Reading scenario tables and raw logs.
+
+// One test binary links faster than several, and they all share the fixtures below.
+#[path = "table/dates.rs"]
+mod dates;
+#[path = "table/files.rs"]
+mod files;
+#[path = "table/flags.rs"]
+mod flags;
+#[path = "table/properties.rs"]
+mod properties;
+#[path = "table/rows.rs"]
+mod rows;
+
+use ffdevs_engine::{Coupled, Input, Model, Ports, Scenario, Time};
+use ffdevs_models::Diagnostic;
+use ffdevs_models::table::{self, Options, Table};
+
+fn model() -> Model {
+    Model::new("Light", Coupled::new(Ports::new().input("button").input("reset"))).unwrap()
+}
+
+/// The options that these flags give. A value runs up to the next flag.
+fn options(flags: &str) -> Options {
+    let mut options = Options::default();
+    for flag in flags.split("--").skip(1) {
+        let (name, value) = flag.trim().split_once(' ').unwrap_or((flag.trim(), ""));
+        let value = value.to_owned();
+        match name {
+            "until" => options.until = Some(value),
+            "start" => options.start = Some(value),
+            "offset" => options.offsets.push(value),
+            "time" => options.time = Some(value),
+            "value" => options.value = Some(value),
+            "where" => options.filters.push(value),
+            "port" => options.ports.push(value),
+            "uncertainty" => options.uncertainty = Some(value),
+            "ordered" => options.ordered = true,
+            _ => panic!("no flag --{name}"),
+        }
+    }
+    options
+}
+
+fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<Table, Diagnostic> {
+    table::parse("log.csv", file.as_ref(), &model(), &options(flags))
+}
+
+/// The scenario of a file that needs no note.
+#[track_caller]
+fn read(file: impl AsRef<[u8]>, flags: &str) -> Scenario {
+    let table = parse(file, flags).unwrap();
+    assert_eq!(table.notes, [""; 0]);
+    table.scenario
+}
+
+/// The scenario of a file that gets one note, which says this.
+#[track_caller]
+fn noted(file: impl AsRef<[u8]>, flags: &str, says: &str) -> Scenario {
+    let table = parse(file, flags).unwrap();
+    assert!(matches!(&table.notes[..], [note] if note.contains(says)), "{:?}", table.notes);
+    table.scenario
+}
+
+/// Asserts that the file is refused with a message that says all of this.
+#[track_caller]
+fn refused(file: impl AsRef<[u8]>, flags: &str, says: &[&str]) {
+    let message = parse(file, flags).unwrap_err().to_string();
+    for words in says {
+        assert!(message.contains(words), "no {words:?} in {message}");
+    }
+}
+
+/// A press between two times in milliseconds, from this line.
+fn press(earliest: i64, latest: i64, line: u32) -> Input {
+    Input::between(Time::from_millis(earliest), Time::from_millis(latest), "button").line(line)
+}
+
+fn exact(millis: i64, line: u32) -> Input {
+    press(millis, millis, line)
+}
