@@ -1,6 +1,7 @@
 //! The `.devs` language, scenario readers, and ready models.
 
 mod diagnostic;
+pub mod examples;
 pub mod language;
 pub mod table;
 

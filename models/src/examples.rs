@@ -1,0 +1,93 @@
+//! Ready models, each with a scenario and a horizon.
+//!
+//! ```
+//! use ffdevs_models::{examples, language};
+//!
+//! let light = examples::find("light")?;
+//! let model = language::compile("light.devs", light.model(), &[])?;
+//! assert_eq!(model.inputs().collect::<Vec<_>>(), ["button"]);
+//! # Ok::<(), ffdevs_models::Diagnostic>(())
+//! ```
+
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+/// A model and a scenario for it, as the texts of their files.
+#[derive(Debug)]
+pub struct Example {
+    name: &'static str,
+    summary: &'static str,
+    model: &'static str,
+    scenario: &'static str,
+    until: &'static str,
+}
+
+impl Example {
+    /// What [`find`] knows it by. It is fit for a file name.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it does, in one line.
+    pub fn summary(&self) -> &'static str {
+        self.summary
+    }
+
+    /// The text of its `.devs` file.
+    pub fn model(&self) -> &'static str {
+        self.model
+    }
+
+    /// The text of its `.csv` file: only a header, if the model has no inputs.
+    pub fn scenario(&self) -> &'static str {
+        self.scenario
+    }
+
+    /// A horizon that suits the scenario, as `--until` takes it.
+    pub fn until(&self) -> &'static str {
+        self.until
+    }
+}
+
+macro_rules! examples {
+    ($($name:literal until $until:literal: $summary:literal,)*) => {
+        &[$(Example {
+            name: $name,
+            summary: $summary,
+            model: include_str!(concat!("../ready/", $name, ".devs")),
+            scenario: include_str!(concat!("../ready/", $name, ".csv")),
+            until: $until,
+        }),*]
+    };
+}
+
+static ALL: &[Example] = examples! {
+    "light" until "120": "a pedestrian light with a button: the paper's case study",
+    "crosswalk" until "300": "did a pedestrian wait more than 60 s for the walk signal?",
+    "passive" until "3": "takes any input, and does nothing",
+    "storage" until "6": "a memory cell that answers a query",
+    "binary-counter" until "6": "sends a carry for every second pulse",
+    "n-ary-counter" until "7": "sends a carry for every n-th pulse",
+    "infinite-counter" until "7": "counts pulses until it is asked",
+    "accumulator" until "7": "adds up numbers until it is asked",
+    "generator" until "7": "sends a job every period, whatever comes in",
+    "processor" until "20": "serves a queue of jobs, one at a time",
+    "schedule-preserving-light" until "120": "a light whose button never moves a timer",
+    "composed" until "3": "two parts that cut one input's interval into three pieces",
+    "four-generators" until "1.9": "four generators of uncertain period feed one processor",
+    "syndevs-m" until "30ns": "answers n with 10 - n after 5 ns",
+    "syndevs-m-infinity" until "4ns": "sends n messages in the one instant at n ns",
+};
+
+/// Every ready model, in the order in which to list them.
+pub fn all() -> &'static [Example] {
+    ALL
+}
+
+/// The ready model of this name. The refusal of any other offers the nearest.
+pub fn find(name: &str) -> Result<&'static Example, Diagnostic> {
+    ALL.iter().find(|example| example.name == name).ok_or_else(|| {
+        let error = Diagnostic::new(format!("there is no example {}", quoted(name)));
+        error.suggesting(name, "examples", ALL.iter().map(Example::name))
+    })
+}
