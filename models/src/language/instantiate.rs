@@ -121,7 +121,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// A setting goes before an argument, and an argument before the default.
+    /// A setting overrides an argument, and an argument overrides the default.
     fn bind(
         &self,
         definition: &Definition<'_>,
