@@ -3,6 +3,8 @@
 //! `0,5` has one reading, but `1,234` has two, and so has `1.234` beside decimal commas. Each mark
 //! is read as a decimal one, and at the end its column, or else the file, must bear that out.
 
+use ffdevs_engine::{Duration, ParseTimeError};
+
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
@@ -19,6 +21,7 @@ pub(super) struct Numeral<'a> {
 }
 
 impl<'a> Numeral<'a> {
+    #[inline]
     pub(super) fn split(text: &'a str) -> Option<Self> {
         let (whole, mut rest) = split_digits(unsigned(text));
         let mut fraction = None;
@@ -50,6 +53,19 @@ impl<'a> Numeral<'a> {
         self.whole.bytes().chain(fraction.bytes()).all(|digit| digit == b'0')
     }
 
+    /// It as seconds, if it is as plain as most times are. This spares them the general
+    /// parser and its 128-bit arithmetic.
+    fn plain_seconds(self) -> Option<Duration> {
+        let fraction = self.fraction.map_or("", |(_, digits)| digits);
+        let plain = self.text.starts_with(|c: char| c.is_ascii_digit())
+            && self.unit.is_empty()
+            && !self.has_exponent
+            && self.whole.len().max(fraction.len()) <= 9;
+        plain.then(|| {
+            Duration::from_nanos(decimal(self.whole, 9) + decimal(fraction, 9 - fraction.len()))
+        })
+    }
+
     /// Whether its mark could separate thousands.
     fn may_be_grouped(self) -> bool {
         self.fraction.is_some_and(|(_, digits)| digits.len() == 3)
@@ -61,6 +77,12 @@ impl<'a> Numeral<'a> {
 
 fn unsigned(text: &str) -> &str {
     text.strip_prefix(['-', '−', '+']).unwrap_or(text)
+}
+
+/// The number that is written as `digits` and then so many zeros, at most 18 digits in all.
+pub(super) fn decimal(digits: &str, zeros: usize) -> i64 {
+    let count = digits.bytes().fold(0, |count, digit| count * 10 + i64::from(digit - b'0'));
+    count * 10_i64.pow(zeros as u32)
 }
 
 pub(super) fn split_digits(text: &str) -> (&str, &str) {
@@ -94,14 +116,8 @@ impl Numbers {
         self.delimiter == b','
     }
 
-    /// The numeral with a decimal point and an ASCII minus, followed by `suffix`.
-    pub(super) fn standard<'a>(
-        &'a mut self,
-        numeral: Numeral<'a>,
-        suffix: &str,
-        column: usize,
-        line: u32,
-    ) -> &'a str {
+    /// Takes what a number shows of its column's decimal mark.
+    pub(super) fn see(&mut self, numeral: Numeral<'_>, column: usize, line: u32) {
         if let Some((mark, _)) = numeral.fraction {
             let evidence = self.evidence_of(column, mark);
             if numeral.may_be_grouped() {
@@ -110,6 +126,24 @@ impl Numbers {
                 evidence.decimal = true;
             }
         }
+    }
+
+    /// The duration that the numeral stands for, with `suffix` as its unit if it has none.
+    pub(super) fn duration(
+        &mut self,
+        numeral: Numeral<'_>,
+        suffix: &str,
+    ) -> Result<Duration, ParseTimeError> {
+        if let "" | "s" = suffix
+            && let Some(seconds) = numeral.plain_seconds()
+        {
+            return Ok(seconds);
+        }
+        self.standard(numeral, suffix).parse()
+    }
+
+    /// The numeral with a decimal point and an ASCII minus, followed by `suffix`.
+    pub(super) fn standard<'a>(&'a mut self, numeral: Numeral<'a>, suffix: &str) -> &'a str {
         if suffix.is_empty() && !numeral.has_comma() && numeral.text.is_ascii() {
             return numeral.text;
         }

@@ -102,7 +102,10 @@ impl<'a> Records<'a> {
     fn split_plain(&self, text: &'a str) -> (&'a str, &'a str) {
         let ends = |byte: u8| byte == self.delimiter || byte == b'\n' || byte == b'\r';
         let (cell, rest) = text.split_at(text.bytes().position(ends).unwrap_or(text.len()));
-        (cell.trim(), rest)
+        // Few cells have white space around them, and asking in ASCII is much quicker.
+        let bare = |end: Option<&u8>| end.is_none_or(u8::is_ascii_graphic);
+        let is_trimmed = bare(cell.as_bytes().first()) && bare(cell.as_bytes().last());
+        (if is_trimmed { cell } else { cell.trim() }, rest)
     }
 
     fn error(&self, cause: impl Into<String>) -> Diagnostic {

@@ -151,7 +151,7 @@ impl<'a> RowReader<'a> {
         if bounds.0 > bounds.1 {
             let [earliest, latest] = [earliest, latest].map(|column| quoted(record.cell(column)));
             return Err(Diagnostic::new(format!(
-                "the bounds are reversed: the earliest time, {earliest}, is after the latest, {latest}"
+                "the bounds are reversed: the earliest, {earliest}, is after the latest, {latest}"
             )));
         }
         Ok(bounds)
@@ -204,7 +204,8 @@ impl<'a> RowReader<'a> {
             }
             Unit::Unstated => "",
         };
-        Ok(Stamp::Number(self.numbers.standard(numeral, suffix, column, record.line).parse()?))
+        self.numbers.see(numeral, column, record.line);
+        Ok(Stamp::Number(self.numbers.duration(numeral, suffix)?))
     }
 
     fn unreadable(&self, record: &Record<'_>, column: usize, why: impl Display) -> Diagnostic {

@@ -3,7 +3,7 @@
 use ffdevs_engine::{Duration, ParseTimeError};
 
 use super::dates::{self, Date};
-use super::numbers::split_digits;
+use super::numbers::{decimal, split_digits};
 
 pub(super) const NANOS_PER_SECOND: i64 = 1_000_000_000;
 
@@ -112,6 +112,5 @@ fn fraction(digits: &str) -> Result<i64, ParseTimeError> {
     if finer.bytes().any(|digit| digit != b'0') {
         return Err(ParseTimeError::TooFine);
     }
-    let count = digits.bytes().fold(0, |count, digit| count * 10 + i64::from(digit - b'0'));
-    Ok(count * 10_i64.pow(9 - digits.len() as u32))
+    Ok(decimal(digits, 9 - digits.len()))
 }

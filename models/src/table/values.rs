@@ -36,7 +36,8 @@ impl Values {
                 matches!(numeral.unit, "" | "ns" | "us" | "µs" | "μs" | "ms" | "s" | "min" | "h")
             });
         let Some(numeral) = numeral else { return Ok(self.word(cell, line)) };
-        let text = numbers.standard(numeral, "", column, line);
+        numbers.see(numeral, column, line);
+        let text = numbers.standard(numeral, "");
         let value = if !numeral.unit.is_empty() {
             text.parse().map(Value::Duration).map_err(|error| error.to_string())
         } else if numeral.is_integer() {

@@ -71,7 +71,8 @@ fn the_header_shows_the_delimiter() {
 
 #[test]
 fn spaces_quotes_and_the_case_of_headings_change_nothing() {
-    let file = " TIME , \"Uncertainty\",Port\u{a0},value\n\"71.25\", 0.5 , \"button\" ,café\n5,0,button,2.5";
+    let file = " TIME , \"Uncertainty\",Port\u{a0},value\n\
+                \"71.25\", 0.5 , \"button\" ,café\n5,0,button,2.5";
     assert_eq!(read(file, ""), clean(2, 3));
 }
 

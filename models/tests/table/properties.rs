@@ -65,6 +65,17 @@ proptest! {
     }
 
     #[test]
+    fn a_cell_means_what_the_same_text_means_as_a_time(
+        whole in prop_oneof![0..100_u64, 0..20_000_000_000_u64],
+        (fraction, places) in (0..1_000_u32, 0..12_usize),
+    ) {
+        let cell = format!("{whole}.{fraction:0places$}");
+        let read = parse(format!("time,port\n{cell},button"), "").map(|table| table.scenario);
+        let input = cell.parse().map(|time| Input::between(time, time, "button").line(2));
+        prop_assert_eq!(read.ok(), input.ok().map(|input| Scenario::new([input])));
+    }
+
+    #[test]
     fn dates_that_jiff_writes_keep_their_distances(
         rows in prop::collection::vec((-1_i64 << 60..1 << 61, -56..=56), 1..5),
     ) {
@@ -108,7 +119,8 @@ proptest! {
             prop_assert!(error.line().unwrap_or(1) <= file.split(['\n', '\r']).count());
         }
         for flag in ["--until ", "--ordered --offset log=", "--where ", "--port "] {
-            let _ = parse("time,port\n2024-05-13,button", &(flag.to_owned() + &text.replace("--", "")));
+            let flags = flag.to_owned() + &text.replace("--", "");
+            let _ = parse("time,port\n2024-05-13,button", &flags);
         }
     }
 }
