@@ -1,16 +1,40 @@
-//! Explores every trajectory of a Parallel DEVS model whose input times are uncertain.
+//! Finds every trajectory of a Parallel DEVS model whose input times are measured, not exact.
+//!
+//! Implement [`Atomic`], describe the measurements in a [`Scenario`], and [`explore`]. Larger models
+//! are [`Coupled`]. This crate reads no files, and is all that a Rust model needs.
+//!
+//! ```
+#![doc = include_str!("../examples/watchdog.rs")]
+//! ```
 
+mod agenda;
 mod atomic;
+mod branch;
+mod choice;
+mod cloning;
 mod context;
 mod coupled;
+mod explorer;
+mod limits;
 mod model;
+mod network;
 mod part;
+mod plan;
 mod scenario;
+mod script;
+mod simulation;
+mod stall;
+mod timeline;
 
 pub use atomic::{Atomic, Confluent, Delay, Ports, Timer};
 pub use context::{Bag, Context, Elapsed, Message, Port};
 pub use coupled::{Component, Coupled};
+pub use explorer::{Explorer, explore, simulate};
 pub use ffdevs_intervals::{Duration, Interval, ParseTimeError, Seconds, Time};
-pub use ffdevs_trees::{State, Text, Value};
+pub use ffdevs_trees::{
+    Count, DrawError, Ending, Failure, Graph, Image, Limit, ParseWitnessError, State, Step, Text,
+    Trajectory, Value, View, Witness,
+};
 pub use model::{Model, ModelError};
+pub use plan::ScenarioError;
 pub use scenario::{Input, Scenario};

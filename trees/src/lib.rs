@@ -1,10 +1,45 @@
-//! The trajectory graph, its queries and its pictures. Knows no simulator.
+//! The trajectory graph: its count, its trajectories and witnesses, and its text and pictures.
+//! Knows no simulator.
+//!
+//! `ffdevs-engine` makes a [`Graph`], and exports what is here. A [`Witness`] can also be read back:
+//!
+//! ```
+//! use ffdevs_trees::Witness;
+//!
+//! let witness = Witness::from_json(r#"{"witness": {"inputs": [5.5, 70.25]}}"#)?;
+//! assert_eq!(witness.inputs[1].to_string(), "70.25");
+//! # Ok::<(), ffdevs_trees::ParseWitnessError>(())
+//! ```
 
+mod builder;
+mod count;
+mod edges;
+mod ending;
+mod graph;
+mod json;
+mod legend;
+mod list;
+mod loops;
+mod outline;
+mod picture;
+mod solve;
 mod state;
+mod store;
+mod text;
+mod trajectory;
+mod unfold;
 mod value;
+mod witness;
+mod words;
 
+pub use count::Count;
+pub use ending::{Ending, Failure, Limit};
+pub use graph::Graph;
+pub use picture::{DrawError, Image, View};
 pub use state::State;
+pub use trajectory::{Step, Trajectory};
 pub use value::{Text, Value};
+pub use witness::{ParseWitnessError, Witness};
 
 // Shared between the ffdevs crates, and no promise to anyone else.
 #[doc(hidden)]

@@ -3,6 +3,9 @@
 use ffdevs_intervals::Duration;
 use ffdevs_intervals::zone::{Constraint, Point, Zone};
 
+pub use crate::builder::{Builder, Draft, NodeId, Target};
+pub use crate::legend::{Clock, Legend, Row};
+pub use crate::trajectory::Event;
 use crate::{State, Value};
 
 /// An atomic part, numbered in declaration order.
@@ -89,4 +92,17 @@ impl Timing<'_> {
         debug_assert!(possible, "only steps that can happen are recorded");
         zone
     }
+}
+
+/// All that is kept of one step, or of one way to end.
+#[derive(Clone, Copy, Debug)]
+pub struct Record<'a> {
+    /// The rows taken, in file order.
+    pub rows: &'a [RowId],
+    /// The rest of its label.
+    pub effect: &'a Effect,
+    /// What else happened.
+    pub notes: &'a [Note],
+    /// What it says about time.
+    pub timing: Timing<'a>,
 }

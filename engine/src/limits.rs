@@ -1,0 +1,87 @@
+//! The limits of one exploration, and the watch that is kept on them.
+
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use ffdevs_trees::record::{Legend, PartId};
+use ffdevs_trees::{Failure, Limit};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub(crate) nodes: usize,
+    pub(crate) timeout: Option<Duration>,
+    /// Bytes that the process may grow by.
+    pub(crate) memory: usize,
+    /// Steps that may follow one another while no time has to pass.
+    pub(crate) instant_steps: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { nodes: usize::MAX, timeout: None, memory: 4_000_000_000, instant_steps: 250_000 }
+    }
+}
+
+impl Limits {
+    /// The failure of a branch that has passed `instant_steps`, driven by these parts' timers.
+    pub(crate) fn stalled(&self, legend: &Legend, drivers: &BTreeSet<PartId>) -> Failure {
+        let parts = drivers.iter().map(|part| legend.parts[part.index()].clone()).collect();
+        let cause = format!(
+            "over {} steps while no time passes, which looks like a loop without end",
+            self.instant_steps
+        );
+        Failure::new(parts, cause)
+    }
+}
+
+/// Looks at the clock and at the memory. Once a limit is passed, it stays passed.
+pub(crate) struct Watch {
+    pub(crate) limits: Limits,
+    started: Instant,
+    resident_at_start: usize,
+    /// The milliseconds after the start at which to look at the memory again.
+    next_look: AtomicU64,
+    passed: OnceLock<Limit>,
+}
+
+fn resident() -> usize {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
+}
+
+impl Watch {
+    /// Reading the clock costs a tenth of a small step, so it is done after so many.
+    pub(crate) const STEPS_PER_LOOK: u32 = 16;
+    const MILLIS_PER_MEMORY_LOOK: u64 = 10;
+
+    pub(crate) fn new(limits: Limits) -> Self {
+        let (next_look, passed) = (AtomicU64::new(0), OnceLock::new());
+        Self { limits, started: Instant::now(), resident_at_start: resident(), next_look, passed }
+    }
+
+    pub(crate) fn stop(&self, limit: Limit) {
+        self.passed.get_or_init(|| limit);
+    }
+
+    /// The limit that was found to be passed.
+    pub(crate) fn passed(&self) -> Option<Limit> {
+        self.passed.get().copied()
+    }
+
+    /// Looks now.
+    pub(crate) fn look(&self) -> Option<Limit> {
+        let elapsed = self.started.elapsed();
+        if self.limits.timeout.is_some_and(|timeout| elapsed >= timeout) {
+            self.stop(Limit::Timeout);
+        }
+        let millis = elapsed.as_millis() as u64;
+        if millis >= self.next_look.load(Ordering::Relaxed) {
+            self.next_look.store(millis + Self::MILLIS_PER_MEMORY_LOOK, Ordering::Relaxed);
+            if resident().saturating_sub(self.resident_at_start) > self.limits.memory {
+                self.stop(Limit::Memory);
+            }
+        }
+        self.passed()
+    }
+}

@@ -1,0 +1,34 @@
+//! Goes through every sequence of answers that a step can be given, by running it again.
+
+use crate::timeline::Chooser;
+
+/// The answers to give first. Past them, each is `true`.
+#[derive(Debug, Default)]
+pub(crate) struct Script {
+    answers: Vec<bool>,
+    given: usize,
+}
+
+impl Chooser for Script {
+    fn choose(&mut self) -> bool {
+        if self.given == self.answers.len() {
+            self.answers.push(true);
+        }
+        self.given += 1;
+        self.answers[self.given - 1]
+    }
+}
+
+impl Script {
+    /// Moves on to the next sequence. Where none is left, it is empty again and says `false`.
+    pub(crate) fn advance(&mut self) -> bool {
+        self.given = 0;
+        while let Some(answer) = self.answers.pop() {
+            if answer {
+                self.answers.push(false);
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,64 @@
+//! The timeline's side of the transitions: timers, and comparisons of `elapsed`.
+
+use ffdevs_intervals::Duration;
+use ffdevs_trees::record::{Note, PartId};
+
+use super::{Chooser, Countdown, Due, Timeline, Urgency};
+use crate::atomic::Window;
+use crate::context::Stopwatch;
+use crate::network::Timers;
+
+struct Branching<'a, C> {
+    timeline: &'a mut Timeline,
+    chooser: &'a mut C,
+}
+
+impl Timeline {
+    /// The timers during the step that was selected.
+    pub(crate) fn timers<'a>(&'a mut self, chooser: &'a mut impl Chooser) -> impl Timers + 'a {
+        Branching { timeline: self, chooser }
+    }
+}
+
+/// A comparison that the zone leaves open splits it. These are the pre-image pieces.
+impl<C: Chooser> Stopwatch for Branching<'_, C> {
+    fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
+        let timeline = &mut *self.timeline;
+        let end = timeline.countdowns[part.index()].entered?.later(limit.as_nanos());
+        let constraint = timeline.trace.time.precedes(end, strict);
+        let within = timeline.zone.allows(constraint);
+        if !within || timeline.zone.implies(constraint) {
+            return Some(within);
+        }
+        let within = self.chooser.choose();
+        timeline.assume(if within { constraint } else { constraint.negated() });
+        timeline.trace.notes.push(Note::Compared { part, limit, strict, within });
+        Some(within)
+    }
+}
+
+impl<C: Chooser> Timers for Branching<'_, C> {
+    fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
+        let trace = &mut self.timeline.trace;
+        let due = window.map(|Window { shortest, longest, yields }| {
+            let width = (longest - shortest).as_nanos();
+            trace.notes.extend((width > 0).then_some(Note::Drew(part, longest)));
+            let urgency = match yields {
+                true => Urgency::Yields,
+                false if width > 0 && shortest > Duration::ZERO => Urgency::Later,
+                false => Urgency::Prompt,
+            };
+            Due { earliest: trace.time.later(shortest.as_nanos()), width, urgency }
+        });
+        let entered = reads_elapsed.then_some(trace.time);
+        self.timeline.set_countdown(part, Countdown { entered, due });
+    }
+
+    fn hold(&mut self, part: PartId) {
+        let Countdown { entered, due } = self.timeline.countdowns[part.index()];
+        let yields = due.is_some_and(|due| due.urgency == Urgency::Yields);
+        let urgency = if yields { Urgency::Yields } else { Urgency::Prompt };
+        let due = Some(Due { earliest: self.timeline.trace.time, width: 0, urgency });
+        self.timeline.set_countdown(part, Countdown { entered, due });
+    }
+}

@@ -1,0 +1,60 @@
+//! The ways in which a trajectory can end.
+
+use std::fmt;
+
+/// Why a trajectory has no more steps.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Nothing more happens by the horizon.
+    Horizon,
+    /// The model could not go on.
+    Failed(Failure),
+    /// The explorer stopped before it had followed this branch.
+    Cut(Limit),
+}
+
+/// An error or a panic in a model, or a branch that can go on without end while no time passes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Failure {
+    /// The paths of the parts at fault.
+    pub parts: Vec<String>,
+    /// What went wrong.
+    pub cause: String,
+}
+
+impl Failure {
+    #[doc(hidden)]
+    pub fn new(parts: Vec<String>, cause: impl Into<String>) -> Self {
+        Self { parts, cause: cause.into() }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}: {}", crate::words::list(self.parts.iter().cloned()), self.cause)
+    }
+}
+
+/// A limit that ends an exploration early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The number of nodes.
+    Nodes,
+    /// The time that it may take.
+    Timeout,
+    /// The memory that it may use.
+    Memory,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Nodes => "the node limit",
+            Self::Timeout => "the time limit",
+            Self::Memory => "the memory limit",
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! The finished graph, and the questions that it answers.
+
+use std::collections::VecDeque;
+
+use crate::count::Counts;
+use crate::list::{self, Walk};
+use crate::store::Store;
+use crate::{Count, Ending, Limit, Trajectory};
+
+/// Every trajectory of a model in a scenario. Trajectories that come to the same state at the
+/// same times share what follows, so billions of them can fit in a few hundred nodes.
+pub struct Graph {
+    pub(crate) store: Store,
+    pub(crate) counts: Counts,
+}
+
+impl Graph {
+    /// The number of trajectories, those that fail or are cut short included.
+    pub fn count(&self) -> Count {
+        self.counts.from(&[Store::source()])
+    }
+
+    /// The number of nodes. It is a statistic, and may differ between releases.
+    pub fn nodes(&self) -> usize {
+        self.store.nodes()
+    }
+
+    /// Whether every branch was followed to the horizon.
+    pub fn is_complete(&self) -> bool {
+        self.counts.limit.is_none()
+            && self.store.endings.iter().all(|ending| *ending == Ending::Horizon)
+    }
+
+    /// The limit that ended the exploration early, if one did.
+    pub fn limit(&self) -> Option<Limit> {
+        let mut limits = self.store.endings.iter().filter_map(|ending| match ending {
+            Ending::Cut(limit) => Some(*limit),
+            _ => None,
+        });
+        limits.next().or(self.counts.limit)
+    }
+
+    /// The trajectories, one at a time, in an order that is the same in every run.
+    pub fn trajectories(&self) -> impl Iterator<Item = Trajectory> + '_ {
+        Walk::new(&self.store)
+    }
+
+    /// For each different failure, a shortest trajectory that ends in it.
+    pub fn failures(&self) -> impl ExactSizeIterator<Item = Trajectory> + '_ {
+        let store = &self.store;
+        let mut wanted: Vec<_> =
+            store.endings.iter().map(|ending| matches!(ending, Ending::Failed(_))).collect();
+        let (mut found, mut ways_in) = (Vec::new(), Vec::new());
+        if wanted.contains(&true) {
+            ways_in = vec![None; store.shape.node_count()];
+            let (mut queue, mut edges) = (VecDeque::from([Store::source()]), Vec::new());
+            while let Some(node) = queue.pop_front() {
+                store.push_edges(node, &mut edges);
+                for edge in edges.drain(..) {
+                    let Some(target) = store.target(edge) else {
+                        let ending = store.edges.links(edge.index()).ending as usize - 1;
+                        found.extend(std::mem::take(&mut wanted[ending]).then_some(edge));
+                        continue;
+                    };
+                    if ways_in[target.index()].is_none() {
+                        ways_in[target.index()] = Some(edge);
+                        queue.push_back(target);
+                    }
+                }
+            }
+        }
+        found.into_iter().map(move |last| {
+            let back =
+                std::iter::successors(Some(last), |&edge| ways_in[store.origin(edge).index()]);
+            let mut path: Vec<_> = back.collect();
+            path.reverse();
+            list::along(store, &path)
+        })
+    }
+}
+
+impl std::fmt::Debug for Graph {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.headline())
+    }
+}

@@ -1,0 +1,192 @@
+//! Answers as JSON. It is written directly, because times are decimals that no float can hold.
+
+use std::fmt::Write;
+
+use ffdevs_intervals::{Interval, Seconds};
+
+use crate::{Ending, Failure, Graph, Limit, State, Step, Trajectory, Value, Witness};
+
+/// The most failures that a graph's JSON gives in full.
+const MOST_FAILURES: usize = 20;
+
+/// JSON text that is being written.
+#[derive(Default)]
+struct Json(String);
+
+impl Json {
+    fn build(write: impl FnOnce(&mut Self)) -> String {
+        let mut json = Self::default();
+        write(&mut json);
+        json.0
+    }
+
+    /// A number, `true`, `false` or `null`.
+    fn plain(&mut self, value: impl std::fmt::Display) {
+        write!(self.0, "{value}").expect("a string has room");
+    }
+
+    fn text(&mut self, text: &str) {
+        self.0.push_str(&serde_json::to_string(text).expect("text is JSON"));
+    }
+
+    /// Starts a member of the object that is open.
+    fn key(&mut self, name: &str) -> &mut Self {
+        if !self.0.ends_with('{') {
+            self.0.push_str(", ");
+        }
+        self.text(name);
+        self.0.push_str(": ");
+        self
+    }
+
+    fn object(&mut self, members: impl FnOnce(&mut Self)) {
+        self.0.push('{');
+        members(self);
+        self.0.push('}');
+    }
+
+    fn map<K: AsRef<str>, T>(
+        &mut self,
+        members: impl IntoIterator<Item = (K, T)>,
+        write: impl Fn(&mut Self, T),
+    ) {
+        self.object(|json| {
+            members.into_iter().for_each(|(name, value)| write(json.key(name.as_ref()), value))
+        });
+    }
+
+    fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
+        self.0.push('[');
+        for (place, item) in items.into_iter().enumerate() {
+            self.0.push_str(if place == 0 { "" } else { ", " });
+            write(self, item);
+        }
+        self.0.push(']');
+    }
+
+    fn value(&mut self, value: &Value) {
+        match value {
+            Value::Real(real) if !real.is_finite() => self.text(&real.to_string()),
+            Value::Integer(_) | Value::Real(_) | Value::Bool(_) => self.plain(value),
+            Value::Text(text) => self.text(text),
+            Value::Duration(duration) => {
+                self.object(|json| json.key("seconds").plain(Seconds::from(*duration)))
+            }
+        }
+    }
+
+    fn interval(&mut self, interval: Interval) {
+        self.object(|json| {
+            json.key("min").plain(interval.min);
+            json.key("max").plain(interval.max);
+            json.key("min_open").plain(interval.min_open);
+            json.key("max_open").plain(interval.max_open);
+        });
+    }
+
+    fn state(&mut self, state: &State) {
+        self.object(|json| {
+            json.key("state").text(state.name());
+            json.key("vars").map(state.variables(), Self::value);
+        });
+    }
+
+    fn witness(&mut self, witness: &Witness) {
+        self.object(|json| {
+            json.key("inputs").list(&witness.inputs, Self::plain);
+            json.key("offsets").map(&witness.offsets, Self::plain);
+            json.key("delays")
+                .map(&witness.delays, |json, lengths| json.list(lengths, Self::plain));
+        });
+    }
+
+    /// The members that say when a step happens, and why.
+    fn occasion(&mut self, step: Step<'_>) {
+        self.key("time").interval(step.time());
+        self.key("inputs").list(step.inputs(), Self::plain);
+        self.key("timeouts").list(step.timeouts(), Self::text);
+    }
+
+    fn step(&mut self, step: Step<'_>) {
+        self.object(|json| {
+            json.occasion(step);
+            json.key("states").map(step.states(), Self::state);
+            json.key("outputs").list(step.outputs(), |json, (port, value)| {
+                json.object(|json| {
+                    json.key("port").text(port);
+                    json.key("value").value(value);
+                });
+            });
+        });
+    }
+
+    /// The members that say what failed, and in which step.
+    fn failure(&mut self, trajectory: &Trajectory, failure: &Failure) {
+        self.key("parts").list(&failure.parts, |json, part| json.text(part));
+        self.key("cause").text(&failure.cause);
+        self.occasion(Step { legend: &trajectory.legend, event: &trajectory.last });
+    }
+
+    /// The members that say why an answer is incomplete.
+    fn shortfall(&mut self, limit: Option<Limit>, failures: impl Iterator<Item = Trajectory>) {
+        if let Some(limit) = limit {
+            self.key("limit").text(match limit {
+                Limit::Nodes => "nodes",
+                Limit::Timeout => "timeout",
+                Limit::Memory => "memory",
+            });
+        }
+        let mut failures = failures.take(MOST_FAILURES).peekable();
+        if failures.peek().is_some() {
+            self.key("failures").list(failures, |json, trajectory| {
+                json.object(|json| {
+                    if let Ending::Failed(failure) = trajectory.ending() {
+                        json.failure(&trajectory, failure);
+                    }
+                    json.key("witness").witness(trajectory.witness());
+                });
+            });
+        }
+    }
+}
+
+impl Witness {
+    /// One line of JSON, which [`Witness::from_json`] reads.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| json.witness(self))
+    }
+}
+
+impl Trajectory {
+    /// One line of JSON, as `ffdevs explore --list --json` prints it.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| {
+            json.object(|json| {
+                json.key("steps").list(self.steps(), Json::step);
+                json.key("witness").witness(self.witness());
+                json.key("complete").plain(*self.ending() == Ending::Horizon);
+                match self.ending() {
+                    Ending::Horizon => {}
+                    Ending::Failed(failure) => {
+                        json.key("failure").object(|json| json.failure(self, failure))
+                    }
+                    Ending::Cut(limit) => json.shortfall(Some(*limit), std::iter::empty()),
+                }
+            });
+        })
+    }
+}
+
+impl Graph {
+    /// One line of JSON, as `ffdevs explore --json` prints it.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| {
+            json.object(|json| {
+                json.key("trajectories").text(&self.count().to_string());
+                json.key("nodes").plain(self.nodes());
+                json.key("complete").plain(self.is_complete());
+                json.shortfall(self.limit(), self.failures());
+            });
+        })
+    }
+}

@@ -1,0 +1,129 @@
+//! The names and measurements that the numbers in a graph stand for.
+
+use ffdevs_intervals::{Duration, Interval, Seconds, Time};
+use jiff::civil::date;
+
+use crate::Value;
+use crate::record::RowId;
+
+/// What a graph or a trajectory needs to know of its model and its scenario.
+#[derive(Clone, Debug, Default)]
+pub struct Legend {
+    /// The name of the model that runs.
+    pub model: String,
+    /// The path of each atomic part.
+    pub parts: Vec<String>,
+    /// The model's input ports.
+    pub inputs: Vec<String>,
+    /// The model's output ports.
+    pub outputs: Vec<String>,
+    /// The scenario's rows.
+    pub rows: Vec<Row>,
+    /// The clocks that have an offset. The first edge's variable `k + 1` is that of clock `k`.
+    pub clocks: Vec<Clock>,
+    /// When the model starts.
+    pub start: Time,
+    /// The horizon.
+    pub until: Time,
+    /// The day that starts at time 0, counted from 1970-01-01, where times are dates.
+    pub day: Option<i32>,
+}
+
+/// A measured input. Its bounds are as tight as its source's order makes them.
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// The least time, by its own clock.
+    pub earliest: Time,
+    /// The greatest time, by its own clock.
+    pub latest: Time,
+    /// The place of its port.
+    pub port: u32,
+    /// What it carries.
+    pub value: Value,
+    /// Its line in the file.
+    pub line: Option<u32>,
+    /// The place of its clock, if that has an offset.
+    pub clock: Option<u32>,
+    /// The row before it in its source.
+    pub previous: Option<RowId>,
+}
+
+/// A clock whose offset is unknown.
+#[derive(Clone, Debug)]
+pub struct Clock {
+    /// Its name.
+    pub name: String,
+    /// The least offset that puts none of its rows before the start.
+    pub least: Duration,
+    /// The greatest offset.
+    pub most: Duration,
+}
+
+const SECOND: i128 = Seconds::NANO * 1_000_000_000;
+
+impl Legend {
+    /// `line 7`, or `input 6` for a row that is from no file.
+    pub fn row_name(&self, row: RowId) -> String {
+        match self.rows[row.index()].line {
+            Some(line) => format!("line {line}"),
+            None => format!("input {}", row.index() + 1),
+        }
+    }
+
+    /// An instant for people: `71.5 s`, or `15:07:14.2`.
+    pub fn instant(&self, time: impl Into<Seconds>) -> String {
+        let time = time.into();
+        self.interval(Interval::closed(time, time))
+    }
+
+    /// An interval for people: `[70, 71) s`, or `[15:07:13.7, 15:07:14.7]`.
+    pub fn interval(&self, interval: Interval) -> String {
+        let reach = self.start.as_nanos().unsigned_abs().max(self.until.as_nanos().unsigned_abs());
+        let (scale, unit) = match reach {
+            _ if self.day.is_some() => (1, ""),
+            1..1_000 => (1_000_000_000, " ns"),
+            1_000..1_000_000 => (1_000_000, " us"),
+            _ => (1, " s"),
+        };
+        let end = |time: Seconds| match self.day {
+            Some(day) => time_of_day(day, time),
+            None => Seconds::from_attos(time.as_attos() * scale).to_string(),
+        };
+        if interval.min == interval.max {
+            return format!("{}{unit}", end(interval.min));
+        }
+        let left = if interval.min_open { '(' } else { '[' };
+        let right = if interval.max_open { ')' } else { ']' };
+        format!("{left}{}, {}{right}{unit}", end(interval.min), end(interval.max))
+    }
+
+    /// The stretch that is covered: `from 0 s to 120 s`.
+    pub(crate) fn stretch(&self) -> String {
+        let on_first_day = (0..86_400 * SECOND).contains(&Seconds::from(self.start).as_attos());
+        let date =
+            self.day.filter(|_| on_first_day).map(|day| date_of(day.into())).unwrap_or_default();
+        format!("from {date}{} to {}", self.instant(self.start), self.instant(self.until))
+    }
+}
+
+/// The date, and a space after it.
+fn date_of(day: i64) -> String {
+    let date = jiff::Span::new().try_days(day).and_then(|days| date(1970, 1, 1).checked_add(days));
+    date.map_or_else(|_| format!("day {day} "), |date| format!("{date} "))
+}
+
+/// The time of day, with its date unless that is the first.
+fn time_of_day(first_day: i32, time: Seconds) -> String {
+    let (whole, fraction) =
+        (time.as_attos().div_euclid(SECOND), time.as_attos().rem_euclid(SECOND));
+    let (days, second) = (whole.div_euclid(86_400) as i64, whole.rem_euclid(86_400));
+    let date = if days == 0 { String::new() } else { date_of(i64::from(first_day) + days) };
+    let fraction = Seconds::from_attos(fraction).to_string();
+    format!(
+        "{date}{:02}:{:02}:{:02}{}",
+        second / 3600,
+        second / 60 % 60,
+        second % 60,
+        &fraction[1..]
+    )
+}

@@ -1,0 +1,157 @@
+//! The trajectories one by one, each with its tightest times and a witness.
+
+use ffdevs_intervals::Interval;
+use ffdevs_intervals::zone::Zone;
+use petgraph::graph::EdgeIndex;
+
+use crate::record::Event;
+use crate::store::{Group, Store};
+use crate::unfold::Place;
+use crate::{Trajectory, solve};
+
+/// One level of a depth-first walk of the tree.
+struct Level {
+    place: Place,
+    /// The labels not yet done with, in reverse. The walk stands on the last.
+    groups: Vec<Group>,
+}
+
+impl Level {
+    fn group(&self) -> &Group {
+        self.groups.last().expect("a level that is done with is dropped")
+    }
+}
+
+/// Walks the tree. It holds one path at a time.
+pub(crate) struct Walk<'a> {
+    store: &'a Store,
+    levels: Vec<Level>,
+}
+
+impl<'a> Walk<'a> {
+    pub(crate) fn new(store: &'a Store) -> Self {
+        let mut walk = Self { store, levels: Vec::new() };
+        walk.enter(Place::source());
+        walk
+    }
+
+    fn enter(&mut self, place: Place) {
+        let mut groups = place.groups(self.store);
+        groups.reverse();
+        self.levels.push(Level { place, groups });
+    }
+}
+
+impl Iterator for Walk<'_> {
+    type Item = Trajectory;
+
+    fn next(&mut self) -> Option<Trajectory> {
+        loop {
+            let level = self.levels.last_mut()?;
+            let Some(group) = level.groups.last() else {
+                self.levels.pop();
+                self.levels.last_mut()?.groups.pop();
+                continue;
+            };
+            if self.store.ending(group[0]).is_some() {
+                let found = trajectory(self.store, &self.levels);
+                self.levels.last_mut()?.groups.pop();
+                return Some(found);
+            }
+            let (_, next) = level.place.follow(self.store, group);
+            self.enter(next);
+        }
+    }
+}
+
+/// The trajectory of one path from the source to an ending.
+pub(crate) fn along(store: &Store, path: &[EdgeIndex]) -> Trajectory {
+    let mut place = Place::source();
+    let levels = path.iter().map(|&edge| {
+        let (_, next) = place.follow(store, &[edge]);
+        Level {
+            place: std::mem::replace(&mut place, next),
+            groups: vec![Group::from_elem(edge, 1)],
+        }
+    });
+    trajectory(store, &levels.collect::<Vec<_>>())
+}
+
+fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
+    let path = first_path(store, levels);
+    let records: Vec<_> = path.iter().map(|&edge| store.record(edge)).collect();
+    let witness = solve::witness(&store.legend, &records);
+    let events = records.iter().zip(tightest_times(store, levels));
+    let mut events: Vec<_> = events
+        .map(|(record, time)| Event {
+            time,
+            rows: record.rows.to_vec(),
+            effect: record.effect.clone(),
+        })
+        .collect();
+    let ending = store.ending(path[path.len() - 1]).expect("the path ends").clone();
+    let last = events.pop().expect("the path has an edge");
+    Trajectory::new(store.legend.clone(), events, last, ending, witness)
+}
+
+/// One of the paths that have these labels. Each can happen, because every edge into a node
+/// reaches the whole of its zone.
+fn first_path(store: &Store, levels: &[Level]) -> Vec<EdgeIndex> {
+    let mut wanted = None;
+    let backwards = levels.iter().rev().map(|level| {
+        let edge = *level
+            .group()
+            .iter()
+            .find(|&&edge| store.target(edge) == wanted)
+            .expect("a path leads here");
+        wanted = Some(store.origin(edge));
+        edge
+    });
+    let mut path: Vec<_> = backwards.collect();
+    path.reverse();
+    path
+}
+
+/// When each step can happen, given all the others: a pass from the ending back to the source.
+fn tightest_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
+    let mut times = Vec::with_capacity(levels.len());
+    // For each member of the next place, the parts of its zone from which the rest can follow.
+    let mut onward: Vec<Vec<Zone>> = Vec::new();
+    for (depth, level) in levels.iter().enumerate().rev() {
+        let mut here = vec![Vec::new(); level.place.0.len()];
+        let mut time: Option<Interval> = None;
+        for &edge in level.group() {
+            let (timing, (member, step)) =
+                (store.edges.timing(edge.index()), level.place.step_zone(store, edge));
+            let mut keep = |mut zone: Zone| {
+                let interval = zone.interval(timing.time);
+                time = Some(time.map_or(interval, |time| time.hull(interval)));
+                zone.truncate(level.place.0[member].1.size());
+                add_unless_included(&mut here[member], zone);
+            };
+            let Some(target) = store.target(edge) else {
+                keep(step);
+                continue;
+            };
+            for rest in
+                &onward[levels[depth + 1].place.position(target).expect("the edge leads there")]
+            {
+                let mut zone = step.clone();
+                if zone.constrain_projection(timing.kept, rest) {
+                    keep(zone);
+                }
+            }
+        }
+        times.push(time.expect("the trajectory can happen"));
+        onward = here;
+    }
+    times.reverse();
+    times
+}
+
+fn add_unless_included(zones: &mut Vec<Zone>, zone: Zone) {
+    if !zones.iter().any(|other| other.includes(&zone)) {
+        zones.retain(|other| !zone.includes(other));
+        zones.push(zone);
+    }
+}

@@ -1,0 +1,164 @@
+//! Finds one choice of times, in round numbers, for a path.
+//!
+//! Each `< c` is first tightened to `≤ c − margin`. Values can then be picked one by one and never
+//! run out of room, as repeated midpoints would.
+
+use std::collections::BTreeMap;
+
+use ffdevs_intervals::Seconds;
+use ffdevs_intervals::zone::{Constraint, Matrix, Variable, Weight};
+
+use crate::Witness;
+use crate::record::{Legend, Note, PartId, Record};
+
+/// A closed bound, in attoseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Closed(i128);
+
+impl Weight for Closed {
+    const ZERO: Self = Self(0);
+    const NONE: Self = Self(i128::MAX);
+
+    fn plus(self, other: Self) -> Self {
+        if self == Self::NONE || other == Self::NONE { Self::NONE } else { Self(self.0 + other.0) }
+    }
+
+    fn shifted(self, nanos: i64) -> Self {
+        self.plus(Self(attos(nanos)))
+    }
+}
+
+fn attos(nanos: i64) -> i128 {
+    i128::from(nanos) * Seconds::NANO
+}
+
+/// A witness of the path, which leads from the source to an ending.
+pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Witness {
+    // A cycle of n strict bounds has room for a margin of 1/n ns, and n is below a billion.
+    let mut margins = (0..=9).rev().map(|power| 10_i128.pow(power));
+    let room = margins.find_map(|margin| room(path, margin)).expect("the path can happen");
+    let (offsets, times) = pick(path, &room);
+    Witness {
+        inputs: input_times(legend, path, &times, &offsets),
+        offsets: legend.clocks.iter().map(|clock| clock.name.clone()).zip(offsets).collect(),
+        delays: delays(legend, path, &times),
+    }
+}
+
+/// For each edge, the values of its variables from which the rest of the path can follow.
+fn room(path: &[Record<'_>], margin: i128) -> Option<Vec<Matrix<Closed>>> {
+    let mut rooms = Vec::with_capacity(path.len());
+    let mut rest: Option<Matrix<Closed>> = None;
+    for (place, Record { timing, .. }) in path.iter().enumerate().rev() {
+        let inherited = place.checked_sub(1).map_or(0, |before| path[before].timing.kept.len());
+        let mut room = Matrix::default();
+        for _ in 0..inherited + timing.fresh as usize {
+            room.add_variable();
+        }
+        let possible = rest.is_none_or(|rest| room.constrain_projection(timing.kept, &rest))
+            && timing.constraints.iter().all(|&Constraint { left, right, bound }| {
+                let bound =
+                    Closed(attos(bound.nanos()) - if bound.is_strict() { margin } else { 0 });
+                room.constrain(Constraint { left, right, bound })
+            });
+        if !possible {
+            return None;
+        }
+        rooms.push(room.clone());
+        room.truncate(inherited + 1);
+        rest = Some(room);
+    }
+    rooms.reverse();
+    Some(rooms)
+}
+
+/// The clocks' offsets, and the time of each edge.
+fn pick(path: &[Record<'_>], rooms: &[Matrix<Closed>]) -> (Vec<Seconds>, Vec<Seconds>) {
+    let (mut offsets, mut times) = (None, Vec::with_capacity(path.len()));
+    let mut values = vec![0];
+    for (Record { timing, .. }, room) in path.iter().zip(rooms) {
+        for fresh in room.variables().skip(values.len()) {
+            let known = || room.variables().zip(&values);
+            let above =
+                known().map(|(other, &value)| room.bound(fresh, other).plus(Closed(value))).min();
+            let below =
+                known().map(|(other, &value)| room.bound(other, fresh).plus(Closed(-value))).min();
+            let (Closed(above), Closed(below)) = above.zip(below).expect("the origin is known");
+            // It is the step's time that should be round, not the variable that it hangs on.
+            let base = if fresh == timing.time.variable { attos(timing.time.offset) } else { 0 };
+            values.push(roundest(base - below, base + above) - base);
+        }
+        let value = |variable: Variable, offset| values[variable.index()] + attos(offset);
+        times.push(Seconds::from_attos(value(timing.time.variable, timing.time.offset)));
+        offsets.get_or_insert_with(|| {
+            values[1..].iter().map(|&value| Seconds::from_attos(value)).collect()
+        });
+        let kept = timing.kept.iter().map(|point| value(point.variable, point.offset));
+        values = std::iter::once(0).chain(kept).collect();
+    }
+    (offsets.unwrap_or_default(), times)
+}
+
+/// Of the numbers from `low` to `high` with the fewest decimals, the nearest to the middle.
+fn roundest(low: i128, high: i128) -> i128 {
+    let grids = (0..=18).rev().map(|power| 10_i128.pow(power));
+    let mut nearest = grids.map(|grid| (low.midpoint(high) + grid / 2).div_euclid(grid) * grid);
+    nearest.find(|value| (low..=high).contains(value)).expect("the finest grid holds the middle")
+}
+
+/// A row that the path never takes comes after it, at its logged time where that is possible.
+fn input_times(
+    legend: &Legend,
+    path: &[Record<'_>],
+    times: &[Seconds],
+    offsets: &[Seconds],
+) -> Vec<Seconds> {
+    let mut taken = vec![None; legend.rows.len()];
+    for (record, &time) in path.iter().zip(times) {
+        for row in record.rows {
+            taken[row.index()] = Some(time);
+        }
+    }
+    let end = times[times.len() - 1];
+    let mut inputs: Vec<Seconds> = Vec::with_capacity(taken.len());
+    for (row, taken) in legend.rows.iter().zip(taken) {
+        inputs.push(taken.unwrap_or_else(|| {
+            let offset = row.clock.map_or(Seconds::ZERO, |clock| offsets[clock as usize]);
+            let (earliest, latest) =
+                (Seconds::from(row.earliest) + offset, Seconds::from(row.latest) + offset);
+            let middle = Seconds::from_attos(roundest(earliest.as_attos(), latest.as_attos()));
+            let time = if middle > end { middle } else { latest };
+            row.previous.map_or(time, |previous| time.max(inputs[previous.index()]))
+        }));
+    }
+    inputs
+}
+
+/// A delay that never runs out is given its greatest length.
+fn delays(
+    legend: &Legend,
+    path: &[Record<'_>],
+    times: &[Seconds],
+) -> BTreeMap<String, Vec<Seconds>> {
+    let mut drawn = BTreeMap::<PartId, (Seconds, Vec<Seconds>)>::new();
+    for (record, &time) in path.iter().zip(times) {
+        for note in record.notes {
+            match *note {
+                Note::Drew(part, longest) => {
+                    let (since, lengths) = drawn.entry(part).or_default();
+                    *since = time;
+                    lengths.push(longest.into());
+                }
+                Note::Expired(part) => {
+                    let (since, lengths) = drawn.get_mut(&part).expect("it was drawn");
+                    *lengths.last_mut().expect("it was drawn") = time - *since;
+                }
+                Note::Compared { .. } => {}
+            }
+        }
+    }
+    drawn
+        .into_iter()
+        .map(|(part, (_, lengths))| (legend.parts[part.index()].clone(), lengths))
+        .collect()
+}

@@ -1,0 +1,108 @@
+//! One trajectory, as a user reads it.
+
+use std::sync::Arc;
+
+use ffdevs_intervals::Interval;
+
+use crate::record::{Effect, Legend, RowId};
+use crate::{Ending, State, Value, Witness};
+
+/// A label and its time.
+#[derive(Clone, Debug)]
+pub struct Event {
+    /// When it happens.
+    pub time: Interval,
+    /// The rows taken.
+    pub rows: Vec<RowId>,
+    /// The rest of the label.
+    pub effect: Effect,
+}
+
+/// A sequence of steps that some choice of times produces.
+#[derive(Clone)]
+pub struct Trajectory {
+    pub(crate) legend: Arc<Legend>,
+    /// The start, which gives every part's first state, and then the steps. A model that fails
+    /// at the start has none.
+    pub(crate) events: Vec<Event>,
+    /// When it ends and, for a failure, the rows and timeouts of the step that failed.
+    pub(crate) last: Event,
+    ending: Ending,
+    witness: Witness,
+}
+
+impl Trajectory {
+    #[doc(hidden)]
+    pub fn new(
+        legend: Arc<Legend>,
+        events: Vec<Event>,
+        last: Event,
+        ending: Ending,
+        witness: Witness,
+    ) -> Self {
+        Self { legend, events, last, ending, witness }
+    }
+
+    /// The steps, in order.
+    pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'_>> + DoubleEndedIterator {
+        self.events.iter().skip(1).map(|event| Step { legend: &self.legend, event })
+    }
+
+    /// Why there are no more steps.
+    pub fn ending(&self) -> &Ending {
+        &self.ending
+    }
+
+    /// One choice of times that produces it.
+    pub fn witness(&self) -> &Witness {
+        &self.witness
+    }
+}
+
+impl std::fmt::Debug for Trajectory {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.to_json())
+    }
+}
+
+/// One step of a [`Trajectory`].
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    pub(crate) legend: &'a Legend,
+    pub(crate) event: &'a Event,
+}
+
+impl<'a> Step<'a> {
+    /// The tightest interval for its time, given the whole trajectory. The true set may have holes.
+    pub fn time(self) -> Interval {
+        self.event.time
+    }
+
+    /// The scenario's inputs that it takes, numbered from 1.
+    pub fn inputs(self) -> impl ExactSizeIterator<Item = usize> + use<'a> {
+        self.event.rows.iter().map(|row| row.index() + 1)
+    }
+
+    /// The parts that were due.
+    pub fn timeouts(self) -> impl ExactSizeIterator<Item = &'a str> {
+        self.event.effect.timeouts.iter().map(|part| &*self.legend.parts[part.index()])
+    }
+
+    /// Each part that was due or had a bag, with its state after the step.
+    pub fn states(self) -> impl ExactSizeIterator<Item = (&'a str, &'a State)> {
+        self.event
+            .effect
+            .states
+            .iter()
+            .map(|(part, state)| (&*self.legend.parts[part.index()], state))
+    }
+
+    /// What left the model: ports and values, in bag order.
+    pub fn outputs(self) -> impl ExactSizeIterator<Item = (&'a str, &'a Value)> {
+        self.event
+            .effect
+            .outputs
+            .iter()
+            .map(|(port, value)| (&*self.legend.outputs[*port as usize], value))
+    }
+}
