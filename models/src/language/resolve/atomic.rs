@@ -192,3 +192,23 @@ impl Checker<'_> {
         Err(self.source.error(name.span, cause).help(help))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::language::program::Body;
+    use crate::language::source::Source;
+    use crate::language::{parse, resolve};
+
+    #[test]
+    fn only_a_state_whose_reactions_use_elapsed_reads_it() {
+        let text = "atomic A { in x var late = false
+            state guard { on x if late or elapsed > 1 s stay  on x stay }
+            state plain { after 1 s -> guard  on x if late -> action }
+            state action { on x stay { late = 1 s < elapsed } } }";
+        let source = Source::new("m.devs", text).unwrap();
+        let definitions = resolve::definitions(&source, &parse::file(&source).unwrap()).unwrap();
+        let Body::Atomic(program) = &definitions[0].body else { panic!("it is atomic") };
+        let reads: Vec<_> = program.states.iter().map(|state| state.reads_elapsed).collect();
+        assert_eq!(reads, [true, false, true]);
+    }
+}

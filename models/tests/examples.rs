@@ -1,0 +1,206 @@
+//! Each ready model does what its comment says, in its own scenario.
+
+use std::collections::BTreeSet;
+
+use ffdevs_engine::{Graph, Trajectory, explore};
+use ffdevs_models::table::{self, Options};
+use ffdevs_models::{examples, language};
+
+fn explored_with(name: &str, rows: &str) -> Graph {
+    let example = examples::find(name).unwrap();
+    let model = language::compile(name, example.model(), &[]).unwrap();
+    let mut options = Options::default();
+    options.until = Some(example.until().to_owned());
+    let table = table::parse(name, rows.as_bytes(), &model, &options).unwrap();
+    let graph = explore(&model, &table.scenario).unwrap();
+    assert!(graph.is_complete(), "{name}");
+    graph
+}
+
+fn explored(name: &str) -> Graph {
+    explored_with(name, examples::find(name).unwrap().scenario())
+}
+
+/// What the trajectories come to, sorted and without repeats.
+fn distinct(graph: &Graph, view: fn(&Trajectory) -> Vec<String>) -> Vec<String> {
+    let views = graph.trajectories().map(|trajectory| view(&trajectory).join("; "));
+    views.collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+fn values(trajectory: &Trajectory) -> Vec<String> {
+    trajectory.steps().flat_map(|step| step.outputs()).map(|(_, value)| value.to_string()).collect()
+}
+
+fn output_times(trajectory: &Trajectory) -> Vec<String> {
+    let steps = trajectory.steps();
+    steps.flat_map(|step| step.outputs().map(move |_| format!("{} s", step.time()))).collect()
+}
+
+fn timeout_times(trajectory: &Trajectory) -> Vec<String> {
+    let steps = trajectory.steps().filter(|step| step.timeouts().len() > 0);
+    steps.map(|step| format!("{} s", step.time())).collect()
+}
+
+fn states(trajectory: &Trajectory) -> Vec<String> {
+    trajectory.steps().flat_map(|step| step.states()).map(|(_, state)| state.to_string()).collect()
+}
+
+#[test]
+fn each_example_opens_with_a_comment_and_has_its_known_count() {
+    let counts = examples::all().iter().map(|example| {
+        assert!(example.model().starts_with("# ") && !example.summary().contains('\n'));
+        format!("{} {}", example.name(), explored(example.name()).count())
+    });
+    assert_eq!(
+        counts.collect::<Vec<_>>(),
+        [
+            "light 3",
+            "crosswalk 2",
+            "passive 2",
+            "storage 3",
+            "binary-counter 3",
+            "n-ary-counter 3",
+            "infinite-counter 3",
+            "accumulator 3",
+            "generator 3",
+            "processor 3",
+            "schedule-preserving-light 3",
+            "composed 3",
+            "four-generators 75",
+            "syndevs-m 3",
+            "syndevs-m-infinity 1",
+        ]
+    );
+}
+
+#[test]
+fn an_unknown_example_is_refused_with_the_near_name() {
+    assert!(examples::find("ligth").unwrap_err().to_string().contains("did you mean `light`?"));
+}
+
+#[test]
+fn the_lights_second_press_comes_before_at_or_after_the_change_to_white() {
+    assert_eq!(
+        distinct(&explored("light"), states),
+        [
+            "called; white; red; called; white; red",
+            "called; white; red; white; red",
+            "called; white; red; white; white; red",
+        ]
+    );
+}
+
+#[test]
+fn one_wait_at_the_crosswalk_may_be_overdue_and_one_must_be() {
+    assert_eq!(
+        distinct(&explored("crosswalk"), timeout_times),
+        ["[159.5, 160.5] s; [259.5, 260.5] s", "[259.5, 260.5] s"]
+    );
+}
+
+#[test]
+fn the_passive_model_never_changes() {
+    assert_eq!(distinct(&explored("passive"), states), ["passive", "passive; passive"]);
+}
+
+#[test]
+fn storage_answers_with_the_old_value_or_the_new() {
+    assert_eq!(distinct(&explored("storage"), values), ["7", "9"]);
+}
+
+#[test]
+fn the_binary_counter_carries_at_every_second_pulse() {
+    assert_eq!(
+        distinct(&explored("binary-counter"), output_times),
+        [
+            "[1.5, 2.5] s; [4.75, 5.25] s",
+            "[2.25, 2.5) s; [4.75, 5.25] s",
+            "[2.25, 2.5] s; [4.75, 5.25] s"
+        ]
+    );
+}
+
+#[test]
+fn the_n_ary_counter_carries_at_every_third_pulse() {
+    assert_eq!(
+        distinct(&explored("n-ary-counter"), output_times),
+        [
+            "[2.5, 3.5] s; [5.75, 6.25] s",
+            "[3.25, 3.5) s; [5.75, 6.25] s",
+            "[3.25, 3.5] s; [5.75, 6.25] s"
+        ]
+    );
+}
+
+#[test]
+fn counters_lose_no_pulse_that_comes_with_others() {
+    let seven = format!("time,port\n{}", "1,pulse\n".repeat(7));
+    assert_eq!(distinct(&explored_with("binary-counter", &seven), values), ["1; 1; 1"]);
+    assert_eq!(distinct(&explored_with("n-ary-counter", &seven), values), ["1; 1"]);
+}
+
+#[test]
+fn the_infinite_counter_reports_each_pulse_in_one_answer_or_the_next() {
+    assert_eq!(distinct(&explored("infinite-counter"), values), ["2; 1", "3; 0"]);
+}
+
+#[test]
+fn the_accumulator_reports_each_number_in_one_sum_or_the_next() {
+    assert_eq!(distinct(&explored("accumulator"), values), ["15; 20", "35; 0"]);
+}
+
+#[test]
+fn the_generator_keeps_its_schedule_whenever_it_is_poked() {
+    assert_eq!(distinct(&explored("generator"), output_times), ["2 s; 4 s; 6 s"]);
+}
+
+#[test]
+fn the_processor_finishes_each_job_a_service_time_after_it_starts_it() {
+    assert_eq!(
+        distinct(&explored("processor"), output_times),
+        [
+            "(3.5, 4.5] s; (6.5, 7.5] s; [14.5, 15.5] s",
+            "[3.5, 4.5) s; (6.5, 7.5] s; [14.5, 15.5] s",
+            "[3.5, 4.5] s; [6.5, 7.5] s; [14.5, 15.5] s",
+        ]
+    );
+}
+
+#[test]
+fn a_press_never_moves_the_schedule_preserving_lights_times() {
+    let graph = explored("schedule-preserving-light");
+    assert_eq!(distinct(&graph, output_times), ["45 s; 60 s", "90 s; 105 s"]);
+}
+
+#[test]
+fn the_composed_model_has_three_pieces() {
+    let pieces = |trajectory: &Trajectory| {
+        let times = trajectory.steps().map(|step| format!("{} s", step.time()));
+        states(trajectory).into_iter().chain(times).collect()
+    };
+    assert_eq!(
+        distinct(&explored("composed"), pieces),
+        [
+            "ready(piece = 1); ready(piece = 1); [0.5, 1] s",
+            "ready(piece = 2); ready(piece = 1); (1, 2] s",
+            "ready(piece = 2); ready(piece = 2); (2, 2.5] s",
+        ]
+    );
+}
+
+#[test]
+fn three_of_the_four_generators_first_jobs_are_done_by_the_horizon() {
+    assert_eq!(distinct(&explored("four-generators"), values), ["1; 1; 1"]);
+}
+
+#[test]
+fn m_drops_an_input_that_is_replaced_within_five_nanoseconds() {
+    assert_eq!(distinct(&explored("syndevs-m"), values), ["4; 8", "4; 9; 8"]);
+}
+
+#[test]
+fn m_infinity_sends_n_messages_at_n_nanoseconds() {
+    let times = (1..=4).flat_map(|n| vec![format!("0.00000000{n} s"); n]);
+    let expected = times.collect::<Vec<_>>().join("; ");
+    assert_eq!(distinct(&explored("syndevs-m-infinity"), output_times), [expected]);
+}
