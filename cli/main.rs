@@ -1,2 +1,26 @@
-//! The `ffdevs` command.
-fn main() {}
+//! The `ffdevs` command: arguments, printing and the exit status.
+
+mod arguments;
+mod case_study;
+mod examples;
+mod explore;
+mod files;
+mod simulate;
+mod status;
+mod study;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::arguments::{Arguments, Command};
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Explore(arguments) => explore::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
+        Command::Examples(arguments) => examples::run(&arguments),
+        Command::CaseStudy(arguments) => case_study::run(&arguments),
+    };
+    status::conclude(outcome)
+}

@@ -114,6 +114,29 @@ impl Interval {
         Self { min, max, min_open, max_open: !max_closed }
     }
 
+    /// The times that lie in both, if any do.
+    pub fn intersection(self, other: Self) -> Option<Self> {
+        let (min, min_open) = (self.min, self.min_open).max((other.min, other.min_open));
+        let (max, max_closed) = (self.max, !self.max_open).min((other.max, !other.max_open));
+        let is_empty = min > max || (min == max && (min_open || !max_closed));
+        (!is_empty).then_some(Self { min, max, min_open, max_open: !max_closed })
+    }
+
+    /// The same times, as the fewest intervals, in order.
+    pub fn union(intervals: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut intervals: Vec<_> = intervals.into_iter().collect();
+        intervals.sort_by_key(|interval| (interval.min, interval.min_open));
+        intervals.dedup_by(|next, last| {
+            let touches =
+                next.min < last.max || (next.min == last.max && !(next.min_open && last.max_open));
+            if touches {
+                *last = last.hull(*next);
+            }
+            touches
+        });
+        intervals
+    }
+
     /// Whether `time` lies inside.
     pub fn contains(self, time: impl Into<Seconds>) -> bool {
         let time = time.into();

@@ -1,5 +1,7 @@
 //! The `.devs` language, scenario readers, and ready models.
 
+#[doc(hidden)]
+pub mod case_study;
 mod diagnostic;
 pub mod examples;
 pub mod language;

@@ -63,7 +63,7 @@ impl fmt::Display for Table {
 
 impl Graph {
     /// The count and whether it is complete, in one line.
-    pub(crate) fn headline(&self) -> String {
+    pub fn headline(&self) -> String {
         let (count, stretch) = (words::trajectories(self.count()), self.store.legend.stretch());
         match self.limit() {
             _ if self.is_complete() => format!("{count} {stretch}, complete"),

@@ -1,0 +1,66 @@
+//! `ffdevs examples`.
+
+use std::fs;
+use std::path::PathBuf;
+
+use ffdevs_models::examples::{self, Example};
+
+use crate::arguments::Examples;
+use crate::files;
+use crate::status::{self, Outcome, Refusal, Status};
+
+pub(crate) fn run(arguments: &Examples) -> Outcome {
+    let chosen: Vec<&Example> = match &arguments.names[..] {
+        [] if arguments.all || arguments.folder.is_some() => examples::all().iter().collect(),
+        [] => return list(),
+        names => names.iter().map(|name| examples::find(name)).collect::<Result<_, _>>()?,
+    };
+    let folder = arguments.folder.clone().unwrap_or_default();
+    let files_of = |example: &Example| -> [(PathBuf, &'static str); 2] {
+        [("devs", example.model()), ("csv", example.scenario())]
+            .map(|(ending, text)| (folder.join(format!("{}.{ending}", example.name())), text))
+    };
+    let all_files: Vec<_> = chosen.iter().flat_map(|example| files_of(example)).collect();
+    if let Some((path, _)) = all_files
+        .iter()
+        .find(|(path, text)| fs::read(path).map_or(path.exists(), |old| old != text.as_bytes()))
+    {
+        let refusal =
+            Refusal::new(format_args!("{} is there already, and differs", path.display()));
+        return Err(refusal.help("move it away, or choose another folder with -o"));
+    }
+    files::make_folder(&folder)?;
+    for (path, text) in &all_files {
+        files::write(path, |out| out.write_all(text.as_bytes()))?;
+    }
+    status::print(|out| {
+        writeln!(out, "Wrote {} files. Try:", all_files.len())?;
+        chosen.iter().try_for_each(|example| {
+            let [model, scenario] =
+                files_of(example).map(|(path, _)| shell_word(&path.to_string_lossy()));
+            writeln!(
+                out,
+                "  ffdevs explore {model} {scenario} --until {}",
+                shell_word(example.until())
+            )
+        })
+    })?;
+    Ok(Status::Done)
+}
+
+fn list() -> Outcome {
+    let width = examples::all().iter().map(|example| example.name().len()).max().unwrap_or(0);
+    status::print(|out| {
+        for example in examples::all() {
+            writeln!(out, "{:width$}  {}", example.name(), example.summary())?;
+        }
+        writeln!(out, "\n`ffdevs examples NAME` writes NAME.devs and NAME.csv.")
+    })?;
+    Ok(Status::Done)
+}
+
+/// The text as one word of a POSIX shell.
+fn shell_word(text: &str) -> String {
+    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "-_./".contains(c));
+    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}

@@ -1,0 +1,105 @@
+//! `ffdevs explore`.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use ffdevs_engine::{Explorer, Graph, Image, View};
+
+use crate::arguments::{self, Explore};
+use crate::files;
+use crate::status::{self, Outcome, Refusal};
+
+/// A kind of output file.
+#[derive(Clone, Copy)]
+enum Format {
+    Dot,
+    Image(Image),
+    Json,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self, Refusal> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "dot" | "gv" => Ok(Self::Dot),
+            "svg" => Ok(Self::Image(Image::Svg)),
+            "png" => Ok(Self::Image(Image::Png)),
+            "pdf" => Ok(Self::Image(Image::Pdf)),
+            "json" => Ok(Self::Json),
+            _ => Err(Refusal::new(format_args!(
+                "-o {}: the ending says what to write",
+                path.display()
+            ))
+            .help("use .dot, .svg, .png, .pdf or .json")),
+        }
+    }
+}
+
+pub(crate) fn run(arguments: &Explore) -> Outcome {
+    let Explore { study, outputs, .. } = arguments;
+    let formats = outputs.iter().map(|path| {
+        files::check(path, [&study.model].into_iter().chain(&study.scenario).map(|path| &**path))?;
+        Format::of(path)
+    });
+    let formats = formats.collect::<Result<Vec<_>, _>>()?;
+    let (model, scenario) = study.load()?;
+    let explorer = arguments.search.apply(arguments.limits.apply(Explorer::new(&model, &scenario)));
+    let graph = explorer.explore().map_err(|error| study.refuse(&error))?;
+
+    // Files come first, since a listing may never be read to its end. One that fails costs nothing else.
+    let written: Vec<_> = outputs
+        .iter()
+        .zip(formats)
+        .map(|(path, format)| save(&graph, arguments, path, format))
+        .collect();
+    status::print(|out| {
+        if arguments.json { json(&graph, arguments, out) } else { text(&graph, arguments, out) }
+    })?;
+    let status = status::report(graph.limit(), graph.failures());
+    written.into_iter().collect::<Result<(), _>>().map(|()| status)
+}
+
+fn save(graph: &Graph, arguments: &Explore, path: &Path, format: Format) -> Result<(), Refusal> {
+    let view = match arguments.view {
+        None => View::Automatic,
+        Some(arguments::View::Tree) => View::Tree,
+        Some(arguments::View::Graph) => View::Graph,
+    };
+    match format {
+        Format::Dot => files::write(path, |out| out.write_all(graph.to_dot(view).as_bytes())),
+        Format::Json => files::write(path, |out| json(graph, arguments, out)),
+        Format::Image(image) => {
+            let bytes = graph.draw(view, image).map_err(|error| {
+                Refusal::new(format_args!("cannot draw {}: {error}", path.display()))
+            })?;
+            files::write(path, |out| out.write_all(&bytes))
+        }
+    }
+}
+
+fn json(graph: &Graph, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+    if !arguments.list {
+        return writeln!(out, "{}", graph.to_json());
+    }
+    graph.trajectories().try_for_each(|trajectory| writeln!(out, "{}", trajectory.to_json()))
+}
+
+fn text(graph: &Graph, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+    if arguments.list {
+        writeln!(out, "{}", graph.headline())?;
+        return (1_u64..).zip(graph.trajectories()).try_for_each(|(number, trajectory)| {
+            writeln!(
+                out,
+                "\nTrajectory {number}\n{trajectory}witness: {}",
+                trajectory.witness().to_json()
+            )
+        });
+    }
+    match arguments.steps {
+        Some(steps) => write!(out, "{}", graph.to_text(steps)),
+        None if graph.is_small() => write!(out, "{graph}"),
+        None => writeln!(
+            out,
+            "{graph}\nThis is a summary. --steps 1000 shows more of the tree, and -o graph.svg draws it."
+        ),
+    }
+}

@@ -1,0 +1,76 @@
+//! `ffdevs simulate`.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use ffdevs_engine::{Ending, Explorer, ScenarioError, Trajectory, Witness};
+
+use crate::arguments::Simulate;
+use crate::status::{self, Outcome, Refusal, say};
+
+/// The most bytes of a witness file. A line of `--list` for a million rows has about half of it.
+const LARGEST_WITNESS: u64 = 1_000_000_000;
+
+pub(crate) fn run(arguments: &Simulate) -> Outcome {
+    let (model, scenario) = arguments.study.load()?;
+    let explorer = arguments.limits.apply(Explorer::new(&model, &scenario));
+    let trajectory = match &arguments.witness {
+        None => explorer.simulate().map_err(|error| arguments.study.refuse(&error))?,
+        Some(path) => {
+            let witness = read_witness(path)?;
+            let trajectory = explorer.replay(&witness).map_err(|error| match error {
+                ScenarioError::Witness { .. } => {
+                    Refusal::new(format_args!("{}: {error}", path.display())).help(
+                        "replay it with the model, the scenario and the flags that it came from",
+                    )
+                }
+                _ => arguments.study.refuse(&error),
+            })?;
+            note_missing_delays(&witness, &trajectory);
+            trajectory
+        }
+    };
+    status::print(|out| {
+        if arguments.json {
+            writeln!(out, "{}", trajectory.to_json())
+        } else {
+            write!(out, "{trajectory}")
+        }
+    })?;
+    let limit = if let Ending::Cut(limit) = trajectory.ending() { Some(*limit) } else { None };
+    let failed = matches!(trajectory.ending(), Ending::Failed(_));
+    Ok(status::report(limit, failed.then_some(trajectory).into_iter()))
+}
+
+fn read_witness(path: &Path) -> Result<Witness, Refusal> {
+    let refuse =
+        |cause: &dyn std::fmt::Display| Refusal::new(format_args!("{}: {cause}", path.display()));
+    let source: Box<dyn Read> = match path.to_str() {
+        Some("-") => Box::new(io::stdin()),
+        _ => Box::new(File::open(path).map_err(|error| refuse(&error))?),
+    };
+    let mut bytes = Vec::new();
+    source.take(LARGEST_WITNESS + 1).read_to_end(&mut bytes).map_err(|error| refuse(&error))?;
+    if bytes.len() as u64 > LARGEST_WITNESS {
+        return Err(refuse(&"it is over the limit of 1 GB"));
+    }
+    // PowerShell's `>` writes UTF-16.
+    let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
+    if malformed {
+        return Err(refuse(&"it is neither UTF-8 nor UTF-16 text"));
+    }
+    Witness::from_json(&text).map_err(|error| refuse(&error))
+}
+
+fn note_missing_delays(given: &Witness, trajectory: &Trajectory) {
+    for (part, used) in &trajectory.witness().delays {
+        let given = given.delays.get(part).map_or(0, Vec::len);
+        if given < used.len() {
+            say(format_args!(
+                "note: the witness has {given} of the {} delays of {part}; the rest are at their longest",
+                used.len()
+            ));
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! How a command ends, and what it says on the way.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use ffdevs_engine::{Limit, Trajectory};
+use ffdevs_models::Diagnostic;
+
+/// How a command ends that has given its answer.
+#[derive(Clone, Copy)]
+pub(crate) enum Status {
+    Done = 0,
+    Incomplete = 3,
+}
+
+/// Bad usage or input, as a whole message.
+pub(crate) struct Refusal(String);
+
+pub(crate) type Outcome = Result<Status, Refusal>;
+
+impl Refusal {
+    pub(crate) fn new(cause: impl Display) -> Self {
+        Self(format!("error: {cause}"))
+    }
+
+    pub(crate) fn help(self, help: impl Display) -> Self {
+        Self(format!("{}\n  = help: {help}", self.0))
+    }
+}
+
+impl From<Diagnostic> for Refusal {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(diagnostic.to_string())
+    }
+}
+
+pub(crate) fn conclude(outcome: Outcome) -> ExitCode {
+    ExitCode::from(outcome.map_or_else(
+        |Refusal(message)| {
+            say(message);
+            2
+        },
+        |status| status as u8,
+    ))
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody to tell.
+pub(crate) fn say(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Writes results to standard output. A reader that has seen enough, such as `head`, is no error.
+pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Refusal> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Refusal::new(format_args!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Says why an answer is incomplete, if it is, and gives its status.
+pub(crate) fn report(
+    limit: Option<Limit>,
+    failures: impl ExactSizeIterator<Item = Trajectory>,
+) -> Status {
+    const MOST_FAILURES: usize = 5;
+    const LONGEST_WITNESS: usize = 400;
+
+    let count = failures.len();
+    for trajectory in failures.take(MOST_FAILURES) {
+        say(format_args!("error: a branch {}", trajectory.early_end().unwrap_or_default()));
+        match trajectory.witness().to_json() {
+            witness if witness.len() <= LONGEST_WITNESS => {
+                say(format_args!("  = witness: {witness}"))
+            }
+            _ => say("  = help: --json gives its witness, which `simulate --witness` replays"),
+        }
+    }
+    if count > MOST_FAILURES {
+        say(format_args!("error: branches fail in {} more ways", count - MOST_FAILURES));
+    }
+    if let Some(limit) = limit {
+        let flag = match limit {
+            Limit::Nodes => "--max-nodes",
+            Limit::Timeout => "--timeout",
+            _ => "--max-memory",
+        };
+        say(format_args!(
+            "incomplete: stopped by {limit}. Raise {flag}, or try an earlier --until"
+        ));
+    }
+    if count > 0 || limit.is_some() { Status::Incomplete } else { Status::Done }
+}
