@@ -1,13 +1,21 @@
 //! `ffdevs case-study`.
 
 use std::fmt::Write;
+use std::path::PathBuf;
 
+use clap::Args;
 use ffdevs_engine::{DrawError, Image, View};
 use ffdevs_models::case_study;
 
-use crate::arguments::CaseStudy;
 use crate::files;
 use crate::status::{self, Outcome, Refusal, Status, say};
+
+#[derive(Args)]
+pub(crate) struct CaseStudy {
+    /// The folder for the pictures
+    #[arg(short, long = "output", value_name = "FOLDER", default_value = "case-study")]
+    pub(crate) folder: PathBuf,
+}
 
 pub(crate) fn run(arguments: &CaseStudy) -> Outcome {
     let cases = case_study::cases();

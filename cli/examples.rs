@@ -3,11 +3,29 @@
 use std::fs;
 use std::path::PathBuf;
 
+use clap::Args;
 use ffdevs_models::examples::{self, Example};
 
-use crate::arguments::Examples;
 use crate::files;
 use crate::status::{self, Outcome, Refusal, Status};
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  ffdevs examples
+  ffdevs examples light
+  ffdevs examples --all -o models")]
+pub(crate) struct Examples {
+    /// The models to write out, as NAME.devs and NAME.csv
+    #[arg(value_name = "NAME")]
+    pub(crate) names: Vec<String>,
+    /// Write them all out
+    #[arg(long, conflicts_with = "names")]
+    pub(crate) all: bool,
+    /// The folder to write to [default: this one]. With no NAME, all are written
+    #[arg(short, long = "output", value_name = "FOLDER")]
+    pub(crate) folder: Option<PathBuf>,
+}
 
 pub(crate) fn run(arguments: &Examples) -> Outcome {
     let chosen: Vec<&Example> = match &arguments.names[..] {

@@ -1,13 +1,55 @@
 //! `ffdevs explore`.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use clap::{Args, ValueEnum};
 use ffdevs_engine::{Explorer, Graph, Image, View};
 
-use crate::arguments::{self, Explore};
 use crate::files;
+use crate::search::{Limits, Search};
 use crate::status::{self, Outcome, Refusal};
+use crate::study::Study;
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  ffdevs explore light.devs light.csv --until 120
+  ffdevs explore light.devs light.csv --until 120 -o tree.svg
+  ffdevs explore light.devs light.csv --until 120 --list --json
+  ffdevs explore crosswalk.devs log.csv --time TimeStamp --where DeviceId=227 \\
+      --port EventId:90=press,21=walk,22=clearance --ordered --uncertainty 0.5s")]
+pub(crate) struct Explore {
+    /// Print each trajectory, with its tightest times and a witness
+    #[arg(long)]
+    pub(crate) list: bool,
+    /// Print JSON; with --list, one line for each trajectory
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Print the earliest N steps of the tree, however large it is
+    #[arg(long, value_name = "N", conflicts_with_all = ["list", "json"])]
+    pub(crate) steps: Option<usize>,
+    /// Also write FILE: .dot, .svg, .png, .pdf or .json (repeatable)
+    #[arg(short, long = "output", value_name = "FILE")]
+    pub(crate) outputs: Vec<PathBuf>,
+    /// What pictures show [default: the tree if it is small, or else the graph]
+    #[arg(long)]
+    pub(crate) view: Option<ViewFlag>,
+    #[command(flatten)]
+    pub(crate) study: Study,
+    #[command(flatten)]
+    pub(crate) search: Search,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum ViewFlag {
+    /// A leaf for each trajectory
+    Tree,
+    /// Branches join where they have the same future
+    Graph,
+}
 
 /// A kind of output file.
 #[derive(Clone, Copy)]
@@ -61,8 +103,8 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
 fn save(graph: &Graph, arguments: &Explore, path: &Path, format: Format) -> Result<(), Refusal> {
     let view = match arguments.view {
         None => View::Automatic,
-        Some(arguments::View::Tree) => View::Tree,
-        Some(arguments::View::Graph) => View::Graph,
+        Some(ViewFlag::Tree) => View::Tree,
+        Some(ViewFlag::Graph) => View::Graph,
     };
     match format {
         Format::Dot => files::write(path, |out| out.write_all(graph.to_dot(view).as_bytes())),

@@ -5,6 +5,7 @@ mod case_study;
 mod examples;
 mod explore;
 mod files;
+mod search;
 mod simulate;
 mod status;
 mod study;

@@ -2,12 +2,33 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use clap::Args;
 use ffdevs_engine::{Ending, Explorer, ScenarioError, Trajectory, Witness};
 
-use crate::arguments::Simulate;
+use crate::search::Limits;
 use crate::status::{self, Outcome, Refusal, say};
+use crate::study::Study;
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  ffdevs simulate light.devs light.csv --until 120
+  ffdevs explore light.devs light.csv --until 120 --list --json | head -1 > first.json
+  ffdevs simulate light.devs light.csv --until 120 --witness first.json")]
+pub(crate) struct Simulate {
+    /// Take the times from a witness, or from any JSON answer that holds one (- is standard input)
+    #[arg(long, value_name = "FILE")]
+    pub(crate) witness: Option<PathBuf>,
+    /// Print one line of JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) study: Study,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
+}
 
 /// The most bytes of a witness file. A line of `--list` for a million rows has about half of it.
 const LARGEST_WITNESS: u64 = 1_000_000_000;

@@ -1,10 +1,52 @@
-//! From the arguments to a loaded model and scenario.
+//! The flags that name a model and its scenario, and loading both.
 
-use ffdevs_engine::{Explorer, Model, Scenario, ScenarioError};
+use std::path::PathBuf;
+
+use clap::Args;
+use ffdevs_engine::{Model, Scenario, ScenarioError};
 use ffdevs_models::{language, table};
 
-use crate::arguments::{Backend, Limits, Method, Search, Study};
 use crate::status::{Refusal, say};
+
+/// A model and its scenario.
+#[derive(Args)]
+pub(crate) struct Study {
+    /// The model, a .devs file
+    pub(crate) model: PathBuf,
+    /// The measured inputs, a .csv file
+    pub(crate) scenario: Option<PathBuf>,
+    /// The horizon: seconds, a duration such as 2min, or a date [default: the latest time that a row can have]
+    #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = "Scenario")]
+    pub(crate) until: Option<String>,
+    /// When the model starts; choices that put a row before it are excluded [default: 0, or for dates the
+    /// earliest time that a row can have]
+    #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = "Scenario")]
+    pub(crate) start: Option<String>,
+    /// One unknown amount to add to all of a clock's rows: CLOCK=2s for ±2 s, or CLOCK=-1s..3s (repeatable)
+    #[arg(long = "offset", value_name = "CLOCK=D", help_heading = "Scenario")]
+    pub(crate) offsets: Vec<String>,
+    /// A parameter of the model or of one part: limit=90s, first.service=1s (repeatable)
+    #[arg(long = "set", value_name = "NAME=VALUE", help_heading = "Scenario")]
+    pub(crate) settings: Vec<String>,
+    /// The column that holds the times
+    #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
+    pub(crate) time: Option<String>,
+    /// The column that holds the messages' values
+    #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
+    pub(crate) value: Option<String>,
+    /// Keep only these rows (repeatable: all must hold)
+    #[arg(long = "where", value_name = "COLUMN=VALUE", help_heading = "Raw logs")]
+    pub(crate) filters: Vec<String>,
+    /// Ports from a column of codes; rows with other codes are skipped
+    #[arg(long = "port", value_name = "COLUMN:CODE=PORT,...", help_heading = "Raw logs")]
+    pub(crate) ports: Vec<String>,
+    /// How far either way the true time can be, for rows that do not say
+    #[arg(long, value_name = "D", allow_hyphen_values = true, help_heading = "Raw logs")]
+    pub(crate) uncertainty: Option<String>,
+    /// Rows that name no source keep their file order, as the source `log`
+    #[arg(long, help_heading = "Raw logs")]
+    pub(crate) ordered: bool,
+}
 
 impl Study {
     pub(crate) fn load(&self) -> Result<(Model, Scenario), Refusal> {
@@ -48,21 +90,5 @@ impl Study {
             }
             _ => Refusal::new(format_args!("{file}: {error}")),
         }
-    }
-}
-
-impl Limits {
-    pub(crate) fn apply<'a>(&self, mut explorer: Explorer<'a>) -> Explorer<'a> {
-        explorer = self.max_nodes.into_iter().fold(explorer, Explorer::max_nodes);
-        explorer = self.timeout.into_iter().fold(explorer, Explorer::timeout);
-        explorer = self.max_memory.into_iter().fold(explorer, Explorer::max_memory);
-        self.max_instant_steps.into_iter().fold(explorer, Explorer::max_instant_steps)
-    }
-}
-
-impl Search {
-    pub(crate) fn apply<'a>(&self, explorer: Explorer<'a>) -> Explorer<'a> {
-        let Self { backend: Backend::Clone, method: Method::Exact, jobs } = *self;
-        explorer.jobs(jobs.map_or(0, usize::from))
     }
 }

@@ -1,0 +1,93 @@
+//! The flags that say how to search, and how far.
+
+use clap::{Args, ValueEnum};
+use ffdevs_engine::{Duration, Explorer};
+
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub(crate) struct Search {
+    /// How a branch is made
+    #[arg(long, default_value = "clone")]
+    pub(crate) backend: Backend,
+    /// How uncertain times are held
+    #[arg(long, default_value = "exact")]
+    pub(crate) method: Method,
+    /// The most threads; the answer does not depend on it [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) jobs: Option<u16>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Backend {
+    /// By copying a snapshot
+    Clone,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Method {
+    /// As bounds on their differences
+    Exact,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct Limits {
+    /// Stop at so many nodes, or steps of a single run
+    #[arg(long, value_name = "N", value_parser = positive)]
+    pub(crate) max_nodes: Option<usize>,
+    /// Stop after so long: 30s, 5min
+    #[arg(long, value_name = "D", value_parser = real_time)]
+    pub(crate) timeout: Option<std::time::Duration>,
+    /// Stop when the search takes so much memory: 500MB, 16GB [default: 4GB]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub(crate) max_memory: Option<usize>,
+    /// Take more steps than this while no time passes for a loop without end [default: 250000]
+    #[arg(long, value_name = "N", value_parser = positive)]
+    pub(crate) max_instant_steps: Option<usize>,
+}
+
+impl Limits {
+    pub(crate) fn apply<'a>(&self, mut explorer: Explorer<'a>) -> Explorer<'a> {
+        explorer = self.max_nodes.into_iter().fold(explorer, Explorer::max_nodes);
+        explorer = self.timeout.into_iter().fold(explorer, Explorer::timeout);
+        explorer = self.max_memory.into_iter().fold(explorer, Explorer::max_memory);
+        self.max_instant_steps.into_iter().fold(explorer, Explorer::max_instant_steps)
+    }
+}
+
+impl Search {
+    pub(crate) fn apply<'a>(&self, explorer: Explorer<'a>) -> Explorer<'a> {
+        let Self { backend: Backend::Clone, method: Method::Exact, jobs } = *self;
+        explorer.jobs(jobs.map_or(0, usize::from))
+    }
+}
+
+fn positive(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number above 0")
+}
+
+fn real_time(text: &str) -> Result<std::time::Duration, String> {
+    let nanos = text.parse::<Duration>().map_err(|error| error.to_string())?.as_nanos();
+    u64::try_from(nanos)
+        .map(std::time::Duration::from_nanos)
+        .map_err(|_| "it is negative".to_owned())
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = match unit.to_ascii_lowercase().trim_end_matches('b') {
+        "k" => Some(1e3),
+        "m" => Some(1e6),
+        "g" => Some(1e9),
+        "t" => Some(1e12),
+        "ki" => Some(1024_f64),
+        "mi" => Some(1024_f64.powi(2)),
+        "gi" => Some(1024_f64.powi(3)),
+        _ => None,
+    };
+    let bytes = number.trim().parse::<f64>().ok().zip(unit).map(|(number, unit)| number * unit);
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as usize)
+        .ok_or("expected a size with its unit, such as 500MB or 16GB")
+}
