@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use ffdevs_intervals::Duration;
 use ffdevs_trees::State;
 
-use crate::{Bag, Context};
+use crate::{Bag, Context, Outline};
 
 /// An atomic Parallel DEVS model: a state, a timer, and transitions between states.
 ///
@@ -52,6 +52,11 @@ pub trait Atomic {
     /// merge. A model that says `false` and then asks fails; it never gets a wrong answer.
     fn reads_elapsed(&self) -> bool {
         true
+    }
+
+    /// The names that questions may use of it, so that a slip in one is refused.
+    fn outline(&self) -> Outline {
+        Outline::default()
     }
 }
 

@@ -18,8 +18,11 @@ mod explorer;
 mod limits;
 mod model;
 mod network;
+mod outline;
 mod part;
 mod plan;
+#[allow(dead_code)]
+mod property;
 mod scenario;
 mod script;
 mod simulation;
@@ -36,5 +39,7 @@ pub use ffdevs_trees::{
     Trajectory, Value, View, Witness,
 };
 pub use model::{Model, ModelError};
+pub use outline::{Description, Outline};
 pub use plan::ScenarioError;
+pub use property::{Event, Property};
 pub use scenario::{Input, Scenario};

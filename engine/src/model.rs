@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 
 use crate::coupled::Kind;
 use crate::part::Part;
-use crate::{Component, Ports};
+use crate::{Component, Description, Ports};
 
 /// The most routes that flattening may follow. Wires can double at each level of a hierarchy.
 const MOST_ROUTES: usize = 50_000_000;
@@ -94,6 +94,15 @@ impl Model {
     /// The paths of its atomic parts, in declaration order, depth first.
     pub fn parts(&self) -> impl ExactSizeIterator<Item = String> {
         self.wiring.sockets.iter().map(|&(scope, _)| path(&self.wiring.scopes, scope as usize))
+    }
+
+    /// The ports and names of the atomic part with this path.
+    pub fn describe(&self, part: &str) -> Option<Description> {
+        let place = self.parts().position(|path| path == part)?;
+        let names = |names: &[Cow<'_, str>]| names.iter().map(|name| name.to_string()).collect();
+        let Ports { inputs, outputs } = self.wiring.ports(PartId::new(place));
+        let outline = self.parts[place].outline();
+        Some(Description { inputs: names(inputs), outputs: names(outputs), outline })
     }
 }
 

@@ -1,0 +1,29 @@
+//! What a part says of itself, so that a question about it can be checked for slips.
+
+use ffdevs_trees::{Text, Value};
+
+/// The names that a question may use of a part. What is `None` is not known, and is not checked.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outline {
+    /// The names of all its states.
+    pub states: Option<Vec<Text>>,
+    /// Those that always last no time.
+    pub fleeting: Vec<Text>,
+    /// The names of all its variables.
+    pub variables: Option<Vec<Text>>,
+    /// Its parameters.
+    pub parameters: Vec<(Text, Value)>,
+}
+
+/// One atomic part of a [`Model`](crate::Model).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Description {
+    /// Its input ports.
+    pub inputs: Vec<String>,
+    /// Its output ports.
+    pub outputs: Vec<String>,
+    /// What it says of itself.
+    pub outline: Outline,
+}

@@ -1,0 +1,125 @@
+//! What a user asks about: things that happen in a step, and conditions on the parts.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ffdevs_trees::{State, Value};
+
+/// Something that a step can do. Parts are named by their paths.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Event {
+    pub(crate) part: Option<String>,
+    pub(crate) deed: Deed,
+    /// The state or the port.
+    pub(crate) name: String,
+    pub(crate) value: Option<Value>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Deed {
+    Entered,
+    Left,
+    Sent,
+    Got,
+}
+
+impl Event {
+    fn new(part: Option<&str>, deed: Deed, name: &str) -> Self {
+        Self { part: part.map(str::to_owned), deed, name: name.to_owned(), value: None }
+    }
+
+    /// The part enters the state, also from the same state, also at the start, and also where
+    /// the same step takes it on to another.
+    pub fn entered(part: &str, state: &str) -> Self {
+        Self::new(Some(part), Deed::Entered, state)
+    }
+
+    /// The part goes from the state to another.
+    pub fn left(part: &str, state: &str) -> Self {
+        Self::new(Some(part), Deed::Left, state)
+    }
+
+    /// The part sends from the port.
+    pub fn sent(part: &str, port: &str) -> Self {
+        Self::new(Some(part), Deed::Sent, port)
+    }
+
+    /// A message reaches the part's port.
+    pub fn got(part: &str, port: &str) -> Self {
+        Self::new(Some(part), Deed::Got, port)
+    }
+
+    /// A row of the scenario reaches the model's own port.
+    pub fn input(port: &str) -> Self {
+        Self::new(None, Deed::Got, port)
+    }
+
+    /// A message leaves by the model's own port.
+    pub fn output(port: &str) -> Self {
+        Self::new(None, Deed::Sent, port)
+    }
+
+    /// The same, for messages with this value only. An integer matches the real that equals it.
+    #[must_use]
+    pub fn value(self, value: impl Into<Value>) -> Self {
+        Self { value: Some(value.into()), ..self }
+    }
+}
+
+impl fmt::Display for Event {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(part) = &self.part {
+            write!(out, "{part} {} ", format!("{:?}", self.deed).to_lowercase())?;
+        }
+        out.write_str(&self.name)?;
+        self.value.as_ref().map_or(Ok(()), |value| write!(out, "({value})"))
+    }
+}
+
+type Test = dyn Fn(&[&State], &[bool]) -> Result<bool, String> + Send + Sync;
+
+/// A condition on the model. It is judged at the start, and whenever all the steps of one instant
+/// are over.
+#[derive(Clone)]
+pub struct Property {
+    pub(crate) text: String,
+    pub(crate) parts: Vec<String>,
+    pub(crate) events: Vec<Event>,
+    pub(crate) test: Arc<Test>,
+}
+
+impl Property {
+    /// A condition on some parts and events, which answers call `text`.
+    ///
+    /// `test` is given the state of each of `parts`, and for each of `events` whether a step of the
+    /// instant did it. An error fails the branch, as one in the model does.
+    pub fn new(
+        text: impl Into<String>,
+        parts: impl IntoIterator<Item = impl Into<String>>,
+        events: impl IntoIterator<Item = Event>,
+        test: impl Fn(&[&State], &[bool]) -> Result<bool, String> + Send + Sync + 'static,
+    ) -> Self {
+        let (parts, events) =
+            (parts.into_iter().map(Into::into).collect(), events.into_iter().collect());
+        Self { text: text.into(), parts, events, test: Arc::new(test) }
+    }
+
+    /// The part's state has this name.
+    pub fn is(part: &str, state: &str) -> Self {
+        let name = state.to_owned();
+        Self::new(format!("{part} is {state}"), [part], [], move |states, _| {
+            Ok(states[0].name() == name)
+        })
+    }
+
+    /// A step of the instant did this.
+    pub fn happened(event: Event) -> Self {
+        Self::new(event.to_string(), [""; 0], [event], |_, happened| Ok(happened[0]))
+    }
+}
+
+impl fmt::Debug for Property {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Property").field(&self.text).finish()
+    }
+}
