@@ -14,6 +14,12 @@ pub struct Outline {
     pub variables: Option<Vec<Text>>,
     /// Its parameters.
     pub parameters: Vec<(Text, Value)>,
+    /// For a variable, one value of each kind that it can hold.
+    #[doc(hidden)]
+    pub held: Vec<(Text, Vec<Value>)>,
+    /// For an output port, one value of each kind that it can send.
+    #[doc(hidden)]
+    pub sent: Vec<(Text, Vec<Value>)>,
 }
 
 /// One atomic part of a [`Model`](crate::Model).

@@ -70,6 +70,10 @@ impl<'a> Scope<'a> {
             Operation::Calculate(operator, left, right) => {
                 operator.apply(&*self.value(left)?, &*self.value(right)?)
             }
+            Operation::Shown(place) => match self.variables[*place] {
+                Value::Bool(true) => Ok(self.variables[place + 1].clone()),
+                _ => Err(Cause::NotShown),
+            },
             Operation::CompareElapsed(comparison, limit) => {
                 match (self.elapsed, &*self.value(limit)?) {
                     (Some(elapsed), Value::Duration(limit)) => {

@@ -55,6 +55,22 @@ impl Kinds {
     /// A message can be of any kind, and a variable can change its kind.
     pub(super) const ANY: Self = Self((1 << Kind::Foreign as u8) - 1);
 
+    pub(super) const NONE: Self = Self(0);
+
+    pub(super) fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// Those of some values.
+    pub(super) fn of(values: &[Value]) -> Self {
+        values.iter().fold(Self::NONE, |kinds, value| kinds.or(Kind::of(value).into()))
+    }
+
+    /// One value of each.
+    pub(super) fn samples(self) -> Vec<Value> {
+        SAMPLES.with(|all| all.iter().filter(|it| self.contains(Kind::of(it))).cloned().collect())
+    }
+
     pub(super) fn contains(self, kind: Kind) -> bool {
         self.0 & Self::from(kind).0 != 0
     }
@@ -75,7 +91,7 @@ impl Kinds {
             let of = |kinds: Self| samples.iter().filter(move |it| kinds.contains(Kind::of(it)));
             let pairs = of(self).flat_map(|a| of(right).map(move |b| (a, b)));
             let results = pairs.filter_map(|(a, b)| operation(a, b));
-            results.map(|result| Self::from(Kind::of(&result))).reduce(|a, b| Self(a.0 | b.0))
+            results.map(|result| Self::from(Kind::of(&result))).reduce(Self::or)
         })
     }
 }

@@ -4,10 +4,13 @@ use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use ffdevs_engine::{Atomic, Bag, Confluent, Context, Delay, Elapsed, Ports, State, Timer, Value};
+use ffdevs_engine::{
+    Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, State, Timer, Value,
+};
 use smallvec::SmallVec;
 
 use super::evaluate::{Fault, Scope};
+use super::infer::Inferred;
 use super::program::{self, Action, Known, Program, Rule, Timeout};
 
 type Variables = SmallVec<[Value; 2]>;
@@ -177,6 +180,26 @@ impl Atomic for Machine {
 
     fn reads_elapsed(&self) -> bool {
         self.instance.program.states[self.state].reads_elapsed
+    }
+
+    fn outline(&self) -> Outline {
+        let Instance { program, parameters, delays } = &*self.instance;
+        let states = program.states.iter().map(|state| state.name.clone());
+        let variables = program.variables.iter().map(|(name, _)| name.clone());
+        // `more than 0 s` waits for the other steps of its instant, but not for the next instant.
+        let no_time = [Some(Duration::ZERO.into()), Some(Delay::more_than(Duration::ZERO))];
+        let fleeting = states.clone().zip(delays).filter(|(_, delay)| no_time.contains(delay));
+        let kinds = Inferred::new(program, parameters);
+        let mut outline = Outline::default();
+        outline.fleeting = fleeting.map(|(name, _)| name).collect();
+        outline.states = Some(states.collect());
+        outline.held =
+            variables.clone().zip(kinds.variables.iter().map(|it| it.samples())).collect();
+        outline.variables = Some(variables.collect());
+        outline.parameters = program.parameters.iter().cloned().zip(parameters.clone()).collect();
+        let sent = kinds.outputs.iter().map(|kinds| kinds.samples());
+        outline.sent = program.outputs.iter().cloned().zip(sent).collect();
+        outline
     }
 }
 

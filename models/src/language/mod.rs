@@ -15,6 +15,7 @@
 
 mod evaluate;
 mod hierarchy;
+mod infer;
 mod instantiate;
 mod kind;
 mod lexer;
@@ -30,7 +31,7 @@ mod syntax;
 
 use std::path::Path;
 
-use ffdevs_engine::Model;
+use ffdevs_engine::{Event, Model, Property};
 
 use crate::Diagnostic;
 use settings::Settings;
@@ -48,6 +49,20 @@ pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
 /// parameter's default.
 pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model, Diagnostic> {
     build(&Source::new(file_name, text)?, settings)
+}
+
+/// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,
+/// `relay entered trip`, `relay left trip`, `Light got press` and `Light sent color("white")`.
+pub fn property(text: &str, model: &Model) -> Result<Property, Diagnostic> {
+    let source = Source::new("the property", text)?;
+    resolve::property(&source, &parse::property(&source)?, model)
+}
+
+/// Reads one event of `model`: `PART entered STATE`, `PART left STATE`, `PART got PORT`,
+/// `PART sent PORT`, or one of the model's own ports. The last two may end in `(VALUE)`.
+pub fn event(text: &str, model: &Model) -> Result<Event, Diagnostic> {
+    let source = Source::new("the event", text)?;
+    resolve::event(&source, &parse::event(&source)?, model)
 }
 
 fn build(source: &Source, settings: &[String]) -> Result<Model, Diagnostic> {

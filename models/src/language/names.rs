@@ -7,6 +7,7 @@ use super::syntax::Name;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
+#[derive(Default)]
 pub(super) struct Names<'a> {
     /// What one of them is called in a message: "state".
     noun: &'static str,

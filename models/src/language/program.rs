@@ -40,6 +40,17 @@ pub(super) struct Interface<'a> {
 }
 
 impl Interface<'_> {
+    /// That of no model, for an expression that stands outside any.
+    pub(super) fn empty() -> Self {
+        Self {
+            name: Name { text: "", span: Span { start: 0, end: 0, line: 1 } },
+            parameters: Names::default(),
+            defaults: Vec::new(),
+            inputs: Names::default(),
+            outputs: Names::default(),
+        }
+    }
+
     pub(super) fn ports(&self) -> Ports {
         let ports = self.inputs.iter().map(str::to_owned).fold(Ports::new(), Ports::input);
         self.outputs.iter().map(str::to_owned).fold(ports, Ports::output)
@@ -69,6 +80,8 @@ pub(super) struct Part {
 pub(super) struct Program {
     pub(super) file: Text,
     pub(super) ports: Ports,
+    pub(super) parameters: Vec<Text>,
+    pub(super) outputs: Vec<Text>,
     pub(super) confluent: Confluent,
     /// Their names and first values.
     pub(super) variables: Vec<(Text, Formula)>,
@@ -83,6 +96,13 @@ pub(super) struct State {
     /// Each with the place of its input port.
     pub(super) reactions: Vec<(usize, Rule)>,
     pub(super) reads_elapsed: bool,
+}
+
+impl State {
+    pub(super) fn rules(&self) -> impl Iterator<Item = &Rule> {
+        let timed = self.timeout.iter().flat_map(|timeout| &timeout.rules);
+        timed.chain(self.reactions.iter().map(|(_, rule)| rule))
+    }
 }
 
 pub(super) struct Timeout {
@@ -146,4 +166,7 @@ pub(super) enum Operation {
     Calculate(Operator, Expression, Expression),
     /// `elapsed` on the left, and this limit on the right.
     CompareElapsed(Comparison, Expression),
+    /// In a property, a variable that its part may not show. The variable at this place says
+    /// whether it does, and the next has its value.
+    Shown(usize),
 }

@@ -117,6 +117,8 @@ pub(super) struct Expression<'a> {
 pub(super) enum Form<'a> {
     Literal(Value),
     Name(&'a str),
+    /// Only a property has these, and it has them in place of names.
+    Fact(Box<Fact<'a>>),
     Not(Box<Expression<'a>>),
     Negate(Box<Expression<'a>>),
     /// The operator, where it stands, and its two sides.
@@ -128,4 +130,23 @@ pub(super) enum Infix {
     Connect(Connective),
     Compare(Comparison),
     Calculate(Operator),
+}
+
+/// What a property or an event says: `first.queued`, `Light is white`, `Light sent color("red")`.
+pub(super) struct Fact<'a> {
+    /// The names between the dots, as the model spells them. There is at least one.
+    pub(super) path: Vec<(String, Span)>,
+    /// With its state or port.
+    pub(super) verb: Option<(Verb, Name<'a>)>,
+    pub(super) value: Option<Expression<'a>>,
+    pub(super) span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Verb {
+    Is,
+    Entered,
+    Left,
+    Sent,
+    Got,
 }

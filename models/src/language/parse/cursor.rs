@@ -14,6 +14,8 @@ pub(super) struct Cursor<'a> {
     next: usize,
     /// The file has a parameter, a variable or a message called `not`.
     pub(super) not_is_a_name: bool,
+    /// The text is a property or an event, whose names are those of parts.
+    pub(super) in_property: bool,
 }
 
 impl<'a> Cursor<'a> {
@@ -22,7 +24,7 @@ impl<'a> Cursor<'a> {
         let not_is_a_name = tokens.windows(2).any(|pair| {
             source.at(pair[0].span) == "not" && matches!(source.at(pair[1].span), "=" | ")")
         });
-        Ok(Self { source, tokens, next: 0, not_is_a_name })
+        Ok(Self { source, tokens, next: 0, not_is_a_name, in_property: false })
     }
 
     pub(super) fn token(&self, ahead: usize) -> Token {
@@ -85,7 +87,7 @@ impl<'a> Cursor<'a> {
     /// Whether an action starts here. Semicolons are optional, so this is what tells a variable
     /// called `s` or `or` from a unit or an operator.
     pub(super) fn at_action(&self) -> bool {
-        self.peek().class == Class::Word && matches!(self.ahead(1), "=" | "!")
+        !self.in_property && self.peek().class == Class::Word && matches!(self.ahead(1), "=" | "!")
     }
 
     /// The number just taken, if a word is next.
@@ -104,6 +106,7 @@ impl<'a> Cursor<'a> {
     pub(super) fn unexpected(&self, wanted: &str) -> Diagnostic {
         let Token { class, span } = self.peek();
         let found = match class {
+            Class::End if self.in_property => "nothing more".to_owned(),
             Class::End => "the end of the file".to_owned(),
             _ => quoted(self.ahead(0)),
         };

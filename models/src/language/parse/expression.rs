@@ -68,10 +68,11 @@ impl<'a> Cursor<'a> {
     fn operand(&mut self, floor: Level, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
         let (form, floor): (fn(_) -> _, _) = match self.ahead(0) {
             "(" => return self.bracketed(nesting),
+            _ if self.at_part() => return self.about_part(nesting),
             // A number takes its own sign, since the least integer has no positive twin.
             "-" if self.token(1).class != Class::Number => (Form::Negate, Level::Product),
             "not" if floor <= Level::Not && self.starts_operand(1) => (Form::Not, Level::Not),
-            _ => return self.leaf(),
+            _ => return self.leaf(nesting),
         };
         let start = self.take();
         let inner = self.tighter_than(floor, nesting + 1)?;
@@ -84,13 +85,19 @@ impl<'a> Cursor<'a> {
             || matches!(self.ahead(ahead), "(" | "-")
     }
 
-    fn bracketed(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+    pub(super) fn bracketed(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
         let open = self.take();
         let inner = self.tighter_than(Level::Whole, nesting + 1)?;
         Ok(Expression { span: open.to(self.expect(")")?), ..inner })
     }
 
-    fn leaf(&mut self) -> Result<Expression<'a>, Diagnostic> {
+    fn about_part(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        let fact = self.fact(nesting)?;
+        let (span, below) = (fact.span, fact.value.as_ref().map_or(0, |value| value.depth));
+        self.node(Form::Fact(Box::new(fact)), span, below)
+    }
+
+    fn leaf(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
         let form = match (self.peek().class, self.ahead(0)) {
             (Class::Number, _) | (_, "-") => return self.number(),
             (Class::Text, text) => Form::Literal(text[1..text.len() - 1].into()),
@@ -100,6 +107,7 @@ impl<'a> Cursor<'a> {
                 let error = self.source.error(self.peek().span, "`not` cannot stand here");
                 return Err(error.help("put it in brackets with what it denies: `a == (not b)`"));
             }
+            (Class::Word, _) if self.in_property => return self.about_part(nesting),
             (Class::Word, name) => Form::Name(name),
             _ => return Err(self.unexpected("a value")),
         };

@@ -2,6 +2,7 @@
 
 mod cursor;
 mod expression;
+mod fact;
 
 use ffdevs_engine::Confluent;
 
@@ -14,6 +15,7 @@ use super::syntax::{
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use cursor::Cursor;
+pub(super) use fact::{event, property};
 
 const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
     ("internal_first", Confluent::InternalFirst),

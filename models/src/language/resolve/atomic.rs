@@ -45,6 +45,8 @@ pub(super) fn program(
     Ok(Program {
         file: source.name.as_str().into(),
         ports: own.ports(),
+        parameters: own.parameters.iter().map(Into::into).collect(),
+        outputs: own.outputs.iter().map(Into::into).collect(),
         confluent: atomic.confluent.unwrap_or_default(),
         variables,
         states,

@@ -26,6 +26,8 @@ pub(super) enum Place<'a> {
         message: Option<&'a str>,
         reads_elapsed: &'a Cell<bool>,
     },
+    /// A property has facts in place of names, and this looks them up.
+    Property(&'a dyn Fn(&syntax::Fact<'_>) -> Result<Resolved, Diagnostic>),
 }
 
 #[derive(Clone, Copy)]
@@ -36,14 +38,14 @@ pub(super) struct Resolver<'a> {
     pub(super) place: Place<'a>,
 }
 
-struct Resolved {
-    expression: Expression,
-    kinds: Kinds,
-    known: Known,
+pub(super) struct Resolved {
+    pub(super) expression: Expression,
+    pub(super) kinds: Kinds,
+    pub(super) known: Known,
 }
 
 impl Resolved {
-    fn operation(operation: Operation, at: Span, kinds: Kinds, known: Known) -> Self {
+    pub(super) fn operation(operation: Operation, at: Span, kinds: Kinds, known: Known) -> Self {
         let expression = Expression::Operation { operation: Box::new(operation), line: at.line };
         Self { expression, kinds, known }
     }
@@ -106,6 +108,13 @@ impl<'a> Resolver<'a> {
                 known: Known::AsWritten,
             }),
             Form::Name(name) => self.name(name, written.span),
+            Form::Fact(fact) => match self.place {
+                Place::Property(look_up) => look_up(fact),
+                _ => Err(self
+                    .source
+                    .error(written.span, "this must be a plain value")
+                    .help("write the value itself, with text in double quotes")),
+            },
             Form::Not(inner) => self.not(self.resolve(inner)?, inner.span),
             Form::Negate(inner) => self.negate(self.resolve(inner)?, written.span),
             Form::Infix(infix, at, sides) => match (infix, &**sides) {

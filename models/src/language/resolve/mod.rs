@@ -3,6 +3,7 @@
 mod atomic;
 mod coupled;
 mod expression;
+mod property;
 
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ use super::source::Source;
 use super::syntax::{self, Name};
 use crate::Diagnostic;
 use expression::Resolver;
+pub(super) use property::{event, property};
 
 /// Checks every definition of a file, used or not.
 pub(super) fn definitions<'a>(

@@ -1,5 +1,7 @@
 //! What a model does when it runs: its values, its rules, its parts and its settings.
 
+mod properties;
+
 use ffdevs_engine::{Duration, Ending, Graph, Input, Scenario, Time, Trajectory, explore};
 use ffdevs_models::language::compile;
 

@@ -1,0 +1,70 @@
+//! The kinds that a part's variables can ever hold, and its ports ever send.
+
+use ffdevs_engine::Value;
+
+use super::kind::{Kind, Kinds};
+use super::operator;
+use super::program::{Action, Expression, Operation, Program, State};
+
+/// It may name too many kinds, and never too few.
+pub(super) struct Inferred<'a> {
+    parameters: &'a [Value],
+    pub(super) variables: Vec<Kinds>,
+    pub(super) outputs: Vec<Kinds>,
+}
+
+impl<'a> Inferred<'a> {
+    pub(super) fn new(program: &Program, parameters: &'a [Value]) -> Self {
+        /// A chain of assignments can take a round for each link.
+        const MOST_ROUNDS: usize = 50;
+        let outputs = vec![Kinds::NONE; program.outputs.len()];
+        let mut all = Self { parameters, variables: Vec::new(), outputs };
+        for (_, first) in &program.variables {
+            all.variables.push(all.kinds(&first.expression));
+        }
+        for round in 0.. {
+            if round == MOST_ROUNDS {
+                all.variables.fill(Kinds::ANY);
+            }
+            let before = all.variables.clone();
+            for action in program.states.iter().flat_map(State::rules).flat_map(|it| &it.actions) {
+                let (kinds, known) = match action {
+                    Action::Assign { variable, value } => {
+                        (all.kinds(value), &mut all.variables[*variable])
+                    }
+                    Action::Send { port, value } => (all.kinds(value), &mut all.outputs[*port]),
+                };
+                *known = known.or(kinds);
+            }
+            if all.variables == before {
+                break;
+            }
+        }
+        all
+    }
+
+    fn kinds(&self, expression: &Expression) -> Kinds {
+        let operation = match expression {
+            Expression::Literal(value) => return Kind::of(value).into(),
+            Expression::Parameter(place) => return Kind::of(&self.parameters[*place]).into(),
+            Expression::Variable(place) => return self.variables[*place],
+            Expression::Message => return Kinds::ANY,
+            Expression::Operation { operation, .. } => &**operation,
+        };
+        let kinds = match operation {
+            Operation::Not(_)
+            | Operation::Connect(..)
+            | Operation::Compare(..)
+            | Operation::CompareElapsed(..) => Some(Kind::Bool.into()),
+            Operation::Negate(inner) => {
+                let inner = self.kinds(inner);
+                inner.through(inner, |value, _| operator::negate(value).ok())
+            }
+            Operation::Calculate(operator, left, right) => {
+                self.kinds(left).through(self.kinds(right), |a, b| operator.apply(a, b).ok())
+            }
+            Operation::Shown(_) => Some(Kinds::ANY),
+        };
+        kinds.unwrap_or(Kinds::NONE)
+    }
+}

@@ -1,0 +1,90 @@
+//! Properties and events: expressions about the parts of a model.
+
+use super::cursor::Cursor;
+use crate::Diagnostic;
+use crate::language::lexer::Class;
+use crate::language::source::{Source, Span};
+use crate::language::syntax::{Expression, Fact, Verb};
+
+const VERBS: [(&str, Verb); 5] = [
+    ("is", Verb::Is),
+    ("entered", Verb::Entered),
+    ("left", Verb::Left),
+    ("sent", Verb::Sent),
+    ("got", Verb::Got),
+];
+
+pub(in crate::language) fn property(source: &Source) -> Result<Expression<'_>, Diagnostic> {
+    whole(source, "an operator, `is`, `entered`, `left`, `sent` or `got`", Cursor::expression)
+}
+
+pub(in crate::language) fn event(source: &Source) -> Result<Fact<'_>, Diagnostic> {
+    whole(source, "`entered`, `left`, `sent` or `got`", |cursor| cursor.fact(0))
+}
+
+fn whole<'a, T>(
+    source: &'a Source,
+    wanted: &str,
+    read: impl FnOnce(&mut Cursor<'a>) -> Result<T, Diagnostic>,
+) -> Result<T, Diagnostic> {
+    let mut cursor = Cursor::new(source)?;
+    cursor.in_property = true;
+    let result = read(&mut cursor)?;
+    match (cursor.peek().class, cursor.ahead(0)) {
+        (Class::End, _) => Ok(result),
+        (_, "=") => {
+            Err(source.error(cursor.peek().span, "`=` does not compare").help("write `==`"))
+        }
+        _ => Err(cursor.unexpected_keyword(wanted, &VERBS.map(|(word, _)| word))),
+    }
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn fact(&mut self, nesting: u32) -> Result<Fact<'a>, Diagnostic> {
+        let mut path = vec![self.step("a part or a port")?];
+        while self.accept(".") {
+            path.push(self.step("a part, a variable or a parameter")?);
+        }
+        let mut span = path[0].1.to(path[path.len() - 1].1);
+        let mut verb = None;
+        if let Some(found) = self.verb(0) {
+            self.take();
+            let is_message = matches!(found, Verb::Sent | Verb::Got);
+            let name = self.name(if is_message { "a port" } else { "a state" })?;
+            (verb, span) = (Some((found, name)), span.to(name.span));
+        }
+        let mut value = None;
+        if matches!(verb, None | Some((Verb::Sent, _))) && self.ahead(0) == "(" {
+            let written = self.bracketed(nesting)?;
+            span = span.to(written.span);
+            value = Some(written);
+        }
+        Ok(Fact { path, verb, value, span })
+    }
+
+    fn verb(&self, ahead: usize) -> Option<Verb> {
+        VERBS.iter().find(|(word, _)| *word == self.ahead(ahead)).map(|(_, verb)| *verb)
+    }
+
+    /// A name in a path. An index is part of it only where a part must be meant.
+    fn step(&mut self, wanted: &str) -> Result<(String, Span), Diagnostic> {
+        let name = self.name(wanted)?;
+        let is_part = self.ahead(3) == "." || self.verb(3).is_some();
+        match (self.ahead(0), self.ahead(1).parse::<u64>(), self.ahead(2)) {
+            ("[", Ok(index), "]") if is_part => {
+                let [.., close] = [self.take(), self.take(), self.take()];
+                Ok((format!("{}[{index}]", name.text), name.span.to(close)))
+            }
+            _ => Ok((name.text.to_owned(), name.span)),
+        }
+    }
+
+    /// Whether the word that is next must be a part's name, whatever else it could mean.
+    pub(super) fn at_part(&self) -> bool {
+        let is_operator = |ahead| matches!(self.ahead(ahead), "and" | "or");
+        let has_verb = self.verb(1).is_some()
+            && self.token(2).class == Class::Word
+            && (self.token(3).class != Class::Word || is_operator(3));
+        self.in_property && self.peek().class == Class::Word && (self.ahead(1) == "." || has_verb)
+    }
+}

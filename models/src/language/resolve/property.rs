@@ -1,0 +1,306 @@
+//! Checks a property or an event against the parts of a model.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use ffdevs_engine::{Description, Event, Model, Property, State, Text, Value};
+use foldhash::HashMap;
+
+use super::expression::{Place, Resolved, Resolver};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+use crate::language::evaluate::Scope;
+use crate::language::kind::{Kind, Kinds};
+use crate::language::operator::Comparison;
+use crate::language::program::{Expression, Interface, Known, Operation};
+use crate::language::source::{Source, Span};
+use crate::language::syntax::{self, Fact, Name, Verb};
+
+pub(in crate::language) fn property(
+    source: &Source,
+    written: &syntax::Expression<'_>,
+    model: &Model,
+) -> Result<Property, Diagnostic> {
+    let (checker, reads) = (Checker::new(source, model), RefCell::new(Reads::default()));
+    let look_up = |fact: &Fact<'_>| checker.fact(fact, &mut reads.borrow_mut());
+    let place = Place::Property(&look_up);
+    let resolver = Resolver { source, own: &Interface::empty(), variables: None, place };
+    let condition = resolver.guard(written)?;
+    if condition.known < Known::WhileRunning {
+        let error = source.error(written.span, "this property is the same in every run");
+        return Err(error.help("ask about a part, as in `Light is white` or `first.queued > 2`"));
+    }
+    let Reads { parts, events, slots } = reads.into_inner();
+    let text = source.text.trim().to_owned();
+    Ok(Property::new(text.clone(), parts, events, move |states, happened| {
+        let variables: Vec<_> = slots.iter().map(|slot| slot.read(states, happened)).collect();
+        let scope = Scope { variables: &variables, ..Scope::default() };
+        let truth = scope.truth(&condition.expression, 1);
+        truth.map_err(|fault| format!("{}, in the property {}", fault.cause(), quoted(&text)))
+    }))
+}
+
+pub(in crate::language) fn event(
+    source: &Source,
+    fact: &Fact<'_>,
+    model: &Model,
+) -> Result<Event, Diagnostic> {
+    let checker = Checker::new(source, model);
+    match fact.verb {
+        None => checker.at_own_port(fact),
+        Some((Verb::Is, _)) => {
+            let error = source.error(fact.span, "`is` tells of a state, and an event is needed");
+            Err(error.help("write `entered` or `left`"))
+        }
+        Some((verb, name)) => checker.deed(fact, verb, name),
+    }
+}
+
+/// What a property reads of a run. Its expression has the slots for variables.
+#[derive(Default)]
+struct Reads {
+    parts: Vec<String>,
+    events: Vec<Event>,
+    slots: Vec<Slot>,
+}
+
+/// Each has the place of its part or its event.
+enum Slot {
+    Is(usize, String),
+    Shows(usize, String),
+    Variable(usize, String),
+    Happened(usize),
+}
+
+impl Slot {
+    fn read(&self, states: &[&State], happened: &[bool]) -> Value {
+        match self {
+            Self::Is(part, state) => (states[*part].name() == state).into(),
+            Self::Shows(part, name) => states[*part].get(name).is_some().into(),
+            Self::Variable(part, name) => states[*part].get(name).cloned().unwrap_or(false.into()),
+            Self::Happened(event) => happened[*event].into(),
+        }
+    }
+}
+
+impl Reads {
+    fn truth(&mut self, slot: Slot) -> Resolved {
+        let expression = Expression::Variable(self.slots.len());
+        self.slots.push(slot);
+        Resolved { expression, kinds: Kind::Bool.into(), known: Known::WhileRunning }
+    }
+}
+
+fn place_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|known| *known == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
+}
+
+struct Checker<'a> {
+    source: &'a Source,
+    model: &'a Model,
+    described: RefCell<HashMap<String, Rc<Description>>>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(source: &'a Source, model: &'a Model) -> Self {
+        Self { source, model, described: RefCell::default() }
+    }
+
+    fn fact(&self, fact: &Fact<'_>, reads: &mut Reads) -> Result<Resolved, Diagnostic> {
+        let slot = match fact.verb {
+            None => return self.value(fact, reads),
+            Some((Verb::Is, state)) => {
+                let (path, part) = self.part(&fact.path)?;
+                self.state(&path, &part, state)?;
+                if part.outline.fleeting.iter().any(|name| **name == *state.text) {
+                    let cause = format!(
+                        "the state {} lasts no time, so it is over whenever a property is judged",
+                        quoted(state.text)
+                    );
+                    let help = format!("write `{path} entered {}`", state.text);
+                    return Err(self.source.error(state.span, cause).help(help));
+                }
+                Slot::Is(place_in(&mut reads.parts, path), state.text.to_owned())
+            }
+            Some((verb, name)) => {
+                Slot::Happened(place_in(&mut reads.events, self.deed(fact, verb, name)?))
+            }
+        };
+        Ok(reads.truth(slot))
+    }
+
+    /// A part's variable or parameter.
+    fn value(&self, fact: &Fact<'_>, reads: &mut Reads) -> Result<Resolved, Diagnostic> {
+        let ((name, span), owner) = fact.path.split_last().expect("a path has a name");
+        if owner.is_empty() || self.model.describe(&joined(&fact.path)).is_some() {
+            return Err(self.no_value(fact));
+        }
+        let (path, part) = self.part(owner)?;
+        if let Some(value) = &fact.value {
+            let error = self.source.error(value.span, "only a message has a value in brackets");
+            return Err(error.help(format!("did you mean `{path} sent {name}(…)`?")));
+        }
+        let outline = &part.outline;
+        if let Some((_, value)) = outline.parameters.iter().find(|(known, _)| **known == **name) {
+            let (expression, kinds) = (Expression::Literal(value.clone()), Kind::of(value).into());
+            return Ok(Resolved { expression, kinds, known: Known::OnceBound });
+        }
+        if let Some(variables) = &outline.variables {
+            let known = variables.iter().chain(outline.parameters.iter().map(|(name, _)| name));
+            let name = Name { text: name, span: *span };
+            self.find(&path, "variable", name, known.map(|name| &**name))?;
+        }
+        let (place, first) = (place_in(&mut reads.parts, path), reads.slots.len());
+        reads.slots.extend([Slot::Shows, Slot::Variable].map(|slot| slot(place, name.clone())));
+        let kinds = kinds_of(&outline.held, name);
+        Ok(Resolved::operation(Operation::Shown(first), *span, kinds, Known::WhileRunning))
+    }
+
+    /// Refuses a name that stands alone.
+    fn no_value(&self, fact: &Fact<'_>) -> Diagnostic {
+        let name = joined(&fact.path);
+        let error = |cause| self.source.error(fact.span, cause);
+        if self.model.describe(&name).is_some() {
+            let help = format!("write `{name} is STATE`, `{name} sent PORT` or `{name}.VARIABLE`");
+            return error(format!("{} is a part, and has no value", quoted(&name))).help(help);
+        }
+        // Each look-up walks the parts, and a hint is not worth a long wait.
+        let hint = self.model.parts().take(100).find_map(|path| {
+            let Description { outputs, outline, .. } = self.model.describe(&path)?;
+            let has = |names: &Option<Vec<Text>>| names.iter().flatten().any(|it| **it == *name);
+            let is_parameter = outline.parameters.iter().any(|(it, _)| **it == *name);
+            let joints = [
+                (has(&outline.variables) || is_parameter, "."),
+                (has(&outline.states), " is "),
+                (outputs.contains(&name), " sent "),
+            ];
+            let (_, joint) = joints.into_iter().find(|(fits, _)| *fits)?;
+            Some(format!("did you mean `{path}{joint}{name}`?"))
+        });
+        let error = error(format!("{} is no part, and names no part's value", quoted(&name)));
+        match hint {
+            Some(hint) => error.help(hint),
+            None => error.suggesting(&name, "parts", self.model.parts()),
+        }
+    }
+
+    fn deed(&self, fact: &Fact<'_>, verb: Verb, name: Name<'_>) -> Result<Event, Diagnostic> {
+        let (path, part) = self.part(&fact.path)?;
+        let port =
+            |noun, ports: &[String]| self.find(&path, noun, name, ports.iter().map(String::as_str));
+        match verb {
+            Verb::Is | Verb::Entered => {
+                self.state(&path, &part, name).map(|()| Event::entered(&path, name.text))
+            }
+            Verb::Left => self.state(&path, &part, name).map(|()| Event::left(&path, name.text)),
+            Verb::Got => port("input port", &part.inputs).map(|()| Event::got(&path, name.text)),
+            Verb::Sent => {
+                port("output port", &part.outputs)?;
+                let kinds = kinds_of(&part.outline.sent, name.text);
+                self.with_value(Event::sent(&path, name.text), fact, kinds)
+            }
+        }
+    }
+
+    fn at_own_port(&self, fact: &Fact<'_>) -> Result<Event, Diagnostic> {
+        let (model, name) = (self.model, joined(&fact.path));
+        let event =
+            match (model.inputs().any(|it| it == name), model.outputs().any(|it| it == name)) {
+                (true, false) => Event::input(&name),
+                (false, true) => Event::output(&name),
+                (true, true) => {
+                    let cause = format!("{} is both an input and an output", quoted(&name));
+                    let help = "name a part: `PART got PORT` or `PART sent PORT`";
+                    return Err(self.source.error(fact.span, cause).help(help));
+                }
+                (false, false) => {
+                    let cause = format!("{} has no port {}", quoted(model.name()), quoted(&name));
+                    let ports = model.inputs().chain(model.outputs());
+                    return Err(self
+                        .source
+                        .error(fact.span, cause)
+                        .suggesting(&name, "ports", ports));
+                }
+            };
+        self.with_value(event, fact, Kinds::ANY)
+    }
+
+    /// Refuses a value of a kind that the port never has: no message would match, in silence.
+    fn with_value(&self, event: Event, fact: &Fact<'_>, kinds: Kinds) -> Result<Event, Diagnostic> {
+        let Some(written) = &fact.value else { return Ok(event) };
+        let look_up = |fact: &Fact<'_>| match (&fact.path[..], fact.verb) {
+            ([(word, span)], None) => {
+                let error = self.source.error(*span, format!("{} is no value", quoted(word)));
+                Err(error.help(format!("text stands in double quotes: \"{word}\"")))
+            }
+            _ => self.fact(fact, &mut Reads::default()),
+        };
+        let (source, place) = (self.source, Place::Property(&look_up));
+        let resolver = Resolver { source, own: &Interface::empty(), variables: None, place };
+        let (formula, _) = resolver.formula(written)?;
+        if formula.known == Known::WhileRunning {
+            let error = source.error(written.span, "this value changes during a run");
+            return Err(error.help("a message's value is made of literals and parameters"));
+        }
+        let value = Scope::default().settle(source, &formula, String::new)?;
+        let kind = Kind::of(&value);
+        let equal = |a: &Value, b: &Value| Comparison::Equal.apply(a, b).ok().map(Value::Bool);
+        if kinds.through(kind.into(), equal).is_none() {
+            return Err(
+                source.error(written.span, format!("this port sends {kinds}, never {kind}"))
+            );
+        }
+        Ok(event.value(value))
+    }
+
+    fn part(&self, steps: &[(String, Span)]) -> Result<(String, Rc<Description>), Diagnostic> {
+        let path = joined(steps);
+        let mut described = self.described.borrow_mut();
+        let known = described.get(&path).cloned();
+        if let Some(part) = known.or_else(|| self.model.describe(&path).map(Rc::new)) {
+            described.insert(path.clone(), part.clone());
+            return Ok((path, part));
+        }
+        let error = |cause| self.source.error(steps[0].1.to(steps[steps.len() - 1].1), cause);
+        let prefix = format!("{path}.");
+        let inner: Vec<_> = self.model.parts().filter(|it| it.starts_with(&prefix)).collect();
+        Err(if inner.is_empty() {
+            let error = error(format!("there is no part {}", quoted(&path)));
+            error.suggesting(&path, "parts", self.model.parts())
+        } else {
+            let error = error(format!("{} is coupled: name one of its parts", quoted(&path)));
+            error.suggesting("", "parts", inner)
+        })
+    }
+
+    fn state(&self, path: &str, part: &Description, name: Name<'_>) -> Result<(), Diagnostic> {
+        let Some(states) = &part.outline.states else { return Ok(()) };
+        self.find(path, "state", name, states.iter().map(|state| &**state))
+    }
+
+    fn find<'n>(
+        &self,
+        path: &str,
+        noun: &str,
+        name: Name<'_>,
+        known: impl Iterator<Item = &'n str> + Clone,
+    ) -> Result<(), Diagnostic> {
+        if known.clone().any(|known| known == name.text) {
+            return Ok(());
+        }
+        let cause = format!("{} has no {noun} {}", quoted(path), quoted(name.text));
+        Err(self.source.error(name.span, cause).suggesting(name.text, &format!("{noun}s"), known))
+    }
+}
+
+fn joined(steps: &[(String, Span)]) -> String {
+    steps.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(".")
+}
+
+fn kinds_of(samples: &[(Text, Vec<Value>)], name: &str) -> Kinds {
+    let found = samples.iter().find(|(known, samples)| **known == *name && !samples.is_empty());
+    found.map_or(Kinds::ANY, |(_, samples)| Kinds::of(samples))
+}

@@ -1,0 +1,74 @@
+//! Properties and events: what is read, and what is refused.
+
+use ffdevs_engine::{Event, Model};
+use ffdevs_models::language::{compile, event, property};
+
+fn model() -> Model {
+    let text = "
+        atomic Lamp(wait = 1 s, limit = 2) { in press out color, echo var n = 0 var last = 0
+          state red { on press(v) -> go { n = n + 1; last = v } }
+          state go { after wait -> late { color ! \"white\"; echo ! last } }
+          state late { after more than 0 s -> maybe }
+          state maybe { after [0 s, 1 s] -> red } }
+        coupled Pair { part slow = Lamp  part quick = Lamp(wait = 0 s) }
+        coupled Top { in press, both out color, both part pair = Pair part not = Lamp }";
+    compile("m.devs", text, &[]).unwrap()
+}
+
+#[test]
+fn a_property_may_mix_states_events_variables_and_parameters() {
+    for text in [
+        "pair.slow is go",
+        "not pair.slow is maybe and pair.quick entered go",
+        "pair.slow.n + 2 * pair.quick.n > pair.slow.limit",
+        "pair.slow sent color(\"white\") or not (pair.slow sent echo(-pair.slow.limit))",
+        "pair.slow left red == pair.quick got press",
+        "pair.slow.last == \"any kind\"",
+        "not not is red or not.n > 0",
+    ] {
+        property(text, &model()).unwrap_or_else(|error| panic!("{error}"));
+    }
+}
+
+#[test]
+fn a_slip_in_a_property_is_refused_with_a_mark_and_a_way_out() {
+    for (text, says) in [
+        ("pair.slw is red", "did you mean `pair.slow`?"),
+        ("pair is red", "`pair.slow`, `pair.quick`"),
+        ("pair.slow is rd", "did you mean `red`?"),
+        ("pair.slow.lst > 1", "did you mean `last`?"),
+        ("pair.slow sent colour", "did you mean `color`?"),
+        ("pair.slow got color", "no input port"),
+        ("pair.slow enterd red", "did you mean `entered`?"),
+        ("pair.quick is go", "write `pair.quick entered go`"),
+        ("pair.slow is late", "lasts no time"),
+        ("pair.slow.limit > 1", "the same in every run"),
+        ("true", "the same in every run"),
+        ("pair.slow.n", "true or false, not an integer"),
+        ("pair.slow.n == \"two\"", "cannot compare an integer with text"),
+        ("pair.slow.n = 2", "write `==`"),
+        ("pair.slow sent color(1)", "sends text, never an integer"),
+        ("pair.slow sent color(white)", "double quotes"),
+        ("pair.slow sent echo(pair.slow.n)", "changes during a run"),
+        ("n > 1", "did you mean `pair.slow.n`?"),
+        ("pair.slow", "is a part"),
+        ("", "expected a value"),
+    ] {
+        let message = property(text, &model()).expect_err(text).to_string();
+        assert!(message.contains(says) && message.contains('^'), "{message}");
+    }
+}
+
+#[test]
+fn an_event_is_a_deed_of_a_part_or_a_port_of_the_model() {
+    let read = |text| event(text, &model()).map_err(|error| error.cause().to_owned());
+    assert_eq!(read("press"), Ok(Event::input("press")));
+    assert_eq!(read("color(\"red\")"), Ok(Event::output("color").value("red")));
+    assert_eq!(read("pair.quick entered go"), Ok(Event::entered("pair.quick", "go")));
+    assert_eq!(read("not left go"), Ok(Event::left("not", "go")));
+    assert_eq!(read("not got press"), Ok(Event::got("not", "press")));
+    assert_eq!(read("not sent echo(2 s)").unwrap().to_string(), "not sent echo(2 s)");
+    assert_eq!(read("both"), Err("`both` is both an input and an output".to_owned()));
+    assert_eq!(read("pres"), Err("`Top` has no port `pres`".to_owned()));
+    assert!(read("not is red").unwrap_err().contains("an event is needed"));
+}
