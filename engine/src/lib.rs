@@ -35,8 +35,8 @@ pub use coupled::{Component, Coupled};
 pub use explorer::{Explorer, explore, simulate};
 pub use ffdevs_intervals::{Duration, Interval, ParseTimeError, Seconds, Time};
 pub use ffdevs_trees::{
-    Count, DrawError, Ending, Failure, Graph, Image, Limit, ParseWitnessError, State, Step, Text,
-    Trajectory, Value, View, Witness,
+    Count, DrawError, Ending, Failure, Graph, Image, Items, Limit, ParseWitnessError, State, Step,
+    Text, Trajectory, Value, View, Witness,
 };
 pub use model::{Model, ModelError};
 pub use outline::{Description, Outline};

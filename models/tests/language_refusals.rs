@@ -179,7 +179,7 @@ fn a_mix_of_kinds_that_can_never_work_is_refused() {
 fn a_value_that_the_start_needs_must_exist() {
     refused_item("var w = 1 / (count - 2)", &["division by zero"]);
     refused_item("var a = b var b = 1", &["`b` has no value yet"]);
-    refused("atomic A(p = 1, q = p) { state a {} }", 1, &["a default cannot use a name"]);
+    refused("atomic A(p = q, q = 1) { state a {} }", 1, &["only earlier parameters"]);
     refused_in_coupled("part second = P(low = 1 s / 0)", &["zero, in the part `second`"]);
 }
 
@@ -250,7 +250,7 @@ fn what_may_work_at_run_time_is_not_refused() {
 #[test]
 fn a_keyword_is_a_name_wherever_the_grammar_wants_a_name() {
     let words = "atomic coupled in out var confluent cost optional state after more than else on \
-                 if stay deadline part input output internal and or s min h";
+                 if stay deadline part input output internal and or s min h import ready for to send len rest";
     for word in words.split(' ') {
         let text = "atomic W(W = 1 s) { in W out W
               state W { after W -> W { W ! W } on W if W > 0 s stay deadline W cost input W } }

@@ -69,6 +69,7 @@ impl Json {
             Value::Real(real) if !real.is_finite() => self.text(&real.to_string()),
             Value::Integer(_) | Value::Real(_) | Value::Bool(_) => self.plain(value),
             Value::Text(text) => self.text(text),
+            Value::List(items) | Value::Tuple(items) => self.list(items.iter(), Self::value),
             Value::Duration(duration) => {
                 self.object(|json| json.key("seconds").plain(Seconds::from(*duration)))
             }

@@ -38,7 +38,7 @@ pub use graph::Graph;
 pub use picture::{DrawError, Image, View};
 pub use state::State;
 pub use trajectory::{Step, Trajectory};
-pub use value::{Text, Value};
+pub use value::{Items, Text, Value};
 pub use witness::{ParseWitnessError, Witness};
 
 // Shared between the ffdevs crates, and no promise to anyone else.

@@ -23,6 +23,60 @@ pub enum Value {
     Text(Text),
     /// A length of time.
     Duration(Duration),
+    /// Values in a row that grows and shrinks, such as a queue.
+    List(Items),
+    /// A few values that belong together.
+    Tuple(Items),
+}
+
+/// The values in a list or a tuple. It is cheap to clone, and dereferences to a slice.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Items(Arc<Measured>);
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Measured {
+    size: usize,
+    depth: usize,
+    values: Box<[Value]>,
+}
+
+impl Items {
+    /// How many values it holds, at all levels. Shared ones count each time.
+    #[doc(hidden)]
+    pub fn size(&self) -> usize {
+        self.0.size
+    }
+
+    /// How many levels it has: 1 with no list or tuple inside.
+    #[doc(hidden)]
+    pub fn depth(&self) -> usize {
+        self.0.depth
+    }
+
+    fn write(&self, out: &mut fmt::Formatter<'_>, open: &str, close: &str) -> fmt::Result {
+        out.write_str(open)?;
+        for (place, value) in self.iter().enumerate() {
+            write!(out, "{}{value}", if place == 0 { "" } else { ", " })?;
+        }
+        out.write_str(close)
+    }
+}
+
+impl Deref for Items {
+    type Target = [Value];
+    fn deref(&self) -> &[Value] {
+        &self.0.values
+    }
+}
+
+impl<T: Into<Value>> FromIterator<T> for Items {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        let values: Box<[Value]> = values.into_iter().map(Into::into).collect();
+        let inner = values.iter().filter_map(Value::as_items);
+        let size = inner.clone().map(Self::size).fold(values.len(), usize::saturating_add);
+        let depth = 1 + inner.map(Self::depth).max().unwrap_or(0);
+        Self(Arc::new(Measured { size, depth, values }))
+    }
 }
 
 /// Text that is cheap to clone. It dereferences to `str`.
@@ -64,6 +118,11 @@ impl Value {
     pub fn as_text(&self) -> Option<&str> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
+
+    /// What it holds, if it is a list or a tuple.
+    pub fn as_items(&self) -> Option<&Items> {
+        if let Self::List(items) | Self::Tuple(items) = self { Some(items) } else { None }
+    }
 }
 
 /// The bits of a real, with the two zeros as one.
@@ -79,6 +138,7 @@ impl PartialEq for Value {
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Text(a), Self::Text(b)) => a == b,
             (Self::Duration(a), Self::Duration(b)) => a == b,
+            (Self::List(a), Self::List(b)) | (Self::Tuple(a), Self::Tuple(b)) => a == b,
             _ => false,
         }
     }
@@ -94,11 +154,12 @@ impl Hash for Value {
             Self::Bool(truth) => truth.hash(hasher),
             Self::Text(text) => text.hash(hasher),
             Self::Duration(duration) => duration.hash(hasher),
+            Self::List(items) | Self::Tuple(items) => items.hash(hasher),
         }
     }
 }
 
-/// As the `.devs` language writes it: `3`, `3.0`, `true`, `"white"`, `1.5 s`.
+/// As the `.devs` language writes it: `3`, `3.0`, `true`, `"white"`, `1.5 s`, `[1, 2]`, `(1, "a")`.
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -107,6 +168,8 @@ impl fmt::Display for Value {
             Self::Bool(truth) => truth.fmt(out),
             Self::Text(text) => write!(out, "{:?}", &**text),
             Self::Duration(duration) => duration.fmt(out),
+            Self::List(items) => items.write(out, "[", "]"),
+            Self::Tuple(items) => items.write(out, "(", ")"),
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use ffdevs_engine::{Duration, Elapsed, Value};
+use smallvec::SmallVec;
 
 use super::kind::Kind;
 use super::operator::{self, Cause, Connective};
@@ -70,6 +71,15 @@ impl<'a> Scope<'a> {
             Operation::Calculate(operator, left, right) => {
                 operator.apply(&*self.value(left)?, &*self.value(right)?)
             }
+            Operation::Call(function, arguments) => {
+                let values = arguments.iter().map(|it| self.value(it).map(Cow::into_owned));
+                function.apply(&values.collect::<Result<SmallVec<[_; 3]>, _>>()?)
+            }
+            Operation::Field { place, length } => match self.message {
+                Some(Value::Tuple(items)) if items.len() == *length => Ok(items[*place].clone()),
+                _ => Err(Cause::NoTuple(*length)),
+            },
+            Operation::Elapsed => Err(Cause::ElapsedAsNumber),
             Operation::Shown(place) => match self.variables[*place] {
                 Value::Bool(true) => Ok(self.variables[place + 1].clone()),
                 _ => Err(Cause::NotShown),

@@ -1,7 +1,6 @@
 //! Measures the hierarchy before it is unfolded, since a short file can stand for a huge model.
 
 use super::program::Definition;
-use super::source::Source;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
@@ -10,13 +9,16 @@ const MOST_LEVELS: u64 = 2_000;
 const MOST_PARTS: u64 = 1_000_000;
 /// Bounds the wires, ports and variables of all parts together.
 const MOST_MEGABYTES: u64 = 250;
+const MOST_ROUNDS: u64 = 5_000_000;
 
 /// What a definition comes to when it is unfolded. The sums saturate.
-#[derive(Clone, Copy)]
-struct Extent {
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extent {
     levels: u64,
-    parts: u64,
-    bytes: u64,
+    pub(super) parts: u64,
+    pub(super) bytes: u64,
+    /// Those of all loops. They are known only while unfolding, with the parameters at hand.
+    pub(super) rounds: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -27,33 +29,41 @@ enum Visit {
 }
 
 /// Refuses a definition that contains itself, and a last definition that is past a limit.
-pub(super) fn check(source: &Source, definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
+pub(super) fn check(definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
     let mut visits = vec![Visit::Unseen; definitions.len()];
     let last = definitions.len() - 1;
     for definition in 0..last {
-        measure(source, definitions, definition, &mut visits)?;
+        measure(definitions, definition, &mut visits)?;
     }
-    let Extent { levels, parts, bytes } = measure(source, definitions, last, &mut visits)?;
-    let excess = if levels > MOST_LEVELS {
-        format!("nests its parts more than {MOST_LEVELS} levels deep")
-    } else if parts > MOST_PARTS {
-        format!("has more than {MOST_PARTS} parts, counting those inside its parts")
-    } else if bytes > MOST_MEGABYTES * 1_000_000 {
-        format!("would take more than {MOST_MEGABYTES} MB with each part written out")
-    } else {
-        return Ok(());
-    };
-    let name = definitions[last].interface.name;
-    Err(source.error(name.span, format!("{} is too large: it {excess}", quoted(name.text))))
+    measure(definitions, last, &mut visits)?.check(&definitions[last])
+}
+
+impl Extent {
+    pub(super) fn check(self, root: &Definition<'_>) -> Result<(), Diagnostic> {
+        let excess = if self.levels > MOST_LEVELS {
+            format!("nests its parts more than {MOST_LEVELS} levels deep")
+        } else if self.parts > MOST_PARTS {
+            format!("has more than {MOST_PARTS} parts, counting those inside its parts")
+        } else if self.rounds > MOST_ROUNDS {
+            format!("goes through its loops more than {MOST_ROUNDS} times")
+        } else if self.bytes > MOST_MEGABYTES * 1_000_000 {
+            format!("would take more than {MOST_MEGABYTES} MB with each part written out")
+        } else {
+            return Ok(());
+        };
+        let name = root.interface.name;
+        Err(root
+            .source
+            .error(name.span, format!("{} is too large: it {excess}", quoted(name.text))))
+    }
 }
 
 fn measure(
-    source: &Source,
     definitions: &[Definition<'_>],
     root: usize,
     visits: &mut [Visit],
 ) -> Result<Extent, Diagnostic> {
-    let alone = |index: usize| Extent { levels: 0, parts: 0, bytes: definitions[index].size };
+    let alone = |index: usize| Extent { bytes: definitions[index].size, ..Extent::default() };
     let (mut index, mut next, mut extent) = (root, 0, alone(root));
     let mut waiting = Vec::new();
     loop {
@@ -69,7 +79,7 @@ fn measure(
                 waiting.push((index, next, extent));
                 (index, next, extent) = (part.definition, 0, alone(part.definition));
             }
-            Visit::Open => return Err(recursion(source, definitions, index, next)),
+            Visit::Open => return Err(recursion(definitions, index, next)),
             Visit::Measured(inner) => {
                 extent.levels = extent.levels.max(inner.levels + 1);
                 extent.parts = extent.parts.saturating_add(inner.parts).saturating_add(1);
@@ -80,16 +90,11 @@ fn measure(
     }
 }
 
-fn recursion(
-    source: &Source,
-    definitions: &[Definition<'_>],
-    owner: usize,
-    part: usize,
-) -> Diagnostic {
+fn recursion(definitions: &[Definition<'_>], owner: usize, part: usize) -> Diagnostic {
     let network = definitions[owner].network().expect("only a coupled model has parts");
     let model = definitions[network.parts[part].definition].interface.name.text;
     let part = network.names.at(part);
     let cause =
         format!("{} contains itself, through the part {}", quoted(model), quoted(part.text));
-    source.error(part.span, cause).help("it would have parts without end")
+    definitions[owner].source.error(part.span, cause).help("it would have parts without end")
 }

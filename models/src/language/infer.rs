@@ -4,7 +4,7 @@ use ffdevs_engine::Value;
 
 use super::kind::{Kind, Kinds};
 use super::operator;
-use super::program::{Action, Expression, Operation, Program, State};
+use super::program::{Action, Expression, Operation, Program};
 
 /// It may name too many kinds, and never too few.
 pub(super) struct Inferred<'a> {
@@ -27,7 +27,7 @@ impl<'a> Inferred<'a> {
                 all.variables.fill(Kinds::ANY);
             }
             let before = all.variables.clone();
-            for action in program.states.iter().flat_map(State::rules).flat_map(|it| &it.actions) {
+            for action in program.rules().flat_map(|it| &it.actions) {
                 let (kinds, known) = match action {
                     Action::Assign { variable, value } => {
                         (all.kinds(value), &mut all.variables[*variable])
@@ -63,7 +63,9 @@ impl<'a> Inferred<'a> {
             Operation::Calculate(operator, left, right) => {
                 self.kinds(left).through(self.kinds(right), |a, b| operator.apply(a, b).ok())
             }
-            Operation::Shown(_) => Some(Kinds::ANY),
+            Operation::Shown(_) | Operation::Field { .. } => Some(Kinds::ANY),
+            Operation::Call(function, _) => Some(function.gives()),
+            Operation::Elapsed => Some(Kind::Duration.into()),
         };
         kinds.unwrap_or(Kinds::NONE)
     }

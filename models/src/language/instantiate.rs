@@ -6,59 +6,90 @@ use ffdevs_engine::{Component, Coupled, Model, ModelError, Value};
 use foldhash::HashMap;
 
 use super::evaluate::Scope;
+use super::hierarchy::Extent;
+use super::kind::Kind;
+use super::layout::{Layout, Unroller};
 use super::machine::Machine;
-use super::program::{Body, Definition, Formula, Known, Network, Program};
+use super::program::{Body, Definition, Known, Network, Program};
 use super::settings::{Setting, Settings};
 use super::source::{Source, Span};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
+/// Also shows `observe` each atomic part in order, with the place of its definition.
 pub(super) fn model(
-    source: &Source,
     definitions: &[Definition<'_>],
     settings: &Settings,
+    observe: &mut dyn FnMut(usize, &Machine),
 ) -> Result<Model, Diagnostic> {
+    let (extent, machines) = (Extent::default(), HashMap::default());
     let mut builder =
-        Builder { source, definitions, settings, open: Vec::new(), machines: HashMap::default() };
+        Builder { definitions, settings, open: Vec::new(), machines, extent, observe };
     let root = builder.unfold()?;
-    let name = definitions[definitions.len() - 1].interface.name;
+    let Definition { source, interface, .. } = &definitions[definitions.len() - 1];
     // Only what shows when wires are followed through several levels is left for the engine to find.
-    Model::new(name.text, root).map_err(|error| match &error {
+    Model::new(interface.name.text, root).map_err(|error| match &error {
         ModelError::SelfWired { part } => {
             let cause = format!("the part {} is wired to itself", quoted(part));
             let help = "its messages come back through a coupled model that only passes them on";
-            source.error(declaration(definitions, part).unwrap_or(name.span), cause).help(help)
+            let (source, span) = declaration(definitions, part);
+            source.error(span, cause).help(help)
         }
-        _ => source.error(name.span, error.to_string()),
+        _ => source.error(interface.name.span, error.to_string()),
     })
 }
 
 /// Where the part with this path is declared.
-fn declaration(definitions: &[Definition<'_>], path: &str) -> Option<Span> {
-    let (mut definition, mut span) = (definitions.last()?, None);
+pub(super) fn declaration<'a>(definitions: &[Definition<'a>], path: &str) -> (&'a Source, Span) {
+    let mut definition = &definitions[definitions.len() - 1];
+    let mut found = (definition.source, definition.interface.name.span);
     for name in path.split('.') {
-        let network = definition.network()?;
-        let place = network.names.place(name)?;
-        span = Some(network.names.at(place).span);
+        let Some(network) = definition.network() else { break };
+        let base = name.split_once('[').map_or(name, |(base, _)| base);
+        let Some(place) = network.names.place(base) else { break };
+        found = (definition.source, network.names.at(place).span);
         definition = &definitions[network.parts[place].definition];
     }
-    span
+    found
+}
+
+/// A part in its first state. `whose` ends a message about it.
+pub(super) fn machine(
+    source: &Source,
+    program: &Arc<Program>,
+    parameters: Vec<Value>,
+    whose: impl Fn() -> String,
+) -> Result<Machine, Diagnostic> {
+    let scope = Scope { parameters: &parameters, ..Scope::default() };
+    let delays = program.states.iter().flat_map(|state| &state.timeout).map(|it| &it.window);
+    for window in delays.chain(&program.budgets) {
+        scope.check(source, window, Known::OnceBound, &whose)?;
+    }
+    let mut variables = Vec::new();
+    for (_, first) in &program.variables {
+        let scope = Scope { variables: &variables, ..scope };
+        variables.push(scope.settle(source, first, &whose)?);
+    }
+    Ok(Machine::new(program.clone(), parameters, variables))
 }
 
 struct Builder<'a> {
-    source: &'a Source,
     definitions: &'a [Definition<'a>],
     settings: &'a Settings,
     /// The coupled models around the part that is being built, outermost first.
     open: Vec<Open<'a>>,
     /// Parts of one definition with equal parameters are checked once, and share all they can.
     machines: HashMap<(usize, Vec<Value>), Machine>,
+    extent: Extent,
+    observe: &'a mut dyn FnMut(usize, &Machine),
 }
 
 /// A coupled model that still lacks parts.
 struct Open<'a> {
     definition: &'a Definition<'a>,
     network: &'a Network<'a>,
+    layout: Layout,
+    /// Its own, and then the counters for the part that is being built.
     parameters: Vec<Value>,
     setting: Option<&'a Setting>,
     built: Vec<Component>,
@@ -67,24 +98,27 @@ struct Open<'a> {
 impl Open<'_> {
     fn close(self) -> Component {
         let coupled = Coupled::new(self.definition.interface.ports());
-        let parts = self.network.names.iter().zip(self.built);
-        let coupled = parts.fold(coupled, |coupled, (name, part)| coupled.part(name, part));
-        self.network.wires.iter().fold(coupled, |coupled, (from, to)| coupled.wire(from, to)).into()
+        let parts = self.layout.parts.iter().zip(self.built);
+        let coupled =
+            parts.fold(coupled, |coupled, (placed, part)| coupled.part(&*placed.name, part));
+        self.layout.wires.into_iter().fold(coupled, |all, (from, to)| all.wire(from, to)).into()
     }
 }
 
 impl<'a> Builder<'a> {
     fn unfold(&mut self) -> Result<Component, Diagnostic> {
-        let mut finished =
-            self.begin(self.definitions.len() - 1, &[], Some(self.settings.root()))?;
+        let mut finished = self.begin(self.definitions.len() - 1, Some(self.settings.root()))?;
         while let Some(outer) = self.open.last_mut() {
             outer.built.extend(finished);
-            let (network, place) = (outer.network, outer.built.len());
-            let setting = outer.setting.and_then(|setting| self.settings.part(setting, place));
-            finished = match network.parts.get(place) {
-                Some(part) => self.begin(part.definition, &part.arguments, setting)?,
-                None => self.open.pop().map(Open::close),
+            let Some(placed) = outer.layout.parts.get(outer.built.len()) else {
+                finished = self.open.pop().map(Open::close);
+                continue;
             };
+            outer.parameters.truncate(outer.definition.interface.defaults.len());
+            outer.parameters.extend_from_slice(&placed.counters);
+            let setting = outer.setting.and_then(|outer| self.settings.part(outer, &placed.name));
+            let definition = outer.network.parts[placed.declaration].definition;
+            finished = self.begin(definition, setting)?;
         }
         Ok(finished.expect("the outermost model is the last to be finished"))
     }
@@ -93,29 +127,36 @@ impl<'a> Builder<'a> {
     fn begin(
         &mut self,
         index: usize,
-        arguments: &[(usize, Formula)],
         setting: Option<&'a Setting>,
     ) -> Result<Option<Component>, Diagnostic> {
-        let definition = &self.definitions[index];
-        let parameters = self.bind(definition, arguments, setting)?;
+        let (definition, root) =
+            (&self.definitions[index], &self.definitions[self.definitions.len() - 1]);
+        self.extent.bytes += definition.size;
+        self.extent.check(root)?;
+        let mut parameters = self.bind(definition, setting)?;
+        let (source, whose) = (definition.source, || whose(&self.open));
         match &definition.body {
             Body::Atomic(program) => {
                 let key = (index, parameters);
-                if let Some(machine) = self.machines.get(&key) {
-                    return Ok(Some(machine.clone().into()));
-                }
-                let machine = self.machine(program, key.1.clone())?;
-                self.machines.insert(key, machine.clone());
+                let machine = match self.machines.get(&key) {
+                    Some(machine) => machine.clone(),
+                    None => {
+                        let machine = machine(source, program, key.1.clone(), whose)?;
+                        self.machines.entry(key).or_insert(machine).clone()
+                    }
+                };
+                (self.observe)(index, &machine);
                 Ok(Some(machine.into()))
             }
             Body::Coupled(network) => {
-                self.open.push(Open {
-                    definition,
-                    network,
-                    parameters,
-                    setting,
-                    built: Vec::new(),
-                });
+                let extent = &mut self.extent;
+                let layout = Unroller { root, source, network, extent, whose: &whose }
+                    .run(&mut parameters)?;
+                if let Some(setting) = setting {
+                    setting.check_parts(layout.parts.iter().map(|placed| &*placed.name))?;
+                }
+                let built = Vec::new();
+                self.open.push(Open { definition, network, layout, parameters, setting, built });
                 Ok(None)
             }
         }
@@ -125,52 +166,46 @@ impl<'a> Builder<'a> {
     fn bind(
         &self,
         definition: &Definition<'_>,
-        arguments: &[(usize, Formula)],
         setting: Option<&Setting>,
     ) -> Result<Vec<Value>, Diagnostic> {
-        let outer = self.open.last().map_or(&[][..], |outer| &outer.parameters);
-        let scope = Scope { parameters: outer, ..Scope::default() };
-        let mut parameters = definition.interface.defaults.clone();
-        for (place, formula) in arguments {
-            if setting.is_some_and(|setting| setting.values.contains_key(place)) {
+        let interface = &definition.interface;
+        let mut arguments = vec![None; interface.defaults.len()];
+        if let Some(outer) = self.open.last() {
+            let placed = &outer.layout.parts[outer.built.len()];
+            for (place, formula) in &outer.network.parts[placed.declaration].arguments {
+                arguments[*place] = Some((outer.definition.source, formula, &outer.parameters));
+            }
+        }
+        let mut parameters = Vec::new();
+        for (place, default) in interface.defaults.iter().enumerate() {
+            if let Some(value) = setting.and_then(|setting| setting.values.get(&place)) {
+                parameters.push(value.clone());
                 continue;
             }
-            let value = scope.settle(self.source, formula, || self.whose())?;
-            parameters[*place] = match (&parameters[*place], value) {
+            let own = (definition.source, &interface.formulas[place], &parameters);
+            let (source, formula, known) = arguments[place].unwrap_or(own);
+            let scope = Scope { parameters: known, ..Scope::default() };
+            let value = match (default, scope.settle(source, formula, || whose(&self.open))?) {
                 (Value::Real(_), Value::Integer(integer)) => Value::Real(integer as f64),
                 (_, value) => value,
             };
-        }
-        for (place, value) in setting.iter().flat_map(|setting| &setting.values) {
-            parameters[*place] = value.clone();
+            let (wanted, found) = (Kind::of(default), Kind::of(&value));
+            if found != wanted {
+                let name = quoted(interface.parameters.at(place).text);
+                let cause = format!("{name} must be {wanted}, not {found}{}", whose(&self.open));
+                return Err(source.error(formula.span, cause));
+            }
+            parameters.push(value);
         }
         Ok(parameters)
     }
+}
 
-    fn machine(
-        &self,
-        program: &Arc<Program>,
-        parameters: Vec<Value>,
-    ) -> Result<Machine, Diagnostic> {
-        let scope = Scope { parameters: &parameters, ..Scope::default() };
-        let delays = program.states.iter().flat_map(|state| &state.timeout).map(|it| &it.window);
-        for window in delays.chain(&program.budgets) {
-            scope.check(self.source, window, Known::OnceBound, || self.whose())?;
-        }
-        let mut variables = Vec::new();
-        for (_, first) in &program.variables {
-            let scope = Scope { variables: &variables, ..scope };
-            variables.push(scope.settle(self.source, first, || self.whose())?);
-        }
-        Ok(Machine::new(program.clone(), parameters, variables))
-    }
-
-    /// The end of a message about the part that is being built.
-    fn whose(&self) -> String {
-        let names = self.open.iter().map(|outer| outer.network.names.at(outer.built.len()).text);
-        match names.collect::<Vec<_>>().join(".") {
-            path if path.is_empty() => path,
-            path => format!(", in the part {}", quoted(&path)),
-        }
+/// The end of a message about the part that is being built.
+fn whose(open: &[Open<'_>]) -> String {
+    let names = open.iter().map(|outer| &*outer.layout.parts[outer.built.len()].name);
+    match names.collect::<Vec<_>>().join(".") {
+        path if path.is_empty() => path,
+        path => format!(", in the part {}", quoted(&path)),
     }
 }

@@ -11,6 +11,8 @@ pub(super) enum Kind {
     Bool,
     Text,
     Duration,
+    List,
+    Tuple,
     /// One that the engine has and the language has not. No operator takes it.
     Foreign,
 }
@@ -23,6 +25,8 @@ impl Kind {
             Value::Bool(_) => Self::Bool,
             Value::Text(_) => Self::Text,
             Value::Duration(_) => Self::Duration,
+            Value::List(_) => Self::List,
+            Value::Tuple(_) => Self::Tuple,
             _ => Self::Foreign,
         }
     }
@@ -36,6 +40,8 @@ impl fmt::Display for Kind {
             Self::Bool => "a truth value",
             Self::Text => "text",
             Self::Duration => "a duration",
+            Self::List => "a list",
+            Self::Tuple => "a tuple",
             Self::Foreign => "a value of an unknown kind",
         })
     }
@@ -43,12 +49,12 @@ impl fmt::Display for Kind {
 
 thread_local! {
     /// A value of each kind, on which an operator can fail only because of the kind.
-    static SAMPLES: [Value; 5] =
-        [1.into(), 1.0.into(), true.into(), "".into(), Duration::from_nanos(1).into()];
+    static SAMPLES: [Value; 7] =
+        [1.into(), 1.0.into(), true.into(), "".into(), Duration::from_nanos(1).into(), Value::List([1].into_iter().collect()), Value::Tuple([1, 1].into_iter().collect())];
 }
 
 /// The kinds that an expression can have.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Kinds(u8);
 
 impl Kinds {
@@ -73,6 +79,10 @@ impl Kinds {
 
     pub(super) fn contains(self, kind: Kind) -> bool {
         self.0 & Self::from(kind).0 != 0
+    }
+
+    pub(super) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
     }
 
     pub(super) fn is_number(self) -> bool {

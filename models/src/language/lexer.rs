@@ -4,9 +4,9 @@ use super::source::{Source, Span};
 use crate::Diagnostic;
 
 /// The longer come first, so that `->` is not read as `-`.
-const SYMBOLS: [&str; 23] = [
-    "->", "==", "!=", "<=", ">=", "{", "}", "(", ")", "[", "]", ",", ".", ";", "=", "!", "<", ">",
-    "+", "-", "*", "/", "%",
+const SYMBOLS: [&str; 25] = [
+    "+/-", "±", "->", "==", "!=", "<=", ">=", "{", "}", "(", ")", "[", "]", ",", ".", ";", "=",
+    "!", "<", ">", "+", "-", "*", "/", "%",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,7 +113,6 @@ fn stray(source: &Source, span: Span, found: char) -> Diagnostic {
         '×' => "write `*`",
         '&' => "write `and`",
         '|' => "write `or`",
-        '±' => "write an uncertain delay by its bounds: `[4 s, 6 s]`",
         _ if found.escape_debug().len() > 2 || found.is_control() => {
             let cause = format!("there is an invisible character here, {code}");
             return source.error(span, cause).help("delete it");

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::evaluate::{Fault, Scope};
 use super::infer::Inferred;
-use super::program::{self, Action, Known, Program, Rule, Timeout};
+use super::program::{self, Action, Choice, Known, Program, Rule, Timeout};
 
 type Variables = SmallVec<[Value; 2]>;
 
@@ -20,6 +20,9 @@ pub(super) struct Machine {
     instance: Arc<Instance>,
     state: usize,
     variables: Variables,
+    /// What reactions have sent. Until it has left, the part is in a state of no duration, on
+    /// its way to `state`.
+    outbox: Vec<(usize, Value)>,
 }
 
 /// A program with its parameters.
@@ -47,19 +50,26 @@ impl Machine {
         let mut instance = Instance { program, parameters, delays: Vec::new() };
         let delays = instance.program.states.iter().map(|state| instance.constant_delay(state));
         instance.delays = delays.collect();
-        Self { instance: Arc::new(instance), state: 0, variables: variables.into_iter().collect() }
+        Self {
+            instance: Arc::new(instance),
+            state: 0,
+            variables: variables.into_iter().collect(),
+            outbox: Vec::new(),
+        }
     }
 
-    fn react(&mut self, bag: Bag<'_>, elapsed: Elapsed<'_>) -> Result<Timer, Fault> {
-        let Self { instance, state, variables } = self;
+    fn react(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Result<Timer, Fault> {
+        let Self { instance, state, variables, outbox } = self;
         let mut timer = Timer::Keep;
         for message in bag.iter() {
-            let elapsed = (timer == Timer::Keep).then_some(elapsed);
-            let trigger = Trigger { message: Some(message.value()), elapsed };
-            let reactions = instance.program.states[*state].reactions.iter();
-            let rules =
-                reactions.filter(|(port, _)| *port == message.place()).map(|(_, rule)| rule);
-            if let Some(target) = instance.fire(rules, variables, trigger, |_, _| {})? {
+            let (value, is_fresh) = (Some(message.value()), timer != Timer::Keep);
+            let reactions = instance.program.reactions(*state);
+            let choices = reactions.filter(|it| it.port == message.place()).map(|it| &it.choice);
+            let rule = instance.select(choices, variables, value, is_fresh, context)?;
+            let trigger =
+                Trigger { message: value, elapsed: (!is_fresh).then(|| context.elapsed()) };
+            let send = |port, value: Cow<'_, Value>| outbox.push((port, value.into_owned()));
+            if let Some(target) = instance.fire(rule, variables, trigger, send)? {
                 (*state, timer) = (target, Timer::Restart);
             }
         }
@@ -91,43 +101,66 @@ impl Instance {
     }
 
     #[inline]
-    fn time_out(
+    fn timeout_rule(
         &self,
         state: usize,
-        variables: &mut [Value],
-        send: impl FnMut(usize, Cow<'_, Value>),
-    ) -> Result<Option<usize>, Fault> {
+        variables: &[Value],
+        context: &mut Context<'_>,
+    ) -> Result<Option<&Rule>, Fault> {
         let Some(timeout) = &self.program.states[state].timeout else { return Ok(None) };
-        self.fire(timeout.rules.iter(), variables, Trigger::default(), send)
+        self.select(timeout.choices.iter(), variables, None, true, context)
     }
 
-    /// Runs the first rule whose guard holds, and returns the state that it enters.
+    /// A rule whose guard holds, from the first choice that has any. With several, the run branches.
+    ///
+    /// `is_fresh` says that this step has entered the state, so that `elapsed` is 0.
     #[inline]
-    fn fire<'a>(
+    fn select<'a>(
         &self,
-        rules: impl Iterator<Item = &'a Rule>,
+        choices: impl Iterator<Item = &'a Choice>,
+        variables: &[Value],
+        message: Option<&Value>,
+        is_fresh: bool,
+        context: &mut Context<'_>,
+    ) -> Result<Option<&'a Rule>, Fault> {
+        let elapsed = (!is_fresh).then(|| context.elapsed());
+        let scope = self.scope(variables, Trigger { message, elapsed });
+        let mut open = SmallVec::<[&Rule; 4]>::new();
+        for choice in choices {
+            for rule in choice {
+                match &rule.guard {
+                    Some(guard) if !scope.truth(&guard.expression, guard.span.line)? => {}
+                    _ => open.push(rule),
+                }
+            }
+            match open.len() {
+                0 => {}
+                _ => return Ok(Some(open[0])),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Runs a rule's actions, and returns the state that it enters.
+    #[inline]
+    fn fire(
+        &self,
+        rule: Option<&Rule>,
         variables: &mut [Value],
         trigger: Trigger<'_>,
         mut send: impl FnMut(usize, Cow<'_, Value>),
     ) -> Result<Option<usize>, Fault> {
-        for rule in rules {
-            if let Some(guard) = &rule.guard
-                && !self.scope(variables, trigger).truth(&guard.expression, guard.span.line)?
-            {
-                continue;
-            }
-            for action in &rule.actions {
-                let scope = self.scope(variables, trigger);
-                match action {
-                    Action::Assign { variable, value } => {
-                        variables[*variable] = scope.value(value)?.into_owned();
-                    }
-                    Action::Send { port, value } => send(*port, scope.value(value)?),
+        let Some(rule) = rule else { return Ok(None) };
+        for action in &rule.actions {
+            let scope = self.scope(variables, trigger);
+            match action {
+                Action::Assign { variable, value } => {
+                    variables[*variable] = scope.value(value)?.into_owned();
                 }
+                Action::Send { port, value } => send(*port, scope.value(value)?),
             }
-            return Ok(rule.target);
         }
-        Ok(None)
+        Ok(rule.target)
     }
 }
 
@@ -138,7 +171,8 @@ impl Atomic for Machine {
 
     fn state(&self) -> State {
         let program = &*self.instance.program;
-        let bare = State::new(program.states[self.state].name.clone());
+        let program::State { name, name_on_the_way, .. } = &program.states[self.state];
+        let bare = State::new(if self.outbox.is_empty() { name } else { name_on_the_way }.clone());
         let variables = program.variables.iter().zip(&self.variables);
         variables.fold(bare, |state, ((name, _), value)| state.with(name.clone(), value.clone()))
     }
@@ -146,36 +180,54 @@ impl Atomic for Machine {
     fn time_advance(&self) -> Delay {
         let instance = &*self.instance;
         match &instance.delays[self.state] {
+            _ if !self.outbox.is_empty() => Duration::ZERO.into(),
             Some(delay) => delay.clone(),
             None => instance.delay(&instance.program.states[self.state], &self.variables),
         }
     }
 
     fn output(&self, context: &mut Context<'_>) {
-        // A send sees the assignments before it, but they count only if `internal` follows.
-        let mut scratch = self.variables.clone();
-        let send = |port, value: Cow<'_, Value>| context.send(port, value.into_owned());
-        if let Err(fault) = self.instance.time_out(self.state, &mut scratch, send) {
-            context.fail(fault.in_file(&self.instance.program.file));
+        if !self.outbox.is_empty() {
+            return self.outbox.iter().for_each(|(port, value)| context.send(*port, value.clone()));
+        }
+        let instance = &*self.instance;
+        let sent = instance.timeout_rule(self.state, &self.variables, context).and_then(|rule| {
+            // A send sees the assignments before it, but they count only if `internal` follows.
+            let mut scratch = self.variables.clone();
+            let send = |port, value: Cow<'_, Value>| context.send(port, value.into_owned());
+            instance.fire(rule, &mut scratch, Trigger::default(), send)
+        });
+        if let Err(fault) = sent {
+            context.fail(fault.in_file(&instance.program.file));
         }
     }
 
     fn internal(&mut self, context: &mut Context<'_>) {
-        match self.instance.time_out(self.state, &mut self.variables, |_, _| {}) {
-            Ok(target) => self.state = target.unwrap_or(self.state),
-            Err(fault) => context.fail(fault.in_file(&self.instance.program.file)),
+        let Self { instance, state, variables, outbox } = self;
+        if !outbox.is_empty() {
+            return outbox.clear();
+        }
+        let rule = instance.timeout_rule(*state, variables, context);
+        match rule.and_then(|rule| instance.fire(rule, variables, Trigger::default(), |_, _| {})) {
+            Ok(target) => *state = target.unwrap_or(*state),
+            Err(fault) => context.fail(fault.in_file(&instance.program.file)),
         }
     }
 
     fn external(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Timer {
-        self.react(bag, context.elapsed()).unwrap_or_else(|fault| {
+        self.react(bag, context).unwrap_or_else(|fault| {
             context.fail(fault.in_file(&self.instance.program.file));
             Timer::Keep
         })
     }
 
     fn confluent(&self) -> Confluent {
-        self.instance.program.confluent
+        // Any other kind would lose a message, or send the outbox twice.
+        if self.outbox.is_empty() {
+            self.instance.program.confluent
+        } else {
+            Confluent::InternalFirst
+        }
     }
 
     fn reads_elapsed(&self) -> bool {
@@ -209,6 +261,7 @@ impl Clone for Machine {
             instance: self.instance.clone(),
             state: self.state,
             variables: self.variables.clone(),
+            outbox: self.outbox.clone(),
         }
     }
 
@@ -219,6 +272,7 @@ impl Clone for Machine {
             return;
         }
         self.state = other.state;
+        self.outbox.clone_from(&other.outbox);
         for (mine, theirs) in self.variables.iter_mut().zip(&other.variables) {
             let is_same_text = matches!(theirs, Value::Text(_)) && mine == theirs;
             if !is_same_text {
@@ -233,6 +287,7 @@ impl PartialEq for Machine {
         self.state == other.state
             && Arc::ptr_eq(&self.instance, &other.instance)
             && self.variables == other.variables
+            && self.outbox == other.outbox
     }
 }
 

@@ -13,11 +13,14 @@
 //! # Ok::<(), ffdevs_models::Diagnostic>(())
 //! ```
 
+mod collection;
 mod evaluate;
 mod hierarchy;
+mod imports;
 mod infer;
 mod instantiate;
 mod kind;
+mod layout;
 mod lexer;
 mod machine;
 mod names;
@@ -34,21 +37,23 @@ use std::path::Path;
 use ffdevs_engine::{Event, Model, Property};
 
 use crate::Diagnostic;
+use operator::Cause;
+use program::{Body, Definition};
 use settings::Settings;
 use source::Source;
 
 /// Reads a `.devs` file, in UTF-8, UTF-16 or Windows-1252, and does what [`compile`] does.
 pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
-    build(&Source::read(path)?, settings)
+    build(&imports::gather(Source::read(path)?, Some(path))?, settings)
 }
 
 /// Checks the text of a `.devs` file, and builds its last definition.
 ///
 /// Messages call the text `file_name`. Each setting gives a value to a parameter of the model
 /// (`limit=90s`) or of one of its parts (`network.there.delay=2`), and is read as the kind of that
-/// parameter's default.
+/// parameter's default. No file is read: the text can import only ready models.
 pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model, Diagnostic> {
-    build(&Source::new(file_name, text)?, settings)
+    build(&imports::gather(Source::new(file_name, text)?, None)?, settings)
 }
 
 /// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,
@@ -65,9 +70,23 @@ pub fn event(text: &str, model: &Model) -> Result<Event, Diagnostic> {
     resolve::event(&source, &parse::event(&source)?, model)
 }
 
-fn build(source: &Source, settings: &[String]) -> Result<Model, Diagnostic> {
-    let definitions = resolve::definitions(source, &parse::file(source)?)?;
-    hierarchy::check(source, &definitions)?;
+fn build(files: &[imports::File], settings: &[String]) -> Result<Model, Diagnostic> {
+    let definitions = resolve::definitions(files)?;
+    require_exact(&definitions)?;
+    hierarchy::check(&definitions)?;
     let settings = Settings::read(&definitions, settings)?;
-    instantiate::model(source, &definitions, &settings)
+    instantiate::model(&definitions, &settings, &mut |_, _| {})
+}
+
+/// Refuses what the exact method cannot run.
+fn require_exact(definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
+    for Definition { source, body, .. } in definitions {
+        if let Body::Atomic(program) = body
+            && let Some(span) = program.elapsed_as_number
+        {
+            let help = "leave it alone on one side of a comparison, as in `elapsed < 5 s`";
+            return Err(source.error(span, Cause::ElapsedAsNumber.to_string()).help(help));
+        }
+    }
+    Ok(())
 }

@@ -4,7 +4,8 @@ use std::fmt;
 
 use ffdevs_engine::{Duration, Value};
 
-use super::kind::Kind;
+use super::collection::{self, MOST_LEVELS, MOST_VALUES};
+use super::kind::{Kind, Kinds};
 
 /// Why an expression has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +18,13 @@ pub(super) enum Cause {
     NoCondition(Kind),
     NoLimit(Kind),
     NotShown,
+    Needed(Kinds, Kind),
+    NoItem { index: i64, length: usize },
+    NoRest,
+    NoTuple(usize),
+    TooManyItems,
+    TooManyLevels,
+    ElapsedAsNumber,
     NoDelay(Kind),
     NegativeDelay(Duration),
     ReversedWindow(Duration, Duration),
@@ -35,6 +43,17 @@ impl fmt::Display for Cause {
             Self::NoCondition(kind) => write!(out, "a condition must be true or false, not {kind}"),
             Self::NoLimit(kind) => write!(out, "`elapsed` is compared with {kind}, not a duration"),
             Self::NotShown => write!(out, "a part's state has no such variable"),
+            Self::Needed(wanted, found) => write!(out, "{wanted} is needed here, not {found}"),
+            Self::NoItem { index, length } => {
+                write!(out, "there is no item {index} among {length}, which count from 0")
+            }
+            Self::NoRest => write!(out, "an empty list has no `rest`"),
+            Self::NoTuple(length) => write!(out, "the message is no tuple of {length} values"),
+            Self::TooManyItems => write!(out, "a list or tuple holds over {MOST_VALUES} values"),
+            Self::TooManyLevels => write!(out, "lists and tuples nest over {MOST_LEVELS} deep"),
+            Self::ElapsedAsNumber => {
+                write!(out, "the exact method can only compare `elapsed` with a duration")
+            }
             Self::NoDelay(kind) => write!(out, "a delay must be a duration, not {kind}"),
             Self::NegativeDelay(delay) => write!(out, "the delay {delay} is negative"),
             Self::ReversedWindow(a, b) => write!(out, "the window [{a}, {b}] is reversed"),
@@ -91,6 +110,11 @@ impl Comparison {
             (Value::Duration(a), Value::Duration(b)) => self.holds(a, b),
             (Value::Bool(a), Value::Bool(b)) if needs_no_order => self.holds(a, b),
             (Value::Text(a), Value::Text(b)) if needs_no_order => self.holds(a, b),
+            (Value::List(a), Value::List(b)) | (Value::Tuple(a), Value::Tuple(b))
+                if needs_no_order =>
+            {
+                collection::equal(a, b)? == (self == Self::Equal)
+            }
             _ => match real(left).zip(real(right)) {
                 Some((a, b)) => self.holds(a, b),
                 None => return Err(Cause::Compare(self, Kind::of(left), Kind::of(right))),
@@ -137,6 +161,9 @@ impl Operator {
         let nanos = match (self, left, right) {
             (Add | Subtract | Remainder, Value::Duration(a), Value::Duration(b)) => {
                 self.on_whole(a.as_nanos(), b.as_nanos(), Kind::Duration)?
+            }
+            (Add, Value::List(a), Value::List(b)) => {
+                return collection::bounded(a.iter().chain(b.iter())).map(Value::List);
             }
             (Divide, Value::Duration(a), Value::Duration(b)) => {
                 return self.on_reals(a.as_nanos() as f64, b.as_nanos() as f64);

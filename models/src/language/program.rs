@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use ffdevs_engine::{Confluent, Ports, Text, Value};
 
+use super::collection::Function;
 use super::names::Names;
 use super::operator::{Comparison, Connective, Operator};
-use super::source::Span;
+use super::source::{Source, Span};
 use super::syntax::Name;
 
 pub(super) struct Definition<'a> {
+    pub(super) source: &'a Source,
     pub(super) interface: Interface<'a>,
     pub(super) body: Body<'a>,
     /// Its bytes, without comments and white space.
@@ -35,6 +37,8 @@ pub(super) struct Interface<'a> {
     pub(super) parameters: Names<'a>,
     /// A parameter always has the kind of its default.
     pub(super) defaults: Vec<Value>,
+    /// The defaults again, in terms of the parameters before them.
+    pub(super) formulas: Vec<Formula>,
     pub(super) inputs: Names<'a>,
     pub(super) outputs: Names<'a>,
 }
@@ -46,6 +50,7 @@ impl Interface<'_> {
             name: Name { text: "", span: Span { start: 0, end: 0, line: 1 } },
             parameters: Names::default(),
             defaults: Vec::new(),
+            formulas: Vec::new(),
             inputs: Names::default(),
             outputs: Names::default(),
         }
@@ -66,14 +71,34 @@ pub(super) enum Body<'a> {
 pub(super) struct Network<'a> {
     pub(super) names: Names<'a>,
     pub(super) parts: Vec<Part>,
-    /// As the engine writes their ends.
-    pub(super) wires: Vec<(String, String)>,
+    pub(super) items: Vec<Item<'a>>,
 }
 
+/// In a coupled model's formulas, the counters of the loops around follow its own parameters.
+pub(super) enum Item<'a> {
+    /// By its place among the declarations.
+    Part(usize),
+    Wire([End<'a>; 2]),
+    Loop {
+        range: [Formula; 2],
+        items: Vec<Item<'a>>,
+        size: u64,
+    },
+}
+
+/// The declaration of a part, or of an array of them.
 pub(super) struct Part {
+    pub(super) indices: Vec<Formula>,
     pub(super) definition: usize,
     /// The places of parameters, and their values in terms of the coupled model's own.
     pub(super) arguments: Vec<(usize, Formula)>,
+}
+
+pub(super) struct End<'a> {
+    /// The place of a declaration, and indices into it. `None` is the coupled model itself.
+    pub(super) part: Option<(usize, Vec<Formula>)>,
+    pub(super) port: &'a str,
+    pub(super) span: Span,
 }
 
 /// The behaviour of an atomic model, which all its parts share.
@@ -86,31 +111,60 @@ pub(super) struct Program {
     /// Their names and first values.
     pub(super) variables: Vec<(Text, Formula)>,
     pub(super) states: Vec<State>,
+    /// The reactions that each state has after its own.
+    pub(super) shared: Vec<Reaction>,
+    /// The first place where `elapsed` is more than compared with a duration.
+    pub(super) elapsed_as_number: Option<Span>,
     /// Deadlines and costs, which are checked again for each part's parameters.
     pub(super) budgets: Vec<Window>,
 }
 
+impl Program {
+    /// The reactions of a state, in the order in which they are tried.
+    #[inline]
+    pub(super) fn reactions(&self, state: usize) -> impl Iterator<Item = &Reaction> {
+        self.states[state].reactions.iter().chain(&self.shared)
+    }
+
+    pub(super) fn rules(&self) -> impl Iterator<Item = &Rule> {
+        let shared = self.shared.iter().flat_map(|reaction| &reaction.choice);
+        self.states.iter().flat_map(State::rules).chain(shared)
+    }
+}
+
 pub(super) struct State {
     pub(super) name: Text,
+    /// What a part shows on its way here, while it has a reaction's messages to send.
+    pub(super) name_on_the_way: Text,
     pub(super) timeout: Option<Timeout>,
-    /// Each with the place of its input port.
-    pub(super) reactions: Vec<(usize, Rule)>,
+    pub(super) reactions: Vec<Reaction>,
     pub(super) reads_elapsed: bool,
+    pub(super) span: Span,
 }
 
 impl State {
+    /// Its own rules.
     pub(super) fn rules(&self) -> impl Iterator<Item = &Rule> {
-        let timed = self.timeout.iter().flat_map(|timeout| &timeout.rules);
-        timed.chain(self.reactions.iter().map(|(_, rule)| rule))
+        let timed = self.timeout.iter().flat_map(|timeout| &timeout.choices);
+        timed.chain(self.reactions.iter().map(|reaction| &reaction.choice)).flatten()
     }
 }
+
+pub(super) struct Reaction {
+    /// Its place among the input ports.
+    pub(super) port: usize,
+    pub(super) choice: Choice,
+}
+
+/// One rule, or several of which any whose guard holds may be used.
+pub(super) type Choice = Vec<Rule>;
 
 pub(super) struct Timeout {
     pub(super) window: Window,
     /// `after more than`.
     pub(super) yields: bool,
-    /// Each enters a state, and the last has no guard.
-    pub(super) rules: Vec<Rule>,
+    /// Each rule enters a state, and one of the last choice has no guard.
+    pub(super) choices: Vec<Choice>,
 }
 
 pub(super) struct Window {
@@ -126,6 +180,7 @@ pub(super) struct Rule {
     /// The state to enter. `None` is `stay`.
     pub(super) target: Option<usize>,
     pub(super) actions: Vec<Action>,
+    pub(super) span: Span,
 }
 
 pub(super) enum Action {
@@ -169,4 +224,12 @@ pub(super) enum Operation {
     /// In a property, a variable that its part may not show. The variable at this place says
     /// whether it does, and the next has its value.
     Shown(usize),
+    Call(Function, Vec<Expression>),
+    /// One value of a message that is a tuple of this length.
+    Field {
+        place: usize,
+        length: usize,
+    },
+    /// `elapsed` as a number.
+    Elapsed,
 }

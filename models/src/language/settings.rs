@@ -6,6 +6,8 @@ use ffdevs_engine::{Duration, Value};
 
 use super::kind::Kind;
 use super::program::Definition;
+use super::resolve;
+use super::source::Source;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
@@ -17,8 +19,28 @@ pub(super) struct Settings(Vec<Setting>);
 pub(super) struct Setting {
     /// By the place of the parameter.
     pub(super) values: BTreeMap<usize, Value>,
-    /// From the place of a part to its node.
-    parts: BTreeMap<usize, usize>,
+    /// From the name of a part to its node, and the first setting that names it.
+    parts: BTreeMap<String, (usize, String)>,
+}
+
+impl Setting {
+    /// Refuses a setting for a part of an array that turns out not to have it.
+    pub(super) fn check_parts<'a>(
+        &self,
+        parts: impl Iterator<Item = &'a str> + Clone,
+    ) -> Result<(), Diagnostic> {
+        match self.parts.iter().find(|(name, _)| parts.clone().all(|part| part != *name)) {
+            Some((name, (_, text))) => {
+                let error = refusal(text, format!("there is no part {}", quoted(name)));
+                Err(error.suggesting("", "parts", parts))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn refusal(setting: &str, cause: String) -> Diagnostic {
+    Diagnostic::new(format!("{}: {cause}", quoted(&format!("--set {setting}"))))
 }
 
 impl Settings {
@@ -37,13 +59,12 @@ impl Settings {
         &self.0[0]
     }
 
-    pub(super) fn part(&self, outer: &Setting, place: usize) -> Option<&Setting> {
-        outer.parts.get(&place).map(|node| &self.0[*node])
+    pub(super) fn part(&self, outer: &Setting, name: &str) -> Option<&Setting> {
+        outer.parts.get(name).map(|(node, _)| &self.0[*node])
     }
 
     fn add(&mut self, definitions: &[Definition<'_>], text: &str) -> Result<(), Diagnostic> {
-        let error =
-            |cause| Diagnostic::new(format!("{}: {cause}", quoted(&format!("--set {text}"))));
+        let error = |cause| refusal(text, cause);
         let Some((path, value)) = text.split_once('=') else {
             let help = "write `--set limit=90s`, or `--set first.service=1s` for one part";
             return Err(error("there is no `=`".to_owned()).help(help));
@@ -62,10 +83,10 @@ impl Settings {
                     format!("{} is atomic, and has no part {}", quoted(owner), quoted(part));
                 return Err(error(cause).help(format!("leave out {}", quoted(&format!("{part}.")))));
             };
-            let place = network.names.place(part);
+            let place = network.names.place(part.split_once('[').map_or(part, |(base, _)| base));
             let place = place.ok_or_else(|| network.names.unknown(owner, part, error))?;
             let fresh = self.0.len();
-            node = *self.0[node].parts.entry(place).or_insert(fresh);
+            node = self.0[node].parts.entry(part.to_owned()).or_insert((fresh, text.to_owned())).0;
             if node == fresh {
                 self.0.push(Setting::default());
             }
@@ -98,7 +119,8 @@ fn part_with<'a>(
     parameter: &str,
 ) -> Option<&'a str> {
     let has_it = |index: usize| definitions[index].interface.parameters.place(parameter).is_some();
-    let place = outer.parts().iter().position(|part| has_it(part.definition))?;
+    let place =
+        outer.parts().iter().position(|part| part.indices.is_empty() && has_it(part.definition))?;
     Some(outer.network()?.names.at(place).text)
 }
 
@@ -115,6 +137,10 @@ fn read_as(default: &Value, text: &str) -> Result<Value, String> {
         Kind::Text => {
             let inside = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
             Some(inside.unwrap_or(text).into())
+        }
+        kind @ (Kind::List | Kind::Tuple) => {
+            let value = Source::new("", text).and_then(|source| resolve::constant(&source));
+            value.ok().filter(|value| Kind::of(value) == kind)
         }
         Kind::Foreign => None,
     };

@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use crate::Diagnostic;
 
-const MOST_BYTES: usize = 32 << 20;
+pub(super) const MOST_BYTES: usize = 32 << 20;
 
 /// A stretch of a [`Source`], in bytes, and the line on which it starts.
 #[derive(Clone, Copy, Debug)]

@@ -2,6 +2,7 @@
 
 use ffdevs_engine::{Confluent, Value};
 
+use super::collection::Function;
 use super::operator::{Comparison, Connective, Operator};
 use super::source::Span;
 
@@ -9,6 +10,13 @@ use super::source::Span;
 pub(super) struct Name<'a> {
     pub(super) text: &'a str,
     pub(super) span: Span,
+}
+
+/// `import "queue.devs"`, or `import ready "processor"`.
+pub(super) struct Import<'a> {
+    pub(super) is_ready: bool,
+    /// What stands between the quotes.
+    pub(super) name: Name<'a>,
 }
 
 pub(super) struct Definition<'a> {
@@ -23,7 +31,7 @@ pub(super) struct Definition<'a> {
 
 pub(super) enum Body<'a> {
     Atomic(Atomic<'a>),
-    Coupled(Coupled<'a>),
+    Coupled(Vec<Item<'a>>),
 }
 
 /// `name = value`: a parameter's default, a part's argument, or a variable's first value.
@@ -38,6 +46,8 @@ pub(super) struct Atomic<'a> {
     pub(super) confluent: Option<Confluent>,
     pub(super) costs: Vec<Cost<'a>>,
     pub(super) states: Vec<State<'a>>,
+    /// Those that all states share.
+    pub(super) reactions: Vec<Reaction<'a>>,
 }
 
 pub(super) struct Cost<'a> {
@@ -57,7 +67,7 @@ pub(super) struct Timeout<'a> {
     pub(super) window: Window<'a>,
     /// `after more than`.
     pub(super) yields: bool,
-    pub(super) rules: Vec<Rule<'a>>,
+    pub(super) choices: Vec<Choice<'a>>,
 }
 
 /// One duration, or any duration between two.
@@ -69,14 +79,20 @@ pub(super) struct Window<'a> {
 
 pub(super) struct Reaction<'a> {
     pub(super) port: Name<'a>,
-    pub(super) message: Option<Name<'a>>,
-    pub(super) rule: Rule<'a>,
+    /// A name for its value, or one for each value of its tuple.
+    pub(super) message: Vec<Name<'a>>,
+    pub(super) choice: Choice<'a>,
 }
+
+/// One rule, or several that are joined by `or`.
+pub(super) type Choice<'a> = Vec<Rule<'a>>;
 
 pub(super) struct Rule<'a> {
     pub(super) guard: Option<Expression<'a>>,
     pub(super) target: Target<'a>,
     pub(super) actions: Vec<Action<'a>>,
+    /// Its guard and its target.
+    pub(super) span: Span,
 }
 
 pub(super) enum Target<'a> {
@@ -86,17 +102,32 @@ pub(super) enum Target<'a> {
 
 pub(super) enum Action<'a> {
     Assign(Name<'a>, Expression<'a>),
-    Send(Name<'a>, Expression<'a>),
+    /// `port ! value`, which has `send` before it if it is `announced`.
+    Send {
+        port: Name<'a>,
+        value: Expression<'a>,
+        announced: bool,
+    },
 }
 
-#[derive(Default)]
-pub(super) struct Coupled<'a> {
-    pub(super) parts: Vec<Part<'a>>,
-    pub(super) wires: Vec<(End<'a>, End<'a>)>,
+pub(super) enum Item<'a> {
+    Part(Part<'a>),
+    Wire(End<'a>, End<'a>),
+    Loop(Loop<'a>),
+}
+
+/// `for counter in first to last { … }`.
+pub(super) struct Loop<'a> {
+    pub(super) counter: Name<'a>,
+    pub(super) range: [Expression<'a>; 2],
+    pub(super) items: Vec<Item<'a>>,
+    /// The bytes of its body, without comments and white space.
+    pub(super) size: u64,
 }
 
 pub(super) struct Part<'a> {
     pub(super) name: Name<'a>,
+    pub(super) indices: Vec<Expression<'a>>,
     pub(super) definition: Name<'a>,
     pub(super) arguments: Vec<Binding<'a>>,
 }
@@ -104,9 +135,11 @@ pub(super) struct Part<'a> {
 /// A wire's end: a port of a part, or of the coupled model itself.
 pub(super) struct End<'a> {
     pub(super) part: Option<Name<'a>>,
+    pub(super) indices: Vec<Expression<'a>>,
     pub(super) port: Name<'a>,
 }
 
+#[derive(Clone)]
 pub(super) struct Expression<'a> {
     pub(super) form: Form<'a>,
     pub(super) span: Span,
@@ -114,11 +147,13 @@ pub(super) struct Expression<'a> {
     pub(super) depth: u32,
 }
 
+#[derive(Clone)]
 pub(super) enum Form<'a> {
     Literal(Value),
     Name(&'a str),
     /// Only a property has these, and it has them in place of names.
     Fact(Box<Fact<'a>>),
+    Call(Function, Vec<Expression<'a>>),
     Not(Box<Expression<'a>>),
     Negate(Box<Expression<'a>>),
     /// The operator, where it stands, and its two sides.
@@ -133,6 +168,7 @@ pub(super) enum Infix {
 }
 
 /// What a property or an event says: `first.queued`, `Light is white`, `Light sent color("red")`.
+#[derive(Clone)]
 pub(super) struct Fact<'a> {
     /// The names between the dots, as the model spells them. There is at least one.
     pub(super) path: Vec<(String, Span)>,

@@ -1,6 +1,10 @@
 //! What a model does when it runs: its values, its rules, its parts and its settings.
 
+mod arrays;
+mod collections;
+mod imports;
 mod properties;
+mod shorthands;
 
 use ffdevs_engine::{Duration, Ending, Graph, Input, Scenario, Time, Trajectory, explore};
 use ffdevs_models::language::compile;
@@ -326,4 +330,11 @@ fn each_route_delivers_a_copy() {
     let text = "atomic Count { in x var n = 0 state a { on x stay { n = n + 1 } } }
         coupled C { in x out x part c = Count  x -> c.x  x -> c.x  x -> x }";
     assert_eq!(stories(text, &[at(1, "x").value(7)]), ["1 s: a(n = 2) x!7"]);
+}
+
+#[track_caller]
+fn refused(text: &str, settings: &[&str], says: &str) {
+    let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
+    let message = compile("m.devs", text, &settings).expect_err(text).to_string();
+    assert!(message.contains(says), "no {says:?} in:\n{message}");
 }

@@ -44,6 +44,10 @@ impl<'a> Cursor<'a> {
         self.next
     }
 
+    pub(super) fn go_back(&mut self, position: usize) {
+        self.next = position;
+    }
+
     pub(super) fn bytes_since(&self, position: usize) -> u64 {
         let tokens = self.tokens[position..self.next].iter();
         tokens.map(|token| u64::from(token.span.end - token.span.start)).sum()

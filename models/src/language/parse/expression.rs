@@ -4,6 +4,8 @@ use ffdevs_engine::{Duration, Value};
 
 use super::cursor::Cursor;
 use crate::Diagnostic;
+use crate::diagnostic::quoted;
+use crate::language::collection::{Function, NAMED};
 use crate::language::lexer::Class;
 use crate::language::operator::{Comparison, Connective, Operator};
 use crate::language::source::Span;
@@ -67,12 +69,11 @@ impl<'a> Cursor<'a> {
 
     fn operand(&mut self, floor: Level, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
         let (form, floor): (fn(_) -> _, _) = match self.ahead(0) {
-            "(" => return self.bracketed(nesting),
-            _ if self.at_part() => return self.about_part(nesting),
+            _ if self.at_part() => return self.indexed(nesting),
             // A number takes its own sign, since the least integer has no positive twin.
             "-" if self.token(1).class != Class::Number => (Form::Negate, Level::Product),
             "not" if floor <= Level::Not && self.starts_operand(1) => (Form::Not, Level::Not),
-            _ => return self.leaf(nesting),
+            _ => return self.indexed(nesting),
         };
         let start = self.take();
         let inner = self.tighter_than(floor, nesting + 1)?;
@@ -83,12 +84,117 @@ impl<'a> Cursor<'a> {
     fn starts_operand(&self, ahead: usize) -> bool {
         matches!(self.token(ahead).class, Class::Word | Class::Number | Class::Text)
             || matches!(self.ahead(ahead), "(" | "-")
+            || (self.ahead(ahead) == "[" && !self.not_is_a_name)
     }
 
+    /// The two ends of `middle ± 5 ms` or `middle ± 10%`, from the sign on.
+    pub(super) fn either_way(
+        &mut self,
+        middle: Expression<'a>,
+    ) -> Result<[Expression<'a>; 2], Diagnostic> {
+        let (sign, start) = (self.take(), self.position());
+        let share = self.tighter_than(Level::Product, 0)?;
+        let is_share = self.ahead(0) == "%";
+        let (amount, end) = if is_share {
+            (share, self.take())
+        } else {
+            self.go_back(start);
+            let amount = self.expression()?;
+            let end = amount.span;
+            (amount, end)
+        };
+        let span = middle.span.to(end);
+        let join = |left: Expression<'a>, operator, right: Expression<'a>| {
+            let below = left.depth.max(right.depth);
+            let form = Form::Infix(Infix::Calculate(operator), sign, Box::new([left, right]));
+            self.node(form, span, below)
+        };
+        let amount = if is_share {
+            let hundred = Expression { form: Form::Literal(100.into()), span: end, depth: 0 };
+            join(join(middle.clone(), Operator::Multiply, amount)?, Operator::Divide, hundred)?
+        } else {
+            amount
+        };
+        let shortest = join(middle.clone(), Operator::Subtract, amount.clone())?;
+        Ok([shortest, join(middle, Operator::Add, amount)?])
+    }
+
+    /// An operand with no operator before it, and any indices after it.
+    fn indexed(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        let is_call = self.peek().class == Class::Word && self.ahead(1) == "(";
+        let mut whole = match self.ahead(0) {
+            "(" => self.bracketed(nesting),
+            "[" => self.list(nesting),
+            _ if self.at_part() => self.about_part(nesting),
+            name if is_call && name != "not" => self.call(nesting),
+            _ => self.leaf(nesting),
+        };
+        while self.ahead(0) == "[" {
+            whole = Ok(self.index(whole?, nesting)?);
+        }
+        whole
+    }
+
+    fn index(&mut self, whole: Expression<'a>, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        self.take();
+        let index = self.tighter_than(Level::Whole, nesting + 1)?;
+        let span = whole.span.to(self.expect("]")?);
+        self.applied(Function::Index, vec![whole, index], span)
+    }
+
+    /// Expressions with commas between, from an opening bracket to `close`.
+    fn sequence(
+        &mut self,
+        close: &'static str,
+        nesting: u32,
+    ) -> Result<(Vec<Expression<'a>>, Span), Diagnostic> {
+        let (open, mut items) = (self.take(), Vec::new());
+        while self.ahead(0) != close {
+            items.push(self.tighter_than(Level::Whole, nesting + 1)?);
+            if !self.accept(",") {
+                break;
+            }
+        }
+        Ok((items, open.to(self.expect(close)?)))
+    }
+
+    fn list(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        let (items, span) = self.sequence("]", nesting)?;
+        self.applied(Function::List, items, span)
+    }
+
+    /// One expression in round brackets, or a tuple.
     pub(super) fn bracketed(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
-        let open = self.take();
-        let inner = self.tighter_than(Level::Whole, nesting + 1)?;
-        Ok(Expression { span: open.to(self.expect(")")?), ..inner })
+        let (mut items, span) = self.sequence(")", nesting)?;
+        match items.len() {
+            0 => Err(self.source.error(span, "expected a value between these brackets")),
+            1 => Ok(Expression { span, ..items.remove(0) }),
+            _ => self.applied(Function::Tuple, items, span),
+        }
+    }
+
+    fn call(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        let (name, start) = (self.ahead(0), self.take());
+        let Some((_, function, takes)) = NAMED.iter().find(|(known, ..)| *known == name) else {
+            let error = self.source.error(start, format!("there is no function {}", quoted(name)));
+            return Err(error.suggesting(name, "functions", NAMED.map(|(name, ..)| name)));
+        };
+        let (arguments, span) = self.sequence(")", nesting)?;
+        if arguments.len() != takes.len() {
+            let cause = format!("this function is called as `{name}({})`", takes.join(", "));
+            return Err(self.source.error(start.to(span), cause));
+        }
+        self.applied(*function, arguments, start.to(span))
+    }
+
+    fn applied(
+        &self,
+        function: Function,
+        arguments: Vec<Expression<'a>>,
+        span: Span,
+    ) -> Result<Expression<'a>, Diagnostic> {
+        let below = arguments.iter().map(|argument| argument.depth).max().unwrap_or(0);
+        self.node(Form::Call(function, arguments), span, below)
     }
 
     fn about_part(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {

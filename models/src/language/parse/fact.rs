@@ -69,14 +69,18 @@ impl<'a> Cursor<'a> {
     /// A name in a path. An index is part of it only where a part must be meant.
     fn step(&mut self, wanted: &str) -> Result<(String, Span), Diagnostic> {
         let name = self.name(wanted)?;
-        let is_part = self.ahead(3) == "." || self.verb(3).is_some();
-        match (self.ahead(0), self.ahead(1).parse::<u64>(), self.ahead(2)) {
-            ("[", Ok(index), "]") if is_part => {
-                let [.., close] = [self.take(), self.take(), self.take()];
-                Ok((format!("{}[{index}]", name.text), name.span.to(close)))
-            }
-            _ => Ok((name.text.to_owned(), name.span)),
+        let (mut indices, mut ahead) = (String::new(), 0);
+        while let ("[", Ok(index), "]") =
+            (self.ahead(ahead), self.ahead(ahead + 1).parse::<u64>(), self.ahead(ahead + 2))
+        {
+            indices.push_str(&format!("[{index}]"));
+            ahead += 3;
         }
+        if self.ahead(ahead) != "." && self.verb(ahead).is_none() {
+            return Ok((name.text.to_owned(), name.span));
+        }
+        let span = (0..ahead).fold(name.span, |span, _| span.to(self.take()));
+        Ok((format!("{}{indices}", name.text), span))
     }
 
     /// Whether the word that is next must be a part's name, whatever else it could mean.

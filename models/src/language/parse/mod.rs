@@ -1,5 +1,6 @@
 //! From tokens to the syntax tree, by recursive descent.
 
+mod coupled;
 mod cursor;
 mod expression;
 mod fact;
@@ -9,8 +10,8 @@ use ffdevs_engine::Confluent;
 use super::lexer::Class;
 use super::source::Source;
 use super::syntax::{
-    Action, Atomic, Binding, Body, Cost, Coupled, Definition, End, Name, Part, Reaction, Rule,
-    State, Target, Timeout, Window,
+    Action, Atomic, Binding, Body, Choice, Cost, Definition, Expression, Import, Name, Reaction,
+    Rule, State, Target, Timeout, Window,
 };
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -24,9 +25,23 @@ const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
     ("external_only", Confluent::ExternalOnly),
 ];
 
+/// The imports that a file starts with.
+pub(super) fn imports(source: &Source) -> Result<Vec<Import<'_>>, Diagnostic> {
+    // Most files have none, and need not be cut into tokens twice.
+    if source.text.contains("import") { Cursor::new(source)?.imports() } else { Ok(Vec::new()) }
+}
+
+/// A text that is one expression.
+pub(super) fn value(source: &Source) -> Result<Expression<'_>, Diagnostic> {
+    let mut cursor = Cursor::new(source)?;
+    let value = cursor.expression()?;
+    if cursor.peek().class == Class::End { Ok(value) } else { Err(cursor.unexpected("no more")) }
+}
+
 /// The definitions of a file. There is at least one.
 pub(super) fn file(source: &Source) -> Result<Vec<Definition<'_>>, Diagnostic> {
     let mut cursor = Cursor::new(source)?;
+    cursor.imports()?;
     let mut definitions = Vec::new();
     while cursor.peek().class != Class::End {
         definitions.push(cursor.definition()?);
@@ -39,25 +54,39 @@ pub(super) fn file(source: &Source) -> Result<Vec<Definition<'_>>, Diagnostic> {
 }
 
 impl<'a> Cursor<'a> {
+    fn imports(&mut self) -> Result<Vec<Import<'a>>, Diagnostic> {
+        let mut imports = Vec::new();
+        while self.accept("import") {
+            let is_ready = self.accept("ready");
+            if self.peek().class != Class::Text {
+                let help = "write `import \"queue.devs\"`, or `import ready \"processor\"`";
+                return Err(self.unexpected("a name in double quotes").help(help));
+            }
+            let text = self.ahead(0).trim_matches('"');
+            imports.push(Import { is_ready, name: Name { text, span: self.take() } });
+        }
+        Ok(imports)
+    }
+
     fn definition(&mut self) -> Result<Definition<'a>, Diagnostic> {
+        if self.ahead(0) == "import" {
+            let error = self.source.error(self.peek().span, "this `import` follows a model");
+            return Err(error.help("move it to the top of the file"));
+        }
         let first = self.position();
         let mut body = match self.one_of(&["atomic", "coupled"])? {
             "atomic" => Body::Atomic(Atomic::default()),
-            _ => Body::Coupled(Coupled::default()),
+            _ => Body::Coupled(Vec::new()),
         };
         let name = self.name("the model's name")?;
         let parameters = self.bindings()?;
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        self.block(|cursor| {
-            // A wire may start at a port or a part whose name is a keyword.
-            let starts_wire = matches!(cursor.ahead(1), "->" | ".");
-            match (&mut body, cursor.ahead(0)) {
-                (Body::Coupled(coupled), _) if starts_wire => cursor.wire(coupled),
-                (_, "in") => cursor.ports(&mut inputs),
-                (_, "out") => cursor.ports(&mut outputs),
-                (Body::Coupled(coupled), _) => cursor.part(coupled),
-                (Body::Atomic(atomic), _) => cursor.atomic_item(atomic),
-            }
+        self.block(|cursor| match (&mut body, cursor.ahead(0)) {
+            (Body::Coupled(items), _) if cursor.at_wire() => cursor.coupled_item(items, 0),
+            (_, "in") => cursor.ports(&mut inputs),
+            (_, "out") => cursor.ports(&mut outputs),
+            (Body::Coupled(items), _) => cursor.coupled_item(items, 0),
+            (Body::Atomic(atomic), _) => cursor.atomic_item(atomic),
         })?;
         Ok(Definition { name, parameters, inputs, outputs, body, size: self.bytes_since(first) })
     }
@@ -108,37 +137,20 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn part(&mut self, coupled: &mut Coupled<'a>) -> Result<(), Diagnostic> {
-        if !self.accept("part") {
-            let wanted = "`in`, `out`, `part`, a wire such as `first.done -> second.job`, or `}`";
-            return Err(self.unexpected_keyword(wanted, &["in", "out", "part"]));
-        }
-        let name = self.name("the part's name")?;
-        self.expect("=")?;
-        let definition = self.name("the name of an atomic or coupled model")?;
-        coupled.parts.push(Part { name, definition, arguments: self.bindings()? });
-        Ok(())
-    }
-
-    fn wire(&mut self, coupled: &mut Coupled<'a>) -> Result<(), Diagnostic> {
-        let from = self.end()?;
-        self.expect("->")?;
-        coupled.wires.push((from, self.end()?));
-        Ok(())
-    }
-
-    fn end(&mut self) -> Result<End<'a>, Diagnostic> {
-        let first = self.name("a port, as `port` or `part.port`")?;
-        Ok(if self.accept(".") {
-            End { part: Some(first), port: self.name("a port's name")? }
-        } else {
-            End { part: None, port: first }
-        })
-    }
-
     fn atomic_item(&mut self, atomic: &mut Atomic<'a>) -> Result<(), Diagnostic> {
         let span = self.peek().span;
-        match self.one_of(&["in", "out", "var", "confluent", "cost", "optional", "state", "}"])? {
+        match self.one_of(&[
+            "in",
+            "out",
+            "var",
+            "confluent",
+            "cost",
+            "optional",
+            "state",
+            "on",
+            "}",
+        ])? {
+            "on" => atomic.reactions.push(self.reaction()?),
             "var" => atomic.variables.push(self.binding("the variable's name")?),
             "confluent" if atomic.confluent.is_some() => {
                 let error = self.source.error(span, "this model already has a `confluent` kind");
@@ -209,17 +221,22 @@ impl<'a> Cursor<'a> {
         // Without `than`, `more` is a parameter or a variable.
         let yields = self.ahead(1) == "than" && self.accept("more") && self.accept("than");
         let window = if yields { self.exact_window()? } else { self.window()? };
-        let mut rules = vec![self.rule()?];
+        let mut choices = vec![self.choice()?];
         while self.accept("else") {
-            rules.push(self.rule()?);
+            choices.push(self.choice()?);
         }
-        Ok(Timeout { window, yields, rules })
+        Ok(Timeout { window, yields, choices })
     }
 
     fn window(&mut self) -> Result<Window<'a>, Diagnostic> {
         let open = self.peek().span;
         if !self.accept("[") {
-            return self.exact_window();
+            let middle = self.expression()?;
+            if !matches!(self.ahead(0), "±" | "+/-") {
+                return Ok(Window { span: middle.span, shortest: middle, longest: None });
+            }
+            let [shortest, longest] = self.either_way(middle)?;
+            return Ok(Window { span: longest.span, shortest, longest: Some(longest) });
         }
         let shortest = self.expression()?;
         self.expect(",")?;
@@ -234,15 +251,24 @@ impl<'a> Cursor<'a> {
 
     fn reaction(&mut self) -> Result<Reaction<'a>, Diagnostic> {
         let port = self.name("an input port")?;
-        let mut message = None;
+        let mut message = Vec::new();
         if self.accept("(") {
-            message = Some(self.name("a name for the message's value")?);
-            self.expect(")")?;
+            loop {
+                message.push(self.name("a name for the message's value")?);
+                if self.one_of(&[")", ","])? == ")" {
+                    break;
+                }
+            }
         }
-        Ok(Reaction { port, message, rule: self.rule()? })
+        Ok(Reaction { port, message, choice: self.choice()? })
+    }
+
+    fn choice(&mut self) -> Result<Choice<'a>, Diagnostic> {
+        Ok(vec![self.rule()?])
     }
 
     fn rule(&mut self) -> Result<Rule<'a>, Diagnostic> {
+        let start = self.peek().span;
         let guard = if self.accept("if") { Some(self.expression()?) } else { None };
         let span = self.peek().span;
         if guard.is_some() && self.ahead(0) == "=" {
@@ -253,6 +279,8 @@ impl<'a> Cursor<'a> {
             "stay" => Target::Stay(span),
             _ => Target::Enter(self.name("the next state")?),
         };
+        let (Target::Stay(end) | Target::Enter(Name { span: end, .. })) = target;
+        let span = start.to(end);
         let mut actions = Vec::new();
         if self.ahead(0) == "{" {
             self.block(|cursor| {
@@ -261,17 +289,19 @@ impl<'a> Cursor<'a> {
                 Ok(())
             })?;
         }
-        Ok(Rule { guard, target, actions })
+        Ok(Rule { guard, target, actions, span })
     }
 
     fn action(&mut self) -> Result<Action<'a>, Diagnostic> {
+        let announced =
+            self.ahead(2) == "!" && self.token(1).class == Class::Word && self.accept("send");
         if !self.at_action() {
             return Err(self.unexpected("`variable = value`, `port ! value` or `}`"));
         }
         let name = self.name("a variable or a port")?;
         Ok(match self.one_of(&["=", "!"])? {
             "=" => Action::Assign(name, self.expression()?),
-            _ => Action::Send(name, self.expression()?),
+            _ => Action::Send { port: name, value: self.expression()?, announced },
         })
     }
 }

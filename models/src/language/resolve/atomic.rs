@@ -1,14 +1,16 @@
 //! Checks an atomic model, and turns it into a program.
 
-use std::cell::Cell;
+use ffdevs_engine::Confluent;
 
-use super::expression::{Place, Resolver};
+use super::expression::{ElapsedUse, Place, Resolver};
 use super::refuse_reserved;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use crate::language::evaluate::Scope;
 use crate::language::names::Names;
-use crate::language::program::{Action, Interface, Known, Program, Rule, State, Timeout, Window};
+use crate::language::program::{
+    Action, Choice, Interface, Known, Program, Reaction, Rule, State, Timeout, Window,
+};
 use crate::language::source::Source;
 use crate::language::syntax::{self, Name, Target};
 
@@ -26,6 +28,8 @@ pub(super) fn program(
         own,
         variables: Names::new(source, "variable", atomic.variables.iter().map(|it| it.name))?,
         states: Names::new(source, "state", atomic.states.iter().map(|it| it.name))?,
+        confluent: atomic.confluent.unwrap_or_default(),
+        elapsed: ElapsedUse::default(),
     };
     let mut variables = Vec::new();
     for (place, variable) in atomic.variables.iter().enumerate() {
@@ -34,9 +38,10 @@ pub(super) fn program(
         variables.push((variable.name.text.into(), first));
     }
     let mut budgets = checker.costs(&atomic.costs)?;
+    let (shared, all_read_elapsed) = checker.reactions(&atomic.reactions)?;
     let mut states = Vec::new();
     for state in &atomic.states {
-        states.push(checker.state(state)?);
+        states.push(checker.state(state, all_read_elapsed)?);
         budgets.extend(checker.costs(&state.costs)?);
         if let Some(deadline) = &state.deadline {
             budgets.push(checker.window("deadline", deadline)?);
@@ -47,9 +52,11 @@ pub(super) fn program(
         ports: own.ports(),
         parameters: own.parameters.iter().map(Into::into).collect(),
         outputs: own.outputs.iter().map(Into::into).collect(),
-        confluent: atomic.confluent.unwrap_or_default(),
+        confluent: checker.confluent,
         variables,
         states,
+        shared,
+        elapsed_as_number: checker.elapsed.as_number.get(),
         budgets,
     })
 }
@@ -59,6 +66,8 @@ struct Checker<'a> {
     own: &'a Interface<'a>,
     variables: Names<'a>,
     states: Names<'a>,
+    confluent: Confluent,
+    elapsed: ElapsedUse,
 }
 
 impl Checker<'_> {
@@ -110,33 +119,55 @@ impl Checker<'_> {
         Ok(window)
     }
 
-    fn state(&self, state: &syntax::State<'_>) -> Result<State, Diagnostic> {
+    fn state(
+        &self,
+        state: &syntax::State<'_>,
+        all_read_elapsed: bool,
+    ) -> Result<State, Diagnostic> {
         let timeout = state.timeout.as_ref().map(|timeout| self.timeout(timeout)).transpose()?;
-        let reads_elapsed = Cell::new(false);
+        let (reactions, reads_elapsed) = self.reactions(&state.reactions)?;
+        Ok(State {
+            name: state.name.text.into(),
+            name_on_the_way: format!("to {}", state.name.text).into(),
+            timeout,
+            reactions,
+            reads_elapsed: reads_elapsed || all_read_elapsed,
+            span: state.name.span,
+        })
+    }
+
+    /// Also says whether any of them reads `elapsed`.
+    fn reactions(
+        &self,
+        written: &[syntax::Reaction<'_>],
+    ) -> Result<(Vec<Reaction>, bool), Diagnostic> {
         let mut reactions = Vec::new();
-        for reaction in &state.reactions {
-            let port = self.find(&self.own.inputs, reaction.port)?;
-            if let Some(message) = reaction.message {
-                self.refuse_taken("message", message)?;
-            }
-            let message = reaction.message.map(|message| message.text);
-            let place = Place::Reaction { message, reads_elapsed: &reads_elapsed };
-            reactions.push((port, self.rule(&reaction.rule, place)?));
+        for syntax::Reaction { port, message, choice } in written {
+            let port = self.find(&self.own.inputs, *port)?;
+            Names::new(self.source, "message", message.iter().copied())?;
+            message.iter().try_for_each(|name| self.refuse_taken("message", *name))?;
+            let place = Place::Reaction { message, elapsed: &self.elapsed };
+            reactions.push(Reaction { port, choice: self.choice(choice, place)? });
         }
-        let name = state.name.text.into();
-        Ok(State { name, timeout, reactions, reads_elapsed: reads_elapsed.get() })
+        Ok((reactions, self.elapsed.is_read.take()))
     }
 
     fn timeout(&self, timeout: &syntax::Timeout<'_>) -> Result<Timeout, Diagnostic> {
         let window = self.window("delay", &timeout.window)?;
-        let rules = timeout.rules.iter().map(|rule| self.rule(rule, Place::Body));
-        let rules = rules.collect::<Result<Vec<_>, _>>()?;
-        if let Some(Rule { guard: Some(guard), .. }) = rules.last() {
+        let choices = timeout.choices.iter().map(|choice| self.choice(choice, Place::Body));
+        let choices = choices.collect::<Result<Vec<_>, _>>()?;
+        let last = choices.last().into_iter().flatten();
+        let guards = last.map(|rule| rule.guard.as_ref()).collect::<Option<Vec<_>>>();
+        if let Some([.., guard]) = guards.as_deref() {
             let cause = "the last rule of an `after` cannot have a guard";
             let help = "say what happens otherwise, with `else -> …`";
             return Err(self.source.error(guard.span, cause).help(help));
         }
-        Ok(Timeout { window, yields: timeout.yields, rules })
+        Ok(Timeout { window, yields: timeout.yields, choices })
+    }
+
+    fn choice(&self, rules: &[syntax::Rule<'_>], place: Place<'_>) -> Result<Choice, Diagnostic> {
+        rules.iter().map(|rule| self.rule(rule, place)).collect()
     }
 
     fn rule(&self, rule: &syntax::Rule<'_>, place: Place<'_>) -> Result<Rule, Diagnostic> {
@@ -150,33 +181,47 @@ impl Checker<'_> {
                 return Err(error.help("a timeout enters a state with `->`, which may be its own"));
             }
         };
-        let actions = rule.actions.iter().map(|action| self.action(action, place));
-        Ok(Rule { guard, target, actions: actions.collect::<Result<_, _>>()? })
+        let actions = rule.actions.iter().map(|action| self.action(action, place, target));
+        Ok(Rule { guard, target, actions: actions.collect::<Result<_, _>>()?, span: rule.span })
     }
 
-    fn action(&self, action: &syntax::Action<'_>, place: Place<'_>) -> Result<Action, Diagnostic> {
+    fn action(
+        &self,
+        action: &syntax::Action<'_>,
+        place: Place<'_>,
+        target: Option<usize>,
+    ) -> Result<Action, Diagnostic> {
         let resolve = |value| self.resolver(place).formula(value).map(|(it, _)| it.expression);
-        match (action, place) {
-            (syntax::Action::Assign(name, value), _) => Ok(Action::Assign {
-                variable: self.assigned(*name, place)?,
-                value: resolve(value)?,
-            }),
-            (syntax::Action::Send(port, _), Place::Reaction { .. }) => {
-                let error =
-                    self.source.error(port.span, "a reaction cannot send: only a timeout can");
-                Err(error
-                    .help("enter a state that sends at once: `after 0 s -> … { port ! value }`"))
+        let (port, value, announced) = match action {
+            syntax::Action::Assign(name, value) => {
+                let variable = self.assigned(*name, place)?;
+                return Ok(Action::Assign { variable, value: resolve(value)? });
             }
-            (syntax::Action::Send(port, value), _) => Ok(Action::Send {
-                port: self.find(&self.own.outputs, *port)?,
+            syntax::Action::Send { port, value, announced } => (*port, value, *announced),
+        };
+        let refuse = |cause, help| Err(self.source.error(port.span, cause).help(help));
+        match place {
+            Place::Reaction { .. } if !announced => refuse(
+                "a reaction cannot send: only a timeout can",
+                "write `send port ! value` to send in the next step, through a state of no duration",
+            ),
+            Place::Reaction { .. } if target.is_none() => refuse(
+                "`send` passes through a state of no duration, so the timer cannot `stay`",
+                "enter a state with `->`, or let another part send the answer",
+            ),
+            Place::Reaction { .. } if self.confluent == Confluent::ExternalFirst => refuse(
+                "under `external_first`, a message at a timeout would lose what `send` sends",
+                "choose another `confluent` kind, or write out the state that sends",
+            ),
+            _ => Ok(Action::Send {
+                port: self.find(&self.own.outputs, port)?,
                 value: resolve(value)?,
             }),
         }
     }
 
     fn assigned(&self, name: Name<'_>, place: Place<'_>) -> Result<usize, Diagnostic> {
-        let is_message =
-            matches!(place, Place::Reaction { message, .. } if message == Some(name.text));
+        let is_message = matches!(place, Place::Reaction { message, .. } if message.iter().any(|it| it.text == name.text));
         let (noun, help) = match self.variables.place(name.text) {
             Some(variable) => return Ok(variable),
             None if is_message => {
@@ -199,7 +244,7 @@ impl Checker<'_> {
 mod tests {
     use crate::language::program::Body;
     use crate::language::source::Source;
-    use crate::language::{parse, resolve};
+    use crate::language::{imports, resolve};
 
     #[test]
     fn only_a_state_whose_reactions_use_elapsed_reads_it() {
@@ -208,7 +253,8 @@ mod tests {
             state plain { after 1 s -> guard  on x if late -> action }
             state action { on x stay { late = 1 s < elapsed } } }";
         let source = Source::new("m.devs", text).unwrap();
-        let definitions = resolve::definitions(&source, &parse::file(&source).unwrap()).unwrap();
+        let files = imports::gather(source, None).unwrap();
+        let definitions = resolve::definitions(&files).unwrap();
         let Body::Atomic(program) = &definitions[0].body else { panic!("it is atomic") };
         let reads: Vec<_> = program.states.iter().map(|state| state.reads_elapsed).collect();
         assert_eq!(reads, [true, false, true]);

@@ -1,53 +1,171 @@
 //! Checks the parts and the wires of a coupled model.
 
 use super::expression::{Place, Resolver};
+use super::{Models, refuse_reserved};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use crate::language::kind::Kind;
 use crate::language::names::Names;
-use crate::language::program::{Formula, Interface, Network, Part};
+use crate::language::program::{self, Formula, Interface, Item, Network, Part};
 use crate::language::source::Source;
-use crate::language::syntax::{self, End};
+use crate::language::syntax::{self, End, Name};
 
 pub(super) fn network<'a>(
     source: &Source,
     own: &Interface<'a>,
-    coupled: &syntax::Coupled<'a>,
-    models: &Names<'a>,
-    interfaces: &[Interface<'a>],
+    items: &[syntax::Item<'a>],
+    models: &Models<'_, 'a>,
 ) -> Result<Network<'a>, Diagnostic> {
-    let names = Names::new(source, "part", coupled.parts.iter().map(|part| part.name))?;
-    let resolver = Resolver { source, own, variables: None, place: Place::Body };
+    let mut declared = Vec::new();
+    declarations(items, &mut declared);
+    let names = Names::new(source, "part", declared.iter().map(|part| part.name))?;
+    let definitions = declared.iter().map(|part| models.find(part.definition));
+    let definitions = definitions.collect::<Result<_, _>>()?;
+    let interfaces = models.interfaces;
+    let checker = Checker { source, own, interfaces, names, declared, definitions };
     let mut parts = Vec::new();
-    for part in &coupled.parts {
-        let definition = models.place(part.definition.text).ok_or_else(|| {
-            let name = part.definition.text;
-            let error =
-                source.error(part.definition.span, format!("there is no model {}", quoted(name)));
-            error.suggesting(name, "models", models.iter())
-        })?;
-        let arguments = arguments(resolver, &interfaces[definition], &part.arguments)?;
-        parts.push(Part { definition, arguments });
-    }
-    let end = |end: &End<'_>, starts| {
-        let Some(part) = end.part else {
-            return check_port(source, own, end, starts).map(|()| end.port.text.to_owned());
-        };
-        let owner = &interfaces[parts[names.find(source, own.name.text, part)?].definition];
-        check_port(source, owner, end, !starts).map(|()| format!("{}.{}", part.text, end.port.text))
-    };
-    let mut wires = Vec::new();
-    for (from, to) in &coupled.wires {
-        wires.push((end(from, true)?, end(to, false)?));
-        if let (Some(sender), Some(receiver)) = (from.part, to.part)
-            && sender.text == receiver.text
-        {
-            let cause = format!("the part {} is wired to itself", quoted(sender.text));
-            let error = source.error(sender.span.to(to.port.span), cause);
-            return Err(error.help("let another part pass the message back"));
+    let items = checker.items(items, &mut Vec::new(), &mut parts)?;
+    Ok(Network { names: checker.names, parts, items })
+}
+
+fn declarations<'w, 'a>(items: &'w [syntax::Item<'a>], found: &mut Vec<&'w syntax::Part<'a>>) {
+    for item in items {
+        match item {
+            syntax::Item::Part(part) => found.push(part),
+            syntax::Item::Loop(repeated) => declarations(&repeated.items, found),
+            syntax::Item::Wire(..) => {}
         }
     }
-    Ok(Network { names, parts, wires })
+}
+
+struct Checker<'w, 'a> {
+    source: &'w Source,
+    own: &'w Interface<'a>,
+    interfaces: &'w [Interface<'a>],
+    names: Names<'a>,
+    declared: Vec<&'w syntax::Part<'a>>,
+    /// That of each declaration.
+    definitions: Vec<usize>,
+}
+
+impl<'a> Checker<'_, 'a> {
+    fn resolver<'r>(&'r self, counters: &'r [Name<'r>]) -> Resolver<'r> {
+        let place = Place::Network(counters);
+        Resolver { source: self.source, own: self.own, variables: None, place }
+    }
+
+    fn items(
+        &self,
+        written: &[syntax::Item<'a>],
+        counters: &mut Vec<Name<'a>>,
+        parts: &mut Vec<Part>,
+    ) -> Result<Vec<Item<'a>>, Diagnostic> {
+        let mut items = Vec::new();
+        for item in written {
+            items.push(match item {
+                syntax::Item::Part(part) => {
+                    let definition = self.definitions[parts.len()];
+                    let model = &self.interfaces[definition];
+                    let arguments = arguments(self.resolver(counters), model, &part.arguments)?;
+                    let indices = self.integers(&part.indices, counters)?;
+                    parts.push(Part { indices, definition, arguments });
+                    Item::Part(parts.len() - 1)
+                }
+                syntax::Item::Wire(from, to) => self.wire(from, to, counters)?,
+                syntax::Item::Loop(syntax::Loop { counter, range, items, size }) => {
+                    let [first, last] = range.each_ref().map(|end| self.integer(end, counters));
+                    let range = [first?, last?];
+                    self.refuse_taken(*counter, counters)?;
+                    counters.push(*counter);
+                    let items = self.items(items, counters, parts)?;
+                    counters.pop();
+                    Item::Loop { range, items, size: *size }
+                }
+            });
+        }
+        Ok(items)
+    }
+
+    fn refuse_taken(&self, counter: Name<'_>, outer: &[Name<'_>]) -> Result<(), Diagnostic> {
+        refuse_reserved(self.source, "counter", counter)?;
+        let is_parameter = self.own.parameters.place(counter.text).is_some();
+        if !is_parameter && outer.iter().all(|outer| outer.text != counter.text) {
+            return Ok(());
+        }
+        let hidden = if is_parameter { "parameter" } else { "counter" };
+        let cause = format!("the counter {} hides the {hidden} of that name", quoted(counter.text));
+        Err(self.source.error(counter.span, cause).help("choose another name"))
+    }
+
+    fn integer(
+        &self,
+        written: &syntax::Expression<'_>,
+        counters: &[Name<'_>],
+    ) -> Result<Formula, Diagnostic> {
+        match self.resolver(counters).formula(written)? {
+            (formula, kinds) if kinds.contains(Kind::Integer) => Ok(formula),
+            (_, kinds) => Err(self
+                .source
+                .error(written.span, format!("an integer is needed here, not {kinds}"))),
+        }
+    }
+
+    fn integers(
+        &self,
+        written: &[syntax::Expression<'_>],
+        counters: &[Name<'_>],
+    ) -> Result<Vec<Formula>, Diagnostic> {
+        written.iter().map(|index| self.integer(index, counters)).collect()
+    }
+
+    fn wire(
+        &self,
+        from: &End<'a>,
+        to: &End<'a>,
+        counters: &[Name<'_>],
+    ) -> Result<Item<'a>, Diagnostic> {
+        let ends = [self.end(from, true, counters)?, self.end(to, false, counters)?];
+        match (from.part, to.part) {
+            (Some(sender), Some(receiver))
+                if sender.text == receiver.text && to.indices.is_empty() =>
+            {
+                Err(self_wired(self.source, sender.text, &ends))
+            }
+            _ => Ok(Item::Wire(ends)),
+        }
+    }
+
+    fn end(
+        &self,
+        end: &End<'a>,
+        starts: bool,
+        counters: &[Name<'_>],
+    ) -> Result<program::End<'a>, Diagnostic> {
+        let (source, port) = (self.source, end.port.text);
+        let Some(part) = end.part else {
+            check_port(source, self.own, end, starts)?;
+            return Ok(program::End { part: None, port, span: end.port.span });
+        };
+        let place = self.names.find(source, self.own.name.text, part)?;
+        let (wanted, span) = (self.declared[place].indices.len(), part.span.to(end.port.span));
+        if end.indices.len() != wanted {
+            let form = format!("{}{}.{port}", part.text, "[…]".repeat(wanted));
+            let noun = if wanted == 0 { "one part" } else { "an array of parts" };
+            let error = source.error(span, format!("{} is {noun}", quoted(part.text)));
+            return Err(error.help(format!("write {}", quoted(&form))));
+        }
+        check_port(source, &self.interfaces[self.definitions[place]], end, !starts)?;
+        Ok(program::End { part: Some((place, self.integers(&end.indices, counters)?)), port, span })
+    }
+}
+
+pub(in crate::language) fn self_wired(
+    source: &Source,
+    part: &str,
+    [from, to]: &[program::End<'_>; 2],
+) -> Diagnostic {
+    let cause = format!("the part {} is wired to itself", quoted(part));
+    source.error(from.span.to(to.span), cause).help("let another part pass the message back")
 }
 
 fn arguments(
@@ -62,7 +180,7 @@ fn arguments(
         let (formula, kinds) = resolver.formula(&argument.value)?;
         let default = &model.defaults[place];
         let wanted = Kind::of(default);
-        if kinds.contains(wanted) || (wanted == Kind::Real && kinds.is_number()) {
+        if kinds.contains(wanted) || (wanted == Kind::Real && kinds.contains(Kind::Integer)) {
             return Ok((place, formula));
         }
         let cause = format!("{} must be {wanted}, not {kinds}", quoted(argument.name.text));

@@ -6,28 +6,39 @@ use ffdevs_engine::Value;
 
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+use crate::language::collection::Function;
 use crate::language::kind::{Kind, Kinds};
 use crate::language::names::Names;
 use crate::language::operator::{self, Comparison};
 use crate::language::program::{Expression, Formula, Interface, Known, Operation};
 use crate::language::source::{Source, Span};
-use crate::language::syntax::{self, Form, Infix};
+use crate::language::syntax::{self, Form, Infix, Name};
 
 /// Where an expression stands, which decides the names that it can use.
 #[derive(Clone, Copy)]
 pub(super) enum Place<'a> {
-    /// A parameter's default has no names.
+    /// A parameter's default has the parameters whose defaults are known by now.
     Default,
     /// A variable's first value has the parameters, and the variables above this place.
     FirstValue(usize),
-    /// A timeout, a deadline, a cost or a part's argument.
+    /// A timeout, a deadline or a cost.
     Body,
+    /// The inside of a coupled model has its parameters, and the counters of the loops around.
+    Network(&'a [Name<'a>]),
     Reaction {
-        message: Option<&'a str>,
-        reads_elapsed: &'a Cell<bool>,
+        message: &'a [Name<'a>],
+        elapsed: &'a ElapsedUse,
     },
     /// A property has facts in place of names, and this looks them up.
     Property(&'a dyn Fn(&syntax::Fact<'_>) -> Result<Resolved, Diagnostic>),
+}
+
+/// What reactions do with `elapsed`.
+#[derive(Default)]
+pub(super) struct ElapsedUse {
+    pub(super) is_read: Cell<bool>,
+    /// The first place where it is more than compared with a duration.
+    pub(super) as_number: Cell<Option<Span>>,
 }
 
 #[derive(Clone, Copy)]
@@ -115,6 +126,7 @@ impl<'a> Resolver<'a> {
                     .error(written.span, "this must be a plain value")
                     .help("write the value itself, with text in double quotes")),
             },
+            Form::Call(function, arguments) => self.call(*function, arguments, written.span),
             Form::Not(inner) => self.not(self.resolve(inner)?, inner.span),
             Form::Negate(inner) => self.negate(self.resolve(inner)?, written.span),
             Form::Infix(infix, at, sides) => match (infix, &**sides) {
@@ -129,6 +141,25 @@ impl<'a> Resolver<'a> {
                 }
             },
         }
+    }
+
+    fn call(
+        &self,
+        function: Function,
+        written: &[syntax::Expression<'_>],
+        span: Span,
+    ) -> Result<Resolved, Diagnostic> {
+        let (mut arguments, mut known) = (Vec::new(), Known::AsWritten);
+        for (place, written) in written.iter().enumerate() {
+            let (argument, wanted) = (self.resolve(written)?, function.takes(place));
+            if !argument.kinds.meets(wanted) {
+                let cause = format!("{wanted} is needed here, not {}", argument.kinds);
+                return Err(self.source.error(written.span, cause));
+            }
+            known = known.max(argument.known);
+            arguments.push(argument.expression);
+        }
+        Ok(Resolved::operation(Operation::Call(function, arguments), span, function.gives(), known))
     }
 
     fn not(&self, inner: Resolved, span: Span) -> Result<Resolved, Diagnostic> {
@@ -190,6 +221,8 @@ impl<'a> Resolver<'a> {
             error.help("comparisons do not chain: write `a < b and b < c`")
         } else if (a == duration && b.is_number()) || (a.is_number() && b == duration) {
             error.help("give the number a unit, such as `s`, or multiply it by `1 s`")
+        } else if symbol == "+" && [a, b].contains(&Kind::List.into()) {
+            error.help("`+` joins two lists: add one value with `list + [value]`")
         } else {
             error
         }
@@ -207,8 +240,8 @@ impl<'a> Resolver<'a> {
     ) -> Result<Resolved, Diagnostic> {
         let limit = self.resolve(written)?;
         self.require_duration("limit on `elapsed`", limit.kinds, written)?;
-        if let Place::Reaction { reads_elapsed, .. } = self.place {
-            reads_elapsed.set(true);
+        if let Place::Reaction { elapsed, .. } = self.place {
+            elapsed.is_read.set(true);
         }
         let operation = Operation::CompareElapsed(comparison, limit.expression);
         Ok(Resolved::operation(operation, at, Kind::Bool.into(), Known::WhileRunning))
@@ -219,21 +252,41 @@ impl<'a> Resolver<'a> {
         let changing =
             |expression| Ok(Resolved { expression, kinds: Kinds::ANY, known: Known::WhileRunning });
         let variable = self.variables.and_then(|variables| variables.place(name));
+        let local = self.locals().iter().position(|local| local.text == name);
+        let operation =
+            |operation, kinds| Ok(Resolved::operation(operation, span, kinds, Known::WhileRunning));
+        match (self.place, local) {
+            (Place::Reaction { message: [_], .. }, Some(_)) => {
+                return changing(Expression::Message);
+            }
+            (Place::Reaction { message, .. }, Some(place)) => {
+                return operation(Operation::Field { place, length: message.len() }, Kinds::ANY);
+            }
+            (_, Some(place)) => {
+                let expression = Expression::Parameter(self.own.defaults.len() + place);
+                let (kinds, known) = (Kind::Integer.into(), Known::OnceBound);
+                return Ok(Resolved { expression, kinds, known });
+            }
+            (_, None) => {}
+        }
         match (self.place, self.own.parameters.place(name), variable) {
-            (Place::Reaction { .. }, ..) if name == "elapsed" => refuse(
-                "the exact method can only compare `elapsed` with a duration",
-                "leave it alone on one side of a comparison, as in `elapsed < 5 s`",
-            ),
+            (Place::Reaction { elapsed, .. }, ..) if name == "elapsed" => {
+                elapsed.is_read.set(true);
+                elapsed.as_number.set(elapsed.as_number.get().or(Some(span)));
+                operation(Operation::Elapsed, Kind::Duration.into())
+            }
             _ if name == "elapsed" => refuse(
                 "`elapsed` has a meaning only in a reaction (`on …`)",
                 "there, the exact method can only compare `elapsed` with a duration",
             ),
-            (Place::Default, ..) => refuse(
-                &format!("a default cannot use a name, and {} is one", quoted(name)),
-                "write the value itself, with text in double quotes",
-            ),
-            (Place::Reaction { message, .. }, ..) if message == Some(name) => {
-                changing(Expression::Message)
+            (Place::Default, place, _) if place.is_none_or(|it| it >= self.own.defaults.len()) => {
+                refuse(
+                    &format!(
+                        "a default can use only earlier parameters, and {} is none",
+                        quoted(name)
+                    ),
+                    "text stands in double quotes",
+                )
             }
             (_, Some(place), _) => Ok(Resolved {
                 expression: Expression::Parameter(place),
@@ -249,21 +302,34 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// The names of a message or of loops' counters.
+    fn locals(&self) -> &'a [Name<'a>] {
+        match self.place {
+            Place::Reaction { message: names, .. } | Place::Network(names) => names,
+            _ => &[],
+        }
+    }
+
     fn unknown(&self, name: &str, span: Span) -> Diagnostic {
         let (owner, unknown) = (quoted(self.own.name.text), quoted(name));
         let error =
             self.source.error(span, format!("{owner} has no parameter or variable {unknown}"));
-        let message = match self.place {
-            Place::Reaction { message: None, .. } if self.own.inputs.place(name).is_some() => {
+        let elapsed = match self.place {
+            Place::Reaction { message: [], .. } if self.own.inputs.place(name).is_some() => {
                 return error
                     .help(format!("to use a message's value, name it: `on {name}(value)`"));
             }
-            Place::Reaction { message, .. } => [message, Some("elapsed")],
-            _ => [None, None],
+            Place::Reaction { .. } => Some("elapsed"),
+            _ => None,
         };
         let variables = self.variables.into_iter().flat_map(Names::iter);
-        let known =
-            self.own.parameters.iter().chain(variables).chain(message.into_iter().flatten());
+        let known = self
+            .own
+            .parameters
+            .iter()
+            .chain(variables)
+            .chain(self.locals().iter().map(|name| name.text))
+            .chain(elapsed);
         match name.to_lowercase().as_str() {
             truth @ ("true" | "false") => error.help(format!("did you mean `{truth}`?")),
             _ => error.suggesting(name, "names to use here", known),

@@ -7,37 +7,99 @@ mod property;
 
 use std::sync::Arc;
 
+use ffdevs_engine::Value;
+
 use super::evaluate::Scope;
+use super::imports::File;
 use super::names::Names;
+use super::parse;
 use super::program::{Body, Definition, Interface};
 use super::source::Source;
 use super::syntax::{self, Name};
 use crate::Diagnostic;
+use crate::diagnostic::quoted;
+pub(super) use coupled::self_wired;
 use expression::Resolver;
 pub(super) use property::{event, property};
 
-/// Checks every definition of a file, used or not.
-pub(super) fn definitions<'a>(
-    source: &Source,
-    written: &[syntax::Definition<'a>],
-) -> Result<Vec<Definition<'a>>, Diagnostic> {
-    let models = Names::new(source, "model", written.iter().map(|definition| definition.name))?;
+/// Checks every definition of every file, used or not. The one that runs comes last.
+pub(super) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnostic> {
+    let (mut written, mut defined) = (Vec::new(), Vec::new());
+    for (file, File { source, .. }) in files.iter().enumerate() {
+        let definitions = parse::file(source)?;
+        let names = definitions.iter().map(|definition| definition.name);
+        defined.push((written.len(), Names::new(source, "model", names)?));
+        written.extend(definitions.into_iter().map(|definition| (file, definition)));
+    }
     // Interfaces come first, since a definition may be used before it is written.
-    let interfaces = written.iter().map(|definition| interface(source, definition));
+    let interfaces = written.iter().map(|(file, it)| interface(&files[*file].source, it));
     let interfaces = interfaces.collect::<Result<Vec<_>, _>>()?;
-    let bodies = written.iter().zip(&interfaces).map(|(definition, own)| match &definition.body {
-        syntax::Body::Atomic(atomic) => {
-            atomic::program(source, own, atomic).map(|program| Body::Atomic(Arc::new(program)))
-        }
-        syntax::Body::Coupled(coupled) => {
-            coupled::network(source, own, coupled, &models, &interfaces).map(Body::Coupled)
+    let bodies = written.iter().zip(&interfaces).map(|(&(file, ref definition), own)| {
+        let source = &files[file].source;
+        match &definition.body {
+            syntax::Body::Atomic(atomic) => {
+                atomic::program(source, own, atomic).map(|program| Body::Atomic(Arc::new(program)))
+            }
+            syntax::Body::Coupled(items) => {
+                let models = Models { files, defined: &defined, interfaces: &interfaces, file };
+                coupled::network(source, own, items, &models).map(Body::Coupled)
+            }
         }
     });
     let bodies = bodies.collect::<Result<Vec<_>, _>>()?;
     let all = interfaces.into_iter().zip(bodies).zip(written);
     Ok(all
-        .map(|((interface, body), written)| Definition { interface, body, size: written.size })
+        .map(|((interface, body), (file, written))| Definition {
+            source: &files[file].source,
+            interface,
+            body,
+            size: written.size,
+        })
         .collect())
+}
+
+/// The value of a text that is made of literals.
+pub(super) fn constant(source: &Source) -> Result<Value, Diagnostic> {
+    let own = Interface::empty();
+    let (formula, _) = Resolver::for_defaults(source, &own).formula(&parse::value(source)?)?;
+    Scope::default().settle(source, &formula, String::new)
+}
+
+/// The definitions that one file can use: its own, or else those of the files that it imports.
+struct Models<'w, 'a> {
+    files: &'a [File],
+    /// For each file, the place of its first definition among all, and their names.
+    defined: &'w [(usize, Names<'a>)],
+    interfaces: &'w [Interface<'a>],
+    file: usize,
+}
+
+impl Models<'_, '_> {
+    fn find(&self, name: Name<'_>) -> Result<usize, Diagnostic> {
+        let File { source, imports } = &self.files[self.file];
+        let place_in = |file: usize| {
+            let (first, names) = &self.defined[file];
+            Some((first + names.place(name.text)?, &self.files[file].source.name))
+        };
+        let mut imported = imports.iter().copied().filter_map(place_in);
+        match (place_in(self.file), imported.next(), imported.next()) {
+            (Some((place, _)), ..) | (None, Some((place, _)), None) => Ok(place),
+            (None, Some((_, one)), Some((_, other))) => {
+                let cause = format!("both {one} and {other} have a model {}", quoted(name.text));
+                Err(source.error(name.span, cause).help("import only one of them here"))
+            }
+            (None, None, _) => {
+                let error =
+                    source.error(name.span, format!("there is no model {}", quoted(name.text)));
+                let seen = [&self.file].into_iter().chain(imports);
+                let known = seen.flat_map(|file| self.defined[*file].1.iter());
+                Err(match (0..self.files.len()).find_map(place_in) {
+                    Some((_, file)) => error.help(format!("{file} has one: import that here too")),
+                    None => error.suggesting(name.text, "models", known),
+                })
+            }
+        }
+    }
 }
 
 fn interface<'a>(
@@ -49,16 +111,17 @@ fn interface<'a>(
         name: definition.name,
         parameters: Names::new(source, "parameter", parameters)?,
         defaults: Vec::new(),
+        formulas: Vec::new(),
         inputs: Names::new(source, "input port", definition.inputs.iter().copied())?,
         outputs: Names::new(source, "output port", definition.outputs.iter().copied())?,
     };
-    let resolver = Resolver::for_defaults(source, &interface);
-    let defaults = definition.parameters.iter().map(|parameter| {
+    for parameter in &definition.parameters {
         refuse_reserved(source, "parameter", parameter.name)?;
-        let (default, _) = resolver.formula(&parameter.value)?;
-        Scope::default().settle(source, &default, String::new)
-    });
-    interface.defaults = defaults.collect::<Result<_, _>>()?;
+        let (formula, _) = Resolver::for_defaults(source, &interface).formula(&parameter.value)?;
+        let scope = Scope { parameters: &interface.defaults, ..Scope::default() };
+        interface.defaults.push(scope.settle(source, &formula, String::new)?);
+        interface.formulas.push(formula);
+    }
     Ok(interface)
 }
 

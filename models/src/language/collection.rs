@@ -1,0 +1,110 @@
+//! Lists and tuples: how they are made, and the functions on them.
+
+use ffdevs_engine::{Items, Value};
+
+use super::kind::{Kind, Kinds};
+use super::operator::{Cause, Comparison};
+
+/// A list is copied whenever it changes, and each node of a search may hold a copy.
+pub(super) const MOST_VALUES: usize = 10_000;
+/// Comparing, showing and dropping a value all recurse.
+pub(super) const MOST_LEVELS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Function {
+    /// `[a, b]`.
+    List,
+    /// `(a, b)`.
+    Tuple,
+    /// `list[index]`.
+    Index,
+    Len,
+    Rest,
+    Contains,
+    Replace,
+}
+
+/// Those that are called by name, each with what it takes.
+pub(super) const NAMED: [(&str, Function, &[&str]); 4] = [
+    ("len", Function::Len, &["list"]),
+    ("rest", Function::Rest, &["list"]),
+    ("contains", Function::Contains, &["list", "value"]),
+    ("replace", Function::Replace, &["list", "index", "value"]),
+];
+
+impl Function {
+    /// The kinds that it takes at a place among its arguments.
+    pub(super) fn takes(self, place: usize) -> Kinds {
+        match (self, place) {
+            (Self::List | Self::Tuple, _) => Kinds::ANY,
+            (Self::Rest, 0) => Kind::List.into(),
+            (_, 0) => Kinds::from(Kind::List).or(Kind::Tuple.into()),
+            (Self::Index | Self::Replace, 1) => Kind::Integer.into(),
+            _ => Kinds::ANY,
+        }
+    }
+
+    pub(super) fn gives(self) -> Kinds {
+        match self {
+            Self::List | Self::Rest => Kind::List.into(),
+            Self::Tuple => Kind::Tuple.into(),
+            Self::Index => Kinds::ANY,
+            Self::Len => Kind::Integer.into(),
+            Self::Contains => Kind::Bool.into(),
+            Self::Replace => self.takes(0),
+        }
+    }
+
+    pub(super) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
+        for (place, argument) in arguments.iter().enumerate() {
+            if !self.takes(place).contains(Kind::of(argument)) {
+                return Err(Cause::Needed(self.takes(place), Kind::of(argument)));
+            }
+        }
+        let items = arguments.first().and_then(Value::as_items).map_or(&[][..], |items| items);
+        let index = || {
+            let index = arguments[1].as_integer().expect("its kind has been checked");
+            let place = usize::try_from(index).ok().filter(|place| *place < items.len());
+            place.ok_or(Cause::NoItem { index, length: items.len() })
+        };
+        Ok(match self {
+            Self::List => Value::List(bounded(arguments)?),
+            Self::Tuple => Value::Tuple(bounded(arguments)?),
+            Self::Index => items[index()?].clone(),
+            Self::Len => Value::Integer(items.len() as i64),
+            Self::Rest => Value::List(bounded(items.get(1..).ok_or(Cause::NoRest)?)?),
+            Self::Contains => {
+                let mut found = items.iter().map(|it| Comparison::Equal.apply(it, &arguments[1]));
+                found.find(|found| *found != Ok(false)).unwrap_or(Ok(false))?.into()
+            }
+            Self::Replace => {
+                let index = index()?;
+                let items = items[..index].iter().chain(&arguments[2..]).chain(&items[index + 1..]);
+                match arguments[0] {
+                    Value::List(_) => Value::List(bounded(items)?),
+                    _ => Value::Tuple(bounded(items)?),
+                }
+            }
+        })
+    }
+}
+
+pub(super) fn bounded<'a>(values: impl IntoIterator<Item = &'a Value>) -> Result<Items, Cause> {
+    let items: Items = values.into_iter().cloned().collect();
+    if items.size() > MOST_VALUES {
+        Err(Cause::TooManyItems)
+    } else if items.depth() > MOST_LEVELS {
+        Err(Cause::TooManyLevels)
+    } else {
+        Ok(items)
+    }
+}
+
+/// Item by item, as far as the first that differs.
+pub(super) fn equal(left: &[Value], right: &[Value]) -> Result<bool, Cause> {
+    if left.len() != right.len() {
+        return Ok(false);
+    }
+    let mut pairs = left.iter().zip(right).map(|(a, b)| Comparison::Equal.apply(a, b));
+    pairs.find(|equal| *equal != Ok(true)).unwrap_or(Ok(true))
+}

@@ -1,0 +1,111 @@
+//! Finds the files that a model is made of. Each is read once, so imports may form a cycle.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use foldhash::HashMap;
+
+use super::parse;
+use super::source::{MOST_BYTES, Source};
+use super::syntax::Import;
+use crate::diagnostic::quoted;
+use crate::{Diagnostic, examples};
+
+const MOST_FILES: usize = 1_000;
+
+pub(super) struct File {
+    pub(super) source: Source,
+    /// The places of the files that it imports, each once.
+    pub(super) imports: Vec<usize>,
+}
+
+/// What tells two files apart.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Identity {
+    Ready(&'static str),
+    Disk(PathBuf),
+}
+
+/// All the files, with `root` last. One that has no `path` can import only ready models.
+pub(super) fn gather(root: Source, path: Option<&Path>) -> Result<Vec<File>, Diagnostic> {
+    let real = path.and_then(|path| fs::canonicalize(path).ok());
+    let mut places: HashMap<_, _> =
+        real.map(|real| (Identity::Disk(real), 0)).into_iter().collect();
+    let mut bytes = root.text.len();
+    let mut found = vec![(root, path.map(Path::to_owned))];
+    let mut imports = Vec::new();
+    while let Some((source, path)) = found.get(imports.len()) {
+        let (mut imported, mut new) = (Vec::new(), Vec::new());
+        for import in parse::imports(source)? {
+            let (identity, path) = locate(source, path.as_deref(), &import)?;
+            let fresh = found.len() + new.len();
+            let place = *places.entry(identity.clone()).or_insert(fresh);
+            if place == fresh {
+                let next = match identity {
+                    Identity::Ready(name) => {
+                        Source::new(&format!("ready/{name}.devs"), examples::find(name)?.model())?
+                    }
+                    Identity::Disk(real) => Source::read(path.as_ref().unwrap_or(&real))?,
+                };
+                bytes += next.text.len();
+                if fresh == MOST_FILES || bytes > MOST_BYTES {
+                    let most = MOST_BYTES >> 20;
+                    let cause =
+                        format!("the model has over {MOST_FILES} files, or over {most} MiB");
+                    return Err(source.error(import.name.span, cause));
+                }
+                new.push((next, path));
+            }
+            if !imported.contains(&place) {
+                imported.push(place);
+            }
+        }
+        found.extend(new);
+        imports.push(imported);
+    }
+    let last = found.len() - 1;
+    let files = found.into_iter().zip(imports).rev().map(|((source, _), imports)| File {
+        source,
+        imports: imports.into_iter().map(|place| last - place).collect(),
+    });
+    Ok(files.collect())
+}
+
+/// Also gives the path by which messages call a file on disk.
+fn locate(
+    source: &Source,
+    importer: Option<&Path>,
+    import: &Import<'_>,
+) -> Result<(Identity, Option<PathBuf>), Diagnostic> {
+    let (name, span) = (import.name.text, import.name.span);
+    let ready = examples::find(name).ok();
+    if import.is_ready {
+        return ready.map(|ready| (Identity::Ready(ready.name()), None)).ok_or_else(|| {
+            let error = source.error(span, format!("there is no ready model {}", quoted(name)));
+            error.suggesting(name, "ready models", examples::all().iter().map(|it| it.name()))
+        });
+    }
+    let Some(importer) = importer else {
+        let error = source.error(span, "a model that is given as text cannot import a file");
+        return Err(error.help("load it from a file, or use `import ready`"));
+    };
+    // The neighbours of a link are those of the file that it leads to.
+    let target = fs::canonicalize(importer).ok().filter(|_| importer.is_symlink());
+    let path = target.as_deref().unwrap_or(importer).with_file_name("").join(name);
+    let real = fs::canonicalize(&path).and_then(|real| match real.is_file() {
+        true => fs::File::open(&real).map(|_| real),
+        false => Err(io::Error::other("it is no plain file")),
+    });
+    match real {
+        Ok(real) => Ok((Identity::Disk(real), Some(path))),
+        Err(cause) => {
+            let error = source.error(span, format!("cannot import {}: {cause}", path.display()));
+            Err(error.help(match ready {
+                Some(_) => format!("did you mean `import ready \"{name}\"`?"),
+                None => {
+                    "a path starts from the folder of the file that has the `import`".to_owned()
+                }
+            }))
+        }
+    }
+}
