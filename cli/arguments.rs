@@ -3,9 +3,11 @@
 use clap::{Parser, Subcommand};
 
 use crate::case_study::CaseStudy;
+use crate::check::Check;
 use crate::examples::Examples;
 use crate::explore::Explore;
 use crate::simulate::Simulate;
+use crate::states::{At, Timeline};
 
 /// Finds every trajectory of a DEVS model whose input times are measured, not exact.
 #[derive(Parser)]
@@ -16,7 +18,8 @@ Examples:
   ffdevs examples light
   ffdevs explore light.devs light.csv --until 120 -o tree.svg
 
-Exit status: 0 done, 2 bad usage or input, 3 incomplete (a limit was reached, or a branch failed).")]
+Exit status: 0 done, 1 a violation was found, 2 bad usage or input, 3 incomplete (a limit was
+reached, or a branch failed).")]
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -26,6 +29,12 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Find every trajectory that some choice of times produces, and no other
     Explore(Explore),
+    /// Say whether a property is true for every, some or no choice of times
+    Check(Check),
+    /// Give each part's possible states at one time
+    At(At),
+    /// Say, for each part, when its state is certain and when it is one of several
+    Timeline(Timeline),
     /// Show one run: at a witness, or with every time at its midpoint
     Simulate(Simulate),
     /// List the ready models, or write some out with their scenarios

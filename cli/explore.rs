@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::{Explorer, Graph, Image, View};
+use ffdevs_engine::{Graph, Image, View};
+use ffdevs_models::language;
 
 use crate::files;
-use crate::search::{Limits, Search};
+use crate::search::Effort;
 use crate::status::{self, Outcome, Refusal};
 use crate::study::Study;
 
@@ -17,6 +18,7 @@ Examples:
   ffdevs explore light.devs light.csv --until 120
   ffdevs explore light.devs light.csv --until 120 -o tree.svg
   ffdevs explore light.devs light.csv --until 120 --list --json
+  ffdevs explore light.devs light.csv --until 120 --measure button 'Light entered white'
   ffdevs explore crosswalk.devs log.csv --time TimeStamp --where DeviceId=227 \\
       --port EventId:90=press,21=walk,22=clearance --ordered --uncertainty 0.5s")]
 pub(crate) struct Explore {
@@ -29,6 +31,11 @@ pub(crate) struct Explore {
     /// Print the earliest N steps of the tree, however large it is
     #[arg(long, value_name = "N", conflicts_with_all = ["list", "json"])]
     pub(crate) steps: Option<usize>,
+    /// Give the least and greatest delay from one event to the next of another kind. An event is a
+    /// port of the model, or PART entered|left STATE, or PART sent|got PORT
+    #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
+    #[arg(conflicts_with_all = ["list", "steps", "outputs", "view"])]
+    measure: Vec<String>,
     /// Also write FILE: .dot, .svg, .png, .pdf or .json (repeatable)
     #[arg(short, long = "output", value_name = "FILE")]
     pub(crate) outputs: Vec<PathBuf>,
@@ -38,9 +45,7 @@ pub(crate) struct Explore {
     #[command(flatten)]
     pub(crate) study: Study,
     #[command(flatten)]
-    pub(crate) search: Search,
-    #[command(flatten)]
-    pub(crate) limits: Limits,
+    effort: Effort,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -84,7 +89,12 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
     });
     let formats = formats.collect::<Result<Vec<_>, _>>()?;
     let (model, scenario) = study.load()?;
-    let explorer = arguments.search.apply(arguments.limits.apply(Explorer::new(&model, &scenario)));
+    let explorer = arguments.effort.explorer(&model, &scenario);
+    if let [from, to] = &arguments.measure[..] {
+        let (from, to) = (language::event(from, &model)?, language::event(to, &model)?);
+        let delays = explorer.measure(&from, &to).map_err(|error| study.refuse(&error))?;
+        return status::answer(arguments.json, || delays.to_json(), &delays, delays.extent());
+    }
     let graph = explorer.explore().map_err(|error| study.refuse(&error))?;
 
     // Files come first, since a listing may never be read to its end. One that fails costs nothing else.

@@ -2,11 +2,13 @@
 
 mod arguments;
 mod case_study;
+mod check;
 mod examples;
 mod explore;
 mod files;
 mod search;
 mod simulate;
+mod states;
 mod status;
 mod study;
 
@@ -19,6 +21,9 @@ use crate::arguments::{Arguments, Command};
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Explore(arguments) => explore::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::At(arguments) => states::at(arguments),
+        Command::Timeline(arguments) => states::timeline(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Examples(arguments) => examples::run(&arguments),
         Command::CaseStudy(arguments) => case_study::run(&arguments),

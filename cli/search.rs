@@ -1,11 +1,26 @@
 //! The flags that say how to search, and how far.
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::{Duration, Explorer};
+use ffdevs_engine::{Duration, Explorer, Model, Scenario};
+
+/// The flags of every command that explores.
+#[derive(Args)]
+pub(crate) struct Effort {
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Effort {
+    pub(crate) fn explorer<'a>(&self, model: &'a Model, scenario: &'a Scenario) -> Explorer<'a> {
+        self.search.apply(self.limits.apply(Explorer::new(model, scenario)))
+    }
+}
 
 #[derive(Args)]
 #[command(next_help_heading = "Search")]
-pub(crate) struct Search {
+struct Search {
     /// How a branch is made
     #[arg(long, default_value = "clone")]
     pub(crate) backend: Backend,
@@ -15,6 +30,9 @@ pub(crate) struct Search {
     /// The most threads; the answer does not depend on it [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) jobs: Option<u16>,
+    /// Merge only equal nodes, also for questions that need no count; the answer is the same
+    #[arg(long)]
+    no_unions: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -57,8 +75,8 @@ impl Limits {
 
 impl Search {
     pub(crate) fn apply<'a>(&self, explorer: Explorer<'a>) -> Explorer<'a> {
-        let Self { backend: Backend::Clone, method: Method::Exact, jobs } = *self;
-        explorer.jobs(jobs.map_or(0, usize::from))
+        let Self { backend: Backend::Clone, method: Method::Exact, jobs, no_unions } = *self;
+        explorer.jobs(jobs.map_or(0, usize::from)).unions(!no_unions)
     }
 }
 

@@ -4,13 +4,14 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use ffdevs_engine::{Limit, Trajectory};
+use ffdevs_engine::{Extent, Limit, Trajectory};
 use ffdevs_models::Diagnostic;
 
 /// How a command ends that has given its answer.
 #[derive(Clone, Copy)]
 pub(crate) enum Status {
     Done = 0,
+    Violated = 1,
     Incomplete = 3,
 }
 
@@ -67,17 +68,11 @@ pub(crate) fn report(
     failures: impl ExactSizeIterator<Item = Trajectory>,
 ) -> Status {
     const MOST_FAILURES: usize = 5;
-    const LONGEST_WITNESS: usize = 400;
 
     let count = failures.len();
     for trajectory in failures.take(MOST_FAILURES) {
         say(format_args!("error: a branch {}", trajectory.early_end().unwrap_or_default()));
-        match trajectory.witness().to_json() {
-            witness if witness.len() <= LONGEST_WITNESS => {
-                say(format_args!("  = witness: {witness}"))
-            }
-            _ => say("  = help: --json gives its witness, which `simulate --witness` replays"),
-        }
+        say(format_args!("  = {}", witness_line(&trajectory)));
     }
     if count > MOST_FAILURES {
         say(format_args!("error: branches fail in {} more ways", count - MOST_FAILURES));
@@ -93,4 +88,28 @@ pub(crate) fn report(
         ));
     }
     if count > 0 || limit.is_some() { Status::Incomplete } else { Status::Done }
+}
+
+pub(crate) fn report_extent(extent: &Extent) -> Status {
+    report(extent.limit(), extent.failures().iter().cloned())
+}
+
+/// Prints an answer as JSON or as text, and says why it is incomplete, if it is.
+pub(crate) fn answer(
+    as_json: bool,
+    json: impl FnOnce() -> String,
+    text: &dyn Display,
+    extent: &Extent,
+) -> Outcome {
+    print(|out| if as_json { writeln!(out, "{}", json()) } else { write!(out, "{text}") })?;
+    Ok(report_extent(extent))
+}
+
+/// A run's witness or, if that is long, how to get it.
+pub(crate) fn witness_line(run: &Trajectory) -> String {
+    const LONGEST: usize = 400;
+    match run.witness().to_json() {
+        witness if witness.len() <= LONGEST => format!("witness: {witness}"),
+        _ => "witness: --json gives it, and `simulate --witness` replays it".to_owned(),
+    }
 }

@@ -82,6 +82,7 @@ impl Study {
                 "rows of one source keep their file order: sort them, or allow more uncertainty",
             ),
             ScenarioError::TwoClocks { .. } => in_row(),
+            ScenarioError::Question { .. } => Refusal::new(error),
             ScenarioError::NoHorizon => {
                 Refusal::new(error).help("add --until, such as --until 60s")
             }

@@ -11,11 +11,25 @@ use ffdevs_trees::record::PartId;
 /// A message at a port, which is given by its place among its owner's inputs or outputs.
 pub(crate) type Letter = (u32, Value);
 
-/// Whoever knows the times: the zone of a branch, or the numbers of a single run.
-pub(crate) trait Stopwatch {
+/// Whoever answers a transition's questions: the zone of a branch, or the numbers of a single run.
+pub(crate) trait Oracle {
     /// Whether the time since the part's timer restarted is below `limit` (if `strict`) or at
     /// most `limit`. `None` if that has been forgotten.
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool>;
+
+    /// One of the numbers below `among`, which is at least 2.
+    fn choose(&mut self, part: PartId, among: usize) -> usize;
+}
+
+/// What outlives one call into a part.
+#[derive(Default)]
+pub(crate) struct Jotter {
+    /// The free choices of this step's outputs: the part, among how many, and the answer.
+    pub(crate) choices: Vec<(PartId, usize, usize)>,
+    /// The place of the next to be given again, while a timeout's transition runs.
+    pub(crate) replayed: Option<usize>,
+    /// The states that the transition has said that it entered, if the question names any.
+    pub(crate) entered: Option<Vec<String>>,
 }
 
 /// A transition's way to the outside.
@@ -25,7 +39,8 @@ pub struct Context<'a> {
     pub(crate) outbox: Option<(&'a [Cow<'static, str>], &'a mut Vec<Letter>)>,
     /// The timer has restarted in this very step.
     pub(crate) restarted: bool,
-    pub(crate) stopwatch: RefCell<&'a mut dyn Stopwatch>,
+    pub(crate) oracle: RefCell<&'a mut dyn Oracle>,
+    pub(crate) jotter: RefCell<&'a mut Jotter>,
     pub(crate) fault: RefCell<Option<String>>,
 }
 
@@ -47,6 +62,40 @@ impl Context<'_> {
     /// The time since the timer was last restarted. It can only be compared with a [`Duration`].
     pub fn elapsed(&self) -> Elapsed<'_> {
         Elapsed(self)
+    }
+
+    /// A free choice: a number below `among`. The explorer follows each in a branch of its own,
+    /// and a single run without a witness gets 0.
+    ///
+    /// The answers given in [`Atomic::output`](crate::Atomic::output) are given again, in order, to
+    /// the internal transition of that timeout, so that both follow one rule.
+    pub fn choose(&self, among: usize) -> usize {
+        if among < 2 {
+            if among == 0 {
+                self.fail("there is nothing to choose from");
+            }
+            return 0;
+        }
+        let jotter = &mut **self.jotter.borrow_mut();
+        if let Some(next) = &mut jotter.replayed
+            && let Some(&(part, asked, answer)) = jotter.choices.get(*next)
+            && (part, asked) == (self.part, among)
+        {
+            *next += 1;
+            return answer;
+        }
+        let answer = self.oracle.borrow_mut().choose(self.part, among);
+        jotter.choices.extend(self.outbox.is_some().then_some((self.part, among, answer)));
+        answer
+    }
+
+    /// Says that the transition has entered this state. Only a transition that can pass through
+    /// several need say so, for a question to see those before the last.
+    #[inline]
+    pub fn enter(&self, state: &str) {
+        if let Some(entered) = &mut self.jotter.borrow_mut().entered {
+            entered.push(state.to_owned());
+        }
     }
 
     /// Ends this branch once the method returns. It is reported with the cause and a witness,
@@ -102,7 +151,7 @@ impl Within for Context<'_> {
         if self.restarted {
             return if strict { Duration::ZERO < limit } else { Duration::ZERO <= limit };
         }
-        let answer = self.stopwatch.borrow_mut().within(self.part, limit, strict);
+        let answer = self.oracle.borrow_mut().within(self.part, limit, strict);
         answer.unwrap_or_else(|| {
             self.fail("`elapsed` was compared, but `reads_elapsed` said that it would not be");
             false

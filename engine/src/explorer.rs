@@ -1,10 +1,17 @@
 //! The way in: a model, a scenario, and how hard to try.
 
-use ffdevs_trees::{Graph, Trajectory, Witness};
+use ffdevs_trees::{Ending, Graph, Trajectory, Witness};
 
+use crate::cloning::Cloning;
+use crate::devs::Devs;
 use crate::limits::{Limits, Watch};
+use crate::observer::Goal;
+use crate::part::Part;
 use crate::plan::Plan;
-use crate::{Model, Scenario, ScenarioError, cloning, simulation};
+use crate::scheduler::Scheduler;
+use crate::search::{self, Brief, Listener, Merge, Searched};
+use crate::simulation::{Run, choice};
+use crate::{Model, Scenario, ScenarioError};
 
 /// Finds every trajectory that some choice of times produces, and no other.
 ///
@@ -25,21 +32,28 @@ pub fn simulate(model: &Model, scenario: &Scenario) -> Result<Trajectory, Scenar
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Explorer<'a> {
-    model: &'a Model,
-    scenario: &'a Scenario,
+    pub(crate) model: &'a Model,
+    pub(crate) scenario: &'a Scenario,
     jobs: usize,
-    limits: Limits,
+    pub(crate) unions: bool,
+    pub(crate) limits: Limits,
 }
 
 impl<'a> Explorer<'a> {
     /// With a thread for each core, and the default limits.
     pub fn new(model: &'a Model, scenario: &'a Scenario) -> Self {
-        Self { model, scenario, jobs: 0, limits: Limits::default() }
+        Self { model, scenario, jobs: 0, unions: true, limits: Limits::default() }
     }
 
     /// The most threads to use; 0 is one for each core. The answer does not depend on it.
     pub fn jobs(self, jobs: usize) -> Self {
         Self { jobs, ..self }
+    }
+
+    /// Whether questions that need no count may drop a node whose times another includes, and join
+    /// two whose union is a zone. They may by default. It changes the work, never the answer.
+    pub fn unions(self, unions: bool) -> Self {
+        Self { unions, ..self }
     }
 
     /// The most nodes, or steps of a single run. By default only memory limits them.
@@ -69,10 +83,8 @@ impl<'a> Explorer<'a> {
 
     /// Finds every trajectory that some choice of times produces, and no other.
     pub fn explore(&self) -> Result<Graph, ScenarioError> {
-        let plan = Plan::new(self.model, self.scenario)?;
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let jobs = if self.jobs == 0 { cores() } else { self.jobs };
-        Ok(cloning::explore(self.model, &plan, &Watch::new(self.limits), jobs))
+        let plan = self.plan()?;
+        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)))
     }
 
     /// The one run in which every uncertain time is at its midpoint, once each source's order has
@@ -86,9 +98,65 @@ impl<'a> Explorer<'a> {
         self.run(Some(witness))
     }
 
-    fn run(&self, witness: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
-        let plan = Plan::new(self.model, self.scenario)?;
-        let parts = self.model.parts.iter().map(|part| part.duplicate()).collect();
-        simulation::run(&plan, parts, witness, &Watch::new(self.limits))
+    fn run(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
+        let (plan, watch) = (self.plan()?, Watch::new(self.limits));
+        let checked = given.map_or_else(
+            || Ok(choice::midpoints(&plan.legend)),
+            |given| choice::checked(&plan.legend, given),
+        );
+        let times = checked.map_err(|cause| ScenarioError::Witness { cause })?;
+        Run::new(&plan, &watch, self.parts(), times, choice::Given(&plan.legend, given))
+            .into_trajectory()
+    }
+
+    /// A run that ends early, with the delays and choices of the rest added to its witness.
+    pub(crate) fn with_whole_witness(&self, plan: &Plan<'_>, partial: Trajectory) -> Trajectory {
+        let (given, watch) = (partial.witness(), Watch::new(self.limits));
+        let mut run = Run::new(
+            plan,
+            &watch,
+            self.parts(),
+            given.clone(),
+            choice::Given(&plan.legend, Some(given)),
+        );
+        let ending = std::iter::repeat_with(|| run.advance(false)).find_map(Result::transpose);
+        let whole = matches!(ending, Some(Ok(Ending::Horizon))).then(|| run.into_witness());
+        whole.into_iter().fold(partial, Trajectory::with_witness)
+    }
+
+    /// The parts in their first states, for a single run.
+    pub(crate) fn parts(&self) -> Vec<Box<dyn Part>> {
+        self.model.parts.iter().map(|part| part.duplicate()).collect()
+    }
+
+    pub(crate) fn plan(&self) -> Result<Plan<'a>, ScenarioError> {
+        Plan::new(self.model, self.scenario)
+    }
+
+    /// The whole graph of a scheduler's steps, in which every path is a run.
+    pub(crate) fn graph<S: Scheduler>(&self, plan: &Plan<'_>, scheduler: &dyn Fn() -> S) -> Graph {
+        let watch = Watch::new(self.limits);
+        let brief = Brief {
+            legend: &plan.legend,
+            watch: &watch,
+            merge: Merge::Equal,
+            most_recorded: usize::MAX,
+        };
+        self.search(brief, scheduler, &mut ())
+            .builder
+            .expect("all was recorded")
+            .finish(&mut || watch.look())
+    }
+
+    /// Every search goes through here, to the back end that was chosen.
+    pub(crate) fn search<S: Scheduler>(
+        &self,
+        brief: Brief<'_>,
+        scheduler: &dyn Fn() -> S,
+        listener: &mut dyn Listener,
+    ) -> Searched {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let jobs = if self.jobs == 0 { cores() } else { self.jobs };
+        search::run(brief, &mut Cloning::new(self.model, scheduler, jobs), listener)
     }
 }

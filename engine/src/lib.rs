@@ -9,29 +9,36 @@
 
 mod agenda;
 mod atomic;
-mod branch;
-mod choice;
 mod cloning;
 mod context;
 mod coupled;
+mod devs;
+mod error;
 mod explorer;
+mod image;
+mod judge;
 mod limits;
 mod model;
 mod network;
+mod normal;
+mod observer;
 mod outline;
 mod part;
+mod persistent;
 mod plan;
-#[allow(dead_code)]
 mod property;
+mod questions;
 mod scenario;
-mod script;
+mod scheduler;
+mod search;
 mod simulation;
-mod stall;
+mod spy;
 mod timeline;
 
 pub use atomic::{Atomic, Confluent, Delay, Ports, Timer};
 pub use context::{Bag, Context, Elapsed, Message, Port};
 pub use coupled::{Component, Coupled};
+pub use error::ScenarioError;
 pub use explorer::{Explorer, explore, simulate};
 pub use ffdevs_intervals::{Duration, Interval, ParseTimeError, Seconds, Time};
 pub use ffdevs_trees::{
@@ -40,6 +47,6 @@ pub use ffdevs_trees::{
 };
 pub use model::{Model, ModelError};
 pub use outline::{Description, Outline};
-pub use plan::ScenarioError;
 pub use property::{Event, Property};
+pub use questions::{Check, Claim, Delays, Extent, Spell, States, Timeline, Verdict};
 pub use scenario::{Input, Scenario};

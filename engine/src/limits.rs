@@ -24,16 +24,13 @@ impl Default for Limits {
     }
 }
 
-impl Limits {
-    /// The failure of a branch that has passed `instant_steps`, driven by these parts' timers.
-    pub(crate) fn stalled(&self, legend: &Legend, drivers: &BTreeSet<PartId>) -> Failure {
-        let parts = drivers.iter().map(|part| legend.parts[part.index()].clone()).collect();
-        let cause = format!(
-            "over {} steps while no time passes, which looks like a loop without end",
-            self.instant_steps
-        );
-        Failure::new(parts, cause)
-    }
+/// The failure of a branch that has taken more than `most` steps in no time, driven by these parts' timers.
+pub(crate) fn stalled(legend: &Legend, drivers: &BTreeSet<PartId>, most: usize) -> Failure {
+    let parts = drivers.iter().map(|part| legend.parts[part.index()].clone()).collect();
+    Failure::new(
+        parts,
+        format!("seems to go on without end while no time passes (the limit is {most} steps)"),
+    )
 }
 
 /// Looks at the clock and at the memory. Once a limit is passed, it stays passed.
@@ -67,6 +64,11 @@ impl Watch {
     /// The limit that was found to be passed.
     pub(crate) fn passed(&self) -> Option<Limit> {
         self.passed.get().copied()
+    }
+
+    /// Looks now if it `is_time` to, and otherwise says what was last seen.
+    pub(crate) fn look_if(&self, is_time: bool) -> Option<Limit> {
+        if is_time { self.look() } else { self.passed() }
     }
 
     /// Looks now.

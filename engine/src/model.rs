@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 
 use crate::coupled::Kind;
 use crate::part::Part;
-use crate::{Component, Description, Ports};
+use crate::{Component, Description, Outline, Ports};
 
 /// The most routes that flattening may follow. Wires can double at each level of a hierarchy.
 const MOST_ROUTES: usize = 50_000_000;
@@ -101,8 +101,12 @@ impl Model {
         let place = self.parts().position(|path| path == part)?;
         let names = |names: &[Cow<'_, str>]| names.iter().map(|name| name.to_string()).collect();
         let Ports { inputs, outputs } = self.wiring.ports(PartId::new(place));
-        let outline = self.parts[place].outline();
+        let outline = self.outline(PartId::new(place));
         Some(Description { inputs: names(inputs), outputs: names(outputs), outline })
+    }
+
+    pub(crate) fn outline(&self, part: PartId) -> Outline {
+        self.parts[part.index()].outline()
     }
 }
 
@@ -113,7 +117,7 @@ impl std::fmt::Debug for Model {
 }
 
 impl Wiring {
-    fn own_ports(&self) -> &Ports {
+    pub(crate) fn own_ports(&self) -> &Ports {
         &self.scopes[0].ports
     }
 

@@ -9,13 +9,14 @@ use ffdevs_trees::record::{Effect, Legend, PartId, RowId};
 use ffdevs_trees::{Failure, Value};
 
 use crate::atomic::Window;
-use crate::context::{Letter, Stopwatch};
-use crate::model::Route;
+use crate::context::{Jotter, Letter, Oracle};
+
 use crate::plan::Plan;
+use crate::property::Deed;
 use crate::{Atomic, Bag, Confluent, Context, Delay, Timer};
 
 /// Whoever keeps the parts' timers.
-pub(crate) trait Timers: Stopwatch {
+pub(crate) trait Timers: Oracle {
     /// The part enters a state now.
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool);
 
@@ -30,6 +31,11 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) touched: Vec<PartId>,
     /// The label of the last step. Its states are left for the caller to fill in.
     pub(crate) effect: Effect,
+    /// The spy's events that it did, in order.
+    pub(crate) seen: Vec<usize>,
+    /// Whether it was the start.
+    pub(crate) is_starting: bool,
+    jotter: Jotter,
     bags: Vec<Vec<Letter>>,
     outbox: Vec<Letter>,
     /// The part whose code runs, and so the one to blame.
@@ -43,6 +49,9 @@ impl<P: ?Sized + Atomic> Network<P> {
             parts,
             touched: Vec::new(),
             effect: Effect::default(),
+            seen: Vec::new(),
+            is_starting: false,
+            jotter: Jotter::default(),
             bags,
             outbox: Vec::new(),
             active: PartId::new(0),
@@ -75,16 +84,30 @@ impl<P: ?Sized + Atomic> Network<P> {
     /// Empties the label, so that it stands for no step.
     pub(crate) fn rest(&mut self) {
         self.touched.clear();
+        self.seen.clear();
+        self.is_starting = false;
+        self.jotter.choices.clear();
         self.effect.timeouts.clear();
         self.effect.states.clear();
         self.effect.outputs.clear();
     }
 
     /// Enters every part's first state.
-    pub(crate) fn start(&mut self, timers: &mut impl Timers) -> Result<(), String> {
+    pub(crate) fn start(
+        &mut self,
+        plan: &Plan<'_>,
+        timers: &mut impl Timers,
+    ) -> Result<(), String> {
         self.rest();
-        self.touched.extend((0..self.parts.len()).map(PartId::new));
-        (0..self.parts.len()).try_for_each(|part| self.enter(PartId::new(part), timers))
+        self.is_starting = true;
+        for part in (0..self.parts.len()).map(PartId::new) {
+            self.touched.push(part);
+            self.enter(part, timers)?;
+            if plan.spy.follows(part) {
+                plan.spy.moved(part, None, self.parts[part.index()].state().name(), &mut self.seen);
+            }
+        }
+        Ok(())
     }
 
     /// Takes these rows, with these parts due. Both lists are in order.
@@ -100,7 +123,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.touched.extend_from_slice(due);
         for row in rows {
             let row = &plan.legend.rows[row.index()];
-            self.deliver(plan.wiring.routes(None, row.port), &row.value);
+            self.deliver(plan, None, row.port, &row.value);
         }
         for &part in due {
             self.send(plan, part, timers)?;
@@ -139,20 +162,27 @@ impl<P: ?Sized + Atomic> Network<P> {
     ) -> Result<(), String> {
         self.active = part;
         let mut outbox = std::mem::take(&mut self.outbox);
-        let mut context = context(part, timers);
+        self.jotter.replayed = None;
+        let mut context = context(part, timers, &mut self.jotter);
         context.outbox = Some((&plan.wiring.ports(part).outputs, &mut outbox));
         self.parts[part.index()].output(&mut context);
         context.fault.into_inner().map_or(Ok(()), Err)?;
         for (port, value) in outbox.drain(..) {
-            self.deliver(plan.wiring.routes(Some(part), port), &value);
+            self.deliver(plan, Some(part), port, &value);
         }
         self.outbox = outbox;
         Ok(())
     }
 
     #[inline]
-    fn deliver(&mut self, routes: &[Route], value: &Value) {
-        for route in routes {
+    fn deliver(&mut self, plan: &Plan<'_>, sender: Option<PartId>, port: u32, value: &Value) {
+        // The model's own ports face outward: it gets at its inputs, and sends from its outputs.
+        let deeds = |part: Option<PartId>| {
+            if part.is_some() { [Deed::Sent, Deed::Got] } else { [Deed::Got, Deed::Sent] }
+        };
+        plan.spy.message(sender, deeds(sender)[0], port, value, &mut self.seen);
+        for route in plan.wiring.routes(sender, port) {
+            plan.spy.message(route.part, deeds(route.part)[1], route.port, value, &mut self.seen);
             let bag =
                 route.part.map_or(&mut self.effect.outputs, |part| &mut self.bags[part.index()]);
             if bag.is_empty() {
@@ -172,33 +202,57 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.active = part;
         let (model, letters) = (&mut self.parts[part.index()], &mut self.bags[part.index()]);
         let bag = Bag { names: &plan.wiring.ports(part).inputs, letters };
-        let context = &mut context(part, timers);
-        let mut timer = Timer::Restart;
+        // The name of the state, as far as the spy has been told.
+        let mut name = plan.spy.follows(part).then(|| model.state().name().to_owned());
+        self.jotter.entered = name.as_ref().map(|_| Vec::new());
+        self.jotter.replayed = None;
+        let context = &mut context(part, timers, &mut self.jotter);
         let kind = match (is_due, letters.is_empty()) {
             (false, _) => Confluent::ExternalOnly,
             (true, true) => Confluent::InternalOnly,
             (true, false) => model.confluent(),
         };
-        match kind {
-            Confluent::InternalOnly => model.internal(context),
-            Confluent::ExternalOnly => timer = model.external(bag, context),
-            Confluent::InternalFirst => {
-                model.internal(context);
-                context.restarted = true;
-                if context.fault.get_mut().is_none() {
-                    model.external(bag, context);
-                }
-            }
-            Confluent::ExternalFirst => {
-                context.restarted = model.external(bag, context) == Timer::Restart;
+        let halves: &[Half] = match kind {
+            Confluent::InternalOnly => &[Half::Timeout],
+            Confluent::ExternalOnly => &[Half::Bag],
+            Confluent::InternalFirst => &[Half::Timeout, Half::Bag],
+            Confluent::ExternalFirst => &[Half::Bag, Half::Timeout],
+        };
+        for (place, half) in halves.iter().enumerate() {
+            let timer = match half {
+                Half::Bag => model.external(bag, context),
                 // Only whether the state has a timeout matters here, not what its length would be.
-                if context.fault.get_mut().is_none() && model.time_advance() != Delay::PASSIVE {
+                Half::Timeout if place > 0 && model.time_advance() == Delay::PASSIVE => Timer::Keep,
+                Half::Timeout => {
+                    let jotter = context.jotter.get_mut();
+                    jotter.replayed = (!context.restarted)
+                        .then(|| jotter.choices.partition_point(|choice| choice.0 < part));
                     model.internal(context);
+                    context.jotter.get_mut().replayed = None;
+                    Timer::Restart
+                }
+            };
+            context.fault.get_mut().take().map_or(Ok(()), Err)?;
+            context.restarted |= timer == Timer::Restart;
+            if let Some((name, entered)) =
+                name.as_mut().zip(context.jotter.get_mut().entered.as_mut())
+            {
+                let state = model.state();
+                if entered.last().map_or(timer == Timer::Restart || name != state.name(), |last| {
+                    last != state.name()
+                }) {
+                    entered.push(state.name().to_owned());
+                }
+                for next in entered.drain(..) {
+                    plan.spy.moved(part, Some(name), &next, &mut self.seen);
+                    *name = next;
                 }
             }
         }
+        let timer =
+            if context.restarted || halves.len() > 1 { Timer::Restart } else { Timer::Keep };
         letters.clear();
-        context.fault.take().map_or(Ok(timer), Err)
+        Ok(timer)
     }
 
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
@@ -209,12 +263,14 @@ impl<P: ?Sized + Atomic> Network<P> {
     }
 }
 
-fn context(part: PartId, stopwatch: &mut dyn Stopwatch) -> Context<'_> {
-    Context {
-        part,
-        outbox: None,
-        restarted: false,
-        stopwatch: RefCell::new(stopwatch),
-        fault: RefCell::new(None),
-    }
+/// A transition is one of these, or both.
+enum Half {
+    Timeout,
+    Bag,
+}
+
+#[inline]
+fn context<'a>(part: PartId, oracle: &'a mut dyn Oracle, jotter: &'a mut Jotter) -> Context<'a> {
+    let (oracle, jotter) = (RefCell::new(oracle), RefCell::new(jotter));
+    Context { part, outbox: None, restarted: false, oracle, jotter, fault: RefCell::new(None) }
 }

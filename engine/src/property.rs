@@ -28,8 +28,8 @@ impl Event {
         Self { part: part.map(str::to_owned), deed, name: name.to_owned(), value: None }
     }
 
-    /// The part enters the state, also from the same state, also at the start, and also where
-    /// the same step takes it on to another.
+    /// The part enters the state, also from the same state, and also where the same step takes it
+    /// on to another. For a property the start is no step, and enters nothing.
     pub fn entered(part: &str, state: &str) -> Self {
         Self::new(Some(part), Deed::Entered, state)
     }
@@ -86,6 +86,8 @@ pub struct Property {
     pub(crate) parts: Vec<String>,
     pub(crate) events: Vec<Event>,
     pub(crate) test: Arc<Test>,
+    /// The state that it names of its one part, to be checked against that part's outline.
+    pub(crate) state: Option<String>,
 }
 
 impl Property {
@@ -101,15 +103,17 @@ impl Property {
     ) -> Self {
         let (parts, events) =
             (parts.into_iter().map(Into::into).collect(), events.into_iter().collect());
-        Self { text: text.into(), parts, events, test: Arc::new(test) }
+        Self { text: text.into(), parts, events, test: Arc::new(test), state: None }
     }
 
     /// The part's state has this name.
     pub fn is(part: &str, state: &str) -> Self {
         let name = state.to_owned();
-        Self::new(format!("{part} is {state}"), [part], [], move |states, _| {
-            Ok(states[0].name() == name)
-        })
+        let test = move |states: &[&State], _: &[bool]| Ok(states[0].name() == name);
+        Self {
+            state: Some(state.to_owned()),
+            ..Self::new(format!("{part} is {state}"), [part], [], test)
+        }
     }
 
     /// A step of the instant did this.

@@ -13,13 +13,17 @@ pub struct Input {
     pub(crate) source: Option<Text>,
     pub(crate) clock: Option<Text>,
     pub(crate) line: Option<u32>,
+    pub(crate) file: Option<Text>,
+    pub(crate) open: [bool; 2],
+    pub(crate) after: Box<[usize]>,
 }
 
 impl Input {
     /// A message with the value 1, at any time from `earliest` to `latest`.
     pub fn between(earliest: Time, latest: Time, port: impl Into<Text>) -> Self {
         let (port, value) = (port.into(), Value::Integer(1));
-        Self { earliest, latest, port, value, source: None, clock: None, line: None }
+        let (source, clock, line, file, open, after) = Default::default();
+        Self { earliest, latest, port, value, source, clock, line, file, open, after }
     }
 
     /// A message with the value 1, within `uncertainty` of `time` either way.
@@ -51,6 +55,30 @@ impl Input {
     pub fn line(self, line: u32) -> Self {
         Self { line: Some(line), ..self }
     }
+
+    /// The same, with the file that its line is in, for a scenario that has several.
+    #[must_use]
+    pub fn file(self, file: impl Into<Text>) -> Self {
+        Self { file: Some(file.into()), ..self }
+    }
+
+    /// The same, strictly after its earliest time.
+    #[must_use]
+    pub fn open_start(self) -> Self {
+        Self { open: [true, self.open[1]], ..self }
+    }
+
+    /// The same, strictly before its latest time.
+    #[must_use]
+    pub fn open_end(self) -> Self {
+        Self { open: [self.open[0], true], ..self }
+    }
+
+    /// The same, no earlier than the scenario's input at this index (from 0), whatever their clocks.
+    #[must_use]
+    pub fn after(self, index: usize) -> Self {
+        Self { after: [&*self.after, &[index]].concat().into(), ..self }
+    }
 }
 
 /// Measured inputs, the offsets of their clocks, and the stretch of time to cover.
@@ -60,6 +88,7 @@ impl Input {
 pub struct Scenario {
     pub(crate) inputs: Vec<Input>,
     pub(crate) offsets: Vec<(Text, Duration, Duration)>,
+    pub(crate) drifts: Vec<(Text, u64)>,
     pub(crate) start: Option<Time>,
     pub(crate) until: Option<Time>,
     pub(crate) day: Option<i32>,
@@ -76,6 +105,15 @@ impl Scenario {
     #[must_use]
     pub fn offset(mut self, clock: impl Into<Text>, least: Duration, most: Duration) -> Self {
         self.offsets.push((clock.into(), least, most));
+        self
+    }
+
+    /// The same, where this clock's offset can change from one of its inputs to the next by this
+    /// share of their logged gap, rounded up to a nanosecond. The clock's [`offset`](Self::offset),
+    /// or 0 without one, is then that of its earliest input.
+    #[must_use]
+    pub fn drift(mut self, clock: impl Into<Text>, parts_per_billion: u64) -> Self {
+        self.drifts.push((clock.into(), parts_per_billion));
         self
     }
 

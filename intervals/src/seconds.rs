@@ -106,6 +106,12 @@ impl Interval {
         Self { min: min.into(), max: max.into(), min_open: false, max_open: false }
     }
 
+    /// The same, with the lower end left out if `min_open`, and the upper if `max_open`.
+    #[must_use]
+    pub fn opened(self, min_open: bool, max_open: bool) -> Self {
+        Self { min_open, max_open, ..self }
+    }
+
     /// The least interval that holds both.
     #[must_use]
     pub fn hull(self, other: Self) -> Self {

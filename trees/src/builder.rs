@@ -3,17 +3,21 @@
 use std::sync::Arc;
 
 use ffdevs_intervals::zone::Point;
-use petgraph::graph::NodeIndex;
+use petgraph::graph::{EdgeIndex, NodeIndex};
 
 use crate::count::Counts;
 use crate::edges::{Edges, Links};
 use crate::record::{Effect, Legend, Note, Record, Timing};
 use crate::store::Store;
-use crate::{Ending, Graph, Limit, loops};
+use crate::{Ending, Graph, Limit, Trajectory, list, loops, retrace};
 
 /// A node of the graph that is being built.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct NodeId(NodeIndex);
+
+/// An edge of the graph that is being built.
+#[derive(Clone, Copy, Debug)]
+pub struct EdgeId(EdgeIndex);
 
 /// Where an edge leads.
 #[derive(Debug)]
@@ -59,15 +63,6 @@ impl Draft {
         self.edges.push(links, record.rows, record.timing);
     }
 
-    /// The effect of an edge that is still in the draft.
-    pub fn effect<'a>(&'a self, builder: &'a Builder, edge: usize) -> &'a Effect {
-        let link = self.edges.links(edge).effect;
-        link.checked_sub(Self::NEW).map_or_else(
-            || &builder.store.effects[link as usize],
-            |new| &self.effects[new as usize],
-        )
-    }
-
     /// Forgets all edges, and keeps the room that they took.
     pub fn clear(&mut self) {
         self.edges.clear();
@@ -109,7 +104,13 @@ impl Builder {
     }
 
     /// Moves one edge of a draft into the graph.
-    pub fn add_edge(&mut self, from: NodeId, draft: &mut Draft, edge: usize, target: Target) {
+    pub fn add_edge(
+        &mut self,
+        from: NodeId,
+        draft: &mut Draft,
+        edge: usize,
+        target: Target,
+    ) -> EdgeId {
         let mut links = draft.edges.links(edge);
         if let Some(new) = links.effect.checked_sub(Draft::NEW) {
             let effect = std::mem::take(&mut draft.effects[new as usize]);
@@ -129,14 +130,36 @@ impl Builder {
         let index = self.store.shape.add_edge(from.0, to, ());
         debug_assert_eq!(index.index(), self.store.edges.len());
         self.store.edges.push(links, draft.edges.rows(edge), draft.edges.timing(edge));
+        EdgeId(index)
     }
 
     /// Ends the trajectories that stand at a node, whose last step was at `now`.
-    pub fn end(&mut self, node: NodeId, now: Point, ending: Ending) {
-        let timing = Timing { fresh: 0, constraints: &[], time: now, kept: &[] };
+    pub fn end(&mut self, node: NodeId, now: Point, ending: Ending) -> EdgeId {
+        self.add_empty_edge(node, now, &[], Target::End(ending))
+    }
+
+    /// Makes a node one of the two whose union is `union`, whose variables are `kept`. Paths are
+    /// then no longer runs, so such a graph is not finished, but asked for [`Builder::run_to`].
+    pub fn join(&mut self, node: NodeId, now: Point, kept: &[Point], union: NodeId) {
+        self.add_empty_edge(node, now, kept, Target::Node(union));
+    }
+
+    fn add_empty_edge(
+        &mut self,
+        from: NodeId,
+        time: Point,
+        kept: &[Point],
+        target: Target,
+    ) -> EdgeId {
+        let timing = Timing { fresh: 0, constraints: &[], time, kept };
         let mut draft = Draft::default();
         draft.push(self, Record { rows: &[], effect: &Effect::default(), notes: &[], timing });
-        self.add_edge(node, &mut draft, 0, Target::End(ending));
+        self.add_edge(from, &mut draft, 0, target)
+    }
+
+    /// A trajectory that ends by this edge.
+    pub fn run_to(&self, edge: EdgeId) -> Trajectory {
+        list::along(&self.store, &retrace::path(&self.store, edge.0))
     }
 
     /// Says that an edge may have closed a cycle.

@@ -8,6 +8,8 @@ use std::fmt;
 pub enum Ending {
     /// Nothing more happens by the horizon.
     Horizon,
+    /// The question was settled here, so what follows was not looked at.
+    Settled,
     /// The model could not go on.
     Failed(Failure),
     /// The explorer stopped before it had followed this branch.

@@ -28,7 +28,11 @@ impl Graph {
     /// Whether every branch was followed to the horizon.
     pub fn is_complete(&self) -> bool {
         self.counts.limit.is_none()
-            && self.store.endings.iter().all(|ending| *ending == Ending::Horizon)
+            && self
+                .store
+                .endings
+                .iter()
+                .all(|ending| matches!(ending, Ending::Horizon | Ending::Settled))
     }
 
     /// The limit that ended the exploration early, if one did.

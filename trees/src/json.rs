@@ -11,26 +11,27 @@ const MOST_FAILURES: usize = 20;
 
 /// JSON text that is being written.
 #[derive(Default)]
-struct Json(String);
+pub struct Json(String);
 
+#[allow(missing_docs, reason = "each writes the value that it is named for")]
 impl Json {
-    fn build(write: impl FnOnce(&mut Self)) -> String {
+    pub fn build(write: impl FnOnce(&mut Self)) -> String {
         let mut json = Self::default();
         write(&mut json);
         json.0
     }
 
     /// A number, `true`, `false` or `null`.
-    fn plain(&mut self, value: impl std::fmt::Display) {
+    pub fn plain(&mut self, value: impl std::fmt::Display) {
         write!(self.0, "{value}").expect("a string has room");
     }
 
-    fn text(&mut self, text: &str) {
+    pub fn text(&mut self, text: &str) {
         self.0.push_str(&serde_json::to_string(text).expect("text is JSON"));
     }
 
     /// Starts a member of the object that is open.
-    fn key(&mut self, name: &str) -> &mut Self {
+    pub fn key(&mut self, name: &str) -> &mut Self {
         if !self.0.ends_with('{') {
             self.0.push_str(", ");
         }
@@ -39,13 +40,13 @@ impl Json {
         self
     }
 
-    fn object(&mut self, members: impl FnOnce(&mut Self)) {
+    pub fn object(&mut self, members: impl FnOnce(&mut Self)) {
         self.0.push('{');
         members(self);
         self.0.push('}');
     }
 
-    fn map<K: AsRef<str>, T>(
+    pub fn map<K: AsRef<str>, T>(
         &mut self,
         members: impl IntoIterator<Item = (K, T)>,
         write: impl Fn(&mut Self, T),
@@ -55,7 +56,7 @@ impl Json {
         });
     }
 
-    fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
+    pub fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
         self.0.push('[');
         for (place, item) in items.into_iter().enumerate() {
             self.0.push_str(if place == 0 { "" } else { ", " });
@@ -64,7 +65,7 @@ impl Json {
         self.0.push(']');
     }
 
-    fn value(&mut self, value: &Value) {
+    pub fn value(&mut self, value: &Value) {
         match value {
             Value::Real(real) if !real.is_finite() => self.text(&real.to_string()),
             Value::Integer(_) | Value::Real(_) | Value::Bool(_) => self.plain(value),
@@ -76,7 +77,7 @@ impl Json {
         }
     }
 
-    fn interval(&mut self, interval: Interval) {
+    pub fn interval(&mut self, interval: Interval) {
         self.object(|json| {
             json.key("min").plain(interval.min);
             json.key("max").plain(interval.max);
@@ -85,19 +86,23 @@ impl Json {
         });
     }
 
-    fn state(&mut self, state: &State) {
+    pub fn state(&mut self, state: &State) {
         self.object(|json| {
             json.key("state").text(state.name());
             json.key("vars").map(state.variables(), Self::value);
         });
     }
 
-    fn witness(&mut self, witness: &Witness) {
+    pub fn witness(&mut self, witness: &Witness) {
         self.object(|json| {
             json.key("inputs").list(&witness.inputs, Self::plain);
             json.key("offsets").map(&witness.offsets, Self::plain);
             json.key("delays")
                 .map(&witness.delays, |json, lengths| json.list(lengths, Self::plain));
+            if !witness.choices.is_empty() {
+                json.key("choices")
+                    .map(&witness.choices, |json, answers| json.list(answers, Self::plain));
+            }
         });
     }
 
@@ -108,7 +113,7 @@ impl Json {
         self.key("timeouts").list(step.timeouts(), Self::text);
     }
 
-    fn step(&mut self, step: Step<'_>) {
+    pub fn step(&mut self, step: Step<'_>) {
         self.object(|json| {
             json.occasion(step);
             json.key("states").map(step.states(), Self::state);
@@ -129,7 +134,7 @@ impl Json {
     }
 
     /// The members that say why an answer is incomplete.
-    fn shortfall(&mut self, limit: Option<Limit>, failures: impl Iterator<Item = Trajectory>) {
+    pub fn shortfall(&mut self, limit: Option<Limit>, failures: impl Iterator<Item = Trajectory>) {
         if let Some(limit) = limit {
             self.key("limit").text(match limit {
                 Limit::Nodes => "nodes",
@@ -167,7 +172,7 @@ impl Trajectory {
                 json.key("witness").witness(self.witness());
                 json.key("complete").plain(*self.ending() == Ending::Horizon);
                 match self.ending() {
-                    Ending::Horizon => {}
+                    Ending::Horizon | Ending::Settled => {}
                     Ending::Failed(failure) => {
                         json.key("failure").object(|json| json.failure(self, failure))
                     }

@@ -3,8 +3,8 @@
 use ffdevs_intervals::{Duration, Interval, Seconds, Time};
 use jiff::civil::date;
 
-use crate::Value;
-use crate::record::RowId;
+use crate::record::{RowId, Ties};
+use crate::{Text, Value};
 
 /// What a graph or a trajectory needs to know of its model and its scenario.
 #[derive(Clone, Debug, Default)]
@@ -19,8 +19,11 @@ pub struct Legend {
     pub outputs: Vec<String>,
     /// The scenario's rows.
     pub rows: Vec<Row>,
-    /// The clocks that have an offset. The first edge's variable `k + 1` is that of clock `k`.
+    /// The clocks that have an offset or drift. Without ties, the first edge's variable `k + 1` is
+    /// the offset of clock `k`.
     pub clocks: Vec<Clock>,
+    /// Where a clock drifts or a row comes after another: all that is known of the rows' times.
+    pub ties: Option<Ties>,
     /// When the model starts.
     pub start: Time,
     /// The horizon.
@@ -36,12 +39,16 @@ pub struct Row {
     pub earliest: Time,
     /// The greatest time, by its own clock.
     pub latest: Time,
+    /// Whether each of those is itself left out.
+    pub open: [bool; 2],
     /// The place of its port.
     pub port: u32,
     /// What it carries.
     pub value: Value,
     /// Its line in the file.
     pub line: Option<u32>,
+    /// That file, where there are several.
+    pub file: Option<Text>,
     /// The place of its clock, if that has an offset.
     pub clock: Option<u32>,
     /// The row before it in its source.
@@ -55,6 +62,8 @@ pub struct Clock {
     pub name: String,
     /// The least offset that puts none of its rows before the start.
     pub least: Duration,
+    /// Whether that is itself left out.
+    pub least_open: bool,
     /// The greatest offset.
     pub most: Duration,
 }
@@ -64,10 +73,19 @@ const SECOND: i128 = Seconds::NANO * 1_000_000_000;
 impl Legend {
     /// `line 7`, or `input 6` for a row that is from no file.
     pub fn row_name(&self, row: RowId) -> String {
-        match self.rows[row.index()].line {
-            Some(line) => format!("line {line}"),
-            None => format!("input {}", row.index() + 1),
+        match &self.rows[row.index()] {
+            Row { line: Some(line), file: Some(file), .. } => format!("{file} line {line}"),
+            Row { line: Some(line), .. } => format!("line {line}"),
+            _ => format!("input {}", row.index() + 1),
         }
+    }
+
+    /// The times that a row can have, given the clocks' offsets and the start. It leaves out ties.
+    pub fn bounds(&self, row: &Row, offsets: &[Seconds]) -> Interval {
+        let offset = row.clock.map_or(Seconds::ZERO, |clock| offsets[clock as usize]);
+        let (min, min_open) =
+            (offset + row.earliest.into(), row.open[0]).max((self.start.into(), false));
+        Interval::closed(min, offset + row.latest.into()).opened(min_open, row.open[1])
     }
 
     /// An instant for people: `71.5 s`, or `15:07:14.2`.
@@ -98,7 +116,7 @@ impl Legend {
     }
 
     /// The stretch that is covered: `from 0 s to 120 s`.
-    pub(crate) fn stretch(&self) -> String {
+    pub fn stretch(&self) -> String {
         let on_first_day = (0..86_400 * SECOND).contains(&Seconds::from(self.start).as_attos());
         let date =
             self.day.filter(|_| on_first_day).map(|day| date_of(day.into())).unwrap_or_default();

@@ -80,17 +80,23 @@ pub(crate) fn along(store: &Store, path: &[EdgeIndex]) -> Trajectory {
 fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
     let path = first_path(store, levels);
     let records: Vec<_> = path.iter().map(|&edge| store.record(edge)).collect();
-    let witness = solve::witness(&store.legend, &records);
-    let events = records.iter().zip(tightest_times(store, levels));
+    let (witness, moments) = solve::witness(&store.legend, &records);
+    let events = records.iter().zip(tightest_times(store, levels)).zip(moments);
     let mut events: Vec<_> = events
-        .map(|(record, time)| Event {
+        .map(|((record, time), moment)| Event {
             time,
+            moment,
             rows: record.rows.to_vec(),
             effect: record.effect.clone(),
         })
         .collect();
     let ending = store.ending(path[path.len() - 1]).expect("the path ends").clone();
     let last = events.pop().expect("the path has an edge");
+    // An edge into a union is no step.
+    let mut places = 0..;
+    events.retain(|event| {
+        places.next() == Some(0) || !(event.rows.is_empty() && event.effect.timeouts.is_empty())
+    });
     Trajectory::new(store.legend.clone(), events, last, ending, witness)
 }
 

@@ -3,8 +3,10 @@
 use ffdevs_intervals::Duration;
 use ffdevs_intervals::zone::{Constraint, Point, Zone};
 
-pub use crate::builder::{Builder, Draft, NodeId, Target};
+pub use crate::builder::{Builder, Draft, EdgeId, NodeId, Target};
+pub use crate::json::Json;
 pub use crate::legend::{Clock, Legend, Row};
+pub use crate::ties::{Neighbour, Tie, Ties, Unknown, Untied};
 pub use crate::trajectory::Event;
 use crate::{State, Value};
 
@@ -54,6 +56,12 @@ pub enum Note {
     Expired(PartId),
     /// The part started an uncertain delay, of at most this length.
     Drew(PartId, Duration),
+    /// The part made a free choice, with this answer.
+    Chose(PartId, usize),
+    /// The instant of the step before, at this time, is over, and a violation begins in it.
+    Began(Point),
+    /// Likewise, and the violation is over with it.
+    Ceased(Point),
     /// The part compared `elapsed` with a limit, and the answer could have been either.
     Compared {
         /// The part.

@@ -6,14 +6,28 @@
 use std::collections::BTreeMap;
 
 use ffdevs_intervals::Seconds;
-use ffdevs_intervals::zone::{Constraint, Matrix, Variable, Weight};
+use ffdevs_intervals::zone::{Bound, Constraint, Matrix, Variable, Weight};
 
 use crate::Witness;
 use crate::record::{Legend, Note, PartId, Record};
 
 /// A closed bound, in attoseconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Closed(i128);
+pub(crate) struct Closed(pub(crate) i128);
+
+impl Closed {
+    pub(crate) fn new(bound: Bound, margin: i128) -> Self {
+        if bound == Bound::NONE {
+            return Self::NONE;
+        }
+        Self(attos(bound.nanos()) - if bound.is_strict() { margin } else { 0 })
+    }
+}
+
+/// The margins to try. A cycle of n strict bounds has room for 1/n ns, and n is below a billion.
+pub(crate) fn margins() -> impl Iterator<Item = i128> {
+    (0..=9).rev().map(|power| 10_i128.pow(power))
+}
 
 impl Weight for Closed {
     const ZERO: Self = Self(0);
@@ -32,17 +46,22 @@ fn attos(nanos: i64) -> i128 {
     i128::from(nanos) * Seconds::NANO
 }
 
-/// A witness of the path, which leads from the source to an ending.
-pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Witness {
-    // A cycle of n strict bounds has room for a margin of 1/n ns, and n is below a billion.
-    let mut margins = (0..=9).rev().map(|power| 10_i128.pow(power));
-    let room = margins.find_map(|margin| room(path, margin)).expect("the path can happen");
+/// A witness of the path, which leads from the source to an ending, and the time of each edge.
+pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> (Witness, Vec<Seconds>) {
+    let room = margins().find_map(|margin| room(path, margin)).expect("the path can happen");
     let (offsets, times) = pick(path, &room);
-    Witness {
-        inputs: input_times(legend, path, &times, &offsets),
-        offsets: legend.clocks.iter().map(|clock| clock.name.clone()).zip(offsets).collect(),
-        delays: delays(legend, path, &times),
+    let mut taken = vec![None; legend.rows.len()];
+    for (record, &time) in path.iter().zip(&times) {
+        record.rows.iter().for_each(|row| taken[row.index()] = Some(time));
     }
+    let end = times[times.len() - 1];
+    let (inputs, offsets) = match &legend.ties {
+        Some(ties) => ties.complete(&taken, end),
+        None => (input_times(legend, &taken, end, &offsets), offsets),
+    };
+    let offsets = legend.clocks.iter().map(|clock| clock.name.clone()).zip(offsets).collect();
+    let (delays, choices) = draws(legend, path, &times);
+    (Witness { inputs, offsets, delays, choices }, times)
 }
 
 /// For each edge, the values of its variables from which the rest of the path can follow.
@@ -57,8 +76,7 @@ fn room(path: &[Record<'_>], margin: i128) -> Option<Vec<Matrix<Closed>>> {
         }
         let possible = rest.is_none_or(|rest| room.constrain_projection(timing.kept, &rest))
             && timing.constraints.iter().all(|&Constraint { left, right, bound }| {
-                let bound =
-                    Closed(attos(bound.nanos()) - if bound.is_strict() { margin } else { 0 });
+                let bound = Closed::new(bound, margin);
                 room.constrain(Constraint { left, right, bound })
             });
         if !possible {
@@ -100,7 +118,7 @@ fn pick(path: &[Record<'_>], rooms: &[Matrix<Closed>]) -> (Vec<Seconds>, Vec<Sec
 }
 
 /// Of the numbers from `low` to `high` with the fewest decimals, the nearest to the middle.
-fn roundest(low: i128, high: i128) -> i128 {
+pub(crate) fn roundest(low: i128, high: i128) -> i128 {
     let grids = (0..=18).rev().map(|power| 10_i128.pow(power));
     let mut nearest = grids.map(|grid| (low.midpoint(high) + grid / 2).div_euclid(grid) * grid);
     nearest.find(|value| (low..=high).contains(value)).expect("the finest grid holds the middle")
@@ -109,38 +127,41 @@ fn roundest(low: i128, high: i128) -> i128 {
 /// A row that the path never takes comes after it, at its logged time where that is possible.
 fn input_times(
     legend: &Legend,
-    path: &[Record<'_>],
-    times: &[Seconds],
+    taken: &[Option<Seconds>],
+    end: Seconds,
     offsets: &[Seconds],
 ) -> Vec<Seconds> {
-    let mut taken = vec![None; legend.rows.len()];
-    for (record, &time) in path.iter().zip(times) {
-        for row in record.rows {
-            taken[row.index()] = Some(time);
-        }
-    }
-    let end = times[times.len() - 1];
     let mut inputs: Vec<Seconds> = Vec::with_capacity(taken.len());
     for (row, taken) in legend.rows.iter().zip(taken) {
         inputs.push(taken.unwrap_or_else(|| {
-            let offset = row.clock.map_or(Seconds::ZERO, |clock| offsets[clock as usize]);
-            let (earliest, latest) =
-                (Seconds::from(row.earliest) + offset, Seconds::from(row.latest) + offset);
-            let middle = Seconds::from_attos(roundest(earliest.as_attos(), latest.as_attos()));
-            let time = if middle > end { middle } else { latest };
+            let bounds = legend.bounds(row, offsets);
+            let (low, high) = (
+                bounds.min.as_attos() + i128::from(bounds.min_open),
+                bounds.max.as_attos() - i128::from(bounds.max_open),
+            );
+            let logged = roundest(low, high);
+            let time = if logged > end.as_attos() {
+                logged
+            } else {
+                roundest(high.min(end.as_attos() + 1), high)
+            };
+            let time = Seconds::from_attos(time);
             row.previous.map_or(time, |previous| time.max(inputs[previous.index()]))
         }));
     }
     inputs
 }
 
-/// A delay that never runs out is given its greatest length.
-fn delays(
+type ByPart<T> = BTreeMap<String, Vec<T>>;
+
+/// The delays and the free choices. A delay that never runs out is given its greatest length.
+fn draws(
     legend: &Legend,
     path: &[Record<'_>],
     times: &[Seconds],
-) -> BTreeMap<String, Vec<Seconds>> {
+) -> (ByPart<Seconds>, ByPart<usize>) {
     let mut drawn = BTreeMap::<PartId, (Seconds, Vec<Seconds>)>::new();
+    let mut chosen = BTreeMap::<PartId, Vec<usize>>::new();
     for (record, &time) in path.iter().zip(times) {
         for note in record.notes {
             match *note {
@@ -153,12 +174,12 @@ fn delays(
                     let (since, lengths) = drawn.get_mut(&part).expect("it was drawn");
                     *lengths.last_mut().expect("it was drawn") = time - *since;
                 }
-                Note::Compared { .. } => {}
+                Note::Chose(part, answer) => chosen.entry(part).or_default().push(answer),
+                _ => {}
             }
         }
     }
-    drawn
-        .into_iter()
-        .map(|(part, (_, lengths))| (legend.parts[part.index()].clone(), lengths))
-        .collect()
+    let name = |part: PartId| legend.parts[part.index()].clone();
+    let delays = drawn.into_iter().map(|(part, (_, lengths))| (name(part), lengths)).collect();
+    (delays, chosen.into_iter().map(|(part, answers)| (name(part), answers)).collect())
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ffdevs_intervals::Interval;
+use ffdevs_intervals::{Interval, Seconds};
 
 use crate::record::{Effect, Legend, RowId};
 use crate::{Ending, State, Value, Witness};
@@ -12,6 +12,8 @@ use crate::{Ending, State, Value, Witness};
 pub struct Event {
     /// When it happens.
     pub time: Interval,
+    /// When it happens at the witness's times.
+    pub moment: Seconds,
     /// The rows taken.
     pub rows: Vec<RowId>,
     /// The rest of the label.
@@ -56,6 +58,41 @@ impl Trajectory {
     /// One choice of times that produces it.
     pub fn witness(&self) -> &Witness {
         &self.witness
+    }
+
+    /// When it ends at its witness's times.
+    #[doc(hidden)]
+    pub fn last_moment(&self) -> Seconds {
+        self.last.moment
+    }
+
+    /// The same, with a witness that agrees with its own and says more of what follows.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_witness(self, witness: Witness) -> Self {
+        Self { witness, ..self }
+    }
+
+    /// Its last steps of those that `is_told` picks, at its witness's times, and how many came before them.
+    #[doc(hidden)]
+    pub fn story(&self, most: usize, is_told: impl Fn(&Event) -> bool) -> (Self, usize) {
+        let exact = |event: &Event| Event {
+            time: Interval::closed(event.moment, event.moment),
+            ..event.clone()
+        };
+        let told: Vec<_> = self.events.iter().filter(|event| is_told(event)).collect();
+        let untold = told.len().saturating_sub(most);
+        let events = told[untold..].iter().copied().map(exact).collect();
+        (
+            Self::new(
+                self.legend.clone(),
+                events,
+                exact(&self.last),
+                self.ending.clone(),
+                Witness::default(),
+            ),
+            untold,
+        )
     }
 }
 

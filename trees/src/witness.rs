@@ -17,6 +17,8 @@ pub struct Witness {
     pub offsets: BTreeMap<String, Seconds>,
     /// For each part, the lengths of its uncertain delays, in the order in which they start.
     pub delays: BTreeMap<String, Vec<Seconds>>,
+    /// For each part, the answers to its free choices, in order, each counted from 0.
+    pub choices: BTreeMap<String, Vec<usize>>,
 }
 
 /// Why a text holds no witness.
@@ -48,6 +50,7 @@ impl Witness {
             inputs: numbers(inputs),
             offsets: object.offsets.into_iter().map(|(clock, number)| (clock, number.0)).collect(),
             delays: object.delays.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
+            choices: object.choices,
         })
     }
 }
@@ -61,6 +64,8 @@ struct Object {
     offsets: BTreeMap<String, Number>,
     #[serde(default)]
     delays: BTreeMap<String, Vec<Number>>,
+    #[serde(default)]
+    choices: BTreeMap<String, Vec<usize>>,
 }
 
 /// Read from its digits: a float would move it off a tie.

@@ -93,7 +93,7 @@ pub(crate) fn ending(
 ) -> Option<String> {
     let (time, cause) = (legend.interval(time), cause(legend, rows, &effect.timeouts));
     Some(printable(&match ending {
-        Ending::Horizon => return None,
+        Ending::Horizon | Ending::Settled => return None,
         Ending::Failed(failure) if cause.is_empty() => format!("fails at {time}: {failure}"),
         Ending::Failed(failure) => format!("fails at {time}, on {cause}: {failure}"),
         Ending::Cut(limit) => format!("cut short by {limit}"),

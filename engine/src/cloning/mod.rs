@@ -1,7 +1,84 @@
-//! The clone back end: a node is a snapshot, and a thread restores it once for each way to go on.
+//! The clone back end: a node holds copies of its parts, and a thread restores them once for each
+//! way to go on.
 
-mod search;
-mod snapshot;
+mod frozen;
 mod worker;
 
-pub(crate) use search::explore;
+use std::sync::Mutex;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use self::frozen::Copies;
+use self::worker::Worker;
+use crate::Model;
+use crate::scheduler::Scheduler;
+use crate::search::{Backend, Harvest, Job, Shared};
+
+/// The most nodes in a batch.
+const BATCH: usize = 512;
+/// The nodes that a thread takes at a time.
+const SHARE: usize = 8;
+/// A batch of fewer is quicker on one thread.
+const WIDE: usize = 48;
+
+pub(crate) struct Cloning<'a, S> {
+    model: &'a Model,
+    scheduler: &'a dyn Fn() -> S,
+    threads: usize,
+    /// The calling thread's worker.
+    first: Worker<S>,
+    /// The other threads and their workers. A thin graph never needs them.
+    crew: Option<(ThreadPool, Vec<Worker<S>>)>,
+}
+
+impl<'a, S: Scheduler> Cloning<'a, S> {
+    pub(crate) fn new(model: &'a Model, scheduler: &'a dyn Fn() -> S, threads: usize) -> Self {
+        Self { model, scheduler, threads, first: Worker::new(model, scheduler()), crew: None }
+    }
+
+    /// Where no thread can be had, the calling one does all the work.
+    fn hire(&mut self) {
+        let others = std::mem::replace(&mut self.threads, 1).min(BATCH / SHARE) - 1;
+        let workers = || (0..others).map(|_| Worker::new(self.model, (self.scheduler)())).collect();
+        self.crew =
+            ThreadPoolBuilder::new().num_threads(others).build().ok().map(|pool| (pool, workers()));
+    }
+}
+
+impl<S: Scheduler> Backend for Cloning<'_, S> {
+    type Parts = Copies;
+
+    fn start(&mut self, shared: Shared<'_, Copies>, harvest: &mut Harvest<Copies>) {
+        self.first.start(shared, harvest);
+    }
+
+    fn appetite(&self) -> (usize, usize) {
+        (BATCH, SHARE)
+    }
+
+    fn expand(
+        &mut self,
+        shared: Shared<'_, Copies>,
+        jobs: &mut [Job<Copies>],
+        harvests: &mut [Harvest<Copies>],
+    ) {
+        let is_wide = jobs.len() >= WIDE;
+        if is_wide && self.threads > 1 {
+            self.hire();
+        }
+        let shares = jobs.chunks_mut(SHARE).zip(harvests);
+        let Some((pool, workers)) = self.crew.as_mut().filter(|_| is_wide) else {
+            return shares.for_each(|(jobs, harvest)| self.first.expand(shared, jobs, harvest));
+        };
+        let shares = Mutex::new(shares);
+        let next = || shares.lock().expect("nothing panics under the lock").next();
+        let work = |worker: &mut Worker<S>| {
+            std::iter::from_fn(next)
+                .for_each(|(jobs, harvest)| worker.expand(shared, jobs, harvest))
+        };
+        pool.in_place_scope(|scope| {
+            workers.iter_mut().for_each(|worker| scope.spawn(|_| work(worker)));
+            work(&mut self.first);
+        });
+    }
+}

@@ -3,11 +3,13 @@
 //! Every pending event is a window. The step's time is no later than the end of any, and each
 //! event either fires (the time is in its window) or waits (the time is before its end).
 
-use ffdevs_intervals::zone::Point;
+use ffdevs_intervals::zone::{Constraint, Point, Zone};
 use ffdevs_trees::record::{Note, PartId, RowId};
 
-use super::{Chooser, Timeline, Urgency};
+use super::countdowns::Urgency;
+use super::{Instant, Timeline};
 use crate::plan::Plan;
+use crate::scheduler::Chooser;
 
 /// What comes next in a branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,59 +26,76 @@ pub(crate) enum Next {
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     event: Event,
-    earliest: Point,
-    latest: Point,
+    pub(super) earliest: Point,
+    pub(super) latest: Point,
+    /// Whether each of those is itself left out.
+    open: [bool; 2],
     /// It can fire at the time of the last step.
-    prompt: bool,
+    pub(super) prompt: bool,
 }
 
 /// In the order in which they are decided.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
-    Row { row: RowId, lane: u32, place: u32 },
+    Row {
+        row: RowId,
+        lane: u32,
+        place: u32,
+    },
+    /// A row whose time is among the tied unknowns, at this place.
+    Tied {
+        row: RowId,
+        place: u32,
+    },
     Timer(PartId),
     Yielding(PartId),
 }
 
-impl Timeline {
-    /// Settles what comes next, and narrows the zone to the times at which that is so.
-    pub(crate) fn select(&mut self, plan: &Plan<'_>, chooser: &mut impl Chooser) -> Next {
-        self.trace.clear();
-        let mut candidates = std::mem::take(&mut self.candidates);
-        let deadline = self.gather(plan, &mut candidates);
-        let next = self.choose_among(plan, &candidates, deadline, chooser);
-        self.candidates = candidates;
-        next
+/// Collects the events that are in reach.
+struct Survey<'a> {
+    until: i64,
+    deadline: i64,
+    candidates: &'a mut Vec<Candidate>,
+}
+
+impl Survey<'_> {
+    fn reaches(&self, earliest: i64) -> bool {
+        earliest <= self.deadline.min(self.until)
     }
 
-    /// Lists the events that are in reach. Returns a time by which one surely comes, or some time
-    /// past the horizon.
-    fn gather(&self, plan: &Plan<'_>, candidates: &mut Vec<Candidate>) -> i64 {
-        let until = plan.legend.until.as_nanos();
-        let mut deadline = until + 1;
+    #[inline]
+    fn consider(&mut self, zone: &Zone, candidate: Candidate) -> bool {
+        let in_reach = self.reaches(candidate.earliest.offset);
+        if in_reach {
+            self.deadline = self.deadline.min(zone.latest(candidate.latest));
+            self.candidates.push(candidate);
+        }
+        in_reach
+    }
+}
+
+impl Timeline {
+    /// Begins a step, by listing the events that are in reach.
+    pub(crate) fn survey(&mut self, plan: &Plan<'_>) {
+        self.trace.reset(self.now);
+        self.instant = Instant::Open;
+        let mut candidates = std::mem::take(&mut self.candidates);
         candidates.clear();
-        let mut consider = |candidate: Candidate| {
-            let in_reach = candidate.earliest.offset <= deadline.min(until);
-            if in_reach {
-                deadline = deadline.min(self.zone.latest(candidate.latest));
-                candidates.push(candidate);
-            }
-            in_reach
-        };
-        self.agenda.visit(|_, part| {
-            let due = self.countdowns[part.index()].due.expect("it is on the agenda");
+        let until = plan.legend.until.as_nanos();
+        let mut survey = Survey { until, deadline: until + 1, candidates: &mut candidates };
+        self.timers.agenda.visit(|_, part| {
+            let due = self.timers.get(part).due.expect("it is on the agenda");
             let event = if due.urgency == Urgency::Yields {
                 Event::Yielding(part)
             } else {
                 Event::Timer(part)
             };
-            let prompt = due.urgency != Urgency::Later;
-            consider(Candidate {
-                event,
-                earliest: due.earliest,
-                latest: due.earliest.later(due.width),
-                prompt,
-            })
+            let (earliest, latest, prompt) =
+                (due.earliest, due.earliest.later(due.width), due.urgency != Urgency::Later);
+            survey.consider(
+                &self.zone,
+                Candidate { event, earliest, latest, open: [false; 2], prompt },
+            )
         });
         for (number, (lane, rows)) in (0..).zip(self.lanes.iter().zip(&plan.lanes)) {
             for place in lane.pending(rows.len()) {
@@ -87,29 +106,65 @@ impl Timeline {
                     lane.anchor.later(row.latest.as_nanos()),
                 );
                 let event = Event::Row { row: id, lane: number, place };
-                if !consider(Candidate { event, earliest, latest, prompt: !self.begun }) {
+                if !survey.consider(
+                    &self.zone,
+                    Candidate { event, earliest, latest, open: row.open, prompt: !self.begun },
+                ) {
                     break;
                 }
             }
         }
-        candidates.retain(|candidate| candidate.earliest.offset <= deadline);
-        candidates.sort_unstable_by_key(|candidate| candidate.event);
-        deadline
+        if let Some(order) = &plan.tied {
+            let mut place = 0;
+            while place < self.tied.live.len()
+                || self.introduce(order, |earliest| survey.reaches(earliest))
+            {
+                if let Some((row, time)) = self.tied.live[place].pending(order) {
+                    let event = Event::Tied { row, place: place as u32 };
+                    survey.consider(
+                        &self.zone,
+                        Candidate {
+                            event,
+                            earliest: time,
+                            latest: time,
+                            open: [false; 2],
+                            prompt: !self.begun,
+                        },
+                    );
+                }
+                place += 1;
+            }
+        }
+        self.deadline = survey.deadline;
+        if candidates.len() > 1 {
+            candidates.retain(|candidate| candidate.earliest.offset <= self.deadline);
+            candidates.sort_unstable_by_key(|candidate| candidate.event);
+        }
+        self.candidates = candidates;
+    }
+
+    /// Settles what comes next, and narrows the zone to the times at which that is so.
+    pub(crate) fn select(&mut self, plan: &Plan<'_>, chooser: &mut impl Chooser) -> Next {
+        let candidates = std::mem::take(&mut self.candidates);
+        let next = self.choose_among(plan, &candidates, chooser);
+        self.candidates = candidates;
+        next
     }
 
     fn choose_among(
         &mut self,
         plan: &Plan<'_>,
         candidates: &[Candidate],
-        deadline: i64,
         chooser: &mut impl Chooser,
     ) -> Next {
         let until = Point::exact(plan.legend.until.as_nanos());
-        let variables = self.zone.size();
+        let before = (self.zone.size(), self.trace.fresh, self.trace.constraints.len());
         let time = self.known_time(candidates).unwrap_or_else(|| {
             // The time can be `now` whatever the other variables are, so this narrows none of them.
             let time = self.add_time(self.now.offset);
-            candidates.iter().for_each(|candidate| self.assume(time.by(candidate.latest)));
+            candidates.iter().for_each(|candidate| {
+                self.assume(time.precedes(candidate.latest, candidate.open[1]))
+            });
             self.assume(time.by(until));
             self.assume(self.now.by(time));
             time
@@ -125,7 +180,7 @@ impl Timeline {
         let last_leader =
             candidates.iter().rposition(can_lead).filter(|_| self.zone.allows(time.by(until)));
         // Lower bounds that can each be met can be met together, so one number settles this.
-        let can_end = deadline > until.offset;
+        let can_end = self.deadline > until.offset && self.instant != Instant::GoesOn;
         match last_leader {
             Some(last_leader) if !can_end || chooser.choose() => {
                 self.assume(time.by(until));
@@ -133,8 +188,9 @@ impl Timeline {
                 self.fire(plan, candidates, last_leader, chooser)
             }
             _ if can_end => {
-                self.zone.truncate(variables);
-                self.trace.clear();
+                self.zone.truncate(before.0);
+                self.trace.fresh = before.1;
+                self.trace.constraints.truncate(before.2);
                 candidates.iter().for_each(|candidate| self.assume(until.before(candidate.latest)));
                 self.trace.time = until;
                 Next::End
@@ -145,6 +201,9 @@ impl Timeline {
 
     /// An exact event that nothing can precede is the step's time, which then needs no variable.
     fn known_time(&self, candidates: &[Candidate]) -> Option<Point> {
+        if self.instant == Instant::GoesOn {
+            return Some(self.now);
+        }
         let exact = candidates.iter().filter(|candidate| candidate.earliest == candidate.latest);
         let first = exact.map(|candidate| candidate.earliest).min_by_key(|point| point.offset);
         let first = first.or(candidates.is_empty().then_some(self.now))?;
@@ -156,7 +215,7 @@ impl Timeline {
 
     /// Both are lower bounds on the time, so they can be met together if each can.
     fn can_fire(&self, candidate: &Candidate, time: Point) -> bool {
-        self.zone.allows(candidate.earliest.by(time))
+        self.zone.allows(candidate.reached_by(time))
             && (candidate.prompt || self.zone.allows(self.now.before(time)))
     }
 
@@ -192,7 +251,7 @@ impl Timeline {
                 (fires, _) => fires,
             };
             if fires {
-                self.assume(candidate.earliest.by(time));
+                self.assume(candidate.reached_by(time));
                 if !candidate.prompt {
                     self.assume(self.now.before(time));
                 }
@@ -213,13 +272,22 @@ impl Timeline {
                 self.trace.rows.push(row);
                 self.lanes[lane as usize].take(place);
             }
+            Event::Tied { row, place } if fires => {
+                self.trace.rows.push(row);
+                self.tied.take(place as usize);
+            }
             Event::Timer(part) | Event::Yielding(part) if fires => {
                 self.trace.due.push(part);
                 self.trace.notes.extend(is_window.then_some(Note::Expired(part)));
             }
             Event::Timer(part) if is_window => {
-                self.countdowns[part.index()].due.as_mut().expect("it is a candidate").urgency =
-                    Urgency::Later;
+                let mut countdown = self.timers.get(part);
+                if let Some(due) =
+                    countdown.due.as_mut().filter(|due| due.urgency != Urgency::Later)
+                {
+                    due.urgency = Urgency::Later;
+                    self.timers.set(part, countdown);
+                }
             }
             _ => {}
         }
@@ -227,6 +295,11 @@ impl Timeline {
 }
 
 impl Candidate {
+    /// The time is not too early for it.
+    pub(super) fn reached_by(&self, time: Point) -> Constraint {
+        self.earliest.precedes(time, self.open[0])
+    }
+
     fn row(&self) -> Option<RowId> {
         if let Event::Row { row, .. } = self.event { Some(row) } else { None }
     }

@@ -3,10 +3,12 @@
 use ffdevs_intervals::Duration;
 use ffdevs_trees::record::{Note, PartId};
 
-use super::{Chooser, Countdown, Due, Timeline, Urgency};
+use super::Timeline;
+use super::countdowns::{Countdown, Due, Urgency};
 use crate::atomic::Window;
-use crate::context::Stopwatch;
+use crate::context::Oracle;
 use crate::network::Timers;
+use crate::scheduler::Chooser;
 
 struct Branching<'a, C> {
     timeline: &'a mut Timeline,
@@ -21,10 +23,10 @@ impl Timeline {
 }
 
 /// A comparison that the zone leaves open splits it. These are the pre-image pieces.
-impl<C: Chooser> Stopwatch for Branching<'_, C> {
+impl<C: Chooser> Oracle for Branching<'_, C> {
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
         let timeline = &mut *self.timeline;
-        let end = timeline.countdowns[part.index()].entered?.later(limit.as_nanos());
+        let end = timeline.timers.get(part).entered?.later(limit.as_nanos());
         let constraint = timeline.trace.time.precedes(end, strict);
         let within = timeline.zone.allows(constraint);
         if !within || timeline.zone.implies(constraint) {
@@ -34,6 +36,12 @@ impl<C: Chooser> Stopwatch for Branching<'_, C> {
         timeline.assume(if within { constraint } else { constraint.negated() });
         timeline.trace.notes.push(Note::Compared { part, limit, strict, within });
         Some(within)
+    }
+
+    fn choose(&mut self, part: PartId, among: usize) -> usize {
+        let answer = (0..among - 1).find(|_| self.chooser.choose()).unwrap_or(among - 1);
+        self.timeline.trace.notes.push(Note::Chose(part, answer));
+        answer
     }
 }
 
@@ -51,14 +59,14 @@ impl<C: Chooser> Timers for Branching<'_, C> {
             Due { earliest: trace.time.later(shortest.as_nanos()), width, urgency }
         });
         let entered = reads_elapsed.then_some(trace.time);
-        self.timeline.set_countdown(part, Countdown { entered, due });
+        self.timeline.timers.set(part, Countdown { entered, due });
     }
 
     fn hold(&mut self, part: PartId) {
-        let Countdown { entered, due } = self.timeline.countdowns[part.index()];
+        let Countdown { entered, due } = self.timeline.timers.get(part);
         let yields = due.is_some_and(|due| due.urgency == Urgency::Yields);
         let urgency = if yields { Urgency::Yields } else { Urgency::Prompt };
         let due = Some(Due { earliest: self.timeline.trace.time, width: 0, urgency });
-        self.timeline.set_countdown(part, Countdown { entered, due });
+        self.timeline.timers.set(part, Countdown { entered, due });
     }
 }

@@ -43,6 +43,13 @@ impl Bound {
         self.0 & 1 == 0
     }
 
+    /// The bound on the opposite difference that holds wherever this one does not.
+    #[inline]
+    #[must_use]
+    pub fn negated(self) -> Self {
+        Self::new(-self.nanos(), !self.is_strict())
+    }
+
     /// The word that it is kept in.
     #[inline]
     pub fn word(self) -> i64 {
@@ -151,7 +158,6 @@ impl Constraint {
     #[inline]
     #[must_use]
     pub fn negated(self) -> Self {
-        let bound = Bound::new(-self.bound.nanos(), !self.bound.is_strict());
-        Self { left: self.right, right: self.left, bound }
+        Self { left: self.right, right: self.left, bound: self.bound.negated() }
     }
 }

@@ -151,6 +151,16 @@ impl<W: Weight> Matrix<W> {
         })
     }
 
+    /// The least zone that holds both this and `other`, which has the same variables.
+    #[must_use]
+    pub fn hull(mut self, other: &Self) -> Self {
+        self.cells
+            .iter_mut()
+            .zip(&other.cells)
+            .for_each(|(ours, theirs)| *ours = *theirs.max(ours));
+        self
+    }
+
     /// Whether every valuation of `other`, which has the same variables, is one of these.
     pub fn includes(&self, other: &Self) -> bool {
         debug_assert_eq!(self.size, other.size);
@@ -177,11 +187,24 @@ impl Zone {
 
     /// The values that a time can have. It must be bounded on both sides.
     pub fn interval(&self, point: Point) -> Interval {
+        self.difference(point, Point::exact(0))
+    }
+
+    /// The values that `later − earlier` can have. It must be bounded on both sides.
+    pub fn difference(&self, later: Point, earlier: Point) -> Interval {
+        let (above, below) = (
+            self.bound(later.variable, earlier.variable),
+            self.bound(earlier.variable, later.variable),
+        );
+        let end = |nanos| {
+            Duration::from_nanos(later.offset.saturating_sub(earlier.offset).saturating_add(nanos))
+                .into()
+        };
         Interval {
-            min: Duration::from_nanos(self.earliest(point)).into(),
-            max: Duration::from_nanos(self.latest(point)).into(),
-            min_open: self.bound(Variable::ORIGIN, point.variable).is_strict(),
-            max_open: self.bound(point.variable, Variable::ORIGIN).is_strict(),
+            min: end(-below.nanos()),
+            max: end(above.nanos()),
+            min_open: below.is_strict(),
+            max_open: above.is_strict(),
         }
     }
 

@@ -71,6 +71,7 @@ impl Machine {
             let send = |port, value: Cow<'_, Value>| outbox.push((port, value.into_owned()));
             if let Some(target) = instance.fire(rule, variables, trigger, send)? {
                 (*state, timer) = (target, Timer::Restart);
+                context.enter(&instance.program.states[target].name);
             }
         }
         Ok(timer)

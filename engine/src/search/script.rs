@@ -1,6 +1,6 @@
 //! Goes through every sequence of answers that a step can be given, by running it again.
 
-use crate::timeline::Chooser;
+use crate::scheduler::Chooser;
 
 /// The answers to give first. Past them, each is `true`.
 #[derive(Debug, Default)]
@@ -16,6 +16,10 @@ impl Chooser for Script {
         }
         self.given += 1;
         self.answers[self.given - 1]
+    }
+
+    fn is_first(&self) -> bool {
+        self.answers.is_empty()
     }
 }
 

@@ -1,0 +1,79 @@
+//! `ffdevs check`.
+
+use clap::Args;
+use ffdevs_engine::{Claim, Model};
+use ffdevs_models::language;
+
+use crate::search::Effort;
+use crate::status::{self, Outcome, Refusal, Status};
+use crate::study::Study;
+
+#[derive(Args)]
+#[command(after_help = "\
+A property is an expression over `Light is white`, `first.queued > 2`, `relay entered trip`,
+`Light sent color` and `Light sent color(\"white\")`.
+
+Examples:
+  ffdevs check light.devs light.csv --until 120 --eventually 'Light is white'
+  ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
+  ffdevs simulate crosswalk.devs crosswalk.csv --witness late.json
+
+Exit status: 0 it holds, 1 a violation was found, 2 bad usage or input, 3 incomplete.")]
+pub(crate) struct Check {
+    #[command(flatten)]
+    claim: ClaimFlags,
+    /// Print one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    study: Study,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub(crate) struct ClaimFlags {
+    /// A property that should be true at no instant
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    never: Option<String>,
+    /// A property that should be true at every instant
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    always: Option<String>,
+    /// A property that should be true at some instant, by the horizon
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    eventually: Option<String>,
+}
+
+impl ClaimFlags {
+    pub(crate) fn read(&self, model: &Model) -> Result<Option<Claim>, Refusal> {
+        let read = |text: &str| language::property(text, model);
+        Ok(match (&self.never, &self.always, &self.eventually) {
+            (Some(text), _, _) => Some(Claim::Never(read(text)?)),
+            (_, Some(text), _) => Some(Claim::Always(read(text)?)),
+            (_, _, Some(text)) => Some(Claim::Eventually(read(text)?)),
+            _ => None,
+        })
+    }
+}
+
+pub(crate) fn run(arguments: &Check) -> Outcome {
+    let Check { study, effort, .. } = arguments;
+    let (model, scenario) = study.load()?;
+    let missing =
+        || Refusal::new("there is nothing to check").help("add --never, --always or --eventually");
+    let claim = arguments.claim.read(&model)?.ok_or_else(missing)?;
+    let check =
+        effort.explorer(&model, &scenario).check(&claim).map_err(|error| study.refuse(&error))?;
+    status::print(|out| {
+        if arguments.json {
+            return writeln!(out, "{}", check.to_json());
+        }
+        write!(out, "{check}")?;
+        check
+            .violation()
+            .map_or(Ok(()), |violation| writeln!(out, "\n{}", status::witness_line(violation)))
+    })?;
+    let status = status::report_extent(check.extent());
+    Ok(if check.is_violated() { Status::Violated } else { status })
+}

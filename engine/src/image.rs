@@ -1,0 +1,113 @@
+//! All that a scheduler knows between two steps, as words that can be stored, compared and sent.
+
+use ffdevs_intervals::zone::{Bound, Point, Variable, Zone};
+
+use crate::persistent::Persistent;
+use crate::timeline::Countdown;
+
+/// How far a branch has come. Neither figure ever falls along a path.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Progress {
+    /// The earliest that the last step can be.
+    pub(crate) time: i64,
+    /// The number of rows taken.
+    pub(crate) rows: usize,
+}
+
+/// Facts, then points in normal form, then their zone. The facts say what the points stand for,
+/// and the first point is the time of the last step.
+#[derive(Clone, Default)]
+pub(crate) struct Image<Words = Box<[i64]>> {
+    pub(crate) words: Words,
+    pub(crate) shape: Shape,
+    /// In a large model, the timers that hang on no variable.
+    pub(crate) exact: Option<ExactTimers>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub(crate) facts: u32,
+    pub(crate) points: u32,
+    pub(crate) variables: u32,
+    pub(crate) rows_taken: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct ExactTimers {
+    pub(crate) countdowns: Persistent<Countdown>,
+    /// The sum of their hashes.
+    pub(crate) hash: u64,
+}
+
+impl<Words: AsRef<[i64]>> Image<Words> {
+    pub(crate) fn facts(&self) -> &[i64] {
+        &self.words.as_ref()[..self.shape.facts as usize]
+    }
+
+    pub(crate) fn points(&self) -> impl Iterator<Item = Point> + Clone + '_ {
+        let words =
+            &self.words.as_ref()[self.shape.facts as usize..][..2 * self.shape.points as usize];
+        words
+            .chunks_exact(2)
+            .map(|pair| Point { variable: Variable(pair[0] as u32), offset: pair[1] })
+    }
+
+    fn cells(&self) -> &[i64] {
+        &self.words.as_ref()[(self.shape.facts + 2 * self.shape.points) as usize..]
+    }
+
+    #[inline]
+    pub(crate) fn bound(&self, left: Variable, right: Variable) -> Bound {
+        Bound::from_word(self.cells()[left.index() * self.shape.variables as usize + right.index()])
+    }
+
+    pub(crate) fn load_zone(&self, zone: &mut Zone) {
+        zone.load(
+            self.shape.variables as usize,
+            self.cells().iter().map(|&word| Bound::from_word(word)),
+        );
+    }
+
+    pub(crate) fn now(&self) -> Point {
+        self.points().next().expect("the first point is now")
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        Progress { time: self.now().offset, rows: self.shape.rows_taken as usize }
+    }
+
+    /// Whether the two differ at most in their points and zones.
+    pub(crate) fn is_like(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+        let exact = self.exact.as_ref().zip(other.exact.as_ref());
+        self.facts() == other.facts()
+            && exact.is_none_or(|(ours, theirs)| ours.countdowns.equals(&theirs.countdowns, &[]))
+    }
+
+    pub(crate) fn equals(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+        self.words.as_ref() == other.words.as_ref() && self.is_like(other)
+    }
+
+    pub(crate) fn to_stored(&self) -> Image {
+        Image { words: self.words.as_ref().into(), shape: self.shape, exact: self.exact.clone() }
+    }
+}
+
+/// An image that is being written. Its facts go straight into `words`, and its points follow.
+pub(crate) type Sketch = Image<Vec<i64>>;
+
+impl Sketch {
+    pub(crate) fn end_facts(&mut self) {
+        self.shape.facts = self.words.len() as u32;
+    }
+
+    #[inline]
+    pub(crate) fn push_point(&mut self, point: Point) {
+        self.words.extend([point.variable.0.into(), point.offset]);
+    }
+
+    pub(crate) fn end_points(&mut self, zone: &Zone) {
+        self.shape.points = (self.words.len() as u32 - self.shape.facts) / 2;
+        self.shape.variables = zone.size() as u32;
+        self.words.extend(zone.cells().iter().map(|bound| bound.word()));
+    }
+}

@@ -1,0 +1,116 @@
+//! A scenario, checked against its model and laid out for the step.
+
+mod rows;
+mod stretch;
+mod ties;
+
+use std::sync::Arc;
+
+use ffdevs_intervals::Duration;
+use ffdevs_intervals::zone::Bound;
+use ffdevs_trees::record::{Clock, Legend, RowId};
+
+use crate::model::Wiring;
+use crate::spy::Spy;
+use crate::timeline::TiedOrder;
+use crate::{Model, Scenario, ScenarioError};
+
+/// All that the branches of one search share.
+pub(crate) struct Plan<'a> {
+    pub(crate) wiring: &'a Wiring,
+    pub(crate) legend: Arc<Legend>,
+    /// The rows that hang on the origin, then those of each clock with an offset. Each lane is
+    /// in order of earliest time, which keeps every source's order.
+    pub(crate) lanes: Vec<Vec<RowId>>,
+    /// Where the scenario has ties, all rows are here instead.
+    pub(crate) tied: Option<TiedOrder>,
+    /// Whether images share their exact timers. That pays only in a large model.
+    pub(crate) shares_timers: bool,
+    pub(crate) spy: Spy,
+}
+
+impl<'a> Plan<'a> {
+    pub(crate) fn new(model: &'a Model, scenario: &Scenario) -> Result<Self, ScenarioError> {
+        let mut legend = Legend {
+            model: model.name().to_owned(),
+            parts: model.parts().collect(),
+            inputs: model.inputs().map(str::to_owned).collect(),
+            outputs: model.outputs().map(str::to_owned).collect(),
+            clocks: clocks(scenario)?,
+            day: scenario.day,
+            ..Legend::default()
+        };
+        let has_ties = !scenario.drifts.is_empty()
+            || scenario.inputs.iter().any(|input| !input.after.is_empty());
+        rows::add(&mut legend, scenario)?;
+        let mut lanes = vec![Vec::new(); legend.clocks.len() + 1];
+        for (index, row) in legend.rows.iter().enumerate() {
+            lanes[row.clock.map_or(0, |clock| clock as usize + 1)].push(RowId::new(index));
+        }
+        if let Some((clock, _)) =
+            legend.clocks.iter().zip(&lanes[1..]).find(|(_, lane)| lane.is_empty())
+        {
+            return Err(ScenarioError::UnknownClock { clock: clock.name.clone() });
+        }
+        let tied = if has_ties {
+            lanes = vec![Vec::new()];
+            Some(ties::add(&mut legend, scenario)?)
+        } else {
+            lanes
+                .iter_mut()
+                .for_each(|lane| lane.sort_by_key(|row| legend.rows[row.index()].earliest));
+            stretch::settle_untied(&mut legend, scenario)?;
+            None
+        };
+        let shares_timers = legend.parts.len() > 16;
+        Ok(Self {
+            wiring: &model.wiring,
+            legend: Arc::new(legend),
+            lanes,
+            tied,
+            shares_timers,
+            spy: Spy::default(),
+        })
+    }
+}
+
+fn in_range(nanos: i64, range: i64, what: impl FnOnce() -> String) -> Result<(), ScenarioError> {
+    if (-range..=range).contains(&nanos) {
+        Ok(())
+    } else {
+        Err(ScenarioError::OutOfRange { what: what() })
+    }
+}
+
+fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
+    let mut clocks: Vec<Clock> = Vec::new();
+    for &(ref name, least, most) in &scenario.offsets {
+        let clock = name.to_string();
+        if clocks.iter().any(|known| known.name == clock) {
+            return Err(ScenarioError::RepeatedOffset { clock });
+        }
+        if least > most {
+            return Err(ScenarioError::ReversedOffset { clock });
+        }
+        for end in [least, most] {
+            in_range(end.as_nanos(), Bound::RANGE / 2, || format!("the offset of `{clock}`"))?;
+        }
+        clocks.push(Clock { name: clock, least, least_open: false, most });
+    }
+    for (place, (name, share)) in scenario.drifts.iter().enumerate() {
+        if *share >= ties::BILLION
+            || scenario.drifts[..place].iter().any(|(earlier, _)| earlier == name)
+        {
+            return Err(ScenarioError::BadDrift { clock: name.to_string() });
+        }
+        if clocks.iter().all(|known| *known.name != **name) {
+            clocks.push(Clock {
+                name: name.to_string(),
+                least: Duration::ZERO,
+                least_open: false,
+                most: Duration::ZERO,
+            });
+        }
+    }
+    Ok(clocks)
+}

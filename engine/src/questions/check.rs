@@ -1,0 +1,231 @@
+//! Whether a property is true for every, some or no choice of times.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ffdevs_trees::record::{self, Json, Legend, PartId};
+use ffdevs_trees::{Ending, Trajectory};
+
+use super::survey::Question;
+use super::{Extent, names};
+use crate::devs::Devs;
+use crate::judge::Judge;
+use crate::observer::Goal;
+use crate::plan::Plan;
+use crate::{Explorer, Property, ScenarioError};
+
+/// The most steps that the story of a violation has.
+const STORY: usize = 8;
+
+/// What should be so of a property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Claim {
+    /// It is true at no instant.
+    Never(Property),
+    /// It is true at every instant.
+    Always(Property),
+    /// It is true at some instant, by the horizon.
+    Eventually(Property),
+}
+
+impl Claim {
+    pub(crate) fn property(&self) -> &Property {
+        let (Self::Never(property) | Self::Always(property) | Self::Eventually(property)) = self;
+        property
+    }
+
+    /// How a run ends that violates it, where runs end at their first hit.
+    pub(crate) fn violating(&self) -> Ending {
+        if matches!(self, Self::Eventually(_)) { Ending::Horizon } else { Ending::Settled }
+    }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let word = match self {
+            Self::Never(_) => "never",
+            Self::Always(_) => "always",
+            Self::Eventually(_) => "eventually",
+        };
+        write!(out, "{word} {}", self.property().text)
+    }
+}
+
+/// For which choices of times a claim is true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// For every one.
+    Holds,
+    /// For some, and not for others.
+    Depends,
+    /// For none.
+    Fails,
+    /// The search is incomplete, and what it found does not settle it.
+    Unknown,
+}
+
+impl Verdict {
+    pub(crate) fn of(is_violated: bool, is_met: bool, is_complete: bool) -> Self {
+        match (is_violated, is_met, is_complete) {
+            (true, true, _) => Self::Depends,
+            (true, false, true) => Self::Fails,
+            (false, true, true) => Self::Holds,
+            _ => Self::Unknown,
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The answer of [`Explorer::check`]. It displays as the verdict and the story of a violation.
+#[derive(Clone)]
+pub struct Check {
+    legend: Arc<Legend>,
+    claim: Claim,
+    /// The parts that the claim speaks of.
+    parts: Vec<PartId>,
+    verdict: Verdict,
+    is_violated: bool,
+    violation: Option<Trajectory>,
+    extent: Extent,
+}
+
+impl Question for &Claim {
+    fn wants(&self, ending: &Ending) -> bool {
+        *ending == self.violating()
+    }
+
+    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
+        endings.filter(|ending| matches!(ending, Ending::Horizon | Ending::Settled)).count() == 2
+    }
+}
+
+impl<'a> Explorer<'a> {
+    /// The plan for a claim, and a judge that looks for the instants that decide it.
+    pub(crate) fn plan_claim<'c>(
+        &self,
+        claim: &'c Claim,
+    ) -> Result<(Plan<'a>, Judge<'c>), ScenarioError> {
+        let mut plan = self.plan()?;
+        let judge = names::judge(
+            self.model,
+            &mut plan,
+            claim.property(),
+            !matches!(claim, Claim::Always(_)),
+        )?;
+        Ok((plan, judge))
+    }
+
+    /// Whether a claim is true for every, some or no choice of times.
+    ///
+    /// A run is followed only until it settles the claim, so a failure after that is not seen.
+    pub fn check(&self, mut claim: &Claim) -> Result<Check, ScenarioError> {
+        let (plan, judge) = self.plan_claim(claim)?;
+        let survey = self.survey(&plan, &|| Devs::new(&plan, Goal::FirstHit(&judge)), &mut claim);
+        let is_violated = survey.endings.contains(&claim.violating());
+        let is_met = survey.endings.iter().any(|ending| {
+            matches!(ending, Ending::Horizon | Ending::Settled) && *ending != claim.violating()
+        });
+        Ok(Check {
+            legend: plan.legend.clone(),
+            claim: claim.clone(),
+            parts: judge
+                .parts
+                .iter()
+                .copied()
+                .chain(plan.spy.0.iter().filter_map(|watched| watched.part))
+                .collect(),
+            verdict: Verdict::of(is_violated, is_met, survey.extent.is_complete()),
+            is_violated,
+            violation: survey.example.map(|run| self.with_whole_witness(&plan, run)),
+            extent: survey.extent,
+        })
+    }
+}
+
+impl Check {
+    /// For which choices of times the claim is true.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Whether some run is known to violate it. That can be so while the verdict is unknown.
+    pub fn is_violated(&self) -> bool {
+        self.is_violated
+    }
+
+    /// Such a run, as far as the violation. Its witness goes on to the horizon.
+    pub fn violation(&self) -> Option<&Trajectory> {
+        self.violation.as_ref()
+    }
+
+    /// How much of the search the answer rests on.
+    pub fn extent(&self) -> &Extent {
+        &self.extent
+    }
+
+    /// One line of JSON, as `ffdevs check --json` prints it.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| json.object(|json| self.write(json)))
+    }
+
+    pub(crate) fn write(&self, json: &mut Json) {
+        json.key("verdict").text(&self.verdict.to_string());
+        json.key("claim").text(&self.claim.to_string());
+        self.extent.write(json);
+        if let Some(violation) = &self.violation {
+            json.key("witness").witness(violation.witness());
+        }
+    }
+
+    /// The verdict in words: `fails, however the times fall`.
+    pub(crate) fn sentence(&self) -> &'static str {
+        match self.verdict {
+            Verdict::Holds => "holds, however the times fall",
+            Verdict::Depends => "depends on how the times fall",
+            Verdict::Fails => "fails, however the times fall",
+            Verdict::Unknown if self.is_violated => "unknown whether it always fails, but it can",
+            Verdict::Unknown => "unknown, with no violation found so far",
+        }
+    }
+
+    fn tell(&self, violation: &Trajectory, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let concerns = |event: &record::Event| {
+            self.parts.is_empty()
+                || event.effect.states.iter().any(|(part, _)| self.parts.contains(part))
+        };
+        let (story, untold) = violation.story(STORY, concerns);
+        match self.claim {
+            Claim::Eventually(_) => writeln!(out, "\nIn this run it never happens:\n")?,
+            _ => writeln!(
+                out,
+                "\nIn this run it is violated at {}:\n",
+                self.legend.instant(violation.last_moment())
+            )?,
+        }
+        if untold > 0 {
+            writeln!(out, "  … {untold} earlier {}", if untold == 1 { "step" } else { "steps" })?;
+        }
+        story.to_string().lines().try_for_each(|line| writeln!(out, "  {line}"))
+    }
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}: {}, {}", self.sentence(), self.claim, self.legend.stretch())?;
+        out.write_str(&self.extent.warning())?;
+        self.violation.as_ref().map_or(Ok(()), |violation| self.tell(violation, out))
+    }
+}
+
+impl fmt::Debug for Check {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.to_json())
+    }
+}

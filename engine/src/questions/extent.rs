@@ -1,0 +1,51 @@
+//! How much of the search an answer rests on.
+
+use ffdevs_trees::record::Json;
+use ffdevs_trees::{Limit, Trajectory};
+
+/// Whether an answer covers every run, and if not, why.
+#[derive(Clone, Debug, Default)]
+pub struct Extent {
+    pub(crate) nodes: usize,
+    pub(crate) limit: Option<Limit>,
+    pub(crate) has_failed: bool,
+    pub(crate) failures: Vec<Trajectory>,
+}
+
+impl Extent {
+    /// Whether no limit was reached and no branch failed.
+    pub fn is_complete(&self) -> bool {
+        self.limit.is_none() && !self.has_failed
+    }
+
+    /// The number of nodes. It is a statistic, and may differ between back ends and releases.
+    pub fn nodes(&self) -> usize {
+        self.nodes
+    }
+
+    /// The limit that ended the search early, if one did.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
+    }
+
+    /// For each of the first few different failures, a trajectory that ends in it.
+    pub fn failures(&self) -> &[Trajectory] {
+        &self.failures
+    }
+
+    /// The members that every answer's JSON has.
+    pub(crate) fn write(&self, json: &mut Json) {
+        json.key("complete").plain(self.is_complete());
+        json.key("nodes").plain(self.nodes);
+        json.shortfall(self.limit, self.failures.iter().cloned());
+    }
+
+    /// A line that marks an answer as incomplete, or nothing.
+    pub(crate) fn warning(&self) -> String {
+        match self.limit {
+            _ if self.is_complete() => String::new(),
+            Some(limit) => format!("INCOMPLETE: stopped by {limit}. Other runs may differ.\n"),
+            None => "INCOMPLETE: a branch failed. Other runs may differ.\n".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The user's questions. None of them lists trajectories to get its answer.
+
+mod check;
+mod extent;
+mod measure;
+mod names;
+mod states;
+mod survey;
+
+pub use check::{Check, Claim, Verdict};
+pub use extent::Extent;
+pub use measure::Delays;
+pub use states::{Spell, States, Timeline};

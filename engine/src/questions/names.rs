@@ -1,0 +1,89 @@
+//! Looks up the names in a question, and refuses those that the model does not have.
+
+use ffdevs_trees::record::PartId;
+
+use crate::judge::Judge;
+use crate::plan::Plan;
+use crate::property::Deed;
+use crate::spy::{Spy, Watched};
+use crate::{Event, Model, Property, ScenarioError};
+
+fn refuse<T>(cause: String) -> Result<T, ScenarioError> {
+    Err(ScenarioError::Question { cause })
+}
+
+fn part(plan: &Plan<'_>, path: &str) -> Result<PartId, ScenarioError> {
+    let place = plan.legend.parts.iter().position(|known| known == path);
+    place.map_or_else(
+        || refuse(format!("the model has no atomic part `{path}`")),
+        |place| Ok(PartId::new(place)),
+    )
+}
+
+fn check_state(
+    model: &Model,
+    part: PartId,
+    path: &str,
+    state: &str,
+    must_last: bool,
+) -> Result<(), ScenarioError> {
+    let outline = model.outline(part);
+    if outline.states.is_some_and(|states| states.iter().all(|known| **known != *state)) {
+        return refuse(format!("{path} has no state `{state}`"));
+    }
+    if must_last && outline.fleeting.iter().any(|fleeting| **fleeting == *state) {
+        return refuse(format!(
+            "the state `{state}` of {path} lasts no time, so it never holds: ask whether it is entered"
+        ));
+    }
+    Ok(())
+}
+
+pub(super) fn spy<'a>(
+    model: &Model,
+    plan: &Plan<'_>,
+    events: impl IntoIterator<Item = &'a Event>,
+) -> Result<Spy, ScenarioError> {
+    let watched = events.into_iter().map(|Event { part: path, deed, name, value }| {
+        let (part, owner) = (
+            path.as_deref().map(|path| part(plan, path)).transpose()?,
+            path.as_deref().unwrap_or("the model"),
+        );
+        let ports = part.map_or(plan.wiring.own_ports(), |part| plan.wiring.ports(part));
+        let find = |names: &[std::borrow::Cow<'_, str>], side| match names
+            .iter()
+            .position(|known| known == name)
+        {
+            Some(place) => Ok(place as u32),
+            None => refuse(format!("{owner} has no {side} port `{name}`")),
+        };
+        let port = match (deed, part) {
+            (Deed::Sent, _) => find(&ports.outputs, "output")?,
+            (Deed::Entered | Deed::Left, Some(part)) => {
+                check_state(model, part, owner, name, false).map(|()| 0)?
+            }
+            _ => find(&ports.inputs, "input")?,
+        };
+        Ok(Watched { part, deed: *deed, name: name.clone(), port, value: value.clone() })
+    });
+    watched.collect::<Result<_, _>>().map(Spy)
+}
+
+/// A judge that looks for `wanted`. The plan gets the spy that it needs.
+pub(super) fn judge<'a>(
+    model: &Model,
+    plan: &mut Plan<'_>,
+    property: &'a Property,
+    wanted: bool,
+) -> Result<Judge<'a>, ScenarioError> {
+    if property.events.len() > Judge::MOST_EVENTS {
+        return refuse(format!("a property can name at most {} events", Judge::MOST_EVENTS));
+    }
+    plan.spy = spy(model, plan, &property.events)?;
+    let parts =
+        property.parts.iter().map(|path| part(plan, path)).collect::<Result<Vec<_>, _>>()?;
+    if let Some(state) = &property.state {
+        check_state(model, parts[0], &property.parts[0], state, true)?;
+    }
+    Ok(Judge { property, parts, wanted })
+}

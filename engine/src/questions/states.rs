@@ -1,0 +1,215 @@
+//! Which states the parts can be in: at the horizon, and at every time.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use ffdevs_intervals::{Interval, Seconds};
+use ffdevs_trees::State;
+use ffdevs_trees::record::{Json, Legend};
+use foldhash::HashSet;
+
+use super::Extent;
+use super::survey::Question;
+use crate::devs::Devs;
+use crate::observer::Goal;
+use crate::scheduler::Finding;
+use crate::{Explorer, ScenarioError};
+
+/// The answer of [`Explorer::final_states`]. It displays as a line for each part.
+#[derive(Clone, Debug)]
+pub struct States {
+    legend: Arc<Legend>,
+    states: Vec<Vec<State>>,
+    extent: Extent,
+}
+
+impl Question for Vec<HashSet<State>> {
+    fn finding(&mut self, finding: Finding) {
+        if let Finding::Holds(part, state, _) = finding {
+            self[part.index()].insert(state);
+        }
+    }
+}
+
+/// The answer of [`Explorer::timeline`]. It displays as a line for each spell of each part.
+#[derive(Clone, Debug)]
+pub struct Timeline {
+    legend: Arc<Legend>,
+    spells: Vec<Vec<Spell>>,
+    extent: Extent,
+}
+
+/// A stretch of time, and the states that a part can be in at each time of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Spell {
+    /// The stretch.
+    pub time: Interval,
+    /// The names of the states, in order. With one, the state is certain.
+    pub states: Vec<String>,
+}
+
+/// For each name of one part's states, when it can hold, and how many of those were disjoint.
+type Lanes = BTreeMap<String, (Vec<Interval>, usize)>;
+
+impl Question for Vec<Lanes> {
+    fn finding(&mut self, finding: Finding) {
+        let Finding::Holds(part, state, time) = finding else { return };
+        let lanes = &mut self[part.index()];
+        let Some((times, disjoint)) = lanes.get_mut(state.name()) else {
+            return drop(lanes.insert(state.name().to_owned(), (vec![time], 1)));
+        };
+        times.push(time);
+        if times.len() > 2 * *disjoint + 16 {
+            *times = Interval::union(times.drain(..));
+            *disjoint = times.len();
+        }
+    }
+}
+
+impl Explorer<'_> {
+    /// Each part's possible states once all the steps at the horizon are over.
+    pub fn final_states(&self) -> Result<States, ScenarioError> {
+        let plan = self.plan()?;
+        let mut found = vec![HashSet::<State>::default(); plan.legend.parts.len()];
+        let extent = self.survey(&plan, &|| Devs::new(&plan, Goal::FinalStates), &mut found).extent;
+        let in_order = |states: HashSet<State>| {
+            let mut states = Vec::from_iter(states);
+            // The length comes first so that 9 stands before 10.
+            states.sort_by_cached_key(|state| {
+                (state.name().to_owned(), state.to_string().len(), state.to_string())
+            });
+            states
+        };
+        Ok(States {
+            legend: plan.legend.clone(),
+            states: found.into_iter().map(in_order).collect(),
+            extent,
+        })
+    }
+
+    /// For each part, when its state is certain and when it is one of several. Variables are left out.
+    pub fn timeline(&self) -> Result<Timeline, ScenarioError> {
+        let plan = self.plan()?;
+        let mut found = vec![Lanes::new(); plan.legend.parts.len()];
+        let extent = self.survey(&plan, &|| Devs::new(&plan, Goal::AllStates), &mut found).extent;
+        Ok(Timeline {
+            legend: plan.legend.clone(),
+            spells: found.into_iter().map(spells).collect(),
+            extent,
+        })
+    }
+}
+
+/// Cuts time wherever a state starts or stops being possible.
+fn spells(lanes: Lanes) -> Vec<Spell> {
+    // A cut lies just before its time, or with `true` just after it.
+    let mut cuts = BTreeMap::<(Seconds, bool), Vec<usize>>::new();
+    let mut names = Vec::new();
+    for (lane, (name, (times, _))) in lanes.into_iter().enumerate() {
+        names.push((name, false));
+        for time in Interval::union(times) {
+            cuts.entry((time.min, time.min_open)).or_default().push(lane);
+            cuts.entry((time.max, !time.max_open)).or_default().push(lane);
+        }
+    }
+    let spells = cuts.iter().zip(cuts.keys().skip(1)).map(
+        |((&(min, min_open), changes), &(max, max_closed))| {
+            changes.iter().for_each(|&lane| names[lane].1 ^= true);
+            let states =
+                names.iter().filter(|(_, holds)| *holds).map(|(name, _)| name.clone()).collect();
+            Spell { time: Interval::closed(min, max).opened(min_open, !max_closed), states }
+        },
+    );
+    spells.filter(|spell| !spell.states.is_empty()).collect()
+}
+
+impl States {
+    /// Each part's path, and its possible states.
+    pub fn parts(&self) -> impl ExactSizeIterator<Item = (&str, &[State])> {
+        self.legend.parts.iter().zip(&self.states).map(|(path, states)| (&**path, &**states))
+    }
+
+    /// How much of the search the answer rests on.
+    pub fn extent(&self) -> &Extent {
+        &self.extent
+    }
+
+    /// One line of JSON, as `ffdevs at --json` prints it.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| {
+            json.object(|json| {
+                json.key("parts").map(self.parts(), |json, states| json.list(states, Json::state));
+                self.extent.write(json);
+            });
+        })
+    }
+}
+
+impl fmt::Display for States {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "At {}:\n{}", self.legend.instant(self.legend.until), self.extent.warning())?;
+        let width = self.legend.parts.iter().map(|path| path.chars().count()).max().unwrap_or(0);
+        self.parts().try_for_each(|(path, states)| {
+            let states: Vec<_> = states.iter().map(State::to_string).collect();
+            writeln!(out, "  {path:width$}  {}", one_of(&states))
+        })
+    }
+}
+
+fn one_of(states: &[String]) -> String {
+    match states {
+        [] => "not reached".to_owned(),
+        [state] => state.clone(),
+        several => format!("one of {}", several.join(", ")),
+    }
+}
+
+impl Timeline {
+    /// Each part's path, and its spells in order of time.
+    pub fn parts(&self) -> impl ExactSizeIterator<Item = (&str, &[Spell])> {
+        self.legend.parts.iter().zip(&self.spells).map(|(path, spells)| (&**path, &**spells))
+    }
+
+    /// How much of the search the answer rests on.
+    pub fn extent(&self) -> &Extent {
+        &self.extent
+    }
+
+    /// One line of JSON, as `ffdevs timeline --json` prints it.
+    pub fn to_json(&self) -> String {
+        let spell = |json: &mut Json, spell: &Spell| {
+            json.object(|json| {
+                json.key("time").interval(spell.time);
+                json.key("states").list(&spell.states, |json, name| json.text(name));
+            });
+        };
+        Json::build(|json| {
+            json.object(|json| {
+                json.key("parts").map(self.parts(), |json, spells| json.list(spells, spell));
+                self.extent.write(json);
+            });
+        })
+    }
+}
+
+impl fmt::Display for Timeline {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            "Each part's possible states {}\n{}",
+            self.legend.stretch(),
+            self.extent.warning()
+        )?;
+        self.parts().try_for_each(|(path, spells)| {
+            let times: Vec<_> =
+                spells.iter().map(|spell| self.legend.interval(spell.time)).collect();
+            let width = times.iter().map(String::len).max().unwrap_or(0);
+            writeln!(out, "\n{path}")?;
+            times.iter().zip(spells).try_for_each(|(time, spell)| {
+                writeln!(out, "  {time:width$}  {}", one_of(&spell.states))
+            })
+        })
+    }
+}

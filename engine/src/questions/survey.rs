@@ -1,0 +1,122 @@
+//! A search for a question that needs no count, and so no graph beyond what a witness needs.
+
+use std::ops::ControlFlow;
+
+use ffdevs_trees::record::EdgeId;
+use ffdevs_trees::{Ending, Trajectory};
+
+use super::Extent;
+use crate::Explorer;
+use crate::limits::Watch;
+use crate::plan::Plan;
+use crate::scheduler::{Finding, Scheduler};
+use crate::search::{Brief, Listener, Merge};
+
+/// A search of more nodes keeps only its frontier. If it then needs a witness, it runs again as
+/// far as that.
+const MOST_RECORDED: usize = 20_000;
+const MOST_FAILURES: usize = 20;
+
+/// What a question does with a search.
+pub(crate) trait Question {
+    fn finding(&mut self, _finding: Finding) {}
+
+    /// Whether it wants to see a run that ends so, where one does.
+    fn wants(&self, _ending: &Ending) -> bool {
+        false
+    }
+
+    /// Whether these endings, which are all different, settle it.
+    fn is_settled(&self, _endings: &mut dyn Iterator<Item = &Ending>) -> bool {
+        false
+    }
+}
+
+pub(crate) struct Survey {
+    pub(crate) extent: Extent,
+    /// The different ways in which runs end.
+    pub(crate) endings: Vec<Ending>,
+    /// A run that the question wanted.
+    pub(crate) example: Option<Trajectory>,
+}
+
+/// Keeps the first edge of each different ending.
+struct Endings<'a> {
+    question: &'a mut dyn Question,
+    found: Vec<(Ending, Option<EdgeId>)>,
+}
+
+impl Listener for Endings<'_> {
+    fn finding(&mut self, finding: Finding) {
+        self.question.finding(finding);
+    }
+
+    fn ending(&mut self, ending: &Ending, edge: Option<EdgeId>) -> ControlFlow<()> {
+        let is_full = matches!(ending, Ending::Failed(_)) && self.found.len() >= MOST_FAILURES;
+        if is_full || self.found.iter().any(|(known, _)| known == ending) {
+            return ControlFlow::Continue(());
+        }
+        self.found.push((ending.clone(), edge));
+        let is_settled = self.question.is_settled(&mut self.found.iter().map(|(ending, _)| ending));
+        if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// Looks for endings that are known to be there.
+struct Again<'a>(&'a [Ending]);
+
+impl Question for Again<'_> {
+    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
+        endings.filter(|ending| self.0.contains(ending)).count() == self.0.len()
+    }
+}
+
+impl Explorer<'_> {
+    pub(crate) fn survey<S: Scheduler>(
+        &self,
+        plan: &Plan<'_>,
+        scheduler: &dyn Fn() -> S,
+        question: &mut dyn Question,
+    ) -> Survey {
+        let merge = Merge::Layers { unions: self.unions };
+        let run = |question: &mut dyn Question, most_recorded| {
+            let (mut endings, watch) =
+                (Endings { question, found: Vec::new() }, Watch::new(self.limits));
+            let searched = self.search(
+                Brief { legend: &plan.legend, watch: &watch, merge, most_recorded },
+                scheduler,
+                &mut endings,
+            );
+            (searched, endings.found)
+        };
+        let (mut searched, mut found) = run(question, MOST_RECORDED);
+        let endings: Vec<_> = found.iter().map(|(ending, _)| ending.clone()).collect();
+        let is_failure = |ending: &Ending| matches!(ending, Ending::Failed(_));
+        let limit = endings
+            .iter()
+            .find_map(|ending| if let Ending::Cut(limit) = ending { Some(*limit) } else { None });
+        let mut extent = Extent {
+            nodes: searched.nodes,
+            limit,
+            has_failed: endings.iter().any(is_failure),
+            failures: Vec::new(),
+        };
+
+        let wanted: Vec<_> = endings
+            .iter()
+            .filter(|ending| is_failure(ending) || question.wants(ending))
+            .cloned()
+            .collect();
+        if searched.builder.is_none() && !wanted.is_empty() {
+            (searched, found) = run(&mut Again(&wanted), usize::MAX);
+        }
+        let edges = found
+            .into_iter()
+            .filter(|(ending, _)| wanted.contains(ending))
+            .filter_map(|(_, edge)| edge);
+        let runs = edges.filter_map(|edge| Some(searched.builder.as_ref()?.run_to(edge)));
+        let (failures, examples): (Vec<_>, Vec<_>) = runs.partition(|run| is_failure(run.ending()));
+        extent.failures = failures;
+        Survey { extent, endings, example: examples.into_iter().next() }
+    }
+}

@@ -1,0 +1,159 @@
+//! What the search asks of a back end, and what it gets back.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use ffdevs_trees::Ending;
+use ffdevs_trees::record::{Builder, Draft, NodeId, PartId, Record};
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
+
+use super::{Merge, Script};
+use crate::image::Image;
+use crate::limits::Watch;
+use crate::scheduler::Finding;
+
+/// Keeps the parts of each node, and takes steps from it.
+pub(crate) trait Backend {
+    /// The parts of one node. Dropping it frees what it holds.
+    type Parts: Parts;
+
+    /// Finds the edge that starts the model, as that of job 0.
+    fn start(&mut self, shared: Shared<'_, Self::Parts>, harvest: &mut Harvest<Self::Parts>);
+
+    /// The most jobs to be given at once, and how many of them share one harvest.
+    fn appetite(&self) -> (usize, usize);
+
+    /// Finds edges of the jobs, in each job's order of choices. Each share of the jobs has its harvest.
+    fn expand(
+        &mut self,
+        shared: Shared<'_, Self::Parts>,
+        jobs: &mut [Job<Self::Parts>],
+        harvests: &mut [Harvest<Self::Parts>],
+    );
+}
+
+pub(crate) trait Parts {
+    /// Whether the two are sure to behave alike. It compares in full: a hash could be wrong.
+    fn equals(&self, other: &Self) -> bool;
+}
+
+/// A branch between two steps.
+pub(crate) struct Snapshot<P> {
+    /// See [`Shared::hash`].
+    pub(crate) hash: u64,
+    pub(crate) image: Image,
+    pub(crate) parts: P,
+    /// The rows and timeouts so far, on the path that first led here.
+    pub(super) events: usize,
+    /// The steps in a row on that path that have made no progress.
+    pub(super) stall: usize,
+    pub(super) node: NodeId,
+}
+
+/// A node that has edges still to be found, and the choices that lead to the next.
+pub(crate) struct Job<P> {
+    pub(crate) snapshot: Arc<Snapshot<P>>,
+    pub(crate) script: Script,
+}
+
+/// Where an edge was found to lead.
+pub(crate) enum Found<P> {
+    /// To a node that [`Shared::find`] gave, with its earliest time.
+    Known(NodeId, i64),
+    /// To a node that may be new.
+    New {
+        hash: u64,
+        image: Image,
+        parts: P,
+    },
+    End(Ending),
+}
+
+pub(super) struct Edge<P> {
+    /// The job's place in its share.
+    pub(super) job: usize,
+    pub(super) found: Found<P>,
+    pub(super) events: usize,
+    /// Where its timeouts end among the harvest's.
+    pub(super) timeouts_end: usize,
+}
+
+/// What came of one share of the jobs.
+pub(crate) struct Harvest<P> {
+    pub(super) edges: Vec<Edge<P>>,
+    pub(super) draft: Draft,
+    pub(super) timeouts: Vec<PartId>,
+    pub(super) findings: Vec<Finding>,
+    /// The places of the jobs that have more edges, and whose scripts lead to the next.
+    pub(crate) unfinished: Vec<usize>,
+}
+
+impl<P> Default for Harvest<P> {
+    fn default() -> Self {
+        let (edges, draft, timeouts, findings, unfinished) = Default::default();
+        Self { edges, draft, timeouts, findings, unfinished }
+    }
+}
+
+impl<P> Harvest<P> {
+    pub(crate) fn push(
+        &mut self,
+        shared: Shared<'_, P>,
+        job: usize,
+        record: Record<'_>,
+        findings: &[Finding],
+        found: Found<P>,
+    ) {
+        if let Some(builder) = shared.builder {
+            self.draft.push(builder, record);
+        }
+        self.findings.extend_from_slice(findings);
+        self.timeouts.extend_from_slice(&record.effect.timeouts);
+        let events = record.rows.len() + record.effect.timeouts.len();
+        self.edges.push(Edge { job, found, events, timeouts_end: self.timeouts.len() });
+    }
+}
+
+/// What a back end may read of the search, from any number of threads.
+pub(crate) struct Shared<'a, P> {
+    pub(crate) watch: &'a Watch,
+    pub(super) merge: Merge,
+    pub(super) builder: Option<&'a Builder>,
+    pub(super) known: &'a HashTable<Arc<Snapshot<P>>>,
+}
+
+impl<P> Clone for Shared<'_, P> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<P> Copy for Shared<'_, P> {}
+
+impl<P> Shared<'_, P> {
+    /// The hash of a node, given that of its parts. Nodes that can be merged have the same.
+    pub(crate) fn hash(&self, image: &Image<impl AsRef<[i64]>>, parts: u64) -> u64 {
+        let mut hasher = FixedState::default().build_hasher();
+        let words = if self.merge == (Merge::Layers { unions: true }) {
+            image.facts()
+        } else {
+            image.words.as_ref()
+        };
+        (parts, image.exact.as_ref().map_or(0, |exact| exact.hash), words).hash(&mut hasher);
+        hasher.finish()
+    }
+
+    /// Looks a node up, so that one which is known need not be copied. Asking is optional.
+    pub(crate) fn find(
+        &self,
+        hash: u64,
+        image: &Image<impl AsRef<[i64]>>,
+        has_parts: impl Fn(&P) -> bool,
+    ) -> Option<Found<P>> {
+        let known = self.known.find(hash, |known| {
+            known.hash == hash && known.image.equals(image) && has_parts(&known.parts)
+        })?;
+        Some(Found::Known(known.node, image.now().offset))
+    }
+}

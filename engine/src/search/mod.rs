@@ -1,0 +1,335 @@
+//! The one search: a frontier of nodes, a back end that expands them, and a way to merge them.
+//!
+//! Nodes are expanded in batches, and each batch is stored in order. So the result is the same for
+//! any number of threads.
+
+mod backend;
+mod cover;
+mod frontier;
+mod script;
+mod stall;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use ffdevs_intervals::zone::Point;
+use ffdevs_trees::record::{Builder, Draft, EdgeId, Legend, NodeId, PartId, Target};
+use ffdevs_trees::{Ending, Limit};
+use hashbrown::HashTable;
+
+pub(crate) use self::backend::{Backend, Found, Harvest, Job, Parts, Shared, Snapshot};
+use self::cover::{Cover, Relation};
+use self::frontier::{Frontier, Rank};
+pub(crate) use self::script::Script;
+use self::stall::Stalls;
+use crate::image::Progress;
+use crate::limits::Watch;
+use crate::scheduler::Finding;
+
+/// Which nodes become one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Merge {
+    /// Those that are equal. Every path of the graph is then a run, and can be counted.
+    ///
+    /// Nodes are expanded earliest first. A snapshot is dropped once the whole frontier has
+    /// passed it, because no path can then lead back to it.
+    Equal,
+    /// Only nodes of the frontier, so that nothing else is kept and a loop without end stays in
+    /// sight. They are expanded in layers, by rows and then by events, so that the different
+    /// orders of the same events meet.
+    ///
+    /// With `unions`, not only equal nodes merge, but also one that another includes, and two whose
+    /// union is a zone. Just the same states and times are reached, but a path need not be a run.
+    Layers { unions: bool },
+}
+
+/// Hears what a search finds.
+pub(crate) trait Listener {
+    fn finding(&mut self, _finding: Finding) {}
+
+    /// Some runs end so, by this edge if the graph is being recorded. It may stop the search.
+    fn ending(&mut self, _ending: &Ending, _edge: Option<EdgeId>) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+impl Listener for () {}
+
+/// What a search leaves.
+pub(crate) struct Searched {
+    pub(crate) nodes: usize,
+    /// The graph, unless it outgrew what was to be recorded.
+    pub(crate) builder: Option<Builder>,
+}
+
+/// How to search.
+#[derive(Clone, Copy)]
+pub(crate) struct Brief<'a> {
+    pub(crate) legend: &'a Arc<Legend>,
+    pub(crate) watch: &'a Watch,
+    pub(crate) merge: Merge,
+    /// The graph is dropped once it has more nodes than this. [`Merge::Equal`] needs all of it.
+    pub(crate) most_recorded: usize,
+}
+
+pub(crate) fn run<B: Backend>(
+    brief: Brief<'_>,
+    backend: &mut B,
+    listener: &mut dyn Listener,
+) -> Searched {
+    let mut search = Search {
+        brief,
+        listener,
+        is_stopped: false,
+        builder: Some(Builder::new(brief.legend.clone())),
+        nodes: 0,
+        known: HashTable::new(),
+        room: 0,
+        frontier: Frontier::new(),
+        cover: Cover::default(),
+        stalls: Stalls::new(brief.watch.limits.instant_steps),
+    };
+    let (most, share) = backend.appetite();
+    let mut harvests: Vec<_> = (0..most.div_ceil(share)).map(|_| Harvest::default()).collect();
+    backend.start(search.shared(), &mut harvests[0]);
+    search.store(&mut [], &mut harvests[0]);
+    let mut batch = Vec::new();
+    while search.next_batch(most, &mut batch) {
+        backend.expand(search.shared(), &mut batch, &mut harvests);
+        batch
+            .chunks_mut(share)
+            .zip(&mut harvests)
+            .for_each(|(jobs, harvest)| search.store(jobs, harvest));
+        batch.clear();
+    }
+    search.finish()
+}
+
+struct Search<'a, P> {
+    brief: Brief<'a>,
+    listener: &'a mut dyn Listener,
+    is_stopped: bool,
+    builder: Option<Builder>,
+    /// The nodes made, less those that were merged into others.
+    nodes: usize,
+    /// With [`Merge::Equal`], the nodes that a branch can still come to, and how many there may be
+    /// before those that are passed are dropped.
+    known: HashTable<Arc<Snapshot<P>>>,
+    room: usize,
+    frontier: Frontier<P>,
+    cover: Cover,
+    stalls: Stalls,
+}
+
+/// An edge on its way into the graph.
+struct Arrival<'a, P> {
+    /// The edge that starts the model has no parent.
+    parent: Option<&'a Snapshot<P>>,
+    draft: &'a mut Draft,
+    place: usize,
+    timeouts: &'a [PartId],
+    events: usize,
+}
+
+impl<P: Parts> Search<'_, P> {
+    fn shared(&self) -> Shared<'_, P> {
+        Shared {
+            watch: self.brief.watch,
+            merge: self.brief.merge,
+            builder: self.builder.as_ref(),
+            known: &self.known,
+        }
+    }
+
+    fn next_batch(&mut self, most: usize, batch: &mut Vec<Job<P>>) -> bool {
+        if self.builder.as_ref().is_some_and(Builder::is_full) {
+            self.brief.watch.stop(Limit::Memory);
+        }
+        self.builder.take_if(|builder| builder.nodes() > self.brief.most_recorded);
+        let is_open = !self.is_stopped && self.brief.watch.passed().is_none();
+        let Some(least) = self.frontier.least_rank().filter(|_| is_open) else { return false };
+        if self.known.len() >= self.room && self.brief.merge == Merge::Equal {
+            let least = Progress { time: least.0, rows: least.1 as usize };
+            self.known.retain(|snapshot| snapshot.image.progress() >= least);
+            self.stalls.forget_before(least);
+            self.room = 2 * self.known.len() + 16;
+            self.known.shrink_to(2 * self.room, |snapshot| snapshot.hash);
+        }
+        let last = if self.brief.merge == Merge::Equal { (i64::MAX, i64::MAX) } else { least };
+        batch.extend(std::iter::from_fn(|| self.frontier.pop(last)).take(most));
+        true
+    }
+
+    fn rank(&self, snapshot: &Snapshot<P>) -> Rank {
+        let Progress { time, rows } = snapshot.image.progress();
+        match self.brief.merge {
+            Merge::Equal => (time, rows as i64),
+            Merge::Layers { .. } => (rows as i64, snapshot.events as i64),
+        }
+    }
+
+    fn store(&mut self, jobs: &mut [Job<P>], harvest: &mut Harvest<P>) {
+        let mut timeouts_start = 0;
+        for (place, edge) in harvest.edges.drain(..).enumerate() {
+            let timeouts = &harvest.timeouts
+                [std::mem::replace(&mut timeouts_start, edge.timeouts_end)..edge.timeouts_end];
+            let parent = jobs.get(edge.job).map(|job| &*job.snapshot);
+            let arrival =
+                Arrival { parent, draft: &mut harvest.draft, place, timeouts, events: edge.events };
+            if !self.arrive(arrival, edge.found) {
+                harvest.unfinished.push(edge.job);
+            }
+        }
+        harvest.findings.drain(..).for_each(|finding| self.listener.finding(finding));
+        harvest.unfinished.sort_unstable();
+        harvest.unfinished.dedup();
+        for place in harvest.unfinished.drain(..) {
+            let job = Job {
+                snapshot: jobs[place].snapshot.clone(),
+                script: std::mem::take(&mut jobs[place].script),
+            };
+            self.frontier.push(self.rank(&job.snapshot), job, false);
+        }
+        harvest.draft.clear();
+        harvest.timeouts.clear();
+    }
+
+    /// Returns `false` if the edge leads to a new node, and there is no room for one.
+    fn arrive(&mut self, arrival: Arrival<'_, P>, found: Found<P>) -> bool {
+        let (hash, image, parts) = match found {
+            Found::New { hash, image, parts } => (hash, image, parts),
+            Found::End(ending) => {
+                self.end(arrival, ending);
+                return true;
+            }
+            Found::Known(node, time) => {
+                if arrival.parent.is_some_and(|parent| {
+                    parent.image.now().offset == time && !arrival.timeouts.is_empty()
+                }) {
+                    self.builder.iter_mut().for_each(Builder::suspect_loop);
+                }
+                self.add_edge(arrival, Target::Node(node));
+                return true;
+            }
+        };
+        if let Some(known) = self.shared().find(hash, &image, |other| other.equals(&parts)) {
+            return self.arrive(arrival, known);
+        }
+        if self.nodes >= self.brief.watch.limits.nodes.max(1) {
+            self.brief.watch.stop(Limit::Nodes);
+            return false;
+        }
+        let (progress, parent) = (image.progress(), arrival.parent);
+        let stall = parent
+            .filter(|parent| parent.image.progress() == progress)
+            .map_or(0, |parent| parent.stall + 1);
+        if let Some(failure) =
+            self.stalls.note(self.brief.legend, progress, stall, arrival.timeouts)
+        {
+            self.end(arrival, Ending::Failed(failure));
+            return true;
+        }
+        let events = parent.map_or(0, |parent| parent.events) + arrival.events;
+        let mut snapshot = Snapshot { hash, image, parts, events, stall, node: NodeId::default() };
+        let snapshot = match self.brief.merge {
+            Merge::Equal => {
+                snapshot.node = self.add_node(arrival);
+                let snapshot = Arc::new(snapshot);
+                self.known.insert_unique(hash, snapshot.clone(), |snapshot| snapshot.hash);
+                snapshot
+            }
+            Merge::Layers { .. } => {
+                if !self.merge(arrival, &mut snapshot) {
+                    return true;
+                }
+                Arc::new(snapshot)
+            }
+        };
+        self.nodes += 1;
+        let job = Job { snapshot, script: Script::default() };
+        self.frontier.push(self.rank(&job.snapshot), job, self.brief.merge != Merge::Equal);
+        true
+    }
+
+    /// Grows a new node by the frontier's nodes that it includes or can join. Returns `false` if
+    /// one of them includes it.
+    fn merge(&mut self, arrival: Arrival<'_, P>, new: &mut Snapshot<P>) -> bool {
+        // The node is recorded only once it is sure to be needed.
+        let mut arrival = Some(arrival);
+        let mut seats = self.frontier.with_hash(new.hash);
+        seats.retain(|seat| {
+            let old = self.frontier.snapshot(*seat);
+            old.image.is_like(&new.image) && old.parts.equals(&new.parts)
+        });
+        let mut place = 0;
+        while let Some(&seat) = seats.get(place) {
+            let old = &self.frontier.snapshot(seat).image;
+            let relation = match self.brief.merge {
+                _ if old.words == new.image.words => Relation::Includes,
+                Merge::Layers { unions: true } => self.cover.relate([old, &new.image]),
+                _ => Relation::Apart,
+            };
+            match relation {
+                Relation::Includes => return false,
+                Relation::Apart => place += 1,
+                Relation::Included | Relation::Joinable => {
+                    let old = self.frontier.take(seats.remove(place)).snapshot;
+                    self.nodes -= 1;
+                    new.stall = new.stall.max(old.stall);
+                    new.events = new.events.max(old.events);
+                    if relation == Relation::Joinable {
+                        let (node, now) = (
+                            arrival.take().map_or(new.node, |arrival| self.add_node(arrival)),
+                            new.image.now(),
+                        );
+                        new.image = self.cover.union(&old.image);
+                        new.node = self.add_union([(old.node, old.image.now()), (node, now)]);
+                        place = 0;
+                    }
+                }
+            }
+        }
+        if let Some(arrival) = arrival {
+            new.node = self.add_node(arrival);
+        }
+        true
+    }
+
+    fn add_union(&mut self, sides: [(NodeId, Point); 2]) -> NodeId {
+        let Some(builder) = &mut self.builder else { return NodeId::default() };
+        let union = builder.add_node();
+        for (side, (node, now)) in sides.into_iter().enumerate() {
+            builder.join(node, now, &self.cover.kept(side), union);
+        }
+        union
+    }
+
+    fn add_node(&mut self, arrival: Arrival<'_, P>) -> NodeId {
+        let node = self.builder.as_mut().map(Builder::add_node).unwrap_or_default();
+        self.add_edge(arrival, Target::Node(node));
+        node
+    }
+
+    fn add_edge(&mut self, arrival: Arrival<'_, P>, target: Target) -> Option<EdgeId> {
+        let builder = self.builder.as_mut()?;
+        let from = arrival.parent.map_or(builder.source(), |parent| parent.node);
+        Some(builder.add_edge(from, arrival.draft, arrival.place, target))
+    }
+
+    fn end(&mut self, arrival: Arrival<'_, P>, ending: Ending) {
+        let edge = self.add_edge(arrival, Target::End(ending.clone()));
+        self.is_stopped |= self.listener.ending(&ending, edge).is_break();
+    }
+
+    fn finish(mut self) -> Searched {
+        if let Some(ending) = self.brief.watch.passed().map(Ending::Cut) {
+            while let Some(Job { snapshot, .. }) = self.frontier.pop((i64::MAX, i64::MAX)) {
+                let edge = self.builder.as_mut().map(|builder| {
+                    builder.end(snapshot.node, snapshot.image.now(), ending.clone())
+                });
+                let _ = self.listener.ending(&ending, edge);
+            }
+        }
+        Searched { nodes: self.nodes, builder: self.builder }
+    }
+}

@@ -1,0 +1,64 @@
+//! Notices steps that go on and on while no time has to pass.
+
+use std::collections::BTreeSet;
+
+use ffdevs_trees::Failure;
+use ffdevs_trees::record::{Legend, PartId};
+use foldhash::HashMap;
+
+use crate::image::Progress;
+use crate::limits::stalled;
+
+/// The long stalls of one search.
+///
+/// It counts nodes and not the depth of one path, because two parts that each loop fill a plane,
+/// and would use up the memory long before any path was deep.
+pub(super) struct Stalls {
+    most: usize,
+    /// For each: its nodes, and the parts whose timers drive it.
+    long: HashMap<Progress, (usize, BTreeSet<PartId>)>,
+    /// The parts that drove a stall that was cut.
+    culprits: BTreeSet<PartId>,
+}
+
+impl Stalls {
+    /// Shorter chains of steps are common, and are not counted.
+    const LONG: usize = 64;
+    /// Parts that have looped once are given only so long the next time. The answer is incomplete
+    /// already, and a long log could otherwise pay the whole limit for each row.
+    const SECOND_CHANCE: usize = 1000;
+
+    pub(super) fn new(most: usize) -> Self {
+        Self { most, long: HashMap::default(), culprits: BTreeSet::new() }
+    }
+
+    /// Notes a new node, which `depth` steps in a row have reached without progress, the last with
+    /// these timeouts. If that is too many, the branch fails.
+    pub(super) fn note(
+        &mut self,
+        legend: &Legend,
+        progress: Progress,
+        depth: usize,
+        timeouts: &[PartId],
+    ) -> Option<Failure> {
+        let uncounted = Self::LONG.min(self.most / 2);
+        if depth <= uncounted {
+            return None;
+        }
+        let (nodes, drivers) = self.long.entry(progress).or_insert((uncounted, BTreeSet::new()));
+        *nodes += 1;
+        drivers.extend(timeouts);
+        let is_known = *nodes > Self::SECOND_CHANCE
+            && !self.culprits.is_empty()
+            && drivers.is_subset(&self.culprits);
+        (*nodes > self.most || is_known).then(|| {
+            self.culprits.extend(&*drivers);
+            stalled(legend, drivers, self.most)
+        })
+    }
+
+    /// Forgets the stalls that no branch is at any more.
+    pub(super) fn forget_before(&mut self, progress: Progress) {
+        self.long.retain(|stall, _| *stall >= progress);
+    }
+}

@@ -1,0 +1,122 @@
+//! The timers of a single run, in which every time is a number.
+
+use std::collections::BTreeMap;
+
+use ffdevs_intervals::{Duration, Interval, Seconds};
+use ffdevs_trees::Witness;
+use ffdevs_trees::record::{Legend, PartId};
+
+use crate::agenda::Agenda;
+use crate::atomic::Window;
+use crate::context::Oracle;
+use crate::network::Timers;
+
+/// Gives a run its uncertain delays and free choices. `earlier` counts the part's earlier ones.
+pub(crate) trait Draws {
+    fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds;
+    fn choice(&mut self, part: PartId, earlier: usize, among: usize) -> usize;
+}
+
+pub(super) struct Clockwork<'a, D> {
+    legend: &'a Legend,
+    pub(super) now: Seconds,
+    /// For each part: when it entered its state, unless it will never ask, and whether it yields.
+    entered: Vec<Option<Seconds>>,
+    yields: Vec<bool>,
+    pub(super) agenda: Agenda<Seconds>,
+    draws: D,
+    delays: BTreeMap<PartId, Vec<Seconds>>,
+    choices: BTreeMap<PartId, Vec<usize>>,
+    /// A delay or a choice that lies outside its bounds.
+    pub(super) misfit: Option<String>,
+}
+
+impl<'a, D: Draws> Clockwork<'a, D> {
+    pub(super) fn new(legend: &'a Legend, draws: D) -> Self {
+        let (parts, now) = (legend.parts.len(), legend.start.into());
+        let (entered, yields, agenda) = (vec![None; parts], vec![false; parts], Agenda::new(parts));
+        Self {
+            legend,
+            now,
+            entered,
+            yields,
+            agenda,
+            draws,
+            delays: BTreeMap::new(),
+            choices: BTreeMap::new(),
+            misfit: None,
+        }
+    }
+
+    fn draw(&mut self, part: PartId, window: Interval) -> Seconds {
+        let drawn = self.delays.entry(part).or_default();
+        let length = self.draws.delay(part, drawn.len(), window);
+        drawn.push(length);
+        if !window.contains(length) {
+            let (number, name) = (drawn.len(), &self.legend.parts[part.index()]);
+            self.misfit.get_or_insert(format!(
+                "delay {number} of {name} is {length} s, outside its window of {window} s"
+            ));
+        }
+        length
+    }
+
+    /// Lists the parts that are due now, in order.
+    pub(super) fn due(&self, has_rows: bool, due: &mut Vec<PartId>) {
+        due.clear();
+        self.agenda.visit(|time, part| {
+            due.extend((time == self.now).then_some(part));
+            time == self.now
+        });
+        due.sort_unstable();
+        if has_rows || due.iter().any(|part| !self.yields[part.index()]) {
+            due.retain(|part| !self.yields[part.index()]);
+        }
+    }
+
+    /// Adds what was drawn to a witness.
+    pub(super) fn sign(self, witness: &mut Witness) {
+        let name = |part: PartId| self.legend.parts[part.index()].clone();
+        witness.delays =
+            self.delays.into_iter().map(|(part, lengths)| (name(part), lengths)).collect();
+        witness.choices =
+            self.choices.into_iter().map(|(part, answers)| (name(part), answers)).collect();
+    }
+}
+
+impl<D: Draws> Oracle for Clockwork<'_, D> {
+    fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
+        let (elapsed, limit) = (self.now - self.entered[part.index()]?, Seconds::from(limit));
+        Some(if strict { elapsed < limit } else { elapsed <= limit })
+    }
+
+    fn choose(&mut self, part: PartId, among: usize) -> usize {
+        let chosen = self.choices.entry(part).or_default();
+        let answer = self.draws.choice(part, chosen.len(), among);
+        chosen.push(answer);
+        if answer >= among {
+            let (number, name) = (chosen.len(), &self.legend.parts[part.index()]);
+            self.misfit.get_or_insert(format!(
+                "choice {number} of {name} is {answer}, and must be below {among}"
+            ));
+        }
+        answer.min(among - 1)
+    }
+}
+
+impl<D: Draws> Timers for Clockwork<'_, D> {
+    fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
+        let length = window.map(|Window { shortest, longest, yields }| {
+            self.yields[part.index()] = yields;
+            if shortest == longest {
+                shortest.into()
+            } else {
+                self.draw(part, Interval::closed(shortest, longest))
+            }
+        });
+        self.entered[part.index()] = reads_elapsed.then_some(self.now);
+        self.agenda.set(part, length.map(|length| self.now + length));
+    }
+
+    fn hold(&mut self, _: PartId) {}
+}

@@ -1,0 +1,163 @@
+//! One run, with every time a number.
+
+pub(crate) mod choice;
+mod clockwork;
+
+use std::collections::BTreeSet;
+
+use ffdevs_intervals::{Interval, Seconds};
+use ffdevs_trees::record::{Event, PartId, RowId};
+use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
+
+use self::clockwork::Clockwork;
+pub(crate) use self::clockwork::Draws;
+use crate::limits::{Watch, stalled};
+use crate::network::Network;
+use crate::plan::Plan;
+use crate::{Atomic, ScenarioError};
+
+pub(crate) struct Run<'a, P: ?Sized, D> {
+    plan: &'a Plan<'a>,
+    watch: &'a Watch,
+    pub(crate) network: Network<P>,
+    clockwork: Clockwork<'a, D>,
+    witness: Witness,
+    /// The rows still to come, the next last.
+    pending: Vec<(Seconds, RowId)>,
+    /// The last step's rows and due parts.
+    rows: Vec<RowId>,
+    due: Vec<PartId>,
+    /// The steps so far, the start included; those at this time; and the parts that drive them.
+    steps: usize,
+    stall: usize,
+    drivers: BTreeSet<PartId>,
+}
+
+impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
+    /// A run that has not started, with the inputs and offsets of `witness`.
+    pub(crate) fn new(
+        plan: &'a Plan<'a>,
+        watch: &'a Watch,
+        parts: Vec<Box<P>>,
+        witness: Witness,
+        draws: D,
+    ) -> Self {
+        let mut pending: Vec<_> =
+            witness.inputs.iter().enumerate().map(|(row, &time)| (time, RowId::new(row))).collect();
+        pending.sort_by(|one, other| other.cmp(one));
+        let (network, clockwork) = (Network::new(parts), Clockwork::new(&plan.legend, draws));
+        let (rows, due, drivers) = Default::default();
+        Self {
+            plan,
+            watch,
+            network,
+            clockwork,
+            witness,
+            pending,
+            rows,
+            due,
+            steps: 0,
+            stall: 0,
+            drivers,
+        }
+    }
+
+    /// The time of the last step.
+    pub(crate) fn now(&self) -> Seconds {
+        self.clockwork.now
+    }
+
+    /// The time of the next, if there is one by the horizon.
+    pub(crate) fn next_time(&self) -> Option<Seconds> {
+        let times = [self.clockwork.agenda.first(), self.pending.last().map(|(time, _)| *time)];
+        times.into_iter().flatten().min().filter(|&next| next <= self.plan.legend.until.into())
+    }
+
+    /// Starts the model, or takes its next step, or says why not. With `shows`, the step's label
+    /// gets its states.
+    pub(crate) fn advance(&mut self, shows: bool) -> Result<Option<Ending>, ScenarioError> {
+        if self.steps > 0
+            && let Some(ending) = self.select()
+        {
+            self.network.rest();
+            return Ok(Some(ending));
+        }
+        let Self { plan, clockwork, rows, due, steps, .. } = self;
+        let done = self.network.guarded(&plan.legend, |network| {
+            if *steps == 0 {
+                network.start(plan, clockwork)
+            } else {
+                network.step(plan, rows, due, clockwork)
+            }?;
+            if shows {
+                network.show_states(|_, model| model.state());
+            }
+            Ok(())
+        });
+        self.steps += 1;
+        self.clockwork.misfit.take().map_or(Ok(done.err().map(Ending::Failed)), |cause| {
+            Err(ScenarioError::Witness { cause })
+        })
+    }
+
+    fn select(&mut self) -> Option<Ending> {
+        let limits = &self.watch.limits;
+        self.rows.clear();
+        let Some(next) = self.next_time() else { return Some(Ending::Horizon) };
+        let looks = self.steps % Watch::STEPS_PER_LOOK as usize == 1;
+        if let Some(limit) = (self.steps >= limits.nodes)
+            .then_some(Limit::Nodes)
+            .or_else(|| self.watch.look_if(looks))
+        {
+            return Some(Ending::Cut(limit));
+        }
+        self.stall = if next == self.now() { self.stall + 1 } else { 0 };
+        self.clockwork.now = next;
+        self.rows.extend(
+            std::iter::from_fn(|| self.pending.pop_if(|(time, _)| *time == next))
+                .map(|(_, row)| row),
+        );
+        self.clockwork.due(!self.rows.is_empty(), &mut self.due);
+        if self.stall > limits.instant_steps / 2 {
+            self.drivers.extend(&self.due);
+        } else if !self.drivers.is_empty() {
+            self.drivers.clear();
+        }
+        (self.stall > limits.instant_steps).then(|| {
+            Ending::Failed(stalled(&self.plan.legend, &self.drivers, limits.instant_steps))
+        })
+    }
+
+    /// The times that it has used.
+    pub(crate) fn into_witness(mut self) -> Witness {
+        self.clockwork.sign(&mut self.witness);
+        self.witness
+    }
+
+    /// Runs to the end, and keeps every step.
+    pub(crate) fn into_trajectory(mut self) -> Result<Trajectory, ScenarioError> {
+        let mut events = Vec::new();
+        loop {
+            let ending = self.advance(true)?;
+            let (moment, effect) = (self.now(), self.network.effect.clone());
+            let event = Event {
+                time: Interval::closed(moment, moment),
+                moment,
+                rows: self.rows.clone(),
+                effect,
+            };
+            match ending {
+                None => events.push(event),
+                Some(ending) => {
+                    return Ok(Trajectory::new(
+                        self.plan.legend.clone(),
+                        events,
+                        event,
+                        ending,
+                        self.into_witness(),
+                    ));
+                }
+            }
+        }
+    }
+}

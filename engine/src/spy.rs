@@ -1,0 +1,79 @@
+//! Notices the events that a question names, as a step does them.
+
+use ffdevs_trees::Value;
+use ffdevs_trees::record::PartId;
+
+use crate::property::Deed;
+
+/// An event whose names have been looked up.
+pub(crate) struct Watched {
+    pub(crate) part: Option<PartId>,
+    pub(crate) deed: Deed,
+    /// The state, for an event that has one.
+    pub(crate) name: String,
+    /// The place of the port, for an event that has one.
+    pub(crate) port: u32,
+    pub(crate) value: Option<Value>,
+}
+
+/// The events to notice. Each sighting is reported as the event's place in this list.
+#[derive(Default)]
+pub(crate) struct Spy(pub(crate) Vec<Watched>);
+
+impl Spy {
+    /// Whether the names of this part's states matter.
+    #[inline]
+    pub(crate) fn follows(&self, part: PartId) -> bool {
+        self.0.iter().any(|watched| {
+            watched.part == Some(part) && matches!(watched.deed, Deed::Entered | Deed::Left)
+        })
+    }
+
+    /// A message leaves or reaches a part or, with none, the model.
+    #[inline]
+    pub(crate) fn message(
+        &self,
+        part: Option<PartId>,
+        deed: Deed,
+        port: u32,
+        value: &Value,
+        seen: &mut Vec<usize>,
+    ) {
+        if !self.0.is_empty() {
+            self.notice(part, deed, seen, |watched| {
+                watched.port == port
+                    && watched.value.as_ref().is_none_or(|wanted| matches(wanted, value))
+            });
+        }
+    }
+
+    /// A part enters a state, from another or the same or, at the start, from none.
+    pub(crate) fn moved(&self, part: PartId, from: Option<&str>, to: &str, seen: &mut Vec<usize>) {
+        self.notice(Some(part), Deed::Left, seen, |watched| {
+            from == Some(&watched.name) && from != Some(to)
+        });
+        self.notice(Some(part), Deed::Entered, seen, |watched| watched.name == to);
+    }
+
+    fn notice(
+        &self,
+        part: Option<PartId>,
+        deed: Deed,
+        seen: &mut Vec<usize>,
+        fits: impl Fn(&Watched) -> bool,
+    ) {
+        let fitting =
+            self.0.iter().enumerate().filter(|(_, watched)| {
+                watched.part == part && watched.deed == deed && fits(watched)
+            });
+        seen.extend(fitting.map(|(place, _)| place));
+    }
+}
+
+fn matches(wanted: &Value, value: &Value) -> bool {
+    match (wanted, value) {
+        (Value::Integer(integer), Value::Real(real))
+        | (Value::Real(real), Value::Integer(integer)) => *integer as f64 == *real,
+        _ => wanted == value,
+    }
+}

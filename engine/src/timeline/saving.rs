@@ -1,0 +1,76 @@
+//! A timeline between steps, as an image.
+
+use super::Timeline;
+use super::tied::Live;
+use crate::image::{Image, Sketch};
+
+/// Two small numbers in one word.
+pub(super) fn pair(high: u32, low: u32) -> i64 {
+    i64::from(high) << 32 | i64::from(low)
+}
+
+pub(super) fn halves(word: i64) -> (u32, u32) {
+    ((word >> 32) as u32, word as u32)
+}
+
+impl Timeline {
+    pub(crate) fn save(&mut self, sketch: &mut Sketch) {
+        let facts = &mut sketch.words;
+        facts.clear();
+        facts.push(pair(
+            self.marks.len() as u32,
+            (self.memory.len() as u32) << 1 | u32::from(self.begun),
+        ));
+        facts.extend_from_slice(&self.memory);
+        for lane in &self.lanes {
+            facts.push(pair(lane.reach, lane.skipped.len() as u32));
+            facts.extend(lane.skipped.iter().map(|&place| i64::from(place)));
+        }
+        facts.push(pair(self.tied.introduced, self.tied.live.len() as u32));
+        facts.extend(self.tied.live.iter().map(|live| pair(live.unknown, live.is_taken.into())));
+        self.timers.save_facts(sketch);
+        sketch.end_facts();
+
+        sketch.push_point(self.now);
+        self.lanes[1..].iter().for_each(|lane| sketch.push_point(lane.anchor));
+        self.tied.live.iter().for_each(|live| sketch.push_point(live.value));
+        self.marks.iter().for_each(|&mark| sketch.push_point(mark));
+        self.timers.save_points(sketch);
+        sketch.end_points(&self.zone);
+        sketch.shape.rows_taken =
+            self.lanes.iter().map(|lane| lane.taken() as u32).sum::<u32>() + self.tied.taken;
+    }
+
+    pub(crate) fn load(&mut self, image: &Image) {
+        let (mut facts, mut points) = (image.facts(), image.points());
+        let mut take =
+            |count: u32| facts.split_off(..count as usize).expect("`save` wrote so many");
+        let (marks, memory_and_begun) = halves(take(1)[0]);
+        self.begun = memory_and_begun & 1 == 1;
+        self.memory.clear();
+        self.memory.extend_from_slice(take(memory_and_begun >> 1));
+        for lane in &mut self.lanes {
+            let (reach, skipped) = halves(take(1)[0]);
+            lane.reach = reach;
+            lane.skipped.clear();
+            lane.skipped.extend(take(skipped).iter().map(|&place| place as u32));
+        }
+
+        let (introduced, live) = halves(take(1)[0]);
+        let live = take(live);
+
+        self.now = points.next().expect("the first point is now");
+        self.lanes[1..].iter_mut().zip(&mut points).for_each(|(lane, anchor)| lane.anchor = anchor);
+        (self.tied.introduced, self.tied.taken) =
+            (introduced, if introduced > 0 { image.shape.rows_taken } else { 0 });
+        self.tied.live.clear();
+        self.tied.live.extend(live.iter().zip(&mut points).map(|(&word, value)| {
+            let (unknown, is_taken) = halves(word);
+            Live { unknown, is_taken: is_taken == 1, value }
+        }));
+        self.marks.clear();
+        self.marks.extend(points.by_ref().take(marks as usize));
+        self.timers.load(facts, points, image.exact.as_ref());
+        image.load_zone(&mut self.zone);
+    }
+}
