@@ -6,6 +6,7 @@ use crate::case_study::CaseStudy;
 use crate::check::Check;
 use crate::examples::Examples;
 use crate::explore::Explore;
+use crate::lint::Lint;
 use crate::simulate::Simulate;
 use crate::states::{At, Timeline};
 
@@ -37,6 +38,8 @@ pub(crate) enum Command {
     Timeline(Timeline),
     /// Show one run: at a witness, or with every time at its midpoint
     Simulate(Simulate),
+    /// Find slips in a model without running it, and say which class it is in
+    Lint(Lint),
     /// List the ready models, or write some out with their scenarios
     Examples(Examples),
     /// Run the pedestrian light of the FF-DEVS paper, and draw its trees

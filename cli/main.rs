@@ -6,6 +6,7 @@ mod check;
 mod examples;
 mod explore;
 mod files;
+mod lint;
 mod search;
 mod simulate;
 mod states;
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
         Command::At(arguments) => states::at(arguments),
         Command::Timeline(arguments) => states::timeline(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
+        Command::Lint(arguments) => lint::run(&arguments),
         Command::Examples(arguments) => examples::run(&arguments),
         Command::CaseStudy(arguments) => case_study::run(&arguments),
     };

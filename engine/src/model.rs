@@ -96,6 +96,18 @@ impl Model {
         self.wiring.sockets.iter().map(|&(scope, _)| path(&self.wiring.scopes, scope as usize))
     }
 
+    /// Where a message goes from a part's output port, or (with no part) the model's input port:
+    /// to parts' inputs, or (with no part) the model's outputs. All are given by their places.
+    #[doc(hidden)]
+    pub fn routes(
+        &self,
+        part: Option<usize>,
+        port: usize,
+    ) -> impl ExactSizeIterator<Item = (Option<usize>, usize)> {
+        let routes = self.wiring.routes(part.map(PartId::new), port as u32).iter();
+        routes.map(|route| (route.part.map(PartId::index), route.port as usize))
+    }
+
     /// The ports and names of the atomic part with this path.
     pub fn describe(&self, part: &str) -> Option<Description> {
         let place = self.parts().position(|path| path == part)?;

@@ -58,6 +58,14 @@ impl Machine {
         }
     }
 
+    pub(super) fn parameters(&self) -> &[Value] {
+        &self.instance.parameters
+    }
+
+    pub(super) fn variables(&self) -> &[Value] {
+        &self.variables
+    }
+
     fn react(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Result<Timer, Fault> {
         let Self { instance, state, variables, outbox } = self;
         let mut timer = Timer::Keep;

@@ -22,6 +22,7 @@ mod instantiate;
 mod kind;
 mod layout;
 mod lexer;
+mod lint;
 mod machine;
 mod names;
 mod operator;
@@ -37,6 +38,7 @@ use std::path::Path;
 use ffdevs_engine::{Event, Model, Property};
 
 use crate::Diagnostic;
+pub use lint::Lint;
 use operator::Cause;
 use program::{Body, Definition};
 use settings::Settings;
@@ -54,6 +56,17 @@ pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
 /// parameter's default. No file is read: the text can import only ready models.
 pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model, Diagnostic> {
     build(&imports::gather(Source::new(file_name, text)?, None)?, settings)
+}
+
+/// Reads a model as [`load`] does, and says what can be seen of it without a run.
+pub fn lint(path: &Path, settings: &[String]) -> Result<Lint, Diagnostic> {
+    lint::run(&imports::gather(Source::read(path)?, Some(path))?, settings)
+}
+
+/// What [`lint`] does, for a text as [`compile`] takes it.
+#[doc(hidden)]
+pub fn lint_text(file_name: &str, text: &str, settings: &[String]) -> Result<Lint, Diagnostic> {
+    lint::run(&imports::gather(Source::new(file_name, text)?, None)?, settings)
 }
 
 /// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,

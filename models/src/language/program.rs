@@ -183,6 +183,16 @@ pub(super) struct Rule {
     pub(super) span: Span,
 }
 
+impl Rule {
+    /// The output port of each message that it sends.
+    pub(super) fn sends(&self) -> impl Iterator<Item = usize> {
+        self.actions.iter().filter_map(|action| match action {
+            Action::Send { port, .. } => Some(*port),
+            Action::Assign { .. } => None,
+        })
+    }
+}
+
 pub(super) enum Action {
     Assign { variable: usize, value: Expression },
     Send { port: usize, value: Expression },
@@ -211,6 +221,12 @@ pub(super) enum Expression {
     Variable(usize),
     Message,
     Operation { operation: Box<Operation>, line: u32 },
+}
+
+impl Expression {
+    pub(super) fn operation(&self) -> Option<&Operation> {
+        if let Self::Operation { operation, .. } = self { Some(operation) } else { None }
+    }
 }
 
 pub(super) enum Operation {

@@ -3,6 +3,7 @@
 mod arrays;
 mod collections;
 mod imports;
+mod lint;
 mod properties;
 mod shorthands;
 

@@ -1,0 +1,93 @@
+//! What can be seen of a model without a run.
+
+mod class;
+mod cycles;
+mod instant;
+mod knowledge;
+mod reach;
+mod report;
+mod summary;
+mod wiring;
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::imports::File;
+use super::machine::Machine;
+use super::program::{Body, Definition};
+use super::settings::Settings;
+use super::{hierarchy, instantiate, resolve};
+use crate::Diagnostic;
+use reach::Reach;
+pub use report::Lint;
+use summary::Summary;
+use wiring::{Conduct, Wiring};
+
+/// The most situations, over all parts, in which the values of variables are followed.
+const EFFORT: usize = 200_000;
+
+pub(super) fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
+    let definitions = resolve::definitions(files)?;
+    hierarchy::check(&definitions)?;
+    let settings = Settings::read(&definitions, settings)?;
+    let mut survey =
+        Survey { definitions: &definitions, summaries: BTreeMap::new(), effort: EFFORT };
+    let (mut conducts, mut places, mut parts) = (Vec::new(), HashMap::default(), Vec::new());
+    let model = instantiate::model(&definitions, &settings, &mut |index, machine| {
+        parts.push(*places.entry((index, machine.parameters().to_vec())).or_insert_with(|| {
+            conducts.push(survey.study(index, machine));
+            conducts.len() - 1
+        }));
+        survey.summary(index).parts += 1;
+    })?;
+    survey.study_unused();
+    let mut findings = Vec::new();
+    let parts: Vec<_> = parts.into_iter().map(|place| &conducts[place]).collect();
+    Wiring::new(&definitions, &model, &parts).judge(&mut findings);
+    let models = survey.summaries.into_values().map(|it| it.judge(&mut findings)).collect();
+    findings.sort();
+    findings.dedup();
+    Ok(Lint { findings, models })
+}
+
+struct Survey<'a> {
+    definitions: &'a [Definition<'a>],
+    /// By the place of an atomic definition.
+    summaries: BTreeMap<usize, Summary<'a>>,
+    effort: usize,
+}
+
+impl<'a> Survey<'a> {
+    fn summary(&mut self, index: usize) -> &mut Summary<'a> {
+        let definition = &self.definitions[index];
+        let Body::Atomic(program) = &definition.body else { unreachable!("a machine is atomic") };
+        self.summaries.entry(index).or_insert_with(|| Summary::new(definition, program))
+    }
+
+    fn study(&mut self, index: usize, machine: &Machine) -> Conduct<'a> {
+        let &mut Summary { definition, program, .. } = self.summary(index);
+        let inputs = definition.interface.inputs.iter().count();
+        let reach = Reach::new(program, inputs, machine, &mut self.effort);
+        self.summary(index).add(&reach);
+        let (relays, repeats) = (cycles::relays(&reach), summary::repeats(&reach));
+        Conduct { definition, program, relays, repeats }
+    }
+
+    /// The file's own atomic models that no part uses, if they can start with their defaults.
+    fn study_unused(&mut self) {
+        let own = self.definitions[self.definitions.len() - 1].source;
+        for (index, Definition { source, interface, body, .. }) in
+            self.definitions.iter().enumerate()
+        {
+            if let Body::Atomic(program) = body
+                && std::ptr::eq(*source, own)
+                && !self.summaries.contains_key(&index)
+                && let Ok(machine) =
+                    instantiate::machine(source, program, interface.defaults.clone(), String::new)
+            {
+                self.study(index, &machine);
+            }
+        }
+    }
+}

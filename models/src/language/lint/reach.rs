@@ -1,0 +1,197 @@
+//! All that one part may come to, if any message can come at any time.
+//!
+//! It follows the values of variables as long as they are few, and takes the others as unknown.
+//! So it may find more than can happen, and never less.
+
+use std::cmp::Reverse;
+
+use ffdevs_engine::{Duration, Value};
+use foldhash::{HashMap, HashSet};
+
+use super::knowledge::{Knowledge, Mask, bit};
+use crate::language::machine::Machine;
+use crate::language::program::{Action, Choice, Program, Rule};
+
+/// The most values of one variable that are followed.
+const MOST_VALUES: usize = 256;
+/// The most situations of one part, beyond one for each state.
+const MOST_SITUATIONS: usize = 4096;
+
+pub(super) struct Reach<'a> {
+    pub(super) program: &'a Program,
+    pub(super) inputs: usize,
+    pub(super) situations: Vec<Situation<'a>>,
+    /// The rules whose guards are ever asked, by the byte at which each starts.
+    pub(super) tried: HashSet<u32>,
+}
+
+/// A state, with some knowledge of the variables.
+pub(super) struct Situation<'a> {
+    pub(super) state: usize,
+    /// The ends of its timeout's window, if it has one and they are known.
+    pub(super) delay: Option<[Duration; 2]>,
+    pub(super) moves: Vec<Move<'a>>,
+    /// The input ports at which a message may leave the timer running.
+    pub(super) keeping: Vec<usize>,
+}
+
+pub(super) struct Move<'a> {
+    pub(super) rule: &'a Rule,
+    /// That of a reaction. A timeout has none.
+    pub(super) port: Option<usize>,
+    pub(super) to: usize,
+    /// No guard that is unknown stands in its way.
+    pub(super) is_sure: bool,
+}
+
+impl<'a> Situation<'a> {
+    pub(super) fn timeouts(&self) -> impl Iterator<Item = &Move<'a>> {
+        self.moves.iter().filter(|it| it.port.is_none())
+    }
+
+    pub(super) fn reactions(&self) -> impl Iterator<Item = &Move<'a>> {
+        self.moves.iter().filter(|it| it.port.is_some())
+    }
+
+    /// Its window is known to start at 0.
+    pub(super) fn need_not_last(&self) -> bool {
+        self.delay.is_some_and(|[shortest, _]| shortest == Duration::ZERO)
+    }
+
+    pub(super) fn never_lasts(&self) -> bool {
+        self.delay == Some([Duration::ZERO; 2])
+    }
+}
+
+impl<'a> Reach<'a> {
+    /// `effort` counts down the situations of a whole model. At 0, no variable is followed.
+    pub(super) fn new(
+        program: &'a Program,
+        inputs: usize,
+        machine: &Machine,
+        effort: &mut usize,
+    ) -> Self {
+        let mut tracked = (0..machine.variables().len()).fold(0, |mask, place| mask | bit(place));
+        loop {
+            let mut search = Search {
+                reach: Self { program, inputs, situations: Vec::new(), tried: HashSet::default() },
+                parameters: machine.parameters(),
+                tracked: if *effort == 0 { 0 } else { tracked },
+                found: Vec::new(),
+                places: HashMap::default(),
+                values: HashMap::default(),
+            };
+            let outcome = search.run(machine.variables());
+            *effort = effort.saturating_sub(search.found.len());
+            match outcome {
+                Ok(()) => return search.reach,
+                Err(variable) => tracked &= !bit(variable),
+            }
+        }
+    }
+}
+
+struct Search<'a, 'm> {
+    reach: Reach<'a>,
+    parameters: &'m [Value],
+    tracked: Mask,
+    found: Vec<(usize, Knowledge)>,
+    places: HashMap<(usize, Knowledge), usize>,
+    /// Those that each variable has had.
+    values: HashMap<usize, HashSet<Value>>,
+}
+
+/// How far the rules for one port, or for the timeout, have been gone through.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    may_be_taken: bool,
+    is_taken: bool,
+    may_stay: bool,
+}
+
+impl<'a> Search<'a, '_> {
+    /// The error is a variable that has too many values to follow.
+    fn run(&mut self, variables: &[Value]) -> Result<(), usize> {
+        self.place(0, Knowledge::new(variables, self.tracked));
+        let most = MOST_SITUATIONS + self.reach.program.states.len();
+        while let Some((state, knowledge)) = self.found.get(self.reach.situations.len()).cloned() {
+            let situation = self.expand(state, &knowledge);
+            self.reach.situations.push(situation);
+            let counts = self.values.iter().map(|(place, values)| (values.len(), Reverse(*place)));
+            if let Some((count, Reverse(widest))) = counts.max()
+                && (count > MOST_VALUES || self.found.len() > most)
+            {
+                return Err(widest);
+            }
+        }
+        Ok(())
+    }
+
+    fn place(&mut self, state: usize, knowledge: Knowledge) -> usize {
+        *self.places.entry((state, knowledge)).or_insert_with_key(|key| {
+            for (place, value) in key.1.values() {
+                self.values.entry(place).or_default().insert(value.clone());
+            }
+            self.found.push(key.clone());
+            self.found.len() - 1
+        })
+    }
+
+    fn expand(&mut self, state: usize, knowledge: &Knowledge) -> Situation<'a> {
+        let program = self.reach.program;
+        let timeout = program.states[state].timeout.as_ref();
+        // The delay was worked out on entry, and `stay` may have changed its variables since.
+        let steady = knowledge.clone().only(!assigned_while_staying(program, state));
+        let delay = timeout.and_then(|timeout| steady.bounds(&timeout.window, self.parameters));
+        let mut situation = Situation { state, delay, moves: Vec::new(), keeping: Vec::new() };
+        let mut timed = Progress::default();
+        for choice in timeout.iter().flat_map(|timeout| &timeout.choices) {
+            self.try_choice(choice, None, knowledge, &mut timed, &mut situation);
+        }
+        let mut ports = vec![Progress::default(); self.reach.inputs];
+        for reaction in program.reactions(state) {
+            let (port, progress) = (Some(reaction.port), &mut ports[reaction.port]);
+            self.try_choice(&reaction.choice, port, knowledge, progress, &mut situation);
+        }
+        let keeps = |port: &usize| ports[*port].may_stay || !ports[*port].is_taken;
+        situation.keeping = (0..ports.len()).filter(keeps).collect();
+        situation
+    }
+
+    fn try_choice(
+        &mut self,
+        choice: &'a Choice,
+        port: Option<usize>,
+        knowledge: &Knowledge,
+        progress: &mut Progress,
+        situation: &mut Situation<'a>,
+    ) {
+        let before = *progress;
+        let longest = situation.delay.map(|[_, longest]| longest);
+        for rule in choice.iter().filter(|_| !before.is_taken) {
+            self.reach.tried.insert(rule.span.start);
+            let holds = rule.guard.as_ref().map_or(Some(true), |guard| {
+                knowledge.truth(&guard.expression, self.parameters, longest)
+            });
+            if holds == Some(false) {
+                continue;
+            }
+            progress.may_be_taken = true;
+            progress.is_taken |= holds.is_some();
+            progress.may_stay |= rule.target.is_none();
+            let next = knowledge.after(rule, self.parameters, self.tracked);
+            let to = self.place(rule.target.unwrap_or(situation.state), next);
+            let is_sure = holds.is_some() && !before.may_be_taken;
+            situation.moves.push(Move { rule, port, to, is_sure });
+        }
+    }
+}
+
+fn assigned_while_staying(program: &Program, state: usize) -> Mask {
+    let rules = program.reactions(state).flat_map(|reaction| &reaction.choice);
+    let actions = rules.filter(|rule| rule.target.is_none()).flat_map(|rule| &rule.actions);
+    actions.fold(0, |mask, action| match action {
+        Action::Assign { variable, .. } => mask | bit(*variable),
+        Action::Send { .. } => mask,
+    })
+}

@@ -1,0 +1,140 @@
+//! What lint has found, as text and as JSON.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::diagnostic::quoted;
+use crate::language::source::{Source, Span};
+
+/// What can be seen of a model without a run. It displays as a report for people.
+#[derive(Debug, Serialize)]
+pub struct Lint {
+    pub(super) findings: Vec<Finding>,
+    pub(super) models: Vec<Profile>,
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub(super) struct Finding {
+    file: String,
+    line: u32,
+    level: Level,
+    kind: &'static str,
+    message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Level {
+    Warning,
+    /// It may well be meant.
+    Note,
+}
+
+impl Finding {
+    pub(super) fn new(
+        (source, span): (&Source, Span),
+        level: Level,
+        kind: &'static str,
+        message: String,
+    ) -> Self {
+        Self { file: source.name.clone(), line: span.line, level, kind, message }
+    }
+}
+
+/// One atomic definition, over all its parts.
+#[derive(Debug, Serialize)]
+pub(super) struct Profile {
+    pub(super) name: String,
+    pub(super) file: String,
+    pub(super) line: u32,
+    pub(super) parts: usize,
+    pub(super) class: Class,
+    pub(super) reasons: Vec<String>,
+    pub(super) outputs: Vec<Output>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Class {
+    FfDevs,
+    Exact,
+    Interval,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Output {
+    pub(super) port: String,
+    pub(super) bound: Option<u64>,
+    pub(super) bound_with_one_bag: Option<u64>,
+}
+
+impl Lint {
+    /// How many of its findings are warnings. The others are notes.
+    pub fn warnings(&self) -> usize {
+        self.findings.iter().filter(|finding| finding.level == Level::Warning).count()
+    }
+
+    /// The report as one line of JSON.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("it holds only text and integers")
+    }
+}
+
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first few of some names, in backquotes.
+pub(super) fn listed<S: AsRef<str>>(names: impl ExactSizeIterator<Item = S>) -> String {
+    const MOST: usize = 5;
+    let more = names.len().saturating_sub(MOST);
+    let shown = names.take(MOST).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ");
+    if more == 0 { shown } else { format!("{shown} and {more} more") }
+}
+
+impl fmt::Display for Lint {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for model in &self.models {
+            writeln!(out, "{model}")?;
+        }
+        for Finding { file, line, level, message, .. } in &self.findings {
+            let level = if *level == Level::Warning { "warning" } else { "note" };
+            writeln!(out, "{file}:{line}: {level}: {message}")?;
+        }
+        let notes = self.findings.len() - self.warnings();
+        write!(out, "{}, {}", counted(self.warnings(), "warning"), counted(notes, "note"))
+    }
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let class = match self.class {
+            Class::FfDevs => "in the FF-DEVS class",
+            Class::Exact => "in the exact class, outside FF-DEVS",
+            Class::Interval => "needs the interval method",
+        };
+        let parts =
+            if self.parts == 0 { "not used".to_owned() } else { counted(self.parts, "part") };
+        writeln!(out, "{} ({parts}): {class}", self.name)?;
+        self.reasons.iter().try_for_each(|reason| writeln!(out, "  {reason}"))?;
+        for Output { port, bound, bound_with_one_bag } in &self.outputs {
+            let most = |bound: &u64| format!("at most {}", counted(*bound as usize, "message"));
+            match bound {
+                Some(bound) => {
+                    write!(out, "  {} sends {} in one instant", quoted(port), most(bound))
+                }
+                None => {
+                    write!(out, "  no bound is found on what {} sends in one instant", quoted(port))
+                }
+            }?;
+            match bound_with_one_bag {
+                Some(less) if bound != bound_with_one_bag => {
+                    writeln!(out, " ({} if only its first step brings input)", most(less))
+                }
+                _ => writeln!(out),
+            }?;
+        }
+        Ok(())
+    }
+}

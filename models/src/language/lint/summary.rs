@@ -1,0 +1,141 @@
+//! Gathers what all the parts of one atomic definition may do, and judges the definition by it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ffdevs_engine::Confluent;
+use foldhash::HashSet;
+
+use super::class::{self, Reason};
+use super::cycles::{self, Cycle};
+use super::instant::{self, Fed};
+use super::reach::Reach;
+use super::report::{Class, Finding, Level, Output, Profile, listed};
+use crate::diagnostic::quoted;
+use crate::language::program::{Definition, Program};
+
+pub(super) struct Summary<'a> {
+    pub(super) definition: &'a Definition<'a>,
+    pub(super) program: &'a Program,
+    pub(super) parts: usize,
+    reached: HashSet<usize>,
+    /// Rules, by the byte at which each starts.
+    tried: HashSet<u32>,
+    fired: HashSet<u32>,
+    /// Sets of states, and whether each is sure.
+    cycles: BTreeMap<BTreeSet<usize>, bool>,
+    reasons: BTreeMap<Reason, String>,
+    outputs: Vec<Output>,
+}
+
+impl<'a> Summary<'a> {
+    pub(super) fn new(definition: &'a Definition<'a>, program: &'a Program) -> Self {
+        let silent = |port: &str| Output {
+            port: port.to_owned(),
+            bound: Some(0),
+            bound_with_one_bag: Some(0),
+        };
+        Self {
+            definition,
+            program,
+            parts: 0,
+            reached: HashSet::default(),
+            tried: HashSet::default(),
+            fired: HashSet::default(),
+            cycles: BTreeMap::new(),
+            reasons: BTreeMap::new(),
+            outputs: definition.interface.outputs.iter().map(silent).collect(),
+        }
+    }
+
+    pub(super) fn add(&mut self, reach: &Reach<'_>) {
+        self.tried.extend(&reach.tried);
+        for situation in &reach.situations {
+            self.reached.insert(situation.state);
+            self.fired.extend(situation.moves.iter().map(|step| step.rule.span.start));
+            for (reason, text) in class::reasons(reach, &self.definition.interface, situation) {
+                self.reasons.entry(reason).or_insert(text);
+            }
+        }
+        for Cycle { members, is_sure } in cycles::within(reach) {
+            *self.cycles.entry(members).or_default() |= is_sure;
+        }
+        let [any, first] =
+            [Fed::InAnyStep, Fed::InTheFirstStep].map(|it| instant::bounds(reach, it));
+        let larger = |a: Option<u64>, b: Option<u64>| Some(a?.max(b?));
+        for (port, output) in self.outputs.iter_mut().enumerate() {
+            output.bound = larger(output.bound, any[port]);
+            output.bound_with_one_bag = larger(output.bound_with_one_bag, first[port]);
+        }
+    }
+
+    pub(super) fn judge(self, findings: &mut Vec<Finding>) -> Profile {
+        self.find_dead(findings);
+        let Definition { source, interface, .. } = self.definition;
+        for (states, is_sure) in &self.cycles {
+            let states = states.iter().map(|state| &self.program.states[*state]);
+            let span = states.clone().next().expect("a cycle has a state").span;
+            let (level, unless) = if *is_sure {
+                (Level::Warning, "")
+            } else {
+                (Level::Note, ", unless a guard ends it")
+            };
+            let (name, states) = (quoted(interface.name.text), listed(states.map(|it| &*it.name)));
+            let message = format!("{name} can go round {states} while no time passes{unless}");
+            findings.push(Finding::new((source, span), level, "zero-time-cycle", message));
+        }
+        let (class, reasons) = match self.program.elapsed_as_number {
+            Some(span) => {
+                (Class::Interval, vec![format!("line {} uses `elapsed` as a number", span.line)])
+            }
+            None if self.reasons.is_empty() => {
+                let reason = "what a message does is piecewise constant in `elapsed`";
+                (Class::FfDevs, vec![reason.to_owned()])
+            }
+            None => (Class::Exact, self.reasons.into_values().collect()),
+        };
+        let (name, file) = (interface.name.text.to_owned(), source.name.clone());
+        let (line, parts, outputs) = (interface.name.span.line, self.parts, self.outputs);
+        Profile { name, file, line, parts, class, reasons, outputs }
+    }
+
+    fn find_dead(&self, findings: &mut Vec<Finding>) {
+        let Definition { source, interface, .. } = self.definition;
+        let proviso = if interface.defaults.is_empty() { "" } else { " with these parameters" };
+        let mut warn = |span, kind, message| {
+            findings.push(Finding::new((source, span), Level::Warning, kind, message));
+        };
+        let mut rules: Vec<_> = self.program.shared.iter().flat_map(|it| &it.choice).collect();
+        for (place, state) in self.program.states.iter().enumerate() {
+            if self.reached.contains(&place) {
+                rules.extend(state.rules());
+            } else {
+                let (state_name, name) = (quoted(&state.name), quoted(interface.name.text));
+                let message = format!("the state {state_name} of {name} is unreachable{proviso}");
+                warn(state.span, "unreachable-state", message);
+            }
+        }
+        for rule in rules.into_iter().filter(|rule| !self.fired.contains(&rule.span.start)) {
+            let cause = match self.tried.contains(&rule.span.start) {
+                true => "its guard never holds when it is tried",
+                false => "an earlier rule is always used first",
+            };
+            let words: Vec<_> = source.at(rule.span).split_whitespace().collect();
+            let message = format!("{} can never fire{proviso}: {cause}", quoted(&words.join(" ")));
+            warn(rule.span, "dead-rule", message);
+        }
+    }
+}
+
+/// Where `external_only` keeps a timer due that has just sent: the state, the input port that
+/// does it, and the output port.
+pub(super) fn repeats(reach: &Reach<'_>) -> BTreeSet<[usize; 3]> {
+    let mut repeats = BTreeSet::new();
+    if reach.program.confluent == Confluent::ExternalOnly {
+        for situation in &reach.situations {
+            for output in situation.timeouts().flat_map(|step| step.rule.sends()) {
+                repeats.extend(situation.keeping.iter().map(|it| [situation.state, *it, output]));
+            }
+        }
+    }
+    repeats
+}
