@@ -67,6 +67,7 @@ fn each_example_opens_with_a_comment_and_has_its_known_count() {
             "schedule-preserving-light 3",
             "composed 3",
             "four-generators 75",
+            "pipeline 93707",
             "syndevs-m 3",
             "syndevs-m-infinity 1",
         ]
@@ -203,4 +204,26 @@ fn m_infinity_sends_n_messages_at_n_nanoseconds() {
     let times = (1..=4).flat_map(|n| vec![format!("0.00000000{n} s"); n]);
     let expected = times.collect::<Vec<_>>().join("; ");
     assert_eq!(distinct(&explored("syndevs-m-infinity"), output_times), [expected]);
+}
+
+#[test]
+fn the_pipelines_uncertainties_add_up_and_its_jobs_keep_their_order() {
+    let alone = explored_with("pipeline", "time,uncertainty,port\n0.1,0.01,job");
+    assert_eq!(distinct(&alone, output_times), ["[4.59, 5.61] s"]);
+    for trajectory in explored("pipeline").trajectories().take(20) {
+        assert_eq!(values(&trajectory), ["\"first\"", "\"second\""]);
+    }
+}
+
+#[test]
+fn a_job_that_catches_up_in_the_pipeline_waits_its_turn() {
+    let model = examples::find("pipeline").unwrap().model();
+    let model = language::compile("pipeline", model, &["stages=3".into()]).unwrap();
+    let mut options = Options::default();
+    options.until = Some("1".to_owned());
+    let rows = b"time,port,value\n0,job,1\n0.12,job,2";
+    let table = table::parse("rows", &rows[..], &model, &options).unwrap();
+    let graph = explore(&model, &table.scenario).unwrap();
+    assert_eq!(distinct(&graph, values), ["1; 2"]);
+    assert!(distinct(&graph, states).iter().any(|states| states.contains("queue = [1, 2]")));
 }
