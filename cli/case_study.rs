@@ -13,7 +13,7 @@ use crate::status::{self, Outcome, Refusal, Status, say};
 #[derive(Args)]
 pub(crate) struct CaseStudy {
     /// The folder for the pictures
-    #[arg(short, long = "output", value_name = "FOLDER", default_value = "case-study")]
+    #[arg(short = 'o', long = "output", value_name = "FOLDER", default_value = "case-study")]
     pub(crate) folder: PathBuf,
 }
 

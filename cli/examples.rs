@@ -23,7 +23,7 @@ pub(crate) struct Examples {
     #[arg(long, conflicts_with = "names")]
     pub(crate) all: bool,
     /// The folder to write to [default: this one]. With no NAME, all are written
-    #[arg(short, long = "output", value_name = "FOLDER")]
+    #[arg(short = 'o', long = "output", value_name = "FOLDER")]
     pub(crate) folder: Option<PathBuf>,
 }
 

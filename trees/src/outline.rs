@@ -17,6 +17,8 @@ pub(crate) struct Budget {
     pub(crate) steps: usize,
     /// Steps that are one of several alternatives.
     pub(crate) branches: usize,
+    /// The alternatives of one place.
+    pub(crate) ways: usize,
 }
 
 /// The first run starts the model. A run comes after the one that first leads to it.
@@ -71,17 +73,22 @@ impl Outline {
         }
         Self { runs: writer.runs, is_whole }
     }
+
+    /// The number of runs that nothing follows. They end up side by side.
+    pub(crate) fn leaves(&self) -> usize {
+        self.runs.iter().filter(|run| run.next.is_empty()).count()
+    }
 }
 
 /// Follows steps in order of their earliest times, until the budget is spent.
 fn reach(graph: &Graph, merge: bool, mut budget: Budget) -> Vec<Stop> {
     let store = &graph.store;
     let (mut stops, mut known) = (Vec::<Stop>::new(), HashMap::<Members, usize>::new());
-    let mut queue = BinaryHeap::new();
+    let (mut queue, ways) = (BinaryHeap::new(), budget.ways);
     let arrive = |place: Place, stops: &mut Vec<Stop>, queue: &mut BinaryHeap<_>| {
         let groups = place.groups(store);
         let mut shown = vec![None; groups.len()];
-        for (index, group) in groups.iter().enumerate() {
+        for (index, group) in groups.iter().enumerate().take(ways) {
             let (time, _) = place.follow(store, group);
             if groups.len() == 1 && store.ending(group[0]).is_some() {
                 shown[index] = Some((time, None));
@@ -97,7 +104,7 @@ fn reach(graph: &Graph, merge: bool, mut budget: Budget) -> Vec<Stop> {
         let Stop { place, groups, .. } = &stops[from];
         let branches = budget.branches.checked_sub(usize::from(groups.len() > 1));
         let Some((steps, branches)) = budget.steps.checked_sub(1).zip(branches) else { break };
-        budget = Budget { steps, branches };
+        budget = Budget { steps, branches, ways };
         let ((time, next), members) =
             (place.follow(store, &groups[index]), store.targets(&groups[index]));
         let to = match members.is_empty() {

@@ -75,23 +75,27 @@ impl Graph {
     /// The count, and the tree as far as its earliest `steps` steps. Displaying the graph gives
     /// the whole tree if that is small, and a summary otherwise.
     pub fn to_text(&self, steps: usize) -> String {
-        format!("{}\n\n{}", self.headline(), tree(&self.first_steps(steps)))
+        format!("{}\n\n{}", self.headline(), tree(&self.first_steps(steps, usize::MAX)))
     }
 
     /// Whether displaying the graph shows the whole tree.
     pub fn is_small(&self) -> bool {
-        self.first_steps(SMALL_TREE).is_whole
+        self.first_steps(SMALL_TREE, usize::MAX).is_whole
     }
 
-    fn first_steps(&self, steps: usize) -> Outline {
+    fn first_steps(&self, steps: usize, ways: usize) -> Outline {
         // The start is no step.
-        Outline::new(self, false, Budget { steps: steps.saturating_add(1), branches: usize::MAX })
+        Outline::new(
+            self,
+            false,
+            Budget { steps: steps.saturating_add(1), branches: usize::MAX, ways },
+        )
     }
 
     /// The earliest places where it branches, however they are reached.
     fn first_choices(&self) -> String {
         let Outline { runs, is_whole } =
-            Outline::new(self, true, Budget { steps: 20_000, branches: 2_000 });
+            Outline::new(self, true, Budget { steps: 20_000, branches: 2_000, ways: usize::MAX });
         let mut choices: Vec<_> = runs.iter().filter_map(|run| Some((run.choice?, run))).collect();
         choices.sort_by_key(|(time, _)| *time);
         let blocks = choices.into_iter().map(|(time, run)| {
@@ -132,7 +136,8 @@ impl fmt::Display for Graph {
         if self.is_small() {
             return out.write_str(&self.to_text(SMALL_TREE));
         }
-        write!(out, "{}{}", self.to_text(FIRST_STEPS), self.first_choices())
+        let start = tree(&self.first_steps(FIRST_STEPS, FIRST_ALTERNATIVES));
+        write!(out, "{}\n\n{start}{}", self.headline(), self.first_choices())
     }
 }
 
@@ -152,8 +157,12 @@ fn tree(outline: &Outline) -> Table {
             }
         };
         run.lines.iter().for_each(|line| table.step(&margin, line));
-        if let Some(End::Early(why)) = &run.end {
-            table.remark(format!("{margin}✗ {why}"));
+        match &run.end {
+            Some(End::Early(why)) => table.remark(format!("{margin}✗ {why}")),
+            Some(End::Horizon) if run.lines.is_empty() => {
+                table.remark(format!("{margin}no more steps"))
+            }
+            _ => {}
         }
         if let Some(count) = run.folded {
             let joint = if run.next.is_empty() { "" } else { "└─ " };

@@ -1,6 +1,6 @@
 //! Steps, endings and the conditions of branches, in the user's terms.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ffdevs_intervals::{Duration, Interval};
 use indexmap::IndexSet;
@@ -94,14 +94,18 @@ pub(crate) fn ending(
     let (time, cause) = (legend.interval(time), cause(legend, rows, &effect.timeouts));
     Some(printable(&match ending {
         Ending::Horizon | Ending::Settled => return None,
-        Ending::Failed(failure) if cause.is_empty() => format!("fails at {time}: {failure}"),
-        Ending::Failed(failure) => format!("fails at {time}, on {cause}: {failure}"),
+        Ending::Failed(failure) => {
+            let parts = list(failure.parts.iter().cloned());
+            let place = if parts.is_empty() { parts } else { format!(" in {parts}") };
+            let occasion = if cause.is_empty() { cause } else { format!(", on {cause}") };
+            format!("fails{place} at {time}{occasion}: {}", failure.cause)
+        }
         Ending::Cut(limit) => format!("cut short by {limit}"),
     }))
 }
 
 /// Something that can be due.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Occasion {
     Row(RowId),
     Timeout(PartId),
@@ -110,13 +114,16 @@ enum Occasion {
 /// The ways in which one place can go on, and what sets each apart from the others.
 pub(crate) struct Alternatives<'a> {
     store: &'a Store,
-    rivals: IndexSet<Occasion>,
+    rivals: BTreeSet<Occasion>,
+    /// One way is that nothing more happens, so the others must come by the horizon.
+    can_end: bool,
 }
 
 impl<'a> Alternatives<'a> {
     pub(crate) fn new(store: &'a Store, groups: &[Group]) -> Self {
         let rivals = groups.iter().flat_map(|group| occasions(store, group)).collect();
-        Self { store, rivals }
+        let can_end = groups.iter().any(|group| store.ending(group[0]) == Some(&Ending::Horizon));
+        Self { store, rivals, can_end }
     }
 
     /// What must be so for this group to be next, out of several: `line 3 comes before line 4`.
@@ -131,15 +138,18 @@ impl<'a> Alternatives<'a> {
         let due = occasions(self.store, group);
         let later: Vec<_> =
             self.rivals.iter().copied().filter(|rival| !due.contains(rival)).collect();
+        let by = format!("by {}", legend.instant(legend.until));
+        let in_time = if self.can_end { format!(", {by}") } else { String::new() };
         let order = match (due.len(), later.len()) {
             (0, _) if self.store.ending(group[0]) != Some(&Ending::Horizon) => {
                 "something else comes next".to_owned()
             }
-            (0, _) => format!("nothing more happens by {}", legend.instant(legend.until)),
+            (0, _) => format!("nothing more happens {by}"),
+            (1, 0) if self.can_end => format!("{} comes {by}", names(&due)),
             (1, 0) => String::new(),
-            (1, _) => format!("{} comes before {}", names(&due), names(&later)),
-            (_, 0) => format!("{} tie", names(&due)),
-            (_, _) => format!("{} tie, before {}", names(&due), names(&later)),
+            (1, _) => format!("{} comes before {}{in_time}", names(&due), names(&later)),
+            (_, 0) => format!("{} tie{in_time}", names(&due)),
+            (_, _) => format!("{} tie, before {}{in_time}", names(&due), names(&later)),
         };
         let pieces: IndexSet<_> =
             group.iter().map(|&edge| piece(legend, self.store.record(edge).notes)).collect();

@@ -1,0 +1,95 @@
+//! The `ffdevs` command, run as a user runs it.
+
+mod answers;
+mod files;
+mod pictures;
+mod statuses;
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::Command;
+
+use assert_cmd::assert::OutputAssertExt;
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A fresh folder to run the command in. It holds the ready models.
+pub(crate) struct Folder(TempDir);
+
+/// What a command printed.
+pub(crate) struct Printed {
+    pub(crate) out: String,
+    pub(crate) err: String,
+}
+
+impl Folder {
+    pub(crate) fn new() -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        for example in ffdevs_models::examples::all() {
+            folder.write(&format!("{}.devs", example.name()), example.model());
+            folder.write(&format!("{}.csv", example.name()), example.scenario());
+        }
+        folder
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, text: impl AsRef<[u8]>) {
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// `ffdevs` with these arguments, which are split at white space.
+    pub(crate) fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ffdevs"));
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    /// Runs `ffdevs`, which must exit with `status`.
+    #[track_caller]
+    pub(crate) fn run(&self, arguments: &str, status: i32) -> Printed {
+        finish(&mut self.command(arguments), status)
+    }
+}
+
+#[track_caller]
+pub(crate) fn finish(command: &mut Command, status: i32) -> Printed {
+    let output = command.assert().code(status).get_output().clone();
+    Printed {
+        out: String::from_utf8(output.stdout).unwrap(),
+        err: String::from_utf8(output.stderr).unwrap(),
+    }
+}
+
+impl Printed {
+    pub(crate) fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+
+    pub(crate) fn json_lines(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+#[track_caller]
+pub(crate) fn assert_has(text: &str, pieces: &[&str]) {
+    for piece in pieces {
+        assert!(text.contains(piece), "`{piece}` is not in:\n{text}");
+    }
+}
+
+/// Whether Graphviz is installed. If not, it says what is left out, past the harness's capture.
+fn has_dot(needed_for: &str) -> bool {
+    let found = Command::new("dot").arg("-V").output().is_ok();
+    if !found {
+        writeln!(std::io::stderr(), "note: without Graphviz, {needed_for} is not tested").unwrap();
+    }
+    found
+}
