@@ -23,7 +23,7 @@ pub(crate) fn run() {
     let explored =
         measure::ffdevs("explore", folder.path(), &format!("explore {STUDY} --json"), |lines| {
             let answer: serde_json::Value = serde_json::from_str(&lines.next().unwrap()).unwrap();
-            assert_eq!(answer["trajectories"], "COUNT");
+            assert_eq!(answer["trajectories"], "3.04e3267");
         });
     println!("  exploring takes {:.1} times the CPU time of one run", explored / baseline);
 }

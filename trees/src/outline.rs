@@ -74,9 +74,10 @@ impl Outline {
         Self { runs: writer.runs, is_whole }
     }
 
-    /// The number of runs that nothing follows. They end up side by side.
-    pub(crate) fn leaves(&self) -> usize {
-        self.runs.iter().filter(|run| run.next.is_empty()).count()
+    /// How many runs must stand side by side: the loose ends, or the alternatives of one place.
+    pub(crate) fn breadth(&self) -> usize {
+        let ends = self.runs.iter().filter(|run| run.next.is_empty() || run.folded.is_some());
+        self.runs.iter().map(|run| run.next.len()).fold(ends.count(), usize::max)
     }
 }
 

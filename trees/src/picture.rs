@@ -19,9 +19,9 @@ const SMALL_TREE: Budget = Budget { steps: 300, branches: 24, ways: usize::MAX }
 const LARGEST: Budget = Budget { steps: 20_000, branches: 400, ways: usize::MAX };
 /// A picture that cannot be whole shows so many alternatives of a place,
 const FIRST_WAYS: usize = 8;
-/// and is cut back until it has no more loose ends than this.
-const MOST_LOOSE_ENDS: usize = 48;
-/// With more leaves than this, time runs from left to right: boxes are wider than they are tall.
+/// and is cut back until it is no broader than this.
+const BROADEST: usize = 48;
+/// Broader than this, time runs from left to right: boxes are wider than they are tall.
 const MOST_ABREAST: usize = 16;
 /// A longer run is shown by its first and last steps.
 const MOST_LINES: usize = 24;
@@ -90,7 +90,7 @@ impl Graph {
         if !outline.is_whole {
             title.push_str("<BR/>Only the earliest steps are drawn.");
         }
-        let direction = if outline.leaves() > MOST_ABREAST { "LR" } else { "TB" };
+        let direction = if outline.breadth() > MOST_ABREAST { "LR" } else { "TB" };
         let layout = [plain("labelloc", "t"), plain("pad", "0.2"), plain("rankdir", direction)];
         let font = |size| [plain("fontname", "Helvetica"), plain("fontsize", size)];
         let mut statements = vec![
@@ -125,7 +125,7 @@ impl Graph {
     fn readable_outline(&self, merge: bool) -> Outline {
         let mut outline = Outline::new(self, merge, LARGEST);
         let mut budget = Budget { ways: FIRST_WAYS, ..LARGEST };
-        while !outline.is_whole && outline.leaves() > MOST_LOOSE_ENDS {
+        while !outline.is_whole && outline.breadth() > BROADEST {
             outline = Outline::new(self, merge, budget);
             budget.branches = budget.branches * 2 / 3;
         }

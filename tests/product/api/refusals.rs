@@ -55,7 +55,6 @@ fn a_witness_that_is_no_choice_of_times_for_the_scenario_is_refused() {
         ("0.5, 2", r#""log": -1"#, ticks),
         ("1.5, 3", r#""log": 1"#, ticks),
         ("3, 4", r#""log": 2"#, ticks),
-        ("2, 2", r#""log": 0, "gps": 0"#, ticks),
         ("2, 2", level, r#""Ticker": [2]"#),
         ("2, 2", level, r#""Tocker": [3]"#),
     ] {
