@@ -88,7 +88,7 @@ impl Graph {
             title.push_str("<BR/>Branches join where they have the same future.");
         }
         if !outline.is_whole {
-            title.push_str("<BR/>Only the earliest steps are drawn.");
+            title.push_str("<BR/>Only some of the earliest steps are drawn.");
         }
         let direction = if outline.breadth() > MOST_ABREAST { "LR" } else { "TB" };
         let layout = [plain("labelloc", "t"), plain("pad", "0.2"), plain("rankdir", direction)];
@@ -124,7 +124,7 @@ impl Graph {
 
     fn readable_outline(&self, merge: bool) -> Outline {
         let mut outline = Outline::new(self, merge, LARGEST);
-        let mut budget = Budget { ways: FIRST_WAYS, ..LARGEST };
+        let mut budget = Budget { ways: FIRST_WAYS, branches: LARGEST.branches / 4, ..LARGEST };
         while !outline.is_whole && outline.breadth() > BROADEST {
             outline = Outline::new(self, merge, budget);
             budget.branches = budget.branches * 2 / 3;

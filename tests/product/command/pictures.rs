@@ -34,7 +34,10 @@ fn a_large_tree_is_drawn_merged_unless_the_tree_is_asked_for() {
     folder.run("explore light.devs presses.csv -o tree.dot --view tree", 0);
     let (graph, tree) = (folder.read("graph.dot"), folder.read("tree.dot"));
     assert!(graph.contains("Branches join") && !graph.contains("not drawn"));
-    assert!(!tree.contains("Branches join") && tree.contains("Only the earliest steps are drawn"));
+    assert!(
+        !tree.contains("Branches join")
+            && tree.contains("Only some of the earliest steps are drawn")
+    );
     assert_eq!(tree.matches(" -> ").count() + 1, boxes(&tree));
 }
 
@@ -50,7 +53,7 @@ fn hundreds_of_alternatives_are_folded_and_none_is_lost_from_the_count() {
     let (folded, dot) =
         (folded.map(|count| count.parse::<u64>().unwrap()).sum::<u64>(), folder.read("crowd.dot"));
     assert_eq!(folded, 545_835, "{text}");
-    assert!(boxes(&dot) < 150 && dot.contains("Only the earliest steps are drawn"));
+    assert!(boxes(&dot) < 150 && dot.contains("Only some of the earliest steps are drawn"));
 }
 
 #[test]
