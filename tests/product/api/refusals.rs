@@ -11,7 +11,7 @@ fn a_scenario_that_no_choice_of_times_fits_or_that_holds_a_slip_is_refused() {
             one(Input::between(Time::ZERO, Time::ZERO, "z").line(7)),
             "line 7: the model has no input port `z`",
         ),
-        (one(between(2, 1)), "input 1: its earliest time is after its latest"),
+        (one(between(2, 1)), "input 1: no time lies between"),
         (one(between(1, 2)).offset("gps", secs(0), secs(1)), "no input has the clock `gps`"),
         (one(logged(1, 2)).offset("log", secs(1), secs(0)), "is above its greatest"),
         (
