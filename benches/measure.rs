@@ -36,7 +36,7 @@ pub(crate) fn ffdevs(
             .args(arguments.split_whitespace())
             .stdout(File::create(&output).unwrap());
         let started = Instant::now();
-        let used = command.spawn().and_then(|mut child| child.wait4()).unwrap();
+        let used = command.spawn().and_then(|child| child.wait4()).unwrap();
         let wall = started.elapsed();
         assert!(used.status.success(), "ffdevs {arguments}: {}", used.status);
         check(&mut BufReader::new(File::open(&output).unwrap()).lines().map(Result::unwrap));

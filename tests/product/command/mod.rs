@@ -86,6 +86,7 @@ pub(crate) fn assert_has(text: &str, pieces: &[&str]) {
 }
 
 /// Whether Graphviz is installed. If not, it says what is left out, past the harness's capture.
+#[allow(clippy::explicit_write, reason = "the harness would hide `eprintln!`")]
 fn has_dot(needed_for: &str) -> bool {
     let found = Command::new("dot").arg("-V").output().is_ok();
     if !found {
