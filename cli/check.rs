@@ -12,6 +12,7 @@ use crate::study::Study;
 #[command(after_help = "\
 A property is an expression over `Light is white`, `first.queued > 2`, `relay entered trip`,
 `Light sent color` and `Light sent color(\"white\")`.
+Without one, each property in a study file is checked in turn.
 
 Examples:
   ffdevs check light.devs light.csv --until 120 --eventually 'Light is white'
@@ -60,20 +61,32 @@ impl ClaimFlags {
 pub(crate) fn run(arguments: &Check) -> Outcome {
     let Check { study, effort, .. } = arguments;
     let (model, scenario) = study.load()?;
-    let missing =
-        || Refusal::new("there is nothing to check").help("add --never, --always or --eventually");
-    let claim = arguments.claim.read(&model)?.ok_or_else(missing)?;
-    let check =
-        effort.explorer(&model, &scenario).check(&claim).map_err(|error| study.refuse(&error))?;
-    status::print(|out| {
-        if arguments.json {
-            return writeln!(out, "{}", check.to_json());
-        }
-        write!(out, "{check}")?;
-        check
-            .violation()
-            .map_or(Ok(()), |violation| writeln!(out, "\n{}", status::witness_line(violation)))
-    })?;
-    let status = status::report_extent(check.extent());
-    Ok(if check.is_violated() { Status::Violated } else { status })
+    let claims = match arguments.claim.read(&model)? {
+        Some(claim) => vec![claim],
+        None => study.claims(&model)?,
+    };
+    if claims.is_empty() {
+        return Err(
+            Refusal::new("there is nothing to check").help("add --never, --always or --eventually")
+        );
+    }
+    let (explorer, mut worst) = (effort.explorer(&model, &scenario), Status::Done);
+    for (place, claim) in claims.iter().enumerate() {
+        let check = explorer.check(claim).map_err(|error| study.refuse(&error))?;
+        status::print(|out| {
+            if arguments.json {
+                return writeln!(out, "{}", check.to_json());
+            }
+            write!(out, "{}{check}", if place == 0 { "" } else { "\n" })?;
+            check
+                .violation()
+                .map_or(Ok(()), |violation| writeln!(out, "\n{}", status::witness_line(violation)))
+        })?;
+        worst = match (worst, status::report_extent(check.extent())) {
+            _ if check.is_violated() => Status::Violated,
+            (Status::Done, status) => status,
+            _ => worst,
+        };
+    }
+    Ok(worst)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use ffdevs_engine::{Graph, Image, View};
-use ffdevs_models::language;
+use ffdevs_models::{export, language};
 
 use crate::files;
 use crate::search::Effort;
@@ -28,6 +28,9 @@ pub(crate) struct Explore {
     /// Print JSON; with --list, one line for each trajectory
     #[arg(long)]
     pub(crate) json: bool,
+    /// With --list, print CSV: a row for each step of each trajectory
+    #[arg(long, requires = "list", conflicts_with = "json")]
+    pub(crate) csv: bool,
     /// Print the earliest N steps of the tree, however large it is
     #[arg(long, value_name = "N", conflicts_with_all = ["list", "json"])]
     pub(crate) steps: Option<usize>,
@@ -36,7 +39,7 @@ pub(crate) struct Explore {
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
     #[arg(conflicts_with_all = ["list", "steps", "outputs", "view"])]
     measure: Vec<String>,
-    /// Also write FILE: .dot, .svg, .png, .pdf or .json (repeatable)
+    /// Also write FILE: .dot, .svg, .png, .pdf, .json or .csv (repeatable)
     #[arg(short, long = "output", value_name = "FILE")]
     pub(crate) outputs: Vec<PathBuf>,
     /// What pictures show [default: the tree if it is small, or else the graph]
@@ -62,6 +65,7 @@ enum Format {
     Dot,
     Image(Image),
     Json,
+    Csv,
 }
 
 impl Format {
@@ -72,11 +76,12 @@ impl Format {
             "png" => Ok(Self::Image(Image::Png)),
             "pdf" => Ok(Self::Image(Image::Pdf)),
             "json" => Ok(Self::Json),
+            "csv" => Ok(Self::Csv),
             _ => Err(Refusal::new(format_args!(
                 "-o {}: the ending says what to write",
                 path.display()
             ))
-            .help("use .dot, .svg, .png, .pdf or .json")),
+            .help("use .dot, .svg, .png, .pdf, .json or .csv")),
         }
     }
 }
@@ -84,8 +89,14 @@ impl Format {
 pub(crate) fn run(arguments: &Explore) -> Outcome {
     let Explore { study, outputs, .. } = arguments;
     let formats = outputs.iter().map(|path| {
-        files::check(path, [&study.model].into_iter().chain(&study.scenario).map(|path| &**path))?;
-        Format::of(path)
+        files::check(path, study.inputs()?)?;
+        match Format::of(path)? {
+            Format::Csv if !arguments.list => {
+                Err(Refusal::new(format_args!("-o {}: CSV lists every trajectory", path.display()))
+                    .help("add --list"))
+            }
+            format => Ok(format),
+        }
     });
     let formats = formats.collect::<Result<Vec<_>, _>>()?;
     let (model, scenario) = study.load()?;
@@ -119,6 +130,7 @@ fn save(graph: &Graph, arguments: &Explore, path: &Path, format: Format) -> Resu
     match format {
         Format::Dot => files::write(path, |out| out.write_all(graph.to_dot(view).as_bytes())),
         Format::Json => files::write(path, |out| json(graph, arguments, out)),
+        Format::Csv => files::write(path, |out| export::csv(graph.trajectories(), out)),
         Format::Image(image) => {
             let bytes = graph.draw(view, image).map_err(|error| {
                 Refusal::new(format_args!("cannot draw {}: {error}", path.display()))
@@ -136,6 +148,9 @@ fn json(graph: &Graph, arguments: &Explore, out: &mut dyn Write) -> io::Result<(
 }
 
 fn text(graph: &Graph, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+    if arguments.csv {
+        return export::csv(graph.trajectories(), out);
+    }
     if arguments.list {
         writeln!(out, "{}", graph.headline())?;
         return (1_u64..).zip(graph.trajectories()).try_for_each(|(number, trajectory)| {

@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use ffdevs_engine::{Ending, Explorer, ScenarioError, Trajectory, Witness};
+use ffdevs_models::export;
 
 use crate::search::Limits;
 use crate::status::{self, Outcome, Refusal, say};
@@ -24,10 +25,23 @@ pub(crate) struct Simulate {
     /// Print one line of JSON
     #[arg(long)]
     pub(crate) json: bool,
+    /// Print the run for another program
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) format: Option<Format>,
     #[command(flatten)]
     pub(crate) study: Study,
     #[command(flatten)]
     pub(crate) limits: Limits,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Format {
+    /// CD++'s .out: time port value
+    Cdpp,
+    /// Cadmium 2's log: time;model_id;model_name;port_name;data
+    Cadmium,
+    /// A row for each step
+    Csv,
 }
 
 /// The most bytes of a witness file. A line of `--list` for a million rows has about half of it.
@@ -52,12 +66,15 @@ pub(crate) fn run(arguments: &Simulate) -> Outcome {
             trajectory
         }
     };
-    status::print(|out| {
-        if arguments.json {
-            writeln!(out, "{}", trajectory.to_json())
-        } else {
-            write!(out, "{trajectory}")
-        }
+    if arguments.format == Some(Format::Cdpp) && !export::is_whole_milliseconds(&trajectory) {
+        say("note: CD++ has whole milliseconds, so some times are rounded down");
+    }
+    status::print(|out| match arguments.format {
+        Some(Format::Cdpp) => export::cdpp(&trajectory, out),
+        Some(Format::Cadmium) => export::cadmium(&model, &trajectory, out),
+        Some(Format::Csv) => export::csv([trajectory.clone()], out),
+        None if arguments.json => writeln!(out, "{}", trajectory.to_json()),
+        None => write!(out, "{trajectory}"),
     })?;
     let limit = if let Ending::Cut(limit) = trajectory.ending() { Some(*limit) } else { None };
     let failed = matches!(trajectory.ending(), Ending::Failed(_));

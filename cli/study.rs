@@ -1,20 +1,22 @@
 //! The flags that name a model and its scenario, and loading both.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use clap::Args;
-use ffdevs_engine::{Model, Scenario, ScenarioError};
-use ffdevs_models::{language, table};
+use ffdevs_engine::{Claim, Model, Scenario, ScenarioError};
+use ffdevs_models::study;
+use ffdevs_models::table::Options;
 
 use crate::status::{Refusal, say};
 
 /// A model and its scenario.
 #[derive(Args)]
 pub(crate) struct Study {
-    /// The model, a .devs file
+    /// The model, a .devs file; or a whole study, a .toml file
     pub(crate) model: PathBuf,
-    /// The measured inputs, a .csv file
-    pub(crate) scenario: Option<PathBuf>,
+    /// The measured inputs: CSV, xlsx, JSON Lines or CD++ .ev, gzipped or not (- is standard input)
+    pub(crate) scenario: Vec<PathBuf>,
     /// The horizon: seconds, a duration such as 2min, or a date [default: the latest time that a row can have]
     #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = "Scenario")]
     pub(crate) until: Option<String>,
@@ -25,6 +27,9 @@ pub(crate) struct Study {
     /// One unknown amount to add to all of a clock's rows: CLOCK=2s for ±2 s, or CLOCK=-1s..3s (repeatable)
     #[arg(long = "offset", value_name = "CLOCK=D", help_heading = "Scenario")]
     pub(crate) offsets: Vec<String>,
+    /// How fast a clock's offset can change: CLOCK=100ppm (repeatable)
+    #[arg(long = "drift", value_name = "CLOCK=RATE", help_heading = "Scenario")]
+    pub(crate) drifts: Vec<String>,
     /// A parameter of the model or of one part: limit=90s, first.service=1s (repeatable)
     #[arg(long = "set", value_name = "NAME=VALUE", help_heading = "Scenario")]
     pub(crate) settings: Vec<String>,
@@ -40,36 +45,122 @@ pub(crate) struct Study {
     /// Ports from a column of codes; rows with other codes are skipped
     #[arg(long = "port", value_name = "COLUMN:CODE=PORT,...", help_heading = "Raw logs")]
     pub(crate) ports: Vec<String>,
-    /// How far either way the true time can be, for rows that do not say
-    #[arg(long, value_name = "D", allow_hyphen_values = true, help_heading = "Raw logs")]
-    pub(crate) uncertainty: Option<String>,
     /// Rows that name no source keep their file order, as the source `log`
     #[arg(long, help_heading = "Raw logs")]
     pub(crate) ordered: bool,
+    /// Each change in a column of levels is an input: COLUMN=PORT, or COLUMN:1=rise,0=fall (repeatable)
+    #[arg(long, value_name = "COLUMN=PORT", help_heading = "Raw logs")]
+    pub(crate) edges: Vec<String>,
+    /// The column that names rows [default: id]
+    #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
+    pub(crate) id: Option<String>,
+    /// The column with the ids of the rows that a row cannot precede [default: after]
+    #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
+    pub(crate) after: Option<String>,
+    /// The sheet of a workbook [default: the first that holds a table]
+    #[arg(long, value_name = "NAME", help_heading = "Raw logs")]
+    pub(crate) sheet: Option<String>,
+    /// A Cadmium input file, and the port that it feeds (repeatable)
+    #[arg(long, value_name = "PORT=FILE", value_parser = port_and_file, help_heading = "Raw logs")]
+    pub(crate) cadmium: Vec<(String, PathBuf)>,
+    /// How far either way the true time can be, for rows that do not say
+    #[arg(long, value_name = "D", allow_hyphen_values = true, help_heading = "Times in logs")]
+    pub(crate) uncertainty: Option<String>,
+    /// The step of the clock that stamped the rows; it needs --stamp
+    #[arg(long, value_name = "D", help_heading = "Times in logs")]
+    pub(crate) resolution: Option<String>,
+    /// How that clock put a true time on a step
+    #[arg(long, value_parser = ["floor", "round", "ceil"], help_heading = "Times in logs")]
+    pub(crate) stamp: Option<String>,
+    /// How many standard uncertainties bound a time such as 71.0(5)
+    #[arg(long, value_name = "K", help_heading = "Times in logs")]
+    pub(crate) coverage: Option<String>,
+    /// The clock of rows that name none [default: their source; among several files, the file's name]
+    #[arg(long, value_name = "NAME", help_heading = "Times in logs")]
+    pub(crate) clock: Option<String>,
+    /// The column that holds the dates, where the times are times of day
+    #[arg(long, value_name = "COLUMN", help_heading = "Times in logs")]
+    pub(crate) date: Option<String>,
+    /// How dates are written: dmy, mdy, excel, or a pattern such as "%d %b %Y %H:%M:%S%.f"
+    #[arg(long, value_name = "FORMAT", help_heading = "Times in logs")]
+    pub(crate) date_format: Option<String>,
+    /// The time zone of dates that have none: Europe/Berlin, UTC, +02:00
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = "Times in logs")]
+    pub(crate) timezone: Option<String>,
+    /// Bare times are Unix times in this unit: s, ms, us or ns
+    #[arg(long, value_name = "UNIT", help_heading = "Times in logs")]
+    pub(crate) unix: Option<String>,
+    /// The study file with the flags applied, once it has been read.
+    #[arg(skip)]
+    resolved: OnceLock<study::Study>,
+}
+
+fn port_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let (port, file) = text.split_once('=').ok_or("expected PORT=FILE")?;
+    Ok((port.to_owned(), file.into()))
 }
 
 impl Study {
     pub(crate) fn load(&self) -> Result<(Model, Scenario), Refusal> {
-        let model = language::load(&self.model, &self.settings)?;
-        let mut options = table::Options::default();
-        options.until.clone_from(&self.until);
-        options.start.clone_from(&self.start);
-        options.offsets.clone_from(&self.offsets);
-        options.time.clone_from(&self.time);
-        options.value.clone_from(&self.value);
-        options.filters.clone_from(&self.filters);
-        options.ports.clone_from(&self.ports);
-        options.uncertainty.clone_from(&self.uncertainty);
-        options.ordered = self.ordered;
-        let table = table::load(self.scenario.as_deref(), &model, &options)?;
+        let (model, table) = self.resolved()?.load()?;
         table.notes.iter().for_each(|note| say(format_args!("note: {note}")));
         Ok((model, table.scenario))
     }
 
+    /// The properties in the study file, if there is one.
+    pub(crate) fn claims(&self, model: &Model) -> Result<Vec<Claim>, Refusal> {
+        let statements = self.resolved()?.statements.iter();
+        statements.map(|statement| Ok(statement.claim(&self.model, model)?)).collect()
+    }
+
+    /// The files that are read, which no output may replace.
+    pub(crate) fn inputs(&self) -> Result<impl Iterator<Item = &std::path::Path>, Refusal> {
+        let study = self.resolved()?;
+        let logs = study.logs.iter().map(|log| &log.path);
+        Ok([&self.model, &study.model].into_iter().chain(logs).map(PathBuf::as_path))
+    }
+
+    fn resolved(&self) -> Result<&study::Study, Refusal> {
+        if let Some(study) = self.resolved.get() {
+            return Ok(study);
+        }
+        let mut study = study::Study::open(&self.model)?;
+        for path in &self.scenario {
+            study.add_log(path, &Options::default());
+        }
+        for (port, path) in &self.cadmium {
+            let mut own = Options::default();
+            own.cadmium = Some(port.clone());
+            study.add_log(path, &own);
+        }
+        study.overrule(&self.settings, &self.options());
+        Ok(self.resolved.get_or_init(|| study))
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::default();
+        macro_rules! copy {
+            ($($flag:ident),*) => { $(options.$flag.clone_from(&self.$flag);)* };
+        }
+        copy!(until, start, offsets, drifts, time, date, value, id, after, filters, ports, edges);
+        copy!(uncertainty, coverage, resolution, stamp, ordered, clock);
+        copy!(date_format, timezone, unix, sheet);
+        options
+    }
+
     /// Puts the engine's objection in terms of the file and the flags.
     pub(crate) fn refuse(&self, error: &ScenarioError) -> Refusal {
-        let file = self.scenario.as_ref().unwrap_or(&self.model).display();
-        let in_row = || Refusal::new(format_args!("{file}, {error}"));
+        // Among several logs, the engine names the file with the line.
+        let file = match self.resolved.get().map_or(&[][..], |study| &study.logs) {
+            [] => Some(self.model.display().to_string()),
+            [log] => Some(log.file_name()),
+            _ => None,
+        };
+        let placed = |joint| match &file {
+            Some(file) => Refusal::new(format_args!("{file}{joint} {error}")),
+            None => Refusal::new(error),
+        };
+        let in_row = || placed(',');
         match error {
             ScenarioError::BeforeZero { earliest, .. } => in_row().help(format_args!(
                 "start the model earlier with --start={}, or exclude those times with --start=0",
@@ -81,7 +172,10 @@ impl Study {
             ScenarioError::ImpossibleOrder { .. } => in_row().help(
                 "rows of one source keep their file order: sort them, or allow more uncertainty",
             ),
-            ScenarioError::TwoClocks { .. } => in_row(),
+            ScenarioError::ImpossibleTies { .. } => in_row().help(
+                "`after`, the order of a source or the start needs more offset, drift or uncertainty than is allowed",
+            ),
+            ScenarioError::TooManyTies { .. } | ScenarioError::TwoClocks { .. } => in_row(),
             ScenarioError::Question { .. } => Refusal::new(error),
             ScenarioError::NoHorizon => {
                 Refusal::new(error).help("add --until, such as --until 60s")
@@ -89,7 +183,7 @@ impl Study {
             ScenarioError::HorizonBeforeStart { .. } => {
                 Refusal::new(error).help("give a later --until, or an earlier --start")
             }
-            _ => Refusal::new(format_args!("{file}: {error}")),
+            _ => placed(':'),
         }
     }
 }

@@ -4,7 +4,9 @@
 pub mod case_study;
 mod diagnostic;
 pub mod examples;
+pub mod export;
 pub mod language;
+pub mod study;
 pub mod table;
 
 pub use diagnostic::Diagnostic;

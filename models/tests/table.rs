@@ -1,16 +1,28 @@
 //! Reading scenario tables and raw logs.
 
 // One test binary links faster than several, and they all share the fixtures below.
+#[path = "table/clocks.rs"]
+mod clocks;
 #[path = "table/dates.rs"]
 mod dates;
+#[path = "table/export.rs"]
+mod export;
 #[path = "table/files.rs"]
 mod files;
 #[path = "table/flags.rs"]
 mod flags;
+#[path = "table/formats.rs"]
+mod formats;
+#[path = "table/notations.rs"]
+mod notations;
 #[path = "table/properties.rs"]
 mod properties;
 #[path = "table/rows.rs"]
 mod rows;
+#[path = "table/studies.rs"]
+mod studies;
+#[path = "table/workbooks.rs"]
+mod workbooks;
 
 use ffdevs_engine::{Coupled, Input, Model, Ports, Scenario, Time};
 use ffdevs_models::Diagnostic;
@@ -36,6 +48,20 @@ fn options(flags: &str) -> Options {
             "port" => options.ports.push(value),
             "uncertainty" => options.uncertainty = Some(value),
             "ordered" => options.ordered = true,
+            "drift" => options.drifts.push(value),
+            "edges" => options.edges.push(value),
+            "date" => options.date = Some(value),
+            "id" => options.id = Some(value),
+            "after" => options.after = Some(value),
+            "coverage" => options.coverage = Some(value),
+            "resolution" => options.resolution = Some(value),
+            "stamp" => options.stamp = Some(value),
+            "clock" => options.clock = Some(value),
+            "date-format" => options.date_format = Some(value),
+            "timezone" => options.timezone = Some(value),
+            "unix" => options.unix = Some(value),
+            "sheet" => options.sheet = Some(value),
+            "cadmium" => options.cadmium = Some(value),
             _ => panic!("no flag --{name}"),
         }
     }

@@ -45,6 +45,12 @@ impl Trajectory {
         Self { legend, events, last, ending, witness }
     }
 
+    /// The start, as a step that gives every part's first state. A model that fails there has none.
+    #[doc(hidden)]
+    pub fn start(&self) -> Option<Step<'_>> {
+        self.events.first().map(|event| Step { legend: &self.legend, event })
+    }
+
     /// The steps, in order.
     pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'_>> + DoubleEndedIterator {
         self.events.iter().skip(1).map(|event| Step { legend: &self.legend, event })

@@ -1,41 +1,60 @@
-//! Joins the rows with the flags that need them: `--start`, `--until` and `--offset`.
+//! Joins the rows with the flags that need them: `--start`, `--until`, `--offset` and `--drift`.
 
 use std::collections::BTreeSet;
 
-use ffdevs_engine::{Input, Scenario, Time};
+use ffdevs_engine::{Duration, Input, Scenario, Time};
 
 use super::calendar::{Calendar, Misfit};
-use super::dates;
+use super::causes;
+use super::dates::{self, Date};
+use super::dialect::Dialect;
 use super::flags::{Flags, refusal};
-use super::rows::{Row, Rows};
-use super::times::{self, Stamp};
+use super::numbers::Numeral;
+use super::rows::{Row, Rows, file_of};
+use super::times::{Stamp, Unreadable};
+use super::timing::LIKELY_UNIX;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
-pub(super) fn scenario(rows: Rows, flags: &Flags<'_>) -> Result<Scenario, Diagnostic> {
-    let Rows { rows, mut calendar } = rows;
-    for offset in &flags.offsets {
-        check_clock(offset.clock, &rows)?;
-    }
+/// The times in `flags` may be written as in `dialect`, which is the first log's.
+pub(super) fn scenario(
+    mut rows: Rows,
+    flags: &Flags<'_>,
+    dialect: &Dialect<'_>,
+) -> Result<Scenario, Diagnostic> {
+    rows.count_from_first_midnight()?;
+    let mut causes = causes::resolve(&rows)?.into_iter().peekable();
+    let Rows { rows, files, mut calendar, .. } = rows;
+    flags.offsets.iter().try_for_each(|offset| check_clock("--offset", offset.clock, &rows))?;
+    flags.drifts.iter().try_for_each(|drift| check_clock("--drift", drift.clock, &rows))?;
     // With no rows, the first date in a flag says which day it is.
     if let Calendar::Undecided = calendar {
         for text in [flags.start, flags.until].into_iter().flatten() {
-            if let Ok(Stamp::Date(date)) = times::stamp(text) {
+            if let Ok(Stamp::Date(date)) = stamp(text, dialect) {
                 calendar = Calendar::Dated { day: date.day, zone: date.zone };
                 break;
             }
         }
     }
 
-    let mut scenario = Scenario::new(rows.into_iter().map(input));
+    let mut scenario = Scenario::new(rows.into_iter().enumerate().map(|(place, row)| {
+        let mut input = input(row);
+        while let Some((_, cause)) = causes.next_if(|(effect, _)| *effect == place) {
+            input = input.after(cause);
+        }
+        if files.len() > 1 { input.file(file_of(&files, place).clone()) } else { input }
+    }));
     for offset in &flags.offsets {
         scenario = scenario.offset(offset.clock, offset.least, offset.most);
     }
+    for drift in &flags.drifts {
+        scenario = scenario.drift(drift.clock, drift.parts_per_billion);
+    }
     if let Some(text) = flags.start {
-        scenario = scenario.start(instant("--start", text, calendar)?);
+        scenario = scenario.start(instant("--start", text, calendar, dialect)?);
     }
     if let Some(text) = flags.until {
-        scenario = scenario.until(instant("--until", text, calendar)?);
+        scenario = scenario.until(instant("--until", text, calendar, dialect)?);
     }
     if let Some(day) = calendar.day() {
         scenario = scenario.dated(day);
@@ -45,6 +64,12 @@ pub(super) fn scenario(rows: Rows, flags: &Flags<'_>) -> Result<Scenario, Diagno
 
 fn input(row: Row) -> Input {
     let mut input = Input::between(row.earliest, row.latest, row.port).value(row.value);
+    if row.open[0] {
+        input = input.open_start();
+    }
+    if row.open[1] {
+        input = input.open_end();
+    }
     if let Some(source) = row.source {
         input = input.source(source);
     }
@@ -54,31 +79,54 @@ fn input(row: Row) -> Input {
     input.line(row.line)
 }
 
-fn check_clock(clock: &str, rows: &[Row]) -> Result<(), Diagnostic> {
+fn check_clock(flag: &str, clock: &str, rows: &[Row]) -> Result<(), Diagnostic> {
     let clocks = || rows.iter().filter_map(|row| row.clock.as_deref().or(row.source.as_deref()));
     if clocks().any(|other| other == clock) {
         return Ok(());
     }
     let error =
-        Diagnostic::new(format!("`--offset` names the clock {}, which no row has", quoted(clock)));
+        Diagnostic::new(format!("`{flag}` names the clock {}, which no row has", quoted(clock)));
     let known: BTreeSet<_> = clocks().collect();
     Err(if known.is_empty() {
         error.help(
-            "a `clock` or `source` column gives rows a clock, and `--ordered` gives them `log`",
+            "a `clock` or `source` column gives rows a clock, as does `--clock NAME`, and \
+             `--ordered` gives them `log`",
         )
     } else {
         error.suggesting(clock, "clocks", known)
     })
 }
 
-fn instant(flag: &str, text: &str, mut calendar: Calendar) -> Result<Time, Diagnostic> {
-    // Beside dates, `15:30` can only be a time of day.
-    if calendar.day().is_some()
-        && let Ok((nanos, "")) = dates::split_time_of_day(text)
-    {
-        return Ok(Time::from_nanos(nanos));
+/// A flag's time: as the log writes its own, or else in any usual form.
+fn stamp(text: &str, dialect: &Dialect<'_>) -> Result<Stamp, Unreadable> {
+    let bare = Numeral::plain(text).is_some_and(|numeral| numeral.unit.is_empty());
+    let unix = dialect.unix.filter(|_| bare).and_then(|unit| format!("{text} {unit}").parse().ok());
+    match unix.filter(|since: &Duration| *since >= LIKELY_UNIX) {
+        Some(since) => dialect.since_1970(since),
+        // A short bare number is seconds, though a pattern could take it for a date.
+        None if bare && text.len() < "20240513".len() => dialect.usual_stamp(text),
+        None => dialect.stamp(text).or_else(|why| match why {
+            Unreadable::NotThePattern(_) => dialect.usual_stamp(text),
+            _ => Err(why),
+        }),
     }
-    match times::stamp(text).map_err(|why| refusal(flag, text, why))? {
+}
+
+fn instant(
+    flag: &str,
+    text: &str,
+    mut calendar: Calendar,
+    dialect: &Dialect<'_>,
+) -> Result<Time, Diagnostic> {
+    let stamp = match (calendar, dates::split_time_of_day(text)) {
+        // Beside dates, `15:30` can only be a time of day.
+        (Calendar::Dated { day, zone }, Ok((nanos, ""))) => {
+            let zone = zone.filter(|_| !dialect.has_zone());
+            dialect.localize(Date { day, nanos, zone })
+        }
+        _ => stamp(text, dialect),
+    };
+    match stamp.map_err(|why| refusal(flag, text, why))? {
         Stamp::Number(duration) => Ok(Time::ZERO + duration),
         date => calendar.place(date).map_err(|why| match why {
             Misfit::DateAmongNumbers => {

@@ -25,9 +25,9 @@ pub(super) enum Misfit {
     DateAmongNumbers,
     #[error("it is no date, but the times before it are")]
     NumberAmongDates,
-    #[error("it has a zone, but the other dates have none")]
+    #[error("it has a zone, but the other dates have none; `--timezone` gives them one")]
     Zoned,
-    #[error("it has no zone, but the other dates have one")]
+    #[error("it has no zone, but the other dates have one; `--timezone` gives it one")]
     Unzoned,
     #[error("it is too far from the other dates")]
     TooFar,

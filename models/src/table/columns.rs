@@ -16,7 +16,7 @@ const LIKE_UNCERTAINTY: [&str; 9] =
 const ABOUT_TIMES: [&str; 6] = ["unit", "units", "time_unit", "tz", "timezone", "time_zone"];
 
 /// Places in a record. There is a `time`, or both bounds, or all three; and there is a `port`
-/// unless there are `codes`.
+/// unless there are `codes` or `edges`.
 pub(super) struct Columns {
     pub(super) time: Option<usize>,
     pub(super) uncertainty: Option<usize>,
@@ -26,6 +26,11 @@ pub(super) struct Columns {
     pub(super) value: Option<usize>,
     pub(super) source: Option<usize>,
     pub(super) clock: Option<usize>,
+    pub(super) date: Option<usize>,
+    pub(super) id: Option<usize>,
+    pub(super) after: Option<usize>,
+    /// One for each of [`Flags::edges`].
+    pub(super) edges: Vec<usize>,
     /// One for each of [`Flags::filters`].
     pub(super) filters: Vec<usize>,
     /// One for each of [`Flags::codes`].
@@ -41,10 +46,15 @@ impl Columns {
         let named = |flag, name| named_by_flag(headings, flag, name);
         let time = flags.time.map(|name| named("--time", name)).transpose()?;
         let value = flags.value.map(|name| named("--value", name)).transpose()?;
-        // A log may call its times `clock`. They are then not also the names of clocks.
+        let date = flags.date.map(|name| named("--date", name)).transpose()?;
+        let id = flags.id.map(|name| named("--id", name)).transpose()?;
+        let after = flags.after.map(|name| named("--after", name)).transpose()?;
+        let edges = flags.edges.iter().map(|route| named("--edges", route.column));
+        let edges: Vec<_> = edges.collect::<Result<_, _>>()?;
+        // A log may call its times `clock`, and a capture a signal. They then name no clocks.
         let standard = |name| {
             only(headings, name, standard_places(headings, name))
-                .map(|place| place.filter(|_| place != time))
+                .map(|place| place.filter(|own| place != time && !edges.contains(own)))
         };
         let unless = |replaced: bool, name| if replaced { Ok(None) } else { standard(name) };
         let filters = flags.filters.iter().map(|filter| named("--where", filter.column));
@@ -54,15 +64,21 @@ impl Columns {
             uncertainty: standard("uncertainty")?,
             earliest: unless(time.is_some(), "earliest")?,
             latest: unless(time.is_some(), "latest")?,
-            port: unless(!flags.codes.is_empty(), "port")?,
+            port: unless(!flags.codes.is_empty() || !edges.is_empty(), "port")?,
             value: value.or(unless(value.is_some(), "value")?),
             source: standard("source")?,
             clock: standard("clock")?,
+            date,
+            // Many logs have columns called `id`. One more of them is no reason to refuse.
+            id: id.or(standard("id").unwrap_or_default()),
+            after: after.or(unless(after.is_some(), "after")?),
+            edges: edges.clone(),
             filters: filters.collect::<Result<_, _>>()?,
             codes: codes.collect::<Result<_, _>>()?,
         };
         columns.check_needed(headings)?;
         columns.check_unused(headings, flags, notes)?;
+        columns.check_unix(headings, flags)?;
         columns.note_units(headings, notes);
         Ok(columns)
     }
@@ -72,13 +88,39 @@ impl Columns {
             (None, None, None) => ("time", ", and no `--time COLUMN` to name another"),
             (_, Some(_), None) if self.time.is_none() => ("latest", " to go with `earliest`"),
             (_, None, Some(_)) if self.time.is_none() => ("earliest", " to go with `latest`"),
-            _ if self.port.is_none() && self.codes.is_empty() => {
+            _ if self.port.is_none() && self.codes.is_empty() && self.edges.is_empty() => {
                 ("port", ", and no `--port COLUMN:CODE=PORT` to take the ports from another")
             }
             _ => return Ok(()),
         };
         let error = Diagnostic::new(format!("there is no column `{name}`{remedy}"));
+        let starts_with_number = |heading: &Heading| {
+            heading.text.starts_with(|c: char| c.is_ascii_digit()) && heading.text.contains(' ')
+        };
+        if matches!(headings, [only] if starts_with_number(only)) {
+            return Err(
+                error.help("if this is a Cadmium input file, give it as `--cadmium PORT=FILE`")
+            );
+        }
         Err(error.suggesting(name, "columns", texts(headings)))
+    }
+
+    fn check_unix(&self, headings: &[Heading], flags: &Flags<'_>) -> Result<(), Diagnostic> {
+        for heading in [self.time, self.earliest, self.latest]
+            .into_iter()
+            .flatten()
+            .map(|place| &headings[place])
+        {
+            if let (Unit::Known(own), Some(unix)) = (heading.unit, flags.dialect.unix)
+                && own != unix
+            {
+                let column = heading.quoted();
+                return Err(Diagnostic::new(format!(
+                    "the column {column} is in {own}, but `--unix` says {unix}"
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// A misspelt optional column would otherwise be ignored as an extra one.
@@ -88,7 +130,12 @@ impl Columns {
         flags: &Flags<'_>,
         notes: &mut Vec<String>,
     ) -> Result<(), Diagnostic> {
-        let optional = [("value", self.value), ("source", self.source), ("clock", self.clock)];
+        let optional = [
+            ("value", self.value),
+            ("source", self.source),
+            ("clock", self.clock),
+            ("after", self.after),
+        ];
         for (_, heading) in headings.iter().enumerate().filter(|(place, _)| !self.uses(*place)) {
             let (name, column) = (heading.name.as_str(), heading.quoted());
             let may_be_uncertainty = self.time.is_some() && self.uncertainty.is_none();
@@ -140,6 +187,8 @@ impl Columns {
     fn uses(&self, place: usize) -> bool {
         let Self { time, uncertainty, earliest, latest, port, value, source, clock, .. } = *self;
         [time, uncertainty, earliest, latest, port, value, source, clock].contains(&Some(place))
+            || [self.date, self.id, self.after].contains(&Some(place))
+            || self.edges.contains(&place)
             || self.filters.contains(&place)
             || self.codes.contains(&place)
     }
@@ -151,7 +200,9 @@ pub(super) fn needed_among(headings: &[Heading], flags: &Flags<'_>) -> usize {
     let named = |name| !flagged_places(headings, name).is_empty();
     let times =
         flags.time.map_or_else(|| ["time", "earliest", "latest"].into_iter().any(standard), named);
-    let ports = flags.codes.first().map_or_else(|| standard("port"), |code| named(code.column));
+    let coded = flags.codes.first().map(|code| code.column);
+    let ports = coded.or(flags.edges.first().map(|route| route.column));
+    let ports = ports.map_or_else(|| standard("port"), named);
     usize::from(times) + usize::from(ports)
 }
 

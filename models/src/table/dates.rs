@@ -3,12 +3,22 @@
 //! jiff knows the calendar, but its parser turns a leap second into the one before it, and
 //! passes over a zone where it wants none. Either would move a row in silence.
 
-use jiff::civil;
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::{SignedDuration, civil};
 
 use super::numbers::split_digits;
 use super::times::{ClockFace, NANOS_PER_SECOND, Unreadable};
 
 pub(super) const NANOS_PER_DAY: i64 = 86_400 * NANOS_PER_SECOND;
+
+pub(super) const EPOCH: civil::DateTime = civil::date(1970, 1, 1).at(0, 0, 0, 0);
+
+/// What comes first in a date whose year comes last.
+#[derive(Clone, Copy)]
+pub(super) enum Order {
+    DayFirst,
+    MonthFirst,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Date {
@@ -18,6 +28,20 @@ pub(super) struct Date {
     pub(super) nanos: i64,
     /// The seconds by which its clock is ahead of UTC, if it says.
     pub(super) zone: Option<i32>,
+}
+
+impl Date {
+    /// What a clock in `zone` shows so many nanoseconds after it showed the start of 1970.
+    pub(super) fn since_1970(nanos: i128, zone: Option<i32>) -> Self {
+        let day = i128::from(NANOS_PER_DAY);
+        Self { day: nanos.div_euclid(day) as i32, nanos: nanos.rem_euclid(day) as i64, zone }
+    }
+
+    pub(super) fn civil(self) -> Result<civil::DateTime, Unreadable> {
+        let since = SignedDuration::from_hours(i64::from(self.day) * 24)
+            + SignedDuration::from_nanos(self.nanos);
+        EPOCH.checked_add(since).map_err(|_| Unreadable::NoSuchDate)
+    }
 }
 
 /// Whether it starts with three numbers and one separator twice, as no other time does.
@@ -35,9 +59,35 @@ fn split_fields(text: &str) -> Option<([&str; 3], &str)> {
 }
 
 /// `2024-05-13 15:02:26.500`, `2024-05-13T15:02:26+02:00`, `5/13/2024 3:02 PM`, `2024-05-13`.
-pub(super) fn date(text: &str) -> Result<Date, Unreadable> {
+pub(super) fn date(text: &str, order: Option<Order>) -> Result<Date, Unreadable> {
     let (fields, rest) = split_fields(text).ok_or(Unreadable::NotADate)?;
-    let day = day(fields)?;
+    on_day(day(fields, order)?, rest)
+}
+
+/// `13 May 2024 15:02:26`, `May 13, 2024 3:02 PM`, `13/May/2024:15:02:26 +0200`, if it is one.
+pub(super) fn spelt_date(text: &str) -> Option<Result<Date, Unreadable>> {
+    const PATTERNS: [&str; 8] = [
+        "%d %b %Y",
+        "%d %B %Y",
+        "%d-%b-%Y",
+        "%d/%b/%Y",
+        "%b %d, %Y",
+        "%B %d, %Y",
+        "%b %d %Y",
+        "%B %d %Y",
+    ];
+    // Most times have no word, and jiff's errors are slow to make.
+    text.as_bytes().windows(3).find(|letters| letters.iter().all(u8::is_ascii_alphabetic))?;
+    PATTERNS.iter().find_map(|pattern| {
+        let (read, length) = BrokenDownTime::parse_prefix(pattern, text).ok()?;
+        let date = read.to_date().ok().filter(|date| date.year() >= 1_000)?;
+        let rest = text.get(length..)?;
+        Some(on_day(days_since_1970(date), rest.strip_prefix(':').unwrap_or(rest)))
+    })
+}
+
+/// The date that has the time of day and the zone in `rest`.
+fn on_day(day: i32, rest: &str) -> Result<Date, Unreadable> {
     if rest.is_empty() {
         return Ok(Date { day, nanos: 0, zone: None });
     }
@@ -63,26 +113,30 @@ pub(super) fn split_time_of_day(text: &str) -> Result<(i64, &str), Unreadable> {
     Ok((face.duration()?.as_nanos(), rest))
 }
 
-fn day(fields: [&str; 3]) -> Result<i32, Unreadable> {
-    let small = |field: &str| field.parse::<i8>().map_err(|_| Unreadable::NoSuchDate);
-    let (year, month, day) = match (fields, fields.map(str::len)) {
-        ([year, month, day], [4, 1..=2, 1..=2]) => (year, small(month)?, small(day)?),
-        ([first, second, year], [1..=2, 1..=2, 4]) => {
-            let (first, second) = (small(first)?, small(second)?);
-            if first != second && first.max(second) <= 12 {
-                return Err(Unreadable::AmbiguousDate);
-            }
-            (year, first.min(second), first.max(second))
+fn day(fields: [&str; 3], order: Option<Order>) -> Result<i32, Unreadable> {
+    let number = |field: &str| field.parse::<i16>().map_err(|_| Unreadable::NotADate);
+    let (first, second, third) = (number(fields[0])?, number(fields[1])?, number(fields[2])?);
+    // As POSIX has it, 69 is 1969 and 68 is 2068.
+    let last_year = if fields[2].len() == 2 { 1969 + (third + 31) % 100 } else { third };
+    let (year, month, day) = match (fields.map(str::len), order) {
+        ([4, 1..=2, 1..=2], _) => (first, second, third),
+        ([1..=2, 1..=2, 2 | 4], Some(Order::DayFirst)) => (last_year, second, first),
+        ([1..=2, 1..=2, 2 | 4], Some(Order::MonthFirst)) => (last_year, first, second),
+        ([1..=2, 1..=2, 4], None) if first == second || first.max(second) > 12 => {
+            (third, first.min(second), first.max(second))
         }
-        (_, [1..=2, 1..=2, 2]) => return Err(Unreadable::AmbiguousDate),
+        ([1..=2, 1..=2, 2 | 4], None) => return Err(Unreadable::AmbiguousDate),
         _ => return Err(Unreadable::NotADate),
     };
-    let date = year.parse().ok().and_then(|year| civil::Date::new(year, month, day).ok());
-    let since_epoch = date.ok_or(Unreadable::NoSuchDate)?.duration_since(civil::date(1970, 1, 1));
-    Ok((since_epoch.as_hours() / 24) as i32)
+    let date = civil::Date::new(year, month as i8, day as i8).ok();
+    date.map(days_since_1970).ok_or(Unreadable::NoSuchDate)
 }
 
-fn zone(text: &str) -> Result<Option<i32>, Unreadable> {
+fn days_since_1970(date: civil::Date) -> i32 {
+    (date.duration_since(EPOCH.date()).as_hours() / 24) as i32
+}
+
+pub(super) fn zone(text: &str) -> Result<Option<i32>, Unreadable> {
     let (sign, digits) = match text {
         "" => return Ok(None),
         "Z" | "z" | "UTC" | "GMT" => return Ok(Some(0)),

@@ -3,41 +3,61 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::MultiGzDecoder;
 
+use super::Log;
 use super::records::line_breaks;
 use crate::Diagnostic;
 
 /// About thirty million rows of a dated log. It also keeps line numbers within 32 bits.
 const MOST_BYTES: u64 = 1 << 30;
 
+const GZIP: &[u8] = b"\x1f\x8b";
+
 const UNPACK: &str = "unpack it first";
 const SAVE_AS_CSV: &str = "save it as CSV, in UTF-8";
 
 /// How files that we do not read begin, what they are, and what to do.
-const OTHER_FORMATS: [(&[u8], &str, &str); 9] = [
-    (b"\x1f\x8b", "compressed with gzip", UNPACK),
+const OTHER_FORMATS: [(&[u8], &str, &str); 6] = [
+    (GZIP, "compressed with gzip twice", UNPACK),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
     (b"\xfd7zXZ\0", "compressed with xz", UNPACK),
-    (b"PK\x03\x04", "a workbook (xlsx, ods) or a zip archive", SAVE_AS_CSV),
     (b"\xd0\xcf\x11\xe0", "an xls workbook", SAVE_AS_CSV),
     (b"\xff\xfe\0\0", "in UTF-32", SAVE_AS_CSV),
     (b"\0\0\xfe\xff", "in UTF-32", SAVE_AS_CSV),
-    (b"{\"", "JSON", SAVE_AS_CSV),
-    (b"[{", "JSON", SAVE_AS_CSV),
 ];
 
-/// The bytes of a file, a pipe or a device. It stops just past the limit, which [`decode`] holds.
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+/// The bytes of a file, a pipe or a device. It stops just past the limit, which [`unpack`] holds.
+pub(super) fn read(log: &Log) -> Result<Vec<u8>, Diagnostic> {
     let unreadable = |error: io::Error| Diagnostic::new(format!("cannot read the file: {error}"));
-    let file = File::open(path).map_err(unreadable)?;
+    if log.is_standard_input() {
+        return bounded(io::stdin().lock(), 0).map_err(unreadable);
+    }
+    let file = File::open(&log.path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
     check_size(size)?;
-    let mut bytes = Vec::with_capacity(size as usize);
-    file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    bounded(file, size as usize).map_err(unreadable)
+}
+
+fn bounded(source: impl Read, expected: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected);
+    source.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// What the bytes hold, if they are gzip, and else themselves.
+pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Diagnostic> {
+    check_size(bytes.len() as u64)?;
+    if !bytes.starts_with(GZIP) {
+        return Ok(bytes.into());
+    }
+    let unpacked = bounded(MultiGzDecoder::new(bytes), 0).map_err(|error| {
+        Diagnostic::new(format!("the gzip file is damaged or cut short: {error}"))
+    })?;
+    check_size(unpacked.len() as u64)?;
+    Ok(unpacked.into())
 }
 
 fn check_size(size: u64) -> Result<(), Diagnostic> {
@@ -49,11 +69,10 @@ fn check_size(size: u64) -> Result<(), Diagnostic> {
 }
 
 /// The text that `bytes` hold, without a byte-order mark.
-pub(super) fn decode<'a>(
+pub(crate) fn decode<'a>(
     bytes: &'a [u8],
     notes: &mut Vec<String>,
 ) -> Result<Cow<'a, str>, Diagnostic> {
-    check_size(bytes.len() as u64)?;
     if let Some((_, what, help)) = OTHER_FORMATS.iter().find(|(start, ..)| bytes.starts_with(start))
     {
         return Err(

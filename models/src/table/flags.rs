@@ -3,6 +3,8 @@
 use ffdevs_engine::{Duration, Model};
 
 use super::Options;
+use super::clocks::{self, Drift, Offset, Resolution};
+use super::dialect::Dialect;
 use super::times::{self, Stamp};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -17,13 +19,18 @@ pub(super) struct Flags<'a> {
     pub(super) codes: Vec<Code<'a>>,
     pub(super) uncertainty: Option<Duration>,
     pub(super) ordered: bool,
-}
-
-/// One `--offset`.
-pub(super) struct Offset<'a> {
-    pub(super) clock: &'a str,
-    pub(super) least: Duration,
-    pub(super) most: Duration,
+    pub(super) drifts: Vec<Drift<'a>>,
+    pub(super) date: Option<&'a str>,
+    pub(super) id: Option<&'a str>,
+    pub(super) after: Option<&'a str>,
+    pub(super) edges: Vec<Route<'a>>,
+    /// In billionths.
+    pub(super) coverage: Option<u64>,
+    pub(super) resolution: Option<Resolution>,
+    pub(super) clock: Option<&'a str>,
+    pub(super) dialect: Dialect<'a>,
+    pub(super) sheet: Option<&'a str>,
+    pub(super) cadmium: Option<&'a str>,
 }
 
 /// One `--where`.
@@ -39,19 +46,39 @@ pub(super) struct Code<'a> {
     pub(super) port: &'a str,
 }
 
+/// One port of an `--edges`, with the level that it is for, unless it is for all.
+pub(super) struct Route<'a> {
+    pub(super) column: &'a str,
+    pub(super) code: Option<&'a str>,
+    pub(super) port: &'a str,
+}
+
 impl<'a> Flags<'a> {
     pub(super) fn parse(options: &'a Options, model: &Model) -> Result<Self, Diagnostic> {
         let trimmed = |flag: &'a Option<String>| flag.as_deref().map(str::trim);
         Ok(Self {
             start: trimmed(&options.start),
             until: trimmed(&options.until),
-            offsets: offsets(&options.offsets)?,
+            offsets: clocks::offsets(&options.offsets)?,
             time: trimmed(&options.time),
             value: trimmed(&options.value),
             filters: options.filters.iter().map(|text| filter(text)).collect::<Result<_, _>>()?,
-            codes: codes(&options.ports, model)?,
+            codes: codes("--port", &options.ports, model)?,
             uncertainty: trimmed(&options.uncertainty).map(uncertainty).transpose()?,
             ordered: options.ordered,
+            drifts: clocks::drifts(&options.drifts)?,
+            date: trimmed(&options.date),
+            id: trimmed(&options.id),
+            after: trimmed(&options.after),
+            edges: routes(options, model)?,
+            coverage: trimmed(&options.coverage).map(coverage).transpose()?,
+            resolution: Resolution::parse(trimmed(&options.resolution), trimmed(&options.stamp))?,
+            clock: trimmed(&options.clock),
+            dialect: Dialect::parse(options)?,
+            sheet: options.sheet.as_deref(),
+            cadmium: trimmed(&options.cadmium)
+                .map(|port| known_port("--cadmium", port, port, model))
+                .transpose()?,
         })
     }
 
@@ -62,6 +89,10 @@ impl<'a> Flags<'a> {
             ("--value", self.value.is_some()),
             ("--where", !self.filters.is_empty()),
             ("--port", !self.codes.is_empty()),
+            ("--edges", !self.edges.is_empty()),
+            ("--date", self.date.is_some()),
+            ("--id", self.id.is_some()),
+            ("--after", self.after.is_some()),
         ];
         let Some((flag, _)) = given.iter().find(|(_, given)| *given) else { return Ok(()) };
         Err(Diagnostic::new(format!("`{flag}` names a column, but no scenario file is given")))
@@ -73,8 +104,8 @@ pub(super) fn refusal(flag: &str, text: &str, cause: impl std::fmt::Display) -> 
     Diagnostic::new(format!("{}: {cause}", quoted(&format!("{flag} {text}"))))
 }
 
-fn duration(flag: &str, whole: &str, text: &str) -> Result<Duration, Diagnostic> {
-    match times::stamp(text.trim()) {
+pub(super) fn duration(flag: &str, whole: &str, text: &str) -> Result<Duration, Diagnostic> {
+    match times::stamp(text.trim(), None) {
         Ok(Stamp::Number(duration)) => Ok(duration),
         Ok(Stamp::Date(_)) => Err(refusal(flag, whole, "expected a duration, not a date")),
         Err(why) => Err(refusal(flag, whole, why)),
@@ -89,44 +120,6 @@ fn uncertainty(text: &str) -> Result<Duration, Diagnostic> {
     Ok(uncertainty)
 }
 
-fn offsets(texts: &[String]) -> Result<Vec<Offset<'_>>, Diagnostic> {
-    let mut offsets: Vec<Offset<'_>> = Vec::new();
-    for text in texts {
-        let offset = offset(text)?;
-        if offsets.iter().any(|other| other.clock == offset.clock) {
-            let cause = format!("the clock {} already has an offset", quoted(offset.clock));
-            return Err(refusal("--offset", text, cause));
-        }
-        offsets.push(offset);
-    }
-    Ok(offsets)
-}
-
-fn offset(text: &str) -> Result<Offset<'_>, Diagnostic> {
-    let refuse = |cause| refusal("--offset", text, cause);
-    // `0...2` would be read as from 0 to .2.
-    let (clock, amount) = text
-        .rsplit_once('=')
-        .filter(|(clock, amount)| !clock.trim().is_empty() && !amount.contains("..."))
-        .ok_or_else(|| refuse("expected CLOCK=2s or CLOCK=-1s..3s"))?;
-    let read = |part| duration("--offset", text, part);
-    let (least, most) = match amount.split_once("..") {
-        Some((least, most)) => (read(least)?, read(most)?),
-        None => match read(amount)? {
-            most if most >= Duration::ZERO => (-most, most),
-            _ => {
-                return Err(refuse("one amount bounds the offset both ways, so is not negative")
-                    .help("for a known offset give both bounds, as in `-2s..-2s`"));
-            }
-        },
-    };
-    if least > most {
-        return Err(refuse("the bounds are reversed")
-            .help(format!("it runs from {least} to {most}; the lower bound comes first")));
-    }
-    Ok(Offset { clock: clock.trim(), least, most })
-}
-
 fn filter(text: &str) -> Result<Filter<'_>, Diagnostic> {
     text.split_once('=')
         .map(|(column, value)| Filter { column: column.trim(), value: value.trim() })
@@ -134,10 +127,64 @@ fn filter(text: &str) -> Result<Filter<'_>, Diagnostic> {
         .ok_or_else(|| refusal("--where", text, "expected COLUMN=VALUE"))
 }
 
-fn codes<'a>(texts: &'a [String], model: &Model) -> Result<Vec<Code<'a>>, Diagnostic> {
+fn coverage(text: &str) -> Result<u64, Diagnostic> {
+    clocks::billionths(text)
+        .filter(|&factor| factor > 0)
+        .ok_or_else(|| refusal("--coverage", text, "expected a number above 0, such as 2"))
+}
+
+fn routes<'a>(options: &'a Options, model: &Model) -> Result<Vec<Route<'a>>, Diagnostic> {
+    let mut routes = Vec::new();
+    for text in &options.edges {
+        let clash = [
+            (!options.ports.is_empty(), "`--port` also says what the ports are"),
+            (options.value.is_some(), "an edge's value is its level, so `--value` has no use"),
+            (
+                options.ordered,
+                "each signal keeps its order already, and `--ordered` would put an order on edges in one sample",
+            ),
+        ];
+        if let Some((_, cause)) = clash.iter().find(|(given, _)| *given) {
+            return Err(refusal("--edges", text, cause));
+        }
+        if text.contains(':') {
+            let codes = codes("--edges", std::slice::from_ref(text), model)?.into_iter();
+            routes.extend(codes.map(|Code { column, code, port }| Route {
+                column,
+                code: Some(code),
+                port,
+            }));
+            continue;
+        }
+        for pair in text.split(',') {
+            let (column, port) = pair.rsplit_once('=').unwrap_or((pair, pair));
+            let port = known_port("--edges", text, port.trim(), model)?;
+            routes.push(Route { column: column.trim(), code: None, port });
+        }
+    }
+    Ok(routes)
+}
+
+fn known_port<'a>(
+    flag: &str,
+    text: &str,
+    port: &'a str,
+    model: &Model,
+) -> Result<&'a str, Diagnostic> {
+    if model.inputs().any(|input| input == port) {
+        return Ok(port);
+    }
+    Err(refusal(flag, text, no_such_port(port, model)).suggesting(
+        port,
+        "input ports",
+        model.inputs(),
+    ))
+}
+
+fn codes<'a>(flag: &str, texts: &'a [String], model: &Model) -> Result<Vec<Code<'a>>, Diagnostic> {
     let mut codes: Vec<Code<'a>> = Vec::new();
     for text in texts {
-        let malformed = || refusal("--port", text, "expected COLUMN:CODE=PORT,CODE=PORT");
+        let malformed = || refusal(flag, text, "expected COLUMN:CODE=PORT,CODE=PORT");
         let (column, pairs) = text.split_once(':').ok_or_else(malformed)?;
         for pair in pairs.split(',') {
             let (code, port) = pair.rsplit_once('=').ok_or_else(malformed)?;
@@ -145,15 +192,12 @@ fn codes<'a>(texts: &'a [String], model: &Model) -> Result<Vec<Code<'a>>, Diagno
             if code.column.is_empty() || code.port.is_empty() {
                 return Err(malformed());
             }
-            if !model.inputs().any(|input| input == code.port) {
-                let error = refusal("--port", text, no_such_port(code.port, model));
-                return Err(error.suggesting(code.port, "input ports", model.inputs()));
-            }
+            known_port(flag, text, code.port, model)?;
             let same = |other: &&Code<'_>| (other.column, other.code) == (code.column, code.code);
             if let Some(other) = codes.iter().find(same).filter(|other| other.port != code.port) {
                 let [code, first, second] = [code.code, other.port, code.port].map(quoted);
                 let cause = format!("the code {code} has two ports, {first} and {second}");
-                return Err(refusal("--port", text, cause));
+                return Err(refusal(flag, text, cause));
             }
             codes.push(code);
         }

@@ -22,6 +22,13 @@ pub(super) struct Header {
     pub(super) headings: Vec<Heading>,
 }
 
+impl Header {
+    /// The header of a format that has no line for one.
+    pub(super) fn implied<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        Self { line: 1, delimiter: b',', headings: names.map(Heading::new).collect() }
+    }
+}
+
 /// A line that may be the header, under one delimiter.
 struct Candidate {
     header: Header,
@@ -61,6 +68,11 @@ pub(super) fn find<'a>(
     let mut records = Records::new(&text[start..], header.line, header.delimiter);
     records.read(&mut Record::default())?;
     Ok((header, records))
+}
+
+/// Whether some line has the columns that are needed.
+pub(super) fn is_there(text: &str, flags: &Flags<'_>) -> bool {
+    likeliest(text, flags).is_some_and(|best| best.rank.needed == 2)
 }
 
 fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {

@@ -50,7 +50,7 @@ fn suffixed(heading: &str) -> Option<(&str, Unit)> {
     Some((name.trim_end().trim_end_matches(" in"), unit))
 }
 
-fn symbol(word: &str) -> Option<&'static str> {
+pub(super) fn symbol(word: &str) -> Option<&'static str> {
     Some(match word {
         "ns" | "nsec" | "nanos" | "nanoseconds" => "ns",
         "us" | "µs" | "μs" | "usec" | "micros" | "microseconds" => "us",

@@ -36,7 +36,7 @@ impl MidnightWatch {
                 let cause =
                     format!("the date changes from {first} to {date}, but the times hold none");
                 return Err(Diagnostic::new(cause)
-                    .help("put the date and the time in one column, as in 2024-05-13 15:02:26"));
+                    .help("give `--date COLUMN`, or put the date and the time in one column"));
             }
         }
         if time.checked_add(HALF_A_DAY).is_some_and(|later| later < self.last) {

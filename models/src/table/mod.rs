@@ -22,57 +22,84 @@
 
 mod assembly;
 mod calendar;
+mod causes;
+mod clocks;
 mod columns;
 mod dates;
+mod dialect;
+mod edges;
 mod encoding;
+mod events;
 mod flags;
 mod header;
 mod heading;
+mod json;
 mod midnight;
 mod names;
+mod notation;
 mod numbers;
+mod options;
+mod reading;
 mod records;
 mod rows;
 mod selection;
+mod serials;
 mod shape;
 mod times;
+mod timing;
 mod values;
 mod wording;
+mod workbook;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Model, Scenario};
 
 use crate::Diagnostic;
-use columns::Columns;
+pub(crate) use encoding::decode;
 use flags::Flags;
-use records::Record;
-use rows::{RowReader, Rows};
-use selection::Selection;
-use shape::Shape;
+pub use options::Options;
+pub(crate) use options::Slot;
+use reading::Reading;
+use rows::Rows;
 
-/// The flags that say how to read a table, as the user typed them. Messages name the flag.
-#[derive(Clone, Debug, Default)]
+/// One file of a scenario, and how to read it.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Options {
-    /// `--until T`: the horizon.
-    pub until: Option<String>,
-    /// `--start T`: when the model starts.
-    pub start: Option<String>,
-    /// Each `--offset CLOCK=2s` or `--offset CLOCK=-1s..3s`.
-    pub offsets: Vec<String>,
-    /// `--time COLUMN`: the column that holds the times.
-    pub time: Option<String>,
-    /// `--value COLUMN`: the column that holds the values.
-    pub value: Option<String>,
-    /// Each `--where COLUMN=VALUE`. A row is kept if all of them hold.
-    pub filters: Vec<String>,
-    /// Each `--port COLUMN:CODE=PORT,CODE=PORT`. Rows with other codes are skipped.
-    pub ports: Vec<String>,
-    /// `--uncertainty D`, for the rows that give none.
-    pub uncertainty: Option<String>,
-    /// `--ordered`: the rows that give no source have the source `log`.
-    pub ordered: bool,
+pub struct Log {
+    /// The file. `-` is standard input.
+    pub path: PathBuf,
+    /// Its own flags. The horizon, the start, offsets and drifts are the scenario's, not a log's.
+    pub options: Options,
+}
+
+impl Log {
+    /// This file, read with these flags.
+    pub fn new(path: impl Into<PathBuf>, options: Options) -> Self {
+        Self { path: path.into(), options }
+    }
+
+    /// What messages call the file.
+    pub fn file_name(&self) -> String {
+        if self.is_standard_input() {
+            "standard input".into()
+        } else {
+            self.path.display().to_string()
+        }
+    }
+
+    /// Whether it is `-`.
+    pub fn is_standard_input(&self) -> bool {
+        self.path == Path::new("-")
+    }
+
+    /// `host-a`, for `logs/host-a.csv.gz`.
+    fn stem(&self) -> String {
+        let is_packed = self.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz"));
+        let path = if is_packed { self.path.with_extension("") } else { self.path.clone() };
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        if self.is_standard_input() { "stdin".into() } else { stem.into_owned() }
+    }
 }
 
 /// A table that has been read.
@@ -91,18 +118,46 @@ pub struct Table {
 ///
 /// As [`parse`], and if the file cannot be read, or a flag names a column and there is no file.
 pub fn load(path: Option<&Path>, model: &Model, options: &Options) -> Result<Table, Diagnostic> {
-    let Some(path) = path else {
-        let flags = Flags::parse(options, model)?;
-        flags.check_without_table()?;
-        let scenario = assembly::scenario(Rows::default(), &flags)?;
-        return Ok(Table { scenario, notes: Vec::new() });
-    };
-    let file_name = path.display().to_string();
-    let bytes = encoding::read(path).map_err(|error| error.in_file(&file_name))?;
-    parse(&file_name, &bytes, model, options)
+    load_logs(path.map(|path| Log::new(path, options.clone())).as_slice(), model, options)
 }
 
-/// Reads a table from its bytes. `file_name` is for messages alone.
+/// Reads several logs as one scenario, with their rows in this order. `options` gives the horizon,
+/// the start, the offsets and the drifts.
+///
+/// Rows that name no clock or source get their file's name, without its folder and its ending, as
+/// their clock. If that would give two files one name, the name is the whole path.
+///
+/// # Errors
+///
+/// As [`load`], and if a file is given twice with the same flags.
+pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table, Diagnostic> {
+    let flags = Flags::parse(options, model)?;
+    if logs.is_empty() {
+        flags.check_without_table()?;
+    }
+    let own_flags = logs.iter().map(|log| Flags::parse(&log.options, model));
+    let own_flags = own_flags.collect::<Result<Vec<_>, _>>()?;
+    let stems: Vec<_> = logs.iter().map(Log::stem).collect();
+    let (mut rows, mut notes) = (Rows::default(), Vec::new());
+    for (place, (log, flags)) in logs.iter().zip(&own_flags).enumerate() {
+        let file_name = &log.file_name();
+        let repeats = |other: &Log| {
+            other.path == log.path && (log.is_standard_input() || other.options == log.options)
+        };
+        if logs[..place].iter().any(repeats) {
+            return Err(Diagnostic::new("it is given twice").in_file(file_name));
+        }
+        let mut others = logs.iter().zip(&stems).filter(|(other, _)| other.path != log.path);
+        let is_unique = others.all(|(_, stem)| *stem != stems[place]);
+        let name = (logs.len() > 1).then_some(if is_unique { &*stems[place] } else { file_name });
+        let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
+        notes.extend(Reading { file_name, name, model, flags }.add(&bytes, &mut rows)?);
+    }
+    let dialect = &own_flags.first().unwrap_or(&flags).dialect;
+    Ok(Table { scenario: assembly::scenario(rows, &flags, dialect)?, notes })
+}
+
+/// Reads a table from its bytes. `file_name` is for messages, and `.ev` in it means CD++.
 ///
 /// # Errors
 ///
@@ -114,38 +169,7 @@ pub fn parse(
     model: &Model,
     options: &Options,
 ) -> Result<Table, Diagnostic> {
-    let flags = Flags::parse(options, model)?;
-    let mut notes = Vec::new();
-    let rows = read_rows(bytes, model, &flags, &mut notes).map_err(|e| e.in_file(file_name))?;
-    let scenario = assembly::scenario(rows, &flags)?;
-    let notes = notes.iter().map(|note| format!("{file_name}: {note}")).collect();
-    Ok(Table { scenario, notes })
-}
-
-fn read_rows(
-    bytes: &[u8],
-    model: &Model,
-    flags: &Flags<'_>,
-    notes: &mut Vec<String>,
-) -> Result<Rows, Diagnostic> {
-    let text = encoding::decode(bytes, notes)?;
-    let (header, mut records) = header::find(&text, flags, notes)?;
-    let columns = Columns::resolve(&header.headings, flags, notes)
-        .map_err(|error| error.at_line(header.line as usize))?;
-
-    let mut shape = Shape::new(&header, &columns);
-    let mut selection = Selection::new(&header.headings, &columns, flags, model);
-    let mut reader = RowReader::new(&header, &columns, flags);
-    let mut record = Record::default();
-    while records.read(&mut record)? {
-        let at_line = |error: Diagnostic| error.at_line(record.line as usize);
-        if shape.is_row(&record).map_err(at_line)?
-            && let Some(port) = selection.port_of(&record).map_err(at_line)?
-        {
-            reader.read(&record, port).map_err(at_line)?;
-        }
-    }
-    shape.finish(notes);
-    selection.finish(notes)?;
-    reader.finish(notes)
+    let (flags, mut rows) = (&Flags::parse(options, model)?, Rows::default());
+    let notes = Reading { file_name, name: None, model, flags }.add(bytes, &mut rows)?;
+    Ok(Table { scenario: assembly::scenario(rows, flags, &flags.dialect)?, notes })
 }

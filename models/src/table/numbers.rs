@@ -40,6 +40,12 @@ impl<'a> Numeral<'a> {
         has_digits.then_some(Self { text, whole, fraction, has_exponent: exponent.is_some(), unit })
     }
 
+    /// The text, if it is a number and at most a word.
+    #[inline]
+    pub(super) fn plain(text: &'a str) -> Option<Self> {
+        Self::split(text).filter(|numeral| numeral.unit.chars().all(char::is_alphabetic))
+    }
+
     pub(super) fn is_integer(self) -> bool {
         self.fraction.is_none() && !self.has_exponent
     }

@@ -1,19 +1,16 @@
 //! From the cells of a kept row to a measured input.
 
-use std::fmt::Display;
-
 use ffdevs_engine::{Duration, Text, Time, Value};
 
 use super::calendar::Calendar;
+use super::causes::Causes;
 use super::columns::Columns;
+use super::edges::{Edge, Edges};
 use super::flags::Flags;
 use super::header::Header;
-use super::heading::{Heading, Unit};
-use super::midnight::MidnightWatch;
 use super::names::Names;
-use super::numbers::{Numbers, Numeral};
 use super::records::Record;
-use super::times::{self, Stamp, Unreadable};
+use super::timing::{Span, Timing};
 use super::values::{DEFAULT_VALUE, Values};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -21,13 +18,14 @@ use crate::diagnostic::quoted;
 /// A row takes 64 bytes however short its line, so the limit on a file's size is not enough.
 const MOST_ROWS: usize = 50_000_000;
 
-/// The source that `--ordered` gives.
-const COMMON_SOURCE: &str = "log";
+/// What a log that is alone is called, as a source or a clock.
+const LONE_LOG: &str = "log";
 
 /// An input whose times can still be moved to another origin.
 pub(super) struct Row {
     pub(super) earliest: Time,
     pub(super) latest: Time,
+    pub(super) open: [bool; 2],
     pub(super) port: Text,
     pub(super) value: Value,
     pub(super) source: Option<Text>,
@@ -35,210 +33,167 @@ pub(super) struct Row {
     pub(super) line: u32,
 }
 
-/// The kept rows in file order, and what their times count from.
+/// The kept rows of all logs in file order, and what their times count from.
 #[derive(Default)]
 pub(super) struct Rows {
     pub(super) rows: Vec<Row>,
+    /// Each file's name, and the place of its first row.
+    pub(super) files: Vec<(Text, usize)>,
     pub(super) calendar: Calendar,
+    pub(super) causes: Causes,
+    /// The least logged time, before any uncertainty.
+    earliest_logged: Option<Time>,
 }
 
 pub(super) struct RowReader<'a> {
-    headings: &'a [Heading],
     columns: &'a Columns,
-    kept: Rows,
-    numbers: Numbers,
+    flags: &'a Flags<'a>,
+    kept: &'a mut Rows,
+    timing: Timing<'a>,
+    edges: Edges<'a>,
     values: Values,
     names: Names,
-    default_source: Option<Text>,
-    default_uncertainty: Option<Duration>,
-    used_default_uncertainty: bool,
-    /// Whether a heading puts the times in another unit than seconds.
-    rescaled: bool,
-    /// The least logged time so far, before any uncertainty.
-    earliest_logged: Option<Time>,
-    midnight: MidnightWatch,
+    /// The source of the rows that give none, and the clock of those that give neither.
+    own_source: Option<Text>,
+    own_clock: Option<Text>,
+    /// `--clock`, for the rows that give no clock.
+    stated_clock: Option<Text>,
+    has_uncertain_rows: bool,
 }
 
 impl<'a> RowReader<'a> {
-    pub(super) fn new(header: &'a Header, columns: &'a Columns, flags: &Flags<'_>) -> Self {
+    /// `name` is what the log is called, if it is one of several.
+    pub(super) fn new(
+        header: &'a Header,
+        columns: &'a Columns,
+        flags: &'a Flags<'a>,
+        name: Option<&str>,
+        kept: &'a mut Rows,
+    ) -> Self {
         let mut names = Names::default();
-        let mut times = [columns.time, columns.earliest, columns.latest].into_iter().flatten();
-        let rescales = |unit| matches!(unit, Unit::Known(symbol) if symbol != "s");
+        let has_own_clock = name.is_some() || !flags.edges.is_empty();
+        let name = name.unwrap_or(LONE_LOG);
         Self {
-            headings: &header.headings,
             columns,
-            kept: Rows::default(),
-            numbers: Numbers::new(header.delimiter),
+            flags,
+            timing: Timing::new(header, columns, flags, kept.calendar),
+            kept,
+            edges: Edges::new(&header.headings, columns, flags, name),
             values: Values::default(),
-            default_source: flags.ordered.then(|| names.share(COMMON_SOURCE)),
+            own_source: flags.ordered.then(|| names.share(name)),
+            own_clock: has_own_clock.then(|| name.into()),
+            stated_clock: flags.clock.map(|clock| names.share(clock)),
             names,
-            default_uncertainty: flags.uncertainty,
-            used_default_uncertainty: false,
-            rescaled: times.any(|column| rescales(header.headings[column].unit)),
-            earliest_logged: None,
-            midnight: MidnightWatch::new(&header.headings),
+            has_uncertain_rows: false,
         }
     }
 
+    /// Takes a row that is one input.
     pub(super) fn read(&mut self, record: &Record<'_>, port: Text) -> Result<(), Diagnostic> {
-        if self.kept.rows.len() == MOST_ROWS {
+        let span = self.span(record)?;
+        self.keep(record, span, port, self.columns.value, None)
+    }
+
+    /// Takes a row of a capture.
+    pub(super) fn read_sample(&mut self, record: &Record<'_>) -> Result<(), Diagnostic> {
+        let span = self.span(record)?;
+        self.has_uncertain_rows |= span.earliest < span.latest;
+        for Edge { column, port, source } in self.edges.read(record, span.logged)? {
+            self.keep(record, span, port, Some(column), Some(source))?;
+        }
+        Ok(())
+    }
+
+    fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
+        let span = self.timing.span(record)?;
+        let earliest = self.kept.earliest_logged.get_or_insert(span.logged);
+        *earliest = span.logged.min(*earliest);
+        Ok(span)
+    }
+
+    fn keep(
+        &mut self,
+        record: &Record<'_>,
+        Span { earliest, latest, open, .. }: Span,
+        port: Text,
+        value: Option<usize>,
+        signal: Option<Text>,
+    ) -> Result<(), Diagnostic> {
+        let (place, line) = (self.kept.rows.len(), record.line);
+        if place == MOST_ROWS {
             return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
         }
-        let (earliest, latest) = self.bounds(record)?;
-        let value = match self.columns.value {
-            Some(column) => self.values.read(record, column, &mut self.numbers)?,
+        let value = match value {
+            Some(column) => self.values.read(record, column, &mut self.timing.numbers)?,
             None => DEFAULT_VALUE,
         };
         let mut name = |column| record.given(column).map(|name| self.names.share(name));
         let (source, clock) = (name(self.columns.source), name(self.columns.clock));
-        let source = source.or_else(|| self.default_source.clone());
-        self.kept.rows.push(Row {
-            earliest,
-            latest,
-            port,
-            value,
-            source,
-            clock,
-            line: record.line,
-        });
+        let clock = clock.or_else(|| self.stated_clock.clone());
+        let (source, clock) = match (signal, source) {
+            (None, Some(source)) => (Some(source), clock),
+            (signal, source) => (
+                signal.or_else(|| self.own_source.clone()),
+                clock.or(source).or_else(|| self.own_clock.clone()),
+            ),
+        };
+        let cell = |column| record.given(column).map(|cell| (place, cell.into()));
+        self.kept.causes.ids.extend(cell(self.columns.id));
+        self.kept.causes.afters.extend(cell(self.columns.after));
+        self.kept.rows.push(Row { earliest, latest, open, port, value, source, clock, line });
         Ok(())
     }
 
-    fn bounds(&mut self, record: &Record<'_>) -> Result<(Time, Time), Diagnostic> {
-        let Columns { time, uncertainty, earliest, latest, .. } = *self.columns;
-        let filled = |column: Option<usize>| column.filter(|_| record.given(column).is_some());
-        let cause = match [time, uncertainty, earliest, latest].map(filled) {
-            [Some(time), uncertainty, None, None] => return self.around(record, time, uncertainty),
-            [None, None, Some(earliest), Some(latest)] => {
-                return self.between(record, earliest, latest);
-            }
-            [None, _, None, None] => "the row has no time",
-            [Some(_), ..] => "the row gives both a `time` and bounds; give one or the other",
-            [None, Some(_), ..] => {
-                "the row gives both an `uncertainty` and bounds; give one or the other"
-            }
-            [None, None, Some(_), None] => "the row has an `earliest` time but no `latest`",
-            [None, None, None, Some(_)] => "the row has a `latest` time but no `earliest`",
-        };
-        Err(Diagnostic::new(cause))
-    }
-
-    fn around(
-        &mut self,
-        record: &Record<'_>,
-        time: usize,
-        uncertainty: Option<usize>,
-    ) -> Result<(Time, Time), Diagnostic> {
-        let logged = self.logged_time(record, time)?;
-        self.used_default_uncertainty |= uncertainty.is_none();
-        let uncertainty = match uncertainty {
-            Some(column) => self.uncertainty(record, column)?,
-            None => self.default_uncertainty.unwrap_or_default(),
-        };
-        logged
-            .checked_sub(uncertainty)
-            .zip(logged.checked_add(uncertainty))
-            .ok_or_else(|| self.unreadable(record, time, "with its uncertainty it is too large"))
-    }
-
-    fn between(
-        &mut self,
-        record: &Record<'_>,
-        earliest: usize,
-        latest: usize,
-    ) -> Result<(Time, Time), Diagnostic> {
-        let bounds = (self.logged_time(record, earliest)?, self.time(record, latest)?);
-        if bounds.0 > bounds.1 {
-            let [earliest, latest] = [earliest, latest].map(|column| quoted(record.cell(column)));
-            return Err(Diagnostic::new(format!(
-                "the bounds are reversed: the earliest, {earliest}, is after the latest, {latest}"
-            )));
-        }
-        Ok(bounds)
-    }
-
-    /// The time that says on which day the row is.
-    fn logged_time(&mut self, record: &Record<'_>, column: usize) -> Result<Time, Diagnostic> {
-        let time = self.time(record, column)?;
-        self.earliest_logged = Some(self.earliest_logged.map_or(time, |other| other.min(time)));
-        if self.kept.calendar.day().is_none() && record.cell(column).contains(':') {
-            self.midnight.see(time, record)?;
-        }
-        Ok(time)
-    }
-
-    fn time(&mut self, record: &Record<'_>, column: usize) -> Result<Time, Diagnostic> {
-        let stamp =
-            self.stamp(record, column).map_err(|why| self.unreadable(record, column, why))?;
-        self.kept.calendar.place(stamp).map_err(|why| self.unreadable(record, column, why))
-    }
-
-    fn uncertainty(&mut self, record: &Record<'_>, column: usize) -> Result<Duration, Diagnostic> {
-        let why = match self.stamp(record, column) {
-            Ok(Stamp::Number(uncertainty)) if uncertainty >= Duration::ZERO => {
-                return Ok(uncertainty);
-            }
-            Ok(Stamp::Number(_)) => "an uncertainty cannot be negative".to_owned(),
-            Ok(Stamp::Date(_)) => "expected a duration, not a date".to_owned(),
-            Err(why) => why.to_string(),
-        };
-        Err(self.unreadable(record, column, why))
-    }
-
-    fn stamp(&mut self, record: &Record<'_>, column: usize) -> Result<Stamp, Unreadable> {
-        let mut cell = record.cell(column);
-        if Some(column) == self.columns.uncertainty {
-            cell = cell.strip_prefix('±').map_or(cell, str::trim_start);
-        }
-        let numeral = Numeral::split(cell);
-        let Some(numeral) = numeral.filter(|numeral| numeral.unit.chars().all(char::is_alphabetic))
-        else {
-            return times::stamp(cell);
-        };
-        let suffix = match self.headings[column].unit {
-            _ if !numeral.unit.is_empty() => "",
-            Unit::Known(symbol) => symbol,
-            Unit::Unknown => return Err(Unreadable::UnknownHeadingUnit),
-            Unit::Unstated if self.rescaled && !numeral.is_zero() => {
-                return Err(Unreadable::MissingHeadingUnit);
-            }
-            Unit::Unstated => "",
-        };
-        self.numbers.see(numeral, column, record.line);
-        Ok(Stamp::Number(self.numbers.duration(numeral, suffix)?))
-    }
-
-    fn unreadable(&self, record: &Record<'_>, column: usize, why: impl Display) -> Diagnostic {
-        let (cell, column) = (quoted(record.cell(column)), self.headings[column].quoted());
-        Diagnostic::new(format!("cannot use {cell} in the column {column}: {why}"))
-    }
-
-    pub(super) fn finish(mut self, notes: &mut Vec<String>) -> Result<Rows, Diagnostic> {
-        self.numbers.finish(notes)?;
+    pub(super) fn finish(self, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
+        let has_rows =
+            self.kept.files.last().is_some_and(|(_, first)| *first < self.kept.rows.len());
+        self.kept.calendar = self.timing.calendar;
+        self.timing.finish(has_rows, notes)?;
         self.values.finish(notes);
-        self.midnight.finish(notes);
+        self.edges.finish(notes);
+        let is_stated = self.has_uncertain_rows || self.flags.uncertainty.is_some();
+        if has_rows && !self.flags.edges.is_empty() && !is_stated {
+            notes.push(
+                "each edge is taken to be exactly at its sample; `--resolution PERIOD --stamp ceil` \
+                 puts it anywhere since the sample before"
+                    .into(),
+            );
+        }
         if let Some([first, second]) = self.names.look_alikes().map(|pair| pair.map(quoted)) {
             notes.push(format!("{first} and {second} are different sources or clocks"));
         }
-        let Some(earliest) = self.earliest_logged else { return Ok(self.kept) };
-        if self.default_uncertainty.is_some() && !self.used_default_uncertainty {
-            notes.push("`--uncertainty` changes nothing, since every row gives its own".into());
-        }
-        self.kept.count_from_midnight_before(earliest)?;
-        Ok(self.kept)
+        Ok(())
     }
 }
 
+/// The name of the file that the row at `place` is from.
+pub(super) fn file_of(files: &[(Text, usize)], place: usize) -> &Text {
+    &files[files.partition_point(|(_, first)| *first <= place) - 1].0
+}
+
 impl Rows {
+    /// `a.csv, line 7`.
+    pub(super) fn name(&self, place: usize) -> String {
+        format!("{}, line {}", file_of(&self.files, place), self.rows[place].line)
+    }
+
+    pub(super) fn refusal(&self, place: usize, cause: impl Into<String>) -> Diagnostic {
+        let line = self.rows[place].line as usize;
+        Diagnostic::new(cause).in_file(file_of(&self.files, place)).at_line(line)
+    }
+
     /// So far dates count from the first row's day, and a later row may be earlier.
-    fn count_from_midnight_before(&mut self, earliest: Time) -> Result<(), Diagnostic> {
-        let too_far = || Diagnostic::new("the dates are too far apart");
-        let shift = self.calendar.start_before(earliest).map_err(|_| too_far())?;
+    pub(super) fn count_from_first_midnight(&mut self) -> Result<(), Diagnostic> {
+        const TOO_FAR: &str = "the dates are too far apart";
+        let Some(earliest) = self.earliest_logged else { return Ok(()) };
+        let shift = self.calendar.start_before(earliest).map_err(|_| Diagnostic::new(TOO_FAR))?;
         if shift != Duration::ZERO {
-            for row in &mut self.rows {
-                let moved = row.earliest.checked_sub(shift).zip(row.latest.checked_sub(shift));
-                (row.earliest, row.latest) =
-                    moved.ok_or_else(|| too_far().at_line(row.line as usize))?;
+            for place in 0..self.rows.len() {
+                let row = &mut self.rows[place];
+                match row.earliest.checked_sub(shift).zip(row.latest.checked_sub(shift)) {
+                    Some(moved) => (row.earliest, row.latest) = moved,
+                    None => return Err(self.refusal(place, TOO_FAR)),
+                }
             }
         }
         Ok(())

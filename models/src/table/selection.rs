@@ -90,6 +90,15 @@ impl<'a> Selection<'a> {
         Ok(port)
     }
 
+    /// Whether a row of a capture is kept. Its ports come from its edges.
+    pub(super) fn keeps_sample(&mut self, record: &Record<'_>) -> bool {
+        let kept = self.passes_filters(record);
+        if !kept {
+            self.tally_doubt(record);
+        }
+        kept
+    }
+
     fn passes_filters(&mut self, record: &Record<'_>) -> bool {
         self.filters.iter_mut().all(|filter| {
             let holds = filter.holds(record);
@@ -200,7 +209,7 @@ impl<'a> Test<'a> {
 }
 
 /// The cell without the zeros that do not change a number.
-fn plain(cell: &str) -> &str {
+pub(super) fn plain(cell: &str) -> &str {
     let mut digits = cell.trim_start_matches(['+', '0']);
     if digits.bytes().any(|byte| byte == b'.' || byte == b',') {
         digits = digits.trim_end_matches('0').trim_end_matches(['.', ',']);

@@ -17,13 +17,15 @@ pub(super) struct Shape {
     unguarded: usize,
     /// Whether a true cell of the first column cannot start with `#`.
     starts_with_time: bool,
+    /// Whether no cell can have slipped, so that one beyond the header is a note in the margin.
+    is_workbook: bool,
     comments: Tally,
     /// The line of the first quoted cell that holds what looks like a row.
     swallowing: Option<u32>,
 }
 
 impl Shape {
-    pub(super) fn new(header: &Header, columns: &Columns) -> Self {
+    pub(super) fn new(header: &Header, columns: &Columns, is_workbook: bool) -> Self {
         let last_named = header.headings.iter().rposition(|heading| !heading.text.is_empty());
         Self {
             delimiter: header.delimiter,
@@ -31,6 +33,7 @@ impl Shape {
             named: last_named.map_or(0, |last| last + 1),
             unguarded: columns.port.filter(|_| columns.filters.is_empty()).unwrap_or(0),
             starts_with_time: [columns.time, columns.earliest].contains(&Some(0)),
+            is_workbook,
             comments: Tally::default(),
             swallowing: None,
         }
@@ -47,6 +50,9 @@ impl Shape {
         if self.is_comment(record) {
             self.comments.add(record.line);
             return Ok(false);
+        }
+        if self.is_workbook {
+            return Ok(record.cells.iter().take(self.named).any(|cell| !cell.is_empty()));
         }
         let overflows = record.cells.len() > self.width || last >= self.named;
         if last >= self.width || (overflows && self.may_split_a_number(&record.cells)) {

@@ -1,8 +1,9 @@
 //! One time, as it is written: `71.5`, `250 ms`, `00:01:11.5` or a date.
 
 use ffdevs_engine::{Duration, ParseTimeError};
+use jiff::tz::Offset;
 
-use super::dates::{self, Date};
+use super::dates::{self, Date, Order};
 use super::numbers::{decimal, split_digits};
 
 pub(super) const NANOS_PER_SECOND: i64 = 1_000_000_000;
@@ -20,15 +21,21 @@ pub(super) enum Stamp {
 pub(super) enum Unreadable {
     #[error(transparent)]
     Number(#[from] ParseTimeError),
-    #[error("expected a time such as 00:01:11.5, or a date such as 2024-05-13 15:02:26.500")]
+    #[error(
+        "expected a time such as 00:01:11.5, or a date such as 2024-05-13 15:02:26.500; \
+         `--date-format` reads others"
+    )]
     NotHoursMinutesSeconds,
     #[error("it is ambiguous: hours and minutes, or minutes and seconds; write all three")]
     TwoFields,
     #[error("minutes and seconds run from 0 to 59")]
     PastFiftyNine,
-    #[error("expected a date such as 2024-05-13 15:02:26.500")]
+    #[error("expected a date such as 2024-05-13 15:02:26.500; `--date-format` reads others")]
     NotADate,
-    #[error("it is ambiguous which number is the day; write the year first, as in 2024-05-13")]
+    #[error(
+        "it is ambiguous which number is the day; give `--date-format dmy` or `--date-format mdy`, \
+         or write the year first, as in 2024-05-13"
+    )]
     AmbiguousDate,
     #[error("there is no such day or hour")]
     NoSuchDate,
@@ -41,12 +48,44 @@ pub(super) enum Unreadable {
          has none; add the unit to the heading"
     )]
     MissingHeadingUnit,
+    #[error("it is too large; if it is a Unix time, give its unit with `--unix ms`, `us` or `ns`")]
+    MaybeUnix,
+    #[error("it does not fit `--date-format`: {0}")]
+    NotThePattern(Box<str>),
+    #[error(
+        "it has digits finer than a nanosecond; if it is a spreadsheet's date, give \
+         `--date-format excel`"
+    )]
+    MaybeSerial,
+    #[error("its row has no date")]
+    NoDate,
+    #[error("that local time never came, since the clocks went forward from {0} to {1}")]
+    SkippedHour(Offset, Offset),
+    #[error(
+        "that local time came twice, at {0} and at {1}, since the clocks went back; write the \
+         right offset after it"
+    )]
+    RepeatedHour(Offset, Offset),
+    #[error("expected a time such as 71, 71 ± 1 s, [70, 72] or 71.0(5)")]
+    NotAnInterval,
+    #[error(
+        "it is ambiguous whether the unit is that of both numbers; give each its own, as in \
+         71 s ± 500 ms, or write (71 ± 1) ms"
+    )]
+    OneUnit,
+    #[error(
+        "that is a standard uncertainty, which bounds nothing; say how many of them do with \
+         `--coverage K`, such as `--coverage 3`"
+    )]
+    NoCoverage,
 }
 
 /// Reads any form of time. A bare number is seconds.
-pub(super) fn stamp(text: &str) -> Result<Stamp, Unreadable> {
+pub(super) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadable> {
     if dates::starts_like_a_date(text) {
-        dates::date(text).map(Stamp::Date)
+        dates::date(text, order).map(Stamp::Date)
+    } else if let Some(date) = dates::spelt_date(text) {
+        date.map(Stamp::Date)
     } else if text.contains(':') {
         sexagesimal(text).map(Stamp::Number)
     } else {

@@ -81,7 +81,7 @@ fn a_date_that_is_ambiguous_or_does_not_exist_is_refused() {
         ("2016-12-31 23:59:60", "0 to 59"),
         ("2024-05-13 15:00 CEST", "the zone must be"),
         ("2024-05-13T15:00+02:00[Europe/Paris]", "the zone must be"),
-        ("13 May 2024 15:00", "a date such as"),
+        ("13 Mai 2024 15:00", "a date such as"),
     ];
     for (cell, cause) in causes {
         refused(log(&[cell]), "", &["line 2", cell, cause]);

@@ -161,9 +161,8 @@ fn a_stray_quote_cannot_swallow_rows_in_silence() {
 
 #[test]
 fn other_formats_are_refused_by_name() {
-    refused(b"\x1f\x8b\x08\0", "", &["log.csv", "gzip", "unpack"]);
-    refused(b"PK\x03\x04\x14\0", "", &["xlsx", "save it as CSV"]);
-    refused(b"{\"time\": 1}", "", &["JSON"]);
+    refused(b"\x28\xb5\x2f\xfd", "", &["log.csv", "zstd", "unpack"]);
+    refused(b"\xd0\xcf\x11\xe0", "", &["xls", "save it as CSV"]);
     refused(b"time,port\n1,button\n\0\0\0", "", &["line 3", "binary"]);
 }
 

@@ -21,7 +21,7 @@ fn each_row_may_use_either_form_of_time() {
 fn no_digit_of_a_time_is_lost() {
     let time = Time::from_nanos(1_715_612_546_123_456_789);
     let row = Input::between(time, time, "button").line(2);
-    assert_eq!(read("time,port\n1715612546.123456789,button", ""), Scenario::new([row]));
+    assert_eq!(noted("time,port\n1715612546.123456789,button", "", "--unix"), Scenario::new([row]));
 }
 
 #[test]

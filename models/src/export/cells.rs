@@ -1,0 +1,50 @@
+//! Rows of cells in which nothing becomes a spreadsheet formula.
+
+use std::io::{self, Write};
+
+use ffdevs_engine::Value;
+
+pub(super) struct Sheet<'a>(csv::Writer<&'a mut dyn Write>);
+
+impl<'a> Sheet<'a> {
+    pub(super) fn new(out: &'a mut dyn Write, delimiter: u8) -> Self {
+        Self(csv::WriterBuilder::new().delimiter(delimiter).from_writer(out))
+    }
+
+    pub(super) fn row<S: AsRef<str>>(
+        &mut self,
+        cells: impl IntoIterator<Item = S>,
+    ) -> io::Result<()> {
+        let cells = cells.into_iter().map(|cell| defused(cell.as_ref()));
+        // The caller must be able to tell a closed pipe, which csv's own conversion hides.
+        self.0.write_record(cells).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })
+    }
+
+    pub(super) fn finish(mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+/// Text without quotes around it, and anything else as the language writes it.
+pub(super) fn bare(value: &Value) -> String {
+    value.as_text().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// Puts `'` before whatever would start a formula. A spreadsheet may split the file at another
+/// delimiter than ours, so that holds after each of them too.
+fn defused(cell: &str) -> String {
+    let is_number = cell.ends_with(|c: char| c.is_ascii_digit()) && cell.parse::<f64>().is_ok();
+    let (mut text, mut starts_cell) = (String::with_capacity(cell.len()), !is_number);
+    for c in cell.chars() {
+        if starts_cell && matches!(c, '=' | '+' | '-' | '@') {
+            text.push('\'');
+        }
+        text.push(c);
+        starts_cell =
+            matches!(c, ',' | ';' | '\t' | '\n' | '\r') || (starts_cell && matches!(c, ' ' | '"'));
+    }
+    text
+}

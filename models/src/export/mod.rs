@@ -1,0 +1,8 @@
+//! Trajectories in the forms that other programs read: CSV, CD++'s `.out`, and Cadmium 2's log.
+
+mod cells;
+mod logs;
+mod steps;
+
+pub use logs::{cadmium, cdpp, is_whole_milliseconds};
+pub use steps::csv;

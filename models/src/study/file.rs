@@ -1,0 +1,194 @@
+//! The TOML form of a study. Its keys are the flags' names.
+//!
+//! Values are taken as text, so `0.1` passes through no float.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Quantifier, Statement, Study};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+use crate::table::{self, Options, Slot};
+
+const MOST_BYTES: usize = 1 << 20;
+const MOST_LOGS: usize = 1_000;
+
+type Item<'a> = Spanned<DeValue<'a>>;
+
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let mut bytes = Vec::new();
+    let read =
+        File::open(path).and_then(|file| file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| {
+        Diagnostic::new(format!("cannot read the file: {error}"))
+            .in_file(&path.display().to_string())
+    })
+}
+
+pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Study, Diagnostic> {
+    if bytes.len() > MOST_BYTES {
+        return Err(Diagnostic::new("a study file holds at most 1 MiB"));
+    }
+    let text = table::decode(bytes, &mut Vec::new())?;
+    let file = Source { text: &text, folder: path.parent().unwrap_or(Path::new("")) };
+    let top = DeTable::parse(&text)
+        .map_err(|error| file.refusal(error.span().unwrap_or(0..0), error.message()))?;
+    file.study(top.get_ref())
+}
+
+struct Source<'a> {
+    text: &'a str,
+    folder: &'a Path,
+}
+
+impl Source<'_> {
+    fn study(&self, top: &DeTable<'_>) -> Result<Study, Diagnostic> {
+        let (mut study, mut model, mut logs) = (Study::default(), None, &[][..]);
+        for (key, item) in top {
+            let mut claim = |quantifier| {
+                for item in items(item) {
+                    let line = self.text[..item.span().start].matches('\n').count() + 1;
+                    study.statements.push(Statement { quantifier, text: self.scalar(item)?, line });
+                }
+                Ok::<_, Diagnostic>(())
+            };
+            match &**key.get_ref() {
+                "model" => model = Some(self.folder.join(self.scalar(item)?)),
+                "log" => logs = items(item),
+                "set" => self.fill(Slot::Named(&mut study.settings), item)?,
+                "never" => claim(Quantifier::Never)?,
+                "always" => claim(Quantifier::Always)?,
+                "eventually" => claim(Quantifier::Eventually)?,
+                name => {
+                    let own = ["model", "log", "set", "never", "always", "eventually"];
+                    self.flag(&mut study.options, Spanned::new(key.span(), name), item, &own)?;
+                }
+            }
+        }
+        study.model = model.ok_or_else(|| {
+            Diagnostic::new("the study names no model")
+                .help("start it with `model = \"light.devs\"`")
+        })?;
+        if let Some(extra) = logs.get(MOST_LOGS) {
+            return Err(self.refusal(extra.span(), format!("a study has at most {MOST_LOGS} logs")));
+        }
+        logs.iter().try_for_each(|log| self.log(&mut study, log))?;
+        Ok(study)
+    }
+
+    fn log(&self, study: &mut Study, log: &Item<'_>) -> Result<(), Diagnostic> {
+        let mut own = Options::default();
+        let Some(table) = log.get_ref().as_table() else {
+            study.add_log(self.path(log)?, &own);
+            return Ok(());
+        };
+        let mut path = None;
+        for (key, item) in table {
+            let name = &**key.get_ref();
+            let is_common = Options::COMMON.contains(&name)
+                || matches!(name, "model" | "set" | "never" | "always" | "eventually");
+            if is_common {
+                let cause = format!("{} belongs to the whole study, not to one log", quoted(name));
+                return Err(self
+                    .refusal(key.span(), cause)
+                    .help("move it above the first `[[log]]`"));
+            } else if name == "file" {
+                path = Some(self.path(item)?);
+            } else {
+                self.flag(&mut own, Spanned::new(key.span(), name), item, &["file"])?;
+            }
+        }
+        let path = path.ok_or_else(|| self.refusal(log.span(), "the log has no `file`"))?;
+        let refuses_order = table.get("ordered").is_some() && !own.ordered;
+        study.add_log(path, &own);
+        if let Some(added) = study.logs.last_mut().filter(|_| refuses_order) {
+            added.options.ordered = false;
+        }
+        Ok(())
+    }
+
+    fn path(&self, item: &Item<'_>) -> Result<PathBuf, Diagnostic> {
+        let name = self.scalar(item)?;
+        Ok(if name == "-" { name.into() } else { self.folder.join(name) })
+    }
+
+    /// `others` are the keys that may stand here and are no flags.
+    fn flag(
+        &self,
+        options: &mut Options,
+        key: Spanned<&str>,
+        item: &Item<'_>,
+        others: &[&str],
+    ) -> Result<(), Diagnostic> {
+        let (name, slots) = (*key.get_ref(), options.slots());
+        let known: Vec<_> =
+            others.iter().copied().chain(slots.iter().map(|(name, _)| *name)).collect();
+        match slots.into_iter().find(|(known, _)| *known == name) {
+            Some((_, slot)) => self.fill(slot, item),
+            None => Err(self
+                .refusal(key.span(), format!("there is no key {}", quoted(name)))
+                .suggesting(name, "keys", known)),
+        }
+    }
+
+    fn fill(&self, slot: Slot<'_>, item: &Item<'_>) -> Result<(), Diagnostic> {
+        match (slot, item.get_ref()) {
+            (Slot::Switch(switch), DeValue::Boolean(truth)) => *switch = *truth,
+            (Slot::Switch(_), _) => return Err(self.refusal(item.span(), "expected true or false")),
+            (Slot::One(text), _) => *text = Some(self.scalar(item)?),
+            (Slot::Named(texts), DeValue::Table(table)) => self.pairs("", table, texts)?,
+            (Slot::Named(texts) | Slot::Many(texts), _) => {
+                *texts =
+                    items(item).iter().map(|item| self.scalar(item)).collect::<Result<_, _>>()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// TOML reads `first.service = "1s"` as a table in a table.
+    fn pairs(
+        &self,
+        prefix: &str,
+        table: &DeTable<'_>,
+        texts: &mut Vec<String>,
+    ) -> Result<(), Diagnostic> {
+        const LONGEST_NAME: usize = 1_000;
+        for (key, item) in table {
+            let name = format!("{prefix}{}", key.get_ref());
+            if name.len() > LONGEST_NAME {
+                return Err(self.refusal(key.span(), "the name is too long"));
+            }
+            match item.get_ref() {
+                DeValue::Table(inner) => self.pairs(&format!("{name}."), inner, texts)?,
+                _ => texts.push(format!("{name}={}", self.scalar(item)?)),
+            }
+        }
+        Ok(())
+    }
+
+    fn scalar(&self, item: &Item<'_>) -> Result<String, Diagnostic> {
+        match item.get_ref() {
+            DeValue::String(text) => Ok(text.to_string()),
+            DeValue::Array(_) | DeValue::Table(_) => {
+                Err(self.refusal(item.span(), "expected one text or number"))
+            }
+            _ => Ok(self.text[item.span()].replace('_', "")),
+        }
+    }
+
+    fn refusal(&self, span: std::ops::Range<usize>, cause: impl Into<String>) -> Diagnostic {
+        let boundary = |place: usize| {
+            (0..=place).rfind(|&place| self.text.is_char_boundary(place)).unwrap_or(0)
+        };
+        Diagnostic::new(cause).marking(self.text, boundary(span.start)..boundary(span.end))
+    }
+}
+
+/// An array's items, or the one item that stands in its place.
+fn items<'a, 't>(item: &'a Item<'t>) -> &'a [Item<'t>] {
+    item.get_ref().as_array().map_or(std::slice::from_ref(item), |array| array)
+}

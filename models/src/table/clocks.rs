@@ -1,0 +1,139 @@
+//! The flags about real clocks: `--offset`, `--drift`, `--resolution` and `--stamp`.
+
+use ffdevs_engine::Duration;
+
+use super::flags::{duration, refusal};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+/// One `--offset`.
+pub(super) struct Offset<'a> {
+    pub(super) clock: &'a str,
+    pub(super) least: Duration,
+    pub(super) most: Duration,
+}
+
+/// One `--drift`.
+pub(super) struct Drift<'a> {
+    pub(super) clock: &'a str,
+    pub(super) parts_per_billion: u64,
+}
+
+/// How far from its stamp a true time can be, for the clock's step alone.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Resolution {
+    pub(super) step: Duration,
+    pub(super) before: Duration,
+    pub(super) after: Duration,
+    pub(super) open: [bool; 2],
+}
+
+impl Resolution {
+    pub(super) fn parse(
+        step: Option<&str>,
+        stamp: Option<&str>,
+    ) -> Result<Option<Self>, Diagnostic> {
+        let (text, stamp) = match (step, stamp) {
+            (None, None) => return Ok(None),
+            (Some(step), Some(stamp)) => (step, stamp),
+            (None, Some(stamp)) => {
+                return Err(refusal("--stamp", stamp, "it needs `--resolution`"));
+            }
+            (Some(step), None) => {
+                return Err(refusal("--resolution", step, "it needs `--stamp`").help(
+                    "give `--stamp floor` for a clock that drops digits, `round` for one that \
+                     rounds, and `ceil` for a sampler that sees a change at its next sample",
+                ));
+            }
+        };
+        let step = duration("--resolution", text, text)?;
+        if step <= Duration::ZERO {
+            return Err(refusal("--resolution", text, "a resolution is above 0"));
+        }
+        // An odd number of nanoseconds has no half, so that is rounded outward.
+        let half = Duration::from_nanos(step.as_nanos() - step.as_nanos() / 2);
+        let (before, after, open) = match stamp {
+            "floor" => (Duration::ZERO, step, [false, true]),
+            "round" => (half, half, [false, true]),
+            "ceil" => (step, Duration::ZERO, [true, false]),
+            _ => return Err(refusal("--stamp", stamp, "expected floor, round or ceil")),
+        };
+        Ok(Some(Self { step, before, after, open }))
+    }
+}
+
+pub(super) fn drifts(texts: &[String]) -> Result<Vec<Drift<'_>>, Diagnostic> {
+    let mut drifts: Vec<Drift<'_>> = Vec::new();
+    for text in texts {
+        let drift = drift(text)?;
+        if drifts.iter().any(|other| other.clock == drift.clock) {
+            let cause = format!("the clock {} already has a drift", quoted(drift.clock));
+            return Err(refusal("--drift", text, cause));
+        }
+        drifts.push(drift);
+    }
+    Ok(drifts)
+}
+
+fn drift(text: &str) -> Result<Drift<'_>, Diagnostic> {
+    let refuse = |cause| refusal("--drift", text, cause);
+    let malformed = || refuse("expected CLOCK=100ppm; the units are ppb, ppm and %");
+    let (clock, rate) = text
+        .rsplit_once('=')
+        .filter(|(clock, _)| !clock.trim().is_empty())
+        .ok_or_else(malformed)?;
+    let (number, unit) = [("ppb", 1), ("ppm", 1_000), ("%", 10_000_000)]
+        .into_iter()
+        .find_map(|(symbol, unit)| Some((rate.trim().strip_suffix(symbol)?, unit)))
+        .ok_or_else(malformed)?;
+    let billionths = billionths(number.trim_start_matches(['±', ' '])).ok_or_else(malformed)?;
+    // A bound may be rounded up, never down.
+    match (u128::from(billionths) * unit).div_ceil(1_000_000_000) {
+        rate @ ..1_000_000_000 => Ok(Drift { clock: clock.trim(), parts_per_billion: rate as u64 }),
+        _ => Err(refuse("a drift is below 100%")),
+    }
+}
+
+/// A decimal number that is not negative, times a billion.
+pub(super) fn billionths(number: &str) -> Option<u64> {
+    let seconds: Duration = format!("{number} s").parse().ok()?;
+    seconds.as_nanos().try_into().ok()
+}
+
+pub(super) fn offsets(texts: &[String]) -> Result<Vec<Offset<'_>>, Diagnostic> {
+    let mut offsets: Vec<Offset<'_>> = Vec::new();
+    for text in texts {
+        let offset = offset(text)?;
+        if offsets.iter().any(|other| other.clock == offset.clock) {
+            let cause = format!("the clock {} already has an offset", quoted(offset.clock));
+            return Err(refusal("--offset", text, cause));
+        }
+        offsets.push(offset);
+    }
+    Ok(offsets)
+}
+
+fn offset(text: &str) -> Result<Offset<'_>, Diagnostic> {
+    let refuse = |cause| refusal("--offset", text, cause);
+    // `0...2` would be read as from 0 to .2.
+    let (clock, amount) = text
+        .rsplit_once('=')
+        .filter(|(clock, amount)| !clock.trim().is_empty() && !amount.contains("..."))
+        .ok_or_else(|| refuse("expected CLOCK=2s or CLOCK=-1s..3s"))?;
+    let read = |part| duration("--offset", text, part);
+    let (least, most) = match amount.split_once("..") {
+        Some((least, most)) => (read(least)?, read(most)?),
+        None => match read(amount)? {
+            most if most >= Duration::ZERO => (-most, most),
+            _ => {
+                return Err(refuse("one amount bounds the offset both ways, so is not negative")
+                    .help("for a known offset give both bounds, as in `-2s..-2s`"));
+            }
+        },
+    };
+    if least > most {
+        return Err(refuse("the bounds are reversed")
+            .help(format!("it runs from {least} to {most}; the lower bound comes first")));
+    }
+    Ok(Offset { clock: clock.trim(), least, most })
+}

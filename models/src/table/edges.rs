@@ -1,0 +1,121 @@
+//! `--edges`: a capture has a column for each signal, and a change of level is an input.
+
+use ffdevs_engine::{Text, Time};
+
+use super::columns::Columns;
+use super::flags::Flags;
+use super::heading::Heading;
+use super::records::Record;
+use super::selection::plain;
+use super::wording::counted;
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+struct Signal<'a> {
+    column: usize,
+    heading: &'a Heading,
+    /// A signal's edges keep their order. Those of two signals in one sample have none.
+    source: Text,
+    /// The ports, each with the level that it is for, unless it is for all.
+    routes: Vec<(Option<&'a str>, Text)>,
+    first: Option<String>,
+    level: String,
+    sent: usize,
+    unrouted: usize,
+}
+
+pub(super) struct Edge {
+    pub(super) column: usize,
+    pub(super) port: Text,
+    pub(super) source: Text,
+}
+
+pub(super) struct Edges<'a> {
+    signals: Vec<Signal<'a>>,
+    last: Option<Time>,
+}
+
+impl<'a> Edges<'a> {
+    /// `prefix` tells this capture's sources from another's.
+    pub(super) fn new(
+        headings: &'a [Heading],
+        columns: &Columns,
+        flags: &Flags<'a>,
+        prefix: &str,
+    ) -> Self {
+        let mut signals: Vec<Signal<'a>> = Vec::new();
+        for (route, &column) in flags.edges.iter().zip(&columns.edges) {
+            let route = (route.code, Text::from(route.port));
+            match signals.iter_mut().find(|signal| signal.column == column) {
+                Some(signal) if signal.routes.contains(&route) => {}
+                Some(signal) => signal.routes.push(route),
+                None => signals.push(Signal {
+                    column,
+                    heading: &headings[column],
+                    source: format!("{prefix}.{}", headings[column].text).into(),
+                    routes: vec![route],
+                    first: None,
+                    level: String::new(),
+                    sent: 0,
+                    unrouted: 0,
+                }),
+            }
+        }
+        Self { signals, last: None }
+    }
+
+    /// The inputs that this sample, taken at `time`, stands for.
+    pub(super) fn read(
+        &mut self,
+        record: &Record<'_>,
+        time: Time,
+    ) -> Result<Vec<Edge>, Diagnostic> {
+        if self.last.replace(time) > Some(time) {
+            return Err(Diagnostic::new("this sample is earlier than the one above it")
+                .help("`--edges` compares each row with the one before: sort the rows by time"));
+        }
+        let mut edges = Vec::new();
+        for signal in &mut self.signals {
+            let level = record.cell(signal.column);
+            if level.is_empty() || same_level(level, &signal.level) {
+                continue;
+            }
+            level.clone_into(&mut signal.level);
+            if signal.first.is_none() {
+                signal.first = Some(level.to_owned());
+                continue;
+            }
+            let before = edges.len();
+            for (wanted, port) in &signal.routes {
+                if wanted.is_none_or(|wanted| same_level(wanted, level)) {
+                    let (port, source) = (port.clone(), signal.source.clone());
+                    edges.push(Edge { column: signal.column, port, source });
+                }
+            }
+            *(if edges.len() > before { &mut signal.sent } else { &mut signal.unrouted }) += 1;
+        }
+        Ok(edges)
+    }
+
+    pub(super) fn finish(self, notes: &mut Vec<String>) {
+        for Signal { heading, first, sent, unrouted, .. } in self.signals {
+            let column = heading.quoted();
+            let Some(first) = first else {
+                notes.push(format!("the column {column} holds no level"));
+                continue;
+            };
+            let (first, sent) = (quoted(&first), counted(sent, "edge"));
+            let skipped = match unrouted {
+                0 => String::new(),
+                _ => format!("; skipped {unrouted} more, to levels that `--edges` does not name"),
+            };
+            notes.push(format!(
+                "{column} starts at {first}, which is no input, and has {sent}{skipped}"
+            ));
+        }
+    }
+}
+
+fn same_level(one: &str, other: &str) -> bool {
+    one == other || plain(one).eq_ignore_ascii_case(plain(other))
+}

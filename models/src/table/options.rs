@@ -1,0 +1,122 @@
+//! The flags as the user typed them, on the command line or in a study file.
+
+/// The flags that say how to read a table, as the user typed them. Messages name the flag.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// `--until T`: the horizon.
+    pub until: Option<String>,
+    /// `--start T`: when the model starts.
+    pub start: Option<String>,
+    /// Each `--offset CLOCK=2s` or `--offset CLOCK=-1s..3s`.
+    pub offsets: Vec<String>,
+    /// Each `--drift CLOCK=100ppm`.
+    pub drifts: Vec<String>,
+    /// `--time COLUMN`: the column that holds the times.
+    pub time: Option<String>,
+    /// `--date COLUMN`: the column that holds the dates, beside one with the times of day.
+    pub date: Option<String>,
+    /// `--value COLUMN`: the column that holds the values.
+    pub value: Option<String>,
+    /// `--id COLUMN`: the column that names rows.
+    pub id: Option<String>,
+    /// `--after COLUMN`: the column that lists the rows which a row cannot precede.
+    pub after: Option<String>,
+    /// Each `--where COLUMN=VALUE`. A row is kept if all of them hold.
+    pub filters: Vec<String>,
+    /// Each `--port COLUMN:CODE=PORT,CODE=PORT`. Rows with other codes are skipped.
+    pub ports: Vec<String>,
+    /// Each `--edges COLUMN=PORT` or `--edges COLUMN:LEVEL=PORT,LEVEL=PORT`.
+    pub edges: Vec<String>,
+    /// `--uncertainty D`, for the rows that give none.
+    pub uncertainty: Option<String>,
+    /// `--coverage K`: how many standard uncertainties make a bound, in a time such as `71.0(5)`.
+    pub coverage: Option<String>,
+    /// `--resolution D`: the step of the clock that stamped the rows.
+    pub resolution: Option<String>,
+    /// `--stamp floor|round|ceil`: how that clock put a true time on a step.
+    pub stamp: Option<String>,
+    /// `--ordered`: the rows that give no source have one in common.
+    pub ordered: bool,
+    /// `--clock NAME`, for the rows that give none.
+    pub clock: Option<String>,
+    /// `--date-format dmy|mdy|PATTERN`.
+    pub date_format: Option<String>,
+    /// `--timezone ZONE`, for the dates that give none.
+    pub timezone: Option<String>,
+    /// `--unix s|ms|us|ns`: bare times count from 1970 in this unit.
+    pub unix: Option<String>,
+    /// `--sheet NAME`: which sheet of a workbook.
+    pub sheet: Option<String>,
+    /// The `PORT` of `--cadmium PORT=FILE`: the file is Cadmium's input for this port.
+    pub cadmium: Option<String>,
+}
+
+/// Where one flag is kept.
+pub(crate) enum Slot<'a> {
+    Switch(&'a mut bool),
+    One(&'a mut Option<String>),
+    Many(&'a mut Vec<String>),
+    /// Each is `NAME=VALUE`, and says nothing of other names.
+    Named(&'a mut Vec<String>),
+}
+
+impl Options {
+    /// The flags that speak of the whole scenario, not of one log.
+    pub(crate) const COMMON: [&str; 4] = ["until", "start", "offset", "drift"];
+
+    /// Every flag, by its name.
+    pub(crate) fn slots(&mut self) -> [(&'static str, Slot<'_>); 23] {
+        [
+            ("until", Slot::One(&mut self.until)),
+            ("start", Slot::One(&mut self.start)),
+            ("offset", Slot::Named(&mut self.offsets)),
+            ("drift", Slot::Named(&mut self.drifts)),
+            ("time", Slot::One(&mut self.time)),
+            ("date", Slot::One(&mut self.date)),
+            ("value", Slot::One(&mut self.value)),
+            ("id", Slot::One(&mut self.id)),
+            ("after", Slot::One(&mut self.after)),
+            ("where", Slot::Named(&mut self.filters)),
+            ("port", Slot::Many(&mut self.ports)),
+            ("edges", Slot::Many(&mut self.edges)),
+            ("uncertainty", Slot::One(&mut self.uncertainty)),
+            ("coverage", Slot::One(&mut self.coverage)),
+            ("resolution", Slot::One(&mut self.resolution)),
+            ("stamp", Slot::One(&mut self.stamp)),
+            ("ordered", Slot::Switch(&mut self.ordered)),
+            ("clock", Slot::One(&mut self.clock)),
+            ("date-format", Slot::One(&mut self.date_format)),
+            ("timezone", Slot::One(&mut self.timezone)),
+            ("unix", Slot::One(&mut self.unix)),
+            ("sheet", Slot::One(&mut self.sheet)),
+            ("cadmium", Slot::One(&mut self.cadmium)),
+        ]
+    }
+
+    /// Takes every flag that `stronger` gives.
+    pub(crate) fn yield_to(&mut self, stronger: &Self) {
+        for ((_, own), (_, other)) in self.slots().into_iter().zip(stronger.clone().slots()) {
+            own.yield_to(other);
+        }
+    }
+}
+
+impl Slot<'_> {
+    pub(crate) fn yield_to(self, stronger: Slot<'_>) {
+        match (self, stronger) {
+            (Slot::Switch(own), Slot::Switch(other)) => *own |= *other,
+            (Slot::One(own), Slot::One(other @ Some(_))) => *own = other.take(),
+            (Slot::Many(own), Slot::Many(other)) if !other.is_empty() => own.clone_from(other),
+            (Slot::Named(own), Slot::Named(other)) => {
+                own.retain(|old| other.iter().all(|new| name(new) != name(old)));
+                own.append(other);
+            }
+            _ => {}
+        }
+    }
+}
+
+fn name(setting: &str) -> &str {
+    setting.split_once('=').map_or(setting, |(name, _)| name).trim()
+}

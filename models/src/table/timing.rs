@@ -1,0 +1,315 @@
+//! From the cells of a row to the interval that holds its true time.
+
+use std::fmt::Display;
+
+use ffdevs_engine::{Duration, ParseTimeError, Time};
+
+use super::calendar::Calendar;
+use super::clocks::Resolution;
+use super::columns::Columns;
+use super::flags::Flags;
+use super::header::Header;
+use super::heading::{Heading, Unit};
+use super::midnight::MidnightWatch;
+use super::notation::{self, Notation};
+use super::numbers::{Numbers, Numeral};
+use super::records::Record;
+use super::serials;
+use super::times::{NANOS_PER_SECOND, Stamp, Unreadable};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+/// 1973, as a Unix time. No run that starts at 0 is three years long before its first input.
+pub(super) const LIKELY_UNIX: Duration = Duration::from_secs(100_000_000);
+
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    /// The time as written, or the first of two.
+    pub(super) logged: Time,
+    pub(super) earliest: Time,
+    pub(super) latest: Time,
+    /// Whether each end is left out.
+    pub(super) open: [bool; 2],
+}
+
+pub(super) struct Timing<'a> {
+    headings: &'a [Heading],
+    columns: &'a Columns,
+    flags: &'a Flags<'a>,
+    pub(super) calendar: Calendar,
+    pub(super) numbers: Numbers,
+    used_default_uncertainty: bool,
+    /// Whether a heading puts the times in another unit than seconds.
+    rescaled: bool,
+    first: Option<Time>,
+    /// The line of the first time that is not a whole number of `--resolution` from the first.
+    off_step: Option<u32>,
+    /// Whether the first time could be a spreadsheet's date.
+    like_a_serial: bool,
+    midnight: MidnightWatch,
+}
+
+impl<'a> Timing<'a> {
+    /// `calendar` is that of the logs before this one.
+    pub(super) fn new(
+        header: &'a Header,
+        columns: &'a Columns,
+        flags: &'a Flags<'a>,
+        calendar: Calendar,
+    ) -> Self {
+        let mut times = [columns.time, columns.earliest, columns.latest].into_iter().flatten();
+        let rescales = |unit| matches!(unit, Unit::Known(symbol) if symbol != "s");
+        Self {
+            headings: &header.headings,
+            columns,
+            flags,
+            calendar,
+            numbers: Numbers::new(header.delimiter),
+            used_default_uncertainty: false,
+            rescaled: times.any(|column| rescales(header.headings[column].unit))
+                || flags.dialect.unix.is_some_and(|unit| unit != "s"),
+            first: None,
+            off_step: None,
+            like_a_serial: false,
+            midnight: MidnightWatch::new(&header.headings),
+        }
+    }
+
+    pub(super) fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
+        let Columns { time, uncertainty, earliest, latest, .. } = *self.columns;
+        let filled = |column: Option<usize>| column.filter(|_| record.given(column).is_some());
+        let cause = match [time, uncertainty, earliest, latest].map(filled) {
+            [Some(time), uncertainty, None, None] => return self.timed(record, time, uncertainty),
+            [None, None, Some(earliest), Some(latest)] => {
+                let ends = [earliest, latest].map(|column| (column, record.cell(column)));
+                return self.between(record, ends, [false; 2]);
+            }
+            [None, _, None, None] => "the row has no time",
+            [Some(_), ..] => "the row gives both a `time` and bounds; give one or the other",
+            [None, Some(_), ..] => {
+                "the row gives both an `uncertainty` and bounds; give one or the other"
+            }
+            [None, None, Some(_), None] => "the row has an `earliest` time but no `latest`",
+            [None, None, None, Some(_)] => "the row has a `latest` time but no `earliest`",
+        };
+        Err(Diagnostic::new(cause))
+    }
+
+    fn timed(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        uncertainty: Option<usize>,
+    ) -> Result<Span, Diagnostic> {
+        let cell = record.cell(column);
+        let logged = match self.logged_time(record, column, cell) {
+            Err(_) if notation::is_likely(cell) && uncertainty.is_some() => {
+                let why = "its row has an `uncertainty` too; give one or the other";
+                return Err(self.unreadable(record, column, why));
+            }
+            Err(_) if notation::is_likely(cell) => return self.notated(record, column),
+            logged => logged?,
+        };
+        self.used_default_uncertainty |= uncertainty.is_none();
+        let radius = match uncertainty {
+            Some(column) => {
+                let cell = record.cell(column);
+                let bare = ["±", "+/-"].iter().find_map(|sign| cell.strip_prefix(sign));
+                self.radius(record, column, bare.map_or(cell, str::trim_start))?
+            }
+            None => self.flags.uncertainty.unwrap_or_default(),
+        };
+        self.around(record, column, logged, radius)
+    }
+
+    fn notated(&mut self, record: &Record<'_>, column: usize) -> Result<Span, Diagnostic> {
+        let notation = Notation::split(record.cell(column), self.bare_unit(column));
+        let (centre, radius) = match notation.map_err(|why| self.unreadable(record, column, why))? {
+            Notation::Between { ends: [first, second], open } => {
+                return self.between(record, [(column, &first), (column, &second)], open);
+            }
+            Notation::Around { centre, radius } => (centre, self.radius(record, column, &radius)?),
+            Notation::Standard { centre, radius } => {
+                let standard = self.radius(record, column, &radius)?;
+                let bound = self.covered(standard);
+                (centre.into(), bound.map_err(|why| self.unreadable(record, column, why))?)
+            }
+        };
+        let logged = self.logged_time(record, column, &centre)?;
+        self.around(record, column, logged, radius)
+    }
+
+    /// So many standard uncertainties as `--coverage` says, rounded up.
+    fn covered(&self, standard: Duration) -> Result<Duration, Unreadable> {
+        let billionths = self.flags.coverage.ok_or(Unreadable::NoCoverage)?;
+        let product = u128::from(billionths) * u128::from(standard.as_nanos().unsigned_abs());
+        let nanos = i64::try_from(product.div_ceil(NANOS_PER_SECOND as u128));
+        Ok(Duration::from_nanos(nanos.map_err(|_| ParseTimeError::TooLarge)?))
+    }
+
+    fn around(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        logged: Time,
+        radius: Duration,
+    ) -> Result<Span, Diagnostic> {
+        if self.first.is_none() && self.bare_unit(column).is_none() {
+            self.like_a_serial = serials::looks_like_one(record.cell(column));
+        }
+        let first = *self.first.get_or_insert(logged);
+        let Resolution { step, before, after, open } = self.flags.resolution.unwrap_or_default();
+        let phase = |time: Time| time.as_nanos().checked_rem_euclid(step.as_nanos());
+        if step != Duration::ZERO && phase(logged) != phase(first) {
+            self.off_step.get_or_insert(record.line);
+        }
+        let earliest = logged.checked_sub(radius).and_then(|time| time.checked_sub(before));
+        let latest = logged.checked_add(radius).and_then(|time| time.checked_add(after));
+        let span =
+            earliest.zip(latest).map(|(earliest, latest)| Span { logged, earliest, latest, open });
+        span.ok_or_else(|| self.unreadable(record, column, "with its uncertainty it is too large"))
+    }
+
+    fn between(
+        &mut self,
+        record: &Record<'_>,
+        [first, second]: [(usize, &str); 2],
+        open: [bool; 2],
+    ) -> Result<Span, Diagnostic> {
+        let earliest = self.logged_time(record, first.0, first.1)?;
+        let latest = self.time(record, second.0, second.1)?;
+        if earliest > latest {
+            let (earliest, latest) = (quoted(first.1), quoted(second.1));
+            return Err(Diagnostic::new(format!(
+                "the bounds are reversed: the earliest, {earliest}, is after the latest, {latest}"
+            )));
+        }
+        if earliest == latest && open.contains(&true) {
+            return Err(self.unreadable(record, first.0, "the interval is empty"));
+        }
+        Ok(Span { logged: earliest, earliest, latest, open })
+    }
+
+    /// The time that says on which day the row is.
+    fn logged_time(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        text: &str,
+    ) -> Result<Time, Diagnostic> {
+        let time = self.time(record, column, text)?;
+        if self.calendar.day().is_none() && text.contains(':') {
+            self.midnight.see(time, record)?;
+        }
+        Ok(time)
+    }
+
+    fn time(&mut self, record: &Record<'_>, column: usize, text: &str) -> Result<Time, Diagnostic> {
+        let stamp = self.stamp(record, column, text);
+        let stamp = stamp.map_err(|why| self.unreadable(record, column, why))?;
+        self.calendar.place(stamp).map_err(|why| self.unreadable(record, column, why))
+    }
+
+    fn stamp(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        text: &str,
+    ) -> Result<Stamp, Unreadable> {
+        let dialect = &self.flags.dialect;
+        if let Some(date) = self.columns.date {
+            let date = record.given(Some(date)).ok_or(Unreadable::NoDate)?;
+            return dialect.stamp(&format!("{date} {text}"));
+        }
+        let Some(numeral) = Numeral::plain(text).filter(|_| !dialect.has_pattern()) else {
+            return dialect.stamp(text);
+        };
+        match (self.amount(numeral, column, record.line), dialect.unix) {
+            (Ok(duration), None) => Ok(Stamp::Number(duration)),
+            (Ok(duration), Some(_)) => dialect.since_1970(duration),
+            (Err(Unreadable::Number(ParseTimeError::TooLarge)), None) => Err(Unreadable::MaybeUnix),
+            (Err(Unreadable::Number(ParseTimeError::TooFine)), None)
+                if serials::looks_like_one(text) =>
+            {
+                Err(Unreadable::MaybeSerial)
+            }
+            (Err(why), _) => Err(why),
+        }
+    }
+
+    fn radius(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        text: &str,
+    ) -> Result<Duration, Diagnostic> {
+        let stamp = match Numeral::plain(text) {
+            Some(numeral) => self.amount(numeral, column, record.line).map(Stamp::Number),
+            None => self.flags.dialect.usual_stamp(text),
+        };
+        let why = match stamp {
+            Ok(Stamp::Number(radius)) if radius >= Duration::ZERO => return Ok(radius),
+            Ok(Stamp::Number(_)) => "an uncertainty cannot be negative".to_owned(),
+            Ok(Stamp::Date(_)) => "expected a duration, not a date".to_owned(),
+            Err(why) => why.to_string(),
+        };
+        Err(self.unreadable(record, column, why))
+    }
+
+    /// The unit that `--unix` or the heading gives to a column's bare numbers.
+    fn bare_unit(&self, column: usize) -> Option<&'static str> {
+        let unix = self.flags.dialect.unix.filter(|_| Some(column) != self.columns.uncertainty);
+        if let Unit::Known(symbol) = self.headings[column].unit { Some(symbol) } else { unix }
+    }
+
+    fn amount(
+        &mut self,
+        numeral: Numeral<'_>,
+        column: usize,
+        line: u32,
+    ) -> Result<Duration, Unreadable> {
+        let suffix = match (self.bare_unit(column), self.headings[column].unit) {
+            _ if !numeral.unit.is_empty() => "",
+            (Some(symbol), _) => symbol,
+            (None, Unit::Unknown) => return Err(Unreadable::UnknownHeadingUnit),
+            _ if self.rescaled && !numeral.is_zero() => return Err(Unreadable::MissingHeadingUnit),
+            _ => "",
+        };
+        self.numbers.see(numeral, column, line);
+        Ok(self.numbers.duration(numeral, suffix)?)
+    }
+
+    fn unreadable(&self, record: &Record<'_>, column: usize, why: impl Display) -> Diagnostic {
+        let date =
+            record.given(self.columns.date).filter(|_| Some(column) != self.columns.uncertainty);
+        let beside = date.map(|date| format!(", on {}", quoted(date))).unwrap_or_default();
+        let (cell, column) = (quoted(record.cell(column)), self.headings[column].quoted());
+        Diagnostic::new(format!("cannot use {cell} in the column {column}{beside}: {why}"))
+    }
+
+    pub(super) fn finish(self, has_rows: bool, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
+        self.numbers.finish(notes)?;
+        self.midnight.finish(notes);
+        if has_rows && self.flags.uncertainty.is_some() && !self.used_default_uncertainty {
+            notes.push("`--uncertainty` changes nothing, since every row gives its own".into());
+        }
+        if has_rows && self.flags.resolution.is_some() && self.first.is_none() {
+            notes.push("`--resolution` changes nothing, since every row gives its bounds".into());
+        }
+        if let Some(line) = self.off_step {
+            notes.push(format!(
+                "the time on line {line} is not a whole number of `--resolution` from the first"
+            ));
+        }
+        if self.calendar.day().is_none() && self.like_a_serial {
+            notes.push("the times are read as seconds; if they are a spreadsheet's dates, give `--date-format excel`".into());
+        }
+        if self.calendar.day().is_none() && self.first >= Some(Time::ZERO + LIKELY_UNIX) {
+            notes.push(
+                "the times are read as counted from 0; if they are Unix times, give `--unix` and their unit"
+                    .into(),
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,138 @@
+//! xlsx workbooks, built here from their XML so that each stored float is known.
+
+use std::io::{Cursor, Write};
+
+use zip::write::SimpleFileOptions;
+
+use super::*;
+
+const STYLES: &str = r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/><xf numFmtId="46"/></cellXfs></styleSheet>"#;
+
+fn archive(parts: &[(String, String)]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, xml) in parts {
+        zip.start_file(name, SimpleFileOptions::default()).unwrap();
+        zip.write_all(xml.as_bytes()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+/// The parts of a workbook with the sheets `S0`, `S1` and so on.
+fn parts(properties: &str, sheets: &[String]) -> Vec<(String, String)> {
+    const KIND: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let each = |xml: &dyn Fn(usize) -> String| (0..sheets.len()).map(xml).collect::<String>();
+    let names = each(&|n| format!(r#"<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>"#));
+    let links = each(&|n| {
+        format!(r#"<Relationship Id="r{n}" Type="{KIND}/worksheet" Target="worksheets/{n}.xml"/>"#)
+    });
+    let root =
+        format!(r#"<Relationship Id="r" Type="{KIND}/officeDocument" Target="xl/workbook.xml"/>"#);
+    let mut parts = vec![
+        ("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")),
+        (
+            "xl/workbook.xml".into(),
+            format!(
+                r#"<workbook xmlns:r="{KIND}">{properties}<sheets>{names}</sheets></workbook>"#
+            ),
+        ),
+        ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{links}</Relationships>")),
+        ("xl/styles.xml".into(), STYLES.into()),
+    ];
+    parts.extend(sheets.iter().enumerate().map(|(n, rows)| {
+        (
+            format!("xl/worksheets/{n}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        )
+    }));
+    parts
+}
+
+/// A header on row 2, and presses at these stored numbers from row 3, from column B on.
+fn sheet(style: u8, times: &[&str]) -> String {
+    let text = |place: &str, text: &str| {
+        format!(r#"<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>"#)
+    };
+    let header = format!(r#"<row r="2">{}{}</row>"#, text("B2", "Time"), text("D2", "Port"));
+    times.iter().zip(3..).fold(header, |rows, (time, row)| {
+        let port = text(&format!("D{row}"), "button");
+        rows + &format!(r#"<row r="{row}"><c r="B{row}" s="{style}"><v>{time}</v></c>{port}</row>"#)
+    })
+}
+
+fn workbook(style: u8, times: &[&str]) -> Vec<u8> {
+    archive(&parts("", &[sheet(style, times)]))
+}
+
+#[test]
+fn float_noise_in_a_number_breaks_no_tie() {
+    let scenario =
+        read(workbook(0, &["0.3", "0.30000000000000004", "5.99999999999995", "1.234"]), "");
+    assert_eq!(
+        scenario,
+        Scenario::new([exact(300, 3), exact(300, 4), exact(6_000, 5), exact(1_234, 6)])
+    );
+}
+
+#[test]
+fn a_sixteenth_digit_is_kept() {
+    let times = ["1715612546.123451", "1715612546.123452"];
+    let csv = format!("\ntime,port\n{},button\n{},button\n", times[0], times[1]);
+    assert_eq!(read(workbook(0, &times), "--unix s"), read(csv, "--unix s"));
+    noted(workbook(0, &["1715612546123456789"]), "--unix ns", "more digits than a workbook keeps");
+}
+
+#[test]
+fn a_serial_is_the_millisecond_that_it_shows() {
+    // 15:02:26.500 with 17 digits, one bit lower, and with 15 digits; and a millisecond later.
+    let times =
+        ["45425.626695601852", "45425.626695601845", "45425.6266956019", "45425.626695613428"];
+    let rows =
+        [exact(54_146_500, 3), exact(54_146_500, 4), exact(54_146_500, 5), exact(54_146_501, 6)];
+    assert_eq!(read(workbook(1, &times), ""), Scenario::new(rows).dated(19_856));
+    let mac = archive(&parts(r#"<workbookPr date1904="1"/>"#, &[sheet(1, &["43963.5"])]));
+    assert_eq!(read(mac, ""), Scenario::new([exact(43_200_000, 3)]).dated(19_856));
+}
+
+#[test]
+fn serials_that_are_microseconds_apart_do_not_tie() {
+    let scenario = noted(workbook(1, &["45425.5", "45425.500000000035"]), "", "line 4");
+    let later = Time::from_nanos(43_200_000_003_000);
+    let rows = [exact(43_200_000, 3), Input::between(later, later, "button").line(4)];
+    assert_eq!(scenario, Scenario::new(rows).dated(19_856));
+}
+
+#[test]
+fn a_time_without_a_date_is_a_length_of_time() {
+    let expected = Scenario::new([exact(71_500, 3), exact(129_600_000, 4)]);
+    for style in [1, 2] {
+        assert_eq!(read(workbook(style, &["8.2754629629629628E-4", "1.5"]), ""), expected);
+    }
+}
+
+#[test]
+fn the_first_sheet_with_a_table_is_read_unless_another_is_named() {
+    let book = archive(&parts("", &[sheet(0, &["1"]), sheet(0, &["2"])]));
+    assert_eq!(noted(&book, "", "`S1`"), Scenario::new([exact(1_000, 3)]));
+    assert_eq!(read(&book, "--sheet S1"), Scenario::new([exact(2_000, 3)]));
+    refused(&book, "--sheet s1", &["did you mean `S1`"]);
+    let covered = archive(&parts("", &[String::new(), sheet(0, &["2"])]));
+    assert_eq!(noted(covered, "", "read the sheet `S1`"), Scenario::new([exact(2_000, 3)]));
+}
+
+#[test]
+fn a_workbook_cannot_ask_for_memory_that_it_does_not_fill() {
+    let mut parts = parts(
+        "",
+        &[sheet(0, &["1"]) + r#"<row r="4000000000"><c r="A4000000000"><v>1</v></c></row>"#],
+    );
+    refused(archive(&parts), "", &["out of place"]);
+    parts.push(("xl/sharedStrings.xml".into(), r#"<sst uniqueCount="999999999999"></sst>"#.into()));
+    refused(archive(&parts), "", &["limit"]);
+    refused(b"PK\x03\x04\x14\0", "", &["log.csv", "no xlsx workbook"]);
+}
+
+#[test]
+fn a_note_in_the_margin_is_no_row_and_no_fault() {
+    let rows = sheet(0, &["1"]) + r#"<row r="9"><c r="H9"><v>7</v></c></row>"#;
+    assert_eq!(read(archive(&parts("", &[rows])), ""), Scenario::new([exact(1_000, 3)]));
+}
