@@ -16,7 +16,7 @@ Examples:
   ffdevs examples light
   ffdevs examples --all -o models")]
 pub(crate) struct Examples {
-    /// The models to write out, as NAME.devs and NAME.csv
+    /// The models to write out, as NAME.devs with NAME.csv, or with NAME.toml and its logs
     #[arg(value_name = "NAME")]
     pub(crate) names: Vec<String>,
     /// Write them all out
@@ -34,11 +34,8 @@ pub(crate) fn run(arguments: &Examples) -> Outcome {
         names => names.iter().map(|name| examples::find(name)).collect::<Result<_, _>>()?,
     };
     let folder = arguments.folder.clone().unwrap_or_default();
-    let files_of = |example: &Example| -> [(PathBuf, &'static str); 2] {
-        [("devs", example.model()), ("csv", example.scenario())]
-            .map(|(ending, text)| (folder.join(format!("{}.{ending}", example.name())), text))
-    };
-    let all_files: Vec<_> = chosen.iter().flat_map(|example| files_of(example)).collect();
+    let all_files = chosen.iter().flat_map(|example| example.files());
+    let all_files: Vec<_> = all_files.map(|(name, text)| (folder.join(name), text)).collect();
     if let Some((path, _)) = all_files
         .iter()
         .find(|(path, text)| fs::read(path).map_or(path.exists(), |old| old != text.as_bytes()))
@@ -54,8 +51,12 @@ pub(crate) fn run(arguments: &Examples) -> Outcome {
     status::print(|out| {
         writeln!(out, "Wrote {} files. Try:", all_files.len())?;
         chosen.iter().try_for_each(|example| {
-            let [model, scenario] =
-                files_of(example).map(|(path, _)| shell_word(&path.to_string_lossy()));
+            let [model, scenario, study] = ["devs", "csv", "toml"].map(|ending| {
+                shell_word(&folder.join(format!("{}.{ending}", example.name())).to_string_lossy())
+            });
+            if example.is_study() {
+                return writeln!(out, "  ffdevs check {study}");
+            }
             writeln!(
                 out,
                 "  ffdevs explore {model} {scenario} --until {}",
@@ -72,7 +73,7 @@ fn list() -> Outcome {
         for example in examples::all() {
             writeln!(out, "{:width$}  {}", example.name(), example.summary())?;
         }
-        writeln!(out, "\n`ffdevs examples NAME` writes NAME.devs and NAME.csv.")
+        writeln!(out, "\n`ffdevs examples NAME` writes NAME.devs and its inputs.")
     })?;
     Ok(Status::Done)
 }

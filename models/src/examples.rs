@@ -20,6 +20,8 @@ pub struct Example {
     model: &'static str,
     scenario: &'static str,
     until: &'static str,
+    /// A study file and its logs, by name, if it has those in place of a scenario.
+    study: &'static [(&'static str, &'static str)],
 }
 
 impl Example {
@@ -38,7 +40,7 @@ impl Example {
         self.model
     }
 
-    /// The text of its `.csv` file: only a header, if the model has no inputs.
+    /// The text of its `.csv` file: only a header, if the model has no inputs or it is a study.
     pub fn scenario(&self) -> &'static str {
         self.scenario
     }
@@ -47,16 +49,32 @@ impl Example {
     pub fn until(&self) -> &'static str {
         self.until
     }
+
+    /// Whether `NAME.toml` is among its files. That then names its logs, flags and properties.
+    pub fn is_study(&self) -> bool {
+        !self.study.is_empty()
+    }
+
+    /// The name and the text of each of its files.
+    pub fn files(&self) -> Vec<(String, &'static str)> {
+        let mut files = vec![(format!("{}.devs", self.name), self.model)];
+        files.extend((!self.is_study()).then(|| (format!("{}.csv", self.name), self.scenario)));
+        files.extend(self.study.iter().map(|&(name, text)| (name.to_owned(), text)));
+        files
+    }
 }
 
 macro_rules! examples {
-    ($($name:literal until $until:literal: $summary:literal,)*) => {
+    (@scenario $name:literal) => { include_str!(concat!("../ready/", $name, ".csv")) };
+    (@scenario $name:literal $($file:literal)+) => { "time,port\n" };
+    ($($name:literal $([$($file:literal),+])? until $until:literal: $summary:literal,)*) => {
         &[$(Example {
             name: $name,
             summary: $summary,
             model: include_str!(concat!("../ready/", $name, ".devs")),
-            scenario: include_str!(concat!("../ready/", $name, ".csv")),
+            scenario: examples!(@scenario $name $($($file)+)?),
             until: $until,
+            study: &[$($(($file, include_str!(concat!("../ready/", $file)))),+)?],
         }),*]
     };
 }
@@ -64,6 +82,8 @@ macro_rules! examples {
 static ALL: &[Example] = examples! {
     "light" until "120": "a pedestrian light with a button: the paper's case study",
     "crosswalk" until "300": "did a pedestrian wait more than 60 s for the walk signal?",
+    "lease" ["lease.toml", "lease-a.csv", "lease-b.jsonl"] until "20": "two hosts' logs, with offset and drift: were both ever leader?",
+    "relay" ["relay.toml", "relay.csv"] until "3": "a two-channel safety relay, from a logic analyser's capture",
     "passive" until "3": "takes any input, and does nothing",
     "storage" until "6": "a memory cell that answers a query",
     "binary-counter" until "6": "sends a carry for every second pulse",

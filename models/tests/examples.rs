@@ -47,7 +47,7 @@ fn states(trajectory: &Trajectory) -> Vec<String> {
 
 #[test]
 fn each_example_opens_with_a_comment_and_has_its_known_count() {
-    let counts = examples::all().iter().map(|example| {
+    let counts = examples::all().iter().filter(|example| !example.is_study()).map(|example| {
         assert!(example.model().starts_with("# ") && !example.summary().contains('\n'));
         format!("{} {}", example.name(), explored(example.name()).count())
     });

@@ -154,6 +154,7 @@ fn every_command_that_examples_suggests_works() {
     assert_eq!(commands.len(), ffdevs_models::examples::all().len());
     for (command, example) in commands.iter().zip(ffdevs_models::examples::all()) {
         assert_has(&listing, &[example.name(), example.summary()]);
-        assert_has(&folder.run(command, 0).out, &[", complete"]);
+        let answer = if example.is_study() { "holds" } else { ", complete" };
+        assert_has(&folder.run(command, 0).out, &[answer]);
     }
 }

@@ -4,6 +4,7 @@ mod answers;
 mod files;
 mod pictures;
 mod statuses;
+mod studies;
 
 use std::fs;
 use std::io::Write;
@@ -27,8 +28,7 @@ impl Folder {
     pub(crate) fn new() -> Self {
         let folder = Self(TempDir::new().unwrap());
         for example in ffdevs_models::examples::all() {
-            folder.write(&format!("{}.devs", example.name()), example.model());
-            folder.write(&format!("{}.csv", example.name()), example.scenario());
+            example.files().iter().for_each(|(name, text)| folder.write(name, text));
         }
         folder
     }
