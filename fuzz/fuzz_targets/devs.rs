@@ -1,5 +1,7 @@
 //! A `.devs` text, which is compiled and linted. Each line after a `?` is tried on its model as a
 //! property, an event and a setting.
+//!
+//! `mkdir -p corpus/devs && cargo +nightly fuzz run --sanitizer none devs corpus/devs seeds/devs`
 
 #![no_main]
 

@@ -95,6 +95,7 @@ static ALL: &[Example] = examples! {
     "schedule-preserving-light" until "120": "a light whose button never moves a timer",
     "composed" until "3": "two parts that cut one input's interval into three pieces",
     "four-generators" until "1.9": "four generators of uncertain period feed one processor",
+    "alternating-bit" until "0.3": "a protocol that delivers a queue of messages over lossy lines",
     "pipeline" until "11": "two jobs pass 50 stages, each good to ±10%",
     "syndevs-m" until "30ns": "answers n with 10 - n after 5 ns",
     "syndevs-m-infinity" until "4ns": "sends n messages in the one instant at n ns",

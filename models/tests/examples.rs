@@ -67,6 +67,7 @@ fn each_example_opens_with_a_comment_and_has_its_known_count() {
             "schedule-preserving-light 3",
             "composed 3",
             "four-generators 75",
+            "alternating-bit 41",
             "pipeline 93707",
             "syndevs-m 3",
             "syndevs-m-infinity 1",
@@ -226,4 +227,16 @@ fn a_job_that_catches_up_in_the_pipeline_waits_its_turn() {
     let graph = explore(&model, &table.scenario).unwrap();
     assert_eq!(distinct(&graph, values), ["1; 2"]);
     assert!(distinct(&graph, states).iter().any(|states| states.contains("queue = [1, 2]")));
+}
+
+#[test]
+fn the_alternating_bit_delivers_each_message_once_and_in_order_whatever_is_lost() {
+    let graph = explored("alternating-bit");
+    assert_eq!(distinct(&graph, values), ["\"one\"; \"two\"; \"three\""]);
+    let losses = distinct(&graph, |trajectory| {
+        let states = trajectory.steps().flat_map(|step| step.states());
+        let losers = states.filter(|(_, state)| state.get("lost") == Some(&1.into()));
+        losers.map(|(part, _)| part.to_owned()).collect::<BTreeSet<_>>().into_iter().collect()
+    });
+    assert_eq!(losses, ["", "back", "back; there", "there"]);
 }

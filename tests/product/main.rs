@@ -4,5 +4,6 @@ mod api;
 mod clocks;
 mod command;
 mod exploration;
+mod free_choice;
 mod oracle;
 mod presses;

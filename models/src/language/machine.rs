@@ -144,7 +144,8 @@ impl Instance {
             }
             match open.len() {
                 0 => {}
-                _ => return Ok(Some(open[0])),
+                1 => return Ok(Some(open[0])),
+                count => return Ok(Some(open[context.choose(count)])),
             }
         }
         Ok(None)

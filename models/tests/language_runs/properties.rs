@@ -1,7 +1,9 @@
 //! Properties and events: what is read, and what is refused.
 
-use ffdevs_engine::{Event, Model};
+use ffdevs_engine::{Claim, Event, Explorer, Model, Scenario, Time, Verdict};
 use ffdevs_models::language::{compile, event, property};
+
+use crate::at;
 
 fn model() -> Model {
     let text = "
@@ -71,4 +73,30 @@ fn an_event_is_a_deed_of_a_part_or_a_port_of_the_model() {
     assert_eq!(read("both"), Err("`both` is both an input and an output".to_owned()));
     assert_eq!(read("pres"), Err("`Top` has no port `pres`".to_owned()));
     assert!(read("not is red").unwrap_err().contains("an event is needed"));
+}
+
+#[test]
+fn a_property_is_judged_on_the_run_and_a_mix_of_kinds_is_never_a_holds() {
+    let text = "atomic A(limit = 2) { in x out y var last = 0
+        state a { on x(v) -> b { last = v } } state b { on x -> c { send y ! [last] } } state c {} }";
+    let model = compile("m.devs", text, &[]).unwrap();
+    let inputs = vec![at(1, "x").value(3), at(1, "x")];
+    let scenario = Scenario::new(inputs).until(Time::from_secs(2));
+    for (text, verdict) in [
+        ("A is b", Verdict::Holds),
+        ("A entered b and A left b and A got x and A is c", Verdict::Fails),
+        ("A left c", Verdict::Holds),
+        ("A.last == A.limit + 1", Verdict::Fails),
+        ("A sent y([3])", Verdict::Fails),
+        ("A sent y([3.0])", Verdict::Fails),
+        ("A sent y([1])", Verdict::Holds),
+        ("A.last == \"3\"", Verdict::Unknown),
+    ] {
+        let claim = Claim::Never(property(text, &model).unwrap());
+        assert_eq!(
+            Explorer::new(&model, &scenario).check(&claim).unwrap().verdict(),
+            verdict,
+            "{text}"
+        );
+    }
 }

@@ -65,3 +65,15 @@ fn a_default_follows_the_parameters_before_it() {
     assert_eq!(outcome(&graph(text, &[], &[])), "11, 1");
     assert_eq!(outcome(&graph(text, &["a.n=2", "b.n=2"], &[])), "5, 1");
 }
+
+#[test]
+fn a_free_choice_branches_among_the_rules_whose_guards_hold() {
+    let text = "atomic A { out y state b {} state c {} state a {} }".replace(
+        "state b",
+        "state first { after 1 s if false -> a or if 1 > 2 -> a
+           else -> b { y ! 1 } or if false -> a or if true -> c { y ! 2 } } state b",
+    );
+    assert_eq!(stories(&text, &[]), ["1 s: b y!1", "1 s: c y!2"]);
+    refused(&text.replace("out y", "out y confluent external_first"), &[], "can have no guard");
+    refused(&text.replace("else -> b", "else if true -> b"), &[], "the last rule");
+}

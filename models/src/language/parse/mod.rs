@@ -264,7 +264,11 @@ impl<'a> Cursor<'a> {
     }
 
     fn choice(&mut self) -> Result<Choice<'a>, Diagnostic> {
-        Ok(vec![self.rule()?])
+        let mut rules = vec![self.rule()?];
+        while self.accept("or") {
+            rules.push(self.rule()?);
+        }
+        Ok(rules)
     }
 
     fn rule(&mut self) -> Result<Rule<'a>, Diagnostic> {

@@ -163,6 +163,15 @@ impl Checker<'_> {
             let help = "say what happens otherwise, with `else -> …`";
             return Err(self.source.error(guard.span, cause).help(help));
         }
+        // The engine gives the answer of the output's choice to the transition, by its number.
+        let guard = choices.iter().flatten().find_map(|rule| rule.guard.as_ref());
+        if let Some(guard) = guard.filter(|_| self.confluent == Confluent::ExternalFirst)
+            && choices.iter().any(|choice| choice.len() > 1)
+        {
+            let cause = "under `external_first`, an `after` with a free choice can have no guard";
+            let help = "a message could change the guard between sending and the transition";
+            return Err(self.source.error(guard.span, cause).help(help));
+        }
         Ok(Timeout { window, yields: timeout.yields, choices })
     }
 
