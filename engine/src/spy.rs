@@ -74,6 +74,9 @@ fn matches(wanted: &Value, value: &Value) -> bool {
     match (wanted, value) {
         (Value::Integer(integer), Value::Real(real))
         | (Value::Real(real), Value::Integer(integer)) => *integer as f64 == *real,
+        (Value::List(a), Value::List(b)) | (Value::Tuple(a), Value::Tuple(b)) => {
+            a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| matches(a, b))
+        }
         _ => wanted == value,
     }
 }

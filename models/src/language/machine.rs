@@ -78,8 +78,11 @@ impl Machine {
                 Trigger { message: value, elapsed: (!is_fresh).then(|| context.elapsed()) };
             let send = |port, value: Cow<'_, Value>| outbox.push((port, value.into_owned()));
             if let Some(target) = instance.fire(rule, variables, trigger, send)? {
+                // The engine sees the state in which the bag ends, which may be the one that sends.
+                if timer == Timer::Restart {
+                    context.enter(&instance.program.states[*state].name);
+                }
                 (*state, timer) = (target, Timer::Restart);
-                context.enter(&instance.program.states[target].name);
             }
         }
         Ok(timer)
