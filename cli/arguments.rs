@@ -5,6 +5,7 @@ use clap::{Parser, Subcommand};
 use crate::case_study::CaseStudy;
 use crate::check::Check;
 use crate::examples::Examples;
+use crate::explain::Explain;
 use crate::explore::Explore;
 use crate::lint::Lint;
 use crate::simulate::Simulate;
@@ -36,6 +37,8 @@ pub(crate) enum Command {
     At(At),
     /// Say, for each part, when its state is certain and when it is one of several
     Timeline(Timeline),
+    /// Say where the outcome branches, and which measurements decide it
+    Explain(Explain),
     /// Show one run: at a witness, or with every time at its midpoint
     Simulate(Simulate),
     /// Find slips in a model without running it, and say which class it is in

@@ -1,7 +1,7 @@
 //! `ffdevs check`.
 
 use clap::Args;
-use ffdevs_engine::{Claim, Model};
+use ffdevs_engine::{Claim, Explorer, Model};
 use ffdevs_models::language;
 
 use crate::search::Effort;
@@ -16,6 +16,7 @@ Without one, each property in a study file is checked in turn.
 
 Examples:
   ffdevs check light.devs light.csv --until 120 --eventually 'Light is white'
+  ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --each
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
   ffdevs simulate crosswalk.devs crosswalk.csv --witness late.json
 
@@ -23,6 +24,9 @@ Exit status: 0 it holds, 1 a violation was found, 2 bad usage or input, 3 incomp
 pub(crate) struct Check {
     #[command(flatten)]
     claim: ClaimFlags,
+    /// Give every episode: each stretch of time in which a violation can begin
+    #[arg(long, conflicts_with = "eventually")]
+    each: bool,
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
@@ -72,21 +76,33 @@ pub(crate) fn run(arguments: &Check) -> Outcome {
     }
     let (explorer, mut worst) = (effort.explorer(&model, &scenario), Status::Done);
     for (place, claim) in claims.iter().enumerate() {
-        let check = explorer.check(claim).map_err(|error| study.refuse(&error))?;
-        status::print(|out| {
-            if arguments.json {
-                return writeln!(out, "{}", check.to_json());
-            }
-            write!(out, "{}{check}", if place == 0 { "" } else { "\n" })?;
-            check
-                .violation()
-                .map_or(Ok(()), |violation| writeln!(out, "\n{}", status::witness_line(violation)))
-        })?;
-        worst = match (worst, status::report_extent(check.extent())) {
-            _ if check.is_violated() => Status::Violated,
-            (Status::Done, status) => status,
-            _ => worst,
-        };
+        if place > 0 && !arguments.json {
+            status::print(|out| writeln!(out))?;
+        }
+        worst = worst.and(answer(arguments, &explorer, claim)?);
     }
     Ok(worst)
+}
+
+fn answer(arguments: &Check, explorer: &Explorer<'_>, claim: &Claim) -> Outcome {
+    let refuse = |error| arguments.study.refuse(&error);
+    let verdict = |check: &ffdevs_engine::Check, status| {
+        if check.is_violated() { Status::Violated } else { status }
+    };
+    // A study file can hold claims of all three kinds.
+    if arguments.each && !matches!(claim, Claim::Eventually(_)) {
+        let episodes = explorer.episodes(claim).map_err(refuse)?;
+        let status = status::answer(
+            arguments.json,
+            || episodes.to_json(),
+            &episodes,
+            episodes.check().extent(),
+        )?;
+        return Ok(verdict(episodes.check(), status));
+    }
+    let check = explorer.check(claim).map_err(refuse)?;
+    let witness =
+        check.violation().map(|violation| format!("\n{}\n", status::witness_line(violation)));
+    let text = format!("{check}{}", witness.unwrap_or_default());
+    Ok(verdict(&check, status::answer(arguments.json, || check.to_json(), &text, check.extent())?))
 }

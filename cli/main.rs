@@ -4,6 +4,7 @@ mod arguments;
 mod case_study;
 mod check;
 mod examples;
+mod explain;
 mod explore;
 mod files;
 mod lint;
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::At(arguments) => states::at(arguments),
         Command::Timeline(arguments) => states::timeline(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Lint(arguments) => lint::run(&arguments),
         Command::Examples(arguments) => examples::run(&arguments),

@@ -15,6 +15,16 @@ pub(crate) enum Status {
     Incomplete = 3,
 }
 
+impl Status {
+    /// The status of two answers together. A violation counts even in an incomplete run.
+    pub(crate) fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Violated, _) | (_, Self::Done) => self,
+            _ => other,
+        }
+    }
+}
+
 /// Bad usage or input, as a whole message.
 pub(crate) struct Refusal(String);
 

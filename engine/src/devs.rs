@@ -14,6 +14,8 @@ pub(crate) struct Devs<'a> {
     plan: &'a Plan<'a>,
     observer: Observer<'a>,
     timeline: Timeline,
+    /// Nodes will be joined into unions, so the time of the last step need not be kept.
+    is_for_unions: bool,
 }
 
 /// Entering the first states asks no question.
@@ -28,7 +30,16 @@ impl Chooser for NoChoice {
 impl<'a> Devs<'a> {
     pub(crate) fn new(plan: &'a Plan<'a>, goal: Goal<'a>) -> Self {
         let mut timeline = Timeline::new(plan);
-        Self { plan, observer: Observer::new(plan, goal, &mut timeline), timeline }
+        Self {
+            plan,
+            observer: Observer::new(plan, goal, &mut timeline),
+            timeline,
+            is_for_unions: false,
+        }
+    }
+
+    pub(crate) fn for_unions(self, is_for_unions: bool) -> Self {
+        Self { is_for_unions, ..self }
     }
 
     fn transit<P: ?Sized + Atomic>(
@@ -46,7 +57,11 @@ impl<'a> Devs<'a> {
         if let Err(failure) = done {
             return Outcome::Ended(Ending::Failed(failure));
         }
-        self.timeline.forget(self.plan);
+        if self.is_for_unions && !self.observer.needs_instant(&self.timeline) {
+            self.timeline.forget_and_wait(self.plan);
+        } else {
+            self.timeline.forget(self.plan);
+        }
         Outcome::Moved
     }
 }

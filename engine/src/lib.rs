@@ -41,6 +41,7 @@ pub use coupled::{Component, Coupled};
 pub use error::ScenarioError;
 pub use explorer::{Explorer, explore, simulate};
 pub use ffdevs_intervals::{Duration, Interval, ParseTimeError, Seconds, Time};
+pub use ffdevs_trees::{Alternative, BranchPoint, Condition, Episode, Gap};
 pub use ffdevs_trees::{
     Count, DrawError, Ending, Failure, Graph, Image, Items, Limit, ParseWitnessError, State, Step,
     Text, Trajectory, Value, View, Witness,
@@ -49,4 +50,5 @@ pub use model::{Model, ModelError};
 pub use outline::{Description, Outline};
 pub use property::{Event, Property};
 pub use questions::{Check, Claim, Delays, Extent, Spell, States, Timeline, Verdict};
+pub use questions::{Episodes, Explanation};
 pub use scenario::{Input, Scenario};

@@ -29,7 +29,7 @@ pub(crate) fn stalled(legend: &Legend, drivers: &BTreeSet<PartId>, most: usize) 
     let parts = drivers.iter().map(|part| legend.parts[part.index()].clone()).collect();
     Failure::new(
         parts,
-        format!("seems to go on without end while no time passes (the limit is {most} steps)"),
+        format!("it seems to go on without end while no time passes (the limit is {most} steps)"),
     )
 }
 

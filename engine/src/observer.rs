@@ -20,7 +20,6 @@ pub(crate) enum Goal<'a> {
     /// The first instant that hits. The branch ends there, as [`Ending::Settled`].
     FirstHit(&'a Judge<'a>),
     /// Where each run of hits begins and ceases, as notes on the edges.
-    #[expect(dead_code)]
     Episodes(&'a Judge<'a>),
     /// The parts' states at the horizon.
     FinalStates,
@@ -59,6 +58,13 @@ impl<'a> Observer<'a> {
         Self { plan, goal }
     }
 
+    /// Whether it matters if the last step's instant is over.
+    pub(crate) fn needs_instant(&self, timeline: &Timeline) -> bool {
+        let memory = &timeline.memory;
+        matches!(self.goal, Goal::FirstHit(_) | Goal::Episodes(_))
+            && (memory[LATCHED] != 0 || memory[TRUTH] != memory[IN_EPISODE])
+    }
+
     /// Looks at a node, before its next step is selected. It may end the branch.
     pub(crate) fn before_step<P: ?Sized + Atomic>(
         &self,
@@ -88,8 +94,7 @@ impl<'a> Observer<'a> {
     ) -> Option<Ending> {
         let (latched, truth, in_episode) =
             (timeline.memory[LATCHED] as u64, timeline.memory[TRUTH], timeline.memory[IN_EPISODE]);
-        // Whether the instant is over is asked only where the answer matters.
-        if (latched == 0 && truth == in_episode) || !timeline.close_instant(chooser) {
+        if !self.needs_instant(timeline) || !timeline.close_instant(chooser) {
             return None;
         }
         if truth == FAULT {

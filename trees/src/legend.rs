@@ -64,6 +64,8 @@ pub struct Clock {
     pub least: Duration,
     /// Whether that is itself left out.
     pub least_open: bool,
+    /// Whether its offset changes from row to row.
+    pub drifts: bool,
     /// The greatest offset.
     pub most: Duration,
 }

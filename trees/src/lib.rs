@@ -13,6 +13,7 @@
 
 mod builder;
 mod count;
+mod decisions;
 mod edges;
 mod ending;
 mod graph;
@@ -35,6 +36,9 @@ mod witness;
 mod words;
 
 pub use count::Count;
+#[doc(hidden)]
+pub use decisions::Explanation;
+pub use decisions::{Alternative, BranchPoint, Condition, Episode, Gap};
 pub use ending::{Ending, Failure, Limit};
 pub use graph::Graph;
 pub use picture::{DrawError, Image, View};

@@ -35,7 +35,8 @@ pub(crate) fn cut(store: &mut Store) {
         let parts = drivers[&component[store.origin(edge).index()]].iter();
         let parts =
             parts.map(|part: &crate::record::PartId| store.legend.parts[part.index()].clone());
-        let failure = Failure::new(parts.collect(), "can go on without end while no time passes");
+        let failure =
+            Failure::new(parts.collect(), "it can go on without end while no time passes");
         store.edges.links_mut(edge.index()).ending = store.link_ending(Ending::Failed(failure));
     }
 }

@@ -58,6 +58,19 @@ pub enum Note {
     Drew(PartId, Duration),
     /// The part made a free choice, with this answer.
     Chose(PartId, usize),
+    /// The part's timer restarted. It is noted only for an explanation.
+    Restarted {
+        /// The part.
+        part: PartId,
+        /// Its shortest and longest delay, unless it is passive.
+        window: Option<(Duration, Duration)>,
+        /// It gives way to everything else at its time.
+        yields: bool,
+        /// It may compare `elapsed`.
+        reads_elapsed: bool,
+    },
+    /// The instant of the step before is over. It is noted only where a property asks.
+    Closed,
     /// The instant of the step before, at this time, is over, and a violation begins in it.
     Began(Point),
     /// Likewise, and the violation is over with it.

@@ -27,6 +27,8 @@ pub(crate) struct Plan<'a> {
     /// Whether images share their exact timers. That pays only in a large model.
     pub(crate) shares_timers: bool,
     pub(crate) spy: Spy,
+    /// Whether edges note each timer that restarts, so that times can be traced back.
+    pub(crate) notes_timers: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -70,6 +72,7 @@ impl<'a> Plan<'a> {
             tied,
             shares_timers,
             spy: Spy::default(),
+            notes_timers: false,
         })
     }
 }
@@ -95,7 +98,7 @@ fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
         for end in [least, most] {
             in_range(end.as_nanos(), Bound::RANGE / 2, || format!("the offset of `{clock}`"))?;
         }
-        clocks.push(Clock { name: clock, least, least_open: false, most });
+        clocks.push(Clock { name: clock, least, least_open: false, drifts: false, most });
     }
     for (place, (name, share)) in scenario.drifts.iter().enumerate() {
         if *share >= ties::BILLION
@@ -108,9 +111,11 @@ fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
                 name: name.to_string(),
                 least: Duration::ZERO,
                 least_open: false,
+                drifts: false,
                 most: Duration::ZERO,
             });
         }
+        clocks.iter_mut().for_each(|clock| clock.drifts |= *clock.name == **name && *share > 0);
     }
     Ok(clocks)
 }

@@ -8,7 +8,6 @@ use ffdevs_trees::{Ending, Trajectory};
 
 use super::survey::Question;
 use super::{Extent, names};
-use crate::devs::Devs;
 use crate::judge::Judge;
 use crate::observer::Goal;
 use crate::plan::Plan;
@@ -93,7 +92,7 @@ pub struct Check {
     verdict: Verdict,
     is_violated: bool,
     violation: Option<Trajectory>,
-    extent: Extent,
+    pub(super) extent: Extent,
 }
 
 impl Question for &Claim {
@@ -127,7 +126,7 @@ impl<'a> Explorer<'a> {
     /// A run is followed only until it settles the claim, so a failure after that is not seen.
     pub fn check(&self, mut claim: &Claim) -> Result<Check, ScenarioError> {
         let (plan, judge) = self.plan_claim(claim)?;
-        let survey = self.survey(&plan, &|| Devs::new(&plan, Goal::FirstHit(&judge)), &mut claim);
+        let survey = self.observe(&plan, Goal::FirstHit(&judge), &mut claim);
         let is_violated = survey.endings.contains(&claim.violating());
         let is_met = survey.endings.iter().any(|ending| {
             matches!(ending, Ending::Horizon | Ending::Settled) && *ending != claim.violating()

@@ -1,7 +1,7 @@
 //! How much of the search an answer rests on.
 
 use ffdevs_trees::record::Json;
-use ffdevs_trees::{Limit, Trajectory};
+use ffdevs_trees::{Graph, Limit, Trajectory};
 
 /// Whether an answer covers every run, and if not, why.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +13,19 @@ pub struct Extent {
 }
 
 impl Extent {
+    /// The most different failures that an answer shows.
+    pub(crate) const MOST_FAILURES: usize = 20;
+
+    pub(crate) fn of(graph: &Graph) -> Self {
+        let failures: Vec<_> = graph.failures().take(Self::MOST_FAILURES).collect();
+        Self {
+            nodes: graph.nodes(),
+            limit: graph.limit(),
+            has_failed: !failures.is_empty(),
+            failures,
+        }
+    }
+
     /// Whether no limit was reached and no branch failed.
     pub fn is_complete(&self) -> bool {
         self.limit.is_none() && !self.has_failed

@@ -7,7 +7,6 @@ use ffdevs_trees::record::Json;
 
 use super::survey::Question;
 use super::{Extent, names};
-use crate::devs::Devs;
 use crate::observer::Goal;
 use crate::scheduler::Finding;
 use crate::{Event, Explorer, ScenarioError};
@@ -50,7 +49,7 @@ impl Explorer<'_> {
             unanswered: None,
             extent: Extent::default(),
         };
-        delays.extent = self.survey(&plan, &|| Devs::new(&plan, Goal::Delays), &mut delays).extent;
+        delays.extent = self.observe(&plan, Goal::Delays, &mut delays).extent;
         Ok(delays)
     }
 }

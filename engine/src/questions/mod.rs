@@ -6,8 +6,10 @@ mod measure;
 mod names;
 mod states;
 mod survey;
+mod why;
 
 pub use check::{Check, Claim, Verdict};
 pub use extent::Extent;
 pub use measure::Delays;
 pub use states::{Spell, States, Timeline};
+pub use why::{Episodes, Explanation};

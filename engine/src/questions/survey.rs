@@ -7,7 +7,9 @@ use ffdevs_trees::{Ending, Trajectory};
 
 use super::Extent;
 use crate::Explorer;
+use crate::devs::Devs;
 use crate::limits::Watch;
+use crate::observer::Goal;
 use crate::plan::Plan;
 use crate::scheduler::{Finding, Scheduler};
 use crate::search::{Brief, Listener, Merge};
@@ -15,7 +17,6 @@ use crate::search::{Brief, Listener, Merge};
 /// A search of more nodes keeps only its frontier. If it then needs a witness, it runs again as
 /// far as that.
 const MOST_RECORDED: usize = 20_000;
-const MOST_FAILURES: usize = 20;
 
 /// What a question does with a search.
 pub(crate) trait Question {
@@ -52,7 +53,8 @@ impl Listener for Endings<'_> {
     }
 
     fn ending(&mut self, ending: &Ending, edge: Option<EdgeId>) -> ControlFlow<()> {
-        let is_full = matches!(ending, Ending::Failed(_)) && self.found.len() >= MOST_FAILURES;
+        let is_full =
+            matches!(ending, Ending::Failed(_)) && self.found.len() >= Extent::MOST_FAILURES;
         if is_full || self.found.iter().any(|(known, _)| known == ending) {
             return ControlFlow::Continue(());
         }
@@ -72,6 +74,16 @@ impl Question for Again<'_> {
 }
 
 impl Explorer<'_> {
+    /// A survey of the runs of Parallel DEVS.
+    pub(crate) fn observe(
+        &self,
+        plan: &Plan<'_>,
+        goal: Goal<'_>,
+        question: &mut dyn Question,
+    ) -> Survey {
+        self.survey(plan, &|| Devs::new(plan, goal).for_unions(self.unions), question)
+    }
+
     pub(crate) fn survey<S: Scheduler>(
         &self,
         plan: &Plan<'_>,

@@ -40,8 +40,8 @@ impl Cover {
         if !self.find_frames(images) {
             return Relation::Apart;
         }
-        for side in 0..2 {
-            images[side].load_zone(&mut self.hull);
+        for (side, image) in images.into_iter().enumerate() {
+            image.load_zone(&mut self.hull);
             self.hull.project(&self.frames[side], &mut self.zones[side]);
             self.outside[side].clear();
         }

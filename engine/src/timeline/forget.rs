@@ -10,6 +10,17 @@ impl Timeline {
     /// Ends the step whose transitions have run. Points are met in the order in which they are saved.
     pub(crate) fn forget(&mut self, plan: &Plan<'_>) {
         self.now = self.trace.time;
+        self.normalise(plan);
+    }
+
+    /// The same, where only the states reached matter, and not the time of the last step.
+    pub(crate) fn forget_and_wait(&mut self, plan: &Plan<'_>) {
+        self.now = self.trace.time;
+        self.let_time_pass(plan);
+        self.normalise(plan);
+    }
+
+    fn normalise(&mut self, plan: &Plan<'_>) {
         if let Some(order) = &plan.tied {
             self.tied.forget(order);
         }

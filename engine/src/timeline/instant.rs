@@ -3,7 +3,9 @@
 use ffdevs_intervals::Interval;
 use ffdevs_intervals::zone::Point;
 
-use super::Timeline;
+use ffdevs_trees::record::Note;
+
+use super::{Candidate, Timeline};
 use crate::plan::Plan;
 use crate::scheduler::Chooser;
 
@@ -32,12 +34,32 @@ impl Timeline {
         let is_over = can_end && (!can_go_on || chooser.choose());
         self.instant = if is_over { Instant::Over } else { Instant::GoesOn };
         if is_over {
+            self.trace.notes.extend(self.notes_timers.then_some(Note::Closed));
             for place in 0..self.candidates.len() {
                 self.candidates[place].prompt = false;
                 self.assume(self.now.before(self.candidates[place].latest));
             }
         }
         is_over
+    }
+
+    /// Ends a step by letting `now` be any time from the step's own until something must happen.
+    ///
+    /// A later `now` only takes futures away, so just the same states are reached at the same times.
+    /// But it no longer shows which event came last, and the orders of some events join into one zone.
+    pub(super) fn let_time_pass(&mut self, plan: &Plan<'_>) {
+        if self.zone.size() == 1 || !self.begun {
+            return;
+        }
+        self.gather(plan);
+        let step = self.now;
+        self.now = self.add_time(step.offset);
+        self.assume(step.by(self.now));
+        for place in 0..self.candidates.len() {
+            let Candidate { latest, prompt, .. } = self.candidates[place];
+            self.assume(self.now.precedes(latest, !prompt));
+        }
+        self.assume(self.now.by(Point::exact(plan.legend.until.as_nanos())));
     }
 
     /// The times at which this node can be where the branch stands, with all steps at that time

@@ -39,6 +39,7 @@ pub(crate) struct Timeline {
     pub(crate) memory: Vec<i64>,
     pub(crate) marks: Vec<Point>,
 
+    notes_timers: bool,
     pub(crate) trace: Trace,
     /// The events in reach of the step under way, and a time by which one surely comes, or else
     /// some time past the horizon.
@@ -97,6 +98,7 @@ impl Timeline {
             timers: Countdowns::new(plan.legend.parts.len(), plan.shares_timers),
             memory: Vec::new(),
             marks: Vec::new(),
+            notes_timers: plan.notes_timers,
             trace: Trace { time: now, ..Trace::default() },
             candidates: Vec::new(),
             deadline: 0,

@@ -79,6 +79,10 @@ impl Timeline {
     pub(crate) fn survey(&mut self, plan: &Plan<'_>) {
         self.trace.reset(self.now);
         self.instant = Instant::Open;
+        self.gather(plan);
+    }
+
+    pub(super) fn gather(&mut self, plan: &Plan<'_>) {
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.clear();
         let until = plan.legend.until.as_nanos();

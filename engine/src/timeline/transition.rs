@@ -48,6 +48,13 @@ impl<C: Chooser> Oracle for Branching<'_, C> {
 impl<C: Chooser> Timers for Branching<'_, C> {
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
         let trace = &mut self.timeline.trace;
+        if self.timeline.notes_timers {
+            let (yields, window) = (
+                window.is_some_and(|window| window.yields),
+                window.map(|window| (window.shortest, window.longest)),
+            );
+            trace.notes.push(Note::Restarted { part, window, yields, reads_elapsed });
+        }
         let due = window.map(|Window { shortest, longest, yields }| {
             let width = (longest - shortest).as_nanos();
             trace.notes.extend((width > 0).then_some(Note::Drew(part, longest)));

@@ -1,0 +1,146 @@
+//! Why: the branches and what decides them, and the episodes of a violation.
+//!
+//! Both need a graph in which every path is a run, so only equal nodes are merged.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ffdevs_trees::record::{Json, Legend};
+use ffdevs_trees::{BranchPoint, Episode, Explanation as Points};
+
+use super::{Check, Claim, Extent, Verdict};
+use crate::devs::Devs;
+use crate::observer::Goal;
+use crate::{Explorer, ScenarioError};
+
+/// The answer of [`Explorer::explain`]. It displays as a summary, and with `{:#}` in full.
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    points: Points,
+    extent: Extent,
+}
+
+/// The answer of [`Explorer::episodes`]. It displays as the verdict, and a line for each episode.
+#[derive(Clone, Debug)]
+pub struct Episodes {
+    legend: Arc<Legend>,
+    check: Check,
+    episodes: Vec<Episode>,
+}
+
+impl Explorer<'_> {
+    /// Each point where the outcome branches, and what decides it. With a claim, only the points
+    /// that bear on its verdict.
+    pub fn explain(&self, claim: Option<&Claim>) -> Result<Explanation, ScenarioError> {
+        let (mut plan, judge) = match claim {
+            Some(claim) => self.plan_claim(claim).map(|(plan, judge)| (plan, Some(judge)))?,
+            None => (self.plan()?, None),
+        };
+        plan.notes_timers = true;
+        let graph = self.graph(&plan, &|| {
+            Devs::new(&plan, judge.as_ref().map_or(Goal::Trajectories, Goal::FirstHit))
+        });
+        let violating = claim.map(Claim::violating);
+        let points = graph.explanation(claim.map(Claim::to_string).zip(violating.as_ref()));
+        Ok(Explanation { points, extent: Extent::of(&graph) })
+    }
+
+    /// The verdict on a claim of never or always, and each stretch of time in which a violation
+    /// can begin.
+    pub fn episodes(&self, claim: &Claim) -> Result<Episodes, ScenarioError> {
+        if let Claim::Eventually(_) = claim {
+            let cause = "a claim of eventually has no episodes: it is violated only by a whole run"
+                .to_owned();
+            return Err(ScenarioError::Question { cause });
+        }
+        let (mut check, (mut plan, judge)) = (self.check(claim)?, self.plan_claim(claim)?);
+        let mut episodes = Vec::new();
+        if check.verdict() != Verdict::Holds {
+            plan.notes_timers = true;
+            let graph = self.graph(&plan, &|| Devs::new(&plan, Goal::Episodes(&judge)));
+            episodes = graph.episodes();
+            // This search goes on past the first violation, where the first did not look.
+            if check.extent.is_complete() {
+                check.extent = Extent::of(&graph);
+            }
+        }
+        Ok(Episodes { legend: plan.legend.clone(), check, episodes })
+    }
+}
+
+impl Explanation {
+    /// The points, in order of time.
+    pub fn branch_points(&self) -> &[BranchPoint] {
+        self.points.branch_points()
+    }
+
+    /// How much of the search the answer rests on.
+    pub fn extent(&self) -> &Extent {
+        &self.extent
+    }
+
+    /// One line of JSON, as `ffdevs explain --json` prints it.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| {
+            json.object(|json| {
+                self.points.write(json);
+                self.extent.write(json);
+            });
+        })
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.extent.warning())?;
+        self.points.fmt(out)
+    }
+}
+
+impl Episodes {
+    /// The verdict, and a run that violates the claim. Its extent is that of the episodes too.
+    pub fn check(&self) -> &Check {
+        &self.check
+    }
+
+    /// The episodes, in order of time.
+    pub fn episodes(&self) -> &[Episode] {
+        &self.episodes
+    }
+
+    /// One line of JSON, as `ffdevs check --each --json` prints it.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| {
+            json.object(|json| {
+                self.check.write(json);
+                json.key("episodes")
+                    .list(&self.episodes, |json, episode| episode.write(&self.legend, json));
+            });
+        })
+    }
+}
+
+impl fmt::Display for Episodes {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let certain = self.episodes.iter().filter(|episode| episode.is_certain()).count();
+        writeln!(
+            out,
+            "{}: {certain} certain, {} possible",
+            self.check.sentence(),
+            self.episodes.len() - certain
+        )?;
+        out.write_str(&self.check.extent().warning())?;
+        let rows: Vec<_> =
+            self.episodes.iter().map(|episode| episode.columns(&self.legend)).collect();
+        let [_, times, lines, _] = [0, 1, 2, 3]
+            .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+        rows.iter().try_for_each(|[certainty, time, behind, condition]| {
+            writeln!(
+                out,
+                "{}",
+                format!("  {certainty:8}  {time:times$}   {behind:lines$}   {condition}")
+                    .trim_end()
+            )
+        })
+    }
+}
