@@ -11,7 +11,7 @@ use crate::plan::Plan;
 use crate::scheduler::Scheduler;
 use crate::search::{self, Brief, Listener, Merge, Searched};
 use crate::simulation::{Run, choice};
-use crate::{Model, Scenario, ScenarioError};
+use crate::{Model, Scenario, ScenarioError, Seconds, Value};
 
 /// Finds every trajectory that some choice of times produces, and no other.
 ///
@@ -90,15 +90,40 @@ impl<'a> Explorer<'a> {
     /// The one run in which every uncertain time is at its midpoint, once each source's order has
     /// tightened the bounds.
     pub fn simulate(&self) -> Result<Trajectory, ScenarioError> {
-        self.run(None)
+        self.single(None)
     }
 
     /// The one run at a witness's times. A delay that it gives no length has its greatest.
     pub fn replay(&self, witness: &Witness) -> Result<Trajectory, ScenarioError> {
-        self.run(Some(witness))
+        self.single(Some(witness))
     }
 
-    fn run(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
+    /// The run of [`simulate`](Self::simulate), for a long one: it keeps no steps, and gives each
+    /// of the model's outputs to `output`, with its time and its port.
+    pub fn run(
+        &self,
+        mut output: impl FnMut(Seconds, &str, &Value),
+    ) -> Result<Ending, ScenarioError> {
+        let (plan, watch) = (self.plan()?, Watch::new(self.limits));
+        let legend = &*plan.legend;
+        let mut run = Run::new(
+            &plan,
+            &watch,
+            self.parts(),
+            choice::midpoints(legend),
+            choice::Given(legend, None),
+        );
+        loop {
+            if let Some(ending) = run.advance(false)? {
+                return Ok(ending);
+            }
+            run.network.effect.outputs.iter().for_each(|(port, value)| {
+                output(run.now(), &legend.outputs[*port as usize], value)
+            });
+        }
+    }
+
+    fn single(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
         let (plan, watch) = (self.plan()?, Watch::new(self.limits));
         let checked = given.map_or_else(
             || Ok(choice::midpoints(&plan.legend)),

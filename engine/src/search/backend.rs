@@ -1,6 +1,6 @@
 //! What the search asks of a back end, and what it gets back.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use ffdevs_trees::Ending;
@@ -134,14 +134,16 @@ impl<P> Copy for Shared<'_, P> {}
 impl<P> Shared<'_, P> {
     /// The hash of a node, given that of its parts. Nodes that can be merged have the same.
     pub(crate) fn hash(&self, image: &Image<impl AsRef<[i64]>>, parts: u64) -> u64 {
-        let mut hasher = FixedState::default().build_hasher();
         let words = if self.merge == (Merge::Layers { unions: true }) {
             image.facts()
         } else {
             image.words.as_ref()
         };
-        (parts, image.exact.as_ref().map_or(0, |exact| exact.hash), words).hash(&mut hasher);
-        hasher.finish()
+        FixedState::default().hash_one((
+            parts,
+            image.exact.as_ref().map_or(0, |exact| exact.hash),
+            words,
+        ))
     }
 
     /// Looks a node up, so that one which is known need not be copied. Asking is optional.
