@@ -100,8 +100,10 @@ fn check_clock(flag: &str, clock: &str, rows: &[Row]) -> Result<(), Diagnostic> 
 /// A flag's time: as the log writes its own, or else in any usual form.
 fn stamp(text: &str, dialect: &Dialect<'_>) -> Result<Stamp, Unreadable> {
     let bare = Numeral::plain(text).is_some_and(|numeral| numeral.unit.is_empty());
-    let unix = dialect.unix.filter(|_| bare).and_then(|unit| format!("{text} {unit}").parse().ok());
-    match unix.filter(|since: &Duration| *since >= LIKELY_UNIX) {
+    let in_unit = |unit| {
+        format!("{text} {unit}").parse().ok().filter(|since: &Duration| *since >= LIKELY_UNIX)
+    };
+    match dialect.unix.filter(|_| bare).and_then(|unit| in_unit(unit).or_else(|| in_unit("s"))) {
         Some(since) => dialect.since_1970(since),
         // A short bare number is seconds, though a pattern could take it for a date.
         None if bare && text.len() < "20240513".len() => dialect.usual_stamp(text),

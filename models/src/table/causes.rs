@@ -44,7 +44,8 @@ pub(super) fn resolve(rows: &Rows) -> Result<Vec<(usize, usize)>, Diagnostic> {
                 }
                 None => {
                     return Err(refuse(format!("{}, which is the id of no row", quoted(id))).help(
-                        "ids are in the column `id`, and a row that `--where` or `--port` drops has none",
+                        "ids are in the column `id`, and a row that `--where` or `--port` drops has \
+                         none; if this `after` means something else, give `--after ''`",
                     ));
                 }
             }

@@ -48,7 +48,11 @@ impl Columns {
         let value = flags.value.map(|name| named("--value", name)).transpose()?;
         let date = flags.date.map(|name| named("--date", name)).transpose()?;
         let id = flags.id.map(|name| named("--id", name)).transpose()?;
-        let after = flags.after.map(|name| named("--after", name)).transpose()?;
+        let after = flags
+            .after
+            .filter(|name| !name.is_empty())
+            .map(|name| named("--after", name))
+            .transpose()?;
         let edges = flags.edges.iter().map(|route| named("--edges", route.column));
         let edges: Vec<_> = edges.collect::<Result<_, _>>()?;
         // A log may call its times `clock`, and a capture a signal. They then name no clocks.
@@ -71,7 +75,8 @@ impl Columns {
             date,
             // Many logs have columns called `id`. One more of them is no reason to refuse.
             id: id.or(standard("id").unwrap_or_default()),
-            after: after.or(unless(after.is_some(), "after")?),
+            after: after
+                .or(unless(flags.after.is_some(), "after")?.filter(|&own| Some(own) != value)),
             edges: edges.clone(),
             filters: filters.collect::<Result<_, _>>()?,
             codes: codes.collect::<Result<_, _>>()?,
@@ -130,12 +135,7 @@ impl Columns {
         flags: &Flags<'_>,
         notes: &mut Vec<String>,
     ) -> Result<(), Diagnostic> {
-        let optional = [
-            ("value", self.value),
-            ("source", self.source),
-            ("clock", self.clock),
-            ("after", self.after),
-        ];
+        let optional = [("value", self.value), ("source", self.source), ("clock", self.clock)];
         for (_, heading) in headings.iter().enumerate().filter(|(place, _)| !self.uses(*place)) {
             let (name, column) = (heading.name.as_str(), heading.quoted());
             let may_be_uncertainty = self.time.is_some() && self.uncertainty.is_none();
@@ -146,8 +146,10 @@ impl Columns {
                     "did you mean `uncertainty`? Rename the column, or give `--uncertainty`",
                 ));
             }
+            let after = flags.after.is_none().then_some(("after", self.after));
             let meant = optional
                 .iter()
+                .chain(&after)
                 .find(|(standard, place)| place.is_none() && is_near(name, standard))
                 .map(|(standard, _)| *standard)
                 .or((may_be_uncertainty && (misspelt || LIKE_UNCERTAINTY.contains(&name)))

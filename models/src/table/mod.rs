@@ -131,10 +131,10 @@ pub fn load(path: Option<&Path>, model: &Model, options: &Options) -> Result<Tab
 ///
 /// As [`load`], and if a file is given twice with the same flags.
 pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table, Diagnostic> {
-    let flags = Flags::parse(options, model)?;
-    if logs.is_empty() {
-        flags.check_without_table()?;
-    }
+    // Flags that the logs share may be whole only with a log's own.
+    let common = if logs.is_empty() { options.clone() } else { options.common() };
+    let flags = Flags::parse(&common, model)?;
+    flags.check_without_table()?;
     let own_flags = logs.iter().map(|log| Flags::parse(&log.options, model));
     let own_flags = own_flags.collect::<Result<Vec<_>, _>>()?;
     let stems: Vec<_> = logs.iter().map(Log::stem).collect();
@@ -153,6 +153,7 @@ pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table
         let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
         notes.extend(Reading { file_name, name, model, flags }.add(&bytes, &mut rows)?);
     }
+    notes.extend(rows.shared_source());
     let dialect = &own_flags.first().unwrap_or(&flags).dialect;
     Ok(Table { scenario: assembly::scenario(rows, &flags, dialect)?, notes })
 }

@@ -20,7 +20,7 @@ pub struct Options {
     pub value: Option<String>,
     /// `--id COLUMN`: the column that names rows.
     pub id: Option<String>,
-    /// `--after COLUMN`: the column that lists the rows which a row cannot precede.
+    /// `--after COLUMN`: the column that lists the rows which a row cannot precede. Empty is none.
     pub after: Option<String>,
     /// Each `--where COLUMN=VALUE`. A row is kept if all of them hold.
     pub filters: Vec<String>,
@@ -64,6 +64,12 @@ pub(crate) enum Slot<'a> {
 impl Options {
     /// The flags that speak of the whole scenario, not of one log.
     pub(crate) const COMMON: [&str; 4] = ["until", "start", "offset", "drift"];
+
+    /// Those flags alone.
+    pub(super) fn common(&self) -> Self {
+        let Self { until, start, offsets, drifts, .. } = self.clone();
+        Self { until, start, offsets, drifts, ..Self::default() }
+    }
 
     /// Every flag, by its name.
     pub(crate) fn slots(&mut self) -> [(&'static str, Slot<'_>); 23] {

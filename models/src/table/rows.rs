@@ -1,6 +1,7 @@
 //! From the cells of a kept row to a measured input.
 
 use ffdevs_engine::{Duration, Text, Time, Value};
+use foldhash::HashMap;
 
 use super::calendar::Calendar;
 use super::causes::Causes;
@@ -180,6 +181,20 @@ impl Rows {
     pub(super) fn refusal(&self, place: usize, cause: impl Into<String>) -> Diagnostic {
         let line = self.rows[place].line as usize;
         Diagnostic::new(cause).in_file(file_of(&self.files, place)).at_line(line)
+    }
+
+    /// A note if two files name one source: a log and its sequel may, but so may two hosts by chance.
+    pub(super) fn shared_source(&self) -> Option<String> {
+        let mut firsts = HashMap::default();
+        self.files.get(1)?;
+        self.rows.iter().enumerate().find_map(|(place, row)| {
+            let (source, file) = (row.source.as_ref()?, file_of(&self.files, place));
+            let first = *firsts.entry(source).or_insert(file);
+            (first != file).then(|| {
+                let source = quoted(source);
+                format!("{first} and {file} share the source {source}, so its rows in the first come before those in the second")
+            })
+        })
     }
 
     /// So far dates count from the first row's day, and a later row may be earlier.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read, Write};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
@@ -40,7 +40,14 @@ pub(super) fn text(
     is_table: impl Fn(&str) -> bool,
     notes: &mut Vec<String>,
 ) -> Result<String, Diagnostic> {
-    check_unpacked_size(bytes)?;
+    let survey = survey(bytes)?;
+    if survey.has_formulas && survey.awaits_calculation {
+        notes.push(
+            "the workbook's formulas have not been worked out, so they read as empty or 0; \
+             open it and save it again"
+                .into(),
+        );
+    }
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut sheets = candidates(&book, sheet)?;
     let (mut place, mut table) = (0, Sheet::read(&mut book, &sheets[0], MILLISECOND)?);
@@ -86,8 +93,34 @@ fn too_large() -> Diagnostic {
     Diagnostic::new("the workbook unpacks to more than the limit").help("save the sheet as CSV")
 }
 
+/// What calamine does not tell, gathered as the XML goes by.
+#[derive(Default)]
+struct Survey {
+    has_formulas: bool,
+    /// Programs that write formulas without their results ask for this.
+    awaits_calculation: bool,
+    tail: Vec<u8>,
+}
+
+impl Write for Survey {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        const REQUEST: &str = "fullCalcOnLoad=\"1\"";
+        self.tail.drain(..self.tail.len().saturating_sub(REQUEST.len()));
+        self.tail.extend(bytes);
+        let xml = String::from_utf8_lossy(&self.tail);
+        self.has_formulas |= xml.contains("</f>");
+        self.awaits_calculation |= xml.contains(REQUEST);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// calamine sets no limits, and an archive can lie about its sizes, so they are counted first.
-fn check_unpacked_size(bytes: &[u8]) -> Result<(), Diagnostic> {
+fn survey(bytes: &[u8]) -> Result<Survey, Diagnostic> {
+    let mut survey = Survey::default();
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let (mut left, mut content) = (MOST_BYTES, Vec::new());
     for index in 0..archive.len() {
@@ -102,14 +135,14 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), Diagnostic> {
             check_string_count(&content)?;
             size
         } else {
-            std::io::copy(&mut entry, &mut std::io::sink()).map_err(damaged)? as usize
+            io::copy(&mut entry, &mut survey).map_err(damaged)? as usize
         };
         if size > most {
             return Err(too_large());
         }
         left -= size;
     }
-    Ok(())
+    Ok(survey)
 }
 
 /// calamine makes room for as many strings as the file claims to hold.

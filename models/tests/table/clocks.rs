@@ -82,3 +82,11 @@ fn a_capture_that_cannot_give_true_edges_is_refused() {
     refused(CAPTURE, "--edges C=button", &["`--edges` names the column `C`"]);
     refused(CAPTURE, "--edges A", &["no input port `A`"]);
 }
+
+#[test]
+fn a_column_called_after_can_mean_something_else() {
+    let file = "time,port,before,after\n1,button,3,4\n";
+    refused(file, "", &["line 2", "--after ''"]);
+    assert_eq!(read(file, "--after"), Scenario::new([exact(1_000, 2)]));
+    assert_eq!(read(file, "--value after"), Scenario::new([exact(1_000, 2).value(4)]));
+}

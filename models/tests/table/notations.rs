@@ -85,6 +85,8 @@ fn unix_times_lose_no_digit() {
     assert_eq!(read(timed(&["1715612546123"]), "--unix ms"), at(123_000_000));
     assert_eq!(read(timed(&["1715612546123456"]), "--unix µs"), at(123_456_000));
     assert_eq!(read(timed(&["1715612546123456789"]), "--unix ns"), at(123_456_789));
+    let in_seconds = read(timed(&["1715612546000"]), "--unix ms --until 1715612547");
+    assert_eq!(in_seconds, at(0).until(Time::from_secs(54_147)));
     let bounded = read(timed(&["1715612546000"]), "--unix ms --until 1715612547000 --start 60");
     assert_eq!(bounded, at(0).until(Time::from_secs(54_147)).start(Time::from_secs(60)));
 }

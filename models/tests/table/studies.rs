@@ -43,6 +43,24 @@ fn logs_that_do_not_go_together_are_refused_by_name() {
     assert!(message(plain).contains("given twice"));
 }
 
+#[test]
+fn a_source_that_two_logs_share_gets_a_note() {
+    let (folder, file) = (tempfile::tempdir().unwrap(), b"time,port,source\n1,button,kernel\n");
+    let notes = load(folder.path(), &[("a.csv", file, ""), ("b.csv", file, "")], "").unwrap().notes;
+    assert!(
+        matches!(&notes[..], [note] if note.contains("share the source `kernel`")),
+        "{notes:?}"
+    );
+}
+
+#[test]
+fn a_shared_flag_may_need_one_of_a_logs_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let log: (_, &[u8], _) = ("a.csv", b"time,port\n1,button\n", "--stamp floor --resolution 1");
+    let table = load(folder.path(), &[log], "--stamp floor").unwrap();
+    assert_eq!(table.scenario, Scenario::new([press(1_000, 2_000, 2).open_end()]));
+}
+
 fn study(text: &str) -> Result<Study, Diagnostic> {
     Study::parse(Path::new("work/study.toml"), text.as_bytes())
 }

@@ -136,3 +136,10 @@ fn a_note_in_the_margin_is_no_row_and_no_fault() {
     let rows = sheet(0, &["1"]) + r#"<row r="9"><c r="H9"><v>7</v></c></row>"#;
     assert_eq!(read(archive(&parts("", &[rows])), ""), Scenario::new([exact(1_000, 3)]));
 }
+
+#[test]
+fn formulas_that_were_never_worked_out_get_a_note() {
+    let rows = [sheet(0, &["0"]).replace("<v>", "<f>1+1</f><v>")];
+    noted(archive(&parts(r#"<calcPr fullCalcOnLoad="1"/>"#, &rows)), "", "formulas");
+    assert_eq!(read(archive(&parts("", &rows)), ""), Scenario::new([exact(0, 3)]));
+}
