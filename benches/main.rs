@@ -1,10 +1,11 @@
 //! Measures the whole command. `cargo bench` runs every group, and `cargo bench -- NAME` those
 //! whose names hold `NAME`.
 
+mod dated_log;
 mod long_log;
 mod measure;
 
-const GROUPS: &[(&str, fn())] = &[("long-log", long_log::run)];
+const GROUPS: &[(&str, fn())] = &[("long-log", long_log::run), ("dated-log", dated_log::run)];
 
 fn main() {
     let arguments: Vec<_> = std::env::args().skip(1).collect();

@@ -9,7 +9,7 @@ use std::time::Instant;
 use tempfile::TempDir;
 use wait4::Wait4;
 
-const REPEATS: usize = 5;
+pub(crate) const REPEATS: usize = 5;
 
 /// A fresh folder that holds these files.
 pub(crate) fn folder(files: &[(&str, &str)]) -> TempDir {
