@@ -2,6 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
+use crate::accuracy::Accuracy;
 use crate::case_study::CaseStudy;
 use crate::check::Check;
 use crate::examples::Examples;
@@ -33,6 +34,8 @@ pub(crate) enum Command {
     Explore(Explore),
     /// Say whether a property is true for every, some or no choice of times
     Check(Check),
+    /// Say how good the times must be for one outcome, or one verdict
+    Accuracy(Accuracy),
     /// Give each part's possible states at one time
     At(At),
     /// Say, for each part, when its state is certain and when it is one of several

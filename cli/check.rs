@@ -27,6 +27,16 @@ pub(crate) struct Check {
     /// Give every episode: each stretch of time in which a violation can begin
     #[arg(long, conflicts_with = "eventually")]
     each: bool,
+    /// Also estimate the share of choices that violate it, if times are uniform in their bounds
+    #[arg(long, conflicts_with = "each")]
+    likelihood: bool,
+    /// The number of random runs for that estimate
+    #[arg(long, value_name = "N", default_value_t = 10_000, requires = "likelihood")]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=100_000_000))]
+    samples: u64,
+    /// The same seed gives the same estimate
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "likelihood")]
+    seed: u64,
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
@@ -104,5 +114,20 @@ fn answer(arguments: &Check, explorer: &Explorer<'_>, claim: &Claim) -> Outcome 
     let witness =
         check.violation().map(|violation| format!("\n{}\n", status::witness_line(violation)));
     let text = format!("{check}{}", witness.unwrap_or_default());
-    Ok(verdict(&check, status::answer(arguments.json, || check.to_json(), &text, check.extent())?))
+    if !arguments.likelihood {
+        let status = status::answer(arguments.json, || check.to_json(), &text, check.extent())?;
+        return Ok(verdict(&check, status));
+    }
+    let likelihood = explorer.likelihood(claim, arguments.samples, arguments.seed);
+    let likelihood = likelihood
+        .map_err(|error| refuse(error).help("leave out --likelihood for the verdict alone"))?;
+    let text = format!("{text}\n{likelihood}");
+    let mut status =
+        status::answer(arguments.json, || likelihood.to_json(&check), &text, check.extent())?;
+    if !likelihood.is_complete() {
+        status::say("incomplete: the estimate rests on fewer finished runs than were asked for");
+        status = Status::Incomplete;
+    }
+    // A random run can meet a violation that an incomplete search did not get to.
+    Ok(if likelihood.violations() > 0 { Status::Violated } else { verdict(&check, status) })
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::{Graph, Image, View};
+use ffdevs_engine::{ByOutputs, Graph, Image, View};
 use ffdevs_models::{export, language};
 
 use crate::files;
@@ -39,6 +39,12 @@ pub(crate) struct Explore {
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
     #[arg(conflicts_with_all = ["list", "steps", "outputs", "view"])]
     measure: Vec<String>,
+    /// Group the trajectories, with a count and time bounds for each group
+    #[arg(long, value_name = "WHAT", conflicts_with_all = ["list", "steps", "measure", "outputs", "view"])]
+    by: Option<Grouping>,
+    /// The most groups to give
+    #[arg(long, value_name = "N", default_value_t = 100, requires = "by", value_parser = crate::search::positive)]
+    max_groups: usize,
     /// Also write FILE: .dot, .svg, .png, .pdf, .json or .csv (repeatable)
     #[arg(short, long = "output", value_name = "FILE")]
     pub(crate) outputs: Vec<PathBuf>,
@@ -57,6 +63,12 @@ pub(crate) enum ViewFlag {
     Tree,
     /// Branches join where they have the same future
     Graph,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Grouping {
+    /// By the sequence of messages that leave the model
+    Outputs,
 }
 
 /// A kind of output file.
@@ -106,6 +118,11 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
         let delays = explorer.measure(&from, &to).map_err(|error| study.refuse(&error))?;
         return status::answer(arguments.json, || delays.to_json(), &delays, delays.extent());
     }
+    if let Some(Grouping::Outputs) = arguments.by {
+        let groups =
+            explorer.by_outputs(arguments.max_groups).map_err(|error| study.refuse(&error))?;
+        return print_groups(&groups, arguments);
+    }
     let graph = explorer.explore().map_err(|error| study.refuse(&error))?;
 
     // Files come first, since a listing may never be read to its end. One that fails costs nothing else.
@@ -119,6 +136,20 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
     })?;
     let status = status::report(graph.limit(), graph.failures());
     written.into_iter().collect::<Result<(), _>>().map(|()| status)
+}
+
+fn print_groups(groups: &ByOutputs, arguments: &Explore) -> Outcome {
+    status::print(|out| {
+        if arguments.json { writeln!(out, "{}", groups.to_json()) } else { write!(out, "{groups}") }
+    })?;
+    let status = status::report(groups.limit(), groups.failures().iter().cloned());
+    if groups.has_more() && groups.groups().len() == arguments.max_groups {
+        status::say(
+            "incomplete: there are more groups. Raise --max-groups, or try an earlier --until",
+        );
+        return Ok(status::Status::Incomplete);
+    }
+    Ok(status)
 }
 
 fn save(graph: &Graph, arguments: &Explore, path: &Path, format: Format) -> Result<(), Refusal> {

@@ -1,5 +1,6 @@
 //! The `ffdevs` command: arguments, printing and the exit status.
 
+mod accuracy;
 mod arguments;
 mod case_study;
 mod check;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Explore(arguments) => explore::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Accuracy(arguments) => accuracy::run(&arguments),
         Command::At(arguments) => states::at(arguments),
         Command::Timeline(arguments) => states::timeline(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),

@@ -80,7 +80,7 @@ impl Search {
     }
 }
 
-fn positive(text: &str) -> Result<usize, &'static str> {
+pub(crate) fn positive(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number above 0")
 }
 

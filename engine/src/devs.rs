@@ -42,6 +42,11 @@ impl<'a> Devs<'a> {
         Self { is_for_unions, ..self }
     }
 
+    /// What each node remembers, for a scheduler that wraps this one and whose goal needs none of it.
+    pub(crate) fn memory(&mut self) -> &mut Vec<i64> {
+        &mut self.timeline.memory
+    }
+
     fn transit<P: ?Sized + Atomic>(
         &mut self,
         network: &mut Network<P>,

@@ -1,6 +1,6 @@
 //! The way in: a model, a scenario, and how hard to try.
 
-use ffdevs_trees::{Ending, Graph, Trajectory, Witness};
+use ffdevs_trees::{ByOutputs, Ending, Graph, Trajectory, Witness};
 
 use crate::cloning::Cloning;
 use crate::devs::Devs;
@@ -87,6 +87,13 @@ impl<'a> Explorer<'a> {
         Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)))
     }
 
+    /// The trajectories grouped by their sequence of outputs, as far as the first `most` groups.
+    /// Exploring and grouping each have the limits to themselves.
+    pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
+        let (graph, watch) = (self.explore()?, Watch::new(self.limits));
+        Ok(graph.by_outputs(most, &mut || watch.look()))
+    }
+
     /// The one run in which every uncertain time is at its midpoint, once each source's order has
     /// tightened the bounds.
     pub fn simulate(&self) -> Result<Trajectory, ScenarioError> {
@@ -154,6 +161,11 @@ impl<'a> Explorer<'a> {
         self.model.parts.iter().map(|part| part.duplicate()).collect()
     }
 
+    pub(crate) fn threads(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        if self.jobs == 0 { cores() } else { self.jobs }
+    }
+
     pub(crate) fn plan(&self) -> Result<Plan<'a>, ScenarioError> {
         Plan::new(self.model, self.scenario)
     }
@@ -180,8 +192,7 @@ impl<'a> Explorer<'a> {
         scheduler: &dyn Fn() -> S,
         listener: &mut dyn Listener,
     ) -> Searched {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let jobs = if self.jobs == 0 { cores() } else { self.jobs };
+        let jobs = self.threads();
         search::run(brief, &mut Cloning::new(self.model, scheduler, jobs), listener)
     }
 }

@@ -43,12 +43,14 @@ pub use explorer::{Explorer, explore, simulate};
 pub use ffdevs_intervals::{Duration, Interval, ParseTimeError, Seconds, Time};
 pub use ffdevs_trees::{Alternative, BranchPoint, Condition, Episode, Gap};
 pub use ffdevs_trees::{
-    Count, DrawError, Ending, Failure, Graph, Image, Items, Limit, ParseWitnessError, State, Step,
-    Text, Trajectory, Value, View, Witness,
+    ByOutputs, Count, DrawError, Ending, Failure, Graph, Image, Items, Limit, Output, OutputGroup,
+    ParseWitnessError, State, Step, Text, Trajectory, Value, View, Witness,
 };
 pub use model::{Model, ModelError};
 pub use outline::{Description, Outline};
 pub use property::{Event, Property};
-pub use questions::{Check, Claim, Delays, Extent, Spell, States, Timeline, Verdict};
-pub use questions::{Episodes, Explanation};
+pub use questions::{
+    Accuracy, Check, Claim, Delays, Episodes, Explanation, Extent, Likelihood, Spell, States,
+    Timeline, Verdict,
+};
 pub use scenario::{Input, Scenario};

@@ -7,3 +7,4 @@ mod exploration;
 mod free_choice;
 mod oracle;
 mod presses;
+mod questions;

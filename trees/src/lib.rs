@@ -12,6 +12,7 @@
 //! ```
 
 mod builder;
+mod by_outputs;
 mod count;
 mod decisions;
 mod edges;
@@ -35,6 +36,7 @@ mod value;
 mod witness;
 mod words;
 
+pub use by_outputs::{ByOutputs, Output, OutputGroup};
 pub use count::Count;
 #[doc(hidden)]
 pub use decisions::Explanation;

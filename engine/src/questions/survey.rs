@@ -64,8 +64,8 @@ impl Listener for Endings<'_> {
     }
 }
 
-/// Looks for endings that are known to be there.
-struct Again<'a>(&'a [Ending]);
+/// Stops the search once all of these endings have been seen.
+pub(super) struct Again<'a>(pub(super) &'a [Ending]);
 
 impl Question for Again<'_> {
     fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {

@@ -43,6 +43,8 @@ pub(crate) struct Step {
     pub(crate) label: Label,
     /// The parts that entered a state, be it the one that they were in.
     pub(crate) entered: Vec<String>,
+    /// Each state that was entered, in order, be it left again within the step.
+    pub(crate) visited: Vec<(String, usize)>,
     /// What each part sent, whether or not a wire took it anywhere.
     pub(crate) sent: Vec<(String, Message)>,
 }
@@ -131,14 +133,15 @@ impl Case {
         let is_due = |part: &Part| part.due == Some(now) && (is_prompt(part) || !is_busy);
 
         let label = Label { inputs: rows.iter().map(|row| row + 1).collect(), ..Label::default() };
-        let mut step = Step { time: now, label, entered: Vec::new(), sent: Vec::new() };
+        let (entered, visited, sent) = Default::default();
+        let mut step = Step { time: now, label, entered, visited, sent };
         let mut post = Post { top: &self.model, bags: BTreeMap::new(), outputs: Vec::new() };
         for &row in rows {
             post.deliver(&[], (self.rows[row].port, self.rows[row].value));
         }
         for part in parts.iter().filter(|part| is_due(part)) {
             step.label.timeouts.push(part.name.clone());
-            for message in part.model.time_out(&mut { part.mode }) {
+            for message in part.model.time_out(&mut { part.mode }, &mut Vec::new()) {
                 post.deliver(&part.address, message);
                 step.sent.push((part.name.clone(), message));
             }
@@ -149,10 +152,13 @@ impl Case {
             if !is_due && bag.is_empty() {
                 continue;
             }
-            if part.model.transition(&mut part.mode, now - part.entered, is_due, &bag) {
+            let mut visited = Vec::new();
+            if part.model.transition(&mut part.mode, now - part.entered, is_due, &bag, &mut visited)
+            {
                 part.restart(now, choice)?;
                 step.entered.push(part.name.clone());
             }
+            step.visited.extend(visited.into_iter().map(|state| (part.name.clone(), state)));
             step.label.states.insert(part.name.clone(), part.mode);
         }
         Ok(step)
@@ -236,28 +242,42 @@ impl<'a> Post<'a> {
 
 impl Atomic {
     /// Says whether the timer restarts.
-    fn transition(&self, mode: &mut Mode, elapsed: Attos, is_due: bool, bag: &[Message]) -> bool {
+    fn transition(
+        &self,
+        mode: &mut Mode,
+        elapsed: Attos,
+        is_due: bool,
+        bag: &[Message],
+        visited: &mut Vec<usize>,
+    ) -> bool {
         if !is_due || (self.confluent == Confluent::ExternalOnly && !bag.is_empty()) {
-            return self.receive(mode, elapsed, bag);
+            return self.receive(mode, elapsed, bag, visited);
         }
         if self.confluent == Confluent::ExternalFirst {
-            self.receive(mode, elapsed, bag);
+            self.receive(mode, elapsed, bag, visited);
         }
-        self.time_out(mode);
+        self.time_out(mode, visited);
         if self.confluent == Confluent::InternalFirst {
-            self.receive(mode, 0, bag);
+            self.receive(mode, 0, bag, visited);
         }
         true
     }
 
-    fn time_out(&self, mode: &mut Mode) -> Vec<Message> {
+    fn time_out(&self, mode: &mut Mode, visited: &mut Vec<usize>) -> Vec<Message> {
         let mut rules = self.states[mode.state].timeout.iter().flat_map(|(_, rules)| rules);
         let rule = rules.find(|rule| rule.applies(mode.n, 0, 0));
+        visited.extend(rule.and_then(|rule| rule.target));
         rule.map_or(Vec::new(), |rule| rule.apply(mode, 0))
     }
 
     /// Says whether a state was entered.
-    fn receive(&self, mode: &mut Mode, elapsed: Attos, bag: &[Message]) -> bool {
+    fn receive(
+        &self,
+        mode: &mut Mode,
+        elapsed: Attos,
+        bag: &[Message],
+        visited: &mut Vec<usize>,
+    ) -> bool {
         let mut entered = false;
         for &(port, v) in bag {
             let elapsed = if entered { 0 } else { elapsed };
@@ -266,6 +286,7 @@ impl Atomic {
                 reactions.find(|(on, rule)| *on == port && rule.applies(mode.n, v, elapsed))
             {
                 rule.apply(mode, v);
+                visited.extend(rule.target);
                 entered |= rule.target.is_some();
             }
         }

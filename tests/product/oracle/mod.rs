@@ -11,9 +11,9 @@ mod grid;
 mod interpreter;
 
 pub(crate) use bridge::{choice_of, labels_of};
-pub(crate) use case::Case;
+pub(crate) use case::{Case, End, Model};
 pub(crate) use grid::{Unsolved, hull, trajectories};
-pub(crate) use interpreter::Run;
+pub(crate) use interpreter::{Mode, Run, Step};
 
 /// A time or a duration in attoseconds, which hold any witness exactly.
 pub(crate) type Attos = i128;

@@ -1,0 +1,226 @@
+//! Whether the outcome is open at one uncertainty.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use ffdevs_intervals::zone::Bound;
+use ffdevs_intervals::{Duration, Time};
+use ffdevs_trees::record::Legend;
+use ffdevs_trees::{Ending, Limit};
+
+use super::follower::Follower;
+use crate::observer::Goal;
+use crate::questions::survey::Again;
+use crate::{Claim, Explorer, Extent, Input, Scenario, ScenarioError, Verdict};
+
+pub(super) enum Outcome {
+    /// There is one trajectory, which counts as [`Verdict::Holds`], or this one verdict. With none,
+    /// there is no choice of times.
+    Settled(Option<Verdict>),
+    Open,
+    /// The search was incomplete, for this reason.
+    Unknown(Extent, String),
+}
+
+/// Where the ends go of an interval whose midpoint is on a half nanosecond.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rounding {
+    Outward,
+    Inward,
+}
+
+impl Rounding {
+    /// The ends of an interval of this radius about the midpoint of another.
+    fn ends(self, low: i64, high: i64, radius: i64) -> (i64, i64) {
+        let (floor, ceiling) = ((low + high).div_euclid(2), (low + high + 1).div_euclid(2));
+        match self {
+            Self::Outward => (floor - radius, ceiling + radius),
+            Self::Inward => (ceiling - radius, floor + radius),
+        }
+    }
+}
+
+pub(super) struct Prober<'a> {
+    explorer: &'a Explorer<'a>,
+    claim: Option<&'a Claim>,
+    /// The scenario with its start and its horizon written out.
+    scenario: Scenario,
+    /// The place among its offsets of the one that is varied.
+    offset: Option<usize>,
+    pub(super) legend: Arc<Legend>,
+    /// The uncertainty past which nothing new can happen.
+    pub(super) ceiling: i64,
+    /// The least gap between the midpoints of two rows that differ.
+    gap: i64,
+    started: Instant,
+    pub(super) nodes: usize,
+}
+
+fn midpoint(input: &Input) -> i64 {
+    input.earliest.as_nanos().midpoint(input.latest.as_nanos())
+}
+
+fn is_odd(input: &Input) -> bool {
+    (input.earliest.as_nanos() ^ input.latest.as_nanos()) & 1 == 1
+}
+
+impl<'a> Prober<'a> {
+    /// Refuses what every command would, except a row that can fall before 0.
+    pub(super) fn new(
+        explorer: &'a Explorer<'a>,
+        claim: Option<&'a Claim>,
+        clock: Option<&str>,
+    ) -> Result<Self, ScenarioError> {
+        let (started, mut scenario) = (Instant::now(), explorer.scenario.clone());
+        scenario.start = scenario.start.or(scenario.day.is_none().then_some(Time::ZERO));
+        let offset = clock.map(|clock| {
+            scenario.offsets.iter().position(|(name, ..)| **name == *clock).unwrap_or_else(|| {
+                scenario.offsets.push((clock.to_owned().into(), Duration::ZERO, Duration::ZERO));
+                scenario.offsets.len() - 1
+            })
+        });
+        let mut given = explorer.clone();
+        given.scenario = &scenario;
+        let legend = match claim {
+            Some(claim) => given.plan_claim(claim)?.0.legend,
+            None => given.plan()?.legend,
+        };
+        (scenario.start, scenario.until) = (Some(legend.start), Some(legend.until));
+
+        // With this much, a row or a clock reaches from the start to past the horizon and past all
+        // other rows, whatever the offsets are. Drift adds less than the span again.
+        let ends = scenario.inputs.iter().flat_map(|input| [input.earliest, input.latest]);
+        let (first, last) = ends.fold((legend.start, legend.until), |(first, last), end| {
+            (first.min(end), last.max(end))
+        });
+        let offsets = scenario.offsets.iter().flat_map(|&(_, least, most)| [least, most]);
+        let shift = offsets.map(|offset| offset.as_nanos().abs()).max().unwrap_or(0);
+        let reach = (last - first).as_nanos().saturating_add(shift).saturating_mul(2);
+        let ceiling = if scenario.is_empty() { 0 } else { reach.min(Bound::RANGE) + 1 };
+
+        let mut midpoints: Vec<_> = scenario.inputs.iter().map(midpoint).collect();
+        midpoints.sort_unstable();
+        let gaps = midpoints.windows(2).map(|pair| pair[1] - pair[0]);
+        let gap = gaps.filter(|&gap| gap > 0).min().unwrap_or(ceiling);
+        Ok(Self { explorer, claim, scenario, offset, legend, ceiling, gap, started, nodes: 0 })
+    }
+
+    /// What to try after this. It grows slowly once rows overlap, because searches then grow fast.
+    pub(super) fn grown(&self, radius: i64) -> i64 {
+        let factor = if radius < self.gap / 20 { 10 } else { 2 };
+        radius.saturating_mul(factor).clamp(1, self.ceiling)
+    }
+
+    /// Whether rounding outward is sure to change nothing. All other constants are whole, so
+    /// they cannot tell one row's end on a half from an open end at the next whole.
+    pub(super) fn is_exact(&self) -> bool {
+        match self.offset.map(|place| &self.scenario.offsets[place]) {
+            Some((_, least, most)) => (least.as_nanos() ^ most.as_nanos()) & 1 == 0,
+            None => self.scenario.inputs.iter().filter(|input| is_odd(input)).count() < 2,
+        }
+    }
+
+    fn scenario_at(&self, radius: i64, rounding: Rounding) -> Scenario {
+        let mut scenario = self.scenario.clone();
+        if let Some(place) = self.offset {
+            let (_, least, most) = &mut scenario.offsets[place];
+            let (low, high) = rounding.ends(least.as_nanos(), most.as_nanos(), radius);
+            (*least, *most) = (Duration::from_nanos(low), Duration::from_nanos(high));
+            return scenario;
+        }
+        for input in &mut scenario.inputs {
+            input.open = [is_odd(input) && rounding == Rounding::Outward; 2];
+            let (low, high) =
+                rounding.ends(input.earliest.as_nanos(), input.latest.as_nanos(), radius);
+            (input.earliest, input.latest) = (Time::from_nanos(low), Time::from_nanos(high));
+        }
+        scenario
+    }
+
+    pub(super) fn probe(&mut self, radius: i64, rounding: Rounding) -> Outcome {
+        let (scenario, mut explorer) = (self.scenario_at(radius, rounding), self.explorer.clone());
+        explorer.scenario = &scenario;
+        let timeout = &mut explorer.limits.timeout;
+        *timeout = timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
+        if timeout.is_some_and(|left| left.is_zero()) {
+            return unknown(Extent { limit: Some(Limit::Timeout), ..Extent::default() });
+        }
+        let searched = match self.claim {
+            Some(claim) => verdict(&explorer, claim),
+            None => uniqueness(&explorer),
+        };
+        match searched {
+            Ok((verdict, extent)) => {
+                self.nodes += extent.nodes;
+                match verdict {
+                    Verdict::Depends => Outcome::Open,
+                    Verdict::Unknown => unknown(extent),
+                    _ => Outcome::Settled(Some(verdict)),
+                }
+            }
+            Err(
+                ScenarioError::ImpossibleOrder { .. }
+                | ScenarioError::ImpossibleTies { .. }
+                | ScenarioError::BeforeStart { .. },
+            ) => Outcome::Settled(None),
+            Err(error) => Outcome::Unknown(Extent::default(), error.to_string()),
+        }
+    }
+
+    /// Says where the rows reach a start or a horizon that the user did not choose.
+    pub(super) fn notes(&self, radius: i64) -> Vec<String> {
+        let (given, legend) = (self.explorer.scenario, &self.legend);
+        let mut scenario = self.scenario_at(radius, Rounding::Outward);
+        (scenario.start, scenario.until) = (given.start, given.until);
+        let mut explorer = self.explorer.clone();
+        explorer.scenario = &scenario;
+        let Ok(moved) = explorer.plan() else { return Vec::new() };
+        let early = (moved.legend.start < legend.start).then(|| {
+            let start = legend.instant(legend.start);
+            format!("times before the start, {start}, were excluded; an earlier start may need more accuracy")
+        });
+        let late = (moved.legend.until > legend.until).then(|| {
+            let until = legend.instant(legend.until);
+            format!("at this uncertainty a row can fall after the horizon, {until}; a later horizon may change the answer")
+        });
+        early.into_iter().chain(late).collect()
+    }
+}
+
+fn unknown(extent: Extent) -> Outcome {
+    let why =
+        extent.limit.map_or("a branch failed".to_owned(), |limit| format!("stopped by {limit}"));
+    Outcome::Unknown(extent, why)
+}
+
+fn verdict(explorer: &Explorer<'_>, claim: &Claim) -> Result<(Verdict, Extent), ScenarioError> {
+    let (plan, judge) = explorer.plan_claim(claim)?;
+    let both = [Ending::Horizon, Ending::Settled];
+    let survey = explorer.observe(&plan, Goal::FirstHit(&judge), &mut Again(&both));
+    let is_violated = survey.endings.contains(&claim.violating());
+    let is_met =
+        both.iter().any(|ending| *ending != claim.violating() && survey.endings.contains(ending));
+    Ok((Verdict::of(is_violated, is_met, survey.extent.is_complete()), survey.extent))
+}
+
+/// The verdict on the claim that a run has the trajectory of the run at the midpoints.
+fn uniqueness(explorer: &Explorer<'_>) -> Result<(Verdict, Extent), ScenarioError> {
+    let (plan, first) = (explorer.plan()?, explorer.simulate()?);
+    let shortfall = match first.ending() {
+        Ending::Cut(limit) => Extent { limit: Some(*limit), ..Extent::default() },
+        Ending::Failed(_) => {
+            Extent { has_failed: true, failures: vec![first], ..Extent::default() }
+        }
+        _ => {
+            let steps: Vec<_> = first.steps().collect();
+            let survey = explorer.survey(
+                &plan,
+                &|| Follower::new(&plan, &steps, explorer.unions),
+                &mut Again(&[Ending::Settled]),
+            );
+            let differs = survey.endings.contains(&Ending::Settled);
+            return Ok((Verdict::of(differs, true, survey.extent.is_complete()), survey.extent));
+        }
+    };
+    Ok((Verdict::Unknown, shortfall))
+}

@@ -1,0 +1,269 @@
+//! A Monte Carlo estimate of the share of choices that violate a claim.
+
+mod binomial;
+mod ordered;
+mod sampler;
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use fastrand::Rng;
+use ffdevs_intervals::{Interval, Seconds};
+use ffdevs_trees::record::{Json, PartId};
+use ffdevs_trees::{Ending, Limit, Witness};
+
+use self::sampler::{Sampler, uniform};
+use super::{Check, Claim};
+use crate::judge::Judge;
+use crate::limits::Watch;
+use crate::plan::Plan;
+use crate::simulation::{Draws, Run};
+use crate::{Explorer, ScenarioError};
+
+/// The runs that a thread takes at a time.
+const BATCH: u64 = 16;
+const ASSUMPTION: &str =
+    "times, offsets and delays are uniform within their bounds, and free choices equally likely";
+
+/// The answer of [`Explorer::likelihood`]. It is an estimate, and no verdict: what happens only
+/// at a tie has no share, and can still happen.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Likelihood {
+    seed: u64,
+    samples: u64,
+    violations: u64,
+    unfinished: u64,
+    /// Why the first of those is.
+    cause: Option<String>,
+    limit: Option<Limit>,
+}
+
+impl Draws for Rng {
+    fn delay(&mut self, _: PartId, _: usize, window: Interval) -> Seconds {
+        Seconds::from_attos(uniform(self, window.min.as_attos(), window.max.as_attos()))
+    }
+
+    fn choice(&mut self, _: PartId, _: usize, among: usize) -> usize {
+        self.u64(..among as u64) as usize
+    }
+}
+
+impl Explorer<'_> {
+    /// Estimates the share of choices that violate a claim, from so many random runs.
+    ///
+    /// Times, offsets and delays are taken to be uniform within their bounds, given the rows' order
+    /// and the start, and free choices to be equally likely. The seed fixes the answer, for any
+    /// number of threads. A scenario that cannot be sampled without bias is refused.
+    pub fn likelihood(
+        &self,
+        claim: &Claim,
+        samples: u64,
+        seed: u64,
+    ) -> Result<Likelihood, ScenarioError> {
+        let ((plan, judge), watch) = (self.plan_claim(claim)?, Watch::new(self.limits));
+        let mut total = Likelihood { seed, ..Likelihood::default() };
+        let Some(sampler) = Sampler::new(&plan.legend, &watch) else {
+            return Ok(Likelihood { limit: watch.passed(), ..total });
+        };
+        let (next, is_refused) = (AtomicU64::new(0), AtomicBool::new(false));
+        let base = Rng::with_seed(seed).u64(..);
+        let batch = |number: u64| {
+            // A batch's dice depend on its number alone, and not on the thread that takes it.
+            let mut rng = Rng::with_seed(base ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15)).fork();
+            let mut tally = Likelihood::default();
+            for _ in 0..BATCH.min(samples - number * BATCH) {
+                let Some(inputs) = sampler.draw(&mut rng) else {
+                    is_refused.store(true, Ordering::Relaxed);
+                    return None;
+                };
+                let ending = self.trial(&plan, &judge, &watch, inputs, rng.fork());
+                tally.count(&ending, claim);
+            }
+            watch.look().is_none().then_some((number, tally))
+        };
+        let work = || {
+            let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let is_wanted = |number: &u64| {
+                *number < samples.div_ceil(BATCH) && !is_refused.load(Ordering::Relaxed)
+            };
+            numbers.take_while(is_wanted).map_while(batch).collect::<Vec<_>>()
+        };
+        let mut tallies = std::thread::scope(|scope| {
+            // Where no thread can be had, the calling one does all the work.
+            let hire = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
+            let others: Vec<_> = (1..self.threads()).map_while(hire).collect();
+            let mut tallies = work();
+            for other in others {
+                tallies
+                    .extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            tallies
+        });
+        if is_refused.into_inner() {
+            return Err(ScenarioError::Question { cause: sampler.refusal() });
+        }
+        // After a limit, the batches that happen to be done would favour the quick runs.
+        tallies.sort_unstable_by_key(|(number, _)| *number);
+        for (_, (_, tally)) in (0..).zip(tallies).take_while(|(place, (number, _))| place == number)
+        {
+            total.samples += tally.samples;
+            total.violations += tally.violations;
+            total.unfinished += tally.unfinished;
+            total.cause = total.cause.or(tally.cause);
+            total.limit = total.limit.or(tally.limit);
+        }
+        Ok(Likelihood { limit: watch.passed().or(total.limit), ..total })
+    }
+
+    /// One run, as far as its first hit.
+    fn trial(
+        &self,
+        plan: &Plan<'_>,
+        judge: &Judge<'_>,
+        watch: &Watch,
+        inputs: Vec<Seconds>,
+        rng: Rng,
+    ) -> Ending {
+        let mut times = Witness::default();
+        times.inputs = inputs;
+        let (mut run, mut latched) = (Run::new(plan, watch, self.parts(), times, rng), 0);
+        loop {
+            if let Some(ending) = run.advance(false).expect("what is drawn is within its bounds") {
+                return ending;
+            }
+            latched = Judge::latch(&run.network, latched);
+            if run.next_time() == Some(run.now()) {
+                continue;
+            }
+            let (events, mut truth) = (std::mem::take(&mut latched), Ok(false));
+            let judged = run.network.guarded(&plan.legend, |network| {
+                truth = judge.hits(network, events);
+                Ok(())
+            });
+            match judged.and(truth.map_err(|cause| judge.failure(&plan.legend, &cause))) {
+                Ok(false) => {}
+                Ok(true) => return Ending::Settled,
+                Err(failure) => return Ending::Failed(failure),
+            }
+        }
+    }
+}
+
+impl Likelihood {
+    fn count(&mut self, ending: &Ending, claim: &Claim) {
+        self.samples += 1;
+        let cause = match ending {
+            Ending::Failed(failure) => failure.to_string(),
+            Ending::Cut(limit) => format!("cut short by {}", self.limit.insert(*limit)),
+            _ => return self.violations += u64::from(*ending == claim.violating()),
+        };
+        self.unfinished += 1;
+        self.cause.get_or_insert(cause);
+    }
+
+    /// The number of runs. A limit can make it less than was asked for.
+    pub fn samples(&self) -> u64 {
+        self.samples
+    }
+
+    /// How many of them violate the claim.
+    pub fn violations(&self) -> u64 {
+        self.violations
+    }
+
+    /// How many failed, or were cut short, before they had settled it.
+    pub fn unfinished(&self) -> u64 {
+        self.unfinished
+    }
+
+    /// The share of the runs that violate the claim, if there were any runs.
+    pub fn estimate(&self) -> Option<f64> {
+        (self.samples > 0).then(|| self.violations as f64 / self.samples as f64)
+    }
+
+    /// The Clopper–Pearson interval, which holds the true share at least 95 times in 100. Its upper
+    /// end takes the unfinished runs for violations, and its lower end does not.
+    pub fn interval(&self) -> (f64, f64) {
+        let Self { samples, violations, unfinished, .. } = *self;
+        (binomial::lower(violations, samples), binomial::upper(violations + unfinished, samples))
+    }
+
+    /// The limit that ended the sampling or a run early, if one did.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
+    }
+
+    /// Whether all the runs were made, and each settled the claim.
+    pub fn is_complete(&self) -> bool {
+        self.limit.is_none() && self.unfinished == 0
+    }
+
+    /// One line of JSON, as `ffdevs check --likelihood --json` prints it beside the verdict.
+    pub fn to_json(&self, check: &Check) -> String {
+        Json::build(|json| {
+            json.object(|json| {
+                check.write(json);
+                json.key("likelihood").object(|json| self.write(json));
+            });
+        })
+    }
+
+    fn write(&self, json: &mut Json) {
+        let (low, high) = self.interval();
+        json.key("estimate")
+            .plain(self.estimate().map_or("null".to_owned(), |share| share.to_string()));
+        json.key("low").plain(low);
+        json.key("high").plain(high);
+        json.key("confidence").plain(binomial::CONFIDENCE);
+        json.key("samples").plain(self.samples);
+        json.key("violations").plain(self.violations);
+        json.key("unfinished").plain(self.unfinished);
+        json.key("seed").plain(self.seed);
+        json.key("assumption").text(ASSUMPTION);
+        json.key("complete").plain(self.is_complete());
+        json.shortfall(self.limit, std::iter::empty());
+    }
+}
+
+impl fmt::Display for Likelihood {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { seed, samples, violations, unfinished, .. } = *self;
+        if let Some(estimate) = self.estimate() {
+            // Two digits of the interval's width, with its ends rounded outward.
+            let (low, high) = self.interval();
+            let places = (1.0 - (100.0 * (high - low)).log10().floor()).max(0.0);
+            let percent = |share: f64, round: fn(f64) -> f64| {
+                format!(
+                    "{:.*}%",
+                    places as usize,
+                    round(share * 10_f64.powf(places + 2.0)) / 10_f64.powf(places)
+                )
+            };
+            writeln!(
+                out,
+                "Estimate: {} of choices violate it ({} to {}, with {}% confidence).",
+                percent(estimate, f64::round),
+                percent(low, f64::floor),
+                percent(high, f64::ceil),
+                100.0 * binomial::CONFIDENCE
+            )?;
+            writeln!(
+                out,
+                "  It is from {violations} of {samples} random runs (seed {seed}), and assumes that\n  {ASSUMPTION}."
+            )?;
+        }
+        if let Some(cause) = &self.cause {
+            writeln!(
+                out,
+                "INCOMPLETE: {unfinished} of the runs did not finish, and may go either way. The first: {cause}"
+            )?;
+        }
+        match self.limit.filter(|&limit| limit != Limit::Nodes) {
+            Some(limit) => writeln!(
+                out,
+                "INCOMPLETE: the estimate was stopped by {limit}, after {samples} runs."
+            ),
+            None => Ok(()),
+        }
+    }
+}

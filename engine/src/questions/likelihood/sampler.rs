@@ -1,0 +1,160 @@
+//! Draws the rows' true times, uniformly from all the choices that the scenario allows.
+
+use fastrand::Rng;
+use ffdevs_intervals::Seconds;
+use ffdevs_intervals::zone::Bound;
+use ffdevs_trees::record::{Legend, Tie, Ties, Unknown};
+
+use super::ordered::Chain;
+use crate::limits::Watch;
+
+/// The most draws that may be thrown away for one that is kept.
+const MOST_TRIES: usize = 20_000;
+
+/// Attoseconds between two bounds. Unless they meet, they are left out, so they may be open.
+pub(super) fn uniform(rng: &mut Rng, low: i128, high: i128) -> i128 {
+    if low == high { low } else { rng.i128(low + 1..high) }
+}
+
+fn attos(time: impl Into<Seconds>) -> i128 {
+    time.into().as_attos()
+}
+
+/// Rows whose times, by their own clock, depend on no others.
+struct Block {
+    rows: Vec<usize>,
+    /// The bounds of the first.
+    first: (i128, i128),
+    /// Where there are several.
+    chain: Option<Chain>,
+}
+
+impl Block {
+    fn draw(&self, rng: &mut Rng, offset: i128, spare: &mut Vec<i128>, times: &mut [Seconds]) {
+        spare.clear();
+        match &self.chain {
+            Some(chain) => chain.draw(rng, spare),
+            None => spare.push(uniform(rng, self.first.0, self.first.1)),
+        }
+        for (&row, time) in self.rows.iter().zip(spare) {
+            times[row] = Seconds::from_attos(*time + offset);
+        }
+    }
+}
+
+/// The rows that share one offset.
+struct Lane {
+    offset: (i128, i128),
+    /// Those that some offset puts before the start. They and the offset are drawn until none is.
+    early: Vec<Block>,
+    rest: Vec<Block>,
+}
+
+pub(super) struct Sampler<'a> {
+    legend: &'a Legend,
+    lanes: Vec<Lane>,
+    /// With ties there are no lanes, and each unknown has its ties to earlier ones here.
+    ties: Vec<Vec<Tie>>,
+}
+
+impl<'a> Sampler<'a> {
+    /// `None` if a limit is reached.
+    pub(super) fn new(legend: &'a Legend, watch: &Watch) -> Option<Self> {
+        if let Some(system) = &legend.ties {
+            let mut ties = vec![Vec::new(); system.unknowns.len()];
+            system.ties.iter().for_each(|&tie| ties[tie.0.max(tie.1) as usize].push(tie));
+            return Some(Self { legend, lanes: Vec::new(), ties });
+        }
+        let offsets = legend.clocks.iter().map(|clock| (attos(clock.least), attos(clock.most)));
+        let lanes = [(0, 0)].into_iter().chain(offsets);
+        let mut lanes: Vec<_> =
+            lanes.map(|offset| Lane { offset, early: Vec::new(), rest: Vec::new() }).collect();
+        let lane_of = |row: usize| legend.rows[row].clock.map_or(0, |clock| clock as usize + 1);
+        let start = attos(legend.start);
+        let bounds = legend.rows.iter().enumerate().map(|(index, row)| {
+            (attos(row.earliest).max(start - lanes[lane_of(index)].offset.1), attos(row.latest))
+        });
+        let bounds: Vec<_> = bounds.collect();
+
+        let (mut blocks, mut block_of) = (Vec::<Vec<usize>>::new(), Vec::new());
+        for (index, row) in legend.rows.iter().enumerate() {
+            let overlapped =
+                row.previous.filter(|previous| bounds[previous.index()].1 > bounds[index].0);
+            let block = overlapped.map_or(blocks.len(), |previous| block_of[previous.index()]);
+            blocks.resize(blocks.len().max(block + 1), Vec::new());
+            blocks[block].push(index);
+            block_of.push(block);
+        }
+        for rows in blocks {
+            let (lane, first) = (&mut lanes[lane_of(rows[0])], bounds[rows[0]]);
+            let all: Vec<_> = rows.iter().map(|&row| bounds[row]).collect();
+            let chain = if rows.len() > 1 { Some(Chain::new(&all, watch)?) } else { None };
+            let blocks =
+                if first.0 + lane.offset.0 < start { &mut lane.early } else { &mut lane.rest };
+            blocks.push(Block { rows, first, chain });
+        }
+        Some(Self { legend, lanes, ties: Vec::new() })
+    }
+
+    /// Each row's true time, unless too many draws had to be thrown away.
+    pub(super) fn draw(&self, rng: &mut Rng) -> Option<Vec<Seconds>> {
+        let (mut times, mut spare) = (vec![Seconds::ZERO; self.legend.rows.len()], Vec::new());
+        if let Some(system) = &self.legend.ties {
+            let fits = (0..MOST_TRIES).any(|_| self.try_tied(system, rng, &mut spare, &mut times));
+            return fits.then_some(times);
+        }
+        for lane in &self.lanes {
+            let offset = (0..MOST_TRIES).find_map(|_| {
+                let offset = uniform(rng, lane.offset.0, lane.offset.1);
+                let fits = lane.early.iter().all(|block| {
+                    block.draw(rng, offset, &mut spare, &mut times);
+                    times[block.rows[0]] >= self.legend.start.into()
+                });
+                fits.then_some(offset)
+            })?;
+            lane.rest.iter().for_each(|block| block.draw(rng, offset, &mut spare, &mut times));
+        }
+        Some(times)
+    }
+
+    /// Draws each unknown within its own bounds, and says whether all the other ties hold. To
+    /// draw again only the one that does not fit would be biased.
+    fn try_tied(
+        &self,
+        system: &Ties,
+        rng: &mut Rng,
+        values: &mut Vec<i128>,
+        times: &mut [Seconds],
+    ) -> bool {
+        let limit = |bound: Bound| i128::from(bound.nanos()) * Seconds::NANO;
+        values.clear();
+        values.push(0);
+        self.ties.iter().zip(&system.unknowns).skip(1).all(|(ties, unknown)| {
+            let [Tie(anchor, _, below), Tie(_, _, above), ref others @ ..] = ties[..] else {
+                unreachable!("an unknown's first ties are its own bounds")
+            };
+            let value = values[anchor as usize] + uniform(rng, -limit(below), limit(above));
+            values.push(value);
+            if let Unknown::Time { row, .. } = unknown {
+                times[row.index()] = Seconds::from_attos(value);
+            }
+            others.iter().all(|&Tie(left, right, bound)| {
+                values[left as usize] - values[right as usize] + i128::from(bound.is_strict())
+                    <= limit(bound)
+            })
+        })
+    }
+
+    /// Why a draw was given up.
+    pub(super) fn refusal(&self) -> String {
+        let what = match self.legend.ties {
+            Some(_) => {
+                "where a clock drifts or a row comes after another, times are drawn until they are in order"
+            }
+            None => "a clock's offset is drawn until none of its rows is before the start",
+        };
+        format!(
+            "the likelihood cannot be estimated without bias: {what}, and {MOST_TRIES} tries were not enough"
+        )
+    }
+}
