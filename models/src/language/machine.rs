@@ -68,7 +68,7 @@ impl Machine {
 
     fn react(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Result<Timer, Fault> {
         let Self { instance, state, variables, outbox } = self;
-        let mut timer = Timer::Keep;
+        let (mut timer, mut passed) = (Timer::Keep, None);
         for message in bag.iter() {
             let (value, is_fresh) = (Some(message.value()), timer != Timer::Keep);
             let reactions = instance.program.reactions(*state);
@@ -81,9 +81,14 @@ impl Machine {
                 // The engine sees the state in which the bag ends, which may be the one that sends.
                 if timer == Timer::Restart {
                     context.enter(&instance.program.states[*state].name);
+                    passed = Some(*state);
                 }
                 (*state, timer) = (target, Timer::Restart);
             }
+        }
+        // It cannot see that the bag ends by entering the state that it was last told of again.
+        if passed == Some(*state) {
+            context.enter(&instance.program.states[*state].name);
         }
         Ok(timer)
     }
