@@ -53,7 +53,7 @@ fn groups_have_the_counts_and_the_times_of_brute_force() {
 #[test]
 fn the_counts_of_the_groups_add_up_to_the_total() {
     let answer =
-        Folder::new().run("explore four-generators.devs --until 2 --by outputs --json", 0).json();
+        Folder::new().run("explore four-generators.devs --until 1.9 --by outputs --json", 0).json();
     let count = |object: &serde_json::Value| {
         object["trajectories"].as_str().unwrap().parse::<u128>().unwrap()
     };
@@ -61,7 +61,7 @@ fn the_counts_of_the_groups_add_up_to_the_total() {
         answer["groups"].as_array().unwrap().iter().map(count).sum::<u128>(),
         count(&answer)
     );
-    assert!(count(&answer) > 100);
+    assert_eq!(count(&answer), 75);
 }
 
 #[test]

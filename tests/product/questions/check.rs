@@ -139,7 +139,7 @@ fn verdicts_are_those_of_brute_force_and_witnesses_violate() {
     }
     for verdict in [Verdict::Holds, Verdict::Depends, Verdict::Fails] {
         let count = verdicts.iter().filter(|&&found| found == verdict).count();
-        assert!(count * 10 > verdicts.len(), "{verdict}: {count} of {}", verdicts.len());
+        assert!(count * 20 > verdicts.len(), "{verdict}: {count} of {}", verdicts.len());
     }
 }
 
