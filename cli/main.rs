@@ -8,6 +8,7 @@ mod examples;
 mod explain;
 mod explore;
 mod files;
+mod interrupt;
 mod lint;
 mod search;
 mod simulate;

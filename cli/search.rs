@@ -21,13 +21,13 @@ impl Effort {
 #[derive(Args)]
 #[command(next_help_heading = "Search")]
 struct Search {
-    /// How a branch is made
-    #[arg(long, default_value = "clone")]
-    pub(crate) backend: Backend,
     /// How uncertain times are held
     #[arg(long, default_value = "exact")]
     pub(crate) method: Method,
-    /// The most threads; the answer does not depend on it [default: one for each core]
+    /// Under fork, the most processes alive at once; the answer does not depend on it [default: 64]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(4..=4096))]
+    max_processes: Option<u16>,
+    /// The most threads or running processes; the answer does not depend on it [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) jobs: Option<u16>,
     /// Merge only equal nodes, also for questions that need no count; the answer is the same
@@ -39,6 +39,8 @@ struct Search {
 pub(crate) enum Backend {
     /// By copying a snapshot
     Clone,
+    /// By forking the process: for C parts, and for code that may crash or hang
+    Fork,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -62,10 +64,23 @@ pub(crate) struct Limits {
     /// Take more steps than this while no time passes for a loop without end [default: 250000]
     #[arg(long, value_name = "N", value_parser = positive)]
     pub(crate) max_instant_steps: Option<usize>,
+    /// Under fork, fail a branch whose step takes longer than this [default: 30s]
+    #[arg(long, value_name = "D", value_parser = patience)]
+    branch_timeout: Option<std::time::Duration>,
+    /// How a branch is made [default: clone, or fork for a model with C parts]
+    #[arg(long, help_heading = "Search")]
+    backend: Option<Backend>,
 }
 
 impl Limits {
     pub(crate) fn apply<'a>(&self, mut explorer: Explorer<'a>) -> Explorer<'a> {
+        explorer = explorer.interrupt(crate::interrupt::catch());
+        explorer = match self.backend {
+            None => explorer,
+            Some(Backend::Clone) => explorer.backend(ffdevs_engine::Backend::Clone),
+            Some(Backend::Fork) => explorer.backend(ffdevs_engine::Backend::Fork),
+        };
+        explorer = self.branch_timeout.into_iter().fold(explorer, Explorer::branch_timeout);
         explorer = self.max_nodes.into_iter().fold(explorer, Explorer::max_nodes);
         explorer = self.timeout.into_iter().fold(explorer, Explorer::timeout);
         explorer = self.max_memory.into_iter().fold(explorer, Explorer::max_memory);
@@ -75,7 +90,9 @@ impl Limits {
 
 impl Search {
     pub(crate) fn apply<'a>(&self, explorer: Explorer<'a>) -> Explorer<'a> {
-        let Self { backend: Backend::Clone, method: Method::Exact, jobs, no_unions } = *self;
+        let Self { method: Method::Exact, max_processes, jobs, no_unions } = *self;
+        let explorer =
+            max_processes.into_iter().map(usize::from).fold(explorer, Explorer::max_processes);
         explorer.jobs(jobs.map_or(0, usize::from)).unions(!no_unions)
     }
 }
@@ -89,6 +106,10 @@ fn real_time(text: &str) -> Result<std::time::Duration, String> {
     u64::try_from(nanos)
         .map(std::time::Duration::from_nanos)
         .map_err(|_| "it is negative".to_owned())
+}
+
+fn patience(text: &str) -> Result<std::time::Duration, String> {
+    Some(real_time(text)?).filter(|time| !time.is_zero()).ok_or_else(|| "it is zero".to_owned())
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {

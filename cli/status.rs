@@ -63,6 +63,7 @@ pub(crate) fn say(line: impl Display) {
 
 /// Writes results to standard output. A reader that has seen enough, such as `head`, is no error.
 pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Refusal> {
+    crate::interrupt::release();
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -88,14 +89,15 @@ pub(crate) fn report(
         say(format_args!("error: branches fail in {} more ways", count - MOST_FAILURES));
     }
     if let Some(limit) = limit {
-        let flag = match limit {
-            Limit::Nodes => "--max-nodes",
-            Limit::Timeout => "--timeout",
-            _ => "--max-memory",
+        let raise = |flag| format!(". Raise {flag}, or try an earlier --until");
+        let advice = match limit {
+            Limit::Nodes => raise("--max-nodes"),
+            Limit::Timeout => raise("--timeout"),
+            Limit::Interrupted => String::new(),
+            Limit::Processes => ". See `ulimit -u` and `ulimit -n`".to_owned(),
+            _ => raise("--max-memory"),
         };
-        say(format_args!(
-            "incomplete: stopped by {limit}. Raise {flag}, or try an earlier --until"
-        ));
+        say(format_args!("incomplete: stopped by {limit}{advice}"));
     }
     if count > 0 || limit.is_some() { Status::Incomplete } else { Status::Done }
 }

@@ -177,6 +177,10 @@ impl Study {
             ),
             ScenarioError::TooManyTies { .. } | ScenarioError::TwoClocks { .. } => in_row(),
             ScenarioError::Question { .. } => Refusal::new(error),
+            ScenarioError::NeedsFork { .. } => Refusal::new(error).help(
+                "a C part keeps its state in its library's globals: leave out --backend, or use --backend fork",
+            ),
+            ScenarioError::CannotFork { .. } => Refusal::new(error),
             ScenarioError::NoHorizon => {
                 Refusal::new(error).help("add --until, such as --until 60s")
             }

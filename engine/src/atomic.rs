@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use ffdevs_intervals::Duration;
 use ffdevs_trees::State;
 
-use crate::{Bag, Context, Outline};
+use crate::{Bag, Context, Outline, Saved};
 
 /// An atomic Parallel DEVS model: a state, a timer, and transitions between states.
 ///
@@ -58,6 +58,12 @@ pub trait Atomic {
     fn outline(&self) -> Outline {
         Outline::default()
     }
+
+    /// The whole state, if it can be serialised. The fork back end then merges equal branches, so
+    /// it must tell apart any two states that can behave differently.
+    fn save(&self) -> Option<Saved> {
+        None
+    }
 }
 
 /// The names of a model's ports. A port can also be given by its place in these lists.
@@ -89,11 +95,11 @@ impl Ports {
 }
 
 /// How long a state lasts. A [`Duration`] converts into an exact delay.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Delay(pub(crate) Result<Option<Window>, Box<str>>);
 
 /// The durations after which a timer can be due.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Window {
     pub(crate) shortest: Duration,
     pub(crate) longest: Duration,
@@ -146,7 +152,7 @@ impl From<Duration> for Delay {
 }
 
 /// What an external transition does to its part's timer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Timer {
     /// A state is entered: `elapsed` is 0, and [`Atomic::time_advance`] is asked.
@@ -156,7 +162,9 @@ pub enum Timer {
 }
 
 /// The transition of a part that is due and has a bag. It has sent its outputs in any case.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
+)]
 #[non_exhaustive]
 pub enum Confluent {
     /// The internal transition, then the bag with `elapsed` 0.

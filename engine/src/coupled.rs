@@ -1,9 +1,11 @@
 //! Models made of models, as the user writes them down.
 
 use std::hash::Hash;
+use std::sync::Arc;
 
+use crate::factory::Factory;
 use crate::part::Part;
-use crate::{Atomic, Ports};
+use crate::{Atomic, Outline, Ports};
 
 /// A model made of named parts, and of wires between their ports and its own.
 ///
@@ -40,6 +42,29 @@ impl Coupled {
 /// An atomic model is cloned at each branch, and branches merge where all parts are equal. So
 /// its `Eq` must tell apart any two states that can behave differently.
 pub struct Component(pub(crate) Kind);
+
+impl Component {
+    /// An atomic part that need not be `Clone`, `Eq` or `Send`, with these ports.
+    ///
+    /// A model that has one runs under [`Backend::Fork`](crate::Backend::Fork). `make` is called
+    /// only in forked processes, perhaps in several, and must give the same first state each time.
+    pub fn from_factory<T: Atomic + 'static>(
+        ports: Ports,
+        make: impl Fn() -> T + Send + Sync + 'static,
+    ) -> Self {
+        Self::from_outlined_factory(ports, Outline::default(), move || Ok(make()))
+    }
+
+    /// The same, with the names that questions may use of the part, and a way to fail.
+    pub fn from_outlined_factory<T: Atomic + 'static>(
+        ports: Ports,
+        outline: Outline,
+        make: impl Fn() -> Result<T, String> + Send + Sync + 'static,
+    ) -> Self {
+        let make = Arc::new(move || make().map(|part| Box::new(part) as Box<dyn Atomic>));
+        Factory { ports, outline, make }.into()
+    }
+}
 
 pub(crate) enum Kind {
     Atomic(Box<dyn Part>),

@@ -103,6 +103,7 @@ impl Scheduler for Devs<'_> {
             }
             Next::Step => {
                 let trace = &mut self.timeline.trace;
+                chooser.learn(trace);
                 let (rows, due) = (std::mem::take(&mut trace.rows), std::mem::take(&mut trace.due));
                 let outcome = self.transit(network, show, |network, timeline| {
                     network.step(plan, &rows, &due, &mut timeline.timers(chooser))

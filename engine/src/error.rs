@@ -49,6 +49,10 @@ pub enum ScenarioError {
     TooManyTies { input: String },
     #[error("{cause}")]
     Question { cause: String },
+    #[error("the clone back end cannot run {part}: its state is outside what can be copied")]
+    NeedsFork { part: String },
+    #[error("the fork back end cannot run: {cause}")]
+    CannotFork { cause: String },
     #[error("the witness does not fit: {cause}")]
     Witness { cause: String },
 }

@@ -4,14 +4,14 @@ use ffdevs_trees::{ByOutputs, Ending, Graph, Trajectory, Witness};
 
 use crate::cloning::Cloning;
 use crate::devs::Devs;
+use crate::forking::{self, Bounds};
 use crate::limits::{Limits, Watch};
 use crate::observer::Goal;
-use crate::part::Part;
 use crate::plan::Plan;
 use crate::scheduler::Scheduler;
 use crate::search::{self, Brief, Listener, Merge, Searched};
 use crate::simulation::{Run, choice};
-use crate::{Model, Scenario, ScenarioError, Seconds, Value};
+use crate::{Atomic, Model, Scenario, ScenarioError, Seconds, Value};
 
 /// Finds every trajectory that some choice of times produces, and no other.
 ///
@@ -26,6 +26,20 @@ pub fn simulate(model: &Model, scenario: &Scenario) -> Result<Trajectory, Scenar
     Explorer::new(model, scenario).simulate()
 }
 
+/// How a branch is made. The answers are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// By cloning the parts that change. It is by far the quicker, unless they are large.
+    Clone,
+    /// By `fork()`, on Unix. It copies what `Clone` cannot, and a branch that crashes or hangs is
+    /// only a failed leaf. Branches merge where every part has [`Atomic::save`].
+    ///
+    /// The calling process must have no other thread, or the work is refused with
+    /// [`ScenarioError::CannotFork`]. So a test needs `harness = false`.
+    Fork,
+}
+
 /// A model in a scenario, with the threads and the limits for work on it.
 ///
 /// Work that reaches a limit still gives what it has found, marked as incomplete.
@@ -35,6 +49,8 @@ pub struct Explorer<'a> {
     pub(crate) model: &'a Model,
     pub(crate) scenario: &'a Scenario,
     jobs: usize,
+    backend: Backend,
+    bounds: Bounds,
     pub(crate) unions: bool,
     pub(crate) limits: Limits,
 }
@@ -42,10 +58,38 @@ pub struct Explorer<'a> {
 impl<'a> Explorer<'a> {
     /// With a thread for each core, and the default limits.
     pub fn new(model: &'a Model, scenario: &'a Scenario) -> Self {
-        Self { model, scenario, jobs: 0, unions: true, limits: Limits::default() }
+        let backend = model.first_factory().map_or(Backend::Clone, |_| Backend::Fork);
+        Self {
+            model,
+            scenario,
+            jobs: 0,
+            backend,
+            bounds: Bounds::default(),
+            unions: true,
+            limits: Limits::default(),
+        }
     }
 
-    /// The most threads to use; 0 is one for each core. The answer does not depend on it.
+    /// How a branch is made. The default is to clone, unless a part comes from a factory.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Under fork, the most processes alive at once, this one included. The default is 64, and the
+    /// number is kept from 4 to 4096. It changes the work, never the answer.
+    pub fn max_processes(mut self, processes: usize) -> Self {
+        self.bounds.processes = processes.clamp(Bounds::STAFF + 1, Bounds::MOST_PROCESSES);
+        self
+    }
+
+    /// Under fork, how long one step may take before its branch is killed, and has failed. The
+    /// default is 30 s.
+    pub fn branch_timeout(mut self, timeout: std::time::Duration) -> Self {
+        self.bounds.patience = timeout;
+        self
+    }
+
+    /// The most threads, or running processes; 0 is one for each core. The answer does not depend on it.
     pub fn jobs(self, jobs: usize) -> Self {
         Self { jobs, ..self }
     }
@@ -65,6 +109,12 @@ impl<'a> Explorer<'a> {
     /// How long to go on for. By default there is no limit.
     pub fn timeout(mut self, timeout: std::time::Duration) -> Self {
         self.limits.timeout = Some(timeout);
+        self
+    }
+
+    /// Work stops, as at a limit, once this flag is set: by a handler of Ctrl-C, or by a thread.
+    pub fn interrupt(mut self, flag: &'static std::sync::atomic::AtomicBool) -> Self {
+        self.limits.interrupt = Some(flag);
         self
     }
 
@@ -157,17 +207,33 @@ impl<'a> Explorer<'a> {
     }
 
     /// The parts in their first states, for a single run.
-    pub(crate) fn parts(&self) -> Vec<Box<dyn Part>> {
-        self.model.parts.iter().map(|part| part.duplicate()).collect()
+    pub(crate) fn parts(&self) -> Vec<Box<dyn Atomic>> {
+        match self.backend {
+            Backend::Clone => self.model.parts.iter().map(|part| part.duplicate() as _).collect(),
+            Backend::Fork => forking::parts(self.model, self.bounds, self.limits),
+        }
     }
 
+    /// The threads that single runs may be shared among. A process that forks can have only one.
     pub(crate) fn threads(&self) -> usize {
+        if self.backend == Backend::Fork { 1 } else { self.workers() }
+    }
+
+    fn workers(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         if self.jobs == 0 { cores() } else { self.jobs }
     }
 
     pub(crate) fn plan(&self) -> Result<Plan<'a>, ScenarioError> {
-        Plan::new(self.model, self.scenario)
+        let mut plan = Plan::new(self.model, self.scenario)?;
+        if self.backend == Backend::Fork {
+            forking::check().map_err(|cause| ScenarioError::CannotFork { cause })?;
+            // An image that goes to another process must hold all its timers itself.
+            plan.shares_timers = false;
+        } else if let Some(place) = self.model.first_factory() {
+            return Err(ScenarioError::NeedsFork { part: plan.legend.parts[place].clone() });
+        }
+        Ok(plan)
     }
 
     /// The whole graph of a scheduler's steps, in which every path is a run.
@@ -192,7 +258,10 @@ impl<'a> Explorer<'a> {
         scheduler: &dyn Fn() -> S,
         listener: &mut dyn Listener,
     ) -> Searched {
-        let jobs = self.threads();
+        let jobs = self.workers();
+        if self.backend == Backend::Fork {
+            return forking::search(brief, self.model, scheduler, (jobs, self.bounds), listener);
+        }
         search::run(brief, &mut Cloning::new(self.model, scheduler, jobs), listener)
     }
 }

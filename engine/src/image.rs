@@ -16,15 +16,16 @@ pub(crate) struct Progress {
 
 /// Facts, then points in normal form, then their zone. The facts say what the points stand for,
 /// and the first point is the time of the last step.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Image<Words = Box<[i64]>> {
     pub(crate) words: Words,
     pub(crate) shape: Shape,
     /// In a large model, the timers that hang on no variable.
+    #[serde(skip)]
     pub(crate) exact: Option<ExactTimers>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Shape {
     pub(crate) facts: u32,
     pub(crate) points: u32,

@@ -15,6 +15,8 @@ mod coupled;
 mod devs;
 mod error;
 mod explorer;
+mod factory;
+mod forking;
 mod image;
 mod judge;
 mod limits;
@@ -28,6 +30,7 @@ mod persistent;
 mod plan;
 mod property;
 mod questions;
+mod saved;
 mod scenario;
 mod scheduler;
 mod search;
@@ -39,7 +42,7 @@ pub use atomic::{Atomic, Confluent, Delay, Ports, Timer};
 pub use context::{Bag, Context, Elapsed, Message, Port};
 pub use coupled::{Component, Coupled};
 pub use error::ScenarioError;
-pub use explorer::{Explorer, explore, simulate};
+pub use explorer::{Backend, Explorer, explore, simulate};
 pub use ffdevs_intervals::{Duration, Interval, ParseTimeError, Seconds, Time};
 pub use ffdevs_trees::{Alternative, BranchPoint, Condition, Episode, Gap};
 pub use ffdevs_trees::{
@@ -53,4 +56,5 @@ pub use questions::{
     Accuracy, Check, Claim, Delays, Episodes, Explanation, Extent, Likelihood, Spell, States,
     Timeline, Verdict,
 };
+pub use saved::Saved;
 pub use scenario::{Input, Scenario};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use ffdevs_trees::record::{Legend, PartId};
@@ -16,11 +16,18 @@ pub(crate) struct Limits {
     pub(crate) memory: usize,
     /// Steps that may follow one another while no time has to pass.
     pub(crate) instant_steps: usize,
+    pub(crate) interrupt: Option<&'static AtomicBool>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { nodes: usize::MAX, timeout: None, memory: 4_000_000_000, instant_steps: 250_000 }
+        Self {
+            nodes: usize::MAX,
+            timeout: None,
+            memory: 4_000_000_000,
+            instant_steps: 250_000,
+            interrupt: None,
+        }
     }
 }
 
@@ -73,6 +80,9 @@ impl Watch {
 
     /// Looks now.
     pub(crate) fn look(&self) -> Option<Limit> {
+        if self.limits.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            self.stop(Limit::Interrupted);
+        }
         let elapsed = self.started.elapsed();
         if self.limits.timeout.is_some_and(|timeout| elapsed >= timeout) {
             self.stop(Limit::Timeout);

@@ -117,6 +117,11 @@ impl Model {
         Some(Description { inputs: names(inputs), outputs: names(outputs), outline })
     }
 
+    /// The place of the first part that cannot be copied.
+    pub(crate) fn first_factory(&self) -> Option<usize> {
+        self.parts.iter().position(|part| part.factory().is_some())
+    }
+
     pub(crate) fn outline(&self, part: PartId) -> Outline {
         self.parts[part.index()].outline()
     }

@@ -4,6 +4,7 @@
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use ffdevs_trees::record::{Effect, Legend, PartId, RowId};
 use ffdevs_trees::{Failure, Value};
@@ -40,6 +41,8 @@ pub(crate) struct Network<P: ?Sized> {
     outbox: Vec<Letter>,
     /// The part whose code runs, and so the one to blame.
     active: PartId,
+    /// Where to write that down too, so that it outlives the process.
+    pub(crate) beacon: Option<&'static AtomicU32>,
 }
 
 impl<P: ?Sized + Atomic> Network<P> {
@@ -55,6 +58,16 @@ impl<P: ?Sized + Atomic> Network<P> {
             bags,
             outbox: Vec::new(),
             active: PartId::new(0),
+            beacon: None,
+        }
+    }
+
+    /// This part's code is about to run.
+    #[inline]
+    pub(crate) fn activate(&mut self, part: PartId) {
+        self.active = part;
+        if let Some(beacon) = self.beacon {
+            beacon.store(part.index() as u32, Ordering::Relaxed);
         }
     }
 
@@ -65,14 +78,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         legend: &Legend,
         work: impl FnOnce(&mut Self) -> Result<(), String>,
     ) -> Result<(), Failure> {
-        let outcome = catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|panic| {
-            let text = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref().copied());
-            Err(format!("panicked: {}", text.unwrap_or("with no message")))
-        });
-        outcome.map_err(|cause| {
+        caught(|| work(self)).map_err(|cause| {
             self.effect.states.clear();
             self.effect.outputs.clear();
             self.outbox.clear();
@@ -148,8 +154,9 @@ impl<P: ?Sized + Atomic> Network<P> {
 
     /// Fills in the label's states, with `show` for each touched part.
     pub(crate) fn show_states(&mut self, mut show: impl FnMut(PartId, &P) -> ffdevs_trees::State) {
-        for &part in &self.touched {
-            self.active = part;
+        for place in 0..self.touched.len() {
+            let part = self.touched[place];
+            self.activate(part);
             self.effect.states.push((part, show(part, &self.parts[part.index()])));
         }
     }
@@ -160,7 +167,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         part: PartId,
         timers: &mut impl Timers,
     ) -> Result<(), String> {
-        self.active = part;
+        self.activate(part);
         let mut outbox = std::mem::take(&mut self.outbox);
         self.jotter.replayed = None;
         let mut context = context(part, timers, &mut self.jotter);
@@ -199,7 +206,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         is_due: bool,
         timers: &mut impl Timers,
     ) -> Result<Timer, String> {
-        self.active = part;
+        self.activate(part);
         let (model, letters) = (&mut self.parts[part.index()], &mut self.bags[part.index()]);
         let bag = Bag { names: &plan.wiring.ports(part).inputs, letters };
         // The name of the state, as far as the spy has been told.
@@ -256,11 +263,20 @@ impl<P: ?Sized + Atomic> Network<P> {
     }
 
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
-        self.active = part;
+        self.activate(part);
         let model = &self.parts[part.index()];
         timers.restart(part, model.time_advance().0?, model.reads_elapsed());
         Ok(())
     }
+}
+
+/// Runs model code, and makes a panic an error.
+pub(crate) fn caught<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+        Err(format!("panicked: {}", text.unwrap_or("with no message")))
+    })
 }
 
 /// A transition is one of these, or both.
@@ -270,7 +286,11 @@ enum Half {
 }
 
 #[inline]
-fn context<'a>(part: PartId, oracle: &'a mut dyn Oracle, jotter: &'a mut Jotter) -> Context<'a> {
+pub(crate) fn context<'a>(
+    part: PartId,
+    oracle: &'a mut dyn Oracle,
+    jotter: &'a mut Jotter,
+) -> Context<'a> {
     let (oracle, jotter) = (RefCell::new(oracle), RefCell::new(jotter));
     Context { part, outbox: None, restarted: false, oracle, jotter, fault: RefCell::new(None) }
 }

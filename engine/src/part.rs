@@ -6,6 +6,7 @@ use std::hash::{BuildHasher, Hash};
 use foldhash::fast::FixedState;
 
 use crate::Atomic;
+use crate::factory::Factory;
 
 /// An [`Atomic`] whose state can be copied and compared.
 pub(crate) trait Part: Atomic + Any + Send + Sync {
@@ -17,6 +18,17 @@ pub(crate) trait Part: Atomic + Any + Send + Sync {
     fn equals(&self, other: &dyn Part) -> bool;
 
     fn fingerprint(&self) -> u64;
+}
+
+impl dyn Part {
+    pub(crate) fn factory(&self) -> Option<&Factory> {
+        (self as &dyn Any).downcast_ref()
+    }
+
+    /// The part in its first state, to run in this process.
+    pub(crate) fn make(&self) -> Result<Box<dyn Atomic>, String> {
+        self.factory().map_or_else(|| Ok(self.duplicate() as _), Factory::make)
+    }
 }
 
 impl<T: Atomic + Clone + Eq + Hash + Send + Sync + 'static> Part for T {

@@ -17,6 +17,11 @@ pub(crate) trait Chooser {
     fn is_first(&self) -> bool {
         true
     }
+
+    /// Is shown the step so far, whenever model code is about to run or to go on. If that code
+    /// kills its process, this is all that is known of the step.
+    #[inline]
+    fn learn(&mut self, _trace: &Trace) {}
 }
 
 /// Gives the state of a part that a step has touched. A back end copies the part at that moment.
@@ -35,7 +40,7 @@ pub(crate) enum Outcome {
 }
 
 /// What a step has shown about the user's question. It is true of some run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Finding {
     /// The part can be in this state at any one of these times, once all steps are over.
     Holds(PartId, State, Interval),

@@ -10,7 +10,19 @@ use crate::{Duration, Time};
 /// An exact decimal number of seconds, to 18 places.
 ///
 /// Time is dense, so a witness may have to put three events in order within one nanosecond.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Seconds(i128);
 
 impl Seconds {
@@ -87,7 +99,7 @@ impl Sub for Seconds {
 }
 
 /// The times between two ends, each of which is open or closed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Interval {
     /// The lower end.

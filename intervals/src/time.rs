@@ -11,7 +11,19 @@ const OVERFLOW: &str = "a time overflowed: the range is 292 years either way";
 /// A signed length of time, in whole nanoseconds. The operators panic on overflow.
 ///
 /// It reads from text such as `45 s`, `0.25s` or `1.5 min`. A bare number is seconds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Duration(i64);
 
 impl Duration {
@@ -113,7 +125,19 @@ impl Mul<i64> for Duration {
 }
 
 /// An instant, in whole nanoseconds from time 0. The operators panic on overflow.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Time(Duration);
 
 impl Time {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// Why a trajectory has no more steps.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Ending {
     /// Nothing more happens by the horizon.
@@ -17,7 +17,7 @@ pub enum Ending {
 }
 
 /// An error or a panic in a model, or a branch that can go on without end while no time passes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Failure {
     /// The paths of the parts at fault.
@@ -40,7 +40,7 @@ impl fmt::Display for Failure {
 }
 
 /// A limit that ends an exploration early.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Limit {
     /// The number of nodes.
@@ -49,6 +49,10 @@ pub enum Limit {
     Timeout,
     /// The memory that it may use.
     Memory,
+    /// The user's patience: it was asked to stop, as by Ctrl-C.
+    Interrupted,
+    /// The processes or open files that the system would give.
+    Processes,
 }
 
 impl fmt::Display for Limit {
@@ -57,6 +61,8 @@ impl fmt::Display for Limit {
             Self::Nodes => "the node limit",
             Self::Timeout => "the time limit",
             Self::Memory => "the memory limit",
+            Self::Interrupted => "an interrupt",
+            Self::Processes => "a lack of processes or open files",
         })
     }
 }

@@ -140,6 +140,8 @@ impl Json {
                 Limit::Nodes => "nodes",
                 Limit::Timeout => "timeout",
                 Limit::Memory => "memory",
+                Limit::Interrupted => "interrupted",
+                Limit::Processes => "processes",
             });
         }
         let mut failures = failures.take(MOST_FAILURES).peekable();

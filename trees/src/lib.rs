@@ -51,4 +51,6 @@ pub use witness::{ParseWitnessError, Witness};
 
 // Shared between the ffdevs crates, and no promise to anyone else.
 #[doc(hidden)]
+pub mod binary;
+#[doc(hidden)]
 pub mod record;

@@ -11,11 +11,15 @@ pub use crate::trajectory::Event;
 use crate::{State, Value};
 
 /// An atomic part, numbered in declaration order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct PartId(u32);
 
 /// A row of the scenario, numbered from 0 in file order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct RowId(u32);
 
 macro_rules! numbered {
@@ -39,7 +43,7 @@ macro_rules! numbered {
 numbered!(PartId, RowId);
 
 /// A step's label, but for its rows. Without them labels repeat, and each is stored once.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Effect {
     /// The parts that were due, in order.
     pub timeouts: Vec<PartId>,
@@ -50,7 +54,7 @@ pub struct Effect {
 }
 
 /// What a witness or an explanation needs to know of a step, beyond its label.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Note {
     /// The part's uncertain delay ran out.
     Expired(PartId),

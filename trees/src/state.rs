@@ -8,10 +8,10 @@ use crate::{Text, Value};
 /// What a trajectory shows of a part: the name of its state, and its variables.
 ///
 /// Runs that show the same states, inputs, timeouts and outputs are one trajectory.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct State(Arc<Shown>);
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 struct Shown {
     name: Text,
     variables: Vec<(Text, Value)>,

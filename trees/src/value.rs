@@ -10,13 +10,13 @@ use ffdevs_intervals::Duration;
 /// The value of a message or a variable.
 ///
 /// Two values are equal when they are of one kind and the same: `1` is not `1.0`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Value {
     /// A 64-bit integer.
     Integer(i64),
     /// A real number.
-    Real(f64),
+    Real(#[serde(serialize_with = "one_zero")] f64),
     /// `true` or `false`.
     Bool(bool),
     /// Text.
@@ -62,6 +62,18 @@ impl Items {
     }
 }
 
+impl serde::Serialize for Items {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.values.serialize(serializer)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Items {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Vec::<Value>::deserialize(deserializer).map(Self::from_iter)
+    }
+}
+
 impl Deref for Items {
     type Target = [Value];
     fn deref(&self) -> &[Value] {
@@ -80,7 +92,9 @@ impl<T: Into<Value>> FromIterator<T> for Items {
 }
 
 /// Text that is cheap to clone. It dereferences to `str`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Text(Arc<String>);
 
 impl Deref for Text {
@@ -128,6 +142,11 @@ impl Value {
 /// The bits of a real, with the two zeros as one.
 fn bits(real: f64) -> u64 {
     (real + 0.0).to_bits()
+}
+
+/// Equal values must have equal bytes, or equal states would not merge.
+fn one_zero<S: serde::Serializer>(real: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_f64(real + 0.0)
 }
 
 impl PartialEq for Value {

@@ -12,10 +12,8 @@ use self::frozen::Copies;
 use self::worker::Worker;
 use crate::Model;
 use crate::scheduler::Scheduler;
-use crate::search::{Backend, Harvest, Job, Shared};
+use crate::search::{BATCH, Backend, Harvest, Job, Shared};
 
-/// The most nodes in a batch.
-const BATCH: usize = 512;
 /// The nodes that a thread takes at a time.
 const SHARE: usize = 8;
 /// A batch of fewer is quicker on one thread.

@@ -12,10 +12,7 @@ use crate::network::Network;
 use crate::part::Part;
 use crate::persistent::Persistent;
 use crate::scheduler::{Outcome, Scheduler, Show};
-use crate::search::{Found, Harvest, Job, Shared};
-
-/// A node can have billions of edges. After so many, it goes back to the frontier.
-const EDGES_PER_TURN: usize = 4096;
+use crate::search::{EDGES_PER_TURN, Found, Harvest, Job, Shared};
 
 pub(super) struct Worker<S> {
     scheduler: S,

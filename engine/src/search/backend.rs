@@ -13,6 +13,11 @@ use crate::image::Image;
 use crate::limits::Watch;
 use crate::scheduler::Finding;
 
+/// The most nodes in a batch. All back ends have the same, and so number nodes alike.
+pub(crate) const BATCH: usize = 512;
+/// A node can have billions of edges. After so many, it goes back to the frontier.
+pub(crate) const EDGES_PER_TURN: usize = 4096;
+
 /// Keeps the parts of each node, and takes steps from it.
 pub(crate) trait Backend {
     /// The parts of one node. Dropping it frees what it holds.

@@ -17,7 +17,9 @@ use ffdevs_trees::record::{Builder, Draft, EdgeId, Legend, NodeId, PartId, Targe
 use ffdevs_trees::{Ending, Limit};
 use hashbrown::HashTable;
 
-pub(crate) use self::backend::{Backend, Found, Harvest, Job, Parts, Shared, Snapshot};
+pub(crate) use self::backend::{
+    BATCH, Backend, EDGES_PER_TURN, Found, Harvest, Job, Parts, Shared, Snapshot,
+};
 use self::cover::{Cover, Relation};
 use self::frontier::{Frontier, Rank};
 pub(crate) use self::script::Script;

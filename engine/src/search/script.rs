@@ -23,6 +23,22 @@ impl Chooser for Script {
     }
 }
 
+#[cfg(unix)]
+impl Script {
+    pub(crate) fn new(answers: Vec<bool>) -> Self {
+        Self { answers, given: 0 }
+    }
+
+    /// How many answers have been asked for.
+    pub(crate) fn given(&self) -> usize {
+        self.given
+    }
+
+    pub(crate) fn into_answers(self) -> Vec<bool> {
+        self.answers
+    }
+}
+
 impl Script {
     /// Moves on to the next sequence. Where none is left, it is empty again and says `false`.
     pub(crate) fn advance(&mut self) -> bool {

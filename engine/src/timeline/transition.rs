@@ -35,12 +35,14 @@ impl<C: Chooser> Oracle for Branching<'_, C> {
         let within = self.chooser.choose();
         timeline.assume(if within { constraint } else { constraint.negated() });
         timeline.trace.notes.push(Note::Compared { part, limit, strict, within });
+        self.chooser.learn(&timeline.trace);
         Some(within)
     }
 
     fn choose(&mut self, part: PartId, among: usize) -> usize {
         let answer = (0..among - 1).find(|_| self.chooser.choose()).unwrap_or(among - 1);
         self.timeline.trace.notes.push(Note::Chose(part, answer));
+        self.chooser.learn(&self.timeline.trace);
         answer
     }
 }

@@ -18,7 +18,9 @@ pub trait Weight: Copy + Ord {
 ///
 /// Arithmetic saturates at ±146 years. That is exact as long as no two variables of a zone can
 /// differ by as much: a bound past that either says nothing or cannot be met.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Bound(i64);
 
 impl Bound {
@@ -85,7 +87,19 @@ impl Weight for Bound {
 }
 
 /// One of the uncertain times of a zone.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Variable(pub u32);
 
 impl Variable {
@@ -100,7 +114,9 @@ impl Variable {
 }
 
 /// A time: a variable plus a constant.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Point {
     /// What it hangs on.
     pub variable: Variable,
@@ -143,7 +159,7 @@ impl Point {
 }
 
 /// `left − right` is within `bound`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Constraint<W = Bound> {
     /// The variable that is bounded from above.
     pub left: Variable,

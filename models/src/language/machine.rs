@@ -5,7 +5,8 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use ffdevs_engine::{
-    Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, State, Timer, Value,
+    Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, Saved, State, Timer,
+    Value,
 };
 use smallvec::SmallVec;
 
@@ -250,6 +251,10 @@ impl Atomic for Machine {
 
     fn reads_elapsed(&self) -> bool {
         self.instance.program.states[self.state].reads_elapsed
+    }
+
+    fn save(&self) -> Option<Saved> {
+        Saved::of(&(self.state, &self.variables[..], &self.outbox))
     }
 
     fn outline(&self) -> Outline {
