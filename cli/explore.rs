@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::{ByOutputs, Graph, Image, View};
+use ffdevs_engine::{ByOutputs, Explorer, Graph, Image, Trajectory, View};
 use ffdevs_models::{export, language};
 
 use crate::files;
@@ -98,6 +98,18 @@ impl Format {
     }
 }
 
+/// A graph, and the explorer that can confirm its trajectories.
+struct Found<'a> {
+    graph: Graph,
+    explorer: Explorer<'a>,
+}
+
+impl Found<'_> {
+    fn trajectories(&self) -> impl Iterator<Item = Trajectory> {
+        self.graph.trajectories().map(|trajectory| self.explorer.confirm(trajectory))
+    }
+}
+
 pub(crate) fn run(arguments: &Explore) -> Outcome {
     let Explore { study, outputs, .. } = arguments;
     let formats = outputs.iter().map(|path| {
@@ -124,17 +136,21 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
         return print_groups(&groups, arguments);
     }
     let graph = explorer.explore().map_err(|error| study.refuse(&error))?;
+    let found = Found { graph, explorer };
 
     // Files come first, since a listing may never be read to its end. One that fails costs nothing else.
     let written: Vec<_> = outputs
         .iter()
         .zip(formats)
-        .map(|(path, format)| save(&graph, arguments, path, format))
+        .map(|(path, format)| save(&found, arguments, path, format))
         .collect();
     status::print(|out| {
-        if arguments.json { json(&graph, arguments, out) } else { text(&graph, arguments, out) }
+        if arguments.json { json(&found, arguments, out) } else { text(&found, arguments, out) }
     })?;
-    let status = status::report(graph.limit(), graph.failures());
+    let status = status::report(
+        found.graph.limit(),
+        found.graph.failures().map(|failure| found.explorer.confirm(failure)),
+    );
     written.into_iter().collect::<Result<(), _>>().map(|()| status)
 }
 
@@ -152,7 +168,13 @@ fn print_groups(groups: &ByOutputs, arguments: &Explore) -> Outcome {
     Ok(status)
 }
 
-fn save(graph: &Graph, arguments: &Explore, path: &Path, format: Format) -> Result<(), Refusal> {
+fn save(
+    found: &Found<'_>,
+    arguments: &Explore,
+    path: &Path,
+    format: Format,
+) -> Result<(), Refusal> {
+    let graph = &found.graph;
     let view = match arguments.view {
         None => View::Automatic,
         Some(ViewFlag::Tree) => View::Tree,
@@ -160,8 +182,8 @@ fn save(graph: &Graph, arguments: &Explore, path: &Path, format: Format) -> Resu
     };
     match format {
         Format::Dot => files::write(path, |out| out.write_all(graph.to_dot(view).as_bytes())),
-        Format::Json => files::write(path, |out| json(graph, arguments, out)),
-        Format::Csv => files::write(path, |out| export::csv(graph.trajectories(), out)),
+        Format::Json => files::write(path, |out| json(found, arguments, out)),
+        Format::Csv => files::write(path, |out| export::csv(found.trajectories(), out)),
         Format::Image(image) => {
             let bytes = graph.draw(view, image).map_err(|error| {
                 Refusal::new(format_args!("cannot draw {}: {error}", path.display()))
@@ -171,25 +193,25 @@ fn save(graph: &Graph, arguments: &Explore, path: &Path, format: Format) -> Resu
     }
 }
 
-fn json(graph: &Graph, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+fn json(found: &Found<'_>, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+    let graph = &found.graph;
     if !arguments.list {
         return writeln!(out, "{}", graph.to_json());
     }
-    graph.trajectories().try_for_each(|trajectory| writeln!(out, "{}", trajectory.to_json()))
+    found.trajectories().try_for_each(|trajectory| writeln!(out, "{}", trajectory.to_json()))
 }
 
-fn text(graph: &Graph, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+fn text(found: &Found<'_>, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+    let graph = &found.graph;
     if arguments.csv {
-        return export::csv(graph.trajectories(), out);
+        return export::csv(found.trajectories(), out);
     }
     if arguments.list {
         writeln!(out, "{}", graph.headline())?;
-        return (1_u64..).zip(graph.trajectories()).try_for_each(|(number, trajectory)| {
-            writeln!(
-                out,
-                "\nTrajectory {number}\n{trajectory}witness: {}",
-                trajectory.witness().to_json()
-            )
+        return (1_u64..).zip(found.trajectories()).try_for_each(|(number, trajectory)| {
+            let witness = trajectory.witness().map(|it| format!("witness: {}", it.to_json()));
+            let witness = witness.as_deref().unwrap_or(status::UNCONFIRMED);
+            writeln!(out, "\nTrajectory {number}\n{trajectory}{witness}")
         });
     }
     match arguments.steps {

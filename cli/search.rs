@@ -47,6 +47,9 @@ pub(crate) enum Backend {
 pub(crate) enum Method {
     /// As bounds on their differences
     Exact,
+    /// As one interval each: the published method, which may report too much. It takes measured
+    /// values, and `elapsed` as a number
+    Interval,
 }
 
 #[derive(Args)]
@@ -90,9 +93,13 @@ impl Limits {
 
 impl Search {
     pub(crate) fn apply<'a>(&self, explorer: Explorer<'a>) -> Explorer<'a> {
-        let Self { method: Method::Exact, max_processes, jobs, no_unions } = *self;
+        let Self { method, max_processes, jobs, no_unions } = *self;
         let explorer =
             max_processes.into_iter().map(usize::from).fold(explorer, Explorer::max_processes);
+        let explorer = explorer.method(match method {
+            Method::Exact => ffdevs_engine::Method::Exact,
+            Method::Interval => ffdevs_engine::Method::Interval,
+        });
         explorer.jobs(jobs.map_or(0, usize::from)).unions(!no_unions)
     }
 }

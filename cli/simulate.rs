@@ -102,7 +102,7 @@ fn read_witness(path: &Path) -> Result<Witness, Refusal> {
 }
 
 fn note_missing_delays(given: &Witness, trajectory: &Trajectory) {
-    for (part, used) in &trajectory.witness().delays {
+    for (part, used) in trajectory.witness().iter().flat_map(|witness| &witness.delays) {
         let given = given.delays.get(part).map_or(0, Vec::len);
         if given < used.len() {
             say(format_args!(

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use ffdevs_engine::{Extent, Limit, Trajectory};
+use ffdevs_engine::{Extent, Limit, Trajectory, Witness};
 use ffdevs_models::Diagnostic;
 
 /// How a command ends that has given its answer.
@@ -117,11 +117,15 @@ pub(crate) fn answer(
     Ok(report_extent(extent))
 }
 
+/// What stands for the witness of a trajectory that has none.
+pub(crate) const UNCONFIRMED: &str = "witness: none found, so it may be impossible";
+
 /// A run's witness or, if that is long, how to get it.
 pub(crate) fn witness_line(run: &Trajectory) -> String {
     const LONGEST: usize = 400;
-    match run.witness().to_json() {
-        witness if witness.len() <= LONGEST => format!("witness: {witness}"),
+    match run.witness().map(Witness::to_json) {
+        None => UNCONFIRMED.to_owned(),
+        Some(witness) if witness.len() <= LONGEST => format!("witness: {witness}"),
         _ => "witness: --json gives it, and `simulate --witness` replays it".to_owned(),
     }
 }

@@ -53,6 +53,10 @@ pub enum ScenarioError {
     NeedsFork { part: String },
     #[error("the fork back end cannot run: {cause}")]
     CannotFork { cause: String },
+    #[error(
+        "only the exact method can answer this: it needs each path to be a run, and an enclosure has paths that are not"
+    )]
+    NeedsExact,
     #[error("the witness does not fit: {cause}")]
     Witness { cause: String },
 }

@@ -11,7 +11,7 @@ use crate::plan::Plan;
 use crate::scheduler::Scheduler;
 use crate::search::{self, Brief, Listener, Merge, Searched};
 use crate::simulation::{Run, choice};
-use crate::{Atomic, Model, Scenario, ScenarioError, Seconds, Value};
+use crate::{Atomic, Method, Model, Scenario, ScenarioError, Seconds, Value};
 
 /// Finds every trajectory that some choice of times produces, and no other.
 ///
@@ -51,6 +51,7 @@ pub struct Explorer<'a> {
     jobs: usize,
     backend: Backend,
     bounds: Bounds,
+    pub(crate) method: Method,
     pub(crate) unions: bool,
     pub(crate) limits: Limits,
 }
@@ -65,6 +66,7 @@ impl<'a> Explorer<'a> {
             jobs: 0,
             backend,
             bounds: Bounds::default(),
+            method: Method::Exact,
             unions: true,
             limits: Limits::default(),
         }
@@ -133,14 +135,15 @@ impl<'a> Explorer<'a> {
 
     /// Finds every trajectory that some choice of times produces, and no other.
     pub fn explore(&self) -> Result<Graph, ScenarioError> {
-        let plan = self.plan()?;
+        let plan = self.enclosing_plan()?;
         Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)))
     }
 
     /// The trajectories grouped by their sequence of outputs, as far as the first `most` groups.
     /// Exploring and grouping each have the limits to themselves.
     pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
-        let (graph, watch) = (self.explore()?, Watch::new(self.limits));
+        let (plan, watch) = (self.plan()?, || Watch::new(self.limits));
+        let (graph, watch) = (self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)), watch());
         Ok(graph.by_outputs(most, &mut || watch.look()))
     }
 
@@ -161,7 +164,7 @@ impl<'a> Explorer<'a> {
         &self,
         mut output: impl FnMut(Seconds, &str, &Value),
     ) -> Result<Ending, ScenarioError> {
-        let (plan, watch) = (self.plan()?, Watch::new(self.limits));
+        let (plan, watch) = (self.plain_plan()?, Watch::new(self.limits));
         let legend = &*plan.legend;
         let mut run = Run::new(
             &plan,
@@ -181,7 +184,7 @@ impl<'a> Explorer<'a> {
     }
 
     fn single(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
-        let (plan, watch) = (self.plan()?, Watch::new(self.limits));
+        let (plan, watch) = (self.plain_plan()?, Watch::new(self.limits));
         let checked = given.map_or_else(
             || Ok(choice::midpoints(&plan.legend)),
             |given| choice::checked(&plan.legend, given),
@@ -193,7 +196,8 @@ impl<'a> Explorer<'a> {
 
     /// A run that ends early, with the delays and choices of the rest added to its witness.
     pub(crate) fn with_whole_witness(&self, plan: &Plan<'_>, partial: Trajectory) -> Trajectory {
-        let (given, watch) = (partial.witness(), Watch::new(self.limits));
+        let Some(given) = partial.witness() else { return partial };
+        let watch = Watch::new(self.limits);
         let mut run = Run::new(
             plan,
             &watch,
@@ -224,7 +228,8 @@ impl<'a> Explorer<'a> {
         if self.jobs == 0 { cores() } else { self.jobs }
     }
 
-    pub(crate) fn plan(&self) -> Result<Plan<'a>, ScenarioError> {
+    /// The plan, whatever the method.
+    pub(crate) fn plain_plan(&self) -> Result<Plan<'a>, ScenarioError> {
         let mut plan = Plan::new(self.model, self.scenario)?;
         if self.backend == Backend::Fork {
             forking::check().map_err(|cause| ScenarioError::CannotFork { cause })?;

@@ -203,7 +203,7 @@ impl Clocked {
                     oracle::hull(expected[&labels].iter().map(|run| run.steps[place].time));
                 assert_eq!(step.time(), tightest, "{trajectory}for {about}");
             }
-            let mut choice = choice_of(trajectory.witness());
+            let mut choice = choice_of(trajectory.witness().unwrap());
             let first_offset = choice.offsets.remove(DRIFTING).unwrap_or(0);
             let run = loose.run(&choice).unwrap();
             let fits = self
@@ -214,7 +214,7 @@ impl Clocked {
                 "{trajectory:?} has an impossible witness for {about}"
             );
             assert_eq!(run.labels(), labels, "the witness of {trajectory:?} for {about}");
-            let replayed = explorer.replay(trajectory.witness());
+            let replayed = explorer.replay(trajectory.witness().unwrap());
             assert_eq!(
                 replayed.map(|run| labels_of(&run)),
                 Ok(labels),
@@ -232,7 +232,7 @@ impl Clocked {
             );
         }
         let midpoints = explorer.simulate().unwrap_or_else(|error| panic!("{error}, for {about}"));
-        let mut choice = choice_of(midpoints.witness());
+        let mut choice = choice_of(midpoints.witness().unwrap());
         choice.offsets.remove(DRIFTING);
         let run = loose.run(&choice).unwrap();
         assert!(

@@ -61,7 +61,7 @@ fn agree(case: &Case, runs: &[Run], about: &str) -> usize {
             (0..labels.len()).map(|step| oracle::hull(runs.iter().map(|run| run.steps[step].time)));
         assert_eq!(times(trajectory), tightest.collect::<Vec<_>>(), "{trajectory}for {about}");
 
-        let choice = choice_of(trajectory.witness());
+        let choice = choice_of(trajectory.witness().unwrap());
         assert!(case.allows(&choice), "{trajectory:?} has an impossible witness for {about}");
         let witnessed = case
             .run(&choice)

@@ -229,7 +229,7 @@ fn free_choice_gives_what_brute_force_gives_and_each_witness_replays() {
             assert_eq!(labels(&replayed), labels(trajectory), "{witness:?} for {about}");
         }
         cases += 1;
-        chosen += usize::from(listed.iter().any(|it| !it.witness().choices.is_empty()));
+        chosen += usize::from(listed.iter().any(|it| !it.witness().unwrap().choices.is_empty()));
     }
     assert!(cases >= 60 && chosen * 2 > cases, "{chosen} of {cases} cases have a choice");
 }

@@ -35,6 +35,11 @@ impl Graph {
                 .all(|ending| matches!(ending, Ending::Horizon | Ending::Settled))
     }
 
+    /// Whether it is of the interval method, and so may hold trajectories that cannot happen.
+    pub fn is_enclosure(&self) -> bool {
+        self.store.legend.encloses
+    }
+
     /// The limit that ended the exploration early, if one did.
     pub fn limit(&self) -> Option<Limit> {
         let mut limits = self.store.endings.iter().filter_map(|ending| match ending {

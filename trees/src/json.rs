@@ -93,7 +93,8 @@ impl Json {
         });
     }
 
-    pub fn witness(&mut self, witness: &Witness) {
+    pub fn witness<'a>(&mut self, witness: impl Into<Option<&'a Witness>>) {
+        let Some(witness) = witness.into() else { return self.plain("null") };
         self.object(|json| {
             json.key("inputs").list(&witness.inputs, Self::plain);
             json.key("offsets").map(&witness.offsets, Self::plain);
@@ -131,6 +132,13 @@ impl Json {
         self.key("parts").list(&failure.parts, |json, part| json.text(part));
         self.key("cause").text(&failure.cause);
         self.occasion(Step { legend: &trajectory.legend, event: &trajectory.last });
+    }
+
+    /// The member that marks an answer of the interval method.
+    pub fn enclosure(&mut self, is_enclosure: bool) {
+        if is_enclosure {
+            self.key("enclosure").plain(true);
+        }
     }
 
     /// The members that say why an answer is incomplete.
@@ -173,6 +181,7 @@ impl Trajectory {
                 json.key("steps").list(self.steps(), Json::step);
                 json.key("witness").witness(self.witness());
                 json.key("complete").plain(*self.ending() == Ending::Horizon);
+                json.enclosure(self.is_enclosure());
                 match self.ending() {
                     Ending::Horizon | Ending::Settled => {}
                     Ending::Failed(failure) => {
@@ -193,6 +202,7 @@ impl Graph {
                 json.key("trajectories").text(&self.count().to_string());
                 json.key("nodes").plain(self.nodes());
                 json.key("complete").plain(self.is_complete());
+                json.enclosure(self.is_enclosure());
                 json.shortfall(self.limit(), self.failures());
             });
         })

@@ -30,6 +30,9 @@ pub struct Legend {
     pub until: Time,
     /// The day that starts at time 0, counted from 1970-01-01, where times are dates.
     pub day: Option<i32>,
+    /// The method is that of intervals: each edge ends by forgetting the differences between its
+    /// target's variables, and a path need not be a run.
+    pub encloses: bool,
 }
 
 /// A measured input. Its bounds are as tight as its source's order makes them.

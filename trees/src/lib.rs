@@ -16,6 +16,7 @@ mod by_outputs;
 mod count;
 mod decisions;
 mod edges;
+mod enclosure;
 mod ending;
 mod graph;
 mod json;

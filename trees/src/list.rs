@@ -80,8 +80,12 @@ pub(crate) fn along(store: &Store, path: &[EdgeIndex]) -> Trajectory {
 fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
     let path = first_path(store, levels);
     let records: Vec<_> = path.iter().map(|&edge| store.record(edge)).collect();
-    let (witness, moments) = solve::witness(&store.legend, &records);
-    let events = records.iter().zip(tightest_times(store, levels)).zip(moments);
+    let encloses = store.legend.encloses;
+    let times = if encloses { forward_times(store, levels) } else { tightest_times(store, levels) };
+    let (witness, moments) = solve::witness(&store.legend, &records).unzip();
+    assert!(encloses || witness.is_some(), "the path can happen");
+    let moments = moments.unwrap_or_else(|| times.iter().map(|time| time.min).collect());
+    let events = records.iter().zip(times).zip(moments);
     let mut events: Vec<_> = events
         .map(|((record, time), moment)| Event {
             time,
@@ -97,7 +101,8 @@ fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
     events.retain(|event| {
         places.next() == Some(0) || !(event.rows.is_empty() && event.effect.timeouts.is_empty())
     });
-    Trajectory::new(store.legend.clone(), events, last, ending, witness)
+    let trajectory = Trajectory::new(store.legend.clone(), events, last, ending, witness);
+    if encloses { trajectory.unconfirmed() } else { trajectory }
 }
 
 /// One of the paths that have these labels. Each can happen, because every edge into a node
@@ -116,6 +121,11 @@ fn first_path(store: &Store, levels: &[Level]) -> Vec<EdgeIndex> {
     let mut path: Vec<_> = backwards.collect();
     path.reverse();
     path
+}
+
+/// When each step can happen, given those before it. It is all that the interval method knows.
+fn forward_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
+    levels.iter().map(|level| level.place.follow(store, level.group()).0).collect()
 }
 
 /// When each step can happen, given all the others: a pass from the ending back to the source.

@@ -164,7 +164,14 @@ impl Writer<'_> {
         let record = store.record(group[0]);
         let Some(to) = to else {
             let ending = store.ending(group[0]).expect("it leads nowhere");
-            let early = words::ending(&store.legend, ending, time, record.rows, record.effect);
+            let early = words::ending(
+                &store.legend,
+                ending,
+                time,
+                record.rows,
+                record.effect,
+                !store.legend.encloses,
+            );
             self.runs[run].end = Some(early.map_or(End::Horizon, End::Early));
             return;
         };

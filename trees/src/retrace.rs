@@ -12,6 +12,12 @@ use crate::store::Store;
 
 /// A path from the source to this edge that some choice of times follows.
 pub(crate) fn path(store: &Store, last: EdgeIndex) -> Vec<EdgeIndex> {
+    if store.legend.encloses {
+        // The interval method joins no nodes, and any of its paths will do.
+        let before = |&edge: &EdgeIndex| ways_in(store, store.origin(edge)).next();
+        let backwards: Vec<_> = std::iter::successors(Some(last), before).collect();
+        return backwards.into_iter().rev().collect();
+    }
     let zones = zones(store, store.origin(last));
     let step_zone = |edge: EdgeIndex| {
         store.edges.timing(edge.index()).step_zone(&zones[store.origin(edge).index()])

@@ -47,8 +47,9 @@ fn attos(nanos: i64) -> i128 {
 }
 
 /// A witness of the path, which leads from the source to an ending, and the time of each edge.
-pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> (Witness, Vec<Seconds>) {
-    let room = margins().find_map(|margin| room(path, margin)).expect("the path can happen");
+/// Only a path of the interval method can have none.
+pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Option<(Witness, Vec<Seconds>)> {
+    let room = margins().find_map(|margin| room(path, margin))?;
     let (offsets, times) = pick(path, &room);
     let mut taken = vec![None; legend.rows.len()];
     for (record, &time) in path.iter().zip(&times) {
@@ -61,7 +62,7 @@ pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> (Witness, Vec<Sec
     };
     let offsets = legend.clocks.iter().map(|clock| clock.name.clone()).zip(offsets).collect();
     let (delays, choices) = draws(legend, path, &times);
-    (Witness { inputs, offsets, delays, choices }, times)
+    Some((Witness { inputs, offsets, delays, choices }, times))
 }
 
 /// For each edge, the values of its variables from which the rest of the path can follow.

@@ -65,6 +65,9 @@ impl Graph {
     /// The count and whether it is complete, in one line.
     pub fn headline(&self) -> String {
         let (count, stretch) = (words::trajectories(self.count()), self.store.legend.stretch());
+        let mark =
+            if self.is_enclosure() { " in an ENCLOSURE (some may be impossible)" } else { "" };
+        let count = format!("{count}{mark}");
         match self.limit() {
             _ if self.is_complete() => format!("{count} {stretch}, complete"),
             Some(limit) => format!("{count} so far {stretch}, INCOMPLETE: stopped by {limit}"),
@@ -194,6 +197,7 @@ impl Trajectory {
             self.last.time,
             &self.last.rows,
             &self.last.effect,
+            self.witness().is_some() || !self.is_enclosure(),
         )
     }
 }

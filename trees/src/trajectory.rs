@@ -30,7 +30,9 @@ pub struct Trajectory {
     /// When it ends and, for a failure, the rows and timeouts of the step that failed.
     pub(crate) last: Event,
     ending: Ending,
-    witness: Witness,
+    witness: Option<Witness>,
+    /// Times that may produce it, which no replay has confirmed.
+    guess: Option<Witness>,
 }
 
 impl Trajectory {
@@ -40,9 +42,19 @@ impl Trajectory {
         events: Vec<Event>,
         last: Event,
         ending: Ending,
-        witness: Witness,
+        witness: impl Into<Option<Witness>>,
     ) -> Self {
-        Self { legend, events, last, ending, witness }
+        Self { legend, events, last, ending, witness: witness.into(), guess: None }
+    }
+
+    pub(crate) fn unconfirmed(self) -> Self {
+        Self { witness: None, guess: self.witness, ..self }
+    }
+
+    /// For a trajectory of an enclosure, times that may produce it.
+    #[doc(hidden)]
+    pub fn guess(&self) -> Option<&Witness> {
+        self.guess.as_ref()
     }
 
     /// The start, as a step that gives every part's first state. A model that fails there has none.
@@ -61,9 +73,10 @@ impl Trajectory {
         &self.ending
     }
 
-    /// One choice of times that produces it.
-    pub fn witness(&self) -> &Witness {
-        &self.witness
+    /// One choice of times that produces it. Under the interval method there is none until a
+    /// replay has confirmed one; otherwise there always is.
+    pub fn witness(&self) -> Option<&Witness> {
+        self.witness.as_ref()
     }
 
     /// When it ends at its witness's times.
@@ -76,7 +89,7 @@ impl Trajectory {
     #[doc(hidden)]
     #[must_use]
     pub fn with_witness(self, witness: Witness) -> Self {
-        Self { witness, ..self }
+        Self { witness: Some(witness), guess: None, ..self }
     }
 
     /// Its last steps of those that `is_told` picks, at its witness's times, and how many came before them.

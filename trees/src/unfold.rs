@@ -45,6 +45,9 @@ impl Place {
             {
                 let mut kept = Zone::default();
                 zone.project(timing.kept, &mut kept);
+                if store.legend.encloses {
+                    kept.forget_differences();
+                }
                 next.0.push((target, kept));
             }
             zone.interval(timing.time)

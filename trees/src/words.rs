@@ -90,6 +90,7 @@ pub(crate) fn ending(
     time: Interval,
     rows: &[RowId],
     effect: &Effect,
+    is_sure: bool,
 ) -> Option<String> {
     let (time, cause) = (legend.interval(time), cause(legend, rows, &effect.timeouts));
     Some(printable(&match ending {
@@ -98,7 +99,8 @@ pub(crate) fn ending(
             let parts = list(failure.parts.iter().cloned());
             let place = if parts.is_empty() { parts } else { format!(" in {parts}") };
             let occasion = if cause.is_empty() { cause } else { format!(", on {cause}") };
-            format!("fails{place} at {time}{occasion}: {}", failure.cause)
+            let fails = if is_sure { "fails" } else { "may fail" };
+            format!("{fails}{place} at {time}{occasion}: {}", failure.cause)
         }
         Ending::Cut(limit) => format!("cut short by {limit}"),
     }))

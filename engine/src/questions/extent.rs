@@ -1,6 +1,6 @@
 //! How much of the search an answer rests on.
 
-use ffdevs_trees::record::Json;
+use ffdevs_trees::record::{ENCLOSURE, Json};
 use ffdevs_trees::{Graph, Limit, Trajectory};
 
 /// Whether an answer covers every run, and if not, why.
@@ -10,6 +10,7 @@ pub struct Extent {
     pub(crate) limit: Option<Limit>,
     pub(crate) has_failed: bool,
     pub(crate) failures: Vec<Trajectory>,
+    pub(crate) is_enclosure: bool,
 }
 
 impl Extent {
@@ -23,12 +24,18 @@ impl Extent {
             limit: graph.limit(),
             has_failed: !failures.is_empty(),
             failures,
+            is_enclosure: graph.is_enclosure(),
         }
     }
 
     /// Whether no limit was reached and no branch failed.
     pub fn is_complete(&self) -> bool {
         self.limit.is_none() && !self.has_failed
+    }
+
+    /// Whether the answer is of the interval method, and so may hold what cannot happen.
+    pub fn is_enclosure(&self) -> bool {
+        self.is_enclosure
     }
 
     /// The number of nodes. It is a statistic, and may differ between back ends and releases.
@@ -49,12 +56,18 @@ impl Extent {
     /// The members that every answer's JSON has.
     pub(crate) fn write(&self, json: &mut Json) {
         json.key("complete").plain(self.is_complete());
+        json.enclosure(self.is_enclosure);
         json.key("nodes").plain(self.nodes);
         json.shortfall(self.limit, self.failures.iter().cloned());
     }
 
-    /// A line that marks an answer as incomplete, or nothing.
+    /// The lines that mark an answer as an enclosure or as incomplete, or nothing.
     pub(crate) fn warning(&self) -> String {
+        let mark = if self.is_enclosure { format!("{ENCLOSURE}\n") } else { String::new() };
+        mark + &self.shortfall()
+    }
+
+    fn shortfall(&self) -> String {
         match self.limit {
             _ if self.is_complete() => String::new(),
             Some(limit) => format!("INCOMPLETE: stopped by {limit}. Other runs may differ.\n"),

@@ -38,7 +38,7 @@ impl Explorer<'_> {
     /// Within a step, rows come first, then outputs, then transitions. The start enters each
     /// part's first state.
     pub fn measure(&self, from: &Event, to: &Event) -> Result<Delays, ScenarioError> {
-        let mut plan = self.plan()?;
+        let mut plan = self.enclosing_plan()?;
         let mut events = [from; 2];
         events[Goal::TO] = to;
         plan.spy = names::spy(self.model, &plan, events)?;

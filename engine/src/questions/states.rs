@@ -70,7 +70,7 @@ impl Question for Vec<Lanes> {
 impl Explorer<'_> {
     /// Each part's possible states once all the steps at the horizon are over.
     pub fn final_states(&self) -> Result<States, ScenarioError> {
-        let plan = self.plan()?;
+        let plan = self.enclosing_plan()?;
         let mut found = vec![HashSet::<State>::default(); plan.legend.parts.len()];
         let extent = self.observe(&plan, Goal::FinalStates, &mut found).extent;
         let in_order = |states: HashSet<State>| {
@@ -90,7 +90,7 @@ impl Explorer<'_> {
 
     /// For each part, when its state is certain and when it is one of several. Variables are left out.
     pub fn timeline(&self) -> Result<Timeline, ScenarioError> {
-        let plan = self.plan()?;
+        let plan = self.enclosing_plan()?;
         let mut found = vec![Lanes::new(); plan.legend.parts.len()];
         let extent = self.observe(&plan, Goal::AllStates, &mut found).extent;
         Ok(Timeline {

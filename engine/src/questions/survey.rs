@@ -81,7 +81,8 @@ impl Explorer<'_> {
         goal: Goal<'_>,
         question: &mut dyn Question,
     ) -> Survey {
-        self.survey(plan, &|| Devs::new(plan, goal).for_unions(self.unions), question)
+        let for_unions = self.unions && !plan.legend.encloses;
+        self.survey(plan, &|| Devs::new(plan, goal).for_unions(for_unions), question)
     }
 
     pub(crate) fn survey<S: Scheduler>(
@@ -112,6 +113,7 @@ impl Explorer<'_> {
             limit,
             has_failed: endings.iter().any(is_failure),
             failures: Vec::new(),
+            is_enclosure: plan.legend.encloses,
         };
 
         let wanted: Vec<_> = endings
@@ -128,7 +130,7 @@ impl Explorer<'_> {
             .filter_map(|(_, edge)| edge);
         let runs = edges.filter_map(|edge| Some(searched.builder.as_ref()?.run_to(edge)));
         let (failures, examples): (Vec<_>, Vec<_>) = runs.partition(|run| is_failure(run.ending()));
-        extent.failures = failures;
+        extent.failures = failures.into_iter().map(|failure| self.confirm(failure)).collect();
         Survey { extent, endings, example: examples.into_iter().next() }
     }
 }

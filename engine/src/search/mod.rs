@@ -273,6 +273,8 @@ impl<P: Parts> Search<'_, P> {
             };
             match relation {
                 Relation::Includes => return false,
+                // An enclosure's trajectories are read off its paths, which a union would break.
+                Relation::Joinable if self.brief.legend.encloses => place += 1,
                 Relation::Apart => place += 1,
                 Relation::Included | Relation::Joinable => {
                     let old = self.frontier.take(seats.remove(place)).snapshot;

@@ -101,14 +101,26 @@ impl Countdowns {
     }
 
     pub(super) fn rename(&mut self, mut rename: impl FnMut(&mut Point)) {
+        self.edit(|Countdown { entered, due }| {
+            entered
+                .iter_mut()
+                .chain(due.as_mut().map(|due| &mut due.earliest))
+                .for_each(&mut rename)
+        });
+    }
+
+    /// When the listed timers restarted, where that is kept.
+    pub(super) fn starts(&self) -> impl Iterator<Item = Point> + '_ {
+        self.listed.iter().filter_map(|&part| self.get(part).entered)
+    }
+
+    /// Changes each listed timer.
+    #[inline]
+    pub(super) fn edit(&mut self, mut edit: impl FnMut(&mut Countdown)) {
         let mut listed = std::mem::take(&mut self.listed);
         listed.retain(|&part| {
             let mut countdown = self.get(part);
-            countdown
-                .entered
-                .iter_mut()
-                .chain(countdown.due.as_mut().map(|due| &mut due.earliest))
-                .for_each(&mut rename);
+            edit(&mut countdown);
             self.put(part, countdown);
             let is_listed = countdown.is_listed(self.exact.is_some());
             self.changed.extend((!is_listed).then_some(part));

@@ -46,5 +46,8 @@ impl Timeline {
         self.timers.rename(|point| renamer.rename(point));
         zone.project(&self.trace.kept, &mut self.spare);
         std::mem::swap(&mut self.zone, &mut self.spare);
+        if plan.legend.encloses {
+            self.set_apart();
+        }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Between steps it is in [normal form](crate::normal).
 
+mod apart;
 mod countdowns;
 mod forget;
 mod instant;

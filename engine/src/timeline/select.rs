@@ -79,7 +79,7 @@ impl Timeline {
     pub(crate) fn survey(&mut self, plan: &Plan<'_>) {
         self.trace.reset(self.now);
         self.instant = Instant::Open;
-        self.gather(plan);
+        if plan.legend.encloses { self.gather_apart(plan) } else { self.gather(plan) }
     }
 
     pub(super) fn gather(&mut self, plan: &Plan<'_>) {

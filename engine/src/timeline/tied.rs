@@ -102,9 +102,22 @@ impl Timeline {
         };
         // Measured from a whole second, a round value of the variable is a round time.
         let value = self.add_time(entry.range.0.div_euclid(SECOND) * SECOND);
-        for next in &entry.neighbours {
-            let live = self.tied.live.binary_search_by_key(&next.other, |live| live.unknown);
-            let other = live.map_or(Point::exact(0), |place| self.tied.live[place].value);
+        self.tied.introduced = unknown;
+        self.tied.live.push(Live { unknown, is_taken: false, value });
+        self.tie(order, self.tied.live.len() - 1);
+        true
+    }
+
+    /// Bounds a live unknown against the origin, and against the live ones before it.
+    pub(super) fn tie(&mut self, order: &TiedOrder, place: usize) {
+        let Live { unknown, value, .. } = self.tied.live[place];
+        for next in &order.0[unknown as usize].neighbours {
+            let other = match self.tied.live.binary_search_by_key(&next.other, |live| live.unknown)
+            {
+                Ok(place) => self.tied.live[place].value,
+                Err(_) if next.other == 0 => Point::exact(0),
+                Err(_) => continue,
+            };
             for (left, right, bound) in [(value, other, next.above), (other, value, next.below)] {
                 self.assume(Constraint {
                     left: left.variable,
@@ -113,8 +126,5 @@ impl Timeline {
                 });
             }
         }
-        self.tied.introduced = unknown;
-        self.tied.live.push(Live { unknown, is_taken: false, value });
-        true
     }
 }

@@ -138,6 +138,16 @@ impl<W: Weight> Matrix<W> {
         }
     }
 
+    /// Keeps only each variable's bounds against the origin: the least box that holds the zone.
+    pub fn forget_differences(&mut self) {
+        let size = self.size;
+        for (row, column) in (1..size).flat_map(|row| (1..size).map(move |column| (row, column))) {
+            if row != column {
+                self.cells[row * size + column] = self.cells[row * size].plus(self.cells[column]);
+            }
+        }
+    }
+
     /// Keeps the valuations whose projection on `points` lies in `image`. If the answer is
     /// `false`, none does, and the matrix is left part way.
     #[must_use]

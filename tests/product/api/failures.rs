@@ -83,7 +83,7 @@ fn a_fault_ends_its_own_branch_with_the_part_the_cause_and_a_witness() {
         let [failed] = &graph.failures().collect::<Vec<_>>()[..] else { panic!("{graph}") };
         assert_eq!(failure(failed).parts, ["bad"]);
         assert!(failure(failed).cause.contains(cause), "{failed}");
-        assert_eq!(explorer.replay(failed.witness()).unwrap().ending(), failed.ending());
+        assert_eq!(explorer.replay(failed.witness().unwrap()).unwrap().ending(), failed.ending());
     }
 }
 
@@ -147,7 +147,7 @@ fn a_cut_search_lists_as_many_trajectories_as_it_counts_and_each_can_happen() {
         assert_eq!(graph.count().exact(), Some(graph.trajectories().count() as u128));
         assert!(!graph.is_complete() || graph.count() == whole.count(), "{nodes} nodes");
         for run in graph.trajectories() {
-            let replayed = Explorer::new(&model, &scenario).replay(run.witness()).unwrap();
+            let replayed = Explorer::new(&model, &scenario).replay(run.witness().unwrap()).unwrap();
             assert!(labels(&replayed).starts_with(&labels(&run)), "{run:?}");
         }
     }

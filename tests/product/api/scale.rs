@@ -34,7 +34,7 @@ fn an_answer_is_the_same_to_the_nanosecond_at_unix_times_and_at_the_ends_of_the_
         };
         let graph = explorer.explore().unwrap();
         let runs = graph.trajectories().map(|run| {
-            assert_eq!(steps(&explorer.replay(run.witness()).unwrap()), steps(&run));
+            assert_eq!(steps(&explorer.replay(run.witness().unwrap()).unwrap()), steps(&run));
             let times = run.steps().map(Step::time).map(|mut time| {
                 (time.min, time.max) = (time.min - start.into(), time.max - start.into());
                 time
@@ -61,7 +61,7 @@ fn the_longest_delay_lies_beyond_every_horizon() {
     let perhaps = explore(&model, &scenario).unwrap();
     assert_eq!((perhaps.count().exact(), perhaps.is_complete()), (Some(2), true));
     for run in perhaps.trajectories() {
-        let replayed = Explorer::new(&model, &scenario).replay(run.witness()).unwrap();
+        let replayed = Explorer::new(&model, &scenario).replay(run.witness().unwrap()).unwrap();
         assert_eq!(replayed.steps().len(), run.steps().len());
     }
 }

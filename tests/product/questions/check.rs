@@ -128,7 +128,7 @@ fn verdicts_are_those_of_brute_force_and_witnesses_violate() {
                 assert_eq!(check.verdict(), expected, "{claim} for {solved}");
                 assert_eq!(check.violation().is_some(), expected != Verdict::Holds);
                 let Some(violation) = check.violation() else { continue };
-                let choice = choice_of(violation.witness());
+                let choice = choice_of(violation.witness().unwrap());
                 assert!(case.allows(&choice), "{check:?} for {solved}");
                 let run = case
                     .run(&choice)
