@@ -33,6 +33,9 @@ struct Search {
     /// Merge only equal nodes, also for questions that need no count; the answer is the same
     #[arg(long)]
     no_unions: bool,
+    /// Explore independent parts together, and tell apart parts that are alike; the answer is the same
+    #[arg(long)]
+    no_reductions: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -93,14 +96,14 @@ impl Limits {
 
 impl Search {
     pub(crate) fn apply<'a>(&self, explorer: Explorer<'a>) -> Explorer<'a> {
-        let Self { method, max_processes, jobs, no_unions } = *self;
+        let Self { method, max_processes, jobs, no_unions, no_reductions } = *self;
         let explorer =
             max_processes.into_iter().map(usize::from).fold(explorer, Explorer::max_processes);
         let explorer = explorer.method(match method {
             Method::Exact => ffdevs_engine::Method::Exact,
             Method::Interval => ffdevs_engine::Method::Interval,
         });
-        explorer.jobs(jobs.map_or(0, usize::from)).unions(!no_unions)
+        explorer.jobs(jobs.map_or(0, usize::from)).unions(!no_unions).reductions(!no_reductions)
     }
 }
 

@@ -62,6 +62,13 @@ impl<'a> Devs<'a> {
         if let Err(failure) = done {
             return Outcome::Ended(Ending::Failed(failure));
         }
+        if let Some(are_equal) = network.are_equal {
+            for family in &self.plan.twins {
+                self.timeline.sort_twins(family.clone(), |one, other| {
+                    are_equal(&network.parts[one], &network.parts[other])
+                });
+            }
+        }
         if self.is_for_unions && !self.observer.needs_instant(&self.timeline) {
             self.timeline.forget_and_wait(self.plan);
         } else {

@@ -49,10 +49,11 @@ pub struct Explorer<'a> {
     pub(crate) model: &'a Model,
     pub(crate) scenario: &'a Scenario,
     jobs: usize,
-    backend: Backend,
+    pub(crate) backend: Backend,
     bounds: Bounds,
     pub(crate) method: Method,
     pub(crate) unions: bool,
+    pub(crate) reduces: bool,
     pub(crate) limits: Limits,
 }
 
@@ -68,6 +69,7 @@ impl<'a> Explorer<'a> {
             bounds: Bounds::default(),
             method: Method::Exact,
             unions: true,
+            reduces: true,
             limits: Limits::default(),
         }
     }
@@ -100,6 +102,12 @@ impl<'a> Explorer<'a> {
     /// two whose union is a zone. They may by default. It changes the work, never the answer.
     pub fn unions(self, unions: bool) -> Self {
         Self { unions, ..self }
+    }
+
+    /// Whether those questions may explore independent parts apart, and make use of parts that are
+    /// alike. They may by default. It changes the work, never the answer.
+    pub fn reductions(self, reduces: bool) -> Self {
+        Self { reduces, ..self }
     }
 
     /// The most nodes, or steps of a single run. By default only memory limits them.

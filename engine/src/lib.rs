@@ -31,6 +31,7 @@ mod persistent;
 mod plan;
 mod property;
 mod questions;
+mod reductions;
 mod saved;
 mod scenario;
 mod scheduler;

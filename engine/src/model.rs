@@ -39,7 +39,7 @@ pub enum ModelError {
 }
 
 /// Where a message arrives: at a part's input port, or (with no part) at the model's output port.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Route {
     pub(crate) part: Option<PartId>,
     pub(crate) port: u32,
@@ -122,6 +122,11 @@ impl Model {
         self.parts.iter().position(|part| part.factory().is_some())
     }
 
+    /// Whether two parts start as equals.
+    pub(crate) fn are_equal(&self, one: PartId, other: PartId) -> bool {
+        self.parts[one.index()].equals(&*self.parts[other.index()])
+    }
+
     pub(crate) fn outline(&self, part: PartId) -> Outline {
         self.parts[part.index()].outline()
     }
@@ -134,6 +139,17 @@ impl std::fmt::Debug for Model {
 }
 
 impl Wiring {
+    /// Each port that messages start from, with its routes: the model's inputs, then the parts' outputs.
+    pub(crate) fn senders(&self) -> impl Iterator<Item = (Option<PartId>, u32, &[Route])> {
+        let parts = (0..self.sockets.len())
+            .map(PartId::new)
+            .map(|part| (Some(part), self.ports(part).outputs.len()));
+        let owners = std::iter::once((None, self.own_ports().inputs.len())).chain(parts);
+        owners.flat_map(move |(part, ports)| {
+            (0..ports as u32).map(move |port| (part, port, self.routes(part, port)))
+        })
+    }
+
     pub(crate) fn own_ports(&self) -> &Ports {
         &self.scopes[0].ports
     }

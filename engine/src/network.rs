@@ -36,6 +36,10 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) seen: Vec<usize>,
     /// Whether it was the start.
     pub(crate) is_starting: bool,
+    /// Whether two parts are in the same state, where the back end can tell.
+    pub(crate) are_equal: Option<fn(&P, &P) -> bool>,
+    /// What the last twin to send in this step has sent.
+    twin_sent: (PartId, Vec<Letter>),
     jotter: Jotter,
     bags: Vec<Vec<Letter>>,
     outbox: Vec<Letter>,
@@ -54,6 +58,8 @@ impl<P: ?Sized + Atomic> Network<P> {
             effect: Effect::default(),
             seen: Vec::new(),
             is_starting: false,
+            are_equal: None,
+            twin_sent: (PartId::new(0), Vec::new()),
             jotter: Jotter::default(),
             bags,
             outbox: Vec::new(),
@@ -93,6 +99,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.seen.clear();
         self.is_starting = false;
         self.jotter.choices.clear();
+        self.twin_sent.1.clear();
         self.effect.timeouts.clear();
         self.effect.states.clear();
         self.effect.outputs.clear();
@@ -108,7 +115,9 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.is_starting = true;
         for part in (0..self.parts.len()).map(PartId::new) {
             self.touched.push(part);
-            self.enter(part, timers)?;
+            if !plan.mutes(part) {
+                self.enter(part, timers)?;
+            }
             if plan.spy.follows(part) {
                 plan.spy.moved(part, None, self.parts[part.index()].state().name(), &mut self.seen);
             }
@@ -174,6 +183,14 @@ impl<P: ?Sized + Atomic> Network<P> {
         context.outbox = Some((&plan.wiring.ports(part).outputs, &mut outbox));
         self.parts[part.index()].output(&mut context);
         context.fault.into_inner().map_or(Ok(()), Err)?;
+        if !plan.twins.is_empty() && !outbox.is_empty() {
+            let (last, sent) = &mut self.twin_sent;
+            if !sent.is_empty() && plan.family(part).contains(&last.index()) && *sent != outbox {
+                return Err("twins send different things at once".to_owned());
+            }
+            *last = part;
+            sent.clone_from(&outbox);
+        }
         for (port, value) in outbox.drain(..) {
             self.deliver(plan, Some(part), port, &value);
         }

@@ -21,6 +21,8 @@ pub(crate) enum Goal<'a> {
     FirstHit(&'a Judge<'a>),
     /// Where each run of hits begins and ceases, as notes on the edges.
     Episodes(&'a Judge<'a>),
+    /// When a property with no events can hit, and when it can miss.
+    HitTimes(&'a Judge<'a>),
     /// The parts' states at the horizon.
     FinalStates,
     /// The parts' states at all times.
@@ -30,6 +32,14 @@ pub(crate) enum Goal<'a> {
 }
 
 impl Goal<'_> {
+    /// The parts that its property reads.
+    pub(crate) fn parts(&self) -> &[PartId] {
+        match self {
+            Self::FirstHit(judge) | Self::Episodes(judge) | Self::HitTimes(judge) => &judge.parts,
+            _ => &[],
+        }
+    }
+
     /// It comes first, so that one occurrence of both ends a delay before it starts the next.
     pub(crate) const TO: usize = 0;
     pub(crate) const FROM: usize = 1;
@@ -76,9 +86,16 @@ impl<'a> Observer<'a> {
             Goal::FirstHit(judge) | Goal::Episodes(judge) => {
                 self.judge(judge, network, timeline, chooser)
             }
+            Goal::HitTimes(judge) if chooser.is_first() => {
+                let dwell = timeline.dwell(self.plan)?;
+                let found = judge
+                    .hits(network, 0)
+                    .map(|hits| timeline.trace.findings.push(Finding::Hits(hits, dwell)));
+                found.err().map(|cause| Ending::Failed(judge.failure(&self.plan.legend, &cause)))
+            }
             Goal::AllStates if chooser.is_first() => {
                 let dwell = timeline.dwell(self.plan)?;
-                report_states(network, timeline, dwell);
+                report_states(self.plan, network, timeline, dwell);
                 None
             }
             _ => None,
@@ -106,6 +123,9 @@ impl<'a> Observer<'a> {
         }
         // An event takes no time, so a hit that rests on one does not outlast its instant.
         let afterwards = if latched == 0 { truth } else { truth_of(judge, network, 0) };
+        if truth == MISS && afterwards != MISS {
+            timeline.trace.findings.push(Finding::HitsBetweenInstants);
+        }
         let (now, goes_on) = (timeline.now(), truth == HIT && afterwards == HIT);
         let notes = &mut timeline.trace.notes;
         notes.extend((truth == HIT && in_episode != HIT).then_some(Note::Began(now)));
@@ -154,7 +174,9 @@ impl<'a> Observer<'a> {
     pub(crate) fn at_end<P: ?Sized + Atomic>(&self, network: &Network<P>, timeline: &mut Timeline) {
         let until = self.plan.legend.until;
         match self.goal {
-            Goal::FinalStates => report_states(network, timeline, Interval::closed(until, until)),
+            Goal::FinalStates => {
+                report_states(self.plan, network, timeline, Interval::closed(until, until))
+            }
             Goal::Delays => report_waits(timeline, Finding::Unanswered),
             _ => {}
         }
@@ -166,15 +188,13 @@ fn truth_of<P: ?Sized + Atomic>(judge: &Judge<'_>, network: &Network<P>, latched
 }
 
 fn report_states<P: ?Sized + Atomic>(
+    plan: &Plan<'_>,
     network: &Network<P>,
     timeline: &mut Timeline,
     time: Interval,
 ) {
-    let states = network
-        .parts
-        .iter()
-        .enumerate()
-        .map(|(part, model)| Finding::Holds(PartId::new(part), model.state(), time));
+    let parts = (0..network.parts.len()).map(PartId::new).filter(|&part| !plan.mutes(part));
+    let states = parts.map(|part| Finding::Holds(part, network.parts[part.index()].state(), time));
     timeline.trace.findings.extend(states);
 }
 

@@ -86,8 +86,16 @@ pub struct Property {
     pub(crate) parts: Vec<String>,
     pub(crate) events: Vec<Event>,
     pub(crate) test: Arc<Test>,
-    /// The state that it names of its one part, to be checked against that part's outline.
-    pub(crate) state: Option<String>,
+    /// The parts and states that it names, to be checked against the parts' outlines.
+    pub(crate) states: Vec<(String, String)>,
+    /// What it is made of, where that is known.
+    pub(crate) terms: Option<(Junction, Vec<Property>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Junction {
+    Any,
+    All,
 }
 
 impl Property {
@@ -103,7 +111,14 @@ impl Property {
     ) -> Self {
         let (parts, events) =
             (parts.into_iter().map(Into::into).collect(), events.into_iter().collect());
-        Self { text: text.into(), parts, events, test: Arc::new(test), state: None }
+        Self {
+            text: text.into(),
+            parts,
+            events,
+            test: Arc::new(test),
+            states: Vec::new(),
+            terms: None,
+        }
     }
 
     /// The part's state has this name.
@@ -111,9 +126,53 @@ impl Property {
         let name = state.to_owned();
         let test = move |states: &[&State], _: &[bool]| Ok(states[0].name() == name);
         Self {
-            state: Some(state.to_owned()),
+            states: vec![(part.to_owned(), state.to_owned())],
             ..Self::new(format!("{part} is {state}"), [part], [], test)
         }
+    }
+
+    /// One of the terms is true. Terms about independent parts can then be checked apart.
+    pub fn any(terms: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(Junction::Any, terms.into_iter().collect())
+    }
+
+    /// All the terms are true. Terms about independent parts can then be checked apart.
+    pub fn all(terms: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(Junction::All, terms.into_iter().collect())
+    }
+
+    /// The same, which answers call `text`.
+    #[must_use]
+    pub fn called(self, text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..self }
+    }
+
+    pub(crate) fn join(junction: Junction, terms: Vec<Self>) -> Self {
+        let (word, decisive) =
+            if junction == Junction::Any { (" or ", true) } else { (" and ", false) };
+        let text: Vec<_> = terms.iter().map(|term| format!("({})", term.text)).collect();
+        let tests: Vec<_> = terms
+            .iter()
+            .map(|term| (term.test.clone(), term.parts.len(), term.events.len()))
+            .collect();
+        let test = move |mut states: &[&State], mut happened: &[bool]| {
+            for (test, parts, events) in &tests {
+                if test(&states[..*parts], &happened[..*events])? == decisive {
+                    return Ok(decisive);
+                }
+                (states, happened) = (&states[*parts..], &happened[*events..]);
+            }
+            Ok(!decisive)
+        };
+        let (parts, events) = (
+            terms.iter().flat_map(|term| &term.parts),
+            terms.iter().flat_map(|term| term.events.clone()),
+        );
+        let (whole, states) = (
+            Self::new(text.join(word), parts, events, test),
+            terms.iter().flat_map(|term| term.states.clone()).collect(),
+        );
+        Self { states, terms: Some((junction, terms)), ..whole }
     }
 
     /// A step of the instant did this.

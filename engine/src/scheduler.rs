@@ -44,6 +44,10 @@ pub(crate) enum Outcome {
 pub(crate) enum Finding {
     /// The part can be in this state at any one of these times, once all steps are over.
     Holds(PartId, State, Interval),
+    /// The property can hit, or can miss, at any one of these times, once all steps are over.
+    Hits(bool, Interval),
+    /// An instant is over without a hit, but the property would hit without that instant's events.
+    HitsBetweenInstants,
     /// One event can follow another after this long.
     Delay(Interval),
     /// An event can have waited this long for the other, when the run ends.

@@ -6,6 +6,7 @@ use ffdevs_trees::record::PartId;
 use crate::property::Deed;
 
 /// An event whose names have been looked up.
+#[derive(Clone)]
 pub(crate) struct Watched {
     pub(crate) part: Option<PartId>,
     pub(crate) deed: Deed,
@@ -17,7 +18,7 @@ pub(crate) struct Watched {
 }
 
 /// The events to notice. Each sighting is reported as the event's place in this list.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Spy(pub(crate) Vec<Watched>);
 
 impl Spy {

@@ -28,7 +28,9 @@ pub(super) struct Worker<S> {
 
 impl<S: Scheduler> Worker<S> {
     pub(super) fn new(model: &Model, scheduler: S) -> Self {
-        let network = Network::new(model.parts.iter().map(|part| part.duplicate()).collect());
+        let mut network: Network<dyn Part> =
+            Network::new(model.parts.iter().map(|part| part.duplicate()).collect());
+        network.are_equal = Some(|one, other| one.equals(other));
         let (changes, freezer, sketch) = Default::default();
         Self { scheduler, network, loaded: None, changes, freezer, sketch, steps: 0 }
     }

@@ -4,11 +4,12 @@ mod rows;
 mod stretch;
 mod ties;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ffdevs_intervals::Duration;
 use ffdevs_intervals::zone::Bound;
-use ffdevs_trees::record::{Clock, Legend, RowId};
+use ffdevs_trees::record::{Clock, Legend, PartId, RowId};
 
 use crate::model::Wiring;
 use crate::spy::Spy;
@@ -23,12 +24,16 @@ pub(crate) struct Plan<'a> {
     /// in order of earliest time, which keeps every source's order.
     pub(crate) lanes: Vec<Vec<RowId>>,
     /// Where the scenario has ties, all rows are here instead.
-    pub(crate) tied: Option<TiedOrder>,
+    pub(crate) tied: Option<Arc<TiedOrder>>,
     /// Whether images share their exact timers. That pays only in a large model.
     pub(crate) shares_timers: bool,
     pub(crate) spy: Spy,
     /// Whether edges note each timer that restarts, so that times can be traced back.
     pub(crate) notes_timers: bool,
+    /// Where one group is explored alone: for each part, whether it is left out.
+    pub(crate) is_muted: Arc<[bool]>,
+    /// The families of parts whose timers may be swapped, in order.
+    pub(crate) twins: Vec<Range<usize>>,
 }
 
 impl<'a> Plan<'a> {
@@ -56,7 +61,7 @@ impl<'a> Plan<'a> {
         }
         let tied = if has_ties {
             lanes = vec![Vec::new()];
-            Some(ties::add(&mut legend, scenario)?)
+            Some(Arc::new(ties::add(&mut legend, scenario)?))
         } else {
             lanes
                 .iter_mut()
@@ -73,7 +78,20 @@ impl<'a> Plan<'a> {
             shares_timers,
             spy: Spy::default(),
             notes_timers: false,
+            is_muted: Arc::default(),
+            twins: Vec::new(),
         })
+    }
+
+    /// A copy with these rows.
+    pub(crate) fn with_lanes(&self, lanes: Vec<Vec<RowId>>) -> Self {
+        let (legend, tied, spy, is_muted) =
+            (self.legend.clone(), self.tied.clone(), self.spy.clone(), self.is_muted.clone());
+        Self { legend, lanes, tied, spy, is_muted, twins: self.twins.clone(), ..*self }
+    }
+
+    pub(crate) fn mutes(&self, part: PartId) -> bool {
+        self.is_muted.get(part.index()) == Some(&true)
     }
 }
 

@@ -34,6 +34,11 @@ impl Claim {
         property
     }
 
+    /// The truth of its property that settles it.
+    pub(crate) fn hits_when(&self) -> bool {
+        !matches!(self, Self::Always(_))
+    }
+
     /// How a run ends that violates it, where runs end at their first hit.
     pub(crate) fn violating(&self) -> Ending {
         if matches!(self, Self::Eventually(_)) { Ending::Horizon } else { Ending::Settled }
@@ -112,12 +117,7 @@ impl<'a> Explorer<'a> {
         claim: &'c Claim,
     ) -> Result<(Plan<'a>, Judge<'c>), ScenarioError> {
         let mut plan = self.plan()?;
-        let judge = names::judge(
-            self.model,
-            &mut plan,
-            claim.property(),
-            !matches!(claim, Claim::Always(_)),
-        )?;
+        let judge = names::judge(self.model, &mut plan, claim.property(), claim.hits_when())?;
         Ok((plan, judge))
     }
 
@@ -126,7 +126,9 @@ impl<'a> Explorer<'a> {
     /// A run is followed only until it settles the claim, so a failure after that is not seen.
     pub fn check(&self, mut claim: &Claim) -> Result<Check, ScenarioError> {
         let (plan, judge) = self.plan_claim(claim)?;
-        let survey = self.observe(&plan, Goal::FirstHit(&judge), &mut claim);
+        let survey = self
+            .check_apart(&plan, claim)
+            .unwrap_or_else(|| self.observe(&plan, Goal::FirstHit(&judge), &mut claim));
         let is_violated = survey.endings.contains(&claim.violating());
         let is_met = survey.endings.iter().any(|ending| {
             matches!(ending, Ending::Horizon | Ending::Settled) && *ending != claim.violating()

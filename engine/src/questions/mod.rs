@@ -5,7 +5,7 @@ mod check;
 mod extent;
 mod likelihood;
 mod measure;
-mod names;
+pub(crate) mod names;
 mod states;
 mod survey;
 mod why;
@@ -17,3 +17,5 @@ pub use likelihood::Likelihood;
 pub use measure::Delays;
 pub use states::{Spell, States, Timeline};
 pub use why::{Episodes, Explanation};
+
+pub(crate) use survey::{Question, Survey};

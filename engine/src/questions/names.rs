@@ -70,7 +70,7 @@ pub(super) fn spy<'a>(
 }
 
 /// A judge that looks for `wanted`. The plan gets the spy that it needs.
-pub(super) fn judge<'a>(
+pub(crate) fn judge<'a>(
     model: &Model,
     plan: &mut Plan<'_>,
     property: &'a Property,
@@ -82,8 +82,18 @@ pub(super) fn judge<'a>(
     plan.spy = spy(model, plan, &property.events)?;
     let parts =
         property.parts.iter().map(|path| part(plan, path)).collect::<Result<Vec<_>, _>>()?;
-    if let Some(state) = &property.state {
-        check_state(model, parts[0], &property.parts[0], state, true)?;
+    for (path, state) in &property.states {
+        check_state(model, part(plan, path)?, path, state, true)?;
     }
     Ok(Judge { property, parts, wanted })
+}
+
+/// The parts that each term speaks of, unless one speaks of the model's own ports.
+pub(crate) fn parts_of(plan: &Plan<'_>, terms: &[Property]) -> Option<Vec<Vec<PartId>>> {
+    let parts = terms.iter().map(|term| {
+        let paths =
+            term.parts.iter().map(Some).chain(term.events.iter().map(|event| event.part.as_ref()));
+        paths.map(|path| part(plan, path?).ok()).collect()
+    });
+    parts.collect()
 }

@@ -72,7 +72,7 @@ impl Explorer<'_> {
     pub fn final_states(&self) -> Result<States, ScenarioError> {
         let plan = self.enclosing_plan()?;
         let mut found = vec![HashSet::<State>::default(); plan.legend.parts.len()];
-        let extent = self.observe(&plan, Goal::FinalStates, &mut found).extent;
+        let extent = self.observe_apart(&plan, Goal::FinalStates, &mut found);
         let in_order = |states: HashSet<State>| {
             let mut states = Vec::from_iter(states);
             // The length comes first so that 9 stands before 10.
@@ -92,7 +92,7 @@ impl Explorer<'_> {
     pub fn timeline(&self) -> Result<Timeline, ScenarioError> {
         let plan = self.enclosing_plan()?;
         let mut found = vec![Lanes::new(); plan.legend.parts.len()];
-        let extent = self.observe(&plan, Goal::AllStates, &mut found).extent;
+        let extent = self.observe_apart(&plan, Goal::AllStates, &mut found);
         Ok(Timeline {
             legend: plan.legend.clone(),
             spells: found.into_iter().map(spells).collect(),

@@ -2,17 +2,17 @@
 
 use std::ops::ControlFlow;
 
-use ffdevs_trees::record::EdgeId;
+use ffdevs_trees::record::{EdgeId, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
 use super::Extent;
-use crate::Explorer;
 use crate::devs::Devs;
 use crate::limits::Watch;
 use crate::observer::Goal;
 use crate::plan::Plan;
 use crate::scheduler::{Finding, Scheduler};
-use crate::search::{Brief, Listener, Merge};
+use crate::search::{Brief, Listener, Merge, Searched};
+use crate::{Backend, Explorer};
 
 /// A search of more nodes keeps only its frontier. If it then needs a witness, it runs again as
 /// far as that.
@@ -33,6 +33,7 @@ pub(crate) trait Question {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Survey {
     pub(crate) extent: Extent,
     /// The different ways in which runs end.
@@ -41,10 +42,58 @@ pub(crate) struct Survey {
     pub(crate) example: Option<Trajectory>,
 }
 
+/// Each different ending, with its first edge.
+type Found = Vec<(Ending, Option<EdgeId>)>;
+
+fn is_failure(ending: &Ending) -> bool {
+    matches!(ending, Ending::Failed(_))
+}
+
+impl Survey {
+    /// What a search found, with no runs to show.
+    fn of(plan: &Plan<'_>, searched: &Searched, found: &Found) -> Self {
+        let endings: Vec<_> = found.iter().map(|(ending, _)| ending.clone()).collect();
+        let limit = endings
+            .iter()
+            .find_map(|ending| if let Ending::Cut(limit) = ending { Some(*limit) } else { None });
+        let extent = Extent {
+            nodes: searched.nodes,
+            limit,
+            has_failed: endings.iter().any(is_failure),
+            failures: Vec::new(),
+            is_enclosure: plan.legend.encloses,
+        };
+        Self { extent, endings, example: None }
+    }
+}
+
+/// A question, in a search that swaps the timers of twins.
+struct Twinned<'a> {
+    plan: &'a Plan<'a>,
+    question: &'a mut dyn Question,
+}
+
+impl Question for Twinned<'_> {
+    fn finding(&mut self, finding: Finding) {
+        let Finding::Holds(part, state, time) = finding else {
+            return self.question.finding(finding);
+        };
+        self.plan.family(part).for_each(|twin| {
+            self.question.finding(Finding::Holds(PartId::new(twin), state.clone(), time))
+        });
+    }
+
+    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
+        let endings: Vec<_> = endings.collect();
+        endings.iter().copied().any(is_failure)
+            || self.question.is_settled(&mut endings.into_iter())
+    }
+}
+
 /// Keeps the first edge of each different ending.
 struct Endings<'a> {
     question: &'a mut dyn Question,
-    found: Vec<(Ending, Option<EdgeId>)>,
+    found: Found,
 }
 
 impl Listener for Endings<'_> {
@@ -68,6 +117,10 @@ impl Listener for Endings<'_> {
 pub(super) struct Again<'a>(pub(super) &'a [Ending]);
 
 impl Question for Again<'_> {
+    fn wants(&self, ending: &Ending) -> bool {
+        self.0.contains(ending)
+    }
+
     fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
         endings.filter(|ending| self.0.contains(ending)).count() == self.0.len()
     }
@@ -82,7 +135,54 @@ impl Explorer<'_> {
         question: &mut dyn Question,
     ) -> Survey {
         let for_unions = self.unions && !plan.legend.encloses;
-        self.survey(plan, &|| Devs::new(plan, goal).for_unions(for_unions), question)
+        let plain = |question: &mut dyn Question| {
+            self.survey(plan, &|| Devs::new(plan, goal).for_unions(for_unions), question)
+        };
+        // Only the clone back end can tell whether two parts are in the same state.
+        let twins = if self.can_reduce(plan) && self.backend == Backend::Clone {
+            plan.find_twins(self.model, goal.parts())
+        } else {
+            Vec::new()
+        };
+        if twins.is_empty() {
+            return plain(question);
+        }
+        let plan = &Plan { twins, ..plan.with_lanes(plan.lanes.clone()) };
+        let (searched, found) = self.pass(
+            plan,
+            &|| Devs::new(plan, goal).for_unions(for_unions),
+            &mut Twinned { plan, question },
+            0,
+        );
+        let mut survey = Survey::of(plan, &searched, &found);
+        if survey.extent.has_failed {
+            return plain(question);
+        }
+        // Timers were swapped along the way, so a run to show has to be found without twins.
+        let wanted: Vec<_> =
+            survey.endings.iter().filter(|ending| question.wants(ending)).cloned().collect();
+        if !wanted.is_empty() {
+            survey.example = plain(&mut Again(&wanted)).example;
+        }
+        survey
+    }
+
+    fn pass<S: Scheduler>(
+        &self,
+        plan: &Plan<'_>,
+        scheduler: &dyn Fn() -> S,
+        question: &mut dyn Question,
+        most_recorded: usize,
+    ) -> (Searched, Found) {
+        let (mut endings, watch) =
+            (Endings { question, found: Vec::new() }, Watch::new(self.limits));
+        let brief = Brief {
+            legend: &plan.legend,
+            watch: &watch,
+            merge: Merge::Layers { unions: self.unions },
+            most_recorded,
+        };
+        (self.search(brief, scheduler, &mut endings), endings.found)
     }
 
     pub(crate) fn survey<S: Scheduler>(
@@ -91,38 +191,15 @@ impl Explorer<'_> {
         scheduler: &dyn Fn() -> S,
         question: &mut dyn Question,
     ) -> Survey {
-        let merge = Merge::Layers { unions: self.unions };
-        let run = |question: &mut dyn Question, most_recorded| {
-            let (mut endings, watch) =
-                (Endings { question, found: Vec::new() }, Watch::new(self.limits));
-            let searched = self.search(
-                Brief { legend: &plan.legend, watch: &watch, merge, most_recorded },
-                scheduler,
-                &mut endings,
-            );
-            (searched, endings.found)
-        };
-        let (mut searched, mut found) = run(question, MOST_RECORDED);
-        let endings: Vec<_> = found.iter().map(|(ending, _)| ending.clone()).collect();
-        let is_failure = |ending: &Ending| matches!(ending, Ending::Failed(_));
-        let limit = endings
-            .iter()
-            .find_map(|ending| if let Ending::Cut(limit) = ending { Some(*limit) } else { None });
-        let mut extent = Extent {
-            nodes: searched.nodes,
-            limit,
-            has_failed: endings.iter().any(is_failure),
-            failures: Vec::new(),
-            is_enclosure: plan.legend.encloses,
-        };
-
+        let (mut searched, mut found) = self.pass(plan, scheduler, question, MOST_RECORDED);
+        let Survey { mut extent, endings, .. } = Survey::of(plan, &searched, &found);
         let wanted: Vec<_> = endings
             .iter()
             .filter(|ending| is_failure(ending) || question.wants(ending))
             .cloned()
             .collect();
         if searched.builder.is_none() && !wanted.is_empty() {
-            (searched, found) = run(&mut Again(&wanted), usize::MAX);
+            (searched, found) = self.pass(plan, scheduler, &mut Again(&wanted), usize::MAX);
         }
         let edges = found
             .into_iter()

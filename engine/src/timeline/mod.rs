@@ -11,6 +11,7 @@ mod saving;
 mod select;
 mod tied;
 mod transition;
+mod twins;
 
 use ffdevs_intervals::Interval;
 use ffdevs_intervals::zone::{Constraint, Point, Zone};

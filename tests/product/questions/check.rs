@@ -91,6 +91,11 @@ impl Asked {
         }
     }
 
+    /// Whether an instant goes against a claim of never or always.
+    pub(super) fn is_bad(&self, instant: &Instant<'_>) -> bool {
+        self.formula.holds(instant) == matches!(self.claim, Claim::Never(_))
+    }
+
     pub(super) fn is_violated(&self, case: &Case, run: &Run) -> bool {
         let mut truths =
             instants(case, run).into_iter().map(|instant| self.formula.holds(&instant));

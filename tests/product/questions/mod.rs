@@ -5,7 +5,9 @@ mod by_outputs;
 mod check;
 mod likelihood;
 mod measure;
+mod reductions;
 mod states;
+mod why;
 
 use std::collections::BTreeMap;
 

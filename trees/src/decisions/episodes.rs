@@ -166,11 +166,13 @@ impl<'a> Certainty<'a> {
         // The sure edges out of the nodes not yet looked at, and how many of them cross to those that are.
         let mut sure = BTreeMap::<usize, HashSet<EdgeIndex>>::new();
         let place_of = |edge| self.places[self.store.origin(edge).index()];
-        edges.iter().for_each(|&edge| drop(sure.entry(place_of(edge)).or_default().insert(edge)));
+        edges.iter().for_each(|&edge| sure.entry(place_of(edge)).or_default().extend([edge]));
         let (mut commitments, mut crossing) = (Vec::new(), HashSet::default());
         while let Some((place, out)) = sure.pop_last() {
             let node = self.order[place];
-            out.iter().for_each(|edge| drop(crossing.remove(edge)));
+            for edge in &out {
+                crossing.remove(edge);
+            }
             if out.len() < self.store.shape.edges(node).count() {
                 commitments.extend(out);
                 continue;

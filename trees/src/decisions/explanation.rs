@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use petgraph::graph::EdgeIndex;
 
 use super::condition::{Condition, Deciders, Fork};
+use super::prospects::{MET, Prospect, Prospects, UNKNOWN, VIOLATED};
 use super::sweep::{Visit, sweep};
 use crate::record::{Json, Legend, PartId, RowId};
 use crate::store::Store;
@@ -20,11 +21,6 @@ use crate::{Ending, Graph};
 const MOST_WAYS: usize = 12;
 const FIRST_POINTS: usize = 12;
 const FIRST_MEASUREMENTS: usize = 5;
-
-/// What can become of a claim, as bits.
-const VIOLATED: u8 = 1;
-const MET: u8 = 2;
-const UNKNOWN: u8 = 4;
 
 /// Why there is more than one outcome. It displays as a summary, and with `{:#}` in full.
 #[derive(Clone, Debug)]
@@ -52,7 +48,7 @@ pub struct Alternative {
     condition: Condition,
     /// The new states and the outputs or, with a claim, what becomes of it.
     outcome: String,
-    prospects: u8,
+    prospect: Prospect,
 }
 
 impl BranchPoint {
@@ -80,34 +76,8 @@ impl Alternative {
 
     /// With a claim, whether all runs that go this way violate it, or none does, if either is so.
     pub fn violates(&self) -> Option<bool> {
-        matches!(self.prospects, VIOLATED | MET).then_some(self.prospects == VIOLATED)
-    }
-}
-
-/// What can become of a claim from each node, where runs that end so violate it.
-struct Prospects<'a> {
-    store: &'a Store,
-    violating: &'a Ending,
-    nodes: Vec<u8>,
-}
-
-impl<'a> Prospects<'a> {
-    fn new(store: &'a Store, violating: &'a Ending) -> Self {
-        let mut prospects = Self { store, violating, nodes: vec![0; store.shape.node_count()] };
-        for node in sweep(store, |_| None, |_| {}).into_iter().rev() {
-            let edges = store.shape.edges(node).map(|edge| petgraph::visit::EdgeRef::id(&edge));
-            prospects.nodes[node.index()] = edges.fold(0, |all, edge| all | prospects.of(edge));
-        }
-        prospects
-    }
-
-    fn of(&self, edge: EdgeIndex) -> u8 {
-        match (self.store.target(edge), self.store.ending(edge)) {
-            (Some(target), _) => self.nodes[target.index()],
-            (_, Some(ending)) if ending == self.violating => VIOLATED,
-            (_, Some(Ending::Horizon | Ending::Settled)) => MET,
-            _ => UNKNOWN,
-        }
+        matches!(self.prospect.outcomes, VIOLATED | MET)
+            .then_some(self.prospect.outcomes == VIOLATED)
     }
 }
 
@@ -130,7 +100,7 @@ impl Graph {
                     .collect();
                 let matters = match &prospects {
                     Some(prospects) => {
-                        edges.iter().any(|&edge| prospects.of(edge) != prospects.of(edges[0]))
+                        edges.iter().any(|&edge| prospects.after(edge) != prospects.after(edges[0]))
                     }
                     None => edges.len() > 1 && self.parts_ways(&visit),
                 };
@@ -138,7 +108,7 @@ impl Graph {
                     return;
                 }
                 if let Some(prospects) = &prospects {
-                    edges.sort_by_key(|&edge| prospects.of(edge) != VIOLATED);
+                    edges.sort_by_key(|&edge| prospects.after(edge).outcomes != VIOLATED);
                 }
                 let times = edges
                     .iter()
@@ -147,12 +117,14 @@ impl Graph {
                 for history in visit.histories {
                     let (fork, mut deciders) = (Fork::new(&visit, history), Deciders::default());
                     let mut ways = edges.iter().map(|&edge| {
-                        let prospects =
-                            prospects.as_ref().map_or(0, |prospects| prospects.of(edge));
+                        let prospect = prospects
+                            .as_ref()
+                            .map(|prospects| prospects.after(edge))
+                            .unwrap_or_default();
                         Alternative {
                             condition: fork.condition(edge, &mut deciders),
-                            outcome: outcome(store, edge, time, prospects),
-                            prospects,
+                            outcome: outcome(store, edge, time, prospect.outcomes),
+                            prospect,
                         }
                     });
                     let alternatives = merged(&store.legend, ways.by_ref().take(4 * MOST_WAYS));
@@ -172,7 +144,7 @@ impl Graph {
         );
         let mut points: Vec<_> = points.into_values().collect();
         points.sort_by_key(|point| point.time.min);
-        let prospects = prospects.map_or(0, |prospects| prospects.nodes[Store::source().index()]);
+        let prospects = prospects.map_or(0, |prospects| prospects.at_start());
         Explanation {
             legend: store.legend.clone(),
             claim: claim.map(|(text, _)| text),
@@ -194,7 +166,9 @@ fn outcome(store: &Store, edge: EdgeIndex, time: Interval, prospects: u8) -> Str
     match (prospects, store.ending(edge)) {
         (VIOLATED, _) => "it is violated".to_owned(),
         (MET, _) => "it holds".to_owned(),
-        (1.., _) if prospects & UNKNOWN == 0 => "it is still open".to_owned(),
+        (1.., _) if prospects & UNKNOWN == 0 => {
+            format!("it is still open, with {}", outcome(store, edge, time, 0))
+        }
         (1.., _) => "it is not known".to_owned(),
         (_, Some(Ending::Failed(failure))) => words::printable(&format!("a failure in {failure}")),
         (_, Some(_)) => "nothing more happens".to_owned(),
@@ -211,7 +185,7 @@ fn merged(legend: &Legend, ways: impl Iterator<Item = Alternative>) -> Vec<Alter
     for way in ways {
         let mut alike = merged
             .iter_mut()
-            .filter(|known| way.prospects != 0 && known.prospects == way.prospects);
+            .filter(|known| way.prospect.outcomes != 0 && known.prospect == way.prospect);
         match alike.find_map(|known| Some((known.condition.or(&way.condition, legend)?, known))) {
             Some((either, known)) => known.condition = either,
             None => merged.push(way),

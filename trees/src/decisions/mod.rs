@@ -7,6 +7,7 @@ mod condition;
 mod episodes;
 mod explanation;
 mod origin;
+mod prospects;
 mod sweep;
 
 pub use condition::{Condition, Gap};

@@ -5,39 +5,64 @@ use std::rc::Rc;
 
 use ffdevs_engine::{Description, Event, Model, Property, State, Text, Value};
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::expression::{Place, Resolved, Resolver};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use crate::language::evaluate::Scope;
 use crate::language::kind::{Kind, Kinds};
-use crate::language::operator::Comparison;
+use crate::language::operator::{Comparison, Connective};
 use crate::language::program::{Expression, Interface, Known, Operation};
 use crate::language::source::{Source, Span};
-use crate::language::syntax::{self, Fact, Name, Verb};
+use crate::language::syntax::{self, Fact, Form, Infix, Name, Verb};
 
 pub(in crate::language) fn property(
     source: &Source,
     written: &syntax::Expression<'_>,
     model: &Model,
 ) -> Result<Property, Diagnostic> {
-    let (checker, reads) = (Checker::new(source, model), RefCell::new(Reads::default()));
+    let checker = Checker::new(source, model);
+    let (whole, known) = term(&checker, written)?;
+    if known < Known::WhileRunning {
+        let error = source.error(written.span, "this property is the same in every run");
+        return Err(error.help("ask about a part, as in `Light is white` or `first.queued > 2`"));
+    }
+    // The engine can check the terms of an `or` or an `and` apart, if it is told them.
+    let Form::Infix(Infix::Connect(connective), ..) = written.form else { return Ok(whole) };
+    let (mut open, mut terms) = (vec![written], Vec::new());
+    while let Some(next) = open.pop() {
+        match &next.form {
+            Form::Infix(Infix::Connect(same), _, sides) if *same == connective => {
+                open.extend(sides.iter().rev())
+            }
+            _ => terms.push(term(&checker, next)?.0),
+        }
+    }
+    let joined =
+        if connective == Connective::Or { Property::any(terms) } else { Property::all(terms) };
+    Ok(joined.called(source.text.trim()))
+}
+
+fn term(
+    checker: &Checker<'_>,
+    written: &syntax::Expression<'_>,
+) -> Result<(Property, Known), Diagnostic> {
+    let (source, reads) = (checker.source, RefCell::new(Reads::default()));
     let look_up = |fact: &Fact<'_>| checker.fact(fact, &mut reads.borrow_mut());
     let place = Place::Property(&look_up);
     let resolver = Resolver { source, own: &Interface::empty(), variables: None, place };
     let condition = resolver.guard(written)?;
-    if condition.known < Known::WhileRunning {
-        let error = source.error(written.span, "this property is the same in every run");
-        return Err(error.help("ask about a part, as in `Light is white` or `first.queued > 2`"));
-    }
     let Reads { parts, events, slots } = reads.into_inner();
-    let text = source.text.trim().to_owned();
-    Ok(Property::new(text.clone(), parts, events, move |states, happened| {
-        let variables: Vec<_> = slots.iter().map(|slot| slot.read(states, happened)).collect();
+    let (text, known) = (source.text.trim().to_owned(), condition.known);
+    let property = Property::new(text.clone(), parts, events, move |states, happened| {
+        let variables: SmallVec<[_; 4]> =
+            slots.iter().map(|slot| slot.read(states, happened)).collect();
         let scope = Scope { variables: &variables, ..Scope::default() };
         let truth = scope.truth(&condition.expression, 1);
         truth.map_err(|fault| format!("{}, in the property {}", fault.cause(), quoted(&text)))
-    }))
+    });
+    Ok((property, known))
 }
 
 pub(in crate::language) fn event(

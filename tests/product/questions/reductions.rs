@@ -1,0 +1,106 @@
+//! Independent groups and twins, against the plain search on models made to have them.
+
+use fastrand::Rng;
+use ffdevs_engine::{Claim, Explorer};
+
+use super::check::Asked;
+use crate::oracle::{self, Case, End, Model, choice_of};
+
+/// Two models with a port each, which nothing ties unless their rows share a source or a clock.
+fn independent(seed: u64) -> Case {
+    let (mut case, other) = (Case::random(seed), Case::random(!seed));
+    let wires = [(0, 'a'), (1, 'b')]
+        .into_iter()
+        .flat_map(|(part, port)| ['a', 'b'].map(|to| (End(None, port), End(Some(part), to))));
+    case.model = Model::Coupled { parts: vec![case.model, other.model], wires: wires.collect() };
+    case
+}
+
+/// Equal parts with uncertain delays that hear the same rows, and send to one more.
+fn twins(seed: u64) -> Case {
+    let mut atomics =
+        (1000 * seed..).map(Case::random).filter(|case| matches!(case.model, Model::Atomic(_)));
+    let (sink, mut case) =
+        (atomics.next().unwrap(), atomics.find(|case| case.devs().contains('[')).unwrap());
+    let count = 2 + seed as usize % 2;
+    let wires = (0..count).map(Some).flat_map(|twin| {
+        [
+            (End(None, 'a'), End(twin, 'a')),
+            (End(twin, 'y'), End(Some(count), 'a')),
+            (End(twin, 'z'), End(Some(count), 'b')),
+        ]
+    });
+    let parts = std::iter::repeat_n(case.model, count).chain([sink.model]).collect();
+    case.model = Model::Coupled { parts, wires: wires.collect() };
+    case.until = case.until.min(5);
+    case
+}
+
+/// Compares all answers, and counts the cases in which the reduced search was another one.
+fn compare(cases: impl Iterator<Item = (u64, Case)>, rewrite: impl Fn(String) -> String) -> usize {
+    let mut reduced = 0;
+    for (seed, case) in cases {
+        let scenario = case.load().1;
+        let model =
+            ffdevs_models::language::compile("case.devs", &rewrite(case.devs()), &[]).unwrap();
+        let explorer =
+            Explorer::new(&model, &scenario).jobs(1).max_instant_steps(200).max_nodes(1500);
+        let (plain, context) = (explorer.clone().reductions(false), format!("seed {seed}\n{case}"));
+        let (ours, theirs) = (explorer.final_states().unwrap(), plain.final_states().unwrap());
+        if !theirs.extent().is_complete() {
+            assert!(theirs.extent().limit().is_some() || !ours.extent().is_complete(), "{context}");
+            continue;
+        }
+        reduced += usize::from(ours.extent().nodes() != theirs.extent().nodes());
+        assert_eq!(ours.to_string(), theirs.to_string(), "{context}");
+        assert_eq!(
+            explorer.timeline().unwrap().to_string(),
+            plain.timeline().unwrap().to_string(),
+            "{context}"
+        );
+        let mut rng = Rng::with_seed(seed);
+        for _ in 0..10 {
+            let asked = Asked::random(&mut rng, &case, &model);
+            let claim: &Claim = &asked.claim;
+            let (ours, theirs) = (explorer.check(claim).unwrap(), plain.check(claim).unwrap());
+            if theirs.extent().is_complete() {
+                assert_eq!(ours.verdict(), theirs.verdict(), "{claim}\n{context}");
+                assert_eq!(
+                    ours.violation().is_some(),
+                    theirs.violation().is_some(),
+                    "{claim}\n{context}"
+                );
+            }
+            if let Some(choice) = ours.violation().map(|run| choice_of(run.witness().unwrap())) {
+                let run = case.run(&choice).unwrap();
+                assert!(
+                    case.allows(&choice) && asked.is_violated(&case, &run),
+                    "{claim}\n{choice:?}\n{context}"
+                );
+            }
+        }
+    }
+    reduced
+}
+
+#[test]
+fn independent_groups_give_the_answers_of_the_plain_search() {
+    let reduced = compare(oracle::seeds(60).map(|seed| (seed, independent(seed))), |text| text);
+    assert!(reduced > 20, "{reduced}");
+}
+
+#[test]
+fn twins_give_the_answers_of_the_plain_search() {
+    // The oracle writes a definition for each part, and twins must be of one.
+    let share_definition = |text: String| {
+        let kinds: Vec<_> = text
+            .lines()
+            .filter_map(|line| Some(line.trim().strip_prefix("part ")?.split_once(" = ")?.1))
+            .collect();
+        kinds[1..kinds.len() - 1].iter().fold(text.clone(), |text, kind| {
+            text.replace(&format!(" = {kind}\n"), &format!(" = {}\n", kinds[0]))
+        })
+    };
+    let reduced = compare(oracle::seeds(60).map(|seed| (seed, twins(seed))), share_definition);
+    assert!(reduced > 10, "{reduced}");
+}
