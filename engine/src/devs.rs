@@ -79,6 +79,8 @@ impl<'a> Devs<'a> {
 }
 
 impl Scheduler for Devs<'_> {
+    const RESUMES: bool = true;
+
     fn start<P: ?Sized + Atomic>(
         &mut self,
         network: &mut Network<P>,

@@ -49,11 +49,19 @@ pub(crate) struct Route {
 pub(crate) struct Wiring {
     /// Every model of the hierarchy, depth first. The first is the one that runs.
     scopes: Vec<Scope>,
-    /// Each atomic part's scope, and the place of its first output port in `starts`.
-    sockets: Vec<(u32, u32)>,
+    sockets: Vec<Socket>,
     /// Where each sender's routes start: the model's inputs first, then the parts' outputs.
     starts: Vec<u32>,
     routes: Vec<Route>,
+}
+
+/// An atomic part's place in the wiring.
+struct Socket {
+    scope: u32,
+    /// The place of its first output port in [`Wiring::starts`].
+    first_output: u32,
+    /// Those of its scope, close at hand for each transition.
+    ports: Arc<Ports>,
 }
 
 struct Scope {
@@ -93,7 +101,7 @@ impl Model {
 
     /// The paths of its atomic parts, in declaration order, depth first.
     pub fn parts(&self) -> impl ExactSizeIterator<Item = String> {
-        self.wiring.sockets.iter().map(|&(scope, _)| path(&self.wiring.scopes, scope as usize))
+        self.wiring.sockets.iter().map(|socket| path(&self.wiring.scopes, socket.scope as usize))
     }
 
     /// Where a message goes from a part's output port, or (with no part) the model's input port:
@@ -156,13 +164,14 @@ impl Wiring {
 
     #[inline]
     pub(crate) fn ports(&self, part: PartId) -> &Ports {
-        &self.scopes[self.sockets[part.index()].0 as usize].ports
+        &self.sockets[part.index()].ports
     }
 
     /// Where a message goes from a part's output port, or (with no part) the model's input port.
     #[inline]
     pub(crate) fn routes(&self, part: Option<PartId>, port: u32) -> &[Route] {
-        let sender = (part.map_or(0, |part| self.sockets[part.index()].1) + port) as usize;
+        let sender =
+            (part.map_or(0, |part| self.sockets[part.index()].first_output) + port) as usize;
         &self.routes[self.starts[sender] as usize..self.starts[sender + 1] as usize]
     }
 }
@@ -185,7 +194,7 @@ struct Flattener {
     wires: Vec<(usize, Vec<(String, String)>)>,
     /// For each port of every scope: that scope, and the ports that its wires lead to.
     onward: Vec<(usize, Vec<usize>)>,
-    sockets: Vec<(u32, u32)>,
+    sockets: Vec<Socket>,
     starts: Vec<u32>,
     routes: Vec<Route>,
     followed: usize,
@@ -241,6 +250,18 @@ impl Flattener {
                 return Err(ModelError::Repeated { model, name });
             }
         }
+        // Models with the same ports share them, so each list is indexed once.
+        let mut places = HashMap::new();
+        for ports in scopes.iter().map(|scope| &scope.ports) {
+            places.entry(Arc::as_ptr(ports)).or_insert_with(|| {
+                let sides = ports
+                    .inputs
+                    .iter()
+                    .map(|name| (true, &**name))
+                    .chain(ports.outputs.iter().map(|name| (false, &**name)));
+                sides.zip(0..).collect::<HashMap<_, usize>>()
+            });
+        }
         for (scope, wires) in &self.wires {
             let find = |end: &str, starts: bool| {
                 let (owner, port) = match end.split_once('.') {
@@ -248,14 +269,8 @@ impl Flattener {
                     None => (*scope, end),
                 };
                 let Scope { ports, first_port, .. } = &scopes[owner];
-                let place = |names: &[Cow<'_, str>]| names.iter().position(|name| name == port);
                 let is_input = (owner == *scope) == starts;
-                let place = if is_input {
-                    place(&ports.inputs)?
-                } else {
-                    ports.inputs.len() + place(&ports.outputs)?
-                };
-                Some((owner, first_port + place))
+                Some((owner, first_port + places[&Arc::as_ptr(ports)].get(&(is_input, port))?))
             };
             let unknown = |end: &str, verb| ModelError::UnknownEnd {
                 model: path(scopes, *scope),
@@ -286,7 +301,11 @@ impl Flattener {
             };
             let (first, count, sender) =
                 (first_port + ports.inputs.len(), ports.outputs.len(), *sender);
-            self.sockets.push((scope as u32, self.starts.len() as u32));
+            self.sockets.push(Socket {
+                scope: scope as u32,
+                first_output: self.starts.len() as u32,
+                ports: ports.clone(),
+            });
             for port in first..first + count {
                 self.follow(port, sender, &mut on_path)?;
             }

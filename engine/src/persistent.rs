@@ -50,6 +50,16 @@ impl<T: Item> Persistent<T> {
         }
     }
 
+    /// Changes one item, and copies only what other versions share.
+    pub(crate) fn set(&mut self, index: usize, item: T) {
+        match self {
+            Self::Leaf(items) => Arc::make_mut(items)[index] = item,
+            Self::Branch(shift, children) => {
+                Arc::make_mut(children)[index >> *shift].set(index & ((1 << *shift) - 1), item)
+            }
+        }
+    }
+
     /// The version with these items in place, which are in order of index.
     pub(crate) fn with(&self, changes: &[(usize, T)]) -> Self {
         self.with_from(0, changes)

@@ -57,6 +57,9 @@ pub(crate) enum Finding {
 /// Decides what happens next, and when. The parts are kept apart from it, in a [`Network`]: it is
 /// plain data that can be stored and sent, and they need not be.
 pub(crate) trait Scheduler: Send {
+    /// Whether it can take its next step straight after [`save`](Self::save), with no load.
+    const RESUMES: bool = false;
+
     /// Enters the first states. It is called once, on a new scheduler and a new network.
     fn start<P: ?Sized + Atomic>(
         &mut self,

@@ -1,7 +1,10 @@
 //! A part's state, as labels show it.
 
 use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
+
+use foldhash::fast::FixedState;
 
 use crate::{Text, Value};
 
@@ -11,22 +14,37 @@ use crate::{Text, Value};
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct State(Arc<Shown>);
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 struct Shown {
+    /// The hash of the rest. A state is made once, and looked up at every step that leads to it.
+    hash: u64,
     name: Text,
     variables: Vec<(Text, Value)>,
+}
+
+impl Hash for Shown {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.hash);
+    }
 }
 
 impl State {
     /// The state of this name, with no variables.
     pub fn new(name: impl Into<Text>) -> Self {
-        Self(Arc::new(Shown { name: name.into(), variables: Vec::new() }))
+        let name = name.into();
+        Self(Arc::new(Shown {
+            hash: FixedState::default().hash_one(&name),
+            name,
+            variables: Vec::new(),
+        }))
     }
 
     /// The same, with one more variable.
     #[must_use]
     pub fn with(mut self, name: impl Into<Text>, value: impl Into<Value>) -> Self {
-        Arc::make_mut(&mut self.0).variables.push((name.into(), value.into()));
+        let (shown, value) = (Arc::make_mut(&mut self.0), value.into());
+        shown.hash = FixedState::default().hash_one((shown.hash, &value));
+        shown.variables.push((name.into(), value));
         self
     }
 

@@ -39,6 +39,15 @@ pub(crate) struct Copies {
     pub(super) hash: u64,
 }
 
+impl Copies {
+    /// The hash that it would have with these parts in place.
+    pub(super) fn hash_with(&self, changes: &[(usize, Arc<Frozen>)]) -> u64 {
+        changes.iter().fold(self.hash, |sum, (index, new)| {
+            sum.wrapping_sub(self.parts.get(*index).hash).wrapping_add(new.hash)
+        })
+    }
+}
+
 impl Parts for Copies {
     fn equals(&self, other: &Self) -> bool {
         self.parts.equals(&other.parts, &[])

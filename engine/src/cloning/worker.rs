@@ -6,13 +6,13 @@ use ffdevs_trees::record::PartId;
 
 use super::frozen::{Copies, Freezer, Frozen};
 use crate::Model;
-use crate::image::Sketch;
+use crate::image::{Progress, Sketch};
 use crate::limits::Watch;
 use crate::network::Network;
 use crate::part::Part;
 use crate::persistent::Persistent;
-use crate::scheduler::{Outcome, Scheduler, Show};
-use crate::search::{EDGES_PER_TURN, Found, Harvest, Job, Shared};
+use crate::scheduler::{Chooser, Outcome, Scheduler, Show};
+use crate::search::{EDGES_PER_TURN, Found, Harvest, Job, Script, Shared};
 
 pub(super) struct Worker<S> {
     scheduler: S,
@@ -23,6 +23,7 @@ pub(super) struct Worker<S> {
     changes: Vec<(usize, Arc<Frozen>)>,
     freezer: Freezer,
     sketch: Sketch,
+    spare: Sketch,
     steps: u32,
 }
 
@@ -31,8 +32,8 @@ impl<S: Scheduler> Worker<S> {
         let mut network: Network<dyn Part> =
             Network::new(model.parts.iter().map(|part| part.duplicate()).collect());
         network.are_equal = Some(|one, other| one.equals(other));
-        let (changes, freezer, sketch) = Default::default();
-        Self { scheduler, network, loaded: None, changes, freezer, sketch, steps: 0 }
+        let (changes, freezer, sketch, spare) = Default::default();
+        Self { scheduler, network, loaded: None, changes, freezer, sketch, spare, steps: 0 }
     }
 
     pub(super) fn start(&mut self, shared: Shared<'_, Copies>, harvest: &mut Harvest<Copies>) {
@@ -76,12 +77,61 @@ impl<S: Scheduler> Worker<S> {
                 &mut job.script,
                 keeper(&mut self.freezer, &mut self.changes),
             );
+            if shared.run_ahead > 0
+                && S::RESUMES
+                && job.script.is_first()
+                && matches!(outcome, Outcome::Moved)
+            {
+                self.run_ahead(shared, job.snapshot.image.progress(), harvest);
+                return true;
+            }
             self.conclude(shared, place, outcome, harvest);
             if !job.script.advance() {
                 return true;
             }
         }
         false
+    }
+
+    /// Goes on in place from the one edge of the only job, as long as no question is open.
+    fn run_ahead(
+        &mut self,
+        shared: Shared<'_, Copies>,
+        from: Progress,
+        harvest: &mut Harvest<Copies>,
+    ) {
+        self.scheduler.save(&mut self.sketch);
+        let mut progress = self.sketch.progress();
+        for room in (0..=shared.run_ahead).rev() {
+            let (record, findings) =
+                (self.scheduler.record(&self.network), &self.scheduler.trace().findings);
+            harvest.push(shared, 0, record, findings, Found::Through(progress));
+            let loaded = self.loaded.as_mut().expect("a node is loaded");
+            loaded.hash = loaded.hash_with(&self.changes);
+            self.changes.drain(..).for_each(|(index, frozen)| loaded.parts.set(index, frozen));
+            self.steps = (self.steps + 1) % Watch::STEPS_PER_LOOK;
+            if room == 0 || progress == from || shared.watch.look_if(self.steps == 0).is_some() {
+                break;
+            }
+            // A step that turns out not to be of that kind is taken again from the copy.
+            let mut script = Script::default();
+            let outcome = self.scheduler.step(
+                &mut self.network,
+                &mut script,
+                keeper(&mut self.freezer, &mut self.changes),
+            );
+            if !script.is_first() || !matches!(outcome, Outcome::Moved) {
+                break;
+            }
+            self.scheduler.save(&mut self.spare);
+            if self.spare.progress() == progress {
+                break;
+            }
+            std::mem::swap(&mut self.sketch, &mut self.spare);
+            progress = self.sketch.progress();
+        }
+        self.changes.clear();
+        harvest.redirect(self.look_up(shared));
     }
 
     fn load(&mut self, copies: &Copies) {
@@ -112,7 +162,10 @@ impl<S: Scheduler> Worker<S> {
     ) {
         let found = match outcome {
             Outcome::Impossible => return,
-            Outcome::Moved => self.identify(shared),
+            Outcome::Moved => {
+                self.scheduler.save(&mut self.sketch);
+                self.look_up(shared)
+            }
             Outcome::Ended(ending) => Found::End(ending),
         };
         harvest.push(
@@ -124,13 +177,10 @@ impl<S: Scheduler> Worker<S> {
         );
     }
 
-    /// Looks the branch up, and copies it only if it may be new.
-    fn identify(&mut self, shared: Shared<'_, Copies>) -> Found<Copies> {
+    /// Looks the sketch and the parts up, and copies them only if they may be new.
+    fn look_up(&self, shared: Shared<'_, Copies>) -> Found<Copies> {
         let (base, changes) = (self.loaded.as_ref().expect("a node is loaded"), &self.changes);
-        let sum = changes.iter().fold(base.hash, |sum, (index, new)| {
-            sum.wrapping_sub(base.parts.get(*index).hash).wrapping_add(new.hash)
-        });
-        self.scheduler.save(&mut self.sketch);
+        let sum = base.hash_with(changes);
         let hash = shared.hash(&self.sketch, sum);
         shared
             .find(hash, &self.sketch, |known| known.parts.equals(&base.parts, changes))

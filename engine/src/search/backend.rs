@@ -9,7 +9,7 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use super::{Merge, Script};
-use crate::image::Image;
+use crate::image::{Image, Progress};
 use crate::limits::Watch;
 use crate::scheduler::Finding;
 
@@ -66,6 +66,8 @@ pub(crate) struct Job<P> {
 pub(crate) enum Found<P> {
     /// To a node that [`Shared::find`] gave, with its earliest time.
     Known(NodeId, i64),
+    /// To a node whose one edge is the next. See [`Shared::run_ahead`].
+    Through(Progress),
     /// To a node that may be new.
     New {
         hash: u64,
@@ -102,6 +104,11 @@ impl<P> Default for Harvest<P> {
 }
 
 impl<P> Harvest<P> {
+    /// Says that the last edge leads elsewhere.
+    pub(crate) fn redirect(&mut self, found: Found<P>) {
+        self.edges.last_mut().expect("there is an edge").found = found;
+    }
+
     pub(crate) fn push(
         &mut self,
         shared: Shared<'_, P>,
@@ -123,6 +130,9 @@ impl<P> Harvest<P> {
 /// What a back end may read of the search, from any number of threads.
 pub(crate) struct Shared<'a, P> {
     pub(crate) watch: &'a Watch,
+    /// Where there is only one branch, there is nothing for it to merge with. A back end may then
+    /// pass through so many nodes without a copy, if each has one edge and that makes progress.
+    pub(crate) run_ahead: usize,
     pub(super) merge: Merge,
     pub(super) builder: Option<&'a Builder>,
     pub(super) known: &'a HashTable<Arc<Snapshot<P>>>,

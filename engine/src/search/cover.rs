@@ -22,14 +22,14 @@ pub(super) enum Relation {
 /// that are a fixed distance apart in both.
 #[derive(Default)]
 pub(super) struct Cover {
-    /// Each common variable after the origin, in terms of the first image and of the second.
+    /// Each common variable, from the origin on, in terms of the first image and of the second.
     frames: [Vec<Point>; 2],
     /// The images' points, on the common variables.
     points: Vec<Point>,
-    zones: [Zone; 2],
+    zone: Zone,
     hull: Zone,
     /// The cells in which each zone is tighter than the other, with the bounds negated.
-    outside: [Vec<(Variable, Variable, Bound)>; 2],
+    outside: [Vec<(usize, usize, Bound)>; 2],
     renaming: Vec<Option<Point>>,
     kept: Vec<Point>,
     sketch: Sketch,
@@ -40,37 +40,31 @@ impl Cover {
         if !self.find_frames(images) {
             return Relation::Apart;
         }
-        for (side, image) in images.into_iter().enumerate() {
-            image.load_zone(&mut self.hull);
-            self.hull.project(&self.frames[side], &mut self.zones[side]);
-            self.outside[side].clear();
-        }
-        let [first, second] = &self.zones;
-        for (left, right) in
-            first.variables().flat_map(|left| first.variables().map(move |right| (left, right)))
+        // Most pairs are apart, which shows after a few cells. So cells are worked out one by one.
+        let (frames, outside) = (&self.frames, &mut self.outside);
+        let cells = |left, right| [0, 1].map(|side| cell(images[side], &frames[side], left, right));
+        let hull = |left, right| cells(left, right).into_iter().max().expect("there are two");
+        outside.iter_mut().for_each(Vec::clear);
+        for (i, j) in (1..frames[0].len())
+            .flat_map(|one| (0..one).flat_map(move |other| [(one, other), (other, one)]))
         {
-            let (ours, theirs) = (first.bound(left, right), second.bound(left, right));
-            if ours != theirs {
-                self.outside[usize::from(theirs < ours)].push((
-                    left,
-                    right,
-                    ours.min(theirs).negated(),
-                ));
+            let [first, second] = cells(i, j);
+            if first == second {
+                continue;
             }
+            // The hull is the union unless it has a point that breaks a bound of each.
+            let (side, broken) = (usize::from(second < first), first.min(second).negated());
+            if outside[1 - side].iter().any(|&(k, l, other)| {
+                broken.plus(hull(i, l)).plus(other.plus(hull(k, j))) >= Bound::ZERO
+            }) {
+                return Relation::Apart;
+            }
+            outside[side].push((i, j, broken));
         }
-        match &self.outside {
+        match outside {
             [tighter, _] if tighter.is_empty() => Relation::Includes,
             [_, tighter] if tighter.is_empty() => Relation::Included,
-            [outside_first, outside_second] => {
-                // The hull is the union unless it has a point that breaks a bound of each.
-                let hull = |left, right| first.bound(left, right).max(second.bound(left, right));
-                let has_gap = outside_first.iter().any(|&(i, j, one)| {
-                    outside_second.iter().any(|&(k, l, other)| {
-                        one.plus(hull(i, l)).plus(other.plus(hull(k, j))) >= Bound::ZERO
-                    })
-                });
-                if has_gap { Relation::Apart } else { Relation::Joinable }
-            }
+            _ => Relation::Joinable,
         }
     }
 
@@ -79,17 +73,17 @@ impl Cover {
         let [ours, theirs] = &mut self.frames;
         ours.clear();
         theirs.clear();
+        ours.push(Point::exact(0));
+        theirs.push(Point::exact(0));
         self.points.clear();
         images[0].points().zip(images[1].points()).all(|(one, other)| {
             // The common variable is the point less its earliest time in the first image.
             let gap = other.offset.saturating_sub(one.offset);
             let class = (Point { offset: 0, ..one }, Point { offset: gap, ..other });
-            let variable = if class == (Point::exact(0), Point::exact(0)) {
-                0
-            } else if let Some(place) =
-                ours.iter().copied().zip(theirs.iter().copied()).position(|known| known == class)
-            {
-                place + 1
+            let known =
+                ours.iter().copied().zip(theirs.iter().copied()).position(|known| known == class);
+            let variable = if let Some(place) = known {
+                place
             } else {
                 let width = |image: &Image, point: Point| {
                     image.bound(point.variable, Variable::ORIGIN).nanos()
@@ -99,20 +93,21 @@ impl Cover {
                 }
                 ours.push(class.0);
                 theirs.push(class.1);
-                ours.len()
+                ours.len() - 1
             };
             self.points.push(Point { variable: Variable(variable as u32), offset: one.offset });
             true
         })
     }
 
-    /// The union of the images that were last found to be joinable, of which `like` is one.
-    pub(super) fn union(&mut self, like: &Image) -> Image {
-        let [first, second] = &mut self.zones;
-        self.hull.load(
-            first.size(),
-            first.cells().iter().zip(second.cells()).map(|(ours, theirs)| *ours.max(theirs)),
-        );
+    /// The union of the images that were last found to be joinable.
+    pub(super) fn union(&mut self, images: [&Image; 2]) -> Image {
+        let (like, frames, size) = (images[0], &self.frames, self.frames[0].len());
+        let hull = |left, right| {
+            cell(images[0], &frames[0], left, right).max(cell(images[1], &frames[1], left, right))
+        };
+        self.hull
+            .load(size, (0..size).flat_map(|left| (0..size).map(move |right| hull(left, right))));
         let sketch = &mut self.sketch;
         sketch.words.clear();
         sketch.words.extend_from_slice(like.facts());
@@ -122,8 +117,8 @@ impl Cover {
             renamer.rename(point);
             sketch.push_point(*point);
         }
-        self.hull.project(&self.kept, first);
-        sketch.end_points(first);
+        self.hull.project(&self.kept, &mut self.zone);
+        sketch.end_points(&self.zone);
         Image { exact: like.exact.clone(), ..sketch.to_stored() }
     }
 
@@ -131,7 +126,14 @@ impl Cover {
     pub(super) fn kept(&self, side: usize) -> Vec<Point> {
         self.kept
             .iter()
-            .map(|point| self.frames[side][point.variable.index() - 1].later(point.offset))
+            .map(|point| self.frames[side][point.variable.index()].later(point.offset))
             .collect()
     }
+}
+
+/// An image's bound on one common variable less another.
+#[inline]
+fn cell(image: &Image, frame: &[Point], left: usize, right: usize) -> Bound {
+    let (left, right) = (frame[left], frame[right]);
+    image.bound(left.variable, right.variable).shifted(left.offset - right.offset)
 }

@@ -6,13 +6,13 @@
 mod backend;
 mod cover;
 mod frontier;
+mod merge;
 mod script;
 mod stall;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use ffdevs_intervals::zone::Point;
 use ffdevs_trees::record::{Builder, Draft, EdgeId, Legend, NodeId, PartId, Target};
 use ffdevs_trees::{Ending, Limit};
 use hashbrown::HashTable;
@@ -20,13 +20,16 @@ use hashbrown::HashTable;
 pub(crate) use self::backend::{
     BATCH, Backend, EDGES_PER_TURN, Found, Harvest, Job, Parts, Shared, Snapshot,
 };
-use self::cover::{Cover, Relation};
+use self::cover::Cover;
 use self::frontier::{Frontier, Rank};
 pub(crate) use self::script::Script;
 use self::stall::Stalls;
 use crate::image::Progress;
 use crate::limits::Watch;
 use crate::scheduler::Finding;
+
+/// The most nodes that a lone branch passes through before they are stored. They fit in a cache.
+const MOST_AHEAD: usize = 128;
 
 /// Which nodes become one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,6 +91,9 @@ pub(crate) fn run<B: Backend>(
         known: HashTable::new(),
         room: 0,
         frontier: Frontier::new(),
+        furthest: Progress { time: i64::MIN, rows: 0 },
+        run_ahead: 0,
+        passed_through: None,
         cover: Cover::default(),
         stalls: Stalls::new(brief.watch.limits.instant_steps),
     };
@@ -119,14 +125,39 @@ struct Search<'a, P> {
     known: HashTable<Arc<Snapshot<P>>>,
     room: usize,
     frontier: Frontier<P>,
+    /// The most progress that any node has made.
+    furthest: Progress,
+    /// See [`Shared::run_ahead`], and the node of the last edge if that was [`Found::Through`].
+    run_ahead: usize,
+    passed_through: Option<Parent>,
     cover: Cover,
     stalls: Stalls,
 }
 
+/// The node that an edge leaves.
+#[derive(Clone, Copy)]
+struct Parent {
+    node: NodeId,
+    progress: Progress,
+    events: usize,
+    stall: usize,
+}
+
+impl Parent {
+    fn of<P>(snapshot: &Snapshot<P>) -> Self {
+        Self {
+            node: snapshot.node,
+            progress: snapshot.image.progress(),
+            events: snapshot.events,
+            stall: snapshot.stall,
+        }
+    }
+}
+
 /// An edge on its way into the graph.
-struct Arrival<'a, P> {
+struct Arrival<'a> {
     /// The edge that starts the model has no parent.
-    parent: Option<&'a Snapshot<P>>,
+    parent: Option<Parent>,
     draft: &'a mut Draft,
     place: usize,
     timeouts: &'a [PartId],
@@ -140,6 +171,7 @@ impl<P: Parts> Search<'_, P> {
             merge: self.brief.merge,
             builder: self.builder.as_ref(),
             known: &self.known,
+            run_ahead: self.run_ahead,
         }
     }
 
@@ -159,6 +191,11 @@ impl<P: Parts> Search<'_, P> {
         }
         let last = if self.brief.merge == Merge::Equal { (i64::MAX, i64::MAX) } else { least };
         batch.extend(std::iter::from_fn(|| self.frontier.pop(last)).take(most));
+
+        let is_alone = matches!(&batch[..], [job] if job.snapshot.image.progress() >= self.furthest)
+            && self.frontier.least_rank().is_none();
+        let room = self.brief.watch.limits.nodes.saturating_sub(self.nodes + 1);
+        self.run_ahead = if is_alone { room.min(MOST_AHEAD) } else { 0 };
         true
     }
 
@@ -175,7 +212,10 @@ impl<P: Parts> Search<'_, P> {
         for (place, edge) in harvest.edges.drain(..).enumerate() {
             let timeouts = &harvest.timeouts
                 [std::mem::replace(&mut timeouts_start, edge.timeouts_end)..edge.timeouts_end];
-            let parent = jobs.get(edge.job).map(|job| &*job.snapshot);
+            let parent = self
+                .passed_through
+                .take()
+                .or_else(|| jobs.get(edge.job).map(|job| Parent::of(&job.snapshot)));
             let arrival =
                 Arrival { parent, draft: &mut harvest.draft, place, timeouts, events: edge.events };
             if !self.arrive(arrival, edge.found) {
@@ -197,16 +237,24 @@ impl<P: Parts> Search<'_, P> {
     }
 
     /// Returns `false` if the edge leads to a new node, and there is no room for one.
-    fn arrive(&mut self, arrival: Arrival<'_, P>, found: Found<P>) -> bool {
+    fn arrive(&mut self, arrival: Arrival<'_>, found: Found<P>) -> bool {
         let (hash, image, parts) = match found {
             Found::New { hash, image, parts } => (hash, image, parts),
+            Found::Through(progress) => {
+                let events = arrival.parent.map_or(0, |parent| parent.events) + arrival.events;
+                self.passed_through =
+                    Some(Parent { node: self.add_node(arrival), progress, events, stall: 0 });
+                self.furthest = progress;
+                self.nodes += 1;
+                return true;
+            }
             Found::End(ending) => {
                 self.end(arrival, ending);
                 return true;
             }
             Found::Known(node, time) => {
                 if arrival.parent.is_some_and(|parent| {
-                    parent.image.now().offset == time && !arrival.timeouts.is_empty()
+                    parent.progress.time == time && !arrival.timeouts.is_empty()
                 }) {
                     self.builder.iter_mut().for_each(Builder::suspect_loop);
                 }
@@ -223,7 +271,7 @@ impl<P: Parts> Search<'_, P> {
         }
         let (progress, parent) = (image.progress(), arrival.parent);
         let stall = parent
-            .filter(|parent| parent.image.progress() == progress)
+            .filter(|parent| parent.progress == progress)
             .map_or(0, |parent| parent.stall + 1);
         if let Some(failure) =
             self.stalls.note(self.brief.legend, progress, stall, arrival.timeouts)
@@ -248,79 +296,25 @@ impl<P: Parts> Search<'_, P> {
             }
         };
         self.nodes += 1;
+        self.furthest = self.furthest.max(progress);
         let job = Job { snapshot, script: Script::default() };
         self.frontier.push(self.rank(&job.snapshot), job, self.brief.merge != Merge::Equal);
         true
     }
 
-    /// Grows a new node by the frontier's nodes that it includes or can join. Returns `false` if
-    /// one of them includes it.
-    fn merge(&mut self, arrival: Arrival<'_, P>, new: &mut Snapshot<P>) -> bool {
-        // The node is recorded only once it is sure to be needed.
-        let mut arrival = Some(arrival);
-        let mut seats = self.frontier.with_hash(new.hash);
-        seats.retain(|seat| {
-            let old = self.frontier.snapshot(*seat);
-            old.image.is_like(&new.image) && old.parts.equals(&new.parts)
-        });
-        let mut place = 0;
-        while let Some(&seat) = seats.get(place) {
-            let old = &self.frontier.snapshot(seat).image;
-            let relation = match self.brief.merge {
-                _ if old.words == new.image.words => Relation::Includes,
-                Merge::Layers { unions: true } => self.cover.relate([old, &new.image]),
-                _ => Relation::Apart,
-            };
-            match relation {
-                Relation::Includes => return false,
-                // An enclosure's trajectories are read off its paths, which a union would break.
-                Relation::Joinable if self.brief.legend.encloses => place += 1,
-                Relation::Apart => place += 1,
-                Relation::Included | Relation::Joinable => {
-                    let old = self.frontier.take(seats.remove(place)).snapshot;
-                    self.nodes -= 1;
-                    new.stall = new.stall.max(old.stall);
-                    new.events = new.events.max(old.events);
-                    if relation == Relation::Joinable {
-                        let (node, now) = (
-                            arrival.take().map_or(new.node, |arrival| self.add_node(arrival)),
-                            new.image.now(),
-                        );
-                        new.image = self.cover.union(&old.image);
-                        new.node = self.add_union([(old.node, old.image.now()), (node, now)]);
-                        place = 0;
-                    }
-                }
-            }
-        }
-        if let Some(arrival) = arrival {
-            new.node = self.add_node(arrival);
-        }
-        true
-    }
-
-    fn add_union(&mut self, sides: [(NodeId, Point); 2]) -> NodeId {
-        let Some(builder) = &mut self.builder else { return NodeId::default() };
-        let union = builder.add_node();
-        for (side, (node, now)) in sides.into_iter().enumerate() {
-            builder.join(node, now, &self.cover.kept(side), union);
-        }
-        union
-    }
-
-    fn add_node(&mut self, arrival: Arrival<'_, P>) -> NodeId {
+    fn add_node(&mut self, arrival: Arrival<'_>) -> NodeId {
         let node = self.builder.as_mut().map(Builder::add_node).unwrap_or_default();
         self.add_edge(arrival, Target::Node(node));
         node
     }
 
-    fn add_edge(&mut self, arrival: Arrival<'_, P>, target: Target) -> Option<EdgeId> {
+    fn add_edge(&mut self, arrival: Arrival<'_>, target: Target) -> Option<EdgeId> {
         let builder = self.builder.as_mut()?;
         let from = arrival.parent.map_or(builder.source(), |parent| parent.node);
         Some(builder.add_edge(from, arrival.draft, arrival.place, target))
     }
 
-    fn end(&mut self, arrival: Arrival<'_, P>, ending: Ending) {
+    fn end(&mut self, arrival: Arrival<'_>, ending: Ending) {
         let edge = self.add_edge(arrival, Target::End(ending.clone()));
         self.is_stopped |= self.listener.ending(&ending, edge).is_break();
     }

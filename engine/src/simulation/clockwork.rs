@@ -23,7 +23,9 @@ pub(super) struct Clockwork<'a, D> {
     /// For each part: when it entered its state, unless it will never ask, and whether it yields.
     entered: Vec<Option<Seconds>>,
     yields: Vec<bool>,
-    pub(super) agenda: Agenda<Seconds>,
+    agenda: Agenda<Seconds>,
+    /// The parts that the last step left due at once, in order. They never wait, so they skip the agenda.
+    imminent: Vec<PartId>,
     draws: D,
     delays: BTreeMap<PartId, Vec<Seconds>>,
     choices: BTreeMap<PartId, Vec<usize>>,
@@ -41,6 +43,7 @@ impl<'a, D: Draws> Clockwork<'a, D> {
             entered,
             yields,
             agenda,
+            imminent: Vec::new(),
             draws,
             delays: BTreeMap::new(),
             choices: BTreeMap::new(),
@@ -61,9 +64,18 @@ impl<'a, D: Draws> Clockwork<'a, D> {
         length
     }
 
+    /// When the next timer is due.
+    pub(super) fn next_time(&self) -> Option<Seconds> {
+        if self.imminent.is_empty() { self.agenda.first() } else { Some(self.now) }
+    }
+
     /// Lists the parts that are due now, in order.
-    pub(super) fn due(&self, has_rows: bool, due: &mut Vec<PartId>) {
+    pub(super) fn due(&mut self, has_rows: bool, due: &mut Vec<PartId>) {
         due.clear();
+        std::mem::swap(due, &mut self.imminent);
+        if self.agenda.first() != Some(self.now) {
+            return;
+        }
         self.agenda.visit(|time, part| {
             due.extend((time == self.now).then_some(part));
             time == self.now
@@ -105,6 +117,7 @@ impl<D: Draws> Oracle for Clockwork<'_, D> {
 }
 
 impl<D: Draws> Timers for Clockwork<'_, D> {
+    #[inline]
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
         let length = window.map(|Window { shortest, longest, yields }| {
             self.yields[part.index()] = yields;
@@ -115,8 +128,12 @@ impl<D: Draws> Timers for Clockwork<'_, D> {
             }
         });
         self.entered[part.index()] = reads_elapsed.then_some(self.now);
-        self.agenda.set(part, length.map(|length| self.now + length));
+        let is_imminent = length == Some(Seconds::ZERO) && !self.yields[part.index()];
+        self.imminent.extend(is_imminent.then_some(part));
+        self.agenda.set(part, length.filter(|_| !is_imminent).map(|length| self.now + length));
     }
 
-    fn hold(&mut self, _: PartId) {}
+    fn hold(&mut self, part: PartId) {
+        self.agenda.set(part, Some(self.now));
+    }
 }

@@ -69,7 +69,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
 
     /// The time of the next, if there is one by the horizon.
     pub(crate) fn next_time(&self) -> Option<Seconds> {
-        let times = [self.clockwork.agenda.first(), self.pending.last().map(|(time, _)| *time)];
+        let times = [self.clockwork.next_time(), self.pending.last().map(|(time, _)| *time)];
         times.into_iter().flatten().min().filter(|&next| next <= self.plan.legend.until.into())
     }
 

@@ -60,7 +60,7 @@ pub(super) struct Countdowns {
     pub(super) agenda: Agenda<i64>,
     /// The parts whose timers an image lists, in order.
     listed: Vec<PartId>,
-    /// In a large model: the other timers as of the last image loaded, and the parts changed since.
+    /// In a large model: the other timers as of the last image loaded or saved, and the parts changed since.
     exact: Option<ExactTimers>,
     changed: Vec<PartId>,
     changes: Vec<(usize, Countdown)>,
@@ -152,7 +152,9 @@ impl Countdowns {
                 self.changes.push((index, new));
             }
         }
-        sketch.exact = Some(ExactTimers { countdowns: base.countdowns.with(&self.changes), hash });
+        self.exact = Some(ExactTimers { countdowns: base.countdowns.with(&self.changes), hash });
+        self.changed.clear();
+        sketch.exact.clone_from(&self.exact);
     }
 
     pub(super) fn save_points(&self, sketch: &mut Sketch) {

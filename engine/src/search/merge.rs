@@ -1,0 +1,65 @@
+//! Merges a new node with the nodes of the frontier.
+
+use ffdevs_intervals::zone::Point;
+use ffdevs_trees::record::NodeId;
+
+use super::cover::Relation;
+
+use super::{Arrival, Merge, Parts, Search, Snapshot};
+
+impl<P: Parts> Search<'_, P> {
+    /// Grows a new node by the frontier's nodes that it includes or can join. Returns `false` if
+    /// one of them includes it.
+    pub(super) fn merge(&mut self, arrival: Arrival<'_>, new: &mut Snapshot<P>) -> bool {
+        // The node is recorded only once it is sure to be needed.
+        let mut arrival = Some(arrival);
+        let mut seats = self.frontier.with_hash(new.hash);
+        let mut place = 0;
+        while let Some(&seat) = seats.get(place) {
+            let old = self.frontier.snapshot(seat);
+            let relation = match self.brief.merge {
+                _ if old.image.shape.points != new.image.shape.points => Relation::Apart,
+                Merge::Layers { unions: true } => self.cover.relate([&old.image, &new.image]),
+                _ if old.image.words == new.image.words => Relation::Includes,
+                _ => Relation::Apart,
+            };
+            // An enclosure's trajectories are read off its paths, which a union would break.
+            let is_apart = relation == Relation::Apart
+                || (relation == Relation::Joinable && self.brief.legend.encloses);
+            // Nearly all with one hash are alike and nearly all are apart, so that is asked first.
+            if is_apart || !old.image.is_like(&new.image) || !old.parts.equals(&new.parts) {
+                place += 1;
+                continue;
+            }
+            if relation == Relation::Includes {
+                return false;
+            }
+            let old = self.frontier.take(seats.remove(place)).snapshot;
+            self.nodes -= 1;
+            new.stall = new.stall.max(old.stall);
+            new.events = new.events.max(old.events);
+            if relation == Relation::Joinable {
+                let (node, now) = (
+                    arrival.take().map_or(new.node, |arrival| self.add_node(arrival)),
+                    new.image.now(),
+                );
+                new.image = self.cover.union([&old.image, &new.image]);
+                new.node = self.add_union([(old.node, old.image.now()), (node, now)]);
+                place = 0;
+            }
+        }
+        if let Some(arrival) = arrival {
+            new.node = self.add_node(arrival);
+        }
+        true
+    }
+
+    fn add_union(&mut self, sides: [(NodeId, Point); 2]) -> NodeId {
+        let Some(builder) = &mut self.builder else { return NodeId::default() };
+        let union = builder.add_node();
+        for (side, (node, now)) in sides.into_iter().enumerate() {
+            builder.join(node, now, &self.cover.kept(side), union);
+        }
+        union
+    }
+}
