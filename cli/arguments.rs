@@ -5,10 +5,12 @@ use clap::{Parser, Subcommand};
 use crate::accuracy::Accuracy;
 use crate::case_study::CaseStudy;
 use crate::check::Check;
+use crate::completions::Completions;
 use crate::examples::Examples;
 use crate::explain::Explain;
 use crate::explore::Explore;
 use crate::lint::Lint;
+use crate::show::Show;
 use crate::simulate::Simulate;
 use crate::states::{At, Timeline};
 
@@ -44,10 +46,14 @@ pub(crate) enum Command {
     Explain(Explain),
     /// Show one run: at a witness, or with every time at its midpoint
     Simulate(Simulate),
+    /// List, group and draw a saved run, without exploring again
+    Show(Show),
     /// Find slips in a model without running it, and say which class it is in
     Lint(Lint),
     /// List the ready models, or write some out with their scenarios
     Examples(Examples),
     /// Run the pedestrian light of the FF-DEVS paper, and draw its trees
     CaseStudy(CaseStudy),
+    /// Print a script that completes commands and flags in a shell
+    Completions(Completions),
 }

@@ -22,6 +22,25 @@ Examples:
   ffdevs explore crosswalk.devs log.csv --time TimeStamp --where DeviceId=227 \\
       --port EventId:90=press,21=walk,22=clearance --ordered --uncertainty 0.5s")]
 pub(crate) struct Explore {
+    #[command(flatten)]
+    shown: Shown,
+    /// Give the least and greatest delay from one event to the next of another kind. An event is a
+    /// port of the model, or PART entered|left STATE, or PART sent|got PORT
+    #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
+    #[arg(conflicts_with_all = ["list", "steps", "outputs", "view", "by"])]
+    measure: Vec<String>,
+    /// Also save the run, for `ffdevs show`
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["measure", "by"])]
+    save: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) study: Study,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+/// What to print and write of a graph, whether it is explored or loaded.
+#[derive(Args)]
+pub(crate) struct Shown {
     /// Print each trajectory, with its tightest times and a witness
     #[arg(long)]
     pub(crate) list: bool,
@@ -34,13 +53,8 @@ pub(crate) struct Explore {
     /// Print the earliest N steps of the tree, however large it is
     #[arg(long, value_name = "N", conflicts_with_all = ["list", "json"])]
     pub(crate) steps: Option<usize>,
-    /// Give the least and greatest delay from one event to the next of another kind. An event is a
-    /// port of the model, or PART entered|left STATE, or PART sent|got PORT
-    #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
-    #[arg(conflicts_with_all = ["list", "steps", "outputs", "view"])]
-    measure: Vec<String>,
     /// Group the trajectories, with a count and time bounds for each group
-    #[arg(long, value_name = "WHAT", conflicts_with_all = ["list", "steps", "measure", "outputs", "view"])]
+    #[arg(long, value_name = "WHAT", conflicts_with_all = ["list", "steps", "outputs", "view"])]
     by: Option<Grouping>,
     /// The most groups to give
     #[arg(long, value_name = "N", default_value_t = 100, requires = "by", value_parser = crate::search::positive)]
@@ -51,10 +65,6 @@ pub(crate) struct Explore {
     /// What pictures show [default: the tree if it is small, or else the graph]
     #[arg(long)]
     pub(crate) view: Option<ViewFlag>,
-    #[command(flatten)]
-    pub(crate) study: Study,
-    #[command(flatten)]
-    effort: Effort,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -73,7 +83,7 @@ enum Grouping {
 
 /// A kind of output file.
 #[derive(Clone, Copy)]
-enum Format {
+pub(crate) enum Format {
     Dot,
     Image(Image),
     Json,
@@ -98,63 +108,89 @@ impl Format {
     }
 }
 
-/// A graph, and the explorer that can confirm its trajectories.
-struct Found<'a> {
-    graph: Graph,
-    explorer: Explorer<'a>,
+/// A graph and, unless it was loaded, the explorer that can confirm its trajectories.
+pub(crate) struct Found<'a> {
+    pub(crate) graph: Graph,
+    pub(crate) explorer: Option<Explorer<'a>>,
 }
 
 impl Found<'_> {
+    fn confirm(&self, trajectory: Trajectory) -> Trajectory {
+        self.explorer.iter().fold(trajectory, |trajectory, explorer| explorer.confirm(trajectory))
+    }
+
     fn trajectories(&self) -> impl Iterator<Item = Trajectory> {
-        self.graph.trajectories().map(|trajectory| self.explorer.confirm(trajectory))
+        self.graph.trajectories().map(|trajectory| self.confirm(trajectory))
+    }
+}
+
+impl Shown {
+    /// The format of each output file. It refuses, before any long work, one that is sure to fail.
+    pub(crate) fn formats(&self, inputs: &[&Path]) -> Result<Vec<Format>, Refusal> {
+        let formats = self.outputs.iter().map(|path| {
+            files::check(path, inputs.iter().copied())?;
+            match Format::of(path)? {
+                Format::Csv if !self.list => Err(Refusal::new(format_args!(
+                    "-o {}: CSV lists every trajectory",
+                    path.display()
+                ))
+                .help("add --list")),
+                format => Ok(format),
+            }
+        });
+        formats.collect()
+    }
+
+    /// The most groups, if groups are asked for.
+    pub(crate) fn groups(&self) -> Option<usize> {
+        self.by.map(|Grouping::Outputs| self.max_groups)
     }
 }
 
 pub(crate) fn run(arguments: &Explore) -> Outcome {
-    let Explore { study, outputs, .. } = arguments;
-    let formats = outputs.iter().map(|path| {
-        files::check(path, study.inputs()?)?;
-        match Format::of(path)? {
-            Format::Csv if !arguments.list => {
-                Err(Refusal::new(format_args!("-o {}: CSV lists every trajectory", path.display()))
-                    .help("add --list"))
-            }
-            format => Ok(format),
+    let Explore { study, shown, save, .. } = arguments;
+    let inputs: Vec<_> = study.inputs()?.collect();
+    let formats = shown.formats(&inputs)?;
+    if let Some(path) = save {
+        files::check(path, inputs.iter().copied())?;
+        if shown.outputs.contains(path) {
+            return Err(Refusal::new(format_args!("--save and -o both name {}", path.display())));
         }
-    });
-    let formats = formats.collect::<Result<Vec<_>, _>>()?;
+    }
     let (model, scenario) = study.load()?;
     let explorer = arguments.effort.explorer(&model, &scenario);
     if let [from, to] = &arguments.measure[..] {
         let (from, to) = (language::event(from, &model)?, language::event(to, &model)?);
         let delays = explorer.measure(&from, &to).map_err(|error| study.refuse(&error))?;
-        return status::answer(arguments.json, || delays.to_json(), &delays, delays.extent());
+        return status::answer(shown.json, || delays.to_json(), &delays, delays.extent());
     }
-    if let Some(Grouping::Outputs) = arguments.by {
-        let groups =
-            explorer.by_outputs(arguments.max_groups).map_err(|error| study.refuse(&error))?;
-        return print_groups(&groups, arguments);
+    if let Some(most) = shown.groups() {
+        let groups = explorer.by_outputs(most).map_err(|error| study.refuse(&error))?;
+        return print_groups(&groups, shown);
     }
     let graph = explorer.explore().map_err(|error| study.refuse(&error))?;
-    let found = Found { graph, explorer };
+    let saved = save.iter().try_for_each(|path| files::write(path, |out| graph.save(out)));
+    let outcome = present(&Found { graph, explorer: Some(explorer) }, shown, formats);
+    saved.and(outcome)
+}
 
+pub(crate) fn present(found: &Found<'_>, arguments: &Shown, formats: Vec<Format>) -> Outcome {
     // Files come first, since a listing may never be read to its end. One that fails costs nothing else.
-    let written: Vec<_> = outputs
+    let written: Vec<_> = arguments
+        .outputs
         .iter()
         .zip(formats)
-        .map(|(path, format)| save(&found, arguments, path, format))
+        .map(|(path, format)| save(found, arguments, path, format))
         .collect();
     status::print(|out| {
-        if arguments.json { json(&found, arguments, out) } else { text(&found, arguments, out) }
+        if arguments.json { json(found, arguments, out) } else { text(found, arguments, out) }
     })?;
-    let status = status::report(
-        found.graph.limit(),
-        found.graph.failures().map(|failure| found.explorer.confirm(failure)),
-    );
+    let failures = found.graph.failures().map(|failure| found.confirm(failure));
+    let status = status::report(found.graph.limit(), failures);
     written.into_iter().collect::<Result<(), _>>().map(|()| status)
 }
 
-fn print_groups(groups: &ByOutputs, arguments: &Explore) -> Outcome {
+pub(crate) fn print_groups(groups: &ByOutputs, arguments: &Shown) -> Outcome {
     status::print(|out| {
         if arguments.json { writeln!(out, "{}", groups.to_json()) } else { write!(out, "{groups}") }
     })?;
@@ -168,12 +204,7 @@ fn print_groups(groups: &ByOutputs, arguments: &Explore) -> Outcome {
     Ok(status)
 }
 
-fn save(
-    found: &Found<'_>,
-    arguments: &Explore,
-    path: &Path,
-    format: Format,
-) -> Result<(), Refusal> {
+fn save(found: &Found<'_>, arguments: &Shown, path: &Path, format: Format) -> Result<(), Refusal> {
     let graph = &found.graph;
     let view = match arguments.view {
         None => View::Automatic,
@@ -193,7 +224,7 @@ fn save(
     }
 }
 
-fn json(found: &Found<'_>, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+fn json(found: &Found<'_>, arguments: &Shown, out: &mut dyn Write) -> io::Result<()> {
     let graph = &found.graph;
     if !arguments.list {
         return writeln!(out, "{}", graph.to_json());
@@ -201,7 +232,7 @@ fn json(found: &Found<'_>, arguments: &Explore, out: &mut dyn Write) -> io::Resu
     found.trajectories().try_for_each(|trajectory| writeln!(out, "{}", trajectory.to_json()))
 }
 
-fn text(found: &Found<'_>, arguments: &Explore, out: &mut dyn Write) -> io::Result<()> {
+fn text(found: &Found<'_>, arguments: &Shown, out: &mut dyn Write) -> io::Result<()> {
     let graph = &found.graph;
     if arguments.csv {
         return export::csv(found.trajectories(), out);

@@ -4,6 +4,7 @@ mod accuracy;
 mod arguments;
 mod case_study;
 mod check;
+mod completions;
 mod examples;
 mod explain;
 mod explore;
@@ -11,6 +12,7 @@ mod files;
 mod interrupt;
 mod lint;
 mod search;
+mod show;
 mod simulate;
 mod states;
 mod status;
@@ -31,9 +33,11 @@ fn main() -> ExitCode {
         Command::Timeline(arguments) => states::timeline(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
+        Command::Show(arguments) => show::run(&arguments),
         Command::Lint(arguments) => lint::run(&arguments),
         Command::Examples(arguments) => examples::run(&arguments),
         Command::CaseStudy(arguments) => case_study::run(&arguments),
+        Command::Completions(arguments) => completions::run(&arguments),
     };
     status::conclude(outcome)
 }

@@ -111,7 +111,7 @@ pub(crate) fn positive(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number above 0")
 }
 
-fn real_time(text: &str) -> Result<std::time::Duration, String> {
+pub(crate) fn real_time(text: &str) -> Result<std::time::Duration, String> {
     let nanos = text.parse::<Duration>().map_err(|error| error.to_string())?.as_nanos();
     u64::try_from(nanos)
         .map(std::time::Duration::from_nanos)
@@ -122,7 +122,7 @@ fn patience(text: &str) -> Result<std::time::Duration, String> {
     Some(real_time(text)?).filter(|time| !time.is_zero()).ok_or_else(|| "it is zero".to_owned())
 }
 
-fn size(text: &str) -> Result<usize, &'static str> {
+pub(crate) fn size(text: &str) -> Result<usize, &'static str> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = match unit.to_ascii_lowercase().trim_end_matches('b') {
         "k" => Some(1e3),

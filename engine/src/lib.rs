@@ -49,9 +49,11 @@ pub use explorer::{Backend, Explorer, explore, simulate};
 pub use ffdevs_intervals::{Duration, Interval, ParseTimeError, Seconds, Time};
 pub use ffdevs_trees::{Alternative, BranchPoint, Condition, Episode, Gap};
 pub use ffdevs_trees::{
-    ByOutputs, Count, DrawError, Ending, Failure, Graph, Image, Items, Limit, Output, OutputGroup,
-    ParseWitnessError, State, Step, Text, Trajectory, Value, View, Witness,
+    ByOutputs, Count, DrawError, Ending, Failure, Graph, Image, Items, Limit, LoadError, Output,
+    OutputGroup, ParseWitnessError, State, Step, Text, Trajectory, Value, View, Witness,
 };
+#[doc(hidden)]
+pub use limits::by_outputs_within;
 pub use model::{Model, ModelError};
 pub use outline::{Description, Outline};
 pub use property::{Event, Property};

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use ffdevs_trees::record::{Legend, PartId};
-use ffdevs_trees::{Failure, Limit};
+use ffdevs_trees::{ByOutputs, Failure, Graph, Limit};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -38,6 +38,19 @@ pub(crate) fn stalled(legend: &Legend, drivers: &BTreeSet<PartId>, most: usize) 
         parts,
         format!("it seems to go on without end while no time passes (the limit is {most} steps)"),
     )
+}
+
+/// The first `most` groups of a graph that no explorer stands behind, within these limits or the
+/// default ones. An enclosure has none.
+pub fn by_outputs_within(
+    graph: &Graph,
+    most: usize,
+    timeout: Option<Duration>,
+    memory: Option<usize>,
+) -> Option<ByOutputs> {
+    let limits = Limits::default();
+    let watch = Watch::new(Limits { timeout, memory: memory.unwrap_or(limits.memory), ..limits });
+    (!graph.is_enclosure()).then(|| graph.by_outputs(most, &mut || watch.look()))
 }
 
 /// Looks at the clock and at the memory. Once a limit is passed, it stays passed.

@@ -82,6 +82,7 @@ macro_rules! examples {
 static ALL: &[Example] = examples! {
     "light" until "120": "a pedestrian light with a button: the paper's case study",
     "crosswalk" until "300": "did a pedestrian wait more than 60 s for the walk signal?",
+    "door" ["door.toml", "door.csv"] until "3600": "was a cold store's door open for over 2 min? The tutorial's raw log",
     "lease" ["lease.toml", "lease-a.csv", "lease-b.jsonl"] until "20": "two hosts' logs, with offset and drift: were both ever leader?",
     "relay" ["relay.toml", "relay.csv"] until "3": "a two-channel safety relay, from a logic analyser's capture",
     "passive" until "3": "takes any input, and does nothing",

@@ -83,7 +83,7 @@ fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
     let encloses = store.legend.encloses;
     let times = if encloses { forward_times(store, levels) } else { tightest_times(store, levels) };
     let (witness, moments) = solve::witness(&store.legend, &records).unzip();
-    assert!(encloses || witness.is_some(), "the path can happen");
+    assert!(encloses || store.is_loaded || witness.is_some(), "the path can happen");
     let moments = moments.unwrap_or_else(|| times.iter().map(|time| time.min).collect());
     let events = records.iter().zip(times).zip(moments);
     let mut events: Vec<_> = events

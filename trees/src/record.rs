@@ -61,6 +61,12 @@ pub enum Note {
     Expired(PartId),
     /// The part started an uncertain delay, of at most this length.
     Drew(PartId, Duration),
+    /// In real time, the part started an uncertain delay at this time, of at most this length.
+    DrewAt(PartId, Point, Duration),
+    /// That delay ran out at this time or, if it cannot last so long, at its longest.
+    ExpiredBy(PartId, Point),
+    /// The part ran a task of uncertain cost, from the one time to the other.
+    Ran(PartId, Point, Point),
     /// The part made a free choice, with this answer.
     Chose(PartId, usize),
     /// The part's timer restarted. It is noted only for an explanation.

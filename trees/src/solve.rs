@@ -47,7 +47,7 @@ fn attos(nanos: i64) -> i128 {
 }
 
 /// A witness of the path, which leads from the source to an ending, and the time of each edge.
-/// Only a path of the interval method can have none.
+/// Only a path of the interval method, or from a file, can have none.
 pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Option<(Witness, Vec<Seconds>)> {
     let room = margins().find_map(|margin| room(path, margin))?;
     let (offsets, times) = pick(path, &room);
@@ -57,8 +57,9 @@ pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Option<(Witness, 
     }
     let end = times[times.len() - 1];
     let (inputs, offsets) = match &legend.ties {
-        Some(ties) => ties.complete(&taken, end),
-        None => (input_times(legend, &taken, end, &offsets), offsets),
+        Some(ties) => ties.complete(&taken, end)?,
+        None if offsets.len() < legend.clocks.len() => return None,
+        None => (input_times(legend, &taken, end, &offsets)?, offsets),
     };
     let offsets = legend.clocks.iter().map(|clock| clock.name.clone()).zip(offsets).collect();
     let (delays, choices) = draws(legend, path, &times);
@@ -131,26 +132,26 @@ fn input_times(
     taken: &[Option<Seconds>],
     end: Seconds,
     offsets: &[Seconds],
-) -> Vec<Seconds> {
+) -> Option<Vec<Seconds>> {
     let mut inputs: Vec<Seconds> = Vec::with_capacity(taken.len());
     for (row, taken) in legend.rows.iter().zip(taken) {
-        inputs.push(taken.unwrap_or_else(|| {
+        inputs.push(taken.or_else(|| {
             let bounds = legend.bounds(row, offsets);
             let (low, high) = (
                 bounds.min.as_attos() + i128::from(bounds.min_open),
                 bounds.max.as_attos() - i128::from(bounds.max_open),
             );
-            let logged = roundest(low, high);
+            let logged = (low <= high).then(|| roundest(low, high))?;
             let time = if logged > end.as_attos() {
                 logged
             } else {
                 roundest(high.min(end.as_attos() + 1), high)
             };
             let time = Seconds::from_attos(time);
-            row.previous.map_or(time, |previous| time.max(inputs[previous.index()]))
-        }));
+            Some(row.previous.map_or(time, |previous| time.max(inputs[previous.index()])))
+        })?);
     }
-    inputs
+    Some(inputs)
 }
 
 type ByPart<T> = BTreeMap<String, Vec<T>>;
@@ -172,7 +173,7 @@ fn draws(
                     lengths.push(longest.into());
                 }
                 Note::Expired(part) => {
-                    let (since, lengths) = drawn.get_mut(&part).expect("it was drawn");
+                    let Some((since, lengths)) = drawn.get_mut(&part) else { continue };
                     *lengths.last_mut().expect("it was drawn") = time - *since;
                 }
                 Note::Chose(part, answer) => chosen.entry(part).or_default().push(answer),

@@ -31,6 +31,8 @@ pub(crate) struct Store {
     pub(crate) effects: IndexSet<Effect, RandomState>,
     pub(crate) notes: IndexSet<Vec<Note>, RandomState>,
     pub(crate) endings: IndexSet<Ending, RandomState>,
+    /// It is from a file, so a path without a witness is no fault of ours.
+    pub(crate) is_loaded: bool,
 }
 
 impl Store {
@@ -44,6 +46,7 @@ impl Store {
             effects: IndexSet::default(),
             notes: IndexSet::from_iter([Vec::new()]),
             endings: IndexSet::default(),
+            is_loaded: false,
         }
     }
 

@@ -180,7 +180,7 @@ impl Ties {
         &self,
         taken: &[Option<Seconds>],
         end: Seconds,
-    ) -> (Vec<Seconds>, Vec<Seconds>) {
+    ) -> Option<(Vec<Seconds>, Vec<Seconds>)> {
         let attempt = |is_strict: bool| {
             let range = |unknown, margin| match unknown {
                 Unknown::Time { row, .. } => match taken[row.index()].map(Seconds::as_attos) {
@@ -191,7 +191,7 @@ impl Ties {
             };
             self.solve(range, |_, low, high, _| roundest(low, high))
         };
-        attempt(true).or_else(|| attempt(false)).expect("a branch can place every row")
+        attempt(true).or_else(|| attempt(false))
     }
 
     /// Each offset in the middle of its range, and each row as near as it can be to its logged time.

@@ -2,6 +2,7 @@
 
 mod coupling;
 mod failures;
+mod manual;
 mod refusals;
 mod scale;
 

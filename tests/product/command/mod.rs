@@ -2,7 +2,9 @@
 
 mod answers;
 mod files;
+mod manual;
 mod pictures;
+mod saved;
 mod statuses;
 mod studies;
 

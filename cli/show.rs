@@ -1,0 +1,63 @@
+//! `ffdevs show`.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use ffdevs_engine::{Graph, LoadError, by_outputs_within};
+
+use crate::explore::{self, Found, Shown};
+use crate::search;
+use crate::status::{Outcome, Refusal};
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  ffdevs explore light.devs light.csv --until 120 --save run.ffd
+  ffdevs show run.ffd --list --json
+  ffdevs show run.ffd -o tree.svg")]
+pub(crate) struct Show {
+    /// A file from `explore --save` (- is standard input)
+    file: PathBuf,
+    #[command(flatten)]
+    shown: Shown,
+    /// Stop grouping after so long: 30s, 5min
+    #[arg(long, value_name = "D", value_parser = search::real_time, requires = "by")]
+    timeout: Option<Duration>,
+    /// Stop when grouping takes so much memory: 500MB, 16GB [default: 4GB]
+    #[arg(long, value_name = "SIZE", value_parser = search::size, requires = "by")]
+    max_memory: Option<usize>,
+}
+
+pub(crate) fn run(Show { file, shown, timeout, max_memory }: &Show) -> Outcome {
+    let formats = shown.formats(&[file])?;
+    let graph = load(file)?;
+    let Some(most) = shown.groups() else {
+        return explore::present(&Found { graph, explorer: None }, shown, formats);
+    };
+    let groups = by_outputs_within(&graph, most, *timeout, *max_memory).ok_or_else(|| {
+        Refusal::new(format_args!(
+            "{} holds an enclosure, and --by needs the exact method",
+            file.display()
+        ))
+    })?;
+    explore::print_groups(&groups, shown)
+}
+
+fn load(path: &Path) -> Result<Graph, Refusal> {
+    let graph = if path == Path::new("-") {
+        Graph::load(std::io::stdin().lock())
+    } else {
+        File::open(path).map_err(LoadError::from).and_then(Graph::load)
+    };
+    graph.map_err(|error| {
+        let refusal = Refusal::new(format_args!("cannot read {}: {error}", path.display()));
+        match error {
+            LoadError::Io(_) => refusal,
+            LoadError::NotSaved => refusal.help("`ffdevs explore --save FILE` writes one"),
+            LoadError::Newer(_) => refusal.help("install a later ffdevs"),
+            _ => refusal.help("copy it again, or explore again with --save"),
+        }
+    })
+}

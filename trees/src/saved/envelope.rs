@@ -1,0 +1,58 @@
+//! The header of a saved run: magic number, version, length and checksum.
+
+use std::io::{self, Read, Write};
+
+use super::LoadError;
+
+/// As in PNG, a transfer that takes the file for text cannot leave this as it is.
+const MAGIC: [u8; 8] = *b"\x89FFD\r\n\x1a\n";
+pub(super) const VERSION: u32 = 1;
+const MOST_BYTES: u64 = 4_000_000_000;
+
+pub(super) fn seal(body: &[u8], mut writer: impl Write) -> io::Result<()> {
+    let length = body.len() as u64;
+    if length > MOST_BYTES {
+        return Err(io::Error::other("a saved run may have 4 GB"));
+    }
+    let checksum = crc32fast::hash(body).to_le_bytes();
+    writer.write_all(
+        &[&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes(), &checksum].concat(),
+    )?;
+    writer.write_all(body)?;
+    writer.flush()
+}
+
+/// The body, once it is known to be as it was written.
+pub(super) fn open(mut reader: impl Read) -> Result<Vec<u8>, LoadError> {
+    let magic = up_to(MAGIC.len() as u64, &mut reader)?;
+    if magic.is_empty() || !MAGIC.starts_with(&magic) {
+        return Err(LoadError::NotSaved);
+    }
+    match u32::from_le_bytes(field(&mut reader)?) {
+        0 => return Err(LoadError::Damaged),
+        VERSION => {}
+        newer => return Err(LoadError::Newer(newer)),
+    }
+    let length = u64::from_le_bytes(field(&mut reader)?);
+    let checksum = u32::from_le_bytes(field(&mut reader)?);
+    if length > MOST_BYTES {
+        return Err(LoadError::Damaged);
+    }
+    let body = up_to(length + 1, &mut reader)?;
+    match (body.len() as u64, crc32fast::hash(&body) == checksum) {
+        (found, true) if found == length => Ok(body),
+        (found, false) if found < length => Err(LoadError::Cut),
+        _ => Err(LoadError::Damaged),
+    }
+}
+
+/// It takes room for the bytes that come, not for those that are announced.
+fn up_to(most: u64, reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn field<const N: usize>(reader: impl Read) -> Result<[u8; N], LoadError> {
+    up_to(N as u64, reader)?.try_into().map_err(|_| LoadError::Cut)
+}

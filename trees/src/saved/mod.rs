@@ -1,0 +1,64 @@
+//! A graph in a file.
+//!
+//! `envelope` guards the bytes, `version_1` says what they are, `write` and `read` convert, and
+//! `soundness` checks what the rest of this crate takes for granted of a graph.
+
+mod envelope;
+mod read;
+mod soundness;
+#[cfg(test)]
+mod tests;
+mod version_1;
+mod write;
+
+use std::io::{self, Read, Write};
+
+use crate::count::Counts;
+use crate::{Graph, Limit};
+
+/// Why a saved run cannot be loaded.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LoadError {
+    /// The reader failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// It does not start as a saved run does.
+    #[error("it is not a saved run")]
+    NotSaved,
+    /// Its format has this version, which is later than any that this release knows.
+    #[error("it has format version {0}, and this release reads up to version {newest}", newest = envelope::VERSION)]
+    Newer(u32),
+    /// It ends too early.
+    #[error("it is cut short")]
+    Cut,
+    /// Its bytes are not those that were written.
+    #[error("it is damaged: its length or its checksum does not match")]
+    Damaged,
+    /// Its checksum matches, but what it holds cannot be used, for this reason.
+    #[error("it holds no sound graph: {0}")]
+    Unsound(String),
+}
+
+impl Graph {
+    /// Writes all that it holds, in a format that later releases will read.
+    ///
+    /// A graph that is past the limits of [`load`](Self::load) is an error, and nothing is written.
+    pub fn save(&self, writer: impl Write) -> io::Result<()> {
+        let body = write::body(&self.store).map_err(io::Error::other)?;
+        soundness::check(&self.store, body.len()).map_err(io::Error::other)?;
+        envelope::seal(&body, writer)
+    }
+
+    /// Reads what [`save`](Self::save) wrote, to the reader's end. It needs no model.
+    pub fn load(reader: impl Read) -> Result<Self, LoadError> {
+        let body = envelope::open(reader)?;
+        let store = read::store(&body).map_err(LoadError::Unsound)?;
+        soundness::check(&store, body.len()).map_err(LoadError::Unsound)?;
+        drop(body);
+        // Counting can take room that is exponential in the edges. It asks after each 100,000 sets.
+        let mut rounds = 0..50 + store.edges.len() / 5_000;
+        let counts = Counts::of(&store, &mut || rounds.next().is_none().then_some(Limit::Memory));
+        Ok(Self { store, counts })
+    }
+}
