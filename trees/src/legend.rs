@@ -76,8 +76,23 @@ pub struct Clock {
 const SECOND: i128 = Seconds::NANO * 1_000_000_000;
 
 impl Legend {
+    /// A row's line, with its port where the line holds several rows: `line 7 (start)`.
+    pub fn row_name(&self, id: RowId) -> String {
+        let row = &self.rows[id.index()];
+        let mut neighbours = [id.index().wrapping_sub(1), id.index() + 1]
+            .into_iter()
+            .filter_map(|index| self.rows.get(index));
+        let is_shared = row.line.is_some()
+            && neighbours.any(|other| (other.line, &other.file) == (row.line, &row.file));
+        if is_shared {
+            format!("{} ({})", self.row_line(id), self.inputs[row.port as usize])
+        } else {
+            self.row_line(id)
+        }
+    }
+
     /// `line 7`, or `input 6` for a row that is from no file.
-    pub fn row_name(&self, row: RowId) -> String {
+    pub fn row_line(&self, row: RowId) -> String {
         match &self.rows[row.index()] {
             Row { line: Some(line), file: Some(file), .. } => format!("{file} line {line}"),
             Row { line: Some(line), .. } => format!("line {line}"),

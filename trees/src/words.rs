@@ -76,7 +76,7 @@ impl Line {
 fn cause(legend: &Legend, rows: &[RowId], timeouts: &[PartId]) -> String {
     let rows = rows.iter().map(|&id| {
         let row = &legend.rows[id.index()];
-        let name = format!("{} {}", legend.row_name(id), legend.inputs[row.port as usize]);
+        let name = format!("{} {}", legend.row_line(id), legend.inputs[row.port as usize]);
         if row.value == Value::Integer(1) { name } else { format!("{name}({})", row.value) }
     });
     let timeouts = timeouts.iter().map(|part| format!("{} timeout", legend.parts[part.index()]));

@@ -52,7 +52,7 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
             clock,
             previous: None,
         });
-        let (row, named) = (&legend.rows[index], || legend.row_name(id));
+        let (row, named) = (&legend.rows[index], || legend.row_line(id));
         if port.is_none() {
             return Err(ScenarioError::UnknownPort {
                 input: named(),

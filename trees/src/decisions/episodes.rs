@@ -98,7 +98,8 @@ impl Episode {
             Seconds::ZERO.midpoint(self.time.max - self.time.min),
         );
         let spread = if half == Seconds::ZERO { String::new() } else { format!(" ± {half} s") };
-        let names: Vec<_> = self.rows().into_iter().map(|row| legend.row_name(row)).collect();
+        let mut names: Vec<_> = self.rows().into_iter().map(|row| legend.row_line(row)).collect();
+        names.dedup();
         let numbers: Option<Vec<_>> = names.iter().map(|name| name.strip_prefix("line ")).collect();
         let lines = match numbers {
             Some(numbers) if numbers.len() > 1 => format!(
