@@ -17,7 +17,7 @@ use crate::plan::Plan;
 use crate::questions::{Extent, Question, Survey};
 
 /// Each search starts all parts, so groups are put together until that costs no more than this.
-const MOST_STARTS: usize = 2_000_000;
+const MOST_STARTS: usize = 200_000;
 
 pub(crate) struct Groups {
     of_part: Vec<usize>,
