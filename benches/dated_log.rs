@@ -32,7 +32,7 @@ fn median(title: &str, count_rows: impl Fn() -> usize) -> f64 {
     });
     samples.sort_by(f64::total_cmp);
     let wall = samples[measure::REPEATS / 2];
-    println!("  {title:38} {wall:8.3}");
+    println!("  {title:50} {wall:8.3}");
     wall
 }
 

@@ -1,26 +1,74 @@
-//! Measures the whole command. `cargo bench` runs every group, and `cargo bench -- NAME` those
-//! whose names hold `NAME`.
+//! Measures ffdevs beside its peers. `cargo bench` runs every group, and `cargo bench -- NAME`
+//! those whose names hold `NAME`. `docs/performance.md` describes them.
 
 mod dated_log;
+mod devstone;
+mod generators;
+mod language;
+mod lights;
 mod long_log;
 mod measure;
+mod overlap;
+mod pipeline;
+#[path = "../tests/product/presses.rs"]
+mod presses;
+mod sparse;
+mod target;
+mod tchecker;
 
-const GROUPS: &[(&str, fn())] = &[("long-log", long_log::run), ("dated-log", dated_log::run)];
+use std::env;
+use std::process::{Command, ExitCode};
 
-fn main() {
-    let arguments: Vec<_> = std::env::args().skip(1).collect();
+const GROUPS: &[(&str, fn())] = &[
+    ("long-log", long_log::run),
+    ("generators-check", generators::check),
+    ("generators-at", generators::at),
+    ("devstone-li", || devstone::run(devstone::Shape::Li)),
+    ("devstone-hi", || devstone::run(devstone::Shape::Hi)),
+    ("devstone-ho", || devstone::run(devstone::Shape::Ho)),
+    ("devstone-mod", || devstone::run(devstone::Shape::HoMod)),
+    ("language-run", language::run),
+    ("language-explore", language::explore),
+    ("million", long_log::million),
+    ("overlap", overlap::run),
+    ("threads-wide", overlap::threads),
+    ("threads-thin", long_log::threads),
+    ("lights-check", lights::check),
+    ("lights-at", lights::at),
+    ("pipeline", pipeline::run),
+    ("sparse-run", sparse::run),
+    ("sparse-explore", sparse::explore),
+    ("dated-log", dated_log::run),
+];
+
+/// Each group has a process of its own, so that none inherits another's heap or peak memory, and
+/// a wrong answer in one does not lose the others.
+const ALONE: &str = "--alone";
+
+fn main() -> ExitCode {
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    if let [flag, wanted] = &arguments[..]
+        && flag == ALONE
+    {
+        GROUPS.iter().filter(|(name, _)| name == wanted).for_each(|(_, run)| run());
+    }
     // `cargo test --all-targets` runs this too, unoptimised and without the flag.
     if !arguments.iter().any(|argument| argument == "--bench") {
-        return;
+        return ExitCode::SUCCESS;
     }
     let filters: Vec<_> = arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
     let is_wanted =
-        |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(*filter));
-    let chosen: Vec<_> = GROUPS.iter().filter(|(name, _)| is_wanted(name)).collect();
-    let names: Vec<_> = GROUPS.iter().map(|(name, _)| name).collect();
+        |name: &&str| filters.is_empty() || filters.iter().any(|filter| name.contains(*filter));
+    let names: Vec<_> = GROUPS.iter().map(|(name, _)| *name).collect();
+    let mut chosen: Vec<_> = names.iter().copied().filter(is_wanted).collect();
     assert!(!chosen.is_empty(), "no group matches; there are {names:?}");
-    for (name, run) in chosen {
-        println!("\n{name:40} {:>8} {:>8} {:>8}", "wall s", "CPU s", "peak MB");
-        run();
+    chosen.retain(|name| {
+        println!("\n{name:52} {:>8} {:>8} {:>8}", "wall s", "CPU s", "peak MB");
+        !Command::new(env::current_exe().unwrap()).args([ALONE, name]).status().unwrap().success()
+    });
+    if chosen.is_empty() {
+        return ExitCode::SUCCESS;
     }
+    eprintln!("\nthese groups failed: {chosen:?}");
+    ExitCode::FAILURE
 }
