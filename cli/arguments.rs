@@ -11,6 +11,7 @@ use crate::explain::Explain;
 use crate::explore::Explore;
 use crate::lint::Lint;
 use crate::show::Show;
+use crate::rt::Rt;
 use crate::simulate::Simulate;
 use crate::states::{At, Timeline};
 
@@ -50,6 +51,8 @@ pub(crate) enum Command {
     Show(Show),
     /// Find slips in a model without running it, and say which class it is in
     Lint(Lint),
+    /// Run in real time: say whether a deadline can be missed, or run on the wall clock
+    Rt(Rt),
     /// List the ready models, or write some out with their scenarios
     Examples(Examples),
     /// Run the pedestrian light of the FF-DEVS paper, and draw its trees

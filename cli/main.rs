@@ -11,6 +11,7 @@ mod explore;
 mod files;
 mod interrupt;
 mod lint;
+mod rt;
 mod search;
 mod show;
 mod simulate;
@@ -35,6 +36,7 @@ fn main() -> ExitCode {
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Show(arguments) => show::run(&arguments),
         Command::Lint(arguments) => lint::run(&arguments),
+        Command::Rt(arguments) => rt::run(&arguments),
         Command::Examples(arguments) => examples::run(&arguments),
         Command::CaseStudy(arguments) => case_study::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),

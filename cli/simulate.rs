@@ -55,11 +55,7 @@ pub(crate) fn run(arguments: &Simulate) -> Outcome {
         Some(path) => {
             let witness = read_witness(path)?;
             let trajectory = explorer.replay(&witness).map_err(|error| match error {
-                ScenarioError::Witness { .. } => {
-                    Refusal::new(format_args!("{}: {error}", path.display())).help(
-                        "replay it with the model, the scenario and the flags that it came from",
-                    )
-                }
+                ScenarioError::Witness { .. } => misfit(path, &error),
                 _ => arguments.study.refuse(&error),
             })?;
             note_missing_delays(&witness, &trajectory);
@@ -81,7 +77,12 @@ pub(crate) fn run(arguments: &Simulate) -> Outcome {
     Ok(status::report(limit, failed.then_some(trajectory).into_iter()))
 }
 
-fn read_witness(path: &Path) -> Result<Witness, Refusal> {
+pub(crate) fn misfit(path: &Path, error: &ScenarioError) -> Refusal {
+    Refusal::new(format_args!("{}: {error}", path.display()))
+        .help("replay it with the model, the scenario and the flags that it came from")
+}
+
+pub(crate) fn read_witness(path: &Path) -> Result<Witness, Refusal> {
     let refuse =
         |cause: &dyn std::fmt::Display| Refusal::new(format_args!("{}: {cause}", path.display()));
     let source: Box<dyn Read> = match path.to_str() {

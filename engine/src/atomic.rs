@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use ffdevs_intervals::Duration;
 use ffdevs_trees::State;
 
+use crate::real_time::{Cost, Deadline, Function};
 use crate::{Bag, Context, Outline, Saved};
 
 /// An atomic Parallel DEVS model: a state, a timer, and transitions between states.
@@ -52,6 +53,23 @@ pub trait Atomic {
     /// merge. A model that says `false` and then asks fails; it never gets a wrong answer.
     fn reads_elapsed(&self) -> bool {
         true
+    }
+
+    /// In [real time](crate::real_time): whether this state's output may be dropped under overload.
+    fn is_optional(&self) -> bool {
+        false
+    }
+
+    /// In real time: how long after entering this state its output task must have finished. It is
+    /// asked whenever [`time_advance`](Self::time_advance) is.
+    fn deadline(&self) -> Deadline {
+        Deadline::NONE
+    }
+
+    /// In real time: how long a function takes, in a task that starts in this state.
+    fn cost(&self, function: Function) -> Cost {
+        let _ = function;
+        Cost::FREE
     }
 
     /// The names that questions may use of it, so that a slip in one is refused.

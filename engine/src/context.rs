@@ -19,6 +19,9 @@ pub(crate) trait Oracle {
 
     /// One of the numbers below `among`, which is at least 2.
     fn choose(&mut self, part: PartId, among: usize) -> usize;
+
+    /// One half of a transition has just returned. The wall clock times each.
+    fn returned(&mut self, _function: crate::real_time::Function) {}
 }
 
 /// What outlives one call into a part.

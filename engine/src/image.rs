@@ -1,6 +1,7 @@
 //! All that a scheduler knows between two steps, as words that can be stored, compared and sent.
 
 use ffdevs_intervals::zone::{Bound, Point, Variable, Zone};
+use ffdevs_trees::Value;
 
 use crate::persistent::Persistent;
 use crate::timeline::Countdown;
@@ -20,6 +21,8 @@ pub(crate) struct Progress {
 pub(crate) struct Image<Words = Box<[i64]>> {
     pub(crate) words: Words,
     pub(crate) shape: Shape,
+    /// The values of the messages that wait, in real time. The facts say where.
+    pub(crate) values: Vec<Value>,
     /// In a large model, the timers that hang on no variable.
     #[serde(skip)]
     pub(crate) exact: Option<ExactTimers>,
@@ -31,6 +34,8 @@ pub(crate) struct Shape {
     pub(crate) points: u32,
     pub(crate) variables: u32,
     pub(crate) rows_taken: u32,
+    /// The time that counts as progress, where the first point's does not.
+    pub(crate) pace: Option<i64>,
 }
 
 #[derive(Clone)]
@@ -74,13 +79,15 @@ impl<Words: AsRef<[i64]>> Image<Words> {
     }
 
     pub(crate) fn progress(&self) -> Progress {
-        Progress { time: self.now().offset, rows: self.shape.rows_taken as usize }
+        let time = self.shape.pace.unwrap_or_else(|| self.now().offset);
+        Progress { time, rows: self.shape.rows_taken as usize }
     }
 
     /// Whether the two differ at most in their points and zones.
     pub(crate) fn is_like(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
         let exact = self.exact.as_ref().zip(other.exact.as_ref());
         self.facts() == other.facts()
+            && self.values == other.values
             && exact.is_none_or(|(ours, theirs)| ours.countdowns.equals(&theirs.countdowns, &[]))
     }
 
@@ -89,7 +96,8 @@ impl<Words: AsRef<[i64]>> Image<Words> {
     }
 
     pub(crate) fn to_stored(&self) -> Image {
-        Image { words: self.words.as_ref().into(), shape: self.shape, exact: self.exact.clone() }
+        let (values, exact) = (self.values.clone(), self.exact.clone());
+        Image { words: self.words.as_ref().into(), shape: self.shape, values, exact }
     }
 }
 

@@ -33,6 +33,7 @@ mod property;
 mod questions;
 mod reductions;
 mod saved;
+pub mod real_time;
 mod scenario;
 mod scheduler;
 mod search;

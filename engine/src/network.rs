@@ -14,6 +14,7 @@ use crate::context::{Jotter, Letter, Oracle};
 
 use crate::plan::Plan;
 use crate::property::Deed;
+use crate::real_time::Function;
 use crate::{Atomic, Bag, Confluent, Context, Delay, Timer};
 
 /// Whoever keeps the parts' timers.
@@ -41,7 +42,7 @@ pub(crate) struct Network<P: ?Sized> {
     /// What the last twin to send in this step has sent.
     twin_sent: (PartId, Vec<Letter>),
     jotter: Jotter,
-    bags: Vec<Vec<Letter>>,
+    pub(crate) bags: Vec<Vec<Letter>>,
     outbox: Vec<Letter>,
     /// The part whose code runs, and so the one to blame.
     active: PartId,
@@ -176,13 +177,8 @@ impl<P: ?Sized + Atomic> Network<P> {
         part: PartId,
         timers: &mut impl Timers,
     ) -> Result<(), String> {
-        self.activate(part);
         let mut outbox = std::mem::take(&mut self.outbox);
-        self.jotter.replayed = None;
-        let mut context = context(part, timers, &mut self.jotter);
-        context.outbox = Some((&plan.wiring.ports(part).outputs, &mut outbox));
-        self.parts[part.index()].output(&mut context);
-        context.fault.into_inner().map_or(Ok(()), Err)?;
+        self.output(plan, part, timers, &mut outbox)?;
         if !plan.twins.is_empty() && !outbox.is_empty() {
             let (last, sent) = &mut self.twin_sent;
             if !sent.is_empty() && plan.family(part).contains(&last.index()) && *sent != outbox {
@@ -198,8 +194,38 @@ impl<P: ?Sized + Atomic> Network<P> {
         Ok(())
     }
 
+    /// Adds what a part sends to `outbox`.
     #[inline]
-    fn deliver(&mut self, plan: &Plan<'_>, sender: Option<PartId>, port: u32, value: &Value) {
+    pub(crate) fn output(
+        &mut self,
+        plan: &Plan<'_>,
+        part: PartId,
+        oracle: &mut impl Oracle,
+        outbox: &mut Vec<Letter>,
+    ) -> Result<(), String> {
+        self.activate(part);
+        self.jotter.replayed = None;
+        let mut context = context(part, oracle, &mut self.jotter);
+        context.outbox = Some((&plan.wiring.ports(part).outputs, outbox));
+        self.parts[part.index()].output(&mut context);
+        context.fault.into_inner().map_or(Ok(()), Err)
+    }
+
+    /// A part that is about to be asked something, and is to blame if that fails.
+    pub(crate) fn part(&mut self, part: PartId) -> &P {
+        self.activate(part);
+        &self.parts[part.index()]
+    }
+
+    /// Puts a message in its receivers' bags. Those that were empty become touched.
+    #[inline]
+    pub(crate) fn deliver(
+        &mut self,
+        plan: &Plan<'_>,
+        sender: Option<PartId>,
+        port: u32,
+        value: &Value,
+    ) {
         // The model's own ports face outward: it gets at its inputs, and sends from its outputs.
         let deeds = |part: Option<PartId>| {
             if part.is_some() { [Deed::Sent, Deed::Got] } else { [Deed::Got, Deed::Sent] }
@@ -216,12 +242,13 @@ impl<P: ?Sized + Atomic> Network<P> {
         }
     }
 
-    fn transition(
+    /// The part's transition, which empties its bag.
+    pub(crate) fn transition(
         &mut self,
         plan: &Plan<'_>,
         part: PartId,
         is_due: bool,
-        timers: &mut impl Timers,
+        timers: &mut impl Oracle,
     ) -> Result<Timer, String> {
         self.activate(part);
         let (model, letters) = (&mut self.parts[part.index()], &mut self.bags[part.index()]);
@@ -257,6 +284,10 @@ impl<P: ?Sized + Atomic> Network<P> {
                 }
             };
             context.fault.get_mut().take().map_or(Ok(()), Err)?;
+            context.oracle.get_mut().returned(match half {
+                Half::Bag => Function::Input,
+                Half::Timeout => Function::Internal,
+            });
             context.restarted |= timer == Timer::Restart;
             if let Some((name, entered)) =
                 name.as_mut().zip(context.jotter.get_mut().entered.as_mut())

@@ -52,6 +52,8 @@ pub(crate) enum Finding {
     Delay(Interval),
     /// An event can have waited this long for the other, when the run ends.
     Unanswered(Interval),
+    /// An output task can turn out so, in real time.
+    Task(Box<crate::real_time::Fate>),
 }
 
 /// Decides what happens next, and when. The parts are kept apart from it, in a [`Network`]: it is

@@ -100,6 +100,9 @@ impl Json {
             json.key("offsets").map(&witness.offsets, Self::plain);
             json.key("delays")
                 .map(&witness.delays, |json, lengths| json.list(lengths, Self::plain));
+            if !witness.costs.is_empty() {
+                json.key("costs").map(&witness.costs, |json, costs| json.list(costs, Self::plain));
+            }
             if !witness.choices.is_empty() {
                 json.key("choices")
                     .map(&witness.choices, |json, answers| json.list(answers, Self::plain));

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use ffdevs_intervals::Seconds;
-use ffdevs_intervals::zone::{Bound, Constraint, Matrix, Variable, Weight};
+use ffdevs_intervals::zone::{Bound, Constraint, Matrix, Point, Variable, Weight};
 
 use crate::Witness;
 use crate::record::{Legend, Note, PartId, Record};
@@ -50,7 +50,7 @@ fn attos(nanos: i64) -> i128 {
 /// Only a path of the interval method, or from a file, can have none.
 pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Option<(Witness, Vec<Seconds>)> {
     let room = margins().find_map(|margin| room(path, margin))?;
-    let (offsets, times) = pick(path, &room);
+    let (offsets, times, noted) = pick(path, &room);
     let mut taken = vec![None; legend.rows.len()];
     for (record, &time) in path.iter().zip(&times) {
         record.rows.iter().for_each(|row| taken[row.index()] = Some(time));
@@ -62,8 +62,7 @@ pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Option<(Witness, 
         None => (input_times(legend, &taken, end, &offsets)?, offsets),
     };
     let offsets = legend.clocks.iter().map(|clock| clock.name.clone()).zip(offsets).collect();
-    let (delays, choices) = draws(legend, path, &times);
-    Some((Witness { inputs, offsets, delays, choices }, times))
+    Some((Witness { inputs, offsets, ..draws(legend, path, &times, noted) }, times))
 }
 
 /// For each edge, the values of its variables from which the rest of the path can follow.
@@ -92,11 +91,15 @@ fn room(path: &[Record<'_>], margin: i128) -> Option<Vec<Matrix<Closed>>> {
     Some(rooms)
 }
 
-/// The clocks' offsets, and the time of each edge.
-fn pick(path: &[Record<'_>], rooms: &[Matrix<Closed>]) -> (Vec<Seconds>, Vec<Seconds>) {
+/// The clocks' offsets, the time of each edge, and the time or the cost in each note of real time.
+fn pick(
+    path: &[Record<'_>],
+    rooms: &[Matrix<Closed>],
+) -> (Vec<Seconds>, Vec<Seconds>, Vec<Seconds>) {
+    let mut noted = Vec::new();
     let (mut offsets, mut times) = (None, Vec::with_capacity(path.len()));
     let mut values = vec![0];
-    for (Record { timing, .. }, room) in path.iter().zip(rooms) {
+    for (Record { timing, notes, .. }, room) in path.iter().zip(rooms) {
         for fresh in room.variables().skip(values.len()) {
             let known = || room.variables().zip(&values);
             let above =
@@ -110,13 +113,19 @@ fn pick(path: &[Record<'_>], rooms: &[Matrix<Closed>]) -> (Vec<Seconds>, Vec<Sec
         }
         let value = |variable: Variable, offset| values[variable.index()] + attos(offset);
         times.push(Seconds::from_attos(value(timing.time.variable, timing.time.offset)));
+        let at = |point: Point| Seconds::from_attos(value(point.variable, point.offset));
+        noted.extend(notes.iter().filter_map(|note| match *note {
+            Note::DrewAt(_, time, _) | Note::ExpiredBy(_, time) => Some(at(time)),
+            Note::Ran(_, start, finish) => Some(at(finish) - at(start)),
+            _ => None,
+        }));
         offsets.get_or_insert_with(|| {
             values[1..].iter().map(|&value| Seconds::from_attos(value)).collect()
         });
         let kept = timing.kept.iter().map(|point| value(point.variable, point.offset));
         values = std::iter::once(0).chain(kept).collect();
     }
-    (offsets.unwrap_or_default(), times)
+    (offsets.unwrap_or_default(), times, noted)
 }
 
 /// Of the numbers from `low` to `high` with the fewest decimals, the nearest to the middle.
@@ -154,28 +163,28 @@ fn input_times(
     Some(inputs)
 }
 
-type ByPart<T> = BTreeMap<String, Vec<T>>;
-
-/// The delays and the free choices. A delay that never runs out is given its greatest length.
-fn draws(
-    legend: &Legend,
-    path: &[Record<'_>],
-    times: &[Seconds],
-) -> (ByPart<Seconds>, ByPart<usize>) {
+/// The delays, the costs and the free choices. A delay that never runs out is given its greatest length.
+fn draws(legend: &Legend, path: &[Record<'_>], times: &[Seconds], noted: Vec<Seconds>) -> Witness {
+    let mut noted = noted.into_iter();
+    let mut noted = || noted.next().expect("each was picked");
+    let mut spent = BTreeMap::<PartId, Vec<Seconds>>::new();
     let mut drawn = BTreeMap::<PartId, (Seconds, Vec<Seconds>)>::new();
     let mut chosen = BTreeMap::<PartId, Vec<usize>>::new();
     for (record, &time) in path.iter().zip(times) {
         for note in record.notes {
             match *note {
-                Note::Drew(part, longest) => {
+                Note::Drew(part, longest) | Note::DrewAt(part, _, longest) => {
                     let (since, lengths) = drawn.entry(part).or_default();
-                    *since = time;
+                    *since = if matches!(note, Note::Drew(..)) { time } else { noted() };
                     lengths.push(longest.into());
                 }
-                Note::Expired(part) => {
+                Note::Expired(part) | Note::ExpiredBy(part, _) => {
+                    let time = if matches!(note, Note::Expired(_)) { time } else { noted() };
                     let Some((since, lengths)) = drawn.get_mut(&part) else { continue };
-                    *lengths.last_mut().expect("it was drawn") = time - *since;
+                    let length = lengths.last_mut().expect("it was drawn");
+                    *length = (time - *since).min(*length);
                 }
+                Note::Ran(part, ..) => spent.entry(part).or_default().push(noted()),
                 Note::Chose(part, answer) => chosen.entry(part).or_default().push(answer),
                 _ => {}
             }
@@ -183,5 +192,7 @@ fn draws(
     }
     let name = |part: PartId| legend.parts[part.index()].clone();
     let delays = drawn.into_iter().map(|(part, (_, lengths))| (name(part), lengths)).collect();
-    (delays, chosen.into_iter().map(|(part, answers)| (name(part), answers)).collect())
+    let choices = chosen.into_iter().map(|(part, answers)| (name(part), answers)).collect();
+    let costs = spent.into_iter().map(|(part, costs)| (name(part), costs)).collect();
+    Witness { delays, choices, costs, ..Witness::default() }
 }

@@ -19,6 +19,8 @@ pub struct Witness {
     pub delays: BTreeMap<String, Vec<Seconds>>,
     /// For each part, the answers to its free choices, in order, each counted from 0.
     pub choices: BTreeMap<String, Vec<usize>>,
+    /// In real time, for each part, the lengths of its tasks of uncertain cost, in order.
+    pub costs: BTreeMap<String, Vec<Seconds>>,
 }
 
 /// Why a text holds no witness.
@@ -51,6 +53,7 @@ impl Witness {
             offsets: object.offsets.into_iter().map(|(clock, number)| (clock, number.0)).collect(),
             delays: object.delays.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
             choices: object.choices,
+            costs: object.costs.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
         })
     }
 }
@@ -66,6 +69,8 @@ struct Object {
     delays: BTreeMap<String, Vec<Number>>,
     #[serde(default)]
     choices: BTreeMap<String, Vec<usize>>,
+    #[serde(default)]
+    costs: BTreeMap<String, Vec<Number>>,
 }
 
 /// Read from its digits: a float would move it off a tie.

@@ -7,7 +7,7 @@ mod likelihood;
 mod measure;
 pub(crate) mod names;
 mod states;
-mod survey;
+pub(crate) mod survey;
 mod why;
 
 pub use accuracy::Accuracy;

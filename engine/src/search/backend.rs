@@ -158,6 +158,7 @@ impl<P> Shared<'_, P> {
             parts,
             image.exact.as_ref().map_or(0, |exact| exact.hash),
             words,
+            &image.values,
         ))
     }
 

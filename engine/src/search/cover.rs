@@ -119,7 +119,7 @@ impl Cover {
         }
         self.hull.project(&self.kept, &mut self.zone);
         sketch.end_points(&self.zone);
-        Image { exact: like.exact.clone(), ..sketch.to_stored() }
+        Image { exact: like.exact.clone(), values: like.values.clone(), ..sketch.to_stored() }
     }
 
     /// The last union's variables, in terms of one of its two images.

@@ -46,11 +46,15 @@ pub(crate) fn checked(legend: &Legend, given: &Witness) -> Result<Witness, Strin
         ));
     }
     let parts: foldhash::HashSet<_> = legend.parts.iter().collect();
-    if let Some(name) =
-        given.delays.keys().chain(given.choices.keys()).find(|name| !parts.contains(name))
+    if let Some(name) = given
+        .delays
+        .keys()
+        .chain(given.choices.keys())
+        .chain(given.costs.keys())
+        .find(|name| !parts.contains(name))
     {
         return Err(format!(
-            "it has delays or choices for `{name}`, and the model has no such part"
+            "it has delays, choices or costs for `{name}`, and the model has no such part"
         ));
     }
     let mut offsets = Vec::new();

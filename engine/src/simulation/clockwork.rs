@@ -17,7 +17,7 @@ pub(crate) trait Draws {
     fn choice(&mut self, part: PartId, earlier: usize, among: usize) -> usize;
 }
 
-pub(super) struct Clockwork<'a, D> {
+pub(crate) struct Clockwork<'a, D> {
     legend: &'a Legend,
     pub(super) now: Seconds,
     /// For each part: when it entered its state, unless it will never ask, and whether it yields.
@@ -30,11 +30,11 @@ pub(super) struct Clockwork<'a, D> {
     delays: BTreeMap<PartId, Vec<Seconds>>,
     choices: BTreeMap<PartId, Vec<usize>>,
     /// A delay or a choice that lies outside its bounds.
-    pub(super) misfit: Option<String>,
+    pub(crate) misfit: Option<String>,
 }
 
 impl<'a, D: Draws> Clockwork<'a, D> {
-    pub(super) fn new(legend: &'a Legend, draws: D) -> Self {
+    pub(crate) fn new(legend: &'a Legend, draws: D) -> Self {
         let (parts, now) = (legend.parts.len(), legend.start.into());
         let (entered, yields, agenda) = (vec![None; parts], vec![false; parts], Agenda::new(parts));
         Self {
@@ -51,7 +51,7 @@ impl<'a, D: Draws> Clockwork<'a, D> {
         }
     }
 
-    fn draw(&mut self, part: PartId, window: Interval) -> Seconds {
+    pub(crate) fn draw(&mut self, part: PartId, window: Interval) -> Seconds {
         let drawn = self.delays.entry(part).or_default();
         let length = self.draws.delay(part, drawn.len(), window);
         drawn.push(length);
@@ -87,7 +87,7 @@ impl<'a, D: Draws> Clockwork<'a, D> {
     }
 
     /// Adds what was drawn to a witness.
-    pub(super) fn sign(self, witness: &mut Witness) {
+    pub(crate) fn sign(self, witness: &mut Witness) {
         let name = |part: PartId| self.legend.parts[part.index()].clone();
         witness.delays =
             self.delays.into_iter().map(|(part, lengths)| (name(part), lengths)).collect();

@@ -9,8 +9,7 @@ use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::record::{Event, PartId, RowId};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
-use self::clockwork::Clockwork;
-pub(crate) use self::clockwork::Draws;
+pub(crate) use self::clockwork::{Clockwork, Draws};
 use crate::limits::{Watch, stalled};
 use crate::network::Network;
 use crate::plan::Plan;

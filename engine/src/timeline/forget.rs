@@ -20,6 +20,12 @@ impl Timeline {
         self.normalise(plan);
     }
 
+    /// The same, for a step that lasts until `now`. No row can come by then.
+    pub(crate) fn forget_until(&mut self, plan: &Plan<'_>, now: Point) {
+        self.now = now;
+        self.normalise(plan);
+    }
+
     fn normalise(&mut self, plan: &Plan<'_>) {
         if let Some(order) = &plan.tied {
             self.tied.forget(order);

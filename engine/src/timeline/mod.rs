@@ -3,6 +3,7 @@
 //! Between steps it is in [normal form](crate::normal).
 
 mod apart;
+mod alarm;
 mod countdowns;
 mod forget;
 mod instant;

@@ -78,6 +78,13 @@ impl Live {
 }
 
 impl Tied {
+    /// Whether a row that is still to come may do so by this time.
+    pub(super) fn reaches(&self, order: &TiedOrder, time: i64) -> bool {
+        let unmet = order.0.get(self.introduced as usize + 1).map(|entry| entry.soonest);
+        let met = self.live.iter().filter_map(|live| live.pending(order));
+        met.map(|(_, point)| point.offset).chain(unmet).any(|earliest| earliest <= time)
+    }
+
     pub(super) fn take(&mut self, place: usize) {
         self.live[place].is_taken = true;
         self.taken += 1;

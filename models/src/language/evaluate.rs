@@ -119,7 +119,7 @@ impl<'a> Scope<'a> {
         let shortest = self.duration(&window.shortest)?;
         let longest = window.longest.as_ref().map_or(Ok(shortest), |end| self.duration(end))?;
         if shortest < Duration::ZERO {
-            Err(Fault::new(Cause::NegativeDelay(shortest), window.span.line))
+            Err(Fault::new(Cause::Negative(window.noun, shortest), window.span.line))
         } else if longest < shortest {
             Err(Fault::new(Cause::ReversedWindow(shortest, longest), window.span.line))
         } else {

@@ -62,7 +62,7 @@ pub(super) fn machine(
 ) -> Result<Machine, Diagnostic> {
     let scope = Scope { parameters: &parameters, ..Scope::default() };
     let delays = program.states.iter().flat_map(|state| &state.timeout).map(|it| &it.window);
-    for window in delays.chain(&program.budgets) {
+    for window in delays.chain(program.budgets()) {
         scope.check(source, window, Known::OnceBound, &whose)?;
     }
     let mut variables = Vec::new();

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use ffdevs_engine::real_time::{Cost, Deadline, Function};
 use ffdevs_engine::{
     Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, Saved, State, Timer,
     Value,
@@ -65,6 +66,16 @@ impl Machine {
 
     pub(super) fn variables(&self) -> &[Value] {
         &self.variables
+    }
+
+    /// Its state, unless it is still on the way there.
+    fn settled(&self) -> Option<&program::State> {
+        self.outbox.is_empty().then(|| &self.instance.program.states[self.state])
+    }
+
+    fn bounds(&self, window: &program::Window) -> Result<(Duration, Duration), String> {
+        let bounds = self.instance.scope(&self.variables, Trigger::default()).bounds(window);
+        bounds.map_err(|fault| fault.in_file(&self.instance.program.file).to_string())
     }
 
     fn react(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Result<Timer, Fault> {
@@ -255,6 +266,26 @@ impl Atomic for Machine {
 
     fn save(&self) -> Option<Saved> {
         Saved::of(&(self.state, &self.variables[..], &self.outbox))
+    }
+
+    fn is_optional(&self) -> bool {
+        self.settled().is_some_and(|state| state.is_optional)
+    }
+
+    fn deadline(&self) -> Deadline {
+        let window = self.settled().and_then(|state| state.deadline.as_ref());
+        window.map_or(Deadline::NONE, |window| {
+            self.bounds(window).map_or_else(Deadline::failed, |(length, _)| length.into())
+        })
+    }
+
+    fn cost(&self, function: Function) -> Cost {
+        let own = self.settled().into_iter().flat_map(|state| &state.costs);
+        let priced = own.chain(&self.instance.program.costs).find(|(it, _)| *it == function);
+        priced.map_or(Cost::FREE, |(_, window)| {
+            self.bounds(window)
+                .map_or_else(Cost::failed, |(least, most)| Cost::between(least, most))
+        })
     }
 
     fn outline(&self) -> Outline {

@@ -26,7 +26,7 @@ pub(super) enum Cause {
     TooManyLevels,
     ElapsedAsNumber,
     NoDelay(Kind),
-    NegativeDelay(Duration),
+    Negative(&'static str, Duration),
     ReversedWindow(Duration, Duration),
 }
 
@@ -55,7 +55,7 @@ impl fmt::Display for Cause {
                 write!(out, "the exact method can only compare `elapsed` with a duration")
             }
             Self::NoDelay(kind) => write!(out, "a delay must be a duration, not {kind}"),
-            Self::NegativeDelay(delay) => write!(out, "the delay {delay} is negative"),
+            Self::Negative(noun, length) => write!(out, "the {noun} {length} is negative"),
             Self::ReversedWindow(a, b) => write!(out, "the window [{a}, {b}] is reversed"),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ffdevs_engine::{Confluent, Ports, Text, Value};
+use ffdevs_engine::{Confluent, Ports, Text, Value, real_time};
 
 use super::collection::Function;
 use super::names::Names;
@@ -115,11 +115,21 @@ pub(super) struct Program {
     pub(super) shared: Vec<Reaction>,
     /// The first place where `elapsed` is more than compared with a duration.
     pub(super) elapsed_as_number: Option<Span>,
-    /// Deadlines and costs, which are checked again for each part's parameters.
-    pub(super) budgets: Vec<Window>,
+    /// The costs that a state does not give itself.
+    pub(super) costs: Costs,
 }
 
+/// The functions that have a cost.
+pub(super) type Costs = Vec<(real_time::Function, Window)>;
+
 impl Program {
+    /// Deadlines and costs, which are checked again for each part's parameters.
+    pub(super) fn budgets(&self) -> impl Iterator<Item = &Window> {
+        let costs = self.costs.iter().chain(self.states.iter().flat_map(|state| &state.costs));
+        let deadlines = self.states.iter().flat_map(|state| &state.deadline);
+        costs.map(|(_, window)| window).chain(deadlines)
+    }
+
     /// The reactions of a state, in the order in which they are tried.
     #[inline]
     pub(super) fn reactions(&self, state: usize) -> impl Iterator<Item = &Reaction> {
@@ -139,6 +149,9 @@ pub(super) struct State {
     pub(super) timeout: Option<Timeout>,
     pub(super) reactions: Vec<Reaction>,
     pub(super) reads_elapsed: bool,
+    pub(super) is_optional: bool,
+    pub(super) deadline: Option<Window>,
+    pub(super) costs: Costs,
     pub(super) span: Span,
 }
 

@@ -59,6 +59,7 @@ pub(super) struct State<'a> {
     pub(super) name: Name<'a>,
     pub(super) timeout: Option<Timeout<'a>>,
     pub(super) reactions: Vec<Reaction<'a>>,
+    pub(super) is_optional: bool,
     pub(super) deadline: Option<Window<'a>>,
     pub(super) costs: Vec<Cost<'a>>,
 }

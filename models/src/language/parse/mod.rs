@@ -164,7 +164,7 @@ impl<'a> Cursor<'a> {
             "cost" => self.costs(&mut atomic.costs)?,
             "optional" => {
                 self.expect("state")?;
-                atomic.states.push(self.state()?);
+                atomic.states.push(State { is_optional: true, ..self.state()? });
             }
             _ => atomic.states.push(self.state()?),
         }
@@ -184,8 +184,14 @@ impl<'a> Cursor<'a> {
 
     fn state(&mut self) -> Result<State<'a>, Diagnostic> {
         let name = self.name("the state's name")?;
-        let mut state =
-            State { name, timeout: None, reactions: Vec::new(), deadline: None, costs: Vec::new() };
+        let mut state = State {
+            name,
+            timeout: None,
+            reactions: Vec::new(),
+            is_optional: false,
+            deadline: None,
+            costs: Vec::new(),
+        };
         self.block(|cursor| cursor.state_item(&mut state))?;
         Ok(state)
     }

@@ -1,6 +1,7 @@
 //! Checks an atomic model, and turns it into a program.
 
 use ffdevs_engine::Confluent;
+use ffdevs_engine::real_time::Function;
 
 use super::expression::{ElapsedUse, Place, Resolver};
 use super::refuse_reserved;
@@ -9,7 +10,7 @@ use crate::diagnostic::quoted;
 use crate::language::evaluate::Scope;
 use crate::language::names::Names;
 use crate::language::program::{
-    Action, Choice, Interface, Known, Program, Reaction, Rule, State, Timeout, Window,
+    Action, Choice, Costs, Interface, Known, Program, Reaction, Rule, State, Timeout, Window,
 };
 use crate::language::source::Source;
 use crate::language::syntax::{self, Name, Target};
@@ -37,15 +38,11 @@ pub(super) fn program(
         let (first, _) = checker.resolver(Place::FirstValue(place)).formula(&variable.value)?;
         variables.push((variable.name.text.into(), first));
     }
-    let mut budgets = checker.costs(&atomic.costs)?;
+    let costs = checker.costs(&atomic.costs)?;
     let (shared, all_read_elapsed) = checker.reactions(&atomic.reactions)?;
     let mut states = Vec::new();
     for state in &atomic.states {
         states.push(checker.state(state, all_read_elapsed)?);
-        budgets.extend(checker.costs(&state.costs)?);
-        if let Some(deadline) = &state.deadline {
-            budgets.push(checker.window("deadline", deadline)?);
-        }
     }
     Ok(Program {
         file: source.name.as_str().into(),
@@ -57,7 +54,7 @@ pub(super) fn program(
         states,
         shared,
         elapsed_as_number: checker.elapsed.as_number.get(),
-        budgets,
+        costs,
     })
 }
 
@@ -94,9 +91,13 @@ impl Checker<'_> {
         Err(self.source.error(name.span, cause).help("choose another name"))
     }
 
-    fn costs(&self, costs: &[syntax::Cost<'_>]) -> Result<Vec<Window>, Diagnostic> {
+    fn costs(&self, costs: &[syntax::Cost<'_>]) -> Result<Costs, Diagnostic> {
         Names::new(self.source, "cost of", costs.iter().map(|cost| cost.task))?;
-        costs.iter().map(|cost| self.window("cost", &cost.window)).collect()
+        let function = |name: &str| Function::named(name).expect("the parser knows the same names");
+        let priced = |cost: &syntax::Cost<'_>| {
+            Ok((function(cost.task.text), self.window("cost", &cost.window)?))
+        };
+        costs.iter().map(priced).collect()
     }
 
     fn window(
@@ -132,6 +133,9 @@ impl Checker<'_> {
             timeout,
             reactions,
             reads_elapsed: reads_elapsed || all_read_elapsed,
+            is_optional: state.is_optional,
+            costs: self.costs(&state.costs)?,
+            deadline: state.deadline.as_ref().map(|it| self.window("deadline", it)).transpose()?,
             span: state.name.span,
         })
     }

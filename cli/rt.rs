@@ -1,0 +1,139 @@
+//! `ffdevs rt`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use ffdevs_engine::real_time::{Policy, Schedulability};
+use ffdevs_engine::{Duration, ScenarioError};
+
+use crate::search::Effort;
+use crate::simulate;
+use crate::status::{self, Outcome, Refusal, Status};
+use crate::study::Study;
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  ffdevs rt three-tasks.devs --until 30 --policy edf
+  ffdevs rt anomaly.devs --until 30 --policy edf --json > late.json
+  ffdevs rt anomaly.devs --until 30 --policy edf --witness late.json
+
+Exit status: 0 no mandatory deadline can be missed, 1 one can, 2 bad usage or input, 3 incomplete.")]
+pub(crate) struct Rt {
+    #[command(flatten)]
+    policy: PolicyFlags,
+    /// Show the one schedule of a witness, or of any JSON answer that holds one (- is standard input)
+    #[arg(long, value_name = "FILE")]
+    witness: Option<PathBuf>,
+    /// Show one schedule in full: every time at its midpoint, and every cost at its worst
+    #[arg(long, conflicts_with = "witness")]
+    single: bool,
+    /// Print one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    study: Study,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+#[derive(Args)]
+struct PolicyFlags {
+    /// The order of output tasks, and when an optional output is dropped
+    #[arg(long)]
+    policy: PolicyName,
+    /// With imprecise: how long after its release an optional output may still start [default: 0]
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    grace: Option<Duration>,
+    /// With imprecise: a dropped task also passes the overdue optional states after it
+    #[arg(long)]
+    skip_runs: bool,
+    /// With edf: an optional task with an earlier deadline goes first, if all then stay in time
+    #[arg(long)]
+    avoid_inversion: bool,
+    /// Enter a state at its task's release, not at its finish, so that a periodic part keeps its beat
+    #[arg(long)]
+    no_drift: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PolicyName {
+    /// By release; nothing is dropped
+    Precise,
+    /// Mandatory first, then by release; dropped if it cannot start at its release
+    Imprecise,
+    /// Mandatory first, then by deadline; dropped if it would be late
+    Edf,
+}
+
+impl PolicyFlags {
+    fn read(&self) -> Policy {
+        let policy = match self.policy {
+            PolicyName::Precise => Policy::precise(),
+            PolicyName::Imprecise => Policy::imprecise(),
+            PolicyName::Edf => Policy::edf(),
+        };
+        let switches: [(bool, fn(Policy) -> Policy); 3] = [
+            (self.skip_runs, Policy::skip_runs),
+            (self.avoid_inversion, Policy::avoid_inversion),
+            (self.no_drift, Policy::no_drift),
+        ];
+        let policy = policy.grace(self.grace.unwrap_or_default());
+        switches
+            .into_iter()
+            .filter(|(is_on, _)| *is_on)
+            .fold(policy, |policy, (_, set)| set(policy))
+    }
+}
+
+/// A schedule that nobody asked for is shown if it has at most so many tasks.
+const SHORT_SCHEDULE: usize = 40;
+
+pub(crate) fn run(arguments: &Rt) -> Outcome {
+    let (model, scenario) = arguments.study.load()?;
+    let (explorer, policy) =
+        (arguments.effort.explorer(&model, &scenario), arguments.policy.read());
+    let witness = arguments.witness.as_deref().map(simulate::read_witness).transpose()?;
+    let is_asked = arguments.single || witness.is_some();
+    let answer = match is_asked {
+        true => explorer.schedule(&policy, witness.as_ref()),
+        false => explorer.schedulability(&policy),
+    };
+    let answer = answer.map_err(|error| match (&error, &arguments.witness) {
+        (ScenarioError::Witness { .. }, Some(path)) => simulate::misfit(path, &error),
+        _ => arguments.study.refuse(&error),
+    })?;
+    print(&answer, arguments.json, is_asked)?;
+    Ok(conclude(&answer))
+}
+
+fn print(answer: &Schedulability, as_json: bool, is_asked: bool) -> Result<(), Refusal> {
+    const LONGEST_WITNESS: usize = 400;
+    status::print(|out| {
+        if as_json {
+            return writeln!(out, "{}", answer.to_json());
+        }
+        write!(out, "{answer}")?;
+        match (answer.schedule(), answer.witness().map(|witness| witness.to_json())) {
+            (Some(tasks), _) if is_asked || tasks.len() <= SHORT_SCHEDULE => {
+                answer.schedule_table().map_or(Ok(()), |table| write!(out, "\n{table}"))
+            }
+            (Some(tasks), _) => writeln!(out, "--single lists the {} tasks.", tasks.len()),
+            (None, Some(witness)) if witness.len() <= LONGEST_WITNESS => {
+                writeln!(
+                    out,
+                    "\nwitness: {witness}\n`rt --witness` replays it as a table of tasks."
+                )
+            }
+            (None, Some(_)) => {
+                writeln!(out, "\nwitness: --json gives it, and `rt --witness` replays it")
+            }
+            (None, None) => Ok(()),
+        }
+    })
+}
+
+fn conclude(answer: &Schedulability) -> Status {
+    let status = status::report_extent(answer.extent());
+    if answer.is_schedulable() == Some(false) { Status::Violated } else { status }
+}

@@ -1,0 +1,57 @@
+//! A policy, checked against its model and scenario.
+
+use ffdevs_trees::record::PartId;
+
+use super::budget::Price;
+use super::costs::Tariff;
+use super::policy::Order;
+use super::{Function, Policy};
+use crate::plan::Plan;
+use crate::{Atomic, Explorer, ScenarioError};
+
+/// All that the schedules of one question share.
+pub(super) struct Rules<'a> {
+    pub(super) plan: Plan<'a>,
+    pub(super) policy: &'a Policy,
+    /// The most tasks, or passed states, whose releases do not advance.
+    pub(super) instant_steps: usize,
+    /// Each part's measured costs.
+    tariffs: Vec<Option<&'a Tariff>>,
+}
+
+impl<'a> Rules<'a> {
+    pub(super) fn new(explorer: &Explorer<'a>, policy: &'a Policy) -> Result<Self, ScenarioError> {
+        let refuse = |cause: String| Err(ScenarioError::Question { cause });
+        if let Some(cause) = policy.misfit() {
+            return refuse(cause.to_owned());
+        }
+        let mut plan = explorer.plan()?;
+        plan.shares_timers = false;
+        let mut measured: std::collections::BTreeMap<_, _> = policy.costs.0.iter().collect();
+        let tariffs = plan.legend.parts.iter().map(|part| measured.remove(part)).collect();
+        if let Some(part) = measured.keys().next() {
+            return refuse(format!("there are costs for `{part}`, and the model has no such part"));
+        }
+        Ok(Self { plan, policy, instant_steps: explorer.limits.instant_steps, tariffs })
+    }
+
+    pub(super) fn is_optional(&self, model: &(impl Atomic + ?Sized)) -> bool {
+        self.policy.order != Order::Precise && model.is_optional()
+    }
+
+    pub(super) fn price(
+        &self,
+        part: PartId,
+        model: &(impl Atomic + ?Sized),
+        function: Function,
+    ) -> Result<Price, String> {
+        let measured = self.tariffs[part.index()]
+            .and_then(|tariff| tariff.get(model.state().name())?[function as usize]);
+        measured.map_or_else(|| Ok(model.cost(function).0?), Ok)
+    }
+
+    /// Whether the time of a release can sway the schedule, beyond whether it has come.
+    pub(super) fn reads_releases(&self) -> bool {
+        self.policy.order != Order::Edf || !self.policy.drifts
+    }
+}

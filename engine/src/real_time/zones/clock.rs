@@ -1,0 +1,85 @@
+//! The virtual clock of all schedules at once: a question that the zone leaves open splits it.
+
+use ffdevs_intervals::zone::{Bound, Point};
+use ffdevs_intervals::{Duration, Time};
+use ffdevs_trees::record::{Note, PartId};
+
+use crate::atomic::Window;
+use crate::real_time::clock::{Clock, Known, Release, Vague};
+use crate::real_time::processor::Job;
+use crate::real_time::rules::Rules;
+use crate::scheduler::Chooser;
+use crate::timeline::Timeline;
+
+pub(super) struct Splitting<'a, C> {
+    pub(super) rules: &'a Rules<'a>,
+    pub(super) timeline: &'a mut Timeline,
+    pub(super) chooser: &'a mut C,
+}
+
+impl<C: Chooser> Clock for Splitting<'_, C> {
+    type Time = Point;
+
+    fn at(time: Time) -> Point {
+        Point::exact(time.as_nanos())
+    }
+
+    #[inline]
+    fn later(time: Point, by: Duration) -> Point {
+        time.later(by.as_nanos())
+    }
+
+    #[inline]
+    fn precedes(&mut self, one: Point, other: Point, strict: bool) -> bool {
+        if one.variable == other.variable {
+            return one.offset < other.offset || (!strict && one.offset == other.offset);
+        }
+        self.timeline.decide(one.precedes(other, strict), self.chooser)
+    }
+
+    #[inline]
+    fn may_precede(&self, one: Point, other: Point, strict: bool) -> bool {
+        self.timeline.zone().allows(one.precedes(other, strict))
+    }
+
+    fn choose(&mut self, part: PartId, among: usize) -> usize {
+        use crate::context::Oracle;
+        self.timeline.timers(self.chooser).choose(part, among)
+    }
+
+    fn draw(&mut self, part: PartId, entered: Point, window: Window) -> Release<Point> {
+        let Window { shortest, longest, .. } = window;
+        self.timeline.trace.notes.push(Note::DrewAt(part, entered, longest));
+        // All lengths that end after the horizon are alike, and a bound must stay in range.
+        let legend = &self.rules.plan.legend;
+        let beyond = (legend.until - legend.start + Duration::from_nanos(1)).max(shortest);
+        Release::Vague(Vague { shortest, longest: longest.min(beyond), known: Known::OutOfReach })
+    }
+
+    fn has_come(&mut self, part: PartId, entered: Point, vague: Vague, time: Point) -> bool {
+        let reached = Self::later(entered, vague.shortest).by(time);
+        let open = time.before(Self::later(entered, vague.longest));
+        let zone = self.timeline.zone();
+        let has_come = zone.allows(reached) && (!zone.allows(open) || self.chooser.choose());
+        let is_possible = self.timeline.require(if has_come { reached } else { open });
+        debug_assert!(
+            is_possible,
+            "a time is before a window's end, or else in or past the window"
+        );
+        self.timeline.trace.notes.extend(has_come.then_some(Note::ExpiredBy(part, time)));
+        has_come
+    }
+
+    fn finish(&mut self, job: &Job<Point>) -> Result<Point, String> {
+        let (price, start) = (job.price(), job.start);
+        let (earliest, latest) = (Self::later(start, price.least), Self::later(start, price.most));
+        let (last, first) = (self.timeline.zone().latest(latest), self.rules.plan.legend.start);
+        if last.saturating_sub(first.as_nanos().min(0)) > Bound::RANGE {
+            return Err(crate::real_time::OUT_OF_RANGE.to_owned());
+        }
+        let finish = self.timeline.time_between(earliest, latest);
+        let ran = Note::Ran(job.part, start, finish);
+        self.timeline.trace.notes.extend((earliest != latest).then_some(ran));
+        Ok(finish)
+    }
+}

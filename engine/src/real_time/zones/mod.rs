@@ -1,0 +1,266 @@
+//! Every schedule, as a [`Scheduler`] for the search. A step dispatches a task, or takes rows.
+//!
+//! Under `edf` the time of a release sways nothing but its own task's response. An uncertain one is
+//! then left vague, with no variable, and the orders of the same tasks merge. Its exact response
+//! comes from a *probe*: a branch in which it alone has a variable, and which ends with its task.
+
+mod clock;
+mod saving;
+mod waiting;
+
+use ffdevs_intervals::zone::Point;
+use ffdevs_intervals::{Duration, Interval, Seconds};
+use ffdevs_trees::record::PartId;
+use ffdevs_trees::{Ending, State, Value};
+
+use self::clock::Splitting;
+use super::Fate;
+use super::clock::{Known, Release};
+use super::dispatch::Dispatch;
+use super::processor::{Done, Job, Processor};
+use super::rules::Rules;
+use crate::Atomic;
+use crate::image::{Image, Sketch};
+use crate::network::Network;
+use crate::scheduler::{Chooser, Finding, Outcome, Scheduler, Show};
+use crate::search::Script;
+use crate::timeline::{Timeline, Trace};
+
+/// What a search is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Goal {
+    /// How each output task can turn out.
+    Fates,
+    /// A mandatory task that is late. The branch ends there, as [`Ending::Settled`].
+    Miss,
+}
+
+pub(super) struct Schedules<'a> {
+    rules: &'a Rules<'a>,
+    goal: Goal,
+    processor: Processor<'a, Point>,
+    timeline: Timeline,
+    /// The values in the bags and the outbox, as they were last packed.
+    values: Vec<Value>,
+    /// When the task under way finishes, if a row may come by then.
+    busy: Option<Point>,
+    /// The rows that are still to come are after the horizon.
+    rows_are_over: bool,
+    probe: Option<PartId>,
+    /// Without drift, the earliest release of the last output task. Time passes even in a loop
+    /// whose releases stand still, so that is what must advance.
+    pace: Option<i64>,
+}
+
+/// How a step turns out.
+enum Turn {
+    /// The branch stands at this time.
+    Reached(Point),
+    Ended(Ending),
+    Impossible,
+}
+
+impl<'a> Schedules<'a> {
+    pub(super) fn new(rules: &'a Rules<'a>, goal: Goal) -> Self {
+        let timeline = Timeline::new(&rules.plan);
+        let processor = Processor::new(rules, timeline.now());
+        let (values, busy, rows_are_over, probe, pace) = Default::default();
+        Self { rules, goal, processor, timeline, values, busy, rows_are_over, probe, pace }
+    }
+
+    fn until(&self) -> Point {
+        Point::exact(self.rules.plan.legend.until.as_nanos())
+    }
+
+    /// Runs a step's model code, and puts the branch in normal form again.
+    fn turn<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        show: impl Show<P>,
+        work: impl FnOnce(&mut Self, &mut Network<P>) -> Result<Turn, String>,
+    ) -> Outcome {
+        let (plan, mut turn) = (&self.rules.plan, Turn::Impossible);
+        network.rest();
+        let done = network.guarded(&plan.legend, |network| {
+            turn = work(self, network)?;
+            if let Turn::Reached(_) = turn {
+                network.show_states(show);
+            }
+            Ok(())
+        });
+        match (done, turn) {
+            (Err(failure), _) => Outcome::Ended(Ending::Failed(failure)),
+            (_, Turn::Ended(ending)) => Outcome::Ended(ending),
+            (_, Turn::Impossible) => Outcome::Impossible,
+            (_, Turn::Reached(now)) => {
+                self.forget_late_timers();
+                self.pack();
+                self.timeline.forget_until(plan, now);
+                Outcome::Moved
+            }
+        }
+    }
+
+    fn forget_late_timers(&mut self) {
+        let until = self.until();
+        for process in &mut self.processor.processes {
+            let earliest = match process.release {
+                Release::Never => continue,
+                Release::At(release) => release,
+                Release::Vague(vague) => process.entered.later(vague.shortest.as_nanos()),
+            };
+            if !self.timeline.zone().allows(earliest.by(until)) {
+                process.release = Release::Never;
+            }
+        }
+    }
+
+    /// Runs the first task that is ready at `now`, if there is one.
+    fn dispatch<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        now: Point,
+    ) -> Result<Option<Turn>, String> {
+        let is_early = self.timeline.decide(now.before(self.until()), chooser);
+        let limit = if is_early { now } else { self.until() };
+        self.timeline.stamp(limit);
+        self.approach(chooser, limit);
+        let clock = &mut Splitting { rules: self.rules, timeline: &mut self.timeline, chooser };
+        let processor = &mut self.processor;
+        let Some(job) = Dispatch { processor, network, clock, now, limit }.next()? else {
+            return Ok(None);
+        };
+        let is_probed = self.probe == Some(job.part);
+        let is_told = job.is_due && self.goal == Goal::Fates && (self.probe.is_none() || is_probed);
+        let state = is_told.then(|| network.part(job.part).state());
+        let done = self.processor.execute(network, clock, &job)?;
+        if let Some(state) = state {
+            self.tell(state, &job, &done);
+        }
+        if is_probed && done.has_restarted {
+            return Ok(Some(Turn::Ended(Ending::Horizon)));
+        }
+        if let Some(deadline) = job.deadline.filter(|_| self.goal == Goal::Miss && !job.is_optional)
+            && self.timeline.require(job.entered.later(deadline.as_nanos()).before(done.finish))
+        {
+            return Ok(Some(Turn::Ended(Ending::Settled)));
+        }
+        if job.is_due && !self.rules.policy.drifts {
+            self.pace = job.release.map(|release| self.timeline.zone().earliest(release));
+        }
+        if !is_early {
+            self.forget_unreleased();
+        } else if self.has_unreleased() && self.timeline.decide(now.before(done.finish), chooser) {
+            self.time_passes();
+        }
+        Ok(Some(self.occupy(network, chooser, now, done.finish)))
+    }
+
+    fn has_unreleased(&self) -> bool {
+        let is_unreleased =
+            |release| matches!(release, Release::Vague(it) if it.known == Known::NotYet);
+        self.processor.processes.iter().any(|process| is_unreleased(process.release))
+    }
+
+    /// What had not come by the horizon never does.
+    fn forget_unreleased(&mut self) {
+        for process in &mut self.processor.processes {
+            if matches!(process.release, Release::Vague(it) if it.known == Known::NotYet) {
+                process.release = Release::Never;
+            }
+        }
+    }
+
+    /// What had not come may have now.
+    fn time_passes(&mut self) {
+        for process in &mut self.processor.processes {
+            match &mut process.release {
+                Release::Vague(vague) if vague.known == Known::NotYet => {
+                    vague.known = Known::Nothing
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn tell(&mut self, state: State, job: &Job<Point>, done: &Done<Point>) {
+        let since = |time| self.timeline.zone().difference(done.finish, time);
+        let slack = |deadline: Duration| {
+            let (taken, deadline) = (since(job.entered), Seconds::from(deadline));
+            Interval::closed(deadline - taken.max, deadline - taken.min)
+                .opened(taken.max_open, taken.min_open)
+        };
+        let dropped = |state: &State| Fate::dropped(job.part, state.clone());
+        let fate = if job.is_dropped {
+            dropped(&state)
+        } else {
+            Fate::ran(
+                job.part,
+                state,
+                job.is_optional,
+                job.release.map(since),
+                job.deadline.map(slack),
+            )
+        };
+        let fates = done.passed.iter().map(|(state, _)| dropped(state)).chain([fate]);
+        self.timeline.trace.findings.extend(fates.map(|fate| Finding::Task(Box::new(fate))));
+    }
+}
+
+impl Scheduler for Schedules<'_> {
+    fn start<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        show: impl Show<P>,
+    ) -> Outcome {
+        self.turn(network, show, |this, network| {
+            // Nothing is open yet, so the script is never asked.
+            let (timeline, chooser) = (&mut this.timeline, &mut Script::default());
+            this.processor
+                .start(network, &mut Splitting { rules: this.rules, timeline, chooser })?;
+            let start = this.timeline.now();
+            this.busy = this.timeline.expects_row_by(&this.rules.plan, start).then_some(start);
+            if this.busy.is_none() {
+                this.timeline.leave_start();
+            }
+            Ok(Turn::Reached(start))
+        })
+    }
+
+    fn step<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        show: impl Show<P>,
+    ) -> Outcome {
+        self.timeline.begin();
+        self.unpack();
+        self.turn(network, show, |this, network| {
+            if let Some(finish) = this.busy {
+                return Ok(this.await_finish(network, chooser, finish));
+            }
+            let now = this.timeline.now();
+            match this.dispatch(network, chooser, now)? {
+                Some(turn) => Ok(turn),
+                None => this.idle(network, chooser, now),
+            }
+        })
+    }
+
+    fn trace(&self) -> &Trace {
+        &self.timeline.trace
+    }
+
+    fn save(&mut self, sketch: &mut Sketch) {
+        self.timeline.save(sketch);
+        sketch.values.clone_from(&self.values);
+        sketch.shape.pace = self.pace;
+    }
+
+    fn load(&mut self, image: &Image) {
+        self.timeline.load(image);
+        self.values.clone_from(&image.values);
+        self.pace = image.shape.pace;
+    }
+}

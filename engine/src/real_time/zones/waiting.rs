@@ -1,0 +1,141 @@
+//! The time between two dispatches: a task runs, or the processor is idle, and rows come.
+
+use ffdevs_intervals::zone::Point;
+use ffdevs_trees::Ending;
+use ffdevs_trees::record::{Note, PartId};
+
+use super::{Goal, Schedules, Turn};
+use crate::Atomic;
+use crate::network::Network;
+use crate::real_time::clock::{Known, Release};
+use crate::real_time::processor::Process;
+use crate::scheduler::Chooser;
+use crate::timeline::Next;
+
+/// The latest that a part's output task can be released.
+fn latest(process: &Process<Point>) -> Option<Point> {
+    match process.release {
+        Release::Never => None,
+        Release::At(release) => Some(release),
+        Release::Vague(vague) => Some(process.entered.later(vague.longest.as_nanos())),
+    }
+}
+
+impl Schedules<'_> {
+    /// Each uncertain release that can come by `time` gets a variable, or is left vague for good.
+    pub(super) fn approach(&mut self, chooser: &mut impl Chooser, time: Point) {
+        for (index, process) in self.processor.processes.iter_mut().enumerate() {
+            let Release::Vague(vague) = &mut process.release else { continue };
+            let earliest = process.entered.later(vague.shortest.as_nanos());
+            let is_needed = self.rules.reads_releases();
+            let may_probe = !is_needed && self.goal == Goal::Fates && self.probe.is_none();
+            if vague.known != Known::OutOfReach
+                || ((is_needed || may_probe) && !self.timeline.zone().allows(earliest.by(time)))
+            {
+                continue;
+            }
+            vague.known = Known::Nothing;
+            if is_needed || (may_probe && chooser.choose()) {
+                let latest = process.entered.later(vague.longest.as_nanos());
+                let (part, release) =
+                    (PartId::new(index), self.timeline.time_between(earliest, latest));
+                self.timeline.trace.notes.push(Note::ExpiredBy(part, release));
+                process.release = Release::At(release);
+                self.probe = may_probe.then_some(part);
+            }
+        }
+    }
+
+    fn expects_row_by(&self, time: Point) -> bool {
+        !self.rows_are_over && self.timeline.expects_row_by(&self.rules.plan, time)
+    }
+
+    /// A task has started. Unless a row can come meanwhile, the branch goes straight to its finish.
+    pub(super) fn occupy<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        start: Point,
+        finish: Point,
+    ) -> Turn {
+        if start != finish && self.expects_row_by(finish) {
+            self.busy = Some(finish);
+            return Turn::Reached(start);
+        }
+        if !self.processor.outbox.is_empty() {
+            let is_in_time = self.timeline.decide(finish.by(self.until()), chooser);
+            self.processor.flush(network, is_in_time.then_some(finish));
+        }
+        Turn::Reached(finish)
+    }
+
+    /// Goes on to the next rows or to the alarm, and delivers the rows.
+    fn wait<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        alarm: Point,
+    ) -> (Next, bool) {
+        let plan = &self.rules.plan;
+        let outcome = self.timeline.wait(plan, alarm, chooser);
+        let time = self.timeline.trace.timing().time;
+        for row in self.timeline.trace.rows.iter().map(|row| &plan.legend.rows[row.index()]) {
+            self.processor.deliver(network, (None, row.port, &row.value), Some(time));
+        }
+        outcome
+    }
+
+    pub(super) fn await_finish<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        finish: Point,
+    ) -> Turn {
+        let arrival = match self.wait(network, chooser, finish) {
+            (Next::Impossible, _) => return Turn::Impossible,
+            (Next::Step, false) => return Turn::Reached(self.timeline.trace.timing().time),
+            (Next::Step, true) => Some(finish),
+            (Next::End, _) => None,
+        };
+        (self.busy, self.rows_are_over) = (None, arrival.is_none());
+        self.processor.flush(network, arrival);
+        Turn::Reached(finish)
+    }
+
+    /// Nothing is ready at `now`. The processor wakes at any time that no release has to precede,
+    /// and the branch stands only if a row or a release then comes.
+    pub(super) fn idle<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        now: Point,
+    ) -> Result<Turn, String> {
+        let (until, ended) = (self.until(), Ok(Turn::Ended(Ending::Horizon)));
+        if !self.timeline.zone().allows(now.before(until)) {
+            return ended;
+        }
+        let releases = self.processor.processes.iter().filter_map(latest);
+        let bounds = releases.map(|release| self.timeline.zone().latest(release));
+        let soonest = bounds.fold(until.offset + 1, i64::min);
+        self.approach(chooser, Point::exact(soonest));
+        let alarm = self.timeline.time_between(now, Point::exact(soonest));
+        let mut releases = self.processor.processes.iter().filter_map(latest);
+        if !self.timeline.require(now.before(alarm))
+            || !releases.all(|release| self.timeline.require(alarm.by(release)))
+        {
+            return Ok(Turn::Impossible);
+        }
+        self.time_passes();
+        if self.expects_row_by(alarm) {
+            match self.wait(network, chooser, alarm) {
+                (Next::Impossible, _) => return Ok(Turn::Impossible),
+                (Next::End, _) => return ended,
+                _ if self.timeline.trace.rows.is_empty() => {}
+                _ => return Ok(Turn::Reached(self.timeline.trace.timing().time)),
+            }
+        } else if !self.timeline.decide(alarm.by(until), chooser) {
+            return ended;
+        }
+        Ok(self.dispatch(network, chooser, alarm)?.unwrap_or(Turn::Impossible))
+    }
+}
