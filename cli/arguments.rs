@@ -12,6 +12,7 @@ use crate::explore::Explore;
 use crate::lint::Lint;
 use crate::show::Show;
 use crate::rt::Rt;
+use crate::rt_experiment::RtExperiment;
 use crate::simulate::Simulate;
 use crate::states::{At, Timeline};
 
@@ -59,4 +60,6 @@ pub(crate) enum Command {
     CaseStudy(CaseStudy),
     /// Print a script that completes commands and flags in a shell
     Completions(Completions),
+    /// Run an experiment of the I-DEVS papers, and draw its chart
+    RtExperiment(RtExperiment),
 }

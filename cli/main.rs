@@ -12,6 +12,8 @@ mod files;
 mod interrupt;
 mod lint;
 mod rt;
+mod rt_experiment;
+mod rt_wall;
 mod search;
 mod show;
 mod simulate;
@@ -37,6 +39,7 @@ fn main() -> ExitCode {
         Command::Show(arguments) => show::run(&arguments),
         Command::Lint(arguments) => lint::run(&arguments),
         Command::Rt(arguments) => rt::run(&arguments),
+        Command::RtExperiment(arguments) => rt_experiment::run(&arguments),
         Command::Examples(arguments) => examples::run(&arguments),
         Command::CaseStudy(arguments) => case_study::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use ffdevs_engine::real_time::{Policy, Schedulability};
 use ffdevs_engine::{Duration, ScenarioError};
+use ffdevs_models::real_time;
 
+use crate::rt_wall::WallFlags;
 use crate::search::Effort;
 use crate::simulate;
-use crate::status::{self, Outcome, Refusal, Status};
+use crate::status::{self, Outcome, Refusal, Status, say};
 use crate::study::Study;
 
 #[derive(Args)]
@@ -17,11 +19,18 @@ Examples:
   ffdevs rt three-tasks.devs --until 30 --policy edf
   ffdevs rt anomaly.devs --until 30 --policy edf --json > late.json
   ffdevs rt anomaly.devs --until 30 --policy edf --witness late.json
+  ffdevs rt light.devs --policy edf --clock wall --speed 10 --record run
 
 Exit status: 0 no mandatory deadline can be missed, 1 one can, 2 bad usage or input, 3 incomplete.")]
 pub(crate) struct Rt {
     #[command(flatten)]
     policy: PolicyFlags,
+    /// The clock
+    #[arg(long, default_value = "virtual")]
+    clock: Clock,
+    /// Take costs from a table, such as --record writes, in place of the declared ones
+    #[arg(long, value_name = "FILE")]
+    costs: Option<PathBuf>,
     /// Show the one schedule of a witness, or of any JSON answer that holds one (- is standard input)
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
@@ -34,7 +43,17 @@ pub(crate) struct Rt {
     #[command(flatten)]
     study: Study,
     #[command(flatten)]
+    wall: WallFlags,
+    #[command(flatten)]
     effort: Effort,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Clock {
+    /// Costs are charged, and every schedule is covered
+    Virtual,
+    /// Time is real. With no scenario, inputs are lines on standard input: PORT [VALUE]
+    Wall,
 }
 
 #[derive(Args)]
@@ -90,18 +109,40 @@ impl PolicyFlags {
 const SHORT_SCHEDULE: usize = 40;
 
 pub(crate) fn run(arguments: &Rt) -> Outcome {
-    let (model, scenario) = arguments.study.load()?;
-    let (explorer, policy) =
-        (arguments.effort.explorer(&model, &scenario), arguments.policy.read());
+    let Rt { study, wall, .. } = arguments;
+    let is_asked = arguments.single || arguments.witness.is_some();
+    if arguments.clock == Clock::Wall && is_asked {
+        return Err(Refusal::new("--witness and --single are for the virtual clock"));
+    } else if arguments.clock == Clock::Virtual && *wall != WallFlags::default() {
+        let cause = "--speed, --spend-costs, --queue and --record are for the wall clock";
+        return Err(Refusal::new(cause).help("add --clock wall"));
+    }
+    let (model, scenario) = study.load()?;
+    let mut policy = arguments.policy.read();
+    if let Some(path) = &arguments.costs {
+        policy = policy.costs(real_time::load_costs(path, &model)?);
+        say("note: the answer rests on these costs. A measured worst case is no proof of one");
+    }
+    let explorer = arguments.effort.explorer(&model, &scenario);
+    if arguments.clock == Clock::Wall {
+        if let PolicyFlags { policy: PolicyName::Imprecise, grace: None, .. } = arguments.policy {
+            say(
+                "note: no real task starts at its very release, so without --grace every optional output is dropped",
+            );
+        }
+        let is_live = !study.has_logs() && model.inputs().len() > 0;
+        return Ok(conclude(
+            wall.run(&explorer, &policy, study, is_live, arguments.json)?.answer(),
+        ));
+    }
     let witness = arguments.witness.as_deref().map(simulate::read_witness).transpose()?;
-    let is_asked = arguments.single || witness.is_some();
     let answer = match is_asked {
         true => explorer.schedule(&policy, witness.as_ref()),
         false => explorer.schedulability(&policy),
     };
     let answer = answer.map_err(|error| match (&error, &arguments.witness) {
         (ScenarioError::Witness { .. }, Some(path)) => simulate::misfit(path, &error),
-        _ => arguments.study.refuse(&error),
+        _ => study.refuse(&error),
     })?;
     print(&answer, arguments.json, is_asked)?;
     Ok(conclude(&answer))

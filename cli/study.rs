@@ -113,6 +113,11 @@ impl Study {
         statements.map(|statement| Ok(statement.claim(&self.model, model)?)).collect()
     }
 
+    /// Whether any scenario file was named, once it is loaded.
+    pub(crate) fn has_logs(&self) -> bool {
+        self.resolved.get().is_some_and(|study| !study.logs.is_empty())
+    }
+
     /// The files that are read, which no output may replace.
     pub(crate) fn inputs(&self) -> Result<impl Iterator<Item = &std::path::Path>, Refusal> {
         let study = self.resolved()?;

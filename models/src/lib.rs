@@ -4,8 +4,11 @@
 pub mod case_study;
 mod diagnostic;
 pub mod examples;
+#[doc(hidden)]
+pub mod experiments;
 pub mod export;
 pub mod language;
+pub mod real_time;
 pub mod study;
 pub mod table;
 

@@ -17,6 +17,7 @@ use super::{Bounds, system};
 use crate::context::{Jotter, Letter, Oracle};
 use crate::limits::{Limits, Watch};
 use crate::network::{caught, context};
+use crate::real_time::{Cost, Deadline, Function};
 use crate::{Atomic, Bag, Confluent, Context, Delay, Model, Ports, Timer};
 
 #[derive(Serialize, Deserialize)]
@@ -27,7 +28,11 @@ pub(super) enum Call {
     External(Vec<Letter>),
     TimeAdvance,
     Confluent,
+    Budget,
 }
+
+/// What a state says for real time: whether it is optional, its deadline and its costs.
+type Budget = (bool, Deadline, [Cost; 3]);
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
@@ -40,6 +45,7 @@ pub(super) enum Reply {
     /// With whether it reads `elapsed`.
     Lasts(Delay, bool),
     Confluent(Confluent),
+    Budget(Box<Budget>),
     Failed(String),
 }
 
@@ -55,7 +61,14 @@ pub(crate) fn parts(model: &Model, bounds: Bounds, limits: Limits) -> Vec<Box<dy
     let stand_in = |place| -> Box<dyn Atomic> {
         let ports = model.wiring.ports(PartId::new(place)).clone();
         let (state, reads_elapsed) = (RefCell::new(None), true.into());
-        Box::new(StandIn { place, ports, link: link.clone(), state, reads_elapsed })
+        Box::new(StandIn {
+            place,
+            ports,
+            link: link.clone(),
+            state,
+            reads_elapsed,
+            budget: None.into(),
+        })
     };
     (0..model.parts.len()).map(stand_in).collect()
 }
@@ -89,6 +102,7 @@ struct StandIn {
     /// These are fetched with a call that has a way to fail.
     state: RefCell<Option<State>>,
     reads_elapsed: std::cell::Cell<bool>,
+    budget: RefCell<Option<Budget>>,
 }
 
 impl StandIn {
@@ -113,6 +127,7 @@ impl StandIn {
                 Ok(Reply::Moved(state, timer, entered)) => {
                     entered.iter().for_each(|name| context.enter(name));
                     self.state.replace(Some(state));
+                    self.budget.take();
                     return timer;
                 }
                 other => {
@@ -122,6 +137,17 @@ impl StandIn {
             };
             reply = self.link.borrow_mut().ask(&Order::Answer(answer));
         }
+    }
+
+    fn budget(&self) -> Budget {
+        let fetch = || match self.call(Call::Budget) {
+            Ok(Reply::Budget(budget)) => *budget,
+            other => {
+                let cause = other.err().unwrap_or_default();
+                (false, Deadline::failed(&cause), Function::ALL.map(|_| Cost::failed(&cause)))
+            }
+        };
+        self.budget.borrow_mut().get_or_insert_with(fetch).clone()
     }
 
     fn look(&self) {
@@ -177,6 +203,18 @@ impl Atomic for StandIn {
     fn reads_elapsed(&self) -> bool {
         self.reads_elapsed.get()
     }
+
+    fn is_optional(&self) -> bool {
+        self.budget().0
+    }
+
+    fn deadline(&self) -> Deadline {
+        self.budget().1
+    }
+
+    fn cost(&self, function: Function) -> Cost {
+        self.budget().2[function as usize].clone()
+    }
 }
 
 /// The life of the process that has the parts. Each is made at its first call, to get the blame.
@@ -212,6 +250,10 @@ fn obey(
     let timer = match &call {
         Call::TimeAdvance => return Ok(Reply::Lasts(part.time_advance(), part.reads_elapsed())),
         Call::Confluent => return Ok(Reply::Confluent(part.confluent())),
+        Call::Budget => {
+            let costs = Function::ALL.map(|function| part.cost(function));
+            return Ok(Reply::Budget(Box::new((part.is_optional(), part.deadline(), costs))));
+        }
         Call::Look => Timer::Keep,
         Call::Output => {
             context.outbox = Some((&ports.outputs, &mut sent));

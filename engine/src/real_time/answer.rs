@@ -39,7 +39,6 @@ pub(super) enum Scope {
     Only,
     /// One of several.
     One,
-    #[expect(dead_code)]
     Wall,
 }
 
@@ -51,8 +50,9 @@ impl Pace for Charged {
         self.0
     }
 
-    fn wait(&mut self, until: Seconds) {
-        self.0 = until;
+    fn wait(&mut self, next: Option<Seconds>) -> bool {
+        self.0 = next.unwrap_or(self.0);
+        next.is_some()
     }
 
     fn finish(&mut self, job: &Job<Seconds>, cost: Seconds) -> Seconds {
@@ -86,7 +86,7 @@ impl Explorer<'_> {
         let mut witness = None;
         if tally.has_mandatory_miss {
             let found = self.survey(plan, &|| Schedules::new(&rules, Goal::Miss), &mut FirstMiss);
-            witness = found.example.map(|run| run.witness().clone());
+            witness = found.example.and_then(|run| run.witness().cloned());
             extent.limit = extent.limit.or(found.extent.limit.filter(|_| witness.is_none()));
         }
         Ok(Schedulability { witness, ..Schedulability::new(&rules, Scope::All, tally, extent) })
@@ -161,7 +161,13 @@ pub(super) fn extent(
     let last = Event { time: Interval::closed(now, now), moment: now, rows, effect };
     let failure = has_failed
         .then(|| Trajectory::new(legend.clone(), Vec::new(), last, ending, witness.clone()));
-    Extent { nodes: tasks, limit, has_failed, failures: failure.into_iter().collect() }
+    Extent {
+        nodes: tasks,
+        limit,
+        has_failed,
+        failures: failure.into_iter().collect(),
+        is_enclosure: false,
+    }
 }
 
 impl Schedulability {

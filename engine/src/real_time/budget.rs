@@ -16,7 +16,7 @@ pub enum Function {
 }
 
 impl Function {
-    pub(super) const ALL: [Self; 3] = [Self::Output, Self::Internal, Self::Input];
+    pub(crate) const ALL: [Self; 3] = [Self::Output, Self::Internal, Self::Input];
 
     /// The function that displays as `name`.
     pub fn named(name: &str) -> Option<Self> {
@@ -36,7 +36,7 @@ impl fmt::Display for Function {
 }
 
 /// The least and the greatest time that some work takes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(super) struct Price {
     pub(super) least: Duration,
     pub(super) most: Duration,
@@ -54,7 +54,7 @@ pub(super) fn sum(one: Duration, other: Duration) -> Duration {
 }
 
 /// How long a function takes. A [`Duration`] converts into an exact cost.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Cost(pub(super) Result<Price, Box<str>>);
 
 impl Cost {
@@ -89,7 +89,7 @@ impl From<Duration> for Cost {
 
 /// How long after a state is entered its output task must have finished. A [`Duration`] converts
 /// into one.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Deadline(pub(super) Result<Option<Duration>, Box<str>>);
 
 impl Deadline {

@@ -4,7 +4,7 @@
 //! A model says what its states cost through [`Atomic::cost`](crate::Atomic::cost),
 //! [`Atomic::deadline`](crate::Atomic::deadline) and [`Atomic::is_optional`](crate::Atomic::is_optional).
 //! [`Explorer::schedulability`](crate::Explorer::schedulability) then covers every schedule of a
-//! [`Policy`].
+//! [`Policy`], and a [`Wall`] runs the same scheduler against sensors and actuators.
 
 mod answer;
 mod budget;
@@ -19,6 +19,7 @@ mod rules;
 mod tally;
 mod task;
 mod text;
+mod wall;
 mod zones;
 
 pub use answer::Schedulability;
@@ -31,6 +32,7 @@ pub use tally::{Bounds, Summary};
 pub use task::{Kind, Task};
 #[doc(hidden)]
 pub use text::columns;
+pub use wall::{Inlet, SendError, Stopper, Wall, WallRun};
 
 const OUT_OF_RANGE: &str =
     "a task can end out of range: times lie within 146 years of 0 and of the start";

@@ -13,12 +13,11 @@ use super::processor::{Job, Processor};
 use super::rules::Rules;
 use super::task::{Kind, Task};
 use super::{Decision, Function};
-use crate::ScenarioError;
 use crate::atomic::Window;
 use crate::context::Oracle;
 use crate::network::Network;
-use crate::part::Part;
 use crate::simulation::{Clockwork, choice};
+use crate::{Atomic, ScenarioError};
 
 /// A message from outside: its time, its port and its value.
 pub(super) type Arrival = (Seconds, u32, Value);
@@ -27,13 +26,9 @@ pub(super) type Arrival = (Seconds, u32, Value);
 pub(super) trait Pace {
     fn now(&mut self) -> Seconds;
 
-    /// Waits for this time, or for a live input if that comes first.
-    fn wait(&mut self, until: Seconds);
-
-    /// Whether a live input may still come.
-    fn is_open(&mut self) -> bool {
-        false
-    }
+    /// Waits for the next row or release, or for a live input if that comes first. `false` if
+    /// nothing is left to wait for.
+    fn wait(&mut self, next: Option<Seconds>) -> bool;
 
     /// Hands over the live inputs that have come by this time, in order.
     fn listen(&mut self, _by: Seconds, _arrivals: &mut VecDeque<Arrival>) {}
@@ -121,7 +116,7 @@ impl<W: Pace> Clock for Numbers<'_, W> {
 
 pub(super) struct Run<'a, W> {
     processor: Processor<'a, Seconds>,
-    network: Network<dyn Part>,
+    network: Network<dyn Atomic>,
     pub(super) clock: Numbers<'a, W>,
     witness: Witness,
     /// The inputs that have not been delivered, in order.
@@ -140,7 +135,7 @@ impl<'a, W: Pace> Run<'a, W> {
     /// At a witness's times or, with none, at the midpoints and the worst costs.
     pub(super) fn new(
         rules: &'a Rules<'a>,
-        parts: Vec<Box<dyn Part>>,
+        parts: Vec<Box<dyn Atomic>>,
         given: Option<&'a Witness>,
         pace: W,
     ) -> Result<Self, ScenarioError> {
@@ -199,7 +194,7 @@ impl<'a, W: Pace> Run<'a, W> {
 
     fn step(
         &mut self,
-        network: &mut Network<dyn Part>,
+        network: &mut Network<dyn Atomic>,
         tasks: &mut Vec<Task>,
     ) -> Result<Option<Ending>, String> {
         let legend = &*self.clock.rules.plan.legend;
@@ -208,7 +203,7 @@ impl<'a, W: Pace> Run<'a, W> {
         let (processor, clock, limit) = (&mut self.processor, &mut self.clock, now.min(until));
         let mut dispatch = Dispatch { processor, network, clock, now, limit };
         let ready = if self.explains { dispatch.ready()? } else { Vec::new() };
-        let Some(job) = dispatch.next()? else { return Ok(self.idle(now, until)) };
+        let Some(job) = dispatch.next()? else { return Ok(self.idle(until)) };
         let decision = Decision::new(&ready, now, legend, network);
         let state = network.part(job.part).state();
         self.clock.pace.begin(&job, &state);
@@ -227,19 +222,18 @@ impl<'a, W: Pace> Run<'a, W> {
         Ok(stalled.map(Ending::Failed))
     }
 
-    fn idle(&mut self, now: Seconds, until: Seconds) -> Option<Ending> {
+    fn idle(&mut self, until: Seconds) -> Option<Ending> {
         let releases =
             self.processor.processes.iter().filter_map(|process| match process.release {
                 Release::At(release) if release <= until => Some(release),
                 _ => None,
             });
         let next = releases.chain(self.pending.front().map(|(time, ..)| *time)).min();
-        let next = next.or_else(|| (now < until && self.clock.pace.is_open()).then_some(until));
-        next.map(|next| self.clock.pace.wait(next)).is_none().then_some(Ending::Horizon)
+        (!self.clock.pace.wait(next)).then_some(Ending::Horizon)
     }
 
     /// Delivers the rows and the live inputs that have come by `now`, in order of time.
-    fn take_inputs(&mut self, network: &mut Network<dyn Part>, now: Seconds) {
+    fn take_inputs(&mut self, network: &mut Network<dyn Atomic>, now: Seconds) {
         self.clock.pace.listen(now.min(self.clock.rules.plan.legend.until.into()), &mut self.live);
         loop {
             let by = self.live.front().map_or(now, |(time, ..)| *time);

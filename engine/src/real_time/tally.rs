@@ -13,7 +13,7 @@ use crate::questions::survey::Question;
 use crate::scheduler::Finding;
 
 /// How one output task turns out, in some runs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Fate {
     part: PartId,
     state: State,

@@ -2,8 +2,8 @@
 //!
 //! Between steps it is in [normal form](crate::normal).
 
-mod apart;
 mod alarm;
+mod apart;
 mod countdowns;
 mod forget;
 mod instant;

@@ -62,6 +62,7 @@ pub use options::Options;
 pub(crate) use options::Slot;
 use reading::Reading;
 use rows::Rows;
+pub(crate) use values::value;
 
 /// One file of a scenario, and how to read it.
 #[derive(Clone, Debug)]

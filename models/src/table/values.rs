@@ -70,6 +70,12 @@ impl Values {
     }
 }
 
+/// One cell on its own, as a table with commas between its cells reads it.
+pub(crate) fn value(cell: &str) -> Result<Value, Diagnostic> {
+    let record = Record { cells: vec![cell.into()], ..Record::default() };
+    Values::default().read(&record, 0, &mut Numbers::new(b','))
+}
+
 /// `1,234.5`, `1 234`, `'12`, `50%`.
 fn is_number_like(cell: &str) -> bool {
     cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'’+-−%()".contains(c))

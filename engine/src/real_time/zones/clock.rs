@@ -34,7 +34,14 @@ impl<C: Chooser> Clock for Splitting<'_, C> {
         if one.variable == other.variable {
             return one.offset < other.offset || (!strict && one.offset == other.offset);
         }
-        self.timeline.decide(one.precedes(other, strict), self.chooser)
+        let constraint = one.precedes(other, strict);
+        let is_open =
+            !self.timeline.zone().implies(constraint) && self.may_precede(one, other, strict);
+        let holds = self.timeline.decide(constraint, self.chooser);
+        if is_open {
+            self.chooser.learn(&self.timeline.trace);
+        }
+        holds
     }
 
     #[inline]

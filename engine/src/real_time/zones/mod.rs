@@ -126,11 +126,13 @@ impl<'a> Schedules<'a> {
         let limit = if is_early { now } else { self.until() };
         self.timeline.stamp(limit);
         self.approach(chooser, limit);
+        chooser.learn(&self.timeline.trace);
         let clock = &mut Splitting { rules: self.rules, timeline: &mut self.timeline, chooser };
         let processor = &mut self.processor;
         let Some(job) = Dispatch { processor, network, clock, now, limit }.next()? else {
             return Ok(None);
         };
+        clock.chooser.learn(&clock.timeline.trace);
         let is_probed = self.probe == Some(job.part);
         let is_told = job.is_due && self.goal == Goal::Fates && (self.probe.is_none() || is_probed);
         let state = is_told.then(|| network.part(job.part).state());

@@ -1,0 +1,100 @@
+//! Bar charts, as SVG. All their text is our own, so none needs escaping.
+
+use std::fmt::Write;
+
+/// Groups of bars, with one bar in each group for each series.
+pub(super) struct Panel {
+    pub(super) title: String,
+    /// What the groups differ in.
+    pub(super) axis: &'static str,
+    pub(super) groups: Vec<String>,
+    pub(super) series: Vec<(&'static str, Vec<f64>)>,
+    /// Heights go by the logarithm. The values are then above 0.
+    pub(super) is_logarithmic: bool,
+}
+
+const WIDTH: f64 = 440.0;
+const HEIGHT: f64 = 290.0;
+const MARGIN: f64 = 20.0;
+const BASE: f64 = 235.0;
+const TALLEST: f64 = 160.0;
+const HEADER: f64 = 40.0;
+
+/// They differ also to the colour-blind, and in grey.
+fn colour(series: &str) -> &'static str {
+    if matches!(series, "precise" | "paper") { "#e69f00" } else { "#0072b2" }
+}
+
+/// To about three digits.
+pub(super) fn round(value: f64) -> String {
+    let places = if value == value.round() {
+        0
+    } else {
+        (2.0 - value.log10().floor()).clamp(0.0, 4.0) as usize
+    };
+    format!("{value:.places$}")
+}
+
+/// The panels, two abreast.
+pub(super) fn draw(title: &str, panels: &[Panel]) -> String {
+    let (width, height) = (2.0 * WIDTH, HEADER + HEIGHT * panels.len().div_ceil(2) as f64);
+    let mut svg = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+         viewBox=\"0 0 {width} {height}\" font-family=\"sans-serif\" font-size=\"11\">\n\
+         <title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
+         <text x=\"{MARGIN}\" y=\"26\" font-size=\"16\" font-weight=\"bold\">{title}</text>\n"
+    );
+    for (place, panel) in panels.iter().enumerate() {
+        let (x, y) = (WIDTH * (place % 2) as f64, HEADER + HEIGHT * (place / 2) as f64);
+        let _ = writeln!(svg, "<g transform=\"translate({x} {y})\">\n{}</g>", panel.draw());
+    }
+    svg + "</svg>\n"
+}
+
+fn centred(x: f64, y: f64, text: &str) -> String {
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"middle\">{text}</text>\n")
+}
+
+fn bar(x: f64, y: f64, width: f64, height: f64, series: &str) -> String {
+    let fill = colour(series);
+    format!(
+        "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"{fill}\"/>\n"
+    )
+}
+
+impl Panel {
+    fn height(&self, value: f64) -> f64 {
+        let values = || self.series.iter().flat_map(|(_, values)| values).copied();
+        let most = values().fold(f64::MIN_POSITIVE, f64::max);
+        if !self.is_logarithmic {
+            return TALLEST * value / most;
+        }
+        let floor = values().fold(most, f64::min) / 3.0;
+        TALLEST * (value / floor).ln() / (most / floor).ln()
+    }
+
+    fn draw(&self) -> String {
+        let (title, scale) = (&self.title, if self.is_logarithmic { ", log scale" } else { "" });
+        let mut svg =
+            format!("<text x=\"{MARGIN}\" y=\"20\" font-size=\"13\">{title}{scale}</text>\n");
+        let room = (WIDTH - 2.0 * MARGIN) / self.groups.len() as f64;
+        let width = (0.88 * room / self.series.len() as f64).min(44.0);
+        let middle = |group: usize| MARGIN + room * (group as f64 + 0.5);
+        for (place, (name, values)) in self.series.iter().enumerate() {
+            let key = MARGIN + 90.0 * place as f64;
+            svg += &bar(key, 31.0, 10.0, 10.0, name);
+            let _ = writeln!(svg, "<text x=\"{}\" y=\"40\">{name}</text>", key + 14.0);
+            for (group, &value) in values.iter().enumerate() {
+                let x = middle(group) + width * (place as f64 - self.series.len() as f64 / 2.0);
+                let height = self.height(value);
+                svg += &bar(x, BASE - height, width - 2.0, height, name);
+                svg += &centred(x + width / 2.0 - 1.0, BASE - height - 4.0, &round(value));
+            }
+        }
+        let _ = writeln!(svg, "<path d=\"M{MARGIN} {BASE}H{}\" stroke=\"#555\"/>", WIDTH - MARGIN);
+        for (group, name) in self.groups.iter().enumerate() {
+            svg += &centred(middle(group), BASE + 16.0, name);
+        }
+        svg + &centred(WIDTH / 2.0, BASE + 34.0, self.axis)
+    }
+}

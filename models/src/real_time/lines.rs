@@ -1,0 +1,103 @@
+//! Live inputs, one on a line: `PORT`, `PORT VALUE`, or a JSON object with `port` and `value`.
+
+use std::io::{self, BufRead, Read};
+
+use ffdevs_engine::Value;
+use ffdevs_engine::real_time::{Inlet, SendError};
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use crate::diagnostic::quoted;
+use crate::{Diagnostic, table};
+
+const LONGEST_LINE: usize = 64 << 10;
+
+/// Sends each line to `inlet` as it comes, until the lines or the run end. A bad line goes to
+/// `complain`, and the rest go on. While the queue is full, nothing is read.
+pub fn feed(
+    name: &str,
+    mut lines: impl BufRead,
+    inlet: &Inlet,
+    mut complain: impl FnMut(Diagnostic),
+) {
+    let mut line = Vec::new();
+    for number in 1.. {
+        let mut refuse = |error: Diagnostic| complain(error.in_file(name).at_line(number));
+        let input = match read_line(&mut lines, &mut line) {
+            Ok(0) => return,
+            Ok(_) => input(&line),
+            Err(error) => return refuse(Diagnostic::new(format!("cannot read it: {error}"))),
+        };
+        match input.map(|input| input.map(|(port, value)| (inlet.send(&port, value), port))) {
+            Ok(None | Some((Ok(()), _))) => {}
+            Ok(Some((Err(SendError::UnknownPort(_)), port))) => {
+                refuse(Diagnostic::new(format!("the model has no input port {}", quoted(&port))));
+            }
+            Ok(Some((Err(error), _))) => return refuse(Diagnostic::new(error.to_string())),
+            Err(error) => refuse(error),
+        }
+    }
+}
+
+/// Of a line that is too long, only enough is kept to show that.
+fn read_line(lines: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<usize> {
+    line.clear();
+    let length = lines.take(LONGEST_LINE as u64 + 1).read_until(b'\n', line)?;
+    if length > LONGEST_LINE && !line.ends_with(b"\n") {
+        lines.skip_until(b'\n')?;
+    }
+    Ok(length)
+}
+
+/// Other fields are ignored, so that the outputs of one run can be the inputs of another.
+#[derive(Deserialize)]
+struct Object<'a> {
+    port: String,
+    #[serde(borrow)]
+    value: Option<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Length<'a> {
+    #[serde(borrow)]
+    seconds: &'a RawValue,
+}
+
+/// `None` for an empty line or a comment.
+fn input(line: &[u8]) -> Result<Option<(String, Value)>, Diagnostic> {
+    if line.len() > LONGEST_LINE {
+        return Err(Diagnostic::new("the line is over the limit of 64 KiB"));
+    }
+    let line = str::from_utf8(line).map_err(|_| Diagnostic::new("the line is not UTF-8 text"))?;
+    let line = line.trim_start_matches('\u{feff}').trim();
+    if line.is_empty() || line.starts_with('#') {
+        return Ok(None);
+    }
+    if !line.starts_with('{') {
+        let (port, cell) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        return Ok(Some((port.to_owned(), table::value(cell.trim())?)));
+    }
+    let malformed = |error: serde_json::Error| {
+        let cause = error.to_string();
+        Diagnostic::new(format!(
+            "bad JSON: {}",
+            cause.rsplit_once(" at line ").map_or(&*cause, |it| it.0)
+        ))
+    };
+    let Object { port, value } = serde_json::from_str(line).map_err(malformed)?;
+    let raw = value.map_or("", RawValue::get);
+    let value = match raw.bytes().next() {
+        Some(b'"') => table::value(serde_json::from_str::<String>(raw).map_err(malformed)?.trim())?,
+        Some(b'[') => return Err(Diagnostic::new("an input's value cannot be a list")),
+        Some(b'{') => {
+            let seconds = serde_json::from_str::<Length<'_>>(raw).map_err(malformed)?.seconds.get();
+            let refuse = |error| {
+                Diagnostic::new(format!("cannot read the seconds {}: {error}", quoted(seconds)))
+            };
+            Value::Duration(seconds.parse().map_err(refuse)?)
+        }
+        _ => table::value(raw)?,
+    };
+    Ok(Some((port, value)))
+}

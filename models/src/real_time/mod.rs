@@ -1,0 +1,7 @@
+//! The files and the lines of real time: live inputs, and the record of a run on the wall clock.
+
+mod lines;
+mod record;
+
+pub use lines::feed;
+pub use record::{load_costs, write_costs, write_inputs};
