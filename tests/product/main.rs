@@ -8,3 +8,4 @@ mod free_choice;
 mod oracle;
 mod presses;
 mod questions;
+mod real_time;

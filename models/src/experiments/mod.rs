@@ -9,7 +9,7 @@ mod robot;
 mod sweep;
 mod worked_example;
 
-pub use overhead::overhead;
+pub use overhead::{overhead, overheads};
 pub use overload::overload;
 pub use robot::robot;
 pub use worked_example::worked_example;

@@ -23,6 +23,16 @@ fn measure(width: usize, policy: &Policy, percent: i64) -> [f64; 2] {
     [100.0 * run.overhead(), responses.iter().sum::<f64>() / responses.len().max(1) as f64]
 }
 
+fn runs(percent: i64) -> [[[f64; 2]; 2]; 5] {
+    let policies = [Policy::precise(), Policy::imprecise()];
+    WIDTHS.map(|width| policies.each_ref().map(|policy| measure(width, policy, percent)))
+}
+
+/// The overhead of each of its runs, in percent.
+pub fn overheads(percent: i64) -> Vec<f64> {
+    runs(percent).as_flattened().iter().map(|[overhead, _]| *overhead).collect()
+}
+
 /// Four levels of 4 to 12 parts, whose functions each take 10 ms of real time.
 pub fn overhead(percent: i64) -> Experiment {
     let policies = [Policy::precise(), Policy::imprecise()];
