@@ -22,11 +22,13 @@ Examples:
   ffdevs rt light.devs --policy edf --clock wall --speed 10 --record run
 
 Exit status: 0 no mandatory deadline can be missed, 1 one can, 2 bad usage or input, 3 incomplete.")]
+// Here `--clock` is the run's, so that of the rows needs another name.
+#[command(mut_arg("clock", |flag| flag.long("row-clock")))]
 pub(crate) struct Rt {
     #[command(flatten)]
     policy: PolicyFlags,
     /// The clock
-    #[arg(long, default_value = "virtual")]
+    #[arg(id = "pace", long = "clock", value_name = "CLOCK", default_value = "virtual")]
     clock: Clock,
     /// Take costs from a table, such as --record writes, in place of the declared ones
     #[arg(long, value_name = "FILE")]

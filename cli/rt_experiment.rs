@@ -13,7 +13,7 @@ pub(crate) struct RtExperiment {
     /// The experiment
     name: Name,
     /// The folder for its chart and its model
-    #[arg(short, long = "output", value_name = "FOLDER", default_value = "experiments")]
+    #[arg(short = 'o', long = "output", value_name = "FOLDER", default_value = "experiments")]
     folder: PathBuf,
     /// Make each run this share of the paper's length, in percent [default: 100, and 10 for overhead]
     #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u8).range(1..=100))]

@@ -12,12 +12,7 @@ const MODEL: &str = include_str!("robot.devs");
 fn pair(name: String, step: &str, period: i64, until: Time) -> Pair {
     let model = compile(MODEL, &[format!("step={step}")]);
     let scenario = periodic("sonar", Duration::from_millis(period), until);
-    Pair::run(
-        name,
-        &model,
-        &scenario,
-        &[Policy::precise().no_drift(), Policy::imprecise().no_drift()],
-    )
+    Pair::run(name, &model, &scenario, &[Policy::precise(), Policy::imprecise()])
 }
 
 /// Twenty controllers, under light, medium and heavy loads.
@@ -27,7 +22,7 @@ pub fn robot(percent: i64) -> Experiment {
         axis: "state duration",
         pairs: steps.iter().map(|&step| pair(step.to_owned(), step, period, until)).collect(),
     };
-    let mut text = "The 2011 robot controller, with --no-drift. Its diagram, its durations and its costs are lost from\n\
+    let mut text = "The 2011 robot controller. Its diagram, its durations and its costs are lost from\n\
          the text, so the model is a reconstruction. The values in its charts are lost too: we compare with\n\
          what it says of them.\n"
         .to_owned();

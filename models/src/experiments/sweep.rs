@@ -113,9 +113,9 @@ impl Sweep {
         self.panel(format!("Outputs dropped, {setting}"), vec![("imprecise", values)])
     }
 
-    /// Whether a measure is lower under `imprecise` in every pair.
+    /// Whether a measure is over 1% lower under `imprecise` in every pair.
     pub(super) fn lowers(&self, measure: fn(&Pair) -> [f64; 2]) -> bool {
-        self.pairs.iter().map(measure).all(|[precise, imprecise]| imprecise < precise)
+        self.pairs.iter().map(measure).all(|[precise, imprecise]| imprecise < 0.99 * precise)
     }
 
     /// Whether a measure rises from each pair to the next.

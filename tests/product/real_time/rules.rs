@@ -155,7 +155,7 @@ fn releases_that_stop_advancing_are_cut_though_their_tasks_cost_time() {
         let cut = answer(&text, &until(2000), &Policy::edf().no_drift());
         assert_eq!(cut.is_schedulable(), None);
         assert!(
-            cut.to_json().contains(r#""parts": ["Spin"], "cause": "seems to go on without end"#)
+            cut.to_json().contains(r#""parts": ["Spin"], "cause": "it seems to go on without end"#)
         );
     }
 }

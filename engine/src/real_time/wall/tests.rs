@@ -266,21 +266,20 @@ fn a_sensor_is_read_once_a_period_and_skipped_readings_are_counted() {
 #[test]
 fn a_full_queue_refuses_or_holds_back_and_loses_nothing_in_silence() {
     let (model, scenario) = (alone(Adder::default()), Scenario::default());
+    let mut sum = None;
     let wall = Explorer::new(&model, &scenario).wall().queue(2);
     let (inlet, inbox) = (wall.inlet(), wall.inbox.0.clone());
     let sent = [1, 2, 4].map(|value| inlet.try_send("x", value));
     assert_eq!(sent, [Ok(()), Ok(()), Err(SendError::Full)]);
     assert_eq!(inlet.send("z", 1), Err(SendError::UnknownPort("z".into())));
-    let sender = std::thread::spawn(move || inlet.send("x", 8));
+    let sender = std::thread::spawn(move || (0..1000).try_for_each(|_| inlet.send("x", 8)));
     while inbox.lock().held_back == 0 {
         std::thread::yield_now();
     }
-    let fake = Fake::new(&wall, [(1, Happening::Stop)]);
-    let (run, outputs) = outputs(wall, &Policy::edf(), fake);
-    assert_eq!((outputs[0].1, run.refused(), run.held_back()), (3, 1, 1));
-    // It gets in once there is room, unless the stop comes first and it is told so.
-    let is_in = sender.join().unwrap().is_ok();
-    assert_eq!(is_in, run.unheard() == 1 || outputs.last().unwrap().1 == 11);
+    // With no timer, the real clock never has to sleep: the run only waits for the sender.
+    let run = wall.actuator("y", |_, value| sum = value.as_integer()).run(&Policy::edf()).unwrap();
+    assert_eq!(sender.join().unwrap(), Ok(()));
+    assert_eq!((sum, run.refused(), run.unheard()), (Some(8003), 1, 0));
 }
 
 #[test]

@@ -8,7 +8,7 @@ mod clock;
 mod saving;
 mod waiting;
 
-use ffdevs_intervals::zone::Point;
+use ffdevs_intervals::zone::{Bound, Point, Variable};
 use ffdevs_intervals::{Duration, Interval, Seconds};
 use ffdevs_trees::record::PartId;
 use ffdevs_trees::{Ending, State, Value};
@@ -50,6 +50,8 @@ pub(super) struct Schedules<'a> {
     /// Without drift, the earliest release of the last output task. Time passes even in a loop
     /// whose releases stand still, so that is what must advance.
     pace: Option<i64>,
+    /// The bounds from above on the node's own time, if idling may stay within them.
+    ceiling: Vec<(Variable, Bound)>,
 }
 
 /// How a step turns out.
@@ -64,8 +66,8 @@ impl<'a> Schedules<'a> {
     pub(super) fn new(rules: &'a Rules<'a>, goal: Goal) -> Self {
         let timeline = Timeline::new(&rules.plan);
         let processor = Processor::new(rules, timeline.now());
-        let (values, busy, rows_are_over, probe, pace) = Default::default();
-        Self { rules, goal, processor, timeline, values, busy, rows_are_over, probe, pace }
+        let (values, busy, rows_are_over, probe, pace, ceiling) = Default::default();
+        Self { rules, goal, processor, timeline, values, busy, rows_are_over, probe, pace, ceiling }
     }
 
     fn until(&self) -> Point {
@@ -243,6 +245,7 @@ impl Scheduler for Schedules<'_> {
                 return Ok(this.await_finish(network, chooser, finish));
             }
             let now = this.timeline.now();
+            this.note_ceiling(now);
             match this.dispatch(network, chooser, now)? {
                 Some(turn) => Ok(turn),
                 None => this.idle(network, chooser, now),

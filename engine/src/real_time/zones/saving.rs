@@ -20,8 +20,8 @@ const HAS_DEADLINE: i64 = 1 << 3;
 const HAS_BAG: i64 = 1 << 4;
 const IS_EXACT: i64 = 1 << 5;
 const IS_VAGUE: i64 = 1 << 6;
-const KNOWN_SHIFT: u32 = 7;
-const KEEPS_ENTRY: i64 = READS_ELAPSED | HAS_DEADLINE | IS_VAGUE;
+const HAS_ENTRY: i64 = 1 << 7;
+const KNOWN_SHIFT: u32 = 8;
 
 /// The node's first word has the probe, counted from 1, in the high half, and these in the low.
 const IS_BUSY: i64 = 1;
@@ -31,7 +31,7 @@ fn flag(is_set: bool, flag: i64) -> i64 {
     if is_set { flag } else { 0 }
 }
 
-fn flags(process: &Process<Point>) -> i64 {
+fn flags(process: &Process<Point>, start: Point) -> i64 {
     let timer = flag(process.yields, YIELDS)
         | flag(process.is_dropped, IS_DROPPED)
         | flag(process.deadline.is_some(), HAS_DEADLINE);
@@ -40,7 +40,11 @@ fn flags(process: &Process<Point>) -> i64 {
         Release::At(_) => timer | IS_EXACT,
         Release::Vague(vague) => timer | IS_VAGUE | (vague.known as i64) << KNOWN_SHIFT,
     };
-    timer | flag(process.reads_elapsed, READS_ELAPSED) | flag(!process.bag.is_empty(), HAS_BAG)
+    let flags = timer | flag(process.reads_elapsed, READS_ELAPSED);
+    let needs_entry = flags & (READS_ELAPSED | HAS_DEADLINE | IS_VAGUE) != 0;
+    flags
+        | flag(needs_entry && process.entered != start, HAS_ENTRY)
+        | flag(!process.bag.is_empty(), HAS_BAG)
 }
 
 fn pack_letters(letters: &[Letter], memory: &mut Vec<i64>, values: &mut Vec<Value>) {
@@ -78,6 +82,7 @@ impl Reader<'_> {
 
 impl Schedules<'_> {
     pub(super) fn pack(&mut self) {
+        let start = Point::exact(self.rules.plan.legend.start.as_nanos());
         let (memory, marks) = (&mut self.timeline.memory, &mut self.timeline.marks);
         memory.clear();
         marks.clear();
@@ -95,12 +100,12 @@ impl Schedules<'_> {
             pack_letters(outbox, memory, &mut self.values);
         }
         for (part, process) in (0_i64..).zip(&self.processor.processes) {
-            let flags = flags(process);
+            let flags = flags(process, start);
             if flags == 0 {
                 continue;
             }
             memory.push(part << 32 | flags);
-            marks.extend((flags & KEEPS_ENTRY != 0).then_some(process.entered));
+            marks.extend((flags & HAS_ENTRY != 0).then_some(process.entered));
             memory.extend(
                 process.deadline.filter(|_| flags & HAS_DEADLINE != 0).map(Duration::as_nanos),
             );
@@ -119,6 +124,7 @@ impl Schedules<'_> {
     }
 
     pub(super) fn unpack(&mut self) {
+        let start = Point::exact(self.rules.plan.legend.start.as_nanos());
         let (memory, marks) = (self.timeline.memory.iter(), self.timeline.marks.iter());
         let reader = &mut Reader { memory, marks, values: self.values.iter() };
         let (first, processor) = (reader.word(), &mut self.processor);
@@ -136,7 +142,7 @@ impl Schedules<'_> {
             let has = |flag| flags & flag != 0;
             (process.yields, process.is_dropped) = (has(YIELDS), has(IS_DROPPED));
             process.reads_elapsed = has(READS_ELAPSED);
-            process.entered = if has(KEEPS_ENTRY) { reader.mark() } else { Point::exact(0) };
+            process.entered = if has(HAS_ENTRY) { reader.mark() } else { start };
             process.deadline = has(HAS_DEADLINE).then(|| reader.duration());
             process.release = if has(IS_EXACT) {
                 Release::At(reader.mark())

@@ -1,6 +1,6 @@
 //! The time between two dispatches: a task runs, or the processor is idle, and rows come.
 
-use ffdevs_intervals::zone::Point;
+use ffdevs_intervals::zone::{Constraint, Point, Variable};
 use ffdevs_trees::Ending;
 use ffdevs_trees::record::{Note, PartId};
 
@@ -102,6 +102,28 @@ impl Schedules<'_> {
         Turn::Reached(finish)
     }
 
+    /// Notes how late the node's time can be, if nothing else about the node depends on that time.
+    pub(super) fn note_ceiling(&mut self, now: Point) {
+        self.ceiling.clear();
+        let is_shared = now.variable == Variable::ORIGIN
+            || self.timeline.marks.iter().any(|mark| mark.variable == now.variable);
+        if !is_shared && !self.has_unreleased() && !self.expects_row_by(self.until()) {
+            let zone = self.timeline.zone();
+            let others = zone.variables().filter(|&other| other != now.variable);
+            self.ceiling.extend(others.map(|other| (other, zone.bound(now.variable, other))));
+        }
+    }
+
+    /// Whether the node's own time can be any that the processor wakes at. Then the branches that
+    /// dispatch at once have every future of this one.
+    fn is_below_ceiling(&self, now: Point, alarm: Point) -> bool {
+        debug_assert_eq!(alarm.offset, now.offset);
+        let holds = |&(right, bound)| {
+            self.timeline.zone().implies(Constraint { left: alarm.variable, right, bound })
+        };
+        !self.ceiling.is_empty() && self.ceiling.iter().all(holds)
+    }
+
     /// Nothing is ready at `now`. The processor wakes at any time that no release has to precede,
     /// and the branch stands only if a row or a release then comes.
     pub(super) fn idle<P: ?Sized + Atomic>(
@@ -122,6 +144,7 @@ impl Schedules<'_> {
         let mut releases = self.processor.processes.iter().filter_map(latest);
         if !self.timeline.require(now.before(alarm))
             || !releases.all(|release| self.timeline.require(alarm.by(release)))
+            || self.is_below_ceiling(now, alarm)
         {
             return Ok(Turn::Impossible);
         }
