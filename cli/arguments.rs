@@ -10,9 +10,9 @@ use crate::examples::Examples;
 use crate::explain::Explain;
 use crate::explore::Explore;
 use crate::lint::Lint;
-use crate::show::Show;
 use crate::rt::Rt;
 use crate::rt_experiment::RtExperiment;
+use crate::show::Show;
 use crate::simulate::Simulate;
 use crate::states::{At, Timeline};
 

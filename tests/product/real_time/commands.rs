@@ -59,7 +59,7 @@ fn flags_and_files_that_do_not_fit_are_refused() {
             "--policy edf --witness dear.json",
             "cost 1 of first is 4 s, outside its window of [1, 3] s",
         ),
-        ("--policy edf --costs costs.csv", "costs.csv:3"),
+        ("--policy edf --costs costs.csv", "costs.csv, line 3"),
     ];
     for (flags, cause) in cases {
         assert_has(&folder.run(&format!("rt anomaly.devs --until 30 {flags}"), 2).err, &[cause]);
@@ -119,7 +119,7 @@ fn the_wall_clock_answers_lines_as_they_come_and_its_record_replays() {
     let ended = child.wait_with_output().unwrap();
     assert_eq!((ended.status.code(), lines.next()), (Some(1), None));
     let complaints =
-        ["standard input:3", "no input port `nowhere`", "standard input:4", "no proof"];
+        ["standard input, line 3", "no input port `nowhere`", "standard input, line 4", "no proof"];
     assert_has(&String::from_utf8(ended.stderr).unwrap(), &complaints);
 
     let inputs = folder.read("run/inputs.csv");
