@@ -6,6 +6,7 @@ use crate::accuracy::Accuracy;
 use crate::case_study::CaseStudy;
 use crate::check::Check;
 use crate::completions::Completions;
+use crate::compare::Compare;
 use crate::examples::Examples;
 use crate::explain::Explain;
 use crate::explore::Explore;
@@ -50,6 +51,8 @@ pub(crate) enum Command {
     Simulate(Simulate),
     /// List, group and draw a saved run, without exploring again
     Show(Show),
+    /// Run both methods, and show what the published one adds to the truth
+    Compare(Compare),
     /// Find slips in a model without running it, and say which class it is in
     Lint(Lint),
     /// Run in real time: say whether a deadline can be missed, or run on the wall clock

@@ -1,7 +1,7 @@
 //! `ffdevs check`.
 
 use clap::Args;
-use ffdevs_engine::{Claim, Explorer, Model};
+use ffdevs_engine::{Claim, Explorer, Model, Verdict};
 use ffdevs_models::language;
 
 use crate::search::Effort;
@@ -97,7 +97,17 @@ pub(crate) fn run(arguments: &Check) -> Outcome {
 fn answer(arguments: &Check, explorer: &Explorer<'_>, claim: &Claim) -> Outcome {
     let refuse = |error| arguments.study.refuse(&error);
     let verdict = |check: &ffdevs_engine::Check, status| {
-        if check.is_violated() { Status::Violated } else { status }
+        let is_open = check.verdict() == Verdict::Unknown && check.extent().is_complete();
+        if is_open {
+            status::say(
+                "incomplete: the enclosure has both outcomes, and a run was not found for each. Raise --refine",
+            );
+        }
+        match (check.is_violated(), is_open) {
+            (true, _) => Status::Violated,
+            (false, true) => Status::Incomplete,
+            (false, false) => status,
+        }
     };
     // A study file can hold claims of all three kinds.
     if arguments.each && !matches!(claim, Claim::Eventually(_)) {

@@ -59,8 +59,9 @@ pub(crate) fn run(arguments: &Examples) -> Outcome {
             }
             writeln!(
                 out,
-                "  ffdevs explore {model} {scenario} --until {}",
-                shell_word(example.until())
+                "  ffdevs explore {model} {scenario} --until {}{}",
+                shell_word(example.until()),
+                if example.needs_intervals() { " --method interval" } else { "" }
             )
         })
     })?;

@@ -5,6 +5,7 @@ mod arguments;
 mod case_study;
 mod check;
 mod completions;
+mod compare;
 mod examples;
 mod explain;
 mod explore;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Show(arguments) => show::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
         Command::Lint(arguments) => lint::run(&arguments),
         Command::Rt(arguments) => rt::run(&arguments),
         Command::RtExperiment(arguments) => rt_experiment::run(&arguments),

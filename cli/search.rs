@@ -30,6 +30,10 @@ struct Search {
     /// The most threads or running processes; the answer does not depend on it [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) jobs: Option<u16>,
+    /// Under the interval method, how hard to look for runs that show what it reports: the most
+    /// halves of the inputs to search for an outcome, or runs to try for a trajectory [default: 200]
+    #[arg(long, value_name = "N")]
+    refine: Option<usize>,
     /// Merge only equal nodes, also for questions that need no count; the answer is the same
     #[arg(long)]
     no_unions: bool,
@@ -96,13 +100,14 @@ impl Limits {
 
 impl Search {
     pub(crate) fn apply<'a>(&self, explorer: Explorer<'a>) -> Explorer<'a> {
-        let Self { method, max_processes, jobs, no_unions, no_reductions } = *self;
+        let Self { method, refine, max_processes, jobs, no_unions, no_reductions } = *self;
         let explorer =
             max_processes.into_iter().map(usize::from).fold(explorer, Explorer::max_processes);
         let explorer = explorer.method(match method {
             Method::Exact => ffdevs_engine::Method::Exact,
             Method::Interval => ffdevs_engine::Method::Interval,
         });
+        let explorer = refine.into_iter().fold(explorer, Explorer::refine);
         explorer.jobs(jobs.map_or(0, usize::from)).unions(!no_unions).reductions(!no_reductions)
     }
 }

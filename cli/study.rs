@@ -186,6 +186,8 @@ impl Study {
                 "a C part keeps its state in its library's globals: leave out --backend, or use --backend fork",
             ),
             ScenarioError::CannotFork { .. } => Refusal::new(error),
+            ScenarioError::NeedsInterval { .. } => Refusal::new(error),
+            ScenarioError::MeasuredInput { .. } => in_row(),
             ScenarioError::NeedsExact => Refusal::new(error).help("leave out --method interval"),
             ScenarioError::NoHorizon => {
                 Refusal::new(error).help("add --until, such as --until 60s")

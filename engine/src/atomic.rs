@@ -25,6 +25,13 @@ pub trait Atomic {
         Delay::PASSIVE
     }
 
+    /// Why [`time_advance`](Self::time_advance) would fail for some of the values in the state's
+    /// intervals, where it has answered for the others.
+    #[doc(hidden)]
+    fn doubt(&self) -> Option<String> {
+        None
+    }
+
     /// Sends what is to be sent when the timer is due, before any transition of that step.
     fn output(&self, context: &mut Context<'_>) {
         let _ = context;

@@ -11,6 +11,9 @@ use ffdevs_trees::record::PartId;
 /// A message at a port, which is given by its place among its owner's inputs or outputs.
 pub(crate) type Letter = (u32, Value);
 
+pub(crate) const FORGOTTEN: &str =
+    "`elapsed` was compared, but `reads_elapsed` said that it would not be";
+
 /// Whoever answers a transition's questions: the zone of a branch, or the numbers of a single run.
 pub(crate) trait Oracle {
     /// Whether the time since the part's timer restarted is below `limit` (if `strict`) or at
@@ -22,6 +25,21 @@ pub(crate) trait Oracle {
 
     /// One half of a transition has just returned. The wall clock times each.
     fn returned(&mut self, _function: crate::real_time::Function) {}
+
+    /// The least and the greatest time since the part's timer restarted, cut to whole nanoseconds.
+    fn elapsed(&mut self, _part: PartId) -> Result<(Duration, Duration), &'static str> {
+        Err(crate::enclosure::ELAPSED_AS_NUMBER)
+    }
+
+    /// Whether values can be intervals.
+    fn encloses(&self) -> bool {
+        false
+    }
+
+    /// If they can, an answer to a question that they leave open.
+    fn split(&mut self) -> Option<bool> {
+        None
+    }
 }
 
 /// What outlives one call into a part.
@@ -33,6 +51,7 @@ pub(crate) struct Jotter {
     pub(crate) replayed: Option<usize>,
     /// The states that the transition has said that it entered, if the question names any.
     pub(crate) entered: Option<Vec<String>>,
+    pub(crate) splits: crate::enclosure::Splits,
 }
 
 /// A transition's way to the outside.
@@ -62,7 +81,8 @@ impl Context<'_> {
         }
     }
 
-    /// The time since the timer was last restarted. It can only be compared with a [`Duration`].
+    /// The time since the timer was last restarted. It can be compared with a [`Duration`]; for
+    /// arithmetic there is [`elapsed_seconds`](Self::elapsed_seconds).
     pub fn elapsed(&self) -> Elapsed<'_> {
         Elapsed(self)
     }
@@ -156,7 +176,7 @@ impl Within for Context<'_> {
         }
         let answer = self.oracle.borrow_mut().within(self.part, limit, strict);
         answer.unwrap_or_else(|| {
-            self.fail("`elapsed` was compared, but `reads_elapsed` said that it would not be");
+            self.fail(FORGOTTEN);
             false
         })
     }

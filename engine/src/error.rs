@@ -57,6 +57,12 @@ pub enum ScenarioError {
         "only the exact method can answer this: it needs each path to be a run, and an enclosure has paths that are not"
     )]
     NeedsExact,
+    #[error("{cause}: choose the interval method (`--method interval`)")]
+    NeedsInterval { cause: String },
+    #[error(
+        "{input}: its value is an interval, and the exact method takes none: choose the interval method (`--method interval`)"
+    )]
+    MeasuredInput { input: String },
     #[error("the witness does not fit: {cause}")]
     Witness { cause: String },
 }

@@ -52,6 +52,7 @@ pub struct Explorer<'a> {
     pub(crate) backend: Backend,
     bounds: Bounds,
     pub(crate) method: Method,
+    pub(crate) refine: usize,
     pub(crate) unions: bool,
     pub(crate) reduces: bool,
     pub(crate) limits: Limits,
@@ -68,6 +69,7 @@ impl<'a> Explorer<'a> {
             backend,
             bounds: Bounds::default(),
             method: Method::Exact,
+            refine: 200,
             unions: true,
             reduces: true,
             limits: Limits::default(),
@@ -155,7 +157,7 @@ impl<'a> Explorer<'a> {
         Ok(graph.by_outputs(most, &mut || watch.look()))
     }
 
-    /// The one run in which every uncertain time is at its midpoint, once each source's order has
+    /// The one run in which every uncertain time and value is at its midpoint, once each source's order has
     /// tightened the bounds.
     pub fn simulate(&self) -> Result<Trajectory, ScenarioError> {
         self.single(None)
@@ -172,12 +174,14 @@ impl<'a> Explorer<'a> {
         &self,
         mut output: impl FnMut(Seconds, &str, &Value),
     ) -> Result<Ending, ScenarioError> {
-        let (plan, watch) = (self.plain_plan()?, Watch::new(self.limits));
+        let pinned = self.pinned(None)?;
+        let explorer = pinned.explorer(self);
+        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits));
         let legend = &*plan.legend;
         let mut run = Run::new(
             &plan,
             &watch,
-            self.parts(),
+            explorer.parts(),
             choice::midpoints(legend),
             choice::Given(legend, None),
         );
@@ -192,13 +196,15 @@ impl<'a> Explorer<'a> {
     }
 
     fn single(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
-        let (plan, watch) = (self.plain_plan()?, Watch::new(self.limits));
+        let pinned = self.pinned(given)?;
+        let explorer = pinned.explorer(self);
+        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits));
         let checked = given.map_or_else(
             || Ok(choice::midpoints(&plan.legend)),
             |given| choice::checked(&plan.legend, given),
         );
-        let times = checked.map_err(|cause| ScenarioError::Witness { cause })?;
-        Run::new(&plan, &watch, self.parts(), times, choice::Given(&plan.legend, given))
+        let times = pinned.sign(checked.map_err(|cause| ScenarioError::Witness { cause })?);
+        Run::new(&plan, &watch, explorer.parts(), times, choice::Given(&plan.legend, given))
             .into_trajectory()
     }
 

@@ -34,6 +34,15 @@ impl Judge<'_> {
         network: &Network<P>,
         latched: u64,
     ) -> Result<bool, String> {
+        self.may_hit(network, latched)?.ok_or_else(|| "an interval leaves it open".to_owned())
+    }
+
+    /// The same, or `None` where intervals leave it open.
+    pub(crate) fn may_hit<P: ?Sized + Atomic>(
+        &self,
+        network: &Network<P>,
+        latched: u64,
+    ) -> Result<Option<bool>, String> {
         let shown = &network.effect.states;
         let state = |&part: &PartId| match shown.binary_search_by_key(&part, |(part, _)| *part) {
             Ok(place) => shown[place].1.clone(),
@@ -43,7 +52,7 @@ impl Judge<'_> {
         let states: SmallVec<[&State; 4]> = states.iter().collect();
         let happened: SmallVec<[bool; 8]> =
             (0..self.property.events.len()).map(|place| latched >> place & 1 == 1).collect();
-        Ok((self.property.test)(&states, &happened)? == self.wanted)
+        Ok((self.property.test)(&states, &happened)?.map(|truth| truth == self.wanted))
     }
 
     pub(crate) fn failure(&self, legend: &Legend, cause: &str) -> Failure {

@@ -44,10 +44,12 @@ mod timeline;
 pub use atomic::{Atomic, Confluent, Delay, Ports, Timer};
 pub use context::{Bag, Context, Elapsed, Message, Port};
 pub use coupled::{Component, Coupled};
-pub use enclosure::Method;
+pub use enclosure::{Comparison, Method};
 pub use error::ScenarioError;
 pub use explorer::{Backend, Explorer, explore, simulate};
-pub use ffdevs_intervals::{Duration, Interval, ParseTimeError, Seconds, Time};
+pub use ffdevs_intervals::{
+    Duration, Interval, ParseRealError, ParseTimeError, Real, Seconds, Time,
+};
 pub use ffdevs_trees::{Alternative, BranchPoint, Condition, Episode, Gap};
 pub use ffdevs_trees::{
     ByOutputs, Count, DrawError, Ending, Failure, Graph, Image, Items, Limit, LoadError, Output,

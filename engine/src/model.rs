@@ -7,6 +7,7 @@ use ffdevs_trees::record::PartId;
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 
 use crate::coupled::Kind;
+use crate::enclosure::Measured;
 use crate::part::Part;
 use crate::{Component, Description, Outline, Ports};
 
@@ -17,6 +18,7 @@ const MOST_ROUTES: usize = 50_000_000;
 pub struct Model {
     pub(crate) wiring: Wiring,
     pub(crate) parts: Vec<Box<dyn Part>>,
+    pub(crate) measured: Measured,
 }
 
 /// Why a model cannot be put together.
@@ -81,7 +83,11 @@ impl Model {
         flattener.resolve_wires()?;
         flattener.follow_routes()?;
         let Flattener { scopes, parts, sockets, starts, routes, .. } = flattener;
-        Ok(Self { wiring: Wiring { scopes, sockets, starts, routes }, parts })
+        Ok(Self {
+            wiring: Wiring { scopes, sockets, starts, routes },
+            parts,
+            measured: Measured::default(),
+        })
     }
 
     /// The model's name.

@@ -100,6 +100,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.seen.clear();
         self.is_starting = false;
         self.jotter.choices.clear();
+        self.jotter.splits.clear();
         self.twin_sent.1.clear();
         self.effect.timeouts.clear();
         self.effect.states.clear();
@@ -159,6 +160,7 @@ impl<P: ?Sized + Atomic> Network<P> {
                 Timer::Keep => {}
             }
         }
+        crate::spy::settle(&mut self.seen, || timers.split());
         Ok(())
     }
 
@@ -205,6 +207,7 @@ impl<P: ?Sized + Atomic> Network<P> {
     ) -> Result<(), String> {
         self.activate(part);
         self.jotter.replayed = None;
+        self.jotter.splits.replay(None);
         let mut context = context(part, oracle, &mut self.jotter);
         context.outbox = Some((&plan.wiring.ports(part).outputs, outbox));
         self.parts[part.index()].output(&mut context);
@@ -257,6 +260,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         let mut name = plan.spy.follows(part).then(|| model.state().name().to_owned());
         self.jotter.entered = name.as_ref().map(|_| Vec::new());
         self.jotter.replayed = None;
+        self.jotter.splits.replay(None);
         let context = &mut context(part, timers, &mut self.jotter);
         let kind = match (is_due, letters.is_empty()) {
             (false, _) => Confluent::ExternalOnly,
@@ -278,7 +282,10 @@ impl<P: ?Sized + Atomic> Network<P> {
                     let jotter = context.jotter.get_mut();
                     jotter.replayed = (!context.restarted)
                         .then(|| jotter.choices.partition_point(|choice| choice.0 < part));
+                    // After a bag, the same intervals may stand for other numbers.
+                    jotter.splits.replay((place == 0).then_some(part));
                     model.internal(context);
+                    context.jotter.get_mut().splits.replay(None);
                     context.jotter.get_mut().replayed = None;
                     Timer::Restart
                 }
@@ -313,7 +320,15 @@ impl<P: ?Sized + Atomic> Network<P> {
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
         self.activate(part);
         let model = &self.parts[part.index()];
-        timers.restart(part, model.time_advance().0?, model.reads_elapsed());
+        let window = model.time_advance().0?;
+        // The start cannot branch, so there a doubt ends all runs.
+        if timers.encloses()
+            && let Some(cause) = model.doubt()
+            && (self.is_starting || timers.split() == Some(true))
+        {
+            return Err(cause);
+        }
+        timers.restart(part, window, model.reads_elapsed());
         Ok(())
     }
 }

@@ -54,6 +54,7 @@ const IN_EPISODE: usize = 2;
 const MISS: i64 = 0;
 const HIT: i64 = 1;
 const FAULT: i64 = 2;
+const OPEN: i64 = 3;
 
 pub(crate) struct Observer<'a> {
     plan: &'a Plan<'a>,
@@ -114,6 +115,11 @@ impl<'a> Observer<'a> {
         if !self.needs_instant(timeline) || !timeline.close_instant(chooser) {
             return None;
         }
+        let truth = match truth {
+            OPEN if !self.plan.legend.encloses => FAULT,
+            OPEN => chooser.choose().into(),
+            known => known,
+        };
         if truth == FAULT {
             let cause = judge.hits(network, latched).err().unwrap_or_default();
             return Some(Ending::Failed(judge.failure(&self.plan.legend, &cause)));
@@ -184,7 +190,7 @@ impl<'a> Observer<'a> {
 }
 
 fn truth_of<P: ?Sized + Atomic>(judge: &Judge<'_>, network: &Network<P>, latched: u64) -> i64 {
-    judge.hits(network, latched).map_or(FAULT, i64::from)
+    judge.may_hit(network, latched).map_or(FAULT, |hits| hits.map_or(OPEN, i64::from))
 }
 
 fn report_states<P: ?Sized + Atomic>(

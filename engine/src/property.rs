@@ -76,7 +76,7 @@ impl fmt::Display for Event {
     }
 }
 
-type Test = dyn Fn(&[&State], &[bool]) -> Result<bool, String> + Send + Sync;
+type Test = dyn Fn(&[&State], &[bool]) -> Result<Option<bool>, String> + Send + Sync;
 
 /// A condition on the model. It is judged at the start, and whenever all the steps of one instant
 /// are over.
@@ -108,6 +108,19 @@ impl Property {
         parts: impl IntoIterator<Item = impl Into<String>>,
         events: impl IntoIterator<Item = Event>,
         test: impl Fn(&[&State], &[bool]) -> Result<bool, String> + Send + Sync + 'static,
+    ) -> Self {
+        Self::enclosing(text, parts, events, move |states, happened| {
+            test(states, happened).map(Some)
+        })
+    }
+
+    /// The same, for variables that can be intervals: `test` gives `None` where they leave it
+    /// open, and the interval method then follows both answers.
+    pub fn enclosing(
+        text: impl Into<String>,
+        parts: impl IntoIterator<Item = impl Into<String>>,
+        events: impl IntoIterator<Item = Event>,
+        test: impl Fn(&[&State], &[bool]) -> Result<Option<bool>, String> + Send + Sync + 'static,
     ) -> Self {
         let (parts, events) =
             (parts.into_iter().map(Into::into).collect(), events.into_iter().collect());
@@ -156,20 +169,22 @@ impl Property {
             .map(|term| (term.test.clone(), term.parts.len(), term.events.len()))
             .collect();
         let test = move |mut states: &[&State], mut happened: &[bool]| {
+            let mut otherwise = Some(!decisive);
             for (test, parts, events) in &tests {
-                if test(&states[..*parts], &happened[..*events])? == decisive {
-                    return Ok(decisive);
+                match test(&states[..*parts], &happened[..*events])? {
+                    Some(truth) if truth == decisive => return Ok(Some(decisive)),
+                    truth => otherwise = truth.and(otherwise),
                 }
                 (states, happened) = (&states[*parts..], &happened[*events..]);
             }
-            Ok(!decisive)
+            Ok(otherwise)
         };
         let (parts, events) = (
             terms.iter().flat_map(|term| &term.parts),
             terms.iter().flat_map(|term| term.events.clone()),
         );
         let (whole, states) = (
-            Self::new(text.join(word), parts, events, test),
+            Self::enclosing(text.join(word), parts, events, test),
             terms.iter().flat_map(|term| term.states.clone()).collect(),
         );
         Self { states, terms: Some((junction, terms)), ..whole }

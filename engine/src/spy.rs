@@ -41,10 +41,17 @@ impl Spy {
         seen: &mut Vec<usize>,
     ) {
         if !self.0.is_empty() {
+            let known = seen.len();
             self.notice(part, deed, seen, |watched| {
                 watched.port == port
                     && watched.value.as_ref().is_none_or(|wanted| matches(wanted, value))
             });
+            for place in &mut seen[known..] {
+                let wanted = self.0[*place].value.as_ref();
+                if wanted.is_some_and(|wanted| wanted.has_interval() || value.has_interval()) {
+                    *place |= PERHAPS;
+                }
+            }
         }
     }
 
@@ -71,12 +78,29 @@ impl Spy {
     }
 }
 
+/// Marks a sighting that intervals leave open.
+const PERHAPS: usize = 1 << (usize::BITS - 1);
+
+/// Lets `split` say of each such sighting whether it is one.
+#[inline]
+pub(crate) fn settle(seen: &mut Vec<usize>, mut split: impl FnMut() -> Option<bool>) {
+    seen.retain_mut(|place| {
+        let is_sure = *place & PERHAPS == 0;
+        *place &= !PERHAPS;
+        is_sure || split().expect("a single run cannot look for a value that is an interval")
+    });
+}
+
+/// Whether the two can be equal.
 fn matches(wanted: &Value, value: &Value) -> bool {
     match (wanted, value) {
         (Value::Integer(integer), Value::Real(real))
         | (Value::Real(real), Value::Integer(integer)) => *integer as f64 == *real,
         (Value::List(a), Value::List(b)) | (Value::Tuple(a), Value::Tuple(b)) => {
             a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| matches(a, b))
+        }
+        _ if wanted.is_interval() || value.is_interval() => {
+            wanted.preceding(value, false).and(value.preceding(wanted, false)).is_some()
         }
         _ => wanted == value,
     }

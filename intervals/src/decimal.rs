@@ -23,8 +23,8 @@ pub enum ParseTimeError {
 /// A decimal number: `digits` times ten to the `exponent`.
 #[derive(Clone, Copy)]
 pub(crate) struct Decimal {
-    digits: i128,
-    exponent: i32,
+    pub(crate) digits: i128,
+    pub(crate) exponent: i32,
 }
 
 impl Decimal {

@@ -11,10 +11,12 @@
 //! ```
 
 mod decimal;
+mod real;
 mod seconds;
 mod time;
 
 pub use decimal::ParseTimeError;
+pub use real::{ParseRealError, Real};
 pub use seconds::{Interval, Seconds};
 pub use time::{Duration, Time};
 

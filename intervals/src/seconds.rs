@@ -45,6 +45,12 @@ impl Seconds {
         self.0
     }
 
+    /// As a duration, rounded down.
+    #[doc(hidden)]
+    pub const fn whole_nanos(self) -> Duration {
+        Duration::from_nanos(self.0.div_euclid(Self::NANO) as i64)
+    }
+
     /// The number halfway to `other`.
     #[must_use]
     pub const fn midpoint(self, other: Self) -> Self {

@@ -20,6 +20,7 @@ pub struct Example {
     model: &'static str,
     scenario: &'static str,
     until: &'static str,
+    needs_intervals: bool,
     /// A study file and its logs, by name, if it has those in place of a scenario.
     study: &'static [(&'static str, &'static str)],
 }
@@ -50,6 +51,11 @@ impl Example {
         self.until
     }
 
+    /// Whether only the interval method can explore it.
+    pub fn needs_intervals(&self) -> bool {
+        self.needs_intervals
+    }
+
     /// Whether `NAME.toml` is among its files. That then names its logs, flags and properties.
     pub fn is_study(&self) -> bool {
         !self.study.is_empty()
@@ -67,13 +73,14 @@ impl Example {
 macro_rules! examples {
     (@scenario $name:literal) => { include_str!(concat!("../ready/", $name, ".csv")) };
     (@scenario $name:literal $($file:literal)+) => { "time,port\n" };
-    ($($name:literal $([$($file:literal),+])? until $until:literal: $summary:literal,)*) => {
+    ($($name:literal $([$($file:literal),+])? until $until:literal $(by $method:literal)?: $summary:literal,)*) => {
         &[$(Example {
             name: $name,
             summary: $summary,
             model: include_str!(concat!("../ready/", $name, ".devs")),
             scenario: examples!(@scenario $name $($($file)+)?),
             until: $until,
+            needs_intervals: matches!(concat!($($method)?).as_bytes(), b"interval"),
             study: &[$($(($file, include_str!(concat!("../ready/", $file)))),+)?],
         }),*]
     };
@@ -85,6 +92,8 @@ static ALL: &[Example] = examples! {
     "door" ["door.toml", "door.csv"] until "3600": "was a cold store's door open for over 2 min? The tutorial's raw log",
     "lease" ["lease.toml", "lease-a.csv", "lease-b.jsonl"] until "20": "two hosts' logs, with offset and drift: were both ever leader?",
     "relay" ["relay.toml", "relay.csv"] until "3": "a two-channel safety relay, from a logic analyser's capture",
+    "speed-trap" until "10" by "interval": "two detectors, each ±20 ms: was the limit passed?",
+    "thermostat" until "300" by "interval": "a heater that follows readings of ±0.5 °C",
     "passive" until "3": "takes any input, and does nothing",
     "storage" until "6": "a memory cell that answers a query",
     "binary-counter" until "6": "sends a carry for every second pulse",

@@ -8,6 +8,7 @@ pub mod examples;
 pub mod experiments;
 pub mod export;
 pub mod language;
+mod measurement;
 pub mod real_time;
 pub mod study;
 pub mod table;

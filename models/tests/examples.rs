@@ -47,10 +47,13 @@ fn states(trajectory: &Trajectory) -> Vec<String> {
 
 #[test]
 fn each_example_opens_with_a_comment_and_has_its_known_count() {
-    let counts = examples::all().iter().filter(|example| !example.is_study()).map(|example| {
-        assert!(example.model().starts_with("# ") && !example.summary().contains('\n'));
-        format!("{} {}", example.name(), explored(example.name()).count())
-    });
+    let counts = examples::all()
+        .iter()
+        .filter(|example| !example.is_study() && !example.needs_intervals())
+        .map(|example| {
+            assert!(example.model().starts_with("# ") && !example.summary().contains('\n'));
+            format!("{} {}", example.name(), explored(example.name()).count())
+        });
     assert_eq!(
         counts.collect::<Vec<_>>(),
         [

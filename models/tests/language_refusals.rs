@@ -151,12 +151,8 @@ fn timeouts_and_reactions_keep_to_their_own_rules() {
 }
 
 #[test]
-fn elapsed_can_only_be_compared_with_a_duration_in_a_reaction() {
-    let only = "the exact method can only compare `elapsed` with a duration";
-    refused_in_state("on x stay { v = elapsed }", &[only]);
-    refused_in_state("on x if elapsed + 1 s < 3 s stay", &[only]);
-    refused_in_state("on x if elapsed < elapsed stay", &[only]);
-    refused_in_state("after elapsed -> idle", &["only in a reaction", only]);
+fn elapsed_is_a_duration_and_belongs_to_a_reaction() {
+    refused_in_state("after elapsed -> idle", &["only in a reaction"]);
     refused_in_state("after 1 s if elapsed < 1 s -> idle else -> idle", &["only in a reaction"]);
     refused_in_state("on x if elapsed < 5 stay", &["no unit"]);
 }

@@ -1,7 +1,7 @@
 //! Holds runs against the trajectories of an enclosure.
 
-use crate::record::Event;
-use crate::{Ending, Trajectory};
+use crate::record::{Effect, Event};
+use crate::{Ending, Failure, State, Trajectory};
 
 /// The line that marks an answer of the interval method.
 pub const ENCLOSURE: &str = "ENCLOSURE: all that can happen is here, and perhaps some that cannot.";
@@ -26,8 +26,10 @@ impl Trajectory {
         self.shared_with(run) == self.events.len()
             && match self.ending() {
                 Ending::Cut(_) | Ending::Settled => true,
-                Ending::Failed(_) => {
-                    is_as_long && self.ending() == run.ending() && self.last.covers(&run.last)
+                Ending::Failed(ours) => {
+                    let is_alike =
+                        matches!(run.ending(), Ending::Failed(theirs) if ours.is_like(theirs));
+                    is_as_long && is_alike && self.last.covers(&run.last)
                 }
                 Ending::Horizon => is_as_long && *run.ending() == Ending::Horizon,
             }
@@ -36,6 +38,36 @@ impl Trajectory {
 
 impl Event {
     fn covers(&self, other: &Self) -> bool {
-        self.time.contains(other.moment) && self.rows == other.rows && self.effect == other.effect
+        self.time.contains(other.moment)
+            && self.rows == other.rows
+            && self.effect.covers(&other.effect)
+    }
+}
+
+fn each<T>(ours: &[T], theirs: &[T], fits: impl Fn(&T, &T) -> bool) -> bool {
+    ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| fits(a, b))
+}
+
+impl Effect {
+    fn covers(&self, other: &Self) -> bool {
+        self.timeouts == other.timeouts
+            && each(&self.states, &other.states, |a, b| a.0 == b.0 && a.1.covers(&b.1))
+            && each(&self.outputs, &other.outputs, |a, b| a.0 == b.0 && a.1.covers(&b.1))
+    }
+}
+
+impl State {
+    /// Whether it has the name of `other`, and variables that [cover](crate::Value::covers) its own.
+    pub fn covers(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|state| state.variables().collect::<Vec<_>>());
+        self.name() == other.name() && each(&ours, &theirs, |a, b| a.0 == b.0 && a.1.covers(b.1))
+    }
+}
+
+impl Failure {
+    /// The same words: the numbers in an enclosure's cause are not those of any one run.
+    fn is_like(&self, other: &Self) -> bool {
+        let words = |cause: &str| cause.replace(|c: char| !c.is_alphabetic(), "");
+        self.parts == other.parts && words(&self.cause) == words(&other.cause)
     }
 }

@@ -71,6 +71,15 @@ impl Json {
             Value::Integer(_) | Value::Real(_) | Value::Bool(_) => self.plain(value),
             Value::Text(text) => self.text(text),
             Value::List(items) | Value::Tuple(items) => self.list(items.iter(), Self::value),
+            Value::Reals(real) => self.object(|json| {
+                json.key("min").value(&real.low().into());
+                json.key("max").value(&real.high().into());
+            }),
+            Value::Durations(ends) => self.object(|json| {
+                json.key("seconds").map([("min", ends.0), ("max", ends.1)], |json, end| {
+                    json.plain(Seconds::from(end))
+                });
+            }),
             Value::Duration(duration) => {
                 self.object(|json| json.key("seconds").plain(Seconds::from(*duration)))
             }
@@ -102,6 +111,13 @@ impl Json {
                 .map(&witness.delays, |json, lengths| json.list(lengths, Self::plain));
             if !witness.costs.is_empty() {
                 json.key("costs").map(&witness.costs, |json, costs| json.list(costs, Self::plain));
+            }
+            if !witness.values.is_empty() {
+                let values = witness.values.iter().map(|(row, value)| (row.to_string(), value));
+                json.key("values").map(values, Self::value);
+            }
+            if !witness.parameters.is_empty() {
+                json.key("parameters").map(&witness.parameters, Self::value);
             }
             if !witness.choices.is_empty() {
                 json.key("choices")

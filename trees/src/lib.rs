@@ -13,6 +13,7 @@
 
 mod builder;
 mod by_outputs;
+mod compare;
 mod count;
 mod decisions;
 mod edges;
@@ -25,6 +26,7 @@ mod list;
 mod loops;
 mod outline;
 mod picture;
+mod range;
 mod retrace;
 mod saved;
 mod solve;

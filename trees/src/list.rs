@@ -10,10 +10,10 @@ use crate::unfold::Place;
 use crate::{Trajectory, solve};
 
 /// One level of a depth-first walk of the tree.
-struct Level {
-    place: Place,
+pub(crate) struct Level {
+    pub(crate) place: Place,
     /// The labels not yet done with, in reverse. The walk stands on the last.
-    groups: Vec<Group>,
+    pub(crate) groups: Vec<Group>,
 }
 
 impl Level {
@@ -77,7 +77,7 @@ pub(crate) fn along(store: &Store, path: &[EdgeIndex]) -> Trajectory {
     trajectory(store, &levels.collect::<Vec<_>>())
 }
 
-fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
+pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
     let path = first_path(store, levels);
     let records: Vec<_> = path.iter().map(|&edge| store.record(edge)).collect();
     let encloses = store.legend.encloses;

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
-use ffdevs_intervals::Duration;
+use ffdevs_intervals::{Duration, Real};
 
 /// The value of a message or a variable.
 ///
@@ -27,6 +27,10 @@ pub enum Value {
     List(Items),
     /// A few values that belong together.
     Tuple(Items),
+    /// Some real in an interval. Only the interval method has these.
+    Reals(Box<Real>),
+    /// Some duration from the first to the second, which is longer. Likewise.
+    Durations(Box<(Duration, Duration)>),
 }
 
 /// The values in a list or a tuple. It is cheap to clone, and dereferences to a slice.
@@ -158,6 +162,8 @@ impl PartialEq for Value {
             (Self::Text(a), Self::Text(b)) => a == b,
             (Self::Duration(a), Self::Duration(b)) => a == b,
             (Self::List(a), Self::List(b)) | (Self::Tuple(a), Self::Tuple(b)) => a == b,
+            (Self::Reals(a), Self::Reals(b)) => a == b,
+            (Self::Durations(a), Self::Durations(b)) => a == b,
             _ => false,
         }
     }
@@ -174,6 +180,8 @@ impl Hash for Value {
             Self::Text(text) => text.hash(hasher),
             Self::Duration(duration) => duration.hash(hasher),
             Self::List(items) | Self::Tuple(items) => items.hash(hasher),
+            Self::Reals(real) => real.hash(hasher),
+            Self::Durations(ends) => ends.hash(hasher),
         }
     }
 }
@@ -189,6 +197,8 @@ impl fmt::Display for Value {
             Self::Duration(duration) => duration.fmt(out),
             Self::List(items) => items.write(out, "[", "]"),
             Self::Tuple(items) => items.write(out, "(", ")"),
+            Self::Reals(real) => real.fmt(out),
+            Self::Durations(ends) => write!(out, "[{}, {}]", ends.0, ends.1),
         }
     }
 }

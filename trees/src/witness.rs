@@ -7,6 +7,8 @@ use serde::Deserialize;
 use serde::de::{Deserializer, Error};
 use serde_json::value::RawValue;
 
+use crate::Value;
+
 /// One choice of times. Simulating it gives the trajectory that it came with.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,6 +23,10 @@ pub struct Witness {
     pub choices: BTreeMap<String, Vec<usize>>,
     /// In real time, for each part, the lengths of its tasks of uncertain cost, in order.
     pub costs: BTreeMap<String, Vec<Seconds>>,
+    /// The true value of each row whose value is an interval, by its number, counted from 1.
+    pub values: BTreeMap<usize, Value>,
+    /// The true value of each parameter that is an interval.
+    pub parameters: BTreeMap<String, Value>,
 }
 
 /// Why a text holds no witness.
@@ -54,6 +60,12 @@ impl Witness {
             delays: object.delays.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
             choices: object.choices,
             costs: object.costs.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
+            values: object.values.into_iter().map(|(row, value)| (row, value.0)).collect(),
+            parameters: object
+                .parameters
+                .into_iter()
+                .map(|(name, value)| (name, value.0))
+                .collect(),
         })
     }
 }
@@ -67,6 +79,10 @@ struct Object {
     offsets: BTreeMap<String, Number>,
     #[serde(default)]
     delays: BTreeMap<String, Vec<Number>>,
+    #[serde(default)]
+    values: BTreeMap<usize, Measurement>,
+    #[serde(default)]
+    parameters: BTreeMap<String, Measurement>,
     #[serde(default)]
     choices: BTreeMap<String, Vec<usize>>,
     #[serde(default)]
@@ -82,5 +98,21 @@ impl<'de> Deserialize<'de> for Number {
         let expected =
             "expected a number of seconds, with at most 18 decimals and within 292 years,";
         text.parse().map(Self).map_err(|_| D::Error::custom(expected))
+    }
+}
+
+/// A real, or a duration as `{"seconds": 1.5}`.
+struct Measurement(Value);
+
+impl<'de> Deserialize<'de> for Measurement {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = <&RawValue>::deserialize(deserializer)?.get();
+        let duration = || {
+            let members: BTreeMap<&str, &RawValue> = serde_json::from_str(text).ok()?;
+            members.get("seconds")?.get().parse().ok().map(Value::Duration)
+        };
+        let real = text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real);
+        let expected = "expected a number, or whole nanoseconds as {\"seconds\": 1.5},";
+        real.or_else(duration).map(Self).ok_or_else(|| D::Error::custom(expected))
     }
 }

@@ -2,8 +2,18 @@
 //!
 //! Its paths need not be runs, so whatever is claimed of a run is first replayed.
 
+mod asking;
+mod compare;
 mod confirm;
+mod measured;
+mod refine;
+mod region;
 
+use ffdevs_trees::record::RowId;
+
+pub(crate) use self::asking::{ELAPSED_AS_NUMBER, Splits};
+pub use self::compare::Comparison;
+pub(crate) use self::measured::Measured;
 use crate::plan::Plan;
 use crate::{Explorer, ScenarioError};
 
@@ -26,6 +36,14 @@ impl<'a> Explorer<'a> {
         self
     }
 
+    /// How hard the interval method looks for a run that shows what an enclosure has: the most
+    /// halves of the measurements to search for each outcome of a claim, and the most further runs
+    /// to try for a trajectory. The default is 200.
+    pub fn refine(mut self, budget: usize) -> Self {
+        self.refine = budget;
+        self
+    }
+
     /// The plan for a question that only the exact method can answer.
     pub(crate) fn plan(&self) -> Result<Plan<'a>, ScenarioError> {
         match self.method {
@@ -37,7 +55,14 @@ impl<'a> Explorer<'a> {
     /// The plan for a question that an enclosure answers too.
     pub(crate) fn enclosing_plan(&self) -> Result<Plan<'a>, ScenarioError> {
         let mut plan = self.plain_plan()?;
-        std::sync::Arc::make_mut(&mut plan.legend).encloses = self.method == Method::Interval;
+        if self.method == Method::Interval {
+            std::sync::Arc::make_mut(&mut plan.legend).encloses = true;
+        } else if let Some(cause) = self.model.measured.cause.clone() {
+            return Err(ScenarioError::NeedsInterval { cause });
+        } else if let Some((row, _)) = measured::values(self.scenario).next() {
+            let input = plan.legend.row_name(RowId::new(row - 1));
+            return Err(ScenarioError::MeasuredInput { input });
+        }
         Ok(plan)
     }
 }

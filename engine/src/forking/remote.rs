@@ -39,6 +39,8 @@ pub(super) enum Reply {
     /// The call has a question, and waits for [`Order::Answer`].
     Within(Duration, bool),
     Choose(usize),
+    /// For 32 bits of the nanoseconds elapsed, from this one up.
+    Elapsed(u32),
     Sent(Vec<Letter>),
     /// With the states that it said it entered.
     Moved(State, Timer, Vec<String>),
@@ -117,6 +119,9 @@ impl StandIn {
             let answer = match reply {
                 Ok(Reply::Within(limit, true)) => (context.elapsed() < limit).into(),
                 Ok(Reply::Within(limit, false)) => (context.elapsed() <= limit).into(),
+                Ok(Reply::Elapsed(bit)) => {
+                    (context.elapsed_bounds().0.as_nanos() >> bit) as u32 as usize
+                }
                 Ok(Reply::Choose(among)) => context.choose(among),
                 Ok(Reply::Sent(letters)) => {
                     letters
@@ -287,6 +292,11 @@ impl Asker<'_> {
 impl Oracle for Asker<'_> {
     fn within(&mut self, _: PartId, limit: Duration, strict: bool) -> Option<bool> {
         Some(self.ask(Reply::Within(limit, strict)) == 1)
+    }
+
+    fn elapsed(&mut self, _: PartId) -> Result<(Duration, Duration), &'static str> {
+        let [low, high] = [0, 32].map(|bit| (self.ask(Reply::Elapsed(bit)) as i64) << bit);
+        Ok((Duration::from_nanos(high | low), Duration::from_nanos(high | low)))
     }
 
     fn choose(&mut self, _: PartId, among: usize) -> usize {

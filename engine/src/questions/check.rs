@@ -66,7 +66,8 @@ pub enum Verdict {
     Depends,
     /// For none.
     Fails,
-    /// The search is incomplete, and what it found does not settle it.
+    /// The search is incomplete, and what it found does not settle it. Or an enclosure has both
+    /// outcomes, and a run was not found for each.
     Unknown,
 }
 
@@ -97,6 +98,10 @@ pub struct Check {
     verdict: Verdict,
     is_violated: bool,
     violation: Option<Trajectory>,
+    /// Under the interval method: a run that meets a claim that depends, and whether the enclosure
+    /// has a violation but runs do not settle the verdict.
+    satisfaction: Option<Trajectory>,
+    is_open: bool,
     pub(super) extent: Extent,
 }
 
@@ -117,15 +122,27 @@ impl<'a> Explorer<'a> {
         claim: &'c Claim,
     ) -> Result<(Plan<'a>, Judge<'c>), ScenarioError> {
         let mut plan = self.plan()?;
-        let judge = names::judge(self.model, &mut plan, claim.property(), claim.hits_when())?;
+        let judge = self.judge(&mut plan, claim)?;
         Ok((plan, judge))
+    }
+
+    pub(crate) fn judge<'c>(
+        &self,
+        plan: &mut Plan<'_>,
+        claim: &'c Claim,
+    ) -> Result<Judge<'c>, ScenarioError> {
+        names::judge(self.model, plan, claim.property(), claim.hits_when())
     }
 
     /// Whether a claim is true for every, some or no choice of times.
     ///
     /// A run is followed only until it settles the claim, so a failure after that is not seen.
+    ///
+    /// Under the interval method, `holds` and `fails` are still proofs. Where the enclosure has both
+    /// outcomes, the verdict is `depends` only if a run is found for each, and is otherwise unknown.
     pub fn check(&self, mut claim: &Claim) -> Result<Check, ScenarioError> {
-        let (plan, judge) = self.plan_claim(claim)?;
+        let mut plan = self.enclosing_plan()?;
+        let judge = self.judge(&mut plan, claim)?;
         let survey = self
             .check_apart(&plan, claim)
             .unwrap_or_else(|| self.observe(&plan, Goal::FirstHit(&judge), &mut claim));
@@ -133,7 +150,7 @@ impl<'a> Explorer<'a> {
         let is_met = survey.endings.iter().any(|ending| {
             matches!(ending, Ending::Horizon | Ending::Settled) && *ending != claim.violating()
         });
-        Ok(Check {
+        let mut check = Check {
             legend: plan.legend.clone(),
             claim: claim.clone(),
             parts: judge
@@ -145,8 +162,29 @@ impl<'a> Explorer<'a> {
             verdict: Verdict::of(is_violated, is_met, survey.extent.is_complete()),
             is_violated,
             violation: survey.example.map(|run| self.with_whole_witness(&plan, run)),
+            satisfaction: None,
+            is_open: false,
             extent: survey.extent,
-        })
+        };
+        if plan.legend.encloses && is_violated {
+            self.bear_out(&mut check, is_met);
+        }
+        Ok(check)
+    }
+
+    /// Puts runs in the place of what an enclosure has, since it may have too much.
+    fn bear_out(&self, check: &mut Check, may_be_met: bool) {
+        let (violating, seek) =
+            (check.claim.violating(), |ending| self.seek(&check.legend, &check.claim, &ending));
+        let meeting = if violating == Ending::Horizon { Ending::Settled } else { Ending::Horizon };
+        let violation = seek(violating);
+        let satisfaction = (may_be_met && violation.is_some()).then(|| seek(meeting)).flatten();
+        if check.verdict != Verdict::Fails {
+            check.is_violated = violation.is_some();
+            check.is_open = satisfaction.is_none();
+            check.verdict = if check.is_open { Verdict::Unknown } else { Verdict::Depends };
+        }
+        (check.violation, check.satisfaction) = (violation, satisfaction);
     }
 }
 
@@ -166,6 +204,11 @@ impl Check {
         self.violation.as_ref()
     }
 
+    /// Under the interval method, a run that meets a claim that depends.
+    pub fn satisfaction(&self) -> Option<&Trajectory> {
+        self.satisfaction.as_ref()
+    }
+
     /// How much of the search the answer rests on.
     pub fn extent(&self) -> &Extent {
         &self.extent
@@ -182,12 +225,27 @@ impl Check {
         self.extent.write(json);
         if let Some(violation) = &self.violation {
             json.key("witness").witness(violation.witness());
+        } else if self.is_open || self.is_violated {
+            json.key("witness").witness(None);
+        }
+        if let Some(satisfaction) = &self.satisfaction {
+            json.key("holds_at").witness(satisfaction.witness());
         }
     }
 
     /// The verdict in words: `fails, however the times fall`.
     pub(crate) fn sentence(&self) -> &'static str {
         match self.verdict {
+            Verdict::Holds if self.extent.is_enclosure => {
+                "holds, whatever the true times and values"
+            }
+            Verdict::Depends if self.extent.is_enclosure => "depends on the true times and values",
+            Verdict::Fails if self.extent.is_enclosure => {
+                "fails, whatever the true times and values"
+            }
+            Verdict::Unknown if self.is_open && !self.is_violated => {
+                "unknown, since a violation is neither ruled out nor found in a run"
+            }
             Verdict::Holds => "holds, however the times fall",
             Verdict::Depends => "depends on how the times fall",
             Verdict::Fails => "fails, however the times fall",

@@ -53,7 +53,7 @@ impl Explorer<'_> {
                 .to_owned();
             return Err(ScenarioError::Question { cause });
         }
-        let (mut check, (mut plan, judge)) = (self.check(claim)?, self.plan_claim(claim)?);
+        let ((mut plan, judge), mut check) = (self.plan_claim(claim)?, self.check(claim)?);
         let mut episodes = Vec::new();
         if check.verdict() != Verdict::Holds {
             plan.notes_timers = true;

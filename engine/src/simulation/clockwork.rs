@@ -8,7 +8,7 @@ use ffdevs_trees::record::{Legend, PartId};
 
 use crate::agenda::Agenda;
 use crate::atomic::Window;
-use crate::context::Oracle;
+use crate::context::{FORGOTTEN, Oracle};
 use crate::network::Timers;
 
 /// Gives a run its uncertain delays and free choices. `earlier` counts the part's earlier ones.
@@ -100,6 +100,11 @@ impl<D: Draws> Oracle for Clockwork<'_, D> {
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
         let (elapsed, limit) = (self.now - self.entered[part.index()]?, Seconds::from(limit));
         Some(if strict { elapsed < limit } else { elapsed <= limit })
+    }
+
+    fn elapsed(&mut self, part: PartId) -> Result<(Duration, Duration), &'static str> {
+        let elapsed = (self.now - self.entered[part.index()].ok_or(FORGOTTEN)?).whole_nanos();
+        Ok((elapsed, elapsed))
     }
 
     fn choose(&mut self, part: PartId, among: usize) -> usize {

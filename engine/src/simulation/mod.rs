@@ -10,6 +10,7 @@ use ffdevs_trees::record::{Event, PartId, RowId};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
 pub(crate) use self::clockwork::{Clockwork, Draws};
+use crate::judge::Judge;
 use crate::limits::{Watch, stalled};
 use crate::network::Network;
 use crate::plan::Plan;
@@ -30,6 +31,8 @@ pub(crate) struct Run<'a, P: ?Sized, D> {
     steps: usize,
     stall: usize,
     drivers: BTreeSet<PartId>,
+    /// A property's events in this instant.
+    latched: u64,
 }
 
 impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
@@ -58,6 +61,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             steps: 0,
             stall: 0,
             drivers,
+            latched: 0,
         }
     }
 
@@ -127,6 +131,24 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         })
     }
 
+    /// Is called after each step. It ends the run if the instant is over, and hits.
+    pub(crate) fn judge(&mut self, judge: &Judge<'_>) -> Option<Ending> {
+        self.latched = Judge::latch(&self.network, self.latched);
+        if self.next_time() == Some(self.now()) {
+            return None;
+        }
+        let (events, legend) = (std::mem::take(&mut self.latched), &self.plan.legend);
+        let mut truth = Ok(false);
+        let judged = self.network.guarded(legend, |network| {
+            truth = judge.hits(network, events);
+            Ok(())
+        });
+        match judged.and(truth.map_err(|cause| judge.failure(legend, &cause))) {
+            Ok(hits) => hits.then_some(Ending::Settled),
+            Err(failure) => Some(Ending::Failed(failure)),
+        }
+    }
+
     /// The times that it has used.
     pub(crate) fn into_witness(mut self) -> Witness {
         self.clockwork.sign(&mut self.witness);
@@ -134,10 +156,23 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     }
 
     /// Runs to the end, and keeps every step.
-    pub(crate) fn into_trajectory(mut self) -> Result<Trajectory, ScenarioError> {
+    pub(crate) fn into_trajectory(self) -> Result<Trajectory, ScenarioError> {
+        self.into_judged(None)
+    }
+
+    /// The same, or as far as the first hit.
+    pub(crate) fn into_judged(
+        mut self,
+        judge: Option<&Judge<'_>>,
+    ) -> Result<Trajectory, ScenarioError> {
         let mut events = Vec::new();
         loop {
-            let ending = self.advance(true)?;
+            let judged = judge.filter(|_| self.steps > 0).and_then(|judge| self.judge(judge));
+            if judged.is_some() {
+                self.network.rest();
+                self.rows.clear();
+            }
+            let ending = if judged.is_some() { judged } else { self.advance(true)? };
             let (moment, effect) = (self.now(), self.network.effect.clone());
             let event = Event {
                 time: Interval::closed(moment, moment),

@@ -3,12 +3,26 @@
 //! The step is the exact one. Only what is carried from one step to the next differs.
 
 use ffdevs_intervals::zone::{Point, Variable};
+use ffdevs_intervals::{Duration, Seconds};
+use ffdevs_trees::record::PartId;
 
 use super::Timeline;
 use super::countdowns::{Countdown, Urgency};
+use crate::context::FORGOTTEN;
+use crate::enclosure::ELAPSED_AS_NUMBER;
 use crate::plan::Plan;
 
 impl Timeline {
+    /// The whole nanoseconds that can have passed since a part's timer restarted.
+    pub(super) fn elapsed(&self, part: PartId) -> Result<(Duration, Duration), &'static str> {
+        if !self.encloses {
+            return Err(ELAPSED_AS_NUMBER);
+        }
+        let elapsed = self.since(self.timers.get(part).entered.ok_or(FORGOTTEN)?);
+        let last = elapsed.max - Seconds::from_attos(elapsed.max_open.into());
+        Ok((elapsed.min.whole_nanos(), last.whole_nanos()))
+    }
+
     /// Gives each time of the normal form its own variable, and forgets their differences.
     ///
     /// Times that are one and the same stay so: otherwise a state of no duration could last. And

@@ -43,6 +43,7 @@ pub(crate) struct Timeline {
     pub(crate) marks: Vec<Point>,
 
     notes_timers: bool,
+    encloses: bool,
     pub(crate) trace: Trace,
     /// The events in reach of the step under way, and a time by which one surely comes, or else
     /// some time past the horizon.
@@ -101,6 +102,7 @@ impl Timeline {
             timers: Countdowns::new(plan.legend.parts.len(), plan.shares_timers),
             memory: Vec::new(),
             marks: Vec::new(),
+            encloses: plan.legend.encloses,
             notes_timers: plan.notes_timers,
             trace: Trace { time: now, ..Trace::default() },
             candidates: Vec::new(),

@@ -39,6 +39,18 @@ impl<C: Chooser> Oracle for Branching<'_, C> {
         Some(within)
     }
 
+    fn elapsed(&mut self, part: PartId) -> Result<(Duration, Duration), &'static str> {
+        self.timeline.elapsed(part)
+    }
+
+    fn encloses(&self) -> bool {
+        self.timeline.encloses
+    }
+
+    fn split(&mut self) -> Option<bool> {
+        self.timeline.encloses.then(|| self.chooser.choose())
+    }
+
     fn choose(&mut self, part: PartId, among: usize) -> usize {
         let answer = (0..among - 1).find(|_| self.chooser.choose()).unwrap_or(among - 1);
         self.timeline.trace.notes.push(Note::Chose(part, answer));

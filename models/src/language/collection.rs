@@ -3,6 +3,7 @@
 use ffdevs_engine::{Items, Value};
 
 use super::kind::{Kind, Kinds};
+use super::numeric::Numeric;
 use super::operator::{Cause, Comparison};
 
 /// A list is copied whenever it changes, and each node of a search may hold a copy.
@@ -22,14 +23,21 @@ pub(super) enum Function {
     Rest,
     Contains,
     Replace,
+    Numeric(Numeric),
 }
 
 /// Those that are called by name, each with what it takes.
-pub(super) const NAMED: [(&str, Function, &[&str]); 4] = [
+pub(super) const NAMED: [(&str, Function, &[&str]); 10] = [
     ("len", Function::Len, &["list"]),
     ("rest", Function::Rest, &["list"]),
     ("contains", Function::Contains, &["list", "value"]),
     ("replace", Function::Replace, &["list", "index", "value"]),
+    ("abs", Function::Numeric(Numeric::Abs), &["number"]),
+    ("min", Function::Numeric(Numeric::Min), &["number", "number"]),
+    ("max", Function::Numeric(Numeric::Max), &["number", "number"]),
+    ("sqrt", Function::Numeric(Numeric::Sqrt), &["number"]),
+    ("exp", Function::Numeric(Numeric::Exp), &["number"]),
+    ("ln", Function::Numeric(Numeric::Ln), &["number"]),
 ];
 
 impl Function {
@@ -37,6 +45,7 @@ impl Function {
     pub(super) fn takes(self, place: usize) -> Kinds {
         match (self, place) {
             (Self::List | Self::Tuple, _) => Kinds::ANY,
+            (Self::Numeric(function), _) => function.takes(),
             (Self::Rest, 0) => Kind::List.into(),
             (_, 0) => Kinds::from(Kind::List).or(Kind::Tuple.into()),
             (Self::Index | Self::Replace, 1) => Kind::Integer.into(),
@@ -52,15 +61,22 @@ impl Function {
             Self::Len => Kind::Integer.into(),
             Self::Contains => Kind::Bool.into(),
             Self::Replace => self.takes(0),
+            Self::Numeric(function) => function.gives(),
         }
     }
 
-    pub(super) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
+    pub(super) fn check(self, arguments: &[Value]) -> Result<(), Cause> {
         for (place, argument) in arguments.iter().enumerate() {
             if !self.takes(place).contains(Kind::of(argument)) {
                 return Err(Cause::Needed(self.takes(place), Kind::of(argument)));
             }
         }
+        Ok(())
+    }
+
+    /// It fails where it would have to look inside an interval.
+    pub(super) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
+        self.check(arguments)?;
         let items = arguments.first().and_then(Value::as_items).map_or(&[][..], |items| items);
         let index = || {
             let index = arguments[1].as_integer().expect("its kind has been checked");
@@ -68,6 +84,7 @@ impl Function {
             place.ok_or(Cause::NoItem { index, length: items.len() })
         };
         Ok(match self {
+            Self::Numeric(function) => function.apply(arguments)?,
             Self::List => Value::List(bounded(arguments)?),
             Self::Tuple => Value::Tuple(bounded(arguments)?),
             Self::Index => items[index()?].clone(),

@@ -6,7 +6,8 @@ use ffdevs_engine::{Duration, Elapsed, Value};
 use smallvec::SmallVec;
 
 use super::kind::Kind;
-use super::operator::{self, Cause, Connective};
+use super::narrow::{Branch, Slot};
+use super::operator::{self, Cause, Connective, Operator};
 use super::program::{Expression, Formula, Known, Operation, Window};
 use super::source::Source;
 use crate::Diagnostic;
@@ -40,48 +41,95 @@ pub(super) struct Scope<'a> {
     pub(super) message: Option<&'a Value>,
     /// `None` once a message of this bag has entered a state: `elapsed` is then 0.
     pub(super) elapsed: Option<Elapsed<'a>>,
+    /// `None` where nothing can branch: a question that intervals leave open is then an error.
+    pub(super) branch: Option<&'a Branch<'a>>,
 }
 
 impl<'a> Scope<'a> {
     #[inline]
     pub(super) fn value(&self, expression: &'a Expression) -> Result<Cow<'a, Value>, Fault> {
-        Ok(Cow::Borrowed(match expression {
-            Expression::Literal(value) => value,
-            Expression::Parameter(place) => &self.parameters[*place],
-            Expression::Variable(place) => &self.variables[*place],
-            Expression::Message => self.message.expect("only a reaction names its message"),
-            Expression::Operation { operation, line } => {
-                return self.operate(operation, *line).map(Cow::Owned);
+        Ok(match expression {
+            Expression::Literal(value) => Cow::Borrowed(value),
+            Expression::Parameter(place) => {
+                self.held(Slot::Parameter(*place), &self.parameters[*place])
             }
-        }))
+            Expression::Variable(place) => {
+                self.held(Slot::Variable(*place), &self.variables[*place])
+            }
+            Expression::Message => {
+                self.held(Slot::Message, self.message.expect("only a reaction names its message"))
+            }
+            Expression::Operation { operation, line } => {
+                Cow::Owned(self.operate(operation, *line)?)
+            }
+        })
     }
+
+    #[inline]
+    fn held(&self, slot: Slot, value: &'a Value) -> Cow<'a, Value> {
+        if value.is_interval() {
+            Cow::Owned(self.narrowed(slot, value))
+        } else {
+            Cow::Borrowed(value)
+        }
+    }
+
+    /// The exact operators refuse intervals, so those cost nothing where there are none.
 
     fn operate(&self, operation: &'a Operation, line: u32) -> Result<Value, Fault> {
         let result = match operation {
             Operation::Not(inner) => Ok(Value::Bool(!self.truth(inner, line)?)),
-            Operation::Negate(inner) => operator::negate(&*self.value(inner)?),
+            Operation::Negate(inner) => match &*self.value(inner)? {
+                value if value.is_interval() => {
+                    self.calculate(Operator::Multiply, value, &(-1).into())
+                }
+                value => operator::negate(value),
+            },
             Operation::Connect(connective, left, right) => {
                 let first = self.truth(left, line)?;
                 let settled = first == (*connective == Connective::Or);
                 Ok(Value::Bool(if settled { first } else { self.truth(right, line)? }))
             }
             Operation::Compare(comparison, left, right) => {
-                comparison.apply(&*self.value(left)?, &*self.value(right)?).map(Value::Bool)
+                let (a, b) = (self.value(left)?, self.value(right)?);
+                match comparison.apply(&a, &b) {
+                    Err(_) if a.has_interval() || b.has_interval() => {
+                        self.compare(*comparison, [(left, &a), (right, &b)])
+                    }
+                    exact => exact,
+                }
+                .map(Value::Bool)
             }
             Operation::Calculate(operator, left, right) => {
-                operator.apply(&*self.value(left)?, &*self.value(right)?)
+                let (a, b) = (self.value(left)?, self.value(right)?);
+                match operator.apply(&a, &b) {
+                    Err(_) if a.is_interval() || b.is_interval() => {
+                        self.calculate(*operator, &a, &b)
+                    }
+                    exact => exact,
+                }
             }
             Operation::Call(function, arguments) => {
                 let values = arguments.iter().map(|it| self.value(it).map(Cow::into_owned));
-                function.apply(&values.collect::<Result<SmallVec<[_; 3]>, _>>()?)
+                let values = values.collect::<Result<SmallVec<[_; 3]>, _>>()?;
+                match function.apply(&values) {
+                    Err(_) if values.iter().any(Value::has_interval) => {
+                        self.call(*function, &values)
+                    }
+                    exact => exact,
+                }
             }
             Operation::Field { place, length } => match self.message {
-                Some(Value::Tuple(items)) if items.len() == *length => Ok(items[*place].clone()),
+                Some(Value::Tuple(items)) if items.len() == *length => {
+                    Ok(self.held(Slot::Field(*place), &items[*place]).into_owned())
+                }
                 _ => Err(Cause::NoTuple(*length)),
             },
-            Operation::Elapsed => Err(Cause::ElapsedAsNumber),
+            Operation::Elapsed => Ok(self.elapsed_value()),
             Operation::Shown(place) => match self.variables[*place] {
-                Value::Bool(true) => Ok(self.variables[place + 1].clone()),
+                Value::Bool(true) => Ok(self
+                    .held(Slot::Variable(place + 1), &self.variables[place + 1])
+                    .into_owned()),
                 _ => Err(Cause::NotShown),
             },
             Operation::CompareElapsed(comparison, limit) => {
@@ -91,6 +139,9 @@ impl<'a> Scope<'a> {
                     }
                     (None, Value::Duration(limit)) => {
                         Ok(Value::Bool(comparison.holds(Duration::ZERO, *limit)))
+                    }
+                    (_, Value::Durations(ends)) => {
+                        self.compare_elapsed(*comparison, limit, **ends).map(Value::Bool)
                     }
                     (_, other) => Err(Cause::NoLimit(Kind::of(other))),
                 }
@@ -107,24 +158,30 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn duration(&self, formula: &'a Formula) -> Result<Duration, Fault> {
-        match &*self.value(&formula.expression)? {
-            Value::Duration(duration) => Ok(*duration),
-            other => Err(Fault::new(Cause::NoDelay(Kind::of(other)), formula.span.line)),
-        }
+    /// The shortest and the longest that it can be.
+    fn duration(&self, formula: &'a Formula) -> Result<(Duration, Duration), Fault> {
+        let value = self.value(&formula.expression)?;
+        value
+            .as_durations()
+            .ok_or_else(|| Fault::new(Cause::NoDelay(Kind::of(&value)), formula.span.line))
     }
 
     /// The shortest and the longest duration of a window.
     pub(super) fn bounds(&self, window: &'a Window) -> Result<(Duration, Duration), Fault> {
         let shortest = self.duration(&window.shortest)?;
         let longest = window.longest.as_ref().map_or(Ok(shortest), |end| self.duration(end))?;
-        if shortest < Duration::ZERO {
-            Err(Fault::new(Cause::Negative(window.noun, shortest), window.span.line))
-        } else if longest < shortest {
-            Err(Fault::new(Cause::ReversedWindow(shortest, longest), window.span.line))
-        } else {
-            Ok((shortest, longest))
+        let fail = |cause, is_sure| {
+            let outcome = if is_sure { Err(cause) } else { self.possible(cause) };
+            outcome.map_err(|cause| Fault::new(cause, window.span.line))
+        };
+        if shortest.0 < Duration::ZERO {
+            fail(Cause::Negative(window.noun, shortest.0), shortest.1 < Duration::ZERO)?;
         }
+        let least = shortest.0.max(Duration::ZERO);
+        if window.longest.is_some() && longest.0 < shortest.1 {
+            fail(Cause::ReversedWindow(shortest.1, longest.0), longest.1 < least)?;
+        }
+        Ok((least, longest.1))
     }
 
     /// Refuses a window that is negative or reversed by the ends that are `known` by now.
@@ -140,7 +197,8 @@ impl<'a> Scope<'a> {
     ) -> Result<(), Diagnostic> {
         let ends = [Some(&window.shortest), window.longest.as_ref()].map(|end| {
             let end = end.filter(|end| end.known <= known)?;
-            Some((self.duration(end).ok()?, end.span))
+            let (only, _) = self.duration(end).ok().filter(|(low, high)| low == high)?;
+            Some((only, end.span))
         });
         if let Some((end, span)) = ends.iter().flatten().find(|(end, _)| *end < Duration::ZERO) {
             let cause = format!("the {} {end} is negative{}", window.noun, whose());

@@ -1,5 +1,6 @@
 //! Unfolds the last definition into parts, each with its own parameters.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ffdevs_engine::{Component, Coupled, Model, ModelError, Value};
@@ -10,32 +11,50 @@ use super::hierarchy::Extent;
 use super::kind::Kind;
 use super::layout::{Layout, Unroller};
 use super::machine::Machine;
-use super::program::{Body, Definition, Known, Network, Program};
+use super::program::{Body, Definition, Expression, Known, Network, Program};
 use super::settings::{Setting, Settings};
 use super::source::{Source, Span};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+
+/// The parameters that are given as intervals, by their paths. Those computed from them are not.
+#[derive(Default)]
+pub(super) struct Measured {
+    pub(super) parameters: BTreeMap<String, Value>,
+    /// Where the first is, as a reason for the exact method to refuse.
+    pub(super) cause: Option<String>,
+}
 
 /// Also shows `observe` each atomic part in order, with the place of its definition.
 pub(super) fn model(
     definitions: &[Definition<'_>],
     settings: &Settings,
     observe: &mut dyn FnMut(usize, &Machine),
-) -> Result<Model, Diagnostic> {
+) -> Result<(Model, Measured), Diagnostic> {
     let (extent, machines) = (Extent::default(), HashMap::default());
-    let mut builder =
-        Builder { definitions, settings, open: Vec::new(), machines, extent, observe };
+    let mut builder = Builder {
+        definitions,
+        settings,
+        open: Vec::new(),
+        machines,
+        extent,
+        observe,
+        measured: Measured::default(),
+    };
     let root = builder.unfold()?;
     let Definition { source, interface, .. } = &definitions[definitions.len() - 1];
     // Only what shows when wires are followed through several levels is left for the engine to find.
-    Model::new(interface.name.text, root).map_err(|error| match &error {
-        ModelError::SelfWired { part } => {
-            let cause = format!("the part {} is wired to itself", quoted(part));
-            let help = "its messages come back through a coupled model that only passes them on";
-            let (source, span) = declaration(definitions, part);
-            source.error(span, cause).help(help)
+    Model::new(interface.name.text, root).map(|model| (model, builder.measured)).map_err(|error| {
+        match &error {
+            ModelError::SelfWired { part } => {
+                let cause = format!("the part {} is wired to itself", quoted(part));
+                let help =
+                    "its messages come back through a coupled model that only passes them on";
+                let (source, span) = declaration(definitions, part);
+                source.error(span, cause).help(help)
+            }
+            _ => source.error(interface.name.span, error.to_string()),
         }
-        _ => source.error(interface.name.span, error.to_string()),
     })
 }
 
@@ -82,6 +101,7 @@ struct Builder<'a> {
     machines: HashMap<(usize, Vec<Value>), Machine>,
     extent: Extent,
     observe: &'a mut dyn FnMut(usize, &Machine),
+    measured: Measured,
 }
 
 /// A coupled model that still lacks parts.
@@ -164,7 +184,7 @@ impl<'a> Builder<'a> {
 
     /// A setting overrides an argument, and an argument overrides the default.
     fn bind(
-        &self,
+        &mut self,
         definition: &Definition<'_>,
         setting: Option<&Setting>,
     ) -> Result<Vec<Value>, Diagnostic> {
@@ -178,8 +198,10 @@ impl<'a> Builder<'a> {
         }
         let mut parameters = Vec::new();
         for (place, default) in interface.defaults.iter().enumerate() {
+            let name = interface.parameters.at(place).text;
             if let Some(value) = setting.and_then(|setting| setting.values.get(&place)) {
-                parameters.push(value.clone());
+                let path = || path(&self.open, name);
+                parameters.push(self.measured.note(value.clone(), path, None, self.settings));
                 continue;
             }
             let own = (definition.source, &interface.formulas[place], &parameters);
@@ -191,14 +213,56 @@ impl<'a> Builder<'a> {
             };
             let (wanted, found) = (Kind::of(default), Kind::of(&value));
             if found != wanted {
-                let name = quoted(interface.parameters.at(place).text);
+                let name = quoted(name);
                 let cause = format!("{name} must be {wanted}, not {found}{}", whose(&self.open));
                 return Err(source.error(formula.span, cause));
             }
-            parameters.push(value);
+            parameters.push(match formula.expression {
+                Expression::Literal(_) => {
+                    let place = Some((source, formula.span));
+                    self.measured.note(value, || path(&self.open, name), place, self.settings)
+                }
+                _ => value,
+            });
         }
         Ok(parameters)
     }
+}
+
+impl Measured {
+    /// Lists a value if it is an interval, and gives what the settings narrow it to.
+    fn note(
+        &mut self,
+        value: Value,
+        path: impl Fn() -> String,
+        place: Option<(&Source, Span)>,
+        settings: &Settings,
+    ) -> Value {
+        if !value.is_interval() {
+            return value;
+        }
+        let path = path();
+        let value = settings.narrowed.get(&path).cloned().unwrap_or(value);
+        if value.is_interval() {
+            self.cause.get_or_insert_with(|| {
+                let place = place.map_or("--set".to_owned(), |(source, span)| {
+                    format!("{}, line {}", source.name, span.line)
+                });
+                format!(
+                    "{place}: the parameter {} is an interval, and the exact method takes none",
+                    quoted(&path)
+                )
+            });
+            self.parameters.insert(path, value.clone());
+        }
+        value
+    }
+}
+
+/// What `--set` calls a parameter of the part that is being built.
+fn path(open: &[Open<'_>], parameter: &str) -> String {
+    let names = open.iter().map(|outer| &*outer.layout.parts[outer.built.len()].name);
+    names.chain([parameter]).collect::<Vec<_>>().join(".")
 }
 
 /// The end of a message about the part that is being built.

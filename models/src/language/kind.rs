@@ -21,10 +21,10 @@ impl Kind {
     pub(super) fn of(value: &Value) -> Self {
         match value {
             Value::Integer(_) => Self::Integer,
-            Value::Real(_) => Self::Real,
+            Value::Real(_) | Value::Reals(_) => Self::Real,
             Value::Bool(_) => Self::Bool,
             Value::Text(_) => Self::Text,
-            Value::Duration(_) => Self::Duration,
+            Value::Duration(_) | Value::Durations(_) => Self::Duration,
             Value::List(_) => Self::List,
             Value::Tuple(_) => Self::Tuple,
             _ => Self::Foreign,

@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 
 use super::evaluate::{Fault, Scope};
 use super::infer::Inferred;
+use super::narrow::{Branch, Parameters};
 use super::program::{self, Action, Choice, Known, Program, Rule, Timeout};
 
 type Variables = SmallVec<[Value; 2]>;
@@ -25,6 +26,7 @@ pub(super) struct Machine {
     /// What reactions have sent. Until it has left, the part is in a state of no duration, on
     /// its way to `state`.
     outbox: Vec<(usize, Value)>,
+    narrowed: Parameters,
 }
 
 /// A program with its parameters.
@@ -35,11 +37,18 @@ struct Instance {
     delays: Vec<Option<Delay>>,
 }
 
-/// What a reaction sees besides the part itself. A timeout has neither.
+/// What a rule sees besides the part itself. A timeout has only its branch.
 #[derive(Clone, Copy, Default)]
 struct Trigger<'a> {
     message: Option<&'a Value>,
     elapsed: Option<Elapsed<'a>>,
+    branch: Option<&'a Branch<'a>>,
+}
+
+impl<'a> Trigger<'a> {
+    fn of(branch: &'a Branch<'a>) -> Self {
+        Self { branch: Some(branch), ..Self::default() }
+    }
 }
 
 impl Machine {
@@ -57,6 +66,7 @@ impl Machine {
             state: 0,
             variables: variables.into_iter().collect(),
             outbox: Vec::new(),
+            narrowed: Vec::new(),
         }
     }
 
@@ -78,16 +88,18 @@ impl Machine {
         bounds.map_err(|fault| fault.in_file(&self.instance.program.file).to_string())
     }
 
-    fn react(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Result<Timer, Fault> {
-        let Self { instance, state, variables, outbox } = self;
+    fn react(&mut self, bag: Bag<'_>, context: &Context<'_>) -> Result<Timer, Fault> {
+        let Self { instance, state, variables, outbox, narrowed } = self;
+        let (split, as_value) = (|| context.split(()), || context.elapsed_value());
         let (mut timer, mut passed) = (Timer::Keep, None);
         for message in bag.iter() {
-            let (value, is_fresh) = (Some(message.value()), timer != Timer::Keep);
+            let branch = Branch::new(&split, &as_value, narrowed);
+            let elapsed = (timer == Timer::Keep).then(|| context.elapsed());
+            let trigger =
+                Trigger { message: Some(message.value()), elapsed, branch: Some(&branch) };
             let reactions = instance.program.reactions(*state);
             let choices = reactions.filter(|it| it.port == message.place()).map(|it| &it.choice);
-            let rule = instance.select(choices, variables, value, is_fresh, context)?;
-            let trigger =
-                Trigger { message: value, elapsed: (!is_fresh).then(|| context.elapsed()) };
+            let rule = instance.select(choices, variables, trigger, context)?;
             let send = |port, value: Cow<'_, Value>| outbox.push((port, value.into_owned()));
             if let Some(target) = instance.fire(rule, variables, trigger, send)? {
                 // The engine sees the state in which the bag ends, which may be the one that sends.
@@ -97,6 +109,7 @@ impl Machine {
                 }
                 (*state, timer) = (target, Timer::Restart);
             }
+            branch.finish(narrowed);
         }
         // It cannot see that the bag ends by entering the state that it was last told of again.
         if passed == Some(*state) {
@@ -109,51 +122,58 @@ impl Machine {
 impl Instance {
     #[inline]
     fn scope<'a>(&'a self, variables: &'a [Value], trigger: Trigger<'a>) -> Scope<'a> {
-        let Trigger { message, elapsed } = trigger;
-        Scope { parameters: &self.parameters, variables, message, elapsed }
+        let Trigger { message, elapsed, branch } = trigger;
+        Scope { parameters: &self.parameters, variables, message, elapsed, branch }
     }
 
     fn constant_delay(&self, state: &program::State) -> Option<Delay> {
         let mut ends = state.timeout.iter().flat_map(|Timeout { window, .. }| {
             std::iter::once(&window.shortest).chain(&window.longest)
         });
-        ends.all(|end| end.known < Known::WhileRunning).then(|| self.delay(state, &[]))
+        ends.all(|end| end.known < Known::WhileRunning).then(|| self.delay(state, &[], &Vec::new()))
     }
 
-    fn delay(&self, state: &program::State, variables: &[Value]) -> Delay {
+    fn delay(&self, state: &program::State, variables: &[Value], narrowed: &Parameters) -> Delay {
         let Some(timeout) = &state.timeout else { return Delay::PASSIVE };
-        match self.scope(variables, Trigger::default()).bounds(&timeout.window) {
-            Ok((duration, _)) if timeout.yields => Delay::more_than(duration),
+        // What fails for only some of the values is left to `doubt`.
+        let branch = Branch::timeless(&|| false, narrowed);
+        match self.scope(variables, Trigger::of(&branch)).bounds(&timeout.window) {
+            Ok((shortest, longest)) if timeout.yields => {
+                Delay::between(shortest, longest).yielding()
+            }
             Ok((shortest, longest)) => Delay::between(shortest, longest),
             Err(fault) => Delay::failed(fault.in_file(&self.program.file)),
         }
     }
 
+    /// Runs the rule of a state's timeout, and returns the state that it enters.
     #[inline]
-    fn timeout_rule(
+    fn time_out(
         &self,
         state: usize,
-        variables: &[Value],
-        context: &mut Context<'_>,
-    ) -> Result<Option<&Rule>, Fault> {
+        (variables, narrowed): (&mut [Value], &mut Parameters),
+        context: &Context<'_>,
+        send: impl FnMut(usize, Cow<'_, Value>),
+    ) -> Result<Option<usize>, Fault> {
         let Some(timeout) = &self.program.states[state].timeout else { return Ok(None) };
-        self.select(timeout.choices.iter(), variables, None, true, context)
+        let split = || context.split(());
+        let branch = Branch::timeless(&split, narrowed);
+        let rule = self.select(timeout.choices.iter(), variables, Trigger::of(&branch), context)?;
+        let target = self.fire(rule, variables, Trigger::of(&branch), send)?;
+        branch.finish(narrowed);
+        Ok(target)
     }
 
     /// A rule whose guard holds, from the first choice that has any. With several, the run branches.
-    ///
-    /// `is_fresh` says that this step has entered the state, so that `elapsed` is 0.
     #[inline]
     fn select<'a>(
         &self,
         choices: impl Iterator<Item = &'a Choice>,
         variables: &[Value],
-        message: Option<&Value>,
-        is_fresh: bool,
-        context: &mut Context<'_>,
+        trigger: Trigger<'_>,
+        context: &Context<'_>,
     ) -> Result<Option<&'a Rule>, Fault> {
-        let elapsed = (!is_fresh).then(|| context.elapsed());
-        let scope = self.scope(variables, Trigger { message, elapsed });
+        let scope = self.scope(variables, trigger);
         let mut open = SmallVec::<[&Rule; 4]>::new();
         for choice in choices {
             for rule in choice {
@@ -180,14 +200,22 @@ impl Instance {
         trigger: Trigger<'_>,
         mut send: impl FnMut(usize, Cow<'_, Value>),
     ) -> Result<Option<usize>, Fault> {
+        let commit =
+            |variables: &mut [Value]| trigger.branch.iter().for_each(|it| it.commit(variables));
+        commit(variables);
         let Some(rule) = rule else { return Ok(None) };
         for action in &rule.actions {
             let scope = self.scope(variables, trigger);
             match action {
                 Action::Assign { variable, value } => {
-                    variables[*variable] = scope.value(value)?.into_owned();
+                    let value = scope.value(value)?.into_owned();
+                    commit(variables);
+                    variables[*variable] = value;
                 }
-                Action::Send { port, value } => send(*port, scope.value(value)?),
+                Action::Send { port, value } => {
+                    send(*port, scope.value(value)?);
+                    commit(variables);
+                }
             }
         }
         Ok(rule.target)
@@ -211,9 +239,23 @@ impl Atomic for Machine {
         let instance = &*self.instance;
         match &instance.delays[self.state] {
             _ if !self.outbox.is_empty() => Duration::ZERO.into(),
-            Some(delay) => delay.clone(),
-            None => instance.delay(&instance.program.states[self.state], &self.variables),
+            Some(delay) if self.narrowed.is_empty() => delay.clone(),
+            _ => instance.delay(
+                &instance.program.states[self.state],
+                &self.variables,
+                &self.narrowed,
+            ),
         }
+    }
+
+    fn doubt(&self) -> Option<String> {
+        let program = &self.instance.program;
+        let timeout =
+            program.states[self.state].timeout.as_ref().filter(|_| self.outbox.is_empty())?;
+        let branch = Branch::timeless(&|| true, &self.narrowed);
+        let bounds =
+            self.instance.scope(&self.variables, Trigger::of(&branch)).bounds(&timeout.window);
+        bounds.err().map(|fault| fault.in_file(&program.file))
     }
 
     fn output(&self, context: &mut Context<'_>) {
@@ -221,24 +263,22 @@ impl Atomic for Machine {
             return self.outbox.iter().for_each(|(port, value)| context.send(*port, value.clone()));
         }
         let instance = &*self.instance;
-        let sent = instance.timeout_rule(self.state, &self.variables, context).and_then(|rule| {
-            // A send sees the assignments before it, but they count only if `internal` follows.
-            let mut scratch = self.variables.clone();
-            let send = |port, value: Cow<'_, Value>| context.send(port, value.into_owned());
-            instance.fire(rule, &mut scratch, Trigger::default(), send)
-        });
-        if let Err(fault) = sent {
-            context.fail(fault.in_file(&instance.program.file));
+        // A send sees the assignments before it, but they count only if `internal` follows.
+        let scratch = (&mut self.variables.clone()[..], &mut self.narrowed.clone());
+        let mut sent = SmallVec::<[_; 2]>::new();
+        let send = |port, value: Cow<'_, Value>| sent.push((port, value.into_owned()));
+        match instance.time_out(self.state, scratch, context, send) {
+            Ok(_) => sent.into_iter().for_each(|(port, value)| context.send(port, value)),
+            Err(fault) => context.fail(fault.in_file(&instance.program.file)),
         }
     }
 
     fn internal(&mut self, context: &mut Context<'_>) {
-        let Self { instance, state, variables, outbox } = self;
+        let Self { instance, state, variables, outbox, narrowed } = self;
         if !outbox.is_empty() {
             return outbox.clear();
         }
-        let rule = instance.timeout_rule(*state, variables, context);
-        match rule.and_then(|rule| instance.fire(rule, variables, Trigger::default(), |_, _| {})) {
+        match instance.time_out(*state, (variables, narrowed), context, |_, _| {}) {
             Ok(target) => *state = target.unwrap_or(*state),
             Err(fault) => context.fail(fault.in_file(&instance.program.file)),
         }
@@ -265,7 +305,7 @@ impl Atomic for Machine {
     }
 
     fn save(&self) -> Option<Saved> {
-        Saved::of(&(self.state, &self.variables[..], &self.outbox))
+        Saved::of(&(self.state, &self.variables[..], &self.outbox, &self.narrowed))
     }
 
     fn is_optional(&self) -> bool {
@@ -316,6 +356,7 @@ impl Clone for Machine {
             state: self.state,
             variables: self.variables.clone(),
             outbox: self.outbox.clone(),
+            narrowed: self.narrowed.clone(),
         }
     }
 
@@ -327,6 +368,7 @@ impl Clone for Machine {
         }
         self.state = other.state;
         self.outbox.clone_from(&other.outbox);
+        self.narrowed.clone_from(&other.narrowed);
         for (mine, theirs) in self.variables.iter_mut().zip(&other.variables) {
             let is_same_text = matches!(theirs, Value::Text(_)) && mine == theirs;
             if !is_same_text {
@@ -342,6 +384,7 @@ impl PartialEq for Machine {
             && Arc::ptr_eq(&self.instance, &other.instance)
             && self.variables == other.variables
             && self.outbox == other.outbox
+            && self.narrowed == other.narrowed
     }
 }
 
@@ -351,5 +394,6 @@ impl Hash for Machine {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.state.hash(hasher);
         Value::hash_slice(&self.variables, hasher);
+        Hash::hash_slice(&self.narrowed, hasher);
     }
 }

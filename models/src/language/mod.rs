@@ -14,6 +14,7 @@
 //! ```
 
 mod collection;
+mod enclose;
 mod evaluate;
 mod hierarchy;
 mod imports;
@@ -25,6 +26,8 @@ mod lexer;
 mod lint;
 mod machine;
 mod names;
+mod narrow;
+mod numeric;
 mod operator;
 mod parse;
 mod program;
@@ -33,20 +36,22 @@ mod settings;
 mod source;
 mod syntax;
 
+use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
-use ffdevs_engine::{Event, Model, Property};
+use ffdevs_engine::{Event, Model, Property, Value};
 
 use crate::Diagnostic;
 pub use lint::Lint;
 use operator::Cause;
-use program::{Body, Definition};
+use program::Body;
 use settings::Settings;
 use source::Source;
 
 /// Reads a `.devs` file, in UTF-8, UTF-16 or Windows-1252, and does what [`compile`] does.
 pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
-    build(&imports::gather(Source::read(path)?, Some(path))?, settings)
+    build(imports::gather(Source::read(path)?, Some(path))?, settings)
 }
 
 /// Checks the text of a `.devs` file, and builds its last definition.
@@ -55,7 +60,7 @@ pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
 /// (`limit=90s`) or of one of its parts (`network.there.delay=2`), and is read as the kind of that
 /// parameter's default. No file is read: the text can import only ready models.
 pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model, Diagnostic> {
-    build(&imports::gather(Source::new(file_name, text)?, None)?, settings)
+    build(imports::gather(Source::new(file_name, text)?, None)?, settings)
 }
 
 /// Reads a model as [`load`] does, and says what can be seen of it without a run.
@@ -83,23 +88,34 @@ pub fn event(text: &str, model: &Model) -> Result<Event, Diagnostic> {
     resolve::event(&source, &parse::event(&source)?, model)
 }
 
-fn build(files: &[imports::File], settings: &[String]) -> Result<Model, Diagnostic> {
-    let definitions = resolve::definitions(files)?;
-    require_exact(&definitions)?;
-    hierarchy::check(&definitions)?;
-    let settings = Settings::read(&definitions, settings)?;
-    instantiate::model(&definitions, &settings, &mut |_, _| {})
+fn build(files: Vec<imports::File>, settings: &[String]) -> Result<Model, Diagnostic> {
+    rebuild(Arc::new((files, settings.to_vec())), &BTreeMap::new())
 }
 
-/// Refuses what the exact method cannot run.
-fn require_exact(definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
-    for Definition { source, body, .. } in definitions {
-        if let Body::Atomic(program) = body
-            && let Some(span) = program.elapsed_as_number
-        {
-            let help = "leave it alone on one side of a comparison, as in `elapsed < 5 s`";
-            return Err(source.error(span, Cause::ElapsedAsNumber.to_string()).help(help));
+/// The model, with these values for parameters that are intervals.
+fn rebuild(
+    texts: Arc<(Vec<imports::File>, Vec<String>)>,
+    given: &BTreeMap<String, Value>,
+) -> Result<Model, Diagnostic> {
+    let definitions = resolve::definitions(&texts.0)?;
+    hierarchy::check(&definitions)?;
+    let mut settings = Settings::read(&definitions, &texts.1)?;
+    settings.narrowed.clone_from(given);
+    let mut as_number = None;
+    let (model, measured) = instantiate::model(&definitions, &settings, &mut |index, _| {
+        if let Body::Atomic(program) = &definitions[index].body {
+            as_number = as_number.or(program.elapsed_as_number.map(|span| (index, span.line)));
         }
+    })?;
+    let as_number = as_number.map(|(index, line)| {
+        format!("{}, line {line}: {}", definitions[index].source.name, Cause::ElapsedAsNumber)
+    });
+    let model = as_number.or(measured.cause).into_iter().fold(model, Model::beyond_exact);
+    if measured.parameters.is_empty() {
+        return Ok(model);
     }
-    Ok(())
+    drop(definitions);
+    Ok(model.measured(measured.parameters, move |given| {
+        rebuild(texts.clone(), given).map_err(|error| error.to_string())
+    }))
 }

@@ -25,6 +25,9 @@ pub(super) enum Cause {
     TooManyItems,
     TooManyLevels,
     ElapsedAsNumber,
+    Open,
+    NegativeRoot,
+    NoLogarithm,
     NoDelay(Kind),
     Negative(&'static str, Duration),
     ReversedWindow(Duration, Duration),
@@ -54,6 +57,11 @@ impl fmt::Display for Cause {
             Self::ElapsedAsNumber => {
                 write!(out, "the exact method can only compare `elapsed` with a duration")
             }
+            Self::Open => {
+                write!(out, "an interval leaves this comparison open, and only a rule can branch")
+            }
+            Self::NegativeRoot => write!(out, "`sqrt` cannot take a negative number"),
+            Self::NoLogarithm => write!(out, "`ln` cannot take 0 or a negative number"),
             Self::NoDelay(kind) => write!(out, "a delay must be a duration, not {kind}"),
             Self::Negative(noun, length) => write!(out, "the {noun} {length} is negative"),
             Self::ReversedWindow(a, b) => write!(out, "the window [{a}, {b}] is reversed"),
@@ -258,7 +266,7 @@ pub(super) fn negate(value: &Value) -> Result<Value, Cause> {
     }
 }
 
-fn real(value: &Value) -> Option<f64> {
+pub(super) fn real(value: &Value) -> Option<f64> {
     match value {
         Value::Integer(integer) => Some(*integer as f64),
         Value::Real(real) => Some(*real),

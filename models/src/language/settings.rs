@@ -10,9 +10,14 @@ use super::resolve;
 use super::source::Source;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+use crate::measurement::Measurement;
 
-/// A tree that follows the hierarchy as far as any setting's path does. Its root comes first.
-pub(super) struct Settings(Vec<Setting>);
+pub(super) struct Settings {
+    /// It follows the hierarchy as far as any setting's path does. Its root comes first.
+    tree: Vec<Setting>,
+    /// Narrower values for parameters that are intervals, by their paths.
+    pub(super) narrowed: BTreeMap<String, Value>,
+}
 
 /// What is set for one model of the hierarchy.
 #[derive(Default)]
@@ -48,7 +53,7 @@ impl Settings {
         definitions: &[Definition<'_>],
         texts: &[String],
     ) -> Result<Self, Diagnostic> {
-        let mut settings = Self(vec![Setting::default()]);
+        let mut settings = Self { tree: vec![Setting::default()], narrowed: BTreeMap::new() };
         for text in texts {
             settings.add(definitions, text)?;
         }
@@ -56,11 +61,11 @@ impl Settings {
     }
 
     pub(super) fn root(&self) -> &Setting {
-        &self.0[0]
+        &self.tree[0]
     }
 
     pub(super) fn part(&self, outer: &Setting, name: &str) -> Option<&Setting> {
-        outer.parts.get(name).map(|(node, _)| &self.0[*node])
+        outer.parts.get(name).map(|(node, _)| &self.tree[*node])
     }
 
     fn add(&mut self, definitions: &[Definition<'_>], text: &str) -> Result<(), Diagnostic> {
@@ -85,10 +90,11 @@ impl Settings {
             };
             let place = network.names.place(part.split_once('[').map_or(part, |(base, _)| base));
             let place = place.ok_or_else(|| network.names.unknown(owner, part, error))?;
-            let fresh = self.0.len();
-            node = self.0[node].parts.entry(part.to_owned()).or_insert((fresh, text.to_owned())).0;
+            let fresh = self.tree.len();
+            node =
+                self.tree[node].parts.entry(part.to_owned()).or_insert((fresh, text.to_owned())).0;
             if node == fresh {
-                self.0.push(Setting::default());
+                self.tree.push(Setting::default());
             }
             (definition, owner) = (&definitions[network.parts[place].definition], part);
         }
@@ -105,7 +111,7 @@ impl Settings {
         };
         let value = read_as(&definition.interface.defaults[place], value.trim())
             .map_err(|wanted| error(format!("{} must be {wanted}", quoted(parameter))))?;
-        match self.0[node].values.insert(place, value) {
+        match self.tree[node].values.insert(place, value) {
             Some(_) => Err(error(format!("{} is set twice", quoted(path.trim())))),
             None => Ok(()),
         }
@@ -126,6 +132,15 @@ fn part_with<'a>(
 
 /// Reads `text` as the kind of `default`, or says what it should have been.
 fn read_as(default: &Value, text: &str) -> Result<Value, String> {
+    match (Kind::of(default), Measurement::split(text)) {
+        (Kind::Real, Some(measured)) => {
+            return measured.reals().map_err(|why| format!("a real: {why}"));
+        }
+        (Kind::Duration, Some(measured)) => {
+            return measured.durations().map_err(|why| format!("a duration: {why}"));
+        }
+        _ => {}
+    }
     let value = match Kind::of(default) {
         Kind::Duration => {
             let duration = text.parse::<Duration>();

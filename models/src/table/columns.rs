@@ -6,7 +6,8 @@ use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
 /// The columns whose heading may add a unit to the name.
-const MEASURED: [&str; 5] = ["time", "uncertainty", "earliest", "latest", "value"];
+const MEASURED: [&str; 6] =
+    ["time", "uncertainty", "earliest", "latest", "value", "value_uncertainty"];
 
 /// What else people call an uncertainty. Some of these are no bounds, so none is read as one.
 const LIKE_UNCERTAINTY: [&str; 9] =
@@ -24,6 +25,7 @@ pub(super) struct Columns {
     pub(super) latest: Option<usize>,
     pub(super) port: Option<usize>,
     pub(super) value: Option<usize>,
+    pub(super) value_uncertainty: Option<usize>,
     pub(super) source: Option<usize>,
     pub(super) clock: Option<usize>,
     pub(super) date: Option<usize>,
@@ -70,6 +72,7 @@ impl Columns {
             latest: unless(time.is_some(), "latest")?,
             port: unless(!flags.codes.is_empty() || !edges.is_empty(), "port")?,
             value: value.or(unless(value.is_some(), "value")?),
+            value_uncertainty: standard("value_uncertainty")?,
             source: standard("source")?,
             clock: standard("clock")?,
             date,
@@ -93,6 +96,9 @@ impl Columns {
             (None, None, None) => ("time", ", and no `--time COLUMN` to name another"),
             (_, Some(_), None) if self.time.is_none() => ("latest", " to go with `earliest`"),
             (_, None, Some(_)) if self.time.is_none() => ("earliest", " to go with `latest`"),
+            _ if self.value.is_none() && self.value_uncertainty.is_some() => {
+                ("value", " to go with `value_uncertainty`")
+            }
             _ if self.port.is_none() && self.codes.is_empty() && self.edges.is_empty() => {
                 ("port", ", and no `--port COLUMN:CODE=PORT` to take the ports from another")
             }
@@ -139,6 +145,14 @@ impl Columns {
         for (_, heading) in headings.iter().enumerate().filter(|(place, _)| !self.uses(*place)) {
             let (name, column) = (heading.name.as_str(), heading.quoted());
             let may_be_uncertainty = self.time.is_some() && self.uncertainty.is_none();
+            let is_about_values =
+                name.starts_with("val") && (name.contains("unc") || name.contains("err"));
+            if is_about_values && self.value.is_some() && self.value_uncertainty.is_none() {
+                let cause =
+                    format!("the column {column} is not read, so all values would be exact");
+                return Err(Diagnostic::new(cause)
+                    .help("did you mean `value_uncertainty`? Rename the column"));
+            }
             let misspelt = name.contains("uncert") || is_near(name, "uncertainty");
             if may_be_uncertainty && misspelt && flags.uncertainty.is_none() {
                 let cause = format!("the column {column} is not read, so all times would be exact");
@@ -189,7 +203,7 @@ impl Columns {
     fn uses(&self, place: usize) -> bool {
         let Self { time, uncertainty, earliest, latest, port, value, source, clock, .. } = *self;
         [time, uncertainty, earliest, latest, port, value, source, clock].contains(&Some(place))
-            || [self.date, self.id, self.after].contains(&Some(place))
+            || [self.date, self.id, self.after, self.value_uncertainty].contains(&Some(place))
             || self.edges.contains(&place)
             || self.filters.contains(&place)
             || self.codes.contains(&place)

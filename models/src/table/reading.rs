@@ -71,11 +71,13 @@ impl<'a> Reading<'a> {
 
         let mut shape = matches!(format, Format::Delimited(_))
             .then(|| Shape::new(&header, &columns, is_workbook));
-        let split_time = columns.time.filter(|_| shape.is_some() && header.delimiter == b',');
+        let mut split = Vec::from_iter(columns.time.into_iter().chain(columns.value));
+        split.retain(|_| shape.is_some() && header.delimiter == b',');
+        split.sort_unstable();
         let mut selection = Selection::new(&header.headings, &columns, flags, model);
         let mut reader = RowReader::new(&header, &columns, flags, name, rows);
         let mut take = |record: &mut Record<'_>| {
-            if let Some(column) = split_time {
+            for &column in &split {
                 notation::rejoin(record, column);
             }
             if !shape.as_mut().map_or(Ok(true), |shape| shape.is_row(record))? {

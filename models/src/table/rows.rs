@@ -125,7 +125,10 @@ impl<'a> RowReader<'a> {
             return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
         }
         let value = match value {
-            Some(column) => self.values.read(record, column, &mut self.timing.numbers)?,
+            Some(column) => {
+                let radius = self.columns.value_uncertainty.filter(|_| signal.is_none());
+                self.values.measured(record, column, radius, &mut self.timing.numbers)?
+            }
             None => DEFAULT_VALUE,
         };
         let mut name = |column| record.given(column).map(|name| self.names.share(name));

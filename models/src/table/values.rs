@@ -3,10 +3,12 @@
 use ffdevs_engine::Value;
 
 use super::names::Names;
+use super::notation::Notation;
 use super::numbers::{Numbers, Numeral};
 use super::records::Record;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+use crate::measurement::Measurement;
 
 /// The value of a row that gives none.
 pub(super) const DEFAULT_VALUE: Value = Value::Integer(1);
@@ -18,8 +20,55 @@ pub(super) struct Values {
     number_like: Option<(String, u32)>,
 }
 
+fn is_unit(unit: &str) -> bool {
+    matches!(unit, "" | "ns" | "us" | "µs" | "μs" | "ms" | "s" | "min" | "h")
+}
+
 impl Values {
-    pub(super) fn read(
+    /// The value in `column`, which may state its uncertainty, or have it in the column `radius`.
+    pub(super) fn measured(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        radius: Option<usize>,
+        numbers: &mut Numbers,
+    ) -> Result<Value, Diagnostic> {
+        let cell = record.cell(column);
+        let refuse =
+            |why: &str| Diagnostic::new(format!("cannot read the value {}: {why}", quoted(cell)));
+        let is_zero = |text| Numeral::plain(text).is_some_and(Numeral::is_zero);
+        let radius = record.given(radius).filter(|text| !is_zero(text)).zip(radius);
+        let is_likely = radius.is_none() && cell.contains(['[', '(', '±', '+']);
+        let (texts, is_around) = match (radius, is_likely.then(|| Notation::split(cell, Some(""))))
+        {
+            (Some((radius, _)), _) => ([cell.into(), radius.into()], true),
+            (_, Some(Ok(Notation::Around { centre, radius }))) => ([centre, radius], true),
+            (_, Some(Ok(Notation::Between { ends, open: [false, false] }))) => (ends, false),
+            _ => return self.read(record, column, numbers),
+        };
+        let numerals = texts.each_ref().map(|text| Numeral::split(text));
+        let [Some(first), Some(second)] = numerals else {
+            return match radius {
+                Some(_) => Err(refuse("it has a `value_uncertainty`, so both must be numbers")),
+                None => self.read(record, column, numbers),
+            };
+        };
+        if !is_unit(first.unit) || !is_unit(second.unit) {
+            return match is_around {
+                true => Err(refuse("write two plain numbers, or two durations with their units")),
+                false => self.read(record, column, numbers),
+            };
+        }
+        numbers.see(first, column, record.line);
+        numbers.see(second, radius.map_or(column, |(_, column)| column), record.line);
+        let [a, b] = [first, second].map(|numeral| numbers.standard(numeral, "").to_owned());
+        let measured =
+            if is_around { Measurement::Around(&a, &b) } else { Measurement::Between(&a, &b) };
+        let is_bare = first.unit.is_empty() && second.unit.is_empty();
+        if is_bare { measured.reals() } else { measured.durations() }.map_err(|why| refuse(&why))
+    }
+
+    fn read(
         &mut self,
         record: &Record<'_>,
         column: usize,
@@ -32,9 +81,7 @@ impl Values {
         // Between commas, a quoted `1,5` is as likely a list as a number.
         let numeral = Numeral::split(cell)
             .filter(|numeral| !(numeral.has_comma() && numbers.commas_delimit()))
-            .filter(|numeral| {
-                matches!(numeral.unit, "" | "ns" | "us" | "µs" | "μs" | "ms" | "s" | "min" | "h")
-            });
+            .filter(|numeral| is_unit(numeral.unit));
         let Some(numeral) = numeral else { return Ok(self.word(cell, line)) };
         numbers.see(numeral, column, line);
         let text = numbers.standard(numeral, "");
@@ -78,6 +125,6 @@ pub(crate) fn value(cell: &str) -> Result<Value, Diagnostic> {
 
 /// `1,234.5`, `1 234`, `'12`, `50%`.
 fn is_number_like(cell: &str) -> bool {
-    cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'’+-−%()".contains(c))
+    cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'’+-−%()[];±".contains(c))
         && cell.contains(|c: char| c.is_ascii_digit())
 }

@@ -126,24 +126,13 @@ impl Explorer<'_> {
     ) -> Ending {
         let mut times = Witness::default();
         times.inputs = inputs;
-        let (mut run, mut latched) = (Run::new(plan, watch, self.parts(), times, rng), 0);
+        let mut run = Run::new(plan, watch, self.parts(), times, rng);
         loop {
             if let Some(ending) = run.advance(false).expect("what is drawn is within its bounds") {
                 return ending;
             }
-            latched = Judge::latch(&run.network, latched);
-            if run.next_time() == Some(run.now()) {
-                continue;
-            }
-            let (events, mut truth) = (std::mem::take(&mut latched), Ok(false));
-            let judged = run.network.guarded(&plan.legend, |network| {
-                truth = judge.hits(network, events);
-                Ok(())
-            });
-            match judged.and(truth.map_err(|cause| judge.failure(&plan.legend, &cause))) {
-                Ok(false) => {}
-                Ok(true) => return Ending::Settled,
-                Err(failure) => return Ending::Failed(failure),
+            if let Some(ending) = run.judge(judge) {
+                return ending;
             }
         }
     }

@@ -34,7 +34,7 @@ pub(super) fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnosti
     let mut survey =
         Survey { definitions: &definitions, summaries: BTreeMap::new(), effort: EFFORT };
     let (mut conducts, mut places, mut parts) = (Vec::new(), HashMap::default(), Vec::new());
-    let model = instantiate::model(&definitions, &settings, &mut |index, machine| {
+    let (model, _) = instantiate::model(&definitions, &settings, &mut |index, machine| {
         parts.push(*places.entry((index, machine.parameters().to_vec())).or_insert_with(|| {
             conducts.push(survey.study(index, machine));
             conducts.len() - 1

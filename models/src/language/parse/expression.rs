@@ -10,6 +10,7 @@ use crate::language::lexer::Class;
 use crate::language::operator::{Comparison, Connective, Operator};
 use crate::language::source::Span;
 use crate::language::syntax::{Expression, Form, Infix};
+use crate::measurement::Measurement;
 
 /// Every pass over an expression recurses, and must fit the 2 MB stack of a thread.
 const DEEPEST: u32 = 250;
@@ -117,6 +118,32 @@ impl<'a> Cursor<'a> {
         };
         let shortest = join(middle.clone(), Operator::Subtract, amount.clone())?;
         Ok([shortest, join(middle, Operator::Add, amount)?])
+    }
+
+    /// A parameter's value, which may go on as `20.3 ± 0.5` or `3 s ± 100 ms`.
+    pub(super) fn measured(
+        &mut self,
+        centre: Expression<'a>,
+    ) -> Result<Expression<'a>, Diagnostic> {
+        if !matches!(self.ahead(0), "±" | "+/-") {
+            return Ok(centre);
+        }
+        self.take();
+        let radius = self.expression()?;
+        let span = centre.span.to(radius.span);
+        let written = Measurement::Around(self.source.at(centre.span), self.source.at(radius.span));
+        let value = match (&centre.form, &radius.form) {
+            (Form::Literal(Value::Duration(_)), Form::Literal(Value::Duration(_))) => {
+                written.durations()
+            }
+            (Form::Literal(a), Form::Literal(b)) if a.as_real().and(b.as_real()).is_some() => {
+                written.reals()
+            }
+            _ => Err("write two numbers, or two durations".to_owned()),
+        };
+        let value =
+            value.map_err(|why| self.source.error(span, format!("this is no interval: {why}")))?;
+        Ok(Expression { form: Form::Literal(value), span, depth: 0 })
     }
 
     /// An operand with no operator before it, and any indices after it.

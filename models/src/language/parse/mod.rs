@@ -110,7 +110,8 @@ impl<'a> Cursor<'a> {
         let mut bindings = Vec::new();
         if self.accept("(") {
             while !self.accept(")") {
-                bindings.push(self.binding("a parameter's name")?);
+                let Binding { name, value } = self.binding("a parameter's name")?;
+                bindings.push(Binding { name, value: self.measured(value)? });
                 if self.one_of(&[",", ")"])? == ")" {
                     break;
                 }

@@ -277,7 +277,7 @@ impl<'a> Resolver<'a> {
             }
             _ if name == "elapsed" => refuse(
                 "`elapsed` has a meaning only in a reaction (`on …`)",
-                "there, the exact method can only compare `elapsed` with a duration",
+                "there it can be compared or, under `--method interval`, kept in a variable",
             ),
             (Place::Default, place, _) if place.is_none_or(|it| it >= self.own.defaults.len()) => {
                 refuse(

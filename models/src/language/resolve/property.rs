@@ -12,6 +12,7 @@ use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use crate::language::evaluate::Scope;
 use crate::language::kind::{Kind, Kinds};
+use crate::language::narrow;
 use crate::language::operator::{Comparison, Connective};
 use crate::language::program::{Expression, Interface, Known, Operation};
 use crate::language::source::{Source, Span};
@@ -55,11 +56,13 @@ fn term(
     let condition = resolver.guard(written)?;
     let Reads { parts, events, slots } = reads.into_inner();
     let (text, known) = (source.text.trim().to_owned(), condition.known);
-    let property = Property::new(text.clone(), parts, events, move |states, happened| {
+    let property = Property::enclosing(text.clone(), parts, events, move |states, happened| {
         let variables: SmallVec<[_; 4]> =
             slots.iter().map(|slot| slot.read(states, happened)).collect();
-        let scope = Scope { variables: &variables, ..Scope::default() };
-        let truth = scope.truth(&condition.expression, 1);
+        let truth = narrow::in_all(|branch| {
+            let scope = Scope { variables: &variables, branch: Some(branch), ..Scope::default() };
+            scope.truth(&condition.expression, 1)
+        });
         truth.map_err(|fault| format!("{}, in the property {}", fault.cause(), quoted(&text)))
     });
     Ok((property, known))

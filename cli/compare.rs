@@ -1,0 +1,50 @@
+//! `ffdevs compare`.
+
+use clap::Args;
+use ffdevs_engine::ScenarioError;
+
+use crate::search::Limits;
+use crate::status::{self, Outcome, Refusal, Status};
+use crate::study::Study;
+
+#[derive(Args)]
+#[command(after_help = "\
+Example:
+  ffdevs examples light
+  ffdevs compare light.devs light.csv --until 120")]
+pub(crate) struct Compare {
+    /// Look for so many of the interval method's trajectories among the exact ones
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..))]
+    max_trajectories: u32,
+    /// Print one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    study: Study,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub(crate) fn run(Compare { max_trajectories, json, study, limits }: &Compare) -> Outcome {
+    let (model, scenario) = study.load()?;
+    let explorer = limits.apply(ffdevs_engine::Explorer::new(&model, &scenario));
+    let comparison = explorer.compare(*max_trajectories as usize).map_err(|error| match error {
+        ScenarioError::NeedsInterval { .. } | ScenarioError::MeasuredInput { .. } => Refusal::help(
+            study.refuse(&error),
+            "there is nothing to compare it with: use `explore`",
+        ),
+        _ => study.refuse(&error),
+    })?;
+    status::print(|out| {
+        if *json { writeln!(out, "{}", comparison.to_json()) } else { write!(out, "{comparison}") }
+    })?;
+    let graphs = [comparison.exact(), comparison.enclosure()];
+    let failed = graphs.into_iter().find(|graph| !graph.is_complete()).unwrap_or(graphs[0]);
+    status::report(comparison.limit(), failed.failures());
+    if comparison.has_more() && comparison.limit().is_none() {
+        status::say(
+            "incomplete: there are more trajectories. Raise --max-trajectories, or try an earlier --until",
+        );
+    }
+    Ok(if comparison.is_complete() { Status::Done } else { Status::Incomplete })
+}

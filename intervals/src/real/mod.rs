@@ -1,0 +1,209 @@
+//! Intervals of real numbers, rounded outward.
+
+#[cfg(any(
+    target_arch = "aarch64",
+    all(target_arch = "x86_64", target_feature = "avx", target_feature = "fma")
+))]
+#[path = "hardware.rs"]
+mod rounded;
+#[cfg(not(any(
+    target_arch = "aarch64",
+    all(target_arch = "x86_64", target_feature = "avx", target_feature = "fma")
+)))]
+#[path = "portable.rs"]
+mod rounded;
+mod text;
+
+use std::hash::{Hash, Hasher};
+use std::ops::{Add, Mul, Neg, Sub};
+
+pub use self::text::ParseRealError;
+use crate::Duration;
+
+/// The lower and the upper end of an interval that is not empty.
+type Ends = [f64; 2];
+
+/// A real number that is known to lie between two floats, both included.
+///
+/// Every operation gives an interval that holds the result for any numbers in its operands.
+///
+/// ```
+/// use ffdevs_intervals::Real;
+///
+/// let celsius: Real = "20.3 ± 0.5".parse()?;
+/// let fahrenheit = celsius * "1.8".parse()? + Real::from(32.0);
+/// assert_eq!(fahrenheit.to_string(), "[67.64, 69.44]");
+/// # Ok::<(), ffdevs_intervals::ParseRealError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Real(Ends);
+
+impl Real {
+    /// Any number.
+    pub const ANY: Self = Self([f64::NEG_INFINITY, f64::INFINITY]);
+
+    /// The numbers from `low` to `high`, unless there are none. An infinite end is no bound.
+    pub fn new(low: f64, high: f64) -> Option<Self> {
+        let has_numbers = low <= high && low < f64::INFINITY && high > f64::NEG_INFINITY;
+        has_numbers.then(|| Self::of([low, high]))
+    }
+
+    /// The two zeros are made one, so that equal intervals have equal bits.
+    fn of(ends: Ends) -> Self {
+        Self(ends.map(|end| end + 0.0))
+    }
+
+    /// The lower end.
+    pub fn low(self) -> f64 {
+        self.0[0]
+    }
+
+    /// The upper end.
+    pub fn high(self) -> f64 {
+        self.0[1]
+    }
+
+    /// Whether `number` lies inside.
+    pub fn contains(self, number: f64) -> bool {
+        self.low() <= number && number <= self.high()
+    }
+
+    /// The quotient, unless the divisor can be 0.
+    pub fn checked_div(self, divisor: Self) -> Option<Self> {
+        self.quotient(divisor).filter(|_| !divisor.contains(0.0))
+    }
+
+    /// The quotients by all of the divisor but 0, unless that is all.
+    #[doc(hidden)]
+    pub fn quotient(self, divisor: Self) -> Option<Self> {
+        rounded::divide(self.0, divisor.0).map(Self::of)
+    }
+
+    /// The absolute value.
+    #[must_use]
+    pub fn abs(self) -> Self {
+        let [low, high] = self.0;
+        Self::of([low.max(-high).max(0.0), high.max(-low)])
+    }
+
+    /// The lesser of two numbers.
+    #[must_use]
+    pub fn min(self, other: Self) -> Self {
+        Self([self.low().min(other.low()), self.high().min(other.high())])
+    }
+
+    /// The greater of two numbers.
+    #[must_use]
+    pub fn max(self, other: Self) -> Self {
+        -(-self).min(-other)
+    }
+
+    /// The square root, unless the number can be negative.
+    pub fn sqrt(self) -> Option<Self> {
+        (self.low() >= 0.0).then(|| Self::of(rounded::sqrt(self.0)))
+    }
+
+    /// The exponential.
+    #[must_use]
+    pub fn exp(self) -> Self {
+        self.rising(libm::exp).max(Self::from(0.0))
+    }
+
+    /// The natural logarithm, unless the number can be 0 or less.
+    pub fn ln(self) -> Option<Self> {
+        (self.low() > 0.0).then(|| self.rising(libm::log))
+    }
+
+    /// inari has these functions only through GMP. Those of libm are within one unit in the last
+    /// place, and four steps hold both the true value and libm's own anywhere between the ends.
+    fn rising(self, function: fn(f64) -> f64) -> Self {
+        let outward = |end, step: fn(f64) -> f64| (0..4).fold(function(end), |end, _| step(end));
+        Self::of([outward(self.low(), f64::next_down), outward(self.high(), f64::next_up)])
+    }
+
+    /// What is left of two numbers where the first is less (if `strict`) or at most the second.
+    /// A model's real is a float, so `< c` ends at the float before `c`.
+    #[doc(hidden)]
+    pub fn preceding(self, other: Self, strict: bool) -> Option<(Self, Self)> {
+        let (most, least) = match strict {
+            true => (other.high().next_down(), self.low().next_up()),
+            false => (other.high(), self.low()),
+        };
+        Self::new(self.low(), self.high().min(most))
+            .zip(Self::new(other.low().max(least), other.high()))
+    }
+
+    /// The number of seconds from `shortest` to `longest`.
+    pub fn seconds(shortest: Duration, longest: Duration) -> Self {
+        let [one, other] = [shortest, longest].map(|end| Self::from(end.as_nanos()));
+        let nanos = Self([one.low().min(other.low()), one.high().max(other.high())]);
+        nanos.quotient(Self::from(1e9)).expect("the divisor is not 0")
+    }
+
+    /// The shortest and the longest duration of so many seconds, rounded outward to nanoseconds,
+    /// unless one is out of range.
+    pub fn to_durations(self) -> Option<(Duration, Duration)> {
+        let [low, high] = (self * Self::from(1e9)).0;
+        let whole =
+            |nanos: f64| (nanos.abs() < 2_f64.powi(63)).then(|| Duration::from_nanos(nanos as i64));
+        whole(low.floor()).zip(whole(high.ceil()))
+    }
+}
+
+/// Exactly that number. What is not finite stands for any.
+impl From<f64> for Real {
+    fn from(number: f64) -> Self {
+        Self::new(number, number).unwrap_or(Self::ANY)
+    }
+}
+
+impl From<i64> for Real {
+    fn from(integer: i64) -> Self {
+        let nearest = integer as f64;
+        Self(around(nearest, i128::from(integer).cmp(&(nearest as i128))))
+    }
+}
+
+/// The floats on either side of a number, given the nearest and which side of it the number is on.
+fn around(nearest: f64, side: std::cmp::Ordering) -> Ends {
+    [
+        if side.is_lt() { nearest.next_down() } else { nearest },
+        if side.is_gt() { nearest.next_up() } else { nearest },
+    ]
+}
+
+impl Eq for Real {}
+
+impl Hash for Real {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.map(f64::to_bits).hash(hasher);
+    }
+}
+
+impl Neg for Real {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Self::of([-self.high(), -self.low()])
+    }
+}
+
+impl Add for Real {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self::of(rounded::add(self.0, other.0))
+    }
+}
+
+impl Sub for Real {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        self.add(other.neg())
+    }
+}
+
+impl Mul for Real {
+    type Output = Self;
+    fn mul(self, other: Self) -> Self {
+        Self::of(rounded::multiply(self.0, other.0))
+    }
+}

@@ -1,0 +1,291 @@
+//! Comparisons that intervals leave open: each answer is a branch, in which what was compared is
+//! narrowed to fit it.
+
+use std::cell::{Cell, RefCell};
+
+use ffdevs_engine::{Duration, Value};
+
+use super::collection::Function;
+use super::enclose;
+use super::evaluate::Scope;
+use super::kind::Kind;
+use super::operator::{Cause, Comparison, Operator};
+use super::program::{Expression, Operation};
+
+/// Something that holds a value, and so can be narrowed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Slot {
+    Parameter(usize),
+    Variable(usize),
+    Message,
+    Field(usize),
+}
+
+impl Slot {
+    fn of(expression: &Expression) -> Option<Self> {
+        Some(match (expression, expression.operation()) {
+            (Expression::Parameter(place), _) => Self::Parameter(*place),
+            (Expression::Variable(place), _) => Self::Variable(*place),
+            (Expression::Message, _) => Self::Message,
+            (_, Some(Operation::Field { place, .. })) => Self::Field(*place),
+            (_, Some(Operation::Shown(place))) => Self::Variable(place + 1),
+            _ => return None,
+        })
+    }
+}
+
+/// The parameters that a part has narrowed, in order. They are part of its state.
+pub(super) type Parameters = Vec<(usize, Value)>;
+
+/// One way through the open questions of a transition.
+pub(super) struct Branch<'a> {
+    split: &'a dyn Fn() -> bool,
+    /// The time in the state, as a value.
+    elapsed: &'a dyn Fn() -> Value,
+    narrowed: RefCell<Vec<(Slot, Value)>>,
+}
+
+impl<'a> Branch<'a> {
+    #[inline]
+    pub(super) fn new(
+        split: &'a dyn Fn() -> bool,
+        elapsed: &'a dyn Fn() -> Value,
+        parameters: &Parameters,
+    ) -> Self {
+        let mut narrowed = Vec::new();
+        for (place, value) in parameters {
+            narrowed.push((Slot::Parameter(*place), value.clone()));
+        }
+        Self { split, elapsed, narrowed: RefCell::new(narrowed) }
+    }
+
+    /// For what has no `elapsed`.
+    #[inline]
+    pub(super) fn timeless(split: &'a dyn Fn() -> bool, parameters: &Parameters) -> Self {
+        Self::new(split, &|| Duration::ZERO.into(), parameters)
+    }
+
+    /// Writes what has been learnt of the variables into them.
+    #[inline]
+    pub(super) fn commit(&self, variables: &mut [Value]) {
+        let narrowed = &mut *self.narrowed.borrow_mut();
+        if !narrowed.is_empty() {
+            narrowed.retain(|(slot, value)| {
+                let Slot::Variable(place) = slot else { return true };
+                variables[*place] = value.clone();
+                false
+            });
+        }
+    }
+
+    /// Forgets what has been learnt of a message, and gives what has been of the parameters.
+    #[inline]
+    pub(super) fn finish(self, parameters: &mut Parameters) {
+        let narrowed = self.narrowed.into_inner();
+        if !narrowed.is_empty() {
+            parameters.clear();
+            for (slot, value) in narrowed {
+                if let Slot::Parameter(place) = slot {
+                    parameters.push((place, value));
+                }
+            }
+            parameters.sort_by_key(|(place, _)| *place);
+        }
+    }
+}
+
+/// The truth of a condition in every branch, or `None` if they differ.
+pub(super) fn in_all<E>(truth: impl Fn(&Branch<'_>) -> Result<bool, E>) -> Result<Option<bool>, E> {
+    /// With more branches than this, it is taken to be open.
+    const MOST_BRANCHES: usize = 4096;
+    let (answers, mut known) = (RefCell::new(Vec::new()), None);
+    for _ in 0..MOST_BRANCHES {
+        let given = Cell::new(0);
+        let split = || {
+            let (answers, place) = (&mut *answers.borrow_mut(), given.replace(given.get() + 1));
+            answers.resize(answers.len().max(place + 1), true);
+            answers[place]
+        };
+        let found = Some(truth(&Branch::timeless(&split, &Vec::new()))?);
+        known = Some(known.map_or(found, |known: Option<bool>| known.filter(|_| known == found)));
+        let answers = &mut *answers.borrow_mut();
+        let Some(last) = answers.iter().rposition(|&answer| answer) else {
+            return Ok(known.flatten());
+        };
+        answers.truncate(last);
+        answers.push(false);
+    }
+    Ok(None)
+}
+
+impl Scope<'_> {
+    /// An interval, as far as this branch has narrowed it.
+    #[cold]
+    pub(super) fn narrowed(&self, slot: Slot, interval: &Value) -> Value {
+        let known = |branch: &Branch<'_>| {
+            branch
+                .narrowed
+                .borrow()
+                .iter()
+                .find(|(it, _)| *it == slot)
+                .map(|(_, value)| value.clone())
+        };
+        self.branch.and_then(known).unwrap_or_else(|| interval.clone())
+    }
+
+    fn narrow(&self, expression: &Expression, value: Value) {
+        if let Some((branch, slot)) = self.branch.zip(Slot::of(expression)) {
+            let narrowed = &mut *branch.narrowed.borrow_mut();
+            narrowed.retain(|(known, _)| *known != slot);
+            narrowed.push((slot, value));
+        }
+    }
+
+    fn split(&self) -> Result<bool, Cause> {
+        self.branch.map(|branch| (branch.split)()).ok_or(Cause::Open)
+    }
+
+    /// Where nothing can branch, what may fail does.
+    pub(super) fn possible(&self, cause: Cause) -> Result<(), Cause> {
+        if self.split() == Ok(false) { Ok(()) } else { Err(cause) }
+    }
+
+    pub(super) fn elapsed_value(&self) -> Value {
+        self.elapsed.and(self.branch).map_or(Duration::ZERO.into(), |branch| (branch.elapsed)())
+    }
+
+    /// Whether the first is less than the second. Both are left as the answer narrows them.
+    fn less(&self, first: &mut Value, second: &mut Value) -> Result<bool, Cause> {
+        let (answer, (a, b)) = match (first.preceding(second, true), second.preceding(first, false))
+        {
+            (Some(yes), Some(_)) if self.split()? => (true, yes),
+            (Some(_), None) => return Ok(true),
+            (Some(_), Some((b, a))) => (false, (a, b)),
+            (None, _) => return Ok(false),
+        };
+        for (value, narrowed) in [(first, a), (second, b)] {
+            if value.is_interval() {
+                *value = narrowed;
+            }
+        }
+        Ok(answer)
+    }
+
+    /// A comparison of two expressions, of which one has an interval.
+    #[cold]
+    pub(super) fn compare(
+        &self,
+        comparison: Comparison,
+        sides: [(&Expression, &Value); 2],
+    ) -> Result<bool, Cause> {
+        let [mut left, mut right] = sides.map(|(_, value)| value.clone());
+        let answer = self.order(comparison, &mut left, &mut right)?;
+        // A variable that is compared with itself would be narrowed both ways at once.
+        if Slot::of(sides[0].0) != Slot::of(sides[1].0) {
+            for ((expression, old), new) in sides.into_iter().zip([left, right]) {
+                if new != *old {
+                    self.narrow(expression, new);
+                }
+            }
+        }
+        Ok(answer)
+    }
+
+    fn order(
+        &self,
+        comparison: Comparison,
+        left: &mut Value,
+        right: &mut Value,
+    ) -> Result<bool, Cause> {
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::Unequal);
+        if let Some((ours, theirs)) = left.as_items().zip(right.as_items())
+            && is_equality
+            && Kind::of(left) == Kind::of(right)
+        {
+            let pairs = ours.iter().zip(&**theirs).filter(|_| ours.len() == theirs.len());
+            let differs = pairs.map(|(a, b)| self.equal(a, b)).find(|equal| *equal != Ok(true));
+            let is_equal = differs.unwrap_or(Ok(ours.len() == theirs.len()))?;
+            return Ok(is_equal == (comparison == Comparison::Equal));
+        }
+        // The midpoints have the kinds of the intervals, and are refused just as those would be.
+        let exact = comparison.apply(&left.at_eighths(4), &right.at_eighths(4))?;
+        if !left.is_interval() && !right.is_interval() {
+            return Ok(exact);
+        }
+        Ok(match comparison {
+            Comparison::Less => self.less(left, right)?,
+            Comparison::Greater => self.less(right, left)?,
+            Comparison::AtMost => !self.less(right, left)?,
+            Comparison::AtLeast => !self.less(left, right)?,
+            _ => {
+                (self.less(left, right)? || self.less(right, left)?)
+                    == (comparison == Comparison::Unequal)
+            }
+        })
+    }
+
+    fn equal(&self, left: &Value, right: &Value) -> Result<bool, Cause> {
+        self.order(Comparison::Equal, &mut left.clone(), &mut right.clone())
+    }
+
+    /// `elapsed` against a limit that is an interval. Between its ends, either answer can be right.
+    #[cold]
+    pub(super) fn compare_elapsed(
+        &self,
+        comparison: Comparison,
+        limit: &Expression,
+        (mut low, mut high): (Duration, Duration),
+    ) -> Result<bool, Cause> {
+        let mut within = |order: Comparison| {
+            let is = |end| {
+                self.elapsed
+                    .map_or(order.holds(Duration::ZERO, end), |elapsed| order.holds(elapsed, end))
+            };
+            let answer = is(low) || (is(high) && self.split()?);
+            let (least, most) = self.elapsed_value().as_durations().unwrap_or((low, high));
+            if answer {
+                low = least.clamp(low, high)
+            } else {
+                high = most.clamp(low, high)
+            }
+            Ok(answer)
+        };
+        let answer = match comparison {
+            Comparison::Less | Comparison::AtMost => within(comparison)?,
+            Comparison::Greater => !within(Comparison::AtMost)?,
+            Comparison::AtLeast => !within(Comparison::Less)?,
+            _ => {
+                (within(Comparison::Less)? || !within(Comparison::AtMost)?)
+                    == (comparison == Comparison::Unequal)
+            }
+        };
+        self.narrow(limit, Value::between(low, high));
+        Ok(answer)
+    }
+
+    #[cold]
+    pub(super) fn calculate(
+        &self,
+        operator: Operator,
+        left: &Value,
+        right: &Value,
+    ) -> Result<Value, Cause> {
+        enclose::calculate(operator, [left, right], &|cause| self.possible(cause))
+    }
+
+    /// A call with an interval among its arguments.
+    #[cold]
+    pub(super) fn call(&self, function: Function, arguments: &[Value]) -> Result<Value, Cause> {
+        function.check(arguments)?;
+        match (function, arguments[0].as_items()) {
+            (Function::Numeric(function), _) => {
+                enclose::call(function, arguments, &|cause| self.possible(cause))
+            }
+            (Function::Contains, Some(items)) => {
+                let mut found = items.iter().map(|item| self.equal(item, &arguments[1]));
+                found.find(|found| *found != Ok(false)).unwrap_or(Ok(false)).map(Value::Bool)
+            }
+            _ => function.apply(arguments),
+        }
+    }
+}
