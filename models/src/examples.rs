@@ -94,6 +94,7 @@ static ALL: &[Example] = examples! {
     "relay" ["relay.toml", "relay.csv"] until "3": "a two-channel safety relay, from a logic analyser's capture",
     "speed-trap" until "10" by "interval": "two detectors, each ±20 ms: was the limit passed?",
     "thermostat" until "300" by "interval": "a heater that follows readings of ±0.5 °C",
+    "two-timers" until "12": "the published method reports an order that cannot happen",
     "passive" until "3": "takes any input, and does nothing",
     "storage" until "6": "a memory cell that answers a query",
     "binary-counter" until "6": "sends a carry for every second pulse",

@@ -59,6 +59,7 @@ fn each_example_opens_with_a_comment_and_has_its_known_count() {
         [
             "light 3",
             "crosswalk 2",
+            "two-timers 1",
             "passive 2",
             "storage 3",
             "binary-counter 3",

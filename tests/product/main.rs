@@ -3,6 +3,7 @@
 mod api;
 mod clocks;
 mod command;
+mod enclosure;
 mod exploration;
 mod free_choice;
 mod oracle;

@@ -128,6 +128,19 @@ impl<'a> Alternatives<'a> {
         Self { store, rivals, can_end }
     }
 
+    /// `the values give Heater: on`.
+    fn outcome(&self, group: &Group) -> String {
+        let (record, never) =
+            (self.store.record(group[0]), Interval::closed(Duration::ZERO, Duration::ZERO));
+        let Line { states, outputs, .. } =
+            Line::new(&self.store.legend, never, record.rows, record.effect);
+        match (self.store.ending(group[0]), outputs.is_empty()) {
+            (Some(_), _) => "the values give an error".to_owned(),
+            (None, true) => format!("the values give {states}"),
+            (None, false) => format!("the values give {states}, with {outputs}"),
+        }
+    }
+
     /// What must be so for this group to be next, out of several: `line 3 comes before line 4`.
     pub(crate) fn condition(&self, group: &Group) -> String {
         let legend = &self.store.legend;
@@ -157,6 +170,8 @@ impl<'a> Alternatives<'a> {
             group.iter().map(|&edge| piece(legend, self.store.record(edge).notes)).collect();
         let pieces = if pieces.contains("") { Vec::new() } else { few(pieces.into_iter()) };
         printable(&match (order.is_empty(), pieces.is_empty()) {
+            // Nothing else can come next, so an interval of values has left a comparison open.
+            (true, true) if legend.encloses => self.outcome(group),
             (true, true) => format!("{} comes next", names(&due)),
             (true, false) => pieces.join(" or "),
             (false, true) => order,

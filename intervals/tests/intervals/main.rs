@@ -1,5 +1,6 @@
 //! Times, intervals and zones, against plain versions of them.
 
 mod interval;
+mod real;
 mod time;
 mod zone;

@@ -2,6 +2,7 @@
 
 mod answers;
 mod files;
+mod intervals;
 mod manual;
 mod pictures;
 mod saved;
