@@ -175,6 +175,12 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
 }
 
 pub(crate) fn present(found: &Found<'_>, arguments: &Shown, formats: Vec<Format>) -> Outcome {
+    let has_csv = arguments.csv || formats.iter().any(|format| matches!(format, Format::Csv));
+    if has_csv && found.graph.is_enclosure() {
+        status::say(
+            "note: the CSV is of an enclosure, so some of its trajectories may be impossible",
+        );
+    }
     // Files come first, since a listing may never be read to its end. One that fails costs nothing else.
     let written: Vec<_> = arguments
         .outputs

@@ -52,6 +52,8 @@ fn the_thermostats_reading_is_narrowed_on_each_side_and_each_side_has_a_witness(
     let is_cold =
         |line: &serde_json::Value| line["witness"]["values"]["2"].as_f64().unwrap() < 20.0;
     assert_eq!(lines.iter().map(is_cold).collect::<Vec<_>>(), [true, false]);
+    folder.run(&format!("explore {files} --method interval --save run.ffd"), 0);
+    assert_has(&folder.run("show run.ffd", 0).out, &["ENCLOSURE", "last = [19.8, 20.0)"]);
     assert_has(&folder.run(&format!("simulate {files}"), 0).out, &["off(last = 20.3)"]);
     folder.write("w.json", r#"{"inputs": [60, 120, 180, 240], "values": {"1": 21, "2": 25}}"#);
     assert_has(

@@ -142,6 +142,12 @@ fn next_value(tokens: &mut std::vec::IntoIter<Token>, level: usize) -> Result<Va
         Token::Bool(truth) => Value::Bool(truth),
         Token::Text(it) => text(it)?.into(),
         Token::Duration(nanos) => Duration::from_nanos(nanos).into(),
+        Token::Reals(low, high) => {
+            ffdevs_intervals::Real::new(low, high).ok_or("an interval is empty")?.into()
+        }
+        Token::Durations(low, high) => {
+            Value::between(Duration::from_nanos(low), Duration::from_nanos(high))
+        }
         Token::List { length } => Value::List(items(length)?),
         Token::Tuple { length } => Value::Tuple(items(length)?),
     })

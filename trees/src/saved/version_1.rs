@@ -87,6 +87,8 @@ pub(super) enum Token {
     Duration(i64),
     List { length: u32 },
     Tuple { length: u32 },
+    Reals(f64, f64),
+    Durations(i64, i64),
 }
 
 #[derive(Serialize, Deserialize)]

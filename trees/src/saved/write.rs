@@ -117,6 +117,8 @@ fn value(whole: &Value) -> Result<saved::Value, String> {
             Value::Bool(truth) => Token::Bool(*truth),
             Value::Text(it) => Token::Text(text(it)),
             Value::Duration(duration) => Token::Duration(duration.as_nanos()),
+            Value::Reals(real) => Token::Reals(real.low(), real.high()),
+            Value::Durations(ends) => Token::Durations(ends.0.as_nanos(), ends.1.as_nanos()),
             Value::List(items) => Token::List { length: items.len() as u32 },
             Value::Tuple(items) => Token::Tuple { length: items.len() as u32 },
         });
