@@ -9,6 +9,9 @@ use crate::store::{Group, Store};
 use crate::unfold::Place;
 use crate::{Trajectory, solve};
 
+/// The most paths of an enclosure in which to look for a trajectory's times.
+const MOST_PATHS: usize = 32;
+
 /// One level of a depth-first walk of the tree.
 pub(crate) struct Level {
     pub(crate) place: Place,
@@ -78,11 +81,17 @@ pub(crate) fn along(store: &Store, path: &[EdgeIndex]) -> Trajectory {
 }
 
 pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
-    let path = first_path(store, levels);
+    let path = nth_path(store, levels, 0).expect("a path has these labels");
     let records: Vec<_> = path.iter().map(|&edge| store.record(edge)).collect();
     let encloses = store.legend.encloses;
     let times = if encloses { forward_times(store, levels) } else { tightest_times(store, levels) };
-    let (witness, moments) = solve::witness(&store.legend, &records).unzip();
+    // In an enclosure one path with these labels may be impossible, and another not.
+    let others = (1..MOST_PATHS).map_while(|number| nth_path(store, levels, number));
+    let mut others =
+        others.map(|path| path.iter().map(|&edge| store.record(edge)).collect::<Vec<_>>());
+    let solved = solve::witness(&store.legend, &records);
+    let (witness, moments) =
+        solved.or_else(|| others.find_map(|path| solve::witness(&store.legend, &path))).unzip();
     assert!(encloses || store.is_loaded || witness.is_some(), "the path can happen");
     let moments = moments.unwrap_or_else(|| times.iter().map(|time| time.min).collect());
     let events = records.iter().zip(times).zip(moments);
@@ -105,22 +114,21 @@ pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
     if encloses { trajectory.unconfirmed() } else { trajectory }
 }
 
-/// One of the paths that have these labels. Each can happen, because every edge into a node
-/// reaches the whole of its zone.
-fn first_path(store: &Store, levels: &[Level]) -> Vec<EdgeIndex> {
+/// One of the paths that have these labels. Under the exact method each can happen, because every
+/// edge into a node reaches the whole of its zone.
+fn nth_path(store: &Store, levels: &[Level], mut number: usize) -> Option<Vec<EdgeIndex>> {
     let mut wanted = None;
     let backwards = levels.iter().rev().map(|level| {
-        let edge = *level
-            .group()
-            .iter()
-            .find(|&&edge| store.target(edge) == wanted)
-            .expect("a path leads here");
+        let mut ways = level.group().iter().filter(|&&edge| store.target(edge) == wanted);
+        let count = ways.clone().count();
+        let edge = *ways.nth(number % count).expect("a path leads here");
+        number /= count;
         wanted = Some(store.origin(edge));
         edge
     });
     let mut path: Vec<_> = backwards.collect();
     path.reverse();
-    path
+    (number == 0).then_some(path)
 }
 
 /// When each step can happen, given those before it. It is all that the interval method knows.
