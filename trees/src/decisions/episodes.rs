@@ -8,9 +8,10 @@ use petgraph::Direction::Incoming;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::condition::{Condition, Deciders, Fork};
+use super::condition::Condition;
 use super::origin::Origin;
 use super::sweep::sweep;
+use super::ways::{Deciders, Ways};
 use crate::record::{Json, Legend, Note, RowId};
 use crate::store::Store;
 use crate::{Graph, words};
@@ -264,7 +265,7 @@ fn trace(
         |edge| begun.get(&edge).copied(),
         |visit| {
             for history in visit.histories {
-                let (mut fork, mut here) = (None, BTreeMap::<usize, Vec<Condition>>::new());
+                let (mut onward, mut here) = (None, BTreeMap::<usize, Vec<Condition>>::new());
                 for &edge in visit.edges {
                     begun
                         .get(&edge)
@@ -282,8 +283,8 @@ fn trace(
                         .flatten()
                         .filter(|&&episode| points[episode].len() <= 4 * MOST_CONDITIONS)
                     {
-                        let condition = fork
-                            .get_or_insert_with(|| Fork::new(&visit, history))
+                        let condition = onward
+                            .get_or_insert_with(|| Ways::new(&visit, history))
                             .condition(edge, &mut Deciders::default());
                         either(&store.legend, here.entry(episode).or_default(), condition);
                     }

@@ -9,9 +9,10 @@ use ffdevs_intervals::{Duration, Interval};
 use indexmap::IndexMap;
 use petgraph::graph::EdgeIndex;
 
-use super::condition::{Condition, Deciders, Fork};
+use super::condition::Condition;
 use super::prospects::{MET, Prospect, Prospects, UNKNOWN, VIOLATED};
 use super::sweep::{Visit, sweep};
+use super::ways::{Deciders, Ways};
 use crate::record::{Json, Legend, PartId, RowId};
 use crate::store::Store;
 use crate::words::{self, Line};
@@ -115,14 +116,14 @@ impl Graph {
                     .map(|&edge| visit.step_zone(edge).interval(store.record(edge).timing.time));
                 let time = times.reduce(Interval::hull).expect("it has edges");
                 for history in visit.histories {
-                    let (fork, mut deciders) = (Fork::new(&visit, history), Deciders::default());
+                    let (onward, mut deciders) = (Ways::new(&visit, history), Deciders::default());
                     let mut ways = edges.iter().map(|&edge| {
                         let prospect = prospects
                             .as_ref()
                             .map(|prospects| prospects.after(edge))
                             .unwrap_or_default();
                         Alternative {
-                            condition: fork.condition(edge, &mut deciders),
+                            condition: onward.condition(edge, &mut deciders),
                             outcome: outcome(store, edge, time, prospect.outcomes),
                             prospect,
                         }

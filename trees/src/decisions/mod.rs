@@ -9,6 +9,7 @@ mod explanation;
 mod origin;
 mod prospects;
 mod sweep;
+mod ways;
 
 pub use condition::{Condition, Gap};
 pub use episodes::Episode;

@@ -7,8 +7,8 @@ use foldhash::{HashMap, HashMapExt};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::condition::{Deciders, Fork};
 use super::sweep::sweep;
+use super::ways::{Deciders, Ways};
 use crate::Ending;
 use crate::store::Store;
 
@@ -50,13 +50,13 @@ impl<'a> Prospects<'a> {
                 if visit.edges.len() > 1
                     && !prospects.nodes[visit.node.index()].outcomes.is_power_of_two()
                 {
-                    let forks: Vec<_> =
-                        visit.histories.iter().map(|history| Fork::new(&visit, history)).collect();
+                    let all_ways: Vec<_> =
+                        visit.histories.iter().map(|history| Ways::new(&visit, history)).collect();
                     for &edge in visit.edges {
                         conditions.insert(
                             edge,
-                            digest(forks.iter().map(|fork| {
-                                fork.condition(edge, &mut Deciders::default()).to_string()
+                            digest(all_ways.iter().map(|onward| {
+                                onward.condition(edge, &mut Deciders::default()).to_string()
                             })),
                         );
                     }
