@@ -4,6 +4,7 @@ use clap::Args;
 use ffdevs_engine::{Claim, Explorer, Model, Verdict};
 use ffdevs_models::language;
 
+use crate::many::{Answer, Many};
 use crate::search::Effort;
 use crate::status::{self, Outcome, Refusal, Status};
 use crate::study::Study;
@@ -43,6 +44,8 @@ pub(crate) struct Check {
     #[command(flatten)]
     study: Study,
     #[command(flatten)]
+    many: Many,
+    #[command(flatten)]
     effort: Effort,
 }
 
@@ -72,18 +75,29 @@ impl ClaimFlags {
     }
 }
 
+impl Check {
+    fn claims(&self, model: &Model) -> Result<Vec<Claim>, Refusal> {
+        let claims = match self.claim.read(model)? {
+            Some(claim) => vec![claim],
+            None => self.study.claims(model)?,
+        };
+        let refusal = || {
+            Refusal::new("there is nothing to check").help("add --never, --always or --eventually")
+        };
+        if claims.is_empty() { Err(refusal()) } else { Ok(claims) }
+    }
+}
+
 pub(crate) fn run(arguments: &Check) -> Outcome {
     let Check { study, effort, .. } = arguments;
-    let (model, scenario) = study.load()?;
-    let claims = match arguments.claim.read(&model)? {
-        Some(claim) => vec![claim],
-        None => study.claims(&model)?,
-    };
-    if claims.is_empty() {
-        return Err(
-            Refusal::new("there is nothing to check").help("add --never, --always or --eventually")
-        );
+    if let Some(batch) = arguments.many.batch(study, !arguments.likelihood)? {
+        let (claims, each) = (arguments.claims(&batch.model)?, arguments.each);
+        return batch.run(effort, arguments.json, |explorer| {
+            claims.iter().map(|claim| Answer::verdict(explorer, claim, each)).collect()
+        });
     }
+    let (model, scenario) = study.load()?;
+    let claims = arguments.claims(&model)?;
     let (explorer, mut worst) = (effort.explorer(&model, &scenario), Status::Done);
     for (place, claim) in claims.iter().enumerate() {
         if place > 0 && !arguments.json {

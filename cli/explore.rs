@@ -8,6 +8,7 @@ use ffdevs_engine::{ByOutputs, Explorer, Graph, Image, Trajectory, View};
 use ffdevs_models::{export, language};
 
 use crate::files;
+use crate::many::{Answer, Many};
 use crate::search::Effort;
 use crate::status::{self, Outcome, Refusal};
 use crate::study::Study;
@@ -34,6 +35,8 @@ pub(crate) struct Explore {
     save: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) study: Study,
+    #[command(flatten)]
+    many: Many,
     #[command(flatten)]
     effort: Effort,
 }
@@ -125,6 +128,11 @@ impl Found<'_> {
 }
 
 impl Shown {
+    /// Whether only the count is asked for.
+    fn is_plain(&self) -> bool {
+        !self.list && self.steps.is_none() && self.by.is_none() && self.outputs.is_empty()
+    }
+
     /// The format of each output file. It refuses, before any long work, one that is sure to fail.
     pub(crate) fn formats(&self, inputs: &[&Path]) -> Result<Vec<Format>, Refusal> {
         let formats = self.outputs.iter().map(|path| {
@@ -149,6 +157,12 @@ impl Shown {
 
 pub(crate) fn run(arguments: &Explore) -> Outcome {
     let Explore { study, shown, save, .. } = arguments;
+    let is_plain = shown.is_plain() && save.is_none() && arguments.measure.is_empty();
+    if let Some(batch) = arguments.many.batch(study, is_plain)? {
+        return batch.run(&arguments.effort, shown.json, |explorer| {
+            Ok(vec![Answer::count(&explorer.explore()?)])
+        });
+    }
     let inputs: Vec<_> = study.inputs()?.collect();
     let formats = shown.formats(&inputs)?;
     if let Some(path) = save {

@@ -12,6 +12,8 @@ mod explore;
 mod files;
 mod interrupt;
 mod lint;
+mod many;
+mod progress;
 mod rt;
 mod rt_experiment;
 mod rt_wall;

@@ -68,7 +68,7 @@ pub(crate) struct Limits {
     /// Stop after so long: 30s, 5min
     #[arg(long, value_name = "D", value_parser = real_time)]
     pub(crate) timeout: Option<std::time::Duration>,
-    /// Stop when the search takes so much memory: 500MB, 16GB [default: 4GB]
+    /// Stop when the search takes so much memory: 500MB, 16GB [default: half of what is free]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub(crate) max_memory: Option<usize>,
     /// Take more steps than this while no time passes for a loop without end [default: 250000]
@@ -84,7 +84,7 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub(crate) fn apply<'a>(&self, mut explorer: Explorer<'a>) -> Explorer<'a> {
-        explorer = explorer.interrupt(crate::interrupt::catch());
+        explorer = explorer.interrupt(crate::interrupt::catch()).watch(crate::progress::watch);
         explorer = match self.backend {
             None => explorer,
             Some(Backend::Clone) => explorer.backend(ffdevs_engine::Backend::Clone),
@@ -93,7 +93,11 @@ impl Limits {
         explorer = self.branch_timeout.into_iter().fold(explorer, Explorer::branch_timeout);
         explorer = self.max_nodes.into_iter().fold(explorer, Explorer::max_nodes);
         explorer = self.timeout.into_iter().fold(explorer, Explorer::timeout);
-        explorer = self.max_memory.into_iter().fold(explorer, Explorer::max_memory);
+        explorer = self
+            .max_memory
+            .or(*crate::progress::MEMORY)
+            .into_iter()
+            .fold(explorer, Explorer::max_memory);
         self.max_instant_steps.into_iter().fold(explorer, Explorer::max_instant_steps)
     }
 }

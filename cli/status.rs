@@ -99,6 +99,13 @@ pub(crate) fn report(
         };
         say(format_args!("incomplete: stopped by {limit}{advice}"));
     }
+    let crowded = crate::progress::crowded();
+    if limit.is_some() && !crowded.is_empty() {
+        say(format_args!("  = most branches came from: {}", crowded.join(", ")));
+        say(
+            "  = help: rows that overlap branch less with --ordered or less uncertainty, and `check` and `at` need far fewer nodes than `explore`",
+        );
+    }
     if count > 0 || limit.is_some() { Status::Incomplete } else { Status::Done }
 }
 

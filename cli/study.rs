@@ -125,7 +125,7 @@ impl Study {
         Ok([&self.model, &study.model].into_iter().chain(logs).map(PathBuf::as_path))
     }
 
-    fn resolved(&self) -> Result<&study::Study, Refusal> {
+    pub(crate) fn resolved(&self) -> Result<&study::Study, Refusal> {
         if let Some(study) = self.resolved.get() {
             return Ok(study);
         }

@@ -112,6 +112,13 @@ impl<'a> Explorer<'a> {
         Self { reduces, ..self }
     }
 
+    /// Tells `watcher` how each search is getting on, twice a second and at its end. It is called on
+    /// the calling thread.
+    pub fn watch(mut self, watcher: fn(&crate::Status)) -> Self {
+        self.limits.watcher = Some(watcher);
+        self
+    }
+
     /// The most nodes, or steps of a single run. By default only memory limits them.
     pub fn max_nodes(mut self, nodes: usize) -> Self {
         self.limits.nodes = nodes;
@@ -233,7 +240,8 @@ impl<'a> Explorer<'a> {
     }
 
     /// The threads that single runs may be shared among. A process that forks can have only one.
-    pub(crate) fn threads(&self) -> usize {
+    #[doc(hidden)]
+    pub fn threads(&self) -> usize {
         if self.backend == Backend::Fork { 1 } else { self.workers() }
     }
 

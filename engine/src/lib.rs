@@ -66,3 +66,4 @@ pub use questions::{
 };
 pub use saved::Saved;
 pub use scenario::{Input, Scenario};
+pub use search::Status;

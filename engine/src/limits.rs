@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 use ffdevs_trees::record::{Legend, PartId};
 use ffdevs_trees::{ByOutputs, Failure, Graph, Limit};
 
+use crate::Status;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
     pub(crate) nodes: usize,
@@ -17,6 +19,7 @@ pub(crate) struct Limits {
     /// Steps that may follow one another while no time has to pass.
     pub(crate) instant_steps: usize,
     pub(crate) interrupt: Option<&'static AtomicBool>,
+    pub(crate) watcher: Option<fn(&Status)>,
 }
 
 impl Default for Limits {
@@ -27,6 +30,7 @@ impl Default for Limits {
             memory: 4_000_000_000,
             instant_steps: 250_000,
             interrupt: None,
+            watcher: None,
         }
     }
 }
@@ -60,10 +64,12 @@ pub(crate) struct Watch {
     resident_at_start: usize,
     /// The milliseconds after the start at which to look at the memory again.
     next_look: AtomicU64,
+    /// And at which to report again.
+    next_report: AtomicU64,
     passed: OnceLock<Limit>,
 }
 
-fn resident() -> usize {
+pub(crate) fn resident() -> usize {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 
@@ -74,7 +80,29 @@ impl Watch {
 
     pub(crate) fn new(limits: Limits) -> Self {
         let (next_look, passed) = (AtomicU64::new(0), OnceLock::new());
-        Self { limits, started: Instant::now(), resident_at_start: resident(), next_look, passed }
+        Self {
+            limits,
+            started: Instant::now(),
+            resident_at_start: resident(),
+            next_look,
+            next_report: AtomicU64::new(Status::PERIOD.as_millis() as u64),
+            passed,
+        }
+    }
+
+    pub(crate) fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Says so once in each period. It goes by the last look, and does not read the clock.
+    pub(crate) fn is_report_due(&self) -> bool {
+        let millis =
+            self.next_look.load(Ordering::Relaxed).saturating_sub(Self::MILLIS_PER_MEMORY_LOOK);
+        let is_due = millis >= self.next_report.load(Ordering::Relaxed);
+        if is_due {
+            self.next_report.store(millis + Status::PERIOD.as_millis() as u64, Ordering::Relaxed);
+        }
+        is_due
     }
 
     pub(crate) fn stop(&self, limit: Limit) {

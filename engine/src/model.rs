@@ -17,6 +17,8 @@ const MOST_ROUTES: usize = 50_000_000;
 /// A model that is ready to run: its atomic parts in their first states, and their wiring.
 pub struct Model {
     pub(crate) wiring: Wiring,
+    /// The path of each atomic part. Every answer shares them.
+    pub(crate) paths: Arc<[String]>,
     pub(crate) parts: Vec<Box<dyn Part>>,
     pub(crate) measured: Measured,
 }
@@ -59,7 +61,6 @@ pub(crate) struct Wiring {
 
 /// An atomic part's place in the wiring.
 struct Socket {
-    scope: u32,
     /// The place of its first output port in [`Wiring::starts`].
     first_output: u32,
     /// Those of its scope, close at hand for each transition.
@@ -84,6 +85,7 @@ impl Model {
         flattener.follow_routes()?;
         let Flattener { scopes, parts, sockets, starts, routes, .. } = flattener;
         Ok(Self {
+            paths: paths(&scopes),
             wiring: Wiring { scopes, sockets, starts, routes },
             parts,
             measured: Measured::default(),
@@ -107,7 +109,7 @@ impl Model {
 
     /// The paths of its atomic parts, in declaration order, depth first.
     pub fn parts(&self) -> impl ExactSizeIterator<Item = String> {
-        self.wiring.sockets.iter().map(|socket| path(&self.wiring.scopes, socket.scope as usize))
+        self.paths.iter().cloned()
     }
 
     /// Where a message goes from a part's output port, or (with no part) the model's input port:
@@ -124,7 +126,7 @@ impl Model {
 
     /// The ports and names of the atomic part with this path.
     pub fn describe(&self, part: &str) -> Option<Description> {
-        let place = self.parts().position(|path| path == part)?;
+        let place = self.paths.iter().position(|path| path == part)?;
         let names = |names: &[Cow<'_, str>]| names.iter().map(|name| name.to_string()).collect();
         let Ports { inputs, outputs } = self.wiring.ports(PartId::new(place));
         let outline = self.outline(PartId::new(place));
@@ -180,6 +182,15 @@ impl Wiring {
             (part.map_or(0, |part| self.sockets[part.index()].first_output) + port) as usize;
         &self.routes[self.starts[sender] as usize..self.starts[sender + 1] as usize]
     }
+}
+
+/// The path of each atomic part, each made from its parent's.
+fn paths(scopes: &[Scope]) -> Arc<[String]> {
+    let mut all: Vec<String> = Vec::with_capacity(scopes.len());
+    for Scope { name, parent, .. } in scopes {
+        all.push(if *parent == 0 { name.clone() } else { [&all[*parent], ".", name].concat() });
+    }
+    all.into_iter().zip(scopes).filter_map(|(path, scope)| scope.part.map(|_| path)).collect()
 }
 
 /// A scope's path below the model that runs, or that model's own name.
@@ -307,11 +318,8 @@ impl Flattener {
             };
             let (first, count, sender) =
                 (first_port + ports.inputs.len(), ports.outputs.len(), *sender);
-            self.sockets.push(Socket {
-                scope: scope as u32,
-                first_output: self.starts.len() as u32,
-                ports: ports.clone(),
-            });
+            self.sockets
+                .push(Socket { first_output: self.starts.len() as u32, ports: ports.clone() });
             for port in first..first + count {
                 self.follow(port, sender, &mut on_path)?;
             }

@@ -12,7 +12,7 @@ pub struct Legend {
     /// The name of the model that runs.
     pub model: String,
     /// The path of each atomic part.
-    pub parts: Vec<String>,
+    pub parts: std::sync::Arc<[String]>,
     /// The model's input ports.
     pub inputs: Vec<String>,
     /// The model's output ports.

@@ -40,7 +40,7 @@ impl<'a> Plan<'a> {
     pub(crate) fn new(model: &'a Model, scenario: &Scenario) -> Result<Self, ScenarioError> {
         let mut legend = Legend {
             model: model.name().to_owned(),
-            parts: model.parts().collect(),
+            parts: model.paths.clone(),
             inputs: model.inputs().map(str::to_owned).collect(),
             outputs: model.outputs().map(str::to_owned).collect(),
             clocks: clocks(scenario)?,

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use ffdevs_trees::Ending;
-use ffdevs_trees::record::{Builder, Draft, NodeId, PartId, Record};
+use ffdevs_trees::record::{Builder, Draft, NodeId, PartId, Record, RowId};
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
@@ -82,6 +82,8 @@ pub(super) struct Edge<P> {
     pub(super) job: usize,
     pub(super) found: Found<P>,
     pub(super) events: usize,
+    /// The first row that it takes.
+    pub(super) row: Option<RowId>,
     /// Where its timeouts end among the harvest's.
     pub(super) timeouts_end: usize,
 }
@@ -123,7 +125,13 @@ impl<P> Harvest<P> {
         self.findings.extend_from_slice(findings);
         self.timeouts.extend_from_slice(&record.effect.timeouts);
         let events = record.rows.len() + record.effect.timeouts.len();
-        self.edges.push(Edge { job, found, events, timeouts_end: self.timeouts.len() });
+        self.edges.push(Edge {
+            job,
+            found,
+            events,
+            row: record.rows.first().copied(),
+            timeouts_end: self.timeouts.len(),
+        });
     }
 }
 

@@ -9,6 +9,7 @@ mod frontier;
 mod merge;
 mod script;
 mod stall;
+mod status;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use ffdevs_trees::record::{Builder, Draft, EdgeId, Legend, NodeId, PartId, Target};
 use ffdevs_trees::{Ending, Limit};
 use hashbrown::HashTable;
+use smallvec::SmallVec;
 
 pub(crate) use self::backend::{
     BATCH, Backend, EDGES_PER_TURN, Found, Harvest, Job, Parts, Shared, Snapshot,
@@ -24,8 +26,11 @@ use self::cover::Cover;
 use self::frontier::{Frontier, Rank};
 pub(crate) use self::script::Script;
 use self::stall::Stalls;
+use self::status::Crowd;
+pub use self::status::Status;
+use crate::Time;
 use crate::image::Progress;
-use crate::limits::Watch;
+use crate::limits::{Watch, resident};
 use crate::scheduler::Finding;
 
 /// The most nodes that a lone branch passes through before they are stored. They fit in a cache.
@@ -94,6 +99,7 @@ pub(crate) fn run<B: Backend>(
         furthest: Progress { time: i64::MIN, rows: 0 },
         run_ahead: 0,
         passed_through: None,
+        crowd: Crowd::default(),
         cover: Cover::default(),
         stalls: Stalls::new(brief.watch.limits.instant_steps),
     };
@@ -130,6 +136,7 @@ struct Search<'a, P> {
     /// See [`Shared::run_ahead`], and the node of the last edge if that was [`Found::Through`].
     run_ahead: usize,
     passed_through: Option<Parent>,
+    crowd: Crowd,
     cover: Cover,
     stalls: Stalls,
 }
@@ -179,6 +186,9 @@ impl<P: Parts> Search<'_, P> {
         if self.builder.as_ref().is_some_and(Builder::is_full) {
             self.brief.watch.stop(Limit::Memory);
         }
+        if self.brief.watch.is_report_due() {
+            self.report(false);
+        }
         self.builder.take_if(|builder| builder.nodes() > self.brief.most_recorded);
         let is_open = !self.is_stopped && self.brief.watch.passed().is_none();
         let Some(least) = self.frontier.least_rank().filter(|_| is_open) else { return false };
@@ -208,10 +218,19 @@ impl<P: Parts> Search<'_, P> {
     }
 
     fn store(&mut self, jobs: &mut [Job<P>], harvest: &mut Harvest<P>) {
-        let mut timeouts_start = 0;
+        let (mut timeouts_start, mut edges) =
+            (0, SmallVec::<[u32; 8]>::from_elem(0, jobs.len().max(1)));
+        harvest
+            .edges
+            .iter()
+            .filter(|edge| !matches!(edge.found, Found::Through(_)))
+            .for_each(|edge| edges[edge.job] += 1);
         for (place, edge) in harvest.edges.drain(..).enumerate() {
             let timeouts = &harvest.timeouts
                 [std::mem::replace(&mut timeouts_start, edge.timeouts_end)..edge.timeouts_end];
+            if edges[edge.job] > 1 {
+                self.crowd.add(edge.row, timeouts);
+            }
             let parent = self
                 .passed_through
                 .take()
@@ -319,7 +338,24 @@ impl<P: Parts> Search<'_, P> {
         self.is_stopped |= self.listener.ending(&ending, edge).is_break();
     }
 
+    fn report(&self, is_over: bool) {
+        let Brief { watch, legend, .. } = self.brief;
+        let Some(watcher) = watch.limits.watcher else { return };
+        let time = legend.instant(Time::from_nanos(self.furthest.time).max(legend.start));
+        let crowded =
+            if is_over && watch.passed().is_some() { self.crowd.names(legend) } else { Vec::new() };
+        watcher(&Status {
+            elapsed: watch.elapsed(),
+            nodes: self.nodes,
+            time,
+            memory: resident(),
+            is_over,
+            crowded,
+        });
+    }
+
     fn finish(mut self) -> Searched {
+        self.report(true);
         if let Some(ending) = self.brief.watch.passed().map(Ending::Cut) {
             while let Some(Job { snapshot, .. }) = self.frontier.pop((i64::MAX, i64::MAX)) {
                 let edge = self.builder.as_mut().map(|builder| {

@@ -19,6 +19,7 @@
 //! ```
 
 mod file;
+mod many;
 
 use std::path::{Path, PathBuf};
 

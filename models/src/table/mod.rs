@@ -152,7 +152,9 @@ pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table
         let is_unique = others.all(|(_, stem)| *stem != stems[place]);
         let name = (logs.len() > 1).then_some(if is_unique { &*stems[place] } else { file_name });
         let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
-        notes.extend(Reading { file_name, name, model, flags }.add(&bytes, &mut rows)?);
+        notes.extend(
+            Reading { file_name, name, model, flags, census: None }.add(&bytes, &mut rows)?,
+        );
     }
     notes.extend(rows.shared_source());
     let dialect = &own_flags.first().unwrap_or(&flags).dialect;
@@ -172,6 +174,33 @@ pub fn parse(
     options: &Options,
 ) -> Result<Table, Diagnostic> {
     let (flags, mut rows) = (&Flags::parse(options, model)?, Rows::default());
-    let notes = Reading { file_name, name: None, model, flags }.add(bytes, &mut rows)?;
+    let notes =
+        Reading { file_name, name: None, model, flags, census: None }.add(bytes, &mut rows)?;
     Ok(Table { scenario: assembly::scenario(rows, flags, &flags.dialect)?, notes })
+}
+
+/// The different values that a log's kept rows have in these columns, in order.
+pub(crate) fn groups(
+    log: &Log,
+    model: &Model,
+    columns: &[String],
+) -> Result<Vec<Vec<String>>, Diagnostic> {
+    // The columns are looked up as those of filters are, and then taken off the filters again.
+    let mut options = log.options.clone();
+    options.filters.extend(columns.iter().map(|column| format!("{column}=…")));
+    let (file_name, flags, found) =
+        (&log.file_name(), &Flags::parse(&options, model)?, Default::default());
+    let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
+    Reading { file_name, name: None, model, flags, census: Some((columns.len(), &found)) }
+        .add(&bytes, &mut Rows::default())?;
+    let mut groups = Vec::from_iter(found.into_inner());
+    // The length comes first so that 9 stands before 10.
+    groups.sort_by_cached_key(|values| {
+        values.iter().map(|value| (value.len(), value.clone())).collect::<Vec<_>>()
+    });
+    if groups.is_empty() {
+        Err(Diagnostic::new("it has no rows to group").in_file(file_name))
+    } else {
+        Ok(groups)
+    }
 }

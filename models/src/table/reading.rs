@@ -1,6 +1,9 @@
 //! One log, in whichever format it is, from its bytes to its rows.
 
+use std::cell::RefCell;
+
 use ffdevs_engine::Model;
+use foldhash::HashSet;
 
 use super::columns::Columns;
 use super::events::{self, Events};
@@ -21,6 +24,8 @@ pub(super) struct Reading<'a> {
     pub(super) name: Option<&'a str>,
     pub(super) model: &'a Model,
     pub(super) flags: &'a Flags<'a>,
+    /// Where only the groups are wanted: how many of the last filters name their columns, and their values.
+    pub(super) census: Option<(usize, &'a RefCell<HashSet<Vec<String>>>)>,
 }
 
 enum Format<'a> {
@@ -66,9 +71,12 @@ impl<'a> Reading<'a> {
             encoding::decode(&bytes, notes)?
         };
         let (header, mut format) = self.open(&text, notes)?;
-        let columns = Columns::resolve(&header.headings, flags, notes)
+        let mut columns = Columns::resolve(&header.headings, flags, notes)
             .map_err(|error| error.at_line(header.line as usize))?;
 
+        let grouping = columns
+            .filters
+            .split_off(columns.filters.len() - self.census.map_or(0, |(count, _)| count));
         let mut shape = matches!(format, Format::Delimited(_))
             .then(|| Shape::new(&header, &columns, is_workbook));
         let mut split = Vec::from_iter(columns.time.into_iter().chain(columns.value));
@@ -83,7 +91,17 @@ impl<'a> Reading<'a> {
             if !shape.as_mut().map_or(Ok(true), |shape| shape.is_row(record))? {
                 return Ok(());
             }
-            if columns.edges.is_empty() {
+            if let Some((_, groups)) = self.census {
+                let is_kept = if columns.edges.is_empty() {
+                    selection.port_of(record)?.is_some()
+                } else {
+                    selection.keeps_sample(record)
+                };
+                groups.borrow_mut().extend(is_kept.then(|| {
+                    grouping.iter().map(|&column| record.cell(column).to_owned()).collect()
+                }));
+                Ok(())
+            } else if columns.edges.is_empty() {
                 selection.port_of(record)?.map_or(Ok(()), |port| reader.read(record, port))
             } else if selection.keeps_sample(record) {
                 reader.read_sample(record)
@@ -97,7 +115,7 @@ impl<'a> Reading<'a> {
         }
         shape.into_iter().for_each(|shape| shape.finish(notes));
         selection.finish(notes)?;
-        reader.finish(notes)
+        if self.census.is_some() { Ok(()) } else { reader.finish(notes) }
     }
 
     fn open<'t>(

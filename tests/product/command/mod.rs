@@ -4,6 +4,7 @@ mod answers;
 mod files;
 mod intervals;
 mod manual;
+mod many;
 mod pictures;
 mod saved;
 mod statuses;

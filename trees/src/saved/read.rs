@@ -85,7 +85,7 @@ fn legend(head: saved::Head) -> Result<Legend, Flaw> {
     };
     Ok(Legend {
         model: text(head.model)?,
-        parts: all(head.parts, text)?,
+        parts: all(head.parts, text)?.into(),
         inputs: all(head.inputs, text)?,
         outputs: all(head.outputs, text)?,
         rows: Vec::new(),
