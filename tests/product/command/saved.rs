@@ -76,6 +76,14 @@ fn a_file_of_version_1_shows_what_it_did_when_it_was_made() {
 }
 
 #[test]
+fn an_enclosure_of_version_1_keeps_its_mark_and_its_intervals() {
+    let folder = Folder::new();
+    folder.write("old.ffd", fixture("version-1-enclosure.ffd"));
+    let pieces = ["1 trajectory in an ENCLOSURE", "level = [1.5, 2.5]", "gap = [1.5 s, 4.5 s]"];
+    assert_has(&folder.run("show old.ffd", 0).out, &pieces);
+}
+
+#[test]
 fn every_cut_and_every_changed_byte_is_refused() {
     let mut file = fixture("version-1.ffd");
     for place in 1..file.len() {
