@@ -3,7 +3,8 @@
 //! Each page's `console` blocks run in order, in one fresh folder that holds the ready models. A
 //! command starts with `$ `, goes on while its lines end in `\` or `|`, and is run by `sh`. It must
 //! exit with 0, or as a closing `# exits N` says. What follows it is all that it prints, on both
-//! streams. There `…` stands for the rest of a line or, alone, for any lines.
+//! streams. There `…` stands for the rest of a line or, alone, for any lines. A block that is
+//! marked `devs NAME.devs` is in the folder too, under that name.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -25,9 +26,13 @@ fn pages() -> Vec<String> {
     paths.filter(|path| path.ends_with(".md")).chain(["README.md".to_owned()]).collect()
 }
 
+/// The mark and the text of each block.
+fn fenced(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("\n```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+}
+
 fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
-    let fenced = page.split("\n```").skip(1).step_by(2);
-    fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+    fenced(page).filter(|(mark, _)| *mark == language).map(|(_, text)| text).collect()
 }
 
 /// The commands of a block, each with the lines that it should print.
@@ -82,6 +87,9 @@ fn the_commands_in_the_manual_print_what_it_shows() {
     let (mut faults, mut count) = (Vec::new(), 0);
     for page in pages() {
         let (text, folder) = (read(&page), Folder::new());
+        for (mark, model) in fenced(&text) {
+            mark.strip_prefix("devs ").into_iter().for_each(|name| folder.write(name, model));
+        }
         for (command, shown) in blocks(&text, "console").into_iter().flat_map(commands) {
             let draws = [".svg", ".png", ".pdf", ".html", "case-study"];
             if draws.iter().any(|it| command.contains(it)) && !has_dot(&format!("`{command}`")) {
