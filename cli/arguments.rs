@@ -7,6 +7,7 @@ use crate::case_study::CaseStudy;
 use crate::check::Check;
 use crate::compare::Compare;
 use crate::completions::Completions;
+use crate::draw::Draw;
 use crate::examples::Examples;
 use crate::explain::Explain;
 use crate::explore::Explore;
@@ -57,9 +58,11 @@ pub(crate) enum Command {
     Lint(Lint),
     /// Run in real time: say whether a deadline can be missed, or run on the wall clock
     Rt(Rt),
+    /// Draw a model's states and wiring
+    Draw(Draw),
     /// List the ready models, or write some out with their scenarios
     Examples(Examples),
-    /// Run the pedestrian light of the FF-DEVS paper, and draw its trees
+    /// Run the pedestrian light of the FF-DEVS paper, and draw its timelines and trees
     CaseStudy(CaseStudy),
     /// Print a script that completes commands and flags in a shell
     Completions(Completions),

@@ -35,6 +35,8 @@ pub(crate) fn run(arguments: &CaseStudy) -> Outcome {
     let mut kinds = ".svg and .dot";
     for case in &cases {
         let path = arguments.folder.join(case.name);
+        let figure = arguments.folder.join(format!("{}-timeline.svg", case.name));
+        files::write(&figure, |out| out.write_all(case.figure.to_svg().as_bytes()))?;
         files::write(&path.with_extension("dot"), |out| {
             out.write_all(case.graph.to_dot(View::Tree).as_bytes())
         })?;
@@ -44,6 +46,9 @@ pub(crate) fn run(arguments: &CaseStudy) -> Outcome {
             Err(error) => return Err(Refusal::new(error)),
         }
     }
-    say(format_args!("\nThe trees are drawn in {}, as {kinds}.", arguments.folder.display()));
+    say(format_args!(
+        "\nThe paper's figures are in {}, as *-timeline.svg, and the trees as {kinds}.",
+        arguments.folder.display()
+    ));
     Ok(Status::Done)
 }

@@ -1,10 +1,13 @@
 //! `ffdevs check`.
 
 use clap::Args;
-use ffdevs_engine::{Claim, Explorer, Model, Verdict};
+use ffdevs_engine::show::Focus;
+use ffdevs_engine::{Claim, Episodes, Explorer, Model, Verdict};
 use ffdevs_models::language;
 
 use crate::many::{Answer, Many};
+use crate::outputs::{self, Material, Offer, Order, Outputs};
+use crate::provenance;
 use crate::search::Effort;
 use crate::status::{self, Outcome, Refusal, Status};
 use crate::study::Study;
@@ -17,7 +20,7 @@ Without one, each property in a study file is checked in turn.
 
 Examples:
   ffdevs check light.devs light.csv --until 120 --eventually 'Light is white'
-  ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --each
+  ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --each -o report.html
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
   ffdevs simulate crosswalk.devs crosswalk.csv --witness late.json
 
@@ -41,6 +44,8 @@ pub(crate) struct Check {
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    outputs: Outputs,
     #[command(flatten)]
     study: Study,
     #[command(flatten)]
@@ -90,25 +95,81 @@ impl Check {
 
 pub(crate) fn run(arguments: &Check) -> Outcome {
     let Check { study, effort, .. } = arguments;
-    if let Some(batch) = arguments.many.batch(study, !arguments.likelihood)? {
+    if let Some(batch) =
+        arguments.many.batch(study, !arguments.likelihood && arguments.outputs.is_empty())?
+    {
         let (claims, each) = (arguments.claims(&batch.model)?, arguments.each);
         return batch.run(effort, arguments.json, |explorer| {
             claims.iter().map(|claim| Answer::verdict(explorer, claim, each)).collect()
         });
     }
+    let order = arguments.outputs.order(Offer::Trajectories { listed: false }, study.inputs()?)?;
     let (model, scenario) = study.load()?;
     let claims = arguments.claims(&model)?;
     let (explorer, mut worst) = (effort.explorer(&model, &scenario), Status::Done);
+    let (focus, mut answers) = (order.focus(&explorer, study)?, Vec::new());
     for (place, claim) in claims.iter().enumerate() {
         if place > 0 && !arguments.json {
             status::print(|out| writeln!(out))?;
         }
-        worst = worst.and(answer(arguments, &explorer, claim)?);
+        let (status, answer) = answer(arguments, &explorer, claim)?;
+        worst = worst.and(status);
+        answers.push(answer);
     }
-    Ok(worst)
+    Ok(worst.and(save(arguments, &order, &explorer, focus, answers)?))
 }
 
-fn answer(arguments: &Check, explorer: &Explorer<'_>, claim: &Claim) -> Outcome {
+/// What was printed about one claim.
+struct Answer {
+    check: ffdevs_engine::Check,
+    episodes: Option<Episodes>,
+    json: String,
+}
+
+/// Writes the files of `-o`. The tree is that of the first claim that is violated.
+fn save(
+    Check { study, .. }: &Check,
+    order: &Order<'_>,
+    explorer: &Explorer<'_>,
+    focus: Focus,
+    mut answers: Vec<Answer>,
+) -> Outcome {
+    let refuse = |error| study.refuse(&error);
+    let (mut chart, mut status) = order.timeline(explorer, &focus, study)?;
+    if let Some(chart) = &mut chart {
+        let is_alone = answers.len() == 1;
+        for Answer { check, episodes, .. } in &mut answers {
+            if episodes.is_none() && !matches!(check.claim(), Claim::Eventually(_)) {
+                let found = episodes.insert(explorer.episodes(check.claim()).map_err(refuse)?);
+                status = status
+                    .and(outputs::shortfall("the episodes", found.check().extent().is_complete()));
+            }
+            episodes.iter().for_each(|episodes| episodes.add_to(chart, is_alone));
+        }
+    }
+    let shown = &answers.iter().find(|it| it.check.is_violated()).unwrap_or(&answers[0]).check;
+    let graph = order.needs_tree().then(|| explorer.settle(shown.claim()));
+    let graph = graph.transpose().map_err(refuse)?;
+    let finding = |Answer { check, episodes, .. }: &Answer| {
+        episodes.as_ref().map_or_else(|| check.finding(), Episodes::finding)
+    };
+    order.write(&Material {
+        legend: shown.legend(),
+        tree: graph.as_ref().map(|graph| shown.tree(graph, focus)).as_ref(),
+        chart: chart.as_ref(),
+        findings: &|| answers.iter().map(finding).collect(),
+        provenance: &|| provenance::of(study, "simulate"),
+        json: &|out| answers.iter().try_for_each(|answer| writeln!(out, "{}", answer.json)),
+        csv: None,
+    })?;
+    Ok(status.and(outputs::shortfall("the tree", graph.is_none_or(|graph| graph.is_complete()))))
+}
+
+fn answer(
+    arguments: &Check,
+    explorer: &Explorer<'_>,
+    claim: &Claim,
+) -> Result<(Status, Answer), Refusal> {
     let refuse = |error| arguments.study.refuse(&error);
     let verdict = |check: &ffdevs_engine::Check, status| {
         let is_open = check.verdict() == Verdict::Unknown && check.extent().is_complete();
@@ -132,7 +193,8 @@ fn answer(arguments: &Check, explorer: &Explorer<'_>, claim: &Claim) -> Outcome 
             &episodes,
             episodes.check().extent(),
         )?;
-        return Ok(verdict(episodes.check(), status));
+        let (check, json) = (episodes.check().clone(), episodes.to_json());
+        return Ok((verdict(&check, status), Answer { check, episodes: Some(episodes), json }));
     }
     let check = explorer.check(claim).map_err(refuse)?;
     let witness =
@@ -140,7 +202,10 @@ fn answer(arguments: &Check, explorer: &Explorer<'_>, claim: &Claim) -> Outcome 
     let text = format!("{check}{}", witness.unwrap_or_default());
     if !arguments.likelihood {
         let status = status::answer(arguments.json, || check.to_json(), &text, check.extent())?;
-        return Ok(verdict(&check, status));
+        return Ok((
+            verdict(&check, status),
+            Answer { json: check.to_json(), check, episodes: None },
+        ));
     }
     let likelihood = explorer.likelihood(claim, arguments.samples, arguments.seed);
     let likelihood = likelihood
@@ -153,5 +218,7 @@ fn answer(arguments: &Check, explorer: &Explorer<'_>, claim: &Claim) -> Outcome 
         status = Status::Incomplete;
     }
     // A random run can meet a violation that an incomplete search did not get to.
-    Ok(if likelihood.violations() > 0 { Status::Violated } else { verdict(&check, status) })
+    let status =
+        if likelihood.violations() > 0 { Status::Violated } else { verdict(&check, status) };
+    Ok((status, Answer { json: likelihood.to_json(&check), check, episodes: None }))
 }

@@ -4,11 +4,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::{ByOutputs, Explorer, Graph, Image, Trajectory, View};
+use ffdevs_engine::show::{Chart, Focus, Provenance, Tree};
+use ffdevs_engine::{ByOutputs, Explorer, Graph, Trajectory};
 use ffdevs_models::{export, language};
 
 use crate::files;
 use crate::many::{Answer, Many};
+use crate::outputs::{Material, Offer, Order, Outputs};
+use crate::provenance;
 use crate::search::Effort;
 use crate::status::{self, Outcome, Refusal};
 use crate::study::Study;
@@ -17,7 +20,7 @@ use crate::study::Study;
 #[command(after_help = "\
 Examples:
   ffdevs explore light.devs light.csv --until 120
-  ffdevs explore light.devs light.csv --until 120 -o tree.svg
+  ffdevs explore light.devs light.csv --until 120 -o tree.svg -o report.html
   ffdevs explore light.devs light.csv --until 120 --list --json
   ffdevs explore light.devs light.csv --until 120 --measure button 'Light entered white'
   ffdevs explore crosswalk.devs log.csv --time TimeStamp --where DeviceId=227 \\
@@ -62,53 +65,14 @@ pub(crate) struct Shown {
     /// The most groups to give
     #[arg(long, value_name = "N", default_value_t = 100, requires = "by", value_parser = crate::search::positive)]
     max_groups: usize,
-    /// Also write FILE: .dot, .svg, .png, .pdf, .json or .csv (repeatable)
-    #[arg(short, long = "output", value_name = "FILE")]
-    pub(crate) outputs: Vec<PathBuf>,
-    /// What pictures show [default: the tree if it is small, or else the graph]
-    #[arg(long)]
-    pub(crate) view: Option<ViewFlag>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum ViewFlag {
-    /// A leaf for each trajectory
-    Tree,
-    /// Branches join where they have the same future
-    Graph,
+    #[command(flatten)]
+    outputs: Outputs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Grouping {
     /// By the sequence of messages that leave the model
     Outputs,
-}
-
-/// A kind of output file.
-#[derive(Clone, Copy)]
-pub(crate) enum Format {
-    Dot,
-    Image(Image),
-    Json,
-    Csv,
-}
-
-impl Format {
-    fn of(path: &Path) -> Result<Self, Refusal> {
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "dot" | "gv" => Ok(Self::Dot),
-            "svg" => Ok(Self::Image(Image::Svg)),
-            "png" => Ok(Self::Image(Image::Png)),
-            "pdf" => Ok(Self::Image(Image::Pdf)),
-            "json" => Ok(Self::Json),
-            "csv" => Ok(Self::Csv),
-            _ => Err(Refusal::new(format_args!(
-                "-o {}: the ending says what to write",
-                path.display()
-            ))
-            .help("use .dot, .svg, .png, .pdf, .json or .csv")),
-        }
-    }
 }
 
 /// A graph and, unless it was loaded, the explorer that can confirm its trajectories.
@@ -133,20 +97,9 @@ impl Shown {
         !self.list && self.steps.is_none() && self.by.is_none() && self.outputs.is_empty()
     }
 
-    /// The format of each output file. It refuses, before any long work, one that is sure to fail.
-    pub(crate) fn formats(&self, inputs: &[&Path]) -> Result<Vec<Format>, Refusal> {
-        let formats = self.outputs.iter().map(|path| {
-            files::check(path, inputs.iter().copied())?;
-            match Format::of(path)? {
-                Format::Csv if !self.list => Err(Refusal::new(format_args!(
-                    "-o {}: CSV lists every trajectory",
-                    path.display()
-                ))
-                .help("add --list")),
-                format => Ok(format),
-            }
-        });
-        formats.collect()
+    /// The files to write. It refuses, before any long work, one that is sure to fail.
+    pub(crate) fn order(&self, inputs: &[&Path]) -> Result<Order<'_>, Refusal> {
+        self.outputs.order(Offer::Trajectories { listed: self.list }, inputs.iter().copied())
     }
 
     /// The most groups, if groups are asked for.
@@ -164,10 +117,10 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
         });
     }
     let inputs: Vec<_> = study.inputs()?.collect();
-    let formats = shown.formats(&inputs)?;
+    let order = shown.order(&inputs)?;
     if let Some(path) = save {
         files::check(path, inputs.iter().copied())?;
-        if shown.outputs.contains(path) {
+        if order.names(path) {
             return Err(Refusal::new(format_args!("--save and -o both name {}", path.display())));
         }
     }
@@ -182,32 +135,52 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
         let groups = explorer.by_outputs(most).map_err(|error| study.refuse(&error))?;
         return print_groups(&groups, shown);
     }
+    let focus = order.focus(&explorer, study)?;
     let graph = explorer.explore().map_err(|error| study.refuse(&error))?;
     let saved = save.iter().try_for_each(|path| files::write(path, |out| graph.save(out)));
-    let outcome = present(&Found { graph, explorer: Some(explorer) }, shown, formats);
-    saved.and(outcome)
+    let (chart, drawn) = order.timeline(&explorer, &focus, study)?;
+    let provenance = &|| provenance::of(study, "simulate");
+    let found = Found { graph, explorer: Some(explorer) };
+    let outcome = present(&found, shown, &order, Setting { focus, chart, provenance });
+    saved.and(outcome).map(|status| status.and(drawn))
 }
 
-pub(crate) fn present(found: &Found<'_>, arguments: &Shown, formats: Vec<Format>) -> Outcome {
-    let has_csv = arguments.csv || formats.iter().any(|format| matches!(format, Format::Csv));
+/// What the files of `-o` need beside the graph.
+pub(crate) struct Setting<'a> {
+    pub(crate) focus: Focus,
+    pub(crate) chart: Option<Chart>,
+    pub(crate) provenance: &'a dyn Fn() -> Result<Provenance, Refusal>,
+}
+
+pub(crate) fn present(
+    found: &Found<'_>,
+    arguments: &Shown,
+    order: &Order<'_>,
+    setting: Setting<'_>,
+) -> Outcome {
+    let tree = Tree::new(&found.graph, setting.focus);
+    let has_csv = arguments.csv || order.has_csv();
     if has_csv && found.graph.is_enclosure() {
         status::say(
             "note: the CSV is of an enclosure, so some of its trajectories may be impossible",
         );
     }
     // Files come first, since a listing may never be read to its end. One that fails costs nothing else.
-    let written: Vec<_> = arguments
-        .outputs
-        .iter()
-        .zip(formats)
-        .map(|(path, format)| save(found, arguments, path, format))
-        .collect();
+    let written = order.write(&Material {
+        legend: found.graph.legend(),
+        tree: Some(&tree),
+        chart: setting.chart.as_ref(),
+        findings: &|| vec![tree.finding()],
+        provenance: setting.provenance,
+        json: &|out| json(found, arguments, out),
+        csv: Some(&|out| export::csv(found.trajectories(), out)),
+    });
     status::print(|out| {
         if arguments.json { json(found, arguments, out) } else { text(found, arguments, out) }
     })?;
     let failures = found.graph.failures().map(|failure| found.confirm(failure));
     let status = status::report(found.graph.limit(), failures);
-    written.into_iter().collect::<Result<(), _>>().map(|()| status)
+    written.map(|()| status)
 }
 
 pub(crate) fn print_groups(groups: &ByOutputs, arguments: &Shown) -> Outcome {
@@ -222,26 +195,6 @@ pub(crate) fn print_groups(groups: &ByOutputs, arguments: &Shown) -> Outcome {
         return Ok(status::Status::Incomplete);
     }
     Ok(status)
-}
-
-fn save(found: &Found<'_>, arguments: &Shown, path: &Path, format: Format) -> Result<(), Refusal> {
-    let graph = &found.graph;
-    let view = match arguments.view {
-        None => View::Automatic,
-        Some(ViewFlag::Tree) => View::Tree,
-        Some(ViewFlag::Graph) => View::Graph,
-    };
-    match format {
-        Format::Dot => files::write(path, |out| out.write_all(graph.to_dot(view).as_bytes())),
-        Format::Json => files::write(path, |out| json(found, arguments, out)),
-        Format::Csv => files::write(path, |out| export::csv(found.trajectories(), out)),
-        Format::Image(image) => {
-            let bytes = graph.draw(view, image).map_err(|error| {
-                Refusal::new(format_args!("cannot draw {}: {error}", path.display()))
-            })?;
-            files::write(path, |out| out.write_all(&bytes))
-        }
-    }
 }
 
 fn json(found: &Found<'_>, arguments: &Shown, out: &mut dyn Write) -> io::Result<()> {

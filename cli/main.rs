@@ -6,6 +6,7 @@ mod case_study;
 mod check;
 mod compare;
 mod completions;
+mod draw;
 mod examples;
 mod explain;
 mod explore;
@@ -13,7 +14,9 @@ mod files;
 mod interrupt;
 mod lint;
 mod many;
+mod outputs;
 mod progress;
+mod provenance;
 mod rt;
 mod rt_experiment;
 mod rt_wall;
@@ -44,6 +47,7 @@ fn main() -> ExitCode {
         Command::Lint(arguments) => lint::run(&arguments),
         Command::Rt(arguments) => rt::run(&arguments),
         Command::RtExperiment(arguments) => rt_experiment::run(&arguments),
+        Command::Draw(arguments) => draw::run(&arguments),
         Command::Examples(arguments) => examples::run(&arguments),
         Command::CaseStudy(arguments) => case_study::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),

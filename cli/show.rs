@@ -7,7 +7,8 @@ use std::time::Duration;
 use clap::Args;
 use ffdevs_engine::{Graph, LoadError, by_outputs_within};
 
-use crate::explore::{self, Found, Shown};
+use crate::explore::{self, Found, Setting, Shown};
+use crate::provenance;
 use crate::search;
 use crate::status::{Outcome, Refusal};
 
@@ -31,10 +32,13 @@ pub(crate) struct Show {
 }
 
 pub(crate) fn run(Show { file, shown, timeout, max_memory }: &Show) -> Outcome {
-    let formats = shown.formats(&[file])?;
+    let order = shown.order(&[file])?;
     let graph = load(file)?;
     let Some(most) = shown.groups() else {
-        return explore::present(&Found { graph, explorer: None }, shown, formats);
+        let (focus, provenance) =
+            (order.focus_in(graph.legend())?, &|| Ok(provenance::of_saved(file)));
+        let setting = Setting { focus, chart: None, provenance };
+        return explore::present(&Found { graph, explorer: None }, shown, &order, setting);
     };
     let groups = by_outputs_within(&graph, most, *timeout, *max_memory).ok_or_else(|| {
         Refusal::new(format_args!(

@@ -2,6 +2,8 @@
 
 use clap::Args;
 
+use crate::outputs::{Material, Offer, Outputs};
+use crate::provenance;
 use crate::search::Effort;
 use crate::status::{self, Outcome, say};
 use crate::study::Study;
@@ -16,11 +18,23 @@ pub(crate) struct At {
     #[arg(value_name = "T", allow_hyphen_values = true)]
     at: String,
     #[command(flatten)]
-    rest: Timeline,
+    rest: Question,
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  ffdevs timeline light.devs light.csv --until 120
+  ffdevs timeline light.devs light.csv --until 120 --from 60 -o timeline.svg")]
 pub(crate) struct Timeline {
+    #[command(flatten)]
+    outputs: Outputs,
+    #[command(flatten)]
+    rest: Question,
+}
+
+#[derive(Args)]
+struct Question {
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
@@ -31,7 +45,7 @@ pub(crate) struct Timeline {
 }
 
 pub(crate) fn at(At { at, rest }: At) -> Outcome {
-    let Timeline { json, mut study, effort } = rest;
+    let Question { json, mut study, effort } = rest;
     if study.until.replace(at.clone()).is_some_and(|until| until != at) {
         say("note: `at` runs the model up to its own time, so --until is not used");
     }
@@ -41,9 +55,22 @@ pub(crate) fn at(At { at, rest }: At) -> Outcome {
     status::answer(json, || states.to_json(), &states, states.extent())
 }
 
-pub(crate) fn timeline(Timeline { json, study, effort }: &Timeline) -> Outcome {
+pub(crate) fn timeline(Timeline { outputs, rest }: &Timeline) -> Outcome {
+    let Question { json, study, effort } = rest;
+    let order = outputs.order(Offer::Timeline, study.inputs()?)?;
     let (model, scenario) = study.load()?;
-    let timeline =
-        effort.explorer(&model, &scenario).timeline().map_err(|error| study.refuse(&error))?;
-    status::answer(*json, || timeline.to_json(), &timeline, timeline.extent())
+    let explorer = effort.explorer(&model, &scenario);
+    let focus = order.focus(&explorer, study)?;
+    let timeline = explorer.timeline().map_err(|error| study.refuse(&error))?;
+    let written = order.write(&Material {
+        legend: timeline.legend(),
+        tree: None,
+        chart: order.needs_chart().then(|| timeline.chart(&focus)).as_ref(),
+        findings: &|| vec![timeline.finding()],
+        provenance: &|| provenance::of(study, "simulate"),
+        json: &|out| writeln!(out, "{}", timeline.to_json()),
+        csv: None,
+    });
+    let status = status::answer(*json, || timeline.to_json(), &timeline, timeline.extent())?;
+    written.map(|()| status)
 }

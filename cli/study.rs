@@ -125,6 +125,17 @@ impl Study {
         Ok([&self.model, &study.model].into_iter().chain(logs).map(PathBuf::as_path))
     }
 
+    /// The same, and those that the model imports.
+    pub(crate) fn sources(&self) -> Result<Vec<PathBuf>, Refusal> {
+        let mut paths: Vec<_> = self.inputs()?.map(PathBuf::from).collect();
+        paths.dedup();
+        // A pipe cannot be read twice.
+        if let Some(model) = Some(&self.resolved()?.model).filter(|model| model.is_file()) {
+            paths.extend(ffdevs_models::language::imported(model)?);
+        }
+        Ok(paths)
+    }
+
     pub(crate) fn resolved(&self) -> Result<&study::Study, Refusal> {
         if let Some(study) = self.resolved.get() {
             return Ok(study);

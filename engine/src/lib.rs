@@ -56,6 +56,8 @@ pub use ffdevs_trees::{
     OutputGroup, ParseWitnessError, State, Step, Text, Trajectory, Value, View, Witness,
 };
 #[doc(hidden)]
+pub use ffdevs_trees::{record::Legend, show};
+#[doc(hidden)]
 pub use limits::by_outputs_within;
 pub use model::{Model, ModelError};
 pub use outline::{Description, Outline};

@@ -2,6 +2,7 @@
 //! merging never confuses two branches that the question tells apart.
 
 use ffdevs_intervals::Interval;
+use ffdevs_intervals::zone::Point;
 use ffdevs_trees::Ending;
 use ffdevs_trees::record::{Note, PartId};
 
@@ -158,6 +159,12 @@ impl<'a> Observer<'a> {
                     timeline.memory[TRUTH] = truth_of(judge, network, latched);
                 }
                 timeline.memory[LATCHED] = latched as i64;
+            }
+            Goal::AllStates if !network.effect.outputs.is_empty() => {
+                let time = timeline.since(Point::exact(0));
+                let outputs = network.effect.outputs.iter().cloned();
+                let sent = outputs.map(|(port, value)| Finding::Sent(port, value, time));
+                timeline.trace.findings.extend(sent);
             }
             // The marks are the first and the last event that still wait for an answer.
             Goal::Delays => {

@@ -2,7 +2,7 @@
 
 use ffdevs_intervals::Interval;
 use ffdevs_trees::record::{PartId, Record};
-use ffdevs_trees::{Ending, State};
+use ffdevs_trees::{Ending, State, Value};
 
 use crate::Atomic;
 use crate::image::{Image, Sketch};
@@ -48,6 +48,8 @@ pub(crate) enum Finding {
     Hits(bool, Interval),
     /// An instant is over without a hit, but the property would hit without that instant's events.
     HitsBetweenInstants,
+    /// This can leave the model, by the output port at this place, at any one of these times.
+    Sent(u32, Value, Interval),
     /// One event can follow another after this long.
     Delay(Interval),
     /// An event can have waited this long for the other, when the run ends.

@@ -1,6 +1,7 @@
 //! The case study of the FF-DEVS paper (section 6): a pedestrian light, and two presses.
 
-use ffdevs_engine::{Duration, Graph, Input, Interval, Scenario, Time, Trajectory, explore};
+use ffdevs_engine::show::{Chart, Focus};
+use ffdevs_engine::{Duration, Explorer, Graph, Input, Interval, Scenario, Spell, Time, Timeline};
 
 use crate::{examples, language};
 
@@ -19,6 +20,8 @@ pub struct Case {
     pub title: &'static str,
     /// Its trajectories.
     pub graph: Graph,
+    /// Its timeline, which is one of the paper's figures.
+    pub figure: Chart,
     /// The times at which the light can be either red or white.
     pub doubts: Vec<Interval>,
 }
@@ -29,45 +32,30 @@ pub fn cases() -> Vec<Case> {
         .and_then(|light| language::compile("light.devs", light.model(), &[]));
     let light = light.expect("the light is a ready model");
     let scenarios = [
-        ("no-input", "No input", None),
-        ("exact", "Presses at exactly 5 s and 71 s", Some(0)),
-        ("half-second", "Presses at 5 s and 71 s, each ±0.5 s", Some(500)),
-        ("one-second", "Presses at 5 s and 71 s, each ±1 s", Some(1000)),
+        (1, "no-input", "No input", None),
+        (2, "exact", "Presses at exactly 5 s and 71 s", Some(0)),
+        (3, "half-second", "Presses at 5 s and 71 s, each ±0.5 s", Some(500)),
+        (3, "one-second", "Presses at 5 s and 71 s, each ±1 s", Some(1000)),
     ];
-    let cases = scenarios.map(|(name, title, millis)| {
+    let cases = scenarios.map(|(number, name, title, millis)| {
         let press = |secs| {
             Some(Input::around(Time::from_secs(secs), Duration::from_millis(millis?), "button"))
         };
         let scenario = Scenario::new([5, 71].into_iter().filter_map(press)).until(HORIZON);
-        let graph = explore(&light, &scenario).expect("the scenario fits the light");
-        Case { name, title, doubts: doubts(&graph), graph }
+        let explorer = Explorer::new(&light, &scenario);
+        let graph = explorer.explore().expect("the scenario fits the light");
+        let timeline = explorer.timeline().expect("the scenario fits the light");
+        let mut figure = timeline.chart(&Focus::default());
+        figure.call(format!("Figure {number}. {title}"));
+        Case { name, title, graph, figure, doubts: doubts(&timeline) }
     });
     cases.into()
 }
 
-/// The stretches in which each colour can show: from the earliest that it comes on, until the
-/// latest that it goes off.
-fn colours(trajectory: &Trajectory) -> Vec<(bool, Interval)> {
-    let mut shown = vec![(false, Interval::closed(Time::ZERO, HORIZON))];
-    for step in trajectory.steps() {
-        let is_white = step.states().any(|(_, state)| state.name() == "white");
-        if let Some((_, last)) = shown.last_mut().filter(|(was_white, _)| *was_white != is_white) {
-            let mut next = *last;
-            (last.max, last.max_open) = (step.time().max, true);
-            (next.min, next.min_open) = (step.time().min, step.time().min_open);
-            shown.push((is_white, next));
-        }
-    }
-    shown
-}
-
-fn doubts(graph: &Graph) -> Vec<Interval> {
-    let (white, red): (Vec<_>, Vec<_>) = graph
-        .trajectories()
-        .flat_map(|trajectory| colours(&trajectory))
-        .partition(|(is_white, _)| *is_white);
-    let overlaps = white
-        .iter()
-        .flat_map(|(_, white)| red.iter().filter_map(|(_, red)| white.intersection(*red)));
-    Interval::union(overlaps)
+fn doubts(timeline: &Timeline) -> Vec<Interval> {
+    let spells = timeline.parts().flat_map(|(_, spells)| spells);
+    // In `called` the light is still red.
+    let is_open =
+        |spell: &&Spell| spell.states.len() > 1 && spell.states.iter().any(|it| it == "white");
+    Interval::union(spells.filter(is_open).map(|spell| spell.time))
 }

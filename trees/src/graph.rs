@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use petgraph::graph::EdgeIndex;
+
 use crate::count::Counts;
 use crate::list::{self, Walk};
 use crate::store::Store;
@@ -56,9 +58,23 @@ impl Graph {
 
     /// For each different failure, a shortest trajectory that ends in it.
     pub fn failures(&self) -> impl ExactSizeIterator<Item = Trajectory> + '_ {
+        self.shortest_paths(|ending| matches!(ending, Ending::Failed(_)))
+            .map(|path| list::along(&self.store, &path))
+    }
+
+    /// The names and measurements that it speaks of.
+    #[doc(hidden)]
+    pub fn legend(&self) -> &std::sync::Arc<crate::record::Legend> {
+        &self.store.legend
+    }
+
+    /// For each different ending that is wanted, a shortest path to it.
+    pub(crate) fn shortest_paths<F: Fn(&Ending) -> bool>(
+        &self,
+        is_wanted: F,
+    ) -> impl ExactSizeIterator<Item = Vec<EdgeIndex>> + use<'_, F> {
         let store = &self.store;
-        let mut wanted: Vec<_> =
-            store.endings.iter().map(|ending| matches!(ending, Ending::Failed(_))).collect();
+        let mut wanted: Vec<_> = store.endings.iter().map(is_wanted).collect();
         let (mut found, mut ways_in) = (Vec::new(), Vec::new());
         if wanted.contains(&true) {
             ways_in = vec![None; store.shape.node_count()];
@@ -83,7 +99,7 @@ impl Graph {
                 std::iter::successors(Some(last), |&edge| ways_in[store.origin(edge).index()]);
             let mut path: Vec<_> = back.collect();
             path.reverse();
-            list::along(store, &path)
+            path
         })
     }
 }

@@ -108,6 +108,16 @@ impl Legend {
         Interval::closed(min, offset + row.latest.into()).opened(min_open, row.open[1])
     }
 
+    /// The times that a row can have, whatever its clock's offset. It leaves out ties.
+    pub(crate) fn reach(&self, row: &Row) -> Interval {
+        let clock = row.clock.map(|clock| &self.clocks[clock as usize]);
+        let (least, most) = clock.map(|clock| (clock.least, clock.most)).unwrap_or_default();
+        let at = |offset: Duration, time: Time| Seconds::from(offset) + time.into();
+        let (min, min_open) =
+            (at(least, row.earliest), row.open[0]).max((self.start.into(), false));
+        Interval::closed(min, at(most, row.latest)).opened(min_open, row.open[1])
+    }
+
     /// An instant for people: `71.5 s`, or `15:07:14.2`.
     pub fn instant(&self, time: impl Into<Seconds>) -> String {
         let time = time.into();

@@ -13,20 +13,24 @@
 
 mod builder;
 mod by_outputs;
+mod chart;
 mod compare;
 mod count;
 mod decisions;
 mod edges;
 mod enclosure;
 mod ending;
+mod focus;
 mod graph;
 mod json;
 mod legend;
+mod lens;
 mod list;
 mod loops;
 mod outline;
 mod picture;
 mod range;
+mod report;
 mod retrace;
 mod saved;
 mod solve;
@@ -59,3 +63,13 @@ pub use witness::{ParseWitnessError, Witness};
 pub mod binary;
 #[doc(hidden)]
 pub mod record;
+
+#[doc(hidden)]
+pub mod show {
+    //! What pictures and reports are made from.
+
+    pub use crate::chart::{Chart, Mark, Style};
+    pub use crate::focus::Focus;
+    pub use crate::picture::{Arrow, Diagram, Figure, Panel, Shape, Tree, lay_out};
+    pub use crate::report::{Entry, Finding, Provenance, Report, Table, Tone};
+}

@@ -97,7 +97,7 @@ impl Graph {
 
     /// The earliest places where it branches, however they are reached.
     fn first_choices(&self) -> String {
-        let Outline { runs, is_whole } =
+        let Outline { runs, is_whole, .. } =
             Outline::new(self, true, Budget { steps: 20_000, branches: 2_000, ways: usize::MAX });
         let mut choices: Vec<_> = runs.iter().filter_map(|run| Some((run.choice?, run))).collect();
         choices.sort_by_key(|(time, _)| *time);
@@ -162,7 +162,7 @@ fn tree(outline: &Outline) -> Table {
         run.lines.iter().for_each(|line| table.step(&margin, line));
         match &run.end {
             Some(End::Early(why)) => table.remark(format!("{margin}✗ {why}")),
-            Some(End::Horizon) if run.lines.is_empty() => {
+            Some(End::Horizon | End::Settled) if run.lines.is_empty() => {
                 table.remark(format!("{margin}no more steps"))
             }
             _ => {}

@@ -45,6 +45,14 @@ pub(crate) fn printable(text: &str) -> String {
         .collect()
 }
 
+/// Users' text on one line, of at most so many characters.
+pub(crate) fn brief(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => printable(&text[..end]) + "…",
+        None => printable(text),
+    }
+}
+
 /// A step in words, by column.
 #[derive(Clone, Default)]
 pub(crate) struct Line {
@@ -72,13 +80,16 @@ impl Line {
     }
 }
 
+/// What a row brings: `button`, or `job(7)`.
+pub(crate) fn message(legend: &Legend, row: RowId) -> String {
+    let row = &legend.rows[row.index()];
+    let port = &legend.inputs[row.port as usize];
+    if row.value == Value::Integer(1) { port.clone() } else { format!("{port}({})", row.value) }
+}
+
 /// `line 3 button + Light timeout`.
 fn cause(legend: &Legend, rows: &[RowId], timeouts: &[PartId]) -> String {
-    let rows = rows.iter().map(|&id| {
-        let row = &legend.rows[id.index()];
-        let name = format!("{} {}", legend.row_line(id), legend.inputs[row.port as usize]);
-        if row.value == Value::Integer(1) { name } else { format!("{name}({})", row.value) }
-    });
+    let rows = rows.iter().map(|&id| format!("{} {}", legend.row_line(id), message(legend, id)));
     let timeouts = timeouts.iter().map(|part| format!("{} timeout", legend.parts[part.index()]));
     [few(rows), few(timeouts)].concat().join(" + ")
 }
@@ -156,6 +167,9 @@ impl<'a> Alternatives<'a> {
         let by = format!("by {}", legend.instant(legend.until));
         let in_time = if self.can_end { format!(", {by}") } else { String::new() };
         let order = match (due.len(), later.len()) {
+            (0, _) if self.store.ending(group[0]) == Some(&Ending::Settled) => {
+                "nothing else comes in that instant".to_owned()
+            }
             (0, _) if self.store.ending(group[0]) != Some(&Ending::Horizon) => {
                 "something else comes next".to_owned()
             }

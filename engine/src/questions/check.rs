@@ -91,8 +91,8 @@ impl fmt::Display for Verdict {
 /// The answer of [`Explorer::check`]. It displays as the verdict and the story of a violation.
 #[derive(Clone)]
 pub struct Check {
-    legend: Arc<Legend>,
-    claim: Claim,
+    pub(super) legend: Arc<Legend>,
+    pub(super) claim: Claim,
     /// The parts that the claim speaks of.
     parts: Vec<PartId>,
     verdict: Verdict,

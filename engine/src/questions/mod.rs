@@ -6,6 +6,7 @@ mod extent;
 mod likelihood;
 mod measure;
 pub(crate) mod names;
+mod shown;
 mod states;
 pub(crate) mod survey;
 mod why;

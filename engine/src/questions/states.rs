@@ -5,9 +5,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use ffdevs_intervals::{Interval, Seconds};
-use ffdevs_trees::State;
 use ffdevs_trees::record::{Json, Legend};
-use foldhash::HashSet;
+use ffdevs_trees::{State, Value};
+use foldhash::{HashMap, HashSet};
 
 use super::Extent;
 use super::survey::Question;
@@ -34,8 +34,10 @@ impl Question for Vec<HashSet<State>> {
 /// The answer of [`Explorer::timeline`]. It displays as a line for each spell of each part.
 #[derive(Clone, Debug)]
 pub struct Timeline {
-    legend: Arc<Legend>,
+    pub(super) legend: Arc<Legend>,
     spells: Vec<Vec<Spell>>,
+    /// For each output port, each value and the times at which it can be sent, in no order.
+    pub(super) sent: Vec<Vec<(Value, Vec<Interval>)>>,
     extent: Extent,
 }
 
@@ -49,20 +51,48 @@ pub struct Spell {
     pub states: Vec<String>,
 }
 
-/// For each name of one part's states, when it can hold, and how many of those were disjoint.
-type Lanes = BTreeMap<String, (Vec<Interval>, usize)>;
+/// The times at which something can be so.
+#[derive(Clone, Default)]
+struct Times {
+    intervals: Vec<Interval>,
+    /// How many there were when they were last joined.
+    disjoint: usize,
+}
 
-impl Question for Vec<Lanes> {
+impl Times {
+    fn add(&mut self, time: Interval) {
+        self.intervals.push(time);
+        if self.intervals.len() > 2 * self.disjoint + 16 {
+            self.intervals = Interval::union(self.intervals.drain(..));
+            self.disjoint = self.intervals.len();
+        }
+    }
+}
+
+/// For each name of one part's states, when it can hold.
+type Lanes = BTreeMap<String, Times>;
+
+#[derive(Clone)]
+struct Sightings {
+    parts: Vec<Lanes>,
+    /// For each output port, when each value can leave by it.
+    ports: Vec<HashMap<Value, Times>>,
+}
+
+impl Question for Sightings {
     fn finding(&mut self, finding: Finding) {
-        let Finding::Holds(part, state, time) = finding else { return };
-        let lanes = &mut self[part.index()];
-        let Some((times, disjoint)) = lanes.get_mut(state.name()) else {
-            return drop(lanes.insert(state.name().to_owned(), (vec![time], 1)));
-        };
-        times.push(time);
-        if times.len() > 2 * *disjoint + 16 {
-            *times = Interval::union(times.drain(..));
-            *disjoint = times.len();
+        match finding {
+            Finding::Holds(part, state, time) => {
+                let lanes = &mut self.parts[part.index()];
+                match lanes.get_mut(state.name()) {
+                    Some(times) => times.add(time),
+                    None => lanes.entry(state.name().to_owned()).or_default().add(time),
+                }
+            }
+            Finding::Sent(port, value, time) => {
+                self.ports[port as usize].entry(value).or_default().add(time);
+            }
+            _ => {}
         }
     }
 }
@@ -91,11 +121,16 @@ impl Explorer<'_> {
     /// For each part, when its state is certain and when it is one of several. Variables are left out.
     pub fn timeline(&self) -> Result<Timeline, ScenarioError> {
         let plan = self.enclosing_plan()?;
-        let mut found = vec![Lanes::new(); plan.legend.parts.len()];
+        let mut found = Sightings {
+            parts: vec![Lanes::new(); plan.legend.parts.len()],
+            ports: vec![HashMap::default(); plan.legend.outputs.len()],
+        };
+        let joined = |(value, times): (Value, Times)| (value, Interval::union(times.intervals));
         let extent = self.observe_apart(&plan, Goal::AllStates, &mut found);
         Ok(Timeline {
             legend: plan.legend.clone(),
-            spells: found.into_iter().map(spells).collect(),
+            spells: found.parts.into_iter().map(spells).collect(),
+            sent: found.ports.into_iter().map(|it| it.into_iter().map(joined).collect()).collect(),
             extent,
         })
     }
@@ -106,9 +141,9 @@ fn spells(lanes: Lanes) -> Vec<Spell> {
     // A cut lies just before its time, or with `true` just after it.
     let mut cuts = BTreeMap::<(Seconds, bool), Vec<usize>>::new();
     let mut names = Vec::new();
-    for (lane, (name, (times, _))) in lanes.into_iter().enumerate() {
+    for (lane, (name, times)) in lanes.into_iter().enumerate() {
         names.push((name, false));
-        for time in Interval::union(times) {
+        for time in Interval::union(times.intervals) {
             cuts.entry((time.min, time.min_open)).or_default().push(lane);
             cuts.entry((time.max, !time.max_open)).or_default().push(lane);
         }

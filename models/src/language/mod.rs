@@ -14,6 +14,7 @@
 //! ```
 
 mod collection;
+mod diagram;
 mod enclose;
 mod evaluate;
 mod hierarchy;
@@ -43,6 +44,8 @@ use std::sync::Arc;
 use ffdevs_engine::{Event, Model, Property, Value};
 
 use crate::Diagnostic;
+#[doc(hidden)]
+pub use diagram::diagram;
 pub use lint::Lint;
 use operator::Cause;
 use program::Body;
@@ -72,6 +75,15 @@ pub fn lint(path: &Path, settings: &[String]) -> Result<Lint, Diagnostic> {
 #[doc(hidden)]
 pub fn lint_text(file_name: &str, text: &str, settings: &[String]) -> Result<Lint, Diagnostic> {
     lint::run(&imports::gather(Source::new(file_name, text)?, None)?, settings)
+}
+
+/// The files on disk that a model imports.
+#[doc(hidden)]
+pub fn imported(path: &Path) -> Result<Vec<std::path::PathBuf>, Diagnostic> {
+    let mut files = imports::gather(Source::read(path)?, Some(path))?;
+    files.pop();
+    let paths = files.into_iter().map(|file| std::path::PathBuf::from(file.source.name));
+    Ok(paths.filter(|path| path.is_file()).collect())
 }
 
 /// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,

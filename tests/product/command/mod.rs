@@ -1,11 +1,13 @@
 //! The `ffdevs` command, run as a user runs it.
 
 mod answers;
+mod browser;
 mod files;
 mod intervals;
 mod manual;
 mod many;
 mod pictures;
+mod report;
 mod saved;
 mod statuses;
 mod studies;

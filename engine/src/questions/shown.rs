@@ -1,0 +1,196 @@
+//! Answers as the stuff of pictures and reports.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use ffdevs_intervals::Interval;
+use ffdevs_trees::record::{Legend, PartId, RowId};
+use ffdevs_trees::show::{Chart, Entry, Finding, Focus, Mark, Style, Table, Tone, Tree};
+use ffdevs_trees::{Episode, Graph, Value};
+
+use super::{Check, Claim, Episodes, Extent, Spell, Timeline, Verdict};
+use crate::devs::Devs;
+use crate::observer::Goal;
+use crate::{Explorer, ScenarioError};
+
+/// A part's states, or a port's values, get a row each if there are at most so many.
+const MOST_ROWS: usize = 12;
+/// With more parts than this, each has one row.
+const MOST_SPREAD: usize = 20;
+
+#[doc(hidden)]
+impl Explorer<'_> {
+    /// The names and measurements that its answers speak of.
+    pub fn legend(&self) -> Result<Arc<Legend>, ScenarioError> {
+        Ok(self.enclosing_plan()?.legend)
+    }
+
+    /// Every trajectory, as far as the instant that settles a claim.
+    pub fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
+        let (plan, judge) = self.plan_claim(claim)?;
+        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::FirstHit(&judge))))
+    }
+}
+
+impl Extent {
+    pub(crate) fn remarks(&self) -> Vec<String> {
+        let failures = self.failures.iter().filter_map(|run| run.early_end());
+        let failures = failures.map(|how| format!("A branch {how}"));
+        self.warning().lines().map(str::to_owned).chain(failures).collect()
+    }
+}
+
+#[doc(hidden)]
+impl Timeline {
+    pub fn legend(&self) -> &Legend {
+        &self.legend
+    }
+
+    /// Lanes for the inputs, each part and the outputs.
+    pub fn chart(&self, focus: &Focus) -> Chart {
+        let legend = &self.legend;
+        let title = format!("{}: every run {}", legend.model, legend.stretch());
+        let mut chart = Chart::new(legend, focus, title);
+        chart.note(&self.extent().warning());
+        chart.inputs();
+        let parts = self.parts().enumerate().filter(|(place, _)| focus.has(PartId::new(*place)));
+        let parts: Vec<_> = parts.map(|(_, part)| part).collect();
+        for (path, spells) in &parts {
+            add_states(&mut chart, path, spells, parts.len() <= MOST_SPREAD);
+        }
+        for (port, sent) in legend.outputs.iter().zip(&self.sent) {
+            add_outputs(&mut chart, port, sent);
+        }
+        chart
+    }
+
+    pub fn finding(&self) -> Finding {
+        let in_doubt = self.parts().filter(|(_, all)| all.iter().any(|it| it.states.len() > 1));
+        let (count, extent) = (in_doubt.count(), self.extent());
+        let is_open = !extent.is_complete() || extent.is_enclosure();
+        Finding {
+            tone: if is_open { Tone::Open } else { Tone::Good },
+            sentence: format!(
+                "Parts whose state {} in doubt at some time {}: {count} of {}.",
+                if is_open { "was found to be" } else { "is" },
+                self.legend.stretch(),
+                self.parts().len()
+            ),
+            remarks: extent.remarks(),
+            tables: Vec::new(),
+            witness: None,
+        }
+    }
+}
+
+fn add_states(chart: &mut Chart, path: &str, spells: &[Spell], may_spread: bool) {
+    let style = |spell: &Spell| if spell.states.len() == 1 { Style::Certain } else { Style::Doubt };
+    // For each state: the first spell that has it, and when it is certain and when in doubt.
+    let mut states = BTreeMap::<&str, (usize, [Vec<Interval>; 2])>::new();
+    for (place, spell) in spells.iter().enumerate() {
+        for name in &spell.states {
+            let (_, times) = states.entry(name).or_insert_with(|| (place, Default::default()));
+            times[usize::from(spell.states.len() > 1)].push(spell.time);
+        }
+    }
+    if !may_spread || states.len() > MOST_ROWS {
+        let mark = |spell: &Spell| Mark::new(spell.time, style(spell), &spell.states.join(" or "));
+        return chart.row(path, "", spells.iter().map(mark));
+    }
+    let mut states = Vec::from_iter(states);
+    states.sort_by_key(|(_, (first, _))| *first);
+    for (name, (_, times)) in states {
+        let marks =
+            times.into_iter().zip([Style::Certain, Style::Doubt]).flat_map(|(times, style)| {
+                Interval::union(times).into_iter().map(move |time| Mark::new(time, style, ""))
+            });
+        chart.row(path, name, marks);
+    }
+}
+
+fn add_outputs(chart: &mut Chart, port: &str, sent: &[(Value, Vec<Interval>)]) {
+    let mut sent: Vec<_> = sent.iter().map(|(value, times)| (value.to_string(), times)).collect();
+    sent.sort_by(|one, other| (one.1[0].min, &one.0).cmp(&(other.1[0].min, &other.0)));
+    if sent.len() > MOST_ROWS {
+        let marks = sent.iter().flat_map(|(value, times)| {
+            times.iter().map(move |&time| Mark::new(time, Style::Output, value))
+        });
+        return chart.tiers("outputs", port, marks);
+    }
+    for (value, times) in sent {
+        let marks = times.iter().map(|&time| Mark::new(time, Style::Output, ""));
+        chart.row("outputs", &format!("{port} ! {value}"), marks);
+    }
+}
+
+#[doc(hidden)]
+impl Check {
+    pub fn legend(&self) -> &Legend {
+        &self.legend
+    }
+
+    pub fn claim(&self) -> &Claim {
+        &self.claim
+    }
+
+    /// The graph of [`Explorer::settle`], with a violation marked.
+    pub fn tree<'a>(&self, graph: &'a Graph, focus: Focus) -> Tree<'a> {
+        Tree::new(graph, focus).judging(self.claim.to_string(), self.claim.violating())
+    }
+
+    pub fn finding(&self) -> Finding {
+        let tone = match self.verdict() {
+            _ if self.is_violated() => Tone::Bad,
+            Verdict::Holds => Tone::Good,
+            _ => Tone::Open,
+        };
+        let joint = if self.verdict() == Verdict::Unknown { " is" } else { "" };
+        let scope = format!("This covers {} {}.", self.legend.model, self.legend.stretch());
+        Finding {
+            tone,
+            sentence: format!("“{}”{joint} {}.", self.claim, self.sentence()),
+            remarks: [self.extent.remarks(), vec![scope]].concat(),
+            tables: Vec::new(),
+            witness: self.violation().and_then(|run| run.witness().cloned()),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Episodes {
+    /// Adds a lane for them, which bears the claim's name unless that is the only one.
+    pub fn add_to(&self, chart: &mut Chart, is_alone: bool) {
+        let check = self.check();
+        chart.note(&format!("“{}”: {}. {}", check.claim, check.sentence(), check.extent.warning()));
+        let lane = if is_alone { "violations".to_owned() } else { check.claim.to_string() };
+        let kinds =
+            [("certain", true, Style::Violation), ("possible", false, Style::PossibleViolation)];
+        for (name, is_certain, style) in kinds {
+            let episodes = self.episodes().iter().filter(|it| it.is_certain() == is_certain);
+            chart.row(&lane, name, episodes.map(|it| Mark::new(it.time(), style, "")));
+        }
+    }
+
+    pub fn finding(&self) -> Finding {
+        let (mut finding, episodes) = (self.check().finding(), self.episodes());
+        if episodes.is_empty() {
+            return finding;
+        }
+        let certain = episodes.iter().filter(|episode| episode.is_certain()).count();
+        let possible = episodes.len() - certain;
+        finding
+            .remarks
+            .push(format!("Episodes of violation: {certain} certain, {possible} possible."));
+        let entry = |episode: &Episode| Entry {
+            cells: episode.columns(&self.check().legend).into(),
+            time: Some(episode.time()),
+            rows: episode.inputs().into_iter().map(|number| RowId::new(number - 1)).collect(),
+        };
+        finding.tables.push(Table {
+            title: "Episodes",
+            headings: vec!["certainty", "time", "log lines", "condition"],
+            entries: episodes.iter().map(entry).collect(),
+        });
+        finding
+    }
+}

@@ -1,0 +1,90 @@
+//! Headless Chromium, driven through its debugging pipe.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, ChildStdout, Stdio};
+
+use serde_json::json;
+
+use super::*;
+
+pub(super) struct Browser {
+    child: Child,
+    answers: BufReader<ChildStdout>,
+    session: Value,
+    calls: u64,
+    pub(super) events: Vec<Value>,
+}
+
+impl Browser {
+    /// Without Chromium, it says what is left out, past the harness's capture.
+    #[allow(clippy::explicit_write, reason = "the harness would hide `eprintln!`")]
+    pub(super) fn open(folder: &Folder, page: &str) -> Option<Self> {
+        let mut names = ["chromium", "chromium-browser", "google-chrome"].into_iter();
+        let Some(name) = names.find(|name| Command::new(name).arg("--version").output().is_ok())
+        else {
+            writeln!(std::io::stderr(), "note: without Chromium, the report's page is not tested")
+                .unwrap();
+            return None;
+        };
+        // It reads descriptor 3 and writes 4. Its sandbox cannot start as root.
+        let script = r#"exec "$0" --headless --no-sandbox --disable-gpu --remote-debugging-pipe \
+            --disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' \
+            --user-data-dir="$1" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#;
+        let mut command = Command::new("sh");
+        command.args(["-c", script, name]).arg(folder.path("profile"));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let answers = BufReader::new(child.stdout.take().unwrap());
+        let mut browser =
+            Self { child, answers, session: Value::Null, calls: 0, events: Vec::new() };
+        let target = browser.call("Target.createTarget", json!({"url": "about:blank"}));
+        let attach = json!({"targetId": target["targetId"], "flatten": true});
+        browser.session = browser.call("Target.attachToTarget", attach)["sessionId"].take();
+        for domain in ["Page", "Runtime", "Log", "Network"] {
+            browser.call(&format!("{domain}.enable"), json!({}));
+        }
+        browser.events.clear();
+        browser.call(
+            "Page.navigate",
+            json!({"url": format!("file://{}", folder.path(page).display())}),
+        );
+        browser.text("new Promise(done => document.readyState == 'complete' ? done('') : onload = () => done(''))");
+        Some(browser)
+    }
+
+    pub(super) fn call(&mut self, method: &str, params: Value) -> Value {
+        self.calls += 1;
+        let mut call = json!({"id": self.calls, "method": method, "params": params});
+        if !self.session.is_null() {
+            call["sessionId"] = self.session.clone();
+        }
+        write!(self.child.stdin.as_ref().unwrap(), "{call}\0").unwrap();
+        loop {
+            let mut bytes = Vec::new();
+            self.answers.read_until(0, &mut bytes).unwrap();
+            assert_eq!(bytes.pop(), Some(0), "Chromium has gone");
+            let mut message: Value = serde_json::from_slice(&bytes).unwrap();
+            if message["id"] == self.calls {
+                assert!(message["error"].is_null(), "{method}: {message}");
+                return message["result"].take();
+            }
+            self.events.push(message);
+        }
+    }
+
+    /// The value of a script, which must be text.
+    pub(super) fn text(&mut self, script: &str) -> String {
+        let answer =
+            self.call("Runtime.evaluate", json!({"expression": script, "awaitPromise": true}));
+        answer["result"]["value"]
+            .as_str()
+            .unwrap_or_else(|| panic!("{script}: {answer}"))
+            .to_owned()
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        // It leaves when its pipe closes, and `wait` closes it.
+        let _ = self.child.wait();
+    }
+}

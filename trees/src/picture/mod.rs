@@ -1,0 +1,88 @@
+//! Pictures that Graphviz lays out.
+
+mod diagram;
+mod dot;
+mod tree;
+
+use std::io;
+
+use graphviz_rust::cmd::{CommandArg, Format};
+
+pub use diagram::{Arrow, Diagram, Figure, Panel, Shape};
+pub use tree::Tree;
+pub(crate) use tree::folded;
+
+use crate::Graph;
+use crate::focus::Focus;
+
+/// What a picture shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    /// The tree if it is small, and the merged graph otherwise.
+    #[default]
+    Automatic,
+    /// The unfolded tree: a leaf for each trajectory.
+    Tree,
+    /// The merged graph: trajectories join where they have the same future.
+    Graph,
+}
+
+/// A kind of file that Graphviz's `dot` program makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Image {
+    /// Scalable vector graphics.
+    Svg,
+    /// A bitmap.
+    Png,
+    /// A PDF page.
+    Pdf,
+}
+
+/// Why a picture could not be drawn.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DrawError {
+    /// Graphviz is not installed.
+    #[error(
+        "Graphviz's `dot` program is not on the PATH. Install it (`sudo apt install graphviz`, \
+         `brew install graphviz` or `winget install graphviz`), or write a .dot file, which needs nothing"
+    )]
+    NotInstalled,
+    /// It was run, and failed.
+    #[error("Graphviz's `dot` failed: {0}")]
+    Failed(io::Error),
+}
+
+impl Graph {
+    /// The picture in Graphviz's DOT language. What is too large to lay out is folded, and says so.
+    pub fn to_dot(&self, view: View) -> String {
+        Tree::new(self, Focus::default()).to_dot(view)
+    }
+
+    /// The picture as an image file's bytes. It runs Graphviz's `dot`.
+    pub fn draw(&self, view: View, image: Image) -> Result<Vec<u8>, DrawError> {
+        lay_out(self.to_dot(view), image)
+    }
+}
+
+/// Runs Graphviz's `dot` on a text.
+pub fn lay_out(dot: String, image: Image) -> Result<Vec<u8>, DrawError> {
+    let format = match image {
+        Image::Svg => Format::Svg,
+        Image::Png => Format::Png,
+        Image::Pdf => Format::Pdf,
+    };
+    let drawn = graphviz_rust::exec_dot(dot, vec![CommandArg::Format(format)]);
+    // graphviz-rust hands `dot` a temporary file. An error in making that has a path in place
+    // of the system's code, and what `dot` itself says on failing is of the kind `Other`.
+    drawn.map_err(|error| match (error.kind(), error.raw_os_error()) {
+        (io::ErrorKind::NotFound, Some(_)) => DrawError::NotInstalled,
+        (io::ErrorKind::Other, _) | (_, Some(_)) => DrawError::Failed(error),
+        (kind, None) => DrawError::Failed(io::Error::new(
+            kind,
+            format!("its input needs a temporary folder (TMPDIR): {error}"),
+        )),
+    })
+}

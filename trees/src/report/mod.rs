@@ -1,0 +1,175 @@
+//! A report: one HTML file that needs no network.
+//!
+//! Users' text goes in as JSON alone, and the script puts it on the page as text.
+
+mod branches;
+mod timeline;
+
+use ffdevs_intervals::Interval;
+
+use crate::Witness;
+use crate::chart::{Chart, PATTERNS, seconds};
+use crate::picture::Tree;
+use crate::record::{Json, Legend, RowId};
+use crate::words;
+
+/// The most entries of all tables together.
+const MOST_ENTRIES: usize = 1_000;
+/// The most log lines of one branch or entry.
+const MOST_ROWS: usize = 24;
+/// The most characters of one piece of users' text.
+const LONGEST: usize = 400;
+
+/// What a report holds.
+pub struct Report<'a> {
+    /// The names and measurements that the rest speaks of.
+    pub legend: &'a Legend,
+    /// The answers, of which there is one for each claim.
+    pub findings: &'a [Finding],
+    /// The timeline, or the schedule.
+    pub chart: Option<&'a Chart>,
+    /// The trajectories.
+    pub tree: Option<&'a Tree<'a>>,
+    /// Where it came from.
+    pub provenance: Provenance,
+}
+
+/// One answer.
+pub struct Finding {
+    /// How it stands.
+    pub tone: Tone,
+    /// The verdict.
+    pub sentence: String,
+    /// What limits it, or what else a reader should know.
+    pub remarks: Vec<String>,
+    /// Its episodes or its tasks.
+    pub tables: Vec<Table>,
+    /// Times that show what is wrong.
+    pub witness: Option<Witness>,
+}
+
+/// How an answer stands.
+#[derive(Clone, Copy, Debug)]
+pub enum Tone {
+    /// Nothing is wrong.
+    Good,
+    /// Something is or can be wrong.
+    Bad,
+    /// It is incomplete, or no more than an enclosure.
+    Open,
+}
+
+/// Entries under headings.
+pub struct Table {
+    /// What it lists.
+    pub title: &'static str,
+    /// One for each cell of an entry.
+    pub headings: Vec<&'static str>,
+    /// Those that matter most come first, since a long table is cut.
+    pub entries: Vec<Entry>,
+}
+
+/// One line of a table.
+pub struct Entry {
+    /// Its texts.
+    pub cells: Vec<String>,
+    /// Where it is on the timeline.
+    pub time: Option<Interval>,
+    /// The log lines behind it.
+    pub rows: Vec<RowId>,
+}
+
+/// How a report was made.
+pub struct Provenance {
+    /// The command line, quoted for a shell.
+    pub command: String,
+    /// The program's version.
+    pub version: &'static str,
+    /// Each file that was read, and its SHA-256 or why it has none.
+    pub files: Vec<(String, String)>,
+    /// A command that lacks only `--witness FILE` to replay a run, quoted for a shell.
+    pub replay: String,
+    /// Whether that command reads a log from standard input.
+    pub reads_input: bool,
+}
+
+impl Report<'_> {
+    /// The text of the file.
+    pub fn to_html(&self) -> String {
+        // Without `<`, nothing in the data can end its element or start a comment.
+        let data = Json::build(|json| json.object(|json| self.write(json))).replace('<', "\\u003c");
+        format!(
+            include_str!("page.html"),
+            style = include_str!("page.css"),
+            patterns = PATTERNS,
+            data = data,
+            script = include_str!("page.js"),
+        )
+    }
+
+    fn write(&self, json: &mut Json) {
+        let mut witnesses = branches::Witnesses::default();
+        json.key("model").text(&words::brief(&self.legend.model, LONGEST));
+        let witnessed = self.findings.iter().map(|finding| {
+            (finding, finding.witness.clone().and_then(|witness| witnesses.add(witness)))
+        });
+        json.key("findings").list(witnessed, |json, (finding, witness)| {
+            json.object(|json| self.finding(json, finding, witness));
+        });
+        if let Some(chart) = self.chart {
+            json.key("chart").object(|json| timeline::write(json, chart));
+        }
+        if let Some(tree) = self.tree {
+            json.key("tree").object(|json| branches::write(json, tree, &mut witnesses));
+        }
+        witnesses.write(json);
+        let Provenance { command, version, files, replay, reads_input } = &self.provenance;
+        json.key("command").text(command);
+        json.key("version").text(version);
+        json.key("files").list(files, |json, (name, sum)| texts(json, [name, sum]));
+        json.key("replay").text(replay);
+        json.key("readsInput").plain(reads_input);
+    }
+
+    fn finding(&self, json: &mut Json, finding: &Finding, witness: Option<usize>) {
+        let tables = self.findings.iter().map(|finding| finding.tables.len()).sum::<usize>();
+        let most = MOST_ENTRIES / tables.max(1);
+        json.key("tone").text(&format!("{:?}", finding.tone).to_lowercase());
+        json.key("sentence").text(&words::brief(&finding.sentence, 4 * LONGEST));
+        texts(json.key("remarks"), &finding.remarks);
+        witness.into_iter().for_each(|place| json.key("witness").plain(place));
+        json.key("tables").list(&finding.tables, |json, table| {
+            json.object(|json| {
+                json.key("title").text(table.title);
+                texts(json.key("headings"), &table.headings);
+                json.key("more").plain(table.entries.len().saturating_sub(most));
+                json.key("entries").list(table.entries.iter().take(most), |json, entry| {
+                    json.object(|json| {
+                        texts(json.key("cells"), &entry.cells);
+                        place(json, self.legend, entry.time, &entry.rows);
+                    });
+                });
+            });
+        });
+    }
+}
+
+fn texts(json: &mut Json, texts: impl IntoIterator<Item: AsRef<str>>) {
+    json.list(texts, |json, text| json.text(&words::brief(text.as_ref(), LONGEST)));
+}
+
+/// The members that tie something to the timeline and to the log.
+fn place(json: &mut Json, legend: &Legend, time: Option<Interval>, rows: &[RowId]) {
+    if let Some(time) = time {
+        let ends = [time.min, time.max].map(|end| seconds(end - legend.start.into()));
+        json.key("time").list(ends, Json::plain);
+    }
+    let rows = indexmap::IndexSet::<_>::from_iter(rows.iter().copied());
+    let mut first: Vec<_> = rows.iter().copied().take(MOST_ROWS).collect();
+    first.sort_unstable();
+    json.key("moreLines").plain(rows.len() - first.len());
+    json.key("lines").list(first, |json, row| {
+        let time = legend.interval(legend.reach(&legend.rows[row.index()]));
+        texts(json, [legend.row_name(row), time, words::message(legend, row)]);
+    });
+}

@@ -1,0 +1,415 @@
+// Builds the report from its data. Users' text reaches the page as text nodes alone.
+
+/**
+ * @typedef {[from: number, to: number]} Span Seconds since the model's start.
+ * @typedef {{time?: Span, lines: string[][], moreLines: number}} Placed
+ * @typedef {Placed & {cells: string[]}} Entry
+ * @typedef {{title: string, headings: string[], entries: Entry[], more: number}} Table
+ * @typedef {{tone: string, sentence: string, remarks: string[], tables: Table[], witness?: number}} Finding
+ * @typedef {[from: number, to: number, look: number, label: string, detail: string]} Mark
+ * @typedef {{lane: string, name: string, count: number, levels: {grain: number, marks: Mark[]}[]}} Track
+ * @typedef {{key: string, height: number, fill: string, stroke: string, cap: string, ink: string}} Look
+ * @typedef {{notes: string[], origin: number, day: number | null, from: number, to: number,
+ *   steps: number[], tracks: Track[], looks: Record<number, Look>}} Chart
+ * @typedef {Placed & {steps: string[][], marked: boolean, end?: string, bad?: boolean, folded?: string,
+ *   witness?: number, next: {condition: string, run: number}[]}} Run
+ * @typedef {{notes: string[], runs: Run[], noWitness: string}} Tree
+ * @typedef {{model: string, findings: Finding[], chart?: Chart, tree?: Tree, inputs: string,
+ *   witnesses: {inputs: Record<number, string>, rest: string}[], command: string, version: string,
+ *   files: string[][], replay: string, readsInput: boolean}} Data
+ * @typedef {Record<string, string | number>} Attributes
+ */
+
+/** @type {Data} */
+const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
+
+/**
+ * @template {Element} E
+ * @param {E} element
+ * @param {Attributes} attributes
+ * @param {(Node | string)[]} children
+ */
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  element.append(...children);
+  return element;
+}
+
+/** @type {(tag: string, attributes?: Attributes, ...children: (Node | string)[]) => HTMLElement} */
+const html = (tag, attributes = {}, ...children) =>
+  filled(document.createElement(tag), attributes, children);
+
+/** @type {(tag: string, attributes?: Attributes, ...children: (Node | string)[]) => SVGElement} */
+const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** @param {string} text */
+const note = (text) => html("p", { class: "note" }, text);
+
+/** @type {(label: string, act: () => void) => HTMLElement} */
+function button(label, act) {
+  const made = html("button", { type: "button" }, label);
+  made.addEventListener("click", act);
+  return made;
+}
+
+/** @type {(headings: string[], rows: (Node | string)[][]) => HTMLElement} */
+function table(headings, rows) {
+  /** @type {(tag: string, cells: (Node | string)[]) => HTMLElement} */
+  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  const body = rows.map((cells) => row("td", cells));
+  return html("div", { class: "scrolls" }, html("table", {}, row("th", headings), ...body));
+}
+
+/** @param {Placed} placed */
+function logLines({ lines, moreLines }) {
+  if (lines.length === 0) return [];
+  const more = moreLines > 0 ? [note(`… and ${moreLines} more lines.`)] : [];
+  return [html("h3", {}, "Log lines"), table(["line", "true time", "input"], lines), ...more];
+}
+
+// Witnesses
+
+/** A longer witness is offered as a file, not as part of a command. */
+const LONGEST_WITNESS = 2000;
+
+/** @param {number} place */
+function witnessText(place) {
+  const { inputs, rest } = data.witnesses[place];
+  const first = data.inputs === "" ? [] : data.inputs.split(" ");
+  return rest.replace("[]", `[${first.map((time, row) => inputs[row] ?? time).join(", ")}]`);
+}
+
+/** @param {number} place */
+function witness(place) {
+  const text = witnessText(place);
+  const isLong = text.length > LONGEST_WITNESS;
+  const quoted = `'${text.replaceAll("'", "'\\''")}'`;
+  const command =
+    isLong || data.readsInput
+      ? `${data.replay} --witness witness.json`
+      : `printf '%s' ${quoted} | ${data.replay} --witness -`;
+  const save = button("Save witness.json", () => {
+    const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
+    html("a", { href, download: "witness.json" }).click();
+  });
+  return [
+    html("h3", {}, "Witness"),
+    note("One choice of true times, in seconds, that leads here."),
+    html("pre", { class: "witness" }, isLong ? `${text.slice(0, LONGEST_WITNESS)} …` : text),
+    save,
+    html("h3", {}, "To replay it"),
+    html("pre", { class: "replay" }, command),
+  ];
+}
+
+// The timeline
+
+const ROW = 20;
+const PADDING = 4;
+const CHARACTER = 7;
+const RIGHT = 50;
+
+/** @type {(look: Look, from: number, to: number, y: number, detail: string) => SVGElement} */
+function shape({ height, fill, stroke, cap }, from, to, y, detail) {
+  const group = svg("g", { fill, stroke }, svg("title", {}, detail));
+  const width = Math.max(to - from, 0.5);
+  if (height > 0) group.append(svg("rect", { x: from, y: y - height / 2, width, height }));
+  for (const x of cap === "" ? [] : new Set([from, to])) {
+    group.append(svg("path", { transform: `translate(${x} ${y})`, d: cap }));
+  }
+  return group;
+}
+
+/** @type {(x: number, y: number, text: string, attributes: Attributes) => SVGElement} */
+const label = (x, y, text, attributes) => svg("text", { x, y: y + 4, ...attributes }, text);
+
+class Timeline {
+  /** @param {Chart} chart */
+  constructor(chart) {
+    this.chart = chart;
+    this.from = chart.from;
+    this.to = chart.to;
+    /** @type {Span | undefined} */
+    this.chosen = undefined;
+    this.left = 0;
+    this.plot = 1;
+    this.status = html("p", { id: "window", class: "note", role: "status" });
+    this.picture = svg("svg", { id: "timeline", tabindex: 0, role: "img" });
+    this.picture.setAttribute("aria-label", "Timeline. Plus and minus zoom, and the arrows move.");
+  }
+
+  section() {
+    /** @type {[key: string, name: string, act: () => void][]} */
+    const moves = [
+      ["+", "Zoom in", () => this.zoom(0.5)],
+      ["-", "Zoom out", () => this.zoom(2)],
+      ["ArrowLeft", "Earlier", () => this.pan(-0.25)],
+      ["ArrowRight", "Later", () => this.pan(0.25)],
+      ["0", "All", () => this.show(this.chart.from, Infinity)],
+    ];
+    this.picture.addEventListener("keydown", (event) => {
+      const move = moves.find(([key]) => key === event.key.replace("=", "+"));
+      if (!move || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      move[2]();
+    });
+    this.picture.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && document.activeElement !== this.picture) return;
+      event.preventDefault();
+      const x = event.clientX - this.picture.getBoundingClientRect().left;
+      this.zoom(event.deltaY < 0 ? 0.8 : 1.25, (x - this.left) / this.plot);
+    });
+    this.picture.addEventListener("pointermove", (event) => {
+      if (event.buttons === 1) this.pan(-event.movementX / this.plot);
+    });
+    addEventListener("resize", () => this.draw());
+    const key = Object.values(this.chart.looks).map((look) => {
+      const sample = shape(look, look.height > 0 ? 6 : 28, 28, ROW / 2, look.key);
+      return html("span", {}, svg("svg", { width: 38, height: ROW }, sample), look.key);
+    });
+    return [
+      html("h2", {}, "Timeline"),
+      ...this.chart.notes.map(note),
+      html("p", {}, ...moves.map(([, name, act]) => button(name, act))),
+      note("Once the picture has the focus: the wheel or + and − zoom, dragging or ← and → move, and 0 shows all."),
+      this.picture,
+      html("p", { class: "key" }, ...key),
+      this.status,
+    ];
+  }
+
+  /** @type {(factor: number, about?: number) => void} */
+  zoom(factor, about = 0.5) {
+    const length = this.to - this.from;
+    this.show(this.from + length * about * (1 - factor), length * factor);
+  }
+
+  /** @param {number} share */
+  pan(share) {
+    this.show(this.from + share * (this.to - this.from), this.to - this.from);
+  }
+
+  /** @type {(from: number, length: number) => void} */
+  show(from, length) {
+    const { chart } = this;
+    // Below this, floats cannot tell the ticks apart.
+    const least = Math.max(1e-8, (Math.abs(chart.origin) + chart.to) * 1e-12);
+    const kept = Math.min(Math.max(length, least), chart.to - chart.from);
+    this.from = Math.max(chart.from, Math.min(from, chart.to - kept));
+    this.to = this.from + kept;
+    this.draw();
+  }
+
+  /** Marks a stretch, and comes so near that some dozens of marks are in sight. @param {Span} time */
+  choose(time) {
+    const { from, to, tracks } = this.chart;
+    const most = Math.max(1, ...tracks.map((track) => track.count));
+    const length = Math.max(3 * (time[1] - time[0]), (to - from) * Math.min(1, 12 / most));
+    this.chosen = time;
+    this.show((time[0] + time[1] - length) / 2, length);
+  }
+
+  /** @param {number} time */
+  x(time) {
+    return this.left + this.plot * Math.min(1, Math.max(0, (time - this.from) / (this.to - this.from)));
+  }
+
+  /** @type {(time: number, step: number) => string} */
+  timeText(time, step) {
+    const { origin, day } = this.chart;
+    const places = Math.min(9, Math.max(0, Math.ceil(-Math.log10(step) - 1e-9)));
+    const seconds = Number((origin + time).toFixed(places));
+    if (day === null) return `${seconds.toFixed(places)} s`;
+    const whole = Math.floor(seconds);
+    const date = new Date((day * 86400 + whole) * 1000).toISOString().replace("T", " ");
+    return date.slice(whole >= 0 && whole < 86400 ? -13 : 0, -5) + (seconds - whole).toFixed(places).slice(1);
+  }
+
+  ticks() {
+    const { origin, steps } = this.chart;
+    const scale = this.plot / (this.to - this.from);
+    /** @param {number} step */
+    const fits = (step) => step * scale >= (this.timeText(this.to, step).length + 4) * CHARACTER;
+    const step = steps.find(fits) ?? steps[steps.length - 1];
+    const first = Math.ceil((origin + this.from) / step - 1e-9);
+    const count = Math.floor((origin + this.to) / step + 1e-9) - first + 1;
+    const times = Array.from({ length: count }, (_, place) => (first + place) * step - origin);
+    return { step, ticks: times.map((time) => ({ x: this.x(time), text: this.timeText(time, step) })) };
+  }
+
+  draw() {
+    const { tracks } = this.chart;
+    const width = this.picture.getBoundingClientRect().width;
+    const most = Math.floor(width / 5 / CHARACTER);
+    /** @param {string} name */
+    const cut = (name) => (name.length > most ? `${name.slice(0, most - 1)}…` : name);
+    /** @param {string[]} names */
+    const widest = (names) => CHARACTER * Math.max(0, ...names.map((name) => cut(name).length));
+    this.left = 1.2 * widest(tracks.map((it) => it.lane)) + widest(tracks.map((it) => it.name)) + 30;
+    this.plot = Math.max(50, width - this.left - RIGHT);
+    const rows = svg("g");
+    let [y, isSummarised] = [ROW - PADDING, false];
+    for (const [place, track] of tracks.entries()) {
+      if (track.lane !== tracks[place - 1]?.lane) {
+        rows.append(svg("path", { d: `M0 ${y + PADDING}H${width - RIGHT}`, stroke: "#aaa" }));
+        y += 2 * PADDING;
+        rows.append(label(0, y + ROW / 2, cut(track.lane), { "font-weight": "bold" }));
+      }
+      rows.append(label(this.left - 10, y + ROW / 2, cut(track.name), { "text-anchor": "end" }));
+      isSummarised = this.drawTrack(rows, track, y + ROW / 2) || isSummarised;
+      y += ROW;
+    }
+    y += PADDING;
+    const { step, ticks } = this.ticks();
+    const back = svg("g", { "text-anchor": "middle" });
+    if (this.chosen && this.chosen[1] >= this.from && this.chosen[0] <= this.to) {
+      const [from, to] = this.chosen.map((time) => this.x(time));
+      const frame = { x: from - 2, y: ROW, width: to - from + 4, height: y - ROW };
+      back.append(svg("rect", { ...frame, fill: "#f2f2f2", stroke: "#555", "stroke-dasharray": 3 }));
+    }
+    for (const { x, text } of ticks) {
+      back.append(svg("path", { d: `M${x} ${ROW}V${y}`, stroke: "#e4e4e4" }));
+      back.append(label(x, ROW / 2, text, {}), label(x, y + ROW / 2, text, {}));
+    }
+    this.picture.setAttribute("height", String(y + ROW));
+    this.picture.replaceChildren(back, rows);
+    const [from, to] = [this.from, this.to].map((time) => this.timeText(time, step));
+    const coarse = " The report holds no finer detail: --from and --to make one of a shorter stretch.";
+    this.status.textContent = `From ${from} to ${to}.${isSummarised ? coarse : ""}`;
+  }
+
+  /**
+   * Returns whether there is room for more detail than the report holds.
+   * @type {(rows: SVGElement, track: Track, y: number) => boolean}
+   */
+  drawTrack(rows, { levels, count }, y) {
+    const grain = (6 * (this.to - this.from)) / this.plot;
+    const fine = levels.find((level) => level.grain <= grain);
+    const { marks: all } = fine ?? levels[levels.length - 1];
+    const marks = all.filter(([from, to]) => to >= this.from && from <= this.to);
+    let reached = 0;
+    for (const [place, [start, end, style, text, detail]] of marks.entries()) {
+      const [look, from, to] = [this.chart.looks[style], this.x(start), this.x(end)];
+      rows.append(shape(look, from, to, y, `${detail} ${text}`));
+      const next = place + 1 < marks.length ? this.x(marks[place + 1][0]) : this.left + this.plot + RIGHT;
+      const needed = text === "" || reached > to ? Infinity : text.length * CHARACTER + 4;
+      if (look.ink !== "" && needed <= to - from) {
+        rows.append(label((from + to) / 2, y, text, { "text-anchor": "middle", fill: look.ink }));
+      } else if (needed + 8 <= next - to) {
+        rows.append(label(to + 7, y, text, { fill: "#444" }));
+      }
+      reached = Math.max(reached, to);
+    }
+    return !fine && all.length < count;
+  }
+}
+
+const timeline = data.chart && new Timeline(data.chart);
+
+// The verdict and its tables
+
+/** @param {Table} listed */
+function entries({ title, headings, entries, more }) {
+  const behind = html("div", { "aria-live": "polite" });
+  const rows = entries.map((entry) => {
+    const { cells, time } = entry;
+    if (!time || !timeline) return cells;
+    const show = button("Show", () => {
+      behind.replaceChildren(...logLines(entry));
+      timeline.choose(time);
+      timeline.picture.scrollIntoView({ block: "nearest" });
+    });
+    return [...cells, show];
+  });
+  const cut = more > 0 ? [note(`… and ${more} more, which the command prints.`)] : [];
+  return [html("h2", {}, title), table(headings, rows), ...cut, behind];
+}
+
+/** @param {Finding} found */
+function finding({ tone, sentence, remarks, tables, witness: place }) {
+  const section = html("section", {}, html("h1", { class: tone }, sentence));
+  section.append(...remarks.map((remark) => html("p", {}, remark)), ...tables.flatMap(entries));
+  if (place !== undefined) {
+    section.append(html("details", {}, html("summary", {}, "Times at which it goes wrong"), ...witness(place)));
+  }
+  return section;
+}
+
+// The tree
+
+/** @param {Tree} tree */
+function branches({ notes, runs, noWitness }) {
+  const chosen = html("div", { id: "branch", "aria-live": "polite" });
+  const root = html("div", { id: "tree" });
+
+  /** @type {(run: Run, conditions: string[]) => void} */
+  function tell(run, conditions) {
+    const steps = run.steps.length > 0 ? [table(["time", "cause", "states", "outputs"], run.steps)] : [];
+    const list = html("ol", { class: "conditions" }, ...conditions.map((it) => html("li", {}, it)));
+    chosen.replaceChildren(
+      ...(conditions.length > 0 ? [html("h3", {}, "This branch is taken if"), list] : []),
+      html("h3", {}, "Steps"),
+      ...steps,
+      ...(run.end ? [html("p", {}, run.end === "end" ? "Nothing more happens." : run.end)] : []),
+      ...logLines(run),
+      ...(run.witness === undefined ? [note(noWitness)] : witness(run.witness)),
+    );
+  }
+
+  /** @type {(run: Run, name: string, conditions: string[]) => HTMLElement} */
+  function branch(run, name, conditions) {
+    const below = html("ul", { hidden: "" });
+    /** @param {boolean} isOpen */
+    const unfold = (isOpen) => {
+      if (run.next.length === 0 && !run.folded) return;
+      if (!below.hasChildNodes()) {
+        for (const { condition, run: place } of run.next) {
+          const next = runs[place];
+          const first = next.steps[0]?.slice(0, 3).join("  ") ?? "no more steps";
+          const way = condition === "" ? `what comes next is ${first}` : condition;
+          below.append(branch(next, condition === "" ? first : `if ${condition}`, [...conditions, way]));
+        }
+        if (run.folded) below.append(html("li", { class: "note" }, `… ${run.folded}, not in this report`));
+      }
+      below.hidden = !isOpen;
+      handle.setAttribute("aria-expanded", String(isOpen));
+    };
+    const handle = button(run.bad ? `${name} ✗ ${run.end}` : name, () => {
+      unfold(below.hidden === true || !handle.hasAttribute("aria-current"));
+      root.querySelector("[aria-current]")?.removeAttribute("aria-current");
+      handle.setAttribute("aria-current", "true");
+      tell(run, conditions);
+      if (run.time) timeline?.choose(run.time);
+    });
+    handle.classList.toggle("marked", run.marked);
+    if (run.next.length > 0 || run.folded) handle.setAttribute("aria-expanded", "false");
+    if (run === runs[0] || (run.marked && conditions.length < 12)) unfold(true);
+    handle.addEventListener("keydown", (event) => {
+      const handles = [...root.querySelectorAll("button")].filter((it) => it.offsetParent !== null);
+      const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+      if (step) handles[handles.indexOf(/** @type {HTMLButtonElement} */ (handle)) + step]?.focus();
+      else if (event.key === "ArrowRight" || event.key === "ArrowLeft") unfold(event.key === "ArrowRight");
+      else return;
+      event.preventDefault();
+    });
+    return html("li", {}, handle, below);
+  }
+
+  root.append(html("ul", {}, branch(runs[0], "from the start", [])));
+  tell(runs[0], []);
+  const help = "Choose a branch with a click or Enter. The arrow keys move, fold and unfold.";
+  return [html("h2", {}, "Tree"), ...[...notes, help].map(note), html("div", { class: "columns" }, root, chosen)];
+}
+
+document.title = `${data.model}: ffdevs report`;
+document.getElementById("report")?.append(
+  ...data.findings.map(finding),
+  ...(timeline?.section() ?? []),
+  ...(data.tree ? branches(data.tree) : []),
+  html("h2", {}, "How this was made"),
+  html("p", {}, `By ffdevs ${data.version}, with this command:`),
+  html("pre", { id: "command" }, data.command),
+  table(["file", "SHA-256"], data.files),
+);
+timeline?.draw();
