@@ -5,7 +5,7 @@ use ffdevs_engine::show::Focus;
 use ffdevs_engine::{Claim, Episodes, Explorer, Model, Verdict};
 use ffdevs_models::language;
 
-use crate::many::{Answer, Many};
+use crate::many::{Entry, Many};
 use crate::outputs::{self, Material, Offer, Order, Outputs};
 use crate::provenance;
 use crate::search::Effort;
@@ -100,7 +100,7 @@ pub(crate) fn run(arguments: &Check) -> Outcome {
     {
         let (claims, each) = (arguments.claims(&batch.model)?, arguments.each);
         return batch.run(effort, arguments.json, |explorer| {
-            claims.iter().map(|claim| Answer::verdict(explorer, claim, each)).collect()
+            claims.iter().map(|claim| Entry::verdict(explorer, claim, each)).collect()
         });
     }
     let order = arguments.outputs.order(Offer::Trajectories { listed: false }, study.inputs()?)?;

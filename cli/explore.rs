@@ -9,7 +9,7 @@ use ffdevs_engine::{ByOutputs, Explorer, Graph, Trajectory};
 use ffdevs_models::{export, language};
 
 use crate::files;
-use crate::many::{Answer, Many};
+use crate::many::{Entry, Many};
 use crate::outputs::{Material, Offer, Order, Outputs};
 use crate::provenance;
 use crate::search::Effort;
@@ -113,7 +113,7 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
     let is_plain = shown.is_plain() && save.is_none() && arguments.measure.is_empty();
     if let Some(batch) = arguments.many.batch(study, is_plain)? {
         return batch.run(&arguments.effort, shown.json, |explorer| {
-            Ok(vec![Answer::count(&explorer.explore()?)])
+            Ok(vec![Entry::count(&explorer.explore()?)])
         });
     }
     let inputs: Vec<_> = study.inputs()?.collect();

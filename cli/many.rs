@@ -12,21 +12,21 @@ use crate::study::Study;
 
 #[derive(Args)]
 pub(crate) struct Many {
-    /// Answer for each value of this column apart (repeatable). A folder as SCENARIO does so for each file
+    /// Entry for each value of this column apart (repeatable). A folder as SCENARIO does so for each file
     #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
     group_by: Vec<String>,
 }
 
 /// One line of the table.
-pub(crate) struct Answer {
+pub(crate) struct Entry {
     text: String,
     json: String,
     status: Status,
 }
 
-type Answers = Result<Vec<Answer>, ScenarioError>;
+type Entries = Result<Vec<Entry>, ScenarioError>;
 
-impl Answer {
+impl Entry {
     pub(crate) fn count(graph: &Graph) -> Self {
         let status = if graph.is_complete() { Status::Done } else { Status::Incomplete };
         Self { text: graph.headline(), json: graph.to_json(), status }
@@ -86,7 +86,7 @@ impl Batch {
         &self,
         effort: &Effort,
         as_json: bool,
-        ask: impl Fn(&Explorer<'_>) -> Answers + Sync,
+        ask: impl Fn(&Explorer<'_>) -> Entries + Sync,
     ) -> Outcome {
         let mut results = self.answer_all(effort, ask);
         results.sort_by_key(|(place, _)| *place);
@@ -97,13 +97,13 @@ impl Batch {
             let answers = result.unwrap_or_else(|message| {
                 say(format_args!("{message}\n  = in: {name}"));
                 refused += 1;
-                vec![Answer {
+                vec![Entry {
                     text: "refused".to_owned(),
                     json: format!("{{\"error\": {}}}", quoted(&message)),
                     status: Status::Done,
                 }]
             });
-            for Answer { text, json, status } in answers {
+            for Entry { text, json, status } in answers {
                 worst = worst.and(status);
                 let shown = name.replace(char::is_control, " ");
                 lines += &if as_json {
@@ -127,8 +127,8 @@ impl Batch {
     fn answer_all(
         &self,
         effort: &Effort,
-        ask: impl Fn(&Explorer<'_>) -> Answers + Sync,
-    ) -> Vec<(usize, Result<Vec<Answer>, String>)> {
+        ask: impl Fn(&Explorer<'_>) -> Entries + Sync,
+    ) -> Vec<(usize, Result<Vec<Entry>, String>)> {
         let threads =
             effort.explorer(&self.model, &Scenario::default()).threads().min(self.studies.len());
         let answer = |study: &study::Study| {

@@ -75,7 +75,6 @@ impl<'a> Scope<'a> {
     }
 
     /// The exact operators refuse intervals, so those cost nothing where there are none.
-
     fn operate(&self, operation: &'a Operation, line: u32) -> Result<Value, Fault> {
         let result = match operation {
             Operation::Not(inner) => Ok(Value::Bool(!self.truth(inner, line)?)),
