@@ -3,6 +3,8 @@
 
 mod dated_log;
 mod devstone;
+#[cfg(target_os = "linux")]
+mod fork;
 mod generators;
 mod language;
 mod lights;
@@ -39,6 +41,8 @@ const GROUPS: &[(&str, fn())] = &[
     ("sparse-run", sparse::run),
     ("sparse-explore", sparse::explore),
     ("dated-log", dated_log::run),
+    #[cfg(target_os = "linux")]
+    ("fork", fork::run),
 ];
 
 /// Each group has a process of its own, so that none inherits another's heap or peak memory, and

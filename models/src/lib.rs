@@ -1,5 +1,6 @@
 //! The `.devs` language, scenario readers, and ready models.
 
+mod c;
 #[doc(hidden)]
 pub mod case_study;
 mod diagnostic;

@@ -44,7 +44,7 @@ impl<'a, S: Scheduler> Branch<'a, S> {
     ) -> io::Result<()> {
         loop {
             match system::idle(|| channel.receive())? {
-                Order::Copy => drop(split(&mut channel, &[])?),
+                Order::Copy => _ = split(&mut channel, &[])?,
                 Order::Start { lane, is_again } => {
                     let mut start = || self.start(&beacons[lane]);
                     let outcome = if is_again { silently(start) } else { start() };

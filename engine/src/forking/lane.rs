@@ -31,7 +31,9 @@ pub(crate) struct Held {
 
 /// A node's edges, if they were found before the search asked, and the image that they are from.
 #[derive(Default)]
-pub(super) struct Ahead(pub(super) RefCell<Option<(Rc<Image>, Vec<Edge<Node>>)>>);
+pub(super) struct Ahead(pub(super) RefCell<Option<(Rc<Image>, Edges)>>);
+
+type Edges = Vec<Edge<Node>>;
 
 /// They can be nested as deep as a path is long, so they are not dropped by recursion.
 impl Drop for Ahead {
@@ -112,7 +114,7 @@ impl Means<'_> {
 /// A node that is being expanded.
 pub(super) struct Expansion {
     pub(super) node: Node,
-    pub(super) edges: Vec<Edge<Node>>,
+    pub(super) edges: Edges,
     /// The answers that lead to the next edge, if there is one.
     pub(super) script: Option<Vec<bool>>,
     /// The most steps that were replayed to revive the node.
@@ -169,10 +171,7 @@ impl Expansion {
         let mut process =
             match resumed.map(|(process, _)| process).or_else(|| lineage.process.take()) {
                 Some(process) => process,
-                None if !means.keeper.make_seat() => {
-                    self.paused.clear();
-                    return false;
-                }
+                None if !make_seat(means.keeper, &mut self.paused) => return false,
                 None => match means.keeper.revive(lineage, means.lane, means.watch) {
                     Ok((process, replayed)) => {
                         self.replayed = self.replayed.max(replayed);
@@ -281,4 +280,14 @@ impl Expansion {
             Mishap::Refused => means.watch.stop(Limit::Processes),
         }
     }
+}
+
+/// Makes room for one process, at the cost of those that are paused if need be.
+fn make_seat(keeper: &mut Keeper, paused: &mut Vec<(Process, usize)>) -> bool {
+    while !keeper.make_seat() {
+        if keeper.pool.room_soon() > 0 || paused.pop().is_none() {
+            return false;
+        }
+    }
+    true
 }

@@ -250,7 +250,12 @@ impl Pool {
             }
             None => PollFd::new(process.channel.as_fd(), PollFlags::POLLOUT),
         });
-        let _ = poll(&mut sources.collect::<Vec<_>>(), TICK);
+        let mut sources: Vec<_> = sources.collect();
+        if sources.is_empty() {
+            // All that can be awaited then is room.
+            sources.push(PollFd::new(self.family.obituaries.as_fd(), PollFlags::POLLIN));
+        }
+        let _ = poll(&mut sources, TICK);
     }
 
     /// The next report, if one has come, or how the process has died. One that is late is killed.

@@ -15,6 +15,8 @@ const MOST_FILES: usize = 1_000;
 
 pub(super) struct File {
     pub(super) source: Source,
+    /// Where it is on disk, if it is.
+    pub(super) path: Option<PathBuf>,
     /// The places of the files that it imports, each once.
     pub(super) imports: Vec<usize>,
 }
@@ -64,11 +66,18 @@ pub(super) fn gather(root: Source, path: Option<&Path>) -> Result<Vec<File>, Dia
         imports.push(imported);
     }
     let last = found.len() - 1;
-    let files = found.into_iter().zip(imports).rev().map(|((source, _), imports)| File {
+    let files = found.into_iter().zip(imports).rev().map(|((source, path), imports)| File {
         source,
+        path,
         imports: imports.into_iter().map(|place| last - place).collect(),
     });
     Ok(files.collect())
+}
+
+/// A path that a file gives. The neighbours of a link are those of the file that it leads to.
+pub(super) fn beside(file: &Path, name: &str) -> PathBuf {
+    let target = fs::canonicalize(file).ok().filter(|_| file.is_symlink());
+    target.as_deref().unwrap_or(file).with_file_name("").join(name)
 }
 
 /// Also gives the path by which messages call a file on disk.
@@ -89,9 +98,7 @@ fn locate(
         let error = source.error(span, "a model that is given as text cannot import a file");
         return Err(error.help("load it from a file, or use `import ready`"));
     };
-    // The neighbours of a link are those of the file that it leads to.
-    let target = fs::canonicalize(importer).ok().filter(|_| importer.is_symlink());
-    let path = target.as_deref().unwrap_or(importer).with_file_name("").join(name);
+    let path = beside(importer, name);
     let real = fs::canonicalize(&path).and_then(|real| match real.is_file() {
         true => fs::File::open(&real).map(|_| real),
         false => Err(io::Error::other("it is no plain file")),

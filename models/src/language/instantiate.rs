@@ -166,7 +166,10 @@ impl<'a> Builder<'a> {
                     }
                 };
                 (self.observe)(index, &machine);
-                Ok(Some(machine.into()))
+                Ok(Some(match &program.library {
+                    Some(library) => super::foreign::part(definition, library, &machine),
+                    None => machine.into(),
+                }))
             }
             Body::Coupled(network) => {
                 let extent = &mut self.extent;

@@ -17,6 +17,7 @@ mod collection;
 mod diagram;
 mod enclose;
 mod evaluate;
+mod foreign;
 mod hierarchy;
 mod imports;
 mod infer;

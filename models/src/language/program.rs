@@ -108,6 +108,8 @@ pub(super) struct Program {
     pub(super) parameters: Vec<Text>,
     pub(super) outputs: Vec<Text>,
     pub(super) confluent: Confluent,
+    /// The C library that has its behaviour. Its states then have only names.
+    pub(super) library: Option<std::path::PathBuf>,
     /// Their names and first values.
     pub(super) variables: Vec<(Text, Formula)>,
     pub(super) states: Vec<State>,

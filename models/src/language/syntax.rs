@@ -44,6 +44,8 @@ pub(super) struct Binding<'a> {
 pub(super) struct Atomic<'a> {
     pub(super) variables: Vec<Binding<'a>>,
     pub(super) confluent: Option<Confluent>,
+    /// The C library that has its behaviour: what stands between the quotes.
+    pub(super) library: Option<Name<'a>>,
     pub(super) costs: Vec<Cost<'a>>,
     pub(super) states: Vec<State<'a>>,
     /// Those that all states share.

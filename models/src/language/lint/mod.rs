@@ -45,7 +45,10 @@ pub(super) fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnosti
     let mut findings = Vec::new();
     let parts: Vec<_> = parts.into_iter().map(|place| &conducts[place]).collect();
     Wiring::new(&definitions, &model, &parts).judge(&mut findings);
-    let models = survey.summaries.into_values().map(|it| it.judge(&mut findings)).collect();
+    let (foreign, own): (Vec<_>, Vec<_>) =
+        survey.summaries.into_values().partition(|it| it.program.library.is_some());
+    findings.extend(foreign.iter().map(Summary::unseen));
+    let models = own.into_iter().map(|it| it.judge(&mut findings)).collect();
     findings.sort();
     findings.dedup();
     Ok(Lint { findings, models })

@@ -98,6 +98,14 @@ impl<'a> Summary<'a> {
         Profile { name, file, line, parts, class, reasons, outputs }
     }
 
+    /// The note for a definition whose behaviour is in C.
+    pub(super) fn unseen(&self) -> Finding {
+        let Definition { source, interface, .. } = self.definition;
+        let message =
+            format!("{} is in C, so only its wires are checked", quoted(interface.name.text));
+        Finding::new((source, interface.name.span), Level::Note, "c-part", message)
+    }
+
     fn find_dead(&self, findings: &mut Vec<Finding>) {
         let Definition { source, interface, .. } = self.definition;
         let proviso = if interface.defaults.is_empty() { "" } else { " with these parameters" };

@@ -149,8 +149,20 @@ impl<'a> Cursor<'a> {
             "optional",
             "state",
             "on",
+            "library",
             "}",
         ])? {
+            "library" if atomic.library.is_some() => {
+                let error = self.source.error(span, "this model already has a `library`");
+                return Err(error.help("keep one of the two"));
+            }
+            "library" if self.peek().class != Class::Text => {
+                return Err(self.unexpected("a path in double quotes"));
+            }
+            "library" => {
+                let text = self.ahead(0).trim_matches('"');
+                atomic.library = Some(Name { text, span: self.take() });
+            }
             "on" => atomic.reactions.push(self.reaction()?),
             "var" => atomic.variables.push(self.binding("the variable's name")?),
             "confluent" if atomic.confluent.is_some() => {

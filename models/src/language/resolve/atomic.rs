@@ -50,6 +50,7 @@ pub(super) fn program(
         parameters: own.parameters.iter().map(Into::into).collect(),
         outputs: own.outputs.iter().map(Into::into).collect(),
         confluent: checker.confluent,
+        library: None,
         variables,
         states,
         shared,

@@ -38,7 +38,9 @@ pub(super) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnos
         let source = &files[file].source;
         match &definition.body {
             syntax::Body::Atomic(atomic) => {
-                atomic::program(source, own, atomic).map(|program| Body::Atomic(Arc::new(program)))
+                let mut program = atomic::program(source, own, atomic)?;
+                program.library = super::foreign::library(&files[file], atomic)?;
+                Ok(Body::Atomic(Arc::new(program)))
             }
             syntax::Body::Coupled(items) => {
                 let models = Models { files, defined: &defined, interfaces: &interfaces, file };
@@ -76,7 +78,7 @@ struct Models<'w, 'a> {
 
 impl Models<'_, '_> {
     fn find(&self, name: Name<'_>) -> Result<usize, Diagnostic> {
-        let File { source, imports } = &self.files[self.file];
+        let File { source, imports, .. } = &self.files[self.file];
         let place_in = |file: usize| {
             let (first, names) = &self.defined[file];
             Some((first + names.place(name.text)?, &self.files[file].source.name))

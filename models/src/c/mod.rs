@@ -1,0 +1,232 @@
+//! A shared library as an atomic part. `include/ffdevs.h` is its side of the interface.
+//!
+//! The library is loaded only in forked processes, so the caller never runs its code.
+
+mod binding;
+mod loader;
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ffdevs_engine::{
+    Atomic, Bag, Component, Confluent, Context, Delay, Outline, Ports, Saved, State, Text, Timer,
+    Value,
+};
+
+use self::binding::{Entry, Region};
+use self::loader::Library;
+
+/// What a `.devs` file says of a C part.
+pub(crate) struct Declaration {
+    pub(crate) library: PathBuf,
+    pub(crate) ports: Ports,
+    pub(crate) confluent: Confluent,
+    pub(crate) states: Vec<Text>,
+    /// With their first values.
+    pub(crate) variables: Vec<(Text, Value)>,
+    pub(crate) parameters: Vec<(Text, Value)>,
+}
+
+/// The whole path of a file that begins as a shared library does.
+pub(crate) fn locate(path: &Path) -> io::Result<PathBuf> {
+    // ELF, and Mach-O for one processor and for several.
+    const MAGIC: [&[u8]; 3] = [b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe"];
+    let (path, mut start) = (path.canonicalize()?, Vec::new());
+    if path.is_file() {
+        std::fs::File::open(&path)?.take(4).read_to_end(&mut start)?;
+    }
+    if MAGIC.contains(&&*start) {
+        Ok(path)
+    } else {
+        Err(io::Error::other("it is no shared library"))
+    }
+}
+
+impl From<Declaration> for Component {
+    fn from(declaration: Declaration) -> Self {
+        let mut outline = Outline::default();
+        outline.states = Some(declaration.states.clone());
+        outline.variables =
+            Some(declaration.variables.iter().map(|(name, _)| name.clone()).collect());
+        outline.parameters.clone_from(&declaration.parameters);
+        let (ports, declaration) = (declaration.ports.clone(), Arc::new(declaration));
+        Self::from_outlined_factory(ports, outline, move || Part::start(declaration.clone()))
+    }
+}
+
+struct Part {
+    declaration: Arc<Declaration>,
+    library: Library,
+    told: Told,
+}
+
+/// What the library has said of its state.
+struct Told {
+    state: usize,
+    variables: Vec<Value>,
+    delay: Delay,
+    /// The memory that holds all the rest of it, if it has said so.
+    regions: Option<Vec<Region>>,
+}
+
+/// One call into the library, and what that may call back to do.
+struct Call<'a, 'c> {
+    declaration: &'a Declaration,
+    /// There is none at the start.
+    context: Option<&'a mut Context<'c>>,
+    /// There is none in `ffdevs_output`.
+    told: Option<&'a mut Told>,
+    /// Whether this step has restarted the timer, and whether this call has given it a delay.
+    is_restarted: bool,
+    has_delay: bool,
+    fault: Option<String>,
+}
+
+impl Part {
+    fn start(declaration: Arc<Declaration>) -> Result<Self, String> {
+        let library = Library::load(&declaration.library)?;
+        let variables = declaration.variables.iter().map(|(_, first)| first.clone()).collect();
+        let mut told = Told { state: 0, variables, delay: Delay::PASSIVE, regions: None };
+        Call::new(&declaration, None, Some(&mut told), true).make(&library, Entry::Start)?;
+        Ok(Self { declaration, library, told })
+    }
+
+    /// Says whether the timer has restarted, unless the call fails.
+    fn transit(
+        &mut self,
+        entry: Entry<'_>,
+        is_restarted: bool,
+        context: &mut Context<'_>,
+    ) -> Option<bool> {
+        let call = Call::new(&self.declaration, Some(context), Some(&mut self.told), is_restarted);
+        call.make(&self.library, entry).map_err(|cause| context.fail(cause)).ok()
+    }
+}
+
+impl Atomic for Part {
+    fn ports(&self) -> Ports {
+        self.declaration.ports.clone()
+    }
+
+    fn state(&self) -> State {
+        let bare = State::new(self.declaration.states[self.told.state].clone());
+        let variables = self.declaration.variables.iter().zip(&self.told.variables);
+        variables.fold(bare, |state, ((name, _), value)| state.with(name.clone(), value.clone()))
+    }
+
+    fn time_advance(&self) -> Delay {
+        self.told.delay.clone()
+    }
+
+    fn output(&self, context: &mut Context<'_>) {
+        let call = Call::new(&self.declaration, Some(context), None, true);
+        if let Err(cause) = call.make(&self.library, Entry::Output) {
+            context.fail(cause);
+        }
+    }
+
+    fn internal(&mut self, context: &mut Context<'_>) {
+        self.told.delay = Delay::PASSIVE;
+        self.transit(Entry::Timeout, true, context);
+    }
+
+    fn external(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Timer {
+        let is_restarted = bag.iter().try_fold(false, |is_restarted, message| {
+            self.transit(Entry::Input(message.port(), message.value()), is_restarted, context)
+        });
+        if is_restarted == Some(true) { Timer::Restart } else { Timer::Keep }
+    }
+
+    fn confluent(&self) -> Confluent {
+        self.declaration.confluent
+    }
+
+    fn save(&self) -> Option<Saved> {
+        let memory: Vec<_> = self.told.regions.as_ref()?.iter().map(Region::read).collect();
+        Saved::of(&(self.told.state, &self.told.variables, memory))
+    }
+}
+
+impl<'a, 'c> Call<'a, 'c> {
+    fn new(
+        declaration: &'a Declaration,
+        context: Option<&'a mut Context<'c>>,
+        told: Option<&'a mut Told>,
+        is_restarted: bool,
+    ) -> Self {
+        Self { declaration, context, told, is_restarted, has_delay: false, fault: None }
+    }
+
+    /// Says whether the timer has restarted.
+    fn make(self, library: &Library, entry: Entry<'_>) -> Result<bool, String> {
+        let call = binding::enter(library, entry, self)?;
+        call.fault.map_or(Ok(call.is_restarted), Err)
+    }
+
+    fn told(&mut self) -> Result<&mut Told, String> {
+        self.told.as_deref_mut().ok_or_else(|| "`ffdevs_output` cannot change the state".to_owned())
+    }
+
+    fn context(&mut self) -> Result<&mut Context<'c>, String> {
+        self.context.as_deref_mut().ok_or_else(|| "`ffdevs_start` cannot send or choose".to_owned())
+    }
+
+    fn enter(&mut self, name: &str) -> Result<(), String> {
+        let state = find("state", name, &self.declaration.states)?;
+        let has_delay = self.has_delay;
+        let told = self.told()?;
+        told.state = state;
+        if !has_delay {
+            told.delay = Delay::PASSIVE;
+        }
+        self.is_restarted = true;
+        self.context.iter().for_each(|context| context.enter(name));
+        Ok(())
+    }
+
+    fn after(&mut self, delay: Delay) -> Result<(), String> {
+        self.told()?.delay = delay;
+        (self.is_restarted, self.has_delay) = (true, true);
+        Ok(())
+    }
+
+    fn set(&mut self, name: &str, value: Value) -> Result<(), String> {
+        let place =
+            find("variable", name, self.declaration.variables.iter().map(|(name, _)| name))?;
+        self.told()?.variables[place] = value;
+        Ok(())
+    }
+
+    fn parameter(&self, name: &str) -> Result<&'a Value, String> {
+        let parameters = &self.declaration.parameters;
+        Ok(&parameters[find("parameter", name, parameters.iter().map(|(name, _)| name))?].1)
+    }
+
+    fn is_within(&self, limit: ffdevs_engine::Duration, strict: bool) -> bool {
+        match self.context.as_ref().filter(|_| !self.is_restarted) {
+            Some(context) if strict => context.elapsed() < limit,
+            Some(context) => context.elapsed() <= limit,
+            None => limit.as_nanos() >= i64::from(strict),
+        }
+    }
+
+    fn remember(&mut self, region: Region) -> Result<(), String> {
+        if self.context.is_some() {
+            return Err("`ffdevs_remember` is for `ffdevs_start` only".to_owned());
+        }
+        self.told()?.regions.get_or_insert_default().push(region);
+        Ok(())
+    }
+}
+
+fn find<'a>(
+    noun: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a Text>,
+) -> Result<usize, String> {
+    let place = known.into_iter().position(|known| **known == *name);
+    place.ok_or_else(|| {
+        format!("its library names the {noun} `{name}`, which the model does not declare")
+    })
+}

@@ -1,0 +1,53 @@
+//! An atomic model whose behaviour is in a C library. The file gives only its names.
+
+use std::path::{Path, PathBuf};
+
+use ffdevs_engine::{Atomic, Component};
+
+use super::imports::{self, File};
+use super::machine::Machine;
+use super::program::Definition;
+use super::syntax;
+use crate::{Diagnostic, c};
+
+/// The model's library, if it has one. It is looked at, and not loaded.
+pub(super) fn library(
+    File { source, path, .. }: &File,
+    atomic: &syntax::Atomic<'_>,
+) -> Result<Option<PathBuf>, Diagnostic> {
+    let Some(name) = atomic.library else { return Ok(None) };
+    let states = &atomic.states;
+    let reactions = atomic.reactions.iter().chain(states.iter().flat_map(|it| &it.reactions));
+    let costs = atomic.costs.iter().chain(states.iter().flat_map(|it| &it.costs));
+    let timeouts = states.iter().flat_map(|it| &it.timeout).map(|it| &it.window);
+    let windows = timeouts.chain(states.iter().flat_map(|it| &it.deadline));
+    let windows = windows.chain(costs.map(|it| &it.window)).map(|it| it.span);
+    if let Some(span) = reactions.map(|it| it.port.span).chain(windows).next() {
+        let error = source.error(span, "a model with a `library` has all its behaviour there");
+        return Err(error.help("keep only its ports, its variables and the names of its states"));
+    }
+    let Some(path) = path else {
+        let error = source.error(name.span, "a model that is given as text cannot use a library");
+        return Err(error.help("load it from a file"));
+    };
+    let path = imports::beside(path, name.text);
+    c::locate(&path).map(Some).map_err(|cause| {
+        source.error(name.span, format!("cannot use {}: {cause}", path.display())).help(
+            "build it with `cc -shared -fPIC -o NAME.so NAME.c`; its path starts from this file's folder",
+        )
+    })
+}
+
+/// The part that the library makes of a machine's names and first values.
+pub(super) fn part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Component {
+    let (known, first) = (machine.outline(), machine.state());
+    let declaration = c::Declaration {
+        library: library.to_owned(),
+        ports: definition.interface.ports(),
+        confluent: machine.confluent(),
+        states: known.states.unwrap_or_default(),
+        variables: first.variables().map(|(name, value)| (name.into(), value.clone())).collect(),
+        parameters: known.parameters,
+    };
+    declaration.into()
+}
