@@ -9,6 +9,7 @@ use nix::sys::wait::waitpid;
 use nix::unistd::{ForkResult, fork};
 
 const REPEATS: usize = 5;
+const SMALL: usize = 1_000;
 
 /// Each second it branches, and the branches meet again. So a second is one fork and two steps.
 #[derive(Clone, PartialEq, Eq)]
@@ -83,9 +84,9 @@ fn cpu() -> f64 {
 }
 
 pub(crate) fn run() {
-    println!("  {:38} {:>8} {:>8} {:>8}", "one branch", "wall us", "CPU us", "x bare");
+    println!("  {:50} {:>8} {:>8} {:>8}", "one branch", "wall us", "CPU us", "x bare");
     for (size, bytes, branches) in
-        [("1 kB", 1_000, 2_000), ("1 MB", 1_000_000, 1_000), ("100 MB", 100_000_000, 40)]
+        [("1 kB", SMALL, 2_000), ("1 MB", 1_000_000, 1_000), ("100 MB", 100_000_000, 40)]
     {
         let ways: [(&str, &dyn Fn()); 3] = [
             ("bare fork, exit and wait", &|| bare_forks(bytes, branches)),
@@ -108,7 +109,11 @@ pub(crate) fn run() {
         };
         for (way, (name, _)) in ways.iter().enumerate() {
             let (title, wall, cpu) = (format!("{size}: {name}"), median(way, 0), median(way, 1));
-            println!("  {title:38} {wall:8.1} {cpu:8.1} {:8.2}", wall / median(0, 0));
+            println!("  {title:50} {wall:8.1} {cpu:8.1} {:8.2}", wall / median(0, 0));
+        }
+        if bytes <= SMALL {
+            let verdict = if median(1, 0) <= 2.0 * median(0, 0) { "met" } else { "MISSED" };
+            println!("  => target at most 2 times the bare loop: {verdict}");
         }
     }
 }

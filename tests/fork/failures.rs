@@ -10,6 +10,7 @@ crate::tests![
     a_hang_is_a_failed_leaf,
     a_refusal_or_an_undeclared_name_is_a_failed_leaf,
     a_crash_at_the_start_names_its_part,
+    a_crash_in_a_step_of_thousands_of_rows_keeps_them,
     what_a_model_prints_goes_once_to_standard_error,
 ];
 
@@ -82,4 +83,12 @@ fn what_a_model_prints_goes_once_to_standard_error() {
     assert_eq!((ran.status, &*ran.err), (0, "<poke>"));
     assert_eq!(ran.json()["trajectories"], "2");
     assert_eq!(folder.run(&format!("{explore} --max-processes 4")).out, ran.out);
+}
+
+fn a_crash_in_a_step_of_thousands_of_rows_keeps_them() {
+    let folder = Folder::new();
+    let rows = "5,0,other\n".repeat(2_000);
+    folder.write("rig.csv", &format!("time,uncertainty,port\n{rows}"));
+    let ran = folder.run("explore rig.devs rig.csv --set twin.fault=abort");
+    assert!(ran.status == 3 && ran.err.contains("1993 more: aborted"), "{}", ran.err);
 }

@@ -3,12 +3,13 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::Ordering;
 
 use ffdevs_trees::record::{Effect, Legend, PartId, Record};
 use ffdevs_trees::{Ending, Failure};
 use nix::unistd::{dup2_stderr, dup2_stdout};
 
+use super::beacon::Beacon;
 use super::channel::{Channel, frame};
 use super::family::{Side, split};
 use super::message::{Arrival, Causes, Edge, Order, OwnedRecord, Report, Stride, fingerprint};
@@ -40,7 +41,7 @@ impl<'a, S: Scheduler> Branch<'a, S> {
     pub(super) fn live(
         &mut self,
         mut channel: Channel,
-        beacons: &'static [AtomicU32],
+        beacons: &'static [Beacon],
     ) -> io::Result<()> {
         loop {
             match system::idle(|| channel.receive())? {
@@ -51,14 +52,14 @@ impl<'a, S: Scheduler> Branch<'a, S> {
                     self.conclude(&channel, Vec::new(), outcome)?;
                 }
                 Order::Replay { lane, strides } => {
-                    self.network.beacon = Some(&beacons[lane]);
+                    self.network.beacon = Some(&beacons[lane].part);
                     let is_same =
                         silently(|| strides.into_iter().all(|stride| self.replay(stride)));
                     channel.send(&Report::Replayed(is_same), None)?;
                 }
                 Order::Step { lane, image, script, forks } => {
                     let (beacon, channel) = (&beacons[lane], &mut channel);
-                    self.network.beacon = Some(beacon);
+                    self.network.beacon = Some(&beacon.part);
                     self.scheduler.load(&image);
                     let causes = Causes::default();
                     let mut forker =
@@ -74,10 +75,10 @@ impl<'a, S: Scheduler> Branch<'a, S> {
         }
     }
 
-    fn start(&mut self, beacon: &'static AtomicU32) -> Outcome {
+    fn start(&mut self, beacon: &'static Beacon) -> Outcome {
         let mut parts = Vec::new();
         for place in 0..self.model.parts.len() {
-            beacon.store(place as u32, Ordering::Relaxed);
+            beacon.part.store(place as u32, Ordering::Relaxed);
             match caught(|| {
                 self.model.parts[place].make().and_then(|part| self.unthreaded(place, part))
             }) {
@@ -89,7 +90,7 @@ impl<'a, S: Scheduler> Branch<'a, S> {
             }
         }
         self.network = Network::new(parts);
-        self.network.beacon = Some(beacon);
+        self.network.beacon = Some(&beacon.part);
         self.scheduler.start(&mut self.network, saver(&mut self.saved))
     }
 
@@ -182,7 +183,7 @@ fn silently<T>(work: impl FnOnce() -> T) -> T {
 /// last branch needs no fork, and no chain of waiting ancestors builds up.
 struct Forker<'a> {
     channel: &'a mut Channel,
-    beacon: &'a AtomicU32,
+    beacon: &'a Beacon,
     /// Those past `given` are the rest of the script.
     answers: Vec<bool>,
     given: usize,
@@ -193,7 +194,8 @@ struct Forker<'a> {
 impl Forker<'_> {
     fn fork(&mut self) -> io::Result<bool> {
         let Some(forks) = self.forks.checked_sub(1) else { return Ok(true) };
-        let active = self.beacon.load(Ordering::Relaxed);
+        let active = self.beacon.part.load(Ordering::Relaxed);
+        self.beacon.clear();
         match split(self.channel, &self.answers)? {
             Side::Child => self.forks = forks,
             Side::Alone => self.forks = 0,
@@ -202,7 +204,7 @@ impl Forker<'_> {
                     return Err(io::ErrorKind::InvalidData.into());
                 };
                 self.forks = forks;
-                self.beacon.store(active, Ordering::Relaxed);
+                self.beacon.part.store(active, Ordering::Relaxed);
                 return Ok(false);
             }
         }
@@ -233,7 +235,9 @@ impl Chooser for Forker<'_> {
         let effect = &Effect { timeouts: due.clone(), ..Effect::default() };
         let record =
             OwnedRecord::new(Record { rows, effect, notes: &trace.notes, timing: trace.timing() });
-        let report = Report::Running { answers: self.answers[..self.given].to_vec(), record };
-        self.channel.send(&report, None).unwrap_or_else(|_| system::leave());
+        let words = (self.answers[..self.given].to_vec(), record);
+        if !self.beacon.write(&words) {
+            self.channel.send(&Report::Running(words), None).unwrap_or_else(|_| system::leave());
+        }
     }
 }

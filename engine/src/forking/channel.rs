@@ -8,6 +8,7 @@ use std::os::unix::net::UnixStream;
 use ffdevs_trees::binary;
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::socket::{self, ControlMessage, ControlMessageOwned, MsgFlags};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -84,6 +85,10 @@ impl Channel {
 
     /// The next message. It is an error if the other end has closed.
     pub(super) fn receive<T: DeserializeOwned>(&mut self) -> io::Result<T> {
+        // A blocking read would also be woken, for nothing, as the other end reads.
+        if self.filled == 0 {
+            retry(|| poll(&mut [PollFd::new(self.as_fd(), PollFlags::POLLIN)], PollTimeout::NONE))?;
+        }
         self.next(MsgFlags::empty())
     }
 

@@ -7,7 +7,6 @@
 use std::fs::File;
 use std::io::{self, PipeReader, PipeWriter};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::AtomicU32;
 use std::time::{Duration, Instant};
 
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
@@ -15,6 +14,7 @@ use nix::sys::signal::{Signal, killpg};
 use nix::sys::wait::waitpid;
 use nix::unistd::{Pid, dup2_stdin, dup2_stdout, getpid, setpgid};
 
+use super::beacon::Beacon;
 use super::channel::Channel;
 use super::message::{Order, Report};
 use super::system::{self, Beacons};
@@ -55,7 +55,7 @@ impl Drop for Warden {
 }
 
 /// What a fresh process does. An error means that the coordinator has let it go.
-pub(super) type Life<'a> = &'a dyn Fn(Channel, &'static [AtomicU32]) -> io::Result<()>;
+pub(super) type Life<'a> = &'a dyn Fn(Channel, &'static [Beacon]) -> io::Result<()>;
 
 impl Family {
     pub(super) fn new(lanes: usize, life: Life<'_>) -> io::Result<Self> {
@@ -80,7 +80,7 @@ fn lead_group() -> nix::Result<Pid> {
 fn ward(
     channel: Channel,
     obituaries: PipeWriter,
-    beacons: &'static [AtomicU32],
+    beacons: &'static [Beacon],
     life: Life<'_>,
 ) -> io::Result<()> {
     lead_group()?;
@@ -101,7 +101,7 @@ fn ward(
     Ok(())
 }
 
-fn be_root(mut channel: Channel, beacons: &'static [AtomicU32], life: Life<'_>) -> io::Result<()> {
+fn be_root(mut channel: Channel, beacons: &'static [Beacon], life: Life<'_>) -> io::Result<()> {
     let group = lead_group()?;
     while let Ok(Order::Copy) = system::idle(|| channel.receive()) {
         match split(&mut channel, &[]) {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::hash::BuildHasher;
 use std::rc::Rc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use ffdevs_trees::record::Legend;
@@ -10,7 +11,7 @@ use ffdevs_trees::{Ending, Failure, Limit};
 use foldhash::fast::FixedState;
 
 use super::lineage::{Keeper, Lineage, Origin};
-use super::message::{Arrival, Edge, Order, OwnedRecord, Report, Stride, fingerprint};
+use super::message::{Arrival, Edge, LastWords, Order, OwnedRecord, Report, Stride, fingerprint};
 use super::pool::{Mishap, Process};
 use crate::Saved;
 use crate::image::Image;
@@ -106,7 +107,10 @@ pub(super) struct Means<'a> {
 impl Means<'_> {
     /// The failure of the part whose code ran last.
     pub(super) fn blame(&self, cause: String) -> Ending {
-        let part = self.legend.parts.get(self.keeper.pool.active(self.lane));
+        let part = self
+            .legend
+            .parts
+            .get(self.keeper.pool.beacon(self.lane).part.load(Ordering::Relaxed) as usize);
         Ending::Failed(Failure::new(part.cloned().into_iter().collect(), cause))
     }
 }
@@ -122,8 +126,8 @@ pub(super) struct Expansion {
     pub(super) running: Option<Process>,
     /// The forks that it may still make.
     forks: usize,
-    /// What it last said before model code ran.
-    last_words: Option<(Vec<bool>, OwnedRecord)>,
+    /// What it last said before model code ran, where the beacon had no room for that.
+    last_words: Option<LastWords>,
     /// Those that have forked and wait to answer `false`, with how many answers each has given.
     paused: Vec<(Process, usize)>,
     /// The steps taken, and since the last: the deaths outside any step, and the refusals.
@@ -185,6 +189,7 @@ impl Expansion {
             };
         let (forks, lane) = (means.keeper.make_room(means.forks), means.lane);
         means.keeper.pool.promised += forks;
+        means.keeper.pool.beacon(lane).clear();
         process.tell(&match is_resumed {
             true => Order::Resume { forks },
             false => Order::Step { lane, image: self.node.image.clone(), script, forks },
@@ -199,9 +204,7 @@ impl Expansion {
             let pool = &mut means.keeper.pool;
             match pool.hear(process) {
                 Ok(None) => return,
-                Ok(Some(Report::Running { answers, record })) => {
-                    self.last_words = Some((answers, record))
-                }
+                Ok(Some(Report::Running(words))) => self.last_words = Some(words),
                 Ok(Some(Report::Forked { child, answers })) => match pool.adopt(process, child) {
                     Ok(child) => {
                         self.paused.push((std::mem::replace(process, child), answers.len()));
@@ -223,7 +226,7 @@ impl Expansion {
                 }
                 Ok(Some(_)) => pool.shrink(),
                 Err(cause) => {
-                    let last_words = self.last_words.take();
+                    let last_words = pool.beacon(means.lane).read().or(self.last_words.take());
                     self.retire(means);
                     match last_words {
                         Some((answers, record)) => self.fail(answers, record, means.blame(cause)),

@@ -44,11 +44,8 @@ pub(super) enum Report {
     },
     /// The system gave no process, or no socket.
     Refused,
-    /// Model code is about to run. If it never returns, this is the edge of its failure.
-    Running {
-        answers: Vec<bool>,
-        record: OwnedRecord,
-    },
+    /// Last words that are too long for the beacon.
+    Running(LastWords),
     /// The step is over. It has no edge if the answers lead nowhere.
     Stepped {
         answers: Vec<bool>,
@@ -131,3 +128,7 @@ impl OwnedRecord {
 
 /// What sets a step off: its rows, and the parts that are due.
 pub(super) type Causes = (Vec<RowId>, Vec<PartId>);
+
+/// The answers and the step so far, as model code is about to run. If that never returns, this is
+/// the edge of its failure.
+pub(super) type LastWords = (Vec<bool>, OwnedRecord);

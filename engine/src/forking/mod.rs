@@ -5,6 +5,8 @@
 //! when that closes.
 
 #[cfg(unix)]
+mod beacon;
+#[cfg(unix)]
 mod branch;
 #[cfg(unix)]
 mod channel;

@@ -15,6 +15,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use super::Bounds;
+use super::beacon::Beacon;
 use super::channel::{Channel, frame};
 use super::family::{Family, Life};
 use super::message::{Order, Report};
@@ -110,9 +111,8 @@ impl Pool {
         self.capacity
     }
 
-    /// The place of the part whose code last ran in a lane.
-    pub(super) fn active(&self, lane: usize) -> usize {
-        self.family.beacons.read(lane)
+    pub(super) fn beacon(&self, lane: usize) -> &Beacon {
+        &self.family.beacons.all()[lane]
     }
 
     /// How many more may be forked now.
@@ -178,6 +178,8 @@ impl Pool {
         let (id, leaving) = (Pid::from_raw(child), self.leaving.clone());
         self.living += 1;
         let Some(channel) = channel else {
+            // It may be running, and would go on writing in a beacon that another is about to use.
+            let _ = kill(id, Signal::SIGKILL);
             leaving.borrow_mut().push(id);
             self.shrink();
             return Err(Mishap::Refused);

@@ -6,13 +6,15 @@ use std::io::{self, PipeWriter, Write};
 use std::num::NonZeroUsize;
 use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicI32, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicI32, Ordering};
 
 use nix::errno::Errno;
 use nix::libc;
 use nix::sys::mman::{MapFlags, ProtFlags, mmap_anonymous, munmap};
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 use nix::unistd::{ForkResult, Pid};
+
+use super::beacon::Beacon;
 
 /// Gives the child's id in the parent, and `None` in the child, which must end by [`leave`].
 pub(super) fn fork() -> io::Result<Option<Pid>> {
@@ -108,26 +110,25 @@ pub(super) fn retry<T>(mut call: impl FnMut() -> nix::Result<T>) -> nix::Result<
     }
 }
 
-/// Words that forked processes share. In each, one running process names the part whose code it runs.
-pub(super) struct Beacons(NonNull<[AtomicU32]>);
+/// A beacon for each lane, in memory that forked processes share.
+pub(super) struct Beacons(NonNull<[Beacon]>);
 
 impl Beacons {
     pub(super) fn new(count: usize) -> io::Result<Self> {
-        let bytes = NonZeroUsize::new(count * size_of::<AtomicU32>()).ok_or(Errno::EINVAL)?;
+        let bytes = NonZeroUsize::new(count * size_of::<Beacon>()).ok_or(Errno::EINVAL)?;
         let access = ProtFlags::PROT_READ | ProtFlags::PROT_WRITE;
         // SAFETY: the system picks the address, so nothing is replaced.
         let start = unsafe { mmap_anonymous(None, bytes, access, MapFlags::MAP_SHARED) }?;
         Ok(Self(NonNull::slice_from_raw_parts(start.cast(), count)))
     }
 
-    pub(super) fn read(&self, place: usize) -> usize {
+    pub(super) fn all(&self) -> &[Beacon] {
         // SAFETY: the mapping is aligned, began as zeros, and lives as long as `self`.
-        let words = unsafe { self.0.as_ref() };
-        words[place].load(Ordering::Relaxed) as usize
+        unsafe { self.0.as_ref() }
     }
 
-    pub(super) fn leak(self) -> &'static [AtomicU32] {
-        // SAFETY: as in `read`, and now it is never unmapped.
+    pub(super) fn leak(self) -> &'static [Beacon] {
+        // SAFETY: as in `all`, and now it is never unmapped.
         unsafe { std::mem::ManuallyDrop::new(self).0.as_ref() }
     }
 }
@@ -135,6 +136,6 @@ impl Beacons {
 impl Drop for Beacons {
     fn drop(&mut self) {
         // SAFETY: this is the mapping that `new` made, and no reference to it is left.
-        let _ = unsafe { munmap(self.0.cast(), self.0.len() * size_of::<AtomicU32>()) };
+        let _ = unsafe { munmap(self.0.cast(), self.0.len() * size_of::<Beacon>()) };
     }
 }

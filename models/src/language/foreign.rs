@@ -22,7 +22,8 @@ pub(super) fn library(
     let timeouts = states.iter().flat_map(|it| &it.timeout).map(|it| &it.window);
     let windows = timeouts.chain(states.iter().flat_map(|it| &it.deadline));
     let windows = windows.chain(costs.map(|it| &it.window)).map(|it| it.span);
-    if let Some(span) = reactions.map(|it| it.port.span).chain(windows).next() {
+    let optional = states.iter().filter(|it| it.is_optional).map(|it| it.name.span);
+    if let Some(span) = reactions.map(|it| it.port.span).chain(windows).chain(optional).next() {
         let error = source.error(span, "a model with a `library` has all its behaviour there");
         return Err(error.help("keep only its ports, its variables and the names of its states"));
     }
