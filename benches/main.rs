@@ -14,9 +14,11 @@ mod overlap;
 mod pipeline;
 #[path = "../tests/product/presses.rs"]
 mod presses;
+mod real_time;
 mod sparse;
 mod target;
 mod tchecker;
+mod wall_clock;
 
 use std::env;
 use std::process::{Command, ExitCode};
@@ -43,6 +45,9 @@ const GROUPS: &[(&str, fn())] = &[
     ("dated-log", dated_log::run),
     #[cfg(target_os = "linux")]
     ("fork", fork::run),
+    ("rt-jobs", real_time::jobs),
+    ("rt-periodic", real_time::periodic),
+    ("wall-clock", wall_clock::run),
 ];
 
 /// Each group has a process of its own, so that none inherits another's heap or peak memory, and

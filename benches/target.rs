@@ -12,6 +12,11 @@ fn judge(figure: &str, target: &str, is_met: bool, costs: &[Cost]) {
     println!("  => {figure}; target {target}: {verdict}");
 }
 
+/// For a figure that is no cost.
+pub(crate) fn meets(figure: &str, target: &str, is_met: bool) {
+    judge(figure, target, is_met, &[]);
+}
+
 pub(crate) fn faster(ours: Cost, other: Cost, least: f64) {
     let (wall, cpu) = (other.wall / ours.wall, other.cpu / ours.cpu);
     let figure = format!("{wall:.2} times as fast ({cpu:.2} by CPU)");
