@@ -25,11 +25,11 @@ pub trait Atomic {
         Delay::PASSIVE
     }
 
-    /// Why [`time_advance`](Self::time_advance) would fail for some of the values in the state's
+    /// Each way in which [`time_advance`](Self::time_advance) would fail for some of the values in the state's
     /// intervals, where it has answered for the others.
     #[doc(hidden)]
-    fn doubt(&self) -> Option<String> {
-        None
+    fn doubts(&self) -> Vec<String> {
+        Vec::new()
     }
 
     /// Sends what is to be sent when the timer is due, before any transition of that step.

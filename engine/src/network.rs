@@ -320,15 +320,12 @@ impl<P: ?Sized + Atomic> Network<P> {
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
         self.activate(part);
         let model = &self.parts[part.index()];
-        let window = model.time_advance().0?;
-        // The start cannot branch, so there a doubt ends all runs.
-        if timers.encloses()
-            && let Some(cause) = model.doubt()
-            && (self.is_starting || timers.split() == Some(true))
-        {
-            return Err(cause);
+        if timers.encloses() {
+            // The start cannot branch, so there a doubt ends all runs.
+            let is_so = |_: &String| self.is_starting || timers.split() == Some(true);
+            model.doubts().into_iter().find(is_so).map_or(Ok(()), Err)?;
         }
-        timers.restart(part, window, model.reads_elapsed());
+        timers.restart(part, model.time_advance().0?, model.reads_elapsed());
         Ok(())
     }
 }

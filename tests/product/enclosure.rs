@@ -100,7 +100,7 @@ fn millis(count: i64) -> Duration {
 
 #[test]
 fn every_run_of_a_random_model_with_arithmetic_is_inside_the_enclosure() {
-    let cases = std::env::var("FFDEVS_CASES").map_or(120, |cases| cases.parse().unwrap());
+    let cases = std::env::var("FFDEVS_CASES").map_or(150, |cases| cases.parse().unwrap());
     let (mut runs, mut branched, mut failed) = (0, 0, 0);
     for seed in 0..cases {
         let rng = &mut Rng::with_seed(seed);

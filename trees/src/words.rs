@@ -130,13 +130,21 @@ pub(crate) struct Alternatives<'a> {
     rivals: BTreeSet<Occasion>,
     /// One way is that nothing more happens, so the others must come by the horizon.
     can_end: bool,
+    /// In an enclosure, what is due in each way. Where that repeats, values set the ways apart.
+    dues: Vec<Vec<Occasion>>,
 }
 
 impl<'a> Alternatives<'a> {
     pub(crate) fn new(store: &'a Store, groups: &[Group]) -> Self {
         let rivals = groups.iter().flat_map(|group| occasions(store, group)).collect();
         let can_end = groups.iter().any(|group| store.ending(group[0]) == Some(&Ending::Horizon));
-        Self { store, rivals, can_end }
+        let enclosed = groups.iter().filter(|_| store.legend.encloses);
+        Self {
+            store,
+            rivals,
+            can_end,
+            dues: enclosed.map(|group| occasions(store, group)).collect(),
+        }
     }
 
     /// `the values give Heater: on`.
@@ -188,6 +196,9 @@ impl<'a> Alternatives<'a> {
             (true, true) if legend.encloses => self.outcome(group),
             (true, true) => format!("{} comes next", names(&due)),
             (true, false) => pieces.join(" or "),
+            (false, true) if self.dues.iter().filter(|other| **other == due).count() > 1 => {
+                format!("{order}, and {}", self.outcome(group))
+            }
             (false, true) => order,
             (false, false) => format!("{order}, with {}", pieces.join(" or ")),
         })

@@ -1,6 +1,7 @@
 //! An atomic model of the language, as the engine runs it.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -135,7 +136,7 @@ impl Instance {
 
     fn delay(&self, state: &program::State, variables: &[Value], narrowed: &Parameters) -> Delay {
         let Some(timeout) = &state.timeout else { return Delay::PASSIVE };
-        // What fails for only some of the values is left to `doubt`.
+        // What fails for only some of the values is left to `doubts`.
         let branch = Branch::timeless(&|| false, narrowed);
         match self.scope(variables, Trigger::of(&branch)).bounds(&timeout.window) {
             Ok((shortest, longest)) if timeout.yields => {
@@ -248,14 +249,20 @@ impl Atomic for Machine {
         }
     }
 
-    fn doubt(&self) -> Option<String> {
-        let program = &self.instance.program;
-        let timeout =
-            program.states[self.state].timeout.as_ref().filter(|_| self.outbox.is_empty())?;
-        let branch = Branch::timeless(&|| true, &self.narrowed);
-        let bounds =
-            self.instance.scope(&self.variables, Trigger::of(&branch)).bounds(&timeout.window);
-        bounds.err().map(|fault| fault.in_file(&program.file))
+    fn doubts(&self) -> Vec<String> {
+        let Some(timeout) = self.settled().and_then(|state| state.timeout.as_ref()) else {
+            return Vec::new();
+        };
+        // Each pass lets one more possible error go by, and stops at the next.
+        let doubt = |passed: usize| {
+            let asked = Cell::new(0);
+            let split = || asked.replace(asked.get() + 1) == passed;
+            let branch = Branch::timeless(&split, &self.narrowed);
+            let scope = self.instance.scope(&self.variables, Trigger::of(&branch));
+            let fault = scope.bounds(&timeout.window).err().filter(|_| asked.get() > passed)?;
+            Some(fault.in_file(&self.instance.program.file))
+        };
+        (0..).map_while(doubt).collect()
     }
 
     fn output(&self, context: &mut Context<'_>) {
