@@ -94,7 +94,8 @@ impl PolicyFlags {
             PolicyName::Imprecise => Policy::imprecise(),
             PolicyName::Edf => Policy::edf(),
         };
-        let switches: [(bool, fn(Policy) -> Policy); 3] = [
+        type Switch = fn(Policy) -> Policy;
+        let switches: [(bool, Switch); 3] = [
             (self.skip_runs, Policy::skip_runs),
             (self.avoid_inversion, Policy::avoid_inversion),
             (self.no_drift, Policy::no_drift),
