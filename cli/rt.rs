@@ -54,7 +54,7 @@ pub(crate) struct Rt {
 enum Clock {
     /// Costs are charged, and every schedule is covered
     Virtual,
-    /// Time is real. With no scenario, inputs are lines on standard input: PORT [VALUE]
+    /// Time is real. With no scenario, inputs are lines on standard input: a port, and a value if it has one
     Wall,
 }
 
