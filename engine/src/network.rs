@@ -35,6 +35,8 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) effect: Effect,
     /// The spy's events that it did, in order.
     pub(crate) seen: Vec<usize>,
+    /// Its first message that the spy could not judge.
+    misfit: Option<crate::spy::Misfit>,
     /// Whether it was the start.
     pub(crate) is_starting: bool,
     /// Whether two parts are in the same state, where the back end can tell.
@@ -58,6 +60,7 @@ impl<P: ?Sized + Atomic> Network<P> {
             touched: Vec::new(),
             effect: Effect::default(),
             seen: Vec::new(),
+            misfit: None,
             is_starting: false,
             are_equal: None,
             twin_sent: (PartId::new(0), Vec::new()),
@@ -98,6 +101,7 @@ impl<P: ?Sized + Atomic> Network<P> {
     pub(crate) fn rest(&mut self) {
         self.touched.clear();
         self.seen.clear();
+        self.misfit = None;
         self.is_starting = false;
         self.jotter.choices.clear();
         self.jotter.splits.clear();
@@ -144,6 +148,10 @@ impl<P: ?Sized + Atomic> Network<P> {
         }
         for &part in due {
             self.send(plan, part, timers)?;
+        }
+        if let Some((part, cause)) = self.misfit.take() {
+            self.activate(part.unwrap_or(self.active));
+            return Err(cause);
         }
         if self.touched.len() > due.len() {
             // The list is a few sorted runs, which a stable sort merges quickly.
@@ -233,9 +241,10 @@ impl<P: ?Sized + Atomic> Network<P> {
         let deeds = |part: Option<PartId>| {
             if part.is_some() { [Deed::Sent, Deed::Got] } else { [Deed::Got, Deed::Sent] }
         };
-        plan.spy.message(sender, deeds(sender)[0], port, value, &mut self.seen);
+        let (seen, misfit) = (&mut self.seen, &mut self.misfit);
+        plan.spy.message(sender, deeds(sender)[0], port, value, seen, misfit);
         for route in plan.wiring.routes(sender, port) {
-            plan.spy.message(route.part, deeds(route.part)[1], route.port, value, &mut self.seen);
+            plan.spy.message(route.part, deeds(route.part)[1], route.port, value, seen, misfit);
             let bag =
                 route.part.map_or(&mut self.effect.outputs, |part| &mut self.bags[part.index()]);
             if bag.is_empty() {

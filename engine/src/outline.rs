@@ -17,9 +17,12 @@ pub struct Outline {
     /// For a variable, one value of each kind that it can hold.
     #[doc(hidden)]
     pub held: Vec<(Text, Vec<Value>)>,
-    /// For an output port, one value of each kind that it can send.
+    /// For an output port, one value of each kind that it can be seen to send.
     #[doc(hidden)]
     pub sent: Vec<(Text, Vec<Value>)>,
+    /// The output ports that may send other kinds too, since they pass a message on.
+    #[doc(hidden)]
+    pub relaying: Vec<Text>,
 }
 
 /// One atomic part of a [`Model`](crate::Model).

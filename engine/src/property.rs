@@ -60,6 +60,9 @@ impl Event {
     }
 
     /// The same, for messages with this value only. An integer matches the real that equals it.
+    ///
+    /// A message of another kind at that port fails its branch, as a mix of kinds in `==` does,
+    /// unless the port is known to carry this value's kind too.
     #[must_use]
     pub fn value(self, value: impl Into<Value>) -> Self {
         Self { value: Some(value.into()), ..self }

@@ -15,7 +15,14 @@ pub(crate) struct Watched {
     /// The place of the port, for an event that has one.
     pub(crate) port: u32,
     pub(crate) value: Option<Value>,
+    /// Whether the port is known to carry that value's kind, so that it is no slip beside others.
+    pub(crate) has_known_kind: bool,
+    /// The event as it was asked for.
+    pub(crate) text: String,
 }
+
+/// The part whose message could not be compared with an event's value, and what to say of it.
+pub(crate) type Misfit = (Option<PartId>, String);
 
 /// The events to notice. Each sighting is reported as the event's place in this list.
 #[derive(Clone, Default)]
@@ -39,17 +46,13 @@ impl Spy {
         port: u32,
         value: &Value,
         seen: &mut Vec<usize>,
+        misfit: &mut Option<Misfit>,
     ) {
-        if !self.0.is_empty() {
-            let known = seen.len();
-            self.notice(part, deed, seen, |watched| {
-                watched.port == port
-                    && watched.value.as_ref().is_none_or(|wanted| matches(wanted, value))
-            });
-            for place in &mut seen[known..] {
-                let wanted = self.0[*place].value.as_ref();
-                if wanted.is_some_and(|wanted| wanted.has_interval() || value.has_interval()) {
-                    *place |= PERHAPS;
+        for (place, watched) in self.0.iter().enumerate() {
+            if (watched.part, watched.deed, watched.port) == (part, deed, port) {
+                match watched.sighting(value) {
+                    Ok(mark) => seen.extend(mark.map(|mark| place | mark)),
+                    Err(cause) => _ = misfit.get_or_insert((part, cause)),
                 }
             }
         }
@@ -78,6 +81,25 @@ impl Spy {
     }
 }
 
+impl Watched {
+    /// The mark of the sighting, if this message at its port is one.
+    ///
+    /// A value of another kind is an error, as in `==`: to pass over it would let a slip in the
+    /// question, such as `"3"` for `3`, look like an event that never happens.
+    fn sighting(&self, value: &Value) -> Result<Option<usize>, String> {
+        let Some(wanted) = &self.value else { return Ok(Some(0)) };
+        match matches(wanted, value) {
+            Some(true) if wanted.has_interval() || value.has_interval() => Ok(Some(PERHAPS)),
+            Some(truth) => Ok(truth.then_some(0)),
+            None if self.has_known_kind && !are_of_one_kind(wanted, value) => Ok(None),
+            None => Err(format!(
+                "`{}` cannot be judged: the port carries {value}, a value of another kind",
+                self.text
+            )),
+        }
+    }
+}
+
 /// Marks a sighting that intervals leave open.
 const PERHAPS: usize = 1 << (usize::BITS - 1);
 
@@ -91,17 +113,29 @@ pub(crate) fn settle(seen: &mut Vec<usize>, mut split: impl FnMut() -> Option<bo
     });
 }
 
-/// Whether the two can be equal.
-fn matches(wanted: &Value, value: &Value) -> bool {
-    match (wanted, value) {
+/// Integers and reals are one kind here. What lists and tuples hold is not looked at.
+pub(crate) fn are_of_one_kind(one: &Value, other: &Value) -> bool {
+    use Value::{Duration, Durations, Integer, Real, Reals};
+    match (one, other) {
+        (Integer(_) | Real(_) | Reals(_), Integer(_) | Real(_) | Reals(_))
+        | (Duration(_) | Durations(_), Duration(_) | Durations(_)) => true,
+        _ => std::mem::discriminant(one) == std::mem::discriminant(other),
+    }
+}
+
+/// Whether the two can be equal, unless their kinds cannot be compared.
+fn matches(wanted: &Value, value: &Value) -> Option<bool> {
+    Some(match (wanted, value) {
+        _ if !are_of_one_kind(wanted, value) => return None,
         (Value::Integer(integer), Value::Real(real))
         | (Value::Real(real), Value::Integer(integer)) => *integer as f64 == *real,
         (Value::List(a), Value::List(b)) | (Value::Tuple(a), Value::Tuple(b)) => {
-            a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| matches(a, b))
+            let mut pairs = a.iter().zip(b.iter()).map(|(a, b)| matches(a, b));
+            a.len() == b.len() && pairs.find(|equal| *equal != Some(true)).unwrap_or(Some(true))?
         }
         _ if wanted.is_interval() || value.is_interval() => {
             wanted.preceding(value, false).and(value.preceding(wanted, false)).is_some()
         }
         _ => wanted == value,
-    }
+    })
 }

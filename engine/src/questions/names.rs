@@ -1,11 +1,12 @@
 //! Looks up the names in a question, and refuses those that the model does not have.
 
+use ffdevs_trees::Value;
 use ffdevs_trees::record::PartId;
 
 use crate::judge::Judge;
 use crate::plan::Plan;
 use crate::property::Deed;
-use crate::spy::{Spy, Watched};
+use crate::spy::{Spy, Watched, are_of_one_kind};
 use crate::{Event, Model, Property, ScenarioError};
 
 fn refuse<T>(cause: String) -> Result<T, ScenarioError> {
@@ -44,7 +45,8 @@ pub(super) fn spy<'a>(
     plan: &Plan<'_>,
     events: impl IntoIterator<Item = &'a Event>,
 ) -> Result<Spy, ScenarioError> {
-    let watched = events.into_iter().map(|Event { part: path, deed, name, value }| {
+    let watched = events.into_iter().map(|event| {
+        let Event { part: path, deed, name, value } = event;
         let (part, owner) = (
             path.as_deref().map(|path| part(plan, path)).transpose()?,
             path.as_deref().unwrap_or("the model"),
@@ -64,9 +66,31 @@ pub(super) fn spy<'a>(
             }
             _ => find(&ports.inputs, "input")?,
         };
-        Ok(Watched { part, deed: *deed, name: name.clone(), port, value: value.clone() })
+        let has_known_kind = value.as_ref().is_some_and(|value| {
+            part.is_some_and(|part| *deed == Deed::Sent && sends_kind(model, part, name, value))
+                || is_fed_a_mix(plan, part, value)
+        });
+        let (name, value, text) = (name.clone(), value.clone(), event.to_string());
+        Ok(Watched { part, deed: *deed, name, port, value, has_known_kind, text })
     });
     watched.collect::<Result<_, _>>().map(Spy)
+}
+
+fn sends_kind(model: &Model, part: PartId, port: &str, value: &Value) -> bool {
+    let sent = model.outline(part).sent;
+    let mut samples = sent.iter().filter(|(name, _)| **name == *port).flat_map(|(_, all)| all);
+    samples.any(|sample| are_of_one_kind(sample, value))
+}
+
+/// Whether the rows of one port that feeds the part have this value's kind and another, as a
+/// sensor's log has numbers and `ERR`.
+fn is_fed_a_mix(plan: &Plan<'_>, part: Option<PartId>, value: &Value) -> bool {
+    let mut kinds = vec![[false; 2]; plan.wiring.own_ports().inputs.len()];
+    for row in plan.legend.rows.iter() {
+        kinds[row.port as usize][usize::from(are_of_one_kind(&row.value, value))] = true;
+    }
+    let feeds = |port| plan.wiring.routes(None, port).iter().any(|route| route.part == part);
+    (0..).zip(kinds).any(|(port, seen)| seen == [true; 2] && (part.is_none() || feeds(port)))
 }
 
 /// A judge that looks for `wanted`. The plan gets the spy that it needs.

@@ -10,34 +10,41 @@ use super::program::{Action, Expression, Operation, Program};
 pub(super) struct Inferred<'a> {
     parameters: &'a [Value],
     pub(super) variables: Vec<Kinds>,
+    /// These leave out the sends that can be of any kind, whose ports are `relaying`.
     pub(super) outputs: Vec<Kinds>,
+    pub(super) relaying: Vec<bool>,
 }
 
 impl<'a> Inferred<'a> {
     pub(super) fn new(program: &Program, parameters: &'a [Value]) -> Self {
         /// A chain of assignments can take a round for each link.
         const MOST_ROUNDS: usize = 50;
-        let outputs = vec![Kinds::NONE; program.outputs.len()];
-        let mut all = Self { parameters, variables: Vec::new(), outputs };
+        let (outputs, relaying) = program.outputs.iter().map(|_| (Kinds::NONE, false)).unzip();
+        let mut all = Self { parameters, variables: Vec::new(), outputs, relaying };
         for (_, first) in &program.variables {
             all.variables.push(all.kinds(&first.expression));
         }
+        let actions = || program.rules().flat_map(|it| &it.actions);
         for round in 0.. {
             if round == MOST_ROUNDS {
                 all.variables.fill(Kinds::ANY);
             }
             let before = all.variables.clone();
-            for action in program.rules().flat_map(|it| &it.actions) {
-                let (kinds, known) = match action {
-                    Action::Assign { variable, value } => {
-                        (all.kinds(value), &mut all.variables[*variable])
-                    }
-                    Action::Send { port, value } => (all.kinds(value), &mut all.outputs[*port]),
-                };
-                *known = known.or(kinds);
+            for action in actions() {
+                if let Action::Assign { variable, value } = action {
+                    all.variables[*variable] = all.variables[*variable].or(all.kinds(value));
+                }
             }
             if all.variables == before {
                 break;
+            }
+        }
+        for action in actions() {
+            if let Action::Send { port, value } = action {
+                match all.kinds(value) {
+                    Kinds::ANY => all.relaying[*port] = true,
+                    kinds => all.outputs[*port] = all.outputs[*port].or(kinds),
+                }
             }
         }
         all

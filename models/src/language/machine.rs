@@ -352,6 +352,8 @@ impl Atomic for Machine {
         outline.parameters = program.parameters.iter().cloned().zip(parameters.clone()).collect();
         let sent = kinds.outputs.iter().map(|kinds| kinds.samples());
         outline.sent = program.outputs.iter().cloned().zip(sent).collect();
+        let relaying = program.outputs.iter().zip(&kinds.relaying).filter(|(_, is_so)| **is_so);
+        outline.relaying = relaying.map(|(port, _)| port.clone()).collect();
         outline
     }
 }

@@ -1,6 +1,6 @@
 //! Properties and events: what is read, and what is refused.
 
-use ffdevs_engine::{Claim, Event, Explorer, Model, Scenario, Time, Verdict};
+use ffdevs_engine::{Claim, Event, Explorer, Model, Scenario, Time, Value, Verdict};
 use ffdevs_models::language::{compile, event, property};
 
 use crate::at;
@@ -99,4 +99,39 @@ fn a_property_is_judged_on_the_run_and_a_mix_of_kinds_is_never_a_holds() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn a_value_of_the_wrong_kind_is_never_a_holds_where_the_port_passes_messages_on() {
+    let text = "atomic A { in x, tick out y, pair, z
+        state a { on x(v) -> a { send y ! v; send pair ! (0, v); send z ! v }
+                  on tick -> a { send z ! \"none\" } } }";
+    let model = compile("m.devs", text, &[]).unwrap();
+    let check = |text, first: Value| {
+        let inputs = vec![at(1, "x").value(first), at(2, "tick"), at(3, "x").value(4)];
+        let scenario = Scenario::new(inputs).until(Time::from_secs(4));
+        let claim = Claim::Never(property(text, &model).unwrap());
+        Explorer::new(&model, &scenario).check(&claim).unwrap()
+    };
+    for (text, verdict) in [
+        ("A sent y(4)", Verdict::Fails),
+        ("A sent y(5.5)", Verdict::Holds),
+        ("A sent y(\"3\")", Verdict::Unknown),
+        ("A sent y(3 s)", Verdict::Unknown),
+        ("A sent y(true)", Verdict::Unknown),
+        ("A sent y([3])", Verdict::Unknown),
+        ("A sent pair((0, 4))", Verdict::Fails),
+        ("A sent pair((0, \"4\"))", Verdict::Unknown),
+        ("A sent z(\"none\")", Verdict::Fails),
+        ("A sent z(\"some\")", Verdict::Holds),
+    ] {
+        assert_eq!(check(text, 3.into()).verdict(), verdict, "{text}");
+    }
+    let said = check("A sent y(\"3\")", 3.into()).to_json();
+    assert!(said.contains("the port carries 3, a value of another kind"), "{said}");
+
+    // A log that mixes kinds in one port shows that neither is a slip.
+    assert_eq!(check("A sent y(4)", "ERR".into()).verdict(), Verdict::Fails);
+    assert_eq!(check("A sent y(\"OFF\")", "ERR".into()).verdict(), Verdict::Holds);
+    assert_eq!(check("A sent y(true)", "ERR".into()).verdict(), Verdict::Unknown);
 }

@@ -227,7 +227,9 @@ impl<'a> Checker<'a> {
             Verb::Got => port("input port", &part.inputs).map(|()| Event::got(&path, name.text)),
             Verb::Sent => {
                 port("output port", &part.outputs)?;
-                let kinds = kinds_of(&part.outline.sent, name.text);
+                let relays = part.outline.relaying.iter().any(|port| **port == *name.text);
+                let kinds =
+                    if relays { Kinds::ANY } else { kinds_of(&part.outline.sent, name.text) };
                 self.with_value(Event::sent(&path, name.text), fact, kinds)
             }
         }
@@ -256,7 +258,7 @@ impl<'a> Checker<'a> {
         self.with_value(event, fact, Kinds::ANY)
     }
 
-    /// Refuses a value of a kind that the port never has: no message would match, in silence.
+    /// Refuses a value of a kind that the port never has. The run finds those that cannot be seen here.
     fn with_value(&self, event: Event, fact: &Fact<'_>, kinds: Kinds) -> Result<Event, Diagnostic> {
         let Some(written) = &fact.value else { return Ok(event) };
         let look_up = |fact: &Fact<'_>| match (&fact.path[..], fact.verb) {
