@@ -64,9 +64,21 @@ pub(super) fn date(text: &str, order: Option<Order>) -> Result<Date, Unreadable>
     on_day(day(fields, order)?, rest)
 }
 
+/// ISO 8601 without separators, `20240513T150226.5Z`, if it is one.
+pub(super) fn compact_date(text: &str) -> Option<Result<Date, Unreadable>> {
+    let (day, rest) = split_digits(text);
+    let (time, rest) = split_digits(rest.strip_prefix('T').filter(|_| day.len() == 8)?);
+    let time = match time.len() {
+        4 => [&time[..2], &time[2..]].join(":"),
+        6 => [&time[..2], &time[2..4], &time[4..]].join(":"),
+        _ => time.to_owned(),
+    };
+    Some(date(&format!("{}-{}-{}T{time}{rest}", &day[..4], &day[4..6], &day[6..]), None))
+}
+
 /// `13 May 2024 15:02:26`, `May 13, 2024 3:02 PM`, `13/May/2024:15:02:26 +0200`, if it is one.
 pub(super) fn spelt_date(text: &str) -> Option<Result<Date, Unreadable>> {
-    const PATTERNS: [&str; 8] = [
+    const PATTERNS: [&str; 9] = [
         "%d %b %Y",
         "%d %B %Y",
         "%d-%b-%Y",
@@ -75,6 +87,7 @@ pub(super) fn spelt_date(text: &str) -> Option<Result<Date, Unreadable>> {
         "%B %d, %Y",
         "%b %d %Y",
         "%B %d %Y",
+        "%a, %d %b %Y",
     ];
     // Most times have no word, and jiff's errors are slow to make.
     text.as_bytes().windows(3).find(|letters| letters.iter().all(u8::is_ascii_alphabetic))?;

@@ -59,6 +59,17 @@ impl<'a> Numeral<'a> {
         self.whole.bytes().chain(fraction.bytes()).all(|digit| digit == b'0')
     }
 
+    /// How many digits it has from the first that is not 0.
+    pub(super) fn digits(self) -> usize {
+        let fraction = self.fraction.map_or("", |(_, digits)| digits);
+        self.whole.bytes().chain(fraction.bytes()).skip_while(|&digit| digit == b'0').count()
+    }
+
+    /// Whether it is as a spreadsheet shows a long number, and so saves it: `1.71561E+12`.
+    pub(super) fn is_abridged(self) -> bool {
+        self.has_exponent && self.digits() <= 6
+    }
+
     /// It as seconds, if it is as plain as most times are. This spares them the general
     /// parser and its 128-bit arithmetic.
     fn plain_seconds(self) -> Option<Duration> {

@@ -57,6 +57,8 @@ pub(super) enum Unreadable {
          `--date-format excel`"
     )]
     MaybeSerial,
+    #[error("it has digits finer than a nanosecond; round the column to whole nanoseconds")]
+    Unrounded,
     #[error("its row has no date")]
     NoDate,
     #[error("that local time never came, since the clocks went forward from {0} to {1}")]
@@ -84,7 +86,7 @@ pub(super) enum Unreadable {
 pub(super) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadable> {
     if dates::starts_like_a_date(text) {
         dates::date(text, order).map(Stamp::Date)
-    } else if let Some(date) = dates::spelt_date(text) {
+    } else if let Some(date) = dates::compact_date(text).or_else(|| dates::spelt_date(text)) {
         date.map(Stamp::Date)
     } else if text.contains(':') {
         sexagesimal(text).map(Stamp::Number)

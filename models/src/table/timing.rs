@@ -46,6 +46,11 @@ pub(super) struct Timing<'a> {
     off_step: Option<u32>,
     /// Whether the first time could be a spreadsheet's date.
     like_a_serial: bool,
+    /// The lines of the first number that had a float's noise, and of the first abridged Unix time.
+    noisy: Option<u32>,
+    abridged: Option<u32>,
+    /// The line of the first Unix time that is too early to be one in its unit.
+    too_early: Option<u32>,
     midnight: MidnightWatch,
 }
 
@@ -71,6 +76,9 @@ impl<'a> Timing<'a> {
             first: None,
             off_step: None,
             like_a_serial: false,
+            noisy: None,
+            abridged: None,
+            too_early: None,
             midnight: MidnightWatch::new(&header.headings),
         }
     }
@@ -226,13 +234,21 @@ impl<'a> Timing<'a> {
         };
         match (self.amount(numeral, column, record.line), dialect.unix) {
             (Ok(duration), None) => Ok(Stamp::Number(duration)),
-            (Ok(duration), Some(_)) => dialect.since_1970(duration),
+            (Ok(duration), Some(_)) => {
+                if duration < LIKELY_UNIX {
+                    self.too_early.get_or_insert(record.line);
+                } else if numeral.is_abridged() {
+                    self.abridged.get_or_insert(record.line);
+                }
+                dialect.since_1970(duration)
+            }
             (Err(Unreadable::Number(ParseTimeError::TooLarge)), None) => Err(Unreadable::MaybeUnix),
             (Err(Unreadable::Number(ParseTimeError::TooFine)), None)
                 if serials::looks_like_one(text) =>
             {
                 Err(Unreadable::MaybeSerial)
             }
+            (Err(Unreadable::Number(ParseTimeError::TooFine)), _) => Err(Unreadable::Unrounded),
             (Err(why), _) => Err(why),
         }
     }
@@ -276,7 +292,14 @@ impl<'a> Timing<'a> {
             _ => "",
         };
         self.numbers.see(numeral, column, line);
-        Ok(self.numbers.duration(numeral, suffix)?)
+        match self.numbers.duration(numeral, suffix) {
+            Err(ParseTimeError::TooFine) if serials::FLOAT_DIGITS.contains(&numeral.digits()) => {
+                self.noisy.get_or_insert(line);
+                let meant = serials::without_noise(self.numbers.standard(numeral, ""), suffix);
+                Ok(meant.ok_or(ParseTimeError::TooFine)?)
+            }
+            duration => Ok(duration?),
+        }
     }
 
     fn unreadable(&self, record: &Record<'_>, column: usize, why: impl Display) -> Diagnostic {
@@ -299,6 +322,22 @@ impl<'a> Timing<'a> {
         if let Some(line) = self.off_step {
             notes.push(format!(
                 "the time on line {line} is not a whole number of `--resolution` from the first"
+            ));
+        }
+        if let Some(line) = self.noisy {
+            notes.push(format!(
+                "the last digits of a time on line {line} are taken for a float's noise, so such \
+                 times are read to the nearest nanosecond"
+            ));
+        }
+        if let Some(line) = self.abridged {
+            notes.push(format!(
+                "the Unix time on line {line} has few digits; a spreadsheet may have cut off the rest"
+            ));
+        }
+        if let Some(line) = self.too_early {
+            notes.push(format!(
+                "the Unix time on line {line} is before 1973; is the unit of `--unix` right?"
             ));
         }
         if self.calendar.day().is_none() && self.like_a_serial {

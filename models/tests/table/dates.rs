@@ -24,6 +24,9 @@ fn a_date_counts_from_its_midnight_however_it_is_written() {
         ("5/13/2024 12:00 AM", 0),
         ("2024-05-13T15:00:00Z", 15 * HOUR),
         ("2024-05-13 01:00:00 +0200", HOUR),
+        ("20240513T150226.5Z", 15 * HOUR + 146_500),
+        ("20240513T1502+0200", 15 * HOUR + 120_000),
+        ("Mon, 13 May 2024 15:00:00 GMT", 15 * HOUR),
     ];
     for (cell, millis) in forms {
         let expected = Scenario::new([exact(millis, 2)]).dated(MAY_13);
@@ -115,4 +118,12 @@ fn times_of_day_do_not_pass_midnight_in_silence() {
     noted(log(&["23:59:59", "00:00:01"]), "", "line 3 is over 12 hours before");
     let file = "date,time,port\n2024-05-13,09:00:00,button\n2024-05-14,10:00:00,button";
     refused(file, "", &["line 3", "the date changes"]);
+}
+
+#[test]
+fn a_unix_time_in_the_wrong_unit_or_cut_short_by_a_spreadsheet_gets_a_note() {
+    noted(log(&["1715612546"]), "--unix ms", "line 2 is before 1973");
+    noted(log(&["1.71561E+12"]), "--unix ms", "line 2 has few digits");
+    let expected = Scenario::new([exact(15 * HOUR + 146_123, 2)]).dated(MAY_13);
+    assert_eq!(read(log(&["1.715612546123E+12"]), "--unix ms"), expected);
 }

@@ -25,6 +25,24 @@ fn no_digit_of_a_time_is_lost() {
 }
 
 #[test]
+fn a_float_printed_in_full_is_read_without_its_noise() {
+    let forms = [
+        ("time", "0.30000000000000004", 300),
+        ("time", "71.09999999999999", 71_100),
+        ("time", "99.9999999999986", 100_000),
+        ("time", "7.109999999999999432e+01", 71_100),
+        ("time (ms)", "\"2,9999999999999996\"", 3),
+    ];
+    for (heading, cell, millis) in forms {
+        let scenario = noted(format!("{heading},port\n{cell},button"), "", "line 2 are taken for");
+        assert_eq!(scenario, Scenario::new([exact(millis, 2)]), "{cell}");
+    }
+    refused("time,port\n3.141592653589793,button", "", &["line 2", "round the column"]);
+    refused("time,port\n171561254.6123456789,button", "", &["line 2", "round the column"]);
+    refused("time,port\n45425.626695601852,button", "", &["line 2", "--date-format excel"]);
+}
+
+#[test]
 fn times_may_have_exponents_signs_or_hours_and_minutes() {
     let forms = [
         ("1.5e3", 1_500_000),
