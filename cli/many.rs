@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use clap::Args;
 use ffdevs_engine::{Claim, Explorer, Graph, Model, Scenario, ScenarioError};
-use ffdevs_models::{language, study, table};
+use ffdevs_models::{language, study};
 
 use crate::search::Effort;
 use crate::status::{self, Outcome, Refusal, Status, say};
@@ -59,7 +59,8 @@ impl Entry {
 /// A model, and the scenarios to run it in.
 pub(crate) struct Batch {
     pub(crate) model: Model,
-    studies: Vec<(String, Result<study::Study, ffdevs_models::Diagnostic>)>,
+    whole: study::Study,
+    group_by: Vec<String>,
 }
 
 impl Many {
@@ -76,7 +77,7 @@ impl Many {
             return Err(refusal.help("pick one scenario with --where, or name one file"));
         }
         let model = language::load(&whole.model, &whole.settings)?;
-        Ok(Some(Batch { studies: whole.split(&model, &self.group_by)?, model }))
+        Ok(Some(Batch { model, whole: whole.clone(), group_by: self.group_by.clone() }))
     }
 }
 
@@ -88,11 +89,13 @@ impl Batch {
         as_json: bool,
         ask: impl Fn(&Explorer<'_>) -> Entries + Sync,
     ) -> Outcome {
-        let mut results = self.answer_all(effort, ask);
-        results.sort_by_key(|(place, _)| *place);
-        let width = self.studies.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+        let mut results =
+            self.answer_all(effort, self.whole.split(&self.model, &self.group_by)?, ask);
+        results.sort_by_key(|(place, ..)| *place);
+        let width = results.iter().map(|(_, name, _)| name.chars().count()).max().unwrap_or(0);
+        let count = results.len();
         let (mut lines, mut worst, mut refused) = (String::new(), Status::Done, 0);
-        for ((name, _), (_, result)) in self.studies.iter().zip(results) {
+        for (_, name, result) in results {
             let quoted = |text: &str| serde_json::Value::from(text).to_string();
             let answers = result.unwrap_or_else(|message| {
                 say(format_args!("{message}\n  = in: {name}"));
@@ -107,7 +110,7 @@ impl Batch {
                 worst = worst.and(status);
                 let shown = name.replace(char::is_control, " ");
                 lines += &if as_json {
-                    format!("{{\"scenario\": {}, {}\n", quoted(name), &json[1..])
+                    format!("{{\"scenario\": {}, {}\n", quoted(&name), &json[1..])
                 } else {
                     format!("{shown:width$}  {text}\n")
                 };
@@ -116,8 +119,7 @@ impl Batch {
         status::print(|out| out.write_all(lines.as_bytes()))?;
         if refused > 0 {
             return Err(Refusal::new(format_args!(
-                "{refused} of {} scenarios could not be run",
-                self.studies.len()
+                "{refused} of {count} scenarios could not be run"
             )));
         }
         Ok(worst)
@@ -127,25 +129,30 @@ impl Batch {
     fn answer_all(
         &self,
         effort: &Effort,
+        mut members: impl Iterator<Item = study::Member> + Send,
         ask: impl Fn(&Explorer<'_>) -> Entries + Sync,
-    ) -> Vec<(usize, Result<Vec<Entry>, String>)> {
-        let threads =
-            effort.explorer(&self.model, &Scenario::default()).threads().min(self.studies.len());
-        let answer = |study: &study::Study| {
-            let table = table::load_logs(&study.logs, &self.model, &study.options)
-                .map_err(|error| error.to_string())?;
+    ) -> Vec<(usize, String, Result<Vec<Entry>, String>)> {
+        let most = effort.explorer(&self.model, &Scenario::default()).threads();
+        let first: Vec<_> = members.by_ref().take(most).collect();
+        let threads = first.len();
+        let answer = |member: &mut study::Member| {
+            let table = member.load(&self.model).map_err(|error| error.to_string())?;
             table.notes.iter().for_each(|note| say(format_args!("note: {note}")));
             let explorer = effort.explorer(&self.model, &table.scenario);
             let explorer = if threads > 1 { explorer.jobs(1).watch(|_| {}) } else { explorer };
-            ask(&explorer).map_err(|error| format!("error: {}: {error}", study.logs[0].file_name()))
+            ask(&explorer).map_err(|error| format!("error: {}: {error}", member.log.file_name()))
         };
         let (waiting, results) =
-            (Mutex::new(self.studies.iter().enumerate()), Mutex::new(Vec::new()));
+            (Mutex::new(first.into_iter().chain(members).enumerate()), Mutex::new(Vec::new()));
         let next = || waiting.lock().expect("nothing panics under the lock").next();
         let work = || {
-            for (place, (_, study)) in std::iter::from_fn(next) {
-                let result = study.as_ref().map_err(ToString::to_string).and_then(answer);
-                results.lock().expect("nothing panics under the lock").push((place, result));
+            for (place, mut member) in std::iter::from_fn(next) {
+                let result = answer(&mut member);
+                results.lock().expect("nothing panics under the lock").push((
+                    place,
+                    member.name,
+                    result,
+                ));
             }
         };
         std::thread::scope(|scope| {

@@ -6,7 +6,7 @@ use ffdevs_engine::Model;
 
 use super::Study;
 use crate::Diagnostic;
-use crate::table::{self, Log, Options};
+use crate::table::{self, Log, Table};
 
 /// What a folder of logs may also hold.
 const NOT_LOGS: [&str; 5] = ["devs", "toml", "md", "svg", "ffd"];
@@ -18,64 +18,65 @@ impl Study {
         self.logs.iter().any(|log| log.path.is_dir())
     }
 
-    /// A named study for each file of its folder, and each set of values that the kept rows have in
-    /// `columns`. A file whose groups cannot be read gives its error instead.
+    /// A scenario for each file of its folder, and each set of values that the kept rows have in
+    /// `columns`. A folder's files are read only as they are reached, so few are held at once.
     #[doc(hidden)]
-    #[allow(clippy::type_complexity, reason = "it is a list of named results")]
-    pub fn split(
-        &self,
-        model: &Model,
-        columns: &[String],
-    ) -> Result<Vec<(String, Result<Self, Diagnostic>)>, Diagnostic> {
+    pub fn split<'a>(
+        &'a self,
+        model: &'a Model,
+        columns: &'a [String],
+    ) -> Result<Box<dyn Iterator<Item = Member> + Send + 'a>, Diagnostic> {
         let [log] = &self.logs[..] else {
             return Err(Diagnostic::new("many scenarios come from one folder or one log")
                 .help("name exactly one"));
         };
-        if log.is_standard_input() {
-            return Err(Diagnostic::new(
-                "`--group-by` reads its log once for each group, so it needs a file",
-            ));
-        }
-        let alone =
-            |path: &Path| Self { logs: vec![Log::new(path, log.options.clone())], ..self.clone() };
         if !self.has_folder() {
-            return Ok(self
-                .groups(model, columns)?
-                .into_iter()
-                .map(|(name, study)| (name, Ok(study)))
-                .collect());
+            return Ok(Box::new(groups(log, "", model, columns)?.into_iter()));
         }
-        let mut studies = Vec::new();
-        for path in files(&log.path)? {
-            let file = path.file_name().unwrap_or_default().to_string_lossy();
-            match alone(&path).groups(model, columns) {
-                Ok(groups) => studies.extend(groups.into_iter().map(|(name, study)| {
-                    (format!("{file} {name}").trim_end().to_owned(), Ok(study))
-                })),
-                Err(error) => studies.push((file.into_owned(), Err(error))),
-            }
-        }
-        Ok(studies)
+        Ok(Box::new(files(&log.path)?.into_iter().flat_map(move |path| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let log = Log::new(path, log.options.clone());
+            groups(&log, &name, model, columns)
+                .unwrap_or_else(|error| vec![Member { name, log, table: Some(Err(error)) }])
+        })))
     }
+}
 
-    fn groups(&self, model: &Model, columns: &[String]) -> Result<Vec<(String, Self)>, Diagnostic> {
-        let values = if columns.is_empty() {
-            vec![Vec::new()]
-        } else {
-            table::groups(&self.logs[0], model, columns)?
-        };
-        let groups = values.into_iter().map(|values| {
-            let filters: Vec<_> = columns
-                .iter()
-                .zip(values)
-                .map(|(column, value)| format!("{column}={value}"))
-                .collect();
-            let (name, mut study) = (filters.join(" "), self.clone());
-            study.overrule(&[], &Options { filters, ..Options::default() });
-            (name, study)
-        });
-        Ok(groups.collect())
+/// One of many scenarios.
+#[doc(hidden)]
+pub struct Member {
+    /// Its file in the folder, and its group.
+    pub name: String,
+    /// The file that it is from.
+    pub log: Log,
+    /// A group's rows were read with the others. A whole file is left to the thread that runs it.
+    table: Option<Result<Table, Diagnostic>>,
+}
+
+impl Member {
+    /// Its rows.
+    pub fn load(&mut self, model: &Model) -> Result<Table, Diagnostic> {
+        let Log { path, options } = &self.log;
+        self.table.take().unwrap_or_else(|| table::load(Some(path), model, options))
     }
+}
+
+fn groups(
+    log: &Log,
+    file: &str,
+    model: &Model,
+    columns: &[String],
+) -> Result<Vec<Member>, Diagnostic> {
+    let member = |group: &str, table| Member {
+        name: format!("{file} {group}").trim().to_owned(),
+        log: log.clone(),
+        table,
+    };
+    if columns.is_empty() {
+        return Ok(vec![member("", None)]);
+    }
+    let groups = table::groups(log, model, columns)?.into_iter();
+    Ok(groups.map(|(name, table)| member(&name, Some(table))).collect())
 }
 
 /// The logs in a folder, in order of name.

@@ -27,6 +27,8 @@ use ffdevs_engine::{Claim, Model};
 
 use crate::table::{self, Log, Options, Slot, Table};
 use crate::{Diagnostic, language};
+#[doc(hidden)]
+pub use many::Member;
 
 /// All that one command needs.
 #[derive(Clone, Debug, Default)]

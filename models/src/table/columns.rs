@@ -37,12 +37,15 @@ pub(super) struct Columns {
     pub(super) filters: Vec<usize>,
     /// One for each of [`Flags::codes`].
     pub(super) codes: Vec<usize>,
+    /// Those of `--group-by`.
+    pub(super) groups: Vec<usize>,
 }
 
 impl Columns {
     pub(super) fn resolve(
         headings: &[Heading],
         flags: &Flags<'_>,
+        grouping: &[String],
         notes: &mut Vec<String>,
     ) -> Result<Self, Diagnostic> {
         let named = |flag, name| named_by_flag(headings, flag, name);
@@ -65,6 +68,7 @@ impl Columns {
         let unless = |replaced: bool, name| if replaced { Ok(None) } else { standard(name) };
         let filters = flags.filters.iter().map(|filter| named("--where", filter.column));
         let codes = flags.codes.iter().map(|code| named("--port", code.column));
+        let groups = grouping.iter().map(|column| named("--group-by", column.trim()));
         let columns = Self {
             time: time.or(unless(time.is_some(), "time")?),
             uncertainty: standard("uncertainty")?,
@@ -83,6 +87,7 @@ impl Columns {
             edges: edges.clone(),
             filters: filters.collect::<Result<_, _>>()?,
             codes: codes.collect::<Result<_, _>>()?,
+            groups: groups.collect::<Result<_, _>>()?,
         };
         columns.check_needed(headings)?;
         columns.check_unused(headings, flags, notes)?;
@@ -207,6 +212,7 @@ impl Columns {
             || self.edges.contains(&place)
             || self.filters.contains(&place)
             || self.codes.contains(&place)
+            || self.groups.contains(&place)
     }
 }
 

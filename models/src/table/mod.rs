@@ -31,6 +31,7 @@ mod edges;
 mod encoding;
 mod events;
 mod flags;
+mod groups;
 mod header;
 mod heading;
 mod json;
@@ -58,6 +59,7 @@ use ffdevs_engine::{Model, Scenario};
 use crate::Diagnostic;
 pub(crate) use encoding::decode;
 use flags::Flags;
+pub(crate) use groups::groups;
 pub use options::Options;
 pub(crate) use options::Slot;
 use reading::Reading;
@@ -152,9 +154,9 @@ pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table
         let is_unique = others.all(|(_, stem)| *stem != stems[place]);
         let name = (logs.len() > 1).then_some(if is_unique { &*stems[place] } else { file_name });
         let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
-        notes.extend(
-            Reading { file_name, name, model, flags, census: None }.add(&bytes, &mut rows)?,
-        );
+        let (more_rows, own_notes) = Reading { file_name, name, model, flags }.add(&bytes, rows)?;
+        rows = more_rows;
+        notes.extend(own_notes);
     }
     notes.extend(rows.shared_source());
     let dialect = &own_flags.first().unwrap_or(&flags).dialect;
@@ -173,34 +175,8 @@ pub fn parse(
     model: &Model,
     options: &Options,
 ) -> Result<Table, Diagnostic> {
-    let (flags, mut rows) = (&Flags::parse(options, model)?, Rows::default());
-    let notes =
-        Reading { file_name, name: None, model, flags, census: None }.add(bytes, &mut rows)?;
+    let flags = &Flags::parse(options, model)?;
+    let (rows, notes) =
+        Reading { file_name, name: None, model, flags }.add(bytes, Rows::default())?;
     Ok(Table { scenario: assembly::scenario(rows, flags, &flags.dialect)?, notes })
-}
-
-/// The different values that a log's kept rows have in these columns, in order.
-pub(crate) fn groups(
-    log: &Log,
-    model: &Model,
-    columns: &[String],
-) -> Result<Vec<Vec<String>>, Diagnostic> {
-    // The columns are looked up as those of filters are, and then taken off the filters again.
-    let mut options = log.options.clone();
-    options.filters.extend(columns.iter().map(|column| format!("{column}=…")));
-    let (file_name, flags, found) =
-        (&log.file_name(), &Flags::parse(&options, model)?, Default::default());
-    let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
-    Reading { file_name, name: None, model, flags, census: Some((columns.len(), &found)) }
-        .add(&bytes, &mut Rows::default())?;
-    let mut groups = Vec::from_iter(found.into_inner());
-    // The length comes first so that 9 stands before 10.
-    groups.sort_by_cached_key(|values| {
-        values.iter().map(|value| (value.len(), value.clone())).collect::<Vec<_>>()
-    });
-    if groups.is_empty() {
-        Err(Diagnostic::new("it has no rows to group").in_file(file_name))
-    } else {
-        Ok(groups)
-    }
 }

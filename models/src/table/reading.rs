@@ -1,9 +1,6 @@
 //! One log, in whichever format it is, from its bytes to its rows.
 
-use std::cell::RefCell;
-
-use ffdevs_engine::Model;
-use foldhash::HashSet;
+use ffdevs_engine::{Model, Text};
 
 use super::columns::Columns;
 use super::events::{self, Events};
@@ -24,11 +21,9 @@ pub(super) struct Reading<'a> {
     pub(super) name: Option<&'a str>,
     pub(super) model: &'a Model,
     pub(super) flags: &'a Flags<'a>,
-    /// Where only the groups are wanted: how many of the last filters name their columns, and their values.
-    pub(super) census: Option<(usize, &'a RefCell<HashSet<Vec<String>>>)>,
 }
 
-enum Format<'a> {
+pub(super) enum Format<'a> {
     Delimited(Records<'a>),
     Json(Objects<'a>),
     Events(Events<'a>),
@@ -44,78 +39,99 @@ impl<'a> Format<'a> {
     }
 }
 
-impl<'a> Reading<'a> {
-    /// Adds the log's rows to `rows`, and returns its notes.
-    pub(super) fn add(&self, bytes: &[u8], rows: &mut Rows) -> Result<Vec<String>, Diagnostic> {
-        let mut notes = Vec::new();
-        rows.files.push((self.file_name.into(), rows.rows.len()));
-        self.read(bytes, rows, &mut notes).map_err(|error| error.in_file(self.file_name))?;
-        Ok(notes.iter().map(|note| format!("{}: {note}", self.file_name)).collect())
+/// A log whose header has been read.
+pub(super) struct Opened<'a> {
+    reading: &'a Reading<'a>,
+    header: &'a Header,
+    pub(super) columns: &'a Columns,
+    is_workbook: bool,
+}
+
+impl<'a> Opened<'a> {
+    /// A reader that adds this log's rows to `rows`.
+    pub(super) fn reader(&self, mut rows: Rows) -> RowReader<'a> {
+        let Reading { file_name, name, flags, .. } = *self.reading;
+        rows.files.push((file_name.into(), rows.rows.len()));
+        RowReader::new(self.header, self.columns, flags, name, rows)
     }
 
-    fn read(
+    /// Gives `take` each row that the flags keep, with its port unless it is a capture's sample.
+    pub(super) fn each_row(
         &self,
-        bytes: &[u8],
-        rows: &mut Rows,
+        mut format: Format<'_>,
         notes: &mut Vec<String>,
+        mut take: impl FnMut(&Record<'_>, Option<Text>) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
-        let Self { flags, model, name, .. } = *self;
-        let bytes = encoding::unpack(bytes)?;
-        let is_workbook = workbook::is_likely(&bytes);
-        let text = if is_workbook {
-            workbook::text(&bytes, flags.sheet, |text| header::is_there(text, flags), notes)?.into()
-        } else {
-            if flags.sheet.is_some() {
-                notes.push("`--sheet` changes nothing, since the file is no workbook".into());
-            }
-            encoding::decode(&bytes, notes)?
-        };
-        let (header, mut format) = self.open(&text, notes)?;
-        let mut columns = Columns::resolve(&header.headings, flags, notes)
-            .map_err(|error| error.at_line(header.line as usize))?;
-
-        let grouping = columns
-            .filters
-            .split_off(columns.filters.len() - self.census.map_or(0, |(count, _)| count));
+        let Self { reading: Reading { flags, model, .. }, header, columns, is_workbook } = *self;
         let mut shape = matches!(format, Format::Delimited(_))
-            .then(|| Shape::new(&header, &columns, is_workbook));
+            .then(|| Shape::new(header, columns, is_workbook));
         let mut split = Vec::from_iter(columns.time.into_iter().chain(columns.value));
         split.retain(|_| shape.is_some() && header.delimiter == b',');
         split.sort_unstable();
-        let mut selection = Selection::new(&header.headings, &columns, flags, model);
-        let mut reader = RowReader::new(&header, &columns, flags, name, rows);
-        let mut take = |record: &mut Record<'_>| {
+        let mut selection = Selection::new(&header.headings, columns, flags, model);
+        let mut sift = |record: &mut Record<'_>| {
             for &column in &split {
                 notation::rejoin(record, column);
             }
             if !shape.as_mut().map_or(Ok(true), |shape| shape.is_row(record))? {
-                return Ok(());
-            }
-            if let Some((_, groups)) = self.census {
-                let is_kept = if columns.edges.is_empty() {
-                    selection.port_of(record)?.is_some()
-                } else {
-                    selection.keeps_sample(record)
-                };
-                groups.borrow_mut().extend(is_kept.then(|| {
-                    grouping.iter().map(|&column| record.cell(column).to_owned()).collect()
-                }));
                 Ok(())
             } else if columns.edges.is_empty() {
-                selection.port_of(record)?.map_or(Ok(()), |port| reader.read(record, port))
+                selection.port_of(record)?.map_or(Ok(()), |port| take(record, Some(port)))
             } else if selection.keeps_sample(record) {
-                reader.read_sample(record)
+                take(record, None)
             } else {
                 Ok(())
             }
         };
         let mut record = Record::default();
         while format.read(&mut record)? {
-            take(&mut record).map_err(|error| error.at_line(record.line as usize))?;
+            sift(&mut record).map_err(|error| error.at_line(record.line as usize))?;
         }
         shape.into_iter().for_each(|shape| shape.finish(notes));
-        selection.finish(notes)?;
-        if self.census.is_some() { Ok(()) } else { reader.finish(notes) }
+        selection.finish(notes)
+    }
+}
+
+impl<'a> Reading<'a> {
+    /// `rows` with this log's after them, and its notes.
+    pub(super) fn add(&self, bytes: &[u8], rows: Rows) -> Result<(Rows, Vec<String>), Diagnostic> {
+        let mut notes = Vec::new();
+        let rows = self.with_opened(bytes, &[], &mut notes, |log, format, notes| {
+            let mut reader = log.reader(rows);
+            log.each_row(format, notes, |record, port| reader.read(record, port))?;
+            reader.finish(notes)
+        })?;
+        Ok((rows, notes.iter().map(|note| format!("{}: {note}", self.file_name)).collect()))
+    }
+
+    /// Finds the format and the columns, and leaves the rows to `work`.
+    pub(super) fn with_opened<T>(
+        &self,
+        bytes: &[u8],
+        grouping: &[String],
+        notes: &mut Vec<String>,
+        work: impl FnOnce(&Opened<'_>, Format<'_>, &mut Vec<String>) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
+        let flags = self.flags;
+        let read = || {
+            let bytes = encoding::unpack(bytes)?;
+            let is_workbook = workbook::is_likely(&bytes);
+            let text = if is_workbook {
+                workbook::text(&bytes, flags.sheet, |text| header::is_there(text, flags), notes)?
+                    .into()
+            } else {
+                if flags.sheet.is_some() {
+                    notes.push("`--sheet` changes nothing, since the file is no workbook".into());
+                }
+                encoding::decode(&bytes, notes)?
+            };
+            let (header, format) = self.open(&text, notes)?;
+            let columns = Columns::resolve(&header.headings, flags, grouping, notes)
+                .map_err(|error| error.at_line(header.line as usize))?;
+            let log = Opened { reading: self, header: &header, columns: &columns, is_workbook };
+            work(&log, format, notes)
+        };
+        read().map_err(|error| error.in_file(self.file_name))
     }
 
     fn open<'t>(

@@ -17,7 +17,7 @@ use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
 /// A row takes 64 bytes however short its line, so the limit on a file's size is not enough.
-const MOST_ROWS: usize = 50_000_000;
+pub(super) const MOST_ROWS: usize = 50_000_000;
 
 /// What a log that is alone is called, as a source or a clock.
 const LONE_LOG: &str = "log";
@@ -49,7 +49,7 @@ pub(super) struct Rows {
 pub(super) struct RowReader<'a> {
     columns: &'a Columns,
     flags: &'a Flags<'a>,
-    kept: &'a mut Rows,
+    kept: Rows,
     timing: Timing<'a>,
     edges: Edges<'a>,
     values: Values,
@@ -69,7 +69,7 @@ impl<'a> RowReader<'a> {
         columns: &'a Columns,
         flags: &'a Flags<'a>,
         name: Option<&str>,
-        kept: &'a mut Rows,
+        kept: Rows,
     ) -> Self {
         let mut names = Names::default();
         let has_own_clock = name.is_some() || !flags.edges.is_empty();
@@ -89,15 +89,16 @@ impl<'a> RowReader<'a> {
         }
     }
 
-    /// Takes a row that is one input.
-    pub(super) fn read(&mut self, record: &Record<'_>, port: Text) -> Result<(), Diagnostic> {
+    /// Takes a row that is one input for `port` or, with none, a sample of a capture.
+    pub(super) fn read(
+        &mut self,
+        record: &Record<'_>,
+        port: Option<Text>,
+    ) -> Result<(), Diagnostic> {
         let span = self.span(record)?;
-        self.keep(record, span, port, self.columns.value, None)
-    }
-
-    /// Takes a row of a capture.
-    pub(super) fn read_sample(&mut self, record: &Record<'_>) -> Result<(), Diagnostic> {
-        let span = self.span(record)?;
+        if let Some(port) = port {
+            return self.keep(record, span, port, self.columns.value, None);
+        }
         self.has_uncertain_rows |= span.earliest < span.latest;
         for Edge { column, port, source } in self.edges.read(record, span.logged)? {
             self.keep(record, span, port, Some(column), Some(source))?;
@@ -148,7 +149,7 @@ impl<'a> RowReader<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(self, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
+    pub(super) fn finish(mut self, notes: &mut Vec<String>) -> Result<Rows, Diagnostic> {
         let has_rows =
             self.kept.files.last().is_some_and(|(_, first)| *first < self.kept.rows.len());
         self.kept.calendar = self.timing.calendar;
@@ -166,7 +167,7 @@ impl<'a> RowReader<'a> {
         if let Some([first, second]) = self.names.look_alikes().map(|pair| pair.map(quoted)) {
             notes.push(format!("{first} and {second} are different sources or clocks"));
         }
-        Ok(())
+        Ok(self.kept)
     }
 }
 

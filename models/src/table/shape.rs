@@ -27,11 +27,12 @@ pub(super) struct Shape {
 impl Shape {
     pub(super) fn new(header: &Header, columns: &Columns, is_workbook: bool) -> Self {
         let last_named = header.headings.iter().rposition(|heading| !heading.text.is_empty());
+        let sorts_rows = !columns.filters.is_empty() || !columns.groups.is_empty();
         Self {
             delimiter: header.delimiter,
             width: header.headings.len(),
             named: last_named.map_or(0, |last| last + 1),
-            unguarded: columns.port.filter(|_| columns.filters.is_empty()).unwrap_or(0),
+            unguarded: columns.port.filter(|_| !sorts_rows).unwrap_or(0),
             starts_with_time: [columns.time, columns.earliest].contains(&Some(0)),
             is_workbook,
             comments: Tally::default(),

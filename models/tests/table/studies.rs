@@ -133,3 +133,33 @@ fn a_slip_in_a_study_is_refused_at_its_line() {
         assert!(error.line() == line && error.to_string().contains(says), "{error}");
     }
 }
+
+#[test]
+fn one_reading_gives_each_group_what_a_filter_would_and_a_bad_cell_refuses_its_own_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, model) = (folder.path().join("log.csv"), model());
+    let log = "time,site,lane,port\n2024-05-14 08:00,10,a,button\n2024-05-13 09:00,9,a,button\n\
+        soon,7,a,button\n2024-05-13 09:01,9,b,button\n2024-05-13 08:59,9,a,button\n";
+    std::fs::write(&path, log).unwrap();
+    let (mut study, columns) = (Study::default(), ["site".to_owned(), "lane".to_owned()]);
+    study.add_log(&path, &Options::default());
+    let members = study.split(&model, &columns).unwrap();
+    std::fs::remove_file(&path).unwrap();
+
+    let mut names = Vec::new();
+    for mut member in members {
+        let mut options = Options::default();
+        options.filters = member.name.split(' ').map(str::to_owned).collect();
+        let alone = table::parse(&member.log.file_name(), log.as_bytes(), &model, &options);
+        let grouped = member.load(&model).map(|table| table.scenario);
+        assert_eq!(grouped, alone.map(|table| table.scenario), "{}", member.name);
+        names.push((member.name, grouped.err().and_then(|error| error.line())));
+    }
+    let expected = [
+        ("site=7 lane=a", Some(4)),
+        ("site=9 lane=a", None),
+        ("site=9 lane=b", None),
+        ("site=10 lane=a", None),
+    ];
+    assert_eq!(names, expected.map(|(name, line)| (name.to_owned(), line)));
+}
