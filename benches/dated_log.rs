@@ -53,8 +53,7 @@ pub(crate) fn run() {
             (csv::Reader::from_path(&path).unwrap(), csv::StringRecord::new());
         std::iter::from_fn(|| reader.read_record(&mut record).unwrap().then_some(())).count()
     });
-    let read =
-        |options: &Options| table::load(Some(&path), &model, options).unwrap().scenario.len();
+    let read = |options: &Options| table::load(&path, &model, options).unwrap().scenario.len();
     let plain = median("to a scenario", || read(&options));
     options.timezone = Some("America/Los_Angeles".into());
     median("to a scenario, with --timezone", || read(&options));

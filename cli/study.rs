@@ -109,8 +109,7 @@ impl Study {
 
     /// The properties in the study file, if there is one.
     pub(crate) fn claims(&self, model: &Model) -> Result<Vec<Claim>, Refusal> {
-        let statements = self.resolved()?.statements.iter();
-        statements.map(|statement| Ok(statement.claim(&self.model, model)?)).collect()
+        Ok(self.resolved()?.claims(model)?)
     }
 
     /// Whether any scenario file was named, once it is loaded.

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
+use crate::wording::{MOST_LISTED, listed_up_to};
+
 /// The most characters of a line, and of a name, that a message shows.
 const WIDEST: usize = 200;
 
@@ -60,7 +62,6 @@ impl Diagnostic {
         plural: &str,
         known: impl IntoIterator<Item = S>,
     ) -> Self {
-        const MOST_LISTED: usize = 12;
         let known: Vec<S> = known.into_iter().collect();
         let known = known.iter().map(AsRef::as_ref);
         let lower = name.to_lowercase();
@@ -73,14 +74,10 @@ impl Diagnostic {
                     <= name.chars().count().div_ceil(3).min(name.chars().count().saturating_sub(1))
             })
             .min_by_key(|(distance, _)| *distance);
-        let listed: Vec<_> = known.clone().take(MOST_LISTED).map(quoted).collect();
-        self.help(match (near, known.count()) {
-            (Some((_, near)), _) => format!("did you mean {}?", quoted(near)),
-            (None, 0) => format!("there are no {plural}"),
-            (None, ..=MOST_LISTED) => format!("the {plural} are {}", listed.join(", ")),
-            (None, count) => {
-                format!("the {plural} are {}, and {} more", listed.join(", "), count - MOST_LISTED)
-            }
+        self.help(match near {
+            Some((_, near)) => format!("did you mean {}?", quoted(near)),
+            None if known.len() == 0 => format!("there are no {plural}"),
+            None => format!("the {plural} are {}", listed_up_to(MOST_LISTED, known)),
         })
     }
 

@@ -52,16 +52,19 @@ impl Example {
     }
 
     /// Whether only the interval method can explore it.
+    #[doc(hidden)]
     pub fn needs_intervals(&self) -> bool {
         self.needs_intervals
     }
 
     /// Whether `NAME.toml` is among its files. That then names its logs, flags and properties.
+    #[doc(hidden)]
     pub fn is_study(&self) -> bool {
         !self.study.is_empty()
     }
 
     /// The name and the text of each of its files.
+    #[doc(hidden)]
     pub fn files(&self) -> Vec<(String, &'static str)> {
         let mut files = vec![(format!("{}.devs", self.name), self.model)];
         files.extend((!self.is_study()).then(|| (format!("{}.csv", self.name), self.scenario)));

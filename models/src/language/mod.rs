@@ -47,6 +47,7 @@ use ffdevs_engine::{Event, Model, Property, Value};
 use crate::Diagnostic;
 #[doc(hidden)]
 pub use diagram::diagram;
+#[doc(hidden)]
 pub use lint::Lint;
 use operator::Cause;
 use program::Body;
@@ -68,6 +69,7 @@ pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model
 }
 
 /// Reads a model as [`load`] does, and says what can be seen of it without a run.
+#[doc(hidden)]
 pub fn lint(path: &Path, settings: &[String]) -> Result<Lint, Diagnostic> {
     lint::run(&imports::gather(Source::read(path)?, Some(path))?, settings)
 }

@@ -1,12 +1,10 @@
 //! A model's text, however it was saved, and places in it.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
-use crate::Diagnostic;
+use crate::{Diagnostic, small_file};
 
 pub(super) const MOST_BYTES: usize = 32 << 20;
 
@@ -33,21 +31,15 @@ pub(super) struct Source {
 
 impl Source {
     pub(super) fn new(name: &str, text: &str) -> Result<Self, Diagnostic> {
-        check_size(name, text.len())?;
+        small_file::check_size("the model", text.len(), MOST_BYTES)
+            .map_err(|error| error.in_file(name))?;
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         Ok(Self { name: name.to_owned(), text: text.replace("\r\n", "\n").replace('\r', "\n") })
     }
 
     pub(super) fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
-        let mut bytes = Vec::new();
-        // A pipe or a device has no size to ask for, and may have no end.
-        File::open(path)
-            .and_then(|file| file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| {
-                Diagnostic::new(format!("cannot read the model: {error}")).in_file(&name)
-            })?;
-        check_size(&name, bytes.len())?;
+        let bytes = small_file::read(path, "the model", MOST_BYTES)?;
         let text = decode(&bytes).filter(|text| !text.contains('\0')).ok_or_else(|| {
             Diagnostic::new("this is not a text file, or its encoding is unknown")
                 .in_file(&name)
@@ -65,14 +57,6 @@ impl Source {
         let bytes = span.start as usize..span.end as usize;
         Diagnostic::new(cause).in_file(&self.name).marking(&self.text, bytes)
     }
-}
-
-fn check_size(name: &str, bytes: usize) -> Result<(), Diagnostic> {
-    if bytes <= MOST_BYTES {
-        return Ok(());
-    }
-    let cause = format!("the model is larger than the limit of {} MiB", MOST_BYTES >> 20);
-    Err(Diagnostic::new(cause).in_file(name))
 }
 
 fn decode(bytes: &[u8]) -> Option<String> {

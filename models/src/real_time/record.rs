@@ -1,17 +1,16 @@
 //! The record of a run on the wall clock: a table of costs, and a scenario.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use ffdevs_engine::real_time::{Costs, Function, WallRun};
 use ffdevs_engine::{Duration, Model, Seconds};
 
-use crate::Diagnostic;
 use crate::diagnostic::quoted;
+use crate::{Diagnostic, small_file, table};
 
 const COLUMNS: [&str; 5] = ["part", "state", "function", "least", "most"];
-const MOST_BYTES: u64 = 64 << 20;
+const MOST_BYTES: usize = 64 << 20;
 
 /// Writes costs as CSV, in seconds.
 pub fn write_costs(costs: &Costs, out: impl Write) -> io::Result<()> {
@@ -30,7 +29,7 @@ pub fn write_inputs(run: &WallRun, out: impl Write) -> io::Result<()> {
     table.write_record(["time", "port", "value"])?;
     for (time, port, value) in run.inputs() {
         let cell = value.as_text().map_or_else(|| value.to_string(), str::to_owned);
-        if crate::table::value(&cell).ok().as_ref() != Some(value) {
+        if table::value(&cell).ok().as_ref() != Some(value) {
             return Err(io::Error::other(format!("a table cannot hold the value {value}")));
         }
         table.write_record([&Seconds::from(time).to_string(), port, &cell])?;
@@ -44,25 +43,12 @@ pub fn write_inputs(run: &WallRun, out: impl Write) -> io::Result<()> {
 ///
 /// If it cannot be read, or a row is wrong or names a part or a state that `model` lacks.
 pub fn load_costs(path: &Path, model: &Model) -> Result<Costs, Diagnostic> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    let costs = match read {
-        Err(error) => Err(Diagnostic::new(format!("cannot read it: {error}"))),
-        Ok(length) if length as u64 > MOST_BYTES => {
-            Err(Diagnostic::new("it is over the limit of 64 MiB"))
-        }
-        Ok(_) => parse(&bytes, model),
-    };
-    costs.map_err(|error| error.in_file(&path.display().to_string()))
+    let bytes = small_file::read(path, "the table of costs", MOST_BYTES)?;
+    parse(&bytes, model).map_err(|error| error.in_file(&path.display().to_string()))
 }
 
 fn parse(bytes: &[u8], model: &Model) -> Result<Costs, Diagnostic> {
-    // PowerShell's `>` writes UTF-16.
-    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
-    if is_malformed {
-        return Err(Diagnostic::new("it is neither UTF-8 nor UTF-16 text"));
-    }
-    let text = text.replace("\r\n", "\n");
+    let text = table::decode(bytes, &mut Vec::new())?.replace("\r\n", "\n");
     let mut table =
         csv::ReaderBuilder::new().flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
     if !table.headers().is_ok_and(|header| header.iter().eq(COLUMNS)) {

@@ -2,17 +2,16 @@
 //!
 //! Values are taken as text, so `0.1` passes through no float.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use ffdevs_engine::{Claim, Property};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Quantifier, Statement, Study};
-use crate::Diagnostic;
+use super::{Statement, Study};
 use crate::diagnostic::quoted;
 use crate::table::{self, Options, Slot};
+use crate::{Diagnostic, small_file};
 
 const MOST_BYTES: usize = 1 << 20;
 const MOST_LOGS: usize = 1_000;
@@ -20,24 +19,16 @@ const MOST_LOGS: usize = 1_000;
 type Item<'a> = Spanned<DeValue<'a>>;
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let mut bytes = Vec::new();
-    let read =
-        File::open(path).and_then(|file| file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.map(|_| bytes).map_err(|error| {
-        Diagnostic::new(format!("cannot read the file: {error}"))
-            .in_file(&path.display().to_string())
-    })
+    small_file::read(path, "the study", MOST_BYTES)
 }
 
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Study, Diagnostic> {
-    if bytes.len() > MOST_BYTES {
-        return Err(Diagnostic::new("a study file holds at most 1 MiB"));
-    }
+    small_file::check_size("the study", bytes.len(), MOST_BYTES)?;
     let text = table::decode(bytes, &mut Vec::new())?;
     let file = Source { text: &text, folder: path.parent().unwrap_or(Path::new("")) };
     let top = DeTable::parse(&text)
         .map_err(|error| file.refusal(error.span().unwrap_or(0..0), error.message()))?;
-    file.study(top.get_ref())
+    Ok(Study { file: path.to_owned(), ..file.study(top.get_ref())? })
 }
 
 struct Source<'a> {
@@ -49,7 +40,7 @@ impl Source<'_> {
     fn study(&self, top: &DeTable<'_>) -> Result<Study, Diagnostic> {
         let (mut study, mut model, mut logs) = (Study::default(), None, &[][..]);
         for (key, item) in top {
-            let mut claim = |quantifier| {
+            let mut claim = |quantifier: fn(Property) -> Claim| {
                 for item in items(item) {
                     let line = self.text[..item.span().start].matches('\n').count() + 1;
                     study.statements.push(Statement { quantifier, text: self.scalar(item)?, line });
@@ -60,9 +51,9 @@ impl Source<'_> {
                 "model" => model = Some(self.folder.join(self.scalar(item)?)),
                 "log" => logs = items(item),
                 "set" => self.fill(Slot::Named(&mut study.settings), item)?,
-                "never" => claim(Quantifier::Never)?,
-                "always" => claim(Quantifier::Always)?,
-                "eventually" => claim(Quantifier::Eventually)?,
+                "never" => claim(Claim::Never)?,
+                "always" => claim(Claim::Always)?,
+                "eventually" => claim(Claim::Eventually)?,
                 name => {
                     let own = ["model", "log", "set", "never", "always", "eventually"];
                     self.flag(&mut study.options, Spanned::new(key.span(), name), item, &own)?;

@@ -57,7 +57,7 @@ impl Member {
     /// Its rows.
     pub fn load(&mut self, model: &Model) -> Result<Table, Diagnostic> {
         let Log { path, options } = &self.log;
-        self.table.take().unwrap_or_else(|| table::load(Some(path), model, options))
+        self.table.take().unwrap_or_else(|| table::load(path, model, options))
     }
 }
 

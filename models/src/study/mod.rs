@@ -1,21 +1,16 @@
 //! A study: a model, its logs, their flags and some properties, from flags or from one TOML file.
 //!
 //! ```
-//! use std::path::Path;
+//! use ffdevs_engine::{Explorer, Verdict};
 //! use ffdevs_models::study::Study;
 //!
-//! let text = r#"
-//!     model = "light.devs"
-//!     uncertainty = "0.5s"
-//!     never = "Light is white"
-//!
-//!     [[log]]
-//!     file = "presses.csv"
-//! "#;
-//! let study = Study::parse(Path::new("crossing/study.toml"), text.as_bytes())?;
-//! assert_eq!(study.logs[0].path, Path::new("crossing/presses.csv"));
-//! assert_eq!(study.logs[0].options.uncertainty.as_deref(), Some("0.5s"));
-//! # Ok::<(), ffdevs_models::Diagnostic>(())
+//! let study = Study::open("ready/relay.toml".as_ref())?;
+//! let (model, table) = study.load()?;
+//! for claim in study.claims(&model)? {
+//!     let check = Explorer::new(&model, &table.scenario).check(&claim)?;
+//!     assert_eq!(check.verdict(), Verdict::Holds);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod file;
@@ -23,65 +18,39 @@ mod many;
 
 use std::path::{Path, PathBuf};
 
-use ffdevs_engine::{Claim, Model};
+use ffdevs_engine::{Claim, Model, Property};
 
 use crate::table::{self, Log, Options, Slot, Table};
 use crate::{Diagnostic, language};
 #[doc(hidden)]
 pub use many::Member;
 
-/// All that one command needs.
+/// A model's file, its logs with their flags, and some properties. None of those is read until
+/// [`Study::load`].
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Study {
     /// The `.devs` file.
+    #[doc(hidden)]
     pub model: PathBuf,
     /// Each `--set NAME=VALUE`.
+    #[doc(hidden)]
     pub settings: Vec<String>,
-    /// The flags of the whole scenario.
-    pub options: Options,
     /// The logs, each with all the flags that apply to it.
+    #[doc(hidden)]
     pub logs: Vec<Log>,
-    /// The properties, in the order written.
-    pub statements: Vec<Statement>,
+    /// The flags of the whole scenario.
+    options: Options,
+    /// The study file, and its properties in the order written.
+    file: PathBuf,
+    statements: Vec<Statement>,
 }
 
 /// A property, as it was written.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Statement {
-    /// When it is to be true.
-    pub quantifier: Quantifier,
-    /// The expression.
-    pub text: String,
-    /// Its line in the study file.
-    pub line: usize,
-}
-
-/// When a property is to be true.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "they are the keys' names")]
-pub enum Quantifier {
-    Never,
-    Always,
-    Eventually,
-}
-
-impl Statement {
-    /// What it says of `model`. `file` is the study file, for messages.
-    ///
-    /// # Errors
-    ///
-    /// As [`language::property`].
-    pub fn claim(&self, file: &Path, model: &Model) -> Result<Claim, Diagnostic> {
-        let property = language::property(&self.text, model)
-            .map_err(|error| error.in_file(&file.display().to_string()).at_line(self.line))?;
-        Ok(match self.quantifier {
-            Quantifier::Never => Claim::Never(property),
-            Quantifier::Always => Claim::Always(property),
-            Quantifier::Eventually => Claim::Eventually(property),
-        })
-    }
+#[derive(Clone, Debug)]
+struct Statement {
+    quantifier: fn(Property) -> Claim,
+    text: String,
+    line: usize,
 }
 
 impl Study {
@@ -130,5 +99,20 @@ impl Study {
         let model = language::load(&self.model, &self.settings)?;
         let table = table::load_logs(&self.logs, &model, &self.options)?;
         Ok((model, table))
+    }
+
+    /// What its properties say of `model`, in the order written.
+    ///
+    /// # Errors
+    ///
+    /// As [`language::property`], with the line of the study file.
+    pub fn claims(&self, model: &Model) -> Result<Vec<Claim>, Diagnostic> {
+        let claims = self.statements.iter().map(|Statement { quantifier, text, line }| {
+            let placed = |error: Diagnostic| error.in_file(&self.file.display().to_string());
+            language::property(text, model)
+                .map(quantifier)
+                .map_err(|error| placed(error).at_line(*line))
+        });
+        claims.collect()
     }
 }

@@ -62,17 +62,27 @@ impl Resolution {
     }
 }
 
-pub(super) fn drifts(texts: &[String]) -> Result<Vec<Drift<'_>>, Diagnostic> {
-    let mut drifts: Vec<Drift<'_>> = Vec::new();
+/// Refuses a second flag for one clock. `what` is what the first gave it.
+fn one_for_each_clock<'a, T>(
+    [flag, what]: [&str; 2],
+    texts: &'a [String],
+    read: fn(&'a str) -> Result<T, Diagnostic>,
+    clock: fn(&T) -> &'a str,
+) -> Result<Vec<T>, Diagnostic> {
+    let mut all = Vec::new();
     for text in texts {
-        let drift = drift(text)?;
-        if drifts.iter().any(|other| other.clock == drift.clock) {
-            let cause = format!("the clock {} already has a drift", quoted(drift.clock));
-            return Err(refusal("--drift", text, cause));
+        let next = read(text)?;
+        if all.iter().any(|other| clock(other) == clock(&next)) {
+            let cause = format!("the clock {} already has {what}", quoted(clock(&next)));
+            return Err(refusal(flag, text, cause));
         }
-        drifts.push(drift);
+        all.push(next);
     }
-    Ok(drifts)
+    Ok(all)
+}
+
+pub(super) fn drifts(texts: &[String]) -> Result<Vec<Drift<'_>>, Diagnostic> {
+    one_for_each_clock(["--drift", "a drift"], texts, drift, |drift| drift.clock)
 }
 
 fn drift(text: &str) -> Result<Drift<'_>, Diagnostic> {
@@ -101,16 +111,7 @@ pub(super) fn billionths(number: &str) -> Option<u64> {
 }
 
 pub(super) fn offsets(texts: &[String]) -> Result<Vec<Offset<'_>>, Diagnostic> {
-    let mut offsets: Vec<Offset<'_>> = Vec::new();
-    for text in texts {
-        let offset = offset(text)?;
-        if offsets.iter().any(|other| other.clock == offset.clock) {
-            let cause = format!("the clock {} already has an offset", quoted(offset.clock));
-            return Err(refusal("--offset", text, cause));
-        }
-        offsets.push(offset);
-    }
-    Ok(offsets)
+    one_for_each_clock(["--offset", "an offset"], texts, offset, |offset| offset.clock)
 }
 
 fn offset(text: &str) -> Result<Offset<'_>, Diagnostic> {

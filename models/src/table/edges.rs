@@ -7,9 +7,9 @@ use super::flags::Flags;
 use super::heading::Heading;
 use super::records::Record;
 use super::selection::plain;
-use super::wording::counted;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+use crate::wording::counted;
 
 struct Signal<'a> {
     column: usize,

@@ -7,8 +7,8 @@ use super::columns;
 use super::flags::Flags;
 use super::heading::Heading;
 use super::records::{Record, Records, split_line};
-use super::wording::counted;
 use crate::Diagnostic;
+use crate::wording::counted;
 
 const DELIMITERS: &[u8] = b",;\t|";
 

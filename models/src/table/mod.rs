@@ -49,7 +49,6 @@ mod shape;
 mod times;
 mod timing;
 mod values;
-mod wording;
 mod workbook;
 
 use std::path::{Path, PathBuf};
@@ -83,6 +82,7 @@ impl Log {
     }
 
     /// What messages call the file.
+    #[doc(hidden)]
     pub fn file_name(&self) -> String {
         if self.is_standard_input() {
             "standard input".into()
@@ -92,7 +92,7 @@ impl Log {
     }
 
     /// Whether it is `-`.
-    pub fn is_standard_input(&self) -> bool {
+    fn is_standard_input(&self) -> bool {
         self.path == Path::new("-")
     }
 
@@ -115,24 +115,25 @@ pub struct Table {
     pub notes: Vec<String>,
 }
 
-/// Reads the table at `path`. With no path there are no rows, and only the flags count.
+/// Reads the table at `path`.
 ///
 /// # Errors
 ///
-/// As [`parse`], and if the file cannot be read, or a flag names a column and there is no file.
-pub fn load(path: Option<&Path>, model: &Model, options: &Options) -> Result<Table, Diagnostic> {
-    load_logs(path.map(|path| Log::new(path, options.clone())).as_slice(), model, options)
+/// As [`parse`], and if the file cannot be read.
+pub fn load(path: &Path, model: &Model, options: &Options) -> Result<Table, Diagnostic> {
+    load_logs(&[Log::new(path, options.clone())], model, options)
 }
 
 /// Reads several logs as one scenario, with their rows in this order. `options` gives the horizon,
-/// the start, the offsets and the drifts.
+/// the start, the offsets and the drifts. With no logs there are no rows, and only those count.
 ///
 /// Rows that name no clock or source get their file's name, without its folder and its ending, as
 /// their clock. If that would give two files one name, the name is the whole path.
 ///
 /// # Errors
 ///
-/// As [`load`], and if a file is given twice with the same flags.
+/// As [`load`], and if a file is given twice with the same flags, or a flag names a column and
+/// there is no file.
 pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table, Diagnostic> {
     // Flags that the logs share may be whole only with a log's own.
     let common = if logs.is_empty() { options.clone() } else { options.common() };

@@ -11,9 +11,9 @@ use super::flags::{Flags, no_such_port};
 use super::heading::Heading;
 use super::names::Names;
 use super::records::Record;
-use super::wording::{Tally, counted, listed};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+use crate::wording::{Tally, counted, listed};
 
 pub(super) struct Selection<'a> {
     model: &'a Model,

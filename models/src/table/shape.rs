@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::columns::Columns;
 use super::header::Header;
 use super::records::Record;
-use super::wording::Tally;
 use crate::Diagnostic;
+use crate::wording::Tally;
 
 pub(super) struct Shape {
     delimiter: u8,

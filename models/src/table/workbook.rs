@@ -7,9 +7,9 @@ use std::io::{self, Cursor, Read, Write};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::serials::{self, MILLISECOND};
-use super::wording::listed;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+use crate::wording::listed;
 
 /// The most that a workbook may unpack to, and that its sheet may take as text. A full sheet of
 /// six columns is within it.

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::Path;
 
 use ffdevs_engine::Duration;
-use ffdevs_models::study::{Quantifier, Study};
+use ffdevs_models::language;
+use ffdevs_models::study::Study;
 use ffdevs_models::table::Log;
 
 use super::*;
@@ -96,13 +97,17 @@ fn a_study_holds_the_model_the_logs_the_flags_and_the_properties() {
     );
     assert_eq!(study.logs[1].options, options(&format!("{common} --uncertainty 2")));
     assert_eq!(study.logs[1].path, Path::new("work/logs/b.csv"));
-    let claims: Vec<_> =
-        study.statements.iter().map(|claim| (claim.quantifier, &*claim.text, claim.line)).collect();
-    let (never, eventually) = (Quantifier::Never, Quantifier::Eventually);
+    let claims = |states| {
+        let model = language::compile("m.devs", &format!("atomic Light {{ {states} }}"), &[]);
+        study.claims(&model.unwrap())
+    };
+    let all = claims("state red {} state off {} state white {}").unwrap();
     assert_eq!(
-        claims,
-        [(never, "Light is red", 7), (never, "Light is off", 7), (eventually, "Light is white", 8)]
+        all.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["never Light is red", "never Light is off", "eventually Light is white"]
     );
+    assert_eq!(claims("state red {} state white {}").unwrap_err().line(), Some(7));
+    assert_eq!(claims("state red {} state off {}").unwrap_err().line(), Some(8));
 }
 
 #[test]
@@ -110,7 +115,7 @@ fn flags_overrule_a_study_name_by_name() {
     let mut study = study(STUDY).unwrap();
     study.overrule(&["first.service=2s".into()], &options("--offset a=5s --uncertainty 3"));
     assert_eq!(study.settings, ["first.service=2s"]);
-    assert_eq!(study.options.offsets, ["b=-1s..3s", "a=5s"]);
+    assert_eq!(study.logs[0].options.offsets, ["b=-1s..3s", "a=5s"]);
     assert!(study.logs.iter().all(|log| log.options.uncertainty.as_deref() == Some("3")));
 }
 

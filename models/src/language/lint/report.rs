@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::diagnostic::quoted;
 use crate::language::source::{Source, Span};
+use crate::wording::{counted, listed_up_to};
 
 /// What can be seen of a model without a run. It displays as a report for people.
 #[derive(Debug, Serialize)]
@@ -81,16 +82,9 @@ impl Lint {
     }
 }
 
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The first few of some names, in backquotes.
+/// The first few of some names. A finding is one line.
 pub(super) fn listed<S: AsRef<str>>(names: impl ExactSizeIterator<Item = S>) -> String {
-    const MOST: usize = 5;
-    let more = names.len().saturating_sub(MOST);
-    let shown = names.take(MOST).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ");
-    if more == 0 { shown } else { format!("{shown} and {more} more") }
+    listed_up_to(5, names)
 }
 
 impl fmt::Display for Lint {

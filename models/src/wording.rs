@@ -2,31 +2,42 @@
 
 use crate::diagnostic::quoted;
 
+pub(crate) const MOST_LISTED: usize = 12;
+
 /// `1 row`, `2 rows`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// The first few of these texts, each in backquotes.
-pub(super) fn listed<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> String {
-    const MOST_LISTED: usize = 12;
+pub(crate) fn listed<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> String {
     let mut texts = texts.into_iter();
     let first: Vec<_> =
         texts.by_ref().take(MOST_LISTED).map(|text| quoted(text.as_ref())).collect();
     first.join(", ") + if texts.next().is_some() { ", and more" } else { "" }
 }
 
+/// The first `most` of these names, each in backquotes, and how many more there are.
+pub(crate) fn listed_up_to<S: AsRef<str>>(
+    most: usize,
+    names: impl ExactSizeIterator<Item = S>,
+) -> String {
+    let more = names.len().saturating_sub(most);
+    let shown = names.take(most).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ");
+    if more == 0 { shown } else { format!("{shown} and {more} more") }
+}
+
 /// How many lines were of some kind, and which was the first.
 #[derive(Default)]
-pub(super) struct Tally(Option<(usize, u32)>);
+pub(crate) struct Tally(Option<(usize, u32)>);
 
 impl Tally {
-    pub(super) fn add(&mut self, line: u32) {
+    pub(crate) fn add(&mut self, line: u32) {
         self.0.get_or_insert((0, line)).0 += 1;
     }
 
     /// `1 row (line 7)`, `2 rows (from line 7)`, or nothing if there were none.
-    pub(super) fn described(&self, noun: &str) -> Option<String> {
+    pub(crate) fn described(&self, noun: &str) -> Option<String> {
         let (count, line) = self.0?;
         let from = if count == 1 { "" } else { "from " };
         Some(format!("{} ({from}line {line})", counted(count, noun)))

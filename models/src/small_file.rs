@@ -1,0 +1,25 @@
+//! Reads a file that people write by hand: a model, a study or a table of costs.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::Diagnostic;
+
+/// The bytes of the file. Messages call it `what`.
+pub(crate) fn read(path: &Path, what: &str, most: usize) -> Result<Vec<u8>, Diagnostic> {
+    let (name, mut bytes) = (path.display().to_string(), Vec::new());
+    // A pipe or a device has no size to ask for, and may have no end.
+    File::open(path)
+        .and_then(|file| file.take(most as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| Diagnostic::new(format!("cannot read {what}: {error}")).in_file(&name))?;
+    check_size(what, bytes.len(), most).map_err(|error| error.in_file(&name))?;
+    Ok(bytes)
+}
+
+pub(crate) fn check_size(what: &str, size: usize, most: usize) -> Result<(), Diagnostic> {
+    if size <= most {
+        return Ok(());
+    }
+    Err(Diagnostic::new(format!("{what} is larger than the limit of {} MiB", most >> 20)))
+}
