@@ -11,6 +11,7 @@
 //! # Ok::<(), ffdevs_trees::ParseWitnessError>(())
 //! ```
 
+mod alternatives;
 mod builder;
 mod by_outputs;
 mod chart;
@@ -27,6 +28,7 @@ mod legend;
 mod lens;
 mod list;
 mod loops;
+mod occasion;
 mod outline;
 mod picture;
 mod range;
@@ -46,9 +48,9 @@ mod words;
 
 pub use by_outputs::{ByOutputs, Output, OutputGroup};
 pub use count::Count;
+pub use decisions::{Alternative, BranchPoint, Condition, Episode};
 #[doc(hidden)]
-pub use decisions::Explanation;
-pub use decisions::{Alternative, BranchPoint, Condition, Episode, Gap};
+pub use decisions::{Explanation, Gap};
 pub use ending::{Ending, Failure, Limit};
 pub use graph::Graph;
 pub use picture::{DrawError, Image, View};

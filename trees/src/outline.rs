@@ -7,12 +7,13 @@ use ffdevs_intervals::{Interval, Seconds};
 use foldhash::{HashMap, HashMapExt, HashSet};
 use petgraph::graph::EdgeIndex;
 
+use crate::alternatives::Alternatives;
 use crate::focus::Focus;
 use crate::lens::Sight;
 use crate::record::RowId;
 use crate::store::{Group, Members, Store};
 use crate::unfold::Place;
-use crate::words::{self, Alternatives, Line};
+use crate::words::{self, Line};
 use crate::{Count, Ending, Graph};
 
 /// The most edges that are looked at to see past hidden steps, once the first step is found.
@@ -88,7 +89,21 @@ struct Stop {
     ways_in: usize,
 }
 
+/// The steps that lead to a stop, latest first, as far back as there is one way and all of it is seen.
+fn past(stops: &[Stop], mut at: usize) -> impl Iterator<Item = &Group> {
+    std::iter::from_fn(move || {
+        let group;
+        (at, group) = stops[at].parent.filter(|_| stops[at].ways_in == 1)?;
+        stops[at].is_direct().then(|| &stops[at].groups[group])
+    })
+}
+
 impl Stop {
+    /// Whether its groups are the place's own alternatives.
+    fn is_direct(&self) -> bool {
+        self.sight.as_ref().is_none_or(|sight| sight.is_direct)
+    }
+
     fn follow(&self, store: &Store, group: usize) -> (Interval, Place) {
         match &self.sight {
             Some(sight) => sight.leads[group].clone(),
@@ -240,7 +255,7 @@ impl Writer<'_> {
 
         let (store, stop) = (&self.graph.store, &self.stops[at]);
         let is_choice = stop.groups.len() > 1;
-        let is_direct = stop.sight.as_ref().is_none_or(|sight| sight.is_direct);
+        let is_direct = stop.is_direct();
         let alternatives = (is_choice && is_direct).then(|| Alternatives::new(store, &stop.groups));
         for (index, (group, shown)) in stop.groups.iter().zip(&stop.shown).enumerate() {
             let Some((time, to)) = *shown else {
@@ -255,8 +270,10 @@ impl Writer<'_> {
                 branch = self.start_run(stop.marked == Some(index));
                 let rivals = stop.groups.iter().take(if is_direct { MOST_RIVALS } else { 0 });
                 self.runs[branch].rows.extend(rivals.flat_map(|group| store.record(group[0]).rows));
+                let condition =
+                    alternatives.as_ref().map(|all| all.condition(group, past(self.stops, at)));
                 let run = &mut self.runs[run];
-                run.next.push((alternatives.as_ref().map(|all| all.condition(group)), branch));
+                run.next.push((condition, branch));
                 run.choice = Some(run.choice.map_or(time.min, |choice| choice.min(time.min)));
             }
             self.runs[branch].last = Some((at, index));

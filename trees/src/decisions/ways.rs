@@ -9,8 +9,9 @@ use petgraph::graph::EdgeIndex;
 use super::condition::{Condition, Gap, Orders};
 use super::origin::{History, Origin};
 use super::sweep::Visit;
-use crate::Ending;
+use crate::occasion::Occasion;
 use crate::record::{Legend, Note, PartId, RowId};
+use crate::{Ending, alternatives};
 
 /// The uncertain things that a condition hangs on.
 #[derive(Clone, Debug, Default)]
@@ -50,12 +51,6 @@ impl Deciders {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Occasion {
-    Row(RowId),
-    Timeout(PartId),
-}
-
 /// A time, and what to call it if it cannot be traced to a row.
 type Named = (Origin, String);
 
@@ -76,25 +71,23 @@ impl<'a> Ways<'a> {
         Self {
             visit,
             history,
-            rivals: edges().flat_map(|edge| occasions(visit, edge)).collect(),
+            rivals: edges().flat_map(|edge| Occasion::all(visit.store.record(edge))).collect(),
             can_end: edges().any(|edge| visit.store.ending(edge) == Some(&Ending::Horizon)),
             splits_instant: 0 < closing && closing < visit.edges.len(),
         }
     }
 
     fn named(&self, occasion: Occasion) -> Named {
-        let legend = &self.visit.store.legend;
-        match occasion {
-            Occasion::Row(row) => (Origin::row(row), legend.row_name(row)),
-            Occasion::Timeout(part) => {
-                (self.history.timer(part).due, format!("{}'s timeout", legend.parts[part.index()]))
-            }
-        }
+        let origin = match occasion {
+            Occasion::Row(row) => Origin::row(row),
+            Occasion::Timeout(part) => self.history.timer(part).due,
+        };
+        (origin, occasion.name(&self.visit.store.legend))
     }
 
     /// What is so exactly when the node goes on by this edge.
     pub(super) fn condition(&self, edge: EdgeIndex, deciders: &mut Deciders) -> Condition {
-        let (store, due) = (self.visit.store, occasions(self.visit, edge));
+        let (store, due) = (self.visit.store, Occasion::all(self.visit.store.record(edge)));
         let (legend, record) = (&*store.legend, store.record(edge));
         let mut clauses = Clauses { legend, deciders, condition: Condition::default() };
         let horizon =
@@ -154,28 +147,13 @@ impl<'a> Ways<'a> {
                 }
                 Note::Chose(part, answer) => {
                     clauses.deciders.choices.insert(part);
-                    clauses.condition.add_phrase(format!(
-                        "{} takes its way {}",
-                        legend.parts[part.index()],
-                        answer + 1
-                    ));
+                    clauses.condition.add_phrase(alternatives::choice(legend, part, answer));
                 }
                 _ => {}
             }
         }
         clauses.condition.worded(legend)
     }
-}
-
-fn occasions(visit: &Visit<'_>, edge: EdgeIndex) -> Vec<Occasion> {
-    let record = visit.store.record(edge);
-    record
-        .rows
-        .iter()
-        .copied()
-        .map(Occasion::Row)
-        .chain(record.effect.timeouts.iter().copied().map(Occasion::Timeout))
-        .collect()
 }
 
 fn closes_instant(visit: &Visit<'_>, edge: EdgeIndex) -> bool {
