@@ -35,13 +35,14 @@ pub struct Witness {
 pub struct ParseWitnessError(String);
 
 impl Witness {
-    /// Reads a witness, or any answer that holds one, from JSON.
+    /// Reads a witness, or any answer that holds one, from JSON. An answer with none of its own
+    /// stands for that of its first failure.
     pub fn from_json(text: &str) -> Result<Self, ParseWitnessError> {
         let refuse = |cause: &str| ParseWitnessError(cause.to_owned());
         let text = text.trim_start_matches('\u{feff}');
         let mut objects = serde_json::Deserializer::from_str(text).into_iter::<Object>();
         let first = objects.next().ok_or_else(|| refuse("it is empty"))?;
-        let object = first.map_err(|error| refuse(&error.to_string()))?;
+        let mut object = first.map_err(|error| refuse(&error.to_string()))?;
         match objects.next() {
             None => {}
             Some(Ok(_)) => {
@@ -49,7 +50,8 @@ impl Witness {
             }
             Some(Err(error)) => return Err(refuse(&error.to_string())),
         }
-        let object = object.witness.map_or(Object { witness: None, ..object }, |inner| *inner);
+        let of_failure = || object.failures.iter_mut().find_map(|it| it.witness.take());
+        let object = object.witness.take().or_else(of_failure).map_or(object, |inner| *inner);
         let inputs = object
             .inputs
             .ok_or_else(|| refuse("it holds no witness: expected \"witness\" or \"inputs\""))?;
@@ -74,6 +76,8 @@ impl Witness {
 #[serde(expecting = "a witness, or an answer that holds one")]
 struct Object {
     witness: Option<Box<Object>>,
+    #[serde(default)]
+    failures: Vec<Failed>,
     inputs: Option<Vec<Number>>,
     #[serde(default)]
     offsets: BTreeMap<String, Number>,
@@ -87,6 +91,12 @@ struct Object {
     choices: BTreeMap<String, Vec<usize>>,
     #[serde(default)]
     costs: BTreeMap<String, Vec<Number>>,
+}
+
+/// A failure has `inputs` too, but they are the numbers of rows.
+#[derive(Deserialize)]
+struct Failed {
+    witness: Option<Box<Object>>,
 }
 
 /// Read from its digits: a float would move it off a tie.
