@@ -20,9 +20,11 @@ const BASE: f64 = 235.0;
 const TALLEST: f64 = 160.0;
 const HEADER: f64 = 40.0;
 
-/// They differ also to the colour-blind, and in grey.
-fn colour(series: &str) -> &'static str {
-    if matches!(series, "precise" | "paper") { "#e69f00" } else { "#0072b2" }
+const HATCHED: &str = r##"<pattern id="hatched" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><rect width="6" height="6" fill="#e69f00"/><rect width="2" height="6" fill="#fff6e0"/></pattern>"##;
+
+/// Two series differ in pattern, so that colour is not needed to tell them apart.
+fn fill(series: &str) -> &'static str {
+    if matches!(series, "precise" | "paper") { "url(#hatched)" } else { "#0072b2" }
 }
 
 /// To about three digits.
@@ -41,7 +43,7 @@ pub(super) fn draw(title: &str, panels: &[Panel]) -> String {
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          viewBox=\"0 0 {width} {height}\" font-family=\"sans-serif\" font-size=\"11\">\n\
-         <title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
+         <title>{title}</title>\n<defs>{HATCHED}</defs>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
          <text x=\"{MARGIN}\" y=\"26\" font-size=\"16\" font-weight=\"bold\">{title}</text>\n"
     );
     for (place, panel) in panels.iter().enumerate() {
@@ -56,7 +58,7 @@ fn centred(x: f64, y: f64, text: &str) -> String {
 }
 
 fn bar(x: f64, y: f64, width: f64, height: f64, series: &str) -> String {
-    let fill = colour(series);
+    let fill = fill(series);
     format!(
         "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"{fill}\"/>\n"
     )

@@ -185,13 +185,13 @@ impl Sheet<'_> {
         let mut x = MARGIN + 6.0;
         for look in looks {
             let sample = if look.height == 0 { 0.0 } else { 22.0 };
-            let needed = sample + 10.0 + 0.9 * width(look.key);
+            let needed = sample + 10.0 + width(look.key);
             if x + needed > self.left + PLOT + RIGHT {
                 (x, self.y) = (MARGIN + 6.0, self.y + ROW);
             }
             self.shape(&look, x, x + sample, look.key)?;
             self.text(x + sample + 10.0, look.key, "")?;
-            x += needed + 16.0;
+            x += needed + 12.0;
         }
         self.y += ROW;
         Ok(())

@@ -10,13 +10,14 @@ use crate::words;
 /// A whole picture. The title is already escaped.
 pub(super) fn print(name: &str, title: String, direction: &str, body: Vec<Stmt>) -> String {
     let layout = [plain("labelloc", "t"), plain("pad", "0.2"), plain("rankdir", direction)];
+    // `dot` measures text at 96 dots to the inch, in whole dots. Other sizes overflow their boxes.
     let font = |size| [plain("fontname", "Helvetica"), plain("fontsize", size)];
     let defaults = [
-        GraphAttributes::Graph([&font("13")[..], &[html(title)], &layout].concat()),
+        GraphAttributes::Graph([&font("13.5")[..], &[html(title)], &layout].concat()),
         GraphAttributes::Node(
-            [&font("10")[..], &[plain("shape", "box"), plain("style", "rounded")]].concat(),
+            [&font("10.5")[..], &[plain("shape", "box"), plain("style", "rounded")]].concat(),
         ),
-        GraphAttributes::Edge([&font("10")[..], &[plain("arrowsize", "0.7")]].concat()),
+        GraphAttributes::Edge([&font("10.5")[..], &[plain("arrowsize", "0.7")]].concat()),
     ];
     let stmts = defaults.into_iter().map(Stmt::GAttribute).chain(body).collect();
     let graph = dot::Graph::DiGraph { id: Id::Plain(name.to_owned()), strict: false, stmts };
@@ -60,7 +61,12 @@ pub(super) fn wrapped(text: &str, width: usize) -> String {
     const LONGEST: usize = 600;
     let cut = text.char_indices().nth(LONGEST).map(|(end, _)| format!("{}…", &text[..end]));
     let mut lines = vec![String::new()];
-    let words = cut.as_deref().unwrap_or(text).split_inclusive(' ');
+    // An item of a list stays on one line if it can.
+    let items = cut.as_deref().unwrap_or(text).split_inclusive(", ");
+    let words = items.flat_map(|item| item.split_inclusive(" + ")).flat_map(|item| {
+        let fits = item.trim_end().chars().count() <= width;
+        item.split_inclusive(move |it| it == ' ' && !fits)
+    });
     for word in words.flat_map(|word| pieces(word, 2 * width)) {
         let line = lines.last_mut().expect("there is a line");
         let is_unit = matches!(word.trim_end_matches([' ', ',', ':']), "s" | "us" | "ns");
