@@ -53,6 +53,7 @@ impl Seconds {
 
     /// The number halfway to `other`.
     #[must_use]
+    #[doc(hidden)]
     pub const fn midpoint(self, other: Self) -> Self {
         Self(self.0.midpoint(other.0))
     }
@@ -126,6 +127,7 @@ impl Interval {
 
     /// The same, with the lower end left out if `min_open`, and the upper if `max_open`.
     #[must_use]
+    #[doc(hidden)]
     pub fn opened(self, min_open: bool, max_open: bool) -> Self {
         Self { min_open, max_open, ..self }
     }
@@ -147,6 +149,7 @@ impl Interval {
     }
 
     /// The same times, as the fewest intervals, in order.
+    #[doc(hidden)]
     pub fn union(intervals: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut intervals: Vec<_> = intervals.into_iter().collect();
         intervals.sort_by_key(|interval| (interval.min, interval.min_open));

@@ -21,6 +21,7 @@ impl Trajectory {
     }
 
     /// Whether a single run follows it, as far as it goes.
+    #[doc(hidden)]
     pub fn covers(&self, run: &Self) -> bool {
         let is_as_long = self.events.len() == run.events.len();
         self.shared_with(run) == self.events.len()
@@ -58,6 +59,7 @@ impl Effect {
 
 impl State {
     /// Whether it has the name of `other`, and variables that [cover](crate::Value::covers) its own.
+    #[doc(hidden)]
     pub fn covers(&self, other: &Self) -> bool {
         let [ours, theirs] = [self, other].map(|state| state.variables().collect::<Vec<_>>());
         self.name() == other.name() && each(&ours, &theirs, |a, b| a.0 == b.0 && a.1.covers(b.1))

@@ -42,6 +42,7 @@ impl Value {
 
     /// Whether it is an interval, of reals or of durations.
     #[inline]
+    #[doc(hidden)]
     pub fn is_interval(&self) -> bool {
         matches!(self, Self::Reals(_) | Self::Durations(_))
     }
@@ -54,6 +55,7 @@ impl Value {
     }
 
     /// Whether all that `other` can be, this can be too.
+    #[doc(hidden)]
     pub fn covers(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Reals(ours), Self::Real(_) | Self::Reals(_)) => other

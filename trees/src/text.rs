@@ -63,6 +63,7 @@ impl fmt::Display for Table {
 
 impl Graph {
     /// The count and whether it is complete, in one line.
+    #[doc(hidden)]
     pub fn headline(&self) -> String {
         let (count, stretch) = (words::trajectories(self.count()), self.store.legend.stretch());
         let mark =
@@ -82,6 +83,7 @@ impl Graph {
     }
 
     /// Whether displaying the graph shows the whole tree.
+    #[doc(hidden)]
     pub fn is_small(&self) -> bool {
         self.first_steps(SMALL_TREE, usize::MAX).is_whole
     }

@@ -29,6 +29,7 @@ impl Orders {
 
 /// A bound on the time from one input, or from time 0, to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[doc(hidden)]
 pub struct Gap {
     row: RowId,
     from: Option<RowId>,
@@ -146,11 +147,13 @@ impl Phrase {
 
 impl Condition {
     /// The part of it that speaks of the inputs' times alone.
+    #[doc(hidden)]
     pub fn gaps(&self) -> &[Gap] {
         &self.gaps
     }
 
     /// Whether the gaps are all of it.
+    #[doc(hidden)]
     pub fn is_all_gaps(&self) -> bool {
         self.phrases.is_empty()
     }
