@@ -3,9 +3,8 @@
 use clap::Args;
 
 use crate::check::ClaimFlags;
-use crate::search::Effort;
+use crate::question::Question;
 use crate::status::{self, Outcome, Status, say};
-use crate::study::Study;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -22,16 +21,12 @@ pub(crate) struct Accuracy {
     /// Vary this clock's offset, and leave the rows as they are
     #[arg(long, value_name = "CLOCK")]
     of: Option<String>,
-    /// Print one line of JSON
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    study: Study,
-    #[command(flatten)]
-    effort: Effort,
+    question: Question,
 }
 
-pub(crate) fn run(Accuracy { claim, of, json, study, effort }: &Accuracy) -> Outcome {
+pub(crate) fn run(Accuracy { claim, of, question }: &Accuracy) -> Outcome {
+    let Question { json, study, effort } = question;
     let (model, scenario) = study.load()?;
     let claim = claim.read(&model)?;
     let accuracy = effort

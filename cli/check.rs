@@ -8,7 +8,7 @@ use ffdevs_models::language;
 use crate::many::{Entry, Many};
 use crate::outputs::{self, Material, Offer, Order, Outputs};
 use crate::provenance;
-use crate::search::Effort;
+use crate::question::Question;
 use crate::status::{self, Outcome, Refusal, Status};
 use crate::study::Study;
 
@@ -41,17 +41,12 @@ pub(crate) struct Check {
     /// The same seed gives the same estimate
     #[arg(long, value_name = "N", default_value_t = 0, requires = "likelihood")]
     seed: u64,
-    /// Print one line of JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    question: Question,
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]
-    study: Study,
-    #[command(flatten)]
     many: Many,
-    #[command(flatten)]
-    effort: Effort,
 }
 
 #[derive(Args)]
@@ -84,7 +79,7 @@ impl Check {
     fn claims(&self, model: &Model) -> Result<Vec<Claim>, Refusal> {
         let claims = match self.claim.read(model)? {
             Some(claim) => vec![claim],
-            None => self.study.claims(model)?,
+            None => self.question.study.claims(model)?,
         };
         let refusal = || {
             Refusal::new("there is nothing to check").help("add --never, --always or --eventually")
@@ -94,12 +89,12 @@ impl Check {
 }
 
 pub(crate) fn run(arguments: &Check) -> Outcome {
-    let Check { study, effort, .. } = arguments;
+    let Question { json, study, effort } = &arguments.question;
     if let Some(batch) =
         arguments.many.batch(study, !arguments.likelihood && arguments.outputs.is_empty())?
     {
         let (claims, each) = (arguments.claims(&batch.model)?, arguments.each);
-        return batch.run(effort, arguments.json, |explorer| {
+        return batch.run(effort, *json, |explorer| {
             claims.iter().map(|claim| Entry::verdict(explorer, claim, each)).collect()
         });
     }
@@ -109,14 +104,14 @@ pub(crate) fn run(arguments: &Check) -> Outcome {
     let (explorer, mut worst) = (effort.explorer(&model, &scenario), Status::Done);
     let (focus, mut answers) = (order.focus(&explorer, study)?, Vec::new());
     for (place, claim) in claims.iter().enumerate() {
-        if place > 0 && !arguments.json {
+        if place > 0 && !json {
             status::print(|out| writeln!(out))?;
         }
         let (status, answer) = answer(arguments, &explorer, claim)?;
         worst = worst.and(status);
         answers.push(answer);
     }
-    Ok(worst.and(save(arguments, &order, &explorer, focus, answers)?))
+    Ok(worst.and(save(study, &order, &explorer, focus, answers)?))
 }
 
 /// What was printed about one claim.
@@ -128,7 +123,7 @@ struct Answer {
 
 /// Writes the files of `-o`. The tree is that of the first claim that is violated.
 fn save(
-    Check { study, .. }: &Check,
+    study: &Study,
     order: &Order<'_>,
     explorer: &Explorer<'_>,
     focus: Focus,
@@ -139,7 +134,10 @@ fn save(
     if let Some(chart) = &mut chart {
         let is_alone = answers.len() == 1;
         for Answer { check, episodes, .. } in &mut answers {
-            if episodes.is_none() && !matches!(check.claim(), Claim::Eventually(_)) {
+            // An episode needs each path to be a run, which those of an enclosure need not be.
+            let has_episodes =
+                !matches!(check.claim(), Claim::Eventually(_)) && !check.extent().is_enclosure();
+            if episodes.is_none() && has_episodes {
                 let found = episodes.insert(explorer.episodes(check.claim()).map_err(refuse)?);
                 status = status
                     .and(outputs::shortfall("the episodes", found.check().extent().is_complete()));
@@ -170,38 +168,31 @@ fn answer(
     explorer: &Explorer<'_>,
     claim: &Claim,
 ) -> Result<(Status, Answer), Refusal> {
-    let refuse = |error| arguments.study.refuse(&error);
+    let Question { json: as_json, ref study, .. } = arguments.question;
+    let refuse = |error| study.refuse(&error);
     let verdict = |check: &ffdevs_engine::Check, status| {
-        let is_open = check.verdict() == Verdict::Unknown && check.extent().is_complete();
-        if is_open {
+        if check.verdict() == Verdict::Unknown && check.extent().is_complete() {
             status::say(
                 "incomplete: the enclosure has both outcomes, and a run was not found for each. Raise --refine",
             );
         }
-        match (check.is_violated(), is_open) {
-            (true, _) => Status::Violated,
-            (false, true) => Status::Incomplete,
-            (false, false) => status,
-        }
+        Status::of(check).and(status)
     };
     // A study file can hold claims of all three kinds.
     if arguments.each && !matches!(claim, Claim::Eventually(_)) {
         let episodes = explorer.episodes(claim).map_err(refuse)?;
-        let status = status::answer(
-            arguments.json,
-            || episodes.to_json(),
-            &episodes,
-            episodes.check().extent(),
-        )?;
+        let status =
+            status::answer(as_json, || episodes.to_json(), &episodes, episodes.check().extent())?;
         let (check, json) = (episodes.check().clone(), episodes.to_json());
         return Ok((verdict(&check, status), Answer { check, episodes: Some(episodes), json }));
     }
     let check = explorer.check(claim).map_err(refuse)?;
-    let witness =
-        check.violation().map(|violation| format!("\n{}\n", status::witness_line(violation)));
+    let witness = check
+        .violation()
+        .map(|violation| format!("\n{}\n", status::witness_line(violation.witness(), "simulate")));
     let text = format!("{check}{}", witness.unwrap_or_default());
     if !arguments.likelihood {
-        let status = status::answer(arguments.json, || check.to_json(), &text, check.extent())?;
+        let status = status::answer(as_json, || check.to_json(), &text, check.extent())?;
         return Ok((
             verdict(&check, status),
             Answer { json: check.to_json(), check, episodes: None },
@@ -211,8 +202,7 @@ fn answer(
     let likelihood = likelihood
         .map_err(|error| refuse(error).help("leave out --likelihood for the verdict alone"))?;
     let text = format!("{text}\n{likelihood}");
-    let mut status =
-        status::answer(arguments.json, || likelihood.to_json(&check), &text, check.extent())?;
+    let mut status = status::answer(as_json, || likelihood.to_json(&check), &text, check.extent())?;
     if !likelihood.is_complete() {
         status::say("incomplete: the estimate rests on fewer finished runs than were asked for");
         status = Status::Incomplete;

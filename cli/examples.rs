@@ -7,6 +7,7 @@ use clap::Args;
 use ffdevs_models::examples::{self, Example};
 
 use crate::files;
+use crate::shell::quoted;
 use crate::status::{self, Outcome, Refusal, Status};
 
 #[derive(Args)]
@@ -52,7 +53,7 @@ pub(crate) fn run(arguments: &Examples) -> Outcome {
         writeln!(out, "Wrote {} files. Try:", all_files.len())?;
         chosen.iter().try_for_each(|example| {
             let [model, scenario, study] = ["devs", "csv", "toml"].map(|ending| {
-                shell_word(&folder.join(format!("{}.{ending}", example.name())).to_string_lossy())
+                quoted(&folder.join(format!("{}.{ending}", example.name())).to_string_lossy())
             });
             if example.is_study() {
                 return writeln!(out, "  ffdevs check {study}");
@@ -60,7 +61,7 @@ pub(crate) fn run(arguments: &Examples) -> Outcome {
             writeln!(
                 out,
                 "  ffdevs explore {model} {scenario} --until {}{}",
-                shell_word(example.until()),
+                quoted(example.until()),
                 if example.needs_intervals() { " --method interval" } else { "" }
             )
         })
@@ -77,10 +78,4 @@ fn list() -> Outcome {
         writeln!(out, "\n`ffdevs examples NAME` writes NAME.devs and its inputs.")
     })?;
     Ok(Status::Done)
-}
-
-/// The text as one word of a POSIX shell.
-fn shell_word(text: &str) -> String {
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "-_./".contains(c));
-    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

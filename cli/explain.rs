@@ -3,9 +3,8 @@
 use clap::Args;
 
 use crate::check::ClaimFlags;
-use crate::search::Effort;
+use crate::question::Question;
 use crate::status::{self, Outcome};
-use crate::study::Study;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -17,19 +16,15 @@ Examples:
 pub(crate) struct Explain {
     #[command(flatten)]
     claim: ClaimFlags,
-    /// Print every point, not only the first
+    /// Print every point, not only the first, as --json always does
     #[arg(long)]
     all: bool,
-    /// Print one line of JSON, with every point
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    study: Study,
-    #[command(flatten)]
-    effort: Effort,
+    question: Question,
 }
 
-pub(crate) fn run(Explain { claim, all, json, study, effort }: &Explain) -> Outcome {
+pub(crate) fn run(Explain { claim, all, question }: &Explain) -> Outcome {
+    let Question { json, study, effort } = question;
     let (model, scenario) = study.load()?;
     let claim = claim.read(&model)?;
     let answer = effort

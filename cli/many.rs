@@ -12,7 +12,7 @@ use crate::study::Study;
 
 #[derive(Args)]
 pub(crate) struct Many {
-    /// Entry for each value of this column apart (repeatable). A folder as SCENARIO does so for each file
+    /// Answer for each value of this column apart (repeatable). A folder as SCENARIO does so for each file
     #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
     group_by: Vec<String>,
 }
@@ -46,13 +46,9 @@ impl Entry {
         } else {
             explorer.check(claim).map(|check| (check.clone(), check.to_json(), String::new()))?
         };
-        let (mark, status) = if check.extent().is_complete() {
-            ("", Status::Done)
-        } else {
-            (", INCOMPLETE", Status::Incomplete)
-        };
+        let mark = if check.extent().is_complete() { "" } else { ", INCOMPLETE" };
         let text = format!("{:7}  {claim}{counts}{mark}", check.verdict().to_string());
-        Ok(Self { text, json, status: if check.is_violated() { Status::Violated } else { status } })
+        Ok(Self { text, json, status: Status::of(&check) })
     }
 }
 

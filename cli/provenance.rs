@@ -10,6 +10,7 @@ use ffdevs_engine::show::Provenance;
 use sha2::{Digest, Sha256};
 
 use crate::arguments::Arguments;
+use crate::shell::quoted;
 use crate::status::Refusal;
 use crate::study::Study;
 
@@ -18,17 +19,19 @@ pub(crate) fn of(study: &Study, replayer: &str) -> Result<Provenance, Refusal> {
     Ok(record(&study.sources()?, format!("ffdevs {replayer} {}", typed_for::<Study>())))
 }
 
+/// A file that was read, and its checksum.
+pub(crate) fn file(path: &Path) -> (String, String) {
+    let sum = checksum(path).unwrap_or_else(|error| format!("none: {error}"));
+    (path.display().to_string(), sum)
+}
+
 /// A saved run does not hold the flags that made it, so the reader must fill them in.
-pub(crate) fn of_saved(file: &Path) -> Provenance {
-    record(&[file.to_owned()], "ffdevs simulate MODEL SCENARIO FLAGS".to_owned())
+pub(crate) fn of_saved(path: &Path) -> Provenance {
+    record(&[path.to_owned()], "ffdevs simulate MODEL SCENARIO FLAGS".to_owned())
 }
 
 fn record(sources: &[PathBuf], replay: String) -> Provenance {
     let typed = std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy()));
-    let file = |path: &Path| {
-        let sum = checksum(path).unwrap_or_else(|error| format!("none: {error}"));
-        (path.display().to_string(), sum)
-    };
     Provenance {
         command: format!("ffdevs {}", typed.collect::<Vec<_>>().join(" ")),
         version: env!("CARGO_PKG_VERSION"),
@@ -40,12 +43,15 @@ fn record(sources: &[PathBuf], replay: String) -> Provenance {
 
 /// The words of this command line that belong to one group of flags, quoted for a shell.
 pub(crate) fn typed_for<Flags: Args>() -> String {
-    let matches = Arguments::command().get_matches();
-    let (_, matches) = matches.subcommand().expect("a command is running");
+    let (commands, group) = (Arguments::command(), Flags::augment_args(clap::Command::new("")));
+    let matches = commands.clone().get_matches();
+    let (name, matches) = matches.subcommand().expect("a command is running");
     let mut words = Vec::new();
-    for flag in Flags::augment_args(clap::Command::new("")).get_arguments() {
+    // The command may have given a flag of the group another name.
+    for flag in commands.find_subcommand(name).expect("it is a command").get_arguments() {
         let id = flag.get_id().as_str();
-        if matches.value_source(id) != Some(ValueSource::CommandLine) {
+        let is_meant = group.get_arguments().any(|member| member.get_id() == id);
+        if !is_meant || matches.value_source(id) != Some(ValueSource::CommandLine) {
             continue;
         }
         for value in matches.get_raw(id).into_iter().flatten().map(|it| it.to_string_lossy()) {
@@ -61,15 +67,6 @@ pub(crate) fn typed_for<Flags: Args>() -> String {
         }
     }
     words.join(" ")
-}
-
-/// One word for a POSIX shell.
-fn quoted(word: &str) -> String {
-    let is_plain = |it: char| it.is_ascii_alphanumeric() || "-_./:,=+@%".contains(it);
-    if !word.is_empty() && word.chars().all(is_plain) && !word.starts_with('=') {
-        return word.to_owned();
-    }
-    format!("'{}'", word.replace('\'', r"'\''"))
 }
 
 fn checksum(path: &Path) -> io::Result<String> {

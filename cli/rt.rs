@@ -1,22 +1,25 @@
 //! `ffdevs rt`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::real_time::{Policy, Schedulability};
-use ffdevs_engine::{Duration, ScenarioError};
+use ffdevs_engine::real_time::{Illustrated, Policy, Schedulability};
+use ffdevs_engine::show::{Focus, Provenance};
+use ffdevs_engine::{Duration, Explorer, ScenarioError};
 use ffdevs_models::real_time;
 
+use crate::outputs::{self, Material, Offer, Order, Outputs};
+use crate::provenance;
+use crate::question::Question;
 use crate::rt_wall::WallFlags;
-use crate::search::Effort;
 use crate::simulate;
 use crate::status::{self, Outcome, Refusal, Status, say};
-use crate::study::Study;
 
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   ffdevs rt three-tasks.devs --until 30 --policy edf
+  ffdevs rt three-tasks.devs --until 30 --policy edf -o schedule.svg -o report.html
   ffdevs rt anomaly.devs --until 30 --policy edf --json > late.json
   ffdevs rt anomaly.devs --until 30 --policy edf --witness late.json
   ffdevs rt light.devs --policy edf --clock wall --speed 10 --record run
@@ -30,24 +33,18 @@ pub(crate) struct Rt {
     /// The clock
     #[arg(id = "pace", long = "clock", value_name = "CLOCK", default_value = "virtual")]
     clock: Clock,
-    /// Take costs from a table, such as --record writes, in place of the declared ones
-    #[arg(long, value_name = "FILE")]
-    costs: Option<PathBuf>,
     /// Show the one schedule of a witness, or of any JSON answer that holds one (- is standard input)
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
     /// Show one schedule in full: every time at its midpoint, and every cost at its worst
     #[arg(long, conflicts_with = "witness")]
     single: bool,
-    /// Print one line of JSON
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    study: Study,
+    question: Question,
+    #[command(flatten)]
+    outputs: Outputs,
     #[command(flatten)]
     wall: WallFlags,
-    #[command(flatten)]
-    effort: Effort,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -75,6 +72,9 @@ struct PolicyFlags {
     /// Enter a state at its task's release, not at its finish, so that a periodic part keeps its beat
     #[arg(long)]
     no_drift: bool,
+    /// Take costs from a table, such as --record writes, in place of the declared ones
+    #[arg(long, value_name = "FILE")]
+    costs: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -112,21 +112,26 @@ impl PolicyFlags {
 const SHORT_SCHEDULE: usize = 40;
 
 pub(crate) fn run(arguments: &Rt) -> Outcome {
-    let Rt { study, wall, .. } = arguments;
+    let Rt { question: Question { json, study, effort }, wall, .. } = arguments;
     let is_asked = arguments.single || arguments.witness.is_some();
     if arguments.clock == Clock::Wall && is_asked {
         return Err(Refusal::new("--witness and --single are for the virtual clock"));
     } else if arguments.clock == Clock::Virtual && *wall != WallFlags::default() {
         let cause = "--speed, --spend-costs, --queue and --record are for the wall clock";
         return Err(Refusal::new(cause).help("add --clock wall"));
+    } else if arguments.clock == Clock::Wall && !arguments.outputs.is_empty() {
+        let refusal = Refusal::new("-o is for the virtual clock");
+        return Err(refusal.help("--record keeps a run, and the virtual clock can draw the record"));
     }
+    let inputs = study.inputs()?.chain(arguments.other_inputs());
+    let order = arguments.outputs.order(Offer::Timeline, inputs)?;
     let (model, scenario) = study.load()?;
     let mut policy = arguments.policy.read();
-    if let Some(path) = &arguments.costs {
+    if let Some(path) = &arguments.policy.costs {
         policy = policy.costs(real_time::load_costs(path, &model)?);
         say("note: the answer rests on these costs. A measured worst case is no proof of one");
     }
-    let explorer = arguments.effort.explorer(&model, &scenario);
+    let explorer = effort.explorer(&model, &scenario);
     if arguments.clock == Clock::Wall {
         if let PolicyFlags { policy: PolicyName::Imprecise, grace: None, .. } = arguments.policy {
             say(
@@ -134,10 +139,9 @@ pub(crate) fn run(arguments: &Rt) -> Outcome {
             );
         }
         let is_live = !study.has_logs() && model.inputs().len() > 0;
-        return Ok(conclude(
-            wall.run(&explorer, &policy, study, is_live, arguments.json)?.answer(),
-        ));
+        return Ok(conclude(wall.run(&explorer, &policy, study, is_live, *json)?.answer()));
     }
+    let focus = order.focus(&explorer, study)?;
     let witness = arguments.witness.as_deref().map(simulate::read_witness).transpose()?;
     let answer = match is_asked {
         true => explorer.schedule(&policy, witness.as_ref()),
@@ -147,12 +151,48 @@ pub(crate) fn run(arguments: &Rt) -> Outcome {
         (ScenarioError::Witness { .. }, Some(path)) => simulate::misfit(path, &error),
         _ => study.refuse(&error),
     })?;
-    print(&answer, arguments.json, is_asked)?;
-    Ok(conclude(&answer))
+    print(&answer, *json, is_asked)?;
+    let status = conclude(&answer);
+    Ok(status.and(arguments.save(&order, (&explorer, &policy), &focus, &answer)?))
+}
+
+impl Rt {
+    /// The files that are read beside the study's.
+    fn other_inputs(&self) -> impl Iterator<Item = &Path> {
+        self.policy.costs.iter().chain(&self.witness).map(PathBuf::as_path)
+    }
+
+    fn provenance(&self) -> Result<Provenance, Refusal> {
+        let replayer = format!("rt {}", provenance::typed_for::<PolicyFlags>());
+        let mut provenance = provenance::of(&self.question.study, &replayer)?;
+        provenance.files.extend(self.other_inputs().map(provenance::file));
+        Ok(provenance)
+    }
+
+    /// Writes the files of `-o`.
+    fn save(
+        &self,
+        order: &Order<'_>,
+        (explorer, policy): (&Explorer<'_>, &Policy),
+        focus: &Focus,
+        answer: &Schedulability,
+    ) -> Outcome {
+        let shown = order.needs_chart().then(|| explorer.illustrate(policy, answer));
+        let shown = shown.transpose().map_err(|error| self.question.study.refuse(&error))?;
+        order.write(&Material {
+            legend: answer.legend(),
+            tree: None,
+            chart: shown.as_ref().map(|shown| shown.chart(focus)).as_ref(),
+            findings: &|| shown.iter().map(Illustrated::finding).collect(),
+            provenance: &|| self.provenance(),
+            json: &|out| writeln!(out, "{}", answer.to_json()),
+            csv: None,
+        })?;
+        Ok(outputs::shortfall("the schedule", shown.is_none_or(|it| it.extent().is_complete())))
+    }
 }
 
 fn print(answer: &Schedulability, as_json: bool, is_asked: bool) -> Result<(), Refusal> {
-    const LONGEST_WITNESS: usize = 400;
     status::print(|out| {
         if as_json {
             return writeln!(out, "{}", answer.to_json());
@@ -163,21 +203,20 @@ fn print(answer: &Schedulability, as_json: bool, is_asked: bool) -> Result<(), R
                 answer.schedule_table().map_or(Ok(()), |table| write!(out, "\n{table}"))
             }
             (Some(tasks), _) => writeln!(out, "--single lists the {} tasks.", tasks.len()),
-            (None, Some(witness)) if witness.len() <= LONGEST_WITNESS => {
+            (None, Some(witness)) if witness.len() <= status::LONGEST_WITNESS => {
                 writeln!(
                     out,
                     "\nwitness: {witness}\n`rt --witness` replays it as a table of tasks."
                 )
             }
-            (None, Some(_)) => {
-                writeln!(out, "\nwitness: --json gives it, and `rt --witness` replays it")
-            }
+            (None, Some(_)) => writeln!(out, "\n{}", status::witness_line(answer.witness(), "rt")),
             (None, None) => Ok(()),
         }
     })
 }
 
 fn conclude(answer: &Schedulability) -> Status {
-    let status = status::report_extent(answer.extent());
+    let extent = answer.extent();
+    let status = status::report_for("rt", extent.limit(), extent.failures().iter().cloned());
     if answer.is_schedulable() == Some(false) { Status::Violated } else { status }
 }

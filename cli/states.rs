@@ -4,9 +4,8 @@ use clap::Args;
 
 use crate::outputs::{Material, Offer, Outputs};
 use crate::provenance;
-use crate::search::Effort;
+use crate::question::Question;
 use crate::status::{self, Outcome, say};
-use crate::study::Study;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -18,7 +17,7 @@ pub(crate) struct At {
     #[arg(value_name = "T", allow_hyphen_values = true)]
     at: String,
     #[command(flatten)]
-    rest: Question,
+    question: Question,
 }
 
 #[derive(Args)]
@@ -28,24 +27,13 @@ Examples:
   ffdevs timeline light.devs light.csv --until 120 --from 60 -o timeline.svg")]
 pub(crate) struct Timeline {
     #[command(flatten)]
+    question: Question,
+    #[command(flatten)]
     outputs: Outputs,
-    #[command(flatten)]
-    rest: Question,
 }
 
-#[derive(Args)]
-struct Question {
-    /// Print one line of JSON
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    study: Study,
-    #[command(flatten)]
-    effort: Effort,
-}
-
-pub(crate) fn at(At { at, rest }: At) -> Outcome {
-    let Question { json, mut study, effort } = rest;
+pub(crate) fn at(At { at, question }: At) -> Outcome {
+    let Question { json, mut study, effort } = question;
     if study.until.replace(at.clone()).is_some_and(|until| until != at) {
         say("note: `at` runs the model up to its own time, so --until is not used");
     }
@@ -55,8 +43,8 @@ pub(crate) fn at(At { at, rest }: At) -> Outcome {
     status::answer(json, || states.to_json(), &states, states.extent())
 }
 
-pub(crate) fn timeline(Timeline { outputs, rest }: &Timeline) -> Outcome {
-    let Question { json, study, effort } = rest;
+pub(crate) fn timeline(Timeline { outputs, question }: &Timeline) -> Outcome {
+    let Question { json, study, effort } = question;
     let order = outputs.order(Offer::Timeline, study.inputs()?)?;
     let (model, scenario) = study.load()?;
     let explorer = effort.explorer(&model, &scenario);

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use ffdevs_engine::{Extent, Limit, Trajectory, Witness};
+use ffdevs_engine::{Check, Extent, Limit, Trajectory, Verdict, Witness};
 use ffdevs_models::Diagnostic;
 
 /// How a command ends that has given its answer.
@@ -16,6 +16,14 @@ pub(crate) enum Status {
 }
 
 impl Status {
+    pub(crate) fn of(check: &Check) -> Self {
+        match check.verdict() {
+            _ if check.is_violated() => Self::Violated,
+            Verdict::Holds if check.extent().is_complete() => Self::Done,
+            _ => Self::Incomplete,
+        }
+    }
+
     /// The status of two answers together. A violation counts even in an incomplete run.
     pub(crate) fn and(self, other: Self) -> Self {
         match (self, other) {
@@ -78,12 +86,21 @@ pub(crate) fn report(
     limit: Option<Limit>,
     failures: impl ExactSizeIterator<Item = Trajectory>,
 ) -> Status {
+    report_for("simulate", limit, failures)
+}
+
+/// The same, where `replayer` is the command that takes a failure's witness.
+pub(crate) fn report_for(
+    replayer: &str,
+    limit: Option<Limit>,
+    failures: impl ExactSizeIterator<Item = Trajectory>,
+) -> Status {
     const MOST_FAILURES: usize = 5;
 
     let count = failures.len();
     for trajectory in failures.take(MOST_FAILURES) {
         say(format_args!("error: a branch {}", trajectory.early_end().unwrap_or_default()));
-        say(format_args!("  = {}", witness_line(&trajectory)));
+        say(format_args!("  = {}", witness_line(trajectory.witness(), replayer)));
     }
     if count > MOST_FAILURES {
         say(format_args!("error: branches fail in {} more ways", count - MOST_FAILURES));
@@ -109,10 +126,6 @@ pub(crate) fn report(
     if count > 0 || limit.is_some() { Status::Incomplete } else { Status::Done }
 }
 
-pub(crate) fn report_extent(extent: &Extent) -> Status {
-    report(extent.limit(), extent.failures().iter().cloned())
-}
-
 /// Prints an answer as JSON or as text, and says why it is incomplete, if it is.
 pub(crate) fn answer(
     as_json: bool,
@@ -121,18 +134,20 @@ pub(crate) fn answer(
     extent: &Extent,
 ) -> Outcome {
     print(|out| if as_json { writeln!(out, "{}", json()) } else { write!(out, "{text}") })?;
-    Ok(report_extent(extent))
+    Ok(report(extent.limit(), extent.failures().iter().cloned()))
 }
 
 /// What stands for the witness of a trajectory that has none.
 pub(crate) const UNCONFIRMED: &str = "witness: none found, so it may be impossible";
 
-/// A run's witness or, if that is long, how to get it.
-pub(crate) fn witness_line(run: &Trajectory) -> String {
-    const LONGEST: usize = 400;
-    match run.witness().map(Witness::to_json) {
+/// A longer witness is not printed as text.
+pub(crate) const LONGEST_WITNESS: usize = 400;
+
+/// A witness or, if that is long, how to get it and which command replays it.
+pub(crate) fn witness_line(witness: Option<&Witness>, replayer: &str) -> String {
+    match witness.map(Witness::to_json) {
         None => UNCONFIRMED.to_owned(),
-        Some(witness) if witness.len() <= LONGEST => format!("witness: {witness}"),
-        _ => "witness: --json gives it, and `simulate --witness` replays it".to_owned(),
+        Some(witness) if witness.len() <= LONGEST_WITNESS => format!("witness: {witness}"),
+        _ => format!("witness: --json gives it, and `{replayer} --witness` replays it"),
     }
 }

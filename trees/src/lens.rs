@@ -69,6 +69,9 @@ impl Focus {
                 let member = |target| {
                     let mut kept = Zone::default();
                     step.project(record.timing.kept, &mut kept);
+                    if store.legend.encloses {
+                        kept.forget_differences();
+                    }
                     (target, kept)
                 };
                 if self.hides(store, edge, time) {

@@ -27,7 +27,8 @@ impl Explorer<'_> {
 
     /// Every trajectory, as far as the instant that settles a claim.
     pub fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
-        let (plan, judge) = self.plan_claim(claim)?;
+        let mut plan = self.enclosing_plan()?;
+        let judge = self.judge(&mut plan, claim)?;
         Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::FirstHit(&judge))))
     }
 }

@@ -16,6 +16,7 @@ mod numbers;
 mod policy;
 mod processor;
 mod rules;
+mod shown;
 mod tally;
 mod task;
 mod text;
@@ -27,6 +28,8 @@ pub use budget::{Cost, Deadline, Function};
 pub use costs::Costs;
 pub use decision::Decision;
 pub use policy::Policy;
+#[doc(hidden)]
+pub use shown::Illustrated;
 pub(crate) use tally::Fate;
 pub use tally::{Bounds, Summary};
 pub use task::{Kind, Task};

@@ -7,6 +7,9 @@ use ffdevs_intervals::{Interval, Seconds};
 use super::answer::Scope;
 use super::{Bounds, Decision, Schedulability, Summary, Task};
 
+/// The headings over the bounds of tasks.
+pub(super) const BOUNDS: [&str; 6] = ["part", "state", "class", "response", "slack", ""];
+
 /// Lines whose columns line up. A column with nothing below its heading is left out.
 #[doc(hidden)]
 pub fn columns<const N: usize>(
@@ -35,7 +38,8 @@ fn length(interval: Option<Interval>) -> String {
 }
 
 impl Schedulability {
-    fn verdict(&self) -> String {
+    /// What is found, the schedules that it is true of, and what was run.
+    pub(super) fn verdict(&self) -> [String; 3] {
         let (scope, can) = match self.scope {
             Scope::All => ("over all schedules", "can be"),
             Scope::Only => ("in the only schedule", "is"),
@@ -52,13 +56,11 @@ impl Schedulability {
             (Scope::Wall, Some(summary)) => format!("to {}", self.legend.instant(summary.end)),
             _ => self.legend.stretch(),
         };
-        format!(
-            "{verdict} mandatory deadline {can} missed\n({} under {}, {stretch}, {scope})",
-            self.legend.model, self.policy
-        )
+        let setting = format!("{} under {}, {stretch}", self.legend.model, self.policy);
+        [format!("{verdict} mandatory deadline {can} missed"), scope.to_owned(), setting]
     }
 
-    fn row(&self, bounds: &Bounds) -> [String; 6] {
+    pub(super) fn row(&self, bounds: &Bounds) -> [String; 6] {
         let (late, dropped) = match self.scope {
             Scope::All => ("can miss", "can be dropped"),
             _ => ("missed", "dropped"),
@@ -86,7 +88,7 @@ impl Schedulability {
     }
 }
 
-fn row(task: &Task) -> [String; 9] {
+pub(super) fn row(task: &Task) -> [String; 9] {
     let instant = |time| task.legend.instant(time);
     let fate = match task.slack() {
         _ if task.is_dropped() => Some("dropped".to_owned()),
@@ -133,12 +135,12 @@ impl fmt::Display for Summary {
 
 impl fmt::Display for Schedulability {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "{}\n", self.verdict())?;
+        let [verdict, scope, setting] = self.verdict();
+        writeln!(out, "{verdict}\n({setting}, {scope})\n")?;
         if self.bounds.is_empty() {
             writeln!(out, "No output task runs.")?;
         } else {
-            let headings = ["part", "state", "class", "response", "slack", ""];
-            out.write_str(&columns(headings, self.bounds.iter().map(|bounds| self.row(bounds))))?;
+            out.write_str(&columns(BOUNDS, self.bounds.iter().map(|bounds| self.row(bounds))))?;
         }
         if let Some(summary) = &self.summary {
             writeln!(out, "\n{summary}")?;

@@ -12,7 +12,7 @@ pub(super) struct Browser {
     answers: BufReader<ChildStdout>,
     session: Value,
     calls: u64,
-    pub(super) events: Vec<Value>,
+    events: Vec<Value>,
 }
 
 impl Browser {
@@ -79,6 +79,15 @@ impl Browser {
             .as_str()
             .unwrap_or_else(|| panic!("{script}: {answer}"))
             .to_owned()
+    }
+
+    /// There has been no error, and no request.
+    pub(super) fn assert_is_quiet(&self) {
+        let count =
+            |method: &str| self.events.iter().filter(|event| event["method"] == method).count();
+        let faults = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"];
+        assert_eq!(faults.map(count), [0; 3], "{:?}", self.events);
+        assert_eq!(count("Network.requestWillBeSent"), 1, "the page itself is the only request");
     }
 }
 

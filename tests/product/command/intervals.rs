@@ -136,6 +136,10 @@ fn a_narrowed_parameter_is_not_asked_about_again_and_bisection_finds_a_thin_viol
     assert_eq!(never(&folder, flags, thin, 1).json()["verdict"], "depends");
     let answer = never(&folder, &format!("{flags} --refine 0"), thin, 3).json();
     assert_eq!((&answer["verdict"], &answer["witness"]), (&json!("unknown"), &json!(null)));
+    std::fs::create_dir(folder.path("logs")).unwrap();
+    folder.write("logs/empty.csv", "time,port\n");
+    let answer = never(&folder, &format!("{flags} logs --refine 0"), thin, 3).json();
+    assert_eq!(answer["verdict"], "unknown", "one of many scenarios has the same status");
 }
 
 #[test]

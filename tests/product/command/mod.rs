@@ -2,6 +2,7 @@
 
 mod answers;
 mod browser;
+mod conditions;
 mod files;
 mod intervals;
 mod manual;
@@ -9,6 +10,7 @@ mod many;
 mod pictures;
 mod report;
 mod saved;
+mod schedules;
 mod statuses;
 mod studies;
 
@@ -62,6 +64,15 @@ impl Folder {
     #[track_caller]
     pub(crate) fn run(&self, arguments: &str, status: i32) -> Printed {
         finish(&mut self.command(arguments), status)
+    }
+
+    /// The same for a line of the shell, in which `ffdevs` is ours.
+    #[track_caller]
+    fn shell(&self, line: &str, status: i32) -> Printed {
+        let script = format!("ffdevs() {{ \"$0\" \"$@\"; }}; {line}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_ffdevs")]).current_dir(self.0.path());
+        finish(&mut shell, status)
     }
 }
 

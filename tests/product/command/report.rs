@@ -24,26 +24,13 @@ fn a_branch_of_a_report_gives_a_witness_that_replays_it_and_text_stays_text() {
         &["tie", "line 3", "\"inputs\""],
     );
     let replay = page.text("document.querySelector('#branch .replay').textContent");
-    let mut shell = Command::new("sh");
-    shell.args([
-        "-c",
-        &format!("ffdevs() {{ \"$0\" \"$@\"; }}; {replay}"),
-        env!("CARGO_BIN_EXE_ffdevs"),
-    ]);
-    assert_has(
-        &finish(shell.current_dir(folder.path("")), 0).out,
-        &["line 3 button + Light timeout"],
-    );
+    assert_has(&folder.shell(&replay, 0).out, &["line 3 button + Light timeout"]);
 
     let window = "document.querySelector('#timeline').focus(), document.querySelector('#window').textContent";
     let before = page.text(window);
     page.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": "+"}));
     assert_ne!(page.text(window), before);
-
-    let count = |method: &str| page.events.iter().filter(|event| event["method"] == method).count();
-    let faults = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"];
-    assert_eq!(faults.map(count), [0; 3], "{:?}", page.events);
-    assert_eq!(count("Network.requestWillBeSent"), 1, "the page itself is the only request");
+    page.assert_is_quiet();
 }
 
 #[test]
@@ -85,4 +72,68 @@ fn a_check_marks_the_path_to_a_violation_and_reports_its_episodes() {
 fn a_diagram_has_the_wiring_as_written_and_the_rules_of_each_part() {
     let dot = Folder::new().run("draw pipeline.devs", 0).out;
     assert_has(&dot, &["for i in 2 to stages", "on job(id), stay", "done ! queue[0&#93;"]);
+}
+
+#[test]
+fn a_check_by_the_interval_method_draws_its_enclosure_and_claims_no_more() {
+    let folder = Folder::new();
+    let study = "speed-trap.devs speed-trap.csv --method interval";
+    for (limit, status) in [("52", 0), ("52±1", 1)] {
+        let line = format!("check {study} --set limit={limit} -o t.dot -o r.html --never");
+        finish(folder.command(&line).arg("Trap sent ticket"), status);
+        assert_has(&folder.read("r.html"), &["ENCLOSURE"]);
+    }
+    let dot = folder.read("t.dot");
+    assert_has(&dot, &["ENCLOSURE", "may be impossible", "violated, if a run comes here"]);
+    assert!(!dot.contains("VIOLATED"));
+}
+
+#[test]
+fn a_window_of_an_enclosure_has_the_trajectories_that_cannot_happen_too() {
+    let folder = Folder::new();
+    let study = "two-timers.devs two-timers.csv --until 12 --method interval";
+    folder.run(&format!("explore {study} -o all.dot"), 0);
+    folder.run(&format!("explore {study} --to 12 -o window.dot"), 0);
+    let body = |name| {
+        let lines = folder.read(name).lines().map(str::to_owned).collect::<Vec<_>>();
+        lines.into_iter().filter(|line| line.trim_start().starts_with("run")).collect::<Vec<_>>()
+    };
+    assert_eq!((body("window.dot"), body("all.dot").len()), (body("all.dot"), 7));
+}
+
+#[test]
+fn a_long_table_of_episodes_unfolds_and_an_episode_gives_its_log_lines() {
+    let folder = Folder::new();
+    let rows: String = (0..150).map(|press| format!("{},button\n", 1 + 30 * press)).collect();
+    folder.write("log.csv", format!("time,port\n{rows}"));
+    finish(folder.command("check light.devs log.csv -o r.html --never").arg("Light is called"), 1);
+    let Some(mut page) = Browser::open(&folder, "r.html") else { return };
+    let count = "String(document.querySelectorAll('.entries td button').length)";
+    assert_eq!(page.text(count), "100");
+    assert_eq!(
+        page.text(&format!("document.querySelector('.entries > button').click(), {count}")),
+        "150"
+    );
+    page.text("document.activeElement.querySelector('button').click(), ''");
+    assert_has(&page.text("document.querySelector('section').innerText"), &["line 102\t3001 s"]);
+    page.assert_is_quiet();
+}
+
+#[test]
+fn the_report_of_a_long_log_is_a_summary_that_says_so() {
+    let folder = Folder::new();
+    folder.write("presses.csv", crate::presses::table(8_000));
+    folder.run("explore light.devs presses.csv -o r.html", 0);
+    let size = folder.read("r.html").len();
+    assert!(size < 2_000_000, "{size} bytes");
+    let Some(mut page) = Browser::open(&folder, "r.html") else { return };
+    page.text("document.querySelector('#timeline').focus(), ''");
+    for _ in 0..10 {
+        page.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": "+"}));
+    }
+    assert_has(
+        &page.text("document.body.innerText"),
+        &["no finer detail", "Only some of the earliest steps"],
+    );
+    page.assert_is_quiet();
 }

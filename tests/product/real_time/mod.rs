@@ -10,7 +10,7 @@ use ffdevs_models::language;
 const TWENTY_WORKERS: &str = include_str!("../../../models/src/experiments/twenty-workers.devs");
 
 /// If `first` ends early, `long` starts before `urgent` is released, and `urgent` is late.
-const ANOMALY: &str = "
+pub(crate) const ANOMALY: &str = "
 atomic Job(release = 0 s, least = 0 s, most = 0 s, due = 0 s) {
   state waiting { deadline due  cost output [least, most]  after release -> done }
   state done {}

@@ -29,6 +29,10 @@ pub(crate) const GRAINS: i128 = 300;
 pub struct Chart {
     pub(crate) legend: Arc<Legend>,
     pub(crate) window: Interval,
+    /// Where the user wants it to end.
+    end: Option<Seconds>,
+    /// What a report calls it.
+    pub(crate) heading: &'static str,
     title: String,
     notes: Vec<String>,
     pub(crate) tracks: Vec<Track>,
@@ -70,8 +74,22 @@ impl Mark {
 impl Chart {
     /// One with no rows.
     pub fn new(legend: &Arc<Legend>, focus: &Focus, title: String) -> Self {
-        let (window, notes) = (focus.window(legend), Vec::from_iter(focus.caption(legend)));
-        Self { legend: legend.clone(), window, title, notes, tracks: Vec::new(), left_out: 0 }
+        Self {
+            legend: legend.clone(),
+            window: focus.window(legend),
+            end: focus.to,
+            heading: "Timeline",
+            title,
+            notes: Vec::from_iter(focus.caption(legend)),
+            tracks: Vec::new(),
+            left_out: 0,
+        }
+    }
+
+    /// The same, as a report's section of another name.
+    #[must_use]
+    pub fn headed(self, heading: &'static str) -> Self {
+        Self { heading, ..self }
     }
 
     /// Gives it another title.
@@ -84,11 +102,9 @@ impl Chart {
         self.notes.extend(text.lines().map(str::to_owned));
     }
 
-    /// Lets the axis go on to a time past the horizon.
+    /// Lets the axis go on to a time past the horizon, as far as the focus does.
     pub fn extend_to(&mut self, time: Seconds) {
-        if self.window.max == self.legend.until.into() {
-            self.window.max = self.window.max.max(time);
-        }
+        self.window.max = self.window.max.max(self.end.map_or(time, |end| end.min(time)));
     }
 
     /// Adds a row, unless it has no mark within the window.

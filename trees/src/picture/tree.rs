@@ -34,6 +34,8 @@ const CROWD: usize = 24;
 const NARROW: usize = 28;
 /// The most steps of a short run.
 const SHORT_RUN: usize = 4;
+/// Between columns. A viewer may set text wider than `dot` has measured it.
+const GUTTER: &str = r#"<TD WIDTH="10"></TD>"#;
 /// A violating path with more choices than this is shown from the last of them.
 const LAST_CHOICES: usize = 8;
 
@@ -103,9 +105,14 @@ impl<'a> Tree<'a> {
         let (words, is_bad) = match (run.end.as_ref()?, violating) {
             (End::Early(why), _) => (&**why, true),
             (_, None) => ("end", false),
-            (End::Settled, Some(Ending::Settled)) | (End::Horizon, Some(Ending::Horizon)) => {
-                ("VIOLATED", true)
-            }
+            (End::Settled, Some(Ending::Settled)) | (End::Horizon, Some(Ending::Horizon)) => (
+                if self.graph.is_enclosure() {
+                    "violated, if a run comes here"
+                } else {
+                    "VIOLATED"
+                },
+                true,
+            ),
             _ => ("it holds", false),
         };
         Some(Outcome { words: words.to_owned(), is_bad })
@@ -118,7 +125,8 @@ impl<'a> Tree<'a> {
             captions.push(format!("Each is followed until it settles: {claim}."));
         }
         if outline.runs.iter().any(|run| run.is_marked) {
-            captions.push("The thick path leads to a violation.".to_owned());
+            let doubt = if self.graph.is_enclosure() { ", and may be impossible" } else { "" };
+            captions.push(format!("The thick path leads to a violation{doubt}."));
         }
         captions.extend(self.emphasis.focus.caption(&self.graph.store.legend));
         if !outline.is_whole {
@@ -196,14 +204,14 @@ fn run_attributes(run: &Run, outcome: Option<Outcome>, is_narrow: bool) -> Vec<A
     let step = |line: &Line| {
         let texts = [&line.time, &line.cause, &line.states, &line.outputs];
         if !is_narrow {
-            return texts.map(|text| cell(wrapped(text, WIDEST))).concat();
+            return texts.map(|text| cell(wrapped(text, WIDEST))).join(GUTTER);
         }
         let rest = texts[1..].iter().filter(|text| !text.is_empty());
         let rest: String = rest.map(|text| format!("<BR/>{}", wrapped(text, NARROW))).collect();
         cell(format!(r##"<FONT COLOR="#0060A0">{}</FONT>{rest}"##, wrapped(&line.time, NARROW)))
     };
     let remark = |text: &str| {
-        let (columns, width) = if is_narrow { (1, NARROW) } else { (4, WIDEST * 3 / 2) };
+        let (columns, width) = if is_narrow { (1, NARROW) } else { (7, WIDEST * 3 / 2) };
         format!(r#"<TD COLSPAN="{columns}"><I>{}</I></TD>"#, wrapped(text, width))
     };
     let hidden = if run.lines.len() > MOST_LINES {

@@ -79,6 +79,13 @@ pub struct Entry {
     pub rows: Vec<RowId>,
 }
 
+impl Entry {
+    /// One that has no place on the timeline or in the log.
+    pub fn plain(cells: impl Into<Vec<String>>) -> Self {
+        Self { cells: cells.into(), time: None, rows: Vec::new() }
+    }
+}
+
 /// How a report was made.
 pub struct Provenance {
     /// The command line, quoted for a shell.

@@ -9,7 +9,7 @@
  * @typedef {[from: number, to: number, look: number, label: string, detail: string]} Mark
  * @typedef {{lane: string, name: string, count: number, levels: {grain: number, marks: Mark[]}[]}} Track
  * @typedef {{key: string, height: number, fill: string, stroke: string, cap: string, ink: string}} Look
- * @typedef {{notes: string[], origin: number, day: number | null, from: number, to: number,
+ * @typedef {{heading: string, notes: string[], origin: number, day: number | null, from: number, to: number,
  *   steps: number[], tracks: Track[], looks: Record<number, Look>}} Chart
  * @typedef {Placed & {steps: string[][], marked: boolean, end?: string, bad?: boolean, folded?: string,
  *   witness?: number, next: {condition: string, run: number}[]}} Run
@@ -55,8 +55,11 @@ function button(label, act) {
 
 /** @type {(headings: string[], rows: (Node | string)[][]) => HTMLElement} */
 function table(headings, rows) {
+  // Only long texts wrap, so that they cannot squeeze the other columns.
+  /** @type {(cell: Node | string) => Attributes} */
+  const look = (cell) => (typeof cell === "string" && cell.length > 32 ? {} : { class: "short" });
   /** @type {(tag: string, cells: (Node | string)[]) => HTMLElement} */
-  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, look(cell), cell)));
   const body = rows.map((cells) => row("td", cells));
   return html("div", { class: "scrolls" }, html("table", {}, row("th", headings), ...body));
 }
@@ -136,7 +139,7 @@ class Timeline {
     this.plot = 1;
     this.status = html("p", { id: "window", class: "note", role: "status" });
     this.picture = svg("svg", { id: "timeline", tabindex: 0, role: "img" });
-    this.picture.setAttribute("aria-label", "Timeline. Plus and minus zoom, and the arrows move.");
+    this.picture.setAttribute("aria-label", `${chart.heading}. Plus and minus zoom, and the arrows move.`);
   }
 
   section() {
@@ -169,7 +172,7 @@ class Timeline {
       return html("span", {}, svg("svg", { width: 38, height: ROW }, sample), look.key);
     });
     return [
-      html("h2", {}, "Timeline"),
+      html("h2", {}, this.chart.heading),
       ...this.chart.notes.map(note),
       html("p", {}, ...moves.map(([, name, act]) => button(name, act))),
       note("Once the picture has the focus: the wheel or + and − zoom, dragging or ← and → move, and 0 shows all."),
@@ -309,6 +312,9 @@ const timeline = data.chart && new Timeline(data.chart);
 
 // The verdict and its tables
 
+/** Laying out a long table would hold up the whole page. */
+const FIRST_ENTRIES = 100;
+
 /** @param {Table} listed */
 function entries({ title, headings, entries, more }) {
   const behind = html("div", { "aria-live": "polite" });
@@ -322,8 +328,18 @@ function entries({ title, headings, entries, more }) {
     });
     return [...cells, show];
   });
-  const cut = more > 0 ? [note(`… and ${more} more, which the command prints.`)] : [];
-  return [html("h2", {}, title), table(headings, rows), ...cut, behind];
+  const cut = more > 0 ? [note(`… and ${more} more, not in this report.`)] : [];
+  const listing = html("div", { class: "entries" }, table(headings, rows.slice(0, FIRST_ENTRIES)));
+  if (rows.length > FIRST_ENTRIES) {
+    const rest = button(`List the next ${rows.length - FIRST_ENTRIES}`, () => {
+      listing.replaceChildren(table(headings, rows));
+      const next = listing.querySelectorAll("tr")[FIRST_ENTRIES + 1];
+      next.tabIndex = -1;
+      next.focus();
+    });
+    listing.append(rest);
+  }
+  return [html("h2", {}, title), listing, ...cut, behind];
 }
 
 /** @param {Finding} found */

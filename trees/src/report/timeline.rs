@@ -16,6 +16,7 @@ pub(super) fn write(json: &mut Json, chart: &Chart) {
     let (legend, axis) = (&*chart.legend, Axis::new(&chart.legend, chart.window));
     let since_start = |time: Seconds| seconds(time - legend.start.into());
     let length = |attos| seconds(Seconds::from_attos(attos));
+    json.key("heading").text(chart.heading);
     super::texts(json.key("notes"), chart.notes());
     json.key("origin").plain(seconds(legend.start.into()));
     json.key("day").plain(legend.day.map_or("null".to_owned(), |day| day.to_string()));
