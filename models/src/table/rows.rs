@@ -60,6 +60,7 @@ pub(super) struct RowReader<'a> {
     /// `--clock`, for the rows that give no clock.
     stated_clock: Option<Text>,
     has_uncertain_rows: bool,
+    is_one_of_several: bool,
 }
 
 impl<'a> RowReader<'a> {
@@ -72,7 +73,8 @@ impl<'a> RowReader<'a> {
         kept: Rows,
     ) -> Self {
         let mut names = Names::default();
-        let has_own_clock = name.is_some() || !flags.edges.is_empty();
+        let is_one_of_several = name.is_some();
+        let has_own_clock = is_one_of_several || !flags.edges.is_empty();
         let name = name.unwrap_or(LONE_LOG);
         Self {
             columns,
@@ -86,6 +88,7 @@ impl<'a> RowReader<'a> {
             stated_clock: flags.clock.map(|clock| names.share(clock)),
             names,
             has_uncertain_rows: false,
+            is_one_of_several,
         }
     }
 
@@ -153,6 +156,10 @@ impl<'a> RowReader<'a> {
         let has_rows =
             self.kept.files.last().is_some_and(|(_, first)| *first < self.kept.rows.len());
         self.kept.calendar = self.timing.calendar;
+        // The zone of a lone log changes no answer.
+        if self.is_one_of_several || self.flags.dialect.has_zone() {
+            self.timing.note_zone_in_heading(notes);
+        }
         self.timing.finish(has_rows, notes)?;
         self.values.finish(notes);
         self.edges.finish(notes);

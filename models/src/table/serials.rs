@@ -3,17 +3,12 @@
 //! Two cells that show one time must tie, though a formula left them a bit apart; and two that
 //! were written apart must stay so.
 
-use std::ops::RangeInclusive;
-
 use ffdevs_engine::{Duration, Seconds};
 
 use super::dates::{Date, NANOS_PER_DAY};
 
 /// Up to here a float holds every whole number.
 pub(super) const LARGEST_EXACT: f64 = 9_007_199_254_740_992.0;
-
-/// How many digits a float has where it is printed in full, as in `0.30000000000000004`.
-pub(super) const FLOAT_DIGITS: RangeInclusive<usize> = 15..=19;
 
 /// The serial of 1970-01-01, in most workbooks and in those that count from 1904.
 pub(super) const EPOCH: i32 = 25_569;
@@ -56,14 +51,6 @@ pub(super) fn number(stored: f64) -> String {
     } else {
         shortest
     }
-}
-
-/// The whole nanoseconds that a float in `unit` was meant to be, from its printed digits.
-pub(super) fn without_noise(printed: &str, unit: &str) -> Option<Duration> {
-    /// From here on, fifteen digits do not reach down to a nanosecond.
-    const TOO_LONG: Duration = Duration::from_secs(1_000_000);
-    let meant = Some(number(printed.parse().ok()?)).filter(|meant| !looks_like_one(meant))?;
-    (meant + unit).parse().ok().filter(|duration| (-TOO_LONG..TOO_LONG).contains(duration))
 }
 
 /// Whether the serial is a whole number of milliseconds, the finest that Excel shows or takes.

@@ -57,7 +57,10 @@ pub(super) enum Unreadable {
          `--date-format excel`"
     )]
     MaybeSerial,
-    #[error("it has digits finer than a nanosecond; round the column to whole nanoseconds")]
+    #[error(
+        "it has digits finer than a nanosecond; round the column, or give bare times below \
+         1000000 s an uncertainty, such as `--uncertainty 1ns`"
+    )]
     Unrounded,
     #[error("its row has no date")]
     NoDate,

@@ -7,7 +7,9 @@ use ffdevs_engine::{Duration, ParseTimeError, Time};
 use super::calendar::Calendar;
 use super::clocks::Resolution;
 use super::columns::Columns;
+use super::doubts::{Doubt, Doubts};
 use super::flags::Flags;
+use super::floats;
 use super::header::Header;
 use super::heading::{Heading, Unit};
 use super::midnight::MidnightWatch;
@@ -21,6 +23,10 @@ use crate::diagnostic::quoted;
 
 /// 1973, as a Unix time. No run that starts at 0 is three years long before its first input.
 pub(super) const LIKELY_UNIX: Duration = Duration::from_secs(100_000_000);
+
+const NANOSECOND: Duration = Duration::from_nanos(1);
+
+const TOO_WIDE: &str = "with its uncertainty it is too large";
 
 #[derive(Clone, Copy)]
 pub(super) struct Span {
@@ -42,15 +48,9 @@ pub(super) struct Timing<'a> {
     /// Whether a heading puts the times in another unit than seconds.
     rescaled: bool,
     first: Option<Time>,
-    /// The line of the first time that is not a whole number of `--resolution` from the first.
-    off_step: Option<u32>,
     /// Whether the first time could be a spreadsheet's date.
     like_a_serial: bool,
-    /// The lines of the first number that had a float's noise, and of the first abridged Unix time.
-    noisy: Option<u32>,
-    abridged: Option<u32>,
-    /// The line of the first Unix time that is too early to be one in its unit.
-    too_early: Option<u32>,
+    doubts: Doubts,
     midnight: MidnightWatch,
 }
 
@@ -74,11 +74,8 @@ impl<'a> Timing<'a> {
             rescaled: times.any(|column| rescales(header.headings[column].unit))
                 || flags.dialect.unix.is_some_and(|unit| unit != "s"),
             first: None,
-            off_step: None,
             like_a_serial: false,
-            noisy: None,
-            abridged: None,
-            too_early: None,
+            doubts: Doubts::default(),
             midnight: MidnightWatch::new(&header.headings),
         }
     }
@@ -110,12 +107,17 @@ impl<'a> Timing<'a> {
         uncertainty: Option<usize>,
     ) -> Result<Span, Diagnostic> {
         let cell = record.cell(column);
+        let mut slack = Duration::ZERO;
         let logged = match self.logged_time(record, column, cell) {
             Err(_) if notation::is_likely(cell) && uncertainty.is_some() => {
                 let why = "its row has an `uncertainty` too; give one or the other";
                 return Err(self.unreadable(record, column, why));
             }
             Err(_) if notation::is_likely(cell) => return self.notated(record, column),
+            Err(error) if uncertainty.is_some() || self.has_width() => {
+                slack = NANOSECOND;
+                self.rounded(record, column).ok_or(error)?
+            }
             logged => logged?,
         };
         self.used_default_uncertainty |= uncertainty.is_none();
@@ -127,7 +129,26 @@ impl<'a> Timing<'a> {
             }
             None => self.flags.uncertainty.unwrap_or_default(),
         };
+        let too_large = || self.unreadable(record, column, TOO_WIDE);
+        let radius = radius.checked_add(slack).ok_or_else(too_large)?;
         self.around(record, column, logged, radius)
+    }
+
+    /// Whether the flags make every time an interval.
+    fn has_width(&self) -> bool {
+        self.flags.resolution.is_some() || self.flags.uncertainty.is_some()
+    }
+
+    /// The nanosecond nearest to a time that is refused only for its finer digits, as those of a
+    /// capture at 24 MHz are. Its interval is widened, so that it still holds the true time.
+    fn rounded(&mut self, record: &Record<'_>, column: usize) -> Option<Time> {
+        let cell = record.cell(column);
+        let numeral = Numeral::plain(cell).filter(|_| self.flags.dialect.unix.is_none())?;
+        let Err(Unreadable::Unrounded) = self.stamp(record, column, cell) else { return None };
+        let unit = self.bare_unit(column).unwrap_or("s");
+        let nearest = floats::nearest(self.numbers.standard(numeral, ""), unit)?;
+        self.doubts.see(Doubt::Widened, record.line);
+        self.calendar.place(Stamp::Number(nearest)).ok()
     }
 
     fn notated(&mut self, record: &Record<'_>, column: usize) -> Result<Span, Diagnostic> {
@@ -169,13 +190,13 @@ impl<'a> Timing<'a> {
         let Resolution { step, before, after, open } = self.flags.resolution.unwrap_or_default();
         let phase = |time: Time| time.as_nanos().checked_rem_euclid(step.as_nanos());
         if step != Duration::ZERO && phase(logged) != phase(first) {
-            self.off_step.get_or_insert(record.line);
+            self.doubts.see(Doubt::OffStep, record.line);
         }
         let earliest = logged.checked_sub(radius).and_then(|time| time.checked_sub(before));
         let latest = logged.checked_add(radius).and_then(|time| time.checked_add(after));
         let span =
             earliest.zip(latest).map(|(earliest, latest)| Span { logged, earliest, latest, open });
-        span.ok_or_else(|| self.unreadable(record, column, "with its uncertainty it is too large"))
+        span.ok_or_else(|| self.unreadable(record, column, TOO_WIDE))
     }
 
     fn between(
@@ -236,9 +257,9 @@ impl<'a> Timing<'a> {
             (Ok(duration), None) => Ok(Stamp::Number(duration)),
             (Ok(duration), Some(_)) => {
                 if duration < LIKELY_UNIX {
-                    self.too_early.get_or_insert(record.line);
+                    self.doubts.see(Doubt::TooEarly, record.line);
                 } else if numeral.is_abridged() {
-                    self.abridged.get_or_insert(record.line);
+                    self.doubts.see(Doubt::Abridged, record.line);
                 }
                 dialect.since_1970(duration)
             }
@@ -293,10 +314,11 @@ impl<'a> Timing<'a> {
         };
         self.numbers.see(numeral, column, line);
         match self.numbers.duration(numeral, suffix) {
-            Err(ParseTimeError::TooFine) if serials::FLOAT_DIGITS.contains(&numeral.digits()) => {
-                self.noisy.get_or_insert(line);
-                let meant = serials::without_noise(self.numbers.standard(numeral, ""), suffix);
-                Ok(meant.ok_or(ParseTimeError::TooFine)?)
+            Err(ParseTimeError::TooFine) if floats::DIGITS.contains(&numeral.digits()) => {
+                let meant = floats::without_noise(self.numbers.standard(numeral, ""), suffix);
+                let meant = meant.ok_or(ParseTimeError::TooFine)?;
+                self.doubts.see(Doubt::Noisy, line);
+                Ok(meant)
             }
             duration => Ok(duration?),
         }
@@ -310,6 +332,19 @@ impl<'a> Timing<'a> {
         Diagnostic::new(format!("cannot use {cell} in the column {column}{beside}: {why}"))
     }
 
+    /// `time (UTC)` does not say what the dates below it are in, though a person would take it so.
+    pub(super) fn note_zone_in_heading(&self, notes: &mut Vec<String>) {
+        let heading = self.columns.time.or(self.columns.earliest).map(|time| &self.headings[time]);
+        if let Some(heading) = heading.filter(|heading| heading.unit == Unit::Unknown)
+            && self.calendar.day().is_some()
+        {
+            notes.push(format!(
+                "the heading {} sets no time zone; `--timezone` does",
+                heading.quoted()
+            ));
+        }
+    }
+
     pub(super) fn finish(self, has_rows: bool, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
         self.numbers.finish(notes)?;
         self.midnight.finish(notes);
@@ -319,27 +354,7 @@ impl<'a> Timing<'a> {
         if has_rows && self.flags.resolution.is_some() && self.first.is_none() {
             notes.push("`--resolution` changes nothing, since every row gives its bounds".into());
         }
-        if let Some(line) = self.off_step {
-            notes.push(format!(
-                "the time on line {line} is not a whole number of `--resolution` from the first"
-            ));
-        }
-        if let Some(line) = self.noisy {
-            notes.push(format!(
-                "the last digits of a time on line {line} are taken for a float's noise, so such \
-                 times are read to the nearest nanosecond"
-            ));
-        }
-        if let Some(line) = self.abridged {
-            notes.push(format!(
-                "the Unix time on line {line} has few digits; a spreadsheet may have cut off the rest"
-            ));
-        }
-        if let Some(line) = self.too_early {
-            notes.push(format!(
-                "the Unix time on line {line} is before 1973; is the unit of `--unix` right?"
-            ));
-        }
+        self.doubts.finish(notes);
         if self.calendar.day().is_none() && self.like_a_serial {
             notes.push("the times are read as seconds; if they are a spreadsheet's dates, give `--date-format excel`".into());
         }

@@ -127,3 +127,9 @@ fn a_unix_time_in_the_wrong_unit_or_cut_short_by_a_spreadsheet_gets_a_note() {
     let expected = Scenario::new([exact(15 * HOUR + 146_123, 2)]).dated(MAY_13);
     assert_eq!(read(log(&["1.715612546123E+12"]), "--unix ms"), expected);
 }
+
+#[test]
+fn a_zone_in_a_heading_is_not_passed_over_in_silence_where_it_matters() {
+    let file = "time (UTC),port\n2024-05-13 15:00,button";
+    noted(file, "--timezone Europe/Berlin", "`time (UTC)` sets no time zone");
+}

@@ -34,12 +34,35 @@ fn a_float_printed_in_full_is_read_without_its_noise() {
         ("time (ms)", "\"2,9999999999999996\"", 3),
     ];
     for (heading, cell, millis) in forms {
-        let scenario = noted(format!("{heading},port\n{cell},button"), "", "line 2 are taken for");
+        let scenario =
+            noted(format!("{heading},port\n{cell},button"), "", "line 2 ends in a float");
         assert_eq!(scenario, Scenario::new([exact(millis, 2)]), "{cell}");
     }
     refused("time,port\n3.141592653589793,button", "", &["line 2", "round the column"]);
     refused("time,port\n171561254.6123456789,button", "", &["line 2", "round the column"]);
     refused("time,port\n45425.626695601852,button", "", &["line 2", "--date-format excel"]);
+}
+
+#[test]
+fn a_time_finer_than_a_nanosecond_is_widened_where_it_is_uncertain_anyway() {
+    let forms = [
+        ("time,port\n1.000000041666667", "--uncertainty 10ns", [1_000_000_031, 1_000_000_053]),
+        ("time (us),port\n-1.2345678", "--uncertainty 0", [-1_236, -1_234]),
+        ("uncertainty,time,port\n1e-6,5.551115123125783e-17", "", [-1_001, 1_001]),
+    ];
+    for (start, flags, nanos) in forms {
+        let [earliest, latest] = nanos.map(Time::from_nanos);
+        let scenario = noted(format!("{start},button"), flags, "line 2 has digits finer");
+        assert_eq!(scenario, Scenario::new([Input::between(earliest, latest, "button").line(2)]));
+    }
+    let capture = "Time[s],A\n0,0\n0.000000041666667,1";
+    let table = crate::parse(capture, "--edges A=button --resolution 42ns --stamp ceil").unwrap();
+    let edge = Input::between(Time::from_nanos(-1), Time::from_nanos(43), "button");
+    let edge = edge.open_start().source("log.A").clock("log").line(3);
+    assert_eq!(table.scenario, Scenario::new([edge]));
+    for cell in ["soon", "171561254.6123456789", "45425.626695601852", "0.5 ns"] {
+        refused(format!("time,port\n{cell},button"), "--uncertainty 1", &["line 2", cell]);
+    }
 }
 
 #[test]
