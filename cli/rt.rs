@@ -121,7 +121,7 @@ pub(crate) fn run(arguments: &Rt) -> Outcome {
         return Err(Refusal::new(cause).help("add --clock wall"));
     } else if arguments.clock == Clock::Wall && !arguments.outputs.is_empty() {
         let refusal = Refusal::new("-o is for the virtual clock");
-        return Err(refusal.help("--record keeps a run, and the virtual clock can draw the record"));
+        return Err(refusal.help("--record keeps the inputs and the costs, which that clock takes"));
     }
     let inputs = study.inputs()?.chain(arguments.other_inputs());
     let order = arguments.outputs.order(Offer::Timeline, inputs)?;

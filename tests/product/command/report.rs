@@ -75,6 +75,18 @@ fn a_diagram_has_the_wiring_as_written_and_the_rules_of_each_part() {
 }
 
 #[test]
+fn text_in_a_model_stays_text_in_its_diagram() {
+    let folder = Folder::new();
+    let model = r#"atomic M { out y  state a { after 1 s -> a { y ! "</script>'&" } } }"#;
+    folder.write("m.devs", model);
+    assert_has(&folder.run("draw m.devs", 0).out, &["&quot;&lt;/script&gt;'&amp;&quot;"]);
+    if has_dot("odd text in a diagram") {
+        folder.run("draw m.devs -o m.svg", 0);
+        assert_has(&folder.read("m.svg"), &["&quot;&lt;/script&gt;&#39;&amp;&quot;"]);
+    }
+}
+
+#[test]
 fn a_check_by_the_interval_method_draws_its_enclosure_and_claims_no_more() {
     let folder = Folder::new();
     let study = "speed-trap.devs speed-trap.csv --method interval";

@@ -70,6 +70,20 @@ fn of_many_schedules_one_with_a_miss_is_drawn_and_the_picture_says_which() {
 }
 
 #[test]
+fn a_miss_or_a_violation_is_drawn_however_many_rows_come_before_it() {
+    let folder = Folder::new();
+    let parts: String = (0..310).map(|place| format!("part p{place} = Job ")).collect();
+    let job =
+        "atomic Job { cost output 1 s  state a { deadline 310 s  after 1 s -> b } state b {} }";
+    folder.write("m.devs", format!("{job} coupled Jobs {{ {parts} }}"));
+    folder.run("rt m.devs --until 2 --policy precise -o s.svg", 1);
+    assert_has(&folder.read("s.svg"), &["more rows are not drawn", "[310, 311] s by 1 s"]);
+    let mut check = folder.command("check m.devs --until 2 -o t.svg --view timeline --never");
+    finish(check.arg("p0 is b"), 1);
+    assert_has(&folder.read("t.svg"), &["more rows are not drawn", "a violation begins"]);
+}
+
+#[test]
 fn no_file_replaces_the_witness_or_the_costs_and_the_wall_clock_draws_nothing() {
     let folder = Folder::new();
     folder.write("m.devs", CROWDED);

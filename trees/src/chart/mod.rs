@@ -18,7 +18,7 @@ use crate::focus::Focus;
 use crate::record::{Legend, RowId};
 use crate::words;
 
-/// The most rows of a chart.
+/// The most rows of a chart. As many again may show something that is wrong.
 const MOST_TRACKS: usize = 300;
 /// The most rows over which one port's overlapping marks are spread.
 const MOST_TIERS: usize = 4;
@@ -110,7 +110,8 @@ impl Chart {
     /// Adds a row, unless it has no mark within the window.
     pub fn row(&mut self, lane: &str, name: &str, marks: impl IntoIterator<Item = Mark>) {
         let marks = self.in_window(marks);
-        if self.tracks.len() == MOST_TRACKS {
+        let is_wrong = marks.iter().any(|mark| mark.style.is_wrong());
+        if self.tracks.len() >= MOST_TRACKS * (1 + usize::from(is_wrong)) {
             self.left_out += usize::from(!marks.is_empty());
         } else if !marks.is_empty() {
             let (lane, name) = (words::brief(lane, 60), words::brief(name, 60));

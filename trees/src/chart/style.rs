@@ -72,10 +72,14 @@ impl Style {
         Look { key, height, fill, stroke, cap, ink }
     }
 
+    pub(crate) fn is_wrong(self) -> bool {
+        matches!(self, Self::Violation | Self::PossibleViolation | Self::Missed)
+    }
+
     /// What a crowd with this in it is drawn as. What is wrong is never lost in a crowd.
     pub(crate) fn in_crowd(self) -> Self {
         match self {
-            Self::Violation | Self::PossibleViolation | Self::Dropped | Self::Missed => self,
+            _ if self.is_wrong() || self == Self::Dropped => self,
             Self::Doubt | Self::DoubtfulCrowd => Self::DoubtfulCrowd,
             _ => Self::Crowd,
         }
