@@ -207,6 +207,22 @@ fn verdicts_of_the_interval_method_never_contradict_the_exact_ones() {
     );
 }
 
+#[test]
+fn timers_that_a_timeout_starts_keep_their_distance_until_the_next_measurement() {
+    let text = "atomic T(d = 1 s) { in i out o
+          state idle { on i -> run } state run { after d -> idle { o ! 1 } } }
+        coupled C { in go, other part relay = T part x = T(d = 3 s) part y = T(d = 4 s)
+          go -> relay.i relay.o -> x.i relay.o -> y.i }";
+    let model = language::compile("t.devs", text, &[]).unwrap();
+    let rows = [(2000, 1000, "go"), (4500, 0, "other")]
+        .map(|(time, by, port)| Input::around(Time::ZERO + millis(time), millis(by), port));
+    let impossible = |rows: &[Input]| {
+        let scenario = Scenario::new(rows.to_vec()).until(Time::ZERO + millis(10_000));
+        Explorer::new(&model, &scenario).compare(usize::MAX).unwrap().impossible()
+    };
+    assert_eq!((impossible(&rows[..1]), impossible(&rows)), (0, 2));
+}
+
 /// Fills for as long as the valve is open, and drains at the same rate if it got above the mark.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Tank {

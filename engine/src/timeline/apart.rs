@@ -23,15 +23,23 @@ impl Timeline {
         Ok((elapsed.min.whole_nanos(), last.whole_nanos()))
     }
 
-    /// Gives each time of the normal form its own variable, and forgets their differences.
+    /// Forgets the differences between the variables of the normal form. After a step that has taken
+    /// a measurement, each time first gets a variable of its own.
+    ///
+    /// Timeouts alone part no times that are a constant apart, and nor do the paper's, which are
+    /// those of the coupled model as one atomic model.
     ///
     /// Times that are one and the same stay so: otherwise a state of no duration could last. And
     /// a timer's start stays tied to its end, which keeps `elapsed` within the state's lifetime.
     pub(super) fn set_apart(&mut self) {
-        let mut times = Vec::new();
+        let (mut times, has_taken_rows) = (Vec::new(), self.has_taken_rows);
         let mut own_variable = |time: &mut Point| {
             if time.variable != Variable::ORIGIN {
-                let place = times.iter().position(|known| known == time).unwrap_or(times.len());
+                let stays_with = |known: &Point| {
+                    known.variable == time.variable
+                        && (known.offset == time.offset || !has_taken_rows)
+                };
+                let place = times.iter().position(stays_with).unwrap_or(times.len());
                 times.extend((place == times.len()).then_some(*time));
                 time.variable = Variable(place as u32 + 1);
             }

@@ -50,6 +50,8 @@ pub(crate) struct Timeline {
     candidates: Vec<Candidate>,
     deadline: i64,
     instant: Instant,
+    /// Whether the step under way has. The trace lends its rows to the transitions.
+    has_taken_rows: bool,
     renaming: Vec<Option<Point>>,
     spare: Zone,
 }
@@ -108,6 +110,7 @@ impl Timeline {
             candidates: Vec::new(),
             deadline: 0,
             instant: Instant::Open,
+            has_taken_rows: false,
             renaming: Vec::new(),
             spare: Zone::default(),
         };

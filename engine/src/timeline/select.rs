@@ -265,7 +265,7 @@ impl Timeline {
             }
             self.settle(candidate, fires);
         }
-        self.begun = true;
+        (self.begun, self.has_taken_rows) = (true, !self.trace.rows.is_empty());
         Next::Step
     }
 
