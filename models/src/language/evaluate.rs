@@ -65,6 +65,11 @@ impl<'a> Scope<'a> {
         })
     }
 
+    #[inline(never)]
+    pub(super) fn owned(&self, expression: &'a Expression) -> Result<Value, Fault> {
+        self.value(expression).map(Cow::into_owned)
+    }
+
     #[inline]
     fn held(&self, slot: Slot, value: &'a Value) -> Cow<'a, Value> {
         if value.is_interval() {
@@ -72,6 +77,25 @@ impl<'a> Scope<'a> {
         } else {
             Cow::Borrowed(value)
         }
+    }
+
+    /// The value of arithmetic on integers alone, unless it fails. Most expressions are that, and
+    /// this is several times as quick as [`value`](Self::value), which all others are left to.
+    #[inline(always)]
+    pub(super) fn integer(&self, expression: &Expression) -> Option<i64> {
+        match expression {
+            Expression::Literal(value) => value.as_integer(),
+            Expression::Parameter(place) => self.parameters[*place].as_integer(),
+            Expression::Variable(place) => self.variables[*place].as_integer(),
+            Expression::Message => self.message?.as_integer(),
+            Expression::Operation { operation, .. } => self.on_integers(operation),
+        }
+    }
+
+    #[inline(never)]
+    fn on_integers(&self, operation: &Operation) -> Option<i64> {
+        let Operation::Calculate(operator, left, right) = operation else { return None };
+        operator.checked(self.integer(left)?, self.integer(right)?)
     }
 
     /// The exact operators refuse intervals, so those cost nothing where there are none.
@@ -109,7 +133,7 @@ impl<'a> Scope<'a> {
                 }
             }
             Operation::Call(function, arguments) => {
-                let values = arguments.iter().map(|it| self.value(it).map(Cow::into_owned));
+                let values = arguments.iter().map(|it| self.owned(it));
                 let values = values.collect::<Result<SmallVec<[_; 3]>, _>>()?;
                 match function.apply(&values) {
                     Err(_) if values.iter().any(Value::has_interval) => {
@@ -151,6 +175,12 @@ impl<'a> Scope<'a> {
 
     #[inline]
     pub(super) fn truth(&self, condition: &'a Expression, line: u32) -> Result<bool, Fault> {
+        if let Some(Operation::Compare(comparison, left, right)) = condition.operation()
+            && let Some(left) = self.integer(left)
+            && let Some(right) = self.integer(right)
+        {
+            return Ok(comparison.holds(left, right));
+        }
         match &*self.value(condition)? {
             Value::Bool(truth) => Ok(*truth),
             other => Err(Fault::new(Cause::NoCondition(Kind::of(other)), line)),
@@ -219,7 +249,7 @@ impl<'a> Scope<'a> {
         formula: &'a Formula,
         whose: impl Fn() -> String,
     ) -> Result<Value, Diagnostic> {
-        let value = self.value(&formula.expression).map(Cow::into_owned);
+        let value = self.owned(&formula.expression);
         value.map_err(|fault| source.error(formula.span, format!("{}{}", fault.cause(), whose())))
     }
 }

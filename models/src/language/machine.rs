@@ -1,6 +1,5 @@
 //! An atomic model of the language, as the engine runs it.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -17,7 +16,7 @@ use super::infer::Inferred;
 use super::narrow::{Branch, Parameters};
 use super::program::{self, Action, Choice, Known, Program, Rule, Timeout};
 
-type Variables = SmallVec<[Value; 2]>;
+type Variables = SmallVec<[Value; 4]>;
 
 /// A part. Only its state and its variables are its own; all else is shared by its copies.
 pub(super) struct Machine {
@@ -89,6 +88,48 @@ impl Machine {
         bounds.map_err(|fault| fault.in_file(&self.instance.program.file).to_string())
     }
 
+    /// Sends what the timeout's rule sends.
+    fn send(&self, context: &Context<'_>) -> Result<(), Fault> {
+        let (instance, split) = (&*self.instance, || context.split(()));
+        let branch = &Branch::timeless(&split, &self.narrowed);
+        let Some(rule) = instance.timeout_rule(self.state, &self.variables, branch, context)?
+        else {
+            return Ok(());
+        };
+        // Where the same rule is sure to run again, it meets the faults of the rest then.
+        let actions = match instance.program.confluent {
+            Confluent::InternalFirst | Confluent::InternalOnly => rule.up_to_last_send(),
+            _ => &rule.actions,
+        };
+        let (trigger, send) = (Trigger::of(branch), |port, value| context.send(port, value));
+        if !actions.iter().all(Action::is_send) {
+            // A send sees the assignments before it, but they count only if `internal` follows.
+            return instance.act(actions, &mut self.variables.clone(), trigger, send);
+        }
+        let scope = instance.scope(&self.variables, trigger);
+        for action in actions {
+            if let Action::Send { port, value } = action {
+                match scope.integer(value) {
+                    Some(integer) => send(*port, Value::Integer(integer)),
+                    None => send(*port, scope.owned(value)?),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn time_out(&mut self, context: &Context<'_>) -> Result<(), Fault> {
+        let Self { instance, state, variables, narrowed, .. } = self;
+        let split = || context.split(());
+        let branch = Branch::timeless(&split, narrowed);
+        if let Some(rule) = instance.timeout_rule(*state, variables, &branch, context)? {
+            instance.act(&rule.actions, variables, Trigger::of(&branch), |_, _| {})?;
+            *state = rule.target.unwrap_or(*state);
+        }
+        branch.finish(narrowed);
+        Ok(())
+    }
+
     fn react(&mut self, bag: Bag<'_>, context: &Context<'_>) -> Result<Timer, Fault> {
         let Self { instance, state, variables, outbox, narrowed } = self;
         let (split, as_value) = (|| context.split(()), || context.elapsed_value());
@@ -101,8 +142,9 @@ impl Machine {
             let reactions = instance.program.reactions(*state);
             let choices = reactions.filter(|it| it.port == message.place()).map(|it| &it.choice);
             let rule = instance.select(choices, variables, trigger, context)?;
-            let send = |port, value: Cow<'_, Value>| outbox.push((port, value.into_owned()));
-            if let Some(target) = instance.fire(rule, variables, trigger, send)? {
+            let actions = rule.map_or(&[][..], |rule| &rule.actions);
+            instance.act(actions, variables, trigger, |port, value| outbox.push((port, value)))?;
+            if let Some(target) = rule.and_then(|rule| rule.target) {
                 // The engine sees the state in which the bag ends, which may be the one that sends.
                 if timer == Timer::Restart {
                     context.enter(&instance.program.states[*state].name);
@@ -147,26 +189,21 @@ impl Instance {
         }
     }
 
-    /// Runs the rule of a state's timeout, and returns the state that it enters.
-    #[inline]
-    fn time_out(
+    /// The rule of a state's timeout, if it has one.
+    #[inline(always)]
+    fn timeout_rule(
         &self,
         state: usize,
-        (variables, narrowed): (&mut [Value], &mut Parameters),
+        variables: &[Value],
+        branch: &Branch<'_>,
         context: &Context<'_>,
-        send: impl FnMut(usize, Cow<'_, Value>),
-    ) -> Result<Option<usize>, Fault> {
+    ) -> Result<Option<&Rule>, Fault> {
         let Some(timeout) = &self.program.states[state].timeout else { return Ok(None) };
-        let split = || context.split(());
-        let branch = Branch::timeless(&split, narrowed);
-        let rule = self.select(timeout.choices.iter(), variables, Trigger::of(&branch), context)?;
-        let target = self.fire(rule, variables, Trigger::of(&branch), send)?;
-        branch.finish(narrowed);
-        Ok(target)
+        self.select(timeout.choices.iter(), variables, Trigger::of(branch), context)
     }
 
     /// A rule whose guard holds, from the first choice that has any. With several, the run branches.
-    #[inline]
+    #[inline(always)]
     fn select<'a>(
         &self,
         choices: impl Iterator<Item = &'a Choice>,
@@ -174,52 +211,65 @@ impl Instance {
         trigger: Trigger<'_>,
         context: &Context<'_>,
     ) -> Result<Option<&'a Rule>, Fault> {
-        let scope = self.scope(variables, trigger);
-        let mut open = SmallVec::<[&Rule; 4]>::new();
         for choice in choices {
-            for rule in choice {
-                match &rule.guard {
-                    Some(guard) if !scope.truth(&guard.expression, guard.span.line)? => {}
-                    _ => open.push(rule),
-                }
-            }
-            match open.len() {
-                0 => {}
-                1 => return Ok(Some(open[0])),
-                count => return Ok(Some(open[context.choose(count)])),
+            let rule = match &choice[..] {
+                [rule @ Rule { guard: None, .. }] => Some(rule),
+                _ => self.scope(variables, trigger).pick(choice, context)?,
+            };
+            if rule.is_some() {
+                return Ok(rule);
             }
         }
         Ok(None)
     }
 
-    /// Runs a rule's actions, and returns the state that it enters.
-    #[inline]
-    fn fire(
+    /// Runs actions in order, on variables that take in what the branch has learnt of them.
+    #[inline(always)]
+    fn act(
         &self,
-        rule: Option<&Rule>,
+        actions: &[Action],
         variables: &mut [Value],
         trigger: Trigger<'_>,
-        mut send: impl FnMut(usize, Cow<'_, Value>),
-    ) -> Result<Option<usize>, Fault> {
+        mut send: impl FnMut(usize, Value),
+    ) -> Result<(), Fault> {
         let commit =
             |variables: &mut [Value]| trigger.branch.iter().for_each(|it| it.commit(variables));
         commit(variables);
-        let Some(rule) = rule else { return Ok(None) };
-        for action in &rule.actions {
+        for action in actions {
+            let (Action::Assign { value, .. } | Action::Send { value, .. }) = action;
             let scope = self.scope(variables, trigger);
-            match action {
-                Action::Assign { variable, value } => {
-                    let value = scope.value(value)?.into_owned();
+            let value = match scope.integer(value) {
+                Some(integer) => Value::Integer(integer),
+                None => {
+                    let value = scope.owned(value)?;
                     commit(variables);
-                    variables[*variable] = value;
+                    value
                 }
-                Action::Send { port, value } => {
-                    send(*port, scope.value(value)?);
-                    commit(variables);
-                }
+            };
+            match *action {
+                Action::Assign { variable, .. } => variables[variable] = value,
+                Action::Send { port, .. } => send(port, value),
             }
         }
-        Ok(rule.target)
+        Ok(())
+    }
+}
+
+impl Scope<'_> {
+    /// One of the rules whose guards hold.
+    fn pick<'a>(
+        &self,
+        choice: &'a Choice,
+        context: &Context<'_>,
+    ) -> Result<Option<&'a Rule>, Fault> {
+        let mut open = SmallVec::<[&Rule; 4]>::new();
+        for rule in choice {
+            match &rule.guard {
+                Some(guard) if !self.truth(&guard.expression, guard.span.line)? => {}
+                _ => open.push(rule),
+            }
+        }
+        Ok(open.get(if open.len() > 1 { context.choose(open.len()) } else { 0 }).copied())
     }
 }
 
@@ -269,25 +319,17 @@ impl Atomic for Machine {
         if !self.outbox.is_empty() {
             return self.outbox.iter().for_each(|(port, value)| context.send(*port, value.clone()));
         }
-        let instance = &*self.instance;
-        // A send sees the assignments before it, but they count only if `internal` follows.
-        let scratch = (&mut self.variables.clone()[..], &mut self.narrowed.clone());
-        let mut sent = SmallVec::<[_; 2]>::new();
-        let send = |port, value: Cow<'_, Value>| sent.push((port, value.into_owned()));
-        match instance.time_out(self.state, scratch, context, send) {
-            Ok(_) => sent.into_iter().for_each(|(port, value)| context.send(port, value)),
-            Err(fault) => context.fail(fault.in_file(&instance.program.file)),
+        if let Err(fault) = self.send(context) {
+            context.fail(fault.in_file(&self.instance.program.file));
         }
     }
 
     fn internal(&mut self, context: &mut Context<'_>) {
-        let Self { instance, state, variables, outbox, narrowed } = self;
-        if !outbox.is_empty() {
-            return outbox.clear();
+        if !self.outbox.is_empty() {
+            return self.outbox.clear();
         }
-        match instance.time_out(*state, (variables, narrowed), context, |_, _| {}) {
-            Ok(target) => *state = target.unwrap_or(*state),
-            Err(fault) => context.fail(fault.in_file(&instance.program.file)),
+        if let Err(fault) = self.time_out(context) {
+            context.fail(fault.in_file(&self.instance.program.file));
         }
     }
 

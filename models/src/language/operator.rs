@@ -196,16 +196,20 @@ impl Operator {
 
     #[inline]
     fn on_whole(self, a: i64, b: i64, kind: Kind) -> Result<i64, Cause> {
-        let result = match self {
+        // Nothing overflows with a 0 on the right.
+        self.checked(a, b).ok_or(if b == 0 { Cause::DivisionByZero } else { Cause::Overflow(kind) })
+    }
+
+    #[inline(always)]
+    pub(super) fn checked(self, a: i64, b: i64) -> Option<i64> {
+        match self {
             Self::Add => a.checked_add(b),
             Self::Subtract => a.checked_sub(b),
             Self::Multiply => a.checked_mul(b),
-            Self::Divide | Self::Remainder if b == 0 => return Err(Cause::DivisionByZero),
             Self::Divide => a.checked_div(b),
             // Only the quotient of the least integer and -1 overflows: their remainder is 0.
-            Self::Remainder => Some(a.wrapping_rem(b)),
-        };
-        result.ok_or(Cause::Overflow(kind))
+            Self::Remainder => (b != 0).then(|| a.wrapping_rem(b)),
+        }
     }
 
     fn on_reals(self, a: f64, b: f64) -> Result<Value, Cause> {

@@ -199,6 +199,12 @@ pub(super) struct Rule {
 }
 
 impl Rule {
+    /// Its actions as far as the last send.
+    #[inline]
+    pub(super) fn up_to_last_send(&self) -> &[Action] {
+        &self.actions[..self.actions.iter().rposition(Action::is_send).map_or(0, |last| last + 1)]
+    }
+
     /// The output port of each message that it sends.
     pub(super) fn sends(&self) -> impl Iterator<Item = usize> {
         self.actions.iter().filter_map(|action| match action {
@@ -211,6 +217,13 @@ impl Rule {
 pub(super) enum Action {
     Assign { variable: usize, value: Expression },
     Send { port: usize, value: Expression },
+}
+
+impl Action {
+    #[inline]
+    pub(super) fn is_send(&self) -> bool {
+        matches!(self, Self::Send { .. })
+    }
 }
 
 /// A whole expression, where it stands, and when its value is known.
