@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 
 use ffdevs_intervals::Duration;
 use ffdevs_trees::record::PartId;
+use smallvec::SmallVec;
 
 use super::budget::sum;
 use super::clock::{Clock, Known, Release};
@@ -247,30 +248,48 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
     }
 
     /// The test of `edf`, on a queue that is in order.
+    ///
+    /// Whether a task is ready is asked only once that can decide a test. Until then it adds to the
+    /// most work that can be ahead, and not to the least.
     fn drop_late(&mut self, queue: &[Waiting<C::Time>]) -> Result<(), String> {
-        // Past the last task that can be late even with all before it ready, nothing need be asked.
-        let (mut most, mut at_risk) = (Duration::ZERO, 0);
+        let (mut least, mut asked) = (Duration::ZERO, 0);
+        let mut most_of_each = SmallVec::<[Duration; 16]>::new();
         for (place, waiting) in queue.iter().enumerate() {
-            most = sum(most, self.most_work(waiting));
-            let may_be_late =
-                |deadline| self.clock.may_precede(deadline, C::later(self.now, most), true);
-            if self.may_drop(waiting) && waiting.deadline.is_some_and(may_be_late) {
-                at_risk = place + 1;
+            let mut own = self.most_work(waiting);
+            let doubt =
+                |asked: usize| most_of_each[asked..].iter().copied().fold(Duration::ZERO, sum);
+            if self.may_drop(waiting)
+                && self.may_be_late(sum(sum(least, doubt(asked)), own), waiting)
+                && self.is_due(waiting.part)
+            {
+                own = self.worst(waiting.part)?;
+                while asked < place
+                    && self.may_be_in_time(sum(least, own), waiting)
+                    && self.may_be_late(sum(sum(least, doubt(asked)), own), waiting)
+                {
+                    if most_of_each[asked] > Duration::ZERO && self.is_ready(&queue[asked]) {
+                        least = sum(least, self.worst(queue[asked].part)?);
+                    }
+                    asked += 1;
+                }
+                if !self.is_in_time(sum(least, own), waiting) {
+                    self.processor.processes[waiting.part.index()].is_dropped = true;
+                    own = self.most_work(waiting);
+                }
             }
-        }
-        let mut ahead = Duration::ZERO;
-        for waiting in &queue[..at_risk] {
-            if !self.is_ready(waiting) {
-                continue;
-            }
-            if self.may_drop(waiting) && self.is_due(waiting.part) {
-                let work = sum(ahead, self.worst(waiting.part)?);
-                let is_late = !self.is_in_time(work, waiting);
-                self.processor.processes[waiting.part.index()].is_dropped = is_late;
-            }
-            ahead = sum(ahead, self.worst(waiting.part)?);
+            most_of_each.push(own);
         }
         Ok(())
+    }
+
+    fn may_be_late(&self, work: Duration, waiting: &Waiting<C::Time>) -> bool {
+        let finish = C::later(self.now, work);
+        waiting.deadline.is_some_and(|deadline| self.clock.may_precede(deadline, finish, true))
+    }
+
+    fn may_be_in_time(&self, work: Duration, waiting: &Waiting<C::Time>) -> bool {
+        let finish = C::later(self.now, work);
+        waiting.deadline.is_none_or(|deadline| self.clock.may_precede(finish, deadline, false))
     }
 
     /// A bound on the worst cost of the part's next task, whether or not it is due.
