@@ -21,8 +21,14 @@ impl<T: Copy + Ord> Agenda<T> {
     }
 
     /// Gives a part its time, or takes it off the agenda.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, part: PartId, time: Option<T>) {
+        if time.is_some() || self.places[part.index()] != ABSENT {
+            self.change(part, time);
+        }
+    }
+
+    fn change(&mut self, part: PartId, time: Option<T>) {
         match (self.places[part.index()], time) {
             (ABSENT, None) => {}
             (ABSENT, Some(time)) => {

@@ -49,16 +49,27 @@ pub(crate) struct Jotter {
     pub(crate) choices: Vec<(PartId, usize, usize)>,
     /// The place of the next to be given again, while a timeout's transition runs.
     pub(crate) replayed: Option<usize>,
-    /// The states that the transition has said that it entered, if the question names any.
+    /// If the question names any of the part's states: the one that it was in, and those that the
+    /// transition has said that it entered since.
     pub(crate) entered: Option<Vec<String>>,
     pub(crate) splits: crate::enclosure::Splits,
 }
+
+impl Jotter {
+    #[inline]
+    pub(crate) fn replay_nothing(&mut self) {
+        self.replayed = None;
+        self.splits.replay(None);
+    }
+}
+
+type Outbox<'a> = (&'a [Cow<'static, str>], RefCell<&'a mut Vec<Letter>>);
 
 /// A transition's way to the outside.
 pub struct Context<'a> {
     pub(crate) part: PartId,
     /// The output ports, and where messages go. Only [`Atomic::output`](crate::Atomic::output) has them.
-    pub(crate) outbox: Option<(&'a [Cow<'static, str>], &'a mut Vec<Letter>)>,
+    pub(crate) outbox: Option<Outbox<'a>>,
     /// The timer has restarted in this very step.
     pub(crate) restarted: bool,
     pub(crate) oracle: RefCell<&'a mut dyn Oracle>,
@@ -66,17 +77,27 @@ pub struct Context<'a> {
     pub(crate) fault: RefCell<Option<String>>,
 }
 
+#[inline]
+pub(crate) fn context<'a>(
+    part: PartId,
+    oracle: &'a mut dyn Oracle,
+    jotter: &'a mut Jotter,
+) -> Context<'a> {
+    let (oracle, jotter) = (RefCell::new(oracle), RefCell::new(jotter));
+    Context { part, outbox: None, restarted: false, oracle, jotter, fault: RefCell::new(None) }
+}
+
 impl Context<'_> {
     /// Sends a message from an output port, given by its name or its place.
     ///
     /// Only [`Atomic::output`](crate::Atomic::output) may send: elsewhere the branch fails.
     #[inline]
-    pub fn send(&mut self, port: impl Port, value: impl Into<Value>) {
-        let Some((names, letters)) = &mut self.outbox else {
+    pub fn send(&self, port: impl Port, value: impl Into<Value>) {
+        let Some((names, letters)) = &self.outbox else {
             return self.fail("only `output` may send");
         };
         match port.place(names) {
-            Some(place) => letters.push((place as u32, value.into())),
+            Some(place) => letters.borrow_mut().push((place as u32, value.into())),
             None => self.fail(format_args!("there is no output port {port:?}")),
         }
     }
@@ -217,10 +238,14 @@ impl PartialOrd<Duration> for Elapsed<'_> {
     }
 }
 
+/// A message in a bag: the place of the receiver's port, and that of the letter that was sent.
+pub(crate) type Ticket = (u32, u32);
+
 /// The messages that reach a part in one step: scenario rows first, then messages by sender.
 #[derive(Clone, Copy)]
 pub struct Bag<'a> {
     pub(crate) names: &'a [Cow<'static, str>],
+    pub(crate) tickets: &'a [Ticket],
     pub(crate) letters: &'a [Letter],
 }
 
@@ -228,7 +253,16 @@ impl<'a> Bag<'a> {
     /// The messages, in order. There is at least one.
     #[inline]
     pub fn iter(self) -> impl ExactSizeIterator<Item = Message<'a>> {
-        self.letters.iter().map(move |letter| Message { names: self.names, letter })
+        self.tickets.iter().map(move |&(port, letter)| Message {
+            names: self.names,
+            port,
+            value: &self.letters[letter as usize].1,
+        })
+    }
+
+    /// Copies of the messages.
+    pub(crate) fn letters(self) -> impl Iterator<Item = Letter> {
+        self.iter().map(|message| (message.port, message.value.clone()))
     }
 }
 
@@ -236,7 +270,8 @@ impl<'a> Bag<'a> {
 #[derive(Clone, Copy)]
 pub struct Message<'a> {
     names: &'a [Cow<'static, str>],
-    letter: &'a Letter,
+    port: u32,
+    value: &'a Value,
 }
 
 impl<'a> Message<'a> {
@@ -249,12 +284,12 @@ impl<'a> Message<'a> {
     /// That port's place among the input ports.
     #[inline]
     pub fn place(self) -> usize {
-        self.letter.0 as usize
+        self.port as usize
     }
 
     /// What it carries.
     #[inline]
     pub fn value(self) -> &'a Value {
-        &self.letter.1
+        self.value
     }
 }

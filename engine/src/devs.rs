@@ -3,7 +3,7 @@
 use ffdevs_trees::Ending;
 
 use crate::Atomic;
-use crate::image::{Image, Sketch};
+use crate::image::{Image, Progress, Sketch};
 use crate::network::Network;
 use crate::observer::{Goal, Observer};
 use crate::plan::Plan;
@@ -79,8 +79,6 @@ impl<'a> Devs<'a> {
 }
 
 impl Scheduler for Devs<'_> {
-    const RESUMES: bool = true;
-
     fn start<P: ?Sized + Atomic>(
         &mut self,
         network: &mut Network<P>,
@@ -125,6 +123,10 @@ impl Scheduler for Devs<'_> {
 
     fn trace(&self) -> &Trace {
         &self.timeline.trace
+    }
+
+    fn resumes_at(&self) -> Option<Progress> {
+        Some(self.timeline.progress())
     }
 
     fn save(&mut self, sketch: &mut Sketch) {

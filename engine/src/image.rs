@@ -1,7 +1,8 @@
 //! All that a scheduler knows between two steps, as words that can be stored, compared and sent.
 
-use ffdevs_intervals::zone::{Bound, Point, Variable, Zone};
+use ffdevs_intervals::zone::{Bound, Point, Variable, Weight, Zone};
 use ffdevs_trees::Value;
+use smallvec::SmallVec;
 
 use crate::persistent::Persistent;
 use crate::timeline::Countdown;
@@ -93,6 +94,28 @@ impl<Words: AsRef<[i64]>> Image<Words> {
 
     pub(crate) fn equals(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
         self.words.as_ref() == other.words.as_ref() && self.is_like(other)
+    }
+
+    /// Whether it has all the times of an image that it [is like](Self::is_like). It is quick, and
+    /// may say `false` where the points of the two do not hang on the same variables.
+    pub(crate) fn includes(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+        if (self.shape.points, self.shape.variables) != (other.shape.points, other.shape.variables)
+        {
+            return false;
+        }
+        // How much later each variable starts in the other. They are numbered by first use.
+        let mut shifts = SmallVec::<[i64; 16]>::from_elem(0, 1);
+        let is_aligned = self.points().zip(other.points()).all(|(ours, theirs)| {
+            let Some(shift @ 0..) = theirs.offset.checked_sub(ours.offset) else { return false };
+            shifts.extend((ours.variable.index() == shifts.len()).then_some(shift));
+            ours.variable == theirs.variable && shifts.get(ours.variable.index()) == Some(&shift)
+        });
+        let gaps = shifts.iter().flat_map(|left| shifts.iter().map(move |right| left - right));
+        is_aligned
+            && shifts.len() == self.shape.variables as usize
+            && self.cells().iter().zip(other.cells()).zip(gaps).all(|((&ours, &theirs), gap)| {
+                Bound::from_word(theirs).shifted(gap) <= Bound::from_word(ours)
+            })
     }
 
     pub(crate) fn to_stored(&self) -> Image {

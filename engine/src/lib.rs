@@ -29,6 +29,7 @@ mod outline;
 mod part;
 mod persistent;
 mod plan;
+mod post;
 mod property;
 mod questions;
 pub mod real_time;
@@ -40,6 +41,7 @@ mod search;
 mod simulation;
 mod spy;
 mod timeline;
+mod transition;
 
 pub use atomic::{Atomic, Confluent, Delay, Ports, Timer};
 pub use context::{Bag, Context, Elapsed, Message, Port};

@@ -2,20 +2,18 @@
 //!
 //! It is told which rows and timers are due, and knows nothing else about time.
 
-use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use ffdevs_trees::Failure;
 use ffdevs_trees::record::{Effect, Legend, PartId, RowId};
-use ffdevs_trees::{Failure, Value};
 
 use crate::atomic::Window;
-use crate::context::{Jotter, Letter, Oracle};
-
+use crate::context::{Jotter, Letter, Oracle, context};
 use crate::plan::Plan;
-use crate::property::Deed;
-use crate::real_time::Function;
-use crate::{Atomic, Bag, Confluent, Context, Delay, Timer};
+use crate::post::Post;
+use crate::transition::Transition;
+use crate::{Atomic, Confluent, Timer};
 
 /// Whoever keeps the parts' timers.
 pub(crate) trait Timers: Oracle {
@@ -44,8 +42,9 @@ pub(crate) struct Network<P: ?Sized> {
     /// What the last twin to send in this step has sent.
     twin_sent: (PartId, Vec<Letter>),
     jotter: Jotter,
-    pub(crate) bags: Vec<Vec<Letter>>,
-    outbox: Vec<Letter>,
+    pub(crate) post: Post,
+    /// For each part, whether it is due in the step under way and has yet to make its transition.
+    is_due: Vec<bool>,
     /// The part whose code runs, and so the one to blame.
     active: PartId,
     /// Where to write that down too, so that it outlives the process.
@@ -54,7 +53,7 @@ pub(crate) struct Network<P: ?Sized> {
 
 impl<P: ?Sized + Atomic> Network<P> {
     pub(crate) fn new(parts: Vec<Box<P>>) -> Self {
-        let bags = vec![Vec::new(); parts.len()];
+        let (post, is_due) = (Post::new(parts.len()), vec![false; parts.len()]);
         Self {
             parts,
             touched: Vec::new(),
@@ -65,8 +64,8 @@ impl<P: ?Sized + Atomic> Network<P> {
             are_equal: None,
             twin_sent: (PartId::new(0), Vec::new()),
             jotter: Jotter::default(),
-            bags,
-            outbox: Vec::new(),
+            post,
+            is_due,
             active: PartId::new(0),
             beacon: None,
         }
@@ -91,8 +90,10 @@ impl<P: ?Sized + Atomic> Network<P> {
         caught(|| work(self)).map_err(|cause| {
             self.effect.states.clear();
             self.effect.outputs.clear();
-            self.outbox.clear();
-            self.touched.iter().for_each(|part| self.bags[part.index()].clear());
+            for &part in &self.touched {
+                self.post.empty(part);
+                self.is_due[part.index()] = false;
+            }
             Failure::new(vec![legend.parts[self.active.index()].clone()], cause)
         })
     }
@@ -102,6 +103,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.touched.clear();
         self.seen.clear();
         self.misfit = None;
+        self.post.letters.clear();
         self.is_starting = false;
         self.jotter.choices.clear();
         self.jotter.splits.clear();
@@ -142,9 +144,10 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.rest();
         self.effect.timeouts.extend_from_slice(due);
         self.touched.extend_from_slice(due);
+        due.iter().for_each(|part| self.is_due[part.index()] = true);
         for row in rows {
             let row = &plan.legend.rows[row.index()];
-            self.deliver(plan, None, row.port, &row.value);
+            self.deliver(plan, None, (row.port, row.value.clone()));
         }
         for &part in due {
             self.send(plan, part, timers)?;
@@ -156,12 +159,10 @@ impl<P: ?Sized + Atomic> Network<P> {
         if self.touched.len() > due.len() {
             // The list is a few sorted runs, which a stable sort merges quickly.
             self.touched.sort();
-            self.touched.dedup();
         }
-        let mut due = due.iter().peekable();
         for place in 0..self.touched.len() {
             let part = self.touched[place];
-            let is_due = due.next_if_eq(&&part).is_some();
+            let is_due = std::mem::take(&mut self.is_due[part.index()]);
             match self.transition(plan, part, is_due, timers)? {
                 Timer::Restart => self.enter(part, timers)?,
                 Timer::Keep if is_due => timers.hold(part),
@@ -181,43 +182,42 @@ impl<P: ?Sized + Atomic> Network<P> {
         }
     }
 
+    #[inline]
     fn send(
         &mut self,
         plan: &Plan<'_>,
         part: PartId,
         timers: &mut impl Timers,
     ) -> Result<(), String> {
-        let mut outbox = std::mem::take(&mut self.outbox);
-        self.output(plan, part, timers, &mut outbox)?;
-        if !plan.twins.is_empty() && !outbox.is_empty() {
+        let first = self.post.letters.len();
+        self.output(plan, part, timers)?;
+        let letters = &self.post.letters[first..];
+        if !plan.twins.is_empty() && !letters.is_empty() {
             let (last, sent) = &mut self.twin_sent;
-            if !sent.is_empty() && plan.family(part).contains(&last.index()) && *sent != outbox {
+            if !sent.is_empty() && plan.family(part).contains(&last.index()) && sent != letters {
                 return Err("twins send different things at once".to_owned());
             }
             *last = part;
-            sent.clone_from(&outbox);
+            letters.clone_into(sent);
         }
-        for (port, value) in outbox.drain(..) {
-            self.deliver(plan, Some(part), port, &value);
+        for letter in first..self.post.letters.len() {
+            self.route(plan, Some(part), letter);
         }
-        self.outbox = outbox;
         Ok(())
     }
 
-    /// Adds what a part sends to `outbox`.
-    #[inline]
+    /// Adds what a part sends to the post's letters.
+    #[inline(always)]
     pub(crate) fn output(
         &mut self,
         plan: &Plan<'_>,
         part: PartId,
         oracle: &mut impl Oracle,
-        outbox: &mut Vec<Letter>,
     ) -> Result<(), String> {
         self.activate(part);
-        self.jotter.replayed = None;
-        self.jotter.splits.replay(None);
+        self.jotter.replay_nothing();
         let mut context = context(part, oracle, &mut self.jotter);
-        context.outbox = Some((&plan.wiring.ports(part).outputs, outbox));
+        context.outbox = Some((&plan.wiring.ports(part).outputs, (&mut self.post.letters).into()));
         self.parts[part.index()].output(&mut context);
         context.fault.into_inner().map_or(Ok(()), Err)
     }
@@ -228,104 +228,68 @@ impl<P: ?Sized + Atomic> Network<P> {
         &self.parts[part.index()]
     }
 
-    /// Puts a message in its receivers' bags. Those that were empty become touched.
+    /// Puts a message in its receivers' bags. They become touched.
     #[inline]
-    pub(crate) fn deliver(
-        &mut self,
-        plan: &Plan<'_>,
-        sender: Option<PartId>,
-        port: u32,
-        value: &Value,
-    ) {
-        // The model's own ports face outward: it gets at its inputs, and sends from its outputs.
-        let deeds = |part: Option<PartId>| {
-            if part.is_some() { [Deed::Sent, Deed::Got] } else { [Deed::Got, Deed::Sent] }
-        };
-        let (seen, misfit) = (&mut self.seen, &mut self.misfit);
-        plan.spy.message(sender, deeds(sender)[0], port, value, seen, misfit);
-        for route in plan.wiring.routes(sender, port) {
-            plan.spy.message(route.part, deeds(route.part)[1], route.port, value, seen, misfit);
-            let bag =
-                route.part.map_or(&mut self.effect.outputs, |part| &mut self.bags[part.index()]);
-            if bag.is_empty() {
-                self.touched.extend(route.part);
+    pub(crate) fn deliver(&mut self, plan: &Plan<'_>, sender: Option<PartId>, letter: Letter) {
+        self.post.letters.push(letter);
+        self.route(plan, sender, self.post.letters.len() - 1);
+    }
+
+    /// The same, for the letter at this place in the post.
+    #[inline(always)]
+    fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, letter: usize) {
+        let sent = &self.post.letters[letter];
+        let routes = plan.wiring.routes(sender, sent.0);
+        if !plan.spy.0.is_empty() {
+            plan.spy.message(sender, sent, routes, &mut self.seen, &mut self.misfit);
+        }
+        for route in routes {
+            let Some(part) = route.part else {
+                self.effect.outputs.push((route.port, self.post.letters[letter].1.clone()));
+                continue;
+            };
+            if self.post.put(part, route.port, letter) && !self.is_due[part.index()] {
+                self.touched.push(part);
             }
-            bag.push((route.port, value.clone()));
         }
     }
 
     /// The part's transition, which empties its bag.
+    #[inline(always)]
     pub(crate) fn transition(
         &mut self,
         plan: &Plan<'_>,
         part: PartId,
         is_due: bool,
-        timers: &mut impl Oracle,
+        oracle: &mut impl Oracle,
     ) -> Result<Timer, String> {
         self.activate(part);
-        let (model, letters) = (&mut self.parts[part.index()], &mut self.bags[part.index()]);
-        let bag = Bag { names: &plan.wiring.ports(part).inputs, letters };
-        // The name of the state, as far as the spy has been told.
-        let mut name = plan.spy.follows(part).then(|| model.state().name().to_owned());
-        self.jotter.entered = name.as_ref().map(|_| Vec::new());
-        self.jotter.replayed = None;
-        self.jotter.splits.replay(None);
-        let context = &mut context(part, timers, &mut self.jotter);
-        let kind = match (is_due, letters.is_empty()) {
+        let model = &mut *self.parts[part.index()];
+        let bag = self.post.bag(part, &plan.wiring.ports(part).inputs);
+        let kind = match (is_due, bag.tickets.is_empty()) {
             (false, _) => Confluent::ExternalOnly,
             (true, true) => Confluent::InternalOnly,
             (true, false) => model.confluent(),
         };
-        let halves: &[Half] = match kind {
-            Confluent::InternalOnly => &[Half::Timeout],
-            Confluent::ExternalOnly => &[Half::Bag],
-            Confluent::InternalFirst => &[Half::Timeout, Half::Bag],
-            Confluent::ExternalFirst => &[Half::Bag, Half::Timeout],
-        };
-        for (place, half) in halves.iter().enumerate() {
-            let timer = match half {
-                Half::Bag => model.external(bag, context),
-                // Only whether the state has a timeout matters here, not what its length would be.
-                Half::Timeout if place > 0 && model.time_advance() == Delay::PASSIVE => Timer::Keep,
-                Half::Timeout => {
-                    let jotter = context.jotter.get_mut();
-                    jotter.replayed = (!context.restarted)
-                        .then(|| jotter.choices.partition_point(|choice| choice.0 < part));
-                    // After a bag, the same intervals may stand for other numbers.
-                    jotter.splits.replay((place == 0).then_some(part));
-                    model.internal(context);
-                    context.jotter.get_mut().splits.replay(None);
-                    context.jotter.get_mut().replayed = None;
-                    Timer::Restart
-                }
-            };
-            context.fault.get_mut().take().map_or(Ok(()), Err)?;
-            context.oracle.get_mut().returned(match half {
-                Half::Bag => Function::Input,
-                Half::Timeout => Function::Internal,
-            });
-            context.restarted |= timer == Timer::Restart;
-            if let Some((name, entered)) =
-                name.as_mut().zip(context.jotter.get_mut().entered.as_mut())
-            {
-                let state = model.state();
-                if entered.last().map_or(timer == Timer::Restart || name != state.name(), |last| {
-                    last != state.name()
-                }) {
-                    entered.push(state.name().to_owned());
-                }
-                for next in entered.drain(..) {
-                    plan.spy.moved(part, Some(name), &next, &mut self.seen);
-                    *name = next;
-                }
+        let (jotter, seen) = (&mut self.jotter, &mut self.seen);
+        let mut moving = Transition::new(&plan.spy, part, model, (oracle, jotter, seen));
+        let mut timer = Timer::Restart;
+        if matches!(kind, Confluent::InternalOnly | Confluent::InternalFirst) {
+            moving.timeout(true)?;
+        }
+        if kind != Confluent::InternalOnly {
+            let after_bag = moving.bag(bag)?;
+            match kind {
+                Confluent::ExternalOnly => timer = after_bag,
+                Confluent::ExternalFirst => moving.timeout(false)?,
+                _ => {}
             }
         }
-        let timer =
-            if context.restarted || halves.len() > 1 { Timer::Restart } else { Timer::Keep };
-        letters.clear();
+        self.post.empty(part);
         Ok(timer)
     }
 
+    #[inline(always)]
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
         self.activate(part);
         let model = &self.parts[part.index()];
@@ -346,20 +310,4 @@ pub(crate) fn caught<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, S
             panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
         Err(format!("panicked: {}", text.unwrap_or("with no message")))
     })
-}
-
-/// A transition is one of these, or both.
-enum Half {
-    Timeout,
-    Bag,
-}
-
-#[inline]
-pub(crate) fn context<'a>(
-    part: PartId,
-    oracle: &'a mut dyn Oracle,
-    jotter: &'a mut Jotter,
-) -> Context<'a> {
-    let (oracle, jotter) = (RefCell::new(oracle), RefCell::new(jotter));
-    Context { part, outbox: None, restarted: false, oracle, jotter, fault: RefCell::new(None) }
 }

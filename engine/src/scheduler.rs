@@ -5,7 +5,7 @@ use ffdevs_trees::record::{PartId, Record};
 use ffdevs_trees::{Ending, State, Value};
 
 use crate::Atomic;
-use crate::image::{Image, Sketch};
+use crate::image::{Image, Progress, Sketch};
 use crate::network::Network;
 use crate::timeline::Trace;
 
@@ -61,9 +61,6 @@ pub(crate) enum Finding {
 /// Decides what happens next, and when. The parts are kept apart from it, in a [`Network`]: it is
 /// plain data that can be stored and sent, and they need not be.
 pub(crate) trait Scheduler: Send {
-    /// Whether it can take its next step straight after [`save`](Self::save), with no load.
-    const RESUMES: bool = false;
-
     /// Enters the first states. It is called once, on a new scheduler and a new network.
     fn start<P: ?Sized + Atomic>(
         &mut self,
@@ -81,6 +78,12 @@ pub(crate) trait Scheduler: Send {
 
     /// What the last step or ending did.
     fn trace(&self) -> &Trace;
+
+    /// How far it has come, if it can take its next step straight after [`save`](Self::save), with
+    /// no load.
+    fn resumes_at(&self) -> Option<Progress> {
+        None
+    }
 
     /// Writes down where it stands, after it has moved.
     fn save(&mut self, sketch: &mut Sketch);

@@ -3,6 +3,9 @@
 use ffdevs_trees::Value;
 use ffdevs_trees::record::PartId;
 
+use crate::Timer;
+use crate::context::Letter;
+use crate::model::Route;
 use crate::property::Deed;
 
 /// An event whose names have been looked up.
@@ -37,25 +40,44 @@ impl Spy {
         })
     }
 
-    /// A message leaves or reaches a part or, with none, the model.
-    #[inline]
+    /// A message leaves a part or, with none, comes to the model, and takes these routes.
     pub(crate) fn message(
         &self,
-        part: Option<PartId>,
-        deed: Deed,
-        port: u32,
-        value: &Value,
+        sender: Option<PartId>,
+        (port, value): &Letter,
+        routes: &[Route],
         seen: &mut Vec<usize>,
         misfit: &mut Option<Misfit>,
     ) {
-        for (place, watched) in self.0.iter().enumerate() {
-            if (watched.part, watched.deed, watched.port) == (part, deed, port) {
-                match watched.sighting(value) {
-                    Ok(mark) => seen.extend(mark.map(|mark| place | mark)),
-                    Err(cause) => _ = misfit.get_or_insert((part, cause)),
+        // The model's own ports face outward: it gets at its inputs, and sends from its outputs.
+        let leaving = (sender, sender.map_or(Deed::Got, |_| Deed::Sent), *port);
+        let arriving = |to: &Route| (to.part, to.part.map_or(Deed::Sent, |_| Deed::Got), to.port);
+        for passage in std::iter::once(leaving).chain(routes.iter().map(arriving)) {
+            for (place, watched) in self.0.iter().enumerate() {
+                if (watched.part, watched.deed, watched.port) == passage {
+                    match watched.sighting(value) {
+                        Ok(mark) => seen.extend(mark.map(|mark| place | mark)),
+                        Err(cause) => _ = misfit.get_or_insert((watched.part, cause)),
+                    }
                 }
             }
         }
+    }
+
+    /// Half a transition has taken a part from the first of `names` through the others to `last`,
+    /// which is then the only one.
+    pub(crate) fn passed(
+        &self,
+        part: PartId,
+        names: &mut Vec<String>,
+        (last, timer): (&str, Timer),
+        seen: &mut Vec<usize>,
+    ) {
+        if names[names.len() - 1] != last || (names.len() == 1 && timer == Timer::Restart) {
+            names.push(last.to_owned());
+        }
+        names.windows(2).for_each(|pair| self.moved(part, Some(&pair[0]), &pair[1], seen));
+        names.drain(..names.len() - 1);
     }
 
     /// A part enters a state, from another or the same or, at the start, from none.

@@ -35,6 +35,8 @@ pub struct Draft {
     /// What the graph's tables did not hold. A link to one of these has the bit [`Draft::NEW`].
     effects: Vec<Effect>,
     notes: Vec<Vec<Note>>,
+    /// See [`Edges::copy`].
+    places: Vec<u32>,
 }
 
 impl Draft {
@@ -68,6 +70,7 @@ impl Draft {
         self.edges.clear();
         self.effects.clear();
         self.notes.clear();
+        self.places.clear();
     }
 }
 
@@ -129,7 +132,7 @@ impl Builder {
         };
         let index = self.store.shape.add_edge(from.0, to, ());
         debug_assert_eq!(index.index(), self.store.edges.len());
-        self.store.edges.push(links, draft.edges.rows(edge), draft.edges.timing(edge));
+        self.store.edges.copy(links, &draft.edges, edge, &mut draft.places);
         EdgeId(index)
     }
 

@@ -1,6 +1,6 @@
 //! The edges' records, packed into a few long vectors.
 
-use ffdevs_intervals::zone::{Constraint, Point};
+use ffdevs_intervals::zone::{Constraint, Point, Variable};
 
 use crate::record::{RowId, Timing};
 
@@ -13,13 +13,22 @@ pub(crate) struct Links {
     pub(crate) ending: u32,
 }
 
-/// An edge's slices start where those of the edge before it end.
-#[derive(Clone, Copy, Debug, Default)]
+/// An edge's rows start where those of the edge before it end.
+#[derive(Clone, Copy, Debug)]
 struct Head {
     links: Links,
-    fresh: u32,
-    time: Point,
     rows_end: u32,
+    /// The place of its [`Change`].
+    change: u32,
+    /// Its time, as a [`Point`] with no padding.
+    variable: Variable,
+    offset: i64,
+}
+
+/// What an edge does to the zone. Its slices start where those of the one before it end.
+#[derive(Clone, Copy, Debug, Default)]
+struct Change {
+    fresh: u32,
     constraints_end: u32,
     kept_end: u32,
 }
@@ -28,11 +37,15 @@ struct Head {
 pub(crate) struct Edges {
     heads: Vec<Head>,
     rows: Vec<RowId>,
+    changes: Vec<Change>,
     constraints: Vec<Constraint>,
     kept: Vec<Point>,
 }
 
 impl Edges {
+    /// Neighbouring edges often make the same change, so it is looked for among the last few.
+    const RECENT: usize = 4;
+
     pub(crate) fn len(&self) -> usize {
         self.heads.len()
     }
@@ -40,6 +53,7 @@ impl Edges {
     pub(crate) fn clear(&mut self) {
         self.heads.clear();
         self.rows.clear();
+        self.changes.clear();
         self.constraints.clear();
         self.kept.clear();
     }
@@ -51,17 +65,47 @@ impl Edges {
     }
 
     pub(crate) fn push(&mut self, links: Links, rows: &[RowId], timing: Timing<'_>) {
+        let (Point { variable, offset }, change) = (timing.time, self.place_change(timing));
         self.rows.extend_from_slice(rows);
-        self.constraints.extend_from_slice(timing.constraints);
-        self.kept.extend_from_slice(timing.kept);
-        self.heads.push(Head {
-            links,
-            fresh: timing.fresh,
-            time: timing.time,
-            rows_end: self.rows.len() as u32,
-            constraints_end: self.constraints.len() as u32,
-            kept_end: self.kept.len() as u32,
-        });
+        let rows_end = self.rows.len() as u32;
+        self.heads.push(Head { links, rows_end, change, variable, offset });
+    }
+
+    /// Copies an edge of `other`. `places` has the places here of its changes, as far as they are known.
+    pub(crate) fn copy(&mut self, links: Links, other: &Self, edge: usize, places: &mut Vec<u32>) {
+        let head = other.heads[edge];
+        places.resize(other.changes.len(), u32::MAX);
+        let change = &mut places[head.change as usize];
+        if *change == u32::MAX {
+            *change = self.place_change(other.timing(edge));
+        }
+        self.rows.extend_from_slice(other.rows(edge));
+        self.heads.push(Head { links, rows_end: self.rows.len() as u32, change: *change, ..head });
+    }
+
+    fn place_change(&mut self, Timing { fresh, constraints, kept, .. }: Timing<'_>) -> u32 {
+        let count = self.changes.len();
+        let mut recent = (count.saturating_sub(Self::RECENT)..count).rev();
+        if let Some(place) = recent.find(|&place| self.change(place) == (fresh, constraints, kept))
+        {
+            return place as u32;
+        }
+        self.constraints.extend_from_slice(constraints);
+        self.kept.extend_from_slice(kept);
+        let (constraints_end, kept_end) = (self.constraints.len() as u32, self.kept.len() as u32);
+        self.changes.push(Change { fresh, constraints_end, kept_end });
+        count as u32
+    }
+
+    #[inline]
+    fn change(&self, place: usize) -> (u32, &[Constraint], &[Point]) {
+        let before = place.checked_sub(1).map_or_else(Change::default, |it| self.changes[it]);
+        let Change { fresh, constraints_end, kept_end } = self.changes[place];
+        (
+            fresh,
+            &self.constraints[before.constraints_end as usize..constraints_end as usize],
+            &self.kept[before.kept_end as usize..kept_end as usize],
+        )
     }
 
     pub(crate) fn links(&self, edge: usize) -> Links {
@@ -72,21 +116,14 @@ impl Edges {
         &mut self.heads[edge].links
     }
 
-    fn span(&self, edge: usize, end: impl Fn(&Head) -> u32) -> std::ops::Range<usize> {
-        let start = edge.checked_sub(1).map_or(0, |before| end(&self.heads[before]));
-        start as usize..end(&self.heads[edge]) as usize
-    }
-
     pub(crate) fn rows(&self, edge: usize) -> &[RowId] {
-        &self.rows[self.span(edge, |head| head.rows_end)]
+        let start = edge.checked_sub(1).map_or(0, |before| self.heads[before].rows_end);
+        &self.rows[start as usize..self.heads[edge].rows_end as usize]
     }
 
     pub(crate) fn timing(&self, edge: usize) -> Timing<'_> {
-        Timing {
-            fresh: self.heads[edge].fresh,
-            constraints: &self.constraints[self.span(edge, |head| head.constraints_end)],
-            time: self.heads[edge].time,
-            kept: &self.kept[self.span(edge, |head| head.kept_end)],
-        }
+        let Head { change, variable, offset, .. } = self.heads[edge];
+        let (fresh, constraints, kept) = self.change(change as usize);
+        Timing { fresh, constraints, time: Point { variable, offset }, kept }
     }
 }

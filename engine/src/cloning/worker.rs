@@ -23,7 +23,6 @@ pub(super) struct Worker<S> {
     changes: Vec<(usize, Arc<Frozen>)>,
     freezer: Freezer,
     sketch: Sketch,
-    spare: Sketch,
     steps: u32,
 }
 
@@ -32,8 +31,8 @@ impl<S: Scheduler> Worker<S> {
         let mut network: Network<dyn Part> =
             Network::new(model.parts.iter().map(|part| part.duplicate()).collect());
         network.are_equal = Some(|one, other| one.equals(other));
-        let (changes, freezer, sketch, spare) = Default::default();
-        Self { scheduler, network, loaded: None, changes, freezer, sketch, spare, steps: 0 }
+        let (changes, freezer, sketch) = Default::default();
+        Self { scheduler, network, loaded: None, changes, freezer, sketch, steps: 0 }
     }
 
     pub(super) fn start(&mut self, shared: Shared<'_, Copies>, harvest: &mut Harvest<Copies>) {
@@ -78,9 +77,9 @@ impl<S: Scheduler> Worker<S> {
                 keeper(&mut self.freezer, &mut self.changes),
             );
             if shared.run_ahead > 0
-                && S::RESUMES
                 && job.script.is_first()
                 && matches!(outcome, Outcome::Moved)
+                && self.scheduler.resumes_at().is_some()
             {
                 self.run_ahead(shared, job.snapshot.image.progress(), harvest);
                 return true;
@@ -120,14 +119,13 @@ impl<S: Scheduler> Worker<S> {
                 &mut script,
                 keeper(&mut self.freezer, &mut self.changes),
             );
-            if !script.is_first() || !matches!(outcome, Outcome::Moved) {
+            if !script.is_first()
+                || !matches!(outcome, Outcome::Moved)
+                || self.scheduler.resumes_at() == Some(progress)
+            {
                 break;
             }
-            self.scheduler.save(&mut self.spare);
-            if self.spare.progress() == progress {
-                break;
-            }
-            std::mem::swap(&mut self.sketch, &mut self.spare);
+            self.scheduler.save(&mut self.sketch);
             progress = self.sketch.progress();
         }
         self.changes.clear();
@@ -166,7 +164,7 @@ impl<S: Scheduler> Worker<S> {
                 self.scheduler.save(&mut self.sketch);
                 self.look_up(shared)
             }
-            Outcome::Ended(ending) => Found::End(ending),
+            Outcome::Ended(ending) => Found::end(ending),
         };
         harvest.push(
             shared,
@@ -182,13 +180,13 @@ impl<S: Scheduler> Worker<S> {
         let (base, changes) = (self.loaded.as_ref().expect("a node is loaded"), &self.changes);
         let sum = base.hash_with(changes);
         let hash = shared.hash(&self.sketch, sum);
-        shared
-            .find(hash, &self.sketch, |known| known.parts.equals(&base.parts, changes))
-            .unwrap_or_else(|| Found::New {
-                hash,
-                image: self.sketch.to_stored(),
-                parts: Copies { parts: base.parts.with(changes), hash: sum },
-            })
+        let is_same = |known: &Copies| known.parts.equals(&base.parts, changes);
+        shared.find(hash, &self.sketch, is_same).unwrap_or_else(|| {
+            let parts = shared.same_parts(hash, is_same).cloned();
+            let parts =
+                parts.unwrap_or_else(|| Copies { parts: base.parts.with(changes), hash: sum });
+            Found::new(hash, self.sketch.to_stored(), parts)
+        })
     }
 }
 

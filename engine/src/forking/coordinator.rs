@@ -120,10 +120,10 @@ impl Backend for Forking<'_> {
 
 /// Hands an edge to the search. A process whose node is known already is let go.
 fn gather(shared: Shared<'_, Held>, edge: Edge<Node>, harvest: &mut Harvest<Held>) {
-    let found = edge.target.map_or_else(Found::End, |Node { image, held }| {
+    let found = edge.target.map_or_else(Found::end, |Node { image, held }| {
         let hash = shared.hash(&image, held.hash());
         let known = shared.find(hash, &image, |known| known.equals(&held));
-        known.unwrap_or_else(|| Found::New { hash, image: Rc::unwrap_or_clone(image), parts: held })
+        known.unwrap_or_else(|| Found::new(hash, Rc::unwrap_or_clone(image), held))
     });
     harvest.push(shared, 0, edge.record.borrowed(), &edge.findings, found);
 }

@@ -14,9 +14,9 @@ use super::channel::Channel;
 use super::message::{Order, Report};
 use super::pool::{Mishap, Pool, Process};
 use super::{Bounds, system};
-use crate::context::{Jotter, Letter, Oracle};
+use crate::context::{Jotter, Letter, Oracle, context};
 use crate::limits::{Limits, Watch};
-use crate::network::{caught, context};
+use crate::network::caught;
 use crate::real_time::{Cost, Deadline, Function};
 use crate::{Atomic, Bag, Confluent, Context, Delay, Model, Ports, Timer};
 
@@ -194,7 +194,7 @@ impl Atomic for StandIn {
     }
 
     fn external(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Timer {
-        self.relay(Call::External(bag.letters.to_vec()), context)
+        self.relay(Call::External(bag.letters().collect()), context)
     }
 
     /// If this fails, so does the transition that follows.
@@ -261,7 +261,7 @@ fn obey(
         }
         Call::Look => Timer::Keep,
         Call::Output => {
-            context.outbox = Some((&ports.outputs, &mut sent));
+            context.outbox = Some((&ports.outputs, (&mut sent).into()));
             part.output(&mut context);
             return context.fault.into_inner().map_or(Ok(Reply::Sent(sent)), Err);
         }
@@ -270,7 +270,8 @@ fn obey(
             Timer::Restart
         }
         Call::External(letters) => {
-            part.external(Bag { names: &ports.inputs, letters }, &mut context)
+            let tickets: Vec<_> = letters.iter().map(|letter| letter.0).zip(0..).collect();
+            part.external(Bag { names: &ports.inputs, tickets: &tickets, letters }, &mut context)
         }
     };
     context.fault.into_inner().map_or(Ok(()), Err)?;

@@ -130,16 +130,18 @@ impl<'a, T: Copy> Processor<'a, T> {
         time: Option<T>,
     ) {
         let before = network.touched.len();
-        network.deliver(&self.rules.plan, sender, port, value);
+        network.deliver(&self.rules.plan, sender, (port, value.clone()));
         for receiver in network.touched.drain(before..) {
-            let (process, letters) =
-                (&mut self.processes[receiver.index()], network.bags[receiver.index()].drain(..));
-            let Some(time) = time else { continue };
-            if process.bag.is_empty() {
-                process.arrival = time;
+            if let Some(time) = time {
+                let process = &mut self.processes[receiver.index()];
+                if process.bag.is_empty() {
+                    process.arrival = time;
+                }
+                process.bag.extend(network.post.bag(receiver, &[]).letters());
             }
-            process.bag.extend(letters);
+            network.post.empty(receiver);
         }
+        network.post.letters.clear();
     }
 
     /// The last task's messages arrive.
@@ -189,10 +191,12 @@ impl<'a, T: Copy> Processor<'a, T> {
         let oracle = &mut Asked { clock, start: job.start, entered };
         self.sender = part;
         if job.is_due && !job.is_dropped {
-            network.output(plan, part, oracle, &mut self.outbox)?;
+            network.post.letters.clear();
+            network.output(plan, part, oracle)?;
+            self.outbox.append(&mut network.post.letters);
             oracle.returned(Function::Output);
         }
-        std::mem::swap(&mut network.bags[part.index()], &mut process.bag);
+        network.post.hand(part, &mut process.bag);
         let has_restarted = network.transition(plan, part, job.is_due, oracle)? == Timer::Restart;
         let passed = match job.release {
             Some(release) if policy.skips_runs && job.is_dropped && !job.has_bag => {

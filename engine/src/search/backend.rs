@@ -8,6 +8,7 @@ use ffdevs_trees::record::{Builder, Draft, NodeId, PartId, Record, RowId};
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
+use super::frontier::Frontier;
 use super::{Merge, Script};
 use crate::image::{Image, Progress};
 use crate::limits::Watch;
@@ -62,19 +63,28 @@ pub(crate) struct Job<P> {
     pub(crate) script: Script,
 }
 
-/// Where an edge was found to lead.
+/// Where an edge was found to lead. It is small, because a batch can have millions.
 pub(crate) enum Found<P> {
     /// To a node that [`Shared::find`] gave, with its earliest time.
     Known(NodeId, i64),
+    /// To times that a node of the frontier has already. The edge need not be kept.
+    Covered,
     /// To a node whose one edge is the next. See [`Shared::run_ahead`].
     Through(Progress),
     /// To a node that may be new.
-    New {
-        hash: u64,
-        image: Image,
-        parts: P,
-    },
-    End(Ending),
+    New(Arc<Snapshot<P>>),
+    End(Box<Ending>),
+}
+
+impl<P> Found<P> {
+    pub(crate) fn new(hash: u64, image: Image, parts: P) -> Self {
+        let (events, stall, node) = Default::default();
+        Self::New(Arc::new(Snapshot { hash, image, parts, events, stall, node }))
+    }
+
+    pub(crate) fn end(ending: Ending) -> Self {
+        Self::End(Box::new(ending))
+    }
 }
 
 pub(super) struct Edge<P> {
@@ -144,6 +154,7 @@ pub(crate) struct Shared<'a, P> {
     pub(super) merge: Merge,
     pub(super) builder: Option<&'a Builder>,
     pub(super) known: &'a HashTable<Arc<Snapshot<P>>>,
+    pub(super) frontier: &'a Frontier<P>,
 }
 
 impl<P> Clone for Shared<'_, P> {
@@ -170,6 +181,11 @@ impl<P> Shared<'_, P> {
         ))
     }
 
+    /// The same parts in a node of the frontier, which then need no copy of their own.
+    pub(crate) fn same_parts(&self, hash: u64, is_same: impl Fn(&P) -> bool) -> Option<&P> {
+        self.frontier.mergeable(hash).map(|old| &old.parts).find(|parts| is_same(parts))
+    }
+
     /// Looks a node up, so that one which is known need not be copied. Asking is optional.
     pub(crate) fn find(
         &self,
@@ -177,6 +193,12 @@ impl<P> Shared<'_, P> {
         image: &Image<impl AsRef<[i64]>>,
         has_parts: impl Fn(&P) -> bool,
     ) -> Option<Found<P>> {
+        if self.merge == (Merge::Layers { unions: true }) {
+            let covers = |old: &Snapshot<P>| {
+                old.image.includes(image) && old.image.is_like(image) && has_parts(&old.parts)
+            };
+            return self.frontier.mergeable(hash).any(covers).then_some(Found::Covered);
+        }
         let known = self.known.find(hash, |known| {
             known.hash == hash && known.image.equals(image) && has_parts(&known.parts)
         })?;

@@ -73,10 +73,19 @@ impl<P> Frontier<P> {
         Some(self.take(seat))
     }
 
-    /// The mergeable jobs with this hash, in an order that does not depend on the hash.
+    fn seats(&self, hash: u64) -> impl Iterator<Item = Seat> {
+        let found = self.mergeable.iter_hash(hash).filter(move |(other, _)| *other == hash);
+        found.map(|(_, seat)| *seat)
+    }
+
+    /// The mergeable nodes with this hash, in no fixed order.
+    pub(super) fn mergeable(&self, hash: u64) -> impl Iterator<Item = &Snapshot<P>> {
+        self.seats(hash).map(|seat| &**self.snapshot(seat))
+    }
+
+    /// Their seats, in an order that does not depend on the hash.
     pub(super) fn with_hash(&self, hash: u64) -> SmallVec<[Seat; 8]> {
-        let found = self.mergeable.iter_hash(hash).filter(|(other, _)| *other == hash);
-        let mut seats: SmallVec<_> = found.map(|(_, seat)| *seat).collect();
+        let mut seats: SmallVec<_> = self.seats(hash).collect();
         seats.sort_unstable();
         seats
     }

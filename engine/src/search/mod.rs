@@ -178,6 +178,7 @@ impl<P: Parts> Search<'_, P> {
             merge: self.brief.merge,
             builder: self.builder.as_ref(),
             known: &self.known,
+            frontier: &self.frontier,
             run_ahead: self.run_ahead,
         }
     }
@@ -257,8 +258,8 @@ impl<P: Parts> Search<'_, P> {
 
     /// Returns `false` if the edge leads to a new node, and there is no room for one.
     fn arrive(&mut self, arrival: Arrival<'_>, found: Found<P>) -> bool {
-        let (hash, image, parts) = match found {
-            Found::New { hash, image, parts } => (hash, image, parts),
+        let mut snapshot = match found {
+            Found::New(snapshot) => snapshot,
             Found::Through(progress) => {
                 let events = arrival.parent.map_or(0, |parent| parent.events) + arrival.events;
                 self.passed_through =
@@ -267,8 +268,9 @@ impl<P: Parts> Search<'_, P> {
                 self.nodes += 1;
                 return true;
             }
+            Found::Covered => return true,
             Found::End(ending) => {
-                self.end(arrival, ending);
+                self.end(arrival, *ending);
                 return true;
             }
             Found::Known(node, time) => {
@@ -281,14 +283,15 @@ impl<P: Parts> Search<'_, P> {
                 return true;
             }
         };
-        if let Some(known) = self.shared().find(hash, &image, |other| other.equals(&parts)) {
+        let new = Arc::get_mut(&mut snapshot).expect("nothing else has a new node");
+        if let Some(known) = self.shared().find(new.hash, &new.image, |it| it.equals(&new.parts)) {
             return self.arrive(arrival, known);
         }
         if self.nodes >= self.brief.watch.limits.nodes.max(1) {
             self.brief.watch.stop(Limit::Nodes);
             return false;
         }
-        let (progress, parent) = (image.progress(), arrival.parent);
+        let (progress, parent) = (new.image.progress(), arrival.parent);
         let stall = parent
             .filter(|parent| parent.progress == progress)
             .map_or(0, |parent| parent.stall + 1);
@@ -298,22 +301,14 @@ impl<P: Parts> Search<'_, P> {
             self.end(arrival, Ending::Failed(failure));
             return true;
         }
-        let events = parent.map_or(0, |parent| parent.events) + arrival.events;
-        let mut snapshot = Snapshot { hash, image, parts, events, stall, node: NodeId::default() };
-        let snapshot = match self.brief.merge {
-            Merge::Equal => {
-                snapshot.node = self.add_node(arrival);
-                let snapshot = Arc::new(snapshot);
-                self.known.insert_unique(hash, snapshot.clone(), |snapshot| snapshot.hash);
-                snapshot
-            }
-            Merge::Layers { .. } => {
-                if !self.merge(arrival, &mut snapshot) {
-                    return true;
-                }
-                Arc::new(snapshot)
-            }
-        };
+        new.events = parent.map_or(0, |parent| parent.events) + arrival.events;
+        new.stall = stall;
+        if self.brief.merge == Merge::Equal {
+            new.node = self.add_node(arrival);
+            self.known.insert_unique(snapshot.hash, snapshot.clone(), |known| known.hash);
+        } else if !self.merge(arrival, new) {
+            return true;
+        }
         self.nodes += 1;
         self.furthest = self.furthest.max(progress);
         let job = Job { snapshot, script: Script::default() };

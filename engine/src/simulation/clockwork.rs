@@ -20,8 +20,10 @@ pub(crate) trait Draws {
 pub(crate) struct Clockwork<'a, D> {
     legend: &'a Legend,
     pub(super) now: Seconds,
-    /// For each part: when it entered its state, unless it will never ask, and whether it yields.
-    entered: Vec<Option<Seconds>>,
+    /// For each part: whether it may ask for `elapsed`, and if so when it entered its state, in
+    /// attoseconds, and whether it yields. Zeros that are never written take no memory.
+    reads_elapsed: Vec<bool>,
+    entered: Vec<i128>,
     yields: Vec<bool>,
     agenda: Agenda<Seconds>,
     /// The parts that the last step left due at once, in order. They never wait, so they skip the agenda.
@@ -36,13 +38,13 @@ pub(crate) struct Clockwork<'a, D> {
 impl<'a, D: Draws> Clockwork<'a, D> {
     pub(crate) fn new(legend: &'a Legend, draws: D) -> Self {
         let (parts, now) = (legend.parts.len(), legend.start.into());
-        let (entered, yields, agenda) = (vec![None; parts], vec![false; parts], Agenda::new(parts));
         Self {
             legend,
             now,
-            entered,
-            yields,
-            agenda,
+            reads_elapsed: vec![false; parts],
+            entered: vec![0; parts],
+            yields: vec![false; parts],
+            agenda: Agenda::new(parts),
             imminent: Vec::new(),
             draws,
             delays: BTreeMap::new(),
@@ -62,6 +64,11 @@ impl<'a, D: Draws> Clockwork<'a, D> {
             ));
         }
         length
+    }
+
+    fn since_entry(&self, part: PartId) -> Option<Seconds> {
+        let entered = || Seconds::from_attos(self.entered[part.index()]);
+        self.reads_elapsed[part.index()].then(|| self.now - entered())
     }
 
     /// When the next timer is due.
@@ -98,12 +105,12 @@ impl<'a, D: Draws> Clockwork<'a, D> {
 
 impl<D: Draws> Oracle for Clockwork<'_, D> {
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
-        let (elapsed, limit) = (self.now - self.entered[part.index()]?, Seconds::from(limit));
+        let (elapsed, limit) = (self.since_entry(part)?, Seconds::from(limit));
         Some(if strict { elapsed < limit } else { elapsed <= limit })
     }
 
     fn elapsed(&mut self, part: PartId) -> Result<(Duration, Duration), &'static str> {
-        let elapsed = (self.now - self.entered[part.index()].ok_or(FORGOTTEN)?).whole_nanos();
+        let elapsed = self.since_entry(part).ok_or(FORGOTTEN)?.whole_nanos();
         Ok((elapsed, elapsed))
     }
 
@@ -122,20 +129,27 @@ impl<D: Draws> Oracle for Clockwork<'_, D> {
 }
 
 impl<D: Draws> Timers for Clockwork<'_, D> {
-    #[inline]
+    #[inline(always)]
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
-        let length = window.map(|Window { shortest, longest, yields }| {
-            self.yields[part.index()] = yields;
-            if shortest == longest {
-                shortest.into()
-            } else {
-                self.draw(part, Interval::closed(shortest, longest))
-            }
-        });
-        self.entered[part.index()] = reads_elapsed.then_some(self.now);
-        let is_imminent = length == Some(Seconds::ZERO) && !self.yields[part.index()];
-        self.imminent.extend(is_imminent.then_some(part));
-        self.agenda.set(part, length.filter(|_| !is_imminent).map(|length| self.now + length));
+        self.reads_elapsed[part.index()] = reads_elapsed;
+        if reads_elapsed {
+            self.entered[part.index()] = self.now.as_attos();
+        }
+        let Some(Window { shortest, longest, yields }) = window else {
+            return self.agenda.set(part, None);
+        };
+        self.yields[part.index()] = yields;
+        let length = if shortest == longest {
+            shortest.into()
+        } else {
+            self.draw(part, Interval::closed(shortest, longest))
+        };
+        if length == Seconds::ZERO && !yields {
+            self.imminent.push(part);
+            self.agenda.set(part, None);
+        } else {
+            self.agenda.set(part, Some(self.now + length));
+        }
     }
 
     fn hold(&mut self, part: PartId) {

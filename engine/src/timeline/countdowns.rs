@@ -63,7 +63,6 @@ pub(super) struct Countdowns {
     /// In a large model: the other timers as of the last image loaded or saved, and the parts changed since.
     exact: Option<ExactTimers>,
     changed: Vec<PartId>,
-    changes: Vec<(usize, Countdown)>,
     spare: Vec<PartId>,
 }
 
@@ -71,8 +70,8 @@ impl Countdowns {
     pub(super) fn new(parts: usize, is_large: bool) -> Self {
         let all = vec![Countdown::default(); parts];
         let exact = is_large.then(|| ExactTimers { countdowns: Persistent::new(&all), hash: 0 });
-        let (listed, changed, changes, spare) = Default::default();
-        Self { all, agenda: Agenda::new(parts), listed, exact, changed, changes, spare }
+        let (listed, changed, spare) = Default::default();
+        Self { all, agenda: Agenda::new(parts), listed, exact, changed, spare }
     }
 
     #[inline]
@@ -136,25 +135,21 @@ impl Countdowns {
             let kind = due.map_or(0, |due| due.urgency as u32) << 1 | u32::from(entered.is_some());
             sketch.words.extend([pair(part.index() as u32, kind), due.map_or(0, |due| due.width)]);
         }
-        let Some(base) = &self.exact else { return };
-        self.changed.sort_unstable();
-        self.changed.dedup();
-        self.changes.clear();
-        let mut hash = base.hash;
-        for index in self.changed.iter().map(|part| part.index()) {
-            let old = *base.countdowns.get(index);
+        let Some(exact) = &mut self.exact else { return };
+        // What the sketch no longer shares can be changed in place.
+        sketch.exact = None;
+        for index in self.changed.drain(..).map(PartId::index) {
+            let old = *exact.countdowns.get(index);
             let new = Some(self.all[index])
                 .filter(|countdown| !countdown.is_listed(true))
                 .unwrap_or_default();
             if new != old {
                 let hash_of = |countdown| FixedState::default().hash_one((index, countdown));
-                hash = hash.wrapping_sub(hash_of(old)).wrapping_add(hash_of(new));
-                self.changes.push((index, new));
+                exact.hash = exact.hash.wrapping_sub(hash_of(old)).wrapping_add(hash_of(new));
+                exact.countdowns.set(index, new);
             }
         }
-        self.exact = Some(ExactTimers { countdowns: base.countdowns.with(&self.changes), hash });
-        self.changed.clear();
-        sketch.exact.clone_from(&self.exact);
+        sketch.exact = Some(exact.clone());
     }
 
     pub(super) fn save_points(&self, sketch: &mut Sketch) {

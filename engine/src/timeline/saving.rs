@@ -1,8 +1,9 @@
 //! A timeline between steps, as an image.
 
 use super::Timeline;
+use super::lane::Lane;
 use super::tied::Live;
-use crate::image::{Image, Sketch};
+use crate::image::{Image, Progress, Sketch};
 
 /// Two small numbers in one word.
 pub(super) fn pair(high: u32, low: u32) -> i64 {
@@ -37,8 +38,12 @@ impl Timeline {
         self.marks.iter().for_each(|&mark| sketch.push_point(mark));
         self.timers.save_points(sketch);
         sketch.end_points(&self.zone);
-        sketch.shape.rows_taken =
-            self.lanes.iter().map(|lane| lane.taken() as u32).sum::<u32>() + self.tied.taken;
+        sketch.shape.rows_taken = self.progress().rows as u32;
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        let rows = self.lanes.iter().map(Lane::taken).sum::<usize>() + self.tied.taken as usize;
+        Progress { time: self.now.offset, rows }
     }
 
     pub(crate) fn load(&mut self, image: &Image) {
