@@ -1,22 +1,15 @@
 //! One sheet of an xlsx workbook, as the text of a table whose lines are the sheet's rows.
 
 use std::borrow::Cow;
-use std::fmt::Display;
-use std::io::{self, Cursor, Read, Write};
+use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
+use super::archive::{MOST_BYTES, OUT_OF_PLACE, damaged, survey, too_large};
 use super::serials::{self, MILLISECOND};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use crate::wording::listed;
-
-/// The most that a workbook may unpack to, and that its sheet may take as text. A full sheet of
-/// six columns is within it.
-const MOST_BYTES: usize = 1 << 29;
-
-/// Styles and the like are held in memory at many times their size.
-const MOST_OTHER_BYTES: usize = 1 << 25;
 
 /// Excel's own limits.
 const MOST_ROWS: u32 = 1 << 20;
@@ -82,82 +75,6 @@ pub(super) fn text(
     Ok(table.text)
 }
 
-fn damaged(error: impl Display) -> Diagnostic {
-    Diagnostic::new(format!(
-        "the file is a zip archive, but no xlsx workbook that can be read: {error}"
-    ))
-    .help("save it as CSV or xlsx")
-}
-
-fn too_large() -> Diagnostic {
-    Diagnostic::new("the workbook unpacks to more than the limit").help("save the sheet as CSV")
-}
-
-/// What calamine does not tell, gathered as the XML goes by.
-#[derive(Default)]
-struct Survey {
-    has_formulas: bool,
-    /// Programs that write formulas without their results ask for this.
-    awaits_calculation: bool,
-    tail: Vec<u8>,
-}
-
-impl Write for Survey {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        const REQUEST: &str = "fullCalcOnLoad=\"1\"";
-        self.tail.drain(..self.tail.len().saturating_sub(REQUEST.len()));
-        self.tail.extend(bytes);
-        let xml = String::from_utf8_lossy(&self.tail);
-        self.has_formulas |= xml.contains("</f>");
-        self.awaits_calculation |= xml.contains(REQUEST);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// calamine sets no limits, and an archive can lie about its sizes, so they are counted first.
-fn survey(bytes: &[u8]) -> Result<Survey, Diagnostic> {
-    let mut survey = Survey::default();
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (mut left, mut content) = (MOST_BYTES, Vec::new());
-    for index in 0..archive.len() {
-        let entry = archive.by_index(index).map_err(damaged)?;
-        let name = String::from_utf8_lossy(entry.name_raw()).to_lowercase();
-        let is_held = ["styles.xml", "workbook.xml", ".rels"].iter().any(|end| name.ends_with(end));
-        let most = if is_held { left.min(MOST_OTHER_BYTES) } else { left };
-        let mut entry = entry.take(most as u64 + 1);
-        let size = if name.ends_with("sharedstrings.xml") {
-            content.clear();
-            let size = entry.read_to_end(&mut content).map_err(damaged)?;
-            check_string_count(&content)?;
-            size
-        } else {
-            io::copy(&mut entry, &mut survey).map_err(damaged)? as usize
-        };
-        if size > most {
-            return Err(too_large());
-        }
-        left -= size;
-    }
-    Ok(survey)
-}
-
-/// calamine makes room for as many strings as the file claims to hold.
-fn check_string_count(xml: &[u8]) -> Result<(), Diagnostic> {
-    const MOST_DIGITS: usize = 8;
-    let xml = String::from_utf8_lossy(xml);
-    for after in xml.split("uniqueCount").skip(1) {
-        let value = after.trim_start_matches(|c: char| c.is_whitespace() || "=\"'+0".contains(c));
-        if value.bytes().take_while(u8::is_ascii_digit).count() > MOST_DIGITS {
-            return Err(too_large());
-        }
-    }
-    Ok(())
-}
-
 /// The sheet that is wanted, or else all that are shown. There is at least one.
 fn candidates(book: &Book<'_>, wanted: Option<&str>) -> Result<Vec<String>, Diagnostic> {
     let sheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
@@ -197,7 +114,7 @@ impl Sheet {
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let (row, column) = cell.get_position();
             if row >= MOST_ROWS || column >= MOST_COLUMNS || last >= Some((row, column)) {
-                return Err(damaged("a cell is out of place"));
+                return Err(damaged(OUT_OF_PLACE));
             }
             let text = sheet.cell(cell.get_value(), row + 1, epoch, step);
             if text.is_empty() {

@@ -121,14 +121,49 @@ fn the_first_sheet_with_a_table_is_read_unless_another_is_named() {
 
 #[test]
 fn a_workbook_cannot_ask_for_memory_that_it_does_not_fill() {
-    let mut parts = parts(
-        "",
-        &[sheet(0, &["1"]) + r#"<row r="4000000000"><c r="A4000000000"><v>1</v></c></row>"#],
-    );
-    refused(archive(&parts), "", &["out of place"]);
+    let far = sheet(0, &["1"]) + r#"<row r="400000000"><c r="A400000000"><v>1</v></c></row>"#;
+    refused(archive(&parts("", &[far])), "", &["out of place"]);
+    let mut parts = parts("", &[sheet(0, &["1"])]);
     parts.push(("xl/sharedStrings.xml".into(), r#"<sst uniqueCount="999999999999"></sst>"#.into()));
     refused(archive(&parts), "", &["limit"]);
     refused(b"PK\x03\x04\x14\0", "", &["log.csv", "no xlsx workbook"]);
+}
+
+#[test]
+fn a_place_that_overflows_cannot_move_a_cell() {
+    // In 32 bits the first would be row 9, and the second column B.
+    for cell in
+        ["<row r='4294967305'><c>", "<row><c r='MWLQKWX9'>", "<row><x:c s='0'r = \"B4294967305\">"]
+    {
+        let rows = sheet(0, &["1"]) + cell + "<v>2</v></c></row>";
+        refused(archive(&parts("", &[rows])), "", &["out of place"]);
+    }
+    let with_range = |range: &str| {
+        let mut parts = parts("", &[sheet(0, &["1"])]);
+        let start = format!("<worksheet><dimension ref='{range}'/>");
+        parts[4].1 = parts[4].1.replace("<worksheet>", &start);
+        archive(&parts)
+    };
+    refused(with_range("D2:B3"), "", &["out of place"]);
+    assert_eq!(read(with_range("B2:AA3"), ""), Scenario::new([exact(1_000, 3)]));
+}
+
+#[test]
+fn a_picture_is_passed_over_and_a_changed_byte_is_not() {
+    let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let texts = parts("", &[sheet(0, &["17"])]);
+    let picture = ("xl/media/1.png", &b"\x89PNG\r\n\x1a\n<\xff\0'>"[..]);
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in texts.iter().map(|(name, xml)| (&**name, xml.as_bytes())).chain([picture])
+    {
+        zip.start_file(name, stored).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    let mut bytes = zip.finish().unwrap().into_inner();
+    assert_eq!(read(&bytes, ""), Scenario::new([exact(17_000, 3)]));
+    let place = bytes.windows(4).position(|here| here == b">17<").unwrap();
+    bytes[place + 1] = b'2';
+    refused(bytes, "", &["checksum"]);
 }
 
 #[test]

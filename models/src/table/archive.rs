@@ -1,0 +1,119 @@
+//! A look through a workbook's archive before calamine reads it.
+//!
+//! calamine sets no limits, and trusts the sizes and the places of cells that a file gives.
+
+use std::fmt::Display;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use quick_xml::events::{BytesStart, Event};
+
+use crate::Diagnostic;
+
+/// The most that a workbook may unpack to, and that its sheet may take as text. A full sheet of
+/// six columns is within it.
+pub(super) const MOST_BYTES: usize = 1 << 29;
+
+/// Styles and the like are held in memory at many times their size.
+const MOST_OTHER_BYTES: usize = 1 << 25;
+
+/// calamine makes room for as many strings as the file claims to hold.
+const MOST_STRINGS: u64 = 100_000_000;
+
+pub(super) const OUT_OF_PLACE: &str = "a cell is out of place";
+
+/// What calamine does not tell.
+#[derive(Default)]
+pub(super) struct Survey {
+    pub(super) has_formulas: bool,
+    /// Programs that write formulas without their results ask for this.
+    pub(super) awaits_calculation: bool,
+}
+
+/// An archive can lie about its sizes, so they are counted.
+pub(super) fn survey(bytes: &[u8]) -> Result<Survey, Diagnostic> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let (mut survey, mut left) = (Survey::default(), MOST_BYTES);
+    for index in 0..archive.len() {
+        let entry = archive.by_index(index).map_err(damaged)?;
+        let name = String::from_utf8_lossy(entry.name_raw()).to_lowercase();
+        let is_held = ["styles.xml", "workbook.xml", ".rels"].iter().any(|end| name.ends_with(end));
+        let most = if is_held { left.min(MOST_OTHER_BYTES) } else { left } as u64;
+        let mut entry = BufReader::new(entry).take(most + 1);
+        survey.read(&mut entry)?;
+        io::copy(&mut entry, &mut io::sink()).map_err(damaged)?;
+        if entry.limit() == 0 {
+            return Err(too_large());
+        }
+        left -= (most + 1 - entry.limit()) as usize;
+    }
+    Ok(survey)
+}
+
+impl Survey {
+    /// It stops where the entry is no XML. That may be a picture, and calamine would stop there too.
+    fn read(&mut self, entry: impl BufRead) -> Result<(), Diagnostic> {
+        let (mut xml, mut buffer) = (quick_xml::Reader::from_reader(entry), Vec::new());
+        let config = xml.config_mut();
+        (config.check_end_names, config.allow_unmatched_ends) = (false, true);
+        loop {
+            buffer.clear();
+            match xml.read_event_into(&mut buffer) {
+                Ok(Event::Start(tag) | Event::Empty(tag)) => self.see(&tag)?,
+                // A wrong checksum shows only at the end, which calamine does not read.
+                Err(quick_xml::Error::Io(error)) => return Err(damaged(error)),
+                Ok(Event::Eof) | Err(_) => return Ok(()),
+                Ok(_) => {}
+            }
+        }
+    }
+
+    fn see(&mut self, tag: &BytesStart<'_>) -> Result<(), Diagnostic> {
+        let name = tag.local_name();
+        let name = name.as_ref();
+        self.has_formulas |= name == "f";
+        if !matches!(name, "c" | "row" | "dimension" | "sst" | "calcPr") {
+            return Ok(());
+        }
+        for attribute in tag.attributes().with_checks(false) {
+            let attribute = attribute.map_err(damaged)?;
+            match (attribute.key.as_ref().trim_ascii(), &*attribute.value) {
+                ("r" | "ref", places) => check_places(places)?,
+                ("uniqueCount", count) if count.parse().is_ok_and(|it: u64| it > MOST_STRINGS) => {
+                    return Err(too_large());
+                }
+                ("fullCalcOnLoad", "1" | "true") => self.awaits_calculation = true,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `B7`, `7` or `A1:D9`. calamine's sums overflow on a long one, which could move a cell in
+/// silence, and on corners that are reversed.
+fn check_places(places: &str) -> Result<(), Diagnostic> {
+    let mut last = (0, 0);
+    for place in places.split(':') {
+        let (letters, digits) =
+            place.split_at(place.bytes().take_while(u8::is_ascii_alphabetic).count());
+        let column =
+            letters.bytes().take(3).fold(0, |sum, letter| sum * 26 + u32::from(letter & 0x1f));
+        let row: u32 = digits.parse().unwrap_or(0);
+        if letters.len() > 3 || digits.len() > 9 || column < last.0 || row < last.1 {
+            return Err(damaged(OUT_OF_PLACE));
+        }
+        last = (column, row);
+    }
+    Ok(())
+}
+
+pub(super) fn damaged(error: impl Display) -> Diagnostic {
+    Diagnostic::new(format!(
+        "the file is a zip archive, but no xlsx workbook that can be read: {error}"
+    ))
+    .help("save it as CSV or xlsx")
+}
+
+pub(super) fn too_large() -> Diagnostic {
+    Diagnostic::new("the workbook unpacks to more than the limit").help("save the sheet as CSV")
+}
