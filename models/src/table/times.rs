@@ -62,6 +62,8 @@ pub(super) enum Unreadable {
          1000000 s an uncertainty, such as `--uncertainty 1ns`"
     )]
     Unrounded,
+    #[error("it has a mark for thousands; save the numbers without one")]
+    Grouped,
     #[error("its row has no date")]
     NoDate,
     #[error("that local time never came, since the clocks went forward from {0} to {1}")]
@@ -93,9 +95,19 @@ pub(super) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadabl
         date.map(Stamp::Date)
     } else if text.contains(':') {
         sexagesimal(text).map(Stamp::Number)
+    } else if is_grouped(text) {
+        Err(Unreadable::Grouped)
     } else {
         Ok(Stamp::Number(text.parse()?))
     }
+}
+
+/// `1,234.5`, `1.234,5`, `1 234`.
+fn is_grouped(text: &str) -> bool {
+    let groups: Vec<_> = text.split([',', '.', '\'', ' ', '\u{a0}', '\u{202f}']).collect();
+    let is_number = |group: &&str| !group.is_empty() && split_digits(group).1.is_empty();
+    let is_decimal = groups.len() == 2 && text.contains([',', '.']);
+    !is_decimal && groups.iter().all(is_number) && groups.get(1).is_some_and(|it| it.len() == 3)
 }
 
 /// `00:01:11.5`, with any number of hours.

@@ -93,6 +93,8 @@ fn an_unreadable_time_is_refused_with_its_line_and_cause() {
         ("1e10", "too large"),
         ("9999999:00:00", "too large"),
         ("01:11", "ambiguous"),
+        ("1 234.5", "a mark for thousands"),
+        ("1'234", "a mark for thousands"),
         ("00:61:00", "0 to 59"),
         ("00:00:05:000", "expected a time"),
     ];
