@@ -35,6 +35,10 @@ pub(super) trait Clock {
         time: Self::Time,
     ) -> bool;
 
+    /// It is the turn of a part's output task, if that is released by `time`. The clock may let go of
+    /// the runs in which it is not, where another branch has them.
+    fn call_up(&mut self, _part: PartId, _release: Self::Time, _time: Self::Time) {}
+
     /// A function of the task under way has returned.
     fn returned(&mut self, _function: Function) {}
 

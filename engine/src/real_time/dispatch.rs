@@ -150,12 +150,19 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
     /// Moves the first ready task to the front, and takes out those that would have gone before it.
     fn find_first(&mut self, queue: &mut Vec<Waiting<C::Time>>) -> bool {
         while let Some(class) = queue.iter().map(|waiting| waiting.class).min() {
-            let rivals = (0..queue.len()).filter(|&place| queue[place].class == class);
-            let first = rivals
-                .reduce(|first, next| {
-                    if self.is_sooner(queue[next].key, queue[first].key) { next } else { first }
-                })
-                .expect("the class has a member");
+            let mut rivals = queue.iter().enumerate().filter(|(_, it)| it.class == class);
+            let (mut first, mut soonest) = rivals.next().expect("the class has a member");
+            for (place, rival) in rivals {
+                if self.is_sooner(rival.key, soonest.key) {
+                    (first, soonest) = (place, rival);
+                }
+            }
+            let part = queue[first].part;
+            if let Release::At(release) = self.processor.processes[part.index()].release
+                && class != Class::Input
+            {
+                self.clock.call_up(part, release, self.limit);
+            }
             if self.is_ready(&queue[first]) {
                 queue[..=first].rotate_right(1);
                 return true;
@@ -165,7 +172,7 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         false
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_sooner(&mut self, one: Option<C::Time>, other: Option<C::Time>) -> bool {
         one.is_some_and(|one| other.is_none_or(|other| self.clock.precedes(one, other, true)))
     }

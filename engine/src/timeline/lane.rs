@@ -1,7 +1,6 @@
 //! Which of one clock's rows are still to come.
 
 use ffdevs_intervals::zone::Point;
-use smallvec::SmallVec;
 
 /// Rows are known by their place in the plan's lane, which is in order of earliest time. So those
 /// that are skipped have all been in reach, and are few.
@@ -12,10 +11,11 @@ pub(super) struct Lane {
     /// One past the last place that was taken.
     pub(super) reach: u32,
     /// The places below that which were not, in order.
-    pub(super) skipped: SmallVec<[u32; 8]>,
+    pub(super) skipped: Vec<u32>,
 }
 
 impl Lane {
+    #[inline]
     pub(super) fn taken(&self) -> usize {
         self.reach as usize - self.skipped.len()
     }
@@ -27,7 +27,9 @@ impl Lane {
 
     pub(super) fn take(&mut self, place: u32) {
         if place < self.reach {
-            self.skipped.retain(|skipped| *skipped != place);
+            let at = self.skipped.partition_point(|&skipped| skipped < place);
+            debug_assert_eq!(self.skipped[at], place);
+            self.skipped.remove(at);
         } else {
             self.skipped.extend(self.reach..place);
             self.reach = place + 1;

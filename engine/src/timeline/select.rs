@@ -142,7 +142,9 @@ impl Timeline {
         self.deadline = survey.deadline;
         if candidates.len() > 1 {
             candidates.retain(|candidate| candidate.earliest.offset <= self.deadline);
-            candidates.sort_unstable_by_key(|candidate| candidate.event);
+            if !candidates.is_sorted_by_key(|candidate| candidate.event) {
+                candidates.sort_unstable_by_key(|candidate| candidate.event);
+            }
         }
         self.candidates = candidates;
     }
@@ -218,6 +220,7 @@ impl Timeline {
     }
 
     /// Both are lower bounds on the time, so they can be met together if each can.
+    #[inline(always)]
     fn can_fire(&self, candidate: &Candidate, time: Point) -> bool {
         self.zone.allows(candidate.reached_by(time))
             && (candidate.prompt || self.zone.allows(self.now.before(time)))
@@ -269,6 +272,7 @@ impl Timeline {
         Next::Step
     }
 
+    #[inline(always)]
     fn settle(&mut self, candidate: &Candidate, fires: bool) {
         let is_window = candidate.earliest != candidate.latest;
         match candidate.event {

@@ -30,7 +30,7 @@ impl Bound {
     /// `< nanos` if `strict`, or else `≤ nanos`.
     #[inline]
     pub fn new(nanos: i64, strict: bool) -> Self {
-        Self(nanos.saturating_mul(2) | i64::from(!strict))
+        Self(nanos.checked_add(nanos).unwrap_or_else(|| saturated(nanos)) | i64::from(!strict))
     }
 
     /// The constant.
@@ -65,16 +65,26 @@ impl Bound {
     }
 }
 
+/// What a sum with this term saturates to. A branch to here is cheaper than saturating arithmetic.
+#[cold]
+fn saturated(term: i64) -> i64 {
+    if term < 0 { i64::MIN } else { i64::MAX }
+}
+
 impl Weight for Bound {
     const ZERO: Self = Self(1);
     const NONE: Self = Self(i64::MAX);
 
-    #[inline]
+    #[inline(always)]
     fn plus(self, other: Self) -> Self {
-        if self == Self::NONE || other == Self::NONE {
+        if self.max(other) == Self::NONE {
             return Self::NONE;
         }
-        Self((self.0 & !1).saturating_add(other.0 & !1) | (self.0 & other.0 & 1))
+        let is_closed = self.0 & other.0 & 1;
+        match (self.0 & !1).checked_add(other.0 & !1) {
+            Some(sum) => Self(sum | is_closed),
+            None => Self(saturated(self.0) | is_closed),
+        }
     }
 
     #[inline]
@@ -141,7 +151,8 @@ impl Point {
     /// `self < other` if `strict`, or else `self ≤ other`.
     #[inline]
     pub fn precedes(self, other: Self, strict: bool) -> Constraint {
-        let bound = Bound::new(other.offset.saturating_sub(self.offset), strict);
+        let gap = other.offset.checked_sub(self.offset).unwrap_or_else(|| saturated(other.offset));
+        let bound = Bound::new(gap, strict);
         Constraint { left: self.variable, right: other.variable, bound }
     }
 

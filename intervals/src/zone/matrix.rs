@@ -1,5 +1,7 @@
 //! The difference-bound matrix.
 
+use std::cell::Cell;
+
 use super::{Bound, Constraint, Point, Variable, Weight};
 use crate::{Duration, Interval};
 
@@ -114,13 +116,13 @@ impl<W: Weight> Matrix<W> {
         }
         let (size, left, right) = (self.size, constraint.left.index(), constraint.right.index());
         // Column `left` and row `right` cannot change, so one pass in place is enough.
-        for row in (0..size).map(|row| row * size) {
-            let through = self.cells[row + left].plus(constraint.bound);
-            if through < self.cells[row + right] {
-                for column in 0..size {
-                    let bound = through.plus(self.cells[right * size + column]);
-                    let cell = &mut self.cells[row + column];
-                    *cell = bound.min(*cell);
+        let cells = Cell::from_mut(&mut self.cells[..]).as_slice_of_cells();
+        let onward = &cells[right * size..][..size];
+        for row in (0..size).map(|row| &cells[row * size..][..size]) {
+            let through = row[left].get().plus(constraint.bound);
+            if through < row[right].get() {
+                for (cell, onward) in row.iter().zip(onward) {
+                    cell.set(through.plus(onward.get()).min(cell.get()));
                 }
             }
         }
@@ -131,10 +133,12 @@ impl<W: Weight> Matrix<W> {
     pub fn project(&self, points: &[Point], target: &mut Self) {
         target.size = points.len() + 1;
         target.cells.clear();
+        let cell = |left: Point, right: Point| {
+            self.bound(left.variable, right.variable).shifted(left.offset - right.offset)
+        };
         for left in with_origin(points) {
-            target.cells.extend(with_origin(points).map(|right| {
-                self.bound(left.variable, right.variable).shifted(left.offset - right.offset)
-            }));
+            target.cells.push(cell(left, Point::exact(0)));
+            target.cells.extend(points.iter().map(|&right| cell(left, right)));
         }
     }
 

@@ -66,15 +66,18 @@ impl<'a> Branch<'a> {
     }
 
     /// Writes what has been learnt of the variables into them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn commit(&self, variables: &mut [Value]) {
-        let narrowed = &mut *self.narrowed.borrow_mut();
-        if !narrowed.is_empty() {
+        #[cold]
+        fn write(narrowed: &mut Vec<(Slot, Value)>, variables: &mut [Value]) {
             narrowed.retain(|(slot, value)| {
                 let Slot::Variable(place) = slot else { return true };
                 variables[*place] = value.clone();
                 false
             });
+        }
+        if !self.narrowed.borrow().is_empty() {
+            write(&mut self.narrowed.borrow_mut(), variables);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The virtual clock of all schedules at once: a question that the zone leaves open splits it.
 
-use ffdevs_intervals::zone::{Bound, Point};
+use ffdevs_intervals::zone::{Bound, Constraint, Point};
 use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::record::{Note, PartId};
 
@@ -15,6 +15,19 @@ pub(super) struct Splitting<'a, C> {
     pub(super) rules: &'a Rules<'a>,
     pub(super) timeline: &'a mut Timeline,
     pub(super) chooser: &'a mut C,
+    pub(super) probe: Option<PartId>,
+}
+
+impl<C: Chooser> Splitting<'_, C> {
+    fn decide(&mut self, constraint: Constraint) -> bool {
+        let zone = self.timeline.zone();
+        let is_open = !zone.implies(constraint) && zone.allows(constraint);
+        let holds = self.timeline.decide(constraint, self.chooser);
+        if is_open {
+            self.chooser.learn(&self.timeline.trace);
+        }
+        holds
+    }
 }
 
 impl<C: Chooser> Clock for Splitting<'_, C> {
@@ -29,19 +42,12 @@ impl<C: Chooser> Clock for Splitting<'_, C> {
         time.later(by.as_nanos())
     }
 
-    #[inline]
+    #[inline(always)]
     fn precedes(&mut self, one: Point, other: Point, strict: bool) -> bool {
         if one.variable == other.variable {
             return one.offset < other.offset || (!strict && one.offset == other.offset);
         }
-        let constraint = one.precedes(other, strict);
-        let is_open =
-            !self.timeline.zone().implies(constraint) && self.may_precede(one, other, strict);
-        let holds = self.timeline.decide(constraint, self.chooser);
-        if is_open {
-            self.chooser.learn(&self.timeline.trace);
-        }
-        holds
+        self.decide(one.precedes(other, strict))
     }
 
     #[inline]
@@ -75,6 +81,13 @@ impl<C: Chooser> Clock for Splitting<'_, C> {
         );
         self.timeline.trace.notes.extend(has_come.then_some(Note::ExpiredBy(part, time)));
         has_come
+    }
+
+    fn call_up(&mut self, part: PartId, release: Point, time: Point) {
+        if self.probe == Some(part) {
+            // Where it cannot have come, the branch goes on, and is still made of true runs.
+            let _ = self.timeline.require(release.by(time));
+        }
     }
 
     fn finish(&mut self, job: &Job<Point>) -> Result<Point, String> {

@@ -1,11 +1,11 @@
 //! Every schedule, as a [`Scheduler`] for the search. A step dispatches a task, or takes rows.
 //!
 //! Under `edf` the time of a release sways nothing but its own task's response. An uncertain one is
-//! then left vague, with no variable, and the orders of the same tasks merge. Its exact response
-//! comes from a *probe*: a branch in which it alone has a variable, and which ends with its task.
+//! then left [`vague`], with no variable, and the orders of the same tasks merge.
 
 mod clock;
 mod saving;
+mod vague;
 mod waiting;
 
 use ffdevs_intervals::zone::{Bound, Point, Variable};
@@ -15,7 +15,7 @@ use ffdevs_trees::{Ending, State, Value};
 
 use self::clock::Splitting;
 use super::Fate;
-use super::clock::{Known, Release};
+use super::clock::Release;
 use super::dispatch::Dispatch;
 use super::processor::{Done, Job, Processor};
 use super::rules::Rules;
@@ -129,7 +129,8 @@ impl<'a> Schedules<'a> {
         self.timeline.stamp(limit);
         self.approach(chooser, limit);
         chooser.learn(&self.timeline.trace);
-        let clock = &mut Splitting { rules: self.rules, timeline: &mut self.timeline, chooser };
+        let (rules, probe) = (self.rules, self.probe);
+        let clock = &mut Splitting { rules, timeline: &mut self.timeline, chooser, probe };
         let processor = &mut self.processor;
         let Some(job) = Dispatch { processor, network, clock, now, limit }.next()? else {
             return Ok(None);
@@ -156,36 +157,9 @@ impl<'a> Schedules<'a> {
         if !is_early {
             self.forget_unreleased();
         } else if self.has_unreleased() && self.timeline.decide(now.before(done.finish), chooser) {
-            self.time_passes();
+            self.time_passes(chooser, now, None);
         }
         Ok(Some(self.occupy(network, chooser, now, done.finish)))
-    }
-
-    fn has_unreleased(&self) -> bool {
-        let is_unreleased =
-            |release| matches!(release, Release::Vague(it) if it.known == Known::NotYet);
-        self.processor.processes.iter().any(|process| is_unreleased(process.release))
-    }
-
-    /// What had not come by the horizon never does.
-    fn forget_unreleased(&mut self) {
-        for process in &mut self.processor.processes {
-            if matches!(process.release, Release::Vague(it) if it.known == Known::NotYet) {
-                process.release = Release::Never;
-            }
-        }
-    }
-
-    /// What had not come may have now.
-    fn time_passes(&mut self) {
-        for process in &mut self.processor.processes {
-            match &mut process.release {
-                Release::Vague(vague) if vague.known == Known::NotYet => {
-                    vague.known = Known::Nothing
-                }
-                _ => {}
-            }
-        }
     }
 
     fn tell(&mut self, state: State, job: &Job<Point>, done: &Done<Point>) {
@@ -221,8 +195,8 @@ impl Scheduler for Schedules<'_> {
         self.turn(network, show, |this, network| {
             // Nothing is open yet, so the script is never asked.
             let (timeline, chooser) = (&mut this.timeline, &mut Script::default());
-            this.processor
-                .start(network, &mut Splitting { rules: this.rules, timeline, chooser })?;
+            let clock = &mut Splitting { rules: this.rules, timeline, chooser, probe: None };
+            this.processor.start(network, clock)?;
             let start = this.timeline.now();
             this.busy = this.timeline.expects_row_by(&this.rules.plan, start).then_some(start);
             if this.busy.is_none() {
@@ -248,6 +222,7 @@ impl Scheduler for Schedules<'_> {
             this.note_ceiling(now);
             match this.dispatch(network, chooser, now)? {
                 Some(turn) => Ok(turn),
+                None if this.probe.is_some() => Ok(Turn::Impossible),
                 None => this.idle(network, chooser, now),
             }
         })

@@ -2,12 +2,11 @@
 
 use ffdevs_intervals::zone::{Constraint, Point, Variable};
 use ffdevs_trees::Ending;
-use ffdevs_trees::record::{Note, PartId};
 
-use super::{Goal, Schedules, Turn};
+use super::{Schedules, Turn};
 use crate::Atomic;
 use crate::network::Network;
-use crate::real_time::clock::{Known, Release};
+use crate::real_time::clock::Release;
 use crate::real_time::processor::Process;
 use crate::scheduler::Chooser;
 use crate::timeline::Next;
@@ -22,30 +21,6 @@ fn latest(process: &Process<Point>) -> Option<Point> {
 }
 
 impl Schedules<'_> {
-    /// Each uncertain release that can come by `time` gets a variable, or is left vague for good.
-    pub(super) fn approach(&mut self, chooser: &mut impl Chooser, time: Point) {
-        for (index, process) in self.processor.processes.iter_mut().enumerate() {
-            let Release::Vague(vague) = &mut process.release else { continue };
-            let earliest = process.entered.later(vague.shortest.as_nanos());
-            let is_needed = self.rules.reads_releases();
-            let may_probe = !is_needed && self.goal == Goal::Fates && self.probe.is_none();
-            if vague.known != Known::OutOfReach
-                || ((is_needed || may_probe) && !self.timeline.zone().allows(earliest.by(time)))
-            {
-                continue;
-            }
-            vague.known = Known::Nothing;
-            if is_needed || (may_probe && chooser.choose()) {
-                let latest = process.entered.later(vague.longest.as_nanos());
-                let (part, release) =
-                    (PartId::new(index), self.timeline.time_between(earliest, latest));
-                self.timeline.trace.notes.push(Note::ExpiredBy(part, release));
-                process.release = Release::At(release);
-                self.probe = may_probe.then_some(part);
-            }
-        }
-    }
-
     fn expects_row_by(&self, time: Point) -> bool {
         !self.rows_are_over && self.timeline.expects_row_by(&self.rules.plan, time)
     }
@@ -148,7 +123,7 @@ impl Schedules<'_> {
         {
             return Ok(Turn::Impossible);
         }
-        self.time_passes();
+        self.time_passes(chooser, now, Some(alarm));
         if self.expects_row_by(alarm) {
             match self.wait(network, chooser, alarm) {
                 (Next::Impossible, _) => return Ok(Turn::Impossible),
