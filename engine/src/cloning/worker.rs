@@ -159,7 +159,7 @@ impl<S: Scheduler> Worker<S> {
         harvest: &mut Harvest<Copies>,
     ) {
         let found = match outcome {
-            Outcome::Impossible => return,
+            Outcome::Impossible => return harvest.note(&self.scheduler.trace().findings),
             Outcome::Moved => {
                 self.scheduler.save(&mut self.sketch);
                 self.look_up(shared)

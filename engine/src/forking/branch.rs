@@ -121,23 +121,25 @@ impl<'a, S: Scheduler> Branch<'a, S> {
         outcome: Outcome,
     ) -> io::Result<()> {
         system::flush();
+        let findings = self.scheduler.trace().findings.clone();
         let target = match outcome {
-            Outcome::Impossible => None,
-            Outcome::Ended(ending) => Some(Err(ending)),
+            Outcome::Impossible => {
+                channel.send(&Report::Impossible { answers, findings }, None)?;
+                system::leave()
+            }
+            Outcome::Ended(ending) => Err(ending),
             Outcome::Moved => {
                 self.scheduler.save(&mut self.sketch);
                 let saved = std::mem::take(&mut self.saved);
-                Some(Ok(Arrival { image: self.sketch.to_stored(), saved }))
+                Ok(Arrival { image: self.sketch.to_stored(), saved })
             }
         };
-        let goes_on = matches!(target, Some(Ok(_)));
-        let edge = target.map(|target| {
-            let record = OwnedRecord::new(self.scheduler.record(&self.network));
-            Box::new(Edge { record, findings: self.scheduler.trace().findings.clone(), target })
-        });
+        let goes_on = target.is_ok();
+        let record = OwnedRecord::new(self.scheduler.record(&self.network));
+        let edge = Box::new(Edge { record, findings, target });
         let mut report = Report::Stepped { answers, edge };
         let bytes = frame(&report).or_else(|error| {
-            if let Report::Stepped { edge: Some(edge), .. } = &mut report {
+            if let Report::Stepped { edge, .. } = &mut report {
                 self.disown(edge, &error);
             }
             frame(&report)

@@ -66,7 +66,7 @@ impl Forking<'_> {
         let keeper = self.keeper.as_mut().ok_or_else(cut)?;
         let mut process = keeper.pool.fresh(watch).map_err(|_| cut())?;
         match keeper.pool.ask(&mut process, &Order::Start { lane: 0, is_again: false }, watch) {
-            Ok(Report::Stepped { edge: Some(edge), .. }) => {
+            Ok(Report::Stepped { edge, .. }) => {
                 let Edge { record, findings, target } = *edge;
                 let lineage = Lineage::new(Origin::Start(fingerprint(&record.effect)), process);
                 let target = target.map(|arrival| Node::new(None, arrival, lineage));
@@ -166,6 +166,7 @@ impl<'a> Batch<'a> {
 
     fn finish(&mut self, place: usize, expansion: Expansion) {
         let harvest = &mut self.harvests[place];
+        harvest.note(&expansion.findings);
         expansion.edges.into_iter().for_each(|edge| gather(self.shared, edge, harvest));
         if let Some(answers) = expansion.script {
             self.jobs[place].script = Script::new(answers);
@@ -271,7 +272,7 @@ impl Lane {
     fn finish(&mut self, expansion: Expansion, batch: &mut Batch<'_>) {
         match self.job {
             Some(place) => batch.finish(place, expansion),
-            None if expansion.script.is_none() => {
+            None if expansion.script.is_none() && expansion.findings.is_empty() => {
                 let Node { image, held } = expansion.node;
                 held.ahead.0.replace(Some((image, expansion.edges)));
             }

@@ -17,6 +17,7 @@ use crate::Saved;
 use crate::image::Image;
 use crate::limits::Watch;
 use crate::persistent::{Item, Persistent};
+use crate::scheduler::Finding;
 use crate::search::{EDGES_PER_TURN, Parts, Script};
 
 /// The parts of a node: a hold on its process, and their bytes.
@@ -119,6 +120,8 @@ impl Means<'_> {
 pub(super) struct Expansion {
     pub(super) node: Node,
     pub(super) edges: Edges,
+    /// Those of the steps that have no edge.
+    pub(super) findings: Vec<Finding>,
     /// The answers that lead to the next edge, if there is one.
     pub(super) script: Option<Vec<bool>>,
     /// The most steps that were replayed to revive the node.
@@ -149,6 +152,7 @@ impl Expansion {
         Self {
             node,
             edges,
+            findings: Vec::new(),
             script,
             replayed,
             running,
@@ -219,10 +223,13 @@ impl Expansion {
                 },
                 Ok(Some(Report::Stepped { answers, edge })) => {
                     let process = self.retire(means);
-                    let edge = edge
-                        .zip(process)
-                        .map(|(edge, process)| self.settle(*edge, &answers, process));
+                    let edge = process.map(|process| self.settle(*edge, &answers, process));
                     self.advance(answers, edge);
+                }
+                Ok(Some(Report::Impossible { answers, findings })) => {
+                    self.retire(means);
+                    self.findings.extend(findings);
+                    self.advance(answers, None);
                 }
                 Ok(Some(_)) => pool.shrink(),
                 Err(cause) => {

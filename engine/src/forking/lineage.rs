@@ -162,7 +162,7 @@ impl Keeper {
         let mut process = self.pool.fresh(watch)?;
         let report = self.pool.ask(&mut process, &Order::Start { lane, is_again: true }, watch)?;
         match (report, &base.origin) {
-            (Report::Stepped { edge: Some(edge), .. }, &Origin::Start(first))
+            (Report::Stepped { edge, .. }, &Origin::Start(first))
                 if edge.target.is_ok() && fingerprint(&edge.record.effect) == first => {}
             _ => return Err(diverged()),
         }

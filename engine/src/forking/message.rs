@@ -46,10 +46,15 @@ pub(super) enum Report {
     Refused,
     /// Last words that are too long for the beacon.
     Running(LastWords),
-    /// The step is over. It has no edge if the answers lead nowhere.
+    /// The step is over.
     Stepped {
         answers: Vec<bool>,
-        edge: Option<Box<Edge<Arrival>>>,
+        edge: Box<Edge<Arrival>>,
+    },
+    /// The answers lead nowhere. What the step found of its node is still so.
+    Impossible {
+        answers: Vec<bool>,
+        findings: Vec<Finding>,
     },
     /// Whether each step did what it had done before.
     Replayed(bool),

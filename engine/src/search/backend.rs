@@ -116,6 +116,11 @@ impl<P> Default for Harvest<P> {
 }
 
 impl<P> Harvest<P> {
+    /// Keeps what a step has found. What it found of its node is so even if it has no edge.
+    pub(crate) fn note(&mut self, findings: &[Finding]) {
+        self.findings.extend_from_slice(findings);
+    }
+
     /// Says that the last edge leads elsewhere.
     pub(crate) fn redirect(&mut self, found: Found<P>) {
         self.edges.last_mut().expect("there is an edge").found = found;
@@ -132,7 +137,7 @@ impl<P> Harvest<P> {
         if let Some(builder) = shared.builder {
             self.draft.push(builder, record);
         }
-        self.findings.extend_from_slice(findings);
+        self.note(findings);
         self.timeouts.extend_from_slice(&record.effect.timeouts);
         let events = record.rows.len() + record.effect.timeouts.len();
         self.edges.push(Edge {
