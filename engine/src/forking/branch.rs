@@ -45,7 +45,7 @@ impl<'a, S: Scheduler> Branch<'a, S> {
     ) -> io::Result<()> {
         loop {
             match system::idle(|| channel.receive())? {
-                Order::Copy => _ = split(&mut channel, &[])?,
+                Order::Copy => _ = split(&mut channel, 0)?,
                 Order::Start { lane, is_again } => {
                     let mut start = || self.start(&beacons[lane]);
                     let outcome = if is_again { silently(start) } else { start() };
@@ -181,8 +181,10 @@ fn silently<T>(work: impl FnOnce() -> T) -> T {
     outcome
 }
 
-/// Answers an open question both ways: `true` in a child, and then `false` in this process. So the
-/// last branch needs no fork, and no chain of waiting ancestors builds up.
+/// Answers an open question both ways: `true` in this process, and then `false` in a child.
+///
+/// A child has to fault in each page that it touches, and starts on that while it waits. Where the
+/// two branches meet again it is the child that goes, so no chain of ancestors builds up.
 struct Forker<'a> {
     channel: &'a mut Channel,
     beacon: &'a Beacon,
@@ -198,10 +200,10 @@ impl Forker<'_> {
         let Some(forks) = self.forks.checked_sub(1) else { return Ok(true) };
         let active = self.beacon.part.load(Ordering::Relaxed);
         self.beacon.clear();
-        match split(self.channel, &self.answers)? {
-            Side::Child => self.forks = forks,
+        match split(self.channel, self.answers.len())? {
+            Side::Parent => self.forks = forks,
             Side::Alone => self.forks = 0,
-            Side::Parent => {
+            Side::Child => {
                 let Order::Resume { forks } = system::idle(|| self.channel.receive())? else {
                     return Err(io::ErrorKind::InvalidData.into());
                 };

@@ -104,7 +104,7 @@ fn ward(
 fn be_root(mut channel: Channel, beacons: &'static [Beacon], life: Life<'_>) -> io::Result<()> {
     let group = lead_group()?;
     while let Ok(Order::Copy) = system::idle(|| channel.receive()) {
-        match split(&mut channel, &[]) {
+        match split(&mut channel, 0) {
             Ok(Side::Child) => return life(channel, beacons),
             Ok(_) => {}
             Err(_) => break,
@@ -122,7 +122,7 @@ pub(super) enum Side {
 }
 
 /// Forks, gives the child a socket of its own in place of `channel`, and tells the coordinator.
-pub(super) fn split(channel: &mut Channel, answers: &[bool]) -> io::Result<Side> {
+pub(super) fn split(channel: &mut Channel, answers: usize) -> io::Result<Side> {
     match Channel::pair().and_then(|pair| Ok((pair, system::fork()?))) {
         Ok(((_, own), None)) => {
             *channel = own;
@@ -130,7 +130,7 @@ pub(super) fn split(channel: &mut Channel, answers: &[bool]) -> io::Result<Side>
         }
         Ok(((far_end, childs), Some(child))) => {
             drop(childs);
-            let report = Report::Forked { child: child.as_raw(), answers: answers.to_vec() };
+            let report = Report::Forked { child: child.as_raw(), answers };
             channel.send(&report, Some(&far_end)).map(|()| Side::Parent)
         }
         Err(_) => channel.send(&Report::Refused, None).map(|()| Side::Alone),

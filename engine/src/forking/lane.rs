@@ -131,7 +131,7 @@ pub(super) struct Expansion {
     forks: usize,
     /// What it last said before model code ran, where the beacon had no room for that.
     last_words: Option<LastWords>,
-    /// Those that have forked and wait to answer `false`, with how many answers each has given.
+    /// Those that were forked and wait to answer `false`, with how many answers each has given.
     paused: Vec<(Process, usize)>,
     /// The steps taken, and since the last: the deaths outside any step, and the refusals.
     steps: usize,
@@ -209,18 +209,13 @@ impl Expansion {
             match pool.hear(process) {
                 Ok(None) => return,
                 Ok(Some(Report::Running(words))) => self.last_words = Some(words),
-                Ok(Some(Report::Forked { child, answers })) => match pool.adopt(process, child) {
-                    Ok(child) => {
-                        self.paused.push((std::mem::replace(process, child), answers.len()));
-                        self.last_words = None;
-                        self.forks -= 1;
-                        pool.promised -= 1;
-                    }
-                    Err(mishap) => {
-                        self.retire(means);
-                        self.suffer(mishap, means);
-                    }
-                },
+                Ok(Some(Report::Forked { child, answers })) => {
+                    // If the child is lost, its branch is replayed when its turn comes.
+                    self.paused.extend(pool.adopt(process, child).map(|child| (child, answers)));
+                    self.last_words = None;
+                    self.forks -= 1;
+                    pool.promised -= 1;
+                }
                 Ok(Some(Report::Stepped { answers, edge })) => {
                     let process = self.retire(means);
                     let edge = process.map(|process| self.settle(*edge, &answers, process));

@@ -26,7 +26,7 @@ pub(super) enum Order {
     /// Take a step. Give the script's answers, and then fork at open questions: at most `forks`
     /// times, after which the answer is `true`.
     Step { lane: usize, image: Rc<Image>, script: Vec<bool>, forks: usize },
-    /// The child has had the answer `true`. Go on with `false`.
+    /// The parent has had the answer `true`. Go on with `false`.
     Resume { forks: usize },
     /// In a single run, call a part.
     Call(usize, Call),
@@ -37,10 +37,10 @@ pub(super) enum Order {
 /// To the coordinator.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Report {
-    /// It has forked after these answers, and waits. The child's socket is enclosed.
+    /// It has forked after so many answers. The child waits, and its socket is enclosed.
     Forked {
         child: i32,
-        answers: Vec<bool>,
+        answers: usize,
     },
     /// The system gave no process, or no socket.
     Refused,

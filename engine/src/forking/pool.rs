@@ -178,8 +178,7 @@ impl Pool {
         let (id, leaving) = (Pid::from_raw(child), self.leaving.clone());
         self.living += 1;
         let Some(channel) = channel else {
-            // It may be running, and would go on writing in a beacon that another is about to use.
-            let _ = kill(id, Signal::SIGKILL);
+            // It finds its socket closed, and leaves.
             leaving.borrow_mut().push(id);
             self.shrink();
             return Err(Mishap::Refused);
