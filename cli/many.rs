@@ -1,7 +1,5 @@
 //! One question for many scenarios, and one table of the answers.
 
-use std::sync::Mutex;
-
 use clap::Args;
 use ffdevs_engine::{Claim, Explorer, Graph, Model, Scenario, ScenarioError};
 use ffdevs_models::{language, study};
@@ -85,13 +83,21 @@ impl Batch {
         as_json: bool,
         ask: impl Fn(&Explorer<'_>) -> Entries + Sync,
     ) -> Outcome {
-        let mut results =
-            self.answer_all(effort, self.whole.split(&self.model, &self.group_by)?, ask);
-        results.sort_by_key(|(place, ..)| *place);
-        let width = results.iter().map(|(_, name, _)| name.chars().count()).max().unwrap_or(0);
+        let threads = effort.explorer(&self.model, &Scenario::default()).threads();
+        // Each scenario has one thread, and its share of the memory is whatever the others leave.
+        let answer = |member: &mut study::Member, has_company: bool| {
+            let table = member.load(&self.model).map_err(|error| error.to_string())?;
+            table.notes.iter().for_each(|note| say(format_args!("note: {note}")));
+            let explorer = effort.explorer(&self.model, &table.scenario);
+            let explorer = if has_company { explorer.jobs(1).watch(|_| {}) } else { explorer };
+            ask(&explorer).map_err(|error| format!("error: {}: {error}", member.log.file_name()))
+        };
+        let members = self.whole.split(&self.model, &self.group_by)?;
+        let results: Vec<(_, Result<_, String>)> = study::answer_all(members, threads, answer);
+        let width = results.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
         let count = results.len();
         let (mut lines, mut worst, mut refused) = (String::new(), Status::Done, 0);
-        for (_, name, result) in results {
+        for (name, result) in results {
             let quoted = |text: &str| serde_json::Value::from(text).to_string();
             let answers = result.unwrap_or_else(|message| {
                 say(format_args!("{message}\n  = in: {name}"));
@@ -119,42 +125,5 @@ impl Batch {
             )));
         }
         Ok(worst)
-    }
-
-    /// Each scenario has one thread, and its share of the memory is whatever the others leave.
-    fn answer_all(
-        &self,
-        effort: &Effort,
-        mut members: impl Iterator<Item = study::Member> + Send,
-        ask: impl Fn(&Explorer<'_>) -> Entries + Sync,
-    ) -> Vec<(usize, String, Result<Vec<Entry>, String>)> {
-        let most = effort.explorer(&self.model, &Scenario::default()).threads();
-        let first: Vec<_> = members.by_ref().take(most).collect();
-        let threads = first.len();
-        let answer = |member: &mut study::Member| {
-            let table = member.load(&self.model).map_err(|error| error.to_string())?;
-            table.notes.iter().for_each(|note| say(format_args!("note: {note}")));
-            let explorer = effort.explorer(&self.model, &table.scenario);
-            let explorer = if threads > 1 { explorer.jobs(1).watch(|_| {}) } else { explorer };
-            ask(&explorer).map_err(|error| format!("error: {}: {error}", member.log.file_name()))
-        };
-        let (waiting, results) =
-            (Mutex::new(first.into_iter().chain(members).enumerate()), Mutex::new(Vec::new()));
-        let next = || waiting.lock().expect("nothing panics under the lock").next();
-        let work = || {
-            for (place, mut member) in std::iter::from_fn(next) {
-                let result = answer(&mut member);
-                results.lock().expect("nothing panics under the lock").push((
-                    place,
-                    member.name,
-                    result,
-                ));
-            }
-        };
-        std::thread::scope(|scope| {
-            (1..threads).for_each(|_| drop(scope.spawn(work)));
-            work();
-        });
-        results.into_inner().expect("nothing panics under the lock")
     }
 }

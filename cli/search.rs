@@ -93,11 +93,7 @@ impl Limits {
         explorer = self.branch_timeout.into_iter().fold(explorer, Explorer::branch_timeout);
         explorer = self.max_nodes.into_iter().fold(explorer, Explorer::max_nodes);
         explorer = self.timeout.into_iter().fold(explorer, Explorer::timeout);
-        explorer = self
-            .max_memory
-            .or(*crate::progress::MEMORY)
-            .into_iter()
-            .fold(explorer, Explorer::max_memory);
+        explorer = self.max_memory.into_iter().fold(explorer, Explorer::max_memory);
         self.max_instant_steps.into_iter().fold(explorer, Explorer::max_instant_steps)
     }
 }

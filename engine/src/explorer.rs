@@ -137,7 +137,8 @@ impl<'a> Explorer<'a> {
         self
     }
 
-    /// The bytes that the process may grow by. The default is 4 GB.
+    /// The bytes that the process may grow by. The default is half of what was free when the first
+    /// explorer was made, or 4 GB where the system does not say.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.limits.memory = bytes;
         self

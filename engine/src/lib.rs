@@ -21,6 +21,7 @@ mod forking;
 mod image;
 mod judge;
 mod limits;
+mod memory;
 mod model;
 mod network;
 mod normal;
@@ -52,13 +53,13 @@ pub use explorer::{Backend, Explorer, explore, simulate};
 pub use ffdevs_intervals::{
     Duration, Interval, ParseRealError, ParseTimeError, Real, Seconds, Time,
 };
-pub use ffdevs_trees::{Alternative, BranchPoint, Condition, Episode, Gap};
 pub use ffdevs_trees::{
-    ByOutputs, Count, DrawError, Ending, Failure, Graph, Image, Items, Limit, LoadError, Output,
-    OutputGroup, ParseWitnessError, State, Step, Text, Trajectory, Value, View, Witness,
+    Alternative, BranchPoint, ByOutputs, Condition, Count, DrawError, Ending, Episode, Failure,
+    Graph, Image, Items, Limit, LoadError, Output, OutputGroup, ParseWitnessError, State, Step,
+    Text, Trajectory, Value, View, Witness,
 };
 #[doc(hidden)]
-pub use ffdevs_trees::{record::Legend, show};
+pub use ffdevs_trees::{Gap, record::Legend, show};
 #[doc(hidden)]
 pub use limits::by_outputs_within;
 pub use model::{Model, ModelError};

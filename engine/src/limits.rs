@@ -9,6 +9,7 @@ use ffdevs_trees::record::{Legend, PartId};
 use ffdevs_trees::{ByOutputs, Failure, Graph, Limit};
 
 use crate::Status;
+use crate::memory::{SPARE, resident};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -27,7 +28,7 @@ impl Default for Limits {
         Self {
             nodes: usize::MAX,
             timeout: None,
-            memory: 4_000_000_000,
+            memory: SPARE.unwrap_or(4_000_000_000),
             instant_steps: 250_000,
             interrupt: None,
             watcher: None,
@@ -67,10 +68,6 @@ pub(crate) struct Watch {
     /// And at which to report again.
     next_report: AtomicU64,
     passed: OnceLock<Limit>,
-}
-
-pub(crate) fn resident() -> usize {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 
 impl Watch {

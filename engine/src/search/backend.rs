@@ -204,6 +204,15 @@ impl<P> Shared<'_, P> {
             };
             return self.frontier.mergeable(hash).any(covers).then_some(Found::Covered);
         }
+        self.find_equal(hash, image, has_parts)
+    }
+
+    pub(super) fn find_equal(
+        &self,
+        hash: u64,
+        image: &Image<impl AsRef<[i64]>>,
+        has_parts: impl Fn(&P) -> bool,
+    ) -> Option<Found<P>> {
         let known = self.known.find(hash, |known| {
             known.hash == hash && known.image.equals(image) && has_parts(&known.parts)
         })?;

@@ -30,7 +30,8 @@ use self::status::Crowd;
 pub use self::status::Status;
 use crate::Time;
 use crate::image::Progress;
-use crate::limits::{Watch, resident};
+use crate::limits::Watch;
+use crate::memory::resident;
 use crate::scheduler::Finding;
 
 /// The most nodes that a lone branch passes through before they are stored. They fit in a cache.
@@ -284,7 +285,9 @@ impl<P: Parts> Search<'_, P> {
             }
         };
         let new = Arc::get_mut(&mut snapshot).expect("nothing else has a new node");
-        if let Some(known) = self.shared().find(new.hash, &new.image, |it| it.equals(&new.parts)) {
+        if let Some(known) =
+            self.shared().find_equal(new.hash, &new.image, |it| it.equals(&new.parts))
+        {
             return self.arrive(arrival, known);
         }
         if self.nodes >= self.brief.watch.limits.nodes.max(1) {

@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod crew;
 mod file;
 mod many;
 
@@ -23,7 +24,7 @@ use ffdevs_engine::{Claim, Model, Property};
 use crate::table::{self, Log, Options, Slot, Table};
 use crate::{Diagnostic, language};
 #[doc(hidden)]
-pub use many::Member;
+pub use {crew::answer_all, many::Member};
 
 /// A model's file, its logs with their flags, and some properties. None of those is read until
 /// [`Study::load`].
