@@ -40,6 +40,11 @@ pub(crate) struct Copies {
 }
 
 impl Copies {
+    /// The same, with these parts in place. They are in order.
+    pub(super) fn with(&self, changes: &[(usize, Arc<Frozen>)]) -> Self {
+        Self { parts: self.parts.with(changes), hash: self.hash_with(changes) }
+    }
+
     /// The hash that it would have with these parts in place.
     pub(super) fn hash_with(&self, changes: &[(usize, Arc<Frozen>)]) -> u64 {
         changes.iter().fold(self.hash, |sum, (index, new)| {

@@ -21,6 +21,8 @@ pub(super) struct Worker<S> {
     loaded: Option<Copies>,
     /// Those parts as the step left them.
     changes: Vec<(usize, Arc<Frozen>)>,
+    /// The changes of the steps that it has run ahead by, in order.
+    passed: Vec<(usize, Arc<Frozen>)>,
     freezer: Freezer,
     sketch: Sketch,
     steps: u32,
@@ -31,8 +33,8 @@ impl<S: Scheduler> Worker<S> {
         let mut network: Network<dyn Part> =
             Network::new(model.parts.iter().map(|part| part.duplicate()).collect());
         network.are_equal = Some(|one, other| one.equals(other));
-        let (changes, freezer, sketch) = Default::default();
-        Self { scheduler, network, loaded: None, changes, freezer, sketch, steps: 0 }
+        let (changes, passed, freezer, sketch) = Default::default();
+        Self { scheduler, network, loaded: None, changes, passed, freezer, sketch, steps: 0 }
     }
 
     pub(super) fn start(&mut self, shared: Shared<'_, Copies>, harvest: &mut Harvest<Copies>) {
@@ -105,9 +107,7 @@ impl<S: Scheduler> Worker<S> {
             let (record, findings) =
                 (self.scheduler.record(&self.network), &self.scheduler.trace().findings);
             harvest.push(shared, 0, record, findings, Found::Through(progress));
-            let loaded = self.loaded.as_mut().expect("a node is loaded");
-            loaded.hash = loaded.hash_with(&self.changes);
-            self.changes.drain(..).for_each(|(index, frozen)| loaded.parts.set(index, frozen));
+            self.passed.append(&mut self.changes);
             self.steps = (self.steps + 1) % Watch::STEPS_PER_LOOK;
             if room == 0 || progress == from || shared.watch.look_if(self.steps == 0).is_some() {
                 break;
@@ -129,6 +129,13 @@ impl<S: Scheduler> Worker<S> {
             progress = self.sketch.progress();
         }
         self.changes.clear();
+        // Only each part's last change counts.
+        self.passed.reverse();
+        self.passed.sort_by_key(|(index, _)| *index);
+        self.passed.dedup_by_key(|(index, _)| *index);
+        let loaded = self.loaded.as_mut().expect("a node is loaded");
+        *loaded = loaded.with(&self.passed);
+        self.passed.clear();
         harvest.redirect(self.look_up(shared));
     }
 
@@ -178,13 +185,11 @@ impl<S: Scheduler> Worker<S> {
     /// Looks the sketch and the parts up, and copies them only if they may be new.
     fn look_up(&self, shared: Shared<'_, Copies>) -> Found<Copies> {
         let (base, changes) = (self.loaded.as_ref().expect("a node is loaded"), &self.changes);
-        let sum = base.hash_with(changes);
-        let hash = shared.hash(&self.sketch, sum);
+        let hash = shared.hash(&self.sketch, base.hash_with(changes));
         let is_same = |known: &Copies| known.parts.equals(&base.parts, changes);
         shared.find(hash, &self.sketch, is_same).unwrap_or_else(|| {
             let parts = shared.same_parts(hash, is_same).cloned();
-            let parts =
-                parts.unwrap_or_else(|| Copies { parts: base.parts.with(changes), hash: sum });
+            let parts = parts.unwrap_or_else(|| base.with(changes));
             Found::new(hash, self.sketch.to_stored(), parts)
         })
     }

@@ -143,7 +143,9 @@ impl<'a> Schedules<'a> {
         if let Some(state) = state {
             self.tell(state, &job, &done);
         }
-        if is_probed && done.has_restarted {
+        // A task that is dropped has no response.
+        let is_dropped = |part: PartId| self.processor.processes[part.index()].is_dropped;
+        if (is_probed && done.has_restarted) || self.probe.is_some_and(is_dropped) {
             return Ok(Some(Turn::Ended(Ending::Horizon)));
         }
         if let Some(deadline) = job.deadline.filter(|_| self.goal == Goal::Miss && !job.is_optional)
