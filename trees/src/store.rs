@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use foldhash::fast::{FixedState, RandomState};
+use foldhash::{HashSet, HashSetExt};
 use indexmap::{IndexMap, IndexSet};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -112,6 +113,10 @@ impl Store {
             return true;
         }
         let hash = |&edge| FixedState::default().hash_one(self.label(edge));
+        if edges.len() > 16 {
+            let mut seen = HashSet::with_capacity(edges.len());
+            return edges.iter().all(|edge| seen.insert(hash(edge)));
+        }
         let mut hashes: SmallVec<[u64; 16]> = edges.iter().map(hash).collect();
         hashes.sort_unstable();
         hashes.windows(2).all(|pair| pair[0] != pair[1])

@@ -14,10 +14,11 @@ use crate::Model;
 use crate::scheduler::Scheduler;
 use crate::search::{BATCH, Backend, Harvest, Job, Shared};
 
-/// The nodes that a thread takes at a time.
+/// The most nodes that a thread takes at a time, and the edges that they should have at most.
 const SHARE: usize = 8;
-/// A batch of fewer is quicker on one thread.
-const WIDE: usize = 48;
+const EDGES_PER_SHARE: usize = 256;
+/// A batch with fewer shares is quicker on one thread.
+const WIDE: usize = 6;
 
 pub(crate) struct Cloning<'a, S> {
     model: &'a Model,
@@ -50,8 +51,8 @@ impl<S: Scheduler> Backend for Cloning<'_, S> {
         self.first.start(shared, harvest);
     }
 
-    fn appetite(&self) -> (usize, usize) {
-        (BATCH, SHARE)
+    fn share(&self, width: usize) -> usize {
+        (EDGES_PER_SHARE / width).clamp(1, SHARE)
     }
 
     fn expand(
@@ -60,11 +61,12 @@ impl<S: Scheduler> Backend for Cloning<'_, S> {
         jobs: &mut [Job<Copies>],
         harvests: &mut [Harvest<Copies>],
     ) {
-        let is_wide = jobs.len() >= WIDE;
+        let share = self.share(shared.width);
+        let is_wide = jobs.len() >= WIDE * share;
         if is_wide && self.threads > 1 {
             self.hire();
         }
-        let shares = jobs.chunks_mut(SHARE).zip(harvests);
+        let shares = jobs.chunks_mut(share).zip(harvests);
         let Some((pool, workers)) = self.crew.as_mut().filter(|_| is_wide) else {
             return shares.for_each(|(jobs, harvest)| self.first.expand(shared, jobs, harvest));
         };

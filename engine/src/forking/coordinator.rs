@@ -16,7 +16,7 @@ use crate::image::Progress;
 use crate::network::Network;
 use crate::scheduler::Scheduler;
 use crate::search::{
-    self, BATCH, Backend, Brief, Found, Harvest, Job, Listener, Parts, Script, Searched, Shared,
+    self, Backend, Brief, Found, Harvest, Job, Listener, Parts, Script, Searched, Shared,
 };
 use crate::{Atomic, Model};
 
@@ -89,10 +89,6 @@ impl Backend for Forking<'_> {
             Edge { record, findings: Vec::new(), target: Err(ending) }
         });
         gather(shared, edge, harvest);
-    }
-
-    fn appetite(&self) -> (usize, usize) {
-        (BATCH, 1)
     }
 
     fn expand(

@@ -16,6 +16,9 @@ use crate::scheduler::Finding;
 
 /// The most nodes in a batch. All back ends have the same, and so number nodes alike.
 pub(crate) const BATCH: usize = 512;
+/// The edges that a batch should have at most. They then stay in a cache until they are stored,
+/// and few lead to a node that the same batch has found already.
+pub(super) const EDGES_PER_BATCH: usize = 16_384;
 /// A node can have billions of edges. After so many, it goes back to the frontier.
 pub(crate) const EDGES_PER_TURN: usize = 4096;
 
@@ -27,8 +30,10 @@ pub(crate) trait Backend {
     /// Finds the edge that starts the model, as that of job 0.
     fn start(&mut self, shared: Shared<'_, Self::Parts>, harvest: &mut Harvest<Self::Parts>);
 
-    /// The most jobs to be given at once, and how many of them share one harvest.
-    fn appetite(&self) -> (usize, usize);
+    /// How many jobs share one harvest, if each has about so many edges.
+    fn share(&self, _width: usize) -> usize {
+        1
+    }
 
     /// Finds edges of the jobs, in each job's order of choices. Each share of the jobs has its harvest.
     fn expand(
@@ -156,6 +161,8 @@ pub(crate) struct Shared<'a, P> {
     /// Where there is only one branch, there is nothing for it to merge with. A back end may then
     /// pass through so many nodes without a copy, if each has one edge and that makes progress.
     pub(crate) run_ahead: usize,
+    /// The edges for each job of the last batch, and at least 1.
+    pub(crate) width: usize,
     pub(super) merge: Merge,
     pub(super) builder: Option<&'a Builder>,
     pub(super) known: &'a HashTable<Arc<Snapshot<P>>>,

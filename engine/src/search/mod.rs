@@ -19,6 +19,7 @@ use ffdevs_trees::{Ending, Limit};
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
+use self::backend::EDGES_PER_BATCH;
 pub(crate) use self::backend::{
     BATCH, Backend, EDGES_PER_TURN, Found, Harvest, Job, Parts, Shared, Snapshot,
 };
@@ -36,6 +37,9 @@ use crate::scheduler::Finding;
 
 /// The most nodes that a lone branch passes through before they are stored. They fit in a cache.
 const MOST_AHEAD: usize = 128;
+
+/// However wide its nodes are, a batch may have so many, to keep threads busy.
+const LEAST_BATCH: usize = 32;
 
 /// Which nodes become one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,22 +103,22 @@ pub(crate) fn run<B: Backend>(
         frontier: Frontier::new(),
         furthest: Progress { time: i64::MIN, rows: 0 },
         run_ahead: 0,
+        width: 1,
         passed_through: None,
         crowd: Crowd::default(),
         cover: Cover::default(),
         stalls: Stalls::new(brief.watch.limits.instant_steps),
     };
-    let (most, share) = backend.appetite();
-    let mut harvests: Vec<_> = (0..most.div_ceil(share)).map(|_| Harvest::default()).collect();
+    let (mut batch, mut harvests) = (Vec::new(), vec![Harvest::default()]);
     backend.start(search.shared(), &mut harvests[0]);
     search.store(&mut [], &mut harvests[0]);
-    let mut batch = Vec::new();
-    while search.next_batch(most, &mut batch) {
+    while search.next_batch(&mut batch) {
+        let share = backend.share(search.width);
+        harvests.resize_with(harvests.len().max(batch.len().div_ceil(share)), Harvest::default);
         backend.expand(search.shared(), &mut batch, &mut harvests);
-        batch
-            .chunks_mut(share)
-            .zip(&mut harvests)
-            .for_each(|(jobs, harvest)| search.store(jobs, harvest));
+        let shares = batch.chunks_mut(share).zip(&mut harvests);
+        let edges: usize = shares.map(|(jobs, harvest)| search.store(jobs, harvest)).sum();
+        search.width = (edges / batch.len()).max(1);
         batch.clear();
     }
     search.finish()
@@ -137,6 +141,8 @@ struct Search<'a, P> {
     /// See [`Shared::run_ahead`], and the node of the last edge if that was [`Found::Through`].
     run_ahead: usize,
     passed_through: Option<Parent>,
+    /// See [`Shared::width`].
+    width: usize,
     crowd: Crowd,
     cover: Cover,
     stalls: Stalls,
@@ -181,10 +187,11 @@ impl<P: Parts> Search<'_, P> {
             known: &self.known,
             frontier: &self.frontier,
             run_ahead: self.run_ahead,
+            width: self.width,
         }
     }
 
-    fn next_batch(&mut self, most: usize, batch: &mut Vec<Job<P>>) -> bool {
+    fn next_batch(&mut self, batch: &mut Vec<Job<P>>) -> bool {
         if self.builder.as_ref().is_some_and(Builder::is_full) {
             self.brief.watch.stop(Limit::Memory);
         }
@@ -202,6 +209,7 @@ impl<P: Parts> Search<'_, P> {
             self.known.shrink_to(2 * self.room, |snapshot| snapshot.hash);
         }
         let last = if self.brief.merge == Merge::Equal { (i64::MAX, i64::MAX) } else { least };
+        let most = (EDGES_PER_BATCH / self.width).clamp(LEAST_BATCH, BATCH);
         batch.extend(std::iter::from_fn(|| self.frontier.pop(last)).take(most));
 
         let is_alone = matches!(&batch[..], [job] if job.snapshot.image.progress() >= self.furthest)
@@ -219,9 +227,10 @@ impl<P: Parts> Search<'_, P> {
         }
     }
 
-    fn store(&mut self, jobs: &mut [Job<P>], harvest: &mut Harvest<P>) {
+    /// Returns the number of the jobs' edges.
+    fn store(&mut self, jobs: &mut [Job<P>], harvest: &mut Harvest<P>) -> usize {
         let (mut timeouts_start, mut edges) =
-            (0, SmallVec::<[u32; 8]>::from_elem(0, jobs.len().max(1)));
+            (0, SmallVec::<[usize; 8]>::from_elem(0, jobs.len().max(1)));
         harvest
             .edges
             .iter()
@@ -255,6 +264,7 @@ impl<P: Parts> Search<'_, P> {
         }
         harvest.draft.clear();
         harvest.timeouts.clear();
+        edges.iter().sum()
     }
 
     /// Returns `false` if the edge leads to a new node, and there is no room for one.
