@@ -38,13 +38,19 @@ pub(crate) fn run(arguments: &RtExperiment) -> Outcome {
     let experiment = match arguments.name {
         Name::WorkedExample => experiments::worked_example(),
         Name::Overload => experiments::overload(length(100)),
-        Name::Robot => experiments::robot(length(100)),
+        Name::Robot => {
+            say("note: at full length it runs for some tens of seconds");
+            experiments::robot(length(100))
+        }
         Name::Overhead => {
             say(format_args!("note: its ten runs take up to {} s of real time", 4 * length(10)));
             experiments::overhead(length(10))
         }
     };
     status::print(|out| out.write_all(experiment.text.as_bytes()))?;
+    if arguments.length.is_some_and(|length| length < 100) {
+        say("note: runs that are shorter than the paper's may not show its effects");
+    }
     let [chart, model] =
         ["svg", "devs"].map(|it| arguments.folder.join(experiment.name).with_extension(it));
     files::write(&chart, |out| out.write_all(experiment.chart.as_bytes()))?;

@@ -1,16 +1,15 @@
 //! `ffdevs rt --clock wall`.
 
 use std::cell::OnceCell;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use clap::Args;
 use ffdevs_engine::real_time::{Inlet, Policy, Stopper, Task, WallRun};
 use ffdevs_engine::{Explorer, Seconds};
-use ffdevs_models::real_time;
+use ffdevs_models::real_time::{self, Fed};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
@@ -47,7 +46,7 @@ impl WallFlags {
         is_live: bool,
         as_json: bool,
     ) -> Result<WallRun, Refusal> {
-        let (bad_lines, write_error) = (Arc::<AtomicUsize>::default(), OnceCell::new());
+        let (fed, write_error) = (Arc::<Fed>::default(), OnceCell::new());
         let mut wall = explorer.wall().speed(self.speed.unwrap_or(1.0));
         wall = self.queue.into_iter().fold(wall, |wall, room| wall.queue(room));
         wall = if self.spend_costs { wall.spend_costs() } else { wall };
@@ -60,7 +59,7 @@ impl WallFlags {
         let inlet = is_live.then(|| wall.inlet());
         let wall = wall.on_start(|| {
             stop_at_signal(at_signal);
-            inlet.into_iter().for_each(|inlet| read_lines(inlet, bad_lines.clone()));
+            inlet.into_iter().for_each(|inlet| read_lines(inlet, fed.clone()));
         });
         let observer = |task: &Task| {
             if let Err(error) = tell(task, as_json) {
@@ -68,18 +67,29 @@ impl WallFlags {
                 stopper.stop();
             }
         };
-        let run = wall.observe(observer).run(policy).map_err(|error| study.refuse(&error))?;
-        let bad_lines = bad_lines.load(Ordering::Relaxed);
+        let wall = wall.observe(observer).on_overdue(observer);
+        let run = wall.run(policy).map_err(|error| study.refuse(&error))?;
+        let (bad_lines, unread_from) = (fed.bad_lines(), fed.unread_from().filter(|_| is_live));
+        let mut printed = Ok(());
         if as_json {
-            status::print(|out| writeln!(out, "{}", run.to_json(bad_lines)))?;
+            printed = status::print(|out| writeln!(out, "{}", run.to_json(bad_lines, unread_from)));
         } else if bad_lines > 0 {
             say(format_args!("{run}bad lines skipped: {bad_lines}"));
         } else {
             say(run.to_string().trim_end());
         }
+        if let Some(line) = unread_from.filter(|_| !io::stdin().is_terminal()) {
+            say(format_args!("note: standard input had not ended, and is unread from line {line}"));
+        }
+        if is_live && !run.answer().extent().failures().is_empty() {
+            say("note: a witness has no live inputs. --record keeps them, as a scenario");
+        }
         self.record.iter().try_for_each(|folder| record(&run, folder))?;
-        status::print(|_| write_error.into_inner().map_or(Ok(()), Err))?;
-        Ok(run)
+        let write_error = write_error.into_inner();
+        if write_error.as_ref().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            say("note: standard output was closed, which interrupted the run");
+        }
+        printed.and(status::print(|_| write_error.map_or(Ok(()), Err))).map(|()| run)
     }
 }
 
@@ -98,12 +108,9 @@ fn stop_at_signal(stopper: Stopper) {
     });
 }
 
-fn read_lines(inlet: Inlet, bad_lines: Arc<AtomicUsize>) {
+fn read_lines(inlet: Inlet, fed: Arc<Fed>) {
     thread::spawn(move || {
-        real_time::feed("standard input", io::stdin().lock(), &inlet, |complaint| {
-            bad_lines.fetch_add(1, Ordering::Relaxed);
-            say(complaint);
-        });
+        real_time::feed("standard input", io::stdin().lock(), (&inlet, &fed), say)
     });
 }
 

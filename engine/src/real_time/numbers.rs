@@ -265,6 +265,34 @@ impl<'a, W: Pace> Run<'a, W> {
             .then(|| crate::limits::stalled(&plan.legend, drivers, *instant_steps))
     }
 
+    /// The mandatory tasks that wait at `now`, among those that `wanted` picks by part and deadline.
+    pub(super) fn overdue(
+        &mut self,
+        now: Seconds,
+        mut wanted: impl FnMut(PartId, Seconds) -> bool,
+    ) -> Vec<Task> {
+        let (rules, mut tasks) = (self.clock.rules, Vec::new());
+        let (legend, limit) = (&rules.plan.legend, now.min(rules.plan.legend.until.into()));
+        for (index, process) in self.processor.processes.iter().enumerate() {
+            let (Release::At(release), Some(deadline)) = (process.release, process.deadline) else {
+                continue;
+            };
+            let (part, deadline) = (PartId::new(index), process.entered + deadline.into());
+            let gives_way = process.yields && !process.bag.is_empty();
+            if release <= limit && deadline < now && !gives_way && wanted(part, deadline) {
+                // A part that cannot be asked fails when its turn comes.
+                let _ = self.network.guarded(legend, |network| {
+                    let model = network.part(part);
+                    let task =
+                        || Task::overdue(legend, (part, model.state()), [release, deadline, now]);
+                    tasks.extend((!rules.is_optional(model)).then(task));
+                    Ok(())
+                });
+            }
+        }
+        tasks
+    }
+
     /// The times and costs that it has used.
     pub(super) fn into_witness(mut self) -> Witness {
         let Numbers { rules, clockwork, costs, .. } = self.clock;

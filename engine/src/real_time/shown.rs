@@ -139,7 +139,7 @@ fn add_part(chart: &mut Chart, tasks: &[&Task]) {
         limits.push(point(task.release(), Style::Release, ""));
         limits.extend(task.deadline().map(|deadline| point(deadline, Style::Deadline, "")));
         let style = match task.kind() {
-            Kind::Passed => None,
+            Kind::Passed | Kind::Overdue => None,
             Kind::Input => Some(Style::InputTask),
             _ if task.is_optional() => Some(Style::OptionalTask),
             _ => Some(Style::MandatoryTask),

@@ -22,11 +22,14 @@ pub enum Kind {
     Confluent,
     /// An optional state that a dropped task has passed. It takes no time, at that task's finish.
     Passed,
+    /// On the wall clock, a mandatory output task that is past its deadline and has not finished.
+    /// Its start and its finish are the time at which that was seen.
+    Overdue,
 }
 
 impl fmt::Display for Kind {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(["input", "output", "confluent", "passed"][*self as usize])
+        out.pad(["input", "output", "confluent", "passed", "overdue"][*self as usize])
     }
 }
 
@@ -83,6 +86,28 @@ impl Task {
         let (legend, (deadline, outputs, decision)) = (self.legend.clone(), Default::default());
         let (kind, start) = (Kind::Passed, self.finish);
         Self { legend, state, kind, release, start, deadline, outputs, decision, ..*self }
+    }
+
+    /// A task that is still to finish at `now`.
+    pub(super) fn overdue(
+        legend: &Arc<Legend>,
+        (part, state): (PartId, State),
+        [release, deadline, now]: [Seconds; 3],
+    ) -> Self {
+        Self {
+            legend: legend.clone(),
+            part,
+            state,
+            kind: Kind::Overdue,
+            is_optional: false,
+            is_dropped: false,
+            release,
+            start: now,
+            finish: now,
+            deadline: Some(deadline),
+            outputs: Vec::new(),
+            decision: None,
+        }
     }
 
     /// The path of its part.

@@ -32,7 +32,7 @@ pub fn overload(percent: i64) -> Experiment {
          reconstruction. The values in its charts are lost too: we compare with what it says of them.\n\n\
          Figure 9: outputs cost 10 ms and internal transitions 5 ms (the paper prints seconds).\n\n{}{}",
         lengths.table(),
-        claim("dropping lowers the mandatory response", lengths.lowers(Pair::responses)),
+        lengths.lowers("dropping lowers the mandatory response", Pair::responses),
     );
     let mut panels = vec![lengths.responses("10 ms + 5 ms"), lengths.drops("10 ms + 5 ms")];
 
@@ -48,7 +48,7 @@ pub fn overload(percent: i64) -> Experiment {
                 "the dearer the output, the more the response falls",
                 costs.rises(|pair| pair.responses()[0] - pair.responses()[1])
             ),
-            claim("dropping lowers the utilisation", costs.lowers(Pair::utilisations)),
+            costs.lowers("dropping lowers the utilisation", Pair::utilisations),
         );
         panels
             .extend([costs.responses(&until.to_string()), costs.utilisations(&until.to_string())]);

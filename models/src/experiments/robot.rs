@@ -53,10 +53,8 @@ pub fn robot(percent: i64) -> Experiment {
     let lengths = [5, 10, 20].map(|seconds| length(seconds, percent));
     let pairs = lengths.map(|until| pair(until.to_string(), "0.8 ms", 2, until));
     let heavy = Sweep { axis: "run length", pairs: pairs.into() };
-    let paper = claim(
-        "under heavy load, dropping lowers the mandatory response",
-        heavy.lowers(Pair::responses),
-    );
+    let paper =
+        heavy.lowers("under heavy load, dropping lowers the mandatory response", Pair::responses);
     text += &format!(
         "\nFigure 11: an input every 2 ms, and states of 0.8 ms.\n\n{}{paper}",
         heavy.table()
@@ -66,7 +64,7 @@ pub fn robot(percent: i64) -> Experiment {
     text += &format!(
         "\nFigure 12: an input every 50 ms, for {until}.\n\n{}{}{}",
         medium.table(),
-        claim("under medium load, dropping lowers the response", medium.lowers(Pair::responses)),
+        medium.lowers("under medium load, dropping lowers the response", Pair::responses),
         claim("the response rises with the drops", medium.rises(|pair| pair.responses()[1])),
     );
 
@@ -78,7 +76,7 @@ pub fn robot(percent: i64) -> Experiment {
             "under precise the processor is almost full",
             full.pairs.iter().all(|it| it.utilisations()[0] > 85.0)
         ),
-        claim("dropping lowers the utilisation", full.lowers(Pair::utilisations)),
+        full.lowers("dropping lowers the utilisation", Pair::utilisations),
     );
     panels.extend([
         heavy.responses("input every 2 ms"),

@@ -113,9 +113,15 @@ impl Sweep {
         self.panel(format!("Outputs dropped, {setting}"), vec![("imprecise", values)])
     }
 
-    /// Whether a measure is over 1% lower under `imprecise` in every pair.
-    pub(super) fn lowers(&self, measure: fn(&Pair) -> [f64; 2]) -> bool {
-        self.pairs.iter().map(measure).all(|[precise, imprecise]| imprecise < 0.99 * precise)
+    /// The paper's claim that a measure is lower under `imprecise`, held against every pair.
+    pub(super) fn lowers(&self, paper: &str, measure: fn(&Pair) -> [f64; 2]) -> String {
+        let is_below = |share: f64| {
+            self.pairs.iter().map(measure).all(|[precise, imprecise]| imprecise < share * precise)
+        };
+        if is_below(1.0) && !is_below(0.99) {
+            return format!("  paper: {paper}. Ours agree, but not by 1% in every row.\n");
+        }
+        claim(paper, is_below(1.0))
     }
 
     /// Whether a measure rises from each pair to the next.

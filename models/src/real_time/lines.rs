@@ -1,10 +1,13 @@
 //! Live inputs, one on a line: `PORT`, `PORT VALUE`, or a JSON object with `port` and `value`.
 
 use std::io::{self, BufRead, Read};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use ffdevs_engine::Value;
 use ffdevs_engine::real_time::{Inlet, SendError};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 
 use crate::diagnostic::quoted;
@@ -12,19 +15,42 @@ use crate::{Diagnostic, table};
 
 const LONGEST_LINE: usize = 64 << 10;
 
+/// How far [`feed`] has come. Another thread may look, since it can wait for a line for ever.
+#[derive(Debug, Default)]
+pub struct Fed {
+    done: AtomicUsize,
+    bad: AtomicUsize,
+    is_finished: AtomicBool,
+}
+
+impl Fed {
+    /// How many lines were bad.
+    pub fn bad_lines(&self) -> usize {
+        self.bad.load(Relaxed)
+    }
+
+    /// The number of the first line that has not been taken, unless the lines have ended.
+    pub fn unread_from(&self) -> Option<usize> {
+        (!self.is_finished.load(Relaxed)).then(|| self.done.load(Relaxed) + 1)
+    }
+}
+
 /// Sends each line to `inlet` as it comes, until the lines or the run end. A bad line goes to
 /// `complain`, and the rest go on. While the queue is full, nothing is read.
 pub fn feed(
     name: &str,
     mut lines: impl BufRead,
-    inlet: &Inlet,
+    (inlet, fed): (&Inlet, &Fed),
     mut complain: impl FnMut(Diagnostic),
 ) {
     let mut line = Vec::new();
     for number in 1.. {
-        let mut refuse = |error: Diagnostic| complain(error.in_file(name).at_line(number));
+        let mut refuse = |error: Diagnostic| {
+            fed.bad.fetch_add(1, Relaxed);
+            complain(error.in_file(name).at_line(number));
+        };
         let input = match read_line(&mut lines, &mut line) {
-            Ok(0) => return,
+            Ok(0) => return fed.is_finished.store(true, Relaxed),
             Ok(_) => input(&line),
             Err(error) => return refuse(Diagnostic::new(format!("cannot read it: {error}"))),
         };
@@ -33,9 +59,10 @@ pub fn feed(
             Ok(Some((Err(SendError::UnknownPort(_)), port))) => {
                 refuse(Diagnostic::new(format!("the model has no input port {}", quoted(&port))));
             }
-            Ok(Some((Err(error), _))) => return refuse(Diagnostic::new(error.to_string())),
+            Ok(Some((Err(_), _))) => return,
             Err(error) => refuse(error),
         }
+        fed.done.store(number, Relaxed);
     }
 }
 
@@ -52,9 +79,13 @@ fn read_line(lines: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<usize> 
 /// Other fields are ignored, so that the outputs of one run can be the inputs of another.
 #[derive(Deserialize)]
 struct Object<'a> {
-    port: String,
+    port: Option<String>,
     #[serde(borrow)]
     value: Option<&'a RawValue>,
+    /// What another run says of a task has these two, and its summary the third. They are no inputs.
+    event: Option<IgnoredAny>,
+    release: Option<IgnoredAny>,
+    tasks: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -64,7 +95,7 @@ struct Length<'a> {
     seconds: &'a RawValue,
 }
 
-/// `None` for an empty line or a comment.
+/// `None` for a line that is not meant as an input.
 fn input(line: &[u8]) -> Result<Option<(String, Value)>, Diagnostic> {
     if line.len() > LONGEST_LINE {
         return Err(Diagnostic::new("the line is over the limit of 64 KiB"));
@@ -85,10 +116,15 @@ fn input(line: &[u8]) -> Result<Option<(String, Value)>, Diagnostic> {
             cause.rsplit_once(" at line ").map_or(&*cause, |it| it.0)
         ))
     };
-    let Object { port, value } = serde_json::from_str(line).map_err(malformed)?;
+    let Object { port, value, event, release, tasks } =
+        serde_json::from_str(line).map_err(malformed)?;
+    let is_report = tasks.is_some() || (event.is_some() && release.is_some());
+    let Some(port) = port else {
+        return if is_report { Ok(None) } else { Err(Diagnostic::new("it has no `port`")) };
+    };
     let raw = value.map_or("", RawValue::get);
     let value = match raw.bytes().next() {
-        Some(b'"') => table::value(serde_json::from_str::<String>(raw).map_err(malformed)?.trim())?,
+        Some(b'"') => serde_json::from_str::<String>(raw).map_err(malformed)?.into(),
         Some(b'[') => return Err(Diagnostic::new("an input's value cannot be a list")),
         Some(b'{') => {
             let seconds = serde_json::from_str::<Length<'_>>(raw).map_err(malformed)?.seconds.get();

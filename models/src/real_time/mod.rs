@@ -3,5 +3,5 @@
 mod lines;
 mod record;
 
-pub use lines::feed;
+pub use lines::{Fed, feed};
 pub use record::{load_costs, write_costs, write_inputs};

@@ -73,6 +73,32 @@ fn an_answer_that_is_cut_short_is_neither_yes_nor_no() {
     assert_eq!((&answer["schedulable"], &answer["complete"]), (&Value::Null, &json!(false)));
 }
 
+#[test]
+fn one_run_piped_into_another_keeps_text_as_text_and_has_no_bad_line() {
+    let folder = folder();
+    folder.write(
+        "texts.devs",
+        r#"atomic Texts { out x
+             state a { after 0 s -> b { x ! "007"; x ! ""; x ! " true" } }
+             optional state b { deadline 0 s  cost output 1 s  after 0 s -> c { x ! 1 } }
+             state c {} }"#,
+    );
+    folder.write("last.devs", "atomic Last { in x out y state s { on x(v) -> s { send y ! v } } }");
+    let piped = |model: &str| {
+        let mut command = folder.command(&format!("rt {model} --policy edf --clock wall --json"));
+        command.stdout(Stdio::piped());
+        command
+    };
+    let mut first = piped("texts.devs").spawn().unwrap();
+    let printed = piped("last.devs").stdin(first.stdout.take().unwrap()).output().unwrap().stdout;
+    assert!(first.wait().unwrap().success());
+    let lines = printed.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap());
+    let mut lines: Vec<Value> = lines.collect();
+    let inputs = &lines.pop().unwrap()["inputs"];
+    assert_eq!((&inputs["bad_lines"], &inputs["unread_from"]), (&json!(0), &Value::Null));
+    assert_eq!(lines.iter().map(|line| &line["value"]).collect::<Vec<_>>(), ["007", "", " true"]);
+}
+
 /// Each line is written only once the last has been answered, so nothing rests on timing.
 #[cfg(unix)]
 #[test]

@@ -1,6 +1,7 @@
 //! The wall clock: the same scheduler on the monotonic clock, with live inputs and outputs.
 
 mod inbox;
+mod ledger;
 mod report;
 mod spent;
 #[cfg(test)]
@@ -14,14 +15,14 @@ use ffdevs_trees::{Ending, Limit, Value};
 
 use self::inbox::Inbox;
 pub use self::inbox::{Inlet, SendError, Stopper};
+use self::ledger::Ledger;
 pub use self::report::WallRun;
 use self::spent::{Measures, Scale, Sensor, Spent};
 use self::timekeeper::{Monotonic, Timekeeper};
 use super::answer::{Scope, extent};
 use super::numbers::{Pace, Run};
 use super::rules::Rules;
-use super::tally::Tally;
-use super::{Policy, Schedulability, Summary, Task};
+use super::{Policy, Schedulability, Task};
 use crate::limits::Watch;
 use crate::{Explorer, Scenario, ScenarioError};
 
@@ -47,6 +48,7 @@ pub struct Wall<'a> {
     keeps_inputs: bool,
     sensors: Vec<Sensor<'a>>,
     observers: Vec<Observer<'a>>,
+    alarms: Vec<Observer<'a>>,
     starters: Vec<Box<dyn FnOnce() + 'a>>,
     /// The first slip in setting it up.
     misfit: Option<String>,
@@ -74,6 +76,7 @@ impl<'a> Explorer<'a> {
             keeps_inputs: false,
             sensors: Vec::new(),
             observers: Vec::new(),
+            alarms: Vec::new(),
             starters: Vec::new(),
             misfit: None,
         };
@@ -157,6 +160,13 @@ impl<'a> Wall<'a> {
         self
     }
 
+    /// Shows `alarm` each mandatory task that is [overdue](super::Kind::Overdue), once: when another
+    /// task has gone before it although its deadline had passed, or when the run ends without it.
+    pub fn on_overdue(mut self, alarm: impl FnMut(&Task) + 'a) -> Self {
+        self.alarms.push(Box::new(alarm));
+        self
+    }
+
     /// Calls `start` once all is ready, just before the clock starts. It is the place to start a
     /// driver's thread: the fork back end refuses to begin beside one.
     pub fn on_start(mut self, start: impl FnOnce() + 'a) -> Self {
@@ -167,7 +177,7 @@ impl<'a> Wall<'a> {
     /// Runs until the horizon, until it is stopped, or until nothing more can happen.
     ///
     /// A scenario with neither inputs nor a horizon sets no end. With a horizon, a run that is
-    /// stopped before it is incomplete.
+    /// stopped before it is incomplete. A mandatory task that is overdue at the end is a miss.
     pub fn run(self, policy: &Policy) -> Result<WallRun, ScenarioError> {
         self.run_by(policy, Monotonic)
     }
@@ -198,6 +208,7 @@ impl<'a> Wall<'a> {
             spends_costs: self.spends_costs,
             timeout: None,
             running: None,
+            is_cut: false,
             measures: Measures::default(),
         };
         let mut run = Run::new(&rules, parts, None, pace)?;
@@ -207,17 +218,13 @@ impl<'a> Wall<'a> {
         pace.scale.origin = pace.keeper.now();
         pace.timeout = watch.limits.timeout.and_then(|it| pace.scale.origin.checked_add(it));
 
-        let (mut tally, mut summary) = (Tally::default(), Summary::new(legend.start.into()));
-        let (mut tasks, mut count) = (Vec::new(), 0);
+        let mut ledger = Ledger::new(legend, &mut self.observers, &mut self.alarms);
+        let mut tasks = Vec::new();
         let ending = loop {
             let ending = run.advance(&mut tasks)?;
             let has_worked = !tasks.is_empty();
-            for task in tasks.drain(..) {
-                self.observers.iter_mut().for_each(|observer| observer(&task));
-                tally.add_task(&task);
-                summary.add(&task);
-                count += 1;
-            }
+            ledger.enter(&mut run, &mut tasks);
+            let count = ledger.count;
             let pace = &mut run.clock.pace;
             // Looking at the memory takes long, and a task may be due just after a sleep.
             let limit = watch.look_if(has_worked && count % 1024 == 0);
@@ -240,8 +247,11 @@ impl<'a> Wall<'a> {
         inbox.close();
         let pace = &mut run.clock.pace;
         let (elapsed, now) = (pace.keeper.now() - pace.scale.origin, pace.now());
-        let (measures, inputs) = (std::mem::take(&mut pace.measures), run.heard.take());
-        summary.end = now;
+        let (mut measures, inputs) = (std::mem::take(&mut pace.measures), run.heard.take());
+        measures.overdue = ledger.close(&mut run, now);
+        let Ledger { tally, mut summary, count, .. } = ledger;
+        let is_at_horizon = ending == Ending::Horizon && endless.is_none();
+        summary.end = if is_at_horizon { now.max(legend.until.into()) } else { now };
         let extent = extent(legend, ending, now, count, &run.into_witness());
         let answer = Schedulability {
             summary: Some(summary),

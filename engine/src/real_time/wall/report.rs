@@ -10,7 +10,8 @@ use ffdevs_trees::record::Json;
 use super::inbox::Queue;
 use super::spent::Measures;
 use crate::real_time::numbers::Arrival;
-use crate::real_time::{Costs, Schedulability, Task};
+use crate::real_time::task::OrNull;
+use crate::real_time::{Costs, Kind, Schedulability, Task};
 
 /// A run on the wall clock that is over. It displays as its summary.
 #[derive(Debug)]
@@ -24,6 +25,7 @@ pub struct WallRun {
     refused: usize,
     unheard: usize,
     skipped_readings: usize,
+    overdue: usize,
 }
 
 impl WallRun {
@@ -34,7 +36,7 @@ impl WallRun {
         inputs: Vec<Arrival>,
         queue: &Queue,
     ) -> Self {
-        let Measures { costs, asleep, in_functions, skipped_readings } = measures;
+        let Measures { costs, asleep, in_functions, skipped_readings, overdue } = measures;
         let (held_back, refused, unheard) = (queue.held_back, queue.refused, queue.letters.len());
         let awake = elapsed.saturating_sub(asleep);
         Self {
@@ -47,6 +49,7 @@ impl WallRun {
             refused,
             unheard,
             skipped_readings,
+            overdue,
         }
     }
 
@@ -103,17 +106,19 @@ impl WallRun {
         self.skipped_readings
     }
 
-    /// One line of JSON: that of its answer, and more. `bad_lines` is the caller's own count.
+    /// One line of JSON: that of its answer, and more. The caller counts the lines that it has read.
     #[doc(hidden)]
-    pub fn to_json(&self, bad_lines: usize) -> String {
+    pub fn to_json(&self, bad_lines: usize, unread_from: Option<usize>) -> String {
         Json::build(|json| {
             json.object(|json| {
                 self.answer.write(json);
                 json.key("overhead").plain(self.overhead());
+                json.key("overdue").plain(self.overdue);
                 json.key("inputs").object(|json| {
                     json.key("held_back").plain(self.held_back);
                     json.key("unheard").plain(self.unheard);
                     json.key("bad_lines").plain(bad_lines);
+                    json.key("unread_from").plain(OrNull(unread_from));
                 });
             });
         })
@@ -124,6 +129,7 @@ impl fmt::Display for WallRun {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}", self.answer)?;
         let counts = [
+            (self.overdue, "late tasks that had not finished, and are counted as if they just had"),
             (self.held_back, "inputs held back by a full queue"),
             (self.refused, "inputs refused by a full queue"),
             (self.unheard, "inputs that came too late for the run"),
@@ -159,7 +165,11 @@ impl Task {
         if as_json {
             let members = |json: &mut Json| {
                 json.key("time").plain(self.finish());
-                json.key("event").text(if late.is_some() { "missed" } else { "dropped" });
+                json.key("event").text(match late {
+                    Some(_) if self.kind() == Kind::Overdue => "overdue",
+                    Some(_) => "missed",
+                    None => "dropped",
+                });
                 self.write(json);
             };
             return Some(Json::build(|json| json.object(members)));
@@ -168,6 +178,11 @@ impl Task {
             (self.legend.instant(self.finish()), self.part(), self.state().name());
         let class = if self.is_optional() { "optional" } else { "mandatory" };
         Some(match late {
+            Some(late) if self.kind() == Kind::Overdue => {
+                format!(
+                    "{time}: {part} is {late} s past the deadline of `{state}`, and is not done"
+                )
+            }
             Some(late) => {
                 format!("{time}: {part} missed the {class} deadline of `{state}` by {late} s")
             }

@@ -56,6 +56,8 @@ pub(super) struct Spent<'a, 'b, K> {
     pub(super) timeout: Option<Instant>,
     /// The task under way, its state, and when its present function began.
     pub(super) running: Option<(Job<Seconds>, State, Instant)>,
+    /// The run was stopped while that task spent its cost.
+    pub(super) is_cut: bool,
     pub(super) measures: Measures,
 }
 
@@ -65,6 +67,8 @@ pub(super) struct Measures {
     pub(super) asleep: Span,
     pub(super) in_functions: Span,
     pub(super) skipped_readings: usize,
+    /// The mandatory tasks that were past their deadlines at the end.
+    pub(super) overdue: usize,
 }
 
 impl<K: Timekeeper> Pace for Spent<'_, '_, K> {
@@ -130,15 +134,21 @@ impl<K: Timekeeper> Pace for Spent<'_, '_, K> {
             let deadline = *began + self.scale.span(price.most.into());
             // A cost can be hours long, and the run must still stop when it is told to.
             const SLICE: Span = Span::from_millis(50);
-            while self.keeper.now() < deadline && !self.inbox.lock().is_stopped {
-                let slice = self.keeper.now() + SLICE;
-                self.keeper.burn(deadline.min(slice));
+            while !self.is_cut && self.keeper.now() < deadline {
+                let now = self.keeper.now();
+                self.is_cut =
+                    self.inbox.lock().is_stopped || self.timeout.is_some_and(|end| end <= now);
+                if !self.is_cut {
+                    self.keeper.burn(deadline.min(now + SLICE));
+                }
             }
         }
         let taken = self.keeper.now() - *began;
         self.measures.in_functions += taken;
         let part = &self.legend.parts[job.part.index()];
-        self.measures.costs.observe(part, state.name(), function, self.scale.length(taken));
+        if !self.is_cut {
+            self.measures.costs.observe(part, state.name(), function, self.scale.length(taken));
+        }
         *began = self.keeper.now();
     }
 

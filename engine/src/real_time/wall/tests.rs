@@ -249,6 +249,57 @@ fn a_stop_cuts_a_run_short_only_if_it_has_a_horizon() {
     }
 }
 
+/// The run, and the words of each alarm.
+fn stopped_at(millis: u64, model: &Model, policy: &Policy) -> (WallRun, Vec<String>) {
+    let (scenario, mut alarms) = (Scenario::default(), Vec::new());
+    let wall = Explorer::new(model, &scenario).wall().spend_costs();
+    let fake = Fake::new(&wall, [(millis, Happening::Stop)]);
+    let run = wall.on_overdue(|task| alarms.extend(task.alert(false))).run_by(policy, fake);
+    (run.unwrap(), alarms)
+}
+
+#[test]
+fn a_starved_task_is_reported_once_while_it_waits_and_is_a_miss_at_the_end() {
+    // The hog's releases keep their beat, and so stay ahead of the other's for long.
+    let hog = Adder { cost: 50, ..ticking(1) };
+    let starved = Adder { deadline: Some(120), ..ticking(100) };
+    let parts = Coupled::new(Ports::new()).part("hog", hog).part("starved", starved);
+    let model = Model::new("both", parts).unwrap();
+    let (run, alarms) = stopped_at(351, &model, &Policy::precise().no_drift());
+    assert_eq!(
+        alarms,
+        ["0.201 s: starved is 0.081 s past the deadline of `adding`, and is not done"]
+    );
+    assert_eq!(run.answer().is_schedulable(), Some(false));
+    assert_eq!(micros(run.answer().tasks()[1].slack().unwrap().min), -231_000);
+    let (run, alarms) = stopped_at(101, &model, &Policy::precise().no_drift());
+    assert_eq!((run.answer().is_schedulable(), alarms.len()), (Some(true), 0));
+}
+
+#[test]
+fn a_task_that_a_stop_cuts_off_has_no_output_and_no_cost_and_may_be_late() {
+    let model = alone(Adder { cost: 3000, deadline: Some(1000), ..ticking(10) });
+    for (millis, is_in_time) in [(300, true), (2000, false)] {
+        let scenario = Scenario::default();
+        let wall = Explorer::new(&model, &scenario).wall().spend_costs();
+        let fake = Fake::new(&wall, [(millis, Happening::Stop)]);
+        let (run, outputs) = outputs(wall, &Policy::edf(), fake);
+        assert_eq!((outputs.len(), run.costs().iter().count()), (0, 0));
+        assert_eq!(run.answer().is_schedulable(), Some(is_in_time));
+    }
+}
+
+#[test]
+fn a_run_that_goes_quiet_is_still_as_long_as_its_horizon() {
+    let model = alone(Adder { cost: 100, owes: true, ..Adder::default() });
+    let scenario = until(1000);
+    let wall = Explorer::new(&model, &scenario).wall().spend_costs();
+    let fake = Fake::new(&wall, []);
+    let run = wall.run_by(&Policy::edf(), fake).unwrap();
+    assert_eq!(run.answer().summary().unwrap().utilisation(), 0.1);
+    assert_eq!(micros(run.stretch().1), 1_000_000);
+}
+
 #[test]
 fn a_sensor_is_read_once_a_period_and_skipped_readings_are_counted() {
     let (model, scenario) = (alone(Adder { cost: 25, ..ticking(30) }), until(59));

@@ -1,0 +1,95 @@
+//! Uncertain releases that have no variable, and the probes that find their exact responses.
+//!
+//! A *probe* is a branch in which one such release has a variable, and which ends with its task.
+//! One starts as the window comes in reach, and another whenever the release is found not to have
+//! come. So a probe keeps only the runs in which its task is ready in its turn, and never idles: a
+//! later probe has the others.
+
+use ffdevs_intervals::zone::Point;
+use ffdevs_trees::record::{Note, PartId};
+
+use super::{Goal, Schedules};
+use crate::real_time::clock::{Known, Release, Vague};
+use crate::scheduler::Chooser;
+
+impl Schedules<'_> {
+    fn may_probe(&self) -> bool {
+        self.goal == Goal::Fates && self.probe.is_none() && !self.rules.reads_releases()
+    }
+
+    /// Gives a vague release its variable.
+    fn pin(&mut self, part: PartId, vague: Vague) -> Point {
+        let process = &mut self.processor.processes[part.index()];
+        let [earliest, latest] =
+            [vague.shortest, vague.longest].map(|delay| process.entered.later(delay.as_nanos()));
+        let release = self.timeline.time_between(earliest, latest);
+        self.timeline.trace.notes.push(Note::ExpiredBy(part, release));
+        process.release = Release::At(release);
+        release
+    }
+
+    /// Each uncertain release that can come by `time` gets a variable, or is left vague.
+    pub(super) fn approach(&mut self, chooser: &mut impl Chooser, time: Point) {
+        let is_needed = self.rules.reads_releases();
+        for part in (0..self.processor.processes.len()).map(PartId::new) {
+            let may_probe = self.may_probe();
+            let process = &mut self.processor.processes[part.index()];
+            let Release::Vague(vague) = &mut process.release else { continue };
+            let is_new = vague.known == Known::OutOfReach;
+            if !is_new && vague.known != Known::Nothing {
+                continue;
+            }
+            let earliest = process.entered.later(vague.shortest.as_nanos());
+            if (is_needed || may_probe) && !self.timeline.zone().allows(earliest.by(time)) {
+                // Nobody will ask whether it has come, so this is what starts its next probe.
+                vague.known = Known::OutOfReach;
+                continue;
+            }
+            vague.known = Known::Nothing;
+            if is_new && (is_needed || (may_probe && chooser.choose())) {
+                let vague = *vague;
+                self.pin(part, vague);
+                self.probe = may_probe.then_some(part);
+            }
+        }
+    }
+
+    pub(super) fn has_unreleased(&self) -> bool {
+        let is_unreleased =
+            |release| matches!(release, Release::Vague(it) if it.known == Known::NotYet);
+        self.processor.processes.iter().any(|process| is_unreleased(process.release))
+    }
+
+    /// What had not come by the horizon never does.
+    pub(super) fn forget_unreleased(&mut self) {
+        for process in &mut self.processor.processes {
+            if matches!(process.release, Release::Vague(it) if it.known == Known::NotYet) {
+                process.release = Release::Never;
+            }
+        }
+    }
+
+    /// What had not come by `now` may come from here on, but not before an idle processor's `alarm`.
+    pub(super) fn time_passes(
+        &mut self,
+        chooser: &mut impl Chooser,
+        now: Point,
+        alarm: Option<Point>,
+    ) {
+        for part in (0..self.processor.processes.len()).map(PartId::new) {
+            let Release::Vague(vague @ Vague { known: Known::NotYet, .. }) =
+                &mut self.processor.processes[part.index()].release
+            else {
+                continue;
+            };
+            vague.known = Known::Nothing;
+            let vague = *vague;
+            if self.may_probe() && chooser.choose() {
+                let release = self.pin(part, vague);
+                let waits = alarm.map_or(now.before(release), |alarm| alarm.by(release));
+                assert!(self.timeline.require(waits), "the window is not over");
+                self.probe = Some(part);
+            }
+        }
+    }
+}
