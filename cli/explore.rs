@@ -86,6 +86,10 @@ impl Found<'_> {
         self.explorer.iter().fold(trajectory, |trajectory, explorer| explorer.confirm(trajectory))
     }
 
+    fn failures(&self) -> impl ExactSizeIterator<Item = Trajectory> {
+        self.graph.failures().map(|failure| self.confirm(failure))
+    }
+
     fn trajectories(&self) -> impl Iterator<Item = Trajectory> {
         self.graph.trajectories().map(|trajectory| self.confirm(trajectory))
     }
@@ -178,8 +182,7 @@ pub(crate) fn present(
     status::print(|out| {
         if arguments.json { json(found, arguments, out) } else { text(found, arguments, out) }
     })?;
-    let failures = found.graph.failures().map(|failure| found.confirm(failure));
-    let status = status::report(found.graph.limit(), failures);
+    let status = status::report(found.graph.limit(), found.failures());
     written.map(|()| status)
 }
 
@@ -200,7 +203,7 @@ pub(crate) fn print_groups(groups: &ByOutputs, arguments: &Shown) -> Outcome {
 fn json(found: &Found<'_>, arguments: &Shown, out: &mut dyn Write) -> io::Result<()> {
     let graph = &found.graph;
     if !arguments.list {
-        return writeln!(out, "{}", graph.to_json());
+        return writeln!(out, "{}", graph.to_json_with(found.failures()));
     }
     found.trajectories().try_for_each(|trajectory| writeln!(out, "{}", trajectory.to_json()))
 }

@@ -45,7 +45,8 @@ impl Entry {
             explorer.check(claim).map(|check| (check.clone(), check.to_json(), String::new()))?
         };
         let mark = if check.extent().is_complete() { "" } else { ", INCOMPLETE" };
-        let text = format!("{:7}  {claim}{counts}{mark}", check.verdict().to_string());
+        let method = if check.extent().is_enclosure() { ", in an ENCLOSURE" } else { "" };
+        let text = format!("{:7}  {claim}{counts}{method}{mark}", check.verdict().to_string());
         Ok(Self { text, json, status: Status::of(&check) })
     }
 }

@@ -169,8 +169,7 @@ impl<P: ?Sized + Atomic> Network<P> {
                 Timer::Keep => {}
             }
         }
-        crate::spy::settle(&mut self.seen, || timers.split());
-        Ok(())
+        crate::spy::settle(&mut self.seen, || timers.split())
     }
 
     /// Fills in the label's states, with `show` for each touched part.

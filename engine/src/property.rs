@@ -81,6 +81,8 @@ impl fmt::Display for Event {
 
 type Test = dyn Fn(&[&State], &[bool]) -> Result<Option<bool>, String> + Send + Sync;
 
+type Reread = dyn Fn(&crate::Model) -> Option<Property> + Send + Sync;
+
 /// A condition on the model. It is judged at the start, and whenever all the steps of one instant
 /// are over.
 #[derive(Clone)]
@@ -93,6 +95,8 @@ pub struct Property {
     pub(crate) states: Vec<(String, String)>,
     /// What it is made of, where that is known.
     pub(crate) terms: Option<(Junction, Vec<Property>)>,
+    /// See [`Property::measured`].
+    pub(crate) reread: Option<Arc<Reread>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,6 +138,7 @@ impl Property {
             test: Arc::new(test),
             states: Vec::new(),
             terms: None,
+            reread: None,
         }
     }
 
@@ -161,6 +166,17 @@ impl Property {
     #[must_use]
     pub fn called(self, text: impl Into<String>) -> Self {
         Self { text: text.into(), ..self }
+    }
+
+    /// The same, which reads a measured parameter. `reread` makes it for the model in which that
+    /// is narrower, or one number.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn measured(
+        self,
+        reread: impl Fn(&crate::Model) -> Option<Self> + Send + Sync + 'static,
+    ) -> Self {
+        Self { reread: Some(Arc::new(reread)), ..self }
     }
 
     pub(crate) fn join(junction: Junction, terms: Vec<Self>) -> Self {

@@ -127,12 +127,23 @@ const PERHAPS: usize = 1 << (usize::BITS - 1);
 
 /// Lets `split` say of each such sighting whether it is one.
 #[inline]
-pub(crate) fn settle(seen: &mut Vec<usize>, mut split: impl FnMut() -> Option<bool>) {
+pub(crate) fn settle(
+    seen: &mut Vec<usize>,
+    mut split: impl FnMut() -> Option<bool>,
+) -> Result<(), String> {
+    let mut is_open = false;
     seen.retain_mut(|place| {
-        let is_sure = *place & PERHAPS == 0;
+        let answer = if *place & PERHAPS == 0 { Some(true) } else { split() };
         *place &= !PERHAPS;
-        is_sure || split().expect("a single run cannot look for a value that is an interval")
+        is_open |= answer.is_none();
+        answer == Some(true)
     });
+    if is_open {
+        return Err(
+            "an interval leaves it open whether a message has the value asked for".to_owned()
+        );
+    }
+    Ok(())
 }
 
 /// Integers and reals are one kind here. What lists and tuples hold is not looked at.

@@ -216,13 +216,19 @@ impl Trajectory {
 impl Graph {
     /// One line of JSON, as `ffdevs explore --json` prints it.
     pub fn to_json(&self) -> String {
+        self.to_json_with(self.failures())
+    }
+
+    /// The same, with its failures as a replay has confirmed them.
+    #[doc(hidden)]
+    pub fn to_json_with(&self, failures: impl Iterator<Item = Trajectory>) -> String {
         Json::build(|json| {
             json.object(|json| {
                 json.key("trajectories").text(&self.count().to_string());
                 json.key("nodes").plain(self.nodes());
                 json.key("complete").plain(self.is_complete());
                 json.enclosure(self.is_enclosure());
-                json.shortfall(self.limit(), self.failures());
+                json.shortfall(self.limit(), failures);
             });
         })
     }

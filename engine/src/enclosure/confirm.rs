@@ -90,7 +90,9 @@ impl Explorer<'_> {
         let pinned = self.pinned(Some(guess)).ok()?;
         let explorer = pinned.explorer(self);
         let (mut plan, watch) = (explorer.plain_plan().ok()?, Watch::new(self.limits));
-        let judge = claim.map(|claim| explorer.judge(&mut plan, claim)).transpose().ok()?;
+        let claim = claim.map(|claim| claim.of(explorer.model));
+        let judge =
+            claim.as_ref().map(|claim| explorer.judge(&mut plan, claim)).transpose().ok()?;
         let times = pinned.sign(choice::checked(&plan.legend, guess).ok()?);
         let draws = Loose { parts: &plan.legend.parts, guess, dice };
         let run = Run::new(&plan, &watch, explorer.parts(), times, draws)

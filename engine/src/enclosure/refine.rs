@@ -38,8 +38,9 @@ impl Explorer<'_> {
         legend: &Legend,
         claim: &Claim,
         wanted: &Ending,
+        watch: &Watch,
     ) -> Option<Trajectory> {
-        let (dice, watch) = (&mut Rng::with_seed(0), Watch::new(self.limits));
+        let dice = &mut Rng::with_seed(0);
         let fits = |point: &Witness, dice: &mut Rng| {
             self.attempt(point, Some(claim), dice).filter(|run| run.ending() == wanted)
         };
@@ -54,7 +55,9 @@ impl Explorer<'_> {
             if let Some(run) = fits(&middle, dice) {
                 return Some(run);
             }
-            let judge = explorer.judge(&mut plan, claim).ok().filter(|_| watch.look().is_none())?;
+            let claim = claim.of(explorer.model);
+            let judge =
+                explorer.judge(&mut plan, &claim).ok().filter(|_| watch.look().is_none())?;
             let survey =
                 explorer.refine(0).observe(&plan, Goal::FirstHit(&judge), &mut Wanted(wanted));
             let Some(example) = survey.example else { continue };

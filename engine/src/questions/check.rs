@@ -1,5 +1,6 @@
 //! Whether a property is true for every, some or no choice of times.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -9,9 +10,10 @@ use ffdevs_trees::{Ending, Trajectory};
 use super::survey::Question;
 use super::{Extent, names};
 use crate::judge::Judge;
+use crate::limits::Watch;
 use crate::observer::Goal;
 use crate::plan::Plan;
-use crate::{Explorer, Property, ScenarioError};
+use crate::{Explorer, Model, Property, ScenarioError};
 
 /// The most steps that the story of a violation has.
 const STORY: usize = 8;
@@ -32,6 +34,18 @@ impl Claim {
     pub(crate) fn property(&self) -> &Property {
         let (Self::Never(property) | Self::Always(property) | Self::Eventually(property)) = self;
         property
+    }
+
+    /// The same claim of a model whose measured parameters are narrower.
+    pub(crate) fn of(&self, model: &Model) -> Cow<'_, Self> {
+        let reread = self.property().reread.as_ref().and_then(|reread| reread(model));
+        reread.map_or(Cow::Borrowed(self), |property| {
+            Cow::Owned(match self {
+                Self::Never(_) => Self::Never(property),
+                Self::Always(_) => Self::Always(property),
+                Self::Eventually(_) => Self::Eventually(property),
+            })
+        })
     }
 
     /// The truth of its property that settles it.
@@ -174,14 +188,16 @@ impl<'a> Explorer<'a> {
 
     /// Puts runs in the place of what an enclosure has, since it may have too much.
     fn bear_out(&self, check: &mut Check, may_be_met: bool) {
-        let (violating, seek) =
-            (check.claim.violating(), |ending| self.seek(&check.legend, &check.claim, &ending));
+        let (violating, watch) = (check.claim.violating(), Watch::new(self.limits));
+        let seek = |ending| self.seek(&check.legend, &check.claim, &ending, &watch);
         let meeting = if violating == Ending::Horizon { Ending::Settled } else { Ending::Horizon };
         let violation = seek(violating);
         let satisfaction = (may_be_met && violation.is_some()).then(|| seek(meeting)).flatten();
         if check.verdict != Verdict::Fails {
             check.is_violated = violation.is_some();
             check.is_open = satisfaction.is_none();
+            check.extent.limit =
+                check.extent.limit.or_else(|| watch.look().filter(|_| check.is_open));
             check.verdict = if check.is_open { Verdict::Unknown } else { Verdict::Depends };
         }
         (check.violation, check.satisfaction) = (violation, satisfaction);

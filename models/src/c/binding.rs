@@ -112,6 +112,9 @@ impl Host<'_, '_> {
             Value::Duration(length) => {
                 CValue { kind: DURATION, integer: length.as_nanos(), ..none }
             }
+            _ if value.is_interval() => {
+                return Err(format!("the C interface takes no measured value, and {value} is one"));
+            }
             _ => return Err(format!("C cannot take the value {value}")),
         })
     }

@@ -10,6 +10,7 @@ use super::narrow::{Branch, Slot};
 use super::operator::{self, Cause, Connective, Operator};
 use super::program::{Expression, Formula, Known, Operation, Window};
 use super::source::Source;
+use super::syntax::Spread;
 use crate::Diagnostic;
 
 /// Why an expression has no value, and on which line. It is boxed to keep results small.
@@ -197,17 +198,28 @@ impl<'a> Scope<'a> {
 
     /// The shortest and the longest duration of a window.
     pub(super) fn bounds(&self, window: &'a Window) -> Result<(Duration, Duration), Fault> {
-        let shortest = self.duration(&window.shortest)?;
+        let mut shortest = self.duration(&window.shortest)?;
         let longest = window.longest.as_ref().map_or(Ok(shortest), |end| self.duration(end))?;
         let fail = |cause, is_sure| {
             let outcome = if is_sure { Err(cause) } else { self.possible(cause) };
             outcome.map_err(|cause| Fault::new(cause, window.span.line))
         };
+        let mut may_reverse = window.longest.is_some() && longest.0 < shortest.1;
+        if let Some([middle, amount]) = window.centre().filter(|_| shortest.0 != shortest.1) {
+            let is_never_negative = |expression| {
+                let ends = self.value(expression)?.as_durations();
+                Ok(ends.is_some_and(|(least, _)| least >= Duration::ZERO))
+            };
+            may_reverse &= !is_never_negative(amount)?;
+            if window.spread == Spread::Share && is_never_negative(middle)? {
+                shortest.0 = shortest.0.max(Duration::ZERO);
+            }
+        }
         if shortest.0 < Duration::ZERO {
             fail(Cause::Negative(window.noun, shortest.0), shortest.1 < Duration::ZERO)?;
         }
         let least = shortest.0.max(Duration::ZERO);
-        if window.longest.is_some() && longest.0 < shortest.1 {
+        if may_reverse {
             fail(Cause::ReversedWindow(shortest.1, longest.0), longest.1 < least)?;
         }
         Ok((least, longest.1))
@@ -250,6 +262,15 @@ impl<'a> Scope<'a> {
         whose: impl Fn() -> String,
     ) -> Result<Value, Diagnostic> {
         let value = self.owned(&formula.expression);
-        value.map_err(|fault| source.error(formula.span, format!("{}{}", fault.cause(), whose())))
+        value.map_err(|fault| {
+            let error = source.error(formula.span, format!("{}{}", fault.cause(), whose()));
+            if self.parameters.iter().any(Value::is_interval) {
+                return error.help(
+                    "a first value must be sound for all the values of a measured parameter, since \
+                     the start cannot branch: narrow it with --set, or work this out in a rule",
+                );
+            }
+            error
+        })
     }
 }

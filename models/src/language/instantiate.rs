@@ -72,17 +72,18 @@ pub(super) fn declaration<'a>(definitions: &[Definition<'a>], path: &str) -> (&'
     found
 }
 
-/// A part in its first state. `whose` ends a message about it.
+/// A part in its first state. `whose` ends a message about it. A window that is wrong by what is
+/// `known` is refused.
 pub(super) fn machine(
     source: &Source,
     program: &Arc<Program>,
-    parameters: Vec<Value>,
+    (parameters, known): (Vec<Value>, Known),
     whose: impl Fn() -> String,
 ) -> Result<Machine, Diagnostic> {
     let scope = Scope { parameters: &parameters, ..Scope::default() };
     let delays = program.states.iter().flat_map(|state| &state.timeout).map(|it| &it.window);
     for window in delays.chain(program.budgets()) {
-        scope.check(source, window, Known::OnceBound, &whose)?;
+        scope.check(source, window, known, &whose)?;
     }
     let mut variables = Vec::new();
     for (_, first) in &program.variables {
@@ -161,7 +162,10 @@ impl<'a> Builder<'a> {
                 let machine = match self.machines.get(&key) {
                     Some(machine) => machine.clone(),
                     None => {
-                        let machine = machine(source, program, key.1.clone(), whose)?;
+                        // What only some of a measured parameter's values meet is a failure of their runs.
+                        let is_whole = self.settings.narrowed.is_empty();
+                        let known = if is_whole { Known::OnceBound } else { Known::AsWritten };
+                        let machine = machine(source, program, (key.1.clone(), known), whose)?;
                         self.machines.entry(key).or_insert(machine).clone()
                     }
                 };

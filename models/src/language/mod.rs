@@ -92,8 +92,15 @@ pub fn imported(path: &Path) -> Result<Vec<std::path::PathBuf>, Diagnostic> {
 /// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,
 /// `relay entered trip`, `relay left trip`, `Light got press` and `Light sent color("white")`.
 pub fn property(text: &str, model: &Model) -> Result<Property, Diagnostic> {
-    let source = Source::new("the property", text)?;
-    resolve::property(&source, &parse::property(&source)?, model)
+    let read = |text: &str, model: &Model, must_vary| {
+        let source = Source::new("the property", text)?;
+        resolve::property(&source, &parse::property(&source)?, model, must_vary)
+    };
+    let ((property, is_measured), text) = (read(text, model, true)?, text.to_owned());
+    if !is_measured {
+        return Ok(property);
+    }
+    Ok(property.measured(move |narrowed| read(&text, narrowed, false).ok().map(|(it, _)| it)))
 }
 
 /// Reads one event of `model`: `PART entered STATE`, `PART left STATE`, `PART got PORT`,

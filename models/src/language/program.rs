@@ -8,7 +8,7 @@ use super::collection::Function;
 use super::names::Names;
 use super::operator::{Comparison, Connective, Operator};
 use super::source::{Source, Span};
-use super::syntax::Name;
+use super::syntax::{Name, Spread};
 
 pub(super) struct Definition<'a> {
     pub(super) source: &'a Source,
@@ -187,7 +187,20 @@ pub(super) struct Window {
     pub(super) noun: &'static str,
     pub(super) shortest: Formula,
     pub(super) longest: Option<Formula>,
+    pub(super) spread: Spread,
     pub(super) span: Span,
+}
+
+impl Window {
+    /// The middle and the amount of one that is written with `±`.
+    pub(super) fn centre(&self) -> Option<[&Expression; 2]> {
+        match self.longest.as_ref()?.expression.operation()? {
+            Operation::Calculate(_, middle, amount) if self.spread != Spread::Free => {
+                Some([middle, amount])
+            }
+            _ => None,
+        }
+    }
 }
 
 pub(super) struct Rule {

@@ -77,7 +77,24 @@ pub(super) struct Timeout<'a> {
 pub(super) struct Window<'a> {
     pub(super) shortest: Expression<'a>,
     pub(super) longest: Option<Expression<'a>>,
+    pub(super) spread: Spread,
     pub(super) span: Span,
+}
+
+impl<'a> Window<'a> {
+    pub(super) fn exact(length: Expression<'a>) -> Self {
+        Self { span: length.span, shortest: length, longest: None, spread: Spread::Free }
+    }
+}
+
+/// How a window's ends hang together. Intervals for the two would not show it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Spread {
+    Free,
+    /// They are a middle less an amount, and that middle plus that amount.
+    Amount,
+    /// Likewise, and the amount is at most the whole of the middle.
+    Share,
 }
 
 pub(super) struct Reaction<'a> {

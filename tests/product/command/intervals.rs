@@ -156,3 +156,65 @@ fn compare_shows_what_only_the_published_method_reports() {
     );
     folder.run(&format!("compare {files} --max-trajectories 1"), 3);
 }
+
+#[test]
+fn a_window_about_a_measured_middle_is_neither_reversed_nor_negative() {
+    let folder = Folder::new();
+    for (default, spread, status) in [
+        ("2 s ± 500 ms", "10%", 0),
+        ("1 s ± 1 s", "10%", 0),
+        ("2 s ± 1 s", "10 ms", 0),
+        ("1 s ± 1 s", "10 ms", 3),
+    ] {
+        let model = format!(
+            "atomic W(d = {default}) {{ state a {{ after d ± {spread} -> b }} state b {{}} }}"
+        );
+        folder.write("w.devs", &model);
+        let ran = folder
+            .shell("ffdevs check w.devs --until 9 --method interval --eventually 'W is b'", status);
+        assert_has(
+            if status == 0 { &ran.out } else { &ran.err },
+            &[if status == 0 { "holds" } else { "negative" }],
+        );
+    }
+}
+
+const GAIN: &str =
+    "atomic A(g = 2.0 ± 0.5) { out o state s { after 1 s -> t { o ! g } } state t {} }";
+
+#[test]
+fn a_property_sees_a_measured_parameter_as_each_run_has_it() {
+    let folder = Folder::new();
+    folder.write("a.devs", GAIN);
+    let check = |property: &str| {
+        let command =
+            format!("ffdevs check a.devs --until 2 --method interval --json --never '{property}'");
+        folder.shell(&command, 1).json()
+    };
+    for property in ["A.g > 2.2", "A is t and A.g > 2.2"] {
+        let answer = check(property);
+        let gain = |run: &str| answer[run]["parameters"]["g"].as_f64().unwrap();
+        assert!(answer["verdict"] == "depends" && gain("holds_at") <= 2.2 && gain("witness") > 2.2);
+    }
+    assert!(check("A sent o(A.g)")["witness"].is_object());
+}
+
+#[test]
+fn a_limit_that_stops_the_search_for_runs_is_named() {
+    let folder = Folder::new();
+    folder.write("a.devs", GAIN);
+    let flags = "--method interval --refine 100000000 --timeout 50ms --json";
+    let command = format!("ffdevs check a.devs --until 2 {flags} --never 'A.g - A.g != 0.0'");
+    assert_eq!(folder.shell(&command, 3).json()["limit"], "timeout");
+}
+
+#[test]
+fn the_json_of_a_possible_error_has_a_witness_that_replays() {
+    let folder = Folder::new();
+    let states = "state s { after 1 s -> t } state t { after d - 1500 ms -> u } state u {}";
+    folder.write("k.devs", &format!("atomic K(d = 2 s ± 1 s) {{ {states} }}"));
+    let answer = folder.run("explore k.devs --until 5 --method interval --json", 3).out;
+    folder.write("answer.json", &answer);
+    let replayed = folder.run("simulate k.devs --until 5 --witness answer.json", 3);
+    assert_has(&replayed.err, &["is negative"]);
+}

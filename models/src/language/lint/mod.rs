@@ -15,7 +15,7 @@ use foldhash::HashMap;
 
 use super::imports::File;
 use super::machine::Machine;
-use super::program::{Body, Definition};
+use super::program::{Body, Definition, Known};
 use super::settings::Settings;
 use super::{hierarchy, instantiate, resolve};
 use crate::Diagnostic;
@@ -86,8 +86,12 @@ impl<'a> Survey<'a> {
             if let Body::Atomic(program) = body
                 && std::ptr::eq(*source, own)
                 && !self.summaries.contains_key(&index)
-                && let Ok(machine) =
-                    instantiate::machine(source, program, interface.defaults.clone(), String::new)
+                && let Ok(machine) = instantiate::machine(
+                    source,
+                    program,
+                    (interface.defaults.clone(), Known::OnceBound),
+                    String::new,
+                )
             {
                 self.study(index, &machine);
             }

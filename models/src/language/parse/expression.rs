@@ -9,7 +9,7 @@ use crate::language::collection::{Function, NAMED};
 use crate::language::lexer::Class;
 use crate::language::operator::{Comparison, Connective, Operator};
 use crate::language::source::Span;
-use crate::language::syntax::{Expression, Form, Infix};
+use crate::language::syntax::{Expression, Form, Infix, Spread, Window};
 use crate::measurement::Measurement;
 
 /// Every pass over an expression recurses, and must fit the 2 MB stack of a thread.
@@ -88,14 +88,14 @@ impl<'a> Cursor<'a> {
             || (self.ahead(ahead) == "[" && !self.not_is_a_name)
     }
 
-    /// The two ends of `middle ± 5 ms` or `middle ± 10%`, from the sign on.
-    pub(super) fn either_way(
-        &mut self,
-        middle: Expression<'a>,
-    ) -> Result<[Expression<'a>; 2], Diagnostic> {
+    /// The window `middle ± 5 ms` or `middle ± 10%`, from the sign on.
+    pub(super) fn either_way(&mut self, middle: Expression<'a>) -> Result<Window<'a>, Diagnostic> {
         let (sign, start) = (self.take(), self.position());
         let share = self.tighter_than(Level::Product, 0)?;
         let is_share = self.ahead(0) == "%";
+        let is_within =
+            matches!(share.form, Form::Literal(Value::Integer(0..=100) | Value::Real(0.0..=100.0)));
+        let spread = if is_share && is_within { Spread::Share } else { Spread::Amount };
         let (amount, end) = if is_share {
             (share, self.take())
         } else {
@@ -117,7 +117,7 @@ impl<'a> Cursor<'a> {
             amount
         };
         let shortest = join(middle.clone(), Operator::Subtract, amount.clone())?;
-        Ok([shortest, join(middle, Operator::Add, amount)?])
+        Ok(Window { shortest, longest: Some(join(middle, Operator::Add, amount)?), spread, span })
     }
 
     /// A parameter's value, which may go on as `20.3 ± 0.5` or `3 s ± 100 ms`.

@@ -11,7 +11,7 @@ use super::lexer::Class;
 use super::source::Source;
 use super::syntax::{
     Action, Atomic, Binding, Body, Choice, Cost, Definition, Expression, Import, Name, Reaction,
-    Rule, State, Target, Timeout, Window,
+    Rule, Spread, State, Target, Timeout, Window,
 };
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -252,20 +252,18 @@ impl<'a> Cursor<'a> {
         if !self.accept("[") {
             let middle = self.expression()?;
             if !matches!(self.ahead(0), "±" | "+/-") {
-                return Ok(Window { span: middle.span, shortest: middle, longest: None });
+                return Ok(Window::exact(middle));
             }
-            let [shortest, longest] = self.either_way(middle)?;
-            return Ok(Window { span: longest.span, shortest, longest: Some(longest) });
+            return self.either_way(middle);
         }
         let shortest = self.expression()?;
         self.expect(",")?;
         let longest = Some(self.expression()?);
-        Ok(Window { shortest, longest, span: open.to(self.expect("]")?) })
+        Ok(Window { shortest, longest, spread: Spread::Free, span: open.to(self.expect("]")?) })
     }
 
     fn exact_window(&mut self) -> Result<Window<'a>, Diagnostic> {
-        let shortest = self.expression()?;
-        Ok(Window { span: shortest.span, shortest, longest: None })
+        self.expression().map(Window::exact)
     }
 
     fn reaction(&mut self) -> Result<Reaction<'a>, Diagnostic> {

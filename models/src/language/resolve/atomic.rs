@@ -115,6 +115,7 @@ impl Checker<'_> {
             noun,
             shortest: end(&window.shortest)?,
             longest: window.longest.as_ref().map(end).transpose()?,
+            spread: window.spread,
             span: window.span,
         };
         Scope::default().check(self.source, &window, Known::AsWritten, String::new)?;

@@ -1,6 +1,6 @@
 //! Checks a property or an event against the parts of a model.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use ffdevs_engine::{Description, Event, Model, Property, State, Text, Value};
@@ -18,19 +18,25 @@ use crate::language::program::{Expression, Interface, Known, Operation};
 use crate::language::source::{Source, Span};
 use crate::language::syntax::{self, Fact, Form, Infix, Name, Verb};
 
+/// Also says whether it reads a measured parameter. With `must_vary`, one that no run can change
+/// is refused.
 pub(in crate::language) fn property(
     source: &Source,
     written: &syntax::Expression<'_>,
     model: &Model,
-) -> Result<Property, Diagnostic> {
+    must_vary: bool,
+) -> Result<(Property, bool), Diagnostic> {
     let checker = Checker::new(source, model);
     let (whole, known) = term(&checker, written)?;
-    if known < Known::WhileRunning {
+    let is_measured = checker.has_read_interval.get();
+    if must_vary && known < Known::WhileRunning && !is_measured {
         let error = source.error(written.span, "this property is the same in every run");
         return Err(error.help("ask about a part, as in `Light is white` or `first.queued > 2`"));
     }
     // The engine can check the terms of an `or` or an `and` apart, if it is told them.
-    let Form::Infix(Infix::Connect(connective), ..) = written.form else { return Ok(whole) };
+    let Form::Infix(Infix::Connect(connective), ..) = written.form else {
+        return Ok((whole, is_measured));
+    };
     let (mut open, mut terms) = (vec![written], Vec::new());
     while let Some(next) = open.pop() {
         match &next.form {
@@ -42,7 +48,7 @@ pub(in crate::language) fn property(
     }
     let joined =
         if connective == Connective::Or { Property::any(terms) } else { Property::all(terms) };
-    Ok(joined.called(source.text.trim()))
+    Ok((joined.called(source.text.trim()), is_measured))
 }
 
 fn term(
@@ -130,11 +136,12 @@ struct Checker<'a> {
     source: &'a Source,
     model: &'a Model,
     described: RefCell<HashMap<String, Rc<Description>>>,
+    has_read_interval: Cell<bool>,
 }
 
 impl<'a> Checker<'a> {
     fn new(source: &'a Source, model: &'a Model) -> Self {
-        Self { source, model, described: RefCell::default() }
+        Self { source, model, described: RefCell::default(), has_read_interval: false.into() }
     }
 
     fn fact(&self, fact: &Fact<'_>, reads: &mut Reads) -> Result<Resolved, Diagnostic> {
@@ -173,6 +180,7 @@ impl<'a> Checker<'a> {
         }
         let outline = &part.outline;
         if let Some((_, value)) = outline.parameters.iter().find(|(known, _)| **known == **name) {
+            self.has_read_interval.update(|so_far| so_far || value.has_interval());
             let (expression, kinds) = (Expression::Literal(value.clone()), Kind::of(value).into());
             return Ok(Resolved { expression, kinds, known: Known::OnceBound });
         }
