@@ -227,7 +227,7 @@ impl<'a> Wall<'a> {
             let count = ledger.count;
             let pace = &mut run.clock.pace;
             // Looking at the memory takes long, and a task may be due just after a sleep.
-            let limit = watch.look_if(has_worked && count % 1024 == 0);
+            let limit = watch.look_if(has_worked && count.is_multiple_of(1024));
             let limit = [
                 (inbox.lock().is_stopped, Limit::Interrupted),
                 (count >= watch.limits.nodes, Limit::Nodes),
