@@ -43,6 +43,20 @@ macro_rules! numbered {
 
 numbered!(PartId, RowId);
 
+/// The first field of what an `Arc` holds, so that the rest is not in the cache line of its counts.
+/// Otherwise a thread that clones it at each step slows every thread that reads it.
+#[derive(Clone, Debug, Default)]
+pub struct CacheGap(#[allow(dead_code, reason = "it only takes room")] [u64; 6]);
+
+impl PartialEq for CacheGap {
+    #[inline]
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for CacheGap {}
+
 /// A step's label, but for its rows. Without them labels repeat, and each is stored once.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Effect {

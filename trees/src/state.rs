@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
+use crate::record::CacheGap;
 use crate::{Text, Value};
 
 /// What a trajectory shows of a part: the name of its state, and its variables.
@@ -15,7 +16,10 @@ use crate::{Text, Value};
 pub struct State(Arc<Shown>);
 
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[repr(C)]
 struct Shown {
+    #[serde(skip)]
+    _gap: CacheGap,
     /// The hash of the rest. A state is made once, and looked up at every step that leads to it.
     hash: u64,
     name: Text,
@@ -33,6 +37,7 @@ impl State {
     pub fn new(name: impl Into<Text>) -> Self {
         let name = name.into();
         Self(Arc::new(Shown {
+            _gap: CacheGap::default(),
             hash: FixedState::default().hash_one(&name),
             name,
             variables: Vec::new(),

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use ffdevs_trees::State;
-use ffdevs_trees::record::PartId;
+use ffdevs_trees::record::{CacheGap, PartId};
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
@@ -13,7 +13,9 @@ use crate::persistent::{Item, Persistent};
 use crate::search::Parts;
 
 /// A copy of one part.
+#[repr(C)]
 pub(super) struct Frozen {
+    _gap: CacheGap,
     part: PartId,
     pub(super) model: Box<dyn Part>,
     pub(super) hash: u64,
@@ -80,7 +82,13 @@ impl Freezer {
             self.room = 2 * self.copies.len() + 8;
             self.copies.shrink_to(self.room, |copy| copy.hash);
         }
-        let copy = Arc::new(Frozen { part, model: model.duplicate(), hash, state: model.state() });
+        let copy = Arc::new(Frozen {
+            _gap: CacheGap::default(),
+            part,
+            model: model.duplicate(),
+            hash,
+            state: model.state(),
+        });
         self.copies.insert_unique(hash, copy.clone(), |copy| copy.hash);
         copy
     }
