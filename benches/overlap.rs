@@ -36,5 +36,12 @@ pub(crate) fn run() {
 
 pub(crate) fn threads() {
     let inputs = measure::size(13, 7);
-    target::faster(explore(inputs, "--jobs 2"), explore(inputs, "--jobs 1"), 1.7);
+    let (two, one) = (explore(inputs, "--jobs 2"), explore(inputs, "--jobs 1"));
+    target::faster(two, one, 1.7);
+    // Cores that share a cache or a pipeline slow each other, even with no data in common.
+    let apart = std::thread::scope(|scope| {
+        let other = scope.spawn(|| explore(inputs, "--jobs 1"));
+        explore(inputs, "--jobs 1").wall.max(other.join().unwrap().wall)
+    });
+    println!("  => those two ran at once: 2 cores do {:.2} times the work", 2.0 * one.wall / apart);
 }

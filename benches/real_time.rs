@@ -57,6 +57,8 @@ pub(crate) fn jobs() {
         ("the same, with misses", 30, 30, 0, 10),
         ("all releases overlap", 5, 100, 0, 120),
         ("4 optional, releases overlap", 30, 30, 4, 60),
+        ("6 optional and tight, releases overlap", 30, 30, 6, 10),
+        ("all optional, releases overlap", 30, 30, 12, 120),
         ("all optional and tight, releases apart", 100, 10, 12, 10),
         ("all optional and tight, releases overlap", 30, 30, 12, 10),
     ];

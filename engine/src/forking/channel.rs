@@ -27,6 +27,8 @@ pub(super) struct Channel {
     /// What has been read and not yet taken is `inbox[..filled]`.
     inbox: Vec<u8>,
     filled: usize,
+    /// Room for what comes beside the bytes.
+    control: Vec<u8>,
     /// `None` stands for a socket that was lost, for want of a free descriptor.
     enclosures: VecDeque<Option<OwnedFd>>,
 }
@@ -47,7 +49,20 @@ impl Channel {
     }
 
     fn new(socket: OwnedFd) -> Self {
-        Self { socket, inbox: Vec::new(), filled: 0, enclosures: VecDeque::new() }
+        Self {
+            socket,
+            inbox: Vec::new(),
+            filled: 0,
+            control: Vec::new(),
+            enclosures: VecDeque::new(),
+        }
+    }
+
+    /// Goes on with the other's socket. Its buffers stay, since a new process pays for each page
+    /// that it touches, those of the allocator too.
+    pub(super) fn switch_to(&mut self, other: Self) {
+        debug_assert!(self.filled == 0, "orders come one at a time");
+        self.socket = other.socket;
     }
 
     /// Waits until all is written. The coordinator, which must not wait, uses [`Self::offer`].
@@ -125,11 +140,11 @@ impl Channel {
     }
 
     fn fill(&mut self, flags: MsgFlags) -> io::Result<()> {
-        let mut control = nix::cmsg_space!(RawFd);
+        self.control.resize(socket::cmsg_space::<RawFd>(), 0);
         self.filled += retry(|| {
             let mut slices = [IoSliceMut::new(&mut self.inbox[self.filled..])];
             let socket = self.socket.as_raw_fd();
-            let read = socket::recvmsg::<()>(socket, &mut slices, Some(&mut control), flags)?;
+            let read = socket::recvmsg::<()>(socket, &mut slices, Some(&mut self.control), flags)?;
             match read.cmsgs().map(|mut messages| messages.next()) {
                 Ok(Some(ControlMessageOwned::ScmRights(descriptors))) => {
                     for enclosure in descriptors.into_iter().map(system::own_received) {

@@ -125,7 +125,7 @@ pub(super) enum Side {
 pub(super) fn split(channel: &mut Channel, answers: usize) -> io::Result<Side> {
     match Channel::pair().and_then(|pair| Ok((pair, system::fork()?))) {
         Ok(((_, own), None)) => {
-            *channel = own;
+            channel.switch_to(own);
             Ok(Side::Child)
         }
         Ok(((far_end, childs), Some(child))) => {

@@ -6,6 +6,7 @@ use std::io::{self, PipeWriter, Write};
 use std::num::NonZeroUsize;
 use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::ptr::NonNull;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use nix::errno::Errno;
@@ -79,10 +80,10 @@ pub(super) fn report_deaths(obituaries: PipeWriter) -> io::Result<()> {
 
 /// Reaps children during `wait`. At other times model code runs, and must not be disturbed.
 pub(super) fn idle<T>(wait: impl FnOnce() -> T) -> T {
-    let deaths = SigSet::from(Signal::SIGCHLD);
-    let _ = deaths.thread_unblock();
+    static DEATHS: LazyLock<SigSet> = LazyLock::new(|| Signal::SIGCHLD.into());
+    let _ = DEATHS.thread_unblock();
     let outcome = wait();
-    let _ = deaths.thread_block();
+    let _ = DEATHS.thread_block();
     outcome
 }
 
