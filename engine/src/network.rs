@@ -29,6 +29,9 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) parts: Vec<Box<P>>,
     /// The parts that the last step changed, or may have, in order.
     pub(crate) touched: Vec<PartId>,
+    /// The parts that it has shown will never run or be asked again, in order. A back end may
+    /// forget their states.
+    pub(crate) retired: Vec<PartId>,
     /// The label of the last step. Its states are left for the caller to fill in.
     pub(crate) effect: Effect,
     /// The spy's events that it did, in order.
@@ -57,6 +60,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         Self {
             parts,
             touched: Vec::new(),
+            retired: Vec::new(),
             effect: Effect::default(),
             seen: Vec::new(),
             misfit: None,
@@ -101,6 +105,7 @@ impl<P: ?Sized + Atomic> Network<P> {
     /// Empties the label, so that it stands for no step.
     pub(crate) fn rest(&mut self) {
         self.touched.clear();
+        self.retired.clear();
         self.seen.clear();
         self.misfit = None;
         self.post.letters.clear();

@@ -25,9 +25,9 @@ pub(crate) struct Cloning<'a, S> {
     scheduler: &'a dyn Fn() -> S,
     threads: usize,
     /// The calling thread's worker.
-    first: Worker<S>,
+    first: Worker<'a, S>,
     /// The other threads and their workers. A thin graph never needs them.
-    crew: Option<(ThreadPool, Vec<Worker<S>>)>,
+    crew: Option<(ThreadPool, Vec<Worker<'a, S>>)>,
 }
 
 impl<'a, S: Scheduler> Cloning<'a, S> {
@@ -72,7 +72,7 @@ impl<S: Scheduler> Backend for Cloning<'_, S> {
         };
         let shares = Mutex::new(shares);
         let next = || shares.lock().expect("nothing panics under the lock").next();
-        let work = |worker: &mut Worker<S>| {
+        let work = |worker: &mut Worker<'_, S>| {
             std::iter::from_fn(next)
                 .for_each(|(jobs, harvest)| worker.expand(shared, jobs, harvest))
         };

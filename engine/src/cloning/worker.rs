@@ -14,7 +14,10 @@ use crate::persistent::Persistent;
 use crate::scheduler::{Chooser, Outcome, Scheduler, Show};
 use crate::search::{EDGES_PER_TURN, Found, Harvest, Job, Script, Shared};
 
-pub(super) struct Worker<S> {
+pub(super) struct Worker<'a, S> {
+    model: &'a Model,
+    /// Copies of parts in their first states, which stand for those that are retired.
+    blanks: Vec<Option<Arc<Frozen>>>,
     scheduler: S,
     network: Network<dyn Part>,
     /// What the network's parts are copies of, but for those that the last step touched.
@@ -28,13 +31,24 @@ pub(super) struct Worker<S> {
     steps: u32,
 }
 
-impl<S: Scheduler> Worker<S> {
-    pub(super) fn new(model: &Model, scheduler: S) -> Self {
+impl<'a, S: Scheduler> Worker<'a, S> {
+    pub(super) fn new(model: &'a Model, scheduler: S) -> Self {
         let mut network: Network<dyn Part> =
             Network::new(model.parts.iter().map(|part| part.duplicate()).collect());
         network.are_equal = Some(|one, other| one.equals(other));
-        let (changes, passed, freezer, sketch) = Default::default();
-        Self { scheduler, network, loaded: None, changes, passed, freezer, sketch, steps: 0 }
+        let (blanks, changes, passed, freezer, sketch) = Default::default();
+        Self {
+            model,
+            blanks,
+            scheduler,
+            network,
+            loaded: None,
+            changes,
+            passed,
+            freezer,
+            sketch,
+            steps: 0,
+        }
     }
 
     pub(super) fn start(&mut self, shared: Shared<'_, Copies>, harvest: &mut Harvest<Copies>) {
@@ -168,6 +182,7 @@ impl<S: Scheduler> Worker<S> {
         let found = match outcome {
             Outcome::Impossible => return harvest.note(&self.scheduler.trace().findings),
             Outcome::Moved => {
+                self.retire();
                 self.scheduler.save(&mut self.sketch);
                 self.look_up(shared)
             }
@@ -180,6 +195,22 @@ impl<S: Scheduler> Worker<S> {
             &self.scheduler.trace().findings,
             found,
         );
+    }
+
+    /// Adds the retired parts to the changes.
+    fn retire(&mut self) {
+        let Self { model, blanks, network, changes, freezer, .. } = self;
+        if network.retired.is_empty() {
+            return;
+        }
+        blanks.resize(model.parts.len(), None);
+        changes.retain(|(index, _)| network.retired.binary_search(&PartId::new(*index)).is_err());
+        for &part in &network.retired {
+            let blank = blanks[part.index()]
+                .get_or_insert_with(|| freezer.freeze(part, &*model.parts[part.index()]));
+            changes.push((part.index(), blank.clone()));
+        }
+        changes.sort_unstable_by_key(|(index, _)| *index);
     }
 
     /// Looks the sketch and the parts up, and copies them only if they may be new.

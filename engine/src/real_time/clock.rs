@@ -35,9 +35,16 @@ pub(super) trait Clock {
         time: Self::Time,
     ) -> bool;
 
-    /// It is the turn of a part's output task, if that is released by `time`. The clock may let go of
-    /// the runs in which it is not, where another branch has them.
-    fn call_up(&mut self, _part: PartId, _release: Self::Time, _time: Self::Time) {}
+    /// The part whose output task the branch waits for, if it keeps only the runs in which that is
+    /// ready in its turn.
+    fn awaited(&self) -> Option<PartId> {
+        None
+    }
+
+    /// Keeps the runs in which that task is released by `time`, and says whether there are any.
+    fn insist(&mut self, _release: Self::Time, _time: Self::Time) -> bool {
+        unreachable!("nothing is awaited")
+    }
 
     /// A function of the task under way has returned.
     fn returned(&mut self, _function: Function) {}

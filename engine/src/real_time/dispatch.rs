@@ -88,12 +88,14 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
                 }
                 _ => (None, None),
             };
-            let may_be_due =
-                earliest.is_some_and(|it| self.clock.may_precede(it, self.limit, false));
+            let part = PartId::new(index);
+            let may_be_due = earliest.is_some_and(|earliest| {
+                self.clock.awaited() == Some(part)
+                    || self.clock.may_precede(earliest, self.limit, false)
+            });
             if !may_be_due && process.bag.is_empty() {
                 continue;
             }
-            let part = PartId::new(index);
             let is_optional = may_be_due && rules.is_optional(self.network.part(part));
             let deadline = process.deadline.map(|deadline| C::later(process.entered, deadline));
             let key = if rules.policy.order == Order::Edf { deadline } else { release };
@@ -160,8 +162,10 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
             let part = queue[first].part;
             if let Release::At(release) = self.processor.processes[part.index()].release
                 && class != Class::Input
+                && self.clock.awaited() == Some(part)
+                && !self.clock.insist(release, self.limit)
             {
-                self.clock.call_up(part, release, self.limit);
+                return false;
             }
             if self.is_ready(&queue[first]) {
                 queue[..=first].rotate_right(1);

@@ -15,6 +15,8 @@ pub(super) struct Rules<'a> {
     pub(super) policy: &'a Policy,
     /// The most tasks, or passed states, whose releases do not advance.
     pub(super) instant_steps: usize,
+    /// For each part, whether no wire leads to it.
+    pub(super) is_deaf: Vec<bool>,
     /// Each part's measured costs.
     tariffs: Vec<Option<&'a Tariff>>,
 }
@@ -32,7 +34,10 @@ impl<'a> Rules<'a> {
         if let Some(part) = measured.keys().next() {
             return refuse(format!("there are costs for `{part}`, and the model has no such part"));
         }
-        Ok(Self { plan, policy, instant_steps: explorer.limits.instant_steps, tariffs })
+        let mut is_deaf = vec![true; plan.legend.parts.len()];
+        let routes = plan.wiring.senders().flat_map(|(_, _, routes)| routes);
+        routes.filter_map(|route| route.part).for_each(|part| is_deaf[part.index()] = false);
+        Ok(Self { plan, policy, instant_steps: explorer.limits.instant_steps, is_deaf, tariffs })
     }
 
     pub(super) fn is_optional(&self, model: &(impl Atomic + ?Sized)) -> bool {

@@ -83,11 +83,13 @@ impl<C: Chooser> Clock for Splitting<'_, C> {
         has_come
     }
 
-    fn call_up(&mut self, part: PartId, release: Point, time: Point) {
-        if self.probe == Some(part) {
-            // Where it cannot have come, the branch goes on, and is still made of true runs.
-            let _ = self.timeline.require(release.by(time));
-        }
+    #[inline]
+    fn awaited(&self) -> Option<PartId> {
+        self.probe
+    }
+
+    fn insist(&mut self, release: Point, time: Point) -> bool {
+        self.timeline.require(release.by(time))
     }
 
     fn finish(&mut self, job: &Job<Point>) -> Result<Point, String> {

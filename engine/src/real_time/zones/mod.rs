@@ -82,11 +82,13 @@ impl<'a> Schedules<'a> {
         work: impl FnOnce(&mut Self, &mut Network<P>) -> Result<Turn, String>,
     ) -> Outcome {
         let (plan, mut turn) = (&self.rules.plan, Turn::Impossible);
+        let was_probe = self.probe.is_some();
         network.rest();
         let done = network.guarded(&plan.legend, |network| {
             turn = work(self, network)?;
             if let Turn::Reached(_) = turn {
                 network.show_states(show);
+                self.retire_bystanders(network, was_probe);
             }
             Ok(())
         });

@@ -9,7 +9,10 @@ use ffdevs_intervals::zone::Point;
 use ffdevs_trees::record::{Note, PartId};
 
 use super::{Goal, Schedules};
+use crate::Atomic;
+use crate::network::Network;
 use crate::real_time::clock::{Known, Release, Vague};
+use crate::real_time::processor::Process;
 use crate::scheduler::Chooser;
 
 impl Schedules<'_> {
@@ -50,6 +53,44 @@ impl Schedules<'_> {
                 let vague = *vague;
                 self.pin(part, vague);
                 self.probe = may_probe.then_some(part);
+            }
+        }
+    }
+
+    /// Forgets the parts that cannot run before the probe's task, so that probes which differ only in
+    /// those merge. A new probe looks at all parts, and an old one at those that have just run.
+    pub(super) fn retire_bystanders<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        was_probe: bool,
+    ) {
+        // A message can change a task's rank, or give its part a task that goes first.
+        let (rules, processes) = (self.rules, &mut self.processor.processes);
+        let Some(probe) = self.probe.filter(|probe| rules.is_deaf[probe.index()]) else { return };
+        if rules.policy.avoids_inversion {
+            return;
+        }
+        let rank = |network: &mut Network<P>, part, process: &Process<Point>| {
+            let deadline = process.deadline.map(|it| process.entered.later(it.as_nanos()));
+            (rules.is_optional(network.part(part)), deadline)
+        };
+        let (its_class, its_deadline) = rank(network, probe, &processes[probe.index()]);
+        for place in 0..if was_probe { network.touched.len() } else { processes.len() } {
+            let part = if was_probe { network.touched[place] } else { PartId::new(place) };
+            let process = &mut processes[part.index()];
+            let mut comes_after = || match (rank(network, part, process), its_deadline) {
+                ((class, _), _) if class != its_class => class,
+                ((_, Some(own)), Some(its)) => {
+                    self.timeline.zone().implies(its.precedes(own, part < probe))
+                }
+                ((_, own), its) => own.is_none() && (its.is_some() || part > probe),
+            };
+            if part != probe
+                && rules.is_deaf[part.index()]
+                && (matches!(process.release, Release::Never) || comes_after())
+            {
+                (process.release, process.reads_elapsed) = (Release::Never, false);
+                network.retired.push(part);
             }
         }
     }
