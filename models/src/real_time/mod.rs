@@ -4,4 +4,4 @@ mod lines;
 mod record;
 
 pub use lines::{Fed, feed};
-pub use record::{load_costs, write_costs, write_inputs};
+pub use record::{load_costs, parse_costs, write_costs, write_inputs};

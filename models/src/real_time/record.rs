@@ -44,10 +44,11 @@ pub fn write_inputs(run: &WallRun, out: impl Write) -> io::Result<()> {
 /// If it cannot be read, or a row is wrong or names a part or a state that `model` lacks.
 pub fn load_costs(path: &Path, model: &Model) -> Result<Costs, Diagnostic> {
     let bytes = small_file::read(path, "the table of costs", MOST_BYTES)?;
-    parse(&bytes, model).map_err(|error| error.in_file(&path.display().to_string()))
+    parse_costs(&bytes, model).map_err(|error| error.in_file(&path.display().to_string()))
 }
 
-fn parse(bytes: &[u8], model: &Model) -> Result<Costs, Diagnostic> {
+/// The same, from the bytes of such a table.
+pub fn parse_costs(bytes: &[u8], model: &Model) -> Result<Costs, Diagnostic> {
     let text = table::decode(bytes, &mut Vec::new())?.replace("\r\n", "\n");
     let mut table =
         csv::ReaderBuilder::new().flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
