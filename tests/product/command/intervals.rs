@@ -212,7 +212,7 @@ fn a_limit_that_stops_the_search_for_runs_is_named() {
 fn the_json_of_a_possible_error_has_a_witness_that_replays() {
     let folder = Folder::new();
     let states = "state s { after 1 s -> t } state t { after d - 1500 ms -> u } state u {}";
-    folder.write("k.devs", &format!("atomic K(d = 2 s ± 1 s) {{ {states} }}"));
+    folder.write("k.devs", format!("atomic K(d = 2 s ± 1 s) {{ {states} }}"));
     let answer = folder.run("explore k.devs --until 5 --method interval --json", 3).out;
     folder.write("answer.json", &answer);
     let replayed = folder.run("simulate k.devs --until 5 --witness answer.json", 3);
