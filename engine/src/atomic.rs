@@ -202,3 +202,15 @@ pub enum Confluent {
     /// The bag alone. If it keeps the timer, that is still due in the next step.
     ExternalOnly,
 }
+
+impl Confluent {
+    /// Which halves a part's transition has. Its own kind counts only if it is due and has a bag.
+    #[inline(always)]
+    pub(crate) fn of(model: &(impl Atomic + ?Sized), is_due: bool, has_bag: bool) -> Self {
+        match (is_due, has_bag) {
+            (false, _) => Self::ExternalOnly,
+            (true, false) => Self::InternalOnly,
+            (true, true) => model.confluent(),
+        }
+    }
+}

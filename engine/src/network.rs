@@ -270,11 +270,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.activate(part);
         let model = &mut *self.parts[part.index()];
         let bag = self.post.bag(part, &plan.wiring.ports(part).inputs);
-        let kind = match (is_due, bag.tickets.is_empty()) {
-            (false, _) => Confluent::ExternalOnly,
-            (true, true) => Confluent::InternalOnly,
-            (true, false) => model.confluent(),
-        };
+        let kind = Confluent::of(model, is_due, !bag.tickets.is_empty());
         let (jotter, seen) = (&mut self.jotter, &mut self.seen);
         let mut moving = Transition::new(&plan.spy, part, model, (oracle, jotter, seen));
         let mut timer = Timer::Restart;

@@ -46,11 +46,12 @@ impl<'a> Explorer<'a> {
 
     /// The plan for a question that only the exact method can answer.
     pub(crate) fn plan(&self) -> Result<Plan<'a>, ScenarioError> {
-        let is_beyond_exact =
-            self.model.measured.cause.is_some() || measured::values(self.scenario).next().is_some();
+        let is_beyond_exact = || {
+            self.model.measured.cause.is_some() || measured::values(self.scenario).next().is_some()
+        };
         match self.method {
             Method::Exact => self.enclosing_plan(),
-            Method::Interval if is_beyond_exact => {
+            Method::Interval if is_beyond_exact() => {
                 let cause = "only the exact method can answer this, and it takes no measured value \
                     and no arithmetic on `elapsed`: `explore`, `at` and `check` do";
                 Err(ScenarioError::Question { cause: cause.to_owned() })

@@ -161,11 +161,7 @@ impl<'a, T: Copy> Processor<'a, T> {
         is_due: bool,
     ) -> Result<[Option<Price>; 3], String> {
         let (model, process) = (network.part(part), &self.processes[part.index()]);
-        let kind = match (is_due, process.bag.is_empty()) {
-            (false, _) => Confluent::ExternalOnly,
-            (true, true) => Confluent::InternalOnly,
-            (true, false) => model.confluent(),
-        };
+        let kind = Confluent::of(model, is_due, !process.bag.is_empty());
         let price = |function, is_paid: bool| {
             is_paid.then(|| self.rules.price(part, model, function)).transpose()
         };
