@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use ffdevs_trees::record::{Legend, PartId};
 use ffdevs_trees::{ByOutputs, Failure, Graph, Limit};
 
-use crate::Status;
 use crate::memory::{SPARE, resident};
+use crate::{Status, Time};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -87,10 +87,6 @@ impl Watch {
         }
     }
 
-    pub(crate) fn elapsed(&self) -> Duration {
-        self.started.elapsed()
-    }
-
     /// Says so once in each period. It goes by the last look, and does not read the clock.
     pub(crate) fn is_report_due(&self) -> bool {
         let millis =
@@ -100,6 +96,25 @@ impl Watch {
             self.next_report.store(millis + Status::PERIOD.as_millis() as u64, Ordering::Relaxed);
         }
         is_due
+    }
+
+    /// Tells the watcher, if there is one. Only the last report has a [`Status::crowded`].
+    pub(crate) fn report(
+        &self,
+        legend: &Legend,
+        nodes: usize,
+        reached: Time,
+        crowded: Option<Vec<String>>,
+    ) {
+        let Some(watcher) = self.limits.watcher else { return };
+        watcher(&Status {
+            elapsed: self.started.elapsed(),
+            nodes,
+            time: legend.instant(reached.max(legend.start)),
+            memory: resident(),
+            is_over: crowded.is_some(),
+            crowded: crowded.unwrap_or_default(),
+        });
     }
 
     pub(crate) fn stop(&self, limit: Limit) {

@@ -7,6 +7,7 @@ pub use crate::builder::{Builder, Draft, EdgeId, NodeId, Target};
 pub use crate::enclosure::ENCLOSURE;
 pub use crate::json::Json;
 pub use crate::legend::{Clock, Legend, Row};
+pub use crate::solve::roundest;
 pub use crate::ties::{Neighbour, Tie, Ties, Unknown, Untied};
 pub use crate::trajectory::Event;
 use crate::{State, Value};

@@ -129,7 +129,7 @@ fn pick(
 }
 
 /// Of the numbers from `low` to `high` with the fewest decimals, the nearest to the middle.
-pub(crate) fn roundest(low: i128, high: i128) -> i128 {
+pub fn roundest(low: i128, high: i128) -> i128 {
     let grids = (0..=18).rev().map(|power| 10_i128.pow(power));
     let mut nearest = grids.map(|grid| (low.midpoint(high) + grid / 2).div_euclid(grid) * grid);
     nearest.find(|value| (low..=high).contains(value)).expect("the finest grid holds the middle")

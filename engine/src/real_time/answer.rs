@@ -6,6 +6,7 @@ use ffdevs_intervals::Seconds;
 use ffdevs_trees::record::{Event, Json, Legend};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
+use super::job_set::Solved;
 use super::numbers::{Pace, Run};
 use super::processor::Job;
 use super::rules::Rules;
@@ -81,6 +82,11 @@ impl Explorer<'_> {
             return Ok(only);
         }
         let (plan, mut tally) = (&rules.plan, Tally::default());
+        if let Some(Solved { fates, witness, extent }) = self.solve_job_set(&rules) {
+            fates.iter().for_each(|fate| tally.add(fate));
+            let answer = Schedulability::new(&rules, Scope::All, tally, extent);
+            return Ok(Schedulability { witness, ..answer });
+        }
         let mut extent =
             self.survey(plan, &|| Schedules::new(&rules, Goal::Fates), &mut tally).extent;
         let mut witness = None;

@@ -112,7 +112,7 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, fate: &Fate) {
+    pub(super) fn add(&mut self, fate: &Fate) {
         let (states, name) = (self.parts.entry(fate.part).or_default(), fate.state.name());
         let bounds = match states.get_mut(name) {
             Some(bounds) => bounds,

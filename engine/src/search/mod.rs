@@ -32,7 +32,6 @@ pub use self::status::Status;
 use crate::Time;
 use crate::image::Progress;
 use crate::limits::Watch;
-use crate::memory::resident;
 use crate::scheduler::Finding;
 
 /// The most nodes that a lone branch passes through before they are stored. They fit in a cache.
@@ -348,18 +347,9 @@ impl<P: Parts> Search<'_, P> {
 
     fn report(&self, is_over: bool) {
         let Brief { watch, legend, .. } = self.brief;
-        let Some(watcher) = watch.limits.watcher else { return };
-        let time = legend.instant(Time::from_nanos(self.furthest.time).max(legend.start));
-        let crowded =
-            if is_over && watch.passed().is_some() { self.crowd.names(legend) } else { Vec::new() };
-        watcher(&Status {
-            elapsed: watch.elapsed(),
-            nodes: self.nodes,
-            time,
-            memory: resident(),
-            is_over,
-            crowded,
-        });
+        let is_cut = watch.passed().is_some();
+        let crowded = is_over.then(|| if is_cut { self.crowd.names(legend) } else { Vec::new() });
+        watch.report(legend, self.nodes, Time::from_nanos(self.furthest.time), crowded);
     }
 
     fn finish(mut self) -> Searched {

@@ -110,7 +110,8 @@ fn bounds_drops_and_witnesses_are_those_of_brute_force() {
 
         let (text, scenario) = (text(&jobs), Scenario::default().until(Time::from_secs(until)));
         let model = compile(&text);
-        let explorer = Explorer::new(&model, &scenario).unions(seed % 4 != 0);
+        let explorer =
+            Explorer::new(&model, &scenario).unions(seed % 4 != 0).reductions(seed % 3 == 0);
         let answer = explorer.schedulability(&Policy::edf()).unwrap();
         let found = answer
             .tasks()

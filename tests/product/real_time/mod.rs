@@ -1,6 +1,7 @@
 //! Real time: the rules, every schedule against brute force, and the commands.
 
 mod commands;
+mod job_sets;
 mod jobs;
 mod rules;
 

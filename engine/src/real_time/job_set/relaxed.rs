@@ -1,0 +1,161 @@
+//! A looser problem, which has every real schedule and is quick to solve.
+//!
+//! It keeps only which jobs are left, and forgets which of them have come or have been dropped.
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::job::{Job, Set, members, up_to};
+use super::ticks::{NEVER, Stretch, Stretches, Tick};
+
+/// A job leaves the set.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub(super) job: usize,
+    pub(super) starts: Stretch,
+    pub(super) cost: Stretch,
+    pub(super) is_whole: bool,
+}
+
+/// The rules of the looser problem.
+pub(super) struct Relaxed<'a> {
+    pub(super) jobs: &'a [Job],
+    /// For each job, no drop is earlier than this.
+    drops: Vec<Tick>,
+    /// And from this time on it may leave in no time, out of its turn.
+    exits: Vec<Tick>,
+}
+
+/// A set of jobs that can be left.
+#[derive(Default)]
+pub(super) struct Place {
+    pub(super) left: Set,
+    /// When the processor can be free with just those left.
+    pub(super) times: Stretches,
+    /// Each with the place that it leads to, which is a later one.
+    pub(super) steps: Vec<(Step, usize)>,
+}
+
+impl<'a> Relaxed<'a> {
+    pub(super) fn new(jobs: &'a [Job]) -> Self {
+        let mut relaxed = Self { jobs, drops: Vec::new(), exits: Vec::new() };
+        for (index, job) in jobs.iter().enumerate() {
+            let openings = jobs[..=index].iter().map(|job| job.release.first);
+            let drops = openings.map(|time| relaxed.first_drop(Set::MAX, index, time).max(time));
+            let drop = drops.fold(NEVER, Tick::min);
+            relaxed.drops.push(drop);
+            relaxed.exits.push(match (job.cost.first, job.cost_if_dropped.first) {
+                _ if job.is_avoidable() => -NEVER,
+                (0, _) => job.release.first,
+                (_, 0) => drop.min(job.last_start() + 1),
+                _ => NEVER,
+            });
+        }
+        relaxed
+    }
+
+    /// A bound from below on the dispatches up to `time` that can drop a job, while these are left.
+    pub(super) fn first_drop(&self, left: Set, index: usize, time: Tick) -> Tick {
+        let job = &self.jobs[index];
+        if !job.may_drop() {
+            return NEVER;
+        }
+        let before = self.jobs[..index].iter().enumerate().rev();
+        let ready = before.filter(|(other, it)| left >> other & 1 != 0 && it.release.first <= time);
+        let first = ready.fold(job.last_start() + 1, |start, (_, other)| {
+            start - other.cost_as(start - other.cost.last <= other.last_start()).last
+        });
+        first.max(job.release.first)
+    }
+
+    /// The processor may be idle until then.
+    pub(super) fn alarm(&self, left: Set) -> Tick {
+        members(left).map(|job| self.jobs[job].release.last).min().unwrap_or(-NEVER)
+    }
+
+    /// The ways on. The `probed` job is known to be ready, and must not be dropped.
+    pub(super) fn steps(
+        &self,
+        left: Set,
+        times: Stretch,
+        probed: Option<usize>,
+    ) -> SmallVec<[Step; 32]> {
+        let (mut steps, mut in_turn) = (SmallVec::new(), times);
+        for index in members(left) {
+            let job = &self.jobs[index];
+            let starts = times.since(self.exits[index]);
+            steps.push(Step { job: index, starts, cost: Stretch::ZERO, is_whole: false });
+            let whole = in_turn.since(job.release.first).until(job.last_start());
+            let dropped = in_turn.since(if job.drops_freely() { NEVER } else { self.drops[index] });
+            for (starts, is_whole) in [(whole, true), (dropped, false)] {
+                if !starts.is_empty() {
+                    let (behind, cost) = (left & !up_to(index), job.cost_as(is_whole));
+                    let starts = starts.until(self.last_harmless(behind, cost.last, probed));
+                    steps.push(Step { job: index, starts, cost, is_whole });
+                }
+            }
+            in_turn = in_turn.until(job.release.last - 1);
+        }
+        steps.retain(|step: &mut Step| !step.starts.is_empty());
+        steps
+    }
+
+    /// The last start of a task that leaves all the jobs `behind` it in the set.
+    ///
+    /// Of those that must be ready, one that drops freely would be gone if it failed its test.
+    fn last_harmless(&self, behind: Set, worst: Tick, probed: Option<usize>) -> Tick {
+        let bound_at = |time: Tick| {
+            let (mut work, mut bound) = (worst, NEVER);
+            for index in members(behind) {
+                let (job, is_probed) = (&self.jobs[index], probed == Some(index));
+                if is_probed || job.release.last <= time {
+                    let is_whole = is_probed || job.drops_freely() || !job.may_drop();
+                    if is_whole && job.may_drop() {
+                        bound = bound.min(job.last_start() - work);
+                    }
+                    work += job.cost_as(is_whole).last;
+                }
+            }
+            bound
+        };
+        let ends = members(behind).map(|job| self.jobs[job].release.last - 1);
+        ends.fold(
+            bound_at(NEVER),
+            |last, end| {
+                if end > last { last.max(end.min(bound_at(end))) } else { last }
+            },
+        )
+    }
+
+    /// Every place, and where to find each. `None` as soon as `afford` refuses some work.
+    pub(super) fn places(
+        &self,
+        afford: &mut impl FnMut(usize) -> Option<()>,
+    ) -> Option<(Vec<Place>, HashMap<Set, usize>)> {
+        let mut first = Place { left: up_to(self.jobs.len() - 1), ..Place::default() };
+        first.times.add(Stretch::ZERO);
+        let mut index = HashMap::from_iter([(first.left, 0)]);
+        let (mut places, mut next) = (vec![first], 0);
+        // Places are made by falling size, so all the ways to one are known before its turn.
+        while let Some(place) = places.get_mut(next) {
+            let Place { left, mut times, mut steps } = std::mem::take(place);
+            times.add(Stretch::new(times.hull().first, self.alarm(left)));
+            for step in self.steps(left, times.hull(), None) {
+                afford(times.len())?;
+                let (mut starts, left) =
+                    (times.within(step.starts).peekable(), left ^ 1 << step.job);
+                if starts.peek().is_some() {
+                    let target = *index.entry(left).or_insert(places.len());
+                    if target == places.len() {
+                        places.push(Place { left, ..Place::default() });
+                    }
+                    starts.for_each(|it| places[target].times.add(it.after(step.cost)));
+                    steps.push((step, target));
+                }
+            }
+            places[next] = Place { left, times, steps };
+            next += 1;
+        }
+        Some((places, index))
+    }
+}
