@@ -6,6 +6,7 @@ mod devstone;
 #[cfg(target_os = "linux")]
 mod fork;
 mod generators;
+mod job_sets;
 mod language;
 mod lights;
 mod long_log;
@@ -45,7 +46,9 @@ const GROUPS: &[(&str, fn())] = &[
     ("dated-log", dated_log::run),
     #[cfg(target_os = "linux")]
     ("fork", fork::run),
-    ("rt-jobs", real_time::jobs),
+    ("rt-jobs-named", job_sets::named),
+    ("rt-jobs-random", job_sets::random),
+    ("rt-jobs-tuned", job_sets::tuned),
     ("rt-periodic", real_time::periodic),
     ("wall-clock", wall_clock::run),
 ];

@@ -37,7 +37,7 @@ struct Search {
     /// Merge only equal nodes, also for questions that need no count; the answer is the same
     #[arg(long)]
     no_unions: bool,
-    /// Explore independent parts together, and tell apart parts that are alike; the answer is the same
+    /// Take no short cut for independent parts, parts that are alike, or one-shot jobs; the answer is the same
     #[arg(long)]
     no_reductions: bool,
 }

@@ -106,8 +106,8 @@ impl<'a> Explorer<'a> {
         Self { unions, ..self }
     }
 
-    /// Whether those questions may explore independent parts apart, and make use of parts that are
-    /// alike. They may by default. It changes the work, never the answer.
+    /// Whether those questions may explore independent parts apart, make use of parts that are alike,
+    /// and search one-shot jobs as such. They may by default. It changes the work, never the answer.
     pub fn reductions(self, reduces: bool) -> Self {
         Self { reduces, ..self }
     }

@@ -24,6 +24,13 @@ pub(super) struct Standing {
     pub(super) gone: Set,
 }
 
+/// A standing ranks above those that it includes, and above those that its tasks lead to.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Rank {
+    left: u32,
+    ways: u32,
+}
+
 impl Standing {
     pub(super) fn at_start(jobs: &[Job]) -> Self {
         jobs.iter().enumerate().fold(Self::default(), |standing, (index, job)| {
@@ -80,10 +87,9 @@ impl Standing {
         self.ready | self.dropped
     }
 
-    /// A standing that includes another has a rank at least as high, and a task lowers the rank.
-    pub(super) fn rank(self) -> (u32, u32) {
+    pub(super) fn rank(self) -> Rank {
         let ways = [self.away, self.ready, self.dropped, self.gone].map(Set::count_ones);
-        (self.left().count_ones(), ways.iter().sum())
+        Rank { left: self.left().count_ones(), ways: ways.iter().sum() }
     }
 
     /// The usual form of all that behave alike from this time on. Only these jobs are changed.
