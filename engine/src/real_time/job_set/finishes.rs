@@ -108,7 +108,7 @@ impl Finishes {
                     pieces.push(Finish::new(step.starts, worst, step.starts.last + worst));
                 }
             }
-            afford(1 + pieces.len())?;
+            afford(set.count_ones() as usize + pieces.len())?;
             all.insert(set, Self::new(pieces));
         }
         Some(all)

@@ -69,8 +69,9 @@ impl<'a> Guide<'a> {
         Some(Self { relaxed, places, index, finishes, promises })
     }
 
+    /// The work of narrowing it.
     pub(super) fn size(&self) -> usize {
-        self.places.len()
+        self.places.iter().map(|it| it.steps.len() * it.left.count_ones() as usize).sum()
     }
 
     pub(super) fn promise(&self, standing: Standing) -> &Promise {

@@ -45,7 +45,7 @@ impl<'a> Relaxed<'a> {
             let drop = drops.fold(NEVER, Tick::min);
             relaxed.drops.push(drop);
             relaxed.exits.push(match (job.cost.first, job.cost_if_dropped.first) {
-                _ if job.is_avoidable() => -NEVER,
+                _ if job.is_avoidable() => job.release.first.min(job.last_start() + 1),
                 (0, _) => job.release.first,
                 (_, 0) => drop.min(job.last_start() + 1),
                 _ => NEVER,
@@ -90,7 +90,7 @@ impl<'a> Relaxed<'a> {
             for (starts, is_whole) in [(whole, true), (dropped, false)] {
                 if !starts.is_empty() {
                     let (behind, cost) = (left & !up_to(index), job.cost_as(is_whole));
-                    let starts = starts.until(self.last_harmless(behind, cost.last, probed));
+                    let starts = self.harmless(starts, behind, cost.last, probed);
                     steps.push(Step { job: index, starts, cost, is_whole });
                 }
             }
@@ -100,10 +100,16 @@ impl<'a> Relaxed<'a> {
         steps
     }
 
-    /// The last start of a task that leaves all the jobs `behind` it in the set.
+    /// The starts of a task, as far as the last that leaves all the jobs `behind` it in the set.
     ///
     /// Of those that must be ready, one that drops freely would be gone if it failed its test.
-    fn last_harmless(&self, behind: Set, worst: Tick, probed: Option<usize>) -> Tick {
+    fn harmless(
+        &self,
+        starts: Stretch,
+        behind: Set,
+        worst: Tick,
+        probed: Option<usize>,
+    ) -> Stretch {
         let bound_at = |time: Tick| {
             let (mut work, mut bound) = (worst, NEVER);
             for index in members(behind) {
@@ -118,13 +124,13 @@ impl<'a> Relaxed<'a> {
             }
             bound
         };
-        let ends = members(behind).map(|job| self.jobs[job].release.last - 1);
-        ends.fold(
-            bound_at(NEVER),
-            |last, end| {
-                if end > last { last.max(end.min(bound_at(end))) } else { last }
-            },
-        )
+        let mut last = starts.last.min(bound_at(starts.last));
+        for end in members(behind).map(|job| self.jobs[job].release.last - 1) {
+            if last < end && starts.first <= end && end < starts.last {
+                last = last.max(end.min(bound_at(end)));
+            }
+        }
+        starts.until(last)
     }
 
     /// Every place, and where to find each. `None` as soon as `afford` refuses some work.
@@ -141,7 +147,7 @@ impl<'a> Relaxed<'a> {
             let Place { left, mut times, mut steps } = std::mem::take(place);
             times.add(Stretch::new(times.hull().first, self.alarm(left)));
             for step in self.steps(left, times.hull(), None) {
-                afford(times.len())?;
+                afford(times.len() + left.count_ones() as usize)?;
                 let (mut starts, left) =
                     (times.within(step.starts).peekable(), left ^ 1 << step.job);
                 if starts.peek().is_some() {

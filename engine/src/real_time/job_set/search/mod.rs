@@ -66,7 +66,7 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     /// After a dive, this many times its work is done in order of rank.
     const WORK_PER_DIVE: usize = 4;
-    /// The steps and pieces that the guide may have for each outcome so far. They are far cheaper.
+    /// The work that the guide may take for each outcome so far. Its unit is far cheaper.
     const GUIDE_PER_WORK: usize = 64;
 
     pub(super) fn new(jobs: &'a [Job], patience: Patience, look: Look<'a>) -> Self {
@@ -156,7 +156,7 @@ impl<'a> Search<'a> {
         if let Some(guide) = self.guide.as_mut().filter(|_| self.narrowed_to != self.records) {
             guide.narrow(&self.records);
             self.narrowed_to.clone_from(&self.records);
-            self.next_guidance = self.work + guide.size();
+            self.next_guidance = self.work + guide.size() / Self::GUIDE_PER_WORK;
         }
     }
 
