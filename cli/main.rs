@@ -1,6 +1,7 @@
 //! The `ffdevs` command: arguments, printing and the exit status.
 
 mod accuracy;
+mod advice;
 mod arguments;
 mod case_study;
 mod check;
@@ -13,6 +14,7 @@ mod explore;
 mod files;
 mod interrupt;
 mod lint;
+mod loading;
 mod many;
 mod outputs;
 mod progress;

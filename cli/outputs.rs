@@ -204,7 +204,10 @@ impl Order<'_> {
             Format::Chart => text(chart.ok_or_else(lacking)?.to_svg()),
             Format::Report => {
                 let (findings, provenance) = (&(material.findings)(), (material.provenance)()?);
-                text(Report { legend, findings, chart, tree, provenance }.to_html())
+                text(
+                    Report { legend, findings, chart, tree, warnings: &[], notes: &[], provenance }
+                        .to_html(),
+                )
             }
             Format::Dot | Format::Image(_) => {
                 let view = match self.flags.view {

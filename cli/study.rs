@@ -1,14 +1,13 @@
-//! The flags that name a model and its scenario, and loading both.
+//! The flags that name a model and its scenario.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use clap::Args;
-use ffdevs_engine::{Claim, Model, Scenario, ScenarioError};
 use ffdevs_models::study;
 use ffdevs_models::table::Options;
 
-use crate::status::{Refusal, say};
+use crate::status::Refusal;
 
 /// A model and its scenario.
 #[derive(Args)]
@@ -92,7 +91,7 @@ pub(crate) struct Study {
     pub(crate) unix: Option<String>,
     /// The study file with the flags applied, once it has been read.
     #[arg(skip)]
-    resolved: OnceLock<study::Study>,
+    pub(crate) resolved: OnceLock<study::Study>,
 }
 
 fn port_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
@@ -101,40 +100,6 @@ fn port_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
 }
 
 impl Study {
-    pub(crate) fn load(&self) -> Result<(Model, Scenario), Refusal> {
-        let (model, table) = self.resolved()?.load()?;
-        table.notes.iter().for_each(|note| say(format_args!("note: {note}")));
-        Ok((model, table.scenario))
-    }
-
-    /// The properties in the study file, if there is one.
-    pub(crate) fn claims(&self, model: &Model) -> Result<Vec<Claim>, Refusal> {
-        Ok(self.resolved()?.claims(model)?)
-    }
-
-    /// Whether any scenario file was named, once it is loaded.
-    pub(crate) fn has_logs(&self) -> bool {
-        self.resolved.get().is_some_and(|study| !study.logs.is_empty())
-    }
-
-    /// The files that are read, which no output may replace.
-    pub(crate) fn inputs(&self) -> Result<impl Iterator<Item = &std::path::Path>, Refusal> {
-        let study = self.resolved()?;
-        let logs = study.logs.iter().map(|log| &log.path);
-        Ok([&self.model, &study.model].into_iter().chain(logs).map(PathBuf::as_path))
-    }
-
-    /// The same, and those that the model imports.
-    pub(crate) fn sources(&self) -> Result<Vec<PathBuf>, Refusal> {
-        let mut paths: Vec<_> = self.inputs()?.map(PathBuf::from).collect();
-        paths.dedup();
-        // A pipe cannot be read twice.
-        if let Some(model) = Some(&self.resolved()?.model).filter(|model| model.is_file()) {
-            paths.extend(ffdevs_models::language::imported(model)?);
-        }
-        Ok(paths)
-    }
-
     pub(crate) fn resolved(&self) -> Result<&study::Study, Refusal> {
         if let Some(study) = self.resolved.get() {
             return Ok(study);
@@ -161,51 +126,5 @@ impl Study {
         copy!(uncertainty, coverage, resolution, stamp, ordered, clock);
         copy!(date_format, timezone, unix, sheet);
         options
-    }
-
-    /// Puts the engine's objection in terms of the file and the flags.
-    pub(crate) fn refuse(&self, error: &ScenarioError) -> Refusal {
-        // Among several logs, the engine names the file with the line.
-        let file = match self.resolved.get().map_or(&[][..], |study| &study.logs) {
-            [] => Some(self.model.display().to_string()),
-            [log] => Some(log.file_name()),
-            _ => None,
-        };
-        let placed = |joint| match &file {
-            Some(file) => Refusal::new(format_args!("{file}{joint} {error}")),
-            None => Refusal::new(error),
-        };
-        let in_row = || placed(',');
-        match error {
-            ScenarioError::BeforeZero { earliest, .. } => in_row().help(format_args!(
-                "start the model earlier with --start={}, or exclude those times with --start=0",
-                ffdevs_engine::Seconds::from(*earliest)
-            )),
-            ScenarioError::BeforeStart { .. } => {
-                in_row().help("give an earlier --start, or leave the row out")
-            }
-            ScenarioError::ImpossibleOrder { .. } => in_row().help(
-                "rows of one source keep their file order: sort them, or allow more uncertainty",
-            ),
-            ScenarioError::ImpossibleTies { .. } => in_row().help(
-                "`after`, the order of a source or the start needs more offset, drift or uncertainty than is allowed",
-            ),
-            ScenarioError::TooManyTies { .. } | ScenarioError::TwoClocks { .. } => in_row(),
-            ScenarioError::Question { .. } => Refusal::new(error),
-            ScenarioError::NeedsFork { .. } => Refusal::new(error).help(
-                "a C part keeps its state in its library's globals: leave out --backend, or use --backend fork",
-            ),
-            ScenarioError::CannotFork { .. } => Refusal::new(error),
-            ScenarioError::NeedsInterval { .. } => Refusal::new(error),
-            ScenarioError::MeasuredInput { .. } => in_row(),
-            ScenarioError::NeedsExact => Refusal::new(error).help("leave out --method interval"),
-            ScenarioError::NoHorizon => {
-                Refusal::new(error).help("add --until, such as --until 60s")
-            }
-            ScenarioError::HorizonBeforeStart { .. } => {
-                Refusal::new(error).help("give a later --until, or an earlier --start")
-            }
-            _ => placed(':'),
-        }
     }
 }

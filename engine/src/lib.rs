@@ -56,7 +56,7 @@ pub use ffdevs_intervals::{
 pub use ffdevs_trees::{
     Alternative, BranchPoint, ByOutputs, Condition, Count, DrawError, Ending, Episode, Failure,
     Graph, Image, Items, Limit, LoadError, Output, OutputGroup, ParseWitnessError, State, Step,
-    Text, Trajectory, Value, View, Witness,
+    Text, Trajectory, Value, View, Warning, Witness,
 };
 #[doc(hidden)]
 pub use ffdevs_trees::{Gap, record::Legend, show};

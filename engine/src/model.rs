@@ -124,6 +124,16 @@ impl Model {
         routes.map(|route| (route.part.map(PartId::index), route.port as usize))
     }
 
+    /// Whether some part is known to use the value of a message to this input port of the model.
+    #[doc(hidden)]
+    pub fn reads_value(&self, port: &str) -> bool {
+        let routes =
+            self.inputs().position(|name| name == port).map(|port| self.routes(None, port));
+        routes.into_iter().flatten().any(|(part, port)| {
+            part.is_some_and(|part| self.parts[part].outline().reading.contains(&port))
+        })
+    }
+
     /// The ports and names of the atomic part with this path.
     pub fn describe(&self, part: &str) -> Option<Description> {
         let place = self.paths.iter().position(|path| path == part)?;

@@ -23,6 +23,9 @@ pub struct Outline {
     /// The output ports that may send other kinds too, since they pass a message on.
     #[doc(hidden)]
     pub relaying: Vec<Text>,
+    /// The places of the input ports whose messages' values it is known to use.
+    #[doc(hidden)]
+    pub reading: Vec<usize>,
 }
 
 /// One atomic part of a [`Model`](crate::Model).

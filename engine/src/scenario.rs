@@ -1,6 +1,7 @@
 //! Measured inputs, as the user writes them down.
 
 use ffdevs_intervals::{Duration, Time};
+use ffdevs_trees::record::TimeZone;
 use ffdevs_trees::{Text, Value};
 
 /// One measured input: a message whose true time lies between two bounds.
@@ -92,6 +93,8 @@ pub struct Scenario {
     pub(crate) start: Option<Time>,
     pub(crate) until: Option<Time>,
     pub(crate) day: Option<i32>,
+    pub(crate) time_zone: Option<TimeZone>,
+    pub(crate) has_times_of_day: bool,
 }
 
 impl Scenario {
@@ -137,6 +140,20 @@ impl Scenario {
     #[must_use]
     pub fn dated(self, day: i32) -> Self {
         Self { day: Some(day), ..self }
+    }
+
+    /// The same, where that midnight is in a zone so many seconds ahead of UTC. Answers name it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn time_zone(self, offset: i32, name: Option<String>) -> Self {
+        Self { time_zone: Some(TimeZone { offset, name }), ..self }
+    }
+
+    /// The same, where text shows times of day, as a log without dates gave them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn times_of_day(self) -> Self {
+        Self { has_times_of_day: true, ..self }
     }
 
     /// The number of inputs.

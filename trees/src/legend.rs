@@ -30,9 +30,23 @@ pub struct Legend {
     pub until: Time,
     /// The day that starts at time 0, counted from 1970-01-01, where times are dates.
     pub day: Option<i32>,
+    /// The zone of that day's midnight, where the log or a flag gave one.
+    pub time_zone: Option<TimeZone>,
+    /// Whether the log gave times of day with no date, so that text shows them so.
+    pub has_times_of_day: bool,
     /// The method is that of intervals: each edge ends by forgetting the differences between its
     /// target's variables, and a path need not be a run.
     pub encloses: bool,
+}
+
+/// The zone in which times of day are shown. It keeps one offset, even where daylight saving
+/// begins or ends within the log.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TimeZone {
+    /// The seconds by which it is ahead of UTC.
+    pub offset: i32,
+    /// Its name, such as `Europe/Berlin`, if it was given by name.
+    pub name: Option<String>,
 }
 
 /// A measured input. Its bounds are as tight as its source's order makes them.

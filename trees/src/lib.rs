@@ -43,6 +43,7 @@ mod ties;
 mod trajectory;
 mod unfold;
 mod value;
+mod warning;
 mod witness;
 mod words;
 
@@ -58,6 +59,7 @@ pub use saved::LoadError;
 pub use state::State;
 pub use trajectory::{Step, Trajectory};
 pub use value::{Items, Text, Value};
+pub use warning::Warning;
 pub use witness::{ParseWitnessError, Witness};
 
 // Shared between the ffdevs crates, and no promise to anyone else.

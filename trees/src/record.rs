@@ -6,7 +6,7 @@ use ffdevs_intervals::zone::{Constraint, Point, Zone};
 pub use crate::builder::{Builder, Draft, EdgeId, NodeId, Target};
 pub use crate::enclosure::ENCLOSURE;
 pub use crate::json::Json;
-pub use crate::legend::{Clock, Legend, Row};
+pub use crate::legend::{Clock, Legend, Row, TimeZone};
 pub use crate::solve::roundest;
 pub use crate::ties::{Neighbour, Tie, Ties, Unknown, Untied};
 pub use crate::trajectory::Event;

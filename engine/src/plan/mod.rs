@@ -45,6 +45,8 @@ impl<'a> Plan<'a> {
             outputs: model.outputs().map(str::to_owned).collect(),
             clocks: clocks(scenario)?,
             day: scenario.day,
+            time_zone: scenario.time_zone.clone(),
+            has_times_of_day: scenario.has_times_of_day,
             ..Legend::default()
         };
         let has_ties = !scenario.drifts.is_empty()

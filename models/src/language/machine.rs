@@ -396,6 +396,9 @@ impl Atomic for Machine {
         outline.sent = program.outputs.iter().cloned().zip(sent).collect();
         let relaying = program.outputs.iter().zip(&kinds.relaying).filter(|(_, is_so)| **is_so);
         outline.relaying = relaying.map(|(port, _)| port.clone()).collect();
+        let reactions = program.states.iter().flat_map(|it| &it.reactions).chain(&program.shared);
+        let reading = reactions.filter(|reaction| reaction.choice.iter().any(Rule::reads_message));
+        outline.reading = reading.map(|reaction| reaction.port).collect();
         outline
     }
 }

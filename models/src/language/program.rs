@@ -218,6 +218,15 @@ impl Rule {
         &self.actions[..self.actions.iter().rposition(Action::is_send).map_or(0, |last| last + 1)]
     }
 
+    /// Whether its guard or an action uses the value of the message.
+    pub(super) fn reads_message(&self) -> bool {
+        let values = self.actions.iter().map(|action| match action {
+            Action::Assign { value, .. } | Action::Send { value, .. } => value,
+        });
+        let guard = self.guard.iter().map(|guard| &guard.expression);
+        guard.chain(values).any(Expression::reads_message)
+    }
+
     /// The output port of each message that it sends.
     pub(super) fn sends(&self) -> impl Iterator<Item = usize> {
         self.actions.iter().filter_map(|action| match action {
@@ -267,6 +276,25 @@ pub(super) enum Expression {
 impl Expression {
     pub(super) fn operation(&self) -> Option<&Operation> {
         if let Self::Operation { operation, .. } = self { Some(operation) } else { None }
+    }
+
+    fn reads_message(&self) -> bool {
+        match self.operation() {
+            None => matches!(self, Self::Message),
+            Some(Operation::Field { .. }) => true,
+            Some(Operation::Shown(_) | Operation::Elapsed) => false,
+            Some(
+                Operation::Not(inner)
+                | Operation::Negate(inner)
+                | Operation::CompareElapsed(_, inner),
+            ) => inner.reads_message(),
+            Some(
+                Operation::Connect(_, left, right)
+                | Operation::Compare(_, left, right)
+                | Operation::Calculate(_, left, right),
+            ) => left.reads_message() || right.reads_message(),
+            Some(Operation::Call(_, arguments)) => arguments.iter().any(Self::reads_message),
+        }
     }
 }
 

@@ -67,7 +67,7 @@ pub(crate) fn groups(
         let table = scenario.map(|scenario| {
             let shared = shared_notes.drain(..).map(|note| format!("{file_name}: {note}"));
             let own = notes.iter().map(|note| format!("{file_name}, {name}: {note}"));
-            Table { scenario, notes: shared.chain(own).collect() }
+            Table { scenario, notes: shared.chain(own).collect(), warnings: Vec::new() }
         });
         (name, table)
     });

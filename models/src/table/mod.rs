@@ -56,7 +56,7 @@ mod workbook;
 
 use std::path::{Path, PathBuf};
 
-use ffdevs_engine::{Model, Scenario};
+use ffdevs_engine::{Model, Scenario, Warning};
 
 use crate::Diagnostic;
 pub(crate) use encoding::decode;
@@ -116,6 +116,8 @@ pub struct Table {
     pub scenario: Scenario,
     /// What was skipped or assumed. Show these to the user: they can explain an answer.
     pub notes: Vec<String>,
+    /// Reasons to doubt that the file was read as it was meant. Show these beside every answer.
+    pub warnings: Vec<Warning>,
 }
 
 /// Reads the table at `path`.
@@ -164,7 +166,7 @@ pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table
     }
     notes.extend(rows.shared_source());
     let dialect = &own_flags.first().unwrap_or(&flags).dialect;
-    Ok(Table { scenario: assembly::scenario(rows, &flags, dialect)?, notes })
+    Ok(Table { scenario: assembly::scenario(rows, &flags, dialect)?, notes, warnings: Vec::new() })
 }
 
 /// Reads a table from its bytes. `file_name` is for messages, and `.ev` in it means CD++.
@@ -182,5 +184,9 @@ pub fn parse(
     let flags = &Flags::parse(options, model)?;
     let (rows, notes) =
         Reading { file_name, name: None, model, flags }.add(bytes, Rows::default())?;
-    Ok(Table { scenario: assembly::scenario(rows, flags, &flags.dialect)?, notes })
+    Ok(Table {
+        scenario: assembly::scenario(rows, flags, &flags.dialect)?,
+        notes,
+        warnings: Vec::new(),
+    })
 }

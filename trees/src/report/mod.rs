@@ -7,11 +7,10 @@ mod timeline;
 
 use ffdevs_intervals::Interval;
 
-use crate::Witness;
 use crate::chart::{Chart, PATTERNS, seconds};
 use crate::picture::Tree;
 use crate::record::{Json, Legend, RowId};
-use crate::words;
+use crate::{Warning, Witness, words};
 
 /// The most entries of all tables together.
 const MOST_ENTRIES: usize = 1_000;
@@ -30,6 +29,10 @@ pub struct Report<'a> {
     pub chart: Option<&'a Chart>,
     /// The trajectories.
     pub tree: Option<&'a Tree<'a>>,
+    /// Reasons to doubt the answers.
+    pub warnings: &'a [Warning],
+    /// What was skipped or assumed in reading the logs.
+    pub notes: &'a [String],
     /// Where it came from.
     pub provenance: Provenance,
 }

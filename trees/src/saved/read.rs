@@ -94,6 +94,8 @@ fn legend(head: saved::Head) -> Result<Legend, Flaw> {
         start: Time::from_nanos(head.start),
         until: Time::from_nanos(head.until),
         day: head.day,
+        time_zone: None,
+        has_times_of_day: false,
         encloses: head.encloses,
     })
 }

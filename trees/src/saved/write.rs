@@ -11,8 +11,20 @@ use crate::store::Store;
 use crate::{Ending, Failure, Limit, Value, binary};
 
 pub(super) fn body(store: &Store) -> Result<Vec<u8>, String> {
-    let Legend { model, parts, inputs, outputs, rows, clocks, ties, start, until, day, encloses } =
-        &*store.legend;
+    let Legend {
+        model,
+        parts,
+        inputs,
+        outputs,
+        rows,
+        clocks,
+        ties,
+        start,
+        until,
+        day,
+        encloses,
+        ..
+    } = &*store.legend;
     let mut body = Vec::new();
     let mut add = |entry| append(&entry, &mut body);
     add(Entry::Head(saved::Head {
