@@ -41,6 +41,16 @@ impl Folder {
         folder
     }
 
+    /// One that also holds the small inputs of `tests/faults`, each of which once got a wrong answer.
+    pub(crate) fn with_faults() -> Self {
+        let folder = Self::new();
+        for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/faults")).unwrap() {
+            let entry = entry.unwrap();
+            fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+        }
+        folder
+    }
+
     pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
