@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::check::ClaimFlags;
 use crate::question::Question;
-use crate::status::{self, Outcome, Status, say};
+use crate::status::{Outcome, Status};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -22,18 +22,21 @@ pub(crate) struct Accuracy {
     #[arg(long, value_name = "CLOCK")]
     of: Option<String>,
     #[command(flatten)]
-    question: Question,
+    pub(crate) question: Question,
 }
 
 pub(crate) fn run(Accuracy { claim, of, question }: &Accuracy) -> Outcome {
-    let Question { json, study, effort } = question;
-    let (model, scenario) = study.load()?;
-    let claim = claim.read(&model)?;
-    let accuracy = effort
-        .explorer(&model, &scenario)
-        .accuracy(claim.as_ref(), of.as_deref())
-        .map_err(|error| study.refuse(&error))?;
-    accuracy.notes().iter().for_each(|note| say(format_args!("note: {note}")));
-    status::answer(*json, || accuracy.to_json(), &accuracy, accuracy.extent())?;
-    Ok(if accuracy.is_complete() { Status::Done } else { Status::Incomplete })
+    let Question { study, effort, .. } = question;
+    let loaded = study.load(&[])?;
+    let claim = claim.read(&loaded.model)?;
+    let explorer = effort.explorer(&loaded.model, &loaded.scenario);
+    let accuracy =
+        explorer.accuracy(claim.as_ref(), of.as_deref()).map_err(|error| study.refuse(&error))?;
+    // An uncertainty that leaves the outcome open has put it to the test, whatever the log's own does.
+    let untested = accuracy.at_most().is_none().then(|| explorer.warnings(claim.as_ref()).ok());
+    let untested = untested.flatten().unwrap_or_else(|| explorer.unused_rows());
+    let grounds = loaded.grounds.with(untested).with(accuracy.warnings().to_vec()).told();
+    let text = grounds.text(&accuracy.to_string());
+    let status = question.answer(&grounds, || accuracy.to_json(), &text, accuracy.extent())?;
+    Ok(status.and(Status::complete(accuracy.is_complete())))
 }

@@ -1,5 +1,7 @@
 //! The commands. Each has its own flags in its own module.
 
+use std::time::Duration;
+
 use clap::{Parser, Subcommand};
 
 use crate::accuracy::Accuracy;
@@ -12,6 +14,7 @@ use crate::examples::Examples;
 use crate::explain::Explain;
 use crate::explore::Explore;
 use crate::lint::Lint;
+use crate::question::Question;
 use crate::rt::Rt;
 use crate::rt_experiment::RtExperiment;
 use crate::show::Show;
@@ -68,4 +71,47 @@ pub(crate) enum Command {
     Completions(Completions),
     /// Run an experiment of the I-DEVS papers, and draw its chart
     RtExperiment(RtExperiment),
+}
+
+impl Command {
+    fn question(&self) -> Option<&Question> {
+        match self {
+            Self::Check(Check { question, .. })
+            | Self::Accuracy(Accuracy { question, .. })
+            | Self::At(At { question, .. })
+            | Self::Timeline(Timeline { question, .. })
+            | Self::Explain(Explain { question, .. })
+            | Self::Rt(Rt { question, .. }) => Some(question),
+            _ => None,
+        }
+    }
+
+    /// `--timeout` and `--max-memory`.
+    pub(crate) fn limits(&self) -> (Option<Duration>, Option<usize>) {
+        let limits = match self {
+            Self::Show(show) => return (show.timeout, show.max_memory),
+            Self::Explore(explore) => Some(&explore.effort.limits),
+            Self::Simulate(Simulate { limits, .. }) | Self::Compare(Compare { limits, .. }) => {
+                Some(limits)
+            }
+            _ => self.question().map(|question| &question.effort.limits),
+        };
+        limits.map_or((None, None), |limits| (limits.timeout, limits.max_memory))
+    }
+
+    /// If it prints one JSON object, the members that begin one which says nothing.
+    pub(crate) fn empty_answer(&self) -> Option<&'static str> {
+        let is_json = match self {
+            Self::Explore(Explore { shown, .. }) | Self::Show(Show { shown, .. }) => {
+                shown.json && !shown.list
+            }
+            Self::Simulate(Simulate { json, .. }) | Self::Compare(Compare { json, .. }) => *json,
+            _ => self.question().is_some_and(|question| question.json),
+        };
+        is_json.then_some(match self {
+            Self::Check(_) => "\"verdict\": \"unknown\", \"pending\": null, ",
+            Self::Rt(_) => "\"schedulable\": null, \"pending\": null, ",
+            _ => "",
+        })
+    }
 }

@@ -2,15 +2,17 @@
 
 use clap::Args;
 use ffdevs_engine::show::Focus;
-use ffdevs_engine::{Claim, Episodes, Explorer, Model, Verdict};
+use ffdevs_engine::{Claim, Episodes, Explorer, Likelihood, Model, ScenarioError, Verdict};
 use ffdevs_models::language;
 
-use crate::many::{Entry, Many};
+use crate::grounds::Grounds;
+use crate::loading::Loaded;
+use crate::many::Many;
 use crate::outputs::{self, Material, Offer, Order, Outputs};
-use crate::provenance;
 use crate::question::Question;
 use crate::status::{self, Outcome, Refusal, Status};
 use crate::study::Study;
+use crate::{provenance, stop};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -24,7 +26,7 @@ Examples:
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
   ffdevs simulate crosswalk.devs crosswalk.csv --witness late.json
 
-Exit status: 0 it holds, 1 a violation was found, 2 bad usage or input, 3 incomplete.")]
+Exit status: 0 it holds, 1 a violation was found (see --fail-on), 2 bad usage or input, 3 incomplete.")]
 pub(crate) struct Check {
     #[command(flatten)]
     claim: ClaimFlags,
@@ -42,7 +44,7 @@ pub(crate) struct Check {
     #[arg(long, value_name = "N", default_value_t = 0, requires = "likelihood")]
     seed: u64,
     #[command(flatten)]
-    question: Question,
+    pub(crate) question: Question,
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]
@@ -89,29 +91,29 @@ impl Check {
 }
 
 pub(crate) fn run(arguments: &Check) -> Outcome {
-    let Question { json, study, effort } = &arguments.question;
+    let Question { json, study, effort, fail_on } = &arguments.question;
     if let Some(batch) =
         arguments.many.batch(study, !arguments.likelihood && arguments.outputs.is_empty())?
     {
         let (claims, each) = (arguments.claims(&batch.model)?, arguments.each);
-        return batch.run(effort, *json, |explorer| {
-            claims.iter().map(|claim| Entry::verdict(explorer, claim, each)).collect()
+        return batch.run(effort, (*json, fail_on), |case| {
+            claims.iter().map(|claim| case.verdict(claim, each)).collect()
         });
     }
-    let order = arguments.outputs.order(Offer::Trajectories { listed: false }, study.inputs()?)?;
-    let (model, scenario) = study.load()?;
-    let claims = arguments.claims(&model)?;
-    let (explorer, mut worst) = (effort.explorer(&model, &scenario), Status::Done);
+    let order = arguments.outputs.order(Offer::Trajectories { listed: false })?;
+    let loaded = study.load(&order.paths())?;
+    let claims = arguments.claims(&loaded.model)?;
+    let (explorer, mut worst) = (effort.explorer(&loaded.model, &loaded.scenario), Status::Done);
     let (focus, mut answers) = (order.focus(&explorer, study)?, Vec::new());
     for (place, claim) in claims.iter().enumerate() {
         if place > 0 && !json {
             status::print(|out| writeln!(out))?;
         }
-        let (status, answer) = answer(arguments, &explorer, claim)?;
+        let (status, answer) = answer(arguments, &loaded, &explorer, claim)?;
         worst = worst.and(status);
         answers.push(answer);
     }
-    Ok(worst.and(save(study, &order, &explorer, focus, answers)?))
+    Ok(worst.and(save(study, &order, (&loaded, &explorer), focus, answers)?))
 }
 
 /// What was printed about one claim.
@@ -119,13 +121,14 @@ struct Answer {
     check: ffdevs_engine::Check,
     episodes: Option<Episodes>,
     json: String,
+    grounds: Grounds,
 }
 
 /// Writes the files of `-o`. The tree is that of the first claim that is violated.
 fn save(
     study: &Study,
     order: &Order<'_>,
-    explorer: &Explorer<'_>,
+    (loaded, explorer): (&Loaded, &Explorer<'_>),
     focus: Focus,
     mut answers: Vec<Answer>,
 ) -> Outcome {
@@ -151,12 +154,16 @@ fn save(
     let finding = |Answer { check, episodes, .. }: &Answer| {
         episodes.as_ref().map_or_else(|| check.finding(), Episodes::finding)
     };
+    let grounds = answers
+        .iter()
+        .fold(loaded.grounds.clone(), |all, it| all.with(it.grounds.warnings.clone()));
     order.write(&Material {
         legend: shown.legend(),
         tree: graph.as_ref().map(|graph| shown.tree(graph, focus)).as_ref(),
         chart: chart.as_ref(),
+        grounds: &grounds,
         findings: &|| answers.iter().map(finding).collect(),
-        provenance: &|| provenance::of(study, "simulate"),
+        provenance: &|| provenance::of(study, &loaded.model, "simulate"),
         json: &|out| answers.iter().try_for_each(|answer| writeln!(out, "{}", answer.json)),
         csv: None,
     })?;
@@ -165,50 +172,62 @@ fn save(
 
 fn answer(
     arguments: &Check,
+    loaded: &Loaded,
     explorer: &Explorer<'_>,
     claim: &Claim,
 ) -> Result<(Status, Answer), Refusal> {
-    let Question { json: as_json, ref study, .. } = arguments.question;
+    let Question { json: as_json, ref study, ref fail_on, .. } = arguments.question;
     let refuse = |error| study.refuse(&error);
-    let verdict = |check: &ffdevs_engine::Check, status| {
-        if check.verdict() == Verdict::Unknown && check.extent().is_complete() {
-            status::say(
-                "incomplete: the enclosure has both outcomes, and a run was not found for each. Raise --refine",
-            );
-        }
-        Status::of(check).and(status)
-    };
+    let likelihood = arguments.likelihood.then(|| estimate(arguments, explorer, claim)).transpose();
     // A study file can hold claims of all three kinds.
-    if arguments.each && !matches!(claim, Claim::Eventually(_)) {
-        let episodes = explorer.episodes(claim).map_err(refuse)?;
-        let status =
-            status::answer(as_json, || episodes.to_json(), &episodes, episodes.check().extent())?;
-        let (check, json) = (episodes.check().clone(), episodes.to_json());
-        return Ok((verdict(&check, status), Answer { check, episodes: Some(episodes), json }));
+    let has_episodes = arguments.each && !matches!(claim, Claim::Eventually(_));
+    let episodes = has_episodes.then(|| explorer.episodes(claim)).transpose().map_err(refuse)?;
+    let check = match &episodes {
+        Some(episodes) => episodes.check().clone(),
+        None => explorer.check(claim).map_err(refuse)?,
+    };
+    let likelihood = likelihood
+        .map_err(|error| refuse(error).help("leave out --likelihood for the verdict alone"))?;
+    let grounds = study.grounds(loaded, explorer, Some(claim))?;
+    // A random run can meet a violation that an incomplete search did not get to.
+    let is_sampled = likelihood.as_ref().is_some_and(|it| it.violations() > 0);
+    let mut status = fail_on.of_check(&check, is_sampled, &grounds);
+    let (json, text) = match (&episodes, &likelihood) {
+        (Some(episodes), _) => (episodes.to_json(), episodes.to_string()),
+        (_, Some(likelihood)) => {
+            (likelihood.to_json(&check), format!("{}\n{likelihood}", told(&check)))
+        }
+        _ => (check.to_json(), told(&check)),
+    };
+    let json = grounds.json(&json);
+    status::answer(as_json, || json.clone(), &grounds.text(&text), check.extent())?;
+    if check.verdict() == Verdict::Unknown && check.extent().is_complete() {
+        status::say(
+            "incomplete: the enclosure has both outcomes, and a run was not found for each. Raise --refine",
+        );
     }
-    let check = explorer.check(claim).map_err(refuse)?;
+    if likelihood.is_some_and(|likelihood| !likelihood.is_complete()) {
+        status::say("incomplete: the estimate rests on fewer finished runs than were asked for");
+        status = status.and(Status::Incomplete);
+    }
+    Ok((status, Answer { check, episodes, json, grounds }))
+}
+
+/// The estimate is of most use where the search cannot finish. So it comes first, and has half the time.
+fn estimate(
+    arguments: &Check,
+    explorer: &Explorer<'_>,
+    claim: &Claim,
+) -> Result<Likelihood, ScenarioError> {
+    let half = stop::allowance().time_left().map(|left| left / 2);
+    let explorer = half.into_iter().fold(explorer.clone(), Explorer::timeout);
+    explorer.likelihood(claim, arguments.samples, arguments.seed)
+}
+
+/// The verdict, the story of a violation, and its witness.
+fn told(check: &ffdevs_engine::Check) -> String {
     let witness = check
         .violation()
         .map(|violation| format!("\n{}\n", status::witness_line(violation.witness(), "simulate")));
-    let text = format!("{check}{}", witness.unwrap_or_default());
-    if !arguments.likelihood {
-        let status = status::answer(as_json, || check.to_json(), &text, check.extent())?;
-        return Ok((
-            verdict(&check, status),
-            Answer { json: check.to_json(), check, episodes: None },
-        ));
-    }
-    let likelihood = explorer.likelihood(claim, arguments.samples, arguments.seed);
-    let likelihood = likelihood
-        .map_err(|error| refuse(error).help("leave out --likelihood for the verdict alone"))?;
-    let text = format!("{text}\n{likelihood}");
-    let mut status = status::answer(as_json, || likelihood.to_json(&check), &text, check.extent())?;
-    if !likelihood.is_complete() {
-        status::say("incomplete: the estimate rests on fewer finished runs than were asked for");
-        status = Status::Incomplete;
-    }
-    // A random run can meet a violation that an incomplete search did not get to.
-    let status =
-        if likelihood.violations() > 0 { Status::Violated } else { verdict(&check, status) };
-    Ok((status, Answer { json: likelihood.to_json(&check), check, episodes: None }))
+    format!("{check}{}", witness.unwrap_or_default())
 }

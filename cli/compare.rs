@@ -18,16 +18,16 @@ pub(crate) struct Compare {
     max_trajectories: u32,
     /// Print one line of JSON
     #[arg(long)]
-    json: bool,
+    pub(crate) json: bool,
     #[command(flatten)]
     study: Study,
     #[command(flatten)]
-    limits: Limits,
+    pub(crate) limits: Limits,
 }
 
 pub(crate) fn run(Compare { max_trajectories, json, study, limits }: &Compare) -> Outcome {
-    let (model, scenario) = study.load()?;
-    let explorer = limits.apply(ffdevs_engine::Explorer::new(&model, &scenario));
+    let loaded = study.load(&[])?;
+    let explorer = limits.apply(ffdevs_engine::Explorer::new(&loaded.model, &loaded.scenario));
     let comparison = explorer.compare(*max_trajectories as usize).map_err(|error| match error {
         ScenarioError::NeedsInterval { .. } | ScenarioError::MeasuredInput { .. } => Refusal::help(
             study.refuse(&error),
@@ -35,8 +35,10 @@ pub(crate) fn run(Compare { max_trajectories, json, study, limits }: &Compare) -
         ),
         _ => study.refuse(&error),
     })?;
-    status::print(|out| {
-        if *json { writeln!(out, "{}", comparison.to_json()) } else { write!(out, "{comparison}") }
+    let grounds = study.grounds(&loaded, &explorer, None)?;
+    status::print(|out| match json {
+        true => writeln!(out, "{}", grounds.json(&comparison.to_json())),
+        false => write!(out, "{comparison}"),
     })?;
     let graphs = [comparison.exact(), comparison.enclosure()];
     let failed = graphs.into_iter().find(|graph| !graph.is_complete()).unwrap_or(graphs[0]);

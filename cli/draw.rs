@@ -26,18 +26,19 @@ pub(crate) struct Draw {
 }
 
 pub(crate) fn run(Draw { model, outputs, only }: &Draw) -> Outcome {
-    let source = study::Study::open(model)?.model;
-    let formats = outputs.iter().map(|path| {
-        files::check(path, [model.as_path(), &source].into_iter())?;
-        Format::of(path, &["dot", "svg", "png", "pdf"])
-    });
+    let study = study::Study::open(model)?;
+    let formats = outputs.iter().map(|path| Format::of(path, &["dot", "svg", "png", "pdf"]));
     let formats = formats.collect::<Result<Vec<_>, _>>()?;
-    let dot = language::diagram(&source, only)?.to_dot();
+    let (diagram, texts) = language::diagram(&study.model, only)?;
+    let logs = study.logs.iter().map(|log| &log.path);
+    let inputs: Vec<_> = texts.iter().chain(logs).chain([model]).map(PathBuf::as_path).collect();
+    files::check(&Vec::from_iter(outputs.iter().map(PathBuf::as_path)), &inputs)?;
+    let dot = diagram.to_dot();
     if outputs.is_empty() {
         status::print(|out| out.write_all(dot.as_bytes()))?;
     }
     for (path, format) in outputs.iter().zip(formats) {
-        outputs::write_dot(path, format, dot.clone())?;
+        outputs::write_dot(path, format, &dot)?;
     }
     Ok(Status::Done)
 }

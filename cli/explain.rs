@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::check::ClaimFlags;
 use crate::question::Question;
-use crate::status::{self, Outcome};
+use crate::status::Outcome;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -20,17 +20,16 @@ pub(crate) struct Explain {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
-    question: Question,
+    pub(crate) question: Question,
 }
 
 pub(crate) fn run(Explain { claim, all, question }: &Explain) -> Outcome {
-    let Question { json, study, effort } = question;
-    let (model, scenario) = study.load()?;
-    let claim = claim.read(&model)?;
-    let answer = effort
-        .explorer(&model, &scenario)
-        .explain(claim.as_ref())
-        .map_err(|error| study.refuse(&error))?;
-    let text = if *all { format!("{answer:#}") } else { answer.to_string() };
-    status::answer(*json, || answer.to_json(), &text, answer.extent())
+    let Question { study, effort, .. } = question;
+    let loaded = study.load(&[])?;
+    let claim = claim.read(&loaded.model)?;
+    let explorer = effort.explorer(&loaded.model, &loaded.scenario);
+    let answer = explorer.explain(claim.as_ref()).map_err(|error| study.refuse(&error))?;
+    let grounds = study.grounds(&loaded, &explorer, claim.as_ref())?;
+    let text = grounds.text(&if *all { format!("{answer:#}") } else { answer.to_string() });
+    question.answer(&grounds, || answer.to_json(), &text, answer.extent())
 }

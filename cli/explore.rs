@@ -1,7 +1,7 @@
 //! `ffdevs explore`.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use ffdevs_engine::show::{Chart, Focus, Provenance, Tree};
@@ -9,11 +9,13 @@ use ffdevs_engine::{ByOutputs, Explorer, Graph, Trajectory};
 use ffdevs_models::{export, language};
 
 use crate::files;
-use crate::many::{Entry, Many};
+use crate::grounds::{FailOn, Grounds};
+use crate::many::Many;
 use crate::outputs::{Material, Offer, Order, Outputs};
 use crate::provenance;
 use crate::search::Effort;
-use crate::status::{self, Outcome, Refusal};
+use crate::status::{self, Outcome, Refusal, Status};
+use crate::stop::{self, Phase};
 use crate::study::Study;
 
 #[derive(Args)]
@@ -27,7 +29,7 @@ Examples:
       --port EventId:90=press,21=walk,22=clearance --ordered --uncertainty 0.5s")]
 pub(crate) struct Explore {
     #[command(flatten)]
-    shown: Shown,
+    pub(crate) shown: Shown,
     /// Give the least and greatest delay from one event to the next of another kind. An event is a
     /// port of the model, or PART entered|left STATE, or PART sent|got PORT
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
@@ -37,11 +39,13 @@ pub(crate) struct Explore {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["measure", "by"])]
     save: Option<PathBuf>,
     #[command(flatten)]
+    fail_on: FailOn,
+    #[command(flatten)]
     pub(crate) study: Study,
     #[command(flatten)]
     many: Many,
     #[command(flatten)]
-    effort: Effort,
+    pub(crate) effort: Effort,
 }
 
 /// What to print and write of a graph, whether it is explored or loaded.
@@ -79,6 +83,7 @@ enum Grouping {
 pub(crate) struct Found<'a> {
     pub(crate) graph: Graph,
     pub(crate) explorer: Option<Explorer<'a>>,
+    pub(crate) grounds: Grounds,
 }
 
 impl Found<'_> {
@@ -90,8 +95,18 @@ impl Found<'_> {
         self.graph.failures().map(|failure| self.confirm(failure))
     }
 
-    fn trajectories(&self) -> impl Iterator<Item = Trajectory> {
-        self.graph.trajectories().map(|trajectory| self.confirm(trajectory))
+    /// Gives `list` the trajectories. If a limit ends them early, that is an error.
+    fn list(
+        &self,
+        list: impl FnOnce(&mut dyn Iterator<Item = Trajectory>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mut stopped = Ok(());
+        let is_in_time = |_: &_| {
+            stopped = stop::check(Phase::Listing);
+            stopped.is_ok()
+        };
+        list(&mut self.graph.trajectories().take_while(is_in_time).map(|it| self.confirm(it)))?;
+        stopped
     }
 }
 
@@ -101,9 +116,9 @@ impl Shown {
         !self.list && self.steps.is_none() && self.by.is_none() && self.outputs.is_empty()
     }
 
-    /// The files to write. It refuses, before any long work, one that is sure to fail.
-    pub(crate) fn order(&self, inputs: &[&Path]) -> Result<Order<'_>, Refusal> {
-        self.outputs.order(Offer::Trajectories { listed: self.list }, inputs.iter().copied())
+    /// The files to write.
+    pub(crate) fn order(&self) -> Result<Order<'_>, Refusal> {
+        self.outputs.order(Offer::Trajectories { listed: self.list })
     }
 
     /// The most groups, if groups are asked for.
@@ -113,40 +128,40 @@ impl Shown {
 }
 
 pub(crate) fn run(arguments: &Explore) -> Outcome {
-    let Explore { study, shown, save, .. } = arguments;
+    let Explore { study, shown, save, fail_on, .. } = arguments;
     let is_plain = shown.is_plain() && save.is_none() && arguments.measure.is_empty();
     if let Some(batch) = arguments.many.batch(study, is_plain)? {
-        return batch.run(&arguments.effort, shown.json, |explorer| {
-            Ok(vec![Entry::count(&explorer.explore()?)])
-        });
+        return batch.run(&arguments.effort, (shown.json, fail_on), |case| Ok(vec![case.count()?]));
     }
-    let inputs: Vec<_> = study.inputs()?.collect();
-    let order = shown.order(&inputs)?;
-    if let Some(path) = save {
-        files::check(path, inputs.iter().copied())?;
-        if order.names(path) {
-            return Err(Refusal::new(format_args!("--save and -o both name {}", path.display())));
-        }
-    }
-    let (model, scenario) = study.load()?;
-    let explorer = arguments.effort.explorer(&model, &scenario);
+    let order = shown.order()?;
+    let loaded = study.load(&[order.paths(), Vec::from_iter(save.as_deref())].concat())?;
+    let (model, refuse) = (&loaded.model, |error| study.refuse(&error));
+    let explorer = arguments.effort.explorer(model, &loaded.scenario);
     if let [from, to] = &arguments.measure[..] {
-        let (from, to) = (language::event(from, &model)?, language::event(to, &model)?);
-        let delays = explorer.measure(&from, &to).map_err(|error| study.refuse(&error))?;
-        return status::answer(shown.json, || delays.to_json(), &delays, delays.extent());
+        let (from, to) = (language::event(from, model)?, language::event(to, model)?);
+        let delays = explorer.measure(&from, &to).map_err(refuse)?;
+        let grounds = study.grounds(&loaded, &explorer, None)?;
+        let json = || grounds.json(&delays.to_json());
+        let status = status::answer(shown.json, json, &delays, delays.extent())?;
+        return Ok(fail_on.of_answer(&grounds, status));
     }
     if let Some(most) = shown.groups() {
-        let groups = explorer.by_outputs(most).map_err(|error| study.refuse(&error))?;
-        return print_groups(&groups, shown);
+        let groups = explorer.by_outputs(most).map_err(refuse)?;
+        let grounds = study.grounds(&loaded, &explorer, None)?;
+        return Ok(fail_on.of_answer(&grounds, print_groups(&groups, &grounds, shown)?));
     }
     let focus = order.focus(&explorer, study)?;
-    let graph = explorer.explore().map_err(|error| study.refuse(&error))?;
-    let saved = save.iter().try_for_each(|path| files::write(path, |out| graph.save(out)));
+    let graph = explorer.explore().map_err(refuse)?;
+    let grounds = study.grounds(&loaded, &explorer, None)?;
+    let warned = fail_on.of_answer(&grounds, Status::Done);
+    let saved = save
+        .iter()
+        .try_for_each(|path| stop::put_off(|| files::write(path, |out| graph.save(out))));
     let (chart, drawn) = order.timeline(&explorer, &focus, study)?;
-    let provenance = &|| provenance::of(study, "simulate");
-    let found = Found { graph, explorer: Some(explorer) };
+    let provenance = &|| provenance::of(study, model, "simulate");
+    let found = Found { graph, explorer: Some(explorer), grounds };
     let outcome = present(&found, shown, &order, Setting { focus, chart, provenance });
-    saved.and(outcome).map(|status| status.and(drawn))
+    saved.and(outcome).map(|status| warned.and(status).and(drawn))
 }
 
 /// What the files of `-o` need beside the graph.
@@ -169,33 +184,54 @@ pub(crate) fn present(
             "note: the CSV is of an enclosure, so some of its trajectories may be impossible",
         );
     }
-    // Files come first, since a listing may never be read to its end. One that fails costs nothing else.
-    let written = order.write(&Material {
-        legend: found.graph.legend(),
-        tree: Some(&tree),
-        chart: setting.chart.as_ref(),
-        findings: &|| vec![tree.finding()],
-        provenance: setting.provenance,
-        json: &|out| json(found, arguments, out),
-        csv: Some(&|out| export::csv(found.trajectories(), out)),
+    for path in order.listings() {
+        status::say(format_args!(
+            "note: listing to {}: {}",
+            path.display(),
+            found.graph.headline()
+        ));
+    }
+    let write = || {
+        order.write(&Material {
+            legend: found.graph.legend(),
+            tree: Some(&tree),
+            chart: setting.chart.as_ref(),
+            grounds: &found.grounds,
+            findings: &|| vec![tree.finding()],
+            provenance: setting.provenance,
+            json: &|out| json(found, arguments, out),
+            csv: Some(&|out| found.list(|trajectories| export::csv(trajectories, out))),
+        })
+    };
+    // Files come before a listing, which may never be read to its end, and after any other answer,
+    // which a limit must not cost. One that fails costs nothing else.
+    let (written, mut limit) = (arguments.list.then(write), found.graph.limit());
+    let printed = status::print(|out| {
+        let print = if arguments.json { json } else { text };
+        print(found, arguments, out).or_else(|error| {
+            limit = Some(stop::limit_of(&error).ok_or(error)?);
+            status::say("incomplete: the listing is cut short");
+            Ok(())
+        })
     });
-    status::print(|out| {
-        if arguments.json { json(found, arguments, out) } else { text(found, arguments, out) }
-    })?;
-    let status = status::report(found.graph.limit(), found.failures());
-    written.map(|()| status)
+    let status = printed.map(|()| status::report(limit, found.failures()));
+    written.unwrap_or_else(write).and(status)
 }
 
-pub(crate) fn print_groups(groups: &ByOutputs, arguments: &Shown) -> Outcome {
+pub(crate) fn print_groups(groups: &ByOutputs, grounds: &Grounds, arguments: &Shown) -> Outcome {
     status::print(|out| {
-        if arguments.json { writeln!(out, "{}", groups.to_json()) } else { write!(out, "{groups}") }
+        if arguments.json {
+            writeln!(out, "{}", grounds.json(&groups.to_json()))
+        } else {
+            write!(out, "{groups}")
+        }
     })?;
     let status = status::report(groups.limit(), groups.failures().iter().cloned());
     if groups.has_more() && groups.groups().len() == arguments.max_groups {
         status::say(
             "incomplete: there are more groups. Raise --max-groups, or try an earlier --until",
         );
-        return Ok(status::Status::Incomplete);
+        return Ok(Status::Incomplete);
     }
     Ok(status)
 }
@@ -203,22 +239,24 @@ pub(crate) fn print_groups(groups: &ByOutputs, arguments: &Shown) -> Outcome {
 fn json(found: &Found<'_>, arguments: &Shown, out: &mut dyn Write) -> io::Result<()> {
     let graph = &found.graph;
     if !arguments.list {
-        return writeln!(out, "{}", graph.to_json_with(found.failures()));
+        return writeln!(out, "{}", found.grounds.json(&graph.to_json_with(found.failures())));
     }
-    found.trajectories().try_for_each(|trajectory| writeln!(out, "{}", trajectory.to_json()))
+    found.list(|all| all.map(|it| it.to_json()).try_for_each(|line| writeln!(out, "{line}")))
 }
 
 fn text(found: &Found<'_>, arguments: &Shown, out: &mut dyn Write) -> io::Result<()> {
     let graph = &found.graph;
     if arguments.csv {
-        return export::csv(found.trajectories(), out);
+        return found.list(|trajectories| export::csv(trajectories, out));
     }
     if arguments.list {
         writeln!(out, "{}", graph.headline())?;
-        return (1_u64..).zip(found.trajectories()).try_for_each(|(number, trajectory)| {
-            let witness = trajectory.witness().map(|it| format!("witness: {}", it.to_json()));
-            let witness = witness.as_deref().unwrap_or(status::UNCONFIRMED);
-            writeln!(out, "\nTrajectory {number}\n{trajectory}{witness}")
+        return found.list(|all| {
+            (1_u64..).zip(all).try_for_each(|(number, trajectory)| {
+                let witness = trajectory.witness().map(|it| format!("witness: {}", it.to_json()));
+                let witness = witness.as_deref().unwrap_or(status::UNCONFIRMED);
+                writeln!(out, "\nTrajectory {number}\n{trajectory}{witness}")
+            })
         });
     }
     match arguments.steps {

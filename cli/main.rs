@@ -12,7 +12,8 @@ mod examples;
 mod explain;
 mod explore;
 mod files;
-mod interrupt;
+mod grounds;
+mod identity;
 mod lint;
 mod loading;
 mod many;
@@ -29,7 +30,9 @@ mod show;
 mod simulate;
 mod states;
 mod status;
+mod stop;
 mod study;
+mod watchdog;
 
 use std::process::ExitCode;
 
@@ -38,7 +41,11 @@ use clap::Parser;
 use crate::arguments::{Arguments, Command};
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let command = Arguments::parse().command;
+    let (timeout, memory) = command.limits();
+    stop::begin(timeout, memory);
+    watchdog::start(command.empty_answer());
+    let outcome = match command {
         Command::Explore(arguments) => explore::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Accuracy(arguments) => accuracy::run(&arguments),
@@ -56,5 +63,6 @@ fn main() -> ExitCode {
         Command::CaseStudy(arguments) => case_study::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
     };
+    watchdog::dismiss();
     status::conclude(outcome)
 }

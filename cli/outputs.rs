@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use ffdevs_engine::show::{self, Chart, Finding, Focus, Provenance, Report, Tree};
-use ffdevs_engine::{Explorer, Image, Legend, View};
+use ffdevs_engine::{DrawError, Explorer, Image, Legend, View};
 
 use crate::files;
+use crate::grounds::Grounds;
 use crate::status::{Refusal, Status, say};
+use crate::stop::{self, Phase};
 use crate::study::Study;
 
 #[derive(Args)]
@@ -63,6 +65,10 @@ pub(crate) enum Format {
 }
 
 impl Format {
+    fn can_list(self) -> bool {
+        matches!(self, Self::Json | Self::Csv)
+    }
+
     pub(crate) fn of(path: &Path, endings: &[&str]) -> Result<Self, Refusal> {
         let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let ending = if ending == "gv" { "dot" } else { &ending };
@@ -87,6 +93,7 @@ impl Format {
 pub(crate) struct Order<'a> {
     flags: &'a Outputs,
     formats: Vec<Format>,
+    is_listed: bool,
 }
 
 type Fill<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
@@ -97,6 +104,7 @@ pub(crate) struct Material<'a> {
     pub(crate) legend: &'a Legend,
     pub(crate) tree: Option<&'a Tree<'a>>,
     pub(crate) chart: Option<&'a Chart>,
+    pub(crate) grounds: &'a Grounds,
     pub(crate) findings: &'a dyn Fn() -> Vec<Finding>,
     pub(crate) provenance: &'a dyn Fn() -> Result<Provenance, Refusal>,
     pub(crate) json: Fill<'a>,
@@ -109,12 +117,8 @@ impl Outputs {
         self.outputs.is_empty()
     }
 
-    /// Refuses, before any long work, a file that cannot be made or that is one of the `inputs`.
-    pub(crate) fn order<'a>(
-        &self,
-        offer: Offer,
-        inputs: impl Iterator<Item = &'a Path>,
-    ) -> Result<Order<'_>, Refusal> {
+    /// Refuses, before any long work, a kind of file that cannot be made.
+    pub(crate) fn order(&self, offer: Offer) -> Result<Order<'_>, Refusal> {
         let is_timeline = match (offer, self.view) {
             (Offer::Timeline, Some(ViewFlag::Tree | ViewFlag::Graph)) => {
                 return Err(Refusal::new("--view: this command draws no tree or graph"));
@@ -125,25 +129,28 @@ impl Outputs {
         let mut endings = vec!["html", "svg", "json"];
         endings.extend(["dot", "png", "pdf"].into_iter().filter(|_| !is_timeline));
         endings.extend(matches!(offer, Offer::Trajectories { .. }).then_some("csv"));
-        let inputs: Vec<_> = inputs.collect();
-        let formats = self.outputs.iter().map(|path| {
-            files::check(path, inputs.iter().copied())?;
-            match (Format::of(path, &endings)?, offer) {
-                (Format::Csv, Offer::Trajectories { listed: false }) => {
-                    let cause = format!("-o {}: CSV lists every trajectory", path.display());
-                    Err(Refusal::new(cause).help("add --list, which is a flag of `explore`"))
-                }
-                (Format::Image(_), _) if is_timeline => Ok(Format::Chart),
-                (format, _) => Ok(format),
+        let formats = self.outputs.iter().map(|path| match (Format::of(path, &endings)?, offer) {
+            (Format::Csv, Offer::Trajectories { listed: false }) => {
+                let cause = format!("-o {}: CSV lists every trajectory", path.display());
+                Err(Refusal::new(cause).help("add --list, which is a flag of `explore`"))
             }
+            (Format::Image(_), _) if is_timeline => Ok(Format::Chart),
+            (format, _) => Ok(format),
         });
-        Ok(Order { flags: self, formats: formats.collect::<Result<_, _>>()? })
+        let is_listed = matches!(offer, Offer::Trajectories { listed: true });
+        Ok(Order { flags: self, formats: formats.collect::<Result<_, _>>()?, is_listed })
     }
 }
 
 impl Order<'_> {
-    pub(crate) fn names(&self, path: &Path) -> bool {
-        self.flags.outputs.iter().any(|output| output == path)
+    pub(crate) fn paths(&self) -> Vec<&Path> {
+        self.flags.outputs.iter().map(PathBuf::as_path).collect()
+    }
+
+    /// The files that list every trajectory, if `--list` is given.
+    pub(crate) fn listings(&self) -> impl Iterator<Item = &PathBuf> {
+        let files = self.flags.outputs.iter().zip(&self.formats);
+        files.filter(|(_, format)| self.is_listed && format.can_list()).map(|(path, _)| path)
     }
 
     pub(crate) fn has_csv(&self) -> bool {
@@ -186,15 +193,20 @@ impl Order<'_> {
         Ok((Some(timeline.chart(focus)), status))
     }
 
-    /// Writes every file that it can, and gives the first that it could not.
+    /// Writes every file that it can, and gives those that it could not.
     pub(crate) fn write(&self, material: &Material<'_>) -> Result<(), Refusal> {
-        let files = self.flags.outputs.iter().zip(&self.formats);
-        let written: Vec<_> = files.map(|(path, &it)| self.save(material, path, it)).collect();
-        written.into_iter().collect()
+        let mut files: Vec<_> = self.flags.outputs.iter().zip(&self.formats).collect();
+        // Under a limit, what can take long must not cost what is quick.
+        files.sort_by_key(|(_, it)| {
+            (self.is_listed && it.can_list(), matches!(it, Format::Image(_)))
+        });
+        let failed =
+            files.into_iter().filter_map(|(path, &it)| self.save(material, path, it).err());
+        failed.reduce(Refusal::and).map_or(Ok(()), Err)
     }
 
     fn save(&self, material: &Material<'_>, path: &Path, format: Format) -> Result<(), Refusal> {
-        let Material { legend, tree, chart, .. } = *material;
+        let Material { legend, tree, chart, grounds: Grounds { warnings, notes }, .. } = *material;
         let text = |text: String| files::write(path, |out| out.write_all(text.as_bytes()));
         let lacking =
             || Refusal::new(format_args!("-o {}: a saved run holds no timeline", path.display()));
@@ -205,8 +217,7 @@ impl Order<'_> {
             Format::Report => {
                 let (findings, provenance) = (&(material.findings)(), (material.provenance)()?);
                 text(
-                    Report { legend, findings, chart, tree, warnings: &[], notes: &[], provenance }
-                        .to_html(),
+                    Report { legend, findings, chart, tree, warnings, notes, provenance }.to_html(),
                 )
             }
             Format::Dot | Format::Image(_) => {
@@ -215,20 +226,23 @@ impl Order<'_> {
                     Some(ViewFlag::Graph) => View::Graph,
                     _ => View::Automatic,
                 };
-                write_dot(path, format, tree.ok_or_else(lacking)?.to_dot(view))
+                write_dot(path, format, &tree.ok_or_else(lacking)?.to_dot(view))
             }
         }
     }
 }
 
 /// Writes DOT text as it is, or as Graphviz draws it.
-pub(crate) fn write_dot(path: &Path, format: Format, dot: String) -> Result<(), Refusal> {
-    let bytes = match format {
-        Format::Image(image) => show::lay_out(dot, image).map_err(|error| {
-            Refusal::new(format_args!("cannot draw {}: {error}", path.display()))
-        })?,
-        _ => dot.into_bytes(),
+pub(crate) fn write_dot(path: &Path, format: Format, dot: &str) -> Result<(), Refusal> {
+    let Format::Image(image) = format else {
+        return files::write(path, |out| out.write_all(dot.as_bytes()));
     };
+    let drawn = show::lay_out(dot, image, &|| stop::overdue(Phase::Drawing).is_some());
+    // Ctrl-C also ends `dot` itself.
+    let bytes = drawn.map_err(|error| match (&error, stop::overdue(Phase::Search)) {
+        (DrawError::Failed(_), Some(limit)) => Refusal::unwritten(path, limit),
+        _ => Refusal::new(format_args!("cannot draw {}: {error}", path.display())),
+    })?;
     files::write(path, |out| out.write_all(&bytes))
 }
 

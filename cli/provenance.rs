@@ -15,8 +15,12 @@ use crate::status::Refusal;
 use crate::study::Study;
 
 /// `replayer` is the command that takes a witness, with any flags of its own.
-pub(crate) fn of(study: &Study, replayer: &str) -> Result<Provenance, Refusal> {
-    Ok(record(&study.sources()?, format!("ffdevs {replayer} {}", typed_for::<Study>())))
+pub(crate) fn of(
+    study: &Study,
+    model: &ffdevs_engine::Model,
+    replayer: &str,
+) -> Result<Provenance, Refusal> {
+    Ok(record(&study.sources(model)?, format!("ffdevs {replayer} {}", typed_for::<Study>())))
 }
 
 /// A file that was read, and its checksum.

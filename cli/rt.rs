@@ -8,15 +8,19 @@ use ffdevs_engine::show::{Focus, Provenance};
 use ffdevs_engine::{Duration, Explorer, ScenarioError};
 use ffdevs_models::real_time;
 
+use crate::grounds::Grounds;
+use crate::loading::Loaded;
 use crate::outputs::{self, Material, Offer, Order, Outputs};
-use crate::provenance;
 use crate::question::Question;
 use crate::rt_wall::WallFlags;
 use crate::simulate;
-use crate::status::{self, Outcome, Refusal, Status, say};
+use crate::status::{self, Outcome, Refusal, say};
+use crate::{files, provenance, watchdog};
 
 #[derive(Args)]
 #[command(after_help = "\
+There is one processor, and it does not preempt: a task that has started runs to its end.
+
 Examples:
   ffdevs rt three-tasks.devs --until 30 --policy edf
   ffdevs rt three-tasks.devs --until 30 --policy edf -o schedule.svg -o report.html
@@ -40,7 +44,7 @@ pub(crate) struct Rt {
     #[arg(long, conflicts_with = "witness")]
     single: bool,
     #[command(flatten)]
-    question: Question,
+    pub(crate) question: Question,
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]
@@ -112,7 +116,7 @@ impl PolicyFlags {
 const SHORT_SCHEDULE: usize = 40;
 
 pub(crate) fn run(arguments: &Rt) -> Outcome {
-    let Rt { question: Question { json, study, effort }, wall, .. } = arguments;
+    let Rt { question: Question { json, study, effort, fail_on }, wall, .. } = arguments;
     let is_asked = arguments.single || arguments.witness.is_some();
     if arguments.clock == Clock::Wall && is_asked {
         return Err(Refusal::new("--witness and --single are for the virtual clock"));
@@ -123,15 +127,15 @@ pub(crate) fn run(arguments: &Rt) -> Outcome {
         let refusal = Refusal::new("-o is for the virtual clock");
         return Err(refusal.help("--record keeps the inputs and the costs, which that clock takes"));
     }
-    let inputs = study.inputs()?.chain(arguments.other_inputs());
-    let order = arguments.outputs.order(Offer::Timeline, inputs)?;
-    let (model, scenario) = study.load()?;
+    let (order, record) = (arguments.outputs.order(Offer::Timeline)?, wall.record_files()?);
+    let outputs = [order.paths(), record.iter().map(PathBuf::as_path).collect()].concat();
+    files::check(&outputs, &Vec::from_iter(arguments.other_inputs()))?;
+    let Loaded { model, scenario, grounds } = study.load(&outputs)?;
     let mut policy = arguments.policy.read();
     if let Some(path) = &arguments.policy.costs {
         policy = policy.costs(real_time::load_costs(path, &model)?);
         say("note: the answer rests on these costs. A measured worst case is no proof of one");
     }
-    let explorer = effort.explorer(&model, &scenario);
     if arguments.clock == Clock::Wall {
         if let PolicyFlags { policy: PolicyName::Imprecise, grace: None, .. } = arguments.policy {
             say(
@@ -139,10 +143,17 @@ pub(crate) fn run(arguments: &Rt) -> Outcome {
             );
         }
         let is_live = !study.has_logs() && model.inputs().len() > 0;
-        return Ok(conclude(wall.run(&explorer, &policy, study, is_live, *json)?.answer()));
+        // The run has its own way to stop, and a summary to give afterwards.
+        watchdog::dismiss();
+        let explorer = effort.explorer_apart(&model, &scenario);
+        let grounds = grounds.with(explorer.unused_rows()).told();
+        let run = wall.run(&explorer, &policy, (study, &grounds), is_live, *json)?;
+        report(run.answer());
+        return Ok(fail_on.of_schedules(run.answer(), &grounds));
     }
-    let focus = order.focus(&explorer, study)?;
     let witness = arguments.witness.as_deref().map(simulate::read_witness).transpose()?;
+    let explorer = effort.explorer(&model, &scenario);
+    let focus = order.focus(&explorer, study)?;
     let answer = match is_asked {
         true => explorer.schedule(&policy, witness.as_ref()),
         false => explorer.schedulability(&policy),
@@ -151,9 +162,12 @@ pub(crate) fn run(arguments: &Rt) -> Outcome {
         (ScenarioError::Witness { .. }, Some(path)) => simulate::misfit(path, &error),
         _ => study.refuse(&error),
     })?;
-    print(&answer, *json, is_asked)?;
-    let status = conclude(&answer);
-    Ok(status.and(arguments.save(&order, (&explorer, &policy), &focus, &answer)?))
+    let warnings = explorer.real_time_warnings(&policy, &answer);
+    let grounds = grounds.with(warnings.map_err(|error| study.refuse(&error))?).told();
+    let status = fail_on.of_schedules(&answer, &grounds);
+    print(&answer, &grounds, *json, is_asked)?;
+    report(&answer);
+    Ok(status.and(arguments.save(&order, (&explorer, &policy), &focus, (&answer, &grounds))?))
 }
 
 impl Rt {
@@ -162,9 +176,9 @@ impl Rt {
         self.policy.costs.iter().chain(&self.witness).map(PathBuf::as_path)
     }
 
-    fn provenance(&self) -> Result<Provenance, Refusal> {
+    fn provenance(&self, explorer: &Explorer<'_>) -> Result<Provenance, Refusal> {
         let replayer = format!("rt {}", provenance::typed_for::<PolicyFlags>());
-        let mut provenance = provenance::of(&self.question.study, &replayer)?;
+        let mut provenance = provenance::of(&self.question.study, explorer.model(), &replayer)?;
         provenance.files.extend(self.other_inputs().map(provenance::file));
         Ok(provenance)
     }
@@ -175,7 +189,7 @@ impl Rt {
         order: &Order<'_>,
         (explorer, policy): (&Explorer<'_>, &Policy),
         focus: &Focus,
-        answer: &Schedulability,
+        (answer, grounds): (&Schedulability, &Grounds),
     ) -> Outcome {
         let shown = order.needs_chart().then(|| explorer.illustrate(policy, answer));
         let shown = shown.transpose().map_err(|error| self.question.study.refuse(&error))?;
@@ -183,21 +197,27 @@ impl Rt {
             legend: answer.legend(),
             tree: None,
             chart: shown.as_ref().map(|shown| shown.chart(focus)).as_ref(),
+            grounds,
             findings: &|| shown.iter().map(Illustrated::finding).collect(),
-            provenance: &|| self.provenance(),
-            json: &|out| writeln!(out, "{}", answer.to_json()),
+            provenance: &|| self.provenance(explorer),
+            json: &|out| writeln!(out, "{}", grounds.json(&answer.to_json())),
             csv: None,
         })?;
         Ok(outputs::shortfall("the schedule", shown.is_none_or(|it| it.extent().is_complete())))
     }
 }
 
-fn print(answer: &Schedulability, as_json: bool, is_asked: bool) -> Result<(), Refusal> {
+fn print(
+    answer: &Schedulability,
+    grounds: &Grounds,
+    as_json: bool,
+    is_asked: bool,
+) -> Result<(), Refusal> {
     status::print(|out| {
         if as_json {
-            return writeln!(out, "{}", answer.to_json());
+            return writeln!(out, "{}", grounds.json(&answer.to_json()));
         }
-        write!(out, "{answer}")?;
+        write!(out, "{}", grounds.text(&answer.to_string()))?;
         match (answer.schedule(), answer.witness().map(|witness| witness.to_json())) {
             (Some(tasks), _) if is_asked || tasks.len() <= SHORT_SCHEDULE => {
                 answer.schedule_table().map_or(Ok(()), |table| write!(out, "\n{table}"))
@@ -215,8 +235,8 @@ fn print(answer: &Schedulability, as_json: bool, is_asked: bool) -> Result<(), R
     })
 }
 
-fn conclude(answer: &Schedulability) -> Status {
+/// Says why the answer is incomplete, if it is.
+fn report(answer: &Schedulability) {
     let extent = answer.extent();
-    let status = status::report_for("rt", extent.limit(), extent.failures().iter().cloned());
-    if answer.is_schedulable() == Some(false) { Status::Violated } else { status }
+    status::report_for("rt", extent.limit(), extent.failures().iter().cloned());
 }

@@ -14,6 +14,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use crate::files;
+use crate::grounds::Grounds;
 use crate::status::{self, Refusal, say};
 use crate::study::Study;
 
@@ -37,12 +38,18 @@ pub(crate) struct WallFlags {
 const RECORD: [&str; 2] = ["costs.csv", "inputs.csv"];
 
 impl WallFlags {
+    /// The files of `--record`, whose folder it makes.
+    pub(crate) fn record_files(&self) -> Result<Vec<PathBuf>, Refusal> {
+        let Some(folder) = &self.record else { return Ok(Vec::new()) };
+        files::make_folder(folder).map(|()| RECORD.map(|name| folder.join(name)).into())
+    }
+
     /// Runs, and prints the summary. With `is_live`, inputs come from standard input.
     pub(crate) fn run(
         &self,
         explorer: &Explorer<'_>,
         policy: &Policy,
-        study: &Study,
+        (study, grounds): (&Study, &Grounds),
         is_live: bool,
         as_json: bool,
     ) -> Result<WallRun, Refusal> {
@@ -50,9 +57,7 @@ impl WallFlags {
         let mut wall = explorer.wall().speed(self.speed.unwrap_or(1.0));
         wall = self.queue.into_iter().fold(wall, |wall, room| wall.queue(room));
         wall = if self.spend_costs { wall.spend_costs() } else { wall };
-        if let Some(folder) = &self.record {
-            files::make_folder(folder)?;
-            RECORD.iter().try_for_each(|name| files::check(&folder.join(name), study.inputs()?))?;
+        if self.record.is_some() {
             wall = wall.keep_inputs();
         }
         let (stopper, at_signal) = (wall.stopper(), wall.stopper());
@@ -72,7 +77,9 @@ impl WallFlags {
         let (bad_lines, unread_from) = (fed.bad_lines(), fed.unread_from().filter(|_| is_live));
         let mut printed = Ok(());
         if as_json {
-            printed = status::print(|out| writeln!(out, "{}", run.to_json(bad_lines, unread_from)));
+            printed = status::print(|out| {
+                writeln!(out, "{}", grounds.json(&run.to_json(bad_lines, unread_from)))
+            });
         } else if bad_lines > 0 {
             say(format_args!("{run}bad lines skipped: {bad_lines}"));
         } else {

@@ -3,18 +3,30 @@
 use clap::{Args, ValueEnum};
 use ffdevs_engine::{Duration, Explorer, Model, Scenario};
 
+use crate::{progress, stop, watchdog};
+
 /// The flags of every command that explores.
 #[derive(Args)]
 pub(crate) struct Effort {
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
-    limits: Limits,
+    pub(crate) limits: Limits,
 }
 
 impl Effort {
     pub(crate) fn explorer<'a>(&self, model: &'a Model, scenario: &'a Scenario) -> Explorer<'a> {
         self.search.apply(self.limits.apply(Explorer::new(model, scenario)))
+    }
+
+    /// The same, for a run that has `--timeout` to itself: one of many, or one on the wall clock.
+    pub(crate) fn explorer_apart<'a>(
+        &self,
+        model: &'a Model,
+        scenario: &'a Scenario,
+    ) -> Explorer<'a> {
+        stop::lift_timeout();
+        self.limits.timeout.into_iter().fold(self.explorer(model, scenario), Explorer::timeout)
     }
 }
 
@@ -65,10 +77,10 @@ pub(crate) struct Limits {
     /// Stop at so many nodes, or steps of a single run
     #[arg(long, value_name = "N", value_parser = positive)]
     pub(crate) max_nodes: Option<usize>,
-    /// Stop after so long: 30s, 5min
+    /// Stop after so long, reading and writing included: 30s, 5min
     #[arg(long, value_name = "D", value_parser = real_time)]
     pub(crate) timeout: Option<std::time::Duration>,
-    /// Stop when the search takes so much memory: 500MB, 16GB [default: half of what is free]
+    /// Stop when the command takes so much memory: 500MB, 16GB [default: half of what is free]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub(crate) max_memory: Option<usize>,
     /// Take more steps than this while no time passes for a loop without end [default: 250000]
@@ -84,7 +96,7 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub(crate) fn apply<'a>(&self, mut explorer: Explorer<'a>) -> Explorer<'a> {
-        explorer = explorer.interrupt(crate::interrupt::catch()).watch(crate::progress::watch);
+        explorer = explorer.within(stop::allowance()).watch(progress::watch);
         explorer = match self.backend {
             None => explorer,
             Some(Backend::Clone) => explorer.backend(ffdevs_engine::Backend::Clone),
@@ -92,8 +104,9 @@ impl Limits {
         };
         explorer = self.branch_timeout.into_iter().fold(explorer, Explorer::branch_timeout);
         explorer = self.max_nodes.into_iter().fold(explorer, Explorer::max_nodes);
-        explorer = self.timeout.into_iter().fold(explorer, Explorer::timeout);
-        explorer = self.max_memory.into_iter().fold(explorer, Explorer::max_memory);
+        if explorer.forks() {
+            watchdog::dismiss();
+        }
         self.max_instant_steps.into_iter().fold(explorer, Explorer::max_instant_steps)
     }
 }

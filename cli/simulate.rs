@@ -8,9 +8,11 @@ use clap::{Args, ValueEnum};
 use ffdevs_engine::{Ending, Explorer, ScenarioError, Trajectory, Witness};
 use ffdevs_models::export;
 
+use crate::loading::Loaded;
 use crate::search::Limits;
 use crate::status::{self, Outcome, Refusal, say};
 use crate::study::Study;
+use crate::watchdog;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -48,12 +50,12 @@ pub(crate) enum Format {
 const LARGEST_WITNESS: u64 = 1_000_000_000;
 
 pub(crate) fn run(arguments: &Simulate) -> Outcome {
-    let (model, scenario) = arguments.study.load()?;
+    let Loaded { model, scenario, grounds } = arguments.study.load(&[])?;
+    let witness = arguments.witness.as_deref().map(read_witness).transpose()?;
     let explorer = arguments.limits.apply(Explorer::new(&model, &scenario));
-    let trajectory = match &arguments.witness {
+    let trajectory = match arguments.witness.as_ref().zip(witness) {
         None => explorer.simulate().map_err(|error| arguments.study.refuse(&error))?,
-        Some(path) => {
-            let witness = read_witness(path)?;
+        Some((path, witness)) => {
             let trajectory = explorer.replay(&witness).map_err(|error| match error {
                 ScenarioError::Witness { .. } => misfit(path, &error),
                 _ => arguments.study.refuse(&error),
@@ -62,6 +64,7 @@ pub(crate) fn run(arguments: &Simulate) -> Outcome {
             trajectory
         }
     };
+    let grounds = grounds.with(explorer.unused_rows()).told();
     if arguments.format == Some(Format::Cdpp) && !export::is_whole_milliseconds(&trajectory) {
         say("note: CD++ has whole milliseconds, so some times are rounded down");
     }
@@ -69,7 +72,7 @@ pub(crate) fn run(arguments: &Simulate) -> Outcome {
         Some(Format::Cdpp) => export::cdpp(&trajectory, out),
         Some(Format::Cadmium) => export::cadmium(&model, &trajectory, out),
         Some(Format::Csv) => export::csv([trajectory.clone()], out),
-        None if arguments.json => writeln!(out, "{}", trajectory.to_json()),
+        None if arguments.json => writeln!(out, "{}", grounds.json(&trajectory.to_json())),
         None => write!(out, "{trajectory}"),
     })?;
     let limit = if let Ending::Cut(limit) = trajectory.ending() { Some(*limit) } else { None };
@@ -90,7 +93,8 @@ pub(crate) fn read_witness(path: &Path) -> Result<Witness, Refusal> {
         _ => Box::new(File::open(path).map_err(|error| refuse(&error))?),
     };
     let mut bytes = Vec::new();
-    source.take(LARGEST_WITNESS + 1).read_to_end(&mut bytes).map_err(|error| refuse(&error))?;
+    watchdog::reading(|| source.take(LARGEST_WITNESS + 1).read_to_end(&mut bytes))
+        .map_err(|error| refuse(&error))?;
     if bytes.len() as u64 > LARGEST_WITNESS {
         return Err(refuse(&"it is over the limit of 1 GB"));
     }

@@ -5,7 +5,7 @@ use clap::Args;
 use crate::outputs::{Material, Offer, Outputs};
 use crate::provenance;
 use crate::question::Question;
-use crate::status::{self, Outcome, say};
+use crate::status::{Outcome, say};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -17,7 +17,7 @@ pub(crate) struct At {
     #[arg(value_name = "T", allow_hyphen_values = true)]
     at: String,
     #[command(flatten)]
-    question: Question,
+    pub(crate) question: Question,
 }
 
 #[derive(Args)]
@@ -27,38 +27,45 @@ Examples:
   ffdevs timeline light.devs light.csv --until 120 --from 60 -o timeline.svg")]
 pub(crate) struct Timeline {
     #[command(flatten)]
-    question: Question,
+    pub(crate) question: Question,
     #[command(flatten)]
     outputs: Outputs,
 }
 
-pub(crate) fn at(At { at, question }: At) -> Outcome {
-    let Question { json, mut study, effort } = question;
-    if study.until.replace(at.clone()).is_some_and(|until| until != at) {
+pub(crate) fn at(At { at, mut question }: At) -> Outcome {
+    if question.study.until.replace(at.clone()).is_some_and(|until| until != at) {
         say("note: `at` runs the model up to its own time, so --until is not used");
     }
-    let (model, scenario) = study.load()?;
-    let states =
-        effort.explorer(&model, &scenario).final_states().map_err(|error| study.refuse(&error))?;
-    status::answer(json, || states.to_json(), &states, states.extent())
+    let Question { study, effort, .. } = &question;
+    let loaded = study.load(&[])?;
+    let explorer = effort.explorer(&loaded.model, &loaded.scenario);
+    let refuse = |error| study.refuse(&error);
+    let states = explorer.final_states().map_err(refuse)?;
+    // A time in the middle of the log is just what is asked for.
+    let mut warnings = explorer.warnings(None).map_err(refuse)?;
+    warnings.retain(|warning| warning.kind() != "rows-past-horizon");
+    let grounds = loaded.grounds.with(warnings).told();
+    question.answer(&grounds, || states.to_json(), &states, states.extent())
 }
 
 pub(crate) fn timeline(Timeline { outputs, question }: &Timeline) -> Outcome {
-    let Question { json, study, effort } = question;
-    let order = outputs.order(Offer::Timeline, study.inputs()?)?;
-    let (model, scenario) = study.load()?;
-    let explorer = effort.explorer(&model, &scenario);
+    let Question { study, effort, .. } = question;
+    let order = outputs.order(Offer::Timeline)?;
+    let loaded = study.load(&order.paths())?;
+    let explorer = effort.explorer(&loaded.model, &loaded.scenario);
     let focus = order.focus(&explorer, study)?;
     let timeline = explorer.timeline().map_err(|error| study.refuse(&error))?;
+    let grounds = &study.grounds(&loaded, &explorer, None)?;
+    let status = question.answer(grounds, || timeline.to_json(), &timeline, timeline.extent());
     let written = order.write(&Material {
         legend: timeline.legend(),
         tree: None,
         chart: order.needs_chart().then(|| timeline.chart(&focus)).as_ref(),
+        grounds,
         findings: &|| vec![timeline.finding()],
-        provenance: &|| provenance::of(study, "simulate"),
-        json: &|out| writeln!(out, "{}", timeline.to_json()),
+        provenance: &|| provenance::of(study, &loaded.model, "simulate"),
+        json: &|out| writeln!(out, "{}", grounds.json(&timeline.to_json())),
         csv: None,
     });
-    let status = status::answer(*json, || timeline.to_json(), &timeline, timeline.extent())?;
-    written.map(|()| status)
+    written.and(status)
 }

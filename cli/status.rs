@@ -2,9 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
+use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use ffdevs_engine::{Check, Extent, Limit, Trajectory, Verdict, Witness};
+use ffdevs_engine::show::printable;
+use ffdevs_engine::{Extent, Limit, Trajectory, Witness};
 use ffdevs_models::Diagnostic;
 
 /// How a command ends that has given its answer.
@@ -15,13 +18,23 @@ pub(crate) enum Status {
     Incomplete = 3,
 }
 
+static HAS_VIOLATION: AtomicBool = AtomicBool::new(false);
+static HAS_PRINTED: AtomicBool = AtomicBool::new(false);
+
 impl Status {
-    pub(crate) fn of(check: &Check) -> Self {
-        match check.verdict() {
-            _ if check.is_violated() => Self::Violated,
-            Verdict::Holds if check.extent().is_complete() => Self::Done,
-            _ => Self::Incomplete,
-        }
+    pub(crate) fn complete(is_complete: bool) -> Self {
+        if is_complete { Self::Done } else { Self::Incomplete }
+    }
+
+    /// The same. A violation is remembered, in case a limit ends the command before it returns.
+    pub(crate) fn found(self) -> Self {
+        HAS_VIOLATION.fetch_or(matches!(self, Self::Violated), Ordering::SeqCst);
+        self
+    }
+
+    /// The same, unless a violation has been [found](Self::found).
+    pub(crate) fn with_those_found(self) -> Self {
+        if HAS_VIOLATION.load(Ordering::SeqCst) { Self::Violated } else { self }
     }
 
     /// The status of two answers together. A violation counts even in an incomplete run.
@@ -33,45 +46,70 @@ impl Status {
     }
 }
 
-/// Bad usage or input, as a whole message.
-pub(crate) struct Refusal(String);
+/// Why a command cannot go on, as a whole message: bad usage or input, or else a limit.
+pub(crate) struct Refusal {
+    message: String,
+    is_limit: bool,
+}
 
 pub(crate) type Outcome = Result<Status, Refusal>;
 
 impl Refusal {
     pub(crate) fn new(cause: impl Display) -> Self {
-        Self(format!("error: {cause}"))
+        Self { message: format!("error: {cause}"), is_limit: false }
+    }
+
+    /// A limit has kept a file from being written.
+    pub(crate) fn unwritten(path: &Path, limit: Limit) -> Self {
+        let (path, advice) = (path.display(), advice(limit));
+        let message = format!("incomplete: stopped by {limit}, so {path} was not written{advice}");
+        Self { message, is_limit: true }
     }
 
     pub(crate) fn help(self, help: impl Display) -> Self {
-        Self(format!("{}\n  = help: {help}", self.0))
+        Self { message: format!("{}\n  = help: {help}", self.message), ..self }
+    }
+
+    /// The same, with the message of a later one.
+    pub(crate) fn and(self, later: Self) -> Self {
+        let message = format!("{}\n{}", self.message, later.message);
+        Self { message, is_limit: self.is_limit && later.is_limit }
     }
 }
 
 impl From<Diagnostic> for Refusal {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self(diagnostic.to_string())
+        Self { message: diagnostic.to_string(), is_limit: false }
     }
 }
 
 pub(crate) fn conclude(outcome: Outcome) -> ExitCode {
     ExitCode::from(outcome.map_or_else(
-        |Refusal(message)| {
+        |Refusal { message, is_limit }| {
             say(message);
-            2
+            if is_limit { Status::Incomplete.with_those_found() as u8 } else { 2 }
         },
         |status| status as u8,
     ))
 }
 
-/// Writes a line to standard error. If that is closed, there is nobody to tell.
-pub(crate) fn say(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
+/// Writes lines to standard error, with their control characters spelled out. If that is closed,
+/// there is nobody to tell.
+pub(crate) fn say(lines: impl Display) {
+    let lines: Vec<_> = lines.to_string().split('\n').map(printable).collect();
+    let _ = io::stderr().write_all((lines.join("\n") + "\n").as_bytes());
+}
+
+/// Whether anything has been, or is being, written to standard output.
+pub(crate) fn has_printed() -> bool {
+    HAS_PRINTED.load(Ordering::SeqCst)
 }
 
 /// Writes results to standard output. A reader that has seen enough, such as `head`, is no error.
 pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Refusal> {
-    crate::interrupt::release();
+    let reprieve = crate::watchdog::reprieve();
+    HAS_PRINTED.store(true, Ordering::SeqCst);
+    drop(reprieve);
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -106,15 +144,7 @@ pub(crate) fn report_for(
         say(format_args!("error: branches fail in {} more ways", count - MOST_FAILURES));
     }
     if let Some(limit) = limit {
-        let raise = |flag| format!(". Raise {flag}, or try an earlier --until");
-        let advice = match limit {
-            Limit::Nodes => raise("--max-nodes"),
-            Limit::Timeout => raise("--timeout"),
-            Limit::Interrupted => String::new(),
-            Limit::Processes => ". See `ulimit -u` and `ulimit -n`".to_owned(),
-            _ => raise("--max-memory"),
-        };
-        say(format_args!("incomplete: stopped by {limit}{advice}"));
+        say(format_args!("incomplete: stopped by {limit}{}", advice(limit)));
     }
     let crowded = crate::progress::crowded();
     if limit.is_some() && !crowded.is_empty() {
@@ -126,6 +156,18 @@ pub(crate) fn report_for(
     if count > 0 || limit.is_some() { Status::Incomplete } else { Status::Done }
 }
 
+/// What to try after a limit, with the full stop before it.
+pub(crate) fn advice(limit: Limit) -> String {
+    let raise = |flag| format!(". Raise {flag}, or try an earlier --until");
+    match limit {
+        Limit::Nodes => raise("--max-nodes"),
+        Limit::Timeout => raise("--timeout"),
+        Limit::Interrupted => String::new(),
+        Limit::Processes => ". See `ulimit -u` and `ulimit -n`".to_owned(),
+        _ => raise("--max-memory"),
+    }
+}
+
 /// Prints an answer as JSON or as text, and says why it is incomplete, if it is.
 pub(crate) fn answer(
     as_json: bool,
@@ -133,7 +175,8 @@ pub(crate) fn answer(
     text: &dyn Display,
     extent: &Extent,
 ) -> Outcome {
-    print(|out| if as_json { writeln!(out, "{}", json()) } else { write!(out, "{text}") })?;
+    let answer = if as_json { json() + "\n" } else { text.to_string() };
+    print(|out| out.write_all(answer.as_bytes()))?;
     Ok(report(extent.limit(), extent.failures().iter().cloned()))
 }
 

@@ -52,6 +52,8 @@ pub(crate) struct Jotter {
     /// If the question names any of the part's states: the one that it was in, and those that the
     /// transition has said that it entered since.
     pub(crate) entered: Option<Vec<String>>,
+    /// If anyone asks: each part and port at which a message has fired a rule.
+    pub(crate) reactions: Option<Vec<(PartId, u32)>>,
     pub(crate) splits: crate::enclosure::Splits,
 }
 
@@ -139,6 +141,15 @@ impl Context<'_> {
     pub fn enter(&self, state: &str) {
         if let Some(entered) = &mut self.jotter.borrow_mut().entered {
             entered.push(state.to_owned());
+        }
+    }
+
+    /// Says that this message has fired a rule.
+    #[doc(hidden)]
+    #[inline]
+    pub fn react(&self, message: Message<'_>) {
+        if let Some(reactions) = &mut self.jotter.borrow_mut().reactions {
+            reactions.push((self.part, message.port));
         }
     }
 

@@ -144,6 +144,24 @@ impl<'a> Explorer<'a> {
         self
     }
 
+    /// Work stops once this has run out, which other explorers and other work may share.
+    #[doc(hidden)]
+    pub fn within(mut self, allowance: &'static crate::Allowance) -> Self {
+        self.limits.shared = Some(allowance);
+        self
+    }
+
+    /// Whether its searches fork the process, which may then have no other thread.
+    #[doc(hidden)]
+    pub fn forks(&self) -> bool {
+        self.backend == Backend::Fork
+    }
+
+    /// The same, for finding a witness of what has been found.
+    pub(crate) fn for_witness(&self) -> Self {
+        Self { limits: self.limits.for_witness(), ..self.clone() }
+    }
+
     /// The most steps while no time has to pass, before they count as a loop without end. The
     /// default is 250,000. A loop that comes back to a state is found at once, whatever this is.
     pub fn max_instant_steps(mut self, steps: usize) -> Self {
@@ -162,7 +180,7 @@ impl<'a> Explorer<'a> {
     pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
         let (plan, watch) = (self.plan()?, || Watch::new(self.limits));
         let (graph, watch) = (self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)), watch());
-        Ok(graph.by_outputs(most, &mut || watch.look()))
+        Ok(graph.by_outputs(most, &mut || watch.look_late()))
     }
 
     /// The one run in which every uncertain time and value is at its midpoint, once each source's order has
@@ -219,7 +237,7 @@ impl<'a> Explorer<'a> {
     /// A run that ends early, with the delays and choices of the rest added to its witness.
     pub(crate) fn with_whole_witness(&self, plan: &Plan<'_>, partial: Trajectory) -> Trajectory {
         let Some(given) = partial.witness() else { return partial };
-        let watch = Watch::new(self.limits);
+        let watch = Watch::new(self.limits.for_witness());
         let mut run = Run::new(
             plan,
             &watch,
@@ -266,17 +284,21 @@ impl<'a> Explorer<'a> {
 
     /// The whole graph of a scheduler's steps, in which every path is a run.
     pub(crate) fn graph<S: Scheduler>(&self, plan: &Plan<'_>, scheduler: &dyn Fn() -> S) -> Graph {
-        let watch = Watch::new(self.limits);
-        let brief = Brief {
-            legend: &plan.legend,
-            watch: &watch,
-            merge: Merge::Equal,
-            most_recorded: usize::MAX,
-        };
-        self.search(brief, scheduler, &mut ())
-            .builder
-            .expect("all was recorded")
-            .finish(&mut || watch.look())
+        self.graph_within(plan, scheduler, &Watch::new(self.limits))
+    }
+
+    /// The same, under a watch that later work on the graph can share.
+    pub(crate) fn graph_within<S: Scheduler>(
+        &self,
+        plan: &Plan<'_>,
+        scheduler: &dyn Fn() -> S,
+        watch: &Watch,
+    ) -> Graph {
+        let brief =
+            Brief { legend: &plan.legend, watch, merge: Merge::Equal, most_recorded: usize::MAX };
+        let builder = self.search(brief, scheduler, &mut ()).builder.expect("all was recorded");
+        // Sets of nodes can be exponentially many, so after any limit only so many are counted.
+        builder.finish(&mut |sets| watch.look_late().or(watch.passed().filter(|_| sets > 100_000)))
     }
 
     /// Every search goes through here, to the back end that was chosen.

@@ -35,6 +35,8 @@ pub(crate) struct Shape {
     pub(crate) points: u32,
     pub(crate) variables: u32,
     pub(crate) rows_taken: u32,
+    /// Whether the branch has crossed the horizon, in a look ahead. The facts say so too.
+    pub(crate) is_past_horizon: bool,
     /// The time that counts as progress, where the first point's does not.
     pub(crate) pace: Option<i64>,
 }

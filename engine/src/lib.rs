@@ -8,6 +8,7 @@
 //! ```
 
 mod agenda;
+mod allowance;
 mod atomic;
 mod cloning;
 mod context;
@@ -21,6 +22,7 @@ mod forking;
 mod image;
 mod judge;
 mod limits;
+mod look_ahead;
 mod memory;
 mod model;
 mod network;
@@ -44,6 +46,8 @@ mod spy;
 mod timeline;
 mod transition;
 
+#[doc(hidden)]
+pub use allowance::Allowance;
 pub use atomic::{Atomic, Confluent, Delay, Ports, Timer};
 pub use context::{Bag, Context, Elapsed, Message, Port};
 pub use coupled::{Component, Coupled};
@@ -61,10 +65,12 @@ pub use ffdevs_trees::{
 #[doc(hidden)]
 pub use ffdevs_trees::{Gap, record::Legend, show};
 #[doc(hidden)]
-pub use limits::by_outputs_within;
+pub use limits::{by_outputs_within, load_within};
 pub use model::{Model, ModelError};
 pub use outline::{Description, Outline};
 pub use property::{Event, Property};
+#[doc(hidden)]
+pub use questions::warnings::past_horizon;
 pub use questions::{
     Accuracy, Check, Claim, Delays, Episodes, Explanation, Extent, Likelihood, Spell, States,
     Timeline, Verdict,

@@ -1,13 +1,15 @@
 //! The limits of one exploration, and the watch that is kept on them.
 
 use std::collections::BTreeSet;
+use std::io::Read;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use ffdevs_trees::record::{Legend, PartId};
-use ffdevs_trees::{ByOutputs, Failure, Graph, Limit};
+use ffdevs_trees::{ByOutputs, Failure, Graph, Limit, LoadError};
 
+use crate::allowance::{Allowance, Deadline};
 use crate::memory::{SPARE, resident};
 use crate::{Status, Time};
 
@@ -21,6 +23,17 @@ pub(crate) struct Limits {
     pub(crate) instant_steps: usize,
     pub(crate) interrupt: Option<&'static AtomicBool>,
     pub(crate) watcher: Option<fn(&Status)>,
+    /// What it shares with other work. Its memory then stands in the place of `memory`.
+    pub(crate) shared: Option<&'static Allowance>,
+    /// How long it may go on after a timeout or an interrupt.
+    pub(crate) grace: Duration,
+}
+
+impl Limits {
+    /// For finding the witness of what a search has found, perhaps just before it was stopped.
+    pub(crate) fn for_witness(self) -> Self {
+        Self { grace: Duration::from_millis(200), ..self }
+    }
 }
 
 impl Default for Limits {
@@ -32,6 +45,8 @@ impl Default for Limits {
             instant_steps: 250_000,
             interrupt: None,
             watcher: None,
+            shared: None,
+            grace: Duration::ZERO,
         }
     }
 }
@@ -45,24 +60,30 @@ pub(crate) fn stalled(legend: &Legend, drivers: &BTreeSet<PartId>, most: usize) 
     )
 }
 
-/// The first `most` groups of a graph that no explorer stands behind, within these limits or the
-/// default ones. An enclosure has none.
+/// The first `most` groups of a graph that no explorer stands behind. An enclosure has none.
 pub fn by_outputs_within(
     graph: &Graph,
     most: usize,
-    timeout: Option<Duration>,
-    memory: Option<usize>,
+    allowance: &'static Allowance,
 ) -> Option<ByOutputs> {
-    let limits = Limits::default();
-    let watch = Watch::new(Limits { timeout, memory: memory.unwrap_or(limits.memory), ..limits });
+    let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
     (!graph.is_enclosure()).then(|| graph.by_outputs(most, &mut || watch.look()))
+}
+
+/// Loads a saved run, and counts its trajectories as far as the allowance lets it.
+pub fn load_within(reader: impl Read, allowance: &'static Allowance) -> Result<Graph, LoadError> {
+    let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
+    Graph::load_until(reader, &mut || watch.look())
 }
 
 /// Looks at the clock and at the memory. Once a limit is passed, it stays passed.
 pub(crate) struct Watch {
     pub(crate) limits: Limits,
     started: Instant,
-    resident_at_start: usize,
+    deadline: Deadline,
+    /// With a shared allowance it is read at the first look at the memory, which most searches
+    /// are too short to need.
+    resident_at_start: OnceLock<usize>,
     /// The milliseconds after the start at which to look at the memory again.
     next_look: AtomicU64,
     /// And at which to report again.
@@ -76,14 +97,15 @@ impl Watch {
     const MILLIS_PER_MEMORY_LOOK: u64 = 10;
 
     pub(crate) fn new(limits: Limits) -> Self {
-        let (next_look, passed) = (AtomicU64::new(0), OnceLock::new());
+        let is_shared = limits.shared.is_some();
         Self {
             limits,
             started: Instant::now(),
-            resident_at_start: resident(),
-            next_look,
+            deadline: Deadline::new(limits.timeout, limits.interrupt),
+            resident_at_start: if is_shared { OnceLock::new() } else { resident().into() },
+            next_look: AtomicU64::new(if is_shared { Self::MILLIS_PER_MEMORY_LOOK } else { 0 }),
             next_report: AtomicU64::new(Status::PERIOD.as_millis() as u64),
-            passed,
+            passed: OnceLock::new(),
         }
     }
 
@@ -133,20 +155,39 @@ impl Watch {
 
     /// Looks now.
     pub(crate) fn look(&self) -> Option<Limit> {
-        if self.limits.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            self.stop(Limit::Interrupted);
-        }
-        let elapsed = self.started.elapsed();
-        if self.limits.timeout.is_some_and(|timeout| elapsed >= timeout) {
-            self.stop(Limit::Timeout);
-        }
-        let millis = elapsed.as_millis() as u64;
+        self.overdue(self.limits.grace).into_iter().for_each(|limit| self.stop(limit));
+        self.passed()
+    }
+
+    /// For the work of making sense of what a search has found, which may go on a little longer
+    /// than the search. The node limit does not stop it.
+    pub(crate) fn look_late(&self) -> Option<Limit> {
+        self.overdue(Duration::from_millis(400))
+    }
+
+    /// The limit of time or memory, or the interrupt, that came at least `grace` ago.
+    fn overdue(&self, grace: Duration) -> Option<Limit> {
+        let now = Instant::now();
+        let millis = (now - self.started).as_millis() as u64;
         if millis >= self.next_look.load(Ordering::Relaxed) {
             self.next_look.store(millis + Self::MILLIS_PER_MEMORY_LOOK, Ordering::Relaxed);
-            if resident().saturating_sub(self.resident_at_start) > self.limits.memory {
-                self.stop(Limit::Memory);
+            if self.is_out_of_memory() {
+                self.deadline.reach(Limit::Memory, now);
             }
         }
-        self.passed()
+        let shared = self.limits.shared.and_then(|shared| shared.deadline.overdue(now, grace));
+        shared.or_else(|| self.deadline.overdue(now, grace))
+    }
+
+    fn is_out_of_memory(&self) -> bool {
+        /// An earlier search may have freed memory that the process still holds. A search that
+        /// only reuses it grows by less than this, and may go on.
+        const NOISE: usize = 500_000;
+        let now = resident();
+        let grown = now.saturating_sub(*self.resident_at_start.get_or_init(|| now));
+        match self.limits.shared {
+            Some(shared) => grown > NOISE && shared.growth() > shared.memory(),
+            None => grown > self.limits.memory,
+        }
     }
 }

@@ -21,6 +21,9 @@ pub struct Model {
     pub(crate) paths: Arc<[String]>,
     pub(crate) parts: Vec<Box<dyn Part>>,
     pub(crate) measured: Measured,
+    /// The files that it was made from: its text, its imports and its libraries.
+    #[doc(hidden)]
+    pub files: Vec<std::path::PathBuf>,
 }
 
 /// Why a model cannot be put together.
@@ -89,6 +92,7 @@ impl Model {
             wiring: Wiring { scopes, sockets, starts, routes },
             parts,
             measured: Measured::default(),
+            files: Vec::new(),
         })
     }
 

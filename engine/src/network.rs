@@ -102,6 +102,11 @@ impl<P: ?Sized + Atomic> Network<P> {
         })
     }
 
+    /// Each part and port at which a message has fired a rule. They are noted from the first call on.
+    pub(crate) fn reactions(&mut self) -> &mut Vec<(PartId, u32)> {
+        self.jotter.reactions.get_or_insert_default()
+    }
+
     /// Empties the label, so that it stands for no step.
     pub(crate) fn rest(&mut self) {
         self.touched.clear();

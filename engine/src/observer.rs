@@ -8,6 +8,7 @@ use ffdevs_trees::record::{Note, PartId};
 
 use crate::Atomic;
 use crate::judge::Judge;
+use crate::look_ahead::Sequel;
 use crate::network::Network;
 use crate::plan::Plan;
 use crate::scheduler::{Chooser, Finding};
@@ -77,9 +78,16 @@ impl<'a> Observer<'a> {
             && (memory[LATCHED] != 0 || memory[TRUTH] != memory[IN_EPISODE])
     }
 
-    /// Looks at a node, before its next step is selected. It may end the branch.
+    /// Whether it needs to know no more of a branch once the property's truth cannot change.
+    pub(crate) fn ends_at_first_hit(&self) -> bool {
+        matches!(self.goal, Goal::FirstHit(_))
+    }
+
+    /// Looks at a node, before its next step is selected. It may end the branch. Past the horizon,
+    /// `plan` is that of the look ahead.
     pub(crate) fn before_step<P: ?Sized + Atomic>(
         &self,
+        plan: &Plan<'_>,
         network: &Network<P>,
         timeline: &mut Timeline,
         chooser: &mut impl Chooser,
@@ -89,14 +97,14 @@ impl<'a> Observer<'a> {
                 self.judge(judge, network, timeline, chooser)
             }
             Goal::HitTimes(judge) if chooser.is_first() => {
-                let dwell = timeline.dwell(self.plan)?;
+                let dwell = timeline.dwell(plan)?;
                 let found = judge
                     .hits(network, 0)
                     .map(|hits| timeline.trace.findings.push(Finding::Hits(hits, dwell)));
                 found.err().map(|cause| Ending::Failed(judge.failure(&self.plan.legend, &cause)))
             }
             Goal::AllStates if chooser.is_first() => {
-                let dwell = timeline.dwell(self.plan)?;
+                let dwell = timeline.dwell(plan)?;
                 report_states(self.plan, network, timeline, dwell);
                 None
             }
@@ -131,7 +139,11 @@ impl<'a> Observer<'a> {
         // An event takes no time, so a hit that rests on one does not outlast its instant.
         let afterwards = if latched == 0 { truth } else { truth_of(judge, network, 0) };
         if truth == MISS && afterwards != MISS {
-            timeline.trace.findings.push(Finding::HitsBetweenInstants);
+            if !timeline.is_past_horizon {
+                timeline.trace.findings.push(Finding::HitsBetweenInstants);
+            } else if !self.plan.is_muted.is_empty() {
+                timeline.trace.findings.push(Finding::Later(Sequel::Unsettled));
+            }
         }
         let (now, goes_on) = (timeline.now(), truth == HIT && afterwards == HIT);
         let notes = &mut timeline.trace.notes;

@@ -26,6 +26,15 @@ pub struct Outline {
     /// The places of the input ports whose messages' values it is known to use.
     #[doc(hidden)]
     pub reading: Vec<usize>,
+    /// For an output port that sends only constants, all of them.
+    #[doc(hidden)]
+    pub constants: Vec<(Text, Vec<Value>)>,
+    /// Whether it calls [`Context::react`](crate::Context::react) for each message that it does not ignore.
+    #[doc(hidden)]
+    pub has_rules: bool,
+    /// For a state, the name that the part shows on its way there, while it has messages to send.
+    #[doc(hidden)]
+    pub approaches: Vec<(Text, Text)>,
 }
 
 /// One atomic part of a [`Model`](crate::Model).

@@ -48,6 +48,8 @@ pub(crate) enum Finding {
     Hits(bool, Interval),
     /// An instant is over without a hit, but the property would hit without that instant's events.
     HitsBetweenInstants,
+    /// What becomes of some runs after the horizon.
+    Later(crate::look_ahead::Sequel),
     /// This can leave the model, by the output port at this place, at any one of these times.
     Sent(u32, Value, Interval),
     /// One event can follow another after this long.

@@ -1,7 +1,7 @@
 //! Notices the events that a question names, as a step does them.
 
-use ffdevs_trees::Value;
 use ffdevs_trees::record::PartId;
+use ffdevs_trees::{Text, Value};
 
 use crate::Timer;
 use crate::context::Letter;
@@ -15,6 +15,8 @@ pub(crate) struct Watched {
     pub(crate) deed: Deed,
     /// The state, for an event that has one.
     pub(crate) name: String,
+    /// What the part shows on its way to that state. To go there from the state is not to leave it.
+    pub(crate) approach: Option<Text>,
     /// The place of the port, for an event that has one.
     pub(crate) port: u32,
     pub(crate) value: Option<Value>,
@@ -83,7 +85,9 @@ impl Spy {
     /// A part enters a state, from another or the same or, at the start, from none.
     pub(crate) fn moved(&self, part: PartId, from: Option<&str>, to: &str, seen: &mut Vec<usize>) {
         self.notice(Some(part), Deed::Left, seen, |watched| {
-            from == Some(&watched.name) && from != Some(to)
+            from == Some(&watched.name)
+                && from != Some(to)
+                && watched.approach.as_deref() != Some(to)
         });
         self.notice(Some(part), Deed::Entered, seen, |watched| watched.name == to);
     }
@@ -154,6 +158,11 @@ pub(crate) fn are_of_one_kind(one: &Value, other: &Value) -> bool {
         | (Duration(_) | Durations(_), Duration(_) | Durations(_)) => true,
         _ => std::mem::discriminant(one) == std::mem::discriminant(other),
     }
+}
+
+/// Whether a message with this value can be the one that is wanted.
+pub(crate) fn can_match(wanted: &Value, value: &Value) -> bool {
+    matches(wanted, value) == Some(true)
 }
 
 /// Whether the two can be equal, unless their kinds cannot be compared.

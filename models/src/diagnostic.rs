@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use ffdevs_engine::show::printable;
 
 use crate::wording::{MOST_LISTED, listed_up_to};
 
@@ -95,8 +96,8 @@ impl Diagnostic {
 /// A user's text in backquotes, cut to a length that a message can hold.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(WIDEST) {
-        Some((end, _)) => format!("`{}…`", &text[..end]),
-        None => format!("`{text}`"),
+        Some((end, _)) => format!("`{}…`", printable(&text[..end])),
+        None => format!("`{}`", printable(text)),
     }
 }
 

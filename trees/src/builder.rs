@@ -171,8 +171,8 @@ impl Builder {
     }
 
     /// Cuts the cycles and counts the trajectories. Counting can take long where many edges
-    /// share labels, and then it asks `exceeded` whether to give up.
-    pub fn finish(mut self, exceeded: &mut dyn FnMut() -> Option<Limit>) -> Graph {
+    /// share labels. So it tells `exceeded` how many sets of nodes it holds, and asks whether to give up.
+    pub fn finish(mut self, exceeded: &mut dyn FnMut(usize) -> Option<Limit>) -> Graph {
         if self.may_loop {
             loops::cut(&mut self.store);
         }

@@ -75,24 +75,24 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
-    pub(crate) fn of(store: &Store, exceeded: &mut dyn FnMut() -> Option<Limit>) -> Self {
-        /// Sets can be exponentially many, so limits are looked at after so many of them.
-        const SETS_PER_CHECK: usize = 100_000;
+    /// `exceeded` is told how many sets of nodes are held, and says whether to give up.
+    pub(crate) fn of(store: &Store, exceeded: &mut dyn FnMut(usize) -> Option<Limit>) -> Self {
+        /// Sets can be exponentially many, so limits are looked at after so many edges.
+        const EDGES_PER_CHECK: usize = 10_000;
         /// Stands among the successors for an ending.
         const END: usize = usize::MAX;
 
         let nodes = store.shape.node_count();
         let mut counts =
             Self { onward: vec![None; nodes], sets: IndexSet::default(), nodes, limit: None };
-        let (mut edges, mut next_check) = (Vec::new(), SETS_PER_CHECK);
+        let (mut edges, mut work) = (Vec::new(), 0);
         // Each frame is a set, the height of `waiting` below its successors, and their sum so far.
         let mut frames: Vec<(usize, usize, Count)> = Vec::new();
         let mut waiting = vec![Store::source().index()];
         while let Some(set) = waiting.pop() {
             let mut known = if set == END { Some(Count::ONE) } else { counts.onward[set] };
-            if counts.sets.len() > next_check && counts.limit.is_none() {
-                next_check += SETS_PER_CHECK;
-                counts.limit = exceeded();
+            if work >= EDGES_PER_CHECK && counts.limit.is_none() {
+                (work, counts.limit) = (0, exceeded(counts.sets.len()));
             }
             if known.is_none() && counts.limit.is_some() {
                 known = Some(Count::ONE);
@@ -104,11 +104,13 @@ impl Counts {
                     store.push_edges(NodeIndex::new(set), &mut edges);
                 }
                 if set < nodes && store.are_distinct(&edges) {
+                    work += edges.len();
                     waiting.extend(
                         edges.iter().map(|&edge| store.target(edge).map_or(END, NodeIndex::index)),
                     );
                 } else {
                     for group in store.groups(counts.members(set)) {
+                        work += group.len();
                         waiting.push(counts.number(store.targets(&group)).unwrap_or(END));
                     }
                 }

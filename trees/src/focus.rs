@@ -79,6 +79,10 @@ impl Focus {
 
 fn instant(legend: &Legend, text: &str) -> Result<Seconds, String> {
     let Some(day) = legend.day else {
+        if let Some(time) = text.parse::<civil::Time>().ok().filter(|_| text.contains(':')) {
+            let nanos = time.duration_since(civil::Time::midnight()).as_nanos();
+            return Ok(Seconds::from_attos(nanos * Seconds::NANO));
+        }
         return text.parse::<Duration>().map(Seconds::from).map_err(|error| error.to_string());
     };
     let since_midnight = text.parse::<civil::DateTime>().map_or_else(

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use ffdevs_intervals::{Interval, Seconds};
 
+use crate::printable::is_unprintable;
 use crate::{Ending, Failure, Graph, Limit, State, Step, Trajectory, Value, Witness};
 
 /// The most failures that a graph's JSON gives in full.
@@ -27,7 +28,18 @@ impl Json {
     }
 
     pub fn text(&mut self, text: &str) {
-        self.0.push_str(&serde_json::to_string(text).expect("text is JSON"));
+        let quoted = serde_json::to_string(text).expect("text is JSON");
+        if quoted.bytes().all(|byte| byte < 0x7f) {
+            return self.0.push_str(&quoted);
+        }
+        // JSON lets some characters stand that a terminal would obey.
+        for c in quoted.chars() {
+            if is_unprintable(c) {
+                self.plain(format_args!("\\u{:04x}", u32::from(c)));
+            } else {
+                self.0.push(c);
+            }
+        }
     }
 
     /// Starts a member of the object that is open.
@@ -153,6 +165,15 @@ impl Json {
         self.occasion(Step { legend: &trajectory.legend, event: &trajectory.last });
     }
 
+    /// The members that say which stretch of time was judged.
+    pub fn span(&mut self, legend: &crate::record::Legend, until: impl Into<Seconds>) {
+        self.key("start").plain(Seconds::from(legend.start));
+        self.key("until").plain(until.into());
+        if let Some(origin) = legend.origin() {
+            self.key("origin").text(&origin);
+        }
+    }
+
     /// The member that marks an answer of the interval method.
     pub fn enclosure(&mut self, is_enclosure: bool) {
         if is_enclosure {
@@ -163,13 +184,7 @@ impl Json {
     /// The members that say why an answer is incomplete.
     pub fn shortfall(&mut self, limit: Option<Limit>, failures: impl Iterator<Item = Trajectory>) {
         if let Some(limit) = limit {
-            self.key("limit").text(match limit {
-                Limit::Nodes => "nodes",
-                Limit::Timeout => "timeout",
-                Limit::Memory => "memory",
-                Limit::Interrupted => "interrupted",
-                Limit::Processes => "processes",
-            });
+            self.key("limit").text(limit.name());
         }
         let mut failures = failures.take(MOST_FAILURES).peekable();
         if failures.peek().is_some() {

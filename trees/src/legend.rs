@@ -123,7 +123,7 @@ impl Legend {
     }
 
     /// The times that a row can have, whatever its clock's offset. It leaves out ties.
-    pub(crate) fn reach(&self, row: &Row) -> Interval {
+    pub fn reach(&self, row: &Row) -> Interval {
         let clock = row.clock.map(|clock| &self.clocks[clock as usize]);
         let (least, most) = clock.map(|clock| (clock.least, clock.most)).unwrap_or_default();
         let at = |offset: Duration, time: Time| Seconds::from(offset) + time.into();
@@ -142,13 +142,14 @@ impl Legend {
     pub fn interval(&self, interval: Interval) -> String {
         let reach = self.start.as_nanos().unsigned_abs().max(self.until.as_nanos().unsigned_abs());
         let (scale, unit) = match reach {
-            _ if self.day.is_some() => (1, ""),
+            _ if self.day.is_some() || self.has_times_of_day => (1, ""),
             1..1_000 => (1_000_000_000, " ns"),
             1_000..1_000_000 => (1_000_000, " us"),
             _ => (1, " s"),
         };
         let end = |time: Seconds| match self.day {
-            Some(day) => time_of_day(day, time),
+            Some(day) => time_of_day(Some(day), time),
+            None if self.has_times_of_day => time_of_day(None, time),
             None => Seconds::from_attos(time.as_attos() * scale).to_string(),
         };
         if interval.min == interval.max {
@@ -166,6 +167,17 @@ impl Legend {
             self.day.filter(|_| on_first_day).map(|day| date_of(day.into())).unwrap_or_default();
         format!("from {date}{} to {}", self.instant(self.start), self.instant(self.until))
     }
+
+    /// Where times are dates, the midnight that they count from, as RFC 3339 writes it. It has no
+    /// offset if the log gave no zone.
+    pub fn origin(&self) -> Option<String> {
+        let offset = self.time_zone.as_ref().map(|zone| {
+            let (sign, seconds) = (if zone.offset < 0 { '-' } else { '+' }, zone.offset.abs());
+            format!("{sign}{:02}:{:02}", seconds / 3600, seconds / 60 % 60)
+        });
+        let date = date_of(self.day?.into());
+        Some(format!("{}T00:00:00{}", date.trim_end(), offset.unwrap_or_default()))
+    }
 }
 
 /// The date, and a space after it.
@@ -174,12 +186,17 @@ fn date_of(day: i64) -> String {
     date.map_or_else(|_| format!("day {day} "), |date| format!("{date} "))
 }
 
-/// The time of day, with its date unless that is the first.
-fn time_of_day(first_day: i32, time: Seconds) -> String {
+/// The time of day, with its date unless that is the first. With no dates, the hours go on past 24.
+fn time_of_day(first_day: Option<i32>, time: Seconds) -> String {
+    if first_day.is_none() && time < Seconds::ZERO {
+        return format!("-{}", time_of_day(None, Seconds::ZERO - time));
+    }
     let (whole, fraction) =
         (time.as_attos().div_euclid(SECOND), time.as_attos().rem_euclid(SECOND));
-    let (days, second) = (whole.div_euclid(86_400) as i64, whole.rem_euclid(86_400));
-    let date = if days == 0 { String::new() } else { date_of(i64::from(first_day) + days) };
+    let days = first_day.map_or(0, |_| whole.div_euclid(86_400));
+    let second = whole - days * 86_400;
+    let date = first_day.filter(|_| days != 0).map(|first| date_of(i64::from(first) + days as i64));
+    let date = date.unwrap_or_default();
     let fraction = Seconds::from_attos(fraction).to_string();
     format!(
         "{date}{:02}:{:02}:{:02}{}",

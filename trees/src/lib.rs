@@ -31,6 +31,7 @@ mod loops;
 mod occasion;
 mod outline;
 mod picture;
+mod printable;
 mod range;
 mod report;
 mod retrace;
@@ -74,6 +75,8 @@ pub mod show {
 
     pub use crate::chart::{Chart, Mark, Style};
     pub use crate::focus::Focus;
+    pub use crate::json::Json;
     pub use crate::picture::{Arrow, Diagram, Figure, Panel, Shape, Tree, lay_out};
+    pub use crate::printable::{is_unprintable, printable};
     pub use crate::report::{Entry, Finding, Provenance, Report, Table, Tone};
 }

@@ -2,6 +2,7 @@
 
 use ffdevs_intervals::Interval;
 
+pub(crate) use crate::printable::printable;
 use crate::record::{Effect, Legend, PartId, RowId};
 use crate::{Count, Ending, Value};
 
@@ -31,15 +32,6 @@ pub(crate) fn list(items: impl ExactSizeIterator<Item = String>) -> String {
 /// `1 trajectory`, `3 trajectories`.
 pub(crate) fn trajectories(count: Count) -> String {
     format!("{count} {}", if count == Count::ONE { "trajectory" } else { "trajectories" })
-}
-
-/// Users' text with its control characters spelled out, so that it stays on its line.
-pub(crate) fn printable(text: &str) -> String {
-    let unprintable =
-        |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}');
-    text.chars()
-        .flat_map(|c| if unprintable(c) { c.escape_default().collect() } else { vec![c] })
-        .collect()
 }
 
 /// Users' text on one line, of at most so many characters.

@@ -30,6 +30,8 @@ pub(crate) struct Plan<'a> {
     pub(crate) spy: Spy,
     /// Whether edges note each timer that restarts, so that times can be traced back.
     pub(crate) notes_timers: bool,
+    /// Whether runs that reach the horizon are followed past it, to see what is pending.
+    pub(crate) looks_ahead: bool,
     /// Where one group is explored alone: for each part, whether it is left out.
     pub(crate) is_muted: Arc<[bool]>,
     /// The families of parts whose timers may be swapped, in order.
@@ -80,6 +82,7 @@ impl<'a> Plan<'a> {
             shares_timers,
             spy: Spy::default(),
             notes_timers: false,
+            looks_ahead: false,
             is_muted: Arc::default(),
             twins: Vec::new(),
         })

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ffdevs_trees::record::{self, Json, Legend, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
+use super::pending::Pending;
 use super::survey::Question;
 use super::{Extent, names};
 use crate::judge::Judge;
@@ -116,6 +117,7 @@ pub struct Check {
     /// has a violation but runs do not settle the verdict.
     satisfaction: Option<Trajectory>,
     is_open: bool,
+    pub(super) pending: Pending,
     pub(super) extent: Extent,
 }
 
@@ -157,6 +159,7 @@ impl<'a> Explorer<'a> {
     pub fn check(&self, mut claim: &Claim) -> Result<Check, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
         let judge = self.judge(&mut plan, claim)?;
+        plan.looks_ahead = true;
         let survey = self
             .check_apart(&plan, claim)
             .unwrap_or_else(|| self.observe(&plan, Goal::FirstHit(&judge), &mut claim));
@@ -164,6 +167,7 @@ impl<'a> Explorer<'a> {
         let is_met = survey.endings.iter().any(|ending| {
             matches!(ending, Ending::Horizon | Ending::Settled) && *ending != claim.violating()
         });
+        let verdict = Verdict::of(is_violated, is_met, survey.extent.is_complete());
         let mut check = Check {
             legend: plan.legend.clone(),
             claim: claim.clone(),
@@ -173,8 +177,9 @@ impl<'a> Explorer<'a> {
                 .copied()
                 .chain(plan.spy.0.iter().filter_map(|watched| watched.part))
                 .collect(),
-            verdict: Verdict::of(is_violated, is_met, survey.extent.is_complete()),
+            verdict,
             is_violated,
+            pending: Pending::of(verdict, &survey),
             violation: survey.example.map(|run| self.with_whole_witness(&plan, run)),
             satisfaction: None,
             is_open: false,
@@ -199,6 +204,7 @@ impl<'a> Explorer<'a> {
             check.extent.limit =
                 check.extent.limit.or_else(|| watch.look().filter(|_| check.is_open));
             check.verdict = if check.is_open { Verdict::Unknown } else { Verdict::Depends };
+            check.pending = Pending::Unknown;
         }
         (check.violation, check.satisfaction) = (violation, satisfaction);
     }
@@ -215,7 +221,14 @@ impl Check {
         self.is_violated
     }
 
-    /// Such a run, as far as the violation. Its witness goes on to the horizon.
+    /// Whether, with no more rows, the verdict could still change after the horizon: a timer that
+    /// runs there leads to a violation, or to what a claim of eventually awaits. It is `None` if a
+    /// short look ahead does not settle that.
+    pub fn is_pending(&self) -> Option<bool> {
+        self.pending.truth()
+    }
+
+    /// A run that violates it, as far as the violation. Its witness goes on to the horizon.
     pub fn violation(&self) -> Option<&Trajectory> {
         self.violation.as_ref()
     }
@@ -238,6 +251,8 @@ impl Check {
     pub(crate) fn write(&self, json: &mut Json) {
         json.key("verdict").text(&self.verdict.to_string());
         json.key("claim").text(&self.claim.to_string());
+        json.span(&self.legend, self.legend.until);
+        self.pending.write(json);
         self.extent.write(json);
         if let Some(violation) = &self.violation {
             json.key("witness").witness(violation.witness());
@@ -250,7 +265,39 @@ impl Check {
     }
 
     /// The verdict in words: `fails, however the times fall`.
-    pub(crate) fn sentence(&self) -> &'static str {
+    pub(crate) fn sentence(&self) -> String {
+        match (self.sequel(), self.verdict) {
+            (None, _) => self.so_far().to_owned(),
+            (Some(sequel), Verdict::Depends) => format!("{}; {sequel}", self.so_far()),
+            (Some(sequel), verdict) => format!("{verdict} so far; {sequel}"),
+        }
+    }
+
+    /// What is pending, in words: `if nothing more comes, it is violated at 160 s`.
+    #[doc(hidden)]
+    pub fn sequel(&self) -> Option<String> {
+        let Pending::Yes { time, is_sure } = self.pending else { return None };
+        let what = match (matches!(self.claim, Claim::Eventually(_)), is_sure) {
+            (false, true) => "is violated",
+            (false, false) => "can be violated",
+            (true, true) => "comes true",
+            (true, false) => "can come true",
+        };
+        let time = self.legend.interval(time);
+        Some(match self.verdict {
+            Verdict::Depends => {
+                format!("if nothing more comes, in all other runs it {what} at {time}")
+            }
+            _ => format!("if nothing more comes, it {what} at {time}"),
+        })
+    }
+
+    /// The line that says that a look ahead has left a good verdict open, or nothing.
+    pub(super) fn unsettled(&self) -> &'static str {
+        if self.verdict == Verdict::Holds { self.pending.caveat() } else { "" }
+    }
+
+    fn so_far(&self) -> &'static str {
         match self.verdict {
             Verdict::Holds if self.extent.is_enclosure => {
                 "holds, whatever the true times and values"
@@ -294,7 +341,7 @@ impl Check {
 impl fmt::Display for Check {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}: {}, {}", self.sentence(), self.claim, self.legend.stretch())?;
-        out.write_str(&self.extent.warning())?;
+        write!(out, "{}{}", self.extent.warning(), self.unsettled())?;
         self.violation.as_ref().map_or(Ok(()), |violation| self.tell(violation, out))
     }
 }

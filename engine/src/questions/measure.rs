@@ -18,6 +18,8 @@ pub struct Delays {
     to: Event,
     delay: Option<Interval>,
     unanswered: Option<Interval>,
+    /// The start and the horizon, in words.
+    stretch: String,
     extent: Extent,
 }
 
@@ -47,6 +49,7 @@ impl Explorer<'_> {
             to: to.clone(),
             delay: None,
             unanswered: None,
+            stretch: plan.legend.stretch(),
             extent: Extent::default(),
         };
         delays.extent = self.observe(&plan, Goal::Delays, &mut delays).extent;
@@ -100,13 +103,15 @@ fn in_words(delay: Interval) -> String {
 
 impl fmt::Display for Delays {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { from, to, .. } = self;
+        let Self { from, to, stretch, .. } = self;
         match (self.delay, self.unanswered) {
-            (Some(delay), _) => {
-                writeln!(out, "From `{from}` to the next `{to}`: {}.", in_words(delay))?
-            }
-            (None, Some(_)) => writeln!(out, "`{to}` never follows `{from}`.")?,
-            (None, None) => writeln!(out, "`{from}` never happens.")?,
+            (Some(delay), _) => writeln!(
+                out,
+                "From `{from}` to the next `{to}`: {}, in the runs {stretch}.",
+                in_words(delay)
+            )?,
+            (None, Some(_)) => writeln!(out, "`{to}` never follows `{from}`, {stretch}.")?,
+            (None, None) => writeln!(out, "`{from}` never happens, {stretch}.")?,
         }
         if let Some(wait) = self.unanswered {
             writeln!(out, "At the horizon one can still be waiting, for {}.", in_words(wait))?;

@@ -6,9 +6,11 @@ mod extent;
 mod likelihood;
 mod measure;
 pub(crate) mod names;
+pub(crate) mod pending;
 mod shown;
 mod states;
 pub(crate) mod survey;
+pub(crate) mod warnings;
 mod why;
 
 pub use accuracy::Accuracy;

@@ -70,8 +70,12 @@ pub(super) fn spy<'a>(
             part.is_some_and(|part| *deed == Deed::Sent && sends_kind(model, part, name, value))
                 || is_fed_a_mix(plan, part, value)
         });
+        let approaches =
+            part.filter(|_| *deed == Deed::Left).map(|it| model.outline(it).approaches);
+        let approach = approaches.into_iter().flatten().find(|(state, _)| **state == **name);
+        let approach = approach.map(|(_, shown)| shown);
         let (name, value, text) = (name.clone(), value.clone(), event.to_string());
-        Ok(Watched { part, deed: *deed, name, port, value, has_known_kind, text })
+        Ok(Watched { part, deed: *deed, name, approach, port, value, has_known_kind, text })
     });
     watched.collect::<Result<_, _>>().map(Spy)
 }

@@ -25,6 +25,11 @@ impl Explorer<'_> {
         Ok(self.enclosing_plan()?.legend)
     }
 
+    /// The model that it runs.
+    pub fn model(&self) -> &crate::Model {
+        self.model
+    }
+
     /// Every trajectory, as far as the instant that settles a claim.
     pub fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
@@ -142,15 +147,16 @@ impl Check {
     pub fn finding(&self) -> Finding {
         let tone = match self.verdict() {
             _ if self.is_violated() => Tone::Bad,
-            Verdict::Holds => Tone::Good,
+            Verdict::Holds if self.is_pending() != Some(true) => Tone::Good,
             _ => Tone::Open,
         };
         let joint = if self.verdict() == Verdict::Unknown { " is" } else { "" };
         let scope = format!("This covers {} {}.", self.legend.model, self.legend.stretch());
+        let unsettled = self.unsettled().lines().map(str::to_owned);
         Finding {
             tone,
             sentence: format!("“{}”{joint} {}.", self.claim, self.sentence()),
-            remarks: [self.extent.remarks(), vec![scope]].concat(),
+            remarks: [self.extent.remarks(), unsettled.collect(), vec![scope]].concat(),
             tables: Vec::new(),
             witness: self.violation().and_then(|run| run.witness().cloned()),
         }

@@ -8,6 +8,7 @@ use ffdevs_trees::{Ending, Trajectory};
 use super::Extent;
 use crate::devs::Devs;
 use crate::limits::Watch;
+use crate::look_ahead::Outlook;
 use crate::observer::Goal;
 use crate::plan::Plan;
 use crate::scheduler::{Finding, Scheduler};
@@ -27,6 +28,11 @@ pub(crate) trait Question {
         false
     }
 
+    /// Whether an earlier search has answered it, and this one is only for a run to show.
+    fn is_repeated(&self) -> bool {
+        false
+    }
+
     /// Whether these endings, which are all different, settle it.
     fn is_settled(&self, _endings: &mut dyn Iterator<Item = &Ending>) -> bool {
         false
@@ -40,10 +46,17 @@ pub(crate) struct Survey {
     pub(crate) endings: Vec<Ending>,
     /// A run that the question wanted.
     pub(crate) example: Option<Trajectory>,
+    /// What becomes of the runs that reach the horizon, if the plan looks ahead.
+    pub(crate) outlook: Outlook,
 }
 
-/// Each different ending, with its first edge.
-type Found = Vec<(Ending, Option<EdgeId>)>;
+/// What a search has heard.
+#[derive(Default)]
+struct Found {
+    /// Each different ending, with its first edge.
+    endings: Vec<(Ending, Option<EdgeId>)>,
+    outlook: Outlook,
+}
 
 fn is_failure(ending: &Ending) -> bool {
     matches!(ending, Ending::Failed(_))
@@ -52,7 +65,7 @@ fn is_failure(ending: &Ending) -> bool {
 impl Survey {
     /// What a search found, with no runs to show.
     fn of(plan: &Plan<'_>, searched: &Searched, found: &Found) -> Self {
-        let endings: Vec<_> = found.iter().map(|(ending, _)| ending.clone()).collect();
+        let endings: Vec<_> = found.endings.iter().map(|(ending, _)| ending.clone()).collect();
         let limit = endings
             .iter()
             .find_map(|ending| if let Ending::Cut(limit) = ending { Some(*limit) } else { None });
@@ -63,7 +76,8 @@ impl Survey {
             failures: Vec::new(),
             is_enclosure: plan.legend.encloses,
         };
-        Self { extent, endings, example: None }
+        let outlook = found.outlook.concluded(searched.is_exhausted && extent.is_complete());
+        Self { extent, endings, example: None, outlook }
     }
 }
 
@@ -94,21 +108,33 @@ impl Question for Twinned<'_> {
 struct Endings<'a> {
     question: &'a mut dyn Question,
     found: Found,
+    looks_ahead: bool,
 }
 
 impl Listener for Endings<'_> {
     fn finding(&mut self, finding: Finding) {
-        self.question.finding(finding);
+        match finding {
+            Finding::Later(sequel) => self.found.outlook.add(sequel),
+            _ => self.question.finding(finding),
+        }
+    }
+
+    fn looks_ahead(&self) -> bool {
+        // Once some run has hit and another never will, nothing can change the verdict.
+        let is_final = |(ending, _): &(Ending, _)| {
+            is_failure(ending) || (*ending == Ending::Settled && self.found.outlook.can_stay_quiet)
+        };
+        self.looks_ahead && !self.found.endings.iter().any(is_final)
     }
 
     fn ending(&mut self, ending: &Ending, edge: Option<EdgeId>) -> ControlFlow<()> {
-        let is_full =
-            matches!(ending, Ending::Failed(_)) && self.found.len() >= Extent::MOST_FAILURES;
-        if is_full || self.found.iter().any(|(known, _)| known == ending) {
+        let found = &mut self.found.endings;
+        let is_full = matches!(ending, Ending::Failed(_)) && found.len() >= Extent::MOST_FAILURES;
+        if is_full || found.iter().any(|(known, _)| known == ending) {
             return ControlFlow::Continue(());
         }
-        self.found.push((ending.clone(), edge));
-        let is_settled = self.question.is_settled(&mut self.found.iter().map(|(ending, _)| ending));
+        found.push((ending.clone(), edge));
+        let is_settled = self.question.is_settled(&mut found.iter().map(|(ending, _)| ending));
         if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
@@ -119,6 +145,10 @@ pub(super) struct Again<'a>(pub(super) &'a [Ending]);
 impl Question for Again<'_> {
     fn wants(&self, ending: &Ending) -> bool {
         self.0.contains(ending)
+    }
+
+    fn is_repeated(&self) -> bool {
+        true
     }
 
     fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
@@ -135,8 +165,8 @@ impl Explorer<'_> {
         question: &mut dyn Question,
     ) -> Survey {
         let for_unions = self.unions && !plan.legend.encloses;
-        let plain = |question: &mut dyn Question| {
-            self.survey(plan, &|| Devs::new(plan, goal).for_unions(for_unions), question)
+        let plain = |explorer: &Self, question: &mut dyn Question| {
+            explorer.survey(plan, &|| Devs::new(plan, goal).for_unions(for_unions), question)
         };
         // Only the clone back end can tell whether two parts are in the same state.
         let twins = if self.can_reduce(plan) && self.backend == Backend::Clone {
@@ -145,7 +175,7 @@ impl Explorer<'_> {
             Vec::new()
         };
         if twins.is_empty() {
-            return plain(question);
+            return plain(self, question);
         }
         let plan = &Plan { twins, ..plan.with_lanes(plan.lanes.clone()) };
         let (searched, found) = self.pass(
@@ -156,13 +186,13 @@ impl Explorer<'_> {
         );
         let mut survey = Survey::of(plan, &searched, &found);
         if survey.extent.has_failed {
-            return plain(question);
+            return plain(self, question);
         }
         // Timers were swapped along the way, so a run to show has to be found without twins.
         let wanted: Vec<_> =
             survey.endings.iter().filter(|ending| question.wants(ending)).cloned().collect();
         if !wanted.is_empty() {
-            survey.example = plain(&mut Again(&wanted)).example;
+            survey.example = plain(&self.for_witness(), &mut Again(&wanted)).example;
         }
         survey
     }
@@ -174,8 +204,9 @@ impl Explorer<'_> {
         question: &mut dyn Question,
         most_recorded: usize,
     ) -> (Searched, Found) {
-        let (mut endings, watch) =
-            (Endings { question, found: Vec::new() }, Watch::new(self.limits));
+        let looks_ahead = plan.looks_ahead && !question.is_repeated();
+        let mut endings = Endings { question, found: Found::default(), looks_ahead };
+        let watch = Watch::new(self.limits);
         let brief = Brief {
             legend: &plan.legend,
             watch: &watch,
@@ -185,6 +216,17 @@ impl Explorer<'_> {
         (self.search(brief, scheduler, &mut endings), endings.found)
     }
 
+    /// Whether some run ends as [`Ending::Settled`]. `None` if an incomplete search has found none.
+    pub(crate) fn can_settle<S: Scheduler>(
+        &self,
+        plan: &Plan<'_>,
+        scheduler: &dyn Fn() -> S,
+    ) -> Option<bool> {
+        let (searched, found) = self.pass(plan, scheduler, &mut Again(&[Ending::Settled]), 0);
+        let Survey { extent, endings, .. } = Survey::of(plan, &searched, &found);
+        Some(endings.contains(&Ending::Settled)).filter(|&can| can || extent.is_complete())
+    }
+
     pub(crate) fn survey<S: Scheduler>(
         &self,
         plan: &Plan<'_>,
@@ -192,22 +234,24 @@ impl Explorer<'_> {
         question: &mut dyn Question,
     ) -> Survey {
         let (mut searched, mut found) = self.pass(plan, scheduler, question, MOST_RECORDED);
-        let Survey { mut extent, endings, .. } = Survey::of(plan, &searched, &found);
+        let Survey { mut extent, endings, outlook, .. } = Survey::of(plan, &searched, &found);
         let wanted: Vec<_> = endings
             .iter()
             .filter(|ending| is_failure(ending) || question.wants(ending))
             .cloned()
             .collect();
         if searched.builder.is_none() && !wanted.is_empty() {
-            (searched, found) = self.pass(plan, scheduler, &mut Again(&wanted), usize::MAX);
+            (searched, found) =
+                self.for_witness().pass(plan, scheduler, &mut Again(&wanted), usize::MAX);
         }
         let edges = found
+            .endings
             .into_iter()
             .filter(|(ending, _)| wanted.contains(ending))
             .filter_map(|(_, edge)| edge);
         let runs = edges.filter_map(|edge| Some(searched.builder.as_ref()?.run_to(edge)));
         let (failures, examples): (Vec<_>, Vec<_>) = runs.partition(|run| is_failure(run.ending()));
         extent.failures = failures.into_iter().map(|failure| self.confirm(failure)).collect();
-        Survey { extent, endings, example: examples.into_iter().next() }
+        Survey { extent, endings, example: examples.into_iter().next(), outlook }
     }
 }

@@ -10,6 +10,7 @@ use ffdevs_trees::{BranchPoint, Episode, Explanation as Points};
 
 use super::{Check, Claim, Extent, Verdict};
 use crate::devs::Devs;
+use crate::limits::Watch;
 use crate::observer::Goal;
 use crate::{Explorer, ScenarioError};
 
@@ -37,12 +38,14 @@ impl Explorer<'_> {
             None => (self.plan()?, None),
         };
         plan.notes_timers = true;
-        let graph = self.graph(&plan, &|| {
-            Devs::new(&plan, judge.as_ref().map_or(Goal::Trajectories, Goal::FirstHit))
-        });
-        let violating = claim.map(Claim::violating);
-        let points = graph.explanation(claim.map(Claim::to_string).zip(violating.as_ref()));
-        Ok(Explanation { points, extent: Extent::of(&graph) })
+        let (watch, goal) =
+            (Watch::new(self.limits), judge.as_ref().map_or(Goal::Trajectories, Goal::FirstHit));
+        let graph = self.graph_within(&plan, &|| Devs::new(&plan, goal), &watch);
+        let (violating, mut extent) = (claim.map(Claim::violating), Extent::of(&graph));
+        let claim = claim.map(Claim::to_string).zip(violating.as_ref());
+        let (points, limit) = graph.explanation(claim, &|| watch.look_late());
+        extent.limit = extent.limit.or(limit);
+        Ok(Explanation { points, extent })
     }
 
     /// The verdict on a claim of never or always, and each stretch of time in which a violation
@@ -57,12 +60,16 @@ impl Explorer<'_> {
         let mut episodes = Vec::new();
         if check.verdict() != Verdict::Holds {
             plan.notes_timers = true;
-            let graph = self.graph(&plan, &|| Devs::new(&plan, Goal::Episodes(&judge)));
-            episodes = graph.episodes();
+            let watch = Watch::new(self.limits);
+            let graph =
+                self.graph_within(&plan, &|| Devs::new(&plan, Goal::Episodes(&judge)), &watch);
+            let limit;
+            (episodes, limit) = graph.episodes(&|| watch.look_late());
             // This search goes on past the first violation, where the first did not look.
             if check.extent.is_complete() {
                 check.extent = Extent::of(&graph);
             }
+            check.extent.limit = check.extent.limit.or(limit);
         }
         Ok(Episodes { legend: plan.legend.clone(), check, episodes })
     }
@@ -125,11 +132,13 @@ impl fmt::Display for Episodes {
         let certain = self.episodes.iter().filter(|episode| episode.is_certain()).count();
         writeln!(
             out,
-            "{}: {certain} certain, {} possible",
+            "{}: {certain} certain, {} possible; {}, {}",
             self.check.sentence(),
-            self.episodes.len() - certain
+            self.episodes.len() - certain,
+            self.check.claim,
+            self.legend.stretch()
         )?;
-        out.write_str(&self.check.extent().warning())?;
+        write!(out, "{}{}", self.check.extent().warning(), self.check.unsettled())?;
         let rows: Vec<_> =
             self.episodes.iter().map(|episode| episode.columns(&self.legend)).collect();
         let [_, times, lines, _] = [0, 1, 2, 3]

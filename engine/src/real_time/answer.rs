@@ -14,6 +14,7 @@ use super::tally::Tally;
 use super::zones::{Goal, Schedules};
 use super::{Bounds, Policy, Summary, Task};
 use crate::limits::Watch;
+use crate::questions::pending::Pending;
 use crate::questions::survey::Question;
 use crate::{Explorer, Extent, Interval, ScenarioError};
 
@@ -25,6 +26,7 @@ pub struct Schedulability {
     pub(super) policy: String,
     pub(super) scope: Scope,
     pub(super) has_miss: bool,
+    pub(super) pending: Pending,
     pub(super) bounds: Vec<Bounds>,
     pub(super) witness: Option<Witness>,
     pub(super) schedule: Option<Vec<Task>>,
@@ -62,7 +64,13 @@ impl Pace for Charged {
     }
 }
 
-struct FirstMiss;
+pub(super) struct FirstMiss;
+
+impl FirstMiss {
+    pub(super) fn is_among(endings: &[Ending]) -> bool {
+        endings.contains(&Ending::Settled)
+    }
+}
 
 impl Question for FirstMiss {
     fn wants(&self, ending: &Ending) -> bool {
@@ -78,24 +86,33 @@ impl Explorer<'_> {
     /// Covers every schedule that the uncertain inputs, delays and costs allow.
     pub fn schedulability(&self, policy: &Policy) -> Result<Schedulability, ScenarioError> {
         let rules = Rules::new(self, policy)?;
-        if let Some(only) = self.one_schedule(&rules, None, false)? {
+        let answer = self.all_schedules(&rules)?;
+        Ok(Schedulability { pending: self.pending_miss(rules, &answer, None), ..answer })
+    }
+
+    fn all_schedules(&self, rules: &Rules<'_>) -> Result<Schedulability, ScenarioError> {
+        if let Some(only) = self.one_schedule(rules, None, false)? {
             return Ok(only);
         }
         let (plan, mut tally) = (&rules.plan, Tally::default());
-        if let Some(Solved { fates, witness, extent }) = self.solve_job_set(&rules) {
+        if let Some(Solved { fates, witness, extent }) = self.solve_job_set(rules) {
             fates.iter().for_each(|fate| tally.add(fate));
-            let answer = Schedulability::new(&rules, Scope::All, tally, extent);
+            let answer = Schedulability::new(rules, Scope::All, tally, extent);
             return Ok(Schedulability { witness, ..answer });
         }
         let mut extent =
-            self.survey(plan, &|| Schedules::new(&rules, Goal::Fates), &mut tally).extent;
+            self.survey(plan, &|| Schedules::new(rules, Goal::Fates), &mut tally).extent;
         let mut witness = None;
         if tally.has_mandatory_miss {
-            let found = self.survey(plan, &|| Schedules::new(&rules, Goal::Miss), &mut FirstMiss);
+            let found = self.for_witness().survey(
+                plan,
+                &|| Schedules::new(rules, Goal::Miss),
+                &mut FirstMiss,
+            );
             witness = found.example.and_then(|run| run.witness().cloned());
             extent.limit = extent.limit.or(found.extent.limit.filter(|_| witness.is_none()));
         }
-        Ok(Schedulability { witness, ..Schedulability::new(&rules, Scope::All, tally, extent) })
+        Ok(Schedulability { witness, ..Schedulability::new(rules, Scope::All, tally, extent) })
     }
 
     /// The one schedule at a witness's times, where a delay or a cost that it leaves out is at its
@@ -106,11 +123,12 @@ impl Explorer<'_> {
         witness: Option<&Witness>,
     ) -> Result<Schedulability, ScenarioError> {
         let rules = Rules::new(self, policy)?;
-        Ok(self.one_schedule(&rules, witness, true)?.expect("rivals are allowed"))
+        let answer = self.one_schedule(&rules, witness, true)?.expect("rivals are allowed");
+        Ok(Schedulability { pending: self.pending_miss(rules, &answer, Some(witness)), ..answer })
     }
 
     /// `None` as soon as the schedule turns out not to be the only one, unless that is allowed.
-    fn one_schedule(
+    pub(super) fn one_schedule(
         &self,
         rules: &Rules<'_>,
         given: Option<&Witness>,
@@ -183,6 +201,7 @@ impl Schedulability {
             policy: rules.policy.to_string(),
             scope,
             has_miss: tally.has_mandatory_miss,
+            pending: Pending::Unknown,
             bounds: tally.into_bounds(&rules.plan.legend),
             witness: None,
             schedule: None,
@@ -194,6 +213,18 @@ impl Schedulability {
     /// Whether no mandatory deadline can be missed. `None` if the answer is incomplete and has no miss.
     pub fn is_schedulable(&self) -> Option<bool> {
         (self.has_miss || self.extent.is_complete()).then_some(!self.has_miss)
+    }
+
+    /// Whether, with no more rows, a deadline could still be missed after the horizon, where none
+    /// is before it. It is `None` if a short look ahead does not settle that, and on the wall clock.
+    pub fn is_pending(&self) -> Option<bool> {
+        self.pending.truth()
+    }
+
+    /// Whether there is no other schedule than the one that it is about, so that a miss is certain.
+    #[doc(hidden)]
+    pub fn is_of_only_schedule(&self) -> bool {
+        matches!(self.scope, Scope::Only | Scope::Wall)
     }
 
     /// An entry for each state whose output task can run, be dropped or be passed.
@@ -228,6 +259,11 @@ impl Schedulability {
 
     pub(super) fn write(&self, json: &mut Json) {
         json.key("schedulable").plain(super::task::OrNull(self.is_schedulable()));
+        json.key("preemptive").plain(false);
+        // A run on the wall clock can end at any time.
+        let ended = self.summary.as_ref().filter(|_| self.scope == Scope::Wall).map(|it| it.end);
+        json.span(&self.legend, ended.unwrap_or(self.legend.until.into()));
+        self.pending.write(json);
         self.extent.write(json);
         json.key("tasks").list(&self.bounds, |json, it| json.object(|json| it.write(json)));
         if let Some(summary) = &self.summary {

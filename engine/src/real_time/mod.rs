@@ -12,6 +12,7 @@ mod clock;
 mod costs;
 mod decision;
 mod dispatch;
+mod grounds;
 mod job_set;
 mod numbers;
 mod policy;

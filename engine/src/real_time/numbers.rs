@@ -146,12 +146,13 @@ impl<'a, W: Pace> Run<'a, W> {
         let rows = witness.inputs.iter().zip(&legend.rows);
         let mut pending: Vec<_> =
             rows.map(|(&time, row)| (time, row.port, row.value.clone())).collect();
-        pending.retain(|(time, ..)| *time <= legend.until.into());
+        pending.retain(|(time, ..)| *time <= rules.rows_until.into());
         pending.sort_by_key(|(time, ..)| *time);
         let has_rivals = legend.ties.is_some()
             || legend.clocks.iter().any(|clock| clock.least != clock.most)
             || legend.rows.iter().any(|row| {
-                row.earliest != row.latest && (row.clock.is_some() || row.earliest <= legend.until)
+                row.earliest != row.latest
+                    && (row.clock.is_some() || row.earliest <= rules.rows_until)
             });
         let clockwork = Clockwork::new(legend, choice::Given(legend, given));
         Ok(Self {

@@ -7,7 +7,7 @@ use super::costs::Tariff;
 use super::policy::Order;
 use super::{Function, Policy};
 use crate::plan::Plan;
-use crate::{Atomic, Explorer, ScenarioError};
+use crate::{Atomic, Explorer, ScenarioError, Time};
 
 /// All that the schedules of one question share.
 pub(super) struct Rules<'a> {
@@ -15,6 +15,8 @@ pub(super) struct Rules<'a> {
     pub(super) policy: &'a Policy,
     /// The most tasks, or passed states, whose releases do not advance.
     pub(super) instant_steps: usize,
+    /// Rows after this time do not come. It is the horizon, unless a look ahead has moved that.
+    pub(super) rows_until: Time,
     /// For each part, whether no wire leads to it.
     pub(super) is_deaf: Vec<bool>,
     /// Each part's measured costs.
@@ -37,7 +39,8 @@ impl<'a> Rules<'a> {
         let mut is_deaf = vec![true; plan.legend.parts.len()];
         let routes = plan.wiring.senders().flat_map(|(_, _, routes)| routes);
         routes.filter_map(|route| route.part).for_each(|part| is_deaf[part.index()] = false);
-        Ok(Self { plan, policy, instant_steps: explorer.limits.instant_steps, is_deaf, tariffs })
+        let (instant_steps, rows_until) = (explorer.limits.instant_steps, plan.legend.until);
+        Ok(Self { plan, policy, instant_steps, rows_until, is_deaf, tariffs })
     }
 
     pub(super) fn is_optional(&self, model: &(impl Atomic + ?Sized)) -> bool {

@@ -7,6 +7,7 @@ use ffdevs_trees::record::Legend;
 use ffdevs_trees::show::{Chart, Entry, Finding, Focus, Mark, Style, Table, Tone};
 
 use super::answer::Scope;
+use super::rules::Rules;
 use super::text::{self, BOUNDS};
 use super::{Kind, Policy, Schedulability, Task};
 use crate::{Explorer, Extent, ScenarioError};
@@ -27,8 +28,12 @@ impl Explorer<'_> {
         policy: &Policy,
         answer: &'a Schedulability,
     ) -> Result<Illustrated<'a>, ScenarioError> {
-        let sample = answer.schedule.is_none().then(|| self.schedule(policy, answer.witness()));
-        Ok(Illustrated { answer, sample: sample.transpose()? })
+        let rules = Rules::new(self, policy)?;
+        let sample = match answer.schedule {
+            Some(_) => None,
+            None => self.for_witness().one_schedule(&rules, answer.witness(), true)?,
+        };
+        Ok(Illustrated { answer, sample })
     }
 }
 
@@ -88,7 +93,9 @@ impl Illustrated<'_> {
         let tone = match answer.is_schedulable() {
             Some(false) => Tone::Bad,
             // Other schedules may have a miss.
-            Some(true) if answer.scope != Scope::One => Tone::Good,
+            Some(true) if answer.scope != Scope::One && answer.is_pending() != Some(true) => {
+                Tone::Good
+            }
             _ => Tone::Open,
         };
         let mut bounds: Vec<_> = answer.bounds.iter().collect();
@@ -108,6 +115,8 @@ impl Illustrated<'_> {
         let [verdict, scope, setting] = answer.verdict();
         let mut remarks =
             [answer.extent.remarks(), vec![format!("This covers {setting}.")]].concat();
+        remarks.push(text::NO_PREEMPTION.to_owned());
+        remarks.extend(answer.unsettled().lines().map(str::to_owned));
         remarks.extend(answer.summary.iter().map(|summary| format!("In all: {summary}.")));
         let failure = answer.extent.failures().first().and_then(|run| run.witness());
         Finding {

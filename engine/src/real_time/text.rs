@@ -6,9 +6,14 @@ use ffdevs_intervals::{Interval, Seconds};
 
 use super::answer::Scope;
 use super::{Bounds, Decision, Schedulability, Summary, Task};
+use crate::questions::pending::Pending;
 
 /// The headings over the bounds of tasks.
 pub(super) const BOUNDS: [&str; 6] = ["part", "state", "class", "response", "slack", ""];
+
+/// A reader who thinks of a usual kernel would take a miss for one that it has too.
+pub(super) const NO_PREEMPTION: &str =
+    "The processor does not preempt: a task that has started runs to its end.";
 
 /// Lines whose columns line up. A column with nothing below its heading is left out.
 #[doc(hidden)]
@@ -57,7 +62,21 @@ impl Schedulability {
             _ => self.legend.stretch(),
         };
         let setting = format!("{} under {}, {stretch}", self.legend.model, self.policy);
-        [format!("{verdict} mandatory deadline {can} missed"), scope.to_owned(), setting]
+        let finding = match self.pending {
+            Pending::Yes { time, is_sure } => format!(
+                "PENDING: no mandatory deadline {can} missed so far; if nothing more comes, one {} missed at {}",
+                if is_sure { "is" } else { "can be" },
+                self.legend.interval(time)
+            ),
+            _ => format!("{verdict} mandatory deadline {can} missed"),
+        };
+        [finding, scope.to_owned(), setting]
+    }
+
+    /// The line that says that a look ahead has left a good verdict open, or nothing.
+    pub(super) fn unsettled(&self) -> &'static str {
+        let is_good = self.is_schedulable() == Some(true) && self.scope != Scope::Wall;
+        if is_good { self.pending.caveat() } else { "" }
     }
 
     pub(super) fn row(&self, bounds: &Bounds) -> [String; 6] {
@@ -136,7 +155,7 @@ impl fmt::Display for Summary {
 impl fmt::Display for Schedulability {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [verdict, scope, setting] = self.verdict();
-        writeln!(out, "{verdict}\n({setting}, {scope})\n")?;
+        writeln!(out, "{verdict}\n({setting}, {scope})\n{NO_PREEMPTION}\n{}", self.unsettled())?;
         if self.bounds.is_empty() {
             writeln!(out, "No output task runs.")?;
         } else {

@@ -5,6 +5,7 @@ use ffdevs_trees::{Ending, Trajectory};
 
 use super::Groups;
 use super::groups::Tour;
+use crate::look_ahead::{Outlook, far_horizon};
 use crate::observer::Goal;
 use crate::plan::Plan;
 use crate::property::Junction;
@@ -127,8 +128,9 @@ impl Pieces<'_, '_> {
     fn where_any_hits(&self) -> Option<Survey> {
         let (mut can_hit, mut can_miss, mut is_shown) = (false, true, true);
         let (mut witness, mut example) = (choice::midpoints(&self.plan.legend), None);
-        let violating = self.claim.violating();
+        let (violating, mut outlook) = (self.claim.violating(), Outlook::QUIET);
         let survey = self.tour(false, Some(violating.clone()), |group, _, survey| {
+            outlook = outlook.beside(survey.outlook);
             can_hit |= survey.endings.contains(&Ending::Settled);
             can_miss &= survey.endings.contains(&Ending::Horizon);
             is_shown &= survey.example.is_some() || violating == Ending::Settled;
@@ -146,6 +148,7 @@ impl Pieces<'_, '_> {
             .collect();
         Some(Survey {
             endings,
+            outlook,
             example: example.filter(|_| is_shown).map(|run| run.with_witness(witness)),
             ..survey
         })
@@ -155,10 +158,15 @@ impl Pieces<'_, '_> {
     /// can at once, or where at some time they must.
     fn where_all_hit(&self) -> Option<Survey> {
         let whole = Interval::closed(self.plan.legend.start, self.plan.legend.until);
-        let (mut possible, mut misses) = (vec![whole], Vec::new());
-        let survey = self.tour(true, None, |_, Inquiry { times: [miss, hit], .. }, _| {
-            possible = common(&possible, &Interval::union(hit));
+        let later = Interval::closed(self.plan.legend.until, far_horizon(&self.plan.legend));
+        let (mut possible, mut later, mut misses) =
+            (vec![whole], vec![later.opened(true, false)], Vec::new());
+        let mut is_partial = false;
+        let survey = self.tour(true, None, |_, Inquiry { times: [miss, hit], .. }, survey| {
+            let hit = Interval::union(hit);
+            (possible, later) = (common(&possible, &hit), common(&later, &hit));
             misses.extend(miss);
+            is_partial |= survey.outlook.is_partial;
         })?;
         if survey.extent.limit.is_some() {
             return Some(survey);
@@ -169,12 +177,14 @@ impl Pieces<'_, '_> {
         };
         // Every run ends so, and any will do as an example.
         let example = (ending == self.claim.violating()).then(|| self.run_until(until)).flatten();
-        Some(Survey { endings: vec![ending], example, ..survey })
+        let hit = later.first().map(|time| Interval::closed(time.min, time.min));
+        let outlook = Outlook { hit, is_partial, ..Outlook::default() };
+        Some(Survey { endings: vec![ending], example, outlook, ..survey })
     }
 
     fn run_until(&self, until: Time) -> Option<Trajectory> {
         let scenario = self.explorer.scenario.clone().until(until);
-        let mut explorer = self.explorer.clone();
+        let mut explorer = self.explorer.for_witness();
         (explorer.scenario, explorer.limits.nodes) = (&scenario, usize::MAX);
         explorer.simulate().ok().filter(|run| *run.ending() == Ending::Horizon)
     }

@@ -86,6 +86,12 @@ impl Groups {
         Some(Self { of_part, lanes })
     }
 
+    /// The plan of the one group that holds all these parts, if there are other groups.
+    pub(crate) fn around<'a>(plan: &Plan<'a>, parts: &[PartId]) -> Option<Plan<'a>> {
+        let groups = Self::find(plan, &[parts.to_vec()])?;
+        Some(groups.plan(plan, groups.of(*parts.first()?)))
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.lanes.len()
     }

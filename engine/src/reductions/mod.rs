@@ -5,4 +5,4 @@ mod claims;
 mod groups;
 mod twins;
 
-use groups::Groups;
+pub(crate) use groups::Groups;

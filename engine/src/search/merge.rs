@@ -10,7 +10,12 @@ use super::{Arrival, Merge, Parts, Search, Snapshot};
 impl<P: Parts> Search<'_, P> {
     /// Grows a new node by the frontier's nodes that it includes or can join. Returns `false` if
     /// one of them includes it.
-    pub(super) fn merge(&mut self, arrival: Arrival<'_>, new: &mut Snapshot<P>) -> bool {
+    pub(super) fn merge(
+        &mut self,
+        arrival: Arrival<'_>,
+        new: &mut Snapshot<P>,
+        is_counted: bool,
+    ) -> bool {
         // The node is recorded only once it is sure to be needed.
         let mut arrival = Some(arrival);
         let mut seats = self.frontier.with_hash(new.hash);
@@ -35,7 +40,7 @@ impl<P: Parts> Search<'_, P> {
                 return false;
             }
             let old = self.frontier.take(seats.remove(place)).snapshot;
-            self.nodes -= 1;
+            self.nodes -= usize::from(is_counted);
             new.stall = new.stall.max(old.stall);
             new.events = new.events.max(old.events);
             if relation == Relation::Joinable {

@@ -6,6 +6,7 @@
 mod backend;
 mod cover;
 mod frontier;
+mod look_ahead;
 mod merge;
 mod script;
 mod stall;
@@ -25,6 +26,7 @@ pub(crate) use self::backend::{
 };
 use self::cover::Cover;
 use self::frontier::{Frontier, Rank};
+use self::look_ahead::{LookAhead, PAST_HORIZON};
 pub(crate) use self::script::Script;
 use self::stall::Stalls;
 use self::status::Crowd;
@@ -65,6 +67,11 @@ pub(crate) trait Listener {
     fn ending(&mut self, _ending: &Ending, _edge: Option<EdgeId>) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
+
+    /// Whether it wants to hear more of what becomes of runs after the horizon.
+    fn looks_ahead(&self) -> bool {
+        false
+    }
 }
 
 impl Listener for () {}
@@ -74,6 +81,8 @@ pub(crate) struct Searched {
     pub(crate) nodes: usize,
     /// The graph, unless it outgrew what was to be recorded.
     pub(crate) builder: Option<Builder>,
+    /// Whether every branch was followed to its end, those past the horizon too.
+    pub(crate) is_exhausted: bool,
 }
 
 /// How to search.
@@ -107,20 +116,32 @@ pub(crate) fn run<B: Backend>(
         crowd: Crowd::default(),
         cover: Cover::default(),
         stalls: Stalls::new(brief.watch.limits.instant_steps),
+        ahead: LookAhead::default(),
     };
     let (mut batch, mut harvests) = (Vec::new(), vec![Harvest::default()]);
     backend.start(search.shared(), &mut harvests[0]);
     search.store(&mut [], &mut harvests[0]);
-    while search.next_batch(&mut batch) {
+    let mut expand = |search: &mut Search<'_, B::Parts>, batch: &mut Vec<_>| {
         let share = backend.share(search.width);
         harvests.resize_with(harvests.len().max(batch.len().div_ceil(share)), Harvest::default);
-        backend.expand(search.shared(), &mut batch, &mut harvests);
+        backend.expand(search.shared(), batch, &mut harvests);
         let shares = batch.chunks_mut(share).zip(&mut harvests);
         let edges: usize = shares.map(|(jobs, harvest)| search.store(jobs, harvest)).sum();
         search.width = (edges / batch.len()).max(1);
         batch.clear();
+    };
+    while search.next_batch(&mut batch) {
+        expand(&mut search, &mut batch);
     }
-    search.finish()
+    let is_cut = search.cut_short();
+    let (nodes, builder) = (search.nodes, search.builder.take());
+    search.ahead.begin(nodes);
+    while !is_cut && search.next_batch_ahead(&mut batch) {
+        expand(&mut search, &mut batch);
+    }
+    let is_exhausted =
+        !is_cut && !search.ahead.is_partial && search.frontier.least_rank().is_none();
+    Searched { nodes, builder, is_exhausted }
 }
 
 struct Search<'a, P> {
@@ -145,6 +166,7 @@ struct Search<'a, P> {
     crowd: Crowd,
     cover: Cover,
     stalls: Stalls,
+    ahead: LookAhead,
 }
 
 /// The node that an edge leaves.
@@ -199,7 +221,8 @@ impl<P: Parts> Search<'_, P> {
         }
         self.builder.take_if(|builder| builder.nodes() > self.brief.most_recorded);
         let is_open = !self.is_stopped && self.brief.watch.passed().is_none();
-        let Some(least) = self.frontier.least_rank().filter(|_| is_open) else { return false };
+        let least = self.frontier.least_rank().filter(|least| is_open && least.0 < PAST_HORIZON);
+        let Some(least) = least else { return false };
         if self.known.len() >= self.room && self.brief.merge == Merge::Equal {
             let least = Progress { time: least.0, rows: least.1 as usize };
             self.known.retain(|snapshot| snapshot.image.progress() >= least);
@@ -221,6 +244,7 @@ impl<P: Parts> Search<'_, P> {
     fn rank(&self, snapshot: &Snapshot<P>) -> Rank {
         let Progress { time, rows } = snapshot.image.progress();
         match self.brief.merge {
+            _ if snapshot.image.shape.is_past_horizon => (PAST_HORIZON, snapshot.events as i64),
             Merge::Equal => (time, rows as i64),
             Merge::Layers { .. } => (rows as i64, snapshot.events as i64),
         }
@@ -241,6 +265,8 @@ impl<P: Parts> Search<'_, P> {
             if edges[edge.job] > 1 {
                 self.crowd.add(edge.row, timeouts);
             }
+            // The job has paid for one event.
+            self.ahead.spend(edge.events.saturating_sub(usize::from(edges[edge.job] == 1)));
             let parent = self
                 .passed_through
                 .take()
@@ -299,7 +325,12 @@ impl<P: Parts> Search<'_, P> {
         {
             return self.arrive(arrival, known);
         }
-        if self.nodes >= self.brief.watch.limits.nodes.max(1) {
+        if !self.ahead.admits(new) {
+            return true;
+        }
+        // A look ahead has its own budget, and its nodes are not counted.
+        let is_counted = !new.image.shape.is_past_horizon && !self.ahead.has_begun();
+        if is_counted && self.nodes >= self.brief.watch.limits.nodes.max(1) {
             self.brief.watch.stop(Limit::Nodes);
             return false;
         }
@@ -318,10 +349,11 @@ impl<P: Parts> Search<'_, P> {
         if self.brief.merge == Merge::Equal {
             new.node = self.add_node(arrival);
             self.known.insert_unique(snapshot.hash, snapshot.clone(), |known| known.hash);
-        } else if !self.merge(arrival, new) {
+        } else if !self.merge(arrival, new, is_counted) {
             return true;
         }
-        self.nodes += 1;
+        self.nodes += usize::from(is_counted);
+        self.ahead.note_stored(&snapshot);
         self.furthest = self.furthest.max(progress);
         let job = Job { snapshot, script: Script::default() };
         self.frontier.push(self.rank(&job.snapshot), job, self.brief.merge != Merge::Equal);
@@ -341,6 +373,10 @@ impl<P: Parts> Search<'_, P> {
     }
 
     fn end(&mut self, arrival: Arrival<'_>, ending: Ending) {
+        if self.ahead.has_begun() {
+            self.ahead.is_partial |= matches!(ending, Ending::Failed(_) | Ending::Cut(_));
+            return;
+        }
         let edge = self.add_edge(arrival, Target::End(ending.clone()));
         self.is_stopped |= self.listener.ending(&ending, edge).is_break();
     }
@@ -352,16 +388,23 @@ impl<P: Parts> Search<'_, P> {
         watch.report(legend, self.nodes, Time::from_nanos(self.furthest.time), crowded);
     }
 
-    fn finish(mut self) -> Searched {
+    /// Ends the runs that a limit has left unfinished, and says whether there are any.
+    fn cut_short(&mut self) -> bool {
         self.report(true);
-        if let Some(ending) = self.brief.watch.passed().map(Ending::Cut) {
-            while let Some(Job { snapshot, .. }) = self.frontier.pop((i64::MAX, i64::MAX)) {
-                let edge = self.builder.as_mut().map(|builder| {
-                    builder.end(snapshot.node, snapshot.image.now(), ending.clone())
-                });
-                let _ = self.listener.ending(&ending, edge);
+        let Some(ending) = self.brief.watch.passed().map(Ending::Cut) else { return false };
+        let mut is_cut = false;
+        while let Some(Job { snapshot, .. }) = self.frontier.pop((PAST_HORIZON - 1, i64::MAX)) {
+            let edge = self
+                .builder
+                .as_mut()
+                .map(|builder| builder.end(snapshot.node, snapshot.image.now(), ending.clone()));
+            let _ = self.listener.ending(&ending, edge);
+            is_cut = true;
+            // Only a graph that will be counted needs an ending for each.
+            if self.brief.merge != Merge::Equal {
+                break;
             }
         }
-        Searched { nodes: self.nodes, builder: self.builder }
+        is_cut
     }
 }

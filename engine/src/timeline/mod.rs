@@ -6,6 +6,7 @@ mod alarm;
 mod apart;
 mod countdowns;
 mod forget;
+mod horizon;
 mod instant;
 mod lane;
 mod saving;
@@ -35,6 +36,8 @@ pub(crate) struct Timeline {
     now: Point,
     /// Whether there has been a step. Only the first can take a row at `now`.
     begun: bool,
+    /// Whether the branch has crossed the horizon, in a look ahead.
+    pub(crate) is_past_horizon: bool,
     lanes: Vec<Lane>,
     tied: Tied,
     timers: Countdowns,
@@ -99,6 +102,7 @@ impl Timeline {
             zone: Zone::default(),
             now,
             begun: false,
+            is_past_horizon: false,
             lanes: vec![Lane::default(); plan.lanes.len()],
             tied: Tied::default(),
             timers: Countdowns::new(plan.legend.parts.len(), plan.shares_timers),

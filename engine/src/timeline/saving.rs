@@ -20,7 +20,9 @@ impl Timeline {
         facts.clear();
         facts.push(pair(
             self.marks.len() as u32,
-            (self.memory.len() as u32) << 1 | u32::from(self.begun),
+            (self.memory.len() as u32) << 2
+                | u32::from(self.is_past_horizon) << 1
+                | u32::from(self.begun),
         ));
         facts.extend_from_slice(&self.memory);
         for lane in &self.lanes {
@@ -38,6 +40,7 @@ impl Timeline {
         self.marks.iter().for_each(|&mark| sketch.push_point(mark));
         self.timers.save_points(sketch);
         sketch.end_points(&self.zone);
+        sketch.shape.is_past_horizon = self.is_past_horizon;
         sketch.shape.rows_taken = self.progress().rows as u32;
     }
 
@@ -50,10 +53,11 @@ impl Timeline {
         let (mut facts, mut points) = (image.facts(), image.points());
         let mut take =
             |count: u32| facts.split_off(..count as usize).expect("`save` wrote so many");
-        let (marks, memory_and_begun) = halves(take(1)[0]);
-        self.begun = memory_and_begun & 1 == 1;
+        let (marks, memory_and_flags) = halves(take(1)[0]);
+        self.begun = memory_and_flags & 1 == 1;
+        self.is_past_horizon = image.shape.is_past_horizon;
         self.memory.clear();
-        self.memory.extend_from_slice(take(memory_and_begun >> 1));
+        self.memory.extend_from_slice(take(memory_and_flags >> 2));
         for lane in &mut self.lanes {
             let (reach, skipped) = halves(take(1)[0]);
             lane.reach = reach;

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use ffdevs_engine::Value;
+use ffdevs_engine::show::printable;
 
 pub(super) struct Sheet<'a>(csv::Writer<&'a mut dyn Write>);
 
@@ -28,9 +29,9 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// Text without quotes around it, and anything else as the language writes it.
+/// Text without quotes around it and with its control characters spelled out, and anything else as the language writes it.
 pub(super) fn bare(value: &Value) -> String {
-    value.as_text().map_or_else(|| value.to_string(), str::to_owned)
+    value.as_text().map_or_else(|| value.to_string(), printable)
 }
 
 /// Puts `'` before whatever would start a formula. A spreadsheet may split the file at another

@@ -3,7 +3,7 @@
 //! Arrays and loops are drawn as they are written, so a model of a thousand parts stays small.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ffdevs_engine::show::{Arrow, Diagram, Figure, Panel, Shape};
 use indexmap::IndexMap;
@@ -17,7 +17,8 @@ use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
 /// The model in a file and the definitions that it uses, or else the definitions that are named.
-pub fn diagram(path: &Path, only: &[String]) -> Result<Diagram, Diagnostic> {
+/// It also gives the files that were read.
+pub fn diagram(path: &Path, only: &[String]) -> Result<(Diagram, Vec<PathBuf>), Diagnostic> {
     let files = imports::gather(Source::read(path)?, Some(path))?;
     let resolved = resolve::definitions(&files)?;
     hierarchy::check(&resolved)?;
@@ -45,7 +46,8 @@ pub fn diagram(path: &Path, only: &[String]) -> Result<Diagram, Diagnostic> {
     }
     let panels = used.into_iter().map(|index| Writer(written[index].0).panel(&written[index].1));
     let title = written[written.len() - 1].1.name.text.to_owned();
-    Ok(Diagram { title, panels: panels.collect() })
+    let read = files.iter().filter_map(|file| file.path.clone()).collect();
+    Ok((Diagram { title, panels: panels.collect() }, read))
 }
 
 struct Writer<'a>(&'a Source);

@@ -11,6 +11,7 @@ use ffdevs_engine::{
 };
 use smallvec::SmallVec;
 
+use super::constants;
 use super::evaluate::{Fault, Scope};
 use super::infer::Inferred;
 use super::narrow::{Branch, Parameters};
@@ -142,6 +143,7 @@ impl Machine {
             let reactions = instance.program.reactions(*state);
             let choices = reactions.filter(|it| it.port == message.place()).map(|it| &it.choice);
             let rule = instance.select(choices, variables, trigger, context)?;
+            rule.inspect(|_| context.react(message));
             let actions = rule.map_or(&[][..], |rule| &rule.actions);
             instance.act(actions, variables, trigger, |port, value| outbox.push((port, value)))?;
             if let Some(target) = rule.and_then(|rule| rule.target) {
@@ -399,6 +401,10 @@ impl Atomic for Machine {
         let reactions = program.states.iter().flat_map(|it| &it.reactions).chain(&program.shared);
         let reading = reactions.filter(|reaction| reaction.choice.iter().any(Rule::reads_message));
         outline.reading = reading.map(|reaction| reaction.port).collect();
+        outline.constants = constants::sent(program, parameters);
+        outline.has_rules = true;
+        let approach = |state: &program::State| (state.name.clone(), state.name_on_the_way.clone());
+        outline.approaches = program.states.iter().map(approach).collect();
         outline
     }
 }

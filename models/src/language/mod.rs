@@ -14,6 +14,7 @@
 //! ```
 
 mod collection;
+mod constants;
 mod diagram;
 mod enclose;
 mod evaluate;
@@ -80,15 +81,6 @@ pub fn lint_text(file_name: &str, text: &str, settings: &[String]) -> Result<Lin
     lint::run(&imports::gather(Source::new(file_name, text)?, None)?, settings)
 }
 
-/// The files on disk that a model imports.
-#[doc(hidden)]
-pub fn imported(path: &Path) -> Result<Vec<std::path::PathBuf>, Diagnostic> {
-    let mut files = imports::gather(Source::read(path)?, Some(path))?;
-    files.pop();
-    let paths = files.into_iter().map(|file| std::path::PathBuf::from(file.source.name));
-    Ok(paths.filter(|path| path.is_file()).collect())
-}
-
 /// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,
 /// `relay entered trip`, `relay left trip`, `Light got press` and `Light sent color("white")`.
 pub fn property(text: &str, model: &Model) -> Result<Property, Diagnostic> {
@@ -124,11 +116,17 @@ fn rebuild(
     let mut settings = Settings::read(&definitions, &texts.1)?;
     settings.narrowed.clone_from(given);
     let mut as_number = None;
-    let (model, measured) = instantiate::model(&definitions, &settings, &mut |index, _| {
+    let (mut model, measured) = instantiate::model(&definitions, &settings, &mut |index, _| {
         if let Body::Atomic(program) = &definitions[index].body {
             as_number = as_number.or(program.elapsed_as_number.map(|span| (index, span.line)));
         }
     })?;
+    let libraries = definitions.iter().filter_map(|definition| match &definition.body {
+        Body::Atomic(program) => program.library.clone(),
+        Body::Coupled(_) => None,
+    });
+    let sources = texts.0.iter().rev().filter_map(|file| file.path.clone());
+    model.files = sources.chain(libraries).collect();
     let as_number = as_number.map(|(index, line)| {
         format!("{}, line {line}: {}", definitions[index].source.name, Cause::ElapsedAsNumber)
     });

@@ -10,11 +10,11 @@ use petgraph::visit::EdgeRef;
 
 use super::condition::Condition;
 use super::origin::Origin;
-use super::sweep::sweep;
+use super::sweep::{Exceeded, sweep};
 use super::ways::{Deciders, Ways};
 use crate::record::{Json, Legend, Note, RowId};
 use crate::store::Store;
-use crate::{Graph, words};
+use crate::{Graph, Limit, words};
 
 /// The most conditions of one episode that are put in words.
 const MOST_CONDITIONS: usize = 3;
@@ -192,13 +192,15 @@ impl<'a> Certainty<'a> {
 }
 
 impl Graph {
-    /// The episodes of a graph whose edges say where violations begin and cease.
+    /// The episodes of a graph whose edges say where violations begin and cease. Once a limit
+    /// is `exceeded`, it gives that limit, and the episodes so far with what is known of them.
     #[doc(hidden)]
-    pub fn episodes(&self) -> Vec<Episode> {
+    pub fn episodes(&self, exceeded: &dyn Fn() -> Option<Limit>) -> (Vec<Episode>, Option<Limit>) {
         let store = &self.store;
         let mut beginnings = Vec::new();
         let order = sweep(
             store,
+            exceeded,
             |_| None,
             |visit| {
                 for &edge in visit.edges {
@@ -220,48 +222,56 @@ impl Graph {
             begun.insert(edge, stretch);
         }
 
-        let certainty = Certainty::new(store, order);
-        let mut committing = HashMap::<EdgeIndex, Vec<usize>>::new();
-        let episodes =
-            stretches.into_iter().zip(edges).enumerate().map(|(place, (time, edges))| {
-                let commitments = certainty.commitments(&edges);
-                let is_sufficient = commitments.as_ref().is_some_and(|commitments| {
-                    commitments
-                        .iter()
-                        .for_each(|&edge| committing.entry(edge).or_default().push(place));
-                    let nodes: BTreeSet<_> =
-                        commitments.iter().map(|&edge| store.origin(edge)).collect();
-                    let choices: Vec<_> = nodes
-                        .into_iter()
-                        .flat_map(|node| store.shape.edges(node).map(|edge| edge.id()))
-                        .collect();
-                    certainty.commitments(&choices).is_none()
-                });
-                Episode {
-                    time,
-                    is_certain: commitments.is_none(),
-                    rows: Default::default(),
-                    conditions: Vec::new(),
-                    is_sufficient,
-                }
-            });
-        let mut episodes: Vec<_> = episodes.collect();
-        trace(store, &begun, &committing, &mut episodes);
-        episodes
+        let possible = |time| Episode {
+            time,
+            is_certain: false,
+            rows: Default::default(),
+            conditions: Vec::new(),
+            is_sufficient: false,
+        };
+        let mut episodes: Vec<_> = stretches.into_iter().map(possible).collect();
+        let traced = order.and_then(|order| {
+            let certainty = Certainty::new(store, order);
+            let mut committing = HashMap::<EdgeIndex, Vec<usize>>::new();
+            for (place, (episode, edges)) in episodes.iter_mut().zip(edges).enumerate() {
+                exceeded().map_or(Ok(()), Err)?;
+                let Some(commitments) = certainty.commitments(&edges) else {
+                    episode.is_certain = true;
+                    continue;
+                };
+                commitments
+                    .iter()
+                    .for_each(|&edge| committing.entry(edge).or_default().push(place));
+                let nodes: BTreeSet<_> =
+                    commitments.iter().map(|&edge| store.origin(edge)).collect();
+                let choices: Vec<_> = nodes
+                    .into_iter()
+                    .flat_map(|node| store.shape.edges(node).map(|edge| edge.id()))
+                    .collect();
+                episode.is_sufficient = certainty.commitments(&choices).is_none();
+            }
+            trace(store, exceeded, &begun, &committing, &mut episodes)
+        });
+        if traced.is_err() {
+            episodes.iter_mut().for_each(|episode| episode.is_sufficient = false);
+        }
+        (episodes, traced.err())
     }
 }
 
 /// Gives each episode its rows and its conditions.
 fn trace(
     store: &Store,
+    exceeded: Exceeded<'_>,
     begun: &HashMap<EdgeIndex, usize>,
     committing: &HashMap<EdgeIndex, Vec<usize>>,
     episodes: &mut [Episode],
-) {
+) -> Result<(), Limit> {
     // For each episode, the conditions at each point where runs commit to it.
     let mut points = vec![Vec::<Vec<Condition>>::new(); episodes.len()];
     sweep(
         store,
+        exceeded,
         |edge| begun.get(&edge).copied(),
         |visit| {
             for history in visit.histories {
@@ -296,7 +306,7 @@ fn trace(
                 }
             }
         },
-    );
+    )?;
     for (episode, points) in episodes.iter_mut().zip(points) {
         let is_whole = points.len() <= 4 * MOST_CONDITIONS;
         episode.is_sufficient &= points.len() == 1;
@@ -312,6 +322,7 @@ fn trace(
             episode.is_sufficient = false;
         }
     }
+    Ok(())
 }
 
 /// Adds a condition to some of which one must be met.

@@ -11,12 +11,12 @@ use petgraph::graph::EdgeIndex;
 
 use super::condition::Condition;
 use super::prospects::{MET, Prospect, Prospects, UNKNOWN, VIOLATED};
-use super::sweep::{Visit, sweep};
+use super::sweep::{Exceeded, Visit, sweep};
 use super::ways::{Deciders, Ways};
 use crate::record::{Json, Legend, PartId, RowId};
 use crate::store::Store;
 use crate::words::{self, Line};
-use crate::{Ending, Graph};
+use crate::{Ending, Graph, Limit};
 
 /// The most ways of one point that are put in words, and the most points and measurements in a summary.
 const MOST_WAYS: usize = 12;
@@ -84,13 +84,36 @@ impl Alternative {
 
 impl Graph {
     /// Its branch points or, given a claim and how runs end that violate it, those that bear on it.
+    /// Once a limit is `exceeded`, it gives that limit and the points so far.
     #[doc(hidden)]
-    pub fn explanation(&self, claim: Option<(String, &Ending)>) -> Explanation {
+    pub fn explanation(
+        &self,
+        claim: Option<(String, &Ending)>,
+        exceeded: &dyn Fn() -> Option<Limit>,
+    ) -> (Explanation, Option<Limit>) {
+        let (claim, violating) = claim.unzip();
+        let legend = self.store.legend.clone();
+        let mut answer = Explanation { legend, claim, prospects: UNKNOWN, points: Vec::new() };
+        let prospects = violating.map(|ending| Prospects::new(&self.store, ending, exceeded));
+        let limit = prospects.transpose().and_then(|prospects| {
+            let swept = self.find_points(prospects.as_ref(), exceeded, &mut answer.points);
+            answer.prospects = prospects.map_or(0, |prospects| prospects.at_start());
+            swept
+        });
+        (answer, limit.err())
+    }
+
+    fn find_points(
+        &self,
+        prospects: Option<&Prospects<'_>>,
+        exceeded: Exceeded<'_>,
+        found: &mut Vec<BranchPoint>,
+    ) -> Result<(), Limit> {
         let store = &self.store;
-        let prospects = claim.as_ref().map(|(_, violating)| Prospects::new(store, violating));
         let mut points = IndexMap::<Vec<Alternative>, BranchPoint>::new();
-        sweep(
+        let swept = sweep(
             store,
+            exceeded,
             |_| None,
             |visit| {
                 let mut edges: Vec<_> = visit
@@ -143,15 +166,9 @@ impl Graph {
                 }
             },
         );
-        let mut points: Vec<_> = points.into_values().collect();
-        points.sort_by_key(|point| point.time.min);
-        let prospects = prospects.map_or(0, |prospects| prospects.at_start());
-        Explanation {
-            legend: store.legend.clone(),
-            claim: claim.map(|(text, _)| text),
-            prospects,
-            points,
-        }
+        found.extend(points.into_values());
+        found.sort_by_key(|point| point.time.min);
+        swept.map(drop)
     }
 
     /// Whether a node's edges lead to different trajectories. Pieces with one label may not.
@@ -303,12 +320,16 @@ impl Explanation {
             (None, 0, _) => format!("No branch was found {stretch}."),
             (None, ..) => format!("The outcome branches at {points} {stretch}."),
             (Some(claim), 0, VIOLATED) => {
-                format!("No measurement decides `{claim}`: it fails, however the times fall.")
+                format!(
+                    "No measurement decides `{claim}` {stretch}: it fails, however the times fall."
+                )
             }
             (Some(claim), 0, MET) => {
-                format!("No measurement decides `{claim}`: it holds, however the times fall.")
+                format!(
+                    "No measurement decides `{claim}` {stretch}: it holds, however the times fall."
+                )
             }
-            (Some(claim), 0, _) => format!("No branch was found that decides `{claim}`."),
+            (Some(claim), 0, _) => format!("No branch was found that decides `{claim}` {stretch}."),
             (Some(claim), ..) => format!("`{claim}` is decided at {points} {stretch}."),
         }
     }

@@ -7,10 +7,10 @@ use foldhash::{HashMap, HashMapExt};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::sweep::sweep;
+use super::sweep::{Exceeded, sweep};
 use super::ways::{Deciders, Ways};
-use crate::Ending;
 use crate::store::Store;
+use crate::{Ending, Limit};
 
 /// The outcomes, as bits.
 pub(super) const VIOLATED: u8 = 1;
@@ -33,11 +33,15 @@ pub(super) struct Prospects<'a> {
 }
 
 impl<'a> Prospects<'a> {
-    pub(super) fn new(store: &'a Store, violating: &'a Ending) -> Self {
+    pub(super) fn new(
+        store: &'a Store,
+        violating: &'a Ending,
+        exceeded: Exceeded<'_>,
+    ) -> Result<Self, Limit> {
         let mut prospects =
             Self { store, violating, nodes: vec![Prospect::default(); store.shape.node_count()] };
         let edges = |node: NodeIndex| store.shape.edges(node).map(|edge| edge.id());
-        let order = sweep(store, |_| None, |_| {});
+        let order = sweep(store, exceeded, |_| None, |_| {})?;
         for &node in order.iter().rev() {
             prospects.nodes[node.index()].outcomes =
                 edges(node).fold(0, |all, edge| all | prospects.after(edge).outcomes);
@@ -45,6 +49,7 @@ impl<'a> Prospects<'a> {
         let mut conditions = HashMap::new();
         sweep(
             store,
+            exceeded,
             |_| None,
             |visit| {
                 if visit.edges.len() > 1
@@ -52,7 +57,7 @@ impl<'a> Prospects<'a> {
                 {
                     let all_ways: Vec<_> =
                         visit.histories.iter().map(|history| Ways::new(&visit, history)).collect();
-                    for &edge in visit.edges {
+                    for &edge in visit.edges.iter().take_while(|_| exceeded().is_none()) {
                         conditions.insert(
                             edge,
                             digest(all_ways.iter().map(|onward| {
@@ -62,14 +67,14 @@ impl<'a> Prospects<'a> {
                     }
                 }
             },
-        );
+        )?;
         for &node in order.iter().rev() {
             let first = edges(node).next().map(|edge| prospects.after(edge)).unwrap_or_default();
             let is_alike = edges(node).all(|edge| prospects.after(edge) == first);
             let ways = edges(node).map(|edge| (conditions.get(&edge), prospects.after(edge)));
             prospects.nodes[node.index()].terms = if is_alike { first.terms } else { digest(ways) };
         }
-        prospects
+        exceeded().map_or(Ok(prospects), Err)
     }
 
     pub(super) fn at_start(&self) -> u8 {

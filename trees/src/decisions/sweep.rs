@@ -8,8 +8,12 @@ use foldhash::{HashMap, HashMapExt};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
 use super::origin::History;
+use crate::Limit;
 use crate::record::Note;
 use crate::store::Store;
+
+/// Says whether a limit has been passed, so that a walk must stop.
+pub(super) type Exceeded<'a> = &'a dyn Fn() -> Option<Limit>;
 
 /// A node, as the walk comes to it.
 pub(super) struct Visit<'a> {
@@ -30,9 +34,10 @@ impl Visit<'_> {
 /// begins on an edge. Only the nodes between those visited and the rest are kept.
 pub(super) fn sweep(
     store: &Store,
+    exceeded: Exceeded<'_>,
     episode: impl Fn(EdgeIndex) -> Option<usize>,
     mut visit: impl FnMut(Visit<'_>),
-) -> Vec<NodeIndex> {
+) -> Result<Vec<NodeIndex>, Limit> {
     let mut ways_in = vec![0_u32; store.shape.node_count()];
     store
         .shape
@@ -48,9 +53,11 @@ pub(super) fn sweep(
         let (zone, _, histories) = reached.remove(&node).expect("it has been reached");
         edges.clear();
         store.push_edges(node, &mut edges);
+        exceeded().map_or(Ok(()), Err)?;
         visit(Visit { store, node, edges: &edges, zone: &zone, histories: &histories });
         order.push(node);
         for (edge, target) in edges.iter().filter_map(|&edge| Some((edge, store.target(edge)?))) {
+            exceeded().map_or(Ok(()), Err)?;
             let record = store.record(edge);
             let (_, earliest, known) = reached.entry(target).or_insert_with(|| {
                 let (step, mut kept) = (record.timing.step_zone(&zone), Zone::default());
@@ -72,5 +79,5 @@ pub(super) fn sweep(
             }
         }
     }
-    order
+    Ok(order)
 }

@@ -2,13 +2,13 @@
 
 mod diagram;
 mod dot;
+mod layout;
 mod tree;
 
 use std::io;
 
-use graphviz_rust::cmd::{CommandArg, Format};
-
 pub use diagram::{Arrow, Diagram, Figure, Panel, Shape};
+pub use layout::lay_out;
 pub use tree::Tree;
 pub(crate) use tree::folded;
 
@@ -63,26 +63,6 @@ impl Graph {
 
     /// The picture as an image file's bytes. It runs Graphviz's `dot`.
     pub fn draw(&self, view: View, image: Image) -> Result<Vec<u8>, DrawError> {
-        lay_out(self.to_dot(view), image)
+        lay_out(&self.to_dot(view), image, &|| false)
     }
-}
-
-/// Runs Graphviz's `dot` on a text.
-pub fn lay_out(dot: String, image: Image) -> Result<Vec<u8>, DrawError> {
-    let format = match image {
-        Image::Svg => Format::Svg,
-        Image::Png => Format::Png,
-        Image::Pdf => Format::Pdf,
-    };
-    let drawn = graphviz_rust::exec_dot(dot, vec![CommandArg::Format(format)]);
-    // graphviz-rust hands `dot` a temporary file. An error in making that has a path in place
-    // of the system's code, and what `dot` itself says on failing is of the kind `Other`.
-    drawn.map_err(|error| match (error.kind(), error.raw_os_error()) {
-        (io::ErrorKind::NotFound, Some(_)) => DrawError::NotInstalled,
-        (io::ErrorKind::Other, _) | (_, Some(_)) => DrawError::Failed(error),
-        (kind, None) => DrawError::Failed(io::Error::new(
-            kind,
-            format!("its input needs a temporary folder (TMPDIR): {error}"),
-        )),
-    })
 }

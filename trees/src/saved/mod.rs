@@ -52,13 +52,24 @@ impl Graph {
 
     /// Reads what [`save`](Self::save) wrote, to the reader's end. It needs no model.
     pub fn load(reader: impl Read) -> Result<Self, LoadError> {
+        Self::load_until(reader, &mut || None)
+    }
+
+    /// The same, but counting stops once a limit is `exceeded`.
+    #[doc(hidden)]
+    pub fn load_until(
+        reader: impl Read,
+        exceeded: &mut dyn FnMut() -> Option<Limit>,
+    ) -> Result<Self, LoadError> {
         let body = envelope::open(reader)?;
         let store = read::store(&body).map_err(LoadError::Unsound)?;
         soundness::check(&store, body.len()).map_err(LoadError::Unsound)?;
         drop(body);
-        // Counting can take room that is exponential in the edges. It asks after each 100,000 sets.
-        let mut rounds = 0..50 + store.edges.len() / 5_000;
-        let counts = Counts::of(&store, &mut || rounds.next().is_none().then_some(Limit::Memory));
+        // Counting can take room that is exponential in the edges.
+        let most_sets = 5_000_000 + 20 * store.edges.len();
+        let counts = Counts::of(&store, &mut |sets| {
+            exceeded().or((sets > most_sets).then_some(Limit::Memory))
+        });
         Ok(Self { store, counts })
     }
 }

@@ -23,7 +23,9 @@ pub(super) fn body(store: &Store) -> Result<Vec<u8>, String> {
         until,
         day,
         encloses,
-        ..
+        // Version 1 keeps neither. They change how times are shown, and no answer.
+        time_zone: _,
+        has_times_of_day: _,
     } = &*store.legend;
     let mut body = Vec::new();
     let mut add = |entry| append(&entry, &mut body);

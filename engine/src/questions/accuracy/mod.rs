@@ -1,7 +1,8 @@
 //! The least uncertainty at which the outcome is open.
 //!
-//! The start and the horizon stay where the scenario puts them. So a greater uncertainty only adds
-//! choices of times, an outcome that is open stays open, and the threshold can be bracketed.
+//! Each uncertainty is tried as if the log had given it, so a default horizon, and the default start
+//! of a dated log, move with the rows. A greater uncertainty then only adds choices of times, an
+//! outcome that is open stays open, and the threshold can be bracketed.
 
 mod follower;
 mod probe;
@@ -10,8 +11,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use ffdevs_intervals::{Duration, Seconds};
-use ffdevs_trees::Limit;
 use ffdevs_trees::record::{Json, Legend};
+use ffdevs_trees::{Limit, Warning};
 
 use self::probe::{Outcome, Prober, Rounding};
 use super::{Claim, Extent, Verdict};
@@ -30,6 +31,8 @@ pub struct Accuracy {
     open: Option<i64>,
     /// Why the answer is incomplete, if it is.
     obstacle: Option<String>,
+    warnings: Vec<Warning>,
+    /// Their messages.
     notes: Vec<String>,
     extent: Extent,
 }
@@ -39,8 +42,9 @@ impl Explorer<'_> {
     /// with a claim, its verdict is [`Verdict::Depends`].
     ///
     /// It is given to every row about its midpoint or, with a clock, to that clock's offset about
-    /// its own. The start and the horizon are those of the scenario as it is, and choices before
-    /// the start are excluded. The timeout is for the whole, and other limits for each search.
+    /// its own. A default horizon moves with the rows, as does the default start of a dated
+    /// scenario. Choices before the start are excluded. The timeout is for the whole, and other
+    /// limits for each search.
     pub fn accuracy(
         &self,
         claim: Option<&Claim>,
@@ -54,6 +58,7 @@ impl Explorer<'_> {
             settled: None,
             open: None,
             obstacle: None,
+            warnings: Vec::new(),
             notes: Vec::new(),
             extent: Extent::default(),
         };
@@ -65,7 +70,7 @@ impl Explorer<'_> {
             let high = blocked.as_ref().map(|(high, ..)| *high).or(answer.open);
             let limit = blocked.as_ref().and_then(|(_, extent, _)| extent.limit);
             let next = match (low, high) {
-                _ if limit == Some(Limit::Timeout) => break,
+                _ if matches!(limit, Some(Limit::Timeout | Limit::Interrupted)) => break,
                 (None, None) => 0,
                 (Some(low), None) if low < prober.ceiling => prober.grown(low),
                 // A search that runs into a limit is dear, and a rough bound is all that it can give.
@@ -76,6 +81,12 @@ impl Explorer<'_> {
             match prober.probe(next, Rounding::Outward) {
                 Outcome::Settled(verdict) => answer.settled = Some((next, verdict)),
                 Outcome::Open => (answer.open, blocked) = (Some(next), None),
+                Outcome::Unknown(extent, _)
+                    if high.is_none() && prober.is_futile(next, &extent) =>
+                {
+                    answer.warnings.extend(low.map(Prober::gave_up));
+                    break;
+                }
                 Outcome::Unknown(extent, why) => blocked = Some((next, extent, why)),
             }
         }
@@ -90,7 +101,11 @@ impl Explorer<'_> {
             answer.open = Some(open + 1);
             answer.obstacle.get_or_insert_with(|| "midpoints lie on half nanoseconds".to_owned());
         }
-        answer.notes = answer.open.map(|open| prober.notes(open)).unwrap_or_default();
+        if let Some((low, _)) = answer.settled.filter(|_| answer.is_complete()) {
+            answer.warnings.extend(prober.held_back_by_start(low));
+            answer.warnings.extend(prober.swayed_by_horizon(answer.open));
+        }
+        answer.notes = answer.warnings.iter().map(Warning::to_string).collect();
         answer.extent.nodes = prober.nodes;
         Ok(answer)
     }
@@ -138,6 +153,11 @@ impl Accuracy {
     /// Where a default start or horizon bears on the answer. Show these to the user.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The same, each with its kind.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The nodes of all searches, and the limit or the failures that left the answer incomplete.

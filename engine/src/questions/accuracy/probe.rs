@@ -6,7 +6,7 @@ use std::time::Instant;
 use ffdevs_intervals::zone::Bound;
 use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::record::Legend;
-use ffdevs_trees::{Ending, Limit};
+use ffdevs_trees::{Ending, Limit, Warning};
 
 use super::follower::Follower;
 use crate::observer::Goal;
@@ -43,13 +43,19 @@ impl Rounding {
 pub(super) struct Prober<'a> {
     explorer: &'a Explorer<'a>,
     claim: Option<&'a Claim>,
-    /// The scenario with its start and its horizon written out.
+    /// The scenario, with a start at 0 written out so that times before it are excluded.
     scenario: Scenario,
     /// The place among its offsets of the one that is varied.
     offset: Option<usize>,
     pub(super) legend: Arc<Legend>,
-    /// The uncertainty past which nothing new can happen.
+    /// The uncertainty at which the rows can come in any order, anywhere in the log as it is written.
+    reach: i64,
+    /// The greatest that is tried. It is `reach`, unless the start or the horizon moves with the rows.
     pub(super) ceiling: i64,
+    /// The verdict at the least uncertainty that has one.
+    first_verdict: Option<Verdict>,
+    /// The least uncertainty that has the opposite verdict, as a later horizon can bring about.
+    reversal: Option<(i64, Verdict)>,
     /// The least gap between the midpoints of two rows that differ.
     gap: i64,
     started: Instant,
@@ -85,7 +91,6 @@ impl<'a> Prober<'a> {
             Some(claim) => given.plan_claim(claim)?.0.legend,
             None => given.plan()?.legend,
         };
-        (scenario.start, scenario.until) = (Some(legend.start), Some(legend.until));
 
         // With this much, a row or a clock reaches from the start to past the horizon and past all
         // other rows, whatever the offsets are. Drift adds less than the span again.
@@ -96,19 +101,38 @@ impl<'a> Prober<'a> {
         let offsets = scenario.offsets.iter().flat_map(|&(_, least, most)| [least, most]);
         let shift = offsets.map(|offset| offset.as_nanos().abs()).max().unwrap_or(0);
         let reach = (last - first).as_nanos().saturating_add(shift).saturating_mul(2);
-        let ceiling = if scenario.is_empty() { 0 } else { reach.min(Bound::RANGE) + 1 };
+        let reach = if scenario.is_empty() { 0 } else { reach.min(Bound::RANGE) + 1 };
+        let is_fixed =
+            scenario.is_empty() || (scenario.start.is_some() && scenario.until.is_some());
+        let ceiling = if is_fixed { reach } else { reach.max(Bound::RANGE / 8) };
 
         let mut midpoints: Vec<_> = scenario.inputs.iter().map(midpoint).collect();
         midpoints.sort_unstable();
         let gaps = midpoints.windows(2).map(|pair| pair[1] - pair[0]);
-        let gap = gaps.filter(|&gap| gap > 0).min().unwrap_or(ceiling);
-        Ok(Self { explorer, claim, scenario, offset, legend, ceiling, gap, started, nodes: 0 })
+        let gap = gaps.filter(|&gap| gap > 0).min().unwrap_or(reach);
+        Ok(Self {
+            explorer,
+            claim,
+            scenario,
+            offset,
+            legend,
+            reach,
+            ceiling,
+            first_verdict: None,
+            reversal: None,
+            gap,
+            started,
+            nodes: 0,
+        })
     }
 
     /// What to try after this. It grows slowly once rows overlap, because searches then grow fast.
     pub(super) fn grown(&self, radius: i64) -> i64 {
+        if radius >= self.reach {
+            return radius.saturating_mul(10).min(self.ceiling);
+        }
         let factor = if radius < self.gap / 20 { 10 } else { 2 };
-        radius.saturating_mul(factor).clamp(1, self.ceiling)
+        radius.saturating_mul(factor).clamp(1, self.reach)
     }
 
     /// Whether rounding outward is sure to change nothing. All other constants are whole, so
@@ -138,8 +162,22 @@ impl<'a> Prober<'a> {
     }
 
     pub(super) fn probe(&mut self, radius: i64, rounding: Rounding) -> Outcome {
-        let (scenario, mut explorer) = (self.scenario_at(radius, rounding), self.explorer.clone());
-        explorer.scenario = &scenario;
+        let outcome = self.judge(radius, &self.scenario_at(radius, rounding));
+        let Outcome::Settled(Some(verdict)) = outcome else { return outcome };
+        if verdict == *self.first_verdict.get_or_insert(verdict) {
+            return outcome;
+        }
+        self.reversal = Some((radius, verdict));
+        Outcome::Open
+    }
+
+    fn judge(&mut self, radius: i64, scenario: &Scenario) -> Outcome {
+        let mut explorer = self.explorer.clone();
+        explorer.scenario = scenario;
+        if radius > self.reach {
+            // The run now grows with the uncertainty, and a periodic model would take for ever.
+            explorer.limits.nodes = explorer.limits.nodes.min(50_000);
+        }
         let timeout = &mut explorer.limits.timeout;
         *timeout = timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
         if timeout.is_some_and(|left| left.is_zero()) {
@@ -167,23 +205,67 @@ impl<'a> Prober<'a> {
         }
     }
 
-    /// Says where the rows reach a start or a horizon that the user did not choose.
-    pub(super) fn notes(&self, radius: i64) -> Vec<String> {
-        let (given, legend) = (self.explorer.scenario, &self.legend);
+    /// Whether a search that gave no answer was of a run far longer than the log, and was stopped
+    /// by its length and not by the user.
+    pub(super) fn is_futile(&self, radius: i64, extent: &Extent) -> bool {
+        radius > self.reach && matches!(extent.limit, None | Some(Limit::Nodes))
+    }
+
+    pub(super) fn gave_up(last_tried: i64) -> Warning {
+        let message = format!(
+            "no uncertainty over {} was tried, since the default start or horizon moves with the \
+             rows and the run grows too long. Give --start and --until",
+            Duration::from_nanos(last_tried)
+        );
+        Warning::new("default-horizon", message)
+    }
+
+    /// A warning if the outcome is settled at this uncertainty only because the model starts at 0.
+    pub(super) fn held_back_by_start(&mut self, radius: i64) -> Option<Warning> {
+        let given = self.explorer.scenario;
         let mut scenario = self.scenario_at(radius, Rounding::Outward);
-        (scenario.start, scenario.until) = (given.start, given.until);
-        let mut explorer = self.explorer.clone();
-        explorer.scenario = &scenario;
-        let Ok(moved) = explorer.plan() else { return Vec::new() };
-        let early = (moved.legend.start < legend.start).then(|| {
-            let start = legend.instant(legend.start);
-            format!("times before the start, {start}, were excluded; an earlier start may need more accuracy")
+        let shift = scenario.offsets.iter().map(|&(_, least, _)| least).min().unwrap_or_default();
+        let earliest = scenario.inputs.iter().map(|input| input.earliest).min()?;
+        let earliest = earliest + shift.min(Duration::ZERO);
+        if given.start.is_some() || given.day.is_some() || earliest >= Time::ZERO {
+            return None;
+        }
+        scenario.start = Some(earliest);
+        let needs = match self.judge(radius, &scenario) {
+            Outcome::Settled(verdict) if verdict == self.first_verdict => return None,
+            Outcome::Unknown(..) => "may need",
+            _ => "needs",
+        };
+        let message = format!(
+            "the default start at 0 holds rows back: times before it were excluded, and an earlier \
+             start {needs} better accuracy. Give a negative --start, or --start 0 if that is meant"
+        );
+        Some(Warning::new("default-start", message))
+    }
+
+    /// A warning if the threshold, or that there is none, may be the doing of a default horizon.
+    pub(super) fn swayed_by_horizon(&self, threshold: Option<i64>) -> Option<Warning> {
+        let all_hit = self.claim.map(|claim| match claim {
+            Claim::Eventually(_) => Verdict::Holds,
+            _ => Verdict::Fails,
         });
-        let late = (moved.legend.until > legend.until).then(|| {
-            let until = legend.instant(legend.until);
-            format!("at this uncertainty a row can fall after the horizon, {until}; a later horizon may change the answer")
-        });
-        early.into_iter().chain(late).collect()
+        let what = match self.reversal {
+            Some((radius, verdict)) if Some(radius) == threshold => {
+                format!("at {} the claim {verdict} for that reason", Duration::from_nanos(radius))
+            }
+            // A run that escapes at one uncertainty can be caught by the later horizon of the next.
+            _ if threshold.is_none()
+                && self.first_verdict == all_hit
+                && self.ceiling > self.reach =>
+            {
+                "an uncertainty between those that were tried may leave the verdict open".to_owned()
+            }
+            _ => return None,
+        };
+        let message = format!(
+            "the default start or horizon moves with the rows, and {what}. Give --start and --until"
+        );
+        Some(Warning::new("default-horizon", message))
     }
 }
 

@@ -1,0 +1,63 @@
+//! Whether a verdict could still change after the horizon, with no more rows.
+
+use ffdevs_intervals::Interval;
+use ffdevs_trees::Ending;
+use ffdevs_trees::record::Json;
+
+use super::{Survey, Verdict};
+use crate::look_ahead::Outlook;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pending {
+    No,
+    /// What changes it can come at these times. It is sure if it comes in every run that is still open.
+    Yes {
+        time: Interval,
+        is_sure: bool,
+    },
+    /// The verdict is itself unknown, or the look ahead ended too soon.
+    Unknown,
+}
+
+impl Pending {
+    /// Of a search in which runs end at the first hit of a claim's property.
+    pub(super) fn of(verdict: Verdict, survey: &Survey) -> Self {
+        let Outlook { hit, can_stay_quiet, is_partial, must_hit } = survey.outlook;
+        let is_sure = must_hit && !survey.extent.is_enclosure;
+        match (verdict, hit) {
+            (Verdict::Unknown, _) => Self::Unknown,
+            _ if !survey.endings.contains(&Ending::Horizon) => Self::No,
+            // Some runs have hit already, so the verdict changes only if all the others do.
+            (Verdict::Depends, _) if can_stay_quiet => Self::No,
+            (Verdict::Depends, _) if !must_hit => Self::Unknown,
+            (_, Some(time)) => Self::Yes { time, is_sure },
+            (_, None) if is_partial => Self::Unknown,
+            (_, None) => Self::No,
+        }
+    }
+
+    pub(crate) fn truth(self) -> Option<bool> {
+        (self != Self::Unknown).then_some(self != Self::No)
+    }
+
+    /// The members of an answer's JSON.
+    pub(crate) fn write(self, json: &mut Json) {
+        match self.truth() {
+            Some(truth) => json.key("pending").plain(truth),
+            None => json.key("pending").plain("null"),
+        }
+        if let Self::Yes { time, .. } = self {
+            json.key("pending_at").interval(time);
+        }
+    }
+
+    /// The line that goes with a good verdict, or nothing.
+    pub(crate) fn caveat(self) -> &'static str {
+        match self {
+            Self::Unknown => {
+                "Timers still run at the horizon, and a short look ahead did not settle where they lead.\n"
+            }
+            _ => "",
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! Messages that a claim names, and that their port cannot send.
+
+use ffdevs_trees::{Value, Warning};
+
+use super::listed;
+use crate::Model;
+use crate::plan::Plan;
+use crate::property::Deed;
+use crate::spy::{Watched, can_match};
+
+pub(super) fn never_sent(model: &Model, plan: &Plan<'_>) -> Vec<Warning> {
+    let sent = plan.spy.0.iter().filter(|watched| watched.deed == Deed::Sent);
+    let reasons = sent.filter_map(|watched| Some((watched, why_not(model, plan, watched)?)));
+    let warning = |(watched, why): (&Watched, String)| {
+        Warning::new("value-never-sent", format!("the claim names `{}`, but {why}", watched.text))
+    };
+    reasons.map(warning).collect()
+}
+
+fn why_not(model: &Model, plan: &Plan<'_>, watched: &Watched) -> Option<String> {
+    let constants = model.outline(watched.part?).constants;
+    let Some((_, sent)) = constants.iter().find(|(port, _)| **port == *watched.name) else {
+        // The port may pass on what rows bring, and those may be spelled another way.
+        let wanted = watched.value.as_ref()?.as_text()?;
+        let texts = || plan.legend.rows.iter().filter_map(|row| row.value.as_text());
+        let near = texts().find(|text| text.eq_ignore_ascii_case(wanted))?;
+        let is_slip = texts().all(|text| text != wanted);
+        return is_slip.then(|| format!("the rows spell that value {}", Value::from(near)));
+    };
+    if sent.is_empty() {
+        return Some("no rule sends from that port".to_owned());
+    }
+    let wanted = watched.value.as_ref()?;
+    let is_possible = sent.iter().any(|value| can_match(wanted, value));
+    let values = listed(sent.iter().map(Value::to_string));
+    (!is_possible).then(|| format!("that port only ever sends {values}"))
+}
