@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use ffdevs_engine::{Scenario, Time, explore};
+use ffdevs_engine::real_time::Policy;
+use ffdevs_engine::{Explorer, Scenario, Time, explore};
 use ffdevs_models::examples;
 use ffdevs_models::language::{compile, lint_text};
 use proptest::prelude::*;
@@ -57,6 +58,29 @@ fn states_and_rules_that_can_never_be_used_are_found() {
         state b { on x -> a } }";
     let dead = [3, 4, 7].map(|line| format!("{line} warning dead-rule"));
     assert_eq!(findings(text), [&dead[..], &["8 warning unreachable-state".into()]].concat());
+}
+
+#[test]
+fn what_only_a_waiting_task_comes_to_is_not_denied() {
+    let busy = include_str!("../../../tests/faults/busy-processor.devs");
+    assert_eq!(findings(busy), ["3 note dead-rule", "4 note unreachable-state"]);
+    let text = lint_text("m.devs", busy, &[]).unwrap().to_string();
+    assert!(!text.contains("never") && !text.contains("at most 0"), "{text}");
+    assert!(text.contains("under `rt --no-drift` it can send more"), "{text}");
+
+    // With no costs it is likely a slip, though the wall clock can still make a task wait.
+    let plain = "atomic A { in x state a { after 3 s -> a  on x if elapsed > 3 s -> a } }";
+    assert_eq!(findings(plain), ["1 warning dead-rule"]);
+    assert!(report(plain)["findings"][0]["message"].to_string().contains("except under `rt`"));
+}
+
+#[test]
+fn a_cycle_whose_tasks_cost_time_says_so() {
+    let message = |cost: &str| {
+        let text = format!("atomic A {{ state a {{ {cost} after 0 s -> a }} }}");
+        report(&text)["findings"][0]["message"].to_string()
+    };
+    assert!(message("cost output 1 s").contains("under `rt`") && !message("").contains("`rt`"));
 }
 
 #[test]
@@ -224,6 +248,28 @@ proptest! {
             }
             let bound = report["models"][0]["outputs"][0]["bound_with_one_bag"].as_u64();
             prop_assert!(sent.values().all(|sent| bound.is_none_or(|it| *sent <= it)), "{text}");
+        }
+    }
+
+    #[test]
+    fn no_schedule_does_what_lint_denies_for_rt(text in models(), times in [0..9_i64, 0..9, 0..9]) {
+        let text = text.replacen(" var n", " cost input 1 s, internal 3 s var n", 1) + "
+            atomic Hog { state s { cost output 4 s after 1 s -> s } }
+            coupled C { in x out y part a = A part hog = Hog x -> a.x a.y -> y }";
+        let report = report(&text);
+        let findings = report["findings"].as_array().unwrap();
+        let denies = |kind: &str, line: usize| {
+            findings.iter().any(|it| it["kind"] == kind && it["line"] == line && it["level"] == "warning")
+        };
+        let inputs = times.map(|time| between(time, time, "x"));
+        let scenario = Scenario::new(inputs.to_vec()).until(Time::from_secs(30));
+        let model = compile("m.devs", &text, &[]).unwrap();
+        let answer = Explorer::new(&model, &scenario).schedule(&Policy::precise(), None).unwrap();
+        for task in answer.schedule().unwrap().iter().filter(|task| task.part() == "a") {
+            let line = text.lines().position(|it| it == format!("state {} {{", task.state().name()));
+            prop_assert!(!denies("unreachable-state", line.unwrap() + 1), "{text}");
+            let fired = task.state().get("fired").unwrap().as_integer().unwrap();
+            prop_assert!(!denies("dead-rule", fired as usize), "{text}");
         }
     }
 }

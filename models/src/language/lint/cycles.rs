@@ -6,6 +6,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::reach::Reach;
+use crate::language::program::{Program, State};
 
 /// An edge between numbered things, and whether it is taken whatever the unknown guards say.
 pub(super) type Edge = (usize, usize, bool);
@@ -32,6 +33,15 @@ pub(super) fn among(edges: &[Edge], owner: impl Fn(usize) -> usize) -> Vec<Cycle
         }
     }
     cycles
+}
+
+/// The end of a finding about a cycle through these states, if `rt` may charge for their tasks.
+pub(super) fn cost_proviso<'a>(
+    program: &Program,
+    mut states: impl Iterator<Item = &'a State>,
+) -> &'static str {
+    let has_costs = !program.costs.is_empty() || states.any(|state| !state.costs.is_empty());
+    if has_costs { " (under `rt`, its costs may make time pass)" } else { "" }
 }
 
 /// The timeouts that need no time.

@@ -8,7 +8,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::reach::{Move, Reach};
+use super::reach::{Move, Reach, Timing};
 use crate::language::program::Rule;
 
 /// The steps of an instant that may bring messages.
@@ -67,7 +67,9 @@ pub(super) fn bounds(reach: &Reach<'_>, fed: Fed) -> Vec<Option<u64>> {
         }
         // An instant starts where the last one ended, or in the first state.
         let starts = reach.situations.iter().enumerate();
-        let starts = starts.filter(|(place, situation)| *place == 0 || !situation.never_lasts());
+        let starts = starts.filter(|(place, situation)| {
+            *place == 0 || !situation.never_lasts() || reach.timing == Timing::Waiting
+        });
         let mut starts = starts.map(|(place, _)| node(place, first));
         starts.try_fold(0, |longest, start| Some(most[component_of[start.index()]]?.max(longest)))
     };

@@ -19,7 +19,7 @@ use super::program::{Body, Definition, Known};
 use super::settings::Settings;
 use super::{hierarchy, instantiate, resolve};
 use crate::Diagnostic;
-use reach::Reach;
+use reach::{Reach, Timing};
 pub use report::Lint;
 use summary::Summary;
 use wiring::{Conduct, Wiring};
@@ -31,8 +31,14 @@ pub(super) fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnosti
     let definitions = resolve::definitions(files)?;
     hierarchy::check(&definitions)?;
     let settings = Settings::read(&definitions, settings)?;
-    let mut survey =
-        Survey { definitions: &definitions, summaries: BTreeMap::new(), effort: EFFORT };
+    let is_real_time = definitions.iter().any(|definition| match &definition.body {
+        Body::Atomic(program) => {
+            program.budgets().next().is_some() || program.states.iter().any(|it| it.is_optional)
+        }
+        _ => false,
+    });
+    let (summaries, efforts) = (BTreeMap::new(), [EFFORT; 2]);
+    let mut survey = Survey { definitions: &definitions, is_real_time, summaries, efforts };
     let (mut conducts, mut places, mut parts) = (Vec::new(), HashMap::default(), Vec::new());
     let (model, _) = instantiate::model(&definitions, &settings, &mut |index, machine| {
         parts.push(*places.entry((index, machine.parameters().to_vec())).or_insert_with(|| {
@@ -56,23 +62,30 @@ pub(super) fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnosti
 
 struct Survey<'a> {
     definitions: &'a [Definition<'a>],
+    /// Whether it has a cost, a deadline or an optional state, and so is meant for `rt`.
+    is_real_time: bool,
     /// By the place of an atomic definition.
     summaries: BTreeMap<usize, Summary<'a>>,
-    effort: usize,
+    /// What is left of [`EFFORT`], for each [`Timing`].
+    efforts: [usize; 2],
 }
 
 impl<'a> Survey<'a> {
     fn summary(&mut self, index: usize) -> &mut Summary<'a> {
         let definition = &self.definitions[index];
         let Body::Atomic(program) = &definition.body else { unreachable!("a machine is atomic") };
-        self.summaries.entry(index).or_insert_with(|| Summary::new(definition, program))
+        self.summaries
+            .entry(index)
+            .or_insert_with(|| Summary::new(definition, program, self.is_real_time))
     }
 
     fn study(&mut self, index: usize, machine: &Machine) -> Conduct<'a> {
         let &mut Summary { definition, program, .. } = self.summary(index);
         let inputs = definition.interface.inputs.iter().count();
-        let reach = Reach::new(program, inputs, machine, &mut self.effort);
-        self.summary(index).add(&reach);
+        let [reach, waiting] = [Timing::Punctual, Timing::Waiting].map(|timing| {
+            Reach::new(program, inputs, machine, timing, &mut self.efforts[timing as usize])
+        });
+        self.summary(index).add(&reach, &waiting);
         let (relays, repeats) = (cycles::relays(&reach), summary::repeats(&reach));
         Conduct { definition, program, relays, repeats }
     }

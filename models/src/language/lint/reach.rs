@@ -17,7 +17,17 @@ const MOST_VALUES: usize = 256;
 /// The most situations of one part, beyond one for each state.
 const MOST_SITUATIONS: usize = 4096;
 
+/// When a part takes its steps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Timing {
+    /// As soon as they are due, so that `elapsed` never passes the state's delay.
+    Punctual,
+    /// Under `rt`, where a task can wait for the processor for any time.
+    Waiting,
+}
+
 pub(super) struct Reach<'a> {
+    pub(super) timing: Timing,
     pub(super) program: &'a Program,
     pub(super) inputs: usize,
     pub(super) situations: Vec<Situation<'a>>,
@@ -69,12 +79,14 @@ impl<'a> Reach<'a> {
         program: &'a Program,
         inputs: usize,
         machine: &Machine,
+        timing: Timing,
         effort: &mut usize,
     ) -> Self {
         let mut tracked = (0..machine.variables().len()).fold(0, |mask, place| mask | bit(place));
         loop {
+            let (situations, tried) = Default::default();
             let mut search = Search {
-                reach: Self { program, inputs, situations: Vec::new(), tried: HashSet::default() },
+                reach: Self { timing, program, inputs, situations, tried },
                 parameters: machine.parameters(),
                 tracked: if *effort == 0 { 0 } else { tracked },
                 found: Vec::new(),
@@ -167,7 +179,8 @@ impl<'a> Search<'a, '_> {
         situation: &mut Situation<'a>,
     ) {
         let before = *progress;
-        let longest = situation.delay.map(|[_, longest]| longest);
+        let is_punctual = self.reach.timing == Timing::Punctual;
+        let longest = situation.delay.filter(|_| is_punctual).map(|[_, longest]| longest);
         for rule in choice.iter().filter(|_| !before.is_taken) {
             self.reach.tried.insert(rule.span.start);
             let holds = rule.guard.as_ref().map_or(Some(true), |guard| {

@@ -53,6 +53,9 @@ pub(super) struct Profile {
     pub(super) class: Class,
     pub(super) reasons: Vec<String>,
     pub(super) outputs: Vec<Output>,
+    /// Whether the model is meant for `rt`.
+    #[serde(skip)]
+    pub(super) is_real_time: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -128,6 +131,14 @@ impl fmt::Display for Profile {
                 }
                 _ => writeln!(out),
             }?;
+        }
+        if self.is_real_time
+            && self.outputs.iter().any(|it| it.bound.or(it.bound_with_one_bag) > Some(0))
+        {
+            writeln!(
+                out,
+                "  under `rt --no-drift` it can send more, as it catches up after a wait"
+            )?;
         }
         Ok(())
     }

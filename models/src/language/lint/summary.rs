@@ -17,18 +17,42 @@ pub(super) struct Summary<'a> {
     pub(super) definition: &'a Definition<'a>,
     pub(super) program: &'a Program,
     pub(super) parts: usize,
-    reached: HashSet<usize>,
-    /// Rules, by the byte at which each starts.
-    tried: HashSet<u32>,
-    fired: HashSet<u32>,
+    /// Whether the model is meant for `rt`.
+    is_real_time: bool,
+    /// What is used where steps are punctual, and where tasks can wait.
+    punctual: Used,
+    waiting: Used,
     /// Sets of states, and whether each is sure.
     cycles: BTreeMap<BTreeSet<usize>, bool>,
     reasons: BTreeMap<Reason, String>,
     outputs: Vec<Output>,
 }
 
+/// The states and rules that some part may come to.
+#[derive(Default)]
+struct Used {
+    reached: HashSet<usize>,
+    /// Rules, by the byte at which each starts.
+    tried: HashSet<u32>,
+    fired: HashSet<u32>,
+}
+
+impl Used {
+    fn add(&mut self, reach: &Reach<'_>) {
+        self.tried.extend(&reach.tried);
+        for situation in &reach.situations {
+            self.reached.insert(situation.state);
+            self.fired.extend(situation.moves.iter().map(|step| step.rule.span.start));
+        }
+    }
+}
+
 impl<'a> Summary<'a> {
-    pub(super) fn new(definition: &'a Definition<'a>, program: &'a Program) -> Self {
+    pub(super) fn new(
+        definition: &'a Definition<'a>,
+        program: &'a Program,
+        is_real_time: bool,
+    ) -> Self {
         let silent = |port: &str| Output {
             port: port.to_owned(),
             bound: Some(0),
@@ -38,20 +62,19 @@ impl<'a> Summary<'a> {
             definition,
             program,
             parts: 0,
-            reached: HashSet::default(),
-            tried: HashSet::default(),
-            fired: HashSet::default(),
+            is_real_time,
+            punctual: Used::default(),
+            waiting: Used::default(),
             cycles: BTreeMap::new(),
             reasons: BTreeMap::new(),
             outputs: definition.interface.outputs.iter().map(silent).collect(),
         }
     }
 
-    pub(super) fn add(&mut self, reach: &Reach<'_>) {
-        self.tried.extend(&reach.tried);
+    pub(super) fn add(&mut self, reach: &Reach<'_>, waiting: &Reach<'_>) {
+        self.punctual.add(reach);
+        self.waiting.add(waiting);
         for situation in &reach.situations {
-            self.reached.insert(situation.state);
-            self.fired.extend(situation.moves.iter().map(|step| step.rule.span.start));
             for (reason, text) in class::reasons(reach, &self.definition.interface, situation) {
                 self.reasons.entry(reason).or_insert(text);
             }
@@ -59,6 +82,7 @@ impl<'a> Summary<'a> {
         for Cycle { members, is_sure } in cycles::within(reach) {
             *self.cycles.entry(members).or_default() |= is_sure;
         }
+        let reach = if self.is_real_time { waiting } else { reach };
         let [any, first] =
             [Fed::InAnyStep, Fed::InTheFirstStep].map(|it| instant::bounds(reach, it));
         let larger = |a: Option<u64>, b: Option<u64>| Some(a?.max(b?));
@@ -79,8 +103,10 @@ impl<'a> Summary<'a> {
             } else {
                 (Level::Note, ", unless a guard ends it")
             };
+            let costs = cycles::cost_proviso(self.program, states.clone());
             let (name, states) = (quoted(interface.name.text), listed(states.map(|it| &*it.name)));
-            let message = format!("{name} can go round {states} while no time passes{unless}");
+            let message =
+                format!("{name} can go round {states} while no time passes{unless}{costs}");
             findings.push(Finding::new((source, span), level, "zero-time-cycle", message));
         }
         let (class, reasons) = match self.program.elapsed_as_number {
@@ -95,7 +121,8 @@ impl<'a> Summary<'a> {
         };
         let (name, file) = (interface.name.text.to_owned(), source.name.clone());
         let (line, parts, outputs) = (interface.name.span.line, self.parts, self.outputs);
-        Profile { name, file, line, parts, class, reasons, outputs }
+        let is_real_time = self.is_real_time;
+        Profile { name, file, line, parts, class, reasons, outputs, is_real_time }
     }
 
     /// The note for a definition whose behaviour is in C.
@@ -109,27 +136,39 @@ impl<'a> Summary<'a> {
     fn find_dead(&self, findings: &mut Vec<Finding>) {
         let Definition { source, interface, .. } = self.definition;
         let proviso = if interface.defaults.is_empty() { "" } else { " with these parameters" };
-        let mut warn = |span, kind, message| {
-            findings.push(Finding::new((source, span), Level::Warning, kind, message));
+        // What only a waiting task comes to is no slip in a model that is meant for `rt`.
+        let mut report = |span, kind, message: String, is_used_in_waiting: bool| {
+            let level =
+                if is_used_in_waiting && self.is_real_time { Level::Note } else { Level::Warning };
+            let but =
+                if is_used_in_waiting { ", except under `rt`, where a task can wait" } else { "" };
+            findings.push(Finding::new((source, span), level, kind, message + but));
         };
         let mut rules: Vec<_> = self.program.shared.iter().flat_map(|it| &it.choice).collect();
         for (place, state) in self.program.states.iter().enumerate() {
-            if self.reached.contains(&place) {
+            if self.punctual.reached.contains(&place) {
                 rules.extend(state.rules());
             } else {
                 let (state_name, name) = (quoted(&state.name), quoted(interface.name.text));
                 let message = format!("the state {state_name} of {name} is unreachable{proviso}");
-                warn(state.span, "unreachable-state", message);
+                report(
+                    state.span,
+                    "unreachable-state",
+                    message,
+                    self.waiting.reached.contains(&place),
+                );
             }
         }
-        for rule in rules.into_iter().filter(|rule| !self.fired.contains(&rule.span.start)) {
-            let cause = match self.tried.contains(&rule.span.start) {
-                true => "its guard never holds when it is tried",
-                false => "an earlier rule is always used first",
+        for rule in rules.into_iter().filter(|it| !self.punctual.fired.contains(&it.span.start)) {
+            let fires_in_waiting = self.waiting.fired.contains(&rule.span.start);
+            let verdict = match self.waiting.tried.contains(&rule.span.start) {
+                _ if fires_in_waiting => format!("does not fire{proviso}"),
+                true => format!("can never fire{proviso}: its guard never holds when it is tried"),
+                false => format!("can never fire{proviso}: an earlier rule is always used first"),
             };
             let words: Vec<_> = source.at(rule.span).split_whitespace().collect();
-            let message = format!("{} can never fire{proviso}: {cause}", quoted(&words.join(" ")));
-            warn(rule.span, "dead-rule", message);
+            let message = format!("{} {verdict}", quoted(&words.join(" ")));
+            report(rule.span, "dead-rule", message, fires_in_waiting);
         }
     }
 }

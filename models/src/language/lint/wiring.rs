@@ -128,8 +128,11 @@ impl<'a> Wiring<'a> {
                 true => (Level::Warning, ""),
                 false => (Level::Note, ", unless a state or a guard ends it"),
             };
+            let programs = members.iter().map(|part| self.parts[*part].program);
+            let costs = programs.map(|it| cycles::cost_proviso(it, it.states.iter())).max();
+            let costs = costs.unwrap_or_default();
             let message = format!(
-                "a message can go round {} while no time passes{unless}",
+                "a message can go round {} while no time passes{unless}{costs}",
                 listed(paths.iter())
             );
             let place = declaration(self.definitions, paths[0]);
