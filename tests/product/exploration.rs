@@ -16,6 +16,9 @@ fn the_explorer_finds_what_brute_force_finds_and_nothing_else() {
         match case.every_run() {
             Ok(runs) => {
                 let count = agree(&case, &runs, &about);
+                if seed % 2 == 1 {
+                    agree(&case.padded(), &runs, &format!("seed {seed}:\n{}", case.padded()));
+                }
                 solved += 1;
                 branching += usize::from(count > 1);
                 bushy += usize::from(count >= 10);
@@ -40,7 +43,8 @@ fn the_explorer_finds_what_brute_force_finds_and_nothing_else() {
 /// Holds every answer about one case against its runs, and gives the number of trajectories.
 fn agree(case: &Case, runs: &[Run], about: &str) -> usize {
     let (model, scenario) = case.load();
-    assert_eq!(model.parts().collect::<Vec<_>>(), case.parts(), "{about}");
+    let parts: Vec<_> = model.parts().filter(|part| !part.starts_with("idle")).collect();
+    assert_eq!((parts, model.parts().len() > 16), (case.parts(), case.is_padded), "{about}");
     let explorer = Explorer::new(&model, &scenario).jobs(1);
     let graph = explorer.explore().unwrap_or_else(|error| panic!("{error}, for {about}"));
     assert!(graph.is_complete(), "{graph}\nfor {about}");

@@ -1,10 +1,12 @@
 //! Between the oracle's terms and the product's.
 
-use ffdevs_engine::{Model, Scenario, Seconds, Trajectory, Witness};
+use ffdevs_engine::real_time::{self, Schedulability};
+use ffdevs_engine::{Duration, Model, Scenario, Seconds, Trajectory, Value, Witness};
 use ffdevs_models::{language, table};
 
 use super::Case;
-use super::interpreter::{Choice, Label, Mode};
+use super::interpreter::{Choice, Label, Message, Mode};
+use super::real_time::{Order, Policy, Task};
 
 impl Case {
     /// What the product reads from this case's text.
@@ -35,13 +37,17 @@ impl Choice {
                 .map(|(clock, &offset)| (clock.clone(), Seconds::from_attos(offset))),
         );
         witness.delays.extend(self.delays.iter().map(|(part, all)| (part.clone(), seconds(all))));
+        witness.costs.extend(self.costs.iter().map(|(part, all)| (part.clone(), seconds(all))));
         witness
     }
 }
 
 pub(crate) fn choice_of(witness: &Witness) -> Choice {
     let attos = |all: &[Seconds]| all.iter().map(|seconds| seconds.as_attos()).collect();
-    let delays = witness.delays.iter().filter(|(_, all)| !all.is_empty());
+    let [delays, costs] = [&witness.delays, &witness.costs].map(|lengths| {
+        let lengths = lengths.iter().filter(|(_, all)| !all.is_empty());
+        lengths.map(|(part, all)| (part.clone(), attos(all))).collect()
+    });
     Choice {
         inputs: attos(&witness.inputs),
         offsets: witness
@@ -49,7 +55,8 @@ pub(crate) fn choice_of(witness: &Witness) -> Choice {
             .iter()
             .map(|(clock, offset)| (clock.clone(), offset.as_attos()))
             .collect(),
-        delays: delays.map(|(part, all)| (part.clone(), attos(all))).collect(),
+        delays,
+        costs,
     }
 }
 
@@ -59,15 +66,48 @@ pub(crate) fn labels_of(trajectory: &Trajectory) -> Vec<Label> {
             let n = state.get("n").and_then(|n| n.as_integer()).unwrap();
             (part.to_owned(), Mode { state: state.name()[1..].parse().unwrap(), n })
         });
-        let outputs = step
-            .outputs()
-            .map(|(port, value)| (port.parse().unwrap(), value.as_integer().unwrap()));
         Label {
             inputs: step.inputs().collect(),
             timeouts: step.timeouts().map(str::to_owned).collect(),
             states: states.collect(),
-            outputs: outputs.collect(),
+            outputs: messages(step.outputs()),
         }
     });
     labels.collect()
+}
+
+impl Policy {
+    /// The product's policy of the same meaning.
+    pub(crate) fn load(self) -> real_time::Policy {
+        let policy = match self.order {
+            Order::Precise => real_time::Policy::precise(),
+            Order::Imprecise { grace, skips_runs } => {
+                let policy = real_time::Policy::imprecise().grace(Duration::from_secs(grace));
+                if skips_runs { policy.skip_runs() } else { policy }
+            }
+            Order::Edf { avoids_inversion: true } => real_time::Policy::edf().avoid_inversion(),
+            Order::Edf { avoids_inversion: false } => real_time::Policy::edf(),
+        };
+        if self.no_drift { policy.no_drift() } else { policy }
+    }
+}
+
+pub(crate) fn tasks_of(answer: &Schedulability) -> Vec<Task> {
+    let tasks = answer.schedule().unwrap().iter().map(|task| Task {
+        part: task.part().to_owned(),
+        state: task.state().name()[1..].parse().unwrap(),
+        kind: task.kind().to_string(),
+        is_optional: task.is_optional(),
+        is_dropped: task.is_dropped(),
+        release: task.release().as_attos(),
+        start: task.start().as_attos(),
+        finish: task.finish().as_attos(),
+        deadline: task.deadline().map(Seconds::as_attos),
+        outputs: messages(task.outputs()),
+    });
+    tasks.collect()
+}
+
+fn messages<'a>(outputs: impl Iterator<Item = (&'a str, &'a Value)>) -> Vec<Message> {
+    outputs.map(|(port, value)| (port.parse().unwrap(), value.as_integer().unwrap())).collect()
 }

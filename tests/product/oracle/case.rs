@@ -17,6 +17,8 @@ pub(crate) struct Case {
     pub(crate) offsets: Vec<(&'static str, i64, i64)>,
     pub(crate) start: Option<i64>,
     pub(crate) until: i64,
+    /// Whether its text has idle parts too. See [`Case::padded`].
+    pub(crate) is_padded: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +63,17 @@ pub(crate) enum Confluent {
 pub(crate) struct State {
     pub(crate) timeout: Option<(Delay, Vec<Rule>)>,
     pub(crate) reactions: Vec<(char, Rule)>,
+    pub(crate) budget: Budget,
+}
+
+/// What a state means in real time. Each cost is its least and its most.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Budget {
+    pub(crate) is_optional: bool,
+    pub(crate) deadline: Option<i64>,
+    pub(crate) input: (i64, i64),
+    pub(crate) output: (i64, i64),
+    pub(crate) internal: (i64, i64),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -114,11 +127,42 @@ impl Row {
     }
 }
 
+impl Confluent {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::InternalFirst, Self::ExternalFirst, Self::InternalOnly, Self::ExternalOnly];
+}
+
+impl Delay {
+    pub(crate) fn longest(self, n: i64) -> i64 {
+        match self {
+            Self::Exact(seconds) | Self::MoreThan(seconds) | Self::Window(_, seconds) => seconds,
+            Self::PlusN(seconds) => seconds + n,
+        }
+    }
+}
+
 impl Case {
+    /// The same, with 16 or more idle parts among the others in its text, `idle0[1]` and so on.
+    /// They change no run, but from 17 parts up the product's nodes share their timers.
+    pub(crate) fn padded(&self) -> Self {
+        Self { is_padded: true, ..self.clone() }
+    }
+
     /// The `.devs` file.
     pub(crate) fn devs(&self) -> String {
         let mut text = String::new();
-        define(&mut text, "Top", &self.model).unwrap();
+        if self.is_padded {
+            text += "atomic Idle { var n = 0  state s0 {} }\n";
+        }
+        define(&mut text, "Top", &self.model, self.is_padded).unwrap();
+        if self.is_padded && matches!(self.model, Model::Atomic(_)) {
+            // The part keeps the name that it has when it runs alone.
+            text += &format!(
+                "coupled Padded {{\n  in a, b\n  out y, z\n{}  part Top = Top\n  \
+                 a -> Top.a  b -> Top.b  Top.y -> y  Top.z -> z\n}}\n",
+                idle_parts(0, 1)
+            );
+        }
         text
     }
 
@@ -150,16 +194,23 @@ impl Display for Case {
     }
 }
 
-fn define(out: &mut String, name: &str, model: &Model) -> fmt::Result {
+/// The idle parts that stand before one of so many others.
+fn idle_parts(place: usize, others: usize) -> String {
+    format!("  for i in 1 to {} {{ part idle{place}[i] = Idle }}\n", 16_usize.div_ceil(others))
+}
+
+fn define(out: &mut String, name: &str, model: &Model, is_padded: bool) -> fmt::Result {
     match model {
         Model::Atomic(atomic) => write!(out, "atomic {name} {{\n  in a, b\n  out y, z\n{atomic}")?,
         Model::Coupled { parts, wires } => {
             for (index, part) in parts.iter().enumerate() {
-                define(out, &format!("{name}{index}"), part)?;
+                define(out, &format!("{name}{index}"), part, false)?;
             }
             writeln!(out, "coupled {name} {{\n  in a, b\n  out y, z")?;
-            (0..parts.len())
-                .try_for_each(|index| writeln!(out, "  part p{index} = {name}{index}"))?;
+            for index in 0..parts.len() {
+                out.extend(is_padded.then(|| idle_parts(index, parts.len())));
+                writeln!(out, "  part p{index} = {name}{index}")?;
+            }
             wires.iter().try_for_each(|(from, to)| writeln!(out, "  {from} -> {to}"))?;
         }
     }
@@ -184,8 +235,9 @@ impl Display for Atomic {
             Confluent::ExternalOnly => "  confluent external_only\n",
         })?;
         writeln!(out, "  var n = 0")?;
-        for (index, State { timeout, reactions }) in self.states.iter().enumerate() {
-            writeln!(out, "  state s{index} {{")?;
+        for (index, State { timeout, reactions, budget }) in self.states.iter().enumerate() {
+            let class = if budget.is_optional { "optional " } else { "" };
+            write!(out, "  {class}state s{index} {{\n{budget}")?;
             if let Some((delay, rules)) = timeout {
                 let rules: Vec<_> = rules.iter().map(Rule::to_string).collect();
                 writeln!(out, "    after {delay} {}", rules.join(" else "))?;
@@ -196,6 +248,16 @@ impl Display for Atomic {
             writeln!(out, "  }}")?;
         }
         Ok(())
+    }
+}
+
+impl Display for Budget {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        self.deadline.iter().try_for_each(|deadline| writeln!(out, "    deadline {deadline} s"))?;
+        let costs = [("input", self.input), ("output", self.output), ("internal", self.internal)];
+        costs.into_iter().filter(|(_, cost)| *cost != (0, 0)).try_for_each(
+            |(task, (least, most))| writeln!(out, "    cost {task} [{least} s, {most} s]"),
+        )
     }
 }
 

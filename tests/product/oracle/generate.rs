@@ -115,7 +115,7 @@ impl Dice {
             };
             (self.pick(INPUTS), rule)
         });
-        State { timeout, reactions: reactions.collect() }
+        State { timeout, reactions: reactions.collect(), budget: Budget::default() }
     }
 
     fn sends(&mut self) -> Vec<Action> {
@@ -167,6 +167,6 @@ impl Dice {
             offsets.iter().any(|offset| offset.1 < 0) && rows.iter().any(|row| row.earliest == 0);
         let start = (is_early || self.percent(20)).then(|| self.rng.i64(-1..=2));
         let until = self.rng.i64(3..=if self.windows { 6 } else { 10 });
-        Case { model, rows, offsets, start, until }
+        Case { model, rows, offsets, start, until, is_padded: false }
     }
 }

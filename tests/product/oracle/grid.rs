@@ -9,9 +9,13 @@ use std::collections::BTreeMap;
 use ffdevs_engine::{Interval, Seconds};
 
 use super::interpreter::{Choice, Halt, Label};
+use super::real_time::{Policy, Task};
 use super::{Attos, Case, Run, SECOND};
 
 const MOST_RUNS: usize = 2_500;
+
+/// What happens at one choice.
+type Runner<'a, T> = &'a dyn Fn(&Choice) -> Result<T, Halt>;
 
 /// Why brute force has no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,41 +34,67 @@ impl Case {
 
     /// The same, on a grid with room for so many more times, such as an instant between steps.
     pub(crate) fn every_run_watching(&self, extra: usize) -> Result<Vec<Run>, Unsolved> {
+        self.at_every_point(extra, &|choice| self.run(choice))
+    }
+
+    /// The schedule at each point of such a grid.
+    pub(crate) fn every_schedule(&self, policy: Policy) -> Result<Vec<Vec<Task>>, Unsolved> {
+        self.at_every_point(0, &|choice| self.schedule(policy, choice))
+    }
+
+    /// The schedule at a choice, in which `pick` gives each length that it lacks, from its bounds.
+    pub(crate) fn schedule_filling(
+        &self,
+        policy: Policy,
+        mut choice: Choice,
+        mut pick: impl FnMut(Attos, Attos) -> Attos,
+    ) -> Result<(Choice, Vec<Task>), Unsolved> {
+        loop {
+            match self.schedule(policy, &choice) {
+                Ok(tasks) => return Ok((choice, tasks)),
+                Err(Halt::Unsolved(why)) => return Err(why),
+                Err(Halt::Lacks { kind, part, shortest, longest }) => {
+                    let length =
+                        pick(Attos::from(shortest) * SECOND, Attos::from(longest) * SECOND);
+                    choice = choice.and(kind, &part, length);
+                }
+            }
+        }
+    }
+
+    fn at_every_point<T>(&self, extra: usize, run: Runner<'_, T>) -> Result<Vec<T>, Unsolved> {
         let rows = self.rows.iter().filter(|row| row.earliest < row.latest).count();
         let unknowns =
             extra + rows + self.offsets.iter().filter(|(_, least, most)| least < most).count();
-        // These divide a second exactly. How many delays are uncertain shows only in running.
+        // These divide a second exactly. How many delays and costs are uncertain shows only in running.
         for divisions in [1, 2, 4, 5, 8].into_iter().filter(|&divisions| divisions > unknowns) {
-            if let Some(runs) = self.runs_on_grid(divisions, divisions - unknowns - 1)? {
+            if let Some(runs) = self.runs_on_grid(divisions, divisions - unknowns - 1, run)? {
                 return Ok(runs);
             }
         }
         Err(Unsolved::TooLarge)
     }
 
-    /// `None` if some run has more than `most_delays` uncertain delays.
-    fn runs_on_grid(
+    /// `None` if some run has more than `most_lengths` uncertain delays and costs.
+    fn runs_on_grid<T>(
         &self,
         divisions: usize,
-        most_delays: usize,
-    ) -> Result<Option<Vec<Run>>, Unsolved> {
+        most_lengths: usize,
+        run: Runner<'_, T>,
+    ) -> Result<Option<Vec<T>>, Unsolved> {
         let (mut open, mut runs) = (self.choices(divisions), Vec::new());
         while let Some(choice) = open.pop() {
             if runs.len() + open.len() > MOST_RUNS {
                 return Err(Unsolved::TooLarge);
             }
-            match self.run(&choice) {
+            let lengths = choice.delays.values().chain(choice.costs.values()).flatten().count();
+            match run(&choice) {
                 Ok(run) => runs.push(run),
                 Err(Halt::Unsolved(why)) => return Err(why),
-                Err(_) if choice.delays.values().flatten().count() == most_delays => {
-                    return Ok(None);
-                }
-                Err(Halt::Lacks { part, shortest, longest }) => {
-                    open.extend(points(shortest, longest, divisions).map(|length| {
-                        let mut longer = choice.clone();
-                        longer.delays.entry(part.clone()).or_default().push(length);
-                        longer
-                    }));
+                Err(_) if lengths == most_lengths => return Ok(None),
+                Err(Halt::Lacks { kind, part, shortest, longest }) => {
+                    let lengths = points(shortest, longest, divisions);
+                    open.extend(lengths.map(|length| choice.clone().and(kind, &part, length)));
                 }
             }
         }
@@ -72,7 +102,7 @@ impl Case {
     }
 
     /// Each allowed choice of offsets and rows' times on the grid, with no delays yet.
-    fn choices(&self, divisions: usize) -> Vec<Choice> {
+    pub(crate) fn choices(&self, divisions: usize) -> Vec<Choice> {
         let mut choices = vec![Choice::default()];
         let mut widen = |low, high, add: &dyn Fn(&mut Choice, Attos)| {
             let wider = choices.iter().flat_map(|choice| {

@@ -16,6 +16,46 @@ pub(crate) struct Choice {
     pub(crate) offsets: BTreeMap<String, Attos>,
     /// For each part that has any, the lengths of its uncertain delays.
     pub(crate) delays: BTreeMap<String, Vec<Attos>>,
+    /// In real time, likewise, the lengths of its tasks of uncertain cost.
+    pub(crate) costs: BTreeMap<String, Vec<Attos>>,
+}
+
+/// What a run draws as it goes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Length {
+    Delay,
+    Cost,
+}
+
+impl Choice {
+    /// A part's next length of this kind, after the `used` ones. Panics if it is outside its window.
+    pub(super) fn length(
+        &self,
+        kind: Length,
+        part: &str,
+        used: &mut usize,
+        shortest: i64,
+        longest: i64,
+    ) -> Result<Attos, Halt> {
+        let given =
+            [&self.delays, &self.costs][kind as usize].get(part).and_then(|all| all.get(*used));
+        let lacks = || Halt::Lacks { kind, part: part.to_owned(), shortest, longest };
+        let length = *given.ok_or_else(lacks)?;
+        let window = Attos::from(shortest) * SECOND..=Attos::from(longest) * SECOND;
+        assert!(window.contains(&length), "{self:?}");
+        *used += 1;
+        Ok(length)
+    }
+
+    /// The same, with one more length for a part.
+    pub(super) fn and(mut self, kind: Length, part: &str, length: Attos) -> Self {
+        let lengths = match kind {
+            Length::Delay => &mut self.delays,
+            Length::Cost => &mut self.costs,
+        };
+        lengths.entry(part.to_owned()).or_default().push(length);
+        self
+    }
 }
 
 /// The number of a part's state, and the value of its `n`.
@@ -65,8 +105,9 @@ impl Run {
 /// Why a choice gives no run.
 #[derive(Debug)]
 pub(crate) enum Halt {
-    /// It lacks the length of a delay that this part starts.
+    /// It lacks the length of a delay or a task that this part starts.
     Lacks {
+        kind: Length,
         part: String,
         shortest: i64,
         longest: i64,
@@ -74,14 +115,14 @@ pub(crate) enum Halt {
     Unsolved(Unsolved),
 }
 
-struct Part<'a> {
+pub(super) struct Part<'a> {
     /// Its place in each coupled model, from the top down.
-    address: Vec<usize>,
-    name: String,
-    model: &'a Atomic,
-    mode: Mode,
-    entered: Attos,
-    due: Option<Attos>,
+    pub(super) address: Vec<usize>,
+    pub(super) name: String,
+    pub(super) model: &'a Atomic,
+    pub(super) mode: Mode,
+    pub(super) entered: Attos,
+    pub(super) due: Option<Attos>,
     delays_used: usize,
 }
 
@@ -135,7 +176,7 @@ impl Case {
         let label = Label { inputs: rows.iter().map(|row| row + 1).collect(), ..Label::default() };
         let (entered, visited, sent) = Default::default();
         let mut step = Step { time: now, label, entered, visited, sent };
-        let mut post = Post { top: &self.model, bags: BTreeMap::new(), outputs: Vec::new() };
+        let mut post = Post::new(&self.model);
         for &row in rows {
             post.deliver(&[], (self.rows[row].port, self.rows[row].value));
         }
@@ -165,7 +206,7 @@ impl Case {
     }
 }
 
-fn atomics<'a>(model: &'a Model, address: &[usize]) -> Vec<Part<'a>> {
+pub(super) fn atomics<'a>(model: &'a Model, address: &[usize]) -> Vec<Part<'a>> {
     match model {
         Model::Coupled { parts, .. } => (0..)
             .zip(parts)
@@ -181,28 +222,23 @@ fn atomics<'a>(model: &'a Model, address: &[usize]) -> Vec<Part<'a>> {
 }
 
 impl Part<'_> {
-    fn state(&self) -> &State {
+    pub(super) fn state(&self) -> &State {
         &self.model.states[self.mode.state]
     }
 
-    fn restart(&mut self, now: Attos, choice: &Choice) -> Result<(), Halt> {
+    pub(super) fn restart(&mut self, now: Attos, choice: &Choice) -> Result<(), Halt> {
         let attos = |seconds: i64| Attos::from(seconds) * SECOND;
         let length = match self.state().timeout {
             None => None,
             Some((Delay::Exact(seconds) | Delay::MoreThan(seconds), _)) => Some(attos(seconds)),
             Some((Delay::PlusN(seconds), _)) => Some(attos(seconds + self.mode.n)),
-            Some((Delay::Window(shortest, longest), _)) => {
-                let length =
-                    choice.delays.get(&self.name).and_then(|all| all.get(self.delays_used));
-                let length = length.ok_or_else(|| Halt::Lacks {
-                    part: self.name.clone(),
-                    shortest,
-                    longest,
-                })?;
-                assert!((attos(shortest)..=attos(longest)).contains(length), "{choice:?}");
-                self.delays_used += 1;
-                Some(*length)
-            }
+            Some((Delay::Window(shortest, longest), _)) => Some(choice.length(
+                Length::Delay,
+                &self.name,
+                &mut self.delays_used,
+                shortest,
+                longest,
+            )?),
         };
         (self.entered, self.due) = (now, length.map(|length| now + length));
         Ok(())
@@ -210,13 +246,17 @@ impl Part<'_> {
 }
 
 /// The messages of one step.
-struct Post<'a> {
+pub(super) struct Post<'a> {
     top: &'a Model,
-    bags: BTreeMap<Vec<usize>, Vec<Message>>,
-    outputs: Vec<Message>,
+    pub(super) bags: BTreeMap<Vec<usize>, Vec<Message>>,
+    pub(super) outputs: Vec<Message>,
 }
 
 impl<'a> Post<'a> {
+    pub(super) fn new(top: &'a Model) -> Self {
+        Self { top, bags: BTreeMap::new(), outputs: Vec::new() }
+    }
+
     fn model(&self, address: &[usize]) -> &'a Model {
         address.iter().fold(self.top, |model, &index| match model {
             Model::Coupled { parts, .. } => &parts[index],
@@ -225,7 +265,7 @@ impl<'a> Post<'a> {
     }
 
     /// Takes a message on from a port of the model at `address`.
-    fn deliver(&mut self, address: &[usize], (port, value): Message) {
+    pub(super) fn deliver(&mut self, address: &[usize], (port, value): Message) {
         let (owner, from) = match address.split_last() {
             _ if INPUTS.contains(&port) => (address, End(None, port)),
             Some((&index, parent)) => (parent, End(Some(index), port)),
@@ -242,7 +282,7 @@ impl<'a> Post<'a> {
 
 impl Atomic {
     /// Says whether the timer restarts.
-    fn transition(
+    pub(super) fn transition(
         &self,
         mode: &mut Mode,
         elapsed: Attos,
@@ -263,7 +303,7 @@ impl Atomic {
         true
     }
 
-    fn time_out(&self, mode: &mut Mode, visited: &mut Vec<usize>) -> Vec<Message> {
+    pub(super) fn time_out(&self, mode: &mut Mode, visited: &mut Vec<usize>) -> Vec<Message> {
         let mut rules = self.states[mode.state].timeout.iter().flat_map(|(_, rules)| rules);
         let rule = rules.find(|rule| rule.applies(mode.n, 0, 0));
         visited.extend(rule.and_then(|rule| rule.target));

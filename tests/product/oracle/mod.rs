@@ -3,17 +3,21 @@
 //! [`Case::random`] makes a small model and scenario, [`Case::run`] runs it at one choice of
 //! times, and [`Case::every_run`] does so at every point of a grid that misses nothing. A test
 //! asks its question of those runs, asks the product through [`Case::load`], and compares.
+//! [`Case::random_tasks`], [`Case::schedule`] and [`Case::every_schedule`] do the same in real time.
 
 mod bridge;
 mod case;
 mod generate;
+mod generate_tasks;
 mod grid;
 mod interpreter;
+mod real_time;
 
-pub(crate) use bridge::{choice_of, labels_of};
+pub(crate) use bridge::{choice_of, labels_of, tasks_of};
 pub(crate) use case::{Case, End, Model};
 pub(crate) use grid::{Unsolved, hull, trajectories};
-pub(crate) use interpreter::{Mode, Run, Step};
+pub(crate) use interpreter::{Choice, Mode, Run, Step};
+pub(crate) use real_time::{Policy, Task};
 
 /// A time or a duration in attoseconds, which hold any witness exactly.
 pub(crate) type Attos = i128;

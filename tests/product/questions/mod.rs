@@ -49,9 +49,18 @@ impl std::fmt::Display for Solved {
     }
 }
 
-/// Those of so many random cases that brute force can solve, and a few large ones.
+/// Those of so many random cases that brute force can solve, and a few large ones. Every third
+/// comes again with idle parts added, so that nodes share their timers.
 fn solved(count: u64) -> impl Iterator<Item = Solved> {
     let small = oracle::seeds(count).filter_map(|seed| Solved::new(Case::random(seed), seed));
+    let small = small.flat_map(|solved| {
+        let padded = (solved.seed % 3 == 0).then(|| {
+            let case = solved.case.padded();
+            let ((model, scenario), runs) = (case.load(), solved.runs.clone());
+            Solved { case, runs, model, scenario, seed: solved.seed }
+        });
+        [solved].into_iter().chain(padded)
+    });
     small.chain((0..).filter_map(|seed| Solved::new(large(seed), seed)).take(2))
 }
 

@@ -1,5 +1,6 @@
 //! Real time: the rules, every schedule against brute force, and the commands.
 
+mod brute_force;
 mod commands;
 mod job_sets;
 mod jobs;
