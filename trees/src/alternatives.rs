@@ -9,7 +9,7 @@ use petgraph::graph::{EdgeIndex, NodeIndex};
 
 use crate::Ending;
 use crate::occasion::Occasion;
-use crate::record::{Legend, Note, PartId};
+use crate::record::{Legend, Note, PartId, Record};
 use crate::store::{Group, Store};
 use crate::words::{Line, few, list, printable};
 
@@ -41,14 +41,20 @@ impl<'a> Alternatives<'a> {
     }
 
     /// What must be so for this group to be next, out of several: `line 3 comes before line 4`.
-    /// `past` gives the steps that led here, latest first, as far back as they are the only ones.
-    pub(crate) fn condition(&self, group: &Group, past: impl Iterator<Item = &'a Group>) -> String {
+    /// `time` is that of its step. `past` gives the steps that led here, latest first, as far back
+    /// as they are the only ones.
+    pub(crate) fn condition(
+        &self,
+        group: &Group,
+        time: Interval,
+        past: impl Iterator<Item = &'a Group>,
+    ) -> String {
         let due = Occasion::all(self.store.record(group[0]));
         let order = self.order(group, &due);
         if due.is_empty() || self.alike[&due].len() == 1 {
             return printable(&order);
         }
-        printable(&match (self.cases(group, &self.alike[&due], past), order.is_empty()) {
+        printable(&match (self.cases(group, time, &self.alike[&due], past), order.is_empty()) {
             (Some(cases), true) => cases,
             (Some(cases), false) => format!("{order}, with {cases}"),
             (None, true) => self.outcome(group),
@@ -93,16 +99,18 @@ impl<'a> Alternatives<'a> {
     fn cases(
         &self,
         group: &Group,
+        time: Interval,
         alike: &[&Group],
         past: impl Iterator<Item = &'a Group>,
     ) -> Option<String> {
         let (store, all) = (self.store, alike.iter().copied().flatten().copied());
-        let mut cases = answers(store, group, all.clone())?;
+        let when = format!(" at {}", store.legend.interval(time));
+        let mut cases = answers(store, group, all.clone(), &when)?;
         let origins = |edges: &mut dyn Iterator<Item = EdgeIndex>| {
             edges.map(|edge| store.origin(edge)).collect::<BTreeSet<_>>()
         };
         let mut nodes = origins(&mut all.clone());
-        let mut past = past.take(MOST_STEPS_BACK);
+        let mut past = (1..=MOST_STEPS_BACK).zip(past);
         loop {
             // The past tells no more once each node that is left has the same cases.
             let texts: IndexSet<_> = cases.iter().map(|(_, text)| text.clone()).collect();
@@ -111,8 +119,8 @@ impl<'a> Alternatives<'a> {
                 let text = few(texts.into_iter()).join(if is_long { ", or " } else { " or " });
                 return Some(text).filter(|_| cases.iter().all(|(_, text)| !text.is_empty()));
             }
-            let taken = past.next().filter(|_| texts.len() <= MOST_CASES)?;
-            cases = earlier(store, &cases, taken)?;
+            let (steps_back, taken) = past.next().filter(|_| texts.len() <= MOST_CASES)?;
+            cases = earlier(store, &cases, taken, steps_back)?;
             let leads_on = |edge: &_| store.target(*edge).is_some_and(|it| nodes.contains(&it));
             nodes = origins(&mut taken.iter().copied().filter(leads_on));
         }
@@ -123,18 +131,19 @@ impl<'a> Alternatives<'a> {
 type Cases = IndexSet<(NodeIndex, String)>;
 
 /// What leads to one of the `chosen` edges, among `all` in which the same things are due.
-/// It is `None` if an edge's notes do not say.
+/// It is `None` if an edge's notes do not say. `when` follows each free choice.
 fn answers(
     store: &Store,
     chosen: &[EdgeIndex],
     all: impl Iterator<Item = EdgeIndex> + Clone,
+    when: &str,
 ) -> Option<Cases> {
     let case = |&edge: &EdgeIndex| {
         let origin = store.origin(edge);
         if all.clone().all(|other| store.origin(other) != origin || chosen.contains(&other)) {
             return Some((origin, String::new()));
         }
-        let piece = piece(&store.legend, store.record(edge).notes);
+        let piece = piece(&store.legend, &store.record(edge), when);
         (!piece.is_empty()).then_some((origin, piece))
     };
     chosen.iter().map(case).collect()
@@ -142,15 +151,16 @@ fn answers(
 
 /// The same cases, from before the step that was `taken`. Its label is given, so only the edges
 /// with that label are rivals.
-fn earlier(store: &Store, cases: &Cases, taken: &Group) -> Option<Cases> {
+fn earlier(store: &Store, cases: &Cases, taken: &Group, steps_back: usize) -> Option<Cases> {
     let due = Occasion::all(store.record(taken[0]));
     let when = if due.is_empty() { "the start".to_owned() } else { names(&store.legend, &due) };
+    let ago = format!(" {steps_back} {} earlier", if steps_back == 1 { "step" } else { "steps" });
     let mut before = Cases::new();
     for (_, later) in cases {
         let has_case = |node| cases.contains(&(node, later.clone()));
         let chosen: Vec<_> =
             taken.iter().copied().filter(|&it| store.target(it).is_some_and(has_case)).collect();
-        for (node, piece) in answers(store, &chosen, taken.iter().copied())? {
+        for (node, piece) in answers(store, &chosen, taken.iter().copied(), &ago)? {
             let text = match (piece.is_empty(), later.is_empty()) {
                 (true, _) => later.clone(),
                 (false, true) => format!("{piece} at {when}"),
@@ -167,21 +177,18 @@ fn names(legend: &Legend, occasions: &[Occasion]) -> String {
 }
 
 /// The pre-image piece and the free choices that an edge stands for: `1 s < Gate's elapsed ≤ 2 s`.
-fn piece(legend: &Legend, notes: &[Note]) -> String {
+fn piece(legend: &Legend, record: &Record<'_>, when: &str) -> String {
     type End = Option<(Duration, &'static str)>;
-    let (mut ends, mut choices) = (BTreeMap::<PartId, (End, End)>::new(), Vec::new());
-    for note in notes {
-        match *note {
-            // Only open questions are noted, so each is tighter than those before it.
-            Note::Compared { part, limit, strict, within } => {
-                let (low, high) = ends.entry(part).or_default();
-                *(if within { high } else { low }) =
-                    Some((limit, if strict == within { "<" } else { "≤" }));
-            }
-            Note::Chose(part, answer) => choices.push(choice(legend, part, answer)),
-            _ => {}
+    let mut ends = BTreeMap::<PartId, (End, End)>::new();
+    for note in record.notes {
+        // Only open questions are noted, so each is tighter than those before it.
+        if let Note::Compared { part, limit, strict, within } = *note {
+            let (low, high) = ends.entry(part).or_default();
+            *(if within { high } else { low }) =
+                Some((limit, if strict == within { "<" } else { "≤" }));
         }
     }
+    let choices = choices(legend, record, when).into_iter().map(|(_, phrase)| phrase);
     let bounds = ends.into_iter().map(|(part, ends)| {
         let name = format!("{}'s elapsed", legend.parts[part.index()]);
         match ends {
@@ -199,7 +206,20 @@ fn piece(legend: &Legend, notes: &[Note]) -> String {
     list(bounds.chain(choices).collect::<Vec<_>>().into_iter())
 }
 
-/// `Coin takes its way 2`.
-pub(crate) fn choice(legend: &Legend, part: PartId, answer: usize) -> String {
-    format!("{} takes its way {}", legend.parts[part.index()], answer + 1)
+/// A phrase for each part that chooses freely in a step: `Coin takes its way 2 (to tails) at 3 s`.
+/// A part may choose at many steps, so `when` must say which one this is.
+pub(crate) fn choices(legend: &Legend, record: &Record<'_>, when: &str) -> Vec<(PartId, String)> {
+    let mut ways = BTreeMap::<PartId, Vec<String>>::new();
+    for note in record.notes {
+        if let Note::Chose(part, answer) = *note {
+            ways.entry(part).or_default().push(format!("way {}", answer + 1));
+        }
+    }
+    let phrase = |(part, ways): (PartId, Vec<String>)| {
+        let state = record.effect.states.iter().find(|(changed, _)| *changed == part);
+        let to = state.map(|(_, state)| format!(" (to {})", state.name())).unwrap_or_default();
+        let (name, ways) = (&legend.parts[part.index()], few(ways.into_iter()).join(", then "));
+        (part, format!("{name} takes its {ways}{to}{when}"))
+    };
+    ways.into_iter().map(phrase).collect()
 }

@@ -270,8 +270,9 @@ impl Writer<'_> {
                 branch = self.start_run(stop.marked == Some(index));
                 let rivals = stop.groups.iter().take(if is_direct { MOST_RIVALS } else { 0 });
                 self.runs[branch].rows.extend(rivals.flat_map(|group| store.record(group[0]).rows));
-                let condition =
-                    alternatives.as_ref().map(|all| all.condition(group, past(self.stops, at)));
+                let condition = alternatives
+                    .as_ref()
+                    .map(|all| all.condition(group, time, past(self.stops, at)));
                 let run = &mut self.runs[run];
                 run.next.push((condition, branch));
                 run.choice = Some(run.choice.map_or(time.min, |choice| choice.min(time.min)));

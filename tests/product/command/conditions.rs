@@ -2,7 +2,7 @@
 
 use ffdevs_engine::{Bag, Context, Duration, Input, Model, Ports, Scenario, State, Time, Timer};
 
-use super::Folder;
+use super::{Folder, assert_has};
 
 /// It opens at the second quick knock in a row, and shows nothing of the first.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -69,5 +69,36 @@ fn each_way_of_a_free_choice_is_named() {
         "atomic Coin { state up { after 1 s -> heads or -> tails } state heads {} state tails {} }";
     folder.write("m.devs", model);
     let tree = folder.run("explore m.devs --until 2", 0).out;
-    assert_eq!(conditions(&tree), ["Coin takes its way 1", "Coin takes its way 2"]);
+    assert_eq!(
+        conditions(&tree),
+        ["Coin takes its way 1 (to heads) at 1 s", "Coin takes its way 2 (to tails) at 1 s"]
+    );
+}
+
+#[test]
+fn a_part_that_chooses_twice_has_each_choice_named_by_its_time() {
+    let folder = Folder::with_faults();
+    let line = "ffdevs check two-choices.devs --until 10 --never 'P is bad' --each";
+    assert_has(&folder.shell(line, 1).out, &["if P takes its way 2 (to bad) at 3 s"]);
+    for command in ["explain", "explore"] {
+        let text = folder.run(&format!("{command} two-choices.devs --until 10"), 0).out;
+        assert_has(&text, &["its way 2 (to c) at 1 s", "its way 2 (to bad) at 3 s"]);
+    }
+}
+
+#[test]
+fn a_choice_is_named_by_the_row_that_it_follows_and_several_in_one_step_in_their_order() {
+    let folder = Folder::new();
+    let model = "atomic M { in x  var n = 0
+        state a { on x stay { n = 2 * n } or stay { n = 2 * n + 1 }  on y -> b }  in y
+        state b { after 2 s -> c or -> d }  state c {}  state d {} }";
+    folder.write("m.devs", model);
+    folder.write("log.csv", "earliest,latest,port\n1,1,x\n1,1,x\n3,4,y\n");
+    assert_has(
+        &folder.run("explain m.devs log.csv --until 9", 0).out,
+        &[
+            "M takes its way 2, then way 1 (to a) at line 2",
+            "M takes its way 2 (to d) 2 s after line 4",
+        ],
+    );
 }

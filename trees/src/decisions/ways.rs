@@ -3,6 +3,7 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::collections::BTreeSet;
 
+use ffdevs_intervals::Duration;
 use indexmap::IndexSet;
 use petgraph::graph::EdgeIndex;
 
@@ -85,6 +86,19 @@ impl<'a> Ways<'a> {
         (origin, occasion.name(&self.visit.store.legend))
     }
 
+    /// Which step this is: ` at line 4`, ` 2 s after line 4` or ` at 3 s`.
+    fn when(&self, edge: EdgeIndex) -> String {
+        let (legend, record) = (&self.visit.store.legend, self.visit.store.record(edge));
+        match self.history.time_of(&record).fixed {
+            Some((Some(row), Duration::ZERO)) => format!(" at {}", legend.row_name(row)),
+            Some((Some(row), later)) => format!(" {later} after {}", legend.row_name(row)),
+            _ => {
+                let time = self.visit.step_zone(edge).interval(record.timing.time);
+                format!(" at {}", legend.interval(time))
+            }
+        }
+    }
+
     /// What is so exactly when the node goes on by this edge.
     pub(super) fn condition(&self, edge: EdgeIndex, deciders: &mut Deciders) -> Condition {
         let (store, due) = (self.visit.store, Occasion::all(self.visit.store.record(edge)));
@@ -127,29 +141,22 @@ impl<'a> Ways<'a> {
             );
         }
         for note in record.notes {
-            match *note {
-                Note::Compared { part, limit, strict, within } => {
-                    let entered = self.history.timer(part).entered.later(limit);
-                    let end = (
-                        entered,
-                        format!(
-                            "the end of {}'s first {limit} in its state",
-                            legend.parts[part.index()]
-                        ),
-                    );
-                    let orders: &[_] = match (within, strict) {
-                        (true, true) => &[Less],
-                        (true, false) => &[Less, Equal],
-                        (false, true) => &[Equal, Greater],
-                        (false, false) => &[Greater],
-                    };
-                    clauses.compare(&first, orders, &end);
-                }
-                Note::Chose(part, answer) => {
-                    clauses.deciders.choices.insert(part);
-                    clauses.condition.add_phrase(alternatives::choice(legend, part, answer));
-                }
-                _ => {}
+            let Note::Compared { part, limit, strict, within } = *note else { continue };
+            let entered = self.history.timer(part).entered.later(limit);
+            let name = &legend.parts[part.index()];
+            let end = (entered, format!("the end of {name}'s first {limit} in its state"));
+            let orders: &[_] = match (within, strict) {
+                (true, true) => &[Less],
+                (true, false) => &[Less, Equal],
+                (false, true) => &[Equal, Greater],
+                (false, false) => &[Greater],
+            };
+            clauses.compare(&first, orders, &end);
+        }
+        if record.notes.iter().any(|note| matches!(note, Note::Chose(..))) {
+            for (part, phrase) in alternatives::choices(legend, &record, &self.when(edge)) {
+                clauses.deciders.choices.insert(part);
+                clauses.condition.add_phrase(phrase);
             }
         }
         clauses.condition.worded(legend)
