@@ -28,10 +28,10 @@ impl Study {
                 in_row().help("give an earlier --start, or leave the row out")
             }
             ScenarioError::ImpossibleOrder { .. } => in_row().help(
-                "rows of one source keep their file order: sort them, or allow more uncertainty",
+                "rows of one source keep their file order: sort them, or add half of that gap to the uncertainty. No row is further out of order",
             ),
             ScenarioError::ImpossibleTies { .. } => in_row().help(
-                "`after`, the order of a source or the start needs more offset, drift or uncertainty than is allowed",
+                "`after`, the order of a source or the start needs more offset, drift or uncertainty than is allowed. --offset, --drift and --uncertainty allow more",
             ),
             ScenarioError::TooManyTies { .. } | ScenarioError::TwoClocks { .. } => in_row(),
             ScenarioError::Question { .. } => Refusal::new(error),

@@ -156,7 +156,7 @@ fn save(
         tree: graph.as_ref().map(|graph| shown.tree(graph, focus)).as_ref(),
         chart: chart.as_ref(),
         findings: &|| answers.iter().map(finding).collect(),
-        provenance: &|| provenance::of(study, "simulate"),
+        provenance: &|| provenance::of(study, explorer.model(), "simulate"),
         json: &|out| answers.iter().try_for_each(|answer| writeln!(out, "{}", answer.json)),
         csv: None,
     })?;

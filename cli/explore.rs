@@ -143,7 +143,7 @@ pub(crate) fn run(arguments: &Explore) -> Outcome {
     let graph = explorer.explore().map_err(|error| study.refuse(&error))?;
     let saved = save.iter().try_for_each(|path| files::write(path, |out| graph.save(out)));
     let (chart, drawn) = order.timeline(&explorer, &focus, study)?;
-    let provenance = &|| provenance::of(study, "simulate");
+    let provenance = &|| provenance::of(study, &model, "simulate");
     let found = Found { graph, explorer: Some(explorer) };
     let outcome = present(&found, shown, &order, Setting { focus, chart, provenance });
     saved.and(outcome).map(|status| status.and(drawn))

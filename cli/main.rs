@@ -24,6 +24,7 @@ mod rt;
 mod rt_experiment;
 mod rt_wall;
 mod search;
+mod settings;
 mod shell;
 mod show;
 mod simulate;

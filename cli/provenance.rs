@@ -6,17 +6,24 @@ use std::path::{Path, PathBuf};
 
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory};
+use ffdevs_engine::Model;
 use ffdevs_engine::show::Provenance;
 use sha2::{Digest, Sha256};
 
 use crate::arguments::Arguments;
+use crate::settings;
 use crate::shell::quoted;
 use crate::status::Refusal;
 use crate::study::Study;
 
 /// `replayer` is the command that takes a witness, with any flags of its own.
-pub(crate) fn of(study: &Study, replayer: &str) -> Result<Provenance, Refusal> {
-    Ok(record(&study.sources()?, format!("ffdevs {replayer} {}", typed_for::<Study>())))
+pub(crate) fn of(study: &Study, model: &Model, replayer: &str) -> Result<Provenance, Refusal> {
+    let replay = format!("ffdevs {replayer} {}", typed_for::<Study>());
+    Ok(Provenance {
+        filters: settings::filters(study.resolved()?),
+        parameters: settings::parameters(study.resolved()?, model),
+        ..record(&study.sources()?, replay)
+    })
 }
 
 /// A file that was read, and its checksum.
@@ -32,7 +39,10 @@ pub(crate) fn of_saved(path: &Path) -> Provenance {
 
 fn record(sources: &[PathBuf], replay: String) -> Provenance {
     let typed = std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy()));
+    let unknown = settings::plain("not known: a saved run does not keep them");
     Provenance {
+        filters: unknown.clone(),
+        parameters: unknown,
         command: format!("ffdevs {}", typed.collect::<Vec<_>>().join(" ")),
         version: env!("CARGO_PKG_VERSION"),
         files: sources.iter().map(|path| file(path)).collect(),

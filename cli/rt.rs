@@ -162,9 +162,9 @@ impl Rt {
         self.policy.costs.iter().chain(&self.witness).map(PathBuf::as_path)
     }
 
-    fn provenance(&self) -> Result<Provenance, Refusal> {
+    fn provenance(&self, explorer: &Explorer<'_>) -> Result<Provenance, Refusal> {
         let replayer = format!("rt {}", provenance::typed_for::<PolicyFlags>());
-        let mut provenance = provenance::of(&self.question.study, &replayer)?;
+        let mut provenance = provenance::of(&self.question.study, explorer.model(), &replayer)?;
         provenance.files.extend(self.other_inputs().map(provenance::file));
         Ok(provenance)
     }
@@ -184,7 +184,7 @@ impl Rt {
             tree: None,
             chart: shown.as_ref().map(|shown| shown.chart(focus)).as_ref(),
             findings: &|| shown.iter().map(Illustrated::finding).collect(),
-            provenance: &|| self.provenance(),
+            provenance: &|| self.provenance(explorer),
             json: &|out| writeln!(out, "{}", answer.to_json()),
             csv: None,
         })?;

@@ -55,7 +55,7 @@ pub(crate) fn timeline(Timeline { outputs, question }: &Timeline) -> Outcome {
         tree: None,
         chart: order.needs_chart().then(|| timeline.chart(&focus)).as_ref(),
         findings: &|| vec![timeline.finding()],
-        provenance: &|| provenance::of(study, "simulate"),
+        provenance: &|| provenance::of(study, &model, "simulate"),
         json: &|out| writeln!(out, "{}", timeline.to_json()),
         csv: None,
     });

@@ -4,6 +4,7 @@ use ffdevs_intervals::Time;
 use ffdevs_trees::record::Ties;
 
 /// Why a scenario, or a question about it, cannot be run. An input is named by its line, or else by its number.
+/// Where bounds contradict each other, the name is followed by how far they do: `line 3 (0.3 s too early)`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages say what the fields are")]

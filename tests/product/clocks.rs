@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use fastrand::Rng;
-use ffdevs_engine::{Explorer, Model, Scenario};
+use ffdevs_engine::show::{Chart, Focus};
+use ffdevs_engine::{Explorer, Model, Scenario, Seconds};
 use ffdevs_models::table::{self, Options};
 
 use crate::oracle::{self, Attos, Case, Run, SECOND, choice_of, labels_of};
@@ -26,7 +27,7 @@ struct Clocked {
 
 impl Clocked {
     fn plain(seed: u64) -> Self {
-        let case = Case::random(seed);
+        let case = Case { is_padded: seed % 4 == 3, ..Case::random(seed) };
         Self { open: vec![[false; 2]; case.rows.len()], after: Vec::new(), case }
     }
 
@@ -168,6 +169,20 @@ impl Clocked {
         meet(offsets, (attos(least), attos(most)))
     }
 
+    /// Each input's bar in a timeline covers the times that it has in these runs, and no more.
+    fn has_tightest_bars(&self, explorer: &Explorer<'_>, runs: &[Run], about: &str) {
+        let legend = explorer.legend().unwrap();
+        let mut chart = Chart::new(&legend, &Focus::default(), String::new());
+        chart.extend_to(Seconds::from_attos(attos(20)));
+        chart.inputs();
+        let svg = chart.to_svg();
+        for row in 0..self.case.rows.len() {
+            let tightest = oracle::hull(runs.iter().map(|run| run.choice.inputs[row]));
+            let title = format!("<title>{} line {}", legend.interval(tightest), row + 2);
+            assert!(svg.contains(&title), "no {title} in\n{svg}\nfor {about}");
+        }
+    }
+
     /// Holds the product against brute force. Says whether a trajectory was ruled out, unless
     /// brute force has no answer.
     fn agrees(&self, seed: u64) -> Option<bool> {
@@ -186,6 +201,7 @@ impl Clocked {
             }
         };
         assert!(graph.is_complete() && !runs.is_empty(), "{graph}\nfor {about}");
+        self.has_tightest_bars(&explorer, &runs, &about);
 
         let (expected, listed) =
             (oracle::trajectories(&runs), graph.trajectories().collect::<Vec<_>>());

@@ -48,6 +48,15 @@ pub struct Neighbour<W = Bound> {
     pub below: W,
 }
 
+/// The tightest bounds on an unknown. Either may be [`Weight::NONE`].
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    /// The bound on the unknown.
+    pub above: Bound,
+    /// The bound on its negative.
+    pub below: Bound,
+}
+
 /// Why ties cannot be solved, and the unknown at which that came out.
 #[derive(Clone, Copy, Debug)]
 pub enum Untied {
@@ -75,6 +84,22 @@ impl Ties {
     /// Each unknown's bounds against earlier ones.
     pub fn eliminate(&self) -> Result<Neighbours<Bound>, Untied> {
         self.eliminate_from(self.ties.iter().copied())
+    }
+
+    /// Each unknown's tightest bounds, given all the ties.
+    pub fn ranges(&self) -> Result<Vec<Span>, Untied> {
+        // Elimination has cut short every chain of bounds that leads through a later unknown, so
+        // the tightest chain from the origin passes earlier ones alone.
+        let mut ranges = vec![Span { above: Bound::ZERO, below: Bound::ZERO }];
+        for neighbours in self.eliminate()?.iter().skip(1) {
+            let mut own = Span { above: Bound::NONE, below: Bound::NONE };
+            for Neighbour { other, above, below } in neighbours {
+                own.above = own.above.min(above.plus(ranges[*other as usize].above));
+                own.below = own.below.min(below.plus(ranges[*other as usize].below));
+            }
+            ranges.push(own);
+        }
+        Ok(ranges)
     }
 
     fn eliminate_from<W: Weight>(

@@ -42,6 +42,11 @@ pub(crate) fn printable(text: &str) -> String {
         .collect()
 }
 
+/// Users' text as the content of an HTML or SVG element.
+pub(crate) fn markup(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
 /// Users' text on one line, of at most so many characters.
 pub(crate) fn brief(text: &str, most: usize) -> String {
     match text.char_indices().nth(most) {

@@ -1,5 +1,6 @@
 //! A scenario, checked against its model and laid out for the step.
 
+mod contradiction;
 mod rows;
 mod stretch;
 mod ties;
@@ -71,6 +72,7 @@ impl<'a> Plan<'a> {
             stretch::settle_untied(&mut legend, scenario)?;
             None
         };
+        // The oracle's tests pad their models to just past this size.
         let shares_timers = legend.parts.len() > 16;
         Ok(Self {
             wiring: &model.wiring,

@@ -1,14 +1,16 @@
 //! Resolves the rows' names, and tightens each row's bounds by those of its source's other rows.
 
-use ffdevs_intervals::Time;
+use std::cmp::Reverse;
+
 use ffdevs_intervals::zone::Bound;
+use ffdevs_intervals::{Seconds, Time};
 use ffdevs_trees::record::{Legend, Row, RowId};
 use foldhash::{HashMap, HashMapExt};
 
 use super::in_range;
 use crate::{Input, Scenario, ScenarioError};
 
-fn clock_of(input: &Input) -> Option<&str> {
+pub(super) fn clock_of(input: &Input) -> Option<&str> {
     input.clock.as_deref().or(input.source.as_deref())
 }
 
@@ -35,6 +37,8 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
     let is_steady = |row: &Row| row.clock.is_none_or(|clock| !drifts[clock as usize]);
     // For each source: its last row, and the row whose earliest time holds for those after it.
     let mut sources = HashMap::<&str, (RowId, RowId)>::new();
+    // The row that is furthest out of order: by how much, the row that it follows, and their source.
+    let mut worst = None;
     legend.rows.reserve_exact(inputs.len());
     for (index, input) in inputs.iter().enumerate() {
         let (id, port) = (RowId::new(index), ports.get(&*input.port).copied());
@@ -76,12 +80,18 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
         }
         let (earliest, open) = floor(&legend.rows[highest.index()]);
         if (earliest, open) > ceiling(row) {
-            let (input, earlier, name) = (named(), legend.row_name(*highest), source.to_owned());
-            return Err(ScenarioError::ImpossibleOrder { input, earlier, name });
+            let gap = Seconds::from(earliest) - row.latest.into();
+            worst = worst.max(Some((gap, Reverse(id), *highest, source)));
         }
         let row = &mut legend.rows[index];
         (row.earliest, row.open[0]) = (earliest, open != 0);
         row.previous = Some(std::mem::replace(last, id)).filter(|&previous| previous != id);
+    }
+    if let Some((gap, Reverse(id), earlier, source)) = worst {
+        let by = if gap == Seconds::ZERO { "just".to_owned() } else { format!("{gap} s") };
+        let input = format!("{} ({by} too early)", legend.row_line(id));
+        let (earlier, name) = (legend.row_name(earlier), source.to_owned());
+        return Err(ScenarioError::ImpossibleOrder { input, earlier, name });
     }
     for index in (0..inputs.len()).rev() {
         let row = &legend.rows[index];

@@ -4,6 +4,7 @@ use ffdevs_intervals::Time;
 use ffdevs_intervals::zone::{Bound, Weight};
 use ffdevs_trees::record::{Legend, Row, RowId, Tie, Ties, Unknown, Untied};
 
+use super::contradiction;
 use super::stretch::{self, Extremes};
 use crate::timeline::TiedOrder;
 use crate::{Scenario, ScenarioError};
@@ -13,23 +14,33 @@ pub(super) const BILLION: u64 = 1_000_000_000;
 /// Gives the legend its ties and its stretch.
 pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<TiedOrder, ScenarioError> {
     let mut ties = system(legend, scenario)?;
-    let free = order(legend, &ties)?;
+    let free = order(legend, scenario, &ties)?;
     let ranges = free
         .ranges()
         .map(|(row, (least, most))| (row, Time::from_nanos(least), Time::from_nanos(most), false));
     stretch::settle(legend, scenario, &Extremes::of(ranges))?;
-    let from_start = Bound::new(-legend.start.as_nanos(), false);
-    let times =
-        (0..).zip(&ties.unknowns).filter(|(_, unknown)| matches!(unknown, Unknown::Time { .. }));
-    ties.ties.extend(times.map(|(place, _)| Tie(0, place, from_start)));
-    let order = order(legend, &ties)?;
+    add_start(&mut ties, legend.start);
+    let order = order(legend, scenario, &ties)?;
     // The ties keep each source's order.
     legend.rows.iter_mut().for_each(|row| row.previous = None);
     legend.ties = Some(ties);
     Ok(order)
 }
 
-fn order(legend: &Legend, ties: &Ties) -> Result<TiedOrder, ScenarioError> {
+/// No row comes before the start.
+pub(super) fn add_start(ties: &mut Ties, start: Time) {
+    let from_start = Bound::new(-start.as_nanos(), false);
+    let times =
+        (0..).zip(&ties.unknowns).filter(|(_, unknown)| matches!(unknown, Unknown::Time { .. }));
+    ties.ties.extend(times.map(|(place, _)| Tie(0, place, from_start)));
+}
+
+/// The two ties with which [`system`] brings in an unknown: its lower and its upper bound.
+pub(super) fn own_bounds(ties: &mut Ties, unknown: usize) -> &mut [Tie] {
+    &mut ties.ties[2 * (unknown - 1)..2 * unknown]
+}
+
+fn order(legend: &Legend, scenario: &Scenario, ties: &Ties) -> Result<TiedOrder, ScenarioError> {
     let name = |unknown| match unknown {
         Unknown::Time { row, .. } | Unknown::Drifted(row) => legend.row_name(row),
         Unknown::Offset(clock) => format!("the clock `{}`", legend.clocks[clock as usize].name),
@@ -38,13 +49,19 @@ fn order(legend: &Legend, ties: &Ties) -> Result<TiedOrder, ScenarioError> {
     match ties.eliminate() {
         Ok(neighbours) => Ok(TiedOrder::new(ties, neighbours)),
         Err(Untied::Impossible(unknown)) => {
-            Err(ScenarioError::ImpossibleTies { input: name(unknown) })
+            let input = contradiction::short_offset(legend, scenario).or_else(|| {
+                let (name, more) =
+                    (name(unknown), contradiction::missing_uncertainty(legend, scenario)?);
+                Some(format!("{name} (every row would need {more} s more uncertainty)"))
+            });
+            Err(ScenarioError::ImpossibleTies { input: input.unwrap_or_else(|| name(unknown)) })
         }
         Err(Untied::Tangled(unknown)) => Err(ScenarioError::TooManyTies { input: name(unknown) }),
     }
 }
 
-fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
+/// The origin comes first, then the clocks' offsets in order, and then the rows.
+pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
     let logged = |index: usize| {
         scenario.inputs[index]
             .earliest

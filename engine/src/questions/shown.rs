@@ -25,6 +25,11 @@ impl Explorer<'_> {
         Ok(self.enclosing_plan()?.legend)
     }
 
+    /// The model that it runs.
+    pub fn model(&self) -> &crate::Model {
+        self.model
+    }
+
     /// Every trajectory, as far as the instant that settles a claim.
     pub fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
         let mut plan = self.enclosing_plan()?;

@@ -76,6 +76,12 @@ impl Study {
         file::parse(path, bytes).map_err(|error| error.in_file(&path.display().to_string()))
     }
 
+    /// The flags of the whole study, which each log starts from.
+    #[doc(hidden)]
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
     /// Adds a log, with the flags of the whole study and then `own`.
     pub fn add_log(&mut self, path: impl Into<PathBuf>, own: &Options) {
         let mut options = self.options.clone();

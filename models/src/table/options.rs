@@ -100,6 +100,22 @@ impl Options {
         ]
     }
 
+    /// The name of each flag that is given, and its value unless it is a switch.
+    #[doc(hidden)]
+    pub fn given(&self) -> Vec<(&'static str, Option<String>)> {
+        let mut given = Vec::new();
+        for (name, slot) in self.clone().slots() {
+            match slot {
+                Slot::Switch(is_on) => given.extend(is_on.then_some((name, None))),
+                Slot::One(text) => given.extend(text.take().map(|text| (name, Some(text)))),
+                Slot::Many(texts) | Slot::Named(texts) => {
+                    given.extend(texts.drain(..).map(|text| (name, Some(text))));
+                }
+            }
+        }
+        given
+    }
+
     /// Takes every flag that `stronger` gives.
     pub(crate) fn yield_to(&mut self, stronger: &Self) {
         for ((_, own), (_, other)) in self.slots().into_iter().zip(stronger.clone().slots()) {

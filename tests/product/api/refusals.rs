@@ -19,7 +19,10 @@ fn a_scenario_that_no_choice_of_times_fits_or_that_holds_a_slip_is_refused() {
             "two offsets",
         ),
         (Scenario::new([logged(1, 2), logged(3, 4).clock("gps")]), "has one clock"),
-        (until(1, [logged(5, 6), logged(0, 9), logged(3, 4)]), "input 3: it follows input 1"),
+        (
+            until(1, [logged(5, 6), logged(0, 9), logged(3, 4)]),
+            "input 3 (1 s too early): it follows input 1",
+        ),
         (one(between(-1, 1)), "before the model starts at 0"),
         (one(logged(1, 2)).offset("log", secs(-2), secs(0)), "before the model starts at 0"),
         (one(between(1, 2)).start(Time::from_secs(3)), "before the model starts at 3 s"),

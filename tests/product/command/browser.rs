@@ -16,9 +16,18 @@ pub(super) struct Browser {
 }
 
 impl Browser {
+    pub(super) fn open(folder: &Folder, page: &str) -> Option<Self> {
+        Self::start(folder, page, true)
+    }
+
+    /// The page's own scripts do not run. Those of [`Browser::text`] still do.
+    pub(super) fn open_without_scripts(folder: &Folder, page: &str) -> Option<Self> {
+        Self::start(folder, page, false)
+    }
+
     /// Without Chromium, it says what is left out, past the harness's capture.
     #[allow(clippy::explicit_write, reason = "the harness would hide `eprintln!`")]
-    pub(super) fn open(folder: &Folder, page: &str) -> Option<Self> {
+    fn start(folder: &Folder, page: &str, has_scripts: bool) -> Option<Self> {
         let mut names = ["chromium", "chromium-browser", "google-chrome"].into_iter();
         let Some(name) = names.find(|name| Command::new(name).arg("--version").output().is_ok())
         else {
@@ -42,12 +51,15 @@ impl Browser {
         for domain in ["Page", "Runtime", "Log", "Network"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
+        browser.call("Emulation.setScriptExecutionDisabled", json!({"value": !has_scripts}));
         browser.events.clear();
         browser.call(
             "Page.navigate",
             json!({"url": format!("file://{}", folder.path(page).display())}),
         );
-        browser.text("new Promise(done => document.readyState == 'complete' ? done('') : onload = () => done(''))");
+        while browser.text("location.protocol + document.readyState") != "file:complete" {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
         Some(browser)
     }
 

@@ -3,12 +3,14 @@
 mod answers;
 mod browser;
 mod conditions;
+mod contradictions;
 mod files;
 mod intervals;
 mod manual;
 mod many;
 mod pictures;
 mod report;
+mod report_basis;
 mod saved;
 mod schedules;
 mod statuses;

@@ -120,7 +120,7 @@ fn a_long_table_of_episodes_unfolds_and_an_episode_gives_its_log_lines() {
     folder.write("log.csv", format!("time,port\n{rows}"));
     finish(folder.command("check light.devs log.csv -o r.html --never").arg("Light is called"), 1);
     let Some(mut page) = Browser::open(&folder, "r.html") else { return };
-    let count = "String(document.querySelectorAll('.entries td button').length)";
+    let count = "String([...document.querySelectorAll('.entries td button')].filter(it => it.offsetParent).length)";
     assert_eq!(page.text(count), "100");
     assert_eq!(
         page.text(&format!("document.querySelector('.entries > button').click(), {count}")),

@@ -1,8 +1,8 @@
-//! Where the ticks of a time axis stand.
+//! Where the ticks of a time axis stand, and the zone that their labels are in.
 
 use ffdevs_intervals::{Interval, Seconds};
 
-use crate::record::Legend;
+use crate::record::{Legend, TimeZone};
 
 const SECOND: i128 = Seconds::NANO * 1_000_000_000;
 /// The round steps of a clock, in seconds.
@@ -28,9 +28,9 @@ impl Axis {
         let decimal = |unit: i128, powers: u32| {
             (0..powers).flat_map(move |power| [1, 2, 5].map(|it| it * unit * 10_i128.pow(power)))
         };
-        let steps = match legend.day {
-            None => decimal(Seconds::NANO, 20).collect(),
-            Some(_) => decimal(Seconds::NANO, 9)
+        let steps = match legend.day.is_some() || legend.has_times_of_day {
+            false => decimal(Seconds::NANO, 20).collect(),
+            true => decimal(Seconds::NANO, 9)
                 .chain(CLOCK_STEPS.map(|step| step * SECOND))
                 .chain(decimal(86_400 * SECOND, 6).skip(1))
                 .collect(),
@@ -42,6 +42,11 @@ impl Axis {
     /// How far across a time is, from 0 to 1.
     pub(super) fn share(&self, time: Seconds) -> f64 {
         ((time - self.start).as_attos() as f64 / self.length as f64).clamp(0.0, 1.0)
+    }
+
+    /// Whether a time is in view.
+    pub(super) fn shows(&self, time: Seconds) -> bool {
+        (0..=self.length).contains(&(time - self.start).as_attos())
     }
 
     /// Round times, as many as leave room for their labels in a line of so many characters.
@@ -59,5 +64,27 @@ impl Axis {
             ticks.iter().all(|(_, label)| label.len() + 2 <= room).then_some(ticks)
         });
         fitting.unwrap_or_default()
+    }
+}
+
+impl Legend {
+    /// The zone of the times of day that are shown: `Europe/Berlin (UTC+02:00 throughout)`. Plain
+    /// seconds have none.
+    pub(crate) fn time_zone_in_words(&self) -> Option<String> {
+        let Some(TimeZone { offset, name }) = &self.time_zone else {
+            return match self.day {
+                Some(_) => Some("not known: the log named none, or a saved run did not keep it"),
+                None if self.has_times_of_day => Some("not known: the log has times of day alone"),
+                None => None,
+            }
+            .map(str::to_owned);
+        };
+        let (sign, size) = (if *offset < 0 { '-' } else { '+' }, offset.unsigned_abs());
+        let seconds = if size % 60 == 0 { String::new() } else { format!(":{:02}", size % 60) };
+        let shift = format!("UTC{sign}{:02}:{:02}{seconds}", size / 3600, size / 60 % 60);
+        Some(match name {
+            Some(name) => format!("{name} ({shift} throughout)"),
+            None => shift,
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! Timelines: rows of marks over a time axis.
 
 mod axis;
+mod inputs;
 mod style;
 mod svg;
 
@@ -137,12 +138,12 @@ impl Chart {
     pub fn inputs(&mut self) {
         let legend = self.legend.clone();
         let mut ports = vec![Vec::new(); legend.inputs.len()];
-        for (place, row) in legend.rows.iter().enumerate() {
+        for (place, (row, time)) in legend.rows.iter().zip(legend.input_times()).enumerate() {
             let mut label = legend.row_name(RowId::new(place));
             if row.value != Value::Integer(1) {
                 label = format!("{label}: {}", row.value);
             }
-            ports[row.port as usize].push(Mark::new(legend.reach(row), Style::Input, &label));
+            ports[row.port as usize].push(Mark::new(time, Style::Input, &label));
         }
         for (port, marks) in legend.inputs.iter().zip(ports) {
             self.tiers("inputs", port, marks);
@@ -158,7 +159,8 @@ impl Chart {
 
     pub(crate) fn notes(&self) -> Vec<String> {
         let more = format!("{} more rows are not drawn. --part chooses them.", self.left_out);
-        self.notes.iter().cloned().chain((self.left_out > 0).then_some(more)).collect()
+        let zone = self.legend.time_zone_in_words().map(|zone| format!("Time zone: {zone}."));
+        self.notes.iter().cloned().chain((self.left_out > 0).then_some(more)).chain(zone).collect()
     }
 
     /// The length of one of so many equal steps across it, in attoseconds.

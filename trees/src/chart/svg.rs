@@ -18,11 +18,6 @@ const CHARACTER: f64 = 7.0;
 /// The most characters of a lane's or a row's name.
 const LONGEST_NAME: usize = 32;
 
-/// Text that XML takes as text.
-fn escape(text: &str) -> String {
-    words::printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
-}
-
 fn width(text: &str) -> f64 {
     // Many scripts have glyphs of double width.
     text.chars().map(|it| if it < '\u{2e80}' { CHARACTER } else { 2.0 * CHARACTER }).sum()
@@ -59,7 +54,7 @@ impl Chart {
 <rect width="100%" height="100%" fill="#FFFFFF"/>
 {}</svg>
 "##,
-            escape(&self.title),
+            words::markup(&self.title),
             sheet.body
         )
     }
@@ -106,7 +101,11 @@ impl Sheet<'_> {
     /// Writes on the row that starts at `y`.
     fn text(&mut self, x: f64, text: &str, attributes: &str) -> fmt::Result {
         let y = self.y + ROW / 2.0 + 4.0;
-        writeln!(self.body, r#"<text x="{x:.1}" y="{y}"{attributes}>{}</text>"#, escape(text))
+        writeln!(
+            self.body,
+            r#"<text x="{x:.1}" y="{y}"{attributes}>{}</text>"#,
+            words::markup(text)
+        )
     }
 
     fn paragraph(&mut self, text: &str, attributes: &str, scale: f64) -> fmt::Result {
@@ -143,7 +142,8 @@ impl Sheet<'_> {
             let (look, from, to) =
                 (mark.style.look(), self.x(mark.time.min), self.x(mark.time.max));
             let detail = format!("{} {}", mark.detail(&self.chart.legend), mark.label);
-            self.shape(&look, from, to, detail.trim_end())?;
+            let ends = [mark.time.min, mark.time.max].map(|end| self.axis.shows(end));
+            self.shape(&look, [from, to], ends, detail.trim_end())?;
             let next = marks.get(place + 1).map(|next| self.x(next.time.min));
             let room = next.unwrap_or(self.left + PLOT + RIGHT) - to;
             let needed = width(&mark.label) + 4.0;
@@ -160,22 +160,38 @@ impl Sheet<'_> {
         Ok(())
     }
 
-    fn shape(&mut self, look: &Look, from: f64, to: f64, detail: &str) -> fmt::Result {
+    /// `ends` says which of the mark's own ends are in view. Where it goes on past the edge, it
+    /// has neither a cap nor an outline.
+    fn shape(
+        &mut self,
+        look: &Look,
+        [from, to]: [f64; 2],
+        ends: [bool; 2],
+        detail: &str,
+    ) -> fmt::Result {
         let (Look { height, fill, stroke, cap, .. }, y) = (look, self.y + ROW / 2.0);
         write!(
             self.body,
             r#"<g fill="{fill}" stroke="{stroke}"><title>{}</title>"#,
-            escape(detail)
+            words::markup(detail)
         )?;
         if *height > 0 {
             let (top, width) = (y - f64::from(*height) / 2.0, (to - from).max(0.5));
-            write!(
-                self.body,
-                r#"<rect x="{from:.1}" y="{top}" width="{width:.1}" height="{height}"/>"#
-            )?;
+            let frame = format!(r#"x="{from:.1}" y="{top}" width="{width:.1}" height="{height}""#);
+            if ends == [true; 2] {
+                write!(self.body, "<rect {frame}/>")?;
+            } else {
+                let [left, right] = ends.map(|is_end| if is_end { "l" } else { "m" });
+                let outline = format!(
+                    "M{from:.1} {top}h{width:.1}{right}0 {height}h-{width:.1}{left}0 -{height}"
+                );
+                write!(self.body, r#"<rect {frame} stroke="none"/>"#)?;
+                write!(self.body, r#"<path d="{outline}" fill="none"/>"#)?;
+            }
         }
-        let ends = if cap.is_empty() { 0 } else { 1 + usize::from(to > from) };
-        for x in &[from, to][..ends] {
+        let mut capped: Vec<_> = [from, to].into_iter().zip(ends).filter(|it| it.1).collect();
+        capped.dedup();
+        for (x, _) in capped.into_iter().filter(|_| !cap.is_empty()) {
             write!(self.body, r#"<path transform="translate({x:.1} {y})" d="{cap}"/>"#)?;
         }
         writeln!(self.body, "</g>")
@@ -189,7 +205,7 @@ impl Sheet<'_> {
             if x + needed > self.left + PLOT + RIGHT {
                 (x, self.y) = (MARGIN + 6.0, self.y + ROW);
             }
-            self.shape(&look, x, x + sample, look.key)?;
+            self.shape(&look, [x, x + sample], [true; 2], look.key)?;
             self.text(x + sample + 10.0, look.key, "")?;
             x += needed + 12.0;
         }

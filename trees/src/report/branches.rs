@@ -2,7 +2,7 @@
 
 use ffdevs_intervals::Seconds;
 
-use super::texts;
+use super::{Log, texts};
 use crate::outline::{Budget, Run};
 use crate::picture::{self, Tree};
 use crate::record::Json;
@@ -57,7 +57,7 @@ impl Witnesses {
     }
 }
 
-pub(super) fn write(json: &mut Json, tree: &Tree<'_>, witnesses: &mut Witnesses) {
+pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: &mut Witnesses) {
     let store = &tree.graph.store;
     let (legend, rows) = (&*store.legend, store.legend.rows.len());
     let branches = (EFFORT / rows.max(1)).clamp(FEWEST_BRANCHES, MOST_BRANCHES);
@@ -84,7 +84,7 @@ pub(super) fn write(json: &mut Json, tree: &Tree<'_>, witnesses: &mut Witnesses)
     json.key("runs").list(outline.runs.iter().zip(places), |json, (run, witness)| {
         json.object(|json| {
             steps(json.key("steps"), run);
-            super::place(json, legend, run.time, &run.rows);
+            log.place(json, run.time, &run.rows);
             json.key("marked").plain(run.is_marked);
             if let Some(outcome) = tree.outcome(run) {
                 json.key("end").text(&words::brief(&outcome.words, super::LONGEST));

@@ -1,9 +1,13 @@
 //! A report: one HTML file that needs no network.
 //!
-//! Users' text goes in as JSON alone, and the script puts it on the page as text.
+//! The verdicts and their tables are plain HTML, in which users' text is escaped. The timeline and
+//! the tree go in as JSON, and the script puts their text on the page as text nodes.
 
 mod branches;
 mod timeline;
+mod verdict;
+
+use std::fmt;
 
 use ffdevs_intervals::Interval;
 
@@ -12,8 +16,6 @@ use crate::picture::Tree;
 use crate::record::{Json, Legend, RowId};
 use crate::{Warning, Witness, words};
 
-/// The most entries of all tables together.
-const MOST_ENTRIES: usize = 1_000;
 /// The most log lines of one branch or entry.
 const MOST_ROWS: usize = 24;
 /// The most characters of one piece of users' text.
@@ -101,6 +103,11 @@ pub struct Provenance {
     pub replay: String,
     /// Whether that command reads a log from standard input.
     pub reads_input: bool,
+    /// The flags that decide which rows count and how uncertain they are. Each line comes with
+    /// the log that it is about, or with an empty name.
+    pub filters: Vec<(String, String)>,
+    /// The parameters in force. Each line comes with the parts that it is about, or with an empty name.
+    pub parameters: Vec<(String, String)>,
 }
 
 impl Report<'_> {
@@ -108,8 +115,17 @@ impl Report<'_> {
     pub fn to_html(&self) -> String {
         // Without `<`, nothing in the data can end its element or start a comment.
         let data = Json::build(|json| json.object(|json| self.write(json))).replace('<', "\\u003c");
+        let html = |write: fn(&Self, &mut String) -> fmt::Result| {
+            let mut text = String::new();
+            write(self, &mut text).expect("a string has room");
+            text
+        };
         format!(
             include_str!("page.html"),
+            model = words::markup(&words::brief(&self.legend.model, LONGEST)),
+            verdicts = html(Self::write_verdicts),
+            tables = html(Self::write_tables),
+            making = html(Self::write_making),
             style = include_str!("page.css"),
             patterns = PATTERNS,
             data = data,
@@ -118,49 +134,29 @@ impl Report<'_> {
     }
 
     fn write(&self, json: &mut Json) {
-        let mut witnesses = branches::Witnesses::default();
-        json.key("model").text(&words::brief(&self.legend.model, LONGEST));
+        let (mut witnesses, log) = (branches::Witnesses::default(), Log::new(self.legend));
         let witnessed = self.findings.iter().map(|finding| {
             (finding, finding.witness.clone().and_then(|witness| witnesses.add(witness)))
         });
         json.key("findings").list(witnessed, |json, (finding, witness)| {
-            json.object(|json| self.finding(json, finding, witness));
+            json.object(|json| {
+                witness.into_iter().for_each(|place| json.key("witness").plain(place));
+                json.key("tables").list(&finding.tables, |json, table| {
+                    json.list(table.entries.iter().take(self.most_entries()), |json, entry| {
+                        json.object(|json| log.place(json, entry.time, &entry.rows));
+                    });
+                });
+            });
         });
         if let Some(chart) = self.chart {
             json.key("chart").object(|json| timeline::write(json, chart));
         }
         if let Some(tree) = self.tree {
-            json.key("tree").object(|json| branches::write(json, tree, &mut witnesses));
+            json.key("tree").object(|json| branches::write(json, tree, &log, &mut witnesses));
         }
         witnesses.write(json);
-        let Provenance { command, version, files, replay, reads_input } = &self.provenance;
-        json.key("command").text(command);
-        json.key("version").text(version);
-        json.key("files").list(files, |json, (name, sum)| texts(json, [name, sum]));
-        json.key("replay").text(replay);
-        json.key("readsInput").plain(reads_input);
-    }
-
-    fn finding(&self, json: &mut Json, finding: &Finding, witness: Option<usize>) {
-        let tables = self.findings.iter().map(|finding| finding.tables.len()).sum::<usize>();
-        let most = MOST_ENTRIES / tables.max(1);
-        json.key("tone").text(&format!("{:?}", finding.tone).to_lowercase());
-        json.key("sentence").text(&words::brief(&finding.sentence, 4 * LONGEST));
-        texts(json.key("remarks"), &finding.remarks);
-        witness.into_iter().for_each(|place| json.key("witness").plain(place));
-        json.key("tables").list(&finding.tables, |json, table| {
-            json.object(|json| {
-                json.key("title").text(table.title);
-                texts(json.key("headings"), &table.headings);
-                json.key("more").plain(table.entries.len().saturating_sub(most));
-                json.key("entries").list(table.entries.iter().take(most), |json, entry| {
-                    json.object(|json| {
-                        texts(json.key("cells"), &entry.cells);
-                        place(json, self.legend, entry.time, &entry.rows);
-                    });
-                });
-            });
-        });
+        json.key("replay").text(&self.provenance.replay);
+        json.key("readsInput").plain(self.provenance.reads_input);
     }
 }
 
@@ -168,18 +164,31 @@ fn texts(json: &mut Json, texts: impl IntoIterator<Item: AsRef<str>>) {
     json.list(texts, |json, text| json.text(&words::brief(text.as_ref(), LONGEST)));
 }
 
-/// The members that tie something to the timeline and to the log.
-fn place(json: &mut Json, legend: &Legend, time: Option<Interval>, rows: &[RowId]) {
-    if let Some(time) = time {
-        let ends = [time.min, time.max].map(|end| seconds(end - legend.start.into()));
-        json.key("time").list(ends, Json::plain);
+/// The scenario's rows, each with the times at which it can have come.
+struct Log<'a> {
+    legend: &'a Legend,
+    times: Vec<Interval>,
+}
+
+impl<'a> Log<'a> {
+    fn new(legend: &'a Legend) -> Self {
+        Self { legend, times: legend.input_times() }
     }
-    let rows = indexmap::IndexSet::<_>::from_iter(rows.iter().copied());
-    let mut first: Vec<_> = rows.iter().copied().take(MOST_ROWS).collect();
-    first.sort_unstable();
-    json.key("moreLines").plain(rows.len() - first.len());
-    json.key("lines").list(first, |json, row| {
-        let time = legend.interval(legend.reach(&legend.rows[row.index()]));
-        texts(json, [legend.row_name(row), time, words::message(legend, row)]);
-    });
+
+    /// Writes the members that tie something to the timeline and to the log.
+    fn place(&self, json: &mut Json, time: Option<Interval>, rows: &[RowId]) {
+        let legend = self.legend;
+        if let Some(time) = time {
+            let ends = [time.min, time.max].map(|end| seconds(end - legend.start.into()));
+            json.key("time").list(ends, Json::plain);
+        }
+        let rows = indexmap::IndexSet::<_>::from_iter(rows.iter().copied());
+        let mut first: Vec<_> = rows.iter().copied().take(MOST_ROWS).collect();
+        first.sort_unstable();
+        json.key("moreLines").plain(rows.len() - first.len());
+        json.key("lines").list(first, |json, row| {
+            let time = legend.interval(self.times[row.index()]);
+            texts(json, [legend.row_name(row), time, words::message(legend, row)]);
+        });
+    }
 }

@@ -1,22 +1,19 @@
-// Builds the report from its data. Users' text reaches the page as text nodes alone.
+// Adds the timeline, the tree and the witnesses to the page. Users' text reaches the page as text nodes alone.
 
 /**
  * @typedef {[from: number, to: number]} Span Seconds since the model's start.
  * @typedef {{time?: Span, lines: string[][], moreLines: number}} Placed
- * @typedef {Placed & {cells: string[]}} Entry
- * @typedef {{title: string, headings: string[], entries: Entry[], more: number}} Table
- * @typedef {{tone: string, sentence: string, remarks: string[], tables: Table[], witness?: number}} Finding
+ * @typedef {{tables: Placed[][], witness?: number}} Finding
  * @typedef {[from: number, to: number, look: number, label: string, detail: string]} Mark
  * @typedef {{lane: string, name: string, count: number, levels: {grain: number, marks: Mark[]}[]}} Track
  * @typedef {{key: string, height: number, fill: string, stroke: string, cap: string, ink: string}} Look
- * @typedef {{heading: string, notes: string[], origin: number, day: number | null, from: number, to: number,
- *   steps: number[], tracks: Track[], looks: Record<number, Look>}} Chart
+ * @typedef {{heading: string, notes: string[], origin: number, day: number | null, timesOfDay: boolean,
+ *   from: number, to: number, steps: number[], tracks: Track[], looks: Record<number, Look>}} Chart
  * @typedef {Placed & {steps: string[][], marked: boolean, end?: string, bad?: boolean, folded?: string,
  *   witness?: number, next: {condition: string, run: number}[]}} Run
  * @typedef {{notes: string[], runs: Run[], noWitness: string}} Tree
- * @typedef {{model: string, findings: Finding[], chart?: Chart, tree?: Tree, inputs: string,
- *   witnesses: {inputs: Record<number, string>, rest: string}[], command: string, version: string,
- *   files: string[][], replay: string, readsInput: boolean}} Data
+ * @typedef {{findings: Finding[], chart?: Chart, tree?: Tree, inputs: string,
+ *   witnesses: {inputs: Record<number, string>, rest: string}[], replay: string, readsInput: boolean}} Data
  * @typedef {Record<string, string | number>} Attributes
  */
 
@@ -46,9 +43,12 @@ const svg = (tag, attributes = {}, ...children) =>
 /** @param {string} text */
 const note = (text) => html("p", { class: "note" }, text);
 
+/** How to use the page, which paper has no need of. @param {string} text */
+const hint = (text) => html("p", { class: "note control" }, text);
+
 /** @type {(label: string, act: () => void) => HTMLElement} */
 function button(label, act) {
-  const made = html("button", { type: "button" }, label);
+  const made = html("button", { type: "button", class: "control" }, label);
   made.addEventListener("click", act);
   return made;
 }
@@ -60,8 +60,9 @@ function table(headings, rows) {
   const look = (cell) => (typeof cell === "string" && cell.length > 32 ? {} : { class: "short" });
   /** @type {(tag: string, cells: (Node | string)[]) => HTMLElement} */
   const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, look(cell), cell)));
+  const head = html("thead", {}, row("th", headings));
   const body = rows.map((cells) => row("td", cells));
-  return html("div", { class: "scrolls" }, html("table", {}, row("th", headings), ...body));
+  return html("div", { class: "scrolls" }, html("table", {}, head, html("tbody", {}, ...body)));
 }
 
 /** @param {Placed} placed */
@@ -113,12 +114,22 @@ const PADDING = 4;
 const CHARACTER = 7;
 const RIGHT = 50;
 
-/** @type {(look: Look, from: number, to: number, y: number, detail: string) => SVGElement} */
-function shape({ height, fill, stroke, cap }, from, to, y, detail) {
+/**
+ * `ends` says which of the mark's own ends are in view. Where it goes on past the edge, it has
+ * neither a cap nor an outline.
+ * @type {(look: Look, place: Span, ends: boolean[], y: number, detail: string) => SVGElement}
+ */
+function shape({ height, fill, stroke, cap }, [from, to], ends, y, detail) {
   const group = svg("g", { fill, stroke }, svg("title", {}, detail));
-  const width = Math.max(to - from, 0.5);
-  if (height > 0) group.append(svg("rect", { x: from, y: y - height / 2, width, height }));
-  for (const x of cap === "" ? [] : new Set([from, to])) {
+  const [top, width] = [y - height / 2, Math.max(to - from, 0.5)];
+  if (height > 0) {
+    const [left, right] = ends.map((isEnd) => (isEnd ? "l" : "m"));
+    const outline = `M${from} ${top}h${width}${right}0 ${height}h${-width}${left}0 ${-height}`;
+    const frame = { x: from, y: top, width, height };
+    if (ends.every(Boolean)) group.append(svg("rect", frame));
+    else group.append(svg("rect", { ...frame, stroke: "none" }), svg("path", { d: outline, fill: "none" }));
+  }
+  for (const x of new Set([from, to].filter((_, side) => cap !== "" && ends[side]))) {
     group.append(svg("path", { transform: `translate(${x} ${y})`, d: cap }));
   }
   return group;
@@ -168,14 +179,14 @@ class Timeline {
     });
     addEventListener("resize", () => this.draw());
     const key = Object.values(this.chart.looks).map((look) => {
-      const sample = shape(look, look.height > 0 ? 6 : 28, 28, ROW / 2, look.key);
+      const sample = shape(look, [look.height > 0 ? 6 : 28, 28], [true, true], ROW / 2, look.key);
       return html("span", {}, svg("svg", { width: 38, height: ROW }, sample), look.key);
     });
     return [
       html("h2", {}, this.chart.heading),
       ...this.chart.notes.map(note),
       html("p", {}, ...moves.map(([, name, act]) => button(name, act))),
-      note("Once the picture has the focus: the wheel or + and − zoom, dragging or ← and → move, and 0 shows all."),
+      hint("Once the picture has the focus: the wheel or + and − zoom, dragging or ← and → move, and 0 shows all."),
       this.picture,
       html("p", { class: "key" }, ...key),
       this.status,
@@ -220,13 +231,18 @@ class Timeline {
 
   /** @type {(time: number, step: number) => string} */
   timeText(time, step) {
-    const { origin, day } = this.chart;
+    const { origin, day, timesOfDay } = this.chart;
     const places = Math.min(9, Math.max(0, Math.ceil(-Math.log10(step) - 1e-9)));
     const seconds = Number((origin + time).toFixed(places));
-    if (day === null) return `${seconds.toFixed(places)} s`;
-    const whole = Math.floor(seconds);
-    const date = new Date((day * 86400 + whole) * 1000).toISOString().replace("T", " ");
-    return date.slice(whole >= 0 && whole < 86400 ? -13 : 0, -5) + (seconds - whole).toFixed(places).slice(1);
+    if (day === null && !timesOfDay) return `${seconds.toFixed(places)} s`;
+    // With no dates, the hours go on past 24, and a time before midnight has a minus.
+    const shown = day === null ? Math.abs(seconds) : seconds;
+    const whole = Math.floor(shown);
+    const date = new Date(((day ?? 0) * 86400 + whole) * 1000).toISOString().replace("T", " ");
+    const fraction = (shown - whole).toFixed(places).slice(1);
+    if (day !== null) return date.slice(whole >= 0 && whole < 86400 ? -13 : 0, -5) + fraction;
+    const hours = String(Math.floor(whole / 3600)).padStart(2, "0");
+    return (seconds < 0 ? "-" : "") + hours + date.slice(-11, -5) + fraction;
   }
 
   ticks() {
@@ -276,6 +292,8 @@ class Timeline {
       back.append(label(x, ROW / 2, text, {}), label(x, y + ROW / 2, text, {}));
     }
     this.picture.setAttribute("height", String(y + ROW));
+    // On paper it is scaled to the page's width.
+    this.picture.setAttribute("viewBox", `0 0 ${width} ${y + ROW}`);
     this.picture.replaceChildren(back, rows);
     const [from, to] = [this.from, this.to].map((time) => this.timeText(time, step));
     const coarse = " The report holds no finer detail: --from and --to make one of a shorter stretch.";
@@ -290,11 +308,13 @@ class Timeline {
     const grain = (6 * (this.to - this.from)) / this.plot;
     const fine = levels.find((level) => level.grain <= grain);
     const { marks: all } = fine ?? levels[levels.length - 1];
-    const marks = all.filter(([from, to]) => to >= this.from && from <= this.to);
+    // The window's edges are sums of floats, and can miss a time at the very edge by a rounding.
+    const [first, last] = [this.from, this.to].map((edge, side) => edge + (side - 0.5) * this.to * 2e-15);
+    const marks = all.filter(([from, to]) => to >= first && from <= last);
     let reached = 0;
     for (const [place, [start, end, style, text, detail]] of marks.entries()) {
       const [look, from, to] = [this.chart.looks[style], this.x(start), this.x(end)];
-      rows.append(shape(look, from, to, y, `${detail} ${text}`));
+      rows.append(shape(look, [from, to], [start >= first, end <= last], y, `${detail} ${text}`));
       const next = place + 1 < marks.length ? this.x(marks[place + 1][0]) : this.left + this.plot + RIGHT;
       const needed = text === "" || reached > to ? Infinity : text.length * CHARACTER + 4;
       if (look.ink !== "" && needed <= to - from) {
@@ -310,46 +330,41 @@ class Timeline {
 
 const timeline = data.chart && new Timeline(data.chart);
 
-// The verdict and its tables
+// The findings' tables, which are in the page already
 
-/** Laying out a long table would hold up the whole page. */
-const FIRST_ENTRIES = 100;
-
-/** @param {Table} listed */
-function entries({ title, headings, entries, more }) {
+/** @type {(listing: Element, entries: Placed[]) => void} */
+function addButtons(listing, entries) {
   const behind = html("div", { "aria-live": "polite" });
-  const rows = entries.map((entry) => {
-    const { cells, time } = entry;
-    if (!time || !timeline) return cells;
+  listing.after(behind);
+  const rows = listing.querySelectorAll("tbody tr");
+  for (const [place, entry] of entries.entries()) {
+    const { time } = entry;
+    if (!time || !timeline) continue;
     const show = button("Show", () => {
       behind.replaceChildren(...logLines(entry));
       timeline.choose(time);
       timeline.picture.scrollIntoView({ block: "nearest" });
     });
-    return [...cells, show];
-  });
-  const cut = more > 0 ? [note(`… and ${more} more, not in this report.`)] : [];
-  const listing = html("div", { class: "entries" }, table(headings, rows.slice(0, FIRST_ENTRIES)));
-  if (rows.length > FIRST_ENTRIES) {
-    const rest = button(`List the next ${rows.length - FIRST_ENTRIES}`, () => {
-      listing.replaceChildren(table(headings, rows));
-      const next = listing.querySelectorAll("tr")[FIRST_ENTRIES + 1];
-      next.tabIndex = -1;
-      next.focus();
-    });
-    listing.append(rest);
+    rows[place].append(html("td", { class: "short control" }, show));
   }
-  return [html("h2", {}, title), listing, ...cut, behind];
+  const later = listing.querySelector(".later");
+  const next = later?.querySelector("tr");
+  if (!later || !next) return;
+  const rest = button(`List the next ${later.children.length}`, () => {
+    later.classList.remove("later");
+    rest.remove();
+    next.tabIndex = -1;
+    next.focus();
+  });
+  listing.append(rest);
 }
 
-/** @param {Finding} found */
-function finding({ tone, sentence, remarks, tables, witness: place }) {
-  const section = html("section", {}, html("h1", { class: tone }, sentence));
-  section.append(...remarks.map((remark) => html("p", {}, remark)), ...tables.flatMap(entries));
+/** @type {(section: Element, finding: Finding) => void} */
+function complete(section, { tables, witness: place }) {
+  section.querySelectorAll(".entries").forEach((listing, index) => addButtons(listing, tables[index]));
   if (place !== undefined) {
     section.append(html("details", {}, html("summary", {}, "Times at which it goes wrong"), ...witness(place)));
   }
-  return section;
 }
 
 // The tree
@@ -398,7 +413,8 @@ function branches({ notes, runs, noWitness }) {
       tell(run, conditions);
       if (run.time) timeline?.choose(run.time);
     });
-    handle.classList.toggle("marked", run.marked);
+    // A branch is content, so it is printed.
+    handle.className = run.marked ? "marked" : "";
     if (run.next.length > 0 || run.folded) handle.setAttribute("aria-expanded", "false");
     if (run === runs[0] || (run.marked && conditions.length < 12)) unfold(true);
     handle.addEventListener("keydown", (event) => {
@@ -415,17 +431,9 @@ function branches({ notes, runs, noWitness }) {
   root.append(html("ul", {}, branch(runs[0], "from the start", [])));
   tell(runs[0], []);
   const help = "Choose a branch with a click or Enter. The arrow keys move, fold and unfold.";
-  return [html("h2", {}, "Tree"), ...[...notes, help].map(note), html("div", { class: "columns" }, root, chosen)];
+  return [html("h2", {}, "Tree"), ...notes.map(note), hint(help), html("div", { class: "columns" }, root, chosen)];
 }
 
-document.title = `${data.model}: ffdevs report`;
-document.getElementById("report")?.append(
-  ...data.findings.map(finding),
-  ...(timeline?.section() ?? []),
-  ...(data.tree ? branches(data.tree) : []),
-  html("h2", {}, "How this was made"),
-  html("p", {}, `By ffdevs ${data.version}, with this command:`),
-  html("pre", { id: "command" }, data.command),
-  table(["file", "SHA-256"], data.files),
-);
+document.querySelectorAll("section").forEach((section, place) => complete(section, data.findings[place]));
+document.getElementById("pictures")?.append(...(timeline?.section() ?? []), ...(data.tree ? branches(data.tree) : []));
 timeline?.draw();

@@ -20,8 +20,9 @@ pub(super) fn write(json: &mut Json, chart: &Chart) {
     super::texts(json.key("notes"), chart.notes());
     json.key("origin").plain(seconds(legend.start.into()));
     json.key("day").plain(legend.day.map_or("null".to_owned(), |day| day.to_string()));
+    json.key("timesOfDay").plain(legend.has_times_of_day);
     json.key("from").plain(since_start(axis.start));
-    json.key("to").plain(since_start(axis.start) + length(axis.length));
+    json.key("to").plain(since_start(axis.start + Seconds::from_attos(axis.length)));
     json.key("steps").list(axis.steps.iter().map(|&step| length(step)), Json::plain);
 
     let mark = |json: &mut Json, mark: &Mark| {
