@@ -14,6 +14,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use crate::files;
+use crate::settings;
 use crate::status::{self, Refusal, say};
 use crate::study::Study;
 
@@ -46,7 +47,9 @@ impl WallFlags {
         is_live: bool,
         as_json: bool,
     ) -> Result<WallRun, Refusal> {
-        let (fed, write_error) = (Arc::<Fed>::default(), OnceCell::new());
+        ignored(explorer, study)?.into_iter().for_each(|note| say(format_args!("note: {note}")));
+        let fed = Arc::new(Fed::noting(|note| say(format_args!("note: {note}"))));
+        let write_error = OnceCell::new();
         let mut wall = explorer.wall().speed(self.speed.unwrap_or(1.0));
         wall = self.queue.into_iter().fold(wall, |wall, room| wall.queue(room));
         wall = if self.spend_costs { wall.spend_costs() } else { wall };
@@ -91,6 +94,37 @@ impl WallFlags {
         }
         printed.and(status::print(|_| write_error.map_or(Ok(()), Err))).map(|()| run)
     }
+}
+
+/// Says what the user gave that one run on the wall clock does not cover.
+fn ignored(explorer: &Explorer<'_>, study: &Study) -> Result<Option<String>, Refusal> {
+    let resolved = study.resolved()?;
+    if resolved.logs.is_empty() {
+        let mut of_logs = resolved.options().clone();
+        (of_logs.until, of_logs.start) = (None, None);
+        let flags = settings::typed(&of_logs).join(" ");
+        return Ok((!flags.is_empty()).then(|| {
+            format!(
+                "the wall clock ignores {flags}: there is no log, and a live input comes exactly \
+                 when it is read. --record keeps the inputs as a log, for the virtual clock"
+            )
+        }));
+    }
+    // A scenario that is refused is refused by the run, too.
+    let Ok(legend) = explorer.legend() else { return Ok(None) };
+    let doubts = [
+        (legend.rows.iter().any(|row| row.earliest < row.latest), "the rows' uncertainty"),
+        (legend.clocks.iter().any(|clock| clock.least < clock.most), "the range of --offset"),
+        (legend.clocks.iter().any(|clock| clock.drifts), "--drift"),
+    ];
+    let doubts: Vec<_> = doubts.into_iter().filter_map(|(is_so, it)| is_so.then_some(it)).collect();
+    Ok((!doubts.is_empty()).then(|| {
+        format!(
+            "the wall clock ignores {}: it makes one run, with each row at its midpoint. Only the \
+             virtual clock covers all that --uncertainty, --offset and the like allow",
+            doubts.join(" and ")
+        )
+    }))
 }
 
 /// The search's flag cannot wake a scheduler that sleeps.

@@ -1,5 +1,6 @@
 //! Live inputs, one on a line: `PORT`, `PORT VALUE`, or a JSON object with `port` and `value`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, BufRead, Read};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -21,9 +22,16 @@ pub struct Fed {
     done: AtomicUsize,
     bad: AtomicUsize,
     is_finished: AtomicBool,
+    note: Option<fn(&str)>,
 }
 
 impl Fed {
+    /// One that tells `note` of each JSON field that is ignored, such as a `time`, when it first comes.
+    #[doc(hidden)]
+    pub fn noting(note: fn(&str)) -> Self {
+        Self { note: Some(note), ..Self::default() }
+    }
+
     /// How many lines were bad.
     pub fn bad_lines(&self) -> usize {
         self.bad.load(Relaxed)
@@ -43,7 +51,7 @@ pub fn feed(
     (inlet, fed): (&Inlet, &Fed),
     mut complain: impl FnMut(Diagnostic),
 ) {
-    let mut line = Vec::new();
+    let (mut line, mut ignored) = (Vec::new(), BTreeSet::new());
     for number in 1.. {
         let mut refuse = |error: Diagnostic| {
             fed.bad.fetch_add(1, Relaxed);
@@ -54,16 +62,41 @@ pub fn feed(
             Ok(_) => input(&line),
             Err(error) => return refuse(Diagnostic::new(format!("cannot read it: {error}"))),
         };
+        if let (Ok(Some(_)), Some(note)) = (&input, fed.note) {
+            for field in newly_ignored(&line, &mut ignored) {
+                note(&format!(
+                    "{name}, line {number}: the wall clock ignores the field {}, here and below. \
+                     A live input has a port and a value, and its time is when it is read",
+                    quoted(&field)
+                ));
+            }
+        }
         match input.map(|input| input.map(|(port, value)| (inlet.send(&port, value), port))) {
             Ok(None | Some((Ok(()), _))) => {}
             Ok(Some((Err(SendError::UnknownPort(_)), port))) => {
-                refuse(Diagnostic::new(format!("the model has no input port {}", quoted(&port))));
+                let error =
+                    Diagnostic::new(format!("the model has no input port {}", quoted(&port)));
+                refuse(match port.starts_with(|first: char| first.is_ascii_digit()) {
+                    true => error
+                        .help("a live line has no time. To replay a log, name it as the scenario"),
+                    false => error,
+                });
             }
             Ok(Some((Err(_), _))) => return,
             Err(error) => refuse(error),
         }
         fed.done.store(number, Relaxed);
     }
+}
+
+/// The fields of a good line that are not used, and are not yet among the `known`.
+fn newly_ignored(line: &[u8], known: &mut BTreeSet<String>) -> Vec<String> {
+    const MOST_NOTED: usize = 16;
+
+    let object = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+    let fields: BTreeMap<String, IgnoredAny> = serde_json::from_slice(object).unwrap_or_default();
+    let unused = fields.into_keys().filter(|field| field != "port" && field != "value");
+    unused.filter(|field| known.len() < MOST_NOTED && known.insert(field.clone())).collect()
 }
 
 /// Of a line that is too long, only enough is kept to show that.

@@ -81,3 +81,15 @@ fn a_link_is_written_through() {
     assert!(folder.path("link.dot").is_symlink());
     assert_has(&folder.read("real.dot"), &["digraph"]);
 }
+
+#[test]
+fn every_form_of_examples_and_every_file_that_it_writes_ends_its_last_line() {
+    let folder = Folder::new();
+    for form in ["", "light", "door lease", "--all", "-o fresh", "--help"] {
+        assert!(folder.run(&format!("examples {form}"), 0).out.ends_with('\n'), "{form}");
+    }
+    assert!(folder.run("examples nothing", 2).err.ends_with('\n'));
+    for file in fs::read_dir(folder.path("fresh")).unwrap().map(|it| it.unwrap().path()) {
+        assert!(fs::read(&file).unwrap().ends_with(b"\n"), "{file:?}");
+    }
+}

@@ -6,7 +6,7 @@ use std::process::Stdio;
 use serde_json::{Value, json};
 
 use super::ANOMALY;
-use crate::command::{Folder, assert_has};
+use crate::command::{Folder, assert_has, finish};
 
 const ECHO: &str = "
 atomic Echo {
@@ -182,5 +182,37 @@ fn the_sweeps_compare_with_their_papers_and_draw_their_charts() {
         assert_has(&printed, &["reconstruction", "lowers the mandatory response. Ours agree."]);
         let chart = folder.read(&format!("charts/{name}.svg"));
         assert!(chart.ends_with("</svg>\n") && !chart.contains("NaN"), "{chart}");
+    }
+}
+
+#[test]
+fn the_wall_clock_says_what_it_ignores_and_is_silent_otherwise() {
+    let folder = folder();
+    folder.write("exact.csv", "time,port,clock\n1,x,c\n");
+    folder.write(
+        "timed.txt",
+        "x 1\n{\"time\": 5, \"port\": \"x\"}\n{\"time\": 6, \"port\": \"x\"}\n7,x\n",
+    );
+    folder.write("plain.txt", "x 1\n{\"port\": \"x\", \"value\": 2}\n");
+    let said = |flags: &str, input: &str| {
+        let line = format!("rt echo.devs --policy edf --clock wall --speed 1000 {flags}");
+        let input = std::fs::File::open(folder.path(input)).unwrap();
+        finish(folder.command(&line).stdin(input), 0).err
+    };
+    for (flags, ignored) in [
+        ("exact.csv --uncertainty 0.5s", "ignores the rows' uncertainty:"),
+        ("exact.csv --offset c=0.5s --drift c=1ppm", "ignores the range of --offset and --drift:"),
+        ("--uncertainty 0.5s", "ignores --uncertainty 0.5s: there is no log"),
+    ] {
+        assert_has(&said(flags, "plain.txt"), &[ignored]);
+    }
+    let timed = said("", "timed.txt");
+    assert_has(
+        &timed,
+        &["line 2: the wall clock ignores the field `time`", "a live line has no time"],
+    );
+    assert_eq!(timed.matches("ignores").count(), 1, "{timed}");
+    for flags in ["", "exact.csv", "exact.csv --offset c=1s..1s"] {
+        assert!(!said(flags, "plain.txt").contains("ignores"), "{flags}");
     }
 }
