@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use ffdevs_engine::real_time::{Illustrated, Policy, Schedulability};
 use ffdevs_engine::show::{Focus, Provenance};
-use ffdevs_engine::{Duration, Explorer, ScenarioError};
+use ffdevs_engine::{Duration, Explorer, ScenarioError, Warning};
 use ffdevs_models::real_time;
 
 use crate::grounds::Grounds;
 use crate::loading::Loaded;
 use crate::outputs::{self, Material, Offer, Order, Outputs};
 use crate::question::Question;
-use crate::rt_wall::WallFlags;
+use crate::rt_wall::{self, WallFlags};
 use crate::simulate;
 use crate::status::{self, Outcome, Refusal, say};
 use crate::{files, provenance, watchdog};
@@ -146,7 +146,9 @@ pub(crate) fn run(arguments: &Rt) -> Outcome {
         // The run has its own way to stop, and a summary to give afterwards.
         watchdog::dismiss();
         let explorer = effort.explorer_apart(&model, &scenario);
-        let grounds = grounds.with(explorer.unused_rows()).told();
+        let ignored =
+            rt_wall::ignored(&explorer, study)?.map(|it| Warning::new("ignored-by-wall-clock", it));
+        let grounds = grounds.with(explorer.unused_rows()).with(ignored).told();
         let run = wall.run(&explorer, &policy, (study, &grounds), is_live, *json)?;
         report(run.answer());
         return Ok(fail_on.of_schedules(run.answer(), &grounds));

@@ -81,6 +81,13 @@ impl<Words: AsRef<[i64]>> Image<Words> {
         self.points().next().expect("the first point is now")
     }
 
+    /// Its words, with every point measured from the time of the last step.
+    pub(crate) fn relative_words(&self) -> Vec<i64> {
+        let now = self.now().offset;
+        let points = self.points().flat_map(|point| [point.variable.0.into(), point.offset - now]);
+        self.facts().iter().copied().chain(points).chain(self.cells().iter().copied()).collect()
+    }
+
     pub(crate) fn progress(&self) -> Progress {
         let time = self.shape.pace.unwrap_or_else(|| self.now().offset);
         Progress { time, rows: self.shape.rows_taken as usize }

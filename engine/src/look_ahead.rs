@@ -13,9 +13,9 @@ use ffdevs_trees::record::{Legend, PartId};
 use crate::observer::Goal;
 use crate::plan::Plan;
 
-/// A look ahead takes so many steps, or an eighth of the search before it if that is more.
+/// A look ahead takes so many steps, or 3% of the search before it if that is more.
 pub(crate) fn budget(nodes: usize) -> usize {
-    (nodes / 8).max(2_000)
+    (nodes / 32).max(2_000)
 }
 
 /// A horizon that no timer of a real model reaches: half way to the end of the range of times.
@@ -43,14 +43,21 @@ pub(crate) struct Outlook {
     pub(crate) can_stay_quiet: bool,
     /// Whether some were not followed to their end.
     pub(crate) is_partial: bool,
+    /// Whether some were left because they had come round to an earlier state, only later in time.
+    pub(crate) has_cycle: bool,
     /// Whether every one is known to hit.
     pub(crate) must_hit: bool,
 }
 
 impl Outlook {
     /// Of no parts at all: what [`beside`](Self::beside) starts from.
-    pub(crate) const QUIET: Self =
-        Self { hit: None, can_stay_quiet: true, is_partial: false, must_hit: false };
+    pub(crate) const QUIET: Self = Self {
+        hit: None,
+        can_stay_quiet: true,
+        is_partial: false,
+        has_cycle: false,
+        must_hit: false,
+    };
 
     pub(crate) fn add(&mut self, sequel: Sequel) {
         match sequel {
@@ -60,10 +67,13 @@ impl Outlook {
         }
     }
 
-    /// The same, once the search is over. It is exhausted if it has left no branch unfollowed.
-    pub(crate) fn concluded(self, is_exhausted: bool) -> Self {
-        let is_partial = self.is_partial || !is_exhausted;
-        Self { is_partial, must_hit: !is_partial && !self.can_stay_quiet, ..self }
+    /// The same, once the search is over. It is exhausted if it has left no branch unfollowed,
+    /// other than those in a cycle.
+    pub(crate) fn concluded(mut self, is_exhausted: bool, has_cycle: bool) -> Self {
+        // What follows a cycle has been seen already. If that is a hit, it can also come later.
+        self.is_partial |= !is_exhausted || (has_cycle && self.hit.is_some());
+        self.can_stay_quiet |= has_cycle && !self.is_partial;
+        Self { has_cycle, must_hit: !self.is_partial && !self.can_stay_quiet, ..self }
     }
 
     /// Of two independent groups of parts, where a hit in either is a hit of the whole.
@@ -80,6 +90,7 @@ impl Outlook {
             hit,
             can_stay_quiet: self.can_stay_quiet && other.can_stay_quiet,
             is_partial: self.is_partial || other.is_partial,
+            has_cycle: self.has_cycle || other.has_cycle,
             must_hit: self.must_hit || other.must_hit,
         }
     }

@@ -34,6 +34,11 @@ pub(crate) fn trajectories(count: Count) -> String {
     format!("{count} {}", if count == Count::ONE { "trajectory" } else { "trajectories" })
 }
 
+/// Users' text as the content of an HTML or SVG element.
+pub(crate) fn markup(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
 /// Users' text on one line, of at most so many characters.
 pub(crate) fn brief(text: &str, most: usize) -> String {
     match text.char_indices().nth(most) {

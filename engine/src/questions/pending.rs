@@ -22,7 +22,7 @@ pub(crate) enum Pending {
 impl Pending {
     /// Of a search in which runs end at the first hit of a claim's property.
     pub(super) fn of(verdict: Verdict, survey: &Survey) -> Self {
-        let Outlook { hit, can_stay_quiet, is_partial, must_hit } = survey.outlook;
+        let Outlook { hit, can_stay_quiet, is_partial, must_hit, .. } = survey.outlook;
         let is_sure = must_hit && !survey.extent.is_enclosure;
         match (verdict, hit) {
             (Verdict::Unknown, _) => Self::Unknown,

@@ -76,7 +76,9 @@ impl Survey {
             failures: Vec::new(),
             is_enclosure: plan.legend.encloses,
         };
-        let outlook = found.outlook.concluded(searched.is_exhausted && extent.is_complete());
+        let outlook = found
+            .outlook
+            .concluded(searched.is_exhausted && extent.is_complete(), searched.has_cycle);
         Self { extent, endings, example: None, outlook }
     }
 }

@@ -166,7 +166,7 @@ impl Pieces<'_, '_> {
             let hit = Interval::union(hit);
             (possible, later) = (common(&possible, &hit), common(&later, &hit));
             misses.extend(miss);
-            is_partial |= survey.outlook.is_partial;
+            is_partial |= survey.outlook.is_partial || survey.outlook.has_cycle;
         })?;
         if survey.extent.limit.is_some() {
             return Some(survey);

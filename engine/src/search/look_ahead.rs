@@ -1,6 +1,10 @@
 //! The search's side of a [look ahead](crate::look_ahead): nodes past the horizon wait until the
 //! question is answered, and are then expanded within a budget.
 
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
 use super::backend::{Job, Snapshot};
 use super::{Parts, Search};
 use crate::look_ahead::budget;
@@ -11,8 +15,17 @@ pub(super) const PAST_HORIZON: i64 = i64::MAX;
 /// A small batch overruns the budget by little.
 const BATCH: usize = 16;
 
-#[derive(Default)]
-pub(super) struct LookAhead {
+/// Equal nodes are taken for a cycle if so many events lie between them. Closer ones are more
+/// likely two ways to one state, and each is followed for the times that it gives.
+const SHORTEST_CYCLE: usize = 24;
+/// The most nodes with the same timers that a later one is compared with.
+const MOST_COMPARED: usize = 32;
+
+pub(super) struct LookAhead<P> {
+    /// The nodes past the horizon, by their images as seen from their own time.
+    seen: HashMap<Vec<i64>, Vec<Arc<Snapshot<P>>>>,
+    /// Whether a node was left because it repeats an earlier one.
+    pub(super) has_cycle: bool,
     /// The steps that it may still take, once it has begun.
     steps_left: Option<usize>,
     /// The nodes past the horizon that were stored before it began.
@@ -21,7 +34,12 @@ pub(super) struct LookAhead {
     pub(super) is_partial: bool,
 }
 
-impl LookAhead {
+impl<P: Parts> LookAhead<P> {
+    pub(super) fn new() -> Self {
+        let (seen, has_cycle, steps_left, waiting, is_partial) = Default::default();
+        Self { seen, has_cycle, steps_left, waiting, is_partial }
+    }
+
     pub(super) fn has_begun(&self) -> bool {
         self.steps_left.is_some()
     }
@@ -35,14 +53,31 @@ impl LookAhead {
     }
 
     /// Whether to store a node. Of those past the horizon, few enough wait that all could be expanded.
-    pub(super) fn admits<P>(&mut self, snapshot: &Snapshot<P>) -> bool {
+    pub(super) fn admits(&mut self, snapshot: &Snapshot<P>) -> bool {
         let is_full = snapshot.image.shape.is_past_horizon && self.waiting >= budget(0);
         self.is_partial |= is_full;
         !is_full
     }
 
-    pub(super) fn note_stored<P>(&mut self, snapshot: &Snapshot<P>) {
+    pub(super) fn note_stored(&mut self, snapshot: &Snapshot<P>) {
         self.waiting += usize::from(snapshot.image.shape.is_past_horizon && !self.has_begun());
+    }
+
+    /// Whether a node is an earlier one again, only later in time. With no rows and no horizon,
+    /// it then has the same futures.
+    fn repeats(&mut self, node: &Arc<Snapshot<P>>) -> bool {
+        // Shared timers are outside the words of an image.
+        if !node.image.shape.is_past_horizon || node.image.exact.is_some() {
+            return false;
+        }
+        let alike = self.seen.entry(node.image.relative_words()).or_default();
+        let is_repeated = |old: &Arc<Snapshot<P>>| {
+            old.events + SHORTEST_CYCLE <= node.events && old.parts.equals(&node.parts)
+        };
+        let repeats = alike.iter().any(is_repeated);
+        alike.extend((!repeats && alike.len() < MOST_COMPARED).then(|| node.clone()));
+        self.has_cycle |= repeats;
+        repeats
     }
 }
 
@@ -53,8 +88,11 @@ impl<P: Parts> Search<'_, P> {
         let is_open = self.ahead.steps_left != Some(0)
             && self.brief.watch.passed().is_none()
             && self.listener.looks_ahead();
-        if let Some(least) = self.frontier.least_rank().filter(|_| is_open) {
-            batch.extend(std::iter::from_fn(|| self.frontier.pop(least)).take(BATCH));
+        while batch.is_empty()
+            && let Some(least) = self.frontier.least_rank().filter(|_| is_open)
+        {
+            let jobs = std::iter::from_fn(|| self.frontier.pop(least));
+            batch.extend(jobs.filter(|job| !self.ahead.repeats(&job.snapshot)).take(BATCH));
         }
         self.ahead.spend(batch.len());
         self.run_ahead = 0;

@@ -83,6 +83,8 @@ pub(crate) struct Searched {
     pub(crate) builder: Option<Builder>,
     /// Whether every branch was followed to its end, those past the horizon too.
     pub(crate) is_exhausted: bool,
+    /// Whether some past the horizon were left because they repeat themselves. That is an end too.
+    pub(crate) has_cycle: bool,
 }
 
 /// How to search.
@@ -116,7 +118,7 @@ pub(crate) fn run<B: Backend>(
         crowd: Crowd::default(),
         cover: Cover::default(),
         stalls: Stalls::new(brief.watch.limits.instant_steps),
-        ahead: LookAhead::default(),
+        ahead: LookAhead::new(),
     };
     let (mut batch, mut harvests) = (Vec::new(), vec![Harvest::default()]);
     backend.start(search.shared(), &mut harvests[0]);
@@ -141,7 +143,7 @@ pub(crate) fn run<B: Backend>(
     }
     let is_exhausted =
         !is_cut && !search.ahead.is_partial && search.frontier.least_rank().is_none();
-    Searched { nodes, builder, is_exhausted }
+    Searched { nodes, builder, is_exhausted, has_cycle: search.ahead.has_cycle }
 }
 
 struct Search<'a, P> {
@@ -166,7 +168,7 @@ struct Search<'a, P> {
     crowd: Crowd,
     cover: Cover,
     stalls: Stalls,
-    ahead: LookAhead,
+    ahead: LookAhead<P>,
 }
 
 /// The node that an edge leaves.

@@ -3,12 +3,17 @@
 mod answers;
 mod browser;
 mod conditions;
+mod contradictions;
 mod files;
+mod grounds;
 mod intervals;
+mod limits;
 mod manual;
 mod many;
+mod overwriting;
 mod pictures;
 mod report;
+mod report_basis;
 mod saved;
 mod schedules;
 mod statuses;

@@ -124,15 +124,21 @@ fn uncertainties_that_leave_no_choice_of_times_are_passed_over() {
 }
 
 #[test]
-fn the_default_start_and_horizon_stay_where_the_scenario_puts_them() {
+fn the_default_start_and_horizon_move_with_the_rows() {
     let folder = Folder::new();
     folder.write(
         "log.csv",
         "time,uncertainty,port\n2024-05-13 15:00:00,1,button\n2024-05-13 15:00:30,1,button\n",
     );
     let printed = folder.run("accuracy light.devs log.csv", 0);
-    assert_has(&printed.out, &["good to 1 s or better", "14:59:59 to 15:00:31"]);
-    assert_has(&printed.err, &["before the start", "after the horizon"]);
+    assert_has(&printed.out, &["good to better than 2.5 s", "14:59:59 to 15:00:31"]);
+    assert_eq!(printed.err, "");
+    folder
+        .write("exact.csv", "time,port\n2024-05-13 15:00:00,button\n2024-05-13 15:00:30,button\n");
+    for (uncertainty, is_one) in [("2.499999999", true), ("2.5", false)] {
+        let explore = format!("explore light.devs exact.csv --json --uncertainty {uncertainty}");
+        assert_eq!(folder.run(&explore, 0).json()["trajectories"] == "1", is_one);
+    }
 }
 
 #[test]

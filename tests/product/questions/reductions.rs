@@ -7,7 +7,7 @@ use super::check::Asked;
 use crate::oracle::{self, Case, End, Model, choice_of};
 
 /// Two models with a port each, which nothing ties unless their rows share a source or a clock.
-fn independent(seed: u64) -> Case {
+pub(super) fn independent(seed: u64) -> Case {
     let (mut case, other) = (Case::random(seed), Case::random(!seed));
     let wires = [(0, 'a'), (1, 'b')]
         .into_iter()
@@ -71,6 +71,8 @@ fn compare(cases: impl Iterator<Item = (u64, Case)>, rewrite: impl Fn(String) ->
                     "{claim}\n{context}"
                 );
             }
+            let both = ours.is_pending().zip(theirs.is_pending());
+            assert!(both.is_none_or(|(ours, theirs)| ours == theirs), "{claim}\n{context}");
             if let Some(choice) = ours.violation().map(|run| choice_of(run.witness().unwrap())) {
                 let run = case.run(&choice).unwrap();
                 assert!(

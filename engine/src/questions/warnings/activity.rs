@@ -55,7 +55,9 @@ impl<'a> Activity<'a> {
         scheduler: &dyn Fn() -> S,
     ) -> Option<Warning> {
         let has_rules = |&(part, _): &_| self.explorer.model.outline(part).has_rules;
-        let is_needless = self.receivers.is_empty() || self.has_fired.load(Ordering::Relaxed);
+        // An outline takes time to make, and there can be very many receivers.
+        let is_needless = self.has_fired.load(Ordering::Relaxed)
+            || !self.receivers.first().is_some_and(has_rules);
         if is_needless
             || self.finds(plan, scheduler, None)?
             || !self.receivers.iter().all(has_rules)
