@@ -32,8 +32,9 @@ pub(crate) fn run(Accuracy { claim, of, question }: &Accuracy) -> Outcome {
     let explorer = effort.explorer(&loaded.model, &loaded.scenario);
     let accuracy =
         explorer.accuracy(claim.as_ref(), of.as_deref()).map_err(|error| study.refuse(&error))?;
-    // An uncertainty that leaves the outcome open has put it to the test, whatever the log's own does.
-    let untested = accuracy.at_most().is_none().then(|| explorer.warnings(claim.as_ref()).ok());
+    // An uncertainty that leaves a verdict open has put the claim to the test, whatever the log's own does.
+    let untested = (claim.is_none() || accuracy.at_most().is_none())
+        .then(|| explorer.warnings(claim.as_ref()).ok());
     let untested = untested.flatten().unwrap_or_else(|| explorer.unused_rows());
     let grounds = loaded.grounds.with(untested).with(accuracy.warnings().to_vec()).told();
     let text = grounds.text(&accuracy.to_string());
