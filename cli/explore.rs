@@ -260,6 +260,9 @@ fn text(found: &Found<'_>, arguments: &Shown, out: &mut dyn Write) -> io::Result
         });
     }
     match arguments.steps {
+        _ if graph.is_slow_to_show() && stop::overdue(Phase::Search).is_some() => {
+            writeln!(out, "{}\nThe tree is too wide to show in the time.", graph.headline())
+        }
         Some(steps) => write!(out, "{}", graph.to_text(steps)),
         None if graph.is_small() => write!(out, "{graph}"),
         None => writeln!(

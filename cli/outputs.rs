@@ -207,6 +207,8 @@ impl Order<'_> {
 
     fn save(&self, material: &Material<'_>, path: &Path, format: Format) -> Result<(), Refusal> {
         let Material { legend, tree, chart, grounds: Grounds { warnings, notes }, .. } = *material;
+        let late = stop::overdue(Phase::Search).filter(|_| tree.is_some_and(Tree::is_slow_to_show));
+        let tree = tree.filter(|_| late.is_none());
         let text = |text: String| files::write(path, |out| out.write_all(text.as_bytes()));
         let lacking =
             || Refusal::new(format_args!("-o {}: a saved run holds no timeline", path.display()));
@@ -219,6 +221,9 @@ impl Order<'_> {
                 text(
                     Report { legend, findings, chart, tree, warnings, notes, provenance }.to_html(),
                 )
+            }
+            Format::Dot | Format::Image(_) if let Some(limit) = late => {
+                Err(Refusal::unwritten(path, limit))
             }
             Format::Dot | Format::Image(_) => {
                 let view = match self.flags.view {

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::{Ending, Explorer, ScenarioError, Trajectory, Witness};
+use ffdevs_engine::{Ending, Explorer, Limit, ScenarioError, Trajectory, Witness};
 use ffdevs_models::export;
 
 use crate::loading::Loaded;
@@ -64,6 +64,7 @@ pub(crate) fn run(arguments: &Simulate) -> Outcome {
             trajectory
         }
     };
+    let trajectory = shortened(trajectory);
     let grounds = grounds.with(explorer.unused_rows()).told();
     if arguments.format == Some(Format::Cdpp) && !export::is_whole_milliseconds(&trajectory) {
         say("note: CD++ has whole milliseconds, so some times are rounded down");
@@ -78,6 +79,18 @@ pub(crate) fn run(arguments: &Simulate) -> Outcome {
     let limit = if let Ending::Cut(limit) = trajectory.ending() { Some(*limit) } else { None };
     let failed = matches!(trajectory.ending(), Ending::Failed(_));
     Ok(status::report(limit, failed.then_some(trajectory).into_iter()))
+}
+
+/// A run that the timeout or Ctrl-C has stopped would take far longer to print than it has run.
+fn shortened(run: Trajectory) -> Trajectory {
+    const MOST_STEPS: usize = 5_000;
+    let is_stopped = matches!(run.ending(), Ending::Cut(Limit::Timeout | Limit::Interrupted));
+    if !is_stopped || run.steps().len() <= MOST_STEPS {
+        return run;
+    }
+    say(format_args!("note: only the first {MOST_STEPS} of {} steps are given", run.steps().len()));
+    // Even to free them would take long.
+    std::mem::ManuallyDrop::new(run).first_steps(MOST_STEPS)
 }
 
 pub(crate) fn misfit(path: &Path, error: &ScenarioError) -> Refusal {

@@ -3,11 +3,13 @@
 
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use ffdevs_engine::Limit;
+use signal_hook::consts::SIGABRT;
+use signal_hook::flag;
 
 use crate::status::{self, Status};
 use crate::stop::{self, Phase};
@@ -17,7 +19,7 @@ const PERIOD: Duration = Duration::from_millis(10);
 const LEAST_MEMORY: usize = 32_000_000;
 
 static THREAD: Mutex<Option<JoinHandle<()>>> = Mutex::new(None);
-static IS_DISMISSED: AtomicBool = AtomicBool::new(false);
+static IS_ON: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(true.into()));
 static IS_READING: AtomicBool = AtomicBool::new(false);
 /// Whoever holds this cannot be ended.
 static REPRIEVE: Mutex<()> = Mutex::new(());
@@ -25,13 +27,15 @@ static REPRIEVE: Mutex<()> = Mutex::new(());
 /// With `json`, the members that begin an answer which says nothing.
 pub(crate) fn start(json: Option<&'static str>) {
     let watch = move || {
-        while !IS_DISMISSED.load(Ordering::SeqCst) {
+        while IS_ON.load(Ordering::SeqCst) {
             thread::park_timeout(PERIOD);
             if let Some(limit) = passed() {
                 end(limit, json);
             }
         }
     };
+    // Rust aborts with a message when the system refuses memory, as under `ulimit -v`.
+    let _ = flag::register_conditional_shutdown(SIGABRT, Status::Incomplete as i32, IS_ON.clone());
     // Where no thread can be had, the phases that look at the limits still stop.
     let thread = stop::without_signals(|| thread::Builder::new().spawn(watch).ok());
     *THREAD.lock().unwrap_or_else(PoisonError::into_inner) = thread;
@@ -39,7 +43,7 @@ pub(crate) fn start(json: Option<&'static str>) {
 
 /// Ends the thread, since a process that forks may have only one.
 pub(crate) fn dismiss() {
-    IS_DISMISSED.store(true, Ordering::SeqCst);
+    IS_ON.store(false, Ordering::SeqCst);
     if let Some(thread) = THREAD.lock().unwrap_or_else(PoisonError::into_inner).take() {
         thread.thread().unpark();
         let _ = thread.join();

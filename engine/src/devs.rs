@@ -128,9 +128,10 @@ impl<'a> Devs<'a> {
             return false;
         };
         // Where the property would hit at the next instant, any part's timer can bring that.
-        let any_counts = self.observer.needs_instant(&self.timeline);
-        !self.timeline.has_timer(|part| any_counts || beyond.sways[part.index()])
-            && !(any_counts && self.timeline.is_past_horizon)
+        if self.observer.needs_instant(&self.timeline) {
+            return !self.timeline.is_past_horizon && !self.timeline.has_timer(|_| true);
+        }
+        !self.timeline.has_timer(|part| beyond.sways[part.index()])
     }
 
     /// A run has reached the horizon. It ends and, if that is worth while, also goes on past it.

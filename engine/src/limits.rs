@@ -165,6 +165,11 @@ impl Watch {
         self.overdue(Duration::from_millis(400))
     }
 
+    /// Whether the time that it shares with all other work of the process has run out.
+    pub(crate) fn is_command_over(&self) -> bool {
+        self.limits.shared.is_some_and(|shared| shared.overdue(Duration::ZERO).is_some())
+    }
+
     /// The limit of time or memory, or the interrupt, that came at least `grace` ago.
     fn overdue(&self, grace: Duration) -> Option<Limit> {
         let now = Instant::now();

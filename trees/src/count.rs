@@ -70,6 +70,8 @@ pub(crate) struct Counts {
     onward: Vec<Option<Count>>,
     sets: IndexSet<Members, RandomState>,
     nodes: usize,
+    /// The most edges of one node, as far as the counting got.
+    pub(crate) widest: usize,
     /// What stopped the counting. The counts are then too low.
     pub(crate) limit: Option<Limit>,
 }
@@ -83,8 +85,13 @@ impl Counts {
         const END: usize = usize::MAX;
 
         let nodes = store.shape.node_count();
-        let mut counts =
-            Self { onward: vec![None; nodes], sets: IndexSet::default(), nodes, limit: None };
+        let mut counts = Self {
+            onward: vec![None; nodes],
+            sets: IndexSet::default(),
+            nodes,
+            widest: 0,
+            limit: None,
+        };
         let (mut edges, mut work) = (Vec::new(), 0);
         // Each frame is a set, the height of `waiting` below its successors, and their sum so far.
         let mut frames: Vec<(usize, usize, Count)> = Vec::new();
@@ -103,6 +110,7 @@ impl Counts {
                 if set < nodes {
                     store.push_edges(NodeIndex::new(set), &mut edges);
                 }
+                counts.widest = counts.widest.max(edges.len());
                 if set < nodes && store.are_distinct(&edges) {
                     work += edges.len();
                     waiting.extend(

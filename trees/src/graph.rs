@@ -62,6 +62,12 @@ impl Graph {
             .map(|path| list::along(&self.store, &path))
     }
 
+    /// Whether some node has so many branches that to show even the start of the tree takes seconds.
+    #[doc(hidden)]
+    pub fn is_slow_to_show(&self) -> bool {
+        self.counts.widest > 20_000
+    }
+
     /// The names and measurements that it speaks of.
     #[doc(hidden)]
     pub fn legend(&self) -> &std::sync::Arc<crate::record::Legend> {

@@ -92,6 +92,16 @@ impl Trajectory {
         Self { witness: Some(witness), guess: None, ..self }
     }
 
+    /// A copy of a run that was cut short, cut shorter still.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn first_steps(&self, most: usize) -> Self {
+        let events = self.events[..self.events.len().min(most + 1)].to_vec();
+        let Event { time, moment, .. } = *events.last().unwrap_or(&self.last);
+        let last = Event { time, moment, ..self.last.clone() };
+        Self::new(self.legend.clone(), events, last, self.ending.clone(), self.witness.clone())
+    }
+
     /// Its last steps of those that `is_told` picks, at its witness's times, and how many came before them.
     #[doc(hidden)]
     pub fn story(&self, most: usize, is_told: impl Fn(&Event) -> bool) -> (Self, usize) {

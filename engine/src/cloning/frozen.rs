@@ -56,6 +56,8 @@ impl Copies {
 }
 
 impl Parts for Copies {
+    const IS_PLAIN_MEMORY: bool = true;
+
     fn equals(&self, other: &Self) -> bool {
         self.parts.equals(&other.parts, &[])
     }

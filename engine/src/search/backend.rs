@@ -45,6 +45,9 @@ pub(crate) trait Backend {
 }
 
 pub(crate) trait Parts {
+    /// Whether dropping it does no more than free memory.
+    const IS_PLAIN_MEMORY: bool = false;
+
     /// Whether the two are sure to behave alike. It compares in full: a hash could be wrong.
     fn equals(&self, other: &Self) -> bool;
 }

@@ -73,6 +73,11 @@ impl<P> Frontier<P> {
         Some(self.take(seat))
     }
 
+    /// All that wait, in an order that is the same in every run.
+    pub(super) fn nodes(&self) -> impl Iterator<Item = &Snapshot<P>> {
+        self.seats.iter().flatten().map(|job| &*job.snapshot)
+    }
+
     fn seats(&self, hash: u64) -> impl Iterator<Item = Seat> {
         let found = self.mergeable.iter_hash(hash).filter(move |(other, _)| *other == hash);
         found.map(|(_, seat)| *seat)

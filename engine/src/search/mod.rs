@@ -143,7 +143,12 @@ pub(crate) fn run<B: Backend>(
     }
     let is_exhausted =
         !is_cut && !search.ahead.is_partial && search.frontier.least_rank().is_none();
-    Searched { nodes, builder, is_exhausted, has_cycle: search.ahead.has_cycle }
+    let has_cycle = search.ahead.has_cycle;
+    if B::Parts::IS_PLAIN_MEMORY && brief.watch.is_command_over() {
+        // To free millions of nodes one by one takes seconds, and the process is about to end.
+        std::mem::forget(search);
+    }
+    Searched { nodes, builder, is_exhausted, has_cycle }
 }
 
 struct Search<'a, P> {
@@ -394,18 +399,14 @@ impl<P: Parts> Search<'_, P> {
     fn cut_short(&mut self) -> bool {
         self.report(true);
         let Some(ending) = self.brief.watch.passed().map(Ending::Cut) else { return false };
-        let mut is_cut = false;
-        while let Some(Job { snapshot, .. }) = self.frontier.pop((PAST_HORIZON - 1, i64::MAX)) {
-            let edge = self
-                .builder
-                .as_mut()
-                .map(|builder| builder.end(snapshot.node, snapshot.image.now(), ending.clone()));
-            let _ = self.listener.ending(&ending, edge);
-            is_cut = true;
-            // Only a graph that will be counted needs an ending for each.
-            if self.brief.merge != Merge::Equal {
-                break;
-            }
+        let mut unfinished =
+            self.frontier.nodes().filter(|node| !node.image.shape.is_past_horizon).peekable();
+        let is_cut = unfinished.peek().is_some();
+        // Only a graph that will be counted needs an ending for each.
+        for node in unfinished.take(if self.brief.merge == Merge::Equal { usize::MAX } else { 1 }) {
+            let end =
+                |builder: &mut Builder| builder.end(node.node, node.image.now(), ending.clone());
+            let _ = self.listener.ending(&ending, self.builder.as_mut().map(end));
         }
         is_cut
     }

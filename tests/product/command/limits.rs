@@ -120,9 +120,14 @@ fn every_command_stops_at_ctrl_c() {
 
 #[test]
 fn a_violation_that_was_found_before_the_limit_still_exits_1() {
-    let line =
-        "check tally.devs burst.csv --never T.n>0 --until 4.5 --each --timeout 2s --max-nodes 9999";
-    assert_eq!(end(start(&folder(), line), line).0, Some(1));
+    let folder = folder();
+    folder.write("early.csv", folder.read("burst.csv") + "1,0,a,1\n");
+    for flags in ["--each", "-o report.html"] {
+        let line = format!("check tally.devs early.csv --never T.n>0 --timeout 2s {flags}");
+        let (status, said) = end(start(&folder, &line), &line);
+        assert_eq!(status, Some(1), "{said}");
+        assert_has(&said, &["incomplete"]);
+    }
 }
 
 #[test]
@@ -158,4 +163,13 @@ fn a_log_that_outgrows_the_memory_stops_with_a_message() {
     let (status, said) = end(child, "check");
     assert_eq!(status, Some(3));
     assert_has(&said, &["the memory limit while reading", "--max-memory"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_log_that_outgrows_ulimit_is_no_crash() {
+    let folder = Folder::new();
+    // The system refuses the memory at once, before any limit of ours is reached.
+    let line = "truncate -s 900M big.csv && ulimit -v 500000 && ffdevs explore light.devs big.csv";
+    assert_has(&folder.shell(line, 3).err, &["memory"]);
 }

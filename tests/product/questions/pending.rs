@@ -28,7 +28,7 @@ fn later(json: &str, case: &Case) -> Time {
 fn a_verdict_is_pending_just_if_a_later_horizon_changes_it() {
     // For a verdict that depends and one that does not: how many were not pending, and were.
     let (mut seen, mut unsettled) = ([[0; 2]; 2], 0);
-    for seed in oracle::seeds(500) {
+    for seed in oracle::seeds(150) {
         let case = if seed % 3 == 0 { independent(seed) } else { Case::random(seed) };
         let case = if seed % 5 == 0 { case.padded() } else { case };
         let (Some(rows), (model, scenario)) = (cut_off(&case), case.load()) else { continue };

@@ -59,6 +59,11 @@ impl<'a> Tree<'a> {
         Self { graph, emphasis: Emphasis { focus, ..Emphasis::default() }, claim: None }
     }
 
+    /// As [`Graph::is_slow_to_show`].
+    pub fn is_slow_to_show(&self) -> bool {
+        self.graph.is_slow_to_show()
+    }
+
     /// The count of trajectories, as a report gives it.
     pub fn finding(&self) -> Finding {
         let graph = self.graph;

@@ -117,7 +117,7 @@ impl<S: Scheduler> Seeker<'_, S> {
     fn has_moved<P: ?Sized>(&self, network: &Network<P>, before: &[(PartId, State)]) -> bool {
         let old = |part| before.binary_search_by_key(part, |(part, _)| *part).ok();
         let enters =
-            |note| matches!(note, &Note::Restarted { ref part, .. } if old(part).is_some());
+            |note: &Note| matches!(note, Note::Restarted { part, .. } if old(part).is_some());
         let mut states = network.effect.states.iter();
         !network.seen.is_empty()
             || self.inner.trace().notes.iter().any(enters)
