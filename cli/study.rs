@@ -35,9 +35,12 @@ pub(crate) struct Study {
     /// The column that holds the times
     #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
     pub(crate) time: Option<String>,
-    /// The column that holds the messages' values
+    /// The column that holds the messages' values, or '' for none [default: value]
     #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
     pub(crate) value: Option<String>,
+    /// The column of sources, whose rows keep their file order, or '' for none [default: source]
+    #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
+    pub(crate) source: Option<String>,
     /// Keep only these rows (repeatable: all must hold)
     #[arg(long = "where", value_name = "COLUMN=VALUE", help_heading = "Raw logs")]
     pub(crate) filters: Vec<String>,
@@ -74,10 +77,10 @@ pub(crate) struct Study {
     /// How many standard uncertainties bound a time such as 71.0(5)
     #[arg(long, value_name = "K", help_heading = "Times in logs")]
     pub(crate) coverage: Option<String>,
-    /// The clock of rows that name none [default: their source; among several files, the file's name]
+    /// The clock of rows that name none; '' leaves a `clock` column unread [default: their source; among several files, the file's name]
     #[arg(long, value_name = "NAME", help_heading = "Times in logs")]
     pub(crate) clock: Option<String>,
-    /// The column that holds the dates, where the times are times of day
+    /// The column that holds the dates, where the times are times of day; '' if they need none
     #[arg(long, value_name = "COLUMN", help_heading = "Times in logs")]
     pub(crate) date: Option<String>,
     /// How dates are written: dmy, mdy, excel, or a pattern such as "%d %b %Y %H:%M:%S%.f"
@@ -89,6 +92,9 @@ pub(crate) struct Study {
     /// Bare times are Unix times in this unit: s, ms, us or ns
     #[arg(long, value_name = "UNIT", help_heading = "Times in logs")]
     pub(crate) unix: Option<String>,
+    /// The unit of bare times and uncertainties whose heading gives none: ns, us, ms, s, min, h or d [default: s]
+    #[arg(long, value_name = "UNIT", help_heading = "Times in logs")]
+    pub(crate) time_unit: Option<String>,
     /// The study file with the flags applied, once it has been read.
     #[arg(skip)]
     pub(crate) resolved: OnceLock<study::Study>,
@@ -124,7 +130,7 @@ impl Study {
         }
         copy!(until, start, offsets, drifts, time, date, value, id, after, filters, ports, edges);
         copy!(uncertainty, coverage, resolution, stamp, ordered, clock);
-        copy!(date_format, timezone, unix, sheet);
+        copy!(date_format, timezone, unix, time_unit, sheet, source);
         options
     }
 }

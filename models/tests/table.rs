@@ -13,18 +13,26 @@ mod files;
 mod flags;
 #[path = "table/formats.rs"]
 mod formats;
+#[path = "table/groups.rs"]
+mod groups;
+#[path = "table/headings.rs"]
+mod headings;
 #[path = "table/notations.rs"]
 mod notations;
+#[path = "table/patterns.rs"]
+mod patterns;
 #[path = "table/properties.rs"]
 mod properties;
 #[path = "table/rows.rs"]
 mod rows;
 #[path = "table/studies.rs"]
 mod studies;
+#[path = "table/warnings.rs"]
+mod warnings;
 #[path = "table/workbooks.rs"]
 mod workbooks;
 
-use ffdevs_engine::{Coupled, Input, Model, Ports, Scenario, Time};
+use ffdevs_engine::{Coupled, Input, Model, Ports, Scenario, Time, Warning};
 use ffdevs_models::Diagnostic;
 use ffdevs_models::table::{self, Options, Table};
 
@@ -44,6 +52,8 @@ fn options(flags: &str) -> Options {
             "offset" => options.offsets.push(value),
             "time" => options.time = Some(value),
             "value" => options.value = Some(value),
+            "source" => options.source = Some(value),
+            "time-unit" => options.time_unit = Some(value),
             "where" => options.filters.push(value),
             "port" => options.ports.push(value),
             "uncertainty" => options.uncertainty = Some(value),
@@ -72,11 +82,12 @@ fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<Table, Diagnostic> {
     table::parse("log.csv", file.as_ref(), &model(), &options(flags))
 }
 
-/// The scenario of a file that needs no note.
+/// The scenario of a file that needs no note and no warning.
 #[track_caller]
 fn read(file: impl AsRef<[u8]>, flags: &str) -> Scenario {
     let table = parse(file, flags).unwrap();
     assert_eq!(table.notes, [""; 0]);
+    assert_eq!(table.warnings, []);
     table.scenario
 }
 
@@ -85,7 +96,29 @@ fn read(file: impl AsRef<[u8]>, flags: &str) -> Scenario {
 fn noted(file: impl AsRef<[u8]>, flags: &str, says: &str) -> Scenario {
     let table = parse(file, flags).unwrap();
     assert!(matches!(&table.notes[..], [note] if note.contains(says)), "{:?}", table.notes);
+    assert_eq!(table.warnings, []);
     table.scenario
+}
+
+/// The scenario of a file that gets one warning, which is of this kind and says this.
+#[track_caller]
+fn warned(file: impl AsRef<[u8]>, flags: &str, kind: &str, says: &str) -> Scenario {
+    let table = parse(file, flags).unwrap();
+    assert_warns(&table, kind, says);
+    table.scenario
+}
+
+#[track_caller]
+fn assert_warns(table: &Table, kind: &str, says: &str) {
+    let fits = |warning: &Warning| warning.kind() == kind && warning.message().contains(says);
+    assert!(matches!(&table.warnings[..], [only] if fits(only)), "{:?}", table.warnings);
+}
+
+/// The same model, but it reads the values of `button`.
+fn reading_model() -> Model {
+    let text = "atomic Light { in button, reset var last = 0
+        state on { on button(level) stay { last = level } on reset -> on } }";
+    ffdevs_models::language::compile("light.devs", text, &[]).unwrap()
 }
 
 /// Asserts that the file is refused with a message that says all of this.

@@ -1,12 +1,13 @@
 //! Many scenarios for one model: the files of a folder, and the groups of one log's rows.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ffdevs_engine::Model;
 
 use super::Study;
 use crate::Diagnostic;
-use crate::table::{self, Log, Table};
+use crate::table::{self, Groups, Log, Remarks, Table};
 
 /// What a folder of logs may also hold.
 const NOT_LOGS: [&str; 5] = ["devs", "toml", "md", "svg", "ffd"];
@@ -31,13 +32,15 @@ impl Study {
                 .help("name exactly one"));
         };
         if !self.has_folder() {
-            return Ok(Box::new(groups(log, "", model, columns)?.into_iter()));
+            return Ok(Box::new(members(log, None, model, columns)?.into_iter()));
         }
-        Ok(Box::new(files(&log.path)?.into_iter().flat_map(move |path| {
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let log = Log::new(path, log.options.clone());
-            groups(&log, &name, model, columns)
-                .unwrap_or_else(|error| vec![Member { name, log, table: Some(Err(error)) }])
+        let logs = files(&log.path)?.into_iter().map(|path| Log::new(path, log.options.clone()));
+        let logs: Vec<_> = logs.collect();
+        table::check_folder(&logs, model)?;
+        Ok(Box::new(logs.into_iter().flat_map(move |log| {
+            let name = log.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            members(&log, Some(&name), model, columns)
+                .unwrap_or_else(|error| vec![Member { name, log, rows: Rows::Refused(error) }])
         })))
     }
 }
@@ -49,34 +52,53 @@ pub struct Member {
     pub name: String,
     /// The file that it is from.
     pub log: Log,
-    /// A group's rows were read with the others. A whole file is left to the thread that runs it.
-    table: Option<Result<Table, Diagnostic>>,
+    rows: Rows,
+}
+
+enum Rows {
+    /// A whole file is left to the thread that runs it.
+    Unread {
+        is_in_folder: bool,
+    },
+    /// A group's rows were read with the others. What is said of the whole file is shared with them.
+    Read(Table, Arc<Remarks>),
+    Refused(Diagnostic),
 }
 
 impl Member {
-    /// Its rows.
+    /// Its rows. The notes and warnings about its whole file come before its own.
     pub fn load(&mut self, model: &Model) -> Result<Table, Diagnostic> {
-        let Log { path, options } = &self.log;
-        self.table.take().unwrap_or_else(|| table::load(path, model, options))
+        match std::mem::replace(&mut self.rows, Rows::Unread { is_in_folder: false }) {
+            Rows::Unread { is_in_folder: true } => table::load_one_of_many(&self.log, model),
+            Rows::Unread { .. } => table::load(&self.log.path, model, &self.log.options),
+            Rows::Read(table, shared) => Ok(table.after(&shared)),
+            Rows::Refused(error) => Err(error),
+        }
     }
 }
 
-fn groups(
+/// The scenarios of one log. `file` is its name in its folder, if it is in one.
+fn members(
     log: &Log,
-    file: &str,
+    file: Option<&str>,
     model: &Model,
     columns: &[String],
 ) -> Result<Vec<Member>, Diagnostic> {
-    let member = |group: &str, table| Member {
-        name: format!("{file} {group}").trim().to_owned(),
+    let member = |group: &str, rows| Member {
+        name: format!("{} {group}", file.unwrap_or_default()).trim().to_owned(),
         log: log.clone(),
-        table,
+        rows,
     };
+    let is_in_folder = file.is_some();
     if columns.is_empty() {
-        return Ok(vec![member("", None)]);
+        return Ok(vec![member("", Rows::Unread { is_in_folder })]);
     }
-    let groups = table::groups(log, model, columns)?.into_iter();
-    Ok(groups.map(|(name, table)| member(&name, Some(table))).collect())
+    let Groups { tables, shared } = table::groups(log, model, columns, is_in_folder)?;
+    let shared = Arc::new(shared);
+    let members = tables.into_iter().map(|(name, table)| {
+        member(&name, table.map_or_else(Rows::Refused, |table| Rows::Read(table, shared.clone())))
+    });
+    Ok(members.collect())
 }
 
 /// The logs in a folder, in order of name.

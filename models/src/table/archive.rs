@@ -3,7 +3,7 @@
 //! calamine sets no limits, and trusts the sizes and the places of cells that a file gives.
 
 use std::fmt::Display;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
 
 use quick_xml::events::{BytesStart, Event};
 
@@ -27,6 +27,8 @@ pub(super) struct Survey {
     pub(super) has_formulas: bool,
     /// Programs that write formulas without their results ask for this.
     pub(super) awaits_calculation: bool,
+    pub(super) has_errors: bool,
+    pub(super) has_merges: bool,
 }
 
 /// An archive can lie about its sizes, so they are counted.
@@ -71,7 +73,8 @@ impl Survey {
         let name = tag.local_name();
         let name = name.as_ref();
         self.has_formulas |= name == "f";
-        if !matches!(name, "c" | "row" | "dimension" | "sst" | "calcPr") {
+        self.has_merges |= name == "mergeCell";
+        if !matches!(name, "c" | "row" | "mergeCell" | "dimension" | "sst" | "calcPr") {
             return Ok(());
         }
         for attribute in tag.attributes().with_checks(false) {
@@ -81,12 +84,41 @@ impl Survey {
                 ("uniqueCount", count) if count.parse().is_ok_and(|it: u64| it > MOST_STRINGS) => {
                     return Err(too_large());
                 }
+                ("t", "e") => self.has_errors = true,
                 ("fullCalcOnLoad", "1" | "true") => self.awaits_calculation = true,
                 _ => {}
             }
         }
         Ok(())
     }
+}
+
+/// A surveyed workbook again, with each error cell made a text such as `#SPILL!`. calamine knows
+/// only the seven oldest errors, and one of the others in any cell would end the reading.
+pub(super) fn with_errors_as_text(bytes: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
+    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for index in 0..archive.len() {
+        let entry = archive.by_index(index)?;
+        copy.start_file(String::from_utf8_lossy(entry.name_raw()), stored)?;
+        let (mut entry, mut piece) = (BufReader::new(entry), Vec::new());
+        let mut out = io::BufWriter::new(&mut copy);
+        while entry.read_until(b'>', &mut piece)? > 0 {
+            let tag = piece.iter().rposition(|&byte| byte == b'<').unwrap_or(piece.len());
+            let is_error = |here: &[u8]| {
+                here[0].is_ascii_whitespace() && matches!(&here[1..], b"t=\"e\"" | b"t='e'")
+            };
+            if let Some(space) = piece[tag..].windows(6).position(is_error) {
+                piece.splice(tag + space + 4..tag + space + 5, *b"str");
+            }
+            out.write_all(&piece)?;
+            piece.clear();
+        }
+        out.flush()?;
+    }
+    Ok(copy.finish()?.into_inner())
 }
 
 /// `B7`, `7` or `A1:D9`. calamine's sums overflow on a long one, which could move a cell in

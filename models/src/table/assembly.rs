@@ -1,11 +1,10 @@
 //! Joins the rows with the flags that need them: `--start`, `--until`, `--offset` and `--drift`.
 
-use std::collections::BTreeSet;
-
 use ffdevs_engine::{Duration, Input, Scenario, Time};
 
 use super::calendar::{Calendar, Misfit};
 use super::causes;
+use super::clock_names::ClockNames;
 use super::dates::{self, Date};
 use super::dialect::Dialect;
 use super::flags::{Flags, refusal};
@@ -14,24 +13,32 @@ use super::rows::{Row, Rows, file_of};
 use super::times::{Stamp, Unreadable};
 use super::timing::LIKELY_UNIX;
 use crate::Diagnostic;
-use crate::diagnostic::quoted;
 
-/// The times in `flags` may be written as in `dialect`, which is the first log's.
+pub(super) struct Assembled {
+    pub(super) scenario: Scenario,
+    /// What its times count from.
+    pub(super) calendar: Calendar,
+    /// `--until`, on that calendar.
+    pub(super) until: Option<Time>,
+}
+
+/// The times in `flags` may be written as in `dialect`, which is the first log's. An offset or a
+/// drift of a clock that these rows lack is left out.
 pub(super) fn scenario(
     mut rows: Rows,
     flags: &Flags<'_>,
-    dialect: &Dialect<'_>,
-) -> Result<Scenario, Diagnostic> {
+    dialect: &Dialect,
+) -> Result<Assembled, Diagnostic> {
     rows.count_from_first_midnight()?;
     let mut causes = causes::resolve(&rows)?.into_iter().peekable();
-    let Rows { rows, files, mut calendar, .. } = rows;
-    flags.offsets.iter().try_for_each(|offset| check_clock("--offset", offset.clock, &rows))?;
-    flags.drifts.iter().try_for_each(|drift| check_clock("--drift", drift.clock, &rows))?;
+    let (clocks, has_times_of_day) = (ClockNames::of([&rows], flags), rows.has_times_of_day());
+    let Rows { rows, files, mut calendar, mut zone_name, .. } = rows;
     // With no rows, the first date in a flag says which day it is.
     if let Calendar::Undecided = calendar {
         for text in [flags.start, flags.until].into_iter().flatten() {
             if let Ok(Stamp::Date(date)) = stamp(text, dialect) {
                 calendar = Calendar::Dated { day: date.day, zone: date.zone };
+                zone_name = dialect.zone_name();
                 break;
             }
         }
@@ -44,22 +51,28 @@ pub(super) fn scenario(
         }
         if files.len() > 1 { input.file(file_of(&files, place).clone()) } else { input }
     }));
-    for offset in &flags.offsets {
+    for offset in flags.offsets.iter().filter(|offset| clocks.has(offset.clock)) {
         scenario = scenario.offset(offset.clock, offset.least, offset.most);
     }
-    for drift in &flags.drifts {
+    for drift in flags.drifts.iter().filter(|drift| clocks.has(drift.clock)) {
         scenario = scenario.drift(drift.clock, drift.parts_per_billion);
     }
     if let Some(text) = flags.start {
         scenario = scenario.start(instant("--start", text, calendar, dialect)?);
     }
-    if let Some(text) = flags.until {
-        scenario = scenario.until(instant("--until", text, calendar, dialect)?);
+    let until = flags.until.map(|text| instant("--until", text, calendar, dialect)).transpose()?;
+    if let Some(until) = until {
+        scenario = scenario.until(until);
     }
-    if let Some(day) = calendar.day() {
-        scenario = scenario.dated(day);
-    }
-    Ok(scenario)
+    scenario = match calendar {
+        Calendar::Dated { day, zone: Some(ahead) } => {
+            scenario.dated(day).time_zone(ahead, zone_name)
+        }
+        Calendar::Dated { day, zone: None } => scenario.dated(day),
+        _ if has_times_of_day => scenario.times_of_day(),
+        _ => scenario,
+    };
+    Ok(Assembled { scenario, calendar, until })
 }
 
 fn input(row: Row) -> Input {
@@ -79,26 +92,8 @@ fn input(row: Row) -> Input {
     input.line(row.line)
 }
 
-fn check_clock(flag: &str, clock: &str, rows: &[Row]) -> Result<(), Diagnostic> {
-    let clocks = || rows.iter().filter_map(|row| row.clock.as_deref().or(row.source.as_deref()));
-    if clocks().any(|other| other == clock) {
-        return Ok(());
-    }
-    let error =
-        Diagnostic::new(format!("`{flag}` names the clock {}, which no row has", quoted(clock)));
-    let known: BTreeSet<_> = clocks().collect();
-    Err(if known.is_empty() {
-        error.help(
-            "a `clock` or `source` column gives rows a clock, as does `--clock NAME`, and \
-             `--ordered` gives them `log`",
-        )
-    } else {
-        error.suggesting(clock, "clocks", known)
-    })
-}
-
 /// A flag's time: as the log writes its own, or else in any usual form.
-fn stamp(text: &str, dialect: &Dialect<'_>) -> Result<Stamp, Unreadable> {
+fn stamp(text: &str, dialect: &Dialect) -> Result<Stamp, Unreadable> {
     let bare = Numeral::plain(text).is_some_and(|numeral| numeral.unit.is_empty());
     let in_unit = |unit| {
         format!("{text} {unit}").parse().ok().filter(|since: &Duration| *since >= LIKELY_UNIX)
@@ -118,7 +113,7 @@ fn instant(
     flag: &str,
     text: &str,
     mut calendar: Calendar,
-    dialect: &Dialect<'_>,
+    dialect: &Dialect,
 ) -> Result<Time, Diagnostic> {
     let stamp = match (calendar, dates::split_time_of_day(text)) {
         // Beside dates, `15:30` can only be a time of day.

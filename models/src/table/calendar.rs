@@ -58,6 +58,14 @@ impl Calendar {
         days.checked_mul(NANOS_PER_DAY).map(Duration::from_nanos).ok_or(Misfit::TooFar)
     }
 
+    /// The nanoseconds from 1970 to `time`, or from time 0 where there are no dates.
+    pub(super) fn absolute(self, time: Time) -> i128 {
+        let (day, zone) =
+            if let Self::Dated { day, zone } = self { (day, zone) } else { (0, None) };
+        let seconds = i128::from(day) * 86_400 - i128::from(zone.unwrap_or(0));
+        seconds * i128::from(NANOS_PER_SECOND) + i128::from(time.as_nanos())
+    }
+
     pub(super) fn day(self) -> Option<i32> {
         if let Self::Dated { day, .. } = self { Some(day) } else { None }
     }

@@ -1,7 +1,9 @@
 //! The flags about real clocks: `--offset`, `--drift`, `--resolution` and `--stamp`.
 
-use ffdevs_engine::Duration;
+use ffdevs_engine::{Duration, Time};
 
+use super::dates::{Date, NANOS_PER_DAY};
+use super::dialect::Dialect;
 use super::flags::{duration, refusal};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -59,6 +61,27 @@ impl Resolution {
             _ => return Err(refusal("--stamp", stamp, "expected floor, round or ceil")),
         };
         Ok(Some(Self { step, before, after, open }))
+    }
+
+    /// The same for one stamp. A clock that stamps local midnights counts days of the calendar,
+    /// which have 23 or 25 hours where daylight saving begins or ends.
+    pub(super) fn at(self, date: Option<Date>, dialect: &Dialect) -> Self {
+        let is_days = self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0;
+        let Some(midnight) = date.filter(|date| is_days && date.nanos == 0) else { return self };
+        let end = |span| dialect.on_wall_clock(midnight, span).filter(|_| span != Duration::ZERO);
+        let before = end(-self.before).map_or(self.before, |[earliest, _]| -earliest);
+        let after = end(self.after).map_or(self.after, |[_, latest]| latest);
+        Self { before, after, ..self }
+    }
+
+    /// Where in a step a stamp lies, by true time and by the wall clock. A clock's stamps agree in
+    /// one of the two: after a change of daylight saving, local midnights are an hour off.
+    pub(super) fn phases(self, time: Time, date: Option<Date>) -> [Option<i128>; 2] {
+        let shown = date
+            .map(|date| i128::from(date.day) * i128::from(NANOS_PER_DAY) + i128::from(date.nanos));
+        let time = i128::from(time.as_nanos());
+        [time, shown.unwrap_or(time)]
+            .map(|nanos| nanos.checked_rem_euclid(self.step.as_nanos().into()))
     }
 }
 

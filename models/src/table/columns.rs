@@ -1,9 +1,18 @@
 //! Which column holds what.
 
+use ffdevs_engine::Model;
+
 use super::flags::Flags;
 use super::heading::{Heading, Unit};
+use super::remarks::{Concern, Remarks};
+use super::routing::{self, Routing};
+use super::unread::{UNIT_COLUMNS, ZONE_COLUMNS};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+
+/// The optional columns that are read for their names, and change an answer.
+pub(super) const STANDARD: [&str; 8] =
+    ["uncertainty", "earliest", "latest", "value", "value_uncertainty", "source", "clock", "after"];
 
 /// The columns whose heading may add a unit to the name.
 const MEASURED: [&str; 6] =
@@ -13,12 +22,9 @@ const MEASURED: [&str; 6] =
 const LIKE_UNCERTAINTY: [&str; 9] =
     ["error", "err", "tolerance", "accuracy", "sigma", "jitter", "unc", "±", "+/-"];
 
-/// Columns that a person would apply to the times beside them.
-const ABOUT_TIMES: [&str; 6] = ["unit", "units", "time_unit", "tz", "timezone", "time_zone"];
-
 /// Places in a record. There is a `time`, or both bounds, or all three; and there is a `port`
 /// unless there are `codes` or `edges`.
-pub(super) struct Columns {
+pub(super) struct Columns<'a> {
     pub(super) time: Option<usize>,
     pub(super) uncertainty: Option<usize>,
     pub(super) earliest: Option<usize>,
@@ -31,34 +37,41 @@ pub(super) struct Columns {
     pub(super) date: Option<usize>,
     pub(super) id: Option<usize>,
     pub(super) after: Option<usize>,
-    /// One for each of [`Flags::edges`].
+    /// One for each of [`Routing::edges`].
     pub(super) edges: Vec<usize>,
-    /// One for each of [`Flags::filters`].
+    /// One for each of [`Routing::filters`].
     pub(super) filters: Vec<usize>,
-    /// One for each of [`Flags::codes`].
+    /// One for each of [`Routing::codes`].
     pub(super) codes: Vec<usize>,
     /// Those of `--group-by`.
     pub(super) groups: Vec<usize>,
+    pub(super) routing: Routing<'a>,
+    /// Whether the times or the ports are in columns with names of their own. Such a log was not
+    /// written for us, so its other headings may not mean what they do in a scenario table.
+    pub(super) is_raw: bool,
 }
 
-impl Columns {
+impl<'a> Columns<'a> {
     pub(super) fn resolve(
         headings: &[Heading],
-        flags: &Flags<'_>,
+        flags: &Flags<'a>,
+        model: &Model,
         grouping: &[String],
-        notes: &mut Vec<String>,
+        remarks: &mut Remarks,
     ) -> Result<Self, Diagnostic> {
+        let routing = Routing::parse(flags, model, &|name| is_column(headings, name))?;
         let named = |flag, name| named_by_flag(headings, flag, name);
+        // An empty name says that there is no such column.
+        let optional = |flag, name: Option<&'a str>| {
+            name.filter(|name| !name.is_empty()).map(|name| named(flag, name)).transpose()
+        };
         let time = flags.time.map(|name| named("--time", name)).transpose()?;
-        let value = flags.value.map(|name| named("--value", name)).transpose()?;
-        let date = flags.date.map(|name| named("--date", name)).transpose()?;
-        let id = flags.id.map(|name| named("--id", name)).transpose()?;
-        let after = flags
-            .after
-            .filter(|name| !name.is_empty())
-            .map(|name| named("--after", name))
-            .transpose()?;
-        let edges = flags.edges.iter().map(|route| named("--edges", route.column));
+        let value = optional("--value", flags.value)?;
+        let source = optional("--source", flags.source)?;
+        let date = optional("--date", flags.date)?;
+        let id = optional("--id", flags.id)?;
+        let after = optional("--after", flags.after)?;
+        let edges = routing.edges.iter().map(|route| named("--edges", route.column));
         let edges: Vec<_> = edges.collect::<Result<_, _>>()?;
         // A log may call its times `clock`, and a capture a signal. They then name no clocks.
         let standard = |name| {
@@ -66,33 +79,39 @@ impl Columns {
                 .map(|place| place.filter(|own| place != time && !edges.contains(own)))
         };
         let unless = |replaced: bool, name| if replaced { Ok(None) } else { standard(name) };
-        let filters = flags.filters.iter().map(|filter| named("--where", filter.column));
-        let codes = flags.codes.iter().map(|code| named("--port", code.column));
+        let filters = routing.filters.iter().map(|filter| named("--where", filter.column));
+        let codes = routing.codes.iter().map(|code| named("--port", code.column));
+        let codes: Vec<_> = codes.collect::<Result<_, _>>()?;
+        let is_raw = time.is_some_and(|time| headings[time].name != "time")
+            || codes.iter().any(|&codes| headings[codes].name != "port")
+            || !edges.is_empty();
         let groups = grouping.iter().map(|column| named("--group-by", column.trim()));
         let columns = Self {
             time: time.or(unless(time.is_some(), "time")?),
             uncertainty: standard("uncertainty")?,
             earliest: unless(time.is_some(), "earliest")?,
             latest: unless(time.is_some(), "latest")?,
-            port: unless(!flags.codes.is_empty() || !edges.is_empty(), "port")?,
-            value: value.or(unless(value.is_some(), "value")?),
-            value_uncertainty: standard("value_uncertainty")?,
-            source: standard("source")?,
-            clock: standard("clock")?,
+            port: unless(!codes.is_empty() || !edges.is_empty(), "port")?,
+            value: value.or(unless(flags.value.is_some(), "value")?),
+            value_uncertainty: unless(flags.value == Some(""), "value_uncertainty")?,
+            source: source.or(unless(flags.source.is_some(), "source")?),
+            clock: unless(flags.clock == Some(""), "clock")?,
             date,
             // Many logs have columns called `id`. One more of them is no reason to refuse.
-            id: id.or(standard("id").unwrap_or_default()),
+            id: id.or(unless(flags.id.is_some(), "id").unwrap_or_default()),
             after: after
                 .or(unless(flags.after.is_some(), "after")?.filter(|&own| Some(own) != value)),
             edges: edges.clone(),
             filters: filters.collect::<Result<_, _>>()?,
-            codes: codes.collect::<Result<_, _>>()?,
+            codes,
             groups: groups.collect::<Result<_, _>>()?,
+            routing,
+            is_raw,
         };
         columns.check_needed(headings)?;
-        columns.check_unused(headings, flags, notes)?;
-        columns.check_unix(headings, flags)?;
-        columns.note_units(headings, notes);
+        columns.check_unused(headings, flags, remarks)?;
+        columns.check_units(headings, flags)?;
+        columns.note_units(headings, flags, remarks);
         Ok(columns)
     }
 
@@ -121,18 +140,20 @@ impl Columns {
         Err(error.suggesting(name, "columns", texts(headings)))
     }
 
-    fn check_unix(&self, headings: &[Heading], flags: &Flags<'_>) -> Result<(), Diagnostic> {
+    fn check_units(&self, headings: &[Heading], flags: &Flags<'_>) -> Result<(), Diagnostic> {
+        let unix = flags.dialect.unix.map(|unit| ("--unix", unit));
+        let stated = unix.or(flags.dialect.unit.map(|unit| ("--time-unit", unit)));
         for heading in [self.time, self.earliest, self.latest]
             .into_iter()
             .flatten()
             .map(|place| &headings[place])
         {
-            if let (Unit::Known(own), Some(unix)) = (heading.unit, flags.dialect.unix)
-                && own != unix
+            if let (Unit::Known(own), Some((flag, unit))) = (heading.unit, stated)
+                && own != unit
             {
                 let column = heading.quoted();
                 return Err(Diagnostic::new(format!(
-                    "the column {column} is in {own}, but `--unix` says {unix}"
+                    "the column {column} is in {own}, but `{flag}` says {unit}"
                 )));
             }
         }
@@ -144,10 +165,15 @@ impl Columns {
         &self,
         headings: &[Heading],
         flags: &Flags<'_>,
-        notes: &mut Vec<String>,
+        remarks: &mut Remarks,
     ) -> Result<(), Diagnostic> {
-        let optional = [("value", self.value), ("source", self.source), ("clock", self.clock)];
-        for (_, heading) in headings.iter().enumerate().filter(|(place, _)| !self.uses(*place)) {
+        let optional = [
+            ("value", self.value, flags.value),
+            ("source", self.source, flags.source),
+            ("clock", self.clock, flags.clock.filter(|name| name.is_empty())),
+            ("after", self.after, flags.after),
+        ];
+        for (_, heading) in self.unread(headings) {
             let (name, column) = (heading.name.as_str(), heading.quoted());
             let may_be_uncertainty = self.time.is_some() && self.uncertainty.is_none();
             let is_about_values =
@@ -165,47 +191,69 @@ impl Columns {
                     "did you mean `uncertainty`? Rename the column, or give `--uncertainty`",
                 ));
             }
-            let after = flags.after.is_none().then_some(("after", self.after));
-            let meant = optional
-                .iter()
-                .chain(&after)
-                .find(|(standard, place)| place.is_none() && is_near(name, standard))
-                .map(|(standard, _)| *standard)
-                .or((may_be_uncertainty && (misspelt || LIKE_UNCERTAINTY.contains(&name)))
-                    .then_some("uncertainty"));
-            if let Some(meant) = meant {
-                notes.push(format!("the column {column} is not read; did you mean `{meant}`?"));
+            let meant = optional.iter().find(|(standard, place, flag)| {
+                place.is_none() && flag.is_none() && is_near(name, standard)
+            });
+            let slip = |meant| format!("the column {column} is not read; did you mean `{meant}`?");
+            // In a raw log, `valve` and `error` are seldom slips.
+            if let Some(&(meant, ..)) = meant {
+                let message = format!("{} If not, give `--{meant} ''`", slip(meant));
+                remarks.warn_if(!self.is_raw, Concern::UnreadColumn, message);
+            } else if may_be_uncertainty && (misspelt || LIKE_UNCERTAINTY.contains(&name)) {
+                let is_exact = flags.uncertainty.is_none();
+                let remedy =
+                    if is_exact { " If times are exact, give `--uncertainty 0`" } else { "" };
+                let message = slip("uncertainty") + remedy;
+                remarks.warn_if(!self.is_raw && is_exact, Concern::UnreadColumn, message);
             } else if matches!(name, "earliest" | "latest") {
-                notes.push(format!("the column {column} is not read; another gives the times"));
-            } else if ABOUT_TIMES.contains(&name) {
-                notes
-                    .push(format!("the column {column} is not read, and changes no time or value"));
+                remarks.note(format!("the column {column} is not read; another gives the times"));
+            } else if heading.is_one_of(&UNIT_COLUMNS) || heading.is_one_of(&ZONE_COLUMNS) {
+                remarks
+                    .note(format!("the column {column} is not read, and changes no time or value"));
             }
         }
         Ok(())
     }
 
     /// `time (ms)` speaks for itself. A name that merely ends like a unit might not mean one.
-    fn note_units(&self, headings: &[Heading], notes: &mut Vec<String>) {
+    fn note_units(&self, headings: &[Heading], flags: &Flags<'_>, remarks: &mut Remarks) {
         for place in [self.time, self.uncertainty, self.earliest, self.latest].into_iter().flatten()
         {
             let heading = &headings[place];
-            if let Unit::Known(unit) = heading.unit
-                && unit != "s"
-                && !heading.text.ends_with([')', ']'])
-            {
-                notes.push(format!("bare numbers in {} are read as {unit}", heading.quoted()));
+            let unit = match heading.unit {
+                Unit::Known(unit) => Some(unit).filter(|_| !heading.text.ends_with([')', ']'])),
+                _ => flags.dialect.unit.filter(|_| Some(place) == self.uncertainty),
+            };
+            if let Some(unit) = unit.filter(|unit| *unit != "s") {
+                remarks.note(format!("bare numbers in {} are read as {unit}", heading.quoted()));
             }
         }
         if let Some(heading) = self.value.map(|place| &headings[place])
             && matches!(heading.unit, Unit::Known(_))
         {
             let column = heading.quoted();
-            notes.push(format!("bare numbers in {column} are read as numbers, not as durations"));
+            remarks.note(format!("bare numbers in {column} are read as numbers, not as durations"));
         }
     }
 
-    fn uses(&self, place: usize) -> bool {
+    /// The columns that are not read, each with its place.
+    pub(super) fn unread<'h>(
+        &self,
+        headings: &'h [Heading],
+    ) -> impl Iterator<Item = (usize, &'h Heading)> {
+        headings.iter().enumerate().filter(|(place, _)| !self.uses(*place))
+    }
+
+    /// Whether the column only says which port a row has, or whether it is kept.
+    pub(super) fn only_selects(&self, place: usize) -> bool {
+        let others =
+            [self.time, self.value, self.source, self.clock, self.date, self.id, self.after];
+        (self.port == Some(place) || self.codes.contains(&place) || self.filters.contains(&place))
+            && !others.contains(&Some(place))
+            && !self.groups.contains(&place)
+    }
+
+    pub(super) fn uses(&self, place: usize) -> bool {
         let Self { time, uncertainty, earliest, latest, port, value, source, clock, .. } = *self;
         [time, uncertainty, earliest, latest, port, value, source, clock].contains(&Some(place))
             || [self.date, self.id, self.after, self.value_uncertainty].contains(&Some(place))
@@ -219,13 +267,17 @@ impl Columns {
 /// How many of the two things that a table needs, times and ports, these headings offer.
 pub(super) fn needed_among(headings: &[Heading], flags: &Flags<'_>) -> usize {
     let standard = |name| !standard_places(headings, name).is_empty();
-    let named = |name| !flagged_places(headings, name).is_empty();
+    let named = |name: &str| is_column(headings, name);
     let times =
         flags.time.map_or_else(|| ["time", "earliest", "latest"].into_iter().any(standard), named);
-    let coded = flags.codes.first().map(|code| code.column);
-    let ports = coded.or(flags.edges.first().map(|route| route.column));
-    let ports = ports.map_or_else(|| standard("port"), named);
+    let ports = flags.ports.first().or(flags.edges.first());
+    let ports =
+        ports.map_or_else(|| standard("port"), |text| routing::names_a_column(text, &named));
     usize::from(times) + usize::from(ports)
+}
+
+fn is_column(headings: &[Heading], name: &str) -> bool {
+    !flagged_places(headings, name).is_empty()
 }
 
 fn standard_places(headings: &[Heading], name: &str) -> Vec<usize> {

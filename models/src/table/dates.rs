@@ -49,7 +49,8 @@ pub(super) fn starts_like_a_date(text: &str) -> bool {
     split_fields(text).is_some()
 }
 
-fn split_fields(text: &str) -> Option<([&str; 3], &str)> {
+/// Those three numbers, and what follows them.
+pub(super) fn split_fields(text: &str) -> Option<([&str; 3], &str)> {
     let (first, rest) = split_digits(text);
     let separator = rest.chars().next().filter(|c| matches!(c, '-' | '/' | '.'))?;
     let (second, rest) = split_digits(&rest[1..]);

@@ -1,34 +1,49 @@
-//! How one log writes its dates: `--date-format`, `--timezone` and `--unix`.
+//! How one log writes its times: `--date-format`, `--timezone`, `--unix` and `--time-unit`.
+
+use std::cell::Cell;
 
 use ffdevs_engine::Duration;
-use jiff::fmt::strtime;
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::SignedDuration;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use super::Options;
 use super::dates::{self, Date, Order};
 use super::flags::refusal;
+use super::heading::symbol;
+use super::patterns::Pattern;
 use super::serials;
 use super::times::{self, Stamp, Unreadable};
 use crate::Diagnostic;
 
-/// The `--date-format` of a spreadsheet's serial numbers, which count days.
-const EXCEL: &str = "excel";
+/// `--date-format`.
+enum DateFormat {
+    /// The forms that need no pattern.
+    Usual(Option<Order>),
+    /// A spreadsheet's serial numbers, which count days. It holds the serial of 1970-01-01, which
+    /// is known only once the file is open.
+    Serial(Cell<i32>),
+    Pattern(Pattern),
+}
 
-pub(super) struct Dialect<'a> {
-    order: Option<Order>,
-    pattern: Option<&'a str>,
+pub(super) struct Dialect {
+    format: DateFormat,
     zone: Option<TimeZone>,
     /// The symbol of the unit in which bare numbers count from 1970.
     pub(super) unix: Option<&'static str>,
+    /// The symbol of `--time-unit`.
+    pub(super) unit: Option<&'static str>,
 }
 
-impl<'a> Dialect<'a> {
-    pub(super) fn parse(options: &'a Options) -> Result<Self, Diagnostic> {
-        let (order, pattern) = match options.date_format.as_deref().map(str::trim) {
-            None => (None, None),
-            Some("dmy") => (Some(Order::DayFirst), None),
-            Some("mdy") => (Some(Order::MonthFirst), None),
-            Some(pattern) if pattern == EXCEL || pattern.contains('%') => (None, Some(pattern)),
+impl Dialect {
+    pub(super) fn parse(options: &Options) -> Result<Self, Diagnostic> {
+        let format = match options.date_format.as_deref().map(str::trim) {
+            None => DateFormat::Usual(None),
+            Some("dmy") => DateFormat::Usual(Some(Order::DayFirst)),
+            Some("mdy") => DateFormat::Usual(Some(Order::MonthFirst)),
+            Some("excel") => DateFormat::Serial(Cell::new(serials::EPOCH)),
+            Some(text) if text.contains('%') => DateFormat::Pattern(
+                Pattern::new(text).map_err(|cause| refusal("--date-format", text, cause))?,
+            ),
             Some(other) => {
                 let cause =
                     "expected dmy, mdy, excel, or a pattern such as \"%d %b %Y %H:%M:%S%.f\"";
@@ -37,33 +52,82 @@ impl<'a> Dialect<'a> {
         };
         let zone = options.timezone.as_deref().map(time_zone).transpose()?;
         let unix = options.unix.as_deref().map(unix_unit).transpose()?;
-        Ok(Self { order, pattern, zone, unix })
+        let unit = options.time_unit.as_deref().map(time_unit).transpose()?;
+        if let Some((unix, unit)) = unix.zip(unit).filter(|(unix, unit)| unix != unit) {
+            return Err(refusal("--time-unit", unit, format!("`--unix` says {unix}")));
+        }
+        Ok(Self { format, zone, unix, unit })
+    }
+
+    /// Takes the serial that 1970-01-01 has in the log's workbook.
+    pub(super) fn count_serials_from(&self, epoch: i32) {
+        if let DateFormat::Serial(own) = &self.format {
+            own.set(epoch);
+        }
     }
 
     /// Whether a text that looks like a number is a date all the same, as `20240513` can be.
     pub(super) fn has_pattern(&self) -> bool {
-        self.pattern.is_some()
+        !matches!(self.format, DateFormat::Usual(_))
+    }
+
+    pub(super) fn pattern(&self) -> Option<&Pattern> {
+        if let DateFormat::Pattern(pattern) = &self.format { Some(pattern) } else { None }
+    }
+
+    /// Whether `--date-format` has a say in how this time is read.
+    pub(super) fn formats(&self, text: &str) -> bool {
+        match self.format {
+            DateFormat::Usual(None) => false,
+            DateFormat::Usual(_) => dates::split_fields(text).is_some_and(|it| it.0[0].len() <= 2),
+            _ => true,
+        }
     }
 
     pub(super) fn has_zone(&self) -> bool {
         self.zone.is_some()
     }
 
+    /// `Europe/Berlin`, if `--timezone` gave a name and no mere offset.
+    pub(super) fn zone_name(&self) -> Option<String> {
+        self.zone.as_ref()?.iana_name().filter(|name| *name != "UTC").map(str::to_owned)
+    }
+
     /// Reads a time of the log that is not a bare number.
     pub(super) fn stamp(&self, text: &str) -> Result<Stamp, Unreadable> {
-        match self.pattern {
-            Some(EXCEL) => {
+        match &self.format {
+            DateFormat::Usual(_) => self.usual_stamp(text),
+            DateFormat::Serial(epoch) => {
                 let misfit = || Unreadable::NotThePattern("expected a number of days".into());
-                self.usual_stamp(&serials::written(text).ok_or_else(misfit)?)
+                self.usual_stamp(&serials::written(text, epoch.get()).ok_or_else(misfit)?)
             }
-            Some(pattern) => self.localize(patterned(pattern, text)?),
-            None => self.usual_stamp(text),
+            DateFormat::Pattern(pattern) => match pattern.read(text)? {
+                Stamp::Date(date) if self.has_zone() && pattern.spells_utc() => {
+                    self.localize(Date { zone: date.zone.or(Some(0)), ..date })
+                }
+                Stamp::Date(date) => self.localize(date),
+                time_of_day => Ok(time_of_day),
+            },
         }
+    }
+
+    /// The earliest and the latest time at which a wall clock shows `span` later than at `date`,
+    /// each as the time since `date`. They are not `span` where the clocks change between the two.
+    pub(super) fn on_wall_clock(&self, date: Date, span: Duration) -> Option<[Duration; 2]> {
+        let (zone, civil) = (self.zone.as_ref()?, date.civil().ok()?);
+        let from = Offset::from_seconds(date.zone?).ok()?.to_timestamp(civil).ok()?;
+        let shown = civil.checked_add(SignedDuration::from_nanos(span.as_nanos())).ok()?;
+        let ends = zone.to_ambiguous_timestamp(shown);
+        let since = |end: jiff::Timestamp| {
+            end.duration_since(from).as_nanos().try_into().ok().map(Duration::from_nanos)
+        };
+        Some([since(ends.earlier().ok()?)?, since(ends.later().ok()?)?])
     }
 
     /// Reads a time in one of the forms that need no pattern.
     pub(super) fn usual_stamp(&self, text: &str) -> Result<Stamp, Unreadable> {
-        match times::stamp(text, self.order)? {
+        let order = if let DateFormat::Usual(order) = self.format { order } else { None };
+        match times::stamp(text, order)? {
             Stamp::Date(date) => self.localize(date),
             number => Ok(number),
         }
@@ -98,7 +162,10 @@ fn time_zone(name: &str) -> Result<TimeZone, Diagnostic> {
     let fixed = dates::zone(name.trim()).ok().flatten();
     let zone = match fixed {
         Some(ahead) => Offset::from_seconds(ahead).map(TimeZone::fixed),
-        None => TimeZone::get(name.trim()),
+        // Many systems lack the older names, such as `US/Eastern`.
+        None => {
+            TimeZone::get(name.trim()).or_else(|_| TimeZoneDatabase::bundled().get(name.trim()))
+        }
     };
     zone.ok().filter(|zone| !zone.is_unknown()).ok_or_else(|| {
         refusal("--timezone", name, "there is no such time zone")
@@ -107,26 +174,12 @@ fn time_zone(name: &str) -> Result<TimeZone, Diagnostic> {
 }
 
 fn unix_unit(unit: &str) -> Result<&'static str, Diagnostic> {
-    super::heading::symbol(unit.trim())
+    symbol(unit.trim())
         .filter(|symbol| symbol.ends_with('s'))
         .ok_or_else(|| refusal("--unix", unit, "expected s, ms, us or ns"))
 }
 
-fn patterned(pattern: &str, text: &str) -> Result<Date, Unreadable> {
-    let misfit = |error: jiff::Error| Unreadable::NotThePattern(error.to_string().into());
-    let read = strtime::parse(pattern, text).map_err(misfit)?;
-    if let Some(instant) = read.timestamp() {
-        return Ok(Date::since_1970(instant.as_nanosecond(), Some(0)));
-    }
-    if read.iana_time_zone().is_some() && read.offset().is_none() {
-        return Err(Unreadable::UnknownZone);
-    }
-    // jiff reads a leap second as the one before it. Only then does this change the seconds.
-    let probe = || strtime::parse(pattern, text.replace("60", "58")).ok()?.second();
-    if read.second() == Some(59) && probe() == Some(58) {
-        return Err(Unreadable::PastFiftyNine);
-    }
-    let civil = read.to_datetime().map_err(misfit)?;
-    let nanos = civil.duration_since(dates::EPOCH).as_nanos();
-    Ok(Date::since_1970(nanos, read.offset().map(Offset::seconds)))
+fn time_unit(unit: &str) -> Result<&'static str, Diagnostic> {
+    symbol(unit.trim())
+        .ok_or_else(|| refusal("--time-unit", unit, "expected ns, us, ms, s, min, h or d"))
 }

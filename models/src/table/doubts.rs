@@ -1,5 +1,9 @@
-//! Times that were read, but perhaps not as the user meant. Each kind gets one note.
+//! Times that were read, but perhaps not as the user meant. Each kind is told once for a file.
 
+use super::heading::Heading;
+use super::remarks::{Concern, Remarks};
+
+/// A number in one of these is the place of a column.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Doubt {
     OffStep,
@@ -7,6 +11,16 @@ pub(super) enum Doubt {
     Widened,
     Abridged,
     TooEarly,
+    LikeUnix,
+    LikeSerial,
+    NextDay,
+    NoHalfOfDay,
+    HintedUnit(usize),
+    HeadingInUtc(usize),
+    ZoneInHeading(usize),
+    UnreadDate(usize),
+    UnreadUnit(usize),
+    UnreadZone(usize),
 }
 
 /// Each kind that was met, with its first line.
@@ -15,27 +29,96 @@ pub(super) struct Doubts(Vec<(Doubt, u32)>);
 
 impl Doubts {
     pub(super) fn see(&mut self, doubt: Doubt, line: u32) {
-        if self.0.iter().all(|(known, _)| *known != doubt) {
+        let is_alike =
+            |known: &Doubt| std::mem::discriminant(known) == std::mem::discriminant(&doubt);
+        if !self.0.iter().any(|(known, _)| is_alike(known)) {
             self.0.push((doubt, line));
         }
     }
 
-    pub(super) fn finish(self, notes: &mut Vec<String>) {
+    pub(super) fn finish(self, headings: &[Heading], remarks: &mut Remarks) {
         for (doubt, line) in self.0 {
-            let what = match doubt {
-                Doubt::OffStep => "is not a whole number of `--resolution` from the first",
-                Doubt::Noisy => {
-                    "ends in a float's noise; such times are read to the nearest nanosecond"
+            let message = doubt.message(headings, line);
+            match doubt {
+                Doubt::OffStep | Doubt::Noisy | Doubt::Widened | Doubt::ZoneInHeading(_) => {
+                    remarks.note(message)
                 }
-                Doubt::Widened => {
-                    "has digits finer than a nanosecond; such times are rounded, and made 1 ns more uncertain"
+                Doubt::UnreadDate(_) | Doubt::UnreadUnit(_) | Doubt::UnreadZone(_) => {
+                    remarks.warn(Concern::UnreadColumn, message);
                 }
-                Doubt::Abridged => {
-                    "has few digits for a Unix time; a spreadsheet may have cut off the rest"
-                }
-                Doubt::TooEarly => "is before 1973; is the unit of `--unix` right?",
-            };
-            notes.push(format!("the time on line {line} {what}"));
+                _ => remarks.warn(Concern::DoubtfulTime, message),
+            }
+        }
+    }
+}
+
+impl Doubt {
+    fn message(self, headings: &[Heading], line: u32) -> String {
+        let time = |what: &str| format!("the time on line {line} {what}");
+        let column =
+            |place: usize, what: &str| format!("the column {} {what}", headings[place].quoted());
+        let unread =
+            |place, what| column(place, &format!("is not read, but on line {line} {what}"));
+        match self {
+            Self::OffStep => time("is not a whole number of `--resolution` from the first"),
+            Self::Noisy => {
+                time("ends in a float's noise; such times are read to the nearest nanosecond")
+            }
+            Self::Widened => time(
+                "has digits finer than a nanosecond; such times are rounded, and made 1 ns more \
+                 uncertain",
+            ),
+            Self::Abridged => time(
+                "has few digits for a Unix time; if a spreadsheet cut off the rest, save the \
+                 column again as text",
+            ),
+            Self::TooEarly => time("is before 1973; is the unit of `--unix` right?"),
+            Self::LikeUnix => time(
+                "is read as counted from 0; if it is a Unix time, give `--unix` and its unit, and \
+                 if not, `--time-unit`",
+            ),
+            Self::LikeSerial => time(
+                "is read as seconds; if it is a spreadsheet's date, give `--date-format excel`, \
+                 and if not, `--time-unit s`",
+            ),
+            Self::NextDay => time(
+                "is over 12 hours before the one above it; if it is on the next day, give dates, \
+                 and if not, sort the rows",
+            ),
+            Self::NoHalfOfDay => time(
+                "is read on a clock of 24 hours, since `--date-format` has no `%p`; add that, or \
+                 write `%H` for the hour",
+            ),
+            Self::HintedUnit(place) => column(
+                place,
+                "is read as seconds, but its heading hints at another unit; say which with \
+                 `--time-unit`",
+            ),
+            Self::HeadingInUtc(place) => column(
+                place,
+                "says UTC, but a heading sets no time zone, so its dates are read in that of \
+                 `--timezone`; give this log the zone UTC, or rename the column",
+            ),
+            Self::ZoneInHeading(place) => {
+                format!(
+                    "the heading {} sets no time zone; `--timezone` does",
+                    headings[place].quoted()
+                )
+            }
+            Self::UnreadDate(place) => unread(
+                place,
+                "its date changes; if the times start again each day, give `--date COLUMN`, and \
+                 if not, `--date ''`",
+            ),
+            Self::UnreadUnit(place) => unread(
+                place,
+                "it holds a unit of time, and bare times are read as seconds; say what they are \
+                 in with `--time-unit`",
+            ),
+            Self::UnreadZone(place) => unread(
+                place,
+                "its time zone changes; give `--timezone`, or write each date with its offset",
+            ),
         }
     }
 }

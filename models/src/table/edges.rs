@@ -3,10 +3,11 @@
 use ffdevs_engine::{Text, Time};
 
 use super::columns::Columns;
-use super::flags::Flags;
 use super::heading::Heading;
 use super::records::Record;
+use super::remarks::{Concern, Remarks};
 use super::selection::plain;
+use super::values::is_placeholder;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use crate::wording::counted;
@@ -22,6 +23,8 @@ struct Signal<'a> {
     level: String,
     sent: usize,
     unrouted: usize,
+    /// The first level that stands for a missing sample, with its line.
+    gap: Option<(String, u32)>,
 }
 
 pub(super) struct Edge {
@@ -37,14 +40,9 @@ pub(super) struct Edges<'a> {
 
 impl<'a> Edges<'a> {
     /// `prefix` tells this capture's sources from another's.
-    pub(super) fn new(
-        headings: &'a [Heading],
-        columns: &Columns,
-        flags: &Flags<'a>,
-        prefix: &str,
-    ) -> Self {
+    pub(super) fn new(headings: &'a [Heading], columns: &Columns<'a>, prefix: &str) -> Self {
         let mut signals: Vec<Signal<'a>> = Vec::new();
-        for (route, &column) in flags.edges.iter().zip(&columns.edges) {
+        for (route, &column) in columns.routing.edges.iter().zip(&columns.edges) {
             let route = (route.code, Text::from(route.port));
             match signals.iter_mut().find(|signal| signal.column == column) {
                 Some(signal) if signal.routes.contains(&route) => {}
@@ -58,6 +56,7 @@ impl<'a> Edges<'a> {
                     level: String::new(),
                     sent: 0,
                     unrouted: 0,
+                    gap: None,
                 }),
             }
         }
@@ -80,6 +79,9 @@ impl<'a> Edges<'a> {
             if level.is_empty() || same_level(level, &signal.level) {
                 continue;
             }
+            if signal.gap.is_none() && is_placeholder(level) {
+                signal.gap = Some((level.to_owned(), record.line));
+            }
             level.clone_into(&mut signal.level);
             if signal.first.is_none() {
                 signal.first = Some(level.to_owned());
@@ -97,19 +99,31 @@ impl<'a> Edges<'a> {
         Ok(edges)
     }
 
-    pub(super) fn finish(self, notes: &mut Vec<String>) {
-        for Signal { heading, first, sent, unrouted, .. } in self.signals {
+    pub(super) fn finish(self, remarks: &mut Remarks) {
+        for Signal { heading, first, sent, unrouted, gap, .. } in self.signals {
             let column = heading.quoted();
             let Some(first) = first else {
-                notes.push(format!("the column {column} holds no level"));
+                let message =
+                    format!("the column {column} holds no level; leave it out of `--edges`");
+                remarks.warn(Concern::UnusedFlag, message);
                 continue;
             };
+            if let Some((level, line)) = gap {
+                let level = quoted(&level);
+                remarks.warn(
+                    Concern::DoubtfulNumber,
+                    format!(
+                        "{level} on line {line} is read as a level of {column}, so it makes edges; \
+                     empty the cell to keep the level above it"
+                    ),
+                );
+            }
             let (first, sent) = (quoted(&first), counted(sent, "edge"));
             let skipped = match unrouted {
                 0 => String::new(),
                 _ => format!("; skipped {unrouted} more, to levels that `--edges` does not name"),
             };
-            notes.push(format!(
+            remarks.note(format!(
                 "{column} starts at {first}, which is no input, and has {sent}{skipped}"
             ));
         }

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::Log;
 use super::records::line_breaks;
@@ -53,11 +53,22 @@ pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Diagnostic> {
     if !bytes.starts_with(GZIP) {
         return Ok(bytes.into());
     }
-    let unpacked = bounded(MultiGzDecoder::new(bytes), 0).map_err(|error| {
+    let unpacked = gunzip(bytes).map_err(|error| {
         Diagnostic::new(format!("the gzip file is damaged or cut short: {error}"))
     })?;
     check_size(unpacked.len() as u64)?;
     Ok(unpacked.into())
+}
+
+/// All the members of a gzip file. Tapes and `dd` fill the last block with zeros, which are skipped.
+fn gunzip(mut rest: &[u8]) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    while !rest.is_empty() && bytes.len() as u64 <= MOST_BYTES {
+        let room = MOST_BYTES + 1 - bytes.len() as u64;
+        GzDecoder::new(&mut rest).take(room).read_to_end(&mut bytes)?;
+        rest = &rest[rest.iter().take_while(|&&byte| byte == 0).count()..];
+    }
+    Ok(bytes)
 }
 
 fn check_size(size: u64) -> Result<(), Diagnostic> {

@@ -5,10 +5,13 @@ use std::borrow::Cow;
 use ffdevs_engine::{Duration, Model, Seconds};
 
 use super::header::Header;
+use super::observed::{Fact, Facts};
 use super::records::{Record, split_line};
-use super::times::NANOS_PER_SECOND;
+use super::remarks::{Concern, Remarks};
+use super::times::{self, NANOS_PER_SECOND};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
+use crate::wording::Tally;
 
 /// The fields of a Cadmium message that are columns of their own, for `--value` and `--where`.
 const FIELDS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
@@ -32,20 +35,30 @@ pub(super) struct Events<'a> {
     /// The port of a Cadmium file. Each line of a CD++ file names its own.
     port: Option<&'a str>,
     model: &'a Model,
+    /// In a Cadmium file: the latest time so far, the rows that are before one above them, and
+    /// the comments.
+    latest: Option<Duration>,
+    late: Tally,
+    comments: Tally,
 }
 
 impl<'a> Events<'a> {
     pub(super) fn new(text: &'a str, port: Option<&'a str>, model: &'a Model) -> (Header, Self) {
         let fields = FIELDS.into_iter().filter(|_| port.is_some());
         let header = Header::implied(["time", "port", "value"].into_iter().chain(fields));
-        (header, Self { rest: text, line: 0, port, model })
+        let (latest, late, comments) = Default::default();
+        (header, Self { rest: text, line: 0, port, model, latest, late, comments })
     }
 
     pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
         while !self.rest.is_empty() {
             let (line, rest) = split_line(self.rest);
             (self.rest, self.line) = (rest, self.line + 1);
-            let line = uncommented(line);
+            let whole = line.trim();
+            let line = if self.port.is_some() { cadmium_event(whole) } else { uncommented(whole) };
+            if self.port.is_some() && line.len() < whole.len() {
+                self.comments.add(self.line);
+            }
             if !line.is_empty() {
                 record.line = self.line;
                 self.fill(record, line).map_err(|error| error.at_line(self.line as usize))?;
@@ -55,11 +68,16 @@ impl<'a> Events<'a> {
         Ok(false)
     }
 
-    fn fill(&self, record: &mut Record<'a>, line: &'a str) -> Result<(), Diagnostic> {
+    fn fill(&mut self, record: &mut Record<'a>, line: &'a str) -> Result<(), Diagnostic> {
         let (time, rest) = split_word(line);
         record.cells.clear();
         record.cells.push(self.time(time)?);
         if let Some(port) = self.port {
+            let time = times::duration(record.cell(0)).ok();
+            if time.is_some() && time < self.latest {
+                self.late.add(self.line);
+            }
+            self.latest = self.latest.max(time);
             let fields = rest.split_whitespace().take(FIELDS.len());
             record.cells.extend([port, rest].into_iter().chain(fields).map(Cow::from));
             return Ok(());
@@ -94,6 +112,43 @@ impl<'a> Events<'a> {
                 .help("expected hh:mm:ss:ms in whole numbers, such as 00:01:11:500")
         })?;
         Ok(Seconds::from(Duration::from_nanos(nanos)).to_string().into())
+    }
+
+    /// Says where the tool that the file was written for reads it otherwise.
+    pub(super) fn finish(self, facts: Facts, remarks: &mut Remarks) {
+        if let Some(rows) = self.late.described("row") {
+            remarks.warn(
+                Concern::CadmiumDiffers,
+                format!(
+                    "kept {rows} whose time goes back, but Cadmium itself drops such a row; remove \
+                 it, or sort the file"
+                ),
+            );
+        }
+        if let Some(comments) = self.comments.described("comment") {
+            remarks.warn(Concern::CadmiumDiffers, format!(
+                "skipped {comments}, but Cadmium itself has no comments, and reads no event past \
+                 one; remove them"
+            ));
+        }
+        if self.port.is_none() && facts.has(Fact::IntegerRead) {
+            remarks.note(
+                "whole values are read as integers, so `7 / 2` is 3; in CD++ they are reals, as \
+                 `7.0` is here",
+            );
+        }
+    }
+}
+
+/// A Cadmium line without its comment. A value may start with a comment's mark, as `#ff0000` does.
+fn cadmium_event(line: &str) -> &str {
+    let event = uncommented(line);
+    let (word, rest) = split_word(line[event.len()..].trim_start());
+    let lacks_value = !event.is_empty() && split_word(event).1.is_empty();
+    if lacks_value && rest.is_empty() && word.contains(char::is_alphanumeric) {
+        line
+    } else {
+        event
     }
 }
 

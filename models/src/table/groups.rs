@@ -1,75 +1,213 @@
 //! `--group-by`: one pass over a log gives a scenario for each group of its rows.
 
 use ffdevs_engine::Model;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
+use super::assembly::{self, Assembled};
+use super::clock_names::ClockNames;
 use super::flags::Flags;
-use super::reading::Reading;
-use super::rows::{MOST_ROWS, Rows};
-use super::{Log, Table, assembly, encoding};
+use super::horizon::{Horizons, Reach};
+use super::reading::{Format, Opened, Reading};
+use super::remarks::{Concern, Remarks};
+use super::rows::{MOST_ROWS, RowReader, Rows};
+use super::selection::Choice;
+use super::{Log, Table, encoding, unused_flags};
 use crate::Diagnostic;
+use crate::wording::{MOST_LISTED, counted, listed_up_to};
 
-/// Its name, such as `site=9`, and what `--where site=9` would give.
-type Group = (String, Result<Table, Diagnostic>);
+/// The cells of a row in the columns of `--group-by`.
+type Key = Vec<String>;
 
-/// A group for each set of values that the kept rows have in `columns`. A bad cell refuses its
-/// own group alone. The notes about the whole file go with the first group that can be read.
+/// The groups of one log.
+pub(crate) struct Groups {
+    /// Each one's name, such as `site=9`, and its table.
+    pub(crate) tables: Vec<(String, Result<Table, Diagnostic>)>,
+    /// What is to be said of the whole file. It belongs in each table, and is kept once.
+    pub(crate) shared: Remarks,
+}
+
+/// The rows of one group. A bad cell refuses its own group alone.
+pub(super) struct Group {
+    name: String,
+    /// Those that could be read, even where others could not.
+    pub(super) rows: Rows,
+    pub(super) remarks: Result<Remarks, Diagnostic>,
+}
+
+/// A group for each set of values that the kept rows have in `columns`.
+///
+/// A group need not have every clock that the flags name. Some group must, unless
+/// `is_one_of_many` says that the caller has looked for them in all its logs.
 pub(crate) fn groups(
     log: &Log,
     model: &Model,
     columns: &[String],
-) -> Result<Vec<Group>, Diagnostic> {
+    is_one_of_many: bool,
+) -> Result<Groups, Diagnostic> {
     let (file_name, flags) = (&log.file_name(), &Flags::parse(&log.options, model)?);
+    let (groups, mut shared) = read(log, model, flags, columns)?;
+    if groups.is_empty() {
+        return Err(Diagnostic::new("it has no rows to group").in_file(file_name));
+    }
+    if !is_one_of_many && groups.iter().any(|group| group.remarks.is_ok()) {
+        ClockNames::of(groups.iter().map(|group| &group.rows), flags).check(flags)?;
+    }
+    let groups = groups.into_iter().map(|Group { name, rows, remarks }| {
+        let reach = Reach::of(&rows, flags);
+        let assembled = remarks.and_then(|remarks| {
+            let remarks = remarks.about(&format!("{file_name}, {name}"));
+            Ok((assembly::scenario(rows, flags, &flags.dialect)?, remarks))
+        });
+        (name, reach, assembled)
+    });
+    let groups: Vec<_> = groups.collect();
+    let assembled = groups.iter().map(|(_, reach, it)| (*reach, it.as_ref().ok().map(|it| &it.0)));
+    let horizons = horizons(assembled, model, flags, &mut shared);
+    let tables = groups.into_iter().map(|(name, _, assembled)| {
+        let table = assembled.map(|(Assembled { scenario, calendar, .. }, remarks)| match horizons
+            .as_ref()
+            .and_then(|horizons| horizons.on(calendar))
+        {
+            Some(until) => Table::new(scenario.until(until), remarks),
+            None => Table::new(scenario, remarks),
+        });
+        (name, table)
+    });
+    Ok(Groups { tables: tables.collect(), shared: shared.about(file_name) })
+}
+
+/// The horizon that all groups share, unless `--until` gives it.
+fn horizons<'a>(
+    groups: impl Iterator<Item = (Option<Reach>, Option<&'a Assembled>)>,
+    model: &Model,
+    flags: &Flags<'_>,
+    remarks: &mut Remarks,
+) -> Option<Horizons> {
+    if flags.until.is_some() {
+        let end = |it: &Assembled| it.until.map(|until| it.calendar.absolute(until));
+        let mut ends = groups.filter_map(|(_, assembled)| end(assembled?));
+        if ends.next().is_some_and(|first| ends.any(|other| other != first)) {
+            remarks.warn(
+                Concern::UnevenHorizon,
+                "`--until` counts from each group's own first midnight, and these differ; give a \
+                 date to judge all groups up to one time",
+            );
+        }
+        return None;
+    }
+    let reaches = groups.filter_map(|(reach, it)| Some((reach?, it.map(|it| &it.scenario))));
+    let horizons = Horizons::of(reaches.collect(), model, !flags.drifts.is_empty());
+    if !horizons.are_of_one_kind() {
+        remarks.warn(
+            Concern::UnevenHorizon,
+            "the groups have no horizon in common, since their times are not all numbers, all \
+             dates, or all dates with zones; write them alike",
+        );
+    }
+    Some(horizons)
+}
+
+/// The groups in order of name, and what is to be said of the whole file.
+pub(super) fn read(
+    log: &Log,
+    model: &Model,
+    flags: &Flags<'_>,
+    columns: &[String],
+) -> Result<(Vec<Group>, Remarks), Diagnostic> {
+    let (file_name, mut shared) = (&log.file_name(), Remarks::default());
     let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
-    let (reading, mut shared_notes) = (Reading { file_name, name: None, model, flags }, Vec::new());
-    let mut groups =
-        reading.with_opened(&bytes, columns, &mut shared_notes, |log, format, notes| {
-            let (mut readers, mut key, mut count) =
-                (HashMap::default(), vec![String::new(); columns.len()], 0);
-            log.each_row(format, notes, |record, port| {
+    let reading = Reading { file_name, name: None, model, flags };
+    let (groups, facts) =
+        reading.with_opened(&bytes, columns, &mut shared, |log, format, remarks| {
+            let readers = sort_rows(log, format, columns, remarks)?.into_iter();
+            let groups = in_order(readers.collect()).map(|(key, (reader, refusal))| {
+                let mut remarks = Remarks::default();
+                let (rows, outcome) = reader.finish(&mut remarks);
+                let outcome = refusal.map_or(outcome, Err).map_err(|it| it.in_file(file_name));
+                Group { name: name(columns, &key), rows, remarks: outcome.map(|()| remarks) }
+            });
+            Ok(groups.collect())
+        })?;
+    unused_flags::warn(&[(&log.options, facts)], &mut shared);
+    Ok((groups, shared))
+}
+
+/// A group's reader, and why it could not read a row, if there was such a row.
+type Reader<'a> = (RowReader<'a>, Option<Diagnostic>);
+
+/// Gives each row to the reader of its key, and tells of the keys that are left with none.
+fn sort_rows<'a>(
+    log: &Opened<'a>,
+    format: Format<'_>,
+    columns: &[String],
+    remarks: &mut Remarks,
+) -> Result<HashMap<Key, Reader<'a>>, Diagnostic> {
+    let (mut readers, mut count) = (HashMap::<Key, Reader<'a>>::default(), 0);
+    let (mut uncoded, mut filtered) = (HashSet::default(), HashSet::default());
+    let mut key = vec![String::new(); columns.len()];
+    log.each_row(format, remarks, |record, choice| {
+        for (value, &column) in key.iter_mut().zip(&log.columns.groups) {
+            record.cell(column).clone_into(value);
+        }
+        let dropped = match choice {
+            Choice::OtherCode => &mut uncoded,
+            Choice::FilteredOut => &mut filtered,
+            Choice::Kept(port) => {
                 count += 1;
                 if count > MOST_ROWS {
                     let cause = format!("`--group-by` takes at most {MOST_ROWS} rows");
                     return Err(Diagnostic::new(cause));
                 }
-                for (value, &column) in key.iter_mut().zip(&log.columns.groups) {
-                    record.cell(column).clone_into(value);
-                }
-                let group = match readers.get_mut(&key) {
-                    Some(group) => group,
-                    None => readers.entry(key.clone()).or_insert(Ok(log.reader(Rows::default()))),
+                let (reader, refusal) = match readers.get_mut(&key) {
+                    Some(reader) => reader,
+                    None => {
+                        readers.entry(key.clone()).or_insert((log.reader(Rows::default()), None))
+                    }
                 };
-                if let Ok(reader) = group
-                    && let Err(error) = reader.read(record, port)
-                {
-                    *group = Err(error.at_line(record.line as usize));
+                if let Err(error) = reader.read(record, port) {
+                    refusal.get_or_insert(error.at_line(record.line as usize));
                 }
-                Ok(())
-            })?;
-            let groups = readers.into_iter().map(|(values, reader)| {
-                let mut notes = Vec::new();
-                let rows = reader.and_then(|reader| reader.finish(&mut notes));
-                (values, rows.map_err(|error| error.in_file(file_name)), notes)
-            });
-            Ok(groups.collect::<Vec<_>>())
-        })?;
-    if groups.is_empty() {
-        return Err(Diagnostic::new("it has no rows to group").in_file(file_name));
+                return Ok(());
+            }
+        };
+        // A row with no key belongs to no group that anyone expects.
+        if !dropped.contains(&key) && key.iter().any(|value| !value.is_empty()) {
+            dropped.insert(key.clone());
+        }
+        Ok(())
+    })?;
+    filtered.retain(|key| !readers.contains_key(key) && !uncoded.contains(key));
+    uncoded.retain(|key| !readers.contains_key(key));
+    if let Some(keys) = described(columns, uncoded) {
+        let message = format!(
+            "no row was kept of {keys}, since none has a code that `--port` names; such a group \
+             gets no answer"
+        );
+        remarks.warn(Concern::EmptyGroup, message);
     }
+    if let Some(keys) = described(columns, filtered) {
+        remarks.note(format!("`--where` leaves no row of {keys}"));
+    }
+    Ok(readers)
+}
+
+/// ``2 groups (`key=c`, `key=d`)``, or nothing if there are none.
+fn described(columns: &[String], keys: HashSet<Key>) -> Option<String> {
+    let groups = (!keys.is_empty()).then(|| counted(keys.len(), "group"))?;
+    let keys = in_order(keys.into_iter().map(|key| (key, ())).collect());
+    let names = keys.map(|(key, ())| name(columns, &key));
+    Some(format!("{groups} ({})", listed_up_to(MOST_LISTED, names)))
+}
+
+fn in_order<T>(mut keyed: Vec<(Key, T)>) -> impl ExactSizeIterator<Item = (Key, T)> {
     // The length comes first so that 9 stands before 10.
-    groups.sort_by_cached_key(|(values, ..)| {
-        values.iter().map(|value| (value.len(), value.clone())).collect::<Vec<_>>()
+    keyed.sort_by_cached_key(|(key, _)| {
+        key.iter().map(|value| (value.len(), value.clone())).collect::<Vec<_>>()
     });
-    let groups = groups.into_iter().map(|(values, rows, notes)| {
-        let pairs = columns.iter().zip(values).map(|(column, value)| format!("{column}={value}"));
-        let name = pairs.collect::<Vec<_>>().join(" ");
-        let scenario = rows.and_then(|rows| assembly::scenario(rows, flags, &flags.dialect));
-        let table = scenario.map(|scenario| {
-            let shared = shared_notes.drain(..).map(|note| format!("{file_name}: {note}"));
-            let own = notes.iter().map(|note| format!("{file_name}, {name}: {note}"));
-            Table { scenario, notes: shared.chain(own).collect(), warnings: Vec::new() }
-        });
-        (name, table)
-    });
-    Ok(groups.collect())
+    keyed.into_iter()
+}
+
+fn name(columns: &[String], key: &Key) -> String {
+    let pairs = columns.iter().zip(key).map(|(column, value)| format!("{column}={value}"));
+    pairs.collect::<Vec<_>>().join(" ")
 }

@@ -7,6 +7,7 @@ use super::columns;
 use super::flags::Flags;
 use super::heading::Heading;
 use super::records::{Record, Records, split_line};
+use super::remarks::Remarks;
 use crate::Diagnostic;
 use crate::wording::counted;
 
@@ -20,12 +21,19 @@ pub(super) struct Header {
     pub(super) line: u32,
     pub(super) delimiter: u8,
     pub(super) headings: Vec<Heading>,
+    /// Whether it is written after `#`.
+    pub(super) is_comment: bool,
 }
 
 impl Header {
     /// The header of a format that has no line for one.
     pub(super) fn implied<'a>(names: impl Iterator<Item = &'a str>) -> Self {
-        Self { line: 1, delimiter: b',', headings: names.map(Heading::new).collect() }
+        Self {
+            line: 1,
+            delimiter: b',',
+            headings: names.map(Heading::new).collect(),
+            is_comment: false,
+        }
     }
 }
 
@@ -54,7 +62,7 @@ struct Rank {
 pub(super) fn find<'a>(
     text: &'a str,
     flags: &Flags<'_>,
-    notes: &mut Vec<String>,
+    remarks: &mut Remarks,
 ) -> Result<(Header, Records<'a>), Diagnostic> {
     let Some(Candidate { header, start, titles, .. }) = likeliest(text, flags) else {
         Records::new(text, 1, b',').read(&mut Record::default())?;
@@ -63,16 +71,17 @@ pub(super) fn find<'a>(
     };
     if titles > 0 {
         let titles = counted(titles, "line");
-        notes.push(format!("skipped {titles} above the header, which is on line {}", header.line));
+        remarks
+            .note(format!("skipped {titles} above the header, which is on line {}", header.line));
     }
     let mut records = Records::new(&text[start..], header.line, header.delimiter);
     records.read(&mut Record::default())?;
     Ok((header, records))
 }
 
-/// Whether some line has the columns that are needed.
-pub(super) fn is_there(text: &str, flags: &Flags<'_>) -> bool {
-    likeliest(text, flags).is_some_and(|best| best.rank.needed == 2)
+/// The line that has the columns that are needed, if one has.
+pub(super) fn line(text: &str, flags: &Flags<'_>) -> Option<u32> {
+    likeliest(text, flags).filter(|best| best.rank.needed == 2).map(|best| best.header.line)
 }
 
 fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {
@@ -94,7 +103,7 @@ fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {
         let comment = here.trim_start_matches(' ').strip_prefix('#');
         let cells = comment.unwrap_or(here);
         for &delimiter in delimiters {
-            let Some(header) = split(cells, line, delimiter) else { continue };
+            let Some(header) = split(cells, line, delimiter, comment.is_some()) else { continue };
             let needed = columns::needed_among(&header.headings, flags);
             let rank =
                 Rank { needed, uncommented: comment.is_none(), cells: header.headings.len() };
@@ -119,11 +128,11 @@ impl Candidate {
     }
 }
 
-fn split(text: &str, line: u32, delimiter: u8) -> Option<Header> {
+fn split(text: &str, line: u32, delimiter: u8, is_comment: bool) -> Option<Header> {
     let mut record = Record::default();
     Records::new(text, line, delimiter).read(&mut record).ok()?;
     let headings = record.cells.iter().map(|cell| Heading::new(cell)).collect();
-    Some(Header { line, delimiter, headings })
+    Some(Header { line, delimiter, headings, is_comment })
 }
 
 /// Excel's `sep=;` line.

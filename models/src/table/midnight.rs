@@ -5,7 +5,9 @@
 
 use ffdevs_engine::{Duration, Time};
 
+use super::doubts::Doubt;
 use super::heading::Heading;
+use super::observed::Observed;
 use super::records::Record;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -17,18 +19,23 @@ pub(super) struct MidnightWatch {
     date_column: Option<usize>,
     first_date: Option<String>,
     last: Time,
-    /// The line of the first time that seems to be on the next day.
-    fell_back: Option<u32>,
 }
 
 impl MidnightWatch {
-    pub(super) fn new(headings: &[Heading]) -> Self {
+    /// `needs_no_date` is the user's word that the times run on from day to day.
+    pub(super) fn new(headings: &[Heading], needs_no_date: bool) -> Self {
         let date_column = headings.iter().position(|heading| heading.name == "date");
-        Self { date_column, first_date: None, last: Time::ZERO, fell_back: None }
+        let date_column = date_column.filter(|_| !needs_no_date);
+        Self { date_column, first_date: None, last: Time::ZERO }
     }
 
     /// Takes a row whose time is written as hours, minutes and seconds.
-    pub(super) fn see(&mut self, time: Time, record: &Record<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn see(
+        &mut self,
+        time: Time,
+        record: &Record<'_>,
+        observed: &Observed<'_>,
+    ) -> Result<(), Diagnostic> {
         if let Some(date) = record.given(self.date_column) {
             let first = self.first_date.get_or_insert_with(|| date.to_owned());
             if first != date {
@@ -40,18 +47,9 @@ impl MidnightWatch {
             }
         }
         if time.checked_add(HALF_A_DAY).is_some_and(|later| later < self.last) {
-            self.fell_back.get_or_insert(record.line);
+            observed.doubt(Doubt::NextDay, record.line);
         }
         self.last = time;
         Ok(())
-    }
-
-    pub(super) fn finish(self, notes: &mut Vec<String>) {
-        if let Some(line) = self.fell_back {
-            notes.push(format!(
-                "the time on line {line} is over 12 hours before the one above it; \
-                 if it is on the next day, give dates"
-            ));
-        }
     }
 }

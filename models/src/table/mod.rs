@@ -2,7 +2,7 @@
 //!
 //! A table has a header, then a row for each measured input. A log with columns of its own is
 //! read as it is, given [`Options`] that say which column holds what. Where a file can be read in
-//! two ways it is refused, or a note says which way was taken.
+//! two ways it is refused, or a note or a warning says which way was taken.
 //!
 //! ```
 //! use ffdevs_engine::{Coupled, Duration, Input, Model, Ports, Scenario, Time};
@@ -22,8 +22,10 @@
 
 mod archive;
 mod assembly;
+mod assumed;
 mod calendar;
 mod causes;
+mod clock_names;
 mod clocks;
 mod columns;
 mod dates;
@@ -37,20 +39,30 @@ mod floats;
 mod groups;
 mod header;
 mod heading;
+mod horizon;
 mod json;
+mod merges;
 mod midnight;
 mod names;
 mod notation;
 mod numbers;
+mod observed;
 mod options;
+mod patterns;
 mod reading;
 mod records;
+mod remarks;
+mod routing;
 mod rows;
+mod sections;
 mod selection;
 mod serials;
 mod shape;
 mod times;
 mod timing;
+mod unread;
+mod unused_flags;
+mod value_watch;
 mod values;
 mod workbook;
 
@@ -59,12 +71,16 @@ use std::path::{Path, PathBuf};
 use ffdevs_engine::{Model, Scenario, Warning};
 
 use crate::Diagnostic;
+use clock_names::ClockNames;
+pub(crate) use clock_names::check_folder;
 pub(crate) use encoding::decode;
 use flags::Flags;
-pub(crate) use groups::groups;
+pub(crate) use groups::{Groups, groups};
+use observed::Facts;
 pub use options::Options;
 pub(crate) use options::Slot;
 use reading::Reading;
+pub(crate) use remarks::Remarks;
 use rows::Rows;
 pub(crate) use values::value;
 
@@ -120,6 +136,19 @@ pub struct Table {
     pub warnings: Vec<Warning>,
 }
 
+impl Table {
+    fn new(scenario: Scenario, Remarks { notes, warnings }: Remarks) -> Self {
+        Self { scenario, notes, warnings }
+    }
+
+    /// The same, with these remarks before its own.
+    pub(crate) fn after(self, earlier: &Remarks) -> Self {
+        let mut remarks = earlier.clone();
+        remarks.append(Remarks { notes: self.notes, warnings: self.warnings });
+        Self::new(self.scenario, remarks)
+    }
+}
+
 /// Reads the table at `path`.
 ///
 /// # Errors
@@ -140,6 +169,20 @@ pub fn load(path: &Path, model: &Model, options: &Options) -> Result<Table, Diag
 /// As [`load`], and if a file is given twice with the same flags, or a flag names a column and
 /// there is no file.
 pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table, Diagnostic> {
+    load_together(logs, model, options, true)
+}
+
+/// Reads one log of a folder. It need not have every clock: [`check_folder`] has looked for them.
+pub(crate) fn load_one_of_many(log: &Log, model: &Model) -> Result<Table, Diagnostic> {
+    load_together(std::slice::from_ref(log), model, &log.options, false)
+}
+
+fn load_together(
+    logs: &[Log],
+    model: &Model,
+    options: &Options,
+    needs_all_clocks: bool,
+) -> Result<Table, Diagnostic> {
     // Flags that the logs share may be whole only with a log's own.
     let common = if logs.is_empty() { options.clone() } else { options.common() };
     let flags = Flags::parse(&common, model)?;
@@ -147,7 +190,7 @@ pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table
     let own_flags = logs.iter().map(|log| Flags::parse(&log.options, model));
     let own_flags = own_flags.collect::<Result<Vec<_>, _>>()?;
     let stems: Vec<_> = logs.iter().map(Log::stem).collect();
-    let (mut rows, mut notes) = (Rows::default(), Vec::new());
+    let (mut rows, mut remarks, mut uses) = (Rows::default(), Remarks::default(), Vec::new());
     for (place, (log, flags)) in logs.iter().zip(&own_flags).enumerate() {
         let file_name = &log.file_name();
         let repeats = |other: &Log| {
@@ -160,13 +203,23 @@ pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table
         let is_unique = others.all(|(_, stem)| *stem != stems[place]);
         let name = (logs.len() > 1).then_some(if is_unique { &*stems[place] } else { file_name });
         let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
-        let (more_rows, own_notes) = Reading { file_name, name, model, flags }.add(&bytes, rows)?;
-        rows = more_rows;
-        notes.extend(own_notes);
+        let facts;
+        (rows, facts) =
+            Reading { file_name, name, model, flags }.add(&bytes, rows, &mut remarks)?;
+        uses.push((&log.options, facts));
     }
-    notes.extend(rows.shared_source());
+    if logs.is_empty() {
+        uses.push((options, Facts::default()));
+    }
+    let mut unused = Remarks::default();
+    unused_flags::warn(&uses, &mut unused);
+    remarks.append(if let [log] = logs { unused.about(&log.file_name()) } else { unused });
+    rows.remark_on_shared_source(own_flags.iter().all(|own| own.source.is_some()), &mut remarks);
+    if needs_all_clocks {
+        ClockNames::of([&rows], &flags).check(&flags)?;
+    }
     let dialect = &own_flags.first().unwrap_or(&flags).dialect;
-    Ok(Table { scenario: assembly::scenario(rows, &flags, dialect)?, notes, warnings: Vec::new() })
+    Ok(Table::new(assembly::scenario(rows, &flags, dialect)?.scenario, remarks))
 }
 
 /// Reads a table from its bytes. `file_name` is for messages, and `.ev` in it means CD++.
@@ -182,11 +235,11 @@ pub fn parse(
     options: &Options,
 ) -> Result<Table, Diagnostic> {
     let flags = &Flags::parse(options, model)?;
-    let (rows, notes) =
-        Reading { file_name, name: None, model, flags }.add(bytes, Rows::default())?;
-    Ok(Table {
-        scenario: assembly::scenario(rows, flags, &flags.dialect)?,
-        notes,
-        warnings: Vec::new(),
-    })
+    let (mut remarks, mut unused) = (Remarks::default(), Remarks::default());
+    let reading = Reading { file_name, name: None, model, flags };
+    let (rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;
+    unused_flags::warn(&[(options, facts)], &mut unused);
+    remarks.append(unused.about(file_name));
+    ClockNames::of([&rows], flags).check(flags)?;
+    Ok(Table::new(assembly::scenario(rows, flags, &flags.dialect)?.scenario, remarks))
 }

@@ -5,6 +5,8 @@
 
 use ffdevs_engine::{Duration, ParseTimeError};
 
+use super::remarks::{Concern, Remarks};
+use super::times;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
@@ -156,7 +158,7 @@ impl Numbers {
         {
             return Ok(seconds);
         }
-        self.standard(numeral, suffix).parse()
+        times::duration(self.standard(numeral, suffix))
     }
 
     /// The numeral with a decimal point and an ASCII minus, followed by `suffix`.
@@ -185,7 +187,7 @@ impl Numbers {
     }
 
     /// Refuses a number whose mark may well separate thousands.
-    pub(super) fn finish(self, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
+    pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         // Semicolons delimit where the comma is the decimal mark, so they speak for it.
         let semicolons = self.delimiter == b';';
         let has_points = self.evidence.iter().any(|seen| seen.mark == '.');
@@ -196,7 +198,9 @@ impl Numbers {
                 Some(true) => {}
                 None if *mark == '.' && !semicolons => {}
                 None if *mark == '.' || (semicolons && !has_points) => {
-                    notes.push(presumption(text, *line, name));
+                    // Where semicolons delimit, it is the point that marks thousands.
+                    let message = presumption(text, *line, name);
+                    remarks.warn_if(*mark == '.', Concern::DoubtfulNumber, message);
                 }
                 Some(false) | None => return Err(ambiguous(text, *line, name)),
             }
@@ -222,7 +226,8 @@ fn ambiguous(text: &str, line: u32, mark: &str) -> Diagnostic {
 
 fn presumption(text: &str, line: u32, mark: &str) -> String {
     format!(
-        "the {mark} in {} on line {line} is read as marking decimals, not thousands",
+        "the {mark} in {} on line {line} is read as marking decimals, not thousands; a number \
+         with more or fewer than three decimals would settle it",
         quoted(text)
     )
 }

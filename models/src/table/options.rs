@@ -15,9 +15,12 @@ pub struct Options {
     /// `--time COLUMN`: the column that holds the times.
     pub time: Option<String>,
     /// `--date COLUMN`: the column that holds the dates, beside one with the times of day.
+    /// Empty says that the times need none.
     pub date: Option<String>,
-    /// `--value COLUMN`: the column that holds the values.
+    /// `--value COLUMN`: the column that holds the values. Empty is none.
     pub value: Option<String>,
+    /// `--source COLUMN`: the column that names the sources. Empty is none.
+    pub source: Option<String>,
     /// `--id COLUMN`: the column that names rows.
     pub id: Option<String>,
     /// `--after COLUMN`: the column that lists the rows which a row cannot precede. Empty is none.
@@ -38,7 +41,7 @@ pub struct Options {
     pub stamp: Option<String>,
     /// `--ordered`: the rows that give no source have one in common.
     pub ordered: bool,
-    /// `--clock NAME`, for the rows that give none.
+    /// `--clock NAME`, for the rows that give none. Empty leaves a `clock` column unread.
     pub clock: Option<String>,
     /// `--date-format dmy|mdy|PATTERN`.
     pub date_format: Option<String>,
@@ -46,6 +49,8 @@ pub struct Options {
     pub timezone: Option<String>,
     /// `--unix s|ms|us|ns`: bare times count from 1970 in this unit.
     pub unix: Option<String>,
+    /// `--time-unit UNIT`: what bare times and uncertainties are in, where no heading says.
+    pub time_unit: Option<String>,
     /// `--sheet NAME`: which sheet of a workbook.
     pub sheet: Option<String>,
     /// The `PORT` of `--cadmium PORT=FILE`: the file is Cadmium's input for this port.
@@ -72,7 +77,7 @@ impl Options {
     }
 
     /// Every flag, by its name.
-    pub(crate) fn slots(&mut self) -> [(&'static str, Slot<'_>); 23] {
+    pub(crate) fn slots(&mut self) -> [(&'static str, Slot<'_>); 25] {
         [
             ("until", Slot::One(&mut self.until)),
             ("start", Slot::One(&mut self.start)),
@@ -81,6 +86,7 @@ impl Options {
             ("time", Slot::One(&mut self.time)),
             ("date", Slot::One(&mut self.date)),
             ("value", Slot::One(&mut self.value)),
+            ("source", Slot::One(&mut self.source)),
             ("id", Slot::One(&mut self.id)),
             ("after", Slot::One(&mut self.after)),
             ("where", Slot::Named(&mut self.filters)),
@@ -95,6 +101,7 @@ impl Options {
             ("date-format", Slot::One(&mut self.date_format)),
             ("timezone", Slot::One(&mut self.timezone)),
             ("unix", Slot::One(&mut self.unix)),
+            ("time-unit", Slot::One(&mut self.time_unit)),
             ("sheet", Slot::One(&mut self.sheet)),
             ("cadmium", Slot::One(&mut self.cadmium)),
         ]

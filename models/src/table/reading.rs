@@ -1,17 +1,20 @@
 //! One log, in whichever format it is, from its bytes to its rows.
 
-use ffdevs_engine::{Model, Text};
+use ffdevs_engine::Model;
 
 use super::columns::Columns;
 use super::events::{self, Events};
 use super::flags::Flags;
 use super::header::{self, Header};
 use super::json::{self, Objects};
+use super::observed::{Fact, Facts, Observed};
 use super::records::{Record, Records};
+use super::remarks::Remarks;
 use super::rows::{RowReader, Rows};
-use super::selection::Selection;
+use super::selection::{Choice, Selection};
 use super::shape::Shape;
-use super::{encoding, notation, workbook};
+use super::workbook::{self, Sheet};
+use super::{assumed, encoding};
 use crate::Diagnostic;
 
 /// What is to be made of one log.
@@ -40,68 +43,76 @@ impl<'a> Format<'a> {
 }
 
 /// A log whose header has been read.
+#[derive(Clone, Copy)]
 pub(super) struct Opened<'a> {
-    reading: &'a Reading<'a>,
-    header: &'a Header,
-    pub(super) columns: &'a Columns,
-    is_workbook: bool,
+    pub(super) reading: &'a Reading<'a>,
+    pub(super) header: &'a Header,
+    pub(super) columns: &'a Columns<'a>,
+    pub(super) observed: &'a Observed<'a>,
+    pub(super) is_cdpp: bool,
+    sheet: Option<&'a Sheet>,
 }
 
 impl<'a> Opened<'a> {
     /// A reader that adds this log's rows to `rows`.
     pub(super) fn reader(&self, mut rows: Rows) -> RowReader<'a> {
-        let Reading { file_name, name, flags, .. } = *self.reading;
-        rows.files.push((file_name.into(), rows.rows.len()));
-        RowReader::new(self.header, self.columns, flags, name, rows)
+        rows.files.push((self.reading.file_name.into(), rows.rows.len()));
+        RowReader::new(self, rows)
     }
 
-    /// Gives `take` each row that the flags keep, with its port unless it is a capture's sample.
+    /// Gives `take` each row, with what the flags make of it.
     pub(super) fn each_row(
         &self,
         mut format: Format<'_>,
-        notes: &mut Vec<String>,
-        mut take: impl FnMut(&Record<'_>, Option<Text>) -> Result<(), Diagnostic>,
+        remarks: &mut Remarks,
+        mut take: impl FnMut(&Record<'_>, Choice) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
-        let Self { reading: Reading { flags, model, .. }, header, columns, is_workbook } = *self;
-        let mut shape = matches!(format, Format::Delimited(_))
-            .then(|| Shape::new(header, columns, is_workbook));
-        let mut split = Vec::from_iter(columns.time.into_iter().chain(columns.value));
-        split.retain(|_| shape.is_some() && header.delimiter == b',');
-        split.sort_unstable();
-        let mut selection = Selection::new(&header.headings, columns, flags, model);
+        let Self { reading, header, columns, sheet, .. } = *self;
+        let merges = sheet.map(|sheet| &sheet.merges);
+        let mut shape =
+            matches!(format, Format::Delimited(_)).then(|| Shape::new(header, columns, merges));
+        let mut selection = Selection::new(&header.headings, columns, reading.model);
         let mut sift = |record: &mut Record<'_>| {
-            for &column in &split {
-                notation::rejoin(record, column);
+            if shape.as_mut().map_or(Ok(true), |shape| shape.fit(record))? {
+                take(record, selection.choose(record)?)?;
             }
-            if !shape.as_mut().map_or(Ok(true), |shape| shape.is_row(record))? {
-                Ok(())
-            } else if columns.edges.is_empty() {
-                selection.port_of(record)?.map_or(Ok(()), |port| take(record, Some(port)))
-            } else if selection.keeps_sample(record) {
-                take(record, None)
-            } else {
-                Ok(())
-            }
+            Ok::<_, Diagnostic>(())
         };
         let mut record = Record::default();
         while format.read(&mut record)? {
-            sift(&mut record).map_err(|error| error.at_line(record.line as usize))?;
+            sift(&mut record).map_err(|error| {
+                let line = error.line().unwrap_or(record.line as usize);
+                error.at_line(line)
+            })?;
         }
-        shape.into_iter().for_each(|shape| shape.finish(notes));
-        selection.finish(notes)
+        shape.into_iter().for_each(|shape| shape.finish(remarks));
+        if let Format::Events(events) = format {
+            events.finish(self.observed.facts(), remarks);
+        }
+        selection.finish(remarks)
     }
 }
 
 impl<'a> Reading<'a> {
-    /// `rows` with this log's after them, and its notes.
-    pub(super) fn add(&self, bytes: &[u8], rows: Rows) -> Result<(Rows, Vec<String>), Diagnostic> {
-        let mut notes = Vec::new();
-        let rows = self.with_opened(bytes, &[], &mut notes, |log, format, notes| {
+    /// Adds this log's rows to `rows`, and what is to be said of it to `remarks`.
+    pub(super) fn add(
+        &self,
+        bytes: &[u8],
+        rows: Rows,
+        remarks: &mut Remarks,
+    ) -> Result<(Rows, Facts), Diagnostic> {
+        let mut own = Remarks::default();
+        let read = self.with_opened(bytes, &[], &mut own, |log, format, remarks| {
             let mut reader = log.reader(rows);
-            log.each_row(format, notes, |record, port| reader.read(record, port))?;
-            reader.finish(notes)
+            log.each_row(format, remarks, |record, choice| match choice {
+                Choice::Kept(port) => reader.read(record, port),
+                Choice::FilteredOut | Choice::OtherCode => Ok(()),
+            })?;
+            let (rows, outcome) = reader.finish(remarks);
+            outcome.map(|()| rows)
         })?;
-        Ok((rows, notes.iter().map(|note| format!("{}: {note}", self.file_name)).collect()))
+        remarks.append(own.about(self.file_name));
+        Ok(read)
     }
 
     /// Finds the format and the columns, and leaves the rows to `work`.
@@ -109,35 +120,41 @@ impl<'a> Reading<'a> {
         &self,
         bytes: &[u8],
         grouping: &[String],
-        notes: &mut Vec<String>,
-        work: impl FnOnce(&Opened<'_>, Format<'_>, &mut Vec<String>) -> Result<T, Diagnostic>,
-    ) -> Result<T, Diagnostic> {
-        let flags = self.flags;
+        remarks: &mut Remarks,
+        work: impl FnOnce(&Opened<'_>, Format<'_>, &mut Remarks) -> Result<T, Diagnostic>,
+    ) -> Result<(T, Facts), Diagnostic> {
+        let (flags, observed) = (self.flags, &Observed::new(self.model));
         let read = || {
             let bytes = encoding::unpack(bytes)?;
-            let is_workbook = workbook::is_likely(&bytes);
-            let text = if is_workbook {
-                workbook::text(&bytes, flags.sheet, |text| header::is_there(text, flags), notes)?
-                    .into()
-            } else {
-                if flags.sheet.is_some() {
-                    notes.push("`--sheet` changes nothing, since the file is no workbook".into());
-                }
-                encoding::decode(&bytes, notes)?
+            let sheet = workbook::is_likely(&bytes).then(|| workbook::read(&bytes, flags, remarks));
+            let sheet = sheet.transpose()?;
+            let text = match &sheet {
+                Some(sheet) => sheet.text.as_str().into(),
+                None => encoding::decode(&bytes, &mut remarks.notes)?,
             };
-            let (header, format) = self.open(&text, notes)?;
-            let columns = Columns::resolve(&header.headings, flags, grouping, notes)
+            let (header, format) = self.open(&text, remarks)?;
+            let (header, sheet) = (&header, sheet.as_ref());
+            let columns = &Columns::resolve(&header.headings, flags, self.model, grouping, remarks)
                 .map_err(|error| error.at_line(header.line as usize))?;
-            let log = Opened { reading: self, header: &header, columns: &columns, is_workbook };
-            work(&log, format, notes)
+            if let Some(sheet) = sheet {
+                observed.mark(Fact::Sheet);
+                flags.dialect.count_serials_from(sheet.epoch);
+                sheet.remark(columns, remarks);
+            }
+            let is_cdpp = matches!(format, Format::Events(_)) && flags.cadmium.is_none();
+            let log = Opened { reading: self, header, columns, observed, is_cdpp, sheet };
+            let result = work(&log, format, remarks)?;
+            observed.doubts.take().finish(&header.headings, remarks);
+            assumed::remark(&header.headings, columns, flags, observed, remarks);
+            Ok((result, observed.facts()))
         };
-        read().map_err(|error| error.in_file(self.file_name))
+        read().map_err(|error: Diagnostic| error.in_file(self.file_name))
     }
 
     fn open<'t>(
         &self,
         text: &'t str,
-        notes: &mut Vec<String>,
+        remarks: &mut Remarks,
     ) -> Result<(Header, Format<'t>), Diagnostic>
     where
         'a: 't,
@@ -152,7 +169,7 @@ impl<'a> Reading<'a> {
             let (header, objects) = Objects::new(text)?;
             (header, Format::Json(objects))
         } else {
-            let (header, records) = header::find(text, self.flags, notes)?;
+            let (header, records) = header::find(text, self.flags, remarks)?;
             (header, Format::Delimited(records))
         })
     }

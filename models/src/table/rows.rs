@@ -8,10 +8,13 @@ use super::causes::Causes;
 use super::columns::Columns;
 use super::edges::{Edge, Edges};
 use super::flags::Flags;
-use super::header::Header;
 use super::names::Names;
+use super::observed::{Fact, Observed};
+use super::reading::{Opened, Reading};
 use super::records::Record;
+use super::remarks::{Concern, Remarks};
 use super::timing::{Span, Timing};
+use super::value_watch::ValueWatch;
 use super::values::{DEFAULT_VALUE, Values};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -34,6 +37,13 @@ pub(super) struct Row {
     pub(super) line: u32,
 }
 
+impl Row {
+    /// The clock that stamped it, which is its source if it names none.
+    pub(super) fn clock(&self) -> Option<&str> {
+        self.clock.as_deref().or(self.source.as_deref())
+    }
+}
+
 /// The kept rows of all logs in file order, and what their times count from.
 #[derive(Default)]
 pub(super) struct Rows {
@@ -41,18 +51,24 @@ pub(super) struct Rows {
     /// Each file's name, and the place of its first row.
     pub(super) files: Vec<(Text, usize)>,
     pub(super) calendar: Calendar,
+    /// The name of the calendar's zone, if `--timezone` gave one.
+    pub(super) zone_name: Option<String>,
     pub(super) causes: Causes,
+    /// Whether some time is not written as a time of day.
+    has_other_times: bool,
     /// The least logged time, before any uncertainty.
     earliest_logged: Option<Time>,
 }
 
 pub(super) struct RowReader<'a> {
-    columns: &'a Columns,
+    columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
+    observed: &'a Observed<'a>,
     kept: Rows,
     timing: Timing<'a>,
     edges: Edges<'a>,
     values: Values,
+    value_watch: ValueWatch,
     names: Names,
     /// The source of the rows that give none, and the clock of those that give neither.
     own_source: Option<Text>,
@@ -60,35 +76,33 @@ pub(super) struct RowReader<'a> {
     /// `--clock`, for the rows that give no clock.
     stated_clock: Option<Text>,
     has_uncertain_rows: bool,
-    is_one_of_several: bool,
+    is_cdpp: bool,
 }
 
 impl<'a> RowReader<'a> {
-    /// `name` is what the log is called, if it is one of several.
-    pub(super) fn new(
-        header: &'a Header,
-        columns: &'a Columns,
-        flags: &'a Flags<'a>,
-        name: Option<&str>,
-        kept: Rows,
-    ) -> Self {
+    pub(super) fn new(log: &Opened<'a>, kept: Rows) -> Self {
+        let Opened { reading: &Reading { name, flags, .. }, header, columns, observed, .. } = *log;
         let mut names = Names::default();
-        let is_one_of_several = name.is_some();
-        let has_own_clock = is_one_of_several || !flags.edges.is_empty();
+        let has_own_clock = name.is_some() || !flags.edges.is_empty();
         let name = name.unwrap_or(LONE_LOG);
         Self {
             columns,
             flags,
-            timing: Timing::new(header, columns, flags, kept.calendar),
+            observed,
+            timing: Timing::new(log, kept.calendar),
             kept,
-            edges: Edges::new(&header.headings, columns, flags, name),
+            edges: Edges::new(&header.headings, columns, name),
             values: Values::default(),
+            value_watch: ValueWatch::default(),
             own_source: flags.ordered.then(|| names.share(name)),
             own_clock: has_own_clock.then(|| name.into()),
-            stated_clock: flags.clock.map(|clock| names.share(clock)),
+            stated_clock: flags
+                .clock
+                .filter(|clock| !clock.is_empty())
+                .map(|clock| names.share(clock)),
             names,
             has_uncertain_rows: false,
-            is_one_of_several,
+            is_cdpp: log.is_cdpp,
         }
     }
 
@@ -100,11 +114,11 @@ impl<'a> RowReader<'a> {
     ) -> Result<(), Diagnostic> {
         let span = self.span(record)?;
         if let Some(port) = port {
-            return self.keep(record, span, port, self.columns.value, None);
+            return self.keep(record, span, port, None);
         }
         self.has_uncertain_rows |= span.earliest < span.latest;
         for Edge { column, port, source } in self.edges.read(record, span.logged)? {
-            self.keep(record, span, port, Some(column), Some(source))?;
+            self.keep(record, span, port, Some((column, source)))?;
         }
         Ok(())
     }
@@ -116,65 +130,112 @@ impl<'a> RowReader<'a> {
         Ok(span)
     }
 
+    /// `signal` is the column and the source of an edge.
     fn keep(
         &mut self,
         record: &Record<'_>,
         Span { earliest, latest, open, .. }: Span,
         port: Text,
-        value: Option<usize>,
-        signal: Option<Text>,
+        signal: Option<(usize, Text)>,
     ) -> Result<(), Diagnostic> {
         let (place, line) = (self.kept.rows.len(), record.line);
         if place == MOST_ROWS {
             return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
         }
-        let value = match value {
-            Some(column) => {
-                let radius = self.columns.value_uncertainty.filter(|_| signal.is_none());
-                self.values.measured(record, column, radius, &mut self.timing.numbers)?
+        let value = match signal {
+            Some((level, _)) => {
+                self.values.measured(record, level, None, &mut self.timing.numbers)?
             }
-            None => DEFAULT_VALUE,
+            None => self.value(record, &port)?,
         };
-        let mut name = |column| record.given(column).map(|name| self.names.share(name));
-        let (source, clock) = (name(self.columns.source), name(self.columns.clock));
+        let (source, clock) = self.source_and_clock(record, signal.map(|(_, source)| source));
+        let cell = |column, fact| {
+            let cell = record.given(column)?;
+            self.observed.mark(fact);
+            Some((place, cell.into()))
+        };
+        self.kept.causes.ids.extend(cell(self.columns.id, Fact::IdCell));
+        self.kept.causes.afters.extend(cell(self.columns.after, Fact::AfterCell));
+        self.kept.rows.push(Row { earliest, latest, open, port, value, source, clock, line });
+        self.observed.mark(Fact::Row);
+        Ok(())
+    }
+
+    fn value(&mut self, record: &Record<'_>, port: &Text) -> Result<Value, Diagnostic> {
+        let Some(column) = self.columns.value else {
+            self.observed.see_port(port, false);
+            return Ok(DEFAULT_VALUE);
+        };
+        let numbers = &mut self.timing.numbers;
+        let value = if self.is_cdpp {
+            self.values.of_cdpp(record, column, numbers)?
+        } else {
+            self.values.measured(record, column, self.columns.value_uncertainty, numbers)?
+        };
+        let given = record.given(Some(column)).map(|_| &value);
+        self.value_watch.see(record.line, port, given, self.observed);
+        Ok(value)
+    }
+
+    /// `signal` is the source of an edge. A `source` cell then only names its clock.
+    fn source_and_clock(
+        &mut self,
+        record: &Record<'_>,
+        signal: Option<Text>,
+    ) -> (Option<Text>, Option<Text>) {
+        let observed = self.observed;
+        let source = record.given(self.columns.source).map(|name| {
+            let known = self.names.get(name);
+            observed.mark(Fact::SourceCell);
+            observed.mark_if(known.is_some() && signal.is_none(), Fact::SharedSource);
+            known.unwrap_or_else(|| self.names.share(name))
+        });
+        let clock = record.given(self.columns.clock).map(|name| {
+            observed.mark(Fact::ClockCell);
+            if !observed.facts().has(Fact::NamedClock) {
+                observed
+                    .mark_if(self.flags.named_clocks().any(|it| it.1 == name), Fact::NamedClock);
+            }
+            self.names.share(name)
+        });
+        observed.mark_if(clock.is_none(), Fact::Clock);
+        observed.mark_if(source.is_none(), Fact::Ordered);
         let clock = clock.or_else(|| self.stated_clock.clone());
-        let (source, clock) = match (signal, source) {
+        match (signal, source) {
             (None, Some(source)) => (Some(source), clock),
             (signal, source) => (
                 signal.or_else(|| self.own_source.clone()),
                 clock.or(source).or_else(|| self.own_clock.clone()),
             ),
-        };
-        let cell = |column| record.given(column).map(|cell| (place, cell.into()));
-        self.kept.causes.ids.extend(cell(self.columns.id));
-        self.kept.causes.afters.extend(cell(self.columns.after));
-        self.kept.rows.push(Row { earliest, latest, open, port, value, source, clock, line });
-        Ok(())
+        }
     }
 
-    pub(super) fn finish(mut self, notes: &mut Vec<String>) -> Result<Rows, Diagnostic> {
+    /// The rows, and whether they are accepted: a number can turn out ambiguous only at the end.
+    pub(super) fn finish(mut self, remarks: &mut Remarks) -> (Rows, Result<(), Diagnostic>) {
         let has_rows =
             self.kept.files.last().is_some_and(|(_, first)| *first < self.kept.rows.len());
-        self.kept.calendar = self.timing.calendar;
-        // The zone of a lone log changes no answer.
-        if self.is_one_of_several || self.flags.dialect.has_zone() {
-            self.timing.note_zone_in_heading(notes);
+        if matches!(self.kept.calendar, Calendar::Undecided) {
+            self.kept.zone_name = self.flags.dialect.zone_name();
         }
-        self.timing.finish(has_rows, notes)?;
-        self.values.finish(notes);
-        self.edges.finish(notes);
+        self.kept.calendar = self.timing.calendar;
+        self.kept.has_other_times |= self.timing.has_other_times;
+        let outcome = self.timing.finish(remarks);
+        self.value_watch.finish(self.observed, remarks);
+        self.edges.finish(remarks);
         let is_stated = self.has_uncertain_rows || self.flags.uncertainty.is_some();
         if has_rows && !self.flags.edges.is_empty() && !is_stated {
-            notes.push(
+            remarks.note(
                 "each edge is taken to be exactly at its sample; `--resolution PERIOD --stamp ceil` \
-                 puts it anywhere since the sample before"
-                    .into(),
+                 puts it anywhere since the sample before",
             );
         }
         if let Some([first, second]) = self.names.look_alikes().map(|pair| pair.map(quoted)) {
-            notes.push(format!("{first} and {second} are different sources or clocks"));
+            let message = format!(
+                "{first} and {second} are different sources or clocks; if they are one, spell them alike"
+            );
+            remarks.warn(Concern::DoubtfulSource, message);
         }
-        Ok(self.kept)
+        (self.kept, outcome)
     }
 }
 
@@ -194,18 +255,29 @@ impl Rows {
         Diagnostic::new(cause).in_file(file_of(&self.files, place)).at_line(line)
     }
 
-    /// A note if two files name one source: a log and its sequel may, but so may two hosts by chance.
-    pub(super) fn shared_source(&self) -> Option<String> {
+    /// Whether every time is written as a time of day, such as `06:00:10`.
+    pub(super) fn has_times_of_day(&self) -> bool {
+        !self.rows.is_empty() && !self.has_other_times
+    }
+
+    /// Tells if two files name one source: a log and its sequel may, but so may two hosts by
+    /// chance. `is_meant` says that `--source` named the column.
+    pub(super) fn remark_on_shared_source(&self, is_meant: bool, remarks: &mut Remarks) {
         let mut firsts = HashMap::default();
-        self.files.get(1)?;
-        self.rows.iter().enumerate().find_map(|(place, row)| {
+        let rows = if self.files.len() > 1 { &self.rows[..] } else { &[] };
+        let shared = rows.iter().enumerate().find_map(|(place, row)| {
             let (source, file) = (row.source.as_ref()?, file_of(&self.files, place));
             let first = *firsts.entry(source).or_insert(file);
-            (first != file).then(|| {
-                let source = quoted(source);
-                format!("{first} and {file} share the source {source}, so its rows in the first come before those in the second")
-            })
-        })
+            (first != file).then(|| (first, file, quoted(source)))
+        });
+        if let Some((first, file, source)) = shared {
+            let remedy = if is_meant { "" } else { "; give `--source source` if that is meant" };
+            let message = format!(
+                "{first} and {file} share the source {source}, so its rows in the first come \
+                 before those in the second{remedy}"
+            );
+            remarks.warn_if(!is_meant, Concern::DoubtfulSource, message);
+        }
     }
 
     /// So far dates count from the first row's day, and a later row may be earlier.

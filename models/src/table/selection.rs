@@ -1,19 +1,29 @@
 //! Which rows are kept, and the port of each: `--where`, `--port` and the `port` column.
 //!
 //! Cells are compared as text, since `04` and `4`, or `1.1` and `1.10`, can be different codes.
-//! A row that is dropped for its spelling alone is noted.
+//! A row that is dropped for its spelling alone gets a warning.
 
 use ffdevs_engine::{Model, Text};
 use foldhash::HashSet;
 
 use super::columns::Columns;
-use super::flags::{Flags, no_such_port};
+use super::flags::no_such_port;
 use super::heading::Heading;
 use super::names::Names;
 use super::records::Record;
+use super::remarks::{Concern, Remarks};
+use super::values::is_spreadsheet_error;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use crate::wording::{Tally, counted, listed};
+
+/// What the flags make of a row.
+pub(super) enum Choice {
+    /// It has this port, or none if it is a capture's sample, whose ports come from its edges.
+    Kept(Option<Text>),
+    FilteredOut,
+    OtherCode,
+}
 
 pub(super) struct Selection<'a> {
     model: &'a Model,
@@ -29,6 +39,8 @@ pub(super) struct Selection<'a> {
     misspelt: Tally,
     /// The rows dropped where `--where` found nothing to compare: they may be cut short.
     blank: Tally,
+    /// The rows dropped where a spreadsheet left an error in place of the cell to compare.
+    lost: Tally,
 }
 
 /// That a column holds a text.
@@ -48,20 +60,14 @@ struct Mapping<'a> {
 }
 
 impl<'a> Selection<'a> {
-    pub(super) fn new(
-        headings: &'a [Heading],
-        columns: &Columns,
-        flags: &Flags<'a>,
-        model: &'a Model,
-    ) -> Self {
+    pub(super) fn new(headings: &'a [Heading], columns: &Columns<'a>, model: &'a Model) -> Self {
         let mut ports = Names::default();
         for port in model.inputs() {
             ports.share(port);
         }
-        let filters = flags.filters.iter().zip(&columns.filters);
-        let codes = flags.codes.iter().zip(&columns.codes).map(|(code, &column)| Mapping {
-            test: Test::new(column, code.code),
-            port: ports.share(code.port),
+        let filters = columns.routing.filters.iter().zip(&columns.filters);
+        let codes = columns.routing.codes.iter().zip(&columns.codes).map(|(code, &column)| {
+            Mapping { test: Test::new(column, code.code), port: ports.share(code.port) }
         });
         Self {
             model,
@@ -74,29 +80,23 @@ impl<'a> Selection<'a> {
             other_codes: Sample::default(),
             misspelt: Tally::default(),
             blank: Tally::default(),
+            lost: Tally::default(),
         }
     }
 
-    /// The row's port, or none if the row is dropped.
-    pub(super) fn port_of(&mut self, record: &Record<'_>) -> Result<Option<Text>, Diagnostic> {
-        let port = match (self.passes_filters(record), self.port_column) {
-            (false, _) => None,
-            (true, Some(column)) => Some(self.named_port(record.cell(column))?),
-            (true, None) => self.coded_port(record)?,
+    pub(super) fn choose(&mut self, record: &Record<'_>) -> Result<Choice, Diagnostic> {
+        let choice = match (self.passes_filters(record), self.port_column) {
+            (false, _) => Choice::FilteredOut,
+            (true, Some(column)) => Choice::Kept(Some(self.named_port(record.cell(column))?)),
+            (true, None) if self.codes.is_empty() => Choice::Kept(None),
+            (true, None) => {
+                self.coded_port(record)?.map_or(Choice::OtherCode, |port| Choice::Kept(Some(port)))
+            }
         };
-        if port.is_none() {
+        if !matches!(choice, Choice::Kept(_)) {
             self.tally_doubt(record);
         }
-        Ok(port)
-    }
-
-    /// Whether a row of a capture is kept. Its ports come from its edges.
-    pub(super) fn keeps_sample(&mut self, record: &Record<'_>) -> bool {
-        let kept = self.passes_filters(record);
-        if !kept {
-            self.tally_doubt(record);
-        }
-        kept
+        Ok(choice)
     }
 
     fn passes_filters(&mut self, record: &Record<'_>) -> bool {
@@ -144,17 +144,24 @@ impl<'a> Selection<'a> {
     fn tally_doubt(&mut self, record: &Record<'_>) {
         let nearly = |test: &Test<'_>| test.nearly_holds(record);
         let is_blank = |test: &Test<'_>| record.cell(test.column).is_empty();
-        if self.filters.iter().all(nearly) {
-            if self.codes.is_empty() || self.codes.iter().any(|code| nearly(&code.test)) {
-                self.misspelt.add(record.line);
-            }
-        } else if self.filters.iter().all(|filter| is_blank(filter) || nearly(filter)) {
+        let may_hold =
+            |test: &Test<'_>| is_spreadsheet_error(record.cell(test.column)) || nearly(test);
+        let would_keep = |holds: &dyn Fn(&Test<'_>) -> bool| {
+            self.filters.iter().all(holds)
+                && (self.codes.is_empty() || self.codes.iter().any(|code| holds(&code.test)))
+        };
+        if would_keep(&may_hold) {
+            let tally = if would_keep(&nearly) { &mut self.misspelt } else { &mut self.lost };
+            tally.add(record.line);
+        } else if !self.filters.iter().all(nearly)
+            && self.filters.iter().all(|filter| is_blank(filter) || nearly(filter))
+        {
             self.blank.add(record.line);
         }
     }
 
     /// Refuses to have dropped every row, and notes what was dropped.
-    pub(super) fn finish(self, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
+    pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         let heading = |test: &Test<'_>| &self.headings[test.column];
         let among = |filtered| if filtered { "in the rows that `--where` leaves, " } else { "" };
         let failed = self.filters.iter().enumerate().find(|(_, filter)| !filter.ever_held);
@@ -173,20 +180,36 @@ impl<'a> Selection<'a> {
                     .help(format!("{among}the codes are {others}")));
             }
             let rows = counted(self.skipped, "row");
-            notes.push(format!("skipped {rows} with other codes than `--port` names: {others}"));
+            remarks.note(format!("skipped {rows} with other codes than `--port` names: {others}"));
         }
         for test in unseen() {
             let (column, code) = (heading(test).quoted(), quoted(test.wanted));
-            notes.push(format!("{among}{column} never holds the code {code}"));
+            let absence = format!("{among}{column} never holds the code {code}");
+            // If no row was skipped, none can be the one that was meant.
+            if self.skipped == 0 {
+                remarks.note(absence);
+            } else {
+                let remedy = "correct it in `--port`, or leave it out";
+                remarks.warn(Concern::UnusedFlag, format!("{absence}; {remedy}"));
+            }
         }
         if let Some(rows) = self.misspelt.described("row") {
-            notes.push(format!(
-                "skipped {rows} that `--where` and `--port` would keep but for case or zeros: \
-                 they compare text, so `4` is not `04` or `4.0`"
+            remarks.warn(
+                Concern::DroppedRows,
+                format!(
+                    "skipped {rows} that `--where` and `--port` would keep but for case or zeros: \
+                 they compare text, so `4` is not `04` or `4.0`; `--port` can name both spellings"
+                ),
+            );
+        }
+        if let Some(rows) = self.lost.described("row") {
+            remarks.warn(Concern::DroppedRows, format!(
+                "skipped {rows} with a spreadsheet's error in a column that `--where` or `--port` \
+                 tests; mend those cells"
             ));
         }
         if let Some(rows) = self.blank.described("row") {
-            notes.push(format!("skipped {rows} with nothing in a column that `--where` tests"));
+            remarks.note(format!("skipped {rows} with nothing in a column that `--where` tests"));
         }
         Ok(())
     }

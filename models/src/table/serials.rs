@@ -78,8 +78,8 @@ pub(super) fn time(serial: f64, epoch: Option<i32>, step: i64) -> Option<String>
 }
 
 /// The same, to the millisecond, for a serial that was saved as text or has lost its format.
-pub(super) fn written(text: &str) -> Option<String> {
-    time(text.replace(',', ".").parse().ok()?, Some(EPOCH), MILLISECOND)
+pub(super) fn written(text: &str, epoch: i32) -> Option<String> {
+    time(text.replace(',', ".").parse().ok()?, Some(epoch), MILLISECOND)
 }
 
 /// Whether it could be a time of day between 2000 and 2050, and has the many digits of one.

@@ -20,7 +20,9 @@ pub(super) enum Stamp {
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Unreadable {
     #[error(transparent)]
-    Number(#[from] ParseTimeError),
+    Number(ParseTimeError),
+    #[error("the units are ns, us, ms, s, min, h and d")]
+    UnknownUnit,
     #[error(
         "expected a time such as 00:01:11.5, or a date such as 2024-05-13 15:02:26.500; \
          `--date-format` reads others"
@@ -41,11 +43,14 @@ pub(super) enum Unreadable {
     NoSuchDate,
     #[error("the zone must be Z, UTC or an offset such as +02:00")]
     UnknownZone,
-    #[error("the column's heading has a unit that is none of ns, us, ms, s, min and h")]
+    #[error(
+        "the column's heading has a unit that is none of ns, us, ms, s, min, h and d; \
+         `--time-unit` says which is meant"
+    )]
     UnknownHeadingUnit,
     #[error(
         "it is ambiguous, since another column of times has a unit in its heading and this one \
-         has none; add the unit to the heading"
+         has none; add the unit to the heading, or give `--time-unit`"
     )]
     MissingHeadingUnit,
     #[error("it is too large; if it is a Unix time, give its unit with `--unix ms`, `us` or `ns`")]
@@ -64,6 +69,8 @@ pub(super) enum Unreadable {
     Unrounded,
     #[error("it has a mark for thousands; save the numbers without one")]
     Grouped,
+    #[error("its year has fewer than four digits; `%y` reads one of two")]
+    ShortYear,
     #[error("its row has no date")]
     NoDate,
     #[error("that local time never came, since the clocks went forward from {0} to {1}")]
@@ -87,6 +94,21 @@ pub(super) enum Unreadable {
     NoCoverage,
 }
 
+impl From<ParseTimeError> for Unreadable {
+    fn from(error: ParseTimeError) -> Self {
+        if error == ParseTimeError::UnknownUnit { Self::UnknownUnit } else { Self::Number(error) }
+    }
+}
+
+/// A number with any unit. Logs and their flags also have `d`, for 24 hours. Models and values do
+/// not: there `5d` is text, or a number before a name.
+pub(super) fn duration(text: &str) -> Result<Duration, ParseTimeError> {
+    let days = text.strip_suffix('d').filter(|count| !count.ends_with(char::is_alphabetic));
+    let Some(count) = days else { return text.parse() };
+    let hours: Duration = format!("{count} h").parse()?;
+    hours.as_nanos().checked_mul(24).map(Duration::from_nanos).ok_or(ParseTimeError::TooLarge)
+}
+
 /// Reads any form of time. A bare number is seconds.
 pub(super) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadable> {
     if dates::starts_like_a_date(text) {
@@ -98,7 +120,7 @@ pub(super) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadabl
     } else if is_grouped(text) {
         Err(Unreadable::Grouped)
     } else {
-        Ok(Stamp::Number(text.parse()?))
+        Ok(Stamp::Number(duration(text)?))
     }
 }
 

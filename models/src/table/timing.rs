@@ -7,17 +7,22 @@ use ffdevs_engine::{Duration, ParseTimeError, Time};
 use super::calendar::Calendar;
 use super::clocks::Resolution;
 use super::columns::Columns;
-use super::doubts::{Doubt, Doubts};
+use super::dates::{Date, NANOS_PER_DAY, Order};
+use super::doubts::Doubt;
 use super::flags::Flags;
 use super::floats;
-use super::header::Header;
 use super::heading::{Heading, Unit};
 use super::midnight::MidnightWatch;
 use super::notation::{self, Notation};
 use super::numbers::{Numbers, Numeral};
+use super::observed::{Fact, Observed};
+use super::patterns::Pattern;
+use super::reading::Opened;
 use super::records::Record;
+use super::remarks::Remarks;
 use super::serials;
-use super::times::{NANOS_PER_SECOND, Stamp, Unreadable};
+use super::times::{self, NANOS_PER_SECOND, Stamp, Unreadable};
+use super::unread::{Lacking, UnreadWatch};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
@@ -40,47 +45,96 @@ pub(super) struct Span {
 
 pub(super) struct Timing<'a> {
     headings: &'a [Heading],
-    columns: &'a Columns,
+    columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
+    observed: &'a Observed<'a>,
     pub(super) calendar: Calendar,
     pub(super) numbers: Numbers,
-    used_default_uncertainty: bool,
+    /// Whether some time is not written as a time of day.
+    pub(super) has_other_times: bool,
     /// Whether a heading puts the times in another unit than seconds.
     rescaled: bool,
-    first: Option<Time>,
-    /// Whether the first time could be a spreadsheet's date.
-    like_a_serial: bool,
-    doubts: Doubts,
+    /// The zone of a lone log changes no answer, unless `--timezone` moves its clocks.
+    zone_matters: bool,
+    /// The time that was read last, if it was a date.
+    date: Option<Date>,
+    /// Where in a step of `--resolution` the first stamp lies.
+    phases: Option<[Option<i128>; 2]>,
     midnight: MidnightWatch,
+    /// None until the first row shows what the times lack.
+    unread: Option<UnreadWatch>,
 }
 
 impl<'a> Timing<'a> {
     /// `calendar` is that of the logs before this one.
-    pub(super) fn new(
-        header: &'a Header,
-        columns: &'a Columns,
-        flags: &'a Flags<'a>,
-        calendar: Calendar,
-    ) -> Self {
+    pub(super) fn new(log: &Opened<'a>, calendar: Calendar) -> Self {
+        let (Opened { header, columns, observed, .. }, flags) = (*log, log.reading.flags);
         let mut times = [columns.time, columns.earliest, columns.latest].into_iter().flatten();
         let rescales = |unit| matches!(unit, Unit::Known(symbol) if symbol != "s");
         Self {
             headings: &header.headings,
             columns,
             flags,
+            observed,
             calendar,
             numbers: Numbers::new(header.delimiter),
-            used_default_uncertainty: false,
+            has_other_times: false,
             rescaled: times.any(|column| rescales(header.headings[column].unit))
                 || flags.dialect.unix.is_some_and(|unit| unit != "s"),
-            first: None,
-            like_a_serial: false,
-            doubts: Doubts::default(),
-            midnight: MidnightWatch::new(&header.headings),
+            zone_matters: log.reading.name.is_some() || flags.dialect.has_zone(),
+            date: None,
+            phases: None,
+            midnight: MidnightWatch::new(&header.headings, flags.date.is_some()),
+            unread: None,
         }
     }
 
     pub(super) fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
+        let span = self.read_span(record)?;
+        if self.unread.is_none() {
+            let lacking = self.doubt_first_row(record, span.logged);
+            self.unread = Some(UnreadWatch::new(self.headings, self.columns, lacking, record));
+        }
+        self.unread.iter_mut().for_each(|unread| unread.see(record, self.observed));
+        Ok(span)
+    }
+
+    /// Raises the doubts that one row is enough for, and says what its time leaves open.
+    fn doubt_first_row(&self, record: &Record<'_>, logged: Time) -> Lacking {
+        let (dialect, is_dated) = (&self.flags.dialect, self.calendar.day().is_some());
+        let column = self.columns.time.filter(|&time| !record.cell(time).is_empty());
+        let column = column.or(self.columns.earliest).expect("the row has a time");
+        let (cell, heading) = (record.cell(column), &self.headings[column]);
+        let is_bare = !is_dated && Numeral::plain(cell).is_some_and(|it| it.unit.is_empty());
+        let lacks_unit = is_bare && self.bare_unit(column).is_none();
+        let is_late = !is_dated && logged >= Time::ZERO + LIKELY_UNIX;
+        let is_local = |date: Date| date.zone.is_some_and(|ahead| ahead != 0);
+        let is_unzoned = || matches!(times::stamp(cell, Some(Order::DayFirst)), Ok(Stamp::Date(date)) if date.zone.is_none());
+        let is_moved =
+            self.date.is_some_and(is_local) && heading.has_word(&["utc", "gmt"]) && is_unzoned();
+        let doubts = [
+            (lacks_unit && serials::looks_like_one(cell), Doubt::LikeSerial),
+            (is_late && dialect.unit.is_none(), Doubt::LikeUnix),
+            (dialect.pattern().is_some_and(Pattern::lacks_half_of_day), Doubt::NoHalfOfDay),
+            (is_moved, Doubt::HeadingInUtc(column)),
+            (
+                self.zone_matters && is_dated && heading.unit == Unit::Unknown && !is_moved,
+                Doubt::ZoneInHeading(column),
+            ),
+        ];
+        for (_, doubt) in doubts.into_iter().filter(|(is_so, _)| *is_so) {
+            self.observed.doubt(doubt, record.line);
+        }
+        self.observed.mark_if(is_dated, Fact::Timezone);
+        Lacking {
+            // Times as late as Unix times do not start again each day.
+            date: !is_dated && !is_late && self.flags.date.is_none(),
+            unit: lacks_unit,
+            zone: self.date.is_some_and(|date| date.zone.is_none()),
+        }
+    }
+
+    fn read_span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
         let Columns { time, uncertainty, earliest, latest, .. } = *self.columns;
         let filled = |column: Option<usize>| column.filter(|_| record.given(column).is_some());
         let cause = match [time, uncertainty, earliest, latest].map(filled) {
@@ -120,7 +174,7 @@ impl<'a> Timing<'a> {
             }
             logged => logged?,
         };
-        self.used_default_uncertainty |= uncertainty.is_none();
+        self.observed.mark_if(uncertainty.is_none(), Fact::Uncertainty);
         let radius = match uncertainty {
             Some(column) => {
                 let cell = record.cell(column);
@@ -147,7 +201,8 @@ impl<'a> Timing<'a> {
         let Err(Unreadable::Unrounded) = self.stamp(record, column, cell) else { return None };
         let unit = self.bare_unit(column).unwrap_or("s");
         let nearest = floats::nearest(self.numbers.standard(numeral, ""), unit)?;
-        self.doubts.see(Doubt::Widened, record.line);
+        self.observed.doubt(Doubt::Widened, record.line);
+        self.has_other_times = true;
         self.calendar.place(Stamp::Number(nearest)).ok()
     }
 
@@ -171,6 +226,7 @@ impl<'a> Timing<'a> {
     /// So many standard uncertainties as `--coverage` says, rounded up.
     fn covered(&self, standard: Duration) -> Result<Duration, Unreadable> {
         let billionths = self.flags.coverage.ok_or(Unreadable::NoCoverage)?;
+        self.observed.mark(Fact::Coverage);
         let product = u128::from(billionths) * u128::from(standard.as_nanos().unsigned_abs());
         let nanos = i64::try_from(product.div_ceil(NANOS_PER_SECOND as u128));
         Ok(Duration::from_nanos(nanos.map_err(|_| ParseTimeError::TooLarge)?))
@@ -183,15 +239,16 @@ impl<'a> Timing<'a> {
         logged: Time,
         radius: Duration,
     ) -> Result<Span, Diagnostic> {
-        if self.first.is_none() && self.bare_unit(column).is_none() {
-            self.like_a_serial = serials::looks_like_one(record.cell(column));
-        }
-        let first = *self.first.get_or_insert(logged);
-        let Resolution { step, before, after, open } = self.flags.resolution.unwrap_or_default();
-        let phase = |time: Time| time.as_nanos().checked_rem_euclid(step.as_nanos());
-        if step != Duration::ZERO && phase(logged) != phase(first) {
-            self.doubts.see(Doubt::OffStep, record.line);
-        }
+        let resolution = self.flags.resolution.map(|resolution| {
+            let phases = resolution.phases(logged, self.date);
+            let first = self.phases.get_or_insert(phases);
+            if first[0] != phases[0] && first[1] != phases[1] {
+                self.observed.doubt(Doubt::OffStep, record.line);
+            }
+            self.observed.mark(Fact::Resolution);
+            resolution.at(self.date, &self.flags.dialect)
+        });
+        let Resolution { before, after, open, .. } = resolution.unwrap_or_default();
         let earliest = logged.checked_sub(radius).and_then(|time| time.checked_sub(before));
         let latest = logged.checked_add(radius).and_then(|time| time.checked_add(after));
         let span =
@@ -227,15 +284,20 @@ impl<'a> Timing<'a> {
         text: &str,
     ) -> Result<Time, Diagnostic> {
         let time = self.time(record, column, text)?;
-        if self.calendar.day().is_none() && text.contains(':') {
-            self.midnight.see(time, record)?;
+        let is_clock_face = self.date.is_none()
+            && (text.contains(':')
+                || self.flags.dialect.pattern().is_some_and(Pattern::has_no_day));
+        if is_clock_face {
+            self.midnight.see(time, record, self.observed)?;
         }
+        self.has_other_times |= !is_clock_face || !(0..NANOS_PER_DAY).contains(&time.as_nanos());
         Ok(time)
     }
 
     fn time(&mut self, record: &Record<'_>, column: usize, text: &str) -> Result<Time, Diagnostic> {
         let stamp = self.stamp(record, column, text);
         let stamp = stamp.map_err(|why| self.unreadable(record, column, why))?;
+        self.date = if let Stamp::Date(date) = stamp { Some(date) } else { None };
         self.calendar.place(stamp).map_err(|why| self.unreadable(record, column, why))
     }
 
@@ -246,20 +308,25 @@ impl<'a> Timing<'a> {
         text: &str,
     ) -> Result<Stamp, Unreadable> {
         let dialect = &self.flags.dialect;
+        let formatted = |text: &str| {
+            self.observed.mark_if(dialect.formats(text), Fact::DateFormat);
+            dialect.stamp(text)
+        };
         if let Some(date) = self.columns.date {
             let date = record.given(Some(date)).ok_or(Unreadable::NoDate)?;
-            return dialect.stamp(&format!("{date} {text}"));
+            return formatted(&format!("{date} {text}"));
         }
         let Some(numeral) = Numeral::plain(text).filter(|_| !dialect.has_pattern()) else {
-            return dialect.stamp(text);
+            return formatted(text);
         };
         match (self.amount(numeral, column, record.line), dialect.unix) {
             (Ok(duration), None) => Ok(Stamp::Number(duration)),
             (Ok(duration), Some(_)) => {
+                self.observed.mark(Fact::Unix);
                 if duration < LIKELY_UNIX {
-                    self.doubts.see(Doubt::TooEarly, record.line);
+                    self.observed.doubt(Doubt::TooEarly, record.line);
                 } else if numeral.is_abridged() {
-                    self.doubts.see(Doubt::Abridged, record.line);
+                    self.observed.doubt(Doubt::Abridged, record.line);
                 }
                 dialect.since_1970(duration)
             }
@@ -293,10 +360,15 @@ impl<'a> Timing<'a> {
         Err(self.unreadable(record, column, why))
     }
 
-    /// The unit that `--unix` or the heading gives to a column's bare numbers.
+    /// The unit that the heading, `--unix` or `--time-unit` gives to a column's bare numbers.
     fn bare_unit(&self, column: usize) -> Option<&'static str> {
         let unix = self.flags.dialect.unix.filter(|_| Some(column) != self.columns.uncertainty);
-        if let Unit::Known(symbol) = self.headings[column].unit { Some(symbol) } else { unix }
+        match self.headings[column].unit {
+            Unit::Known(symbol) => Some(symbol),
+            // `uncertainty (%)` is in no unit of time.
+            Unit::Unknown if Some(column) == self.columns.uncertainty => None,
+            _ => unix.or(self.flags.dialect.unit),
+        }
     }
 
     fn amount(
@@ -310,14 +382,19 @@ impl<'a> Timing<'a> {
             (Some(symbol), _) => symbol,
             (None, Unit::Unknown) => return Err(Unreadable::UnknownHeadingUnit),
             _ if self.rescaled && !numeral.is_zero() => return Err(Unreadable::MissingHeadingUnit),
+            (None, Unit::Hinted) => {
+                self.observed.doubt(Doubt::HintedUnit(column), line);
+                ""
+            }
             _ => "",
         };
+        self.observed.mark_if(numeral.unit.is_empty(), Fact::TimeUnit);
         self.numbers.see(numeral, column, line);
         match self.numbers.duration(numeral, suffix) {
             Err(ParseTimeError::TooFine) if floats::DIGITS.contains(&numeral.digits()) => {
                 let meant = floats::without_noise(self.numbers.standard(numeral, ""), suffix);
                 let meant = meant.ok_or(ParseTimeError::TooFine)?;
-                self.doubts.see(Doubt::Noisy, line);
+                self.observed.doubt(Doubt::Noisy, line);
                 Ok(meant)
             }
             duration => Ok(duration?),
@@ -332,38 +409,7 @@ impl<'a> Timing<'a> {
         Diagnostic::new(format!("cannot use {cell} in the column {column}{beside}: {why}"))
     }
 
-    /// `time (UTC)` does not say what the dates below it are in, though a person would take it so.
-    pub(super) fn note_zone_in_heading(&self, notes: &mut Vec<String>) {
-        let heading = self.columns.time.or(self.columns.earliest).map(|time| &self.headings[time]);
-        if let Some(heading) = heading.filter(|heading| heading.unit == Unit::Unknown)
-            && self.calendar.day().is_some()
-        {
-            notes.push(format!(
-                "the heading {} sets no time zone; `--timezone` does",
-                heading.quoted()
-            ));
-        }
-    }
-
-    pub(super) fn finish(self, has_rows: bool, notes: &mut Vec<String>) -> Result<(), Diagnostic> {
-        self.numbers.finish(notes)?;
-        self.midnight.finish(notes);
-        if has_rows && self.flags.uncertainty.is_some() && !self.used_default_uncertainty {
-            notes.push("`--uncertainty` changes nothing, since every row gives its own".into());
-        }
-        if has_rows && self.flags.resolution.is_some() && self.first.is_none() {
-            notes.push("`--resolution` changes nothing, since every row gives its bounds".into());
-        }
-        self.doubts.finish(notes);
-        if self.calendar.day().is_none() && self.like_a_serial {
-            notes.push("the times are read as seconds; if they are a spreadsheet's dates, give `--date-format excel`".into());
-        }
-        if self.calendar.day().is_none() && self.first >= Some(Time::ZERO + LIKELY_UNIX) {
-            notes.push(
-                "the times are read as counted from 0; if they are Unix times, give `--unix` and their unit"
-                    .into(),
-            );
-        }
-        Ok(())
+    pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
+        self.numbers.finish(remarks)
     }
 }

@@ -1,6 +1,6 @@
 //! The cells of the `value` column.
 
-use ffdevs_engine::Value;
+use ffdevs_engine::{Items, Value};
 
 use super::names::Names;
 use super::notation::Notation;
@@ -13,11 +13,26 @@ use crate::measurement::Measurement;
 /// The value of a row that gives none.
 pub(super) const DEFAULT_VALUE: Value = Value::Integer(1);
 
+/// What programs write where they have no number, in lower case.
+const PLACEHOLDERS: [&str; 13] = [
+    "nan",
+    "-nan",
+    "n/a",
+    "na",
+    "null",
+    "nil",
+    "inf",
+    "+inf",
+    "-inf",
+    "infinity",
+    "-infinity",
+    "?",
+    "-",
+];
+
 #[derive(Default)]
 pub(super) struct Values {
     texts: Names,
-    /// The first text that may have been meant as a number, with its line.
-    number_like: Option<(String, u32)>,
 }
 
 fn is_unit(unit: &str) -> bool {
@@ -68,6 +83,30 @@ impl Values {
         if is_bare { measured.reals() } else { measured.durations() }.map_err(|why| refuse(&why))
     }
 
+    /// A value of CD++, where `[1, 2]` is a tuple and no interval. Ours have two items or more, so
+    /// a shorter one is a list.
+    pub(super) fn of_cdpp(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        numbers: &mut Numbers,
+    ) -> Result<Value, Diagnostic> {
+        let cell = record.cell(column);
+        let Some(inside) = cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
+            return self.measured(record, column, None, numbers);
+        };
+        let items = inside.split(',').filter(|_| !inside.trim().is_empty());
+        let items = items.map(|item| match value(item.trim())? {
+            number @ (Value::Integer(_) | Value::Real(_)) if !item.trim().is_empty() => Ok(number),
+            _ => Err(Diagnostic::new(format!(
+                "cannot read the value {}: a CD++ tuple holds numbers, with commas between them",
+                quoted(cell)
+            ))),
+        });
+        let items: Items = items.collect::<Result<_, _>>()?;
+        Ok(if items.len() < 2 { Value::List(items) } else { Value::Tuple(items) })
+    }
+
     fn read(
         &mut self,
         record: &Record<'_>,
@@ -82,7 +121,7 @@ impl Values {
         let numeral = Numeral::split(cell)
             .filter(|numeral| !(numeral.has_comma() && numbers.commas_delimit()))
             .filter(|numeral| is_unit(numeral.unit));
-        let Some(numeral) = numeral else { return Ok(self.word(cell, line)) };
+        let Some(numeral) = numeral else { return Ok(self.word(cell)) };
         numbers.see(numeral, column, line);
         let text = numbers.standard(numeral, "");
         let value = if !numeral.unit.is_empty() {
@@ -99,21 +138,11 @@ impl Values {
         })
     }
 
-    fn word(&mut self, cell: &str, line: u32) -> Value {
+    fn word(&mut self, cell: &str) -> Value {
         if cell.eq_ignore_ascii_case("true") || cell.eq_ignore_ascii_case("false") {
             return Value::Bool(cell.eq_ignore_ascii_case("true"));
         }
-        if self.number_like.is_none() && is_number_like(cell) {
-            self.number_like = Some((cell.to_owned(), line));
-        }
         Value::Text(self.texts.share(cell))
-    }
-
-    pub(super) fn finish(self, notes: &mut Vec<String>) {
-        if let Some((cell, line)) = self.number_like {
-            let cell = quoted(&cell);
-            notes.push(format!("the value {cell} on line {line} is read as text, not as a number"));
-        }
     }
 }
 
@@ -124,7 +153,20 @@ pub(crate) fn value(cell: &str) -> Result<Value, Diagnostic> {
 }
 
 /// `1,234.5`, `1 234`, `'12`, `50%`.
-fn is_number_like(cell: &str) -> bool {
+pub(super) fn is_number_like(cell: &str) -> bool {
     cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'’+-−%()[];±".contains(c))
         && cell.contains(|c: char| c.is_ascii_digit())
+}
+
+/// `NaN`, `n/a`, `#DIV/0!`.
+pub(super) fn is_placeholder(cell: &str) -> bool {
+    is_spreadsheet_error(cell) || PLACEHOLDERS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// `#N/A`, `#DIV/0!`, `#NAME?`, and the same in other languages.
+pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
+    cell.strip_prefix('#').is_some_and(|word| {
+        word.starts_with(char::is_uppercase)
+            && (word.ends_with(['!', '?']) || matches!(word, "N/A" | "NV" | "N/D"))
+    })
 }

@@ -1,11 +1,17 @@
 //! One sheet of an xlsx workbook, as the text of a table whose lines are the sheet's rows.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::archive::{MOST_BYTES, OUT_OF_PLACE, damaged, survey, too_large};
+use super::archive::{self, MOST_BYTES, OUT_OF_PLACE, damaged, too_large};
+use super::columns::Columns;
+use super::flags::Flags;
+use super::header;
+use super::merges::Merges;
+use super::remarks::{Concern, Remarks};
 use super::serials::{self, MILLISECOND};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -26,53 +32,50 @@ pub(super) fn is_likely(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
-/// The sheet that is named, or else the first that `is_table`, or else the first.
-pub(super) fn text(
+/// The sheet that is named, or else the first that has a header, or else the first.
+pub(super) fn read(
     bytes: &[u8],
-    sheet: Option<&str>,
-    is_table: impl Fn(&str) -> bool,
-    notes: &mut Vec<String>,
-) -> Result<String, Diagnostic> {
-    let survey = survey(bytes)?;
+    flags: &Flags<'_>,
+    remarks: &mut Remarks,
+) -> Result<Sheet, Diagnostic> {
+    let survey = archive::survey(bytes)?;
     if survey.has_formulas && survey.awaits_calculation {
-        notes.push(
+        remarks.warn(
+            Concern::DoubtfulNumber,
             "the workbook's formulas have not been worked out, so they read as empty or 0; \
-             open it and save it again"
-                .into(),
+             open it and save it again",
         );
     }
-    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut sheets = candidates(&book, sheet)?;
-    let (mut place, mut table) = (0, Sheet::read(&mut book, &sheets[0], MILLISECOND)?);
-    for (other, name) in sheets.iter().enumerate().take(MOST_TRIED).skip(1) {
-        if is_table(&table.text) {
+    let mended = survey.has_errors.then(|| archive::with_errors_as_text(bytes));
+    let mended = mended.transpose().map_err(damaged)?;
+    let mut book = Xlsx::new(Cursor::new(mended.as_deref().unwrap_or(bytes))).map_err(damaged)?;
+    let mut names = candidates(&book, flags.sheet)?;
+    let header_line = |sheet: &Sheet| header::line(&sheet.text, flags);
+    let (mut place, mut sheet) = (0, Sheet::default().read(&mut book, &names[0])?);
+    for (other, name) in names.iter().enumerate().take(MOST_TRIED).skip(1) {
+        if header_line(&sheet).is_some() {
             break;
         }
-        let later = Sheet::read(&mut book, name, MILLISECOND)?;
-        if is_table(&later.text) {
-            (place, table) = (other, later);
+        let later = Sheet::default().read(&mut book, name)?;
+        if header_line(&later).is_some() {
+            (place, sheet) = (other, later);
         }
     }
-    let sheet = sheets.remove(place);
-    if !sheets.is_empty() {
-        let (sheet, others) = (quoted(&sheet), listed(&sheets));
-        notes.push(format!("read the sheet {sheet}; `--sheet` picks another: {others}"));
+    let name = names.remove(place);
+    if !names.is_empty() {
+        let (name, others) = (quoted(&name), listed(&names));
+        remarks.note(format!("read the sheet {name}; `--sheet` picks another: {others}"));
     }
-    if let Some(line) = table.finer {
-        drop(table);
-        table = Sheet::read(&mut book, &sheet, MICROSECOND)?;
-        notes.push(format!(
-            "a time on line {line} is finer than a millisecond, so times are read to the \
-             microsecond; a workbook can be 5 us off, which `--uncertainty` should cover"
-        ));
+    if survey.has_merges
+        && let Some(line) = header_line(&sheet)
+    {
+        sheet.merges =
+            Merges::below(line, &book.merge_cells_by_sheet_name(&name).map_err(damaged)?);
     }
-    if let Some(line) = table.inexact {
-        notes.push(format!(
-            "a number on line {line} has more digits than a workbook keeps, so its last ones \
-             are wrong; store such numbers as text"
-        ));
+    if sheet.finer.is_empty() && sheet.merges.is_empty() {
+        return Ok(sheet);
     }
-    Ok(table.text)
+    sheet.read(&mut book, &name)
 }
 
 /// The sheet that is wanted, or else all that are shown. There is at least one.
@@ -97,49 +100,91 @@ fn candidates(book: &Book<'_>, wanted: Option<&str>) -> Result<Vec<String>, Diag
 }
 
 #[derive(Default)]
-struct Sheet {
-    text: String,
-    /// The line of the first time that is no whole number of milliseconds.
-    finer: Option<u32>,
-    /// The line of the first whole number that a float cannot hold.
-    inexact: Option<u32>,
+pub(super) struct Sheet {
+    pub(super) text: String,
+    /// The serial of 1970-01-01.
+    pub(super) epoch: i32,
+    pub(super) merges: Merges,
+    /// For each column, the line of its first time that is no whole number of milliseconds.
+    finer: BTreeMap<u32, u32>,
+    /// For each column, the line of its first whole number that a float cannot hold.
+    inexact: BTreeMap<u32, u32>,
 }
 
+/// The cells of a row by their columns, each with the last line that it is shown on.
+type Cells = BTreeMap<u32, (String, u32)>;
+
 impl Sheet {
-    /// Times are rounded to `step` nanoseconds.
-    fn read(book: &mut Book<'_>, name: &str, step: i64) -> Result<Self, Diagnostic> {
-        let epoch = if book.has_1904_epoch() { serials::EPOCH_1904 } else { serials::EPOCH };
-        let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
-        let (mut sheet, mut last) = (Self::default(), None);
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+    /// Fills `text`. A second reading uses what the first found: finer times, and merged cells.
+    fn read(mut self, book: &mut Book<'_>, name: &str) -> Result<Self, Diagnostic> {
+        self.text.clear();
+        self.epoch = if book.has_1904_epoch() { serials::EPOCH_1904 } else { serials::EPOCH };
+        let mut reader = book.worksheet_cells_reader(name).map_err(damaged)?;
+        let (mut cells, mut last, mut size) = (Cells::new(), None, 0);
+        while let Some(cell) = reader.next_cell().map_err(damaged)? {
             let (row, column) = cell.get_position();
             if row >= MOST_ROWS || column >= MOST_COLUMNS || last >= Some((row, column)) {
                 return Err(damaged(OUT_OF_PLACE));
             }
-            let text = sheet.cell(cell.get_value(), row + 1, epoch, step);
+            let text = self.cell(cell.get_value(), row + 1, column);
             if text.is_empty() {
                 continue;
             }
-            let (last_row, last_column) = last.replace((row, column)).unwrap_or_default();
-            let commas = if row == last_row { column - last_column } else { column };
-            sheet.text.extend((last_row..row).map(|_| '\n').chain((0..commas).map(|_| ',')));
-            if sheet.text.len() + text.len() > MOST_BYTES {
+            // One row can repeat a long shared string thousands of times.
+            size += text.len();
+            if size > MOST_BYTES {
                 return Err(too_large());
+            }
+            let (last_row, _) = last.replace((row, column)).unwrap_or_default();
+            if row > last_row {
+                self.write(&cells)?;
+                self.text.extend((last_row..row).map(|_| '\n'));
+                cells.retain(|_, (_, last_line)| *last_line > row);
             }
             // A line break in a cell would put the rows below it on the wrong lines.
             let text = text.replace('"', "\"\"").replace(['\n', '\r'], " ");
-            sheet.text.extend(["\"", &text, "\""]);
+            let last_line = self.merges.last_line(row + 1, column).unwrap_or(row + 1);
+            // Some programs keep what a merged cell hides.
+            cells.entry(column).or_insert((text, last_line));
         }
-        Ok(sheet)
+        self.write(&cells)?;
+        Ok(self)
     }
 
-    fn cell<'a>(
-        &mut self,
-        value: &'a DataRef<'_>,
-        line: u32,
-        epoch: i32,
-        step: i64,
-    ) -> Cow<'a, str> {
+    fn write(&mut self, cells: &Cells) -> Result<(), Diagnostic> {
+        let mut last_column = 0;
+        for (&column, (text, _)) in cells {
+            if self.text.len() + text.len() > MOST_BYTES {
+                return Err(too_large());
+            }
+            self.text.extend((last_column..column).map(|_| ','));
+            self.text.extend(["\"", text, "\""]);
+            last_column = column;
+        }
+        Ok(())
+    }
+
+    /// Says what a float may have done to the columns that are read.
+    pub(super) fn remark(&self, columns: &Columns<'_>, remarks: &mut Remarks) {
+        let first = |lines: &BTreeMap<u32, u32>| {
+            let read = lines.iter().filter(|(column, _)| columns.uses(**column as usize));
+            read.map(|(_, line)| *line).min()
+        };
+        if let Some(line) = first(&self.finer) {
+            remarks.note(format!(
+                "a time on line {line} is finer than a millisecond, so its column is read to the \
+                 microsecond; a workbook can be 5 us off, which `--uncertainty` should cover"
+            ));
+        }
+        if let Some(line) = first(&self.inexact) {
+            remarks.warn(Concern::DoubtfulNumber, format!(
+                "a number on line {line} has more digits than a workbook keeps, so its last ones \
+                 are wrong; store such numbers as text"
+            ));
+        }
+    }
+
+    fn cell<'a>(&mut self, value: &'a DataRef<'_>, line: u32, column: u32) -> Cow<'a, str> {
         match value {
             DataRef::Empty => "".into(),
             DataRef::SharedString(text) => (*text).into(),
@@ -151,15 +196,16 @@ impl Sheet {
             DataRef::Error(error) => error.to_string().into(),
             DataRef::Float(number) => {
                 if number.abs() > serials::LARGEST_EXACT {
-                    self.inexact.get_or_insert(line);
+                    self.inexact.entry(column).or_insert(line);
                 }
                 serials::number(*number).into()
             }
             DataRef::DateTime(time) => {
                 if !serials::is_whole_millis(time.as_f64()) {
-                    self.finer.get_or_insert(line);
+                    self.finer.entry(column).or_insert(line);
                 }
-                let epoch = Some(epoch).filter(|_| !time.is_duration());
+                let step = if self.finer.contains_key(&column) { MICROSECOND } else { MILLISECOND };
+                let epoch = Some(self.epoch).filter(|_| !time.is_duration());
                 serials::time(time.as_f64(), epoch, step).map_or("#NUM!".into(), Cow::from)
             }
         }

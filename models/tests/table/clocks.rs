@@ -22,6 +22,18 @@ fn a_resolution_and_its_stamp_go_together() {
 }
 
 #[test]
+fn a_day_stamp_spans_its_day_of_the_calendar() {
+    const HOUR: i64 = 3_600_000;
+    let file = "time,port\n2024-10-26,button\n2024-10-27,button\n2024-10-28,button\n";
+    let days = [(0, 24, 2), (24, 49, 3), (49, 73, 4)];
+    let days = days.map(|(from, to, line)| press(from * HOUR, to * HOUR, line).open_end());
+    let expected = Scenario::new(days).dated(20_022).time_zone(7_200, Some("Europe/Berlin".into()));
+    assert_eq!(read(file, "--resolution 1d --stamp floor --timezone Europe/Berlin"), expected);
+    let offsets = "time,port\n2005-03-23 00:00+01:00,button\n2005-07-22 00:00+02:00,button\n";
+    read(offsets, "--resolution 24h --stamp floor");
+}
+
+#[test]
 fn a_drift_is_a_rate_with_a_unit() {
     let drifting = |rate| Scenario::new([exact(71_000, 2).clock("a")]).drift("a", rate);
     for (text, rate) in

@@ -3,7 +3,7 @@
 use ffdevs_engine::{Scenario, Time};
 use ffdevs_models::table;
 
-use crate::{exact, model, noted, options, press, read, refused};
+use crate::{exact, model, noted, options, press, read, refused, warned};
 
 const MAY_13: i32 = 19_856;
 const HOUR: i64 = 3_600_000;
@@ -22,16 +22,34 @@ fn a_date_counts_from_its_midnight_however_it_is_written() {
         ("13.05.2024 15:00:00", 15 * HOUR),
         ("5/13/2024 3:00:00 PM", 15 * HOUR),
         ("5/13/2024 12:00 AM", 0),
-        ("2024-05-13T15:00:00Z", 15 * HOUR),
-        ("2024-05-13 01:00:00 +0200", HOUR),
-        ("20240513T150226.5Z", 15 * HOUR + 146_500),
-        ("20240513T1502+0200", 15 * HOUR + 120_000),
-        ("Mon, 13 May 2024 15:00:00 GMT", 15 * HOUR),
     ];
     for (cell, millis) in forms {
         let expected = Scenario::new([exact(millis, 2)]).dated(MAY_13);
         assert_eq!(read(log(&[cell]), ""), expected, "{cell}");
     }
+}
+
+#[test]
+fn a_date_with_a_zone_gives_the_scenario_that_zone() {
+    let forms = [
+        ("2024-05-13T15:00:00Z", 15 * HOUR, 0),
+        ("2024-05-13 01:00:00 +0200", HOUR, 7_200),
+        ("20240513T150226.5Z", 15 * HOUR + 146_500, 0),
+        ("20240513T1502+0200", 15 * HOUR + 120_000, 7_200),
+        ("Mon, 13 May 2024 15:00:00 GMT", 15 * HOUR, 0),
+    ];
+    for (cell, millis, ahead) in forms {
+        let expected = Scenario::new([exact(millis, 2)]).dated(MAY_13).time_zone(ahead, None);
+        assert_eq!(read(log(&[cell]), ""), expected, "{cell}");
+    }
+}
+
+#[test]
+fn times_of_day_are_known_as_such() {
+    let morning = Scenario::new([exact(6 * HOUR, 2)]);
+    assert_eq!(read(log(&["06:00:00"]), ""), morning.times_of_day());
+    let mixed = Scenario::new([exact(6 * HOUR, 2), exact(5_000, 3)]);
+    assert_eq!(read(log(&["06:00:00", "5"]), ""), mixed);
 }
 
 #[test]
@@ -57,7 +75,8 @@ fn bounds_may_be_dates() {
 fn zones_are_honoured_and_shown_in_the_first_rows_offset() {
     let file = log(&["2024-05-13T02:00+02:00", "2024-05-13T02:00Z", "2024-05-12T20:30-05:30"]);
     let rows = [exact(2 * HOUR, 2), exact(4 * HOUR, 3), exact(4 * HOUR, 4)];
-    let expected = Scenario::new(rows).dated(MAY_13).until(Time::from_millis(5 * HOUR));
+    let expected =
+        Scenario::new(rows).dated(MAY_13).time_zone(7_200, None).until(Time::from_millis(5 * HOUR));
     assert_eq!(read(file, "--until 2024-05-13T03:00Z"), expected);
 }
 
@@ -115,21 +134,22 @@ fn with_no_rows_the_flags_give_the_day() {
 
 #[test]
 fn times_of_day_do_not_pass_midnight_in_silence() {
-    noted(log(&["23:59:59", "00:00:01"]), "", "line 3 is over 12 hours before");
+    warned(log(&["23:59:59", "00:00:01"]), "", "doubtful-time", "line 3 is over 12 hours before");
     let file = "date,time,port\n2024-05-13,09:00:00,button\n2024-05-14,10:00:00,button";
     refused(file, "", &["line 3", "the date changes"]);
 }
 
 #[test]
-fn a_unix_time_in_the_wrong_unit_or_cut_short_by_a_spreadsheet_gets_a_note() {
-    noted(log(&["1715612546"]), "--unix ms", "line 2 is before 1973");
-    noted(log(&["1.71561E+12"]), "--unix ms", "line 2 has few digits");
-    let expected = Scenario::new([exact(15 * HOUR + 146_123, 2)]).dated(MAY_13);
+fn a_unix_time_in_the_wrong_unit_or_cut_short_by_a_spreadsheet_gets_a_warning() {
+    warned(log(&["1715612546"]), "--unix ms", "doubtful-time", "line 2 is before 1973");
+    warned(log(&["1.71561E+12"]), "--unix ms", "doubtful-time", "line 2 has few digits");
+    let expected = Scenario::new([exact(15 * HOUR + 146_123, 2)]).dated(MAY_13).time_zone(0, None);
     assert_eq!(read(log(&["1.715612546123E+12"]), "--unix ms"), expected);
 }
 
 #[test]
 fn a_zone_in_a_heading_is_not_passed_over_in_silence_where_it_matters() {
     let file = "time (UTC),port\n2024-05-13 15:00,button";
-    noted(file, "--timezone Europe/Berlin", "`time (UTC)` sets no time zone");
+    warned(file, "--timezone Europe/Berlin", "doubtful-time", "`time (UTC)` says UTC");
+    noted(file.replace("UTC", "CET"), "--timezone Europe/Berlin", "`time (CET)` sets no time zone");
 }

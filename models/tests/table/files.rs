@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use ffdevs_engine::Scenario;
 use ffdevs_models::table;
 
-use crate::{exact, model, noted, options, press, read, refused};
+use crate::{exact, model, noted, options, press, read, refused, warned};
 
 const CLEAN: &str = "time,uncertainty,port,value\n71.25,0.5,button,café\n5,0,button,2.5\n";
 
@@ -130,11 +130,10 @@ fn a_mark_that_may_separate_thousands_is_refused() {
 }
 
 #[test]
-fn between_semicolons_a_lone_mark_is_decimal_with_a_note() {
-    for cell in ["1,234", "1.234"] {
-        let scenario = noted(format!("time;port\n{cell};button"), "", "not thousands");
-        assert_eq!(scenario, Scenario::new([exact(1_234, 2)]));
-    }
+fn between_semicolons_a_lone_mark_is_decimal_but_not_in_silence() {
+    let expected = Scenario::new([exact(1_234, 2)]);
+    assert_eq!(noted("time;port\n1,234;button", "", "not thousands"), expected);
+    assert_eq!(warned("time;port\n1.234;button", "", "doubtful-number", "thousands"), expected);
 }
 
 #[test]
@@ -150,13 +149,55 @@ fn a_decimal_comma_among_commas_is_never_misread() {
 fn a_stray_quote_cannot_swallow_rows_in_silence() {
     refused("time,port,a\n1,button,\"x\n2,button,y", "", &["line 2", "never closed"]);
     refused("time,port,a\n1,button,\"x\n2,button,\"y\"", "", &["line 2", "not closed"]);
-    noted(
+    warned(
         "time,port,a\n1,button,\"\n2,button,\"",
         "",
+        "dropped-rows",
         "line 2 runs over lines that look like rows",
     );
     let scenario = read("time,port,value\n1,button,5\" pipe", "");
     assert_eq!(scenario, Scenario::new([exact(1_000, 2).value("5\" pipe")]));
+}
+
+#[test]
+fn a_second_header_names_the_columns_below_it() {
+    let file = "time,port,value\n1,button,7\nvalue,note,Port,time\n8,x,button,2\n\
+                \u{feff}time,port,value\n3,button,9\n";
+    let rows = [exact(1_000, 2).value(7), exact(2_000, 4).value(8), exact(3_000, 6).value(9)];
+    assert_eq!(noted(file, "", "2 headers (from line 3)"), Scenario::new(rows));
+    let commented = "# t,code\n1,a\n# code,t\na,2\n";
+    let scenario = noted(commented, "--time t --port code:a=button", "1 header (line 3)");
+    assert_eq!(scenario, Scenario::new([exact(1_000, 2), exact(2_000, 4)]));
+}
+
+#[test]
+fn a_second_header_that_changes_what_is_read_is_refused() {
+    let flags = "--port code:a=button";
+    for (header, cause) in [
+        ("time (ms),code", "`time (ms)`"),
+        ("time,code,uncertainty", "`uncertainty`"),
+        ("milliseconds,code", "lacks `time`"),
+    ] {
+        refused(format!("time,code\n1,a\n{header}\n2,a\n"), flags, &["line 3", cause]);
+    }
+}
+
+#[test]
+fn a_row_that_holds_the_words_of_the_header_is_no_header() {
+    let file =
+        "time,port,value,note\n\"May 13, 2024\",button,time,x\n2024-05-14,button,time,port\n";
+    assert_eq!(read(file, "").len(), 2);
+}
+
+#[test]
+fn every_row_may_end_in_a_cell_with_no_heading() {
+    let file = "time,port,kind\n1,button,a,\"Started, at last\"\n2,button,a,\n3,button,7,5 files\n";
+    assert_eq!(noted(file, "", "has no heading").len(), 3);
+    let says = ["line 2", "4 cells"];
+    refused("time,port,kind\n1,button,a,b\n2,button,a\n", "", &says);
+    refused("time,port,value\n1,button,hello, world\n", "", &says);
+    refused("port,time,kind\nbutton,1,5,a\n", "", &says);
+    refused("time,A,kind\nrow,1,0,a\n", "--edges A=button", &says);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use ffdevs_engine::{Duration, Input, Scenario, Time};
 use ffdevs_models::table;
 
-use crate::{exact, model, noted, options, parse, press, read, refused};
+use crate::{exact, model, noted, options, press, read, refused, warned};
 
 const LOG: &str = "\
 Stamp,Device,Event,Level
@@ -68,12 +68,12 @@ fn a_code_that_never_occurs_is_noted() {
 }
 
 #[test]
-fn filters_compare_text_and_note_the_rows_that_nearly_match() {
+fn filters_compare_text_and_warn_of_the_rows_that_nearly_match() {
     let file = "time,port,id\n1,button,4\n2,button,04\n3,button,4.0\n4,button,40";
-    let scenario = noted(file, "--where id=4", "skipped 2 rows (from line 3)");
+    let scenario = warned(file, "--where id=4", "dropped-rows", "skipped 2 rows (from line 3)");
     assert_eq!(scenario, Scenario::new([exact(1_000, 2)]));
-    let notes = parse("time,id\n1,ON\n2,on", "--port id:on=button").unwrap().notes;
-    assert!(notes[1].contains("skipped 1 row (line 2)"), "{notes:?}");
+    warned("time,id\n1,ON\n2,on", "--port id:on=button", "dropped-rows", "1 row (line 2)");
+    warned("time,id\n1,#N/A\n2,on", "--port id:on=button", "dropped-rows", "spreadsheet's error");
 }
 
 #[test]
@@ -123,9 +123,16 @@ fn defaults_go_to_the_rows_that_give_none() {
 }
 
 #[test]
-fn an_uncertainty_that_no_row_takes_is_noted() {
-    let scenario = noted("earliest,latest,port\n1,2,button", "--uncertainty 1", "changes nothing");
-    assert_eq!(scenario, Scenario::new([press(1_000, 2_000, 2)]));
+fn days_are_a_unit_in_flags_and_times_but_not_in_values() {
+    const DAY: i64 = 86_400_000;
+    let flags = "--start -1d --until 2.5 d --uncertainty 0.5d --ordered --offset log=1d";
+    let day = Duration::from_millis(DAY);
+    let expected = Scenario::new([press(DAY / 2, DAY * 3 / 2, 2).value("5d").source("log")])
+        .offset("log", -day, day)
+        .start(Time::from_millis(-DAY))
+        .until(Time::from_millis(DAY * 5 / 2));
+    assert_eq!(read("time,port,value\n1d,button,5d", flags), expected);
+    refused("time,port\n1e9 d,button", "", &["too large"]);
 }
 
 #[test]

@@ -21,6 +21,13 @@ fn gzip_is_unpacked_to_its_last_member() {
 }
 
 #[test]
+fn zeros_after_gzip_are_padding_and_other_bytes_are_damage() {
+    let packed = gzip("time,port\n1,button\n");
+    assert_eq!(read([&packed[..], &[0; 512]].concat(), ""), Scenario::new([exact(1_000, 2)]));
+    refused([&packed[..], b"\0\x002,button and more\n"].concat(), "", &["damaged"]);
+}
+
+#[test]
 fn json_lines_are_rows_and_fields_are_columns() {
     let file = r#"{"time": 1, "port": "button", "value": null}
 
@@ -43,7 +50,9 @@ fn json_numbers_pass_through_no_float_and_inner_fields_have_paths() {
     let time = Time::from_nanos(54_146_123_456_789);
     assert_eq!(
         scenario,
-        Scenario::new([Input::between(time, time, "button").line(2)]).dated(19_856)
+        Scenario::new([Input::between(time, time, "button").line(2)])
+            .dated(19_856)
+            .time_zone(0, None)
     );
 }
 
@@ -91,4 +100,34 @@ fn a_cadmium_file_feeds_one_port() {
         Scenario::new([exact(10_000, 1).value(0)])
     );
     refused("10 7 0\n", "", &["--cadmium PORT=FILE"]);
+}
+
+#[test]
+fn brackets_in_cdpp_make_a_tuple() {
+    use ffdevs_engine::Value;
+    let pair = Value::Tuple([Value::from(2), Value::from(-1.5)].into_iter().collect());
+    let rows = [exact(1, 1).value(pair), exact(2, 2).value(Value::List([7].into_iter().collect()))];
+    assert_eq!(read("0:0:0:1 button [2,-1.5]\n0:0:0:2 button [7]", ""), Scenario::new(rows));
+    for tuple in ["[1,,2]", "[1,?]", "[[1,2],3]"] {
+        refused(format!("0:0:0:1 button {tuple}"), "", &["line 1", "holds numbers"]);
+    }
+    warned("0:0:0:1 button 1\n0:0:0:2 button ?", "", "doubtful-number", "`?` on line 2");
+}
+
+#[test]
+fn a_model_that_reads_whole_cdpp_values_is_told_that_they_are_no_reals() {
+    let notes =
+        |file: &[u8]| table::parse("in.ev", file, &reading_model(), &options("")).unwrap().notes;
+    assert!(notes(b"0:0:0:1 button 7")[0].contains("in CD++ they are reals"));
+    assert_eq!(notes(b"0:0:0:1 button 7.0\n0:0:0:2 reset 1"), [""; 0]);
+}
+
+#[test]
+fn what_cadmium_itself_reads_otherwise_gets_a_warning() {
+    let flags = "--cadmium button";
+    let kept =
+        warned("10 1\n30 1\n20 1\n25 1\n30 1\n", flags, "cadmium-differs", "2 rows (from line 3)");
+    assert_eq!(kept.len(), 5);
+    warned("# presses\n10 1 # first\n", flags, "cadmium-differs", "2 comments (from line 1)");
+    assert_eq!(read("10 #ff0000\n", flags), Scenario::new([exact(10_000, 1).value("#ff0000")]));
 }

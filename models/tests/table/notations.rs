@@ -15,14 +15,12 @@ fn a_time_can_state_its_own_uncertainty() {
         "71 +- 1",
         "71 s ± 1000 ms",
         "(71000 ± 1000) ms",
-        "00:01:11 ± 1",
         "[70, 72]",
         "[70,72]",
         "\"[70, 72]\"",
         "[70; 72]",
         "[70000, 72000] ms",
         "[70 s, 1.2 min]",
-        "[00:01:10, 00:01:12]",
         "7.1e+1 ± 1",
     ] {
         assert_eq!(read(timed(&[cell]), ""), Scenario::new([press(70_000, 72_000, 2)]), "{cell}");
@@ -35,6 +33,16 @@ fn a_time_can_state_its_own_uncertainty() {
     assert_eq!(read("time (ms),port\n71 ± 1,button\n", ""), Scenario::new([press(70, 72, 2)]));
     let dated = read(timed(&["1970-01-01 00:01:11 ± 500 ms"]), "");
     assert_eq!(dated, Scenario::new([press(70_500, 71_500, 2)]).dated(0));
+}
+
+#[test]
+fn a_time_of_day_can_too() {
+    let expected = Scenario::new([press(70_000, 72_000, 2)]).times_of_day();
+    for (cell, flags) in
+        [("00:01:11 ± 1", ""), ("[00:01:10, 00:01:12]", ""), ("00:01:11.0(5)", "--coverage 2")]
+    {
+        assert_eq!(read(timed(&[cell]), flags), expected, "{cell}");
+    }
 }
 
 #[test]
@@ -66,7 +74,6 @@ fn a_standard_uncertainty_needs_a_coverage() {
         ("71.0(1.5)", "1", 69_500, 72_500),
         ("71(2) ms", "3", 65, 77),
         ("7.10(5)e1", "2", 70_000, 72_000),
-        ("00:01:11.0(5)", "2", 70_000, 72_000),
     ] {
         let scenario = read(timed(&[cell]), &format!("--coverage {coverage}"));
         assert_eq!(scenario, Scenario::new([press(earliest, latest, 2)]), "{cell}");
@@ -79,7 +86,9 @@ fn a_standard_uncertainty_needs_a_coverage() {
 fn unix_times_lose_no_digit() {
     let at = |nanos: i64| {
         let time = Time::from_nanos(54_146_000_000_000 + nanos);
-        Scenario::new([Input::between(time, time, "button").line(2)]).dated(19_856)
+        Scenario::new([Input::between(time, time, "button").line(2)])
+            .dated(19_856)
+            .time_zone(0, None)
     };
     assert_eq!(read(timed(&["1715612546.123456789"]), "--unix s"), at(123_456_789));
     assert_eq!(read(timed(&["1715612546123"]), "--unix ms"), at(123_000_000));
@@ -93,7 +102,7 @@ fn unix_times_lose_no_digit() {
 
 #[test]
 fn the_unit_of_a_unix_time_is_never_guessed() {
-    noted(timed(&["1715612546"]), "", "--unix");
+    warned(timed(&["1715612546"]), "", "doubtful-time", "--unix");
     refused(timed(&["1715612546123"]), "", &["line 2", "--unix ms"]);
     refused("time_ms,port\n1715612546123,button\n", "--unix s", &["in ms", "`--unix` says s"]);
     refused("time,uncertainty,port\n1715612546123,5,button\n", "--unix ms", &["ambiguous"]);
@@ -130,10 +139,12 @@ fn a_time_zone_carries_a_log_over_a_change_of_clocks() {
         timed(&["2024-03-31 01:59:59", "2024-03-31 03:00:01"]),
         "--timezone Europe/Berlin --until 03:30",
     );
-    let expected = Scenario::new([exact(7_199_000, 2), exact(7_201_000, 3)]).dated(19_813);
+    let expected = Scenario::new([exact(7_199_000, 2), exact(7_201_000, 3)])
+        .dated(19_813)
+        .time_zone(3_600, Some("Europe/Berlin".into()));
     assert_eq!(scenario, expected.until(Time::from_secs(9_000)));
     let shown = read(timed(&["1715612546"]), "--unix s --timezone -07:00");
-    assert_eq!(shown, read(timed(&["2024-05-13 08:02:26"]), ""));
+    assert_eq!(shown, read(timed(&["2024-05-13 08:02:26-07:00"]), ""));
 }
 
 #[test]
@@ -142,15 +153,19 @@ fn a_repeated_or_skipped_local_hour_is_named() {
     refused(timed(&["2024-10-27 02:30:00"]), berlin, &["line 2", "twice", "+02", "+01"]);
     refused(timed(&["2024-03-31 02:30:00"]), berlin, &["line 2", "never came"]);
     let settled = read(timed(&["2024-10-27 01:00:00", "2024-10-27 02:30:00+01:00"]), berlin);
-    assert_eq!(settled, Scenario::new([exact(3_600_000, 2), exact(12_600_000, 3)]).dated(20_023));
+    assert_eq!(
+        settled,
+        Scenario::new([exact(3_600_000, 2), exact(12_600_000, 3)])
+            .dated(20_023)
+            .time_zone(7_200, Some("Europe/Berlin".into()))
+    );
     refused(timed(&["1"]), "--timezone Europe/Berlim", &["no such time zone"]);
 }
 
 #[test]
 fn a_month_may_be_spelt() {
     let iso = read(timed(&["2024-06-03 15:02:26"]), "");
-    for cell in ["3 Jun 2024 15:02:26", "\"June 3, 2024 3:02:26 PM\"", "03/Jun/2024:15:02:26 +0200"]
-    {
+    for cell in ["3 Jun 2024 15:02:26", "\"June 3, 2024 3:02:26 PM\"", "03/Jun/2024:15:02:26"] {
         assert_eq!(read(timed(&[cell]), ""), iso, "{cell}");
     }
     refused(timed(&["03-Jun-24 15:02:26"]), "", &["--date-format"]);
@@ -158,7 +173,7 @@ fn a_month_may_be_spelt() {
 
 #[test]
 fn a_serial_date_is_not_taken_for_seconds_in_silence() {
-    noted(timed(&["45425.626695602"]), "", "--date-format excel");
+    warned(timed(&["45425.626695602"]), "", "doubtful-time", "--date-format excel");
     refused(timed(&["45425.6266956019"]), "", &["--date-format excel"]);
     let scenario = read(timed(&["45425.6266956019"]), "--date-format excel --start 60");
     assert_eq!(scenario, read(timed(&["2024-05-13 15:02:26.5"]), "--start 60"));

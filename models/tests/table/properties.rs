@@ -92,7 +92,7 @@ proptest! {
             let time = Time::from_nanos(shown(row.0) - day * DAY);
             Input::between(time, time, "button").line(line)
         });
-        let expected = Scenario::new(inputs).dated(day as i32);
+        let expected = Scenario::new(inputs).dated(day as i32).time_zone(rows[0].1 * 900, None);
         prop_assert_eq!(parse(file, "").unwrap().scenario, expected);
     }
 }

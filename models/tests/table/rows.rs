@@ -2,7 +2,7 @@
 
 use ffdevs_engine::{Duration, Input, Scenario, Time, Value};
 
-use crate::{exact, noted, press, read, refused};
+use crate::{exact, noted, press, read, refused, warned};
 
 #[test]
 fn a_time_lies_within_its_uncertainty_and_is_exact_without_one() {
@@ -21,7 +21,10 @@ fn each_row_may_use_either_form_of_time() {
 fn no_digit_of_a_time_is_lost() {
     let time = Time::from_nanos(1_715_612_546_123_456_789);
     let row = Input::between(time, time, "button").line(2);
-    assert_eq!(noted("time,port\n1715612546.123456789,button", "", "--unix"), Scenario::new([row]));
+    assert_eq!(
+        read("time,port\n1715612546.123456789,button", "--time-unit s"),
+        Scenario::new([row])
+    );
 }
 
 #[test]
@@ -71,7 +74,6 @@ fn times_may_have_exponents_signs_or_hours_and_minutes() {
         ("1.5e3", 1_500_000),
         ("+.5", 500),
         ("−2", -2_000),
-        ("00:01:11.5", 71_500),
         ("100:00:00", 360_000_000),
         ("-0:00:01", -1_000),
     ];
@@ -186,8 +188,13 @@ fn sources_and_clocks_are_optional_in_each_row() {
 }
 
 #[test]
-fn sources_that_differ_only_in_case_are_noted() {
-    noted("time,port,source\n1,button,PLC\n2,button,plc", "", "`PLC` and `plc` are different");
+fn sources_that_differ_only_in_case_get_a_warning() {
+    warned(
+        "time,port,source\n1,button,PLC\n2,button,plc",
+        "",
+        "doubtful-source",
+        "`PLC` and `plc` are different",
+    );
 }
 
 #[test]
@@ -221,11 +228,18 @@ fn a_misspelt_uncertainty_is_refused_unless_the_flag_gives_one() {
 }
 
 #[test]
-fn an_unread_column_that_seems_to_matter_is_noted() {
-    noted("time,port,Sorce\n1,button,a", "", "`Sorce` is not read; did you mean `source`");
-    noted("time,port,values\n1,button,2", "", "did you mean `value`");
-    noted("time,port,tolerance\n1,button,2", "", "did you mean `uncertainty`");
-    noted("time,unit,port\n1,ms,button", "", "`unit` is not read");
+fn an_unread_column_that_seems_to_matter_is_named() {
+    warned(
+        "time,port,Sorce\n1,button,a",
+        "",
+        "unread-column",
+        "`Sorce` is not read; did you mean `source`",
+    );
+    warned("time,port,values\n1,button,2", "", "unread-column", "did you mean `value`");
+    warned("time,port,tolerance\n1,button,2", "", "unread-column", "did you mean `uncertainty`");
+    warned("time,unit,port\n1,ms,button", "", "unread-column", "`unit` is not read");
+    noted("time,unit,port\n1,kg,button", "", "`unit` is not read");
+    noted("t,valve,port\n1,2,button", "--time t", "`valve` is not read");
     noted("t,earliest,port\n1,0,button", "--time t", "`earliest` is not read");
 }
 
@@ -241,7 +255,7 @@ fn a_unit_in_a_heading_applies_to_bare_numbers() {
 
 #[test]
 fn a_bare_number_whose_unit_is_in_doubt_is_refused() {
-    refused("time (days),port\n1,button", "", &["line 2", "`time (days)`", "unit"]);
+    refused("time (weeks),port\n1,button", "", &["line 2", "`time (weeks)`", "unit"]);
     refused("t_min,port\n1,button", "--time t_min", &["line 2", "unit"]);
     refused("time,uncertainty (%),port\n1,5,button", "", &["line 2", "unit"]);
     refused("time (ms),uncertainty,port\n5000,5,button", "", &["`uncertainty`", "ambiguous"]);

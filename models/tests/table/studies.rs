@@ -32,7 +32,10 @@ fn each_log_has_its_own_clock_and_columns_and_all_share_a_calendar() {
         exact(86_399_000, 1).source("b").clock("b").after(0).file(name("b.jsonl")),
     ];
     let second = Duration::from_secs(1);
-    assert_eq!(table.scenario, Scenario::new(rows).offset("a", -second, second).dated(0));
+    assert_eq!(
+        table.scenario,
+        Scenario::new(rows).offset("a", -second, second).dated(0).time_zone(0, None)
+    );
 }
 
 #[test]
@@ -45,13 +48,22 @@ fn logs_that_do_not_go_together_are_refused_by_name() {
 }
 
 #[test]
-fn a_source_that_two_logs_share_gets_a_note() {
+fn a_source_that_two_logs_share_gets_a_warning_unless_a_flag_names_its_column() {
     let (folder, file) = (tempfile::tempdir().unwrap(), b"time,port,source\n1,button,kernel\n");
-    let notes = load(folder.path(), &[("a.csv", file, ""), ("b.csv", file, "")], "").unwrap().notes;
-    assert!(
-        matches!(&notes[..], [note] if note.contains("share the source `kernel`")),
-        "{notes:?}"
-    );
+    let both = |flags| load(folder.path(), &[("a.csv", file, flags), ("b.csv", file, flags)], "");
+    assert_warns(&both("").unwrap(), "doubtful-source", "share the source `kernel`");
+    assert_eq!(both("--source source").unwrap().warnings, []);
+}
+
+#[test]
+fn it_is_enough_that_one_log_uses_a_flag() {
+    let folder = tempfile::tempdir().unwrap();
+    let bounded: (_, &[u8], _) =
+        ("a.csv", b"earliest,latest,port\n1,2,button\n", "--uncertainty 1");
+    let both =
+        |flags| load(folder.path(), &[bounded, ("b.csv", b"time,port\n5,button\n", flags)], "");
+    assert_eq!(both("--uncertainty 1").unwrap().warnings, []);
+    assert_warns(&both("--uncertainty 2").unwrap(), "unused-flag", "`--uncertainty`");
 }
 
 #[test]
@@ -147,13 +159,13 @@ fn one_reading_gives_each_group_what_a_filter_would_and_a_bad_cell_refuses_its_o
         soon,7,a,button\n2024-05-13 09:01,9,b,button\n2024-05-13 08:59,9,a,button\n";
     std::fs::write(&path, log).unwrap();
     let (mut study, columns) = (Study::default(), ["site".to_owned(), "lane".to_owned()]);
-    study.add_log(&path, &Options::default());
+    study.add_log(&path, &options("--until 2024-05-15"));
     let members = study.split(&model, &columns).unwrap();
     std::fs::remove_file(&path).unwrap();
 
     let mut names = Vec::new();
     for mut member in members {
-        let mut options = Options::default();
+        let mut options = options("--until 2024-05-15");
         options.filters = member.name.split(' ').map(str::to_owned).collect();
         let alone = table::parse(&member.log.file_name(), log.as_bytes(), &model, &options);
         let grouped = member.load(&model).map(|table| table.scenario);

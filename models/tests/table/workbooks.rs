@@ -78,7 +78,12 @@ fn a_sixteenth_digit_is_kept() {
     let times = ["1715612546.123451", "1715612546.123452"];
     let csv = format!("\ntime,port\n{},button\n{},button\n", times[0], times[1]);
     assert_eq!(read(workbook(0, &times), "--unix s"), read(csv, "--unix s"));
-    noted(workbook(0, &["1715612546123456789"]), "--unix ns", "more digits than a workbook keeps");
+    warned(
+        workbook(0, &["1715612546123456789"]),
+        "--unix ns",
+        "doubtful-number",
+        "more digits than a workbook keeps",
+    );
 }
 
 #[test]
@@ -173,8 +178,75 @@ fn a_note_in_the_margin_is_no_row_and_no_fault() {
 }
 
 #[test]
-fn formulas_that_were_never_worked_out_get_a_note() {
+fn formulas_that_were_never_worked_out_get_a_warning() {
     let rows = [sheet(0, &["0"]).replace("<v>", "<f>1+1</f><v>")];
-    noted(archive(&parts(r#"<calcPr fullCalcOnLoad="1"/>"#, &rows)), "", "formulas");
+    warned(
+        archive(&parts(r#"<calcPr fullCalcOnLoad="1"/>"#, &rows)),
+        "",
+        "doubtful-number",
+        "formulas",
+    );
     assert_eq!(read(archive(&parts("", &rows)), ""), Scenario::new([exact(0, 3)]));
+}
+
+#[test]
+fn a_plain_serial_counts_as_its_workbook_does() {
+    let mac = archive(&parts(r#"<workbookPr date1904="1"/>"#, &[sheet(0, &["43963.5"])]));
+    let expected = Scenario::new([exact(43_200_000, 3)]).dated(19_856);
+    assert_eq!(read(mac, "--date-format excel"), expected);
+}
+
+/// A workbook of these lines, whose cells are texts or errors, with these regions merged.
+fn grid(lines: &[&str], merged: &[&str]) -> Vec<u8> {
+    let rows = lines.iter().zip(1..).map(|(line, row)| {
+        let cells = line.split(',').zip('A'..).map(|(text, column)| match text {
+            "" => String::new(),
+            _ if text.starts_with('#') => {
+                format!(r#"<c r="{column}{row}" t="e"><v>{text}</v></c>"#)
+            }
+            _ => format!(r#"<c r="{column}{row}" t="str"><v>{text}</v></c>"#),
+        });
+        format!(r#"<row r="{row}">{}</row>"#, cells.collect::<String>())
+    });
+    let mut parts = parts("", &[rows.collect()]);
+    let regions: String = merged.iter().map(|it| format!(r#"<mergeCell ref="{it}"/>"#)).collect();
+    let end = format!("<mergeCells>{regions}</mergeCells></worksheet>");
+    parts[4].1 = parts[4].1.replace("</worksheet>", &end);
+    archive(&parts)
+}
+
+#[test]
+fn a_merged_cell_counts_in_each_row_that_it_spans() {
+    let lines = ["Title", "time,port,site,value", ",,,", "1,button,9,5", "2,,,", "3,button,8,6"];
+    let book = grid(&lines, &["A1:D1", "A2:A3", "B4:B5", "C4:C5", "D4:D5"]);
+    let rows = [exact(1_000, 4).value(5), exact(2_000, 5).value(5)];
+    assert_eq!(noted(book, "--where site=9", "above the header"), Scenario::new(rows));
+}
+
+#[test]
+fn an_input_that_is_merged_over_several_rows_is_one_input() {
+    let merged = ["A2:A3", "B2:B3"];
+    let once = Scenario::new([exact(1_000, 2)]);
+    assert_eq!(read(grid(&["time,port", "1,button", ",", ","], &merged), ""), once);
+    let annotated = grid(&["time,port,note", "1,button,a", ",,b"], &merged);
+    assert_eq!(warned(annotated, "", "dropped-rows", "1 row (line 3)"), once);
+}
+
+#[test]
+fn an_error_matters_only_in_a_cell_that_is_read() {
+    for error in ["#SPILL!", "#CALC!", "#DIV/0!"] {
+        let book = grid(&["time,note,port", &format!("1,{error},button")], &[]);
+        assert_eq!(read(&book, ""), Scenario::new([exact(1_000, 2)]));
+        warned(&book, "--value note", "doubtful-number", error);
+        refused(&book, "--time note", &["line 2", error]);
+    }
+}
+
+#[test]
+fn floats_in_unread_columns_change_nothing() {
+    let unread = r#"<c r="E3" s="1"><v>45425.500000000035</v></c><c r="F3"><v>1e18</v></c>"#;
+    let rows = sheet(1, &["45425.6266956019"]);
+    let rows = format!("{}{unread}</row>", rows.strip_suffix("</row>").unwrap());
+    let expected = Scenario::new([exact(54_146_500, 3)]).dated(19_856);
+    assert_eq!(read(archive(&parts("", &[rows])), ""), expected);
 }

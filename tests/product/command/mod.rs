@@ -7,6 +7,7 @@ mod files;
 mod intervals;
 mod manual;
 mod many;
+mod misreads;
 mod pictures;
 mod report;
 mod saved;

@@ -1,0 +1,77 @@
+//! Columns that were given a meaning for their names alone, and values that no column gives.
+//!
+//! In a scenario table, `source` means what the manual says. In a raw log it may be the name of a
+//! program, and reading it would order rows that have no known order.
+
+use super::columns::Columns;
+use super::flags::Flags;
+use super::heading::Heading;
+use super::observed::{Fact, Observed};
+use super::remarks::{Concern, Remarks};
+use crate::diagnostic::quoted;
+use crate::wording::listed;
+
+pub(super) fn remark(
+    headings: &[Heading],
+    columns: &Columns<'_>,
+    flags: &Flags<'_>,
+    observed: &Observed<'_>,
+    remarks: &mut Remarks,
+) {
+    let facts = observed.facts();
+    let assumed = |column: Option<usize>, is_flagged: bool, filled| {
+        let column = column.filter(|_| columns.is_raw && !is_flagged && facts.has(filled));
+        column.map(|column| &headings[column])
+    };
+    let ways_out = |flag: &str, heading: &Heading| {
+        let confirming = quoted(&format!("--{flag} {}", heading.text));
+        format!("give {confirming} if that is meant, or else `--{flag} ''`")
+    };
+    if let Some(heading) = assumed(columns.source, flags.source.is_some(), Fact::SourceCell) {
+        let message = format!(
+            "the column {} is read as the rows' source, so rows that share one keep their file \
+             order; {}",
+            heading.quoted(),
+            ways_out("source", heading)
+        );
+        remarks.warn_if(facts.has(Fact::SharedSource), Concern::AssumedColumn, message);
+    }
+    if let Some(heading) = assumed(columns.clock, facts.has(Fact::NamedClock), Fact::ClockCell) {
+        let message = format!(
+            "the column {} is read as the clock that stamped each row, and no `--offset` or \
+             `--drift` names one of those clocks; `--clock ''` leaves it unread",
+            heading.quoted()
+        );
+        remarks.warn(Concern::AssumedColumn, message);
+    }
+    if let Some(heading) = assumed(columns.value, flags.value.is_some(), Fact::ValueCell) {
+        let (column, ways_out) = (heading.quoted(), ways_out("value", heading));
+        let message = format!("the column {column} is read as the messages' values; {ways_out}");
+        remarks.warn_if(facts.has(Fact::ValueRead), Concern::AssumedColumn, message);
+    }
+    if columns.value.is_none() && flags.value.is_none() && columns.edges.is_empty() {
+        warn_of_no_values(headings, columns, &observed.read_ports(), remarks);
+    }
+}
+
+fn warn_of_no_values(
+    headings: &[Heading],
+    columns: &Columns<'_>,
+    read_ports: &[&str],
+    remarks: &mut Remarks,
+) {
+    if read_ports.is_empty() {
+        return;
+    }
+    let unread = columns.unread(headings).map(|(_, heading)| &heading.text);
+    let unread = match listed(unread.filter(|text| !text.is_empty())) {
+        none if none.is_empty() => none,
+        some => format!(" (unread: {some})"),
+    };
+    let message = format!(
+        "the model reads the value of {}, but no row gives one, so each is 1; name their column \
+         with `--value COLUMN`{unread}, or give `--value ''` if 1 is meant",
+        listed(read_ports)
+    );
+    remarks.warn(Concern::MissingValue, message);
+}

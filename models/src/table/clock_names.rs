@@ -1,0 +1,73 @@
+//! Whether the clocks that `--offset` and `--drift` name are those of some row.
+
+use std::collections::BTreeSet;
+
+use ffdevs_engine::Model;
+
+use super::flags::Flags;
+use super::rows::{Row, Rows};
+use super::{Log, groups};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+
+/// The clocks that some rows have. They are gathered only if a flag names one.
+#[derive(Default)]
+pub(super) struct ClockNames(BTreeSet<String>);
+
+impl ClockNames {
+    pub(super) fn of<'a>(all: impl IntoIterator<Item = &'a Rows>, flags: &Flags<'_>) -> Self {
+        let mut names = Self::default();
+        for rows in all.into_iter().filter(|_| flags.named_clocks().next().is_some()) {
+            names.add(rows);
+        }
+        names
+    }
+
+    fn add(&mut self, rows: &Rows) {
+        for clock in rows.rows.iter().filter_map(Row::clock) {
+            if !self.has(clock) {
+                self.0.insert(clock.to_owned());
+            }
+        }
+    }
+
+    pub(super) fn has(&self, clock: &str) -> bool {
+        self.0.contains(clock)
+    }
+
+    /// Refuses a flag that names another clock.
+    pub(super) fn check(&self, flags: &Flags<'_>) -> Result<(), Diagnostic> {
+        let Some((flag, clock)) = flags.named_clocks().find(|(_, clock)| !self.has(clock)) else {
+            return Ok(());
+        };
+        let cause = format!("`{flag}` names the clock {}, which no row has", quoted(clock));
+        Err(if self.0.is_empty() {
+            Diagnostic::new(cause).help(
+                "a `clock` or `source` column gives rows a clock, as does `--clock NAME`, and \
+                 `--ordered` gives them `log`",
+            )
+        } else {
+            Diagnostic::new(cause).suggesting(clock, "clocks", &self.0)
+        })
+    }
+}
+
+/// Refuses a clock that none of the logs of a folder has. They all have the same flags, and are
+/// read only until every clock has been found.
+pub(crate) fn check_folder(logs: &[Log], model: &Model) -> Result<(), Diagnostic> {
+    let Some(first) = logs.first() else { return Ok(()) };
+    let flags = &Flags::parse(&first.options, model)?;
+    let (mut names, mut has_read_one) = (ClockNames::default(), false);
+    // A pipe cannot be read twice.
+    for log in logs.iter().filter(|log| log.path.is_file()) {
+        if flags.named_clocks().all(|(_, clock)| names.has(clock)) {
+            break;
+        }
+        // A log that cannot be read is refused in its turn.
+        for group in groups::read(log, model, flags, &[]).into_iter().flat_map(|read| read.0) {
+            has_read_one |= group.remarks.is_ok();
+            names.add(&group.rows);
+        }
+    }
+    if has_read_one { names.check(flags) } else { Ok(()) }
+}

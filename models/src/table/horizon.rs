@@ -1,0 +1,81 @@
+//! One horizon for all the groups of a log.
+//!
+//! A key that falls silent has no late row of its own. With a horizon of its own, the timeout
+//! that its silence brings about would lie past the end, and the key would pass.
+
+use ffdevs_engine::{Explorer, Method, Model, Scenario, Time};
+
+use super::calendar::Calendar;
+use super::flags::Flags;
+use super::rows::Rows;
+
+/// Times farther from 0 than this are refused by the engine, so they are no horizon for others.
+const FARTHEST: u64 = i64::MAX as u64 / 2;
+
+/// How far the rows of one group reach.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    pub(super) calendar: Calendar,
+    /// The latest time of a row, with its clock's offset. Order and causes can only lower it, and
+    /// drift can raise it.
+    latest: Time,
+}
+
+impl Reach {
+    pub(super) fn of(rows: &Rows, flags: &Flags<'_>) -> Option<Self> {
+        let ends = rows.rows.iter().filter_map(|row| {
+            let offset = flags.offsets.iter().find(|offset| row.clock() == Some(offset.clock));
+            offset.map_or(Some(row.latest), |offset| row.latest.checked_add(offset.most))
+        });
+        let latest = ends.filter(|end| end.as_nanos().unsigned_abs() < FARTHEST).max()?;
+        Some(Self { calendar: rows.calendar, latest })
+    }
+}
+
+/// The latest time that a row can have, as [`Calendar::absolute`] counts it. Numbers, dates and
+/// dates with zones cannot be compared, so each kind has its own.
+pub(super) struct Horizons([Option<i128>; 3]);
+
+impl Horizons {
+    /// A group that is refused has no scenario. Its rows still show that the log went on.
+    pub(super) fn of(
+        mut groups: Vec<(Reach, Option<&Scenario>)>,
+        model: &Model,
+        has_drift: bool,
+    ) -> Self {
+        let bound = |reach: &Reach| reach.calendar.absolute(reach.latest);
+        groups.sort_by_cached_key(|(reach, _)| std::cmp::Reverse(bound(reach)));
+        let mut horizons = [None; 3];
+        for (reach, scenario) in groups {
+            let horizon = &mut horizons[kind(reach.calendar)];
+            // Asking the engine takes time in proportion to the model, so it is asked seldom.
+            if has_drift || *horizon < Some(bound(&reach)) {
+                // The exact method would refuse measured values, which do not matter here.
+                let explorer = scenario.map(|it| Explorer::new(model, it).method(Method::Interval));
+                let legend = explorer.and_then(|explorer| explorer.legend().ok());
+                let latest = legend.map_or(reach.latest, |legend| legend.until);
+                *horizon = (*horizon).max(Some(reach.calendar.absolute(latest)));
+            }
+        }
+        Self(horizons)
+    }
+
+    pub(super) fn are_of_one_kind(&self) -> bool {
+        self.0.iter().flatten().count() <= 1
+    }
+
+    /// The horizon of a group whose times count by `calendar`. One that is too far to count is
+    /// the last of all times, which the engine refuses.
+    pub(super) fn on(&self, calendar: Calendar) -> Option<Time> {
+        let nanos = self.0[kind(calendar)]? - calendar.absolute(Time::ZERO);
+        Some(Time::from_nanos(nanos.try_into().unwrap_or(i64::MAX)))
+    }
+}
+
+fn kind(calendar: Calendar) -> usize {
+    match calendar {
+        Calendar::Undecided | Calendar::Undated => 0,
+        Calendar::Dated { zone: None, .. } => 1,
+        Calendar::Dated { zone: Some(_), .. } => 2,
+    }
+}

@@ -1,0 +1,65 @@
+//! Flags that apply to no row. The user expected the log to be other than it is.
+
+use super::observed::{Fact, Facts};
+use super::options::{Options, Slot};
+use super::remarks::{Concern, Remarks};
+
+const EMPTY: &str = "its column is empty in every kept row";
+
+/// Each flag, what shows that it was used, and why it may not have been.
+const FLAGS: [(&str, Fact, &str); 15] = [
+    ("uncertainty", Fact::Uncertainty, "every row gives its own"),
+    ("resolution", Fact::Resolution, "every row gives its bounds"),
+    ("coverage", Fact::Coverage, "no time has a standard uncertainty, as `71.0(5)` has"),
+    ("ordered", Fact::Ordered, "every row has a source; `--source ''` leaves that column unread"),
+    ("clock", Fact::Clock, "every row names its own clock"),
+    ("date-format", Fact::DateFormat, "no time is a date with its year last"),
+    ("timezone", Fact::Timezone, "the times are no dates"),
+    ("unix", Fact::Unix, "no time is read as a bare number"),
+    ("time-unit", Fact::TimeUnit, "no time is read as a bare number"),
+    ("sheet", Fact::Sheet, "no workbook is read"),
+    ("edges", Fact::Row, "no signal changes to a level that it names"),
+    ("value", Fact::ValueCell, EMPTY),
+    ("source", Fact::SourceCell, EMPTY),
+    ("id", Fact::IdCell, EMPTY),
+    ("after", Fact::AfterCell, EMPTY),
+];
+
+/// The flags of one log that was read, and what its rows showed.
+pub(super) type Use<'a> = (&'a Options, Facts);
+
+/// The command line gives a flag to every log, so it is enough that one of them uses it.
+pub(super) fn warn(logs: &[Use<'_>], remarks: &mut Remarks) {
+    let has_rows = logs.iter().any(|(_, facts)| facts.has(Fact::Row));
+    for (flag, fact, reason) in FLAGS {
+        let given: Vec<_> =
+            logs.iter().filter_map(|log| Some((text_of(flag, log.0)?, log))).collect();
+        let is_used = |text: &String| {
+            given.iter().any(|(other, (options, facts))| {
+                // With no rows, the flags about dates still say how to read these two.
+                let reads_flags = !has_rows
+                    && matches!(fact, Fact::DateFormat | Fact::Timezone | Fact::Unix)
+                    && (options.start.is_some() || options.until.is_some());
+                other == text && (facts.has(fact) || reads_flags)
+            })
+        };
+        if !given.iter().all(|(text, _)| is_used(text)) {
+            let needs_no_row = matches!(fact, Fact::Sheet | Fact::Row);
+            let reason = if has_rows || needs_no_row { reason } else { "there are no rows" };
+            remarks
+                .warn(Concern::UnusedFlag, format!("`--{flag}` changes nothing, since {reason}"));
+        }
+    }
+}
+
+/// The flag as it was given, if it was. An empty one only says to leave a column unread.
+fn text_of(flag: &str, options: &Options) -> Option<String> {
+    let mut options = options.clone();
+    let (_, slot) = options.slots().into_iter().find(|(name, _)| *name == flag)?;
+    let text = match slot {
+        Slot::Switch(is_on) => is_on.then(|| flag.to_owned()),
+        Slot::One(text) => text.take(),
+        Slot::Many(texts) | Slot::Named(texts) => Some(texts.concat()),
+    };
+    text.filter(|text| !text.trim().is_empty())
+}

@@ -1,0 +1,79 @@
+//! Values that were read, but may not be what was measured: empty cells, and text among numbers.
+
+use ffdevs_engine::{Text, Value};
+use foldhash::HashMap;
+
+use super::observed::{Fact, Observed};
+use super::remarks::{Concern, Remarks};
+use super::values::{is_number_like, is_placeholder, is_spreadsheet_error};
+use crate::diagnostic::quoted;
+use crate::wording::Tally;
+
+/// A text, after its line.
+type Sighting = (u32, Text);
+
+#[derive(Default)]
+pub(super) struct ValueWatch {
+    /// The rows with an empty cell whose value the model reads.
+    empty: Tally,
+    placeholder: Option<Sighting>,
+    number_like: Option<Sighting>,
+    /// The first text of each port whose values the model reads.
+    texts: HashMap<Text, Sighting>,
+}
+
+impl ValueWatch {
+    /// Takes a row of a table that has a column of values. `value` is none for an empty cell.
+    pub(super) fn see(
+        &mut self,
+        line: u32,
+        port: &Text,
+        value: Option<&Value>,
+        observed: &Observed<'_>,
+    ) {
+        let is_number = value.is_some_and(|it| !matches!(it, Value::Text(_) | Value::Bool(_)));
+        let is_read = observed.see_port(port, is_number).is_read;
+        observed.mark_if(value.is_some(), Fact::ValueCell);
+        observed.mark_if(value.is_some() && is_read, Fact::ValueRead);
+        match value {
+            None if is_read => self.empty.add(line),
+            Some(Value::Integer(_)) if is_read => observed.mark(Fact::IntegerRead),
+            Some(Value::Text(text)) => {
+                if self.placeholder.is_none() && is_placeholder(text) {
+                    self.placeholder = Some((line, text.clone()));
+                }
+                if self.number_like.is_none() && is_number_like(text) {
+                    self.number_like = Some((line, text.clone()));
+                }
+                if is_read && !self.texts.contains_key(port) {
+                    self.texts.insert(port.clone(), (line, text.clone()));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn finish(self, observed: &Observed<'_>, remarks: &mut Remarks) {
+        if let Some(rows) = self.empty.described("row") {
+            let message = format!(
+                "the model reads the value of {rows} whose cell is empty, and gets 1; fill it in, \
+                 or drop the row"
+            );
+            remarks.warn(Concern::MissingValue, message);
+        }
+        let has_numbers = observed.facts().has(Fact::Number);
+        let placeholder =
+            self.placeholder.filter(|(_, text)| has_numbers || is_spreadsheet_error(text));
+        let is_numeric = |port: &Text| observed.port(port).is_some_and(|it| it.has_numbers);
+        let texts = self.texts.into_iter().filter(|(port, _)| is_numeric(port));
+        let read_as_text = |(line, text): Sighting| {
+            format!("the value {} on line {line} is read as text, not as a number", quoted(&text))
+        };
+        if let Some(stray) = placeholder.or(texts.map(|(_, sighting)| sighting).min()) {
+            let message = read_as_text(stray) + "; mend the cell, or drop the row";
+            remarks.warn(Concern::DoubtfulNumber, message);
+        } else if let Some(sighting) = self.number_like {
+            remarks.note(read_as_text(sighting));
+        }
+    }
+}
