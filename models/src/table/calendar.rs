@@ -65,10 +65,6 @@ impl Calendar {
         let seconds = i128::from(day) * 86_400 - i128::from(zone.unwrap_or(0));
         seconds * i128::from(NANOS_PER_SECOND) + i128::from(time.as_nanos())
     }
-
-    pub(super) fn day(self) -> Option<i32> {
-        if let Self::Dated { day, .. } = self { Some(day) } else { None }
-    }
 }
 
 fn since_midnight(date: Date, day: i32, zone: Option<i32>) -> Result<Time, Misfit> {

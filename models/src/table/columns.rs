@@ -197,7 +197,8 @@ impl<'a> Columns<'a> {
             let slip = |meant| format!("the column {column} is not read; did you mean `{meant}`?");
             // In a raw log, `valve` and `error` are seldom slips.
             if let Some(&(meant, ..)) = meant {
-                let message = format!("{} If not, give `--{meant} ''`", slip(meant));
+                let remedy = format!(" If not, give `--{meant} ''`");
+                let message = slip(meant) + if self.is_raw { "" } else { &remedy };
                 remarks.warn_if(!self.is_raw, Concern::UnreadColumn, message);
             } else if may_be_uncertainty && (misspelt || LIKE_UNCERTAINTY.contains(&name)) {
                 let is_exact = flags.uncertainty.is_none();

@@ -42,8 +42,10 @@ impl MidnightWatch {
                 let (first, date) = (quoted(first), quoted(date));
                 let cause =
                     format!("the date changes from {first} to {date}, but the times hold none");
-                return Err(Diagnostic::new(cause)
-                    .help("give `--date COLUMN`, or put the date and the time in one column"));
+                return Err(Diagnostic::new(cause).help(
+                    "give `--date COLUMN`, or put the date and the time in one column; \
+                     if the times run on from day to day, give `--date ''`",
+                ));
             }
         }
         if time.checked_add(HALF_A_DAY).is_some_and(|later| later < self.last) {

@@ -34,6 +34,7 @@ mod doubts;
 mod edges;
 mod encoding;
 mod events;
+mod first_row;
 mod flags;
 mod floats;
 mod groups;

@@ -80,6 +80,10 @@ impl Pattern {
         before.is_some_and(|before| !before.ends_with('%'))
     }
 
+    pub(super) fn has_zone(&self) -> bool {
+        self.letters.contains(['z', 'Q', 's']) || self.spells_utc()
+    }
+
     /// Whether it is of a time of day alone.
     pub(super) fn has_no_day(&self) -> bool {
         !self.letters.contains(|letter| OF_DAYS.contains(letter))

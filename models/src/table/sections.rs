@@ -10,6 +10,7 @@ use super::header::Header;
 use super::heading::Heading;
 use super::records::Record;
 use super::remarks::Remarks;
+use super::times;
 use crate::Diagnostic;
 use crate::wording::Tally;
 
@@ -89,7 +90,7 @@ impl<'a> Sections<'a> {
             let start = text.get(..time_name.len());
             text == time_text || start.is_some_and(|start| start.eq_ignore_ascii_case(time_name))
         };
-        if !repeats_port && !texts.clone().any(may_name_time) {
+        if (!repeats_port && !texts.clone().any(may_name_time)) || is_time(time) {
             return None;
         }
         let headings: Vec<_> = texts.map(Heading::new).collect();
@@ -121,4 +122,10 @@ impl<'a> Sections<'a> {
                 .note(format!("found {headers} among the rows; each names the columns below it"));
         }
     }
+}
+
+/// Whether a cell that starts with no digit is a time all the same: `-2`, `[1, 2]`, `May 13, 2024`.
+fn is_time(cell: &str) -> bool {
+    times::stamp(cell, None).is_ok()
+        || cell.trim_start_matches(['[', '(', '-', '+']).starts_with(|c: char| c.is_ascii_digit())
 }

@@ -71,6 +71,8 @@ pub(super) enum Unreadable {
     Grouped,
     #[error("its year has fewer than four digits; `%y` reads one of two")]
     ShortYear,
+    #[error("if it counts from midnight, give `--time-unit`; if not, `--date-format`")]
+    BareTimeOfDay,
     #[error("its row has no date")]
     NoDate,
     #[error("that local time never came, since the clocks went forward from {0} to {1}")]

@@ -7,8 +7,9 @@ use ffdevs_engine::{Duration, ParseTimeError, Time};
 use super::calendar::Calendar;
 use super::clocks::Resolution;
 use super::columns::Columns;
-use super::dates::{Date, NANOS_PER_DAY, Order};
+use super::dates::{Date, NANOS_PER_DAY};
 use super::doubts::Doubt;
+use super::first_row;
 use super::flags::Flags;
 use super::floats;
 use super::heading::{Heading, Unit};
@@ -21,8 +22,8 @@ use super::reading::Opened;
 use super::records::Record;
 use super::remarks::Remarks;
 use super::serials;
-use super::times::{self, NANOS_PER_SECOND, Stamp, Unreadable};
-use super::unread::{Lacking, UnreadWatch};
+use super::times::{NANOS_PER_SECOND, Stamp, Unreadable};
+use super::unread::UnreadWatch;
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 
@@ -44,6 +45,7 @@ pub(super) struct Span {
 }
 
 pub(super) struct Timing<'a> {
+    log: Opened<'a>,
     headings: &'a [Heading],
     columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
@@ -54,8 +56,6 @@ pub(super) struct Timing<'a> {
     pub(super) has_other_times: bool,
     /// Whether a heading puts the times in another unit than seconds.
     rescaled: bool,
-    /// The zone of a lone log changes no answer, unless `--timezone` moves its clocks.
-    zone_matters: bool,
     /// The time that was read last, if it was a date.
     date: Option<Date>,
     /// Where in a step of `--resolution` the first stamp lies.
@@ -72,6 +72,7 @@ impl<'a> Timing<'a> {
         let mut times = [columns.time, columns.earliest, columns.latest].into_iter().flatten();
         let rescales = |unit| matches!(unit, Unit::Known(symbol) if symbol != "s");
         Self {
+            log: *log,
             headings: &header.headings,
             columns,
             flags,
@@ -81,7 +82,6 @@ impl<'a> Timing<'a> {
             has_other_times: false,
             rescaled: times.any(|column| rescales(header.headings[column].unit))
                 || flags.dialect.unix.is_some_and(|unit| unit != "s"),
-            zone_matters: log.reading.name.is_some() || flags.dialect.has_zone(),
             date: None,
             phases: None,
             midnight: MidnightWatch::new(&header.headings, flags.date.is_some()),
@@ -92,46 +92,11 @@ impl<'a> Timing<'a> {
     pub(super) fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
         let span = self.read_span(record)?;
         if self.unread.is_none() {
-            let lacking = self.doubt_first_row(record, span.logged);
+            let lacking = first_row::inspect(&self.log, record, span.logged, self.date);
             self.unread = Some(UnreadWatch::new(self.headings, self.columns, lacking, record));
         }
         self.unread.iter_mut().for_each(|unread| unread.see(record, self.observed));
         Ok(span)
-    }
-
-    /// Raises the doubts that one row is enough for, and says what its time leaves open.
-    fn doubt_first_row(&self, record: &Record<'_>, logged: Time) -> Lacking {
-        let (dialect, is_dated) = (&self.flags.dialect, self.calendar.day().is_some());
-        let column = self.columns.time.filter(|&time| !record.cell(time).is_empty());
-        let column = column.or(self.columns.earliest).expect("the row has a time");
-        let (cell, heading) = (record.cell(column), &self.headings[column]);
-        let is_bare = !is_dated && Numeral::plain(cell).is_some_and(|it| it.unit.is_empty());
-        let lacks_unit = is_bare && self.bare_unit(column).is_none();
-        let is_late = !is_dated && logged >= Time::ZERO + LIKELY_UNIX;
-        let is_local = |date: Date| date.zone.is_some_and(|ahead| ahead != 0);
-        let is_unzoned = || matches!(times::stamp(cell, Some(Order::DayFirst)), Ok(Stamp::Date(date)) if date.zone.is_none());
-        let is_moved =
-            self.date.is_some_and(is_local) && heading.has_word(&["utc", "gmt"]) && is_unzoned();
-        let doubts = [
-            (lacks_unit && serials::looks_like_one(cell), Doubt::LikeSerial),
-            (is_late && dialect.unit.is_none(), Doubt::LikeUnix),
-            (dialect.pattern().is_some_and(Pattern::lacks_half_of_day), Doubt::NoHalfOfDay),
-            (is_moved, Doubt::HeadingInUtc(column)),
-            (
-                self.zone_matters && is_dated && heading.unit == Unit::Unknown && !is_moved,
-                Doubt::ZoneInHeading(column),
-            ),
-        ];
-        for (_, doubt) in doubts.into_iter().filter(|(is_so, _)| *is_so) {
-            self.observed.doubt(doubt, record.line);
-        }
-        self.observed.mark_if(is_dated, Fact::Timezone);
-        Lacking {
-            // Times as late as Unix times do not start again each day.
-            date: !is_dated && !is_late && self.flags.date.is_none(),
-            unit: lacks_unit,
-            zone: self.date.is_some_and(|date| date.zone.is_none()),
-        }
     }
 
     fn read_span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
@@ -314,7 +279,12 @@ impl<'a> Timing<'a> {
         };
         if let Some(date) = self.columns.date {
             let date = record.given(Some(date)).ok_or(Unreadable::NoDate)?;
-            return formatted(&format!("{date} {text}"));
+            let together = formatted(&format!("{date} {text}"));
+            let count = Numeral::plain(text).filter(|_| together.is_err());
+            let Some((count, Ok(Stamp::Date(day)))) = count.map(|it| (it, formatted(date))) else {
+                return together;
+            };
+            return self.counted_from_midnight(day, count, column, record.line);
         }
         let Some(numeral) = Numeral::plain(text).filter(|_| !dialect.has_pattern()) else {
             return formatted(text);
@@ -339,6 +309,25 @@ impl<'a> Timing<'a> {
             (Err(Unreadable::Number(ParseTimeError::TooFine)), _) => Err(Unreadable::Unrounded),
             (Err(why), _) => Err(why),
         }
+    }
+
+    /// A time of day that is written as a number, beside its date.
+    fn counted_from_midnight(
+        &mut self,
+        day: Date,
+        count: Numeral<'_>,
+        column: usize,
+        line: u32,
+    ) -> Result<Stamp, Unreadable> {
+        // `1502` could be seconds, or two minutes past three.
+        if count.unit.is_empty() && self.bare_unit(column).is_none() {
+            return Err(Unreadable::BareTimeOfDay);
+        }
+        let nanos = self.amount(count, column, line)?.as_nanos();
+        if day.nanos != 0 || !(0..NANOS_PER_DAY).contains(&nanos) {
+            return Err(Unreadable::NoSuchDate);
+        }
+        self.flags.dialect.localize(Date { nanos, zone: None, ..day })
     }
 
     fn radius(

@@ -151,5 +151,7 @@ fn a_unix_time_in_the_wrong_unit_or_cut_short_by_a_spreadsheet_gets_a_warning() 
 fn a_zone_in_a_heading_is_not_passed_over_in_silence_where_it_matters() {
     let file = "time (UTC),port\n2024-05-13 15:00,button";
     warned(file, "--timezone Europe/Berlin", "doubtful-time", "`time (UTC)` says UTC");
+    let zoned = "timeUtc,port\n2024-05-13 15:00Z,button";
+    read(zoned, "--time timeUtc --timezone Europe/Berlin");
     noted(file.replace("UTC", "CET"), "--timezone Europe/Berlin", "`time (CET)` sets no time zone");
 }

@@ -187,6 +187,9 @@ fn a_row_that_holds_the_words_of_the_header_is_no_header() {
     let file =
         "time,port,value,note\n\"May 13, 2024\",button,time,x\n2024-05-14,button,time,port\n";
     assert_eq!(read(file, "").len(), 2);
+    for time in ["-2", "[1; 2]", "May 13 2024"] {
+        assert_eq!(read(format!("time,port,a,b\n{time},button,time,port"), "").len(), 1, "{time}");
+    }
 }
 
 #[test]

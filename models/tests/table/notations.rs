@@ -130,6 +130,10 @@ fn a_date_may_have_a_column_of_its_own() {
     let apart = "Day,Time,port\n2024-05-13,23:59:59,button\n2024-05-14,00:00:01,button\n";
     let together = timed(&["2024-05-13 23:59:59", "2024-05-14 00:00:01"]);
     assert_eq!(read(apart, "--date Day"), read(together, ""));
+    let counted = "Day,Time,port\n2024-05-13,86399,button\n2024-05-14,1,button\n";
+    assert_eq!(read(counted, "--date Day --time-unit s"), read(apart, "--date Day"));
+    refused(counted, "--date Day", &["line 2", "--time-unit"]);
+    refused(counted, "--date Day --time-unit min", &["line 2", "no such day or hour"]);
     refused("Day,Time,port\n,23:59:59,button\n", "--date Day", &["line 2", "no date"]);
 }
 
