@@ -10,6 +10,7 @@ mod intervals;
 mod limits;
 mod manual;
 mod many;
+mod misreads;
 mod overwriting;
 mod pictures;
 mod report;
