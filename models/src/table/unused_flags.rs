@@ -1,7 +1,7 @@
 //! Flags that apply to no row. The user expected the log to be other than it is.
 
 use super::observed::{Fact, Facts};
-use super::options::{Options, Slot};
+use super::options::Options;
 use super::remarks::{Concern, Remarks};
 
 const EMPTY: &str = "its column is empty in every kept row";
@@ -54,12 +54,7 @@ pub(super) fn warn(logs: &[Use<'_>], remarks: &mut Remarks) {
 
 /// The flag as it was given, if it was. An empty one only says to leave a column unread.
 fn text_of(flag: &str, options: &Options) -> Option<String> {
-    let mut options = options.clone();
-    let (_, slot) = options.slots().into_iter().find(|(name, _)| *name == flag)?;
-    let text = match slot {
-        Slot::Switch(is_on) => is_on.then(|| flag.to_owned()),
-        Slot::One(text) => text.take(),
-        Slot::Many(texts) | Slot::Named(texts) => Some(texts.concat()),
-    };
+    let given = options.given().into_iter().filter(|(name, _)| *name == flag);
+    let text = given.map(|(_, text)| text.unwrap_or_else(|| flag.to_owned())).reduce(|a, b| a + &b);
     text.filter(|text| !text.trim().is_empty())
 }

@@ -115,7 +115,7 @@ impl<S: Scheduler> Seeker<'_, S> {
     /// To enter a state is to move, even if it is the same one, and so is to change a variable, or
     /// to do what the claim names.
     fn has_moved<P: ?Sized>(&self, network: &Network<P>, before: &[(PartId, State)]) -> bool {
-        let old = |part| before.binary_search_by_key(part, |(part, _)| *part).ok();
+        let old = |part: &PartId| before.binary_search_by_key(part, |(part, _)| *part).ok();
         let enters =
             |note: &Note| matches!(note, Note::Restarted { part, .. } if old(part).is_some());
         let mut states = network.effect.states.iter();
