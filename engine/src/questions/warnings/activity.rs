@@ -56,11 +56,12 @@ impl<'a> Activity<'a> {
     ) -> Option<Warning> {
         let has_rules = |&(part, _): &_| self.explorer.model.outline(part).has_rules;
         // An outline takes time to make, and there can be very many receivers.
-        let is_needless = self.has_fired.load(Ordering::Relaxed)
-            || !self.receivers.first().is_some_and(has_rules);
-        if is_needless
+        let (first, rest) = self.receivers.split_at(self.receivers.len().min(64));
+        if first.is_empty()
+            || self.has_fired.load(Ordering::Relaxed)
+            || !first.iter().all(has_rules)
             || self.finds(plan, scheduler, None)?
-            || !self.receivers.iter().all(has_rules)
+            || !rest.iter().all(has_rules)
         {
             return None;
         }
