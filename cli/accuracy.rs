@@ -1,6 +1,7 @@
 //! `ffdevs accuracy`.
 
 use clap::Args;
+use ffdevs_engine::internal::ExplorerInternals;
 
 use crate::check::ClaimFlags;
 use crate::question::Question;

@@ -1,7 +1,7 @@
 //! `ffdevs check`.
 
 use clap::Args;
-use ffdevs_engine::show::Focus;
+use ffdevs_engine::internal::{CheckInternals, EpisodesInternals, ExplorerInternals, Focus};
 use ffdevs_engine::{Claim, Episodes, Explorer, Likelihood, Model, ScenarioError, Verdict};
 use ffdevs_models::language;
 

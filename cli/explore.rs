@@ -4,7 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::show::{Chart, Focus, Provenance, Tree};
+use ffdevs_engine::internal::{
+    Chart, Focus, GraphInternals, GraphJson, GraphText, Provenance, Tree,
+};
 use ffdevs_engine::{ByOutputs, Explorer, Graph, Trajectory};
 use ffdevs_models::{export, language};
 

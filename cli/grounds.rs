@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use clap::{Args, ValueEnum};
+use ffdevs_engine::internal::{Json, SchedulabilityInternals, printable};
 use ffdevs_engine::real_time::Schedulability;
-use ffdevs_engine::show::{Json, printable};
 use ffdevs_engine::{Check, Verdict, Warning};
 
 use crate::identity;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use ffdevs_engine::internal::ModelInternals;
 use ffdevs_engine::{Claim, Explorer, Model, Scenario};
 
 use crate::grounds::Grounds;
@@ -21,7 +22,7 @@ impl Study {
     pub(crate) fn load(&self, outputs: &[&Path]) -> Result<Loaded, Refusal> {
         files::check(outputs, &self.inputs()?)?;
         let (model, table) = watchdog::reading(|| Ok::<_, Refusal>(self.resolved()?.load()?))?;
-        files::check(outputs, &Vec::from_iter(model.files.iter().map(PathBuf::as_path)))?;
+        files::check(outputs, &Vec::from_iter(model.files().iter().map(PathBuf::as_path)))?;
         let grounds = Grounds { warnings: table.warnings, notes: table.notes }.told();
         Ok(Loaded { model, scenario: table.scenario, grounds })
     }
@@ -57,7 +58,7 @@ impl Study {
     /// The same, and those that the model imports or links to, each once.
     pub(crate) fn sources(&self, model: &Model) -> Result<Vec<PathBuf>, Refusal> {
         let mut paths: Vec<PathBuf> = Vec::new();
-        for path in self.inputs()?.into_iter().chain(model.files.iter().map(PathBuf::as_path)) {
+        for path in self.inputs()?.into_iter().chain(model.files().iter().map(PathBuf::as_path)) {
             paths.extend(paths.iter().all(|known| known != path).then(|| path.to_owned()));
         }
         Ok(paths)

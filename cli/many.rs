@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use clap::Args;
-use ffdevs_engine::show::{Json, printable};
+use ffdevs_engine::internal::{
+    CheckInternals, ExplorerSharing, GraphInternals, Json, LimitInternals, printable,
+};
 use ffdevs_engine::{Claim, Explorer, Limit, Model, Scenario, ScenarioError, Warning};
 use ffdevs_models::{language, study};
 

@@ -4,8 +4,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::show::{self, Chart, Finding, Focus, Provenance, Report, Tree};
-use ffdevs_engine::{DrawError, Explorer, Image, Legend, View};
+use ffdevs_engine::internal::Legend;
+use ffdevs_engine::internal::{
+    self as show, Chart, ExplorerInternals, Finding, Focus, Provenance, Report, TimelineInternals,
+    Tree,
+};
+use ffdevs_engine::{DrawError, Explorer, Image, View};
 
 use crate::files;
 use crate::grounds::Grounds;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory};
 use ffdevs_engine::Model;
-use ffdevs_engine::show::Provenance;
+use ffdevs_engine::internal::Provenance;
 use sha2::{Digest, Sha256};
 
 use crate::arguments::Arguments;

@@ -3,8 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs_engine::real_time::{Illustrated, Policy, Schedulability};
-use ffdevs_engine::show::{Focus, Provenance};
+use ffdevs_engine::internal::{
+    ExplorerInternals, Illustrated, RealTimePictures, RealTimeWarnings, SchedulabilityInternals,
+    WarningInternals,
+};
+use ffdevs_engine::internal::{Focus, Provenance};
+use ffdevs_engine::real_time::{Policy, Schedulability};
 use ffdevs_engine::{Duration, Explorer, ScenarioError, Warning};
 use ffdevs_models::real_time;
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::thread;
 
 use clap::Args;
+use ffdevs_engine::internal::{ExplorerInternals, TaskInternals, WallRunInternals};
 use ffdevs_engine::real_time::{Inlet, Policy, Stopper, Task, WallRun};
 use ffdevs_engine::{Explorer, Seconds};
 use ffdevs_models::real_time::{self, Fed};

@@ -1,6 +1,7 @@
 //! The flags that say how to search, and how far.
 
 use clap::{Args, ValueEnum};
+use ffdevs_engine::internal::ExplorerSharing;
 use ffdevs_engine::{Duration, Explorer, Model, Scenario};
 
 use crate::{progress, stop, watchdog};

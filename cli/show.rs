@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use ffdevs_engine::{Graph, LoadError, by_outputs_within, load_within, past_horizon};
+use ffdevs_engine::internal::{GraphInternals, by_outputs_within, load_within, past_horizon};
+use ffdevs_engine::{Graph, LoadError};
 
 use crate::explore::{self, Found, Setting, Shown};
 use crate::grounds::Grounds;

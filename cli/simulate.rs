@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use ffdevs_engine::internal::ExplorerInternals;
 use ffdevs_engine::{Ending, Explorer, Limit, ScenarioError, Trajectory, Witness};
 use ffdevs_models::export;
 

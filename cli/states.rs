@@ -1,6 +1,7 @@
 //! `ffdevs at` and `ffdevs timeline`.
 
 use clap::Args;
+use ffdevs_engine::internal::TimelineInternals;
 
 use crate::outputs::{Material, Offer, Outputs};
 use crate::provenance;

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use ffdevs_engine::show::printable;
+use ffdevs_engine::internal::printable;
 use ffdevs_engine::{Extent, Limit, Trajectory, Witness};
 use ffdevs_models::Diagnostic;
 

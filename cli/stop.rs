@@ -9,7 +9,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::{Duration, Instant};
 
-use ffdevs_engine::{Allowance, Limit};
+use ffdevs_engine::Limit;
+use ffdevs_engine::internal::Allowance;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 

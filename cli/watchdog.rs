@@ -8,6 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use ffdevs_engine::Limit;
+use ffdevs_engine::internal::LimitInternals;
 use signal_hook::consts::SIGABRT;
 use signal_hook::flag;
 

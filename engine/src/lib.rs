@@ -7,53 +7,28 @@
 #![doc = include_str!("../examples/watchdog.rs")]
 //! ```
 
-mod agenda;
-mod allowance;
-mod atomic;
-mod cloning;
-mod context;
-mod coupled;
-mod devs;
-mod enclosure;
-mod error;
-mod explorer;
-mod factory;
-mod forking;
-mod image;
-mod judge;
 mod limits;
-mod look_ahead;
-mod memory;
 mod model;
-mod network;
-mod normal;
-mod observer;
-mod outline;
-mod part;
-mod persistent;
-mod plan;
-mod post;
-mod property;
+mod monitor;
 mod questions;
-pub mod real_time;
-mod reductions;
-mod saved;
 mod scenario;
-mod scheduler;
+mod schedulers;
 mod search;
-mod simulation;
-mod spy;
-mod timeline;
-mod transition;
+mod step;
+mod time;
 
-#[doc(hidden)]
-pub use allowance::Allowance;
-pub use atomic::{Atomic, Confluent, Delay, Ports, Timer};
-pub use context::{Bag, Context, Elapsed, Message, Port};
-pub use coupled::{Component, Coupled};
-pub use enclosure::{Comparison, Method};
-pub use error::ScenarioError;
-pub use explorer::{Backend, Explorer, explore, simulate};
+pub use crate::limits::Status;
+pub use crate::model::Event;
+pub use crate::model::{
+    Atomic, Bag, Component, Confluent, Context, Coupled, Delay, Description, Elapsed, Message,
+    Model, ModelError, Outline, Port, Ports, Saved, Timer,
+};
+pub use crate::monitor::Property;
+pub use crate::questions::{
+    Accuracy, Backend, Check, Claim, Comparison, Delays, Episodes, Explanation, Explorer, Extent,
+    Likelihood, Method, Spell, States, Timeline, Verdict, explore, simulate,
+};
+pub use crate::scenario::{Input, Scenario, ScenarioError};
 pub use ffdevs_intervals::{
     Duration, Interval, ParseRealError, ParseTimeError, Real, Seconds, Time,
 };
@@ -62,19 +37,34 @@ pub use ffdevs_trees::{
     Graph, Image, Items, Limit, LoadError, Output, OutputGroup, ParseWitnessError, State, Step,
     Text, Trajectory, Value, View, Warning, Witness,
 };
+
+pub mod real_time {
+    //! Real time (I-DEVS): transitions take time on one processor, states have deadlines, and optional
+    //! outputs are dropped under overload.
+    //!
+    //! A model says what its states cost through [`Atomic::cost`](crate::Atomic::cost),
+    //! [`Atomic::deadline`](crate::Atomic::deadline) and [`Atomic::is_optional`](crate::Atomic::is_optional).
+    //! [`Explorer::schedulability`](crate::Explorer::schedulability) then covers every schedule of a
+    //! [`Policy`], and a [`Wall`] runs the same scheduler against sensors and actuators.
+
+    pub use crate::model::{Cost, Deadline, Function};
+    pub use crate::questions::{Inlet, Schedulability, SendError, Stopper, Wall, WallRun};
+    pub use crate::schedulers::{Bounds, Costs, Decision, Kind, Policy, Summary, Task};
+}
+
 #[doc(hidden)]
-pub use ffdevs_trees::{Gap, record::Legend, show};
-#[doc(hidden)]
-pub use limits::{by_outputs_within, load_within};
-pub use model::{Model, ModelError};
-pub use outline::{Description, Outline};
-pub use property::{Event, Property};
-#[doc(hidden)]
-pub use questions::warnings::past_horizon;
-pub use questions::{
-    Accuracy, Check, Claim, Delays, Episodes, Explanation, Extent, Likelihood, Spell, States,
-    Timeline, Verdict,
-};
-pub use saved::Saved;
-pub use scenario::{Input, Scenario};
-pub use search::Status;
+pub mod internal {
+    //! What the other ffdevs crates need of this one. It is no promise: any release may change it.
+
+    pub use ffdevs_trees::internal::*;
+
+    pub use crate::limits::{Allowance, by_outputs_within, load_within};
+    pub use crate::model::{Analysis, ContextInternals, DelayInternals, ModelInternals};
+    pub use crate::monitor::PropertyInternals;
+    pub use crate::questions::{
+        CheckInternals, EpisodesInternals, ExplorerInternals, ExplorerSharing, Illustrated,
+        RealTimePictures, RealTimeWarnings, SchedulabilityInternals, TaskInternals,
+        TimelineInternals, WallRunInternals, columns, past_horizon,
+    };
+    pub use crate::scenario::ScenarioInternals;
+}

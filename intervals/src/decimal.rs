@@ -1,4 +1,6 @@
 //! Decimal text to whole numbers of a small unit and back, with no digit lost.
+//!
+//! May import: nothing else of this crate.
 
 use std::fmt;
 

@@ -14,12 +14,16 @@ mod decimal;
 mod real;
 mod seconds;
 mod time;
+mod zone;
 
 pub use decimal::ParseTimeError;
 pub use real::{ParseRealError, Real};
 pub use seconds::{Interval, Seconds};
 pub use time::{Duration, Time};
 
-// Shared between the ffdevs crates, and no promise to anyone else.
 #[doc(hidden)]
-pub mod zone;
+pub mod internal {
+    //! What the other ffdevs crates need of this one. It is no promise: any release may change it.
+
+    pub use crate::zone::{Bound, Constraint, Matrix, Point, Variable, Weight, Zone};
+}

@@ -1,11 +1,13 @@
 //! Times as answers give them: exact decimals, and intervals between them.
+//!
+//! May import: `decimal`, `time`.
 
 use std::fmt;
 use std::ops::{Add, Sub};
 use std::str::FromStr;
 
 use crate::decimal::{self, Decimal, ParseTimeError};
-use crate::{Duration, Time};
+use crate::time::{Duration, Time};
 
 /// An exact decimal number of seconds, to 18 places.
 ///
@@ -31,10 +33,6 @@ impl Seconds {
     /// Zero.
     pub const ZERO: Self = Self(0);
 
-    /// The number of attoseconds in a nanosecond.
-    #[doc(hidden)]
-    pub const NANO: i128 = 1_000_000_000;
-
     /// So many attoseconds (10⁻¹⁸ s).
     pub const fn from_attos(attos: i128) -> Self {
         Self(attos)
@@ -44,16 +42,20 @@ impl Seconds {
     pub const fn as_attos(self) -> i128 {
         self.0
     }
+}
+
+#[doc(hidden)]
+impl Seconds {
+    /// The number of attoseconds in a nanosecond.
+    pub const NANO: i128 = 1_000_000_000;
 
     /// As a duration, rounded down.
-    #[doc(hidden)]
     pub const fn whole_nanos(self) -> Duration {
         Duration::from_nanos(self.0.div_euclid(Self::NANO) as i64)
     }
 
     /// The number halfway to `other`.
     #[must_use]
-    #[doc(hidden)]
     pub const fn midpoint(self, other: Self) -> Self {
         Self(self.0.midpoint(other.0))
     }
@@ -125,13 +127,6 @@ impl Interval {
         Self { min: min.into(), max: max.into(), min_open: false, max_open: false }
     }
 
-    /// The same, with the lower end left out if `min_open`, and the upper if `max_open`.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn opened(self, min_open: bool, max_open: bool) -> Self {
-        Self { min_open, max_open, ..self }
-    }
-
     /// The least interval that holds both.
     #[must_use]
     pub fn hull(self, other: Self) -> Self {
@@ -148,8 +143,22 @@ impl Interval {
         (!is_empty).then_some(Self { min, max, min_open, max_open: !max_closed })
     }
 
+    /// Whether `time` lies inside.
+    pub fn contains(self, time: impl Into<Seconds>) -> bool {
+        let time = time.into();
+        self.hull(Self::closed(time, time)) == self
+    }
+}
+
+#[doc(hidden)]
+impl Interval {
+    /// The same, with the lower end left out if `min_open`, and the upper if `max_open`.
+    #[must_use]
+    pub fn opened(self, min_open: bool, max_open: bool) -> Self {
+        Self { min_open, max_open, ..self }
+    }
+
     /// The same times, as the fewest intervals, in order.
-    #[doc(hidden)]
     pub fn union(intervals: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut intervals: Vec<_> = intervals.into_iter().collect();
         intervals.sort_by_key(|interval| (interval.min, interval.min_open));
@@ -162,12 +171,6 @@ impl Interval {
             touches
         });
         intervals
-    }
-
-    /// Whether `time` lies inside.
-    pub fn contains(self, time: impl Into<Seconds>) -> bool {
-        let time = time.into();
-        self.hull(Self::closed(time, time)) == self
     }
 }
 

@@ -1,4 +1,6 @@
 //! Instants and durations, in whole nanoseconds.
+//!
+//! May import: `decimal`.
 
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};

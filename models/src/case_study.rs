@@ -1,6 +1,6 @@
 //! The case study of the FF-DEVS paper (section 6): a pedestrian light, and two presses.
 
-use ffdevs_engine::show::{Chart, Focus};
+use ffdevs_engine::internal::{Chart, Focus, TimelineInternals};
 use ffdevs_engine::{Duration, Explorer, Graph, Input, Interval, Scenario, Spell, Time, Timeline};
 
 use crate::{examples, language};

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use ffdevs_engine::show::printable;
+use ffdevs_engine::internal::printable;
 
 use crate::wording::{MOST_LISTED, listed_up_to};
 

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use fastrand::Rng;
-use ffdevs_engine::show::{Chart, Focus};
+use ffdevs_engine::internal::{Chart, ExplorerInternals, Focus};
 use ffdevs_engine::{Explorer, Model, Scenario, Seconds};
 use ffdevs_models::table::{self, Options};
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
+use ffdevs_engine::internal::TrajectoryCover;
 use ffdevs_engine::{
     Atomic, Bag, Claim, Context, Delay, Duration, Ending, Explorer, Input, Method, Model, Ports,
     Real, Scenario, Seconds, State, Time, Timer, Value, Verdict, Witness,

@@ -6,6 +6,7 @@ mod command;
 mod enclosure;
 mod exploration;
 mod free_choice;
+mod layers;
 mod oracle;
 mod presses;
 mod questions;

@@ -11,72 +11,39 @@
 //! # Ok::<(), ffdevs_trees::ParseWitnessError>(())
 //! ```
 
-mod alternatives;
-mod builder;
-mod by_outputs;
-mod chart;
-mod compare;
-mod count;
-mod decisions;
-mod edges;
-mod enclosure;
-mod ending;
-mod focus;
+mod base;
 mod graph;
-mod json;
-mod legend;
-mod lens;
-mod list;
-mod loops;
-mod occasion;
-mod outline;
-mod picture;
-mod printable;
-mod range;
-mod report;
-mod retrace;
+mod query;
+mod render;
 mod saved;
-mod solve;
-mod state;
-mod store;
-mod text;
-mod ties;
-mod trajectory;
-mod unfold;
-mod value;
-mod warning;
-mod witness;
-mod words;
 
-pub use by_outputs::{ByOutputs, Output, OutputGroup};
-pub use count::Count;
-pub use decisions::{Alternative, BranchPoint, Condition, Episode};
-#[doc(hidden)]
-pub use decisions::{Explanation, Gap};
-pub use ending::{Ending, Failure, Limit};
-pub use graph::Graph;
-pub use picture::{DrawError, Image, View};
-pub use saved::LoadError;
-pub use state::State;
-pub use trajectory::{Step, Trajectory};
-pub use value::{Items, Text, Value};
-pub use warning::Warning;
-pub use witness::{ParseWitnessError, Witness};
-
-// Shared between the ffdevs crates, and no promise to anyone else.
-#[doc(hidden)]
-pub mod binary;
-#[doc(hidden)]
-pub mod record;
+pub use crate::base::{
+    Ending, Failure, Items, Limit, ParseWitnessError, State, Text, Value, Warning, Witness,
+};
+pub use crate::graph::{Count, Graph};
+pub use crate::query::{
+    Alternative, BranchPoint, ByOutputs, Condition, Episode, Output, OutputGroup, Step, Trajectory,
+};
+pub use crate::render::{DrawError, Image, View};
+pub use crate::saved::LoadError;
 
 #[doc(hidden)]
-pub mod show {
-    //! What pictures and reports are made from.
+pub mod internal {
+    //! What the other ffdevs crates need of this one. It is no promise: any release may change it.
 
-    pub use crate::chart::{Chart, Mark, Style};
-    pub use crate::focus::Focus;
-    pub use crate::json::Json;
-    pub use crate::picture::{Arrow, Diagram, Figure, Panel, Shape, Tree, lay_out};
-    pub use crate::printable::{is_unprintable, printable};
-    pub use crate::report::{Entry, Finding, Provenance, Report, Table, Tone};
+    pub use crate::base::{
+        CacheGap, Clock, Effect, FailureInternals, ItemsInternals, Json, Legend, LimitInternals,
+        Neighbour, Note, PartId, Record, Row, RowId, Span, Tie, Ties, TimeZone, Timing, Unknown,
+        Untied, WarningInternals, binary, is_unprintable, printable, roundest,
+    };
+    pub use crate::graph::{Builder, Draft, EdgeId, GraphInternals, NodeId, Target};
+    pub use crate::query::{
+        ConditionInternals, ENCLOSURE, EpisodeInternals, Event, Explanation, Gap, GraphEpisodes,
+        GraphExplanation, GraphGroups, GraphJson, GraphLookup, StateCover, TrajectoryCover,
+    };
+    pub use crate::render::{
+        Arrow, Chart, Diagram, Entry, Figure, Finding, Focus, GraphText, Mark, Panel, Provenance,
+        Report, Shape, Style, Table, Tone, Tree, lay_out,
+    };
+    pub use crate::saved::GraphLoading;
 }

@@ -4,17 +4,19 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use ffdevs_trees::record::{self, Json, Legend, PartId};
+use ffdevs_trees::internal::{Json, Legend, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
+use super::explorer::Explorer;
+use super::extent::Extent;
+use super::names;
 use super::pending::Pending;
 use super::survey::Question;
-use super::{Extent, names};
-use crate::judge::Judge;
 use crate::limits::Watch;
-use crate::observer::Goal;
-use crate::plan::Plan;
-use crate::{Explorer, Model, Property, ScenarioError};
+use crate::model::Model;
+use crate::monitor::{Goal, Judge, Property};
+use crate::questions::shown::CheckInternals;
+use crate::scenario::{Plan, ScenarioError};
 
 /// The most steps that the story of a violation has.
 const STORY: usize = 8;
@@ -110,7 +112,7 @@ pub struct Check {
     pub(super) claim: Claim,
     /// The parts that the claim speaks of.
     parts: Vec<PartId>,
-    verdict: Verdict,
+    pub(crate) verdict: Verdict,
     is_violated: bool,
     violation: Option<Trajectory>,
     /// Under the interval method: a run that meets a claim that depends, and whether the enclosure
@@ -273,25 +275,6 @@ impl Check {
         }
     }
 
-    /// What is pending, in words: `if nothing more comes, it is violated at 160 s`.
-    #[doc(hidden)]
-    pub fn sequel(&self) -> Option<String> {
-        let Pending::Yes { time, is_sure } = self.pending else { return None };
-        let what = match (matches!(self.claim, Claim::Eventually(_)), is_sure) {
-            (false, true) => "is violated",
-            (false, false) => "can be violated",
-            (true, true) => "comes true",
-            (true, false) => "can come true",
-        };
-        let time = self.legend.interval(time);
-        Some(match self.verdict {
-            Verdict::Depends => {
-                format!("if nothing more comes, in all other runs it {what} at {time}")
-            }
-            _ => format!("if nothing more comes, it {what} at {time}"),
-        })
-    }
-
     /// The line that says that a look ahead has left a good verdict open, or nothing.
     pub(super) fn unsettled(&self) -> &'static str {
         if self.verdict == Verdict::Holds { self.pending.caveat() } else { "" }
@@ -318,7 +301,7 @@ impl Check {
     }
 
     fn tell(&self, violation: &Trajectory, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let concerns = |event: &record::Event| {
+        let concerns = |event: &ffdevs_trees::internal::Event| {
             self.parts.is_empty()
                 || event.effect.states.iter().any(|(part, _)| self.parts.contains(part))
         };

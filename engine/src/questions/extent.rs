@@ -1,6 +1,6 @@
 //! How much of the search an answer rests on.
 
-use ffdevs_trees::record::{ENCLOSURE, Json};
+use ffdevs_trees::internal::{ENCLOSURE, Json};
 use ffdevs_trees::{Graph, Limit, Trajectory};
 
 /// Whether an answer covers every run, and if not, why.

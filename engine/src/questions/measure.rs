@@ -3,13 +3,16 @@
 use std::fmt;
 
 use ffdevs_intervals::Interval;
-use ffdevs_trees::record::Json;
+use ffdevs_trees::internal::Json;
 
+use super::explorer::Explorer;
+use super::extent::Extent;
+use super::names;
 use super::survey::Question;
-use super::{Extent, names};
-use crate::observer::Goal;
-use crate::scheduler::Finding;
-use crate::{Event, Explorer, ScenarioError};
+use crate::model::Event;
+use crate::monitor::Goal;
+use crate::scenario::ScenarioError;
+use crate::step::Finding;
 
 /// The answer of [`Explorer::measure`]. It displays as a sentence.
 #[derive(Clone, Debug)]

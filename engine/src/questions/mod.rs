@@ -1,24 +1,38 @@
-//! The user's questions. None of them lists trajectories to get its answer.
+//! `Explorer`, and the user's questions. Each picks a scheduler and a monitor, runs the search, and
+//! makes an answer of what that finds. None lists trajectories to get it.
+//!
+//! May import: `limits`, `model`, `scenario`, `step`, `time`, `monitor`, `schedulers`, `search`.
 
 mod accuracy;
 mod check;
+mod enclosure;
+mod explorer;
 mod extent;
 mod likelihood;
 mod measure;
-pub(crate) mod names;
-pub(crate) mod pending;
+mod names;
+mod pending;
+mod real_time;
+mod reductions;
 mod shown;
 mod states;
-pub(crate) mod survey;
-pub(crate) mod warnings;
+mod survey;
+mod warnings;
 mod why;
 
-pub use accuracy::Accuracy;
-pub use check::{Check, Claim, Verdict};
-pub use extent::Extent;
-pub use likelihood::Likelihood;
-pub use measure::Delays;
-pub use states::{Spell, States, Timeline};
-pub use why::{Episodes, Explanation};
-
-pub(crate) use survey::{Question, Survey};
+pub use self::accuracy::Accuracy;
+pub use self::check::{Check, Claim, Verdict};
+pub use self::enclosure::{Comparison, Method};
+pub use self::explorer::{Backend, Explorer, ExplorerSharing, explore, simulate};
+pub use self::extent::Extent;
+pub use self::likelihood::Likelihood;
+pub use self::measure::Delays;
+pub use self::real_time::{
+    Illustrated, Inlet, RealTimePictures, RealTimeWarnings, Schedulability,
+    SchedulabilityInternals, SendError, Stopper, TaskInternals, Wall, WallRun, WallRunInternals,
+    columns,
+};
+pub use self::shown::{CheckInternals, EpisodesInternals, ExplorerInternals, TimelineInternals};
+pub use self::states::{Spell, States, Timeline};
+pub use self::warnings::past_horizon;
+pub use self::why::{Episodes, Explanation};

@@ -1,13 +1,12 @@
 //! Looks up the names in a question, and refuses those that the model does not have.
 
 use ffdevs_trees::Value;
-use ffdevs_trees::record::PartId;
+use ffdevs_trees::internal::PartId;
 
-use crate::judge::Judge;
-use crate::plan::Plan;
-use crate::property::Deed;
-use crate::spy::{Spy, Watched, are_of_one_kind};
-use crate::{Event, Model, Property, ScenarioError};
+use crate::model::Event;
+use crate::model::{Deed, Model, Spy, Watched, are_of_one_kind};
+use crate::monitor::{Judge, Property};
+use crate::scenario::{Plan, ScenarioError};
 
 fn refuse<T>(cause: String) -> Result<T, ScenarioError> {
     Err(ScenarioError::Question { cause })
@@ -71,7 +70,7 @@ pub(super) fn spy<'a>(
                 || is_fed_a_mix(plan, part, value)
         });
         let approaches =
-            part.filter(|_| *deed == Deed::Left).map(|it| model.outline(it).approaches);
+            part.filter(|_| *deed == Deed::Left).map(|it| model.outline(it).analysis.approaches);
         let approach = approaches.into_iter().flatten().find(|(state, _)| **state == **name);
         let approach = approach.map(|(_, shown)| shown);
         let (name, value, text) = (name.clone(), value.clone(), event.to_string());
@@ -81,7 +80,7 @@ pub(super) fn spy<'a>(
 }
 
 fn sends_kind(model: &Model, part: PartId, port: &str, value: &Value) -> bool {
-    let sent = model.outline(part).sent;
+    let sent = model.outline(part).analysis.sent;
     let mut samples = sent.iter().filter(|(name, _)| **name == *port).flat_map(|(_, all)| all);
     samples.any(|sample| are_of_one_kind(sample, value))
 }

@@ -2,10 +2,11 @@
 
 use ffdevs_intervals::Interval;
 use ffdevs_trees::Ending;
-use ffdevs_trees::record::Json;
+use ffdevs_trees::internal::Json;
 
-use super::{Survey, Verdict};
-use crate::look_ahead::Outlook;
+use super::check::Verdict;
+use super::survey::Survey;
+use crate::monitor::Outlook;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pending {

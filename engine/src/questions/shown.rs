@@ -3,35 +3,51 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use easy_ext::ext;
 use ffdevs_intervals::Interval;
-use ffdevs_trees::record::{Legend, PartId, RowId};
-use ffdevs_trees::show::{Chart, Entry, Finding, Focus, Mark, Style, Table, Tone, Tree};
-use ffdevs_trees::{Episode, Graph, Value};
+use ffdevs_trees::internal::{
+    Chart, Entry, EpisodeInternals, Finding, Focus, Legend, Mark, PartId, RowId, Style, Table,
+    Tone, Tree,
+};
+use ffdevs_trees::{Episode, Graph, Value, Warning};
 
-use super::{Check, Claim, Episodes, Extent, Spell, Timeline, Verdict};
-use crate::devs::Devs;
-use crate::observer::Goal;
-use crate::{Explorer, ScenarioError};
+use super::check::{Check, Claim, Verdict};
+use super::explorer::Explorer;
+use super::extent::Extent;
+use super::pending::Pending;
+use super::states::{Spell, Timeline};
+use super::warnings::unused;
+use super::why::Episodes;
+use crate::monitor::Goal;
+use crate::scenario::{Plan, ScenarioError};
+use crate::schedulers::Devs;
 
 /// A part's states, or a port's values, get a row each if there are at most so many.
 const MOST_ROWS: usize = 12;
 /// With more parts than this, each has one row.
 const MOST_SPREAD: usize = 20;
 
-#[doc(hidden)]
-impl Explorer<'_> {
+/// What the other ffdevs crates need of a [`Explorer`].
+#[ext(ExplorerInternals)]
+pub impl Explorer<'_> {
     /// The names and measurements that its answers speak of.
-    pub fn legend(&self) -> Result<Arc<Legend>, ScenarioError> {
+    fn legend(&self) -> Result<Arc<Legend>, ScenarioError> {
         Ok(self.enclosing_plan()?.legend)
     }
 
+    /// Those that need no search: rows that the model never gets.
+    fn unused_rows(&self) -> Vec<Warning> {
+        let plan = Plan::new(self.model, self.scenario);
+        plan.map(|plan| unused(&plan)).unwrap_or_default()
+    }
+
     /// The model that it runs.
-    pub fn model(&self) -> &crate::Model {
+    fn model(&self) -> &crate::model::Model {
         self.model
     }
 
     /// Every trajectory, as far as the instant that settles a claim.
-    pub fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
+    fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
         let judge = self.judge(&mut plan, claim)?;
         Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::FirstHit(&judge))))
@@ -46,14 +62,16 @@ impl Extent {
     }
 }
 
-#[doc(hidden)]
-impl Timeline {
-    pub fn legend(&self) -> &Legend {
+/// What the other ffdevs crates need of a [`Timeline`].
+#[ext(TimelineInternals)]
+pub impl Timeline {
+    /// The names and measurements that it speaks of.
+    fn legend(&self) -> &Legend {
         &self.legend
     }
 
     /// Lanes for the inputs, each part and the outputs.
-    pub fn chart(&self, focus: &Focus) -> Chart {
+    fn chart(&self, focus: &Focus) -> Chart {
         let legend = &self.legend;
         let title = format!("{}: every run {}", legend.model, legend.stretch());
         let mut chart = Chart::new(legend, focus, title);
@@ -70,7 +88,8 @@ impl Timeline {
         chart
     }
 
-    pub fn finding(&self) -> Finding {
+    /// The answer, as a report gives it.
+    fn finding(&self) -> Finding {
         let in_doubt = self.parts().filter(|(_, all)| all.iter().any(|it| it.states.len() > 1));
         let (count, extent) = (in_doubt.count(), self.extent());
         let is_open = !extent.is_complete() || extent.is_enclosure();
@@ -129,22 +148,44 @@ fn add_outputs(chart: &mut Chart, port: &str, sent: &[(Value, Vec<Interval>)]) {
     }
 }
 
-#[doc(hidden)]
-impl Check {
-    pub fn legend(&self) -> &Legend {
+/// What the other ffdevs crates need of a [`Check`].
+#[ext(CheckInternals)]
+pub impl Check {
+    /// The names and measurements that it speaks of.
+    fn legend(&self) -> &Legend {
         &self.legend
     }
 
-    pub fn claim(&self) -> &Claim {
+    /// What is pending, in words: `if nothing more comes, it is violated at 160 s`.
+    fn sequel(&self) -> Option<String> {
+        let Pending::Yes { time, is_sure } = self.pending else { return None };
+        let what = match (matches!(self.claim, Claim::Eventually(_)), is_sure) {
+            (false, true) => "is violated",
+            (false, false) => "can be violated",
+            (true, true) => "comes true",
+            (true, false) => "can come true",
+        };
+        let time = self.legend.interval(time);
+        Some(match self.verdict {
+            Verdict::Depends => {
+                format!("if nothing more comes, in all other runs it {what} at {time}")
+            }
+            _ => format!("if nothing more comes, it {what} at {time}"),
+        })
+    }
+
+    /// What was checked.
+    fn claim(&self) -> &Claim {
         &self.claim
     }
 
     /// The graph of [`Explorer::settle`], with a violation marked.
-    pub fn tree<'a>(&self, graph: &'a Graph, focus: Focus) -> Tree<'a> {
+    fn tree<'a>(&self, graph: &'a Graph, focus: Focus) -> Tree<'a> {
         Tree::new(graph, focus).judging(self.claim.to_string(), self.claim.violating())
     }
 
-    pub fn finding(&self) -> Finding {
+    /// The answer, as a report gives it.
+    fn finding(&self) -> Finding {
         let tone = match self.verdict() {
             _ if self.is_violated() => Tone::Bad,
             Verdict::Holds if self.is_pending() != Some(true) => Tone::Good,
@@ -163,10 +204,11 @@ impl Check {
     }
 }
 
-#[doc(hidden)]
-impl Episodes {
+/// What the other ffdevs crates need of a [`Episodes`].
+#[ext(EpisodesInternals)]
+pub impl Episodes {
     /// Adds a lane for them, which bears the claim's name unless that is the only one.
-    pub fn add_to(&self, chart: &mut Chart, is_alone: bool) {
+    fn add_to(&self, chart: &mut Chart, is_alone: bool) {
         let check = self.check();
         chart.note(&format!("“{}”: {}. {}", check.claim, check.sentence(), check.extent.warning()));
         let lane = if is_alone { "violations".to_owned() } else { check.claim.to_string() };
@@ -178,7 +220,8 @@ impl Episodes {
         }
     }
 
-    pub fn finding(&self) -> Finding {
+    /// The answer, as a report gives it.
+    fn finding(&self) -> Finding {
         let (mut finding, episodes) = (self.check().finding(), self.episodes());
         if episodes.is_empty() {
             return finding;

@@ -5,15 +5,16 @@ use std::fmt;
 use std::sync::Arc;
 
 use ffdevs_intervals::{Interval, Seconds};
-use ffdevs_trees::record::{Json, Legend};
+use ffdevs_trees::internal::{Json, Legend};
 use ffdevs_trees::{State, Value};
 use foldhash::{HashMap, HashSet};
 
-use super::Extent;
+use super::explorer::Explorer;
+use super::extent::Extent;
 use super::survey::Question;
-use crate::observer::Goal;
-use crate::scheduler::Finding;
-use crate::{Explorer, ScenarioError};
+use crate::monitor::Goal;
+use crate::scenario::ScenarioError;
+use crate::step::Finding;
 
 /// The answer of [`Explorer::final_states`]. It displays as a line for each part.
 #[derive(Clone, Debug)]

@@ -2,18 +2,17 @@
 
 use std::ops::ControlFlow;
 
-use ffdevs_trees::record::{EdgeId, PartId};
+use ffdevs_trees::internal::{EdgeId, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
-use super::Extent;
-use crate::devs::Devs;
+use super::explorer::{Backend, Explorer};
+use super::extent::Extent;
 use crate::limits::Watch;
-use crate::look_ahead::Outlook;
-use crate::observer::Goal;
-use crate::plan::Plan;
-use crate::scheduler::{Finding, Scheduler};
+use crate::monitor::{Goal, Outlook};
+use crate::scenario::Plan;
+use crate::schedulers::{Devs, Scheduler};
 use crate::search::{Brief, Listener, Merge, Searched};
-use crate::{Backend, Explorer};
+use crate::step::Finding;
 
 /// A search of more nodes keeps only its frontier. If it then needs a witness, it runs again as
 /// far as that.

@@ -5,14 +5,17 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ffdevs_trees::record::{Json, Legend};
-use ffdevs_trees::{BranchPoint, Episode, Explanation as Points};
+use ffdevs_trees::internal::Explanation as Points;
+use ffdevs_trees::internal::{EpisodeInternals, GraphEpisodes, GraphExplanation, Json, Legend};
+use ffdevs_trees::{BranchPoint, Episode};
 
-use super::{Check, Claim, Extent, Verdict};
-use crate::devs::Devs;
+use super::check::{Check, Claim, Verdict};
+use super::explorer::Explorer;
+use super::extent::Extent;
 use crate::limits::Watch;
-use crate::observer::Goal;
-use crate::{Explorer, ScenarioError};
+use crate::monitor::Goal;
+use crate::scenario::ScenarioError;
+use crate::schedulers::Devs;
 
 /// The answer of [`Explorer::explain`]. It displays as a summary, and with `{:#}` in full.
 #[derive(Clone, Debug)]

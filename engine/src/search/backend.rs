@@ -4,15 +4,15 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use ffdevs_trees::Ending;
-use ffdevs_trees::record::{Builder, Draft, NodeId, PartId, Record, RowId};
+use ffdevs_trees::internal::{Builder, Draft, NodeId, PartId, Record, RowId};
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
+use super::Merge;
 use super::frontier::Frontier;
-use super::{Merge, Script};
-use crate::image::{Image, Progress};
 use crate::limits::Watch;
-use crate::scheduler::Finding;
+use crate::step::Finding;
+use crate::time::{Image, Progress, Script};
 
 /// The most nodes in a batch. All back ends have the same, and so number nodes alike.
 pub(crate) const BATCH: usize = 512;

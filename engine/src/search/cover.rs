@@ -1,9 +1,8 @@
 //! Whether one node's times include another's, or the two together are a zone. Both are exact.
 
-use ffdevs_intervals::zone::{Bound, Point, Variable, Weight, Zone};
+use ffdevs_intervals::internal::{Bound, Point, Variable, Weight, Zone};
 
-use crate::image::{Image, Sketch};
-use crate::normal::Renamer;
+use crate::time::{Image, Renamer, Sketch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Relation {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::backend::{Job, Snapshot};
-use super::{Parts, Search};
-use crate::look_ahead::budget;
+use super::Search;
+use super::backend::{Job, Parts, Snapshot};
+use crate::monitor::budget;
 
 /// The first part of the rank of a node past the horizon. All others come before it.
 pub(super) const PAST_HORIZON: i64 = i64::MAX;

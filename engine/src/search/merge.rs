@@ -1,11 +1,11 @@
 //! Merges a new node with the nodes of the frontier.
 
-use ffdevs_intervals::zone::Point;
-use ffdevs_trees::record::NodeId;
+use ffdevs_intervals::internal::Point;
+use ffdevs_trees::internal::NodeId;
 
+use super::backend::{Parts, Snapshot};
 use super::cover::Relation;
-
-use super::{Arrival, Merge, Parts, Search, Snapshot};
+use super::{Arrival, Merge, Search};
 
 impl<P: Parts> Search<'_, P> {
     /// Grows a new node by the frontier's nodes that it includes or can join. Returns `false` if

@@ -2,39 +2,40 @@
 //!
 //! Nodes are expanded in batches, and each batch is stored in order. So the result is the same for
 //! any number of threads.
+//!
+//! May import: `limits`, `model`, `step`, `time`, `schedulers`.
 
 mod backend;
+mod clone;
 mod cover;
+pub(crate) mod fork;
 mod frontier;
+mod hot_spots;
 mod look_ahead;
 mod merge;
-mod script;
 mod stall;
-mod status;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use ffdevs_trees::record::{Builder, Draft, EdgeId, Legend, NodeId, PartId, Target};
+use ffdevs_intervals::Time;
+use ffdevs_trees::internal::{Builder, Draft, EdgeId, Legend, NodeId, PartId, Target};
 use ffdevs_trees::{Ending, Limit};
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
-use self::backend::EDGES_PER_BATCH;
-pub(crate) use self::backend::{
-    BATCH, Backend, EDGES_PER_TURN, Found, Harvest, Job, Parts, Shared, Snapshot,
+use self::backend::{
+    BATCH, Backend, EDGES_PER_BATCH, Found, Harvest, Job, Parts, Shared, Snapshot,
 };
+pub(crate) use self::clone::Cloning;
 use self::cover::Cover;
 use self::frontier::{Frontier, Rank};
+use self::hot_spots::Crowd;
 use self::look_ahead::{LookAhead, PAST_HORIZON};
-pub(crate) use self::script::Script;
 use self::stall::Stalls;
-use self::status::Crowd;
-pub use self::status::Status;
-use crate::Time;
-use crate::image::Progress;
 use crate::limits::Watch;
-use crate::scheduler::Finding;
+use crate::step::Finding;
+use crate::time::{Progress, Script};
 
 /// The most nodes that a lone branch passes through before they are stored. They fit in a cache.
 const MOST_AHEAD: usize = 128;

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use ffdevs_trees::Failure;
-use ffdevs_trees::record::{Legend, PartId};
+use ffdevs_trees::internal::{Legend, PartId};
 use foldhash::HashMap;
 
-use crate::image::Progress;
 use crate::limits::stalled;
+use crate::time::Progress;
 
 /// The long stalls of one search.
 ///

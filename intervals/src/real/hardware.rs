@@ -39,7 +39,7 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::Real;
+    use crate::real::Real;
 
     fn number(rng: &mut Rng) -> f64 {
         let special = [0.0, 5e-324, f64::MIN_POSITIVE, 1.0, f64::MAX, f64::INFINITY];

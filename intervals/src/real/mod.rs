@@ -1,4 +1,6 @@
 //! Intervals of real numbers, rounded outward.
+//!
+//! May import: `decimal`, `time`.
 
 #[cfg(any(
     target_arch = "aarch64",
@@ -18,7 +20,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 
 pub use self::text::ParseRealError;
-use crate::Duration;
+use crate::time::Duration;
 
 /// The lower and the upper end of an interval that is not empty.
 type Ends = [f64; 2];
@@ -73,12 +75,6 @@ impl Real {
         self.quotient(divisor).filter(|_| !divisor.contains(0.0))
     }
 
-    /// The quotients by all of the divisor but 0, unless that is all.
-    #[doc(hidden)]
-    pub fn quotient(self, divisor: Self) -> Option<Self> {
-        rounded::divide(self.0, divisor.0).map(Self::of)
-    }
-
     /// The absolute value.
     #[must_use]
     pub fn abs(self) -> Self {
@@ -121,18 +117,6 @@ impl Real {
         Self::of([outward(self.low(), f64::next_down), outward(self.high(), f64::next_up)])
     }
 
-    /// What is left of two numbers where the first is less (if `strict`) or at most the second.
-    /// A model's real is a float, so `< c` ends at the float before `c`.
-    #[doc(hidden)]
-    pub fn preceding(self, other: Self, strict: bool) -> Option<(Self, Self)> {
-        let (most, least) = match strict {
-            true => (other.high().next_down(), self.low().next_up()),
-            false => (other.high(), self.low()),
-        };
-        Self::new(self.low(), self.high().min(most))
-            .zip(Self::new(other.low().max(least), other.high()))
-    }
-
     /// The number of seconds from `shortest` to `longest`.
     pub fn seconds(shortest: Duration, longest: Duration) -> Self {
         let [one, other] = [shortest, longest].map(|end| Self::from(end.as_nanos()));
@@ -147,6 +131,44 @@ impl Real {
         let whole =
             |nanos: f64| (nanos.abs() < 2_f64.powi(63)).then(|| Duration::from_nanos(nanos as i64));
         whole(low.floor()).zip(whole(high.ceil()))
+    }
+}
+
+#[doc(hidden)]
+impl Real {
+    /// A number inside, so many eighths of the way up, in few digits where that is possible.
+    ///
+    /// It is never an end that only rounding outward has added to a measurement.
+    pub fn at_eighths(self, eighths: u8) -> f64 {
+        let [low, high] = self.0.map(|end| end.clamp(f64::MIN, f64::MAX));
+        let inward = |end, next| if text::rounded(end, 15) == end { end } else { next };
+        let (low, high) = (inward(low, low.next_up()), inward(high, high.next_down()));
+        if low >= high {
+            // Two floats around one decimal: the nearer is the one that it reads as.
+            return if text::rounded(low, 15) == low { low } else { high }
+                .clamp(self.0[0], self.0[1]);
+        }
+        let share = f64::from(eighths) / 8.0;
+        let number = (low * (1.0 - share) + high * share).clamp(low, high);
+        Some(text::rounded(number, 15))
+            .filter(|short| (low..=high).contains(short))
+            .unwrap_or(number)
+    }
+
+    /// The quotients by all of the divisor but 0, unless that is all.
+    pub fn quotient(self, divisor: Self) -> Option<Self> {
+        rounded::divide(self.0, divisor.0).map(Self::of)
+    }
+
+    /// What is left of two numbers where the first is less (if `strict`) or at most the second.
+    /// A model's real is a float, so `< c` ends at the float before `c`.
+    pub fn preceding(self, other: Self, strict: bool) -> Option<(Self, Self)> {
+        let (most, least) = match strict {
+            true => (other.high().next_down(), self.low().next_up()),
+            false => (other.high(), self.low()),
+        };
+        Self::new(self.low(), self.high().min(most))
+            .zip(Self::new(other.low().max(least), other.high()))
     }
 }
 

@@ -82,29 +82,10 @@ fn enclose(Decimal { digits, exponent }: Decimal) -> Result<Real, ParseRealError
 }
 
 /// The digits that text shows of an end.
-const SHOWN: usize = 12;
+pub(super) const SHOWN: usize = 12;
 
-fn rounded(number: f64, digits: usize) -> f64 {
+pub(super) fn rounded(number: f64, digits: usize) -> f64 {
     format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
-}
-
-impl Real {
-    /// A number inside, so many eighths of the way up, in few digits where that is possible.
-    ///
-    /// It is never an end that only rounding outward has added to a measurement.
-    #[doc(hidden)]
-    pub fn at_eighths(self, eighths: u8) -> f64 {
-        let [low, high] = self.0.map(|end| end.clamp(f64::MIN, f64::MAX));
-        let inward = |end, next| if rounded(end, 15) == end { end } else { next };
-        let (low, high) = (inward(low, low.next_up()), inward(high, high.next_down()));
-        if low >= high {
-            // Two floats around one decimal: the nearer is the one that it reads as.
-            return if rounded(low, 15) == low { low } else { high }.clamp(self.0[0], self.0[1]);
-        }
-        let share = f64::from(eighths) / 8.0;
-        let number = (low * (1.0 - share) + high * share).clamp(low, high);
-        Some(rounded(number, 15)).filter(|short| (low..=high).contains(short)).unwrap_or(number)
-    }
 }
 
 /// `[19.8, 20.8]`, to 12 digits. An end that stops one float short of such a number shows as

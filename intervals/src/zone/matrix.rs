@@ -3,7 +3,8 @@
 use std::cell::Cell;
 
 use super::{Bound, Constraint, Point, Variable, Weight};
-use crate::{Duration, Interval};
+use crate::seconds::Interval;
+use crate::time::Duration;
 
 /// A set of valuations of some variables, given by open and closed bounds on their differences.
 pub type Zone = Matrix<Bound>;

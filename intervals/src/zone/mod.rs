@@ -2,6 +2,8 @@
 //!
 //! A time is held as a [`Point`]: a variable and a constant. Variable 0 is the origin, so an exact
 //! time needs no variable of its own.
+//!
+//! May import: `time`, `seconds`.
 
 mod bound;
 mod matrix;

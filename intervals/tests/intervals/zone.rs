@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use ffdevs_intervals::zone::{Bound, Constraint, Point, Variable, Weight, Zone};
+use ffdevs_intervals::internal::{Bound, Constraint, Point, Variable, Weight, Zone};
 use ffdevs_intervals::{Duration, Seconds};
 
 const QUARTERS: i64 = 4;

@@ -1,6 +1,7 @@
 //! The overhead test of the 2020 paper (section 5.1, Figures 13 to 15), on the wall clock.
 
-use ffdevs_engine::real_time::{Kind, Policy, Task, columns};
+use ffdevs_engine::internal::columns;
+use ffdevs_engine::real_time::{Kind, Policy, Task};
 use ffdevs_engine::{Duration, Explorer};
 
 use super::Experiment;

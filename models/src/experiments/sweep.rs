@@ -1,6 +1,7 @@
 //! Runs of one model under `precise` and under `imprecise`, as a table and as panels.
 
-use ffdevs_engine::real_time::{Policy, Schedulability, Summary, columns};
+use ffdevs_engine::internal::columns;
+use ffdevs_engine::real_time::{Policy, Schedulability, Summary};
 use ffdevs_engine::{Duration, Explorer, Input, Model, Scenario, Seconds, Time};
 
 use super::chart::{Panel, round};

@@ -1,6 +1,7 @@
 //! The worked example of the 2016 paper (section 6.2).
 
-use ffdevs_engine::real_time::{Policy, Schedulability, columns};
+use ffdevs_engine::internal::columns;
+use ffdevs_engine::real_time::{Policy, Schedulability};
 use ffdevs_engine::{Scenario, Time};
 
 use super::Experiment;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use ffdevs_engine::Value;
-use ffdevs_engine::show::printable;
+use ffdevs_engine::internal::printable;
 
 pub(super) struct Sheet<'a>(csv::Writer<&'a mut dyn Write>);
 

@@ -1,5 +1,6 @@
 //! Lists and tuples: how they are made, and the functions on them.
 
+use ffdevs_engine::internal::ItemsInternals;
 use ffdevs_engine::{Items, Value};
 
 use super::kind::{Kind, Kinds};

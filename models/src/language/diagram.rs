@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use ffdevs_engine::show::{Arrow, Diagram, Figure, Panel, Shape};
+use ffdevs_engine::internal::{Arrow, Diagram, Figure, Panel, Shape};
 use indexmap::IndexMap;
 
 use super::source::{Source, Span};

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use ffdevs_engine::internal::{ContextInternals, DelayInternals};
 use ffdevs_engine::real_time::{Cost, Deadline, Function};
 use ffdevs_engine::{
     Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, Saved, State, Timer,
@@ -390,21 +391,21 @@ impl Atomic for Machine {
         let mut outline = Outline::default();
         outline.fleeting = fleeting.map(|(name, _)| name).collect();
         outline.states = Some(states.collect());
-        outline.held =
+        outline.analysis.held =
             variables.clone().zip(kinds.variables.iter().map(|it| it.samples())).collect();
         outline.variables = Some(variables.collect());
         outline.parameters = program.parameters.iter().cloned().zip(parameters.clone()).collect();
         let sent = kinds.outputs.iter().map(|kinds| kinds.samples());
-        outline.sent = program.outputs.iter().cloned().zip(sent).collect();
+        outline.analysis.sent = program.outputs.iter().cloned().zip(sent).collect();
         let relaying = program.outputs.iter().zip(&kinds.relaying).filter(|(_, is_so)| **is_so);
-        outline.relaying = relaying.map(|(port, _)| port.clone()).collect();
+        outline.analysis.relaying = relaying.map(|(port, _)| port.clone()).collect();
         let reactions = program.states.iter().flat_map(|it| &it.reactions).chain(&program.shared);
         let reading = reactions.filter(|reaction| reaction.choice.iter().any(Rule::reads_message));
-        outline.reading = reading.map(|reaction| reaction.port).collect();
-        outline.constants = constants::sent(program, parameters);
-        outline.has_rules = true;
+        outline.analysis.reading = reading.map(|reaction| reaction.port).collect();
+        outline.analysis.constants = constants::sent(program, parameters);
+        outline.analysis.has_rules = true;
         let approach = |state: &program::State| (state.name.clone(), state.name_on_the_way.clone());
-        outline.approaches = program.states.iter().map(approach).collect();
+        outline.analysis.approaches = program.states.iter().map(approach).collect();
         outline
     }
 }

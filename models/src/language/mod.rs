@@ -43,6 +43,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use ffdevs_engine::internal::{ModelInternals, PropertyInternals};
 use ffdevs_engine::{Event, Model, Property, Value};
 
 use crate::Diagnostic;
@@ -116,7 +117,7 @@ fn rebuild(
     let mut settings = Settings::read(&definitions, &texts.1)?;
     settings.narrowed.clone_from(given);
     let mut as_number = None;
-    let (mut model, measured) = instantiate::model(&definitions, &settings, &mut |index, _| {
+    let (model, measured) = instantiate::model(&definitions, &settings, &mut |index, _| {
         if let Body::Atomic(program) = &definitions[index].body {
             as_number = as_number.or(program.elapsed_as_number.map(|span| (index, span.line)));
         }
@@ -126,7 +127,7 @@ fn rebuild(
         Body::Coupled(_) => None,
     });
     let sources = texts.0.iter().rev().filter_map(|file| file.path.clone());
-    model.files = sources.chain(libraries).collect();
+    let model = model.with_files(sources.chain(libraries).collect());
     let as_number = as_number.map(|(index, line)| {
         format!("{}, line {line}: {}", definitions[index].source.name, Cause::ElapsedAsNumber)
     });

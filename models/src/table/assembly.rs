@@ -1,5 +1,6 @@
 //! Joins the rows with the flags that need them: `--start`, `--until`, `--offset` and `--drift`.
 
+use ffdevs_engine::internal::ScenarioInternals;
 use ffdevs_engine::{Duration, Input, Scenario, Time};
 
 use super::calendar::{Calendar, Misfit};

@@ -3,6 +3,7 @@
 //! A key that falls silent has no late row of its own. With a horizon of its own, the timeout
 //! that its silence brings about would lie past the end, and the key would pass.
 
+use ffdevs_engine::internal::ExplorerInternals;
 use ffdevs_engine::{Explorer, Method, Model, Scenario, Time};
 
 use super::calendar::Calendar;

@@ -5,6 +5,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use ffdevs_engine::internal::ModelInternals;
 use ffdevs_engine::{Model, Text};
 use foldhash::HashMap;
 

@@ -1,6 +1,7 @@
 //! What the reader has to say of a log that it accepts.
 
 use ffdevs_engine::Warning;
+use ffdevs_engine::internal::WarningInternals;
 
 /// The kinds of warning. Programs match on their names.
 #[derive(Clone, Copy)]

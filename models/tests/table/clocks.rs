@@ -1,6 +1,7 @@
 //! Real clocks, causes and captures.
 
 use super::*;
+use ffdevs_engine::internal::ScenarioInternals;
 
 const ONE: &str = "time,port\n71,button\n";
 

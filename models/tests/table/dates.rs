@@ -1,5 +1,6 @@
 //! Dates, in rows and in flags.
 
+use ffdevs_engine::internal::ScenarioInternals;
 use ffdevs_engine::{Scenario, Time};
 use ffdevs_models::table;
 

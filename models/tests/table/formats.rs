@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use ffdevs_engine::internal::ScenarioInternals;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 

@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use ffdevs_engine::internal::ExplorerInternals;
 use ffdevs_engine::{Explorer, Method};
 use ffdevs_models::study::Study;
 

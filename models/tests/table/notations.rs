@@ -1,6 +1,7 @@
 //! Times as people and programs write them.
 
 use super::*;
+use ffdevs_engine::internal::ScenarioInternals;
 
 fn timed(cells: &[&str]) -> String {
     cells.iter().fold("time,port\n".to_owned(), |file, cell| file + cell + ",button\n")

@@ -1,5 +1,6 @@
 //! The reader against other writers, and against noise.
 
+use ffdevs_engine::internal::ScenarioInternals;
 use ffdevs_engine::{Input, Scenario, Time};
 use proptest::prelude::*;
 use proptest::sample::select;

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use ffdevs_engine::Duration;
+use ffdevs_engine::internal::ScenarioInternals;
 use ffdevs_models::language;
 use ffdevs_models::study::Study;
 use ffdevs_models::table::Log;

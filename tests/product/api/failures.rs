@@ -1,6 +1,7 @@
 //! Branches that fail, and searches that reach a limit.
 
 use super::*;
+use ffdevs_engine::internal::GraphInternals;
 
 /// Commits its fault if its input comes after 1 s.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -1,6 +1,8 @@
 //! A report says what its verdict rests on, and draws nothing that is not so.
 
-use ffdevs_engine::show::{Finding, Provenance, Report, Tone};
+use ffdevs_engine::internal::{
+    Finding, Provenance, Report, ScenarioInternals, TimelineInternals, Tone, WarningInternals,
+};
 use ffdevs_engine::{Explorer, Input, Scenario, Time, Warning};
 use serde_json::json;
 

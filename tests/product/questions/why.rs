@@ -1,5 +1,6 @@
 //! Episodes and explanations.
 
+use ffdevs_engine::internal::ConditionInternals;
 use ffdevs_engine::{Alternative, Claim, Condition, Interval, Seconds};
 
 use super::check::Asked;

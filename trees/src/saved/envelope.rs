@@ -1,6 +1,7 @@
 //! The header of a saved run: magic number, version, length and checksum.
 
-use std::io::{self, Read, Write};
+use std::io;
+use std::io::{Read, Write};
 
 use super::LoadError;
 

@@ -2,6 +2,8 @@
 //!
 //! `envelope` guards the bytes, `version_1` says what they are, `write` and `read` convert, and
 //! `soundness` checks what the rest of this crate takes for granted of a graph.
+//!
+//! May import: `base`, `graph`.
 
 mod envelope;
 mod read;
@@ -11,10 +13,13 @@ mod tests;
 mod version_1;
 mod write;
 
-use std::io::{self, Read, Write};
+use std::io;
+use std::io::{Read, Write};
 
-use crate::count::Counts;
-use crate::{Graph, Limit};
+use easy_ext::ext;
+
+use crate::base::Limit;
+use crate::graph::{Counts, Graph};
 
 /// Why a saved run cannot be loaded.
 #[derive(Debug, thiserror::Error)]
@@ -54,13 +59,16 @@ impl Graph {
     pub fn load(reader: impl Read) -> Result<Self, LoadError> {
         Self::load_until(reader, &mut || None)
     }
+}
 
+/// What the other ffdevs crates need of a [`Graph`].
+#[ext(GraphLoading)]
+pub impl Graph {
     /// The same, but counting stops once a limit is `exceeded`.
-    #[doc(hidden)]
-    pub fn load_until(
+    fn load_until(
         reader: impl Read,
         exceeded: &mut dyn FnMut() -> Option<Limit>,
-    ) -> Result<Self, LoadError> {
+    ) -> Result<Graph, LoadError> {
         let body = envelope::open(reader)?;
         let store = read::store(&body).map_err(LoadError::Unsound)?;
         soundness::check(&store, body.len()).map_err(LoadError::Unsound)?;

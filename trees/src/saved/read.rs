@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use ffdevs_intervals::zone::{Bound, Constraint, Point, Variable};
+use ffdevs_intervals::internal::{Bound, Constraint, Point, Variable};
 use ffdevs_intervals::{Duration, Time};
 use petgraph::graph::NodeIndex;
 
 use super::soundness::{Flaw, require};
-use super::version_1::{self as saved, Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
-use crate::edges::Links;
-use crate::record::{Clock, Effect, Legend, Note, PartId, Row, RowId, Tie, Timing, Unknown};
-use crate::store::Store;
-use crate::{Ending, Failure, Items, Limit, State, Value, binary};
+use super::version_1 as saved;
+use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
+use crate::base::ending::FailureInternals;
+use crate::base::{
+    Clock, Effect, Ending, Failure, Items, Legend, Limit, Note, PartId, Row, RowId, State, Tie,
+    Timing, Unknown, Value, binary,
+};
+use crate::graph::{Links, Store};
 
 pub(super) fn store(mut body: &[u8]) -> Result<Store, Flaw> {
     let Entry::Head(head) = entry(&mut body)? else { return Err("it has no head".into()) };

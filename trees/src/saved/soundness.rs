@@ -3,12 +3,12 @@
 //! What is true or false only of a whole path, such as that it leaves room for the rows that it
 //! does not take, is not checked here. A path that fails in that has no witness.
 
-use ffdevs_intervals::zone::{Bound, Point, Weight, Zone};
+use ffdevs_intervals::internal::{Bound, Point, Weight, Zone};
 use foldhash::HashMap;
 use petgraph::graph::EdgeIndex;
 
-use crate::record::{Effect, Legend, Note, PartId, Record, Ties, Unknown};
-use crate::store::Store;
+use crate::base::{Effect, Legend, Note, PartId, Record, Ties, Unknown};
+use crate::graph::Store;
 
 /// What is wrong, as a clause.
 pub(super) type Flaw = String;

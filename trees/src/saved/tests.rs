@@ -2,7 +2,8 @@
 
 use super::version_1::{Edge, Entry, Head, Target, Token};
 use super::{LoadError, envelope, read, write};
-use crate::Graph;
+use crate::graph::Graph;
+use crate::graph::finished::GraphInternals;
 
 const FIXTURE: &[u8] = include_bytes!("../../fixtures/version-1.ffd");
 

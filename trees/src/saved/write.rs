@@ -2,13 +2,17 @@
 //!
 //! Patterns here name every field, so that a new one does not compile until it is saved.
 
-use ffdevs_intervals::zone::{Constraint, Point};
+use ffdevs_intervals::internal::{Constraint, Point};
 use petgraph::graph::EdgeIndex;
 
-use super::version_1::{self as saved, Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
-use crate::record::{Clock, Effect, Legend, Note, PartId, Row, RowId, Tie, Ties, Timing, Unknown};
-use crate::store::Store;
-use crate::{Ending, Failure, Limit, Value, binary};
+use super::version_1 as saved;
+use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
+use crate::base::value::ItemsInternals;
+use crate::base::{
+    Clock, Effect, Ending, Failure, Legend, Limit, Note, PartId, Row, RowId, Tie, Ties, Timing,
+    Unknown, Value, binary,
+};
+use crate::graph::Store;
 
 pub(super) fn body(store: &Store) -> Result<Vec<u8>, String> {
     let Legend {

@@ -1,16 +1,14 @@
 //! Looks for a second trajectory by following a first. No branch is followed once it differs.
 
-use ffdevs_trees::record::{Effect, Legend, RowId};
+use ffdevs_trees::internal::{Effect, Legend, RowId};
 use ffdevs_trees::{Ending, Step};
 
-use crate::Atomic;
-use crate::devs::Devs;
-use crate::image::{Image, Sketch};
-use crate::network::Network;
-use crate::observer::Goal;
-use crate::plan::Plan;
-use crate::scheduler::{Chooser, Outcome, Scheduler, Show};
-use crate::timeline::Trace;
+use crate::model::Atomic;
+use crate::monitor::Goal;
+use crate::scenario::Plan;
+use crate::schedulers::{Devs, Outcome, Scheduler, Show};
+use crate::step::Network;
+use crate::time::{Chooser, Image, Sketch, Trace};
 
 /// Ends a branch as [`Ending::Settled`] where it leaves the given steps. A node remembers how many
 /// of them it has taken.

@@ -11,12 +11,14 @@ use std::fmt;
 use std::sync::Arc;
 
 use ffdevs_intervals::{Duration, Seconds};
-use ffdevs_trees::record::{Json, Legend};
+use ffdevs_trees::internal::{Json, Legend};
 use ffdevs_trees::{Limit, Warning};
 
 use self::probe::{Outcome, Prober, Rounding};
-use super::{Claim, Extent, Verdict};
-use crate::{Explorer, ScenarioError};
+use super::check::{Claim, Verdict};
+use super::explorer::Explorer;
+use super::extent::Extent;
+use crate::scenario::ScenarioError;
 
 /// The answer of [`Explorer::accuracy`]. It displays as a sentence.
 #[derive(Clone, Debug)]

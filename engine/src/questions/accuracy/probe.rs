@@ -3,15 +3,18 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use ffdevs_intervals::zone::Bound;
+use ffdevs_intervals::internal::Bound;
 use ffdevs_intervals::{Duration, Time};
-use ffdevs_trees::record::Legend;
+use ffdevs_trees::internal::{Legend, WarningInternals};
 use ffdevs_trees::{Ending, Limit, Warning};
 
 use super::follower::Follower;
-use crate::observer::Goal;
+use crate::monitor::Goal;
+use crate::questions::check::{Claim, Verdict};
+use crate::questions::explorer::Explorer;
+use crate::questions::extent::Extent;
 use crate::questions::survey::Again;
-use crate::{Claim, Explorer, Extent, Input, Scenario, ScenarioError, Verdict};
+use crate::scenario::{Input, Scenario, ScenarioError};
 
 pub(super) enum Outcome {
     /// There is one trajectory, which counts as [`Verdict::Holds`], or this one verdict. With none,

@@ -9,16 +9,18 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use fastrand::Rng;
 use ffdevs_intervals::{Interval, Seconds};
-use ffdevs_trees::record::{Json, PartId};
+use ffdevs_trees::internal::{Json, PartId};
 use ffdevs_trees::{Ending, Limit, Witness};
 
 use self::sampler::{Sampler, uniform};
-use super::{Check, Claim};
-use crate::judge::Judge;
+use super::check::{Check, Claim};
+use super::explorer::Explorer;
 use crate::limits::Watch;
-use crate::plan::Plan;
-use crate::simulation::{Draws, Run};
-use crate::{Explorer, ScenarioError};
+use crate::monitor::Judge;
+use crate::questions::explorer::ExplorerSharing;
+use crate::scenario::{Plan, ScenarioError};
+use crate::schedulers::Run;
+use crate::time::Draws;
 
 /// The runs that a thread takes at a time.
 const BATCH: u64 = 16;

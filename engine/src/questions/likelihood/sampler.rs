@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use ffdevs_intervals::Seconds;
-use ffdevs_intervals::zone::Bound;
-use ffdevs_trees::record::{Legend, Tie, Ties, Unknown};
+use ffdevs_intervals::internal::Bound;
+use ffdevs_trees::internal::{Legend, Tie, Ties, Unknown};
 
 use super::ordered::Chain;
 use crate::limits::Watch;

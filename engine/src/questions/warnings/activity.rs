@@ -2,17 +2,17 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use ffdevs_trees::record::{Note, PartId};
+use ffdevs_trees::internal::{Note, PartId, WarningInternals};
 use ffdevs_trees::{Ending, State, Warning};
 use smallvec::SmallVec;
 
 use super::{listed, rows};
-use crate::image::{Image, Progress, Sketch};
-use crate::network::Network;
-use crate::plan::Plan;
-use crate::scheduler::{Chooser, Outcome, Scheduler, Show};
-use crate::timeline::Trace;
-use crate::{Atomic, Explorer};
+use crate::model::Atomic;
+use crate::questions::explorer::Explorer;
+use crate::scenario::Plan;
+use crate::schedulers::{Outcome, Scheduler, Show};
+use crate::step::Network;
+use crate::time::{Chooser, Image, Progress, Sketch, Trace};
 
 pub(crate) struct Activity<'a> {
     explorer: Explorer<'a>,
@@ -54,7 +54,7 @@ impl<'a> Activity<'a> {
         plan: &Plan<'_>,
         scheduler: &dyn Fn() -> S,
     ) -> Option<Warning> {
-        let has_rules = |&(part, _): &_| self.explorer.model.outline(part).has_rules;
+        let has_rules = |&(part, _): &_| self.explorer.model.outline(part).analysis.has_rules;
         // An outline takes time to make, and there can be very many receivers.
         let (first, rest) = self.receivers.split_at(self.receivers.len().min(64));
         if first.is_empty()

@@ -9,13 +9,14 @@ mod values;
 use ffdevs_trees::Warning;
 
 pub(crate) use self::activity::Activity;
-pub(crate) use self::rows::is_past_horizon;
 pub use self::rows::past_horizon;
-use crate::devs::Devs;
-use crate::observer::Goal;
-use crate::plan::Plan;
-use crate::reductions::Groups;
-use crate::{Claim, Explorer, ScenarioError};
+pub(crate) use self::rows::{is_past_horizon, unused};
+use super::check::Claim;
+use super::explorer::Explorer;
+use super::reductions::Groups;
+use crate::monitor::Goal;
+use crate::scenario::{Plan, ScenarioError};
+use crate::schedulers::Devs;
 
 impl Explorer<'_> {
     /// Each reason to doubt that the scenario puts the model, and a claim about it, to the test: rows
@@ -41,13 +42,6 @@ impl Explorer<'_> {
         warnings.extend(activity.unheeded(&plan, &|| self.plain_steps(&plan)));
         warnings.extend(unmoved);
         Ok(warnings)
-    }
-
-    /// Those that need no search: rows that the model never gets.
-    #[doc(hidden)]
-    pub fn unused_rows(&self) -> Vec<Warning> {
-        let plan = Plan::new(self.model, self.scenario);
-        plan.map(|plan| rows::unused(&plan)).unwrap_or_default()
     }
 
     fn plain_steps<'p>(&self, plan: &'p Plan<'p>) -> Devs<'p> {

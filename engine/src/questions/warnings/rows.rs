@@ -2,11 +2,11 @@
 
 use ffdevs_intervals::Seconds;
 use ffdevs_trees::Warning;
-use ffdevs_trees::record::{Legend, Row, RowId};
+use ffdevs_trees::internal::{Legend, Row, RowId, WarningInternals};
 
-use crate::plan::Plan;
+use crate::scenario::Plan;
 
-pub(super) fn unused(plan: &Plan<'_>) -> Vec<Warning> {
+pub(crate) fn unused(plan: &Plan<'_>) -> Vec<Warning> {
     past_horizon(&plan.legend).into_iter().chain(unwired(plan)).collect()
 }
 

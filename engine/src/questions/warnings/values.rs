@@ -1,12 +1,11 @@
 //! Messages that a claim names, and that their port cannot send.
 
+use ffdevs_trees::internal::WarningInternals;
 use ffdevs_trees::{Value, Warning};
 
 use super::listed;
-use crate::Model;
-use crate::plan::Plan;
-use crate::property::Deed;
-use crate::spy::{Watched, can_match};
+use crate::model::{Deed, Model, Watched, can_match};
+use crate::scenario::Plan;
 
 pub(super) fn never_sent(model: &Model, plan: &Plan<'_>) -> Vec<Warning> {
     let sent = plan.spy.0.iter().filter(|watched| watched.deed == Deed::Sent);
@@ -18,7 +17,7 @@ pub(super) fn never_sent(model: &Model, plan: &Plan<'_>) -> Vec<Warning> {
 }
 
 fn why_not(model: &Model, plan: &Plan<'_>, watched: &Watched) -> Option<String> {
-    let constants = model.outline(watched.part?).constants;
+    let constants = model.outline(watched.part?).analysis.constants;
     let Some((_, sent)) = constants.iter().find(|(port, _)| **port == *watched.name) else {
         // The port may pass on what rows bring, and those may be spelled another way.
         let wanted = watched.value.as_ref()?.as_text()?;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ffdevs_engine::Model;
+use ffdevs_engine::internal::ModelInternals;
 
 use super::cycles::{self, Cycle, Edge};
 use super::report::{Finding, Level, listed};

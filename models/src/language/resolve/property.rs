@@ -191,7 +191,7 @@ impl<'a> Checker<'a> {
         }
         let (place, first) = (place_in(&mut reads.parts, path), reads.slots.len());
         reads.slots.extend([Slot::Shows, Slot::Variable].map(|slot| slot(place, name.clone())));
-        let kinds = kinds_of(&outline.held, name);
+        let kinds = kinds_of(&outline.analysis.held, name);
         Ok(Resolved::operation(Operation::Shown(first), *span, kinds, Known::WhileRunning))
     }
 
@@ -235,9 +235,12 @@ impl<'a> Checker<'a> {
             Verb::Got => port("input port", &part.inputs).map(|()| Event::got(&path, name.text)),
             Verb::Sent => {
                 port("output port", &part.outputs)?;
-                let relays = part.outline.relaying.iter().any(|port| **port == *name.text);
-                let kinds =
-                    if relays { Kinds::ANY } else { kinds_of(&part.outline.sent, name.text) };
+                let relays = part.outline.analysis.relaying.iter().any(|port| **port == *name.text);
+                let kinds = if relays {
+                    Kinds::ANY
+                } else {
+                    kinds_of(&part.outline.analysis.sent, name.text)
+                };
                 self.with_value(Event::sent(&path, name.text), fact, kinds)
             }
         }

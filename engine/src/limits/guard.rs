@@ -1,0 +1,199 @@
+//! The limits of one exploration, and the watch that is kept on them.
+
+use std::collections::BTreeSet;
+use std::io::Read;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use ffdevs_intervals::Time;
+use ffdevs_trees::internal::{FailureInternals, GraphGroups, GraphLoading, Legend, PartId};
+use ffdevs_trees::{ByOutputs, Failure, Graph, Limit, LoadError};
+
+use super::allowance::{Allowance, Deadline};
+use super::memory::{SPARE, resident};
+use super::status::Status;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub(crate) nodes: usize,
+    pub(crate) timeout: Option<Duration>,
+    /// Bytes that the process may grow by.
+    pub(crate) memory: usize,
+    /// Steps that may follow one another while no time has to pass.
+    pub(crate) instant_steps: usize,
+    pub(crate) interrupt: Option<&'static AtomicBool>,
+    pub(crate) watcher: Option<fn(&Status)>,
+    /// What it shares with other work. Its memory then stands in the place of `memory`.
+    pub(crate) shared: Option<&'static Allowance>,
+    /// How long it may go on after a timeout or an interrupt.
+    pub(crate) grace: Duration,
+}
+
+impl Limits {
+    /// For finding the witness of what a search has found, perhaps just before it was stopped.
+    pub(crate) fn for_witness(self) -> Self {
+        Self { grace: Duration::from_millis(200), ..self }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            nodes: usize::MAX,
+            timeout: None,
+            memory: SPARE.unwrap_or(4_000_000_000),
+            instant_steps: 250_000,
+            interrupt: None,
+            watcher: None,
+            shared: None,
+            grace: Duration::ZERO,
+        }
+    }
+}
+
+/// The failure of a branch that has taken more than `most` steps in no time, driven by these parts' timers.
+pub(crate) fn stalled(legend: &Legend, drivers: &BTreeSet<PartId>, most: usize) -> Failure {
+    let parts = drivers.iter().map(|part| legend.parts[part.index()].clone()).collect();
+    Failure::new(
+        parts,
+        format!("it seems to go on without end while no time passes (the limit is {most} steps)"),
+    )
+}
+
+/// The first `most` groups of a graph that no explorer stands behind. An enclosure has none.
+pub fn by_outputs_within(
+    graph: &Graph,
+    most: usize,
+    allowance: &'static Allowance,
+) -> Option<ByOutputs> {
+    let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
+    (!graph.is_enclosure()).then(|| graph.by_outputs(most, &mut || watch.look()))
+}
+
+/// Loads a saved run, and counts its trajectories as far as the allowance lets it.
+pub fn load_within(reader: impl Read, allowance: &'static Allowance) -> Result<Graph, LoadError> {
+    let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
+    Graph::load_until(reader, &mut || watch.look())
+}
+
+/// Looks at the clock and at the memory. Once a limit is passed, it stays passed.
+pub(crate) struct Watch {
+    pub(crate) limits: Limits,
+    started: Instant,
+    deadline: Deadline,
+    /// With a shared allowance it is read at the first look at the memory, which most searches
+    /// are too short to need.
+    resident_at_start: OnceLock<usize>,
+    /// The milliseconds after the start at which to look at the memory again.
+    next_look: AtomicU64,
+    /// And at which to report again.
+    next_report: AtomicU64,
+    passed: OnceLock<Limit>,
+}
+
+impl Watch {
+    /// Reading the clock costs a tenth of a small step, so it is done after so many.
+    pub(crate) const STEPS_PER_LOOK: u32 = 16;
+    const MILLIS_PER_MEMORY_LOOK: u64 = 10;
+
+    pub(crate) fn new(limits: Limits) -> Self {
+        let is_shared = limits.shared.is_some();
+        Self {
+            limits,
+            started: Instant::now(),
+            deadline: Deadline::new(limits.timeout, limits.interrupt),
+            resident_at_start: if is_shared { OnceLock::new() } else { resident().into() },
+            next_look: AtomicU64::new(if is_shared { Self::MILLIS_PER_MEMORY_LOOK } else { 0 }),
+            next_report: AtomicU64::new(Status::PERIOD.as_millis() as u64),
+            passed: OnceLock::new(),
+        }
+    }
+
+    /// Says so once in each period. It goes by the last look, and does not read the clock.
+    pub(crate) fn is_report_due(&self) -> bool {
+        let millis =
+            self.next_look.load(Ordering::Relaxed).saturating_sub(Self::MILLIS_PER_MEMORY_LOOK);
+        let is_due = millis >= self.next_report.load(Ordering::Relaxed);
+        if is_due {
+            self.next_report.store(millis + Status::PERIOD.as_millis() as u64, Ordering::Relaxed);
+        }
+        is_due
+    }
+
+    /// Tells the watcher, if there is one. Only the last report has a [`Status::crowded`].
+    pub(crate) fn report(
+        &self,
+        legend: &Legend,
+        nodes: usize,
+        reached: Time,
+        crowded: Option<Vec<String>>,
+    ) {
+        let Some(watcher) = self.limits.watcher else { return };
+        watcher(&Status {
+            elapsed: self.started.elapsed(),
+            nodes,
+            time: legend.instant(reached.max(legend.start)),
+            memory: resident(),
+            is_over: crowded.is_some(),
+            crowded: crowded.unwrap_or_default(),
+        });
+    }
+
+    pub(crate) fn stop(&self, limit: Limit) {
+        self.passed.get_or_init(|| limit);
+    }
+
+    /// The limit that was found to be passed.
+    pub(crate) fn passed(&self) -> Option<Limit> {
+        self.passed.get().copied()
+    }
+
+    /// Looks now if it `is_time` to, and otherwise says what was last seen.
+    pub(crate) fn look_if(&self, is_time: bool) -> Option<Limit> {
+        if is_time { self.look() } else { self.passed() }
+    }
+
+    /// Looks now.
+    pub(crate) fn look(&self) -> Option<Limit> {
+        self.overdue(self.limits.grace).into_iter().for_each(|limit| self.stop(limit));
+        self.passed()
+    }
+
+    /// For the work of making sense of what a search has found, which may go on a little longer
+    /// than the search. The node limit does not stop it.
+    pub(crate) fn look_late(&self) -> Option<Limit> {
+        self.overdue(Duration::from_millis(400))
+    }
+
+    /// Whether the time that it shares with all other work of the process has run out.
+    pub(crate) fn is_command_over(&self) -> bool {
+        self.limits.shared.is_some_and(|shared| shared.overdue(Duration::ZERO).is_some())
+    }
+
+    /// The limit of time or memory, or the interrupt, that came at least `grace` ago.
+    fn overdue(&self, grace: Duration) -> Option<Limit> {
+        let now = Instant::now();
+        let millis = (now - self.started).as_millis() as u64;
+        if millis >= self.next_look.load(Ordering::Relaxed) {
+            self.next_look.store(millis + Self::MILLIS_PER_MEMORY_LOOK, Ordering::Relaxed);
+            if self.is_out_of_memory() {
+                self.deadline.reach(Limit::Memory, now);
+            }
+        }
+        let shared = self.limits.shared.and_then(|shared| shared.deadline.overdue(now, grace));
+        shared.or_else(|| self.deadline.overdue(now, grace))
+    }
+
+    fn is_out_of_memory(&self) -> bool {
+        /// An earlier search may have freed memory that the process still holds. A search that
+        /// only reuses it grows by less than this, and may go on.
+        const NOISE: usize = 500_000;
+        let now = resident();
+        let grown = now.saturating_sub(*self.resident_at_start.get_or_init(|| now));
+        match self.limits.shared {
+            Some(shared) => grown > NOISE && shared.growth() > shared.memory(),
+            None => grown > self.limits.memory,
+        }
+    }
+}

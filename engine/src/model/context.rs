@@ -1,0 +1,334 @@
+//! What a transition is given: its messages, and a context to send, to fail and to ask the time.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::cmp::Ordering;
+use std::hash::BuildHasher;
+
+use easy_ext::ext;
+use ffdevs_intervals::Duration;
+use ffdevs_trees::Value;
+use ffdevs_trees::internal::PartId;
+use foldhash::fast::FixedState;
+
+use super::costs::Function;
+use super::intervals::{ELAPSED_AS_NUMBER, OPEN, Splits};
+
+/// A message at a port, which is given by its place among its owner's inputs or outputs.
+pub(crate) type Letter = (u32, Value);
+
+pub(crate) const FORGOTTEN: &str =
+    "`elapsed` was compared, but `reads_elapsed` said that it would not be";
+
+/// Whoever answers a transition's questions: the zone of a branch, or the numbers of a single run.
+pub(crate) trait Oracle {
+    /// Whether the time since the part's timer restarted is below `limit` (if `strict`) or at
+    /// most `limit`. `None` if that has been forgotten.
+    fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool>;
+
+    /// One of the numbers below `among`, which is at least 2.
+    fn choose(&mut self, part: PartId, among: usize) -> usize;
+
+    /// One half of a transition has just returned. The wall clock times each.
+    fn returned(&mut self, _function: Function) {}
+
+    /// The least and the greatest time since the part's timer restarted, cut to whole nanoseconds.
+    fn elapsed(&mut self, _part: PartId) -> Result<(Duration, Duration), &'static str> {
+        Err(ELAPSED_AS_NUMBER)
+    }
+
+    /// Whether values can be intervals.
+    fn encloses(&self) -> bool {
+        false
+    }
+
+    /// If they can, an answer to a question that they leave open.
+    fn split(&mut self) -> Option<bool> {
+        None
+    }
+}
+
+/// What outlives one call into a part.
+#[derive(Default)]
+pub(crate) struct Jotter {
+    /// The free choices of this step's outputs: the part, among how many, and the answer.
+    pub(crate) choices: Vec<(PartId, usize, usize)>,
+    /// The place of the next to be given again, while a timeout's transition runs.
+    pub(crate) replayed: Option<usize>,
+    /// If the question names any of the part's states: the one that it was in, and those that the
+    /// transition has said that it entered since.
+    pub(crate) entered: Option<Vec<String>>,
+    /// If anyone asks: each part and port at which a message has fired a rule.
+    pub(crate) reactions: Option<Vec<(PartId, u32)>>,
+    pub(crate) splits: Splits,
+}
+
+impl Jotter {
+    #[inline]
+    pub(crate) fn replay_nothing(&mut self) {
+        self.replayed = None;
+        self.splits.replay(None);
+    }
+}
+
+type Outbox<'a> = (&'a [Cow<'static, str>], RefCell<&'a mut Vec<Letter>>);
+
+/// A transition's way to the outside.
+pub struct Context<'a> {
+    pub(crate) part: PartId,
+    /// The output ports, and where messages go. Only [`Atomic::output`](crate::Atomic::output) has them.
+    pub(crate) outbox: Option<Outbox<'a>>,
+    /// The timer has restarted in this very step.
+    pub(crate) restarted: bool,
+    pub(crate) oracle: RefCell<&'a mut dyn Oracle>,
+    pub(crate) jotter: RefCell<&'a mut Jotter>,
+    pub(crate) fault: RefCell<Option<String>>,
+}
+
+#[inline]
+pub(crate) fn context<'a>(
+    part: PartId,
+    oracle: &'a mut dyn Oracle,
+    jotter: &'a mut Jotter,
+) -> Context<'a> {
+    let (oracle, jotter) = (RefCell::new(oracle), RefCell::new(jotter));
+    Context { part, outbox: None, restarted: false, oracle, jotter, fault: RefCell::new(None) }
+}
+
+impl Context<'_> {
+    /// Sends a message from an output port, given by its name or its place.
+    ///
+    /// Only [`Atomic::output`](crate::Atomic::output) may send: elsewhere the branch fails.
+    #[inline]
+    pub fn send(&self, port: impl Port, value: impl Into<Value>) {
+        let Some((names, letters)) = &self.outbox else {
+            return self.fail("only `output` may send");
+        };
+        match port.place(names) {
+            Some(place) => letters.borrow_mut().push((place as u32, value.into())),
+            None => self.fail(format_args!("there is no output port {port:?}")),
+        }
+    }
+
+    /// The time since the timer was last restarted. It can be compared with a [`Duration`]; for
+    /// arithmetic there is [`elapsed_seconds`](Self::elapsed_seconds).
+    pub fn elapsed(&self) -> Elapsed<'_> {
+        Elapsed(self)
+    }
+
+    /// A free choice: a number below `among`. The explorer follows each in a branch of its own,
+    /// and a single run without a witness gets 0.
+    ///
+    /// The answers given in [`Atomic::output`](crate::Atomic::output) are given again, in order, to
+    /// the internal transition of that timeout, so that both follow one rule.
+    pub fn choose(&self, among: usize) -> usize {
+        if among < 2 {
+            if among == 0 {
+                self.fail("there is nothing to choose from");
+            }
+            return 0;
+        }
+        let jotter = &mut **self.jotter.borrow_mut();
+        if let Some(next) = &mut jotter.replayed
+            && let Some(&(part, asked, answer)) = jotter.choices.get(*next)
+            && (part, asked) == (self.part, among)
+        {
+            *next += 1;
+            return answer;
+        }
+        let answer = self.oracle.borrow_mut().choose(self.part, among);
+        jotter.choices.extend(self.outbox.is_some().then_some((self.part, among, answer)));
+        answer
+    }
+
+    /// Says that the transition has entered this state. Only a transition that can pass through
+    /// several need say so, for a question to see those before the last.
+    #[inline]
+    pub fn enter(&self, state: &str) {
+        if let Some(entered) = &mut self.jotter.borrow_mut().entered {
+            entered.push(state.to_owned());
+        }
+    }
+
+    /// Ends this branch once the method returns. It is reported with the cause and a witness,
+    /// and the other branches go on.
+    #[cold]
+    pub fn fail(&self, cause: impl ToString) {
+        self.fault.borrow_mut().get_or_insert_with(|| cause.to_string());
+    }
+}
+
+/// What the other ffdevs crates need of a [`Context`].
+#[ext(ContextInternals)]
+pub impl Context<'_> {
+    /// Says that this message has fired a rule.
+    #[inline]
+    fn react(&self, message: Message<'_>) {
+        if let Some(reactions) = &mut self.jotter.borrow_mut().reactions {
+            reactions.push((self.part, message.port));
+        }
+    }
+
+    /// Settles a question that intervals leave open. It is no free choice: a run has one answer.
+    fn split(&self, question: impl std::hash::Hash) -> bool {
+        let question = (self.part, FixedState::default().hash_one(question));
+        let Splits { answers, next } = &mut self.jotter.borrow_mut().splits;
+        if let Some(next) = next
+            && let Some(&(part, asked, answer)) = answers.get(*next)
+            && (part, asked) == question
+        {
+            *next += 1;
+            return answer;
+        }
+        let Some(answer) = self.oracle.borrow_mut().split() else {
+            self.fail(OPEN);
+            return false;
+        };
+        answers.extend(self.outbox.is_some().then_some((question.0, question.1, answer)));
+        answer
+    }
+}
+
+/// An output port's name (`&str`), or its place among the output ports (`usize`).
+pub trait Port: std::fmt::Debug + sealed::Place {}
+
+impl Port for &str {}
+impl Port for usize {}
+
+mod sealed {
+    use std::borrow::Cow;
+
+    pub trait Place {
+        fn place(&self, names: &[Cow<'static, str>]) -> Option<usize>;
+    }
+
+    impl Place for &str {
+        #[inline]
+        fn place(&self, names: &[Cow<'static, str>]) -> Option<usize> {
+            names.iter().position(|name| name == self)
+        }
+    }
+
+    impl Place for usize {
+        #[inline]
+        fn place(&self, names: &[Cow<'static, str>]) -> Option<usize> {
+            (*self < names.len()).then_some(*self)
+        }
+    }
+}
+
+/// The time in the present state, which may be uncertain.
+///
+/// Compare it as if it were a number: `context.elapsed() < Duration::from_secs(5)`. Where both
+/// answers are possible, the explorer follows each in a branch of its own.
+#[derive(Clone, Copy)]
+pub struct Elapsed<'a>(&'a dyn Within);
+
+/// Hides the context's own lifetime from [`Elapsed`].
+trait Within {
+    fn within(&self, limit: Duration, strict: bool) -> bool;
+}
+
+impl Within for Context<'_> {
+    fn within(&self, limit: Duration, strict: bool) -> bool {
+        if self.restarted {
+            return if strict { Duration::ZERO < limit } else { Duration::ZERO <= limit };
+        }
+        let answer = self.oracle.borrow_mut().within(self.part, limit, strict);
+        answer.unwrap_or_else(|| {
+            self.fail(FORGOTTEN);
+            false
+        })
+    }
+}
+
+impl PartialEq<Duration> for Elapsed<'_> {
+    fn eq(&self, limit: &Duration) -> bool {
+        self.partial_cmp(limit) == Some(Ordering::Equal)
+    }
+}
+
+// Each operator asks only its own question: through `partial_cmp` it would split three ways.
+impl PartialOrd<Duration> for Elapsed<'_> {
+    fn partial_cmp(&self, limit: &Duration) -> Option<Ordering> {
+        Some(if self.lt(limit) {
+            Ordering::Less
+        } else if self.le(limit) {
+            Ordering::Equal
+        } else {
+            Ordering::Greater
+        })
+    }
+
+    fn lt(&self, limit: &Duration) -> bool {
+        self.0.within(*limit, true)
+    }
+
+    fn le(&self, limit: &Duration) -> bool {
+        self.0.within(*limit, false)
+    }
+
+    fn gt(&self, limit: &Duration) -> bool {
+        !self.0.within(*limit, false)
+    }
+
+    fn ge(&self, limit: &Duration) -> bool {
+        !self.0.within(*limit, true)
+    }
+}
+
+/// A message in a bag: the place of the receiver's port, and that of the letter that was sent.
+pub(crate) type Ticket = (u32, u32);
+
+/// The messages that reach a part in one step: scenario rows first, then messages by sender.
+#[derive(Clone, Copy)]
+pub struct Bag<'a> {
+    pub(crate) names: &'a [Cow<'static, str>],
+    pub(crate) tickets: &'a [Ticket],
+    pub(crate) letters: &'a [Letter],
+}
+
+impl<'a> Bag<'a> {
+    /// The messages, in order. There is at least one.
+    #[inline]
+    pub fn iter(self) -> impl ExactSizeIterator<Item = Message<'a>> {
+        self.tickets.iter().map(move |&(port, letter)| Message {
+            names: self.names,
+            port,
+            value: &self.letters[letter as usize].1,
+        })
+    }
+
+    /// Copies of the messages.
+    pub(crate) fn letters(self) -> impl Iterator<Item = Letter> {
+        self.iter().map(|message| (message.port, message.value.clone()))
+    }
+}
+
+/// One message of a [`Bag`].
+#[derive(Clone, Copy)]
+pub struct Message<'a> {
+    names: &'a [Cow<'static, str>],
+    port: u32,
+    value: &'a Value,
+}
+
+impl<'a> Message<'a> {
+    /// The name of the port that it came to.
+    #[inline]
+    pub fn port(self) -> &'a str {
+        &self.names[self.place()]
+    }
+
+    /// That port's place among the input ports.
+    #[inline]
+    pub fn place(self) -> usize {
+        self.port as usize
+    }
+
+    /// What it carries.
+    #[inline]
+    pub fn value(self) -> &'a Value {
+        self.value
+    }
+}

@@ -1,0 +1,38 @@
+//! What a user writes: atomic models, the context of their transitions, their costs, and their
+//! coupling. It flattens a hierarchy into parts and routes, and names the events that those can do.
+//!
+//! May import: nothing else of this crate.
+
+mod atomic;
+mod context;
+mod costs;
+mod coupled;
+mod event;
+mod factory;
+mod flatten;
+mod intervals;
+mod matcher;
+mod outline;
+mod parameters;
+mod part;
+mod saved;
+
+pub(crate) use self::atomic::Window;
+pub use self::atomic::{Atomic, Confluent, Delay, Ports, Timer};
+pub use self::context::{Bag, Context, ContextInternals, Elapsed, Message, Port};
+pub(crate) use self::context::{FORGOTTEN, Jotter, Letter, Oracle, Ticket, context};
+pub use self::costs::{Cost, Deadline, Function};
+pub(crate) use self::costs::{Price, sum};
+pub use self::coupled::{Component, Coupled};
+pub(crate) use self::event::Deed;
+pub(crate) use self::flatten::Wiring;
+pub use self::flatten::{Model, ModelError, ModelInternals};
+pub use self::intervals::DelayInternals;
+pub(crate) use self::intervals::ELAPSED_AS_NUMBER;
+pub(crate) use self::matcher::{Misfit, Spy, Watched, are_of_one_kind, can_match, settle};
+pub use self::outline::{Analysis, Description, Outline};
+pub(crate) use self::parameters::Parameters;
+pub(crate) use self::part::Part;
+pub use self::saved::Saved;
+
+pub use self::event::Event;

@@ -1,0 +1,63 @@
+//! A property whose names have been looked up, and its truth in a network.
+
+use ffdevs_trees::internal::{FailureInternals, Legend, PartId};
+use ffdevs_trees::{Failure, State};
+use smallvec::SmallVec;
+
+use super::property::Property;
+use crate::model::Atomic;
+use crate::step::Network;
+
+pub(crate) struct Judge<'a> {
+    pub(crate) property: &'a Property,
+    /// The parts that it reads. Its events are those of the plan's spy.
+    pub(crate) parts: Vec<PartId>,
+    /// The truth that is looked for: `true` for never and eventually, `false` for always.
+    pub(crate) wanted: bool,
+}
+
+impl Judge<'_> {
+    /// The most events that a property can name. Those of an instant are kept as the bits of a word.
+    pub(crate) const MOST_EVENTS: usize = 64;
+
+    /// Adds the events of the last step to those of its instant. The start is no step.
+    pub(crate) fn latch<P: ?Sized>(network: &Network<P>, latched: u64) -> u64 {
+        if network.is_starting {
+            0
+        } else {
+            network.seen.iter().fold(latched, |latched, place| latched | 1 << place)
+        }
+    }
+
+    /// Whether the property has the wanted truth, where an instant ends with these events.
+    pub(crate) fn hits<P: ?Sized + Atomic>(
+        &self,
+        network: &Network<P>,
+        latched: u64,
+    ) -> Result<bool, String> {
+        self.may_hit(network, latched)?.ok_or_else(|| "an interval leaves it open".to_owned())
+    }
+
+    /// The same, or `None` where intervals leave it open.
+    pub(crate) fn may_hit<P: ?Sized + Atomic>(
+        &self,
+        network: &Network<P>,
+        latched: u64,
+    ) -> Result<Option<bool>, String> {
+        let shown = &network.effect.states;
+        let state = |&part: &PartId| match shown.binary_search_by_key(&part, |(part, _)| *part) {
+            Ok(place) => shown[place].1.clone(),
+            Err(_) => network.parts[part.index()].state(),
+        };
+        let states: SmallVec<[State; 4]> = self.parts.iter().map(state).collect();
+        let states: SmallVec<[&State; 4]> = states.iter().collect();
+        let happened: SmallVec<[bool; 8]> =
+            (0..self.property.events.len()).map(|place| latched >> place & 1 == 1).collect();
+        Ok((self.property.test)(&states, &happened)?.map(|truth| truth == self.wanted))
+    }
+
+    pub(crate) fn failure(&self, legend: &Legend, cause: &str) -> Failure {
+        let parts = self.parts.iter().map(|part| legend.parts[part.index()].clone()).collect();
+        Failure::new(parts, format!("the property cannot be judged: {cause}"))
+    }
+}

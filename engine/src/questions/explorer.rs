@@ -1,0 +1,321 @@
+//! The way in: a model, a scenario, and how hard to try.
+
+use easy_ext::ext;
+use ffdevs_intervals::Seconds;
+use ffdevs_trees::internal::GraphGroups;
+use ffdevs_trees::{ByOutputs, Ending, Graph, Trajectory, Value, Witness};
+
+use super::enclosure::Method;
+use crate::limits::{Limits, Watch};
+use crate::model::{Atomic, Model};
+use crate::monitor::Goal;
+use crate::scenario::{Plan, Scenario, ScenarioError};
+use crate::schedulers::{Devs, Run, Scheduler};
+use crate::search;
+use crate::search::fork::Bounds;
+use crate::search::{Brief, Cloning, Listener, Merge, Searched, fork};
+use crate::time::choice;
+
+/// Finds every trajectory that some choice of times produces, and no other.
+///
+/// It uses an [`Explorer`]'s defaults. See [`Graph::is_complete`] for whether a limit was reached
+/// or a branch failed.
+pub fn explore(model: &Model, scenario: &Scenario) -> Result<Graph, ScenarioError> {
+    Explorer::new(model, scenario).explore()
+}
+
+/// The one run in which every uncertain time is at its midpoint.
+pub fn simulate(model: &Model, scenario: &Scenario) -> Result<Trajectory, ScenarioError> {
+    Explorer::new(model, scenario).simulate()
+}
+
+/// How a branch is made. The answers are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// By cloning the parts that change. It is by far the quicker, unless they are large.
+    Clone,
+    /// By `fork()`, on Unix. It copies what `Clone` cannot, and a branch that crashes or hangs is
+    /// only a failed leaf. Branches merge where every part has [`Atomic::save`].
+    ///
+    /// The calling process must have no other thread, or the work is refused with
+    /// [`ScenarioError::CannotFork`]. So a test needs `harness = false`.
+    Fork,
+}
+
+/// A model in a scenario, with the threads and the limits for work on it.
+///
+/// Work that reaches a limit still gives what it has found, marked as incomplete.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Explorer<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) scenario: &'a Scenario,
+    jobs: usize,
+    pub(crate) backend: Backend,
+    bounds: Bounds,
+    pub(crate) method: Method,
+    pub(crate) refine: usize,
+    pub(crate) unions: bool,
+    pub(crate) reduces: bool,
+    pub(crate) limits: Limits,
+}
+
+impl<'a> Explorer<'a> {
+    /// With a thread for each core, and the default limits.
+    pub fn new(model: &'a Model, scenario: &'a Scenario) -> Self {
+        let backend = model.first_factory().map_or(Backend::Clone, |_| Backend::Fork);
+        Self {
+            model,
+            scenario,
+            jobs: 0,
+            backend,
+            bounds: Bounds::default(),
+            method: Method::Exact,
+            refine: 200,
+            unions: true,
+            reduces: true,
+            limits: Limits::default(),
+        }
+    }
+
+    /// How a branch is made. The default is to clone, unless a part comes from a factory.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Under fork, the most processes alive at once, this one included. The default is 64, and the
+    /// number is kept from 4 to 4096. It changes the work, never the answer.
+    pub fn max_processes(mut self, processes: usize) -> Self {
+        self.bounds.processes = processes.clamp(Bounds::STAFF + 1, Bounds::MOST_PROCESSES);
+        self
+    }
+
+    /// Under fork, how long one step may take before its branch is killed, and has failed. The
+    /// default is 30 s.
+    pub fn branch_timeout(mut self, timeout: std::time::Duration) -> Self {
+        self.bounds.patience = timeout;
+        self
+    }
+
+    /// The most threads, or running processes; 0 is one for each core. The answer does not depend on it.
+    pub fn jobs(self, jobs: usize) -> Self {
+        Self { jobs, ..self }
+    }
+
+    /// Whether questions that need no count may drop a node whose times another includes, and join
+    /// two whose union is a zone. They may by default. It changes the work, never the answer.
+    pub fn unions(self, unions: bool) -> Self {
+        Self { unions, ..self }
+    }
+
+    /// Whether those questions may explore independent parts apart, make use of parts that are alike,
+    /// and search one-shot jobs as such. They may by default. It changes the work, never the answer.
+    pub fn reductions(self, reduces: bool) -> Self {
+        Self { reduces, ..self }
+    }
+
+    /// Tells `watcher` how each search is getting on, twice a second and at its end. It is called on
+    /// the calling thread.
+    pub fn watch(mut self, watcher: fn(&crate::limits::Status)) -> Self {
+        self.limits.watcher = Some(watcher);
+        self
+    }
+
+    /// The most nodes, or steps of a single run. By default only memory limits them.
+    pub fn max_nodes(mut self, nodes: usize) -> Self {
+        self.limits.nodes = nodes;
+        self
+    }
+
+    /// How long to go on for. By default there is no limit.
+    pub fn timeout(mut self, timeout: std::time::Duration) -> Self {
+        self.limits.timeout = Some(timeout);
+        self
+    }
+
+    /// Work stops, as at a limit, once this flag is set: by a handler of Ctrl-C, or by a thread.
+    pub fn interrupt(mut self, flag: &'static std::sync::atomic::AtomicBool) -> Self {
+        self.limits.interrupt = Some(flag);
+        self
+    }
+
+    /// The bytes that the process may grow by. The default is half of what was free when the first
+    /// explorer was made, or 4 GB where the system does not say.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.limits.memory = bytes;
+        self
+    }
+
+    /// The same, for finding a witness of what has been found.
+    pub(crate) fn for_witness(&self) -> Self {
+        Self { limits: self.limits.for_witness(), ..self.clone() }
+    }
+
+    /// The most steps while no time has to pass, before they count as a loop without end. The
+    /// default is 250,000. A loop that comes back to a state is found at once, whatever this is.
+    pub fn max_instant_steps(mut self, steps: usize) -> Self {
+        self.limits.instant_steps = steps;
+        self
+    }
+
+    /// Finds every trajectory that some choice of times produces, and no other.
+    pub fn explore(&self) -> Result<Graph, ScenarioError> {
+        let plan = self.enclosing_plan()?;
+        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)))
+    }
+
+    /// The trajectories grouped by their sequence of outputs, as far as the first `most` groups.
+    /// Exploring and grouping each have the limits to themselves.
+    pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
+        let (plan, watch) = (self.plan()?, || Watch::new(self.limits));
+        let (graph, watch) = (self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)), watch());
+        Ok(graph.by_outputs(most, &mut || watch.look_late()))
+    }
+
+    /// The one run in which every uncertain time and value is at its midpoint, once each source's order has
+    /// tightened the bounds.
+    pub fn simulate(&self) -> Result<Trajectory, ScenarioError> {
+        self.single(None)
+    }
+
+    /// The one run at a witness's times. A delay that it gives no length has its greatest.
+    pub fn replay(&self, witness: &Witness) -> Result<Trajectory, ScenarioError> {
+        self.single(Some(witness))
+    }
+
+    /// The run of [`simulate`](Self::simulate), for a long one: it keeps no steps, and gives each
+    /// of the model's outputs to `output`, with its time and its port.
+    pub fn run(
+        &self,
+        mut output: impl FnMut(Seconds, &str, &Value),
+    ) -> Result<Ending, ScenarioError> {
+        let pinned = self.pinned(None)?;
+        let explorer = pinned.explorer(self);
+        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits));
+        let legend = &*plan.legend;
+        let mut run = Run::new(
+            &plan,
+            &watch,
+            explorer.parts(),
+            choice::midpoints(legend),
+            choice::Given(legend, None),
+        );
+        loop {
+            if let Some(ending) = run.advance(false)? {
+                return Ok(ending);
+            }
+            run.network.effect.outputs.iter().for_each(|(port, value)| {
+                output(run.now(), &legend.outputs[*port as usize], value)
+            });
+        }
+    }
+
+    fn single(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
+        let pinned = self.pinned(given)?;
+        let explorer = pinned.explorer(self);
+        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits));
+        let checked = given.map_or_else(
+            || Ok(choice::midpoints(&plan.legend)),
+            |given| choice::checked(&plan.legend, given),
+        );
+        let times = pinned.sign(checked.map_err(|cause| ScenarioError::Witness { cause })?);
+        Run::new(&plan, &watch, explorer.parts(), times, choice::Given(&plan.legend, given))
+            .into_trajectory()
+    }
+
+    /// A run that ends early, with the delays and choices of the rest added to its witness.
+    pub(crate) fn with_whole_witness(&self, plan: &Plan<'_>, partial: Trajectory) -> Trajectory {
+        let Some(given) = partial.witness() else { return partial };
+        let watch = Watch::new(self.limits.for_witness());
+        let mut run = Run::new(
+            plan,
+            &watch,
+            self.parts(),
+            given.clone(),
+            choice::Given(&plan.legend, Some(given)),
+        );
+        let ending = std::iter::repeat_with(|| run.advance(false)).find_map(Result::transpose);
+        let whole = matches!(ending, Some(Ok(Ending::Horizon))).then(|| run.into_witness());
+        whole.into_iter().fold(partial, Trajectory::with_witness)
+    }
+
+    /// The parts in their first states, for a single run.
+    pub(crate) fn parts(&self) -> Vec<Box<dyn Atomic>> {
+        match self.backend {
+            Backend::Clone => self.model.parts.iter().map(|part| part.duplicate() as _).collect(),
+            Backend::Fork => fork::parts(self.model, self.bounds, self.limits),
+        }
+    }
+
+    fn workers(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        if self.jobs == 0 { cores() } else { self.jobs }
+    }
+
+    /// The plan, whatever the method.
+    pub(crate) fn plain_plan(&self) -> Result<Plan<'a>, ScenarioError> {
+        let mut plan = Plan::new(self.model, self.scenario)?;
+        if self.backend == Backend::Fork {
+            fork::check().map_err(|cause| ScenarioError::CannotFork { cause })?;
+            // An image that goes to another process must hold all its timers itself.
+            plan.shares_timers = false;
+        } else if let Some(place) = self.model.first_factory() {
+            return Err(ScenarioError::NeedsFork { part: plan.legend.parts[place].clone() });
+        }
+        Ok(plan)
+    }
+
+    /// The whole graph of a scheduler's steps, in which every path is a run.
+    pub(crate) fn graph<S: Scheduler>(&self, plan: &Plan<'_>, scheduler: &dyn Fn() -> S) -> Graph {
+        self.graph_within(plan, scheduler, &Watch::new(self.limits))
+    }
+
+    /// The same, under a watch that later work on the graph can share.
+    pub(crate) fn graph_within<S: Scheduler>(
+        &self,
+        plan: &Plan<'_>,
+        scheduler: &dyn Fn() -> S,
+        watch: &Watch,
+    ) -> Graph {
+        let brief =
+            Brief { legend: &plan.legend, watch, merge: Merge::Equal, most_recorded: usize::MAX };
+        let builder = self.search(brief, scheduler, &mut ()).builder.expect("all was recorded");
+        // Sets of nodes can be exponentially many, so after any limit only so many are counted.
+        builder.finish(&mut |sets| watch.look_late().or(watch.passed().filter(|_| sets > 100_000)))
+    }
+
+    /// Every search goes through here, to the back end that was chosen.
+    pub(crate) fn search<S: Scheduler>(
+        &self,
+        brief: Brief<'_>,
+        scheduler: &dyn Fn() -> S,
+        listener: &mut dyn Listener,
+    ) -> Searched {
+        let jobs = self.workers();
+        if self.backend == Backend::Fork {
+            return fork::search(brief, self.model, scheduler, (jobs, self.bounds), listener);
+        }
+        search::run(brief, &mut Cloning::new(self.model, scheduler, jobs), listener)
+    }
+}
+
+/// What the other ffdevs crates need of a [`Explorer`].
+#[ext(ExplorerSharing)]
+pub impl<'a> Explorer<'a> {
+    /// Work stops once this has run out, which other explorers and other work may share.
+    fn within(mut self, allowance: &'static crate::limits::Allowance) -> Self {
+        self.limits.shared = Some(allowance);
+        self
+    }
+
+    /// Whether its searches fork the process, which may then have no other thread.
+    fn forks(&self) -> bool {
+        self.backend == Backend::Fork
+    }
+
+    /// The threads that single runs may be shared among. A process that forks can have only one.
+    fn threads(&self) -> usize {
+        if self.backend == Backend::Fork { 1 } else { self.workers() }
+    }
+}

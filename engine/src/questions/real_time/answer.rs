@@ -1,0 +1,307 @@
+//! The questions of the virtual clock, and their answer.
+
+use std::sync::Arc;
+
+use easy_ext::ext;
+use ffdevs_intervals::{Interval, Seconds};
+use ffdevs_trees::internal::{Event, Json, Legend};
+use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
+
+use super::job_set::Solved;
+use crate::limits::Watch;
+use crate::questions::explorer::Explorer;
+use crate::questions::extent::Extent;
+use crate::questions::pending::Pending;
+use crate::questions::survey::Question;
+use crate::scenario::ScenarioError;
+use crate::schedulers::real_time::{
+    Bounds, Goal, Job, OrNull, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task,
+};
+use crate::step::Finding;
+
+/// Whether the deadlines are met, over all schedules or over one. It displays as tables.
+#[derive(Clone)]
+pub struct Schedulability {
+    pub(super) legend: Arc<Legend>,
+    /// The policy, as its flags.
+    pub(super) policy: String,
+    pub(super) scope: Scope,
+    pub(super) has_miss: bool,
+    pub(super) pending: Pending,
+    pub(super) bounds: Vec<Bounds>,
+    pub(super) witness: Option<Witness>,
+    pub(super) schedule: Option<Vec<Task>>,
+    pub(super) summary: Option<Summary>,
+    pub(super) extent: Extent,
+}
+
+/// Which schedules an answer is about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    All,
+    /// There is only one.
+    Only,
+    /// One of several.
+    One,
+    Wall,
+}
+
+/// Costs are charged, and waiting takes no time.
+struct Charged(Seconds);
+
+impl Pace for Charged {
+    fn now(&mut self) -> Seconds {
+        self.0
+    }
+
+    fn wait(&mut self, next: Option<Seconds>) -> bool {
+        self.0 = next.unwrap_or(self.0);
+        next.is_some()
+    }
+
+    fn finish(&mut self, job: &Job<Seconds>, cost: Seconds) -> Seconds {
+        self.0 = job.start + cost;
+        self.0
+    }
+}
+
+pub(super) struct FirstMiss;
+
+impl FirstMiss {
+    pub(super) fn is_among(endings: &[Ending]) -> bool {
+        endings.contains(&Ending::Settled)
+    }
+}
+
+impl Question for FirstMiss {
+    fn wants(&self, ending: &Ending) -> bool {
+        *ending == Ending::Settled
+    }
+
+    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
+        endings.filter(|ending| self.wants(ending)).take(1).count() > 0
+    }
+}
+
+impl<'a> Explorer<'a> {
+    /// The policy, checked against the model and the scenario.
+    pub(super) fn rules(&self, policy: &'a Policy) -> Result<Rules<'a>, ScenarioError> {
+        Rules::new(self.plan(), policy, self.limits.instant_steps)
+    }
+
+    /// Covers every schedule that the uncertain inputs, delays and costs allow.
+    pub fn schedulability(&self, policy: &Policy) -> Result<Schedulability, ScenarioError> {
+        let rules = self.rules(policy)?;
+        let answer = self.all_schedules(&rules)?;
+        Ok(Schedulability { pending: self.pending_miss(rules, &answer, None), ..answer })
+    }
+
+    fn all_schedules(&self, rules: &Rules<'_>) -> Result<Schedulability, ScenarioError> {
+        if let Some(only) = self.one_schedule(rules, None, false)? {
+            return Ok(only);
+        }
+        let (plan, mut tally) = (&rules.plan, Tally::default());
+        if let Some(Solved { fates, witness, extent }) = self.solve_job_set(rules) {
+            fates.iter().for_each(|fate| tally.add(fate));
+            let answer = Schedulability::new(rules, Scope::All, tally, extent);
+            return Ok(Schedulability { witness, ..answer });
+        }
+        let mut extent =
+            self.survey(plan, &|| Schedules::new(rules, Goal::Fates), &mut tally).extent;
+        let mut witness = None;
+        if tally.has_mandatory_miss {
+            let found = self.for_witness().survey(
+                plan,
+                &|| Schedules::new(rules, Goal::Miss),
+                &mut FirstMiss,
+            );
+            witness = found.example.and_then(|run| run.witness().cloned());
+            extent.limit = extent.limit.or(found.extent.limit.filter(|_| witness.is_none()));
+        }
+        Ok(Schedulability { witness, ..Schedulability::new(rules, Scope::All, tally, extent) })
+    }
+
+    /// The one schedule at a witness's times, where a delay or a cost that it leaves out is at its
+    /// greatest. With no witness, inputs and delays are at their midpoints, and costs at their worst.
+    pub fn schedule(
+        &self,
+        policy: &Policy,
+        witness: Option<&Witness>,
+    ) -> Result<Schedulability, ScenarioError> {
+        let rules = self.rules(policy)?;
+        let answer = self.one_schedule(&rules, witness, true)?.expect("rivals are allowed");
+        Ok(Schedulability { pending: self.pending_miss(rules, &answer, Some(witness)), ..answer })
+    }
+
+    /// `None` as soon as the schedule turns out not to be the only one, unless that is allowed.
+    pub(super) fn one_schedule(
+        &self,
+        rules: &Rules<'_>,
+        given: Option<&Witness>,
+        allows_rivals: bool,
+    ) -> Result<Option<Schedulability>, ScenarioError> {
+        let (legend, watch) = (&rules.plan.legend, Watch::new(self.limits));
+        let mut run = Run::new(rules, self.parts(), given, Charged(legend.start.into()))?;
+        run.explains = true;
+        let (mut tasks, mut steps) = (Vec::new(), 0);
+        let ending = loop {
+            let ending = run.advance(&mut tasks)?;
+            if run.clock.has_rivals && !allows_rivals {
+                return Ok(None);
+            }
+            steps += 1;
+            let limit = (tasks.len() > self.limits.nodes).then_some(Limit::Nodes);
+            let limit =
+                limit.or_else(|| watch.look_if(steps % Watch::STEPS_PER_LOOK as usize == 0));
+            if let Some(ending) = ending.or(limit.map(Ending::Cut)) {
+                break ending;
+            }
+        };
+        let (mut tally, mut summary) = (Tally::default(), Summary::new(legend.start.into()));
+        for task in &tasks {
+            tally.add_task(task);
+            summary.add(task);
+        }
+        if ending == Ending::Horizon {
+            summary.end = summary.end.max(legend.until.into());
+        }
+        let scope = if run.clock.has_rivals { Scope::One } else { Scope::Only };
+        let (now, witness) = (run.clock.pace.now(), run.into_witness());
+        let extent = extent(legend, ending, now, tasks.len(), &witness);
+        Ok(Some(Schedulability {
+            witness: tally.has_mandatory_miss.then_some(witness),
+            schedule: Some(tasks),
+            summary: Some(summary),
+            ..Schedulability::new(rules, scope, tally, extent)
+        }))
+    }
+}
+
+/// Of a single run that has ended so.
+pub(super) fn extent(
+    legend: &Arc<Legend>,
+    ending: Ending,
+    now: Seconds,
+    tasks: usize,
+    witness: &Witness,
+) -> Extent {
+    let limit = if let Ending::Cut(limit) = ending { Some(limit) } else { None };
+    let has_failed = matches!(ending, Ending::Failed(_));
+    let (rows, effect) = Default::default();
+    let last = Event { time: Interval::closed(now, now), moment: now, rows, effect };
+    let failure = has_failed
+        .then(|| Trajectory::new(legend.clone(), Vec::new(), last, ending, witness.clone()));
+    Extent {
+        nodes: tasks,
+        limit,
+        has_failed,
+        failures: failure.into_iter().collect(),
+        is_enclosure: false,
+    }
+}
+
+impl Schedulability {
+    pub(super) fn new(rules: &Rules<'_>, scope: Scope, tally: Tally, extent: Extent) -> Self {
+        Self {
+            legend: rules.plan.legend.clone(),
+            policy: rules.policy.to_string(),
+            scope,
+            has_miss: tally.has_mandatory_miss,
+            pending: Pending::Unknown,
+            bounds: tally.into_bounds(&rules.plan.legend),
+            witness: None,
+            schedule: None,
+            summary: None,
+            extent,
+        }
+    }
+
+    /// Whether no mandatory deadline can be missed. `None` if the answer is incomplete and has no miss.
+    pub fn is_schedulable(&self) -> Option<bool> {
+        (self.has_miss || self.extent.is_complete()).then_some(!self.has_miss)
+    }
+
+    /// Whether, with no more rows, a deadline could still be missed after the horizon, where none
+    /// is before it. It is `None` if a short look ahead does not settle that, and on the wall clock.
+    pub fn is_pending(&self) -> Option<bool> {
+        self.pending.truth()
+    }
+
+    /// An entry for each state whose output task can run, be dropped or be passed.
+    pub fn tasks(&self) -> &[Bounds] {
+        &self.bounds
+    }
+
+    /// Times and costs at which a mandatory deadline is missed. [`Explorer::schedule`] replays them.
+    pub fn witness(&self) -> Option<&Witness> {
+        self.witness.as_ref()
+    }
+
+    /// The tasks in the order in which they ran, if the answer is about one virtual schedule.
+    pub fn schedule(&self) -> Option<&[Task]> {
+        self.schedule.as_deref()
+    }
+
+    /// The papers' measures, if the answer is about one schedule.
+    pub fn summary(&self) -> Option<&Summary> {
+        self.summary.as_ref()
+    }
+
+    /// How much of the search the answer rests on.
+    pub fn extent(&self) -> &Extent {
+        &self.extent
+    }
+
+    /// One line of JSON, as `ffdevs rt --json` prints it.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| json.object(|json| self.write(json)))
+    }
+
+    pub(super) fn write(&self, json: &mut Json) {
+        json.key("schedulable").plain(OrNull(self.is_schedulable()));
+        json.key("preemptive").plain(false);
+        // A run on the wall clock can end at any time.
+        let ended = self.summary.as_ref().filter(|_| self.scope == Scope::Wall).map(|it| it.end);
+        json.span(&self.legend, ended.unwrap_or(self.legend.until.into()));
+        self.pending.write(json);
+        self.extent.write(json);
+        json.key("tasks").list(&self.bounds, |json, it| json.object(|json| it.write(json)));
+        if let Some(summary) = &self.summary {
+            json.key("summary").object(|json| summary.write(json));
+        }
+        if let Some(witness) = &self.witness {
+            json.key("witness").witness(witness);
+        }
+        if let Some(tasks) = &self.schedule {
+            json.key("schedule").list(tasks, |json, task| json.object(|json| task.write(json)));
+        }
+    }
+}
+
+/// What the other ffdevs crates need of a [`Schedulability`].
+#[ext(SchedulabilityInternals)]
+pub impl Schedulability {
+    /// The names and measurements that it speaks of.
+    fn legend(&self) -> &Legend {
+        &self.legend
+    }
+
+    /// Whether there is no other schedule than the one that it is about, so that a miss is certain.
+    fn is_of_only_schedule(&self) -> bool {
+        matches!(self.scope, Scope::Only | Scope::Wall)
+    }
+}
+
+impl std::fmt::Debug for Schedulability {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.to_json())
+    }
+}
+
+impl Question for Tally {
+    fn finding(&mut self, finding: Finding) {
+        if let Finding::Task(fate) = finding {
+            self.add(&fate);
+        }
+    }
+}

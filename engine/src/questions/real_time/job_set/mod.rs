@@ -1,0 +1,102 @@
+//! Every schedule of a set of one-shot jobs under `edf`: parts that each have one task, and hear nothing.
+//!
+//! Their order is then fixed, and a node needs no zone and no parts: only where each job
+//! [stands](standing), and when the processor is free. The answers are those of the general search.
+
+mod finishes;
+mod guide;
+mod job;
+mod passed;
+mod reading;
+mod relaxed;
+mod search;
+mod spans;
+mod standing;
+#[cfg(test)]
+mod tests;
+mod ticks;
+mod trail;
+mod turn;
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use ffdevs_intervals::{Seconds, Time};
+use ffdevs_trees::internal::Legend;
+use ffdevs_trees::{Limit, Witness};
+
+use self::job::Record;
+use self::reading::Entry;
+use self::search::{Patience, Search};
+use self::ticks::{NEVER, Stretch};
+use self::trail::Draw;
+use crate::limits::Watch;
+use crate::questions::explorer::Explorer;
+use crate::questions::extent::Extent;
+use crate::schedulers::real_time::{Order, Rules};
+use crate::step::Fate;
+use crate::time::choice;
+
+pub(super) struct Solved {
+    pub(super) fates: Vec<Fate>,
+    /// Times and costs that lead to a mandatory miss.
+    pub(super) witness: Option<Witness>,
+    pub(super) extent: Extent,
+}
+
+impl Explorer<'_> {
+    /// `None` unless the model is such a set.
+    pub(super) fn solve_job_set(&self, rules: &Rules<'_>) -> Option<Solved> {
+        let Rules { plan, policy, .. } = rules;
+        let legend = &*plan.legend;
+        let is_edf = policy.order == Order::Edf && !policy.avoids_inversion;
+        // A part from a factory may keep state outside itself, or change as it makes its output.
+        let is_closed = legend.rows.is_empty() && self.model.first_factory().is_none();
+        if !(is_edf && is_closed && self.can_reduce(plan)) {
+            return None;
+        }
+        let (watch, entries) = (Watch::new(self.limits), reading::read(rules, self.parts())?);
+        let jobs: Vec<_> = entries.iter().map(|entry| entry.job).collect();
+        let (mut looks, mut reached) = (0, legend.start);
+        let look = &mut |nodes, time| {
+            reached = Time::from_nanos(legend.start.as_nanos() + time / 2);
+            if nodes > watch.limits.nodes {
+                watch.stop(Limit::Nodes);
+            }
+            if watch.is_report_due() {
+                watch.report(legend, nodes, reached, None);
+            }
+            looks = (looks + 1) % Watch::STEPS_PER_LOOK.pow(2);
+            watch.look_if(looks == 1).map_or(Continue(()), |_| Break(()))
+        };
+        let mut search = Search::new(&jobs, Patience::USUAL, look);
+        let is_cut = search.run().is_break();
+        let (nodes, draws, records) = (search.nodes(), search.miss(), search.records);
+        watch.report(legend, nodes, reached, Some(Vec::new()));
+        Some(Solved {
+            fates: entries.iter().zip(records).flat_map(|(entry, it)| fates(entry, it)).collect(),
+            witness: draws.map(|draws| witness(legend, &entries, draws)),
+            extent: Extent { nodes, limit: watch.passed().filter(|_| is_cut), ..Extent::default() },
+        })
+    }
+}
+
+fn fates(Entry { part, state, job }: &Entry, record: Record) -> impl Iterator<Item = Fate> {
+    let ran = record.finish.any().map(|finish| {
+        let slack = finish.mirrored().after(Stretch::at(job.deadline));
+        let slack = (job.deadline < NEVER).then(|| slack.interval());
+        Fate::ran(*part, state.clone(), job.is_optional, Some(record.response.interval()), slack)
+    });
+    ran.into_iter().chain(record.is_dropped.then(|| Fate::dropped(*part, state.clone())))
+}
+
+fn witness(legend: &Legend, entries: &[Entry], draws: Vec<Draw>) -> Witness {
+    let mut witness = choice::midpoints(legend);
+    for (entry, Draw { release, cost }) in entries.iter().zip(draws) {
+        let named = |drawn: Seconds| (legend.parts[entry.part.index()].clone(), vec![drawn]);
+        let Stretch { first, last } = entry.job.release;
+        let is_drawn = first < last || entry.job.may_stay_away;
+        witness.delays.extend(release.filter(|_| is_drawn).map(named));
+        witness.costs.extend(cost.map(named));
+    }
+    witness
+}

@@ -1,0 +1,169 @@
+//! Answers as text for people.
+
+use std::fmt;
+use std::fmt::Write;
+
+use ffdevs_intervals::{Interval, Seconds};
+
+use super::answer::{Schedulability, Scope};
+use crate::questions::pending::Pending;
+use crate::schedulers::real_time::{Bounds, Decision, Summary, Task};
+
+/// The headings over the bounds of tasks.
+pub(super) const BOUNDS: [&str; 6] = ["part", "state", "class", "response", "slack", ""];
+
+/// A reader who thinks of a usual kernel would take a miss for one that it has too.
+pub(super) const NO_PREEMPTION: &str =
+    "The processor does not preempt: a task that has started runs to its end.";
+
+/// Lines whose columns line up. A column with nothing below its heading is left out.
+pub fn columns<const N: usize>(
+    headings: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
+    let rows: Vec<_> = std::iter::once(headings.map(str::to_owned)).chain(rows).collect();
+    let widths: [_; N] = std::array::from_fn(|column| {
+        let lengths = || rows.iter().map(|row| row[column].chars().count());
+        lengths().max().filter(|_| lengths().skip(1).any(|length| length > 0))
+    });
+    let mut text = String::new();
+    for row in &rows {
+        for (cell, width) in row.iter().zip(widths) {
+            let _ = width
+                .map(|width| write!(text, "{cell}{}  ", " ".repeat(width - cell.chars().count())));
+        }
+        text.truncate(text.trim_end_matches(' ').len());
+        text.push('\n');
+    }
+    text
+}
+
+fn length(interval: Option<Interval>) -> String {
+    interval.map_or_else(String::new, |interval| format!("{interval} s"))
+}
+
+impl Schedulability {
+    /// What is found, the schedules that it is true of, and what was run.
+    pub(super) fn verdict(&self) -> [String; 3] {
+        let (scope, can) = match self.scope {
+            Scope::All => ("over all schedules", "can be"),
+            Scope::Only => ("in the only schedule", "is"),
+            Scope::One => ("in this one schedule of several", "is"),
+            Scope::Wall => ("on the wall clock", "was"),
+        };
+        let verdict = match self.is_schedulable() {
+            Some(true) if matches!(self.scope, Scope::One | Scope::Wall) => "IN TIME: no",
+            Some(true) => "SCHEDULABLE: no",
+            Some(false) => "MISSED: a",
+            None => "UNKNOWN: as far as it got, no",
+        };
+        let stretch = match (self.scope, &self.summary) {
+            (Scope::Wall, Some(summary)) => format!("to {}", self.legend.instant(summary.end)),
+            _ => self.legend.stretch(),
+        };
+        let setting = format!("{} under {}, {stretch}", self.legend.model, self.policy);
+        let finding = match self.pending {
+            Pending::Yes { time, is_sure } => format!(
+                "PENDING: no mandatory deadline {can} missed so far; if nothing more comes, one {} missed at {}",
+                if is_sure { "is" } else { "can be" },
+                self.legend.interval(time)
+            ),
+            _ => format!("{verdict} mandatory deadline {can} missed"),
+        };
+        [finding, scope.to_owned(), setting]
+    }
+
+    /// The line that says that a look ahead has left a good verdict open, or nothing.
+    pub(super) fn unsettled(&self) -> &'static str {
+        let is_good = self.is_schedulable() == Some(true) && self.scope != Scope::Wall;
+        if is_good { self.pending.caveat() } else { "" }
+    }
+
+    pub(super) fn row(&self, bounds: &Bounds) -> [String; 6] {
+        let (late, dropped) = match self.scope {
+            Scope::All => ("can miss", "can be dropped"),
+            _ => ("missed", "dropped"),
+        };
+        let fates = [(bounds.can_miss(), late), (bounds.can_drop(), dropped)];
+        let fates: Vec<_> =
+            fates.into_iter().filter_map(|(can, word)| can.then_some(word)).collect();
+        [
+            bounds.part().to_owned(),
+            bounds.state().to_owned(),
+            if bounds.is_optional() { "optional" } else { "mandatory" }.to_owned(),
+            length(bounds.response()),
+            length(bounds.slack()),
+            fates.join(", "),
+        ]
+    }
+
+    /// The [`schedule`](Self::schedule) as a table, with a line for each task.
+    pub fn schedule_table(&self) -> Option<String> {
+        let headings =
+            ["start", "finish", "part", "state", "task", "release", "deadline", "", "2016 figures"];
+        self.schedule()
+            .filter(|tasks| !tasks.is_empty())
+            .map(|tasks| columns(headings, tasks.iter().map(row)))
+    }
+}
+
+pub(super) fn row(task: &Task) -> [String; 9] {
+    let instant = |time| task.legend.instant(time);
+    let fate = match task.slack() {
+        _ if task.is_dropped() => Some("dropped".to_owned()),
+        Some(slack) if task.is_missed() => Some(format!("MISSED by {} s", Seconds::ZERO - slack)),
+        _ => None,
+    };
+    let outputs = task.outputs().map(|(port, value)| format!("{port} ! {value}"));
+    [
+        instant(task.start()),
+        instant(task.finish()),
+        task.part().to_owned(),
+        task.state().name().to_owned(),
+        format!("{}{}", if task.is_optional() { "optional " } else { "" }, task.kind()),
+        instant(task.release()),
+        task.deadline().map(instant).unwrap_or_default(),
+        fate.into_iter().chain(outputs).collect::<Vec<_>>().join(", "),
+        task.decision().map(Decision::to_string).unwrap_or_default(),
+    ]
+}
+
+/// `U = 1.17, P = 4 s, R(c) = 2 s, R(b) = 4 s`.
+impl fmt::Display for Decision {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let utilisation = self.utilisation().map(|share| format!("U = {share:.2}"));
+        let period = self.period().map(|period| format!("P = {period} s"));
+        let responses =
+            self.responses().map(|(part, _, response)| format!("R({part}) = {response} s"));
+        out.write_str(
+            &utilisation.into_iter().chain(period).chain(responses).collect::<Vec<_>>().join(", "),
+        )
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(mean) = self.mean_mandatory_response() {
+            write!(out, "mean mandatory response {mean} s; ")?;
+        }
+        let (dropped, outputs, missed) = (self.dropped(), self.outputs(), self.missed());
+        write!(out, "{dropped} of {outputs} outputs dropped; {missed} mandatory late; ")?;
+        write!(out, "utilisation {:.1}%", 100.0 * self.utilisation())
+    }
+}
+
+impl fmt::Display for Schedulability {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [verdict, scope, setting] = self.verdict();
+        writeln!(out, "{verdict}\n({setting}, {scope})\n{NO_PREEMPTION}\n{}", self.unsettled())?;
+        if self.bounds.is_empty() {
+            writeln!(out, "No output task runs.")?;
+        } else {
+            out.write_str(&columns(BOUNDS, self.bounds.iter().map(|bounds| self.row(bounds))))?;
+        }
+        if let Some(summary) = &self.summary {
+            writeln!(out, "\n{summary}")?;
+        }
+        out.write_str(&self.extent.warning())
+    }
+}

@@ -1,0 +1,217 @@
+//! Checks a claim a group at a time, where its property is an `or` or an `and` of terms.
+
+use ffdevs_intervals::{Interval, Seconds, Time};
+use ffdevs_trees::{Ending, Trajectory};
+
+use super::groups::{Groups, Tour};
+use crate::monitor::{Goal, Junction, Outlook, Property, far_horizon};
+use crate::questions::check::Claim;
+use crate::questions::explorer::Explorer;
+use crate::questions::names;
+use crate::questions::survey::{Question, Survey};
+use crate::scenario::Plan;
+use crate::step::Finding;
+use crate::time::choice;
+
+/// What is asked of one group.
+#[derive(Default)]
+struct Inquiry {
+    /// The ending to show a run for.
+    wanted: Option<Ending>,
+    /// The times at which its terms can miss, and can hit.
+    times: [Vec<Interval>; 2],
+    /// Its terms would hit at an instant that only another group's step makes.
+    hangs_on_others: bool,
+}
+
+impl Question for Inquiry {
+    fn finding(&mut self, finding: Finding) {
+        match finding {
+            Finding::Hits(hits, time) => self.times[usize::from(hits)].push(time),
+            Finding::HitsBetweenInstants => self.hangs_on_others = true,
+            _ => {}
+        }
+    }
+
+    fn wants(&self, ending: &Ending) -> bool {
+        self.wanted.as_ref() == Some(ending)
+    }
+}
+
+/// A claim, cut up by group.
+struct Pieces<'a, 'e> {
+    explorer: &'a Explorer<'e>,
+    plan: &'a Plan<'e>,
+    claim: &'a Claim,
+    groups: Groups,
+    /// Each group's terms, if it has any.
+    properties: Vec<Option<Property>>,
+}
+
+impl<'e> Explorer<'e> {
+    /// How runs end where each ends at its first hit, or `None` if the whole model must be searched.
+    pub(crate) fn check_apart(&self, plan: &Plan<'e>, claim: &Claim) -> Option<Survey> {
+        let property = claim.property();
+        let (junction, terms) = property
+            .terms
+            .as_ref()
+            .map_or((Junction::Any, std::slice::from_ref(property)), |(junction, terms)| {
+                (*junction, terms)
+            });
+        let bundles = self.can_reduce(plan).then(|| names::parts_of(plan, terms))??;
+        let cut = |groups: Groups| {
+            let mut by_group = vec![Vec::new(); groups.len()];
+            terms.iter().zip(&bundles).for_each(|(term, parts)| {
+                by_group[parts.first().map_or(0, |&part| groups.of(part))].push(term.clone())
+            });
+            let properties = by_group
+                .into_iter()
+                .map(|terms| (!terms.is_empty()).then(|| Property::join(junction, terms)))
+                .collect();
+            Pieces { explorer: self, plan, claim, groups, properties }
+        };
+        let pieces = cut(Groups::find(plan, &bundles)?);
+        if (junction == Junction::Any) == claim.hits_when()
+            || pieces.properties.iter().flatten().count() == 1
+        {
+            return pieces.where_any_hits();
+        }
+        let by_times = property.events.is_empty().then(|| pieces.where_all_hit()).flatten();
+        by_times.or_else(|| cut(Groups::find(plan, &[bundles.concat()])?).where_any_hits())
+    }
+}
+
+impl Pieces<'_, '_> {
+    /// Searches each group, those with terms first, and gives `hear` what was found in those.
+    fn tour(
+        &self,
+        by_times: bool,
+        mut wanted: Option<Ending>,
+        mut hear: impl FnMut(usize, Inquiry, Survey),
+    ) -> Option<Survey> {
+        let mut tour = Tour::new(self.explorer);
+        for (group, property) in self
+            .properties
+            .iter()
+            .enumerate()
+            .filter_map(|(group, property)| Some((group, property.as_ref()?)))
+        {
+            let mut plan = self.groups.plan(self.plan, group);
+            let judge =
+                names::judge(self.explorer.model, &mut plan, property, self.claim.hits_when())
+                    .ok()?;
+            let mut inquiry = Inquiry { wanted: wanted.clone(), ..Inquiry::default() };
+            let survey = tour.observe(
+                &plan,
+                if by_times { Goal::HitTimes(&judge) } else { Goal::FirstHit(&judge) },
+                &mut inquiry,
+            )?;
+            if inquiry.hangs_on_others {
+                return None;
+            }
+            // One hit is enough, but a run with none needs a run of every group.
+            wanted.take_if(|wanted| *wanted == Ending::Settled && survey.example.is_some());
+            hear(group, inquiry, survey);
+        }
+        for group in (0..self.groups.len()).filter(|&group| self.properties[group].is_none()) {
+            tour.observe(
+                &self.groups.plan(self.plan, group),
+                Goal::Trajectories,
+                &mut Inquiry::default(),
+            )?;
+        }
+        Some(Survey { extent: tour.extent, ..Survey::default() })
+    }
+
+    /// The whole hits as soon as one group's terms do.
+    fn where_any_hits(&self) -> Option<Survey> {
+        let (mut can_hit, mut can_miss, mut is_shown) = (false, true, true);
+        let (mut witness, mut example) = (choice::midpoints(&self.plan.legend), None);
+        let (violating, mut outlook) = (self.claim.violating(), Outlook::QUIET);
+        let survey = self.tour(false, Some(violating.clone()), |group, _, survey| {
+            outlook = outlook.beside(survey.outlook);
+            can_hit |= survey.endings.contains(&Ending::Settled);
+            can_miss &= survey.endings.contains(&Ending::Horizon);
+            is_shown &= survey.example.is_some() || violating == Ending::Settled;
+            if let Some(run) = survey.example {
+                run.witness()
+                    .into_iter()
+                    .for_each(|theirs| self.groups.adopt(self.plan, group, theirs, &mut witness));
+                example.get_or_insert(run);
+            }
+        })?;
+        let endings = [(can_hit, Ending::Settled), (can_miss, Ending::Horizon)];
+        let endings = endings
+            .into_iter()
+            .filter_map(|(is_found, ending)| is_found.then_some(ending))
+            .collect();
+        Some(Survey {
+            endings,
+            outlook,
+            example: example.filter(|_| is_shown).map(|run| run.with_witness(witness)),
+            ..survey
+        })
+    }
+
+    /// The whole hits at a time at which all groups' terms do. That settles it where they never
+    /// can at once, or where at some time they must.
+    fn where_all_hit(&self) -> Option<Survey> {
+        let whole = Interval::closed(self.plan.legend.start, self.plan.legend.until);
+        let later = Interval::closed(self.plan.legend.until, far_horizon(&self.plan.legend));
+        let (mut possible, mut later, mut misses) =
+            (vec![whole], vec![later.opened(true, false)], Vec::new());
+        let mut is_partial = false;
+        let survey = self.tour(true, None, |_, Inquiry { times: [miss, hit], .. }, survey| {
+            let hit = Interval::union(hit);
+            (possible, later) = (common(&possible, &hit), common(&later, &hit));
+            misses.extend(miss);
+            is_partial |= survey.outlook.is_partial || survey.outlook.has_cycle;
+        })?;
+        if survey.extent.limit.is_some() {
+            return Some(survey);
+        }
+        let (ending, until) = match possible[..] {
+            [] => (Ending::Horizon, self.plan.legend.until),
+            _ => (Ending::Settled, first_outside(whole, &Interval::union(misses))?),
+        };
+        // Every run ends so, and any will do as an example.
+        let example = (ending == self.claim.violating()).then(|| self.run_until(until)).flatten();
+        let hit = later.first().map(|time| Interval::closed(time.min, time.min));
+        let outlook = Outlook { hit, is_partial, ..Outlook::default() };
+        Some(Survey { endings: vec![ending], example, outlook, ..survey })
+    }
+
+    fn run_until(&self, until: Time) -> Option<Trajectory> {
+        let scenario = self.explorer.scenario.clone().until(until);
+        let mut explorer = self.explorer.for_witness();
+        (explorer.scenario, explorer.limits.nodes) = (&scenario, usize::MAX);
+        explorer.simulate().ok().filter(|run| *run.ending() == Ending::Horizon)
+    }
+}
+
+/// The times in both lists, each of which is in order and disjoint.
+fn common<'a>(mut ours: &'a [Interval], mut theirs: &'a [Interval]) -> Vec<Interval> {
+    let mut both = Vec::new();
+    while let Some((one, other)) = ours.first().zip(theirs.first()) {
+        both.extend(one.intersection(*other));
+        let done = if (one.max, !one.max_open) < (other.max, !other.max_open) {
+            &mut ours
+        } else {
+            &mut theirs
+        };
+        *done = &done[1..];
+    }
+    both
+}
+
+/// The first whole nanosecond of `whole` that lies in none of the intervals, which are in order.
+fn first_outside(whole: Interval, intervals: &[Interval]) -> Option<Time> {
+    let mut time = whole.min;
+    for interval in intervals {
+        if interval.contains(time) {
+            time = interval.max
+                + Seconds::from_attos(if interval.max_open { 0 } else { Seconds::NANO });
+        }
+    }
+    whole.contains(time).then(|| Time::from_nanos((time.as_attos() / Seconds::NANO) as i64))
+}

@@ -1,0 +1,196 @@
+//! Groups of parts that nothing ties to one another, and which can be explored apart.
+//!
+//! A wire ties two parts, and so do rows of one source or of one uncertain clock. The runs of the
+//! model are then all the ways to take one run of each group. One thing passes between groups: a
+//! failure in one ends the run of all. So every group is explored, and where one fails, the whole
+//! model is.
+
+use std::time::Instant;
+
+use ffdevs_trees::internal::{PartId, RowId};
+use ffdevs_trees::{Limit, Witness};
+use petgraph::unionfind::UnionFind;
+
+use crate::monitor::Goal;
+use crate::questions::explorer::Explorer;
+use crate::questions::extent::Extent;
+use crate::questions::survey::{Question, Survey};
+use crate::scenario::Plan;
+
+/// Each search starts all parts, so groups are put together until that costs no more than this.
+const MOST_STARTS: usize = 200_000;
+
+pub(crate) struct Groups {
+    of_part: Vec<usize>,
+    /// Each group's rows, lane by lane.
+    lanes: Vec<Vec<Vec<RowId>>>,
+}
+
+impl Groups {
+    /// The groups, if there are several. The parts of each of `bundles` are kept together.
+    pub(crate) fn find(plan: &Plan<'_>, bundles: &[Vec<PartId>]) -> Option<Self> {
+        let (legend, parts) = (&*plan.legend, plan.legend.parts.len());
+        if parts < 2 || plan.tied.is_some() {
+            return None;
+        }
+        // The parts come first, then the model's input ports, then the clocks.
+        let (port_place, clock_place) = (
+            |port: u32| parts + port as usize,
+            |clock: u32| parts + legend.inputs.len() + clock as usize,
+        );
+        let mut sets = UnionFind::new(clock_place(legend.clocks.len() as u32));
+        let mut has_rows = vec![false; legend.inputs.len()];
+        for row in &legend.rows {
+            has_rows[row.port as usize] = true;
+            let previous =
+                row.previous.map(|previous| port_place(legend.rows[previous.index()].port));
+            for other in previous.into_iter().chain(row.clock.map(clock_place)) {
+                sets.union(port_place(row.port), other);
+            }
+        }
+        for (sender, port, routes) in plan.wiring.senders() {
+            let place = sender
+                .map(PartId::index)
+                .or_else(|| has_rows[port as usize].then(|| port_place(port)));
+            for (place, receiver) in routes.iter().filter_map(|route| place.zip(route.part)) {
+                sets.union(place, receiver.index());
+            }
+        }
+        for pair in bundles.iter().flat_map(|bundle| bundle.windows(2)) {
+            sets.union(pair[0].index(), pair[1].index());
+        }
+
+        let (roots, most) =
+            (sets.into_labeling(), (MOST_STARTS / (parts + plan.lanes.len())).max(2));
+        let (mut numbers, mut count) = (vec![None; roots.len()], 0);
+        let mut number = |root: usize| {
+            *numbers[root].get_or_insert_with(|| {
+                count += 1;
+                (count - 1) % most
+            })
+        };
+        let of_part = roots[..parts].iter().map(|&root| number(root)).collect();
+        if count < 2 {
+            return None;
+        }
+        let mut lanes = vec![vec![Vec::new(); plan.lanes.len()]; count.min(most)];
+        for (lane, &row) in plan
+            .lanes
+            .iter()
+            .enumerate()
+            .flat_map(|(lane, rows)| rows.iter().map(move |row| (lane, row)))
+        {
+            if let Some(group) = numbers[roots[port_place(legend.rows[row.index()].port)]] {
+                lanes[group][lane].push(row);
+            }
+        }
+        Some(Self { of_part, lanes })
+    }
+
+    /// The plan of the one group that holds all these parts, if there are other groups.
+    pub(crate) fn around<'a>(plan: &Plan<'a>, parts: &[PartId]) -> Option<Plan<'a>> {
+        let groups = Self::find(plan, &[parts.to_vec()])?;
+        Some(groups.plan(plan, groups.of(*parts.first()?)))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.lanes.len()
+    }
+
+    pub(super) fn of(&self, part: PartId) -> usize {
+        self.of_part[part.index()]
+    }
+
+    /// The plan in which only this group has rows and timers.
+    pub(super) fn plan<'a>(&self, whole: &Plan<'a>, group: usize) -> Plan<'a> {
+        let is_muted = self.of_part.iter().map(|&other| other != group).collect();
+        Plan { is_muted, ..whole.with_lanes(self.lanes[group].clone()) }
+    }
+
+    /// Takes over what a witness of one group says about that group.
+    pub(super) fn adopt(
+        &self,
+        plan: &Plan<'_>,
+        group: usize,
+        theirs: &Witness,
+        ours: &mut Witness,
+    ) {
+        for row in self.lanes[group].iter().flatten() {
+            ours.inputs[row.index()] = theirs.inputs[row.index()];
+        }
+        for (clock, _) in plan
+            .legend
+            .clocks
+            .iter()
+            .zip(&self.lanes[group][1..])
+            .filter(|(_, rows)| !rows.is_empty())
+        {
+            ours.offsets.insert(clock.name.clone(), theirs.offsets[&clock.name]);
+        }
+        ours.delays.extend(theirs.delays.clone());
+        ours.choices.extend(theirs.choices.clone());
+    }
+}
+
+/// Several searches that share one explorer's limits.
+pub(super) struct Tour<'a, 'e> {
+    explorer: &'a Explorer<'e>,
+    started: Instant,
+    pub(super) extent: Extent,
+}
+
+impl<'a, 'e> Tour<'a, 'e> {
+    pub(super) fn new(explorer: &'a Explorer<'e>) -> Self {
+        Self { explorer, started: Instant::now(), extent: Extent::default() }
+    }
+
+    /// `None` if a branch failed. Once a limit has been reached, a search finds nothing.
+    pub(super) fn observe(
+        &mut self,
+        plan: &Plan<'_>,
+        goal: Goal<'_>,
+        question: &mut dyn Question,
+    ) -> Option<Survey> {
+        let mut explorer = self.explorer.clone();
+        let limits = &mut explorer.limits;
+        limits.timeout =
+            limits.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
+        limits.nodes = limits.nodes.saturating_sub(self.extent.nodes);
+        if limits.nodes == 0 {
+            self.extent.limit.get_or_insert(Limit::Nodes);
+        }
+        if self.extent.limit.is_some() {
+            return Some(Survey::default());
+        }
+        let survey = explorer.observe(plan, goal, question);
+        self.extent =
+            Extent { nodes: self.extent.nodes + survey.extent.nodes, ..survey.extent.clone() };
+        (!survey.extent.has_failed).then_some(survey)
+    }
+}
+
+impl Explorer<'_> {
+    /// The interval method is the published one, and takes no short cuts.
+    pub(crate) fn can_reduce(&self, plan: &Plan<'_>) -> bool {
+        self.reduces && !plan.legend.encloses
+    }
+
+    /// Asks about the parts' states, a group at a time where that can be done.
+    pub(crate) fn observe_apart<Q: Question + Clone>(
+        &self,
+        plan: &Plan<'_>,
+        goal: Goal<'_>,
+        question: &mut Q,
+    ) -> Extent {
+        let apart =
+            self.can_reduce(plan).then(|| Groups::find(plan, &[])).flatten().and_then(|groups| {
+                let (mut tour, mut answered) = (Tour::new(self), question.clone());
+                for group in 0..groups.len() {
+                    tour.observe(&groups.plan(plan, group), goal, &mut answered)?;
+                }
+                *question = answered;
+                Some(tour.extent)
+            });
+        apart.unwrap_or_else(|| self.observe(plan, goal, question).extent)
+    }
+}

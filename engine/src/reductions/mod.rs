@@ -1,8 +1,0 @@
-//! Ways to answer a question with less search. Each is exact, or notices where it would not be and
-//! leaves the question to the plain search.
-
-mod claims;
-mod groups;
-mod twins;
-
-pub(crate) use groups::Groups;

@@ -1,0 +1,18 @@
+//! Measured inputs, their clocks and their order. A `Plan` is a scenario that has been checked
+//! against its model and laid out for the step.
+//!
+//! May import: `model`.
+
+mod contradiction;
+mod error;
+mod inputs;
+mod plan;
+mod rows;
+mod stretch;
+mod tied_order;
+mod ties;
+
+pub use self::error::ScenarioError;
+pub use self::inputs::{Input, Scenario, ScenarioInternals};
+pub(crate) use self::plan::Plan;
+pub(crate) use self::tied_order::TiedOrder;

@@ -1,0 +1,138 @@
+//! Writes a scenario with drift or `after` as one system of bounds.
+
+use ffdevs_intervals::Time;
+use ffdevs_intervals::internal::{Bound, Weight};
+use ffdevs_trees::internal::{Legend, Row, RowId, Tie, Ties, Unknown, Untied};
+
+use super::error::ScenarioError;
+use super::inputs::Scenario;
+use super::stretch::Extremes;
+use super::tied_order::TiedOrder;
+use super::{contradiction, stretch};
+
+pub(super) const BILLION: u64 = 1_000_000_000;
+
+/// Gives the legend its ties and its stretch.
+pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<TiedOrder, ScenarioError> {
+    let mut ties = system(legend, scenario)?;
+    let free = order(legend, scenario, &ties)?;
+    let ranges = free
+        .ranges()
+        .map(|(row, (least, most))| (row, Time::from_nanos(least), Time::from_nanos(most), false));
+    stretch::settle(legend, scenario, &Extremes::of(ranges))?;
+    add_start(&mut ties, legend.start);
+    let order = order(legend, scenario, &ties)?;
+    // The ties keep each source's order.
+    legend.rows.iter_mut().for_each(|row| row.previous = None);
+    legend.ties = Some(ties);
+    Ok(order)
+}
+
+/// No row comes before the start.
+pub(super) fn add_start(ties: &mut Ties, start: Time) {
+    let from_start = Bound::new(-start.as_nanos(), false);
+    let times =
+        (0..).zip(&ties.unknowns).filter(|(_, unknown)| matches!(unknown, Unknown::Time { .. }));
+    ties.ties.extend(times.map(|(place, _)| Tie(0, place, from_start)));
+}
+
+/// The two ties with which [`system`] brings in an unknown: its lower and its upper bound.
+pub(super) fn own_bounds(ties: &mut Ties, unknown: usize) -> &mut [Tie] {
+    &mut ties.ties[2 * (unknown - 1)..2 * unknown]
+}
+
+fn order(legend: &Legend, scenario: &Scenario, ties: &Ties) -> Result<TiedOrder, ScenarioError> {
+    let name = |unknown| match unknown {
+        Unknown::Time { row, .. } | Unknown::Drifted(row) => legend.row_name(row),
+        Unknown::Offset(clock) => format!("the clock `{}`", legend.clocks[clock as usize].name),
+        Unknown::Origin => "the start".to_owned(),
+    };
+    match ties.eliminate() {
+        Ok(neighbours) => Ok(TiedOrder::new(ties, neighbours)),
+        Err(Untied::Impossible(unknown)) => {
+            let input = contradiction::short_offset(legend, scenario).or_else(|| {
+                let (name, more) =
+                    (name(unknown), contradiction::missing_uncertainty(legend, scenario)?);
+                Some(format!("{name} (every row would need {more} s more uncertainty)"))
+            });
+            Err(ScenarioError::ImpossibleTies { input: input.unwrap_or_else(|| name(unknown)) })
+        }
+        Err(Untied::Tangled(unknown)) => Err(ScenarioError::TooManyTies { input: name(unknown) }),
+    }
+}
+
+/// The origin comes first, then the clocks' offsets in order, and then the rows.
+pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
+    let logged = |index: usize| {
+        scenario.inputs[index]
+            .earliest
+            .as_nanos()
+            .midpoint(scenario.inputs[index].latest.as_nanos())
+    };
+    let mut system = Ties { unknowns: vec![Unknown::Origin], ties: Vec::new() };
+    let mut add = |unknown, from: u32, (least, most): (i64, i64), open: [bool; 2]| {
+        let place = system.unknowns.len() as u32;
+        system.unknowns.push(unknown);
+        system.ties.extend([
+            Tie(from, place, Bound::new(-least, open[0])),
+            Tie(place, from, Bound::new(most, open[1])),
+        ]);
+        place
+    };
+    // For each clock: its drift, its latest offset, and the logged time of its last row.
+    let clocks = (0..).zip(&legend.clocks).map(|(place, clock)| {
+        let drift = scenario
+            .drifts
+            .iter()
+            .find(|(name, _)| **name == *clock.name)
+            .map_or(0, |(_, share)| *share);
+        (
+            drift,
+            add(
+                Unknown::Offset(place),
+                0,
+                (clock.least.as_nanos(), clock.most.as_nanos()),
+                [false; 2],
+            ),
+            None,
+        )
+    });
+    let mut clocks: Vec<(u64, u32, Option<i64>)> = clocks.collect();
+    let mut indices: Vec<_> = (0..legend.rows.len()).collect();
+    let shift =
+        |row: &Row| row.clock.map_or(0, |clock| legend.clocks[clock as usize].least.as_nanos());
+    indices.sort_by_key(|&index| logged(index) + shift(&legend.rows[index]));
+    let mut places = vec![0; indices.len()];
+    for index in indices {
+        let (row, id, logged) = (&legend.rows[index], RowId::new(index), logged(index));
+        let offset = row.clock.map_or(0, |clock| {
+            let (drift, offset, last) = &mut clocks[clock as usize];
+            let gap = last.replace(logged).map_or(0, |last| logged.abs_diff(last));
+            let change = (u128::from(gap) * u128::from(*drift)).div_ceil(BILLION.into()) as i64;
+            if change > 0 {
+                *offset = add(Unknown::Drifted(id), *offset, (-change, change), [false; 2]);
+            }
+            *offset
+        });
+        places[index] = add(
+            Unknown::Time { row: id, offset, logged },
+            offset,
+            (row.earliest.as_nanos(), row.latest.as_nanos()),
+            row.open,
+        );
+    }
+    for (index, (row, input)) in legend.rows.iter().zip(&scenario.inputs).enumerate() {
+        for earlier in input.after.iter().copied().chain(row.previous.map(RowId::index)) {
+            let unknown = || ScenarioError::UnknownInput {
+                input: legend.row_name(RowId::new(index)),
+                index: earlier,
+            };
+            system.ties.push(Tie(
+                *places.get(earlier).ok_or_else(unknown)?,
+                places[index],
+                Bound::ZERO,
+            ));
+        }
+    }
+    Ok(system)
+}

@@ -1,0 +1,14 @@
+//! The rules that say what happens next: Parallel DEVS over all choices of times, a single run, and
+//! tasks on one processor.
+//!
+//! May import: `limits`, `model`, `scenario`, `step`, `time`, `monitor`.
+
+mod devs;
+pub(crate) mod real_time;
+mod scheduler;
+mod single_run;
+
+pub(crate) use self::devs::Devs;
+pub use self::real_time::{Bounds, Costs, Decision, Kind, Policy, Summary, Task};
+pub(crate) use self::scheduler::{Outcome, Scheduler, Show};
+pub(crate) use self::single_run::Run;

@@ -1,0 +1,313 @@
+//! The choice of the next task, and the drops that go with it.
+//!
+//! Each question about time can split a zone, so none is asked that could not change the outcome.
+
+use std::cmp::Ordering;
+
+use ffdevs_intervals::Duration;
+use ffdevs_trees::internal::PartId;
+use smallvec::SmallVec;
+
+use super::clock::{Clock, Known, Release};
+use super::policy::Order;
+use super::processor::{Job, Processor, total};
+use crate::model::{Atomic, sum};
+use crate::step::Network;
+
+/// Tasks go by class before anything else.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Class {
+    Input,
+    Mandatory,
+    Optional,
+}
+
+/// A part that may have a task ready.
+#[derive(Clone, Copy)]
+pub(super) struct Waiting<T> {
+    part: PartId,
+    class: Class,
+    is_optional: bool,
+    /// What it goes by within its class. With none it goes last.
+    key: Option<T>,
+    deadline: Option<T>,
+}
+
+/// A task that is ready.
+pub(super) struct Ready<T> {
+    pub(super) part: PartId,
+    pub(super) worst: Duration,
+    pub(super) deadline: Option<T>,
+}
+
+/// One look at the waiting tasks.
+pub(super) struct Dispatch<'a, 'b, P: ?Sized, C: Clock> {
+    pub(super) processor: &'a mut Processor<'b, C::Time>,
+    pub(super) network: &'a mut Network<P>,
+    pub(super) clock: &'a mut C,
+    pub(super) now: C::Time,
+    /// The earlier of `now` and the horizon: what is released by then is ready.
+    pub(super) limit: C::Time,
+}
+
+impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
+    /// Drops what the policy drops, and gives the task to run, if any is ready.
+    pub(super) fn next(&mut self) -> Result<Option<Job<C::Time>>, String> {
+        let mut queue = std::mem::take(&mut self.processor.queue);
+        self.list(&mut queue);
+        let job = self.choose(&mut queue);
+        self.processor.queue = queue;
+        job
+    }
+
+    /// Every ready task, in the policy's order, before anything is dropped.
+    pub(super) fn ready(&mut self) -> Result<Vec<Ready<C::Time>>, String> {
+        let mut queue = Vec::new();
+        self.list(&mut queue);
+        queue.retain(|waiting| self.is_ready(waiting));
+        queue.sort_by(|one, other| self.compare(one, other));
+        if !queue.is_empty() {
+            self.avoid_inversion(&mut queue)?;
+        }
+        let ready = queue.iter().map(|&Waiting { part, deadline, .. }| {
+            let is_due = self.is_due(part);
+            Ok(Ready { part, worst: self.worst(part)?, deadline: deadline.filter(|_| is_due) })
+        });
+        ready.collect()
+    }
+
+    fn list(&mut self, queue: &mut Vec<Waiting<C::Time>>) {
+        queue.clear();
+        let rules = self.processor.rules;
+        for (index, process) in self.processor.processes.iter().enumerate() {
+            let (release, earliest) = match process.release {
+                Release::At(release) => (Some(release), Some(release)),
+                Release::Vague(vague) if matches!(vague.known, Known::Nothing | Known::HasCome) => {
+                    (None, Some(C::later(process.entered, vague.shortest)))
+                }
+                _ => (None, None),
+            };
+            let part = PartId::new(index);
+            let may_be_due = earliest.is_some_and(|earliest| {
+                self.clock.awaited() == Some(part)
+                    || self.clock.may_precede(earliest, self.limit, false)
+            });
+            if !may_be_due && process.bag.is_empty() {
+                continue;
+            }
+            let is_optional = may_be_due && rules.is_optional(self.network.part(part));
+            let deadline = process.deadline.map(|deadline| C::later(process.entered, deadline));
+            let key = if rules.policy.order == Order::Edf { deadline } else { release };
+            let (class, key) = match (process.bag.is_empty(), is_optional) {
+                (false, _) => (Class::Input, Some(process.arrival)),
+                (true, false) => (Class::Mandatory, key),
+                (true, true) => (Class::Optional, key),
+            };
+            queue.push(Waiting { part, class, is_optional, key, deadline });
+        }
+    }
+
+    fn choose(
+        &mut self,
+        queue: &mut Vec<Waiting<C::Time>>,
+    ) -> Result<Option<Job<C::Time>>, String> {
+        if !self.find_first(queue) {
+            return Ok(None);
+        }
+        let policy = self.processor.rules.policy;
+        if policy.order == Order::Edf && queue.iter().any(|waiting| self.may_drop(waiting)) {
+            queue[1..].sort_by(|one, other| self.compare(one, other));
+            self.avoid_inversion(queue)?;
+            self.drop_late(queue)?;
+        }
+        let Waiting { part, is_optional, .. } = queue[0];
+        let is_due = self.is_due(part);
+        let process = &mut self.processor.processes[part.index()];
+        let release = match process.release {
+            _ if !is_due => Some(process.arrival),
+            Release::At(release) => Some(release),
+            _ => None,
+        };
+        // A task that is overdue stays so. It is therefore enough to test it when its turn comes.
+        if let Some(release) = release.filter(|_| policy.order == Order::Imprecise) {
+            process.is_dropped |= is_due
+                && is_optional
+                && self.clock.precedes(C::later(release, policy.grace), self.now, true);
+        }
+        Ok(Some(Job {
+            part,
+            start: self.now,
+            is_due,
+            has_bag: !process.bag.is_empty(),
+            is_optional: is_due && is_optional,
+            is_dropped: is_due && process.is_dropped,
+            release,
+            entered: process.entered,
+            deadline: process.deadline.filter(|_| is_due),
+            prices: self.processor.prices(self.network, part, is_due)?,
+        }))
+    }
+
+    /// Moves the first ready task to the front, and takes out those that would have gone before it.
+    fn find_first(&mut self, queue: &mut Vec<Waiting<C::Time>>) -> bool {
+        while let Some(class) = queue.iter().map(|waiting| waiting.class).min() {
+            let mut rivals = queue.iter().enumerate().filter(|(_, it)| it.class == class);
+            let (mut first, mut soonest) = rivals.next().expect("the class has a member");
+            for (place, rival) in rivals {
+                if self.is_sooner(rival.key, soonest.key) {
+                    (first, soonest) = (place, rival);
+                }
+            }
+            let part = queue[first].part;
+            if let Release::At(release) = self.processor.processes[part.index()].release
+                && class != Class::Input
+                && self.clock.awaited() == Some(part)
+                && !self.clock.insist(release, self.limit)
+            {
+                return false;
+            }
+            if self.is_ready(&queue[first]) {
+                queue[..=first].rotate_right(1);
+                return true;
+            }
+            queue.remove(first);
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn is_sooner(&mut self, one: Option<C::Time>, other: Option<C::Time>) -> bool {
+        one.is_some_and(|one| other.is_none_or(|other| self.clock.precedes(one, other, true)))
+    }
+
+    fn compare(&mut self, one: &Waiting<C::Time>, other: &Waiting<C::Time>) -> Ordering {
+        one.class.cmp(&other.class).then_with(|| match one.part.cmp(&other.part) {
+            Ordering::Less if self.is_sooner(other.key, one.key) => Ordering::Greater,
+            Ordering::Greater if self.is_sooner(one.key, other.key) => Ordering::Less,
+            by_declaration => by_declaration,
+        })
+    }
+
+    fn is_ready(&mut self, waiting: &Waiting<C::Time>) -> bool {
+        waiting.class == Class::Input || self.is_due(waiting.part)
+    }
+
+    /// Whether the part's next task includes its output.
+    fn is_due(&mut self, part: PartId) -> bool {
+        let process = &mut self.processor.processes[part.index()];
+        match &mut process.release {
+            _ if process.yields && !process.bag.is_empty() => false,
+            Release::Never => false,
+            Release::At(release) => self.clock.precedes(*release, self.limit, false),
+            Release::Vague(vague) => {
+                if vague.known == Known::Nothing {
+                    let has_come = self.clock.has_come(part, process.entered, *vague, self.limit);
+                    vague.known = if has_come { Known::HasCome } else { Known::NotYet };
+                }
+                vague.known == Known::HasCome
+            }
+        }
+    }
+
+    fn worst(&mut self, part: PartId) -> Result<Duration, String> {
+        let is_due = self.is_due(part);
+        Ok(total(self.processor.prices(self.network, part, is_due)?).most)
+    }
+
+    /// Whether `edf` could drop its output, if it is due.
+    fn may_drop(&self, waiting: &Waiting<C::Time>) -> bool {
+        let is_dropped = self.processor.processes[waiting.part.index()].is_dropped;
+        waiting.is_optional && !is_dropped && waiting.deadline.is_some()
+    }
+
+    fn is_in_time(&mut self, work: Duration, waiting: &Waiting<C::Time>) -> bool {
+        let finish = C::later(self.now, work);
+        waiting.deadline.is_none_or(|deadline| self.clock.precedes(finish, deadline, false))
+    }
+
+    /// The queue is in order, and its first task is ready.
+    fn avoid_inversion(&mut self, queue: &mut [Waiting<C::Time>]) -> Result<(), String> {
+        if !self.processor.rules.policy.avoids_inversion || queue[0].class != Class::Mandatory {
+            return Ok(());
+        }
+        for place in 1..queue.len() {
+            let optional = queue[place];
+            if !self.may_drop(&optional) {
+                continue;
+            }
+            if !self.is_sooner(optional.deadline, queue[0].deadline) {
+                break;
+            }
+            if !self.is_ready(&optional) {
+                continue;
+            }
+            let mandatory = queue.iter().take_while(|waiting| waiting.class == Class::Mandatory);
+            let mut work = Duration::ZERO;
+            for waiting in std::iter::once(&optional).chain(mandatory) {
+                if waiting.deadline.is_some() && self.is_ready(waiting) {
+                    work = sum(work, self.worst(waiting.part)?);
+                    if !self.is_in_time(work, waiting) {
+                        return Ok(());
+                    }
+                }
+            }
+            queue[..=place].rotate_right(1);
+            break;
+        }
+        Ok(())
+    }
+
+    /// The test of `edf`, on a queue that is in order.
+    ///
+    /// Whether a task is ready is asked only once that can decide a test. Until then it adds to the
+    /// most work that can be ahead, and not to the least.
+    fn drop_late(&mut self, queue: &[Waiting<C::Time>]) -> Result<(), String> {
+        let (mut least, mut asked) = (Duration::ZERO, 0);
+        let mut most_of_each = SmallVec::<[Duration; 16]>::new();
+        for (place, waiting) in queue.iter().enumerate() {
+            let mut own = self.most_work(waiting);
+            let doubt =
+                |asked: usize| most_of_each[asked..].iter().copied().fold(Duration::ZERO, sum);
+            if self.may_drop(waiting)
+                && self.may_be_late(sum(sum(least, doubt(asked)), own), waiting)
+                && self.is_due(waiting.part)
+            {
+                own = self.worst(waiting.part)?;
+                while asked < place
+                    && self.may_be_in_time(sum(least, own), waiting)
+                    && self.may_be_late(sum(sum(least, doubt(asked)), own), waiting)
+                {
+                    if most_of_each[asked] > Duration::ZERO && self.is_ready(&queue[asked]) {
+                        least = sum(least, self.worst(queue[asked].part)?);
+                    }
+                    asked += 1;
+                }
+                if !self.is_in_time(sum(least, own), waiting) {
+                    self.processor.processes[waiting.part.index()].is_dropped = true;
+                    own = self.most_work(waiting);
+                }
+            }
+            most_of_each.push(own);
+        }
+        Ok(())
+    }
+
+    fn may_be_late(&self, work: Duration, waiting: &Waiting<C::Time>) -> bool {
+        let finish = C::later(self.now, work);
+        waiting.deadline.is_some_and(|deadline| self.clock.may_precede(deadline, finish, true))
+    }
+
+    fn may_be_in_time(&self, work: Duration, waiting: &Waiting<C::Time>) -> bool {
+        let finish = C::later(self.now, work);
+        waiting.deadline.is_none_or(|deadline| self.clock.may_precede(finish, deadline, false))
+    }
+
+    /// A bound on the worst cost of the part's next task, whether or not it is due.
+    fn most_work(&mut self, waiting: &Waiting<C::Time>) -> Duration {
+        let mut worst = |is_due| {
+            let prices = self.processor.prices(self.network, waiting.part, is_due);
+            prices.map_or(Duration::from_nanos(i64::MAX), |prices| total(prices).most)
+        };
+        if waiting.class == Class::Input { worst(true).max(worst(false)) } else { worst(true) }
+    }
+}

@@ -1,0 +1,30 @@
+//! Real time (I-DEVS): transitions are tasks that take time on one processor. The same processor
+//! runs one schedule (`numbers`) or all of them (`zones`).
+
+mod clock;
+mod costs;
+mod decision;
+mod dispatch;
+mod numbers;
+mod policy;
+mod processor;
+mod rules;
+mod tally;
+mod task;
+mod zones;
+
+pub use self::costs::Costs;
+pub use self::decision::Decision;
+pub(crate) use self::numbers::{Arrival, Pace, Run};
+pub(crate) use self::policy::Order;
+pub use self::policy::Policy;
+pub(crate) use self::processor::Job;
+pub(crate) use self::rules::Rules;
+pub(crate) use self::tally::Tally;
+pub use self::tally::{Bounds, Summary};
+pub(crate) use self::task::OrNull;
+pub use self::task::{Kind, Task};
+pub(crate) use self::zones::{Goal, Schedules};
+
+const OUT_OF_RANGE: &str =
+    "a task can end out of range: times lie within 146 years of 0 and of the start";

@@ -1,0 +1,109 @@
+//! Which task goes first, and which outputs are dropped.
+
+use std::fmt;
+
+use ffdevs_intervals::Duration;
+
+use super::costs::Costs;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    Precise,
+    Imprecise,
+    Edf,
+}
+
+/// The scheduler's rules. Input tasks go first under all of them, and ties go by declaration.
+///
+/// It displays as the command's flags. An option that is not its policy's is refused when it is used.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Policy {
+    pub(crate) order: Order,
+    pub(super) grace: Duration,
+    pub(super) skips_runs: bool,
+    pub(crate) avoids_inversion: bool,
+    pub(super) drifts: bool,
+    pub(super) costs: Costs,
+}
+
+impl Policy {
+    fn new(order: Order) -> Self {
+        let (grace, skips_runs, avoids_inversion, costs) = Default::default();
+        Self { order, grace, skips_runs, avoids_inversion, drifts: true, costs }
+    }
+
+    /// Output tasks go by release, and every state counts as mandatory (RT-DEVS).
+    pub fn precise() -> Self {
+        Self::new(Order::Precise)
+    }
+
+    /// Mandatory tasks go first, then by release. An optional output is dropped if it cannot start
+    /// at its release.
+    pub fn imprecise() -> Self {
+        Self::new(Order::Imprecise)
+    }
+
+    /// Mandatory tasks go first, then by earliest deadline. An optional output is dropped if it
+    /// would be late at the worst costs.
+    pub fn edf() -> Self {
+        Self::new(Order::Edf)
+    }
+
+    /// With [`imprecise`](Self::imprecise): an optional output may start this long after its release.
+    pub fn grace(self, grace: Duration) -> Self {
+        Self { grace, ..self }
+    }
+
+    /// With [`imprecise`](Self::imprecise): a dropped task also passes the optional states after it
+    /// that are overdue.
+    pub fn skip_runs(self) -> Self {
+        Self { skips_runs: true, ..self }
+    }
+
+    /// With [`edf`](Self::edf): an optional task with an earlier deadline goes before the mandatory
+    /// ones, if they all stay in time.
+    pub fn avoid_inversion(self) -> Self {
+        Self { avoids_inversion: true, ..self }
+    }
+
+    /// A state counts as entered at the release of the task that enters it, not at its finish, so
+    /// that a periodic part keeps its beat.
+    pub fn no_drift(self) -> Self {
+        Self { drifts: false, ..self }
+    }
+
+    /// These costs stand in for the declared ones. A function that they leave out keeps its own.
+    pub fn costs(self, costs: Costs) -> Self {
+        Self { costs, ..self }
+    }
+
+    pub(super) fn misfit(&self) -> Option<&'static str> {
+        if self.grace < Duration::ZERO {
+            Some("the grace is negative")
+        } else if self.order != Order::Imprecise && self.grace != Duration::ZERO {
+            Some("only the policy `imprecise` has a grace")
+        } else if self.order != Order::Imprecise && self.skips_runs {
+            Some("only the policy `imprecise` skips runs")
+        } else if self.order != Order::Edf && self.avoids_inversion {
+            Some("only the policy `edf` avoids inversion")
+        } else {
+            None
+        }
+    }
+}
+
+impl fmt::Display for Policy {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(["precise", "imprecise", "edf"][self.order as usize])?;
+        if self.grace != Duration::ZERO {
+            write!(out, " --grace {}", self.grace.to_string().replace(' ', ""))?;
+        }
+        let switches = [
+            (self.skips_runs, " --skip-runs"),
+            (self.avoids_inversion, " --avoid-inversion"),
+            (!self.drifts, " --no-drift"),
+        ];
+        switches.iter().filter(|(is_on, _)| *is_on).try_for_each(|(_, flag)| out.write_str(flag))
+    }
+}

@@ -1,0 +1,272 @@
+//! The one processor: each part's timer and bag, and the running of a task.
+
+use ffdevs_intervals::Duration;
+use ffdevs_trees::internal::PartId;
+use ffdevs_trees::{State, Value};
+
+use super::clock::{Clock, Release};
+use super::dispatch::Waiting;
+use super::rules::Rules;
+use crate::model::{Atomic, Confluent, Function, Letter, Oracle, Price, Timer, sum};
+use crate::step::Network;
+
+/// What the scheduler knows of one part.
+#[derive(Clone)]
+pub(super) struct Process<T> {
+    pub(super) entered: T,
+    pub(super) release: Release<T>,
+    pub(super) deadline: Option<Duration>,
+    pub(super) yields: bool,
+    pub(super) reads_elapsed: bool,
+    pub(super) is_dropped: bool,
+    pub(super) bag: Vec<Letter>,
+    /// When the bag's first message came.
+    pub(super) arrival: T,
+}
+
+/// A task that has been dispatched.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<T> {
+    pub(crate) part: PartId,
+    pub(crate) start: T,
+    /// It is an output or a confluent task.
+    pub(super) is_due: bool,
+    pub(super) has_bag: bool,
+    pub(super) is_optional: bool,
+    pub(super) is_dropped: bool,
+    /// Of its output or, with none, of its bag. It is absent where it was left vague.
+    pub(super) release: Option<T>,
+    pub(super) entered: T,
+    pub(super) deadline: Option<Duration>,
+    /// What it pays for each function.
+    pub(crate) prices: [Option<Price>; 3],
+}
+
+impl<T> Job<T> {
+    pub(super) fn price(&self) -> Price {
+        total(self.prices)
+    }
+}
+
+pub(super) fn total(prices: [Option<Price>; 3]) -> Price {
+    prices.into_iter().flatten().fold(Price::default(), Price::plus)
+}
+
+/// A task that has run. Its messages are still in the outbox.
+pub(super) struct Done<T> {
+    pub(super) finish: T,
+    pub(super) has_restarted: bool,
+    /// The optional states that it has passed, with their releases.
+    pub(super) passed: Vec<(State, T)>,
+}
+
+pub(super) struct Processor<'a, T> {
+    pub(super) rules: &'a Rules<'a>,
+    pub(super) processes: Vec<Process<T>>,
+    /// What the last task has sent. It arrives when that finishes.
+    pub(super) outbox: Vec<Letter>,
+    pub(super) sender: PartId,
+    pub(super) queue: Vec<Waiting<T>>,
+}
+
+impl<'a, T: Copy> Processor<'a, T> {
+    pub(super) fn new(rules: &'a Rules<'a>, start: T) -> Self {
+        let passive = Process {
+            entered: start,
+            release: Release::Never,
+            deadline: None,
+            yields: false,
+            reads_elapsed: false,
+            is_dropped: false,
+            bag: Vec::new(),
+            arrival: start,
+        };
+        let processes = vec![passive; rules.plan.legend.parts.len()];
+        Self { rules, processes, outbox: Vec::new(), sender: PartId::new(0), queue: Vec::new() }
+    }
+
+    /// Enters every part's first state.
+    pub(super) fn start<P: ?Sized + Atomic, C: Clock<Time = T>>(
+        &mut self,
+        network: &mut Network<P>,
+        clock: &mut C,
+    ) -> Result<(), String> {
+        (0..self.processes.len()).map(PartId::new).try_for_each(|part| {
+            network.touched.push(part);
+            self.enter(network, clock, part, C::at(self.rules.plan.legend.start))
+        })
+    }
+
+    fn enter<P: ?Sized + Atomic, C: Clock<Time = T>>(
+        &mut self,
+        network: &mut Network<P>,
+        clock: &mut C,
+        part: PartId,
+        time: T,
+    ) -> Result<(), String> {
+        let (model, plan) = (network.part(part), &self.rules.plan);
+        let (window, process) = (model.time_advance().0?, &mut self.processes[part.index()]);
+        process.release = match window {
+            None => Release::Never,
+            Some(window) if window.shortest < window.longest => clock.draw(part, time, window),
+            Some(window) => Release::At(C::later(time, window.shortest)),
+        };
+        process.entered = time;
+        process.deadline = model.deadline().0?;
+        process.yields = window.is_some_and(|window| window.yields);
+        process.reads_elapsed = model.reads_elapsed() && !plan.wiring.ports(part).inputs.is_empty();
+        process.is_dropped = false;
+        Ok(())
+    }
+
+    /// A message arrives at `time`. Without one it is after the horizon, and only leaves the model.
+    pub(super) fn deliver<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        (sender, port, value): (Option<PartId>, u32, &Value),
+        time: Option<T>,
+    ) {
+        let before = network.touched.len();
+        network.deliver(&self.rules.plan, sender, (port, value.clone()));
+        for receiver in network.touched.drain(before..) {
+            if let Some(time) = time {
+                let process = &mut self.processes[receiver.index()];
+                if process.bag.is_empty() {
+                    process.arrival = time;
+                }
+                process.bag.extend(network.post.bag(receiver, &[]).letters());
+            }
+            network.post.empty(receiver);
+        }
+        network.post.letters.clear();
+    }
+
+    /// The last task's messages arrive.
+    pub(super) fn flush<P: ?Sized + Atomic>(&mut self, network: &mut Network<P>, time: Option<T>) {
+        let mut outbox = std::mem::take(&mut self.outbox);
+        for (port, value) in outbox.drain(..) {
+            self.deliver(network, (Some(self.sender), port, &value), time);
+        }
+        self.outbox = outbox;
+    }
+
+    /// What the part's next task pays for each function.
+    pub(super) fn prices<P: ?Sized + Atomic>(
+        &self,
+        network: &mut Network<P>,
+        part: PartId,
+        is_due: bool,
+    ) -> Result<[Option<Price>; 3], String> {
+        let (model, process) = (network.part(part), &self.processes[part.index()]);
+        let kind = Confluent::of(model, is_due, !process.bag.is_empty());
+        let price = |function, is_paid: bool| {
+            is_paid.then(|| self.rules.price(part, model, function)).transpose()
+        };
+        Ok([
+            price(Function::Output, is_due && !process.is_dropped)?,
+            price(Function::Internal, kind != Confluent::ExternalOnly)?,
+            price(Function::Input, kind != Confluent::InternalOnly)?,
+        ])
+    }
+
+    /// Runs a task's functions, and enters the state that they lead to.
+    pub(super) fn execute<P: ?Sized + Atomic, C: Clock<Time = T>>(
+        &mut self,
+        network: &mut Network<P>,
+        clock: &mut C,
+        job: &Job<T>,
+    ) -> Result<Done<T>, String> {
+        let (Rules { plan, policy, .. }, part) = (self.rules, job.part);
+        network.touched.push(part);
+        network.effect.timeouts.extend(job.is_due.then_some(part));
+        let process = &mut self.processes[part.index()];
+        let entered = process.reads_elapsed.then_some(process.entered);
+        let oracle = &mut Asked { clock, start: job.start, entered };
+        self.sender = part;
+        if job.is_due && !job.is_dropped {
+            network.post.letters.clear();
+            network.output(plan, part, oracle)?;
+            self.outbox.append(&mut network.post.letters);
+            oracle.returned(Function::Output);
+        }
+        network.post.hand(part, &mut process.bag);
+        let has_restarted = network.transition(plan, part, job.is_due, oracle)? == Timer::Restart;
+        let passed = match job.release {
+            Some(release) if policy.skips_runs && job.is_dropped && !job.has_bag => {
+                self.skip_run(network, clock, job, release)?
+            }
+            _ => Vec::new(),
+        };
+        let finish = clock.finish(job)?;
+        if has_restarted {
+            let release = passed.last().map(|(_, release)| *release).or(job.release);
+            self.enter(network, clock, part, release.filter(|_| !policy.drifts).unwrap_or(finish))?;
+        }
+        Ok(Done { finish, has_restarted, passed })
+    }
+
+    /// Passes the optional states that are overdue at the start of a dropped task.
+    fn skip_run<P: ?Sized + Atomic, C: Clock<Time = T>>(
+        &self,
+        network: &mut Network<P>,
+        clock: &mut C,
+        job: &Job<T>,
+        mut release: T,
+    ) -> Result<Vec<(State, T)>, String> {
+        let Rules { plan, policy, instant_steps, .. } = self.rules;
+        let mut passed = Vec::new();
+        while network.part(job.part).is_optional() {
+            let Some(window) = network.part(job.part).time_advance().0? else { break };
+            let overdue = C::later(release, sum(window.longest, policy.grace));
+            release = C::later(release, window.longest);
+            if !clock.precedes(overdue, job.start, true)
+                || !clock.precedes(release, C::at(plan.legend.until), false)
+            {
+                break;
+            }
+            if passed.len() >= *instant_steps {
+                return Err(format!(
+                    "seems to pass optional states without end (the limit is {instant_steps} steps)"
+                ));
+            }
+            passed.push((network.part(job.part).state(), release));
+            let oracle = &mut Unpaid(Asked { clock, start: job.start, entered: None });
+            network.transition(plan, job.part, true, oracle)?;
+        }
+        Ok(passed)
+    }
+}
+
+/// Answers the questions of a task's functions.
+struct Asked<'a, C: Clock> {
+    clock: &'a mut C,
+    start: C::Time,
+    entered: Option<C::Time>,
+}
+
+impl<C: Clock> Oracle for Asked<'_, C> {
+    fn within(&mut self, _: PartId, limit: Duration, strict: bool) -> Option<bool> {
+        Some(self.clock.precedes(self.start, C::later(self.entered?, limit), strict))
+    }
+
+    fn choose(&mut self, part: PartId, among: usize) -> usize {
+        self.clock.choose(part, among)
+    }
+
+    fn returned(&mut self, function: Function) {
+        self.clock.returned(function);
+    }
+}
+
+/// Likewise, for the transitions of passed states, which cost nothing.
+struct Unpaid<O>(O);
+
+impl<O: Oracle> Oracle for Unpaid<O> {
+    fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
+        self.0.within(part, limit, strict)
+    }
+
+    fn choose(&mut self, part: PartId, among: usize) -> usize {
+        self.0.choose(part, among)
+    }
+}

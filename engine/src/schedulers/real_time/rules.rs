@@ -1,0 +1,68 @@
+//! A policy, checked against its model and scenario.
+
+use ffdevs_intervals::Time;
+use ffdevs_trees::internal::PartId;
+
+use super::costs::Tariff;
+use super::policy::{Order, Policy};
+use crate::model::{Atomic, Function, Price};
+use crate::scenario::{Plan, ScenarioError};
+
+/// All that the schedules of one question share.
+pub(crate) struct Rules<'a> {
+    pub(crate) plan: Plan<'a>,
+    pub(crate) policy: &'a Policy,
+    /// The most tasks, or passed states, whose releases do not advance.
+    pub(crate) instant_steps: usize,
+    /// Rows after this time do not come. It is the horizon, unless a look ahead has moved that.
+    pub(super) rows_until: Time,
+    /// For each part, whether no wire leads to it.
+    pub(super) is_deaf: Vec<bool>,
+    /// Each part's measured costs.
+    tariffs: Vec<Option<&'a Tariff>>,
+}
+
+impl<'a> Rules<'a> {
+    pub(crate) fn new(
+        plan: Result<Plan<'a>, ScenarioError>,
+        policy: &'a Policy,
+        instant_steps: usize,
+    ) -> Result<Self, ScenarioError> {
+        let refuse = |cause: String| Err(ScenarioError::Question { cause });
+        if let Some(cause) = policy.misfit() {
+            return refuse(cause.to_owned());
+        }
+        let mut plan = plan?;
+        plan.shares_timers = false;
+        let mut measured: std::collections::BTreeMap<_, _> = policy.costs.0.iter().collect();
+        let tariffs = plan.legend.parts.iter().map(|part| measured.remove(part)).collect();
+        if let Some(part) = measured.keys().next() {
+            return refuse(format!("there are costs for `{part}`, and the model has no such part"));
+        }
+        let mut is_deaf = vec![true; plan.legend.parts.len()];
+        let routes = plan.wiring.senders().flat_map(|(_, _, routes)| routes);
+        routes.filter_map(|route| route.part).for_each(|part| is_deaf[part.index()] = false);
+        let rows_until = plan.legend.until;
+        Ok(Self { plan, policy, instant_steps, rows_until, is_deaf, tariffs })
+    }
+
+    pub(crate) fn is_optional(&self, model: &(impl Atomic + ?Sized)) -> bool {
+        self.policy.order != Order::Precise && model.is_optional()
+    }
+
+    pub(crate) fn price(
+        &self,
+        part: PartId,
+        model: &(impl Atomic + ?Sized),
+        function: Function,
+    ) -> Result<Price, String> {
+        let measured = self.tariffs[part.index()]
+            .and_then(|tariff| tariff.get(model.state().name())?[function as usize]);
+        measured.map_or_else(|| Ok(model.cost(function).0?), Ok)
+    }
+
+    /// Whether the time of a release can sway the schedule, beyond whether it has come.
+    pub(super) fn reads_releases(&self) -> bool {
+        self.policy.order != Order::Edf || !self.policy.drifts
+    }
+}

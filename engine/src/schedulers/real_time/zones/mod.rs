@@ -1,0 +1,247 @@
+//! Every schedule, as a [`Scheduler`] for the search. A step dispatches a task, or takes rows.
+//!
+//! Under `edf` the time of a release sways nothing but its own task's response. An uncertain one is
+//! then left [`vague`], with no variable, and the orders of the same tasks merge.
+
+mod clock;
+mod saving;
+mod vague;
+mod waiting;
+
+use ffdevs_intervals::internal::{Bound, Point, Variable};
+use ffdevs_intervals::{Duration, Interval, Seconds};
+use ffdevs_trees::internal::PartId;
+use ffdevs_trees::{Ending, State, Value};
+
+use self::clock::Splitting;
+use super::clock::Release;
+use super::dispatch::Dispatch;
+use super::processor::{Done, Job, Processor};
+use super::rules::Rules;
+use crate::model::Atomic;
+use crate::schedulers::scheduler::{Outcome, Scheduler, Show};
+use crate::step::{Fate, Finding, Network};
+use crate::time::{Chooser, Image, Script, Sketch, Timeline, Trace};
+
+/// What a search is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// How each output task can turn out.
+    Fates,
+    /// A mandatory task that is late. The branch ends there, as [`Ending::Settled`].
+    Miss,
+}
+
+pub(crate) struct Schedules<'a> {
+    rules: &'a Rules<'a>,
+    goal: Goal,
+    processor: Processor<'a, Point>,
+    timeline: Timeline,
+    /// The values in the bags and the outbox, as they were last packed.
+    values: Vec<Value>,
+    /// When the task under way finishes, if a row may come by then.
+    busy: Option<Point>,
+    /// The rows that are still to come are after the horizon.
+    rows_are_over: bool,
+    probe: Option<PartId>,
+    /// Without drift, the earliest release of the last output task. Time passes even in a loop
+    /// whose releases stand still, so that is what must advance.
+    pace: Option<i64>,
+    /// The bounds from above on the node's own time, if idling may stay within them.
+    ceiling: Vec<(Variable, Bound)>,
+}
+
+/// How a step turns out.
+enum Turn {
+    /// The branch stands at this time.
+    Reached(Point),
+    Ended(Ending),
+    Impossible,
+}
+
+impl<'a> Schedules<'a> {
+    pub(crate) fn new(rules: &'a Rules<'a>, goal: Goal) -> Self {
+        let timeline = Timeline::new(&rules.plan);
+        let processor = Processor::new(rules, timeline.now());
+        let (values, busy, rows_are_over, probe, pace, ceiling) = Default::default();
+        Self { rules, goal, processor, timeline, values, busy, rows_are_over, probe, pace, ceiling }
+    }
+
+    fn until(&self) -> Point {
+        Point::exact(self.rules.plan.legend.until.as_nanos())
+    }
+
+    /// Runs a step's model code, and puts the branch in normal form again.
+    fn turn<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        show: impl Show<P>,
+        work: impl FnOnce(&mut Self, &mut Network<P>) -> Result<Turn, String>,
+    ) -> Outcome {
+        let (plan, mut turn) = (&self.rules.plan, Turn::Impossible);
+        let was_probe = self.probe.is_some();
+        network.rest();
+        let done = network.guarded(&plan.legend, |network| {
+            turn = work(self, network)?;
+            if let Turn::Reached(_) = turn {
+                network.show_states(show);
+                self.retire_bystanders(network, was_probe);
+            }
+            Ok(())
+        });
+        match (done, turn) {
+            (Err(failure), _) => Outcome::Ended(Ending::Failed(failure)),
+            (_, Turn::Ended(ending)) => Outcome::Ended(ending),
+            (_, Turn::Impossible) => Outcome::Impossible,
+            (_, Turn::Reached(now)) => {
+                self.forget_late_timers();
+                self.pack();
+                self.timeline.forget_until(plan, now);
+                Outcome::Moved
+            }
+        }
+    }
+
+    fn forget_late_timers(&mut self) {
+        let until = self.until();
+        for process in &mut self.processor.processes {
+            let earliest = match process.release {
+                Release::Never => continue,
+                Release::At(release) => release,
+                Release::Vague(vague) => process.entered.later(vague.shortest.as_nanos()),
+            };
+            if !self.timeline.zone().allows(earliest.by(until)) {
+                process.release = Release::Never;
+            }
+        }
+    }
+
+    /// Runs the first task that is ready at `now`, if there is one.
+    fn dispatch<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        now: Point,
+    ) -> Result<Option<Turn>, String> {
+        let is_early = self.timeline.decide(now.before(self.until()), chooser);
+        let limit = if is_early { now } else { self.until() };
+        self.timeline.stamp(limit);
+        self.approach(chooser, limit);
+        chooser.learn(&self.timeline.trace);
+        let (rules, probe) = (self.rules, self.probe);
+        let clock = &mut Splitting { rules, timeline: &mut self.timeline, chooser, probe };
+        let processor = &mut self.processor;
+        let Some(job) = Dispatch { processor, network, clock, now, limit }.next()? else {
+            return Ok(None);
+        };
+        clock.chooser.learn(&clock.timeline.trace);
+        let is_probed = self.probe == Some(job.part);
+        let is_told = job.is_due && self.goal == Goal::Fates && (self.probe.is_none() || is_probed);
+        let state = is_told.then(|| network.part(job.part).state());
+        let done = self.processor.execute(network, clock, &job)?;
+        if let Some(state) = state {
+            self.tell(state, &job, &done);
+        }
+        // A task that is dropped has no response.
+        let is_dropped = |part: PartId| self.processor.processes[part.index()].is_dropped;
+        if (is_probed && done.has_restarted) || self.probe.is_some_and(is_dropped) {
+            return Ok(Some(Turn::Ended(Ending::Horizon)));
+        }
+        if let Some(deadline) = job.deadline.filter(|_| self.goal == Goal::Miss && !job.is_optional)
+            && self.timeline.require(job.entered.later(deadline.as_nanos()).before(done.finish))
+        {
+            return Ok(Some(Turn::Ended(Ending::Settled)));
+        }
+        if job.is_due && !self.rules.policy.drifts {
+            self.pace = job.release.map(|release| self.timeline.zone().earliest(release));
+        }
+        if !is_early {
+            self.forget_unreleased();
+        } else if self.has_unreleased() && self.timeline.decide(now.before(done.finish), chooser) {
+            self.time_passes(chooser, now, None);
+        }
+        Ok(Some(self.occupy(network, chooser, now, done.finish)))
+    }
+
+    fn tell(&mut self, state: State, job: &Job<Point>, done: &Done<Point>) {
+        let since = |time| self.timeline.zone().difference(done.finish, time);
+        let slack = |deadline: Duration| {
+            let (taken, deadline) = (since(job.entered), Seconds::from(deadline));
+            Interval::closed(deadline - taken.max, deadline - taken.min)
+                .opened(taken.max_open, taken.min_open)
+        };
+        let dropped = |state: &State| Fate::dropped(job.part, state.clone());
+        let fate = if job.is_dropped {
+            dropped(&state)
+        } else {
+            Fate::ran(
+                job.part,
+                state,
+                job.is_optional,
+                job.release.map(since),
+                job.deadline.map(slack),
+            )
+        };
+        let fates = done.passed.iter().map(|(state, _)| dropped(state)).chain([fate]);
+        self.timeline.trace.findings.extend(fates.map(|fate| Finding::Task(Box::new(fate))));
+    }
+}
+
+impl Scheduler for Schedules<'_> {
+    fn start<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        show: impl Show<P>,
+    ) -> Outcome {
+        self.turn(network, show, |this, network| {
+            // Nothing is open yet, so the script is never asked.
+            let (timeline, chooser) = (&mut this.timeline, &mut Script::default());
+            let clock = &mut Splitting { rules: this.rules, timeline, chooser, probe: None };
+            this.processor.start(network, clock)?;
+            let start = this.timeline.now();
+            this.busy = this.timeline.expects_row_by(&this.rules.plan, start).then_some(start);
+            if this.busy.is_none() {
+                this.timeline.leave_start();
+            }
+            Ok(Turn::Reached(start))
+        })
+    }
+
+    fn step<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        show: impl Show<P>,
+    ) -> Outcome {
+        self.timeline.begin();
+        self.unpack();
+        self.turn(network, show, |this, network| {
+            if let Some(finish) = this.busy {
+                return Ok(this.await_finish(network, chooser, finish));
+            }
+            let now = this.timeline.now();
+            this.note_ceiling(now);
+            match this.dispatch(network, chooser, now)? {
+                Some(turn) => Ok(turn),
+                None if this.probe.is_some() => Ok(Turn::Impossible),
+                None => this.idle(network, chooser, now),
+            }
+        })
+    }
+
+    fn trace(&self) -> &Trace {
+        &self.timeline.trace
+    }
+
+    fn save(&mut self, sketch: &mut Sketch) {
+        self.timeline.save(sketch);
+        sketch.values.clone_from(&self.values);
+        sketch.shape.pace = self.pace;
+    }
+
+    fn load(&mut self, image: &Image) {
+        self.timeline.load(image);
+        self.values.clone_from(&image.values);
+        self.pace = image.shape.pace;
+    }
+}

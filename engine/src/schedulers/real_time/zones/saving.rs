@@ -1,0 +1,167 @@
+//! The processor between two steps, as the timeline's memory and marks and some values.
+//!
+//! What can no longer matter is left out, so that more nodes merge.
+
+use ffdevs_intervals::Duration;
+use ffdevs_intervals::internal::Point;
+use ffdevs_trees::Value;
+use ffdevs_trees::internal::PartId;
+
+use super::Schedules;
+use crate::model::Letter;
+use crate::schedulers::real_time::clock::{Known, Release, Vague};
+use crate::schedulers::real_time::processor::Process;
+
+/// A process's first word has its part in the high half, and these in the low.
+const YIELDS: i64 = 1;
+const READS_ELAPSED: i64 = 1 << 1;
+const IS_DROPPED: i64 = 1 << 2;
+const HAS_DEADLINE: i64 = 1 << 3;
+const HAS_BAG: i64 = 1 << 4;
+const IS_EXACT: i64 = 1 << 5;
+const IS_VAGUE: i64 = 1 << 6;
+const HAS_ENTRY: i64 = 1 << 7;
+const KNOWN_SHIFT: u32 = 8;
+
+/// The node's first word has the probe, counted from 1, in the high half, and these in the low.
+const IS_BUSY: i64 = 1;
+const ROWS_ARE_OVER: i64 = 1 << 1;
+
+fn flag(is_set: bool, flag: i64) -> i64 {
+    if is_set { flag } else { 0 }
+}
+
+fn flags(process: &Process<Point>, start: Point) -> i64 {
+    let timer = flag(process.yields, YIELDS)
+        | flag(process.is_dropped, IS_DROPPED)
+        | flag(process.deadline.is_some(), HAS_DEADLINE);
+    let timer = match process.release {
+        Release::Never => 0,
+        Release::At(_) => timer | IS_EXACT,
+        Release::Vague(vague) => timer | IS_VAGUE | (vague.known as i64) << KNOWN_SHIFT,
+    };
+    let flags = timer | flag(process.reads_elapsed, READS_ELAPSED);
+    let needs_entry = flags & (READS_ELAPSED | HAS_DEADLINE | IS_VAGUE) != 0;
+    flags
+        | flag(needs_entry && process.entered != start, HAS_ENTRY)
+        | flag(!process.bag.is_empty(), HAS_BAG)
+}
+
+fn pack_letters(letters: &[Letter], memory: &mut Vec<i64>, values: &mut Vec<Value>) {
+    memory.push(letters.len() as i64);
+    memory.extend(letters.iter().map(|(port, _)| i64::from(*port)));
+    values.extend(letters.iter().map(|(_, value)| value.clone()));
+}
+
+/// Reads back what was packed.
+struct Reader<'a> {
+    memory: std::slice::Iter<'a, i64>,
+    marks: std::slice::Iter<'a, Point>,
+    values: std::slice::Iter<'a, Value>,
+}
+
+impl Reader<'_> {
+    fn word(&mut self) -> i64 {
+        *self.memory.next().expect("it was packed")
+    }
+
+    fn duration(&mut self) -> Duration {
+        Duration::from_nanos(self.word())
+    }
+
+    fn mark(&mut self) -> Point {
+        *self.marks.next().expect("it was packed")
+    }
+
+    fn letters(&mut self, letters: &mut Vec<Letter>) {
+        let count = self.word() as usize;
+        let ports = self.memory.by_ref().take(count).map(|&port| port as u32);
+        letters.extend(ports.zip(self.values.by_ref().cloned()));
+    }
+}
+
+impl Schedules<'_> {
+    pub(super) fn pack(&mut self) {
+        let start = Point::exact(self.rules.plan.legend.start.as_nanos());
+        let (memory, marks) = (&mut self.timeline.memory, &mut self.timeline.marks);
+        memory.clear();
+        marks.clear();
+        self.values.clear();
+        let probe = self.probe.map_or(0, |part| part.index() as i64 + 1);
+        memory.push(
+            probe << 32
+                | flag(self.busy.is_some(), IS_BUSY)
+                | flag(self.rows_are_over, ROWS_ARE_OVER),
+        );
+        if let Some(finish) = self.busy {
+            let outbox = &self.processor.outbox;
+            marks.push(finish);
+            memory.push(if outbox.is_empty() { 0 } else { self.processor.sender.index() as i64 });
+            pack_letters(outbox, memory, &mut self.values);
+        }
+        for (part, process) in (0_i64..).zip(&self.processor.processes) {
+            let flags = flags(process, start);
+            if flags == 0 {
+                continue;
+            }
+            memory.push(part << 32 | flags);
+            marks.extend((flags & HAS_ENTRY != 0).then_some(process.entered));
+            memory.extend(
+                process.deadline.filter(|_| flags & HAS_DEADLINE != 0).map(Duration::as_nanos),
+            );
+            match process.release {
+                Release::Never => {}
+                Release::At(release) => marks.push(release),
+                Release::Vague(it) => {
+                    memory.extend([it.shortest.as_nanos(), it.longest.as_nanos()])
+                }
+            }
+            if flags & HAS_BAG != 0 {
+                marks.push(process.arrival);
+                pack_letters(&process.bag, memory, &mut self.values);
+            }
+        }
+    }
+
+    pub(super) fn unpack(&mut self) {
+        let start = Point::exact(self.rules.plan.legend.start.as_nanos());
+        let (memory, marks) = (self.timeline.memory.iter(), self.timeline.marks.iter());
+        let reader = &mut Reader { memory, marks, values: self.values.iter() };
+        let (first, processor) = (reader.word(), &mut self.processor);
+        self.probe = ((first >> 32) as usize).checked_sub(1).map(PartId::new);
+        self.rows_are_over = first & ROWS_ARE_OVER != 0;
+        processor.outbox.clear();
+        self.busy = (first & IS_BUSY != 0).then(|| {
+            processor.sender = PartId::new(reader.word() as usize);
+            reader.letters(&mut processor.outbox);
+            reader.mark()
+        });
+        for (part, process) in (0_i64..).zip(&mut processor.processes) {
+            let is_listed = reader.memory.as_slice().first().is_some_and(|word| word >> 32 == part);
+            let flags = if is_listed { reader.word() } else { 0 };
+            let has = |flag| flags & flag != 0;
+            (process.yields, process.is_dropped) = (has(YIELDS), has(IS_DROPPED));
+            process.reads_elapsed = has(READS_ELAPSED);
+            process.entered = if has(HAS_ENTRY) { reader.mark() } else { start };
+            process.deadline = has(HAS_DEADLINE).then(|| reader.duration());
+            process.release = if has(IS_EXACT) {
+                Release::At(reader.mark())
+            } else if has(IS_VAGUE) {
+                let known = [Known::OutOfReach, Known::Nothing, Known::NotYet, Known::HasCome]
+                    [(flags >> KNOWN_SHIFT & 3) as usize];
+                Release::Vague(Vague {
+                    shortest: reader.duration(),
+                    longest: reader.duration(),
+                    known,
+                })
+            } else {
+                Release::Never
+            };
+            process.bag.clear();
+            if has(HAS_BAG) {
+                process.arrival = reader.mark();
+                reader.letters(&mut process.bag);
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Uncertain releases that have no variable, and the probes that find their exact responses.
+//!
+//! A *probe* is a branch in which one such release has a variable, and which ends with its task.
+//! One starts as the window comes in reach, and another whenever the release is found not to have
+//! come. So a probe keeps only the runs in which its task is ready in its turn, and never idles: a
+//! later probe has the others.
+
+use ffdevs_intervals::internal::Point;
+use ffdevs_trees::internal::{Note, PartId};
+
+use super::{Goal, Schedules};
+use crate::model::Atomic;
+use crate::schedulers::real_time::clock::{Known, Release, Vague};
+use crate::schedulers::real_time::processor::Process;
+use crate::step::Network;
+use crate::time::Chooser;
+
+impl Schedules<'_> {
+    fn may_probe(&self) -> bool {
+        self.goal == Goal::Fates && self.probe.is_none() && !self.rules.reads_releases()
+    }
+
+    /// Gives a vague release its variable.
+    fn pin(&mut self, part: PartId, vague: Vague) -> Point {
+        let process = &mut self.processor.processes[part.index()];
+        let [earliest, latest] =
+            [vague.shortest, vague.longest].map(|delay| process.entered.later(delay.as_nanos()));
+        let release = self.timeline.time_between(earliest, latest);
+        self.timeline.trace.notes.push(Note::ExpiredBy(part, release));
+        process.release = Release::At(release);
+        release
+    }
+
+    /// Each uncertain release that can come by `time` gets a variable, or is left vague.
+    pub(super) fn approach(&mut self, chooser: &mut impl Chooser, time: Point) {
+        let is_needed = self.rules.reads_releases();
+        for part in (0..self.processor.processes.len()).map(PartId::new) {
+            let may_probe = self.may_probe();
+            let process = &mut self.processor.processes[part.index()];
+            let Release::Vague(vague) = &mut process.release else { continue };
+            let is_new = vague.known == Known::OutOfReach;
+            if !is_new && vague.known != Known::Nothing {
+                continue;
+            }
+            let earliest = process.entered.later(vague.shortest.as_nanos());
+            if (is_needed || may_probe) && !self.timeline.zone().allows(earliest.by(time)) {
+                // Nobody will ask whether it has come, so this is what starts its next probe.
+                vague.known = Known::OutOfReach;
+                continue;
+            }
+            vague.known = Known::Nothing;
+            if is_new && (is_needed || (may_probe && chooser.choose())) {
+                let vague = *vague;
+                self.pin(part, vague);
+                self.probe = may_probe.then_some(part);
+            }
+        }
+    }
+
+    /// Forgets the parts that cannot run before the probe's task, so that probes which differ only in
+    /// those merge. A new probe looks at all parts, and an old one at those that have just run.
+    pub(super) fn retire_bystanders<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        was_probe: bool,
+    ) {
+        // A message can change a task's rank, or give its part a task that goes first.
+        let (rules, processes) = (self.rules, &mut self.processor.processes);
+        let Some(probe) = self.probe.filter(|probe| rules.is_deaf[probe.index()]) else { return };
+        if rules.policy.avoids_inversion {
+            return;
+        }
+        let rank = |network: &mut Network<P>, part, process: &Process<Point>| {
+            let deadline = process.deadline.map(|it| process.entered.later(it.as_nanos()));
+            (rules.is_optional(network.part(part)), deadline)
+        };
+        let (its_class, its_deadline) = rank(network, probe, &processes[probe.index()]);
+        for place in 0..if was_probe { network.touched.len() } else { processes.len() } {
+            let part = if was_probe { network.touched[place] } else { PartId::new(place) };
+            let process = &mut processes[part.index()];
+            let mut comes_after = || match (rank(network, part, process), its_deadline) {
+                ((class, _), _) if class != its_class => class,
+                ((_, Some(own)), Some(its)) => {
+                    self.timeline.zone().implies(its.precedes(own, part < probe))
+                }
+                ((_, own), its) => own.is_none() && (its.is_some() || part > probe),
+            };
+            if part != probe
+                && rules.is_deaf[part.index()]
+                && (matches!(process.release, Release::Never) || comes_after())
+            {
+                (process.release, process.reads_elapsed) = (Release::Never, false);
+                network.retired.push(part);
+            }
+        }
+    }
+
+    pub(super) fn has_unreleased(&self) -> bool {
+        let is_unreleased =
+            |release| matches!(release, Release::Vague(it) if it.known == Known::NotYet);
+        self.processor.processes.iter().any(|process| is_unreleased(process.release))
+    }
+
+    /// What had not come by the horizon never does.
+    pub(super) fn forget_unreleased(&mut self) {
+        for process in &mut self.processor.processes {
+            if matches!(process.release, Release::Vague(it) if it.known == Known::NotYet) {
+                process.release = Release::Never;
+            }
+        }
+    }
+
+    /// What had not come by `now` may come from here on, but not before an idle processor's `alarm`.
+    pub(super) fn time_passes(
+        &mut self,
+        chooser: &mut impl Chooser,
+        now: Point,
+        alarm: Option<Point>,
+    ) {
+        for part in (0..self.processor.processes.len()).map(PartId::new) {
+            let Release::Vague(vague @ Vague { known: Known::NotYet, .. }) =
+                &mut self.processor.processes[part.index()].release
+            else {
+                continue;
+            };
+            vague.known = Known::Nothing;
+            let vague = *vague;
+            if self.may_probe() && chooser.choose() {
+                let release = self.pin(part, vague);
+                let waits = alarm.map_or(now.before(release), |alarm| alarm.by(release));
+                assert!(self.timeline.require(waits), "the window is not over");
+                self.probe = Some(part);
+            }
+        }
+    }
+}

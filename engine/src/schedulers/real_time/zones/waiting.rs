@@ -1,0 +1,138 @@
+//! The time between two dispatches: a task runs, or the processor is idle, and rows come.
+
+use ffdevs_intervals::internal::{Constraint, Point, Variable};
+use ffdevs_trees::Ending;
+
+use super::{Schedules, Turn};
+use crate::model::Atomic;
+use crate::schedulers::real_time::clock::Release;
+use crate::schedulers::real_time::processor::Process;
+use crate::step::Network;
+use crate::time::{Chooser, Next};
+
+/// The latest that a part's output task can be released.
+fn latest(process: &Process<Point>) -> Option<Point> {
+    match process.release {
+        Release::Never => None,
+        Release::At(release) => Some(release),
+        Release::Vague(vague) => Some(process.entered.later(vague.longest.as_nanos())),
+    }
+}
+
+impl Schedules<'_> {
+    fn expects_row_by(&self, time: Point) -> bool {
+        !self.rows_are_over && self.timeline.expects_row_by(&self.rules.plan, time)
+    }
+
+    /// A task has started. Unless a row can come meanwhile, the branch goes straight to its finish.
+    pub(super) fn occupy<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        start: Point,
+        finish: Point,
+    ) -> Turn {
+        if start != finish && self.expects_row_by(finish) {
+            self.busy = Some(finish);
+            return Turn::Reached(start);
+        }
+        if !self.processor.outbox.is_empty() {
+            let is_in_time = self.timeline.decide(finish.by(self.until()), chooser);
+            self.processor.flush(network, is_in_time.then_some(finish));
+        }
+        Turn::Reached(finish)
+    }
+
+    /// Goes on to the next rows or to the alarm, and delivers the rows.
+    fn wait<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        alarm: Point,
+    ) -> (Next, bool) {
+        let plan = &self.rules.plan;
+        let outcome = self.timeline.wait(plan, alarm, chooser);
+        let time = self.timeline.trace.timing().time;
+        for row in self.timeline.trace.rows.iter().map(|row| &plan.legend.rows[row.index()]) {
+            self.processor.deliver(network, (None, row.port, &row.value), Some(time));
+        }
+        outcome
+    }
+
+    pub(super) fn await_finish<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        finish: Point,
+    ) -> Turn {
+        let arrival = match self.wait(network, chooser, finish) {
+            (Next::Impossible, _) => return Turn::Impossible,
+            (Next::Step, false) => return Turn::Reached(self.timeline.trace.timing().time),
+            (Next::Step, true) => Some(finish),
+            (Next::End, _) => None,
+        };
+        (self.busy, self.rows_are_over) = (None, arrival.is_none());
+        self.processor.flush(network, arrival);
+        Turn::Reached(finish)
+    }
+
+    /// Notes how late the node's time can be, if nothing else about the node depends on that time.
+    pub(super) fn note_ceiling(&mut self, now: Point) {
+        self.ceiling.clear();
+        let is_shared = now.variable == Variable::ORIGIN
+            || self.timeline.marks.iter().any(|mark| mark.variable == now.variable);
+        if !is_shared && !self.has_unreleased() && !self.expects_row_by(self.until()) {
+            let zone = self.timeline.zone();
+            let others = zone.variables().filter(|&other| other != now.variable);
+            self.ceiling.extend(others.map(|other| (other, zone.bound(now.variable, other))));
+        }
+    }
+
+    /// Whether the node's own time can be any that the processor wakes at. Then the branches that
+    /// dispatch at once have every future of this one.
+    fn is_below_ceiling(&self, now: Point, alarm: Point) -> bool {
+        debug_assert_eq!(alarm.offset, now.offset);
+        let holds = |&(right, bound)| {
+            self.timeline.zone().implies(Constraint { left: alarm.variable, right, bound })
+        };
+        !self.ceiling.is_empty() && self.ceiling.iter().all(holds)
+    }
+
+    /// Nothing is ready at `now`. The processor wakes at any time that no release has to precede,
+    /// and the branch stands only if a row or a release then comes.
+    pub(super) fn idle<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        now: Point,
+    ) -> Result<Turn, String> {
+        let (until, ended) = (self.until(), Ok(Turn::Ended(Ending::Horizon)));
+        if !self.timeline.zone().allows(now.before(until)) {
+            return ended;
+        }
+        let releases = self.processor.processes.iter().filter_map(latest);
+        let bounds = releases.map(|release| self.timeline.zone().latest(release));
+        let soonest = bounds.fold(until.offset + 1, i64::min);
+        self.approach(chooser, Point::exact(soonest));
+        let alarm = self.timeline.time_between(now, Point::exact(soonest));
+        let mut releases = self.processor.processes.iter().filter_map(latest);
+        if !self.timeline.require(now.before(alarm))
+            || !releases.all(|release| self.timeline.require(alarm.by(release)))
+            || self.is_below_ceiling(now, alarm)
+        {
+            return Ok(Turn::Impossible);
+        }
+        self.time_passes(chooser, now, Some(alarm));
+        if self.expects_row_by(alarm) {
+            match self.wait(network, chooser, alarm) {
+                (Next::Impossible, _) => return Ok(Turn::Impossible),
+                (Next::End, _) => return ended,
+                _ if self.timeline.trace.rows.is_empty() => {}
+                _ => return Ok(Turn::Reached(self.timeline.trace.timing().time)),
+            }
+        } else if !self.timeline.decide(alarm.by(until), chooser) {
+            return ended;
+        }
+        Ok(self.dispatch(network, chooser, alarm)?.unwrap_or(Turn::Impossible))
+    }
+}

@@ -1,0 +1,194 @@
+//! One run, with every time a number.
+
+use std::collections::BTreeSet;
+
+use ffdevs_intervals::{Interval, Seconds};
+use ffdevs_trees::internal::{Event, PartId, RowId};
+use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
+
+use crate::limits::{Watch, stalled};
+use crate::model::Atomic;
+use crate::monitor::Judge;
+use crate::scenario::{Plan, ScenarioError};
+use crate::step::Network;
+use crate::time::{Clockwork, Draws};
+
+pub(crate) struct Run<'a, P: ?Sized, D> {
+    plan: &'a Plan<'a>,
+    watch: &'a Watch,
+    pub(crate) network: Network<P>,
+    clockwork: Clockwork<'a, D>,
+    witness: Witness,
+    /// The rows still to come, the next last.
+    pending: Vec<(Seconds, RowId)>,
+    /// The last step's rows and due parts.
+    rows: Vec<RowId>,
+    due: Vec<PartId>,
+    /// The steps so far, the start included; those at this time; and the parts that drive them.
+    steps: usize,
+    stall: usize,
+    drivers: BTreeSet<PartId>,
+    /// A property's events in this instant.
+    latched: u64,
+}
+
+impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
+    /// A run that has not started, with the inputs and offsets of `witness`.
+    pub(crate) fn new(
+        plan: &'a Plan<'a>,
+        watch: &'a Watch,
+        parts: Vec<Box<P>>,
+        witness: Witness,
+        draws: D,
+    ) -> Self {
+        let mut pending: Vec<_> =
+            witness.inputs.iter().enumerate().map(|(row, &time)| (time, RowId::new(row))).collect();
+        pending.sort_by(|one, other| other.cmp(one));
+        let (network, clockwork) = (Network::new(parts), Clockwork::new(&plan.legend, draws));
+        let (rows, due, drivers) = Default::default();
+        Self {
+            plan,
+            watch,
+            network,
+            clockwork,
+            witness,
+            pending,
+            rows,
+            due,
+            steps: 0,
+            stall: 0,
+            drivers,
+            latched: 0,
+        }
+    }
+
+    /// The time of the last step.
+    pub(crate) fn now(&self) -> Seconds {
+        self.clockwork.now
+    }
+
+    /// The time of the next, if there is one by the horizon.
+    pub(crate) fn next_time(&self) -> Option<Seconds> {
+        let times = [self.clockwork.next_time(), self.pending.last().map(|(time, _)| *time)];
+        times.into_iter().flatten().min().filter(|&next| next <= self.plan.legend.until.into())
+    }
+
+    /// Starts the model, or takes its next step, or says why not. With `shows`, the step's label
+    /// gets its states.
+    pub(crate) fn advance(&mut self, shows: bool) -> Result<Option<Ending>, ScenarioError> {
+        if self.steps > 0
+            && let Some(ending) = self.select()
+        {
+            self.network.rest();
+            return Ok(Some(ending));
+        }
+        let Self { plan, clockwork, rows, due, steps, .. } = self;
+        let done = self.network.guarded(&plan.legend, |network| {
+            if *steps == 0 {
+                network.start(plan, clockwork)
+            } else {
+                network.step(plan, rows, due, clockwork)
+            }?;
+            if shows {
+                network.show_states(|_, model| model.state());
+            }
+            Ok(())
+        });
+        self.steps += 1;
+        self.clockwork.misfit.take().map_or(Ok(done.err().map(Ending::Failed)), |cause| {
+            Err(ScenarioError::Witness { cause })
+        })
+    }
+
+    fn select(&mut self) -> Option<Ending> {
+        let limits = &self.watch.limits;
+        self.rows.clear();
+        let Some(next) = self.next_time() else { return Some(Ending::Horizon) };
+        let looks = self.steps % Watch::STEPS_PER_LOOK as usize == 1;
+        if let Some(limit) = (self.steps >= limits.nodes)
+            .then_some(Limit::Nodes)
+            .or_else(|| self.watch.look_if(looks))
+        {
+            return Some(Ending::Cut(limit));
+        }
+        self.stall = if next == self.now() { self.stall + 1 } else { 0 };
+        self.clockwork.now = next;
+        self.rows.extend(
+            std::iter::from_fn(|| self.pending.pop_if(|(time, _)| *time == next))
+                .map(|(_, row)| row),
+        );
+        self.clockwork.due(!self.rows.is_empty(), &mut self.due);
+        if self.stall > limits.instant_steps / 2 {
+            self.drivers.extend(&self.due);
+        } else if !self.drivers.is_empty() {
+            self.drivers.clear();
+        }
+        (self.stall > limits.instant_steps).then(|| {
+            Ending::Failed(stalled(&self.plan.legend, &self.drivers, limits.instant_steps))
+        })
+    }
+
+    /// Is called after each step. It ends the run if the instant is over, and hits.
+    pub(crate) fn judge(&mut self, judge: &Judge<'_>) -> Option<Ending> {
+        self.latched = Judge::latch(&self.network, self.latched);
+        if self.next_time() == Some(self.now()) {
+            return None;
+        }
+        let (events, legend) = (std::mem::take(&mut self.latched), &self.plan.legend);
+        let mut truth = Ok(false);
+        let judged = self.network.guarded(legend, |network| {
+            truth = judge.hits(network, events);
+            Ok(())
+        });
+        match judged.and(truth.map_err(|cause| judge.failure(legend, &cause))) {
+            Ok(hits) => hits.then_some(Ending::Settled),
+            Err(failure) => Some(Ending::Failed(failure)),
+        }
+    }
+
+    /// The times that it has used.
+    pub(crate) fn into_witness(mut self) -> Witness {
+        self.clockwork.sign(&mut self.witness);
+        self.witness
+    }
+
+    /// Runs to the end, and keeps every step.
+    pub(crate) fn into_trajectory(self) -> Result<Trajectory, ScenarioError> {
+        self.into_judged(None)
+    }
+
+    /// The same, or as far as the first hit.
+    pub(crate) fn into_judged(
+        mut self,
+        judge: Option<&Judge<'_>>,
+    ) -> Result<Trajectory, ScenarioError> {
+        let mut events = Vec::new();
+        loop {
+            let judged = judge.filter(|_| self.steps > 0).and_then(|judge| self.judge(judge));
+            if judged.is_some() {
+                self.network.rest();
+                self.rows.clear();
+            }
+            let ending = if judged.is_some() { judged } else { self.advance(true)? };
+            let (moment, effect) = (self.now(), self.network.effect.clone());
+            let event = Event {
+                time: Interval::closed(moment, moment),
+                moment,
+                rows: self.rows.clone(),
+                effect,
+            };
+            match ending {
+                None => events.push(event),
+                Some(ending) => {
+                    return Ok(Trajectory::new(
+                        self.plan.legend.clone(),
+                        events,
+                        event,
+                        ending,
+                        self.into_witness(),
+                    ));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! What a running process leaves in shared memory, for the case that it dies.
+//!
+//! Writing there wakes nobody, and so costs far less than a message.
+
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
+
+use ffdevs_trees::internal::binary;
+
+use super::message::LastWords;
+
+/// One lane's page. All zeros is a valid one.
+pub(super) struct Beacon {
+    /// The place of the part whose code runs.
+    pub(super) part: AtomicU32,
+    /// How many of the bytes are last words. It is 0 while they are being written.
+    length: AtomicU32,
+    bytes: [AtomicU8; 4088],
+}
+
+impl Beacon {
+    pub(super) fn clear(&self) {
+        self.length.swap(0, Ordering::AcqRel);
+    }
+
+    /// Returns `false`, and holds none, if there is no room for them.
+    pub(super) fn write(&self, words: &LastWords) -> bool {
+        self.clear();
+        let mut bytes = Vec::with_capacity(256);
+        let fits = binary::encode(words, &mut bytes).is_ok() && bytes.len() <= self.bytes.len();
+        if fits {
+            self.bytes
+                .iter()
+                .zip(&bytes)
+                .for_each(|(cell, &byte)| cell.store(byte, Ordering::Relaxed));
+            self.length.store(bytes.len() as u32, Ordering::Release);
+        }
+        fits
+    }
+
+    pub(super) fn read(&self) -> Option<LastWords> {
+        let cells = self.bytes.get(..self.length.load(Ordering::Acquire) as usize)?;
+        binary::decode(&cells.iter().map(|cell| cell.load(Ordering::Relaxed)).collect::<Vec<_>>())
+            .ok()
+    }
+}

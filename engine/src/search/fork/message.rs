@@ -1,0 +1,139 @@
+//! What the coordinator and the other processes say to each other.
+
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+use ffdevs_intervals::internal::{Constraint, Point};
+use ffdevs_trees::Ending;
+use ffdevs_trees::internal::{Effect, Note, PartId, Record, RowId, Timing};
+use foldhash::fast::FixedState;
+use serde::{Deserialize, Serialize};
+
+use super::remote::{Call, Reply};
+use crate::model::Saved;
+use crate::step::Finding;
+use crate::time::Image;
+
+/// From the coordinator, to a process that waits. A `lane` is the place of the beacon to use.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Order {
+    /// Fork a process that waits as this one does.
+    Copy,
+    /// Make the parts, and enter their first states. With `is_again`, print nothing.
+    Start { lane: usize, is_again: bool },
+    /// Take steps that another process has taken before.
+    Replay { lane: usize, strides: Vec<Stride> },
+    /// Take a step. Give the script's answers, and then fork at open questions: at most `forks`
+    /// times, after which the answer is `true`.
+    Step { lane: usize, image: Rc<Image>, script: Vec<bool>, forks: usize },
+    /// The parent has had the answer `true`. Go on with `false`.
+    Resume { forks: usize },
+    /// In a single run, call a part.
+    Call(usize, Call),
+    /// The answer to the question that such a call has asked.
+    Answer(usize),
+}
+
+/// To the coordinator.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Report {
+    /// It has forked after so many answers. The child waits, and its socket is enclosed.
+    Forked {
+        child: i32,
+        answers: usize,
+    },
+    /// The system gave no process, or no socket.
+    Refused,
+    /// Last words that are too long for the beacon.
+    Running(LastWords),
+    /// The step is over.
+    Stepped {
+        answers: Vec<bool>,
+        edge: Box<Edge<Arrival>>,
+    },
+    /// The answers lead nowhere. What the step found of its node is still so.
+    Impossible {
+        answers: Vec<bool>,
+        findings: Vec<Finding>,
+    },
+    /// Whether each step did what it had done before.
+    Replayed(bool),
+    Replied(Reply),
+}
+
+/// One step of a path, with all that is needed to take it again.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Stride {
+    pub(super) image: Rc<Image>,
+    pub(super) answers: Vec<bool>,
+    /// See [`fingerprint`].
+    pub(super) fingerprint: u64,
+}
+
+/// It shows up a model that does not do the same when it is run again.
+pub(super) fn fingerprint(effect: &Effect) -> u64 {
+    FixedState::default().hash_one(effect)
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Edge<N> {
+    pub(super) record: OwnedRecord,
+    pub(super) findings: Vec<Finding>,
+    pub(super) target: Result<N, Ending>,
+}
+
+/// The node at which a process now waits.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Arrival {
+    pub(super) image: Image,
+    /// The parts that the step touched, in order.
+    pub(super) saved: Vec<(usize, Option<Saved>)>,
+}
+
+/// A [`Record`] that owns what it holds.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct OwnedRecord {
+    pub(super) rows: Vec<RowId>,
+    pub(super) effect: Effect,
+    notes: Vec<Note>,
+    fresh: u32,
+    constraints: Vec<Constraint>,
+    time: Point,
+    kept: Vec<Point>,
+}
+
+impl OwnedRecord {
+    pub(super) fn new(Record { rows, effect, notes, timing }: Record<'_>) -> Self {
+        Self {
+            rows: rows.to_vec(),
+            effect: effect.clone(),
+            notes: notes.to_vec(),
+            fresh: timing.fresh,
+            constraints: timing.constraints.to_vec(),
+            time: timing.time,
+            kept: timing.kept.to_vec(),
+        }
+    }
+
+    /// That of a branch which ends at a node, whose last step was at this time.
+    pub(super) fn standing(time: Point) -> Self {
+        Self { time, ..Self::default() }
+    }
+
+    pub(super) fn borrowed(&self) -> Record<'_> {
+        let Self { rows, effect, notes, fresh, constraints, time, kept } = self;
+        Record {
+            rows,
+            effect,
+            notes,
+            timing: Timing { fresh: *fresh, constraints, time: *time, kept },
+        }
+    }
+}
+
+/// What sets a step off: its rows, and the parts that are due.
+pub(super) type Causes = (Vec<RowId>, Vec<PartId>);
+
+/// The answers and the step so far, as model code is about to run. If that never returns, this is
+/// the edge of its failure.
+pub(super) type LastWords = (Vec<bool>, OwnedRecord);

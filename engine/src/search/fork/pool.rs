@@ -1,0 +1,317 @@
+//! The coordinator's view of the living processes: how many there are, and how each has died.
+
+use std::cell::RefCell;
+use std::io;
+use std::io::Read;
+use std::os::fd::AsFd;
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use foldhash::HashMap;
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, poll};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+use super::Bounds;
+use super::beacon::Beacon;
+use super::channel::{Channel, frame};
+use super::family::{Family, Life};
+use super::message::{Order, Report};
+use super::system::Obituary;
+use crate::limits::Watch;
+
+/// The longest that the coordinator sleeps before it looks at the limits again, in milliseconds.
+const TICK: u8 = 20;
+/// How long an obituary may lag behind the end of its process.
+const OBITUARY_LAG: Duration = Duration::from_secs(1);
+
+/// A process. Dropping this closes its socket, and so lets it go.
+pub(super) struct Process {
+    id: Pid,
+    channel: Channel,
+    /// What the socket has had no room for yet.
+    outbox: Vec<u8>,
+    /// When it was last told something, and how many steps that was.
+    told: (Instant, u32),
+    /// When its socket was found closed.
+    silent_since: Option<Instant>,
+    leaving: Rc<RefCell<Vec<Pid>>>,
+}
+
+impl Process {
+    /// It never waits. A process that cannot be told is found dead when it is next heard.
+    pub(super) fn tell(&mut self, order: &Order) {
+        let steps = if let Order::Replay { strides, .. } = order { strides.len() } else { 1 };
+        self.told = (Instant::now(), steps as u32);
+        self.outbox = frame(order).unwrap_or_default();
+        self.flush();
+    }
+
+    fn flush(&mut self) {
+        if !self.outbox.is_empty() && self.channel.offer(&mut self.outbox).is_err() {
+            self.outbox.clear();
+        }
+    }
+
+    /// Ends one that may be running model code, and so not be looking at its socket.
+    pub(super) fn kill(self) {
+        // Once its socket has closed, the id may be another process's.
+        if self.silent_since.is_none() {
+            let _ = kill(self.id, Signal::SIGKILL);
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.leaving.borrow_mut().push(self.id);
+    }
+}
+
+/// Why a process gave no answer.
+pub(super) enum Mishap {
+    /// With the cause, in words.
+    Died(String),
+    /// The system gave no process, or no socket.
+    Refused,
+    /// A limit was passed.
+    Stopped,
+}
+
+pub(super) struct Pool {
+    family: Family,
+    patience: Duration,
+    /// The most branches that may live, and the most that the system seems to allow.
+    most: usize,
+    capacity: usize,
+    /// Those that are not known to be reaped, and those of them that have been let go.
+    living: usize,
+    leaving: Rc<RefCell<Vec<Pid>>>,
+    /// The forks that running processes have leave to make.
+    pub(super) promised: usize,
+    /// The wait status of those that are reaped.
+    dead: HashMap<Pid, i32>,
+    births: usize,
+}
+
+impl Pool {
+    /// After a refusal, one more process is tried for after so many have been had.
+    const BIRTHS_PER_TRY: usize = 256;
+
+    pub(super) fn new(bounds: Bounds, lanes: usize, life: Life<'_>) -> io::Result<Self> {
+        let (family, most) = (Family::new(lanes, life)?, bounds.processes - Bounds::STAFF);
+        let (living, leaving, promised, dead, births) = Default::default();
+        let patience = bounds.patience;
+        Ok(Self { family, patience, most, capacity: most, living, leaving, promised, dead, births })
+    }
+
+    pub(super) fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    pub(super) fn beacon(&self, lane: usize) -> &Beacon {
+        &self.family.beacons.all()[lane]
+    }
+
+    /// How many more may be forked now.
+    pub(super) fn room(&self) -> usize {
+        self.capacity.saturating_sub(self.living + self.promised)
+    }
+
+    /// How many more, once those that were let go are gone.
+    pub(super) fn room_soon(&self) -> usize {
+        self.capacity.saturating_sub(self.living - self.leaving.borrow().len() + self.promised)
+    }
+
+    /// Waits a little for there to be so much room, if there soon will be.
+    pub(super) fn await_room(&mut self, wanted: usize) {
+        let (started, wanted) = (Instant::now(), wanted.min(self.room_soon()));
+        self.read_obituaries();
+        while self.room() < wanted {
+            let is_late = started.elapsed().as_millis() >= TICK.into();
+            if is_late || cfg!(not(target_os = "linux")) {
+                self.count_out(is_gone);
+            }
+            if is_late {
+                return;
+            }
+            let _ =
+                poll(&mut [PollFd::new(self.family.obituaries.as_fd(), PollFlags::POLLIN)], 1_u8);
+            self.read_obituaries();
+        }
+    }
+
+    /// The system has refused a process or a socket, so fewer are kept from now on.
+    pub(super) fn shrink(&mut self) {
+        self.capacity = (self.living - self.leaving.borrow().len()).clamp(1, self.capacity);
+    }
+
+    fn read_obituaries(&mut self) {
+        let mut page = [Obituary::default(); 64];
+        let mut length = size_of_val(&page);
+        while length == size_of_val(&page) {
+            let bytes = page.as_flattened_mut().as_flattened_mut();
+            length = self.family.obituaries.read(bytes).unwrap_or(0);
+            let read = page[..length / size_of::<Obituary>()].iter();
+            let read = read.map(|obituary| obituary.map(i32::from_ne_bytes));
+            self.dead.extend(read.map(|[id, status]| (Pid::from_raw(id), status)));
+        }
+        self.count_out(|_| false);
+    }
+
+    /// Stops counting those that were let go and have an obituary, or are otherwise known gone.
+    fn count_out(&mut self, is_gone: impl Fn(Pid) -> bool) {
+        let mut leaving = self.leaving.borrow_mut();
+        self.living -= leaving.len();
+        leaving.retain(|&id| self.dead.remove(&id).is_none() && !is_gone(id));
+        self.living += leaving.len();
+    }
+
+    /// Takes in the child that `parent` has just reported.
+    pub(super) fn adopt(&mut self, parent: &mut Process, child: i32) -> Result<Process, Mishap> {
+        self.enrol(child, parent.channel.enclosure())
+    }
+
+    fn enrol(&mut self, child: i32, channel: Option<Channel>) -> Result<Process, Mishap> {
+        let (id, leaving) = (Pid::from_raw(child), self.leaving.clone());
+        self.living += 1;
+        let Some(channel) = channel else {
+            // It finds its socket closed, and leaves.
+            leaving.borrow_mut().push(id);
+            self.shrink();
+            return Err(Mishap::Refused);
+        };
+        self.births += 1;
+        if self.births.is_multiple_of(Self::BIRTHS_PER_TRY) {
+            self.capacity = self.most.min(self.capacity + 1);
+        }
+        let told = (Instant::now(), 1);
+        Ok(Process { id, channel, outbox: Vec::new(), told, silent_since: None, leaving })
+    }
+
+    /// A process in which no model code has run.
+    pub(super) fn fresh(&mut self, watch: &Watch) -> Result<Process, Mishap> {
+        let root = &mut self.family.root;
+        root.send(&Order::Copy, None).map_err(|_| Mishap::Refused)?;
+        loop {
+            let _ = poll(&mut [PollFd::new(root.as_fd(), PollFlags::POLLIN)], TICK);
+            match root.try_receive() {
+                Ok(Some(Report::Forked { child, .. })) => {
+                    let channel = root.enclosure();
+                    return self.enrol(child, channel);
+                }
+                Ok(None) if watch.look().is_some() => return Err(Mishap::Stopped),
+                Ok(None) => {}
+                _ => {
+                    self.shrink();
+                    return Err(Mishap::Refused);
+                }
+            }
+        }
+    }
+
+    /// A copy of a process that waits.
+    pub(super) fn copy(&mut self, source: &mut Process, watch: &Watch) -> Result<Process, Mishap> {
+        match self.ask(source, &Order::Copy, watch)? {
+            Report::Forked { child, .. } => self.adopt(source, child),
+            _ => {
+                self.shrink();
+                Err(Mishap::Refused)
+            }
+        }
+    }
+
+    /// Gives an order, and waits for the next report.
+    pub(super) fn ask(
+        &mut self,
+        process: &mut Process,
+        order: &Order,
+        watch: &Watch,
+    ) -> Result<Report, Mishap> {
+        process.tell(order);
+        loop {
+            self.wait([&*process]);
+            if let Some(report) = self.hear(process).map_err(Mishap::Died)? {
+                return Ok(report);
+            }
+            if watch.look().is_some() {
+                return Err(Mishap::Stopped);
+            }
+        }
+    }
+
+    /// Sleeps until one of these may have news, or for a tick. Each has been heard out.
+    pub(super) fn wait<'a>(&'a self, processes: impl IntoIterator<Item = &'a Process>) {
+        let sources = processes.into_iter().map(|process| match process.silent_since {
+            Some(_) => PollFd::new(self.family.obituaries.as_fd(), PollFlags::POLLIN),
+            None if process.outbox.is_empty() => {
+                PollFd::new(process.channel.as_fd(), PollFlags::POLLIN)
+            }
+            None => PollFd::new(process.channel.as_fd(), PollFlags::POLLOUT),
+        });
+        let mut sources: Vec<_> = sources.collect();
+        if sources.is_empty() {
+            // All that can be awaited then is room.
+            sources.push(PollFd::new(self.family.obituaries.as_fd(), PollFlags::POLLIN));
+        }
+        let _ = poll(&mut sources, TICK);
+    }
+
+    /// The next report, if one has come, or how the process has died. One that is late is killed.
+    pub(super) fn hear(&mut self, process: &mut Process) -> Result<Option<Report>, String> {
+        // The clock is read first, so that a coordinator that was held up blames nobody.
+        let (told, steps) = process.told;
+        let is_late = told.elapsed() > self.patience.saturating_mul(steps);
+        let mut is_garbled = false;
+        if process.silent_since.is_none() {
+            process.flush();
+            match process.channel.try_receive() {
+                Ok(None) if is_late => {}
+                Ok(report) => return Ok(report),
+                Err(error) if error.raw_os_error().is_none() => is_garbled = true,
+                Err(_) => process.silent_since = Some(Instant::now()),
+            }
+        }
+        self.read_obituaries();
+        if let Some(&status) = self.dead.get(&process.id) {
+            process.silent_since.get_or_insert_with(Instant::now);
+            return Err(cause_of_death(ExitStatus::from_raw(status)));
+        }
+        let cause = match process.silent_since {
+            Some(since) if since.elapsed() < OBITUARY_LAG => return Ok(None),
+            Some(_) if is_gone(process.id) => return Err("its process died".to_owned()),
+            // Its parent, which has to reap it, is in a step of its own.
+            Some(since) if since.elapsed() < self.patience.saturating_mul(2) => return Ok(None),
+            Some(_) => "its process died, or closed its socket".to_owned(),
+            None if is_garbled => "its process sent a damaged message".to_owned(),
+            None => format!("took over {:?} for one step, and was killed", self.patience),
+        };
+        let _ = kill(process.id, Signal::SIGKILL);
+        process.silent_since = Some(Instant::now());
+        Err(cause)
+    }
+}
+
+fn is_gone(id: Pid) -> bool {
+    kill(id, None) == Err(Errno::ESRCH)
+}
+
+fn cause_of_death(status: ExitStatus) -> String {
+    let Some(number) = status.signal() else {
+        return format!("called exit({})", status.code().unwrap_or_default());
+    };
+    match Signal::try_from(number) {
+        Ok(Signal::SIGABRT) => "aborted (SIGABRT)".to_owned(),
+        Ok(signal @ (Signal::SIGSEGV | Signal::SIGBUS)) => {
+            format!("crashed on a bad memory access ({signal})")
+        }
+        Ok(signal @ (Signal::SIGFPE | Signal::SIGILL | Signal::SIGTRAP)) => {
+            format!("crashed ({signal})")
+        }
+        Ok(signal) => format!("was killed by {signal}"),
+        Err(_) => format!("was killed by signal {number}"),
+    }
+}

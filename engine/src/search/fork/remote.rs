@@ -1,0 +1,307 @@
+//! The parts of a single run, kept in a fresh process. The run itself stays in the caller, with a
+//! stand-in for each part. So it starts from fresh globals, and outlives a crash.
+
+use std::cell::RefCell;
+use std::io;
+use std::rc::Rc;
+
+use ffdevs_intervals::Duration;
+use ffdevs_trees::State;
+use ffdevs_trees::internal::PartId;
+use serde::{Deserialize, Serialize};
+
+use super::channel::Channel;
+use super::message::{Order, Report};
+use super::pool::{Mishap, Pool, Process};
+use super::{Bounds, system};
+use crate::limits::{Limits, Watch};
+use crate::model::{
+    Atomic, Bag, Confluent, Context, Cost, Deadline, Delay, Function, Jotter, Letter, Model,
+    Oracle, Ports, Timer, context,
+};
+use crate::step::caught;
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Call {
+    Look,
+    Output,
+    Internal,
+    External(Vec<Letter>),
+    TimeAdvance,
+    Confluent,
+    Budget,
+}
+
+/// What a state says for real time: whether it is optional, its deadline and its costs.
+type Budget = (bool, Deadline, [Cost; 3]);
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Reply {
+    /// The call has a question, and waits for [`Order::Answer`].
+    Within(Duration, bool),
+    Choose(usize),
+    /// For 32 bits of the nanoseconds elapsed, from this one up.
+    Elapsed(u32),
+    Sent(Vec<Letter>),
+    /// With the states that it said it entered.
+    Moved(State, Timer, Vec<String>),
+    /// With whether it reads `elapsed`.
+    Lasts(Delay, bool),
+    Confluent(Confluent),
+    Budget(Box<Budget>),
+    Failed(String),
+}
+
+/// Stand-ins for the model's parts, in their first states.
+pub(crate) fn parts(model: &Model, bounds: Bounds, limits: Limits) -> Vec<Box<dyn Atomic>> {
+    let watch = Watch::new(limits);
+    let host = Pool::new(bounds, 1, &|channel, _| serve(model, channel)).and_then(|mut pool| {
+        let process = pool.fresh(&watch).map_err(|_| io::Error::other("the system gave none"))?;
+        Ok((process, pool))
+    });
+    let host = host.map_err(|error| format!("has no process to run in: {error}"));
+    let link = Rc::new(RefCell::new(Link { host, watch }));
+    let stand_in = |place| -> Box<dyn Atomic> {
+        let ports = model.wiring.ports(PartId::new(place)).clone();
+        let (state, reads_elapsed) = (RefCell::new(None), true.into());
+        Box::new(StandIn {
+            place,
+            ports,
+            link: link.clone(),
+            state,
+            reads_elapsed,
+            budget: None.into(),
+        })
+    };
+    (0..model.parts.len()).map(stand_in).collect()
+}
+
+struct Link {
+    /// After a failure, every call fails with the same cause.
+    host: Result<(Process, Pool), String>,
+    watch: Watch,
+}
+
+impl Link {
+    fn ask(&mut self, order: &Order) -> Result<Reply, String> {
+        let (process, pool) = self.host.as_mut().map_err(|cause| cause.clone())?;
+        let cause = match pool.ask(process, order, &self.watch) {
+            Ok(Report::Replied(Reply::Failed(cause))) | Err(Mishap::Died(cause)) => cause,
+            Ok(Report::Replied(reply)) => return Ok(reply),
+            _ => match self.watch.passed() {
+                Some(limit) => format!("was stopped in a step by {limit}"),
+                None => "its process sent a damaged message".to_owned(),
+            },
+        };
+        self.host = Err(cause.clone());
+        Err(cause)
+    }
+}
+
+struct StandIn {
+    place: usize,
+    ports: Ports,
+    link: Rc<RefCell<Link>>,
+    /// These are fetched with a call that has a way to fail.
+    state: RefCell<Option<State>>,
+    reads_elapsed: std::cell::Cell<bool>,
+    budget: RefCell<Option<Budget>>,
+}
+
+impl StandIn {
+    fn call(&self, call: Call) -> Result<Reply, String> {
+        self.link.borrow_mut().ask(&Order::Call(self.place, call))
+    }
+
+    /// Makes a call, and does to the context what the part does to its own.
+    fn relay(&self, call: Call, context: &mut Context<'_>) -> Timer {
+        let mut reply = self.call(call);
+        loop {
+            let answer = match reply {
+                Ok(Reply::Within(limit, true)) => (context.elapsed() < limit).into(),
+                Ok(Reply::Within(limit, false)) => (context.elapsed() <= limit).into(),
+                Ok(Reply::Elapsed(bit)) => {
+                    (context.elapsed_bounds().0.as_nanos() >> bit) as u32 as usize
+                }
+                Ok(Reply::Choose(among)) => context.choose(among),
+                Ok(Reply::Sent(letters)) => {
+                    letters
+                        .into_iter()
+                        .for_each(|(port, value)| context.send(port as usize, value));
+                    return Timer::Keep;
+                }
+                Ok(Reply::Moved(state, timer, entered)) => {
+                    entered.iter().for_each(|name| context.enter(name));
+                    self.state.replace(Some(state));
+                    self.budget.take();
+                    return timer;
+                }
+                other => {
+                    context.fail(other.err().unwrap_or_default());
+                    return Timer::Keep;
+                }
+            };
+            reply = self.link.borrow_mut().ask(&Order::Answer(answer));
+        }
+    }
+
+    fn budget(&self) -> Budget {
+        let fetch = || match self.call(Call::Budget) {
+            Ok(Reply::Budget(budget)) => *budget,
+            other => {
+                let cause = other.err().unwrap_or_default();
+                (false, Deadline::failed(&cause), Function::ALL.map(|_| Cost::failed(&cause)))
+            }
+        };
+        self.budget.borrow_mut().get_or_insert_with(fetch).clone()
+    }
+
+    fn look(&self) {
+        if self.state.borrow().is_none()
+            && let Ok(Reply::Moved(state, ..)) = self.call(Call::Look)
+        {
+            self.state.replace(Some(state));
+        }
+    }
+}
+
+impl Atomic for StandIn {
+    fn ports(&self) -> Ports {
+        self.ports.clone()
+    }
+
+    fn state(&self) -> State {
+        self.look();
+        self.state.borrow().clone().unwrap_or_else(|| State::new("failed"))
+    }
+
+    fn time_advance(&self) -> Delay {
+        self.look();
+        match self.call(Call::TimeAdvance) {
+            Ok(Reply::Lasts(delay, reads_elapsed)) => {
+                self.reads_elapsed.set(reads_elapsed);
+                delay
+            }
+            other => Delay::failed(other.err().unwrap_or_default()),
+        }
+    }
+
+    fn output(&self, context: &mut Context<'_>) {
+        self.relay(Call::Output, context);
+    }
+
+    fn internal(&mut self, context: &mut Context<'_>) {
+        self.relay(Call::Internal, context);
+    }
+
+    fn external(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Timer {
+        self.relay(Call::External(bag.letters().collect()), context)
+    }
+
+    /// If this fails, so does the transition that follows.
+    fn confluent(&self) -> Confluent {
+        match self.call(Call::Confluent) {
+            Ok(Reply::Confluent(kind)) => kind,
+            _ => Confluent::default(),
+        }
+    }
+
+    fn reads_elapsed(&self) -> bool {
+        self.reads_elapsed.get()
+    }
+
+    fn is_optional(&self) -> bool {
+        self.budget().0
+    }
+
+    fn deadline(&self) -> Deadline {
+        self.budget().1
+    }
+
+    fn cost(&self, function: Function) -> Cost {
+        self.budget().2[function as usize].clone()
+    }
+}
+
+/// The life of the process that has the parts. Each is made at its first call, to get the blame.
+fn serve(model: &Model, mut channel: Channel) -> io::Result<()> {
+    let mut parts: Vec<_> = model.parts.iter().map(|_| None).collect();
+    while let Ok(Order::Call(place, call)) = channel.receive() {
+        let reply = caught(|| {
+            let part = match &mut parts[place] {
+                Some(part) => part,
+                unmade => unmade.insert(model.parts[place].make()?),
+            };
+            let id = PartId::new(place);
+            obey(&mut **part, id, model.wiring.ports(id), call, &mut Asker(&mut channel))
+        });
+        system::flush();
+        if channel.send(&Report::Replied(reply.unwrap_or_else(Reply::Failed)), None).is_err() {
+            break;
+        }
+    }
+    system::leave()
+}
+
+fn obey(
+    part: &mut dyn Atomic,
+    id: PartId,
+    ports: &Ports,
+    call: Call,
+    asker: &mut Asker<'_>,
+) -> Result<Reply, String> {
+    let (mut jotter, mut sent) =
+        (Jotter { entered: Some(Vec::new()), ..Jotter::default() }, Vec::new());
+    let mut context = context(id, asker, &mut jotter);
+    let timer = match &call {
+        Call::TimeAdvance => return Ok(Reply::Lasts(part.time_advance(), part.reads_elapsed())),
+        Call::Confluent => return Ok(Reply::Confluent(part.confluent())),
+        Call::Budget => {
+            let costs = Function::ALL.map(|function| part.cost(function));
+            return Ok(Reply::Budget(Box::new((part.is_optional(), part.deadline(), costs))));
+        }
+        Call::Look => Timer::Keep,
+        Call::Output => {
+            context.outbox = Some((&ports.outputs, (&mut sent).into()));
+            part.output(&mut context);
+            return context.fault.into_inner().map_or(Ok(Reply::Sent(sent)), Err);
+        }
+        Call::Internal => {
+            part.internal(&mut context);
+            Timer::Restart
+        }
+        Call::External(letters) => {
+            let tickets: Vec<_> = letters.iter().map(|letter| letter.0).zip(0..).collect();
+            part.external(Bag { names: &ports.inputs, tickets: &tickets, letters }, &mut context)
+        }
+    };
+    context.fault.into_inner().map_or(Ok(()), Err)?;
+    Ok(Reply::Moved(part.state(), timer, jotter.entered.unwrap_or_default()))
+}
+
+/// Passes a part's questions on to the run.
+struct Asker<'a>(&'a mut Channel);
+
+impl Asker<'_> {
+    fn ask(&mut self, question: Reply) -> usize {
+        match self.0.send(&Report::Replied(question), None).and_then(|()| self.0.receive()) {
+            Ok(Order::Answer(answer)) => answer,
+            _ => system::leave(),
+        }
+    }
+}
+
+impl Oracle for Asker<'_> {
+    fn within(&mut self, _: PartId, limit: Duration, strict: bool) -> Option<bool> {
+        Some(self.ask(Reply::Within(limit, strict)) == 1)
+    }
+
+    fn elapsed(&mut self, _: PartId) -> Result<(Duration, Duration), &'static str> {
+        let [low, high] = [0, 32].map(|bit| (self.ask(Reply::Elapsed(bit)) as i64) << bit);
+        Ok((Duration::from_nanos(high | low), Duration::from_nanos(high | low)))
+    }
+
+    fn choose(&mut self, _: PartId, among: usize) -> usize {
+        self.ask(Reply::Choose(among))
+    }
+}

@@ -1,0 +1,64 @@
+//! What a step can show about the question, besides where it leads.
+
+use ffdevs_intervals::Interval;
+use ffdevs_trees::internal::PartId;
+use ffdevs_trees::{State, Value};
+
+/// What a step has shown about the user's question. It is true of some run.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Finding {
+    /// The part can be in this state at any one of these times, once all steps are over.
+    Holds(PartId, State, Interval),
+    /// The property can hit, or can miss, at any one of these times, once all steps are over.
+    Hits(bool, Interval),
+    /// An instant is over without a hit, but the property would hit without that instant's events.
+    HitsBetweenInstants,
+    /// What becomes of some runs after the horizon.
+    Later(Sequel),
+    /// This can leave the model, by the output port at this place, at any one of these times.
+    Sent(u32, Value, Interval),
+    /// One event can follow another after this long.
+    Delay(Interval),
+    /// An event can have waited this long for the other, when the run ends.
+    Unanswered(Interval),
+    /// An output task can turn out so, in real time.
+    Task(Box<Fate>),
+}
+
+/// What becomes of some runs that have reached the horizon without a hit.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Sequel {
+    /// Their first hit comes at one of these times.
+    Hit(Interval),
+    /// They come to rest without one.
+    Quiet,
+    /// They were not followed far enough to say.
+    Unsettled,
+}
+
+/// How one output task turns out, in some runs.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Fate {
+    pub(crate) part: PartId,
+    pub(crate) state: State,
+    pub(crate) is_optional: bool,
+    pub(crate) is_dropped: bool,
+    pub(crate) response: Option<Interval>,
+    pub(crate) slack: Option<Interval>,
+}
+
+impl Fate {
+    pub(crate) fn dropped(part: PartId, state: State) -> Self {
+        Self { part, state, is_optional: true, is_dropped: true, response: None, slack: None }
+    }
+
+    pub(crate) fn ran(
+        part: PartId,
+        state: State,
+        is_optional: bool,
+        response: Option<Interval>,
+        slack: Option<Interval>,
+    ) -> Self {
+        Self { part, state, is_optional, is_dropped: false, response, slack }
+    }
+}

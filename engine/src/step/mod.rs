@@ -1,0 +1,12 @@
+//! The one Parallel DEVS step: outputs, routing and transitions. It is told what is due, and knows
+//! nothing else about time.
+//!
+//! May import: `model`, `scenario`.
+
+mod finding;
+mod messages;
+mod network;
+mod transition;
+
+pub(crate) use self::finding::{Fate, Finding, Sequel};
+pub(crate) use self::network::{Network, Timers, caught};

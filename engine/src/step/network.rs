@@ -1,0 +1,316 @@
+//! The one Parallel DEVS step: outputs, routing, and a transition for each part that is touched.
+//!
+//! It is told which rows and timers are due, and knows nothing else about time.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use ffdevs_trees::Failure;
+use ffdevs_trees::internal::{Effect, FailureInternals, Legend, PartId, RowId};
+
+use super::messages::Post;
+use super::transition::Transition;
+use crate::model::{Atomic, Confluent, Jotter, Letter, Oracle, Timer, Window, context};
+use crate::scenario::Plan;
+
+/// Whoever keeps the parts' timers.
+pub(crate) trait Timers: Oracle {
+    /// The part enters a state now.
+    fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool);
+
+    /// The part was due and has kept its timer, so it is due now.
+    fn hold(&mut self, part: PartId);
+}
+
+/// The atomic parts, and the messages between them.
+pub(crate) struct Network<P: ?Sized> {
+    pub(crate) parts: Vec<Box<P>>,
+    /// The parts that the last step changed, or may have, in order.
+    pub(crate) touched: Vec<PartId>,
+    /// The parts that it has shown will never run or be asked again, in order. A back end may
+    /// forget their states.
+    pub(crate) retired: Vec<PartId>,
+    /// The label of the last step. Its states are left for the caller to fill in.
+    pub(crate) effect: Effect,
+    /// The spy's events that it did, in order.
+    pub(crate) seen: Vec<usize>,
+    /// Its first message that the spy could not judge.
+    misfit: Option<crate::model::Misfit>,
+    /// Whether it was the start.
+    pub(crate) is_starting: bool,
+    /// Whether two parts are in the same state, where the back end can tell.
+    pub(crate) are_equal: Option<fn(&P, &P) -> bool>,
+    /// What the last twin to send in this step has sent.
+    twin_sent: (PartId, Vec<Letter>),
+    jotter: Jotter,
+    pub(crate) post: Post,
+    /// For each part, whether it is due in the step under way and has yet to make its transition.
+    is_due: Vec<bool>,
+    /// The part whose code runs, and so the one to blame.
+    active: PartId,
+    /// Where to write that down too, so that it outlives the process.
+    pub(crate) beacon: Option<&'static AtomicU32>,
+}
+
+impl<P: ?Sized + Atomic> Network<P> {
+    pub(crate) fn new(parts: Vec<Box<P>>) -> Self {
+        let (post, is_due) = (Post::new(parts.len()), vec![false; parts.len()]);
+        Self {
+            parts,
+            touched: Vec::new(),
+            retired: Vec::new(),
+            effect: Effect::default(),
+            seen: Vec::new(),
+            misfit: None,
+            is_starting: false,
+            are_equal: None,
+            twin_sent: (PartId::new(0), Vec::new()),
+            jotter: Jotter::default(),
+            post,
+            is_due,
+            active: PartId::new(0),
+            beacon: None,
+        }
+    }
+
+    /// This part's code is about to run.
+    #[inline]
+    pub(crate) fn activate(&mut self, part: PartId) {
+        self.active = part;
+        if let Some(beacon) = self.beacon {
+            beacon.store(part.index() as u32, Ordering::Relaxed);
+        }
+    }
+
+    /// Runs model code. An error or a panic becomes a failure that names its part, and leaves
+    /// only the timeouts in the label.
+    pub(crate) fn guarded(
+        &mut self,
+        legend: &Legend,
+        work: impl FnOnce(&mut Self) -> Result<(), String>,
+    ) -> Result<(), Failure> {
+        caught(|| work(self)).map_err(|cause| {
+            self.effect.states.clear();
+            self.effect.outputs.clear();
+            for &part in &self.touched {
+                self.post.empty(part);
+                self.is_due[part.index()] = false;
+            }
+            Failure::new(vec![legend.parts[self.active.index()].clone()], cause)
+        })
+    }
+
+    /// Each part and port at which a message has fired a rule. They are noted from the first call on.
+    pub(crate) fn reactions(&mut self) -> &mut Vec<(PartId, u32)> {
+        self.jotter.reactions.get_or_insert_default()
+    }
+
+    /// Empties the label, so that it stands for no step.
+    pub(crate) fn rest(&mut self) {
+        self.touched.clear();
+        self.retired.clear();
+        self.seen.clear();
+        self.misfit = None;
+        self.post.letters.clear();
+        self.is_starting = false;
+        self.jotter.choices.clear();
+        self.jotter.splits.clear();
+        self.twin_sent.1.clear();
+        self.effect.timeouts.clear();
+        self.effect.states.clear();
+        self.effect.outputs.clear();
+    }
+
+    /// Enters every part's first state.
+    pub(crate) fn start(
+        &mut self,
+        plan: &Plan<'_>,
+        timers: &mut impl Timers,
+    ) -> Result<(), String> {
+        self.rest();
+        self.is_starting = true;
+        for part in (0..self.parts.len()).map(PartId::new) {
+            self.touched.push(part);
+            if !plan.mutes(part) {
+                self.enter(part, timers)?;
+            }
+            if plan.spy.follows(part) {
+                plan.spy.moved(part, None, self.parts[part.index()].state().name(), &mut self.seen);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes these rows, with these parts due. Both lists are in order.
+    pub(crate) fn step(
+        &mut self,
+        plan: &Plan<'_>,
+        rows: &[RowId],
+        due: &[PartId],
+        timers: &mut impl Timers,
+    ) -> Result<(), String> {
+        self.rest();
+        self.effect.timeouts.extend_from_slice(due);
+        self.touched.extend_from_slice(due);
+        due.iter().for_each(|part| self.is_due[part.index()] = true);
+        for row in rows {
+            let row = &plan.legend.rows[row.index()];
+            self.deliver(plan, None, (row.port, row.value.clone()));
+        }
+        for &part in due {
+            self.send(plan, part, timers)?;
+        }
+        if let Some((part, cause)) = self.misfit.take() {
+            self.activate(part.unwrap_or(self.active));
+            return Err(cause);
+        }
+        if self.touched.len() > due.len() {
+            // The list is a few sorted runs, which a stable sort merges quickly.
+            self.touched.sort();
+        }
+        for place in 0..self.touched.len() {
+            let part = self.touched[place];
+            let is_due = std::mem::take(&mut self.is_due[part.index()]);
+            match self.transition(plan, part, is_due, timers)? {
+                Timer::Restart => self.enter(part, timers)?,
+                Timer::Keep if is_due => timers.hold(part),
+                Timer::Keep => {}
+            }
+        }
+        crate::model::settle(&mut self.seen, || timers.split())
+    }
+
+    /// Fills in the label's states, with `show` for each touched part.
+    pub(crate) fn show_states(&mut self, mut show: impl FnMut(PartId, &P) -> ffdevs_trees::State) {
+        for place in 0..self.touched.len() {
+            let part = self.touched[place];
+            self.activate(part);
+            self.effect.states.push((part, show(part, &self.parts[part.index()])));
+        }
+    }
+
+    #[inline]
+    fn send(
+        &mut self,
+        plan: &Plan<'_>,
+        part: PartId,
+        timers: &mut impl Timers,
+    ) -> Result<(), String> {
+        let first = self.post.letters.len();
+        self.output(plan, part, timers)?;
+        let letters = &self.post.letters[first..];
+        if !plan.twins.is_empty() && !letters.is_empty() {
+            let (last, sent) = &mut self.twin_sent;
+            if !sent.is_empty() && plan.family(part).contains(&last.index()) && sent != letters {
+                return Err("twins send different things at once".to_owned());
+            }
+            *last = part;
+            letters.clone_into(sent);
+        }
+        for letter in first..self.post.letters.len() {
+            self.route(plan, Some(part), letter);
+        }
+        Ok(())
+    }
+
+    /// Adds what a part sends to the post's letters.
+    #[inline(always)]
+    pub(crate) fn output(
+        &mut self,
+        plan: &Plan<'_>,
+        part: PartId,
+        oracle: &mut impl Oracle,
+    ) -> Result<(), String> {
+        self.activate(part);
+        self.jotter.replay_nothing();
+        let mut context = context(part, oracle, &mut self.jotter);
+        context.outbox = Some((&plan.wiring.ports(part).outputs, (&mut self.post.letters).into()));
+        self.parts[part.index()].output(&mut context);
+        context.fault.into_inner().map_or(Ok(()), Err)
+    }
+
+    /// A part that is about to be asked something, and is to blame if that fails.
+    pub(crate) fn part(&mut self, part: PartId) -> &P {
+        self.activate(part);
+        &self.parts[part.index()]
+    }
+
+    /// Puts a message in its receivers' bags. They become touched.
+    #[inline]
+    pub(crate) fn deliver(&mut self, plan: &Plan<'_>, sender: Option<PartId>, letter: Letter) {
+        self.post.letters.push(letter);
+        self.route(plan, sender, self.post.letters.len() - 1);
+    }
+
+    /// The same, for the letter at this place in the post.
+    #[inline(always)]
+    fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, letter: usize) {
+        let sent = &self.post.letters[letter];
+        let routes = plan.wiring.routes(sender, sent.0);
+        if !plan.spy.0.is_empty() {
+            plan.spy.message(sender, sent, routes, &mut self.seen, &mut self.misfit);
+        }
+        for route in routes {
+            let Some(part) = route.part else {
+                self.effect.outputs.push((route.port, self.post.letters[letter].1.clone()));
+                continue;
+            };
+            if self.post.put(part, route.port, letter) && !self.is_due[part.index()] {
+                self.touched.push(part);
+            }
+        }
+    }
+
+    /// The part's transition, which empties its bag.
+    #[inline(always)]
+    pub(crate) fn transition(
+        &mut self,
+        plan: &Plan<'_>,
+        part: PartId,
+        is_due: bool,
+        oracle: &mut impl Oracle,
+    ) -> Result<Timer, String> {
+        self.activate(part);
+        let model = &mut *self.parts[part.index()];
+        let bag = self.post.bag(part, &plan.wiring.ports(part).inputs);
+        let kind = Confluent::of(model, is_due, !bag.tickets.is_empty());
+        let (jotter, seen) = (&mut self.jotter, &mut self.seen);
+        let mut moving = Transition::new(&plan.spy, part, model, (oracle, jotter, seen));
+        let mut timer = Timer::Restart;
+        if matches!(kind, Confluent::InternalOnly | Confluent::InternalFirst) {
+            moving.timeout(true)?;
+        }
+        if kind != Confluent::InternalOnly {
+            let after_bag = moving.bag(bag)?;
+            match kind {
+                Confluent::ExternalOnly => timer = after_bag,
+                Confluent::ExternalFirst => moving.timeout(false)?,
+                _ => {}
+            }
+        }
+        self.post.empty(part);
+        Ok(timer)
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
+        self.activate(part);
+        let model = &self.parts[part.index()];
+        if timers.encloses() {
+            // The start cannot branch, so there a doubt ends all runs.
+            let is_so = |_: &String| self.is_starting || timers.split() == Some(true);
+            model.doubts().into_iter().find(is_so).map_or(Ok(()), Err)?;
+        }
+        timers.restart(part, model.time_advance().0?, model.reads_elapsed());
+        Ok(())
+    }
+}
+
+/// Runs model code, and makes a panic an error.
+pub(crate) fn caught<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+        Err(format!("panicked: {}", text.unwrap_or("with no message")))
+    })
+}

@@ -1,0 +1,157 @@
+//! The timers of a single run, in which every time is a number.
+
+use std::collections::BTreeMap;
+
+use ffdevs_intervals::{Duration, Interval, Seconds};
+use ffdevs_trees::Witness;
+use ffdevs_trees::internal::{Legend, PartId};
+
+use super::agenda::Agenda;
+use crate::model::{FORGOTTEN, Oracle, Window};
+use crate::step::Timers;
+
+/// Gives a run its uncertain delays and free choices. `earlier` counts the part's earlier ones.
+pub(crate) trait Draws {
+    fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds;
+    fn choice(&mut self, part: PartId, earlier: usize, among: usize) -> usize;
+}
+
+pub(crate) struct Clockwork<'a, D> {
+    legend: &'a Legend,
+    pub(crate) now: Seconds,
+    /// For each part: whether it may ask for `elapsed`, and if so when it entered its state, in
+    /// attoseconds, and whether it yields. Zeros that are never written take no memory.
+    reads_elapsed: Vec<bool>,
+    entered: Vec<i128>,
+    yields: Vec<bool>,
+    agenda: Agenda<Seconds>,
+    /// The parts that the last step left due at once, in order. They never wait, so they skip the agenda.
+    imminent: Vec<PartId>,
+    draws: D,
+    delays: BTreeMap<PartId, Vec<Seconds>>,
+    choices: BTreeMap<PartId, Vec<usize>>,
+    /// A delay or a choice that lies outside its bounds.
+    pub(crate) misfit: Option<String>,
+}
+
+impl<'a, D: Draws> Clockwork<'a, D> {
+    pub(crate) fn new(legend: &'a Legend, draws: D) -> Self {
+        let (parts, now) = (legend.parts.len(), legend.start.into());
+        Self {
+            legend,
+            now,
+            reads_elapsed: vec![false; parts],
+            entered: vec![0; parts],
+            yields: vec![false; parts],
+            agenda: Agenda::new(parts),
+            imminent: Vec::new(),
+            draws,
+            delays: BTreeMap::new(),
+            choices: BTreeMap::new(),
+            misfit: None,
+        }
+    }
+
+    pub(crate) fn draw(&mut self, part: PartId, window: Interval) -> Seconds {
+        let drawn = self.delays.entry(part).or_default();
+        let length = self.draws.delay(part, drawn.len(), window);
+        drawn.push(length);
+        if !window.contains(length) {
+            let (number, name) = (drawn.len(), &self.legend.parts[part.index()]);
+            self.misfit.get_or_insert(format!(
+                "delay {number} of {name} is {length} s, outside its window of {window} s"
+            ));
+        }
+        length
+    }
+
+    fn since_entry(&self, part: PartId) -> Option<Seconds> {
+        let entered = || Seconds::from_attos(self.entered[part.index()]);
+        self.reads_elapsed[part.index()].then(|| self.now - entered())
+    }
+
+    /// When the next timer is due.
+    pub(crate) fn next_time(&self) -> Option<Seconds> {
+        if self.imminent.is_empty() { self.agenda.first() } else { Some(self.now) }
+    }
+
+    /// Lists the parts that are due now, in order.
+    pub(crate) fn due(&mut self, has_rows: bool, due: &mut Vec<PartId>) {
+        due.clear();
+        std::mem::swap(due, &mut self.imminent);
+        if self.agenda.first() != Some(self.now) {
+            return;
+        }
+        self.agenda.visit(|time, part| {
+            due.extend((time == self.now).then_some(part));
+            time == self.now
+        });
+        due.sort_unstable();
+        if has_rows || due.iter().any(|part| !self.yields[part.index()]) {
+            due.retain(|part| !self.yields[part.index()]);
+        }
+    }
+
+    /// Adds what was drawn to a witness.
+    pub(crate) fn sign(self, witness: &mut Witness) {
+        let name = |part: PartId| self.legend.parts[part.index()].clone();
+        witness.delays =
+            self.delays.into_iter().map(|(part, lengths)| (name(part), lengths)).collect();
+        witness.choices =
+            self.choices.into_iter().map(|(part, answers)| (name(part), answers)).collect();
+    }
+}
+
+impl<D: Draws> Oracle for Clockwork<'_, D> {
+    fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
+        let (elapsed, limit) = (self.since_entry(part)?, Seconds::from(limit));
+        Some(if strict { elapsed < limit } else { elapsed <= limit })
+    }
+
+    fn elapsed(&mut self, part: PartId) -> Result<(Duration, Duration), &'static str> {
+        let elapsed = self.since_entry(part).ok_or(FORGOTTEN)?.whole_nanos();
+        Ok((elapsed, elapsed))
+    }
+
+    fn choose(&mut self, part: PartId, among: usize) -> usize {
+        let chosen = self.choices.entry(part).or_default();
+        let answer = self.draws.choice(part, chosen.len(), among);
+        chosen.push(answer);
+        if answer >= among {
+            let (number, name) = (chosen.len(), &self.legend.parts[part.index()]);
+            self.misfit.get_or_insert(format!(
+                "choice {number} of {name} is {answer}, and must be below {among}"
+            ));
+        }
+        answer.min(among - 1)
+    }
+}
+
+impl<D: Draws> Timers for Clockwork<'_, D> {
+    #[inline(always)]
+    fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
+        self.reads_elapsed[part.index()] = reads_elapsed;
+        if reads_elapsed {
+            self.entered[part.index()] = self.now.as_attos();
+        }
+        let Some(Window { shortest, longest, yields }) = window else {
+            return self.agenda.set(part, None);
+        };
+        self.yields[part.index()] = yields;
+        let length = if shortest == longest {
+            shortest.into()
+        } else {
+            self.draw(part, Interval::closed(shortest, longest))
+        };
+        if length == Seconds::ZERO && !yields {
+            self.imminent.push(part);
+            self.agenda.set(part, None);
+        } else {
+            self.agenda.set(part, Some(self.now + length));
+        }
+    }
+
+    fn hold(&mut self, part: PartId) {
+        self.agenda.set(part, Some(self.now));
+    }
+}

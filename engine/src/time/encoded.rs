@@ -1,0 +1,154 @@
+//! All that a scheduler knows between two steps, as words that can be stored, compared and sent.
+
+use ffdevs_intervals::internal::{Bound, Point, Variable, Weight, Zone};
+use ffdevs_trees::Value;
+use smallvec::SmallVec;
+
+use super::persistent::Persistent;
+use super::state::Countdown;
+
+/// How far a branch has come. Neither figure ever falls along a path.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Progress {
+    /// The earliest that the last step can be.
+    pub(crate) time: i64,
+    /// The number of rows taken.
+    pub(crate) rows: usize,
+}
+
+/// Facts, then points in normal form, then their zone. The facts say what the points stand for,
+/// and the first point is the time of the last step.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Image<Words = Box<[i64]>> {
+    pub(crate) words: Words,
+    pub(crate) shape: Shape,
+    /// The values of the messages that wait, in real time. The facts say where.
+    pub(crate) values: Vec<Value>,
+    /// In a large model, the timers that hang on no variable.
+    #[serde(skip)]
+    pub(crate) exact: Option<ExactTimers>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Shape {
+    pub(crate) facts: u32,
+    pub(crate) points: u32,
+    pub(crate) variables: u32,
+    pub(crate) rows_taken: u32,
+    /// Whether the branch has crossed the horizon, in a look ahead. The facts say so too.
+    pub(crate) is_past_horizon: bool,
+    /// The time that counts as progress, where the first point's does not.
+    pub(crate) pace: Option<i64>,
+}
+
+#[derive(Clone)]
+pub(crate) struct ExactTimers {
+    pub(crate) countdowns: Persistent<Countdown>,
+    /// The sum of their hashes.
+    pub(crate) hash: u64,
+}
+
+impl<Words: AsRef<[i64]>> Image<Words> {
+    pub(crate) fn facts(&self) -> &[i64] {
+        &self.words.as_ref()[..self.shape.facts as usize]
+    }
+
+    pub(crate) fn points(&self) -> impl Iterator<Item = Point> + Clone + '_ {
+        let words =
+            &self.words.as_ref()[self.shape.facts as usize..][..2 * self.shape.points as usize];
+        words
+            .chunks_exact(2)
+            .map(|pair| Point { variable: Variable(pair[0] as u32), offset: pair[1] })
+    }
+
+    fn cells(&self) -> &[i64] {
+        &self.words.as_ref()[(self.shape.facts + 2 * self.shape.points) as usize..]
+    }
+
+    #[inline]
+    pub(crate) fn bound(&self, left: Variable, right: Variable) -> Bound {
+        Bound::from_word(self.cells()[left.index() * self.shape.variables as usize + right.index()])
+    }
+
+    pub(crate) fn load_zone(&self, zone: &mut Zone) {
+        zone.load(
+            self.shape.variables as usize,
+            self.cells().iter().map(|&word| Bound::from_word(word)),
+        );
+    }
+
+    pub(crate) fn now(&self) -> Point {
+        self.points().next().expect("the first point is now")
+    }
+
+    /// Its words, with every point measured from the time of the last step.
+    pub(crate) fn relative_words(&self) -> Vec<i64> {
+        let now = self.now().offset;
+        let points = self.points().flat_map(|point| [point.variable.0.into(), point.offset - now]);
+        self.facts().iter().copied().chain(points).chain(self.cells().iter().copied()).collect()
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        let time = self.shape.pace.unwrap_or_else(|| self.now().offset);
+        Progress { time, rows: self.shape.rows_taken as usize }
+    }
+
+    /// Whether the two differ at most in their points and zones.
+    pub(crate) fn is_like(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+        let exact = self.exact.as_ref().zip(other.exact.as_ref());
+        self.facts() == other.facts()
+            && self.values == other.values
+            && exact.is_none_or(|(ours, theirs)| ours.countdowns.equals(&theirs.countdowns, &[]))
+    }
+
+    pub(crate) fn equals(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+        self.words.as_ref() == other.words.as_ref() && self.is_like(other)
+    }
+
+    /// Whether it has all the times of an image that it [is like](Self::is_like). It is quick, and
+    /// may say `false` where the points of the two do not hang on the same variables.
+    pub(crate) fn includes(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+        if (self.shape.points, self.shape.variables) != (other.shape.points, other.shape.variables)
+        {
+            return false;
+        }
+        // How much later each variable starts in the other. They are numbered by first use.
+        let mut shifts = SmallVec::<[i64; 16]>::from_elem(0, 1);
+        let is_aligned = self.points().zip(other.points()).all(|(ours, theirs)| {
+            let Some(shift @ 0..) = theirs.offset.checked_sub(ours.offset) else { return false };
+            shifts.extend((ours.variable.index() == shifts.len()).then_some(shift));
+            ours.variable == theirs.variable && shifts.get(ours.variable.index()) == Some(&shift)
+        });
+        let gaps = shifts.iter().flat_map(|left| shifts.iter().map(move |right| left - right));
+        is_aligned
+            && shifts.len() == self.shape.variables as usize
+            && self.cells().iter().zip(other.cells()).zip(gaps).all(|((&ours, &theirs), gap)| {
+                Bound::from_word(theirs).shifted(gap) <= Bound::from_word(ours)
+            })
+    }
+
+    pub(crate) fn to_stored(&self) -> Image {
+        let (values, exact) = (self.values.clone(), self.exact.clone());
+        Image { words: self.words.as_ref().into(), shape: self.shape, values, exact }
+    }
+}
+
+/// An image that is being written. Its facts go straight into `words`, and its points follow.
+pub(crate) type Sketch = Image<Vec<i64>>;
+
+impl Sketch {
+    pub(crate) fn end_facts(&mut self) {
+        self.shape.facts = self.words.len() as u32;
+    }
+
+    #[inline]
+    pub(crate) fn push_point(&mut self, point: Point) {
+        self.words.extend([point.variable.0.into(), point.offset]);
+    }
+
+    pub(crate) fn end_points(&mut self, zone: &Zone) {
+        self.shape.points = (self.words.len() as u32 - self.shape.facts) / 2;
+        self.shape.variables = zone.size() as u32;
+        self.words.extend(zone.cells().iter().map(|bound| bound.word()));
+    }
+}

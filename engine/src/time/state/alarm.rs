@@ -1,0 +1,96 @@
+//! For a scheduler that keeps timers of its own, among the marks. The timeline then takes the rows,
+//! and knows one other event: the alarm at which its owner wants to go on.
+
+use ffdevs_intervals::internal::{Constraint, Point, Zone};
+use ffdevs_trees::internal::PartId;
+
+use super::Timeline;
+use super::countdowns::{Countdown, Due, Urgency};
+use super::instant::Instant;
+use super::select::Next;
+use crate::scenario::Plan;
+use crate::time::chooser::Chooser;
+
+impl Timeline {
+    /// Begins a step.
+    pub(crate) fn begin(&mut self) {
+        self.trace.reset(self.now);
+    }
+
+    pub(crate) fn zone(&self) -> &Zone {
+        &self.zone
+    }
+
+    /// Narrows the zone by a constraint, if it allows that.
+    #[inline]
+    #[must_use]
+    pub(crate) fn require(&mut self, constraint: Constraint) -> bool {
+        let is_allowed = self.zone.allows(constraint);
+        if is_allowed {
+            self.assume(constraint);
+        }
+        is_allowed
+    }
+
+    /// Whether a constraint holds. Where the zone leaves that open, it is split.
+    #[inline]
+    pub(crate) fn decide(&mut self, constraint: Constraint, chooser: &mut impl Chooser) -> bool {
+        let is_allowed = self.zone.allows(constraint);
+        if !is_allowed || self.zone.implies(constraint) {
+            return is_allowed;
+        }
+        let holds = chooser.choose();
+        self.assume(if holds { constraint } else { constraint.negated() });
+        holds
+    }
+
+    /// Any time from `earliest` to `latest`, which are in order.
+    pub(crate) fn time_between(&mut self, earliest: Point, latest: Point) -> Point {
+        if earliest == latest {
+            return earliest;
+        }
+        let time = self.add_time(earliest.offset);
+        self.assume(earliest.by(time));
+        self.assume(time.by(latest));
+        time
+    }
+
+    /// Says when the step under way happens. Every row that is still to come is later.
+    pub(crate) fn stamp(&mut self, time: Point) {
+        self.trace.time = time;
+    }
+
+    /// Whether a row may come by this time and by the horizon. `false` is certain.
+    pub(crate) fn expects_row_by(&self, plan: &Plan<'_>, time: Point) -> bool {
+        let time = self.zone.latest(time).min(plan.legend.until.as_nanos());
+        let mut firsts = self.lanes.iter().zip(&plan.lanes).filter_map(|(lane, rows)| {
+            let row = &plan.legend.rows[rows[lane.pending(rows.len()).next()? as usize].index()];
+            Some(self.zone.earliest(lane.anchor.later(row.earliest.as_nanos())))
+        });
+        firsts.any(|earliest| earliest <= time)
+            || plan.tied.as_ref().is_some_and(|order| self.tied.reaches(order, time))
+    }
+
+    /// Goes on to the next rows, or to the alarm, or to both at once. With a step it says whether
+    /// the alarm has rung. The last step was by the horizon.
+    pub(crate) fn wait(
+        &mut self,
+        plan: &Plan<'_>,
+        alarm: Point,
+        chooser: &mut impl Chooser,
+    ) -> (Next, bool) {
+        let (bell, due) =
+            (PartId::new(0), Due { earliest: alarm, width: 0, urgency: Urgency::Prompt });
+        self.timers.set(bell, Countdown { entered: None, due: Some(due) });
+        self.instant = Instant::Open;
+        self.gather(plan);
+        let next = self.select(plan, chooser);
+        self.timers.set(bell, Countdown::default());
+        (next, self.trace.due.pop().is_some())
+    }
+
+    /// Says that the start is over, though [`wait`](Self::wait) may never have been called.
+    pub(crate) fn leave_start(&mut self) {
+        self.begun = true;
+    }
+}

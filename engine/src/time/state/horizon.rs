@@ -1,0 +1,41 @@
+//! A branch that goes on past the horizon, for a [look ahead](crate::look_ahead).
+
+use ffdevs_trees::internal::PartId;
+
+use super::Timeline;
+use super::countdowns::Urgency;
+use super::lane::Lane;
+use super::tied::Tied;
+
+impl Timeline {
+    /// Whether the timer of a part that `counts` is running.
+    pub(crate) fn has_timer(&self, counts: impl Fn(PartId) -> bool) -> bool {
+        let mut is_found = false;
+        self.timers.agenda.visit(|_, part| {
+            is_found |= counts(part);
+            !is_found
+        });
+        is_found
+    }
+
+    /// Turns the end that was just selected into a step to the horizon itself. The rows that have
+    /// not come are forgotten, and every timer is due strictly later.
+    pub(crate) fn cross_horizon(&mut self) {
+        let until = self.trace.time.offset;
+        let mut overlapping = Vec::new();
+        self.timers.agenda.visit(|earliest, part| {
+            overlapping.extend((earliest <= until).then_some(part));
+            earliest <= until
+        });
+        for part in overlapping {
+            let mut countdown = self.timers.get(part);
+            if let Some(due) = countdown.due.as_mut().filter(|due| due.width > 0) {
+                due.urgency = Urgency::Later;
+                self.timers.set(part, countdown);
+            }
+        }
+        self.lanes.fill(Lane::default());
+        self.tied = Tied::default();
+        (self.begun, self.has_taken_rows, self.is_past_horizon) = (true, false, true);
+    }
+}

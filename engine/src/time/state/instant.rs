@@ -1,0 +1,76 @@
+//! Whether the last step was the last of its instant, and how long the state after it can last.
+
+use ffdevs_intervals::Interval;
+use ffdevs_intervals::internal::Point;
+use ffdevs_trees::internal::Note;
+
+use super::Timeline;
+use super::select::Candidate;
+use crate::scenario::Plan;
+use crate::time::chooser::Chooser;
+
+/// What has been settled about the next step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Instant {
+    Open,
+    /// It is at the time of the last.
+    GoesOn,
+    /// It is strictly later, if there is one.
+    Over,
+}
+
+impl Timeline {
+    /// Settles whether all the steps at `now` are over. It is asked after the survey.
+    pub(crate) fn close_instant(&mut self, chooser: &mut impl Chooser) -> bool {
+        // These are all upper bounds on `now`, so they can be met together if each can.
+        let can_end = self
+            .candidates
+            .iter()
+            .all(|candidate| self.zone.allows(self.now.before(candidate.latest)));
+        let can_go_on = self
+            .candidates
+            .iter()
+            .any(|candidate| candidate.prompt && self.zone.allows(candidate.reached_by(self.now)));
+        let is_over = can_end && (!can_go_on || chooser.choose());
+        self.instant = if is_over { Instant::Over } else { Instant::GoesOn };
+        if is_over {
+            self.trace.notes.extend(self.notes_timers.then_some(Note::Closed));
+            for place in 0..self.candidates.len() {
+                self.candidates[place].prompt = false;
+                self.assume(self.now.before(self.candidates[place].latest));
+            }
+        }
+        is_over
+    }
+
+    /// Ends a step by letting `now` be any time from the step's own until something must happen.
+    ///
+    /// A later `now` only takes futures away, so just the same states are reached at the same times.
+    /// But it no longer shows which event came last, and the orders of some events join into one zone.
+    pub(super) fn let_time_pass(&mut self, plan: &Plan<'_>) {
+        if self.zone.size() == 1 || !self.begun {
+            return;
+        }
+        self.gather(plan);
+        let step = self.now;
+        self.now = self.add_time(step.offset);
+        self.assume(step.by(self.now));
+        for place in 0..self.candidates.len() {
+            let Candidate { latest, prompt, .. } = self.candidates[place];
+            self.assume(self.now.precedes(latest, !prompt));
+        }
+        self.assume(self.now.by(Point::exact(plan.legend.until.as_nanos())));
+    }
+
+    /// The times at which this node can be where the branch stands, with all steps at that time
+    /// over. It is asked after the survey.
+    pub(crate) fn dwell(&mut self, plan: &Plan<'_>) -> Option<Interval> {
+        let zone = &mut self.spare;
+        zone.clone_from(&self.zone);
+        let time = Point { variable: zone.add_variable(), offset: self.now.offset };
+        let waits = self.candidates.iter().map(|candidate| time.before(candidate.latest));
+        let mut constraints =
+            waits.chain([self.now.by(time), time.by(Point::exact(plan.legend.until.as_nanos()))]);
+        constraints.all(|constraint| zone.constrain(constraint)).then(|| zone.interval(time))
+    }
+}

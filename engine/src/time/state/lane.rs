@@ -1,0 +1,38 @@
+//! Which of one clock's rows are still to come.
+
+use ffdevs_intervals::internal::Point;
+
+/// Rows are known by their place in the plan's lane, which is in order of earliest time. So those
+/// that are skipped have all been in reach, and are few.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Lane {
+    /// The clock's offset.
+    pub(super) anchor: Point,
+    /// One past the last place that was taken.
+    pub(super) reach: u32,
+    /// The places below that which were not, in order.
+    pub(super) skipped: Vec<u32>,
+}
+
+impl Lane {
+    #[inline]
+    pub(super) fn taken(&self) -> usize {
+        self.reach as usize - self.skipped.len()
+    }
+
+    /// The places still to come, in order, in a lane of this length.
+    pub(super) fn pending(&self, length: usize) -> impl Iterator<Item = u32> + '_ {
+        self.skipped.iter().copied().chain(self.reach..length as u32)
+    }
+
+    pub(super) fn take(&mut self, place: u32) {
+        if place < self.reach {
+            let at = self.skipped.partition_point(|&skipped| skipped < place);
+            debug_assert_eq!(self.skipped[at], place);
+            self.skipped.remove(at);
+        } else {
+            self.skipped.extend(self.reach..place);
+            self.reach = place + 1;
+        }
+    }
+}

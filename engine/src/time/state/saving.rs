@@ -1,0 +1,85 @@
+//! A timeline between steps, as an image.
+
+use super::Timeline;
+use super::lane::Lane;
+use super::tied::Live;
+use crate::time::encoded::{Image, Progress, Sketch};
+
+/// Two small numbers in one word.
+pub(super) fn pair(high: u32, low: u32) -> i64 {
+    i64::from(high) << 32 | i64::from(low)
+}
+
+pub(super) fn halves(word: i64) -> (u32, u32) {
+    ((word >> 32) as u32, word as u32)
+}
+
+impl Timeline {
+    pub(crate) fn save(&mut self, sketch: &mut Sketch) {
+        let facts = &mut sketch.words;
+        facts.clear();
+        facts.push(pair(
+            self.marks.len() as u32,
+            (self.memory.len() as u32) << 2
+                | u32::from(self.is_past_horizon) << 1
+                | u32::from(self.begun),
+        ));
+        facts.extend_from_slice(&self.memory);
+        for lane in &self.lanes {
+            facts.push(pair(lane.reach, lane.skipped.len() as u32));
+            facts.extend(lane.skipped.iter().map(|&place| i64::from(place)));
+        }
+        facts.push(pair(self.tied.introduced, self.tied.live.len() as u32));
+        facts.extend(self.tied.live.iter().map(|live| pair(live.unknown, live.is_taken.into())));
+        self.timers.save_facts(sketch);
+        sketch.end_facts();
+
+        sketch.push_point(self.now);
+        self.lanes[1..].iter().for_each(|lane| sketch.push_point(lane.anchor));
+        self.tied.live.iter().for_each(|live| sketch.push_point(live.value));
+        self.marks.iter().for_each(|&mark| sketch.push_point(mark));
+        self.timers.save_points(sketch);
+        sketch.end_points(&self.zone);
+        sketch.shape.is_past_horizon = self.is_past_horizon;
+        sketch.shape.rows_taken = self.progress().rows as u32;
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        let rows = self.lanes.iter().map(Lane::taken).sum::<usize>() + self.tied.taken as usize;
+        Progress { time: self.now.offset, rows }
+    }
+
+    pub(crate) fn load(&mut self, image: &Image) {
+        let (mut facts, mut points) = (image.facts(), image.points());
+        let mut take =
+            |count: u32| facts.split_off(..count as usize).expect("`save` wrote so many");
+        let (marks, memory_and_flags) = halves(take(1)[0]);
+        self.begun = memory_and_flags & 1 == 1;
+        self.is_past_horizon = image.shape.is_past_horizon;
+        self.memory.clear();
+        self.memory.extend_from_slice(take(memory_and_flags >> 2));
+        for lane in &mut self.lanes {
+            let (reach, skipped) = halves(take(1)[0]);
+            lane.reach = reach;
+            lane.skipped.clear();
+            lane.skipped.extend(take(skipped).iter().map(|&place| place as u32));
+        }
+
+        let (introduced, live) = halves(take(1)[0]);
+        let live = take(live);
+
+        self.now = points.next().expect("the first point is now");
+        self.lanes[1..].iter_mut().zip(&mut points).for_each(|(lane, anchor)| lane.anchor = anchor);
+        (self.tied.introduced, self.tied.taken) =
+            (introduced, if introduced > 0 { image.shape.rows_taken } else { 0 });
+        self.tied.live.clear();
+        self.tied.live.extend(live.iter().zip(&mut points).map(|(&word, value)| {
+            let (unknown, is_taken) = halves(word);
+            Live { unknown, is_taken: is_taken == 1, value }
+        }));
+        self.marks.clear();
+        self.marks.extend(points.by_ref().take(marks as usize));
+        self.timers.load(facts, points, image.exact.as_ref());
+        image.load_zone(&mut self.zone);
+    }
+}

@@ -1,0 +1,325 @@
+//! The first half of a step: which rows and timers are due next, and when.
+//!
+//! Every pending event is a window. The step's time is no later than the end of any, and each
+//! event either fires (the time is in its window) or waits (the time is before its end).
+
+use ffdevs_intervals::internal::{Constraint, Point, Zone};
+use ffdevs_trees::internal::{Note, PartId, RowId};
+
+use super::Timeline;
+use super::countdowns::Urgency;
+use super::instant::Instant;
+use crate::scenario::Plan;
+use crate::time::chooser::Chooser;
+
+/// What comes next in a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Next {
+    /// A step, with the rows and parts in the trace.
+    Step,
+    /// Nothing, by the horizon.
+    End,
+    /// The choices made leave no way to go on. Others do.
+    Impossible,
+}
+
+/// A pending event that is in reach.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    event: Event,
+    pub(super) earliest: Point,
+    pub(super) latest: Point,
+    /// Whether each of those is itself left out.
+    open: [bool; 2],
+    /// It can fire at the time of the last step.
+    pub(super) prompt: bool,
+}
+
+/// In the order in which they are decided.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Event {
+    Row {
+        row: RowId,
+        lane: u32,
+        place: u32,
+    },
+    /// A row whose time is among the tied unknowns, at this place.
+    Tied {
+        row: RowId,
+        place: u32,
+    },
+    Timer(PartId),
+    Yielding(PartId),
+}
+
+/// Collects the events that are in reach.
+struct Survey<'a> {
+    until: i64,
+    deadline: i64,
+    candidates: &'a mut Vec<Candidate>,
+}
+
+impl Survey<'_> {
+    fn reaches(&self, earliest: i64) -> bool {
+        earliest <= self.deadline.min(self.until)
+    }
+
+    #[inline]
+    fn consider(&mut self, zone: &Zone, candidate: Candidate) -> bool {
+        let in_reach = self.reaches(candidate.earliest.offset);
+        if in_reach {
+            self.deadline = self.deadline.min(zone.latest(candidate.latest));
+            self.candidates.push(candidate);
+        }
+        in_reach
+    }
+}
+
+impl Timeline {
+    /// Begins a step, by listing the events that are in reach.
+    pub(crate) fn survey(&mut self, plan: &Plan<'_>) {
+        self.trace.reset(self.now);
+        self.instant = Instant::Open;
+        if plan.legend.encloses { self.gather_apart(plan) } else { self.gather(plan) }
+    }
+
+    pub(super) fn gather(&mut self, plan: &Plan<'_>) {
+        let mut candidates = std::mem::take(&mut self.candidates);
+        candidates.clear();
+        let until = plan.legend.until.as_nanos();
+        let mut survey = Survey { until, deadline: until + 1, candidates: &mut candidates };
+        self.timers.agenda.visit(|_, part| {
+            let due = self.timers.get(part).due.expect("it is on the agenda");
+            let event = if due.urgency == Urgency::Yields {
+                Event::Yielding(part)
+            } else {
+                Event::Timer(part)
+            };
+            let (earliest, latest, prompt) =
+                (due.earliest, due.earliest.later(due.width), due.urgency != Urgency::Later);
+            survey.consider(
+                &self.zone,
+                Candidate { event, earliest, latest, open: [false; 2], prompt },
+            )
+        });
+        for (number, (lane, rows)) in (0..).zip(self.lanes.iter().zip(&plan.lanes)) {
+            for place in lane.pending(rows.len()) {
+                let id = rows[place as usize];
+                let row = &plan.legend.rows[id.index()];
+                let (earliest, latest) = (
+                    lane.anchor.later(row.earliest.as_nanos()),
+                    lane.anchor.later(row.latest.as_nanos()),
+                );
+                let event = Event::Row { row: id, lane: number, place };
+                if !survey.consider(
+                    &self.zone,
+                    Candidate { event, earliest, latest, open: row.open, prompt: !self.begun },
+                ) {
+                    break;
+                }
+            }
+        }
+        if let Some(order) = &plan.tied {
+            let mut place = 0;
+            while place < self.tied.live.len()
+                || self.introduce(order, |earliest| survey.reaches(earliest))
+            {
+                if let Some((row, time)) = self.tied.live[place].pending(order) {
+                    let event = Event::Tied { row, place: place as u32 };
+                    survey.consider(
+                        &self.zone,
+                        Candidate {
+                            event,
+                            earliest: time,
+                            latest: time,
+                            open: [false; 2],
+                            prompt: !self.begun,
+                        },
+                    );
+                }
+                place += 1;
+            }
+        }
+        self.deadline = survey.deadline;
+        if candidates.len() > 1 {
+            candidates.retain(|candidate| candidate.earliest.offset <= self.deadline);
+            if !candidates.is_sorted_by_key(|candidate| candidate.event) {
+                candidates.sort_unstable_by_key(|candidate| candidate.event);
+            }
+        }
+        self.candidates = candidates;
+    }
+
+    /// Settles what comes next, and narrows the zone to the times at which that is so.
+    pub(crate) fn select(&mut self, plan: &Plan<'_>, chooser: &mut impl Chooser) -> Next {
+        let candidates = std::mem::take(&mut self.candidates);
+        let next = self.choose_among(plan, &candidates, chooser);
+        self.candidates = candidates;
+        next
+    }
+
+    fn choose_among(
+        &mut self,
+        plan: &Plan<'_>,
+        candidates: &[Candidate],
+        chooser: &mut impl Chooser,
+    ) -> Next {
+        let until = Point::exact(plan.legend.until.as_nanos());
+        let before = (self.zone.size(), self.trace.fresh, self.trace.constraints.len());
+        let time = self.known_time(candidates).unwrap_or_else(|| {
+            // The time can be `now` whatever the other variables are, so this narrows none of them.
+            let time = self.add_time(self.now.offset);
+            candidates.iter().for_each(|candidate| {
+                self.assume(time.precedes(candidate.latest, candidate.open[1]))
+            });
+            self.assume(time.by(until));
+            self.assume(self.now.by(time));
+            time
+        });
+        let can_lead = |candidate: &Candidate| {
+            let waits = |previous| {
+                candidates
+                    .binary_search_by_key(&(false, Some(previous)), Candidate::row_order)
+                    .is_ok()
+            };
+            self.can_fire(candidate, time) && !candidate.previous(plan).is_some_and(waits)
+        };
+        let last_leader =
+            candidates.iter().rposition(can_lead).filter(|_| self.zone.allows(time.by(until)));
+        // Lower bounds that can each be met can be met together, so one number settles this.
+        let can_end = self.deadline > until.offset && self.instant != Instant::GoesOn;
+        match last_leader {
+            Some(last_leader) if !can_end || chooser.choose() => {
+                self.assume(time.by(until));
+                self.trace.time = time;
+                self.fire(plan, candidates, last_leader, chooser)
+            }
+            _ if can_end => {
+                self.zone.truncate(before.0);
+                self.trace.fresh = before.1;
+                self.trace.constraints.truncate(before.2);
+                candidates.iter().for_each(|candidate| self.assume(until.before(candidate.latest)));
+                self.trace.time = until;
+                Next::End
+            }
+            _ => Next::Impossible,
+        }
+    }
+
+    /// An exact event that nothing can precede is the step's time, which then needs no variable.
+    fn known_time(&self, candidates: &[Candidate]) -> Option<Point> {
+        if self.instant == Instant::GoesOn {
+            return Some(self.now);
+        }
+        let exact = candidates.iter().filter(|candidate| candidate.earliest == candidate.latest);
+        let first = exact.map(|candidate| candidate.earliest).min_by_key(|point| point.offset);
+        let first = first.or(candidates.is_empty().then_some(self.now))?;
+        candidates
+            .iter()
+            .all(|candidate| self.zone.implies(first.by(candidate.earliest)))
+            .then_some(first)
+    }
+
+    /// Both are lower bounds on the time, so they can be met together if each can.
+    #[inline(always)]
+    fn can_fire(&self, candidate: &Candidate, time: Point) -> bool {
+        self.zone.allows(candidate.reached_by(time))
+            && (candidate.prompt || self.zone.allows(self.now.before(time)))
+    }
+
+    /// Lets each candidate fire or wait. One of those up to `last_leader` has to fire.
+    fn fire(
+        &mut self,
+        plan: &Plan<'_>,
+        candidates: &[Candidate],
+        last_leader: usize,
+        chooser: &mut impl Chooser,
+    ) -> Next {
+        let time = self.trace.time;
+        let (mut fired, mut plain_fired) = (false, false);
+        for (index, candidate) in candidates.iter().enumerate() {
+            let yields = matches!(candidate.event, Event::Yielding(_));
+            if yields && plain_fired {
+                break;
+            }
+            let is_pending = |previous| {
+                let in_reach = candidates
+                    .binary_search_by_key(&(false, Some(previous)), Candidate::row_order)
+                    .is_ok();
+                in_reach && self.trace.rows.binary_search(&previous).is_err()
+            };
+            let can_fire =
+                self.can_fire(candidate, time) && !candidate.previous(plan).is_some_and(is_pending);
+            let can_wait =
+                (fired || index < last_leader) && self.zone.allows(time.before(candidate.latest));
+            let fires = match (can_fire, can_wait) {
+                // This puts an event alone before its ties, and those before what follows it.
+                (true, true) => chooser.choose() != fired,
+                (false, false) => return Next::Impossible,
+                (fires, _) => fires,
+            };
+            if fires {
+                self.assume(candidate.reached_by(time));
+                if !candidate.prompt {
+                    self.assume(self.now.before(time));
+                }
+                (fired, plain_fired) = (true, !yields);
+            } else {
+                self.assume(time.before(candidate.latest));
+            }
+            self.settle(candidate, fires);
+        }
+        (self.begun, self.has_taken_rows) = (true, !self.trace.rows.is_empty());
+        Next::Step
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, candidate: &Candidate, fires: bool) {
+        let is_window = candidate.earliest != candidate.latest;
+        match candidate.event {
+            Event::Row { row, lane, place } if fires => {
+                self.trace.rows.push(row);
+                self.lanes[lane as usize].take(place);
+            }
+            Event::Tied { row, place } if fires => {
+                self.trace.rows.push(row);
+                self.tied.take(place as usize);
+            }
+            Event::Timer(part) | Event::Yielding(part) if fires => {
+                self.trace.due.push(part);
+                self.trace.notes.extend(is_window.then_some(Note::Expired(part)));
+            }
+            Event::Timer(part) if is_window => {
+                let mut countdown = self.timers.get(part);
+                if let Some(due) =
+                    countdown.due.as_mut().filter(|due| due.urgency != Urgency::Later)
+                {
+                    due.urgency = Urgency::Later;
+                    self.timers.set(part, countdown);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Candidate {
+    /// The time is not too early for it.
+    pub(super) fn reached_by(&self, time: Point) -> Constraint {
+        self.earliest.precedes(time, self.open[0])
+    }
+
+    fn row(&self) -> Option<RowId> {
+        if let Event::Row { row, .. } = self.event { Some(row) } else { None }
+    }
+
+    /// A key that sorted candidates are in order of.
+    fn row_order(&self) -> (bool, Option<RowId>) {
+        (self.row().is_none(), self.row())
+    }
+
+    /// The row that this one cannot precede. If that is pending, it is in reach too.
+    fn previous(&self, plan: &Plan<'_>) -> Option<RowId> {
+        plan.legend.rows[self.row()?.index()].previous
+    }
+}

@@ -1,0 +1,48 @@
+//! Puts the timers of twins in order, so that nodes which differ only in who has which can merge.
+
+use std::ops::Range;
+
+use ffdevs_intervals::internal::Point;
+use ffdevs_trees::internal::PartId;
+use smallvec::SmallVec;
+
+use super::Timeline;
+use super::countdowns::Countdown;
+
+impl Timeline {
+    /// Sorts the timers among those of a family that are in the same state. Any order would be right.
+    pub(crate) fn sort_twins(
+        &mut self,
+        family: Range<usize>,
+        are_equal: impl Fn(usize, usize) -> bool,
+    ) {
+        let mut rest: SmallVec<[usize; 8]> = family.collect();
+        while let Some(&first) = rest.first() {
+            let (alike, others): (SmallVec<[usize; 8]>, _) =
+                rest.into_iter().partition(|&part| part == first || are_equal(first, part));
+            rest = others;
+            let timers = alike.iter().map(|&part| self.timers.get(PartId::new(part)));
+            let mut timers: SmallVec<[_; 8]> =
+                timers.map(|timer| (self.rank(timer), timer)).collect();
+            timers.sort_by_key(|(rank, _)| *rank);
+            for (&part, (_, timer)) in alike.iter().zip(timers) {
+                if self.timers.get(PartId::new(part)) != timer {
+                    self.timers.set(PartId::new(part), timer);
+                }
+            }
+        }
+    }
+
+    /// A figure that is lower for a timer that is sooner, and does not depend on the variables' order.
+    fn rank(&self, timer: Countdown) -> (Option<(i64, u8)>, i128) {
+        let lateness = |point: Point| {
+            let against = |other| {
+                i128::from(self.zone.bound(point.variable, other).word())
+                    - i128::from(self.zone.bound(other, point.variable).word())
+            };
+            self.zone.variables().map(|other| against(other) + 4 * i128::from(point.offset)).sum()
+        };
+        let point = timer.due.map(|due| due.earliest).or(timer.entered);
+        (timer.due.map(|due| (due.width, due.urgency as u8)), point.map_or(0, lateness))
+    }
+}

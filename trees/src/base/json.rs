@@ -1,0 +1,162 @@
+//! Answers as JSON. It is written directly, because times are decimals that no float can hold.
+
+use std::fmt::Write;
+
+use ffdevs_intervals::{Interval, Seconds};
+
+use super::printable::is_unprintable;
+use super::state::State;
+use super::value::Value;
+use super::witness::Witness;
+
+/// JSON text that is being written.
+#[derive(Default)]
+pub struct Json(String);
+
+#[allow(missing_docs, reason = "each writes the value that it is named for")]
+impl Json {
+    pub fn build(write: impl FnOnce(&mut Self)) -> String {
+        let mut json = Self::default();
+        write(&mut json);
+        json.0
+    }
+
+    /// A number, `true`, `false` or `null`.
+    pub fn plain(&mut self, value: impl std::fmt::Display) {
+        write!(self.0, "{value}").expect("a string has room");
+    }
+
+    pub fn text(&mut self, text: &str) {
+        let quoted = serde_json::to_string(text).expect("text is JSON");
+        if quoted.bytes().all(|byte| byte < 0x7f) {
+            return self.0.push_str(&quoted);
+        }
+        // JSON lets some characters stand that a terminal would obey.
+        for c in quoted.chars() {
+            if is_unprintable(c) {
+                self.plain(format_args!("\\u{:04x}", u32::from(c)));
+            } else {
+                self.0.push(c);
+            }
+        }
+    }
+
+    /// Starts a member of the object that is open.
+    pub fn key(&mut self, name: &str) -> &mut Self {
+        if !self.0.ends_with('{') {
+            self.0.push_str(", ");
+        }
+        self.text(name);
+        self.0.push_str(": ");
+        self
+    }
+
+    pub fn object(&mut self, members: impl FnOnce(&mut Self)) {
+        self.0.push('{');
+        members(self);
+        self.0.push('}');
+    }
+
+    pub fn map<K: AsRef<str>, T>(
+        &mut self,
+        members: impl IntoIterator<Item = (K, T)>,
+        write: impl Fn(&mut Self, T),
+    ) {
+        self.object(|json| {
+            members.into_iter().for_each(|(name, value)| write(json.key(name.as_ref()), value))
+        });
+    }
+
+    pub fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
+        self.0.push('[');
+        for (place, item) in items.into_iter().enumerate() {
+            self.0.push_str(if place == 0 { "" } else { ", " });
+            write(self, item);
+        }
+        self.0.push(']');
+    }
+
+    pub fn value(&mut self, value: &Value) {
+        match value {
+            Value::Real(real) if !real.is_finite() => self.text(&real.to_string()),
+            Value::Integer(_) | Value::Real(_) | Value::Bool(_) => self.plain(value),
+            Value::Text(text) => self.text(text),
+            Value::List(items) | Value::Tuple(items) => self.list(items.iter(), Self::value),
+            Value::Reals(real) => self.object(|json| {
+                json.key("min").value(&real.low().into());
+                json.key("max").value(&real.high().into());
+            }),
+            Value::Durations(ends) => self.object(|json| {
+                json.key("seconds").map([("min", ends.0), ("max", ends.1)], |json, end| {
+                    json.plain(Seconds::from(end))
+                });
+            }),
+            Value::Duration(duration) => {
+                self.object(|json| json.key("seconds").plain(Seconds::from(*duration)))
+            }
+        }
+    }
+
+    pub fn interval(&mut self, interval: Interval) {
+        self.object(|json| {
+            json.key("min").plain(interval.min);
+            json.key("max").plain(interval.max);
+            json.key("min_open").plain(interval.min_open);
+            json.key("max_open").plain(interval.max_open);
+        });
+    }
+
+    pub fn state(&mut self, state: &State) {
+        self.object(|json| {
+            json.key("state").text(state.name());
+            json.key("vars").map(state.variables(), Self::value);
+        });
+    }
+
+    pub fn witness<'a>(&mut self, witness: impl Into<Option<&'a Witness>>) {
+        let Some(witness) = witness.into() else { return self.plain("null") };
+        self.object(|json| {
+            json.key("inputs").list(&witness.inputs, Self::plain);
+            json.key("offsets").map(&witness.offsets, Self::plain);
+            json.key("delays")
+                .map(&witness.delays, |json, lengths| json.list(lengths, Self::plain));
+            if !witness.costs.is_empty() {
+                json.key("costs").map(&witness.costs, |json, costs| json.list(costs, Self::plain));
+            }
+            if !witness.values.is_empty() {
+                let values = witness.values.iter().map(|(row, value)| (row.to_string(), value));
+                json.key("values").map(values, Self::value);
+            }
+            if !witness.parameters.is_empty() {
+                json.key("parameters").map(&witness.parameters, Self::value);
+            }
+            if !witness.choices.is_empty() {
+                json.key("choices")
+                    .map(&witness.choices, |json, answers| json.list(answers, Self::plain));
+            }
+        });
+    }
+
+    /// The members that say which stretch of time was judged.
+    pub fn span(&mut self, legend: &super::legend::Legend, until: impl Into<Seconds>) {
+        self.key("start").plain(Seconds::from(legend.start));
+        self.key("until").plain(until.into());
+        if let Some(origin) = legend.origin() {
+            self.key("origin").text(&origin);
+        }
+    }
+
+    /// The member that marks an answer of the interval method.
+    pub fn enclosure(&mut self, is_enclosure: bool) {
+        if is_enclosure {
+            self.key("enclosure").plain(true);
+        }
+    }
+}
+
+impl Witness {
+    /// One line of JSON, which [`Witness::from_json`] reads.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| json.witness(self))
+    }
+}

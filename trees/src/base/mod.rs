@@ -1,0 +1,35 @@
+//! The plain values that all else is made of: values, states, endings, witnesses, the record of one
+//! step, and the legend that gives numbers their names. It also puts them in words, JSON and bytes.
+//!
+//! May import: nothing else of this crate.
+
+pub mod binary;
+pub(crate) mod ending;
+mod json;
+mod legend;
+mod occasion;
+mod printable;
+mod range;
+mod record;
+mod rounding;
+mod state;
+mod ties;
+pub(crate) mod value;
+mod warning;
+mod witness;
+pub(crate) mod words;
+
+pub use self::ending::{Ending, Failure, FailureInternals, Limit, LimitInternals};
+pub use self::json::Json;
+pub use self::legend::{Clock, Legend, Row, TimeZone};
+pub(crate) use self::occasion::Occasion;
+pub use self::printable::{is_unprintable, printable};
+pub use self::record::{CacheGap, Effect, Note, PartId, Record, RowId, Timing};
+pub use self::rounding::roundest;
+pub(crate) use self::rounding::{Closed, attos, margins};
+pub use self::state::State;
+pub use self::ties::{Neighbour, Span, Tie, Ties, Unknown, Untied};
+pub use self::value::{Items, ItemsInternals, Text, Value};
+pub use self::warning::{Warning, WarningInternals};
+pub use self::witness::{ParseWitnessError, Witness};
+pub(crate) use self::words::{Line, few, list};

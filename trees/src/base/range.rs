@@ -1,0 +1,105 @@
+//! Values that are known only to lie in an interval.
+
+use ffdevs_intervals::{Duration, Real};
+
+use super::value::Value;
+
+/// An interval of one number is that number.
+impl From<Real> for Value {
+    fn from(real: Real) -> Self {
+        if real.low() == real.high() { Self::Real(real.low()) } else { Self::Reals(real.into()) }
+    }
+}
+
+impl Value {
+    /// Some duration from one of these to the other.
+    pub fn between(one: Duration, other: Duration) -> Self {
+        if one == other {
+            one.into()
+        } else {
+            Self::Durations((one.min(other), one.max(other)).into())
+        }
+    }
+
+    /// The numbers that it can be, if it is an integer, a real or an interval of reals.
+    pub fn as_real(&self) -> Option<Real> {
+        match self {
+            Self::Integer(integer) => Some((*integer as f64).into()),
+            Self::Real(real) => Some((*real).into()),
+            Self::Reals(real) => Some(**real),
+            _ => None,
+        }
+    }
+
+    /// The shortest and the longest that it can be, if it is a duration or an interval of them.
+    pub fn as_durations(&self) -> Option<(Duration, Duration)> {
+        match self {
+            Self::Duration(duration) => Some((*duration, *duration)),
+            Self::Durations(ends) => Some(**ends),
+            _ => None,
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Value {
+    /// Whether it is an interval, of reals or of durations.
+    #[inline]
+    pub fn is_interval(&self) -> bool {
+        matches!(self, Self::Reals(_) | Self::Durations(_))
+    }
+
+    /// Whether it is an interval, or a list or a tuple with one inside.
+    pub fn has_interval(&self) -> bool {
+        self.is_interval()
+            || self.as_items().is_some_and(|items| items.iter().any(Self::has_interval))
+    }
+
+    /// Whether all that `other` can be, this can be too.
+    pub fn covers(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Reals(ours), Self::Real(_) | Self::Reals(_)) => other
+                .as_real()
+                .is_some_and(|it| ours.contains(it.low()) && ours.contains(it.high())),
+            (Self::Durations(ours), _) => {
+                other.as_durations().is_some_and(|theirs| ours.0 <= theirs.0 && theirs.1 <= ours.1)
+            }
+            (Self::List(ours), Self::List(theirs)) | (Self::Tuple(ours), Self::Tuple(theirs)) => {
+                ours.len() == theirs.len() && ours.iter().zip(&**theirs).all(|(a, b)| a.covers(b))
+            }
+            _ => self == other,
+        }
+    }
+
+    /// What is left of two numbers, or of two durations, where the first is less (if `strict`) or
+    /// at most the second. `None` if it cannot be, or if they have no order.
+    pub fn preceding(&self, other: &Self, strict: bool) -> Option<(Self, Self)> {
+        if let Some((ours, theirs)) = self.as_real().zip(other.as_real()) {
+            return ours.preceding(theirs, strict).map(|(a, b)| (a.into(), b.into()));
+        }
+        let ((a, b), (c, d)) = self.as_durations().zip(other.as_durations())?;
+        let gap = Duration::from_nanos(strict.into());
+        (a < d || (a == d && !strict))
+            .then(|| (Self::between(a, b.min(d - gap)), Self::between(c.max(a + gap), d)))
+    }
+
+    /// The value so many eighths of the way up an interval. Any other value is itself.
+    #[must_use]
+    pub fn at_eighths(&self, eighths: u8) -> Self {
+        match self {
+            Self::Reals(real) => real.at_eighths(eighths).into(),
+            Self::Durations(ends) => {
+                let [low, high] = [ends.0, ends.1].map(|end| i128::from(end.as_nanos()));
+                Duration::from_nanos((low + (high - low) * i128::from(eighths) / 8) as i64).into()
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// The lower and the upper half of an interval, unless it is too narrow to have them.
+    pub fn halves(&self) -> Option<[Self; 2]> {
+        let middle = self.at_eighths(4);
+        let halves = [self.preceding(&middle, false)?.0, middle.preceding(self, false)?.1];
+        (!halves.contains(self)).then_some(halves)
+    }
+}

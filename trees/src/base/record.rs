@@ -1,0 +1,149 @@
+//! What an explorer writes down about each step.
+
+use ffdevs_intervals::Duration;
+use ffdevs_intervals::internal::{Constraint, Point, Zone};
+
+use super::state::State;
+use super::value::Value;
+
+/// An atomic part, numbered in declaration order.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
+pub struct PartId(u32);
+
+/// A row of the scenario, numbered from 0 in file order.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
+pub struct RowId(u32);
+
+macro_rules! numbered {
+    ($($id:ident),*) => {$(
+        impl $id {
+            /// The one at this place.
+            #[inline]
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            /// Its place.
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+numbered!(PartId, RowId);
+
+/// The first field of what an `Arc` holds, so that the rest is not in the cache line of its counts.
+/// Otherwise a thread that clones it at each step slows every thread that reads it.
+#[derive(Clone, Debug, Default)]
+pub struct CacheGap(#[allow(dead_code, reason = "it only takes room")] [u64; 6]);
+
+impl PartialEq for CacheGap {
+    #[inline]
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for CacheGap {}
+
+/// A step's label, but for its rows. Without them labels repeat, and each is stored once.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+pub struct Effect {
+    /// The parts that were due, in order.
+    pub timeouts: Vec<PartId>,
+    /// Each part that was due or had a bag, in order, as it is after the step.
+    pub states: Vec<(PartId, State)>,
+    /// What left the model, by the place of the port.
+    pub outputs: Vec<(u32, Value)>,
+}
+
+/// What a witness or an explanation needs to know of a step, beyond its label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+pub enum Note {
+    /// The part's uncertain delay ran out.
+    Expired(PartId),
+    /// The part started an uncertain delay, of at most this length.
+    Drew(PartId, Duration),
+    /// In real time, the part started an uncertain delay at this time, of at most this length.
+    DrewAt(PartId, Point, Duration),
+    /// That delay ran out at this time or, if it cannot last so long, at its longest.
+    ExpiredBy(PartId, Point),
+    /// The part ran a task of uncertain cost, from the one time to the other.
+    Ran(PartId, Point, Point),
+    /// The part made a free choice, with this answer.
+    Chose(PartId, usize),
+    /// The part's timer restarted. It is noted only for an explanation.
+    Restarted {
+        /// The part.
+        part: PartId,
+        /// Its shortest and longest delay, unless it is passive.
+        window: Option<(Duration, Duration)>,
+        /// It gives way to everything else at its time.
+        yields: bool,
+        /// It may compare `elapsed`.
+        reads_elapsed: bool,
+    },
+    /// The instant of the step before is over. It is noted only where a property asks.
+    Closed,
+    /// The instant of the step before, at this time, is over, and a violation begins in it.
+    Began(Point),
+    /// Likewise, and the violation is over with it.
+    Ceased(Point),
+    /// The part compared `elapsed` with a limit, and the answer could have been either.
+    Compared {
+        /// The part.
+        part: PartId,
+        /// The limit.
+        limit: Duration,
+        /// The question was `<`, not `≤`.
+        strict: bool,
+        /// The answer in this branch.
+        within: bool,
+    },
+}
+
+/// How an edge turns its source's zone into its target's. With it, times and witnesses can be
+/// worked out where there is no model to replay.
+#[derive(Clone, Copy, Debug)]
+pub struct Timing<'a> {
+    /// The number of variables that it adds.
+    pub fresh: u32,
+    /// What it learns about the old and the new variables.
+    pub constraints: &'a [Constraint],
+    /// When it happens.
+    pub time: Point,
+    /// The target's variables, in terms of those.
+    pub kept: &'a [Point],
+}
+
+impl Timing<'_> {
+    /// The zone of the step itself, before anything is forgotten.
+    pub fn step_zone(&self, source: &Zone) -> Zone {
+        let mut zone = source.clone();
+        for _ in 0..self.fresh {
+            zone.add_variable();
+        }
+        let possible = self.constraints.iter().all(|&constraint| zone.constrain(constraint));
+        debug_assert!(possible, "only steps that can happen are recorded");
+        zone
+    }
+}
+
+/// All that is kept of one step, or of one way to end.
+#[derive(Clone, Copy, Debug)]
+pub struct Record<'a> {
+    /// The rows taken, in file order.
+    pub rows: &'a [RowId],
+    /// The rest of its label.
+    pub effect: &'a Effect,
+    /// What else happened.
+    pub notes: &'a [Note],
+    /// What it says about time.
+    pub timing: Timing<'a>,
+}

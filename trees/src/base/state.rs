@@ -1,0 +1,81 @@
+//! A part's state, as labels show it.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use foldhash::fast::FixedState;
+
+use super::record::CacheGap;
+use super::value::{Text, Value};
+
+/// What a trajectory shows of a part: the name of its state, and its variables.
+///
+/// Runs that show the same states, inputs, timeouts and outputs are one trajectory.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+pub struct State(Arc<Shown>);
+
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[repr(C)]
+struct Shown {
+    #[serde(skip)]
+    _gap: CacheGap,
+    /// The hash of the rest. A state is made once, and looked up at every step that leads to it.
+    hash: u64,
+    name: Text,
+    variables: Vec<(Text, Value)>,
+}
+
+impl Hash for Shown {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.hash);
+    }
+}
+
+impl State {
+    /// The state of this name, with no variables.
+    pub fn new(name: impl Into<Text>) -> Self {
+        let name = name.into();
+        Self(Arc::new(Shown {
+            _gap: CacheGap::default(),
+            hash: FixedState::default().hash_one(&name),
+            name,
+            variables: Vec::new(),
+        }))
+    }
+
+    /// The same, with one more variable.
+    #[must_use]
+    pub fn with(mut self, name: impl Into<Text>, value: impl Into<Value>) -> Self {
+        let (shown, value) = (Arc::make_mut(&mut self.0), value.into());
+        shown.hash = FixedState::default().hash_one((shown.hash, &value));
+        shown.variables.push((name.into(), value));
+        self
+    }
+
+    /// The state's name.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The variables, in the order given.
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
+        self.0.variables.iter().map(|(name, value)| (&**name, value))
+    }
+
+    /// The value of one variable.
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.variables().find(|(known, _)| *known == name).map(|(_, value)| value)
+    }
+}
+
+/// `busy`, or `busy(queued = 2)`.
+impl fmt::Display for State {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())?;
+        for (place, (name, value)) in self.variables().enumerate() {
+            write!(out, "{}{name} = {value}", if place == 0 { "(" } else { ", " })?;
+        }
+        if self.0.variables.is_empty() { Ok(()) } else { out.write_str(")") }
+    }
+}

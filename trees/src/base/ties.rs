@@ -1,0 +1,245 @@
+//! The rows' times as one system of bounds, for a scenario in which a clock drifts or a row comes
+//! after another.
+//!
+//! The unknowns stand in about the order of time. Eliminating them from the last to the first leaves
+//! each with bounds against a few earlier ones, such that whatever values meet the bounds so far can
+//! be continued to the end. So an unknown need not be looked at until it is in reach, and no branch
+//! is ever left with a row that it cannot place.
+
+use ffdevs_intervals::Seconds;
+use ffdevs_intervals::internal::{Bound, Weight};
+use smallvec::SmallVec;
+
+use super::record::RowId;
+use super::rounding::{Closed, margins, roundest};
+
+/// What one unknown stands for.
+#[derive(Clone, Copy, Debug)]
+pub enum Unknown {
+    /// Time 0. It is the first.
+    Origin,
+    /// The offset of the clock at this place. For one that drifts, it is that of its earliest row.
+    Offset(u32),
+    /// A drifting clock's offset at a later row.
+    Drifted(RowId),
+    /// A row's true time.
+    Time {
+        /// The row.
+        row: RowId,
+        /// The unknown that is its offset.
+        offset: u32,
+        /// The middle of its own bounds, in nanoseconds.
+        logged: i64,
+    },
+}
+
+/// One unknown less another is within a bound.
+#[derive(Clone, Copy, Debug)]
+pub struct Tie<W = Bound>(pub u32, pub u32, pub W);
+
+/// An unknown's bounds against an earlier one.
+#[derive(Clone, Copy, Debug)]
+pub struct Neighbour<W = Bound> {
+    /// The earlier one.
+    pub other: u32,
+    /// The bound on this one less that.
+    pub above: W,
+    /// The bound on that one less this.
+    pub below: W,
+}
+
+/// The tightest bounds on an unknown. Either may be [`Weight::NONE`].
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    /// The bound on the unknown.
+    pub above: Bound,
+    /// The bound on its negative.
+    pub below: Bound,
+}
+
+/// Why ties cannot be solved, and the unknown at which that came out.
+#[derive(Clone, Copy, Debug)]
+pub enum Untied {
+    /// No values meet them.
+    Impossible(Unknown),
+    /// Too many are open at once.
+    Tangled(Unknown),
+}
+
+type Neighbours<W> = Vec<SmallVec<[Neighbour<W>; 2]>>;
+
+/// The system.
+#[derive(Clone, Debug, Default)]
+pub struct Ties {
+    /// The unknowns, in order.
+    pub unknowns: Vec<Unknown>,
+    /// The bounds.
+    pub ties: Vec<Tie>,
+}
+
+impl Ties {
+    /// The most unknowns that one may be bounded against. A step costs the square of it.
+    pub const MOST_NEIGHBOURS: usize = 200;
+
+    /// Each unknown's bounds against earlier ones.
+    pub fn eliminate(&self) -> Result<Neighbours<Bound>, Untied> {
+        self.eliminate_from(self.ties.iter().copied())
+    }
+
+    /// Each unknown's tightest bounds, given all the ties.
+    pub fn ranges(&self) -> Result<Vec<Span>, Untied> {
+        // Elimination has cut short every chain of bounds that leads through a later unknown, so
+        // the tightest chain from the origin passes earlier ones alone.
+        let mut ranges = vec![Span { above: Bound::ZERO, below: Bound::ZERO }];
+        for neighbours in self.eliminate()?.iter().skip(1) {
+            let mut own = Span { above: Bound::NONE, below: Bound::NONE };
+            for Neighbour { other, above, below } in neighbours {
+                own.above = own.above.min(above.plus(ranges[*other as usize].above));
+                own.below = own.below.min(below.plus(ranges[*other as usize].below));
+            }
+            ranges.push(own);
+        }
+        Ok(ranges)
+    }
+
+    fn eliminate_from<W: Weight>(
+        &self,
+        ties: impl Iterator<Item = Tie<W>>,
+    ) -> Result<Neighbours<W>, Untied> {
+        fn add<W: Weight>(all: &mut Neighbours<W>, Tie(left, right, bound): Tie<W>) -> bool {
+            if left == right || bound == W::NONE {
+                return bound >= W::ZERO;
+            }
+            let (neighbours, other) = (&mut all[left.max(right) as usize], left.min(right));
+            let place =
+                neighbours.iter().position(|known| known.other == other).unwrap_or_else(|| {
+                    neighbours.push(Neighbour { other, above: W::NONE, below: W::NONE });
+                    neighbours.len() - 1
+                });
+            let side = if left > right {
+                &mut neighbours[place].above
+            } else {
+                &mut neighbours[place].below
+            };
+            *side = bound.min(*side);
+            true
+        }
+        let mut all = vec![SmallVec::new(); self.unknowns.len()];
+        for tie in ties {
+            let last = tie.0.max(tie.1) as usize;
+            if !add(&mut all, tie) {
+                return Err(Untied::Impossible(self.unknowns[last]));
+            }
+            if all[last].len() > Self::MOST_NEIGHBOURS {
+                return Err(Untied::Tangled(self.unknowns[last]));
+            }
+        }
+        for (place, &unknown) in self.unknowns.iter().enumerate().rev() {
+            let neighbours = std::mem::take(&mut all[place]);
+            if neighbours.len() > Self::MOST_NEIGHBOURS {
+                return Err(Untied::Tangled(unknown));
+            }
+            let mut pairs =
+                neighbours.iter().flat_map(|low| neighbours.iter().map(move |high| (low, high)));
+            if !pairs.all(|(low, high)| {
+                add(&mut all, Tie(low.other, high.other, low.below.plus(high.above)))
+            }) {
+                return Err(Untied::Impossible(unknown));
+            }
+            all[place] = neighbours;
+        }
+        Ok(all)
+    }
+
+    /// The rows' times and the clocks' offsets. `range` narrows an unknown, and `pick` chooses a
+    /// value between two bounds, given the values so far. All are in attoseconds.
+    fn solve(
+        &self,
+        range: impl Fn(Unknown, i128) -> (Option<i128>, Option<i128>),
+        mut pick: impl FnMut(Unknown, i128, i128, &[i128]) -> i128,
+    ) -> Option<(Vec<Seconds>, Vec<Seconds>)> {
+        let all = margins().find_map(|margin| {
+            let given = self
+                .ties
+                .iter()
+                .map(|&Tie(left, right, bound)| Tie(left, right, Closed::new(bound, margin)));
+            let narrowed = (0..).zip(&self.unknowns).flat_map(|(place, &unknown)| {
+                let (low, high) = range(unknown, margin);
+                [
+                    low.map(|low| Tie(0, place, Closed(-low))),
+                    high.map(|high| Tie(place, 0, Closed(high))),
+                ]
+            });
+            self.eliminate_from(given.chain(narrowed.flatten())).ok()
+        })?;
+        let (mut values, mut inputs, mut offsets) = (vec![0], Vec::new(), Vec::new());
+        for (neighbours, &unknown) in all.iter().zip(&self.unknowns).skip(1) {
+            let above = neighbours
+                .iter()
+                .map(|next| next.above.plus(Closed(values[next.other as usize])))
+                .min()?;
+            let below = neighbours
+                .iter()
+                .map(|next| next.below.plus(Closed(-values[next.other as usize])))
+                .min()?;
+            let value = pick(unknown, -below.0, above.0, &values);
+            values.push(value);
+            match unknown {
+                Unknown::Offset(clock) => {
+                    offsets.push((clock as usize, Seconds::from_attos(value)))
+                }
+                Unknown::Time { row, .. } => inputs.push((row.index(), Seconds::from_attos(value))),
+                _ => {}
+            }
+        }
+        let in_order = |mut values: Vec<(usize, Seconds)>| {
+            values.sort_unstable();
+            values.into_iter().map(|(_, value)| value).collect()
+        };
+        Some((in_order(inputs), in_order(offsets)))
+    }
+
+    /// Round times and offsets that agree with the rows taken, and put the rest after `end`, or
+    /// at it where nothing has been taken.
+    pub(crate) fn complete(
+        &self,
+        taken: &[Option<Seconds>],
+        end: Seconds,
+    ) -> Option<(Vec<Seconds>, Vec<Seconds>)> {
+        let attempt = |is_strict: bool| {
+            let range = |unknown, margin| match unknown {
+                Unknown::Time { row, .. } => match taken[row.index()].map(Seconds::as_attos) {
+                    None => (Some(end.as_attos() + if is_strict { margin } else { 0 }), None),
+                    time => (time, time),
+                },
+                _ => (None, None),
+            };
+            self.solve(range, |_, low, high, _| roundest(low, high))
+        };
+        attempt(true).or_else(|| attempt(false))
+    }
+
+    /// Each offset in the middle of its range, and each row as near as it can be to its logged time.
+    pub fn midpoints(&self) -> (Vec<Seconds>, Vec<Seconds>) {
+        let pick = |unknown, low: i128, high, values: &[i128]| match unknown {
+            Unknown::Time { offset, logged, .. } => {
+                (values[offset as usize] + i128::from(logged) * Seconds::NANO).clamp(low, high)
+            }
+            _ => low.midpoint(high),
+        };
+        self.solve(|_, _| (None, None), pick).expect("the scenario was checked")
+    }
+
+    /// Whether the rows can have these times, and the clocks these offsets.
+    pub fn allow(&self, inputs: &[Seconds], offsets: &[Seconds]) -> bool {
+        let range = |unknown, _| {
+            let value = match unknown {
+                Unknown::Time { row, .. } => Some(inputs[row.index()].as_attos()),
+                Unknown::Offset(clock) => Some(offsets[clock as usize].as_attos()),
+                _ => None,
+            };
+            (value, value)
+        };
+        self.solve(range, |_, low, _, _| low).is_some()
+    }
+}

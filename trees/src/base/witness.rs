@@ -1,0 +1,128 @@
+//! One choice of all times, and reading it back from JSON.
+
+use std::collections::BTreeMap;
+
+use ffdevs_intervals::Seconds;
+use serde::Deserialize;
+use serde::de::{Deserializer, Error};
+use serde_json::value::RawValue;
+
+use super::value::Value;
+
+/// One choice of times. Simulating it gives the trajectory that it came with.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The true time of every row.
+    pub inputs: Vec<Seconds>,
+    /// The offset of each clock that has one.
+    pub offsets: BTreeMap<String, Seconds>,
+    /// For each part, the lengths of its uncertain delays, in the order in which they start.
+    pub delays: BTreeMap<String, Vec<Seconds>>,
+    /// For each part, the answers to its free choices, in order, each counted from 0.
+    pub choices: BTreeMap<String, Vec<usize>>,
+    /// In real time, for each part, the lengths of its tasks of uncertain cost, in order.
+    pub costs: BTreeMap<String, Vec<Seconds>>,
+    /// The true value of each row whose value is an interval, by its number, counted from 1.
+    pub values: BTreeMap<usize, Value>,
+    /// The true value of each parameter that is an interval.
+    pub parameters: BTreeMap<String, Value>,
+}
+
+/// Why a text holds no witness.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct ParseWitnessError(String);
+
+impl Witness {
+    /// Reads a witness, or any answer that holds one, from JSON. An answer with none of its own
+    /// stands for that of its first failure.
+    pub fn from_json(text: &str) -> Result<Self, ParseWitnessError> {
+        let refuse = |cause: &str| ParseWitnessError(cause.to_owned());
+        let text = text.trim_start_matches('\u{feff}');
+        let mut objects = serde_json::Deserializer::from_str(text).into_iter::<Object>();
+        let first = objects.next().ok_or_else(|| refuse("it is empty"))?;
+        let mut object = first.map_err(|error| refuse(&error.to_string()))?;
+        match objects.next() {
+            None => {}
+            Some(Ok(_)) => {
+                return Err(refuse("it holds more than one answer: keep only the line to replay"));
+            }
+            Some(Err(error)) => return Err(refuse(&error.to_string())),
+        }
+        let of_failure = || object.failures.iter_mut().find_map(|it| it.witness.take());
+        let object = object.witness.take().or_else(of_failure).map_or(object, |inner| *inner);
+        let inputs = object
+            .inputs
+            .ok_or_else(|| refuse("it holds no witness: expected \"witness\" or \"inputs\""))?;
+        let numbers = |list: Vec<Number>| list.into_iter().map(|number| number.0).collect();
+        Ok(Self {
+            inputs: numbers(inputs),
+            offsets: object.offsets.into_iter().map(|(clock, number)| (clock, number.0)).collect(),
+            delays: object.delays.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
+            choices: object.choices,
+            costs: object.costs.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
+            values: object.values.into_iter().map(|(row, value)| (row, value.0)).collect(),
+            parameters: object
+                .parameters
+                .into_iter()
+                .map(|(name, value)| (name, value.0))
+                .collect(),
+        })
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a witness, or an answer that holds one")]
+struct Object {
+    witness: Option<Box<Object>>,
+    #[serde(default)]
+    failures: Vec<Failed>,
+    inputs: Option<Vec<Number>>,
+    #[serde(default)]
+    offsets: BTreeMap<String, Number>,
+    #[serde(default)]
+    delays: BTreeMap<String, Vec<Number>>,
+    #[serde(default)]
+    values: BTreeMap<usize, Measurement>,
+    #[serde(default)]
+    parameters: BTreeMap<String, Measurement>,
+    #[serde(default)]
+    choices: BTreeMap<String, Vec<usize>>,
+    #[serde(default)]
+    costs: BTreeMap<String, Vec<Number>>,
+}
+
+/// A failure has `inputs` too, but they are the numbers of rows.
+#[derive(Deserialize)]
+struct Failed {
+    witness: Option<Box<Object>>,
+}
+
+/// Read from its digits: a float would move it off a tie.
+struct Number(Seconds);
+
+impl<'de> Deserialize<'de> for Number {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = <&RawValue>::deserialize(deserializer)?.get();
+        let expected =
+            "expected a number of seconds, with at most 18 decimals and within 292 years,";
+        text.parse().map(Self).map_err(|_| D::Error::custom(expected))
+    }
+}
+
+/// A real, or a duration as `{"seconds": 1.5}`.
+struct Measurement(Value);
+
+impl<'de> Deserialize<'de> for Measurement {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = <&RawValue>::deserialize(deserializer)?.get();
+        let duration = || {
+            let members: BTreeMap<&str, &RawValue> = serde_json::from_str(text).ok()?;
+            members.get("seconds")?.get().parse().ok().map(Value::Duration)
+        };
+        let real = text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real);
+        let expected = "expected a number, or whole nanoseconds as {\"seconds\": 1.5},";
+        real.or_else(duration).map(Self).ok_or_else(|| D::Error::custom(expected))
+    }
+}

@@ -1,0 +1,147 @@
+//! The nodes and edges of a trajectory graph, and how edges with one label are told together.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use foldhash::fast::{FixedState, RandomState};
+use foldhash::{HashSet, HashSetExt};
+use indexmap::{IndexMap, IndexSet};
+use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::visit::EdgeRef;
+use smallvec::SmallVec;
+
+use super::edges::Edges;
+use crate::base::{Effect, Ending, Legend, Note, Record, RowId};
+
+/// Edges that a trajectory cannot tell apart. Nearly always there is one.
+pub(crate) type Group = SmallVec<[EdgeIndex; 2]>;
+
+/// Nodes that the same labels lead to.
+pub(crate) type Members = SmallVec<[NodeIndex; 2]>;
+
+/// A trajectory is a path from [`Store::source`] to an edge that has an ending.
+///
+/// The source has one edge, which starts the model. The edges of a node are in an order that
+/// depends on the node alone, and nothing that is shown depends on how nodes are numbered.
+pub(crate) struct Store {
+    pub(crate) legend: Arc<Legend>,
+    pub(crate) shape: DiGraph<(), ()>,
+    /// The record of each edge of `shape`, under the same index.
+    pub(crate) edges: Edges,
+    pub(crate) effects: IndexSet<Effect, RandomState>,
+    pub(crate) notes: IndexSet<Vec<Note>, RandomState>,
+    pub(crate) endings: IndexSet<Ending, RandomState>,
+    /// It is from a file, so a path without a witness is no fault of ours.
+    pub(crate) is_loaded: bool,
+}
+
+impl Store {
+    pub(crate) fn new(legend: Arc<Legend>) -> Self {
+        let mut shape = DiGraph::new();
+        assert_eq!((shape.add_node(()), shape.add_node(())), (Self::source(), Self::sink()));
+        Self {
+            legend,
+            shape,
+            edges: Edges::default(),
+            effects: IndexSet::default(),
+            notes: IndexSet::from_iter([Vec::new()]),
+            endings: IndexSet::default(),
+            is_loaded: false,
+        }
+    }
+
+    pub(crate) fn source() -> NodeIndex {
+        NodeIndex::new(0)
+    }
+
+    /// Where edges with an ending point.
+    pub(crate) fn sink() -> NodeIndex {
+        NodeIndex::new(1)
+    }
+
+    /// The number of nodes that stand for states of the model.
+    pub(crate) fn nodes(&self) -> usize {
+        self.shape.node_count() - 2
+    }
+
+    pub(crate) fn record(&self, edge: EdgeIndex) -> Record<'_> {
+        let links = self.edges.links(edge.index());
+        Record {
+            rows: self.edges.rows(edge.index()),
+            effect: &self.effects[links.effect as usize],
+            notes: &self.notes[links.notes as usize],
+            timing: self.edges.timing(edge.index()),
+        }
+    }
+
+    pub(crate) fn ending(&self, edge: EdgeIndex) -> Option<&Ending> {
+        let place = self.edges.links(edge.index()).ending.checked_sub(1)?;
+        Some(&self.endings[place as usize])
+    }
+
+    /// The link that stands for an ending.
+    pub(crate) fn link_ending(&mut self, ending: Ending) -> u32 {
+        self.endings.insert_full(ending).0 as u32 + 1
+    }
+
+    pub(crate) fn origin(&self, edge: EdgeIndex) -> NodeIndex {
+        self.shape.raw_edges()[edge.index()].source()
+    }
+
+    /// Where an edge leads, unless it has an ending.
+    pub(crate) fn target(&self, edge: EdgeIndex) -> Option<NodeIndex> {
+        let is_step = self.edges.links(edge.index()).ending == 0;
+        is_step.then(|| self.shape.raw_edges()[edge.index()].target())
+    }
+
+    /// Appends a node's edges, in the order in which they were added.
+    pub(crate) fn push_edges(&self, node: NodeIndex, edges: &mut Vec<EdgeIndex>) {
+        let start = edges.len();
+        edges.extend(self.shape.edges(node).map(|edge| edge.id()));
+        edges[start..].reverse();
+    }
+
+    fn label(&self, edge: EdgeIndex) -> (&[RowId], u32, u32) {
+        let links = self.edges.links(edge.index());
+        (self.edges.rows(edge.index()), links.effect, links.ending)
+    }
+
+    /// Whether it is sure that no two of these edges have one label. It is quicker than grouping.
+    pub(crate) fn are_distinct(&self, edges: &[EdgeIndex]) -> bool {
+        if edges.len() < 2 {
+            return true;
+        }
+        let hash = |&edge| FixedState::default().hash_one(self.label(edge));
+        if edges.len() > 16 {
+            let mut seen = HashSet::with_capacity(edges.len());
+            return edges.iter().all(|edge| seen.insert(hash(edge)));
+        }
+        let mut hashes: SmallVec<[u64; 16]> = edges.iter().map(hash).collect();
+        hashes.sort_unstable();
+        hashes.windows(2).all(|pair| pair[0] != pair[1])
+    }
+
+    /// The edges of these nodes, by label, in order of first appearance.
+    pub(crate) fn groups(&self, nodes: impl IntoIterator<Item = NodeIndex>) -> Vec<Group> {
+        let mut edges = Vec::new();
+        for node in nodes {
+            self.push_edges(node, &mut edges);
+        }
+        if self.are_distinct(&edges) {
+            return edges.into_iter().map(|edge| Group::from_elem(edge, 1)).collect();
+        }
+        let mut groups = IndexMap::<_, Group, RandomState>::default();
+        for edge in edges {
+            groups.entry(self.label(edge)).or_default().push(edge);
+        }
+        groups.into_values().collect()
+    }
+
+    /// The nodes that a group leads to, in order of their numbers. A group that ends has none.
+    pub(crate) fn targets(&self, group: &[EdgeIndex]) -> Members {
+        let mut targets: Members = group.iter().filter_map(|&edge| self.target(edge)).collect();
+        targets.sort_unstable();
+        targets.dedup();
+        targets
+    }
+}

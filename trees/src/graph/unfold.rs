@@ -1,0 +1,58 @@
+//! The graph as a tree: where a sequence of labels leads, and what can come next.
+
+use ffdevs_intervals::Interval;
+use ffdevs_intervals::internal::Zone;
+use petgraph::graph::{EdgeIndex, NodeIndex};
+use smallvec::SmallVec;
+
+use super::store::{Group, Store};
+
+/// The nodes that one sequence of labels leads to, with their zones, in order of first appearance.
+///
+/// Equal nodes have equal zones, so a zone is the same by whichever path it is rebuilt.
+#[derive(Clone)]
+pub(crate) struct Place(pub(crate) SmallVec<[(NodeIndex, Zone); 1]>);
+
+impl Place {
+    /// Before the model starts.
+    pub(crate) fn source() -> Self {
+        Self(SmallVec::from_buf([(Store::source(), Zone::default())]))
+    }
+
+    /// The labels that can come next.
+    pub(crate) fn groups(&self, store: &Store) -> Vec<Group> {
+        store.groups(self.0.iter().map(|(node, _)| *node))
+    }
+
+    pub(crate) fn position(&self, node: NodeIndex) -> Option<usize> {
+        self.0.iter().position(|(member, _)| *member == node)
+    }
+
+    /// The place among the members of an edge's origin, and the zone of its step.
+    pub(crate) fn step_zone(&self, store: &Store, edge: EdgeIndex) -> (usize, Zone) {
+        let member = self.position(store.origin(edge)).expect("the edge leaves this place");
+        (member, store.edges.timing(edge.index()).step_zone(&self.0[member].1))
+    }
+
+    /// When a group's step can happen, given the steps before it, and where it leads.
+    pub(crate) fn follow(&self, store: &Store, group: &[EdgeIndex]) -> (Interval, Self) {
+        let mut next = Self(SmallVec::new());
+        let times = group.iter().map(|&edge| {
+            let (timing, (_, zone)) =
+                (store.edges.timing(edge.index()), self.step_zone(store, edge));
+            if let Some(target) =
+                store.target(edge).filter(|&target| next.position(target).is_none())
+            {
+                let mut kept = Zone::default();
+                zone.project(timing.kept, &mut kept);
+                if store.legend.encloses {
+                    kept.forget_differences();
+                }
+                next.0.push((target, kept));
+            }
+            zone.interval(timing.time)
+        });
+        let time = times.reduce(Interval::hull).expect("a group has an edge");
+        (time, next)
+    }
+}

@@ -1,0 +1,195 @@
+//! The trajectories, grouped by what leaves the model.
+
+mod sequences;
+mod tally;
+
+use std::fmt;
+use std::sync::Arc;
+
+use easy_ext::ext;
+use ffdevs_intervals::Interval;
+
+use self::sequences::Sequences;
+use self::tally::Tally;
+use super::trajectory::Trajectory;
+use crate::base::{Json, Legend, Limit, Value, words};
+use crate::graph::finished::GraphInternals;
+use crate::graph::{Count, Graph};
+
+/// Text shows so many outputs of a group.
+const MOST_SHOWN: usize = 20;
+
+/// The trajectories of a graph, grouped by their sequence of outputs.
+#[derive(Clone, Debug)]
+pub struct ByOutputs {
+    legend: Arc<Legend>,
+    headline: String,
+    count: Count,
+    nodes: usize,
+    groups: Vec<OutputGroup>,
+    has_more: bool,
+    limit: Option<Limit>,
+    failures: Vec<Trajectory>,
+}
+
+/// The trajectories that have one sequence of outputs, however those are shared among steps.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OutputGroup {
+    /// How many they are.
+    pub count: Count,
+    /// The outputs, in order.
+    pub outputs: Vec<Output>,
+    /// Whether they reach the horizon. Those that fail or are cut short have groups of their own.
+    pub is_complete: bool,
+}
+
+/// One output of an [`OutputGroup`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Output {
+    /// The model's port.
+    pub port: String,
+    /// What it carries.
+    pub value: Value,
+    /// The tightest interval for its time, given the whole sequence. The true set may have holes.
+    pub time: Interval,
+}
+
+/// What the other ffdevs crates need of a [`Graph`].
+#[ext(GraphGroups)]
+pub impl Graph {
+    /// The first `most` groups, or as many as there are before a limit is `exceeded`.
+    fn by_outputs(&self, most: usize, exceeded: &mut dyn FnMut() -> Option<Limit>) -> ByOutputs {
+        let (mut groups, mut limit, mut has_more) = (Vec::new(), None, false);
+        let (mut sequences, tally) = (Sequences::new(&self.store), Tally::new(&self.store));
+        while !has_more {
+            let group = match sequences.next(exceeded) {
+                Ok(None) => break,
+                Ok(Some(_)) if groups.len() == most => Err(None),
+                Ok(Some(sequence)) => tally.group(&sequence, exceeded).map_err(Some),
+                Err(limit) => Err(Some(limit)),
+            };
+            match group {
+                Ok(group) => groups.push(group),
+                Err(cause) => (limit, has_more) = (cause, true),
+            }
+        }
+        ByOutputs {
+            legend: self.store.legend.clone(),
+            headline: self.headline(),
+            count: self.count(),
+            nodes: self.nodes(),
+            groups,
+            has_more,
+            limit: self.limit().or(limit),
+            failures: self.failures().collect(),
+        }
+    }
+}
+
+impl ByOutputs {
+    /// The number of all trajectories. Unless there are more groups, it is the sum of their counts.
+    pub fn count(&self) -> Count {
+        self.count
+    }
+
+    /// The groups, in an order that is the same in every run. Those that start alike stand together.
+    pub fn groups(&self) -> &[OutputGroup] {
+        &self.groups
+    }
+
+    /// Whether some groups were left out.
+    pub fn has_more(&self) -> bool {
+        self.has_more
+    }
+
+    /// The limit that ended the exploration or the grouping early, if one did.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
+    }
+
+    /// For each different failure, a shortest trajectory that ends in it.
+    pub fn failures(&self) -> &[Trajectory] {
+        &self.failures
+    }
+
+    /// Whether it has all the groups, and every branch was followed to the horizon.
+    pub fn is_complete(&self) -> bool {
+        !self.has_more && self.limit.is_none() && self.failures.is_empty()
+    }
+
+    /// One line of JSON, as `ffdevs explore --by outputs --json` prints it.
+    pub fn to_json(&self) -> String {
+        let output = |json: &mut Json, output: &Output| {
+            json.object(|json| {
+                json.key("port").text(&output.port);
+                json.key("value").value(&output.value);
+                json.key("time").interval(output.time);
+            });
+        };
+        let group = |json: &mut Json, group: &OutputGroup| {
+            json.object(|json| {
+                json.key("trajectories").text(&group.count.to_string());
+                json.key("outputs").list(&group.outputs, output);
+                json.key("complete").plain(group.is_complete);
+            });
+        };
+        Json::build(|json| {
+            json.object(|json| {
+                json.key("trajectories").text(&self.count.to_string());
+                json.key("groups").list(&self.groups, group);
+                json.key("more_groups").plain(self.has_more);
+                json.key("nodes").plain(self.nodes);
+                json.key("complete").plain(self.is_complete());
+                json.shortfall(self.limit, self.failures.iter().cloned());
+            });
+        })
+    }
+
+    /// Of a long sequence, it shows the part where it leaves its neighbour.
+    fn write_outputs(&self, place: usize, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let outputs = &self.groups[place].outputs;
+        let neighbour = self.groups.get(place.checked_sub(1).unwrap_or(1));
+        let pairs = neighbour.into_iter().flat_map(|other| other.outputs.iter().zip(outputs));
+        let shared =
+            pairs.take_while(|(one, other)| one.port == other.port && one.value == other.value);
+        let first = shared.count().saturating_sub(2).min(outputs.len().saturating_sub(MOST_SHOWN));
+        let shown = &outputs[first..outputs.len().min(first + MOST_SHOWN)];
+        let times: Vec<_> = shown.iter().map(|output| self.legend.interval(output.time)).collect();
+        let width = times.iter().map(String::len).max().unwrap_or(0);
+        if first > 0 {
+            writeln!(out, "  … {first} earlier")?;
+        }
+        for (time, Output { port, value, .. }) in times.iter().zip(shown) {
+            writeln!(out, "  {time:width$}  {}", words::printable(&format!("{port} ! {value}")))?;
+        }
+        match outputs.len() - first - shown.len() {
+            0 if outputs.is_empty() => writeln!(out, "  no output"),
+            0 => Ok(()),
+            later => writeln!(out, "  … {later} later"),
+        }
+    }
+}
+
+impl fmt::Display for ByOutputs {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}", self.headline)?;
+        let count = self.groups.len();
+        let noun = if count == 1 { "sequence" } else { "sequences" };
+        if self.has_more {
+            writeln!(out, "INCOMPLETE: only the first {count} {noun} of outputs; there are more")?;
+        } else {
+            writeln!(out, "{count} {noun} of outputs")?;
+        }
+        self.groups.iter().enumerate().try_for_each(|(place, group)| {
+            writeln!(out, "\nSequence {}: {}", place + 1, group.count.in_words())?;
+            self.write_outputs(place, out)?;
+            if group.is_complete {
+                Ok(())
+            } else {
+                writeln!(out, "  ✗ then a failure or a limit")
+            }
+        })
+    }
+}

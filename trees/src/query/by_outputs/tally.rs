@@ -1,0 +1,206 @@
+//! For one sequence of outputs: when each can happen, and how many trajectories have them.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use ffdevs_intervals::Interval;
+use ffdevs_intervals::internal::{Constraint, Zone};
+use foldhash::HashMap;
+use petgraph::graph::{EdgeIndex, NodeIndex};
+
+use super::sequences::{Sequence, is_complete};
+use super::{Output, OutputGroup};
+use crate::base::Limit;
+use crate::graph::{Count, Members, Store};
+
+/// The part of a node's zone from which the rest of the sequence can follow.
+enum Onward {
+    /// Every path from the node has that rest, so there is nothing to work out.
+    Whole,
+    Pieces(Vec<Zone>),
+}
+
+/// By node and by the number of outputs before it. Where the rest cannot follow there is no entry.
+type Reach = HashMap<(NodeIndex, usize), Onward>;
+
+pub(super) struct Tally<'a> {
+    store: &'a Store,
+    zones: Vec<Zone>,
+    /// Each node's place in an order in which all edges lead forward.
+    ranks: Vec<usize>,
+}
+
+impl<'a> Tally<'a> {
+    pub(super) fn new(store: &'a Store) -> Self {
+        let nodes = store.shape.node_count();
+        let (mut zones, mut ranks, mut ways_in) =
+            (vec![Zone::default(); nodes], vec![0; nodes], vec![0_u32; nodes]);
+        for target in store.shape.edge_indices().filter_map(|edge| store.target(edge)) {
+            ways_in[target.index()] += 1;
+        }
+        let (mut ready, mut edges, mut rank) = (vec![Store::source()], Vec::new(), 0);
+        while let Some(node) = ready.pop() {
+            (ranks[node.index()], rank) = (rank, rank + 1);
+            store.push_edges(node, &mut edges);
+            for edge in edges.drain(..) {
+                let Some(target) = store.target(edge) else { continue };
+                ways_in[target.index()] -= 1;
+                // Every edge into a node reaches the whole of its zone.
+                if ways_in[target.index()] == 0 {
+                    let timing = store.edges.timing(edge.index());
+                    timing
+                        .step_zone(&zones[node.index()])
+                        .project(timing.kept, &mut zones[target.index()]);
+                    ready.push(target);
+                }
+            }
+        }
+        Self { store, zones, ranks }
+    }
+
+    pub(super) fn group(
+        &self,
+        sequence: &Sequence<'_, '_>,
+        exceeded: &mut dyn FnMut() -> Option<Limit>,
+    ) -> Result<OutputGroup, Limit> {
+        let (reach, times) = self.times(sequence, exceeded)?;
+        let outputs = sequence.messages.iter().zip(times).map(|((port, value), time)| Output {
+            port: self.store.legend.outputs[*port as usize].clone(),
+            value: value.clone(),
+            time: time.expect("the sequence can happen"),
+        });
+        let count = self.count(sequence, &reach, exceeded)?;
+        Ok(OutputGroup { count, outputs: outputs.collect(), is_complete: sequence.is_complete })
+    }
+
+    /// The number of outputs after an edge that has `sent` before it, if it agrees with the sequence.
+    fn after(&self, sequence: &Sequence<'_, '_>, edge: EdgeIndex, sent: usize) -> Option<usize> {
+        if let Some(ending) = self.store.ending(edge) {
+            return (sent == sequence.messages.len()
+                && is_complete(ending) == sequence.is_complete)
+                .then_some(sent);
+        }
+        let outputs = &self.store.record(edge).effect.outputs;
+        let expected = sequence.messages.get(sent..sent + outputs.len())?;
+        expected.iter().copied().eq(outputs).then_some(sent + outputs.len())
+    }
+
+    /// A pass from the endings back to the source.
+    fn times(
+        &self,
+        sequence: &Sequence<'_, '_>,
+        exceeded: &mut dyn FnMut() -> Option<Limit>,
+    ) -> Result<(Reach, Vec<Option<Interval>>), Limit> {
+        let (mut reach, mut edges) = (Reach::default(), Vec::new());
+        let mut times: Vec<Option<Interval>> = vec![None; sequence.messages.len()];
+        for (sent, nodes) in sequence.nodes.iter().enumerate().rev() {
+            let mut nodes = nodes.clone();
+            nodes.sort_unstable_by_key(|node| Reverse(self.ranks[node.index()]));
+            for node in nodes {
+                exceeded().map_or(Ok(()), Err)?;
+                let (zone, mut is_whole, mut pieces) =
+                    (&self.zones[node.index()], true, Vec::new());
+                self.store.push_edges(node, &mut edges);
+                for edge in edges.drain(..) {
+                    let onward = self.after(sequence, edge, sent).and_then(|after| {
+                        let target = self.store.target(edge);
+                        Some((
+                            after,
+                            target.map_or(Some(&Onward::Whole), |target| {
+                                reach.get(&(target, after))
+                            })?,
+                        ))
+                    });
+                    is_whole &= matches!(onward, Some((_, Onward::Whole)));
+                    let Some((after, onward)) = onward else { continue };
+                    let timing = self.store.edges.timing(edge.index());
+                    for mut step in self.steps(edge, onward) {
+                        let time = step.interval(timing.time);
+                        for known in &mut times[sent..after] {
+                            *known = Some(known.map_or(time, |known| known.hull(time)));
+                        }
+                        step.truncate(zone.size());
+                        pieces.push(step);
+                    }
+                }
+                if is_whole {
+                    reach.insert((node, sent), Onward::Whole);
+                } else if !pieces.is_empty() {
+                    reach.insert((node, sent), Onward::Pieces(joined(pieces)));
+                }
+            }
+        }
+        Ok((reach, times))
+    }
+
+    /// The parts of a step's zone that lead to this part of its target's.
+    fn steps(&self, edge: EdgeIndex, onward: &Onward) -> Vec<Zone> {
+        let timing = self.store.edges.timing(edge.index());
+        let step = timing.step_zone(&self.zones[self.store.origin(edge).index()]);
+        let Onward::Pieces(pieces) = onward else { return vec![step] };
+        let within = |piece| {
+            let mut step = step.clone();
+            step.constrain_projection(timing.kept, piece).then_some(step)
+        };
+        pieces.iter().filter_map(within).collect()
+    }
+
+    /// One trajectory can be several paths, so it follows the sets of nodes that labels lead to.
+    fn count(
+        &self,
+        sequence: &Sequence<'_, '_>,
+        reach: &Reach,
+        exceeded: &mut dyn FnMut() -> Option<Limit>,
+    ) -> Result<Count, Limit> {
+        // A set's least rank grows with each step, so a set is taken only once all ways to it are in.
+        let mut waiting =
+            BTreeMap::from([((0, 0, Members::from_elem(Store::source(), 1)), Count::ONE)]);
+        let mut total = Count::default();
+        while let Some(((_, sent, members), ways)) = waiting.pop_first() {
+            exceeded().map_or(Ok(()), Err)?;
+            for group in self.store.groups(members) {
+                let Some(after) = self.after(sequence, group[0], sent) else { continue };
+                if self.store.ending(group[0]).is_some() {
+                    total = total + ways;
+                }
+                let mut targets = self.store.targets(&group);
+                targets.retain(|target| reach.contains_key(&(*target, after)));
+                if let Some(rank) = targets.iter().map(|target| self.ranks[target.index()]).min() {
+                    let sum = waiting.entry((rank, after, targets)).or_default();
+                    *sum = *sum + ways;
+                }
+            }
+        }
+        Ok(total)
+    }
+}
+
+/// The same valuations in fewer zones. Left apart, they could be as many as the trajectories.
+fn joined(pieces: Vec<Zone>) -> Vec<Zone> {
+    let mut zones: Vec<Zone> = Vec::new();
+    for mut piece in pieces {
+        while let Some((place, union)) =
+            zones.iter().enumerate().find_map(|(place, zone)| Some((place, union(zone, &piece)?)))
+        {
+            zones.swap_remove(place);
+            piece = union;
+        }
+        zones.push(piece);
+    }
+    zones
+}
+
+/// The union of two zones, if it is a zone: all of their hull that is outside one is in the other.
+fn union(one: &Zone, other: &Zone) -> Option<Zone> {
+    let hull = one.clone().hull(other);
+    let mut pairs =
+        one.variables().flat_map(|left| one.variables().map(move |right| (left, right)));
+    let is_covered = pairs.all(|(left, right)| {
+        let side = Constraint { left, right, bound: one.bound(left, right) };
+        hull.implies(side) || {
+            let mut outside = hull.clone();
+            !outside.constrain(side.negated()) || other.includes(&outside)
+        }
+    });
+    is_covered.then_some(hull)
+}

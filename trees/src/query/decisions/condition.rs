@@ -1,0 +1,235 @@
+//! A condition on times, as data and in words.
+
+use std::cmp::Ordering;
+use std::cmp::Ordering::{Equal, Greater, Less};
+use std::fmt;
+
+use easy_ext::ext;
+use ffdevs_intervals::{Duration, Seconds, Time};
+
+use crate::base::{Json, Legend, RowId, words};
+
+/// Some of less, equal and greater, as bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Orders(u8);
+
+impl Orders {
+    pub(super) fn of(orders: &[Ordering]) -> Self {
+        Self(orders.iter().map(|&order| 1 << (order as i8 + 1)).sum())
+    }
+
+    fn reversed(self) -> Self {
+        Self(self.0 >> 2 | self.0 & 2 | (self.0 & 1) << 2)
+    }
+
+    /// The word for these orders, out of those for <, =, ≤, >, ≠ and ≥.
+    fn pick(self, words: [&'static str; 6]) -> &'static str {
+        words[self.0 as usize - 1]
+    }
+}
+
+/// A bound on the time from one input, or from time 0, to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Gap {
+    row: RowId,
+    from: Option<RowId>,
+    length: Duration,
+    orders: Orders,
+}
+
+impl Gap {
+    /// Whether inputs with these true times meet it.
+    pub fn is_met(&self, inputs: &[Seconds]) -> bool {
+        let gap =
+            inputs[self.row.index()] - self.from.map_or(Seconds::ZERO, |from| inputs[from.index()]);
+        self.orders.0 & Orders::of(&[gap.cmp(&self.length.into())]).0 != 0
+    }
+
+    /// `left` compared with `right`, where each is a row or the start, and a time after it.
+    pub(super) fn new(
+        legend: &Legend,
+        left: (Option<RowId>, Duration),
+        orders: Orders,
+        right: (Option<RowId>, Duration),
+    ) -> Option<Self> {
+        let lead = |(row, shift): (Option<RowId>, Duration)| {
+            if row.is_some() { Some(shift) } else { shift.checked_add(legend.start - Time::ZERO) }
+        };
+        let length = lead(right)?.checked_sub(lead(left)?)?;
+        match (left.0, right.0) {
+            (Some(row), from) if from.is_none() || (length, Some(row)) > (Duration::ZERO, from) => {
+                Some(Self { row, from, length, orders })
+            }
+            (from, row) => Some(Self {
+                row: row?,
+                from,
+                length: Duration::ZERO.checked_sub(length)?,
+                orders: orders.reversed(),
+            }),
+        }
+    }
+
+    fn in_words(&self, legend: &Legend) -> String {
+        let order = self.orders.pick([
+            "before",
+            "at the same time as",
+            "no later than",
+            "after",
+            "at another time than",
+            "no earlier than",
+        ]);
+        let size = self.orders.pick([
+            "less than",
+            "exactly",
+            "at most",
+            "more than",
+            "other than",
+            "at least",
+        ]);
+        let when = match self.from.map(|from| legend.row_name(from)) {
+            None => format!(
+                "{} {}",
+                order.replace("the same time as", "exactly"),
+                legend.instant(self.length)
+            ),
+            Some(from) if self.length == Duration::ZERO => format!("{order} {from}"),
+            Some(from) => format!("{size} {} after {from}", self.length),
+        };
+        format!("{} comes {when}", legend.row_name(self.row))
+    }
+
+    fn write(&self, json: &mut Json) {
+        json.object(|json| {
+            json.key("input").plain(self.row.index() + 1);
+            json.key("minus")
+                .plain(self.from.map_or("null".to_owned(), |from| (from.index() + 1).to_string()));
+            json.key("is").text(self.orders.pick(["<", "==", "<=", ">", "!=", ">="]));
+            json.key("seconds").plain(Seconds::from(self.length));
+        });
+    }
+}
+
+/// Several things that must all be so. It displays as a phrase.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Condition {
+    gaps: Vec<Gap>,
+    /// What cannot be put as gaps, because an uncertain delay or a free choice takes part.
+    phrases: Vec<Phrase>,
+    text: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Phrase {
+    /// Each of these times, compared with that one.
+    Order(Vec<String>, Orders, String),
+    Other(String),
+}
+
+impl Phrase {
+    fn in_words(&self) -> String {
+        match self {
+            Self::Order(subjects, orders, other) => {
+                let order = orders.pick([
+                    "before",
+                    "with",
+                    "no later than",
+                    "after",
+                    "apart from",
+                    "no earlier than",
+                ]);
+                let verb = if subjects.len() == 1 { "comes" } else { "come" };
+                format!("{} {verb} {order} {other}", words::list(subjects.iter().cloned()))
+            }
+            Self::Other(text) => text.clone(),
+        }
+    }
+}
+
+impl Condition {
+    pub(super) fn worded(mut self, legend: &Legend) -> Self {
+        let clauses: Vec<_> = self
+            .gaps
+            .iter()
+            .map(|gap| gap.in_words(legend))
+            .chain(self.phrases.iter().map(Phrase::in_words))
+            .collect();
+        self.text = words::printable(&words::list(clauses.into_iter()));
+        self
+    }
+
+    pub(super) fn add_gap(&mut self, gap: Gap) {
+        match self.gaps.iter_mut().find(|known| Gap { orders: gap.orders, ..**known } == gap) {
+            Some(known) if known.orders.0 & gap.orders.0 != 0 => known.orders.0 &= gap.orders.0,
+            _ => self.gaps.push(gap),
+        }
+    }
+
+    /// Adds an order between two times that are known only by name.
+    pub(super) fn add_order(&mut self, subject: &str, orders: Orders, other: &str) {
+        match self.phrases.last_mut() {
+            Some(Phrase::Order(subjects, same, known)) if *same == orders && known == other => {
+                subjects.push(subject.to_owned())
+            }
+            _ => {
+                self.phrases.push(Phrase::Order(vec![subject.to_owned()], orders, other.to_owned()))
+            }
+        }
+    }
+
+    pub(super) fn add_phrase(&mut self, text: String) {
+        self.phrases.push(Phrase::Other(text));
+    }
+
+    /// One condition that says "this or the other", where they differ in one gap's order alone.
+    pub(super) fn or(&self, other: &Self, legend: &Legend) -> Option<Self> {
+        let is_like = self.phrases == other.phrases && self.gaps.len() == other.gaps.len();
+        let mut differing = self
+            .gaps
+            .iter()
+            .zip(&other.gaps)
+            .enumerate()
+            .filter(|(_, (ours, theirs))| ours != theirs);
+        let Some((place, (ours, theirs))) = differing.next() else {
+            return is_like.then(|| self.clone());
+        };
+        let orders = Orders(ours.orders.0 | theirs.orders.0);
+        (is_like
+            && differing.next().is_none()
+            && Gap { orders, ..*ours } == Gap { orders, ..*theirs })
+        .then(|| {
+            let mut either = self.clone();
+            either.gaps[place].orders = orders;
+            either.gaps.retain(|gap| gap.orders != Orders::of(&[Less, Equal, Greater]));
+            either.worded(legend)
+        })
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.text.is_empty()
+    }
+
+    pub(super) fn write(&self, json: &mut Json) {
+        json.key("condition").text(&self.text);
+        json.key("gaps").list(&self.gaps, |json, gap| gap.write(json));
+    }
+}
+
+/// What the other ffdevs crates need of a [`Condition`].
+#[ext(ConditionInternals)]
+pub impl Condition {
+    /// The part of it that speaks of the inputs' times alone.
+    fn gaps(&self) -> &[Gap] {
+        &self.gaps
+    }
+
+    /// Whether the gaps are all of it.
+    fn is_all_gaps(&self) -> bool {
+        self.phrases.is_empty()
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.text)
+    }
+}

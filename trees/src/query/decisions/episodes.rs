@@ -1,0 +1,343 @@
+//! The stretches of time in which a violation can begin, and whether one must.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use easy_ext::ext;
+use ffdevs_intervals::{Interval, Seconds};
+use foldhash::{HashMap, HashMapExt, HashSet};
+use petgraph::Direction::Incoming;
+use petgraph::graph::{EdgeIndex, NodeIndex};
+use petgraph::visit::EdgeRef;
+
+use super::condition::Condition;
+use super::origin::Origin;
+use super::sweep::{Exceeded, sweep};
+use super::ways::{Deciders, Ways};
+use crate::base::{Json, Legend, Limit, Note, RowId, words};
+use crate::graph::{Graph, Store};
+
+/// The most conditions of one episode that are put in words.
+const MOST_CONDITIONS: usize = 3;
+
+/// A stretch of time in which a violation can begin.
+#[derive(Clone, Debug)]
+pub struct Episode {
+    time: Interval,
+    is_certain: bool,
+    /// The rows behind its beginning, and behind its end.
+    rows: [Behind; 2],
+    conditions: Vec<Condition>,
+    is_sufficient: bool,
+}
+
+/// The rows that some times are traced to. Ties are left out unless there are only ties.
+#[derive(Clone, Debug, Default)]
+struct Behind([BTreeSet<RowId>; 2]);
+
+impl Behind {
+    fn add(&mut self, origin: &Origin) {
+        self.0[usize::from(origin.is_tie)].extend(&origin.rows);
+    }
+
+    fn rows(&self) -> &BTreeSet<RowId> {
+        &self.0[usize::from(self.0[0].is_empty())]
+    }
+}
+
+impl Episode {
+    /// When it can begin.
+    pub fn time(&self) -> Interval {
+        self.time
+    }
+
+    /// Whether one begins in that time for every choice of times.
+    pub fn is_certain(&self) -> bool {
+        self.is_certain
+    }
+
+    fn rows(&self) -> BTreeSet<RowId> {
+        self.rows[0].rows() | self.rows[1].rows()
+    }
+
+    /// The inputs that its beginning and its end are traced back to, numbered from 1.
+    pub fn inputs(&self) -> Vec<usize> {
+        self.rows().into_iter().map(|row| row.index() + 1).collect()
+    }
+
+    /// For one that is only possible: conditions, one of which is met wherever it happens. There
+    /// are none where that cannot be put briefly.
+    pub fn conditions(&self) -> &[Condition] {
+        &self.conditions
+    }
+
+    /// Whether it also happens wherever one of them is met.
+    pub fn conditions_suffice(&self) -> bool {
+        self.is_sufficient
+    }
+}
+
+/// What the other ffdevs crates need of a [`Episode`].
+#[ext(EpisodeInternals)]
+pub impl Episode {
+    /// Writes it as one JSON object.
+    fn write(&self, legend: &Legend, json: &mut Json) {
+        json.object(|json| {
+            json.key("time").interval(self.time);
+            json.key("certain").plain(self.is_certain);
+            json.key("inputs").list(self.inputs(), Json::plain);
+            json.key("lines").list(
+                self.rows().iter().filter_map(|row| legend.rows[row.index()].line),
+                Json::plain,
+            );
+            json.key("only_if").list(&self.conditions, |json, condition| {
+                json.object(|json| condition.write(json))
+            });
+        });
+    }
+
+    /// Its columns in a table: whether it is certain, when, the lines, and the condition.
+    fn columns(&self, legend: &Legend) -> [String; 4] {
+        let (middle, half) = (
+            self.time.min.midpoint(self.time.max),
+            Seconds::ZERO.midpoint(self.time.max - self.time.min),
+        );
+        let spread = if half == Seconds::ZERO { String::new() } else { format!(" ± {half} s") };
+        let mut names: Vec<_> = self.rows().into_iter().map(|row| legend.row_line(row)).collect();
+        names.dedup();
+        let numbers: Option<Vec<_>> = names.iter().map(|name| name.strip_prefix("line ")).collect();
+        let lines = match numbers {
+            Some(numbers) if numbers.len() > 1 => format!(
+                "lines {}",
+                words::list(numbers.into_iter().map(str::to_owned)).replace(" and ", ", ")
+            ),
+            _ => words::printable(&words::list(names.iter().cloned())),
+        };
+        let conditions: Vec<_> = self.conditions.iter().map(Condition::to_string).collect();
+        let word = if conditions.is_empty() {
+            ""
+        } else if self.is_sufficient {
+            "if "
+        } else {
+            "only if "
+        };
+        let certainty = if self.is_certain { "certain" } else { "possible" };
+        [
+            certainty.to_owned(),
+            format!("from {}{spread}", legend.instant(middle)),
+            lines,
+            format!("{word}{}", conditions.join(", or if ")),
+        ]
+    }
+}
+
+/// Finds out which edges make one of some edges sure, looking no further back than it must.
+struct Certainty<'a> {
+    store: &'a Store,
+    order: Vec<NodeIndex>,
+    places: Vec<usize>,
+    /// For each place in the order, the edges that leave earlier nodes and have not arrived before it.
+    crossing: Vec<usize>,
+}
+
+impl<'a> Certainty<'a> {
+    fn new(store: &'a Store, order: Vec<NodeIndex>) -> Self {
+        let mut certainty = Self {
+            store,
+            places: vec![0; store.shape.node_count()],
+            crossing: vec![0],
+            order: Vec::new(),
+        };
+        for (place, &node) in order.iter().enumerate() {
+            certainty.places[node.index()] = place;
+            certainty.crossing.push(
+                certainty.crossing[place] + store.shape.edges(node).count()
+                    - certainty.ways_in(node).count(),
+            );
+        }
+        Self { order, ..certainty }
+    }
+
+    fn ways_in(&self, node: NodeIndex) -> impl Iterator<Item = EdgeIndex> + '_ {
+        self.store
+            .shape
+            .edges_directed(node, Incoming)
+            .map(|edge| edge.id())
+            .filter(|&edge| self.store.target(edge).is_some())
+    }
+
+    /// `None` if every run takes one of `edges`. Otherwise the edges by which a run that might
+    /// have avoided them no longer can.
+    fn commitments(&self, edges: &[EdgeIndex]) -> Option<Vec<EdgeIndex>> {
+        // The sure edges out of the nodes not yet looked at, and how many of them cross to those that are.
+        let mut sure = BTreeMap::<usize, HashSet<EdgeIndex>>::new();
+        let place_of = |edge| self.places[self.store.origin(edge).index()];
+        edges.iter().for_each(|&edge| sure.entry(place_of(edge)).or_default().extend([edge]));
+        let (mut commitments, mut crossing) = (Vec::new(), HashSet::default());
+        while let Some((place, out)) = sure.pop_last() {
+            let node = self.order[place];
+            for edge in &out {
+                crossing.remove(edge);
+            }
+            if out.len() < self.store.shape.edges(node).count() {
+                commitments.extend(out);
+                continue;
+            }
+            for edge in self.ways_in(node) {
+                sure.entry(place_of(edge)).or_default().insert(edge);
+                crossing.insert(edge);
+            }
+            if crossing.len() == self.crossing[place] {
+                return None;
+            }
+        }
+        Some(commitments)
+    }
+}
+
+/// What the other ffdevs crates need of a [`Graph`].
+#[ext(GraphEpisodes)]
+pub impl Graph {
+    /// The episodes of a graph whose edges say where violations begin and cease. Once a limit
+    /// is `exceeded`, it gives that limit, and the episodes so far with what is known of them.
+    fn episodes(&self, exceeded: &dyn Fn() -> Option<Limit>) -> (Vec<Episode>, Option<Limit>) {
+        let store = &self.store;
+        let mut beginnings = Vec::new();
+        let order = sweep(
+            store,
+            exceeded,
+            |_| None,
+            |visit| {
+                for &edge in visit.edges {
+                    let began = store.record(edge).notes.iter().filter_map(|note| {
+                        if let Note::Began(time) = note { Some(*time) } else { None }
+                    });
+                    beginnings
+                        .extend(began.map(|time| (edge, visit.step_zone(edge).interval(time))));
+                }
+            },
+        );
+        let stretches = Interval::union(beginnings.iter().map(|(_, time)| *time));
+        let (mut edges, mut begun) = (vec![Vec::new(); stretches.len()], HashMap::new());
+        for (edge, time) in beginnings {
+            let stretch = stretches.partition_point(|stretch| {
+                (stretch.min, stretch.min_open) <= (time.min, time.min_open)
+            }) - 1;
+            edges[stretch].push(edge);
+            begun.insert(edge, stretch);
+        }
+
+        let possible = |time| Episode {
+            time,
+            is_certain: false,
+            rows: Default::default(),
+            conditions: Vec::new(),
+            is_sufficient: false,
+        };
+        let mut episodes: Vec<_> = stretches.into_iter().map(possible).collect();
+        let traced = order.and_then(|order| {
+            let certainty = Certainty::new(store, order);
+            let mut committing = HashMap::<EdgeIndex, Vec<usize>>::new();
+            for (place, (episode, edges)) in episodes.iter_mut().zip(edges).enumerate() {
+                exceeded().map_or(Ok(()), Err)?;
+                let Some(commitments) = certainty.commitments(&edges) else {
+                    episode.is_certain = true;
+                    continue;
+                };
+                commitments
+                    .iter()
+                    .for_each(|&edge| committing.entry(edge).or_default().push(place));
+                let nodes: BTreeSet<_> =
+                    commitments.iter().map(|&edge| store.origin(edge)).collect();
+                let choices: Vec<_> = nodes
+                    .into_iter()
+                    .flat_map(|node| store.shape.edges(node).map(|edge| edge.id()))
+                    .collect();
+                episode.is_sufficient = certainty.commitments(&choices).is_none();
+            }
+            trace(store, exceeded, &begun, &committing, &mut episodes)
+        });
+        if traced.is_err() {
+            episodes.iter_mut().for_each(|episode| episode.is_sufficient = false);
+        }
+        (episodes, traced.err())
+    }
+}
+
+/// Gives each episode its rows and its conditions.
+fn trace(
+    store: &Store,
+    exceeded: Exceeded<'_>,
+    begun: &HashMap<EdgeIndex, usize>,
+    committing: &HashMap<EdgeIndex, Vec<usize>>,
+    episodes: &mut [Episode],
+) -> Result<(), Limit> {
+    // For each episode, the conditions at each point where runs commit to it.
+    let mut points = vec![Vec::<Vec<Condition>>::new(); episodes.len()];
+    sweep(
+        store,
+        exceeded,
+        |edge| begun.get(&edge).copied(),
+        |visit| {
+            for history in visit.histories {
+                let (mut onward, mut here) = (None, BTreeMap::<usize, Vec<Condition>>::new());
+                for &edge in visit.edges {
+                    begun
+                        .get(&edge)
+                        .into_iter()
+                        .for_each(|&episode| episodes[episode].rows[0].add(&history.now));
+                    if store.record(edge).notes.iter().any(|note| matches!(note, Note::Ceased(_))) {
+                        history
+                            .episodes
+                            .iter()
+                            .for_each(|&episode| episodes[episode].rows[1].add(&history.now));
+                    }
+                    for &episode in committing
+                        .get(&edge)
+                        .into_iter()
+                        .flatten()
+                        .filter(|&&episode| points[episode].len() <= 4 * MOST_CONDITIONS)
+                    {
+                        let condition = onward
+                            .get_or_insert_with(|| Ways::new(&visit, history))
+                            .condition(edge, &mut Deciders::default());
+                        either(&store.legend, here.entry(episode).or_default(), condition);
+                    }
+                }
+                for (episode, conditions) in here {
+                    if !points[episode].contains(&conditions) {
+                        points[episode].push(conditions);
+                    }
+                }
+            }
+        },
+    )?;
+    for (episode, points) in episodes.iter_mut().zip(points) {
+        let is_whole = points.len() <= 4 * MOST_CONDITIONS;
+        episode.is_sufficient &= points.len() == 1;
+        points
+            .into_iter()
+            .flatten()
+            .for_each(|condition| either(&store.legend, &mut episode.conditions, condition));
+        if !is_whole
+            || episode.conditions.len() > MOST_CONDITIONS
+            || episode.conditions.iter().any(Condition::is_empty)
+        {
+            episode.conditions.clear();
+            episode.is_sufficient = false;
+        }
+    }
+    Ok(())
+}
+
+/// Adds a condition to some of which one must be met.
+fn either(legend: &Legend, conditions: &mut Vec<Condition>, mut new: Condition) {
+    while let Some((place, joined)) = conditions
+        .iter()
+        .enumerate()
+        .find_map(|(place, known)| Some((place, known.or(&new, legend)?)))
+    {
+        conditions.remove(place);
+        new = joined;
+    }
+    conditions.push(new);
+}

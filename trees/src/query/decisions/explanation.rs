@@ -1,0 +1,411 @@
+//! Each point where a graph branches, and the measurements that decide it.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use easy_ext::ext;
+use ffdevs_intervals::{Duration, Interval};
+use indexmap::IndexMap;
+use petgraph::graph::EdgeIndex;
+
+use super::condition::Condition;
+use super::prospects::{MET, Prospect, Prospects, UNKNOWN, VIOLATED};
+use super::sweep::{Exceeded, Visit, sweep};
+use super::ways::{Deciders, Ways};
+use crate::base::{Ending, Json, Legend, Limit, Line, PartId, RowId, words};
+use crate::graph::{Graph, Store};
+
+/// The most ways of one point that are put in words, and the most points and measurements in a summary.
+const MOST_WAYS: usize = 12;
+const FIRST_POINTS: usize = 12;
+const FIRST_MEASUREMENTS: usize = 5;
+
+/// Why there is more than one outcome. It displays as a summary, and with `{:#}` in full.
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    legend: Arc<Legend>,
+    claim: Option<String>,
+    /// What can become of the claim from the start.
+    prospects: u8,
+    points: Vec<BranchPoint>,
+}
+
+/// A point at which runs part.
+#[derive(Clone, Debug)]
+pub struct BranchPoint {
+    time: Interval,
+    deciders: Deciders,
+    alternatives: Vec<Alternative>,
+    /// The ways that are left out.
+    more: usize,
+}
+
+/// One way in which runs go on from a [`BranchPoint`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Alternative {
+    condition: Condition,
+    /// The new states and the outputs or, with a claim, what becomes of it.
+    outcome: String,
+    prospect: Prospect,
+}
+
+impl BranchPoint {
+    /// When the steps that differ can be.
+    pub fn time(&self) -> Interval {
+        self.time
+    }
+
+    /// The uncertain inputs that decide it, numbered from 1.
+    pub fn inputs(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
+        self.deciders.rows.iter().map(|row| row.index() + 1)
+    }
+
+    /// The ways on. Of very many, only the first are given.
+    pub fn alternatives(&self) -> &[Alternative] {
+        &self.alternatives
+    }
+}
+
+impl Alternative {
+    /// What is so for exactly those runs that come to the point and go this way.
+    pub fn condition(&self) -> &Condition {
+        &self.condition
+    }
+
+    /// With a claim, whether all runs that go this way violate it, or none does, if either is so.
+    pub fn violates(&self) -> Option<bool> {
+        matches!(self.prospect.outcomes, VIOLATED | MET)
+            .then_some(self.prospect.outcomes == VIOLATED)
+    }
+}
+
+impl Graph {
+    fn find_points(
+        &self,
+        prospects: Option<&Prospects<'_>>,
+        exceeded: Exceeded<'_>,
+        found: &mut Vec<BranchPoint>,
+    ) -> Result<(), Limit> {
+        let store = &self.store;
+        let mut points = IndexMap::<Vec<Alternative>, BranchPoint>::new();
+        let swept = sweep(
+            store,
+            exceeded,
+            |_| None,
+            |visit| {
+                let mut edges: Vec<_> = visit
+                    .edges
+                    .iter()
+                    .copied()
+                    .filter(|&edge| !matches!(store.ending(edge), Some(Ending::Cut(_))))
+                    .collect();
+                let matters = match &prospects {
+                    Some(prospects) => {
+                        edges.iter().any(|&edge| prospects.after(edge) != prospects.after(edges[0]))
+                    }
+                    None => edges.len() > 1 && self.parts_ways(&visit),
+                };
+                if !matters {
+                    return;
+                }
+                if let Some(prospects) = &prospects {
+                    edges.sort_by_key(|&edge| prospects.after(edge).outcomes != VIOLATED);
+                }
+                let times = edges
+                    .iter()
+                    .map(|&edge| visit.step_zone(edge).interval(store.record(edge).timing.time));
+                let time = times.reduce(Interval::hull).expect("it has edges");
+                for history in visit.histories {
+                    let (onward, mut deciders) = (Ways::new(&visit, history), Deciders::default());
+                    let mut ways = edges.iter().map(|&edge| {
+                        let prospect = prospects
+                            .as_ref()
+                            .map(|prospects| prospects.after(edge))
+                            .unwrap_or_default();
+                        Alternative {
+                            condition: onward.condition(edge, &mut deciders),
+                            outcome: outcome(store, edge, time, prospect.outcomes),
+                            prospect,
+                        }
+                    });
+                    let alternatives = merged(&store.legend, ways.by_ref().take(4 * MOST_WAYS));
+                    let more = ways.len() + alternatives.len().saturating_sub(MOST_WAYS);
+                    let alternatives: Vec<_> = alternatives.into_iter().take(MOST_WAYS).collect();
+                    let point = BranchPoint {
+                        time,
+                        deciders: Deciders::default(),
+                        alternatives: alternatives.clone(),
+                        more,
+                    };
+                    let point = points.entry(alternatives).or_insert(point);
+                    point.time = point.time.hull(time);
+                    point.deciders.extend(&deciders);
+                }
+            },
+        );
+        found.extend(points.into_values());
+        found.sort_by_key(|point| point.time.min);
+        swept.map(drop)
+    }
+
+    /// Whether a node's edges lead to different trajectories. Pieces with one label may not.
+    fn parts_ways(&self, visit: &Visit<'_>) -> bool {
+        let [group] = &self.store.groups([visit.node])[..] else { return true };
+        let targets = self.store.targets(group);
+        targets.iter().any(|&target| self.counts.from(&[target]) != self.counts.from(&targets))
+    }
+}
+
+/// What the other ffdevs crates need of a [`Graph`].
+#[ext(GraphExplanation)]
+pub impl Graph {
+    /// Its branch points or, given a claim and how runs end that violate it, those that bear on it.
+    /// Once a limit is `exceeded`, it gives that limit and the points so far.
+    fn explanation(
+        &self,
+        claim: Option<(String, &Ending)>,
+        exceeded: &dyn Fn() -> Option<Limit>,
+    ) -> (Explanation, Option<Limit>) {
+        let (claim, violating) = claim.unzip();
+        let legend = self.store.legend.clone();
+        let mut answer = Explanation { legend, claim, prospects: UNKNOWN, points: Vec::new() };
+        let prospects = violating.map(|ending| Prospects::new(&self.store, ending, exceeded));
+        let limit = prospects.transpose().and_then(|prospects| {
+            let swept = self.find_points(prospects.as_ref(), exceeded, &mut answer.points);
+            answer.prospects = prospects.map_or(0, |prospects| prospects.at_start());
+            swept
+        });
+        (answer, limit.err())
+    }
+}
+
+fn outcome(store: &Store, edge: EdgeIndex, time: Interval, prospects: u8) -> String {
+    let (legend, record) = (&store.legend, store.record(edge));
+    match (prospects, store.ending(edge)) {
+        (VIOLATED, _) => "it is violated".to_owned(),
+        (MET, _) => "it holds".to_owned(),
+        (1.., _) if prospects & UNKNOWN == 0 => {
+            format!("it is still open, with {}", outcome(store, edge, time, 0))
+        }
+        (1.., _) => "it is not known".to_owned(),
+        (_, Some(Ending::Failed(failure))) => words::printable(&format!("a failure in {failure}")),
+        (_, Some(_)) => "nothing more happens".to_owned(),
+        (_, None) => {
+            let line = Line::new(legend, time, record.rows, record.effect);
+            format!("{}  {}", line.states, line.outputs).trim().to_owned()
+        }
+    }
+}
+
+/// With a claim, ways that have one outcome are told as one where a single condition can.
+fn merged(legend: &Legend, ways: impl Iterator<Item = Alternative>) -> Vec<Alternative> {
+    let mut merged: Vec<Alternative> = Vec::new();
+    for way in ways {
+        let mut alike = merged
+            .iter_mut()
+            .filter(|known| way.prospect.outcomes != 0 && known.prospect == way.prospect);
+        match alike.find_map(|known| Some((known.condition.or(&way.condition, legend)?, known))) {
+            Some((either, known)) => known.condition = either,
+            None => merged.push(way),
+        }
+    }
+    merged
+}
+
+/// Something that could be known better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Measurement {
+    Clock(u32),
+    Row(RowId),
+    Delay(PartId),
+}
+
+impl Deciders {
+    fn measurements(&self) -> impl Iterator<Item = Measurement> + '_ {
+        let (rows, clocks) = (
+            self.rows.iter().copied().map(Measurement::Row),
+            self.clocks.iter().copied().map(Measurement::Clock),
+        );
+        rows.chain(clocks).chain(self.delays.iter().copied().map(Measurement::Delay))
+    }
+}
+
+impl Explanation {
+    /// The points, in order of time.
+    pub fn branch_points(&self) -> &[BranchPoint] {
+        &self.points
+    }
+
+    fn name(&self, measurement: Measurement) -> String {
+        words::printable(&match measurement {
+            Measurement::Row(row) => self.legend.row_name(row),
+            Measurement::Clock(clock) => {
+                format!("the offset of {}", self.legend.clocks[clock as usize].name)
+            }
+            Measurement::Delay(part) => {
+                format!("the delays of {}", self.legend.parts[part.index()])
+            }
+        })
+    }
+
+    fn width(&self, measurement: Measurement) -> Duration {
+        match measurement {
+            Measurement::Row(row) => {
+                self.legend.rows[row.index()].latest - self.legend.rows[row.index()].earliest
+            }
+            Measurement::Clock(clock) => {
+                self.legend.clocks[clock as usize].most - self.legend.clocks[clock as usize].least
+            }
+            Measurement::Delay(_) => Duration::ZERO,
+        }
+    }
+
+    /// With the number of points that each decides: most first, and of those the widest.
+    fn ranking(&self) -> Vec<(Measurement, usize)> {
+        let mut counts = BTreeMap::new();
+        self.points
+            .iter()
+            .flat_map(|point| point.deciders.measurements())
+            .for_each(|measurement| *counts.entry(measurement).or_insert(0) += 1);
+        let mut ranking = Vec::from_iter(counts);
+        ranking.sort_by_key(|&(measurement, count)| Reverse((count, self.width(measurement))));
+        ranking
+    }
+
+    /// The members of its JSON.
+    pub fn write(&self, json: &mut Json) {
+        let part = |json: &mut Json, part: &PartId| json.text(&self.legend.parts[part.index()]);
+        let clock =
+            |json: &mut Json, clock: &u32| json.text(&self.legend.clocks[*clock as usize].name);
+        json.key("branches").list(&self.points, |json, point| {
+            json.object(|json| {
+                json.key("time").interval(point.time);
+                json.key("inputs").list(point.inputs(), Json::plain);
+                json.key("lines").list(
+                    point.deciders.rows.iter().filter_map(|row| self.legend.rows[row.index()].line),
+                    Json::plain,
+                );
+                json.key("offsets").list(&point.deciders.clocks, clock);
+                json.key("delays").list(&point.deciders.delays, part);
+                json.key("choices").list(&point.deciders.choices, part);
+                json.key("ways").list(&point.alternatives, |json, way| {
+                    json.object(|json| {
+                        way.condition.write(json);
+                        json.key("outcome").text(&way.outcome);
+                        way.violates()
+                            .into_iter()
+                            .for_each(|violates| json.key("violates").plain(violates));
+                    });
+                });
+                json.key("more_ways").plain(point.more);
+            });
+        });
+        json.key("improve").list(self.ranking(), |json, (measurement, count)| {
+            json.object(|json| {
+                match measurement {
+                    Measurement::Row(row) => json.key("input").plain(row.index() + 1),
+                    Measurement::Clock(place) => clock(json.key("offset"), &place),
+                    Measurement::Delay(id) => part(json.key("delay"), &id),
+                }
+                json.key("branches").plain(count);
+            });
+        });
+    }
+
+    fn headline(&self) -> String {
+        let (count, stretch) = (self.points.len(), self.legend.stretch());
+        let points = if count == 1 { "1 point".to_owned() } else { format!("{count} points") };
+        match (&self.claim, count, self.prospects) {
+            (None, 0, _) => format!("No branch was found {stretch}."),
+            (None, ..) => format!("The outcome branches at {points} {stretch}."),
+            (Some(claim), 0, VIOLATED) => {
+                format!(
+                    "No measurement decides `{claim}` {stretch}: it fails, however the times fall."
+                )
+            }
+            (Some(claim), 0, MET) => {
+                format!(
+                    "No measurement decides `{claim}` {stretch}: it holds, however the times fall."
+                )
+            }
+            (Some(claim), 0, _) => format!("No branch was found that decides `{claim}` {stretch}."),
+            (Some(claim), ..) => format!("`{claim}` is decided at {points} {stretch}."),
+        }
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}", words::printable(&self.headline()))?;
+        let (most_points, most_measurements) = if out.alternate() {
+            (usize::MAX, usize::MAX)
+        } else {
+            (FIRST_POINTS, FIRST_MEASUREMENTS)
+        };
+        for point in self.points.iter().take(most_points) {
+            let choices = point
+                .deciders
+                .choices
+                .iter()
+                .map(|part| format!("a free choice of {}", self.legend.parts[part.index()]));
+            let deciders: Vec<_> = point
+                .deciders
+                .measurements()
+                .map(|measurement| self.name(measurement))
+                .chain(choices)
+                .collect();
+            writeln!(
+                out,
+                "\nAt {}, decided by {}:",
+                self.legend.interval(point.time),
+                words::list(deciders.into_iter())
+            )?;
+            let width = point
+                .alternatives
+                .iter()
+                .map(|way| way.condition.to_string().chars().count())
+                .filter(|&width| width <= 70)
+                .max();
+            for way in &point.alternatives {
+                let condition = if way.condition.is_empty() {
+                    "otherwise".to_owned()
+                } else {
+                    format!("if {}", way.condition)
+                };
+                writeln!(
+                    out,
+                    "  {condition:width$}  →  {}",
+                    way.outcome,
+                    width = width.unwrap_or(0) + 3
+                )?;
+            }
+            if point.more > 0 {
+                writeln!(out, "  … and {} more ways", point.more)?;
+            }
+        }
+        if self.points.len() > most_points {
+            writeln!(
+                out,
+                "\n… and {} more points, which --all shows.",
+                self.points.len() - most_points
+            )?;
+        }
+        for (place, (measurement, count)) in
+            self.ranking().into_iter().take(most_measurements).enumerate()
+        {
+            let half = Duration::from_nanos((self.width(measurement).as_nanos() + 1) / 2);
+            let now =
+                if half > Duration::ZERO { format!(" (now ± {half})") } else { String::new() };
+            let title = if place == 0 { "\nImprove first:\n" } else { "" };
+            writeln!(
+                out,
+                "{title}  {}{now} takes part in {count} of {}",
+                self.name(measurement),
+                self.points.len()
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,151 @@
+//! Where the times of a branch come from.
+
+use std::collections::BTreeMap;
+
+use ffdevs_intervals::Duration;
+use smallvec::SmallVec;
+
+use crate::base::{Note, PartId, Record, RowId};
+
+/// A time, traced back.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Origin {
+    /// The row, or with none the start, that it is a fixed time after. It has none where an
+    /// uncertain delay lies between, or where the paths to a node disagree.
+    pub(super) fixed: Option<(Option<RowId>, Duration)>,
+    /// The rows that it may hang on, and the parts whose uncertain delays it includes, in order.
+    pub(super) rows: SmallVec<[RowId; 2]>,
+    pub(super) delays: SmallVec<[PartId; 2]>,
+    /// It was that of several events at once, so that it could as well be traced to another.
+    pub(super) is_tie: bool,
+}
+
+fn unite<T: Copy + Ord>(ours: &mut SmallVec<[T; 2]>, theirs: &[T])
+where
+    [T; 2]: smallvec::Array<Item = T>,
+{
+    ours.extend_from_slice(theirs);
+    ours.sort_unstable();
+    ours.dedup();
+}
+
+impl Origin {
+    pub(super) fn after_start(later: Duration) -> Self {
+        Self { fixed: Some((None, later)), ..Self::default() }
+    }
+
+    pub(super) fn row(row: RowId) -> Self {
+        Self {
+            fixed: Some((Some(row), Duration::ZERO)),
+            rows: SmallVec::from_elem(row, 1),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn later(&self, by: Duration) -> Self {
+        Self {
+            fixed: self.fixed.and_then(|(row, shift)| Some((row, shift.checked_add(by)?))),
+            ..self.clone()
+        }
+    }
+
+    /// Becomes what is true of both.
+    fn blur(&mut self, other: &Self) {
+        self.fixed = self.fixed.filter(|_| self.fixed == other.fixed);
+        unite(&mut self.rows, &other.rows);
+        unite(&mut self.delays, &other.delays);
+        self.is_tie &= other.is_tie;
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Timer {
+    pub(super) entered: Origin,
+    pub(super) due: Origin,
+    pub(super) yields: bool,
+}
+
+/// What is known of the paths by which a node is reached.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct History {
+    /// The time of the last step.
+    pub(super) now: Origin,
+    timers: BTreeMap<PartId, Timer>,
+    /// The episodes that can be going on.
+    pub(super) episodes: SmallVec<[usize; 2]>,
+}
+
+impl History {
+    /// More histories than this at one node are blurred into one.
+    const MOST: usize = 4;
+
+    pub(super) fn at_start() -> Self {
+        Self { now: Origin::after_start(Duration::ZERO), ..Self::default() }
+    }
+
+    pub(super) fn timer(&self, part: PartId) -> Timer {
+        self.timers.get(&part).cloned().unwrap_or_default()
+    }
+
+    /// The time of a step that leaves the node.
+    pub(super) fn time_of(&self, record: &Record<'_>) -> Origin {
+        let timeouts = record.effect.timeouts.iter().map(|&part| self.timer(part).due);
+        let origin = record
+            .rows
+            .first()
+            .map(|&row| Origin::row(row))
+            .or_else(|| timeouts.min_by_key(|due| due.fixed.is_none()));
+        let origin = origin.unwrap_or_else(|| self.now.clone());
+        Origin {
+            is_tie: origin.is_tie || record.rows.len() + record.effect.timeouts.len() > 1,
+            ..origin
+        }
+    }
+
+    /// The history after that step.
+    pub(super) fn after(&self, record: &Record<'_>) -> Self {
+        let mut next = Self { now: self.time_of(record), ..self.clone() };
+        for note in record.notes {
+            let Note::Restarted { part, window, yields, reads_elapsed } = *note else { continue };
+            // A part that times out keeps its own beat, whatever it ties with.
+            let is_own =
+                record.rows.is_empty() && record.effect.timeouts.binary_search(&part).is_ok();
+            let now = if is_own { self.timer(part).due } else { next.now.clone() };
+            let due = window.map(|(shortest, longest)| {
+                let mut due = now.later(shortest);
+                if shortest < longest {
+                    due.fixed = None;
+                    unite(&mut due.delays, &[part]);
+                }
+                due
+            });
+            if due.is_some() || reads_elapsed {
+                let entered = if reads_elapsed { now } else { Origin::default() };
+                next.timers.insert(part, Timer { entered, due: due.unwrap_or_default(), yields });
+            } else {
+                next.timers.remove(&part);
+            }
+        }
+        next
+    }
+
+    /// Adds this to the histories of a node.
+    pub(super) fn join(self, all: &mut Vec<Self>) {
+        if all.contains(&self) {
+            return;
+        }
+        if all.len() < Self::MOST {
+            return all.push(self);
+        }
+        let blurred = all.drain(..).fold(self, |mut blurred, other| {
+            blurred.now.blur(&other.now);
+            unite(&mut blurred.episodes, &other.episodes);
+            for (ours, theirs) in blurred.timers.values_mut().zip(other.timers.values()) {
+                ours.entered.blur(&theirs.entered);
+                ours.due.blur(&theirs.due);
+            }
+            blurred
+        });
+        all.push(blurred);
+    }
+}

@@ -1,0 +1,82 @@
+//! Walks a graph once, earliest first, with each node after all that lead to it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use ffdevs_intervals::internal::Zone;
+use foldhash::{HashMap, HashMapExt};
+use petgraph::graph::{EdgeIndex, NodeIndex};
+
+use super::origin::History;
+use crate::base::{Limit, Note};
+use crate::graph::Store;
+
+/// Says whether a limit has been passed, so that a walk must stop.
+pub(super) type Exceeded<'a> = &'a dyn Fn() -> Option<Limit>;
+
+/// A node, as the walk comes to it.
+pub(super) struct Visit<'a> {
+    pub(super) store: &'a Store,
+    pub(super) node: NodeIndex,
+    pub(super) edges: &'a [EdgeIndex],
+    pub(super) zone: &'a Zone,
+    pub(super) histories: &'a [History],
+}
+
+impl Visit<'_> {
+    pub(super) fn step_zone(&self, edge: EdgeIndex) -> Zone {
+        self.store.edges.timing(edge.index()).step_zone(self.zone)
+    }
+}
+
+/// Shows each node to `visit`, and returns them in that order. `episode` gives the episode that
+/// begins on an edge. Only the nodes between those visited and the rest are kept.
+pub(super) fn sweep(
+    store: &Store,
+    exceeded: Exceeded<'_>,
+    episode: impl Fn(EdgeIndex) -> Option<usize>,
+    mut visit: impl FnMut(Visit<'_>),
+) -> Result<Vec<NodeIndex>, Limit> {
+    let mut ways_in = vec![0_u32; store.shape.node_count()];
+    store
+        .shape
+        .edge_indices()
+        .filter_map(|edge| store.target(edge))
+        .for_each(|node| ways_in[node.index()] += 1);
+    let mut reached = HashMap::new();
+    reached.insert(Store::source(), (Zone::default(), i64::MIN, vec![History::at_start()]));
+    let (mut ready, mut arrivals) =
+        (BinaryHeap::from([Reverse((i64::MIN, 0, Store::source()))]), 0_usize);
+    let (mut order, mut edges) = (Vec::new(), Vec::new());
+    while let Some(Reverse((_, _, node))) = ready.pop() {
+        let (zone, _, histories) = reached.remove(&node).expect("it has been reached");
+        edges.clear();
+        store.push_edges(node, &mut edges);
+        exceeded().map_or(Ok(()), Err)?;
+        visit(Visit { store, node, edges: &edges, zone: &zone, histories: &histories });
+        order.push(node);
+        for (edge, target) in edges.iter().filter_map(|&edge| Some((edge, store.target(edge)?))) {
+            exceeded().map_or(Ok(()), Err)?;
+            let record = store.record(edge);
+            let (_, earliest, known) = reached.entry(target).or_insert_with(|| {
+                let (step, mut kept) = (record.timing.step_zone(&zone), Zone::default());
+                step.project(record.timing.kept, &mut kept);
+                (kept, step.earliest(record.timing.time), Vec::new())
+            });
+            for history in &histories {
+                let mut next = history.after(&record);
+                next.episodes.extend(episode(edge));
+                if record.notes.iter().any(|note| matches!(note, Note::Ceased(_))) {
+                    next.episodes.clear();
+                }
+                next.join(known);
+            }
+            ways_in[target.index()] -= 1;
+            if ways_in[target.index()] == 0 {
+                arrivals += 1;
+                ready.push(Reverse((*earliest, arrivals, target)));
+            }
+        }
+    }
+    Ok(order)
+}

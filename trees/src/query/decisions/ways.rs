@@ -1,0 +1,188 @@
+//! What must be so for a node to go one way and not another, and what that hangs on.
+
+use std::cmp::Ordering;
+use std::cmp::Ordering::{Equal, Greater, Less};
+use std::collections::BTreeSet;
+
+use ffdevs_intervals::Duration;
+use indexmap::IndexSet;
+use petgraph::graph::EdgeIndex;
+
+use super::condition::{Condition, Gap, Orders};
+use super::origin::{History, Origin};
+use super::sweep::Visit;
+use crate::base::{Ending, Legend, Note, Occasion, PartId, RowId};
+use crate::query::alternatives;
+
+/// The uncertain things that a condition hangs on.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Deciders {
+    pub(super) rows: BTreeSet<RowId>,
+    pub(super) clocks: BTreeSet<u32>,
+    pub(super) delays: BTreeSet<PartId>,
+    pub(super) choices: BTreeSet<PartId>,
+}
+
+impl Deciders {
+    fn add(&mut self, legend: &Legend, left: &Origin, right: &Origin) {
+        self.delays.extend(left.delays.iter().chain(&right.delays));
+        // What both sides hang on alike cancels.
+        if left.rows.len() == 1 && left.rows == right.rows {
+            return;
+        }
+        let rows = || left.rows.iter().chain(&right.rows).map(|&id| (id, &legend.rows[id.index()]));
+        self.rows.extend(rows().filter(|(_, row)| row.earliest < row.latest).map(|(id, _)| id));
+        let is_shared = |clock| {
+            !left.rows.is_empty()
+                && !right.rows.is_empty()
+                && rows().all(|(_, row)| row.clock == Some(clock))
+        };
+        let matters = |&place: &u32| {
+            let clock = &legend.clocks[place as usize];
+            clock.drifts || (clock.least < clock.most && !is_shared(place))
+        };
+        self.clocks.extend(rows().filter_map(|(_, row)| row.clock).filter(matters));
+    }
+
+    pub(super) fn extend(&mut self, other: &Self) {
+        self.rows.extend(&other.rows);
+        self.clocks.extend(&other.clocks);
+        self.delays.extend(&other.delays);
+        self.choices.extend(&other.choices);
+    }
+}
+
+/// A time, and what to call it if it cannot be traced to a row.
+type Named = (Origin, String);
+
+/// The ways in which a node with one history can go on.
+pub(super) struct Ways<'a> {
+    visit: &'a Visit<'a>,
+    history: &'a History,
+    rivals: IndexSet<Occasion>,
+    can_end: bool,
+    /// The ways differ in whether the last step's instant is over.
+    splits_instant: bool,
+}
+
+impl<'a> Ways<'a> {
+    pub(super) fn new(visit: &'a Visit<'a>, history: &'a History) -> Self {
+        let edges = || visit.edges.iter().copied();
+        let closing = edges().filter(|&edge| closes_instant(visit, edge)).count();
+        Self {
+            visit,
+            history,
+            rivals: edges().flat_map(|edge| Occasion::all(visit.store.record(edge))).collect(),
+            can_end: edges().any(|edge| visit.store.ending(edge) == Some(&Ending::Horizon)),
+            splits_instant: 0 < closing && closing < visit.edges.len(),
+        }
+    }
+
+    fn named(&self, occasion: Occasion) -> Named {
+        let origin = match occasion {
+            Occasion::Row(row) => Origin::row(row),
+            Occasion::Timeout(part) => self.history.timer(part).due,
+        };
+        (origin, occasion.name(&self.visit.store.legend))
+    }
+
+    /// Which step this is: ` at line 4`, ` 2 s after line 4` or ` at 3 s`.
+    fn when(&self, edge: EdgeIndex) -> String {
+        let (legend, record) = (&self.visit.store.legend, self.visit.store.record(edge));
+        match self.history.time_of(&record).fixed {
+            Some((Some(row), Duration::ZERO)) => format!(" at {}", legend.row_name(row)),
+            Some((Some(row), later)) => format!(" {later} after {}", legend.row_name(row)),
+            _ => {
+                let time = self.visit.step_zone(edge).interval(record.timing.time);
+                format!(" at {}", legend.interval(time))
+            }
+        }
+    }
+
+    /// What is so exactly when the node goes on by this edge.
+    pub(super) fn condition(&self, edge: EdgeIndex, deciders: &mut Deciders) -> Condition {
+        let (store, due) = (self.visit.store, Occasion::all(self.visit.store.record(edge)));
+        let (legend, record) = (&*store.legend, store.record(edge));
+        let mut clauses = Clauses { legend, deciders, condition: Condition::default() };
+        let horizon =
+            (Origin::after_start(legend.until - legend.start), legend.instant(legend.until));
+        let last_step = (self.history.now.clone(), "the step before".to_owned());
+        let first = match (due.first(), store.ending(edge)) {
+            (Some(&first), _) => self.named(first),
+            (None, Some(Ending::Horizon)) => horizon.clone(),
+            (None, _) => last_step.clone(),
+        };
+        due.iter().skip(1).for_each(|&other| clauses.compare(&self.named(other), &[Equal], &first));
+        let yields = |occasion| matches!(occasion, Occasion::Timeout(part) if self.history.timer(part).yields);
+        let waits = |occasion| self.rivals.contains(&occasion) && !due.contains(&occasion);
+        for rival in self.rivals.iter().copied().filter(|&rival| waits(rival)) {
+            let previous = if let Occasion::Row(row) = rival {
+                legend.rows[row.index()].previous
+            } else {
+                None
+            };
+            if !previous.is_some_and(|previous| waits(Occasion::Row(previous))) {
+                let may_tie = yields(rival) && due.first().is_some_and(|&first| !yields(first));
+                clauses.compare(
+                    &self.named(rival),
+                    if may_tie { &[Equal, Greater] } else { &[Greater] },
+                    &first,
+                );
+            }
+        }
+        if self.can_end && !due.is_empty() {
+            clauses.compare(&first, &[Less, Equal], &horizon);
+        }
+        if self.splits_instant && !due.is_empty() {
+            clauses.compare(
+                &first,
+                if closes_instant(self.visit, edge) { &[Greater] } else { &[Equal] },
+                &last_step,
+            );
+        }
+        for note in record.notes {
+            let Note::Compared { part, limit, strict, within } = *note else { continue };
+            let entered = self.history.timer(part).entered.later(limit);
+            let name = &legend.parts[part.index()];
+            let end = (entered, format!("the end of {name}'s first {limit} in its state"));
+            let orders: &[_] = match (within, strict) {
+                (true, true) => &[Less],
+                (true, false) => &[Less, Equal],
+                (false, true) => &[Equal, Greater],
+                (false, false) => &[Greater],
+            };
+            clauses.compare(&first, orders, &end);
+        }
+        if record.notes.iter().any(|note| matches!(note, Note::Chose(..))) {
+            for (part, phrase) in alternatives::choices(legend, &record, &self.when(edge)) {
+                clauses.deciders.choices.insert(part);
+                clauses.condition.add_phrase(phrase);
+            }
+        }
+        clauses.condition.worded(legend)
+    }
+}
+
+fn closes_instant(visit: &Visit<'_>, edge: EdgeIndex) -> bool {
+    visit.store.record(edge).notes.contains(&Note::Closed)
+}
+
+struct Clauses<'a> {
+    legend: &'a Legend,
+    deciders: &'a mut Deciders,
+    condition: Condition,
+}
+
+impl Clauses<'_> {
+    fn compare(&mut self, left: &Named, orders: &[Ordering], right: &Named) {
+        let (orders, fixed) = (Orders::of(orders), left.0.fixed.zip(right.0.fixed));
+        if fixed.is_some_and(|(left, right)| left.0 == right.0) {
+            return;
+        }
+        self.deciders.add(self.legend, &left.0, &right.0);
+        match fixed.and_then(|(left, right)| Gap::new(self.legend, left, orders, right)) {
+            Some(gap) => self.condition.add_gap(gap),
+            None => self.condition.add_order(&left.1, orders, &right.1),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Trajectories and graphs as JSON.
+
+use easy_ext::ext;
+
+use super::trajectory::{Step, Trajectory};
+use crate::base::ending::LimitInternals;
+use crate::base::{Ending, Failure, Json, Limit};
+use crate::graph::Graph;
+
+/// The most failures that a graph's JSON gives in full.
+const MOST_FAILURES: usize = 20;
+
+#[allow(missing_docs, reason = "each writes the value that it is named for")]
+impl Json {
+    /// The members that say when a step happens, and why.
+    fn occasion(&mut self, step: Step<'_>) {
+        self.key("time").interval(step.time());
+        self.key("inputs").list(step.inputs(), Self::plain);
+        self.key("timeouts").list(step.timeouts(), Self::text);
+    }
+
+    pub fn step(&mut self, step: Step<'_>) {
+        self.object(|json| {
+            json.occasion(step);
+            json.key("states").map(step.states(), Self::state);
+            json.key("outputs").list(step.outputs(), |json, (port, value)| {
+                json.object(|json| {
+                    json.key("port").text(port);
+                    json.key("value").value(value);
+                });
+            });
+        });
+    }
+
+    /// The members that say what failed, and in which step.
+    fn failure(&mut self, trajectory: &Trajectory, failure: &Failure) {
+        self.key("parts").list(&failure.parts, |json, part| json.text(part));
+        self.key("cause").text(&failure.cause);
+        self.occasion(Step { legend: &trajectory.legend, event: &trajectory.last });
+    }
+
+    /// The members that say why an answer is incomplete.
+    pub fn shortfall(&mut self, limit: Option<Limit>, failures: impl Iterator<Item = Trajectory>) {
+        if let Some(limit) = limit {
+            self.key("limit").text(limit.name());
+        }
+        let mut failures = failures.take(MOST_FAILURES).peekable();
+        if failures.peek().is_some() {
+            self.key("failures").list(failures, |json, trajectory| {
+                json.object(|json| {
+                    if let Ending::Failed(failure) = trajectory.ending() {
+                        json.failure(&trajectory, failure);
+                    }
+                    json.key("witness").witness(trajectory.witness());
+                });
+            });
+        }
+    }
+}
+
+impl Trajectory {
+    /// One line of JSON, as `ffdevs explore --list --json` prints it.
+    pub fn to_json(&self) -> String {
+        Json::build(|json| {
+            json.object(|json| {
+                json.key("steps").list(self.steps(), Json::step);
+                json.key("witness").witness(self.witness());
+                json.key("complete").plain(*self.ending() == Ending::Horizon);
+                json.enclosure(self.is_enclosure());
+                match self.ending() {
+                    Ending::Horizon | Ending::Settled => {}
+                    Ending::Failed(failure) => {
+                        json.key("failure").object(|json| json.failure(self, failure))
+                    }
+                    Ending::Cut(limit) => json.shortfall(Some(*limit), std::iter::empty()),
+                }
+            });
+        })
+    }
+}
+
+impl Graph {
+    /// One line of JSON, as `ffdevs explore --json` prints it.
+    pub fn to_json(&self) -> String {
+        self.to_json_with(self.failures())
+    }
+}
+
+/// What the other ffdevs crates need of a [`Graph`].
+#[ext(GraphJson)]
+pub impl Graph {
+    /// The same, with its failures as a replay has confirmed them.
+    fn to_json_with(&self, failures: impl Iterator<Item = Trajectory>) -> String {
+        Json::build(|json| {
+            json.object(|json| {
+                json.key("trajectories").text(&self.count().to_string());
+                json.key("nodes").plain(self.nodes());
+                json.key("complete").plain(self.is_complete());
+                json.enclosure(self.is_enclosure());
+                json.shortfall(self.limit(), failures);
+            });
+        })
+    }
+}

@@ -1,0 +1,180 @@
+//! The trajectories one by one, each with its tightest times and a witness.
+
+use ffdevs_intervals::Interval;
+use ffdevs_intervals::internal::Zone;
+use petgraph::graph::EdgeIndex;
+
+use super::solve;
+use super::trajectory::{Event, Trajectory};
+use crate::graph::{Group, Place, Store};
+
+/// The most paths of an enclosure in which to look for a trajectory's times.
+const MOST_PATHS: usize = 32;
+
+/// One level of a depth-first walk of the tree.
+pub(crate) struct Level {
+    pub(crate) place: Place,
+    /// The labels not yet done with, in reverse. The walk stands on the last.
+    pub(crate) groups: Vec<Group>,
+}
+
+impl Level {
+    fn group(&self) -> &Group {
+        self.groups.last().expect("a level that is done with is dropped")
+    }
+}
+
+/// Walks the tree. It holds one path at a time.
+pub(crate) struct Walk<'a> {
+    store: &'a Store,
+    levels: Vec<Level>,
+}
+
+impl<'a> Walk<'a> {
+    pub(crate) fn new(store: &'a Store) -> Self {
+        let mut walk = Self { store, levels: Vec::new() };
+        walk.enter(Place::source());
+        walk
+    }
+
+    fn enter(&mut self, place: Place) {
+        let mut groups = place.groups(self.store);
+        groups.reverse();
+        self.levels.push(Level { place, groups });
+    }
+}
+
+impl Iterator for Walk<'_> {
+    type Item = Trajectory;
+
+    fn next(&mut self) -> Option<Trajectory> {
+        loop {
+            let level = self.levels.last_mut()?;
+            let Some(group) = level.groups.last() else {
+                self.levels.pop();
+                self.levels.last_mut()?.groups.pop();
+                continue;
+            };
+            if self.store.ending(group[0]).is_some() {
+                let found = trajectory(self.store, &self.levels);
+                self.levels.last_mut()?.groups.pop();
+                return Some(found);
+            }
+            let (_, next) = level.place.follow(self.store, group);
+            self.enter(next);
+        }
+    }
+}
+
+/// The trajectory of one path from the source to an ending.
+pub(crate) fn along(store: &Store, path: &[EdgeIndex]) -> Trajectory {
+    let mut place = Place::source();
+    let levels = path.iter().map(|&edge| {
+        let (_, next) = place.follow(store, &[edge]);
+        Level {
+            place: std::mem::replace(&mut place, next),
+            groups: vec![Group::from_elem(edge, 1)],
+        }
+    });
+    trajectory(store, &levels.collect::<Vec<_>>())
+}
+
+pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
+    let path = nth_path(store, levels, 0).expect("a path has these labels");
+    let records: Vec<_> = path.iter().map(|&edge| store.record(edge)).collect();
+    let encloses = store.legend.encloses;
+    let times = if encloses { forward_times(store, levels) } else { tightest_times(store, levels) };
+    // In an enclosure one path with these labels may be impossible, and another not.
+    let others = (1..MOST_PATHS).map_while(|number| nth_path(store, levels, number));
+    let mut others =
+        others.map(|path| path.iter().map(|&edge| store.record(edge)).collect::<Vec<_>>());
+    let solved = solve::witness(&store.legend, &records);
+    let (witness, moments) =
+        solved.or_else(|| others.find_map(|path| solve::witness(&store.legend, &path))).unzip();
+    assert!(encloses || store.is_loaded || witness.is_some(), "the path can happen");
+    let moments = moments.unwrap_or_else(|| times.iter().map(|time| time.min).collect());
+    let events = records.iter().zip(times).zip(moments);
+    let mut events: Vec<_> = events
+        .map(|((record, time), moment)| Event {
+            time,
+            moment,
+            rows: record.rows.to_vec(),
+            effect: record.effect.clone(),
+        })
+        .collect();
+    let ending = store.ending(path[path.len() - 1]).expect("the path ends").clone();
+    let last = events.pop().expect("the path has an edge");
+    // An edge into a union is no step.
+    let mut places = 0..;
+    events.retain(|event| {
+        places.next() == Some(0) || !(event.rows.is_empty() && event.effect.timeouts.is_empty())
+    });
+    let trajectory = Trajectory::new(store.legend.clone(), events, last, ending, witness);
+    if encloses { trajectory.unconfirmed() } else { trajectory }
+}
+
+/// One of the paths that have these labels. Under the exact method each can happen, because every
+/// edge into a node reaches the whole of its zone.
+fn nth_path(store: &Store, levels: &[Level], mut number: usize) -> Option<Vec<EdgeIndex>> {
+    let mut wanted = None;
+    let backwards = levels.iter().rev().map(|level| {
+        let mut ways = level.group().iter().filter(|&&edge| store.target(edge) == wanted);
+        let count = ways.clone().count();
+        let edge = *ways.nth(number % count).expect("a path leads here");
+        number /= count;
+        wanted = Some(store.origin(edge));
+        edge
+    });
+    let mut path: Vec<_> = backwards.collect();
+    path.reverse();
+    (number == 0).then_some(path)
+}
+
+/// When each step can happen, given those before it. It is all that the interval method knows.
+fn forward_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
+    levels.iter().map(|level| level.place.follow(store, level.group()).0).collect()
+}
+
+/// When each step can happen, given all the others: a pass from the ending back to the source.
+fn tightest_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
+    let mut times = Vec::with_capacity(levels.len());
+    // For each member of the next place, the parts of its zone from which the rest can follow.
+    let mut onward: Vec<Vec<Zone>> = Vec::new();
+    for (depth, level) in levels.iter().enumerate().rev() {
+        let mut here = vec![Vec::new(); level.place.0.len()];
+        let mut time: Option<Interval> = None;
+        for &edge in level.group() {
+            let (timing, (member, step)) =
+                (store.edges.timing(edge.index()), level.place.step_zone(store, edge));
+            let mut keep = |mut zone: Zone| {
+                let interval = zone.interval(timing.time);
+                time = Some(time.map_or(interval, |time| time.hull(interval)));
+                zone.truncate(level.place.0[member].1.size());
+                add_unless_included(&mut here[member], zone);
+            };
+            let Some(target) = store.target(edge) else {
+                keep(step);
+                continue;
+            };
+            for rest in
+                &onward[levels[depth + 1].place.position(target).expect("the edge leads there")]
+            {
+                let mut zone = step.clone();
+                if zone.constrain_projection(timing.kept, rest) {
+                    keep(zone);
+                }
+            }
+        }
+        times.push(time.expect("the trajectory can happen"));
+        onward = here;
+    }
+    times.reverse();
+    times
+}
+
+fn add_unless_included(zones: &mut Vec<Zone>, zone: Zone) {
+    if !zones.iter().any(|other| other.includes(&zone)) {
+        zones.retain(|other| !zone.includes(other));
+        zones.push(zone);
+    }
+}

@@ -1,0 +1,100 @@
+//! A graph as it looks when the steps outside a focus cannot be seen.
+//!
+//! Hidden steps are passed over, and the steps beyond them that look alike are told as one. So each
+//! sequence that is shown is what is left of some trajectory, and none is shown twice.
+
+use std::collections::VecDeque;
+
+use ffdevs_intervals::Interval;
+use ffdevs_intervals::internal::Zone;
+use foldhash::fast::RandomState;
+use foldhash::{HashMap, HashSet};
+use indexmap::IndexMap;
+use petgraph::graph::{EdgeIndex, NodeIndex};
+
+use super::focus::Focus;
+use crate::base::{Effect, Ending, PartId};
+use crate::graph::{Group, Place, Store};
+
+/// What can be seen next from one place.
+pub(crate) struct Sight {
+    pub(crate) groups: Vec<Group>,
+    /// For each group, its time and where it leads.
+    pub(crate) leads: Vec<(Interval, Place)>,
+    /// The hidden edge by which each node outside the place was first reached.
+    pub(crate) passed: HashMap<NodeIndex, EdgeIndex>,
+    /// Nothing was hidden or told as one, so the groups are the place's own alternatives.
+    pub(crate) is_direct: bool,
+    /// The edges that were looked at.
+    pub(crate) work: usize,
+}
+
+impl Focus {
+    /// A label without the other parts.
+    pub(crate) fn narrow(&self, effect: &Effect) -> Effect {
+        let has = |part: &PartId| self.has(*part);
+        Effect {
+            timeouts: effect.timeouts.iter().copied().filter(has).collect(),
+            states: effect.states.iter().filter(|(part, _)| has(part)).cloned().collect(),
+            // A label does not say which part sent an output.
+            outputs: if self.parts.is_empty() { effect.outputs.clone() } else { Vec::new() },
+        }
+    }
+
+    fn hides(&self, store: &Store, edge: EdgeIndex, time: Interval) -> bool {
+        let is_early = self.from.is_some_and(|from| time.max < from);
+        let touches = || store.record(edge).effect.states.iter().any(|(part, _)| self.has(*part));
+        match store.ending(edge) {
+            None => is_early || !(self.parts.is_empty() || touches()),
+            Some(Ending::Failed(_) | Ending::Settled) => is_early,
+            Some(_) => false,
+        }
+    }
+
+    pub(crate) fn look(&self, store: &Store, place: &Place) -> Sight {
+        let mut queue: VecDeque<_> = place.0.iter().cloned().collect();
+        let mut reached: HashSet<_> = queue.iter().map(|(node, _)| *node).collect();
+        let mut ways = IndexMap::<_, (Group, Interval, Place), RandomState>::default();
+        let (mut passed, mut arrived) = (HashMap::default(), HashSet::default());
+        let (mut edges, mut work, mut is_direct) = (Vec::new(), 0, true);
+        while let Some((node, zone)) = queue.pop_front() {
+            store.push_edges(node, &mut edges);
+            for edge in edges.drain(..) {
+                work += 1;
+                let record = store.record(edge);
+                let step = record.timing.step_zone(&zone);
+                let time = step.interval(record.timing.time);
+                let member = |target| {
+                    let mut kept = Zone::default();
+                    step.project(record.timing.kept, &mut kept);
+                    if store.legend.encloses {
+                        kept.forget_differences();
+                    }
+                    (target, kept)
+                };
+                if self.hides(store, edge, time) {
+                    is_direct = false;
+                    if let Some(target) = store.target(edge).filter(|&it| reached.insert(it)) {
+                        passed.insert(target, edge);
+                        queue.push_back(member(target));
+                    }
+                    continue;
+                }
+                let rows = if self.parts.is_empty() { record.rows } else { &[] };
+                let way = ways.entry((rows, self.narrow(record.effect), store.ending(edge)));
+                let index = way.index();
+                let (group, hull, next) =
+                    way.or_insert_with(|| (Group::new(), time, Place(Default::default())));
+                group.push(edge);
+                *hull = hull.hull(time);
+                next.0.extend(
+                    store.target(edge).filter(|&it| arrived.insert((index, it))).map(member),
+                );
+            }
+        }
+        is_direct &= self.parts.is_empty();
+        let (groups, leads) =
+            ways.into_values().map(|(group, time, next)| (group, (time, next))).unzip();
+        Sight { groups, leads, passed, is_direct, work }
+    }
+}

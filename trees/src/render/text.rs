@@ -1,0 +1,194 @@
+//! Graphs and trajectories as text for people.
+
+use std::fmt;
+use std::fmt::Write;
+
+use easy_ext::ext;
+use indexmap::IndexSet;
+
+use super::outline::{Budget, End, Outline};
+use crate::base::Line;
+use crate::graph::Graph;
+use crate::graph::finished::GraphInternals;
+use crate::query::Trajectory;
+
+/// A tree of up to so many steps is printed whole.
+const SMALL_TREE: usize = 200;
+/// Of a larger one, the summary has so many steps,
+const FIRST_STEPS: usize = 16;
+/// so many of the places where it branches,
+const FIRST_CHOICES: usize = 8;
+/// and so many alternatives of each.
+const FIRST_ALTERNATIVES: usize = 5;
+/// One long entry does not widen its column past this.
+const WIDEST_COLUMN: usize = 48;
+
+/// Lines of steps, whose columns line up, and remarks between them.
+#[derive(Default)]
+struct Table(Vec<(String, Option<Line>)>);
+
+impl Table {
+    fn step(&mut self, margin: &str, line: &Line) {
+        self.0.push((format!("{margin}{}", line.time), Some(line.clone())));
+    }
+
+    fn remark(&mut self, text: String) {
+        self.0.push((text, None));
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let steps = || self.0.iter().filter_map(|(start, line)| Some((start, line.as_ref()?)));
+        let width = |texts: &mut dyn Iterator<Item = &String>| {
+            texts
+                .map(|text| text.chars().count())
+                .filter(|&width| width <= WIDEST_COLUMN)
+                .max()
+                .unwrap_or(0)
+        };
+        let times = width(&mut steps().map(|(start, _)| start));
+        let causes = width(&mut steps().map(|(_, line)| &line.cause));
+        let states = width(
+            &mut steps().filter(|(_, line)| !line.outputs.is_empty()).map(|(_, line)| &line.states),
+        );
+        for (start, line) in &self.0 {
+            let text = line.as_ref().map(|line| {
+                format!(
+                    "{start:times$}  {:causes$}  {:states$}  {}",
+                    line.cause, line.states, line.outputs
+                )
+            });
+            writeln!(out, "{}", text.as_ref().unwrap_or(start).trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+impl Graph {
+    /// The count, and the tree as far as its earliest `steps` steps. Displaying the graph gives
+    /// the whole tree if that is small, and a summary otherwise.
+    pub fn to_text(&self, steps: usize) -> String {
+        format!("{}\n\n{}", self.headline(), tree(&self.first_steps(steps, usize::MAX)))
+    }
+
+    fn first_steps(&self, steps: usize, ways: usize) -> Outline {
+        // The start is no step.
+        Outline::new(
+            self,
+            false,
+            Budget { steps: steps.saturating_add(1), branches: usize::MAX, ways },
+        )
+    }
+
+    /// The earliest places where it branches, however they are reached.
+    fn first_choices(&self) -> String {
+        let Outline { runs, is_whole, .. } =
+            Outline::new(self, true, Budget { steps: 20_000, branches: 2_000, ways: usize::MAX });
+        let mut choices: Vec<_> = runs.iter().filter_map(|run| Some((run.choice?, run))).collect();
+        choices.sort_by_key(|(time, _)| *time);
+        let blocks = choices.into_iter().map(|(time, run)| {
+            let mut block = format!("from {}\n", self.store.legend.instant(time));
+            for (condition, next) in run.next.iter().take(FIRST_ALTERNATIVES) {
+                let outcome = match (runs[*next].lines.first(), &runs[*next].end) {
+                    (Some(line), _) => format!("  →  {}  {}", line.states, line.outputs),
+                    (None, Some(End::Early(why))) => format!("  →  {why}"),
+                    _ => String::new(),
+                };
+                let _ = writeln!(
+                    block,
+                    "  if {}{}",
+                    condition.as_deref().unwrap_or(""),
+                    outcome.trim_end()
+                );
+            }
+            if run.next.len() > FIRST_ALTERNATIVES || run.folded.is_some() {
+                block.push_str("  … and other ways\n");
+            }
+            block
+        });
+        let blocks: IndexSet<_> = blocks.collect();
+        let title = match blocks.len() {
+            0 => return String::new(),
+            count if is_whole && count <= FIRST_CHOICES => "Where it branches".to_owned(),
+            count if is_whole => {
+                format!("The first {FIRST_CHOICES} of {count} places where it branches")
+            }
+            _ => "The first places where it branches".to_owned(),
+        };
+        format!("\n{title}:\n\n{}", blocks.into_iter().take(FIRST_CHOICES).collect::<String>())
+    }
+}
+
+/// What the other ffdevs crates need of a [`Graph`].
+#[ext(GraphText)]
+pub impl Graph {
+    /// Whether displaying the graph shows the whole tree.
+    fn is_small(&self) -> bool {
+        self.first_steps(SMALL_TREE, usize::MAX).is_whole
+    }
+}
+
+impl fmt::Display for Graph {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_small() {
+            return out.write_str(&self.to_text(SMALL_TREE));
+        }
+        let start = tree(&self.first_steps(FIRST_STEPS, FIRST_ALTERNATIVES));
+        write!(out, "{}\n\n{start}{}", self.headline(), self.first_choices())
+    }
+}
+
+fn tree(outline: &Outline) -> Table {
+    enum Task {
+        Run { index: usize, margin: String },
+        Remark(String),
+    }
+    let mut table = Table::default();
+    let mut tasks = vec![Task::Run { index: 0, margin: String::new() }];
+    while let Some(task) = tasks.pop() {
+        let (run, margin) = match task {
+            Task::Run { index, margin } => (&outline.runs[index], margin),
+            Task::Remark(text) => {
+                table.remark(text);
+                continue;
+            }
+        };
+        run.lines.iter().for_each(|line| table.step(&margin, line));
+        match &run.end {
+            Some(End::Early(why)) => table.remark(format!("{margin}✗ {why}")),
+            Some(End::Horizon | End::Settled) if run.lines.is_empty() => {
+                table.remark(format!("{margin}no more steps"))
+            }
+            _ => {}
+        }
+        if let Some(count) = run.folded {
+            let joint = if run.next.is_empty() { "" } else { "└─ " };
+            tasks.push(Task::Remark(format!("{margin}{joint}… {} from here", count.in_words())));
+        }
+        for (place, (condition, index)) in run.next.iter().enumerate().rev() {
+            let is_last = place + 1 == run.next.len() && run.folded.is_none();
+            let (joint, indent) = if is_last { ("└─", "   ") } else { ("├─", "│  ") };
+            tasks.push(Task::Run { index: *index, margin: format!("{margin}{indent}") });
+            tasks.push(Task::Remark(format!(
+                "{margin}{joint} if {}",
+                condition.as_deref().unwrap_or("")
+            )));
+        }
+    }
+    table
+}
+
+/// A line for each step: its time, its rows and timeouts, the new states, and the outputs.
+impl fmt::Display for Trajectory {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut table = Table::default();
+        for event in &self.events {
+            table.step("", &Line::new(&self.legend, event.time, &event.rows, &event.effect));
+        }
+        if let Some(why) = self.early_end() {
+            table.remark(format!("✗ {why}"));
+        }
+        table.fmt(out)
+    }
+}
