@@ -97,7 +97,7 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub(crate) fn apply<'a>(&self, mut explorer: Explorer<'a>) -> Explorer<'a> {
-        explorer = explorer.within(stop::allowance()).watch(progress::watch);
+        explorer = explorer.within(stop::allowance(), None).watch(progress::watch);
         explorer = match self.backend {
             None => explorer,
             Some(Backend::Clone) => explorer.backend(ffdevs_engine::Backend::Clone),

@@ -24,28 +24,27 @@ pub(crate) enum Phase {
 }
 
 static PRESSED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
-/// The allowance with `--timeout`, and the same without it.
-static ALLOWANCES: OnceLock<[Allowance; 2]> = OnceLock::new();
-static IS_UNTIMED: AtomicBool = AtomicBool::new(false);
+static ALLOWANCE: OnceLock<Arc<Allowance>> = OnceLock::new();
 /// The milliseconds by which every phase is put off.
 static DELAY: AtomicU64 = AtomicU64::new(0);
 
 /// Starts the clock. The first Ctrl-C from now on is a limit, and the second ends the command.
 pub(crate) fn begin(timeout: Option<Duration>, memory: Option<usize>) {
-    ALLOWANCES.get_or_init(|| [timeout, None].map(|it| Allowance::new(it, memory, &PRESSED)));
+    let mut allowance = Allowance::new(timeout, memory, PRESSED.clone());
+    allowance.ends_process = true;
+    ALLOWANCE.get_or_init(|| allowance.into());
     // Handlers run in this order. Where they cannot be had, Ctrl-C just ends the command.
     let _ = flag::register_conditional_default(SIGINT, PRESSED.clone())
         .and_then(|_| flag::register(SIGINT, PRESSED.clone()));
 }
 
-pub(crate) fn allowance() -> &'static Allowance {
-    &ALLOWANCES.get().expect("the clock has started")
-        [usize::from(IS_UNTIMED.load(Ordering::SeqCst))]
+pub(crate) fn allowance() -> Arc<Allowance> {
+    ALLOWANCE.get().expect("the clock has started").clone()
 }
 
 /// From now on `--timeout` is for each run apart, and no longer for the command.
 pub(crate) fn lift_timeout() {
-    IS_UNTIMED.store(true, Ordering::SeqCst);
+    allowance().lift_timeout();
 }
 
 /// The limit that this phase must now stop for.

@@ -58,12 +58,12 @@ pub mod internal {
 
     pub use ffdevs_trees::internal::*;
 
-    pub use crate::limits::{Allowance, by_outputs_within, load_within};
+    pub use crate::limits::{Allowance, Watcher, by_outputs_within, load_within};
     pub use crate::model::{Analysis, ContextInternals, DelayInternals, ModelInternals};
     pub use crate::monitor::PropertyInternals;
     pub use crate::questions::{
-        CheckInternals, EpisodesInternals, ExplorerInternals, ExplorerSharing, Illustrated,
-        RealTimePictures, RealTimeWarnings, SchedulabilityInternals, TaskInternals,
+        CheckInternals, EpisodesInternals, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
+        Illustrated, RealTimePictures, RealTimeWarnings, SchedulabilityInternals, TaskInternals,
         TimelineInternals, WallRunInternals, columns, past_horizon,
     };
     pub use crate::scenario::ScenarioInternals;

@@ -1,7 +1,7 @@
 //! The time and the memory that a piece of work may use, however many searches it makes.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use ffdevs_trees::Limit;
@@ -9,13 +9,20 @@ use ffdevs_trees::Limit;
 use super::guard::Limits;
 use super::memory::resident;
 
-/// Limits that count from the moment it is made. The command makes one at its start, so that they
-/// hold for reading, for every search and for writing together.
+/// Limits that count from the moment it is made. Explorers that share one stop together, so it can
+/// hold for the reading, the searches and the writing of a whole command.
 #[derive(Debug)]
 pub struct Allowance {
-    pub(crate) deadline: Deadline,
+    deadline: Deadline,
+    is_cancelled: Arc<AtomicBool>,
     memory: usize,
     resident_at_start: usize,
+    /// Whether the timeout has been lifted.
+    is_untimed: AtomicBool,
+    /// Whether input is being read, which nothing in this crate can stop.
+    pub is_reading: AtomicBool,
+    /// Whether the process ends soon after it runs out, so that a search need not free its nodes.
+    pub ends_process: bool,
 }
 
 impl Allowance {
@@ -23,18 +30,36 @@ impl Allowance {
     pub fn new(
         timeout: Option<Duration>,
         memory: Option<usize>,
-        interrupt: &'static AtomicBool,
+        is_cancelled: Arc<AtomicBool>,
     ) -> Self {
         Self {
-            deadline: Deadline::new(timeout, Some(interrupt)),
+            deadline: Deadline::new(timeout),
+            is_cancelled,
             memory: memory.unwrap_or_else(|| Limits::default().memory),
             resident_at_start: resident(),
+            is_untimed: false.into(),
+            is_reading: false.into(),
+            ends_process: false,
         }
     }
 
     /// The timeout or the interrupt, if it came at least `grace` ago.
     pub fn overdue(&self, grace: Duration) -> Option<Limit> {
-        self.deadline.overdue(Instant::now(), grace)
+        let is_timed = !self.is_untimed.load(Ordering::Relaxed);
+        self.deadline.overdue(Some(&self.is_cancelled), is_timed, grace)
+    }
+
+    /// From now on only an interrupt and the memory stop the work.
+    pub fn lift_timeout(&self) {
+        self.is_untimed.store(true, Ordering::Relaxed);
+    }
+
+    /// Runs `read` with [`is_reading`](Self::is_reading) set.
+    pub fn reading<T>(&self, read: impl FnOnce() -> T) -> T {
+        self.is_reading.store(true, Ordering::SeqCst);
+        let outcome = read();
+        self.is_reading.store(false, Ordering::SeqCst);
+        outcome
     }
 
     /// The time until the timeout, if there is one.
@@ -55,32 +80,30 @@ impl Allowance {
 
 /// When work is to stop: at a timeout, or at an interrupt if that comes first.
 #[derive(Debug)]
-pub(crate) struct Deadline {
+pub(super) struct Deadline {
     end: Option<Instant>,
-    interrupt: Option<&'static AtomicBool>,
     /// What came first, and when. An interrupt counts from when it was first seen.
-    reached: OnceLock<(Limit, Instant)>,
+    pub(super) reached: OnceLock<(Limit, Instant)>,
 }
 
 impl Deadline {
-    pub(crate) fn new(timeout: Option<Duration>, interrupt: Option<&'static AtomicBool>) -> Self {
+    pub(super) fn new(timeout: Option<Duration>) -> Self {
         let end = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Self { end, interrupt, reached: OnceLock::new() }
+        Self { end, reached: OnceLock::new() }
     }
 
-    /// Brings it forward to now, for another reason.
-    pub(crate) fn reach(&self, limit: Limit, now: Instant) {
-        self.reached.get_or_init(|| (limit, now));
-    }
-
-    /// Why it was reached, if that was at least `grace` before `now`.
-    pub(crate) fn overdue(&self, now: Instant, grace: Duration) -> Option<Limit> {
-        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            self.reach(Limit::Interrupted, now);
-        } else if let Some(end) = self.end.filter(|&end| end <= now) {
-            self.reach(Limit::Timeout, end);
+    /// Why it was reached, if that was at least `grace` ago.
+    pub(super) fn overdue(
+        &self,
+        interrupt: Option<&AtomicBool>,
+        is_timed: bool,
+        grace: Duration,
+    ) -> Option<Limit> {
+        if interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            self.reached.get_or_init(|| (Limit::Interrupted, Instant::now()));
+        } else if let Some(end) = self.end.filter(|&end| is_timed && end <= Instant::now()) {
+            self.reached.get_or_init(|| (Limit::Timeout, end));
         }
-        let &(limit, since) = self.reached.get()?;
-        (now.saturating_duration_since(since) >= grace).then_some(limit)
+        self.reached.get().filter(|(_, since)| since.elapsed() >= grace).map(|(limit, _)| *limit)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::io::Read;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use ffdevs_intervals::Time;
@@ -14,7 +14,17 @@ use super::allowance::{Allowance, Deadline};
 use super::memory::{SPARE, resident};
 use super::status::Status;
 
-#[derive(Clone, Copy, Debug)]
+/// Is told how a search is getting on.
+#[derive(Clone)]
+pub struct Watcher(pub Arc<dyn Fn(&Status) + Send + Sync>);
+
+impl std::fmt::Debug for Watcher {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("Watcher")
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Limits {
     pub(crate) nodes: usize,
     pub(crate) timeout: Option<Duration>,
@@ -23,17 +33,17 @@ pub(crate) struct Limits {
     /// Steps that may follow one another while no time has to pass.
     pub(crate) instant_steps: usize,
     pub(crate) interrupt: Option<&'static AtomicBool>,
-    pub(crate) watcher: Option<fn(&Status)>,
+    pub(crate) watcher: Option<Watcher>,
     /// What it shares with other work. Its memory then stands in the place of `memory`.
-    pub(crate) shared: Option<&'static Allowance>,
+    pub(crate) shared: Option<Arc<Allowance>>,
     /// How long it may go on after a timeout or an interrupt.
     pub(crate) grace: Duration,
 }
 
 impl Limits {
     /// For finding the witness of what a search has found, perhaps just before it was stopped.
-    pub(crate) fn for_witness(self) -> Self {
-        Self { grace: Duration::from_millis(200), ..self }
+    pub(crate) fn for_witness(&self) -> Self {
+        Self { grace: Duration::from_millis(200), ..self.clone() }
     }
 }
 
@@ -65,14 +75,14 @@ pub(crate) fn stalled(legend: &Legend, drivers: &BTreeSet<PartId>, most: usize) 
 pub fn by_outputs_within(
     graph: &Graph,
     most: usize,
-    allowance: &'static Allowance,
+    allowance: Arc<Allowance>,
 ) -> Option<ByOutputs> {
     let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
     (!graph.is_enclosure()).then(|| graph.by_outputs(most, &mut || watch.look()))
 }
 
 /// Loads a saved run, and counts its trajectories as far as the allowance lets it.
-pub fn load_within(reader: impl Read, allowance: &'static Allowance) -> Result<Graph, LoadError> {
+pub fn load_within(reader: impl Read, allowance: Arc<Allowance>) -> Result<Graph, LoadError> {
     let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
     Graph::load_until(reader, &mut || watch.look())
 }
@@ -100,9 +110,9 @@ impl Watch {
     pub(crate) fn new(limits: Limits) -> Self {
         let is_shared = limits.shared.is_some();
         Self {
-            limits,
             started: Instant::now(),
-            deadline: Deadline::new(limits.timeout, limits.interrupt),
+            deadline: Deadline::new(limits.timeout),
+            limits,
             resident_at_start: if is_shared { OnceLock::new() } else { resident().into() },
             next_look: AtomicU64::new(if is_shared { Self::MILLIS_PER_MEMORY_LOOK } else { 0 }),
             next_report: AtomicU64::new(Status::PERIOD.as_millis() as u64),
@@ -129,7 +139,7 @@ impl Watch {
         reached: Time,
         crowded: Option<Vec<String>>,
     ) {
-        let Some(watcher) = self.limits.watcher else { return };
+        let Some(Watcher(watcher)) = &self.limits.watcher else { return };
         watcher(&Status {
             elapsed: self.started.elapsed(),
             nodes,
@@ -168,7 +178,8 @@ impl Watch {
 
     /// Whether the time that it shares with all other work of the process has run out.
     pub(crate) fn is_command_over(&self) -> bool {
-        self.limits.shared.is_some_and(|shared| shared.overdue(Duration::ZERO).is_some())
+        let shared = self.limits.shared.as_ref();
+        shared.is_some_and(|it| it.ends_process && it.overdue(Duration::ZERO).is_some())
     }
 
     /// The limit of time or memory, or the interrupt, that came at least `grace` ago.
@@ -178,11 +189,11 @@ impl Watch {
         if millis >= self.next_look.load(Ordering::Relaxed) {
             self.next_look.store(millis + Self::MILLIS_PER_MEMORY_LOOK, Ordering::Relaxed);
             if self.is_out_of_memory() {
-                self.deadline.reach(Limit::Memory, now);
+                self.deadline.reached.get_or_init(|| (Limit::Memory, now));
             }
         }
-        let shared = self.limits.shared.and_then(|shared| shared.deadline.overdue(now, grace));
-        shared.or_else(|| self.deadline.overdue(now, grace))
+        let shared = self.limits.shared.as_ref().and_then(|shared| shared.overdue(grace));
+        shared.or_else(|| self.deadline.overdue(self.limits.interrupt, true, grace))
     }
 
     fn is_out_of_memory(&self) -> bool {
@@ -191,7 +202,7 @@ impl Watch {
         const NOISE: usize = 500_000;
         let now = resident();
         let grown = now.saturating_sub(*self.resident_at_start.get_or_init(|| now));
-        match self.limits.shared {
+        match &self.limits.shared {
             Some(shared) => grown > NOISE && shared.growth() > shared.memory(),
             None => grown > self.limits.memory,
         }

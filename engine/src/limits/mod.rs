@@ -9,5 +9,5 @@ mod status;
 
 pub use self::allowance::Allowance;
 pub(crate) use self::guard::{Limits, Watch, stalled};
-pub use self::guard::{by_outputs_within, load_within};
+pub use self::guard::{Watcher, by_outputs_within, load_within};
 pub use self::status::Status;

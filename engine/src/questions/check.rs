@@ -195,7 +195,7 @@ impl<'a> Explorer<'a> {
 
     /// Puts runs in the place of what an enclosure has, since it may have too much.
     fn bear_out(&self, check: &mut Check, may_be_met: bool) {
-        let (violating, watch) = (check.claim.violating(), Watch::new(self.limits));
+        let (violating, watch) = (check.claim.violating(), Watch::new(self.limits.clone()));
         let seek = |ending| self.seek(&check.legend, &check.claim, &ending, &watch);
         let meeting = if violating == Ending::Horizon { Ending::Settled } else { Ending::Horizon };
         let violation = seek(violating);

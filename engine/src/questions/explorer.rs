@@ -1,12 +1,14 @@
 //! The way in: a model, a scenario, and how hard to try.
 
+use std::sync::Arc;
+
 use easy_ext::ext;
 use ffdevs_intervals::Seconds;
 use ffdevs_trees::internal::GraphGroups;
 use ffdevs_trees::{ByOutputs, Ending, Graph, Trajectory, Value, Witness};
 
 use super::enclosure::Method;
-use crate::limits::{Limits, Watch};
+use crate::limits::{Allowance, Limits, Watch, Watcher};
 use crate::model::{Atomic, Model};
 use crate::monitor::Goal;
 use crate::scenario::{Plan, Scenario, ScenarioError};
@@ -118,7 +120,7 @@ impl<'a> Explorer<'a> {
     /// Tells `watcher` how each search is getting on, twice a second and at its end. It is called on
     /// the calling thread.
     pub fn watch(mut self, watcher: fn(&crate::limits::Status)) -> Self {
-        self.limits.watcher = Some(watcher);
+        self.limits.watcher = Some(Watcher(Arc::new(watcher)));
         self
     }
 
@@ -168,7 +170,7 @@ impl<'a> Explorer<'a> {
     /// The trajectories grouped by their sequence of outputs, as far as the first `most` groups.
     /// Exploring and grouping each have the limits to themselves.
     pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
-        let (plan, watch) = (self.plan()?, || Watch::new(self.limits));
+        let (plan, watch) = (self.plan()?, || Watch::new(self.limits.clone()));
         let (graph, watch) = (self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)), watch());
         Ok(graph.by_outputs(most, &mut || watch.look_late()))
     }
@@ -192,7 +194,7 @@ impl<'a> Explorer<'a> {
     ) -> Result<Ending, ScenarioError> {
         let pinned = self.pinned(None)?;
         let explorer = pinned.explorer(self);
-        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits));
+        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits.clone()));
         let legend = &*plan.legend;
         let mut run = Run::new(
             &plan,
@@ -214,7 +216,7 @@ impl<'a> Explorer<'a> {
     fn single(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
         let pinned = self.pinned(given)?;
         let explorer = pinned.explorer(self);
-        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits));
+        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits.clone()));
         let checked = given.map_or_else(
             || Ok(choice::midpoints(&plan.legend)),
             |given| choice::checked(&plan.legend, given),
@@ -244,7 +246,7 @@ impl<'a> Explorer<'a> {
     pub(crate) fn parts(&self) -> Vec<Box<dyn Atomic>> {
         match self.backend {
             Backend::Clone => self.model.parts.iter().map(|part| part.duplicate() as _).collect(),
-            Backend::Fork => fork::parts(self.model, self.bounds, self.limits),
+            Backend::Fork => fork::parts(self.model, self.bounds, self.limits.clone()),
         }
     }
 
@@ -268,7 +270,7 @@ impl<'a> Explorer<'a> {
 
     /// The whole graph of a scheduler's steps, in which every path is a run.
     pub(crate) fn graph<S: Scheduler>(&self, plan: &Plan<'_>, scheduler: &dyn Fn() -> S) -> Graph {
-        self.graph_within(plan, scheduler, &Watch::new(self.limits))
+        self.graph_within(plan, scheduler, &Watch::new(self.limits.clone()))
     }
 
     /// The same, under a watch that later work on the graph can share.
@@ -304,8 +306,8 @@ impl<'a> Explorer<'a> {
 #[ext(ExplorerSharing)]
 pub impl<'a> Explorer<'a> {
     /// Work stops once this has run out, which other explorers and other work may share.
-    fn within(mut self, allowance: &'static crate::limits::Allowance) -> Self {
-        self.limits.shared = Some(allowance);
+    fn within(mut self, allowance: Arc<Allowance>, watcher: Option<Watcher>) -> Self {
+        (self.limits.shared, self.limits.watcher) = (Some(allowance), watcher);
         self
     }
 

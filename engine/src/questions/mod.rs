@@ -35,4 +35,4 @@ pub use self::real_time::{
 pub use self::shown::{CheckInternals, EpisodesInternals, ExplorerInternals, TimelineInternals};
 pub use self::states::{Spell, States, Timeline};
 pub use self::warnings::past_horizon;
-pub use self::why::{Episodes, Explanation};
+pub use self::why::{Episodes, Explanation, ExplorerEpisodes};

@@ -207,7 +207,7 @@ impl Explorer<'_> {
     ) -> (Searched, Found) {
         let looks_ahead = plan.looks_ahead && !question.is_repeated();
         let mut endings = Endings { question, found: Found::default(), looks_ahead };
-        let watch = Watch::new(self.limits);
+        let watch = Watch::new(self.limits.clone());
         let brief = Brief {
             legend: &plan.legend,
             watch: &watch,

@@ -5,11 +5,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use easy_ext::ext;
 use ffdevs_trees::internal::Explanation as Points;
 use ffdevs_trees::internal::{EpisodeInternals, GraphEpisodes, GraphExplanation, Json, Legend};
 use ffdevs_trees::{BranchPoint, Episode};
 
 use super::check::{Check, Claim, Verdict};
+use super::enclosure::Method;
 use super::explorer::Explorer;
 use super::extent::Extent;
 use crate::limits::Watch;
@@ -41,8 +43,10 @@ impl Explorer<'_> {
             None => (self.plan()?, None),
         };
         plan.notes_timers = true;
-        let (watch, goal) =
-            (Watch::new(self.limits), judge.as_ref().map_or(Goal::Trajectories, Goal::FirstHit));
+        let (watch, goal) = (
+            Watch::new(self.limits.clone()),
+            judge.as_ref().map_or(Goal::Trajectories, Goal::FirstHit),
+        );
         let graph = self.graph_within(&plan, &|| Devs::new(&plan, goal), &watch);
         let (violating, mut extent) = (claim.map(Claim::violating), Extent::of(&graph));
         let claim = claim.map(Claim::to_string).zip(violating.as_ref());
@@ -59,11 +63,24 @@ impl Explorer<'_> {
                 .to_owned();
             return Err(ScenarioError::Question { cause });
         }
-        let ((mut plan, judge), mut check) = (self.plan_claim(claim)?, self.check(claim)?);
-        let mut episodes = Vec::new();
+        // An enclosure has no episodes, and is refused before any search.
+        if self.method == Method::Interval {
+            self.plan()?;
+        }
+        self.episodes_of(self.check(claim)?)
+    }
+}
+
+/// What the other ffdevs crates need of an [`Explorer`].
+#[ext(ExplorerEpisodes)]
+pub impl Explorer<'_> {
+    /// The episodes of a claim of never or always that has been checked already.
+    fn episodes_of(&self, mut check: Check) -> Result<Episodes, ScenarioError> {
+        let (claim, mut episodes) = (check.claim.clone(), Vec::new());
+        let (mut plan, judge) = self.plan_claim(&claim)?;
         if check.verdict() != Verdict::Holds {
             plan.notes_timers = true;
-            let watch = Watch::new(self.limits);
+            let watch = Watch::new(self.limits.clone());
             let graph =
                 self.graph_within(&plan, &|| Devs::new(&plan, Goal::Episodes(&judge)), &watch);
             let limit;

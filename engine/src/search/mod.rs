@@ -3,7 +3,7 @@
 //! Nodes are expanded in batches, and each batch is stored in order. So the result is the same for
 //! any number of threads.
 //!
-//! May import: `limits`, `model`, `step`, `time`, `schedulers`.
+//! May import: `limits`, `monitor`, `model`, `step`, `time`, `schedulers`.
 
 mod backend;
 mod clone;

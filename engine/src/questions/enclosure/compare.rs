@@ -47,7 +47,8 @@ impl Explorer<'_> {
     pub fn compare(&self, most: usize) -> Result<Comparison, ScenarioError> {
         let by = |method| self.clone().method(method).explore();
         let (exact, enclosure) = (by(Method::Exact)?, by(Method::Interval)?);
-        let (watch, mut limit) = (Watch::new(self.limits), exact.limit().or(enclosure.limit()));
+        let (watch, mut limit) =
+            (Watch::new(self.limits.clone()), exact.limit().or(enclosure.limit()));
         let (mut examined, mut impossible, mut shown) = (0, 0, Vec::new());
         let (mut steps, mut wider, mut widths, mut widest) = (0, 0, [0.0; 2], None);
         let mut trajectories = enclosure.trajectories().peekable();

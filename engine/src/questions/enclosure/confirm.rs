@@ -54,7 +54,7 @@ impl Explorer<'_> {
         let (guess, legend) = (trajectory.guess()?, self.plain_plan().ok()?.legend);
         let (region, dice) = (Region::whole(self, &legend), &mut Rng::with_seed(0));
         let (mut best, mut farthest) = (region.centred(guess.clone()), 0);
-        let (mut tried, watch) = (best.clone(), Watch::new(self.limits));
+        let (mut tried, watch) = (best.clone(), Watch::new(self.limits.clone()));
         for _ in 0..=self.refine {
             if let Some(run) = self.attempt(&tried, None, dice) {
                 if trajectory.covers(&run) {
@@ -91,7 +91,7 @@ impl Explorer<'_> {
     ) -> Option<Trajectory> {
         let pinned = self.pinned(Some(guess)).ok()?;
         let explorer = pinned.explorer(self);
-        let (mut plan, watch) = (explorer.plain_plan().ok()?, Watch::new(self.limits));
+        let (mut plan, watch) = (explorer.plain_plan().ok()?, Watch::new(self.limits.clone()));
         let claim = claim.map(|claim| claim.of(explorer.model));
         let judge =
             claim.as_ref().map(|claim| explorer.judge(&mut plan, claim)).transpose().ok()?;

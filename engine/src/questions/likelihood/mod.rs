@@ -62,7 +62,7 @@ impl Explorer<'_> {
         samples: u64,
         seed: u64,
     ) -> Result<Likelihood, ScenarioError> {
-        let ((plan, judge), watch) = (self.plan_claim(claim)?, Watch::new(self.limits));
+        let ((plan, judge), watch) = (self.plan_claim(claim)?, Watch::new(self.limits.clone()));
         let mut total = Likelihood { seed, ..Likelihood::default() };
         let Some(sampler) = Sampler::new(&plan.legend, &watch) else {
             return Ok(Likelihood { limit: watch.passed(), ..total });

@@ -140,7 +140,7 @@ impl<'a> Explorer<'a> {
         given: Option<&Witness>,
         allows_rivals: bool,
     ) -> Result<Option<Schedulability>, ScenarioError> {
-        let (legend, watch) = (&rules.plan.legend, Watch::new(self.limits));
+        let (legend, watch) = (&rules.plan.legend, Watch::new(self.limits.clone()));
         let mut run = Run::new(rules, self.parts(), given, Charged(legend.start.into()))?;
         run.explains = true;
         let (mut tasks, mut steps) = (Vec::new(), 0);

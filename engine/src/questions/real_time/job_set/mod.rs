@@ -54,7 +54,8 @@ impl Explorer<'_> {
         if !(is_edf && is_closed && self.can_reduce(plan)) {
             return None;
         }
-        let (watch, entries) = (Watch::new(self.limits), reading::read(rules, self.parts())?);
+        let (watch, entries) =
+            (Watch::new(self.limits.clone()), reading::read(rules, self.parts())?);
         let jobs: Vec<_> = entries.iter().map(|entry| entry.job).collect();
         let (mut looks, mut reached) = (0, legend.start);
         let look = &mut |nodes, time| {

@@ -197,7 +197,7 @@ impl<'a> Wall<'a> {
         explorer.scenario = endless.as_ref().unwrap_or(given);
         let rules = explorer.rules(policy)?;
         let (legend, inbox, parts) = (&rules.plan.legend, &*self.inbox.0, explorer.parts());
-        let watch = Watch::new(explorer.limits);
+        let watch = Watch::new(explorer.limits.clone());
         let pace = Spent {
             scale: Scale { origin: keeper.now(), start: legend.start.into(), speed: self.speed },
             keeper,
