@@ -23,6 +23,8 @@ use crate::schedulers::Devs;
 #[derive(Clone, Debug)]
 pub struct Explanation {
     points: Points,
+    /// The verdict on the claim, if one was given.
+    check: Option<Check>,
     extent: Extent,
 }
 
@@ -42,6 +44,7 @@ impl Explorer<'_> {
             Some(claim) => self.plan_claim(claim).map(|(plan, judge)| (plan, Some(judge)))?,
             None => (self.plan()?, None),
         };
+        let check = claim.map(|claim| self.check(claim)).transpose()?;
         plan.notes_timers = true;
         let (watch, goal) = (
             Watch::new(self.limits.clone()),
@@ -52,7 +55,7 @@ impl Explorer<'_> {
         let claim = claim.map(Claim::to_string).zip(violating.as_ref());
         let (points, limit) = graph.explanation(claim, &|| watch.look_late());
         extent.limit = extent.limit.or(limit);
-        Ok(Explanation { points, extent })
+        Ok(Explanation { points, check, extent })
     }
 
     /// The verdict on a claim of never or always, and each stretch of time in which a violation
@@ -101,6 +104,11 @@ impl Explanation {
         self.points.branch_points()
     }
 
+    /// Whether the verdict on the claim [is pending](Check::is_pending). It is `None` with no claim.
+    pub fn is_pending(&self) -> Option<bool> {
+        self.check.as_ref()?.is_pending()
+    }
+
     /// How much of the search the answer rests on.
     pub fn extent(&self) -> &Extent {
         &self.extent
@@ -111,6 +119,7 @@ impl Explanation {
         Json::build(|json| {
             json.object(|json| {
                 self.points.write(json);
+                self.check.iter().for_each(|check| check.pending.write(json));
                 self.extent.write(json);
             });
         })
@@ -119,6 +128,9 @@ impl Explanation {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(check) = self.check.as_ref().filter(|it| it.is_pending() == Some(true)) {
+            writeln!(out, "{}: {}", check.sentence(), check.claim)?;
+        }
         out.write_str(&self.extent.warning())?;
         self.points.fmt(out)
     }

@@ -105,7 +105,7 @@ impl Schedulability {
     }
 
     /// A warning if it is schedulable only for want of a deadline.
-    fn untested(&self) -> Option<Warning> {
+    pub(super) fn untested(&self) -> Option<Warning> {
         let is_tested = self.bounds.iter().any(|it| it.slack().is_some() || it.can_drop());
         let message = "no task with a deadline ran, so none could be late";
         (self.is_schedulable() == Some(true) && !is_tested)
