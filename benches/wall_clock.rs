@@ -83,7 +83,7 @@ pub(crate) fn run() {
         format!("over {periods} periods, median lateness goes from {first:.0} to {last:.0} us");
     target::meets(&figure, "no drift, to 100 us", last - first < 100.0);
 
-    let overheads = ffdevs_models::experiments::overheads(measure::size(10, 1));
+    let overheads = ffdevs_models::internal::experiments::overheads(measure::size(10, 1));
     let most = overheads.into_iter().fold(0.0, f64::max);
     target::meets(&format!("the overhead test has at most {most:.3}%"), "under 1%", most < 1.0);
 }

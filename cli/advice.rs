@@ -1,6 +1,7 @@
 //! What to tell a user whose scenario the engine refuses.
 
 use ffdevs_engine::ScenarioError;
+use ffdevs_models::internal::{LogInternals, StudyInternals};
 
 use crate::status::Refusal;
 use crate::study::Study;
@@ -9,7 +10,7 @@ impl Study {
     /// Puts the engine's objection in terms of the file and the flags.
     pub(crate) fn refuse(&self, error: &ScenarioError) -> Refusal {
         // Among several logs, the engine names the file with the line.
-        let file = match self.resolved.get().map_or(&[][..], |study| &study.logs) {
+        let file = match self.resolved.get().map_or(&[][..], |study| study.logs()) {
             [] => Some(self.model.display().to_string()),
             [log] => Some(log.file_name()),
             _ => None,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use ffdevs_engine::{DrawError, Image, View};
-use ffdevs_models::case_study;
+use ffdevs_models::internal::case_study;
 
 use crate::files;
 use crate::status::{self, Outcome, Refusal, Status, say};

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use ffdevs_models::{language, study};
+use ffdevs_models::internal::{self, StudyInternals};
+use ffdevs_models::study;
 
 use crate::files;
 use crate::outputs::{self, Format};
@@ -29,8 +30,8 @@ pub(crate) fn run(Draw { model, outputs, only }: &Draw) -> Outcome {
     let study = study::Study::open(model)?;
     let formats = outputs.iter().map(|path| Format::of(path, &["dot", "svg", "png", "pdf"]));
     let formats = formats.collect::<Result<Vec<_>, _>>()?;
-    let (diagram, texts) = language::diagram(&study.model, only)?;
-    let logs = study.logs.iter().map(|log| &log.path);
+    let (diagram, texts) = internal::diagram(study.model(), only)?;
+    let logs = study.logs().iter().map(|log| &log.path);
     let inputs: Vec<_> = texts.iter().chain(logs).chain([model]).map(PathBuf::as_path).collect();
     files::check(&Vec::from_iter(outputs.iter().map(PathBuf::as_path)), &inputs)?;
     let dot = diagram.to_dot();

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use ffdevs_models::examples::{self, Example};
+use ffdevs_models::internal::ExampleInternals;
 
 use crate::files;
 use crate::shell::quoted;

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use ffdevs_engine::show::{Chart, Focus, Provenance, Tree};
 use ffdevs_engine::{ByOutputs, Explorer, Graph, Trajectory};
-use ffdevs_models::{export, language};
+use ffdevs_models::internal::export;
+use ffdevs_models::language;
 
 use crate::files;
 use crate::grounds::{FailOn, Grounds};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use ffdevs_models::language;
+use ffdevs_models::internal;
 
 use crate::status::{self, Outcome, Status};
 
@@ -26,7 +26,7 @@ pub(crate) struct Lint {
 }
 
 pub(crate) fn run(arguments: &Lint) -> Outcome {
-    let lint = language::lint(&arguments.model, &arguments.settings)?;
+    let lint = internal::lint(&arguments.model, &arguments.settings)?;
     let report = if arguments.json { lint.to_json() } else { lint.to_string() };
     status::print(|out| writeln!(out, "{report}"))?;
     Ok(if lint.warnings() == 0 { Status::Done } else { Status::Violated })

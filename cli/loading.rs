@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Explorer, Model, Scenario};
+use ffdevs_models::internal::StudyInternals;
 
 use crate::grounds::Grounds;
 use crate::status::Refusal;
@@ -44,14 +45,14 @@ impl Study {
 
     /// Whether any scenario file was named, once it is loaded.
     pub(crate) fn has_logs(&self) -> bool {
-        self.resolved.get().is_some_and(|study| !study.logs.is_empty())
+        self.resolved.get().is_some_and(|study| !study.logs().is_empty())
     }
 
     /// The files that it names: the study file, the model and the logs.
     pub(crate) fn inputs(&self) -> Result<Vec<&Path>, Refusal> {
         let study = self.resolved()?;
-        let logs = study.logs.iter().map(|log| &log.path);
-        Ok([&self.model, &study.model].into_iter().chain(logs).map(PathBuf::as_path).collect())
+        let logs = study.logs().iter().map(|log| &log.path);
+        Ok([&*self.model, study.model()].into_iter().chain(logs.map(PathBuf::as_path)).collect())
     }
 
     /// The same, and those that the model imports or links to, each once.

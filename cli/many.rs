@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use clap::Args;
 use ffdevs_engine::show::{Json, printable};
 use ffdevs_engine::{Claim, Explorer, Limit, Model, Scenario, ScenarioError, Warning};
+use ffdevs_models::internal::{LogInternals, Member, StudyInternals, answer_all};
 use ffdevs_models::{language, study};
 
 use crate::grounds::{self, FailOn, Grounds, say_once};
@@ -109,7 +110,7 @@ impl Many {
             );
             return Err(refusal.help("pick one scenario with --where, or name one file"));
         }
-        let model = language::load(&whole.model, &whole.settings)?;
+        let model = language::load(whole.model(), whole.settings())?;
         Ok(Some(Batch { model, whole: whole.clone(), group_by: self.group_by.clone() }))
     }
 }
@@ -125,7 +126,7 @@ impl Batch {
         let members = watchdog::reading(|| self.whole.split(&self.model, &self.group_by))?;
         let threads = effort.explorer_apart(&self.model, &Scenario::default()).threads();
         // Each scenario has one thread, and its share of the memory is whatever the others leave.
-        let answer = |member: &mut study::Member, has_company: bool| {
+        let answer = |member: &mut Member, has_company: bool| {
             if let Some(limit) = stop::overdue(Phase::Search) {
                 return Ok(vec![Entry::not_run(limit)]);
             }
@@ -141,7 +142,7 @@ impl Batch {
         let is_listed_first = self.group_by.is_empty() || !self.whole.has_folder();
         let members =
             members.take_while(|_| is_listed_first || stop::overdue(Phase::Search).is_none());
-        let status = print(study::answer_all(members, threads, answer), as_json)?;
+        let status = print(answer_all(members, threads, answer), as_json)?;
         let interrupt = stop::overdue(Phase::Search);
         Ok(status.and(status::report(interrupt, std::iter::empty())))
     }

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use ffdevs_engine::real_time::{Illustrated, Policy, Schedulability};
 use ffdevs_engine::show::{Focus, Provenance};
 use ffdevs_engine::{Duration, Explorer, ScenarioError, Warning};
-use ffdevs_models::real_time;
+use ffdevs_models::internal::real_time;
 
 use crate::grounds::Grounds;
 use crate::loading::Loaded;

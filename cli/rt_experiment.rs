@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use ffdevs_models::experiments;
+use ffdevs_models::internal::experiments;
 
 use crate::files;
 use crate::status::{self, Outcome, Status, say};

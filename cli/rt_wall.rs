@@ -9,7 +9,8 @@ use std::thread;
 use clap::Args;
 use ffdevs_engine::real_time::{Inlet, Policy, Stopper, Task, WallRun};
 use ffdevs_engine::{Explorer, Seconds};
-use ffdevs_models::real_time::{self, Fed};
+use ffdevs_models::internal::StudyInternals;
+use ffdevs_models::internal::real_time::{self, Fed};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
@@ -105,7 +106,7 @@ impl WallFlags {
 /// Says what the user gave that one run on the wall clock does not cover.
 pub(crate) fn ignored(explorer: &Explorer<'_>, study: &Study) -> Result<Option<String>, Refusal> {
     let resolved = study.resolved()?;
-    if resolved.logs.is_empty() {
+    if resolved.logs().is_empty() {
         let mut of_logs = resolved.options().clone();
         (of_logs.until, of_logs.start) = (None, None);
         let flags = settings::typed(&of_logs).join(" ");

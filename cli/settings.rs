@@ -1,6 +1,7 @@
 //! The filters and the parameters that an answer rests on, as a report lists them.
 
 use ffdevs_engine::Model;
+use ffdevs_models::internal::{LogInternals, OptionsInternals, StudyInternals};
 use ffdevs_models::study::Study;
 use ffdevs_models::table::Options;
 
@@ -26,11 +27,11 @@ pub(crate) fn typed(options: &Options) -> Vec<String> {
 
 /// How the logs were read: first the flags that hold for all of them, and then each one's own.
 pub(crate) fn filters(study: &Study) -> Lines {
-    let flags: Vec<_> = study.logs.iter().map(|log| typed(&log.options)).collect();
+    let flags: Vec<_> = study.logs().iter().map(|log| typed(&log.options)).collect();
     let Some(first) = flags.first() else { return plain("none: no log was read") };
     let common: Vec<_> =
         first.iter().filter(|flag| flags.iter().all(|all| all.contains(flag))).cloned().collect();
-    let own = study.logs.iter().zip(&flags).map(|(log, all)| {
+    let own = study.logs().iter().zip(&flags).map(|(log, all)| {
         (log.file_name(), all.iter().filter(|flag| !common.contains(flag)).cloned().collect())
     });
     let all = if flags.len() > 1 { "every log" } else { "" };
@@ -43,8 +44,8 @@ pub(crate) fn filters(study: &Study) -> Lines {
 /// Parts with equal parameters share a line.
 pub(crate) fn parameters(study: &Study, model: &Model) -> Lines {
     let mut lines = Lines::new();
-    if !study.settings.is_empty() {
-        lines.push(("set for this run".to_owned(), study.settings.join(", ")));
+    if !study.settings().is_empty() {
+        lines.push(("set for this run".to_owned(), study.settings().join(", ")));
     }
     if model.parts().len() > MOST_PARTS {
         let cut =

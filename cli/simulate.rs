@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use ffdevs_engine::{Ending, Explorer, Limit, ScenarioError, Trajectory, Witness};
-use ffdevs_models::export;
+use ffdevs_models::internal::export;
 
 use crate::loading::Loaded;
 use crate::search::Limits;

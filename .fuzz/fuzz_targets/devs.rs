@@ -5,7 +5,7 @@
 
 #![no_main]
 
-use ffdevs_models::{Diagnostic, language};
+use ffdevs_models::{Diagnostic, internal, language};
 
 /// A few digits in a loop can ask for a million parts, which is allowed, but slow.
 fn is_huge(text: &str) -> bool {
@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     }
     let (text, questions) = input.split_once('?').unwrap_or((input, ""));
     let Some(model) = shown(language::compile("m.devs", text, &[])) else { return };
-    let lint = language::lint_text("m.devs", text, &[]).expect("what compiles can be linted");
+    let lint = internal::lint_text("m.devs", text, &[]).expect("what compiles can be linted");
     assert!(!lint.to_string().is_empty() && lint.to_json().starts_with('{'));
     for question in questions.lines().take(8) {
         shown(language::property(question, &model));

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use ffdevs_engine::real_time::Policy;
 use ffdevs_engine::{Duration, Explorer, Input, Model, Scenario, Time, Witness};
 use ffdevs_models::language;
-use ffdevs_models::real_time::{self, Fed};
+use ffdevs_models::internal::real_time::{self, Fed};
 
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
     let text =

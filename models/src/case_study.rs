@@ -1,4 +1,6 @@
 //! The case study of the FF-DEVS paper (section 6): a pedestrian light, and two presses.
+//!
+//! May import: `examples`, `language`.
 
 use ffdevs_engine::show::{Chart, Focus};
 use ffdevs_engine::{Duration, Explorer, Graph, Input, Interval, Scenario, Spell, Time, Timeline};

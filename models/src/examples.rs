@@ -8,9 +8,10 @@
 //! assert_eq!(model.inputs().collect::<Vec<_>>(), ["button"]);
 //! # Ok::<(), ffdevs_models::Diagnostic>(())
 //! ```
+//!
+//! May import: nothing else of this crate.
 
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
 /// A model and a scenario for it, as the texts of their files.
 #[derive(Debug)]
@@ -50,26 +51,29 @@ impl Example {
     pub fn until(&self) -> &'static str {
         self.until
     }
+}
 
-    /// Whether only the interval method can explore it.
-    #[doc(hidden)]
-    pub fn needs_intervals(&self) -> bool {
-        self.needs_intervals
-    }
+pub(crate) mod internals {
+    /// What the command needs to write an example out.
+    #[easy_ext::ext(ExampleInternals)]
+    pub impl super::Example {
+        /// Whether only the interval method can explore it.
+        fn needs_intervals(&self) -> bool {
+            self.needs_intervals
+        }
 
-    /// Whether `NAME.toml` is among its files. That then names its logs, flags and properties.
-    #[doc(hidden)]
-    pub fn is_study(&self) -> bool {
-        !self.study.is_empty()
-    }
+        /// Whether `NAME.toml` is among its files. That then names its logs, flags and properties.
+        fn is_study(&self) -> bool {
+            !self.study.is_empty()
+        }
 
-    /// The name and the text of each of its files.
-    #[doc(hidden)]
-    pub fn files(&self) -> Vec<(String, &'static str)> {
-        let mut files = vec![(format!("{}.devs", self.name), self.model)];
-        files.extend((!self.is_study()).then(|| (format!("{}.csv", self.name), self.scenario)));
-        files.extend(self.study.iter().map(|&(name, text)| (name.to_owned(), text)));
-        files
+        /// The name and the text of each of its files.
+        fn files(&self) -> Vec<(String, &'static str)> {
+            let mut files = vec![(format!("{}.devs", self.name), self.model)];
+            files.extend((!self.is_study()).then(|| (format!("{}.csv", self.name), self.scenario)));
+            files.extend(self.study.iter().map(|&(name, text)| (name.to_owned(), text)));
+            files
+        }
     }
 }
 

@@ -22,23 +22,41 @@
 //! ```
 
 mod c;
-mod diagnostic;
+mod case_study;
 pub mod examples;
+mod experiments;
+mod export;
 pub mod language;
-mod measurement;
-mod small_file;
+mod real_time;
 pub mod study;
 pub mod table;
-mod wording;
 
-// These, like all that is hidden, serve the command alone and may change in any release.
-#[doc(hidden)]
-pub mod case_study;
-#[doc(hidden)]
-pub mod experiments;
-#[doc(hidden)]
-pub mod export;
-#[doc(hidden)]
-pub mod real_time;
+pub use ffdevs_logs::Diagnostic;
 
-pub use diagnostic::Diagnostic;
+/// What the `ffdevs` package uses. It is no promise: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use ffdevs_logs::internal::{LogInternals, Member, OptionsInternals};
+
+    pub use crate::examples::internals::ExampleInternals;
+    pub use crate::language::diagram::diagram;
+    pub use crate::language::lint::{Lint, lint, lint_text};
+    pub use crate::study::internals::StudyInternals;
+    pub use crate::study::workers::answer_all;
+
+    pub mod case_study {
+        pub use crate::case_study::*;
+    }
+
+    pub mod experiments {
+        pub use crate::experiments::*;
+    }
+
+    pub mod export {
+        pub use crate::export::*;
+    }
+
+    pub mod real_time {
+        pub use crate::real_time::*;
+    }
+}

@@ -6,7 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use ffdevs_engine::show::printable;
 
-use crate::wording::{MOST_LISTED, listed_up_to};
+use super::wording::{MOST_LISTED, listed_up_to};
 
 /// The most characters of a line, and of a name, that a message shows.
 const WIDEST: usize = 200;
@@ -26,23 +26,28 @@ struct Parts {
     help: Option<String>,
 }
 
-impl Diagnostic {
-    pub(crate) fn new(cause: impl Into<String>) -> Self {
+/// How the readers of ffdevs build a diagnostic.
+#[easy_ext::ext(DiagnosticInternals)]
+pub impl Diagnostic {
+    /// A diagnostic that says what is wrong, and not yet where.
+    fn new(cause: impl Into<String>) -> Self {
         Self(Box::new(Parts { cause: cause.into(), ..Parts::default() }))
     }
 
-    pub(crate) fn in_file(mut self, file: &str) -> Self {
+    /// Names the file that is wrong.
+    fn in_file(mut self, file: &str) -> Self {
         self.0.file = Some(file.to_owned());
         self
     }
 
-    pub(crate) fn at_line(mut self, line: usize) -> Self {
+    /// Names the line that is wrong, counted from 1.
+    fn at_line(mut self, line: usize) -> Self {
         self.0.line = Some(line);
         self
     }
 
     /// Shows the line of `source` in which `span` starts, with a mark under the span.
-    pub(crate) fn marking(mut self, source: &str, span: Range<usize>) -> Self {
+    fn marking(mut self, source: &str, span: Range<usize>) -> Self {
         let before = &source[..span.start];
         let start = before.rfind('\n').map_or(0, |end| end + 1);
         let text = source[start..].lines().next().unwrap_or("");
@@ -51,13 +56,14 @@ impl Diagnostic {
         self.at_line(before.matches('\n').count() + 1)
     }
 
-    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+    /// Says what to try.
+    fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
     }
 
     /// Offers the known name that is nearest to `name`, or else lists them as `plural`.
-    pub(crate) fn suggesting<S: AsRef<str>>(
+    fn suggesting<S: AsRef<str>>(
         self,
         name: &str,
         plural: &str,
@@ -81,7 +87,9 @@ impl Diagnostic {
             None => format!("the {plural} are {}", listed_up_to(MOST_LISTED, known)),
         })
     }
+}
 
+impl Diagnostic {
     /// What is wrong, in one sentence.
     pub fn cause(&self) -> &str {
         &self.0.cause
@@ -94,7 +102,7 @@ impl Diagnostic {
 }
 
 /// A user's text in backquotes, cut to a length that a message can hold.
-pub(crate) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(WIDEST) {
         Some((end, _)) => format!("`{}…`", printable(&text[..end])),
         None => format!("`{}`", printable(text)),
@@ -120,3 +128,8 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+/// A message about a flag, which repeats the flag as it was typed.
+pub fn refusal(flag: &str, text: &str, cause: impl fmt::Display) -> Diagnostic {
+    Diagnostic::new(format!("{}: {cause}", quoted(&format!("{flag} {text}"))))
+}

@@ -4,13 +4,16 @@ use ffdevs_engine::{Duration, Real, Value};
 
 /// The two numbers, each in plain decimals with any unit after it.
 #[derive(Clone, Copy)]
-pub(crate) enum Measurement<'a> {
+pub enum Measurement<'a> {
+    /// A centre and a radius.
     Around(&'a str, &'a str),
+    /// A lower and an upper end.
     Between(&'a str, &'a str),
 }
 
 impl<'a> Measurement<'a> {
-    pub(crate) fn split(text: &'a str) -> Option<Self> {
+    /// The two numbers of a text, if it has one of the forms above.
+    pub fn split(text: &'a str) -> Option<Self> {
         if let Some(inside) = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
             return inside
                 .split_once(',')
@@ -21,7 +24,7 @@ impl<'a> Measurement<'a> {
     }
 
     /// An interval of reals, rounded outward.
-    pub(crate) fn reals(self) -> Result<Value, String> {
+    pub fn reals(self) -> Result<Value, String> {
         let (text, exact) = match self {
             Self::Around(centre, radius) => (
                 format!("{centre} ± {radius}"),
@@ -35,7 +38,7 @@ impl<'a> Measurement<'a> {
     }
 
     /// An interval of durations. A bare number is seconds.
-    pub(crate) fn durations(self) -> Result<Value, String> {
+    pub fn durations(self) -> Result<Value, String> {
         let read = |text: &str| text.parse::<Duration>().map_err(|error| error.to_string());
         let (Self::Around(first, second) | Self::Between(first, second)) = self;
         let unit = |text: &'a str| &text[text.trim_end_matches(char::is_alphabetic).len()..];

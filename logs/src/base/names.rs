@@ -4,19 +4,19 @@ use ffdevs_engine::Text;
 use foldhash::HashMap;
 
 #[derive(Default)]
-pub(super) struct Names(HashMap<Box<str>, Text>);
+pub(crate) struct Names(HashMap<Box<str>, Text>);
 
 impl Names {
-    pub(super) fn get(&self, name: &str) -> Option<Text> {
+    pub(crate) fn get(&self, name: &str) -> Option<Text> {
         self.0.get(name).cloned()
     }
 
-    pub(super) fn share(&mut self, name: &str) -> Text {
+    pub(crate) fn share(&mut self, name: &str) -> Text {
         self.get(name).unwrap_or_else(|| self.0.entry(name.into()).or_insert(name.into()).clone())
     }
 
     /// Two names that differ in case or spacing alone, if there are any.
-    pub(super) fn look_alikes(&self) -> Option<[&str; 2]> {
+    pub(crate) fn look_alikes(&self) -> Option<[&str; 2]> {
         let folded = |name: &str| name.to_lowercase().replace(char::is_whitespace, "");
         let mut names: Vec<_> = self.0.keys().map(|name| (folded(name), &**name)).collect();
         names.sort();

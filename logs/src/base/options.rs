@@ -58,26 +58,33 @@ pub struct Options {
 }
 
 /// Where one flag is kept.
-pub(crate) enum Slot<'a> {
+pub enum Slot<'a> {
+    /// A flag with no value.
     Switch(&'a mut bool),
+    /// A flag with one value.
     One(&'a mut Option<String>),
+    /// A flag that can be repeated.
     Many(&'a mut Vec<String>),
-    /// Each is `NAME=VALUE`, and says nothing of other names.
+    /// A repeated flag whose values are `NAME=VALUE`. Each overrules only the one of its own name.
     Named(&'a mut Vec<String>),
 }
 
 impl Options {
-    /// The flags that speak of the whole scenario, not of one log.
-    pub(crate) const COMMON: [&str; 4] = ["until", "start", "offset", "drift"];
-
-    /// Those flags alone.
-    pub(super) fn common(&self) -> Self {
+    /// Only the flags that `COMMON` names.
+    pub(crate) fn common(&self) -> Self {
         let Self { until, start, offsets, drifts, .. } = self.clone();
         Self { until, start, offsets, drifts, ..Self::default() }
     }
+}
+
+/// The flags by their names, for study files and reports.
+#[easy_ext::ext(OptionsInternals)]
+pub impl Options {
+    /// The flags that speak of the whole scenario, not of one log.
+    const COMMON: [&str; 4] = ["until", "start", "offset", "drift"];
 
     /// Every flag, by its name.
-    pub(crate) fn slots(&mut self) -> [(&'static str, Slot<'_>); 25] {
+    fn slots(&mut self) -> [(&'static str, Slot<'_>); 25] {
         [
             ("until", Slot::One(&mut self.until)),
             ("start", Slot::One(&mut self.start)),
@@ -108,8 +115,7 @@ impl Options {
     }
 
     /// The name of each flag that is given, and its value unless it is a switch.
-    #[doc(hidden)]
-    pub fn given(&self) -> Vec<(&'static str, Option<String>)> {
+    fn given(&self) -> Vec<(&'static str, Option<String>)> {
         let mut given = Vec::new();
         for (name, slot) in self.clone().slots() {
             match slot {
@@ -124,7 +130,7 @@ impl Options {
     }
 
     /// Takes every flag that `stronger` gives.
-    pub(crate) fn yield_to(&mut self, stronger: &Self) {
+    fn yield_to(&mut self, stronger: &Self) {
         for ((_, own), (_, other)) in self.slots().into_iter().zip(stronger.clone().slots()) {
             own.yield_to(other);
         }
@@ -132,7 +138,8 @@ impl Options {
 }
 
 impl Slot<'_> {
-    pub(crate) fn yield_to(self, stronger: Slot<'_>) {
+    /// Takes the value of `stronger`, if it has one.
+    pub fn yield_to(self, stronger: Slot<'_>) {
         match (self, stronger) {
             (Slot::Switch(own), Slot::Switch(other)) => *own |= *other,
             (Slot::One(own), Slot::One(other @ Some(_))) => *own = other.take(),

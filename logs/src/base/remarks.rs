@@ -4,7 +4,7 @@ use ffdevs_engine::Warning;
 
 /// The kinds of warning. Programs match on their names.
 #[derive(Clone, Copy)]
-pub(super) enum Concern {
+pub(crate) enum Concern {
     AssumedColumn,
     UnreadColumn,
     UnusedFlag,
@@ -38,35 +38,35 @@ impl Concern {
 
 #[derive(Clone, Default)]
 pub(crate) struct Remarks {
-    pub(super) notes: Vec<String>,
-    pub(super) warnings: Vec<Warning>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Remarks {
     /// A harmless fact: something was skipped or assumed.
-    pub(super) fn note(&mut self, message: impl Into<String>) {
+    pub(crate) fn note(&mut self, message: impl Into<String>) {
         self.notes.push(message.into());
     }
 
     /// A reason to doubt that the log was read as meant. The message says how to settle it.
-    pub(super) fn warn(&mut self, concern: Concern, message: impl Into<String>) {
+    pub(crate) fn warn(&mut self, concern: Concern, message: impl Into<String>) {
         self.warnings.push(Warning::new(concern.name(), message));
     }
 
     /// A warning if it can change an answer, and else a note.
-    pub(super) fn warn_if(&mut self, matters: bool, concern: Concern, message: String) {
+    pub(crate) fn warn_if(&mut self, matters: bool, concern: Concern, message: String) {
         if matters { self.warn(concern, message) } else { self.note(message) }
     }
 
     /// The same, each said of a file or a group: `log.csv: …`.
-    pub(super) fn about(self, subject: &str) -> Self {
+    pub(crate) fn about(self, subject: &str) -> Self {
         Self {
             notes: self.notes.iter().map(|note| format!("{subject}: {note}")).collect(),
             warnings: self.warnings.into_iter().map(|warning| warning.about(subject)).collect(),
         }
     }
 
-    pub(super) fn append(&mut self, later: Self) {
+    pub(crate) fn append(&mut self, later: Self) {
         self.notes.extend(later.notes);
         self.warnings.extend(later.warnings);
     }

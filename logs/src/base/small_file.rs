@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::Diagnostic;
+use super::diagnostic::{Diagnostic, DiagnosticInternals};
 
 /// The bytes of the file. Messages call it `what`.
-pub(crate) fn read(path: &Path, what: &str, most: usize) -> Result<Vec<u8>, Diagnostic> {
+pub fn read_small_file(path: &Path, what: &str, most: usize) -> Result<Vec<u8>, Diagnostic> {
     let (name, mut bytes) = (path.display().to_string(), Vec::new());
     // A pipe or a device has no size to ask for, and may have no end.
     File::open(path)
@@ -17,7 +17,8 @@ pub(crate) fn read(path: &Path, what: &str, most: usize) -> Result<Vec<u8>, Diag
     Ok(bytes)
 }
 
-pub(crate) fn check_size(what: &str, size: usize, most: usize) -> Result<(), Diagnostic> {
+/// Refuses a size of more than `most` bytes. The message calls the file `what`.
+pub fn check_size(what: &str, size: usize, most: usize) -> Result<(), Diagnostic> {
     if size <= most {
         return Ok(());
     }

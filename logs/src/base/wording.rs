@@ -1,11 +1,11 @@
 //! Counts and lists, as messages say them.
 
-use crate::diagnostic::quoted;
+use super::diagnostic::quoted;
 
 pub(crate) const MOST_LISTED: usize = 12;
 
 /// `1 row`, `2 rows`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
@@ -18,10 +18,7 @@ pub(crate) fn listed<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> Strin
 }
 
 /// The first `most` of these names, each in backquotes, and how many more there are.
-pub(crate) fn listed_up_to<S: AsRef<str>>(
-    most: usize,
-    names: impl ExactSizeIterator<Item = S>,
-) -> String {
+pub fn listed_up_to<S: AsRef<str>>(most: usize, names: impl ExactSizeIterator<Item = S>) -> String {
     let more = names.len().saturating_sub(most);
     let shown = names.take(most).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ");
     if more == 0 { shown } else { format!("{shown} and {more} more") }

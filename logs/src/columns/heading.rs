@@ -1,6 +1,7 @@
 //! One cell of the header: a column's name, and the unit of its numbers.
 
-use crate::diagnostic::quoted;
+use crate::base::quoted;
+use crate::times::unit_symbol;
 
 /// A longer cell is a sentence, and is not searched for a unit.
 const LONGEST: usize = 200;
@@ -17,7 +18,7 @@ const HINTS: &str = "min minute h hour d day week weeks ps fs picos picoseconds 
 
 /// What a heading says about the bare numbers below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Unit {
+pub(crate) enum Unit {
     Unstated,
     /// A unit of time, by the symbol that durations are written with.
     Known(&'static str),
@@ -27,33 +28,33 @@ pub(super) enum Unit {
     Unknown,
 }
 
-pub(super) struct Heading {
+pub(crate) struct Heading {
     /// As written.
-    pub(super) text: String,
+    pub(crate) text: String,
     /// In lower case.
-    pub(super) lower: String,
+    pub(crate) lower: String,
     /// In lower case, and without the unit.
-    pub(super) name: String,
-    pub(super) unit: Unit,
+    pub(crate) name: String,
+    pub(crate) unit: Unit,
 }
 
 impl Heading {
-    pub(super) fn new(text: &str) -> Self {
+    pub(crate) fn new(text: &str) -> Self {
         let (name, unit) = bracketed(text).unwrap_or_else(|| worded(text));
         let (lower, name) = (text.to_lowercase(), name.trim().to_lowercase());
         Self { text: text.to_owned(), lower, name, unit }
     }
 
-    pub(super) fn quoted(&self) -> String {
+    pub(crate) fn quoted(&self) -> String {
         quoted(&self.text)
     }
 
-    pub(super) fn has_word(&self, wanted: &[&str]) -> bool {
+    pub(crate) fn has_word(&self, wanted: &[&str]) -> bool {
         words(&self.text).iter().any(|word| wanted.contains(&&*word.text))
     }
 
     /// Whether its letters are one of these names, as those of `Time Zone` are `timezone`.
-    pub(super) fn is_one_of(&self, names: &[&str]) -> bool {
+    pub(crate) fn is_one_of(&self, names: &[&str]) -> bool {
         names.iter().any(|name| self.lower.chars().filter(|c| c.is_alphanumeric()).eq(name.chars()))
     }
 }
@@ -85,9 +86,9 @@ fn words(text: &str) -> Vec<Word> {
     }
     words.dedup_by(|next, word| {
         // `m/s` is a speed, and `mS` is not.
-        let is_joined = symbol(&next.text) == Some("s")
+        let is_joined = unit_symbol(&next.text) == Some("s")
             && (next.text != "s" || next.start == word.end)
-            && symbol(&format!("{}{}", word.text, next.text)).is_some();
+            && unit_symbol(&format!("{}{}", word.text, next.text)).is_some();
         if is_joined {
             word.text.push_str(&next.text);
             word.end = next.end;
@@ -103,8 +104,8 @@ fn bracketed(heading: &str) -> Option<(&str, Unit)> {
     let mut words = words(inside);
     words.retain(|word| !matches!(&*word.text, "in" | "unix" | "epoch" | "elapsed" | "utc"));
     let unit = match &words[..] {
-        [word] if !inside.contains('/') => symbol(&word.text),
-        [word, next, ..] if starts_origin(next) => symbol(&word.text),
+        [word] if !inside.contains('/') => unit_symbol(&word.text),
+        [word, next, ..] if starts_origin(next) => unit_symbol(&word.text),
         _ => None,
     };
     Some((name, unit.map_or(Unit::Unknown, Unit::Known)))
@@ -137,12 +138,13 @@ fn last_unit<'a>(heading: &'a str, last: &Word, others: &[Word]) -> Option<(&'a 
     let (word, start) = (&last.text[stem.unwrap_or(0)..], last.start + stem.unwrap_or(0));
     let is_set_off = heading[..start].ends_with(SEPARATORS);
     let is_hint = HINTS.split(' ').any(|hint| hint == word);
-    let unit = match symbol(word) {
+    let unit = match unit_symbol(word) {
         // `t_min` is as likely a minimum as minutes, so the unit there is not known.
         _ if word == "min" && is_set_off => Unit::Unknown,
         Some(symbol) if !is_hint || (is_set_off && word.len() == 1) => Unit::Known(symbol),
         _ if is_hint => Unit::Hinted,
-        _ => symbol(word.trim_start_matches(|c: char| c.is_ascii_digit())).map(|_| Unit::Hinted)?,
+        _ => unit_symbol(word.trim_start_matches(|c: char| c.is_ascii_digit()))
+            .map(|_| Unit::Hinted)?,
     };
     let end = others.last().filter(|word| word.text == "in").map_or(start, |word| word.start);
     let name = heading[..end].trim_end_matches(SEPARATORS);
@@ -151,27 +153,11 @@ fn last_unit<'a>(heading: &'a str, last: &Word, others: &[Word]) -> Option<(&'a 
 
 /// `ms_since_boot`, `time_millis_utc`, `nanoTime`.
 fn inner_unit(words: &[Word]) -> Option<Unit> {
-    words.windows(2).find_map(|pair| match (symbol(&pair[0].text)?, &*pair[0].text) {
+    words.windows(2).find_map(|pair| match (unit_symbol(&pair[0].text)?, &*pair[0].text) {
         (symbol, _) if starts_origin(&pair[1]) => Some(Unit::Known(symbol)),
         // `us_time` may be a country's, and PHP's `micro_time` is in seconds.
         (_, "us" | "ns" | "micro" | "minutes" | "hours" | "days") => Some(Unit::Hinted),
         (symbol @ ("ms" | "us" | "ns"), _) => Some(Unit::Known(symbol)),
         _ => None,
-    })
-}
-
-/// The symbol of a unit of time, from any usual spelling in lower case.
-pub(super) fn symbol(word: &str) -> Option<&'static str> {
-    let of_seconds = ["seconds", "second", "secs", "sec", "s"];
-    let prefix = of_seconds.iter().find_map(|ending| word.strip_suffix(ending));
-    Some(match (prefix, word) {
-        (Some("n" | "nano"), _) | (_, "nano") => "ns",
-        (Some("u" | "µ" | "μ" | "micro"), _) | (_, "micro") => "us",
-        (Some("m" | "milli"), _) | (_, "milli") => "ms",
-        (Some(""), _) => "s",
-        (_, "min" | "mins" | "minute" | "minutes") => "min",
-        (_, "h" | "hr" | "hrs" | "hour" | "hours") => "h",
-        (_, "d" | "day" | "days") => "d",
-        _ => return None,
     })
 }

@@ -1,18 +1,24 @@
-//! Which column holds what.
+//! A log as a header and records of cells, whatever its format, and which column holds what.
+//!
+//! May import: `base`, `times`, `flags`.
+
+mod heading;
+mod record;
 
 use ffdevs_engine::Model;
 
-use super::flags::Flags;
-use super::heading::{Heading, Unit};
-use super::remarks::{Concern, Remarks};
-use super::routing::{self, Routing};
-use super::unread::{UNIT_COLUMNS, ZONE_COLUMNS};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, quoted};
+use crate::flags::{Flags, Routing, routing};
+pub(crate) use heading::{Heading, Unit};
+pub(crate) use record::{Header, Record};
 
 /// The optional columns that are read for their names, and change an answer.
-pub(super) const STANDARD: [&str; 8] =
+pub(crate) const STANDARD: [&str; 8] =
     ["uncertainty", "earliest", "latest", "value", "value_uncertainty", "source", "clock", "after"];
+
+/// The names of columns that give the unit, or the time zone, of the times beside them.
+pub(crate) const UNIT_COLUMNS: [&str; 3] = ["unit", "units", "timeunit"];
+pub(crate) const ZONE_COLUMNS: [&str; 4] = ["tz", "timezone", "utcoffset", "tzoffset"];
 
 /// The columns whose heading may add a unit to the name.
 const MEASURED: [&str; 6] =
@@ -24,35 +30,35 @@ const LIKE_UNCERTAINTY: [&str; 9] =
 
 /// Places in a record. There is a `time`, or both bounds, or all three; and there is a `port`
 /// unless there are `codes` or `edges`.
-pub(super) struct Columns<'a> {
-    pub(super) time: Option<usize>,
-    pub(super) uncertainty: Option<usize>,
-    pub(super) earliest: Option<usize>,
-    pub(super) latest: Option<usize>,
-    pub(super) port: Option<usize>,
-    pub(super) value: Option<usize>,
-    pub(super) value_uncertainty: Option<usize>,
-    pub(super) source: Option<usize>,
-    pub(super) clock: Option<usize>,
-    pub(super) date: Option<usize>,
-    pub(super) id: Option<usize>,
-    pub(super) after: Option<usize>,
+pub(crate) struct Columns<'a> {
+    pub(crate) time: Option<usize>,
+    pub(crate) uncertainty: Option<usize>,
+    pub(crate) earliest: Option<usize>,
+    pub(crate) latest: Option<usize>,
+    pub(crate) port: Option<usize>,
+    pub(crate) value: Option<usize>,
+    pub(crate) value_uncertainty: Option<usize>,
+    pub(crate) source: Option<usize>,
+    pub(crate) clock: Option<usize>,
+    pub(crate) date: Option<usize>,
+    pub(crate) id: Option<usize>,
+    pub(crate) after: Option<usize>,
     /// One for each of [`Routing::edges`].
-    pub(super) edges: Vec<usize>,
+    pub(crate) edges: Vec<usize>,
     /// One for each of [`Routing::filters`].
-    pub(super) filters: Vec<usize>,
+    pub(crate) filters: Vec<usize>,
     /// One for each of [`Routing::codes`].
-    pub(super) codes: Vec<usize>,
+    pub(crate) codes: Vec<usize>,
     /// Those of `--group-by`.
-    pub(super) groups: Vec<usize>,
-    pub(super) routing: Routing<'a>,
+    pub(crate) groups: Vec<usize>,
+    pub(crate) routing: Routing<'a>,
     /// Whether the times or the ports are in columns with names of their own. Such a log was not
     /// written for us, so its other headings may not mean what they do in a scenario table.
-    pub(super) is_raw: bool,
+    pub(crate) is_raw: bool,
 }
 
 impl<'a> Columns<'a> {
-    pub(super) fn resolve(
+    pub(crate) fn resolve(
         headings: &[Heading],
         flags: &Flags<'a>,
         model: &Model,
@@ -238,7 +244,7 @@ impl<'a> Columns<'a> {
     }
 
     /// The columns that are not read, each with its place.
-    pub(super) fn unread<'h>(
+    pub(crate) fn unread<'h>(
         &self,
         headings: &'h [Heading],
     ) -> impl Iterator<Item = (usize, &'h Heading)> {
@@ -246,7 +252,7 @@ impl<'a> Columns<'a> {
     }
 
     /// Whether the column only says which port a row has, or whether it is kept.
-    pub(super) fn only_selects(&self, place: usize) -> bool {
+    pub(crate) fn only_selects(&self, place: usize) -> bool {
         let others =
             [self.time, self.value, self.source, self.clock, self.date, self.id, self.after];
         (self.port == Some(place) || self.codes.contains(&place) || self.filters.contains(&place))
@@ -254,7 +260,7 @@ impl<'a> Columns<'a> {
             && !self.groups.contains(&place)
     }
 
-    pub(super) fn uses(&self, place: usize) -> bool {
+    pub(crate) fn uses(&self, place: usize) -> bool {
         let Self { time, uncertainty, earliest, latest, port, value, source, clock, .. } = *self;
         [time, uncertainty, earliest, latest, port, value, source, clock].contains(&Some(place))
             || [self.date, self.id, self.after, self.value_uncertainty].contains(&Some(place))
@@ -266,7 +272,7 @@ impl<'a> Columns<'a> {
 }
 
 /// How many of the two things that a table needs, times and ports, these headings offer.
-pub(super) fn needed_among(headings: &[Heading], flags: &Flags<'_>) -> usize {
+pub(crate) fn needed_among(headings: &[Heading], flags: &Flags<'_>) -> usize {
     let standard = |name| !standard_places(headings, name).is_empty();
     let named = |name: &str| is_column(headings, name);
     let times =

@@ -2,36 +2,34 @@
 
 use ffdevs_engine::{Duration, Time};
 
-use super::dates::{Date, NANOS_PER_DAY};
-use super::dialect::Dialect;
-use super::flags::{duration, refusal};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use super::duration;
+use crate::base::{Diagnostic, DiagnosticInternals, quoted, refusal};
+use crate::times::{Date, Dialect, NANOS_PER_DAY};
 
 /// One `--offset`.
-pub(super) struct Offset<'a> {
-    pub(super) clock: &'a str,
-    pub(super) least: Duration,
-    pub(super) most: Duration,
+pub(crate) struct Offset<'a> {
+    pub(crate) clock: &'a str,
+    pub(crate) least: Duration,
+    pub(crate) most: Duration,
 }
 
 /// One `--drift`.
-pub(super) struct Drift<'a> {
-    pub(super) clock: &'a str,
-    pub(super) parts_per_billion: u64,
+pub(crate) struct Drift<'a> {
+    pub(crate) clock: &'a str,
+    pub(crate) parts_per_billion: u64,
 }
 
 /// How far from its stamp a true time can be, for the clock's step alone.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Resolution {
-    pub(super) step: Duration,
-    pub(super) before: Duration,
-    pub(super) after: Duration,
-    pub(super) open: [bool; 2],
+pub(crate) struct Resolution {
+    pub(crate) step: Duration,
+    pub(crate) before: Duration,
+    pub(crate) after: Duration,
+    pub(crate) open: [bool; 2],
 }
 
 impl Resolution {
-    pub(super) fn parse(
+    pub(crate) fn parse(
         step: Option<&str>,
         stamp: Option<&str>,
     ) -> Result<Option<Self>, Diagnostic> {
@@ -65,7 +63,7 @@ impl Resolution {
 
     /// The same for one stamp. A clock that stamps local midnights counts days of the calendar,
     /// which have 23 or 25 hours where daylight saving begins or ends.
-    pub(super) fn at(self, date: Option<Date>, dialect: &Dialect) -> Self {
+    pub(crate) fn at(self, date: Option<Date>, dialect: &Dialect) -> Self {
         let is_days = self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0;
         let Some(midnight) = date.filter(|date| is_days && date.nanos == 0) else { return self };
         let end = |span| dialect.on_wall_clock(midnight, span).filter(|_| span != Duration::ZERO);
@@ -76,7 +74,7 @@ impl Resolution {
 
     /// Where in a step a stamp lies, by true time and by the wall clock. A clock's stamps agree in
     /// one of the two: after a change of daylight saving, local midnights are an hour off.
-    pub(super) fn phases(self, time: Time, date: Option<Date>) -> [Option<i128>; 2] {
+    pub(crate) fn phases(self, time: Time, date: Option<Date>) -> [Option<i128>; 2] {
         let shown = date
             .map(|date| i128::from(date.day) * i128::from(NANOS_PER_DAY) + i128::from(date.nanos));
         let time = i128::from(time.as_nanos());
@@ -104,7 +102,7 @@ fn one_for_each_clock<'a, T>(
     Ok(all)
 }
 
-pub(super) fn drifts(texts: &[String]) -> Result<Vec<Drift<'_>>, Diagnostic> {
+pub(crate) fn drifts(texts: &[String]) -> Result<Vec<Drift<'_>>, Diagnostic> {
     one_for_each_clock(["--drift", "a drift"], texts, drift, |drift| drift.clock)
 }
 
@@ -128,12 +126,12 @@ fn drift(text: &str) -> Result<Drift<'_>, Diagnostic> {
 }
 
 /// A decimal number that is not negative, times a billion.
-pub(super) fn billionths(number: &str) -> Option<u64> {
+pub(crate) fn billionths(number: &str) -> Option<u64> {
     let seconds: Duration = format!("{number} s").parse().ok()?;
     seconds.as_nanos().try_into().ok()
 }
 
-pub(super) fn offsets(texts: &[String]) -> Result<Vec<Offset<'_>>, Diagnostic> {
+pub(crate) fn offsets(texts: &[String]) -> Result<Vec<Offset<'_>>, Diagnostic> {
     one_for_each_clock(["--offset", "an offset"], texts, offset, |offset| offset.clock)
 }
 

@@ -1,42 +1,46 @@
-//! The flags, checked as far as they can be without the table.
+//! The flags that say how to read a log, parsed and checked as far as they can be without the log.
+//!
+//! May import: `base`, `times`.
+
+mod clocks;
+pub(crate) mod routing;
 
 use ffdevs_engine::{Duration, Model};
 
-use super::Options;
-use super::clocks::{self, Drift, Offset, Resolution};
-use super::dialect::Dialect;
-use super::times::{self, Stamp};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::base::{Diagnostic, DiagnosticInternals, Options, quoted, refusal};
+use crate::times::{self, Dialect, Stamp};
+pub(crate) use clocks::Resolution;
+use clocks::{Drift, Offset};
+pub(crate) use routing::Routing;
 
-pub(super) struct Flags<'a> {
-    pub(super) start: Option<&'a str>,
-    pub(super) until: Option<&'a str>,
-    pub(super) offsets: Vec<Offset<'a>>,
-    pub(super) time: Option<&'a str>,
-    pub(super) value: Option<&'a str>,
-    pub(super) source: Option<&'a str>,
+pub(crate) struct Flags<'a> {
+    pub(crate) start: Option<&'a str>,
+    pub(crate) until: Option<&'a str>,
+    pub(crate) offsets: Vec<Offset<'a>>,
+    pub(crate) time: Option<&'a str>,
+    pub(crate) value: Option<&'a str>,
+    pub(crate) source: Option<&'a str>,
     /// As typed, like `ports` and `edges`. They are split once the headings are known.
-    pub(super) filters: &'a [String],
-    pub(super) ports: &'a [String],
-    pub(super) uncertainty: Option<Duration>,
-    pub(super) ordered: bool,
-    pub(super) drifts: Vec<Drift<'a>>,
-    pub(super) date: Option<&'a str>,
-    pub(super) id: Option<&'a str>,
-    pub(super) after: Option<&'a str>,
-    pub(super) edges: &'a [String],
+    pub(crate) filters: &'a [String],
+    pub(crate) ports: &'a [String],
+    pub(crate) uncertainty: Option<Duration>,
+    pub(crate) ordered: bool,
+    pub(crate) drifts: Vec<Drift<'a>>,
+    pub(crate) date: Option<&'a str>,
+    pub(crate) id: Option<&'a str>,
+    pub(crate) after: Option<&'a str>,
+    pub(crate) edges: &'a [String],
     /// In billionths.
-    pub(super) coverage: Option<u64>,
-    pub(super) resolution: Option<Resolution>,
-    pub(super) clock: Option<&'a str>,
-    pub(super) dialect: Dialect,
-    pub(super) sheet: Option<&'a str>,
-    pub(super) cadmium: Option<&'a str>,
+    pub(crate) coverage: Option<u64>,
+    pub(crate) resolution: Option<Resolution>,
+    pub(crate) clock: Option<&'a str>,
+    pub(crate) dialect: Dialect,
+    pub(crate) sheet: Option<&'a str>,
+    pub(crate) cadmium: Option<&'a str>,
 }
 
 impl<'a> Flags<'a> {
-    pub(super) fn parse(options: &'a Options, model: &Model) -> Result<Self, Diagnostic> {
+    pub(crate) fn parse(options: &'a Options, model: &Model) -> Result<Self, Diagnostic> {
         let trimmed = |flag: &'a Option<String>| flag.as_deref().map(str::trim);
         Ok(Self {
             start: trimmed(&options.start),
@@ -66,13 +70,13 @@ impl<'a> Flags<'a> {
     }
 
     /// Each clock that `--offset` or `--drift` names, after that flag.
-    pub(super) fn named_clocks(&self) -> impl Iterator<Item = (&'static str, &'a str)> {
+    pub(crate) fn named_clocks(&self) -> impl Iterator<Item = (&'static str, &'a str)> {
         let offsets = self.offsets.iter().map(|offset| ("--offset", offset.clock));
         offsets.chain(self.drifts.iter().map(|drift| ("--drift", drift.clock)))
     }
 
     /// A flag that names a column shows that the user meant to give a table.
-    pub(super) fn check_without_table(&self) -> Result<(), Diagnostic> {
+    pub(crate) fn check_without_table(&self) -> Result<(), Diagnostic> {
         let given = [
             ("--time", self.time.is_some()),
             ("--value", self.value.is_some()),
@@ -89,12 +93,7 @@ impl<'a> Flags<'a> {
     }
 }
 
-/// A message about a flag, which repeats the flag as it was typed.
-pub(super) fn refusal(flag: &str, text: &str, cause: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::new(format!("{}: {cause}", quoted(&format!("{flag} {text}"))))
-}
-
-pub(super) fn duration(flag: &str, whole: &str, text: &str) -> Result<Duration, Diagnostic> {
+pub(crate) fn duration(flag: &str, whole: &str, text: &str) -> Result<Duration, Diagnostic> {
     match times::stamp(text.trim(), None) {
         Ok(Stamp::Number(duration)) => Ok(duration),
         Ok(Stamp::Date(_)) => Err(refusal(flag, whole, "expected a duration, not a date")),
@@ -133,7 +132,7 @@ fn edges(options: &Options) -> Result<&[String], Diagnostic> {
     }
 }
 
-pub(super) fn known_port<'a>(
+pub(crate) fn known_port<'a>(
     flag: &str,
     text: &str,
     port: &'a str,
@@ -149,6 +148,6 @@ pub(super) fn known_port<'a>(
     ))
 }
 
-pub(super) fn no_such_port(port: &str, model: &Model) -> String {
+pub(crate) fn no_such_port(port: &str, model: &Model) -> String {
     format!("{} has no input port {}", quoted(model.name()), quoted(port))
 }

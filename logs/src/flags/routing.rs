@@ -5,9 +5,8 @@
 
 use ffdevs_engine::Model;
 
-use super::flags::{Flags, known_port, refusal};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use super::{Flags, known_port};
+use crate::base::{Diagnostic, quoted, refusal};
 
 /// How many marks a heading may hold.
 const MOST_MARKS: usize = 16;
@@ -15,34 +14,34 @@ const MOST_MARKS: usize = 16;
 /// Whether a text names a column of the log.
 type IsColumn<'t> = &'t dyn Fn(&str) -> bool;
 
-pub(super) struct Routing<'a> {
-    pub(super) filters: Vec<Filter<'a>>,
-    pub(super) codes: Vec<Code<'a>>,
-    pub(super) edges: Vec<Route<'a>>,
+pub(crate) struct Routing<'a> {
+    pub(crate) filters: Vec<Filter<'a>>,
+    pub(crate) codes: Vec<Code<'a>>,
+    pub(crate) edges: Vec<Route<'a>>,
 }
 
 /// One `--where`.
-pub(super) struct Filter<'a> {
-    pub(super) column: &'a str,
-    pub(super) value: &'a str,
+pub(crate) struct Filter<'a> {
+    pub(crate) column: &'a str,
+    pub(crate) value: &'a str,
 }
 
 /// One `CODE=PORT` of a `--port`.
-pub(super) struct Code<'a> {
-    pub(super) column: &'a str,
-    pub(super) code: &'a str,
-    pub(super) port: &'a str,
+pub(crate) struct Code<'a> {
+    pub(crate) column: &'a str,
+    pub(crate) code: &'a str,
+    pub(crate) port: &'a str,
 }
 
 /// One port of an `--edges`, with the level that it is for, unless it is for all.
-pub(super) struct Route<'a> {
-    pub(super) column: &'a str,
-    pub(super) code: Option<&'a str>,
-    pub(super) port: &'a str,
+pub(crate) struct Route<'a> {
+    pub(crate) column: &'a str,
+    pub(crate) code: Option<&'a str>,
+    pub(crate) port: &'a str,
 }
 
 impl<'a> Routing<'a> {
-    pub(super) fn parse(
+    pub(crate) fn parse(
         flags: &Flags<'a>,
         model: &Model,
         is_column: IsColumn<'_>,
@@ -61,7 +60,7 @@ impl<'a> Routing<'a> {
 }
 
 /// Whether a `--port` or an `--edges` starts with a column's name.
-pub(super) fn names_a_column(text: &str, is_column: IsColumn<'_>) -> bool {
+pub(crate) fn names_a_column(text: &str, is_column: IsColumn<'_>) -> bool {
     is_column(text.trim()) || column_end(text, &[':', '=', ','], is_column).is_some()
 }
 

@@ -7,9 +7,7 @@ use std::io::{self, Read};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::bufread::GzDecoder;
 
-use super::Log;
-use super::records::line_breaks;
-use crate::Diagnostic;
+use crate::base::{Diagnostic, DiagnosticInternals, Log};
 
 /// About thirty million rows of a dated log. It also keeps line numbers within 32 bits.
 const MOST_BYTES: u64 = 1 << 30;
@@ -30,7 +28,7 @@ const OTHER_FORMATS: [(&[u8], &str, &str); 6] = [
 ];
 
 /// The bytes of a file, a pipe or a device. It stops just past the limit, which [`unpack`] holds.
-pub(super) fn read(log: &Log) -> Result<Vec<u8>, Diagnostic> {
+pub(crate) fn read(log: &Log) -> Result<Vec<u8>, Diagnostic> {
     let unreadable = |error: io::Error| Diagnostic::new(format!("cannot read the file: {error}"));
     if log.is_standard_input() {
         return bounded(io::stdin().lock(), 0).map_err(unreadable);
@@ -48,7 +46,7 @@ fn bounded(source: impl Read, expected: usize) -> io::Result<Vec<u8>> {
 }
 
 /// What the bytes hold, if they are gzip, and else themselves.
-pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Diagnostic> {
+pub(crate) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Diagnostic> {
     check_size(bytes.len() as u64)?;
     if !bytes.starts_with(GZIP) {
         return Ok(bytes.into());
@@ -80,10 +78,7 @@ fn check_size(size: u64) -> Result<(), Diagnostic> {
 }
 
 /// The text that `bytes` hold, without a byte-order mark.
-pub(crate) fn decode<'a>(
-    bytes: &'a [u8],
-    notes: &mut Vec<String>,
-) -> Result<Cow<'a, str>, Diagnostic> {
+pub fn decode<'a>(bytes: &'a [u8], notes: &mut Vec<String>) -> Result<Cow<'a, str>, Diagnostic> {
     if let Some((_, what, help)) = OTHER_FORMATS.iter().find(|(start, ..)| bytes.starts_with(start))
     {
         return Err(
@@ -145,4 +140,24 @@ fn binary(bytes: &[u8]) -> Diagnostic {
 
 fn line_of(bytes: &[u8], place: usize) -> usize {
     line_breaks(&bytes[..place]) as usize + 1
+}
+
+pub(crate) fn after_line_break(text: &str) -> &str {
+    let text = text.strip_prefix('\r').unwrap_or(text);
+    text.strip_prefix('\n').unwrap_or(text)
+}
+
+/// The first line, and the lines after it.
+pub(crate) fn split_line(text: &str) -> (&str, &str) {
+    let (line, rest) = text.split_at(text.find(['\n', '\r']).unwrap_or(text.len()));
+    (line, after_line_break(rest))
+}
+
+/// How many line breaks there are. LF, CRLF and CR each count as one.
+pub(crate) fn line_breaks(bytes: &[u8]) -> u32 {
+    let breaks = |place: usize| match bytes[place] {
+        b'\r' => bytes.get(place + 1) != Some(&b'\n'),
+        byte => byte == b'\n',
+    };
+    (0..bytes.len()).map(|place| u32::from(breaks(place))).sum()
 }

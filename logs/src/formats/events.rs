@@ -4,14 +4,11 @@ use std::borrow::Cow;
 
 use ffdevs_engine::{Duration, Model, Seconds};
 
-use super::header::Header;
-use super::observed::{Fact, Facts};
-use super::records::{Record, split_line};
-use super::remarks::{Concern, Remarks};
-use super::times::{self, NANOS_PER_SECOND};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::wording::Tally;
+use super::Format;
+use super::encoding::split_line;
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, Tally, quoted};
+use crate::columns::{Header, Record};
+use crate::times::{self, NANOS_PER_SECOND};
 
 /// The fields of a Cadmium message that are columns of their own, for `--value` and `--where`.
 const FIELDS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
@@ -29,7 +26,7 @@ pub(super) fn is_likely_cdpp(text: &str) -> bool {
         && rest.starts_with(char::is_alphabetic)
 }
 
-pub(super) struct Events<'a> {
+pub(crate) struct Events<'a> {
     rest: &'a str,
     line: u32,
     /// The port of a Cadmium file. Each line of a CD++ file names its own.
@@ -43,11 +40,15 @@ pub(super) struct Events<'a> {
 }
 
 impl<'a> Events<'a> {
-    pub(super) fn new(text: &'a str, port: Option<&'a str>, model: &'a Model) -> (Header, Self) {
+    pub(super) fn open(
+        text: &'a str,
+        port: Option<&'a str>,
+        model: &'a Model,
+    ) -> (Header, Format<'a>) {
         let fields = FIELDS.into_iter().filter(|_| port.is_some());
         let header = Header::implied(["time", "port", "value"].into_iter().chain(fields));
         let (latest, late, comments) = Default::default();
-        (header, Self { rest: text, line: 0, port, model, latest, late, comments })
+        (header, Format::Events(Self { rest: text, line: 0, port, model, latest, late, comments }))
     }
 
     pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
@@ -115,7 +116,7 @@ impl<'a> Events<'a> {
     }
 
     /// Says where the tool that the file was written for reads it otherwise.
-    pub(super) fn finish(self, facts: Facts, remarks: &mut Remarks) {
+    pub(super) fn finish(self, remarks: &mut Remarks) {
         if let Some(rows) = self.late.described("row") {
             remarks.warn(
                 Concern::CadmiumDiffers,
@@ -130,12 +131,6 @@ impl<'a> Events<'a> {
                 "skipped {comments}, but Cadmium itself has no comments, and reads no event past \
                  one; remove them"
             ));
-        }
-        if self.port.is_none() && facts.has(Fact::IntegerRead) {
-            remarks.note(
-                "whole values are read as integers, so `7 / 2` is 3; in CD++ they are reals, as \
-                 `7.0` is here",
-            );
         }
     }
 }

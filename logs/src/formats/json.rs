@@ -9,10 +9,10 @@ use foldhash::HashMap;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::header::Header;
-use super::records::{Record, line_breaks};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use super::Format;
+use super::encoding::line_breaks;
+use crate::base::{Diagnostic, DiagnosticInternals, quoted};
+use crate::columns::{Header, Record};
 
 const MOST_COLUMNS: usize = 10_000;
 
@@ -26,7 +26,7 @@ pub(super) fn is_likely(text: &str) -> bool {
     inside.is_some_and(|inside| inside.trim_start().starts_with(['"', '}']))
 }
 
-pub(super) struct Objects<'a> {
+pub(crate) struct Objects<'a> {
     objects: std::vec::IntoIter<(u32, &'a str)>,
     columns: HashMap<String, usize>,
     /// The cells that the last object filled. Most may stay empty.
@@ -35,7 +35,7 @@ pub(super) struct Objects<'a> {
 
 impl<'a> Objects<'a> {
     /// Any object may bring a new field, so the header takes a pass of its own.
-    pub(super) fn new(text: &'a str) -> Result<(Header, Self), Diagnostic> {
+    pub(super) fn open(text: &'a str) -> Result<(Header, Format<'a>), Diagnostic> {
         let objects = split(text)?;
         let (mut columns, mut names) = (HashMap::default(), Vec::new());
         for &(line, object) in &objects {
@@ -53,7 +53,8 @@ impl<'a> Objects<'a> {
             flatten(object, "", 0, &mut add).map_err(|error| error.at_line(line as usize))?;
         }
         let header = Header::implied(names.iter().map(String::as_str));
-        Ok((header, Self { objects: objects.into_iter(), columns, filled: Vec::new() }))
+        let objects = objects.into_iter();
+        Ok((header, Format::Json(Self { objects, columns, filled: Vec::new() })))
     }
 
     pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {

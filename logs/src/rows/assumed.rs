@@ -3,13 +3,10 @@
 //! In a scenario table, `source` means what the manual says. In a raw log it may be the name of a
 //! program, and reading it would order rows that have no known order.
 
-use super::columns::Columns;
-use super::flags::Flags;
-use super::heading::Heading;
 use super::observed::{Fact, Observed};
-use super::remarks::{Concern, Remarks};
-use crate::diagnostic::quoted;
-use crate::wording::listed;
+use crate::base::{Concern, Remarks, listed, quoted};
+use crate::columns::{Columns, Heading};
+use crate::flags::Flags;
 
 pub(super) fn remark(
     headings: &[Heading],

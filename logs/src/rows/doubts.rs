@@ -1,11 +1,11 @@
 //! Times that were read, but perhaps not as the user meant. Each kind is told once for a file.
 
-use super::heading::Heading;
-use super::remarks::{Concern, Remarks};
+use crate::base::{Concern, Remarks};
+use crate::columns::Heading;
 
 /// A number in one of these is the place of a column.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Doubt {
+pub(crate) enum Doubt {
     OffStep,
     Noisy,
     Widened,
@@ -25,7 +25,7 @@ pub(super) enum Doubt {
 
 /// Each kind that was met, with its first line.
 #[derive(Default)]
-pub(super) struct Doubts(Vec<(Doubt, u32)>);
+pub(crate) struct Doubts(Vec<(Doubt, u32)>);
 
 impl Doubts {
     pub(super) fn see(&mut self, doubt: Doubt, line: u32) {

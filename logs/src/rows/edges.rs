@@ -2,15 +2,10 @@
 
 use ffdevs_engine::{Text, Time};
 
-use super::columns::Columns;
-use super::heading::Heading;
-use super::records::Record;
-use super::remarks::{Concern, Remarks};
 use super::selection::plain;
 use super::values::is_placeholder;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::wording::counted;
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, counted, quoted};
+use crate::columns::{Columns, Heading, Record};
 
 struct Signal<'a> {
     column: usize,

@@ -2,19 +2,12 @@
 
 use ffdevs_engine::Time;
 
-use super::dates::{Date, Order};
-use super::dialect::Dialect;
 use super::doubts::Doubt;
-use super::heading::Unit;
-use super::numbers::Numeral;
 use super::observed::Fact;
-use super::patterns::Pattern;
 use super::reading::Opened;
-use super::records::Record;
-use super::serials;
-use super::times::{self, Stamp};
-use super::timing::LIKELY_UNIX;
 use super::unread::Lacking;
+use crate::columns::{Record, Unit};
+use crate::times::{self, Date, Dialect, LIKELY_UNIX, Numeral, Order, Pattern, Stamp, serials};
 
 /// Raises the doubts that one row is enough for, and says what its time leaves open. The time was
 /// read as `logged`, and `date` is what it was written as, if it is a date.

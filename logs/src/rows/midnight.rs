@@ -6,11 +6,9 @@
 use ffdevs_engine::{Duration, Time};
 
 use super::doubts::Doubt;
-use super::heading::Heading;
 use super::observed::Observed;
-use super::records::Record;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::base::{Diagnostic, DiagnosticInternals, quoted};
+use crate::columns::{Heading, Record};
 
 const HALF_A_DAY: Duration = Duration::from_secs(12 * 3_600);
 

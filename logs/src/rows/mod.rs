@@ -1,66 +1,89 @@
-//! From the cells of a kept row to a measured input.
+//! From records to rows: which records are kept, and the time, port, value and source of each.
+//!
+//! [`Reading`] drives one log through its format, and [`RowReader`] reads each kept record. The
+//! checks that raise warnings are here too, since most need to see every row.
+//!
+//! May import: `base`, `times`, `flags`, `columns`, `formats`.
+
+mod assumed;
+mod doubts;
+mod edges;
+mod first_row;
+mod midnight;
+mod observed;
+mod reading;
+mod selection;
+mod timing;
+mod unread;
+mod value_watch;
+mod values;
 
 use ffdevs_engine::{Duration, Text, Time, Value};
 use foldhash::HashMap;
 
-use super::calendar::Calendar;
-use super::causes::Causes;
-use super::columns::Columns;
-use super::edges::{Edge, Edges};
-use super::flags::Flags;
-use super::names::Names;
-use super::observed::{Fact, Observed};
-use super::reading::{Opened, Reading};
-use super::records::Record;
-use super::remarks::{Concern, Remarks};
-use super::timing::{Span, Timing};
-use super::value_watch::ValueWatch;
-use super::values::{DEFAULT_VALUE, Values};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Names, Remarks, quoted};
+use crate::columns::{Columns, Record};
+use crate::flags::Flags;
+use crate::times::Calendar;
+use edges::{Edge, Edges};
+use observed::Observed;
+pub(crate) use observed::{Fact, Facts};
+pub(crate) use reading::{Opened, Reading};
+pub(crate) use selection::Choice;
+use timing::{Span, Timing};
+use value_watch::ValueWatch;
+pub use values::parse_value;
+use values::{DEFAULT_VALUE, Values};
 
 /// A row takes 64 bytes however short its line, so the limit on a file's size is not enough.
-pub(super) const MOST_ROWS: usize = 50_000_000;
+pub(crate) const MOST_ROWS: usize = 50_000_000;
 
 /// What a log that is alone is called, as a source or a clock.
 const LONE_LOG: &str = "log";
 
+/// The cells of the columns `id` and `after`, each with the place of its row.
+#[derive(Default)]
+pub(crate) struct Causes {
+    pub(crate) ids: Vec<(usize, Box<str>)>,
+    pub(crate) afters: Vec<(usize, Box<str>)>,
+}
+
 /// An input whose times can still be moved to another origin.
-pub(super) struct Row {
-    pub(super) earliest: Time,
-    pub(super) latest: Time,
-    pub(super) open: [bool; 2],
-    pub(super) port: Text,
-    pub(super) value: Value,
-    pub(super) source: Option<Text>,
-    pub(super) clock: Option<Text>,
-    pub(super) line: u32,
+pub(crate) struct Row {
+    pub(crate) earliest: Time,
+    pub(crate) latest: Time,
+    pub(crate) open: [bool; 2],
+    pub(crate) port: Text,
+    pub(crate) value: Value,
+    pub(crate) source: Option<Text>,
+    pub(crate) clock: Option<Text>,
+    pub(crate) line: u32,
 }
 
 impl Row {
     /// The clock that stamped it, which is its source if it names none.
-    pub(super) fn clock(&self) -> Option<&str> {
+    pub(crate) fn clock(&self) -> Option<&str> {
         self.clock.as_deref().or(self.source.as_deref())
     }
 }
 
 /// The kept rows of all logs in file order, and what their times count from.
 #[derive(Default)]
-pub(super) struct Rows {
-    pub(super) rows: Vec<Row>,
+pub(crate) struct Rows {
+    pub(crate) rows: Vec<Row>,
     /// Each file's name, and the place of its first row.
-    pub(super) files: Vec<(Text, usize)>,
-    pub(super) calendar: Calendar,
+    pub(crate) files: Vec<(Text, usize)>,
+    pub(crate) calendar: Calendar,
     /// The name of the calendar's zone, if `--timezone` gave one.
-    pub(super) zone_name: Option<String>,
-    pub(super) causes: Causes,
+    pub(crate) zone_name: Option<String>,
+    pub(crate) causes: Causes,
     /// Whether some time is not written as a time of day.
     has_other_times: bool,
     /// The least logged time, before any uncertainty.
     earliest_logged: Option<Time>,
 }
 
-pub(super) struct RowReader<'a> {
+pub(crate) struct RowReader<'a> {
     columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
     observed: &'a Observed<'a>,
@@ -80,7 +103,7 @@ pub(super) struct RowReader<'a> {
 }
 
 impl<'a> RowReader<'a> {
-    pub(super) fn new(log: &Opened<'a>, kept: Rows) -> Self {
+    pub(crate) fn new(log: &Opened<'a>, kept: Rows) -> Self {
         let Opened { reading: &Reading { name, flags, .. }, header, columns, observed, .. } = *log;
         let mut names = Names::default();
         let has_own_clock = name.is_some() || !flags.edges.is_empty();
@@ -107,7 +130,7 @@ impl<'a> RowReader<'a> {
     }
 
     /// Takes a row that is one input for `port` or, with none, a sample of a capture.
-    pub(super) fn read(
+    pub(crate) fn read(
         &mut self,
         record: &Record<'_>,
         port: Option<Text>,
@@ -211,7 +234,7 @@ impl<'a> RowReader<'a> {
     }
 
     /// The rows, and whether they are accepted: a number can turn out ambiguous only at the end.
-    pub(super) fn finish(mut self, remarks: &mut Remarks) -> (Rows, Result<(), Diagnostic>) {
+    pub(crate) fn finish(mut self, remarks: &mut Remarks) -> (Rows, Result<(), Diagnostic>) {
         let has_rows =
             self.kept.files.last().is_some_and(|(_, first)| *first < self.kept.rows.len());
         if matches!(self.kept.calendar, Calendar::Undecided) {
@@ -240,29 +263,29 @@ impl<'a> RowReader<'a> {
 }
 
 /// The name of the file that the row at `place` is from.
-pub(super) fn file_of(files: &[(Text, usize)], place: usize) -> &Text {
+pub(crate) fn file_of(files: &[(Text, usize)], place: usize) -> &Text {
     &files[files.partition_point(|(_, first)| *first <= place) - 1].0
 }
 
 impl Rows {
     /// `a.csv, line 7`.
-    pub(super) fn name(&self, place: usize) -> String {
+    pub(crate) fn name(&self, place: usize) -> String {
         format!("{}, line {}", file_of(&self.files, place), self.rows[place].line)
     }
 
-    pub(super) fn refusal(&self, place: usize, cause: impl Into<String>) -> Diagnostic {
+    pub(crate) fn refusal(&self, place: usize, cause: impl Into<String>) -> Diagnostic {
         let line = self.rows[place].line as usize;
         Diagnostic::new(cause).in_file(file_of(&self.files, place)).at_line(line)
     }
 
     /// Whether every time is written as a time of day, such as `06:00:10`.
-    pub(super) fn has_times_of_day(&self) -> bool {
+    pub(crate) fn has_times_of_day(&self) -> bool {
         !self.rows.is_empty() && !self.has_other_times
     }
 
     /// Tells if two files name one source: a log and its sequel may, but so may two hosts by
     /// chance. `is_meant` says that `--source` named the column.
-    pub(super) fn remark_on_shared_source(&self, is_meant: bool, remarks: &mut Remarks) {
+    pub(crate) fn remark_on_shared_source(&self, is_meant: bool, remarks: &mut Remarks) {
         let mut firsts = HashMap::default();
         let rows = if self.files.len() > 1 { &self.rows[..] } else { &[] };
         let shared = rows.iter().enumerate().find_map(|(place, row)| {
@@ -281,7 +304,7 @@ impl Rows {
     }
 
     /// So far dates count from the first row's day, and a later row may be earlier.
-    pub(super) fn count_from_first_midnight(&mut self) -> Result<(), Diagnostic> {
+    pub(crate) fn count_from_first_midnight(&mut self) -> Result<(), Diagnostic> {
         const TOO_FAR: &str = "the dates are too far apart";
         let Some(earliest) = self.earliest_logged else { return Ok(()) };
         let shift = self.calendar.start_before(earliest).map_err(|_| Diagnostic::new(TOO_FAR))?;

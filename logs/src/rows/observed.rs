@@ -12,7 +12,7 @@ use super::doubts::{Doubt, Doubts};
 
 /// Something that was true of at least one row.
 #[derive(Clone, Copy)]
-pub(super) enum Fact {
+pub(crate) enum Fact {
     /// A row was kept.
     Row,
     /// The flag of that name had an effect.
@@ -45,59 +45,59 @@ pub(super) enum Fact {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Facts(u32);
+pub(crate) struct Facts(u32);
 
 impl Facts {
-    pub(super) fn with(self, fact: Fact) -> Self {
+    pub(crate) fn with(self, fact: Fact) -> Self {
         Self(self.0 | 1 << fact as u32)
     }
 
-    pub(super) fn has(self, fact: Fact) -> bool {
+    pub(crate) fn has(self, fact: Fact) -> bool {
         self.0 & 1 << fact as u32 != 0
     }
 }
 
 /// An input port that has had a row.
 #[derive(Clone, Copy)]
-pub(super) struct PortUse {
+pub(crate) struct PortUse {
     /// Whether the model reads the values of its messages.
-    pub(super) is_read: bool,
-    pub(super) has_numbers: bool,
+    pub(crate) is_read: bool,
+    pub(crate) has_numbers: bool,
 }
 
-pub(super) struct Observed<'a> {
+pub(crate) struct Observed<'a> {
     model: &'a Model,
     facts: Cell<Facts>,
-    pub(super) doubts: RefCell<Doubts>,
+    pub(crate) doubts: RefCell<Doubts>,
     ports: RefCell<HashMap<Text, PortUse>>,
 }
 
 impl<'a> Observed<'a> {
-    pub(super) fn new(model: &'a Model) -> Self {
+    pub(crate) fn new(model: &'a Model) -> Self {
         let (facts, doubts, ports) = Default::default();
         Self { model, facts, doubts, ports }
     }
 
-    pub(super) fn mark(&self, fact: Fact) {
+    pub(crate) fn mark(&self, fact: Fact) {
         self.facts.set(self.facts().with(fact));
     }
 
-    pub(super) fn mark_if(&self, is_so: bool, fact: Fact) {
+    pub(crate) fn mark_if(&self, is_so: bool, fact: Fact) {
         if is_so {
             self.mark(fact);
         }
     }
 
-    pub(super) fn facts(&self) -> Facts {
+    pub(crate) fn facts(&self) -> Facts {
         self.facts.get()
     }
 
-    pub(super) fn doubt(&self, doubt: Doubt, line: u32) {
+    pub(crate) fn doubt(&self, doubt: Doubt, line: u32) {
         self.doubts.borrow_mut().see(doubt, line);
     }
 
     /// Takes a row for `port`. The model is asked once for each port, since that is slow.
-    pub(super) fn see_port(&self, port: &Text, has_number: bool) -> PortUse {
+    pub(crate) fn see_port(&self, port: &Text, has_number: bool) -> PortUse {
         self.mark_if(has_number, Fact::Number);
         let mut ports = self.ports.borrow_mut();
         if let Some(known) = ports.get_mut(port) {
@@ -109,12 +109,12 @@ impl<'a> Observed<'a> {
         new
     }
 
-    pub(super) fn port(&self, port: &Text) -> Option<PortUse> {
+    pub(crate) fn port(&self, port: &Text) -> Option<PortUse> {
         self.ports.borrow().get(port).copied()
     }
 
     /// The ports that have had a row and whose values the model reads, in the model's order.
-    pub(super) fn read_ports(&self) -> Vec<&'a str> {
+    pub(crate) fn read_ports(&self) -> Vec<&'a str> {
         let is_read = |port: &&str| self.port(&Text::from(*port)).is_some_and(|it| it.is_read);
         self.model.inputs().filter(is_read).collect()
     }

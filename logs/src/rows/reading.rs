@@ -2,92 +2,59 @@
 
 use ffdevs_engine::Model;
 
-use super::columns::Columns;
-use super::events::{self, Events};
-use super::flags::Flags;
-use super::header::{self, Header};
-use super::json::{self, Objects};
 use super::observed::{Fact, Facts, Observed};
-use super::records::{Record, Records};
-use super::remarks::Remarks;
-use super::rows::{RowReader, Rows};
 use super::selection::{Choice, Selection};
-use super::shape::Shape;
-use super::workbook::{self, Sheet};
-use super::{assumed, encoding};
-use crate::Diagnostic;
+use super::{RowReader, Rows, assumed};
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks};
+use crate::columns::{Columns, Header, Record};
+use crate::flags::Flags;
+use crate::formats::workbook::Sheet;
+use crate::formats::{self, Format, encoding};
 
 /// What is to be made of one log.
-pub(super) struct Reading<'a> {
-    pub(super) file_name: &'a str,
+pub(crate) struct Reading<'a> {
+    pub(crate) file_name: &'a str,
     /// What its own clock and source are called, if it is one of several.
-    pub(super) name: Option<&'a str>,
-    pub(super) model: &'a Model,
-    pub(super) flags: &'a Flags<'a>,
-}
-
-pub(super) enum Format<'a> {
-    Delimited(Records<'a>),
-    Json(Objects<'a>),
-    Events(Events<'a>),
-}
-
-impl<'a> Format<'a> {
-    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        match self {
-            Self::Delimited(records) => records.read(record),
-            Self::Json(objects) => objects.read(record),
-            Self::Events(events) => events.read(record),
-        }
-    }
+    pub(crate) name: Option<&'a str>,
+    pub(crate) model: &'a Model,
+    pub(crate) flags: &'a Flags<'a>,
 }
 
 /// A log whose header has been read.
 #[derive(Clone, Copy)]
-pub(super) struct Opened<'a> {
-    pub(super) reading: &'a Reading<'a>,
-    pub(super) header: &'a Header,
-    pub(super) columns: &'a Columns<'a>,
-    pub(super) observed: &'a Observed<'a>,
-    pub(super) is_cdpp: bool,
+pub(crate) struct Opened<'a> {
+    pub(crate) reading: &'a Reading<'a>,
+    pub(crate) header: &'a Header,
+    pub(crate) columns: &'a Columns<'a>,
+    pub(crate) observed: &'a Observed<'a>,
+    pub(crate) is_cdpp: bool,
     sheet: Option<&'a Sheet>,
 }
 
 impl<'a> Opened<'a> {
     /// A reader that adds this log's rows to `rows`.
-    pub(super) fn reader(&self, mut rows: Rows) -> RowReader<'a> {
+    pub(crate) fn reader(&self, mut rows: Rows) -> RowReader<'a> {
         rows.files.push((self.reading.file_name.into(), rows.rows.len()));
         RowReader::new(self, rows)
     }
 
     /// Gives `take` each row, with what the flags make of it.
-    pub(super) fn each_row(
+    pub(crate) fn each_row(
         &self,
-        mut format: Format<'_>,
+        format: Format<'_>,
         remarks: &mut Remarks,
         mut take: impl FnMut(&Record<'_>, Choice) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
         let Self { reading, header, columns, sheet, .. } = *self;
-        let merges = sheet.map(|sheet| &sheet.merges);
-        let mut shape =
-            matches!(format, Format::Delimited(_)).then(|| Shape::new(header, columns, merges));
         let mut selection = Selection::new(&header.headings, columns, reading.model);
-        let mut sift = |record: &mut Record<'_>| {
-            if shape.as_mut().map_or(Ok(true), |shape| shape.fit(record))? {
-                take(record, selection.choose(record)?)?;
-            }
-            Ok::<_, Diagnostic>(())
-        };
-        let mut record = Record::default();
-        while format.read(&mut record)? {
-            sift(&mut record).map_err(|error| {
-                let line = error.line().unwrap_or(record.line as usize);
-                error.at_line(line)
-            })?;
-        }
-        shape.into_iter().for_each(|shape| shape.finish(remarks));
-        if let Format::Events(events) = format {
-            events.finish(self.observed.facts(), remarks);
+        format.each_row(header, columns, sheet, remarks, |record| {
+            take(record, selection.choose(record)?)
+        })?;
+        if self.is_cdpp && self.observed.facts().has(Fact::IntegerRead) {
+            remarks.note(
+                "whole values are read as integers, so `7 / 2` is 3; in CD++ they are reals, as \
+                 `7.0` is here",
+            );
         }
         selection.finish(remarks)
     }
@@ -95,7 +62,7 @@ impl<'a> Opened<'a> {
 
 impl<'a> Reading<'a> {
     /// Adds this log's rows to `rows`, and what is to be said of it to `remarks`.
-    pub(super) fn add(
+    pub(crate) fn add(
         &self,
         bytes: &[u8],
         rows: Rows,
@@ -116,7 +83,7 @@ impl<'a> Reading<'a> {
     }
 
     /// Finds the format and the columns, and leaves the rows to `work`.
-    pub(super) fn with_opened<T>(
+    pub(crate) fn with_opened<T>(
         &self,
         bytes: &[u8],
         grouping: &[String],
@@ -126,13 +93,8 @@ impl<'a> Reading<'a> {
         let (flags, observed) = (self.flags, &Observed::new(self.model));
         let read = || {
             let bytes = encoding::unpack(bytes)?;
-            let sheet = workbook::is_likely(&bytes).then(|| workbook::read(&bytes, flags, remarks));
-            let sheet = sheet.transpose()?;
-            let text = match &sheet {
-                Some(sheet) => sheet.text.as_str().into(),
-                None => encoding::decode(&bytes, &mut remarks.notes)?,
-            };
-            let (header, format) = self.open(&text, remarks)?;
+            let (text, sheet) = formats::text(&bytes, flags, remarks)?;
+            let (header, format) = Format::open(&text, self.file_name, flags, self.model, remarks)?;
             let (header, sheet) = (&header, sheet.as_ref());
             let columns = &Columns::resolve(&header.headings, flags, self.model, grouping, remarks)
                 .map_err(|error| error.at_line(header.line as usize))?;
@@ -149,28 +111,5 @@ impl<'a> Reading<'a> {
             Ok((result, observed.facts()))
         };
         read().map_err(|error: Diagnostic| error.in_file(self.file_name))
-    }
-
-    fn open<'t>(
-        &self,
-        text: &'t str,
-        remarks: &mut Remarks,
-    ) -> Result<(Header, Format<'t>), Diagnostic>
-    where
-        'a: 't,
-    {
-        let lower = self.file_name.to_lowercase();
-        let is_cdpp =
-            lower.trim_end_matches(".gz").ends_with(".ev") || events::is_likely_cdpp(text);
-        Ok(if is_cdpp || self.flags.cadmium.is_some() {
-            let (header, events) = Events::new(text, self.flags.cadmium, self.model);
-            (header, Format::Events(events))
-        } else if json::is_likely(text) {
-            let (header, objects) = Objects::new(text)?;
-            (header, Format::Json(objects))
-        } else {
-            let (header, records) = header::find(text, self.flags, remarks)?;
-            (header, Format::Delimited(records))
-        })
     }
 }

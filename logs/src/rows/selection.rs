@@ -6,26 +6,22 @@
 use ffdevs_engine::{Model, Text};
 use foldhash::HashSet;
 
-use super::columns::Columns;
-use super::flags::no_such_port;
-use super::heading::Heading;
-use super::names::Names;
-use super::records::Record;
-use super::remarks::{Concern, Remarks};
 use super::values::is_spreadsheet_error;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::wording::{Tally, counted, listed};
+use crate::base::{
+    Concern, Diagnostic, DiagnosticInternals, Names, Remarks, Tally, counted, listed, quoted,
+};
+use crate::columns::{Columns, Heading, Record};
+use crate::flags::no_such_port;
 
 /// What the flags make of a row.
-pub(super) enum Choice {
+pub(crate) enum Choice {
     /// It has this port, or none if it is a capture's sample, whose ports come from its edges.
     Kept(Option<Text>),
     FilteredOut,
     OtherCode,
 }
 
-pub(super) struct Selection<'a> {
+pub(crate) struct Selection<'a> {
     model: &'a Model,
     headings: &'a [Heading],
     filters: Vec<Test<'a>>,
@@ -60,7 +56,7 @@ struct Mapping<'a> {
 }
 
 impl<'a> Selection<'a> {
-    pub(super) fn new(headings: &'a [Heading], columns: &Columns<'a>, model: &'a Model) -> Self {
+    pub(crate) fn new(headings: &'a [Heading], columns: &Columns<'a>, model: &'a Model) -> Self {
         let mut ports = Names::default();
         for port in model.inputs() {
             ports.share(port);
@@ -84,7 +80,7 @@ impl<'a> Selection<'a> {
         }
     }
 
-    pub(super) fn choose(&mut self, record: &Record<'_>) -> Result<Choice, Diagnostic> {
+    pub(crate) fn choose(&mut self, record: &Record<'_>) -> Result<Choice, Diagnostic> {
         let choice = match (self.passes_filters(record), self.port_column) {
             (false, _) => Choice::FilteredOut,
             (true, Some(column)) => Choice::Kept(Some(self.named_port(record.cell(column))?)),
@@ -161,7 +157,7 @@ impl<'a> Selection<'a> {
     }
 
     /// Refuses to have dropped every row, and notes what was dropped.
-    pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
+    pub(crate) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         let heading = |test: &Test<'_>| &self.headings[test.column];
         let among = |filtered| if filtered { "in the rows that `--where` leaves, " } else { "" };
         let failed = self.filters.iter().enumerate().find(|(_, filter)| !filter.ever_held);
@@ -232,7 +228,7 @@ impl<'a> Test<'a> {
 }
 
 /// The cell without the zeros that do not change a number.
-pub(super) fn plain(cell: &str) -> &str {
+pub(crate) fn plain(cell: &str) -> &str {
     let mut digits = cell.trim_start_matches(['+', '0']);
     if digits.bytes().any(|byte| byte == b'.' || byte == b',') {
         digits = digits.trim_end_matches('0').trim_end_matches(['.', ',']);

@@ -4,31 +4,19 @@ use std::fmt::Display;
 
 use ffdevs_engine::{Duration, ParseTimeError, Time};
 
-use super::calendar::Calendar;
-use super::clocks::Resolution;
-use super::columns::Columns;
-use super::dates::{Date, NANOS_PER_DAY};
 use super::doubts::Doubt;
 use super::first_row;
-use super::flags::Flags;
-use super::floats;
-use super::heading::{Heading, Unit};
 use super::midnight::MidnightWatch;
-use super::notation::{self, Notation};
-use super::numbers::{Numbers, Numeral};
 use super::observed::{Fact, Observed};
-use super::patterns::Pattern;
 use super::reading::Opened;
-use super::records::Record;
-use super::remarks::Remarks;
-use super::serials;
-use super::times::{NANOS_PER_SECOND, Stamp, Unreadable};
 use super::unread::UnreadWatch;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-
-/// 1973, as a Unix time. No run that starts at 0 is three years long before its first input.
-pub(super) const LIKELY_UNIX: Duration = Duration::from_secs(100_000_000);
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, quoted};
+use crate::columns::{Columns, Heading, Record, Unit};
+use crate::flags::{Flags, Resolution};
+use crate::times::{
+    Calendar, Date, LIKELY_UNIX, NANOS_PER_DAY, NANOS_PER_SECOND, Notation, Numbers, Numeral,
+    Pattern, Stamp, Unreadable, floats, notation, serials,
+};
 
 const NANOSECOND: Duration = Duration::from_nanos(1);
 

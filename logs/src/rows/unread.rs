@@ -1,15 +1,10 @@
 //! Unread columns that a person would apply to the times beside them: dates, units and zones.
 
-use super::columns::Columns;
-use super::dates::{self, Order};
 use super::doubts::Doubt;
-use super::heading::{self, Heading};
 use super::observed::Observed;
-use super::records::Record;
-use super::times::{self, Stamp};
+use crate::columns::{Columns, Heading, Record, UNIT_COLUMNS, ZONE_COLUMNS};
+use crate::times::{self, Order, Stamp, dates, unit_symbol};
 
-pub(super) const UNIT_COLUMNS: [&str; 3] = ["unit", "units", "timeunit"];
-pub(super) const ZONE_COLUMNS: [&str; 4] = ["tz", "timezone", "utcoffset", "tzoffset"];
 const DATE_WORDS: [&str; 6] = ["date", "day", "datum", "fecha", "doy", "yday"];
 
 /// What the times leave open, so that another column could be what settles it.
@@ -61,7 +56,7 @@ impl UnreadWatch {
             }
             let matters = match doubt {
                 Doubt::UnreadUnit(_) => {
-                    heading::symbol(&cell.to_lowercase()).is_some_and(|unit| unit != "s")
+                    unit_symbol(&cell.to_lowercase()).is_some_and(|unit| unit != "s")
                 }
                 _ if last.is_empty() => false,
                 // Two stamps of one day differ, and their date does not.

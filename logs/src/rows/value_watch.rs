@@ -4,10 +4,8 @@ use ffdevs_engine::{Text, Value};
 use foldhash::HashMap;
 
 use super::observed::{Fact, Observed};
-use super::remarks::{Concern, Remarks};
 use super::values::{is_number_like, is_placeholder, is_spreadsheet_error};
-use crate::diagnostic::quoted;
-use crate::wording::Tally;
+use crate::base::{Concern, Remarks, Tally, quoted};
 
 /// A text, after its line.
 type Sighting = (u32, Text);

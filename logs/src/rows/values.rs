@@ -2,13 +2,9 @@
 
 use ffdevs_engine::{Items, Value};
 
-use super::names::Names;
-use super::notation::Notation;
-use super::numbers::{Numbers, Numeral};
-use super::records::Record;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::measurement::Measurement;
+use crate::base::{Diagnostic, DiagnosticInternals, Measurement, Names, quoted};
+use crate::columns::Record;
+use crate::times::{Notation, Numbers, Numeral};
 
 /// The value of a row that gives none.
 pub(super) const DEFAULT_VALUE: Value = Value::Integer(1);
@@ -96,7 +92,7 @@ impl Values {
             return self.measured(record, column, None, numbers);
         };
         let items = inside.split(',').filter(|_| !inside.trim().is_empty());
-        let items = items.map(|item| match value(item.trim())? {
+        let items = items.map(|item| match parse_value(item.trim())? {
             number @ (Value::Integer(_) | Value::Real(_)) if !item.trim().is_empty() => Ok(number),
             _ => Err(Diagnostic::new(format!(
                 "cannot read the value {}: a CD++ tuple holds numbers, with commas between them",
@@ -147,7 +143,7 @@ impl Values {
 }
 
 /// One cell on its own, as a table with commas between its cells reads it.
-pub(crate) fn value(cell: &str) -> Result<Value, Diagnostic> {
+pub fn parse_value(cell: &str) -> Result<Value, Diagnostic> {
     let record = Record { cells: vec![cell.into()], ..Record::default() };
     Values::default().read(&record, 0, &mut Numbers::new(b','))
 }

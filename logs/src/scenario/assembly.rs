@@ -2,17 +2,14 @@
 
 use ffdevs_engine::{Duration, Input, Scenario, Time};
 
-use super::calendar::{Calendar, Misfit};
 use super::causes;
 use super::clock_names::ClockNames;
-use super::dates::{self, Date};
-use super::dialect::Dialect;
-use super::flags::{Flags, refusal};
-use super::numbers::Numeral;
-use super::rows::{Row, Rows, file_of};
-use super::times::{Stamp, Unreadable};
-use super::timing::LIKELY_UNIX;
-use crate::Diagnostic;
+use crate::base::{Diagnostic, refusal};
+use crate::flags::Flags;
+use crate::rows::{Row, Rows, file_of};
+use crate::times::{
+    Calendar, Date, Dialect, LIKELY_UNIX, Misfit, Numeral, Stamp, Unreadable, dates,
+};
 
 pub(super) struct Assembled {
     pub(super) scenario: Scenario,

@@ -2,16 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::rows::Rows;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-
-/// The cells of those columns, each with the place of its row.
-#[derive(Default)]
-pub(super) struct Causes {
-    pub(super) ids: Vec<(usize, Box<str>)>,
-    pub(super) afters: Vec<(usize, Box<str>)>,
-}
+use crate::base::{Diagnostic, DiagnosticInternals, quoted};
+use crate::rows::{Causes, Rows};
 
 /// Pairs of a row and one that it cannot precede, in the order of the former.
 ///

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use ffdevs_engine::Model;
 
-use super::flags::Flags;
-use super::rows::{Row, Rows};
-use super::{Log, groups};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use super::groups;
+use crate::base::{Diagnostic, DiagnosticInternals, Log, quoted};
+use crate::flags::Flags;
+use crate::rows::{Row, Rows};
 
 /// The clocks that some rows have. They are gathered only if a flag names one.
 #[derive(Default)]

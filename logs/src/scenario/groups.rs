@@ -5,15 +5,15 @@ use foldhash::{HashMap, HashSet};
 
 use super::assembly::{self, Assembled};
 use super::clock_names::ClockNames;
-use super::flags::Flags;
 use super::horizon::{Horizons, Reach};
-use super::reading::{Format, Opened, Reading};
-use super::remarks::{Concern, Remarks};
-use super::rows::{MOST_ROWS, RowReader, Rows};
-use super::selection::Choice;
-use super::{Log, Table, encoding, unused_flags};
-use crate::Diagnostic;
-use crate::wording::{MOST_LISTED, counted, listed_up_to};
+use super::{Table, unused_flags};
+use crate::base::{
+    Concern, Diagnostic, DiagnosticInternals, Log, LogInternals, MOST_LISTED, Remarks, counted,
+    listed_up_to,
+};
+use crate::flags::Flags;
+use crate::formats::{Format, encoding};
+use crate::rows::{Choice, MOST_ROWS, Opened, Reading, RowReader, Rows};
 
 /// The cells of a row in the columns of `--group-by`.
 type Key = Vec<String>;

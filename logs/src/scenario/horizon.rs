@@ -5,9 +5,9 @@
 
 use ffdevs_engine::{Explorer, Method, Model, Scenario, Time};
 
-use super::calendar::Calendar;
-use super::flags::Flags;
-use super::rows::Rows;
+use crate::flags::Flags;
+use crate::rows::Rows;
+use crate::times::Calendar;
 
 /// Times farther from 0 than this are refused by the engine, so they are no horizon for others.
 const FARTHEST: u64 = i64::MAX as u64 / 2;

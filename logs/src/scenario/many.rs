@@ -5,48 +5,42 @@ use std::sync::Arc;
 
 use ffdevs_engine::Model;
 
-use super::Study;
-use crate::Diagnostic;
-use crate::table::{self, Groups, Log, Remarks, Table};
+use super::clock_names::check_folder;
+use super::groups::{Groups, groups};
+use super::{Table, load, load_one_of_many};
+use crate::base::{Diagnostic, DiagnosticInternals, Log, Remarks};
 
 /// What a folder of logs may also hold.
 const NOT_LOGS: [&str; 5] = ["devs", "toml", "md", "svg", "ffd"];
 
-impl Study {
-    /// Whether its scenario is a folder.
-    #[doc(hidden)]
-    pub fn has_folder(&self) -> bool {
-        self.logs.iter().any(|log| log.path.is_dir())
+/// A scenario for each file of a folder, and for each set of values that the kept rows have in
+/// `columns`. A folder's files are read only as they are reached, so few are held at once.
+pub fn split<'a>(
+    logs: &[Log],
+    model: &'a Model,
+    columns: &'a [String],
+) -> Result<Members<'a>, Diagnostic> {
+    let [log] = logs else {
+        return Err(Diagnostic::new("many scenarios come from one folder or one log")
+            .help("name exactly one"));
+    };
+    if !log.path.is_dir() {
+        return Ok(Box::new(members(log, None, model, columns)?.into_iter()));
     }
-
-    /// A scenario for each file of its folder, and each set of values that the kept rows have in
-    /// `columns`. A folder's files are read only as they are reached, so few are held at once.
-    #[doc(hidden)]
-    pub fn split<'a>(
-        &'a self,
-        model: &'a Model,
-        columns: &'a [String],
-    ) -> Result<Box<dyn Iterator<Item = Member> + Send + 'a>, Diagnostic> {
-        let [log] = &self.logs[..] else {
-            return Err(Diagnostic::new("many scenarios come from one folder or one log")
-                .help("name exactly one"));
-        };
-        if !self.has_folder() {
-            return Ok(Box::new(members(log, None, model, columns)?.into_iter()));
-        }
-        let logs = files(&log.path)?.into_iter().map(|path| Log::new(path, log.options.clone()));
-        let logs: Vec<_> = logs.collect();
-        table::check_folder(&logs, model)?;
-        Ok(Box::new(logs.into_iter().flat_map(move |log| {
-            let name = log.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            members(&log, Some(&name), model, columns)
-                .unwrap_or_else(|error| vec![Member { name, log, rows: Rows::Refused(error) }])
-        })))
-    }
+    let logs = files(&log.path)?.into_iter().map(|path| Log::new(path, log.options.clone()));
+    let logs: Vec<_> = logs.collect();
+    check_folder(&logs, model)?;
+    Ok(Box::new(logs.into_iter().flat_map(move |log| {
+        let name = log.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        members(&log, Some(&name), model, columns)
+            .unwrap_or_else(|error| vec![Member { name, log, rows: Rows::Refused(error) }])
+    })))
 }
 
+/// The scenarios that [`split`] gives.
+pub type Members<'a> = Box<dyn Iterator<Item = Member> + Send + 'a>;
+
 /// One of many scenarios.
-#[doc(hidden)]
 pub struct Member {
     /// Its file in the folder, and its group.
     pub name: String,
@@ -69,8 +63,8 @@ impl Member {
     /// Its rows. The notes and warnings about its whole file come before its own.
     pub fn load(&mut self, model: &Model) -> Result<Table, Diagnostic> {
         match std::mem::replace(&mut self.rows, Rows::Unread { is_in_folder: false }) {
-            Rows::Unread { is_in_folder: true } => table::load_one_of_many(&self.log, model),
-            Rows::Unread { .. } => table::load(&self.log.path, model, &self.log.options),
+            Rows::Unread { is_in_folder: true } => load_one_of_many(&self.log, model),
+            Rows::Unread { .. } => load(&self.log.path, model, &self.log.options),
             Rows::Read(table, shared) => Ok(table.after(&shared)),
             Rows::Refused(error) => Err(error),
         }
@@ -93,7 +87,7 @@ fn members(
     if columns.is_empty() {
         return Ok(vec![member("", Rows::Unread { is_in_folder })]);
     }
-    let Groups { tables, shared } = table::groups(log, model, columns, is_in_folder)?;
+    let Groups { tables, shared } = groups(log, model, columns, is_in_folder)?;
     let shared = Arc::new(shared);
     let members = tables.into_iter().map(|(name, table)| {
         member(&name, table.map_or_else(Rows::Refused, |table| Rows::Read(table, shared.clone())))

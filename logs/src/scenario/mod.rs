@@ -1,129 +1,28 @@
-//! Scenario tables and raw logs.
+//! From the rows of one or more logs to a scenario, or to one for each file or group of rows.
 //!
-//! A table has a header, then a row for each measured input. A log with columns of its own is
-//! read as it is, given [`Options`] that say which column holds what. Where a file can be read in
-//! two ways it is refused, or a note or a warning says which way was taken.
+//! The public functions are here. They add what needs all the rows: the origin of time, the order that
+//! `after` columns give, the clocks' offsets and the horizon.
 //!
-//! ```
-//! use ffdevs_engine::{Coupled, Duration, Input, Model, Ports, Scenario, Time};
-//! use ffdevs_models::table::{self, Options};
-//!
-//! let model = Model::new("Light", Coupled::new(Ports::new().input("button")))?;
-//! let mut options = Options::default();
-//! options.until = Some("2 min".into());
-//!
-//! let csv = b"time,uncertainty,port\n71,0.5,button\n";
-//! let table = table::parse("presses.csv", csv, &model, &options)?;
-//!
-//! let press = Input::around(Time::from_secs(71), Duration::from_millis(500), "button");
-//! assert_eq!(table.scenario, Scenario::new([press.line(2)]).until(Time::from_secs(120)));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+//! May import: `base`, `times`, `flags`, `formats`, `rows`.
 
-mod archive;
 mod assembly;
-mod assumed;
-mod calendar;
 mod causes;
 mod clock_names;
-mod clocks;
-mod columns;
-mod dates;
-mod dialect;
-mod doubts;
-mod edges;
-mod encoding;
-mod events;
-mod first_row;
-mod flags;
-mod floats;
 mod groups;
-mod header;
-mod heading;
 mod horizon;
-mod json;
-mod merges;
-mod midnight;
-mod names;
-mod notation;
-mod numbers;
-mod observed;
-mod options;
-mod patterns;
-mod reading;
-mod records;
-mod remarks;
-mod routing;
-mod rows;
-mod sections;
-mod selection;
-mod serials;
-mod shape;
-mod times;
-mod timing;
-mod unread;
+mod many;
 mod unused_flags;
-mod value_watch;
-mod values;
-mod workbook;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use ffdevs_engine::{Model, Scenario, Warning};
 
-use crate::Diagnostic;
+use crate::base::{Diagnostic, DiagnosticInternals, Log, LogInternals, Options, Remarks};
+use crate::flags::Flags;
+use crate::formats::encoding;
+use crate::rows::{Facts, Reading, Rows};
 use clock_names::ClockNames;
-pub(crate) use clock_names::check_folder;
-pub(crate) use encoding::decode;
-use flags::Flags;
-pub(crate) use groups::{Groups, groups};
-use observed::Facts;
-pub use options::Options;
-pub(crate) use options::Slot;
-use reading::Reading;
-pub(crate) use remarks::Remarks;
-use rows::Rows;
-pub(crate) use values::value;
-
-/// One file of a scenario, and how to read it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Log {
-    /// The file. `-` is standard input.
-    pub path: PathBuf,
-    /// Its own flags. The horizon, the start, offsets and drifts are the scenario's, not a log's.
-    pub options: Options,
-}
-
-impl Log {
-    /// This file, read with these flags.
-    pub fn new(path: impl Into<PathBuf>, options: Options) -> Self {
-        Self { path: path.into(), options }
-    }
-
-    /// What messages call the file.
-    #[doc(hidden)]
-    pub fn file_name(&self) -> String {
-        if self.is_standard_input() {
-            "standard input".into()
-        } else {
-            self.path.display().to_string()
-        }
-    }
-
-    /// Whether it is `-`.
-    fn is_standard_input(&self) -> bool {
-        self.path == Path::new("-")
-    }
-
-    /// `host-a`, for `logs/host-a.csv.gz`.
-    fn stem(&self) -> String {
-        let is_packed = self.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz"));
-        let path = if is_packed { self.path.with_extension("") } else { self.path.clone() };
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        if self.is_standard_input() { "stdin".into() } else { stem.into_owned() }
-    }
-}
+pub use many::{Member, Members, split};
 
 /// A table that has been read.
 #[derive(Clone, Debug)]
@@ -174,7 +73,7 @@ pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table
 }
 
 /// Reads one log of a folder. It need not have every clock: [`check_folder`] has looked for them.
-pub(crate) fn load_one_of_many(log: &Log, model: &Model) -> Result<Table, Diagnostic> {
+fn load_one_of_many(log: &Log, model: &Model) -> Result<Table, Diagnostic> {
     load_together(std::slice::from_ref(log), model, &log.options, false)
 }
 

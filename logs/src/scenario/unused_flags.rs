@@ -1,8 +1,7 @@
 //! Flags that apply to no row. The user expected the log to be other than it is.
 
-use super::observed::{Fact, Facts};
-use super::options::Options;
-use super::remarks::{Concern, Remarks};
+use crate::base::{Concern, Options, OptionsInternals, Remarks};
+use crate::rows::{Fact, Facts};
 
 const EMPTY: &str = "its column is empty in every kept row";
 

@@ -3,11 +3,11 @@
 use ffdevs_engine::{Duration, Time};
 
 use super::dates::{Date, NANOS_PER_DAY};
-use super::times::{NANOS_PER_SECOND, Stamp};
+use super::{NANOS_PER_SECOND, Stamp};
 
 /// What time 0 is. The first time that is placed decides, and all others must be of its kind.
 #[derive(Clone, Copy, Default)]
-pub(super) enum Calendar {
+pub(crate) enum Calendar {
     #[default]
     Undecided,
     Undated,
@@ -20,7 +20,7 @@ pub(super) enum Calendar {
 
 /// Why a time does not go with the ones before it.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Misfit {
+pub(crate) enum Misfit {
     #[error("it is a date, but the times before it are not")]
     DateAmongNumbers,
     #[error("it is no date, but the times before it are")]
@@ -34,7 +34,7 @@ pub(super) enum Misfit {
 }
 
 impl Calendar {
-    pub(super) fn place(&mut self, stamp: Stamp) -> Result<Time, Misfit> {
+    pub(crate) fn place(&mut self, stamp: Stamp) -> Result<Time, Misfit> {
         if let Self::Undecided = self {
             *self = match stamp {
                 Stamp::Number(_) => Self::Undated,
@@ -51,7 +51,7 @@ impl Calendar {
 
     /// Moves time 0 to the midnight before `earliest`, and returns how much later that is. In
     /// an undated table it stays.
-    pub(super) fn start_before(&mut self, earliest: Time) -> Result<Duration, Misfit> {
+    pub(crate) fn start_before(&mut self, earliest: Time) -> Result<Duration, Misfit> {
         let Self::Dated { day, .. } = self else { return Ok(Duration::ZERO) };
         let days = earliest.as_nanos().div_euclid(NANOS_PER_DAY);
         *day += days as i32;
@@ -59,7 +59,7 @@ impl Calendar {
     }
 
     /// The nanoseconds from 1970 to `time`, or from time 0 where there are no dates.
-    pub(super) fn absolute(self, time: Time) -> i128 {
+    pub(crate) fn absolute(self, time: Time) -> i128 {
         let (day, zone) =
             if let Self::Dated { day, zone } = self { (day, zone) } else { (0, None) };
         let seconds = i128::from(day) * 86_400 - i128::from(zone.unwrap_or(0));

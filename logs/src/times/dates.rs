@@ -7,37 +7,37 @@ use jiff::fmt::strtime::BrokenDownTime;
 use jiff::{SignedDuration, civil};
 
 use super::numbers::split_digits;
-use super::times::{ClockFace, NANOS_PER_SECOND, Unreadable};
+use super::{ClockFace, NANOS_PER_SECOND, Unreadable};
 
-pub(super) const NANOS_PER_DAY: i64 = 86_400 * NANOS_PER_SECOND;
+pub(crate) const NANOS_PER_DAY: i64 = 86_400 * NANOS_PER_SECOND;
 
-pub(super) const EPOCH: civil::DateTime = civil::date(1970, 1, 1).at(0, 0, 0, 0);
+pub(crate) const EPOCH: civil::DateTime = civil::date(1970, 1, 1).at(0, 0, 0, 0);
 
 /// What comes first in a date whose year comes last.
 #[derive(Clone, Copy)]
-pub(super) enum Order {
+pub(crate) enum Order {
     DayFirst,
     MonthFirst,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Date {
+pub(crate) struct Date {
     /// Counted from 1970-01-01.
-    pub(super) day: i32,
+    pub(crate) day: i32,
     /// The time of day.
-    pub(super) nanos: i64,
+    pub(crate) nanos: i64,
     /// The seconds by which its clock is ahead of UTC, if it says.
-    pub(super) zone: Option<i32>,
+    pub(crate) zone: Option<i32>,
 }
 
 impl Date {
     /// What a clock in `zone` shows so many nanoseconds after it showed the start of 1970.
-    pub(super) fn since_1970(nanos: i128, zone: Option<i32>) -> Self {
+    pub(crate) fn since_1970(nanos: i128, zone: Option<i32>) -> Self {
         let day = i128::from(NANOS_PER_DAY);
         Self { day: nanos.div_euclid(day) as i32, nanos: nanos.rem_euclid(day) as i64, zone }
     }
 
-    pub(super) fn civil(self) -> Result<civil::DateTime, Unreadable> {
+    pub(crate) fn civil(self) -> Result<civil::DateTime, Unreadable> {
         let since = SignedDuration::from_hours(i64::from(self.day) * 24)
             + SignedDuration::from_nanos(self.nanos);
         EPOCH.checked_add(since).map_err(|_| Unreadable::NoSuchDate)
@@ -45,12 +45,12 @@ impl Date {
 }
 
 /// Whether it starts with three numbers and one separator twice, as no other time does.
-pub(super) fn starts_like_a_date(text: &str) -> bool {
+pub(crate) fn starts_like_a_date(text: &str) -> bool {
     split_fields(text).is_some()
 }
 
 /// Those three numbers, and what follows them.
-pub(super) fn split_fields(text: &str) -> Option<([&str; 3], &str)> {
+pub(crate) fn split_fields(text: &str) -> Option<([&str; 3], &str)> {
     let (first, rest) = split_digits(text);
     let separator = rest.chars().next().filter(|c| matches!(c, '-' | '/' | '.'))?;
     let (second, rest) = split_digits(&rest[1..]);
@@ -60,13 +60,13 @@ pub(super) fn split_fields(text: &str) -> Option<([&str; 3], &str)> {
 }
 
 /// `2024-05-13 15:02:26.500`, `2024-05-13T15:02:26+02:00`, `5/13/2024 3:02 PM`, `2024-05-13`.
-pub(super) fn date(text: &str, order: Option<Order>) -> Result<Date, Unreadable> {
+pub(crate) fn date(text: &str, order: Option<Order>) -> Result<Date, Unreadable> {
     let (fields, rest) = split_fields(text).ok_or(Unreadable::NotADate)?;
     on_day(day(fields, order)?, rest)
 }
 
 /// ISO 8601 without separators, `20240513T150226.5Z`, if it is one.
-pub(super) fn compact_date(text: &str) -> Option<Result<Date, Unreadable>> {
+pub(crate) fn compact_date(text: &str) -> Option<Result<Date, Unreadable>> {
     let (day, rest) = split_digits(text);
     let (time, rest) = split_digits(rest.strip_prefix('T').filter(|_| day.len() == 8)?);
     let time = match time.len() {
@@ -78,7 +78,7 @@ pub(super) fn compact_date(text: &str) -> Option<Result<Date, Unreadable>> {
 }
 
 /// `13 May 2024 15:02:26`, `May 13, 2024 3:02 PM`, `13/May/2024:15:02:26 +0200`, if it is one.
-pub(super) fn spelt_date(text: &str) -> Option<Result<Date, Unreadable>> {
+pub(crate) fn spelt_date(text: &str) -> Option<Result<Date, Unreadable>> {
     const PATTERNS: [&str; 9] = [
         "%d %b %Y",
         "%d %B %Y",
@@ -111,7 +111,7 @@ fn on_day(day: i32, rest: &str) -> Result<Date, Unreadable> {
 }
 
 /// Reads the time of day that `text` starts with, and returns what follows it and any spaces.
-pub(super) fn split_time_of_day(text: &str) -> Result<(i64, &str), Unreadable> {
+pub(crate) fn split_time_of_day(text: &str) -> Result<(i64, &str), Unreadable> {
     let (mut face, rest) = ClockFace::split(text)?;
     let mut rest = rest.trim_start();
     if let Some((half @ ("AM" | "am" | "PM" | "pm"), after)) = rest.split_at_checked(2) {
@@ -150,7 +150,7 @@ fn days_since_1970(date: civil::Date) -> i32 {
     (date.duration_since(EPOCH.date()).as_hours() / 24) as i32
 }
 
-pub(super) fn zone(text: &str) -> Result<Option<i32>, Unreadable> {
+pub(crate) fn zone(text: &str) -> Result<Option<i32>, Unreadable> {
     let (sign, digits) = match text {
         "" => return Ok(None),
         "Z" | "z" | "UTC" | "GMT" => return Ok(Some(0)),

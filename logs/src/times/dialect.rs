@@ -6,14 +6,11 @@ use ffdevs_engine::Duration;
 use jiff::SignedDuration;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
-use super::Options;
 use super::dates::{self, Date, Order};
-use super::flags::refusal;
-use super::heading::symbol;
 use super::patterns::Pattern;
-use super::serials;
-use super::times::{self, Stamp, Unreadable};
-use crate::Diagnostic;
+use super::{Stamp, Unreadable, serials, unit_symbol};
+use crate::base::{Diagnostic, DiagnosticInternals, Options, refusal};
+use crate::times;
 
 /// `--date-format`.
 enum DateFormat {
@@ -25,17 +22,17 @@ enum DateFormat {
     Pattern(Pattern),
 }
 
-pub(super) struct Dialect {
+pub(crate) struct Dialect {
     format: DateFormat,
     zone: Option<TimeZone>,
     /// The symbol of the unit in which bare numbers count from 1970.
-    pub(super) unix: Option<&'static str>,
+    pub(crate) unix: Option<&'static str>,
     /// The symbol of `--time-unit`.
-    pub(super) unit: Option<&'static str>,
+    pub(crate) unit: Option<&'static str>,
 }
 
 impl Dialect {
-    pub(super) fn parse(options: &Options) -> Result<Self, Diagnostic> {
+    pub(crate) fn parse(options: &Options) -> Result<Self, Diagnostic> {
         let format = match options.date_format.as_deref().map(str::trim) {
             None => DateFormat::Usual(None),
             Some("dmy") => DateFormat::Usual(Some(Order::DayFirst)),
@@ -60,23 +57,23 @@ impl Dialect {
     }
 
     /// Takes the serial that 1970-01-01 has in the log's workbook.
-    pub(super) fn count_serials_from(&self, epoch: i32) {
+    pub(crate) fn count_serials_from(&self, epoch: i32) {
         if let DateFormat::Serial(own) = &self.format {
             own.set(epoch);
         }
     }
 
     /// Whether a text that looks like a number is a date all the same, as `20240513` can be.
-    pub(super) fn has_pattern(&self) -> bool {
+    pub(crate) fn has_pattern(&self) -> bool {
         !matches!(self.format, DateFormat::Usual(_))
     }
 
-    pub(super) fn pattern(&self) -> Option<&Pattern> {
+    pub(crate) fn pattern(&self) -> Option<&Pattern> {
         if let DateFormat::Pattern(pattern) = &self.format { Some(pattern) } else { None }
     }
 
     /// Whether `--date-format` has a say in how this time is read.
-    pub(super) fn formats(&self, text: &str) -> bool {
+    pub(crate) fn formats(&self, text: &str) -> bool {
         match self.format {
             DateFormat::Usual(None) => false,
             DateFormat::Usual(_) => dates::split_fields(text).is_some_and(|it| it.0[0].len() <= 2),
@@ -84,17 +81,17 @@ impl Dialect {
         }
     }
 
-    pub(super) fn has_zone(&self) -> bool {
+    pub(crate) fn has_zone(&self) -> bool {
         self.zone.is_some()
     }
 
     /// `Europe/Berlin`, if `--timezone` gave a name and no mere offset.
-    pub(super) fn zone_name(&self) -> Option<String> {
+    pub(crate) fn zone_name(&self) -> Option<String> {
         self.zone.as_ref()?.iana_name().filter(|name| *name != "UTC").map(str::to_owned)
     }
 
     /// Reads a time of the log that is not a bare number.
-    pub(super) fn stamp(&self, text: &str) -> Result<Stamp, Unreadable> {
+    pub(crate) fn stamp(&self, text: &str) -> Result<Stamp, Unreadable> {
         match &self.format {
             DateFormat::Usual(_) => self.usual_stamp(text),
             DateFormat::Serial(epoch) => {
@@ -113,7 +110,7 @@ impl Dialect {
 
     /// The earliest and the latest time at which a wall clock shows `span` later than at `date`,
     /// each as the time since `date`. They are not `span` where the clocks change between the two.
-    pub(super) fn on_wall_clock(&self, date: Date, span: Duration) -> Option<[Duration; 2]> {
+    pub(crate) fn on_wall_clock(&self, date: Date, span: Duration) -> Option<[Duration; 2]> {
         let (zone, civil) = (self.zone.as_ref()?, date.civil().ok()?);
         let from = Offset::from_seconds(date.zone?).ok()?.to_timestamp(civil).ok()?;
         let shown = civil.checked_add(SignedDuration::from_nanos(span.as_nanos())).ok()?;
@@ -125,7 +122,7 @@ impl Dialect {
     }
 
     /// Reads a time in one of the forms that need no pattern.
-    pub(super) fn usual_stamp(&self, text: &str) -> Result<Stamp, Unreadable> {
+    pub(crate) fn usual_stamp(&self, text: &str) -> Result<Stamp, Unreadable> {
         let order = if let DateFormat::Usual(order) = self.format { order } else { None };
         match times::stamp(text, order)? {
             Stamp::Date(date) => self.localize(date),
@@ -133,12 +130,12 @@ impl Dialect {
         }
     }
 
-    pub(super) fn since_1970(&self, duration: Duration) -> Result<Stamp, Unreadable> {
+    pub(crate) fn since_1970(&self, duration: Duration) -> Result<Stamp, Unreadable> {
         self.localize(Date::since_1970(duration.as_nanos().into(), Some(0)))
     }
 
     /// Gives a date the offset that the time zone has then.
-    pub(super) fn localize(&self, date: Date) -> Result<Stamp, Unreadable> {
+    pub(crate) fn localize(&self, date: Date) -> Result<Stamp, Unreadable> {
         let Some(zone) = &self.zone else { return Ok(Stamp::Date(date)) };
         let civil = date.civil()?;
         if let Some(ahead) = date.zone {
@@ -174,12 +171,12 @@ fn time_zone(name: &str) -> Result<TimeZone, Diagnostic> {
 }
 
 fn unix_unit(unit: &str) -> Result<&'static str, Diagnostic> {
-    symbol(unit.trim())
+    unit_symbol(unit.trim())
         .filter(|symbol| symbol.ends_with('s'))
         .ok_or_else(|| refusal("--unix", unit, "expected s, ms, us or ns"))
 }
 
 fn time_unit(unit: &str) -> Result<&'static str, Diagnostic> {
-    symbol(unit.trim())
+    unit_symbol(unit.trim())
         .ok_or_else(|| refusal("--time-unit", unit, "expected ns, us, ms, s, min, h or d"))
 }

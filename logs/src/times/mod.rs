@@ -1,16 +1,38 @@
-//! One time, as it is written: `71.5`, `250 ms`, `00:01:11.5` or a date.
+//! Times as logs write them: `71.5`, `250 ms`, `00:01:11.5`, a date, or `71 ± 1 s`.
+//!
+//! This layer reads one text at a time, and knows nothing of columns or rows.
+//!
+//! May import: `base`.
+
+mod calendar;
+pub(crate) mod dates;
+mod dialect;
+pub(crate) mod floats;
+pub(crate) mod notation;
+mod numbers;
+mod patterns;
+pub(crate) mod serials;
 
 use ffdevs_engine::{Duration, ParseTimeError};
 use jiff::tz::Offset;
 
-use super::dates::{self, Date, Order};
-use super::numbers::{decimal, split_digits};
+pub(crate) use calendar::{Calendar, Misfit};
+pub(crate) use dates::{Date, NANOS_PER_DAY, Order};
+pub(crate) use dialect::Dialect;
+pub(crate) use notation::Notation;
+pub(crate) use numbers::{Numbers, Numeral};
+use numbers::{decimal, split_digits};
+pub(crate) use patterns::Pattern;
+pub(crate) use serials::MILLISECOND;
 
-pub(super) const NANOS_PER_SECOND: i64 = 1_000_000_000;
+pub(crate) const NANOS_PER_SECOND: i64 = 1_000_000_000;
+
+/// 1973, as a Unix time. No run that starts at 0 is three years long before its first input.
+pub(crate) const LIKELY_UNIX: Duration = Duration::from_secs(100_000_000);
 
 /// A time before its origin is known.
 #[derive(Clone, Copy)]
-pub(super) enum Stamp {
+pub(crate) enum Stamp {
     /// So long after time 0.
     Number(Duration),
     Date(Date),
@@ -18,7 +40,7 @@ pub(super) enum Stamp {
 
 /// Why a text is no time.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Unreadable {
+pub(crate) enum Unreadable {
     #[error(transparent)]
     Number(ParseTimeError),
     #[error("the units are ns, us, ms, s, min, h and d")]
@@ -104,7 +126,7 @@ impl From<ParseTimeError> for Unreadable {
 
 /// A number with any unit. Logs and their flags also have `d`, for 24 hours. Models and values do
 /// not: there `5d` is text, or a number before a name.
-pub(super) fn duration(text: &str) -> Result<Duration, ParseTimeError> {
+pub(crate) fn duration(text: &str) -> Result<Duration, ParseTimeError> {
     let days = text.strip_suffix('d').filter(|count| !count.ends_with(char::is_alphabetic));
     let Some(count) = days else { return text.parse() };
     let hours: Duration = format!("{count} h").parse()?;
@@ -112,7 +134,7 @@ pub(super) fn duration(text: &str) -> Result<Duration, ParseTimeError> {
 }
 
 /// Reads any form of time. A bare number is seconds.
-pub(super) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadable> {
+pub(crate) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadable> {
     if dates::starts_like_a_date(text) {
         dates::date(text, order).map(Stamp::Date)
     } else if let Some(date) = dates::compact_date(text).or_else(|| dates::spelt_date(text)) {
@@ -145,16 +167,16 @@ fn sexagesimal(text: &str) -> Result<Duration, Unreadable> {
 }
 
 /// `15:02:26.500` or `15:02`.
-pub(super) struct ClockFace {
-    pub(super) hours: i64,
+pub(crate) struct ClockFace {
+    pub(crate) hours: i64,
     /// The time past that hour.
-    pub(super) nanos: i64,
+    pub(crate) nanos: i64,
     has_seconds: bool,
 }
 
 impl ClockFace {
     /// Reads the one that `text` starts with, and returns what follows it.
-    pub(super) fn split(text: &str) -> Result<(Self, &str), Unreadable> {
+    pub(crate) fn split(text: &str) -> Result<(Self, &str), Unreadable> {
         let (hours, rest) = split_digits(text);
         let (Ok(hours), Some(rest)) = (hours.parse(), rest.strip_prefix(':')) else {
             return Err(Unreadable::NotHoursMinutesSeconds);
@@ -170,7 +192,7 @@ impl ClockFace {
         Ok((Self { hours, nanos, has_seconds: true }, rest))
     }
 
-    pub(super) fn duration(&self) -> Result<Duration, Unreadable> {
+    pub(crate) fn duration(&self) -> Result<Duration, Unreadable> {
         let hours = self.hours.checked_mul(3_600 * NANOS_PER_SECOND);
         let nanos = hours.and_then(|hours| hours.checked_add(self.nanos));
         Ok(Duration::from_nanos(nanos.ok_or(ParseTimeError::TooLarge)?))
@@ -193,4 +215,20 @@ fn fraction(digits: &str) -> Result<i64, ParseTimeError> {
         return Err(ParseTimeError::TooFine);
     }
     Ok(decimal(digits, 9 - digits.len()))
+}
+
+/// The symbol of a unit of time, from any usual spelling in lower case.
+pub(crate) fn unit_symbol(word: &str) -> Option<&'static str> {
+    let of_seconds = ["seconds", "second", "secs", "sec", "s"];
+    let prefix = of_seconds.iter().find_map(|ending| word.strip_suffix(ending));
+    Some(match (prefix, word) {
+        (Some("n" | "nano"), _) | (_, "nano") => "ns",
+        (Some("u" | "µ" | "μ" | "micro"), _) | (_, "micro") => "us",
+        (Some("m" | "milli"), _) | (_, "milli") => "ms",
+        (Some(""), _) => "s",
+        (_, "min" | "mins" | "minute" | "minutes") => "min",
+        (_, "h" | "hr" | "hrs" | "hour" | "hours") => "h",
+        (_, "d" | "day" | "days") => "d",
+        _ => return None,
+    })
 }

@@ -2,14 +2,13 @@
 
 use std::borrow::Cow;
 
+use super::Unreadable;
 use super::numbers::{Numeral, split_digits};
-use super::records::Record;
-use super::times::Unreadable;
 
 const PLUS_MINUS: [&str; 3] = ["±", "+/-", "+-"];
 
 /// The parts of such a cell. A unit that they share has been written after each.
-pub(super) enum Notation<'a> {
+pub(crate) enum Notation<'a> {
     Around {
         centre: Cow<'a, str>,
         radius: Cow<'a, str>,
@@ -27,7 +26,7 @@ pub(super) enum Notation<'a> {
 
 impl<'a> Notation<'a> {
     /// `unit` is what a bare number in the column is in, if its heading or a flag says.
-    pub(super) fn split(cell: &'a str, unit: Option<&str>) -> Result<Self, Unreadable> {
+    pub(crate) fn split(cell: &'a str, unit: Option<&str>) -> Result<Self, Unreadable> {
         if let Some(rest) = cell.strip_prefix(['[', '(']) {
             let close = rest.rfind([']', ')']).ok_or(Unreadable::NotAnInterval)?;
             let (inside, shared) = (&rest[..close], rest[close + 1..].trim());
@@ -52,17 +51,8 @@ impl<'a> Notation<'a> {
 }
 
 /// Whether a cell that is no plain time may be one of these.
-pub(super) fn is_likely(cell: &str) -> bool {
+pub(crate) fn is_likely(cell: &str) -> bool {
     cell.starts_with('[') || cell.contains('(') || split_plus_minus(cell).is_some()
-}
-
-/// Puts `[70, 72]` together again, where it was not quoted and its comma ended the cell.
-pub(super) fn rejoin(record: &mut Record<'_>, column: usize) {
-    let (first, second) = (record.cell(column), record.cell(column + 1));
-    if first.starts_with(['[', '(']) && !first.contains([']', ')']) && second.contains([']', ')']) {
-        record.cells[column] = format!("{first}; {second}").into();
-        record.cells.remove(column + 1);
-    }
 }
 
 fn split_plus_minus(text: &str) -> Option<(&str, &str)> {

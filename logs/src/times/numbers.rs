@@ -5,26 +5,24 @@
 
 use ffdevs_engine::{Duration, ParseTimeError};
 
-use super::remarks::{Concern, Remarks};
-use super::times;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, quoted};
+use crate::times;
 
 /// A text that starts with a number, such as `-1,5e3 ms`.
 #[derive(Clone, Copy)]
-pub(super) struct Numeral<'a> {
+pub(crate) struct Numeral<'a> {
     text: &'a str,
     whole: &'a str,
     /// The mark, and the digits after it.
     fraction: Option<(char, &'a str)>,
     has_exponent: bool,
     /// What follows the number and any spaces.
-    pub(super) unit: &'a str,
+    pub(crate) unit: &'a str,
 }
 
 impl<'a> Numeral<'a> {
     #[inline]
-    pub(super) fn split(text: &'a str) -> Option<Self> {
+    pub(crate) fn split(text: &'a str) -> Option<Self> {
         let (whole, mut rest) = split_digits(unsigned(text));
         let mut fraction = None;
         if let Some(mark) = rest.chars().next().filter(|mark| matches!(mark, '.' | ',')) {
@@ -44,31 +42,31 @@ impl<'a> Numeral<'a> {
 
     /// The text, if it is a number and at most a word.
     #[inline]
-    pub(super) fn plain(text: &'a str) -> Option<Self> {
+    pub(crate) fn plain(text: &'a str) -> Option<Self> {
         Self::split(text).filter(|numeral| numeral.unit.chars().all(char::is_alphabetic))
     }
 
-    pub(super) fn is_integer(self) -> bool {
+    pub(crate) fn is_integer(self) -> bool {
         self.fraction.is_none() && !self.has_exponent
     }
 
-    pub(super) fn has_comma(self) -> bool {
+    pub(crate) fn has_comma(self) -> bool {
         matches!(self.fraction, Some((',', _)))
     }
 
-    pub(super) fn is_zero(self) -> bool {
+    pub(crate) fn is_zero(self) -> bool {
         let fraction = self.fraction.map_or("", |(_, digits)| digits);
         self.whole.bytes().chain(fraction.bytes()).all(|digit| digit == b'0')
     }
 
     /// How many digits it has from the first that is not 0.
-    pub(super) fn digits(self) -> usize {
+    pub(crate) fn digits(self) -> usize {
         let fraction = self.fraction.map_or("", |(_, digits)| digits);
         self.whole.bytes().chain(fraction.bytes()).skip_while(|&digit| digit == b'0').count()
     }
 
     /// Whether it is as a spreadsheet shows a long number, and so saves it: `1.71561E+12`.
-    pub(super) fn is_abridged(self) -> bool {
+    pub(crate) fn is_abridged(self) -> bool {
         self.has_exponent && self.digits() <= 6
     }
 
@@ -99,12 +97,12 @@ fn unsigned(text: &str) -> &str {
 }
 
 /// The number that is written as `digits` and then so many zeros, at most 18 digits in all.
-pub(super) fn decimal(digits: &str, zeros: usize) -> i64 {
+pub(crate) fn decimal(digits: &str, zeros: usize) -> i64 {
     let count = digits.bytes().fold(0, |count, digit| count * 10 + i64::from(digit - b'0'));
     count * 10_i64.pow(zeros as u32)
 }
 
-pub(super) fn split_digits(text: &str) -> (&str, &str) {
+pub(crate) fn split_digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 
@@ -119,7 +117,7 @@ struct Evidence {
 }
 
 /// The numbers of one file.
-pub(super) struct Numbers {
+pub(crate) struct Numbers {
     delimiter: u8,
     evidence: Vec<Evidence>,
     /// Reused, so that a row allocates nothing.
@@ -127,16 +125,16 @@ pub(super) struct Numbers {
 }
 
 impl Numbers {
-    pub(super) fn new(delimiter: u8) -> Self {
+    pub(crate) fn new(delimiter: u8) -> Self {
         Self { delimiter, evidence: Vec::new(), buffer: String::new() }
     }
 
-    pub(super) fn commas_delimit(&self) -> bool {
+    pub(crate) fn commas_delimit(&self) -> bool {
         self.delimiter == b','
     }
 
     /// Takes what a number shows of its column's decimal mark.
-    pub(super) fn see(&mut self, numeral: Numeral<'_>, column: usize, line: u32) {
+    pub(crate) fn see(&mut self, numeral: Numeral<'_>, column: usize, line: u32) {
         if let Some((mark, _)) = numeral.fraction {
             let evidence = self.evidence_of(column, mark);
             if numeral.may_be_grouped() {
@@ -148,7 +146,7 @@ impl Numbers {
     }
 
     /// The duration that the numeral stands for, with `suffix` as its unit if it has none.
-    pub(super) fn duration(
+    pub(crate) fn duration(
         &mut self,
         numeral: Numeral<'_>,
         suffix: &str,
@@ -162,7 +160,7 @@ impl Numbers {
     }
 
     /// The numeral with a decimal point and an ASCII minus, followed by `suffix`.
-    pub(super) fn standard<'a>(&'a mut self, numeral: Numeral<'a>, suffix: &str) -> &'a str {
+    pub(crate) fn standard<'a>(&'a mut self, numeral: Numeral<'a>, suffix: &str) -> &'a str {
         if suffix.is_empty() && !numeral.has_comma() && numeral.text.is_ascii() {
             return numeral.text;
         }
@@ -187,7 +185,7 @@ impl Numbers {
     }
 
     /// Refuses a number whose mark may well separate thousands.
-    pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
+    pub(crate) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         // Semicolons delimit where the comma is the decimal mark, so they speak for it.
         let semicolons = self.delimiter == b';';
         let has_points = self.evidence.iter().any(|seen| seen.mark == '.');

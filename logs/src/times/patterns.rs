@@ -9,8 +9,7 @@ use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::tz::Offset;
 
 use super::dates::{self, Date};
-use super::times::{Stamp, Unreadable};
-use super::timing::LIKELY_UNIX;
+use super::{LIKELY_UNIX, Stamp, Unreadable};
 
 /// Directives of C, Python and Ruby that jiff cannot read, and what stands for them. jiff reads
 /// `%C` and `%y`, but keeps only the second.
@@ -26,7 +25,7 @@ const REWRITTEN: [(&str, &str); 6] = [
 /// The directives that say something of the day.
 const OF_DAYS: &str = "AaBbhCDdeFGgjmsUuVWwYy";
 
-pub(super) struct Pattern {
+pub(crate) struct Pattern {
     /// The pattern, and then the same with the other spellings of a zone.
     forms: Vec<String>,
     /// The letter of each directive.
@@ -36,7 +35,7 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
-    pub(super) fn new(text: &str) -> Result<Self, &'static str> {
+    pub(crate) fn new(text: &str) -> Result<Self, &'static str> {
         let glued_digits = match text.strip_prefix("%s%") {
             Some("3f" | "3N" | "L") => Some(3),
             Some("6f" | "6N") => Some(6),
@@ -69,27 +68,27 @@ impl Pattern {
     }
 
     /// Whether it has an hour of twelve, and no AM or PM.
-    pub(super) fn lacks_half_of_day(&self) -> bool {
+    pub(crate) fn lacks_half_of_day(&self) -> bool {
         self.letters.contains(['I', 'l']) && !self.letters.contains(['p', 'P'])
     }
 
     /// Whether it ends in a plain `Z`, `UTC` or `GMT`, which jiff would only pass over.
-    pub(super) fn spells_utc(&self) -> bool {
+    pub(crate) fn spells_utc(&self) -> bool {
         let form = self.forms[0].trim_end();
         let before = ["Z", "UTC", "GMT"].iter().find_map(|zone| form.strip_suffix(zone));
         before.is_some_and(|before| !before.ends_with('%'))
     }
 
-    pub(super) fn has_zone(&self) -> bool {
+    pub(crate) fn has_zone(&self) -> bool {
         self.letters.contains(['z', 'Q', 's']) || self.spells_utc()
     }
 
     /// Whether it is of a time of day alone.
-    pub(super) fn has_no_day(&self) -> bool {
+    pub(crate) fn has_no_day(&self) -> bool {
         !self.letters.contains(|letter| OF_DAYS.contains(letter))
     }
 
-    pub(super) fn read(&self, text: &str) -> Result<Stamp, Unreadable> {
+    pub(crate) fn read(&self, text: &str) -> Result<Stamp, Unreadable> {
         let glued = self.glued_digits.and_then(|count| text.len().checked_sub(count));
         let parted = glued.and_then(|whole| text.split_at_checked(whole));
         let parted = parted.map(|(whole, fraction)| format!("{whole}.{fraction}"));

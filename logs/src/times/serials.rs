@@ -8,13 +8,13 @@ use ffdevs_engine::{Duration, Seconds};
 use super::dates::{Date, NANOS_PER_DAY};
 
 /// Up to here a float holds every whole number.
-pub(super) const LARGEST_EXACT: f64 = 9_007_199_254_740_992.0;
+pub(crate) const LARGEST_EXACT: f64 = 9_007_199_254_740_992.0;
 
 /// The serial of 1970-01-01, in most workbooks and in those that count from 1904.
-pub(super) const EPOCH: i32 = 25_569;
-pub(super) const EPOCH_1904: i32 = 24_107;
+pub(crate) const EPOCH: i32 = 25_569;
+pub(crate) const EPOCH_1904: i32 = 24_107;
 
-pub(super) const MILLISECOND: i64 = 1_000_000;
+pub(crate) const MILLISECOND: i64 = 1_000_000;
 
 const MILLIS_PER_DAY: f64 = 86_400_000.0;
 
@@ -35,7 +35,7 @@ fn stands_for(stored: f64, meant: f64) -> bool {
     (stored - meant).abs() <= 2.0 * last_bit || stored == to_fifteen_digits(meant)
 }
 
-pub(super) fn number(stored: f64) -> String {
+pub(crate) fn number(stored: f64) -> String {
     let shortest = stored.to_string();
     let Some((_, fraction)) = shortest.split_once('.') else { return shortest };
     let shown = to_fifteen_digits(stored);
@@ -54,13 +54,13 @@ pub(super) fn number(stored: f64) -> String {
 }
 
 /// Whether the serial is a whole number of milliseconds, the finest that Excel shows or takes.
-pub(super) fn is_whole_millis(serial: f64) -> bool {
+pub(crate) fn is_whole_millis(serial: f64) -> bool {
     stands_for(serial, (serial * MILLIS_PER_DAY).round() / MILLIS_PER_DAY)
 }
 
 /// The date, or the hours, minutes and seconds, that a serial stands for, to so many nanoseconds.
 /// `epoch` is the serial of 1970-01-01, or none for a length of time.
-pub(super) fn time(serial: f64, epoch: Option<i32>, step: i64) -> Option<String> {
+pub(crate) fn time(serial: f64, epoch: Option<i32>, step: i64) -> Option<String> {
     if serial.is_nan() || serial.abs() >= PAST_DATES {
         return None;
     }
@@ -78,12 +78,12 @@ pub(super) fn time(serial: f64, epoch: Option<i32>, step: i64) -> Option<String>
 }
 
 /// The same, to the millisecond, for a serial that was saved as text or has lost its format.
-pub(super) fn written(text: &str, epoch: i32) -> Option<String> {
+pub(crate) fn written(text: &str, epoch: i32) -> Option<String> {
     time(text.replace(',', ".").parse().ok()?, Some(epoch), MILLISECOND)
 }
 
 /// Whether it could be a time of day between 2000 and 2050, and has the many digits of one.
-pub(super) fn looks_like_one(text: &str) -> bool {
+pub(crate) fn looks_like_one(text: &str) -> bool {
     text.split_once(['.', ',']).is_some_and(|(days, fraction)| {
         fraction.len() > 6 && days.parse().is_ok_and(|days: u32| (36_526..54_789).contains(&days))
     })

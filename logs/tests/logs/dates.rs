@@ -1,7 +1,6 @@
 //! Dates, in rows and in flags.
 
 use ffdevs_engine::{Scenario, Time};
-use ffdevs_models::table;
 
 use crate::{exact, model, noted, options, press, read, refused, warned};
 
@@ -128,7 +127,7 @@ fn with_no_rows_the_flags_give_the_day() {
     let flags = "--start 2024-05-13 23:00 --until 2024-05-14 01:00";
     let [start, until] = [23 * HOUR, 25 * HOUR].map(Time::from_millis);
     let expected = Scenario::default().start(start).until(until).dated(MAY_13);
-    assert_eq!(table::load_logs(&[], &model(), &options(flags)).unwrap().scenario, expected);
+    assert_eq!(ffdevs_logs::load_logs(&[], &model(), &options(flags)).unwrap().scenario, expected);
     assert_eq!(read(log(&[]), flags), expected);
 }
 

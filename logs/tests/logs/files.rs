@@ -3,7 +3,6 @@
 use std::fs::{self, File};
 
 use ffdevs_engine::Scenario;
-use ffdevs_models::table;
 
 use crate::{exact, model, noted, options, press, read, refused, warned};
 
@@ -219,7 +218,7 @@ fn a_row_of_endless_cells_is_refused() {
 fn a_file_is_loaded_from_its_path_up_to_the_size_limit() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("presses.csv");
-    let load = || table::load(&path, &model(), &options(""));
+    let load = || ffdevs_logs::load(&path, &model(), &options(""));
     assert!(load().unwrap_err().to_string().contains("presses.csv: cannot read the file"));
 
     fs::write(&path, CLEAN).unwrap();

@@ -1,7 +1,6 @@
 //! The flags that choose rows and columns, and that complete the scenario.
 
 use ffdevs_engine::{Duration, Input, Scenario, Time};
-use ffdevs_models::table;
 
 use crate::{exact, model, noted, options, press, read, refused, warned};
 
@@ -157,7 +156,7 @@ fn an_offset_needs_a_clock_that_a_kept_row_has() {
 
 #[test]
 fn without_a_file_only_the_start_and_the_horizon_count() {
-    let load = |flags| table::load_logs(&[], &model(), &options(flags));
+    let load = |flags| ffdevs_logs::load_logs(&[], &model(), &options(flags));
     let expected = Scenario::default().start(Time::from_secs(-1)).until(Time::from_secs(120));
     assert_eq!(load("--start -1 --until 2 min").unwrap().scenario, expected);
     for flag in ["--time t", "--value v", "--where a=1", "--port a:1=button", "--offset log=1"] {

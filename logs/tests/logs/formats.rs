@@ -81,7 +81,9 @@ fn the_fourth_field_of_a_cdpp_time_is_whole_milliseconds() {
 #[test]
 fn a_bad_cdpp_event_is_refused_at_its_line() {
     let message = |file: &str| {
-        table::parse("IN.EV", file.as_bytes(), &model(), &options("")).unwrap_err().to_string()
+        ffdevs_logs::parse("IN.EV", file.as_bytes(), &model(), &options(""))
+            .unwrap_err()
+            .to_string()
     };
     assert!(message("15 button 1").contains("IN.EV, line 1: cannot use `15` as a time"));
     assert!(message("0:0:0:1:5 button 1").contains("hh:mm:ss:ms"));
@@ -116,8 +118,9 @@ fn brackets_in_cdpp_make_a_tuple() {
 
 #[test]
 fn a_model_that_reads_whole_cdpp_values_is_told_that_they_are_no_reals() {
-    let notes =
-        |file: &[u8]| table::parse("in.ev", file, &reading_model(), &options("")).unwrap().notes;
+    let notes = |file: &[u8]| {
+        ffdevs_logs::parse("in.ev", file, &reading_model(), &options("")).unwrap().notes
+    };
     assert!(notes(b"0:0:0:1 button 7")[0].contains("in CD++ they are reals"));
     assert_eq!(notes(b"0:0:0:1 button 7.0\n0:0:0:2 reset 1"), [""; 0]);
 }

@@ -3,7 +3,7 @@
 use std::fs;
 
 use ffdevs_engine::{Explorer, Method};
-use ffdevs_models::study::Study;
+use ffdevs_logs::{Log, internal};
 
 use super::*;
 
@@ -11,13 +11,13 @@ type Tables = Vec<Result<Table, Diagnostic>>;
 
 /// The tables of one log or, given several, of a folder.
 fn split(files: &[&str], flags: &str, columns: &[String]) -> Result<Tables, Diagnostic> {
-    let (folder, model, mut study) =
-        (tempfile::tempdir().unwrap(), reading_model(), Study::default());
+    let (folder, model) = (tempfile::tempdir().unwrap(), reading_model());
     for (place, file) in files.iter().enumerate() {
         fs::write(folder.path().join(format!("{place}.csv")), file).unwrap();
     }
-    study.add_log(folder.path().join(if files.len() == 1 { "0.csv" } else { "" }), &options(flags));
-    Ok(study.split(&model, columns)?.map(|mut member| member.load(&model)).collect())
+    let path = folder.path().join(if files.len() == 1 { "0.csv" } else { "" });
+    let members = internal::split(&[Log::new(path, options(flags))], &model, columns)?;
+    Ok(members.map(|mut member| member.load(&model)).collect())
 }
 
 fn by_key(file: &str, flags: &str) -> Vec<Table> {

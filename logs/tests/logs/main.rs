@@ -1,40 +1,25 @@
 //! Reading scenario tables and raw logs.
 
-// One test binary links faster than several, and they all share the fixtures below.
-#[path = "table/clocks.rs"]
 mod clocks;
-#[path = "table/dates.rs"]
 mod dates;
-#[path = "table/export.rs"]
-mod export;
-#[path = "table/files.rs"]
 mod files;
-#[path = "table/flags.rs"]
 mod flags;
-#[path = "table/formats.rs"]
 mod formats;
-#[path = "table/groups.rs"]
 mod groups;
-#[path = "table/headings.rs"]
 mod headings;
-#[path = "table/notations.rs"]
 mod notations;
-#[path = "table/patterns.rs"]
 mod patterns;
-#[path = "table/properties.rs"]
 mod properties;
-#[path = "table/rows.rs"]
 mod rows;
-#[path = "table/studies.rs"]
-mod studies;
-#[path = "table/warnings.rs"]
+mod several_logs;
 mod warnings;
-#[path = "table/workbooks.rs"]
 mod workbooks;
 
-use ffdevs_engine::{Coupled, Input, Model, Ports, Scenario, Time, Warning};
-use ffdevs_models::Diagnostic;
-use ffdevs_models::table::{self, Options, Table};
+use ffdevs_engine::{
+    Atomic, Bag, Context, Coupled, Delay, Input, Model, Outline, Ports, Scenario, State, Time,
+    Timer, Warning,
+};
+use ffdevs_logs::{Diagnostic, Options, Table};
 
 fn model() -> Model {
     Model::new("Light", Coupled::new(Ports::new().input("button").input("reset"))).unwrap()
@@ -79,7 +64,7 @@ fn options(flags: &str) -> Options {
 }
 
 fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<Table, Diagnostic> {
-    table::parse("log.csv", file.as_ref(), &model(), &options(flags))
+    ffdevs_logs::parse("log.csv", file.as_ref(), &model(), &options(flags))
 }
 
 /// The scenario of a file that needs no note and no warning.
@@ -116,9 +101,34 @@ fn assert_warns(table: &Table, kind: &str, says: &str) {
 
 /// The same model, but it reads the values of `button`.
 fn reading_model() -> Model {
-    let text = "atomic Light { in button, reset var last = 0
-        state on { on button(level) stay { last = level } on reset -> on } }";
-    ffdevs_models::language::compile("light.devs", text, &[]).unwrap()
+    #[derive(Clone, PartialEq, Eq, Hash)]
+    struct Light;
+
+    impl Atomic for Light {
+        fn ports(&self) -> Ports {
+            Ports::new().input("button").input("reset")
+        }
+
+        fn state(&self) -> State {
+            State::new("on")
+        }
+
+        fn time_advance(&self) -> Delay {
+            Delay::PASSIVE
+        }
+
+        fn external(&mut self, _: Bag<'_>, _: &mut Context<'_>) -> Timer {
+            Timer::Keep
+        }
+
+        fn outline(&self) -> Outline {
+            let mut outline = Outline::default();
+            outline.reading = [0].into();
+            outline
+        }
+    }
+
+    Model::new("Light", Light).unwrap()
 }
 
 /// Asserts that the file is refused with a message that says all of this.

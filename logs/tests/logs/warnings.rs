@@ -4,7 +4,7 @@ use super::*;
 
 /// The table, for a model that reads the values of `button`.
 fn for_reader(file: &str, flags: &str) -> Table {
-    table::parse("log.csv", file.as_bytes(), &reading_model(), &options(flags)).unwrap()
+    ffdevs_logs::parse("log.csv", file.as_bytes(), &reading_model(), &options(flags)).unwrap()
 }
 
 #[test]
@@ -84,7 +84,8 @@ fn a_flag_that_applies_to_no_row_gets_a_warning() {
     }
     warned("time,A\n0,1\n1,1", "--edges A=button", "unused-flag", "`--edges`");
     warned("time,id\n1,a\n2,b", "--port id:a=button,c=reset", "unused-flag", "the code `c`");
-    let without_a_file = table::load_logs(&[], &model(), &options("--uncertainty 1")).unwrap();
+    let without_a_file =
+        ffdevs_logs::load_logs(&[], &model(), &options("--uncertainty 1")).unwrap();
     assert_warns(&without_a_file, "unused-flag", "there are no rows");
 }
 

@@ -1,6 +1,8 @@
 //! A shared library as an atomic part. `include/ffdevs.h` is its side of the interface.
 //!
 //! The library is loaded only in forked processes, so the caller never runs its code.
+//!
+//! May import: nothing else of this crate.
 
 mod binding;
 mod loader;
@@ -14,8 +16,8 @@ use ffdevs_engine::{
     Value,
 };
 
-use self::binding::{Entry, Region};
-use self::loader::Library;
+use binding::{Entry, Region};
+use loader::Library;
 
 /// What a `.devs` file says of a C part.
 pub(crate) struct Declaration {

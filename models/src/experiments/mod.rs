@@ -1,6 +1,8 @@
 //! The experiments of the three I-DEVS papers, with our figures beside theirs.
 //!
 //! Those that take a `percent` make each run that share of the paper's length.
+//!
+//! May import: `language`.
 
 mod chart;
 mod overhead;

@@ -1,4 +1,6 @@
 //! Trajectories in the forms that other programs read: CSV, CD++'s `.out`, and Cadmium 2's log.
+//!
+//! May import: nothing else of this crate.
 
 mod cells;
 mod logs;

@@ -6,20 +6,21 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::show::{Arrow, Diagram, Figure, Panel, Shape};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use indexmap::IndexMap;
 
-use super::source::{Source, Span};
+use super::parse::{self, File};
+use super::resolve;
 use super::syntax::{
-    Action, Atomic, Binding, Body, Definition, End, Expression, Item, Name, Reaction, Rule, Target,
+    Action, Atomic, Binding, Body, Definition, End, Expression, Item, Name, Reaction, Rule, Source,
+    Span, Target,
 };
-use super::{hierarchy, imports, parse, resolve};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::language::resolve::hierarchy;
 
 /// The model in a file and the definitions that it uses, or else the definitions that are named.
 /// It also gives the files that were read.
 pub fn diagram(path: &Path, only: &[String]) -> Result<(Diagram, Vec<PathBuf>), Diagnostic> {
-    let files = imports::gather(Source::read(path)?, Some(path))?;
+    let files = File::read_all(path)?;
     let resolved = resolve::definitions(&files)?;
     hierarchy::check(&resolved)?;
     let mut written = Vec::new();

@@ -12,52 +12,36 @@
 //! assert_eq!(model.name(), "Timer");
 //! # Ok::<(), ffdevs_models::Diagnostic>(())
 //! ```
+//!
+//! May import: `c`, `examples`.
 
-mod collection;
-mod constants;
-mod diagram;
-mod enclose;
-mod evaluate;
-mod foreign;
-mod hierarchy;
-mod imports;
-mod infer;
+pub(crate) mod diagram;
 mod instantiate;
-mod kind;
-mod layout;
-mod lexer;
-mod lint;
+pub(crate) mod lint;
 mod machine;
-mod names;
-mod narrow;
-mod numeric;
-mod operator;
 mod parse;
 mod program;
 mod resolve;
-mod settings;
-mod source;
 mod syntax;
+mod values;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use ffdevs_engine::{Event, Model, Property, Value};
+use ffdevs_logs::internal::Diagnostic;
 
-use crate::Diagnostic;
-#[doc(hidden)]
-pub use diagram::diagram;
-#[doc(hidden)]
-pub use lint::Lint;
-use operator::Cause;
+use instantiate::Settings;
+use parse::File;
 use program::Body;
-use settings::Settings;
-use source::Source;
+use resolve::{hierarchy, read_event, read_property};
+use syntax::Source;
+use values::Cause;
 
 /// Reads a `.devs` file, in UTF-8, UTF-16 or Windows-1252, and does what [`compile`] does.
 pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
-    build(imports::gather(Source::read(path)?, Some(path))?, settings)
+    build(File::read_all(path)?, settings)
 }
 
 /// Checks the text of a `.devs` file, and builds its last definition.
@@ -66,27 +50,14 @@ pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
 /// (`limit=90s`) or of one of its parts (`network.there.delay=2`), and is read as the kind of that
 /// parameter's default. No file is read: the text can import only ready models.
 pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model, Diagnostic> {
-    build(imports::gather(Source::new(file_name, text)?, None)?, settings)
-}
-
-/// Reads a model as [`load`] does, and says what can be seen of it without a run.
-#[doc(hidden)]
-pub fn lint(path: &Path, settings: &[String]) -> Result<Lint, Diagnostic> {
-    lint::run(&imports::gather(Source::read(path)?, Some(path))?, settings)
-}
-
-/// What [`lint`] does, for a text as [`compile`] takes it.
-#[doc(hidden)]
-pub fn lint_text(file_name: &str, text: &str, settings: &[String]) -> Result<Lint, Diagnostic> {
-    lint::run(&imports::gather(Source::new(file_name, text)?, None)?, settings)
+    build(File::of_text(file_name, text)?, settings)
 }
 
 /// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,
 /// `relay entered trip`, `relay left trip`, `Light got press` and `Light sent color("white")`.
 pub fn property(text: &str, model: &Model) -> Result<Property, Diagnostic> {
     let read = |text: &str, model: &Model, must_vary| {
-        let source = Source::new("the property", text)?;
-        resolve::property(&source, &parse::property(&source)?, model, must_vary)
+        read_property(&Source::new("the property", text)?, model, must_vary)
     };
     let ((property, is_measured), text) = (read(text, model, true)?, text.to_owned());
     if !is_measured {
@@ -98,17 +69,16 @@ pub fn property(text: &str, model: &Model) -> Result<Property, Diagnostic> {
 /// Reads one event of `model`: `PART entered STATE`, `PART left STATE`, `PART got PORT`,
 /// `PART sent PORT`, or one of the model's own ports. The last two may end in `(VALUE)`.
 pub fn event(text: &str, model: &Model) -> Result<Event, Diagnostic> {
-    let source = Source::new("the event", text)?;
-    resolve::event(&source, &parse::event(&source)?, model)
+    read_event(&Source::new("the event", text)?, model)
 }
 
-fn build(files: Vec<imports::File>, settings: &[String]) -> Result<Model, Diagnostic> {
+fn build(files: Vec<File>, settings: &[String]) -> Result<Model, Diagnostic> {
     rebuild(Arc::new((files, settings.to_vec())), &BTreeMap::new())
 }
 
 /// The model, with these values for parameters that are intervals.
 fn rebuild(
-    texts: Arc<(Vec<imports::File>, Vec<String>)>,
+    texts: Arc<(Vec<File>, Vec<String>)>,
     given: &BTreeMap<String, Value>,
 ) -> Result<Model, Diagnostic> {
     let definitions = resolve::definitions(&texts.0)?;

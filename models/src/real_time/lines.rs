@@ -7,12 +7,10 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use ffdevs_engine::Value;
 use ffdevs_engine::real_time::{Inlet, SendError};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, parse_value, quoted};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
-
-use crate::diagnostic::quoted;
-use crate::{Diagnostic, table};
 
 const LONGEST_LINE: usize = 64 << 10;
 
@@ -27,7 +25,6 @@ pub struct Fed {
 
 impl Fed {
     /// One that tells `note` of each JSON field that is ignored, such as a `time`, when it first comes.
-    #[doc(hidden)]
     pub fn noting(note: fn(&str)) -> Self {
         Self { note: Some(note), ..Self::default() }
     }
@@ -140,7 +137,7 @@ fn input(line: &[u8]) -> Result<Option<(String, Value)>, Diagnostic> {
     }
     if !line.starts_with('{') {
         let (port, cell) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        return Ok(Some((port.to_owned(), table::value(cell.trim())?)));
+        return Ok(Some((port.to_owned(), parse_value(cell.trim())?)));
     }
     let malformed = |error: serde_json::Error| {
         let cause = error.to_string();
@@ -166,7 +163,7 @@ fn input(line: &[u8]) -> Result<Option<(String, Value)>, Diagnostic> {
             };
             Value::Duration(seconds.parse().map_err(refuse)?)
         }
-        _ => table::value(raw)?,
+        _ => parse_value(raw)?,
     };
     Ok(Some((port, value)))
 }

@@ -1,4 +1,6 @@
 //! The files and the lines of real time: live inputs, and the record of a run on the wall clock.
+//!
+//! May import: nothing else of this crate.
 
 mod lines;
 mod record;

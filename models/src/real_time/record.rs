@@ -5,9 +5,9 @@ use std::path::Path;
 
 use ffdevs_engine::real_time::{Costs, Function, WallRun};
 use ffdevs_engine::{Duration, Model, Seconds};
-
-use crate::diagnostic::quoted;
-use crate::{Diagnostic, small_file, table};
+use ffdevs_logs::internal::{
+    Diagnostic, DiagnosticInternals, decode, parse_value, quoted, read_small_file,
+};
 
 const COLUMNS: [&str; 5] = ["part", "state", "function", "least", "most"];
 const MOST_BYTES: usize = 64 << 20;
@@ -29,7 +29,7 @@ pub fn write_inputs(run: &WallRun, out: impl Write) -> io::Result<()> {
     table.write_record(["time", "port", "value"])?;
     for (time, port, value) in run.inputs() {
         let cell = value.as_text().map_or_else(|| value.to_string(), str::to_owned);
-        if table::value(&cell).ok().as_ref() != Some(value) {
+        if parse_value(&cell).ok().as_ref() != Some(value) {
             return Err(io::Error::other(format!("a table cannot hold the value {value}")));
         }
         table.write_record([&Seconds::from(time).to_string(), port, &cell])?;
@@ -43,13 +43,13 @@ pub fn write_inputs(run: &WallRun, out: impl Write) -> io::Result<()> {
 ///
 /// If it cannot be read, or a row is wrong or names a part or a state that `model` lacks.
 pub fn load_costs(path: &Path, model: &Model) -> Result<Costs, Diagnostic> {
-    let bytes = small_file::read(path, "the table of costs", MOST_BYTES)?;
+    let bytes = read_small_file(path, "the table of costs", MOST_BYTES)?;
     parse_costs(&bytes, model).map_err(|error| error.in_file(&path.display().to_string()))
 }
 
 /// The same, from the bytes of such a table.
 pub fn parse_costs(bytes: &[u8], model: &Model) -> Result<Costs, Diagnostic> {
-    let text = table::decode(bytes, &mut Vec::new())?.replace("\r\n", "\n");
+    let text = decode(bytes, &mut Vec::new())?.replace("\r\n", "\n");
     let mut table =
         csv::ReaderBuilder::new().flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
     if !table.headers().is_ok_and(|header| header.iter().eq(COLUMNS)) {

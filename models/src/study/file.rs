@@ -5,13 +5,15 @@
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Property};
+use ffdevs_logs::internal::{
+    Diagnostic, DiagnosticInternals, OptionsInternals, Slot, check_size, decode, quoted,
+    read_small_file,
+};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Statement, Study};
-use crate::diagnostic::quoted;
-use crate::table::{self, Options, Slot};
-use crate::{Diagnostic, small_file};
+use crate::table::Options;
 
 const MOST_BYTES: usize = 1 << 20;
 const MOST_LOGS: usize = 1_000;
@@ -19,12 +21,12 @@ const MOST_LOGS: usize = 1_000;
 type Item<'a> = Spanned<DeValue<'a>>;
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    small_file::read(path, "the study", MOST_BYTES)
+    read_small_file(path, "the study", MOST_BYTES)
 }
 
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Study, Diagnostic> {
-    small_file::check_size("the study", bytes.len(), MOST_BYTES)?;
-    let text = table::decode(bytes, &mut Vec::new())?;
+    check_size("the study", bytes.len(), MOST_BYTES)?;
+    let text = decode(bytes, &mut Vec::new())?;
     let file = Source { text: &text, folder: path.parent().unwrap_or(Path::new("")) };
     let top = DeTable::parse(&text)
         .map_err(|error| file.refusal(error.span().unwrap_or(0..0), error.message()))?;

@@ -12,33 +12,31 @@
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! May import: `language`, `table`.
 
-mod crew;
 mod file;
-mod many;
+pub(crate) mod internals;
+pub(crate) mod workers;
 
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Model, Property};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, OptionsInternals, Slot};
 
-use crate::table::{self, Log, Options, Slot, Table};
-use crate::{Diagnostic, language};
-#[doc(hidden)]
-pub use {crew::answer_all, many::Member};
+use crate::language;
+use crate::table::{self, Log, Options, Table};
 
 /// A model's file, its logs with their flags, and some properties. None of those is read until
 /// [`Study::load`].
 #[derive(Clone, Debug, Default)]
 pub struct Study {
     /// The `.devs` file.
-    #[doc(hidden)]
-    pub model: PathBuf,
+    model: PathBuf,
     /// Each `--set NAME=VALUE`.
-    #[doc(hidden)]
-    pub settings: Vec<String>,
+    settings: Vec<String>,
     /// The logs, each with all the flags that apply to it.
-    #[doc(hidden)]
-    pub logs: Vec<Log>,
+    logs: Vec<Log>,
     /// The flags of the whole scenario.
     options: Options,
     /// The study file, and its properties in the order written.
@@ -74,12 +72,6 @@ impl Study {
     /// If it is no TOML, names no model, or has an unknown key or a value of the wrong kind.
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
         file::parse(path, bytes).map_err(|error| error.in_file(&path.display().to_string()))
-    }
-
-    /// The flags of the whole study, which each log starts from.
-    #[doc(hidden)]
-    pub fn options(&self) -> &Options {
-        &self.options
     }
 
     /// Adds a log, with the flags of the whole study and then `own`.

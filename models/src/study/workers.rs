@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use super::Member;
+use ffdevs_logs::internal::Member;
 
 /// Each scenario's name and answer, in order, from at most so many threads. `answer` is told
 /// whether other threads are at work too.

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use ffdevs_engine::{Graph, Trajectory, explore};
+use ffdevs_models::internal::ExampleInternals;
 use ffdevs_models::table::{self, Options};
 use ffdevs_models::{examples, language};
 

@@ -1,9 +1,10 @@
 //! Runs, written for other programs.
 
-use ffdevs_engine::{Trajectory, explore, simulate};
-use ffdevs_models::{export, language};
+use ffdevs_engine::{Model, Scenario, Trajectory, explore, simulate};
+use ffdevs_models::internal::export;
+use ffdevs_models::{language, table};
 
-use super::*;
+use crate::options;
 
 const ECHO: &str = "atomic Echo { in in out out var last = 0
     state idle { on in(x) -> busy { last = x } }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use ffdevs_models::internal::ExampleInternals;
 use serde_json::json;
 
 use super::*;

@@ -26,6 +26,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use assert_cmd::assert::OutputAssertExt;
+use ffdevs_models::internal::ExampleInternals;
 use serde_json::Value;
 use tempfile::TempDir;
 

@@ -3,39 +3,17 @@
 //! The header is the first line that some delimiter splits into the columns that are needed. So
 //! nothing is guessed from how often a character occurs, and a title cannot pass for the header.
 
-use super::columns;
-use super::flags::Flags;
-use super::heading::Heading;
-use super::records::{Record, Records, split_line};
-use super::remarks::Remarks;
-use crate::Diagnostic;
-use crate::wording::counted;
+use super::Records;
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, counted};
+use crate::columns::{self, Header, Heading, Record};
+use crate::flags::Flags;
+use crate::formats::{Format, split_line};
 
 const DELIMITERS: &[u8] = b",;\t|";
 
 /// How far down the header may start, and where it must end.
 const MOST_LINES: u32 = 1_000;
 const MOST_BYTES: usize = 1 << 20;
-
-pub(super) struct Header {
-    pub(super) line: u32,
-    pub(super) delimiter: u8,
-    pub(super) headings: Vec<Heading>,
-    /// Whether it is written after `#`.
-    pub(super) is_comment: bool,
-}
-
-impl Header {
-    /// The header of a format that has no line for one.
-    pub(super) fn implied<'a>(names: impl Iterator<Item = &'a str>) -> Self {
-        Self {
-            line: 1,
-            delimiter: b',',
-            headings: names.map(Heading::new).collect(),
-            is_comment: false,
-        }
-    }
-}
 
 /// A line that may be the header, under one delimiter.
 struct Candidate {
@@ -59,11 +37,11 @@ struct Rank {
 
 /// The header, and the records below it. With no true header it is the line that comes nearest,
 /// so that the message about a missing column can list the columns that are there.
-pub(super) fn find<'a>(
+pub(crate) fn find<'a>(
     text: &'a str,
     flags: &Flags<'_>,
     remarks: &mut Remarks,
-) -> Result<(Header, Records<'a>), Diagnostic> {
+) -> Result<(Header, Format<'a>), Diagnostic> {
     let Some(Candidate { header, start, titles, .. }) = likeliest(text, flags) else {
         Records::new(text, 1, b',').read(&mut Record::default())?;
         return Err(Diagnostic::new("the file has no header")
@@ -76,11 +54,11 @@ pub(super) fn find<'a>(
     }
     let mut records = Records::new(&text[start..], header.line, header.delimiter);
     records.read(&mut Record::default())?;
-    Ok((header, records))
+    Ok((header, Format::Delimited(records)))
 }
 
 /// The line that has the columns that are needed, if one has.
-pub(super) fn line(text: &str, flags: &Flags<'_>) -> Option<u32> {
+pub(crate) fn line(text: &str, flags: &Flags<'_>) -> Option<u32> {
     likeliest(text, flags).filter(|best| best.rank.needed == 2).map(|best| best.header.line)
 }
 

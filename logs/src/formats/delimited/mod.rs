@@ -1,42 +1,26 @@
-//! From text to records of cells.
+//! CSV, and text with other delimiters. This file cuts the text into records of cells.
 //!
 //! The `csv` crate accepts any text: there an unclosed quote swallows the rest of the file, and a
 //! quote after a space is no quote. We must refuse the one and read the other, and know each
 //! record's true line. On well-formed files the tests hold this reader against that crate.
 
+pub(crate) mod header;
+mod sections;
+mod shape;
+
 use std::borrow::Cow;
 
-use crate::Diagnostic;
+use super::{after_line_break, line_breaks};
+use crate::base::{Diagnostic, DiagnosticInternals};
+use crate::columns::Record;
+pub(crate) use shape::Shape;
 
 const MOST_CELLS: usize = 100_000;
 
 const QUOTING: &str = "close the quote; inside a quoted cell, write a quote as two";
 
-/// One line of cells, or more lines where a quoted cell holds line breaks.
-#[derive(Default)]
-pub(super) struct Record<'a> {
-    /// The line that it starts on, counted from 1.
-    pub(super) line: u32,
-    /// Without quotes, and without the white space around them.
-    pub(super) cells: Vec<Cow<'a, str>>,
-    /// All of it as written, if it takes more than one line.
-    pub(super) folded: Option<&'a str>,
-}
-
-impl Record<'_> {
-    /// The cell in this column. A short record ends in empty cells.
-    pub(super) fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |cell| cell)
-    }
-
-    /// The cell in this column, if there is such a column and the cell is not empty.
-    pub(super) fn given(&self, column: Option<usize>) -> Option<&str> {
-        column.map(|column| self.cell(column)).filter(|cell| !cell.is_empty())
-    }
-}
-
 /// The records of a text, from some line on.
-pub(super) struct Records<'a> {
+pub(crate) struct Records<'a> {
     rest: &'a str,
     line: u32,
     delimiter: u8,
@@ -44,13 +28,13 @@ pub(super) struct Records<'a> {
 
 impl<'a> Records<'a> {
     /// The records of `text`, whose first line has the number `line`.
-    pub(super) fn new(text: &'a str, line: u32, delimiter: u8) -> Self {
+    pub(crate) fn new(text: &'a str, line: u32, delimiter: u8) -> Self {
         debug_assert!(delimiter.is_ascii(), "cells must end between characters");
         Self { rest: text, line, delimiter }
     }
 
     /// Fills `record` with the next one, unless the text is over.
-    pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+    pub(crate) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
         let start = self.rest;
         if start.is_empty() {
             return Ok(false);
@@ -123,24 +107,4 @@ fn closing_quote(text: &str) -> Option<usize> {
         }
         from = quote + 2;
     }
-}
-
-fn after_line_break(text: &str) -> &str {
-    let text = text.strip_prefix('\r').unwrap_or(text);
-    text.strip_prefix('\n').unwrap_or(text)
-}
-
-/// The first line, and the lines after it.
-pub(super) fn split_line(text: &str) -> (&str, &str) {
-    let (line, rest) = text.split_at(text.find(['\n', '\r']).unwrap_or(text.len()));
-    (line, after_line_break(rest))
-}
-
-/// How many line breaks there are. LF, CRLF and CR each count as one.
-pub(super) fn line_breaks(bytes: &[u8]) -> u32 {
-    let breaks = |place: usize| match bytes[place] {
-        b'\r' => bytes.get(place + 1) != Some(&b'\n'),
-        byte => byte == b'\n',
-    };
-    (0..bytes.len()).map(|place| u32::from(breaks(place))).sum()
 }

@@ -5,14 +5,9 @@
 
 use foldhash::HashMap;
 
-use super::columns::{Columns, STANDARD};
-use super::header::Header;
-use super::heading::Heading;
-use super::records::Record;
-use super::remarks::Remarks;
-use super::times;
-use crate::Diagnostic;
-use crate::wording::Tally;
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, Tally};
+use crate::columns::{Columns, Header, Heading, Record, STANDARD};
+use crate::times;
 
 /// A later header.
 pub(super) struct Section {

@@ -2,21 +2,15 @@
 
 use std::borrow::Cow;
 
-use super::columns::Columns;
-use super::header::Header;
-use super::heading::Heading;
-use super::merges::Merges;
-use super::notation;
-use super::records::Record;
-use super::remarks::{Concern, Remarks};
 use super::sections::Sections;
-use crate::Diagnostic;
-use crate::wording::Tally;
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, Tally};
+use crate::columns::{Columns, Header, Heading, Record};
+use crate::formats::workbook::Merges;
 
 /// What InfluxDB writes above each header, in a first column that has no heading.
 const ANNOTATIONS: [&str; 3] = ["#group", "#datatype", "#default"];
 
-pub(super) struct Shape<'a> {
+pub(crate) struct Shape<'a> {
     delimiter: u8,
     columns: &'a Columns<'a>,
     /// The places of the columns that are read, in the first header.
@@ -90,7 +84,7 @@ impl Layout {
 }
 
 impl<'a> Shape<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         header: &'a Header,
         columns: &'a Columns<'a>,
         merges: Option<&'a Merges>,
@@ -113,9 +107,9 @@ impl<'a> Shape<'a> {
     /// Whether the record is a row. If so, its cells are left in the order of the first header.
     ///
     /// It is asked before any filter, since a cell out of place could make a filter drop the row.
-    pub(super) fn fit(&mut self, record: &mut Record<'_>) -> Result<bool, Diagnostic> {
+    pub(crate) fn fit(&mut self, record: &mut Record<'_>) -> Result<bool, Diagnostic> {
         for &column in &self.layout.intervals {
-            notation::rejoin(record, column);
+            rejoin(record, column);
         }
         let Some(last) = record.cells.iter().rposition(|cell| !cell.is_empty()) else {
             return Ok(false);
@@ -218,7 +212,7 @@ impl<'a> Shape<'a> {
         text.split(['\n', '\r']).filter(|line| cells(line) >= self.layout.named).count() > 1
     }
 
-    pub(super) fn finish(self, remarks: &mut Remarks) {
+    pub(crate) fn finish(self, remarks: &mut Remarks) {
         self.sections.finish(remarks);
         if let Some(comments) = self.comments.described("comment") {
             remarks.note(format!("skipped {comments} among the rows"));
@@ -241,5 +235,14 @@ impl<'a> Shape<'a> {
                 ),
             );
         }
+    }
+}
+
+/// Puts `[70, 72]` together again, where it was not quoted and its comma ended the cell.
+fn rejoin(record: &mut Record<'_>, column: usize) {
+    let (first, second) = (record.cell(column), record.cell(column + 1));
+    if first.starts_with(['[', '(']) && !first.contains([']', ')']) && second.contains([']', ')']) {
+        record.cells[column] = format!("{first}; {second}").into();
+        record.cells.remove(column + 1);
     }
 }

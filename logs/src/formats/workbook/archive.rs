@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
 
 use quick_xml::events::{BytesStart, Event};
 
-use crate::Diagnostic;
+use crate::base::{Diagnostic, DiagnosticInternals};
 
 /// The most that a workbook may unpack to, and that its sheet may take as text. A full sheet of
 /// six columns is within it.

@@ -1,21 +1,21 @@
 //! One sheet of an xlsx workbook, as the text of a table whose lines are the sheet's rows.
 
+mod archive;
+mod merges;
+
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::archive::{self, MOST_BYTES, OUT_OF_PLACE, damaged, too_large};
-use super::columns::Columns;
-use super::flags::Flags;
-use super::header;
-use super::merges::Merges;
-use super::remarks::{Concern, Remarks};
-use super::serials::{self, MILLISECOND};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::wording::listed;
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, listed, quoted};
+use crate::columns::Columns;
+use crate::flags::Flags;
+use crate::formats::delimited::header;
+use crate::times::{MILLISECOND, serials};
+use archive::{MOST_BYTES, OUT_OF_PLACE, damaged, too_large};
+pub(crate) use merges::Merges;
 
 /// Excel's own limits.
 const MOST_ROWS: u32 = 1 << 20;
@@ -28,12 +28,12 @@ const MICROSECOND: i64 = 1_000;
 
 type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-pub(super) fn is_likely(bytes: &[u8]) -> bool {
+pub(crate) fn is_likely(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
 /// The sheet that is named, or else the first that has a header, or else the first.
-pub(super) fn read(
+pub(crate) fn read(
     bytes: &[u8],
     flags: &Flags<'_>,
     remarks: &mut Remarks,
@@ -100,11 +100,11 @@ fn candidates(book: &Book<'_>, wanted: Option<&str>) -> Result<Vec<String>, Diag
 }
 
 #[derive(Default)]
-pub(super) struct Sheet {
-    pub(super) text: String,
+pub(crate) struct Sheet {
+    pub(crate) text: String,
     /// The serial of 1970-01-01.
-    pub(super) epoch: i32,
-    pub(super) merges: Merges,
+    pub(crate) epoch: i32,
+    pub(crate) merges: Merges,
     /// For each column, the line of its first time that is no whole number of milliseconds.
     finer: BTreeMap<u32, u32>,
     /// For each column, the line of its first whole number that a float cannot hold.
@@ -165,7 +165,7 @@ impl Sheet {
     }
 
     /// Says what a float may have done to the columns that are read.
-    pub(super) fn remark(&self, columns: &Columns<'_>, remarks: &mut Remarks) {
+    pub(crate) fn remark(&self, columns: &Columns<'_>, remarks: &mut Remarks) {
         let first = |lines: &BTreeMap<u32, u32>| {
             let read = lines.iter().filter(|(column, _)| columns.uses(**column as usize));
             read.map(|(_, line)| *line).min()

@@ -3,17 +3,13 @@
 use std::rc::Rc;
 
 use ffdevs_engine::Value;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashSet;
 
-use super::evaluate::Scope;
-use super::hierarchy::Extent;
-use super::kind::Kind;
-use super::operator::Cause;
-use super::program::{Definition, End, Formula, Item, Network};
-use super::resolve::self_wired;
-use super::source::Source;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::language::program::{Definition, End, Formula, Item, Network, Scope};
+use crate::language::resolve::{Extent, self_wired};
+use crate::language::syntax::Source;
+use crate::language::values::{Cause, Kind};
 
 #[derive(Default)]
 pub(super) struct Layout {

@@ -1,32 +1,36 @@
 //! Unfolds the last definition into parts, each with its own parameters.
 
+mod layout;
+mod settings;
+
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
-use ffdevs_engine::{Component, Coupled, Model, ModelError, Value};
+use ffdevs_engine::{Atomic, Component, Coupled, Model, ModelError, Value};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
 
-use super::evaluate::Scope;
-use super::hierarchy::Extent;
-use super::kind::Kind;
-use super::layout::{Layout, Unroller};
 use super::machine::Machine;
-use super::program::{Body, Definition, Expression, Known, Network, Program};
-use super::settings::{Setting, Settings};
-use super::source::{Source, Span};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use super::program::{Body, Definition, Expression, Known, Network, Program, Scope};
+use super::resolve::Extent;
+use super::syntax::{Source, Span};
+use super::values::Kind;
+use crate::c;
+use layout::{Layout, Unroller};
+use settings::Setting;
+pub(crate) use settings::Settings;
 
 /// The parameters that are given as intervals, by their paths. Those computed from them are not.
 #[derive(Default)]
-pub(super) struct Measured {
-    pub(super) parameters: BTreeMap<String, Value>,
+pub(crate) struct Measured {
+    pub(crate) parameters: BTreeMap<String, Value>,
     /// Where the first is, as a reason for the exact method to refuse.
-    pub(super) cause: Option<String>,
+    pub(crate) cause: Option<String>,
 }
 
 /// Also shows `observe` each atomic part in order, with the place of its definition.
-pub(super) fn model(
+pub(crate) fn model(
     definitions: &[Definition<'_>],
     settings: &Settings,
     observe: &mut dyn FnMut(usize, &Machine),
@@ -59,7 +63,7 @@ pub(super) fn model(
 }
 
 /// Where the part with this path is declared.
-pub(super) fn declaration<'a>(definitions: &[Definition<'a>], path: &str) -> (&'a Source, Span) {
+pub(crate) fn declaration<'a>(definitions: &[Definition<'a>], path: &str) -> (&'a Source, Span) {
     let mut definition = &definitions[definitions.len() - 1];
     let mut found = (definition.source, definition.interface.name.span);
     for name in path.split('.') {
@@ -74,7 +78,7 @@ pub(super) fn declaration<'a>(definitions: &[Definition<'a>], path: &str) -> (&'
 
 /// A part in its first state. `whose` ends a message about it. A window that is wrong by what is
 /// `known` is refused.
-pub(super) fn machine(
+pub(crate) fn machine(
     source: &Source,
     program: &Arc<Program>,
     (parameters, known): (Vec<Value>, Known),
@@ -171,7 +175,7 @@ impl<'a> Builder<'a> {
                 };
                 (self.observe)(index, &machine);
                 Ok(Some(match &program.library {
-                    Some(library) => super::foreign::part(definition, library, &machine),
+                    Some(library) => c_part(definition, library, &machine),
                     None => machine.into(),
                 }))
             }
@@ -279,4 +283,18 @@ fn whose(open: &[Open<'_>]) -> String {
         path if path.is_empty() => path,
         path => format!(", in the part {}", quoted(&path)),
     }
+}
+
+/// The part that the library makes of a machine's names and first values.
+fn c_part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Component {
+    let (known, first) = (machine.outline(), machine.state());
+    let declaration = c::Declaration {
+        library: library.to_owned(),
+        ports: definition.interface.ports(),
+        confluent: machine.confluent(),
+        states: known.states.unwrap_or_default(),
+        variables: first.variables().map(|(name, value)| (name.into(), value.clone())).collect(),
+        parameters: known.parameters,
+    };
+    declaration.into()
 }

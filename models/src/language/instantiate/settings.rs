@@ -3,40 +3,38 @@
 use std::collections::BTreeMap;
 
 use ffdevs_engine::{Duration, Value};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, Measurement, quoted, refusal};
 
-use super::kind::Kind;
-use super::program::Definition;
-use super::resolve;
-use super::source::Source;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::measurement::Measurement;
+use crate::language::program::Definition;
+use crate::language::resolve;
+use crate::language::syntax::Source;
+use crate::language::values::Kind;
 
-pub(super) struct Settings {
+pub(crate) struct Settings {
     /// It follows the hierarchy as far as any setting's path does. Its root comes first.
     tree: Vec<Setting>,
     /// Narrower values for parameters that are intervals, by their paths.
-    pub(super) narrowed: BTreeMap<String, Value>,
+    pub(crate) narrowed: BTreeMap<String, Value>,
 }
 
 /// What is set for one model of the hierarchy.
 #[derive(Default)]
-pub(super) struct Setting {
+pub(crate) struct Setting {
     /// By the place of the parameter.
-    pub(super) values: BTreeMap<usize, Value>,
+    pub(crate) values: BTreeMap<usize, Value>,
     /// From the name of a part to its node, and the first setting that names it.
     parts: BTreeMap<String, (usize, String)>,
 }
 
 impl Setting {
     /// Refuses a setting for a part of an array that turns out not to have it.
-    pub(super) fn check_parts<'a>(
+    pub(crate) fn check_parts<'a>(
         &self,
         parts: impl Iterator<Item = &'a str> + Clone,
     ) -> Result<(), Diagnostic> {
         match self.parts.iter().find(|(name, _)| parts.clone().all(|part| part != *name)) {
             Some((name, (_, text))) => {
-                let error = refusal(text, format!("there is no part {}", quoted(name)));
+                let error = refusal("--set", text, format!("there is no part {}", quoted(name)));
                 Err(error.suggesting("", "parts", parts))
             }
             None => Ok(()),
@@ -44,12 +42,8 @@ impl Setting {
     }
 }
 
-fn refusal(setting: &str, cause: String) -> Diagnostic {
-    Diagnostic::new(format!("{}: {cause}", quoted(&format!("--set {setting}"))))
-}
-
 impl Settings {
-    pub(super) fn read(
+    pub(crate) fn read(
         definitions: &[Definition<'_>],
         texts: &[String],
     ) -> Result<Self, Diagnostic> {
@@ -60,16 +54,16 @@ impl Settings {
         Ok(settings)
     }
 
-    pub(super) fn root(&self) -> &Setting {
+    pub(crate) fn root(&self) -> &Setting {
         &self.tree[0]
     }
 
-    pub(super) fn part(&self, outer: &Setting, name: &str) -> Option<&Setting> {
+    pub(crate) fn part(&self, outer: &Setting, name: &str) -> Option<&Setting> {
         outer.parts.get(name).map(|(node, _)| &self.tree[*node])
     }
 
     fn add(&mut self, definitions: &[Definition<'_>], text: &str) -> Result<(), Diagnostic> {
-        let error = |cause| refusal(text, cause);
+        let error = |cause| refusal("--set", text, cause);
         let Some((path, value)) = text.split_once('=') else {
             let help = "write `--set limit=90s`, or `--set first.service=1s` for one part";
             return Err(error("there is no `=`".to_owned()).help(help));

@@ -2,8 +2,9 @@
 //!
 //! That class asks for a DEVS model whose external transition is piecewise constant in `elapsed`.
 
+use ffdevs_logs::internal::quoted;
+
 use super::reach::{Reach, Situation};
-use crate::diagnostic::quoted;
 use crate::language::program::Interface;
 
 /// Why a model is outside it, as far as the exact method goes.

@@ -4,9 +4,8 @@ use std::borrow::Cow;
 
 use ffdevs_engine::{Duration, Value};
 
-use crate::language::evaluate::Scope;
-use crate::language::operator::{Comparison, Connective};
-use crate::language::program::{Action, Expression, Operation, Rule, Window};
+use crate::language::program::{Action, Expression, Operation, Rule, Scope, Window};
+use crate::language::values::{Comparison, Connective};
 
 /// A set of variables, by their places. Those past the 64th are in none.
 pub(super) type Mask = u64;

@@ -10,15 +10,17 @@ mod summary;
 mod wiring;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
+use ffdevs_logs::internal::Diagnostic;
 use foldhash::HashMap;
 
-use super::imports::File;
+use super::instantiate::{self, Settings};
 use super::machine::Machine;
+use super::parse::File;
 use super::program::{Body, Definition, Known};
-use super::settings::Settings;
-use super::{hierarchy, instantiate, resolve};
-use crate::Diagnostic;
+use super::resolve;
+use crate::language::resolve::hierarchy;
 use reach::{Reach, Timing};
 pub use report::Lint;
 use summary::Summary;
@@ -27,7 +29,17 @@ use wiring::{Conduct, Wiring};
 /// The most situations, over all parts, in which the values of variables are followed.
 const EFFORT: usize = 200_000;
 
-pub(super) fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
+/// Reads a model as `language::load` does, and says what can be seen of it without a run.
+pub fn lint(path: &Path, settings: &[String]) -> Result<Lint, Diagnostic> {
+    run(&File::read_all(path)?, settings)
+}
+
+/// What [`lint`] does, for a text as `language::compile` takes it.
+pub fn lint_text(file_name: &str, text: &str, settings: &[String]) -> Result<Lint, Diagnostic> {
+    run(&File::of_text(file_name, text)?, settings)
+}
+
+fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
     let definitions = resolve::definitions(files)?;
     hierarchy::check(&definitions)?;
     let settings = Settings::read(&definitions, settings)?;

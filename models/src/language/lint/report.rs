@@ -2,11 +2,10 @@
 
 use std::fmt;
 
+use ffdevs_logs::internal::{counted, listed_up_to, quoted};
 use serde::Serialize;
 
-use crate::diagnostic::quoted;
-use crate::language::source::{Source, Span};
-use crate::wording::{counted, listed_up_to};
+use crate::language::syntax::{Source, Span};
 
 /// What can be seen of a model without a run. It displays as a report for people.
 #[derive(Debug, Serialize)]

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ffdevs_engine::Confluent;
+use ffdevs_logs::internal::quoted;
 use foldhash::HashSet;
 
 use super::class::{self, Reason};
@@ -10,7 +11,6 @@ use super::cycles::{self, Cycle};
 use super::instant::{self, Fed};
 use super::reach::Reach;
 use super::report::{Class, Finding, Level, Output, Profile, listed};
-use crate::diagnostic::quoted;
 use crate::language::program::{Definition, Program};
 
 pub(super) struct Summary<'a> {

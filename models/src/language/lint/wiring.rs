@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ffdevs_engine::Model;
+use ffdevs_logs::internal::quoted;
 
 use super::cycles::{self, Cycle, Edge};
 use super::report::{Finding, Level, listed};
-use crate::diagnostic::quoted;
 use crate::language::instantiate::declaration;
 use crate::language::program::{Definition, Program};
 

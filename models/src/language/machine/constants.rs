@@ -2,7 +2,7 @@
 
 use ffdevs_engine::{Text, Value};
 
-use super::program::{Action, Expression, Program};
+use crate::language::program::{Action, Expression, Program};
 
 /// A few values, or `None` where they are computed or come in messages.
 type Constants = Option<Vec<Value>>;

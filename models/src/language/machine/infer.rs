@@ -2,9 +2,8 @@
 
 use ffdevs_engine::Value;
 
-use super::kind::{Kind, Kinds};
-use super::operator;
-use super::program::{Action, Expression, Operation, Program};
+use crate::language::program::{Action, Expression, Operation, Program};
+use crate::language::values::{Kind, Kinds, operator};
 
 /// It may name too many kinds, and never too few.
 pub(super) struct Inferred<'a> {

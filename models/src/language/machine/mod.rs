@@ -1,5 +1,8 @@
 //! An atomic model of the language, as the engine runs it.
 
+mod constants;
+mod infer;
+
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -11,16 +14,15 @@ use ffdevs_engine::{
 };
 use smallvec::SmallVec;
 
-use super::constants;
-use super::evaluate::{Fault, Scope};
-use super::infer::Inferred;
-use super::narrow::{Branch, Parameters};
-use super::program::{self, Action, Choice, Known, Program, Rule, Timeout};
+use super::program::{
+    self, Action, Branch, Choice, Fault, Known, Parameters, Program, Rule, Scope, Timeout,
+};
+use infer::Inferred;
 
 type Variables = SmallVec<[Value; 4]>;
 
 /// A part. Only its state and its variables are its own; all else is shared by its copies.
-pub(super) struct Machine {
+pub(crate) struct Machine {
     instance: Arc<Instance>,
     state: usize,
     variables: Variables,
@@ -54,7 +56,7 @@ impl<'a> Trigger<'a> {
 
 impl Machine {
     /// A part in its first state.
-    pub(super) fn new(
+    pub(crate) fn new(
         program: Arc<Program>,
         parameters: Vec<Value>,
         variables: Vec<Value>,
@@ -71,11 +73,11 @@ impl Machine {
         }
     }
 
-    pub(super) fn parameters(&self) -> &[Value] {
+    pub(crate) fn parameters(&self) -> &[Value] {
         &self.instance.parameters
     }
 
-    pub(super) fn variables(&self) -> &[Value] {
+    pub(crate) fn variables(&self) -> &[Value] {
         &self.variables
     }
 
@@ -86,7 +88,7 @@ impl Machine {
 
     fn bounds(&self, window: &program::Window) -> Result<(Duration, Duration), String> {
         let bounds = self.instance.scope(&self.variables, Trigger::default()).bounds(window);
-        bounds.map_err(|fault| fault.in_file(&self.instance.program.file).to_string())
+        bounds.map_err(|fault| fault.located(&self.instance.program.file).to_string())
     }
 
     /// Sends what the timeout's rule sends.
@@ -187,7 +189,7 @@ impl Instance {
                 Delay::between(shortest, longest).yielding()
             }
             Ok((shortest, longest)) => Delay::between(shortest, longest),
-            Err(fault) => Delay::failed(fault.in_file(&self.program.file)),
+            Err(fault) => Delay::failed(fault.located(&self.program.file)),
         }
     }
 
@@ -312,7 +314,7 @@ impl Atomic for Machine {
             let branch = Branch::timeless(&split, &self.narrowed);
             let scope = self.instance.scope(&self.variables, Trigger::of(&branch));
             let fault = scope.bounds(&timeout.window).err().filter(|_| asked.get() > passed)?;
-            Some(fault.in_file(&self.instance.program.file))
+            Some(fault.located(&self.instance.program.file))
         };
         (0..).map_while(doubt).collect()
     }
@@ -322,7 +324,7 @@ impl Atomic for Machine {
             return self.outbox.iter().for_each(|(port, value)| context.send(*port, value.clone()));
         }
         if let Err(fault) = self.send(context) {
-            context.fail(fault.in_file(&self.instance.program.file));
+            context.fail(fault.located(&self.instance.program.file));
         }
     }
 
@@ -331,13 +333,13 @@ impl Atomic for Machine {
             return self.outbox.clear();
         }
         if let Err(fault) = self.time_out(context) {
-            context.fail(fault.in_file(&self.instance.program.file));
+            context.fail(fault.located(&self.instance.program.file));
         }
     }
 
     fn external(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Timer {
         self.react(bag, context).unwrap_or_else(|fault| {
-            context.fail(fault.in_file(&self.instance.program.file));
+            context.fail(fault.located(&self.instance.program.file));
             Timer::Keep
         })
     }

@@ -1,7 +1,8 @@
 //! The parts, wires and loops of a coupled model.
 
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
+
 use super::cursor::Cursor;
-use crate::Diagnostic;
 use crate::language::syntax::{End, Expression, Item, Loop, Part};
 
 /// Every pass over loops recurses.

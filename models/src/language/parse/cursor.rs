@@ -1,10 +1,9 @@
 //! A place in the tokens, and what to say when the next one does not fit.
 
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::language::lexer::{self, Class, Token};
-use crate::language::source::{Source, Span};
-use crate::language::syntax::Name;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
+
+use super::lexer::{self, Class, Token};
+use crate::language::syntax::{Name, Source, Span};
 
 const UNITS: [&str; 8] = ["ns", "us", "µs", "μs", "ms", "s", "min", "h"];
 

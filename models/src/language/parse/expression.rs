@@ -1,16 +1,12 @@
 //! Expressions, by precedence climbing.
 
 use ffdevs_engine::{Duration, Value};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, Measurement, quoted};
 
 use super::cursor::Cursor;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::language::collection::{Function, NAMED};
-use crate::language::lexer::Class;
-use crate::language::operator::{Comparison, Connective, Operator};
-use crate::language::source::Span;
-use crate::language::syntax::{Expression, Form, Infix, Spread, Window};
-use crate::measurement::Measurement;
+use super::lexer::Class;
+use crate::language::syntax::{Expression, Form, Infix, Span, Spread, Window};
+use crate::language::values::{Comparison, Connective, Function, NAMED, Operator};
 
 /// Every pass over an expression recurses, and must fit the 2 MB stack of a thread.
 const DEEPEST: u32 = 250;

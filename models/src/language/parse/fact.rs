@@ -1,10 +1,10 @@
 //! Properties and events: expressions about the parts of a model.
 
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
+
 use super::cursor::Cursor;
-use crate::Diagnostic;
-use crate::language::lexer::Class;
-use crate::language::source::{Source, Span};
-use crate::language::syntax::{Expression, Fact, Verb};
+use super::lexer::Class;
+use crate::language::syntax::{Expression, Fact, Source, Span, Verb};
 
 const VERBS: [(&str, Verb); 5] = [
     ("is", Verb::Is),
@@ -14,11 +14,11 @@ const VERBS: [(&str, Verb); 5] = [
     ("got", Verb::Got),
 ];
 
-pub(in crate::language) fn property(source: &Source) -> Result<Expression<'_>, Diagnostic> {
+pub(crate) fn parse_property(source: &Source) -> Result<Expression<'_>, Diagnostic> {
     whole(source, "an operator, `is`, `entered`, `left`, `sent` or `got`", Cursor::expression)
 }
 
-pub(in crate::language) fn event(source: &Source) -> Result<Fact<'_>, Diagnostic> {
+pub(crate) fn parse_event(source: &Source) -> Result<Fact<'_>, Diagnostic> {
     whole(source, "`entered`, `left`, `sent` or `got`", |cursor| cursor.fact(0))
 }
 
@@ -40,7 +40,7 @@ fn whole<'a, T>(
 }
 
 impl<'a> Cursor<'a> {
-    pub(super) fn fact(&mut self, nesting: u32) -> Result<Fact<'a>, Diagnostic> {
+    pub(crate) fn fact(&mut self, nesting: u32) -> Result<Fact<'a>, Diagnostic> {
         let mut path = vec![self.step("a part or a port")?];
         while self.accept(".") {
             path.push(self.step("a part, a variable or a parameter")?);
@@ -84,7 +84,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Whether the word that is next must be a part's name, whatever else it could mean.
-    pub(super) fn at_part(&self) -> bool {
+    pub(crate) fn at_part(&self) -> bool {
         let is_operator = |ahead| matches!(self.ahead(ahead), "and" | "or");
         let has_verb = self.verb(1).is_some()
             && self.token(2).class == Class::Word

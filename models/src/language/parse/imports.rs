@@ -3,22 +3,33 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
 
-use super::parse;
-use super::source::{MOST_BYTES, Source};
-use super::syntax::Import;
-use crate::diagnostic::quoted;
-use crate::{Diagnostic, examples};
+use crate::examples;
+use crate::language::parse;
+use crate::language::syntax::{Import, MOST_BYTES, Source};
 
 const MOST_FILES: usize = 1_000;
 
-pub(super) struct File {
-    pub(super) source: Source,
+pub(crate) struct File {
+    pub(crate) source: Source,
     /// Where it is on disk, if it is.
-    pub(super) path: Option<PathBuf>,
+    pub(crate) path: Option<PathBuf>,
     /// The places of the files that it imports, each once.
-    pub(super) imports: Vec<usize>,
+    pub(crate) imports: Vec<usize>,
+}
+
+impl File {
+    /// The model at `path` and all that it imports. The model itself comes last.
+    pub(crate) fn read_all(path: &Path) -> Result<Vec<Self>, Diagnostic> {
+        gather(Source::read(path)?, Some(path))
+    }
+
+    /// The same for a model that is given as text, which can import only ready models.
+    pub(crate) fn of_text(name: &str, text: &str) -> Result<Vec<Self>, Diagnostic> {
+        gather(Source::new(name, text)?, None)
+    }
 }
 
 /// What tells two files apart.
@@ -29,7 +40,7 @@ enum Identity {
 }
 
 /// All the files, with `root` last. One that has no `path` can import only ready models.
-pub(super) fn gather(root: Source, path: Option<&Path>) -> Result<Vec<File>, Diagnostic> {
+fn gather(root: Source, path: Option<&Path>) -> Result<Vec<File>, Diagnostic> {
     let real = path.and_then(|path| fs::canonicalize(path).ok());
     let mut places: HashMap<_, _> =
         real.map(|real| (Identity::Disk(real), 0)).into_iter().collect();
@@ -75,7 +86,7 @@ pub(super) fn gather(root: Source, path: Option<&Path>) -> Result<Vec<File>, Dia
 }
 
 /// A path that a file gives. The neighbours of a link are those of the file that it leads to.
-pub(super) fn beside(file: &Path, name: &str) -> PathBuf {
+pub(crate) fn beside(file: &Path, name: &str) -> PathBuf {
     let target = fs::canonicalize(file).ok().filter(|_| file.is_symlink());
     target.as_deref().unwrap_or(file).with_file_name("").join(name)
 }

@@ -1,7 +1,8 @@
 //! Cuts text into tokens. It knows no keywords and no units: what a word is depends on its place.
 
-use super::source::{Source, Span};
-use crate::Diagnostic;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
+
+use crate::language::syntax::{Source, Span};
 
 /// The longer come first, so that `->` is not read as `-`.
 const SYMBOLS: [&str; 25] = [

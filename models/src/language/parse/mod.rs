@@ -4,19 +4,20 @@ mod coupled;
 mod cursor;
 mod expression;
 mod fact;
+mod imports;
+mod lexer;
 
 use ffdevs_engine::Confluent;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
-use super::lexer::Class;
-use super::source::Source;
 use super::syntax::{
     Action, Atomic, Binding, Body, Choice, Cost, Definition, Expression, Import, Name, Reaction,
-    Rule, Spread, State, Target, Timeout, Window,
+    Rule, Source, Spread, State, Target, Timeout, Window,
 };
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
 use cursor::Cursor;
-pub(super) use fact::{event, property};
+pub(crate) use fact::{parse_event, parse_property};
+pub(crate) use imports::{File, beside};
+use lexer::Class;
 
 const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
     ("internal_first", Confluent::InternalFirst),
@@ -26,20 +27,20 @@ const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
 ];
 
 /// The imports that a file starts with.
-pub(super) fn imports(source: &Source) -> Result<Vec<Import<'_>>, Diagnostic> {
+pub(crate) fn imports(source: &Source) -> Result<Vec<Import<'_>>, Diagnostic> {
     // Most files have none, and need not be cut into tokens twice.
     if source.text.contains("import") { Cursor::new(source)?.imports() } else { Ok(Vec::new()) }
 }
 
 /// A text that is one expression.
-pub(super) fn value(source: &Source) -> Result<Expression<'_>, Diagnostic> {
+pub(crate) fn value(source: &Source) -> Result<Expression<'_>, Diagnostic> {
     let mut cursor = Cursor::new(source)?;
     let value = cursor.expression()?;
     if cursor.peek().class == Class::End { Ok(value) } else { Err(cursor.unexpected("no more")) }
 }
 
 /// The definitions of a file. There is at least one.
-pub(super) fn file(source: &Source) -> Result<Vec<Definition<'_>>, Diagnostic> {
+pub(crate) fn file(source: &Source) -> Result<Vec<Definition<'_>>, Diagnostic> {
     let mut cursor = Cursor::new(source)?;
     cursor.imports()?;
     let mut definitions = Vec::new();

@@ -3,18 +3,16 @@
 use std::borrow::Cow;
 
 use ffdevs_engine::{Duration, Elapsed, Value};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
 use smallvec::SmallVec;
 
-use super::kind::Kind;
 use super::narrow::{Branch, Slot};
-use super::operator::{self, Cause, Connective, Operator};
-use super::program::{Expression, Formula, Known, Operation, Window};
-use super::source::Source;
-use super::syntax::Spread;
-use crate::Diagnostic;
+use super::{Expression, Formula, Known, Operation, Window};
+use crate::language::syntax::{Source, Spread};
+use crate::language::values::{Cause, Connective, Kind, Operator, operator};
 
 /// Why an expression has no value, and on which line. It is boxed to keep results small.
-pub(super) struct Fault(Box<(Cause, u32)>);
+pub(crate) struct Fault(Box<(Cause, u32)>);
 
 impl Fault {
     #[cold]
@@ -22,13 +20,13 @@ impl Fault {
         Self(Box::new((cause, line)))
     }
 
-    pub(super) fn cause(&self) -> Cause {
+    pub(crate) fn cause(&self) -> Cause {
         self.0.0
     }
 
     /// As it is reported from a run.
     #[cold]
-    pub(super) fn in_file(&self, file: &str) -> String {
+    pub(crate) fn located(&self, file: &str) -> String {
         let (cause, line) = *self.0;
         format!("{cause} ({file}, line {line})")
     }
@@ -36,19 +34,19 @@ impl Fault {
 
 /// What the names in an expression stand for.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Scope<'a> {
-    pub(super) parameters: &'a [Value],
-    pub(super) variables: &'a [Value],
-    pub(super) message: Option<&'a Value>,
+pub(crate) struct Scope<'a> {
+    pub(crate) parameters: &'a [Value],
+    pub(crate) variables: &'a [Value],
+    pub(crate) message: Option<&'a Value>,
     /// `None` once a message of this bag has entered a state: `elapsed` is then 0.
-    pub(super) elapsed: Option<Elapsed<'a>>,
+    pub(crate) elapsed: Option<Elapsed<'a>>,
     /// `None` where nothing can branch: a question that intervals leave open is then an error.
-    pub(super) branch: Option<&'a Branch<'a>>,
+    pub(crate) branch: Option<&'a Branch<'a>>,
 }
 
 impl<'a> Scope<'a> {
     #[inline]
-    pub(super) fn value(&self, expression: &'a Expression) -> Result<Cow<'a, Value>, Fault> {
+    pub(crate) fn value(&self, expression: &'a Expression) -> Result<Cow<'a, Value>, Fault> {
         Ok(match expression {
             Expression::Literal(value) => Cow::Borrowed(value),
             Expression::Parameter(place) => {
@@ -67,7 +65,7 @@ impl<'a> Scope<'a> {
     }
 
     #[inline(never)]
-    pub(super) fn owned(&self, expression: &'a Expression) -> Result<Value, Fault> {
+    pub(crate) fn owned(&self, expression: &'a Expression) -> Result<Value, Fault> {
         self.value(expression).map(Cow::into_owned)
     }
 
@@ -83,7 +81,7 @@ impl<'a> Scope<'a> {
     /// The value of arithmetic on integers alone, unless it fails. Most expressions are that, and
     /// this is several times as quick as [`value`](Self::value), which all others are left to.
     #[inline(always)]
-    pub(super) fn integer(&self, expression: &Expression) -> Option<i64> {
+    pub(crate) fn integer(&self, expression: &Expression) -> Option<i64> {
         match expression {
             Expression::Literal(value) => value.as_integer(),
             Expression::Parameter(place) => self.parameters[*place].as_integer(),
@@ -175,7 +173,7 @@ impl<'a> Scope<'a> {
     }
 
     #[inline]
-    pub(super) fn truth(&self, condition: &'a Expression, line: u32) -> Result<bool, Fault> {
+    pub(crate) fn truth(&self, condition: &'a Expression, line: u32) -> Result<bool, Fault> {
         if let Some(Operation::Compare(comparison, left, right)) = condition.operation()
             && let Some(left) = self.integer(left)
             && let Some(right) = self.integer(right)
@@ -197,7 +195,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The shortest and the longest duration of a window.
-    pub(super) fn bounds(&self, window: &'a Window) -> Result<(Duration, Duration), Fault> {
+    pub(crate) fn bounds(&self, window: &'a Window) -> Result<(Duration, Duration), Fault> {
         let mut shortest = self.duration(&window.shortest)?;
         let longest = window.longest.as_ref().map_or(Ok(shortest), |end| self.duration(end))?;
         let fail = |cause, is_sure| {
@@ -229,7 +227,7 @@ impl<'a> Scope<'a> {
     ///
     /// An end that fails passes: a guard may keep every run out of its state. `whose` names the
     /// part, if there is one.
-    pub(super) fn check(
+    pub(crate) fn check(
         &self,
         source: &Source,
         window: &'a Window,
@@ -255,7 +253,7 @@ impl<'a> Scope<'a> {
     }
 
     /// A value without which the model cannot start, so that a fault is a refusal.
-    pub(super) fn settle(
+    pub(crate) fn settle(
         &self,
         source: &Source,
         formula: &'a Formula,

@@ -1,51 +1,55 @@
 //! Definitions that have been checked, with every name turned into a place.
 
+mod evaluate;
+mod names;
+pub(crate) mod narrow;
+
 use std::sync::Arc;
 
 use ffdevs_engine::{Confluent, Ports, Text, Value, real_time};
 
-use super::collection::Function;
-use super::names::Names;
-use super::operator::{Comparison, Connective, Operator};
-use super::source::{Source, Span};
-use super::syntax::{Name, Spread};
+use super::syntax::{Name, Source, Span, Spread};
+use super::values::{Comparison, Connective, Function, Operator};
+pub(crate) use evaluate::{Fault, Scope};
+pub(crate) use names::Names;
+pub(crate) use narrow::{Branch, Parameters};
 
-pub(super) struct Definition<'a> {
-    pub(super) source: &'a Source,
-    pub(super) interface: Interface<'a>,
-    pub(super) body: Body<'a>,
+pub(crate) struct Definition<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) interface: Interface<'a>,
+    pub(crate) body: Body<'a>,
     /// Its bytes, without comments and white space.
-    pub(super) size: u64,
+    pub(crate) size: u64,
 }
 
 impl<'a> Definition<'a> {
-    pub(super) fn network(&self) -> Option<&Network<'a>> {
+    pub(crate) fn network(&self) -> Option<&Network<'a>> {
         match &self.body {
             Body::Atomic(_) => None,
             Body::Coupled(network) => Some(network),
         }
     }
 
-    pub(super) fn parts(&self) -> &[Part] {
+    pub(crate) fn parts(&self) -> &[Part] {
         self.network().map_or(&[], |network| &network.parts)
     }
 }
 
 /// What other definitions can see of one.
-pub(super) struct Interface<'a> {
-    pub(super) name: Name<'a>,
-    pub(super) parameters: Names<'a>,
+pub(crate) struct Interface<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) parameters: Names<'a>,
     /// A parameter always has the kind of its default.
-    pub(super) defaults: Vec<Value>,
+    pub(crate) defaults: Vec<Value>,
     /// The defaults again, in terms of the parameters before them.
-    pub(super) formulas: Vec<Formula>,
-    pub(super) inputs: Names<'a>,
-    pub(super) outputs: Names<'a>,
+    pub(crate) formulas: Vec<Formula>,
+    pub(crate) inputs: Names<'a>,
+    pub(crate) outputs: Names<'a>,
 }
 
 impl Interface<'_> {
     /// That of no model, for an expression that stands outside any.
-    pub(super) fn empty() -> Self {
+    pub(crate) fn empty() -> Self {
         Self {
             name: Name { text: "", span: Span { start: 0, end: 0, line: 1 } },
             parameters: Names::default(),
@@ -56,26 +60,26 @@ impl Interface<'_> {
         }
     }
 
-    pub(super) fn ports(&self) -> Ports {
+    pub(crate) fn ports(&self) -> Ports {
         let ports = self.inputs.iter().map(str::to_owned).fold(Ports::new(), Ports::input);
         self.outputs.iter().map(str::to_owned).fold(ports, Ports::output)
     }
 }
 
-pub(super) enum Body<'a> {
+pub(crate) enum Body<'a> {
     Atomic(Arc<Program>),
     Coupled(Network<'a>),
 }
 
 /// The inside of a coupled model.
-pub(super) struct Network<'a> {
-    pub(super) names: Names<'a>,
-    pub(super) parts: Vec<Part>,
-    pub(super) items: Vec<Item<'a>>,
+pub(crate) struct Network<'a> {
+    pub(crate) names: Names<'a>,
+    pub(crate) parts: Vec<Part>,
+    pub(crate) items: Vec<Item<'a>>,
 }
 
 /// In a coupled model's formulas, the counters of the loops around follow its own parameters.
-pub(super) enum Item<'a> {
+pub(crate) enum Item<'a> {
     /// By its place among the declarations.
     Part(usize),
     Wire([End<'a>; 2]),
@@ -87,46 +91,46 @@ pub(super) enum Item<'a> {
 }
 
 /// The declaration of a part, or of an array of them.
-pub(super) struct Part {
-    pub(super) indices: Vec<Formula>,
-    pub(super) definition: usize,
+pub(crate) struct Part {
+    pub(crate) indices: Vec<Formula>,
+    pub(crate) definition: usize,
     /// The places of parameters, and their values in terms of the coupled model's own.
-    pub(super) arguments: Vec<(usize, Formula)>,
+    pub(crate) arguments: Vec<(usize, Formula)>,
 }
 
-pub(super) struct End<'a> {
+pub(crate) struct End<'a> {
     /// The place of a declaration, and indices into it. `None` is the coupled model itself.
-    pub(super) part: Option<(usize, Vec<Formula>)>,
-    pub(super) port: &'a str,
-    pub(super) span: Span,
+    pub(crate) part: Option<(usize, Vec<Formula>)>,
+    pub(crate) port: &'a str,
+    pub(crate) span: Span,
 }
 
 /// The behaviour of an atomic model, which all its parts share.
-pub(super) struct Program {
-    pub(super) file: Text,
-    pub(super) ports: Ports,
-    pub(super) parameters: Vec<Text>,
-    pub(super) outputs: Vec<Text>,
-    pub(super) confluent: Confluent,
+pub(crate) struct Program {
+    pub(crate) file: Text,
+    pub(crate) ports: Ports,
+    pub(crate) parameters: Vec<Text>,
+    pub(crate) outputs: Vec<Text>,
+    pub(crate) confluent: Confluent,
     /// The C library that has its behaviour. Its states then have only names.
-    pub(super) library: Option<std::path::PathBuf>,
+    pub(crate) library: Option<std::path::PathBuf>,
     /// Their names and first values.
-    pub(super) variables: Vec<(Text, Formula)>,
-    pub(super) states: Vec<State>,
+    pub(crate) variables: Vec<(Text, Formula)>,
+    pub(crate) states: Vec<State>,
     /// The reactions that each state has after its own.
-    pub(super) shared: Vec<Reaction>,
+    pub(crate) shared: Vec<Reaction>,
     /// The first place where `elapsed` is more than compared with a duration.
-    pub(super) elapsed_as_number: Option<Span>,
+    pub(crate) elapsed_as_number: Option<Span>,
     /// The costs that a state does not give itself.
-    pub(super) costs: Costs,
+    pub(crate) costs: Costs,
 }
 
 /// The functions that have a cost.
-pub(super) type Costs = Vec<(real_time::Function, Window)>;
+pub(crate) type Costs = Vec<(real_time::Function, Window)>;
 
 impl Program {
     /// Deadlines and costs, which are checked again for each part's parameters.
-    pub(super) fn budgets(&self) -> impl Iterator<Item = &Window> {
+    pub(crate) fn budgets(&self) -> impl Iterator<Item = &Window> {
         let costs = self.costs.iter().chain(self.states.iter().flat_map(|state| &state.costs));
         let deadlines = self.states.iter().flat_map(|state| &state.deadline);
         costs.map(|(_, window)| window).chain(deadlines)
@@ -134,66 +138,66 @@ impl Program {
 
     /// The reactions of a state, in the order in which they are tried.
     #[inline]
-    pub(super) fn reactions(&self, state: usize) -> impl Iterator<Item = &Reaction> {
+    pub(crate) fn reactions(&self, state: usize) -> impl Iterator<Item = &Reaction> {
         self.states[state].reactions.iter().chain(&self.shared)
     }
 
-    pub(super) fn rules(&self) -> impl Iterator<Item = &Rule> {
+    pub(crate) fn rules(&self) -> impl Iterator<Item = &Rule> {
         let shared = self.shared.iter().flat_map(|reaction| &reaction.choice);
         self.states.iter().flat_map(State::rules).chain(shared)
     }
 }
 
-pub(super) struct State {
-    pub(super) name: Text,
+pub(crate) struct State {
+    pub(crate) name: Text,
     /// What a part shows on its way here, while it has a reaction's messages to send.
-    pub(super) name_on_the_way: Text,
-    pub(super) timeout: Option<Timeout>,
-    pub(super) reactions: Vec<Reaction>,
-    pub(super) reads_elapsed: bool,
-    pub(super) is_optional: bool,
-    pub(super) deadline: Option<Window>,
-    pub(super) costs: Costs,
-    pub(super) span: Span,
+    pub(crate) name_on_the_way: Text,
+    pub(crate) timeout: Option<Timeout>,
+    pub(crate) reactions: Vec<Reaction>,
+    pub(crate) reads_elapsed: bool,
+    pub(crate) is_optional: bool,
+    pub(crate) deadline: Option<Window>,
+    pub(crate) costs: Costs,
+    pub(crate) span: Span,
 }
 
 impl State {
     /// Its own rules.
-    pub(super) fn rules(&self) -> impl Iterator<Item = &Rule> {
+    pub(crate) fn rules(&self) -> impl Iterator<Item = &Rule> {
         let timed = self.timeout.iter().flat_map(|timeout| &timeout.choices);
         timed.chain(self.reactions.iter().map(|reaction| &reaction.choice)).flatten()
     }
 }
 
-pub(super) struct Reaction {
+pub(crate) struct Reaction {
     /// Its place among the input ports.
-    pub(super) port: usize,
-    pub(super) choice: Choice,
+    pub(crate) port: usize,
+    pub(crate) choice: Choice,
 }
 
 /// One rule, or several of which any whose guard holds may be used.
-pub(super) type Choice = Vec<Rule>;
+pub(crate) type Choice = Vec<Rule>;
 
-pub(super) struct Timeout {
-    pub(super) window: Window,
+pub(crate) struct Timeout {
+    pub(crate) window: Window,
     /// `after more than`.
-    pub(super) yields: bool,
+    pub(crate) yields: bool,
     /// Each rule enters a state, and one of the last choice has no guard.
-    pub(super) choices: Vec<Choice>,
+    pub(crate) choices: Vec<Choice>,
 }
 
-pub(super) struct Window {
+pub(crate) struct Window {
     /// What it is called in a message: "delay", "deadline" or "cost".
-    pub(super) noun: &'static str,
-    pub(super) shortest: Formula,
-    pub(super) longest: Option<Formula>,
-    pub(super) spread: Spread,
-    pub(super) span: Span,
+    pub(crate) noun: &'static str,
+    pub(crate) shortest: Formula,
+    pub(crate) longest: Option<Formula>,
+    pub(crate) spread: Spread,
+    pub(crate) span: Span,
 }
 
 impl Window {
     /// The middle and the amount of one that is written with `±`.
-    pub(super) fn centre(&self) -> Option<[&Expression; 2]> {
+    pub(crate) fn centre(&self) -> Option<[&Expression; 2]> {
         match self.longest.as_ref()?.expression.operation()? {
             Operation::Calculate(_, middle, amount) if self.spread != Spread::Free => {
                 Some([middle, amount])
@@ -203,23 +207,23 @@ impl Window {
     }
 }
 
-pub(super) struct Rule {
-    pub(super) guard: Option<Formula>,
+pub(crate) struct Rule {
+    pub(crate) guard: Option<Formula>,
     /// The state to enter. `None` is `stay`.
-    pub(super) target: Option<usize>,
-    pub(super) actions: Vec<Action>,
-    pub(super) span: Span,
+    pub(crate) target: Option<usize>,
+    pub(crate) actions: Vec<Action>,
+    pub(crate) span: Span,
 }
 
 impl Rule {
     /// Its actions as far as the last send.
     #[inline]
-    pub(super) fn up_to_last_send(&self) -> &[Action] {
+    pub(crate) fn up_to_last_send(&self) -> &[Action] {
         &self.actions[..self.actions.iter().rposition(Action::is_send).map_or(0, |last| last + 1)]
     }
 
     /// Whether its guard or an action uses the value of the message.
-    pub(super) fn reads_message(&self) -> bool {
+    pub(crate) fn reads_message(&self) -> bool {
         let values = self.actions.iter().map(|action| match action {
             Action::Assign { value, .. } | Action::Send { value, .. } => value,
         });
@@ -228,7 +232,7 @@ impl Rule {
     }
 
     /// The output port of each message that it sends.
-    pub(super) fn sends(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn sends(&self) -> impl Iterator<Item = usize> {
         self.actions.iter().filter_map(|action| match action {
             Action::Send { port, .. } => Some(*port),
             Action::Assign { .. } => None,
@@ -236,28 +240,28 @@ impl Rule {
     }
 }
 
-pub(super) enum Action {
+pub(crate) enum Action {
     Assign { variable: usize, value: Expression },
     Send { port: usize, value: Expression },
 }
 
 impl Action {
     #[inline]
-    pub(super) fn is_send(&self) -> bool {
+    pub(crate) fn is_send(&self) -> bool {
         matches!(self, Self::Send { .. })
     }
 }
 
 /// A whole expression, where it stands, and when its value is known.
-pub(super) struct Formula {
-    pub(super) expression: Expression,
-    pub(super) span: Span,
-    pub(super) known: Known,
+pub(crate) struct Formula {
+    pub(crate) expression: Expression,
+    pub(crate) span: Span,
+    pub(crate) known: Known,
 }
 
 /// When a value is known, earliest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Known {
+pub(crate) enum Known {
     /// It has only literals.
     AsWritten,
     /// It has parameters too.
@@ -265,7 +269,7 @@ pub(super) enum Known {
     WhileRunning,
 }
 
-pub(super) enum Expression {
+pub(crate) enum Expression {
     Literal(Value),
     Parameter(usize),
     Variable(usize),
@@ -274,7 +278,7 @@ pub(super) enum Expression {
 }
 
 impl Expression {
-    pub(super) fn operation(&self) -> Option<&Operation> {
+    pub(crate) fn operation(&self) -> Option<&Operation> {
         if let Self::Operation { operation, .. } = self { Some(operation) } else { None }
     }
 
@@ -298,7 +302,7 @@ impl Expression {
     }
 }
 
-pub(super) enum Operation {
+pub(crate) enum Operation {
     Not(Expression),
     Negate(Expression),
     Connect(Connective, Expression, Expression),

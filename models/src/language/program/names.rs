@@ -1,14 +1,12 @@
 //! Names in the order of their declaration, each found in constant time.
 
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
 
-use super::source::Source;
-use super::syntax::Name;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::language::syntax::{Name, Source};
 
 #[derive(Default)]
-pub(super) struct Names<'a> {
+pub(crate) struct Names<'a> {
     /// What one of them is called in a message: "state".
     noun: &'static str,
     in_order: Vec<Name<'a>>,
@@ -17,7 +15,7 @@ pub(super) struct Names<'a> {
 
 impl<'a> Names<'a> {
     /// Refuses a name that comes twice.
-    pub(super) fn new(
+    pub(crate) fn new(
         source: &Source,
         noun: &'static str,
         names: impl IntoIterator<Item = Name<'a>>,
@@ -34,20 +32,20 @@ impl<'a> Names<'a> {
         Ok(Self { noun, in_order, places })
     }
 
-    pub(super) fn place(&self, name: &str) -> Option<usize> {
+    pub(crate) fn place(&self, name: &str) -> Option<usize> {
         self.places.get(name).copied()
     }
 
-    pub(super) fn at(&self, place: usize) -> Name<'a> {
+    pub(crate) fn at(&self, place: usize) -> Name<'a> {
         self.in_order[place]
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &'a str> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &'a str> {
         self.in_order.iter().map(|name| name.text)
     }
 
     /// The place of a name that `owner` should have.
-    pub(super) fn find(
+    pub(crate) fn find(
         &self,
         source: &Source,
         owner: &str,
@@ -58,7 +56,7 @@ impl<'a> Names<'a> {
     }
 
     /// Says that `owner` has no such name, and offers the nearest.
-    pub(super) fn unknown(
+    pub(crate) fn unknown(
         &self,
         owner: &str,
         name: &str,

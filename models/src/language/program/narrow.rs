@@ -5,16 +5,13 @@ use std::cell::{Cell, RefCell};
 
 use ffdevs_engine::{Duration, Value};
 
-use super::collection::Function;
-use super::enclose;
 use super::evaluate::Scope;
-use super::kind::Kind;
-use super::operator::{Cause, Comparison, Operator};
-use super::program::{Expression, Operation};
+use super::{Expression, Operation};
+use crate::language::values::{Cause, Comparison, Function, Kind, Operator, intervals};
 
 /// Something that holds a value, and so can be narrowed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Slot {
+pub(crate) enum Slot {
     Parameter(usize),
     Variable(usize),
     Message,
@@ -35,10 +32,10 @@ impl Slot {
 }
 
 /// The parameters that a part has narrowed, in order. They are part of its state.
-pub(super) type Parameters = Vec<(usize, Value)>;
+pub(crate) type Parameters = Vec<(usize, Value)>;
 
 /// One way through the open questions of a transition.
-pub(super) struct Branch<'a> {
+pub(crate) struct Branch<'a> {
     split: &'a dyn Fn() -> bool,
     /// The time in the state, as a value.
     elapsed: &'a dyn Fn() -> Value,
@@ -47,7 +44,7 @@ pub(super) struct Branch<'a> {
 
 impl<'a> Branch<'a> {
     #[inline]
-    pub(super) fn new(
+    pub(crate) fn new(
         split: &'a dyn Fn() -> bool,
         elapsed: &'a dyn Fn() -> Value,
         parameters: &Parameters,
@@ -61,13 +58,13 @@ impl<'a> Branch<'a> {
 
     /// For what has no `elapsed`.
     #[inline]
-    pub(super) fn timeless(split: &'a dyn Fn() -> bool, parameters: &Parameters) -> Self {
+    pub(crate) fn timeless(split: &'a dyn Fn() -> bool, parameters: &Parameters) -> Self {
         Self::new(split, &|| Duration::ZERO.into(), parameters)
     }
 
     /// Writes what has been learnt of the variables into them.
     #[inline(always)]
-    pub(super) fn commit(&self, variables: &mut [Value]) {
+    pub(crate) fn commit(&self, variables: &mut [Value]) {
         #[cold]
         fn write(narrowed: &mut Vec<(Slot, Value)>, variables: &mut [Value]) {
             narrowed.retain(|(slot, value)| {
@@ -83,7 +80,7 @@ impl<'a> Branch<'a> {
 
     /// Forgets what has been learnt of a message, and gives what has been of the parameters.
     #[inline]
-    pub(super) fn finish(self, parameters: &mut Parameters) {
+    pub(crate) fn finish(self, parameters: &mut Parameters) {
         let narrowed = self.narrowed.into_inner();
         if !narrowed.is_empty() {
             parameters.clear();
@@ -98,7 +95,7 @@ impl<'a> Branch<'a> {
 }
 
 /// The truth of a condition in every branch, or `None` if they differ.
-pub(super) fn in_all<E>(truth: impl Fn(&Branch<'_>) -> Result<bool, E>) -> Result<Option<bool>, E> {
+pub(crate) fn in_all<E>(truth: impl Fn(&Branch<'_>) -> Result<bool, E>) -> Result<Option<bool>, E> {
     /// With more branches than this, it is taken to be open.
     const MOST_BRANCHES: usize = 4096;
     let (answers, mut known) = (RefCell::new(Vec::new()), None);
@@ -124,7 +121,7 @@ pub(super) fn in_all<E>(truth: impl Fn(&Branch<'_>) -> Result<bool, E>) -> Resul
 impl Scope<'_> {
     /// An interval, as far as this branch has narrowed it.
     #[cold]
-    pub(super) fn narrowed(&self, slot: Slot, interval: &Value) -> Value {
+    pub(crate) fn narrowed(&self, slot: Slot, interval: &Value) -> Value {
         let known = |branch: &Branch<'_>| {
             branch
                 .narrowed
@@ -149,11 +146,11 @@ impl Scope<'_> {
     }
 
     /// Where nothing can branch, what may fail does.
-    pub(super) fn possible(&self, cause: Cause) -> Result<(), Cause> {
+    pub(crate) fn possible(&self, cause: Cause) -> Result<(), Cause> {
         if self.split() == Ok(false) { Ok(()) } else { Err(cause) }
     }
 
-    pub(super) fn elapsed_value(&self) -> Value {
+    pub(crate) fn elapsed_value(&self) -> Value {
         self.elapsed.and(self.branch).map_or(Duration::ZERO.into(), |branch| (branch.elapsed)())
     }
 
@@ -176,7 +173,7 @@ impl Scope<'_> {
 
     /// A comparison of two expressions, of which one has an interval.
     #[cold]
-    pub(super) fn compare(
+    pub(crate) fn compare(
         &self,
         comparison: Comparison,
         sides: [(&Expression, &Value); 2],
@@ -233,7 +230,7 @@ impl Scope<'_> {
 
     /// `elapsed` against a limit that is an interval. Between its ends, either answer can be right.
     #[cold]
-    pub(super) fn compare_elapsed(
+    pub(crate) fn compare_elapsed(
         &self,
         comparison: Comparison,
         limit: &Expression,
@@ -267,22 +264,22 @@ impl Scope<'_> {
     }
 
     #[cold]
-    pub(super) fn calculate(
+    pub(crate) fn calculate(
         &self,
         operator: Operator,
         left: &Value,
         right: &Value,
     ) -> Result<Value, Cause> {
-        enclose::calculate(operator, [left, right], &|cause| self.possible(cause))
+        intervals::calculate(operator, [left, right], &|cause| self.possible(cause))
     }
 
     /// A call with an interval among its arguments.
     #[cold]
-    pub(super) fn call(&self, function: Function, arguments: &[Value]) -> Result<Value, Cause> {
+    pub(crate) fn call(&self, function: Function, arguments: &[Value]) -> Result<Value, Cause> {
         function.check(arguments)?;
         match (function, arguments[0].as_items()) {
             (Function::Numeric(function), _) => {
-                enclose::call(function, arguments, &|cause| self.possible(cause))
+                intervals::call(function, arguments, &|cause| self.possible(cause))
             }
             (Function::Contains, Some(items)) => {
                 let mut found = items.iter().map(|item| self.equal(item, &arguments[1]));

@@ -2,18 +2,15 @@
 
 use ffdevs_engine::Confluent;
 use ffdevs_engine::real_time::Function;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
 use super::expression::{ElapsedUse, Place, Resolver};
 use super::refuse_reserved;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::language::evaluate::Scope;
-use crate::language::names::Names;
 use crate::language::program::{
-    Action, Choice, Costs, Interface, Known, Program, Reaction, Rule, State, Timeout, Window,
+    Action, Choice, Costs, Interface, Known, Names, Program, Reaction, Rule, Scope, State, Timeout,
+    Window,
 };
-use crate::language::source::Source;
-use crate::language::syntax::{self, Name, Target};
+use crate::language::syntax::{self, Name, Source, Target};
 
 pub(super) fn program(
     source: &Source,
@@ -257,9 +254,9 @@ impl Checker<'_> {
 
 #[cfg(test)]
 mod tests {
+    use crate::language::parse::File;
     use crate::language::program::Body;
-    use crate::language::source::Source;
-    use crate::language::{imports, resolve};
+    use crate::language::resolve;
 
     #[test]
     fn only_a_state_whose_reactions_use_elapsed_reads_it() {
@@ -267,8 +264,7 @@ mod tests {
             state guard { on x if late or elapsed > 1 s stay  on x stay }
             state plain { after 1 s -> guard  on x if late -> action }
             state action { on x stay { late = 1 s < elapsed } } }";
-        let source = Source::new("m.devs", text).unwrap();
-        let files = imports::gather(source, None).unwrap();
+        let files = File::of_text("m.devs", text).unwrap();
         let definitions = resolve::definitions(&files).unwrap();
         let Body::Atomic(program) = &definitions[0].body else { panic!("it is atomic") };
         let reads: Vec<_> = program.states.iter().map(|state| state.reads_elapsed).collect();

@@ -1,16 +1,14 @@
 //! Checks the parts and the wires of a coupled model.
 
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
+
 use super::expression::{Place, Resolver};
 use super::{Models, refuse_reserved};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::language::kind::Kind;
-use crate::language::names::Names;
-use crate::language::program::{self, Formula, Interface, Item, Network, Part};
-use crate::language::source::Source;
-use crate::language::syntax::{self, End, Name};
+use crate::language::program::{self, Formula, Interface, Item, Names, Network, Part};
+use crate::language::syntax::{self, End, Name, Source};
+use crate::language::values::Kind;
 
-pub(super) fn network<'a>(
+pub(crate) fn network<'a>(
     source: &Source,
     own: &Interface<'a>,
     items: &[syntax::Item<'a>],
@@ -159,7 +157,7 @@ impl<'a> Checker<'_, 'a> {
     }
 }
 
-pub(in crate::language) fn self_wired(
+pub(crate) fn self_wired(
     source: &Source,
     part: &str,
     [from, to]: &[program::End<'_>; 2],

@@ -3,16 +3,11 @@
 use std::cell::Cell;
 
 use ffdevs_engine::Value;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::language::collection::Function;
-use crate::language::kind::{Kind, Kinds};
-use crate::language::names::Names;
-use crate::language::operator::{self, Comparison};
-use crate::language::program::{Expression, Formula, Interface, Known, Operation};
-use crate::language::source::{Source, Span};
-use crate::language::syntax::{self, Form, Infix, Name};
+use crate::language::program::{Expression, Formula, Interface, Known, Names, Operation};
+use crate::language::syntax::{self, Form, Infix, Name, Source, Span};
+use crate::language::values::{Comparison, Function, Kind, Kinds, operator};
 
 /// Where an expression stands, which decides the names that it can use.
 #[derive(Clone, Copy)]

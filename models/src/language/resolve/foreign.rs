@@ -1,14 +1,12 @@
 //! An atomic model whose behaviour is in a C library. The file gives only its names.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use ffdevs_engine::{Atomic, Component};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
 
-use super::imports::{self, File};
-use super::machine::Machine;
-use super::program::Definition;
-use super::syntax;
-use crate::{Diagnostic, c};
+use crate::c;
+use crate::language::parse::{File, beside};
+use crate::language::syntax;
 
 /// The model's library, if it has one. It is looked at, and not loaded.
 pub(super) fn library(
@@ -31,24 +29,10 @@ pub(super) fn library(
         let error = source.error(name.span, "a model that is given as text cannot use a library");
         return Err(error.help("load it from a file"));
     };
-    let path = imports::beside(path, name.text);
+    let path = beside(path, name.text);
     c::locate(&path).map(Some).map_err(|cause| {
         source.error(name.span, format!("cannot use {}: {cause}", path.display())).help(
             "build it with `cc -shared -fPIC -o NAME.so NAME.c`; its path starts from this file's folder",
         )
     })
-}
-
-/// The part that the library makes of a machine's names and first values.
-pub(super) fn part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Component {
-    let (known, first) = (machine.outline(), machine.state());
-    let declaration = c::Declaration {
-        library: library.to_owned(),
-        ports: definition.interface.ports(),
-        confluent: machine.confluent(),
-        states: known.states.unwrap_or_default(),
-        variables: first.variables().map(|(name, value)| (name.into(), value.clone())).collect(),
-        parameters: known.parameters,
-    };
-    declaration.into()
 }

@@ -1,8 +1,8 @@
 //! Measures the hierarchy before it is unfolded, since a short file can stand for a huge model.
 
-use super::program::Definition;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
+
+use crate::language::program::Definition;
 
 /// A nested model that is dropped half built recurses once for each level.
 const MOST_LEVELS: u64 = 2_000;
@@ -13,12 +13,12 @@ const MOST_ROUNDS: u64 = 5_000_000;
 
 /// What a definition comes to when it is unfolded. The sums saturate.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Extent {
+pub(crate) struct Extent {
     levels: u64,
-    pub(super) parts: u64,
-    pub(super) bytes: u64,
+    pub(crate) parts: u64,
+    pub(crate) bytes: u64,
     /// Those of all loops. They are known only while unfolding, with the parameters at hand.
-    pub(super) rounds: u64,
+    pub(crate) rounds: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ enum Visit {
 }
 
 /// Refuses a definition that contains itself, and a last definition that is past a limit.
-pub(super) fn check(definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
+pub(crate) fn check(definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
     let mut visits = vec![Visit::Unseen; definitions.len()];
     let last = definitions.len() - 1;
     for definition in 0..last {
@@ -39,7 +39,7 @@ pub(super) fn check(definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
 }
 
 impl Extent {
-    pub(super) fn check(self, root: &Definition<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn check(self, root: &Definition<'_>) -> Result<(), Diagnostic> {
         let excess = if self.levels > MOST_LEVELS {
             format!("nests its parts more than {MOST_LEVELS} levels deep")
         } else if self.parts > MOST_PARTS {

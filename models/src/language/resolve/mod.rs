@@ -3,27 +3,25 @@
 mod atomic;
 mod coupled;
 mod expression;
+mod foreign;
+pub(crate) mod hierarchy;
 mod property;
 
 use std::sync::Arc;
 
 use ffdevs_engine::Value;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
-use super::evaluate::Scope;
-use super::imports::File;
-use super::names::Names;
-use super::parse;
-use super::program::{Body, Definition, Interface};
-use super::source::Source;
-use super::syntax::{self, Name};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-pub(super) use coupled::self_wired;
+use super::parse::{self, File};
+use super::program::{Body, Definition, Interface, Names, Scope};
+use super::syntax::{self, Name, Source};
+pub(crate) use coupled::self_wired;
 use expression::Resolver;
-pub(super) use property::{event, property};
+pub(crate) use hierarchy::Extent;
+pub(crate) use property::{read_event, read_property};
 
 /// Checks every definition of every file, used or not. The one that runs comes last.
-pub(super) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnostic> {
+pub(crate) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnostic> {
     let (mut written, mut defined) = (Vec::new(), Vec::new());
     for (file, File { source, .. }) in files.iter().enumerate() {
         let definitions = parse::file(source)?;
@@ -39,7 +37,7 @@ pub(super) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnos
         match &definition.body {
             syntax::Body::Atomic(atomic) => {
                 let mut program = atomic::program(source, own, atomic)?;
-                program.library = super::foreign::library(&files[file], atomic)?;
+                program.library = foreign::library(&files[file], atomic)?;
                 Ok(Body::Atomic(Arc::new(program)))
             }
             syntax::Body::Coupled(items) => {
@@ -61,7 +59,7 @@ pub(super) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnos
 }
 
 /// The value of a text that is made of literals.
-pub(super) fn constant(source: &Source) -> Result<Value, Diagnostic> {
+pub(crate) fn constant(source: &Source) -> Result<Value, Diagnostic> {
     let own = Interface::empty();
     let (formula, _) = Resolver::for_defaults(source, &own).formula(&parse::value(source)?)?;
     Scope::default().settle(source, &formula, String::new)

@@ -4,29 +4,24 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use ffdevs_engine::{Description, Event, Model, Property, State, Text, Value};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::expression::{Place, Resolved, Resolver};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::language::evaluate::Scope;
-use crate::language::kind::{Kind, Kinds};
-use crate::language::narrow;
-use crate::language::operator::{Comparison, Connective};
-use crate::language::program::{Expression, Interface, Known, Operation};
-use crate::language::source::{Source, Span};
-use crate::language::syntax::{self, Fact, Form, Infix, Name, Verb};
+use crate::language::parse::{parse_event, parse_property};
+use crate::language::program::{Expression, Interface, Known, Operation, Scope, narrow};
+use crate::language::syntax::{self, Fact, Form, Infix, Name, Source, Span, Verb};
+use crate::language::values::{Comparison, Connective, Kind, Kinds};
 
 /// Also says whether it reads a measured parameter. With `must_vary`, one that no run can change
 /// is refused.
-pub(in crate::language) fn property(
+pub(crate) fn read_property(
     source: &Source,
-    written: &syntax::Expression<'_>,
     model: &Model,
     must_vary: bool,
 ) -> Result<(Property, bool), Diagnostic> {
-    let checker = Checker::new(source, model);
+    let (written, checker) = (&parse_property(source)?, Checker::new(source, model));
     let (whole, known) = term(&checker, written)?;
     let is_measured = checker.has_read_interval.get();
     if must_vary && known < Known::WhileRunning && !is_measured {
@@ -74,12 +69,8 @@ fn term(
     Ok((property, known))
 }
 
-pub(in crate::language) fn event(
-    source: &Source,
-    fact: &Fact<'_>,
-    model: &Model,
-) -> Result<Event, Diagnostic> {
-    let checker = Checker::new(source, model);
+pub(crate) fn read_event(source: &Source, model: &Model) -> Result<Event, Diagnostic> {
+    let (fact, checker) = (&parse_event(source)?, Checker::new(source, model));
     match fact.verb {
         None => checker.at_own_port(fact),
         Some((Verb::Is, _)) => {

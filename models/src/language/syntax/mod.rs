@@ -1,95 +1,96 @@
 //! A file as it was written. Its names are not yet looked up.
 
+mod source;
+
 use ffdevs_engine::{Confluent, Value};
 
-use super::collection::Function;
-use super::operator::{Comparison, Connective, Operator};
-use super::source::Span;
+use super::values::{Comparison, Connective, Function, Operator};
+pub(crate) use source::{MOST_BYTES, Source, Span};
 
 #[derive(Clone, Copy)]
-pub(super) struct Name<'a> {
-    pub(super) text: &'a str,
-    pub(super) span: Span,
+pub(crate) struct Name<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) span: Span,
 }
 
 /// `import "queue.devs"`, or `import ready "processor"`.
-pub(super) struct Import<'a> {
-    pub(super) is_ready: bool,
+pub(crate) struct Import<'a> {
+    pub(crate) is_ready: bool,
     /// What stands between the quotes.
-    pub(super) name: Name<'a>,
+    pub(crate) name: Name<'a>,
 }
 
-pub(super) struct Definition<'a> {
-    pub(super) name: Name<'a>,
-    pub(super) parameters: Vec<Binding<'a>>,
-    pub(super) inputs: Vec<Name<'a>>,
-    pub(super) outputs: Vec<Name<'a>>,
-    pub(super) body: Body<'a>,
+pub(crate) struct Definition<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) parameters: Vec<Binding<'a>>,
+    pub(crate) inputs: Vec<Name<'a>>,
+    pub(crate) outputs: Vec<Name<'a>>,
+    pub(crate) body: Body<'a>,
     /// Its bytes, without comments and white space.
-    pub(super) size: u64,
+    pub(crate) size: u64,
 }
 
-pub(super) enum Body<'a> {
+pub(crate) enum Body<'a> {
     Atomic(Atomic<'a>),
     Coupled(Vec<Item<'a>>),
 }
 
 /// `name = value`: a parameter's default, a part's argument, or a variable's first value.
-pub(super) struct Binding<'a> {
-    pub(super) name: Name<'a>,
-    pub(super) value: Expression<'a>,
+pub(crate) struct Binding<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) value: Expression<'a>,
 }
 
 #[derive(Default)]
-pub(super) struct Atomic<'a> {
-    pub(super) variables: Vec<Binding<'a>>,
-    pub(super) confluent: Option<Confluent>,
+pub(crate) struct Atomic<'a> {
+    pub(crate) variables: Vec<Binding<'a>>,
+    pub(crate) confluent: Option<Confluent>,
     /// The C library that has its behaviour: what stands between the quotes.
-    pub(super) library: Option<Name<'a>>,
-    pub(super) costs: Vec<Cost<'a>>,
-    pub(super) states: Vec<State<'a>>,
+    pub(crate) library: Option<Name<'a>>,
+    pub(crate) costs: Vec<Cost<'a>>,
+    pub(crate) states: Vec<State<'a>>,
     /// Those that all states share.
-    pub(super) reactions: Vec<Reaction<'a>>,
+    pub(crate) reactions: Vec<Reaction<'a>>,
 }
 
-pub(super) struct Cost<'a> {
-    pub(super) task: Name<'a>,
-    pub(super) window: Window<'a>,
+pub(crate) struct Cost<'a> {
+    pub(crate) task: Name<'a>,
+    pub(crate) window: Window<'a>,
 }
 
-pub(super) struct State<'a> {
-    pub(super) name: Name<'a>,
-    pub(super) timeout: Option<Timeout<'a>>,
-    pub(super) reactions: Vec<Reaction<'a>>,
-    pub(super) is_optional: bool,
-    pub(super) deadline: Option<Window<'a>>,
-    pub(super) costs: Vec<Cost<'a>>,
+pub(crate) struct State<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) timeout: Option<Timeout<'a>>,
+    pub(crate) reactions: Vec<Reaction<'a>>,
+    pub(crate) is_optional: bool,
+    pub(crate) deadline: Option<Window<'a>>,
+    pub(crate) costs: Vec<Cost<'a>>,
 }
 
-pub(super) struct Timeout<'a> {
-    pub(super) window: Window<'a>,
+pub(crate) struct Timeout<'a> {
+    pub(crate) window: Window<'a>,
     /// `after more than`.
-    pub(super) yields: bool,
-    pub(super) choices: Vec<Choice<'a>>,
+    pub(crate) yields: bool,
+    pub(crate) choices: Vec<Choice<'a>>,
 }
 
 /// One duration, or any duration between two.
-pub(super) struct Window<'a> {
-    pub(super) shortest: Expression<'a>,
-    pub(super) longest: Option<Expression<'a>>,
-    pub(super) spread: Spread,
-    pub(super) span: Span,
+pub(crate) struct Window<'a> {
+    pub(crate) shortest: Expression<'a>,
+    pub(crate) longest: Option<Expression<'a>>,
+    pub(crate) spread: Spread,
+    pub(crate) span: Span,
 }
 
 impl<'a> Window<'a> {
-    pub(super) fn exact(length: Expression<'a>) -> Self {
+    pub(crate) fn exact(length: Expression<'a>) -> Self {
         Self { span: length.span, shortest: length, longest: None, spread: Spread::Free }
     }
 }
 
 /// How a window's ends hang together. Intervals for the two would not show it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Spread {
+pub(crate) enum Spread {
     Free,
     /// They are a middle less an amount, and that middle plus that amount.
     Amount,
@@ -97,30 +98,30 @@ pub(super) enum Spread {
     Share,
 }
 
-pub(super) struct Reaction<'a> {
-    pub(super) port: Name<'a>,
+pub(crate) struct Reaction<'a> {
+    pub(crate) port: Name<'a>,
     /// A name for its value, or one for each value of its tuple.
-    pub(super) message: Vec<Name<'a>>,
-    pub(super) choice: Choice<'a>,
+    pub(crate) message: Vec<Name<'a>>,
+    pub(crate) choice: Choice<'a>,
 }
 
 /// One rule, or several that are joined by `or`.
-pub(super) type Choice<'a> = Vec<Rule<'a>>;
+pub(crate) type Choice<'a> = Vec<Rule<'a>>;
 
-pub(super) struct Rule<'a> {
-    pub(super) guard: Option<Expression<'a>>,
-    pub(super) target: Target<'a>,
-    pub(super) actions: Vec<Action<'a>>,
+pub(crate) struct Rule<'a> {
+    pub(crate) guard: Option<Expression<'a>>,
+    pub(crate) target: Target<'a>,
+    pub(crate) actions: Vec<Action<'a>>,
     /// Its guard and its target.
-    pub(super) span: Span,
+    pub(crate) span: Span,
 }
 
-pub(super) enum Target<'a> {
+pub(crate) enum Target<'a> {
     Enter(Name<'a>),
     Stay(Span),
 }
 
-pub(super) enum Action<'a> {
+pub(crate) enum Action<'a> {
     Assign(Name<'a>, Expression<'a>),
     /// `port ! value`, which has `send` before it if it is `announced`.
     Send {
@@ -130,45 +131,45 @@ pub(super) enum Action<'a> {
     },
 }
 
-pub(super) enum Item<'a> {
+pub(crate) enum Item<'a> {
     Part(Part<'a>),
     Wire(End<'a>, End<'a>),
     Loop(Loop<'a>),
 }
 
 /// `for counter in first to last { … }`.
-pub(super) struct Loop<'a> {
-    pub(super) counter: Name<'a>,
-    pub(super) range: [Expression<'a>; 2],
-    pub(super) items: Vec<Item<'a>>,
+pub(crate) struct Loop<'a> {
+    pub(crate) counter: Name<'a>,
+    pub(crate) range: [Expression<'a>; 2],
+    pub(crate) items: Vec<Item<'a>>,
     /// The bytes of its body, without comments and white space.
-    pub(super) size: u64,
+    pub(crate) size: u64,
 }
 
-pub(super) struct Part<'a> {
-    pub(super) name: Name<'a>,
-    pub(super) indices: Vec<Expression<'a>>,
-    pub(super) definition: Name<'a>,
-    pub(super) arguments: Vec<Binding<'a>>,
+pub(crate) struct Part<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) indices: Vec<Expression<'a>>,
+    pub(crate) definition: Name<'a>,
+    pub(crate) arguments: Vec<Binding<'a>>,
 }
 
 /// A wire's end: a port of a part, or of the coupled model itself.
-pub(super) struct End<'a> {
-    pub(super) part: Option<Name<'a>>,
-    pub(super) indices: Vec<Expression<'a>>,
-    pub(super) port: Name<'a>,
+pub(crate) struct End<'a> {
+    pub(crate) part: Option<Name<'a>>,
+    pub(crate) indices: Vec<Expression<'a>>,
+    pub(crate) port: Name<'a>,
 }
 
 #[derive(Clone)]
-pub(super) struct Expression<'a> {
-    pub(super) form: Form<'a>,
-    pub(super) span: Span,
+pub(crate) struct Expression<'a> {
+    pub(crate) form: Form<'a>,
+    pub(crate) span: Span,
     /// The operators on the longest way down. The parser bounds it, so that later passes can recurse.
-    pub(super) depth: u32,
+    pub(crate) depth: u32,
 }
 
 #[derive(Clone)]
-pub(super) enum Form<'a> {
+pub(crate) enum Form<'a> {
     Literal(Value),
     Name(&'a str),
     /// Only a property has these, and it has them in place of names.
@@ -181,7 +182,7 @@ pub(super) enum Form<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Infix {
+pub(crate) enum Infix {
     Connect(Connective),
     Compare(Comparison),
     Calculate(Operator),
@@ -189,17 +190,17 @@ pub(super) enum Infix {
 
 /// What a property or an event says: `first.queued`, `Light is white`, `Light sent color("red")`.
 #[derive(Clone)]
-pub(super) struct Fact<'a> {
+pub(crate) struct Fact<'a> {
     /// The names between the dots, as the model spells them. There is at least one.
-    pub(super) path: Vec<(String, Span)>,
+    pub(crate) path: Vec<(String, Span)>,
     /// With its state or port.
-    pub(super) verb: Option<(Verb, Name<'a>)>,
-    pub(super) value: Option<Expression<'a>>,
-    pub(super) span: Span,
+    pub(crate) verb: Option<(Verb, Name<'a>)>,
+    pub(crate) value: Option<Expression<'a>>,
+    pub(crate) span: Span,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Verb {
+pub(crate) enum Verb {
     Is,
     Entered,
     Left,

@@ -3,43 +3,41 @@
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, check_size, read_small_file};
 
-use crate::{Diagnostic, small_file};
-
-pub(super) const MOST_BYTES: usize = 32 << 20;
+pub(crate) const MOST_BYTES: usize = 32 << 20;
 
 /// A stretch of a [`Source`], in bytes, and the line on which it starts.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
-    pub(super) start: u32,
-    pub(super) end: u32,
-    pub(super) line: u32,
+pub(crate) struct Span {
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+    pub(crate) line: u32,
 }
 
 impl Span {
     /// From the start of this span to the end of `last`.
-    pub(super) fn to(self, last: Self) -> Self {
+    pub(crate) fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }
     }
 }
 
 /// The text of one file. Its lines end in `\n`, and it has no byte order mark.
-pub(super) struct Source {
-    pub(super) name: String,
-    pub(super) text: String,
+pub(crate) struct Source {
+    pub(crate) name: String,
+    pub(crate) text: String,
 }
 
 impl Source {
-    pub(super) fn new(name: &str, text: &str) -> Result<Self, Diagnostic> {
-        small_file::check_size("the model", text.len(), MOST_BYTES)
-            .map_err(|error| error.in_file(name))?;
+    pub(crate) fn new(name: &str, text: &str) -> Result<Self, Diagnostic> {
+        check_size("the model", text.len(), MOST_BYTES).map_err(|error| error.in_file(name))?;
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         Ok(Self { name: name.to_owned(), text: text.replace("\r\n", "\n").replace('\r', "\n") })
     }
 
-    pub(super) fn read(path: &Path) -> Result<Self, Diagnostic> {
+    pub(crate) fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
-        let bytes = small_file::read(path, "the model", MOST_BYTES)?;
+        let bytes = read_small_file(path, "the model", MOST_BYTES)?;
         let text = decode(&bytes).filter(|text| !text.contains('\0')).ok_or_else(|| {
             Diagnostic::new("this is not a text file, or its encoding is unknown")
                 .in_file(&name)
@@ -48,12 +46,12 @@ impl Source {
         Self::new(&name, &text)
     }
 
-    pub(super) fn at(&self, span: Span) -> &str {
+    pub(crate) fn at(&self, span: Span) -> &str {
         &self.text[span.start as usize..span.end as usize]
     }
 
     /// A refusal that shows the line, with a mark under `span`.
-    pub(super) fn error(&self, span: Span, cause: impl Into<String>) -> Diagnostic {
+    pub(crate) fn error(&self, span: Span, cause: impl Into<String>) -> Diagnostic {
         let bytes = span.start as usize..span.end as usize;
         Diagnostic::new(cause).in_file(&self.name).marking(&self.text, bytes)
     }

@@ -7,12 +7,12 @@ use super::numeric::Numeric;
 use super::operator::{Cause, Comparison};
 
 /// A list is copied whenever it changes, and each node of a search may hold a copy.
-pub(super) const MOST_VALUES: usize = 10_000;
+pub(crate) const MOST_VALUES: usize = 10_000;
 /// Comparing, showing and dropping a value all recurse.
-pub(super) const MOST_LEVELS: usize = 32;
+pub(crate) const MOST_LEVELS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Function {
+pub(crate) enum Function {
     /// `[a, b]`.
     List,
     /// `(a, b)`.
@@ -27,7 +27,7 @@ pub(super) enum Function {
 }
 
 /// Those that are called by name, each with what it takes.
-pub(super) const NAMED: [(&str, Function, &[&str]); 10] = [
+pub(crate) const NAMED: [(&str, Function, &[&str]); 10] = [
     ("len", Function::Len, &["list"]),
     ("rest", Function::Rest, &["list"]),
     ("contains", Function::Contains, &["list", "value"]),
@@ -42,7 +42,7 @@ pub(super) const NAMED: [(&str, Function, &[&str]); 10] = [
 
 impl Function {
     /// The kinds that it takes at a place among its arguments.
-    pub(super) fn takes(self, place: usize) -> Kinds {
+    pub(crate) fn takes(self, place: usize) -> Kinds {
         match (self, place) {
             (Self::List | Self::Tuple, _) => Kinds::ANY,
             (Self::Numeric(function), _) => function.takes(),
@@ -53,7 +53,7 @@ impl Function {
         }
     }
 
-    pub(super) fn gives(self) -> Kinds {
+    pub(crate) fn gives(self) -> Kinds {
         match self {
             Self::List | Self::Rest => Kind::List.into(),
             Self::Tuple => Kind::Tuple.into(),
@@ -65,7 +65,7 @@ impl Function {
         }
     }
 
-    pub(super) fn check(self, arguments: &[Value]) -> Result<(), Cause> {
+    pub(crate) fn check(self, arguments: &[Value]) -> Result<(), Cause> {
         for (place, argument) in arguments.iter().enumerate() {
             if !self.takes(place).contains(Kind::of(argument)) {
                 return Err(Cause::Needed(self.takes(place), Kind::of(argument)));
@@ -75,7 +75,7 @@ impl Function {
     }
 
     /// It fails where it would have to look inside an interval.
-    pub(super) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
+    pub(crate) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
         self.check(arguments)?;
         let items = arguments.first().and_then(Value::as_items).map_or(&[][..], |items| items);
         let index = || {
@@ -106,7 +106,7 @@ impl Function {
     }
 }
 
-pub(super) fn bounded<'a>(values: impl IntoIterator<Item = &'a Value>) -> Result<Items, Cause> {
+pub(crate) fn bounded<'a>(values: impl IntoIterator<Item = &'a Value>) -> Result<Items, Cause> {
     let items: Items = values.into_iter().cloned().collect();
     if items.size() > MOST_VALUES {
         Err(Cause::TooManyItems)
@@ -118,7 +118,7 @@ pub(super) fn bounded<'a>(values: impl IntoIterator<Item = &'a Value>) -> Result
 }
 
 /// Item by item, as far as the first that differs.
-pub(super) fn equal(left: &[Value], right: &[Value]) -> Result<bool, Cause> {
+pub(crate) fn equal(left: &[Value], right: &[Value]) -> Result<bool, Cause> {
     if left.len() != right.len() {
         return Ok(false);
     }

@@ -9,7 +9,7 @@ use super::kind::Kind;
 use super::numeric::{self, Numeric};
 use super::operator::{Cause, Operator};
 
-pub(super) type Possible<'a> = &'a dyn Fn(Cause) -> Result<(), Cause>;
+pub(crate) type Possible<'a> = &'a dyn Fn(Cause) -> Result<(), Cause>;
 
 /// The least and the greatest number of nanoseconds, with room to overflow.
 type Nanos = [i128; 2];
@@ -94,7 +94,7 @@ where
     [if low < zero { within(low) } else { zero }, if high > zero { within(high) } else { zero }]
 }
 
-pub(super) fn calculate(
+pub(crate) fn calculate(
     operator: Operator,
     [left, right]: [&Value; 2],
     possible: Possible<'_>,
@@ -148,7 +148,7 @@ pub(super) fn calculate(
 }
 
 /// The arguments are of kinds that the function takes.
-pub(super) fn call(
+pub(crate) fn call(
     function: Numeric,
     arguments: &[Value],
     possible: Possible<'_>,

@@ -5,7 +5,7 @@ use std::fmt;
 use ffdevs_engine::{Duration, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Integer,
     Real,
     Bool,
@@ -18,7 +18,7 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    pub(super) fn of(value: &Value) -> Self {
+    pub(crate) fn of(value: &Value) -> Self {
         match value {
             Value::Integer(_) => Self::Integer,
             Value::Real(_) | Value::Reals(_) => Self::Real,
@@ -55,44 +55,44 @@ thread_local! {
 
 /// The kinds that an expression can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Kinds(u8);
+pub(crate) struct Kinds(u8);
 
 impl Kinds {
     /// A message can be of any kind, and a variable can change its kind.
-    pub(super) const ANY: Self = Self((1 << Kind::Foreign as u8) - 1);
+    pub(crate) const ANY: Self = Self((1 << Kind::Foreign as u8) - 1);
 
-    pub(super) const NONE: Self = Self(0);
+    pub(crate) const NONE: Self = Self(0);
 
-    pub(super) fn or(self, other: Self) -> Self {
+    pub(crate) fn or(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
     /// Those of some values.
-    pub(super) fn of(values: &[Value]) -> Self {
+    pub(crate) fn of(values: &[Value]) -> Self {
         values.iter().fold(Self::NONE, |kinds, value| kinds.or(Kind::of(value).into()))
     }
 
     /// One value of each.
-    pub(super) fn samples(self) -> Vec<Value> {
+    pub(crate) fn samples(self) -> Vec<Value> {
         SAMPLES.with(|all| all.iter().filter(|it| self.contains(Kind::of(it))).cloned().collect())
     }
 
-    pub(super) fn contains(self, kind: Kind) -> bool {
+    pub(crate) fn contains(self, kind: Kind) -> bool {
         self.0 & Self::from(kind).0 != 0
     }
 
-    pub(super) fn meets(self, other: Self) -> bool {
+    pub(crate) fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 
-    pub(super) fn is_number(self) -> bool {
+    pub(crate) fn is_number(self) -> bool {
         self.0 & !(Self::from(Kind::Integer).0 | Self::from(Kind::Real).0) == 0
     }
 
     /// The kinds that an operation can give, or `None` if it takes no pair of these.
     ///
     /// It is tried on samples, so that loading and running cannot disagree about what is allowed.
-    pub(super) fn through(
+    pub(crate) fn through(
         self,
         right: Self,
         operation: impl Fn(&Value, &Value) -> Option<Value>,

@@ -6,7 +6,7 @@ use super::kind::{Kind, Kinds};
 use super::operator::{self, Cause, Comparison, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Numeric {
+pub(crate) enum Numeric {
     Abs,
     Min,
     Max,

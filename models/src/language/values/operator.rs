@@ -9,7 +9,7 @@ use super::kind::{Kind, Kinds};
 
 /// Why an expression has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Cause {
+pub(crate) enum Cause {
     DivisionByZero,
     Overflow(Kind),
     Calculate(Operator, Kind, Kind),
@@ -70,13 +70,13 @@ impl fmt::Display for Cause {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Connective {
+pub(crate) enum Connective {
     And,
     Or,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Comparison {
+pub(crate) enum Comparison {
     Equal,
     Unequal,
     Less,
@@ -87,7 +87,7 @@ pub(super) enum Comparison {
 
 impl Comparison {
     /// The one that says the same with its sides swapped.
-    pub(super) fn mirrored(self) -> Self {
+    pub(crate) fn mirrored(self) -> Self {
         match self {
             Self::Equal | Self::Unequal => self,
             Self::Less => Self::Greater,
@@ -99,7 +99,7 @@ impl Comparison {
 
     /// Asks only its own question, so that `elapsed` splits a branch no further than it must.
     #[inline]
-    pub(super) fn holds<A: PartialOrd<B>, B>(self, a: A, b: B) -> bool {
+    pub(crate) fn holds<A: PartialOrd<B>, B>(self, a: A, b: B) -> bool {
         match self {
             Self::Equal => a == b,
             Self::Unequal => a != b,
@@ -111,7 +111,7 @@ impl Comparison {
     }
 
     #[inline]
-    pub(super) fn apply(self, left: &Value, right: &Value) -> Result<bool, Cause> {
+    pub(crate) fn apply(self, left: &Value, right: &Value) -> Result<bool, Cause> {
         let needs_no_order = matches!(self, Self::Equal | Self::Unequal);
         Ok(match (left, right) {
             (Value::Integer(a), Value::Integer(b)) => self.holds(a, b),
@@ -145,7 +145,7 @@ impl fmt::Display for Comparison {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operator {
+pub(crate) enum Operator {
     Add,
     Subtract,
     Multiply,
@@ -155,7 +155,7 @@ pub(super) enum Operator {
 
 impl Operator {
     #[inline]
-    pub(super) fn apply(self, left: &Value, right: &Value) -> Result<Value, Cause> {
+    pub(crate) fn apply(self, left: &Value, right: &Value) -> Result<Value, Cause> {
         match (left, right) {
             (Value::Integer(a), Value::Integer(b)) => {
                 self.on_whole(*a, *b, Kind::Integer).map(Value::Integer)
@@ -201,7 +201,7 @@ impl Operator {
     }
 
     #[inline(always)]
-    pub(super) fn checked(self, a: i64, b: i64) -> Option<i64> {
+    pub(crate) fn checked(self, a: i64, b: i64) -> Option<i64> {
         match self {
             Self::Add => a.checked_add(b),
             Self::Subtract => a.checked_sub(b),
@@ -262,7 +262,7 @@ impl fmt::Display for Operator {
     }
 }
 
-pub(super) fn negate(value: &Value) -> Result<Value, Cause> {
+pub(crate) fn negate(value: &Value) -> Result<Value, Cause> {
     match value {
         Value::Real(real) => Ok(Value::Real(-real)),
         Value::Integer(_) | Value::Duration(_) => Operator::Multiply.apply(value, &(-1).into()),
@@ -270,7 +270,7 @@ pub(super) fn negate(value: &Value) -> Result<Value, Cause> {
     }
 }
 
-pub(super) fn real(value: &Value) -> Option<f64> {
+pub(crate) fn real(value: &Value) -> Option<f64> {
     match value {
         Value::Integer(integer) => Some(*integer as f64),
         Value::Real(real) => Some(*real),

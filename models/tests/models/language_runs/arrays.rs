@@ -2,7 +2,7 @@
 
 use ffdevs_models::language::{compile, property};
 
-use crate::{at, graph, outcome, refused};
+use super::{at, graph, outcome, refused};
 
 fn coupled(items: &str) -> String {
     format!(

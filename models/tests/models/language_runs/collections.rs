@@ -1,6 +1,6 @@
 //! Lists and tuples.
 
-use crate::{at, gives, graph, outcome, refused};
+use super::{at, gives, graph, outcome, refused};
 
 #[test]
 fn lists_and_tuples_are_built_joined_indexed_and_compared() {

@@ -5,7 +5,7 @@ use std::fs;
 use ffdevs_engine::{Scenario, Time, explore};
 use ffdevs_models::language::load;
 
-use crate::{at, graph, outcome, refused};
+use super::{at, graph, outcome, refused};
 
 /// Loads the first file, and gives what its model sends, or else the refusal.
 fn run(files: &[(&str, &str)]) -> String {

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use ffdevs_engine::real_time::Policy;
 use ffdevs_engine::{Explorer, Scenario, Time, explore};
 use ffdevs_models::examples;
-use ffdevs_models::language::{compile, lint_text};
+use ffdevs_models::internal::lint_text;
+use ffdevs_models::language::compile;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
-use crate::between;
+use super::between;
 
 fn report(text: &str) -> Value {
     let lint = lint_text("m.devs", text, &[]).unwrap_or_else(|error| panic!("{error}"));
@@ -62,7 +63,7 @@ fn states_and_rules_that_can_never_be_used_are_found() {
 
 #[test]
 fn what_only_a_waiting_task_comes_to_is_not_denied() {
-    let busy = include_str!("../../../tests/faults/busy-processor.devs");
+    let busy = include_str!("../../../../tests/faults/busy-processor.devs");
     assert_eq!(findings(busy), ["3 note dead-rule", "4 note unreachable-state"]);
     let text = lint_text("m.devs", busy, &[]).unwrap().to_string();
     assert!(!text.contains("never") && !text.contains("at most 0"), "{text}");

@@ -3,7 +3,7 @@
 use ffdevs_engine::{Claim, Event, Explorer, Model, Scenario, Time, Value, Verdict};
 use ffdevs_models::language::{compile, event, property};
 
-use crate::at;
+use super::at;
 
 fn model() -> Model {
     let text = "

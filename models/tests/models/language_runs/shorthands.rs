@@ -1,6 +1,6 @@
 //! Shared reactions, `send`, tolerances and defaults from other parameters.
 
-use crate::{at, between, graph, outcome, refused, stories};
+use super::{at, between, graph, outcome, refused, stories};
 
 #[test]
 fn a_shared_reaction_is_tried_after_a_states_own() {

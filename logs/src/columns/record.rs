@@ -1,0 +1,48 @@
+//! What every format is read into: a header, and records of cells.
+
+use std::borrow::Cow;
+
+use super::heading::Heading;
+
+pub(crate) struct Header {
+    pub(crate) line: u32,
+    pub(crate) delimiter: u8,
+    pub(crate) headings: Vec<Heading>,
+    /// Whether it is written after `#`.
+    pub(crate) is_comment: bool,
+}
+
+impl Header {
+    /// The header of a format that has no line for one.
+    pub(crate) fn implied<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        Self {
+            line: 1,
+            delimiter: b',',
+            headings: names.map(Heading::new).collect(),
+            is_comment: false,
+        }
+    }
+}
+
+/// One line of cells, or more lines where a quoted cell holds line breaks.
+#[derive(Default)]
+pub(crate) struct Record<'a> {
+    /// The line that it starts on, counted from 1.
+    pub(crate) line: u32,
+    /// Without quotes, and without the white space around them.
+    pub(crate) cells: Vec<Cow<'a, str>>,
+    /// All of it as written, if it takes more than one line.
+    pub(crate) folded: Option<&'a str>,
+}
+
+impl Record<'_> {
+    /// The cell in this column. A short record ends in empty cells.
+    pub(crate) fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| cell)
+    }
+
+    /// The cell in this column, if there is such a column and the cell is not empty.
+    pub(crate) fn given(&self, column: Option<usize>) -> Option<&str> {
+        column.map(|column| self.cell(column)).filter(|cell| !cell.is_empty())
+    }
+}

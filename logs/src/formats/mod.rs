@@ -1,0 +1,103 @@
+//! The file formats. Each turns a file into a [`Header`] and [`Record`]s, whose cells are text.
+//!
+//! To add a format, give it a file here, a variant of [`Format`], and a case in [`Format::open`].
+//! A binary format can instead become CSV text in [`text`], as a workbook does.
+//!
+//! May import: `base`, `times`, `flags`, `columns`.
+
+mod delimited;
+pub(crate) mod encoding;
+mod events;
+mod json;
+pub(crate) mod workbook;
+
+use std::borrow::Cow;
+
+use ffdevs_engine::Model;
+
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks};
+use crate::columns::{Columns, Header, Record};
+use crate::flags::Flags;
+use delimited::{Records, Shape, header};
+pub use encoding::decode;
+pub(crate) use encoding::{after_line_break, line_breaks, split_line};
+use events::Events;
+use json::Objects;
+use workbook::Sheet;
+
+/// The text of an unpacked file. A workbook also gives the sheet that the text is from.
+pub(crate) fn text<'a>(
+    bytes: &'a [u8],
+    flags: &Flags<'_>,
+    remarks: &mut Remarks,
+) -> Result<(Cow<'a, str>, Option<Sheet>), Diagnostic> {
+    if !workbook::is_likely(bytes) {
+        return Ok((decode(bytes, &mut remarks.notes)?, None));
+    }
+    let mut sheet = workbook::read(bytes, flags, remarks)?;
+    Ok((std::mem::take(&mut sheet.text).into(), Some(sheet)))
+}
+
+/// The reader of the records below a header.
+pub(crate) enum Format<'a> {
+    Delimited(Records<'a>),
+    Json(Objects<'a>),
+    Events(Events<'a>),
+}
+
+impl<'a> Format<'a> {
+    /// Tells the format by the text, the file's name and the flags, and reads the header.
+    pub(crate) fn open(
+        text: &'a str,
+        file_name: &str,
+        flags: &Flags<'a>,
+        model: &'a Model,
+        remarks: &mut Remarks,
+    ) -> Result<(Header, Self), Diagnostic> {
+        let is_named_ev = file_name.to_lowercase().trim_end_matches(".gz").ends_with(".ev");
+        if is_named_ev || events::is_likely_cdpp(text) || flags.cadmium.is_some() {
+            Ok(Events::open(text, flags.cadmium, model))
+        } else if json::is_likely(text) {
+            Objects::open(text)
+        } else {
+            header::find(text, flags, remarks)
+        }
+    }
+
+    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+        match self {
+            Self::Delimited(records) => records.read(record),
+            Self::Json(objects) => objects.read(record),
+            Self::Events(events) => events.read(record),
+        }
+    }
+
+    /// Gives `take` each record that is a row, and no comment or repeated header.
+    pub(crate) fn each_row(
+        mut self,
+        header: &Header,
+        columns: &Columns<'_>,
+        sheet: Option<&Sheet>,
+        remarks: &mut Remarks,
+        mut take: impl FnMut(&Record<'_>) -> Result<(), Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let merges = sheet.map(|sheet| &sheet.merges);
+        let mut shape =
+            matches!(self, Self::Delimited(_)).then(|| Shape::new(header, columns, merges));
+        let mut record = Record::default();
+        while self.read(&mut record)? {
+            let is_row = shape.as_mut().map_or(Ok(true), |shape| shape.fit(&mut record));
+            is_row.and_then(|is_row| if is_row { take(&record) } else { Ok(()) }).map_err(
+                |error| {
+                    let line = error.line().unwrap_or(record.line as usize);
+                    error.at_line(line)
+                },
+            )?;
+        }
+        shape.into_iter().for_each(|shape| shape.finish(remarks));
+        if let Self::Events(events) = self {
+            events.finish(remarks);
+        }
+        Ok(())
+    }
+}
