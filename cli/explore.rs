@@ -8,7 +8,8 @@ use ffdevs_engine::internal::{
     Chart, Focus, GraphInternals, GraphJson, GraphText, Provenance, Tree,
 };
 use ffdevs_engine::{ByOutputs, Explorer, Graph, Trajectory};
-use ffdevs_models::{export, language};
+use ffdevs_models::internal::export;
+use ffdevs_models::language;
 
 use crate::files;
 use crate::grounds::{FailOn, Grounds};

@@ -7,6 +7,7 @@ use ffdevs_engine::internal::{
     CheckInternals, ExplorerSharing, GraphInternals, Json, LimitInternals, printable,
 };
 use ffdevs_engine::{Claim, Explorer, Limit, Model, Scenario, ScenarioError, Warning};
+use ffdevs_models::internal::{LogInternals, Member, StudyInternals, answer_all};
 use ffdevs_models::{language, study};
 
 use crate::grounds::{self, FailOn, Grounds, say_once};
@@ -111,7 +112,7 @@ impl Many {
             );
             return Err(refusal.help("pick one scenario with --where, or name one file"));
         }
-        let model = language::load(&whole.model, &whole.settings)?;
+        let model = language::load(whole.model(), whole.settings())?;
         Ok(Some(Batch { model, whole: whole.clone(), group_by: self.group_by.clone() }))
     }
 }
@@ -127,7 +128,7 @@ impl Batch {
         let members = watchdog::reading(|| self.whole.split(&self.model, &self.group_by))?;
         let threads = effort.explorer_apart(&self.model, &Scenario::default()).threads();
         // Each scenario has one thread, and its share of the memory is whatever the others leave.
-        let answer = |member: &mut study::Member, has_company: bool| {
+        let answer = |member: &mut Member, has_company: bool| {
             if let Some(limit) = stop::overdue(Phase::Search) {
                 return Ok(vec![Entry::not_run(limit)]);
             }
@@ -143,7 +144,7 @@ impl Batch {
         let is_listed_first = self.group_by.is_empty() || !self.whole.has_folder();
         let members =
             members.take_while(|_| is_listed_first || stop::overdue(Phase::Search).is_none());
-        let status = print(study::answer_all(members, threads, answer), as_json)?;
+        let status = print(answer_all(members, threads, answer), as_json)?;
         let interrupt = stop::overdue(Phase::Search);
         Ok(status.and(status::report(interrupt, std::iter::empty())))
     }

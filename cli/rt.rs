@@ -10,7 +10,7 @@ use ffdevs_engine::internal::{
 use ffdevs_engine::internal::{Focus, Provenance};
 use ffdevs_engine::real_time::{Policy, Schedulability};
 use ffdevs_engine::{Duration, Explorer, ScenarioError, Warning};
-use ffdevs_models::real_time;
+use ffdevs_models::internal::real_time;
 
 use crate::grounds::Grounds;
 use crate::loading::Loaded;

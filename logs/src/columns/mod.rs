@@ -1,0 +1,337 @@
+//! A log as a header and records of cells, whatever its format, and which column holds what.
+//!
+//! May import: `base`, `times`, `flags`.
+
+mod heading;
+mod record;
+
+use ffdevs_engine::Model;
+
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, quoted};
+use crate::flags::{Flags, Routing, routing};
+pub(crate) use heading::{Heading, Unit};
+pub(crate) use record::{Header, Record};
+
+/// The optional columns that are read for their names, and change an answer.
+pub(crate) const STANDARD: [&str; 8] =
+    ["uncertainty", "earliest", "latest", "value", "value_uncertainty", "source", "clock", "after"];
+
+/// The names of columns that give the unit, or the time zone, of the times beside them.
+pub(crate) const UNIT_COLUMNS: [&str; 3] = ["unit", "units", "timeunit"];
+pub(crate) const ZONE_COLUMNS: [&str; 4] = ["tz", "timezone", "utcoffset", "tzoffset"];
+
+/// The columns whose heading may add a unit to the name.
+const MEASURED: [&str; 6] =
+    ["time", "uncertainty", "earliest", "latest", "value", "value_uncertainty"];
+
+/// What else people call an uncertainty. Some of these are no bounds, so none is read as one.
+const LIKE_UNCERTAINTY: [&str; 9] =
+    ["error", "err", "tolerance", "accuracy", "sigma", "jitter", "unc", "±", "+/-"];
+
+/// Places in a record. There is a `time`, or both bounds, or all three; and there is a `port`
+/// unless there are `codes` or `edges`.
+pub(crate) struct Columns<'a> {
+    pub(crate) time: Option<usize>,
+    pub(crate) uncertainty: Option<usize>,
+    pub(crate) earliest: Option<usize>,
+    pub(crate) latest: Option<usize>,
+    pub(crate) port: Option<usize>,
+    pub(crate) value: Option<usize>,
+    pub(crate) value_uncertainty: Option<usize>,
+    pub(crate) source: Option<usize>,
+    pub(crate) clock: Option<usize>,
+    pub(crate) date: Option<usize>,
+    pub(crate) id: Option<usize>,
+    pub(crate) after: Option<usize>,
+    /// One for each of [`Routing::edges`].
+    pub(crate) edges: Vec<usize>,
+    /// One for each of [`Routing::filters`].
+    pub(crate) filters: Vec<usize>,
+    /// One for each of [`Routing::codes`].
+    pub(crate) codes: Vec<usize>,
+    /// Those of `--group-by`.
+    pub(crate) groups: Vec<usize>,
+    pub(crate) routing: Routing<'a>,
+    /// Whether the times or the ports are in columns with names of their own. Such a log was not
+    /// written for us, so its other headings may not mean what they do in a scenario table.
+    pub(crate) is_raw: bool,
+}
+
+impl<'a> Columns<'a> {
+    pub(crate) fn resolve(
+        headings: &[Heading],
+        flags: &Flags<'a>,
+        model: &Model,
+        grouping: &[String],
+        remarks: &mut Remarks,
+    ) -> Result<Self, Diagnostic> {
+        let routing = Routing::parse(flags, model, &|name| is_column(headings, name))?;
+        let named = |flag, name| named_by_flag(headings, flag, name);
+        // An empty name says that there is no such column.
+        let optional = |flag, name: Option<&'a str>| {
+            name.filter(|name| !name.is_empty()).map(|name| named(flag, name)).transpose()
+        };
+        let time = flags.time.map(|name| named("--time", name)).transpose()?;
+        let value = optional("--value", flags.value)?;
+        let source = optional("--source", flags.source)?;
+        let date = optional("--date", flags.date)?;
+        let id = optional("--id", flags.id)?;
+        let after = optional("--after", flags.after)?;
+        let edges = routing.edges.iter().map(|route| named("--edges", route.column));
+        let edges: Vec<_> = edges.collect::<Result<_, _>>()?;
+        // A log may call its times `clock`, and a capture a signal. They then name no clocks.
+        let standard = |name| {
+            only(headings, name, standard_places(headings, name))
+                .map(|place| place.filter(|own| place != time && !edges.contains(own)))
+        };
+        let unless = |replaced: bool, name| if replaced { Ok(None) } else { standard(name) };
+        let filters = routing.filters.iter().map(|filter| named("--where", filter.column));
+        let codes = routing.codes.iter().map(|code| named("--port", code.column));
+        let codes: Vec<_> = codes.collect::<Result<_, _>>()?;
+        let is_raw = time.is_some_and(|time| headings[time].name != "time")
+            || codes.iter().any(|&codes| headings[codes].name != "port")
+            || !edges.is_empty();
+        let groups = grouping.iter().map(|column| named("--group-by", column.trim()));
+        let columns = Self {
+            time: time.or(unless(time.is_some(), "time")?),
+            uncertainty: standard("uncertainty")?,
+            earliest: unless(time.is_some(), "earliest")?,
+            latest: unless(time.is_some(), "latest")?,
+            port: unless(!codes.is_empty() || !edges.is_empty(), "port")?,
+            value: value.or(unless(flags.value.is_some(), "value")?),
+            value_uncertainty: unless(flags.value == Some(""), "value_uncertainty")?,
+            source: source.or(unless(flags.source.is_some(), "source")?),
+            clock: unless(flags.clock == Some(""), "clock")?,
+            date,
+            // Many logs have columns called `id`. One more of them is no reason to refuse.
+            id: id.or(unless(flags.id.is_some(), "id").unwrap_or_default()),
+            after: after
+                .or(unless(flags.after.is_some(), "after")?.filter(|&own| Some(own) != value)),
+            edges: edges.clone(),
+            filters: filters.collect::<Result<_, _>>()?,
+            codes,
+            groups: groups.collect::<Result<_, _>>()?,
+            routing,
+            is_raw,
+        };
+        columns.check_needed(headings)?;
+        columns.check_unused(headings, flags, remarks)?;
+        columns.check_units(headings, flags)?;
+        columns.note_units(headings, flags, remarks);
+        Ok(columns)
+    }
+
+    fn check_needed(&self, headings: &[Heading]) -> Result<(), Diagnostic> {
+        let (name, remedy) = match (self.time, self.earliest, self.latest) {
+            (None, None, None) => ("time", ", and no `--time COLUMN` to name another"),
+            (_, Some(_), None) if self.time.is_none() => ("latest", " to go with `earliest`"),
+            (_, None, Some(_)) if self.time.is_none() => ("earliest", " to go with `latest`"),
+            _ if self.value.is_none() && self.value_uncertainty.is_some() => {
+                ("value", " to go with `value_uncertainty`")
+            }
+            _ if self.port.is_none() && self.codes.is_empty() && self.edges.is_empty() => {
+                ("port", ", and no `--port COLUMN:CODE=PORT` to take the ports from another")
+            }
+            _ => return Ok(()),
+        };
+        let error = Diagnostic::new(format!("there is no column `{name}`{remedy}"));
+        let starts_with_number = |heading: &Heading| {
+            heading.text.starts_with(|c: char| c.is_ascii_digit()) && heading.text.contains(' ')
+        };
+        if matches!(headings, [only] if starts_with_number(only)) {
+            return Err(
+                error.help("if this is a Cadmium input file, give it as `--cadmium PORT=FILE`")
+            );
+        }
+        Err(error.suggesting(name, "columns", texts(headings)))
+    }
+
+    fn check_units(&self, headings: &[Heading], flags: &Flags<'_>) -> Result<(), Diagnostic> {
+        let unix = flags.dialect.unix.map(|unit| ("--unix", unit));
+        let stated = unix.or(flags.dialect.unit.map(|unit| ("--time-unit", unit)));
+        for heading in [self.time, self.earliest, self.latest]
+            .into_iter()
+            .flatten()
+            .map(|place| &headings[place])
+        {
+            if let (Unit::Known(own), Some((flag, unit))) = (heading.unit, stated)
+                && own != unit
+            {
+                let column = heading.quoted();
+                return Err(Diagnostic::new(format!(
+                    "the column {column} is in {own}, but `{flag}` says {unit}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// A misspelt optional column would otherwise be ignored as an extra one.
+    fn check_unused(
+        &self,
+        headings: &[Heading],
+        flags: &Flags<'_>,
+        remarks: &mut Remarks,
+    ) -> Result<(), Diagnostic> {
+        let optional = [
+            ("value", self.value, flags.value),
+            ("source", self.source, flags.source),
+            ("clock", self.clock, flags.clock.filter(|name| name.is_empty())),
+            ("after", self.after, flags.after),
+        ];
+        for (_, heading) in self.unread(headings) {
+            let (name, column) = (heading.name.as_str(), heading.quoted());
+            let may_be_uncertainty = self.time.is_some() && self.uncertainty.is_none();
+            let is_about_values =
+                name.starts_with("val") && (name.contains("unc") || name.contains("err"));
+            if is_about_values && self.value.is_some() && self.value_uncertainty.is_none() {
+                let cause =
+                    format!("the column {column} is not read, so all values would be exact");
+                return Err(Diagnostic::new(cause)
+                    .help("did you mean `value_uncertainty`? Rename the column"));
+            }
+            let misspelt = name.contains("uncert") || is_near(name, "uncertainty");
+            if may_be_uncertainty && misspelt && flags.uncertainty.is_none() {
+                let cause = format!("the column {column} is not read, so all times would be exact");
+                return Err(Diagnostic::new(cause).help(
+                    "did you mean `uncertainty`? Rename the column, or give `--uncertainty`",
+                ));
+            }
+            let meant = optional.iter().find(|(standard, place, flag)| {
+                place.is_none() && flag.is_none() && is_near(name, standard)
+            });
+            let slip = |meant| format!("the column {column} is not read; did you mean `{meant}`?");
+            // In a raw log, `valve` and `error` are seldom slips.
+            if let Some(&(meant, ..)) = meant {
+                let remedy = format!(" If not, give `--{meant} ''`");
+                let message = slip(meant) + if self.is_raw { "" } else { &remedy };
+                remarks.warn_if(!self.is_raw, Concern::UnreadColumn, message);
+            } else if may_be_uncertainty && (misspelt || LIKE_UNCERTAINTY.contains(&name)) {
+                let is_exact = flags.uncertainty.is_none();
+                let remedy =
+                    if is_exact { " If times are exact, give `--uncertainty 0`" } else { "" };
+                let message = slip("uncertainty") + remedy;
+                remarks.warn_if(!self.is_raw && is_exact, Concern::UnreadColumn, message);
+            } else if matches!(name, "earliest" | "latest") {
+                remarks.note(format!("the column {column} is not read; another gives the times"));
+            } else if heading.is_one_of(&UNIT_COLUMNS) || heading.is_one_of(&ZONE_COLUMNS) {
+                remarks
+                    .note(format!("the column {column} is not read, and changes no time or value"));
+            }
+        }
+        Ok(())
+    }
+
+    /// `time (ms)` speaks for itself. A name that merely ends like a unit might not mean one.
+    fn note_units(&self, headings: &[Heading], flags: &Flags<'_>, remarks: &mut Remarks) {
+        for place in [self.time, self.uncertainty, self.earliest, self.latest].into_iter().flatten()
+        {
+            let heading = &headings[place];
+            let unit = match heading.unit {
+                Unit::Known(unit) => Some(unit).filter(|_| !heading.text.ends_with([')', ']'])),
+                _ => flags.dialect.unit.filter(|_| Some(place) == self.uncertainty),
+            };
+            if let Some(unit) = unit.filter(|unit| *unit != "s") {
+                remarks.note(format!("bare numbers in {} are read as {unit}", heading.quoted()));
+            }
+        }
+        if let Some(heading) = self.value.map(|place| &headings[place])
+            && matches!(heading.unit, Unit::Known(_))
+        {
+            let column = heading.quoted();
+            remarks.note(format!("bare numbers in {column} are read as numbers, not as durations"));
+        }
+    }
+
+    /// The columns that are not read, each with its place.
+    pub(crate) fn unread<'h>(
+        &self,
+        headings: &'h [Heading],
+    ) -> impl Iterator<Item = (usize, &'h Heading)> {
+        headings.iter().enumerate().filter(|(place, _)| !self.uses(*place))
+    }
+
+    /// Whether the column only says which port a row has, or whether it is kept.
+    pub(crate) fn only_selects(&self, place: usize) -> bool {
+        let others =
+            [self.time, self.value, self.source, self.clock, self.date, self.id, self.after];
+        (self.port == Some(place) || self.codes.contains(&place) || self.filters.contains(&place))
+            && !others.contains(&Some(place))
+            && !self.groups.contains(&place)
+    }
+
+    pub(crate) fn uses(&self, place: usize) -> bool {
+        let Self { time, uncertainty, earliest, latest, port, value, source, clock, .. } = *self;
+        [time, uncertainty, earliest, latest, port, value, source, clock].contains(&Some(place))
+            || [self.date, self.id, self.after, self.value_uncertainty].contains(&Some(place))
+            || self.edges.contains(&place)
+            || self.filters.contains(&place)
+            || self.codes.contains(&place)
+            || self.groups.contains(&place)
+    }
+}
+
+/// How many of the two things that a table needs, times and ports, these headings offer.
+pub(crate) fn needed_among(headings: &[Heading], flags: &Flags<'_>) -> usize {
+    let standard = |name| !standard_places(headings, name).is_empty();
+    let named = |name: &str| is_column(headings, name);
+    let times =
+        flags.time.map_or_else(|| ["time", "earliest", "latest"].into_iter().any(standard), named);
+    let ports = flags.ports.first().or(flags.edges.first());
+    let ports =
+        ports.map_or_else(|| standard("port"), |text| routing::names_a_column(text, &named));
+    usize::from(times) + usize::from(ports)
+}
+
+fn is_column(headings: &[Heading], name: &str) -> bool {
+    !flagged_places(headings, name).is_empty()
+}
+
+fn standard_places(headings: &[Heading], name: &str) -> Vec<usize> {
+    let whole = places(headings, |heading| heading.lower == name);
+    if whole.is_empty() && MEASURED.contains(&name) {
+        return places(headings, |heading| heading.name == name);
+    }
+    whole
+}
+
+/// The closest spelling wins, so that a flag can tell `Time` from `time`.
+fn flagged_places(headings: &[Heading], name: &str) -> Vec<usize> {
+    let lower = name.to_lowercase();
+    [
+        places(headings, |heading| heading.text == name),
+        places(headings, |heading| heading.lower == lower),
+        places(headings, |heading| heading.name == lower),
+    ]
+    .into_iter()
+    .find(|places| !places.is_empty())
+    .unwrap_or_default()
+}
+
+fn places(headings: &[Heading], matches: impl Fn(&Heading) -> bool) -> Vec<usize> {
+    (0..headings.len()).filter(|&place| matches(&headings[place])).collect()
+}
+
+fn named_by_flag(headings: &[Heading], flag: &str, name: &str) -> Result<usize, Diagnostic> {
+    only(headings, name, flagged_places(headings, name))?.ok_or_else(|| {
+        let cause = format!("`{flag}` names the column {}, which is not there", quoted(name));
+        Diagnostic::new(cause).suggesting(name, "columns", texts(headings))
+    })
+}
+
+fn only(headings: &[Heading], name: &str, places: Vec<usize>) -> Result<Option<usize>, Diagnostic> {
+    let [first, second, ..] = places[..] else { return Ok(places.first().copied()) };
+    let describe = |place: usize| format!("{} (column {})", headings[place].quoted(), place + 1);
+    let (name, first, second) = (quoted(name), describe(first), describe(second));
+    Err(Diagnostic::new(format!("the column {name} is there twice: {first} and {second}"))
+        .help("rename or remove one of them"))
+}
+
+fn texts(headings: &[Heading]) -> impl Iterator<Item = &str> {
+    headings.iter().map(|heading| heading.text.as_str()).filter(|text| !text.is_empty())
+}
+
+fn is_near(name: &str, standard: &str) -> bool {
+    let slips = standard.len().div_ceil(5);
+    name.len() <= 2 * standard.len() && strsim::osa_distance(name, standard) <= slips
+}

@@ -1,0 +1,161 @@
+//! The flags about real clocks: `--offset`, `--drift`, `--resolution` and `--stamp`.
+
+use ffdevs_engine::{Duration, Time};
+
+use super::duration;
+use crate::base::{Diagnostic, DiagnosticInternals, quoted, refusal};
+use crate::times::{Date, Dialect, NANOS_PER_DAY};
+
+/// One `--offset`.
+pub(crate) struct Offset<'a> {
+    pub(crate) clock: &'a str,
+    pub(crate) least: Duration,
+    pub(crate) most: Duration,
+}
+
+/// One `--drift`.
+pub(crate) struct Drift<'a> {
+    pub(crate) clock: &'a str,
+    pub(crate) parts_per_billion: u64,
+}
+
+/// How far from its stamp a true time can be, for the clock's step alone.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Resolution {
+    pub(crate) step: Duration,
+    pub(crate) before: Duration,
+    pub(crate) after: Duration,
+    pub(crate) open: [bool; 2],
+}
+
+impl Resolution {
+    pub(crate) fn parse(
+        step: Option<&str>,
+        stamp: Option<&str>,
+    ) -> Result<Option<Self>, Diagnostic> {
+        let (text, stamp) = match (step, stamp) {
+            (None, None) => return Ok(None),
+            (Some(step), Some(stamp)) => (step, stamp),
+            (None, Some(stamp)) => {
+                return Err(refusal("--stamp", stamp, "it needs `--resolution`"));
+            }
+            (Some(step), None) => {
+                return Err(refusal("--resolution", step, "it needs `--stamp`").help(
+                    "give `--stamp floor` for a clock that drops digits, `round` for one that \
+                     rounds, and `ceil` for a sampler that sees a change at its next sample",
+                ));
+            }
+        };
+        let step = duration("--resolution", text, text)?;
+        if step <= Duration::ZERO {
+            return Err(refusal("--resolution", text, "a resolution is above 0"));
+        }
+        // An odd number of nanoseconds has no half, so that is rounded outward.
+        let half = Duration::from_nanos(step.as_nanos() - step.as_nanos() / 2);
+        let (before, after, open) = match stamp {
+            "floor" => (Duration::ZERO, step, [false, true]),
+            "round" => (half, half, [false, true]),
+            "ceil" => (step, Duration::ZERO, [true, false]),
+            _ => return Err(refusal("--stamp", stamp, "expected floor, round or ceil")),
+        };
+        Ok(Some(Self { step, before, after, open }))
+    }
+
+    /// The same for one stamp. A clock that stamps local midnights counts days of the calendar,
+    /// which have 23 or 25 hours where daylight saving begins or ends.
+    pub(crate) fn at(self, date: Option<Date>, dialect: &Dialect) -> Self {
+        let is_days = self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0;
+        let Some(midnight) = date.filter(|date| is_days && date.nanos == 0) else { return self };
+        let end = |span| dialect.on_wall_clock(midnight, span).filter(|_| span != Duration::ZERO);
+        let before = end(-self.before).map_or(self.before, |[earliest, _]| -earliest);
+        let after = end(self.after).map_or(self.after, |[_, latest]| latest);
+        Self { before, after, ..self }
+    }
+
+    /// Where in a step a stamp lies, by true time and by the wall clock. A clock's stamps agree in
+    /// one of the two: after a change of daylight saving, local midnights are an hour off.
+    pub(crate) fn phases(self, time: Time, date: Option<Date>) -> [Option<i128>; 2] {
+        let shown = date
+            .map(|date| i128::from(date.day) * i128::from(NANOS_PER_DAY) + i128::from(date.nanos));
+        let time = i128::from(time.as_nanos());
+        [time, shown.unwrap_or(time)]
+            .map(|nanos| nanos.checked_rem_euclid(self.step.as_nanos().into()))
+    }
+}
+
+/// Refuses a second flag for one clock. `what` is what the first gave it.
+fn one_for_each_clock<'a, T>(
+    [flag, what]: [&str; 2],
+    texts: &'a [String],
+    read: fn(&'a str) -> Result<T, Diagnostic>,
+    clock: fn(&T) -> &'a str,
+) -> Result<Vec<T>, Diagnostic> {
+    let mut all = Vec::new();
+    for text in texts {
+        let next = read(text)?;
+        if all.iter().any(|other| clock(other) == clock(&next)) {
+            let cause = format!("the clock {} already has {what}", quoted(clock(&next)));
+            return Err(refusal(flag, text, cause));
+        }
+        all.push(next);
+    }
+    Ok(all)
+}
+
+pub(crate) fn drifts(texts: &[String]) -> Result<Vec<Drift<'_>>, Diagnostic> {
+    one_for_each_clock(["--drift", "a drift"], texts, drift, |drift| drift.clock)
+}
+
+fn drift(text: &str) -> Result<Drift<'_>, Diagnostic> {
+    let refuse = |cause| refusal("--drift", text, cause);
+    let malformed = || refuse("expected CLOCK=100ppm; the units are ppb, ppm and %");
+    let (clock, rate) = text
+        .rsplit_once('=')
+        .filter(|(clock, _)| !clock.trim().is_empty())
+        .ok_or_else(malformed)?;
+    let (number, unit) = [("ppb", 1), ("ppm", 1_000), ("%", 10_000_000)]
+        .into_iter()
+        .find_map(|(symbol, unit)| Some((rate.trim().strip_suffix(symbol)?, unit)))
+        .ok_or_else(malformed)?;
+    let billionths = billionths(number.trim_start_matches(['±', ' '])).ok_or_else(malformed)?;
+    // A bound may be rounded up, never down.
+    match (u128::from(billionths) * unit).div_ceil(1_000_000_000) {
+        rate @ ..1_000_000_000 => Ok(Drift { clock: clock.trim(), parts_per_billion: rate as u64 }),
+        _ => Err(refuse("a drift is below 100%")),
+    }
+}
+
+/// A decimal number that is not negative, times a billion.
+pub(crate) fn billionths(number: &str) -> Option<u64> {
+    let seconds: Duration = format!("{number} s").parse().ok()?;
+    seconds.as_nanos().try_into().ok()
+}
+
+pub(crate) fn offsets(texts: &[String]) -> Result<Vec<Offset<'_>>, Diagnostic> {
+    one_for_each_clock(["--offset", "an offset"], texts, offset, |offset| offset.clock)
+}
+
+fn offset(text: &str) -> Result<Offset<'_>, Diagnostic> {
+    let refuse = |cause| refusal("--offset", text, cause);
+    // `0...2` would be read as from 0 to .2.
+    let (clock, amount) = text
+        .rsplit_once('=')
+        .filter(|(clock, amount)| !clock.trim().is_empty() && !amount.contains("..."))
+        .ok_or_else(|| refuse("expected CLOCK=2s or CLOCK=-1s..3s"))?;
+    let read = |part| duration("--offset", text, part);
+    let (least, most) = match amount.split_once("..") {
+        Some((least, most)) => (read(least)?, read(most)?),
+        None => match read(amount)? {
+            most if most >= Duration::ZERO => (-most, most),
+            _ => {
+                return Err(refuse("one amount bounds the offset both ways, so is not negative")
+                    .help("for a known offset give both bounds, as in `-2s..-2s`"));
+            }
+        },
+    };
+    if least > most {
+        return Err(refuse("the bounds are reversed")
+            .help(format!("it runs from {least} to {most}; the lower bound comes first")));
+    }
+    Ok(Offset { clock: clock.trim(), least, most })
+}

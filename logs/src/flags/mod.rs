@@ -1,0 +1,153 @@
+//! The flags that say how to read a log, parsed and checked as far as they can be without the log.
+//!
+//! May import: `base`, `times`.
+
+mod clocks;
+pub(crate) mod routing;
+
+use ffdevs_engine::{Duration, Model};
+
+use crate::base::{Diagnostic, DiagnosticInternals, Options, quoted, refusal};
+use crate::times::{self, Dialect, Stamp};
+pub(crate) use clocks::Resolution;
+use clocks::{Drift, Offset};
+pub(crate) use routing::Routing;
+
+pub(crate) struct Flags<'a> {
+    pub(crate) start: Option<&'a str>,
+    pub(crate) until: Option<&'a str>,
+    pub(crate) offsets: Vec<Offset<'a>>,
+    pub(crate) time: Option<&'a str>,
+    pub(crate) value: Option<&'a str>,
+    pub(crate) source: Option<&'a str>,
+    /// As typed, like `ports` and `edges`. They are split once the headings are known.
+    pub(crate) filters: &'a [String],
+    pub(crate) ports: &'a [String],
+    pub(crate) uncertainty: Option<Duration>,
+    pub(crate) ordered: bool,
+    pub(crate) drifts: Vec<Drift<'a>>,
+    pub(crate) date: Option<&'a str>,
+    pub(crate) id: Option<&'a str>,
+    pub(crate) after: Option<&'a str>,
+    pub(crate) edges: &'a [String],
+    /// In billionths.
+    pub(crate) coverage: Option<u64>,
+    pub(crate) resolution: Option<Resolution>,
+    pub(crate) clock: Option<&'a str>,
+    pub(crate) dialect: Dialect,
+    pub(crate) sheet: Option<&'a str>,
+    pub(crate) cadmium: Option<&'a str>,
+}
+
+impl<'a> Flags<'a> {
+    pub(crate) fn parse(options: &'a Options, model: &Model) -> Result<Self, Diagnostic> {
+        let trimmed = |flag: &'a Option<String>| flag.as_deref().map(str::trim);
+        Ok(Self {
+            start: trimmed(&options.start),
+            until: trimmed(&options.until),
+            offsets: clocks::offsets(&options.offsets)?,
+            time: trimmed(&options.time),
+            value: trimmed(&options.value),
+            source: trimmed(&options.source),
+            filters: &options.filters,
+            ports: &options.ports,
+            uncertainty: trimmed(&options.uncertainty).map(uncertainty).transpose()?,
+            ordered: options.ordered,
+            drifts: clocks::drifts(&options.drifts)?,
+            date: trimmed(&options.date),
+            id: trimmed(&options.id),
+            after: trimmed(&options.after),
+            edges: edges(options)?,
+            coverage: trimmed(&options.coverage).map(coverage).transpose()?,
+            resolution: Resolution::parse(trimmed(&options.resolution), trimmed(&options.stamp))?,
+            clock: trimmed(&options.clock),
+            dialect: Dialect::parse(options)?,
+            sheet: options.sheet.as_deref(),
+            cadmium: trimmed(&options.cadmium)
+                .map(|port| known_port("--cadmium", port, port, model))
+                .transpose()?,
+        })
+    }
+
+    /// Each clock that `--offset` or `--drift` names, after that flag.
+    pub(crate) fn named_clocks(&self) -> impl Iterator<Item = (&'static str, &'a str)> {
+        let offsets = self.offsets.iter().map(|offset| ("--offset", offset.clock));
+        offsets.chain(self.drifts.iter().map(|drift| ("--drift", drift.clock)))
+    }
+
+    /// A flag that names a column shows that the user meant to give a table.
+    pub(crate) fn check_without_table(&self) -> Result<(), Diagnostic> {
+        let given = [
+            ("--time", self.time.is_some()),
+            ("--value", self.value.is_some()),
+            ("--source", self.source.is_some()),
+            ("--where", !self.filters.is_empty()),
+            ("--port", !self.ports.is_empty()),
+            ("--edges", !self.edges.is_empty()),
+            ("--date", self.date.is_some()),
+            ("--id", self.id.is_some()),
+            ("--after", self.after.is_some()),
+        ];
+        let Some((flag, _)) = given.iter().find(|(_, given)| *given) else { return Ok(()) };
+        Err(Diagnostic::new(format!("`{flag}` names a column, but no scenario file is given")))
+    }
+}
+
+pub(crate) fn duration(flag: &str, whole: &str, text: &str) -> Result<Duration, Diagnostic> {
+    match times::stamp(text.trim(), None) {
+        Ok(Stamp::Number(duration)) => Ok(duration),
+        Ok(Stamp::Date(_)) => Err(refusal(flag, whole, "expected a duration, not a date")),
+        Err(why) => Err(refusal(flag, whole, why)),
+    }
+}
+
+fn uncertainty(text: &str) -> Result<Duration, Diagnostic> {
+    let uncertainty = duration("--uncertainty", text, text)?;
+    if uncertainty < Duration::ZERO {
+        return Err(refusal("--uncertainty", text, "an uncertainty cannot be negative"));
+    }
+    Ok(uncertainty)
+}
+
+fn coverage(text: &str) -> Result<u64, Diagnostic> {
+    clocks::billionths(text)
+        .filter(|&factor| factor > 0)
+        .ok_or_else(|| refusal("--coverage", text, "expected a number above 0, such as 2"))
+}
+
+/// Refuses `--edges` beside a flag that it does not go with.
+fn edges(options: &Options) -> Result<&[String], Diagnostic> {
+    let has_values = options.value.as_ref().is_some_and(|column| !column.trim().is_empty());
+    let clashes = [
+        (!options.ports.is_empty(), "`--port` also says what the ports are"),
+        (has_values, "an edge's value is its level, so `--value` has no use"),
+        (
+            options.ordered,
+            "each signal keeps its order already, and `--ordered` would put an order on edges in one sample",
+        ),
+    ];
+    match options.edges.first().zip(clashes.iter().find(|(given, _)| *given)) {
+        Some((text, (_, cause))) => Err(refusal("--edges", text, cause)),
+        None => Ok(&options.edges),
+    }
+}
+
+pub(crate) fn known_port<'a>(
+    flag: &str,
+    text: &str,
+    port: &'a str,
+    model: &Model,
+) -> Result<&'a str, Diagnostic> {
+    if model.inputs().any(|input| input == port) {
+        return Ok(port);
+    }
+    Err(refusal(flag, text, no_such_port(port, model)).suggesting(
+        port,
+        "input ports",
+        model.inputs(),
+    ))
+}
+
+pub(crate) fn no_such_port(port: &str, model: &Model) -> String {
+    format!("{} has no input port {}", quoted(model.name()), quoted(port))
+}

@@ -1,0 +1,322 @@
+//! From records to rows: which records are kept, and the time, port, value and source of each.
+//!
+//! [`Reading`] drives one log through its format, and [`RowReader`] reads each kept record. The
+//! checks that raise warnings are here too, since most need to see every row.
+//!
+//! May import: `base`, `times`, `flags`, `columns`, `formats`.
+
+mod assumed;
+mod doubts;
+mod edges;
+mod first_row;
+mod midnight;
+mod observed;
+mod reading;
+mod selection;
+mod timing;
+mod unread;
+mod value_watch;
+mod values;
+
+use ffdevs_engine::{Duration, Text, Time, Value};
+use foldhash::HashMap;
+
+use crate::base::{Concern, Diagnostic, DiagnosticInternals, Names, Remarks, quoted};
+use crate::columns::{Columns, Record};
+use crate::flags::Flags;
+use crate::times::Calendar;
+use edges::{Edge, Edges};
+use observed::Observed;
+pub(crate) use observed::{Fact, Facts};
+pub(crate) use reading::{Opened, Reading};
+pub(crate) use selection::Choice;
+use timing::{Span, Timing};
+use value_watch::ValueWatch;
+pub use values::parse_value;
+use values::{DEFAULT_VALUE, Values};
+
+/// A row takes 64 bytes however short its line, so the limit on a file's size is not enough.
+pub(crate) const MOST_ROWS: usize = 50_000_000;
+
+/// What a log that is alone is called, as a source or a clock.
+const LONE_LOG: &str = "log";
+
+/// The cells of the columns `id` and `after`, each with the place of its row.
+#[derive(Default)]
+pub(crate) struct Causes {
+    pub(crate) ids: Vec<(usize, Box<str>)>,
+    pub(crate) afters: Vec<(usize, Box<str>)>,
+}
+
+/// An input whose times can still be moved to another origin.
+pub(crate) struct Row {
+    pub(crate) earliest: Time,
+    pub(crate) latest: Time,
+    pub(crate) open: [bool; 2],
+    pub(crate) port: Text,
+    pub(crate) value: Value,
+    pub(crate) source: Option<Text>,
+    pub(crate) clock: Option<Text>,
+    pub(crate) line: u32,
+}
+
+impl Row {
+    /// The clock that stamped it, which is its source if it names none.
+    pub(crate) fn clock(&self) -> Option<&str> {
+        self.clock.as_deref().or(self.source.as_deref())
+    }
+}
+
+/// The kept rows of all logs in file order, and what their times count from.
+#[derive(Default)]
+pub(crate) struct Rows {
+    pub(crate) rows: Vec<Row>,
+    /// Each file's name, and the place of its first row.
+    pub(crate) files: Vec<(Text, usize)>,
+    pub(crate) calendar: Calendar,
+    /// The name of the calendar's zone, if `--timezone` gave one.
+    pub(crate) zone_name: Option<String>,
+    pub(crate) causes: Causes,
+    /// Whether some time is not written as a time of day.
+    has_other_times: bool,
+    /// The least logged time, before any uncertainty.
+    earliest_logged: Option<Time>,
+}
+
+pub(crate) struct RowReader<'a> {
+    columns: &'a Columns<'a>,
+    flags: &'a Flags<'a>,
+    observed: &'a Observed<'a>,
+    kept: Rows,
+    timing: Timing<'a>,
+    edges: Edges<'a>,
+    values: Values,
+    value_watch: ValueWatch,
+    names: Names,
+    /// The source of the rows that give none, and the clock of those that give neither.
+    own_source: Option<Text>,
+    own_clock: Option<Text>,
+    /// `--clock`, for the rows that give no clock.
+    stated_clock: Option<Text>,
+    has_uncertain_rows: bool,
+    is_cdpp: bool,
+}
+
+impl<'a> RowReader<'a> {
+    pub(crate) fn new(log: &Opened<'a>, kept: Rows) -> Self {
+        let Opened { reading: &Reading { name, flags, .. }, header, columns, observed, .. } = *log;
+        let mut names = Names::default();
+        let has_own_clock = name.is_some() || !flags.edges.is_empty();
+        let name = name.unwrap_or(LONE_LOG);
+        Self {
+            columns,
+            flags,
+            observed,
+            timing: Timing::new(log, kept.calendar),
+            kept,
+            edges: Edges::new(&header.headings, columns, name),
+            values: Values::default(),
+            value_watch: ValueWatch::default(),
+            own_source: flags.ordered.then(|| names.share(name)),
+            own_clock: has_own_clock.then(|| name.into()),
+            stated_clock: flags
+                .clock
+                .filter(|clock| !clock.is_empty())
+                .map(|clock| names.share(clock)),
+            names,
+            has_uncertain_rows: false,
+            is_cdpp: log.is_cdpp,
+        }
+    }
+
+    /// Takes a row that is one input for `port` or, with none, a sample of a capture.
+    pub(crate) fn read(
+        &mut self,
+        record: &Record<'_>,
+        port: Option<Text>,
+    ) -> Result<(), Diagnostic> {
+        let span = self.span(record)?;
+        if let Some(port) = port {
+            return self.keep(record, span, port, None);
+        }
+        self.has_uncertain_rows |= span.earliest < span.latest;
+        for Edge { column, port, source } in self.edges.read(record, span.logged)? {
+            self.keep(record, span, port, Some((column, source)))?;
+        }
+        Ok(())
+    }
+
+    fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
+        let span = self.timing.span(record)?;
+        let earliest = self.kept.earliest_logged.get_or_insert(span.logged);
+        *earliest = span.logged.min(*earliest);
+        Ok(span)
+    }
+
+    /// `signal` is the column and the source of an edge.
+    fn keep(
+        &mut self,
+        record: &Record<'_>,
+        Span { earliest, latest, open, .. }: Span,
+        port: Text,
+        signal: Option<(usize, Text)>,
+    ) -> Result<(), Diagnostic> {
+        let (place, line) = (self.kept.rows.len(), record.line);
+        if place == MOST_ROWS {
+            return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
+        }
+        let value = match signal {
+            Some((level, _)) => {
+                self.values.measured(record, level, None, &mut self.timing.numbers)?
+            }
+            None => self.value(record, &port)?,
+        };
+        let (source, clock) = self.source_and_clock(record, signal.map(|(_, source)| source));
+        let cell = |column, fact| {
+            let cell = record.given(column)?;
+            self.observed.mark(fact);
+            Some((place, cell.into()))
+        };
+        self.kept.causes.ids.extend(cell(self.columns.id, Fact::IdCell));
+        self.kept.causes.afters.extend(cell(self.columns.after, Fact::AfterCell));
+        self.kept.rows.push(Row { earliest, latest, open, port, value, source, clock, line });
+        self.observed.mark(Fact::Row);
+        Ok(())
+    }
+
+    fn value(&mut self, record: &Record<'_>, port: &Text) -> Result<Value, Diagnostic> {
+        let Some(column) = self.columns.value else {
+            self.observed.see_port(port, false);
+            return Ok(DEFAULT_VALUE);
+        };
+        let numbers = &mut self.timing.numbers;
+        let value = if self.is_cdpp {
+            self.values.of_cdpp(record, column, numbers)?
+        } else {
+            self.values.measured(record, column, self.columns.value_uncertainty, numbers)?
+        };
+        let given = record.given(Some(column)).map(|_| &value);
+        self.value_watch.see(record.line, port, given, self.observed);
+        Ok(value)
+    }
+
+    /// `signal` is the source of an edge. A `source` cell then only names its clock.
+    fn source_and_clock(
+        &mut self,
+        record: &Record<'_>,
+        signal: Option<Text>,
+    ) -> (Option<Text>, Option<Text>) {
+        let observed = self.observed;
+        let source = record.given(self.columns.source).map(|name| {
+            let known = self.names.get(name);
+            observed.mark(Fact::SourceCell);
+            observed.mark_if(known.is_some() && signal.is_none(), Fact::SharedSource);
+            known.unwrap_or_else(|| self.names.share(name))
+        });
+        let clock = record.given(self.columns.clock).map(|name| {
+            observed.mark(Fact::ClockCell);
+            if !observed.facts().has(Fact::NamedClock) {
+                observed
+                    .mark_if(self.flags.named_clocks().any(|it| it.1 == name), Fact::NamedClock);
+            }
+            self.names.share(name)
+        });
+        observed.mark_if(clock.is_none(), Fact::Clock);
+        observed.mark_if(source.is_none(), Fact::Ordered);
+        let clock = clock.or_else(|| self.stated_clock.clone());
+        match (signal, source) {
+            (None, Some(source)) => (Some(source), clock),
+            (signal, source) => (
+                signal.or_else(|| self.own_source.clone()),
+                clock.or(source).or_else(|| self.own_clock.clone()),
+            ),
+        }
+    }
+
+    /// The rows, and whether they are accepted: a number can turn out ambiguous only at the end.
+    pub(crate) fn finish(mut self, remarks: &mut Remarks) -> (Rows, Result<(), Diagnostic>) {
+        let has_rows =
+            self.kept.files.last().is_some_and(|(_, first)| *first < self.kept.rows.len());
+        if matches!(self.kept.calendar, Calendar::Undecided) {
+            self.kept.zone_name = self.flags.dialect.zone_name();
+        }
+        self.kept.calendar = self.timing.calendar;
+        self.kept.has_other_times |= self.timing.has_other_times;
+        let outcome = self.timing.finish(remarks);
+        self.value_watch.finish(self.observed, remarks);
+        self.edges.finish(remarks);
+        let is_stated = self.has_uncertain_rows || self.flags.uncertainty.is_some();
+        if has_rows && !self.flags.edges.is_empty() && !is_stated {
+            remarks.note(
+                "each edge is taken to be exactly at its sample; `--resolution PERIOD --stamp ceil` \
+                 puts it anywhere since the sample before",
+            );
+        }
+        if let Some([first, second]) = self.names.look_alikes().map(|pair| pair.map(quoted)) {
+            let message = format!(
+                "{first} and {second} are different sources or clocks; if they are one, spell them alike"
+            );
+            remarks.warn(Concern::DoubtfulSource, message);
+        }
+        (self.kept, outcome)
+    }
+}
+
+/// The name of the file that the row at `place` is from.
+pub(crate) fn file_of(files: &[(Text, usize)], place: usize) -> &Text {
+    &files[files.partition_point(|(_, first)| *first <= place) - 1].0
+}
+
+impl Rows {
+    /// `a.csv, line 7`.
+    pub(crate) fn name(&self, place: usize) -> String {
+        format!("{}, line {}", file_of(&self.files, place), self.rows[place].line)
+    }
+
+    pub(crate) fn refusal(&self, place: usize, cause: impl Into<String>) -> Diagnostic {
+        let line = self.rows[place].line as usize;
+        Diagnostic::new(cause).in_file(file_of(&self.files, place)).at_line(line)
+    }
+
+    /// Whether every time is written as a time of day, such as `06:00:10`.
+    pub(crate) fn has_times_of_day(&self) -> bool {
+        !self.rows.is_empty() && !self.has_other_times
+    }
+
+    /// Tells if two files name one source: a log and its sequel may, but so may two hosts by
+    /// chance. `is_meant` says that `--source` named the column.
+    pub(crate) fn remark_on_shared_source(&self, is_meant: bool, remarks: &mut Remarks) {
+        let mut firsts = HashMap::default();
+        let rows = if self.files.len() > 1 { &self.rows[..] } else { &[] };
+        let shared = rows.iter().enumerate().find_map(|(place, row)| {
+            let (source, file) = (row.source.as_ref()?, file_of(&self.files, place));
+            let first = *firsts.entry(source).or_insert(file);
+            (first != file).then(|| (first, file, quoted(source)))
+        });
+        if let Some((first, file, source)) = shared {
+            let remedy = if is_meant { "" } else { "; give `--source source` if that is meant" };
+            let message = format!(
+                "{first} and {file} share the source {source}, so its rows in the first come \
+                 before those in the second{remedy}"
+            );
+            remarks.warn_if(!is_meant, Concern::DoubtfulSource, message);
+        }
+    }
+
+    /// So far dates count from the first row's day, and a later row may be earlier.
+    pub(crate) fn count_from_first_midnight(&mut self) -> Result<(), Diagnostic> {
+        const TOO_FAR: &str = "the dates are too far apart";
+        let Some(earliest) = self.earliest_logged else { return Ok(()) };
+        let shift = self.calendar.start_before(earliest).map_err(|_| Diagnostic::new(TOO_FAR))?;
+        if shift != Duration::ZERO {
+            for place in 0..self.rows.len() {
+                let row = &mut self.rows[place];
+                match row.earliest.checked_sub(shift).zip(row.latest.checked_sub(shift)) {
+                    Some(moved) => (row.earliest, row.latest) = moved,
+                    None => return Err(self.refusal(place, TOO_FAR)),
+                }
+            }
+        }
+        Ok(())
+    }
+}

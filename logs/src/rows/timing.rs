@@ -1,0 +1,392 @@
+//! From the cells of a row to the interval that holds its true time.
+
+use std::fmt::Display;
+
+use ffdevs_engine::{Duration, ParseTimeError, Time};
+
+use super::doubts::Doubt;
+use super::first_row;
+use super::midnight::MidnightWatch;
+use super::observed::{Fact, Observed};
+use super::reading::Opened;
+use super::unread::UnreadWatch;
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, quoted};
+use crate::columns::{Columns, Heading, Record, Unit};
+use crate::flags::{Flags, Resolution};
+use crate::times::{
+    Calendar, Date, LIKELY_UNIX, NANOS_PER_DAY, NANOS_PER_SECOND, Notation, Numbers, Numeral,
+    Pattern, Stamp, Unreadable, floats, notation, serials,
+};
+
+const NANOSECOND: Duration = Duration::from_nanos(1);
+
+const TOO_WIDE: &str = "with its uncertainty it is too large";
+
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    /// The time as written, or the first of two.
+    pub(super) logged: Time,
+    pub(super) earliest: Time,
+    pub(super) latest: Time,
+    /// Whether each end is left out.
+    pub(super) open: [bool; 2],
+}
+
+pub(super) struct Timing<'a> {
+    log: Opened<'a>,
+    headings: &'a [Heading],
+    columns: &'a Columns<'a>,
+    flags: &'a Flags<'a>,
+    observed: &'a Observed<'a>,
+    pub(super) calendar: Calendar,
+    pub(super) numbers: Numbers,
+    /// Whether some time is not written as a time of day.
+    pub(super) has_other_times: bool,
+    /// Whether a heading puts the times in another unit than seconds.
+    rescaled: bool,
+    /// The time that was read last, if it was a date.
+    date: Option<Date>,
+    /// Where in a step of `--resolution` the first stamp lies.
+    phases: Option<[Option<i128>; 2]>,
+    midnight: MidnightWatch,
+    /// None until the first row shows what the times lack.
+    unread: Option<UnreadWatch>,
+}
+
+impl<'a> Timing<'a> {
+    /// `calendar` is that of the logs before this one.
+    pub(super) fn new(log: &Opened<'a>, calendar: Calendar) -> Self {
+        let (Opened { header, columns, observed, .. }, flags) = (*log, log.reading.flags);
+        let mut times = [columns.time, columns.earliest, columns.latest].into_iter().flatten();
+        let rescales = |unit| matches!(unit, Unit::Known(symbol) if symbol != "s");
+        Self {
+            log: *log,
+            headings: &header.headings,
+            columns,
+            flags,
+            observed,
+            calendar,
+            numbers: Numbers::new(header.delimiter),
+            has_other_times: false,
+            rescaled: times.any(|column| rescales(header.headings[column].unit))
+                || flags.dialect.unix.is_some_and(|unit| unit != "s"),
+            date: None,
+            phases: None,
+            midnight: MidnightWatch::new(&header.headings, flags.date.is_some()),
+            unread: None,
+        }
+    }
+
+    pub(super) fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
+        let span = self.read_span(record)?;
+        if self.unread.is_none() {
+            let lacking = first_row::inspect(&self.log, record, span.logged, self.date);
+            self.unread = Some(UnreadWatch::new(self.headings, self.columns, lacking, record));
+        }
+        self.unread.iter_mut().for_each(|unread| unread.see(record, self.observed));
+        Ok(span)
+    }
+
+    fn read_span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
+        let Columns { time, uncertainty, earliest, latest, .. } = *self.columns;
+        let filled = |column: Option<usize>| column.filter(|_| record.given(column).is_some());
+        let cause = match [time, uncertainty, earliest, latest].map(filled) {
+            [Some(time), uncertainty, None, None] => return self.timed(record, time, uncertainty),
+            [None, None, Some(earliest), Some(latest)] => {
+                let ends = [earliest, latest].map(|column| (column, record.cell(column)));
+                return self.between(record, ends, [false; 2]);
+            }
+            [None, _, None, None] => "the row has no time",
+            [Some(_), ..] => "the row gives both a `time` and bounds; give one or the other",
+            [None, Some(_), ..] => {
+                "the row gives both an `uncertainty` and bounds; give one or the other"
+            }
+            [None, None, Some(_), None] => "the row has an `earliest` time but no `latest`",
+            [None, None, None, Some(_)] => "the row has a `latest` time but no `earliest`",
+        };
+        Err(Diagnostic::new(cause))
+    }
+
+    fn timed(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        uncertainty: Option<usize>,
+    ) -> Result<Span, Diagnostic> {
+        let cell = record.cell(column);
+        let mut slack = Duration::ZERO;
+        let logged = match self.logged_time(record, column, cell) {
+            Err(_) if notation::is_likely(cell) && uncertainty.is_some() => {
+                let why = "its row has an `uncertainty` too; give one or the other";
+                return Err(self.unreadable(record, column, why));
+            }
+            Err(_) if notation::is_likely(cell) => return self.notated(record, column),
+            Err(error) if uncertainty.is_some() || self.has_width() => {
+                slack = NANOSECOND;
+                self.rounded(record, column).ok_or(error)?
+            }
+            logged => logged?,
+        };
+        self.observed.mark_if(uncertainty.is_none(), Fact::Uncertainty);
+        let radius = match uncertainty {
+            Some(column) => {
+                let cell = record.cell(column);
+                let bare = ["±", "+/-"].iter().find_map(|sign| cell.strip_prefix(sign));
+                self.radius(record, column, bare.map_or(cell, str::trim_start))?
+            }
+            None => self.flags.uncertainty.unwrap_or_default(),
+        };
+        let too_large = || self.unreadable(record, column, TOO_WIDE);
+        let radius = radius.checked_add(slack).ok_or_else(too_large)?;
+        self.around(record, column, logged, radius)
+    }
+
+    /// Whether the flags make every time an interval.
+    fn has_width(&self) -> bool {
+        self.flags.resolution.is_some() || self.flags.uncertainty.is_some()
+    }
+
+    /// The nanosecond nearest to a time that is refused only for its finer digits, as those of a
+    /// capture at 24 MHz are. Its interval is widened, so that it still holds the true time.
+    fn rounded(&mut self, record: &Record<'_>, column: usize) -> Option<Time> {
+        let cell = record.cell(column);
+        let numeral = Numeral::plain(cell).filter(|_| self.flags.dialect.unix.is_none())?;
+        let Err(Unreadable::Unrounded) = self.stamp(record, column, cell) else { return None };
+        let unit = self.bare_unit(column).unwrap_or("s");
+        let nearest = floats::nearest(self.numbers.standard(numeral, ""), unit)?;
+        self.observed.doubt(Doubt::Widened, record.line);
+        self.has_other_times = true;
+        self.calendar.place(Stamp::Number(nearest)).ok()
+    }
+
+    fn notated(&mut self, record: &Record<'_>, column: usize) -> Result<Span, Diagnostic> {
+        let notation = Notation::split(record.cell(column), self.bare_unit(column));
+        let (centre, radius) = match notation.map_err(|why| self.unreadable(record, column, why))? {
+            Notation::Between { ends: [first, second], open } => {
+                return self.between(record, [(column, &first), (column, &second)], open);
+            }
+            Notation::Around { centre, radius } => (centre, self.radius(record, column, &radius)?),
+            Notation::Standard { centre, radius } => {
+                let standard = self.radius(record, column, &radius)?;
+                let bound = self.covered(standard);
+                (centre.into(), bound.map_err(|why| self.unreadable(record, column, why))?)
+            }
+        };
+        let logged = self.logged_time(record, column, &centre)?;
+        self.around(record, column, logged, radius)
+    }
+
+    /// So many standard uncertainties as `--coverage` says, rounded up.
+    fn covered(&self, standard: Duration) -> Result<Duration, Unreadable> {
+        let billionths = self.flags.coverage.ok_or(Unreadable::NoCoverage)?;
+        self.observed.mark(Fact::Coverage);
+        let product = u128::from(billionths) * u128::from(standard.as_nanos().unsigned_abs());
+        let nanos = i64::try_from(product.div_ceil(NANOS_PER_SECOND as u128));
+        Ok(Duration::from_nanos(nanos.map_err(|_| ParseTimeError::TooLarge)?))
+    }
+
+    fn around(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        logged: Time,
+        radius: Duration,
+    ) -> Result<Span, Diagnostic> {
+        let resolution = self.flags.resolution.map(|resolution| {
+            let phases = resolution.phases(logged, self.date);
+            let first = self.phases.get_or_insert(phases);
+            if first[0] != phases[0] && first[1] != phases[1] {
+                self.observed.doubt(Doubt::OffStep, record.line);
+            }
+            self.observed.mark(Fact::Resolution);
+            resolution.at(self.date, &self.flags.dialect)
+        });
+        let Resolution { before, after, open, .. } = resolution.unwrap_or_default();
+        let earliest = logged.checked_sub(radius).and_then(|time| time.checked_sub(before));
+        let latest = logged.checked_add(radius).and_then(|time| time.checked_add(after));
+        let span =
+            earliest.zip(latest).map(|(earliest, latest)| Span { logged, earliest, latest, open });
+        span.ok_or_else(|| self.unreadable(record, column, TOO_WIDE))
+    }
+
+    fn between(
+        &mut self,
+        record: &Record<'_>,
+        [first, second]: [(usize, &str); 2],
+        open: [bool; 2],
+    ) -> Result<Span, Diagnostic> {
+        let earliest = self.logged_time(record, first.0, first.1)?;
+        let latest = self.time(record, second.0, second.1)?;
+        if earliest > latest {
+            let (earliest, latest) = (quoted(first.1), quoted(second.1));
+            return Err(Diagnostic::new(format!(
+                "the bounds are reversed: the earliest, {earliest}, is after the latest, {latest}"
+            )));
+        }
+        if earliest == latest && open.contains(&true) {
+            return Err(self.unreadable(record, first.0, "the interval is empty"));
+        }
+        Ok(Span { logged: earliest, earliest, latest, open })
+    }
+
+    /// The time that says on which day the row is.
+    fn logged_time(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        text: &str,
+    ) -> Result<Time, Diagnostic> {
+        let time = self.time(record, column, text)?;
+        let is_clock_face = self.date.is_none()
+            && (text.contains(':')
+                || self.flags.dialect.pattern().is_some_and(Pattern::has_no_day));
+        if is_clock_face {
+            self.midnight.see(time, record, self.observed)?;
+        }
+        self.has_other_times |= !is_clock_face || !(0..NANOS_PER_DAY).contains(&time.as_nanos());
+        Ok(time)
+    }
+
+    fn time(&mut self, record: &Record<'_>, column: usize, text: &str) -> Result<Time, Diagnostic> {
+        let stamp = self.stamp(record, column, text);
+        let stamp = stamp.map_err(|why| self.unreadable(record, column, why))?;
+        self.date = if let Stamp::Date(date) = stamp { Some(date) } else { None };
+        self.calendar.place(stamp).map_err(|why| self.unreadable(record, column, why))
+    }
+
+    fn stamp(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        text: &str,
+    ) -> Result<Stamp, Unreadable> {
+        let dialect = &self.flags.dialect;
+        let formatted = |text: &str| {
+            self.observed.mark_if(dialect.formats(text), Fact::DateFormat);
+            dialect.stamp(text)
+        };
+        if let Some(date) = self.columns.date {
+            let date = record.given(Some(date)).ok_or(Unreadable::NoDate)?;
+            let together = formatted(&format!("{date} {text}"));
+            let count = Numeral::plain(text).filter(|_| together.is_err());
+            let Some((count, Ok(Stamp::Date(day)))) = count.map(|it| (it, formatted(date))) else {
+                return together;
+            };
+            return self.counted_from_midnight(day, count, column, record.line);
+        }
+        let Some(numeral) = Numeral::plain(text).filter(|_| !dialect.has_pattern()) else {
+            return formatted(text);
+        };
+        match (self.amount(numeral, column, record.line), dialect.unix) {
+            (Ok(duration), None) => Ok(Stamp::Number(duration)),
+            (Ok(duration), Some(_)) => {
+                self.observed.mark(Fact::Unix);
+                if duration < LIKELY_UNIX {
+                    self.observed.doubt(Doubt::TooEarly, record.line);
+                } else if numeral.is_abridged() {
+                    self.observed.doubt(Doubt::Abridged, record.line);
+                }
+                dialect.since_1970(duration)
+            }
+            (Err(Unreadable::Number(ParseTimeError::TooLarge)), None) => Err(Unreadable::MaybeUnix),
+            (Err(Unreadable::Number(ParseTimeError::TooFine)), None)
+                if serials::looks_like_one(text) =>
+            {
+                Err(Unreadable::MaybeSerial)
+            }
+            (Err(Unreadable::Number(ParseTimeError::TooFine)), _) => Err(Unreadable::Unrounded),
+            (Err(why), _) => Err(why),
+        }
+    }
+
+    /// A time of day that is written as a number, beside its date.
+    fn counted_from_midnight(
+        &mut self,
+        day: Date,
+        count: Numeral<'_>,
+        column: usize,
+        line: u32,
+    ) -> Result<Stamp, Unreadable> {
+        // `1502` could be seconds, or two minutes past three.
+        if count.unit.is_empty() && self.bare_unit(column).is_none() {
+            return Err(Unreadable::BareTimeOfDay);
+        }
+        let nanos = self.amount(count, column, line)?.as_nanos();
+        if day.nanos != 0 || !(0..NANOS_PER_DAY).contains(&nanos) {
+            return Err(Unreadable::NoSuchDate);
+        }
+        self.flags.dialect.localize(Date { nanos, zone: None, ..day })
+    }
+
+    fn radius(
+        &mut self,
+        record: &Record<'_>,
+        column: usize,
+        text: &str,
+    ) -> Result<Duration, Diagnostic> {
+        let stamp = match Numeral::plain(text) {
+            Some(numeral) => self.amount(numeral, column, record.line).map(Stamp::Number),
+            None => self.flags.dialect.usual_stamp(text),
+        };
+        let why = match stamp {
+            Ok(Stamp::Number(radius)) if radius >= Duration::ZERO => return Ok(radius),
+            Ok(Stamp::Number(_)) => "an uncertainty cannot be negative".to_owned(),
+            Ok(Stamp::Date(_)) => "expected a duration, not a date".to_owned(),
+            Err(why) => why.to_string(),
+        };
+        Err(self.unreadable(record, column, why))
+    }
+
+    /// The unit that the heading, `--unix` or `--time-unit` gives to a column's bare numbers.
+    fn bare_unit(&self, column: usize) -> Option<&'static str> {
+        let unix = self.flags.dialect.unix.filter(|_| Some(column) != self.columns.uncertainty);
+        match self.headings[column].unit {
+            Unit::Known(symbol) => Some(symbol),
+            // `uncertainty (%)` is in no unit of time.
+            Unit::Unknown if Some(column) == self.columns.uncertainty => None,
+            _ => unix.or(self.flags.dialect.unit),
+        }
+    }
+
+    fn amount(
+        &mut self,
+        numeral: Numeral<'_>,
+        column: usize,
+        line: u32,
+    ) -> Result<Duration, Unreadable> {
+        let suffix = match (self.bare_unit(column), self.headings[column].unit) {
+            _ if !numeral.unit.is_empty() => "",
+            (Some(symbol), _) => symbol,
+            (None, Unit::Unknown) => return Err(Unreadable::UnknownHeadingUnit),
+            _ if self.rescaled && !numeral.is_zero() => return Err(Unreadable::MissingHeadingUnit),
+            (None, Unit::Hinted) => {
+                self.observed.doubt(Doubt::HintedUnit(column), line);
+                ""
+            }
+            _ => "",
+        };
+        self.observed.mark_if(numeral.unit.is_empty(), Fact::TimeUnit);
+        self.numbers.see(numeral, column, line);
+        match self.numbers.duration(numeral, suffix) {
+            Err(ParseTimeError::TooFine) if floats::DIGITS.contains(&numeral.digits()) => {
+                let meant = floats::without_noise(self.numbers.standard(numeral, ""), suffix);
+                let meant = meant.ok_or(ParseTimeError::TooFine)?;
+                self.observed.doubt(Doubt::Noisy, line);
+                Ok(meant)
+            }
+            duration => Ok(duration?),
+        }
+    }
+
+    fn unreadable(&self, record: &Record<'_>, column: usize, why: impl Display) -> Diagnostic {
+        let date =
+            record.given(self.columns.date).filter(|_| Some(column) != self.columns.uncertainty);
+        let beside = date.map(|date| format!(", on {}", quoted(date))).unwrap_or_default();
+        let (cell, column) = (quoted(record.cell(column)), self.headings[column].quoted());
+        Diagnostic::new(format!("cannot use {cell} in the column {column}{beside}: {why}"))
+    }
+
+    pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
+        self.numbers.finish(remarks)
+    }
+}

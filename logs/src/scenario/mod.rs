@@ -1,0 +1,145 @@
+//! From the rows of one or more logs to a scenario, or to one for each file or group of rows.
+//!
+//! The public functions are here. They add what needs all the rows: the origin of time, the order that
+//! `after` columns give, the clocks' offsets and the horizon.
+//!
+//! May import: `base`, `times`, `flags`, `formats`, `rows`.
+
+mod assembly;
+mod causes;
+mod clock_names;
+mod groups;
+mod horizon;
+mod many;
+mod unused_flags;
+
+use std::path::Path;
+
+use ffdevs_engine::{Model, Scenario, Warning};
+
+use crate::base::{Diagnostic, DiagnosticInternals, Log, LogInternals, Options, Remarks};
+use crate::flags::Flags;
+use crate::formats::encoding;
+use crate::rows::{Facts, Reading, Rows};
+use clock_names::ClockNames;
+pub use many::{Member, Members, split};
+
+/// A table that has been read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Table {
+    /// The rows that were kept, in file order, with the offsets, the start and the horizon.
+    pub scenario: Scenario,
+    /// What was skipped or assumed. Show these to the user: they can explain an answer.
+    pub notes: Vec<String>,
+    /// Reasons to doubt that the file was read as it was meant. Show these beside every answer.
+    pub warnings: Vec<Warning>,
+}
+
+impl Table {
+    fn new(scenario: Scenario, Remarks { notes, warnings }: Remarks) -> Self {
+        Self { scenario, notes, warnings }
+    }
+
+    /// The same, with these remarks before its own.
+    pub(crate) fn after(self, earlier: &Remarks) -> Self {
+        let mut remarks = earlier.clone();
+        remarks.append(Remarks { notes: self.notes, warnings: self.warnings });
+        Self::new(self.scenario, remarks)
+    }
+}
+
+/// Reads the table at `path`.
+///
+/// # Errors
+///
+/// As [`parse`], and if the file cannot be read.
+pub fn load(path: &Path, model: &Model, options: &Options) -> Result<Table, Diagnostic> {
+    load_logs(&[Log::new(path, options.clone())], model, options)
+}
+
+/// Reads several logs as one scenario, with their rows in this order. `options` gives the horizon,
+/// the start, the offsets and the drifts. With no logs there are no rows, and only those count.
+///
+/// Rows that name no clock or source get their file's name, without its folder and its ending, as
+/// their clock. If that would give two files one name, the name is the whole path.
+///
+/// # Errors
+///
+/// As [`load`], and if a file is given twice with the same flags, or a flag names a column and
+/// there is no file.
+pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table, Diagnostic> {
+    load_together(logs, model, options, true)
+}
+
+/// Reads one log of a folder. It need not have every clock: [`check_folder`] has looked for them.
+fn load_one_of_many(log: &Log, model: &Model) -> Result<Table, Diagnostic> {
+    load_together(std::slice::from_ref(log), model, &log.options, false)
+}
+
+fn load_together(
+    logs: &[Log],
+    model: &Model,
+    options: &Options,
+    needs_all_clocks: bool,
+) -> Result<Table, Diagnostic> {
+    // Flags that the logs share may be whole only with a log's own.
+    let common = if logs.is_empty() { options.clone() } else { options.common() };
+    let flags = Flags::parse(&common, model)?;
+    flags.check_without_table()?;
+    let own_flags = logs.iter().map(|log| Flags::parse(&log.options, model));
+    let own_flags = own_flags.collect::<Result<Vec<_>, _>>()?;
+    let stems: Vec<_> = logs.iter().map(Log::stem).collect();
+    let (mut rows, mut remarks, mut uses) = (Rows::default(), Remarks::default(), Vec::new());
+    for (place, (log, flags)) in logs.iter().zip(&own_flags).enumerate() {
+        let file_name = &log.file_name();
+        let repeats = |other: &Log| {
+            other.path == log.path && (log.is_standard_input() || other.options == log.options)
+        };
+        if logs[..place].iter().any(repeats) {
+            return Err(Diagnostic::new("it is given twice").in_file(file_name));
+        }
+        let mut others = logs.iter().zip(&stems).filter(|(other, _)| other.path != log.path);
+        let is_unique = others.all(|(_, stem)| *stem != stems[place]);
+        let name = (logs.len() > 1).then_some(if is_unique { &*stems[place] } else { file_name });
+        let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
+        let facts;
+        (rows, facts) =
+            Reading { file_name, name, model, flags }.add(&bytes, rows, &mut remarks)?;
+        uses.push((&log.options, facts));
+    }
+    if logs.is_empty() {
+        uses.push((options, Facts::default()));
+    }
+    let mut unused = Remarks::default();
+    unused_flags::warn(&uses, &mut unused);
+    remarks.append(if let [log] = logs { unused.about(&log.file_name()) } else { unused });
+    rows.remark_on_shared_source(own_flags.iter().all(|own| own.source.is_some()), &mut remarks);
+    if needs_all_clocks {
+        ClockNames::of([&rows], &flags).check(&flags)?;
+    }
+    let dialect = &own_flags.first().unwrap_or(&flags).dialect;
+    Ok(Table::new(assembly::scenario(rows, &flags, dialect)?.scenario, remarks))
+}
+
+/// Reads a table from its bytes. `file_name` is for messages, and `.ev` in it means CD++.
+///
+/// # Errors
+///
+/// If a flag or a kept row is wrong or ambiguous, or names a port that `model` lacks. What
+/// depends on all the rows together, such as their order, is checked when the scenario is run.
+pub fn parse(
+    file_name: &str,
+    bytes: &[u8],
+    model: &Model,
+    options: &Options,
+) -> Result<Table, Diagnostic> {
+    let flags = &Flags::parse(options, model)?;
+    let (mut remarks, mut unused) = (Remarks::default(), Remarks::default());
+    let reading = Reading { file_name, name: None, model, flags };
+    let (rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;
+    unused_flags::warn(&[(options, facts)], &mut unused);
+    remarks.append(unused.about(file_name));
+    ClockNames::of([&rows], flags).check(flags)?;
+    Ok(Table::new(assembly::scenario(rows, flags, &flags.dialect)?.scenario, remarks))
+}

@@ -1,0 +1,300 @@
+//! Unfolds the last definition into parts, each with its own parameters.
+
+mod layout;
+mod settings;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use ffdevs_engine::{Atomic, Component, Coupled, Model, ModelError, Value};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
+use foldhash::HashMap;
+
+use super::machine::Machine;
+use super::program::{Body, Definition, Expression, Known, Network, Program, Scope};
+use super::resolve::Extent;
+use super::syntax::{Source, Span};
+use super::values::Kind;
+use crate::c;
+use layout::{Layout, Unroller};
+use settings::Setting;
+pub(crate) use settings::Settings;
+
+/// The parameters that are given as intervals, by their paths. Those computed from them are not.
+#[derive(Default)]
+pub(crate) struct Measured {
+    pub(crate) parameters: BTreeMap<String, Value>,
+    /// Where the first is, as a reason for the exact method to refuse.
+    pub(crate) cause: Option<String>,
+}
+
+/// Also shows `observe` each atomic part in order, with the place of its definition.
+pub(crate) fn model(
+    definitions: &[Definition<'_>],
+    settings: &Settings,
+    observe: &mut dyn FnMut(usize, &Machine),
+) -> Result<(Model, Measured), Diagnostic> {
+    let (extent, machines) = (Extent::default(), HashMap::default());
+    let mut builder = Builder {
+        definitions,
+        settings,
+        open: Vec::new(),
+        machines,
+        extent,
+        observe,
+        measured: Measured::default(),
+    };
+    let root = builder.unfold()?;
+    let Definition { source, interface, .. } = &definitions[definitions.len() - 1];
+    // Only what shows when wires are followed through several levels is left for the engine to find.
+    Model::new(interface.name.text, root).map(|model| (model, builder.measured)).map_err(|error| {
+        match &error {
+            ModelError::SelfWired { part } => {
+                let cause = format!("the part {} is wired to itself", quoted(part));
+                let help =
+                    "its messages come back through a coupled model that only passes them on";
+                let (source, span) = declaration(definitions, part);
+                source.error(span, cause).help(help)
+            }
+            _ => source.error(interface.name.span, error.to_string()),
+        }
+    })
+}
+
+/// Where the part with this path is declared.
+pub(crate) fn declaration<'a>(definitions: &[Definition<'a>], path: &str) -> (&'a Source, Span) {
+    let mut definition = &definitions[definitions.len() - 1];
+    let mut found = (definition.source, definition.interface.name.span);
+    for name in path.split('.') {
+        let Some(network) = definition.network() else { break };
+        let base = name.split_once('[').map_or(name, |(base, _)| base);
+        let Some(place) = network.names.place(base) else { break };
+        found = (definition.source, network.names.at(place).span);
+        definition = &definitions[network.parts[place].definition];
+    }
+    found
+}
+
+/// A part in its first state. `whose` ends a message about it. A window that is wrong by what is
+/// `known` is refused.
+pub(crate) fn machine(
+    source: &Source,
+    program: &Arc<Program>,
+    (parameters, known): (Vec<Value>, Known),
+    whose: impl Fn() -> String,
+) -> Result<Machine, Diagnostic> {
+    let scope = Scope { parameters: &parameters, ..Scope::default() };
+    let delays = program.states.iter().flat_map(|state| &state.timeout).map(|it| &it.window);
+    for window in delays.chain(program.budgets()) {
+        scope.check(source, window, known, &whose)?;
+    }
+    let mut variables = Vec::new();
+    for (_, first) in &program.variables {
+        let scope = Scope { variables: &variables, ..scope };
+        variables.push(scope.settle(source, first, &whose)?);
+    }
+    Ok(Machine::new(program.clone(), parameters, variables))
+}
+
+struct Builder<'a> {
+    definitions: &'a [Definition<'a>],
+    settings: &'a Settings,
+    /// The coupled models around the part that is being built, outermost first.
+    open: Vec<Open<'a>>,
+    /// Parts of one definition with equal parameters are checked once, and share all they can.
+    machines: HashMap<(usize, Vec<Value>), Machine>,
+    extent: Extent,
+    observe: &'a mut dyn FnMut(usize, &Machine),
+    measured: Measured,
+}
+
+/// A coupled model that still lacks parts.
+struct Open<'a> {
+    definition: &'a Definition<'a>,
+    network: &'a Network<'a>,
+    layout: Layout,
+    /// Its own, and then the counters for the part that is being built.
+    parameters: Vec<Value>,
+    setting: Option<&'a Setting>,
+    built: Vec<Component>,
+}
+
+impl Open<'_> {
+    fn close(self) -> Component {
+        let coupled = Coupled::new(self.definition.interface.ports());
+        let parts = self.layout.parts.iter().zip(self.built);
+        let coupled =
+            parts.fold(coupled, |coupled, (placed, part)| coupled.part(&*placed.name, part));
+        self.layout.wires.into_iter().fold(coupled, |all, (from, to)| all.wire(from, to)).into()
+    }
+}
+
+impl<'a> Builder<'a> {
+    fn unfold(&mut self) -> Result<Component, Diagnostic> {
+        let mut finished = self.begin(self.definitions.len() - 1, Some(self.settings.root()))?;
+        while let Some(outer) = self.open.last_mut() {
+            outer.built.extend(finished);
+            let Some(placed) = outer.layout.parts.get(outer.built.len()) else {
+                finished = self.open.pop().map(Open::close);
+                continue;
+            };
+            outer.parameters.truncate(outer.definition.interface.defaults.len());
+            outer.parameters.extend_from_slice(&placed.counters);
+            let setting = outer.setting.and_then(|outer| self.settings.part(outer, &placed.name));
+            let definition = outer.network.parts[placed.declaration].definition;
+            finished = self.begin(definition, setting)?;
+        }
+        Ok(finished.expect("the outermost model is the last to be finished"))
+    }
+
+    /// Builds an atomic part, or opens a coupled one.
+    fn begin(
+        &mut self,
+        index: usize,
+        setting: Option<&'a Setting>,
+    ) -> Result<Option<Component>, Diagnostic> {
+        let (definition, root) =
+            (&self.definitions[index], &self.definitions[self.definitions.len() - 1]);
+        self.extent.bytes += definition.size;
+        self.extent.check(root)?;
+        let mut parameters = self.bind(definition, setting)?;
+        let (source, whose) = (definition.source, || whose(&self.open));
+        match &definition.body {
+            Body::Atomic(program) => {
+                let key = (index, parameters);
+                let machine = match self.machines.get(&key) {
+                    Some(machine) => machine.clone(),
+                    None => {
+                        // What only some of a measured parameter's values meet is a failure of their runs.
+                        let is_whole = self.settings.narrowed.is_empty();
+                        let known = if is_whole { Known::OnceBound } else { Known::AsWritten };
+                        let machine = machine(source, program, (key.1.clone(), known), whose)?;
+                        self.machines.entry(key).or_insert(machine).clone()
+                    }
+                };
+                (self.observe)(index, &machine);
+                Ok(Some(match &program.library {
+                    Some(library) => c_part(definition, library, &machine),
+                    None => machine.into(),
+                }))
+            }
+            Body::Coupled(network) => {
+                let extent = &mut self.extent;
+                let layout = Unroller { root, source, network, extent, whose: &whose }
+                    .run(&mut parameters)?;
+                if let Some(setting) = setting {
+                    setting.check_parts(layout.parts.iter().map(|placed| &*placed.name))?;
+                }
+                let built = Vec::new();
+                self.open.push(Open { definition, network, layout, parameters, setting, built });
+                Ok(None)
+            }
+        }
+    }
+
+    /// A setting overrides an argument, and an argument overrides the default.
+    fn bind(
+        &mut self,
+        definition: &Definition<'_>,
+        setting: Option<&Setting>,
+    ) -> Result<Vec<Value>, Diagnostic> {
+        let interface = &definition.interface;
+        let mut arguments = vec![None; interface.defaults.len()];
+        if let Some(outer) = self.open.last() {
+            let placed = &outer.layout.parts[outer.built.len()];
+            for (place, formula) in &outer.network.parts[placed.declaration].arguments {
+                arguments[*place] = Some((outer.definition.source, formula, &outer.parameters));
+            }
+        }
+        let mut parameters = Vec::new();
+        for (place, default) in interface.defaults.iter().enumerate() {
+            let name = interface.parameters.at(place).text;
+            if let Some(value) = setting.and_then(|setting| setting.values.get(&place)) {
+                let path = || path(&self.open, name);
+                parameters.push(self.measured.note(value.clone(), path, None, self.settings));
+                continue;
+            }
+            let own = (definition.source, &interface.formulas[place], &parameters);
+            let (source, formula, known) = arguments[place].unwrap_or(own);
+            let scope = Scope { parameters: known, ..Scope::default() };
+            let value = match (default, scope.settle(source, formula, || whose(&self.open))?) {
+                (Value::Real(_), Value::Integer(integer)) => Value::Real(integer as f64),
+                (_, value) => value,
+            };
+            let (wanted, found) = (Kind::of(default), Kind::of(&value));
+            if found != wanted {
+                let name = quoted(name);
+                let cause = format!("{name} must be {wanted}, not {found}{}", whose(&self.open));
+                return Err(source.error(formula.span, cause));
+            }
+            parameters.push(match formula.expression {
+                Expression::Literal(_) => {
+                    let place = Some((source, formula.span));
+                    self.measured.note(value, || path(&self.open, name), place, self.settings)
+                }
+                _ => value,
+            });
+        }
+        Ok(parameters)
+    }
+}
+
+impl Measured {
+    /// Lists a value if it is an interval, and gives what the settings narrow it to.
+    fn note(
+        &mut self,
+        value: Value,
+        path: impl Fn() -> String,
+        place: Option<(&Source, Span)>,
+        settings: &Settings,
+    ) -> Value {
+        if !value.is_interval() {
+            return value;
+        }
+        let path = path();
+        let value = settings.narrowed.get(&path).cloned().unwrap_or(value);
+        if value.is_interval() {
+            self.cause.get_or_insert_with(|| {
+                let place = place.map_or("--set".to_owned(), |(source, span)| {
+                    format!("{}, line {}", source.name, span.line)
+                });
+                format!(
+                    "{place}: the parameter {} is an interval, and the exact method takes none",
+                    quoted(&path)
+                )
+            });
+            self.parameters.insert(path, value.clone());
+        }
+        value
+    }
+}
+
+/// What `--set` calls a parameter of the part that is being built.
+fn path(open: &[Open<'_>], parameter: &str) -> String {
+    let names = open.iter().map(|outer| &*outer.layout.parts[outer.built.len()].name);
+    names.chain([parameter]).collect::<Vec<_>>().join(".")
+}
+
+/// The end of a message about the part that is being built.
+fn whose(open: &[Open<'_>]) -> String {
+    let names = open.iter().map(|outer| &*outer.layout.parts[outer.built.len()].name);
+    match names.collect::<Vec<_>>().join(".") {
+        path if path.is_empty() => path,
+        path => format!(", in the part {}", quoted(&path)),
+    }
+}
+
+/// The part that the library makes of a machine's names and first values.
+fn c_part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Component {
+    let (known, first) = (machine.outline(), machine.state());
+    let declaration = c::Declaration {
+        library: library.to_owned(),
+        ports: definition.interface.ports(),
+        confluent: machine.confluent(),
+        states: known.states.unwrap_or_default(),
+        variables: first.variables().map(|(name, value)| (name.into(), value.clone())).collect(),
+        parameters: known.parameters,
+    };
+    declaration.into()
+}

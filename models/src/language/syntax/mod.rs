@@ -1,0 +1,209 @@
+//! A file as it was written. Its names are not yet looked up.
+
+mod source;
+
+use ffdevs_engine::{Confluent, Value};
+
+use super::values::{Comparison, Connective, Function, Operator};
+pub(crate) use source::{MOST_BYTES, Source, Span};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Name<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) span: Span,
+}
+
+/// `import "queue.devs"`, or `import ready "processor"`.
+pub(crate) struct Import<'a> {
+    pub(crate) is_ready: bool,
+    /// What stands between the quotes.
+    pub(crate) name: Name<'a>,
+}
+
+pub(crate) struct Definition<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) parameters: Vec<Binding<'a>>,
+    pub(crate) inputs: Vec<Name<'a>>,
+    pub(crate) outputs: Vec<Name<'a>>,
+    pub(crate) body: Body<'a>,
+    /// Its bytes, without comments and white space.
+    pub(crate) size: u64,
+}
+
+pub(crate) enum Body<'a> {
+    Atomic(Atomic<'a>),
+    Coupled(Vec<Item<'a>>),
+}
+
+/// `name = value`: a parameter's default, a part's argument, or a variable's first value.
+pub(crate) struct Binding<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) value: Expression<'a>,
+}
+
+#[derive(Default)]
+pub(crate) struct Atomic<'a> {
+    pub(crate) variables: Vec<Binding<'a>>,
+    pub(crate) confluent: Option<Confluent>,
+    /// The C library that has its behaviour: what stands between the quotes.
+    pub(crate) library: Option<Name<'a>>,
+    pub(crate) costs: Vec<Cost<'a>>,
+    pub(crate) states: Vec<State<'a>>,
+    /// Those that all states share.
+    pub(crate) reactions: Vec<Reaction<'a>>,
+}
+
+pub(crate) struct Cost<'a> {
+    pub(crate) task: Name<'a>,
+    pub(crate) window: Window<'a>,
+}
+
+pub(crate) struct State<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) timeout: Option<Timeout<'a>>,
+    pub(crate) reactions: Vec<Reaction<'a>>,
+    pub(crate) is_optional: bool,
+    pub(crate) deadline: Option<Window<'a>>,
+    pub(crate) costs: Vec<Cost<'a>>,
+}
+
+pub(crate) struct Timeout<'a> {
+    pub(crate) window: Window<'a>,
+    /// `after more than`.
+    pub(crate) yields: bool,
+    pub(crate) choices: Vec<Choice<'a>>,
+}
+
+/// One duration, or any duration between two.
+pub(crate) struct Window<'a> {
+    pub(crate) shortest: Expression<'a>,
+    pub(crate) longest: Option<Expression<'a>>,
+    pub(crate) spread: Spread,
+    pub(crate) span: Span,
+}
+
+impl<'a> Window<'a> {
+    pub(crate) fn exact(length: Expression<'a>) -> Self {
+        Self { span: length.span, shortest: length, longest: None, spread: Spread::Free }
+    }
+}
+
+/// How a window's ends hang together. Intervals for the two would not show it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Spread {
+    Free,
+    /// They are a middle less an amount, and that middle plus that amount.
+    Amount,
+    /// Likewise, and the amount is at most the whole of the middle.
+    Share,
+}
+
+pub(crate) struct Reaction<'a> {
+    pub(crate) port: Name<'a>,
+    /// A name for its value, or one for each value of its tuple.
+    pub(crate) message: Vec<Name<'a>>,
+    pub(crate) choice: Choice<'a>,
+}
+
+/// One rule, or several that are joined by `or`.
+pub(crate) type Choice<'a> = Vec<Rule<'a>>;
+
+pub(crate) struct Rule<'a> {
+    pub(crate) guard: Option<Expression<'a>>,
+    pub(crate) target: Target<'a>,
+    pub(crate) actions: Vec<Action<'a>>,
+    /// Its guard and its target.
+    pub(crate) span: Span,
+}
+
+pub(crate) enum Target<'a> {
+    Enter(Name<'a>),
+    Stay(Span),
+}
+
+pub(crate) enum Action<'a> {
+    Assign(Name<'a>, Expression<'a>),
+    /// `port ! value`, which has `send` before it if it is `announced`.
+    Send {
+        port: Name<'a>,
+        value: Expression<'a>,
+        announced: bool,
+    },
+}
+
+pub(crate) enum Item<'a> {
+    Part(Part<'a>),
+    Wire(End<'a>, End<'a>),
+    Loop(Loop<'a>),
+}
+
+/// `for counter in first to last { … }`.
+pub(crate) struct Loop<'a> {
+    pub(crate) counter: Name<'a>,
+    pub(crate) range: [Expression<'a>; 2],
+    pub(crate) items: Vec<Item<'a>>,
+    /// The bytes of its body, without comments and white space.
+    pub(crate) size: u64,
+}
+
+pub(crate) struct Part<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) indices: Vec<Expression<'a>>,
+    pub(crate) definition: Name<'a>,
+    pub(crate) arguments: Vec<Binding<'a>>,
+}
+
+/// A wire's end: a port of a part, or of the coupled model itself.
+pub(crate) struct End<'a> {
+    pub(crate) part: Option<Name<'a>>,
+    pub(crate) indices: Vec<Expression<'a>>,
+    pub(crate) port: Name<'a>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Expression<'a> {
+    pub(crate) form: Form<'a>,
+    pub(crate) span: Span,
+    /// The operators on the longest way down. The parser bounds it, so that later passes can recurse.
+    pub(crate) depth: u32,
+}
+
+#[derive(Clone)]
+pub(crate) enum Form<'a> {
+    Literal(Value),
+    Name(&'a str),
+    /// Only a property has these, and it has them in place of names.
+    Fact(Box<Fact<'a>>),
+    Call(Function, Vec<Expression<'a>>),
+    Not(Box<Expression<'a>>),
+    Negate(Box<Expression<'a>>),
+    /// The operator, where it stands, and its two sides.
+    Infix(Infix, Span, Box<[Expression<'a>; 2]>),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Infix {
+    Connect(Connective),
+    Compare(Comparison),
+    Calculate(Operator),
+}
+
+/// What a property or an event says: `first.queued`, `Light is white`, `Light sent color("red")`.
+#[derive(Clone)]
+pub(crate) struct Fact<'a> {
+    /// The names between the dots, as the model spells them. There is at least one.
+    pub(crate) path: Vec<(String, Span)>,
+    /// With its state or port.
+    pub(crate) verb: Option<(Verb, Name<'a>)>,
+    pub(crate) value: Option<Expression<'a>>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verb {
+    Is,
+    Entered,
+    Left,
+    Sent,
+    Got,
+}
