@@ -66,7 +66,7 @@ impl Extent {
 #[ext(TimelineInternals)]
 pub impl Timeline {
     /// The names and measurements that it speaks of.
-    fn legend(&self) -> &Legend {
+    fn legend(&self) -> &Arc<Legend> {
         &self.legend
     }
 
@@ -152,7 +152,7 @@ fn add_outputs(chart: &mut Chart, port: &str, sent: &[(Value, Vec<Interval>)]) {
 #[ext(CheckInternals)]
 pub impl Check {
     /// The names and measurements that it speaks of.
-    fn legend(&self) -> &Legend {
+    fn legend(&self) -> &Arc<Legend> {
         &self.legend
     }
 

@@ -16,6 +16,12 @@ pub impl Study {
         &self.model
     }
 
+    /// The files that it names: the study file if it came from one, then the model and the logs.
+    fn paths(&self) -> Vec<&Path> {
+        let own = [&self.file, &self.model].into_iter().filter(|it| **it != Path::new(""));
+        own.chain(self.logs.iter().map(|log| &log.path)).map(|path| &**path).collect()
+    }
+
     /// Each `--set NAME=VALUE`.
     fn settings(&self) -> &[String] {
         &self.settings

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use easy_ext::ext;
 use ffdevs_intervals::{Interval, Seconds};
-use ffdevs_trees::internal::{Event, Json, Legend};
-use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
+use ffdevs_trees::internal::{Event, Json, Legend, WarningInternals};
+use ffdevs_trees::{Ending, Limit, Trajectory, Warning, Witness};
 
 use super::job_set::Solved;
 use crate::limits::Watch;
@@ -282,13 +282,21 @@ impl Schedulability {
 #[ext(SchedulabilityInternals)]
 pub impl Schedulability {
     /// The names and measurements that it speaks of.
-    fn legend(&self) -> &Legend {
+    fn legend(&self) -> &Arc<Legend> {
         &self.legend
     }
 
     /// Whether there is no other schedule than the one that it is about, so that a miss is certain.
     fn is_of_only_schedule(&self) -> bool {
         matches!(self.scope, Scope::Only | Scope::Wall)
+    }
+
+    /// A warning if it is schedulable only for want of a deadline.
+    fn untested(&self) -> Option<Warning> {
+        let is_tested = self.bounds.iter().any(|it| it.slack().is_some() || it.can_drop());
+        let message = "no task with a deadline ran, so none could be late";
+        (self.is_schedulable() == Some(true) && !is_tested)
+            .then(|| Warning::new("no-deadline-tested", message))
     }
 }
 

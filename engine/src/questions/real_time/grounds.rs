@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use easy_ext::ext;
 use ffdevs_intervals::Interval;
-use ffdevs_trees::internal::{Row, WarningInternals};
+use ffdevs_trees::internal::Row;
 use ffdevs_trees::{Warning, Witness};
 
-use super::answer::{FirstMiss, Schedulability, Scope};
+use super::answer::{FirstMiss, Schedulability, SchedulabilityInternals, Scope};
 use crate::monitor::{budget, far_horizon};
 use crate::questions::explorer::Explorer;
 use crate::questions::pending::Pending;
@@ -102,13 +102,5 @@ impl Schedulability {
             None if self.extent.is_complete() => Pending::No,
             None => Pending::Unknown,
         }
-    }
-
-    /// A warning if it is schedulable only for want of a deadline.
-    pub(super) fn untested(&self) -> Option<Warning> {
-        let is_tested = self.bounds.iter().any(|it| it.slack().is_some() || it.can_drop());
-        let message = "no task with a deadline ran, so none could be late";
-        (self.is_schedulable() == Some(true) && !is_tested)
-            .then(|| Warning::new("no-deadline-tested", message))
     }
 }

@@ -1,0 +1,33 @@
+//! `ffdevs accuracy`.
+
+use clap::Args;
+
+use super::check::ClaimFlags;
+use crate::flags::question::Question;
+use crate::print;
+use crate::process::status::Outcome;
+
+#[derive(Args)]
+#[command(after_help = "\
+It gives the least uncertainty at which there is more than one trajectory or, with a property, the
+verdict depends on how the times fall. The rows' own uncertainties are replaced, unless --of is given.
+
+Examples:
+  ffdevs accuracy light.devs light.csv --until 120
+  ffdevs accuracy crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue'
+  ffdevs accuracy light.devs light.csv --until 120 --ordered --of log")]
+pub(crate) struct Accuracy {
+    #[command(flatten)]
+    claim: ClaimFlags,
+    /// Vary this clock's offset, and leave the rows as they are
+    #[arg(long, value_name = "CLOCK")]
+    of: Option<String>,
+    #[command(flatten)]
+    pub(crate) question: Question,
+}
+
+pub(crate) fn run(Accuracy { claim, of, question }: &Accuracy) -> Outcome {
+    let study = question.load(&[])?;
+    let answer = study.accuracy(claim.read(study.model())?.as_ref(), of.as_deref())?;
+    question.print(&answer, &print::with_warnings(&answer, &*answer))
+}

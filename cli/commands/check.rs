@@ -1,0 +1,132 @@
+//! `ffdevs check`.
+
+use clap::Args;
+use ffdevs::{Answer, Checked, Claim, Detail, Model, Report, Verdict, language};
+
+use super::replay;
+use crate::flags::many::{self, Many};
+use crate::flags::outputs::{Offer, Outputs};
+use crate::flags::question::Question;
+use crate::print;
+use crate::process::status::{self, Outcome, Refusal, Status, say};
+
+#[derive(Args)]
+#[command(after_help = "\
+A property is an expression over `Light is white`, `first.queued > 2`, `relay entered trip`,
+`Light sent color` and `Light sent color(\"white\")`.
+Without one, each property in a study file is checked in turn.
+
+Examples:
+  ffdevs check light.devs light.csv --until 120 --eventually 'Light is white'
+  ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --each -o report.html
+  ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
+  ffdevs simulate crosswalk.devs crosswalk.csv --witness late.json
+
+Exit status: 0 it holds, 1 a violation was found (see --fail-on), 2 bad usage or input, 3 incomplete.")]
+pub(crate) struct Check {
+    #[command(flatten)]
+    claim: ClaimFlags,
+    /// Give every episode: each stretch of time in which a violation can begin
+    #[arg(long, conflicts_with = "eventually")]
+    each: bool,
+    /// Also estimate the share of choices that violate it, if times are uniform in their bounds
+    #[arg(long, conflicts_with = "each")]
+    likelihood: bool,
+    /// The number of random runs for that estimate
+    #[arg(long, value_name = "N", default_value_t = 10_000, requires = "likelihood")]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=100_000_000))]
+    samples: u64,
+    /// The same seed gives the same estimate
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "likelihood")]
+    seed: u64,
+    #[command(flatten)]
+    pub(crate) question: Question,
+    #[command(flatten)]
+    outputs: Outputs,
+    #[command(flatten)]
+    many: Many,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub(crate) struct ClaimFlags {
+    /// A property that should be true at no instant
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    never: Option<String>,
+    /// A property that should be true at every instant
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    always: Option<String>,
+    /// A property that should be true at some instant, by the horizon
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    eventually: Option<String>,
+}
+
+impl ClaimFlags {
+    pub(crate) fn read(&self, model: &Model) -> Result<Option<Claim>, Refusal> {
+        let read = |text: &str| language::property(text, model);
+        Ok(match (&self.never, &self.always, &self.eventually) {
+            (Some(text), _, _) => Some(Claim::Never(read(text)?)),
+            (_, Some(text), _) => Some(Claim::Always(read(text)?)),
+            (_, _, Some(text)) => Some(Claim::Eventually(read(text)?)),
+            _ => None,
+        })
+    }
+}
+
+impl Check {
+    fn claims(&self, model: &Model) -> Result<Vec<Claim>, Refusal> {
+        let claims = match self.claim.read(model)? {
+            Some(claim) => vec![claim],
+            None => self.question.study.resolved()?.claims(model)?,
+        };
+        let refusal = || {
+            Refusal::new("there is nothing to check").help("add --never, --always or --eventually")
+        };
+        if claims.is_empty() { Err(refusal()) } else { Ok(claims) }
+    }
+}
+
+pub(crate) fn run(arguments: &Check) -> Outcome {
+    let Check { each, likelihood, samples, seed, ref question, ref outputs, .. } = *arguments;
+    let detail = match (each, likelihood) {
+        (true, _) => Detail::Episodes,
+        (_, true) => Detail::Likelihood { samples, seed },
+        _ => Detail::VerdictOnly,
+    };
+    let is_plain = !likelihood && outputs.is_empty();
+    if let Some(batch) = arguments.many.batch(&question.study, &question.effort, is_plain)? {
+        let table = batch.check(&arguments.claims(batch.model())?, detail)?;
+        return many::print(&table, question.json, &question.fail_on);
+    }
+    let mut order = outputs.order(Offer::Trajectories { listed: false })?;
+    let study = question.load(&order.paths())?;
+    let claims = arguments.claims(study.model())?;
+    order.fit(&study, replay::simulate)?;
+    let (mut worst, mut answers) = (Status::Done, Vec::new());
+    for claim in &claims {
+        if !answers.is_empty() && !question.json {
+            status::print(|out| writeln!(out))?;
+        }
+        let answer = study.check(claim, detail)?;
+        worst = worst.and(question.print(&answer, &print::with_warnings(&answer, &*answer))?);
+        say_what_is_open(&answer);
+        answers.push(answer);
+    }
+    let report = order.report(|options| Report::of_checks(&answers, options))?;
+    let json = |out: &mut dyn std::io::Write| {
+        answers.iter().try_for_each(|it| writeln!(out, "{}", it.to_json()))
+    };
+    Ok(worst.and(order.write(report, &json, None)?))
+}
+
+/// Says why an answer is incomplete, where neither a limit nor a failure is the reason.
+fn say_what_is_open(answer: &Answer<Checked>) {
+    if answer.check().verdict() == Verdict::Unknown && answer.check().extent().is_complete() {
+        say(
+            "incomplete: the enclosure has both outcomes, and a run was not found for each. Raise --refine",
+        );
+    }
+    if answer.likelihood().is_some_and(|likelihood| !likelihood.is_complete()) {
+        say("incomplete: the estimate rests on fewer finished runs than were asked for");
+    }
+}

@@ -1,0 +1,159 @@
+//! The commands. Each has its own flags in its own module.
+//!
+//! May import: `process`, `files`, `print`, `flags`.
+
+mod accuracy;
+mod case_study;
+mod check;
+mod compare;
+mod completions;
+mod draw;
+mod examples;
+mod explain;
+mod explore;
+mod lint;
+mod replay;
+mod rt;
+mod rt_experiment;
+mod rt_wall;
+mod show;
+mod simulate;
+mod states;
+
+use std::time::Duration;
+
+use clap::{Parser, Subcommand};
+
+use self::accuracy::Accuracy;
+use self::case_study::CaseStudy;
+use self::check::Check;
+use self::compare::Compare;
+use self::completions::Completions;
+use self::draw::Draw;
+use self::examples::Examples;
+use self::explain::Explain;
+use self::explore::Explore;
+use self::lint::Lint;
+use self::rt::Rt;
+use self::rt_experiment::RtExperiment;
+use self::show::Show;
+use self::simulate::Simulate;
+use self::states::{At, Timeline};
+use crate::flags::question::Question;
+use crate::process::status::Outcome;
+
+/// Finds every trajectory of a DEVS model whose input times are measured, not exact.
+#[derive(Parser)]
+#[command(name = "ffdevs", version, max_term_width = 100)]
+#[command(after_help = "\
+Examples:
+  ffdevs case-study
+  ffdevs examples light
+  ffdevs explore light.devs light.csv --until 120 -o tree.svg
+
+Exit status: 0 done, 1 a violation was found, 2 bad usage or input, 3 incomplete (a limit was
+reached, or a branch failed).")]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Find every trajectory that some choice of times produces, and no other
+    Explore(Explore),
+    /// Say whether a property is true for every, some or no choice of times
+    Check(Check),
+    /// Say how good the times must be for one outcome, or one verdict
+    Accuracy(Accuracy),
+    /// Give each part's possible states at one time
+    At(At),
+    /// Say, for each part, when its state is certain and when it is one of several
+    Timeline(Timeline),
+    /// Say where the outcome branches, and which measurements decide it
+    Explain(Explain),
+    /// Show one run: at a witness, or with every time at its midpoint
+    Simulate(Simulate),
+    /// List, group and draw a saved run, without exploring again
+    Show(Show),
+    /// Run both methods, and show what the published one adds to the truth
+    Compare(Compare),
+    /// Find slips in a model without running it, and say which class it is in
+    Lint(Lint),
+    /// Run in real time: say whether a deadline can be missed, or run on the wall clock
+    Rt(Rt),
+    /// Draw a model's states and wiring
+    Draw(Draw),
+    /// List the ready models, or write some out with their scenarios
+    Examples(Examples),
+    /// Run the pedestrian light of the FF-DEVS paper, and draw its timelines and trees
+    CaseStudy(CaseStudy),
+    /// Print a script that completes commands and flags in a shell
+    Completions(Completions),
+    /// Run an experiment of the I-DEVS papers, and draw its chart
+    RtExperiment(RtExperiment),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Outcome {
+        match self {
+            Self::Explore(arguments) => explore::run(&arguments),
+            Self::Check(arguments) => check::run(&arguments),
+            Self::Accuracy(arguments) => accuracy::run(&arguments),
+            Self::At(arguments) => states::at(arguments),
+            Self::Timeline(arguments) => states::timeline(&arguments),
+            Self::Explain(arguments) => explain::run(&arguments),
+            Self::Simulate(arguments) => simulate::run(&arguments),
+            Self::Show(arguments) => show::run(&arguments),
+            Self::Compare(arguments) => compare::run(&arguments),
+            Self::Lint(arguments) => lint::run(&arguments),
+            Self::Rt(arguments) => rt::run(&arguments),
+            Self::RtExperiment(arguments) => rt_experiment::run(&arguments),
+            Self::Draw(arguments) => draw::run(&arguments),
+            Self::Examples(arguments) => examples::run(&arguments),
+            Self::CaseStudy(arguments) => case_study::run(&arguments),
+            Self::Completions(arguments) => completions::run(&arguments),
+        }
+    }
+
+    fn question(&self) -> Option<&Question> {
+        match self {
+            Self::Check(Check { question, .. })
+            | Self::Accuracy(Accuracy { question, .. })
+            | Self::At(At { question, .. })
+            | Self::Timeline(Timeline { question, .. })
+            | Self::Explain(Explain { question, .. })
+            | Self::Rt(Rt { question, .. }) => Some(question),
+            _ => None,
+        }
+    }
+
+    /// `--timeout` and `--max-memory`.
+    pub(crate) fn limits(&self) -> (Option<Duration>, Option<usize>) {
+        let limits = match self {
+            Self::Show(show) => return (show.timeout, show.max_memory),
+            Self::Explore(explore) => Some(&explore.effort.limits),
+            Self::Simulate(Simulate { limits, .. }) | Self::Compare(Compare { limits, .. }) => {
+                Some(limits)
+            }
+            _ => self.question().map(|question| &question.effort.limits),
+        };
+        limits.map_or((None, None), |limits| (limits.timeout, limits.max_memory))
+    }
+
+    /// If it prints one JSON object, the members that begin one which says nothing.
+    pub(crate) fn empty_answer(&self) -> Option<&'static str> {
+        let is_json = match self {
+            Self::Explore(Explore { shown, .. }) | Self::Show(Show { shown, .. }) => {
+                shown.json && !shown.list
+            }
+            Self::Simulate(Simulate { json, .. }) | Self::Compare(Compare { json, .. }) => *json,
+            _ => self.question().is_some_and(|question| question.json),
+        };
+        is_json.then_some(match self {
+            Self::Check(_) => "\"verdict\": \"unknown\", \"pending\": null, ",
+            Self::Rt(_) => "\"schedulable\": null, \"pending\": null, ",
+            _ => "",
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! Puts questions to a DEVS model and its logs, whose times are measured and not exact. It does all
+//! that the `ffdevs` command does, which only reads flags, calls this library, and prints.
+//!
+//! | step | with |
+//! |---|---|
+//! | name a model, its logs and its claims | [`Study`], and [`Options`] for how to read the logs |
+//! | choose limits, watch progress, cancel | [`Settings`], [`Cancel`] |
+//! | read the files, and ask | [`LoadedStudy`], whose every question gives an [`Answer`] |
+//! | draw an answer | [`Report`] |
+//! | ask the same of many scenarios | [`Batch`], which gives a [`Table`] |
+//!
+//! ```
+#![doc = include_str!("../examples/study.rs")]
+//! ```
+//!
+//! All of `ffdevs-engine` is exported here too. That crate alone is enough for a model written in Rust.
+
+mod answer;
+mod batch;
+mod error;
+mod loaded;
+mod questions;
+mod report;
+mod settings;
+mod shell;
+
+pub use ffdevs_engine::*;
+pub use ffdevs_models::study::Study;
+pub use ffdevs_models::table::Options;
+pub use ffdevs_models::{Diagnostic, examples, language};
+
+pub use crate::answer::{Answer, Concern};
+pub use crate::batch::{Batch, Row, Summary, Table};
+pub use crate::error::Error;
+pub use crate::loaded::LoadedStudy;
+pub use crate::questions::{Checked, Detail, open_saved};
+pub use crate::report::{Report, ReportOptions};
+pub use crate::settings::{Cancel, Settings};
+
+#[doc(hidden)]
+pub mod internal {
+    //! What the command needs beside the documented items. It is no promise: any release may change it.
+
+    pub use ffdevs_engine::internal::*;
+    pub use ffdevs_models::internal::*;
+
+    pub use crate::answer::AnswerInternals;
+    pub use crate::questions::{LONGEST_WITNESS, UNCONFIRMED, witness_line};
+    pub use crate::settings::{Process, SettingsInternals};
+    pub use crate::shell::quoted;
+}

@@ -1,0 +1,93 @@
+//! A study whose model and logs have been read.
+//!
+//! May import: `error`, `settings`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use ffdevs_engine::internal::ModelInternals;
+use ffdevs_engine::{Claim, Explorer, Model, Scenario, ScenarioError, Warning};
+use ffdevs_models::internal::StudyInternals;
+use ffdevs_models::study::Study;
+use ffdevs_models::table::Table;
+
+use crate::error::Error;
+use crate::settings::Settings;
+
+/// A model and its scenario, ready for questions. A clone shares them, and is cheap.
+#[derive(Clone)]
+pub struct LoadedStudy {
+    pub(crate) study: Arc<Study>,
+    pub(crate) model: Arc<Model>,
+    pub(crate) table: Arc<Table>,
+    pub(crate) settings: Settings,
+}
+
+impl LoadedStudy {
+    /// Reads the model and the logs. The settings' limits do not stop the reading.
+    ///
+    /// # Errors
+    ///
+    /// As [`Study::load`].
+    pub fn load(study: Study, settings: Settings) -> Result<Self, Error> {
+        let (model, table) = settings.allowance().reading(|| study.load())?;
+        Ok(Self { study: study.into(), model: model.into(), table: table.into(), settings })
+    }
+
+    /// The same study, with other settings for the questions to come.
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        Self { settings, ..self.clone() }
+    }
+
+    /// The model. [`language::property`](crate::language::property) reads a property of it.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The rows that were kept, with the start and the horizon.
+    pub fn scenario(&self) -> &Scenario {
+        &self.table.scenario
+    }
+
+    /// Reasons to doubt that the logs were read as they were meant. Every answer repeats them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.table.warnings
+    }
+
+    /// What was skipped or assumed in reading the logs. Every answer repeats them.
+    pub fn notes(&self) -> &[String] {
+        &self.table.notes
+    }
+
+    /// The claims in the study file, in the order written.
+    ///
+    /// # Errors
+    ///
+    /// As [`Study::claims`].
+    pub fn claims(&self) -> Result<Vec<Claim>, Error> {
+        Ok(self.study.claims(&self.model)?)
+    }
+
+    /// Each file that was read, once: the study file, the model, the logs, and what the model imports.
+    pub fn files(&self) -> Vec<&Path> {
+        let mut paths = Vec::new();
+        for path in self.study.paths().into_iter().chain(self.model.files().iter().map(|it| &**it))
+        {
+            paths.extend((!paths.contains(&path)).then_some(path));
+        }
+        paths
+    }
+
+    /// An explorer for one question, whose timeout starts now.
+    pub(crate) fn explorer(&self) -> Explorer<'_> {
+        self.settings.explorer((&self.model, self.scenario()), self.settings.allowance())
+    }
+
+    /// Does the work of one question, and puts any refusal in terms of the study's files.
+    pub(crate) fn ask<T>(
+        &self,
+        work: impl FnOnce(&Explorer<'_>) -> Result<T, ScenarioError>,
+    ) -> Result<T, Error> {
+        work(&self.explorer()).map_err(|error| Error::in_study(error, &self.study))
+    }
+}
