@@ -35,8 +35,8 @@ pub impl Diagnostic {
     }
 
     /// Names the file that is wrong.
-    fn in_file(mut self, file: &str) -> Self {
-        self.0.file = Some(file.to_owned());
+    fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file = Some(file.to_string());
         self
     }
 
@@ -72,14 +72,13 @@ pub impl Diagnostic {
         let known: Vec<S> = known.into_iter().collect();
         let known = known.iter().map(AsRef::as_ref);
         let lower = name.to_lowercase();
+        let length = name.chars().count();
+        let most_slips = length.div_ceil(3).min(length.saturating_sub(1));
         let near = known
             .clone()
             .filter(|other| name.len().max(other.len()) <= WIDEST)
             .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
-            .filter(|(distance, _)| {
-                *distance
-                    <= name.chars().count().div_ceil(3).min(name.chars().count().saturating_sub(1))
-            })
+            .filter(|(distance, _)| *distance <= most_slips)
             .min_by_key(|(distance, _)| *distance);
         self.help(match near {
             Some((_, near)) => format!("did you mean {}?", quoted(near)),

@@ -2,40 +2,25 @@
 
 use ffdevs_engine::Warning;
 
-/// The kinds of warning. Programs match on their names.
+/// A kind of warning. Programs match on these names.
 #[derive(Clone, Copy)]
-pub(crate) enum Concern {
-    AssumedColumn,
-    UnreadColumn,
-    UnusedFlag,
-    DoubtfulTime,
-    DoubtfulNumber,
-    DoubtfulSource,
-    MissingValue,
-    DroppedRows,
-    CadmiumDiffers,
-    EmptyGroup,
-    UnevenHorizon,
-}
+pub(crate) struct Concern(&'static str);
 
 impl Concern {
-    fn name(self) -> &'static str {
-        match self {
-            Self::AssumedColumn => "assumed-column",
-            Self::UnreadColumn => "unread-column",
-            Self::UnusedFlag => "unused-flag",
-            Self::DoubtfulTime => "doubtful-time",
-            Self::DoubtfulNumber => "doubtful-number",
-            Self::DoubtfulSource => "doubtful-source",
-            Self::MissingValue => "missing-value",
-            Self::DroppedRows => "dropped-rows",
-            Self::CadmiumDiffers => "cadmium-differs",
-            Self::EmptyGroup => "empty-group",
-            Self::UnevenHorizon => "uneven-horizon",
-        }
-    }
+    pub(crate) const ASSUMED_COLUMN: Self = Self("assumed-column");
+    pub(crate) const UNREAD_COLUMN: Self = Self("unread-column");
+    pub(crate) const UNUSED_FLAG: Self = Self("unused-flag");
+    pub(crate) const DOUBTFUL_TIME: Self = Self("doubtful-time");
+    pub(crate) const DOUBTFUL_NUMBER: Self = Self("doubtful-number");
+    pub(crate) const DOUBTFUL_SOURCE: Self = Self("doubtful-source");
+    pub(crate) const MISSING_VALUE: Self = Self("missing-value");
+    pub(crate) const DROPPED_ROWS: Self = Self("dropped-rows");
+    pub(crate) const CADMIUM_DIFFERS: Self = Self("cadmium-differs");
+    pub(crate) const EMPTY_GROUP: Self = Self("empty-group");
+    pub(crate) const UNEVEN_HORIZON: Self = Self("uneven-horizon");
 }
 
+/// Notes and warnings, each in the order in which they were raised.
 #[derive(Clone, Default)]
 pub(crate) struct Remarks {
     pub(crate) notes: Vec<String>,
@@ -50,7 +35,7 @@ impl Remarks {
 
     /// A reason to doubt that the log was read as meant. The message says how to settle it.
     pub(crate) fn warn(&mut self, concern: Concern, message: impl Into<String>) {
-        self.warnings.push(Warning::new(concern.name(), message));
+        self.warnings.push(Warning::new(concern.0, message));
     }
 
     /// A warning if it can change an answer, and else a note.

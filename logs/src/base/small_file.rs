@@ -8,12 +8,13 @@ use super::diagnostic::{Diagnostic, DiagnosticInternals};
 
 /// The bytes of the file. Messages call it `what`.
 pub fn read_small_file(path: &Path, what: &str, most: usize) -> Result<Vec<u8>, Diagnostic> {
-    let (name, mut bytes) = (path.display().to_string(), Vec::new());
+    let mut bytes = Vec::new();
     // A pipe or a device has no size to ask for, and may have no end.
     File::open(path)
         .and_then(|file| file.take(most as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| Diagnostic::new(format!("cannot read {what}: {error}")).in_file(&name))?;
-    check_size(what, bytes.len(), most).map_err(|error| error.in_file(&name))?;
+        .map_err(|error| Diagnostic::new(format!("cannot read {what}: {error}")))
+        .and_then(|size| check_size(what, size, most))
+        .map_err(|error| error.in_file(path.display()))?;
     Ok(bytes)
 }
 

@@ -5,12 +5,10 @@
 mod heading;
 mod record;
 
-use ffdevs_engine::Model;
-
 use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, quoted};
 use crate::flags::{Flags, Routing, routing};
 pub(crate) use heading::{Heading, Unit};
-pub(crate) use record::{Header, Record};
+pub(crate) use record::{Cell, Header, Record};
 
 /// The optional columns that are read for their names, and change an answer.
 pub(crate) const STANDARD: [&str; 8] =
@@ -31,6 +29,7 @@ const LIKE_UNCERTAINTY: [&str; 9] =
 /// Places in a record. There is a `time`, or both bounds, or all three; and there is a `port`
 /// unless there are `codes` or `edges`.
 pub(crate) struct Columns<'a> {
+    pub(crate) headings: &'a [Heading],
     pub(crate) time: Option<usize>,
     pub(crate) uncertainty: Option<usize>,
     pub(crate) earliest: Option<usize>,
@@ -59,13 +58,12 @@ pub(crate) struct Columns<'a> {
 
 impl<'a> Columns<'a> {
     pub(crate) fn resolve(
-        headings: &[Heading],
+        headings: &'a [Heading],
         flags: &Flags<'a>,
-        model: &Model,
         grouping: &[String],
         remarks: &mut Remarks,
     ) -> Result<Self, Diagnostic> {
-        let routing = Routing::parse(flags, model, &|name| is_column(headings, name))?;
+        let routing = Routing::parse(flags, &|name| is_column(headings, name))?;
         let named = |flag, name| named_by_flag(headings, flag, name);
         // An empty name says that there is no such column.
         let optional = |flag, name: Option<&'a str>| {
@@ -93,6 +91,7 @@ impl<'a> Columns<'a> {
             || !edges.is_empty();
         let groups = grouping.iter().map(|column| named("--group-by", column.trim()));
         let columns = Self {
+            headings,
             time: time.or(unless(time.is_some(), "time")?),
             uncertainty: standard("uncertainty")?,
             earliest: unless(time.is_some(), "earliest")?,
@@ -114,14 +113,14 @@ impl<'a> Columns<'a> {
             routing,
             is_raw,
         };
-        columns.check_needed(headings)?;
-        columns.check_unused(headings, flags, remarks)?;
-        columns.check_units(headings, flags)?;
-        columns.note_units(headings, flags, remarks);
+        columns.check_needed()?;
+        columns.check_unused(flags, remarks)?;
+        columns.check_units(flags)?;
+        columns.note_units(flags, remarks);
         Ok(columns)
     }
 
-    fn check_needed(&self, headings: &[Heading]) -> Result<(), Diagnostic> {
+    fn check_needed(&self) -> Result<(), Diagnostic> {
         let (name, remedy) = match (self.time, self.earliest, self.latest) {
             (None, None, None) => ("time", ", and no `--time COLUMN` to name another"),
             (_, Some(_), None) if self.time.is_none() => ("latest", " to go with `earliest`"),
@@ -138,22 +137,19 @@ impl<'a> Columns<'a> {
         let starts_with_number = |heading: &Heading| {
             heading.text.starts_with(|c: char| c.is_ascii_digit()) && heading.text.contains(' ')
         };
-        if matches!(headings, [only] if starts_with_number(only)) {
+        if matches!(self.headings, [only] if starts_with_number(only)) {
             return Err(
                 error.help("if this is a Cadmium input file, give it as `--cadmium PORT=FILE`")
             );
         }
-        Err(error.suggesting(name, "columns", texts(headings)))
+        Err(error.suggesting(name, "columns", texts(self.headings)))
     }
 
-    fn check_units(&self, headings: &[Heading], flags: &Flags<'_>) -> Result<(), Diagnostic> {
+    fn check_units(&self, flags: &Flags<'_>) -> Result<(), Diagnostic> {
         let unix = flags.dialect.unix.map(|unit| ("--unix", unit));
         let stated = unix.or(flags.dialect.unit.map(|unit| ("--time-unit", unit)));
-        for heading in [self.time, self.earliest, self.latest]
-            .into_iter()
-            .flatten()
-            .map(|place| &headings[place])
-        {
+        for place in [self.time, self.earliest, self.latest].into_iter().flatten() {
+            let heading = &self.headings[place];
             if let (Unit::Known(own), Some((flag, unit))) = (heading.unit, stated)
                 && own != unit
             {
@@ -167,19 +163,14 @@ impl<'a> Columns<'a> {
     }
 
     /// A misspelt optional column would otherwise be ignored as an extra one.
-    fn check_unused(
-        &self,
-        headings: &[Heading],
-        flags: &Flags<'_>,
-        remarks: &mut Remarks,
-    ) -> Result<(), Diagnostic> {
+    fn check_unused(&self, flags: &Flags<'_>, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         let optional = [
             ("value", self.value, flags.value),
             ("source", self.source, flags.source),
             ("clock", self.clock, flags.clock.filter(|name| name.is_empty())),
             ("after", self.after, flags.after),
         ];
-        for (_, heading) in self.unread(headings) {
+        for (_, heading) in self.unread() {
             let (name, column) = (heading.name.as_str(), heading.quoted());
             let may_be_uncertainty = self.time.is_some() && self.uncertainty.is_none();
             let is_about_values =
@@ -205,13 +196,13 @@ impl<'a> Columns<'a> {
             if let Some(&(meant, ..)) = meant {
                 let remedy = format!(" If not, give `--{meant} ''`");
                 let message = slip(meant) + if self.is_raw { "" } else { &remedy };
-                remarks.warn_if(!self.is_raw, Concern::UnreadColumn, message);
+                remarks.warn_if(!self.is_raw, Concern::UNREAD_COLUMN, message);
             } else if may_be_uncertainty && (misspelt || LIKE_UNCERTAINTY.contains(&name)) {
                 let is_exact = flags.uncertainty.is_none();
                 let remedy =
                     if is_exact { " If times are exact, give `--uncertainty 0`" } else { "" };
                 let message = slip("uncertainty") + remedy;
-                remarks.warn_if(!self.is_raw && is_exact, Concern::UnreadColumn, message);
+                remarks.warn_if(!self.is_raw && is_exact, Concern::UNREAD_COLUMN, message);
             } else if matches!(name, "earliest" | "latest") {
                 remarks.note(format!("the column {column} is not read; another gives the times"));
             } else if heading.is_one_of(&UNIT_COLUMNS) || heading.is_one_of(&ZONE_COLUMNS) {
@@ -223,10 +214,10 @@ impl<'a> Columns<'a> {
     }
 
     /// `time (ms)` speaks for itself. A name that merely ends like a unit might not mean one.
-    fn note_units(&self, headings: &[Heading], flags: &Flags<'_>, remarks: &mut Remarks) {
+    fn note_units(&self, flags: &Flags<'_>, remarks: &mut Remarks) {
         for place in [self.time, self.uncertainty, self.earliest, self.latest].into_iter().flatten()
         {
-            let heading = &headings[place];
+            let heading = &self.headings[place];
             let unit = match heading.unit {
                 Unit::Known(unit) => Some(unit).filter(|_| !heading.text.ends_with([')', ']'])),
                 _ => flags.dialect.unit.filter(|_| Some(place) == self.uncertainty),
@@ -235,7 +226,7 @@ impl<'a> Columns<'a> {
                 remarks.note(format!("bare numbers in {} are read as {unit}", heading.quoted()));
             }
         }
-        if let Some(heading) = self.value.map(|place| &headings[place])
+        if let Some(heading) = self.value.map(|place| &self.headings[place])
             && matches!(heading.unit, Unit::Known(_))
         {
             let column = heading.quoted();
@@ -244,11 +235,8 @@ impl<'a> Columns<'a> {
     }
 
     /// The columns that are not read, each with its place.
-    pub(crate) fn unread<'h>(
-        &self,
-        headings: &'h [Heading],
-    ) -> impl Iterator<Item = (usize, &'h Heading)> {
-        headings.iter().enumerate().filter(|(place, _)| !self.uses(*place))
+    pub(crate) fn unread(&self) -> impl Iterator<Item = (usize, &'a Heading)> {
+        self.headings.iter().enumerate().filter(|(place, _)| !self.uses(*place))
     }
 
     /// Whether the column only says which port a row has, or whether it is kept.

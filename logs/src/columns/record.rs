@@ -41,8 +41,20 @@ impl Record<'_> {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
+    pub(crate) fn at(&self, column: usize) -> Cell<'_> {
+        Cell { record: self, column, text: self.cell(column) }
+    }
+
     /// The cell in this column, if there is such a column and the cell is not empty.
     pub(crate) fn given(&self, column: Option<usize>) -> Option<&str> {
         column.map(|column| self.cell(column)).filter(|cell| !cell.is_empty())
     }
+}
+
+/// One cell, with its record and its column, which a message about it needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Cell<'a> {
+    pub(crate) record: &'a Record<'a>,
+    pub(crate) column: usize,
+    pub(crate) text: &'a str,
 }

@@ -6,19 +6,6 @@ use super::duration;
 use crate::base::{Diagnostic, DiagnosticInternals, quoted, refusal};
 use crate::times::{Date, Dialect, NANOS_PER_DAY};
 
-/// One `--offset`.
-pub(crate) struct Offset<'a> {
-    pub(crate) clock: &'a str,
-    pub(crate) least: Duration,
-    pub(crate) most: Duration,
-}
-
-/// One `--drift`.
-pub(crate) struct Drift<'a> {
-    pub(crate) clock: &'a str,
-    pub(crate) parts_per_billion: u64,
-}
-
 /// How far from its stamp a true time can be, for the clock's step alone.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Resolution {
@@ -83,30 +70,27 @@ impl Resolution {
     }
 }
 
-/// Refuses a second flag for one clock. `what` is what the first gave it.
-fn one_for_each_clock<'a, T>(
+/// Each clock with what `read` makes of its flag. A second flag for one clock is refused, as the
+/// clock "already has" `what`.
+pub(crate) fn one_for_each_clock<'a, T>(
     [flag, what]: [&str; 2],
     texts: &'a [String],
-    read: fn(&'a str) -> Result<T, Diagnostic>,
-    clock: fn(&T) -> &'a str,
-) -> Result<Vec<T>, Diagnostic> {
+    read: fn(&'a str) -> Result<(&'a str, T), Diagnostic>,
+) -> Result<Vec<(&'a str, T)>, Diagnostic> {
     let mut all = Vec::new();
     for text in texts {
-        let next = read(text)?;
-        if all.iter().any(|other| clock(other) == clock(&next)) {
-            let cause = format!("the clock {} already has {what}", quoted(clock(&next)));
+        let (clock, value) = read(text)?;
+        if all.iter().any(|(other, _)| *other == clock) {
+            let cause = format!("the clock {} already has {what}", quoted(clock));
             return Err(refusal(flag, text, cause));
         }
-        all.push(next);
+        all.push((clock, value));
     }
     Ok(all)
 }
 
-pub(crate) fn drifts(texts: &[String]) -> Result<Vec<Drift<'_>>, Diagnostic> {
-    one_for_each_clock(["--drift", "a drift"], texts, drift, |drift| drift.clock)
-}
-
-fn drift(text: &str) -> Result<Drift<'_>, Diagnostic> {
+/// The clock of one `--drift`, and its rate in parts per billion.
+pub(crate) fn drift(text: &str) -> Result<(&str, u64), Diagnostic> {
     let refuse = |cause| refusal("--drift", text, cause);
     let malformed = || refuse("expected CLOCK=100ppm; the units are ppb, ppm and %");
     let (clock, rate) = text
@@ -120,7 +104,7 @@ fn drift(text: &str) -> Result<Drift<'_>, Diagnostic> {
     let billionths = billionths(number.trim_start_matches(['±', ' '])).ok_or_else(malformed)?;
     // A bound may be rounded up, never down.
     match (u128::from(billionths) * unit).div_ceil(1_000_000_000) {
-        rate @ ..1_000_000_000 => Ok(Drift { clock: clock.trim(), parts_per_billion: rate as u64 }),
+        rate @ ..1_000_000_000 => Ok((clock.trim(), rate as u64)),
         _ => Err(refuse("a drift is below 100%")),
     }
 }
@@ -131,11 +115,8 @@ pub(crate) fn billionths(number: &str) -> Option<u64> {
     seconds.as_nanos().try_into().ok()
 }
 
-pub(crate) fn offsets(texts: &[String]) -> Result<Vec<Offset<'_>>, Diagnostic> {
-    one_for_each_clock(["--offset", "an offset"], texts, offset, |offset| offset.clock)
-}
-
-fn offset(text: &str) -> Result<Offset<'_>, Diagnostic> {
+/// The clock of one `--offset`, and its least and greatest offset.
+pub(crate) fn offset(text: &str) -> Result<(&str, [Duration; 2]), Diagnostic> {
     let refuse = |cause| refusal("--offset", text, cause);
     // `0...2` would be read as from 0 to .2.
     let (clock, amount) = text
@@ -157,5 +138,5 @@ fn offset(text: &str) -> Result<Offset<'_>, Diagnostic> {
         return Err(refuse("the bounds are reversed")
             .help(format!("it runs from {least} to {most}; the lower bound comes first")));
     }
-    Ok(Offset { clock: clock.trim(), least, most })
+    Ok((clock.trim(), [least, most]))
 }

@@ -10,13 +10,16 @@ use ffdevs_engine::{Duration, Model};
 use crate::base::{Diagnostic, DiagnosticInternals, Options, quoted, refusal};
 use crate::times::{self, Dialect, Stamp};
 pub(crate) use clocks::Resolution;
-use clocks::{Drift, Offset};
+use clocks::{drift, offset, one_for_each_clock};
 pub(crate) use routing::Routing;
 
 pub(crate) struct Flags<'a> {
+    /// The model whose input ports the flags name.
+    pub(crate) model: &'a Model,
     pub(crate) start: Option<&'a str>,
     pub(crate) until: Option<&'a str>,
-    pub(crate) offsets: Vec<Offset<'a>>,
+    /// Each clock with its least and greatest offset.
+    pub(crate) offsets: Vec<(&'a str, [Duration; 2])>,
     pub(crate) time: Option<&'a str>,
     pub(crate) value: Option<&'a str>,
     pub(crate) source: Option<&'a str>,
@@ -25,7 +28,8 @@ pub(crate) struct Flags<'a> {
     pub(crate) ports: &'a [String],
     pub(crate) uncertainty: Option<Duration>,
     pub(crate) ordered: bool,
-    pub(crate) drifts: Vec<Drift<'a>>,
+    /// Each clock with its drift, in parts per billion.
+    pub(crate) drifts: Vec<(&'a str, u64)>,
     pub(crate) date: Option<&'a str>,
     pub(crate) id: Option<&'a str>,
     pub(crate) after: Option<&'a str>,
@@ -40,12 +44,13 @@ pub(crate) struct Flags<'a> {
 }
 
 impl<'a> Flags<'a> {
-    pub(crate) fn parse(options: &'a Options, model: &Model) -> Result<Self, Diagnostic> {
+    pub(crate) fn parse(options: &'a Options, model: &'a Model) -> Result<Self, Diagnostic> {
         let trimmed = |flag: &'a Option<String>| flag.as_deref().map(str::trim);
         Ok(Self {
+            model,
             start: trimmed(&options.start),
             until: trimmed(&options.until),
-            offsets: clocks::offsets(&options.offsets)?,
+            offsets: one_for_each_clock(["--offset", "an offset"], &options.offsets, offset)?,
             time: trimmed(&options.time),
             value: trimmed(&options.value),
             source: trimmed(&options.source),
@@ -53,7 +58,7 @@ impl<'a> Flags<'a> {
             ports: &options.ports,
             uncertainty: trimmed(&options.uncertainty).map(uncertainty).transpose()?,
             ordered: options.ordered,
-            drifts: clocks::drifts(&options.drifts)?,
+            drifts: one_for_each_clock(["--drift", "a drift"], &options.drifts, drift)?,
             date: trimmed(&options.date),
             id: trimmed(&options.id),
             after: trimmed(&options.after),
@@ -71,25 +76,8 @@ impl<'a> Flags<'a> {
 
     /// Each clock that `--offset` or `--drift` names, after that flag.
     pub(crate) fn named_clocks(&self) -> impl Iterator<Item = (&'static str, &'a str)> {
-        let offsets = self.offsets.iter().map(|offset| ("--offset", offset.clock));
-        offsets.chain(self.drifts.iter().map(|drift| ("--drift", drift.clock)))
-    }
-
-    /// A flag that names a column shows that the user meant to give a table.
-    pub(crate) fn check_without_table(&self) -> Result<(), Diagnostic> {
-        let given = [
-            ("--time", self.time.is_some()),
-            ("--value", self.value.is_some()),
-            ("--source", self.source.is_some()),
-            ("--where", !self.filters.is_empty()),
-            ("--port", !self.ports.is_empty()),
-            ("--edges", !self.edges.is_empty()),
-            ("--date", self.date.is_some()),
-            ("--id", self.id.is_some()),
-            ("--after", self.after.is_some()),
-        ];
-        let Some((flag, _)) = given.iter().find(|(_, given)| *given) else { return Ok(()) };
-        Err(Diagnostic::new(format!("`{flag}` names a column, but no scenario file is given")))
+        let offsets = self.offsets.iter().map(|(clock, _)| ("--offset", *clock));
+        offsets.chain(self.drifts.iter().map(|(clock, _)| ("--drift", *clock)))
     }
 }
 
@@ -141,11 +129,8 @@ pub(crate) fn known_port<'a>(
     if model.inputs().any(|input| input == port) {
         return Ok(port);
     }
-    Err(refusal(flag, text, no_such_port(port, model)).suggesting(
-        port,
-        "input ports",
-        model.inputs(),
-    ))
+    let error = refusal(flag, text, no_such_port(port, model));
+    Err(error.suggesting(port, "input ports", model.inputs()))
 }
 
 pub(crate) fn no_such_port(port: &str, model: &Model) -> String {

@@ -41,19 +41,15 @@ pub(crate) struct Route<'a> {
 }
 
 impl<'a> Routing<'a> {
-    pub(crate) fn parse(
-        flags: &Flags<'a>,
-        model: &Model,
-        is_column: IsColumn<'_>,
-    ) -> Result<Self, Diagnostic> {
+    pub(crate) fn parse(flags: &Flags<'a>, is_column: IsColumn<'_>) -> Result<Self, Diagnostic> {
         let filters = flags.filters.iter().map(|text| filter(text, is_column));
         let filters = filters.collect::<Result<_, _>>()?;
         let (mut codes, mut edges) = (Vec::new(), Vec::new());
         for text in flags.ports {
-            add_codes(&mut codes, "--port", text, model, is_column)?;
+            add_codes(&mut codes, "--port", text, flags.model, is_column)?;
         }
         for text in flags.edges {
-            edges.extend(routes(text, model, is_column)?);
+            edges.extend(routes(text, flags.model, is_column)?);
         }
         Ok(Self { filters, codes, edges })
     }

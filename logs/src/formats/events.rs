@@ -119,7 +119,7 @@ impl<'a> Events<'a> {
     pub(super) fn finish(self, remarks: &mut Remarks) {
         if let Some(rows) = self.late.described("row") {
             remarks.warn(
-                Concern::CadmiumDiffers,
+                Concern::CADMIUM_DIFFERS,
                 format!(
                     "kept {rows} whose time goes back, but Cadmium itself drops such a row; remove \
                  it, or sort the file"
@@ -127,7 +127,7 @@ impl<'a> Events<'a> {
             );
         }
         if let Some(comments) = self.comments.described("comment") {
-            remarks.warn(Concern::CadmiumDiffers, format!(
+            remarks.warn(Concern::CADMIUM_DIFFERS, format!(
                 "skipped {comments}, but Cadmium itself has no comments, and reads no event past \
                  one; remove them"
             ));

@@ -13,8 +13,6 @@ pub(crate) mod workbook;
 
 use std::borrow::Cow;
 
-use ffdevs_engine::Model;
-
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks};
 use crate::columns::{Columns, Header, Record};
 use crate::flags::Flags;
@@ -51,12 +49,12 @@ impl<'a> Format<'a> {
         text: &'a str,
         file_name: &str,
         flags: &Flags<'a>,
-        model: &'a Model,
+
         remarks: &mut Remarks,
     ) -> Result<(Header, Self), Diagnostic> {
         let is_named_ev = file_name.to_lowercase().trim_end_matches(".gz").ends_with(".ev");
         if is_named_ev || events::is_likely_cdpp(text) || flags.cadmium.is_some() {
-            Ok(Events::open(text, flags.cadmium, model))
+            Ok(Events::open(text, flags.cadmium, flags.model))
         } else if json::is_likely(text) {
             Objects::open(text)
         } else {

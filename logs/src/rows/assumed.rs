@@ -3,22 +3,16 @@
 //! In a scenario table, `source` means what the manual says. In a raw log it may be the name of a
 //! program, and reading it would order rows that have no known order.
 
-use super::observed::{Fact, Observed};
+use super::observed::Fact;
+use super::reading::Opened;
 use crate::base::{Concern, Remarks, listed, quoted};
 use crate::columns::{Columns, Heading};
-use crate::flags::Flags;
 
-pub(super) fn remark(
-    headings: &[Heading],
-    columns: &Columns<'_>,
-    flags: &Flags<'_>,
-    observed: &Observed<'_>,
-    remarks: &mut Remarks,
-) {
-    let facts = observed.facts();
+pub(super) fn remark(log: &Opened<'_>, remarks: &mut Remarks) {
+    let (columns, flags, facts) = (log.columns, log.reading.flags, log.observed.facts());
     let assumed = |column: Option<usize>, is_flagged: bool, filled| {
         let column = column.filter(|_| columns.is_raw && !is_flagged && facts.has(filled));
-        column.map(|column| &headings[column])
+        column.map(|column| &columns.headings[column])
     };
     let ways_out = |flag: &str, heading: &Heading| {
         let confirming = quoted(&format!("--{flag} {}", heading.text));
@@ -31,7 +25,7 @@ pub(super) fn remark(
             heading.quoted(),
             ways_out("source", heading)
         );
-        remarks.warn_if(facts.has(Fact::SharedSource), Concern::AssumedColumn, message);
+        remarks.warn_if(facts.has(Fact::SharedSource), Concern::ASSUMED_COLUMN, message);
     }
     if let Some(heading) = assumed(columns.clock, facts.has(Fact::NamedClock), Fact::ClockCell) {
         let message = format!(
@@ -39,28 +33,23 @@ pub(super) fn remark(
              `--drift` names one of those clocks; `--clock ''` leaves it unread",
             heading.quoted()
         );
-        remarks.warn(Concern::AssumedColumn, message);
+        remarks.warn(Concern::ASSUMED_COLUMN, message);
     }
     if let Some(heading) = assumed(columns.value, flags.value.is_some(), Fact::ValueCell) {
         let (column, ways_out) = (heading.quoted(), ways_out("value", heading));
         let message = format!("the column {column} is read as the messages' values; {ways_out}");
-        remarks.warn_if(facts.has(Fact::ValueRead), Concern::AssumedColumn, message);
+        remarks.warn_if(facts.has(Fact::ValueRead), Concern::ASSUMED_COLUMN, message);
     }
     if columns.value.is_none() && flags.value.is_none() && columns.edges.is_empty() {
-        warn_of_no_values(headings, columns, &observed.read_ports(), remarks);
+        warn_of_no_values(columns, &log.observed.read_ports(), remarks);
     }
 }
 
-fn warn_of_no_values(
-    headings: &[Heading],
-    columns: &Columns<'_>,
-    read_ports: &[&str],
-    remarks: &mut Remarks,
-) {
+fn warn_of_no_values(columns: &Columns<'_>, read_ports: &[&str], remarks: &mut Remarks) {
     if read_ports.is_empty() {
         return;
     }
-    let unread = columns.unread(headings).map(|(_, heading)| &heading.text);
+    let unread = columns.unread().map(|(_, heading)| &heading.text);
     let unread = match listed(unread.filter(|text| !text.is_empty())) {
         none if none.is_empty() => none,
         some => format!(" (unread: {some})"),
@@ -70,5 +59,5 @@ fn warn_of_no_values(
          with `--value COLUMN`{unread}, or give `--value ''` if 1 is meant",
         listed(read_ports)
     );
-    remarks.warn(Concern::MissingValue, message);
+    remarks.warn(Concern::MISSING_VALUE, message);
 }

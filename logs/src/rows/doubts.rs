@@ -23,36 +23,21 @@ pub(crate) enum Doubt {
     UnreadZone(usize),
 }
 
-/// Each kind that was met, with its first line.
-#[derive(Default)]
-pub(crate) struct Doubts(Vec<(Doubt, u32)>);
-
-impl Doubts {
-    pub(super) fn see(&mut self, doubt: Doubt, line: u32) {
-        let is_alike =
-            |known: &Doubt| std::mem::discriminant(known) == std::mem::discriminant(&doubt);
-        if !self.0.iter().any(|(known, _)| is_alike(known)) {
-            self.0.push((doubt, line));
-        }
-    }
-
-    pub(super) fn finish(self, headings: &[Heading], remarks: &mut Remarks) {
-        for (doubt, line) in self.0 {
-            let message = doubt.message(headings, line);
-            match doubt {
-                Doubt::OffStep | Doubt::Noisy | Doubt::Widened | Doubt::ZoneInHeading(_) => {
-                    remarks.note(message)
-                }
-                Doubt::UnreadDate(_) | Doubt::UnreadUnit(_) | Doubt::UnreadZone(_) => {
-                    remarks.warn(Concern::UnreadColumn, message);
-                }
-                _ => remarks.warn(Concern::DoubtfulTime, message),
-            }
-        }
-    }
-}
-
 impl Doubt {
+    /// Adds it to `remarks`, as a note if it can hardly change an answer.
+    pub(super) fn report(self, headings: &[Heading], line: u32, remarks: &mut Remarks) {
+        let message = self.message(headings, line);
+        match self {
+            Self::OffStep | Self::Noisy | Self::Widened | Self::ZoneInHeading(_) => {
+                remarks.note(message)
+            }
+            Self::UnreadDate(_) | Self::UnreadUnit(_) | Self::UnreadZone(_) => {
+                remarks.warn(Concern::UNREAD_COLUMN, message);
+            }
+            _ => remarks.warn(Concern::DOUBTFUL_TIME, message),
+        }
+    }
+
     fn message(self, headings: &[Heading], line: u32) -> String {
         let time = |what: &str| format!("the time on line {line} {what}");
         let column =

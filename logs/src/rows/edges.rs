@@ -35,7 +35,7 @@ pub(super) struct Edges<'a> {
 
 impl<'a> Edges<'a> {
     /// `prefix` tells this capture's sources from another's.
-    pub(super) fn new(headings: &'a [Heading], columns: &Columns<'a>, prefix: &str) -> Self {
+    pub(super) fn new(columns: &Columns<'a>, prefix: &str) -> Self {
         let mut signals: Vec<Signal<'a>> = Vec::new();
         for (route, &column) in columns.routing.edges.iter().zip(&columns.edges) {
             let route = (route.code, Text::from(route.port));
@@ -44,8 +44,8 @@ impl<'a> Edges<'a> {
                 Some(signal) => signal.routes.push(route),
                 None => signals.push(Signal {
                     column,
-                    heading: &headings[column],
-                    source: format!("{prefix}.{}", headings[column].text).into(),
+                    heading: &columns.headings[column],
+                    source: format!("{prefix}.{}", columns.headings[column].text).into(),
                     routes: vec![route],
                     first: None,
                     level: String::new(),
@@ -100,13 +100,13 @@ impl<'a> Edges<'a> {
             let Some(first) = first else {
                 let message =
                     format!("the column {column} holds no level; leave it out of `--edges`");
-                remarks.warn(Concern::UnusedFlag, message);
+                remarks.warn(Concern::UNUSED_FLAG, message);
                 continue;
             };
             if let Some((level, line)) = gap {
                 let level = quoted(&level);
                 remarks.warn(
-                    Concern::DoubtfulNumber,
+                    Concern::DOUBTFUL_NUMBER,
                     format!(
                         "{level} on line {line} is read as a level of {column}, so it makes edges; \
                      empty the cell to keep the level above it"

@@ -8,13 +8,11 @@
 mod assumed;
 mod doubts;
 mod edges;
-mod first_row;
-mod midnight;
 mod observed;
 mod reading;
 mod selection;
+mod time_checks;
 mod timing;
-mod unread;
 mod value_watch;
 mod values;
 
@@ -90,7 +88,8 @@ pub(crate) struct RowReader<'a> {
     kept: Rows,
     timing: Timing<'a>,
     edges: Edges<'a>,
-    values: Values,
+    /// The texts among the values.
+    texts: Names,
     value_watch: ValueWatch,
     names: Names,
     /// The source of the rows that give none, and the clock of those that give neither.
@@ -103,8 +102,10 @@ pub(crate) struct RowReader<'a> {
 }
 
 impl<'a> RowReader<'a> {
-    pub(crate) fn new(log: &Opened<'a>, kept: Rows) -> Self {
-        let Opened { reading: &Reading { name, flags, .. }, header, columns, observed, .. } = *log;
+    /// A reader that adds this log's rows to `kept`.
+    pub(crate) fn new(log: &Opened<'a>, mut kept: Rows) -> Self {
+        kept.files.push((log.reading.file_name.into(), kept.rows.len()));
+        let Opened { reading: &Reading { name, flags, .. }, columns, observed, .. } = *log;
         let mut names = Names::default();
         let has_own_clock = name.is_some() || !flags.edges.is_empty();
         let name = name.unwrap_or(LONE_LOG);
@@ -114,15 +115,12 @@ impl<'a> RowReader<'a> {
             observed,
             timing: Timing::new(log, kept.calendar),
             kept,
-            edges: Edges::new(&header.headings, columns, name),
-            values: Values::default(),
+            edges: Edges::new(columns, name),
+            texts: Names::default(),
             value_watch: ValueWatch::default(),
             own_source: flags.ordered.then(|| names.share(name)),
             own_clock: has_own_clock.then(|| name.into()),
-            stated_clock: flags
-                .clock
-                .filter(|clock| !clock.is_empty())
-                .map(|clock| names.share(clock)),
+            stated_clock: flags.clock.filter(|it| !it.is_empty()).map(|it| names.share(it)),
             names,
             has_uncertain_rows: false,
             is_cdpp: log.is_cdpp,
@@ -135,7 +133,9 @@ impl<'a> RowReader<'a> {
         record: &Record<'_>,
         port: Option<Text>,
     ) -> Result<(), Diagnostic> {
-        let span = self.span(record)?;
+        let span = self.timing.span(record)?;
+        let earliest = self.kept.earliest_logged.get_or_insert(span.logged);
+        *earliest = span.logged.min(*earliest);
         if let Some(port) = port {
             return self.keep(record, span, port, None);
         }
@@ -144,13 +144,6 @@ impl<'a> RowReader<'a> {
             self.keep(record, span, port, Some((column, source)))?;
         }
         Ok(())
-    }
-
-    fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
-        let span = self.timing.span(record)?;
-        let earliest = self.kept.earliest_logged.get_or_insert(span.logged);
-        *earliest = span.logged.min(*earliest);
-        Ok(span)
     }
 
     /// `signal` is the column and the source of an edge.
@@ -165,12 +158,7 @@ impl<'a> RowReader<'a> {
         if place == MOST_ROWS {
             return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
         }
-        let value = match signal {
-            Some((level, _)) => {
-                self.values.measured(record, level, None, &mut self.timing.numbers)?
-            }
-            None => self.value(record, &port)?,
-        };
+        let value = self.value(record, &port, signal.as_ref().map(|(level, _)| *level))?;
         let (source, clock) = self.source_and_clock(record, signal.map(|(_, source)| source));
         let cell = |column, fact| {
             let cell = record.given(column)?;
@@ -184,16 +172,26 @@ impl<'a> RowReader<'a> {
         Ok(())
     }
 
-    fn value(&mut self, record: &Record<'_>, port: &Text) -> Result<Value, Diagnostic> {
+    /// `level` is the column of an edge's signal. An edge's value is its new level.
+    fn value(
+        &mut self,
+        record: &Record<'_>,
+        port: &Text,
+        level: Option<usize>,
+    ) -> Result<Value, Diagnostic> {
+        let mut values = Values { texts: &mut self.texts, numbers: &mut self.timing.numbers };
+        if let Some(level) = level {
+            return values.measured(record.at(level), None);
+        }
         let Some(column) = self.columns.value else {
             self.observed.see_port(port, false);
             return Ok(DEFAULT_VALUE);
         };
-        let numbers = &mut self.timing.numbers;
+
         let value = if self.is_cdpp {
-            self.values.of_cdpp(record, column, numbers)?
+            values.of_cdpp(record.at(column))?
         } else {
-            self.values.measured(record, column, self.columns.value_uncertainty, numbers)?
+            values.measured(record.at(column), self.columns.value_uncertainty)?
         };
         let given = record.given(Some(column)).map(|_| &value);
         self.value_watch.see(record.line, port, given, self.observed);
@@ -242,7 +240,7 @@ impl<'a> RowReader<'a> {
         }
         self.kept.calendar = self.timing.calendar;
         self.kept.has_other_times |= self.timing.has_other_times;
-        let outcome = self.timing.finish(remarks);
+        let outcome = self.timing.numbers.finish(remarks);
         self.value_watch.finish(self.observed, remarks);
         self.edges.finish(remarks);
         let is_stated = self.has_uncertain_rows || self.flags.uncertainty.is_some();
@@ -256,7 +254,7 @@ impl<'a> RowReader<'a> {
             let message = format!(
                 "{first} and {second} are different sources or clocks; if they are one, spell them alike"
             );
-            remarks.warn(Concern::DoubtfulSource, message);
+            remarks.warn(Concern::DOUBTFUL_SOURCE, message);
         }
         (self.kept, outcome)
     }
@@ -299,7 +297,7 @@ impl Rows {
                 "{first} and {file} share the source {source}, so its rows in the first come \
                  before those in the second{remedy}"
             );
-            remarks.warn_if(!is_meant, Concern::DoubtfulSource, message);
+            remarks.warn_if(!is_meant, Concern::DOUBTFUL_SOURCE, message);
         }
     }
 

@@ -4,11 +4,12 @@
 //! unused only if no group uses it, and a doubt about a whole column is raised once.
 
 use std::cell::{Cell, RefCell};
+use std::mem::discriminant;
 
 use ffdevs_engine::{Model, Text};
 use foldhash::HashMap;
 
-use super::doubts::{Doubt, Doubts};
+use super::doubts::Doubt;
 
 /// Something that was true of at least one row.
 #[derive(Clone, Copy)]
@@ -48,10 +49,6 @@ pub(crate) enum Fact {
 pub(crate) struct Facts(u32);
 
 impl Facts {
-    pub(crate) fn with(self, fact: Fact) -> Self {
-        Self(self.0 | 1 << fact as u32)
-    }
-
     pub(crate) fn has(self, fact: Fact) -> bool {
         self.0 & 1 << fact as u32 != 0
     }
@@ -68,7 +65,8 @@ pub(crate) struct PortUse {
 pub(crate) struct Observed<'a> {
     model: &'a Model,
     facts: Cell<Facts>,
-    pub(crate) doubts: RefCell<Doubts>,
+    /// Each kind of doubt that was met, with its first line.
+    pub(crate) doubts: RefCell<Vec<(Doubt, u32)>>,
     ports: RefCell<HashMap<Text, PortUse>>,
 }
 
@@ -79,7 +77,7 @@ impl<'a> Observed<'a> {
     }
 
     pub(crate) fn mark(&self, fact: Fact) {
-        self.facts.set(self.facts().with(fact));
+        self.facts.set(Facts(self.facts().0 | 1 << fact as u32));
     }
 
     pub(crate) fn mark_if(&self, is_so: bool, fact: Fact) {
@@ -93,7 +91,10 @@ impl<'a> Observed<'a> {
     }
 
     pub(crate) fn doubt(&self, doubt: Doubt, line: u32) {
-        self.doubts.borrow_mut().see(doubt, line);
+        let mut doubts = self.doubts.borrow_mut();
+        if doubts.iter().all(|(known, _)| discriminant(known) != discriminant(&doubt)) {
+            doubts.push((doubt, line));
+        }
     }
 
     /// Takes a row for `port`. The model is asked once for each port, since that is slow.

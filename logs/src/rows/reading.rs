@@ -1,7 +1,5 @@
 //! One log, in whichever format it is, from its bytes to its rows.
 
-use ffdevs_engine::Model;
-
 use super::observed::{Fact, Facts, Observed};
 use super::selection::{Choice, Selection};
 use super::{RowReader, Rows, assumed};
@@ -16,7 +14,7 @@ pub(crate) struct Reading<'a> {
     pub(crate) file_name: &'a str,
     /// What its own clock and source are called, if it is one of several.
     pub(crate) name: Option<&'a str>,
-    pub(crate) model: &'a Model,
+
     pub(crate) flags: &'a Flags<'a>,
 }
 
@@ -32,12 +30,6 @@ pub(crate) struct Opened<'a> {
 }
 
 impl<'a> Opened<'a> {
-    /// A reader that adds this log's rows to `rows`.
-    pub(crate) fn reader(&self, mut rows: Rows) -> RowReader<'a> {
-        rows.files.push((self.reading.file_name.into(), rows.rows.len()));
-        RowReader::new(self, rows)
-    }
-
     /// Gives `take` each row, with what the flags make of it.
     pub(crate) fn each_row(
         &self,
@@ -46,7 +38,7 @@ impl<'a> Opened<'a> {
         mut take: impl FnMut(&Record<'_>, Choice) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
         let Self { reading, header, columns, sheet, .. } = *self;
-        let mut selection = Selection::new(&header.headings, columns, reading.model);
+        let mut selection = Selection::new(columns, reading.flags.model);
         format.each_row(header, columns, sheet, remarks, |record| {
             take(record, selection.choose(record)?)
         })?;
@@ -70,7 +62,7 @@ impl<'a> Reading<'a> {
     ) -> Result<(Rows, Facts), Diagnostic> {
         let mut own = Remarks::default();
         let read = self.with_opened(bytes, &[], &mut own, |log, format, remarks| {
-            let mut reader = log.reader(rows);
+            let mut reader = RowReader::new(log, rows);
             log.each_row(format, remarks, |record, choice| match choice {
                 Choice::Kept(port) => reader.read(record, port),
                 Choice::FilteredOut | Choice::OtherCode => Ok(()),
@@ -90,13 +82,13 @@ impl<'a> Reading<'a> {
         remarks: &mut Remarks,
         work: impl FnOnce(&Opened<'_>, Format<'_>, &mut Remarks) -> Result<T, Diagnostic>,
     ) -> Result<(T, Facts), Diagnostic> {
-        let (flags, observed) = (self.flags, &Observed::new(self.model));
+        let (flags, observed) = (self.flags, &Observed::new(self.flags.model));
         let read = || {
             let bytes = encoding::unpack(bytes)?;
             let (text, sheet) = formats::text(&bytes, flags, remarks)?;
-            let (header, format) = Format::open(&text, self.file_name, flags, self.model, remarks)?;
+            let (header, format) = Format::open(&text, self.file_name, flags, remarks)?;
             let (header, sheet) = (&header, sheet.as_ref());
-            let columns = &Columns::resolve(&header.headings, flags, self.model, grouping, remarks)
+            let columns = &Columns::resolve(&header.headings, flags, grouping, remarks)
                 .map_err(|error| error.at_line(header.line as usize))?;
             if let Some(sheet) = sheet {
                 observed.mark(Fact::Sheet);
@@ -106,8 +98,10 @@ impl<'a> Reading<'a> {
             let is_cdpp = matches!(format, Format::Events(_)) && flags.cadmium.is_none();
             let log = Opened { reading: self, header, columns, observed, is_cdpp, sheet };
             let result = work(&log, format, remarks)?;
-            observed.doubts.take().finish(&header.headings, remarks);
-            assumed::remark(&header.headings, columns, flags, observed, remarks);
+            for (doubt, line) in observed.doubts.take() {
+                doubt.report(&header.headings, line, remarks);
+            }
+            assumed::remark(&log, remarks);
             Ok((result, observed.facts()))
         };
         read().map_err(|error: Diagnostic| error.in_file(self.file_name))

@@ -25,7 +25,8 @@ pub(crate) struct Selection<'a> {
     model: &'a Model,
     headings: &'a [Heading],
     filters: Vec<Test<'a>>,
-    codes: Vec<Mapping<'a>>,
+    /// Each code of `--port`, with its port.
+    codes: Vec<(Test<'a>, Text)>,
     port_column: Option<usize>,
     ports: Names,
     /// The rows that passed the filters and had none of the codes, and the codes that they had.
@@ -50,24 +51,22 @@ struct Test<'a> {
     others: Sample,
 }
 
-struct Mapping<'a> {
-    test: Test<'a>,
-    port: Text,
-}
-
 impl<'a> Selection<'a> {
-    pub(crate) fn new(headings: &'a [Heading], columns: &Columns<'a>, model: &'a Model) -> Self {
+    pub(crate) fn new(columns: &Columns<'a>, model: &'a Model) -> Self {
         let mut ports = Names::default();
         for port in model.inputs() {
             ports.share(port);
         }
         let filters = columns.routing.filters.iter().zip(&columns.filters);
-        let codes = columns.routing.codes.iter().zip(&columns.codes).map(|(code, &column)| {
-            Mapping { test: Test::new(column, code.code), port: ports.share(code.port) }
-        });
+        let codes = columns
+            .routing
+            .codes
+            .iter()
+            .zip(&columns.codes)
+            .map(|(code, &column)| (Test::new(column, code.code), ports.share(code.port)));
         Self {
             model,
-            headings,
+            headings: columns.headings,
             filters: filters.map(|(filter, &column)| Test::new(column, filter.value)).collect(),
             codes: codes.collect(),
             port_column: columns.port,
@@ -117,7 +116,7 @@ impl<'a> Selection<'a> {
 
     fn coded_port(&mut self, record: &Record<'_>) -> Result<Option<Text>, Diagnostic> {
         let mut found: Option<&Text> = None;
-        for Mapping { test, port } in &mut self.codes {
+        for (test, port) in &mut self.codes {
             if test.holds(record)
                 && let Some(other) = found.replace(port).filter(|other| **other != *port)
             {
@@ -129,8 +128,8 @@ impl<'a> Selection<'a> {
         let found = found.cloned();
         if found.is_none() {
             self.skipped += 1;
-            for same_column in self.codes.chunk_by(|a, b| a.test.column == b.test.column) {
-                self.other_codes.add(record.cell(same_column[0].test.column));
+            for same_column in self.codes.chunk_by(|a, b| a.0.column == b.0.column) {
+                self.other_codes.add(record.cell(same_column[0].0.column));
             }
         }
         Ok(found)
@@ -144,7 +143,7 @@ impl<'a> Selection<'a> {
             |test: &Test<'_>| is_spreadsheet_error(record.cell(test.column)) || nearly(test);
         let would_keep = |holds: &dyn Fn(&Test<'_>) -> bool| {
             self.filters.iter().all(holds)
-                && (self.codes.is_empty() || self.codes.iter().any(|code| holds(&code.test)))
+                && (self.codes.is_empty() || self.codes.iter().any(|(test, _)| holds(test)))
         };
         if would_keep(&may_hold) {
             let tally = if would_keep(&nearly) { &mut self.misspelt } else { &mut self.lost };
@@ -168,7 +167,7 @@ impl<'a> Selection<'a> {
                 .help(format!("{among}{column} holds {}", filter.others.listed())));
         }
         let among = among(!self.filters.is_empty());
-        let unseen = || self.codes.iter().map(|code| &code.test).filter(|test| !test.ever_held);
+        let unseen = || self.codes.iter().map(|(test, _)| test).filter(|test| !test.ever_held);
         if self.skipped > 0 {
             let others = self.other_codes.listed();
             if unseen().count() == self.codes.len() {
@@ -186,12 +185,12 @@ impl<'a> Selection<'a> {
                 remarks.note(absence);
             } else {
                 let remedy = "correct it in `--port`, or leave it out";
-                remarks.warn(Concern::UnusedFlag, format!("{absence}; {remedy}"));
+                remarks.warn(Concern::UNUSED_FLAG, format!("{absence}; {remedy}"));
             }
         }
         if let Some(rows) = self.misspelt.described("row") {
             remarks.warn(
-                Concern::DroppedRows,
+                Concern::DROPPED_ROWS,
                 format!(
                     "skipped {rows} that `--where` and `--port` would keep but for case or zeros: \
                  they compare text, so `4` is not `04` or `4.0`; `--port` can name both spellings"
@@ -199,7 +198,7 @@ impl<'a> Selection<'a> {
             );
         }
         if let Some(rows) = self.lost.described("row") {
-            remarks.warn(Concern::DroppedRows, format!(
+            remarks.warn(Concern::DROPPED_ROWS, format!(
                 "skipped {rows} with a spreadsheet's error in a column that `--where` or `--port` \
                  tests; mend those cells"
             ));

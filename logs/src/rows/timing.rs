@@ -5,13 +5,11 @@ use std::fmt::Display;
 use ffdevs_engine::{Duration, ParseTimeError, Time};
 
 use super::doubts::Doubt;
-use super::first_row;
-use super::midnight::MidnightWatch;
 use super::observed::{Fact, Observed};
 use super::reading::Opened;
-use super::unread::UnreadWatch;
-use crate::base::{Diagnostic, DiagnosticInternals, Remarks, quoted};
-use crate::columns::{Columns, Heading, Record, Unit};
+use super::time_checks::{self, MidnightCheck, UnreadColumn};
+use crate::base::{Diagnostic, DiagnosticInternals, quoted};
+use crate::columns::{Cell, Columns, Record, Unit};
 use crate::flags::{Flags, Resolution};
 use crate::times::{
     Calendar, Date, LIKELY_UNIX, NANOS_PER_DAY, NANOS_PER_SECOND, Notation, Numbers, Numeral,
@@ -34,7 +32,7 @@ pub(super) struct Span {
 
 pub(super) struct Timing<'a> {
     log: Opened<'a>,
-    headings: &'a [Heading],
+
     columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
     observed: &'a Observed<'a>,
@@ -48,9 +46,9 @@ pub(super) struct Timing<'a> {
     date: Option<Date>,
     /// Where in a step of `--resolution` the first stamp lies.
     phases: Option<[Option<i128>; 2]>,
-    midnight: MidnightWatch,
-    /// None until the first row shows what the times lack.
-    unread: Option<UnreadWatch>,
+    midnight: MidnightCheck,
+    /// The unread columns that may still raise a doubt. The first row picks them.
+    unread: Option<Vec<UnreadColumn>>,
 }
 
 impl<'a> Timing<'a> {
@@ -61,7 +59,7 @@ impl<'a> Timing<'a> {
         let rescales = |unit| matches!(unit, Unit::Known(symbol) if symbol != "s");
         Self {
             log: *log,
-            headings: &header.headings,
+
             columns,
             flags,
             observed,
@@ -72,29 +70,28 @@ impl<'a> Timing<'a> {
                 || flags.dialect.unix.is_some_and(|unit| unit != "s"),
             date: None,
             phases: None,
-            midnight: MidnightWatch::new(&header.headings, flags.date.is_some()),
+            midnight: MidnightCheck::new(&header.headings, flags.date.is_some()),
             unread: None,
         }
     }
 
     pub(super) fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
         let span = self.read_span(record)?;
-        if self.unread.is_none() {
-            let lacking = first_row::inspect(&self.log, record, span.logged, self.date);
-            self.unread = Some(UnreadWatch::new(self.headings, self.columns, lacking, record));
-        }
-        self.unread.iter_mut().for_each(|unread| unread.see(record, self.observed));
+        let check = || time_checks::check_first_row(&self.log, record, span.logged, self.date);
+        self.unread
+            .get_or_insert_with(check)
+            .retain_mut(|it| !it.raises_doubt(record, self.observed));
         Ok(span)
     }
 
     fn read_span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
         let Columns { time, uncertainty, earliest, latest, .. } = *self.columns;
-        let filled = |column: Option<usize>| column.filter(|_| record.given(column).is_some());
+        let filled =
+            |column: Option<usize>| Some(record.at(column?)).filter(|it| !it.text.is_empty());
         let cause = match [time, uncertainty, earliest, latest].map(filled) {
-            [Some(time), uncertainty, None, None] => return self.timed(record, time, uncertainty),
+            [Some(time), uncertainty, None, None] => return self.timed(time, uncertainty),
             [None, None, Some(earliest), Some(latest)] => {
-                let ends = [earliest, latest].map(|column| (column, record.cell(column)));
-                return self.between(record, ends, [false; 2]);
+                return self.between([earliest, latest].map(|end| (end, end.text)), [false; 2]);
             }
             [None, _, None, None] => "the row has no time",
             [Some(_), ..] => "the row gives both a `time` and bounds; give one or the other",
@@ -107,38 +104,31 @@ impl<'a> Timing<'a> {
         Err(Diagnostic::new(cause))
     }
 
-    fn timed(
-        &mut self,
-        record: &Record<'_>,
-        column: usize,
-        uncertainty: Option<usize>,
-    ) -> Result<Span, Diagnostic> {
-        let cell = record.cell(column);
+    fn timed(&mut self, cell: Cell<'_>, uncertainty: Option<Cell<'_>>) -> Result<Span, Diagnostic> {
         let mut slack = Duration::ZERO;
-        let logged = match self.logged_time(record, column, cell) {
-            Err(_) if notation::is_likely(cell) && uncertainty.is_some() => {
+        let logged = match self.logged_time(cell, cell.text) {
+            Err(_) if notation::is_likely(cell.text) && uncertainty.is_some() => {
                 let why = "its row has an `uncertainty` too; give one or the other";
-                return Err(self.unreadable(record, column, why));
+                return Err(self.unreadable(cell, why));
             }
-            Err(_) if notation::is_likely(cell) => return self.notated(record, column),
+            Err(_) if notation::is_likely(cell.text) => return self.notated(cell),
             Err(error) if uncertainty.is_some() || self.has_width() => {
                 slack = NANOSECOND;
-                self.rounded(record, column).ok_or(error)?
+                self.rounded(cell).ok_or(error)?
             }
             logged => logged?,
         };
         self.observed.mark_if(uncertainty.is_none(), Fact::Uncertainty);
         let radius = match uncertainty {
-            Some(column) => {
-                let cell = record.cell(column);
-                let bare = ["±", "+/-"].iter().find_map(|sign| cell.strip_prefix(sign));
-                self.radius(record, column, bare.map_or(cell, str::trim_start))?
+            Some(cell) => {
+                let bare = ["±", "+/-"].iter().find_map(|sign| cell.text.strip_prefix(sign));
+                self.radius(cell, bare.map_or(cell.text, str::trim_start))?
             }
             None => self.flags.uncertainty.unwrap_or_default(),
         };
-        let too_large = || self.unreadable(record, column, TOO_WIDE);
+        let too_large = || self.unreadable(cell, TOO_WIDE);
         let radius = radius.checked_add(slack).ok_or_else(too_large)?;
-        self.around(record, column, logged, radius)
+        self.around(cell, logged, radius)
     }
 
     /// Whether the flags make every time an interval.
@@ -148,32 +138,31 @@ impl<'a> Timing<'a> {
 
     /// The nanosecond nearest to a time that is refused only for its finer digits, as those of a
     /// capture at 24 MHz are. Its interval is widened, so that it still holds the true time.
-    fn rounded(&mut self, record: &Record<'_>, column: usize) -> Option<Time> {
-        let cell = record.cell(column);
-        let numeral = Numeral::plain(cell).filter(|_| self.flags.dialect.unix.is_none())?;
-        let Err(Unreadable::Unrounded) = self.stamp(record, column, cell) else { return None };
-        let unit = self.bare_unit(column).unwrap_or("s");
+    fn rounded(&mut self, cell: Cell<'_>) -> Option<Time> {
+        let numeral = Numeral::plain(cell.text).filter(|_| self.flags.dialect.unix.is_none())?;
+        let Err(Unreadable::Unrounded) = self.stamp(cell, cell.text) else { return None };
+        let unit = self.bare_unit(cell.column).unwrap_or("s");
         let nearest = floats::nearest(self.numbers.standard(numeral, ""), unit)?;
-        self.observed.doubt(Doubt::Widened, record.line);
+        self.observed.doubt(Doubt::Widened, cell.record.line);
         self.has_other_times = true;
         self.calendar.place(Stamp::Number(nearest)).ok()
     }
 
-    fn notated(&mut self, record: &Record<'_>, column: usize) -> Result<Span, Diagnostic> {
-        let notation = Notation::split(record.cell(column), self.bare_unit(column));
-        let (centre, radius) = match notation.map_err(|why| self.unreadable(record, column, why))? {
+    fn notated(&mut self, cell: Cell<'_>) -> Result<Span, Diagnostic> {
+        let notation = Notation::split(cell.text, self.bare_unit(cell.column));
+        let (centre, radius) = match notation.map_err(|why| self.unreadable(cell, why))? {
             Notation::Between { ends: [first, second], open } => {
-                return self.between(record, [(column, &first), (column, &second)], open);
+                return self.between([(cell, &first), (cell, &second)], open);
             }
-            Notation::Around { centre, radius } => (centre, self.radius(record, column, &radius)?),
+            Notation::Around { centre, radius } => (centre, self.radius(cell, &radius)?),
             Notation::Standard { centre, radius } => {
-                let standard = self.radius(record, column, &radius)?;
+                let standard = self.radius(cell, &radius)?;
                 let bound = self.covered(standard);
-                (centre.into(), bound.map_err(|why| self.unreadable(record, column, why))?)
+                (centre.into(), bound.map_err(|why| self.unreadable(cell, why))?)
             }
         };
-        let logged = self.logged_time(record, column, &centre)?;
-        self.around(record, column, logged, radius)
+        let logged = self.logged_time(cell, &centre)?;
+        self.around(cell, logged, radius)
     }
 
     /// So many standard uncertainties as `--coverage` says, rounded up.
@@ -187,8 +176,7 @@ impl<'a> Timing<'a> {
 
     fn around(
         &mut self,
-        record: &Record<'_>,
-        column: usize,
+        cell: Cell<'_>,
         logged: Time,
         radius: Duration,
     ) -> Result<Span, Diagnostic> {
@@ -196,7 +184,7 @@ impl<'a> Timing<'a> {
             let phases = resolution.phases(logged, self.date);
             let first = self.phases.get_or_insert(phases);
             if first[0] != phases[0] && first[1] != phases[1] {
-                self.observed.doubt(Doubt::OffStep, record.line);
+                self.observed.doubt(Doubt::OffStep, cell.record.line);
             }
             self.observed.mark(Fact::Resolution);
             resolution.at(self.date, &self.flags.dialect)
@@ -206,17 +194,17 @@ impl<'a> Timing<'a> {
         let latest = logged.checked_add(radius).and_then(|time| time.checked_add(after));
         let span =
             earliest.zip(latest).map(|(earliest, latest)| Span { logged, earliest, latest, open });
-        span.ok_or_else(|| self.unreadable(record, column, TOO_WIDE))
+        span.ok_or_else(|| self.unreadable(cell, TOO_WIDE))
     }
 
     fn between(
         &mut self,
-        record: &Record<'_>,
-        [first, second]: [(usize, &str); 2],
+        ends: [(Cell<'_>, &str); 2],
         open: [bool; 2],
     ) -> Result<Span, Diagnostic> {
-        let earliest = self.logged_time(record, first.0, first.1)?;
-        let latest = self.time(record, second.0, second.1)?;
+        let [first, second] = ends;
+        let earliest = self.logged_time(first.0, first.1)?;
+        let latest = self.time(second.0, second.1)?;
         if earliest > latest {
             let (earliest, latest) = (quoted(first.1), quoted(second.1));
             return Err(Diagnostic::new(format!(
@@ -224,67 +212,57 @@ impl<'a> Timing<'a> {
             )));
         }
         if earliest == latest && open.contains(&true) {
-            return Err(self.unreadable(record, first.0, "the interval is empty"));
+            return Err(self.unreadable(first.0, "the interval is empty"));
         }
         Ok(Span { logged: earliest, earliest, latest, open })
     }
 
     /// The time that says on which day the row is.
-    fn logged_time(
-        &mut self,
-        record: &Record<'_>,
-        column: usize,
-        text: &str,
-    ) -> Result<Time, Diagnostic> {
-        let time = self.time(record, column, text)?;
+    fn logged_time(&mut self, cell: Cell<'_>, text: &str) -> Result<Time, Diagnostic> {
+        let time = self.time(cell, text)?;
         let is_clock_face = self.date.is_none()
             && (text.contains(':')
                 || self.flags.dialect.pattern().is_some_and(Pattern::has_no_day));
         if is_clock_face {
-            self.midnight.see(time, record, self.observed)?;
+            self.midnight.see(time, cell.record, self.observed)?;
         }
         self.has_other_times |= !is_clock_face || !(0..NANOS_PER_DAY).contains(&time.as_nanos());
         Ok(time)
     }
 
-    fn time(&mut self, record: &Record<'_>, column: usize, text: &str) -> Result<Time, Diagnostic> {
-        let stamp = self.stamp(record, column, text);
-        let stamp = stamp.map_err(|why| self.unreadable(record, column, why))?;
+    fn time(&mut self, cell: Cell<'_>, text: &str) -> Result<Time, Diagnostic> {
+        let stamp = self.stamp(cell, text);
+        let stamp = stamp.map_err(|why| self.unreadable(cell, why))?;
         self.date = if let Stamp::Date(date) = stamp { Some(date) } else { None };
-        self.calendar.place(stamp).map_err(|why| self.unreadable(record, column, why))
+        self.calendar.place(stamp).map_err(|why| self.unreadable(cell, why))
     }
 
-    fn stamp(
-        &mut self,
-        record: &Record<'_>,
-        column: usize,
-        text: &str,
-    ) -> Result<Stamp, Unreadable> {
+    fn stamp(&mut self, cell: Cell<'_>, text: &str) -> Result<Stamp, Unreadable> {
         let dialect = &self.flags.dialect;
         let formatted = |text: &str| {
             self.observed.mark_if(dialect.formats(text), Fact::DateFormat);
             dialect.stamp(text)
         };
         if let Some(date) = self.columns.date {
-            let date = record.given(Some(date)).ok_or(Unreadable::NoDate)?;
+            let date = cell.record.given(Some(date)).ok_or(Unreadable::NoDate)?;
             let together = formatted(&format!("{date} {text}"));
             let count = Numeral::plain(text).filter(|_| together.is_err());
             let Some((count, Ok(Stamp::Date(day)))) = count.map(|it| (it, formatted(date))) else {
                 return together;
             };
-            return self.counted_from_midnight(day, count, column, record.line);
+            return self.counted_from_midnight(day, count, cell);
         }
         let Some(numeral) = Numeral::plain(text).filter(|_| !dialect.has_pattern()) else {
             return formatted(text);
         };
-        match (self.amount(numeral, column, record.line), dialect.unix) {
+        match (self.amount(numeral, cell), dialect.unix) {
             (Ok(duration), None) => Ok(Stamp::Number(duration)),
             (Ok(duration), Some(_)) => {
                 self.observed.mark(Fact::Unix);
                 if duration < LIKELY_UNIX {
-                    self.observed.doubt(Doubt::TooEarly, record.line);
+                    self.observed.doubt(Doubt::TooEarly, cell.record.line);
                 } else if numeral.is_abridged() {
-                    self.observed.doubt(Doubt::Abridged, record.line);
+                    self.observed.doubt(Doubt::Abridged, cell.record.line);
                 }
                 dialect.since_1970(duration)
             }
@@ -304,28 +282,22 @@ impl<'a> Timing<'a> {
         &mut self,
         day: Date,
         count: Numeral<'_>,
-        column: usize,
-        line: u32,
+        cell: Cell<'_>,
     ) -> Result<Stamp, Unreadable> {
         // `1502` could be seconds, or two minutes past three.
-        if count.unit.is_empty() && self.bare_unit(column).is_none() {
+        if count.unit.is_empty() && self.bare_unit(cell.column).is_none() {
             return Err(Unreadable::BareTimeOfDay);
         }
-        let nanos = self.amount(count, column, line)?.as_nanos();
+        let nanos = self.amount(count, cell)?.as_nanos();
         if day.nanos != 0 || !(0..NANOS_PER_DAY).contains(&nanos) {
             return Err(Unreadable::NoSuchDate);
         }
         self.flags.dialect.localize(Date { nanos, zone: None, ..day })
     }
 
-    fn radius(
-        &mut self,
-        record: &Record<'_>,
-        column: usize,
-        text: &str,
-    ) -> Result<Duration, Diagnostic> {
+    fn radius(&mut self, cell: Cell<'_>, text: &str) -> Result<Duration, Diagnostic> {
         let stamp = match Numeral::plain(text) {
-            Some(numeral) => self.amount(numeral, column, record.line).map(Stamp::Number),
+            Some(numeral) => self.amount(numeral, cell).map(Stamp::Number),
             None => self.flags.dialect.usual_stamp(text),
         };
         let why = match stamp {
@@ -334,13 +306,13 @@ impl<'a> Timing<'a> {
             Ok(Stamp::Date(_)) => "expected a duration, not a date".to_owned(),
             Err(why) => why.to_string(),
         };
-        Err(self.unreadable(record, column, why))
+        Err(self.unreadable(cell, why))
     }
 
     /// The unit that the heading, `--unix` or `--time-unit` gives to a column's bare numbers.
     fn bare_unit(&self, column: usize) -> Option<&'static str> {
         let unix = self.flags.dialect.unix.filter(|_| Some(column) != self.columns.uncertainty);
-        match self.headings[column].unit {
+        match self.columns.headings[column].unit {
             Unit::Known(symbol) => Some(symbol),
             // `uncertainty (%)` is in no unit of time.
             Unit::Unknown if Some(column) == self.columns.uncertainty => None,
@@ -348,13 +320,9 @@ impl<'a> Timing<'a> {
         }
     }
 
-    fn amount(
-        &mut self,
-        numeral: Numeral<'_>,
-        column: usize,
-        line: u32,
-    ) -> Result<Duration, Unreadable> {
-        let suffix = match (self.bare_unit(column), self.headings[column].unit) {
+    fn amount(&mut self, numeral: Numeral<'_>, cell: Cell<'_>) -> Result<Duration, Unreadable> {
+        let (column, line) = (cell.column, cell.record.line);
+        let suffix = match (self.bare_unit(column), self.columns.headings[column].unit) {
             _ if !numeral.unit.is_empty() => "",
             (Some(symbol), _) => symbol,
             (None, Unit::Unknown) => return Err(Unreadable::UnknownHeadingUnit),
@@ -378,15 +346,12 @@ impl<'a> Timing<'a> {
         }
     }
 
-    fn unreadable(&self, record: &Record<'_>, column: usize, why: impl Display) -> Diagnostic {
+    fn unreadable(&self, cell: Cell<'_>, why: impl Display) -> Diagnostic {
+        let Cell { record, column, text } = cell;
         let date =
             record.given(self.columns.date).filter(|_| Some(column) != self.columns.uncertainty);
         let beside = date.map(|date| format!(", on {}", quoted(date))).unwrap_or_default();
-        let (cell, column) = (quoted(record.cell(column)), self.headings[column].quoted());
+        let (cell, column) = (quoted(text), self.columns.headings[column].quoted());
         Diagnostic::new(format!("cannot use {cell} in the column {column}{beside}: {why}"))
-    }
-
-    pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
-        self.numbers.finish(remarks)
     }
 }

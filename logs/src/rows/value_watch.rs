@@ -57,7 +57,7 @@ impl ValueWatch {
                 "the model reads the value of {rows} whose cell is empty, and gets 1; fill it in, \
                  or drop the row"
             );
-            remarks.warn(Concern::MissingValue, message);
+            remarks.warn(Concern::MISSING_VALUE, message);
         }
         let has_numbers = observed.facts().has(Fact::Number);
         let placeholder =
@@ -69,7 +69,7 @@ impl ValueWatch {
         };
         if let Some(stray) = placeholder.or(texts.map(|(_, sighting)| sighting).min()) {
             let message = read_as_text(stray) + "; mend the cell, or drop the row";
-            remarks.warn(Concern::DoubtfulNumber, message);
+            remarks.warn(Concern::DOUBTFUL_NUMBER, message);
         } else if let Some(sighting) = self.number_like {
             remarks.note(read_as_text(sighting));
         }

@@ -3,7 +3,7 @@
 use ffdevs_engine::{Items, Value};
 
 use crate::base::{Diagnostic, DiagnosticInternals, Measurement, Names, quoted};
-use crate::columns::Record;
+use crate::columns::{Cell, Record};
 use crate::times::{Notation, Numbers, Numeral};
 
 /// The value of a row that gives none.
@@ -26,27 +26,25 @@ const PLACEHOLDERS: [&str; 13] = [
     "-",
 ];
 
-#[derive(Default)]
-pub(super) struct Values {
-    texts: Names,
+/// Reads cells of values, with the state that one log keeps from row to row.
+pub(super) struct Values<'a> {
+    pub(super) texts: &'a mut Names,
+    pub(super) numbers: &'a mut Numbers,
 }
 
 fn is_unit(unit: &str) -> bool {
     matches!(unit, "" | "ns" | "us" | "µs" | "μs" | "ms" | "s" | "min" | "h")
 }
 
-impl Values {
-    /// The value in `column`, which may state its uncertainty, or have it in the column `radius`.
+impl Values<'_> {
+    /// The value in a cell, which may state its uncertainty, or have it in the column `radius`.
     pub(super) fn measured(
         &mut self,
-        record: &Record<'_>,
-        column: usize,
+        at: Cell<'_>,
         radius: Option<usize>,
-        numbers: &mut Numbers,
     ) -> Result<Value, Diagnostic> {
-        let cell = record.cell(column);
-        let refuse =
-            |why: &str| Diagnostic::new(format!("cannot read the value {}: {why}", quoted(cell)));
+        let Cell { record, column, text: cell } = at;
+        let refuse = |why: &str| unreadable(cell, why);
         let is_zero = |text| Numeral::plain(text).is_some_and(Numeral::is_zero);
         let radius = record.given(radius).filter(|text| !is_zero(text)).zip(radius);
         let is_likely = radius.is_none() && cell.contains(['[', '(', '±', '+']);
@@ -55,24 +53,24 @@ impl Values {
             (Some((radius, _)), _) => ([cell.into(), radius.into()], true),
             (_, Some(Ok(Notation::Around { centre, radius }))) => ([centre, radius], true),
             (_, Some(Ok(Notation::Between { ends, open: [false, false] }))) => (ends, false),
-            _ => return self.read(record, column, numbers),
+            _ => return self.read(at),
         };
         let numerals = texts.each_ref().map(|text| Numeral::split(text));
         let [Some(first), Some(second)] = numerals else {
             return match radius {
                 Some(_) => Err(refuse("it has a `value_uncertainty`, so both must be numbers")),
-                None => self.read(record, column, numbers),
+                None => self.read(at),
             };
         };
         if !is_unit(first.unit) || !is_unit(second.unit) {
             return match is_around {
                 true => Err(refuse("write two plain numbers, or two durations with their units")),
-                false => self.read(record, column, numbers),
+                false => self.read(at),
             };
         }
-        numbers.see(first, column, record.line);
-        numbers.see(second, radius.map_or(column, |(_, column)| column), record.line);
-        let [a, b] = [first, second].map(|numeral| numbers.standard(numeral, "").to_owned());
+        self.numbers.see(first, column, record.line);
+        self.numbers.see(second, radius.map_or(column, |(_, column)| column), record.line);
+        let [a, b] = [first, second].map(|numeral| self.numbers.standard(numeral, "").to_owned());
         let measured =
             if is_around { Measurement::Around(&a, &b) } else { Measurement::Between(&a, &b) };
         let is_bare = first.unit.is_empty() && second.unit.is_empty();
@@ -81,45 +79,32 @@ impl Values {
 
     /// A value of CD++, where `[1, 2]` is a tuple and no interval. Ours have two items or more, so
     /// a shorter one is a list.
-    pub(super) fn of_cdpp(
-        &mut self,
-        record: &Record<'_>,
-        column: usize,
-        numbers: &mut Numbers,
-    ) -> Result<Value, Diagnostic> {
-        let cell = record.cell(column);
+    pub(super) fn of_cdpp(&mut self, at: Cell<'_>) -> Result<Value, Diagnostic> {
+        let cell = at.text;
         let Some(inside) = cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
-            return self.measured(record, column, None, numbers);
+            return self.measured(at, None);
         };
         let items = inside.split(',').filter(|_| !inside.trim().is_empty());
         let items = items.map(|item| match parse_value(item.trim())? {
             number @ (Value::Integer(_) | Value::Real(_)) if !item.trim().is_empty() => Ok(number),
-            _ => Err(Diagnostic::new(format!(
-                "cannot read the value {}: a CD++ tuple holds numbers, with commas between them",
-                quoted(cell)
-            ))),
+            _ => Err(unreadable(cell, "a CD++ tuple holds numbers, with commas between them")),
         });
         let items: Items = items.collect::<Result<_, _>>()?;
         Ok(if items.len() < 2 { Value::List(items) } else { Value::Tuple(items) })
     }
 
-    fn read(
-        &mut self,
-        record: &Record<'_>,
-        column: usize,
-        numbers: &mut Numbers,
-    ) -> Result<Value, Diagnostic> {
-        let (cell, line) = (record.cell(column), record.line);
+    fn read(&mut self, at: Cell<'_>) -> Result<Value, Diagnostic> {
+        let cell = at.text;
         if cell.is_empty() {
             return Ok(DEFAULT_VALUE);
         }
         // Between commas, a quoted `1,5` is as likely a list as a number.
         let numeral = Numeral::split(cell)
-            .filter(|numeral| !(numeral.has_comma() && numbers.commas_delimit()))
+            .filter(|numeral| !(numeral.has_comma() && self.numbers.commas_delimit()))
             .filter(|numeral| is_unit(numeral.unit));
         let Some(numeral) = numeral else { return Ok(self.word(cell)) };
-        numbers.see(numeral, column, line);
-        let text = numbers.standard(numeral, "");
+        self.numbers.see(numeral, at.column, at.record.line);
+        let text = self.numbers.standard(numeral, "");
         let value = if !numeral.unit.is_empty() {
             text.parse().map(Value::Duration).map_err(|error| error.to_string())
         } else if numeral.is_integer() {
@@ -129,9 +114,7 @@ impl Values {
             let real = text.parse().ok().filter(in_range);
             real.map(Value::Real).ok_or_else(|| "it is beyond the range of a real".to_owned())
         };
-        value.map_err(|why| {
-            Diagnostic::new(format!("cannot read the value {}: {why}", quoted(cell)))
-        })
+        value.map_err(|why| unreadable(cell, &why))
     }
 
     fn word(&mut self, cell: &str) -> Value {
@@ -142,10 +125,14 @@ impl Values {
     }
 }
 
+fn unreadable(cell: &str, why: &str) -> Diagnostic {
+    Diagnostic::new(format!("cannot read the value {}: {why}", quoted(cell)))
+}
+
 /// One cell on its own, as a table with commas between its cells reads it.
 pub fn parse_value(cell: &str) -> Result<Value, Diagnostic> {
-    let record = Record { cells: vec![cell.into()], ..Record::default() };
-    Values::default().read(&record, 0, &mut Numbers::new(b','))
+    let at = Cell { record: &Record::default(), column: 0, text: cell };
+    Values { texts: &mut Names::default(), numbers: &mut Numbers::new(b',') }.read(at)
 }
 
 /// `1,234.5`, `1 234`, `'12`, `50%`.

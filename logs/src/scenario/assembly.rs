@@ -48,11 +48,11 @@ pub(super) fn scenario(
         }
         if files.len() > 1 { input.file(file_of(&files, place).clone()) } else { input }
     }));
-    for offset in flags.offsets.iter().filter(|offset| clocks.has(offset.clock)) {
-        scenario = scenario.offset(offset.clock, offset.least, offset.most);
+    for &(clock, [least, most]) in flags.offsets.iter().filter(|(clock, _)| clocks.has(clock)) {
+        scenario = scenario.offset(clock, least, most);
     }
-    for drift in flags.drifts.iter().filter(|drift| clocks.has(drift.clock)) {
-        scenario = scenario.drift(drift.clock, drift.parts_per_billion);
+    for &(clock, drift) in flags.drifts.iter().filter(|(clock, _)| clocks.has(clock)) {
+        scenario = scenario.drift(clock, drift);
     }
     if let Some(text) = flags.start {
         scenario = scenario.start(instant("--start", text, calendar, dialect)?);
@@ -120,13 +120,12 @@ fn instant(
         }
         _ => stamp(text, dialect),
     };
-    match stamp.map_err(|why| refusal(flag, text, why))? {
+    let refuse = |why: &dyn std::fmt::Display| refusal(flag, text, why);
+    match stamp.map_err(|why| refuse(&why))? {
         Stamp::Number(duration) => Ok(Time::ZERO + duration),
         date => calendar.place(date).map_err(|why| match why {
-            Misfit::DateAmongNumbers => {
-                refusal(flag, text, "it is a date, but the table's times are not")
-            }
-            _ => refusal(flag, text, why),
+            Misfit::DateAmongNumbers => refuse(&"it is a date, but the table's times are not"),
+            _ => refuse(&why),
         }),
     }
 }

@@ -16,8 +16,8 @@ pub(super) struct ClockNames(BTreeSet<String>);
 impl ClockNames {
     pub(super) fn of<'a>(all: impl IntoIterator<Item = &'a Rows>, flags: &Flags<'_>) -> Self {
         let mut names = Self::default();
-        for rows in all.into_iter().filter(|_| flags.named_clocks().next().is_some()) {
-            names.add(rows);
+        if flags.named_clocks().next().is_some() {
+            all.into_iter().for_each(|rows| names.add(rows));
         }
         names
     }
@@ -63,7 +63,7 @@ pub(crate) fn check_folder(logs: &[Log], model: &Model) -> Result<(), Diagnostic
             break;
         }
         // A log that cannot be read is refused in its turn.
-        for group in groups::read(log, model, flags, &[]).into_iter().flat_map(|read| read.0) {
+        for group in groups::read(log, flags, &[]).into_iter().flat_map(|read| read.0) {
             has_read_one |= group.remarks.is_ok();
             names.add(&group.rows);
         }

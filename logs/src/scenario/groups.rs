@@ -1,12 +1,14 @@
 //! `--group-by`: one pass over a log gives a scenario for each group of its rows.
 
-use ffdevs_engine::Model;
+use std::sync::Arc;
+
+use ffdevs_engine::{Model, Scenario};
 use foldhash::{HashMap, HashSet};
 
 use super::assembly::{self, Assembled};
 use super::clock_names::ClockNames;
 use super::horizon::{Horizons, Reach};
-use super::{Table, unused_flags};
+use super::unused_flags;
 use crate::base::{
     Concern, Diagnostic, DiagnosticInternals, Log, LogInternals, MOST_LISTED, Remarks, counted,
     listed_up_to,
@@ -18,14 +20,6 @@ use crate::rows::{Choice, MOST_ROWS, Opened, Reading, RowReader, Rows};
 /// The cells of a row in the columns of `--group-by`.
 type Key = Vec<String>;
 
-/// The groups of one log.
-pub(crate) struct Groups {
-    /// Each one's name, such as `site=9`, and its table.
-    pub(crate) tables: Vec<(String, Result<Table, Diagnostic>)>,
-    /// What is to be said of the whole file. It belongs in each table, and is kept once.
-    pub(crate) shared: Remarks,
-}
-
 /// The rows of one group. A bad cell refuses its own group alone.
 pub(super) struct Group {
     name: String,
@@ -34,7 +28,7 @@ pub(super) struct Group {
     pub(super) remarks: Result<Remarks, Diagnostic>,
 }
 
-/// A group for each set of values that the kept rows have in `columns`.
+/// A group for each set of values that the kept rows have in `columns`, with a name such as `site=9`.
 ///
 /// A group need not have every clock that the flags name. Some group must, unless
 /// `is_one_of_many` says that the caller has looked for them in all its logs.
@@ -43,9 +37,9 @@ pub(crate) fn groups(
     model: &Model,
     columns: &[String],
     is_one_of_many: bool,
-) -> Result<Groups, Diagnostic> {
+) -> Result<Vec<(String, MemberRows)>, Diagnostic> {
     let (file_name, flags) = (&log.file_name(), &Flags::parse(&log.options, model)?);
-    let (groups, mut shared) = read(log, model, flags, columns)?;
+    let (groups, mut shared) = read(log, flags, columns)?;
     if groups.is_empty() {
         return Err(Diagnostic::new("it has no rows to group").in_file(file_name));
     }
@@ -62,24 +56,22 @@ pub(crate) fn groups(
     });
     let groups: Vec<_> = groups.collect();
     let assembled = groups.iter().map(|(_, reach, it)| (*reach, it.as_ref().ok().map(|it| &it.0)));
-    let horizons = horizons(assembled, model, flags, &mut shared);
-    let tables = groups.into_iter().map(|(name, _, assembled)| {
-        let table = assembled.map(|(Assembled { scenario, calendar, .. }, remarks)| match horizons
-            .as_ref()
-            .and_then(|horizons| horizons.on(calendar))
-        {
-            Some(until) => Table::new(scenario.until(until), remarks),
-            None => Table::new(scenario, remarks),
-        });
-        (name, table)
+    let horizons = horizons(assembled, flags, &mut shared);
+    let shared = Arc::new(shared.about(file_name));
+    let groups = groups.into_iter().map(|(name, _, assembled)| match assembled {
+        Ok((Assembled { scenario, calendar, .. }, remarks)) => {
+            let until = horizons.as_ref().and_then(|horizons| horizons.on(calendar));
+            let scenario = until.into_iter().fold(scenario, Scenario::until);
+            (name, MemberRows::Read(scenario, remarks, shared.clone()))
+        }
+        Err(error) => (name, MemberRows::Refused(error)),
     });
-    Ok(Groups { tables: tables.collect(), shared: shared.about(file_name) })
+    Ok(groups.collect())
 }
 
 /// The horizon that all groups share, unless `--until` gives it.
 fn horizons<'a>(
     groups: impl Iterator<Item = (Option<Reach>, Option<&'a Assembled>)>,
-    model: &Model,
     flags: &Flags<'_>,
     remarks: &mut Remarks,
 ) -> Option<Horizons> {
@@ -88,7 +80,7 @@ fn horizons<'a>(
         let mut ends = groups.filter_map(|(_, assembled)| end(assembled?));
         if ends.next().is_some_and(|first| ends.any(|other| other != first)) {
             remarks.warn(
-                Concern::UnevenHorizon,
+                Concern::UNEVEN_HORIZON,
                 "`--until` counts from each group's own first midnight, and these differ; give a \
                  date to judge all groups up to one time",
             );
@@ -96,10 +88,10 @@ fn horizons<'a>(
         return None;
     }
     let reaches = groups.filter_map(|(reach, it)| Some((reach?, it.map(|it| &it.scenario))));
-    let horizons = Horizons::of(reaches.collect(), model, !flags.drifts.is_empty());
+    let horizons = Horizons::of(reaches.collect(), flags);
     if !horizons.are_of_one_kind() {
         remarks.warn(
-            Concern::UnevenHorizon,
+            Concern::UNEVEN_HORIZON,
             "the groups have no horizon in common, since their times are not all numbers, all \
              dates, or all dates with zones; write them alike",
         );
@@ -110,13 +102,12 @@ fn horizons<'a>(
 /// The groups in order of name, and what is to be said of the whole file.
 pub(super) fn read(
     log: &Log,
-    model: &Model,
     flags: &Flags<'_>,
     columns: &[String],
 ) -> Result<(Vec<Group>, Remarks), Diagnostic> {
     let (file_name, mut shared) = (&log.file_name(), Remarks::default());
     let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
-    let reading = Reading { file_name, name: None, model, flags };
+    let reading = Reading { file_name, name: None, flags };
     let (groups, facts) =
         reading.with_opened(&bytes, columns, &mut shared, |log, format, remarks| {
             let readers = sort_rows(log, format, columns, remarks)?.into_iter();
@@ -160,9 +151,9 @@ fn sort_rows<'a>(
                 }
                 let (reader, refusal) = match readers.get_mut(&key) {
                     Some(reader) => reader,
-                    None => {
-                        readers.entry(key.clone()).or_insert((log.reader(Rows::default()), None))
-                    }
+                    None => readers
+                        .entry(key.clone())
+                        .or_insert((RowReader::new(log, Rows::default()), None)),
                 };
                 if let Err(error) = reader.read(record, port) {
                     refusal.get_or_insert(error.at_line(record.line as usize));
@@ -183,7 +174,7 @@ fn sort_rows<'a>(
             "no row was kept of {keys}, since none has a code that `--port` names; such a group \
              gets no answer"
         );
-        remarks.warn(Concern::EmptyGroup, message);
+        remarks.warn(Concern::EMPTY_GROUP, message);
     }
     if let Some(keys) = described(columns, filtered) {
         remarks.note(format!("`--where` leaves no row of {keys}"));
@@ -210,4 +201,15 @@ fn in_order<T>(mut keyed: Vec<(Key, T)>) -> impl ExactSizeIterator<Item = (Key, 
 fn name(columns: &[String], key: &Key) -> String {
     let pairs = columns.iter().zip(key).map(|(column, value)| format!("{column}={value}"));
     pairs.collect::<Vec<_>>().join(" ")
+}
+
+/// The rows of one of many scenarios.
+pub(super) enum MemberRows {
+    /// A whole file is left to the thread that runs it.
+    Unread {
+        is_in_folder: bool,
+    },
+    /// A group's rows were read with the others. What is said of the whole file is shared with them.
+    Read(Scenario, Remarks, Arc<Remarks>),
+    Refused(Diagnostic),
 }

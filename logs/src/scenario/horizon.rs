@@ -3,7 +3,7 @@
 //! A key that falls silent has no late row of its own. With a horizon of its own, the timeout
 //! that its silence brings about would lie past the end, and the key would pass.
 
-use ffdevs_engine::{Explorer, Method, Model, Scenario, Time};
+use ffdevs_engine::{Explorer, Method, Scenario, Time};
 
 use crate::flags::Flags;
 use crate::rows::Rows;
@@ -24,8 +24,8 @@ pub(super) struct Reach {
 impl Reach {
     pub(super) fn of(rows: &Rows, flags: &Flags<'_>) -> Option<Self> {
         let ends = rows.rows.iter().filter_map(|row| {
-            let offset = flags.offsets.iter().find(|offset| row.clock() == Some(offset.clock));
-            offset.map_or(Some(row.latest), |offset| row.latest.checked_add(offset.most))
+            let offset = flags.offsets.iter().find(|(clock, _)| row.clock() == Some(clock));
+            offset.map_or(Some(row.latest), |(_, [_, most])| row.latest.checked_add(*most))
         });
         let latest = ends.filter(|end| end.as_nanos().unsigned_abs() < FARTHEST).max()?;
         Some(Self { calendar: rows.calendar, latest })
@@ -38,21 +38,17 @@ pub(super) struct Horizons([Option<i128>; 3]);
 
 impl Horizons {
     /// A group that is refused has no scenario. Its rows still show that the log went on.
-    pub(super) fn of(
-        mut groups: Vec<(Reach, Option<&Scenario>)>,
-        model: &Model,
-        has_drift: bool,
-    ) -> Self {
+    pub(super) fn of(mut groups: Vec<(Reach, Option<&Scenario>)>, flags: &Flags<'_>) -> Self {
         let bound = |reach: &Reach| reach.calendar.absolute(reach.latest);
         groups.sort_by_cached_key(|(reach, _)| std::cmp::Reverse(bound(reach)));
         let mut horizons = [None; 3];
         for (reach, scenario) in groups {
             let horizon = &mut horizons[kind(reach.calendar)];
             // Asking the engine takes time in proportion to the model, so it is asked seldom.
-            if has_drift || *horizon < Some(bound(&reach)) {
+            if !flags.drifts.is_empty() || *horizon < Some(bound(&reach)) {
                 // The exact method would refuse measured values, which do not matter here.
-                let explorer = scenario.map(|it| Explorer::new(model, it).method(Method::Interval));
-                let legend = explorer.and_then(|explorer| explorer.legend().ok());
+                let explorer = scenario.map(|scenario| Explorer::new(flags.model, scenario));
+                let legend = explorer.and_then(|it| it.method(Method::Interval).legend().ok());
                 let latest = legend.map_or(reach.latest, |legend| legend.until);
                 *horizon = (*horizon).max(Some(reach.calendar.absolute(latest)));
             }

@@ -1,14 +1,13 @@
 //! Many scenarios for one model: the files of a folder, and the groups of one log's rows.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use ffdevs_engine::Model;
 
 use super::clock_names::check_folder;
-use super::groups::{Groups, groups};
-use super::{Table, load, load_one_of_many};
-use crate::base::{Diagnostic, DiagnosticInternals, Log, Remarks};
+use super::groups::{MemberRows, groups};
+use super::{Table, load_together};
+use crate::base::{Diagnostic, DiagnosticInternals, Log};
 
 /// What a folder of logs may also hold.
 const NOT_LOGS: [&str; 5] = ["devs", "toml", "md", "svg", "ffd"];
@@ -33,7 +32,7 @@ pub fn split<'a>(
     Ok(Box::new(logs.into_iter().flat_map(move |log| {
         let name = log.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         members(&log, Some(&name), model, columns)
-            .unwrap_or_else(|error| vec![Member { name, log, rows: Rows::Refused(error) }])
+            .unwrap_or_else(|error| vec![Member { name, log, rows: MemberRows::Refused(error) }])
     })))
 }
 
@@ -46,27 +45,28 @@ pub struct Member {
     pub name: String,
     /// The file that it is from.
     pub log: Log,
-    rows: Rows,
-}
-
-enum Rows {
-    /// A whole file is left to the thread that runs it.
-    Unread {
-        is_in_folder: bool,
-    },
-    /// A group's rows were read with the others. What is said of the whole file is shared with them.
-    Read(Table, Arc<Remarks>),
-    Refused(Diagnostic),
+    rows: MemberRows,
 }
 
 impl Member {
     /// Its rows. The notes and warnings about its whole file come before its own.
     pub fn load(&mut self, model: &Model) -> Result<Table, Diagnostic> {
-        match std::mem::replace(&mut self.rows, Rows::Unread { is_in_folder: false }) {
-            Rows::Unread { is_in_folder: true } => load_one_of_many(&self.log, model),
-            Rows::Unread { .. } => load(&self.log.path, model, &self.log.options),
-            Rows::Read(table, shared) => Ok(table.after(&shared)),
-            Rows::Refused(error) => Err(error),
+        match std::mem::replace(&mut self.rows, MemberRows::Unread { is_in_folder: false }) {
+            MemberRows::Unread { is_in_folder } => {
+                // A folder's file need not have every clock: `check_folder` has looked for them.
+                load_together(
+                    std::slice::from_ref(&self.log),
+                    model,
+                    &self.log.options,
+                    !is_in_folder,
+                )
+            }
+            MemberRows::Read(scenario, own, shared) => {
+                let mut remarks = (*shared).clone();
+                remarks.append(own);
+                Ok(Table::new(scenario, remarks))
+            }
+            MemberRows::Refused(error) => Err(error),
         }
     }
 }
@@ -85,19 +85,17 @@ fn members(
     };
     let is_in_folder = file.is_some();
     if columns.is_empty() {
-        return Ok(vec![member("", Rows::Unread { is_in_folder })]);
+        return Ok(vec![member("", MemberRows::Unread { is_in_folder })]);
     }
-    let Groups { tables, shared } = groups(log, model, columns, is_in_folder)?;
-    let shared = Arc::new(shared);
-    let members = tables.into_iter().map(|(name, table)| {
-        member(&name, table.map_or_else(Rows::Refused, |table| Rows::Read(table, shared.clone())))
-    });
-    Ok(members.collect())
+    Ok(groups(log, model, columns, is_in_folder)?
+        .into_iter()
+        .map(|(name, rows)| member(&name, rows))
+        .collect())
 }
 
 /// The logs in a folder, in order of name.
 fn files(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
-    let refuse = |cause: String| Diagnostic::new(cause).in_file(&folder.display().to_string());
+    let refuse = |cause: String| Diagnostic::new(cause).in_file(folder.display());
     let entries = std::fs::read_dir(folder)
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut files: Vec<PathBuf> = entries.map_err(|error| refuse(error.to_string()))?;

@@ -17,12 +17,17 @@ use std::path::Path;
 
 use ffdevs_engine::{Model, Scenario, Warning};
 
-use crate::base::{Diagnostic, DiagnosticInternals, Log, LogInternals, Options, Remarks};
+use crate::base::{
+    Diagnostic, DiagnosticInternals, Log, LogInternals, Options, OptionsInternals, Remarks,
+};
 use crate::flags::Flags;
 use crate::formats::encoding;
 use crate::rows::{Facts, Reading, Rows};
 use clock_names::ClockNames;
 pub use many::{Member, Members, split};
+
+const COLUMN_FLAGS: [&str; 9] =
+    ["time", "value", "source", "where", "port", "edges", "date", "id", "after"];
 
 /// A table that has been read.
 #[derive(Clone, Debug)]
@@ -39,13 +44,6 @@ pub struct Table {
 impl Table {
     fn new(scenario: Scenario, Remarks { notes, warnings }: Remarks) -> Self {
         Self { scenario, notes, warnings }
-    }
-
-    /// The same, with these remarks before its own.
-    pub(crate) fn after(self, earlier: &Remarks) -> Self {
-        let mut remarks = earlier.clone();
-        remarks.append(Remarks { notes: self.notes, warnings: self.warnings });
-        Self::new(self.scenario, remarks)
     }
 }
 
@@ -72,11 +70,6 @@ pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table
     load_together(logs, model, options, true)
 }
 
-/// Reads one log of a folder. It need not have every clock: [`check_folder`] has looked for them.
-fn load_one_of_many(log: &Log, model: &Model) -> Result<Table, Diagnostic> {
-    load_together(std::slice::from_ref(log), model, &log.options, false)
-}
-
 fn load_together(
     logs: &[Log],
     model: &Model,
@@ -86,7 +79,12 @@ fn load_together(
     // Flags that the logs share may be whole only with a log's own.
     let common = if logs.is_empty() { options.clone() } else { options.common() };
     let flags = Flags::parse(&common, model)?;
-    flags.check_without_table()?;
+    // A flag that names a column shows that the user meant to give a table.
+    let given = common.given();
+    if let Some(flag) = COLUMN_FLAGS.iter().find(|flag| given.iter().any(|it| it.0 == **flag)) {
+        let cause = format!("`--{flag}` names a column, but no scenario file is given");
+        return Err(Diagnostic::new(cause));
+    }
     let own_flags = logs.iter().map(|log| Flags::parse(&log.options, model));
     let own_flags = own_flags.collect::<Result<Vec<_>, _>>()?;
     let stems: Vec<_> = logs.iter().map(Log::stem).collect();
@@ -104,8 +102,7 @@ fn load_together(
         let name = (logs.len() > 1).then_some(if is_unique { &*stems[place] } else { file_name });
         let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
         let facts;
-        (rows, facts) =
-            Reading { file_name, name, model, flags }.add(&bytes, rows, &mut remarks)?;
+        (rows, facts) = Reading { file_name, name, flags }.add(&bytes, rows, &mut remarks)?;
         uses.push((&log.options, facts));
     }
     if logs.is_empty() {
@@ -136,7 +133,7 @@ pub fn parse(
 ) -> Result<Table, Diagnostic> {
     let flags = &Flags::parse(options, model)?;
     let (mut remarks, mut unused) = (Remarks::default(), Remarks::default());
-    let reading = Reading { file_name, name: None, model, flags };
+    let reading = Reading { file_name, name: None, flags };
     let (rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;
     unused_flags::warn(&[(options, facts)], &mut unused);
     remarks.append(unused.about(file_name));

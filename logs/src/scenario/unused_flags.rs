@@ -46,7 +46,7 @@ pub(super) fn warn(logs: &[Use<'_>], remarks: &mut Remarks) {
             let needs_no_row = matches!(fact, Fact::Sheet | Fact::Row);
             let reason = if has_rows || needs_no_row { reason } else { "there are no rows" };
             remarks
-                .warn(Concern::UnusedFlag, format!("`--{flag}` changes nothing, since {reason}"));
+                .warn(Concern::UNUSED_FLAG, format!("`--{flag}` changes nothing, since {reason}"));
         }
     }
 }

@@ -44,12 +44,8 @@ impl Date {
     }
 }
 
-/// Whether it starts with three numbers and one separator twice, as no other time does.
-pub(crate) fn starts_like_a_date(text: &str) -> bool {
-    split_fields(text).is_some()
-}
-
-/// Those three numbers, and what follows them.
+/// The three numbers that a date such as `2024-05-13` starts with, and what follows them. No other
+/// time has one separator twice.
 pub(crate) fn split_fields(text: &str) -> Option<([&str; 3], &str)> {
     let (first, rest) = split_digits(text);
     let separator = rest.chars().next().filter(|c| matches!(c, '-' | '/' | '.'))?;

@@ -135,7 +135,7 @@ pub(crate) fn duration(text: &str) -> Result<Duration, ParseTimeError> {
 
 /// Reads any form of time. A bare number is seconds.
 pub(crate) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadable> {
-    if dates::starts_like_a_date(text) {
+    if dates::split_fields(text).is_some() {
         dates::date(text, order).map(Stamp::Date)
     } else if let Some(date) = dates::compact_date(text).or_else(|| dates::spelt_date(text)) {
         date.map(Stamp::Date)

@@ -198,7 +198,7 @@ impl Numbers {
                 None if *mark == '.' || (semicolons && !has_points) => {
                     // Where semicolons delimit, it is the point that marks thousands.
                     let message = presumption(text, *line, name);
-                    remarks.warn_if(*mark == '.', Concern::DoubtfulNumber, message);
+                    remarks.warn_if(*mark == '.', Concern::DOUBTFUL_NUMBER, message);
                 }
                 Some(false) | None => return Err(ambiguous(text, *line, name)),
             }

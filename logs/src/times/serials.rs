@@ -42,10 +42,8 @@ pub(crate) fn number(stored: f64) -> String {
     // A column filled with `=A1+0.1` gathers noise, which is all far below a billionth.
     let billionths: f64 = format!("{stored:.9}").parse().unwrap_or(stored);
     if fraction.len() > 9 && (stored - billionths).abs() <= stored.abs() * 1e-12 {
-        format!(
-            "{}",
-            if stands_for(stored, shown) && stored.abs() >= 1e5 { shown } else { billionths }
-        )
+        let is_as_shown = stands_for(stored, shown) && stored.abs() >= 1e5;
+        if is_as_shown { shown } else { billionths }.to_string()
     } else if stands_for(stored, shown) {
         shown.to_string()
     } else {

@@ -2,13 +2,16 @@
 
 use std::fmt::Write;
 
+/// The name of each series, and its value in each group.
+pub(super) type Series = Vec<(&'static str, Vec<f64>)>;
+
 /// Groups of bars, with one bar in each group for each series.
 pub(super) struct Panel {
-    pub(super) title: String,
+    title: String,
     /// What the groups differ in.
-    pub(super) axis: &'static str,
-    pub(super) groups: Vec<String>,
-    pub(super) series: Vec<(&'static str, Vec<f64>)>,
+    axis: &'static str,
+    groups: Vec<String>,
+    series: Series,
     /// Heights go by the logarithm. The values are then above 0.
     pub(super) is_logarithmic: bool,
 }
@@ -65,6 +68,16 @@ fn bar(x: f64, y: f64, width: f64, height: f64, series: &str) -> String {
 }
 
 impl Panel {
+    /// A panel with a linear scale.
+    pub(super) fn new(
+        title: &str,
+        axis: &'static str,
+        groups: Vec<String>,
+        series: Series,
+    ) -> Self {
+        Self { title: title.to_owned(), axis, groups, series, is_logarithmic: false }
+    }
+
     fn height(&self, value: f64) -> f64 {
         let values = || self.series.iter().flat_map(|(_, values)| values).copied();
         let most = values().fold(f64::MIN_POSITIVE, f64::max);

@@ -5,7 +5,7 @@ use ffdevs_engine::{Duration, Explorer};
 
 use super::Experiment;
 use super::chart::{self, Panel, round};
-use super::sweep::{claim, compile, length, millis, periodic};
+use super::sweep::{by_policy, claim, compile, length, millis, periodic};
 
 const MODEL: &str = include_str!("levels.devs");
 const WIDTHS: [usize; 5] = [4, 6, 8, 10, 12];
@@ -35,19 +35,14 @@ pub fn overheads(percent: i64) -> Vec<f64> {
 
 /// Four levels of 4 to 12 parts, whose functions each take 10 ms of real time.
 pub fn overhead(percent: i64) -> Experiment {
-    let policies = [Policy::precise(), Policy::imprecise()];
-    let runs =
-        WIDTHS.map(|width| policies.each_ref().map(|policy| measure(width, policy, percent)));
+    let runs = runs(percent);
     let [overheads, responses] =
         [0, 1].map(|measure| runs.map(|pair| pair.map(|run| run[measure])));
-    let rows =
-        WIDTHS.iter().zip(overheads).zip(responses).map(|((width, overheads), responses)| {
-            let ([precise, imprecise], [slower, quicker]) = (
-                overheads.map(|it| format!("{it:.3}%")),
-                responses.map(|it| format!("{} ms", round(it))),
-            );
-            [width.to_string(), precise, imprecise, slower, quicker]
-        });
+    let rows = (0..WIDTHS.len()).map(|run| {
+        let [precise, imprecise] = overheads[run].map(|it| format!("{it:.3}%"));
+        let [slower, quicker] = responses[run].map(|it| format!("{} ms", round(it)));
+        [WIDTHS[run].to_string(), precise, imprecise, slower, quicker]
+    });
     let lowers =
         |pairs: [[f64; 2]; 5]| pairs.iter().all(|[precise, imprecise]| imprecise < precise);
     let gains = responses.map(|[precise, imprecise]| precise - imprecise);
@@ -67,15 +62,9 @@ pub fn overhead(percent: i64) -> Experiment {
         claim("dropping lowers the overhead", lowers(overheads)),
         claim("larger models have less overhead", overheads.map(|pair| -pair[0]).is_sorted()),
     );
-    let panel = |title: &str, pairs: [[f64; 2]; 5]| Panel {
-        title: title.to_owned(),
-        axis: "parts a level",
-        groups: WIDTHS.map(|width| width.to_string()).into(),
-        series: vec![
-            ("precise", pairs.map(|it| it[0]).into()),
-            ("imprecise", pairs.map(|it| it[1]).into()),
-        ],
-        is_logarithmic: false,
+    let panel = |title: &str, pairs: [[f64; 2]; 5]| {
+        let groups = WIDTHS.map(|width| width.to_string()).into();
+        Panel::new(title, "parts a level", groups, by_policy(pairs))
     };
     let panels =
         [panel("Overhead (%)", overheads), panel("Mean response of output tasks (ms)", responses)];

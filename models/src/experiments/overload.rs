@@ -1,9 +1,9 @@
 //! The overload model of the 2020 paper (section 5, Figures 9 to 12).
 
-use ffdevs_engine::real_time::{Kind, Policy, Task};
+use ffdevs_engine::real_time::{Kind, Task};
 use ffdevs_engine::{Input, Model, Scenario, Time};
 
-use super::sweep::{Pair, Sweep, claim, compile, length, millis, schedule};
+use super::sweep::{Pair, Sweep, claim, compile, length, millis, policies, schedule};
 use super::{Experiment, chart};
 
 const MODEL: &str = include_str!("twenty-workers.devs");
@@ -20,11 +20,10 @@ fn scenario(until: Time) -> Scenario {
 
 /// Twenty workers, over run lengths and output costs.
 pub fn overload(percent: i64) -> Experiment {
-    let policies = [Policy::precise().no_drift(), Policy::imprecise().no_drift()];
     let (model, short) = (workers("10ms", "5ms"), length(20, percent));
     let pairs = [20, 50, 70, 120, 180].map(|seconds| {
         let until = length(seconds, percent);
-        Pair::run(until.to_string(), &model, &scenario(until), &policies)
+        Pair::run(until.to_string(), &model, &scenario(until))
     });
     let lengths = Sweep { axis: "run length", pairs: pairs.into() };
     let mut text = format!(
@@ -37,9 +36,8 @@ pub fn overload(percent: i64) -> Experiment {
     let mut panels = vec![lengths.responses("10 ms + 5 ms"), lengths.drops("10 ms + 5 ms")];
 
     for until in [short, length(50, percent)] {
-        let pairs = ["0.1 ms", "1 ms", "10 ms", "100 ms"].map(|cost| {
-            Pair::run(cost.to_owned(), &workers(cost, "0s"), &scenario(until), &policies)
-        });
+        let pairs = ["0.1 ms", "1 ms", "10 ms", "100 ms"]
+            .map(|cost| Pair::run(cost.to_owned(), &workers(cost, "0s"), &scenario(until)));
         let costs = Sweep { axis: "output cost", pairs: pairs.into() };
         text += &format!(
             "\nFigures 10 and 12: {until}, and internal transitions are free.\n\n{}{}{}",
@@ -54,8 +52,8 @@ pub fn overload(percent: i64) -> Experiment {
             .extend([costs.responses(&until.to_string()), costs.utilisations(&until.to_string())]);
     }
 
-    let [precise, imprecise] = policies.each_ref().map(|policy| {
-        let answer = schedule(&workers("10ms", "0s"), &scenario(short), policy);
+    let [precise, imprecise] = policies().map(|policy| {
+        let answer = schedule(&workers("10ms", "0s"), &scenario(short), &policy);
         let tasks = answer.schedule().into_iter().flatten();
         let mandatory = tasks.filter(|task| task.kind() != Kind::Input && !task.is_optional());
         mandatory.map(Task::response).max().map_or(0.0, millis)

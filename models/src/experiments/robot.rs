@@ -1,6 +1,5 @@
 //! The robot controller of the 2011 paper (section 4, Figures 10 to 13).
 
-use ffdevs_engine::real_time::Policy;
 use ffdevs_engine::{Duration, Time};
 
 use super::sweep::{Pair, Sweep, claim, compile, length, periodic};
@@ -12,12 +11,7 @@ const MODEL: &str = include_str!("robot.devs");
 fn pair(name: String, step: &str, period: i64, until: Time) -> Pair {
     let model = compile(MODEL, &[format!("step={step}")]);
     let scenario = periodic("sonar", Duration::from_millis(period), until);
-    Pair::run(
-        name,
-        &model,
-        &scenario,
-        &[Policy::precise().no_drift(), Policy::imprecise().no_drift()],
-    )
+    Pair::run(name, &model, &scenario)
 }
 
 /// Twenty controllers, under light, medium and heavy loads.

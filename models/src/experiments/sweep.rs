@@ -3,7 +3,7 @@
 use ffdevs_engine::real_time::{Policy, Schedulability, Summary, columns};
 use ffdevs_engine::{Duration, Explorer, Input, Model, Scenario, Seconds, Time};
 
-use super::chart::{Panel, round};
+use super::chart::{Panel, Series, round};
 use crate::language;
 
 pub(super) fn compile(text: &str, settings: &[String]) -> Model {
@@ -29,6 +29,17 @@ pub(super) fn millis(time: Seconds) -> f64 {
     time.as_attos() as f64 / 1e15
 }
 
+/// The two policies that a sweep compares.
+pub(super) fn policies() -> [Policy; 2] {
+    [Policy::precise().no_drift(), Policy::imprecise().no_drift()]
+}
+
+/// A series for each of the two policies.
+pub(super) fn by_policy(pairs: impl IntoIterator<Item = [f64; 2]>) -> Series {
+    let (precise, imprecise) = pairs.into_iter().map(<(f64, f64)>::from).unzip();
+    vec![("precise", precise), ("imprecise", imprecise)]
+}
+
 /// One setting, run under `precise` and then under `imprecise`.
 pub(super) struct Pair {
     pub(super) name: String,
@@ -36,15 +47,9 @@ pub(super) struct Pair {
 }
 
 impl Pair {
-    pub(super) fn run(
-        name: String,
-        model: &Model,
-        scenario: &Scenario,
-        policies: &[Policy; 2],
-    ) -> Self {
-        let summary =
-            |policy| schedule(model, scenario, policy).summary().cloned().unwrap_or_default();
-        Self { name, summaries: policies.each_ref().map(summary) }
+    pub(super) fn run(name: String, model: &Model, scenario: &Scenario) -> Self {
+        let summary = |policy| schedule(model, scenario, &policy).summary().cloned();
+        Self { name, summaries: policies().map(summary).map(Option::unwrap_or_default) }
     }
 
     /// The mean mandatory responses, in milliseconds.
@@ -87,25 +92,24 @@ impl Sweep {
         columns(headings, rows)
     }
 
-    fn panel(&self, title: String, series: Vec<(&'static str, Vec<f64>)>) -> Panel {
+    fn panel(&self, title: String, series: Series) -> Panel {
         let groups = self.pairs.iter().map(|pair| pair.name.clone()).collect();
         let values = || series.iter().flat_map(|(_, values)| values).copied();
         let least = values().fold(f64::INFINITY, f64::min);
         let is_logarithmic = least > 0.0 && values().any(|value| value > 200.0 * least);
-        Panel { title, axis: self.axis, groups, series, is_logarithmic }
-    }
-
-    fn compare(&self, title: String, measure: fn(&Pair) -> [f64; 2]) -> Panel {
-        let values = |side: usize| self.pairs.iter().map(|pair| measure(pair)[side]).collect();
-        self.panel(title, vec![("precise", values(0)), ("imprecise", values(1))])
+        let mut panel = Panel::new(&title, self.axis, groups, series);
+        panel.is_logarithmic = is_logarithmic;
+        panel
     }
 
     pub(super) fn responses(&self, setting: &str) -> Panel {
-        self.compare(format!("Mean mandatory response (ms), {setting}"), Pair::responses)
+        let series = by_policy(self.pairs.iter().map(Pair::responses));
+        self.panel(format!("Mean mandatory response (ms), {setting}"), series)
     }
 
     pub(super) fn utilisations(&self, setting: &str) -> Panel {
-        self.compare(format!("Utilisation (%), {setting}"), Pair::utilisations)
+        let series = by_policy(self.pairs.iter().map(Pair::utilisations));
+        self.panel(format!("Utilisation (%), {setting}"), series)
     }
 
     pub(super) fn drops(&self, setting: &str) -> Panel {

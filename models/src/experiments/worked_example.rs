@@ -54,31 +54,18 @@ pub fn worked_example() -> Experiment {
         columns(["at", "task", "R: paper", "ours", "P"], rows),
         inverted.schedule_table().unwrap_or_default(),
     );
-    let responses = Panel {
-        title: "Response time R by equation 5 (s)".to_owned(),
-        axis: "task and dispatch; it passes if R is at most P",
-        groups: PAPER
-            .iter()
-            .zip(ours)
-            .map(|((time, part, ..), [_, period])| format!("{part} at {time}, P = {period}"))
-            .collect(),
-        series: vec![
-            ("paper", PAPER.map(|test| test.2).into()),
-            ("ours", ours.map(|it| it[0]).into()),
-        ],
-        is_logarithmic: false,
-    };
+    let groups = PAPER.iter().zip(ours);
+    let groups = groups.map(|((time, part, ..), [_, p])| format!("{part} at {time}, P = {p}"));
+    let series =
+        vec![("paper", PAPER.map(|it| it.2).into()), ("ours", ours.map(|it| it[0]).into())];
+    let axis = "task and dispatch; it passes if R is at most P";
+    let responses = Panel::new("Response time R by equation 5 (s)", axis, groups.collect(), series);
     let decisions = plain.schedule().into_iter().flatten();
     let shares = decisions
         .filter_map(|task| Some((format!("at {}", task.start()), task.decision()?.utilisation()?)));
     let (groups, shares) = shares.unzip();
-    let utilisations = Panel {
-        title: "Utilisation U by equations 1 to 3".to_owned(),
-        axis: "dispatch",
-        groups,
-        series: vec![("ours", shares)],
-        is_logarithmic: false,
-    };
+    let utilisations =
+        Panel::new("Utilisation U by equations 1 to 3", "dispatch", groups, vec![("ours", shares)]);
     let chart =
         chart::draw("The 2016 worked example (a reconstruction)", &[responses, utilisations]);
     Experiment { name: "worked-example", model: MODEL, text, chart }

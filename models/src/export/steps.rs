@@ -39,12 +39,8 @@ pub fn csv(
         let steps = trajectory.start().into_iter().chain(trajectory.steps());
         for (place, step) in steps.enumerate() {
             let ending = ending.take_if(|_| place == trajectory.steps().len()).unwrap_or_default();
-            sheet.row(
-                [number.to_string(), place.to_string()]
-                    .into_iter()
-                    .chain(cells(step))
-                    .chain([ending]),
-            )?;
+            let numbers = [number.to_string(), place.to_string()];
+            sheet.row(numbers.into_iter().chain(cells(step)).chain([ending]))?;
         }
         // A model that fails at the start has no step.
         if let Some(ending) = ending {
@@ -61,15 +57,13 @@ fn cells(step: Step<'_>) -> [String; 8] {
         time.max.to_string(),
         time.min_open.to_string(),
         time.max_open.to_string(),
-        step.inputs().map(|input| input.to_string()).collect::<Vec<_>>().join(" "),
-        step.timeouts().collect::<Vec<_>>().join(" "),
-        step.states()
-            .map(|(part, state)| format!("{part}: {state}"))
-            .collect::<Vec<_>>()
-            .join(" | "),
-        step.outputs()
-            .map(|(port, value)| format!("{port} ! {value}"))
-            .collect::<Vec<_>>()
-            .join(" | "),
+        joined(" ", step.inputs()),
+        joined(" ", step.timeouts()),
+        joined(" | ", step.states().map(|(part, state)| format!("{part}: {state}"))),
+        joined(" | ", step.outputs().map(|(port, value)| format!("{port} ! {value}"))),
     ]
+}
+
+fn joined(separator: &str, items: impl Iterator<Item = impl ToString>) -> String {
+    items.map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }

@@ -15,14 +15,12 @@ use super::syntax::{
     Action, Atomic, Binding, Body, Definition, End, Expression, Item, Name, Reaction, Rule, Source,
     Span, Target,
 };
-use crate::language::resolve::hierarchy;
 
 /// The model in a file and the definitions that it uses, or else the definitions that are named.
 /// It also gives the files that were read.
 pub fn diagram(path: &Path, only: &[String]) -> Result<(Diagram, Vec<PathBuf>), Diagnostic> {
     let files = File::read_all(path)?;
     let resolved = resolve::definitions(&files)?;
-    hierarchy::check(&resolved)?;
     let mut written = Vec::new();
     for file in &files {
         written.extend(parse::file(&file.source)?.into_iter().map(|it| (&file.source, it)));
@@ -40,7 +38,7 @@ pub fn diagram(path: &Path, only: &[String]) -> Result<(Diagram, Vec<PathBuf>), 
         let find = |name: &String| {
             names().rposition(|known| known == name).ok_or_else(|| {
                 let error = Diagnostic::new(format!("there is no definition {}", quoted(name)));
-                error.in_file(&path.display().to_string()).suggesting(name, "definitions", names())
+                error.in_file(path.display()).suggesting(name, "definitions", names())
             })
         };
         used = only.iter().map(find).collect::<Result<_, _>>()?;

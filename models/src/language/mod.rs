@@ -35,7 +35,7 @@ use ffdevs_logs::internal::Diagnostic;
 use instantiate::Settings;
 use parse::File;
 use program::Body;
-use resolve::{hierarchy, read_event, read_property};
+use resolve::{read_event, read_property};
 use syntax::Source;
 use values::Cause;
 
@@ -82,7 +82,6 @@ fn rebuild(
     given: &BTreeMap<String, Value>,
 ) -> Result<Model, Diagnostic> {
     let definitions = resolve::definitions(&texts.0)?;
-    hierarchy::check(&definitions)?;
     let mut settings = Settings::read(&definitions, &texts.1)?;
     settings.narrowed.clone_from(given);
     let mut as_number = None;

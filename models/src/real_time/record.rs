@@ -44,7 +44,7 @@ pub fn write_inputs(run: &WallRun, out: impl Write) -> io::Result<()> {
 /// If it cannot be read, or a row is wrong or names a part or a state that `model` lacks.
 pub fn load_costs(path: &Path, model: &Model) -> Result<Costs, Diagnostic> {
     let bytes = read_small_file(path, "the table of costs", MOST_BYTES)?;
-    parse_costs(&bytes, model).map_err(|error| error.in_file(&path.display().to_string()))
+    parse_costs(&bytes, model).map_err(|error| error.in_file(path.display()))
 }
 
 /// The same, from the bytes of such a table.
@@ -78,11 +78,8 @@ fn add_row(cells: &[&str], model: &Model, costs: &mut Costs) -> Result<(), Diagn
         return Err(Diagnostic::new(format!("expected 5 cells, and found {}", cells.len())));
     };
     let description = model.describe(part).ok_or_else(|| {
-        Diagnostic::new(format!("the model has no part {}", quoted(part))).suggesting(
-            part,
-            "parts",
-            model.parts(),
-        )
+        let error = Diagnostic::new(format!("the model has no part {}", quoted(part)));
+        error.suggesting(part, "parts", model.parts())
     })?;
     // A part that has a reaction's messages to send is on its way `to` a state.
     let is_named = |name: &str| name == state || Some(name) == state.strip_prefix("to ");

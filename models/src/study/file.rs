@@ -2,12 +2,12 @@
 //!
 //! Values are taken as text, so `0.1` passes through no float.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Property};
 use ffdevs_logs::internal::{
     Diagnostic, DiagnosticInternals, OptionsInternals, Slot, check_size, decode, quoted,
-    read_small_file,
 };
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -15,14 +15,13 @@ use toml::de::{DeTable, DeValue};
 use super::{Statement, Study};
 use crate::table::Options;
 
-const MOST_BYTES: usize = 1 << 20;
+pub(super) const MOST_BYTES: usize = 1 << 20;
 const MOST_LOGS: usize = 1_000;
 
-type Item<'a> = Spanned<DeValue<'a>>;
+/// The keys at the top of a study that are no flags of a log.
+const STUDY_KEYS: [&str; 6] = ["model", "log", "set", "never", "always", "eventually"];
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    read_small_file(path, "the study", MOST_BYTES)
-}
+type Item<'a> = Spanned<DeValue<'a>>;
 
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Study, Diagnostic> {
     check_size("the study", bytes.len(), MOST_BYTES)?;
@@ -56,10 +55,7 @@ impl Source<'_> {
                 "never" => claim(Claim::Never)?,
                 "always" => claim(Claim::Always)?,
                 "eventually" => claim(Claim::Eventually)?,
-                name => {
-                    let own = ["model", "log", "set", "never", "always", "eventually"];
-                    self.flag(&mut study.options, Spanned::new(key.span(), name), item, &own)?;
-                }
+                name => self.flag(&mut study.options, (name, key.span()), item, &STUDY_KEYS)?,
             }
         }
         study.model = model.ok_or_else(|| {
@@ -82,9 +78,7 @@ impl Source<'_> {
         let mut path = None;
         for (key, item) in table {
             let name = &**key.get_ref();
-            let is_common = Options::COMMON.contains(&name)
-                || matches!(name, "model" | "set" | "never" | "always" | "eventually");
-            if is_common {
+            if Options::COMMON.contains(&name) || (name != "log" && STUDY_KEYS.contains(&name)) {
                 let cause = format!("{} belongs to the whole study, not to one log", quoted(name));
                 return Err(self
                     .refusal(key.span(), cause)
@@ -92,7 +86,7 @@ impl Source<'_> {
             } else if name == "file" {
                 path = Some(self.path(item)?);
             } else {
-                self.flag(&mut own, Spanned::new(key.span(), name), item, &["file"])?;
+                self.flag(&mut own, (name, key.span()), item, &["file"])?;
             }
         }
         let path = path.ok_or_else(|| self.refusal(log.span(), "the log has no `file`"))?;
@@ -113,17 +107,17 @@ impl Source<'_> {
     fn flag(
         &self,
         options: &mut Options,
-        key: Spanned<&str>,
+        (name, span): (&str, Range<usize>),
         item: &Item<'_>,
         others: &[&str],
     ) -> Result<(), Diagnostic> {
-        let (name, slots) = (*key.get_ref(), options.slots());
+        let slots = options.slots();
         let known: Vec<_> =
             others.iter().copied().chain(slots.iter().map(|(name, _)| *name)).collect();
         match slots.into_iter().find(|(known, _)| *known == name) {
             Some((_, slot)) => self.fill(slot, item),
             None => Err(self
-                .refusal(key.span(), format!("there is no key {}", quoted(name)))
+                .refusal(span, format!("there is no key {}", quoted(name)))
                 .suggesting(name, "keys", known)),
         }
     }
@@ -173,10 +167,8 @@ impl Source<'_> {
         }
     }
 
-    fn refusal(&self, span: std::ops::Range<usize>, cause: impl Into<String>) -> Diagnostic {
-        let boundary = |place: usize| {
-            (0..=place).rfind(|&place| self.text.is_char_boundary(place)).unwrap_or(0)
-        };
+    fn refusal(&self, span: Range<usize>, cause: impl Into<String>) -> Diagnostic {
+        let boundary = |place| self.text.floor_char_boundary(place);
         Diagnostic::new(cause).marking(self.text, boundary(span.start)..boundary(span.end))
     }
 }

@@ -22,7 +22,9 @@ pub(crate) mod workers;
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Model, Property};
-use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, OptionsInternals, Slot};
+use ffdevs_logs::internal::{
+    Diagnostic, DiagnosticInternals, OptionsInternals, Slot, read_small_file,
+};
 
 use crate::language;
 use crate::table::{self, Log, Options, Table};
@@ -62,7 +64,7 @@ impl Study {
         if !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")) {
             return Ok(Self { model: path.to_owned(), ..Self::default() });
         }
-        Self::parse(path, &file::read(path)?)
+        Self::parse(path, &read_small_file(path, "the study", file::MOST_BYTES)?)
     }
 
     /// Reads a study file's bytes. The files that it names are relative to `path`, and are not opened.
@@ -71,7 +73,7 @@ impl Study {
     ///
     /// If it is no TOML, names no model, or has an unknown key or a value of the wrong kind.
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
-        file::parse(path, bytes).map_err(|error| error.in_file(&path.display().to_string()))
+        file::parse(path, bytes).map_err(|error| error.in_file(path.display()))
     }
 
     /// Adds a log, with the flags of the whole study and then `own`.
@@ -107,10 +109,8 @@ impl Study {
     /// As [`language::property`], with the line of the study file.
     pub fn claims(&self, model: &Model) -> Result<Vec<Claim>, Diagnostic> {
         let claims = self.statements.iter().map(|Statement { quantifier, text, line }| {
-            let placed = |error: Diagnostic| error.in_file(&self.file.display().to_string());
-            language::property(text, model)
-                .map(quantifier)
-                .map_err(|error| placed(error).at_line(*line))
+            let placed = |error: Diagnostic| error.in_file(self.file.display()).at_line(*line);
+            language::property(text, model).map(quantifier).map_err(placed)
         });
         claims.collect()
     }

@@ -63,8 +63,7 @@ pub(crate) fn line(text: &str, flags: &Flags<'_>) -> Option<u32> {
 }
 
 fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {
-    let end = (0..=MOST_BYTES).rev().find(|&end| text.is_char_boundary(end.min(text.len())))?;
-    let top = &text[..end.min(text.len())];
+    let top = &text[..text.floor_char_boundary(MOST_BYTES)];
     let mut rest = top.trim_start_matches('\u{feff}');
     let (mut delimiters, mut titles) = (DELIMITERS, 0);
     let mut best: Option<Candidate> = None;

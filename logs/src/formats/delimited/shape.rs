@@ -153,7 +153,7 @@ impl<'a> Shape<'a> {
             self.may_split_a_read_number(&record.cells)
         } else {
             let overflows = cells > width || last >= named;
-            last >= width || (overflows && self.may_split_a_number(&record.cells))
+            last >= width || (overflows && self.seams_of_digits(&record.cells).next().is_some())
         };
         self.layout.has_plain_rows |= cells <= width;
         let (cells, line) = match self.layout.first_extra {
@@ -188,11 +188,8 @@ impl<'a> Shape<'a> {
         })
     }
 
-    fn may_split_a_number(&self, cells: &[Cow<'_, str>]) -> bool {
-        self.seams_of_digits(cells).next().is_some()
-    }
-
-    /// The same where it would move a cell that is read. A name such as `Service2` is no number.
+    /// Whether a comma between two digits would move a cell that is read. A name such as
+    /// `Service2` is no number.
     fn may_split_a_read_number(&self, cells: &[Cow<'_, str>]) -> bool {
         let is_name = |cell: &str| cell.starts_with(char::is_alphabetic) && !cell.contains(':');
         self.seams_of_digits(cells).any(|it| it <= self.layout.last_read && !is_name(&cells[it]))
@@ -221,14 +218,14 @@ impl<'a> Shape<'a> {
             remarks.note(format!("the last cell of {rows} has no heading, and is not read"));
         }
         if let Some(rows) = self.continuations.described("row") {
-            remarks.warn(Concern::DroppedRows, format!(
+            remarks.warn(Concern::DROPPED_ROWS, format!(
                 "skipped {rows} in which every cell that is read is merged with the one above; if \
                  each is an input of its own, unmerge the times"
             ));
         }
         if let Some(line) = self.swallowing {
             remarks.warn(
-                Concern::DroppedRows,
+                Concern::DROPPED_ROWS,
                 format!(
                     "a quoted cell on line {line} runs over lines that look like rows; \
                  if they are, remove the stray quotes"

@@ -41,7 +41,7 @@ pub(crate) fn read(
     let survey = archive::survey(bytes)?;
     if survey.has_formulas && survey.awaits_calculation {
         remarks.warn(
-            Concern::DoubtfulNumber,
+            Concern::DOUBTFUL_NUMBER,
             "the workbook's formulas have not been worked out, so they read as empty or 0; \
              open it and save it again",
         );
@@ -90,11 +90,8 @@ fn candidates(book: &Book<'_>, wanted: Option<&str>) -> Result<Vec<String>, Diag
         None => Err(Diagnostic::new("the workbook shows no sheet")),
         Some(wanted) => {
             let cause = format!("`--sheet` names {}, which is not there", quoted(wanted));
-            Err(Diagnostic::new(cause).suggesting(
-                wanted,
-                "sheets",
-                sheets.map(|sheet| &sheet.name),
-            ))
+            let names = sheets.map(|sheet| &sheet.name);
+            Err(Diagnostic::new(cause).suggesting(wanted, "sheets", names))
         }
     }
 }
@@ -177,7 +174,7 @@ impl Sheet {
             ));
         }
         if let Some(line) = first(&self.inexact) {
-            remarks.warn(Concern::DoubtfulNumber, format!(
+            remarks.warn(Concern::DOUBTFUL_NUMBER, format!(
                 "a number on line {line} has more digits than a workbook keeps, so its last ones \
                  are wrong; store such numbers as text"
             ));

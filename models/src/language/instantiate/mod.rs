@@ -35,16 +35,8 @@ pub(crate) fn model(
     settings: &Settings,
     observe: &mut dyn FnMut(usize, &Machine),
 ) -> Result<(Model, Measured), Diagnostic> {
-    let (extent, machines) = (Extent::default(), HashMap::default());
-    let mut builder = Builder {
-        definitions,
-        settings,
-        open: Vec::new(),
-        machines,
-        extent,
-        observe,
-        measured: Measured::default(),
-    };
+    let (open, machines, extent, measured) = Default::default();
+    let mut builder = Builder { definitions, settings, open, machines, extent, observe, measured };
     let root = builder.unfold()?;
     let Definition { source, interface, .. } = &definitions[definitions.len() - 1];
     // Only what shows when wires are followed through several levels is left for the engine to find.
@@ -211,7 +203,7 @@ impl<'a> Builder<'a> {
         for (place, default) in interface.defaults.iter().enumerate() {
             let name = interface.parameters.at(place).text;
             if let Some(value) = setting.and_then(|setting| setting.values.get(&place)) {
-                let path = || path(&self.open, name);
+                let path = || path(&self.open, Some(name));
                 parameters.push(self.measured.note(value.clone(), path, None, self.settings));
                 continue;
             }
@@ -231,7 +223,7 @@ impl<'a> Builder<'a> {
             parameters.push(match formula.expression {
                 Expression::Literal(_) => {
                     let place = Some((source, formula.span));
-                    self.measured.note(value, || path(&self.open, name), place, self.settings)
+                    self.measured.note(value, || path(&self.open, Some(name)), place, self.settings)
                 }
                 _ => value,
             });
@@ -270,21 +262,6 @@ impl Measured {
     }
 }
 
-/// What `--set` calls a parameter of the part that is being built.
-fn path(open: &[Open<'_>], parameter: &str) -> String {
-    let names = open.iter().map(|outer| &*outer.layout.parts[outer.built.len()].name);
-    names.chain([parameter]).collect::<Vec<_>>().join(".")
-}
-
-/// The end of a message about the part that is being built.
-fn whose(open: &[Open<'_>]) -> String {
-    let names = open.iter().map(|outer| &*outer.layout.parts[outer.built.len()].name);
-    match names.collect::<Vec<_>>().join(".") {
-        path if path.is_empty() => path,
-        path => format!(", in the part {}", quoted(&path)),
-    }
-}
-
 /// The part that the library makes of a machine's names and first values.
 fn c_part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Component {
     let (known, first) = (machine.outline(), machine.state());
@@ -297,4 +274,19 @@ fn c_part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Com
         parameters: known.parameters,
     };
     declaration.into()
+}
+
+/// The path of the part that is being built, and then `parameter`, as `--set` writes it.
+fn path(open: &[Open<'_>], parameter: Option<&str>) -> String {
+    let names = open.iter().map(|outer| &*outer.layout.parts[outer.built.len()].name);
+    names.chain(parameter).collect::<Vec<_>>().join(".")
+}
+
+/// The end of a message about the part that is being built.
+fn whose(open: &[Open<'_>]) -> String {
+    if open.is_empty() {
+        String::new()
+    } else {
+        format!(", in the part {}", quoted(&path(open, None)))
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ffdevs_engine::{Duration, Value};
+use ffdevs_engine::Value;
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, Measurement, quoted, refusal};
 
 use crate::language::program::Definition;
@@ -126,32 +126,25 @@ fn part_with<'a>(
 
 /// Reads `text` as the kind of `default`, or says what it should have been.
 fn read_as(default: &Value, text: &str) -> Result<Value, String> {
-    match (Kind::of(default), Measurement::split(text)) {
-        (Kind::Real, Some(measured)) => {
-            return measured.reals().map_err(|why| format!("a real: {why}"));
+    let value = match (Kind::of(default), Measurement::split(text)) {
+        (Kind::Real, Some(range)) => return range.reals().map_err(|why| format!("a real: {why}")),
+        (Kind::Duration, range) => {
+            let exact = || text.parse().map(Value::Duration).map_err(|error| error.to_string());
+            let value = range.map_or_else(exact, Measurement::durations);
+            return value.map_err(|why| format!("a duration: {why}"));
         }
-        (Kind::Duration, Some(measured)) => {
-            return measured.durations().map_err(|why| format!("a duration: {why}"));
-        }
-        _ => {}
-    }
-    let value = match Kind::of(default) {
-        Kind::Duration => {
-            let duration = text.parse::<Duration>();
-            return duration.map(Value::from).map_err(|error| format!("a duration: {error}"));
-        }
-        Kind::Integer => text.parse().ok().map(Value::Integer),
-        Kind::Real => text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real),
-        Kind::Bool => text.to_ascii_lowercase().parse().ok().map(Value::Bool),
-        Kind::Text => {
+        (Kind::Integer, _) => text.parse().ok().map(Value::Integer),
+        (Kind::Real, _) => text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real),
+        (Kind::Bool, _) => text.to_ascii_lowercase().parse().ok().map(Value::Bool),
+        (Kind::Text, _) => {
             let inside = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
             Some(inside.unwrap_or(text).into())
         }
-        kind @ (Kind::List | Kind::Tuple) => {
+        (kind @ (Kind::List | Kind::Tuple), _) => {
             let value = Source::new("", text).and_then(|source| resolve::constant(&source));
             value.ok().filter(|value| Kind::of(value) == kind)
         }
-        Kind::Foreign => None,
+        (Kind::Foreign, _) => None,
     };
     value.ok_or_else(|| format!("{}, like its default, {default}", Kind::of(default)))
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use Operation::{CompareElapsed, Elapsed, Field, Shown};
 use ffdevs_engine::{Duration, Value};
 
 use crate::language::program::{Action, Expression, Operation, Rule, Scope, Window};
@@ -58,8 +59,8 @@ impl Knowledge {
 
     pub(super) fn bounds(&self, window: &Window, parameters: &[Value]) -> Option<[Duration; 2]> {
         let mut ends = [&window.shortest].into_iter().chain(&window.longest);
-        let is_known = ends.all(|end| self.settles(&end.expression));
-        is_known.then(|| self.scope(parameters).bounds(window).ok().map(Into::into))?
+        let are_known = ends.all(|end| self.is_known(&end.expression));
+        are_known.then(|| self.scope(parameters).bounds(window).ok().map(Into::into))?
     }
 
     /// Whether a condition holds, if that is sure. `elapsed` is at most `longest`.
@@ -99,23 +100,16 @@ impl Knowledge {
     /// An expression that fails counts as unknown, which can only make more seem possible.
     fn value(&self, expression: &Expression, parameters: &[Value]) -> Option<Value> {
         let value = || self.scope(parameters).value(expression).ok().map(Cow::into_owned);
-        self.settles(expression).then(value)?
+        self.is_known(expression).then(value)?
     }
 
-    fn settles(&self, expression: &Expression) -> bool {
-        match expression {
-            Expression::Literal(_) | Expression::Parameter(_) => true,
-            Expression::Variable(place) => self.known & bit(*place) != 0,
-            Expression::Message => false,
-            Expression::Operation { operation, .. } => match &**operation {
-                Operation::Not(inner) | Operation::Negate(inner) => self.settles(inner),
-                Operation::Connect(_, left, right)
-                | Operation::Compare(_, left, right)
-                | Operation::Calculate(_, left, right) => self.settles(left) && self.settles(right),
-                Operation::Call(_, arguments) => arguments.iter().all(|it| self.settles(it)),
-                _ => false,
-            },
-        }
+    /// Whether the expression needs only literals, parameters and known variables.
+    fn is_known(&self, expression: &Expression) -> bool {
+        !expression.contains(&|inner| match (inner, inner.operation()) {
+            (Expression::Variable(place), _) => self.known & bit(*place) == 0,
+            (Expression::Message, _) => true,
+            (_, it) => matches!(it, Some(CompareElapsed(..) | Elapsed | Field { .. } | Shown(_))),
+        })
     }
 }
 

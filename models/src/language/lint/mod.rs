@@ -20,7 +20,6 @@ use super::machine::Machine;
 use super::parse::File;
 use super::program::{Body, Definition, Known};
 use super::resolve;
-use crate::language::resolve::hierarchy;
 use reach::{Reach, Timing};
 pub use report::Lint;
 use summary::Summary;
@@ -41,7 +40,6 @@ pub fn lint_text(file_name: &str, text: &str, settings: &[String]) -> Result<Lin
 
 fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
     let definitions = resolve::definitions(files)?;
-    hierarchy::check(&definitions)?;
     let settings = Settings::read(&definitions, settings)?;
     let is_real_time = definitions.iter().any(|definition| match &definition.body {
         Body::Atomic(program) => {
@@ -105,18 +103,12 @@ impl<'a> Survey<'a> {
     /// The file's own atomic models that no part uses, if they can start with their defaults.
     fn study_unused(&mut self) {
         let own = self.definitions[self.definitions.len() - 1].source;
-        for (index, Definition { source, interface, body, .. }) in
-            self.definitions.iter().enumerate()
-        {
-            if let Body::Atomic(program) = body
-                && std::ptr::eq(*source, own)
+        for (index, definition) in self.definitions.iter().enumerate() {
+            let defaults = || (definition.interface.defaults.clone(), Known::OnceBound);
+            if let Body::Atomic(program) = &definition.body
+                && std::ptr::eq(definition.source, own)
                 && !self.summaries.contains_key(&index)
-                && let Ok(machine) = instantiate::machine(
-                    source,
-                    program,
-                    (interface.defaults.clone(), Known::OnceBound),
-                    String::new,
-                )
+                && let Ok(machine) = instantiate::machine(own, program, defaults(), String::new)
             {
                 self.study(index, &machine);
             }

@@ -31,7 +31,18 @@ pub(super) enum Level {
     Note,
 }
 
+impl Level {
+    /// A sure cycle is a warning. Any other is a note, whose message adds `unless`.
+    pub(super) fn of_cycle(is_sure: bool, unless: &str) -> (Self, &str) {
+        if is_sure { (Self::Warning, "") } else { (Self::Note, unless) }
+    }
+}
+
 impl Finding {
+    pub(super) fn warning(place: (&Source, Span), kind: &'static str, message: String) -> Self {
+        Self::new(place, Level::Warning, kind, message)
+    }
+
     pub(super) fn new(
         (source, span): (&Source, Span),
         level: Level,
@@ -116,20 +127,15 @@ impl fmt::Display for Profile {
         self.reasons.iter().try_for_each(|reason| writeln!(out, "  {reason}"))?;
         for Output { port, bound, bound_with_one_bag } in &self.outputs {
             let most = |bound: &u64| format!("at most {}", counted(*bound as usize, "message"));
-            match bound {
-                Some(bound) => {
-                    write!(out, "  {} sends {} in one instant", quoted(port), most(bound))
-                }
-                None => {
-                    write!(out, "  no bound is found on what {} sends in one instant", quoted(port))
-                }
-            }?;
-            match bound_with_one_bag {
-                Some(less) if bound != bound_with_one_bag => {
-                    writeln!(out, " ({} if only its first step brings input)", most(less))
-                }
-                _ => writeln!(out),
-            }?;
+            let port = quoted(port);
+            let line = match bound {
+                Some(bound) => format!("{port} sends {} in one instant", most(bound)),
+                None => format!("no bound is found on what {port} sends in one instant"),
+            };
+            let less = bound_with_one_bag.filter(|less| Some(*less) != *bound);
+            let less =
+                less.map(|less| format!(" ({} if only its first step brings input)", most(&less)));
+            writeln!(out, "  {line}{}", less.unwrap_or_default())?;
         }
         if self.is_real_time
             && self.outputs.iter().any(|it| it.bound.or(it.bound_with_one_bag) > Some(0))

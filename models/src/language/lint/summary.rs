@@ -98,11 +98,7 @@ impl<'a> Summary<'a> {
         for (states, is_sure) in &self.cycles {
             let states = states.iter().map(|state| &self.program.states[*state]);
             let span = states.clone().next().expect("a cycle has a state").span;
-            let (level, unless) = if *is_sure {
-                (Level::Warning, "")
-            } else {
-                (Level::Note, ", unless a guard ends it")
-            };
+            let (level, unless) = Level::of_cycle(*is_sure, ", unless a guard ends it");
             let costs = cycles::cost_proviso(self.program, states.clone());
             let (name, states) = (quoted(interface.name.text), listed(states.map(|it| &*it.name)));
             let message =
@@ -151,12 +147,8 @@ impl<'a> Summary<'a> {
             } else {
                 let (state_name, name) = (quoted(&state.name), quoted(interface.name.text));
                 let message = format!("the state {state_name} of {name} is unreachable{proviso}");
-                report(
-                    state.span,
-                    "unreachable-state",
-                    message,
-                    self.waiting.reached.contains(&place),
-                );
+                let is_reached_in_waiting = self.waiting.reached.contains(&place);
+                report(state.span, "unreachable-state", message, is_reached_in_waiting);
             }
         }
         for rule in rules.into_iter().filter(|it| !self.punctual.fired.contains(&it.span.start)) {

@@ -75,12 +75,7 @@ impl<'a> Wiring<'a> {
             inputs.chain(outputs.map(|(port, _)| (interface.outputs.at(port), false)))
         {
             let message = loose(port.text, &quoted(interface.name.text), is_input, !is_input);
-            findings.push(Finding::new(
-                (source, port.span),
-                Level::Warning,
-                "unwired-port",
-                message,
-            ));
+            findings.push(Finding::warning((source, port.span), "unwired-port", message));
         }
     }
 
@@ -102,17 +97,16 @@ impl<'a> Wiring<'a> {
         for ((.., (port, is_input)), paths) in groups {
             let message = loose(port, &listed(paths.iter()), is_input, is_input);
             let place = declaration(self.definitions, paths[0]);
-            findings.push(Finding::new(place, Level::Warning, "unwired-port", message));
+            findings.push(Finding::warning(place, "unwired-port", message));
         }
     }
 
     fn cycles(&self, findings: &mut Vec<Finding>) {
         // A node is an input port of a part. These are the numbers of each part's first.
-        let firsts = self
-            .feeds
-            .iter()
-            .scan(0, |next, ports| Some(std::mem::replace(next, *next + ports.len())));
-        let firsts: Vec<usize> = firsts.collect();
+        let mut firsts = vec![0];
+        for ports in &self.feeds[..self.parts.len()] {
+            firsts.push(firsts[firsts.len() - 1] + ports.len());
+        }
         let mut edges = Vec::new();
         for (place, part) in self.parts.iter().enumerate() {
             for &(input, output, is_sure) in &part.relays {
@@ -124,10 +118,7 @@ impl<'a> Wiring<'a> {
         let owner = |node| firsts.partition_point(|first| *first <= node) - 1;
         for Cycle { members, is_sure } in cycles::among(&edges, owner) {
             let paths: Vec<_> = members.iter().map(|part| &self.paths[*part]).collect();
-            let (level, unless) = match is_sure {
-                true => (Level::Warning, ""),
-                false => (Level::Note, ", unless a state or a guard ends it"),
-            };
+            let (level, unless) = Level::of_cycle(is_sure, ", unless a state or a guard ends it");
             let programs = members.iter().map(|part| self.parts[*part].program);
             let costs = programs.map(|it| cycles::cost_proviso(it, it.states.iter())).max();
             let costs = costs.unwrap_or_default();
@@ -156,7 +147,7 @@ impl<'a> Wiring<'a> {
                         quoted(&state.name),
                     );
                     let place = (*source, state.span);
-                    findings.push(Finding::new(place, Level::Warning, "sent-twice", message));
+                    findings.push(Finding::warning(place, "sent-twice", message));
                 }
             }
         }

@@ -240,8 +240,7 @@ impl Instance {
             |variables: &mut [Value]| trigger.branch.iter().for_each(|it| it.commit(variables));
         commit(variables);
         for action in actions {
-            let (Action::Assign { value, .. } | Action::Send { value, .. }) = action;
-            let scope = self.scope(variables, trigger);
+            let (value, scope) = (action.value(), self.scope(variables, trigger));
             let value = match scope.integer(value) {
                 Some(integer) => Value::Integer(integer),
                 None => {

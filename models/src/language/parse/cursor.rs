@@ -87,6 +87,14 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// What stands between the quotes of the next token.
+    pub(super) fn quoted_name(&mut self, wanted: &str) -> Result<Name<'a>, Diagnostic> {
+        match self.peek().class {
+            Class::Text => Ok(Name { text: self.ahead(0).trim_matches('"'), span: self.take() }),
+            _ => Err(self.unexpected(wanted)),
+        }
+    }
+
     /// Whether an action starts here. Semicolons are optional, so this is what tells a variable
     /// called `s` or `or` from a unit or an operator.
     pub(super) fn at_action(&self) -> bool {

@@ -19,6 +19,10 @@ pub(crate) use fact::{parse_event, parse_property};
 pub(crate) use imports::{File, beside};
 use lexer::Class;
 
+/// What can come next inside `atomic … { }`.
+const ATOMIC_KEYWORDS: [&str; 10] =
+    ["in", "out", "var", "confluent", "cost", "optional", "state", "on", "library", "}"];
+
 const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
     ("internal_first", Confluent::InternalFirst),
     ("external_first", Confluent::ExternalFirst),
@@ -59,12 +63,9 @@ impl<'a> Cursor<'a> {
         let mut imports = Vec::new();
         while self.accept("import") {
             let is_ready = self.accept("ready");
-            if self.peek().class != Class::Text {
-                let help = "write `import \"queue.devs\"`, or `import ready \"processor\"`";
-                return Err(self.unexpected("a name in double quotes").help(help));
-            }
-            let text = self.ahead(0).trim_matches('"');
-            imports.push(Import { is_ready, name: Name { text, span: self.take() } });
+            let help = "write `import \"queue.devs\"`, or `import ready \"processor\"`";
+            let name = self.quoted_name("a name in double quotes").map_err(|it| it.help(help))?;
+            imports.push(Import { is_ready, name });
         }
         Ok(imports)
     }
@@ -131,45 +132,25 @@ impl<'a> Cursor<'a> {
 
     fn ports(&mut self, ports: &mut Vec<Name<'a>>) -> Result<(), Diagnostic> {
         self.take();
-        loop {
+        ports.push(self.name("a port's name")?);
+        while self.accept(",") {
             ports.push(self.name("a port's name")?);
-            if !self.accept(",") {
-                return Ok(());
-            }
         }
+        Ok(())
     }
 
     fn atomic_item(&mut self, atomic: &mut Atomic<'a>) -> Result<(), Diagnostic> {
-        let span = self.peek().span;
-        match self.one_of(&[
-            "in",
-            "out",
-            "var",
-            "confluent",
-            "cost",
-            "optional",
-            "state",
-            "on",
-            "library",
-            "}",
-        ])? {
-            "library" if atomic.library.is_some() => {
-                let error = self.source.error(span, "this model already has a `library`");
-                return Err(error.help("keep one of the two"));
-            }
-            "library" if self.peek().class != Class::Text => {
-                return Err(self.unexpected("a path in double quotes"));
-            }
-            "library" => {
-                let text = self.ahead(0).trim_matches('"');
-                atomic.library = Some(Name { text, span: self.take() });
-            }
+        let (source, span) = (self.source, self.peek().span);
+        let repeated = |what| {
+            let error = source.error(span, format!("this model already has {what}"));
+            Err(error.help("keep one of the two"))
+        };
+        match self.one_of(&ATOMIC_KEYWORDS)? {
+            "library" if atomic.library.is_some() => return repeated("a `library`"),
+            "library" => atomic.library = Some(self.quoted_name("a path in double quotes")?),
             "on" => atomic.reactions.push(self.reaction()?),
             "var" => atomic.variables.push(self.binding("the variable's name")?),
-            "confluent" if atomic.confluent.is_some() => {
-                let error = self.source.error(span, "this model already has a `confluent` kind");
-                return Err(error.help("keep one of the two"));
-            }
+            "confluent" if atomic.confluent.is_some() => return repeated("a `confluent` kind"),
             "confluent" => {
                 let word = self.one_of(&CONFLUENT_KINDS.map(|(word, _)| word))?;
                 let known = CONFLUENT_KINDS.into_iter().find(|(known, _)| *known == word);
@@ -197,15 +178,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn state(&mut self) -> Result<State<'a>, Diagnostic> {
-        let name = self.name("the state's name")?;
-        let mut state = State {
-            name,
-            timeout: None,
-            reactions: Vec::new(),
-            is_optional: false,
-            deadline: None,
-            costs: Vec::new(),
-        };
+        let mut state = State { name: self.name("the state's name")?, ..State::default() };
         self.block(|cursor| cursor.state_item(&mut state))?;
         Ok(state)
     }
@@ -230,7 +203,7 @@ impl<'a> Cursor<'a> {
             "deadline" if state.deadline.is_some() => {
                 return Err(repeated("a `deadline`").help("keep one of the two"));
             }
-            "deadline" => state.deadline = Some(self.exact_window()?),
+            "deadline" => state.deadline = Some(Window::exact(self.expression()?)),
             "cost" => self.costs(&mut state.costs)?,
             _ => state.reactions.push(self.reaction()?),
         }
@@ -240,7 +213,7 @@ impl<'a> Cursor<'a> {
     fn timeout(&mut self) -> Result<Timeout<'a>, Diagnostic> {
         // Without `than`, `more` is a parameter or a variable.
         let yields = self.ahead(1) == "than" && self.accept("more") && self.accept("than");
-        let window = if yields { self.exact_window()? } else { self.window()? };
+        let window = if yields { Window::exact(self.expression()?) } else { self.window()? };
         let mut choices = vec![self.choice()?];
         while self.accept("else") {
             choices.push(self.choice()?);
@@ -261,10 +234,6 @@ impl<'a> Cursor<'a> {
         self.expect(",")?;
         let longest = Some(self.expression()?);
         Ok(Window { shortest, longest, spread: Spread::Free, span: open.to(self.expect("]")?) })
-    }
-
-    fn exact_window(&mut self) -> Result<Window<'a>, Diagnostic> {
-        self.expression().map(Window::exact)
     }
 
     fn reaction(&mut self) -> Result<Reaction<'a>, Diagnostic> {

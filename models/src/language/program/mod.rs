@@ -6,6 +6,7 @@ pub(crate) mod narrow;
 
 use std::sync::Arc;
 
+use Operation::{Calculate, Call, Compare, CompareElapsed, Connect, Negate, Not};
 use ffdevs_engine::{Confluent, Ports, Text, Value, real_time};
 
 use super::syntax::{Name, Source, Span, Spread};
@@ -35,7 +36,9 @@ impl<'a> Definition<'a> {
     }
 }
 
-/// What other definitions can see of one.
+/// What other definitions can see of a definition. The default serves an expression that stands
+/// outside any model.
+#[derive(Default)]
 pub(crate) struct Interface<'a> {
     pub(crate) name: Name<'a>,
     pub(crate) parameters: Names<'a>,
@@ -48,18 +51,6 @@ pub(crate) struct Interface<'a> {
 }
 
 impl Interface<'_> {
-    /// That of no model, for an expression that stands outside any.
-    pub(crate) fn empty() -> Self {
-        Self {
-            name: Name { text: "", span: Span { start: 0, end: 0, line: 1 } },
-            parameters: Names::default(),
-            defaults: Vec::new(),
-            formulas: Vec::new(),
-            inputs: Names::default(),
-            outputs: Names::default(),
-        }
-    }
-
     pub(crate) fn ports(&self) -> Ports {
         let ports = self.inputs.iter().map(str::to_owned).fold(Ports::new(), Ports::input);
         self.outputs.iter().map(str::to_owned).fold(ports, Ports::output)
@@ -224,11 +215,12 @@ impl Rule {
 
     /// Whether its guard or an action uses the value of the message.
     pub(crate) fn reads_message(&self) -> bool {
-        let values = self.actions.iter().map(|action| match action {
-            Action::Assign { value, .. } | Action::Send { value, .. } => value,
-        });
+        let is_message = |it: &Expression| {
+            matches!(it, Expression::Message)
+                || matches!(it.operation(), Some(Operation::Field { .. }))
+        };
         let guard = self.guard.iter().map(|guard| &guard.expression);
-        guard.chain(values).any(Expression::reads_message)
+        guard.chain(self.actions.iter().map(Action::value)).any(|it| it.contains(&is_message))
     }
 
     /// The output port of each message that it sends.
@@ -249,6 +241,12 @@ impl Action {
     #[inline]
     pub(crate) fn is_send(&self) -> bool {
         matches!(self, Self::Send { .. })
+    }
+
+    #[inline]
+    pub(crate) fn value(&self) -> &Expression {
+        let (Self::Assign { value, .. } | Self::Send { value, .. }) = self;
+        value
     }
 }
 
@@ -282,23 +280,20 @@ impl Expression {
         if let Self::Operation { operation, .. } = self { Some(operation) } else { None }
     }
 
-    fn reads_message(&self) -> bool {
-        match self.operation() {
-            None => matches!(self, Self::Message),
-            Some(Operation::Field { .. }) => true,
-            Some(Operation::Shown(_) | Operation::Elapsed) => false,
-            Some(
-                Operation::Not(inner)
-                | Operation::Negate(inner)
-                | Operation::CompareElapsed(_, inner),
-            ) => inner.reads_message(),
-            Some(
-                Operation::Connect(_, left, right)
-                | Operation::Compare(_, left, right)
-                | Operation::Calculate(_, left, right),
-            ) => left.reads_message() || right.reads_message(),
-            Some(Operation::Call(_, arguments)) => arguments.iter().any(Self::reads_message),
-        }
+    /// Whether it, or any expression inside it, passes the test.
+    pub(crate) fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        let inside = |inner: &Self| inner.contains(test);
+        let has_inner = match self.operation() {
+            Some(Not(inner) | Negate(inner) | CompareElapsed(_, inner)) => inside(inner),
+            Some(Connect(_, a, b) | Compare(_, a, b) | Calculate(_, a, b)) => {
+                inside(a) || inside(b)
+            }
+            Some(Call(_, arguments)) => arguments.iter().any(inside),
+            Some(Operation::Shown(_) | Operation::Field { .. } | Operation::Elapsed) | None => {
+                false
+            }
+        };
+        has_inner || test(self)
     }
 }
 

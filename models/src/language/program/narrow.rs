@@ -122,15 +122,9 @@ impl Scope<'_> {
     /// An interval, as far as this branch has narrowed it.
     #[cold]
     pub(crate) fn narrowed(&self, slot: Slot, interval: &Value) -> Value {
-        let known = |branch: &Branch<'_>| {
-            branch
-                .narrowed
-                .borrow()
-                .iter()
-                .find(|(it, _)| *it == slot)
-                .map(|(_, value)| value.clone())
-        };
-        self.branch.and_then(known).unwrap_or_else(|| interval.clone())
+        let all = self.branch.map(|branch| branch.narrowed.borrow());
+        let known = all.iter().flat_map(|all| all.iter()).find(|(it, _)| *it == slot);
+        known.map_or(interval, |(_, value)| value).clone()
     }
 
     fn narrow(&self, expression: &Expression, value: Value) {

@@ -5,7 +5,7 @@ use ffdevs_engine::real_time::Function;
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
 use super::expression::{ElapsedUse, Place, Resolver};
-use super::refuse_reserved;
+use super::refuse_taken;
 use crate::language::program::{
     Action, Choice, Costs, Interface, Known, Names, Program, Reaction, Rule, Scope, State, Timeout,
     Window,
@@ -76,17 +76,10 @@ impl Checker<'_> {
 
     /// Refuses a name that already stands for another value.
     fn refuse_taken(&self, noun: &str, name: Name<'_>) -> Result<(), Diagnostic> {
-        refuse_reserved(self.source, noun, name)?;
-        let is_other = |place| self.variables.at(place).span.start != name.span.start;
-        let hidden = if self.own.parameters.place(name.text).is_some() {
-            "parameter"
-        } else if self.variables.place(name.text).is_some_and(is_other) {
-            "variable"
-        } else {
-            return Ok(());
-        };
-        let cause = format!("the {noun} {} hides the {hidden} of that name", quoted(name.text));
-        Err(self.source.error(name.span, cause).help("choose another name"))
+        let is_other = |place: &usize| self.variables.at(*place).span.start != name.span.start;
+        let variable = self.variables.place(name.text).filter(is_other).map(|_| "variable");
+        let parameter = self.own.parameters.place(name.text).map(|_| "parameter");
+        refuse_taken(self.source, noun, name, parameter.or(variable))
     }
 
     fn costs(&self, costs: &[syntax::Cost<'_>]) -> Result<Costs, Diagnostic> {

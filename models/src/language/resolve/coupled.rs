@@ -3,7 +3,7 @@
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
 use super::expression::{Place, Resolver};
-use super::{Models, refuse_reserved};
+use super::{Models, refuse_taken};
 use crate::language::program::{self, Formula, Interface, Item, Names, Network, Part};
 use crate::language::syntax::{self, End, Name, Source};
 use crate::language::values::Kind;
@@ -69,11 +69,23 @@ impl<'a> Checker<'_, 'a> {
                     parts.push(Part { indices, definition, arguments });
                     Item::Part(parts.len() - 1)
                 }
-                syntax::Item::Wire(from, to) => self.wire(from, to, counters)?,
+                syntax::Item::Wire(from, to) => {
+                    let ends = [self.end(from, true, counters)?, self.end(to, false, counters)?];
+                    if let Some((sender, receiver)) = from.part.zip(to.part)
+                        && sender.text == receiver.text
+                        && to.indices.is_empty()
+                    {
+                        return Err(self_wired(self.source, sender.text, &ends));
+                    }
+                    Item::Wire(ends)
+                }
                 syntax::Item::Loop(syntax::Loop { counter, range, items, size }) => {
                     let [first, last] = range.each_ref().map(|end| self.integer(end, counters));
                     let range = [first?, last?];
-                    self.refuse_taken(*counter, counters)?;
+                    let parameter = self.own.parameters.place(counter.text).map(|_| "parameter");
+                    let outer =
+                        counters.iter().find(|it| it.text == counter.text).map(|_| "counter");
+                    refuse_taken(self.source, "counter", *counter, parameter.or(outer))?;
                     counters.push(*counter);
                     let items = self.items(items, counters, parts)?;
                     counters.pop();
@@ -84,28 +96,15 @@ impl<'a> Checker<'_, 'a> {
         Ok(items)
     }
 
-    fn refuse_taken(&self, counter: Name<'_>, outer: &[Name<'_>]) -> Result<(), Diagnostic> {
-        refuse_reserved(self.source, "counter", counter)?;
-        let is_parameter = self.own.parameters.place(counter.text).is_some();
-        if !is_parameter && outer.iter().all(|outer| outer.text != counter.text) {
-            return Ok(());
-        }
-        let hidden = if is_parameter { "parameter" } else { "counter" };
-        let cause = format!("the counter {} hides the {hidden} of that name", quoted(counter.text));
-        Err(self.source.error(counter.span, cause).help("choose another name"))
-    }
-
     fn integer(
         &self,
         written: &syntax::Expression<'_>,
         counters: &[Name<'_>],
     ) -> Result<Formula, Diagnostic> {
-        match self.resolver(counters).formula(written)? {
-            (formula, kinds) if kinds.contains(Kind::Integer) => Ok(formula),
-            (_, kinds) => Err(self
-                .source
-                .error(written.span, format!("an integer is needed here, not {kinds}"))),
-        }
+        let (formula, kinds) = self.resolver(counters).formula(written)?;
+        let refusal =
+            || self.source.error(written.span, format!("an integer is needed here, not {kinds}"));
+        kinds.contains(Kind::Integer).then_some(formula).ok_or_else(refusal)
     }
 
     fn integers(
@@ -114,23 +113,6 @@ impl<'a> Checker<'_, 'a> {
         counters: &[Name<'_>],
     ) -> Result<Vec<Formula>, Diagnostic> {
         written.iter().map(|index| self.integer(index, counters)).collect()
-    }
-
-    fn wire(
-        &self,
-        from: &End<'a>,
-        to: &End<'a>,
-        counters: &[Name<'_>],
-    ) -> Result<Item<'a>, Diagnostic> {
-        let ends = [self.end(from, true, counters)?, self.end(to, false, counters)?];
-        match (from.part, to.part) {
-            (Some(sender), Some(receiver))
-                if sender.text == receiver.text && to.indices.is_empty() =>
-            {
-                Err(self_wired(self.source, sender.text, &ends))
-            }
-            _ => Ok(Item::Wire(ends)),
-        }
     }
 
     fn end(

@@ -246,23 +246,22 @@ impl<'a> Resolver<'a> {
         let refuse = |cause: &str, help| Err(self.source.error(span, cause).help(help));
         let changing =
             |expression| Ok(Resolved { expression, kinds: Kinds::ANY, known: Known::WhileRunning });
+        let parameter = |place, kind: Kind| {
+            let (expression, kinds) = (Expression::Parameter(place), kind.into());
+            Ok(Resolved { expression, kinds, known: Known::OnceBound })
+        };
         let variable = self.variables.and_then(|variables| variables.place(name));
         let local = self.locals().iter().position(|local| local.text == name);
         let operation =
             |operation, kinds| Ok(Resolved::operation(operation, span, kinds, Known::WhileRunning));
-        match (self.place, local) {
-            (Place::Reaction { message: [_], .. }, Some(_)) => {
-                return changing(Expression::Message);
-            }
-            (Place::Reaction { message, .. }, Some(place)) => {
-                return operation(Operation::Field { place, length: message.len() }, Kinds::ANY);
-            }
-            (_, Some(place)) => {
-                let expression = Expression::Parameter(self.own.defaults.len() + place);
-                let (kinds, known) = (Kind::Integer.into(), Known::OnceBound);
-                return Ok(Resolved { expression, kinds, known });
-            }
-            (_, None) => {}
+        if let Some(place) = local {
+            return match self.place {
+                Place::Reaction { message: [_], .. } => changing(Expression::Message),
+                Place::Reaction { message, .. } => {
+                    operation(Operation::Field { place, length: message.len() }, Kinds::ANY)
+                }
+                _ => parameter(self.own.defaults.len() + place, Kind::Integer),
+            };
         }
         match (self.place, self.own.parameters.place(name), variable) {
             (Place::Reaction { elapsed, .. }, ..) if name == "elapsed" => {
@@ -275,19 +274,12 @@ impl<'a> Resolver<'a> {
                 "there it can be compared or, under `--method interval`, kept in a variable",
             ),
             (Place::Default, place, _) if place.is_none_or(|it| it >= self.own.defaults.len()) => {
-                refuse(
-                    &format!(
-                        "a default can use only earlier parameters, and {} is none",
-                        quoted(name)
-                    ),
-                    "text stands in double quotes",
-                )
+                let name = quoted(name);
+                let cause =
+                    format!("a default can use only earlier parameters, and {name} is none");
+                refuse(&cause, "text stands in double quotes")
             }
-            (_, Some(place), _) => Ok(Resolved {
-                expression: Expression::Parameter(place),
-                kinds: Kind::of(&self.own.defaults[place]).into(),
-                known: Known::OnceBound,
-            }),
+            (_, Some(place), _) => parameter(place, Kind::of(&self.own.defaults[place])),
             (Place::FirstValue(own), _, Some(place)) if place >= own => refuse(
                 &format!("the variable {} has no value yet", quoted(name)),
                 "a first value can use the parameters, and the variables above it",
@@ -318,13 +310,8 @@ impl<'a> Resolver<'a> {
             _ => None,
         };
         let variables = self.variables.into_iter().flat_map(Names::iter);
-        let known = self
-            .own
-            .parameters
-            .iter()
-            .chain(variables)
-            .chain(self.locals().iter().map(|name| name.text))
-            .chain(elapsed);
+        let locals = self.locals().iter().map(|name| name.text);
+        let known = self.own.parameters.iter().chain(variables).chain(locals).chain(elapsed);
         match name.to_lowercase().as_str() {
             truth @ ("true" | "false") => error.help(format!("did you mean `{truth}`?")),
             _ => error.suggesting(name, "names to use here", known),

@@ -4,7 +4,7 @@ mod atomic;
 mod coupled;
 mod expression;
 mod foreign;
-pub(crate) mod hierarchy;
+mod hierarchy;
 mod property;
 
 use std::sync::Arc;
@@ -48,19 +48,19 @@ pub(crate) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnos
     });
     let bodies = bodies.collect::<Result<Vec<_>, _>>()?;
     let all = interfaces.into_iter().zip(bodies).zip(written);
-    Ok(all
-        .map(|((interface, body), (file, written))| Definition {
-            source: &files[file].source,
-            interface,
-            body,
-            size: written.size,
-        })
-        .collect())
+    let all = all.map(|((interface, body), (file, written))| Definition {
+        source: &files[file].source,
+        interface,
+        body,
+        size: written.size,
+    });
+    let all: Vec<_> = all.collect();
+    hierarchy::check(&all).map(|()| all)
 }
 
 /// The value of a text that is made of literals.
 pub(crate) fn constant(source: &Source) -> Result<Value, Diagnostic> {
-    let own = Interface::empty();
+    let own = Interface::default();
     let (formula, _) = Resolver::for_defaults(source, &own).formula(&parse::value(source)?)?;
     Scope::default().settle(source, &formula, String::new)
 }
@@ -110,13 +110,12 @@ fn interface<'a>(
     let mut interface = Interface {
         name: definition.name,
         parameters: Names::new(source, "parameter", parameters)?,
-        defaults: Vec::new(),
-        formulas: Vec::new(),
         inputs: Names::new(source, "input port", definition.inputs.iter().copied())?,
         outputs: Names::new(source, "output port", definition.outputs.iter().copied())?,
+        ..Interface::default()
     };
     for parameter in &definition.parameters {
-        refuse_reserved(source, "parameter", parameter.name)?;
+        refuse_taken(source, "parameter", parameter.name, None)?;
         let (formula, _) = Resolver::for_defaults(source, &interface).formula(&parameter.value)?;
         let scope = Scope { parameters: &interface.defaults, ..Scope::default() };
         interface.defaults.push(scope.settle(source, &formula, String::new)?);
@@ -125,11 +124,22 @@ fn interface<'a>(
     Ok(interface)
 }
 
-/// These words are values in every expression, so nothing so named could ever be read.
-fn refuse_reserved(source: &Source, noun: &str, name: Name<'_>) -> Result<(), Diagnostic> {
-    if !matches!(name.text, "elapsed" | "true" | "false") {
-        return Ok(());
-    }
-    let cause = format!("a {noun} cannot be called `{}`, which has its own meaning", name.text);
+/// Refuses a name that is reserved, or that would hide a value which messages call `hidden`.
+fn refuse_taken(
+    source: &Source,
+    noun: &str,
+    name: Name<'_>,
+    hidden: Option<&str>,
+) -> Result<(), Diagnostic> {
+    let cause = match (name.text, hidden) {
+        // These words are values in every expression, so nothing so named could ever be read.
+        ("elapsed" | "true" | "false", _) => {
+            format!("a {noun} cannot be called `{}`, which has its own meaning", name.text)
+        }
+        (_, Some(hidden)) => {
+            format!("the {noun} {} hides the {hidden} of that name", quoted(name.text))
+        }
+        (_, None) => return Ok(()),
+    };
     Err(source.error(name.span, cause).help("choose another name"))
 }

@@ -53,7 +53,7 @@ fn term(
     let (source, reads) = (checker.source, RefCell::new(Reads::default()));
     let look_up = |fact: &Fact<'_>| checker.fact(fact, &mut reads.borrow_mut());
     let place = Place::Property(&look_up);
-    let resolver = Resolver { source, own: &Interface::empty(), variables: None, place };
+    let resolver = Resolver { source, own: &Interface::default(), variables: None, place };
     let condition = resolver.guard(written)?;
     let Reads { parts, events, slots } = reads.into_inner();
     let (text, known) = (source.text.trim().to_owned(), condition.known);
@@ -108,14 +108,6 @@ impl Slot {
     }
 }
 
-impl Reads {
-    fn truth(&mut self, slot: Slot) -> Resolved {
-        let expression = Expression::Variable(self.slots.len());
-        self.slots.push(slot);
-        Resolved { expression, kinds: Kind::Bool.into(), known: Known::WhileRunning }
-    }
-}
-
 fn place_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
     list.iter().position(|known| *known == item).unwrap_or_else(|| {
         list.push(item);
@@ -155,7 +147,9 @@ impl<'a> Checker<'a> {
                 Slot::Happened(place_in(&mut reads.events, self.deed(fact, verb, name)?))
             }
         };
-        Ok(reads.truth(slot))
+        let expression = Expression::Variable(reads.slots.len());
+        reads.slots.push(slot);
+        Ok(Resolved { expression, kinds: Kind::Bool.into(), known: Known::WhileRunning })
     }
 
     /// A part's variable or parameter.
@@ -236,24 +230,15 @@ impl<'a> Checker<'a> {
 
     fn at_own_port(&self, fact: &Fact<'_>) -> Result<Event, Diagnostic> {
         let (model, name) = (self.model, joined(&fact.path));
-        let event =
-            match (model.inputs().any(|it| it == name), model.outputs().any(|it| it == name)) {
-                (true, false) => Event::input(&name),
-                (false, true) => Event::output(&name),
-                (true, true) => {
-                    let cause = format!("{} is both an input and an output", quoted(&name));
-                    let help = "name a part: `PART got PORT` or `PART sent PORT`";
-                    return Err(self.source.error(fact.span, cause).help(help));
-                }
-                (false, false) => {
-                    let cause = format!("{} has no port {}", quoted(model.name()), quoted(&name));
-                    let ports = model.inputs().chain(model.outputs());
-                    return Err(self
-                        .source
-                        .error(fact.span, cause)
-                        .suggesting(&name, "ports", ports));
-                }
-            };
+        let ports: Vec<_> = model.inputs().chain(model.outputs()).collect();
+        self.find(model.name(), "port", Name { text: &name, span: fact.span }, ports.into_iter())?;
+        let is_input = model.inputs().any(|it| it == name);
+        if is_input && model.outputs().any(|it| it == name) {
+            let cause = format!("{} is both an input and an output", quoted(&name));
+            let help = "name a part: `PART got PORT` or `PART sent PORT`";
+            return Err(self.source.error(fact.span, cause).help(help));
+        }
+        let event = if is_input { Event::input(&name) } else { Event::output(&name) };
         self.with_value(event, fact, Kinds::ANY)
     }
 
@@ -268,7 +253,7 @@ impl<'a> Checker<'a> {
             _ => self.fact(fact, &mut Reads::default()),
         };
         let (source, place) = (self.source, Place::Property(&look_up));
-        let resolver = Resolver { source, own: &Interface::empty(), variables: None, place };
+        let resolver = Resolver { source, own: &Interface::default(), variables: None, place };
         let (formula, _) = resolver.formula(written)?;
         if formula.known == Known::WhileRunning {
             let error = source.error(written.span, "this value changes during a run");

@@ -7,7 +7,7 @@ use ffdevs_engine::{Confluent, Value};
 use super::values::{Comparison, Connective, Function, Operator};
 pub(crate) use source::{MOST_BYTES, Source, Span};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Name<'a> {
     pub(crate) text: &'a str,
     pub(crate) span: Span,
@@ -58,6 +58,7 @@ pub(crate) struct Cost<'a> {
     pub(crate) window: Window<'a>,
 }
 
+#[derive(Default)]
 pub(crate) struct State<'a> {
     pub(crate) name: Name<'a>,
     pub(crate) timeout: Option<Timeout<'a>>,

@@ -8,7 +8,7 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, check_size, read_sm
 pub(crate) const MOST_BYTES: usize = 32 << 20;
 
 /// A stretch of a [`Source`], in bytes, and the line on which it starts.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Span {
     pub(crate) start: u32,
     pub(crate) end: u32,

@@ -43,9 +43,13 @@ pub(crate) const NAMED: [(&str, Function, &[&str]); 10] = [
 impl Function {
     /// The kinds that it takes at a place among its arguments.
     pub(crate) fn takes(self, place: usize) -> Kinds {
+        let numbers = Kinds::from(Kind::Integer).or(Kind::Real.into());
         match (self, place) {
             (Self::List | Self::Tuple, _) => Kinds::ANY,
-            (Self::Numeric(function), _) => function.takes(),
+            (Self::Numeric(Numeric::Abs | Numeric::Min | Numeric::Max), _) => {
+                numbers.or(Kind::Duration.into())
+            }
+            (Self::Numeric(_), _) => numbers,
             (Self::Rest, 0) => Kind::List.into(),
             (_, 0) => Kinds::from(Kind::List).or(Kind::Tuple.into()),
             (Self::Index | Self::Replace, 1) => Kind::Integer.into(),
@@ -60,8 +64,10 @@ impl Function {
             Self::Index => Kinds::ANY,
             Self::Len => Kind::Integer.into(),
             Self::Contains => Kind::Bool.into(),
-            Self::Replace => self.takes(0),
-            Self::Numeric(function) => function.gives(),
+            Self::Replace | Self::Numeric(Numeric::Abs | Numeric::Min | Numeric::Max) => {
+                self.takes(0)
+            }
+            Self::Numeric(_) => Kind::Real.into(),
         }
     }
 

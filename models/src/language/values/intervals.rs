@@ -82,16 +82,9 @@ where
     if is_exact && has_one_sign && high - low < size && low % size <= high % size {
         return [low % size, high % size];
     }
-    let within = |end: T| {
-        if end > size {
-            size
-        } else if end < -size {
-            -size
-        } else {
-            end
-        }
-    };
-    [if low < zero { within(low) } else { zero }, if high > zero { within(high) } else { zero }]
+    let least = if low < -size { -size } else { low };
+    let most = if high > size { size } else { high };
+    [if low < zero { least } else { zero }, if high > zero { most } else { zero }]
 }
 
 pub(crate) fn calculate(

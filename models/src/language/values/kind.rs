@@ -117,8 +117,7 @@ impl fmt::Display for Kinds {
         if *self == Self::ANY {
             return out.write_str("any value");
         }
-        let kinds = SAMPLES.with(|samples| samples.each_ref().map(Kind::of));
-        let kinds = kinds.iter().filter(|kind| self.contains(**kind));
-        out.write_str(&kinds.map(Kind::to_string).collect::<Vec<_>>().join(" or "))
+        let kinds: Vec<_> = self.samples().iter().map(|it| Kind::of(it).to_string()).collect();
+        out.write_str(&kinds.join(" or "))
     }
 }

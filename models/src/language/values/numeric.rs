@@ -2,7 +2,7 @@
 
 use ffdevs_engine::{Duration, Value};
 
-use super::kind::{Kind, Kinds};
+use super::kind::Kind;
 use super::operator::{self, Cause, Comparison, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,21 +16,6 @@ pub(crate) enum Numeric {
 }
 
 impl Numeric {
-    pub(super) fn takes(self) -> Kinds {
-        let numbers = Kinds::from(Kind::Integer).or(Kind::Real.into());
-        match self {
-            Self::Abs | Self::Min | Self::Max => numbers.or(Kind::Duration.into()),
-            _ => numbers,
-        }
-    }
-
-    pub(super) fn gives(self) -> Kinds {
-        match self {
-            Self::Abs | Self::Min | Self::Max => self.takes(),
-            _ => Kind::Real.into(),
-        }
-    }
-
     /// The arguments are of kinds that it takes.
     pub(super) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
         let first = &arguments[0];

@@ -8,65 +8,50 @@ use super::collection::{self, MOST_LEVELS, MOST_VALUES};
 use super::kind::{Kind, Kinds};
 
 /// Why an expression has no value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Cause {
+    #[error("division by zero")]
     DivisionByZero,
+    #[error("overflow: the result is too large for {0}")]
     Overflow(Kind),
+    #[error("`{0}` cannot take {1} and {2}")]
     Calculate(Operator, Kind, Kind),
+    #[error("`{0}` cannot compare {1} with {2}")]
     Compare(Comparison, Kind, Kind),
+    #[error("`-` cannot take {0}")]
     Negate(Kind),
+    #[error("a condition must be true or false, not {0}")]
     NoCondition(Kind),
+    #[error("`elapsed` is compared with {0}, not a duration")]
     NoLimit(Kind),
+    #[error("a part's state has no such variable")]
     NotShown,
+    #[error("{0} is needed here, not {1}")]
     Needed(Kinds, Kind),
+    #[error("there is no item {index} among {length}, which count from 0")]
     NoItem { index: i64, length: usize },
+    #[error("an empty list has no `rest`")]
     NoRest,
+    #[error("the message is no tuple of {0} values")]
     NoTuple(usize),
+    #[error("a list or tuple holds over {MOST_VALUES} values")]
     TooManyItems,
+    #[error("lists and tuples nest over {MOST_LEVELS} deep")]
     TooManyLevels,
+    #[error("the exact method can only compare `elapsed` with a duration")]
     ElapsedAsNumber,
+    #[error("an interval leaves this comparison open, and only a rule can branch")]
     Open,
+    #[error("`sqrt` cannot take a negative number")]
     NegativeRoot,
+    #[error("`ln` cannot take 0 or a negative number")]
     NoLogarithm,
+    #[error("a delay must be a duration, not {0}")]
     NoDelay(Kind),
+    #[error("the {0} {1} is negative")]
     Negative(&'static str, Duration),
+    #[error("the window [{0}, {1}] is reversed")]
     ReversedWindow(Duration, Duration),
-}
-
-impl fmt::Display for Cause {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::DivisionByZero => write!(out, "division by zero"),
-            Self::Overflow(kind) => write!(out, "overflow: the result is too large for {kind}"),
-            Self::Calculate(operator, a, b) => write!(out, "`{operator}` cannot take {a} and {b}"),
-            Self::Compare(operator, a, b) => {
-                write!(out, "`{operator}` cannot compare {a} with {b}")
-            }
-            Self::Negate(kind) => write!(out, "`-` cannot take {kind}"),
-            Self::NoCondition(kind) => write!(out, "a condition must be true or false, not {kind}"),
-            Self::NoLimit(kind) => write!(out, "`elapsed` is compared with {kind}, not a duration"),
-            Self::NotShown => write!(out, "a part's state has no such variable"),
-            Self::Needed(wanted, found) => write!(out, "{wanted} is needed here, not {found}"),
-            Self::NoItem { index, length } => {
-                write!(out, "there is no item {index} among {length}, which count from 0")
-            }
-            Self::NoRest => write!(out, "an empty list has no `rest`"),
-            Self::NoTuple(length) => write!(out, "the message is no tuple of {length} values"),
-            Self::TooManyItems => write!(out, "a list or tuple holds over {MOST_VALUES} values"),
-            Self::TooManyLevels => write!(out, "lists and tuples nest over {MOST_LEVELS} deep"),
-            Self::ElapsedAsNumber => {
-                write!(out, "the exact method can only compare `elapsed` with a duration")
-            }
-            Self::Open => {
-                write!(out, "an interval leaves this comparison open, and only a rule can branch")
-            }
-            Self::NegativeRoot => write!(out, "`sqrt` cannot take a negative number"),
-            Self::NoLogarithm => write!(out, "`ln` cannot take 0 or a negative number"),
-            Self::NoDelay(kind) => write!(out, "a delay must be a duration, not {kind}"),
-            Self::Negative(noun, length) => write!(out, "the {noun} {length} is negative"),
-            Self::ReversedWindow(a, b) => write!(out, "the window [{a}, {b}] is reversed"),
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
