@@ -10,7 +10,7 @@ use clap::Args;
 use ffdevs_engine::real_time::{Inlet, Policy, Stopper, Task, WallRun};
 use ffdevs_engine::{Explorer, Seconds};
 use ffdevs_models::internal::StudyInternals;
-use ffdevs_models::internal::real_time::{self, Fed};
+use ffdevs_models::internal::real_time::{self, FeedProgress};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
@@ -55,7 +55,7 @@ impl WallFlags {
         is_live: bool,
         as_json: bool,
     ) -> Result<WallRun, Refusal> {
-        let fed = Arc::new(Fed::noting(|note| say(format_args!("note: {note}"))));
+        let fed = Arc::new(FeedProgress::noting(|note| say(format_args!("note: {note}"))));
         let write_error = OnceCell::new();
         let mut wall = explorer.wall().speed(self.speed.unwrap_or(1.0));
         wall = self.queue.into_iter().fold(wall, |wall, room| wall.queue(room));
@@ -149,7 +149,7 @@ fn stop_at_signal(stopper: Stopper) {
     });
 }
 
-fn read_lines(inlet: Inlet, fed: Arc<Fed>) {
+fn read_lines(inlet: Inlet, fed: Arc<FeedProgress>) {
     thread::spawn(move || {
         real_time::feed("standard input", io::stdin().lock(), (&inlet, &fed), say)
     });

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use ffdevs_engine::real_time::Policy;
 use ffdevs_engine::{Duration, Explorer, Input, Model, Scenario, Time, Witness};
 use ffdevs_models::language;
-use ffdevs_models::internal::real_time::{self, Fed};
+use ffdevs_models::internal::real_time::{self, FeedProgress};
 
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
     let text =
@@ -34,7 +34,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match choice % 3 {
         0 => {
             let wall = explorer.wall().queue(usize::MAX);
-            real_time::feed("lines", bytes, (&wall.inlet(), &Fed::default()), |error| {
+            real_time::feed("lines", bytes, (&wall.inlet(), &FeedProgress::default()), |error| {
                 assert!(error.to_string().starts_with("error"));
             });
         }

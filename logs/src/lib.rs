@@ -35,10 +35,10 @@ pub use scenario::{Table, load, load_logs, parse};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::base::{
-        Diagnostic, DiagnosticInternals, LogInternals, Measurement, OptionsInternals, Slot,
+        Diagnostic, DiagnosticInternals, Field, LogInternals, Measurement, OptionsInternals,
         check_size, counted, listed_up_to, quoted, read_small_file, refusal,
     };
-    pub use crate::formats::decode;
+    pub use crate::formats::{decode, json_cause};
     pub use crate::rows::parse_value;
     pub use crate::scenario::{Member, Members, split};
 }

@@ -5,7 +5,8 @@
 use ffdevs_engine::show::{Chart, Focus};
 use ffdevs_engine::{Duration, Explorer, Graph, Input, Interval, Scenario, Spell, Time, Timeline};
 
-use crate::{examples, language};
+use crate::examples;
+use crate::language;
 
 /// What the case study is about.
 pub const INTRODUCTION: &str = "\

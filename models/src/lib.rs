@@ -31,6 +31,7 @@ mod real_time;
 pub mod study;
 pub mod table;
 
+#[doc(no_inline)]
 pub use ffdevs_logs::Diagnostic;
 
 /// What the `ffdevs` package uses. It is no promise: it may change in any release.

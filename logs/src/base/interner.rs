@@ -1,17 +1,18 @@
-//! One shared copy of each text that rows repeat.
+//! Interning: rows that repeat a port, a source or a text value share one copy of it.
 
 use ffdevs_engine::Text;
 use foldhash::HashMap;
 
+/// A set of texts, each stored once.
 #[derive(Default)]
-pub(crate) struct Names(HashMap<Box<str>, Text>);
+pub(crate) struct Interner(HashMap<Box<str>, Text>);
 
-impl Names {
+impl Interner {
     pub(crate) fn get(&self, name: &str) -> Option<Text> {
         self.0.get(name).cloned()
     }
 
-    pub(crate) fn share(&mut self, name: &str) -> Text {
+    pub(crate) fn intern(&mut self, name: &str) -> Text {
         self.get(name).unwrap_or_else(|| self.0.entry(name.into()).or_insert(name.into()).clone())
     }
 

@@ -20,7 +20,7 @@ impl Log {
         Self { path: path.into(), options }
     }
 
-    /// Whether it is `-`.
+    /// Whether its path is `-`.
     pub(crate) fn is_standard_input(&self) -> bool {
         self.path == Path::new("-")
     }

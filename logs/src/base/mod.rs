@@ -3,20 +3,20 @@
 //! May import: nothing else of this crate.
 
 mod diagnostic;
+mod interner;
 mod log;
 mod measurement;
-mod names;
 mod options;
 mod remarks;
 mod small_file;
 mod wording;
 
 pub use diagnostic::{Diagnostic, DiagnosticInternals, quoted, refusal};
+pub(crate) use interner::Interner;
 pub use log::{Log, LogInternals};
 pub use measurement::Measurement;
-pub(crate) use names::Names;
-pub use options::{Options, OptionsInternals, Slot};
-pub(crate) use remarks::{Concern, Remarks};
+pub use options::{Field, Options, OptionsInternals};
+pub(crate) use remarks::{Remarks, WarningKind};
 pub use small_file::{check_size, read_small_file};
-pub(crate) use wording::{MOST_LISTED, Tally, listed};
+pub(crate) use wording::{LineCount, MOST_LISTED, listed};
 pub use wording::{counted, listed_up_to};

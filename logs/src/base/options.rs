@@ -57,8 +57,8 @@ pub struct Options {
     pub cadmium: Option<String>,
 }
 
-/// Where one flag is kept.
-pub enum Slot<'a> {
+/// The field of [`Options`] that holds one flag.
+pub enum Field<'a> {
     /// A flag with no value.
     Switch(&'a mut bool),
     /// A flag with one value.
@@ -84,44 +84,44 @@ pub impl Options {
     const COMMON: [&str; 4] = ["until", "start", "offset", "drift"];
 
     /// Every flag, by its name.
-    fn slots(&mut self) -> [(&'static str, Slot<'_>); 25] {
+    fn fields(&mut self) -> [(&'static str, Field<'_>); 25] {
         [
-            ("until", Slot::One(&mut self.until)),
-            ("start", Slot::One(&mut self.start)),
-            ("offset", Slot::Named(&mut self.offsets)),
-            ("drift", Slot::Named(&mut self.drifts)),
-            ("time", Slot::One(&mut self.time)),
-            ("date", Slot::One(&mut self.date)),
-            ("value", Slot::One(&mut self.value)),
-            ("source", Slot::One(&mut self.source)),
-            ("id", Slot::One(&mut self.id)),
-            ("after", Slot::One(&mut self.after)),
-            ("where", Slot::Named(&mut self.filters)),
-            ("port", Slot::Many(&mut self.ports)),
-            ("edges", Slot::Many(&mut self.edges)),
-            ("uncertainty", Slot::One(&mut self.uncertainty)),
-            ("coverage", Slot::One(&mut self.coverage)),
-            ("resolution", Slot::One(&mut self.resolution)),
-            ("stamp", Slot::One(&mut self.stamp)),
-            ("ordered", Slot::Switch(&mut self.ordered)),
-            ("clock", Slot::One(&mut self.clock)),
-            ("date-format", Slot::One(&mut self.date_format)),
-            ("timezone", Slot::One(&mut self.timezone)),
-            ("unix", Slot::One(&mut self.unix)),
-            ("time-unit", Slot::One(&mut self.time_unit)),
-            ("sheet", Slot::One(&mut self.sheet)),
-            ("cadmium", Slot::One(&mut self.cadmium)),
+            ("until", Field::One(&mut self.until)),
+            ("start", Field::One(&mut self.start)),
+            ("offset", Field::Named(&mut self.offsets)),
+            ("drift", Field::Named(&mut self.drifts)),
+            ("time", Field::One(&mut self.time)),
+            ("date", Field::One(&mut self.date)),
+            ("value", Field::One(&mut self.value)),
+            ("source", Field::One(&mut self.source)),
+            ("id", Field::One(&mut self.id)),
+            ("after", Field::One(&mut self.after)),
+            ("where", Field::Named(&mut self.filters)),
+            ("port", Field::Many(&mut self.ports)),
+            ("edges", Field::Many(&mut self.edges)),
+            ("uncertainty", Field::One(&mut self.uncertainty)),
+            ("coverage", Field::One(&mut self.coverage)),
+            ("resolution", Field::One(&mut self.resolution)),
+            ("stamp", Field::One(&mut self.stamp)),
+            ("ordered", Field::Switch(&mut self.ordered)),
+            ("clock", Field::One(&mut self.clock)),
+            ("date-format", Field::One(&mut self.date_format)),
+            ("timezone", Field::One(&mut self.timezone)),
+            ("unix", Field::One(&mut self.unix)),
+            ("time-unit", Field::One(&mut self.time_unit)),
+            ("sheet", Field::One(&mut self.sheet)),
+            ("cadmium", Field::One(&mut self.cadmium)),
         ]
     }
 
     /// The name of each flag that is given, and its value unless it is a switch.
     fn given(&self) -> Vec<(&'static str, Option<String>)> {
         let mut given = Vec::new();
-        for (name, slot) in self.clone().slots() {
-            match slot {
-                Slot::Switch(is_on) => given.extend(is_on.then_some((name, None))),
-                Slot::One(text) => given.extend(text.take().map(|text| (name, Some(text)))),
-                Slot::Many(texts) | Slot::Named(texts) => {
+        for (name, field) in self.clone().fields() {
+            match field {
+                Field::Switch(is_on) => given.extend(is_on.then_some((name, None))),
+                Field::One(text) => given.extend(text.take().map(|text| (name, Some(text)))),
+                Field::Many(texts) | Field::Named(texts) => {
                     given.extend(texts.drain(..).map(|text| (name, Some(text))));
                 }
             }
@@ -129,22 +129,22 @@ pub impl Options {
         given
     }
 
-    /// Takes every flag that `stronger` gives.
-    fn yield_to(&mut self, stronger: &Self) {
-        for ((_, own), (_, other)) in self.slots().into_iter().zip(stronger.clone().slots()) {
-            own.yield_to(other);
+    /// Replaces each of these flags that `stronger` gives too.
+    fn override_with(&mut self, stronger: &Self) {
+        for ((_, own), (_, other)) in self.fields().into_iter().zip(stronger.clone().fields()) {
+            own.override_with(other);
         }
     }
 }
 
-impl Slot<'_> {
+impl Field<'_> {
     /// Takes the value of `stronger`, if it has one.
-    pub fn yield_to(self, stronger: Slot<'_>) {
+    pub fn override_with(self, stronger: Field<'_>) {
         match (self, stronger) {
-            (Slot::Switch(own), Slot::Switch(other)) => *own |= *other,
-            (Slot::One(own), Slot::One(other @ Some(_))) => *own = other.take(),
-            (Slot::Many(own), Slot::Many(other)) if !other.is_empty() => own.clone_from(other),
-            (Slot::Named(own), Slot::Named(other)) => {
+            (Field::Switch(own), Field::Switch(other)) => *own |= *other,
+            (Field::One(own), Field::One(other @ Some(_))) => *own = other.take(),
+            (Field::Many(own), Field::Many(other)) if !other.is_empty() => own.clone_from(other),
+            (Field::Named(own), Field::Named(other)) => {
                 own.retain(|old| other.iter().all(|new| name(new) != name(old)));
                 own.append(other);
             }

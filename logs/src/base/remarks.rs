@@ -1,12 +1,12 @@
-//! What the reader has to say of a log that it accepts.
+//! The notes and warnings about a log that is accepted.
 
 use ffdevs_engine::Warning;
 
 /// A kind of warning. Programs match on these names.
 #[derive(Clone, Copy)]
-pub(crate) struct Concern(&'static str);
+pub(crate) struct WarningKind(&'static str);
 
-impl Concern {
+impl WarningKind {
     pub(crate) const ASSUMED_COLUMN: Self = Self("assumed-column");
     pub(crate) const UNREAD_COLUMN: Self = Self("unread-column");
     pub(crate) const UNUSED_FLAG: Self = Self("unused-flag");
@@ -34,16 +34,16 @@ impl Remarks {
     }
 
     /// A reason to doubt that the log was read as meant. The message says how to settle it.
-    pub(crate) fn warn(&mut self, concern: Concern, message: impl Into<String>) {
-        self.warnings.push(Warning::new(concern.0, message));
+    pub(crate) fn warn(&mut self, kind: WarningKind, message: impl Into<String>) {
+        self.warnings.push(Warning::new(kind.0, message));
     }
 
-    /// A warning if it can change an answer, and else a note.
-    pub(crate) fn warn_if(&mut self, matters: bool, concern: Concern, message: String) {
-        if matters { self.warn(concern, message) } else { self.note(message) }
+    /// Adds a warning if the matter can change an answer, and else a note.
+    pub(crate) fn warn_if(&mut self, matters: bool, kind: WarningKind, message: String) {
+        if matters { self.warn(kind, message) } else { self.note(message) }
     }
 
-    /// The same, each said of a file or a group: `log.csv: …`.
+    /// Starts each message with the name of a file or a group: `log.csv: …`.
     pub(crate) fn about(self, subject: &str) -> Self {
         Self {
             notes: self.notes.iter().map(|note| format!("{subject}: {note}")).collect(),

@@ -24,11 +24,11 @@ pub fn listed_up_to<S: AsRef<str>>(most: usize, names: impl ExactSizeIterator<It
     if more == 0 { shown } else { format!("{shown} and {more} more") }
 }
 
-/// How many lines were of some kind, and which was the first.
+/// Counts the lines of some kind, such as comments, and remembers the first.
 #[derive(Default)]
-pub(crate) struct Tally(Option<(usize, u32)>);
+pub(crate) struct LineCount(Option<(usize, u32)>);
 
-impl Tally {
+impl LineCount {
     pub(crate) fn add(&mut self, line: u32) {
         self.0.get_or_insert((0, line)).0 += 1;
     }

@@ -9,7 +9,7 @@ const LONGEST: usize = 200;
 /// What stands between a name and a unit of one letter: `time_h`, `time/s`.
 const SEPARATORS: [char; 5] = ['_', '/', ' ', '-', '.'];
 
-/// What a unit is glued to in `timems` and `EPOCHMILLIS`.
+/// The words that a unit may follow with no separator, as in `timems` and `EPOCHMILLIS`.
 const STEMS: [&str; 7] = ["timestamp", "time", "ts", "epoch", "unix", "uptime", "elapsed"];
 
 /// Last words that may mean that the numbers are not seconds, but give no unit that is sure.
@@ -66,7 +66,8 @@ struct Word {
     text: String,
 }
 
-/// `timeInMs`, `time_in_ms` and `Time in ms` have the same three. `milliSeconds` is one.
+/// Splits a heading into words. `timeInMs`, `time_in_ms` and `Time in ms` give the same three, and
+/// `milliSeconds` gives one.
 fn words(text: &str) -> Vec<Word> {
     let letters: Vec<_> = text.char_indices().take_while(|_| text.len() <= LONGEST).collect();
     let mut words: Vec<Word> = Vec::new();
@@ -98,7 +99,8 @@ fn words(text: &str) -> Vec<Word> {
     words
 }
 
-/// `time (ms)`, `time [s]`, `uncertainty (± s)`, `t (ms since boot)`.
+/// The name and the unit of a heading with brackets: `time (ms)`, `time [s]`, `uncertainty (± s)`,
+/// `t (ms since boot)`.
 fn bracketed(heading: &str) -> Option<(&str, Unit)> {
     let (name, inside) = heading.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
     let mut words = words(inside);
@@ -130,7 +132,8 @@ fn worded(heading: &str) -> (&str, Unit) {
     }
 }
 
-/// `time_ms`, `time in ms`, `timestampMillis`, `timems`, `microseconds`.
+/// The name and the unit of a heading that ends in its unit: `time_ms`, `time in ms`,
+/// `timestampMillis`, `timems`, `microseconds`.
 fn last_unit<'a>(heading: &'a str, last: &Word, others: &[Word]) -> Option<(&'a str, Unit)> {
     let stem = STEMS.iter().find(|stem| last.text.starts_with(**stem) && heading.is_ascii());
     // `times` has no unit.
@@ -151,7 +154,7 @@ fn last_unit<'a>(heading: &'a str, last: &Word, others: &[Word]) -> Option<(&'a 
     Some((if name.is_empty() { heading } else { name }, unit))
 }
 
-/// `ms_since_boot`, `time_millis_utc`, `nanoTime`.
+/// A unit that is not the last word: `ms_since_boot`, `time_millis_utc`, `nanoTime`.
 fn inner_unit(words: &[Word]) -> Option<Unit> {
     words.windows(2).find_map(|pair| match (unit_symbol(&pair[0].text)?, &*pair[0].text) {
         (symbol, _) if starts_origin(&pair[1]) => Some(Unit::Known(symbol)),

@@ -5,7 +5,7 @@
 mod heading;
 mod record;
 
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, quoted};
 use crate::flags::{Flags, Routing, routing};
 pub(crate) use heading::{Heading, Unit};
 pub(crate) use record::{Cell, Header, Record};
@@ -26,8 +26,8 @@ const MEASURED: [&str; 6] =
 const LIKE_UNCERTAINTY: [&str; 9] =
     ["error", "err", "tolerance", "accuracy", "sigma", "jitter", "unc", "±", "+/-"];
 
-/// Places in a record. There is a `time`, or both bounds, or all three; and there is a `port`
-/// unless there are `codes` or `edges`.
+/// The index of each column that is read. There is a `time`, or both bounds, or all three; and
+/// there is a `port` unless there are `codes` or `edges`.
 pub(crate) struct Columns<'a> {
     pub(crate) headings: &'a [Heading],
     pub(crate) time: Option<usize>,
@@ -77,7 +77,8 @@ impl<'a> Columns<'a> {
         let after = optional("--after", flags.after)?;
         let edges = routing.edges.iter().map(|route| named("--edges", route.column));
         let edges: Vec<_> = edges.collect::<Result<_, _>>()?;
-        // A log may call its times `clock`, and a capture a signal. They then name no clocks.
+        // A log may call its times `clock`, and a capture a signal. A column that `--time` or
+        // `--edges` takes is then not also read as the `clock` column.
         let standard = |name| {
             only(headings, name, standard_places(headings, name))
                 .map(|place| place.filter(|own| place != time && !edges.contains(own)))
@@ -102,7 +103,8 @@ impl<'a> Columns<'a> {
             source: source.or(unless(flags.source.is_some(), "source")?),
             clock: unless(flags.clock == Some(""), "clock")?,
             date,
-            // Many logs have columns called `id`. One more of them is no reason to refuse.
+            // Many logs have columns called `id`. Two of them are no reason to refuse a log:
+            // neither is read.
             id: id.or(unless(flags.id.is_some(), "id").unwrap_or_default()),
             after: after
                 .or(unless(flags.after.is_some(), "after")?.filter(|&own| Some(own) != value)),
@@ -162,7 +164,7 @@ impl<'a> Columns<'a> {
         Ok(())
     }
 
-    /// A misspelt optional column would otherwise be ignored as an extra one.
+    /// Looks for unread columns that may be misspelt optional ones, such as `uncertanty`.
     fn check_unused(&self, flags: &Flags<'_>, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         let optional = [
             ("value", self.value, flags.value),
@@ -192,17 +194,17 @@ impl<'a> Columns<'a> {
                 place.is_none() && flag.is_none() && is_near(name, standard)
             });
             let slip = |meant| format!("the column {column} is not read; did you mean `{meant}`?");
-            // In a raw log, `valve` and `error` are seldom slips.
+            // In a raw log, `valve` and `error` are seldom misspellings, so they get only a note.
             if let Some(&(meant, ..)) = meant {
                 let remedy = format!(" If not, give `--{meant} ''`");
                 let message = slip(meant) + if self.is_raw { "" } else { &remedy };
-                remarks.warn_if(!self.is_raw, Concern::UNREAD_COLUMN, message);
+                remarks.warn_if(!self.is_raw, WarningKind::UNREAD_COLUMN, message);
             } else if may_be_uncertainty && (misspelt || LIKE_UNCERTAINTY.contains(&name)) {
                 let is_exact = flags.uncertainty.is_none();
                 let remedy =
                     if is_exact { " If times are exact, give `--uncertainty 0`" } else { "" };
                 let message = slip("uncertainty") + remedy;
-                remarks.warn_if(!self.is_raw && is_exact, Concern::UNREAD_COLUMN, message);
+                remarks.warn_if(!self.is_raw && is_exact, WarningKind::UNREAD_COLUMN, message);
             } else if matches!(name, "earliest" | "latest") {
                 remarks.note(format!("the column {column} is not read; another gives the times"));
             } else if heading.is_one_of(&UNIT_COLUMNS) || heading.is_one_of(&ZONE_COLUMNS) {
@@ -213,7 +215,8 @@ impl<'a> Columns<'a> {
         Ok(())
     }
 
-    /// `time (ms)` speaks for itself. A name that merely ends like a unit might not mean one.
+    /// Notes each unit that was inferred. `time (ms)` is explicit and needs no note, but the end of
+    /// `time_ms` might not mean a unit.
     fn note_units(&self, flags: &Flags<'_>, remarks: &mut Remarks) {
         for place in [self.time, self.uncertainty, self.earliest, self.latest].into_iter().flatten()
         {
@@ -283,7 +286,8 @@ fn standard_places(headings: &[Heading], name: &str) -> Vec<usize> {
     whole
 }
 
-/// The closest spelling wins, so that a flag can tell `Time` from `time`.
+/// The columns that a flag's `name` can mean. The closest spelling wins, so that a flag can tell
+/// `Time` from `time`.
 fn flagged_places(headings: &[Heading], name: &str) -> Vec<usize> {
     let lower = name.to_lowercase();
     [

@@ -31,7 +31,7 @@ pub(crate) struct Record<'a> {
     pub(crate) line: u32,
     /// Without quotes, and without the white space around them.
     pub(crate) cells: Vec<Cow<'a, str>>,
-    /// All of it as written, if it takes more than one line.
+    /// The record's whole text, if it takes more than one line.
     pub(crate) folded: Option<&'a str>,
 }
 

@@ -6,7 +6,8 @@ use super::duration;
 use crate::base::{Diagnostic, DiagnosticInternals, quoted, refusal};
 use crate::times::{Date, Dialect, NANOS_PER_DAY};
 
-/// How far from its stamp a true time can be, for the clock's step alone.
+/// How far a true time can be from its stamp, because the clock counts in steps. With a step of 1 s
+/// and `--stamp floor`, the stamp 5 stands for `[5, 6)`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Resolution {
     pub(crate) step: Duration,
@@ -48,8 +49,8 @@ impl Resolution {
         Ok(Some(Self { step, before, after, open }))
     }
 
-    /// The same for one stamp. A clock that stamps local midnights counts days of the calendar,
-    /// which have 23 or 25 hours where daylight saving begins or ends.
+    /// The resolution at one stamp. A clock that stamps local midnights counts days of the
+    /// calendar, which have 23 or 25 hours where daylight saving begins or ends.
     pub(crate) fn at(self, date: Option<Date>, dialect: &Dialect) -> Self {
         let is_days = self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0;
         let Some(midnight) = date.filter(|date| is_days && date.nanos == 0) else { return self };
@@ -59,8 +60,9 @@ impl Resolution {
         Self { before, after, ..self }
     }
 
-    /// Where in a step a stamp lies, by true time and by the wall clock. A clock's stamps agree in
-    /// one of the two: after a change of daylight saving, local midnights are an hour off.
+    /// A stamp modulo the step, both in elapsed time and as the wall clock shows it. All stamps of
+    /// one clock agree in one of the two. Daily stamps at local midnight need the second, since
+    /// daylight saving shifts them by an hour.
     pub(crate) fn phases(self, time: Time, date: Option<Date>) -> [Option<i128>; 2] {
         let shown = date
             .map(|date| i128::from(date.day) * i128::from(NANOS_PER_DAY) + i128::from(date.nanos));

@@ -23,7 +23,7 @@ pub(crate) struct Flags<'a> {
     pub(crate) time: Option<&'a str>,
     pub(crate) value: Option<&'a str>,
     pub(crate) source: Option<&'a str>,
-    /// As typed, like `ports` and `edges`. They are split once the headings are known.
+    /// `--where`, `--port` and `--edges`, as typed. They are parsed once the headings are known.
     pub(crate) filters: &'a [String],
     pub(crate) ports: &'a [String],
     pub(crate) uncertainty: Option<Duration>,
@@ -34,7 +34,7 @@ pub(crate) struct Flags<'a> {
     pub(crate) id: Option<&'a str>,
     pub(crate) after: Option<&'a str>,
     pub(crate) edges: &'a [String],
-    /// In billionths.
+    /// `--coverage`, in billionths.
     pub(crate) coverage: Option<u64>,
     pub(crate) resolution: Option<Resolution>,
     pub(crate) clock: Option<&'a str>,
@@ -74,7 +74,7 @@ impl<'a> Flags<'a> {
         })
     }
 
-    /// Each clock that `--offset` or `--drift` names, after that flag.
+    /// Each `--offset` and `--drift`, as the flag's name and the clock's.
     pub(crate) fn named_clocks(&self) -> impl Iterator<Item = (&'static str, &'a str)> {
         let offsets = self.offsets.iter().map(|(clock, _)| ("--offset", *clock));
         offsets.chain(self.drifts.iter().map(|(clock, _)| ("--drift", *clock)))

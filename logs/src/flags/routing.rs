@@ -1,14 +1,15 @@
 //! `--where`, `--port` and `--edges`: the flags that start with a column's name.
 //!
-//! A heading may hold the marks that these flags are written with, as `concept:name` does. So they
-//! are split only once the headings are known, and the longest heading that fits is the one meant.
+//! A heading may contain the `:`, `=` or `,` that these flags are written with, as `concept:name`
+//! does. So they are split only once the headings are known, and the longest heading that fits is
+//! the one meant.
 
 use ffdevs_engine::Model;
 
 use super::{Flags, known_port};
 use crate::base::{Diagnostic, quoted, refusal};
 
-/// How many marks a heading may hold.
+/// How many of `:`, `=` and `,` a heading may contain.
 const MOST_MARKS: usize = 16;
 
 /// Whether a text names a column of the log.
@@ -33,7 +34,7 @@ pub(crate) struct Code<'a> {
     pub(crate) port: &'a str,
 }
 
-/// One port of an `--edges`, with the level that it is for, unless it is for all.
+/// One port of an `--edges`, with the new level that it is for, or `None` for any level.
 pub(crate) struct Route<'a> {
     pub(crate) column: &'a str,
     pub(crate) code: Option<&'a str>,

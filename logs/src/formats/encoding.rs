@@ -27,7 +27,8 @@ const OTHER_FORMATS: [(&[u8], &str, &str); 6] = [
     (b"\0\0\xfe\xff", "in UTF-32", SAVE_AS_CSV),
 ];
 
-/// The bytes of a file, a pipe or a device. It stops just past the limit, which [`unpack`] holds.
+/// The bytes of a file, a pipe or a device. Reading stops one byte past the size limit, so that
+/// [`unpack`] refuses the file.
 pub(crate) fn read(log: &Log) -> Result<Vec<u8>, Diagnostic> {
     let unreadable = |error: io::Error| Diagnostic::new(format!("cannot read the file: {error}"));
     if log.is_standard_input() {
@@ -45,7 +46,7 @@ fn bounded(source: impl Read, expected: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// What the bytes hold, if they are gzip, and else themselves.
+/// Unpacks the bytes if they are gzip, and checks their size.
 pub(crate) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Diagnostic> {
     check_size(bytes.len() as u64)?;
     if !bytes.starts_with(GZIP) {

@@ -6,7 +6,7 @@ use ffdevs_engine::{Duration, Model, Seconds};
 
 use super::Format;
 use super::encoding::split_line;
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, Tally, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, LineCount, Remarks, WarningKind, quoted};
 use crate::columns::{Header, Record};
 use crate::times::{self, NANOS_PER_SECOND};
 
@@ -35,8 +35,8 @@ pub(crate) struct Events<'a> {
     /// In a Cadmium file: the latest time so far, the rows that are before one above them, and
     /// the comments.
     latest: Option<Duration>,
-    late: Tally,
-    comments: Tally,
+    late: LineCount,
+    comments: LineCount,
 }
 
 impl<'a> Events<'a> {
@@ -115,11 +115,11 @@ impl<'a> Events<'a> {
         Ok(Seconds::from(Duration::from_nanos(nanos)).to_string().into())
     }
 
-    /// Says where the tool that the file was written for reads it otherwise.
+    /// Warns of what Cadmium itself would read differently.
     pub(super) fn finish(self, remarks: &mut Remarks) {
         if let Some(rows) = self.late.described("row") {
             remarks.warn(
-                Concern::CADMIUM_DIFFERS,
+                WarningKind::CADMIUM_DIFFERS,
                 format!(
                     "kept {rows} whose time goes back, but Cadmium itself drops such a row; remove \
                  it, or sort the file"
@@ -127,7 +127,7 @@ impl<'a> Events<'a> {
             );
         }
         if let Some(comments) = self.comments.described("comment") {
-            remarks.warn(Concern::CADMIUM_DIFFERS, format!(
+            remarks.warn(WarningKind::CADMIUM_DIFFERS, format!(
                 "skipped {comments}, but Cadmium itself has no comments, and reads no event past \
                  one; remove them"
             ));

@@ -16,7 +16,7 @@ use crate::columns::{Header, Record};
 
 const MOST_COLUMNS: usize = 10_000;
 
-/// Below so many objects, or so long a path, an object is one cell.
+/// An inner object that is nested this deep, or whose dotted name is this long, stays one cell.
 const DEEPEST: usize = 8;
 const LONGEST_PATH: usize = 500;
 
@@ -95,10 +95,14 @@ fn split(text: &str) -> Result<Vec<(u32, &str)>, Diagnostic> {
     Ok(placed.collect())
 }
 
-fn bad_json(error: &serde_json::Error) -> Diagnostic {
+/// What is wrong, without serde_json's line and column, which are not those of the file.
+pub fn json_cause(error: &serde_json::Error) -> String {
     let message = error.to_string();
-    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-    Diagnostic::new(format!("cannot read the JSON: {cause}"))
+    message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause).to_owned()
+}
+
+fn bad_json(error: &serde_json::Error) -> Diagnostic {
+    Diagnostic::new(format!("cannot read the JSON: {}", json_cause(error)))
         .help("each row is an object, such as {\"time\": 5, \"port\": \"button\"}")
 }
 

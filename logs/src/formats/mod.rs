@@ -16,11 +16,12 @@ use std::borrow::Cow;
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks};
 use crate::columns::{Columns, Header, Record};
 use crate::flags::Flags;
-use delimited::{Records, Shape, header};
+use delimited::{Records, ShapeCheck, header};
 pub use encoding::decode;
 pub(crate) use encoding::{after_line_break, line_breaks, split_line};
 use events::Events;
 use json::Objects;
+pub use json::json_cause;
 use workbook::Sheet;
 
 /// The text of an unpacked file. A workbook also gives the sheet that the text is from.
@@ -81,7 +82,7 @@ impl<'a> Format<'a> {
     ) -> Result<(), Diagnostic> {
         let merges = sheet.map(|sheet| &sheet.merges);
         let mut shape =
-            matches!(self, Self::Delimited(_)).then(|| Shape::new(header, columns, merges));
+            matches!(self, Self::Delimited(_)).then(|| ShapeCheck::new(header, columns, merges));
         let mut record = Record::default();
         while self.read(&mut record)? {
             let is_row = shape.as_mut().map_or(Ok(true), |shape| shape.fit(&mut record));

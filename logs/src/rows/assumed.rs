@@ -3,18 +3,18 @@
 //! In a scenario table, `source` means what the manual says. In a raw log it may be the name of a
 //! program, and reading it would order rows that have no known order.
 
+use super::log_reader::OpenLog;
 use super::observed::Fact;
-use super::reading::Opened;
-use crate::base::{Concern, Remarks, listed, quoted};
+use crate::base::{Remarks, WarningKind, listed, quoted};
 use crate::columns::{Columns, Heading};
 
-pub(super) fn remark(log: &Opened<'_>, remarks: &mut Remarks) {
+pub(super) fn remark(log: &OpenLog<'_>, remarks: &mut Remarks) {
     let (columns, flags, facts) = (log.columns, log.reading.flags, log.observed.facts());
     let assumed = |column: Option<usize>, is_flagged: bool, filled| {
         let column = column.filter(|_| columns.is_raw && !is_flagged && facts.has(filled));
         column.map(|column| &columns.headings[column])
     };
-    let ways_out = |flag: &str, heading: &Heading| {
+    let remedies = |flag: &str, heading: &Heading| {
         let confirming = quoted(&format!("--{flag} {}", heading.text));
         format!("give {confirming} if that is meant, or else `--{flag} ''`")
     };
@@ -23,9 +23,9 @@ pub(super) fn remark(log: &Opened<'_>, remarks: &mut Remarks) {
             "the column {} is read as the rows' source, so rows that share one keep their file \
              order; {}",
             heading.quoted(),
-            ways_out("source", heading)
+            remedies("source", heading)
         );
-        remarks.warn_if(facts.has(Fact::SharedSource), Concern::ASSUMED_COLUMN, message);
+        remarks.warn_if(facts.has(Fact::SharedSource), WarningKind::ASSUMED_COLUMN, message);
     }
     if let Some(heading) = assumed(columns.clock, facts.has(Fact::NamedClock), Fact::ClockCell) {
         let message = format!(
@@ -33,12 +33,12 @@ pub(super) fn remark(log: &Opened<'_>, remarks: &mut Remarks) {
              `--drift` names one of those clocks; `--clock ''` leaves it unread",
             heading.quoted()
         );
-        remarks.warn(Concern::ASSUMED_COLUMN, message);
+        remarks.warn(WarningKind::ASSUMED_COLUMN, message);
     }
     if let Some(heading) = assumed(columns.value, flags.value.is_some(), Fact::ValueCell) {
-        let (column, ways_out) = (heading.quoted(), ways_out("value", heading));
-        let message = format!("the column {column} is read as the messages' values; {ways_out}");
-        remarks.warn_if(facts.has(Fact::ValueRead), Concern::ASSUMED_COLUMN, message);
+        let (column, remedies) = (heading.quoted(), remedies("value", heading));
+        let message = format!("the column {column} is read as the messages' values; {remedies}");
+        remarks.warn_if(facts.has(Fact::ValueRead), WarningKind::ASSUMED_COLUMN, message);
     }
     if columns.value.is_none() && flags.value.is_none() && columns.edges.is_empty() {
         warn_of_no_values(columns, &log.observed.read_ports(), remarks);
@@ -59,5 +59,5 @@ fn warn_of_no_values(columns: &Columns<'_>, read_ports: &[&str], remarks: &mut R
          with `--value COLUMN`{unread}, or give `--value ''` if 1 is meant",
         listed(read_ports)
     );
-    remarks.warn(Concern::MISSING_VALUE, message);
+    remarks.warn(WarningKind::MISSING_VALUE, message);
 }

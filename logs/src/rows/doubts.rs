@@ -1,9 +1,11 @@
-//! Times that were read, but perhaps not as the user meant. Each kind is told once for a file.
+//! Times that were read, but perhaps not as the user meant. Each kind of doubt is reported once for
+//! a file.
 
-use crate::base::{Concern, Remarks};
+use crate::base::{Remarks, WarningKind};
 use crate::columns::Heading;
 
-/// A number in one of these is the place of a column.
+/// A reason to doubt a time. [`Doubt::message`] explains each. The number in a variant is the index
+/// of a column.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Doubt {
     OffStep,
@@ -32,9 +34,9 @@ impl Doubt {
                 remarks.note(message)
             }
             Self::UnreadDate(_) | Self::UnreadUnit(_) | Self::UnreadZone(_) => {
-                remarks.warn(Concern::UNREAD_COLUMN, message);
+                remarks.warn(WarningKind::UNREAD_COLUMN, message);
             }
-            _ => remarks.warn(Concern::DOUBTFUL_TIME, message),
+            _ => remarks.warn(WarningKind::DOUBTFUL_TIME, message),
         }
     }
 

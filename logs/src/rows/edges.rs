@@ -2,17 +2,19 @@
 
 use ffdevs_engine::{Text, Time};
 
-use super::selection::plain;
+use super::selection::without_zeros;
 use super::values::is_placeholder;
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, counted, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, counted, quoted};
 use crate::columns::{Columns, Heading, Record};
 
 struct Signal<'a> {
     column: usize,
     heading: &'a Heading,
-    /// A signal's edges keep their order. Those of two signals in one sample have none.
+    /// The signal is the source of its edges, so they keep their order. Edges of two signals in one
+    /// sample are unordered.
     source: Text,
-    /// The ports, each with the level that it is for, unless it is for all.
+    /// The ports that its edges go to. Each has the new level that it is for, or `None` for any
+    /// level.
     routes: Vec<(Option<&'a str>, Text)>,
     first: Option<String>,
     level: String,
@@ -100,13 +102,13 @@ impl<'a> Edges<'a> {
             let Some(first) = first else {
                 let message =
                     format!("the column {column} holds no level; leave it out of `--edges`");
-                remarks.warn(Concern::UNUSED_FLAG, message);
+                remarks.warn(WarningKind::UNUSED_FLAG, message);
                 continue;
             };
             if let Some((level, line)) = gap {
                 let level = quoted(&level);
                 remarks.warn(
-                    Concern::DOUBTFUL_NUMBER,
+                    WarningKind::DOUBTFUL_NUMBER,
                     format!(
                         "{level} on line {line} is read as a level of {column}, so it makes edges; \
                      empty the cell to keep the level above it"
@@ -126,5 +128,5 @@ impl<'a> Edges<'a> {
 }
 
 fn same_level(one: &str, other: &str) -> bool {
-    one == other || plain(one).eq_ignore_ascii_case(plain(other))
+    one == other || without_zeros(one).eq_ignore_ascii_case(without_zeros(other))
 }

@@ -1,7 +1,7 @@
 //! One log, in whichever format it is, from its bytes to its rows.
 
 use super::observed::{Fact, Facts, Observed};
-use super::selection::{Choice, Selection};
+use super::selection::{Selected, Selection};
 use super::{RowReader, Rows, assumed};
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks};
 use crate::columns::{Columns, Header, Record};
@@ -9,10 +9,10 @@ use crate::flags::Flags;
 use crate::formats::workbook::Sheet;
 use crate::formats::{self, Format, encoding};
 
-/// What is to be made of one log.
-pub(crate) struct Reading<'a> {
+/// The settings with which one log is read.
+pub(crate) struct LogReader<'a> {
     pub(crate) file_name: &'a str,
-    /// What its own clock and source are called, if it is one of several.
+    /// The name of the log's own clock and source, if the scenario has several logs.
     pub(crate) name: Option<&'a str>,
 
     pub(crate) flags: &'a Flags<'a>,
@@ -20,8 +20,8 @@ pub(crate) struct Reading<'a> {
 
 /// A log whose header has been read.
 #[derive(Clone, Copy)]
-pub(crate) struct Opened<'a> {
-    pub(crate) reading: &'a Reading<'a>,
+pub(crate) struct OpenLog<'a> {
+    pub(crate) reading: &'a LogReader<'a>,
     pub(crate) header: &'a Header,
     pub(crate) columns: &'a Columns<'a>,
     pub(crate) observed: &'a Observed<'a>,
@@ -29,13 +29,13 @@ pub(crate) struct Opened<'a> {
     sheet: Option<&'a Sheet>,
 }
 
-impl<'a> Opened<'a> {
-    /// Gives `take` each row, with what the flags make of it.
+impl<'a> OpenLog<'a> {
+    /// Gives `take` each row, and whether `--where` and `--port` keep it.
     pub(crate) fn each_row(
         &self,
         format: Format<'_>,
         remarks: &mut Remarks,
-        mut take: impl FnMut(&Record<'_>, Choice) -> Result<(), Diagnostic>,
+        mut take: impl FnMut(&Record<'_>, Selected) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
         let Self { reading, header, columns, sheet, .. } = *self;
         let mut selection = Selection::new(columns, reading.flags.model);
@@ -52,8 +52,8 @@ impl<'a> Opened<'a> {
     }
 }
 
-impl<'a> Reading<'a> {
-    /// Adds this log's rows to `rows`, and what is to be said of it to `remarks`.
+impl<'a> LogReader<'a> {
+    /// Adds this log's rows to `rows`, and its notes and warnings to `remarks`.
     pub(crate) fn add(
         &self,
         bytes: &[u8],
@@ -61,11 +61,11 @@ impl<'a> Reading<'a> {
         remarks: &mut Remarks,
     ) -> Result<(Rows, Facts), Diagnostic> {
         let mut own = Remarks::default();
-        let read = self.with_opened(bytes, &[], &mut own, |log, format, remarks| {
+        let read = self.open(bytes, &[], &mut own, |log, format, remarks| {
             let mut reader = RowReader::new(log, rows);
             log.each_row(format, remarks, |record, choice| match choice {
-                Choice::Kept(port) => reader.read(record, port),
-                Choice::FilteredOut | Choice::OtherCode => Ok(()),
+                Selected::Kept(port) => reader.read(record, port),
+                Selected::FilteredOut | Selected::OtherCode => Ok(()),
             })?;
             let (rows, outcome) = reader.finish(remarks);
             outcome.map(|()| rows)
@@ -75,12 +75,12 @@ impl<'a> Reading<'a> {
     }
 
     /// Finds the format and the columns, and leaves the rows to `work`.
-    pub(crate) fn with_opened<T>(
+    pub(crate) fn open<T>(
         &self,
         bytes: &[u8],
         grouping: &[String],
         remarks: &mut Remarks,
-        work: impl FnOnce(&Opened<'_>, Format<'_>, &mut Remarks) -> Result<T, Diagnostic>,
+        work: impl FnOnce(&OpenLog<'_>, Format<'_>, &mut Remarks) -> Result<T, Diagnostic>,
     ) -> Result<(T, Facts), Diagnostic> {
         let (flags, observed) = (self.flags, &Observed::new(self.flags.model));
         let read = || {
@@ -96,7 +96,7 @@ impl<'a> Reading<'a> {
                 sheet.remark(columns, remarks);
             }
             let is_cdpp = matches!(format, Format::Events(_)) && flags.cadmium.is_none();
-            let log = Opened { reading: self, header, columns, observed, is_cdpp, sheet };
+            let log = OpenLog { reading: self, header, columns, observed, is_cdpp, sheet };
             let result = work(&log, format, remarks)?;
             for (doubt, line) in observed.doubts.take() {
                 doubt.report(&header.headings, line, remarks);

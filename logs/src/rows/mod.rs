@@ -1,6 +1,6 @@
 //! From records to rows: which records are kept, and the time, port, value and source of each.
 //!
-//! [`Reading`] drives one log through its format, and [`RowReader`] reads each kept record. The
+//! [`LogReader`] drives one log through its format, and [`RowReader`] reads each kept record. The
 //! checks that raise warnings are here too, since most need to see every row.
 //!
 //! May import: `base`, `times`, `flags`, `columns`, `formats`.
@@ -8,28 +8,28 @@
 mod assumed;
 mod doubts;
 mod edges;
+mod log_reader;
 mod observed;
-mod reading;
 mod selection;
 mod time_checks;
-mod timing;
-mod value_watch;
+mod time_reader;
+mod value_checks;
 mod values;
 
 use ffdevs_engine::{Duration, Text, Time, Value};
 use foldhash::HashMap;
 
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Names, Remarks, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Interner, Remarks, WarningKind, quoted};
 use crate::columns::{Columns, Record};
 use crate::flags::Flags;
 use crate::times::Calendar;
 use edges::{Edge, Edges};
+pub(crate) use log_reader::{LogReader, OpenLog};
 use observed::Observed;
 pub(crate) use observed::{Fact, Facts};
-pub(crate) use reading::{Opened, Reading};
-pub(crate) use selection::Choice;
-use timing::{Span, Timing};
-use value_watch::ValueWatch;
+pub(crate) use selection::Selected;
+use time_reader::{RowTime, TimeReader};
+use value_checks::ValueChecks;
 pub use values::parse_value;
 use values::{DEFAULT_VALUE, Values};
 
@@ -81,17 +81,18 @@ pub(crate) struct Rows {
     earliest_logged: Option<Time>,
 }
 
+/// Turns the kept records of one log, or of one group, into rows.
 pub(crate) struct RowReader<'a> {
     columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
     observed: &'a Observed<'a>,
     kept: Rows,
-    timing: Timing<'a>,
+    times: TimeReader<'a>,
     edges: Edges<'a>,
     /// The texts among the values.
-    texts: Names,
-    value_watch: ValueWatch,
-    names: Names,
+    texts: Interner,
+    value_checks: ValueChecks,
+    names: Interner,
     /// The source of the rows that give none, and the clock of those that give neither.
     own_source: Option<Text>,
     own_clock: Option<Text>,
@@ -103,45 +104,46 @@ pub(crate) struct RowReader<'a> {
 
 impl<'a> RowReader<'a> {
     /// A reader that adds this log's rows to `kept`.
-    pub(crate) fn new(log: &Opened<'a>, mut kept: Rows) -> Self {
+    pub(crate) fn new(log: &OpenLog<'a>, mut kept: Rows) -> Self {
         kept.files.push((log.reading.file_name.into(), kept.rows.len()));
-        let Opened { reading: &Reading { name, flags, .. }, columns, observed, .. } = *log;
-        let mut names = Names::default();
+        let OpenLog { reading: &LogReader { name, flags, .. }, columns, observed, .. } = *log;
+        let mut names = Interner::default();
         let has_own_clock = name.is_some() || !flags.edges.is_empty();
         let name = name.unwrap_or(LONE_LOG);
         Self {
             columns,
             flags,
             observed,
-            timing: Timing::new(log, kept.calendar),
+            times: TimeReader::new(log, kept.calendar),
             kept,
             edges: Edges::new(columns, name),
-            texts: Names::default(),
-            value_watch: ValueWatch::default(),
-            own_source: flags.ordered.then(|| names.share(name)),
+            texts: Interner::default(),
+            value_checks: ValueChecks::default(),
+            own_source: flags.ordered.then(|| names.intern(name)),
             own_clock: has_own_clock.then(|| name.into()),
-            stated_clock: flags.clock.filter(|it| !it.is_empty()).map(|it| names.share(it)),
+            stated_clock: flags.clock.filter(|it| !it.is_empty()).map(|it| names.intern(it)),
             names,
             has_uncertain_rows: false,
             is_cdpp: log.is_cdpp,
         }
     }
 
-    /// Takes a row that is one input for `port` or, with none, a sample of a capture.
+    /// Reads a record as one input for `port`. With no port it is a sample for `--edges`, and gives
+    /// an input for each signal that changed.
     pub(crate) fn read(
         &mut self,
         record: &Record<'_>,
         port: Option<Text>,
     ) -> Result<(), Diagnostic> {
-        let span = self.timing.span(record)?;
-        let earliest = self.kept.earliest_logged.get_or_insert(span.logged);
-        *earliest = span.logged.min(*earliest);
+        let time = self.times.read(record)?;
+        let earliest = self.kept.earliest_logged.get_or_insert(time.logged);
+        *earliest = time.logged.min(*earliest);
         if let Some(port) = port {
-            return self.keep(record, span, port, None);
+            return self.keep(record, time, port, None);
         }
-        self.has_uncertain_rows |= span.earliest < span.latest;
-        for Edge { column, port, source } in self.edges.read(record, span.logged)? {
-            self.keep(record, span, port, Some((column, source)))?;
+        self.has_uncertain_rows |= time.earliest < time.latest;
+        for Edge { column, port, source } in self.edges.read(record, time.logged)? {
+            self.keep(record, time, port, Some((column, source)))?;
         }
         Ok(())
     }
@@ -150,7 +152,7 @@ impl<'a> RowReader<'a> {
     fn keep(
         &mut self,
         record: &Record<'_>,
-        Span { earliest, latest, open, .. }: Span,
+        RowTime { earliest, latest, open, .. }: RowTime,
         port: Text,
         signal: Option<(usize, Text)>,
     ) -> Result<(), Diagnostic> {
@@ -179,7 +181,7 @@ impl<'a> RowReader<'a> {
         port: &Text,
         level: Option<usize>,
     ) -> Result<Value, Diagnostic> {
-        let mut values = Values { texts: &mut self.texts, numbers: &mut self.timing.numbers };
+        let mut values = Values { texts: &mut self.texts, numbers: &mut self.times.numbers };
         if let Some(level) = level {
             return values.measured(record.at(level), None);
         }
@@ -194,7 +196,7 @@ impl<'a> RowReader<'a> {
             values.measured(record.at(column), self.columns.value_uncertainty)?
         };
         let given = record.given(Some(column)).map(|_| &value);
-        self.value_watch.see(record.line, port, given, self.observed);
+        self.value_checks.see(record.line, port, given, self.observed);
         Ok(value)
     }
 
@@ -209,7 +211,7 @@ impl<'a> RowReader<'a> {
             let known = self.names.get(name);
             observed.mark(Fact::SourceCell);
             observed.mark_if(known.is_some() && signal.is_none(), Fact::SharedSource);
-            known.unwrap_or_else(|| self.names.share(name))
+            known.unwrap_or_else(|| self.names.intern(name))
         });
         let clock = record.given(self.columns.clock).map(|name| {
             observed.mark(Fact::ClockCell);
@@ -217,7 +219,7 @@ impl<'a> RowReader<'a> {
                 observed
                     .mark_if(self.flags.named_clocks().any(|it| it.1 == name), Fact::NamedClock);
             }
-            self.names.share(name)
+            self.names.intern(name)
         });
         observed.mark_if(clock.is_none(), Fact::Clock);
         observed.mark_if(source.is_none(), Fact::Ordered);
@@ -238,10 +240,10 @@ impl<'a> RowReader<'a> {
         if matches!(self.kept.calendar, Calendar::Undecided) {
             self.kept.zone_name = self.flags.dialect.zone_name();
         }
-        self.kept.calendar = self.timing.calendar;
-        self.kept.has_other_times |= self.timing.has_other_times;
-        let outcome = self.timing.numbers.finish(remarks);
-        self.value_watch.finish(self.observed, remarks);
+        self.kept.calendar = self.times.calendar;
+        self.kept.has_other_times |= self.times.has_other_times;
+        let outcome = self.times.numbers.finish(remarks);
+        self.value_checks.finish(self.observed, remarks);
         self.edges.finish(remarks);
         let is_stated = self.has_uncertain_rows || self.flags.uncertainty.is_some();
         if has_rows && !self.flags.edges.is_empty() && !is_stated {
@@ -254,7 +256,7 @@ impl<'a> RowReader<'a> {
             let message = format!(
                 "{first} and {second} are different sources or clocks; if they are one, spell them alike"
             );
-            remarks.warn(Concern::DOUBTFUL_SOURCE, message);
+            remarks.warn(WarningKind::DOUBTFUL_SOURCE, message);
         }
         (self.kept, outcome)
     }
@@ -281,8 +283,8 @@ impl Rows {
         !self.rows.is_empty() && !self.has_other_times
     }
 
-    /// Tells if two files name one source: a log and its sequel may, but so may two hosts by
-    /// chance. `is_meant` says that `--source` named the column.
+    /// Reports two files that name the same source. That is right for a log and its continuation,
+    /// but two hosts may share a name by chance. `is_meant` says that `--source` named the column.
     pub(crate) fn remark_on_shared_source(&self, is_meant: bool, remarks: &mut Remarks) {
         let mut firsts = HashMap::default();
         let rows = if self.files.len() > 1 { &self.rows[..] } else { &[] };
@@ -297,11 +299,12 @@ impl Rows {
                 "{first} and {file} share the source {source}, so its rows in the first come \
                  before those in the second{remedy}"
             );
-            remarks.warn_if(!is_meant, Concern::DOUBTFUL_SOURCE, message);
+            remarks.warn_if(!is_meant, WarningKind::DOUBTFUL_SOURCE, message);
         }
     }
 
-    /// So far dates count from the first row's day, and a later row may be earlier.
+    /// Moves time 0 to the midnight before the earliest row. While reading, it was the first row's
+    /// midnight, but the rows need not be sorted.
     pub(crate) fn count_from_first_midnight(&mut self) -> Result<(), Diagnostic> {
         const TOO_FAR: &str = "the dates are too far apart";
         let Some(earliest) = self.earliest_logged else { return Ok(()) };

@@ -16,7 +16,7 @@ use super::doubts::Doubt;
 pub(crate) enum Fact {
     /// A row was kept.
     Row,
-    /// The flag of that name had an effect.
+    /// This and the next nine: the flag of that name had an effect.
     Uncertainty,
     Resolution,
     Coverage,
@@ -27,7 +27,7 @@ pub(crate) enum Fact {
     Unix,
     TimeUnit,
     Sheet,
-    /// The column of that name had a cell that is not empty.
+    /// This and the next four: the column of that name had a cell that is not empty.
     ValueCell,
     SourceCell,
     ClockCell,
@@ -39,7 +39,7 @@ pub(crate) enum Fact {
     NamedClock,
     /// The model reads a value that a cell gave.
     ValueRead,
-    /// That value was an integer.
+    /// The model reads a value that is an integer.
     IntegerRead,
     /// A value was a number.
     Number,
@@ -62,6 +62,7 @@ pub(crate) struct PortUse {
     pub(crate) has_numbers: bool,
 }
 
+/// The facts, doubts and ports that the rows of one file have shown so far.
 pub(crate) struct Observed<'a> {
     model: &'a Model,
     facts: Cell<Facts>,
@@ -97,7 +98,7 @@ impl<'a> Observed<'a> {
         }
     }
 
-    /// Takes a row for `port`. The model is asked once for each port, since that is slow.
+    /// Records a row for `port`. The model is asked once for each port, since that is slow.
     pub(crate) fn see_port(&self, port: &Text, has_number: bool) -> PortUse {
         self.mark_if(has_number, Fact::Number);
         let mut ports = self.ports.borrow_mut();

@@ -8,14 +8,16 @@ use foldhash::HashSet;
 
 use super::values::is_spreadsheet_error;
 use crate::base::{
-    Concern, Diagnostic, DiagnosticInternals, Names, Remarks, Tally, counted, listed, quoted,
+    Diagnostic, DiagnosticInternals, Interner, LineCount, Remarks, WarningKind, counted, listed,
+    quoted,
 };
 use crate::columns::{Columns, Heading, Record};
 use crate::flags::no_such_port;
 
-/// What the flags make of a row.
-pub(crate) enum Choice {
-    /// It has this port, or none if it is a capture's sample, whose ports come from its edges.
+/// Whether a row is kept, or which flag drops it.
+pub(crate) enum Selected {
+    /// The row is kept, with this port. A sample for `--edges` has none: its ports come from the
+    /// signals that change.
     Kept(Option<Text>),
     FilteredOut,
     OtherCode,
@@ -24,38 +26,38 @@ pub(crate) enum Choice {
 pub(crate) struct Selection<'a> {
     model: &'a Model,
     headings: &'a [Heading],
-    filters: Vec<Test<'a>>,
+    filters: Vec<CellTest<'a>>,
     /// Each code of `--port`, with its port.
-    codes: Vec<(Test<'a>, Text)>,
+    codes: Vec<(CellTest<'a>, Text)>,
     port_column: Option<usize>,
-    ports: Names,
+    ports: Interner,
     /// The rows that passed the filters and had none of the codes, and the codes that they had.
     skipped: usize,
-    other_codes: Sample,
+    other_codes: DistinctTexts,
     /// The rows dropped for their spelling.
-    misspelt: Tally,
+    misspelt: LineCount,
     /// The rows dropped where `--where` found nothing to compare: they may be cut short.
-    blank: Tally,
+    blank: LineCount,
     /// The rows dropped where a spreadsheet left an error in place of the cell to compare.
-    lost: Tally,
+    lost: LineCount,
 }
 
-/// That a column holds a text.
-struct Test<'a> {
+/// Tests whether a column holds a given text.
+struct CellTest<'a> {
     column: usize,
     wanted: &'a str,
-    /// `wanted`, as [`plain`] gives it.
+    /// `wanted`, without the zeros that do not change a number.
     plain: &'a str,
     ever_held: bool,
-    /// What the column held instead, until the test first held.
-    others: Sample,
+    /// The other texts that the column had before the first match, for a message if none matches.
+    others: DistinctTexts,
 }
 
 impl<'a> Selection<'a> {
     pub(crate) fn new(columns: &Columns<'a>, model: &'a Model) -> Self {
-        let mut ports = Names::default();
+        let mut ports = Interner::default();
         for port in model.inputs() {
-            ports.share(port);
+            ports.intern(port);
         }
         let filters = columns.routing.filters.iter().zip(&columns.filters);
         let codes = columns
@@ -63,33 +65,33 @@ impl<'a> Selection<'a> {
             .codes
             .iter()
             .zip(&columns.codes)
-            .map(|(code, &column)| (Test::new(column, code.code), ports.share(code.port)));
+            .map(|(code, &column)| (CellTest::new(column, code.code), ports.intern(code.port)));
         Self {
             model,
             headings: columns.headings,
-            filters: filters.map(|(filter, &column)| Test::new(column, filter.value)).collect(),
+            filters: filters.map(|(filter, &column)| CellTest::new(column, filter.value)).collect(),
             codes: codes.collect(),
             port_column: columns.port,
             ports,
             skipped: 0,
-            other_codes: Sample::default(),
-            misspelt: Tally::default(),
-            blank: Tally::default(),
-            lost: Tally::default(),
+            other_codes: DistinctTexts::default(),
+            misspelt: LineCount::default(),
+            blank: LineCount::default(),
+            lost: LineCount::default(),
         }
     }
 
-    pub(crate) fn choose(&mut self, record: &Record<'_>) -> Result<Choice, Diagnostic> {
+    pub(crate) fn choose(&mut self, record: &Record<'_>) -> Result<Selected, Diagnostic> {
         let choice = match (self.passes_filters(record), self.port_column) {
-            (false, _) => Choice::FilteredOut,
-            (true, Some(column)) => Choice::Kept(Some(self.named_port(record.cell(column))?)),
-            (true, None) if self.codes.is_empty() => Choice::Kept(None),
-            (true, None) => {
-                self.coded_port(record)?.map_or(Choice::OtherCode, |port| Choice::Kept(Some(port)))
-            }
+            (false, _) => Selected::FilteredOut,
+            (true, Some(column)) => Selected::Kept(Some(self.named_port(record.cell(column))?)),
+            (true, None) if self.codes.is_empty() => Selected::Kept(None),
+            (true, None) => self
+                .coded_port(record)?
+                .map_or(Selected::OtherCode, |port| Selected::Kept(Some(port))),
         };
-        if !matches!(choice, Choice::Kept(_)) {
-            self.tally_doubt(record);
+        if !matches!(choice, Selected::Kept(_)) {
+            self.count_doubt(record);
         }
         Ok(choice)
     }
@@ -136,18 +138,18 @@ impl<'a> Selection<'a> {
     }
 
     /// Counts a dropped row that the user may have meant to keep.
-    fn tally_doubt(&mut self, record: &Record<'_>) {
-        let nearly = |test: &Test<'_>| test.nearly_holds(record);
-        let is_blank = |test: &Test<'_>| record.cell(test.column).is_empty();
+    fn count_doubt(&mut self, record: &Record<'_>) {
+        let nearly = |test: &CellTest<'_>| test.nearly_holds(record);
+        let is_blank = |test: &CellTest<'_>| record.cell(test.column).is_empty();
         let may_hold =
-            |test: &Test<'_>| is_spreadsheet_error(record.cell(test.column)) || nearly(test);
-        let would_keep = |holds: &dyn Fn(&Test<'_>) -> bool| {
+            |test: &CellTest<'_>| is_spreadsheet_error(record.cell(test.column)) || nearly(test);
+        let would_keep = |holds: &dyn Fn(&CellTest<'_>) -> bool| {
             self.filters.iter().all(holds)
                 && (self.codes.is_empty() || self.codes.iter().any(|(test, _)| holds(test)))
         };
         if would_keep(&may_hold) {
-            let tally = if would_keep(&nearly) { &mut self.misspelt } else { &mut self.lost };
-            tally.add(record.line);
+            let count = if would_keep(&nearly) { &mut self.misspelt } else { &mut self.lost };
+            count.add(record.line);
         } else if !self.filters.iter().all(nearly)
             && self.filters.iter().all(|filter| is_blank(filter) || nearly(filter))
         {
@@ -155,9 +157,9 @@ impl<'a> Selection<'a> {
         }
     }
 
-    /// Refuses to have dropped every row, and notes what was dropped.
+    /// Reports the dropped rows, and refuses flags that drop them all.
     pub(crate) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
-        let heading = |test: &Test<'_>| &self.headings[test.column];
+        let heading = |test: &CellTest<'_>| &self.headings[test.column];
         let among = |filtered| if filtered { "in the rows that `--where` leaves, " } else { "" };
         let failed = self.filters.iter().enumerate().find(|(_, filter)| !filter.ever_held);
         if let Some((place, filter)) = failed.filter(|(_, filter)| !filter.others.0.is_empty()) {
@@ -180,17 +182,18 @@ impl<'a> Selection<'a> {
         for test in unseen() {
             let (column, code) = (heading(test).quoted(), quoted(test.wanted));
             let absence = format!("{among}{column} never holds the code {code}");
-            // If no row was skipped, none can be the one that was meant.
+            // With no skipped row, the code cannot be a misspelling of one in the log, so a note is
+            // enough.
             if self.skipped == 0 {
                 remarks.note(absence);
             } else {
                 let remedy = "correct it in `--port`, or leave it out";
-                remarks.warn(Concern::UNUSED_FLAG, format!("{absence}; {remedy}"));
+                remarks.warn(WarningKind::UNUSED_FLAG, format!("{absence}; {remedy}"));
             }
         }
         if let Some(rows) = self.misspelt.described("row") {
             remarks.warn(
-                Concern::DROPPED_ROWS,
+                WarningKind::DROPPED_ROWS,
                 format!(
                     "skipped {rows} that `--where` and `--port` would keep but for case or zeros: \
                  they compare text, so `4` is not `04` or `4.0`; `--port` can name both spellings"
@@ -198,7 +201,7 @@ impl<'a> Selection<'a> {
             );
         }
         if let Some(rows) = self.lost.described("row") {
-            remarks.warn(Concern::DROPPED_ROWS, format!(
+            remarks.warn(WarningKind::DROPPED_ROWS, format!(
                 "skipped {rows} with a spreadsheet's error in a column that `--where` or `--port` \
                  tests; mend those cells"
             ));
@@ -210,9 +213,15 @@ impl<'a> Selection<'a> {
     }
 }
 
-impl<'a> Test<'a> {
+impl<'a> CellTest<'a> {
     fn new(column: usize, wanted: &'a str) -> Self {
-        Self { column, wanted, plain: plain(wanted), ever_held: false, others: Sample::default() }
+        Self {
+            column,
+            wanted,
+            plain: without_zeros(wanted),
+            ever_held: false,
+            others: DistinctTexts::default(),
+        }
     }
 
     fn holds(&mut self, record: &Record<'_>) -> bool {
@@ -222,12 +231,12 @@ impl<'a> Test<'a> {
     }
 
     fn nearly_holds(&self, record: &Record<'_>) -> bool {
-        plain(record.cell(self.column)).eq_ignore_ascii_case(self.plain)
+        without_zeros(record.cell(self.column)).eq_ignore_ascii_case(self.plain)
     }
 }
 
-/// The cell without the zeros that do not change a number.
-pub(crate) fn plain(cell: &str) -> &str {
+/// The cell without the zeros that do not change a number: `04` and `4.0` both give `4`.
+pub(crate) fn without_zeros(cell: &str) -> &str {
     let mut digits = cell.trim_start_matches(['+', '0']);
     if digits.bytes().any(|byte| byte == b'.' || byte == b',') {
         digits = digits.trim_end_matches('0').trim_end_matches(['.', ',']);
@@ -237,9 +246,9 @@ pub(crate) fn plain(cell: &str) -> &str {
 
 /// Some of the distinct texts of a column, to show in a message.
 #[derive(Default)]
-struct Sample(HashSet<String>);
+struct DistinctTexts(HashSet<String>);
 
-impl Sample {
+impl DistinctTexts {
     fn add(&mut self, cell: &str) {
         const MOST_KEPT: usize = 256;
         if self.0.len() < MOST_KEPT && !self.0.contains(cell) {

@@ -4,8 +4,8 @@
 use ffdevs_engine::{Duration, Time};
 
 use super::doubts::Doubt;
+use super::log_reader::OpenLog;
 use super::observed::{Fact, Observed};
-use super::reading::Opened;
 use crate::base::{Diagnostic, DiagnosticInternals, quoted};
 use crate::columns::{Heading, Record, UNIT_COLUMNS, Unit, ZONE_COLUMNS};
 use crate::times::{
@@ -16,7 +16,7 @@ use crate::times::{
 /// what its time lacks: a unit, a zone or a date. The time was read as `logged`, and `date` is
 /// what it was written as, if it is a date.
 pub(super) fn check_first_row(
-    log: &Opened<'_>,
+    log: &OpenLog<'_>,
     record: &Record<'_>,
     logged: Time,
     date: Option<Date>,
@@ -32,7 +32,8 @@ pub(super) fn check_first_row(
     let is_late = !is_dated && logged >= Time::ZERO + LIKELY_UNIX;
     let is_local = date.and_then(|date| date.zone).is_some_and(|ahead| ahead != 0);
     let is_moved = is_local && heading.has_word(&["utc", "gmt"]) && !states_zone(cell, dialect);
-    // The zone of a lone log changes no answer, unless `--timezone` moves its clocks.
+    // A single log's zone shifts all its times alike, so it changes no answer, unless `--timezone`
+    // brings in daylight saving.
     let zone_matters = is_dated && (log.reading.name.is_some() || dialect.has_zone());
 
     let doubts = [
@@ -141,7 +142,8 @@ pub(super) struct MidnightCheck {
 }
 
 impl MidnightCheck {
-    /// `needs_no_date` is the user's word that the times run on from day to day.
+    /// `needs_no_date` says that `--date` was given, so a column called `date` is no sign of a
+    /// mistake.
     pub(super) fn new(headings: &[Heading], needs_no_date: bool) -> Self {
         let date_column = headings.iter().position(|heading| heading.name == "date");
         let date_column = date_column.filter(|_| !needs_no_date);

@@ -5,15 +5,15 @@ use std::fmt::Display;
 use ffdevs_engine::{Duration, ParseTimeError, Time};
 
 use super::doubts::Doubt;
+use super::log_reader::OpenLog;
 use super::observed::{Fact, Observed};
-use super::reading::Opened;
 use super::time_checks::{self, MidnightCheck, UnreadColumn};
 use crate::base::{Diagnostic, DiagnosticInternals, quoted};
 use crate::columns::{Cell, Columns, Record, Unit};
 use crate::flags::{Flags, Resolution};
 use crate::times::{
     Calendar, Date, LIKELY_UNIX, NANOS_PER_DAY, NANOS_PER_SECOND, Notation, Numbers, Numeral,
-    Pattern, Stamp, Unreadable, floats, notation, serials,
+    Pattern, Stamp, TimeError, floats, notation, serials,
 };
 
 const NANOSECOND: Duration = Duration::from_nanos(1);
@@ -21,8 +21,8 @@ const NANOSECOND: Duration = Duration::from_nanos(1);
 const TOO_WIDE: &str = "with its uncertainty it is too large";
 
 #[derive(Clone, Copy)]
-pub(super) struct Span {
-    /// The time as written, or the first of two.
+pub(super) struct RowTime {
+    /// The time as written, or the earlier end if the row gives bounds.
     pub(super) logged: Time,
     pub(super) earliest: Time,
     pub(super) latest: Time,
@@ -30,8 +30,9 @@ pub(super) struct Span {
     pub(super) open: [bool; 2],
 }
 
-pub(super) struct Timing<'a> {
-    log: Opened<'a>,
+/// Reads the time cells of one log, row by row.
+pub(super) struct TimeReader<'a> {
+    log: OpenLog<'a>,
 
     columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
@@ -44,17 +45,17 @@ pub(super) struct Timing<'a> {
     rescaled: bool,
     /// The time that was read last, if it was a date.
     date: Option<Date>,
-    /// Where in a step of `--resolution` the first stamp lies.
+    /// The first stamp modulo `--resolution`. Later stamps should agree with it.
     phases: Option<[Option<i128>; 2]>,
     midnight: MidnightCheck,
     /// The unread columns that may still raise a doubt. The first row picks them.
     unread: Option<Vec<UnreadColumn>>,
 }
 
-impl<'a> Timing<'a> {
+impl<'a> TimeReader<'a> {
     /// `calendar` is that of the logs before this one.
-    pub(super) fn new(log: &Opened<'a>, calendar: Calendar) -> Self {
-        let (Opened { header, columns, observed, .. }, flags) = (*log, log.reading.flags);
+    pub(super) fn new(log: &OpenLog<'a>, calendar: Calendar) -> Self {
+        let (OpenLog { header, columns, observed, .. }, flags) = (*log, log.reading.flags);
         let mut times = [columns.time, columns.earliest, columns.latest].into_iter().flatten();
         let rescales = |unit| matches!(unit, Unit::Known(symbol) if symbol != "s");
         Self {
@@ -75,16 +76,16 @@ impl<'a> Timing<'a> {
         }
     }
 
-    pub(super) fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
-        let span = self.read_span(record)?;
-        let check = || time_checks::check_first_row(&self.log, record, span.logged, self.date);
+    pub(super) fn read(&mut self, record: &Record<'_>) -> Result<RowTime, Diagnostic> {
+        let row_time = self.interval(record)?;
+        let check = || time_checks::check_first_row(&self.log, record, row_time.logged, self.date);
         self.unread
             .get_or_insert_with(check)
             .retain_mut(|it| !it.raises_doubt(record, self.observed));
-        Ok(span)
+        Ok(row_time)
     }
 
-    fn read_span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
+    fn interval(&mut self, record: &Record<'_>) -> Result<RowTime, Diagnostic> {
         let Columns { time, uncertainty, earliest, latest, .. } = *self.columns;
         let filled =
             |column: Option<usize>| Some(record.at(column?)).filter(|it| !it.text.is_empty());
@@ -104,7 +105,11 @@ impl<'a> Timing<'a> {
         Err(Diagnostic::new(cause))
     }
 
-    fn timed(&mut self, cell: Cell<'_>, uncertainty: Option<Cell<'_>>) -> Result<Span, Diagnostic> {
+    fn timed(
+        &mut self,
+        cell: Cell<'_>,
+        uncertainty: Option<Cell<'_>>,
+    ) -> Result<RowTime, Diagnostic> {
         let mut slack = Duration::ZERO;
         let logged = match self.logged_time(cell, cell.text) {
             Err(_) if notation::is_likely(cell.text) && uncertainty.is_some() => {
@@ -140,7 +145,7 @@ impl<'a> Timing<'a> {
     /// capture at 24 MHz are. Its interval is widened, so that it still holds the true time.
     fn rounded(&mut self, cell: Cell<'_>) -> Option<Time> {
         let numeral = Numeral::plain(cell.text).filter(|_| self.flags.dialect.unix.is_none())?;
-        let Err(Unreadable::Unrounded) = self.stamp(cell, cell.text) else { return None };
+        let Err(TimeError::Unrounded) = self.stamp(cell, cell.text) else { return None };
         let unit = self.bare_unit(cell.column).unwrap_or("s");
         let nearest = floats::nearest(self.numbers.standard(numeral, ""), unit)?;
         self.observed.doubt(Doubt::Widened, cell.record.line);
@@ -148,7 +153,7 @@ impl<'a> Timing<'a> {
         self.calendar.place(Stamp::Number(nearest)).ok()
     }
 
-    fn notated(&mut self, cell: Cell<'_>) -> Result<Span, Diagnostic> {
+    fn notated(&mut self, cell: Cell<'_>) -> Result<RowTime, Diagnostic> {
         let notation = Notation::split(cell.text, self.bare_unit(cell.column));
         let (centre, radius) = match notation.map_err(|why| self.unreadable(cell, why))? {
             Notation::Between { ends: [first, second], open } => {
@@ -165,9 +170,9 @@ impl<'a> Timing<'a> {
         self.around(cell, logged, radius)
     }
 
-    /// So many standard uncertainties as `--coverage` says, rounded up.
-    fn covered(&self, standard: Duration) -> Result<Duration, Unreadable> {
-        let billionths = self.flags.coverage.ok_or(Unreadable::NoCoverage)?;
+    /// A standard uncertainty times `--coverage`, rounded up.
+    fn covered(&self, standard: Duration) -> Result<Duration, TimeError> {
+        let billionths = self.flags.coverage.ok_or(TimeError::NoCoverage)?;
         self.observed.mark(Fact::Coverage);
         let product = u128::from(billionths) * u128::from(standard.as_nanos().unsigned_abs());
         let nanos = i64::try_from(product.div_ceil(NANOS_PER_SECOND as u128));
@@ -179,7 +184,7 @@ impl<'a> Timing<'a> {
         cell: Cell<'_>,
         logged: Time,
         radius: Duration,
-    ) -> Result<Span, Diagnostic> {
+    ) -> Result<RowTime, Diagnostic> {
         let resolution = self.flags.resolution.map(|resolution| {
             let phases = resolution.phases(logged, self.date);
             let first = self.phases.get_or_insert(phases);
@@ -192,16 +197,16 @@ impl<'a> Timing<'a> {
         let Resolution { before, after, open, .. } = resolution.unwrap_or_default();
         let earliest = logged.checked_sub(radius).and_then(|time| time.checked_sub(before));
         let latest = logged.checked_add(radius).and_then(|time| time.checked_add(after));
-        let span =
-            earliest.zip(latest).map(|(earliest, latest)| Span { logged, earliest, latest, open });
-        span.ok_or_else(|| self.unreadable(cell, TOO_WIDE))
+        let (earliest, latest) =
+            earliest.zip(latest).ok_or_else(|| self.unreadable(cell, TOO_WIDE))?;
+        Ok(RowTime { logged, earliest, latest, open })
     }
 
     fn between(
         &mut self,
         ends: [(Cell<'_>, &str); 2],
         open: [bool; 2],
-    ) -> Result<Span, Diagnostic> {
+    ) -> Result<RowTime, Diagnostic> {
         let [first, second] = ends;
         let earliest = self.logged_time(first.0, first.1)?;
         let latest = self.time(second.0, second.1)?;
@@ -214,19 +219,19 @@ impl<'a> Timing<'a> {
         if earliest == latest && open.contains(&true) {
             return Err(self.unreadable(first.0, "the interval is empty"));
         }
-        Ok(Span { logged: earliest, earliest, latest, open })
+        Ok(RowTime { logged: earliest, earliest, latest, open })
     }
 
-    /// The time that says on which day the row is.
+    /// Reads the row's main time, and checks it for a wrap at midnight.
     fn logged_time(&mut self, cell: Cell<'_>, text: &str) -> Result<Time, Diagnostic> {
         let time = self.time(cell, text)?;
-        let is_clock_face = self.date.is_none()
+        let is_clock_time = self.date.is_none()
             && (text.contains(':')
                 || self.flags.dialect.pattern().is_some_and(Pattern::has_no_day));
-        if is_clock_face {
+        if is_clock_time {
             self.midnight.see(time, cell.record, self.observed)?;
         }
-        self.has_other_times |= !is_clock_face || !(0..NANOS_PER_DAY).contains(&time.as_nanos());
+        self.has_other_times |= !is_clock_time || !(0..NANOS_PER_DAY).contains(&time.as_nanos());
         Ok(time)
     }
 
@@ -237,14 +242,14 @@ impl<'a> Timing<'a> {
         self.calendar.place(stamp).map_err(|why| self.unreadable(cell, why))
     }
 
-    fn stamp(&mut self, cell: Cell<'_>, text: &str) -> Result<Stamp, Unreadable> {
+    fn stamp(&mut self, cell: Cell<'_>, text: &str) -> Result<Stamp, TimeError> {
         let dialect = &self.flags.dialect;
         let formatted = |text: &str| {
             self.observed.mark_if(dialect.formats(text), Fact::DateFormat);
             dialect.stamp(text)
         };
         if let Some(date) = self.columns.date {
-            let date = cell.record.given(Some(date)).ok_or(Unreadable::NoDate)?;
+            let date = cell.record.given(Some(date)).ok_or(TimeError::NoDate)?;
             let together = formatted(&format!("{date} {text}"));
             let count = Numeral::plain(text).filter(|_| together.is_err());
             let Some((count, Ok(Stamp::Date(day)))) = count.map(|it| (it, formatted(date))) else {
@@ -266,13 +271,13 @@ impl<'a> Timing<'a> {
                 }
                 dialect.since_1970(duration)
             }
-            (Err(Unreadable::Number(ParseTimeError::TooLarge)), None) => Err(Unreadable::MaybeUnix),
-            (Err(Unreadable::Number(ParseTimeError::TooFine)), None)
+            (Err(TimeError::Number(ParseTimeError::TooLarge)), None) => Err(TimeError::MaybeUnix),
+            (Err(TimeError::Number(ParseTimeError::TooFine)), None)
                 if serials::looks_like_one(text) =>
             {
-                Err(Unreadable::MaybeSerial)
+                Err(TimeError::MaybeSerial)
             }
-            (Err(Unreadable::Number(ParseTimeError::TooFine)), _) => Err(Unreadable::Unrounded),
+            (Err(TimeError::Number(ParseTimeError::TooFine)), _) => Err(TimeError::Unrounded),
             (Err(why), _) => Err(why),
         }
     }
@@ -283,14 +288,14 @@ impl<'a> Timing<'a> {
         day: Date,
         count: Numeral<'_>,
         cell: Cell<'_>,
-    ) -> Result<Stamp, Unreadable> {
+    ) -> Result<Stamp, TimeError> {
         // `1502` could be seconds, or two minutes past three.
         if count.unit.is_empty() && self.bare_unit(cell.column).is_none() {
-            return Err(Unreadable::BareTimeOfDay);
+            return Err(TimeError::BareTimeOfDay);
         }
         let nanos = self.amount(count, cell)?.as_nanos();
         if day.nanos != 0 || !(0..NANOS_PER_DAY).contains(&nanos) {
-            return Err(Unreadable::NoSuchDate);
+            return Err(TimeError::NoSuchDate);
         }
         self.flags.dialect.localize(Date { nanos, zone: None, ..day })
     }
@@ -320,13 +325,13 @@ impl<'a> Timing<'a> {
         }
     }
 
-    fn amount(&mut self, numeral: Numeral<'_>, cell: Cell<'_>) -> Result<Duration, Unreadable> {
+    fn amount(&mut self, numeral: Numeral<'_>, cell: Cell<'_>) -> Result<Duration, TimeError> {
         let (column, line) = (cell.column, cell.record.line);
         let suffix = match (self.bare_unit(column), self.columns.headings[column].unit) {
             _ if !numeral.unit.is_empty() => "",
             (Some(symbol), _) => symbol,
-            (None, Unit::Unknown) => return Err(Unreadable::UnknownHeadingUnit),
-            _ if self.rescaled && !numeral.is_zero() => return Err(Unreadable::MissingHeadingUnit),
+            (None, Unit::Unknown) => return Err(TimeError::UnknownHeadingUnit),
+            _ if self.rescaled && !numeral.is_zero() => return Err(TimeError::MissingHeadingUnit),
             (None, Unit::Hinted) => {
                 self.observed.doubt(Doubt::HintedUnit(column), line);
                 ""

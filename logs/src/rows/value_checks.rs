@@ -5,23 +5,23 @@ use foldhash::HashMap;
 
 use super::observed::{Fact, Observed};
 use super::values::{is_number_like, is_placeholder, is_spreadsheet_error};
-use crate::base::{Concern, Remarks, Tally, quoted};
+use crate::base::{LineCount, Remarks, WarningKind, quoted};
 
-/// A text, after its line.
-type Sighting = (u32, Text);
+/// A line number, and the text value on that line.
+type TextOnLine = (u32, Text);
 
 #[derive(Default)]
-pub(super) struct ValueWatch {
+pub(super) struct ValueChecks {
     /// The rows with an empty cell whose value the model reads.
-    empty: Tally,
-    placeholder: Option<Sighting>,
-    number_like: Option<Sighting>,
+    empty: LineCount,
+    placeholder: Option<TextOnLine>,
+    number_like: Option<TextOnLine>,
     /// The first text of each port whose values the model reads.
-    texts: HashMap<Text, Sighting>,
+    texts: HashMap<Text, TextOnLine>,
 }
 
-impl ValueWatch {
-    /// Takes a row of a table that has a column of values. `value` is none for an empty cell.
+impl ValueChecks {
+    /// Checks one row of a table that has a column of values. `value` is none for an empty cell.
     pub(super) fn see(
         &mut self,
         line: u32,
@@ -57,21 +57,21 @@ impl ValueWatch {
                 "the model reads the value of {rows} whose cell is empty, and gets 1; fill it in, \
                  or drop the row"
             );
-            remarks.warn(Concern::MISSING_VALUE, message);
+            remarks.warn(WarningKind::MISSING_VALUE, message);
         }
         let has_numbers = observed.facts().has(Fact::Number);
         let placeholder =
             self.placeholder.filter(|(_, text)| has_numbers || is_spreadsheet_error(text));
         let is_numeric = |port: &Text| observed.port(port).is_some_and(|it| it.has_numbers);
         let texts = self.texts.into_iter().filter(|(port, _)| is_numeric(port));
-        let read_as_text = |(line, text): Sighting| {
+        let read_as_text = |(line, text): TextOnLine| {
             format!("the value {} on line {line} is read as text, not as a number", quoted(&text))
         };
-        if let Some(stray) = placeholder.or(texts.map(|(_, sighting)| sighting).min()) {
+        if let Some(stray) = placeholder.or(texts.map(|(_, first)| first).min()) {
             let message = read_as_text(stray) + "; mend the cell, or drop the row";
-            remarks.warn(Concern::DOUBTFUL_NUMBER, message);
-        } else if let Some(sighting) = self.number_like {
-            remarks.note(read_as_text(sighting));
+            remarks.warn(WarningKind::DOUBTFUL_NUMBER, message);
+        } else if let Some(first) = self.number_like {
+            remarks.note(read_as_text(first));
         }
     }
 }

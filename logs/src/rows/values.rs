@@ -2,7 +2,7 @@
 
 use ffdevs_engine::{Items, Value};
 
-use crate::base::{Diagnostic, DiagnosticInternals, Measurement, Names, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Interner, Measurement, quoted};
 use crate::columns::{Cell, Record};
 use crate::times::{Notation, Numbers, Numeral};
 
@@ -28,7 +28,7 @@ const PLACEHOLDERS: [&str; 13] = [
 
 /// Reads cells of values, with the state that one log keeps from row to row.
 pub(super) struct Values<'a> {
-    pub(super) texts: &'a mut Names,
+    pub(super) texts: &'a mut Interner,
     pub(super) numbers: &'a mut Numbers,
 }
 
@@ -77,8 +77,8 @@ impl Values<'_> {
         if is_bare { measured.reals() } else { measured.durations() }.map_err(|why| refuse(&why))
     }
 
-    /// A value of CD++, where `[1, 2]` is a tuple and no interval. Ours have two items or more, so
-    /// a shorter one is a list.
+    /// A value of CD++, where `[1, 2]` is a tuple and no interval. A tuple of ffdevs has two items
+    /// or more, so a shorter one becomes a list.
     pub(super) fn of_cdpp(&mut self, at: Cell<'_>) -> Result<Value, Diagnostic> {
         let cell = at.text;
         let Some(inside) = cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
@@ -121,7 +121,7 @@ impl Values<'_> {
         if cell.eq_ignore_ascii_case("true") || cell.eq_ignore_ascii_case("false") {
             return Value::Bool(cell.eq_ignore_ascii_case("true"));
         }
-        Value::Text(self.texts.share(cell))
+        Value::Text(self.texts.intern(cell))
     }
 }
 
@@ -132,16 +132,16 @@ fn unreadable(cell: &str, why: &str) -> Diagnostic {
 /// One cell on its own, as a table with commas between its cells reads it.
 pub fn parse_value(cell: &str) -> Result<Value, Diagnostic> {
     let at = Cell { record: &Record::default(), column: 0, text: cell };
-    Values { texts: &mut Names::default(), numbers: &mut Numbers::new(b',') }.read(at)
+    Values { texts: &mut Interner::default(), numbers: &mut Numbers::new(b',') }.read(at)
 }
 
-/// `1,234.5`, `1 234`, `'12`, `50%`.
+/// Whether a text looks like a number that could not be read: `1,234.5`, `1 234`, `'12`, `50%`.
 pub(super) fn is_number_like(cell: &str) -> bool {
     cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'’+-−%()[];±".contains(c))
         && cell.contains(|c: char| c.is_ascii_digit())
 }
 
-/// `NaN`, `n/a`, `#DIV/0!`.
+/// Whether a cell stands for a missing number: `NaN`, `n/a`, `#DIV/0!`.
 pub(super) fn is_placeholder(cell: &str) -> bool {
     is_spreadsheet_error(cell) || PLACEHOLDERS.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }

@@ -8,12 +8,12 @@ use crate::base::{Diagnostic, refusal};
 use crate::flags::Flags;
 use crate::rows::{Row, Rows, file_of};
 use crate::times::{
-    Calendar, Date, Dialect, LIKELY_UNIX, Misfit, Numeral, Stamp, Unreadable, dates,
+    Calendar, CalendarError, Date, Dialect, LIKELY_UNIX, Numeral, Stamp, TimeError, dates,
 };
 
 pub(super) struct Assembled {
     pub(super) scenario: Scenario,
-    /// What its times count from.
+    /// What the scenario's times count from.
     pub(super) calendar: Calendar,
     /// `--until`, on that calendar.
     pub(super) until: Option<Time>,
@@ -30,7 +30,7 @@ pub(super) fn scenario(
     let mut causes = causes::resolve(&rows)?.into_iter().peekable();
     let (clocks, has_times_of_day) = (ClockNames::of([&rows], flags), rows.has_times_of_day());
     let Rows { rows, files, mut calendar, mut zone_name, .. } = rows;
-    // With no rows, the first date in a flag says which day it is.
+    // With no rows to fix the day of time 0, the first date in `--start` or `--until` fixes it.
     if let Calendar::Undecided = calendar {
         for text in [flags.start, flags.until].into_iter().flatten() {
             if let Ok(Stamp::Date(date)) = stamp(text, dialect) {
@@ -89,8 +89,8 @@ fn input(row: Row) -> Input {
     input.line(row.line)
 }
 
-/// A flag's time: as the log writes its own, or else in any usual form.
-fn stamp(text: &str, dialect: &Dialect) -> Result<Stamp, Unreadable> {
+/// Reads the time of `--start` or `--until`: in the log's own format, or else in any usual form.
+fn stamp(text: &str, dialect: &Dialect) -> Result<Stamp, TimeError> {
     let bare = Numeral::plain(text).is_some_and(|numeral| numeral.unit.is_empty());
     let in_unit = |unit| {
         format!("{text} {unit}").parse().ok().filter(|since: &Duration| *since >= LIKELY_UNIX)
@@ -100,7 +100,7 @@ fn stamp(text: &str, dialect: &Dialect) -> Result<Stamp, Unreadable> {
         // A short bare number is seconds, though a pattern could take it for a date.
         None if bare && text.len() < "20240513".len() => dialect.usual_stamp(text),
         None => dialect.stamp(text).or_else(|why| match why {
-            Unreadable::NotThePattern(_) => dialect.usual_stamp(text),
+            TimeError::NotThePattern(_) => dialect.usual_stamp(text),
             _ => Err(why),
         }),
     }
@@ -124,7 +124,9 @@ fn instant(
     match stamp.map_err(|why| refuse(&why))? {
         Stamp::Number(duration) => Ok(Time::ZERO + duration),
         date => calendar.place(date).map_err(|why| match why {
-            Misfit::DateAmongNumbers => refuse(&"it is a date, but the table's times are not"),
+            CalendarError::DateAmongNumbers => {
+                refuse(&"it is a date, but the table's times are not")
+            }
             _ => refuse(&why),
         }),
     }

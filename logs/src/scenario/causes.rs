@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::base::{Diagnostic, DiagnosticInternals, quoted};
 use crate::rows::{Causes, Rows};
 
-/// Pairs of a row and one that it cannot precede, in the order of the former.
+/// Each pair of a row and a row that its `after` cell names, sorted by the first.
 ///
 /// Many logs have an `id` that is a device's, so an id need only be unique if a row names it.
 pub(super) fn resolve(rows: &Rows) -> Result<Vec<(usize, usize)>, Diagnostic> {

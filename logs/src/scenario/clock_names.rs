@@ -9,7 +9,7 @@ use crate::base::{Diagnostic, DiagnosticInternals, Log, quoted};
 use crate::flags::Flags;
 use crate::rows::{Row, Rows};
 
-/// The clocks that some rows have. They are gathered only if a flag names one.
+/// The names of the rows' clocks. They are gathered only if `--offset` or `--drift` needs them.
 #[derive(Default)]
 pub(super) struct ClockNames(BTreeSet<String>);
 
@@ -34,7 +34,7 @@ impl ClockNames {
         self.0.contains(clock)
     }
 
-    /// Refuses a flag that names another clock.
+    /// Refuses an `--offset` or a `--drift` whose clock is not among these.
     pub(super) fn check(&self, flags: &Flags<'_>) -> Result<(), Diagnostic> {
         let Some((flag, clock)) = flags.named_clocks().find(|(_, clock)| !self.has(clock)) else {
             return Ok(());
@@ -62,7 +62,8 @@ pub(crate) fn check_folder(logs: &[Log], model: &Model) -> Result<(), Diagnostic
         if flags.named_clocks().all(|(_, clock)| names.has(clock)) {
             break;
         }
-        // A log that cannot be read is refused in its turn.
+        // A log that cannot be read is skipped here. It is refused later, when its scenario is
+        // loaded.
         for group in groups::read(log, flags, &[]).into_iter().flat_map(|read| read.0) {
             has_read_one |= group.remarks.is_ok();
             names.add(&group.rows);

@@ -7,15 +7,15 @@ use foldhash::{HashMap, HashSet};
 
 use super::assembly::{self, Assembled};
 use super::clock_names::ClockNames;
-use super::horizon::{Horizons, Reach};
+use super::horizon::{Horizons, LastRow};
 use super::unused_flags;
 use crate::base::{
-    Concern, Diagnostic, DiagnosticInternals, Log, LogInternals, MOST_LISTED, Remarks, counted,
+    Diagnostic, DiagnosticInternals, Log, LogInternals, MOST_LISTED, Remarks, WarningKind, counted,
     listed_up_to,
 };
 use crate::flags::Flags;
 use crate::formats::{Format, encoding};
-use crate::rows::{Choice, MOST_ROWS, Opened, Reading, RowReader, Rows};
+use crate::rows::{LogReader, MOST_ROWS, OpenLog, RowReader, Rows, Selected};
 
 /// The cells of a row in the columns of `--group-by`.
 type Key = Vec<String>;
@@ -23,7 +23,7 @@ type Key = Vec<String>;
 /// The rows of one group. A bad cell refuses its own group alone.
 pub(super) struct Group {
     name: String,
-    /// Those that could be read, even where others could not.
+    /// The rows that could be read, even if the group is refused for another row.
     pub(super) rows: Rows,
     pub(super) remarks: Result<Remarks, Diagnostic>,
 }
@@ -47,15 +47,15 @@ pub(crate) fn groups(
         ClockNames::of(groups.iter().map(|group| &group.rows), flags).check(flags)?;
     }
     let groups = groups.into_iter().map(|Group { name, rows, remarks }| {
-        let reach = Reach::of(&rows, flags);
+        let last = LastRow::of(&rows, flags);
         let assembled = remarks.and_then(|remarks| {
             let remarks = remarks.about(&format!("{file_name}, {name}"));
             Ok((assembly::scenario(rows, flags, &flags.dialect)?, remarks))
         });
-        (name, reach, assembled)
+        (name, last, assembled)
     });
     let groups: Vec<_> = groups.collect();
-    let assembled = groups.iter().map(|(_, reach, it)| (*reach, it.as_ref().ok().map(|it| &it.0)));
+    let assembled = groups.iter().map(|(_, last, it)| (*last, it.as_ref().ok().map(|it| &it.0)));
     let horizons = horizons(assembled, flags, &mut shared);
     let shared = Arc::new(shared.about(file_name));
     let groups = groups.into_iter().map(|(name, _, assembled)| match assembled {
@@ -71,7 +71,7 @@ pub(crate) fn groups(
 
 /// The horizon that all groups share, unless `--until` gives it.
 fn horizons<'a>(
-    groups: impl Iterator<Item = (Option<Reach>, Option<&'a Assembled>)>,
+    groups: impl Iterator<Item = (Option<LastRow>, Option<&'a Assembled>)>,
     flags: &Flags<'_>,
     remarks: &mut Remarks,
 ) -> Option<Horizons> {
@@ -80,18 +80,18 @@ fn horizons<'a>(
         let mut ends = groups.filter_map(|(_, assembled)| end(assembled?));
         if ends.next().is_some_and(|first| ends.any(|other| other != first)) {
             remarks.warn(
-                Concern::UNEVEN_HORIZON,
+                WarningKind::UNEVEN_HORIZON,
                 "`--until` counts from each group's own first midnight, and these differ; give a \
                  date to judge all groups up to one time",
             );
         }
         return None;
     }
-    let reaches = groups.filter_map(|(reach, it)| Some((reach?, it.map(|it| &it.scenario))));
-    let horizons = Horizons::of(reaches.collect(), flags);
+    let lasts = groups.filter_map(|(last, it)| Some((last?, it.map(|it| &it.scenario))));
+    let horizons = Horizons::of(lasts.collect(), flags);
     if !horizons.are_of_one_kind() {
         remarks.warn(
-            Concern::UNEVEN_HORIZON,
+            WarningKind::UNEVEN_HORIZON,
             "the groups have no horizon in common, since their times are not all numbers, all \
              dates, or all dates with zones; write them alike",
         );
@@ -99,7 +99,7 @@ fn horizons<'a>(
     Some(horizons)
 }
 
-/// The groups in order of name, and what is to be said of the whole file.
+/// The groups in order of name, and the remarks about the whole file.
 pub(super) fn read(
     log: &Log,
     flags: &Flags<'_>,
@@ -107,18 +107,17 @@ pub(super) fn read(
 ) -> Result<(Vec<Group>, Remarks), Diagnostic> {
     let (file_name, mut shared) = (&log.file_name(), Remarks::default());
     let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
-    let reading = Reading { file_name, name: None, flags };
-    let (groups, facts) =
-        reading.with_opened(&bytes, columns, &mut shared, |log, format, remarks| {
-            let readers = sort_rows(log, format, columns, remarks)?.into_iter();
-            let groups = in_order(readers.collect()).map(|(key, (reader, refusal))| {
-                let mut remarks = Remarks::default();
-                let (rows, outcome) = reader.finish(&mut remarks);
-                let outcome = refusal.map_or(outcome, Err).map_err(|it| it.in_file(file_name));
-                Group { name: name(columns, &key), rows, remarks: outcome.map(|()| remarks) }
-            });
-            Ok(groups.collect())
-        })?;
+    let reading = LogReader { file_name, name: None, flags };
+    let (groups, facts) = reading.open(&bytes, columns, &mut shared, |log, format, remarks| {
+        let readers = sort_rows(log, format, columns, remarks)?.into_iter();
+        let groups = in_order(readers.collect()).map(|(key, (reader, refusal))| {
+            let mut remarks = Remarks::default();
+            let (rows, outcome) = reader.finish(&mut remarks);
+            let outcome = refusal.map_or(outcome, Err).map_err(|it| it.in_file(file_name));
+            Group { name: name(columns, &key), rows, remarks: outcome.map(|()| remarks) }
+        });
+        Ok(groups.collect())
+    })?;
     unused_flags::warn(&[(&log.options, facts)], &mut shared);
     Ok((groups, shared))
 }
@@ -126,9 +125,9 @@ pub(super) fn read(
 /// A group's reader, and why it could not read a row, if there was such a row.
 type Reader<'a> = (RowReader<'a>, Option<Diagnostic>);
 
-/// Gives each row to the reader of its key, and tells of the keys that are left with none.
+/// Gives each row to the reader of its key, and reports the keys whose rows were all dropped.
 fn sort_rows<'a>(
-    log: &Opened<'a>,
+    log: &OpenLog<'a>,
     format: Format<'_>,
     columns: &[String],
     remarks: &mut Remarks,
@@ -141,9 +140,9 @@ fn sort_rows<'a>(
             record.cell(column).clone_into(value);
         }
         let dropped = match choice {
-            Choice::OtherCode => &mut uncoded,
-            Choice::FilteredOut => &mut filtered,
-            Choice::Kept(port) => {
+            Selected::OtherCode => &mut uncoded,
+            Selected::FilteredOut => &mut filtered,
+            Selected::Kept(port) => {
                 count += 1;
                 if count > MOST_ROWS {
                     let cause = format!("`--group-by` takes at most {MOST_ROWS} rows");
@@ -161,7 +160,7 @@ fn sort_rows<'a>(
                 return Ok(());
             }
         };
-        // A row with no key belongs to no group that anyone expects.
+        // A dropped row whose key cells are all empty is not reported as a lost group.
         if !dropped.contains(&key) && key.iter().any(|value| !value.is_empty()) {
             dropped.insert(key.clone());
         }
@@ -174,7 +173,7 @@ fn sort_rows<'a>(
             "no row was kept of {keys}, since none has a code that `--port` names; such a group \
              gets no answer"
         );
-        remarks.warn(Concern::EMPTY_GROUP, message);
+        remarks.warn(WarningKind::EMPTY_GROUP, message);
     }
     if let Some(keys) = described(columns, filtered) {
         remarks.note(format!("`--where` leaves no row of {keys}"));
@@ -205,11 +204,12 @@ fn name(columns: &[String], key: &Key) -> String {
 
 /// The rows of one of many scenarios.
 pub(super) enum MemberRows {
-    /// A whole file is left to the thread that runs it.
+    /// A whole file, which the thread that runs its scenario will read.
     Unread {
         is_in_folder: bool,
     },
-    /// A group's rows were read with the others. What is said of the whole file is shared with them.
+    /// A group, which was read with the others: its scenario, its own remarks, and those about the
+    /// whole file.
     Read(Scenario, Remarks, Arc<Remarks>),
     Refused(Diagnostic),
 }

@@ -1,7 +1,8 @@
 //! One horizon for all the groups of a log.
 //!
-//! A key that falls silent has no late row of its own. With a horizon of its own, the timeout
-//! that its silence brings about would lie past the end, and the key would pass.
+//! Suppose that one device stops logging while the others go on. If its group ended at its own last
+//! row, the timeout that should catch its silence would lie past the horizon, and the check would
+//! pass.
 
 use ffdevs_engine::{Explorer, Method, Scenario, Time};
 
@@ -12,16 +13,16 @@ use crate::times::Calendar;
 /// Times farther from 0 than this are refused by the engine, so they are no horizon for others.
 const FARTHEST: u64 = i64::MAX as u64 / 2;
 
-/// How far the rows of one group reach.
+/// The latest row of one group.
 #[derive(Clone, Copy)]
-pub(super) struct Reach {
+pub(super) struct LastRow {
     pub(super) calendar: Calendar,
     /// The latest time of a row, with its clock's offset. Order and causes can only lower it, and
     /// drift can raise it.
     latest: Time,
 }
 
-impl Reach {
+impl LastRow {
     pub(super) fn of(rows: &Rows, flags: &Flags<'_>) -> Option<Self> {
         let ends = rows.rows.iter().filter_map(|row| {
             let offset = flags.offsets.iter().find(|(clock, _)| row.clock() == Some(clock));
@@ -38,19 +39,20 @@ pub(super) struct Horizons([Option<i128>; 3]);
 
 impl Horizons {
     /// A group that is refused has no scenario. Its rows still show that the log went on.
-    pub(super) fn of(mut groups: Vec<(Reach, Option<&Scenario>)>, flags: &Flags<'_>) -> Self {
-        let bound = |reach: &Reach| reach.calendar.absolute(reach.latest);
-        groups.sort_by_cached_key(|(reach, _)| std::cmp::Reverse(bound(reach)));
+    pub(super) fn of(mut groups: Vec<(LastRow, Option<&Scenario>)>, flags: &Flags<'_>) -> Self {
+        let bound = |last: &LastRow| last.calendar.absolute(last.latest);
+        groups.sort_by_cached_key(|(last, _)| std::cmp::Reverse(bound(last)));
         let mut horizons = [None; 3];
-        for (reach, scenario) in groups {
-            let horizon = &mut horizons[kind(reach.calendar)];
-            // Asking the engine takes time in proportion to the model, so it is asked seldom.
-            if !flags.drifts.is_empty() || *horizon < Some(bound(&reach)) {
+        for (last, scenario) in groups {
+            let horizon = &mut horizons[kind(last.calendar)];
+            // The engine works out the exact horizon, in time proportional to the model. So it is
+            // asked only about groups that could raise the horizon.
+            if !flags.drifts.is_empty() || *horizon < Some(bound(&last)) {
                 // The exact method would refuse measured values, which do not matter here.
                 let explorer = scenario.map(|scenario| Explorer::new(flags.model, scenario));
                 let legend = explorer.and_then(|it| it.method(Method::Interval).legend().ok());
-                let latest = legend.map_or(reach.latest, |legend| legend.until);
-                *horizon = (*horizon).max(Some(reach.calendar.absolute(latest)));
+                let latest = legend.map_or(last.latest, |legend| legend.until);
+                *horizon = (*horizon).max(Some(last.calendar.absolute(latest)));
             }
         }
         Self(horizons)

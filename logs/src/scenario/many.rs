@@ -41,7 +41,7 @@ pub type Members<'a> = Box<dyn Iterator<Item = Member> + Send + 'a>;
 
 /// One of many scenarios.
 pub struct Member {
-    /// Its file in the folder, and its group.
+    /// Its file's name if that is in a folder, and then its group's: `a.csv site=9`.
     pub name: String,
     /// The file that it is from.
     pub log: Log,

@@ -22,7 +22,7 @@ use crate::base::{
 };
 use crate::flags::Flags;
 use crate::formats::encoding;
-use crate::rows::{Facts, Reading, Rows};
+use crate::rows::{Facts, LogReader, Rows};
 use clock_names::ClockNames;
 pub use many::{Member, Members, split};
 
@@ -76,7 +76,8 @@ fn load_together(
     options: &Options,
     needs_all_clocks: bool,
 ) -> Result<Table, Diagnostic> {
-    // Flags that the logs share may be whole only with a log's own.
+    // Only the scenario's own flags are checked here. A shared `--stamp`, say, may be valid only
+    // together with a log's own `--resolution`.
     let common = if logs.is_empty() { options.clone() } else { options.common() };
     let flags = Flags::parse(&common, model)?;
     // A flag that names a column shows that the user meant to give a table.
@@ -102,7 +103,7 @@ fn load_together(
         let name = (logs.len() > 1).then_some(if is_unique { &*stems[place] } else { file_name });
         let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
         let facts;
-        (rows, facts) = Reading { file_name, name, flags }.add(&bytes, rows, &mut remarks)?;
+        (rows, facts) = LogReader { file_name, name, flags }.add(&bytes, rows, &mut remarks)?;
         uses.push((&log.options, facts));
     }
     if logs.is_empty() {
@@ -133,7 +134,7 @@ pub fn parse(
 ) -> Result<Table, Diagnostic> {
     let flags = &Flags::parse(options, model)?;
     let (mut remarks, mut unused) = (Remarks::default(), Remarks::default());
-    let reading = Reading { file_name, name: None, flags };
+    let reading = LogReader { file_name, name: None, flags };
     let (rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;
     unused_flags::warn(&[(options, facts)], &mut unused);
     remarks.append(unused.about(file_name));

@@ -1,11 +1,12 @@
-//! Flags that apply to no row. The user expected the log to be other than it is.
+//! Flags that apply to no row. Each gets a warning, since it shows that the log is not as the user
+//! expected.
 
-use crate::base::{Concern, Options, OptionsInternals, Remarks};
+use crate::base::{Options, OptionsInternals, Remarks, WarningKind};
 use crate::rows::{Fact, Facts};
 
 const EMPTY: &str = "its column is empty in every kept row";
 
-/// Each flag, what shows that it was used, and why it may not have been.
+/// Each flag, the fact that shows that it was used, and the reason to give if it was not.
 const FLAGS: [(&str, Fact, &str); 15] = [
     ("uncertainty", Fact::Uncertainty, "every row gives its own"),
     ("resolution", Fact::Resolution, "every row gives its bounds"),
@@ -35,7 +36,8 @@ pub(super) fn warn(logs: &[Use<'_>], remarks: &mut Remarks) {
             logs.iter().filter_map(|log| Some((text_of(flag, log.0)?, log))).collect();
         let is_used = |text: &String| {
             given.iter().any(|(other, (options, facts))| {
-                // With no rows, the flags about dates still say how to read these two.
+                // With no rows, the flags about dates still say how to read `--start` and
+                // `--until`.
                 let reads_flags = !has_rows
                     && matches!(fact, Fact::DateFormat | Fact::Timezone | Fact::Unix)
                     && (options.start.is_some() || options.until.is_some());
@@ -45,8 +47,10 @@ pub(super) fn warn(logs: &[Use<'_>], remarks: &mut Remarks) {
         if !given.iter().all(|(text, _)| is_used(text)) {
             let needs_no_row = matches!(fact, Fact::Sheet | Fact::Row);
             let reason = if has_rows || needs_no_row { reason } else { "there are no rows" };
-            remarks
-                .warn(Concern::UNUSED_FLAG, format!("`--{flag}` changes nothing, since {reason}"));
+            remarks.warn(
+                WarningKind::UNUSED_FLAG,
+                format!("`--{flag}` changes nothing, since {reason}"),
+            );
         }
     }
 }

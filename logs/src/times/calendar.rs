@@ -1,11 +1,12 @@
-//! Puts all the times of a scenario on one line.
+//! Turns numbers and dates into times that count from one origin.
 
 use ffdevs_engine::{Duration, Time};
 
 use super::dates::{Date, NANOS_PER_DAY};
 use super::{NANOS_PER_SECOND, Stamp};
 
-/// What time 0 is. The first time that is placed decides, and all others must be of its kind.
+/// What time 0 is. The first time that is read decides. All later ones must be of its kind:
+/// numbers, dates, or dates with zones.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Calendar {
     #[default]
@@ -20,7 +21,7 @@ pub(crate) enum Calendar {
 
 /// Why a time does not go with the ones before it.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Misfit {
+pub(crate) enum CalendarError {
     #[error("it is a date, but the times before it are not")]
     DateAmongNumbers,
     #[error("it is no date, but the times before it are")]
@@ -34,7 +35,7 @@ pub(crate) enum Misfit {
 }
 
 impl Calendar {
-    pub(crate) fn place(&mut self, stamp: Stamp) -> Result<Time, Misfit> {
+    pub(crate) fn place(&mut self, stamp: Stamp) -> Result<Time, CalendarError> {
         if let Self::Undecided = self {
             *self = match stamp {
                 Stamp::Number(_) => Self::Undated,
@@ -43,19 +44,19 @@ impl Calendar {
         }
         match (*self, stamp) {
             (Self::Dated { day, zone }, Stamp::Date(date)) => since_midnight(date, day, zone),
-            (Self::Dated { .. }, Stamp::Number(_)) => Err(Misfit::NumberAmongDates),
-            (_, Stamp::Date(_)) => Err(Misfit::DateAmongNumbers),
+            (Self::Dated { .. }, Stamp::Number(_)) => Err(CalendarError::NumberAmongDates),
+            (_, Stamp::Date(_)) => Err(CalendarError::DateAmongNumbers),
             (_, Stamp::Number(duration)) => Ok(Time::ZERO + duration),
         }
     }
 
     /// Moves time 0 to the midnight before `earliest`, and returns how much later that is. In
     /// an undated table it stays.
-    pub(crate) fn start_before(&mut self, earliest: Time) -> Result<Duration, Misfit> {
+    pub(crate) fn start_before(&mut self, earliest: Time) -> Result<Duration, CalendarError> {
         let Self::Dated { day, .. } = self else { return Ok(Duration::ZERO) };
         let days = earliest.as_nanos().div_euclid(NANOS_PER_DAY);
         *day += days as i32;
-        days.checked_mul(NANOS_PER_DAY).map(Duration::from_nanos).ok_or(Misfit::TooFar)
+        days.checked_mul(NANOS_PER_DAY).map(Duration::from_nanos).ok_or(CalendarError::TooFar)
     }
 
     /// The nanoseconds from 1970 to `time`, or from time 0 where there are no dates.
@@ -67,16 +68,16 @@ impl Calendar {
     }
 }
 
-fn since_midnight(date: Date, day: i32, zone: Option<i32>) -> Result<Time, Misfit> {
+fn since_midnight(date: Date, day: i32, zone: Option<i32>) -> Result<Time, CalendarError> {
     let seconds_ahead = match (date.zone, zone) {
         (Some(own), Some(shown)) => own - shown,
         (None, None) => 0,
-        (Some(_), None) => return Err(Misfit::Zoned),
-        (None, Some(_)) => return Err(Misfit::Unzoned),
+        (Some(_), None) => return Err(CalendarError::Zoned),
+        (None, Some(_)) => return Err(CalendarError::Unzoned),
     };
     i64::from(date.day - day)
         .checked_mul(NANOS_PER_DAY)
         .and_then(|days| days.checked_add(date.nanos - i64::from(seconds_ahead) * NANOS_PER_SECOND))
         .map(Time::from_nanos)
-        .ok_or(Misfit::TooFar)
+        .ok_or(CalendarError::TooFar)
 }

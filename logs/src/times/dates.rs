@@ -7,7 +7,7 @@ use jiff::fmt::strtime::BrokenDownTime;
 use jiff::{SignedDuration, civil};
 
 use super::numbers::split_digits;
-use super::{ClockFace, NANOS_PER_SECOND, Unreadable};
+use super::{ClockTime, NANOS_PER_SECOND, TimeError};
 
 pub(crate) const NANOS_PER_DAY: i64 = 86_400 * NANOS_PER_SECOND;
 
@@ -31,16 +31,16 @@ pub(crate) struct Date {
 }
 
 impl Date {
-    /// What a clock in `zone` shows so many nanoseconds after it showed the start of 1970.
+    /// The local date in `zone` that is so many nanoseconds after 1970-01-01 00:00, local time.
     pub(crate) fn since_1970(nanos: i128, zone: Option<i32>) -> Self {
         let day = i128::from(NANOS_PER_DAY);
         Self { day: nanos.div_euclid(day) as i32, nanos: nanos.rem_euclid(day) as i64, zone }
     }
 
-    pub(crate) fn civil(self) -> Result<civil::DateTime, Unreadable> {
+    pub(crate) fn civil(self) -> Result<civil::DateTime, TimeError> {
         let since = SignedDuration::from_hours(i64::from(self.day) * 24)
             + SignedDuration::from_nanos(self.nanos);
-        EPOCH.checked_add(since).map_err(|_| Unreadable::NoSuchDate)
+        EPOCH.checked_add(since).map_err(|_| TimeError::NoSuchDate)
     }
 }
 
@@ -56,13 +56,13 @@ pub(crate) fn split_fields(text: &str) -> Option<([&str; 3], &str)> {
 }
 
 /// `2024-05-13 15:02:26.500`, `2024-05-13T15:02:26+02:00`, `5/13/2024 3:02 PM`, `2024-05-13`.
-pub(crate) fn date(text: &str, order: Option<Order>) -> Result<Date, Unreadable> {
-    let (fields, rest) = split_fields(text).ok_or(Unreadable::NotADate)?;
+pub(crate) fn date(text: &str, order: Option<Order>) -> Result<Date, TimeError> {
+    let (fields, rest) = split_fields(text).ok_or(TimeError::NotADate)?;
     on_day(day(fields, order)?, rest)
 }
 
 /// ISO 8601 without separators, `20240513T150226.5Z`, if it is one.
-pub(crate) fn compact_date(text: &str) -> Option<Result<Date, Unreadable>> {
+pub(crate) fn compact_date(text: &str) -> Option<Result<Date, TimeError>> {
     let (day, rest) = split_digits(text);
     let (time, rest) = split_digits(rest.strip_prefix('T').filter(|_| day.len() == 8)?);
     let time = match time.len() {
@@ -74,7 +74,7 @@ pub(crate) fn compact_date(text: &str) -> Option<Result<Date, Unreadable>> {
 }
 
 /// `13 May 2024 15:02:26`, `May 13, 2024 3:02 PM`, `13/May/2024:15:02:26 +0200`, if it is one.
-pub(crate) fn spelt_date(text: &str) -> Option<Result<Date, Unreadable>> {
+pub(crate) fn spelt_date(text: &str) -> Option<Result<Date, TimeError>> {
     const PATTERNS: [&str; 9] = [
         "%d %b %Y",
         "%d %B %Y",
@@ -96,8 +96,8 @@ pub(crate) fn spelt_date(text: &str) -> Option<Result<Date, Unreadable>> {
     })
 }
 
-/// The date that has the time of day and the zone in `rest`.
-fn on_day(day: i32, rest: &str) -> Result<Date, Unreadable> {
+/// The date on `day`, with the time of day and the zone that `rest` gives.
+fn on_day(day: i32, rest: &str) -> Result<Date, TimeError> {
     if rest.is_empty() {
         return Ok(Date { day, nanos: 0, zone: None });
     }
@@ -107,24 +107,24 @@ fn on_day(day: i32, rest: &str) -> Result<Date, Unreadable> {
 }
 
 /// Reads the time of day that `text` starts with, and returns what follows it and any spaces.
-pub(crate) fn split_time_of_day(text: &str) -> Result<(i64, &str), Unreadable> {
-    let (mut face, rest) = ClockFace::split(text)?;
+pub(crate) fn split_time_of_day(text: &str) -> Result<(i64, &str), TimeError> {
+    let (mut time, rest) = ClockTime::split(text)?;
     let mut rest = rest.trim_start();
     if let Some((half @ ("AM" | "am" | "PM" | "pm"), after)) = rest.split_at_checked(2) {
-        if !(1..=12).contains(&face.hours) {
-            return Err(Unreadable::NoSuchDate);
+        if !(1..=12).contains(&time.hours) {
+            return Err(TimeError::NoSuchDate);
         }
-        face.hours = face.hours % 12 + if half.starts_with(['P', 'p']) { 12 } else { 0 };
+        time.hours = time.hours % 12 + if half.starts_with(['P', 'p']) { 12 } else { 0 };
         rest = after.trim_start();
     }
-    if face.hours > 23 {
-        return Err(Unreadable::NoSuchDate);
+    if time.hours > 23 {
+        return Err(TimeError::NoSuchDate);
     }
-    Ok((face.duration()?.as_nanos(), rest))
+    Ok((time.duration()?.as_nanos(), rest))
 }
 
-fn day(fields: [&str; 3], order: Option<Order>) -> Result<i32, Unreadable> {
-    let number = |field: &str| field.parse::<i16>().map_err(|_| Unreadable::NotADate);
+fn day(fields: [&str; 3], order: Option<Order>) -> Result<i32, TimeError> {
+    let number = |field: &str| field.parse::<i16>().map_err(|_| TimeError::NotADate);
     let (first, second, third) = (number(fields[0])?, number(fields[1])?, number(fields[2])?);
     // As POSIX has it, 69 is 1969 and 68 is 2068.
     let last_year = if fields[2].len() == 2 { 1969 + (third + 31) % 100 } else { third };
@@ -135,24 +135,24 @@ fn day(fields: [&str; 3], order: Option<Order>) -> Result<i32, Unreadable> {
         ([1..=2, 1..=2, 4], None) if first == second || first.max(second) > 12 => {
             (third, first.min(second), first.max(second))
         }
-        ([1..=2, 1..=2, 2 | 4], None) => return Err(Unreadable::AmbiguousDate),
-        _ => return Err(Unreadable::NotADate),
+        ([1..=2, 1..=2, 2 | 4], None) => return Err(TimeError::AmbiguousDate),
+        _ => return Err(TimeError::NotADate),
     };
     let date = civil::Date::new(year, month as i8, day as i8).ok();
-    date.map(days_since_1970).ok_or(Unreadable::NoSuchDate)
+    date.map(days_since_1970).ok_or(TimeError::NoSuchDate)
 }
 
 fn days_since_1970(date: civil::Date) -> i32 {
     (date.duration_since(EPOCH.date()).as_hours() / 24) as i32
 }
 
-pub(crate) fn zone(text: &str) -> Result<Option<i32>, Unreadable> {
+pub(crate) fn zone(text: &str) -> Result<Option<i32>, TimeError> {
     let (sign, digits) = match text {
         "" => return Ok(None),
         "Z" | "z" | "UTC" | "GMT" => return Ok(Some(0)),
         _ => (text.strip_prefix('+').map(|digits| (1, digits)))
             .or_else(|| text.strip_prefix(['-', '−']).map(|digits| (-1, digits)))
-            .ok_or(Unreadable::UnknownZone)?,
+            .ok_or(TimeError::UnknownZone)?,
     };
     let pair = |tens: u8, ones: u8| {
         let both = tens.is_ascii_digit() && ones.is_ascii_digit();
@@ -165,6 +165,6 @@ pub(crate) fn zone(text: &str) -> Result<Option<i32>, Unreadable> {
     };
     match fields {
         (Some(hours @ ..24), Some(minutes @ ..60)) => Ok(Some(sign * (hours * 60 + minutes) * 60)),
-        _ => Err(Unreadable::UnknownZone),
+        _ => Err(TimeError::UnknownZone),
     }
 }

@@ -8,7 +8,7 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use super::dates::{self, Date, Order};
 use super::patterns::Pattern;
-use super::{Stamp, Unreadable, serials, unit_symbol};
+use super::{Stamp, TimeError, serials, unit_symbol};
 use crate::base::{Diagnostic, DiagnosticInternals, Options, refusal};
 use crate::times;
 
@@ -56,7 +56,7 @@ impl Dialect {
         Ok(Self { format, zone, unix, unit })
     }
 
-    /// Takes the serial that 1970-01-01 has in the log's workbook.
+    /// Sets the serial number of 1970-01-01, which depends on the log's workbook.
     pub(crate) fn count_serials_from(&self, epoch: i32) {
         if let DateFormat::Serial(own) = &self.format {
             own.set(epoch);
@@ -72,7 +72,7 @@ impl Dialect {
         if let DateFormat::Pattern(pattern) = &self.format { Some(pattern) } else { None }
     }
 
-    /// Whether `--date-format` has a say in how this time is read.
+    /// Whether `--date-format` affects how this time is read.
     pub(crate) fn formats(&self, text: &str) -> bool {
         match self.format {
             DateFormat::Usual(None) => false,
@@ -91,11 +91,11 @@ impl Dialect {
     }
 
     /// Reads a time of the log that is not a bare number.
-    pub(crate) fn stamp(&self, text: &str) -> Result<Stamp, Unreadable> {
+    pub(crate) fn stamp(&self, text: &str) -> Result<Stamp, TimeError> {
         match &self.format {
             DateFormat::Usual(_) => self.usual_stamp(text),
             DateFormat::Serial(epoch) => {
-                let misfit = || Unreadable::NotThePattern("expected a number of days".into());
+                let misfit = || TimeError::NotThePattern("expected a number of days".into());
                 self.usual_stamp(&serials::written(text, epoch.get()).ok_or_else(misfit)?)
             }
             DateFormat::Pattern(pattern) => match pattern.read(text)? {
@@ -122,7 +122,7 @@ impl Dialect {
     }
 
     /// Reads a time in one of the forms that need no pattern.
-    pub(crate) fn usual_stamp(&self, text: &str) -> Result<Stamp, Unreadable> {
+    pub(crate) fn usual_stamp(&self, text: &str) -> Result<Stamp, TimeError> {
         let order = if let DateFormat::Usual(order) = self.format { order } else { None };
         match times::stamp(text, order)? {
             Stamp::Date(date) => self.localize(date),
@@ -130,17 +130,17 @@ impl Dialect {
         }
     }
 
-    pub(crate) fn since_1970(&self, duration: Duration) -> Result<Stamp, Unreadable> {
+    pub(crate) fn since_1970(&self, duration: Duration) -> Result<Stamp, TimeError> {
         self.localize(Date::since_1970(duration.as_nanos().into(), Some(0)))
     }
 
     /// Gives a date the offset that the time zone has then.
-    pub(crate) fn localize(&self, date: Date) -> Result<Stamp, Unreadable> {
+    pub(crate) fn localize(&self, date: Date) -> Result<Stamp, TimeError> {
         let Some(zone) = &self.zone else { return Ok(Stamp::Date(date)) };
         let civil = date.civil()?;
         if let Some(ahead) = date.zone {
             let instant = Offset::from_seconds(ahead).and_then(|ahead| ahead.to_timestamp(civil));
-            let instant = instant.map_err(|_| Unreadable::NoSuchDate)?;
+            let instant = instant.map_err(|_| TimeError::NoSuchDate)?;
             let ahead = zone.to_offset(instant).seconds();
             let local = instant.as_nanosecond() + i128::from(ahead) * 1_000_000_000;
             return Ok(Stamp::Date(Date::since_1970(local, Some(ahead))));
@@ -149,8 +149,8 @@ impl Dialect {
             AmbiguousOffset::Unambiguous { offset } => {
                 Ok(Stamp::Date(Date { zone: Some(offset.seconds()), ..date }))
             }
-            AmbiguousOffset::Gap { before, after } => Err(Unreadable::SkippedHour(before, after)),
-            AmbiguousOffset::Fold { before, after } => Err(Unreadable::RepeatedHour(before, after)),
+            AmbiguousOffset::Gap { before, after } => Err(TimeError::SkippedHour(before, after)),
+            AmbiguousOffset::Fold { before, after } => Err(TimeError::RepeatedHour(before, after)),
         }
     }
 }

@@ -16,7 +16,7 @@ pub(crate) mod serials;
 use ffdevs_engine::{Duration, ParseTimeError};
 use jiff::tz::Offset;
 
-pub(crate) use calendar::{Calendar, Misfit};
+pub(crate) use calendar::{Calendar, CalendarError};
 pub(crate) use dates::{Date, NANOS_PER_DAY, Order};
 pub(crate) use dialect::Dialect;
 pub(crate) use notation::Notation;
@@ -27,7 +27,8 @@ pub(crate) use serials::MILLISECOND;
 
 pub(crate) const NANOS_PER_SECOND: i64 = 1_000_000_000;
 
-/// 1973, as a Unix time. No run that starts at 0 is three years long before its first input.
+/// 1973, as a Unix time. A time past this is likely a Unix time, since a run that starts at 0
+/// hardly waits three years for an input.
 pub(crate) const LIKELY_UNIX: Duration = Duration::from_secs(100_000_000);
 
 /// A time before its origin is known.
@@ -40,7 +41,7 @@ pub(crate) enum Stamp {
 
 /// Why a text is no time.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Unreadable {
+pub(crate) enum TimeError {
     #[error(transparent)]
     Number(ParseTimeError),
     #[error("the units are ns, us, ms, s, min, h and d")]
@@ -118,7 +119,7 @@ pub(crate) enum Unreadable {
     NoCoverage,
 }
 
-impl From<ParseTimeError> for Unreadable {
+impl From<ParseTimeError> for TimeError {
     fn from(error: ParseTimeError) -> Self {
         if error == ParseTimeError::UnknownUnit { Self::UnknownUnit } else { Self::Number(error) }
     }
@@ -134,21 +135,21 @@ pub(crate) fn duration(text: &str) -> Result<Duration, ParseTimeError> {
 }
 
 /// Reads any form of time. A bare number is seconds.
-pub(crate) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, Unreadable> {
+pub(crate) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, TimeError> {
     if dates::split_fields(text).is_some() {
         dates::date(text, order).map(Stamp::Date)
     } else if let Some(date) = dates::compact_date(text).or_else(|| dates::spelt_date(text)) {
         date.map(Stamp::Date)
     } else if text.contains(':') {
-        sexagesimal(text).map(Stamp::Number)
+        hours_minutes_seconds(text).map(Stamp::Number)
     } else if is_grouped(text) {
-        Err(Unreadable::Grouped)
+        Err(TimeError::Grouped)
     } else {
         Ok(Stamp::Number(duration(text)?))
     }
 }
 
-/// `1,234.5`, `1.234,5`, `1 234`.
+/// Whether a number has marks for thousands: `1,234.5`, `1.234,5`, `1 234`.
 fn is_grouped(text: &str) -> bool {
     let groups: Vec<_> = text.split([',', '.', '\'', ' ', '\u{a0}', '\u{202f}']).collect();
     let is_number = |group: &&str| !group.is_empty() && split_digits(group).1.is_empty();
@@ -157,29 +158,29 @@ fn is_grouped(text: &str) -> bool {
 }
 
 /// `00:01:11.5`, with any number of hours.
-fn sexagesimal(text: &str) -> Result<Duration, Unreadable> {
+fn hours_minutes_seconds(text: &str) -> Result<Duration, TimeError> {
     let magnitude = text.strip_prefix(['-', '−']);
-    match ClockFace::split(magnitude.unwrap_or(text))? {
-        (ClockFace { has_seconds: false, .. }, _) => Err(Unreadable::TwoFields),
-        (face, "") => Ok(if magnitude.is_some() { -face.duration()? } else { face.duration()? }),
-        _ => Err(Unreadable::NotHoursMinutesSeconds),
+    match ClockTime::split(magnitude.unwrap_or(text))? {
+        (ClockTime { has_seconds: false, .. }, _) => Err(TimeError::TwoFields),
+        (time, "") => Ok(if magnitude.is_some() { -time.duration()? } else { time.duration()? }),
+        _ => Err(TimeError::NotHoursMinutesSeconds),
     }
 }
 
 /// `15:02:26.500` or `15:02`.
-pub(crate) struct ClockFace {
+pub(crate) struct ClockTime {
     pub(crate) hours: i64,
     /// The time past that hour.
     pub(crate) nanos: i64,
     has_seconds: bool,
 }
 
-impl ClockFace {
-    /// Reads the one that `text` starts with, and returns what follows it.
-    pub(crate) fn split(text: &str) -> Result<(Self, &str), Unreadable> {
+impl ClockTime {
+    /// Reads the clock time that `text` starts with, and returns what follows it.
+    pub(crate) fn split(text: &str) -> Result<(Self, &str), TimeError> {
         let (hours, rest) = split_digits(text);
         let (Ok(hours), Some(rest)) = (hours.parse(), rest.strip_prefix(':')) else {
-            return Err(Unreadable::NotHoursMinutesSeconds);
+            return Err(TimeError::NotHoursMinutesSeconds);
         };
         let (minutes, rest) = sixtieths(rest)?;
         let nanos = minutes * 60 * NANOS_PER_SECOND;
@@ -192,19 +193,19 @@ impl ClockFace {
         Ok((Self { hours, nanos, has_seconds: true }, rest))
     }
 
-    pub(crate) fn duration(&self) -> Result<Duration, Unreadable> {
+    pub(crate) fn duration(&self) -> Result<Duration, TimeError> {
         let hours = self.hours.checked_mul(3_600 * NANOS_PER_SECOND);
         let nanos = hours.and_then(|hours| hours.checked_add(self.nanos));
         Ok(Duration::from_nanos(nanos.ok_or(ParseTimeError::TooLarge)?))
     }
 }
 
-fn sixtieths(text: &str) -> Result<(i64, &str), Unreadable> {
+fn sixtieths(text: &str) -> Result<(i64, &str), TimeError> {
     let (digits, rest) = split_digits(text);
     match digits.parse() {
         Ok(count @ ..60) => Ok((count, rest)),
-        Ok(_) => Err(Unreadable::PastFiftyNine),
-        Err(_) => Err(Unreadable::NotHoursMinutesSeconds),
+        Ok(_) => Err(TimeError::PastFiftyNine),
+        Err(_) => Err(TimeError::NotHoursMinutesSeconds),
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::Unreadable;
+use super::TimeError;
 use super::numbers::{Numeral, split_digits};
 
 const PLUS_MINUS: [&str; 3] = ["±", "+/-", "+-"];
 
-/// The parts of such a cell. A unit that they share has been written after each.
+/// The parts of a time that states its uncertainty. A shared unit, as in `(71 ± 1) ms`, has been
+/// appended to each part.
 pub(crate) enum Notation<'a> {
     Around {
         centre: Cow<'a, str>,
@@ -26,9 +27,9 @@ pub(crate) enum Notation<'a> {
 
 impl<'a> Notation<'a> {
     /// `unit` is what a bare number in the column is in, if its heading or a flag says.
-    pub(crate) fn split(cell: &'a str, unit: Option<&str>) -> Result<Self, Unreadable> {
+    pub(crate) fn split(cell: &'a str, unit: Option<&str>) -> Result<Self, TimeError> {
         if let Some(rest) = cell.strip_prefix(['[', '(']) {
-            let close = rest.rfind([']', ')']).ok_or(Unreadable::NotAnInterval)?;
+            let close = rest.rfind([']', ')']).ok_or(TimeError::NotAnInterval)?;
             let (inside, shared) = (&rest[..close], rest[close + 1..].trim());
             if let Some((centre, radius)) = split_plus_minus(inside) {
                 return Ok(Self::Around {
@@ -36,7 +37,7 @@ impl<'a> Notation<'a> {
                     radius: with_unit(radius, shared),
                 });
             }
-            let (first, second) = split_ends(inside).ok_or(Unreadable::NotAnInterval)?;
+            let (first, second) = split_ends(inside).ok_or(TimeError::NotAnInterval)?;
             let ends = [first, second].map(|end| with_unit(end.trim(), shared));
             check_units(&ends[0], &ends[1], unit)?;
             let open = [cell.starts_with('('), rest[close..].starts_with(')')];
@@ -46,11 +47,11 @@ impl<'a> Notation<'a> {
             check_units(centre, radius, unit)?;
             return Ok(Self::Around { centre: centre.into(), radius: radius.into() });
         }
-        concise(cell).ok_or(Unreadable::NotAnInterval)
+        concise(cell).ok_or(TimeError::NotAnInterval)
     }
 }
 
-/// Whether a cell that is no plain time may be one of these.
+/// Whether a cell that is no plain time may be a [`Notation`].
 pub(crate) fn is_likely(cell: &str) -> bool {
     cell.starts_with('[') || cell.contains('(') || split_plus_minus(cell).is_some()
 }
@@ -71,13 +72,13 @@ fn with_unit<'a>(text: &'a str, unit: &str) -> Cow<'a, str> {
 }
 
 /// `71 ± 500 ms` may mean 71 ms, as physicists write it, or 71 s, as a bare number is.
-fn check_units(first: &str, second: &str, bare: Option<&str>) -> Result<(), Unreadable> {
+fn check_units(first: &str, second: &str, bare: Option<&str>) -> Result<(), TimeError> {
     let unit = |text| Numeral::plain(text).map(|numeral| numeral.unit);
     match (unit(first), unit(second)) {
         (Some(""), Some(stated)) | (Some(stated), Some(""))
             if bare.is_none() && !matches!(stated, "" | "s") =>
         {
-            Err(Unreadable::OneUnit)
+            Err(TimeError::OneUnit)
         }
         _ => Ok(()),
     }

@@ -1,11 +1,12 @@
 //! Decimal points and decimal commas.
 //!
-//! `0,5` has one reading, but `1,234` has two, and so has `1.234` beside decimal commas. Each mark
-//! is read as a decimal one, and at the end its column, or else the file, must bear that out.
+//! `0,5` has one reading, but `1,234` has two, and so has `1.234` beside decimal commas. Each point
+//! or comma is first read as a decimal mark. At the end, other numbers in its column, or else in
+//! the file, must confirm that.
 
 use ffdevs_engine::{Duration, ParseTimeError};
 
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, quoted};
 use crate::times;
 
 /// A text that starts with a number, such as `-1,5e3 ms`.
@@ -55,8 +56,7 @@ impl<'a> Numeral<'a> {
     }
 
     pub(crate) fn is_zero(self) -> bool {
-        let fraction = self.fraction.map_or("", |(_, digits)| digits);
-        self.whole.bytes().chain(fraction.bytes()).all(|digit| digit == b'0')
+        self.digits() == 0
     }
 
     /// How many digits it has from the first that is not 0.
@@ -65,13 +65,14 @@ impl<'a> Numeral<'a> {
         self.whole.bytes().chain(fraction.bytes()).skip_while(|&digit| digit == b'0').count()
     }
 
-    /// Whether it is as a spreadsheet shows a long number, and so saves it: `1.71561E+12`.
+    /// Whether it looks like a long number that a spreadsheet has shortened and saved:
+    /// `1.71561E+12`.
     pub(crate) fn is_abridged(self) -> bool {
         self.has_exponent && self.digits() <= 6
     }
 
-    /// It as seconds, if it is as plain as most times are. This spares them the general
-    /// parser and its 128-bit arithmetic.
+    /// The numeral as seconds, if it has no sign, unit or exponent. This fast path spares most
+    /// times the general parser and its 128-bit arithmetic.
     fn plain_seconds(self) -> Option<Duration> {
         let fraction = self.fraction.map_or("", |(_, digits)| digits);
         let plain = self.text.starts_with(|c: char| c.is_ascii_digit())
@@ -106,7 +107,7 @@ pub(crate) fn split_digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 
-/// What one column has shown of one mark.
+/// What the numbers of one column have shown about one mark, the point or the comma.
 struct Evidence {
     column: usize,
     mark: char,
@@ -133,7 +134,7 @@ impl Numbers {
         self.delimiter == b','
     }
 
-    /// Takes what a number shows of its column's decimal mark.
+    /// Records what a number shows about its column's decimal mark.
     pub(crate) fn see(&mut self, numeral: Numeral<'_>, column: usize, line: u32) {
         if let Some((mark, _)) = numeral.fraction {
             let evidence = self.evidence_of(column, mark);
@@ -186,7 +187,8 @@ impl Numbers {
 
     /// Refuses a number whose mark may well separate thousands.
     pub(crate) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
-        // Semicolons delimit where the comma is the decimal mark, so they speak for it.
+        // Locales with a decimal comma use semicolons as delimiters, so semicolons suggest decimal
+        // commas.
         let semicolons = self.delimiter == b';';
         let has_points = self.evidence.iter().any(|seen| seen.mark == '.');
         for Evidence { column, mark, doubtful, .. } in &self.evidence {
@@ -197,8 +199,8 @@ impl Numbers {
                 None if *mark == '.' && !semicolons => {}
                 None if *mark == '.' || (semicolons && !has_points) => {
                     // Where semicolons delimit, it is the point that marks thousands.
-                    let message = presumption(text, *line, name);
-                    remarks.warn_if(*mark == '.', Concern::DOUBTFUL_NUMBER, message);
+                    let message = assumed_mark(text, *line, name);
+                    remarks.warn_if(*mark == '.', WarningKind::DOUBTFUL_NUMBER, message);
                 }
                 Some(false) | None => return Err(ambiguous(text, *line, name)),
             }
@@ -222,7 +224,7 @@ fn ambiguous(text: &str, line: u32, mark: &str) -> Diagnostic {
         .help("write every number with a decimal point, and with no mark for thousands")
 }
 
-fn presumption(text: &str, line: u32, mark: &str) -> String {
+fn assumed_mark(text: &str, line: u32, mark: &str) -> String {
     format!(
         "the {mark} in {} on line {line} is read as marking decimals, not thousands; a number \
          with more or fewer than three decimals would settle it",

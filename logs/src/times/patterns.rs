@@ -9,7 +9,7 @@ use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::tz::Offset;
 
 use super::dates::{self, Date};
-use super::{LIKELY_UNIX, Stamp, Unreadable};
+use super::{LIKELY_UNIX, Stamp, TimeError};
 
 /// Directives of C, Python and Ruby that jiff cannot read, and what stands for them. jiff reads
 /// `%C` and `%y`, but keeps only the second.
@@ -67,7 +67,7 @@ impl Pattern {
         Ok(Self { forms, letters, glued_digits })
     }
 
-    /// Whether it has an hour of twelve, and no AM or PM.
+    /// Whether it reads the hour on a 12-hour clock, but has no AM or PM.
     pub(crate) fn lacks_half_of_day(&self) -> bool {
         self.letters.contains(['I', 'l']) && !self.letters.contains(['p', 'P'])
     }
@@ -88,7 +88,7 @@ impl Pattern {
         !self.letters.contains(|letter| OF_DAYS.contains(letter))
     }
 
-    pub(crate) fn read(&self, text: &str) -> Result<Stamp, Unreadable> {
+    pub(crate) fn read(&self, text: &str) -> Result<Stamp, TimeError> {
         let glued = self.glued_digits.and_then(|count| text.len().checked_sub(count));
         let parted = glued.and_then(|whole| text.split_at_checked(whole));
         let parted = parted.map(|(whole, fraction)| format!("{whole}.{fraction}"));
@@ -101,10 +101,11 @@ impl Pattern {
             (None, Some(name)) => dates::zone(name)?,
             (offset, _) => offset.map(Offset::seconds),
         };
-        // jiff reads a leap second as the one before it. Only then does this change the seconds.
+        // jiff reads a leap second as the one before it. To detect one, parse again with each `60`
+        // as `58`: the seconds change only if they were 60.
         let probe = || self.parse(&text.replace("60", "58")).ok()?.second();
         if read.second() == Some(59) && probe() == Some(58) {
-            return Err(Unreadable::PastFiftyNine);
+            return Err(TimeError::PastFiftyNine);
         }
         if self.has_no_day() && read.hour().is_some() && zone.is_none() {
             let since = read.to_time().map_err(misfit)?.duration_since(civil::Time::midnight());
@@ -112,7 +113,7 @@ impl Pattern {
         }
         let civil = read.to_datetime().map_err(misfit)?;
         if civil.year() < 1_000 && !text.contains(&format!("{:04}", civil.year())) {
-            return Err(Unreadable::ShortYear);
+            return Err(TimeError::ShortYear);
         }
         Ok(Stamp::Date(Date::since_1970(civil.duration_since(dates::EPOCH).as_nanos(), zone)))
     }
@@ -124,15 +125,15 @@ impl Pattern {
     }
 }
 
-fn misfit(error: jiff::Error) -> Unreadable {
-    Unreadable::NotThePattern(error.to_string().into())
+fn misfit(error: jiff::Error) -> TimeError {
+    TimeError::NotThePattern(error.to_string().into())
 }
 
 /// The date of a pattern with `%s`. jiff keeps the fraction apart from those seconds.
-fn since_1970(seconds: i64, read: &BrokenDownTime, text: &str) -> Result<Date, Unreadable> {
+fn since_1970(seconds: i64, read: &BrokenDownTime, text: &str) -> Result<Date, TimeError> {
     let whole = i128::from(seconds) * 1_000_000_000;
     if read.hour().is_some() && whole.abs() < LIKELY_UNIX.as_nanos().into() {
-        return Err(Unreadable::NotThePattern("`%s` counts from 1970; seconds are `%S`".into()));
+        return Err(TimeError::NotThePattern("`%s` counts from 1970; seconds are `%S`".into()));
     }
     let fraction = i128::from(read.subsec_nanosecond().unwrap_or(0));
     let is_negative = seconds < 0 || (seconds == 0 && text.contains("-0"));

@@ -1,7 +1,8 @@
 //! A workbook keeps numbers, dates and times as floats. These are the decimals that they stand for.
 //!
-//! Two cells that show one time must tie, though a formula left them a bit apart; and two that
-//! were written apart must stay so.
+//! Two cells that show the same time must be read as equal, even if a formula left their floats
+//! slightly apart. Two that were typed differently must stay different. A "serial" is a
+//! spreadsheet's date: a count of days, with the time of day as its fraction.
 
 use ffdevs_engine::{Duration, Seconds};
 
@@ -28,8 +29,8 @@ fn to_fifteen_digits(number: f64) -> f64 {
     format!("{number:.14e}").parse().unwrap_or(number)
 }
 
-/// Whether `stored` is what a spreadsheet can make of `meant`: some save 15 digits, and a sum or
-/// a product is off in the last bits.
+/// Whether a spreadsheet could have stored the number `meant` as `stored`: some save 15 digits, and
+/// a sum or a product is off in the last bits.
 fn stands_for(stored: f64, meant: f64) -> bool {
     let last_bit = stored.abs().next_up() - stored.abs();
     (stored - meant).abs() <= 2.0 * last_bit || stored == to_fifteen_digits(meant)
@@ -75,12 +76,13 @@ pub(crate) fn time(serial: f64, epoch: Option<i32>, step: i64) -> Option<String>
     Some(format!("{sign}{:02}:{:02}:{zero}{}", minutes / 60, minutes % 60, Seconds::from(seconds)))
 }
 
-/// The same, to the millisecond, for a serial that was saved as text or has lost its format.
+/// Like [`time`], to the millisecond, for a serial that was saved as text or has lost its format.
 pub(crate) fn written(text: &str, epoch: i32) -> Option<String> {
     time(text.replace(',', ".").parse().ok()?, Some(epoch), MILLISECOND)
 }
 
-/// Whether it could be a time of day between 2000 and 2050, and has the many digits of one.
+/// Whether a number could be the serial of a time between 2000 and 2050, with as many decimals as
+/// those have.
 pub(crate) fn looks_like_one(text: &str) -> bool {
     text.split_once(['.', ',']).is_some_and(|(days, fraction)| {
         fraction.len() > 6 && days.parse().is_ok_and(|days: u32| (36_526..54_789).contains(&days))

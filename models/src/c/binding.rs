@@ -37,7 +37,7 @@ impl Default for CValue {
     }
 }
 
-/// `ffdevs`, and then what C does not see.
+/// The header's struct `ffdevs`, which is the first field, followed by fields that C does not see.
 #[repr(C)]
 pub(super) struct Host<'a, 'c> {
     calls: &'static Calls,
@@ -68,8 +68,9 @@ pub(super) enum Entry<'a> {
     Timeout,
 }
 
-/// Calls a function of the library. Only `ffdevs_start` and `ffdevs_output` may be missing when due:
-/// a misspelt name must not pass for a part that ignores things.
+/// Calls a function of the library. `ffdevs_start` and `ffdevs_output` are optional. The other two
+/// must exist once they are needed, so that a misspelt name is not taken for a part that ignores
+/// its inputs or timeouts.
 pub(super) fn enter<'a, 'c>(
     library: &Library,
     entry: Entry<'_>,

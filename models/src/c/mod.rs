@@ -25,7 +25,7 @@ pub(crate) struct Declaration {
     pub(crate) ports: Ports,
     pub(crate) confluent: Confluent,
     pub(crate) states: Vec<Text>,
-    /// With their first values.
+    /// The variables, with their first values.
     pub(crate) variables: Vec<(Text, Value)>,
     pub(crate) parameters: Vec<(Text, Value)>,
 }
@@ -57,28 +57,29 @@ impl From<Declaration> for Component {
     }
 }
 
+/// A loaded library, with the state that it has reported.
 struct Part {
     declaration: Arc<Declaration>,
     library: Library,
-    told: Told,
+    reported: Reported,
 }
 
 /// What the library has said of its state.
-struct Told {
+struct Reported {
     state: usize,
     variables: Vec<Value>,
     delay: Delay,
-    /// The memory that holds all the rest of it, if it has said so.
+    /// The memory that holds the rest of the library's state, if it has called `ffdevs_remember`.
     regions: Option<Vec<Region>>,
 }
 
 /// One call into the library, and what that may call back to do.
 struct Call<'a, 'c> {
     declaration: &'a Declaration,
-    /// There is none at the start.
+    /// `None` in `ffdevs_start`, which cannot send or choose.
     context: Option<&'a mut Context<'c>>,
-    /// There is none in `ffdevs_output`.
-    told: Option<&'a mut Told>,
+    /// `None` in `ffdevs_output`, which cannot change the state.
+    reported: Option<&'a mut Reported>,
     /// Whether this step has restarted the timer, and whether this call has given it a delay.
     is_restarted: bool,
     has_delay: bool,
@@ -89,19 +90,21 @@ impl Part {
     fn start(declaration: Arc<Declaration>) -> Result<Self, String> {
         let library = Library::load(&declaration.library)?;
         let variables = declaration.variables.iter().map(|(_, first)| first.clone()).collect();
-        let mut told = Told { state: 0, variables, delay: Delay::PASSIVE, regions: None };
-        Call::new(&declaration, None, Some(&mut told), true).make(&library, Entry::Start)?;
-        Ok(Self { declaration, library, told })
+        let mut reported = Reported { state: 0, variables, delay: Delay::PASSIVE, regions: None };
+        Call::new(&declaration, None, Some(&mut reported), true).make(&library, Entry::Start)?;
+        Ok(Self { declaration, library, reported })
     }
 
-    /// Says whether the timer has restarted, unless the call fails.
+    /// Runs one transition in the library. Returns whether the timer has restarted, or `None` if
+    /// the call fails.
     fn transit(
         &mut self,
         entry: Entry<'_>,
         is_restarted: bool,
         context: &mut Context<'_>,
     ) -> Option<bool> {
-        let call = Call::new(&self.declaration, Some(context), Some(&mut self.told), is_restarted);
+        let call =
+            Call::new(&self.declaration, Some(context), Some(&mut self.reported), is_restarted);
         call.make(&self.library, entry).map_err(|cause| context.fail(cause)).ok()
     }
 }
@@ -112,13 +115,13 @@ impl Atomic for Part {
     }
 
     fn state(&self) -> State {
-        let bare = State::new(self.declaration.states[self.told.state].clone());
-        let variables = self.declaration.variables.iter().zip(&self.told.variables);
+        let bare = State::new(self.declaration.states[self.reported.state].clone());
+        let variables = self.declaration.variables.iter().zip(&self.reported.variables);
         variables.fold(bare, |state, ((name, _), value)| state.with(name.clone(), value.clone()))
     }
 
     fn time_advance(&self) -> Delay {
-        self.told.delay.clone()
+        self.reported.delay.clone()
     }
 
     fn output(&self, context: &mut Context<'_>) {
@@ -129,7 +132,7 @@ impl Atomic for Part {
     }
 
     fn internal(&mut self, context: &mut Context<'_>) {
-        self.told.delay = Delay::PASSIVE;
+        self.reported.delay = Delay::PASSIVE;
         self.transit(Entry::Timeout, true, context);
     }
 
@@ -145,8 +148,8 @@ impl Atomic for Part {
     }
 
     fn save(&self) -> Option<Saved> {
-        let memory: Vec<_> = self.told.regions.as_ref()?.iter().map(Region::read).collect();
-        Saved::of(&(self.told.state, &self.told.variables, memory))
+        let memory: Vec<_> = self.reported.regions.as_ref()?.iter().map(Region::read).collect();
+        Saved::of(&(self.reported.state, &self.reported.variables, memory))
     }
 }
 
@@ -154,20 +157,22 @@ impl<'a, 'c> Call<'a, 'c> {
     fn new(
         declaration: &'a Declaration,
         context: Option<&'a mut Context<'c>>,
-        told: Option<&'a mut Told>,
+        reported: Option<&'a mut Reported>,
         is_restarted: bool,
     ) -> Self {
-        Self { declaration, context, told, is_restarted, has_delay: false, fault: None }
+        Self { declaration, context, reported, is_restarted, has_delay: false, fault: None }
     }
 
-    /// Says whether the timer has restarted.
+    /// Calls the library, and returns whether the timer has restarted.
     fn make(self, library: &Library, entry: Entry<'_>) -> Result<bool, String> {
         let call = binding::enter(library, entry, self)?;
         call.fault.map_or(Ok(call.is_restarted), Err)
     }
 
-    fn told(&mut self) -> Result<&mut Told, String> {
-        self.told.as_deref_mut().ok_or_else(|| "`ffdevs_output` cannot change the state".to_owned())
+    fn reported(&mut self) -> Result<&mut Reported, String> {
+        self.reported
+            .as_deref_mut()
+            .ok_or_else(|| "`ffdevs_output` cannot change the state".to_owned())
     }
 
     fn context(&mut self) -> Result<&mut Context<'c>, String> {
@@ -177,10 +182,10 @@ impl<'a, 'c> Call<'a, 'c> {
     fn enter(&mut self, name: &str) -> Result<(), String> {
         let state = find("state", name, &self.declaration.states)?;
         let has_delay = self.has_delay;
-        let told = self.told()?;
-        told.state = state;
+        let reported = self.reported()?;
+        reported.state = state;
         if !has_delay {
-            told.delay = Delay::PASSIVE;
+            reported.delay = Delay::PASSIVE;
         }
         self.is_restarted = true;
         self.context.iter().for_each(|context| context.enter(name));
@@ -188,7 +193,7 @@ impl<'a, 'c> Call<'a, 'c> {
     }
 
     fn after(&mut self, delay: Delay) -> Result<(), String> {
-        self.told()?.delay = delay;
+        self.reported()?.delay = delay;
         (self.is_restarted, self.has_delay) = (true, true);
         Ok(())
     }
@@ -196,7 +201,7 @@ impl<'a, 'c> Call<'a, 'c> {
     fn set(&mut self, name: &str, value: Value) -> Result<(), String> {
         let place =
             find("variable", name, self.declaration.variables.iter().map(|(name, _)| name))?;
-        self.told()?.variables[place] = value;
+        self.reported()?.variables[place] = value;
         Ok(())
     }
 
@@ -217,7 +222,7 @@ impl<'a, 'c> Call<'a, 'c> {
         if self.context.is_some() {
             return Err("`ffdevs_remember` is for `ffdevs_start` only".to_owned());
         }
-        self.told()?.regions.get_or_insert_default().push(region);
+        self.reported()?.regions.get_or_insert_default().push(region);
         Ok(())
     }
 }

@@ -30,7 +30,7 @@ fn fill(series: &str) -> &'static str {
     if matches!(series, "precise" | "paper") { "url(#hatched)" } else { "#0072b2" }
 }
 
-/// To about three digits.
+/// A number as text, to about three significant digits.
 pub(super) fn round(value: f64) -> String {
     let places = if value == value.round() {
         0

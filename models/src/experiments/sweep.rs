@@ -10,7 +10,7 @@ pub(super) fn compile(text: &str, settings: &[String]) -> Model {
     language::compile("experiment.devs", text, settings).expect("the experiment's model is sound")
 }
 
-/// That share of so many seconds.
+/// The length of a run: `percent` of the paper's `seconds`.
 pub(super) fn length(seconds: i64, percent: i64) -> Time {
     Time::from_millis(seconds * percent * 10)
 }
@@ -67,7 +67,7 @@ impl Pair {
     }
 }
 
-/// Pairs that differ in one thing.
+/// Pairs of runs that differ in one setting, which `axis` names.
 pub(super) struct Sweep {
     pub(super) axis: &'static str,
     pub(super) pairs: Vec<Pair>,
@@ -117,7 +117,8 @@ impl Sweep {
         self.panel(format!("Outputs dropped, {setting}"), vec![("imprecise", values)])
     }
 
-    /// The paper's claim that a measure is lower under `imprecise`, held against every pair.
+    /// Tests the paper's claim that a measure is lower under `imprecise` on every pair, and says
+    /// the result.
     pub(super) fn lowers(&self, paper: &str, measure: fn(&Pair) -> [f64; 2]) -> String {
         let is_below = |share: f64| {
             self.pairs.iter().map(measure).all(|[precise, imprecise]| imprecise < share * precise)

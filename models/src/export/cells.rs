@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use ffdevs_engine::Value;
 use ffdevs_engine::show::printable;
 
-pub(super) struct Sheet<'a>(csv::Writer<&'a mut dyn Write>);
+pub(super) struct CsvWriter<'a>(csv::Writer<&'a mut dyn Write>);
 
-impl<'a> Sheet<'a> {
+impl<'a> CsvWriter<'a> {
     pub(super) fn new(out: &'a mut dyn Write, delimiter: u8) -> Self {
         Self(csv::WriterBuilder::new().delimiter(delimiter).from_writer(out))
     }
@@ -16,7 +16,7 @@ impl<'a> Sheet<'a> {
         &mut self,
         cells: impl IntoIterator<Item = S>,
     ) -> io::Result<()> {
-        let cells = cells.into_iter().map(|cell| defused(cell.as_ref()));
+        let cells = cells.into_iter().map(|cell| escape_formulas(cell.as_ref()));
         // The caller must be able to tell a closed pipe, which csv's own conversion hides.
         self.0.write_record(cells).map_err(|error| match error.into_kind() {
             csv::ErrorKind::Io(error) => error,
@@ -36,7 +36,7 @@ pub(super) fn bare(value: &Value) -> String {
 
 /// Puts `'` before whatever would start a formula. A spreadsheet may split the file at another
 /// delimiter than ours, so that holds after each of them too.
-fn defused(cell: &str) -> String {
+fn escape_formulas(cell: &str) -> String {
     let is_number = cell.ends_with(|c: char| c.is_ascii_digit()) && cell.parse::<f64>().is_ok();
     let (mut text, mut starts_cell) = (String::with_capacity(cell.len()), !is_number);
     for c in cell.chars() {

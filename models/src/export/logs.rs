@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use ffdevs_engine::{Model, Seconds, Trajectory, Value};
 
-use super::cells::{Sheet, bare};
+use super::cells::{CsvWriter, bare};
 
 const ATTOS_PER_MILLI: i128 = 1_000_000_000_000_000;
 
@@ -61,16 +61,16 @@ pub fn cadmium(model: &Model, run: &Trajectory, out: &mut dyn Write) -> io::Resu
     let ids: HashMap<_, _> = model.parts().zip(1_usize..).collect();
     let id = |name: &str| ids.get(name).unwrap_or(&0).to_string();
     let own_id = if ids.len() == 1 { id(model.name()) } else { "0".into() };
-    let mut sheet = Sheet::new(out, b';');
-    sheet.row(["time", "model_id", "model_name", "port_name", "data"])?;
+    let mut writer = CsvWriter::new(out, b';');
+    writer.row(["time", "model_id", "model_name", "port_name", "data"])?;
     for step in run.start().into_iter().chain(run.steps()) {
         let time = step.time().min.to_string();
         for (port, value) in step.outputs() {
-            sheet.row([&time, &own_id, model.name(), port, &bare(value)])?;
+            writer.row([&time, &own_id, model.name(), port, &bare(value)])?;
         }
         for (part, state) in step.states() {
-            sheet.row([&time, &id(part), part, "", &state.to_string()])?;
+            writer.row([&time, &id(part), part, "", &state.to_string()])?;
         }
     }
-    sheet.finish()
+    writer.finish()
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use ffdevs_engine::{Step, Trajectory};
 
-use super::cells::Sheet;
+use super::cells::CsvWriter;
 
 const HEADER: [&str; 11] = [
     "trajectory",
@@ -32,22 +32,22 @@ pub fn csv(
     trajectories: impl IntoIterator<Item = Trajectory>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let mut sheet = Sheet::new(out, b',');
-    sheet.row(HEADER)?;
+    let mut writer = CsvWriter::new(out, b',');
+    writer.row(HEADER)?;
     for (number, trajectory) in (1_u64..).zip(trajectories) {
         let mut ending = Some(trajectory.early_end().unwrap_or_else(|| "horizon".into()));
         let steps = trajectory.start().into_iter().chain(trajectory.steps());
         for (place, step) in steps.enumerate() {
             let ending = ending.take_if(|_| place == trajectory.steps().len()).unwrap_or_default();
             let numbers = [number.to_string(), place.to_string()];
-            sheet.row(numbers.into_iter().chain(cells(step)).chain([ending]))?;
+            writer.row(numbers.into_iter().chain(cells(step)).chain([ending]))?;
         }
         // A model that fails at the start has no step.
         if let Some(ending) = ending {
-            sheet.row([&*number.to_string(), "0"].into_iter().chain([""; 8]).chain([&*ending]))?;
+            writer.row([&*number.to_string(), "0"].into_iter().chain([""; 8]).chain([&*ending]))?;
         }
     }
-    sheet.finish()
+    writer.finish()
 }
 
 fn cells(step: Step<'_>) -> [String; 8] {

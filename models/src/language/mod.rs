@@ -13,6 +13,19 @@
 //! # Ok::<(), ffdevs_models::Diagnostic>(())
 //! ```
 //!
+//! The folders here are the passes, and each uses only those before it:
+//!
+//! | folder | holds |
+//! |---|---|
+//! | `values` | the kinds of values, and the operators and functions |
+//! | `syntax` | source text, and the syntax tree |
+//! | `parse` | from text to that tree, with the files that it imports |
+//! | `program` | checked definitions, and the evaluator of their expressions |
+//! | `resolve` | from the tree to those definitions |
+//! | `machine` | a checked atomic model, as a part that the engine runs |
+//! | `instantiate` | from the definitions to a model, with all its parts |
+//! | `lint`, `diagram` | findings and drawings that need no run |
+//!
 //! May import: `c`, `examples`.
 
 pub(crate) mod diagram;
@@ -34,7 +47,6 @@ use ffdevs_logs::internal::Diagnostic;
 
 use instantiate::Settings;
 use parse::File;
-use program::Body;
 use resolve::{read_event, read_property};
 use syntax::Source;
 use values::Cause;
@@ -56,14 +68,11 @@ pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model
 /// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,
 /// `relay entered trip`, `relay left trip`, `Light got press` and `Light sent color("white")`.
 pub fn property(text: &str, model: &Model) -> Result<Property, Diagnostic> {
-    let read = |text: &str, model: &Model, must_vary| {
-        read_property(&Source::new("the property", text)?, model, must_vary)
-    };
-    let ((property, is_measured), text) = (read(text, model, true)?, text.to_owned());
+    let ((property, is_measured), text) = (read_property(text, model, true)?, text.to_owned());
     if !is_measured {
         return Ok(property);
     }
-    Ok(property.measured(move |narrowed| read(&text, narrowed, false).ok().map(|(it, _)| it)))
+    Ok(property.measured(move |narrowed| Some(read_property(&text, narrowed, false).ok()?.0)))
 }
 
 /// Reads one event of `model`: `PART entered STATE`, `PART left STATE`, `PART got PORT`,
@@ -86,14 +95,10 @@ fn rebuild(
     settings.narrowed.clone_from(given);
     let mut as_number = None;
     let (mut model, measured) = instantiate::model(&definitions, &settings, &mut |index, _| {
-        if let Body::Atomic(program) = &definitions[index].body {
-            as_number = as_number.or(program.elapsed_as_number.map(|span| (index, span.line)));
-        }
+        let span = definitions[index].program().and_then(|program| program.elapsed_as_number);
+        as_number = as_number.or(span.map(|span| (index, span.line)));
     })?;
-    let libraries = definitions.iter().filter_map(|definition| match &definition.body {
-        Body::Atomic(program) => program.library.clone(),
-        Body::Coupled(_) => None,
-    });
+    let libraries = definitions.iter().filter_map(|it| it.program()?.library.clone());
     let sources = texts.0.iter().rev().filter_map(|file| file.path.clone());
     model.files = sources.chain(libraries).collect();
     let as_number = as_number.map(|(index, line)| {

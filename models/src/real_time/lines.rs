@@ -7,24 +7,25 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use ffdevs_engine::Value;
 use ffdevs_engine::real_time::{Inlet, SendError};
-use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, parse_value, quoted};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, json_cause, parse_value, quoted};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 
 const LONGEST_LINE: usize = 64 << 10;
 
-/// How far [`feed`] has come. Another thread may look, since it can wait for a line for ever.
+/// How far [`feed`] has come. Another thread can read this while `feed` waits for a line, which may
+/// be for ever.
 #[derive(Debug, Default)]
-pub struct Fed {
+pub struct FeedProgress {
     done: AtomicUsize,
     bad: AtomicUsize,
     is_finished: AtomicBool,
     note: Option<fn(&str)>,
 }
 
-impl Fed {
-    /// One that tells `note` of each JSON field that is ignored, such as a `time`, when it first comes.
+impl FeedProgress {
+    /// Makes [`feed`] call `note` the first time that it ignores each JSON field, such as `time`.
     pub fn noting(note: fn(&str)) -> Self {
         Self { note: Some(note), ..Self::default() }
     }
@@ -45,21 +46,21 @@ impl Fed {
 pub fn feed(
     name: &str,
     mut lines: impl BufRead,
-    (inlet, fed): (&Inlet, &Fed),
+    (inlet, progress): (&Inlet, &FeedProgress),
     mut complain: impl FnMut(Diagnostic),
 ) {
     let (mut line, mut ignored) = (Vec::new(), BTreeSet::new());
     for number in 1.. {
         let mut refuse = |error: Diagnostic| {
-            fed.bad.fetch_add(1, Relaxed);
+            progress.bad.fetch_add(1, Relaxed);
             complain(error.in_file(name).at_line(number));
         };
         let input = match read_line(&mut lines, &mut line) {
-            Ok(0) => return fed.is_finished.store(true, Relaxed),
+            Ok(0) => return progress.is_finished.store(true, Relaxed),
             Ok(_) => input(&line),
             Err(error) => return refuse(Diagnostic::new(format!("cannot read it: {error}"))),
         };
-        if let (Ok(Some(_)), Some(note)) = (&input, fed.note) {
+        if let (Ok(Some(_)), Some(note)) = (&input, progress.note) {
             for field in newly_ignored(&line, &mut ignored) {
                 note(&format!(
                     "{name}, line {number}: the wall clock ignores the field {}, here and below. \
@@ -82,7 +83,7 @@ pub fn feed(
             Ok(Some((Err(_), _))) => return,
             Err(error) => refuse(error),
         }
-        fed.done.store(number, Relaxed);
+        progress.done.store(number, Relaxed);
     }
 }
 
@@ -112,7 +113,8 @@ struct Object<'a> {
     port: Option<String>,
     #[serde(borrow)]
     value: Option<&'a RawValue>,
-    /// What another run says of a task has these two, and its summary the third. They are no inputs.
+    /// These mark lines of another run's output that are no inputs: a task's report has `event` and
+    /// `release`, and the summary has `tasks`.
     event: Option<IgnoredAny>,
     release: Option<IgnoredAny>,
     tasks: Option<IgnoredAny>,
@@ -139,13 +141,7 @@ fn input(line: &[u8]) -> Result<Option<(String, Value)>, Diagnostic> {
         let (port, cell) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         return Ok(Some((port.to_owned(), parse_value(cell.trim())?)));
     }
-    let malformed = |error: serde_json::Error| {
-        let cause = error.to_string();
-        Diagnostic::new(format!(
-            "bad JSON: {}",
-            cause.rsplit_once(" at line ").map_or(&*cause, |it| it.0)
-        ))
-    };
+    let malformed = |error| Diagnostic::new(format!("bad JSON: {}", json_cause(&error)));
     let Object { port, value, event, release, tasks } =
         serde_json::from_str(line).map_err(malformed)?;
     let is_report = tasks.is_some() || (event.is_some() && release.is_some());

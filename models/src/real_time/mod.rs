@@ -5,5 +5,5 @@
 mod lines;
 mod record;
 
-pub use lines::{Fed, feed};
+pub use lines::{FeedProgress, feed};
 pub use record::{load_costs, parse_costs, write_costs, write_inputs};

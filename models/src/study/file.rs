@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Property};
 use ffdevs_logs::internal::{
-    Diagnostic, DiagnosticInternals, OptionsInternals, Slot, check_size, decode, quoted,
+    Diagnostic, DiagnosticInternals, Field, OptionsInternals, check_size, decode, quoted,
 };
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -26,18 +26,18 @@ type Item<'a> = Spanned<DeValue<'a>>;
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Study, Diagnostic> {
     check_size("the study", bytes.len(), MOST_BYTES)?;
     let text = decode(bytes, &mut Vec::new())?;
-    let file = Source { text: &text, folder: path.parent().unwrap_or(Path::new("")) };
+    let file = StudyText { text: &text, folder: path.parent().unwrap_or(Path::new("")) };
     let top = DeTable::parse(&text)
         .map_err(|error| file.refusal(error.span().unwrap_or(0..0), error.message()))?;
     Ok(Study { file: path.to_owned(), ..file.study(top.get_ref())? })
 }
 
-struct Source<'a> {
+struct StudyText<'a> {
     text: &'a str,
     folder: &'a Path,
 }
 
-impl Source<'_> {
+impl StudyText<'_> {
     fn study(&self, top: &DeTable<'_>) -> Result<Study, Diagnostic> {
         let (mut study, mut model, mut logs) = (Study::default(), None, &[][..]);
         for (key, item) in top {
@@ -51,7 +51,7 @@ impl Source<'_> {
             match &**key.get_ref() {
                 "model" => model = Some(self.folder.join(self.scalar(item)?)),
                 "log" => logs = items(item),
-                "set" => self.fill(Slot::Named(&mut study.settings), item)?,
+                "set" => self.fill(Field::Named(&mut study.settings), item)?,
                 "never" => claim(Claim::Never)?,
                 "always" => claim(Claim::Always)?,
                 "eventually" => claim(Claim::Eventually)?,
@@ -111,24 +111,26 @@ impl Source<'_> {
         item: &Item<'_>,
         others: &[&str],
     ) -> Result<(), Diagnostic> {
-        let slots = options.slots();
+        let fields = options.fields();
         let known: Vec<_> =
-            others.iter().copied().chain(slots.iter().map(|(name, _)| *name)).collect();
-        match slots.into_iter().find(|(known, _)| *known == name) {
-            Some((_, slot)) => self.fill(slot, item),
+            others.iter().copied().chain(fields.iter().map(|(name, _)| *name)).collect();
+        match fields.into_iter().find(|(known, _)| *known == name) {
+            Some((_, field)) => self.fill(field, item),
             None => Err(self
                 .refusal(span, format!("there is no key {}", quoted(name)))
                 .suggesting(name, "keys", known)),
         }
     }
 
-    fn fill(&self, slot: Slot<'_>, item: &Item<'_>) -> Result<(), Diagnostic> {
-        match (slot, item.get_ref()) {
-            (Slot::Switch(switch), DeValue::Boolean(truth)) => *switch = *truth,
-            (Slot::Switch(_), _) => return Err(self.refusal(item.span(), "expected true or false")),
-            (Slot::One(text), _) => *text = Some(self.scalar(item)?),
-            (Slot::Named(texts), DeValue::Table(table)) => self.pairs("", table, texts)?,
-            (Slot::Named(texts) | Slot::Many(texts), _) => {
+    fn fill(&self, field: Field<'_>, item: &Item<'_>) -> Result<(), Diagnostic> {
+        match (field, item.get_ref()) {
+            (Field::Switch(switch), DeValue::Boolean(truth)) => *switch = *truth,
+            (Field::Switch(_), _) => {
+                return Err(self.refusal(item.span(), "expected true or false"));
+            }
+            (Field::One(text), _) => *text = Some(self.scalar(item)?),
+            (Field::Named(texts), DeValue::Table(table)) => self.pairs("", table, texts)?,
+            (Field::Named(texts) | Field::Many(texts), _) => {
                 *texts =
                     items(item).iter().map(|item| self.scalar(item)).collect::<Result<_, _>>()?;
             }

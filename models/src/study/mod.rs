@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Model, Property};
 use ffdevs_logs::internal::{
-    Diagnostic, DiagnosticInternals, OptionsInternals, Slot, read_small_file,
+    Diagnostic, DiagnosticInternals, Field, OptionsInternals, read_small_file,
 };
 
 use crate::language;
@@ -79,16 +79,16 @@ impl Study {
     /// Adds a log, with the flags of the whole study and then `own`.
     pub fn add_log(&mut self, path: impl Into<PathBuf>, own: &Options) {
         let mut options = self.options.clone();
-        options.yield_to(own);
+        options.override_with(own);
         self.logs.push(Log::new(path, options));
     }
 
     /// Puts these settings and flags in the place of the study's own, in every log too. A setting,
     /// an offset, a drift or a `--where` replaces only the one with the same name.
     pub fn overrule(&mut self, settings: &[String], options: &Options) {
-        Slot::Named(&mut self.settings).yield_to(Slot::Named(&mut settings.to_vec()));
-        self.options.yield_to(options);
-        self.logs.iter_mut().for_each(|log| log.options.yield_to(options));
+        Field::Named(&mut self.settings).override_with(Field::Named(&mut settings.to_vec()));
+        self.options.override_with(options);
+        self.logs.iter_mut().for_each(|log| log.options.override_with(options));
     }
 
     /// Reads the model and the logs.
@@ -102,7 +102,7 @@ impl Study {
         Ok((model, table))
     }
 
-    /// What its properties say of `model`, in the order written.
+    /// The study's properties as claims about `model`, in the order written.
     ///
     /// # Errors
     ///

@@ -1,4 +1,4 @@
-//! Works through many scenarios on several threads.
+//! Worker threads that answer many scenarios.
 
 use std::sync::Mutex;
 

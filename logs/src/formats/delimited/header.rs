@@ -25,7 +25,7 @@ struct Candidate {
     rank: Rank,
 }
 
-/// The greatest is the likeliest header.
+/// How much a line looks like the header. Ranks compare field by field, and the greatest wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     /// How many of the two needed columns, for the time and the port, it has.
@@ -57,7 +57,7 @@ pub(crate) fn find<'a>(
     Ok((header, Format::Delimited(records)))
 }
 
-/// The line that has the columns that are needed, if one has.
+/// The number of the line that names both a time and a port column, if there is one.
 pub(crate) fn line(text: &str, flags: &Flags<'_>) -> Option<u32> {
     likeliest(text, flags).filter(|best| best.rank.needed == 2).map(|best| best.header.line)
 }
@@ -84,7 +84,7 @@ fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {
             let needed = columns::needed_among(&header.headings, flags);
             let rank =
                 Rank { needed, uncommented: comment.is_none(), cells: header.headings.len() };
-            if best.as_ref().is_none_or(|best| best.yields_to(rank, line)) {
+            if best.as_ref().is_none_or(|best| best.is_beaten_by(rank, line)) {
                 best = Some(Candidate { header, start: top.len() - cells.len(), titles, rank });
             }
         }
@@ -98,8 +98,9 @@ fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {
 }
 
 impl Candidate {
-    fn yields_to(&self, rank: Rank, line: u32) -> bool {
-        // More cells speak for a delimiter, and against a title, but not for a later row.
+    fn is_beaten_by(&self, rank: Rank, line: u32) -> bool {
+        // The number of cells decides between delimiters on one line, and against a title of one
+        // cell. It does not let a wider row below replace the header.
         let counts_cells = line == self.header.line || self.rank.cells == 1;
         Rank { cells: if counts_cells { rank.cells } else { 0 }, ..rank } > self.rank
     }

@@ -13,7 +13,7 @@ use std::borrow::Cow;
 use super::{after_line_break, line_breaks};
 use crate::base::{Diagnostic, DiagnosticInternals};
 use crate::columns::Record;
-pub(crate) use shape::Shape;
+pub(crate) use shape::ShapeCheck;
 
 const MOST_CELLS: usize = 100_000;
 
@@ -86,7 +86,8 @@ impl<'a> Records<'a> {
     fn split_plain(&self, text: &'a str) -> (&'a str, &'a str) {
         let ends = |byte: u8| byte == self.delimiter || byte == b'\n' || byte == b'\r';
         let (cell, rest) = text.split_at(text.bytes().position(ends).unwrap_or(text.len()));
-        // Few cells have white space around them, and asking in ASCII is much quicker.
+        // Few cells have white space around them, and testing for ASCII is much quicker than
+        // `trim`.
         let bare = |end: Option<&u8>| end.is_none_or(u8::is_ascii_graphic);
         let is_trimmed = bare(cell.as_bytes().first()) && bare(cell.as_bytes().last());
         (if is_trimmed { cell } else { cell.trim() }, rest)

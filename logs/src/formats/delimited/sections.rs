@@ -5,14 +5,14 @@
 
 use foldhash::HashMap;
 
-use crate::base::{Diagnostic, DiagnosticInternals, Remarks, Tally};
+use crate::base::{Diagnostic, DiagnosticInternals, LineCount, Remarks};
 use crate::columns::{Columns, Header, Heading, Record, STANDARD};
 use crate::times;
 
-/// A later header.
+/// A header below the first.
 pub(super) struct Section {
     pub(super) headings: Vec<Heading>,
-    /// Where it has each column of the first header, if it has it.
+    /// For each column of the first header, its index in this one.
     pub(super) places: Vec<Option<usize>>,
 }
 
@@ -23,14 +23,14 @@ pub(super) struct Sections<'a> {
     time: usize,
     port: Option<usize>,
     current: Option<Section>,
-    headers: Tally,
+    headers: LineCount,
 }
 
 impl<'a> Sections<'a> {
     pub(super) fn new(first: &'a Header, columns: &'a Columns<'a>) -> Self {
         let time = columns.time.or(columns.earliest).expect("a table has times");
         let port = columns.port.or(columns.codes.first().copied());
-        Self { first, columns, time, port, current: None, headers: Tally::default() }
+        Self { first, columns, time, port, current: None, headers: LineCount::default() }
     }
 
     /// The section that starts here, if the record is a header.
@@ -63,7 +63,8 @@ impl<'a> Sections<'a> {
         place.map_or("", |place| record.cell(place))
     }
 
-    /// The record as a header, if it is one. Most rows are told by the first byte of their time.
+    /// The record as a header, if it is one. Most rows are ruled out at once, since their time
+    /// starts with a digit.
     fn headings(&self, record: &Record<'_>) -> Option<Vec<Heading>> {
         let (time, old) = (self.cell(record, self.time), &self.first.headings);
         let is_comment = record.cell(0).starts_with('#') && !old[0].text.starts_with('#');

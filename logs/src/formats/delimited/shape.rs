@@ -3,47 +3,49 @@
 use std::borrow::Cow;
 
 use super::sections::Sections;
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, Tally};
+use crate::base::{Diagnostic, DiagnosticInternals, LineCount, Remarks, WarningKind};
 use crate::columns::{Columns, Header, Heading, Record};
 use crate::formats::workbook::Merges;
 
 /// What InfluxDB writes above each header, in a first column that has no heading.
 const ANNOTATIONS: [&str; 3] = ["#group", "#datatype", "#default"];
 
-pub(crate) struct Shape<'a> {
+/// Tells rows from comments and repeated headers, and refuses a row whose cells have shifted.
+pub(crate) struct ShapeCheck<'a> {
     delimiter: u8,
     columns: &'a Columns<'a>,
     /// The places of the columns that are read, in the first header.
     read: Vec<usize>,
-    /// The merged cells, if it is a workbook. There no cell can have slipped, so one beyond the
-    /// header is a note in the margin.
+    /// The merged cells, if the log is a workbook. A stray delimiter cannot shift a workbook's
+    /// cells, so a cell beyond the last heading is taken as a side note.
     merges: Option<&'a Merges>,
     sections: Sections<'a>,
     layout: Layout,
-    comments: Tally,
+    comments: LineCount,
     /// The rows with one cell more than their header.
-    headless: Tally,
+    extra_cells: LineCount,
     /// The rows that only continue the merged cells above them.
-    continuations: Tally,
+    continuations: LineCount,
     /// The line of the first quoted cell that holds what looks like a row.
-    swallowing: Option<u32>,
+    quoted_rows: Option<u32>,
 }
 
 /// What one header says of the rows below it.
 struct Layout {
-    /// The header's cells, and how many are left without the empty ones at its end.
+    /// How many cells the header has, and how many without the empty ones at its end.
     width: usize,
     named: usize,
-    /// A number that is split in two before this column moves the port, which is then refused.
+    /// The first column in which to look for a number that a decimal comma has split. A split
+    /// further left shifts the port, which is refused anyway.
     unguarded: usize,
     last_read: usize,
     /// The columns where a comma may have split an interval, in order.
     intervals: Vec<usize>,
-    /// Whether a true cell of the first column cannot start with `#`.
+    /// Whether the first column holds times, so that a `#` there starts a comment.
     starts_with_time: bool,
     has_annotations: bool,
-    /// Whether every row may have a last cell with no heading, as those of Event Viewer do. Not if
-    /// that could be the second half of a cell that is read.
+    /// Whether every row may have a last cell with no heading, as those of Event Viewer do. That is
+    /// not allowed if the extra cell could be the second half of a cell that is read.
     allows_extra: bool,
     /// The line of the first row with such a cell, and whether some row has none.
     first_extra: Option<u32>,
@@ -51,7 +53,7 @@ struct Layout {
 }
 
 impl Layout {
-    /// `place` says where these headings have each column of the first header.
+    /// `place` gives the index, among these headings, of each column of the first header.
     fn new(
         headings: &[Heading],
         delimiter: u8,
@@ -83,7 +85,7 @@ impl Layout {
     }
 }
 
-impl<'a> Shape<'a> {
+impl<'a> ShapeCheck<'a> {
     pub(crate) fn new(
         header: &'a Header,
         columns: &'a Columns<'a>,
@@ -97,16 +99,16 @@ impl<'a> Shape<'a> {
             read,
             merges,
             sections: Sections::new(header, columns),
-            comments: Tally::default(),
-            headless: Tally::default(),
-            continuations: Tally::default(),
-            swallowing: None,
+            comments: LineCount::default(),
+            extra_cells: LineCount::default(),
+            continuations: LineCount::default(),
+            quoted_rows: None,
         }
     }
 
     /// Whether the record is a row. If so, its cells are left in the order of the first header.
     ///
-    /// It is asked before any filter, since a cell out of place could make a filter drop the row.
+    /// This comes before any filter, since a cell out of place could make a filter drop the row.
     pub(crate) fn fit(&mut self, record: &mut Record<'_>) -> Result<bool, Diagnostic> {
         for &column in &self.layout.intervals {
             rejoin(record, column);
@@ -114,8 +116,8 @@ impl<'a> Shape<'a> {
         let Some(last) = record.cells.iter().rposition(|cell| !cell.is_empty()) else {
             return Ok(false);
         };
-        if self.swallowing.is_none() && record.folded.is_some_and(|text| self.holds_rows(text)) {
-            self.swallowing = Some(record.line);
+        if self.quoted_rows.is_none() && record.folded.is_some_and(|text| self.holds_rows(text)) {
+            self.quoted_rows = Some(record.line);
         }
         if let Some(section) = self.sections.start(record)? {
             let place = |column: usize| section.places[column];
@@ -145,15 +147,15 @@ impl<'a> Shape<'a> {
 
     /// `last` is the place of the last cell that is not empty.
     fn check_width(&mut self, record: &Record<'_>, last: usize) -> Result<(), Diagnostic> {
-        let (Layout { width, named, .. }, cells) = (&self.layout, record.cells.len());
-        let (width, named) = (*width, *named);
+        let (width, named, cells) = (self.layout.width, self.layout.named, record.cells.len());
         let is_misfit = if last == width && self.layout.allows_extra {
-            self.headless.add(record.line);
+            self.extra_cells.add(record.line);
             self.layout.first_extra.get_or_insert(record.line);
             self.may_split_a_read_number(&record.cells)
         } else {
             let overflows = cells > width || last >= named;
-            last >= width || (overflows && self.seams_of_digits(&record.cells).next().is_some())
+            last >= width
+                || (overflows && self.commas_between_digits(&record.cells).next().is_some())
         };
         self.layout.has_plain_rows |= cells <= width;
         let (cells, line) = match self.layout.first_extra {
@@ -170,7 +172,8 @@ impl<'a> Shape<'a> {
         Err(Diagnostic::new(cause).help(help).at_line(line as usize))
     }
 
-    /// `#N/A` in place of a time, and `#12` in a column of tickets, are cells of true rows.
+    /// Whether a record that starts with `#` is a comment. `#N/A` in place of a time, and `#12` in
+    /// a column of tickets, are cells of true rows.
     fn is_comment(&self, record: &Record<'_>) -> bool {
         record.cell(0).strip_prefix('#').is_some_and(|rest| {
             let lost_time = rest.starts_with(|c: char| c.is_ascii_uppercase() || c == '#')
@@ -192,18 +195,20 @@ impl<'a> Shape<'a> {
     /// `Service2` is no number.
     fn may_split_a_read_number(&self, cells: &[Cow<'_, str>]) -> bool {
         let is_name = |cell: &str| cell.starts_with(char::is_alphabetic) && !cell.contains(':');
-        self.seams_of_digits(cells).any(|it| it <= self.layout.last_read && !is_name(&cells[it]))
+        self.commas_between_digits(cells)
+            .any(|it| it <= self.layout.last_read && !is_name(&cells[it]))
     }
 
     /// The place of each cell after which a comma stands between two digits.
-    fn seams_of_digits(&self, cells: &[Cow<'_, str>]) -> impl Iterator<Item = usize> {
+    fn commas_between_digits(&self, cells: &[Cow<'_, str>]) -> impl Iterator<Item = usize> {
         let is_digit = |c: char| c.is_ascii_digit();
         let end = if self.delimiter == b',' { cells.len() - 1 } else { 0 };
         (self.layout.unguarded..end)
             .filter(move |&it| cells[it].ends_with(is_digit) && cells[it + 1].starts_with(is_digit))
     }
 
-    /// Two stray quotes in one column make a well-formed cell of all the rows between them.
+    /// Whether a record of several lines seems to hide rows. Two stray quotes in one column make a
+    /// well-formed cell of all the rows between them.
     fn holds_rows(&self, text: &str) -> bool {
         let cells = |line: &str| line.split(char::from(self.delimiter)).count();
         text.split(['\n', '\r']).filter(|line| cells(line) >= self.layout.named).count() > 1
@@ -214,18 +219,18 @@ impl<'a> Shape<'a> {
         if let Some(comments) = self.comments.described("comment") {
             remarks.note(format!("skipped {comments} among the rows"));
         }
-        if let Some(rows) = self.headless.described("row") {
+        if let Some(rows) = self.extra_cells.described("row") {
             remarks.note(format!("the last cell of {rows} has no heading, and is not read"));
         }
         if let Some(rows) = self.continuations.described("row") {
-            remarks.warn(Concern::DROPPED_ROWS, format!(
+            remarks.warn(WarningKind::DROPPED_ROWS, format!(
                 "skipped {rows} in which every cell that is read is merged with the one above; if \
                  each is an input of its own, unmerge the times"
             ));
         }
-        if let Some(line) = self.swallowing {
+        if let Some(line) = self.quoted_rows {
             remarks.warn(
-                Concern::DROPPED_ROWS,
+                WarningKind::DROPPED_ROWS,
                 format!(
                     "a quoted cell on line {line} runs over lines that look like rows; \
                  if they are, remove the stray quotes"

@@ -1,4 +1,4 @@
-//! A look through a workbook's archive before calamine reads it.
+//! Scans a workbook's zip archive for limits and damage, before the crate calamine reads it.
 //!
 //! calamine sets no limits, and trusts the sizes and the places of cells that a file gives.
 
@@ -21,38 +21,41 @@ const MOST_STRINGS: u64 = 100_000_000;
 
 pub(super) const OUT_OF_PLACE: &str = "a cell is out of place";
 
-/// What calamine does not tell.
+/// Facts about a workbook that calamine does not report.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct Scan {
     pub(super) has_formulas: bool,
-    /// Programs that write formulas without their results ask for this.
+    /// Whether the workbook asks to be recalculated on opening. Programs that write formulas
+    /// without their results set that.
     pub(super) awaits_calculation: bool,
     pub(super) has_errors: bool,
     pub(super) has_merges: bool,
 }
 
-/// An archive can lie about its sizes, so they are counted.
-pub(super) fn survey(bytes: &[u8]) -> Result<Survey, Diagnostic> {
+/// Reads the whole archive. The sizes that it declares may be false, so the unpacked bytes are
+/// counted.
+pub(super) fn scan(bytes: &[u8]) -> Result<Scan, Diagnostic> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (mut survey, mut left) = (Survey::default(), MOST_BYTES);
+    let (mut scan, mut left) = (Scan::default(), MOST_BYTES);
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(entry.name_raw()).to_lowercase();
         let is_held = ["styles.xml", "workbook.xml", ".rels"].iter().any(|end| name.ends_with(end));
         let most = if is_held { left.min(MOST_OTHER_BYTES) } else { left } as u64;
         let mut entry = BufReader::new(entry).take(most + 1);
-        survey.read(&mut entry)?;
+        scan.read(&mut entry)?;
         io::copy(&mut entry, &mut io::sink()).map_err(damaged)?;
         if entry.limit() == 0 {
             return Err(too_large());
         }
         left -= (most + 1 - entry.limit()) as usize;
     }
-    Ok(survey)
+    Ok(scan)
 }
 
-impl Survey {
-    /// It stops where the entry is no XML. That may be a picture, and calamine would stop there too.
+impl Scan {
+    /// Scans one entry up to where it stops being XML. The entry may be a picture, and calamine
+    /// would stop at the same place.
     fn read(&mut self, entry: impl BufRead) -> Result<(), Diagnostic> {
         let (mut xml, mut buffer) = (quick_xml::Reader::from_reader(entry), Vec::new());
         let config = xml.config_mut();
@@ -93,7 +96,7 @@ impl Survey {
     }
 }
 
-/// A surveyed workbook again, with each error cell made a text such as `#SPILL!`. calamine knows
+/// A copy of a scanned workbook, with each error cell made a text such as `#SPILL!`. calamine knows
 /// only the seven oldest errors, and one of the others in any cell would end the reading.
 pub(super) fn with_errors_as_text(bytes: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
@@ -121,8 +124,8 @@ pub(super) fn with_errors_as_text(bytes: &[u8]) -> zip::result::ZipResult<Vec<u8
     Ok(copy.finish()?.into_inner())
 }
 
-/// `B7`, `7` or `A1:D9`. calamine's sums overflow on a long one, which could move a cell in
-/// silence, and on corners that are reversed.
+/// Checks a cell reference: `B7`, `7` or `A1:D9`. calamine's arithmetic overflows on a long
+/// reference and on reversed corners, which could move a cell unnoticed.
 fn check_places(places: &str) -> Result<(), Diagnostic> {
     let mut last = (0, 0);
     for place in places.split(':') {

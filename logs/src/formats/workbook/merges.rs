@@ -10,7 +10,8 @@ use calamine::Dimensions;
 pub(crate) struct Merges(BTreeMap<(u32, u32), u32>);
 
 impl Merges {
-    /// Those below the header. A title or a heading is no part of the rows that it spans.
+    /// The merged cells below the header. A merged title or heading is not copied into the rows
+    /// that it spans.
     pub(crate) fn below(header_line: u32, regions: &[Dimensions]) -> Self {
         let spans = regions.iter().filter(|it| it.start.0 >= header_line && it.end.0 > it.start.0);
         Self(spans.map(|it| ((it.start.1, it.start.0 + 1), it.end.0.saturating_add(1))).collect())

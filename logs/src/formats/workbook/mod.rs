@@ -9,7 +9,7 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, listed, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, listed, quoted};
 use crate::columns::Columns;
 use crate::flags::Flags;
 use crate::formats::delimited::header;
@@ -38,15 +38,15 @@ pub(crate) fn read(
     flags: &Flags<'_>,
     remarks: &mut Remarks,
 ) -> Result<Sheet, Diagnostic> {
-    let survey = archive::survey(bytes)?;
-    if survey.has_formulas && survey.awaits_calculation {
+    let scan = archive::scan(bytes)?;
+    if scan.has_formulas && scan.awaits_calculation {
         remarks.warn(
-            Concern::DOUBTFUL_NUMBER,
+            WarningKind::DOUBTFUL_NUMBER,
             "the workbook's formulas have not been worked out, so they read as empty or 0; \
              open it and save it again",
         );
     }
-    let mended = survey.has_errors.then(|| archive::with_errors_as_text(bytes));
+    let mended = scan.has_errors.then(|| archive::with_errors_as_text(bytes));
     let mended = mended.transpose().map_err(damaged)?;
     let mut book = Xlsx::new(Cursor::new(mended.as_deref().unwrap_or(bytes))).map_err(damaged)?;
     let mut names = candidates(&book, flags.sheet)?;
@@ -66,7 +66,7 @@ pub(crate) fn read(
         let (name, others) = (quoted(&name), listed(&names));
         remarks.note(format!("read the sheet {name}; `--sheet` picks another: {others}"));
     }
-    if survey.has_merges
+    if scan.has_merges
         && let Some(line) = header_line(&sheet)
     {
         sheet.merges =
@@ -78,7 +78,8 @@ pub(crate) fn read(
     sheet.read(&mut book, &name)
 }
 
-/// The sheet that is wanted, or else all that are shown. There is at least one.
+/// The name of the sheet that `--sheet` wants, or else of all visible sheets. There is at least
+/// one.
 fn candidates(book: &Book<'_>, wanted: Option<&str>) -> Result<Vec<String>, Diagnostic> {
     let sheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let chosen = sheets.clone().filter(|sheet| {
@@ -161,7 +162,8 @@ impl Sheet {
         Ok(())
     }
 
-    /// Says what a float may have done to the columns that are read.
+    /// Reports the precision that the workbook's floats may have lost, in the columns that are
+    /// read.
     pub(crate) fn remark(&self, columns: &Columns<'_>, remarks: &mut Remarks) {
         let first = |lines: &BTreeMap<u32, u32>| {
             let read = lines.iter().filter(|(column, _)| columns.uses(**column as usize));
@@ -174,7 +176,7 @@ impl Sheet {
             ));
         }
         if let Some(line) = first(&self.inexact) {
-            remarks.warn(Concern::DOUBTFUL_NUMBER, format!(
+            remarks.warn(WarningKind::DOUBTFUL_NUMBER, format!(
                 "a number on line {line} has more digits than a workbook keeps, so its last ones \
                  are wrong; store such numbers as text"
             ));

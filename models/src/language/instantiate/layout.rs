@@ -7,14 +7,14 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashSet;
 
 use crate::language::program::{Definition, End, Formula, Item, Network, Scope};
-use crate::language::resolve::{Extent, self_wired};
+use crate::language::resolve::{Size, self_wired};
 use crate::language::syntax::Source;
 use crate::language::values::{Cause, Kind};
 
 #[derive(Default)]
 pub(super) struct Layout {
     pub(super) parts: Vec<Placed>,
-    /// As the engine writes their ends.
+    /// The two ends of each wire, as the engine writes them: `part.port`.
     pub(super) wires: Vec<(String, String)>,
 }
 
@@ -22,7 +22,7 @@ pub(super) struct Placed {
     /// With its indices: `stage[3]`.
     pub(super) name: Rc<str>,
     pub(super) declaration: usize,
-    /// Those of the loops around its declaration.
+    /// The counters of the loops around its declaration.
     pub(super) counters: Vec<Value>,
 }
 
@@ -30,17 +30,17 @@ pub(super) struct Unroller<'w, 'a> {
     pub(super) root: &'w Definition<'a>,
     pub(super) source: &'w Source,
     pub(super) network: &'w Network<'a>,
-    /// All that the model has come to so far.
-    pub(super) extent: &'w mut Extent,
+    /// The size of the whole model so far.
+    pub(super) total: &'w mut Size,
     /// The end of a message about this coupled model.
-    pub(super) whose: &'w dyn Fn() -> String,
+    pub(super) in_part: &'w dyn Fn() -> String,
 }
 
 impl<'a> Unroller<'_, 'a> {
     pub(super) fn run(mut self, parameters: &mut Vec<Value>) -> Result<Layout, Diagnostic> {
         let (mut layout, mut names, own) =
             (Layout::default(), HashSet::default(), parameters.len());
-        let (items, before) = (&self.network.items, *self.extent);
+        let (items, before) = (&self.network.items, *self.total);
         // Parts come first, since a wire may be written before its parts.
         self.each(items, parameters, &mut |this, item, values| {
             let &Item::Part(declaration) = item else { return Ok(()) };
@@ -49,7 +49,7 @@ impl<'a> Unroller<'_, 'a> {
             let span = this.network.names.at(declaration).span;
             let refuse = |cause| {
                 this.source
-                    .error(span, format!("the part {} {cause}{}", quoted(&name), (this.whose)()))
+                    .error(span, format!("the part {} {cause}{}", quoted(&name), (this.in_part)()))
             };
             if name.contains('-') {
                 return Err(refuse("has a negative index"));
@@ -57,11 +57,11 @@ impl<'a> Unroller<'_, 'a> {
                 return Err(refuse("is given twice").help("index it by the loop's counter"));
             }
             layout.parts.push(Placed { name, declaration, counters: values[own..].to_vec() });
-            this.extent.parts += 1;
-            this.extent.check(this.root)
+            this.total.parts += 1;
+            this.total.check(this.root)
         })?;
-        // The same rounds are gone through again, and count once.
-        (self.extent.rounds, self.extent.bytes) = (before.rounds, before.bytes);
+        // The loops run a second time for the wires. Reset the totals, so that they count once.
+        (self.total.rounds, self.total.bytes) = (before.rounds, before.bytes);
         self.each(items, parameters, &mut |this, item, values| {
             let Item::Wire(ends) = item else { return Ok(()) };
             let [from, to] = ends.each_ref().map(|end| this.owner(end, values, &names));
@@ -92,9 +92,9 @@ impl<'a> Unroller<'_, 'a> {
             };
             let (first, last) = (self.integer(first, values)?, self.integer(last, values)?);
             let rounds = if last < first { 0 } else { last.abs_diff(first).saturating_add(1) };
-            self.extent.rounds = self.extent.rounds.saturating_add(rounds);
-            self.extent.bytes = self.extent.bytes.saturating_add(rounds.saturating_mul(*size));
-            self.extent.check(self.root)?;
+            self.total.rounds = self.total.rounds.saturating_add(rounds);
+            self.total.bytes = self.total.bytes.saturating_add(rounds.saturating_mul(*size));
+            self.total.check(self.root)?;
             for counter in first..=last {
                 values.push(counter.into());
                 self.each(items, values, visit)?;
@@ -106,10 +106,10 @@ impl<'a> Unroller<'_, 'a> {
 
     fn integer(&self, formula: &Formula, parameters: &[Value]) -> Result<i64, Diagnostic> {
         let value =
-            Scope { parameters, ..Scope::default() }.settle(self.source, formula, self.whose)?;
+            Scope { parameters, ..Scope::default() }.at_load(self.source, formula, self.in_part)?;
         value.as_integer().ok_or_else(|| {
             let cause = Cause::Needed(Kind::Integer.into(), Kind::of(&value));
-            self.source.error(formula.span, format!("{cause}{}", (self.whose)()))
+            self.source.error(formula.span, format!("{cause}{}", (self.in_part)()))
         })
     }
 
@@ -137,7 +137,7 @@ impl<'a> Unroller<'_, 'a> {
         if names.contains(&*name) {
             return Ok(Some(name));
         }
-        let cause = format!("there is no part {}{}", quoted(&name), (self.whose)());
+        let cause = format!("there is no part {}{}", quoted(&name), (self.in_part)());
         Err(self.source.error(end.span, cause).help("a loop includes both its ends"))
     }
 }

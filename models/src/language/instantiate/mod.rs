@@ -13,7 +13,7 @@ use foldhash::HashMap;
 
 use super::machine::Machine;
 use super::program::{Body, Definition, Expression, Known, Network, Program, Scope};
-use super::resolve::Extent;
+use super::resolve::Size;
 use super::syntax::{Source, Span};
 use super::values::Kind;
 use crate::c;
@@ -25,18 +25,20 @@ pub(crate) use settings::Settings;
 #[derive(Default)]
 pub(crate) struct Measured {
     pub(crate) parameters: BTreeMap<String, Value>,
-    /// Where the first is, as a reason for the exact method to refuse.
+    /// The message with which the exact method refuses the model. It names the first such
+    /// parameter.
     pub(crate) cause: Option<String>,
 }
 
-/// Also shows `observe` each atomic part in order, with the place of its definition.
+/// Builds the model. `observe` is called for each atomic part in order, with the index of its
+/// definition.
 pub(crate) fn model(
     definitions: &[Definition<'_>],
     settings: &Settings,
     observe: &mut dyn FnMut(usize, &Machine),
 ) -> Result<(Model, Measured), Diagnostic> {
-    let (open, machines, extent, measured) = Default::default();
-    let mut builder = Builder { definitions, settings, open, machines, extent, observe, measured };
+    let (open, machines, total, measured) = Default::default();
+    let mut builder = Builder { definitions, settings, open, machines, total, observe, measured };
     let root = builder.unfold()?;
     let Definition { source, interface, .. } = &definitions[definitions.len() - 1];
     // Only what shows when wires are followed through several levels is left for the engine to find.
@@ -68,23 +70,23 @@ pub(crate) fn declaration<'a>(definitions: &[Definition<'a>], path: &str) -> (&'
     found
 }
 
-/// A part in its first state. `whose` ends a message about it. A window that is wrong by what is
-/// `known` is refused.
+/// A part in its first state. `in_part` ends a message about it. A window is refused if the values
+/// that are `known` show it to be negative or reversed.
 pub(crate) fn machine(
     source: &Source,
     program: &Arc<Program>,
     (parameters, known): (Vec<Value>, Known),
-    whose: impl Fn() -> String,
+    in_part: impl Fn() -> String,
 ) -> Result<Machine, Diagnostic> {
     let scope = Scope { parameters: &parameters, ..Scope::default() };
     let delays = program.states.iter().flat_map(|state| &state.timeout).map(|it| &it.window);
-    for window in delays.chain(program.budgets()) {
-        scope.check(source, window, known, &whose)?;
+    for window in delays.chain(program.deadlines_and_costs()) {
+        scope.check(source, window, known, &in_part)?;
     }
     let mut variables = Vec::new();
     for (_, first) in &program.variables {
         let scope = Scope { variables: &variables, ..scope };
-        variables.push(scope.settle(source, first, &whose)?);
+        variables.push(scope.at_load(source, first, &in_part)?);
     }
     Ok(Machine::new(program.clone(), parameters, variables))
 }
@@ -93,26 +95,27 @@ struct Builder<'a> {
     definitions: &'a [Definition<'a>],
     settings: &'a Settings,
     /// The coupled models around the part that is being built, outermost first.
-    open: Vec<Open<'a>>,
+    open: Vec<Frame<'a>>,
     /// Parts of one definition with equal parameters are checked once, and share all they can.
     machines: HashMap<(usize, Vec<Value>), Machine>,
-    extent: Extent,
+    total: Size,
     observe: &'a mut dyn FnMut(usize, &Machine),
     measured: Measured,
 }
 
 /// A coupled model that still lacks parts.
-struct Open<'a> {
+struct Frame<'a> {
     definition: &'a Definition<'a>,
     network: &'a Network<'a>,
     layout: Layout,
-    /// Its own, and then the counters for the part that is being built.
+    /// The coupled model's parameters, followed by the loop counters of the part that is being
+    /// built.
     parameters: Vec<Value>,
     setting: Option<&'a Setting>,
     built: Vec<Component>,
 }
 
-impl Open<'_> {
+impl Frame<'_> {
     fn close(self) -> Component {
         let coupled = Coupled::new(self.definition.interface.ports());
         let parts = self.layout.parts.iter().zip(self.built);
@@ -128,7 +131,7 @@ impl<'a> Builder<'a> {
         while let Some(outer) = self.open.last_mut() {
             outer.built.extend(finished);
             let Some(placed) = outer.layout.parts.get(outer.built.len()) else {
-                finished = self.open.pop().map(Open::close);
+                finished = self.open.pop().map(Frame::close);
                 continue;
             };
             outer.parameters.truncate(outer.definition.interface.defaults.len());
@@ -148,20 +151,21 @@ impl<'a> Builder<'a> {
     ) -> Result<Option<Component>, Diagnostic> {
         let (definition, root) =
             (&self.definitions[index], &self.definitions[self.definitions.len() - 1]);
-        self.extent.bytes += definition.size;
-        self.extent.check(root)?;
+        self.total.bytes += definition.size;
+        self.total.check(root)?;
         let mut parameters = self.bind(definition, setting)?;
-        let (source, whose) = (definition.source, || whose(&self.open));
+        let (source, in_part) = (definition.source, || in_part(&self.open));
         match &definition.body {
             Body::Atomic(program) => {
                 let key = (index, parameters);
                 let machine = match self.machines.get(&key) {
                     Some(machine) => machine.clone(),
                     None => {
-                        // What only some of a measured parameter's values meet is a failure of their runs.
+                        // When a measured parameter has been narrowed, a bad window must fail only
+                        // the runs with those values, and not refuse the model.
                         let is_whole = self.settings.narrowed.is_empty();
                         let known = if is_whole { Known::OnceBound } else { Known::AsWritten };
-                        let machine = machine(source, program, (key.1.clone(), known), whose)?;
+                        let machine = machine(source, program, (key.1.clone(), known), in_part)?;
                         self.machines.entry(key).or_insert(machine).clone()
                     }
                 };
@@ -172,14 +176,14 @@ impl<'a> Builder<'a> {
                 }))
             }
             Body::Coupled(network) => {
-                let extent = &mut self.extent;
-                let layout = Unroller { root, source, network, extent, whose: &whose }
+                let total = &mut self.total;
+                let layout = Unroller { root, source, network, total, in_part: &in_part }
                     .run(&mut parameters)?;
                 if let Some(setting) = setting {
                     setting.check_parts(layout.parts.iter().map(|placed| &*placed.name))?;
                 }
                 let built = Vec::new();
-                self.open.push(Open { definition, network, layout, parameters, setting, built });
+                self.open.push(Frame { definition, network, layout, parameters, setting, built });
                 Ok(None)
             }
         }
@@ -210,14 +214,14 @@ impl<'a> Builder<'a> {
             let own = (definition.source, &interface.formulas[place], &parameters);
             let (source, formula, known) = arguments[place].unwrap_or(own);
             let scope = Scope { parameters: known, ..Scope::default() };
-            let value = match (default, scope.settle(source, formula, || whose(&self.open))?) {
+            let value = match (default, scope.at_load(source, formula, || in_part(&self.open))?) {
                 (Value::Real(_), Value::Integer(integer)) => Value::Real(integer as f64),
                 (_, value) => value,
             };
             let (wanted, found) = (Kind::of(default), Kind::of(&value));
             if found != wanted {
                 let name = quoted(name);
-                let cause = format!("{name} must be {wanted}, not {found}{}", whose(&self.open));
+                let cause = format!("{name} must be {wanted}, not {found}{}", in_part(&self.open));
                 return Err(source.error(formula.span, cause));
             }
             parameters.push(match formula.expression {
@@ -233,7 +237,8 @@ impl<'a> Builder<'a> {
 }
 
 impl Measured {
-    /// Lists a value if it is an interval, and gives what the settings narrow it to.
+    /// Records a parameter if its value is an interval. Returns the value, narrowed if the settings
+    /// narrow it.
     fn note(
         &mut self,
         value: Value,
@@ -262,7 +267,7 @@ impl Measured {
     }
 }
 
-/// The part that the library makes of a machine's names and first values.
+/// A part that runs in a C library. `machine` only supplies its names and first values.
 fn c_part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Component {
     let (known, first) = (machine.outline(), machine.state());
     let declaration = c::Declaration {
@@ -277,13 +282,13 @@ fn c_part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Com
 }
 
 /// The path of the part that is being built, and then `parameter`, as `--set` writes it.
-fn path(open: &[Open<'_>], parameter: Option<&str>) -> String {
+fn path(open: &[Frame<'_>], parameter: Option<&str>) -> String {
     let names = open.iter().map(|outer| &*outer.layout.parts[outer.built.len()].name);
     names.chain(parameter).collect::<Vec<_>>().join(".")
 }
 
 /// The end of a message about the part that is being built.
-fn whose(open: &[Open<'_>]) -> String {
+fn in_part(open: &[Frame<'_>]) -> String {
     if open.is_empty() {
         String::new()
     } else {

@@ -11,7 +11,8 @@ use crate::language::syntax::Source;
 use crate::language::values::Kind;
 
 pub(crate) struct Settings {
-    /// It follows the hierarchy as far as any setting's path does. Its root comes first.
+    /// A node for the whole model, which comes first, and one for each part that a setting's path
+    /// names.
     tree: Vec<Setting>,
     /// Narrower values for parameters that are intervals, by their paths.
     pub(crate) narrowed: BTreeMap<String, Value>,
@@ -20,7 +21,7 @@ pub(crate) struct Settings {
 /// What is set for one model of the hierarchy.
 #[derive(Default)]
 pub(crate) struct Setting {
-    /// By the place of the parameter.
+    /// The values that are set, by the index of the parameter.
     pub(crate) values: BTreeMap<usize, Value>,
     /// From the name of a part to its node, and the first setting that names it.
     parts: BTreeMap<String, (usize, String)>,

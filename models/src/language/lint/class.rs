@@ -1,4 +1,4 @@
-//! What keeps an atomic model out of the FF-DEVS class.
+//! The reasons why an atomic model is not in the FF-DEVS class.
 //!
 //! That class asks for a DEVS model whose external transition is piecewise constant in `elapsed`.
 
@@ -7,7 +7,7 @@ use ffdevs_logs::internal::quoted;
 use super::reach::{Reach, Situation};
 use crate::language::program::Interface;
 
-/// Why a model is outside it, as far as the exact method goes.
+/// Why a model is outside the FF-DEVS class, though the exact method can still run it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Reason {
     KeepsTimer,

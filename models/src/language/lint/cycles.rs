@@ -8,7 +8,8 @@ use petgraph::graph::DiGraph;
 use super::reach::Reach;
 use crate::language::program::{Program, State};
 
-/// An edge between numbered things, and whether it is taken whatever the unknown guards say.
+/// An edge of a graph: from, to, and whether it is sure, which means that no guard of unknown truth
+/// can block it.
 pub(super) type Edge = (usize, usize, bool);
 
 pub(super) struct Cycle {
@@ -17,7 +18,8 @@ pub(super) struct Cycle {
     pub(super) is_sure: bool,
 }
 
-/// The sure cycles, and the others that touch none of those. `owner` turns nodes into members.
+/// The cycles of sure edges, and then the other cycles that share no node with those. `owner` maps
+/// a node to the state or part to report.
 pub(super) fn among(edges: &[Edge], owner: impl Fn(usize) -> usize) -> Vec<Cycle> {
     let (mut cycles, mut seen) = (Vec::new(), BTreeSet::new());
     for is_sure in [true, false] {
@@ -57,8 +59,8 @@ pub(super) fn within(reach: &Reach<'_>) -> Vec<Cycle> {
     among(&instant_timeouts(reach), |situation| reach.situations[situation].state)
 }
 
-/// From input to output ports: a message at the one can make the other send in the same instant.
-/// It is sure if that is so in every state that lasts.
+/// An edge from an input port to an output port, wherever a message at the input can make the
+/// output send in the same instant. The edge is sure if that happens in every state that lasts.
 pub(super) fn relays(reach: &Reach<'_>) -> Vec<Edge> {
     let mut earlier = vec![Vec::new(); reach.situations.len()];
     for (from, to, is_sure) in instant_timeouts(reach) {
@@ -71,7 +73,7 @@ pub(super) fn relays(reach: &Reach<'_>) -> Vec<Edge> {
             [false, true].map(|sure| sending(reach, &earlier, output, sure));
         let (mut possible, mut sure) = (BTreeSet::new(), vec![BTreeSet::new(); reach.inputs]);
         for (here, situation) in reach.situations.iter().enumerate() {
-            for step in &situation.moves {
+            for step in &situation.transitions {
                 let (Some(input), Some(_)) = (step.port, step.rule.target) else { continue };
                 let sends = step.rule.sends().any(|port| port == output);
                 if sends || may_send[step.to] {

@@ -8,14 +8,14 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::reach::{Move, Reach, Timing};
+use super::reach::{Reach, Timing, Transition};
 use crate::language::program::Rule;
 
 /// The steps of an instant that may bring messages.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fed {
-    InAnyStep,
-    InTheFirstStep,
+pub(super) enum InputSteps {
+    Any,
+    First,
 }
 
 /// Where a part is within an instant. The flags say whether its timer can be due in it.
@@ -42,9 +42,10 @@ fn node(situation: usize, phase: Phase) -> NodeIndex {
     NodeIndex::new(situation * PHASES + offset)
 }
 
-/// For each output port, its bound, unless a cycle sends from it.
-pub(super) fn bounds(reach: &Reach<'_>, fed: Fed) -> Vec<Option<u64>> {
-    let graph = steps(reach, fed);
+/// For each output port, the most messages in one instant, or `None` if a zero-time cycle sends
+/// from it.
+pub(super) fn bounds(reach: &Reach<'_>, input_steps: InputSteps) -> Vec<Option<u64>> {
+    let graph = steps(reach, input_steps);
     // Each component comes after all that it leads to.
     let components = kosaraju_scc(&graph);
     let mut component_of = vec![0; graph.node_count()];
@@ -77,14 +78,14 @@ pub(super) fn bounds(reach: &Reach<'_>, fed: Fed) -> Vec<Option<u64>> {
 }
 
 /// What can follow what without time passing. An edge has the rule whose messages it sends.
-fn steps<'a>(reach: &Reach<'a>, fed: Fed) -> DiGraph<(), Option<&'a Rule>> {
+fn steps<'a>(reach: &Reach<'a>, input_steps: InputSteps) -> DiGraph<(), Option<&'a Rule>> {
     use Phase::{BeforeTimeout, Closed, InBag, Open};
     let mut graph = DiGraph::new();
     for _ in 0..reach.situations.len() * PHASES {
         graph.add_node(());
     }
-    let next = if fed == Fed::InAnyStep { Open } else { Closed };
-    let due_after = |step: &Move<'_>| {
+    let next = if input_steps == InputSteps::Any { Open } else { Closed };
+    let due_after = |step: &Transition<'_>| {
         let entered = &reach.situations[step.to];
         entered.delay.is_none() || entered.need_not_last()
     };

@@ -16,13 +16,14 @@ pub(super) fn bit(variable: usize) -> Mask {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Knowledge {
-    /// One that is not known is `false`, so that equal knowledge compares equal.
+pub(super) struct KnownValues {
+    /// The value of each variable. An unknown one is stored as `false`, so that it cannot make two
+    /// equal sets differ.
     values: Vec<Value>,
     known: Mask,
 }
 
-impl Knowledge {
+impl KnownValues {
     pub(super) fn new(variables: &[Value], tracked: Mask) -> Self {
         let values = variables.iter().take(Mask::BITS as usize).cloned().collect();
         Self { values, known: Mask::MAX }.only(tracked)
@@ -113,7 +114,8 @@ impl Knowledge {
     }
 }
 
-/// The answer of `elapsed` against `limit`, if it is the same from 0 to `longest`.
+/// The result of comparing `elapsed` with `limit`, if it is the same for every `elapsed` from 0 to
+/// `longest`.
 fn throughout(comparison: Comparison, limit: Duration, longest: Option<Duration>) -> Option<bool> {
     let sides = [
         (-1, limit > Duration::ZERO),

@@ -1,9 +1,9 @@
-//! What can be seen of a model without a run.
+//! Static checks of a model: dead states and rules, zero-time cycles, loose ports, and its class.
 
 mod class;
 mod cycles;
 mod instant;
-mod knowledge;
+mod known_values;
 mod reach;
 mod report;
 mod summary;
@@ -18,15 +18,15 @@ use foldhash::HashMap;
 use super::instantiate::{self, Settings};
 use super::machine::Machine;
 use super::parse::File;
-use super::program::{Body, Definition, Known};
+use super::program::{Definition, Known};
 use super::resolve;
 use reach::{Reach, Timing};
 pub use report::Lint;
 use summary::Summary;
-use wiring::{Conduct, Wiring};
+use wiring::{Behaviour, Wiring};
 
 /// The most situations, over all parts, in which the values of variables are followed.
-const EFFORT: usize = 200_000;
+const BUDGET: usize = 200_000;
 
 /// Reads a model as `language::load` does, and says what can be seen of it without a run.
 pub fn lint(path: &Path, settings: &[String]) -> Result<Lint, Diagnostic> {
@@ -41,76 +41,74 @@ pub fn lint_text(file_name: &str, text: &str, settings: &[String]) -> Result<Lin
 fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
     let definitions = resolve::definitions(files)?;
     let settings = Settings::read(&definitions, settings)?;
-    let is_real_time = definitions.iter().any(|definition| match &definition.body {
-        Body::Atomic(program) => {
-            program.budgets().next().is_some() || program.states.iter().any(|it| it.is_optional)
-        }
-        _ => false,
+    let is_real_time = definitions.iter().filter_map(Definition::program).any(|it| {
+        it.deadlines_and_costs().next().is_some() || it.states.iter().any(|it| it.is_optional)
     });
-    let (summaries, efforts) = (BTreeMap::new(), [EFFORT; 2]);
-    let mut survey = Survey { definitions: &definitions, is_real_time, summaries, efforts };
-    let (mut conducts, mut places, mut parts) = (Vec::new(), HashMap::default(), Vec::new());
+    let (summaries, budgets) = (BTreeMap::new(), [BUDGET; 2]);
+    let mut linter = Linter { definitions: &definitions, is_real_time, summaries, budgets };
+    let (mut behaviours, mut places, mut parts) = (Vec::new(), HashMap::default(), Vec::new());
     let (model, _) = instantiate::model(&definitions, &settings, &mut |index, machine| {
         parts.push(*places.entry((index, machine.parameters().to_vec())).or_insert_with(|| {
-            conducts.push(survey.study(index, machine));
-            conducts.len() - 1
+            behaviours.push(linter.analyse(index, machine));
+            behaviours.len() - 1
         }));
-        survey.summary(index).parts += 1;
+        linter.summary(index).parts += 1;
     })?;
-    survey.study_unused();
+    linter.analyse_unused();
     let mut findings = Vec::new();
-    let parts: Vec<_> = parts.into_iter().map(|place| &conducts[place]).collect();
-    Wiring::new(&definitions, &model, &parts).judge(&mut findings);
+    let parts: Vec<_> = parts.into_iter().map(|place| &behaviours[place]).collect();
+    Wiring::new(&definitions, &model, &parts).report(&mut findings);
     let (foreign, own): (Vec<_>, Vec<_>) =
-        survey.summaries.into_values().partition(|it| it.program.library.is_some());
-    findings.extend(foreign.iter().map(Summary::unseen));
-    let models = own.into_iter().map(|it| it.judge(&mut findings)).collect();
+        linter.summaries.into_values().partition(|it| it.program.library.is_some());
+    findings.extend(foreign.iter().map(Summary::c_part_note));
+    let models = own.into_iter().map(|it| it.report(&mut findings)).collect();
     findings.sort();
     findings.dedup();
     Ok(Lint { findings, models })
 }
 
-struct Survey<'a> {
+/// Analyses each atomic part, and gathers the results by definition.
+struct Linter<'a> {
     definitions: &'a [Definition<'a>],
     /// Whether it has a cost, a deadline or an optional state, and so is meant for `rt`.
     is_real_time: bool,
-    /// By the place of an atomic definition.
+    /// A summary for each atomic definition, by its index.
     summaries: BTreeMap<usize, Summary<'a>>,
-    /// What is left of [`EFFORT`], for each [`Timing`].
-    efforts: [usize; 2],
+    /// What is left of [`BUDGET`], for each [`Timing`].
+    budgets: [usize; 2],
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Linter<'a> {
     fn summary(&mut self, index: usize) -> &mut Summary<'a> {
         let definition = &self.definitions[index];
-        let Body::Atomic(program) = &definition.body else { unreachable!("a machine is atomic") };
+        let program = definition.program().expect("a machine is atomic");
         self.summaries
             .entry(index)
             .or_insert_with(|| Summary::new(definition, program, self.is_real_time))
     }
 
-    fn study(&mut self, index: usize, machine: &Machine) -> Conduct<'a> {
+    fn analyse(&mut self, index: usize, machine: &Machine) -> Behaviour<'a> {
         let &mut Summary { definition, program, .. } = self.summary(index);
         let inputs = definition.interface.inputs.iter().count();
         let [reach, waiting] = [Timing::Punctual, Timing::Waiting].map(|timing| {
-            Reach::new(program, inputs, machine, timing, &mut self.efforts[timing as usize])
+            Reach::new(program, inputs, machine, timing, &mut self.budgets[timing as usize])
         });
         self.summary(index).add(&reach, &waiting);
         let (relays, repeats) = (cycles::relays(&reach), summary::repeats(&reach));
-        Conduct { definition, program, relays, repeats }
+        Behaviour { definition, program, relays, repeats }
     }
 
     /// The file's own atomic models that no part uses, if they can start with their defaults.
-    fn study_unused(&mut self) {
+    fn analyse_unused(&mut self) {
         let own = self.definitions[self.definitions.len() - 1].source;
         for (index, definition) in self.definitions.iter().enumerate() {
             let defaults = || (definition.interface.defaults.clone(), Known::OnceBound);
-            if let Body::Atomic(program) = &definition.body
+            if let Some(program) = definition.program()
                 && std::ptr::eq(definition.source, own)
                 && !self.summaries.contains_key(&index)
                 && let Ok(machine) = instantiate::machine(own, program, defaults(), String::new)
             {
-                self.study(index, &machine);
+                self.analyse(index, &machine);
             }
         }
     }

@@ -1,14 +1,14 @@
-//! All that one part may come to, if any message can come at any time.
+//! The states that one part may reach, if any message can come at any time.
 //!
-//! It follows the values of variables as long as they are few, and takes the others as unknown.
-//! So it may find more than can happen, and never less.
+//! This is an abstract interpretation. It tracks each variable as long as that has few values, and
+//! then takes it as unknown. So it may find more than can happen, and never less.
 
 use std::cmp::Reverse;
 
 use ffdevs_engine::{Duration, Value};
 use foldhash::{HashMap, HashSet};
 
-use super::knowledge::{Knowledge, Mask, bit};
+use super::known_values::{KnownValues, Mask, bit};
 use crate::language::machine::Machine;
 use crate::language::program::{Action, Choice, Program, Rule};
 
@@ -26,6 +26,7 @@ pub(super) enum Timing {
     Waiting,
 }
 
+/// The situations that one part can reach, and the transitions between them.
 pub(super) struct Reach<'a> {
     pub(super) timing: Timing,
     pub(super) program: &'a Program,
@@ -35,35 +36,36 @@ pub(super) struct Reach<'a> {
     pub(super) tried: HashSet<u32>,
 }
 
-/// A state, with some knowledge of the variables.
+/// An abstract state: a state of the model, together with the values of the tracked variables.
 pub(super) struct Situation<'a> {
     pub(super) state: usize,
     /// The ends of its timeout's window, if it has one and they are known.
     pub(super) delay: Option<[Duration; 2]>,
-    pub(super) moves: Vec<Move<'a>>,
+    pub(super) transitions: Vec<Transition<'a>>,
     /// The input ports at which a message may leave the timer running.
     pub(super) keeping: Vec<usize>,
 }
 
-pub(super) struct Move<'a> {
+/// A rule that may fire in a situation, and the situation that it leads to.
+pub(super) struct Transition<'a> {
     pub(super) rule: &'a Rule,
-    /// That of a reaction. A timeout has none.
+    /// The input port, if the rule is a reaction and no timeout.
     pub(super) port: Option<usize>,
     pub(super) to: usize,
-    /// No guard that is unknown stands in its way.
+    /// Whether no guard of unknown truth, its own or an earlier rule's, can prevent it.
     pub(super) is_sure: bool,
 }
 
 impl<'a> Situation<'a> {
-    pub(super) fn timeouts(&self) -> impl Iterator<Item = &Move<'a>> {
-        self.moves.iter().filter(|it| it.port.is_none())
+    pub(super) fn timeouts(&self) -> impl Iterator<Item = &Transition<'a>> {
+        self.transitions.iter().filter(|it| it.port.is_none())
     }
 
-    pub(super) fn reactions(&self) -> impl Iterator<Item = &Move<'a>> {
-        self.moves.iter().filter(|it| it.port.is_some())
+    pub(super) fn reactions(&self) -> impl Iterator<Item = &Transition<'a>> {
+        self.transitions.iter().filter(|it| it.port.is_some())
     }
 
-    /// Its window is known to start at 0.
+    /// Whether its delay is known to be possibly 0.
     pub(super) fn need_not_last(&self) -> bool {
         self.delay.is_some_and(|[shortest, _]| shortest == Duration::ZERO)
     }
@@ -74,13 +76,13 @@ impl<'a> Situation<'a> {
 }
 
 impl<'a> Reach<'a> {
-    /// `effort` counts down the situations of a whole model. At 0, no variable is followed.
+    /// `budget` counts down the situations of a whole model. At 0, no variable is followed.
     pub(super) fn new(
         program: &'a Program,
         inputs: usize,
         machine: &Machine,
         timing: Timing,
-        effort: &mut usize,
+        budget: &mut usize,
     ) -> Self {
         let mut tracked = (0..machine.variables().len()).fold(0, |mask, place| mask | bit(place));
         loop {
@@ -88,13 +90,13 @@ impl<'a> Reach<'a> {
             let mut search = Search {
                 reach: Self { timing, program, inputs, situations, tried },
                 parameters: machine.parameters(),
-                tracked: if *effort == 0 { 0 } else { tracked },
+                tracked: if *budget == 0 { 0 } else { tracked },
                 found: Vec::new(),
                 places: HashMap::default(),
                 values: HashMap::default(),
             };
             let outcome = search.run(machine.variables());
-            *effort = effort.saturating_sub(search.found.len());
+            *budget = budget.saturating_sub(search.found.len());
             match outcome {
                 Ok(()) => return search.reach,
                 Err(variable) => tracked &= !bit(variable),
@@ -107,13 +109,13 @@ struct Search<'a, 'm> {
     reach: Reach<'a>,
     parameters: &'m [Value],
     tracked: Mask,
-    found: Vec<(usize, Knowledge)>,
-    places: HashMap<(usize, Knowledge), usize>,
-    /// Those that each variable has had.
+    found: Vec<(usize, KnownValues)>,
+    places: HashMap<(usize, KnownValues), usize>,
+    /// The values that each variable has had.
     values: HashMap<usize, HashSet<Value>>,
 }
 
-/// How far the rules for one port, or for the timeout, have been gone through.
+/// What the rules tried so far do with a message at one port, or with the timeout.
 #[derive(Clone, Copy, Default)]
 struct Progress {
     may_be_taken: bool,
@@ -124,10 +126,10 @@ struct Progress {
 impl<'a> Search<'a, '_> {
     /// The error is a variable that has too many values to follow.
     fn run(&mut self, variables: &[Value]) -> Result<(), usize> {
-        self.place(0, Knowledge::new(variables, self.tracked));
+        self.place(0, KnownValues::new(variables, self.tracked));
         let most = MOST_SITUATIONS + self.reach.program.states.len();
-        while let Some((state, knowledge)) = self.found.get(self.reach.situations.len()).cloned() {
-            let situation = self.expand(state, &knowledge);
+        while let Some((state, known)) = self.found.get(self.reach.situations.len()).cloned() {
+            let situation = self.expand(state, &known);
             self.reach.situations.push(situation);
             let counts = self.values.iter().map(|(place, values)| (values.len(), Reverse(*place)));
             if let Some((count, Reverse(widest))) = counts.max()
@@ -139,8 +141,8 @@ impl<'a> Search<'a, '_> {
         Ok(())
     }
 
-    fn place(&mut self, state: usize, knowledge: Knowledge) -> usize {
-        *self.places.entry((state, knowledge)).or_insert_with_key(|key| {
+    fn place(&mut self, state: usize, known: KnownValues) -> usize {
+        *self.places.entry((state, known)).or_insert_with_key(|key| {
             for (place, value) in key.1.values() {
                 self.values.entry(place).or_default().insert(value.clone());
             }
@@ -149,21 +151,22 @@ impl<'a> Search<'a, '_> {
         })
     }
 
-    fn expand(&mut self, state: usize, knowledge: &Knowledge) -> Situation<'a> {
+    fn expand(&mut self, state: usize, known: &KnownValues) -> Situation<'a> {
         let program = self.reach.program;
         let timeout = program.states[state].timeout.as_ref();
         // The delay was worked out on entry, and `stay` may have changed its variables since.
-        let steady = knowledge.clone().only(!assigned_while_staying(program, state));
+        let steady = known.clone().only(!assigned_while_staying(program, state));
         let delay = timeout.and_then(|timeout| steady.bounds(&timeout.window, self.parameters));
-        let mut situation = Situation { state, delay, moves: Vec::new(), keeping: Vec::new() };
+        let mut situation =
+            Situation { state, delay, transitions: Vec::new(), keeping: Vec::new() };
         let mut timed = Progress::default();
         for choice in timeout.iter().flat_map(|timeout| &timeout.choices) {
-            self.try_choice(choice, None, knowledge, &mut timed, &mut situation);
+            self.try_choice(choice, None, known, &mut timed, &mut situation);
         }
         let mut ports = vec![Progress::default(); self.reach.inputs];
         for reaction in program.reactions(state) {
             let (port, progress) = (Some(reaction.port), &mut ports[reaction.port]);
-            self.try_choice(&reaction.choice, port, knowledge, progress, &mut situation);
+            self.try_choice(&reaction.choice, port, known, progress, &mut situation);
         }
         let keeps = |port: &usize| ports[*port].may_stay || !ports[*port].is_taken;
         situation.keeping = (0..ports.len()).filter(keeps).collect();
@@ -174,7 +177,7 @@ impl<'a> Search<'a, '_> {
         &mut self,
         choice: &'a Choice,
         port: Option<usize>,
-        knowledge: &Knowledge,
+        known: &KnownValues,
         progress: &mut Progress,
         situation: &mut Situation<'a>,
     ) {
@@ -184,7 +187,7 @@ impl<'a> Search<'a, '_> {
         for rule in choice.iter().filter(|_| !before.is_taken) {
             self.reach.tried.insert(rule.span.start);
             let holds = rule.guard.as_ref().map_or(Some(true), |guard| {
-                knowledge.truth(&guard.expression, self.parameters, longest)
+                known.truth(&guard.expression, self.parameters, longest)
             });
             if holds == Some(false) {
                 continue;
@@ -192,10 +195,10 @@ impl<'a> Search<'a, '_> {
             progress.may_be_taken = true;
             progress.is_taken |= holds.is_some();
             progress.may_stay |= rule.target.is_none();
-            let next = knowledge.after(rule, self.parameters, self.tracked);
+            let next = known.after(rule, self.parameters, self.tracked);
             let to = self.place(rule.target.unwrap_or(situation.state), next);
             let is_sure = holds.is_some() && !before.may_be_taken;
-            situation.moves.push(Move { rule, port, to, is_sure });
+            situation.transitions.push(Transition { rule, port, to, is_sure });
         }
     }
 }

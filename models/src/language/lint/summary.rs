@@ -8,7 +8,7 @@ use foldhash::HashSet;
 
 use super::class::{self, Reason};
 use super::cycles::{self, Cycle};
-use super::instant::{self, Fed};
+use super::instant::{self, InputSteps};
 use super::reach::Reach;
 use super::report::{Class, Finding, Level, Output, Profile, listed};
 use crate::language::program::{Definition, Program};
@@ -19,10 +19,11 @@ pub(super) struct Summary<'a> {
     pub(super) parts: usize,
     /// Whether the model is meant for `rt`.
     is_real_time: bool,
-    /// What is used where steps are punctual, and where tasks can wait.
+    /// The states and rules that are used when steps are punctual, and when tasks can wait under
+    /// `rt`.
     punctual: Used,
     waiting: Used,
-    /// Sets of states, and whether each is sure.
+    /// The states of each zero-time cycle, and whether the cycle is sure.
     cycles: BTreeMap<BTreeSet<usize>, bool>,
     reasons: BTreeMap<Reason, String>,
     outputs: Vec<Output>,
@@ -42,7 +43,7 @@ impl Used {
         self.tried.extend(&reach.tried);
         for situation in &reach.situations {
             self.reached.insert(situation.state);
-            self.fired.extend(situation.moves.iter().map(|step| step.rule.span.start));
+            self.fired.extend(situation.transitions.iter().map(|step| step.rule.span.start));
         }
     }
 }
@@ -84,7 +85,7 @@ impl<'a> Summary<'a> {
         }
         let reach = if self.is_real_time { waiting } else { reach };
         let [any, first] =
-            [Fed::InAnyStep, Fed::InTheFirstStep].map(|it| instant::bounds(reach, it));
+            [InputSteps::Any, InputSteps::First].map(|it| instant::bounds(reach, it));
         let larger = |a: Option<u64>, b: Option<u64>| Some(a?.max(b?));
         for (port, output) in self.outputs.iter_mut().enumerate() {
             output.bound = larger(output.bound, any[port]);
@@ -92,7 +93,7 @@ impl<'a> Summary<'a> {
         }
     }
 
-    pub(super) fn judge(self, findings: &mut Vec<Finding>) -> Profile {
+    pub(super) fn report(self, findings: &mut Vec<Finding>) -> Profile {
         self.find_dead(findings);
         let Definition { source, interface, .. } = self.definition;
         for (states, is_sure) in &self.cycles {
@@ -122,7 +123,7 @@ impl<'a> Summary<'a> {
     }
 
     /// The note for a definition whose behaviour is in C.
-    pub(super) fn unseen(&self) -> Finding {
+    pub(super) fn c_part_note(&self) -> Finding {
         let Definition { source, interface, .. } = self.definition;
         let message =
             format!("{} is in C, so only its wires are checked", quoted(interface.name.text));
@@ -132,7 +133,8 @@ impl<'a> Summary<'a> {
     fn find_dead(&self, findings: &mut Vec<Finding>) {
         let Definition { source, interface, .. } = self.definition;
         let proviso = if interface.defaults.is_empty() { "" } else { " with these parameters" };
-        // What only a waiting task comes to is no slip in a model that is meant for `rt`.
+        // A state or a rule that only a waiting task reaches is no mistake in a model that is meant
+        // for `rt`, so it gets a note.
         let mut report = |span, kind, message: String, is_used_in_waiting: bool| {
             let level =
                 if is_used_in_waiting && self.is_real_time { Level::Note } else { Level::Warning };
@@ -165,8 +167,9 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// Where `external_only` keeps a timer due that has just sent: the state, the input port that
-/// does it, and the output port.
+/// The outputs that can be sent twice. Under `external_only`, a message that arrives with a timeout
+/// can leave the timer due after its output has gone. Each entry is the state, that message's input
+/// port, and the output port.
 pub(super) fn repeats(reach: &Reach<'_>) -> BTreeSet<[usize; 3]> {
     let mut repeats = BTreeSet::new();
     if reach.program.confluent == Confluent::ExternalOnly {

@@ -11,7 +11,7 @@ use crate::language::instantiate::declaration;
 use crate::language::program::{Definition, Program};
 
 /// What the wiring needs to know of a part. Those with equal parameters share one.
-pub(super) struct Conduct<'a> {
+pub(super) struct Behaviour<'a> {
     pub(super) definition: &'a Definition<'a>,
     pub(super) program: &'a Program,
     pub(super) relays: Vec<Edge>,
@@ -29,7 +29,7 @@ enum Feed {
 pub(super) struct Wiring<'a> {
     definitions: &'a [Definition<'a>],
     model: &'a Model,
-    parts: &'a [&'a Conduct<'a>],
+    parts: &'a [&'a Behaviour<'a>],
     paths: Vec<String>,
     /// For each part's input ports, and last for the model's output ports.
     feeds: Vec<Vec<Feed>>,
@@ -39,7 +39,7 @@ impl<'a> Wiring<'a> {
     pub(super) fn new(
         definitions: &'a [Definition<'a>],
         model: &'a Model,
-        parts: &'a [&'a Conduct<'a>],
+        parts: &'a [&'a Behaviour<'a>],
     ) -> Self {
         let counts = parts.iter().map(|part| part.definition.interface.inputs.iter().count());
         let counts = counts.chain([model.outputs().len()]);
@@ -57,7 +57,7 @@ impl<'a> Wiring<'a> {
         Self { definitions, model, parts, paths: model.parts().collect(), feeds }
     }
 
-    pub(super) fn judge(&self, findings: &mut Vec<Finding>) {
+    pub(super) fn report(&self, findings: &mut Vec<Finding>) {
         self.own_ports(findings);
         self.ports_of_parts(findings);
         self.cycles(findings);
@@ -79,7 +79,7 @@ impl<'a> Wiring<'a> {
         }
     }
 
-    /// The parts of one declaration are named together.
+    /// Reports the unwired ports of parts. The parts of one array share a finding.
     fn ports_of_parts(&self, findings: &mut Vec<Finding>) {
         let mut groups = BTreeMap::<_, Vec<&String>>::new();
         for (place, (part, path)) in self.parts.iter().zip(&self.paths).enumerate() {
@@ -102,7 +102,7 @@ impl<'a> Wiring<'a> {
     }
 
     fn cycles(&self, findings: &mut Vec<Finding>) {
-        // A node is an input port of a part. These are the numbers of each part's first.
+        // A node is an input port of a part. `firsts` has the node of each part's first port.
         let mut firsts = vec![0];
         for ports in &self.feeds[..self.parts.len()] {
             firsts.push(firsts[firsts.len() - 1] + ports.len());

@@ -1,4 +1,4 @@
-//! The values that a port can send, where they all stand in the model's text.
+//! The values that a port can send, where all of them are literals or parameters.
 
 use ffdevs_engine::{Text, Value};
 
@@ -8,7 +8,7 @@ use crate::language::program::{Action, Expression, Program};
 type Constants = Option<Vec<Value>>;
 
 /// Each output port that sends only literals and parameters, directly or through variables, with
-/// those values. It may name too many, and never too few.
+/// those values. The list may include values that are never sent, but misses none.
 pub(super) fn sent(program: &Program, parameters: &[Value]) -> Vec<(Text, Vec<Value>)> {
     let mut ports = vec![Some(Vec::new()); program.outputs.len()];
     for action in program.rules().flat_map(|rule| &rule.actions) {
@@ -23,7 +23,7 @@ pub(super) fn sent(program: &Program, parameters: &[Value]) -> Vec<(Text, Vec<Va
 }
 
 fn join(mut known: Vec<Value>, more: Vec<Value>) -> Constants {
-    /// More are not worth following.
+    /// A port with more values than this counts as sending any.
     const MOST_VALUES: usize = 100;
     for value in more {
         if !known.contains(&value) {
@@ -35,15 +35,13 @@ fn join(mut known: Vec<Value>, more: Vec<Value>) -> Constants {
 
 /// Follows an expression back through the assignments to its variable.
 fn sources(program: &Program, parameters: &[Value], expression: &Expression) -> Constants {
-    /// Each costs a pass over the rules.
+    /// The most variables to follow. Each costs a pass over the rules.
     const MOST_VARIABLES: usize = 8;
     let (mut waiting, mut followed, mut values) = (vec![expression], Vec::new(), Vec::new());
     while let Some(expression) = waiting.pop() {
         match expression {
             Expression::Literal(value) => values = join(values, vec![value.clone()])?,
-            Expression::Parameter(place) => {
-                values = join(values, vec![parameters[*place].clone()])?
-            }
+            Expression::Parameter(at) => values = join(values, vec![parameters[*at].clone()])?,
             Expression::Variable(place) if followed.contains(place) => {}
             Expression::Variable(place) if followed.len() < MOST_VARIABLES => {
                 followed.push(*place);

@@ -5,11 +5,12 @@ use ffdevs_engine::Value;
 use crate::language::program::{Action, Expression, Operation, Program};
 use crate::language::values::{Kind, Kinds, operator};
 
-/// It may name too many kinds, and never too few.
+/// The result of the inference. It may include kinds that never occur, but misses none.
 pub(super) struct Inferred<'a> {
     parameters: &'a [Value],
     pub(super) variables: Vec<Kinds>,
-    /// These leave out the sends that can be of any kind, whose ports are `relaying`.
+    /// The kinds that each port sends. A send that can be of any kind, such as a message passed on,
+    /// is left out here and marks its port as `relaying`.
     pub(super) outputs: Vec<Kinds>,
     pub(super) relaying: Vec<bool>,
 }

@@ -81,8 +81,8 @@ impl Machine {
         &self.variables
     }
 
-    /// Its state, unless it is still on the way there.
-    fn settled(&self) -> Option<&program::State> {
+    /// The part's state, or `None` while it still has a reaction's messages to send.
+    fn current_state(&self) -> Option<&program::State> {
         self.outbox.is_empty().then(|| &self.instance.program.states[self.state])
     }
 
@@ -99,7 +99,8 @@ impl Machine {
         else {
             return Ok(());
         };
-        // Where the same rule is sure to run again, it meets the faults of the rest then.
+        // If the internal transition is sure to follow, it runs this rule again and meets any fault
+        // in the actions after the last send. So those can be skipped here.
         let actions = match instance.program.confluent {
             Confluent::InternalFirst | Confluent::InternalOnly => rule.up_to_last_send(),
             _ => &rule.actions,
@@ -149,7 +150,8 @@ impl Machine {
             let actions = rule.map_or(&[][..], |rule| &rule.actions);
             instance.act(actions, variables, trigger, |port, value| outbox.push((port, value)))?;
             if let Some(target) = rule.and_then(|rule| rule.target) {
-                // The engine sees the state in which the bag ends, which may be the one that sends.
+                // The engine sees only the state after the whole bag, which may be the zero-time
+                // state that sends. So tell it of each state that the bag passes through.
                 if timer == Timer::Restart {
                     context.enter(&instance.program.states[*state].name);
                     passed = Some(*state);
@@ -158,7 +160,8 @@ impl Machine {
             }
             branch.finish(narrowed);
         }
-        // It cannot see that the bag ends by entering the state that it was last told of again.
+        // If the bag ends by re-entering the state that the engine was last told of, the engine
+        // sees no change. So tell it of that entry too.
         if passed == Some(*state) {
             context.enter(&instance.program.states[*state].name);
         }
@@ -182,7 +185,8 @@ impl Instance {
 
     fn delay(&self, state: &program::State, variables: &[Value], narrowed: &Parameters) -> Delay {
         let Some(timeout) = &state.timeout else { return Delay::PASSIVE };
-        // What fails for only some of the values is left to `doubts`.
+        // A delay that fails for only some values of an interval is no failure here: `doubts`
+        // reports it.
         let branch = Branch::timeless(&|| false, narrowed);
         match self.scope(variables, Trigger::of(&branch)).bounds(&timeout.window) {
             Ok((shortest, longest)) if timeout.yields => {
@@ -227,7 +231,8 @@ impl Instance {
         Ok(None)
     }
 
-    /// Runs actions in order, on variables that take in what the branch has learnt of them.
+    /// Runs actions in order. A variable that a comparison has narrowed in this branch gets its
+    /// narrower interval first.
     #[inline(always)]
     fn act(
         &self,
@@ -303,10 +308,11 @@ impl Atomic for Machine {
     }
 
     fn doubts(&self) -> Vec<String> {
-        let Some(timeout) = self.settled().and_then(|state| state.timeout.as_ref()) else {
+        let Some(timeout) = self.current_state().and_then(|state| state.timeout.as_ref()) else {
             return Vec::new();
         };
-        // Each pass lets one more possible error go by, and stops at the next.
+        // Lists the errors that only some values of an interval meet. Pass n ignores the first n of
+        // them, and stops at the next.
         let doubt = |passed: usize| {
             let asked = Cell::new(0);
             let split = || asked.replace(asked.get() + 1) == passed;
@@ -361,18 +367,18 @@ impl Atomic for Machine {
     }
 
     fn is_optional(&self) -> bool {
-        self.settled().is_some_and(|state| state.is_optional)
+        self.current_state().is_some_and(|state| state.is_optional)
     }
 
     fn deadline(&self) -> Deadline {
-        let window = self.settled().and_then(|state| state.deadline.as_ref());
+        let window = self.current_state().and_then(|state| state.deadline.as_ref());
         window.map_or(Deadline::NONE, |window| {
             self.bounds(window).map_or_else(Deadline::failed, |(length, _)| length.into())
         })
     }
 
     fn cost(&self, function: Function) -> Cost {
-        let own = self.settled().into_iter().flat_map(|state| &state.costs);
+        let own = self.current_state().into_iter().flat_map(|state| &state.costs);
         let priced = own.chain(&self.instance.program.costs).find(|(it, _)| *it == function);
         priced.map_or(Cost::FREE, |(_, window)| {
             self.bounds(window)
@@ -421,7 +427,8 @@ impl Clone for Machine {
         }
     }
 
-    // The explorer restores parts at every branch, on all threads: a shared count would be fought over.
+    // The explorer restores parts at every branch, on all threads: cloning the `Arc` each time
+    // would make the threads contend for its count.
     fn clone_from(&mut self, other: &Self) {
         if !Arc::ptr_eq(&self.instance, &other.instance) {
             *self = other.clone();

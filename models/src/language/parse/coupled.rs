@@ -5,7 +5,7 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
 use super::cursor::Cursor;
 use crate::language::syntax::{End, Expression, Item, Loop, Part};
 
-/// Every pass over loops recurses.
+/// How deep loops may nest. Every pass over them recurses.
 const MOST_LOOPS: u32 = 16;
 
 impl<'a> Cursor<'a> {
@@ -14,7 +14,7 @@ impl<'a> Cursor<'a> {
         matches!(self.ahead(1), "->" | "." | "[")
     }
 
-    /// `loops` counts those around it.
+    /// Reads a part, a wire or a loop. `loops` is the number of loops around it.
     pub(super) fn coupled_item(
         &mut self,
         items: &mut Vec<Item<'a>>,

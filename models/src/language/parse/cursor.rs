@@ -133,7 +133,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// The same, and offers the keyword that the next word may be a slip for.
+    /// Like `unexpected`, but suggests a keyword that the next word may be a misspelling of.
     pub(super) fn unexpected_keyword(&self, wanted: &str, keywords: &[&str]) -> Diagnostic {
         let error = self.unexpected(wanted);
         let found = self.ahead(0).to_lowercase();

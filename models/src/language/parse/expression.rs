@@ -67,7 +67,8 @@ impl<'a> Cursor<'a> {
     fn operand(&mut self, floor: Level, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
         let (form, floor): (fn(_) -> _, _) = match self.ahead(0) {
             _ if self.at_part() => return self.indexed(nesting),
-            // A number takes its own sign, since the least integer has no positive twin.
+            // A number takes its own sign, since the least 64-bit integer cannot be written as a
+            // negated positive one.
             "-" if self.token(1).class != Class::Number => (Form::Negate, Level::Product),
             "not" if floor <= Level::Not && self.starts_operand(1) => (Form::Not, Level::Not),
             _ => return self.indexed(nesting),
@@ -85,7 +86,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The window `middle ± 5 ms` or `middle ± 10%`, from the sign on.
-    pub(super) fn either_way(&mut self, middle: Expression<'a>) -> Result<Window<'a>, Diagnostic> {
+    pub(super) fn plus_minus(&mut self, middle: Expression<'a>) -> Result<Window<'a>, Diagnostic> {
         let (sign, start) = (self.take(), self.position());
         let share = self.tighter_than(Level::Product, 0)?;
         let is_share = self.ahead(0) == "%";

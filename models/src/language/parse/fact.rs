@@ -66,7 +66,8 @@ impl<'a> Cursor<'a> {
         VERBS.iter().find(|(word, _)| *word == self.ahead(ahead)).map(|(_, verb)| *verb)
     }
 
-    /// A name in a path. An index is part of it only where a part must be meant.
+    /// Reads one name of a dotted path. In `stage[2].queue[0]`, `[2]` belongs to the name, since a
+    /// dot or a verb follows it, and `[0]` indexes a list.
     fn step(&mut self, wanted: &str) -> Result<(String, Span), Diagnostic> {
         let name = self.name(wanted)?;
         let (mut indices, mut ahead) = (String::new(), 0);

@@ -85,13 +85,14 @@ fn gather(root: Source, path: Option<&Path>) -> Result<Vec<File>, Diagnostic> {
     Ok(files.collect())
 }
 
-/// A path that a file gives. The neighbours of a link are those of the file that it leads to.
+/// Resolves a path that is written in `file`. If `file` is a symbolic link, the path starts from
+/// the folder of its target.
 pub(crate) fn beside(file: &Path, name: &str) -> PathBuf {
     let target = fs::canonicalize(file).ok().filter(|_| file.is_symlink());
     target.as_deref().unwrap_or(file).with_file_name("").join(name)
 }
 
-/// Also gives the path by which messages call a file on disk.
+/// Finds an imported file. For one on disk, it also gives the path to show in messages.
 fn locate(
     source: &Source,
     importer: Option<&Path>,

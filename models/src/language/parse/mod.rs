@@ -228,7 +228,7 @@ impl<'a> Cursor<'a> {
             if !matches!(self.ahead(0), "±" | "+/-") {
                 return Ok(Window::exact(middle));
             }
-            return self.either_way(middle);
+            return self.plus_minus(middle);
         }
         let shortest = self.expression()?;
         self.expect(",")?;

@@ -6,7 +6,7 @@ use ffdevs_engine::{Duration, Elapsed, Value};
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
 use smallvec::SmallVec;
 
-use super::narrow::{Branch, Slot};
+use super::narrow::{Branch, Location};
 use super::{Expression, Formula, Known, Operation, Window};
 use crate::language::syntax::{Source, Spread};
 use crate::language::values::{Cause, Connective, Kind, Operator, operator};
@@ -24,7 +24,7 @@ impl Fault {
         self.0.0
     }
 
-    /// As it is reported from a run.
+    /// The message for a run's failure, with the file and the line.
     #[cold]
     pub(crate) fn located(&self, file: &str) -> String {
         let (cause, line) = *self.0;
@@ -40,7 +40,8 @@ pub(crate) struct Scope<'a> {
     pub(crate) message: Option<&'a Value>,
     /// `None` once a message of this bag has entered a state: `elapsed` is then 0.
     pub(crate) elapsed: Option<Elapsed<'a>>,
-    /// `None` where nothing can branch: a question that intervals leave open is then an error.
+    /// `None` where the run cannot branch, as on loading. A comparison that intervals leave
+    /// undecided is then an error.
     pub(crate) branch: Option<&'a Branch<'a>>,
 }
 
@@ -50,14 +51,13 @@ impl<'a> Scope<'a> {
         Ok(match expression {
             Expression::Literal(value) => Cow::Borrowed(value),
             Expression::Parameter(place) => {
-                self.held(Slot::Parameter(*place), &self.parameters[*place])
+                self.held(Location::Parameter(*place), &self.parameters[*place])
             }
             Expression::Variable(place) => {
-                self.held(Slot::Variable(*place), &self.variables[*place])
+                self.held(Location::Variable(*place), &self.variables[*place])
             }
-            Expression::Message => {
-                self.held(Slot::Message, self.message.expect("only a reaction names its message"))
-            }
+            Expression::Message => self
+                .held(Location::Message, self.message.expect("only a reaction names its message")),
             Expression::Operation { operation, line } => {
                 Cow::Owned(self.operate(operation, *line)?)
             }
@@ -70,9 +70,9 @@ impl<'a> Scope<'a> {
     }
 
     #[inline]
-    fn held(&self, slot: Slot, value: &'a Value) -> Cow<'a, Value> {
+    fn held(&self, location: Location, value: &'a Value) -> Cow<'a, Value> {
         if value.is_interval() {
-            Cow::Owned(self.narrowed(slot, value))
+            Cow::Owned(self.narrowed(location, value))
         } else {
             Cow::Borrowed(value)
         }
@@ -97,7 +97,8 @@ impl<'a> Scope<'a> {
         operator.checked(self.integer(left)?, self.integer(right)?)
     }
 
-    /// The exact operators refuse intervals, so those cost nothing where there are none.
+    /// Tries the exact operator first, and interval arithmetic only if that fails. So a model with
+    /// no intervals pays nothing for them.
     fn operate(&self, operation: &'a Operation, line: u32) -> Result<Value, Fault> {
         let result = match operation {
             Operation::Not(inner) => Ok(Value::Bool(!self.truth(inner, line)?)),
@@ -143,14 +144,14 @@ impl<'a> Scope<'a> {
             }
             Operation::Field { place, length } => match self.message {
                 Some(Value::Tuple(items)) if items.len() == *length => {
-                    Ok(self.held(Slot::Field(*place), &items[*place]).into_owned())
+                    Ok(self.held(Location::Field(*place), &items[*place]).into_owned())
                 }
                 _ => Err(Cause::NoTuple(*length)),
             },
             Operation::Elapsed => Ok(self.elapsed_value()),
             Operation::Shown(place) => match self.variables[*place] {
                 Value::Bool(true) => Ok(self
-                    .held(Slot::Variable(place + 1), &self.variables[place + 1])
+                    .held(Location::Variable(place + 1), &self.variables[place + 1])
                     .into_owned()),
                 _ => Err(Cause::NotShown),
             },
@@ -186,7 +187,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// The shortest and the longest that it can be.
+    /// The least and the greatest duration that a formula can have.
     fn duration(&self, formula: &'a Formula) -> Result<(Duration, Duration), Fault> {
         let value = self.value(&formula.expression)?;
         value
@@ -223,16 +224,17 @@ impl<'a> Scope<'a> {
         Ok((least, longest.1))
     }
 
-    /// Refuses a window that is negative or reversed by the ends that are `known` by now.
+    /// Refuses a negative or reversed window, judging only by the ends whose values are `known` at
+    /// this stage.
     ///
-    /// An end that fails passes: a guard may keep every run out of its state. `whose` names the
-    /// part, if there is one.
+    /// An end whose evaluation fails is accepted, since a guard may keep every run out of its
+    /// state. `in_part` names the part, if there is one.
     pub(crate) fn check(
         &self,
         source: &Source,
         window: &'a Window,
         known: Known,
-        whose: impl Fn() -> String,
+        in_part: impl Fn() -> String,
     ) -> Result<(), Diagnostic> {
         let ends = [Some(&window.shortest), window.longest.as_ref()].map(|end| {
             let end = end.filter(|end| end.known <= known)?;
@@ -240,28 +242,29 @@ impl<'a> Scope<'a> {
             Some((only, end.span))
         });
         if let Some((end, span)) = ends.iter().flatten().find(|(end, _)| *end < Duration::ZERO) {
-            let cause = format!("the {} {end} is negative{}", window.noun, whose());
+            let cause = format!("the {} {end} is negative{}", window.noun, in_part());
             return Err(source.error(*span, cause).help("the least is `0 s`"));
         }
         match ends {
             [Some((shortest, _)), Some((longest, _))] if longest < shortest => {
-                let cause = format!("{}{}", Cause::ReversedWindow(shortest, longest), whose());
+                let cause = format!("{}{}", Cause::ReversedWindow(shortest, longest), in_part());
                 Err(source.error(window.span, cause).help("the shorter duration comes first"))
             }
             _ => Ok(()),
         }
     }
 
-    /// A value without which the model cannot start, so that a fault is a refusal.
-    pub(crate) fn settle(
+    /// Evaluates a formula that the model needs before it can start. A fault here refuses the
+    /// model.
+    pub(crate) fn at_load(
         &self,
         source: &Source,
         formula: &'a Formula,
-        whose: impl Fn() -> String,
+        in_part: impl Fn() -> String,
     ) -> Result<Value, Diagnostic> {
         let value = self.owned(&formula.expression);
         value.map_err(|fault| {
-            let error = source.error(formula.span, format!("{}{}", fault.cause(), whose()));
+            let error = source.error(formula.span, format!("{}{}", fault.cause(), in_part()));
             if self.parameters.iter().any(Value::is_interval) {
                 return error.help(
                     "a first value must be sound for all the values of a measured parameter, since \

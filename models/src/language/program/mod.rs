@@ -1,4 +1,5 @@
-//! Definitions that have been checked, with every name turned into a place.
+//! Definitions that have been checked, with every name turned into an index, and the evaluator of
+//! their expressions.
 
 mod evaluate;
 mod names;
@@ -25,10 +26,11 @@ pub(crate) struct Definition<'a> {
 
 impl<'a> Definition<'a> {
     pub(crate) fn network(&self) -> Option<&Network<'a>> {
-        match &self.body {
-            Body::Atomic(_) => None,
-            Body::Coupled(network) => Some(network),
-        }
+        if let Body::Coupled(network) = &self.body { Some(network) } else { None }
+    }
+
+    pub(crate) fn program(&self) -> Option<&Arc<Program>> {
+        if let Body::Atomic(program) = &self.body { Some(program) } else { None }
     }
 
     pub(crate) fn parts(&self) -> &[Part] {
@@ -69,9 +71,10 @@ pub(crate) struct Network<'a> {
     pub(crate) items: Vec<Item<'a>>,
 }
 
-/// In a coupled model's formulas, the counters of the loops around follow its own parameters.
+/// In a coupled model's formulas, the counters of the enclosing loops are numbered as further
+/// parameters, after the model's own.
 pub(crate) enum Item<'a> {
-    /// By its place among the declarations.
+    /// A part, by its index in [`Network::parts`].
     Part(usize),
     Wire([End<'a>; 2]),
     Loop {
@@ -121,7 +124,7 @@ pub(crate) type Costs = Vec<(real_time::Function, Window)>;
 
 impl Program {
     /// Deadlines and costs, which are checked again for each part's parameters.
-    pub(crate) fn budgets(&self) -> impl Iterator<Item = &Window> {
+    pub(crate) fn deadlines_and_costs(&self) -> impl Iterator<Item = &Window> {
         let costs = self.costs.iter().chain(self.states.iter().flat_map(|state| &state.costs));
         let deadlines = self.states.iter().flat_map(|state| &state.deadline);
         costs.map(|(_, window)| window).chain(deadlines)

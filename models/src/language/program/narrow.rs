@@ -1,5 +1,6 @@
-//! Comparisons that intervals leave open: each answer is a branch, in which what was compared is
-//! narrowed to fit it.
+//! Comparisons that intervals leave undecided. Each answer is a branch, in which the compared
+//! values are narrowed to fit it. With `x` in `[1, 5]`, `x < 3` is true in a branch where `x` is
+//! below 3, and false in one where it is at least 3.
 
 use std::cell::{Cell, RefCell};
 
@@ -11,14 +12,14 @@ use crate::language::values::{Cause, Comparison, Function, Kind, Operator, inter
 
 /// Something that holds a value, and so can be narrowed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Slot {
+pub(crate) enum Location {
     Parameter(usize),
     Variable(usize),
     Message,
     Field(usize),
 }
 
-impl Slot {
+impl Location {
     fn of(expression: &Expression) -> Option<Self> {
         Some(match (expression, expression.operation()) {
             (Expression::Parameter(place), _) => Self::Parameter(*place),
@@ -34,12 +35,12 @@ impl Slot {
 /// The parameters that a part has narrowed, in order. They are part of its state.
 pub(crate) type Parameters = Vec<(usize, Value)>;
 
-/// One way through the open questions of a transition.
+/// One branch of a transition: how it answers undecided comparisons, and what they have narrowed.
 pub(crate) struct Branch<'a> {
     split: &'a dyn Fn() -> bool,
     /// The time in the state, as a value.
     elapsed: &'a dyn Fn() -> Value,
-    narrowed: RefCell<Vec<(Slot, Value)>>,
+    narrowed: RefCell<Vec<(Location, Value)>>,
 }
 
 impl<'a> Branch<'a> {
@@ -51,24 +52,24 @@ impl<'a> Branch<'a> {
     ) -> Self {
         let mut narrowed = Vec::new();
         for (place, value) in parameters {
-            narrowed.push((Slot::Parameter(*place), value.clone()));
+            narrowed.push((Location::Parameter(*place), value.clone()));
         }
         Self { split, elapsed, narrowed: RefCell::new(narrowed) }
     }
 
-    /// For what has no `elapsed`.
+    /// A branch for a timeout, a delay or a property, where `elapsed` has no meaning.
     #[inline]
     pub(crate) fn timeless(split: &'a dyn Fn() -> bool, parameters: &Parameters) -> Self {
         Self::new(split, &|| Duration::ZERO.into(), parameters)
     }
 
-    /// Writes what has been learnt of the variables into them.
+    /// Writes the narrowed intervals of variables back into the variables.
     #[inline(always)]
     pub(crate) fn commit(&self, variables: &mut [Value]) {
         #[cold]
-        fn write(narrowed: &mut Vec<(Slot, Value)>, variables: &mut [Value]) {
-            narrowed.retain(|(slot, value)| {
-                let Slot::Variable(place) = slot else { return true };
+        fn write(narrowed: &mut Vec<(Location, Value)>, variables: &mut [Value]) {
+            narrowed.retain(|(location, value)| {
+                let Location::Variable(place) = location else { return true };
                 variables[*place] = value.clone();
                 false
             });
@@ -78,14 +79,15 @@ impl<'a> Branch<'a> {
         }
     }
 
-    /// Forgets what has been learnt of a message, and gives what has been of the parameters.
+    /// Ends the branch. Narrowed parameters are saved in `parameters`, and a narrowed message is
+    /// forgotten.
     #[inline]
     pub(crate) fn finish(self, parameters: &mut Parameters) {
         let narrowed = self.narrowed.into_inner();
         if !narrowed.is_empty() {
             parameters.clear();
-            for (slot, value) in narrowed {
-                if let Slot::Parameter(place) = slot {
+            for (location, value) in narrowed {
+                if let Location::Parameter(place) = location {
                     parameters.push((place, value));
                 }
             }
@@ -95,7 +97,9 @@ impl<'a> Branch<'a> {
 }
 
 /// The truth of a condition in every branch, or `None` if they differ.
-pub(crate) fn in_all<E>(truth: impl Fn(&Branch<'_>) -> Result<bool, E>) -> Result<Option<bool>, E> {
+pub(crate) fn in_all_branches<E>(
+    truth: impl Fn(&Branch<'_>) -> Result<bool, E>,
+) -> Result<Option<bool>, E> {
     /// With more branches than this, it is taken to be open.
     const MOST_BRANCHES: usize = 4096;
     let (answers, mut known) = (RefCell::new(Vec::new()), None);
@@ -121,17 +125,17 @@ pub(crate) fn in_all<E>(truth: impl Fn(&Branch<'_>) -> Result<bool, E>) -> Resul
 impl Scope<'_> {
     /// An interval, as far as this branch has narrowed it.
     #[cold]
-    pub(crate) fn narrowed(&self, slot: Slot, interval: &Value) -> Value {
+    pub(crate) fn narrowed(&self, location: Location, interval: &Value) -> Value {
         let all = self.branch.map(|branch| branch.narrowed.borrow());
-        let known = all.iter().flat_map(|all| all.iter()).find(|(it, _)| *it == slot);
+        let known = all.iter().flat_map(|all| all.iter()).find(|(it, _)| *it == location);
         known.map_or(interval, |(_, value)| value).clone()
     }
 
     fn narrow(&self, expression: &Expression, value: Value) {
-        if let Some((branch, slot)) = self.branch.zip(Slot::of(expression)) {
+        if let Some((branch, location)) = self.branch.zip(Location::of(expression)) {
             let narrowed = &mut *branch.narrowed.borrow_mut();
-            narrowed.retain(|(known, _)| *known != slot);
-            narrowed.push((slot, value));
+            narrowed.retain(|(known, _)| *known != location);
+            narrowed.push((location, value));
         }
     }
 
@@ -139,7 +143,8 @@ impl Scope<'_> {
         self.branch.map(|branch| (branch.split)()).ok_or(Cause::Open)
     }
 
-    /// Where nothing can branch, what may fail does.
+    /// Handles an error that only some values of an interval meet: one branch fails, and the other
+    /// goes on. Where the run cannot branch, it fails.
     pub(crate) fn possible(&self, cause: Cause) -> Result<(), Cause> {
         if self.split() == Ok(false) { Ok(()) } else { Err(cause) }
     }
@@ -175,7 +180,7 @@ impl Scope<'_> {
         let [mut left, mut right] = sides.map(|(_, value)| value.clone());
         let answer = self.order(comparison, &mut left, &mut right)?;
         // A variable that is compared with itself would be narrowed both ways at once.
-        if Slot::of(sides[0].0) != Slot::of(sides[1].0) {
+        if Location::of(sides[0].0) != Location::of(sides[1].0) {
             for ((expression, old), new) in sides.into_iter().zip([left, right]) {
                 if new != *old {
                     self.narrow(expression, new);

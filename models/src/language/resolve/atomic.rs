@@ -4,7 +4,7 @@ use ffdevs_engine::Confluent;
 use ffdevs_engine::real_time::Function;
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
-use super::expression::{ElapsedUse, Place, Resolver};
+use super::expression::{ElapsedUse, Resolver, Site};
 use super::refuse_taken;
 use crate::language::program::{
     Action, Choice, Costs, Interface, Known, Names, Program, Reaction, Rule, Scope, State, Timeout,
@@ -32,15 +32,13 @@ pub(super) fn program(
     let mut variables = Vec::new();
     for (place, variable) in atomic.variables.iter().enumerate() {
         checker.refuse_taken("variable", variable.name)?;
-        let (first, _) = checker.resolver(Place::FirstValue(place)).formula(&variable.value)?;
+        let (first, _) = checker.resolver(Site::FirstValue(place)).formula(&variable.value)?;
         variables.push((variable.name.text.into(), first));
     }
     let costs = checker.costs(&atomic.costs)?;
     let (shared, all_read_elapsed) = checker.reactions(&atomic.reactions)?;
-    let mut states = Vec::new();
-    for state in &atomic.states {
-        states.push(checker.state(state, all_read_elapsed)?);
-    }
+    let states = atomic.states.iter().map(|state| checker.state(state, all_read_elapsed));
+    let states = states.collect::<Result<_, _>>()?;
     Ok(Program {
         file: source.name.as_str().into(),
         ports: own.ports(),
@@ -66,8 +64,8 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn resolver<'a>(&'a self, place: Place<'a>) -> Resolver<'a> {
-        Resolver { source: self.source, own: self.own, variables: Some(&self.variables), place }
+    fn resolver<'a>(&'a self, site: Site<'a>) -> Resolver<'a> {
+        Resolver { source: self.source, own: self.own, variables: Some(&self.variables), site }
     }
 
     fn find(&self, names: &Names<'_>, name: Name<'_>) -> Result<usize, Diagnostic> {
@@ -96,7 +94,7 @@ impl Checker<'_> {
         noun: &'static str,
         window: &syntax::Window<'_>,
     ) -> Result<Window, Diagnostic> {
-        let resolver = self.resolver(Place::Body);
+        let resolver = self.resolver(Site::Body);
         let end = |written| {
             let (formula, kinds) = resolver.formula(written)?;
             resolver.require_duration(noun, kinds, written).map(|()| formula)
@@ -132,7 +130,7 @@ impl Checker<'_> {
         })
     }
 
-    /// Also says whether any of them reads `elapsed`.
+    /// Checks some reactions, and also says whether any of them reads `elapsed`.
     fn reactions(
         &self,
         written: &[syntax::Reaction<'_>],
@@ -142,15 +140,15 @@ impl Checker<'_> {
             let port = self.find(&self.own.inputs, *port)?;
             Names::new(self.source, "message", message.iter().copied())?;
             message.iter().try_for_each(|name| self.refuse_taken("message", *name))?;
-            let place = Place::Reaction { message, elapsed: &self.elapsed };
-            reactions.push(Reaction { port, choice: self.choice(choice, place)? });
+            let site = Site::Reaction { message, elapsed: &self.elapsed };
+            reactions.push(Reaction { port, choice: self.choice(choice, site)? });
         }
         Ok((reactions, self.elapsed.is_read.take()))
     }
 
     fn timeout(&self, timeout: &syntax::Timeout<'_>) -> Result<Timeout, Diagnostic> {
         let window = self.window("delay", &timeout.window)?;
-        let choices = timeout.choices.iter().map(|choice| self.choice(choice, Place::Body));
+        let choices = timeout.choices.iter().map(|choice| self.choice(choice, Site::Body));
         let choices = choices.collect::<Result<Vec<_>, _>>()?;
         let last = choices.last().into_iter().flatten();
         let guards = last.map(|rule| rule.guard.as_ref()).collect::<Option<Vec<_>>>();
@@ -159,7 +157,8 @@ impl Checker<'_> {
             let help = "say what happens otherwise, with `else -> …`";
             return Err(self.source.error(guard.span, cause).help(help));
         }
-        // The engine gives the answer of the output's choice to the transition, by its number.
+        // The engine repeats the output's free choice in the transition by its index, so both must
+        // choose among the same rules.
         let guard = choices.iter().flatten().find_map(|rule| rule.guard.as_ref());
         if let Some(guard) = guard.filter(|_| self.confluent == Confluent::ExternalFirst)
             && choices.iter().any(|choice| choice.len() > 1)
@@ -171,50 +170,50 @@ impl Checker<'_> {
         Ok(Timeout { window, yields: timeout.yields, choices })
     }
 
-    fn choice(&self, rules: &[syntax::Rule<'_>], place: Place<'_>) -> Result<Choice, Diagnostic> {
-        rules.iter().map(|rule| self.rule(rule, place)).collect()
+    fn choice(&self, rules: &[syntax::Rule<'_>], site: Site<'_>) -> Result<Choice, Diagnostic> {
+        rules.iter().map(|rule| self.rule(rule, site)).collect()
     }
 
-    fn rule(&self, rule: &syntax::Rule<'_>, place: Place<'_>) -> Result<Rule, Diagnostic> {
+    fn rule(&self, rule: &syntax::Rule<'_>, site: Site<'_>) -> Result<Rule, Diagnostic> {
         let guard =
-            rule.guard.as_ref().map(|guard| self.resolver(place).guard(guard)).transpose()?;
-        let target = match (&rule.target, place) {
+            rule.guard.as_ref().map(|guard| self.resolver(site).guard(guard)).transpose()?;
+        let target = match (&rule.target, site) {
             (Target::Enter(state), _) => Some(self.find(&self.states, *state)?),
-            (Target::Stay(_), Place::Reaction { .. }) => None,
+            (Target::Stay(_), Site::Reaction { .. }) => None,
             (Target::Stay(span), _) => {
                 let error = self.source.error(*span, "`stay` is for reactions only");
                 return Err(error.help("a timeout enters a state with `->`, which may be its own"));
             }
         };
-        let actions = rule.actions.iter().map(|action| self.action(action, place, target));
+        let actions = rule.actions.iter().map(|action| self.action(action, site, target));
         Ok(Rule { guard, target, actions: actions.collect::<Result<_, _>>()?, span: rule.span })
     }
 
     fn action(
         &self,
         action: &syntax::Action<'_>,
-        place: Place<'_>,
+        site: Site<'_>,
         target: Option<usize>,
     ) -> Result<Action, Diagnostic> {
-        let resolve = |value| self.resolver(place).formula(value).map(|(it, _)| it.expression);
+        let resolve = |value| self.resolver(site).formula(value).map(|(it, _)| it.expression);
         let (port, value, announced) = match action {
             syntax::Action::Assign(name, value) => {
-                let variable = self.assigned(*name, place)?;
+                let variable = self.assigned(*name, site)?;
                 return Ok(Action::Assign { variable, value: resolve(value)? });
             }
             syntax::Action::Send { port, value, announced } => (*port, value, *announced),
         };
         let refuse = |cause, help| Err(self.source.error(port.span, cause).help(help));
-        match place {
-            Place::Reaction { .. } if !announced => refuse(
+        match site {
+            Site::Reaction { .. } if !announced => refuse(
                 "a reaction cannot send: only a timeout can",
                 "write `send port ! value` to send in the next step, through a state of no duration",
             ),
-            Place::Reaction { .. } if target.is_none() => refuse(
+            Site::Reaction { .. } if target.is_none() => refuse(
                 "`send` passes through a state of no duration, so the timer cannot `stay`",
                 "enter a state with `->`, or let another part send the answer",
             ),
-            Place::Reaction { .. } if self.confluent == Confluent::ExternalFirst => refuse(
+            Site::Reaction { .. } if self.confluent == Confluent::ExternalFirst => refuse(
                 "under `external_first`, a message at a timeout would lose what `send` sends",
                 "choose another `confluent` kind, or write out the state that sends",
             ),
@@ -225,8 +224,8 @@ impl Checker<'_> {
         }
     }
 
-    fn assigned(&self, name: Name<'_>, place: Place<'_>) -> Result<usize, Diagnostic> {
-        let is_message = matches!(place, Place::Reaction { message, .. } if message.iter().any(|it| it.text == name.text));
+    fn assigned(&self, name: Name<'_>, site: Site<'_>) -> Result<usize, Diagnostic> {
+        let is_message = matches!(site, Site::Reaction { message, .. } if message.iter().any(|it| it.text == name.text));
         let (noun, help) = match self.variables.place(name.text) {
             Some(variable) => return Ok(variable),
             None if is_message => {

@@ -2,7 +2,7 @@
 
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
-use super::expression::{Place, Resolver};
+use super::expression::{Resolver, Site};
 use super::{Models, refuse_taken};
 use crate::language::program::{self, Formula, Interface, Item, Names, Network, Part};
 use crate::language::syntax::{self, End, Name, Source};
@@ -42,14 +42,14 @@ struct Checker<'w, 'a> {
     interfaces: &'w [Interface<'a>],
     names: Names<'a>,
     declared: Vec<&'w syntax::Part<'a>>,
-    /// That of each declaration.
+    /// For each declaration, the index of its definition.
     definitions: Vec<usize>,
 }
 
 impl<'a> Checker<'_, 'a> {
     fn resolver<'r>(&'r self, counters: &'r [Name<'r>]) -> Resolver<'r> {
-        let place = Place::Network(counters);
-        Resolver { source: self.source, own: self.own, variables: None, place }
+        let site = Site::Network(counters);
+        Resolver { source: self.source, own: self.own, variables: None, site }
     }
 
     fn items(

@@ -11,10 +11,11 @@ use crate::language::values::{Comparison, Function, Kind, Kinds, operator};
 
 /// Where an expression stands, which decides the names that it can use.
 #[derive(Clone, Copy)]
-pub(super) enum Place<'a> {
-    /// A parameter's default has the parameters whose defaults are known by now.
+pub(super) enum Site<'a> {
+    /// A parameter's default, which can use the parameters before it.
     Default,
-    /// A variable's first value has the parameters, and the variables above this place.
+    /// The first value of the variable with this index. It can use the parameters, and the
+    /// variables above it.
     FirstValue(usize),
     /// A timeout, a deadline or a cost.
     Body,
@@ -24,7 +25,8 @@ pub(super) enum Place<'a> {
         message: &'a [Name<'a>],
         elapsed: &'a ElapsedUse,
     },
-    /// A property has facts in place of names, and this looks them up.
+    /// A property. It has facts such as `Light is white` in place of names, and this function looks
+    /// them up.
     Property(&'a dyn Fn(&syntax::Fact<'_>) -> Result<Resolved, Diagnostic>),
 }
 
@@ -41,7 +43,7 @@ pub(super) struct Resolver<'a> {
     pub(super) source: &'a Source,
     pub(super) own: &'a Interface<'a>,
     pub(super) variables: Option<&'a Names<'a>>,
-    pub(super) place: Place<'a>,
+    pub(super) site: Site<'a>,
 }
 
 pub(super) struct Resolved {
@@ -59,7 +61,7 @@ impl Resolved {
 
 impl<'a> Resolver<'a> {
     pub(super) fn for_defaults(source: &'a Source, own: &'a Interface<'a>) -> Self {
-        Self { source, own, variables: None, place: Place::Default }
+        Self { source, own, variables: None, site: Site::Default }
     }
 
     pub(super) fn formula(
@@ -114,12 +116,12 @@ impl<'a> Resolver<'a> {
                 known: Known::AsWritten,
             }),
             Form::Name(name) => self.name(name, written.span),
-            Form::Fact(fact) => match self.place {
-                Place::Property(look_up) => look_up(fact),
-                _ => Err(self
-                    .source
-                    .error(written.span, "this must be a plain value")
-                    .help("write the value itself, with text in double quotes")),
+            Form::Fact(fact) => match self.site {
+                Site::Property(look_up) => look_up(fact),
+                _ => {
+                    let error = self.source.error(written.span, "this must be a plain value");
+                    Err(error.help("write the value itself, with text in double quotes"))
+                }
             },
             Form::Call(function, arguments) => self.call(*function, arguments, written.span),
             Form::Not(inner) => self.not(self.resolve(inner)?, inner.span),
@@ -224,7 +226,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn is_elapsed(&self, written: &syntax::Expression<'_>) -> bool {
-        matches!((self.place, &written.form), (Place::Reaction { .. }, Form::Name("elapsed")))
+        matches!((self.site, &written.form), (Site::Reaction { .. }, Form::Name("elapsed")))
     }
 
     fn compare_elapsed(
@@ -235,7 +237,7 @@ impl<'a> Resolver<'a> {
     ) -> Result<Resolved, Diagnostic> {
         let limit = self.resolve(written)?;
         self.require_duration("limit on `elapsed`", limit.kinds, written)?;
-        if let Place::Reaction { elapsed, .. } = self.place {
+        if let Site::Reaction { elapsed, .. } = self.site {
             elapsed.is_read.set(true);
         }
         let operation = Operation::CompareElapsed(comparison, limit.expression);
@@ -255,16 +257,16 @@ impl<'a> Resolver<'a> {
         let operation =
             |operation, kinds| Ok(Resolved::operation(operation, span, kinds, Known::WhileRunning));
         if let Some(place) = local {
-            return match self.place {
-                Place::Reaction { message: [_], .. } => changing(Expression::Message),
-                Place::Reaction { message, .. } => {
+            return match self.site {
+                Site::Reaction { message: [_], .. } => changing(Expression::Message),
+                Site::Reaction { message, .. } => {
                     operation(Operation::Field { place, length: message.len() }, Kinds::ANY)
                 }
                 _ => parameter(self.own.defaults.len() + place, Kind::Integer),
             };
         }
-        match (self.place, self.own.parameters.place(name), variable) {
-            (Place::Reaction { elapsed, .. }, ..) if name == "elapsed" => {
+        match (self.site, self.own.parameters.place(name), variable) {
+            (Site::Reaction { elapsed, .. }, ..) if name == "elapsed" => {
                 elapsed.is_read.set(true);
                 elapsed.as_number.set(elapsed.as_number.get().or(Some(span)));
                 operation(Operation::Elapsed, Kind::Duration.into())
@@ -273,14 +275,14 @@ impl<'a> Resolver<'a> {
                 "`elapsed` has a meaning only in a reaction (`on …`)",
                 "there it can be compared or, under `--method interval`, kept in a variable",
             ),
-            (Place::Default, place, _) if place.is_none_or(|it| it >= self.own.defaults.len()) => {
+            (Site::Default, place, _) if place.is_none_or(|it| it >= self.own.defaults.len()) => {
                 let name = quoted(name);
                 let cause =
                     format!("a default can use only earlier parameters, and {name} is none");
                 refuse(&cause, "text stands in double quotes")
             }
             (_, Some(place), _) => parameter(place, Kind::of(&self.own.defaults[place])),
-            (Place::FirstValue(own), _, Some(place)) if place >= own => refuse(
+            (Site::FirstValue(own), _, Some(place)) if place >= own => refuse(
                 &format!("the variable {} has no value yet", quoted(name)),
                 "a first value can use the parameters, and the variables above it",
             ),
@@ -291,8 +293,8 @@ impl<'a> Resolver<'a> {
 
     /// The names of a message or of loops' counters.
     fn locals(&self) -> &'a [Name<'a>] {
-        match self.place {
-            Place::Reaction { message: names, .. } | Place::Network(names) => names,
+        match self.site {
+            Site::Reaction { message: names, .. } | Site::Network(names) => names,
             _ => &[],
         }
     }
@@ -301,12 +303,12 @@ impl<'a> Resolver<'a> {
         let (owner, unknown) = (quoted(self.own.name.text), quoted(name));
         let error =
             self.source.error(span, format!("{owner} has no parameter or variable {unknown}"));
-        let elapsed = match self.place {
-            Place::Reaction { message: [], .. } if self.own.inputs.place(name).is_some() => {
+        let elapsed = match self.site {
+            Site::Reaction { message: [], .. } if self.own.inputs.place(name).is_some() => {
                 return error
                     .help(format!("to use a message's value, name it: `on {name}(value)`"));
             }
-            Place::Reaction { .. } => Some("elapsed"),
+            Site::Reaction { .. } => Some("elapsed"),
             _ => None,
         };
         let variables = self.variables.into_iter().flat_map(Names::iter);

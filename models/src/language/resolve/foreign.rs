@@ -8,7 +8,7 @@ use crate::c;
 use crate::language::parse::{File, beside};
 use crate::language::syntax;
 
-/// The model's library, if it has one. It is looked at, and not loaded.
+/// The path of the model's library, if it has one. The file is checked, but not loaded.
 pub(super) fn library(
     File { source, path, .. }: &File,
     atomic: &syntax::Atomic<'_>,

@@ -4,20 +4,21 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
 use crate::language::program::Definition;
 
-/// A nested model that is dropped half built recurses once for each level.
+/// Dropping a half-built model recurses once for each level, so the depth is limited.
 const MOST_LEVELS: u64 = 2_000;
 const MOST_PARTS: u64 = 1_000_000;
 /// Bounds the wires, ports and variables of all parts together.
 const MOST_MEGABYTES: u64 = 250;
 const MOST_ROUNDS: u64 = 5_000_000;
 
-/// What a definition comes to when it is unfolded. The sums saturate.
+/// How large a definition is once all its parts are written out. The sums saturate.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Extent {
+pub(crate) struct Size {
     levels: u64,
     pub(crate) parts: u64,
     pub(crate) bytes: u64,
-    /// Those of all loops. They are known only while unfolding, with the parameters at hand.
+    /// The iterations of all loops. They are known only while unfolding, with the parameters at
+    /// hand.
     pub(crate) rounds: u64,
 }
 
@@ -25,7 +26,7 @@ pub(crate) struct Extent {
 enum Visit {
     Unseen,
     Open,
-    Measured(Extent),
+    Measured(Size),
 }
 
 /// Refuses a definition that contains itself, and a last definition that is past a limit.
@@ -38,7 +39,7 @@ pub(crate) fn check(definitions: &[Definition<'_>]) -> Result<(), Diagnostic> {
     measure(definitions, last, &mut visits)?.check(&definitions[last])
 }
 
-impl Extent {
+impl Size {
     pub(crate) fn check(self, root: &Definition<'_>) -> Result<(), Diagnostic> {
         let excess = if self.levels > MOST_LEVELS {
             format!("nests its parts more than {MOST_LEVELS} levels deep")
@@ -62,28 +63,28 @@ fn measure(
     definitions: &[Definition<'_>],
     root: usize,
     visits: &mut [Visit],
-) -> Result<Extent, Diagnostic> {
-    let alone = |index: usize| Extent { bytes: definitions[index].size, ..Extent::default() };
-    let (mut index, mut next, mut extent) = (root, 0, alone(root));
+) -> Result<Size, Diagnostic> {
+    let alone = |index: usize| Size { bytes: definitions[index].size, ..Size::default() };
+    let (mut index, mut next, mut total) = (root, 0, alone(root));
     let mut waiting = Vec::new();
     loop {
         visits[index] = Visit::Open;
         let Some(part) = definitions[index].parts().get(next) else {
-            visits[index] = Visit::Measured(extent);
-            let Some(outer) = waiting.pop() else { return Ok(extent) };
-            (index, next, extent) = outer;
+            visits[index] = Visit::Measured(total);
+            let Some(outer) = waiting.pop() else { return Ok(total) };
+            (index, next, total) = outer;
             continue;
         };
         match visits[part.definition] {
             Visit::Unseen => {
-                waiting.push((index, next, extent));
-                (index, next, extent) = (part.definition, 0, alone(part.definition));
+                waiting.push((index, next, total));
+                (index, next, total) = (part.definition, 0, alone(part.definition));
             }
             Visit::Open => return Err(recursion(definitions, index, next)),
             Visit::Measured(inner) => {
-                extent.levels = extent.levels.max(inner.levels + 1);
-                extent.parts = extent.parts.saturating_add(inner.parts).saturating_add(1);
-                extent.bytes = extent.bytes.saturating_add(inner.bytes);
+                total.levels = total.levels.max(inner.levels + 1);
+                total.parts = total.parts.saturating_add(inner.parts).saturating_add(1);
+                total.bytes = total.bytes.saturating_add(inner.bytes);
                 next += 1;
             }
         }

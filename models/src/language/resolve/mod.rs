@@ -17,7 +17,7 @@ use super::program::{Body, Definition, Interface, Names, Scope};
 use super::syntax::{self, Name, Source};
 pub(crate) use coupled::self_wired;
 use expression::Resolver;
-pub(crate) use hierarchy::Extent;
+pub(crate) use hierarchy::Size;
 pub(crate) use property::{read_event, read_property};
 
 /// Checks every definition of every file, used or not. The one that runs comes last.
@@ -62,7 +62,7 @@ pub(crate) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnos
 pub(crate) fn constant(source: &Source) -> Result<Value, Diagnostic> {
     let own = Interface::default();
     let (formula, _) = Resolver::for_defaults(source, &own).formula(&parse::value(source)?)?;
-    Scope::default().settle(source, &formula, String::new)
+    Scope::default().at_load(source, &formula, String::new)
 }
 
 /// The definitions that one file can use: its own, or else those of the files that it imports.
@@ -118,7 +118,7 @@ fn interface<'a>(
         refuse_taken(source, "parameter", parameter.name, None)?;
         let (formula, _) = Resolver::for_defaults(source, &interface).formula(&parameter.value)?;
         let scope = Scope { parameters: &interface.defaults, ..Scope::default() };
-        interface.defaults.push(scope.settle(source, &formula, String::new)?);
+        interface.defaults.push(scope.at_load(source, &formula, String::new)?);
         interface.formulas.push(formula);
     }
     Ok(interface)

@@ -8,19 +8,20 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::expression::{Place, Resolved, Resolver};
+use super::expression::{Resolved, Resolver, Site};
 use crate::language::parse::{parse_event, parse_property};
 use crate::language::program::{Expression, Interface, Known, Operation, Scope, narrow};
 use crate::language::syntax::{self, Fact, Form, Infix, Name, Source, Span, Verb};
 use crate::language::values::{Comparison, Connective, Kind, Kinds};
 
-/// Also says whether it reads a measured parameter. With `must_vary`, one that no run can change
-/// is refused.
+/// Reads a property, and also says whether it uses a measured parameter. With `must_vary`, a
+/// property that no run can change is refused.
 pub(crate) fn read_property(
-    source: &Source,
+    text: &str,
     model: &Model,
     must_vary: bool,
 ) -> Result<(Property, bool), Diagnostic> {
+    let source = &Source::new("the property", text)?;
     let (written, checker) = (&parse_property(source)?, Checker::new(source, model));
     let (whole, known) = term(&checker, written)?;
     let is_measured = checker.has_read_interval.get();
@@ -52,15 +53,15 @@ fn term(
 ) -> Result<(Property, Known), Diagnostic> {
     let (source, reads) = (checker.source, RefCell::new(Reads::default()));
     let look_up = |fact: &Fact<'_>| checker.fact(fact, &mut reads.borrow_mut());
-    let place = Place::Property(&look_up);
-    let resolver = Resolver { source, own: &Interface::default(), variables: None, place };
+    let site = Site::Property(&look_up);
+    let resolver = Resolver { source, own: &Interface::default(), variables: None, site };
     let condition = resolver.guard(written)?;
-    let Reads { parts, events, slots } = reads.into_inner();
+    let Reads { parts, events, observations } = reads.into_inner();
     let (text, known) = (source.text.trim().to_owned(), condition.known);
     let property = Property::enclosing(text.clone(), parts, events, move |states, happened| {
         let variables: SmallVec<[_; 4]> =
-            slots.iter().map(|slot| slot.read(states, happened)).collect();
-        let truth = narrow::in_all(|branch| {
+            observations.iter().map(|observation| observation.read(states, happened)).collect();
+        let truth = narrow::in_all_branches(|branch| {
             let scope = Scope { variables: &variables, branch: Some(branch), ..Scope::default() };
             scope.truth(&condition.expression, 1)
         });
@@ -77,27 +78,28 @@ pub(crate) fn read_event(source: &Source, model: &Model) -> Result<Event, Diagno
             let error = source.error(fact.span, "`is` tells of a state, and an event is needed");
             Err(error.help("write `entered` or `left`"))
         }
-        Some((verb, name)) => checker.deed(fact, verb, name),
+        Some((verb, name)) => checker.part_event(fact, verb, name),
     }
 }
 
-/// What a property reads of a run. Its expression has the slots for variables.
+/// What a property reads of a run. In its expression, variable n stands for observation n.
 #[derive(Default)]
 struct Reads {
     parts: Vec<String>,
     events: Vec<Event>,
-    slots: Vec<Slot>,
+    observations: Vec<Observation>,
 }
 
-/// Each has the place of its part or its event.
-enum Slot {
+/// One value that a property reads of a run. The number is an index into the parts or the events of
+/// [`Reads`].
+enum Observation {
     Is(usize, String),
     Shows(usize, String),
     Variable(usize, String),
     Happened(usize),
 }
 
-impl Slot {
+impl Observation {
     fn read(&self, states: &[&State], happened: &[bool]) -> Value {
         match self {
             Self::Is(part, state) => (states[*part].name() == state).into(),
@@ -128,7 +130,7 @@ impl<'a> Checker<'a> {
     }
 
     fn fact(&self, fact: &Fact<'_>, reads: &mut Reads) -> Result<Resolved, Diagnostic> {
-        let slot = match fact.verb {
+        let observation = match fact.verb {
             None => return self.value(fact, reads),
             Some((Verb::Is, state)) => {
                 let (path, part) = self.part(&fact.path)?;
@@ -141,14 +143,15 @@ impl<'a> Checker<'a> {
                     let help = format!("write `{path} entered {}`", state.text);
                     return Err(self.source.error(state.span, cause).help(help));
                 }
-                Slot::Is(place_in(&mut reads.parts, path), state.text.to_owned())
+                Observation::Is(place_in(&mut reads.parts, path), state.text.to_owned())
             }
             Some((verb, name)) => {
-                Slot::Happened(place_in(&mut reads.events, self.deed(fact, verb, name)?))
+                let event = self.part_event(fact, verb, name)?;
+                Observation::Happened(place_in(&mut reads.events, event))
             }
         };
-        let expression = Expression::Variable(reads.slots.len());
-        reads.slots.push(slot);
+        let expression = Expression::Variable(reads.observations.len());
+        reads.observations.push(observation);
         Ok(Resolved { expression, kinds: Kind::Bool.into(), known: Known::WhileRunning })
     }
 
@@ -174,8 +177,9 @@ impl<'a> Checker<'a> {
             let name = Name { text: name, span: *span };
             self.find(&path, "variable", name, known.map(|name| &**name))?;
         }
-        let (place, first) = (place_in(&mut reads.parts, path), reads.slots.len());
-        reads.slots.extend([Slot::Shows, Slot::Variable].map(|slot| slot(place, name.clone())));
+        let (place, first) = (place_in(&mut reads.parts, path), reads.observations.len());
+        reads.observations.push(Observation::Shows(place, name.clone()));
+        reads.observations.push(Observation::Variable(place, name.clone()));
         let kinds = kinds_of(&outline.held, name);
         Ok(Resolved::operation(Operation::Shown(first), *span, kinds, Known::WhileRunning))
     }
@@ -208,7 +212,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn deed(&self, fact: &Fact<'_>, verb: Verb, name: Name<'_>) -> Result<Event, Diagnostic> {
+    fn part_event(&self, fact: &Fact<'_>, verb: Verb, name: Name<'_>) -> Result<Event, Diagnostic> {
         let (path, part) = self.part(&fact.path)?;
         let port =
             |noun, ports: &[String]| self.find(&path, noun, name, ports.iter().map(String::as_str));
@@ -252,14 +256,14 @@ impl<'a> Checker<'a> {
             }
             _ => self.fact(fact, &mut Reads::default()),
         };
-        let (source, place) = (self.source, Place::Property(&look_up));
-        let resolver = Resolver { source, own: &Interface::default(), variables: None, place };
+        let (source, site) = (self.source, Site::Property(&look_up));
+        let resolver = Resolver { source, own: &Interface::default(), variables: None, site };
         let (formula, _) = resolver.formula(written)?;
         if formula.known == Known::WhileRunning {
             let error = source.error(written.span, "this value changes during a run");
             return Err(error.help("a message's value is made of literals and parameters"));
         }
-        let value = Scope::default().settle(source, &formula, String::new)?;
+        let value = Scope::default().at_load(source, &formula, String::new)?;
         let kind = Kind::of(&value);
         let equal = |a: &Value, b: &Value| Comparison::Equal.apply(a, b).ok().map(Value::Bool);
         if kinds.through(kind.into(), equal).is_none() {

@@ -1,4 +1,4 @@
-//! A file as it was written. Its names are not yet looked up.
+//! The syntax tree: a file as it was written, before its names are looked up.
 
 mod source;
 
@@ -49,7 +49,7 @@ pub(crate) struct Atomic<'a> {
     pub(crate) library: Option<Name<'a>>,
     pub(crate) costs: Vec<Cost<'a>>,
     pub(crate) states: Vec<State<'a>>,
-    /// Those that all states share.
+    /// The reactions that all states share.
     pub(crate) reactions: Vec<Reaction<'a>>,
 }
 
@@ -89,7 +89,8 @@ impl<'a> Window<'a> {
     }
 }
 
-/// How a window's ends hang together. Intervals for the two would not show it.
+/// How a window's two ends depend on each other. If `d` is an interval, the ends of `d ± 1 s`
+/// overlap as intervals, though the window is never reversed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Spread {
     Free,
@@ -165,7 +166,7 @@ pub(crate) struct End<'a> {
 pub(crate) struct Expression<'a> {
     pub(crate) form: Form<'a>,
     pub(crate) span: Span,
-    /// The operators on the longest way down. The parser bounds it, so that later passes can recurse.
+    /// The depth of its tree. The parser bounds it, so that later passes can recurse.
     pub(crate) depth: u32,
 }
 
@@ -194,7 +195,7 @@ pub(crate) enum Infix {
 pub(crate) struct Fact<'a> {
     /// The names between the dots, as the model spells them. There is at least one.
     pub(crate) path: Vec<(String, Span)>,
-    /// With its state or port.
+    /// The verb, with the state or port that follows it.
     pub(crate) verb: Option<(Verb, Name<'a>)>,
     pub(crate) value: Option<Expression<'a>>,
     pub(crate) span: Span,

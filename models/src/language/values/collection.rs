@@ -6,9 +6,10 @@ use super::kind::{Kind, Kinds};
 use super::numeric::Numeric;
 use super::operator::{Cause, Comparison};
 
-/// A list is copied whenever it changes, and each node of a search may hold a copy.
+/// The most values in a list. A list is copied whenever it changes, and each node of a search may
+/// hold a copy.
 pub(crate) const MOST_VALUES: usize = 10_000;
-/// Comparing, showing and dropping a value all recurse.
+/// How deep lists and tuples may nest. Comparing, showing and dropping a value all recurse.
 pub(crate) const MOST_LEVELS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +27,7 @@ pub(crate) enum Function {
     Numeric(Numeric),
 }
 
-/// Those that are called by name, each with what it takes.
+/// The functions that are called by name, each with the names of its arguments.
 pub(crate) const NAMED: [(&str, Function, &[&str]); 10] = [
     ("len", Function::Len, &["list"]),
     ("rest", Function::Rest, &["list"]),
@@ -80,7 +81,8 @@ impl Function {
         Ok(())
     }
 
-    /// It fails where it would have to look inside an interval.
+    /// Applies the function to exact values. It fails where the result depends on a value inside an
+    /// interval.
     pub(crate) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
         self.check(arguments)?;
         let items = arguments.first().and_then(Value::as_items).map_or(&[][..], |items| items);
@@ -123,7 +125,7 @@ pub(crate) fn bounded<'a>(values: impl IntoIterator<Item = &'a Value>) -> Result
     }
 }
 
-/// Item by item, as far as the first that differs.
+/// Compares two lists item by item, and stops at the first difference.
 pub(crate) fn equal(left: &[Value], right: &[Value]) -> Result<bool, Cause> {
     if left.len() != right.len() {
         return Ok(false);

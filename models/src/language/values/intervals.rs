@@ -1,7 +1,8 @@
 //! What the operators and functions do to intervals.
 //!
 //! Each result holds what the exact operator gives for any values in the operands. An error that
-//! only some of them meet is put to `possible`, which ends the branch or lets the others go on.
+//! only some of those values meet, such as dividing by `[-1, 1]`, goes to the callback `possible`.
+//! That either fails this branch, or lets it go on with the other values.
 
 use ffdevs_engine::{Duration, Real, Value};
 
@@ -56,7 +57,8 @@ fn can_divide(divisor: Real, possible: Possible<'_>) -> Result<(), Cause> {
     }
 }
 
-/// Divides, and gives the quotient to `finish`. Beside a zero it overflows too, which is no news.
+/// Divides, and gives the quotient to `finish`. If the divisor can be 0, the overflow near 0 is not
+/// reported as a second error.
 fn divide(
     [dividend, divisor]: [Real; 2],
     possible: Possible<'_>,

@@ -67,12 +67,12 @@ impl Kinds {
         Self(self.0 | other.0)
     }
 
-    /// Those of some values.
+    /// The kinds of these values.
     pub(crate) fn of(values: &[Value]) -> Self {
         values.iter().fold(Self::NONE, |kinds, value| kinds.or(Kind::of(value).into()))
     }
 
-    /// One value of each.
+    /// A sample value of each kind in the set.
     pub(crate) fn samples(self) -> Vec<Value> {
         SAMPLES.with(|all| all.iter().filter(|it| self.contains(Kind::of(it))).cloned().collect())
     }
@@ -91,7 +91,8 @@ impl Kinds {
 
     /// The kinds that an operation can give, or `None` if it takes no pair of these.
     ///
-    /// It is tried on samples, so that loading and running cannot disagree about what is allowed.
+    /// The operation is tried on a sample of each kind, so that loading and running cannot disagree
+    /// about what is allowed.
     pub(crate) fn through(
         self,
         right: Self,

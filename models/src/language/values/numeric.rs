@@ -38,7 +38,8 @@ impl Numeric {
             (Self::Abs, ..) => operator::negate(first),
             (Self::Sqrt, _, Some(real @ 0.0..)) => Ok(real.sqrt().into()),
             (Self::Sqrt, ..) => Err(Cause::NegativeRoot),
-            // The enclosures are built on these very functions, and they are the same on every system.
+            // The interval versions are built on the same `libm` functions, whose results are equal
+            // on every system.
             (Self::Ln, _, Some(real)) if real > 0.0 => Ok(libm::log(real).into()),
             (Self::Ln, ..) => Err(Cause::NoLogarithm),
             (Self::Exp, _, real) => {
@@ -49,7 +50,7 @@ impl Numeric {
     }
 }
 
-/// A duration beside a number.
+/// The error for a function that is given both a duration and a number.
 pub(super) fn mixed(first: &Value, second: &Value) -> Cause {
     Cause::Needed(Kind::of(first).into(), Kind::of(second))
 }

@@ -82,7 +82,8 @@ impl Comparison {
         }
     }
 
-    /// Asks only its own question, so that `elapsed` splits a branch no further than it must.
+    /// Uses the one operator and no three-way comparison, since each question about `elapsed` can
+    /// split the branch.
     #[inline]
     pub(crate) fn holds<A: PartialOrd<B>, B>(self, a: A, b: B) -> bool {
         match self {
