@@ -57,11 +57,12 @@ impl<'a> LogReader<'a> {
     pub(crate) fn add(
         &self,
         bytes: &[u8],
-        rows: Rows,
+        mut rows: Rows,
         remarks: &mut Remarks,
     ) -> Result<(Rows, Facts), Diagnostic> {
         let mut own = Remarks::default();
         let read = self.open(bytes, &[], &mut own, |log, format, remarks| {
+            log.observed.shared.replace(std::mem::take(&mut rows.shared));
             let mut reader = RowReader::new(log, rows);
             log.each_row(format, remarks, |record, choice| match choice {
                 Selected::Kept(port) => reader.read(record, port),

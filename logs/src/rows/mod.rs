@@ -25,8 +25,8 @@ use crate::flags::Flags;
 use crate::times::Calendar;
 use edges::{Edge, Edges};
 pub(crate) use log_reader::{LogReader, OpenLog};
-use observed::Observed;
 pub(crate) use observed::{Fact, Facts};
+use observed::{Observed, Shared};
 pub(crate) use selection::Selected;
 use time_reader::{RowTime, TimeReader};
 use value_checks::ValueChecks;
@@ -79,6 +79,10 @@ pub(crate) struct Rows {
     has_other_times: bool,
     /// The least logged time, before any uncertainty.
     earliest_logged: Option<Time>,
+    /// What each log hands on to the next.
+    shared: Shared,
+    /// With several logs, each one's checks of values. They wait for the numbers of all the logs.
+    value_checks: Vec<ValueChecks>,
 }
 
 /// Turns the kept records of one log, or of one group, into rows.
@@ -100,6 +104,7 @@ pub(crate) struct RowReader<'a> {
     stated_clock: Option<Text>,
     has_uncertain_rows: bool,
     is_cdpp: bool,
+    is_one_of_several: bool,
 }
 
 impl<'a> RowReader<'a> {
@@ -125,6 +130,7 @@ impl<'a> RowReader<'a> {
             names,
             has_uncertain_rows: false,
             is_cdpp: log.is_cdpp,
+            is_one_of_several: log.reading.name.is_some(),
         }
     }
 
@@ -243,7 +249,12 @@ impl<'a> RowReader<'a> {
         self.kept.calendar = self.times.calendar;
         self.kept.has_other_times |= self.times.has_other_times;
         let outcome = self.times.numbers.finish(remarks);
-        self.value_checks.finish(self.observed, remarks);
+        if self.is_one_of_several {
+            self.kept.value_checks.push(self.value_checks);
+            self.kept.shared = self.observed.shared.take();
+        } else {
+            self.value_checks.finish(&self.observed.shared.borrow(), remarks);
+        }
         self.edges.finish(remarks);
         let is_stated = self.has_uncertain_rows || self.flags.uncertainty.is_some();
         if has_rows && !self.flags.edges.is_empty() && !is_stated {
@@ -281,6 +292,15 @@ impl Rows {
     /// Whether every time is written as a time of day, such as `06:00:10`.
     pub(crate) fn has_times_of_day(&self) -> bool {
         !self.rows.is_empty() && !self.has_other_times
+    }
+
+    /// Reports on the values of several logs, once all are read.
+    pub(crate) fn remark_on_values(&mut self, remarks: &mut Remarks) {
+        for (checks, (file, _)) in self.value_checks.drain(..).zip(&self.files) {
+            let mut own = Remarks::default();
+            checks.finish(&self.shared, &mut own);
+            remarks.append(own.about(file));
+        }
     }
 
     /// Reports two files that name the same source. That is right for a log and its continuation,

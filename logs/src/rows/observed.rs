@@ -8,7 +8,7 @@ use std::mem::discriminant;
 
 use ffdevs_engine::internal::ModelInternals;
 use ffdevs_engine::{Model, Text};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::doubts::Doubt;
 
@@ -42,8 +42,6 @@ pub(crate) enum Fact {
     ValueRead,
     /// The model reads a value that is an integer.
     IntegerRead,
-    /// A value was a number.
-    Number,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -55,12 +53,11 @@ impl Facts {
     }
 }
 
-/// An input port that has had a row.
-#[derive(Clone, Copy)]
-pub(crate) struct PortUse {
-    /// Whether the model reads the values of its messages.
-    pub(crate) is_read: bool,
-    pub(crate) has_numbers: bool,
+/// What is compared across all the logs of a scenario, or all the groups of a log.
+#[derive(Default)]
+pub(super) struct Shared {
+    /// The ports that have had a number as a value.
+    pub(super) numeric_ports: HashSet<Text>,
 }
 
 /// The facts, doubts and ports that the rows of one file have shown so far.
@@ -69,13 +66,15 @@ pub(crate) struct Observed<'a> {
     facts: Cell<Facts>,
     /// Each kind of doubt that was met, with its first line.
     pub(crate) doubts: RefCell<Vec<(Doubt, u32)>>,
-    ports: RefCell<HashMap<Text, PortUse>>,
+    /// Each port that has had a row, and whether the model reads its values.
+    ports: RefCell<HashMap<Text, bool>>,
+    pub(super) shared: RefCell<Shared>,
 }
 
 impl<'a> Observed<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
-        let (facts, doubts, ports) = Default::default();
-        Self { model, facts, doubts, ports }
+        let (facts, doubts, ports, shared) = Default::default();
+        Self { model, facts, doubts, ports, shared }
     }
 
     pub(crate) fn mark(&self, fact: Fact) {
@@ -99,26 +98,21 @@ impl<'a> Observed<'a> {
         }
     }
 
-    /// Records a row for `port`. The model is asked once for each port, since that is slow.
-    pub(crate) fn see_port(&self, port: &Text, has_number: bool) -> PortUse {
-        self.mark_if(has_number, Fact::Number);
-        let mut ports = self.ports.borrow_mut();
-        if let Some(known) = ports.get_mut(port) {
-            known.has_numbers |= has_number;
-            return *known;
+    /// Records a row for `port`, and returns whether the model reads its value. The model is asked
+    /// once for each port, since that is slow.
+    pub(crate) fn see_port(&self, port: &Text, has_number: bool) -> bool {
+        let numeric_ports = &mut self.shared.borrow_mut().numeric_ports;
+        if has_number && !numeric_ports.contains(port) {
+            numeric_ports.insert(port.clone());
         }
-        let new = PortUse { is_read: self.model.reads_value(port), has_numbers: has_number };
-        ports.insert(port.clone(), new);
-        new
-    }
-
-    pub(crate) fn port(&self, port: &Text) -> Option<PortUse> {
-        self.ports.borrow().get(port).copied()
+        let mut ports = self.ports.borrow_mut();
+        let known = ports.get(port).copied();
+        known.unwrap_or_else(|| *ports.entry(port.clone()).or_insert(self.model.reads_value(port)))
     }
 
     /// The ports that have had a row and whose values the model reads, in the model's order.
     pub(crate) fn read_ports(&self) -> Vec<&'a str> {
-        let is_read = |port: &&str| self.port(&Text::from(*port)).is_some_and(|it| it.is_read);
+        let is_read = |port: &&str| self.ports.borrow().get(&Text::from(*port)) == Some(&true);
         self.model.inputs().filter(is_read).collect()
     }
 }

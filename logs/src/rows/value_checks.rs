@@ -3,7 +3,7 @@
 use ffdevs_engine::{Text, Value};
 use foldhash::HashMap;
 
-use super::observed::{Fact, Observed};
+use super::observed::{Fact, Observed, Shared};
 use super::values::{is_number_like, is_placeholder, is_spreadsheet_error};
 use crate::base::{LineCount, Remarks, WarningKind, quoted};
 
@@ -30,7 +30,7 @@ impl ValueChecks {
         observed: &Observed<'_>,
     ) {
         let is_number = value.is_some_and(|it| !matches!(it, Value::Text(_) | Value::Bool(_)));
-        let is_read = observed.see_port(port, is_number).is_read;
+        let is_read = observed.see_port(port, is_number);
         observed.mark_if(value.is_some(), Fact::ValueCell);
         observed.mark_if(value.is_some() && is_read, Fact::ValueRead);
         match value {
@@ -51,7 +51,7 @@ impl ValueChecks {
         }
     }
 
-    pub(super) fn finish(self, observed: &Observed<'_>, remarks: &mut Remarks) {
+    pub(super) fn finish(self, shared: &Shared, remarks: &mut Remarks) {
         if let Some(rows) = self.empty.described("row") {
             let message = format!(
                 "the model reads the value of {rows} whose cell is empty, and gets 1; fill it in, \
@@ -59,11 +59,10 @@ impl ValueChecks {
             );
             remarks.warn(WarningKind::MISSING_VALUE, message);
         }
-        let has_numbers = observed.facts().has(Fact::Number);
+        let has_numbers = !shared.numeric_ports.is_empty();
         let placeholder =
             self.placeholder.filter(|(_, text)| has_numbers || is_spreadsheet_error(text));
-        let is_numeric = |port: &Text| observed.port(port).is_some_and(|it| it.has_numbers);
-        let texts = self.texts.into_iter().filter(|(port, _)| is_numeric(port));
+        let texts = self.texts.into_iter().filter(|(port, _)| shared.numeric_ports.contains(port));
         let read_as_text = |(line, text): TextOnLine| {
             format!("the value {} on line {line} is read as text, not as a number", quoted(&text))
         };

@@ -112,6 +112,7 @@ fn load_together(
     let mut unused = Remarks::default();
     unused_flags::warn(&uses, &mut unused);
     remarks.append(if let [log] = logs { unused.about(&log.file_name()) } else { unused });
+    rows.remark_on_values(&mut remarks);
     rows.remark_on_shared_source(own_flags.iter().all(|own| own.source.is_some()), &mut remarks);
     if needs_all_clocks {
         ClockNames::of([&rows], &flags).check(&flags)?;

@@ -72,3 +72,28 @@ fn a_shared_flag_may_need_one_of_a_logs_own() {
     let table = load(folder.path(), &[log], "--stamp floor").unwrap();
     assert_eq!(table.scenario, Scenario::new([press(1_000, 2_000, 2).open_end()]));
 }
+
+/// Reads `0.csv` and `1.csv`, with the same flags.
+fn pair(files: [&str; 2], model: &Model, flags: &str) -> Table {
+    let folder = tempfile::tempdir().unwrap();
+    let logs = [0, 1].map(|place| {
+        let path = folder.path().join(format!("{place}.csv"));
+        fs::write(&path, files[place]).unwrap();
+        Log::new(path, options(flags))
+    });
+    ffdevs_logs::load_logs(&logs, model, &options(flags)).unwrap()
+}
+
+#[test]
+fn text_among_the_numbers_of_another_log_gets_a_warning() {
+    let file = |port, value| format!("time,port,value\n1,{port},{value}\n");
+    let both = |first: &str, second: &str| pair([first, second], &reading_model(), "");
+    for text in ["NaN", "OVER"] {
+        let (numbers, texts) = (&file("button", "70"), &file("button", text));
+        let says = |log| format!("{log}.csv: the value `{text}` on line 2");
+        assert_warns(&both(numbers, texts), "doubtful-number", &says(1));
+        assert_warns(&both(texts, numbers), "doubtful-number", &says(0));
+    }
+    assert_eq!(both(&file("button", "red"), &file("reset", "5")).warnings, []);
+    assert_eq!(both(&file("button", "NaN"), "time,port\n2,reset\n").warnings, []);
+}
