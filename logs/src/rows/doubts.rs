@@ -94,8 +94,8 @@ impl Doubt {
             }
             Self::UnreadDate(place) => unread(
                 place,
-                "its date changes; if the times start again each day, give `--date COLUMN`, and \
-                 if not, `--date ''`",
+                "its date changes from an earlier row or log; if the times start again each day, \
+                 give `--date COLUMN`, and if not, `--date ''`",
             ),
             Self::UnreadUnit(place) => unread(
                 place,
@@ -104,7 +104,8 @@ impl Doubt {
             ),
             Self::UnreadZone(place) => unread(
                 place,
-                "its time zone changes; give `--timezone`, or write each date with its offset",
+                "its time zone changes from an earlier row or log; give `--timezone`, or write each \
+                 date with its offset",
             ),
         }
     }

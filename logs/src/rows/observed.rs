@@ -58,6 +58,8 @@ impl Facts {
 pub(super) struct Shared {
     /// The ports that have had a number as a value.
     pub(super) numeric_ports: HashSet<Text>,
+    /// The first cell of each unread column of dates or zones, by the column's names.
+    pub(super) first_cells: HashMap<String, String>,
 }
 
 /// The facts, doubts and ports that the rows of one file have shown so far.

@@ -9,7 +9,7 @@ use super::observed::{Fact, Observed};
 use crate::base::{Diagnostic, DiagnosticInternals, quoted};
 use crate::columns::{Heading, Record, UNIT_COLUMNS, Unit, ZONE_COLUMNS};
 use crate::times::{
-    self, Date, Dialect, LIKELY_UNIX, Numeral, Order, Pattern, Stamp, dates, serials, unit_symbol,
+    self, Date, Dialect, LIKELY_UNIX, Numeral, Order, Pattern, Stamp, serials, unit_symbol,
 };
 
 /// Raises the doubts that one row is enough for, and picks the unread columns that could supply
@@ -52,7 +52,7 @@ pub(super) fn check_first_row(
     let lacks_date = !is_dated && !is_late && flags.date.is_none();
     let lacks_zone = date.is_some_and(|date| date.zone.is_none());
     let unread = columns.unread().filter_map(|(column, heading)| {
-        let is_dates = || heading.has_word(&DATE_WORDS) || day(record.cell(column)).is_some();
+        let is_dates = || heading.has_word(&DATE_WORDS) || days(record.cell(column)) != [None; 2];
         let doubt = if lacks_unit && heading.is_one_of(&UNIT_COLUMNS) {
             Doubt::UnreadUnit(column)
         } else if lacks_zone && heading.is_one_of(&ZONE_COLUMNS) {
@@ -62,9 +62,13 @@ pub(super) fn check_first_row(
         } else {
             return None;
         };
-        Some(UnreadColumn { column, doubt, last: String::new() })
+        Some(UnreadColumn { column, doubt, names: vec![heading.name.clone()], last: String::new() })
     });
-    unread.collect()
+    let mut unread: Vec<_> = unread.collect();
+    if let [only] = &mut unread[..] {
+        only.names.push(String::new());
+    }
+    unread
 }
 
 /// Whether the date in this cell has a zone of its own, and needs none from `--timezone`.
@@ -84,6 +88,9 @@ const DATE_WORDS: [&str; 6] = ["date", "day", "datum", "fecha", "doy", "yday"];
 pub(super) struct UnreadColumn {
     column: usize,
     doubt: Doubt,
+    /// The names under which other logs and groups find it. A log's only such column also has the
+    /// empty name, so that `Date` in one log is compared with `Tag` in another.
+    names: Vec<String>,
     /// Its last cell that was not empty.
     last: String,
 }
@@ -96,12 +103,14 @@ impl UnreadColumn {
         if cell.is_empty() || cell == self.last {
             return false;
         }
+        let differs = |other: &String| other != cell && !is_same_day(other, cell);
         let matters = match self.doubt {
             Doubt::UnreadUnit(_) => unit_symbol(&cell.to_lowercase()).is_some_and(|it| it != "s"),
-            _ if self.last.is_empty() => false,
-            // Two stamps of one day differ, and their date does not.
-            Doubt::UnreadDate(_) => day(cell).is_none_or(|own| day(&self.last) != Some(own)),
-            _ => true,
+            _ if self.last.is_empty() => {
+                let firsts = &mut observed.shared.borrow_mut().first_cells;
+                self.names.drain(..).any(|name| differs(firsts.entry(name).or_insert(cell.into())))
+            }
+            _ => differs(&self.last),
         };
         cell.clone_into(&mut self.last);
         if matters {
@@ -111,23 +120,17 @@ impl UnreadColumn {
     }
 }
 
-/// The part of a cell that names a day, if the cell is a date.
-fn day(cell: &str) -> Option<Day<'_>> {
-    if !cell.contains(|c: char| c.is_ascii_digit()) {
-        return None;
-    }
-    let read = |order| times::stamp(cell, Some(order)).ok();
-    let Stamp::Date(date) = read(Order::DayFirst).or_else(|| read(Order::MonthFirst))? else {
-        return None;
-    };
-    Some(dates::split_fields(cell).map_or(Day::Counted(date.day), |it| Day::Fields(it.0)))
+/// The day that a cell names if the day comes first, and if the month does.
+fn days(cell: &str) -> [Option<i32>; 2] {
+    [Order::DayFirst, Order::MonthFirst].map(|order| match times::stamp(cell, Some(order)) {
+        Ok(Stamp::Date(date)) => Some(date.day),
+        _ => None,
+    })
 }
 
-#[derive(PartialEq, Eq)]
-enum Day<'a> {
-    /// Three numbers as written, since it may be unknown which is the month.
-    Fields([&'a str; 3]),
-    Counted(i32),
+/// Whether two cells can be dates of one day, as `2025-03-04 10:00` and `04.03.2025` are.
+fn is_same_day(first: &str, second: &str) -> bool {
+    days(first).into_iter().zip(days(second)).any(|(one, other)| one.is_some() && one == other)
 }
 
 const HALF_A_DAY: Duration = Duration::from_secs(12 * 3_600);

@@ -98,3 +98,12 @@ fn a_bad_cell_is_its_own_groups_doubt_and_a_flag_needs_only_one_group() {
     assert_eq!(tables[0].warnings, []);
     assert_warns(&tables[1], "doubtful-number", "key=b: the value `NaN`");
 }
+
+#[test]
+fn an_unread_date_that_changes_between_groups_gets_a_warning() {
+    let file = "Date,time,key,port\n2025-03-04,10:00:00,a,reset\n2025-03-05,10:00:01,b,reset\n";
+    assert_warns(&by_key(file, "")[0], "unread-column", "on line 3 its date changes");
+    assert_eq!(by_key(&file.replace("-05", "-04"), "")[0].warnings, []);
+    assert_eq!(by_key(file, "--date")[0].warnings, []);
+    assert_eq!(horizons(file, "--date Date"), [122_401_000, 36_001_000]);
+}

@@ -97,3 +97,22 @@ fn text_among_the_numbers_of_another_log_gets_a_warning() {
     assert_eq!(both(&file("button", "red"), &file("reset", "5")).warnings, []);
     assert_eq!(both(&file("button", "NaN"), "time,port\n2,reset\n").warnings, []);
 }
+
+#[test]
+fn an_unread_date_or_zone_that_changes_between_logs_gets_a_warning() {
+    let file = |heading, cell| format!("{heading},time,port\n{cell},10:00:00,button\n");
+    let after =
+        |second: String, flags| pair([&file("Date", "2025-03-04"), &second], &model(), flags);
+    for (heading, other, same) in [
+        ("Date", "2025-03-05", "2025-03-04"),
+        ("Tag", "05.03.2025", "04.03.2025"),
+        ("due date,Date", "2025-03-04,2025-03-05", "2025-06-01,2025-03-04"),
+    ] {
+        assert_warns(&after(file(heading, other), ""), "unread-column", "its date changes");
+        assert_eq!(after(file(heading, other), "--date").warnings, []);
+        assert_eq!(after(file(heading, same), "").warnings, []);
+    }
+    let zoned = |zone| format!("time,Time Zone,port\n2024-05-13 10:00,{zone},button");
+    let table = pair([&zoned("CET"), &zoned("UTC")], &model(), "");
+    assert_warns(&table, "unread-column", "its time zone changes");
+}
