@@ -49,11 +49,16 @@ impl Resolution {
         Ok(Some(Self { step, before, after, open }))
     }
 
+    pub(crate) fn is_whole_days(self) -> bool {
+        self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0
+    }
+
     /// The resolution at one stamp. A clock that stamps local midnights counts days of the
     /// calendar, which have 23 or 25 hours where daylight saving begins or ends.
     pub(crate) fn at(self, date: Option<Date>, dialect: &Dialect) -> Self {
-        let is_days = self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0;
-        let Some(midnight) = date.filter(|date| is_days && date.nanos == 0) else { return self };
+        let Some(midnight) = date.filter(|date| self.is_whole_days() && date.nanos == 0) else {
+            return self;
+        };
         let end = |span| dialect.on_wall_clock(midnight, span).filter(|_| span != Duration::ZERO);
         let before = end(-self.before).map_or(self.before, |[earliest, _]| -earliest);
         let after = end(self.after).map_or(self.after, |[_, latest]| latest);

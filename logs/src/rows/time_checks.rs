@@ -71,6 +71,18 @@ pub(super) fn check_first_row(
     unread
 }
 
+/// Raises the doubts about a time whose offset from UTC is not that of the first time.
+pub(super) fn check_offset(log: &OpenLog<'_>, offset: i32, line: u32) {
+    let first = *log.observed.shared.borrow_mut().first_offset.get_or_insert(offset);
+    if offset != first {
+        let flags = log.reading.flags;
+        log.observed.doubt(Doubt::OtherOffset([first, offset]), line);
+        if flags.resolution.is_some_and(|it| it.is_whole_days()) && !flags.dialect.has_zone() {
+            log.observed.doubt(Doubt::UnevenDays, line);
+        }
+    }
+}
+
 /// Whether the date in this cell has a zone of its own, and needs none from `--timezone`.
 fn states_zone(cell: &str, dialect: &Dialect) -> bool {
     let is_zoned = |order| {

@@ -239,6 +239,9 @@ impl<'a> TimeReader<'a> {
         let stamp = self.stamp(cell, text);
         let stamp = stamp.map_err(|why| self.unreadable(cell, why))?;
         self.date = if let Stamp::Date(date) = stamp { Some(date) } else { None };
+        if let Some(offset) = self.date.and_then(|date| date.zone) {
+            time_checks::check_offset(&self.log, offset, cell.record.line);
+        }
         self.calendar.place(stamp).map_err(|why| self.unreadable(cell, why))
     }
 
