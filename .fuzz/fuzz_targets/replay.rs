@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 
 use ffdevs_engine::real_time::Policy;
 use ffdevs_engine::{Duration, Explorer, Input, Model, Scenario, Time, Witness};
-use ffdevs_models::language;
 use ffdevs_models::internal::real_time::{self, FeedProgress};
+use ffdevs_models::language;
 
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
     let text =

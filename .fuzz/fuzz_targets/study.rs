@@ -2,6 +2,7 @@
 
 #![no_main]
 
+use ffdevs_models::internal::StudyInternals;
 use ffdevs_models::study::Study;
 
 const LOG: &[u8] =
@@ -10,10 +11,10 @@ const LOG: &[u8] =
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match Study::parse("study.toml".as_ref(), bytes) {
         Ok(study) => study
-            .logs
-            .into_iter()
+            .logs()
+            .iter()
             .take(2)
-            .for_each(|log| ffdevs_fuzz::read("log.csv", LOG, log.options)),
+            .for_each(|log| ffdevs_fuzz::read("log.csv", LOG, log.options.clone())),
         Err(error) => assert!(error.to_string().starts_with("error")),
     }
 });
