@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::thread;
 
 use clap::Args;
-use ffdevs::internal::real_time::{self, Fed};
+use ffdevs::internal::real_time::{self, FeedProgress};
 use ffdevs::internal::{AnswerInternals, TaskInternals, WallRunInternals};
 use ffdevs::real_time::{Inlet, Policy, Stopper, Task, WallRun};
 use ffdevs::{Answer, LoadedStudy, Seconds};
@@ -55,7 +55,7 @@ impl WallFlags {
         // The run has its own way to stop, and a summary to give afterwards.
         watchdog::dismiss();
         print::remarks(&[], &study.wall_warnings());
-        let fed = Arc::new(Fed::noting(|note| say(format_args!("note: {note}"))));
+        let fed = Arc::new(FeedProgress::noting(|note| say(format_args!("note: {note}"))));
         let write_error = OnceCell::new();
         let mut wall = study.wall().speed(self.speed.unwrap_or(1.0));
         wall = self.queue.into_iter().fold(wall, |wall, room| wall.queue(room));
@@ -120,7 +120,7 @@ fn stop_at_signal(stopper: Stopper) {
     });
 }
 
-fn read_lines(inlet: Inlet, fed: Arc<Fed>) {
+fn read_lines(inlet: Inlet, fed: Arc<FeedProgress>) {
     thread::spawn(move || {
         real_time::feed("standard input", io::stdin().lock(), (&inlet, &fed), say)
     });

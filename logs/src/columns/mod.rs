@@ -5,12 +5,10 @@
 mod heading;
 mod record;
 
-use ffdevs_engine::Model;
-
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Remarks, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, quoted};
 use crate::flags::{Flags, Routing, routing};
 pub(crate) use heading::{Heading, Unit};
-pub(crate) use record::{Header, Record};
+pub(crate) use record::{Cell, Header, Record};
 
 /// The optional columns that are read for their names, and change an answer.
 pub(crate) const STANDARD: [&str; 8] =
@@ -28,9 +26,10 @@ const MEASURED: [&str; 6] =
 const LIKE_UNCERTAINTY: [&str; 9] =
     ["error", "err", "tolerance", "accuracy", "sigma", "jitter", "unc", "±", "+/-"];
 
-/// Places in a record. There is a `time`, or both bounds, or all three; and there is a `port`
-/// unless there are `codes` or `edges`.
+/// The index of each column that is read. There is a `time`, or both bounds, or all three; and
+/// there is a `port` unless there are `codes` or `edges`.
 pub(crate) struct Columns<'a> {
+    pub(crate) headings: &'a [Heading],
     pub(crate) time: Option<usize>,
     pub(crate) uncertainty: Option<usize>,
     pub(crate) earliest: Option<usize>,
@@ -59,13 +58,12 @@ pub(crate) struct Columns<'a> {
 
 impl<'a> Columns<'a> {
     pub(crate) fn resolve(
-        headings: &[Heading],
+        headings: &'a [Heading],
         flags: &Flags<'a>,
-        model: &Model,
         grouping: &[String],
         remarks: &mut Remarks,
     ) -> Result<Self, Diagnostic> {
-        let routing = Routing::parse(flags, model, &|name| is_column(headings, name))?;
+        let routing = Routing::parse(flags, &|name| is_column(headings, name))?;
         let named = |flag, name| named_by_flag(headings, flag, name);
         // An empty name says that there is no such column.
         let optional = |flag, name: Option<&'a str>| {
@@ -79,7 +77,8 @@ impl<'a> Columns<'a> {
         let after = optional("--after", flags.after)?;
         let edges = routing.edges.iter().map(|route| named("--edges", route.column));
         let edges: Vec<_> = edges.collect::<Result<_, _>>()?;
-        // A log may call its times `clock`, and a capture a signal. They then name no clocks.
+        // A log may call its times `clock`, and a capture a signal. A column that `--time` or
+        // `--edges` takes is then not also read as the `clock` column.
         let standard = |name| {
             only(headings, name, standard_places(headings, name))
                 .map(|place| place.filter(|own| place != time && !edges.contains(own)))
@@ -93,6 +92,7 @@ impl<'a> Columns<'a> {
             || !edges.is_empty();
         let groups = grouping.iter().map(|column| named("--group-by", column.trim()));
         let columns = Self {
+            headings,
             time: time.or(unless(time.is_some(), "time")?),
             uncertainty: standard("uncertainty")?,
             earliest: unless(time.is_some(), "earliest")?,
@@ -103,7 +103,8 @@ impl<'a> Columns<'a> {
             source: source.or(unless(flags.source.is_some(), "source")?),
             clock: unless(flags.clock == Some(""), "clock")?,
             date,
-            // Many logs have columns called `id`. One more of them is no reason to refuse.
+            // Many logs have columns called `id`. Two of them are no reason to refuse a log:
+            // neither is read.
             id: id.or(unless(flags.id.is_some(), "id").unwrap_or_default()),
             after: after
                 .or(unless(flags.after.is_some(), "after")?.filter(|&own| Some(own) != value)),
@@ -114,14 +115,14 @@ impl<'a> Columns<'a> {
             routing,
             is_raw,
         };
-        columns.check_needed(headings)?;
-        columns.check_unused(headings, flags, remarks)?;
-        columns.check_units(headings, flags)?;
-        columns.note_units(headings, flags, remarks);
+        columns.check_needed()?;
+        columns.check_unused(flags, remarks)?;
+        columns.check_units(flags)?;
+        columns.note_units(flags, remarks);
         Ok(columns)
     }
 
-    fn check_needed(&self, headings: &[Heading]) -> Result<(), Diagnostic> {
+    fn check_needed(&self) -> Result<(), Diagnostic> {
         let (name, remedy) = match (self.time, self.earliest, self.latest) {
             (None, None, None) => ("time", ", and no `--time COLUMN` to name another"),
             (_, Some(_), None) if self.time.is_none() => ("latest", " to go with `earliest`"),
@@ -138,22 +139,19 @@ impl<'a> Columns<'a> {
         let starts_with_number = |heading: &Heading| {
             heading.text.starts_with(|c: char| c.is_ascii_digit()) && heading.text.contains(' ')
         };
-        if matches!(headings, [only] if starts_with_number(only)) {
+        if matches!(self.headings, [only] if starts_with_number(only)) {
             return Err(
                 error.help("if this is a Cadmium input file, give it as `--cadmium PORT=FILE`")
             );
         }
-        Err(error.suggesting(name, "columns", texts(headings)))
+        Err(error.suggesting(name, "columns", texts(self.headings)))
     }
 
-    fn check_units(&self, headings: &[Heading], flags: &Flags<'_>) -> Result<(), Diagnostic> {
+    fn check_units(&self, flags: &Flags<'_>) -> Result<(), Diagnostic> {
         let unix = flags.dialect.unix.map(|unit| ("--unix", unit));
         let stated = unix.or(flags.dialect.unit.map(|unit| ("--time-unit", unit)));
-        for heading in [self.time, self.earliest, self.latest]
-            .into_iter()
-            .flatten()
-            .map(|place| &headings[place])
-        {
+        for place in [self.time, self.earliest, self.latest].into_iter().flatten() {
+            let heading = &self.headings[place];
             if let (Unit::Known(own), Some((flag, unit))) = (heading.unit, stated)
                 && own != unit
             {
@@ -166,20 +164,15 @@ impl<'a> Columns<'a> {
         Ok(())
     }
 
-    /// A misspelt optional column would otherwise be ignored as an extra one.
-    fn check_unused(
-        &self,
-        headings: &[Heading],
-        flags: &Flags<'_>,
-        remarks: &mut Remarks,
-    ) -> Result<(), Diagnostic> {
+    /// Looks for unread columns that may be misspelt optional ones, such as `uncertanty`.
+    fn check_unused(&self, flags: &Flags<'_>, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         let optional = [
             ("value", self.value, flags.value),
             ("source", self.source, flags.source),
             ("clock", self.clock, flags.clock.filter(|name| name.is_empty())),
             ("after", self.after, flags.after),
         ];
-        for (_, heading) in self.unread(headings) {
+        for (_, heading) in self.unread() {
             let (name, column) = (heading.name.as_str(), heading.quoted());
             let may_be_uncertainty = self.time.is_some() && self.uncertainty.is_none();
             let is_about_values =
@@ -201,17 +194,17 @@ impl<'a> Columns<'a> {
                 place.is_none() && flag.is_none() && is_near(name, standard)
             });
             let slip = |meant| format!("the column {column} is not read; did you mean `{meant}`?");
-            // In a raw log, `valve` and `error` are seldom slips.
+            // In a raw log, `valve` and `error` are seldom misspellings, so they get only a note.
             if let Some(&(meant, ..)) = meant {
                 let remedy = format!(" If not, give `--{meant} ''`");
                 let message = slip(meant) + if self.is_raw { "" } else { &remedy };
-                remarks.warn_if(!self.is_raw, Concern::UnreadColumn, message);
+                remarks.warn_if(!self.is_raw, WarningKind::UNREAD_COLUMN, message);
             } else if may_be_uncertainty && (misspelt || LIKE_UNCERTAINTY.contains(&name)) {
                 let is_exact = flags.uncertainty.is_none();
                 let remedy =
                     if is_exact { " If times are exact, give `--uncertainty 0`" } else { "" };
                 let message = slip("uncertainty") + remedy;
-                remarks.warn_if(!self.is_raw && is_exact, Concern::UnreadColumn, message);
+                remarks.warn_if(!self.is_raw && is_exact, WarningKind::UNREAD_COLUMN, message);
             } else if matches!(name, "earliest" | "latest") {
                 remarks.note(format!("the column {column} is not read; another gives the times"));
             } else if heading.is_one_of(&UNIT_COLUMNS) || heading.is_one_of(&ZONE_COLUMNS) {
@@ -222,11 +215,12 @@ impl<'a> Columns<'a> {
         Ok(())
     }
 
-    /// `time (ms)` speaks for itself. A name that merely ends like a unit might not mean one.
-    fn note_units(&self, headings: &[Heading], flags: &Flags<'_>, remarks: &mut Remarks) {
+    /// Notes each unit that was inferred. `time (ms)` is explicit and needs no note, but the end of
+    /// `time_ms` might not mean a unit.
+    fn note_units(&self, flags: &Flags<'_>, remarks: &mut Remarks) {
         for place in [self.time, self.uncertainty, self.earliest, self.latest].into_iter().flatten()
         {
-            let heading = &headings[place];
+            let heading = &self.headings[place];
             let unit = match heading.unit {
                 Unit::Known(unit) => Some(unit).filter(|_| !heading.text.ends_with([')', ']'])),
                 _ => flags.dialect.unit.filter(|_| Some(place) == self.uncertainty),
@@ -235,7 +229,7 @@ impl<'a> Columns<'a> {
                 remarks.note(format!("bare numbers in {} are read as {unit}", heading.quoted()));
             }
         }
-        if let Some(heading) = self.value.map(|place| &headings[place])
+        if let Some(heading) = self.value.map(|place| &self.headings[place])
             && matches!(heading.unit, Unit::Known(_))
         {
             let column = heading.quoted();
@@ -244,11 +238,8 @@ impl<'a> Columns<'a> {
     }
 
     /// The columns that are not read, each with its place.
-    pub(crate) fn unread<'h>(
-        &self,
-        headings: &'h [Heading],
-    ) -> impl Iterator<Item = (usize, &'h Heading)> {
-        headings.iter().enumerate().filter(|(place, _)| !self.uses(*place))
+    pub(crate) fn unread(&self) -> impl Iterator<Item = (usize, &'a Heading)> {
+        self.headings.iter().enumerate().filter(|(place, _)| !self.uses(*place))
     }
 
     /// Whether the column only says which port a row has, or whether it is kept.
@@ -295,7 +286,8 @@ fn standard_places(headings: &[Heading], name: &str) -> Vec<usize> {
     whole
 }
 
-/// The closest spelling wins, so that a flag can tell `Time` from `time`.
+/// The columns that a flag's `name` can mean. The closest spelling wins, so that a flag can tell
+/// `Time` from `time`.
 fn flagged_places(headings: &[Heading], name: &str) -> Vec<usize> {
     let lower = name.to_lowercase();
     [

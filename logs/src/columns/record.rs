@@ -31,7 +31,7 @@ pub(crate) struct Record<'a> {
     pub(crate) line: u32,
     /// Without quotes, and without the white space around them.
     pub(crate) cells: Vec<Cow<'a, str>>,
-    /// All of it as written, if it takes more than one line.
+    /// The record's whole text, if it takes more than one line.
     pub(crate) folded: Option<&'a str>,
 }
 
@@ -41,8 +41,20 @@ impl Record<'_> {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
+    pub(crate) fn at(&self, column: usize) -> Cell<'_> {
+        Cell { record: self, column, text: self.cell(column) }
+    }
+
     /// The cell in this column, if there is such a column and the cell is not empty.
     pub(crate) fn given(&self, column: Option<usize>) -> Option<&str> {
         column.map(|column| self.cell(column)).filter(|cell| !cell.is_empty())
     }
+}
+
+/// One cell, with its record and its column, which a message about it needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Cell<'a> {
+    pub(crate) record: &'a Record<'a>,
+    pub(crate) column: usize,
+    pub(crate) text: &'a str,
 }

@@ -6,20 +6,8 @@ use super::duration;
 use crate::base::{Diagnostic, DiagnosticInternals, quoted, refusal};
 use crate::times::{Date, Dialect, NANOS_PER_DAY};
 
-/// One `--offset`.
-pub(crate) struct Offset<'a> {
-    pub(crate) clock: &'a str,
-    pub(crate) least: Duration,
-    pub(crate) most: Duration,
-}
-
-/// One `--drift`.
-pub(crate) struct Drift<'a> {
-    pub(crate) clock: &'a str,
-    pub(crate) parts_per_billion: u64,
-}
-
-/// How far from its stamp a true time can be, for the clock's step alone.
+/// How far a true time can be from its stamp, because the clock counts in steps. With a step of 1 s
+/// and `--stamp floor`, the stamp 5 stands for `[5, 6)`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Resolution {
     pub(crate) step: Duration,
@@ -61,19 +49,25 @@ impl Resolution {
         Ok(Some(Self { step, before, after, open }))
     }
 
-    /// The same for one stamp. A clock that stamps local midnights counts days of the calendar,
-    /// which have 23 or 25 hours where daylight saving begins or ends.
+    pub(crate) fn is_whole_days(self) -> bool {
+        self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0
+    }
+
+    /// The resolution at one stamp. A clock that stamps local midnights counts days of the
+    /// calendar, which have 23 or 25 hours where daylight saving begins or ends.
     pub(crate) fn at(self, date: Option<Date>, dialect: &Dialect) -> Self {
-        let is_days = self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0;
-        let Some(midnight) = date.filter(|date| is_days && date.nanos == 0) else { return self };
+        let Some(midnight) = date.filter(|date| self.is_whole_days() && date.nanos == 0) else {
+            return self;
+        };
         let end = |span| dialect.on_wall_clock(midnight, span).filter(|_| span != Duration::ZERO);
         let before = end(-self.before).map_or(self.before, |[earliest, _]| -earliest);
         let after = end(self.after).map_or(self.after, |[_, latest]| latest);
         Self { before, after, ..self }
     }
 
-    /// Where in a step a stamp lies, by true time and by the wall clock. A clock's stamps agree in
-    /// one of the two: after a change of daylight saving, local midnights are an hour off.
+    /// A stamp modulo the step, both in elapsed time and as the wall clock shows it. All stamps of
+    /// one clock agree in one of the two. Daily stamps at local midnight need the second, since
+    /// daylight saving shifts them by an hour.
     pub(crate) fn phases(self, time: Time, date: Option<Date>) -> [Option<i128>; 2] {
         let shown = date
             .map(|date| i128::from(date.day) * i128::from(NANOS_PER_DAY) + i128::from(date.nanos));
@@ -83,30 +77,27 @@ impl Resolution {
     }
 }
 
-/// Refuses a second flag for one clock. `what` is what the first gave it.
-fn one_for_each_clock<'a, T>(
+/// Each clock with what `read` makes of its flag. A second flag for one clock is refused, as the
+/// clock "already has" `what`.
+pub(crate) fn one_for_each_clock<'a, T>(
     [flag, what]: [&str; 2],
     texts: &'a [String],
-    read: fn(&'a str) -> Result<T, Diagnostic>,
-    clock: fn(&T) -> &'a str,
-) -> Result<Vec<T>, Diagnostic> {
+    read: fn(&'a str) -> Result<(&'a str, T), Diagnostic>,
+) -> Result<Vec<(&'a str, T)>, Diagnostic> {
     let mut all = Vec::new();
     for text in texts {
-        let next = read(text)?;
-        if all.iter().any(|other| clock(other) == clock(&next)) {
-            let cause = format!("the clock {} already has {what}", quoted(clock(&next)));
+        let (clock, value) = read(text)?;
+        if all.iter().any(|(other, _)| *other == clock) {
+            let cause = format!("the clock {} already has {what}", quoted(clock));
             return Err(refusal(flag, text, cause));
         }
-        all.push(next);
+        all.push((clock, value));
     }
     Ok(all)
 }
 
-pub(crate) fn drifts(texts: &[String]) -> Result<Vec<Drift<'_>>, Diagnostic> {
-    one_for_each_clock(["--drift", "a drift"], texts, drift, |drift| drift.clock)
-}
-
-fn drift(text: &str) -> Result<Drift<'_>, Diagnostic> {
+/// The clock of one `--drift`, and its rate in parts per billion.
+pub(crate) fn drift(text: &str) -> Result<(&str, u64), Diagnostic> {
     let refuse = |cause| refusal("--drift", text, cause);
     let malformed = || refuse("expected CLOCK=100ppm; the units are ppb, ppm and %");
     let (clock, rate) = text
@@ -120,7 +111,7 @@ fn drift(text: &str) -> Result<Drift<'_>, Diagnostic> {
     let billionths = billionths(number.trim_start_matches(['±', ' '])).ok_or_else(malformed)?;
     // A bound may be rounded up, never down.
     match (u128::from(billionths) * unit).div_ceil(1_000_000_000) {
-        rate @ ..1_000_000_000 => Ok(Drift { clock: clock.trim(), parts_per_billion: rate as u64 }),
+        rate @ ..1_000_000_000 => Ok((clock.trim(), rate as u64)),
         _ => Err(refuse("a drift is below 100%")),
     }
 }
@@ -131,11 +122,8 @@ pub(crate) fn billionths(number: &str) -> Option<u64> {
     seconds.as_nanos().try_into().ok()
 }
 
-pub(crate) fn offsets(texts: &[String]) -> Result<Vec<Offset<'_>>, Diagnostic> {
-    one_for_each_clock(["--offset", "an offset"], texts, offset, |offset| offset.clock)
-}
-
-fn offset(text: &str) -> Result<Offset<'_>, Diagnostic> {
+/// The clock of one `--offset`, and its least and greatest offset.
+pub(crate) fn offset(text: &str) -> Result<(&str, [Duration; 2]), Diagnostic> {
     let refuse = |cause| refusal("--offset", text, cause);
     // `0...2` would be read as from 0 to .2.
     let (clock, amount) = text
@@ -157,5 +145,5 @@ fn offset(text: &str) -> Result<Offset<'_>, Diagnostic> {
         return Err(refuse("the bounds are reversed")
             .help(format!("it runs from {least} to {most}; the lower bound comes first")));
     }
-    Ok(Offset { clock: clock.trim(), least, most })
+    Ok((clock.trim(), [least, most]))
 }

@@ -1,14 +1,15 @@
 //! `--where`, `--port` and `--edges`: the flags that start with a column's name.
 //!
-//! A heading may hold the marks that these flags are written with, as `concept:name` does. So they
-//! are split only once the headings are known, and the longest heading that fits is the one meant.
+//! A heading may contain the `:`, `=` or `,` that these flags are written with, as `concept:name`
+//! does. So they are split only once the headings are known, and the longest heading that fits is
+//! the one meant.
 
 use ffdevs_engine::Model;
 
 use super::{Flags, known_port};
 use crate::base::{Diagnostic, quoted, refusal};
 
-/// How many marks a heading may hold.
+/// How many of `:`, `=` and `,` a heading may contain.
 const MOST_MARKS: usize = 16;
 
 /// Whether a text names a column of the log.
@@ -33,7 +34,7 @@ pub(crate) struct Code<'a> {
     pub(crate) port: &'a str,
 }
 
-/// One port of an `--edges`, with the level that it is for, unless it is for all.
+/// One port of an `--edges`, with the new level that it is for, or `None` for any level.
 pub(crate) struct Route<'a> {
     pub(crate) column: &'a str,
     pub(crate) code: Option<&'a str>,
@@ -41,19 +42,15 @@ pub(crate) struct Route<'a> {
 }
 
 impl<'a> Routing<'a> {
-    pub(crate) fn parse(
-        flags: &Flags<'a>,
-        model: &Model,
-        is_column: IsColumn<'_>,
-    ) -> Result<Self, Diagnostic> {
+    pub(crate) fn parse(flags: &Flags<'a>, is_column: IsColumn<'_>) -> Result<Self, Diagnostic> {
         let filters = flags.filters.iter().map(|text| filter(text, is_column));
         let filters = filters.collect::<Result<_, _>>()?;
         let (mut codes, mut edges) = (Vec::new(), Vec::new());
         for text in flags.ports {
-            add_codes(&mut codes, "--port", text, model, is_column)?;
+            add_codes(&mut codes, "--port", text, flags.model, is_column)?;
         }
         for text in flags.edges {
-            edges.extend(routes(text, model, is_column)?);
+            edges.extend(routes(text, flags.model, is_column)?);
         }
         Ok(Self { filters, codes, edges })
     }

@@ -1,9 +1,13 @@
-//! Times that were read, but perhaps not as the user meant. Each kind is told once for a file.
+//! Times that were read, but perhaps not as the user meant. Each kind of doubt is reported once for
+//! a file.
 
-use crate::base::{Concern, Remarks};
+use jiff::tz::Offset;
+
+use crate::base::{Remarks, WarningKind};
 use crate::columns::Heading;
 
-/// A number in one of these is the place of a column.
+/// A reason to doubt a time. [`Doubt::message`] explains each. The number in a variant is the index
+/// of a column.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Doubt {
     OffStep,
@@ -15,6 +19,9 @@ pub(crate) enum Doubt {
     LikeSerial,
     NextDay,
     NoHalfOfDay,
+    UnevenDays,
+    /// The offsets from UTC of the first time and of this one, in seconds.
+    OtherOffset([i32; 2]),
     HintedUnit(usize),
     HeadingInUtc(usize),
     ZoneInHeading(usize),
@@ -23,36 +30,23 @@ pub(crate) enum Doubt {
     UnreadZone(usize),
 }
 
-/// Each kind that was met, with its first line.
-#[derive(Default)]
-pub(crate) struct Doubts(Vec<(Doubt, u32)>);
-
-impl Doubts {
-    pub(super) fn see(&mut self, doubt: Doubt, line: u32) {
-        let is_alike =
-            |known: &Doubt| std::mem::discriminant(known) == std::mem::discriminant(&doubt);
-        if !self.0.iter().any(|(known, _)| is_alike(known)) {
-            self.0.push((doubt, line));
-        }
-    }
-
-    pub(super) fn finish(self, headings: &[Heading], remarks: &mut Remarks) {
-        for (doubt, line) in self.0 {
-            let message = doubt.message(headings, line);
-            match doubt {
-                Doubt::OffStep | Doubt::Noisy | Doubt::Widened | Doubt::ZoneInHeading(_) => {
-                    remarks.note(message)
-                }
-                Doubt::UnreadDate(_) | Doubt::UnreadUnit(_) | Doubt::UnreadZone(_) => {
-                    remarks.warn(Concern::UnreadColumn, message);
-                }
-                _ => remarks.warn(Concern::DoubtfulTime, message),
-            }
-        }
-    }
-}
-
 impl Doubt {
+    /// Adds it to `remarks`, as a note if it can hardly change an answer.
+    pub(super) fn report(self, headings: &[Heading], line: u32, remarks: &mut Remarks) {
+        let message = self.message(headings, line);
+        match self {
+            Self::OffStep
+            | Self::Noisy
+            | Self::Widened
+            | Self::OtherOffset(_)
+            | Self::ZoneInHeading(_) => remarks.note(message),
+            Self::UnreadDate(_) | Self::UnreadUnit(_) | Self::UnreadZone(_) => {
+                remarks.warn(WarningKind::UNREAD_COLUMN, message);
+            }
+            _ => remarks.warn(WarningKind::DOUBTFUL_TIME, message),
+        }
+    }
+
     fn message(self, headings: &[Heading], line: u32) -> String {
         let time = |what: &str| format!("the time on line {line} {what}");
         let column =
@@ -89,6 +83,18 @@ impl Doubt {
                 "is read on a clock of 24 hours, since `--date-format` has no `%p`; add that, or \
                  write `%H` for the hour",
             ),
+            Self::UnevenDays => time(
+                "has another offset than the first, yet each day of `--resolution` is taken as 24 \
+                 hours; give `--timezone`, so that days can have 23 or 25",
+            ),
+            Self::OtherOffset(offsets) => {
+                let [first, own] =
+                    offsets.map(|it| Offset::from_seconds(it).unwrap_or(Offset::UTC));
+                time(&format!(
+                    "is at UTC{own} and the first at UTC{first}; each scenario or group prints \
+                     all its times in the offset of its own first row"
+                ))
+            }
             Self::HintedUnit(place) => column(
                 place,
                 "is read as seconds, but its heading hints at another unit; say which with \
@@ -107,8 +113,8 @@ impl Doubt {
             }
             Self::UnreadDate(place) => unread(
                 place,
-                "its date changes; if the times start again each day, give `--date COLUMN`, and \
-                 if not, `--date ''`",
+                "its date changes from an earlier row or log; if the times start again each day, \
+                 give `--date COLUMN`, and if not, `--date ''`",
             ),
             Self::UnreadUnit(place) => unread(
                 place,
@@ -117,7 +123,8 @@ impl Doubt {
             ),
             Self::UnreadZone(place) => unread(
                 place,
-                "its time zone changes; give `--timezone`, or write each date with its offset",
+                "its time zone changes from an earlier row or log; give `--timezone`, or write each \
+                 date with its offset",
             ),
         }
     }

@@ -1,6 +1,6 @@
 //! From records to rows: which records are kept, and the time, port, value and source of each.
 //!
-//! [`Reading`] drives one log through its format, and [`RowReader`] reads each kept record. The
+//! [`LogReader`] drives one log through its format, and [`RowReader`] reads each kept record. The
 //! checks that raise warnings are here too, since most need to see every row.
 //!
 //! May import: `base`, `times`, `flags`, `columns`, `formats`.
@@ -8,30 +8,28 @@
 mod assumed;
 mod doubts;
 mod edges;
-mod first_row;
-mod midnight;
+mod log_reader;
 mod observed;
-mod reading;
 mod selection;
-mod timing;
-mod unread;
-mod value_watch;
+mod time_checks;
+mod time_reader;
+mod value_checks;
 mod values;
 
 use ffdevs_engine::{Duration, Text, Time, Value};
 use foldhash::HashMap;
 
-use crate::base::{Concern, Diagnostic, DiagnosticInternals, Names, Remarks, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Interner, Remarks, WarningKind, quoted};
 use crate::columns::{Columns, Record};
 use crate::flags::Flags;
 use crate::times::Calendar;
 use edges::{Edge, Edges};
-use observed::Observed;
+pub(crate) use log_reader::{LogReader, OpenLog};
 pub(crate) use observed::{Fact, Facts};
-pub(crate) use reading::{Opened, Reading};
-pub(crate) use selection::Choice;
-use timing::{Span, Timing};
-use value_watch::ValueWatch;
+use observed::{Observed, Shared};
+pub(crate) use selection::Selected;
+use time_reader::{RowTime, TimeReader};
+use value_checks::ValueChecks;
 pub use values::parse_value;
 use values::{DEFAULT_VALUE, Values};
 
@@ -81,18 +79,24 @@ pub(crate) struct Rows {
     has_other_times: bool,
     /// The least logged time, before any uncertainty.
     earliest_logged: Option<Time>,
+    /// What each log hands on to the next.
+    shared: Shared,
+    /// With several logs, each one's checks of values. They wait for the numbers of all the logs.
+    value_checks: Vec<ValueChecks>,
 }
 
+/// Turns the kept records of one log, or of one group, into rows.
 pub(crate) struct RowReader<'a> {
     columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
     observed: &'a Observed<'a>,
     kept: Rows,
-    timing: Timing<'a>,
+    times: TimeReader<'a>,
     edges: Edges<'a>,
-    values: Values,
-    value_watch: ValueWatch,
-    names: Names,
+    /// The texts among the values.
+    texts: Interner,
+    value_checks: ValueChecks,
+    names: Interner,
     /// The source of the rows that give none, and the clock of those that give neither.
     own_source: Option<Text>,
     own_clock: Option<Text>,
@@ -100,64 +104,61 @@ pub(crate) struct RowReader<'a> {
     stated_clock: Option<Text>,
     has_uncertain_rows: bool,
     is_cdpp: bool,
+    is_one_of_several: bool,
 }
 
 impl<'a> RowReader<'a> {
-    pub(crate) fn new(log: &Opened<'a>, kept: Rows) -> Self {
-        let Opened { reading: &Reading { name, flags, .. }, header, columns, observed, .. } = *log;
-        let mut names = Names::default();
+    /// A reader that adds this log's rows to `kept`.
+    pub(crate) fn new(log: &OpenLog<'a>, mut kept: Rows) -> Self {
+        kept.files.push((log.reading.file_name.into(), kept.rows.len()));
+        let OpenLog { reading: &LogReader { name, flags, .. }, columns, observed, .. } = *log;
+        let mut names = Interner::default();
         let has_own_clock = name.is_some() || !flags.edges.is_empty();
         let name = name.unwrap_or(LONE_LOG);
         Self {
             columns,
             flags,
             observed,
-            timing: Timing::new(log, kept.calendar),
+            times: TimeReader::new(log, kept.calendar),
             kept,
-            edges: Edges::new(&header.headings, columns, name),
-            values: Values::default(),
-            value_watch: ValueWatch::default(),
-            own_source: flags.ordered.then(|| names.share(name)),
+            edges: Edges::new(columns, name),
+            texts: Interner::default(),
+            value_checks: ValueChecks::default(),
+            own_source: flags.ordered.then(|| names.intern(name)),
             own_clock: has_own_clock.then(|| name.into()),
-            stated_clock: flags
-                .clock
-                .filter(|clock| !clock.is_empty())
-                .map(|clock| names.share(clock)),
+            stated_clock: flags.clock.filter(|it| !it.is_empty()).map(|it| names.intern(it)),
             names,
             has_uncertain_rows: false,
             is_cdpp: log.is_cdpp,
+            is_one_of_several: log.reading.name.is_some(),
         }
     }
 
-    /// Takes a row that is one input for `port` or, with none, a sample of a capture.
+    /// Reads a record as one input for `port`. With no port it is a sample for `--edges`, and gives
+    /// an input for each signal that changed.
     pub(crate) fn read(
         &mut self,
         record: &Record<'_>,
         port: Option<Text>,
     ) -> Result<(), Diagnostic> {
-        let span = self.span(record)?;
+        let time = self.times.read(record)?;
+        let earliest = self.kept.earliest_logged.get_or_insert(time.logged);
+        *earliest = time.logged.min(*earliest);
         if let Some(port) = port {
-            return self.keep(record, span, port, None);
+            return self.keep(record, time, port, None);
         }
-        self.has_uncertain_rows |= span.earliest < span.latest;
-        for Edge { column, port, source } in self.edges.read(record, span.logged)? {
-            self.keep(record, span, port, Some((column, source)))?;
+        self.has_uncertain_rows |= time.earliest < time.latest;
+        for Edge { column, port, source } in self.edges.read(record, time.logged)? {
+            self.keep(record, time, port, Some((column, source)))?;
         }
         Ok(())
-    }
-
-    fn span(&mut self, record: &Record<'_>) -> Result<Span, Diagnostic> {
-        let span = self.timing.span(record)?;
-        let earliest = self.kept.earliest_logged.get_or_insert(span.logged);
-        *earliest = span.logged.min(*earliest);
-        Ok(span)
     }
 
     /// `signal` is the column and the source of an edge.
     fn keep(
         &mut self,
         record: &Record<'_>,
-        Span { earliest, latest, open, .. }: Span,
+        RowTime { earliest, latest, open, .. }: RowTime,
         port: Text,
         signal: Option<(usize, Text)>,
     ) -> Result<(), Diagnostic> {
@@ -165,12 +166,7 @@ impl<'a> RowReader<'a> {
         if place == MOST_ROWS {
             return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
         }
-        let value = match signal {
-            Some((level, _)) => {
-                self.values.measured(record, level, None, &mut self.timing.numbers)?
-            }
-            None => self.value(record, &port)?,
-        };
+        let value = self.value(record, &port, signal.as_ref().map(|(level, _)| *level))?;
         let (source, clock) = self.source_and_clock(record, signal.map(|(_, source)| source));
         let cell = |column, fact| {
             let cell = record.given(column)?;
@@ -184,19 +180,29 @@ impl<'a> RowReader<'a> {
         Ok(())
     }
 
-    fn value(&mut self, record: &Record<'_>, port: &Text) -> Result<Value, Diagnostic> {
+    /// `level` is the column of an edge's signal. An edge's value is its new level.
+    fn value(
+        &mut self,
+        record: &Record<'_>,
+        port: &Text,
+        level: Option<usize>,
+    ) -> Result<Value, Diagnostic> {
+        let mut values = Values { texts: &mut self.texts, numbers: &mut self.times.numbers };
+        if let Some(level) = level {
+            return values.measured(record.at(level), None);
+        }
         let Some(column) = self.columns.value else {
             self.observed.see_port(port, false);
             return Ok(DEFAULT_VALUE);
         };
-        let numbers = &mut self.timing.numbers;
+
         let value = if self.is_cdpp {
-            self.values.of_cdpp(record, column, numbers)?
+            values.of_cdpp(record.at(column))?
         } else {
-            self.values.measured(record, column, self.columns.value_uncertainty, numbers)?
+            values.measured(record.at(column), self.columns.value_uncertainty)?
         };
         let given = record.given(Some(column)).map(|_| &value);
-        self.value_watch.see(record.line, port, given, self.observed);
+        self.value_checks.see(record.line, port, given, self.observed);
         Ok(value)
     }
 
@@ -211,7 +217,7 @@ impl<'a> RowReader<'a> {
             let known = self.names.get(name);
             observed.mark(Fact::SourceCell);
             observed.mark_if(known.is_some() && signal.is_none(), Fact::SharedSource);
-            known.unwrap_or_else(|| self.names.share(name))
+            known.unwrap_or_else(|| self.names.intern(name))
         });
         let clock = record.given(self.columns.clock).map(|name| {
             observed.mark(Fact::ClockCell);
@@ -219,7 +225,7 @@ impl<'a> RowReader<'a> {
                 observed
                     .mark_if(self.flags.named_clocks().any(|it| it.1 == name), Fact::NamedClock);
             }
-            self.names.share(name)
+            self.names.intern(name)
         });
         observed.mark_if(clock.is_none(), Fact::Clock);
         observed.mark_if(source.is_none(), Fact::Ordered);
@@ -240,10 +246,15 @@ impl<'a> RowReader<'a> {
         if matches!(self.kept.calendar, Calendar::Undecided) {
             self.kept.zone_name = self.flags.dialect.zone_name();
         }
-        self.kept.calendar = self.timing.calendar;
-        self.kept.has_other_times |= self.timing.has_other_times;
-        let outcome = self.timing.finish(remarks);
-        self.value_watch.finish(self.observed, remarks);
+        self.kept.calendar = self.times.calendar;
+        self.kept.has_other_times |= self.times.has_other_times;
+        let outcome = self.times.numbers.finish(remarks);
+        if self.is_one_of_several {
+            self.kept.value_checks.push(self.value_checks);
+            self.kept.shared = self.observed.shared.take();
+        } else {
+            self.value_checks.finish(&self.observed.shared.borrow(), remarks);
+        }
         self.edges.finish(remarks);
         let is_stated = self.has_uncertain_rows || self.flags.uncertainty.is_some();
         if has_rows && !self.flags.edges.is_empty() && !is_stated {
@@ -256,7 +267,7 @@ impl<'a> RowReader<'a> {
             let message = format!(
                 "{first} and {second} are different sources or clocks; if they are one, spell them alike"
             );
-            remarks.warn(Concern::DoubtfulSource, message);
+            remarks.warn(WarningKind::DOUBTFUL_SOURCE, message);
         }
         (self.kept, outcome)
     }
@@ -283,8 +294,17 @@ impl Rows {
         !self.rows.is_empty() && !self.has_other_times
     }
 
-    /// Tells if two files name one source: a log and its sequel may, but so may two hosts by
-    /// chance. `is_meant` says that `--source` named the column.
+    /// Reports on the values of several logs, once all are read.
+    pub(crate) fn remark_on_values(&mut self, remarks: &mut Remarks) {
+        for (checks, (file, _)) in self.value_checks.drain(..).zip(&self.files) {
+            let mut own = Remarks::default();
+            checks.finish(&self.shared, &mut own);
+            remarks.append(own.about(file));
+        }
+    }
+
+    /// Reports two files that name the same source. That is right for a log and its continuation,
+    /// but two hosts may share a name by chance. `is_meant` says that `--source` named the column.
     pub(crate) fn remark_on_shared_source(&self, is_meant: bool, remarks: &mut Remarks) {
         let mut firsts = HashMap::default();
         let rows = if self.files.len() > 1 { &self.rows[..] } else { &[] };
@@ -299,11 +319,12 @@ impl Rows {
                 "{first} and {file} share the source {source}, so its rows in the first come \
                  before those in the second{remedy}"
             );
-            remarks.warn_if(!is_meant, Concern::DoubtfulSource, message);
+            remarks.warn_if(!is_meant, WarningKind::DOUBTFUL_SOURCE, message);
         }
     }
 
-    /// So far dates count from the first row's day, and a later row may be earlier.
+    /// Moves time 0 to the midnight before the earliest row. While reading, it was the first row's
+    /// midnight, but the rows need not be sorted.
     pub(crate) fn count_from_first_midnight(&mut self) -> Result<(), Diagnostic> {
         const TOO_FAR: &str = "the dates are too far apart";
         let Some(earliest) = self.earliest_logged else { return Ok(()) };

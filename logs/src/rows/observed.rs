@@ -4,19 +4,20 @@
 //! unused only if no group uses it, and a doubt about a whole column is raised once.
 
 use std::cell::{Cell, RefCell};
+use std::mem::discriminant;
 
 use ffdevs_engine::internal::ModelInternals;
 use ffdevs_engine::{Model, Text};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::doubts::{Doubt, Doubts};
+use super::doubts::Doubt;
 
 /// Something that was true of at least one row.
 #[derive(Clone, Copy)]
 pub(crate) enum Fact {
     /// A row was kept.
     Row,
-    /// The flag of that name had an effect.
+    /// This and the next nine: the flag of that name had an effect.
     Uncertainty,
     Resolution,
     Coverage,
@@ -27,7 +28,7 @@ pub(crate) enum Fact {
     Unix,
     TimeUnit,
     Sheet,
-    /// The column of that name had a cell that is not empty.
+    /// This and the next four: the column of that name had a cell that is not empty.
     ValueCell,
     SourceCell,
     ClockCell,
@@ -39,48 +40,49 @@ pub(crate) enum Fact {
     NamedClock,
     /// The model reads a value that a cell gave.
     ValueRead,
-    /// That value was an integer.
+    /// The model reads a value that is an integer.
     IntegerRead,
-    /// A value was a number.
-    Number,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Facts(u32);
 
 impl Facts {
-    pub(crate) fn with(self, fact: Fact) -> Self {
-        Self(self.0 | 1 << fact as u32)
-    }
-
     pub(crate) fn has(self, fact: Fact) -> bool {
         self.0 & 1 << fact as u32 != 0
     }
 }
 
-/// An input port that has had a row.
-#[derive(Clone, Copy)]
-pub(crate) struct PortUse {
-    /// Whether the model reads the values of its messages.
-    pub(crate) is_read: bool,
-    pub(crate) has_numbers: bool,
+/// What is compared across all the logs of a scenario, or all the groups of a log.
+#[derive(Default)]
+pub(super) struct Shared {
+    /// The ports that have had a number as a value.
+    pub(super) numeric_ports: HashSet<Text>,
+    /// The first cell of each unread column of dates or zones, by the column's names.
+    pub(super) first_cells: HashMap<String, String>,
+    /// The offset from UTC of the first date that has one, in seconds.
+    pub(super) first_offset: Option<i32>,
 }
 
+/// The facts, doubts and ports that the rows of one file have shown so far.
 pub(crate) struct Observed<'a> {
     model: &'a Model,
     facts: Cell<Facts>,
-    pub(crate) doubts: RefCell<Doubts>,
-    ports: RefCell<HashMap<Text, PortUse>>,
+    /// Each kind of doubt that was met, with its first line.
+    pub(crate) doubts: RefCell<Vec<(Doubt, u32)>>,
+    /// Each port that has had a row, and whether the model reads its values.
+    ports: RefCell<HashMap<Text, bool>>,
+    pub(super) shared: RefCell<Shared>,
 }
 
 impl<'a> Observed<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
-        let (facts, doubts, ports) = Default::default();
-        Self { model, facts, doubts, ports }
+        let (facts, doubts, ports, shared) = Default::default();
+        Self { model, facts, doubts, ports, shared }
     }
 
     pub(crate) fn mark(&self, fact: Fact) {
-        self.facts.set(self.facts().with(fact));
+        self.facts.set(Facts(self.facts().0 | 1 << fact as u32));
     }
 
     pub(crate) fn mark_if(&self, is_so: bool, fact: Fact) {
@@ -94,29 +96,27 @@ impl<'a> Observed<'a> {
     }
 
     pub(crate) fn doubt(&self, doubt: Doubt, line: u32) {
-        self.doubts.borrow_mut().see(doubt, line);
-    }
-
-    /// Takes a row for `port`. The model is asked once for each port, since that is slow.
-    pub(crate) fn see_port(&self, port: &Text, has_number: bool) -> PortUse {
-        self.mark_if(has_number, Fact::Number);
-        let mut ports = self.ports.borrow_mut();
-        if let Some(known) = ports.get_mut(port) {
-            known.has_numbers |= has_number;
-            return *known;
+        let mut doubts = self.doubts.borrow_mut();
+        if doubts.iter().all(|(known, _)| discriminant(known) != discriminant(&doubt)) {
+            doubts.push((doubt, line));
         }
-        let new = PortUse { is_read: self.model.reads_value(port), has_numbers: has_number };
-        ports.insert(port.clone(), new);
-        new
     }
 
-    pub(crate) fn port(&self, port: &Text) -> Option<PortUse> {
-        self.ports.borrow().get(port).copied()
+    /// Records a row for `port`, and returns whether the model reads its value. The model is asked
+    /// once for each port, since that is slow.
+    pub(crate) fn see_port(&self, port: &Text, has_number: bool) -> bool {
+        let numeric_ports = &mut self.shared.borrow_mut().numeric_ports;
+        if has_number && !numeric_ports.contains(port) {
+            numeric_ports.insert(port.clone());
+        }
+        let mut ports = self.ports.borrow_mut();
+        let known = ports.get(port).copied();
+        known.unwrap_or_else(|| *ports.entry(port.clone()).or_insert(self.model.reads_value(port)))
     }
 
     /// The ports that have had a row and whose values the model reads, in the model's order.
     pub(crate) fn read_ports(&self) -> Vec<&'a str> {
-        let is_read = |port: &&str| self.port(&Text::from(*port)).is_some_and(|it| it.is_read);
+        let is_read = |port: &&str| self.ports.borrow().get(&Text::from(*port)) == Some(&true);
         self.model.inputs().filter(is_read).collect()
     }
 }

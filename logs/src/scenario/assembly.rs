@@ -9,12 +9,12 @@ use crate::base::{Diagnostic, refusal};
 use crate::flags::Flags;
 use crate::rows::{Row, Rows, file_of};
 use crate::times::{
-    Calendar, Date, Dialect, LIKELY_UNIX, Misfit, Numeral, Stamp, Unreadable, dates,
+    Calendar, CalendarError, Date, Dialect, LIKELY_UNIX, Numeral, Stamp, TimeError, dates,
 };
 
 pub(super) struct Assembled {
     pub(super) scenario: Scenario,
-    /// What its times count from.
+    /// What the scenario's times count from.
     pub(super) calendar: Calendar,
     /// `--until`, on that calendar.
     pub(super) until: Option<Time>,
@@ -31,7 +31,7 @@ pub(super) fn scenario(
     let mut causes = causes::resolve(&rows)?.into_iter().peekable();
     let (clocks, has_times_of_day) = (ClockNames::of([&rows], flags), rows.has_times_of_day());
     let Rows { rows, files, mut calendar, mut zone_name, .. } = rows;
-    // With no rows, the first date in a flag says which day it is.
+    // With no rows to fix the day of time 0, the first date in `--start` or `--until` fixes it.
     if let Calendar::Undecided = calendar {
         for text in [flags.start, flags.until].into_iter().flatten() {
             if let Ok(Stamp::Date(date)) = stamp(text, dialect) {
@@ -49,11 +49,11 @@ pub(super) fn scenario(
         }
         if files.len() > 1 { input.file(file_of(&files, place).clone()) } else { input }
     }));
-    for offset in flags.offsets.iter().filter(|offset| clocks.has(offset.clock)) {
-        scenario = scenario.offset(offset.clock, offset.least, offset.most);
+    for &(clock, [least, most]) in flags.offsets.iter().filter(|(clock, _)| clocks.has(clock)) {
+        scenario = scenario.offset(clock, least, most);
     }
-    for drift in flags.drifts.iter().filter(|drift| clocks.has(drift.clock)) {
-        scenario = scenario.drift(drift.clock, drift.parts_per_billion);
+    for &(clock, drift) in flags.drifts.iter().filter(|(clock, _)| clocks.has(clock)) {
+        scenario = scenario.drift(clock, drift);
     }
     if let Some(text) = flags.start {
         scenario = scenario.start(instant("--start", text, calendar, dialect)?);
@@ -90,8 +90,8 @@ fn input(row: Row) -> Input {
     input.line(row.line)
 }
 
-/// A flag's time: as the log writes its own, or else in any usual form.
-fn stamp(text: &str, dialect: &Dialect) -> Result<Stamp, Unreadable> {
+/// Reads the time of `--start` or `--until`: in the log's own format, or else in any usual form.
+fn stamp(text: &str, dialect: &Dialect) -> Result<Stamp, TimeError> {
     let bare = Numeral::plain(text).is_some_and(|numeral| numeral.unit.is_empty());
     let in_unit = |unit| {
         format!("{text} {unit}").parse().ok().filter(|since: &Duration| *since >= LIKELY_UNIX)
@@ -101,7 +101,7 @@ fn stamp(text: &str, dialect: &Dialect) -> Result<Stamp, Unreadable> {
         // A short bare number is seconds, though a pattern could take it for a date.
         None if bare && text.len() < "20240513".len() => dialect.usual_stamp(text),
         None => dialect.stamp(text).or_else(|why| match why {
-            Unreadable::NotThePattern(_) => dialect.usual_stamp(text),
+            TimeError::NotThePattern(_) => dialect.usual_stamp(text),
             _ => Err(why),
         }),
     }
@@ -121,13 +121,14 @@ fn instant(
         }
         _ => stamp(text, dialect),
     };
-    match stamp.map_err(|why| refusal(flag, text, why))? {
+    let refuse = |why: &dyn std::fmt::Display| refusal(flag, text, why);
+    match stamp.map_err(|why| refuse(&why))? {
         Stamp::Number(duration) => Ok(Time::ZERO + duration),
         date => calendar.place(date).map_err(|why| match why {
-            Misfit::DateAmongNumbers => {
-                refusal(flag, text, "it is a date, but the table's times are not")
+            CalendarError::DateAmongNumbers => {
+                refuse(&"it is a date, but the table's times are not")
             }
-            _ => refusal(flag, text, why),
+            _ => refuse(&why),
         }),
     }
 }

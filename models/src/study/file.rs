@@ -2,12 +2,12 @@
 //!
 //! Values are taken as text, so `0.1` passes through no float.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Property};
 use ffdevs_logs::internal::{
-    Diagnostic, DiagnosticInternals, OptionsInternals, Slot, check_size, decode, quoted,
-    read_small_file,
+    Diagnostic, DiagnosticInternals, Field, OptionsInternals, check_size, decode, quoted,
 };
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -15,30 +15,29 @@ use toml::de::{DeTable, DeValue};
 use super::{Statement, Study};
 use crate::table::Options;
 
-const MOST_BYTES: usize = 1 << 20;
+pub(super) const MOST_BYTES: usize = 1 << 20;
 const MOST_LOGS: usize = 1_000;
 
-type Item<'a> = Spanned<DeValue<'a>>;
+/// The keys at the top of a study that are no flags of a log.
+const STUDY_KEYS: [&str; 6] = ["model", "log", "set", "never", "always", "eventually"];
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    read_small_file(path, "the study", MOST_BYTES)
-}
+type Item<'a> = Spanned<DeValue<'a>>;
 
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Study, Diagnostic> {
     check_size("the study", bytes.len(), MOST_BYTES)?;
     let text = decode(bytes, &mut Vec::new())?;
-    let file = Source { text: &text, folder: path.parent().unwrap_or(Path::new("")) };
+    let file = StudyText { text: &text, folder: path.parent().unwrap_or(Path::new("")) };
     let top = DeTable::parse(&text)
         .map_err(|error| file.refusal(error.span().unwrap_or(0..0), error.message()))?;
     Ok(Study { file: path.to_owned(), ..file.study(top.get_ref())? })
 }
 
-struct Source<'a> {
+struct StudyText<'a> {
     text: &'a str,
     folder: &'a Path,
 }
 
-impl Source<'_> {
+impl StudyText<'_> {
     fn study(&self, top: &DeTable<'_>) -> Result<Study, Diagnostic> {
         let (mut study, mut model, mut logs) = (Study::default(), None, &[][..]);
         for (key, item) in top {
@@ -52,14 +51,11 @@ impl Source<'_> {
             match &**key.get_ref() {
                 "model" => model = Some(self.folder.join(self.scalar(item)?)),
                 "log" => logs = items(item),
-                "set" => self.fill(Slot::Named(&mut study.settings), item)?,
+                "set" => self.fill(Field::Named(&mut study.settings), item)?,
                 "never" => claim(Claim::Never)?,
                 "always" => claim(Claim::Always)?,
                 "eventually" => claim(Claim::Eventually)?,
-                name => {
-                    let own = ["model", "log", "set", "never", "always", "eventually"];
-                    self.flag(&mut study.options, Spanned::new(key.span(), name), item, &own)?;
-                }
+                name => self.flag(&mut study.options, (name, key.span()), item, &STUDY_KEYS)?,
             }
         }
         study.model = model.ok_or_else(|| {
@@ -82,9 +78,7 @@ impl Source<'_> {
         let mut path = None;
         for (key, item) in table {
             let name = &**key.get_ref();
-            let is_common = Options::COMMON.contains(&name)
-                || matches!(name, "model" | "set" | "never" | "always" | "eventually");
-            if is_common {
+            if Options::COMMON.contains(&name) || (name != "log" && STUDY_KEYS.contains(&name)) {
                 let cause = format!("{} belongs to the whole study, not to one log", quoted(name));
                 return Err(self
                     .refusal(key.span(), cause)
@@ -92,7 +86,7 @@ impl Source<'_> {
             } else if name == "file" {
                 path = Some(self.path(item)?);
             } else {
-                self.flag(&mut own, Spanned::new(key.span(), name), item, &["file"])?;
+                self.flag(&mut own, (name, key.span()), item, &["file"])?;
             }
         }
         let path = path.ok_or_else(|| self.refusal(log.span(), "the log has no `file`"))?;
@@ -113,28 +107,30 @@ impl Source<'_> {
     fn flag(
         &self,
         options: &mut Options,
-        key: Spanned<&str>,
+        (name, span): (&str, Range<usize>),
         item: &Item<'_>,
         others: &[&str],
     ) -> Result<(), Diagnostic> {
-        let (name, slots) = (*key.get_ref(), options.slots());
+        let fields = options.fields();
         let known: Vec<_> =
-            others.iter().copied().chain(slots.iter().map(|(name, _)| *name)).collect();
-        match slots.into_iter().find(|(known, _)| *known == name) {
-            Some((_, slot)) => self.fill(slot, item),
+            others.iter().copied().chain(fields.iter().map(|(name, _)| *name)).collect();
+        match fields.into_iter().find(|(known, _)| *known == name) {
+            Some((_, field)) => self.fill(field, item),
             None => Err(self
-                .refusal(key.span(), format!("there is no key {}", quoted(name)))
+                .refusal(span, format!("there is no key {}", quoted(name)))
                 .suggesting(name, "keys", known)),
         }
     }
 
-    fn fill(&self, slot: Slot<'_>, item: &Item<'_>) -> Result<(), Diagnostic> {
-        match (slot, item.get_ref()) {
-            (Slot::Switch(switch), DeValue::Boolean(truth)) => *switch = *truth,
-            (Slot::Switch(_), _) => return Err(self.refusal(item.span(), "expected true or false")),
-            (Slot::One(text), _) => *text = Some(self.scalar(item)?),
-            (Slot::Named(texts), DeValue::Table(table)) => self.pairs("", table, texts)?,
-            (Slot::Named(texts) | Slot::Many(texts), _) => {
+    fn fill(&self, field: Field<'_>, item: &Item<'_>) -> Result<(), Diagnostic> {
+        match (field, item.get_ref()) {
+            (Field::Switch(switch), DeValue::Boolean(truth)) => *switch = *truth,
+            (Field::Switch(_), _) => {
+                return Err(self.refusal(item.span(), "expected true or false"));
+            }
+            (Field::One(text), _) => *text = Some(self.scalar(item)?),
+            (Field::Named(texts), DeValue::Table(table)) => self.pairs("", table, texts)?,
+            (Field::Named(texts) | Field::Many(texts), _) => {
                 *texts =
                     items(item).iter().map(|item| self.scalar(item)).collect::<Result<_, _>>()?;
             }
@@ -173,10 +169,8 @@ impl Source<'_> {
         }
     }
 
-    fn refusal(&self, span: std::ops::Range<usize>, cause: impl Into<String>) -> Diagnostic {
-        let boundary = |place: usize| {
-            (0..=place).rfind(|&place| self.text.is_char_boundary(place)).unwrap_or(0)
-        };
+    fn refusal(&self, span: Range<usize>, cause: impl Into<String>) -> Diagnostic {
+        let boundary = |place| self.text.floor_char_boundary(place);
         Diagnostic::new(cause).marking(self.text, boundary(span.start)..boundary(span.end))
     }
 }

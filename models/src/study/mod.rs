@@ -22,7 +22,9 @@ pub(crate) mod workers;
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Model, Property};
-use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, OptionsInternals, Slot};
+use ffdevs_logs::internal::{
+    Diagnostic, DiagnosticInternals, Field, OptionsInternals, read_small_file,
+};
 
 use crate::language;
 use crate::table::{self, Log, Options, Table};
@@ -62,7 +64,7 @@ impl Study {
         if !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")) {
             return Ok(Self { model: path.to_owned(), ..Self::default() });
         }
-        Self::parse(path, &file::read(path)?)
+        Self::parse(path, &read_small_file(path, "the study", file::MOST_BYTES)?)
     }
 
     /// Reads a study file's bytes. The files that it names are relative to `path`, and are not opened.
@@ -71,22 +73,22 @@ impl Study {
     ///
     /// If it is no TOML, names no model, or has an unknown key or a value of the wrong kind.
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
-        file::parse(path, bytes).map_err(|error| error.in_file(&path.display().to_string()))
+        file::parse(path, bytes).map_err(|error| error.in_file(path.display()))
     }
 
     /// Adds a log, with the flags of the whole study and then `own`.
     pub fn add_log(&mut self, path: impl Into<PathBuf>, own: &Options) {
         let mut options = self.options.clone();
-        options.yield_to(own);
+        options.override_with(own);
         self.logs.push(Log::new(path, options));
     }
 
     /// Puts these settings and flags in the place of the study's own, in every log too. A setting,
     /// an offset, a drift or a `--where` replaces only the one with the same name.
     pub fn overrule(&mut self, settings: &[String], options: &Options) {
-        Slot::Named(&mut self.settings).yield_to(Slot::Named(&mut settings.to_vec()));
-        self.options.yield_to(options);
-        self.logs.iter_mut().for_each(|log| log.options.yield_to(options));
+        Field::Named(&mut self.settings).override_with(Field::Named(&mut settings.to_vec()));
+        self.options.override_with(options);
+        self.logs.iter_mut().for_each(|log| log.options.override_with(options));
     }
 
     /// Reads the model and the logs.
@@ -100,17 +102,15 @@ impl Study {
         Ok((model, table))
     }
 
-    /// What its properties say of `model`, in the order written.
+    /// The study's properties as claims about `model`, in the order written.
     ///
     /// # Errors
     ///
     /// As [`language::property`], with the line of the study file.
     pub fn claims(&self, model: &Model) -> Result<Vec<Claim>, Diagnostic> {
         let claims = self.statements.iter().map(|Statement { quantifier, text, line }| {
-            let placed = |error: Diagnostic| error.in_file(&self.file.display().to_string());
-            language::property(text, model)
-                .map(quantifier)
-                .map_err(|error| placed(error).at_line(*line))
+            let placed = |error: Diagnostic| error.in_file(self.file.display()).at_line(*line);
+            language::property(text, model).map(quantifier).map_err(placed)
         });
         claims.collect()
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ffdevs_engine::{Duration, Value};
+use ffdevs_engine::Value;
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, Measurement, quoted, refusal};
 
 use crate::language::program::Definition;
@@ -11,7 +11,8 @@ use crate::language::syntax::Source;
 use crate::language::values::Kind;
 
 pub(crate) struct Settings {
-    /// It follows the hierarchy as far as any setting's path does. Its root comes first.
+    /// A node for the whole model, which comes first, and one for each part that a setting's path
+    /// names.
     tree: Vec<Setting>,
     /// Narrower values for parameters that are intervals, by their paths.
     pub(crate) narrowed: BTreeMap<String, Value>,
@@ -20,7 +21,7 @@ pub(crate) struct Settings {
 /// What is set for one model of the hierarchy.
 #[derive(Default)]
 pub(crate) struct Setting {
-    /// By the place of the parameter.
+    /// The values that are set, by the index of the parameter.
     pub(crate) values: BTreeMap<usize, Value>,
     /// From the name of a part to its node, and the first setting that names it.
     parts: BTreeMap<String, (usize, String)>,
@@ -126,32 +127,25 @@ fn part_with<'a>(
 
 /// Reads `text` as the kind of `default`, or says what it should have been.
 fn read_as(default: &Value, text: &str) -> Result<Value, String> {
-    match (Kind::of(default), Measurement::split(text)) {
-        (Kind::Real, Some(measured)) => {
-            return measured.reals().map_err(|why| format!("a real: {why}"));
+    let value = match (Kind::of(default), Measurement::split(text)) {
+        (Kind::Real, Some(range)) => return range.reals().map_err(|why| format!("a real: {why}")),
+        (Kind::Duration, range) => {
+            let exact = || text.parse().map(Value::Duration).map_err(|error| error.to_string());
+            let value = range.map_or_else(exact, Measurement::durations);
+            return value.map_err(|why| format!("a duration: {why}"));
         }
-        (Kind::Duration, Some(measured)) => {
-            return measured.durations().map_err(|why| format!("a duration: {why}"));
-        }
-        _ => {}
-    }
-    let value = match Kind::of(default) {
-        Kind::Duration => {
-            let duration = text.parse::<Duration>();
-            return duration.map(Value::from).map_err(|error| format!("a duration: {error}"));
-        }
-        Kind::Integer => text.parse().ok().map(Value::Integer),
-        Kind::Real => text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real),
-        Kind::Bool => text.to_ascii_lowercase().parse().ok().map(Value::Bool),
-        Kind::Text => {
+        (Kind::Integer, _) => text.parse().ok().map(Value::Integer),
+        (Kind::Real, _) => text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real),
+        (Kind::Bool, _) => text.to_ascii_lowercase().parse().ok().map(Value::Bool),
+        (Kind::Text, _) => {
             let inside = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
             Some(inside.unwrap_or(text).into())
         }
-        kind @ (Kind::List | Kind::Tuple) => {
+        (kind @ (Kind::List | Kind::Tuple), _) => {
             let value = Source::new("", text).and_then(|source| resolve::constant(&source));
             value.ok().filter(|value| Kind::of(value) == kind)
         }
-        Kind::Foreign => None,
+        (Kind::Foreign, _) => None,
     };
     value.ok_or_else(|| format!("{}, like its default, {default}", Kind::of(default)))
 }

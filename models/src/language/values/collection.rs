@@ -7,9 +7,10 @@ use super::kind::{Kind, Kinds};
 use super::numeric::Numeric;
 use super::operator::{Cause, Comparison};
 
-/// A list is copied whenever it changes, and each node of a search may hold a copy.
+/// The most values in a list. A list is copied whenever it changes, and each node of a search may
+/// hold a copy.
 pub(crate) const MOST_VALUES: usize = 10_000;
-/// Comparing, showing and dropping a value all recurse.
+/// How deep lists and tuples may nest. Comparing, showing and dropping a value all recurse.
 pub(crate) const MOST_LEVELS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +28,7 @@ pub(crate) enum Function {
     Numeric(Numeric),
 }
 
-/// Those that are called by name, each with what it takes.
+/// The functions that are called by name, each with the names of its arguments.
 pub(crate) const NAMED: [(&str, Function, &[&str]); 10] = [
     ("len", Function::Len, &["list"]),
     ("rest", Function::Rest, &["list"]),
@@ -44,9 +45,13 @@ pub(crate) const NAMED: [(&str, Function, &[&str]); 10] = [
 impl Function {
     /// The kinds that it takes at a place among its arguments.
     pub(crate) fn takes(self, place: usize) -> Kinds {
+        let numbers = Kinds::from(Kind::Integer).or(Kind::Real.into());
         match (self, place) {
             (Self::List | Self::Tuple, _) => Kinds::ANY,
-            (Self::Numeric(function), _) => function.takes(),
+            (Self::Numeric(Numeric::Abs | Numeric::Min | Numeric::Max), _) => {
+                numbers.or(Kind::Duration.into())
+            }
+            (Self::Numeric(_), _) => numbers,
             (Self::Rest, 0) => Kind::List.into(),
             (_, 0) => Kinds::from(Kind::List).or(Kind::Tuple.into()),
             (Self::Index | Self::Replace, 1) => Kind::Integer.into(),
@@ -61,8 +66,10 @@ impl Function {
             Self::Index => Kinds::ANY,
             Self::Len => Kind::Integer.into(),
             Self::Contains => Kind::Bool.into(),
-            Self::Replace => self.takes(0),
-            Self::Numeric(function) => function.gives(),
+            Self::Replace | Self::Numeric(Numeric::Abs | Numeric::Min | Numeric::Max) => {
+                self.takes(0)
+            }
+            Self::Numeric(_) => Kind::Real.into(),
         }
     }
 
@@ -75,7 +82,8 @@ impl Function {
         Ok(())
     }
 
-    /// It fails where it would have to look inside an interval.
+    /// Applies the function to exact values. It fails where the result depends on a value inside an
+    /// interval.
     pub(crate) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
         self.check(arguments)?;
         let items = arguments.first().and_then(Value::as_items).map_or(&[][..], |items| items);
@@ -118,7 +126,7 @@ pub(crate) fn bounded<'a>(values: impl IntoIterator<Item = &'a Value>) -> Result
     }
 }
 
-/// Item by item, as far as the first that differs.
+/// Compares two lists item by item, and stops at the first difference.
 pub(crate) fn equal(left: &[Value], right: &[Value]) -> Result<bool, Cause> {
     if left.len() != right.len() {
         return Ok(false);

@@ -67,12 +67,12 @@ impl Kinds {
         Self(self.0 | other.0)
     }
 
-    /// Those of some values.
+    /// The kinds of these values.
     pub(crate) fn of(values: &[Value]) -> Self {
         values.iter().fold(Self::NONE, |kinds, value| kinds.or(Kind::of(value).into()))
     }
 
-    /// One value of each.
+    /// A sample value of each kind in the set.
     pub(crate) fn samples(self) -> Vec<Value> {
         SAMPLES.with(|all| all.iter().filter(|it| self.contains(Kind::of(it))).cloned().collect())
     }
@@ -91,7 +91,8 @@ impl Kinds {
 
     /// The kinds that an operation can give, or `None` if it takes no pair of these.
     ///
-    /// It is tried on samples, so that loading and running cannot disagree about what is allowed.
+    /// The operation is tried on a sample of each kind, so that loading and running cannot disagree
+    /// about what is allowed.
     pub(crate) fn through(
         self,
         right: Self,
@@ -117,8 +118,7 @@ impl fmt::Display for Kinds {
         if *self == Self::ANY {
             return out.write_str("any value");
         }
-        let kinds = SAMPLES.with(|samples| samples.each_ref().map(Kind::of));
-        let kinds = kinds.iter().filter(|kind| self.contains(**kind));
-        out.write_str(&kinds.map(Kind::to_string).collect::<Vec<_>>().join(" or "))
+        let kinds: Vec<_> = self.samples().iter().map(|it| Kind::of(it).to_string()).collect();
+        out.write_str(&kinds.join(" or "))
     }
 }

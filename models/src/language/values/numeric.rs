@@ -2,7 +2,7 @@
 
 use ffdevs_engine::{Duration, Value};
 
-use super::kind::{Kind, Kinds};
+use super::kind::Kind;
 use super::operator::{self, Cause, Comparison, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,21 +16,6 @@ pub(crate) enum Numeric {
 }
 
 impl Numeric {
-    pub(super) fn takes(self) -> Kinds {
-        let numbers = Kinds::from(Kind::Integer).or(Kind::Real.into());
-        match self {
-            Self::Abs | Self::Min | Self::Max => numbers.or(Kind::Duration.into()),
-            _ => numbers,
-        }
-    }
-
-    pub(super) fn gives(self) -> Kinds {
-        match self {
-            Self::Abs | Self::Min | Self::Max => self.takes(),
-            _ => Kind::Real.into(),
-        }
-    }
-
     /// The arguments are of kinds that it takes.
     pub(super) fn apply(self, arguments: &[Value]) -> Result<Value, Cause> {
         let first = &arguments[0];
@@ -53,7 +38,8 @@ impl Numeric {
             (Self::Abs, ..) => operator::negate(first),
             (Self::Sqrt, _, Some(real @ 0.0..)) => Ok(real.sqrt().into()),
             (Self::Sqrt, ..) => Err(Cause::NegativeRoot),
-            // The enclosures are built on these very functions, and they are the same on every system.
+            // The interval versions are built on the same `libm` functions, whose results are equal
+            // on every system.
             (Self::Ln, _, Some(real)) if real > 0.0 => Ok(libm::log(real).into()),
             (Self::Ln, ..) => Err(Cause::NoLogarithm),
             (Self::Exp, _, real) => {
@@ -64,7 +50,7 @@ impl Numeric {
     }
 }
 
-/// A duration beside a number.
+/// The error for a function that is given both a duration and a number.
 pub(super) fn mixed(first: &Value, second: &Value) -> Cause {
     Cause::Needed(Kind::of(first).into(), Kind::of(second))
 }

@@ -3,25 +3,25 @@
 use ffdevs_engine::{Text, Value};
 use foldhash::HashMap;
 
-use super::observed::{Fact, Observed};
+use super::observed::{Fact, Observed, Shared};
 use super::values::{is_number_like, is_placeholder, is_spreadsheet_error};
-use crate::base::{Concern, Remarks, Tally, quoted};
+use crate::base::{LineCount, Remarks, WarningKind, quoted};
 
-/// A text, after its line.
-type Sighting = (u32, Text);
+/// A line number, and the text value on that line.
+type TextOnLine = (u32, Text);
 
 #[derive(Default)]
-pub(super) struct ValueWatch {
+pub(super) struct ValueChecks {
     /// The rows with an empty cell whose value the model reads.
-    empty: Tally,
-    placeholder: Option<Sighting>,
-    number_like: Option<Sighting>,
+    empty: LineCount,
+    placeholder: Option<TextOnLine>,
+    number_like: Option<TextOnLine>,
     /// The first text of each port whose values the model reads.
-    texts: HashMap<Text, Sighting>,
+    texts: HashMap<Text, TextOnLine>,
 }
 
-impl ValueWatch {
-    /// Takes a row of a table that has a column of values. `value` is none for an empty cell.
+impl ValueChecks {
+    /// Checks one row of a table that has a column of values. `value` is none for an empty cell.
     pub(super) fn see(
         &mut self,
         line: u32,
@@ -30,7 +30,7 @@ impl ValueWatch {
         observed: &Observed<'_>,
     ) {
         let is_number = value.is_some_and(|it| !matches!(it, Value::Text(_) | Value::Bool(_)));
-        let is_read = observed.see_port(port, is_number).is_read;
+        let is_read = observed.see_port(port, is_number);
         observed.mark_if(value.is_some(), Fact::ValueCell);
         observed.mark_if(value.is_some() && is_read, Fact::ValueRead);
         match value {
@@ -51,27 +51,26 @@ impl ValueWatch {
         }
     }
 
-    pub(super) fn finish(self, observed: &Observed<'_>, remarks: &mut Remarks) {
+    pub(super) fn finish(self, shared: &Shared, remarks: &mut Remarks) {
         if let Some(rows) = self.empty.described("row") {
             let message = format!(
                 "the model reads the value of {rows} whose cell is empty, and gets 1; fill it in, \
                  or drop the row"
             );
-            remarks.warn(Concern::MissingValue, message);
+            remarks.warn(WarningKind::MISSING_VALUE, message);
         }
-        let has_numbers = observed.facts().has(Fact::Number);
+        let has_numbers = !shared.numeric_ports.is_empty();
         let placeholder =
             self.placeholder.filter(|(_, text)| has_numbers || is_spreadsheet_error(text));
-        let is_numeric = |port: &Text| observed.port(port).is_some_and(|it| it.has_numbers);
-        let texts = self.texts.into_iter().filter(|(port, _)| is_numeric(port));
-        let read_as_text = |(line, text): Sighting| {
+        let texts = self.texts.into_iter().filter(|(port, _)| shared.numeric_ports.contains(port));
+        let read_as_text = |(line, text): TextOnLine| {
             format!("the value {} on line {line} is read as text, not as a number", quoted(&text))
         };
-        if let Some(stray) = placeholder.or(texts.map(|(_, sighting)| sighting).min()) {
+        if let Some(stray) = placeholder.or(texts.map(|(_, first)| first).min()) {
             let message = read_as_text(stray) + "; mend the cell, or drop the row";
-            remarks.warn(Concern::DoubtfulNumber, message);
-        } else if let Some(sighting) = self.number_like {
-            remarks.note(read_as_text(sighting));
+            remarks.warn(WarningKind::DOUBTFUL_NUMBER, message);
+        } else if let Some(first) = self.number_like {
+            remarks.note(read_as_text(first));
         }
     }
 }
