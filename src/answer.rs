@@ -2,6 +2,7 @@
 //!
 //! May import: `loaded`.
 
+use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -143,6 +144,12 @@ impl<T> Answer<T> {
     /// One line of JSON, as the command prints it with `--json`.
     pub fn to_json(&self) -> String {
         self.json_with(&(self.json)(self))
+    }
+}
+
+impl<T> fmt::Debug for Answer<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.to_json())
     }
 }
 

@@ -24,9 +24,13 @@ mod report;
 mod settings;
 mod shell;
 
+#[doc(no_inline)]
 pub use ffdevs_engine::*;
+#[doc(no_inline)]
 pub use ffdevs_models::study::Study;
+#[doc(no_inline)]
 pub use ffdevs_models::table::Options;
+#[doc(no_inline)]
 pub use ffdevs_models::{Diagnostic, examples, language};
 
 pub use crate::answer::{Answer, Concern};

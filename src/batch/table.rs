@@ -11,6 +11,7 @@ use crate::error::Error;
 use crate::questions::Checked;
 
 /// The answers of a [`Batch`](crate::Batch). It displays as the command prints it.
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Table {
     /// One for each scenario, in order of name.
@@ -20,6 +21,7 @@ pub struct Table {
 }
 
 /// One scenario of a [`Table`].
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Row {
     /// Its file in the folder, and its group: `monday.csv site=9`.

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const CRATES: [&str; 3] = ["intervals/src", "trees/src", "engine/src"];
+const CRATES: [&str; 7] =
+    ["intervals/src", "trees/src", "engine/src", "logs/src", "models/src", "src", "cli"];
 
 fn folder(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
@@ -98,6 +99,15 @@ fn the_stated_order_has_no_cycle() {
         }
         assert!(left.is_empty(), "in {}, these have no order: {left:?}", root.display());
     }
+}
+
+#[test]
+fn the_command_imports_the_root_library_alone() {
+    let names_a_crate =
+        |file: &PathBuf| code(&fs::read_to_string(file).unwrap()).contains("ffdevs_");
+    let files = sources(&folder("cli"));
+    assert!(files.len() > 20);
+    assert_eq!(Vec::from_iter(files.into_iter().filter(names_a_crate)), [PathBuf::new(); 0]);
 }
 
 #[test]

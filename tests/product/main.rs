@@ -7,6 +7,7 @@ mod enclosure;
 mod exploration;
 mod free_choice;
 mod layers;
+mod library;
 mod oracle;
 mod presses;
 mod questions;

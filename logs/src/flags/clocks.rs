@@ -49,14 +49,17 @@ impl Resolution {
         Ok(Some(Self { step, before, after, open }))
     }
 
-    pub(crate) fn is_whole_days(self) -> bool {
-        self.step != Duration::ZERO && self.step.as_nanos() % NANOS_PER_DAY == 0
+    /// The step in days, if it is a whole number of them.
+    pub(crate) fn whole_days(self) -> Option<i64> {
+        let nanos = self.step.as_nanos();
+        (nanos != 0 && nanos % NANOS_PER_DAY == 0).then_some(nanos / NANOS_PER_DAY)
     }
 
     /// The resolution at one stamp. A clock that stamps local midnights counts days of the
     /// calendar, which have 23 or 25 hours where daylight saving begins or ends.
     pub(crate) fn at(self, date: Option<Date>, dialect: &Dialect) -> Self {
-        let Some(midnight) = date.filter(|date| self.is_whole_days() && date.nanos == 0) else {
+        let Some(midnight) = date.filter(|date| self.whole_days().is_some() && date.nanos == 0)
+        else {
             return self;
         };
         let end = |span| dialect.on_wall_clock(midnight, span).filter(|_| span != Duration::ZERO);

@@ -1,8 +1,6 @@
 //! Times that were read, but perhaps not as the user meant. Each kind of doubt is reported once for
 //! a file.
 
-use jiff::tz::Offset;
-
 use crate::base::{Remarks, WarningKind};
 use crate::columns::Heading;
 
@@ -20,8 +18,6 @@ pub(crate) enum Doubt {
     NextDay,
     NoHalfOfDay,
     UnevenDays,
-    /// The offsets from UTC of the first time and of this one, in seconds.
-    OtherOffset([i32; 2]),
     HintedUnit(usize),
     HeadingInUtc(usize),
     ZoneInHeading(usize),
@@ -35,11 +31,9 @@ impl Doubt {
     pub(super) fn report(self, headings: &[Heading], line: u32, remarks: &mut Remarks) {
         let message = self.message(headings, line);
         match self {
-            Self::OffStep
-            | Self::Noisy
-            | Self::Widened
-            | Self::OtherOffset(_)
-            | Self::ZoneInHeading(_) => remarks.note(message),
+            Self::OffStep | Self::Noisy | Self::Widened | Self::ZoneInHeading(_) => {
+                remarks.note(message)
+            }
             Self::UnreadDate(_) | Self::UnreadUnit(_) | Self::UnreadZone(_) => {
                 remarks.warn(WarningKind::UNREAD_COLUMN, message);
             }
@@ -84,17 +78,9 @@ impl Doubt {
                  write `%H` for the hour",
             ),
             Self::UnevenDays => time(
-                "has another offset than the first, yet each day of `--resolution` is taken as 24 \
-                 hours; give `--timezone`, so that days can have 23 or 25",
+                "has another offset than the stamp a step away, yet each day of `--resolution` is taken \
+                 as 24 hours; give `--timezone`, so that days can have 23 or 25",
             ),
-            Self::OtherOffset(offsets) => {
-                let [first, own] =
-                    offsets.map(|it| Offset::from_seconds(it).unwrap_or(Offset::UTC));
-                time(&format!(
-                    "is at UTC{own} and the first at UTC{first}; each scenario or group prints \
-                     all its times in the offset of its own first row"
-                ))
-            }
             Self::HintedUnit(place) => column(
                 place,
                 "is read as seconds, but its heading hints at another unit; say which with \

@@ -60,8 +60,6 @@ pub(super) struct Shared {
     pub(super) numeric_ports: HashSet<Text>,
     /// The first cell of each unread column of dates or zones, by the column's names.
     pub(super) first_cells: HashMap<String, String>,
-    /// The offset from UTC of the first date that has one, in seconds.
-    pub(super) first_offset: Option<i32>,
 }
 
 /// The facts, doubts and ports that the rows of one file have shown so far.

@@ -71,15 +71,16 @@ pub(super) fn check_first_row(
     unread
 }
 
-/// Raises the doubts about a time whose offset from UTC is not that of the first time.
-pub(super) fn check_offset(log: &OpenLog<'_>, offset: i32, line: u32) {
-    let first = *log.observed.shared.borrow_mut().first_offset.get_or_insert(offset);
-    if offset != first {
-        let flags = log.reading.flags;
-        log.observed.doubt(Doubt::OtherOffset([first, offset]), line);
-        if flags.resolution.is_some_and(|it| it.is_whole_days()) && !flags.dialect.has_zone() {
-            log.observed.doubt(Doubt::UnevenDays, line);
-        }
+/// Raises a doubt if two day stamps are neighbours, and their offsets from UTC differ. The clocks
+/// then changed within the span of one of them, which is not a whole number of 24 hours.
+pub(super) fn check_day_length(log: &OpenLog<'_>, [one, other]: [Date; 2], line: u32) {
+    let flags = log.reading.flags;
+    let days =
+        flags.resolution.and_then(|it| it.whole_days()).filter(|_| !flags.dialect.has_zone());
+    if one.zone != other.zone
+        && days.is_some_and(|days| i64::from(one.day.abs_diff(other.day)) <= days)
+    {
+        log.observed.doubt(Doubt::UnevenDays, line);
     }
 }
 

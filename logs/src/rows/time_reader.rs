@@ -238,9 +238,9 @@ impl<'a> TimeReader<'a> {
     fn time(&mut self, cell: Cell<'_>, text: &str) -> Result<Time, Diagnostic> {
         let stamp = self.stamp(cell, text);
         let stamp = stamp.map_err(|why| self.unreadable(cell, why))?;
-        self.date = if let Stamp::Date(date) = stamp { Some(date) } else { None };
-        if let Some(offset) = self.date.and_then(|date| date.zone) {
-            time_checks::check_offset(&self.log, offset, cell.record.line);
+        let date = if let Stamp::Date(date) = stamp { Some(date) } else { None };
+        if let Some(dates) = std::mem::replace(&mut self.date, date).zip(date) {
+            time_checks::check_day_length(&self.log, dates.into(), cell.record.line);
         }
         self.calendar.place(stamp).map_err(|why| self.unreadable(cell, why))
     }

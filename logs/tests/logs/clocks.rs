@@ -29,16 +29,17 @@ fn a_day_stamp_spans_its_day_of_the_calendar() {
     let days = [(0, 24, 2), (24, 49, 3), (49, 73, 4)];
     let days = days.map(|(from, to, line)| press(from * HOUR, to * HOUR, line).open_end());
     let expected = Scenario::new(days).dated(20_022).time_zone(7_200, Some("Europe/Berlin".into()));
-    let flags = "--resolution 1d --stamp floor --timezone Europe/Berlin";
-    assert_eq!(noted(file, flags, "line 4 is at UTC+01 and the first at UTC+02"), expected);
+    assert_eq!(read(file, "--resolution 1d --stamp floor --timezone Europe/Berlin"), expected);
+    let offsets = "time,port\n2005-03-23 00:00+01:00,button\n2005-07-22 00:00+02:00,button\n";
+    read(offsets, "--resolution 24h --stamp floor");
 }
 
 #[test]
-fn day_stamps_whose_offsets_differ_get_a_warning_without_a_time_zone() {
+fn neighbouring_day_stamps_whose_offsets_differ_get_a_warning_without_a_time_zone() {
     let file = "time,port\n2025-10-26 00:00+02:00,button\n2025-10-27 00:00+01:00,button\n";
     warned(file, "--resolution 24h --stamp floor", "doubtful-time", "`--timezone`");
-    noted(file, "--resolution 24h --stamp floor --timezone Europe/Berlin", "own first row");
-    noted(file, "--resolution 1h --stamp floor", "own first row");
+    read(file, "--resolution 24h --stamp floor --timezone Europe/Berlin");
+    read(file, "--resolution 1h --stamp floor");
     read(file.replace("+01", "+02"), "--resolution 24h --stamp floor");
 }
 

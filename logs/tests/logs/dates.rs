@@ -77,7 +77,7 @@ fn zones_are_honoured_and_shown_in_the_first_rows_offset() {
     let rows = [exact(2 * HOUR, 2), exact(4 * HOUR, 3), exact(4 * HOUR, 4)];
     let expected =
         Scenario::new(rows).dated(MAY_13).time_zone(7_200, None).until(Time::from_millis(5 * HOUR));
-    assert_eq!(noted(file, "--until 2024-05-13T03:00Z", "first at UTC+02"), expected);
+    assert_eq!(read(file, "--until 2024-05-13T03:00Z"), expected);
 }
 
 #[test]

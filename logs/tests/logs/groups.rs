@@ -107,11 +107,3 @@ fn an_unread_date_that_changes_between_groups_gets_a_warning() {
     assert_eq!(by_key(file, "--date")[0].warnings, []);
     assert_eq!(horizons(file, "--date Date"), [122_401_000, 36_001_000]);
 }
-
-#[test]
-fn groups_that_print_their_times_in_different_offsets_get_a_note() {
-    let file = "time,key,port\n2025-03-29 23:59,a,reset\n2025-03-31 00:10,b,reset\n";
-    let table = &by_key(file, "--timezone Europe/Berlin")[0];
-    assert!(table.notes[0].contains("line 3 is at UTC+02 and the first at UTC+01"));
-    assert_eq!(table.warnings, []);
-}

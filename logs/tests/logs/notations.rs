@@ -140,10 +140,9 @@ fn a_date_may_have_a_column_of_its_own() {
 
 #[test]
 fn a_time_zone_carries_a_log_over_a_change_of_clocks() {
-    let scenario = noted(
+    let scenario = read(
         timed(&["2024-03-31 01:59:59", "2024-03-31 03:00:01"]),
         "--timezone Europe/Berlin --until 03:30",
-        "first at UTC+01",
     );
     let expected = Scenario::new([exact(7_199_000, 2), exact(7_201_000, 3)])
         .dated(19_813)
@@ -158,8 +157,7 @@ fn a_repeated_or_skipped_local_hour_is_named() {
     let berlin = "--timezone Europe/Berlin";
     refused(timed(&["2024-10-27 02:30:00"]), berlin, &["line 2", "twice", "+02", "+01"]);
     refused(timed(&["2024-03-31 02:30:00"]), berlin, &["line 2", "never came"]);
-    let settled =
-        noted(timed(&["2024-10-27 01:00:00", "2024-10-27 02:30:00+01:00"]), berlin, "UTC+01");
+    let settled = read(timed(&["2024-10-27 01:00:00", "2024-10-27 02:30:00+01:00"]), berlin);
     assert_eq!(
         settled,
         Scenario::new([exact(3_600_000, 2), exact(12_600_000, 3)])

@@ -252,6 +252,27 @@ fn a_default_start_or_horizon_does_not_hold_accuracy_back_in_silence() {
     folder.write("one.csv", "time,port\n20,press\n");
     let fuse = folder.answer("accuracy fuse.devs one.csv --never 'F is t'", 0);
     assert_eq!(found(fuse), json!([10, ["default-horizon"]]));
+    // At ±5 s the first press is overdue only by the horizon that has moved to 1055 s.
+    folder.write("two.csv", "time,port\n1000,press\n1050,press\n");
+    assert_eq!(found(accuracy("two.csv")), json!([5, ["default-horizon"]]));
+    assert_eq!(found(accuracy("two.csv --until 1050")), json!([10, []]));
+}
+
+#[test]
+fn explain_says_what_is_pending() {
+    let (folder, line) =
+        (Folder::with_faults(), format!("explain crosswalk.devs last-press.csv {WAIT}"));
+    let printed = folder.run(&format!("{line} --fail-on pending"), 1);
+    assert!(
+        printed.out.starts_with("holds so far; if nothing more comes, it is violated at 160 s")
+    );
+    assert_eq!(folder.answer(&line, 0)["pending"], true);
+}
+
+#[test]
+fn the_wall_clock_says_that_it_tested_no_deadline() {
+    let line = "rt slow-server.devs one-request.csv --policy edf --clock wall --speed 100";
+    assert_eq!(json!(kinds(&Folder::with_faults().answer(line, 0))), json!(["no-deadline-tested"]));
 }
 
 #[test]

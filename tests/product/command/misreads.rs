@@ -92,7 +92,7 @@ fn a_workbook_may_count_from_1904() {
 fn local_midnights_are_whole_days_apart() {
     for day in ["24h", "1d"] {
         let line = format!("explore deadline.devs day-stamps.csv --resolution {day} --stamp floor");
-        assert!(!Folder::with_faults().run(&line, 0).err.contains("whole number"));
+        assert_eq!(Folder::with_faults().run(&line, 0).err, "");
     }
 }
 
