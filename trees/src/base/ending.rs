@@ -18,6 +18,13 @@ pub enum Ending {
     Cut(Limit),
 }
 
+impl Ending {
+    /// Whether the branch was followed as far as the question needs: it did not fail, and was not cut.
+    pub(crate) fn is_complete(&self) -> bool {
+        matches!(self, Self::Horizon | Self::Settled)
+    }
+}
+
 /// An error or a panic in a model, or a branch that can go on without end while no time passes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]

@@ -1,10 +1,13 @@
 //! Answers as JSON. It is written directly, because times are decimals that no float can hold.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use ffdevs_intervals::{Interval, Seconds};
 
+use super::legend::Legend;
 use super::printable::is_unprintable;
+use super::record::RowId;
 use super::state::State;
 use super::value::Value;
 use super::witness::Witness;
@@ -138,12 +141,19 @@ impl Json {
     }
 
     /// The members that say which stretch of time was judged.
-    pub fn span(&mut self, legend: &super::legend::Legend, until: impl Into<Seconds>) {
+    pub fn span(&mut self, legend: &Legend, until: impl Into<Seconds>) {
         self.key("start").plain(Seconds::from(legend.start));
         self.key("until").plain(until.into());
         if let Some(origin) = legend.origin() {
             self.key("origin").text(&origin);
         }
+    }
+
+    /// The members that give some rows by their numbers, counted from 1, and by their lines.
+    pub(crate) fn rows(&mut self, legend: &Legend, rows: &BTreeSet<RowId>) {
+        self.key("inputs").list(rows.iter().map(|row| row.index() + 1), Self::plain);
+        let lines = rows.iter().filter_map(|row| legend.rows[row.index()].line);
+        self.key("lines").list(lines, Self::plain);
     }
 
     /// The member that marks an answer of the interval method.

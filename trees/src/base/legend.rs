@@ -88,7 +88,8 @@ pub struct Clock {
     pub most: Duration,
 }
 
-const SECOND: i128 = Seconds::NANO * 1_000_000_000;
+/// One second, in attoseconds.
+pub(crate) const SECOND: i128 = Seconds::NANO * 1_000_000_000;
 
 impl Legend {
     /// A row's line, with its port where the line holds several rows: `line 7 (start)`.
@@ -118,19 +119,21 @@ impl Legend {
     /// The times that a row can have, given the clocks' offsets and the start. It leaves out ties.
     pub fn bounds(&self, row: &Row, offsets: &[Seconds]) -> Interval {
         let offset = row.clock.map_or(Seconds::ZERO, |clock| offsets[clock as usize]);
+        self.shifted(row, offset, offset)
+    }
+
+    /// A row's bounds, shifted by any offset from `least` to `most`, and cut off at the start.
+    fn shifted(&self, row: &Row, least: Seconds, most: Seconds) -> Interval {
         let (min, min_open) =
-            (offset + row.earliest.into(), row.open[0]).max((self.start.into(), false));
-        Interval::closed(min, offset + row.latest.into()).opened(min_open, row.open[1])
+            (least + row.earliest.into(), row.open[0]).max((self.start.into(), false));
+        Interval::closed(min, most + row.latest.into()).opened(min_open, row.open[1])
     }
 
     /// The times that a row can have, whatever its clock's offset. It leaves out ties.
     pub fn reach(&self, row: &Row) -> Interval {
         let clock = row.clock.map(|clock| &self.clocks[clock as usize]);
         let (least, most) = clock.map(|clock| (clock.least, clock.most)).unwrap_or_default();
-        let at = |offset: Duration, time: Time| Seconds::from(offset) + time.into();
-        let (min, min_open) =
-            (at(least, row.earliest), row.open[0]).max((self.start.into(), false));
-        Interval::closed(min, at(most, row.latest)).opened(min_open, row.open[1])
+        self.shifted(row, least.into(), most.into())
     }
 
     /// An instant for people: `71.5 s`, or `15:07:14.2`.

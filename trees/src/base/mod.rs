@@ -21,12 +21,13 @@ pub(crate) mod words;
 
 pub use self::ending::{Ending, Failure, FailureInternals, Limit, LimitInternals};
 pub use self::json::Json;
+pub(crate) use self::legend::SECOND;
 pub use self::legend::{Clock, Legend, Row, TimeZone};
 pub(crate) use self::occasion::Occasion;
 pub use self::printable::{is_unprintable, printable};
 pub use self::record::{CacheGap, Effect, Note, PartId, Record, RowId, Timing};
 pub use self::rounding::roundest;
-pub(crate) use self::rounding::{Closed, attos, margins};
+pub(crate) use self::rounding::{Closed, attos, margins, value_range};
 pub use self::state::State;
 pub use self::ties::{Neighbour, Span, Tie, Ties, Unknown, Untied};
 pub use self::value::{Items, ItemsInternals, Text, Value};

@@ -125,13 +125,27 @@ pub struct Timing<'a> {
 impl Timing<'_> {
     /// The zone of the step itself, before anything is forgotten.
     pub fn step_zone(&self, source: &Zone) -> Zone {
+        let (zone, is_possible) = self.apply(source);
+        debug_assert!(is_possible, "only steps that can happen are recorded");
+        zone
+    }
+
+    /// The zone of the step, and whether the step's constraints can all be met.
+    #[inline]
+    pub(crate) fn apply(&self, source: &Zone) -> (Zone, bool) {
         let mut zone = source.clone();
         for _ in 0..self.fresh {
             zone.add_variable();
         }
-        let possible = self.constraints.iter().all(|&constraint| zone.constrain(constraint));
-        debug_assert!(possible, "only steps that can happen are recorded");
-        zone
+        let is_possible = self.constraints.iter().all(|&constraint| zone.constrain(constraint));
+        (zone, is_possible)
+    }
+
+    /// Projects the zone of the step onto the variables that the target keeps.
+    pub(crate) fn project(&self, step: &Zone) -> Zone {
+        let mut target = Zone::default();
+        step.project(self.kept, &mut target);
+        target
     }
 }
 

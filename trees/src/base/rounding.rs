@@ -29,6 +29,17 @@ impl Weight for Closed {
     }
 }
 
+/// The least and the greatest value of an unknown, given some known values. Each of those comes
+/// with the bound on the unknown less it, and the bound on it less the unknown.
+pub(crate) fn value_range(
+    known: impl Iterator<Item = (i128, Closed, Closed)>,
+) -> Option<(i128, i128)> {
+    let bounds =
+        known.map(|(value, above, below)| (above.plus(Closed(value)), below.plus(Closed(-value))));
+    let (above, below) = bounds.reduce(|one, other| (one.0.min(other.0), one.1.min(other.1)))?;
+    Some((-below.0, above.0))
+}
+
 /// The margins to try. A cycle of n strict bounds has room for 1/n ns, and n is below a billion.
 pub(crate) fn margins() -> impl Iterator<Item = i128> {
     (0..=9).rev().map(|power| 10_i128.pow(power))

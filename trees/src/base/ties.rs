@@ -11,7 +11,7 @@ use ffdevs_intervals::internal::{Bound, Weight};
 use smallvec::SmallVec;
 
 use super::record::RowId;
-use super::rounding::{Closed, margins, roundest};
+use super::rounding::{Closed, margins, roundest, value_range};
 
 /// What one unknown stands for.
 #[derive(Clone, Copy, Debug)]
@@ -174,15 +174,9 @@ impl Ties {
         })?;
         let (mut values, mut inputs, mut offsets) = (vec![0], Vec::new(), Vec::new());
         for (neighbours, &unknown) in all.iter().zip(&self.unknowns).skip(1) {
-            let above = neighbours
-                .iter()
-                .map(|next| next.above.plus(Closed(values[next.other as usize])))
-                .min()?;
-            let below = neighbours
-                .iter()
-                .map(|next| next.below.plus(Closed(-values[next.other as usize])))
-                .min()?;
-            let value = pick(unknown, -below.0, above.0, &values);
+            let known = neighbours.iter().map(|it| (values[it.other as usize], it.above, it.below));
+            let (low, high) = value_range(known)?;
+            let value = pick(unknown, low, high, &values);
             values.push(value);
             match unknown {
                 Unknown::Offset(clock) => {

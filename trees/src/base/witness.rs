@@ -58,18 +58,18 @@ impl Witness {
         let numbers = |list: Vec<Number>| list.into_iter().map(|number| number.0).collect();
         Ok(Self {
             inputs: numbers(inputs),
-            offsets: object.offsets.into_iter().map(|(clock, number)| (clock, number.0)).collect(),
-            delays: object.delays.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
+            offsets: map_values(object.offsets, |number| number.0),
+            delays: map_values(object.delays, numbers),
             choices: object.choices,
-            costs: object.costs.into_iter().map(|(part, list)| (part, numbers(list))).collect(),
-            values: object.values.into_iter().map(|(row, value)| (row, value.0)).collect(),
-            parameters: object
-                .parameters
-                .into_iter()
-                .map(|(name, value)| (name, value.0))
-                .collect(),
+            costs: map_values(object.costs, numbers),
+            values: map_values(object.values, |value| value.0),
+            parameters: map_values(object.parameters, |value| value.0),
         })
     }
+}
+
+fn map_values<K: Ord, A, B>(map: BTreeMap<K, A>, convert: impl Fn(A) -> B) -> BTreeMap<K, B> {
+    map.into_iter().map(|(key, value)| (key, convert(value))).collect()
 }
 
 #[derive(Deserialize)]

@@ -12,7 +12,10 @@ use super::value::Value;
 const MOST_NAMED: usize = 8;
 
 /// The first of them, and how many more there are.
-pub(crate) fn few(items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+pub(crate) fn few(
+    items: impl IntoIterator<Item = String, IntoIter: ExactSizeIterator>,
+) -> Vec<String> {
+    let items = items.into_iter();
     let count = items.len();
     let mut named: Vec<_> =
         items.take(if count > MOST_NAMED { MOST_NAMED - 1 } else { count }).collect();
@@ -23,7 +26,7 @@ pub(crate) fn few(items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
 }
 
 /// `a, b and c`.
-pub(crate) fn list(items: impl ExactSizeIterator<Item = String>) -> String {
+pub(crate) fn list(items: impl IntoIterator<Item = String, IntoIter: ExactSizeIterator>) -> String {
     let mut named = few(items);
     match named.pop() {
         Some(last) if !named.is_empty() => format!("{} and {last}", named.join(", ")),

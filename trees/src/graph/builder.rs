@@ -46,13 +46,11 @@ impl Draft {
     /// Writes down one more edge.
     pub fn push(&mut self, builder: &Builder, record: Record<'_>) {
         fn link<T>(known: Option<usize>, new: &mut Vec<T>, make: impl FnOnce() -> T) -> u32 {
-            known.map_or_else(
-                || {
-                    new.push(make());
-                    (new.len() - 1) as u32 | Draft::NEW
-                },
-                |place| place as u32,
-            )
+            let Some(place) = known else {
+                new.push(make());
+                return (new.len() - 1) as u32 | Draft::NEW;
+            };
+            place as u32
         }
         let store = &builder.store;
         let effect = store.effects.get_index_of(record.effect);

@@ -26,12 +26,7 @@ impl Graph {
 
     /// Whether every branch was followed to the horizon.
     pub fn is_complete(&self) -> bool {
-        self.counts.limit.is_none()
-            && self
-                .store
-                .endings
-                .iter()
-                .all(|ending| matches!(ending, Ending::Horizon | Ending::Settled))
+        self.counts.limit.is_none() && self.store.endings.iter().all(Ending::is_complete)
     }
 
     /// Whether it is of the interval method, and so may hold trajectories that cannot happen.

@@ -11,7 +11,7 @@ use petgraph::graph::EdgeIndex;
 
 use super::store::Store;
 use crate::base::ending::FailureInternals;
-use crate::base::{Ending, Failure};
+use crate::base::{Ending, Failure, PartId};
 
 /// Gives an ending to each edge that closes a cycle. It names the parts whose timers drive it.
 pub(crate) fn cut(store: &mut Store) {
@@ -25,7 +25,7 @@ pub(crate) fn cut(store: &mut Store) {
             component[node.index()] = number;
         }
     }
-    let mut drivers = HashMap::<usize, BTreeSet<_>>::new();
+    let mut drivers = HashMap::<usize, BTreeSet<PartId>>::new();
     for edge in store.shape.edge_indices() {
         let inside = component[store.origin(edge).index()];
         if store.target(edge).is_some_and(|target| component[target.index()] == inside) {
@@ -34,8 +34,7 @@ pub(crate) fn cut(store: &mut Store) {
     }
     for edge in closing {
         let parts = drivers[&component[store.origin(edge).index()]].iter();
-        let parts =
-            parts.map(|part: &crate::base::PartId| store.legend.parts[part.index()].clone());
+        let parts = parts.map(|part| store.legend.parts[part.index()].clone());
         let failure =
             Failure::new(parts.collect(), "it can go on without end while no time passes");
         store.edges.links_mut(edge.index()).ending = store.link_ending(Ending::Failed(failure));

@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use ffdevs_intervals::internal::Zone;
 use foldhash::fast::{FixedState, RandomState};
 use foldhash::{HashSet, HashSetExt};
 use indexmap::{IndexMap, IndexSet};
@@ -11,7 +12,7 @@ use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
 
 use super::edges::Edges;
-use crate::base::{Effect, Ending, Legend, Note, Record, RowId};
+use crate::base::{Effect, Ending, Legend, Note, Record, RowId, Timing};
 
 /// Edges that a trajectory cannot tell apart. Nearly always there is one.
 pub(crate) type Group = SmallVec<[EdgeIndex; 2]>;
@@ -70,8 +71,22 @@ impl Store {
             rows: self.edges.rows(edge.index()),
             effect: &self.effects[links.effect as usize],
             notes: &self.notes[links.notes as usize],
-            timing: self.edges.timing(edge.index()),
+            timing: self.timing(edge),
         }
+    }
+
+    pub(crate) fn timing(&self, edge: EdgeIndex) -> Timing<'_> {
+        self.edges.timing(edge.index())
+    }
+
+    /// The zone of an edge's target, given the zone of its step. The interval method keeps only
+    /// each variable's own bounds.
+    pub(crate) fn target_zone(&self, edge: EdgeIndex, step: &Zone) -> Zone {
+        let mut zone = self.timing(edge).project(step);
+        if self.legend.encloses {
+            zone.forget_differences();
+        }
+        zone
     }
 
     pub(crate) fn ending(&self, edge: EdgeIndex) -> Option<&Ending> {
@@ -94,10 +109,24 @@ impl Store {
         is_step.then(|| self.shape.raw_edges()[edge.index()].target())
     }
 
+    /// For each node, the number of steps that lead to it.
+    pub(crate) fn in_degrees(&self) -> Vec<u32> {
+        let mut degrees = vec![0; self.shape.node_count()];
+        for target in self.shape.edge_indices().filter_map(|edge| self.target(edge)) {
+            degrees[target.index()] += 1;
+        }
+        degrees
+    }
+
+    /// A node's edges, latest first.
+    pub(crate) fn edges_from(&self, node: NodeIndex) -> impl Iterator<Item = EdgeIndex> {
+        self.shape.edges(node).map(|edge| edge.id())
+    }
+
     /// Appends a node's edges, in the order in which they were added.
     pub(crate) fn push_edges(&self, node: NodeIndex, edges: &mut Vec<EdgeIndex>) {
         let start = edges.len();
-        edges.extend(self.shape.edges(node).map(|edge| edge.id()));
+        edges.extend(self.edges_from(node));
         edges[start..].reverse();
     }
 

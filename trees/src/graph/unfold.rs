@@ -31,26 +31,18 @@ impl Place {
     /// The place among the members of an edge's origin, and the zone of its step.
     pub(crate) fn step_zone(&self, store: &Store, edge: EdgeIndex) -> (usize, Zone) {
         let member = self.position(store.origin(edge)).expect("the edge leaves this place");
-        (member, store.edges.timing(edge.index()).step_zone(&self.0[member].1))
+        (member, store.timing(edge).step_zone(&self.0[member].1))
     }
 
     /// When a group's step can happen, given the steps before it, and where it leads.
     pub(crate) fn follow(&self, store: &Store, group: &[EdgeIndex]) -> (Interval, Self) {
         let mut next = Self(SmallVec::new());
         let times = group.iter().map(|&edge| {
-            let (timing, (_, zone)) =
-                (store.edges.timing(edge.index()), self.step_zone(store, edge));
-            if let Some(target) =
-                store.target(edge).filter(|&target| next.position(target).is_none())
-            {
-                let mut kept = Zone::default();
-                zone.project(timing.kept, &mut kept);
-                if store.legend.encloses {
-                    kept.forget_differences();
-                }
-                next.0.push((target, kept));
+            let (_, zone) = self.step_zone(store, edge);
+            if let Some(target) = store.target(edge).filter(|&it| next.position(it).is_none()) {
+                next.0.push((target, store.target_zone(edge, &zone)));
             }
-            zone.interval(timing.time)
+            zone.interval(store.timing(edge).time)
         });
         let time = times.reduce(Interval::hull).expect("a group has an edge");
         (time, next)

@@ -113,7 +113,7 @@ impl<'a> Alternatives<'a> {
             let texts: IndexSet<_> = cases.iter().map(|(_, text)| text.clone()).collect();
             if cases.len() == texts.len() * nodes.len() {
                 let is_long = texts.iter().any(|text| text.contains(" and "));
-                let text = few(texts.into_iter()).join(if is_long { ", or " } else { " or " });
+                let text = few(texts).join(if is_long { ", or " } else { " or " });
                 return Some(text).filter(|_| cases.iter().all(|(_, text)| !text.is_empty()));
             }
             let (steps_back, taken) = past.next().filter(|_| texts.len() <= MOST_CASES)?;
@@ -200,7 +200,7 @@ fn piece(legend: &Legend, record: &Record<'_>, when: &str) -> String {
             (None, None) => name,
         }
     });
-    list(bounds.chain(choices).collect::<Vec<_>>().into_iter())
+    list(bounds.chain(choices).collect::<Vec<_>>())
 }
 
 /// A phrase for each part that chooses freely in a step: `Coin takes its way 2 (to tails) at 3 s`.
@@ -215,7 +215,7 @@ pub(crate) fn choices(legend: &Legend, record: &Record<'_>, when: &str) -> Vec<(
     let phrase = |(part, ways): (PartId, Vec<String>)| {
         let state = record.effect.states.iter().find(|(changed, _)| *changed == part);
         let to = state.map(|(_, state)| format!(" (to {})", state.name())).unwrap_or_default();
-        let (name, ways) = (&legend.parts[part.index()], few(ways.into_iter()).join(", then "));
+        let (name, ways) = (&legend.parts[part.index()], few(ways).join(", then "));
         (part, format!("{name} takes its {ways}{to}{when}"))
     };
     ways.into_iter().map(phrase).collect()

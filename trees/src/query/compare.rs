@@ -25,8 +25,7 @@ pub impl Graph {
             };
             let group =
                 place.groups(store).into_iter().find(|group| fits(group[0])).ok_or(shared)?;
-            let (_, next) = place.follow(store, &group);
-            levels.push(Level { place: std::mem::replace(&mut place, next), groups: vec![group] });
+            levels.push(Level::advance(store, &mut place, group));
         }
         Ok(list::trajectory(store, &levels))
     }

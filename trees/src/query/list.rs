@@ -13,12 +13,18 @@ const MOST_PATHS: usize = 32;
 
 /// One level of a depth-first walk of the tree.
 pub(crate) struct Level {
-    pub(crate) place: Place,
+    place: Place,
     /// The labels not yet done with, in reverse. The walk stands on the last.
-    pub(crate) groups: Vec<Group>,
+    groups: Vec<Group>,
 }
 
 impl Level {
+    /// A level with one way on. It leaves `place` where that way leads.
+    pub(crate) fn advance(store: &Store, place: &mut Place, group: Group) -> Self {
+        let (_, next) = place.follow(store, &group);
+        Self { place: std::mem::replace(place, next), groups: vec![group] }
+    }
+
     fn group(&self) -> &Group {
         self.groups.last().expect("a level that is done with is dropped")
     }
@@ -69,25 +75,20 @@ impl Iterator for Walk<'_> {
 /// The trajectory of one path from the source to an ending.
 pub(crate) fn along(store: &Store, path: &[EdgeIndex]) -> Trajectory {
     let mut place = Place::source();
-    let levels = path.iter().map(|&edge| {
-        let (_, next) = place.follow(store, &[edge]);
-        Level {
-            place: std::mem::replace(&mut place, next),
-            groups: vec![Group::from_elem(edge, 1)],
-        }
-    });
+    let levels =
+        path.iter().map(|&edge| Level::advance(store, &mut place, Group::from_elem(edge, 1)));
     trajectory(store, &levels.collect::<Vec<_>>())
 }
 
 pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
     let path = nth_path(store, levels, 0).expect("a path has these labels");
-    let records: Vec<_> = path.iter().map(|&edge| store.record(edge)).collect();
+    let records_of = |path: &[_]| Vec::from_iter(path.iter().map(|&edge| store.record(edge)));
+    let records = records_of(&path);
     let encloses = store.legend.encloses;
     let times = if encloses { forward_times(store, levels) } else { tightest_times(store, levels) };
     // In an enclosure one path with these labels may be impossible, and another not.
-    let others = (1..MOST_PATHS).map_while(|number| nth_path(store, levels, number));
     let mut others =
-        others.map(|path| path.iter().map(|&edge| store.record(edge)).collect::<Vec<_>>());
+        (1..MOST_PATHS).map_while(|it| nth_path(store, levels, it)).map(|it| records_of(&it));
     let solved = solve::witness(&store.legend, &records);
     let (witness, moments) =
         solved.or_else(|| others.find_map(|path| solve::witness(&store.legend, &path))).unzip();
@@ -144,8 +145,7 @@ fn tightest_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
         let mut here = vec![Vec::new(); level.place.0.len()];
         let mut time: Option<Interval> = None;
         for &edge in level.group() {
-            let (timing, (member, step)) =
-                (store.edges.timing(edge.index()), level.place.step_zone(store, edge));
+            let (timing, (member, step)) = (store.timing(edge), level.place.step_zone(store, edge));
             let mut keep = |mut zone: Zone| {
                 let interval = zone.interval(timing.time);
                 time = Some(time.map_or(interval, |time| time.hull(interval)));

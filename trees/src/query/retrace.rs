@@ -19,17 +19,15 @@ pub(crate) fn path(store: &Store, last: EdgeIndex) -> Vec<EdgeIndex> {
         return backwards.into_iter().rev().collect();
     }
     let zones = zones(store, store.origin(last));
-    let step_zone = |edge: EdgeIndex| {
-        store.edges.timing(edge.index()).step_zone(&zones[store.origin(edge).index()])
-    };
+    let step_zone =
+        |edge: EdgeIndex| store.timing(edge).step_zone(&zones[store.origin(edge).index()]);
     let (mut path, mut edge, mut onward) = (vec![last], last, step_zone(last));
     while store.origin(edge) != Store::source() {
         let node = store.origin(edge);
         onward.truncate(zones[node.index()].size());
         let mut ways_in = ways_in(store, node).map(|edge| (edge, step_zone(edge)));
         let way_in = ways_in.find_map(|(edge, mut zone)| {
-            zone.constrain_projection(store.edges.timing(edge.index()).kept, &onward)
-                .then_some((edge, zone))
+            zone.constrain_projection(store.timing(edge).kept, &onward).then_some((edge, zone))
         });
         (edge, onward) = way_in.expect("a node's zone is what its edges reach");
         path.push(edge);
@@ -52,9 +50,8 @@ fn zones(store: &Store, last: NodeIndex) -> Vec<Zone> {
     let mut zones: Vec<Zone> = vec![Zone::default(); Store::sink().index() + 1];
     for node in (zones.len()..=last.index()).map(NodeIndex::new) {
         let reached = ways_in(store, node).map(|edge| {
-            let (timing, mut zone) = (store.edges.timing(edge.index()), Zone::default());
-            timing.step_zone(&zones[store.origin(edge).index()]).project(timing.kept, &mut zone);
-            zone
+            let timing = store.timing(edge);
+            timing.project(&timing.step_zone(&zones[store.origin(edge).index()]))
         });
         zones.push(reached.reduce(|one, other| one.hull(&other)).expect("a node has a way in"));
     }

@@ -6,9 +6,11 @@
 use std::collections::BTreeMap;
 
 use ffdevs_intervals::Seconds;
-use ffdevs_intervals::internal::{Constraint, Matrix, Point, Variable, Weight};
+use ffdevs_intervals::internal::{Constraint, Matrix, Point, Variable};
 
-use crate::base::{Closed, Legend, Note, PartId, Record, Witness, attos, margins, roundest};
+use crate::base::{
+    Closed, Legend, Note, PartId, Record, Witness, attos, margins, roundest, value_range,
+};
 
 /// A witness of the path, which leads from the source to an ending, and the time of each edge.
 /// Only a path of the interval method, or from a file, can have none.
@@ -65,15 +67,14 @@ fn pick(
     let mut values = vec![0];
     for (Record { timing, notes, .. }, room) in path.iter().zip(rooms) {
         for fresh in room.variables().skip(values.len()) {
-            let known = || room.variables().zip(&values);
-            let above =
-                known().map(|(other, &value)| room.bound(fresh, other).plus(Closed(value))).min();
-            let below =
-                known().map(|(other, &value)| room.bound(other, fresh).plus(Closed(-value))).min();
-            let (Closed(above), Closed(below)) = above.zip(below).expect("the origin is known");
+            let known = room
+                .variables()
+                .zip(&values)
+                .map(|(other, &value)| (value, room.bound(fresh, other), room.bound(other, fresh)));
+            let (low, high) = value_range(known).expect("the origin is known");
             // It is the step's time that should be round, not the variable that it hangs on.
             let base = if fresh == timing.time.variable { attos(timing.time.offset) } else { 0 };
-            values.push(roundest(base - below, base + above) - base);
+            values.push(roundest(base + low, base + high) - base);
         }
         let value = |variable: Variable, offset| values[variable.index()] + attos(offset);
         times.push(Seconds::from_attos(value(timing.time.variable, timing.time.offset)));

@@ -77,23 +77,18 @@ impl Focus {
 }
 
 fn instant(legend: &Legend, text: &str) -> Result<Seconds, String> {
-    let Some(day) = legend.day else {
-        if let Some(time) = text.parse::<civil::Time>().ok().filter(|_| text.contains(':')) {
-            let nanos = time.duration_since(civil::Time::midnight()).as_nanos();
-            return Ok(Seconds::from_attos(nanos * Seconds::NANO));
-        }
-        return text.parse::<Duration>().map(Seconds::from).map_err(|error| error.to_string());
-    };
-    let since_midnight = text.parse::<civil::DateTime>().map_or_else(
-        |_| {
-            let time = text.parse::<civil::Time>().ok().filter(|_| text.contains(':'));
-            time.map(|time| time.duration_since(civil::Time::midnight()).as_nanos())
-        },
-        |date| {
+    let time = text.parse::<civil::Time>().ok().filter(|_| text.contains(':'));
+    let time_of_day = time.map(|time| time.duration_since(civil::Time::midnight()).as_nanos());
+    let since_midnight = match (legend.day, text.parse::<civil::DateTime>()) {
+        (Some(day), Ok(date)) => {
             let nanos = date.duration_since(civil::date(1970, 1, 1).into()).as_nanos();
             Some(nanos - i128::from(day) * 86_400_000_000_000)
-        },
-    );
+        }
+        (None, _) if time_of_day.is_none() => {
+            return text.parse::<Duration>().map(Seconds::from).map_err(|error| error.to_string());
+        }
+        _ => time_of_day,
+    };
     since_midnight
         .map(|nanos| Seconds::from_attos(nanos * Seconds::NANO))
         .ok_or_else(|| "expected a time such as 15:07:14, or 2024-05-13 15:07:14".to_owned())

@@ -111,11 +111,7 @@ impl Stop {
 
 impl Outline {
     /// Unfolds the graph into a tree or, with `merge`, shows each place once.
-    pub(crate) fn new(graph: &Graph, merge: bool, budget: Budget) -> Self {
-        Self::with(graph, &Emphasis::default(), merge, budget)
-    }
-
-    pub(crate) fn with(graph: &Graph, emphasis: &Emphasis, merge: bool, budget: Budget) -> Self {
+    pub(crate) fn new(graph: &Graph, emphasis: &Emphasis, merge: bool, budget: Budget) -> Self {
         let (stops, queue, is_whole) = (Vec::new(), BinaryHeap::new(), true);
         let mut reach =
             Reach { store: &graph.store, emphasis, budget, stops, queue, is_whole, work: 0 };

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use ffdevs_intervals::Interval;
-use ffdevs_intervals::internal::Zone;
+
 use foldhash::fast::RandomState;
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
@@ -64,14 +64,7 @@ impl Focus {
                 let record = store.record(edge);
                 let step = record.timing.step_zone(&zone);
                 let time = step.interval(record.timing.time);
-                let member = |target| {
-                    let mut kept = Zone::default();
-                    step.project(record.timing.kept, &mut kept);
-                    if store.legend.encloses {
-                        kept.forget_differences();
-                    }
-                    (target, kept)
-                };
+                let member = |target| (target, store.target_zone(edge, &step));
                 if self.hides(store, edge, time) {
                     is_direct = false;
                     if let Some(target) = store.target(edge).filter(|&it| reached.insert(it)) {

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use easy_ext::ext;
 use indexmap::IndexSet;
 
-use super::outline::{Budget, End, Outline};
+use super::outline::{Budget, Emphasis, End, Outline};
 use crate::base::Line;
 use crate::graph::Graph;
 use crate::graph::finished::GraphInternals;
@@ -74,17 +74,14 @@ impl Graph {
 
     fn first_steps(&self, steps: usize, ways: usize) -> Outline {
         // The start is no step.
-        Outline::new(
-            self,
-            false,
-            Budget { steps: steps.saturating_add(1), branches: usize::MAX, ways },
-        )
+        let budget = Budget { steps: steps.saturating_add(1), branches: usize::MAX, ways };
+        Outline::new(self, &Emphasis::default(), false, budget)
     }
 
     /// The earliest places where it branches, however they are reached.
     fn first_choices(&self) -> String {
-        let Outline { runs, is_whole, .. } =
-            Outline::new(self, true, Budget { steps: 20_000, branches: 2_000, ways: usize::MAX });
+        let budget = Budget { steps: 20_000, branches: 2_000, ways: usize::MAX };
+        let Outline { runs, is_whole, .. } = Outline::new(self, &Emphasis::default(), true, budget);
         let mut choices: Vec<_> = runs.iter().filter_map(|run| Some((run.choice?, run))).collect();
         choices.sort_by_key(|(time, _)| *time);
         let blocks = choices.into_iter().map(|(time, run)| {
@@ -95,12 +92,8 @@ impl Graph {
                     (None, Some(End::Early(why))) => format!("  →  {why}"),
                     _ => String::new(),
                 };
-                let _ = writeln!(
-                    block,
-                    "  if {}{}",
-                    condition.as_deref().unwrap_or(""),
-                    outcome.trim_end()
-                );
+                let condition = condition.as_deref().unwrap_or("");
+                let _ = writeln!(block, "  if {condition}{}", outcome.trim_end());
             }
             if run.next.len() > FIRST_ALTERNATIVES || run.folded.is_some() {
                 block.push_str("  … and other ways\n");
@@ -170,10 +163,8 @@ fn tree(outline: &Outline) -> Table {
             let is_last = place + 1 == run.next.len() && run.folded.is_none();
             let (joint, indent) = if is_last { ("└─", "   ") } else { ("├─", "│  ") };
             tasks.push(Task::Run { index: *index, margin: format!("{margin}{indent}") });
-            tasks.push(Task::Remark(format!(
-                "{margin}{joint} if {}",
-                condition.as_deref().unwrap_or("")
-            )));
+            let condition = condition.as_deref().unwrap_or("");
+            tasks.push(Task::Remark(format!("{margin}{joint} if {condition}")));
         }
     }
     table

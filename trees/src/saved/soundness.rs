@@ -134,10 +134,7 @@ const TOO_LARGE: &str = "too many times are uncertain at once for a saved run";
 
 /// Works out every zone, a node after all those that lead to it.
 fn zones(store: &Store, mut allowance: Allowance) -> Result<(), Flaw> {
-    let mut ways_in = vec![0_u32; store.shape.node_count()];
-    for target in store.shape.edge_indices().filter_map(|edge| store.target(edge)) {
-        ways_in[target.index()] += 1;
-    }
+    let mut ways_in = store.in_degrees();
     require(ways_in[Store::source().index()] == 0, "an edge leads back to the start")?;
     let (mut ready, mut waiting) = (vec![(Store::source(), Zone::default())], HashMap::default());
     let (mut edges, mut visited) = (Vec::new(), 0);
@@ -182,11 +179,7 @@ fn follow(
     let is_known = points.map(|it| it.variable).chain(constrained).all(|it| it.index() < variables);
     require(is_known, "a step names a variable that is not there")?;
 
-    let mut step = source.clone();
-    for _ in 0..timing.fresh {
-        step.add_variable();
-    }
-    let is_possible = timing.constraints.iter().all(|&it| step.constrain(it));
+    let (step, is_possible) = timing.apply(source);
     require(is_possible, "a step's constraints cannot be met")?;
 
     // Past this range, the arithmetic of zones is not exact.
@@ -195,11 +188,7 @@ fn follow(
     let is_bounded = |zone: &Zone| zone.cells().iter().all(|bound| in_range(bound.nanos()));
     let mut offsets = timing.kept.iter().chain([&timing.time]).map(|point| point.offset);
     require(is_bounded(&step) && offsets.all(in_range), OUT_OF_RANGE)?;
-    let mut next = Zone::default();
-    step.project(timing.kept, &mut next);
-    if store.legend.encloses {
-        next.forget_differences();
-    }
+    let next = store.target_zone(edge, &step);
     require(is_bounded(&next), OUT_OF_RANGE)?;
     Ok(next)
 }

@@ -213,7 +213,7 @@ fn ending(ending: &Ending) -> saved::Ending {
 
 fn edge(store: &Store, edge: EdgeIndex) -> saved::Edge {
     let links = store.edges.links(edge.index());
-    let Timing { fresh, constraints, time, kept } = store.edges.timing(edge.index());
+    let Timing { fresh, constraints, time, kept } = store.timing(edge);
     let constraint =
         |&Constraint { left, right, bound }: &Constraint| (left.0, right.0, bound.word());
     saved::Edge {

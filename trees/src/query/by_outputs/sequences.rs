@@ -4,7 +4,7 @@ use foldhash::fast::RandomState;
 use indexmap::{IndexMap, IndexSet};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
-use crate::base::{Ending, Limit, Value};
+use crate::base::{Limit, Value};
 use crate::graph::Store;
 
 /// An output, by the place of its port.
@@ -27,10 +27,6 @@ enum Next<'a> {
 
 /// Steps that are under way, each with the number of its outputs that are out.
 type Senders = Vec<(EdgeIndex, usize)>;
-
-pub(super) fn is_complete(ending: &Ending) -> bool {
-    matches!(ending, Ending::Horizon | Ending::Settled)
-}
 
 /// It holds one sequence at a time. Every node leads to an ending, so no prefix is a dead end.
 pub(super) struct Sequences<'a> {
@@ -60,7 +56,7 @@ impl<'a> Sequences<'a> {
         while let Some(&(edge, sent)) = senders.get(place) {
             place += 1;
             if let Some(ending) = store.ending(edge) {
-                next.entry(Next::End { is_complete: is_complete(ending) }).or_default();
+                next.entry(Next::End { is_complete: ending.is_complete() }).or_default();
             } else if let Some(message) = store.record(edge).effect.outputs.get(sent) {
                 next.entry(Next::Message(message)).or_default().push((edge, sent + 1));
             } else if let Some(target) = store.target(edge).filter(|&target| nodes.insert(target)) {
@@ -79,11 +75,8 @@ impl<'a> Sequences<'a> {
         while let Some(untried) = self.untried.last_mut() {
             match untried.pop() {
                 Some((Next::End { is_complete }, _)) => {
-                    return Ok(Some(Sequence {
-                        messages: &self.messages,
-                        nodes: &self.nodes,
-                        is_complete,
-                    }));
+                    let (messages, nodes) = (&self.messages, &self.nodes);
+                    return Ok(Some(Sequence { messages, nodes, is_complete }));
                 }
                 Some((Next::Message(message), senders)) => {
                     exceeded().map_or(Ok(()), Err)?;

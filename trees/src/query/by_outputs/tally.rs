@@ -8,7 +8,7 @@ use ffdevs_intervals::internal::{Constraint, Zone};
 use foldhash::HashMap;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
-use super::sequences::{Sequence, is_complete};
+use super::sequences::Sequence;
 use super::{Output, OutputGroup};
 use crate::base::Limit;
 use crate::graph::{Count, Members, Store};
@@ -33,11 +33,8 @@ pub(super) struct Tally<'a> {
 impl<'a> Tally<'a> {
     pub(super) fn new(store: &'a Store) -> Self {
         let nodes = store.shape.node_count();
-        let (mut zones, mut ranks, mut ways_in) =
-            (vec![Zone::default(); nodes], vec![0; nodes], vec![0_u32; nodes]);
-        for target in store.shape.edge_indices().filter_map(|edge| store.target(edge)) {
-            ways_in[target.index()] += 1;
-        }
+        let (mut zones, mut ranks) = (vec![Zone::default(); nodes], vec![0; nodes]);
+        let mut ways_in = store.in_degrees();
         let (mut ready, mut edges, mut rank) = (vec![Store::source()], Vec::new(), 0);
         while let Some(node) = ready.pop() {
             (ranks[node.index()], rank) = (rank, rank + 1);
@@ -47,10 +44,8 @@ impl<'a> Tally<'a> {
                 ways_in[target.index()] -= 1;
                 // Every edge into a node reaches the whole of its zone.
                 if ways_in[target.index()] == 0 {
-                    let timing = store.edges.timing(edge.index());
-                    timing
-                        .step_zone(&zones[node.index()])
-                        .project(timing.kept, &mut zones[target.index()]);
+                    let timing = store.timing(edge);
+                    zones[target.index()] = timing.project(&timing.step_zone(&zones[node.index()]));
                     ready.push(target);
                 }
             }
@@ -77,7 +72,7 @@ impl<'a> Tally<'a> {
     fn after(&self, sequence: &Sequence<'_, '_>, edge: EdgeIndex, sent: usize) -> Option<usize> {
         if let Some(ending) = self.store.ending(edge) {
             return (sent == sequence.messages.len()
-                && is_complete(ending) == sequence.is_complete)
+                && ending.is_complete() == sequence.is_complete)
                 .then_some(sent);
         }
         let outputs = &self.store.record(edge).effect.outputs;
@@ -103,17 +98,14 @@ impl<'a> Tally<'a> {
                 self.store.push_edges(node, &mut edges);
                 for edge in edges.drain(..) {
                     let onward = self.after(sequence, edge, sent).and_then(|after| {
-                        let target = self.store.target(edge);
-                        Some((
-                            after,
-                            target.map_or(Some(&Onward::Whole), |target| {
-                                reach.get(&(target, after))
-                            })?,
-                        ))
+                        let Some(target) = self.store.target(edge) else {
+                            return Some((after, &Onward::Whole));
+                        };
+                        Some((after, reach.get(&(target, after))?))
                     });
                     is_whole &= matches!(onward, Some((_, Onward::Whole)));
                     let Some((after, onward)) = onward else { continue };
-                    let timing = self.store.edges.timing(edge.index());
+                    let timing = self.store.timing(edge);
                     for mut step in self.steps(edge, onward) {
                         let time = step.interval(timing.time);
                         for known in &mut times[sent..after] {
@@ -135,7 +127,7 @@ impl<'a> Tally<'a> {
 
     /// The parts of a step's zone that lead to this part of its target's.
     fn steps(&self, edge: EdgeIndex, onward: &Onward) -> Vec<Zone> {
-        let timing = self.store.edges.timing(edge.index());
+        let timing = self.store.timing(edge);
         let step = timing.step_zone(&self.zones[self.store.origin(edge).index()]);
         let Onward::Pieces(pieces) = onward else { return vec![step] };
         let within = |piece| {

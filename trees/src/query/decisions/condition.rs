@@ -147,13 +147,9 @@ impl Phrase {
 
 impl Condition {
     pub(super) fn worded(mut self, legend: &Legend) -> Self {
-        let clauses: Vec<_> = self
-            .gaps
-            .iter()
-            .map(|gap| gap.in_words(legend))
-            .chain(self.phrases.iter().map(Phrase::in_words))
-            .collect();
-        self.text = words::printable(&words::list(clauses.into_iter()));
+        let mut clauses: Vec<_> = self.gaps.iter().map(|gap| gap.in_words(legend)).collect();
+        clauses.extend(self.phrases.iter().map(Phrase::in_words));
+        self.text = words::printable(&words::list(clauses));
         self
     }
 
@@ -183,12 +179,8 @@ impl Condition {
     /// One condition that says "this or the other", where they differ in one gap's order alone.
     pub(super) fn or(&self, other: &Self, legend: &Legend) -> Option<Self> {
         let is_like = self.phrases == other.phrases && self.gaps.len() == other.gaps.len();
-        let mut differing = self
-            .gaps
-            .iter()
-            .zip(&other.gaps)
-            .enumerate()
-            .filter(|(_, (ours, theirs))| ours != theirs);
+        let pairs = self.gaps.iter().zip(&other.gaps);
+        let mut differing = pairs.enumerate().filter(|(_, (ours, theirs))| ours != theirs);
         let Some((place, (ours, theirs))) = differing.next() else {
             return is_like.then(|| self.clone());
         };

@@ -11,7 +11,7 @@ use petgraph::visit::EdgeRef;
 
 use super::condition::Condition;
 use super::origin::Origin;
-use super::sweep::{Exceeded, sweep};
+use super::sweep::{Exceeded, sweep, sweep_episodes};
 use super::ways::{Deciders, Ways};
 use crate::base::{Json, Legend, Limit, Note, RowId, words};
 use crate::graph::{Graph, Store};
@@ -84,11 +84,7 @@ pub impl Episode {
         json.object(|json| {
             json.key("time").interval(self.time);
             json.key("certain").plain(self.is_certain);
-            json.key("inputs").list(self.inputs(), Json::plain);
-            json.key("lines").list(
-                self.rows().iter().filter_map(|row| legend.rows[row.index()].line),
-                Json::plain,
-            );
+            json.rows(legend, &self.rows());
             json.key("only_if").list(&self.conditions, |json, condition| {
                 json.object(|json| condition.write(json))
             });
@@ -97,10 +93,8 @@ pub impl Episode {
 
     /// Its columns in a table: whether it is certain, when, the lines, and the condition.
     fn columns(&self, legend: &Legend) -> [String; 4] {
-        let (middle, half) = (
-            self.time.min.midpoint(self.time.max),
-            Seconds::ZERO.midpoint(self.time.max - self.time.min),
-        );
+        let Interval { min, max, .. } = self.time;
+        let (middle, half) = (min.midpoint(max), Seconds::ZERO.midpoint(max - min));
         let spread = if half == Seconds::ZERO { String::new() } else { format!(" ± {half} s") };
         let mut names: Vec<_> = self.rows().into_iter().map(|row| legend.row_line(row)).collect();
         names.dedup();
@@ -113,12 +107,10 @@ pub impl Episode {
             _ => words::printable(&words::list(names.iter().cloned())),
         };
         let conditions: Vec<_> = self.conditions.iter().map(Condition::to_string).collect();
-        let word = if conditions.is_empty() {
-            ""
-        } else if self.is_sufficient {
-            "if "
-        } else {
-            "only if "
+        let word = match self.is_sufficient {
+            _ if conditions.is_empty() => "",
+            true => "if ",
+            false => "only if ",
         };
         let certainty = if self.is_certain { "certain" } else { "possible" };
         [
@@ -202,20 +194,14 @@ pub impl Graph {
     fn episodes(&self, exceeded: &dyn Fn() -> Option<Limit>) -> (Vec<Episode>, Option<Limit>) {
         let store = &self.store;
         let mut beginnings = Vec::new();
-        let order = sweep(
-            store,
-            exceeded,
-            |_| None,
-            |visit| {
-                for &edge in visit.edges {
-                    let began = store.record(edge).notes.iter().filter_map(|note| {
-                        if let Note::Began(time) = note { Some(*time) } else { None }
-                    });
-                    beginnings
-                        .extend(began.map(|time| (edge, visit.step_zone(edge).interval(time))));
-                }
-            },
-        );
+        let order = sweep(store, exceeded, |visit| {
+            for &edge in visit.edges {
+                let began = store.record(edge).notes.iter().filter_map(|note| {
+                    if let Note::Began(time) = note { Some(*time) } else { None }
+                });
+                beginnings.extend(began.map(|time| (edge, visit.step_zone(edge).interval(time))));
+            }
+        });
         let stretches = Interval::union(beginnings.iter().map(|(_, time)| *time));
         let (mut edges, mut begun) = (vec![Vec::new(); stretches.len()], HashMap::new());
         for (edge, time) in beginnings {
@@ -248,10 +234,8 @@ pub impl Graph {
                     .for_each(|&edge| committing.entry(edge).or_default().push(place));
                 let nodes: BTreeSet<_> =
                     commitments.iter().map(|&edge| store.origin(edge)).collect();
-                let choices: Vec<_> = nodes
-                    .into_iter()
-                    .flat_map(|node| store.shape.edges(node).map(|edge| edge.id()))
-                    .collect();
+                let choices: Vec<_> =
+                    nodes.into_iter().flat_map(|node| store.edges_from(node)).collect();
                 episode.is_sufficient = certainty.commitments(&choices).is_none();
             }
             trace(store, exceeded, &begun, &committing, &mut episodes)
@@ -273,51 +257,39 @@ fn trace(
 ) -> Result<(), Limit> {
     // For each episode, the conditions at each point where runs commit to it.
     let mut points = vec![Vec::<Vec<Condition>>::new(); episodes.len()];
-    sweep(
-        store,
-        exceeded,
-        |edge| begun.get(&edge).copied(),
-        |visit| {
-            for history in visit.histories {
-                let (mut onward, mut here) = (None, BTreeMap::<usize, Vec<Condition>>::new());
-                for &edge in visit.edges {
-                    begun
-                        .get(&edge)
-                        .into_iter()
-                        .for_each(|&episode| episodes[episode].rows[0].add(&history.now));
-                    if store.record(edge).notes.iter().any(|note| matches!(note, Note::Ceased(_))) {
-                        history
-                            .episodes
-                            .iter()
-                            .for_each(|&episode| episodes[episode].rows[1].add(&history.now));
-                    }
-                    for &episode in committing
-                        .get(&edge)
-                        .into_iter()
-                        .flatten()
-                        .filter(|&&episode| points[episode].len() <= 4 * MOST_CONDITIONS)
-                    {
-                        let condition = onward
-                            .get_or_insert_with(|| Ways::new(&visit, history))
-                            .condition(edge, &mut Deciders::default());
-                        either(&store.legend, here.entry(episode).or_default(), condition);
+    sweep_episodes(store, exceeded, begun, |visit| {
+        for history in visit.histories {
+            let (mut onward, mut here) = (None, BTreeMap::<usize, Vec<Condition>>::new());
+            for &edge in visit.edges {
+                if let Some(&episode) = begun.get(&edge) {
+                    episodes[episode].rows[0].add(&history.now);
+                }
+                if store.record(edge).notes.iter().any(|note| matches!(note, Note::Ceased(_))) {
+                    for &episode in &history.episodes {
+                        episodes[episode].rows[1].add(&history.now);
                     }
                 }
-                for (episode, conditions) in here {
-                    if !points[episode].contains(&conditions) {
-                        points[episode].push(conditions);
-                    }
+                let has_room = |&&episode: &&usize| points[episode].len() <= 4 * MOST_CONDITIONS;
+                for &episode in committing.get(&edge).into_iter().flatten().filter(has_room) {
+                    let condition = onward
+                        .get_or_insert_with(|| Ways::new(&visit, history))
+                        .condition(edge, &mut Deciders::default());
+                    either(&store.legend, here.entry(episode).or_default(), condition);
                 }
             }
-        },
-    )?;
+            for (episode, conditions) in here {
+                if !points[episode].contains(&conditions) {
+                    points[episode].push(conditions);
+                }
+            }
+        }
+    })?;
     for (episode, points) in episodes.iter_mut().zip(points) {
         let is_whole = points.len() <= 4 * MOST_CONDITIONS;
         episode.is_sufficient &= points.len() == 1;
-        points
-            .into_iter()
-            .flatten()
-            .for_each(|condition| either(&store.legend, &mut episode.conditions, condition));
+        for condition in points.into_iter().flatten() {
+            either(&store.legend, &mut episode.conditions, condition);
+        }
         if !is_whole
             || episode.conditions.len() > MOST_CONDITIONS
             || episode.conditions.iter().any(Condition::is_empty)

@@ -90,61 +90,47 @@ impl Graph {
     ) -> Result<(), Limit> {
         let store = &self.store;
         let mut points = IndexMap::<Vec<Alternative>, BranchPoint>::new();
-        let swept = sweep(
-            store,
-            exceeded,
-            |_| None,
-            |visit| {
-                let mut edges: Vec<_> = visit
-                    .edges
-                    .iter()
-                    .copied()
-                    .filter(|&edge| !matches!(store.ending(edge), Some(Ending::Cut(_))))
-                    .collect();
-                let matters = match &prospects {
-                    Some(prospects) => {
-                        edges.iter().any(|&edge| prospects.after(edge) != prospects.after(edges[0]))
+        let swept = sweep(store, exceeded, |visit| {
+            let is_cut = |edge| matches!(store.ending(edge), Some(Ending::Cut(_)));
+            let mut edges: Vec<_> = visit.edges.iter().copied().filter(|&it| !is_cut(it)).collect();
+            let matters = match &prospects {
+                Some(prospects) => {
+                    edges.iter().any(|&edge| prospects.after(edge) != prospects.after(edges[0]))
+                }
+                None => edges.len() > 1 && self.parts_ways(&visit),
+            };
+            if !matters {
+                return;
+            }
+            if let Some(prospects) = &prospects {
+                edges.sort_by_key(|&edge| prospects.after(edge).outcomes != VIOLATED);
+            }
+            let times = edges.iter().map(|&edge| visit.time(edge));
+            let time = times.reduce(Interval::hull).expect("it has edges");
+            for history in visit.histories {
+                let (onward, mut deciders) = (Ways::new(&visit, history), Deciders::default());
+                let mut ways = edges.iter().map(|&edge| {
+                    let prospect = prospects.map(|it| it.after(edge)).unwrap_or_default();
+                    Alternative {
+                        condition: onward.condition(edge, &mut deciders),
+                        outcome: outcome(store, edge, time, prospect.outcomes),
+                        prospect,
                     }
-                    None => edges.len() > 1 && self.parts_ways(&visit),
+                });
+                let alternatives = merged(&store.legend, ways.by_ref().take(4 * MOST_WAYS));
+                let more = ways.len() + alternatives.len().saturating_sub(MOST_WAYS);
+                let alternatives: Vec<_> = alternatives.into_iter().take(MOST_WAYS).collect();
+                let point = BranchPoint {
+                    time,
+                    deciders: Deciders::default(),
+                    alternatives: alternatives.clone(),
+                    more,
                 };
-                if !matters {
-                    return;
-                }
-                if let Some(prospects) = &prospects {
-                    edges.sort_by_key(|&edge| prospects.after(edge).outcomes != VIOLATED);
-                }
-                let times = edges
-                    .iter()
-                    .map(|&edge| visit.step_zone(edge).interval(store.record(edge).timing.time));
-                let time = times.reduce(Interval::hull).expect("it has edges");
-                for history in visit.histories {
-                    let (onward, mut deciders) = (Ways::new(&visit, history), Deciders::default());
-                    let mut ways = edges.iter().map(|&edge| {
-                        let prospect = prospects
-                            .as_ref()
-                            .map(|prospects| prospects.after(edge))
-                            .unwrap_or_default();
-                        Alternative {
-                            condition: onward.condition(edge, &mut deciders),
-                            outcome: outcome(store, edge, time, prospect.outcomes),
-                            prospect,
-                        }
-                    });
-                    let alternatives = merged(&store.legend, ways.by_ref().take(4 * MOST_WAYS));
-                    let more = ways.len() + alternatives.len().saturating_sub(MOST_WAYS);
-                    let alternatives: Vec<_> = alternatives.into_iter().take(MOST_WAYS).collect();
-                    let point = BranchPoint {
-                        time,
-                        deciders: Deciders::default(),
-                        alternatives: alternatives.clone(),
-                        more,
-                    };
-                    let point = points.entry(alternatives).or_insert(point);
-                    point.time = point.time.hull(time);
-                    point.deciders.extend(&deciders);
-                }
-            },
-        );
+                let point = points.entry(alternatives).or_insert(point);
+                point.time = point.time.hull(time);
+                point.deciders.extend(&deciders);
+            }
+        });
         found.extend(points.into_values());
         found.sort_by_key(|point| point.time.min);
         swept.map(drop)
@@ -224,10 +210,8 @@ enum Measurement {
 
 impl Deciders {
     fn measurements(&self) -> impl Iterator<Item = Measurement> + '_ {
-        let (rows, clocks) = (
-            self.rows.iter().copied().map(Measurement::Row),
-            self.clocks.iter().copied().map(Measurement::Clock),
-        );
+        let rows = self.rows.iter().copied().map(Measurement::Row);
+        let clocks = self.clocks.iter().copied().map(Measurement::Clock);
         rows.chain(clocks).chain(self.delays.iter().copied().map(Measurement::Delay))
     }
 }
@@ -250,6 +234,14 @@ impl Explanation {
         })
     }
 
+    /// `line 3, the offset of gate and a free choice of Coin`.
+    fn names(&self, deciders: &Deciders) -> String {
+        let choice =
+            |part: &PartId| format!("a free choice of {}", self.legend.parts[part.index()]);
+        let measurements = deciders.measurements().map(|measurement| self.name(measurement));
+        words::list(Vec::from_iter(measurements.chain(deciders.choices.iter().map(choice))))
+    }
+
     fn width(&self, measurement: Measurement) -> Duration {
         match measurement {
             Measurement::Row(row) => {
@@ -265,10 +257,9 @@ impl Explanation {
     /// With the number of points that each decides: most first, and of those the widest.
     fn ranking(&self) -> Vec<(Measurement, usize)> {
         let mut counts = BTreeMap::new();
-        self.points
-            .iter()
-            .flat_map(|point| point.deciders.measurements())
-            .for_each(|measurement| *counts.entry(measurement).or_insert(0) += 1);
+        for measurement in self.points.iter().flat_map(|point| point.deciders.measurements()) {
+            *counts.entry(measurement).or_insert(0) += 1;
+        }
         let mut ranking = Vec::from_iter(counts);
         ranking.sort_by_key(|&(measurement, count)| Reverse((count, self.width(measurement))));
         ranking
@@ -282,11 +273,7 @@ impl Explanation {
         json.key("branches").list(&self.points, |json, point| {
             json.object(|json| {
                 json.key("time").interval(point.time);
-                json.key("inputs").list(point.inputs(), Json::plain);
-                json.key("lines").list(
-                    point.deciders.rows.iter().filter_map(|row| self.legend.rows[row.index()].line),
-                    Json::plain,
-                );
+                json.rows(&self.legend, &point.deciders.rows);
                 json.key("offsets").list(&point.deciders.clocks, clock);
                 json.key("delays").list(&point.deciders.delays, part);
                 json.key("choices").list(&point.deciders.choices, part);
@@ -320,14 +307,10 @@ impl Explanation {
         match (&self.claim, count, self.prospects) {
             (None, 0, _) => format!("No branch was found {stretch}."),
             (None, ..) => format!("The outcome branches at {points} {stretch}."),
-            (Some(claim), 0, VIOLATED) => {
+            (Some(claim), 0, VIOLATED | MET) => {
+                let verb = if self.prospects == MET { "holds" } else { "fails" };
                 format!(
-                    "No measurement decides `{claim}` {stretch}: it fails, however the times fall."
-                )
-            }
-            (Some(claim), 0, MET) => {
-                format!(
-                    "No measurement decides `{claim}` {stretch}: it holds, however the times fall."
+                    "No measurement decides `{claim}` {stretch}: it {verb}, however the times fall."
                 )
             }
             (Some(claim), 0, _) => format!("No branch was found that decides `{claim}` {stretch}."),
@@ -345,52 +328,26 @@ impl fmt::Display for Explanation {
             (FIRST_POINTS, FIRST_MEASUREMENTS)
         };
         for point in self.points.iter().take(most_points) {
-            let choices = point
-                .deciders
-                .choices
-                .iter()
-                .map(|part| format!("a free choice of {}", self.legend.parts[part.index()]));
-            let deciders: Vec<_> = point
-                .deciders
-                .measurements()
-                .map(|measurement| self.name(measurement))
-                .chain(choices)
-                .collect();
-            writeln!(
-                out,
-                "\nAt {}, decided by {}:",
-                self.legend.interval(point.time),
-                words::list(deciders.into_iter())
-            )?;
-            let width = point
-                .alternatives
-                .iter()
-                .map(|way| way.condition.to_string().chars().count())
-                .filter(|&width| width <= 70)
-                .max();
+            let (time, deciders) = (self.legend.interval(point.time), self.names(&point.deciders));
+            writeln!(out, "\nAt {time}, decided by {deciders}:")?;
+            let widths =
+                point.alternatives.iter().map(|way| way.condition.to_string().chars().count());
+            let width = widths.filter(|&width| width <= 70).max().unwrap_or(0) + 3;
             for way in &point.alternatives {
                 let condition = if way.condition.is_empty() {
                     "otherwise".to_owned()
                 } else {
                     format!("if {}", way.condition)
                 };
-                writeln!(
-                    out,
-                    "  {condition:width$}  →  {}",
-                    way.outcome,
-                    width = width.unwrap_or(0) + 3
-                )?;
+                writeln!(out, "  {condition:width$}  →  {}", way.outcome)?;
             }
             if point.more > 0 {
                 writeln!(out, "  … and {} more ways", point.more)?;
             }
         }
-        if self.points.len() > most_points {
-            writeln!(
-                out,
-                "\n… and {} more points, which --all shows.",
-                self.points.len() - most_points
-            )?;
+        let total = self.points.len();
+        if let more @ 1.. = total.saturating_sub(most_points) {
+            writeln!(out, "\n… and {more} more points, which --all shows.")?;
         }
         for (place, (measurement, count)) in
             self.ranking().into_iter().take(most_measurements).enumerate()
@@ -399,12 +356,8 @@ impl fmt::Display for Explanation {
             let now =
                 if half > Duration::ZERO { format!(" (now ± {half})") } else { String::new() };
             let title = if place == 0 { "\nImprove first:\n" } else { "" };
-            writeln!(
-                out,
-                "{title}  {}{now} takes part in {count} of {}",
-                self.name(measurement),
-                self.points.len()
-            )?;
+            let name = self.name(measurement);
+            writeln!(out, "{title}  {name}{now} takes part in {count} of {total}")?;
         }
         Ok(())
     }

@@ -4,8 +4,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashMapExt};
-use petgraph::graph::{EdgeIndex, NodeIndex};
-use petgraph::visit::EdgeRef;
+use petgraph::graph::EdgeIndex;
 
 use super::sweep::{Exceeded, sweep};
 use super::ways::{Deciders, Ways};
@@ -40,34 +39,27 @@ impl<'a> Prospects<'a> {
     ) -> Result<Self, Limit> {
         let mut prospects =
             Self { store, violating, nodes: vec![Prospect::default(); store.shape.node_count()] };
-        let edges = |node: NodeIndex| store.shape.edges(node).map(|edge| edge.id());
-        let order = sweep(store, exceeded, |_| None, |_| {})?;
+        let edges = |node| store.edges_from(node);
+        let order = sweep(store, exceeded, |_| {})?;
         for &node in order.iter().rev() {
             prospects.nodes[node.index()].outcomes =
                 edges(node).fold(0, |all, edge| all | prospects.after(edge).outcomes);
         }
         let mut conditions = HashMap::new();
-        sweep(
-            store,
-            exceeded,
-            |_| None,
-            |visit| {
-                if visit.edges.len() > 1
-                    && !prospects.nodes[visit.node.index()].outcomes.is_power_of_two()
-                {
-                    let all_ways: Vec<_> =
-                        visit.histories.iter().map(|history| Ways::new(&visit, history)).collect();
-                    for &edge in visit.edges.iter().take_while(|_| exceeded().is_none()) {
-                        conditions.insert(
-                            edge,
-                            digest(all_ways.iter().map(|onward| {
-                                onward.condition(edge, &mut Deciders::default()).to_string()
-                            })),
-                        );
-                    }
+        sweep(store, exceeded, |visit| {
+            if visit.edges.len() > 1
+                && !prospects.nodes[visit.node.index()].outcomes.is_power_of_two()
+            {
+                let all_ways: Vec<_> =
+                    visit.histories.iter().map(|history| Ways::new(&visit, history)).collect();
+                for &edge in visit.edges.iter().take_while(|_| exceeded().is_none()) {
+                    let words = |ways: &Ways<'_>| {
+                        ways.condition(edge, &mut Deciders::default()).to_string()
+                    };
+                    conditions.insert(edge, digest(all_ways.iter().map(words)));
                 }
-            },
-        )?;
+            }
+        })?;
         for &node in order.iter().rev() {
             let first = edges(node).next().map(|edge| prospects.after(edge)).unwrap_or_default();
             let is_alike = edges(node).all(|edge| prospects.after(edge) == first);
@@ -85,7 +77,7 @@ impl<'a> Prospects<'a> {
         let outcomes = match (self.store.target(edge), self.store.ending(edge)) {
             (Some(target), _) => return self.nodes[target.index()],
             (_, Some(ending)) if ending == self.violating => VIOLATED,
-            (_, Some(Ending::Horizon | Ending::Settled)) => MET,
+            (_, Some(ending)) if ending.is_complete() => MET,
             _ => UNKNOWN,
         };
         Prospect { outcomes, terms: 0 }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use ffdevs_intervals::Interval;
 use ffdevs_intervals::internal::Zone;
 use foldhash::{HashMap, HashMapExt};
 use petgraph::graph::{EdgeIndex, NodeIndex};
@@ -25,24 +26,34 @@ pub(super) struct Visit<'a> {
 
 impl Visit<'_> {
     pub(super) fn step_zone(&self, edge: EdgeIndex) -> Zone {
-        self.store.edges.timing(edge.index()).step_zone(self.zone)
+        self.store.timing(edge).step_zone(self.zone)
+    }
+
+    /// When the step of one of the node's edges can happen.
+    pub(super) fn time(&self, edge: EdgeIndex) -> Interval {
+        self.step_zone(edge).interval(self.store.timing(edge).time)
     }
 }
 
-/// Shows each node to `visit`, and returns them in that order. `episode` gives the episode that
-/// begins on an edge. Only the nodes between those visited and the rest are kept.
+/// Shows each node to `visit`, and returns the nodes in that order. Zones and histories are held
+/// only for the nodes that have been reached and not yet visited.
 pub(super) fn sweep(
     store: &Store,
     exceeded: Exceeded<'_>,
-    episode: impl Fn(EdgeIndex) -> Option<usize>,
+    visit: impl FnMut(Visit<'_>),
+) -> Result<Vec<NodeIndex>, Limit> {
+    sweep_episodes(store, exceeded, &HashMap::new(), visit)
+}
+
+/// A [`sweep`] whose histories also say which episodes can be going on. `begun` has the episode
+/// that begins on each edge, where one does.
+pub(super) fn sweep_episodes(
+    store: &Store,
+    exceeded: Exceeded<'_>,
+    begun: &HashMap<EdgeIndex, usize>,
     mut visit: impl FnMut(Visit<'_>),
 ) -> Result<Vec<NodeIndex>, Limit> {
-    let mut ways_in = vec![0_u32; store.shape.node_count()];
-    store
-        .shape
-        .edge_indices()
-        .filter_map(|edge| store.target(edge))
-        .for_each(|node| ways_in[node.index()] += 1);
+    let mut ways_in = store.in_degrees();
     let mut reached = HashMap::new();
     reached.insert(Store::source(), (Zone::default(), i64::MIN, vec![History::at_start()]));
     let (mut ready, mut arrivals) =
@@ -59,13 +70,12 @@ pub(super) fn sweep(
             exceeded().map_or(Ok(()), Err)?;
             let record = store.record(edge);
             let (_, earliest, known) = reached.entry(target).or_insert_with(|| {
-                let (step, mut kept) = (record.timing.step_zone(&zone), Zone::default());
-                step.project(record.timing.kept, &mut kept);
-                (kept, step.earliest(record.timing.time), Vec::new())
+                let step = record.timing.step_zone(&zone);
+                (record.timing.project(&step), step.earliest(record.timing.time), Vec::new())
             });
             for history in &histories {
                 let mut next = history.after(&record);
-                next.episodes.extend(episode(edge));
+                next.episodes.extend(begun.get(&edge).copied());
                 if record.notes.iter().any(|note| matches!(note, Note::Ceased(_))) {
                     next.episodes.clear();
                 }

@@ -92,10 +92,7 @@ impl<'a> Ways<'a> {
         match self.history.time_of(&record).fixed {
             Some((Some(row), Duration::ZERO)) => format!(" at {}", legend.row_name(row)),
             Some((Some(row), later)) => format!(" {later} after {}", legend.row_name(row)),
-            _ => {
-                let time = self.visit.step_zone(edge).interval(record.timing.time);
-                format!(" at {}", legend.interval(time))
-            }
+            _ => format!(" at {}", legend.interval(self.visit.time(edge))),
         }
     }
 
@@ -115,30 +112,23 @@ impl<'a> Ways<'a> {
         due.iter().skip(1).for_each(|&other| clauses.compare(&self.named(other), &[Equal], &first));
         let yields = |occasion| matches!(occasion, Occasion::Timeout(part) if self.history.timer(part).yields);
         let waits = |occasion| self.rivals.contains(&occasion) && !due.contains(&occasion);
+        // A row that follows a waiting row of its own source needs no clause: that row's implies it.
+        let is_blocked =
+            |row: RowId| legend.rows[row.index()].previous.map(Occasion::Row).is_some_and(waits);
         for rival in self.rivals.iter().copied().filter(|&rival| waits(rival)) {
-            let previous = if let Occasion::Row(row) = rival {
-                legend.rows[row.index()].previous
-            } else {
-                None
-            };
-            if !previous.is_some_and(|previous| waits(Occasion::Row(previous))) {
-                let may_tie = yields(rival) && due.first().is_some_and(|&first| !yields(first));
-                clauses.compare(
-                    &self.named(rival),
-                    if may_tie { &[Equal, Greater] } else { &[Greater] },
-                    &first,
-                );
+            if matches!(rival, Occasion::Row(row) if is_blocked(row)) {
+                continue;
             }
+            let may_tie = yields(rival) && due.first().is_some_and(|&first| !yields(first));
+            let orders: &[_] = if may_tie { &[Equal, Greater] } else { &[Greater] };
+            clauses.compare(&self.named(rival), orders, &first);
         }
         if self.can_end && !due.is_empty() {
             clauses.compare(&first, &[Less, Equal], &horizon);
         }
         if self.splits_instant && !due.is_empty() {
-            clauses.compare(
-                &first,
-                if closes_instant(self.visit, edge) { &[Greater] } else { &[Equal] },
-                &last_step,
-            );
+            let order = if closes_instant(self.visit, edge) { Greater } else { Equal };
+            clauses.compare(&first, &[order], &last_step);
         }
         for note in record.notes {
             let Note::Compared { part, limit, strict, within } = *note else { continue };

@@ -2,9 +2,8 @@
 
 use ffdevs_intervals::{Interval, Seconds};
 
-use crate::base::{Legend, TimeZone};
+use crate::base::{Legend, SECOND, TimeZone};
 
-const SECOND: i128 = Seconds::NANO * 1_000_000_000;
 /// The round steps of a clock, in seconds.
 const CLOCK_STEPS: [i128; 18] =
     [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400];

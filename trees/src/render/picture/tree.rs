@@ -96,7 +96,7 @@ impl<'a> Tree<'a> {
         let (mut place, mut choices, mut to) = (Place::source(), Vec::new(), None);
         for &edge in path {
             let (time, next) = place.follow(store, &[edge]);
-            choices.extend(store.shape.edges(store.origin(edge)).nth(1).map(|_| time.min));
+            choices.extend(store.edges_from(store.origin(edge)).nth(1).map(|_| time.min));
             (place, to) = (next, to.max(Some(time.max)));
         }
         match choices.len().checked_sub(LAST_CHOICES) {
@@ -107,17 +107,14 @@ impl<'a> Tree<'a> {
 
     pub(crate) fn outcome(&self, run: &Run) -> Option<Outcome> {
         let violating = self.claim.as_ref().map(|(_, ending)| ending);
+        let violated =
+            if self.graph.is_enclosure() { "violated, if a run comes here" } else { "VIOLATED" };
         let (words, is_bad) = match (run.end.as_ref()?, violating) {
             (End::Early(why), _) => (&**why, true),
             (_, None) => ("end", false),
-            (End::Settled, Some(Ending::Settled)) | (End::Horizon, Some(Ending::Horizon)) => (
-                if self.graph.is_enclosure() {
-                    "violated, if a run comes here"
-                } else {
-                    "VIOLATED"
-                },
-                true,
-            ),
+            (End::Settled, Some(Ending::Settled)) | (End::Horizon, Some(Ending::Horizon)) => {
+                (violated, true)
+            }
             _ => ("it holds", false),
         };
         Some(Outcome { words: words.to_owned(), is_bad })
@@ -178,7 +175,7 @@ impl<'a> Tree<'a> {
     }
 
     pub(crate) fn outline(&self, merge: bool, budget: Budget) -> Outline {
-        Outline::with(self.graph, &self.emphasis, merge, budget)
+        Outline::new(self.graph, &self.emphasis, merge, budget)
     }
 
     fn readable_outline(&self, merge: bool) -> Outline {
