@@ -102,17 +102,19 @@ impl Real {
     /// The exponential.
     #[must_use]
     pub fn exp(self) -> Self {
-        self.rising(libm::exp).max(Self::from(0.0))
+        self.increasing(libm::exp).max(Self::from(0.0))
     }
 
     /// The natural logarithm, unless the number can be 0 or less.
     pub fn ln(self) -> Option<Self> {
-        (self.low() > 0.0).then(|| self.rising(libm::log))
+        (self.low() > 0.0).then(|| self.increasing(libm::log))
     }
 
-    /// inari has these functions only through GMP. Those of libm are within one unit in the last
-    /// place, and four steps hold both the true value and libm's own anywhere between the ends.
-    fn rising(self, function: fn(f64) -> f64) -> Self {
+    /// Applies an increasing function of libm, since inari has `exp` and `ln` only through GMP.
+    ///
+    /// libm is within one unit in the last place. So moving each end outward by four floats
+    /// encloses both the true value and libm's own, for any argument in the interval.
+    fn increasing(self, function: fn(f64) -> f64) -> Self {
         let outward = |end, step: fn(f64) -> f64| (0..4).fold(function(end), |end, _| step(end));
         Self::of([outward(self.low(), f64::next_down), outward(self.high(), f64::next_up)])
     }
@@ -144,7 +146,8 @@ impl Real {
         let inward = |end, next| if text::rounded(end, 15) == end { end } else { next };
         let (low, high) = (inward(low, low.next_up()), inward(high, high.next_down()));
         if low >= high {
-            // Two floats around one decimal: the nearer is the one that it reads as.
+            // Nothing lies between the ends, so take the one with few digits. For `0.1`, that is
+            // the float which the text `0.1` reads as.
             return if text::rounded(low, 15) == low { low } else { high }
                 .clamp(self.0[0], self.0[1]);
         }
@@ -155,13 +158,14 @@ impl Real {
             .unwrap_or(number)
     }
 
-    /// The quotients by all of the divisor but 0, unless that is all.
+    /// Divides by every number in `divisor` except 0. It is `None` if the divisor is exactly 0.
     pub fn quotient(self, divisor: Self) -> Option<Self> {
         rounded::divide(self.0, divisor.0).map(Self::of)
     }
 
-    /// What is left of two numbers where the first is less (if `strict`) or at most the second.
-    /// A model's real is a float, so `< c` ends at the float before `c`.
+    /// Narrows two intervals to the values for which `self < other` (if `strict`) or `self ≤ other`
+    /// can hold. For `[1, 5] ≤ [0, 3]` it gives `[1, 3]` and `[1, 3]`. A model's real is a float,
+    /// so `< c` ends at the float before `c`.
     pub fn preceding(self, other: Self, strict: bool) -> Option<(Self, Self)> {
         let (most, least) = match strict {
             true => (other.high().next_down(), self.low().next_up()),
@@ -172,7 +176,7 @@ impl Real {
     }
 }
 
-/// Exactly that number. What is not finite stands for any.
+/// Exactly that number. An infinity or a NaN gives [`Real::ANY`].
 impl From<f64> for Real {
     fn from(number: f64) -> Self {
         Self::new(number, number).unwrap_or(Self::ANY)

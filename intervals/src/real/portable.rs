@@ -1,4 +1,5 @@
-//! The operations that round, for processors that inari does not build for. They give its bounds.
+//! The operations that round, for processors that inari does not build for. They give the same
+//! bounds as inari.
 //!
 //! Each takes the nearest float, and works out exactly on which side of it the result lies.
 
@@ -62,14 +63,15 @@ fn root(square: f64) -> Ends {
     }
 }
 
-/// The floats around a number whose size compares so with that of the nearest.
+/// The floats on either side of an exact result. `size` compares its absolute value with that of
+/// the `nearest` float.
 fn signed(nearest: f64, size: Ordering) -> Ends {
     around(nearest, if nearest.is_sign_negative() { size.reverse() } else { size })
 }
 
 /// Compares `|a × b|` with `|c|`, exactly. The factors are finite.
 fn compare_sizes(a: f64, b: f64, c: f64) -> Ordering {
-    /// A whole number, and the power of two that it counts.
+    /// `(m, e)` such that `|number|` is `m × 2^e`.
     fn split(number: f64) -> (u128, i32) {
         let bits = number.abs().to_bits();
         let (power, fraction) = ((bits >> 52) as i32, bits & ((1 << 52) - 1));

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 /// The most bytes of one value, and the most that decoding it may allocate.
 pub const MOST_BYTES: usize = 1 << 30;
 
-/// Why a value has no bytes, or bytes are no value.
+/// Why a value cannot be encoded, or some bytes cannot be decoded.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(String);

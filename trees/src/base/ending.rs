@@ -60,7 +60,7 @@ pub enum Limit {
     Timeout,
     /// The memory that it may use.
     Memory,
-    /// The user's patience: it was asked to stop, as by Ctrl-C.
+    /// A request to stop, such as Ctrl-C.
     Interrupted,
     /// The processes or open files that the system would give.
     Processes,

@@ -34,7 +34,7 @@ impl Json {
         if quoted.bytes().all(|byte| byte < 0x7f) {
             return self.0.push_str(&quoted);
         }
-        // JSON lets some characters stand that a terminal would obey.
+        // JSON allows some raw characters that a terminal would act on, so we escape those too.
         for c in quoted.chars() {
             if is_unprintable(c) {
                 self.plain(format_args!("\\u{:04x}", u32::from(c)));
@@ -72,8 +72,8 @@ impl Json {
 
     pub fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
         self.0.push('[');
-        for (place, item) in items.into_iter().enumerate() {
-            self.0.push_str(if place == 0 { "" } else { ", " });
+        for (index, item) in items.into_iter().enumerate() {
+            self.0.push_str(if index == 0 { "" } else { ", " });
             write(self, item);
         }
         self.0.push(']');

@@ -20,10 +20,11 @@ pub struct Legend {
     pub outputs: Vec<String>,
     /// The scenario's rows.
     pub rows: Vec<Row>,
-    /// The clocks that have an offset or drift. Without ties, the first edge's variable `k + 1` is
-    /// the offset of clock `k`.
+    /// The clocks that have an offset or drift. Where there are no `ties`, variable `k + 1` of the
+    /// first edge is the offset of clock `k`.
     pub clocks: Vec<Clock>,
-    /// Where a clock drifts or a row comes after another: all that is known of the rows' times.
+    /// All that is known of the rows' times, as one system of bounds. It is there only where a
+    /// clock drifts or a row is declared to come after another.
     pub ties: Option<Ties>,
     /// When the model starts.
     pub start: Time,
@@ -31,12 +32,12 @@ pub struct Legend {
     pub until: Time,
     /// The day that starts at time 0, counted from 1970-01-01, where times are dates.
     pub day: Option<i32>,
-    /// The zone of that day's midnight, where the log or a flag gave one.
+    /// The time zone of the midnight that starts `day`, where the log or a flag gave one.
     pub time_zone: Option<TimeZone>,
     /// Whether the log gave times of day with no date, so that text shows them so.
     pub has_times_of_day: bool,
-    /// The method is that of intervals: each edge ends by forgetting the differences between its
-    /// target's variables, and a path need not be a run.
+    /// Whether the interval method made the graph. Each edge then ends by forgetting the
+    /// differences between its target's variables, so a path may be one that no run can follow.
     pub encloses: bool,
 }
 
@@ -57,17 +58,17 @@ pub struct Row {
     pub earliest: Time,
     /// The greatest time, by its own clock.
     pub latest: Time,
-    /// Whether each of those is itself left out.
+    /// Whether `earliest`, and whether `latest`, is an open bound.
     pub open: [bool; 2],
-    /// The place of its port.
+    /// The index of its port.
     pub port: u32,
     /// What it carries.
     pub value: Value,
     /// Its line in the file.
     pub line: Option<u32>,
-    /// That file, where there are several.
+    /// The name of its file, where the scenario is read from several.
     pub file: Option<Text>,
-    /// The place of its clock, if that has an offset.
+    /// The index of its clock, if that has an offset.
     pub clock: Option<u32>,
     /// The row before it in its source.
     pub previous: Option<RowId>,
@@ -80,7 +81,7 @@ pub struct Clock {
     pub name: String,
     /// The least offset that puts none of its rows before the start.
     pub least: Duration,
-    /// Whether that is itself left out.
+    /// Whether `least` is an open bound.
     pub least_open: bool,
     /// Whether its offset changes from row to row.
     pub drifts: bool,

@@ -55,7 +55,7 @@ impl Value {
             || self.as_items().is_some_and(|items| items.iter().any(Self::has_interval))
     }
 
-    /// Whether all that `other` can be, this can be too.
+    /// Whether every value that `other` stands for is one that `self` stands for.
     pub fn covers(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Reals(ours), Self::Real(_) | Self::Reals(_)) => other
@@ -71,8 +71,9 @@ impl Value {
         }
     }
 
-    /// What is left of two numbers, or of two durations, where the first is less (if `strict`) or
-    /// at most the second. `None` if it cannot be, or if they have no order.
+    /// Narrows two numbers, or two durations, to the values for which `self < other` (if `strict`)
+    /// or `self ≤ other` can hold. For `[1, 5] ≤ [0, 3]` it gives `[1, 3]` and `[1, 3]`. It is
+    /// `None` if no values do, or if the two cannot be compared.
     pub fn preceding(&self, other: &Self, strict: bool) -> Option<(Self, Self)> {
         if let Some((ours, theirs)) = self.as_real().zip(other.as_real()) {
             return ours.preceding(theirs, strict).map(|(a, b)| (a.into(), b.into()));

@@ -21,13 +21,13 @@ pub struct RowId(u32);
 macro_rules! numbered {
     ($($id:ident),*) => {$(
         impl $id {
-            /// The one at this place.
+            /// The one at this index.
             #[inline]
             pub fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
-            /// Its place.
+            /// Its index.
             #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
@@ -38,8 +38,9 @@ macro_rules! numbered {
 
 numbered!(PartId, RowId);
 
-/// The first field of what an `Arc` holds, so that the rest is not in the cache line of its counts.
-/// Otherwise a thread that clones it at each step slows every thread that reads it.
+/// Padding, for the first field of what an `Arc` holds. It keeps the other fields out of the cache
+/// line of the reference counts. Without it, a thread that clones the `Arc` at each step slows
+/// every thread that reads through it.
 #[derive(Clone, Debug, Default)]
 pub struct CacheGap(#[allow(dead_code, reason = "it only takes room")] [u64; 6]);
 
@@ -52,14 +53,15 @@ impl PartialEq for CacheGap {
 
 impl Eq for CacheGap {}
 
-/// A step's label, but for its rows. Without them labels repeat, and each is stored once.
+/// A step's label, apart from its rows. Rows differ from step to step, but effects repeat, so the
+/// graph stores each effect once.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Effect {
     /// The parts that were due, in order.
     pub timeouts: Vec<PartId>,
     /// Each part that was due or had a bag, in order, as it is after the step.
     pub states: Vec<(PartId, State)>,
-    /// What left the model, by the place of the port.
+    /// What left the model, by the index of the port.
     pub outputs: Vec<(u32, Value)>,
 }
 
@@ -72,7 +74,8 @@ pub enum Note {
     Drew(PartId, Duration),
     /// In real time, the part started an uncertain delay at this time, of at most this length.
     DrewAt(PartId, Point, Duration),
-    /// That delay ran out at this time or, if it cannot last so long, at its longest.
+    /// The delay that [`DrewAt`](Self::DrewAt) started ran out at this time or, if it cannot last
+    /// so long, at its longest.
     ExpiredBy(PartId, Point),
     /// The part ran a task of uncertain cost, from the one time to the other.
     Ran(PartId, Point, Point),
@@ -84,16 +87,16 @@ pub enum Note {
         part: PartId,
         /// Its shortest and longest delay, unless it is passive.
         window: Option<(Duration, Duration)>,
-        /// It gives way to everything else at its time.
+        /// Whether the timeout comes after every other event at the same time.
         yields: bool,
-        /// It may compare `elapsed`.
+        /// Whether the part may compare `elapsed` in its new state.
         reads_elapsed: bool,
     },
     /// The instant of the step before is over. It is noted only where a property asks.
     Closed,
     /// The instant of the step before, at this time, is over, and a violation begins in it.
     Began(Point),
-    /// Likewise, and the violation is over with it.
+    /// The instant of the step before, at this time, is over, and a violation ends with it.
     Ceased(Point),
     /// The part compared `elapsed` with a limit, and the answer could have been either.
     Compared {
@@ -112,13 +115,13 @@ pub enum Note {
 /// worked out where there is no model to replay.
 #[derive(Clone, Copy, Debug)]
 pub struct Timing<'a> {
-    /// The number of variables that it adds.
+    /// The number of variables that the step adds to its source's zone.
     pub fresh: u32,
-    /// What it learns about the old and the new variables.
+    /// The bounds that the step puts on the old and the new variables.
     pub constraints: &'a [Constraint],
-    /// When it happens.
+    /// When the step happens.
     pub time: Point,
-    /// The target's variables, in terms of those.
+    /// The target's variables, each as one of the step's variables plus a constant.
     pub kept: &'a [Point],
 }
 

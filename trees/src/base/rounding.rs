@@ -40,7 +40,10 @@ pub(crate) fn value_range(
     Some((-below.0, above.0))
 }
 
-/// The margins to try. A cycle of n strict bounds has room for 1/n ns, and n is below a billion.
+/// The margins by which to tighten strict bounds, in attoseconds, largest first.
+///
+/// Bounds are whole nanoseconds, so a cycle of n strict bounds that can be met still can with a
+/// margin of 1/n ns. The last margin is therefore enough for any n up to a billion.
 pub(crate) fn margins() -> impl Iterator<Item = i128> {
     (0..=9).rev().map(|power| 10_i128.pow(power))
 }

@@ -13,20 +13,21 @@ use super::value::{Text, Value};
 ///
 /// Runs that show the same states, inputs, timeouts and outputs are one trajectory.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
-pub struct State(Arc<Shown>);
+pub struct State(Arc<StateData>);
 
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[repr(C)]
-struct Shown {
+struct StateData {
     #[serde(skip)]
     _gap: CacheGap,
-    /// The hash of the rest. A state is made once, and looked up at every step that leads to it.
+    /// The hash of the name and the values. It is cached because a state is made once, and then
+    /// looked up at every step that leads to it.
     hash: u64,
     name: Text,
     variables: Vec<(Text, Value)>,
 }
 
-impl Hash for Shown {
+impl Hash for StateData {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         hasher.write_u64(self.hash);
     }
@@ -36,7 +37,7 @@ impl State {
     /// The state of this name, with no variables.
     pub fn new(name: impl Into<Text>) -> Self {
         let name = name.into();
-        Self(Arc::new(Shown {
+        Self(Arc::new(StateData {
             _gap: CacheGap::default(),
             hash: FixedState::default().hash_one(&name),
             name,
@@ -73,8 +74,8 @@ impl State {
 impl fmt::Display for State {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(self.name())?;
-        for (place, (name, value)) in self.variables().enumerate() {
-            write!(out, "{}{name} = {value}", if place == 0 { "(" } else { ", " })?;
+        for (index, (name, value)) in self.variables().enumerate() {
+            write!(out, "{}{name} = {value}", if index == 0 { "(" } else { ", " })?;
         }
         if self.0.variables.is_empty() { Ok(()) } else { out.write_str(")") }
     }

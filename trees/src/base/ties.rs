@@ -18,7 +18,7 @@ use super::rounding::{Closed, margins, roundest, value_range};
 pub enum Unknown {
     /// Time 0. It is the first.
     Origin,
-    /// The offset of the clock at this place. For one that drifts, it is that of its earliest row.
+    /// The offset of the clock at this index. For one that drifts, it is that of its earliest row.
     Offset(u32),
     /// A drifting clock's offset at a later row.
     Drifted(RowId),
@@ -33,18 +33,18 @@ pub enum Unknown {
     },
 }
 
-/// One unknown less another is within a bound.
+/// `Tie(a, b, bound)` says that unknown `a` minus unknown `b` is within `bound`.
 #[derive(Clone, Copy, Debug)]
 pub struct Tie<W = Bound>(pub u32, pub u32, pub W);
 
 /// An unknown's bounds against an earlier one.
 #[derive(Clone, Copy, Debug)]
 pub struct Neighbour<W = Bound> {
-    /// The earlier one.
+    /// The index of the earlier unknown.
     pub other: u32,
-    /// The bound on this one less that.
+    /// The upper bound on this unknown minus `other`.
     pub above: W,
-    /// The bound on that one less this.
+    /// The upper bound on `other` minus this unknown.
     pub below: W,
 }
 
@@ -62,13 +62,13 @@ pub struct Span {
 pub enum Untied {
     /// No values meet them.
     Impossible(Unknown),
-    /// Too many are open at once.
+    /// Some unknown is bounded against more than [`Ties::MOST_NEIGHBOURS`] earlier ones.
     Tangled(Unknown),
 }
 
 type Neighbours<W> = Vec<SmallVec<[Neighbour<W>; 2]>>;
 
-/// The system.
+/// A system of bounds on the differences between the rows' times and the clocks' offsets.
 #[derive(Clone, Debug, Default)]
 pub struct Ties {
     /// The unknowns, in order.
@@ -111,15 +111,15 @@ impl Ties {
                 return bound >= W::ZERO;
             }
             let (neighbours, other) = (&mut all[left.max(right) as usize], left.min(right));
-            let place =
+            let index =
                 neighbours.iter().position(|known| known.other == other).unwrap_or_else(|| {
                     neighbours.push(Neighbour { other, above: W::NONE, below: W::NONE });
                     neighbours.len() - 1
                 });
             let side = if left > right {
-                &mut neighbours[place].above
+                &mut neighbours[index].above
             } else {
-                &mut neighbours[place].below
+                &mut neighbours[index].below
             };
             *side = bound.min(*side);
             true
@@ -134,8 +134,8 @@ impl Ties {
                 return Err(Untied::Tangled(self.unknowns[last]));
             }
         }
-        for (place, &unknown) in self.unknowns.iter().enumerate().rev() {
-            let neighbours = std::mem::take(&mut all[place]);
+        for (index, &unknown) in self.unknowns.iter().enumerate().rev() {
+            let neighbours = std::mem::take(&mut all[index]);
             if neighbours.len() > Self::MOST_NEIGHBOURS {
                 return Err(Untied::Tangled(unknown));
             }
@@ -146,7 +146,7 @@ impl Ties {
             }) {
                 return Err(Untied::Impossible(unknown));
             }
-            all[place] = neighbours;
+            all[index] = neighbours;
         }
         Ok(all)
     }
@@ -163,11 +163,11 @@ impl Ties {
                 .ties
                 .iter()
                 .map(|&Tie(left, right, bound)| Tie(left, right, Closed::new(bound, margin)));
-            let narrowed = (0..).zip(&self.unknowns).flat_map(|(place, &unknown)| {
+            let narrowed = (0..).zip(&self.unknowns).flat_map(|(index, &unknown)| {
                 let (low, high) = range(unknown, margin);
                 [
-                    low.map(|low| Tie(0, place, Closed(-low))),
-                    high.map(|high| Tie(place, 0, Closed(high))),
+                    low.map(|low| Tie(0, index, Closed(-low))),
+                    high.map(|high| Tie(index, 0, Closed(high))),
                 ]
             });
             self.eliminate_from(given.chain(narrowed.flatten())).ok()
@@ -193,8 +193,8 @@ impl Ties {
         Some((in_order(inputs), in_order(offsets)))
     }
 
-    /// Round times and offsets that agree with the rows taken, and put the rest after `end`, or
-    /// at it where nothing has been taken.
+    /// Completes a witness with round times and offsets. Rows that a path has `taken` keep their
+    /// times. The others come strictly after `end` or, if that cannot be, no earlier than it.
     pub(crate) fn complete(
         &self,
         taken: &[Option<Seconds>],

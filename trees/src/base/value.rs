@@ -30,16 +30,17 @@ pub enum Value {
     Tuple(Items),
     /// Some real in an interval. Only the interval method has these.
     Reals(Box<Real>),
-    /// Some duration from the first to the second, which is longer. Likewise.
+    /// Some duration from the first to the second, which is longer. Only the interval method has
+    /// these.
     Durations(Box<(Duration, Duration)>),
 }
 
 /// The values in a list or a tuple. It is cheap to clone, and dereferences to a slice.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Items(Arc<Measured>);
+pub struct Items(Arc<SizedItems>);
 
 #[derive(Debug, PartialEq, Eq, Hash)]
-struct Measured {
+struct SizedItems {
     size: usize,
     depth: usize,
     values: Box<[Value]>,
@@ -48,14 +49,14 @@ struct Measured {
 impl Items {
     fn write(&self, out: &mut fmt::Formatter<'_>, open: &str, close: &str) -> fmt::Result {
         out.write_str(open)?;
-        for (place, value) in self.iter().enumerate() {
-            write!(out, "{}{value}", if place == 0 { "" } else { ", " })?;
+        for (index, value) in self.iter().enumerate() {
+            write!(out, "{}{value}", if index == 0 { "" } else { ", " })?;
         }
         out.write_str(close)
     }
 }
 
-/// What the other ffdevs crates need of a [`Items`].
+/// What the other ffdevs crates need of an [`Items`].
 #[ext(ItemsInternals)]
 pub impl Items {
     /// How many values it holds, at all levels. Shared ones count each time.
@@ -94,7 +95,7 @@ impl<T: Into<Value>> FromIterator<T> for Items {
         let inner = values.iter().filter_map(Value::as_items);
         let size = inner.clone().map(Self::size).fold(values.len(), usize::saturating_add);
         let depth = 1 + inner.map(Self::depth).max().unwrap_or(0);
-        Self(Arc::new(Measured { size, depth, values }))
+        Self(Arc::new(SizedItems { size, depth, values }))
     }
 }
 

@@ -99,7 +99,7 @@ struct Failed {
     witness: Option<Box<Object>>,
 }
 
-/// Read from its digits: a float would move it off a tie.
+/// A time, read exactly from its digits. Rounding to a float could part two times that are equal.
 struct Number(Seconds);
 
 impl<'de> Deserialize<'de> for Number {

@@ -11,8 +11,9 @@ use super::value::Value;
 /// The most things that a phrase names one by one.
 const MOST_NAMED: usize = 8;
 
-/// The first of them, and how many more there are.
-pub(crate) fn few(
+/// The items or, if they are more than [`MOST_NAMED`], the first seven and a last one such as `3
+/// more`.
+pub(crate) fn abridge(
     items: impl IntoIterator<Item = String, IntoIter: ExactSizeIterator>,
 ) -> Vec<String> {
     let items = items.into_iter();
@@ -27,7 +28,7 @@ pub(crate) fn few(
 
 /// `a, b and c`.
 pub(crate) fn list(items: impl IntoIterator<Item = String, IntoIter: ExactSizeIterator>) -> String {
-    let mut named = few(items);
+    let mut named = abridge(items);
     match named.pop() {
         Some(last) if !named.is_empty() => format!("{} and {last}", named.join(", ")),
         last => last.unwrap_or_default(),
@@ -40,7 +41,7 @@ pub(crate) fn markup(text: &str) -> String {
 }
 
 /// Users' text on one line, of at most so many characters.
-pub(crate) fn brief(text: &str, most: usize) -> String {
+pub(crate) fn truncate(text: &str, most: usize) -> String {
     match text.char_indices().nth(most) {
         Some((end, _)) => printable(&text[..end]) + "…",
         None => printable(text),
@@ -68,8 +69,8 @@ impl Line {
         Self {
             time: legend.interval(time),
             cause: printable(if cause.is_empty() { "start" } else { &cause }),
-            states: printable(&few(states).join(", ")),
-            outputs: printable(&few(outputs).join(", ")),
+            states: printable(&abridge(states).join(", ")),
+            outputs: printable(&abridge(outputs).join(", ")),
         }
     }
 }
@@ -85,7 +86,7 @@ pub(crate) fn message(legend: &Legend, row: RowId) -> String {
 fn cause(legend: &Legend, rows: &[RowId], timeouts: &[PartId]) -> String {
     let rows = rows.iter().map(|&id| format!("{} {}", legend.row_line(id), message(legend, id)));
     let timeouts = timeouts.iter().map(|part| format!("{} timeout", legend.parts[part.index()]));
-    [few(rows), few(timeouts)].concat().join(" + ")
+    [abridge(rows), abridge(timeouts)].concat().join(" + ")
 }
 
 /// How a trajectory ends, unless it is at the horizon.
@@ -102,10 +103,10 @@ pub(crate) fn ending(
         Ending::Horizon | Ending::Settled => return None,
         Ending::Failed(failure) => {
             let parts = list(failure.parts.iter().cloned());
-            let place = if parts.is_empty() { parts } else { format!(" in {parts}") };
-            let occasion = if cause.is_empty() { cause } else { format!(", on {cause}") };
+            let index = if parts.is_empty() { parts } else { format!(" in {parts}") };
+            let trigger = if cause.is_empty() { cause } else { format!(", on {cause}") };
             let fails = if is_sure { "fails" } else { "may fail" };
-            format!("{fails}{place} at {time}{occasion}: {}", failure.cause)
+            format!("{fails}{index} at {time}{trigger}: {}", failure.cause)
         }
         Ending::Cut(limit) => format!("cut short by {limit}"),
     }))

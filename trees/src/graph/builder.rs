@@ -33,10 +33,11 @@ pub enum Target {
 #[derive(Debug, Default)]
 pub struct Draft {
     edges: Edges,
-    /// What the graph's tables did not hold. A link to one of these has the bit [`Draft::NEW`].
+    /// The effects and notes that the graph's tables did not hold yet. An index into these has the
+    /// bit [`Draft::NEW`] set.
     effects: Vec<Effect>,
     notes: Vec<Vec<Note>>,
-    /// See [`Edges::copy`].
+    /// For each zone update of the draft, its index in the graph, once it has been copied there.
     places: Vec<u32>,
 }
 
@@ -95,7 +96,7 @@ impl Builder {
         self.store.nodes()
     }
 
-    /// Whether no more should be added, because the graph's 32-bit places would run out.
+    /// Whether no more should be added, because the graph's 32-bit indices would run out.
     pub fn is_full(&self) -> bool {
         self.store.edges.is_full()
     }
@@ -140,8 +141,11 @@ impl Builder {
         self.add_empty_edge(node, now, &[], Target::End(ending))
     }
 
-    /// Makes a node one of the two whose union is `union`, whose variables are `kept`. Paths are
-    /// then no longer runs, so such a graph is not finished, but asked for [`Builder::run_to`].
+    /// Adds an empty edge from `node` to `union`, a node whose zone includes that of `node` and
+    /// whose variables are `kept`.
+    ///
+    /// After that, not every path is a run. So such a graph is never [finished](Self::finish), and
+    /// runs are taken from it with [`Builder::run_to`].
     pub fn join(&mut self, node: NodeId, now: Point, kept: &[Point], union: NodeId) {
         self.add_empty_edge(node, now, kept, Target::Node(union));
     }
@@ -164,8 +168,9 @@ impl Builder {
         self.may_loop = true;
     }
 
-    /// Cuts the cycles and counts the trajectories. Counting can take long where many edges
-    /// share labels. So it tells `exceeded` how many sets of nodes it holds, and asks whether to give up.
+    /// Cuts the cycles and counts the trajectories. Counting can take long where many edges share
+    /// labels, so now and then it calls `exceeded` with the number of node sets that it holds, and
+    /// stops if that gives a limit.
     pub fn finish(mut self, exceeded: &mut dyn FnMut(usize) -> Option<Limit>) -> Graph {
         if self.may_loop {
             loops::cut(&mut self.store);

@@ -7,7 +7,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 use petgraph::graph::NodeIndex;
 
-use super::store::{Members, Store};
+use super::store::{NodeSet, Store};
 use crate::base::Limit;
 
 /// A number of trajectories: exact below 2¹²⁸, and rounded above.
@@ -71,9 +71,9 @@ impl fmt::Display for Count {
 
 /// The number of ways to go on from each set of nodes that some labels lead to.
 pub(crate) struct Counts {
-    /// First for each node alone, then for each of `sets`.
+    /// The count for each single node, followed by the count for each of `sets`.
     onward: Vec<Option<Count>>,
-    sets: IndexSet<Members, RandomState>,
+    sets: IndexSet<NodeSet, RandomState>,
     nodes: usize,
     /// The most edges of one node, as far as the counting got.
     pub(crate) widest: usize,
@@ -98,7 +98,8 @@ impl Counts {
             limit: None,
         };
         let (mut edges, mut work) = (Vec::new(), 0);
-        // Each frame is a set, the height of `waiting` below its successors, and their sum so far.
+        // A depth-first walk. Each frame has a set, the length that `waiting` had before the set's
+        // successors were pushed, and the sum of their counts so far.
         let mut frames: Vec<(usize, usize, Count)> = Vec::new();
         let mut waiting = vec![Store::source().index()];
         while let Some(set) = waiting.pop() {
@@ -141,30 +142,31 @@ impl Counts {
         counts
     }
 
-    fn members(&self, set: usize) -> Members {
+    fn members(&self, set: usize) -> NodeSet {
         match set.checked_sub(self.nodes) {
-            Some(place) => self.sets[place].clone(),
-            None => Members::from_elem(NodeIndex::new(set), 1),
+            Some(index) => self.sets[index].clone(),
+            None => NodeSet::from_elem(NodeIndex::new(set), 1),
         }
     }
 
-    /// The place in `onward` of a set that is not empty.
-    fn number(&mut self, members: Members) -> Option<usize> {
+    /// The index in `onward` of a set that is not empty.
+    fn number(&mut self, members: NodeSet) -> Option<usize> {
         if members.len() < 2 {
             return members.first().map(|node| node.index());
         }
-        let (place, is_new) = self.sets.insert_full(members);
+        let (index, is_new) = self.sets.insert_full(members);
         if is_new {
             self.onward.push(None);
         }
-        Some(self.nodes + place)
+        Some(self.nodes + index)
     }
 
-    /// The ways to go on from these nodes, which are in order. From no nodes, the one way is to end.
+    /// The number of trajectories that go on from these nodes, which must be sorted. The empty set,
+    /// which is where an ending leads, has one.
     pub(crate) fn from(&self, members: &[NodeIndex]) -> Count {
         let set = match members {
             [node] => Some(node.index()),
-            _ => self.sets.get_index_of(members).map(|place| self.nodes + place),
+            _ => self.sets.get_index_of(members).map(|index| self.nodes + index),
         };
         set.and_then(|set| self.onward[set]).unwrap_or(Count::ONE)
     }

@@ -4,22 +4,23 @@ use ffdevs_intervals::internal::{Constraint, Point, Variable};
 
 use crate::base::{RowId, Timing};
 
-/// Places in the graph's tables of values that repeat.
+/// Indices into the graph's tables of values that repeat.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Links {
     pub(crate) effect: u32,
     pub(crate) notes: u32,
-    /// One more than the ending's place, or 0 for an edge that is a step.
+    /// One more than the ending's index, or 0 for an edge that is a step.
     pub(crate) ending: u32,
 }
 
-/// An edge's rows start where those of the edge before it end.
+/// The fields of an edge that have a fixed size. Its rows run from the `rows_end` of the edge
+/// before it to its own.
 #[derive(Clone, Copy, Debug)]
-struct Head {
+struct Header {
     links: Links,
     rows_end: u32,
-    /// The place of its [`Change`].
-    change: u32,
+    /// The index of its [`ZoneUpdate`].
+    update: u32,
     /// Its time, as a [`Point`] with no padding.
     variable: Variable,
     offset: i64,
@@ -27,7 +28,7 @@ struct Head {
 
 /// What an edge does to the zone. Its slices start where those of the one before it end.
 #[derive(Clone, Copy, Debug, Default)]
-struct Change {
+struct ZoneUpdate {
     fresh: u32,
     constraints_end: u32,
     kept_end: u32,
@@ -35,72 +36,80 @@ struct Change {
 
 #[derive(Debug, Default)]
 pub(crate) struct Edges {
-    heads: Vec<Head>,
+    headers: Vec<Header>,
     rows: Vec<RowId>,
-    changes: Vec<Change>,
+    updates: Vec<ZoneUpdate>,
     constraints: Vec<Constraint>,
     kept: Vec<Point>,
 }
 
 impl Edges {
-    /// Neighbouring edges often make the same change, so it is looked for among the last few.
+    /// Neighbouring edges often update the zone alike, so a new update is first looked for among so
+    /// many of the latest.
     const RECENT: usize = 4;
 
     pub(crate) fn len(&self) -> usize {
-        self.heads.len()
+        self.headers.len()
     }
 
     pub(crate) fn clear(&mut self) {
-        self.heads.clear();
+        self.headers.clear();
         self.rows.clear();
-        self.changes.clear();
+        self.updates.clear();
         self.constraints.clear();
         self.kept.clear();
     }
 
-    /// Whether the 32-bit places are close to running out.
+    /// Whether the 32-bit indices are close to running out.
     pub(crate) fn is_full(&self) -> bool {
-        let lengths = [self.heads.len(), self.rows.len(), self.constraints.len(), self.kept.len()];
+        let lengths =
+            [self.headers.len(), self.rows.len(), self.constraints.len(), self.kept.len()];
         lengths.into_iter().any(|length| length > i32::MAX as usize)
     }
 
     pub(crate) fn push(&mut self, links: Links, rows: &[RowId], timing: Timing<'_>) {
-        let (Point { variable, offset }, change) = (timing.time, self.place_change(timing));
+        let (Point { variable, offset }, update) = (timing.time, self.intern_update(timing));
         self.rows.extend_from_slice(rows);
         let rows_end = self.rows.len() as u32;
-        self.heads.push(Head { links, rows_end, change, variable, offset });
+        self.headers.push(Header { links, rows_end, update, variable, offset });
     }
 
-    /// Copies an edge of `other`. `places` has the places here of its changes, as far as they are known.
-    pub(crate) fn copy(&mut self, links: Links, other: &Self, edge: usize, places: &mut Vec<u32>) {
-        let head = other.heads[edge];
-        places.resize(other.changes.len(), u32::MAX);
-        let change = &mut places[head.change as usize];
-        if *change == u32::MAX {
-            *change = self.place_change(other.timing(edge));
+    /// Copies an edge of `other`. `indices` caches, for each zone update of `other`, its index in
+    /// `self`.
+    pub(crate) fn copy(&mut self, links: Links, other: &Self, edge: usize, indices: &mut Vec<u32>) {
+        let header = other.headers[edge];
+        indices.resize(other.updates.len(), u32::MAX);
+        let update = &mut indices[header.update as usize];
+        if *update == u32::MAX {
+            *update = self.intern_update(other.timing(edge));
         }
         self.rows.extend_from_slice(other.rows(edge));
-        self.heads.push(Head { links, rows_end: self.rows.len() as u32, change: *change, ..head });
+        self.headers.push(Header {
+            links,
+            rows_end: self.rows.len() as u32,
+            update: *update,
+            ..header
+        });
     }
 
-    fn place_change(&mut self, Timing { fresh, constraints, kept, .. }: Timing<'_>) -> u32 {
-        let count = self.changes.len();
+    fn intern_update(&mut self, Timing { fresh, constraints, kept, .. }: Timing<'_>) -> u32 {
+        let count = self.updates.len();
         let mut recent = (count.saturating_sub(Self::RECENT)..count).rev();
-        if let Some(place) = recent.find(|&place| self.change(place) == (fresh, constraints, kept))
+        if let Some(index) = recent.find(|&index| self.update(index) == (fresh, constraints, kept))
         {
-            return place as u32;
+            return index as u32;
         }
         self.constraints.extend_from_slice(constraints);
         self.kept.extend_from_slice(kept);
         let (constraints_end, kept_end) = (self.constraints.len() as u32, self.kept.len() as u32);
-        self.changes.push(Change { fresh, constraints_end, kept_end });
+        self.updates.push(ZoneUpdate { fresh, constraints_end, kept_end });
         count as u32
     }
 
     #[inline]
-    fn change(&self, place: usize) -> (u32, &[Constraint], &[Point]) {
-        let before = place.checked_sub(1).map_or_else(Change::default, |it| self.changes[it]);
-        let Change { fresh, constraints_end, kept_end } = self.changes[place];
+    fn update(&self, index: usize) -> (u32, &[Constraint], &[Point]) {
+        let before = index.checked_sub(1).map_or_else(ZoneUpdate::default, |it| self.updates[it]);
+        let ZoneUpdate { fresh, constraints_end, kept_end } = self.updates[index];
         (
             fresh,
             &self.constraints[before.constraints_end as usize..constraints_end as usize],
@@ -109,21 +118,21 @@ impl Edges {
     }
 
     pub(crate) fn links(&self, edge: usize) -> Links {
-        self.heads[edge].links
+        self.headers[edge].links
     }
 
     pub(crate) fn links_mut(&mut self, edge: usize) -> &mut Links {
-        &mut self.heads[edge].links
+        &mut self.headers[edge].links
     }
 
     pub(crate) fn rows(&self, edge: usize) -> &[RowId] {
-        let start = edge.checked_sub(1).map_or(0, |before| self.heads[before].rows_end);
-        &self.rows[start as usize..self.heads[edge].rows_end as usize]
+        let start = edge.checked_sub(1).map_or(0, |before| self.headers[before].rows_end);
+        &self.rows[start as usize..self.headers[edge].rows_end as usize]
     }
 
     pub(crate) fn timing(&self, edge: usize) -> Timing<'_> {
-        let Head { change, variable, offset, .. } = self.heads[edge];
-        let (fresh, constraints, kept) = self.change(change as usize);
+        let Header { update, variable, offset, .. } = self.headers[edge];
+        let (fresh, constraints, kept) = self.update(update as usize);
         Timing { fresh, constraints, time: Point { variable, offset }, kept }
     }
 }

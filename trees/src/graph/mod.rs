@@ -15,5 +15,5 @@ pub use self::count::Count;
 pub(crate) use self::count::Counts;
 pub(crate) use self::edges::Links;
 pub use self::finished::{Graph, GraphInternals};
-pub(crate) use self::store::{Group, Members, Store};
-pub(crate) use self::unfold::Place;
+pub(crate) use self::store::{Group, NodeSet, Store};
+pub(crate) use self::unfold::Subset;

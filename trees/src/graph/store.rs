@@ -1,4 +1,4 @@
-//! The nodes and edges of a trajectory graph, and how edges with one label are told together.
+//! The nodes and edges of a trajectory graph, and the grouping of edges that have the same label.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -14,11 +14,12 @@ use smallvec::SmallVec;
 use super::edges::Edges;
 use crate::base::{Effect, Ending, Legend, Note, Record, RowId, Timing};
 
-/// Edges that a trajectory cannot tell apart. Nearly always there is one.
+/// Edges with the same label, which a trajectory cannot tell apart. Nearly every group has one
+/// edge.
 pub(crate) type Group = SmallVec<[EdgeIndex; 2]>;
 
 /// Nodes that the same labels lead to.
-pub(crate) type Members = SmallVec<[NodeIndex; 2]>;
+pub(crate) type NodeSet = SmallVec<[NodeIndex; 2]>;
 
 /// A trajectory is a path from [`Store::source`] to an edge that has an ending.
 ///
@@ -32,7 +33,8 @@ pub(crate) struct Store {
     pub(crate) effects: IndexSet<Effect, RandomState>,
     pub(crate) notes: IndexSet<Vec<Note>, RandomState>,
     pub(crate) endings: IndexSet<Ending, RandomState>,
-    /// It is from a file, so a path without a witness is no fault of ours.
+    /// Whether the graph was read from a file. A path without a witness is then bad input, not a
+    /// bug.
     pub(crate) is_loaded: bool,
 }
 
@@ -90,8 +92,8 @@ impl Store {
     }
 
     pub(crate) fn ending(&self, edge: EdgeIndex) -> Option<&Ending> {
-        let place = self.edges.links(edge.index()).ending.checked_sub(1)?;
-        Some(&self.endings[place as usize])
+        let index = self.edges.links(edge.index()).ending.checked_sub(1)?;
+        Some(&self.endings[index as usize])
     }
 
     /// The link that stands for an ending.
@@ -135,7 +137,8 @@ impl Store {
         (self.edges.rows(edge.index()), links.effect, links.ending)
     }
 
-    /// Whether it is sure that no two of these edges have one label. It is quicker than grouping.
+    /// Whether these edges surely all have different labels. It compares hashes, which is quicker
+    /// than grouping, so it may say no when they do.
     pub(crate) fn are_distinct(&self, edges: &[EdgeIndex]) -> bool {
         if edges.len() < 2 {
             return true;
@@ -167,8 +170,8 @@ impl Store {
     }
 
     /// The nodes that a group leads to, in order of their numbers. A group that ends has none.
-    pub(crate) fn targets(&self, group: &[EdgeIndex]) -> Members {
-        let mut targets: Members = group.iter().filter_map(|&edge| self.target(edge)).collect();
+    pub(crate) fn targets(&self, group: &[EdgeIndex]) -> NodeSet {
+        let mut targets: NodeSet = group.iter().filter_map(|&edge| self.target(edge)).collect();
         targets.sort_unstable();
         targets.dedup();
         targets

@@ -8,12 +8,13 @@ use smallvec::SmallVec;
 use super::store::{Group, Store};
 
 /// The nodes that one sequence of labels leads to, with their zones, in order of first appearance.
+/// As in the subset construction of automata, it is one node of the unfolded tree.
 ///
 /// Equal nodes have equal zones, so a zone is the same by whichever path it is rebuilt.
 #[derive(Clone)]
-pub(crate) struct Place(pub(crate) SmallVec<[(NodeIndex, Zone); 1]>);
+pub(crate) struct Subset(pub(crate) SmallVec<[(NodeIndex, Zone); 1]>);
 
-impl Place {
+impl Subset {
     /// Before the model starts.
     pub(crate) fn source() -> Self {
         Self(SmallVec::from_buf([(Store::source(), Zone::default())]))
@@ -28,9 +29,9 @@ impl Place {
         self.0.iter().position(|(member, _)| *member == node)
     }
 
-    /// The place among the members of an edge's origin, and the zone of its step.
+    /// The position of an edge's origin in this subset, and the zone of the edge's step.
     pub(crate) fn step_zone(&self, store: &Store, edge: EdgeIndex) -> (usize, Zone) {
-        let member = self.position(store.origin(edge)).expect("the edge leaves this place");
+        let member = self.position(store.origin(edge)).expect("the edge leaves this subset");
         (member, store.timing(edge).step_zone(&self.0[member].1))
     }
 

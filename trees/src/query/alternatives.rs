@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
-use crate::base::{Ending, Legend, Line, Note, Occasion, PartId, Record, few, list, printable};
+use crate::base::{Ending, Legend, Line, Note, PartId, Record, Trigger, abridge, list, printable};
 use crate::graph::{Group, Store};
 
 /// The most cases of a condition that reaches back to earlier steps.
@@ -15,22 +15,23 @@ const MOST_CASES: usize = 4;
 /// The most steps that it reaches back.
 const MOST_STEPS_BACK: usize = 200;
 
-/// The ways in which one place can go on, and what sets each apart from the others.
+/// The ways in which one subset of nodes can go on, and what sets each apart from the others.
 pub(crate) struct Alternatives<'a> {
     store: &'a Store,
     groups: &'a [Group],
-    rivals: BTreeSet<Occasion>,
-    /// One way is that nothing more happens, so the others must come by the horizon.
+    rivals: BTreeSet<Trigger>,
+    /// Whether one way is that nothing more happens. The others must then come by the horizon.
     can_end: bool,
-    /// The ways in which the same things are due. Something other than order sets them apart.
-    alike: HashMap<Vec<Occasion>, Vec<&'a Group>>,
+    /// The ways, by their triggers. Ways with the same triggers differ in something other than the
+    /// order of events: a comparison of `elapsed`, or a free choice.
+    alike: HashMap<Vec<Trigger>, Vec<&'a Group>>,
 }
 
 impl<'a> Alternatives<'a> {
     pub(crate) fn new(store: &'a Store, groups: &'a [Group]) -> Self {
         let mut alike = HashMap::<_, Vec<_>>::default();
         for group in groups {
-            alike.entry(Occasion::all(store.record(group[0]))).or_default().push(group);
+            alike.entry(Trigger::all(store.record(group[0]))).or_default().push(group);
         }
         let rivals = alike.keys().flatten().copied().collect();
         let can_end = groups.iter().any(|group| store.ending(group[0]) == Some(&Ending::Horizon));
@@ -46,7 +47,7 @@ impl<'a> Alternatives<'a> {
         time: Interval,
         past: impl Iterator<Item = &'a Group>,
     ) -> String {
-        let due = Occasion::all(self.store.record(group[0]));
+        let due = Trigger::all(self.store.record(group[0]));
         let order = self.order(group, &due);
         if due.is_empty() || self.alike[&due].len() == 1 {
             return printable(&order);
@@ -59,7 +60,7 @@ impl<'a> Alternatives<'a> {
         })
     }
 
-    fn order(&self, group: &Group, due: &[Occasion]) -> String {
+    fn order(&self, group: &Group, due: &[Trigger]) -> String {
         let (legend, ending) = (&self.store.legend, self.store.ending(group[0]));
         let later: Vec<_> = self.rivals.iter().copied().filter(|it| !due.contains(it)).collect();
         let by = format!("by {}", legend.instant(legend.until));
@@ -91,8 +92,9 @@ impl<'a> Alternatives<'a> {
         }
     }
 
-    /// The answers that set a group apart from those alike. Steps with one label can leave
-    /// different nodes behind, so the answers may be those of earlier steps.
+    /// The comparisons and free choices that set a group apart from those with the same triggers,
+    /// in words. Edges with one label can lead to different nodes, so what decides may lie in an
+    /// earlier step.
     fn cases(
         &self,
         group: &Group,
@@ -113,7 +115,7 @@ impl<'a> Alternatives<'a> {
             let texts: IndexSet<_> = cases.iter().map(|(_, text)| text.clone()).collect();
             if cases.len() == texts.len() * nodes.len() {
                 let is_long = texts.iter().any(|text| text.contains(" and "));
-                let text = few(texts).join(if is_long { ", or " } else { " or " });
+                let text = abridge(texts).join(if is_long { ", or " } else { " or " });
                 return Some(text).filter(|_| cases.iter().all(|(_, text)| !text.is_empty()));
             }
             let (steps_back, taken) = past.next().filter(|_| texts.len() <= MOST_CASES)?;
@@ -124,7 +126,8 @@ impl<'a> Alternatives<'a> {
     }
 }
 
-/// Nodes, each with what must be so from there on. Empty words ask for nothing.
+/// Nodes, each with the condition under which a run goes on from it to the wanted group. An empty
+/// text means that it always does.
 type Cases = IndexSet<(NodeIndex, String)>;
 
 /// What leads to one of the `chosen` edges, among `all` in which the same things are due.
@@ -149,7 +152,7 @@ fn answers(
 /// The same cases, from before the step that was `taken`. Its label is given, so only the edges
 /// with that label are rivals.
 fn earlier(store: &Store, cases: &Cases, taken: &Group, steps_back: usize) -> Option<Cases> {
-    let due = Occasion::all(store.record(taken[0]));
+    let due = Trigger::all(store.record(taken[0]));
     let when = if due.is_empty() { "the start".to_owned() } else { names(&store.legend, &due) };
     let ago = format!(" {steps_back} {} earlier", if steps_back == 1 { "step" } else { "steps" });
     let mut before = Cases::new();
@@ -169,16 +172,18 @@ fn earlier(store: &Store, cases: &Cases, taken: &Group, steps_back: usize) -> Op
     Some(before)
 }
 
-fn names(legend: &Legend, occasions: &[Occasion]) -> String {
-    list(occasions.iter().map(|occasion| occasion.name(legend)))
+fn names(legend: &Legend, triggers: &[Trigger]) -> String {
+    list(triggers.iter().map(|trigger| trigger.name(legend)))
 }
 
-/// The pre-image piece and the free choices that an edge stands for: `1 s < Gate's elapsed ≤ 2 s`.
+/// The bounds on `elapsed` and the free choices that an edge stands for, such as `1 s < Gate's
+/// elapsed ≤ 2 s`.
 fn piece(legend: &Legend, record: &Record<'_>, when: &str) -> String {
     type End = Option<(Duration, &'static str)>;
     let mut ends = BTreeMap::<PartId, (End, End)>::new();
     for note in record.notes {
-        // Only open questions are noted, so each is tighter than those before it.
+        // A comparison is noted only if both answers were possible, so each bound is tighter than
+        // those before it.
         if let Note::Compared { part, limit, strict, within } = *note {
             let (low, high) = ends.entry(part).or_default();
             *(if within { high } else { low }) =
@@ -215,7 +220,7 @@ pub(crate) fn choices(legend: &Legend, record: &Record<'_>, when: &str) -> Vec<(
     let phrase = |(part, ways): (PartId, Vec<String>)| {
         let state = record.effect.states.iter().find(|(changed, _)| *changed == part);
         let to = state.map(|(_, state)| format!(" (to {})", state.name())).unwrap_or_default();
-        let (name, ways) = (&legend.parts[part.index()], few(ways).join(", then "));
+        let (name, ways) = (&legend.parts[part.index()], abridge(ways).join(", then "));
         (part, format!("{name} takes its {ways}{to}{when}"))
     };
     ways.into_iter().map(phrase).collect()

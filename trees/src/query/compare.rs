@@ -6,16 +6,17 @@ use petgraph::graph::EdgeIndex;
 use super::list;
 use super::list::Level;
 use super::trajectory::Trajectory;
-use crate::graph::{Graph, Place};
+use crate::graph::{Graph, Subset};
 
 /// What the other ffdevs crates need of a [`Graph`].
 #[ext(GraphLookup)]
 pub impl Graph {
-    /// Its own trajectory with the labels and the ending of one from another graph of the same
-    /// model and scenario. Where it has none: how many events it shares, the start included.
+    /// Finds the trajectory that has the labels and the ending of `wanted`, which is from another
+    /// graph of the same model and scenario. If there is none, the error is the length of the
+    /// longest prefix of `wanted` that this graph has, the start included.
     fn find(&self, wanted: &Trajectory) -> Result<Trajectory, usize> {
         let store = &self.store;
-        let (mut place, mut levels) = (Place::source(), Vec::new());
+        let (mut subset, mut levels) = (Subset::source(), Vec::new());
         for (shared, event) in wanted.events.iter().chain([&wanted.last]).enumerate() {
             let ending = (shared == wanted.events.len()).then(|| wanted.ending());
             let fits = |edge: EdgeIndex| {
@@ -24,8 +25,8 @@ pub impl Graph {
                     == (&event.rows, &event.effect, ending)
             };
             let group =
-                place.groups(store).into_iter().find(|group| fits(group[0])).ok_or(shared)?;
-            levels.push(Level::advance(store, &mut place, group));
+                subset.groups(store).into_iter().find(|group| fits(group[0])).ok_or(shared)?;
+            levels.push(Level::advance(store, &mut subset, group));
         }
         Ok(list::trajectory(store, &levels))
     }

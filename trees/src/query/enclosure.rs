@@ -1,4 +1,4 @@
-//! Holds runs against the trajectories of an enclosure.
+//! Checks whether a single run lies within a trajectory of the interval method.
 
 use easy_ext::ext;
 
@@ -72,7 +72,8 @@ pub impl State {
 }
 
 impl Failure {
-    /// The same words: the numbers in an enclosure's cause are not those of any one run.
+    /// Whether two failures have the same parts and, numbers aside, the same cause. The numbers in
+    /// an enclosure's cause are not those of any one run.
     fn is_like(&self, other: &Self) -> bool {
         let words = |cause: &str| cause.replace(|c: char| !c.is_alphabetic(), "");
         self.parts == other.parts && words(&self.cause) == words(&other.cause)

@@ -13,7 +13,7 @@ const MOST_FAILURES: usize = 20;
 #[allow(missing_docs, reason = "each writes the value that it is named for")]
 impl Json {
     /// The members that say when a step happens, and why.
-    fn occasion(&mut self, step: Step<'_>) {
+    fn trigger(&mut self, step: Step<'_>) {
         self.key("time").interval(step.time());
         self.key("inputs").list(step.inputs(), Self::plain);
         self.key("timeouts").list(step.timeouts(), Self::text);
@@ -21,7 +21,7 @@ impl Json {
 
     pub fn step(&mut self, step: Step<'_>) {
         self.object(|json| {
-            json.occasion(step);
+            json.trigger(step);
             json.key("states").map(step.states(), Self::state);
             json.key("outputs").list(step.outputs(), |json, (port, value)| {
                 json.object(|json| {
@@ -36,7 +36,7 @@ impl Json {
     fn failure(&mut self, trajectory: &Trajectory, failure: &Failure) {
         self.key("parts").list(&failure.parts, |json, part| json.text(part));
         self.key("cause").text(&failure.cause);
-        self.occasion(Step { legend: &trajectory.legend, event: &trajectory.last });
+        self.trigger(Step { legend: &trajectory.legend, event: &trajectory.last });
     }
 
     /// The members that say why an answer is incomplete.
@@ -89,7 +89,8 @@ impl Graph {
 /// What the other ffdevs crates need of a [`Graph`].
 #[ext(GraphJson)]
 pub impl Graph {
-    /// The same, with its failures as a replay has confirmed them.
+    /// As [`Graph::to_json`], but with these failures, which a replay has confirmed, in place of
+    /// the graph's own.
     fn to_json_with(&self, failures: impl Iterator<Item = Trajectory>) -> String {
         Json::build(|json| {
             json.object(|json| {

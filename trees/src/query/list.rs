@@ -6,23 +6,23 @@ use petgraph::graph::EdgeIndex;
 
 use super::solve;
 use super::trajectory::{Event, Trajectory};
-use crate::graph::{Group, Place, Store};
+use crate::graph::{Group, Store, Subset};
 
 /// The most paths of an enclosure in which to look for a trajectory's times.
 const MOST_PATHS: usize = 32;
 
 /// One level of a depth-first walk of the tree.
 pub(crate) struct Level {
-    place: Place,
-    /// The labels not yet done with, in reverse. The walk stands on the last.
+    subset: Subset,
+    /// The groups that are still to be walked, in reverse. The last is the one on the current path.
     groups: Vec<Group>,
 }
 
 impl Level {
-    /// A level with one way on. It leaves `place` where that way leads.
-    pub(crate) fn advance(store: &Store, place: &mut Place, group: Group) -> Self {
-        let (_, next) = place.follow(store, &group);
-        Self { place: std::mem::replace(place, next), groups: vec![group] }
+    /// A level with one way on. It leaves `subset` where that way leads.
+    pub(crate) fn advance(store: &Store, subset: &mut Subset, group: Group) -> Self {
+        let (_, next) = subset.follow(store, &group);
+        Self { subset: std::mem::replace(subset, next), groups: vec![group] }
     }
 
     fn group(&self) -> &Group {
@@ -39,14 +39,14 @@ pub(crate) struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub(crate) fn new(store: &'a Store) -> Self {
         let mut walk = Self { store, levels: Vec::new() };
-        walk.enter(Place::source());
+        walk.enter(Subset::source());
         walk
     }
 
-    fn enter(&mut self, place: Place) {
-        let mut groups = place.groups(self.store);
+    fn enter(&mut self, subset: Subset) {
+        let mut groups = subset.groups(self.store);
         groups.reverse();
-        self.levels.push(Level { place, groups });
+        self.levels.push(Level { subset, groups });
     }
 }
 
@@ -66,7 +66,7 @@ impl Iterator for Walk<'_> {
                 self.levels.last_mut()?.groups.pop();
                 return Some(found);
             }
-            let (_, next) = level.place.follow(self.store, group);
+            let (_, next) = level.subset.follow(self.store, group);
             self.enter(next);
         }
     }
@@ -74,9 +74,9 @@ impl Iterator for Walk<'_> {
 
 /// The trajectory of one path from the source to an ending.
 pub(crate) fn along(store: &Store, path: &[EdgeIndex]) -> Trajectory {
-    let mut place = Place::source();
+    let mut subset = Subset::source();
     let levels =
-        path.iter().map(|&edge| Level::advance(store, &mut place, Group::from_elem(edge, 1)));
+        path.iter().map(|&edge| Level::advance(store, &mut subset, Group::from_elem(edge, 1)));
     trajectory(store, &levels.collect::<Vec<_>>())
 }
 
@@ -105,10 +105,11 @@ pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
         .collect();
     let ending = store.ending(path[path.len() - 1]).expect("the path ends").clone();
     let last = events.pop().expect("the path has an edge");
-    // An edge into a union is no step.
-    let mut places = 0..;
+    // An edge into a union (see `Builder::join`) has no trigger, and is no step. The start has none
+    // either, but stays.
+    let mut indices = 0..;
     events.retain(|event| {
-        places.next() == Some(0) || !(event.rows.is_empty() && event.effect.timeouts.is_empty())
+        indices.next() == Some(0) || !(event.rows.is_empty() && event.effect.timeouts.is_empty())
     });
     let trajectory = Trajectory::new(store.legend.clone(), events, last, ending, witness);
     if encloses { trajectory.unconfirmed() } else { trajectory }
@@ -133,23 +134,24 @@ fn nth_path(store: &Store, levels: &[Level], mut number: usize) -> Option<Vec<Ed
 
 /// When each step can happen, given those before it. It is all that the interval method knows.
 fn forward_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
-    levels.iter().map(|level| level.place.follow(store, level.group()).0).collect()
+    levels.iter().map(|level| level.subset.follow(store, level.group()).0).collect()
 }
 
 /// When each step can happen, given all the others: a pass from the ending back to the source.
 fn tightest_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
     let mut times = Vec::with_capacity(levels.len());
-    // For each member of the next place, the parts of its zone from which the rest can follow.
+    // For each member of the next subset, the parts of its zone from which the rest can follow.
     let mut onward: Vec<Vec<Zone>> = Vec::new();
     for (depth, level) in levels.iter().enumerate().rev() {
-        let mut here = vec![Vec::new(); level.place.0.len()];
+        let mut here = vec![Vec::new(); level.subset.0.len()];
         let mut time: Option<Interval> = None;
         for &edge in level.group() {
-            let (timing, (member, step)) = (store.timing(edge), level.place.step_zone(store, edge));
+            let (timing, (member, step)) =
+                (store.timing(edge), level.subset.step_zone(store, edge));
             let mut keep = |mut zone: Zone| {
                 let interval = zone.interval(timing.time);
                 time = Some(time.map_or(interval, |time| time.hull(interval)));
-                zone.truncate(level.place.0[member].1.size());
+                zone.truncate(level.subset.0[member].1.size());
                 add_unless_included(&mut here[member], zone);
             };
             let Some(target) = store.target(edge) else {
@@ -157,7 +159,7 @@ fn tightest_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
                 continue;
             };
             for rest in
-                &onward[levels[depth + 1].place.position(target).expect("the edge leads there")]
+                &onward[levels[depth + 1].subset.position(target).expect("the edge leads there")]
             {
                 let mut zone = step.clone();
                 if zone.constrain_projection(timing.kept, rest) {

@@ -15,8 +15,8 @@ use crate::base::{
 /// A witness of the path, which leads from the source to an ending, and the time of each edge.
 /// Only a path of the interval method, or from a file, can have none.
 pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Option<(Witness, Vec<Seconds>)> {
-    let room = margins().find_map(|margin| room(path, margin))?;
-    let (offsets, times, noted) = pick(path, &room);
+    let regions = margins().find_map(|margin| feasible_regions(path, margin))?;
+    let (offsets, times, noted) = pick(path, &regions);
     let mut taken = vec![None; legend.rows.len()];
     for (record, &time) in path.iter().zip(&times) {
         record.rows.iter().for_each(|row| taken[row.index()] = Some(time));
@@ -32,47 +32,47 @@ pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Option<(Witness, 
 }
 
 /// For each edge, the values of its variables from which the rest of the path can follow.
-fn room(path: &[Record<'_>], margin: i128) -> Option<Vec<Matrix<Closed>>> {
-    let mut rooms = Vec::with_capacity(path.len());
+fn feasible_regions(path: &[Record<'_>], margin: i128) -> Option<Vec<Matrix<Closed>>> {
+    let mut regions = Vec::with_capacity(path.len());
     let mut rest: Option<Matrix<Closed>> = None;
-    for (place, Record { timing, .. }) in path.iter().enumerate().rev() {
-        let inherited = place.checked_sub(1).map_or(0, |before| path[before].timing.kept.len());
-        let mut room = Matrix::default();
+    for (index, Record { timing, .. }) in path.iter().enumerate().rev() {
+        let inherited = index.checked_sub(1).map_or(0, |before| path[before].timing.kept.len());
+        let mut region = Matrix::default();
         for _ in 0..inherited + timing.fresh as usize {
-            room.add_variable();
+            region.add_variable();
         }
-        let possible = rest.is_none_or(|rest| room.constrain_projection(timing.kept, &rest))
+        let possible = rest.is_none_or(|rest| region.constrain_projection(timing.kept, &rest))
             && timing.constraints.iter().all(|&Constraint { left, right, bound }| {
                 let bound = Closed::new(bound, margin);
-                room.constrain(Constraint { left, right, bound })
+                region.constrain(Constraint { left, right, bound })
             });
         if !possible {
             return None;
         }
-        rooms.push(room.clone());
-        room.truncate(inherited + 1);
-        rest = Some(room);
+        regions.push(region.clone());
+        region.truncate(inherited + 1);
+        rest = Some(region);
     }
-    rooms.reverse();
-    Some(rooms)
+    regions.reverse();
+    Some(regions)
 }
 
 /// The clocks' offsets, the time of each edge, and the time or the cost in each note of real time.
 fn pick(
     path: &[Record<'_>],
-    rooms: &[Matrix<Closed>],
+    regions: &[Matrix<Closed>],
 ) -> (Vec<Seconds>, Vec<Seconds>, Vec<Seconds>) {
     let mut noted = Vec::new();
     let (mut offsets, mut times) = (None, Vec::with_capacity(path.len()));
     let mut values = vec![0];
-    for (Record { timing, notes, .. }, room) in path.iter().zip(rooms) {
-        for fresh in room.variables().skip(values.len()) {
-            let known = room
-                .variables()
-                .zip(&values)
-                .map(|(other, &value)| (value, room.bound(fresh, other), room.bound(other, fresh)));
+    for (Record { timing, notes, .. }, region) in path.iter().zip(regions) {
+        for fresh in region.variables().skip(values.len()) {
+            let known = region.variables().zip(&values).map(|(other, &value)| {
+                (value, region.bound(fresh, other), region.bound(other, fresh))
+            });
             let (low, high) = value_range(known).expect("the origin is known");
-            // It is the step's time that should be round, not the variable that it hangs on.
+            // The step's time is this variable plus an offset. Users see the sum, so the sum is
+            // what should be round.
             let base = if fresh == timing.time.variable { attos(timing.time.offset) } else { 0 };
             values.push(roundest(base + low, base + high) - base);
         }

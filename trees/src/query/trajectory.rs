@@ -110,7 +110,8 @@ impl Trajectory {
         Self::new(self.legend.clone(), events, last, self.ending.clone(), self.witness.clone())
     }
 
-    /// Its last steps of those that `is_told` picks, at its witness's times, and how many came before them.
+    /// The last `most` of the events that `is_told` picks, at the witness's times, and the number
+    /// of picked events before them.
     pub fn story(&self, most: usize, is_told: impl Fn(&Event) -> bool) -> (Self, usize) {
         let exact = |event: &Event| Event {
             time: Interval::closed(event.moment, event.moment),

@@ -39,7 +39,7 @@ impl Focus {
             };
             let before = focus.parts.len();
             let meant = legend.parts.iter().enumerate().filter(|(_, path)| is_meant(path));
-            focus.parts.extend(meant.map(|(place, _)| PartId::new(place)));
+            focus.parts.extend(meant.map(|(index, _)| PartId::new(index)));
             if focus.parts.len() == before {
                 let parts = words::list(legend.parts.iter().cloned());
                 return Err(format!("--part {name}: there is no such part. The model has {parts}"));

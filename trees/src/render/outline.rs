@@ -1,4 +1,4 @@
-//! As much of a graph as a person can read: runs of unbranched steps, earliest first.
+//! As much of a graph as a person can read, earliest first, cut into segments of unbranched steps.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,9 +8,9 @@ use foldhash::{HashMap, HashMapExt, HashSet};
 use petgraph::graph::EdgeIndex;
 
 use super::focus::Focus;
-use super::projection::Sight;
+use super::projection::Projection;
 use crate::base::{Ending, Line, RowId, words};
-use crate::graph::{Count, Graph, Group, Members, Place, Store};
+use crate::graph::{Count, Graph, Group, NodeSet, Store, Subset};
 use crate::query::Alternatives;
 
 /// The most edges that are looked at to see past hidden steps, once the first step is found.
@@ -22,16 +22,16 @@ pub(crate) struct Budget {
     pub(crate) steps: usize,
     /// Steps that are one of several alternatives.
     pub(crate) branches: usize,
-    /// The alternatives of one place.
+    /// The alternatives of one subset.
     pub(crate) ways: usize,
 }
 
-/// The first run starts the model. A run comes after the one that first leads to it.
+/// The first segment starts the model. A segment comes after the one that first leads to it.
 pub(crate) struct Outline {
-    pub(crate) runs: Vec<Run>,
+    pub(crate) segments: Vec<Segment>,
     /// Whether nothing is left out.
     pub(crate) is_whole: bool,
-    stops: Vec<Stop>,
+    nodes: Vec<OutlineNode>,
 }
 
 /// What an outline is to bring out.
@@ -44,13 +44,13 @@ pub(crate) struct Emphasis {
 
 /// Steps with no branch and no merge between them.
 #[derive(Default)]
-pub(crate) struct Run {
+pub(crate) struct Segment {
     pub(crate) lines: Vec<Line>,
-    /// The runs that can follow, each with its condition where there is a choice.
+    /// The segments that can follow, each with its condition where there is a choice.
     pub(crate) next: Vec<(Option<String>, usize)>,
     pub(crate) end: Option<End>,
-    /// The number of trajectories that go on from here, and are left out. A focus tells several
-    /// trajectories as one, so with a focus it is zero.
+    /// The number of trajectories that go on from here, and are left out. A focus shows several
+    /// trajectories as one and so cannot count them: with a focus it is zero.
     pub(crate) folded: Option<Count>,
     /// Whether the marked path takes it.
     pub(crate) is_marked: bool,
@@ -58,7 +58,7 @@ pub(crate) struct Run {
     pub(crate) rows: Vec<RowId>,
     /// When its steps can be.
     pub(crate) time: Option<Interval>,
-    /// The stop and the group of its last step or its ending.
+    /// The node and the group of its last step or its ending.
     last: Option<(usize, usize)>,
     /// The earliest time of the choice that it ends in.
     pub(crate) choice: Option<Seconds>,
@@ -71,83 +71,87 @@ pub(crate) enum End {
     Early(String),
 }
 
-/// A place that the outline has reached.
-struct Stop {
-    place: Place,
+/// A subset that the outline has reached.
+struct OutlineNode {
+    subset: Subset,
     groups: Vec<Group>,
-    /// What a focus lets be seen from it.
-    sight: Option<Sight>,
-    /// For each group that is shown: its time, and the stop that it leads to.
+    /// Its steps as the focus shows them, where there is a focus.
+    projection: Option<Projection>,
+    /// For each group that is shown: its time, and the node that it leads to.
     shown: Vec<Option<(Interval, Option<usize>)>>,
     /// The group that the marked path takes.
     marked: Option<usize>,
-    /// The stop and the group that first led here.
+    /// The node and the group that first led here.
     parent: Option<(usize, usize)>,
     ways_in: usize,
 }
 
-/// The steps that lead to a stop, latest first, as far back as there is one way and all of it is seen.
-fn past(stops: &[Stop], mut at: usize) -> impl Iterator<Item = &Group> {
+/// The steps that lead to a node, latest first, as far back as there is one way and all of it is seen.
+fn past(nodes: &[OutlineNode], mut at: usize) -> impl Iterator<Item = &Group> {
     std::iter::from_fn(move || {
         let group;
-        (at, group) = stops[at].parent.filter(|_| stops[at].ways_in == 1)?;
-        stops[at].is_direct().then(|| &stops[at].groups[group])
+        (at, group) = nodes[at].parent.filter(|_| nodes[at].ways_in == 1)?;
+        nodes[at].is_direct().then(|| &nodes[at].groups[group])
     })
 }
 
-impl Stop {
-    /// Whether its groups are the place's own alternatives.
+impl OutlineNode {
+    /// Whether its groups are the subset's own alternatives.
     fn is_direct(&self) -> bool {
-        self.sight.as_ref().is_none_or(|sight| sight.is_direct)
+        self.projection.as_ref().is_none_or(|projection| projection.is_direct)
     }
 
-    fn follow(&self, store: &Store, group: usize) -> (Interval, Place) {
-        match &self.sight {
-            Some(sight) => sight.leads[group].clone(),
-            None => self.place.follow(store, &self.groups[group]),
+    fn follow(&self, store: &Store, group: usize) -> (Interval, Subset) {
+        match &self.projection {
+            Some(projection) => projection.leads[group].clone(),
+            None => self.subset.follow(store, &self.groups[group]),
         }
     }
 }
 
 impl Outline {
-    /// Unfolds the graph into a tree or, with `merge`, shows each place once.
+    /// Unfolds the graph into a tree or, with `merge`, shows each subset once.
     pub(crate) fn new(graph: &Graph, emphasis: &Emphasis, merge: bool, budget: Budget) -> Self {
-        let (stops, queue, is_whole) = (Vec::new(), BinaryHeap::new(), true);
-        let mut reach =
-            Reach { store: &graph.store, emphasis, budget, stops, queue, is_whole, work: 0 };
-        reach.run(merge);
-        let Reach { stops, is_whole, .. } = reach;
+        let (nodes, queue, is_whole) = (Vec::new(), BinaryHeap::new(), true);
+        let mut expander =
+            Expander { store: &graph.store, emphasis, budget, nodes, queue, is_whole, work: 0 };
+        expander.expand(merge);
+        let Expander { nodes, is_whole, .. } = expander;
         let mut writer = Writer {
             graph,
             focus: &emphasis.focus,
-            stops: &stops,
-            runs: vec![Run { is_marked: stops[0].marked.is_some(), ..Run::default() }],
+            nodes: &nodes,
+            segments: vec![Segment { is_marked: nodes[0].marked.is_some(), ..Segment::default() }],
             joins: HashMap::new(),
             open: vec![(0, 0)],
         };
-        while let Some((run, stop)) = writer.open.pop() {
-            writer.continue_run(run, stop);
+        while let Some((segment, node)) = writer.open.pop() {
+            writer.continue_segment(segment, node);
         }
-        Self { runs: writer.runs, is_whole, stops }
+        Self { segments: writer.segments, is_whole, nodes }
     }
 
-    /// How many runs must stand side by side: the loose ends, or the alternatives of one place.
+    /// How many segments must stand side by side: the loose ends, or the alternatives of one subset.
     pub(crate) fn breadth(&self) -> usize {
-        let ends = self.runs.iter().filter(|run| run.next.is_empty() || run.folded.is_some());
-        self.runs.iter().map(|run| run.next.len()).fold(ends.count(), usize::max)
+        let ends = self
+            .segments
+            .iter()
+            .filter(|segment| segment.next.is_empty() || segment.folded.is_some());
+        self.segments.iter().map(|segment| segment.next.len()).fold(ends.count(), usize::max)
     }
 
-    /// A path from the source to the last step of a run, hidden steps included.
-    pub(crate) fn path(&self, store: &Store, run: &Run) -> Vec<EdgeIndex> {
-        let (mut path, mut wanted, mut at) = (Vec::new(), None, run.last);
-        while let Some((stop, group)) = at {
-            let stop = &self.stops[stop];
-            let mut edges = stop.groups[group].iter();
+    /// A path from the source to the last step of a segment, hidden steps included.
+    pub(crate) fn path(&self, store: &Store, segment: &Segment) -> Vec<EdgeIndex> {
+        let (mut path, mut wanted, mut at) = (Vec::new(), None, segment.last);
+        while let Some((node, group)) = at {
+            let node = &self.nodes[node];
+            let mut edges = node.groups[group].iter();
             let edge = edges.find(|&&edge| wanted.is_none() || store.target(edge) == wanted);
-            let before =
-                |&edge: &EdgeIndex| stop.sight.as_ref()?.passed.get(&store.origin(edge)).copied();
+            let before = |&edge: &EdgeIndex| {
+                node.projection.as_ref()?.hidden.get(&store.origin(edge)).copied()
+            };
             path.extend(std::iter::successors(edge.copied(), before));
-            (wanted, at) = (path.last().map(|&edge| store.origin(edge)), stop.parent);
+            (wanted, at) = (path.last().map(|&edge| store.origin(edge)), node.parent);
         }
         path.reverse();
         path
@@ -155,26 +159,27 @@ impl Outline {
 }
 
 /// Follows the marked path, and then steps in order of their earliest times, until the budget is spent.
-struct Reach<'a> {
+struct Expander<'a> {
     store: &'a Store,
     emphasis: &'a Emphasis,
     budget: Budget,
-    stops: Vec<Stop>,
-    /// Whether it is off the marked path, its earliest time, its stop and its group.
+    nodes: Vec<OutlineNode>,
+    /// The steps still to be shown. Each has whether it is off the marked path, its earliest time,
+    /// its node and its group.
     queue: BinaryHeap<Reverse<(bool, Seconds, usize, usize)>>,
     /// Whether all within the focus is shown.
     is_whole: bool,
     work: usize,
 }
 
-impl Reach<'_> {
-    fn run(&mut self, merge: bool) {
-        let mut known = HashMap::<Members, usize>::new();
-        self.arrive(Place::source(), None);
+impl Expander<'_> {
+    fn expand(&mut self, merge: bool) {
+        let mut known = HashMap::<NodeSet, usize>::new();
+        self.arrive(Subset::source(), None);
         self.work = 0;
         while let Some(Reverse((_, _, from, index))) = self.queue.pop() {
-            let (stop, budget) = (&self.stops[from], self.budget);
-            let branches = budget.branches.checked_sub(usize::from(stop.groups.len() > 1));
+            let (node, budget) = (&self.nodes[from], self.budget);
+            let branches = budget.branches.checked_sub(usize::from(node.groups.len() > 1));
             let left = budget.steps.checked_sub(1).zip(branches).filter(|_| self.work < MOST_WORK);
             let Some((steps, branches)) = left else {
                 self.is_whole = false;
@@ -182,7 +187,7 @@ impl Reach<'_> {
             };
             self.budget = Budget { steps, branches, ..budget };
             let ((time, next), members) =
-                (stop.follow(self.store, index), self.store.targets(&stop.groups[index]));
+                (node.follow(self.store, index), self.store.targets(&node.groups[index]));
             let parent = Some((from, index));
             let to = match members.is_empty() {
                 true => None,
@@ -192,97 +197,101 @@ impl Reach<'_> {
                 false => Some(self.arrive(next, parent)),
             };
             if let Some(to) = to {
-                self.stops[to].ways_in += 1;
+                self.nodes[to].ways_in += 1;
             }
-            self.stops[from].shown[index] = Some((time, to));
+            self.nodes[from].shown[index] = Some((time, to));
         }
     }
 
-    fn arrive(&mut self, place: Place, parent: Option<(usize, usize)>) -> usize {
+    fn arrive(&mut self, subset: Subset, parent: Option<(usize, usize)>) -> usize {
         let (store, Emphasis { focus, marked }) = (self.store, self.emphasis);
-        let mut sight = (!focus.is_everything()).then(|| focus.look(store, &place));
-        self.work += sight.as_ref().map_or(0, |sight| sight.work);
-        let groups = match &mut sight {
-            Some(sight) => std::mem::take(&mut sight.groups),
-            None => place.groups(store),
+        let mut projection = (!focus.is_everything()).then(|| focus.project(store, &subset));
+        self.work += projection.as_ref().map_or(0, |projection| projection.work);
+        let groups = match &mut projection {
+            Some(projection) => std::mem::take(&mut projection.groups),
+            None => subset.groups(store),
         };
-        let is_marked = parent.is_none_or(|(stop, group)| self.stops[stop].marked == Some(group));
+        let is_marked = parent.is_none_or(|(node, group)| self.nodes[node].marked == Some(group));
         let marked = groups
             .iter()
             .position(|group| is_marked && group.iter().any(|edge| marked.contains(edge)));
         let shown = vec![None; groups.len()];
-        let mut stop = Stop { place, groups, sight, shown, marked, parent, ways_in: 0 };
-        for index in 0..stop.groups.len() {
+        let mut node =
+            OutlineNode { subset, groups, projection, shown, marked, parent, ways_in: 0 };
+        for index in 0..node.groups.len() {
             if index >= self.budget.ways && marked != Some(index) {
                 self.is_whole = false;
                 continue;
             }
-            let (time, _) = stop.follow(store, index);
-            if stop.groups.len() == 1 && store.ending(stop.groups[0][0]).is_some() {
-                stop.shown[index] = Some((time, None));
+            let (time, _) = node.follow(store, index);
+            if node.groups.len() == 1 && store.ending(node.groups[0][0]).is_some() {
+                node.shown[index] = Some((time, None));
             } else if focus.to.is_none_or(|to| time.min <= to) {
-                let entry = (marked != Some(index), time.min, self.stops.len(), index);
+                let entry = (marked != Some(index), time.min, self.nodes.len(), index);
                 self.queue.push(Reverse(entry));
             }
         }
-        self.stops.push(stop);
-        self.stops.len() - 1
+        self.nodes.push(node);
+        self.nodes.len() - 1
     }
 }
 
 struct Writer<'a> {
     graph: &'a Graph,
     focus: &'a Focus,
-    stops: &'a [Stop],
-    runs: Vec<Run>,
-    /// The run that starts at each stop with several ways in.
+    nodes: &'a [OutlineNode],
+    segments: Vec<Segment>,
+    /// The segment that starts at each node with several ways in.
     joins: HashMap<usize, usize>,
-    /// Runs to be continued, and from which stop.
+    /// Segments to be continued, and from which node.
     open: Vec<(usize, usize)>,
 }
 
 impl Writer<'_> {
-    fn continue_run(&mut self, run: usize, at: usize) {
+    fn continue_segment(&mut self, segment: usize, at: usize) {
         /// The most alternatives whose rows are given with each of the others.
         const MOST_RIVALS: usize = 16;
 
-        let (store, stop) = (&self.graph.store, &self.stops[at]);
-        let is_choice = stop.groups.len() > 1;
-        let is_direct = stop.is_direct();
-        let alternatives = (is_choice && is_direct).then(|| Alternatives::new(store, &stop.groups));
-        for (index, (group, shown)) in stop.groups.iter().zip(&stop.shown).enumerate() {
+        let (store, node) = (&self.graph.store, &self.nodes[at]);
+        let is_choice = node.groups.len() > 1;
+        let is_direct = node.is_direct();
+        let alternatives = (is_choice && is_direct).then(|| Alternatives::new(store, &node.groups));
+        for (index, (group, shown)) in node.groups.iter().zip(&node.shown).enumerate() {
             let Some((time, to)) = *shown else {
-                let folded = self.runs[run].folded.get_or_insert_default();
+                let folded = self.segments[segment].folded.get_or_insert_default();
                 if self.focus.is_everything() {
                     *folded = *folded + self.graph.counts.from(&store.targets(group));
                 }
                 continue;
             };
-            let mut branch = run;
+            let mut branch = segment;
             if is_choice {
-                branch = self.start_run(stop.marked == Some(index));
-                let rivals = stop.groups.iter().take(if is_direct { MOST_RIVALS } else { 0 });
-                self.runs[branch].rows.extend(rivals.flat_map(|group| store.record(group[0]).rows));
+                branch = self.start_segment(node.marked == Some(index));
+                let rivals = node.groups.iter().take(if is_direct { MOST_RIVALS } else { 0 });
+                self.segments[branch]
+                    .rows
+                    .extend(rivals.flat_map(|group| store.record(group[0]).rows));
                 let condition = alternatives
                     .as_ref()
-                    .map(|all| all.condition(group, time, past(self.stops, at)));
-                let run = &mut self.runs[run];
-                run.next.push((condition, branch));
-                run.choice = Some(run.choice.map_or(time.min, |choice| choice.min(time.min)));
+                    .map(|all| all.condition(group, time, past(self.nodes, at)));
+                let segment = &mut self.segments[segment];
+                segment.next.push((condition, branch));
+                segment.choice =
+                    Some(segment.choice.map_or(time.min, |choice| choice.min(time.min)));
             }
-            self.runs[branch].last = Some((at, index));
+            self.segments[branch].last = Some((at, index));
             self.write(branch, group, time, to);
         }
     }
 
-    fn start_run(&mut self, is_marked: bool) -> usize {
-        self.runs.push(Run { is_marked, ..Run::default() });
-        self.runs.len() - 1
+    fn start_segment(&mut self, is_marked: bool) -> usize {
+        self.segments.push(Segment { is_marked, ..Segment::default() });
+        self.segments.len() - 1
     }
 
-    fn write(&mut self, run: usize, group: &Group, time: Interval, to: Option<usize>) {
+    fn write(&mut self, segment: usize, group: &Group, time: Interval, to: Option<usize>) {
         let store = &self.graph.store;
-        let (record, this) = (store.record(group[0]), &mut self.runs[run]);
+        let (record, this) = (store.record(group[0]), &mut self.segments[segment]);
         this.time = Some(this.time.map_or(time, |before| before.hull(time)));
         let Some(to) = to else {
             let ending = store.ending(group[0]).expect("it leads nowhere");
@@ -298,7 +307,7 @@ impl Writer<'_> {
             this.end = Some(early.map_or(plain, End::Early));
             return;
         };
-        // Steps that are told as one can take different rows.
+        // A focus can put steps with different rows in one group. No rows are shown then.
         let is_shared = group.iter().all(|&edge| store.record(edge).rows == record.rows);
         let (rows, effect) =
             (if is_shared { record.rows } else { &[] }, self.focus.narrow(record.effect));
@@ -311,14 +320,14 @@ impl Writer<'_> {
         }
         this.rows.extend(rows);
         this.lines.push(line);
-        if self.stops[to].ways_in == 1 {
-            return self.open.push((run, to));
+        if self.nodes[to].ways_in == 1 {
+            return self.open.push((segment, to));
         }
         if !self.joins.contains_key(&to) {
-            let join = self.start_run(self.stops[to].marked.is_some());
+            let join = self.start_segment(self.nodes[to].marked.is_some());
             self.joins.insert(to, join);
             self.open.push((join, to));
         }
-        self.runs[run].next.push((None, self.joins[&to]));
+        self.segments[segment].next.push((None, self.joins[&to]));
     }
 }

@@ -1,7 +1,7 @@
 //! A graph as it looks when the steps outside a focus cannot be seen.
 //!
-//! Hidden steps are passed over, and the steps beyond them that look alike are told as one. So each
-//! sequence that is shown is what is left of some trajectory, and none is shown twice.
+//! Hidden steps are skipped, and the steps beyond them that look alike form one group. So each
+//! sequence that is shown is the projection of some trajectory, and none is shown twice.
 
 use std::collections::VecDeque;
 
@@ -14,18 +14,18 @@ use petgraph::graph::{EdgeIndex, NodeIndex};
 
 use super::focus::Focus;
 use crate::base::{Effect, Ending, PartId};
-use crate::graph::{Group, Place, Store};
+use crate::graph::{Group, Store, Subset};
 
-/// What can be seen next from one place.
-pub(crate) struct Sight {
+/// What can be seen next from one subset.
+pub(crate) struct Projection {
     pub(crate) groups: Vec<Group>,
     /// For each group, its time and where it leads.
-    pub(crate) leads: Vec<(Interval, Place)>,
-    /// The hidden edge by which each node outside the place was first reached.
-    pub(crate) passed: HashMap<NodeIndex, EdgeIndex>,
-    /// Nothing was hidden or told as one, so the groups are the place's own alternatives.
+    pub(crate) leads: Vec<(Interval, Subset)>,
+    /// The hidden edge by which each node outside the subset was first reached.
+    pub(crate) hidden: HashMap<NodeIndex, EdgeIndex>,
+    /// Whether no step was hidden or merged, so that the groups are the subset's own alternatives.
     pub(crate) is_direct: bool,
-    /// The edges that were looked at.
+    /// The number of edges that were looked at.
     pub(crate) work: usize,
 }
 
@@ -51,11 +51,11 @@ impl Focus {
         }
     }
 
-    pub(crate) fn look(&self, store: &Store, place: &Place) -> Sight {
-        let mut queue: VecDeque<_> = place.0.iter().cloned().collect();
+    pub(crate) fn project(&self, store: &Store, subset: &Subset) -> Projection {
+        let mut queue: VecDeque<_> = subset.0.iter().cloned().collect();
         let mut reached: HashSet<_> = queue.iter().map(|(node, _)| *node).collect();
-        let mut ways = IndexMap::<_, (Group, Interval, Place), RandomState>::default();
-        let (mut passed, mut arrived) = (HashMap::default(), HashSet::default());
+        let mut ways = IndexMap::<_, (Group, Interval, Subset), RandomState>::default();
+        let (mut hidden, mut arrived) = (HashMap::default(), HashSet::default());
         let (mut edges, mut work, mut is_direct) = (Vec::new(), 0, true);
         while let Some((node, zone)) = queue.pop_front() {
             store.push_edges(node, &mut edges);
@@ -68,7 +68,7 @@ impl Focus {
                 if self.hides(store, edge, time) {
                     is_direct = false;
                     if let Some(target) = store.target(edge).filter(|&it| reached.insert(it)) {
-                        passed.insert(target, edge);
+                        hidden.insert(target, edge);
                         queue.push_back(member(target));
                     }
                     continue;
@@ -77,7 +77,7 @@ impl Focus {
                 let way = ways.entry((rows, self.narrow(record.effect), store.ending(edge)));
                 let index = way.index();
                 let (group, hull, next) =
-                    way.or_insert_with(|| (Group::new(), time, Place(Default::default())));
+                    way.or_insert_with(|| (Group::new(), time, Subset(Default::default())));
                 group.push(edge);
                 *hull = hull.hull(time);
                 next.0.extend(
@@ -88,6 +88,6 @@ impl Focus {
         is_direct &= self.parts.is_empty();
         let (groups, leads) =
             ways.into_values().map(|(group, time, next)| (group, (time, next))).unzip();
-        Sight { groups, leads, passed, is_direct, work }
+        Projection { groups, leads, hidden, is_direct, work }
     }
 }

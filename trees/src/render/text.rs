@@ -14,11 +14,11 @@ use crate::query::Trajectory;
 
 /// A tree of up to so many steps is printed whole.
 const SMALL_TREE: usize = 200;
-/// Of a larger one, the summary has so many steps,
+/// The steps that the summary of a larger tree shows.
 const FIRST_STEPS: usize = 16;
-/// so many of the places where it branches,
+/// The branch points that the summary shows.
 const FIRST_CHOICES: usize = 8;
-/// and so many alternatives of each.
+/// The alternatives that the summary shows of each branch point.
 const FIRST_ALTERNATIVES: usize = 5;
 /// One long entry does not widen its column past this.
 const WIDEST_COLUMN: usize = 48;
@@ -81,13 +81,15 @@ impl Graph {
     /// The earliest places where it branches, however they are reached.
     fn first_choices(&self) -> String {
         let budget = Budget { steps: 20_000, branches: 2_000, ways: usize::MAX };
-        let Outline { runs, is_whole, .. } = Outline::new(self, &Emphasis::default(), true, budget);
-        let mut choices: Vec<_> = runs.iter().filter_map(|run| Some((run.choice?, run))).collect();
+        let Outline { segments, is_whole, .. } =
+            Outline::new(self, &Emphasis::default(), true, budget);
+        let mut choices: Vec<_> =
+            segments.iter().filter_map(|segment| Some((segment.choice?, segment))).collect();
         choices.sort_by_key(|(time, _)| *time);
-        let blocks = choices.into_iter().map(|(time, run)| {
+        let blocks = choices.into_iter().map(|(time, segment)| {
             let mut block = format!("from {}\n", self.store.legend.instant(time));
-            for (condition, next) in run.next.iter().take(FIRST_ALTERNATIVES) {
-                let outcome = match (runs[*next].lines.first(), &runs[*next].end) {
+            for (condition, next) in segment.next.iter().take(FIRST_ALTERNATIVES) {
+                let outcome = match (segments[*next].lines.first(), &segments[*next].end) {
                     (Some(line), _) => format!("  →  {}  {}", line.states, line.outputs),
                     (None, Some(End::Early(why))) => format!("  →  {why}"),
                     _ => String::new(),
@@ -95,7 +97,7 @@ impl Graph {
                 let condition = condition.as_deref().unwrap_or("");
                 let _ = writeln!(block, "  if {condition}{}", outcome.trim_end());
             }
-            if run.next.len() > FIRST_ALTERNATIVES || run.folded.is_some() {
+            if segment.next.len() > FIRST_ALTERNATIVES || segment.folded.is_some() {
                 block.push_str("  … and other ways\n");
             }
             block
@@ -134,35 +136,35 @@ impl fmt::Display for Graph {
 
 fn tree(outline: &Outline) -> Table {
     enum Task {
-        Run { index: usize, margin: String },
+        Segment { index: usize, margin: String },
         Remark(String),
     }
     let mut table = Table::default();
-    let mut tasks = vec![Task::Run { index: 0, margin: String::new() }];
+    let mut tasks = vec![Task::Segment { index: 0, margin: String::new() }];
     while let Some(task) = tasks.pop() {
-        let (run, margin) = match task {
-            Task::Run { index, margin } => (&outline.runs[index], margin),
+        let (segment, margin) = match task {
+            Task::Segment { index, margin } => (&outline.segments[index], margin),
             Task::Remark(text) => {
                 table.remark(text);
                 continue;
             }
         };
-        run.lines.iter().for_each(|line| table.step(&margin, line));
-        match &run.end {
+        segment.lines.iter().for_each(|line| table.step(&margin, line));
+        match &segment.end {
             Some(End::Early(why)) => table.remark(format!("{margin}✗ {why}")),
-            Some(End::Horizon | End::Settled) if run.lines.is_empty() => {
+            Some(End::Horizon | End::Settled) if segment.lines.is_empty() => {
                 table.remark(format!("{margin}no more steps"))
             }
             _ => {}
         }
-        if let Some(count) = run.folded {
-            let joint = if run.next.is_empty() { "" } else { "└─ " };
+        if let Some(count) = segment.folded {
+            let joint = if segment.next.is_empty() { "" } else { "└─ " };
             tasks.push(Task::Remark(format!("{margin}{joint}… {} from here", count.in_words())));
         }
-        for (place, (condition, index)) in run.next.iter().enumerate().rev() {
-            let is_last = place + 1 == run.next.len() && run.folded.is_none();
+        for (place, (condition, index)) in segment.next.iter().enumerate().rev() {
+            let is_last = place + 1 == segment.next.len() && segment.folded.is_none();
             let (joint, indent) = if is_last { ("└─", "   ") } else { ("├─", "│  ") };
-            tasks.push(Task::Run { index: *index, margin: format!("{margin}{indent}") });
+            tasks.push(Task::Segment { index: *index, margin: format!("{margin}{indent}") });
             let condition = condition.as_deref().unwrap_or("");
             tasks.push(Task::Remark(format!("{margin}{joint} if {condition}")));
         }

@@ -5,12 +5,13 @@ use std::io::{Read, Write};
 
 use super::LoadError;
 
-/// As in PNG, a transfer that takes the file for text cannot leave this as it is.
+/// As in PNG, it has a high byte and both kinds of line ending, so a transfer in text mode changes
+/// it, and the damage shows.
 const MAGIC: [u8; 8] = *b"\x89FFD\r\n\x1a\n";
 pub(super) const VERSION: u32 = 1;
 const MOST_BYTES: u64 = 4_000_000_000;
 
-pub(super) fn seal(body: &[u8], mut writer: impl Write) -> io::Result<()> {
+pub(super) fn write(body: &[u8], mut writer: impl Write) -> io::Result<()> {
     let length = body.len() as u64;
     if length > MOST_BYTES {
         return Err(io::Error::other("a saved run may have 4 GB"));
@@ -24,7 +25,7 @@ pub(super) fn seal(body: &[u8], mut writer: impl Write) -> io::Result<()> {
 }
 
 /// The body, once it is known to be as it was written.
-pub(super) fn open(mut reader: impl Read) -> Result<Vec<u8>, LoadError> {
+pub(super) fn read(mut reader: impl Read) -> Result<Vec<u8>, LoadError> {
     let magic = up_to(MAGIC.len() as u64, &mut reader)?;
     if magic.is_empty() || !MAGIC.starts_with(&magic) {
         return Err(LoadError::NotSaved);
@@ -47,7 +48,8 @@ pub(super) fn open(mut reader: impl Read) -> Result<Vec<u8>, LoadError> {
     }
 }
 
-/// It takes room for the bytes that come, not for those that are announced.
+/// Reads up to `most` bytes. It allocates as bytes arrive, so a false length in a header costs no
+/// memory.
 fn up_to(most: u64, reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.take(most).read_to_end(&mut bytes)?;

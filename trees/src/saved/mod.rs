@@ -52,7 +52,7 @@ impl Graph {
     pub fn save(&self, writer: impl Write) -> io::Result<()> {
         let body = write::body(&self.store).map_err(io::Error::other)?;
         soundness::check(&self.store, body.len()).map_err(io::Error::other)?;
-        envelope::seal(&body, writer)
+        envelope::write(&body, writer)
     }
 
     /// Reads what [`save`](Self::save) wrote, to the reader's end. It needs no model.
@@ -64,12 +64,12 @@ impl Graph {
 /// What the other ffdevs crates need of a [`Graph`].
 #[ext(GraphLoading)]
 pub impl Graph {
-    /// The same, but counting stops once a limit is `exceeded`.
+    /// As [`Graph::load`], but counting stops once a limit is `exceeded`.
     fn load_until(
         reader: impl Read,
         exceeded: &mut dyn FnMut() -> Option<Limit>,
     ) -> Result<Graph, LoadError> {
-        let body = envelope::open(reader)?;
+        let body = envelope::read(reader)?;
         let store = read::store(&body).map_err(LoadError::Unsound)?;
         soundness::check(&store, body.len()).map_err(LoadError::Unsound)?;
         drop(body);

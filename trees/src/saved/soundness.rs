@@ -33,14 +33,14 @@ pub(super) fn check(store: &Store, bytes: usize) -> Result<(), Flaw> {
             && store.edges.rows(edge).iter().all(|row| row.index() < legend.rows.len());
         require(is_known, "an edge names a row, a label or an ending that is not there")?;
     }
-    zones(store, Allowance::for_file(bytes))
+    zones(store, ZoneBudget::for_file(bytes))
 }
 
 fn rows(legend: &Legend) -> Result<(), Flaw> {
-    legend.rows.iter().enumerate().try_for_each(|(place, row)| {
+    legend.rows.iter().enumerate().try_for_each(|(index, row)| {
         let is_known = (row.port as usize) < legend.inputs.len()
             && row.clock.is_none_or(|clock| (clock as usize) < legend.clocks.len())
-            && row.previous.is_none_or(|previous| previous.index() < place);
+            && row.previous.is_none_or(|previous| previous.index() < index);
         require(is_known, "a row names a port, a clock or an earlier row that is not there")?;
         require(row.earliest <= row.latest, "a row's bounds are reversed")
     })
@@ -50,14 +50,14 @@ fn ties(legend: &Legend, system: &Ties) -> Result<(), Flaw> {
     let Ties { unknowns, ties } = system;
     let (mut rows, mut clocks) = (Vec::new(), Vec::new());
     let mut is_matched = matches!(unknowns.first(), Some(Unknown::Origin));
-    for (place, unknown) in unknowns.iter().enumerate().skip(1) {
+    for (index, unknown) in unknowns.iter().enumerate().skip(1) {
         match *unknown {
             Unknown::Origin => is_matched = false,
             Unknown::Offset(clock) => clocks.push(clock as usize),
             Unknown::Drifted(row) => is_matched &= row.index() < legend.rows.len(),
             Unknown::Time { row, offset, .. } => {
                 rows.push(row.index());
-                is_matched &= (offset as usize) < place;
+                is_matched &= (offset as usize) < index;
             }
         }
     }
@@ -106,23 +106,23 @@ fn named_by(note: &Note) -> (Option<PartId>, [Option<Point>; 2]) {
 }
 
 /// A few bytes can ask for a zone of any size, so the cost of zones is held in proportion to the file.
-struct Allowance {
+struct ZoneBudget {
     /// The cells that may yet be held at once.
-    room: u128,
+    cells: u128,
     /// The cells that may yet be looked at.
     work: u128,
 }
 
-impl Allowance {
+impl ZoneBudget {
     fn for_file(bytes: usize) -> Self {
-        Self { room: (1 << 24) + 128 * bytes as u128, work: (1 << 30) + (1 << 14) * bytes as u128 }
+        Self { cells: (1 << 24) + 128 * bytes as u128, work: (1 << 30) + (1 << 14) * bytes as u128 }
     }
 
     /// Pays for a step on so many variables.
     fn spend(&mut self, variables: usize, record: &Record<'_>) -> Result<(), Flaw> {
         let timing = record.timing;
         let cells = (variables.max(timing.kept.len() + 1) as u128).pow(2);
-        require(cells <= self.room, TOO_LARGE)?;
+        require(cells <= self.cells, TOO_LARGE)?;
         let passes = 2 + timing.fresh as u128 + timing.constraints.len() as u128;
         self.work =
             self.work.checked_sub(cells * passes + record.notes.len() as u128).ok_or(TOO_LARGE)?;
@@ -133,7 +133,7 @@ impl Allowance {
 const TOO_LARGE: &str = "too many times are uncertain at once for a saved run";
 
 /// Works out every zone, a node after all those that lead to it.
-fn zones(store: &Store, mut allowance: Allowance) -> Result<(), Flaw> {
+fn zones(store: &Store, mut budget: ZoneBudget) -> Result<(), Flaw> {
     let mut ways_in = store.in_degrees();
     require(ways_in[Store::source().index()] == 0, "an edge leads back to the start")?;
     let (mut ready, mut waiting) = (vec![(Store::source(), Zone::default())], HashMap::default());
@@ -143,11 +143,11 @@ fn zones(store: &Store, mut allowance: Allowance) -> Result<(), Flaw> {
         store.push_edges(node, &mut edges);
         require(!edges.is_empty(), "a branch has no ending")?;
         for edge in edges.drain(..) {
-            let next = follow(store, edge, &zone, &mut allowance)?;
+            let next = follow(store, edge, &zone, &mut budget)?;
             let Some(target) = store.target(edge) else { continue };
             match waiting.remove(&target) {
                 Some(known) => require(next == known, "two edges disagree on a node's times")?,
-                None => allowance.room = allowance.room.saturating_sub(next.cells().len() as u128),
+                None => budget.cells = budget.cells.saturating_sub(next.cells().len() as u128),
             }
             ways_in[target.index()] -= 1;
             if ways_in[target.index()] == 0 {
@@ -156,7 +156,7 @@ fn zones(store: &Store, mut allowance: Allowance) -> Result<(), Flaw> {
                 waiting.insert(target, next);
             }
         }
-        allowance.room += zone.cells().len() as u128;
+        budget.cells += zone.cells().len() as u128;
     }
     require(visited == store.nodes() + 1, "it has a cycle, or a node that nothing leads to")
 }
@@ -166,12 +166,12 @@ fn follow(
     store: &Store,
     edge: EdgeIndex,
     source: &Zone,
-    allowance: &mut Allowance,
+    budget: &mut ZoneBudget,
 ) -> Result<Zone, Flaw> {
     let record = store.record(edge);
     let timing = record.timing;
     let variables = source.size().saturating_add(timing.fresh as usize);
-    allowance.spend(variables, &record)?;
+    budget.spend(variables, &record)?;
 
     let noted = record.notes.iter().flat_map(|note| named_by(note).1).flatten();
     let points = noted.chain([timing.time]).chain(timing.kept.iter().copied());

@@ -8,12 +8,12 @@ use crate::graph::finished::GraphInternals;
 const FIXTURE: &[u8] = include_bytes!("../../fixtures/version-1.ffd");
 
 fn body() -> Vec<u8> {
-    envelope::open(FIXTURE).unwrap()
+    envelope::read(FIXTURE).unwrap()
 }
 
 fn load(body: &[u8]) -> Result<Graph, LoadError> {
     let mut file = Vec::new();
-    envelope::seal(body, &mut file).unwrap();
+    envelope::write(body, &mut file).unwrap();
     Graph::load(&file[..])
 }
 
@@ -80,16 +80,16 @@ fn sizes_that_the_file_cannot_back_are_refused() {
 #[test]
 fn with_one_byte_changed_it_is_refused_or_can_be_shown() {
     let (mut body, mut shown) = (body(), 0);
-    for place in (0..body.len()).step_by(5) {
-        let mask = 1 << (place % 7);
-        body[place] ^= mask;
+    for index in (0..body.len()).step_by(5) {
+        let mask = 1 << (index % 7);
+        body[index] ^= mask;
         if let Ok(graph) = load(&body) {
             assert!(graph.to_text(20).starts_with(&graph.headline()));
             assert!(graph.trajectories().take(2).all(|it| it.to_json().starts_with('{')));
             assert!(graph.to_json().starts_with('{'));
             shown += 1;
         }
-        body[place] ^= mask;
+        body[index] ^= mask;
     }
     assert!((1..body.len()).contains(&shown));
 }

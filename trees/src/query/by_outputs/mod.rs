@@ -1,7 +1,7 @@
 //! The trajectories, grouped by what leaves the model.
 
+mod grouper;
 mod sequences;
-mod tally;
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,8 +9,8 @@ use std::sync::Arc;
 use easy_ext::ext;
 use ffdevs_intervals::Interval;
 
+use self::grouper::Grouper;
 use self::sequences::Sequences;
-use self::tally::Tally;
 use super::trajectory::Trajectory;
 use crate::base::{Json, Legend, Limit, Value, words};
 use crate::graph::finished::GraphInternals;
@@ -62,12 +62,12 @@ pub impl Graph {
     /// The first `most` groups, or as many as there are before a limit is `exceeded`.
     fn by_outputs(&self, most: usize, exceeded: &mut dyn FnMut() -> Option<Limit>) -> ByOutputs {
         let (mut groups, mut limit, mut has_more) = (Vec::new(), None, false);
-        let (mut sequences, tally) = (Sequences::new(&self.store), Tally::new(&self.store));
+        let (mut sequences, grouper) = (Sequences::new(&self.store), Grouper::new(&self.store));
         while !has_more {
             let group = match sequences.next(exceeded) {
                 Ok(None) => break,
                 Ok(Some(_)) if groups.len() == most => Err(None),
-                Ok(Some(sequence)) => tally.group(&sequence, exceeded).map_err(Some),
+                Ok(Some(sequence)) => grouper.group(&sequence, exceeded).map_err(Some),
                 Err(limit) => Err(Some(limit)),
             };
             match group {
@@ -147,10 +147,11 @@ impl ByOutputs {
         })
     }
 
-    /// Of a long sequence, it shows the part where it leaves its neighbour.
-    fn write_outputs(&self, place: usize, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let outputs = &self.groups[place].outputs;
-        let neighbour = self.groups.get(place.checked_sub(1).unwrap_or(1));
+    /// Writes the outputs of one group. Of a long sequence, it shows the part where it first
+    /// differs from the group before it (for the first group, from the second).
+    fn write_outputs(&self, index: usize, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let outputs = &self.groups[index].outputs;
+        let neighbour = self.groups.get(index.checked_sub(1).unwrap_or(1));
         let pairs = neighbour.into_iter().flat_map(|other| other.outputs.iter().zip(outputs));
         let shared =
             pairs.take_while(|(one, other)| one.port == other.port && one.value == other.value);
@@ -182,9 +183,9 @@ impl fmt::Display for ByOutputs {
         } else {
             writeln!(out, "{count} {noun} of outputs")?;
         }
-        self.groups.iter().enumerate().try_for_each(|(place, group)| {
-            writeln!(out, "\nSequence {}: {}", place + 1, group.count.in_words())?;
-            self.write_outputs(place, out)?;
+        self.groups.iter().enumerate().try_for_each(|(index, group)| {
+            writeln!(out, "\nSequence {}: {}", index + 1, group.count.in_words())?;
+            self.write_outputs(index, out)?;
             if group.is_complete {
                 Ok(())
             } else {

@@ -7,7 +7,7 @@ use petgraph::graph::{EdgeIndex, NodeIndex};
 use crate::base::{Limit, Value};
 use crate::graph::Store;
 
-/// An output, by the place of its port.
+/// An output, by the index of its port.
 pub(super) type Message = (u32, Value);
 
 /// One sequence, and how its trajectories end.
@@ -25,16 +25,17 @@ enum Next<'a> {
     End { is_complete: bool },
 }
 
-/// Steps that are under way, each with the number of its outputs that are out.
-type Senders = Vec<(EdgeIndex, usize)>;
+/// Steps, each with how many of its outputs the prefix already has.
+type PendingSteps = Vec<(EdgeIndex, usize)>;
 
-/// It holds one sequence at a time. Every node leads to an ending, so no prefix is a dead end.
+/// A depth-first walk of the prefixes, which holds one sequence at a time. Every node leads to an
+/// ending, so no prefix is a dead end.
 pub(super) struct Sequences<'a> {
     store: &'a Store,
     messages: Vec<&'a Message>,
     nodes: Vec<Vec<NodeIndex>>,
     /// For each prefix, what has not been tried yet, in reverse.
-    untried: Vec<Vec<(Next<'a>, Senders)>>,
+    untried: Vec<Vec<(Next<'a>, PendingSteps)>>,
 }
 
 impl<'a> Sequences<'a> {
@@ -49,19 +50,19 @@ impl<'a> Sequences<'a> {
     }
 
     /// Follows these steps, and all after them, as far as the next output.
-    fn enter(&mut self, mut senders: Senders) {
+    fn enter(&mut self, mut pending: PendingSteps) {
         let mut nodes = IndexSet::<_, RandomState>::default();
-        let mut next = IndexMap::<_, Senders, RandomState>::default();
-        let (store, mut edges, mut place) = (self.store, Vec::new(), 0);
-        while let Some(&(edge, sent)) = senders.get(place) {
-            place += 1;
+        let mut next = IndexMap::<_, PendingSteps, RandomState>::default();
+        let (store, mut edges, mut index) = (self.store, Vec::new(), 0);
+        while let Some(&(edge, sent)) = pending.get(index) {
+            index += 1;
             if let Some(ending) = store.ending(edge) {
                 next.entry(Next::End { is_complete: ending.is_complete() }).or_default();
             } else if let Some(message) = store.record(edge).effect.outputs.get(sent) {
                 next.entry(Next::Message(message)).or_default().push((edge, sent + 1));
             } else if let Some(target) = store.target(edge).filter(|&target| nodes.insert(target)) {
                 store.push_edges(target, &mut edges);
-                senders.extend(edges.drain(..).map(|edge| (edge, 0)));
+                pending.extend(edges.drain(..).map(|edge| (edge, 0)));
             }
         }
         self.nodes.push(nodes.into_iter().collect());
@@ -78,10 +79,10 @@ impl<'a> Sequences<'a> {
                     let (messages, nodes) = (&self.messages, &self.nodes);
                     return Ok(Some(Sequence { messages, nodes, is_complete }));
                 }
-                Some((Next::Message(message), senders)) => {
+                Some((Next::Message(message), pending)) => {
                     exceeded().map_or(Ok(()), Err)?;
                     self.messages.push(message);
-                    self.enter(senders);
+                    self.enter(pending);
                 }
                 None => {
                     self.untried.pop();

@@ -9,7 +9,7 @@ use ffdevs_intervals::{Duration, Seconds, Time};
 
 use crate::base::{Json, Legend, RowId, words};
 
-/// Some of less, equal and greater, as bits.
+/// A set of orderings. Less is 1, equal is 2 and greater is 4, so `≤` is 3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Orders(u8);
 
@@ -22,7 +22,7 @@ impl Orders {
         Self(self.0 >> 2 | self.0 & 2 | (self.0 & 1) << 2)
     }
 
-    /// The word for these orders, out of those for <, =, ≤, >, ≠ and ≥.
+    /// Picks the word for this set from those for <, =, ≤, >, ≠ and ≥, in that order.
     fn pick(self, words: [&'static str; 6]) -> &'static str {
         words[self.0 as usize - 1]
     }
@@ -120,7 +120,7 @@ pub struct Condition {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Phrase {
-    /// Each of these times, compared with that one.
+    /// Some times by name, how each compares, and the time that they are compared with.
     Order(Vec<String>, Orders, String),
     Other(String),
 }
@@ -176,12 +176,13 @@ impl Condition {
         self.phrases.push(Phrase::Other(text));
     }
 
-    /// One condition that says "this or the other", where they differ in one gap's order alone.
+    /// Joins two conditions into one that is met where either is, if they differ in no more than
+    /// one gap's order: `a < b` or `a = b` gives `a ≤ b`.
     pub(super) fn or(&self, other: &Self, legend: &Legend) -> Option<Self> {
         let is_like = self.phrases == other.phrases && self.gaps.len() == other.gaps.len();
         let pairs = self.gaps.iter().zip(&other.gaps);
         let mut differing = pairs.enumerate().filter(|(_, (ours, theirs))| ours != theirs);
-        let Some((place, (ours, theirs))) = differing.next() else {
+        let Some((index, (ours, theirs))) = differing.next() else {
             return is_like.then(|| self.clone());
         };
         let orders = Orders(ours.orders.0 | theirs.orders.0);
@@ -190,7 +191,7 @@ impl Condition {
             && Gap { orders, ..*ours } == Gap { orders, ..*theirs })
         .then(|| {
             let mut either = self.clone();
-            either.gaps[place].orders = orders;
+            either.gaps[index].orders = orders;
             either.gaps.retain(|gap| gap.orders != Orders::of(&[Less, Equal, Greater]));
             either.worded(legend)
         })

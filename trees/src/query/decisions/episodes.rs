@@ -25,16 +25,18 @@ pub struct Episode {
     time: Interval,
     is_certain: bool,
     /// The rows behind its beginning, and behind its end.
-    rows: [Behind; 2],
+    rows: [CausingRows; 2],
     conditions: Vec<Condition>,
     is_sufficient: bool,
 }
 
-/// The rows that some times are traced to. Ties are left out unless there are only ties.
+/// The rows that some times are traced back to: first those of steps with a single trigger, then
+/// those of ties. A tie could as well be traced to another row, so ties count only if there is
+/// nothing else.
 #[derive(Clone, Debug, Default)]
-struct Behind([BTreeSet<RowId>; 2]);
+struct CausingRows([BTreeSet<RowId>; 2]);
 
-impl Behind {
+impl CausingRows {
     fn add(&mut self, origin: &Origin) {
         self.0[usize::from(origin.is_tie)].extend(&origin.rows);
     }
@@ -64,19 +66,19 @@ impl Episode {
         self.rows().into_iter().map(|row| row.index() + 1).collect()
     }
 
-    /// For one that is only possible: conditions, one of which is met wherever it happens. There
-    /// are none where that cannot be put briefly.
+    /// For an episode that is not certain: conditions, at least one of which is met in each run
+    /// that has it. There are none where they cannot be put briefly.
     pub fn conditions(&self) -> &[Condition] {
         &self.conditions
     }
 
-    /// Whether it also happens wherever one of them is met.
+    /// Whether each run that meets one of the [conditions](Self::conditions) has the episode.
     pub fn conditions_suffice(&self) -> bool {
         self.is_sufficient
     }
 }
 
-/// What the other ffdevs crates need of a [`Episode`].
+/// What the other ffdevs crates need of an [`Episode`].
 #[ext(EpisodeInternals)]
 pub impl Episode {
     /// Writes it as one JSON object.
@@ -122,12 +124,14 @@ pub impl Episode {
     }
 }
 
-/// Finds out which edges make one of some edges sure, looking no further back than it must.
+/// Finds out whether every run takes one of some edges. It walks back from those edges, and stops
+/// as soon as it knows.
 struct Certainty<'a> {
     store: &'a Store,
     order: Vec<NodeIndex>,
-    places: Vec<usize>,
-    /// For each place in the order, the edges that leave earlier nodes and have not arrived before it.
+    indices: Vec<usize>,
+    /// For each index in `order`, the number of edges that leave an earlier node and do not arrive
+    /// at one. Every run takes exactly one of them.
     crossing: Vec<usize>,
 }
 
@@ -135,14 +139,14 @@ impl<'a> Certainty<'a> {
     fn new(store: &'a Store, order: Vec<NodeIndex>) -> Self {
         let mut certainty = Self {
             store,
-            places: vec![0; store.shape.node_count()],
+            indices: vec![0; store.shape.node_count()],
             crossing: vec![0],
             order: Vec::new(),
         };
-        for (place, &node) in order.iter().enumerate() {
-            certainty.places[node.index()] = place;
+        for (index, &node) in order.iter().enumerate() {
+            certainty.indices[node.index()] = index;
             certainty.crossing.push(
-                certainty.crossing[place] + store.shape.edges(node).count()
+                certainty.crossing[index] + store.shape.edges(node).count()
                     - certainty.ways_in(node).count(),
             );
         }
@@ -160,13 +164,15 @@ impl<'a> Certainty<'a> {
     /// `None` if every run takes one of `edges`. Otherwise the edges by which a run that might
     /// have avoided them no longer can.
     fn commitments(&self, edges: &[EdgeIndex]) -> Option<Vec<EdgeIndex>> {
-        // The sure edges out of the nodes not yet looked at, and how many of them cross to those that are.
+        // An edge is sure if a run that takes it must take one of `edges`. `sure` has those that
+        // leave the nodes not yet looked at, and `crossing` those of them that lead to a node that
+        // has been.
         let mut sure = BTreeMap::<usize, HashSet<EdgeIndex>>::new();
-        let place_of = |edge| self.places[self.store.origin(edge).index()];
+        let place_of = |edge| self.indices[self.store.origin(edge).index()];
         edges.iter().for_each(|&edge| sure.entry(place_of(edge)).or_default().extend([edge]));
         let (mut commitments, mut crossing) = (Vec::new(), HashSet::default());
-        while let Some((place, out)) = sure.pop_last() {
-            let node = self.order[place];
+        while let Some((index, out)) = sure.pop_last() {
+            let node = self.order[index];
             for edge in &out {
                 crossing.remove(edge);
             }
@@ -178,7 +184,7 @@ impl<'a> Certainty<'a> {
                 sure.entry(place_of(edge)).or_default().insert(edge);
                 crossing.insert(edge);
             }
-            if crossing.len() == self.crossing[place] {
+            if crossing.len() == self.crossing[index] {
                 return None;
             }
         }
@@ -223,7 +229,7 @@ pub impl Graph {
         let traced = order.and_then(|order| {
             let certainty = Certainty::new(store, order);
             let mut committing = HashMap::<EdgeIndex, Vec<usize>>::new();
-            for (place, (episode, edges)) in episodes.iter_mut().zip(edges).enumerate() {
+            for (index, (episode, edges)) in episodes.iter_mut().zip(edges).enumerate() {
                 exceeded().map_or(Ok(()), Err)?;
                 let Some(commitments) = certainty.commitments(&edges) else {
                     episode.is_certain = true;
@@ -231,7 +237,7 @@ pub impl Graph {
                 };
                 commitments
                     .iter()
-                    .for_each(|&edge| committing.entry(edge).or_default().push(place));
+                    .for_each(|&edge| committing.entry(edge).or_default().push(index));
                 let nodes: BTreeSet<_> =
                     commitments.iter().map(|&edge| store.origin(edge)).collect();
                 let choices: Vec<_> =
@@ -301,14 +307,14 @@ fn trace(
     Ok(())
 }
 
-/// Adds a condition to some of which one must be met.
+/// Adds a condition to a disjunction, and joins it with those that it can be joined with.
 fn either(legend: &Legend, conditions: &mut Vec<Condition>, mut new: Condition) {
-    while let Some((place, joined)) = conditions
+    while let Some((index, joined)) = conditions
         .iter()
         .enumerate()
-        .find_map(|(place, known)| Some((place, known.or(&new, legend)?)))
+        .find_map(|(index, known)| Some((index, known.or(&new, legend)?)))
     {
-        conditions.remove(place);
+        conditions.remove(index);
         new = joined;
     }
     conditions.push(new);

@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use petgraph::graph::EdgeIndex;
 
 use super::condition::Condition;
-use super::prospects::{MET, Prospect, Prospects, UNKNOWN, VIOLATED};
+use super::outcomes::{MET, OutcomeTable, Outcomes, UNKNOWN, VIOLATED};
 use super::sweep::{Exceeded, Visit, sweep};
 use super::ways::{Deciders, Ways};
 use crate::base::{Ending, Json, Legend, Limit, Line, PartId, RowId, words};
@@ -27,18 +27,18 @@ const FIRST_MEASUREMENTS: usize = 5;
 pub struct Explanation {
     legend: Arc<Legend>,
     claim: Option<String>,
-    /// What can become of the claim from the start.
-    prospects: u8,
+    /// The outcomes that the claim can have from the start, as the bits of [`Outcomes`].
+    outcomes: u8,
     points: Vec<BranchPoint>,
 }
 
-/// A point at which runs part.
+/// A point from which runs go on in different ways.
 #[derive(Clone, Debug)]
 pub struct BranchPoint {
     time: Interval,
     deciders: Deciders,
     alternatives: Vec<Alternative>,
-    /// The ways that are left out.
+    /// The number of alternatives that are left out.
     more: usize,
 }
 
@@ -48,7 +48,7 @@ pub struct Alternative {
     condition: Condition,
     /// The new states and the outputs or, with a claim, what becomes of it.
     outcome: String,
-    prospect: Prospect,
+    possible: Outcomes,
 }
 
 impl BranchPoint {
@@ -76,15 +76,14 @@ impl Alternative {
 
     /// With a claim, whether all runs that go this way violate it, or none does, if either is so.
     pub fn violates(&self) -> Option<bool> {
-        matches!(self.prospect.outcomes, VIOLATED | MET)
-            .then_some(self.prospect.outcomes == VIOLATED)
+        matches!(self.possible.bits, VIOLATED | MET).then_some(self.possible.bits == VIOLATED)
     }
 }
 
 impl Graph {
     fn find_points(
         &self,
-        prospects: Option<&Prospects<'_>>,
+        table: Option<&OutcomeTable<'_>>,
         exceeded: Exceeded<'_>,
         found: &mut Vec<BranchPoint>,
     ) -> Result<(), Limit> {
@@ -93,28 +92,26 @@ impl Graph {
         let swept = sweep(store, exceeded, |visit| {
             let is_cut = |edge| matches!(store.ending(edge), Some(Ending::Cut(_)));
             let mut edges: Vec<_> = visit.edges.iter().copied().filter(|&it| !is_cut(it)).collect();
-            let matters = match &prospects {
-                Some(prospects) => {
-                    edges.iter().any(|&edge| prospects.after(edge) != prospects.after(edges[0]))
-                }
-                None => edges.len() > 1 && self.parts_ways(&visit),
+            let matters = match &table {
+                Some(table) => edges.iter().any(|&edge| table.after(edge) != table.after(edges[0])),
+                None => edges.len() > 1 && self.is_branch_point(&visit),
             };
             if !matters {
                 return;
             }
-            if let Some(prospects) = &prospects {
-                edges.sort_by_key(|&edge| prospects.after(edge).outcomes != VIOLATED);
+            if let Some(table) = &table {
+                edges.sort_by_key(|&edge| table.after(edge).bits != VIOLATED);
             }
             let times = edges.iter().map(|&edge| visit.time(edge));
             let time = times.reduce(Interval::hull).expect("it has edges");
             for history in visit.histories {
                 let (onward, mut deciders) = (Ways::new(&visit, history), Deciders::default());
                 let mut ways = edges.iter().map(|&edge| {
-                    let prospect = prospects.map(|it| it.after(edge)).unwrap_or_default();
+                    let possible = table.map(|it| it.after(edge)).unwrap_or_default();
                     Alternative {
                         condition: onward.condition(edge, &mut deciders),
-                        outcome: outcome(store, edge, time, prospect.outcomes),
-                        prospect,
+                        outcome: outcome(store, edge, time, possible.bits),
+                        possible,
                     }
                 });
                 let alternatives = merged(&store.legend, ways.by_ref().take(4 * MOST_WAYS));
@@ -136,8 +133,9 @@ impl Graph {
         swept.map(drop)
     }
 
-    /// Whether a node's edges lead to different trajectories. Pieces with one label may not.
-    fn parts_ways(&self, visit: &Visit<'_>) -> bool {
+    /// Whether a node's edges lead to different trajectories. Edges with one label do so only if
+    /// their targets go on differently.
+    fn is_branch_point(&self, visit: &Visit<'_>) -> bool {
         let [group] = &self.store.groups([visit.node])[..] else { return true };
         let targets = self.store.targets(group);
         targets.iter().any(|&target| self.counts.from(&[target]) != self.counts.from(&targets))
@@ -156,23 +154,23 @@ pub impl Graph {
     ) -> (Explanation, Option<Limit>) {
         let (claim, violating) = claim.unzip();
         let legend = self.store.legend.clone();
-        let mut answer = Explanation { legend, claim, prospects: UNKNOWN, points: Vec::new() };
-        let prospects = violating.map(|ending| Prospects::new(&self.store, ending, exceeded));
-        let limit = prospects.transpose().and_then(|prospects| {
-            let swept = self.find_points(prospects.as_ref(), exceeded, &mut answer.points);
-            answer.prospects = prospects.map_or(0, |prospects| prospects.at_start());
+        let mut answer = Explanation { legend, claim, outcomes: UNKNOWN, points: Vec::new() };
+        let table = violating.map(|ending| OutcomeTable::new(&self.store, ending, exceeded));
+        let limit = table.transpose().and_then(|table| {
+            let swept = self.find_points(table.as_ref(), exceeded, &mut answer.points);
+            answer.outcomes = table.map_or(0, |table| table.at_start());
             swept
         });
         (answer, limit.err())
     }
 }
 
-fn outcome(store: &Store, edge: EdgeIndex, time: Interval, prospects: u8) -> String {
+fn outcome(store: &Store, edge: EdgeIndex, time: Interval, outcomes: u8) -> String {
     let (legend, record) = (&store.legend, store.record(edge));
-    match (prospects, store.ending(edge)) {
+    match (outcomes, store.ending(edge)) {
         (VIOLATED, _) => "it is violated".to_owned(),
         (MET, _) => "it holds".to_owned(),
-        (1.., _) if prospects & UNKNOWN == 0 => {
+        (1.., _) if outcomes & UNKNOWN == 0 => {
             format!("it is still open, with {}", outcome(store, edge, time, 0))
         }
         (1.., _) => "it is not known".to_owned(),
@@ -185,13 +183,13 @@ fn outcome(store: &Store, edge: EdgeIndex, time: Interval, prospects: u8) -> Str
     }
 }
 
-/// With a claim, ways that have one outcome are told as one where a single condition can.
+/// With a claim, joins the ways that have the same outcomes, where one condition can cover both.
 fn merged(legend: &Legend, ways: impl Iterator<Item = Alternative>) -> Vec<Alternative> {
     let mut merged: Vec<Alternative> = Vec::new();
     for way in ways {
         let mut alike = merged
             .iter_mut()
-            .filter(|known| way.prospect.outcomes != 0 && known.prospect == way.prospect);
+            .filter(|known| way.possible.bits != 0 && known.possible == way.possible);
         match alike.find_map(|known| Some((known.condition.or(&way.condition, legend)?, known))) {
             Some((either, known)) => known.condition = either,
             None => merged.push(way),
@@ -254,7 +252,8 @@ impl Explanation {
         }
     }
 
-    /// With the number of points that each decides: most first, and of those the widest.
+    /// Each measurement, with the number of points that it decides. Those that decide most come
+    /// first, and among equals the most uncertain.
     fn ranking(&self) -> Vec<(Measurement, usize)> {
         let mut counts = BTreeMap::new();
         for measurement in self.points.iter().flat_map(|point| point.deciders.measurements()) {
@@ -293,7 +292,7 @@ impl Explanation {
             json.object(|json| {
                 match measurement {
                     Measurement::Row(row) => json.key("input").plain(row.index() + 1),
-                    Measurement::Clock(place) => clock(json.key("offset"), &place),
+                    Measurement::Clock(index) => clock(json.key("offset"), &index),
                     Measurement::Delay(id) => part(json.key("delay"), &id),
                 }
                 json.key("branches").plain(count);
@@ -304,11 +303,11 @@ impl Explanation {
     fn headline(&self) -> String {
         let (count, stretch) = (self.points.len(), self.legend.stretch());
         let points = if count == 1 { "1 point".to_owned() } else { format!("{count} points") };
-        match (&self.claim, count, self.prospects) {
+        match (&self.claim, count, self.outcomes) {
             (None, 0, _) => format!("No branch was found {stretch}."),
             (None, ..) => format!("The outcome branches at {points} {stretch}."),
             (Some(claim), 0, VIOLATED | MET) => {
-                let verb = if self.prospects == MET { "holds" } else { "fails" };
+                let verb = if self.outcomes == MET { "holds" } else { "fails" };
                 format!(
                     "No measurement decides `{claim}` {stretch}: it {verb}, however the times fall."
                 )
@@ -349,13 +348,13 @@ impl fmt::Display for Explanation {
         if let more @ 1.. = total.saturating_sub(most_points) {
             writeln!(out, "\n… and {more} more points, which --all shows.")?;
         }
-        for (place, (measurement, count)) in
+        for (index, (measurement, count)) in
             self.ranking().into_iter().take(most_measurements).enumerate()
         {
             let half = Duration::from_nanos((self.width(measurement).as_nanos() + 1) / 2);
             let now =
                 if half > Duration::ZERO { format!(" (now ± {half})") } else { String::new() };
-            let title = if place == 0 { "\nImprove first:\n" } else { "" };
+            let title = if index == 0 { "\nImprove first:\n" } else { "" };
             let name = self.name(measurement);
             writeln!(out, "{title}  {name}{now} takes part in {count} of {total}")?;
         }

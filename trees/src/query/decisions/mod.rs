@@ -1,13 +1,13 @@
 //! What decides each branch of a graph, in the user's terms, and the episodes of a violation.
 //!
-//! The graph must have been recorded with a [`Note::Restarted`](crate::record::Note) for each timer
+//! The graph must have been recorded with a [`Note::Restarted`](crate::base::Note) for each timer
 //! that starts. Each time is then traced back through the timers to the row that set it.
 
 mod condition;
 mod episodes;
 mod explanation;
 mod origin;
-mod prospects;
+mod outcomes;
 mod sweep;
 mod ways;
 

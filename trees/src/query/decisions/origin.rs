@@ -7,16 +7,18 @@ use smallvec::SmallVec;
 
 use crate::base::{Note, PartId, Record, RowId};
 
-/// A time, traced back.
+/// A time, traced back through the timers to the rows and delays that set it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Origin {
-    /// The row, or with none the start, that it is a fixed time after. It has none where an
-    /// uncertain delay lies between, or where the paths to a node disagree.
+    /// `(row, shift)` if the time is exactly `shift` after that row or, with no row, after the
+    /// start. It is `None` where an uncertain delay lies between, or where the paths to a node
+    /// disagree.
     pub(super) fixed: Option<(Option<RowId>, Duration)>,
     /// The rows that it may hang on, and the parts whose uncertain delays it includes, in order.
     pub(super) rows: SmallVec<[RowId; 2]>,
     pub(super) delays: SmallVec<[PartId; 2]>,
-    /// It was that of several events at once, so that it could as well be traced to another.
+    /// Whether several events shared the time, so that it could as well be traced to another of
+    /// them.
     pub(super) is_tie: bool,
 }
 
@@ -49,8 +51,8 @@ impl Origin {
         }
     }
 
-    /// Becomes what is true of both.
-    fn blur(&mut self, other: &Self) {
+    /// Keeps only what is true of both `self` and `other`.
+    fn merge(&mut self, other: &Self) {
         self.fixed = self.fixed.filter(|_| self.fixed == other.fixed);
         unite(&mut self.rows, &other.rows);
         unite(&mut self.delays, &other.delays);
@@ -76,7 +78,7 @@ pub(super) struct History {
 }
 
 impl History {
-    /// More histories than this at one node are blurred into one.
+    /// A node that would have more histories than this has them merged into one.
     const MOST: usize = 4;
 
     pub(super) fn at_start() -> Self {
@@ -107,7 +109,8 @@ impl History {
         let mut next = Self { now: self.time_of(record), ..self.clone() };
         for note in record.notes {
             let Note::Restarted { part, window, yields, reads_elapsed } = *note else { continue };
-            // A part that times out keeps its own beat, whatever it ties with.
+            // Where only timeouts tie, each part's new timer is traced through its own old one, not
+            // through that of a part that it ties with.
             let is_own =
                 record.rows.is_empty() && record.effect.timeouts.binary_search(&part).is_ok();
             let now = if is_own { self.timer(part).due } else { next.now.clone() };
@@ -137,15 +140,15 @@ impl History {
         if all.len() < Self::MOST {
             return all.push(self);
         }
-        let blurred = all.drain(..).fold(self, |mut blurred, other| {
-            blurred.now.blur(&other.now);
-            unite(&mut blurred.episodes, &other.episodes);
-            for (ours, theirs) in blurred.timers.values_mut().zip(other.timers.values()) {
-                ours.entered.blur(&theirs.entered);
-                ours.due.blur(&theirs.due);
+        let merged = all.drain(..).fold(self, |mut merged, other| {
+            merged.now.merge(&other.now);
+            unite(&mut merged.episodes, &other.episodes);
+            for (ours, theirs) in merged.timers.values_mut().zip(other.timers.values()) {
+                ours.entered.merge(&theirs.entered);
+                ours.due.merge(&theirs.due);
             }
-            blurred
+            merged
         });
-        all.push(blurred);
+        all.push(merged);
     }
 }

@@ -11,7 +11,7 @@ use petgraph::graph::EdgeIndex;
 use super::condition::{Condition, Gap, Orders};
 use super::origin::{History, Origin};
 use super::sweep::Visit;
-use crate::base::{Ending, Legend, Note, Occasion, PartId, RowId};
+use crate::base::{Ending, Legend, Note, PartId, RowId, Trigger};
 use crate::query::alternatives;
 
 /// The uncertain things that a condition hangs on.
@@ -26,7 +26,7 @@ pub(super) struct Deciders {
 impl Deciders {
     fn add(&mut self, legend: &Legend, left: &Origin, right: &Origin) {
         self.delays.extend(left.delays.iter().chain(&right.delays));
-        // What both sides hang on alike cancels.
+        // Where both times are traced to one and the same row, its uncertainty cancels.
         if left.rows.len() == 1 && left.rows == right.rows {
             return;
         }
@@ -37,9 +37,9 @@ impl Deciders {
                 && !right.rows.is_empty()
                 && rows().all(|(_, row)| row.clock == Some(clock))
         };
-        let matters = |&place: &u32| {
-            let clock = &legend.clocks[place as usize];
-            clock.drifts || (clock.least < clock.most && !is_shared(place))
+        let matters = |&index: &u32| {
+            let clock = &legend.clocks[index as usize];
+            clock.drifts || (clock.least < clock.most && !is_shared(index))
         };
         self.clocks.extend(rows().filter_map(|(_, row)| row.clock).filter(matters));
     }
@@ -59,9 +59,9 @@ type Named = (Origin, String);
 pub(super) struct Ways<'a> {
     visit: &'a Visit<'a>,
     history: &'a History,
-    rivals: IndexSet<Occasion>,
+    rivals: IndexSet<Trigger>,
     can_end: bool,
-    /// The ways differ in whether the last step's instant is over.
+    /// Whether some ways happen in the last step's instant, and others after it.
     splits_instant: bool,
 }
 
@@ -72,18 +72,18 @@ impl<'a> Ways<'a> {
         Self {
             visit,
             history,
-            rivals: edges().flat_map(|edge| Occasion::all(visit.store.record(edge))).collect(),
+            rivals: edges().flat_map(|edge| Trigger::all(visit.store.record(edge))).collect(),
             can_end: edges().any(|edge| visit.store.ending(edge) == Some(&Ending::Horizon)),
             splits_instant: 0 < closing && closing < visit.edges.len(),
         }
     }
 
-    fn named(&self, occasion: Occasion) -> Named {
-        let origin = match occasion {
-            Occasion::Row(row) => Origin::row(row),
-            Occasion::Timeout(part) => self.history.timer(part).due,
+    fn named(&self, trigger: Trigger) -> Named {
+        let origin = match trigger {
+            Trigger::Row(row) => Origin::row(row),
+            Trigger::Timeout(part) => self.history.timer(part).due,
         };
-        (origin, occasion.name(&self.visit.store.legend))
+        (origin, trigger.name(&self.visit.store.legend))
     }
 
     /// Which step this is: ` at line 4`, ` 2 s after line 4` or ` at 3 s`.
@@ -98,7 +98,7 @@ impl<'a> Ways<'a> {
 
     /// What is so exactly when the node goes on by this edge.
     pub(super) fn condition(&self, edge: EdgeIndex, deciders: &mut Deciders) -> Condition {
-        let (store, due) = (self.visit.store, Occasion::all(self.visit.store.record(edge)));
+        let (store, due) = (self.visit.store, Trigger::all(self.visit.store.record(edge)));
         let (legend, record) = (&*store.legend, store.record(edge));
         let mut clauses = Clauses { legend, deciders, condition: Condition::default() };
         let horizon =
@@ -110,13 +110,14 @@ impl<'a> Ways<'a> {
             (None, _) => last_step.clone(),
         };
         due.iter().skip(1).for_each(|&other| clauses.compare(&self.named(other), &[Equal], &first));
-        let yields = |occasion| matches!(occasion, Occasion::Timeout(part) if self.history.timer(part).yields);
-        let waits = |occasion| self.rivals.contains(&occasion) && !due.contains(&occasion);
+        let yields =
+            |trigger| matches!(trigger, Trigger::Timeout(part) if self.history.timer(part).yields);
+        let waits = |trigger| self.rivals.contains(&trigger) && !due.contains(&trigger);
         // A row that follows a waiting row of its own source needs no clause: that row's implies it.
         let is_blocked =
-            |row: RowId| legend.rows[row.index()].previous.map(Occasion::Row).is_some_and(waits);
+            |row: RowId| legend.rows[row.index()].previous.map(Trigger::Row).is_some_and(waits);
         for rival in self.rivals.iter().copied().filter(|&rival| waits(rival)) {
-            if matches!(rival, Occasion::Row(row) if is_blocked(row)) {
+            if matches!(rival, Trigger::Row(row) if is_blocked(row)) {
                 continue;
             }
             let may_tie = yields(rival) && due.first().is_some_and(|&first| !yields(first));

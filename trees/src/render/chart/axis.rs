@@ -8,7 +8,7 @@ use crate::base::{Legend, SECOND, TimeZone};
 const CLOCK_STEPS: [i128; 18] =
     [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400];
 
-/// Good enough for a place in a picture, and for nothing else.
+/// A time as a float. It is rounded, so it serves only for positions in a picture.
 pub(crate) fn seconds(time: Seconds) -> f64 {
     time.as_attos() as f64 / SECOND as f64
 }

@@ -16,7 +16,8 @@ pub use self::style::Style;
 use super::focus::Focus;
 use crate::base::{Legend, RowId, Value, words};
 
-/// The most rows of a chart. As many again may show something that is wrong.
+/// The most rows of a chart. Rows that show a violation or a miss are added up to twice this
+/// number.
 const MOST_TRACKS: usize = 300;
 /// The most rows over which one port's overlapping marks are spread.
 const MOST_TIERS: usize = 4;
@@ -52,14 +53,14 @@ pub struct Mark {
     pub(crate) time: Interval,
     pub(crate) style: Style,
     pub(crate) label: String,
-    /// How many it stands for.
+    /// The number of marks that it stands for. It is more than 1 in a summary.
     count: usize,
 }
 
 impl Mark {
     /// The label is drawn where there is room for it.
     pub fn new(time: Interval, style: Style, label: &str) -> Self {
-        Self { time, style, label: words::brief(label, 80), count: 1 }
+        Self { time, style, label: words::truncate(label, 80), count: 1 }
     }
 
     /// All that is known of it, for a reader who points at it.
@@ -112,7 +113,7 @@ impl Chart {
         if self.tracks.len() >= MOST_TRACKS * (1 + usize::from(is_wrong)) {
             self.left_out += usize::from(!marks.is_empty());
         } else if !marks.is_empty() {
-            let (lane, name) = (words::brief(lane, 60), words::brief(name, 60));
+            let (lane, name) = (words::truncate(lane, 60), words::truncate(name, 60));
             self.tracks.push(Track { lane, name, marks });
         }
     }
@@ -135,8 +136,8 @@ impl Chart {
     pub fn inputs(&mut self) {
         let legend = self.legend.clone();
         let mut ports = vec![Vec::new(); legend.inputs.len()];
-        for (place, (row, time)) in legend.rows.iter().zip(legend.input_times()).enumerate() {
-            let mut label = legend.row_name(RowId::new(place));
+        for (index, (row, time)) in legend.rows.iter().zip(legend.input_times()).enumerate() {
+            let mut label = legend.row_name(RowId::new(index));
             if row.value != Value::Integer(1) {
                 label = format!("{label}: {}", row.value);
             }
@@ -167,9 +168,10 @@ impl Chart {
 }
 
 impl Track {
-    /// Its marks, with those that crowd into one grain of time told as one.
+    /// Its marks, with those that crowd into one `grain` of time replaced by a single mark.
     pub(crate) fn summary(&self, grain: i128) -> Vec<Mark> {
-        /// An uncertain start, a certain middle and an uncertain end are not yet a crowd.
+        /// Up to so many marks in one grain are kept apart. One stay in a state can take three: an
+        /// uncertain start, a certain middle and an uncertain end.
         const MOST_APART: usize = 3;
 
         let cell = |mark: &Mark| mark.time.min.as_attos().div_euclid(grain);

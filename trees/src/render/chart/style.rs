@@ -76,7 +76,8 @@ impl Style {
         matches!(self, Self::Violation | Self::PossibleViolation | Self::Missed)
     }
 
-    /// What a crowd with this in it is drawn as. What is wrong is never lost in a crowd.
+    /// The style of a summary mark that includes one of this style. Violations, misses and drops
+    /// keep their own, so that they stay visible.
     pub(crate) fn in_crowd(self) -> Self {
         match self {
             _ if self.is_wrong() || self == Self::Dropped => self,

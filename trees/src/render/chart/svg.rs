@@ -25,7 +25,7 @@ fn width(text: &str) -> f64 {
     text.chars().map(|it| if it < '\u{2e80}' { CHARACTER } else { 2.0 * CHARACTER }).sum()
 }
 
-struct Sheet<'a> {
+struct Canvas<'a> {
     chart: &'a Chart,
     axis: Axis,
     /// Where the plot starts.
@@ -39,16 +39,16 @@ impl Chart {
     /// The text of an SVG file.
     pub fn to_svg(&self) -> String {
         let widest = |name: fn(&Track) -> &String| {
-            let names = self.tracks.iter().map(|track| words::brief(name(track), LONGEST_NAME));
+            let names = self.tracks.iter().map(|track| words::truncate(name(track), LONGEST_NAME));
             names.map(|name| width(&name)).fold(0.0, f64::max)
         };
         let left = (MARGIN + 1.15 * widest(|it| &it.lane) + widest(|it| &it.name) + 24.0)
             .round()
             .max(RIGHT);
         let axis = Axis::new(&self.legend, self.window);
-        let mut sheet = Sheet { chart: self, axis, left, y: MARGIN, body: String::new() };
-        sheet.draw().expect("a string has room");
-        let (width, height) = (left + PLOT + RIGHT, sheet.y + MARGIN);
+        let mut canvas = Canvas { chart: self, axis, left, y: MARGIN, body: String::new() };
+        canvas.draw().expect("a string has room");
+        let (width, height) = (left + PLOT + RIGHT, canvas.y + MARGIN);
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12">
 <title>{}</title>
@@ -57,12 +57,12 @@ impl Chart {
 {}</svg>
 "##,
             words::markup(&self.title),
-            sheet.body
+            canvas.body
         )
     }
 }
 
-impl Sheet<'_> {
+impl Canvas<'_> {
     fn draw(&mut self) -> fmt::Result {
         let chart = self.chart;
         self.paragraph(&chart.title, r#" font-weight="bold" font-size="14""#, 1.2)?;
@@ -81,7 +81,7 @@ impl Sheet<'_> {
             let grid: String = grid.collect();
             writeln!(self.body, r##"<path d="{grid}" stroke="#E4E4E4"/>"##)?;
             self.y += PADDING;
-            let name = words::brief(&lane[0].lane, LONGEST_NAME);
+            let name = words::truncate(&lane[0].lane, LONGEST_NAME);
             self.text(MARGIN, &name, r#" font-weight="bold""#)?;
             for track in lane {
                 let marks = track.summary(chart.grain(GRAINS));
@@ -112,7 +112,7 @@ impl Sheet<'_> {
 
     fn paragraph(&mut self, text: &str, attributes: &str, scale: f64) -> fmt::Result {
         let mut lines = vec![String::new()];
-        for word in words::brief(text, 600).split_inclusive(' ') {
+        for word in words::truncate(text, 600).split_inclusive(' ') {
             let line = lines.last_mut().expect("there is a line");
             if !line.is_empty() && scale * (width(line) + width(word)) > self.left + PLOT + RIGHT {
                 lines.push(word.to_owned());
@@ -137,16 +137,16 @@ impl Sheet<'_> {
     }
 
     fn track(&mut self, track: &Track, marks: &[Mark]) -> fmt::Result {
-        let name = words::brief(&track.name, LONGEST_NAME);
+        let name = words::truncate(&track.name, LONGEST_NAME);
         self.text(self.left - 10.0, &name, r#" text-anchor="end""#)?;
         let mut reached = 0.0;
-        for (place, mark) in marks.iter().enumerate() {
+        for (index, mark) in marks.iter().enumerate() {
             let (look, from, to) =
                 (mark.style.look(), self.x(mark.time.min), self.x(mark.time.max));
             let detail = format!("{} {}", mark.detail(&self.chart.legend), mark.label);
             let ends = [mark.time.min, mark.time.max].map(|end| self.axis.shows(end));
             self.shape(&look, [from, to], ends, detail.trim_end())?;
-            let next = marks.get(place + 1).map(|next| self.x(next.time.min));
+            let next = marks.get(index + 1).map(|next| self.x(next.time.min));
             let room = next.unwrap_or(self.left + PLOT + RIGHT) - to;
             let needed = width(&mark.label) + 4.0;
             let is_labelled = !mark.label.is_empty() && reached <= to;

@@ -51,7 +51,7 @@ pub enum Shape {
 
 /// A rule or a wire.
 pub struct Arrow {
-    /// The places of its figures.
+    /// The indices of its figures.
     pub ends: [usize; 2],
     /// Its lines of text.
     pub label: Vec<String>,
@@ -63,13 +63,13 @@ impl Diagram {
     /// The picture in the DOT language.
     pub fn to_dot(&self) -> String {
         let (mut body, mut size) = (Vec::new(), 0);
-        for (place, panel) in self.panels.iter().enumerate() {
+        for (index, panel) in self.panels.iter().enumerate() {
             if size > MOST_IN_ALL {
                 break;
             }
-            let stmts = panel.statements(place);
+            let stmts = panel.statements(index);
             size += stmts.len();
-            body.push(Stmt::Subgraph(Subgraph { id: Id::Plain(format!("cluster{place}")), stmts }));
+            body.push(Stmt::Subgraph(Subgraph { id: Id::Plain(format!("cluster{index}")), stmts }));
         }
         let mut title = format!(
             "<B>{}</B><BR/>A double border marks the first state, and a dashed arrow a timeout.",
@@ -87,10 +87,10 @@ impl Diagram {
 impl Panel {
     fn statements(&self, panel: usize) -> Vec<Stmt> {
         let name = |figure: usize| format!("figure{panel}_{figure}");
-        let figures = self.figures.iter().take(MOST_FIGURES).enumerate().map(|(place, figure)| {
+        let figures = self.figures.iter().take(MOST_FIGURES).enumerate().map(|(index, figure)| {
             let mut attributes = vec![html(headed(&figure.label, 40))];
             attributes.extend(figure.shape.attributes());
-            dot::node(name(place), attributes)
+            dot::node(name(index), attributes)
         });
         let arrows = self.arrows.iter().filter(|it| it.ends.iter().all(|&end| end < MOST_FIGURES));
         let arrows = arrows.take(MOST_ARROWS).map(|arrow| {

@@ -9,31 +9,31 @@ use super::dot::{escape, html, plain, wrapped};
 use super::{View, dot};
 use crate::base::{Ending, Line};
 use crate::graph::finished::GraphInternals;
-use crate::graph::{Count, Graph, Place};
+use crate::graph::{Count, Graph, Subset};
 use crate::render::focus::Focus;
-use crate::render::outline::{Budget, Emphasis, End, Outline, Run};
+use crate::render::outline::{Budget, Emphasis, End, Outline, Segment};
 use crate::render::report::{Finding, Tone};
 
 /// The tree is drawn unfolded, by default, if it is within this.
 const SMALL_TREE: Budget = Budget { steps: 300, branches: 24, ways: usize::MAX };
 /// About what `dot` lays out in a few seconds.
 const LARGEST: Budget = Budget { steps: 20_000, branches: 400, ways: usize::MAX };
-/// A picture that cannot be whole shows so many alternatives of a place,
+/// A picture that cannot be whole shows so many alternatives of each branch point.
 const FIRST_WAYS: usize = 8;
-/// and is cut back until it is no broader than this.
+/// A picture that cannot be whole is cut back until no more boxes than this stand side by side.
 const BROADEST: usize = 48;
 /// Broader than this, time runs from left to right: boxes are wider than they are tall.
 const MOST_ABREAST: usize = 16;
-/// A longer run is shown by its first and last steps.
+/// A longer segment is shown by its first and last steps.
 const MOST_LINES: usize = 24;
 /// Longer text is wrapped.
 const WIDEST: usize = 44;
-/// With more boxes than this, many stand side by side. So each short run is set in one column,
+/// With more boxes than this, many stand side by side, so each short segment is set in one column.
 const CROWD: usize = 24;
-/// of about so many characters.
+/// The width of that one column, in characters.
 const NARROW: usize = 28;
-/// The most steps of a short run.
-const SHORT_RUN: usize = 4;
+/// The most steps of a short segment.
+const SHORT_SEGMENT: usize = 4;
 /// Between columns. A viewer may set text wider than `dot` has measured it.
 const GUTTER: &str = r#"<TD WIDTH="10"></TD>"#;
 /// A violating path with more choices than this is shown from the last of them.
@@ -47,7 +47,7 @@ pub struct Tree<'a> {
     claim: Option<(String, Ending)>,
 }
 
-/// How a run ends.
+/// How a segment ends.
 pub(crate) struct Outcome {
     pub(crate) words: String,
     pub(crate) is_bad: bool,
@@ -68,13 +68,13 @@ impl<'a> Tree<'a> {
     pub fn finding(&self) -> Finding {
         let graph = self.graph;
         let is_open = !graph.is_complete() || graph.is_enclosure();
-        let failures = graph.failures().take(5).filter_map(|run| run.early_end());
+        let failures = graph.failures().take(5).filter_map(|it| it.early_end());
         Finding {
             tone: if is_open { Tone::Open } else { Tone::Good },
             sentence: format!("{} has {}.", graph.store.legend.model, graph.headline()),
             remarks: failures.map(|how| format!("A branch {how}")).collect(),
             tables: Vec::new(),
-            witness: graph.failures().next().and_then(|run| run.witness().cloned()),
+            witness: graph.failures().next().and_then(|it| it.witness().cloned()),
         }
     }
 
@@ -93,11 +93,11 @@ impl<'a> Tree<'a> {
     /// A window that holds the last choices of a long path.
     fn end_of(&self, path: &[EdgeIndex]) -> Focus {
         let store = &self.graph.store;
-        let (mut place, mut choices, mut to) = (Place::source(), Vec::new(), None);
+        let (mut subset, mut choices, mut to) = (Subset::source(), Vec::new(), None);
         for &edge in path {
-            let (time, next) = place.follow(store, &[edge]);
+            let (time, next) = subset.follow(store, &[edge]);
             choices.extend(store.edges_from(store.origin(edge)).nth(1).map(|_| time.min));
-            (place, to) = (next, to.max(Some(time.max)));
+            (subset, to) = (next, to.max(Some(time.max)));
         }
         match choices.len().checked_sub(LAST_CHOICES) {
             Some(first @ 1..) => Focus { from: Some(choices[first]), to, ..Focus::default() },
@@ -105,11 +105,11 @@ impl<'a> Tree<'a> {
         }
     }
 
-    pub(crate) fn outcome(&self, run: &Run) -> Option<Outcome> {
+    pub(crate) fn outcome(&self, segment: &Segment) -> Option<Outcome> {
         let violating = self.claim.as_ref().map(|(_, ending)| ending);
         let violated =
             if self.graph.is_enclosure() { "violated, if a run comes here" } else { "VIOLATED" };
-        let (words, is_bad) = match (run.end.as_ref()?, violating) {
+        let (words, is_bad) = match (segment.end.as_ref()?, violating) {
             (End::Early(why), _) => (&**why, true),
             (_, None) => ("end", false),
             (End::Settled, Some(Ending::Settled)) | (End::Horizon, Some(Ending::Horizon)) => {
@@ -126,7 +126,7 @@ impl<'a> Tree<'a> {
         if let Some((claim, _)) = &self.claim {
             captions.push(format!("Each is followed until it settles: {claim}."));
         }
-        if outline.runs.iter().any(|run| run.is_marked) {
+        if outline.segments.iter().any(|segment| segment.is_marked) {
             let doubt = if self.graph.is_enclosure() { ", and may be impossible" } else { "" };
             captions.push(format!("The thick path leads to a violation{doubt}."));
         }
@@ -156,15 +156,18 @@ impl<'a> Tree<'a> {
             escape(&self.graph.store.legend.model),
             captions.join("<BR/>")
         );
-        let (name, mut body) = (|run: usize| format!("run{run}"), Vec::new());
-        let is_crowded = outline.runs.len() > CROWD;
-        for (index, run) in outline.runs.iter().enumerate() {
-            let is_narrow = is_crowded && run.lines.len() <= SHORT_RUN;
-            body.push(dot::node(name(index), run_attributes(run, self.outcome(run), is_narrow)));
-            for (condition, next) in &run.next {
+        let (name, mut body) = (|segment: usize| format!("run{segment}"), Vec::new());
+        let is_crowded = outline.segments.len() > CROWD;
+        for (index, segment) in outline.segments.iter().enumerate() {
+            let is_narrow = is_crowded && segment.lines.len() <= SHORT_SEGMENT;
+            body.push(dot::node(
+                name(index),
+                segment_attributes(segment, self.outcome(segment), is_narrow),
+            ));
+            for (condition, next) in &segment.next {
                 let tag = |condition| dot::tag(&wrapped(&format!("if {condition}"), NARROW - 6));
                 let mut attributes = Vec::from_iter(condition.as_ref().map(tag));
-                if run.is_marked && outline.runs[*next].is_marked {
+                if segment.is_marked && outline.segments[*next].is_marked {
                     attributes.extend(marking());
                 }
                 body.push(dot::edge([name(index), name(*next)], attributes));
@@ -189,7 +192,7 @@ impl<'a> Tree<'a> {
     }
 }
 
-/// What goes on from a run and is left out.
+/// What goes on from a segment and is left out.
 pub(crate) fn folded(count: Count) -> String {
     let what = if count == Count::default() { "more".to_owned() } else { count.in_words() };
     format!("{what} from here")
@@ -199,7 +202,11 @@ fn marking() -> [Attribute; 2] {
     [plain("color", "#D55E00"), plain("penwidth", "3")]
 }
 
-fn run_attributes(run: &Run, outcome: Option<Outcome>, is_narrow: bool) -> Vec<Attribute> {
+fn segment_attributes(
+    segment: &Segment,
+    outcome: Option<Outcome>,
+    is_narrow: bool,
+) -> Vec<Attribute> {
     let cell =
         |label: String| format!(r#"<TD ALIGN="LEFT" BALIGN="LEFT" VALIGN="TOP">{label}</TD>"#);
     let step = |line: &Line| {
@@ -215,16 +222,16 @@ fn run_attributes(run: &Run, outcome: Option<Outcome>, is_narrow: bool) -> Vec<A
         let (columns, width) = if is_narrow { (1, NARROW) } else { (7, WIDEST * 3 / 2) };
         format!(r#"<TD COLSPAN="{columns}"><I>{}</I></TD>"#, wrapped(text, width))
     };
-    let hidden = if run.lines.len() > MOST_LINES {
-        MOST_LINES / 2..run.lines.len() - MOST_LINES / 2 + 1
+    let hidden = if segment.lines.len() > MOST_LINES {
+        MOST_LINES / 2..segment.lines.len() - MOST_LINES / 2 + 1
     } else {
         0..0
     };
-    let mut rows: Vec<_> = run.lines[..hidden.start].iter().map(step).collect();
+    let mut rows: Vec<_> = segment.lines[..hidden.start].iter().map(step).collect();
     if !hidden.is_empty() {
         rows.push(remark(&format!("… {} more steps …", hidden.len())));
     }
-    rows.extend(run.lines[hidden.end..].iter().map(step));
+    rows.extend(segment.lines[hidden.end..].iter().map(step));
     let mut attributes = Vec::new();
     if let Some(Outcome { words, is_bad }) = outcome {
         rows.push(remark(&words));
@@ -232,10 +239,10 @@ fn run_attributes(run: &Run, outcome: Option<Outcome>, is_narrow: bool) -> Vec<A
             attributes.extend([plain("style", "rounded,filled"), plain("fillcolor", "#FBE3D0")]);
         }
     }
-    if run.is_marked {
+    if segment.is_marked {
         attributes.extend(marking());
     }
-    if let Some(count) = run.folded {
+    if let Some(count) = segment.folded {
         rows.push(remark(&format!("… {}, not drawn", folded(count))));
         attributes.push(plain("style", "rounded,dashed"));
     }

@@ -5,17 +5,18 @@ use ffdevs_intervals::Seconds;
 use super::{Log, texts};
 use crate::base::{Json, Witness, words};
 use crate::query::solve;
-use crate::render::outline::{Budget, Run};
+use crate::render::outline::{Budget, Segment};
 use crate::render::picture::Tree;
 use crate::render::picture::folded;
 
 const MOST_BRANCHES: usize = 400;
 const FEWEST_BRANCHES: usize = 24;
-/// A witness costs as much as the log is long, so a long log gets fewer branches: so many times in all.
+/// A witness takes time in proportion to the rows of the log. So a report has about this many
+/// branches times rows, and a long log gets fewer branches.
 const EFFORT: usize = 3_000_000;
 /// Solving one step costs as much as so many rows.
 const STEP_EFFORT: usize = 5;
-/// A longer run is given by its first and last steps.
+/// A longer segment is given by its first and last steps.
 const MOST_STEPS: usize = 60;
 /// The bytes that all witnesses may take.
 const WITNESS_ROOM: usize = 1_600_000;
@@ -29,7 +30,7 @@ pub(super) struct Witnesses {
 }
 
 impl Witnesses {
-    /// Its place, if there is room for it.
+    /// Its index, if there is room for it.
     pub(super) fn add(&mut self, mut witness: Witness) -> Option<usize> {
         let inputs = std::mem::take(&mut witness.inputs);
         let (first, _) = self.first.get_or_insert_with(|| {
@@ -38,7 +39,7 @@ impl Witnesses {
             (inputs.clone(), text)
         });
         let changes = inputs.iter().enumerate().filter(|(row, time)| first[*row] != **time);
-        // Times stay text, because a float would move them off a tie.
+        // Times stay text, because rounding to a float could break or make a tie.
         let text = Json::build(|json| {
             json.object(|json| {
                 let changes = changes.map(|(row, time)| (row.to_string(), time.to_string()));
@@ -69,34 +70,35 @@ pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: 
         false => "The report has no room for this branch's witness.",
     });
 
-    let mut order: Vec<_> = outline.runs.iter().enumerate().collect();
-    order.sort_by_key(|(_, run)| (!run.is_marked, run.time.map(|time| time.min)));
+    let mut order: Vec<_> = outline.segments.iter().enumerate().collect();
+    order.sort_by_key(|(_, segment)| (!segment.is_marked, segment.time.map(|time| time.min)));
     let (mut places, mut effort) = (vec![None; order.len()], 0);
-    for (index, run) in order {
+    for (index, segment) in order {
         if legend.encloses || effort > 2 * EFFORT {
             break;
         }
-        let path: Vec<_> = outline.path(store, run).iter().map(|&it| store.record(it)).collect();
+        let path: Vec<_> =
+            outline.path(store, segment).iter().map(|&it| store.record(it)).collect();
         if !path.is_empty() {
             effort += rows + STEP_EFFORT * path.len();
             places[index] = solve::witness(legend, &path).and_then(|(it, _)| witnesses.add(it));
         }
     }
-    json.key("runs").list(outline.runs.iter().zip(places), |json, (run, witness)| {
+    json.key("runs").list(outline.segments.iter().zip(places), |json, (segment, witness)| {
         json.object(|json| {
-            steps(json.key("steps"), run);
-            log.place(json, run.time, &run.rows);
-            json.key("marked").plain(run.is_marked);
-            if let Some(outcome) = tree.outcome(run) {
-                json.key("end").text(&words::brief(&outcome.words, super::LONGEST));
+            steps(json.key("steps"), segment);
+            log.place(json, segment.time, &segment.rows);
+            json.key("marked").plain(segment.is_marked);
+            if let Some(outcome) = tree.outcome(segment) {
+                json.key("end").text(&words::truncate(&outcome.words, super::LONGEST));
                 json.key("bad").plain(outcome.is_bad);
             }
-            run.folded.into_iter().for_each(|it| json.key("folded").text(&folded(it)));
+            segment.folded.into_iter().for_each(|it| json.key("folded").text(&folded(it)));
             witness.into_iter().for_each(|place: usize| json.key("witness").plain(place));
-            json.key("next").list(&run.next, |json, (condition, next)| {
+            json.key("next").list(&segment.next, |json, (condition, next)| {
                 json.object(|json| {
                     let condition = condition.as_deref().unwrap_or_default();
-                    json.key("condition").text(&words::brief(condition, super::LONGEST));
+                    json.key("condition").text(&words::truncate(condition, super::LONGEST));
                     json.key("run").plain(next);
                 });
             });
@@ -104,8 +106,8 @@ pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: 
     });
 }
 
-fn steps(json: &mut Json, run: &Run) {
-    let lines = run.lines.iter().map(|it| [&it.time, &it.cause, &it.states, &it.outputs]);
+fn steps(json: &mut Json, segment: &Segment) {
+    let lines = segment.lines.iter().map(|it| [&it.time, &it.cause, &it.states, &it.outputs]);
     let mut lines: Vec<_> = lines.map(|texts| texts.map(String::clone)).collect();
     if let hidden @ 2.. = lines.len().saturating_sub(MOST_STEPS) {
         let remark = ["…".to_owned(), format!("{hidden} more steps"), String::new(), String::new()];

@@ -121,10 +121,10 @@ impl Report<'_> {
         };
         format!(
             include_str!("page.html"),
-            model = words::markup(&words::brief(&self.legend.model, LONGEST)),
+            model = words::markup(&words::truncate(&self.legend.model, LONGEST)),
             verdicts = html(Self::write_verdicts),
             tables = html(Self::write_tables),
-            making = html(Self::write_making),
+            making = html(Self::write_provenance),
             style = include_str!("page.css"),
             patterns = PATTERNS,
             data = data,
@@ -160,7 +160,7 @@ impl Report<'_> {
 }
 
 fn texts(json: &mut Json, texts: impl IntoIterator<Item: AsRef<str>>) {
-    json.list(texts, |json, text| json.text(&words::brief(text.as_ref(), LONGEST)));
+    json.list(texts, |json, text| json.text(&words::truncate(text.as_ref(), LONGEST)));
 }
 
 /// The scenario's rows, each with the times at which it can have come.

@@ -16,7 +16,7 @@ const MOST_LISTED: usize = 50;
 const LONGEST_SENTENCE: usize = 4 * LONGEST;
 
 fn text(text: &str) -> String {
-    words::markup(&words::brief(text, LONGEST_SENTENCE))
+    words::markup(&words::truncate(text, LONGEST_SENTENCE))
 }
 
 impl Report<'_> {
@@ -89,7 +89,7 @@ impl Report<'_> {
         Ok(())
     }
 
-    pub(super) fn write_making(&self, out: &mut String) -> fmt::Result {
+    pub(super) fn write_provenance(&self, out: &mut String) -> fmt::Result {
         let Provenance { command, version, files, .. } = &self.provenance;
         writeln!(out, "<h2>How this was made</h2>")?;
         writeln!(out, "<p>By ffdevs {version}, with this command:</p>")?;
@@ -128,7 +128,7 @@ fn table<'a>(
         write!(out, "<tr>")?;
         for cell in cells {
             let class = if cell.chars().count() > SHORT { "" } else { r#" class="short""# };
-            write!(out, "<td{class}>{}</td>", words::markup(&words::brief(cell, LONGEST)))?;
+            write!(out, "<td{class}>{}</td>", words::markup(&words::truncate(cell, LONGEST)))?;
         }
         writeln!(out, "</tr>")?;
     }

@@ -1,17 +1,17 @@
-//! What can be due: a row, or a part's timer.
+//! What sets off a step: a row that arrives, or a part's timer that runs out.
 
 use super::legend::Legend;
 use super::record::{PartId, Record, RowId};
 
-/// Rows come before timers.
+/// One cause of a step. Rows sort before timeouts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Occasion {
+pub(crate) enum Trigger {
     Row(RowId),
     Timeout(PartId),
 }
 
-impl Occasion {
-    /// All that is due in a step.
+impl Trigger {
+    /// Every trigger of a step: its rows, and then its timeouts.
     pub(crate) fn all(record: Record<'_>) -> Vec<Self> {
         let timeouts = record.effect.timeouts.iter().copied().map(Self::Timeout);
         record.rows.iter().copied().map(Self::Row).chain(timeouts).collect()

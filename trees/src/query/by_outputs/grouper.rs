@@ -11,26 +11,26 @@ use petgraph::graph::{EdgeIndex, NodeIndex};
 use super::sequences::Sequence;
 use super::{Output, OutputGroup};
 use crate::base::Limit;
-use crate::graph::{Count, Members, Store};
+use crate::graph::{Count, NodeSet, Store};
 
 /// The part of a node's zone from which the rest of the sequence can follow.
-enum Onward {
-    /// Every path from the node has that rest, so there is nothing to work out.
+enum Feasible {
+    /// Every path from the node sends the rest of the sequence, so all of the zone will do.
     Whole,
     Pieces(Vec<Zone>),
 }
 
 /// By node and by the number of outputs before it. Where the rest cannot follow there is no entry.
-type Reach = HashMap<(NodeIndex, usize), Onward>;
+type FeasibleByNode = HashMap<(NodeIndex, usize), Feasible>;
 
-pub(super) struct Tally<'a> {
+pub(super) struct Grouper<'a> {
     store: &'a Store,
     zones: Vec<Zone>,
-    /// Each node's place in an order in which all edges lead forward.
+    /// Each node's index in an order in which all edges lead forward.
     ranks: Vec<usize>,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> Grouper<'a> {
     pub(super) fn new(store: &'a Store) -> Self {
         let nodes = store.shape.node_count();
         let (mut zones, mut ranks) = (vec![Zone::default(); nodes], vec![0; nodes]);
@@ -58,13 +58,13 @@ impl<'a> Tally<'a> {
         sequence: &Sequence<'_, '_>,
         exceeded: &mut dyn FnMut() -> Option<Limit>,
     ) -> Result<OutputGroup, Limit> {
-        let (reach, times) = self.times(sequence, exceeded)?;
+        let (feasible, times) = self.times(sequence, exceeded)?;
         let outputs = sequence.messages.iter().zip(times).map(|((port, value), time)| Output {
             port: self.store.legend.outputs[*port as usize].clone(),
             value: value.clone(),
             time: time.expect("the sequence can happen"),
         });
-        let count = self.count(sequence, &reach, exceeded)?;
+        let count = self.count(sequence, &feasible, exceeded)?;
         Ok(OutputGroup { count, outputs: outputs.collect(), is_complete: sequence.is_complete })
     }
 
@@ -80,13 +80,14 @@ impl<'a> Tally<'a> {
         expected.iter().copied().eq(outputs).then_some(sent + outputs.len())
     }
 
-    /// A pass from the endings back to the source.
+    /// When each output of the sequence can be sent, and from where the rest of it can follow. It
+    /// works from the endings back to the source.
     fn times(
         &self,
         sequence: &Sequence<'_, '_>,
         exceeded: &mut dyn FnMut() -> Option<Limit>,
-    ) -> Result<(Reach, Vec<Option<Interval>>), Limit> {
-        let (mut reach, mut edges) = (Reach::default(), Vec::new());
+    ) -> Result<(FeasibleByNode, Vec<Option<Interval>>), Limit> {
+        let (mut feasible, mut edges) = (FeasibleByNode::default(), Vec::new());
         let mut times: Vec<Option<Interval>> = vec![None; sequence.messages.len()];
         for (sent, nodes) in sequence.nodes.iter().enumerate().rev() {
             let mut nodes = nodes.clone();
@@ -99,11 +100,11 @@ impl<'a> Tally<'a> {
                 for edge in edges.drain(..) {
                     let onward = self.after(sequence, edge, sent).and_then(|after| {
                         let Some(target) = self.store.target(edge) else {
-                            return Some((after, &Onward::Whole));
+                            return Some((after, &Feasible::Whole));
                         };
-                        Some((after, reach.get(&(target, after))?))
+                        Some((after, feasible.get(&(target, after))?))
                     });
-                    is_whole &= matches!(onward, Some((_, Onward::Whole)));
+                    is_whole &= matches!(onward, Some((_, Feasible::Whole)));
                     let Some((after, onward)) = onward else { continue };
                     let timing = self.store.timing(edge);
                     for mut step in self.steps(edge, onward) {
@@ -116,20 +117,20 @@ impl<'a> Tally<'a> {
                     }
                 }
                 if is_whole {
-                    reach.insert((node, sent), Onward::Whole);
+                    feasible.insert((node, sent), Feasible::Whole);
                 } else if !pieces.is_empty() {
-                    reach.insert((node, sent), Onward::Pieces(joined(pieces)));
+                    feasible.insert((node, sent), Feasible::Pieces(joined(pieces)));
                 }
             }
         }
-        Ok((reach, times))
+        Ok((feasible, times))
     }
 
     /// The parts of a step's zone that lead to this part of its target's.
-    fn steps(&self, edge: EdgeIndex, onward: &Onward) -> Vec<Zone> {
+    fn steps(&self, edge: EdgeIndex, onward: &Feasible) -> Vec<Zone> {
         let timing = self.store.timing(edge);
         let step = timing.step_zone(&self.zones[self.store.origin(edge).index()]);
-        let Onward::Pieces(pieces) = onward else { return vec![step] };
+        let Feasible::Pieces(pieces) = onward else { return vec![step] };
         let within = |piece| {
             let mut step = step.clone();
             step.constrain_projection(timing.kept, piece).then_some(step)
@@ -137,16 +138,17 @@ impl<'a> Tally<'a> {
         pieces.iter().filter_map(within).collect()
     }
 
-    /// One trajectory can be several paths, so it follows the sets of nodes that labels lead to.
+    /// The number of trajectories that send the sequence. One trajectory can be several paths, so
+    /// it follows the sets of nodes that labels lead to, not single nodes.
     fn count(
         &self,
         sequence: &Sequence<'_, '_>,
-        reach: &Reach,
+        feasible: &FeasibleByNode,
         exceeded: &mut dyn FnMut() -> Option<Limit>,
     ) -> Result<Count, Limit> {
         // A set's least rank grows with each step, so a set is taken only once all ways to it are in.
         let mut waiting =
-            BTreeMap::from([((0, 0, Members::from_elem(Store::source(), 1)), Count::ONE)]);
+            BTreeMap::from([((0, 0, NodeSet::from_elem(Store::source(), 1)), Count::ONE)]);
         let mut total = Count::default();
         while let Some(((_, sent, members), ways)) = waiting.pop_first() {
             exceeded().map_or(Ok(()), Err)?;
@@ -156,7 +158,7 @@ impl<'a> Tally<'a> {
                     total = total + ways;
                 }
                 let mut targets = self.store.targets(&group);
-                targets.retain(|target| reach.contains_key(&(*target, after)));
+                targets.retain(|target| feasible.contains_key(&(*target, after)));
                 if let Some(rank) = targets.iter().map(|target| self.ranks[target.index()]).min() {
                     let sum = waiting.entry((rank, after, targets)).or_default();
                     *sum = *sum + ways;
@@ -171,10 +173,10 @@ impl<'a> Tally<'a> {
 fn joined(pieces: Vec<Zone>) -> Vec<Zone> {
     let mut zones: Vec<Zone> = Vec::new();
     for mut piece in pieces {
-        while let Some((place, union)) =
-            zones.iter().enumerate().find_map(|(place, zone)| Some((place, union(zone, &piece)?)))
+        while let Some((index, union)) =
+            zones.iter().enumerate().find_map(|(index, zone)| Some((index, union(zone, &piece)?)))
         {
-            zones.swap_remove(place);
+            zones.swap_remove(index);
             piece = union;
         }
         zones.push(piece);
