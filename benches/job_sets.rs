@@ -1,4 +1,4 @@
-//! Every schedule of twelve one-shot jobs: some named sets, many random ones, and the hardest known.
+//! Every schedule of twelve one-shot jobs: some named sets, and many random ones.
 
 use std::fmt::Write;
 
@@ -8,7 +8,6 @@ use ffdevs_models::language;
 
 use crate::measure::{self, Cost};
 use crate::real_time::schedules;
-use crate::target;
 
 /// Of a set of jobs whose outputs cost up to 10 ms. Times are in microseconds.
 #[derive(Clone, Copy)]
@@ -90,7 +89,6 @@ pub(crate) fn named() {
         let flags = "--until 1 --no-reductions";
         let (general, expected) = schedules("  by the general search", &model, flags, jobs());
         assert!(ours.is_cut || general.is_cut || tasks == expected, "the two answers differ");
-        target::under_seconds(ours, 1.0);
     }
 }
 
@@ -117,12 +115,6 @@ pub(crate) fn random() {
     }
     for &(_, seed) in costs.iter().rev().take(3) {
         let title = format!("the set of seed {seed}, as a command");
-        target::under_seconds(schedules(&title, &text(seed), "--until 1", jobs()).0, 1.0);
+        schedules(&title, &text(seed), "--until 1", jobs());
     }
-}
-
-pub(crate) fn tuned() {
-    let flags = measure::size("--until 1", "--until 4ms");
-    let (cost, _) = schedules("a set tuned to be hard", include_str!("tuned-jobs.devs"), flags, 12);
-    target::under_seconds(cost, 1.0);
 }

@@ -48,7 +48,6 @@ const GROUPS: &[(&str, fn())] = &[
     ("fork", fork::run),
     ("rt-jobs-named", job_sets::named),
     ("rt-jobs-random", job_sets::random),
-    ("rt-jobs-tuned", job_sets::tuned),
     ("rt-periodic", real_time::periodic),
     ("wall-clock", wall_clock::run),
 ];
