@@ -3,22 +3,23 @@
 use foldhash::HashMap;
 
 use super::job::{Set, members, up_to};
-use super::relaxed::{Place, Relaxed};
+use super::relaxed::{Node, Relaxed};
 use super::spans::{Span, Spans};
-use super::ticks::{NEVER, Stretch, Tick};
+use super::ticks::{NEVER, Tick, Ticks};
 
-/// From any of some times, the job finishes within a lead and by a cap.
+/// From a dispatch at any of its `times`, the job finishes at most `lead` later, and no later than
+/// `cap`.
 ///
 /// That is a [`Span`] with time running backwards, in which the finish stands for the release.
 #[derive(Clone, Copy)]
 pub(super) struct Finish(Span);
 
 impl Finish {
-    fn new(times: Stretch, lead: Tick, cap: Tick) -> Self {
+    fn new(times: Ticks, lead: Tick, cap: Tick) -> Self {
         Self(Span { times: times.mirrored(), release: -cap, wait: lead })
     }
 
-    pub(super) fn times(self) -> Stretch {
+    pub(super) fn times(self) -> Ticks {
         self.0.times.mirrored()
     }
 
@@ -31,12 +32,12 @@ impl Finish {
     }
 
     /// With bounds that are reached there.
-    pub(super) fn within(self, limits: Stretch) -> Option<Self> {
+    pub(super) fn within(self, limits: Ticks) -> Option<Self> {
         self.0.within(limits.mirrored()).map(|span| Self(span.tight()))
     }
 
     /// As seen from before a task of this cost.
-    pub(super) fn before(self, cost: Stretch) -> Self {
+    pub(super) fn before(self, cost: Ticks) -> Self {
         Self(self.0.after(cost))
     }
 
@@ -50,7 +51,7 @@ impl Finish {
     }
 }
 
-/// Of the last job of a set.
+/// How late the last job of a set can finish, while the jobs of that set are left.
 pub(super) struct Finishes {
     pub(super) pieces: Vec<Finish>,
     pub(super) hull: Finish,
@@ -72,23 +73,23 @@ impl Finishes {
             near.add(piece);
         }
         kept.extend(near.0.iter().map(|piece| Finish(piece.tight())));
-        let nothing = Finish::new(Stretch::EMPTY, -NEVER, -NEVER);
+        let nothing = Finish::new(Ticks::EMPTY, -NEVER, -NEVER);
         let hull = |pieces: &[Finish]| pieces.iter().copied().fold(nothing, Finish::hull);
         let neighbours = kept.chunks(kept.len().div_ceil(Self::MOST_PIECES).max(1));
         Self { pieces: neighbours.map(hull).collect(), hull: hull(&kept) }
     }
 
-    /// For each job and the jobs that can be left before it. `None` if `afford` refuses some work.
+    /// For each job and the jobs that can be left before it. `None` if `spend` refuses some work.
     pub(super) fn of_all(
         relaxed: &Relaxed<'_>,
-        places: &[Place],
-        afford: &mut impl FnMut(usize) -> Option<()>,
+        nodes: &[Node],
+        spend: &mut impl FnMut(usize) -> Option<()>,
     ) -> Option<HashMap<Set, Self>> {
-        let mut sets = HashMap::<Set, Stretch>::default();
-        for place in places {
-            for job in members(place.left) {
-                let times = sets.entry(place.left & up_to(job)).or_insert(Stretch::EMPTY);
-                *times = times.hull(place.times.hull());
+        let mut sets = HashMap::<Set, Ticks>::default();
+        for node in nodes {
+            for job in members(node.left) {
+                let times = sets.entry(node.left & up_to(job)).or_insert(Ticks::EMPTY);
+                *times = times.hull(node.times.hull());
             }
         }
         let mut sets = Vec::from_iter(sets);
@@ -108,7 +109,7 @@ impl Finishes {
                     pieces.push(Finish::new(step.starts, worst, step.starts.last + worst));
                 }
             }
-            afford(set.count_ones() as usize + pieces.len())?;
+            spend(set.count_ones() as usize + pieces.len())?;
             all.insert(set, Self::new(pieces));
         }
         Some(all)

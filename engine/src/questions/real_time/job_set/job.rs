@@ -1,6 +1,6 @@
 //! A job's windows, and what is known of how it can turn out.
 
-use super::ticks::{NEVER, Stretch, Tick};
+use super::ticks::{NEVER, Tick, Ticks};
 
 /// A set of jobs, with a bit for each. Jobs are numbered in the order of `edf`.
 pub(super) type Set = u64;
@@ -20,12 +20,12 @@ pub(super) fn up_to(job: usize) -> Set {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Job {
-    /// As far as the horizon.
-    pub(super) release: Stretch,
-    /// Its window goes on past the horizon.
-    pub(super) may_stay_away: bool,
-    pub(super) cost: Stretch,
-    pub(super) cost_if_dropped: Stretch,
+    /// Its release window, cut off at the horizon.
+    pub(super) release: Ticks,
+    /// Whether its release window goes on past the horizon.
+    pub(super) may_never_come: bool,
+    pub(super) cost: Ticks,
+    pub(super) cost_if_dropped: Ticks,
     /// [`NEVER`] if it has none.
     pub(super) deadline: Tick,
     pub(super) is_optional: bool,
@@ -41,40 +41,45 @@ impl Job {
         if self.may_drop() { self.deadline - self.cost.last } else { NEVER }
     }
 
-    pub(super) fn cost_as(&self, is_whole: bool) -> Stretch {
+    pub(super) fn cost_as(&self, is_whole: bool) -> Ticks {
         if is_whole { self.cost } else { self.cost_if_dropped }
     }
 
-    /// Once it is dropped, it is as good as gone.
+    /// Whether it costs nothing once it is dropped.
     pub(super) fn drops_freely(&self) -> bool {
         self.cost_if_dropped.last == 0
     }
 
-    /// Whether it can come too late to leave a trace.
+    /// Whether it can have no effect on other jobs: it may never be released, or be released so
+    /// late that it is dropped at no cost.
     pub(super) fn is_avoidable(&self) -> bool {
-        self.may_stay_away || (self.drops_freely() && self.release.last > self.last_start())
+        self.may_never_come || (self.drops_freely() && self.release.last > self.last_start())
     }
 }
 
-/// What some schedules show of a job.
+/// What the schedules so far show of a job: whether it can be dropped, and the hulls of its finish
+/// and response times.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Record {
+pub(super) struct Bounds {
     pub(super) is_dropped: bool,
-    pub(super) finish: Stretch,
-    pub(super) response: Stretch,
+    pub(super) finish: Ticks,
+    pub(super) response: Ticks,
 }
 
-impl Record {
+impl Bounds {
     pub(super) const NOTHING: Self =
-        Self { is_dropped: false, finish: Stretch::EMPTY, response: Stretch::EMPTY };
+        Self { is_dropped: false, finish: Ticks::EMPTY, response: Ticks::EMPTY };
 
-    /// It can run whole from these times on.
+    /// Notes that the job can run whole, starting at any of `starts`.
+    ///
+    /// Its release can be put off until its start or the end of its window, because no job that it
+    /// affects runs before it. That gives the least response.
     ///
     /// Its release can be put off until its start or the end of its window, since nothing that it
     /// sways runs before it. That gives the least response.
-    pub(super) fn note_run(&mut self, job: &Job, starts: Stretch, cost: Stretch) {
+    pub(super) fn note_run(&mut self, job: &Job, starts: Ticks, cost: Ticks) {
         let [least, most] = [starts.first, starts.last].map(|it| (it - job.release.last).max(0));
         self.finish = self.finish.hull(starts.after(cost));
-        self.response = self.response.hull(Stretch::new(least, most).after(cost));
+        self.response = self.response.hull(Ticks::new(least, most).after(cost));
     }
 }

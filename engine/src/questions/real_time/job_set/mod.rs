@@ -1,8 +1,13 @@
 //! Every schedule of a set of one-shot jobs under `edf`: parts that each have one task, and hear nothing.
 //!
-//! Their order is then fixed, and a node needs no zone and no parts: only where each job
-//! [stands](standing), and when the processor is free. The answers are those of the general search.
+//! Their order is then fixed, so a node needs no zone and no parts: only the [status] of each job,
+//! and the times at which the processor is free. The answers are those of the general search.
+//!
+//! The one way in is [`Explorer::solve_job_set`]. `reading` finds the jobs in a model, `search`
+//! walks their schedules a `dispatch` at a time, and `trace` gives the times of a miss. The `guide`
+//! prunes a long search, by solving a `relaxed` problem.
 
+mod dispatch;
 mod finishes;
 mod guide;
 mod job;
@@ -11,12 +16,11 @@ mod reading;
 mod relaxed;
 mod search;
 mod spans;
-mod standing;
+mod status;
 #[cfg(test)]
 mod tests;
 mod ticks;
-mod trail;
-mod turn;
+mod trace;
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -24,11 +28,11 @@ use ffdevs_intervals::{Seconds, Time};
 use ffdevs_trees::internal::Legend;
 use ffdevs_trees::{Limit, Witness};
 
-use self::job::Record;
+use self::job::Bounds;
 use self::reading::Entry;
-use self::search::{Patience, Search};
-use self::ticks::{NEVER, Stretch};
-use self::trail::Draw;
+use self::search::{GuideDelay, Search};
+use self::ticks::{NEVER, Ticks};
+use self::trace::JobTimes;
 use crate::limits::Watch;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
@@ -44,7 +48,7 @@ pub(super) struct Solved {
 }
 
 impl Explorer<'_> {
-    /// `None` unless the model is such a set.
+    /// Finds what can become of each job. It is `None` unless the model is a job set under `edf`.
     pub(super) fn solve_job_set(&self, rules: &Rules<'_>) -> Option<Solved> {
         let Rules { plan, policy, .. } = rules;
         let legend = &*plan.legend;
@@ -69,33 +73,33 @@ impl Explorer<'_> {
             looks = (looks + 1) % Watch::STEPS_PER_LOOK.pow(2);
             watch.look_if(looks == 1).map_or(Continue(()), |_| Break(()))
         };
-        let mut search = Search::new(&jobs, Patience::USUAL, look);
+        let mut search = Search::new(&jobs, GuideDelay::USUAL, look);
         let is_cut = search.run().is_break();
-        let (nodes, draws, records) = (search.nodes(), search.miss(), search.records);
+        let (nodes, draws, known) = (search.nodes(), search.miss(), search.known);
         watch.report(legend, nodes, reached, Some(Vec::new()));
         Some(Solved {
-            fates: entries.iter().zip(records).flat_map(|(entry, it)| fates(entry, it)).collect(),
+            fates: entries.iter().zip(known).flat_map(|(entry, it)| fates(entry, it)).collect(),
             witness: draws.map(|draws| witness(legend, &entries, draws)),
             extent: Extent { nodes, limit: watch.passed().filter(|_| is_cut), ..Extent::default() },
         })
     }
 }
 
-fn fates(Entry { part, state, job }: &Entry, record: Record) -> impl Iterator<Item = Fate> {
-    let ran = record.finish.any().map(|finish| {
-        let slack = finish.mirrored().after(Stretch::at(job.deadline));
+fn fates(Entry { part, state, job }: &Entry, bounds: Bounds) -> impl Iterator<Item = Fate> {
+    let ran = bounds.finish.any().map(|finish| {
+        let slack = finish.mirrored().after(Ticks::at(job.deadline));
         let slack = (job.deadline < NEVER).then(|| slack.interval());
-        Fate::ran(*part, state.clone(), job.is_optional, Some(record.response.interval()), slack)
+        Fate::ran(*part, state.clone(), job.is_optional, Some(bounds.response.interval()), slack)
     });
-    ran.into_iter().chain(record.is_dropped.then(|| Fate::dropped(*part, state.clone())))
+    ran.into_iter().chain(bounds.is_dropped.then(|| Fate::dropped(*part, state.clone())))
 }
 
-fn witness(legend: &Legend, entries: &[Entry], draws: Vec<Draw>) -> Witness {
+fn witness(legend: &Legend, entries: &[Entry], draws: Vec<JobTimes>) -> Witness {
     let mut witness = choice::midpoints(legend);
-    for (entry, Draw { release, cost }) in entries.iter().zip(draws) {
+    for (entry, JobTimes { release, cost }) in entries.iter().zip(draws) {
         let named = |drawn: Seconds| (legend.parts[entry.part.index()].clone(), vec![drawn]);
-        let Stretch { first, last } = entry.job.release;
-        let is_drawn = first < last || entry.job.may_stay_away;
+        let Ticks { first, last } = entry.job.release;
+        let is_drawn = first < last || entry.job.may_never_come;
         witness.delays.extend(release.filter(|_| is_drawn).map(named));
         witness.costs.extend(cost.map(named));
     }

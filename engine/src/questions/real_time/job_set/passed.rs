@@ -1,18 +1,19 @@
-//! The standings that have been expanded, in a trie that finds those which include another.
+//! The statuses that have been expanded, in a trie that finds those which include another.
 
 use super::spans::Spans;
-use super::standing::{Standing, Ways};
-use super::ticks::Stretch;
+use super::status::{JobStatus, Phases};
+use super::ticks::Ticks;
 
-/// One job's ways, under those of the jobs before it.
+/// One job's phases, under those of the jobs before it.
 #[derive(Clone, Copy)]
 struct Branch {
-    ways: Ways,
-    /// For the last job, the place of its spans. Either is 0 where there is none.
+    phases: Phases,
+    /// Its first child or, for the last job, the index of its spans. This and `sibling` are 0 where
+    /// there is none.
     child: u32,
     sibling: u32,
     /// The hull of the times under it.
-    times: Stretch,
+    times: Ticks,
 }
 
 pub(super) struct Passed {
@@ -23,31 +24,31 @@ pub(super) struct Passed {
 
 impl Passed {
     pub(super) fn new(jobs: usize) -> Self {
-        let root = Branch { ways: 0, child: 0, sibling: 0, times: Stretch::ALL };
+        let root = Branch { phases: 0, child: 0, sibling: 0, times: Ticks::ALL };
         Self { jobs, branches: vec![root], spans: vec![Spans::default()] }
     }
 
     fn children(&self, branch: usize) -> impl Iterator<Item = usize> {
-        let link = |place: u32| (place != 0).then_some(place as usize);
+        let link = |slot: u32| (slot != 0).then_some(slot as usize);
         let first = link(self.branches[branch].child);
         std::iter::successors(first, move |&child| link(self.branches[child].sibling))
     }
 
-    pub(super) fn insert(&mut self, standing: Standing, spans: &Spans) {
-        let (mut branch, times) = (0, spans.hull(Stretch::ALL));
-        for ways in (0..self.jobs).map(|job| standing.ways(job)) {
-            let known = self.children(branch).find(|&child| self.branches[child].ways == ways);
+    pub(super) fn insert(&mut self, status: JobStatus, spans: &Spans) {
+        let (mut branch, times) = (0, spans.hull(Ticks::ALL));
+        for phases in (0..self.jobs).map(|job| status.phases(job)) {
+            let known = self.children(branch).find(|&child| self.branches[child].phases == phases);
             branch = known.unwrap_or_else(|| {
                 let new = self.branches.len();
-                let sibling = std::mem::replace(&mut self.branches[branch].child, place(new));
-                self.branches.push(Branch { ways, child: 0, sibling, times });
+                let sibling = std::mem::replace(&mut self.branches[branch].child, slot(new));
+                self.branches.push(Branch { phases, child: 0, sibling, times });
                 new
             });
             self.branches[branch].times = self.branches[branch].times.hull(times);
         }
         let leaf = &mut self.branches[branch].child;
         if *leaf == 0 {
-            *leaf = place(self.spans.len());
+            *leaf = slot(self.spans.len());
             self.spans.push(Spans::default());
         }
         for &span in &spans.0 {
@@ -55,29 +56,29 @@ impl Passed {
         }
     }
 
-    /// Takes out of a standing's spans those of all that include it.
-    pub(super) fn remove_from(&self, standing: Standing, spans: &mut Spans) {
-        let ways: smallvec::SmallVec<[_; 64]> =
-            (0..self.jobs).map(|job| standing.ways(job)).collect();
-        self.descend(0, &ways, spans, &mut spans.hull(Stretch::ALL));
+    /// Takes out of a status's spans those of all that include it.
+    pub(super) fn remove_from(&self, status: JobStatus, spans: &mut Spans) {
+        let phases: smallvec::SmallVec<[_; 64]> =
+            (0..self.jobs).map(|job| status.phases(job)).collect();
+        self.descend(0, &phases, spans, &mut spans.hull(Ticks::ALL));
     }
 
-    fn descend(&self, branch: usize, ways: &[Ways], spans: &mut Spans, hull: &mut Stretch) {
-        let Some((&own, rest)) = ways.split_first() else {
+    fn descend(&self, branch: usize, phases: &[Phases], spans: &mut Spans, hull: &mut Ticks) {
+        let Some((&own, rest)) = phases.split_first() else {
             let passed = &self.spans[self.branches[branch].child as usize];
             passed.0.iter().for_each(|&span| spans.remove(span));
-            *hull = spans.hull(Stretch::ALL);
+            *hull = spans.hull(Ticks::ALL);
             return;
         };
         for child in self.children(branch) {
-            let Branch { ways, times, .. } = self.branches[child];
-            if ways & own == own && !times.meet(*hull).is_empty() {
+            let Branch { phases, times, .. } = self.branches[child];
+            if phases & own == own && !times.meet(*hull).is_empty() {
                 self.descend(child, rest, spans, hull);
             }
         }
     }
 }
 
-fn place(index: usize) -> u32 {
+fn slot(index: usize) -> u32 {
     index.try_into().expect("the search has fewer nodes than that")
 }

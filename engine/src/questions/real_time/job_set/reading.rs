@@ -6,7 +6,7 @@ use ffdevs_trees::State;
 use ffdevs_trees::internal::PartId;
 
 use super::job::{Job, Set};
-use super::ticks::{NEVER, Stretch, tick};
+use super::ticks::{NEVER, Ticks, tick};
 use crate::model::{Atomic, Function, Oracle, Price, sum};
 use crate::schedulers::real_time::Rules;
 use crate::step::Network;
@@ -21,19 +21,20 @@ pub(super) struct Entry {
     pub(super) job: Job,
 }
 
-/// Notes that a task has asked anything, as its outcome may then vary.
-struct Silence {
-    is_broken: bool,
+/// Notes whether a task compares `elapsed` or makes a free choice. Its outcome may then vary, so
+/// the model is no job set.
+struct QueryDetector {
+    was_asked: bool,
 }
 
-impl Oracle for Silence {
+impl Oracle for QueryDetector {
     fn within(&mut self, _: PartId, _: Duration, _: bool) -> Option<bool> {
-        self.is_broken = true;
+        self.was_asked = true;
         None
     }
 
     fn choose(&mut self, _: PartId, _: usize) -> usize {
-        self.is_broken = true;
+        self.was_asked = true;
         0
     }
 }
@@ -47,7 +48,7 @@ pub(super) fn read(rules: &Rules<'_>, parts: Vec<Box<dyn Atomic>>) -> Option<Vec
             let Some((entry, release, worst)) = read_part(rules, network, part)? else { continue };
             (work, last) = (sum(work, worst), last.max(release));
             entries.push(entry);
-            insist(entries.len() <= rules.instant_steps.min(Set::BITS as usize))?;
+            require(entries.len() <= rules.instant_steps.min(Set::BITS as usize))?;
         }
         Ok(())
     };
@@ -59,7 +60,7 @@ pub(super) fn read(rules: &Rules<'_>, parts: Vec<Box<dyn Atomic>>) -> Option<Vec
     (is_in_range && !entries.is_empty()).then_some(entries)
 }
 
-fn insist(is_so: bool) -> Result<(), String> {
+fn require(is_so: bool) -> Result<(), String> {
     if is_so { Ok(()) } else { Err("it is no set of jobs".to_owned()) }
 }
 
@@ -79,23 +80,23 @@ fn read_part(
     let internal = rules.price(part, model, Function::Internal)?;
     let whole = rules.price(part, model, Function::Output)?.plus(internal);
     let latest = window.longest.min(horizon);
-    insist([latest, whole.most, deadline.unwrap_or_default()].iter().all(|&it| it <= LONGEST))?;
+    require([latest, whole.most, deadline.unwrap_or_default()].iter().all(|&it| it <= LONGEST))?;
 
-    let silence = &mut Silence { is_broken: false };
-    network.output(plan, part, silence)?;
+    let detector = &mut QueryDetector { was_asked: false };
+    network.output(plan, part, detector)?;
     let letters = std::mem::take(&mut network.post.letters);
     let mut routes = letters.iter().flat_map(|(port, _)| plan.wiring.routes(Some(part), *port));
-    insist(routes.all(|route| route.part.is_none()))?;
-    network.transition(plan, part, true, silence)?;
+    require(routes.all(|route| route.part.is_none()))?;
+    network.transition(plan, part, true, detector)?;
     let model = network.part(part);
     let (_, _, next) = (model.state(), model.deadline().0?, model.time_advance().0?);
     let is_last = next.is_none_or(|next| sum(window.shortest, next.shortest) > horizon);
-    insist(is_last && !silence.is_broken)?;
+    require(is_last && !detector.was_asked)?;
 
-    let lengths = |price: Price| Stretch::new(tick(price.least), tick(price.most));
+    let lengths = |price: Price| Ticks::new(tick(price.least), tick(price.most));
     let job = Job {
-        release: Stretch::new(tick(window.shortest), tick(latest)),
-        may_stay_away: window.longest > horizon,
+        release: Ticks::new(tick(window.shortest), tick(latest)),
+        may_never_come: window.longest > horizon,
         cost: lengths(whole),
         cost_if_dropped: lengths(internal),
         deadline: deadline.map_or(NEVER, tick),

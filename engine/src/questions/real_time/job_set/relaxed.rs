@@ -6,14 +6,14 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::job::{Job, Set, members, up_to};
-use super::ticks::{NEVER, Stretch, Stretches, Tick};
+use super::ticks::{NEVER, Tick, TickSet, Ticks};
 
-/// A job leaves the set.
+/// A step of the relaxed problem, in which one job leaves the set of those that are left.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
     pub(super) job: usize,
-    pub(super) starts: Stretch,
-    pub(super) cost: Stretch,
+    pub(super) starts: Ticks,
+    pub(super) cost: Ticks,
     pub(super) is_whole: bool,
 }
 
@@ -22,17 +22,17 @@ pub(super) struct Relaxed<'a> {
     pub(super) jobs: &'a [Job],
     /// For each job, no drop is earlier than this.
     drops: Vec<Tick>,
-    /// And from this time on it may leave in no time, out of its turn.
+    /// For each job, the time from which it may leave at no cost, whatever its rank.
     exits: Vec<Tick>,
 }
 
-/// A set of jobs that can be left.
+/// A node of the relaxed problem: a set of jobs that can be left.
 #[derive(Default)]
-pub(super) struct Place {
+pub(super) struct Node {
     pub(super) left: Set,
     /// When the processor can be free with just those left.
-    pub(super) times: Stretches,
-    /// Each with the place that it leads to, which is a later one.
+    pub(super) times: TickSet,
+    /// Each with the node that it leads to, which is a later one.
     pub(super) steps: Vec<(Step, usize)>,
 }
 
@@ -68,23 +68,24 @@ impl<'a> Relaxed<'a> {
         first.max(job.release.first)
     }
 
-    /// The processor may be idle until then.
-    pub(super) fn alarm(&self, left: Set) -> Tick {
+    /// The latest time until which the processor can be idle: the earliest end of a release window.
+    pub(super) fn idle_until(&self, left: Set) -> Tick {
         members(left).map(|job| self.jobs[job].release.last).min().unwrap_or(-NEVER)
     }
 
-    /// The ways on. The `probed` job is known to be ready, and must not be dropped.
+    /// The steps that can start at these times. The `probed` job is known to be ready, and must not
+    /// be dropped.
     pub(super) fn steps(
         &self,
         left: Set,
-        times: Stretch,
+        times: Ticks,
         probed: Option<usize>,
     ) -> SmallVec<[Step; 32]> {
         let (mut steps, mut in_turn) = (SmallVec::new(), times);
         for index in members(left) {
             let job = &self.jobs[index];
             let starts = times.since(self.exits[index]);
-            steps.push(Step { job: index, starts, cost: Stretch::ZERO, is_whole: false });
+            steps.push(Step { job: index, starts, cost: Ticks::ZERO, is_whole: false });
             let whole = in_turn.since(job.release.first).until(job.last_start());
             let dropped = in_turn.since(if job.drops_freely() { NEVER } else { self.drops[index] });
             for (starts, is_whole) in [(whole, true), (dropped, false)] {
@@ -102,14 +103,8 @@ impl<'a> Relaxed<'a> {
 
     /// The starts of a task, as far as the last that leaves all the jobs `behind` it in the set.
     ///
-    /// Of those that must be ready, one that drops freely would be gone if it failed its test.
-    fn harmless(
-        &self,
-        starts: Stretch,
-        behind: Set,
-        worst: Tick,
-        probed: Option<usize>,
-    ) -> Stretch {
+    /// Of those that must be ready, one that drops freely would be done if it failed its test.
+    fn harmless(&self, starts: Ticks, behind: Set, worst: Tick, probed: Option<usize>) -> Ticks {
         let bound_at = |time: Tick| {
             let (mut work, mut bound) = (worst, NEVER);
             for index in members(behind) {
@@ -133,35 +128,36 @@ impl<'a> Relaxed<'a> {
         starts.until(last)
     }
 
-    /// Every place, and where to find each. `None` as soon as `afford` refuses some work.
-    pub(super) fn places(
+    /// Every node, and the index of each by its set. It is `None` as soon as `spend` refuses some
+    /// work.
+    pub(super) fn nodes(
         &self,
-        afford: &mut impl FnMut(usize) -> Option<()>,
-    ) -> Option<(Vec<Place>, HashMap<Set, usize>)> {
-        let mut first = Place { left: up_to(self.jobs.len() - 1), ..Place::default() };
-        first.times.add(Stretch::ZERO);
+        spend: &mut impl FnMut(usize) -> Option<()>,
+    ) -> Option<(Vec<Node>, HashMap<Set, usize>)> {
+        let mut first = Node { left: up_to(self.jobs.len() - 1), ..Node::default() };
+        first.times.add(Ticks::ZERO);
         let mut index = HashMap::from_iter([(first.left, 0)]);
-        let (mut places, mut next) = (vec![first], 0);
-        // Places are made by falling size, so all the ways to one are known before its turn.
-        while let Some(place) = places.get_mut(next) {
-            let Place { left, mut times, mut steps } = std::mem::take(place);
-            times.add(Stretch::new(times.hull().first, self.alarm(left)));
+        let (mut nodes, mut next) = (vec![first], 0);
+        // Nodes are made by falling size, so all the ways to one are known before its turn.
+        while let Some(node) = nodes.get_mut(next) {
+            let Node { left, mut times, mut steps } = std::mem::take(node);
+            times.add(Ticks::new(times.hull().first, self.idle_until(left)));
             for step in self.steps(left, times.hull(), None) {
-                afford(times.len() + left.count_ones() as usize)?;
+                spend(times.len() + left.count_ones() as usize)?;
                 let (mut starts, left) =
                     (times.within(step.starts).peekable(), left ^ 1 << step.job);
                 if starts.peek().is_some() {
-                    let target = *index.entry(left).or_insert(places.len());
-                    if target == places.len() {
-                        places.push(Place { left, ..Place::default() });
+                    let target = *index.entry(left).or_insert(nodes.len());
+                    if target == nodes.len() {
+                        nodes.push(Node { left, ..Node::default() });
                     }
-                    starts.for_each(|it| places[target].times.add(it.after(step.cost)));
+                    starts.for_each(|it| nodes[target].times.add(it.after(step.cost)));
                     steps.push((step, target));
                 }
             }
-            places[next] = Place { left, times, steps };
+            nodes[next] = Node { left, times, steps };
             next += 1;
         }
-        Some((places, index))
+        Some((nodes, index))
     }
 }

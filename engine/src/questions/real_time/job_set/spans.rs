@@ -2,21 +2,21 @@
 
 use smallvec::SmallVec;
 
-use super::ticks::{NEVER, Stretch, Tick, above, minus};
+use super::ticks::{NEVER, Tick, Ticks, above, minus};
 
 /// At each of the `times`, the job can have waited for `wait` or since `release`, whichever is less.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
-    pub(super) times: Stretch,
-    /// A bound from below.
+    pub(super) times: Ticks,
+    /// The job's release is no earlier than this.
     pub(super) release: Tick,
-    /// A bound from above.
+    /// The job has waited no longer than this.
     pub(super) wait: Tick,
 }
 
 impl Span {
-    /// Where no job's wait is followed.
-    pub(super) fn bare(times: Stretch) -> Self {
+    /// A span of the main search, which follows no job's wait.
+    pub(super) fn bare(times: Ticks) -> Self {
         Self { times, release: -NEVER, wait: NEVER }
     }
 
@@ -24,7 +24,7 @@ impl Span {
         self.wait == NEVER
     }
 
-    pub(super) fn within(self, limits: Stretch) -> Option<Self> {
+    pub(super) fn within(self, limits: Ticks) -> Option<Self> {
         Some(Self { times: self.times.meet(limits).any()?, ..self })
     }
 
@@ -39,19 +39,19 @@ impl Span {
     }
 
     /// Once a task of this cost has run.
-    pub(super) fn after(self, cost: Stretch) -> Self {
+    pub(super) fn after(self, cost: Ticks) -> Self {
         let Self { times, release, wait } = self.tight();
         Self { times: times.after(cost), release, wait: (wait + cost.last).min(NEVER) }
     }
 
-    /// The same, where the task takes some time.
-    pub(super) fn well_after(self, cost: Stretch) -> Self {
+    /// As [`after`](Self::after), where the task takes more than no time.
+    pub(super) fn well_after(self, cost: Ticks) -> Self {
         let after = self.after(cost);
         Self { times: after.times.since(above(self.times.first)), ..after }
     }
 
     /// Whether its wait is at least as long, at the times of the other.
-    fn outwaits(self, other: Self) -> bool {
+    fn dominates(self, other: Self) -> bool {
         let other = other.tight();
         self.release <= other.release && self.wait >= other.wait
     }
@@ -64,7 +64,7 @@ pub(super) struct Spans(pub(super) SmallVec<[Span; 1]>);
 impl Spans {
     /// Returns `false` if it is sure to add nothing.
     pub(super) fn add(&mut self, mut new: Span) -> bool {
-        if self.0.iter().any(|old| old.times.includes(new.times) && old.outwaits(new)) {
+        if self.0.iter().any(|old| old.times.includes(new.times) && old.dominates(new)) {
             return false;
         }
         self.0.retain(|old| {
@@ -86,22 +86,22 @@ impl Spans {
 
     /// Takes out the times at which `other` is plainly as good.
     pub(super) fn remove(&mut self, other: Span) {
-        for place in (0..self.0.len()).rev() {
-            let span = self.0[place];
-            if span.within(other.times).is_some_and(|common| other.outwaits(common)) {
-                self.0.swap_remove(place);
-                self.0.extend(span.within(Stretch::ALL.until(other.times.first - 1)));
-                self.0.extend(span.within(Stretch::ALL.since(other.times.last + 1)));
+        for slot in (0..self.0.len()).rev() {
+            let span = self.0[slot];
+            if span.within(other.times).is_some_and(|common| other.dominates(common)) {
+                self.0.swap_remove(slot);
+                self.0.extend(span.within(Ticks::ALL.until(other.times.first - 1)));
+                self.0.extend(span.within(Ticks::ALL.since(other.times.last + 1)));
             }
         }
     }
 
-    pub(super) fn within(&self, limits: Stretch) -> impl Iterator<Item = Span> + '_ {
+    pub(super) fn within(&self, limits: Ticks) -> impl Iterator<Item = Span> + '_ {
         self.0.iter().filter_map(move |span| span.within(limits))
     }
 
-    /// The hull of their times within a stretch.
-    pub(super) fn hull(&self, limits: Stretch) -> Stretch {
-        self.within(limits).fold(Stretch::EMPTY, |hull, span| hull.hull(span.times))
+    /// The hull of their times within a range.
+    pub(super) fn hull(&self, limits: Ticks) -> Ticks {
+        self.within(limits).fold(Ticks::EMPTY, |hull, span| hull.hull(span.times))
     }
 }

@@ -19,7 +19,8 @@ pub(super) fn seconds(tick: Tick) -> Seconds {
     Duration::from_nanos(tick.div_euclid(2)).into()
 }
 
-/// The sum of two bounds from above.
+/// The sum of two upper bounds. Where both are open, their ticks add up to an even one, so 1 is
+/// added to keep the sum open.
 pub(super) fn plus(one: Tick, other: Tick) -> Tick {
     one + other + (one & other & 1)
 }
@@ -47,12 +48,12 @@ pub(super) fn least_to_pass(bar: Tick, other: Tick) -> Tick {
 
 /// The ticks from one to another, both included. It may be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Stretch {
+pub(super) struct Ticks {
     pub(super) first: Tick,
     pub(super) last: Tick,
 }
 
-impl Stretch {
+impl Ticks {
     pub(super) const ALL: Self = Self::new(-NEVER, NEVER);
     pub(super) const EMPTY: Self = Self::new(NEVER, -NEVER);
     pub(super) const ZERO: Self = Self::at(0);
@@ -94,7 +95,7 @@ impl Stretch {
         self.first <= other.first && other.last <= self.last
     }
 
-    /// Whether the two together are a stretch.
+    /// Whether the two together are a range.
     pub(super) fn touches(self, other: Self) -> bool {
         self.first <= other.last + 1 && other.first <= self.last + 1
     }
@@ -119,12 +120,12 @@ impl Stretch {
     }
 }
 
-/// A set of times, as stretches that do not touch.
+/// A set of times, as ranges that do not touch.
 #[derive(Clone, Default)]
-pub(super) struct Stretches(SmallVec<[Stretch; 2]>);
+pub(super) struct TickSet(SmallVec<[Ticks; 2]>);
 
-impl Stretches {
-    pub(super) fn add(&mut self, mut new: Stretch) {
+impl TickSet {
+    pub(super) fn add(&mut self, mut new: Ticks) {
         if new.is_empty() || self.0.iter().any(|old| old.includes(new)) {
             return;
         }
@@ -136,17 +137,17 @@ impl Stretches {
         self.0.push(new);
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = Stretch> + '_ {
+    pub(super) fn iter(&self) -> impl Iterator<Item = Ticks> + '_ {
         self.0.iter().copied()
     }
 
-    /// Their parts that lie within a stretch.
-    pub(super) fn within(&self, limits: Stretch) -> impl Iterator<Item = Stretch> + '_ {
+    /// Their parts that lie within a range.
+    pub(super) fn within(&self, limits: Ticks) -> impl Iterator<Item = Ticks> + '_ {
         self.iter().filter_map(move |it| it.meet(limits).any())
     }
 
-    pub(super) fn hull(&self) -> Stretch {
-        self.iter().fold(Stretch::EMPTY, Stretch::hull)
+    pub(super) fn hull(&self) -> Ticks {
+        self.iter().fold(Ticks::EMPTY, Ticks::hull)
     }
 
     pub(super) fn meet(&self, other: &Self) -> Self {

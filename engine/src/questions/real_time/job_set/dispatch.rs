@@ -1,22 +1,22 @@
-//! All that can come of a standing at one instant: the drops, the tasks that take no time, and the
+//! All that can come of a status at one instant: the drops, the tasks that take no time, and the
 //! task that does.
 //!
-//! The jobs sway one another only through their *start*: the time, plus the worst work that is
-//! ready before them. So they are taken from the last to the first, each with the starts that the
-//! later ones need, and those are split only where a job's outcome changes.
+//! Jobs affect one another only through their *start*: the time, plus the worst work that is ready
+//! before them. So they are taken from the last to the first, each with the starts that the later
+//! ones need, and those are split only where a job's outcome changes.
 
 use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
 use super::job::{Job, Set, members};
-use super::standing::{AWAY, DROPPED, GONE, READY, Standing, Ways};
-use super::ticks::{NEVER, Stretch, Tick};
+use super::status::{DONE, DROPPED, JobStatus, Phases, READY, UNRELEASED};
+use super::ticks::{NEVER, Tick, Ticks};
 
-/// Beside a job's [`Ways`]: it is dropped at this instant.
-pub(super) const FALLS: Ways = 1 << 4;
-/// Likewise: it runs whole, in no time.
-pub(super) const FLASHES: Ways = 1 << 5;
+/// A flag beside a job's [`Phases`]: it is dropped at this instant.
+pub(super) const DROPS_NOW: Phases = 1 << 4;
+/// A flag beside a job's [`Phases`]: it runs whole at this instant, in no time.
+pub(super) const RUNS_NOW: Phases = 1 << 5;
 
 /// Where a job is in relation to the task that takes time.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,46 +30,46 @@ pub(super) enum Role {
 /// One thing that a job can do.
 #[derive(Clone, Copy)]
 pub(super) struct Move {
-    pub(super) from: Ways,
-    pub(super) to: Ways,
+    pub(super) from: Phases,
+    pub(super) to: Phases,
     /// It is ready, and is not dropped.
     pub(super) is_whole: bool,
     /// The starts at which it can.
-    starts: Stretch,
+    starts: Ticks,
     /// What it adds to the next job's start.
     work: Tick,
 }
 
 impl Move {
     /// The next job's starts.
-    fn lead(&self, starts: Stretch) -> Stretch {
+    fn lead(&self, starts: Ticks) -> Ticks {
         let starts = starts.meet(self.starts).any();
-        starts.map_or(Stretch::EMPTY, |starts| starts.after(Stretch::at(self.work)))
+        starts.map_or(Ticks::EMPTY, |starts| starts.after(Ticks::at(self.work)))
     }
 
     /// Those of these starts from which it leads to a needed one.
     #[inline]
-    fn serves(&self, starts: Stretch, needed: Stretch) -> Stretch {
-        needed.before(Stretch::at(self.work)).meet(self.starts).meet(starts)
+    fn serves(&self, starts: Ticks, needed: Ticks) -> Ticks {
+        needed.before(Ticks::at(self.work)).meet(self.starts).meet(starts)
     }
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Outcome {
-    pub(super) standing: Standing,
-    pub(super) fallen: Set,
-    pub(super) flashed: Set,
+    pub(super) status: JobStatus,
+    pub(super) dropped_now: Set,
+    pub(super) ran_now: Set,
     /// The job whose task takes time, and whether it is whole.
     pub(super) runner: Option<(usize, bool)>,
 }
 
 impl Outcome {
     #[inline]
-    fn with(self, job: usize, ways: Ways) -> Self {
+    fn with(self, job: usize, phases: Phases) -> Self {
         Self {
-            standing: self.standing.with(job, ways),
-            fallen: self.fallen | Set::from(ways & FALLS != 0) << job,
-            flashed: self.flashed | Set::from(ways & FLASHES != 0) << job,
+            status: self.status.with(job, phases),
+            dropped_now: self.dropped_now | Set::from(phases & DROPS_NOW != 0) << job,
+            ran_now: self.ran_now | Set::from(phases & RUNS_NOW != 0) << job,
             ..self
         }
     }
@@ -82,40 +82,41 @@ struct Row {
     /// By role.
     moves: [SmallVec<[Move; 5]>; 3],
     /// A hull of its starts where no task before it takes time, and where one does.
-    quiet: Stretch,
-    busy: Stretch,
-    /// If the jobs before it can be ahead only by having no task, how they then stand.
-    absent: Option<Standing>,
+    quiet: Ticks,
+    busy: Ticks,
+    /// If the jobs before it can be [`Role::Ahead`] only by being unreleased or done, their status
+    /// then.
+    absent: Option<JobStatus>,
 }
 
 #[derive(Default)]
-pub(super) struct Turn {
+pub(super) struct Dispatch {
     rows: Vec<Row>,
-    /// The jobs that were gone already.
-    gone: Set,
-    /// As in a row, but for after the last.
-    ends: Option<[Stretch; 2]>,
+    /// The jobs that were done already.
+    done: Set,
+    /// The `quiet` and `busy` starts (see [`Row`]) after the last job.
+    ends: Option<[Ticks; 2]>,
 }
 
-impl Turn {
-    /// Gets ready for some times, within which no window of a job that may be away begins or ends.
+impl Dispatch {
+    /// Gets ready for some times, within which no window of a job that may be unreleased begins or ends.
     ///
     /// `mark` gives what a move is to leave in an outcome, or 0 if it is not to be made.
     pub(super) fn prepare(
         &mut self,
         jobs: &[Job],
-        standing: Standing,
-        times: Stretch,
-        mark: impl Fn(usize, Role, &Move) -> Ways,
+        status: JobStatus,
+        times: Ticks,
+        mark: impl Fn(usize, Role, &Move) -> Phases,
     ) {
         self.rows.clear();
-        self.gone = standing.gone & !standing.left();
-        let (mut quiet, mut busy, mut absent) = (times, Stretch::EMPTY, Some(Standing::default()));
-        for job in members(standing.left()) {
+        self.done = status.done & !status.left();
+        let (mut quiet, mut busy, mut absent) = (times, Ticks::EMPTY, Some(JobStatus::default()));
+        for job in members(status.left()) {
             self.rows.push(Row { job, moves: Default::default(), quiet, busy, absent });
             let moves = &mut self.rows.last_mut().expect("it was just added").moves;
-            let (mut next_quiet, mut next_busy, mut ahead) = (Stretch::EMPTY, Stretch::EMPTY, 0);
-            list_moves(&jobs[job], standing.ways(job), times.first, |role, it| {
+            let (mut next_quiet, mut next_busy, mut ahead) = (Ticks::EMPTY, Ticks::EMPTY, 0);
+            list_moves(&jobs[job], status.phases(job), times.first, |role, it| {
                 let led = it.lead(if role == Role::Behind { busy } else { quiet });
                 let to = if led.is_empty() { 0 } else { mark(job, role, &it) };
                 if to == 0 {
@@ -123,7 +124,7 @@ impl Turn {
                 }
                 moves[role as usize].push(Move { to, ..it });
                 if role == Role::Ahead {
-                    absent = absent.filter(|_| it.from & (AWAY | GONE) != 0);
+                    absent = absent.filter(|_| it.from & (UNRELEASED | DONE) != 0);
                     (next_quiet, ahead) = (next_quiet.hull(led), ahead | to);
                 } else {
                     next_busy = next_busy.hull(led);
@@ -134,15 +135,15 @@ impl Turn {
         self.ends = Some([quiet, busy]);
     }
 
-    /// Each outcome, with the times at which every choice among its ways can come about. A dead
-    /// end is given too, with no times, so that `take` can stop a long hunt.
+    /// Gives `take` each outcome, with the times at which every choice among its phases can come
+    /// about. A dead end is given too, with no times, so that `take` can stop a long search.
     pub(super) fn outcomes<B>(
         &self,
-        take: &mut impl FnMut(Stretch, &Outcome) -> ControlFlow<B>,
+        take: &mut impl FnMut(Ticks, &Outcome) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let [quiet, busy] = self.ends.expect("it was prepared");
-        let standing = Standing { gone: self.gone, ..Standing::default() };
-        let outcome = Outcome { standing, ..Outcome::default() };
+        let status = JobStatus { done: self.done, ..JobStatus::default() };
+        let outcome = Outcome { status, ..Outcome::default() };
         for (role, needed) in [(Role::Behind, busy), (Role::Ahead, quiet)] {
             if !needed.is_empty() {
                 settle(&self.rows, role, needed, &outcome, take)?;
@@ -153,38 +154,38 @@ impl Turn {
 }
 
 #[inline]
-fn list_moves(job: &Job, ways: Ways, time: Tick, mut add: impl FnMut(Role, Move)) {
+fn list_moves(job: &Job, phases: Phases, time: Tick, mut add: impl FnMut(Role, Move)) {
     let is_over = time >= job.release.last;
-    let free = |from, to| Move { from, to, is_whole: false, starts: Stretch::ALL, work: 0 };
-    for it in [free(AWAY, AWAY | READY), free(GONE, GONE)] {
-        if ways & it.from != 0 && !(is_over && it.from == AWAY) {
+    let free = |from, to| Move { from, to, is_whole: false, starts: Ticks::ALL, work: 0 };
+    for it in [free(UNRELEASED, UNRELEASED | READY), free(DONE, DONE)] {
+        if phases & it.from != 0 && !(is_over && it.from == UNRELEASED) {
             add(Role::Ahead, it);
             add(Role::Behind, it);
         }
     }
-    let mut task = |it: Move, cost: Stretch, waits_as: Ways| {
+    let mut task = |it: Move, cost: Ticks, waits_as: Phases| {
         let it = Move { work: cost.last, ..it };
         add(Role::Behind, Move { to: it.to | waits_as, ..it });
         if cost.first == 0 {
             add(
                 Role::Ahead,
-                Move { to: it.to | GONE | if it.is_whole { FLASHES } else { 0 }, ..it },
+                Move { to: it.to | DONE | if it.is_whole { RUNS_NOW } else { 0 }, ..it },
             );
         }
         if cost.last > 0 {
-            add(Role::Runs, Move { to: it.to | GONE, ..it });
+            add(Role::Runs, Move { to: it.to | DONE, ..it });
         }
     };
-    if ways & DROPPED != 0 {
+    if phases & DROPPED != 0 {
         task(free(DROPPED, 0), job.cost_if_dropped, DROPPED);
     }
-    if ways & READY != 0 && time >= job.release.first {
-        let starts = Stretch::ALL.until(job.last_start());
+    if phases & READY != 0 && time >= job.release.first {
+        let starts = Ticks::ALL.until(job.last_start());
         task(Move { starts, is_whole: true, ..free(READY, 0) }, job.cost, READY);
         if job.may_drop() {
-            let starts = Stretch::ALL.since(job.last_start() + 1);
-            let waits_as = if job.drops_freely() { GONE } else { DROPPED };
-            task(Move { starts, ..free(READY, FALLS) }, job.cost_if_dropped, waits_as);
+            let starts = Ticks::ALL.since(job.last_start() + 1);
+            let waits_as = if job.drops_freely() { DONE } else { DROPPED };
+            task(Move { starts, ..free(READY, DROPS_NOW) }, job.cost_if_dropped, waits_as);
         }
     }
 }
@@ -193,41 +194,41 @@ fn list_moves(job: &Job, ways: Ways, time: Tick, mut add: impl FnMut(Role, Move)
 fn settle<B>(
     rows: &[Row],
     role: Role,
-    needed: Stretch,
+    needed: Ticks,
     outcome: &Outcome,
-    take: &mut impl FnMut(Stretch, &Outcome) -> ControlFlow<B>,
+    take: &mut impl FnMut(Ticks, &Outcome) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     let Some((row, rest)) = rows.split_last() else { return take(needed, outcome) };
     let mut go_on = |role, starts, outcome: Outcome| match row.absent {
         Some(absent) if role == Role::Ahead => {
-            take(starts, &Outcome { standing: outcome.standing.joined(absent), ..outcome })
+            take(starts, &Outcome { status: outcome.status.joined(absent), ..outcome })
         }
         _ => settle(rest, role, starts, &outcome, take),
     };
     let starts = if role == Role::Behind { row.busy } else { row.quiet };
-    let (mut serving, mut count, mut start) = ([(Stretch::EMPTY, 0); 5], 0, NEVER);
+    let (mut serving, mut count, mut start) = ([(Ticks::EMPTY, 0); 5], 0, NEVER);
     for it in &row.moves[role as usize] {
         if let Some(starts) = it.serves(starts, needed).any() {
             serving[count] = (starts, it.to);
             (count, start) = (count + 1, start.min(starts.first));
         }
     }
-    // The starts are cut into the longest pieces over which the job's ways stay the same.
+    // The starts are cut into the longest pieces over which the job's phases stay the same.
     let (mut first, mut so_far, mut is_dead) = (start, 0, count == 0);
     while start < NEVER {
-        let (mut ways, mut next) = (0, NEVER);
+        let (mut phases, mut next) = (0, NEVER);
         for &(starts, to) in &serving[..count] {
             if start < starts.first {
                 next = next.min(starts.first);
             } else if start <= starts.last {
-                (ways, next) = (ways | to, next.min(starts.last + 1));
+                (phases, next) = (phases | to, next.min(starts.last + 1));
             }
         }
-        if ways != so_far {
+        if phases != so_far {
             if so_far != 0 {
-                go_on(role, Stretch::new(first, start - 1), outcome.with(row.job, so_far))?;
+                go_on(role, Ticks::new(first, start - 1), outcome.with(row.job, so_far))?;
             }
-            (first, so_far) = (start, ways);
+            (first, so_far) = (start, phases);
         }
         start = next;
     }
@@ -238,5 +239,5 @@ fn settle<B>(
             go_on(Role::Ahead, starts, Outcome { runner, ..outcome.with(row.job, it.to) })?;
         }
     }
-    if is_dead { take(Stretch::EMPTY, outcome) } else { ControlFlow::Continue(()) }
+    if is_dead { take(Ticks::EMPTY, outcome) } else { ControlFlow::Continue(()) }
 }
