@@ -1,10 +1,13 @@
 //! Answers as JSON. It is written directly, because times are decimals that no float can hold.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use ffdevs_intervals::{Interval, Seconds};
 
+use super::legend::Legend;
 use super::printable::is_unprintable;
+use super::record::RowId;
 use super::state::State;
 use super::value::Value;
 use super::witness::Witness;
@@ -31,7 +34,7 @@ impl Json {
         if quoted.bytes().all(|byte| byte < 0x7f) {
             return self.0.push_str(&quoted);
         }
-        // JSON lets some characters stand that a terminal would obey.
+        // JSON allows some raw characters that a terminal would act on, so we escape those too.
         for c in quoted.chars() {
             if is_unprintable(c) {
                 self.plain(format_args!("\\u{:04x}", u32::from(c)));
@@ -69,8 +72,8 @@ impl Json {
 
     pub fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
         self.0.push('[');
-        for (place, item) in items.into_iter().enumerate() {
-            self.0.push_str(if place == 0 { "" } else { ", " });
+        for (index, item) in items.into_iter().enumerate() {
+            self.0.push_str(if index == 0 { "" } else { ", " });
             write(self, item);
         }
         self.0.push(']');
@@ -138,12 +141,19 @@ impl Json {
     }
 
     /// The members that say which stretch of time was judged.
-    pub fn span(&mut self, legend: &super::legend::Legend, until: impl Into<Seconds>) {
+    pub fn span(&mut self, legend: &Legend, until: impl Into<Seconds>) {
         self.key("start").plain(Seconds::from(legend.start));
         self.key("until").plain(until.into());
         if let Some(origin) = legend.origin() {
             self.key("origin").text(&origin);
         }
+    }
+
+    /// The members that give some rows by their numbers, counted from 1, and by their lines.
+    pub(crate) fn rows(&mut self, legend: &Legend, rows: &BTreeSet<RowId>) {
+        self.key("inputs").list(rows.iter().map(|row| row.index() + 1), Self::plain);
+        let lines = rows.iter().filter_map(|row| legend.rows[row.index()].line);
+        self.key("lines").list(lines, Self::plain);
     }
 
     /// The member that marks an answer of the interval method.

@@ -1,8 +1,9 @@
-//! The nodes and edges of a trajectory graph, and how edges with one label are told together.
+//! The nodes and edges of a trajectory graph, and the grouping of edges that have the same label.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use ffdevs_intervals::internal::Zone;
 use foldhash::fast::{FixedState, RandomState};
 use foldhash::{HashSet, HashSetExt};
 use indexmap::{IndexMap, IndexSet};
@@ -11,13 +12,14 @@ use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
 
 use super::edges::Edges;
-use crate::base::{Effect, Ending, Legend, Note, Record, RowId};
+use crate::base::{Effect, Ending, Legend, Note, Record, RowId, Timing};
 
-/// Edges that a trajectory cannot tell apart. Nearly always there is one.
+/// Edges with the same label, which a trajectory cannot tell apart. Nearly every group has one
+/// edge.
 pub(crate) type Group = SmallVec<[EdgeIndex; 2]>;
 
 /// Nodes that the same labels lead to.
-pub(crate) type Members = SmallVec<[NodeIndex; 2]>;
+pub(crate) type NodeSet = SmallVec<[NodeIndex; 2]>;
 
 /// A trajectory is a path from [`Store::source`] to an edge that has an ending.
 ///
@@ -31,7 +33,8 @@ pub(crate) struct Store {
     pub(crate) effects: IndexSet<Effect, RandomState>,
     pub(crate) notes: IndexSet<Vec<Note>, RandomState>,
     pub(crate) endings: IndexSet<Ending, RandomState>,
-    /// It is from a file, so a path without a witness is no fault of ours.
+    /// Whether the graph was read from a file. A path without a witness is then bad input, not a
+    /// bug.
     pub(crate) is_loaded: bool,
 }
 
@@ -70,13 +73,27 @@ impl Store {
             rows: self.edges.rows(edge.index()),
             effect: &self.effects[links.effect as usize],
             notes: &self.notes[links.notes as usize],
-            timing: self.edges.timing(edge.index()),
+            timing: self.timing(edge),
         }
     }
 
+    pub(crate) fn timing(&self, edge: EdgeIndex) -> Timing<'_> {
+        self.edges.timing(edge.index())
+    }
+
+    /// The zone of an edge's target, given the zone of its step. The interval method keeps only
+    /// each variable's own bounds.
+    pub(crate) fn target_zone(&self, edge: EdgeIndex, step: &Zone) -> Zone {
+        let mut zone = self.timing(edge).project(step);
+        if self.legend.encloses {
+            zone.forget_differences();
+        }
+        zone
+    }
+
     pub(crate) fn ending(&self, edge: EdgeIndex) -> Option<&Ending> {
-        let place = self.edges.links(edge.index()).ending.checked_sub(1)?;
-        Some(&self.endings[place as usize])
+        let index = self.edges.links(edge.index()).ending.checked_sub(1)?;
+        Some(&self.endings[index as usize])
     }
 
     /// The link that stands for an ending.
@@ -94,10 +111,24 @@ impl Store {
         is_step.then(|| self.shape.raw_edges()[edge.index()].target())
     }
 
+    /// For each node, the number of steps that lead to it.
+    pub(crate) fn in_degrees(&self) -> Vec<u32> {
+        let mut degrees = vec![0; self.shape.node_count()];
+        for target in self.shape.edge_indices().filter_map(|edge| self.target(edge)) {
+            degrees[target.index()] += 1;
+        }
+        degrees
+    }
+
+    /// A node's edges, latest first.
+    pub(crate) fn edges_from(&self, node: NodeIndex) -> impl Iterator<Item = EdgeIndex> {
+        self.shape.edges(node).map(|edge| edge.id())
+    }
+
     /// Appends a node's edges, in the order in which they were added.
     pub(crate) fn push_edges(&self, node: NodeIndex, edges: &mut Vec<EdgeIndex>) {
         let start = edges.len();
-        edges.extend(self.shape.edges(node).map(|edge| edge.id()));
+        edges.extend(self.edges_from(node));
         edges[start..].reverse();
     }
 
@@ -106,7 +137,8 @@ impl Store {
         (self.edges.rows(edge.index()), links.effect, links.ending)
     }
 
-    /// Whether it is sure that no two of these edges have one label. It is quicker than grouping.
+    /// Whether these edges surely all have different labels. It compares hashes, which is quicker
+    /// than grouping, so it may say no when they do.
     pub(crate) fn are_distinct(&self, edges: &[EdgeIndex]) -> bool {
         if edges.len() < 2 {
             return true;
@@ -138,8 +170,8 @@ impl Store {
     }
 
     /// The nodes that a group leads to, in order of their numbers. A group that ends has none.
-    pub(crate) fn targets(&self, group: &[EdgeIndex]) -> Members {
-        let mut targets: Members = group.iter().filter_map(|&edge| self.target(edge)).collect();
+    pub(crate) fn targets(&self, group: &[EdgeIndex]) -> NodeSet {
+        let mut targets: NodeSet = group.iter().filter_map(|&edge| self.target(edge)).collect();
         targets.sort_unstable();
         targets.dedup();
         targets
