@@ -56,7 +56,7 @@ impl Example {
 pub(crate) mod internals {
     /// What the command needs to write an example out.
     #[easy_ext::ext(ExampleInternals)]
-    pub impl super::Example {
+    pub impl crate::examples::Example {
         /// Whether only the interval method can explore it.
         fn needs_intervals(&self) -> bool {
             self.needs_intervals

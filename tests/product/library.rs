@@ -50,9 +50,9 @@ fn an_answer_outlives_its_study_and_is_what_the_command_prints() {
     let answer = std::thread::spawn(move || answer).join().unwrap();
     assert_eq!(answer.check().verdict(), Verdict::Depends);
     assert!(answer.is_complete() && answer.has(Concern::Depends) && !answer.has(Concern::Fails));
-    let line = format!("check crosswalk.devs close.csv --never '{OVERDUE}' --each");
-    assert_eq!(folder.run(&line, 1).out, answer.to_string());
-    assert_eq!(folder.run(&format!("{line} --json"), 1).out, answer.to_json() + "\n");
+    let line = format!("ffdevs check crosswalk.devs close.csv --never \"{OVERDUE}\" --each");
+    assert_eq!(folder.shell(&line, 1).out, answer.to_string());
+    assert_eq!(folder.shell(&format!("{line} --json"), 1).out, answer.to_json() + "\n");
 }
 
 #[test]

@@ -254,15 +254,18 @@ fn a_default_start_or_horizon_does_not_hold_accuracy_back_in_silence() {
     assert_eq!(found(fuse), json!([10, ["default-horizon"]]));
     // At ±5 s the first press is overdue only by the horizon that has moved to 1055 s.
     folder.write("two.csv", "time,port\n1000,press\n1050,press\n");
-    assert_eq!(found(accuracy("two.csv")), json!([5, ["default-horizon"]]));
-    assert_eq!(found(accuracy("two.csv --until 1050")), json!([10, []]));
+    let text =
+        |rest: &str| folder.shell(&format!("ffdevs accuracy crosswalk.devs {rest} {WAIT}"), 0).out;
+    assert!(text("two.csv").ends_with("better than 5 s, from 0 s to 1055 s\n"));
+    assert_eq!(text("two.csv --until 1055"), text("two.csv"));
+    assert!(text("two.csv --until 1050").ends_with("better than 10 s, from 0 s to 1050 s\n"));
 }
 
 #[test]
 fn explain_says_what_is_pending() {
     let (folder, line) =
         (Folder::with_faults(), format!("explain crosswalk.devs last-press.csv {WAIT}"));
-    let printed = folder.run(&format!("{line} --fail-on pending"), 1);
+    let printed = folder.shell(&format!("ffdevs {line} --fail-on pending"), 1);
     assert!(
         printed.out.starts_with("holds so far; if nothing more comes, it is violated at 160 s")
     );

@@ -131,7 +131,7 @@ fn the_default_start_and_horizon_move_with_the_rows() {
         "time,uncertainty,port\n2024-05-13 15:00:00,1,button\n2024-05-13 15:00:30,1,button\n",
     );
     let printed = folder.run("accuracy light.devs log.csv", 0);
-    assert_has(&printed.out, &["good to better than 2.5 s", "14:59:59 to 15:00:31"]);
+    assert_has(&printed.out, &["good to better than 2.5 s", "14:59:57.5 to 15:00:32.5"]);
     assert_eq!(printed.err, "");
     folder
         .write("exact.csv", "time,port\n2024-05-13 15:00:00,button\n2024-05-13 15:00:30,button\n");

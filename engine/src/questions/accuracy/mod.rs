@@ -107,6 +107,11 @@ impl Explorer<'_> {
             answer.warnings.extend(prober.held_back_by_start(low));
             answer.warnings.extend(prober.swayed_by_horizon(answer.open));
         }
+        // The sentence names the span that was judged at the uncertainty which it names.
+        if let Some((low, _)) = answer.settled.filter(|_| answer.open.is_some()) {
+            let named = if low % 10 == 0 { low } else { low + 1 };
+            answer.legend = prober.legend_at(named).unwrap_or(answer.legend);
+        }
         answer.notes = answer.warnings.iter().map(Warning::to_string).collect();
         answer.extent.nodes = prober.nodes;
         Ok(answer)

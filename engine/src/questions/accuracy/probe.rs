@@ -14,7 +14,7 @@ use crate::questions::check::{Claim, Verdict};
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::survey::Again;
-use crate::scenario::{Input, Scenario, ScenarioError};
+use crate::scenario::{Input, Plan, Scenario, ScenarioError};
 
 pub(super) enum Outcome {
     /// There is one trajectory, which counts as [`Verdict::Holds`], or this one verdict. With none,
@@ -247,7 +247,7 @@ impl<'a> Prober<'a> {
     }
 
     /// A warning if the threshold, or that there is none, may be the doing of a default horizon.
-    pub(super) fn swayed_by_horizon(&mut self, threshold: Option<i64>) -> Option<Warning> {
+    pub(super) fn swayed_by_horizon(&self, threshold: Option<i64>) -> Option<Warning> {
         let all_hit = self.claim.map(|claim| match claim {
             Claim::Eventually(_) => Verdict::Holds,
             _ => Verdict::Fails,
@@ -263,7 +263,7 @@ impl<'a> Prober<'a> {
             {
                 "an uncertainty between those that were tried may leave the verdict open".to_owned()
             }
-            _ => return threshold.and_then(|radius| self.needs_later_horizon(radius)),
+            _ => return None,
         };
         let message = format!(
             "the default start or horizon moves with the rows, and {what}. Give --start and --until"
@@ -271,20 +271,10 @@ impl<'a> Prober<'a> {
         Some(Warning::new("default-horizon", message))
     }
 
-    /// A warning if, at this uncertainty, a verdict is open only after the span that the answer names.
-    fn needs_later_horizon(&mut self, radius: i64) -> Option<Warning> {
-        let mut scenario = self.scenario_at(radius, Rounding::Outward);
-        let is_default = scenario.until.replace(self.legend.until).is_none();
-        let is_settled = is_default
-            && self.claim.is_some()
-            && matches!(self.judge(radius, &scenario), Outcome::Settled(_));
-        let message = format!(
-            "the default horizon moves with the rows, and at {} the verdict is open only by that \
-             later horizon, not {}. Give --until",
-            Duration::from_nanos(radius),
-            self.legend.stretch()
-        );
-        is_settled.then(|| Warning::new("default-horizon", message))
+    /// The legend at this uncertainty, with a default start and horizon where they have moved to.
+    pub(super) fn legend_at(&self, radius: i64) -> Option<Arc<Legend>> {
+        let scenario = self.scenario_at(radius, Rounding::Outward);
+        Some(Plan::new(self.explorer.model, &scenario).ok()?.legend)
     }
 }
 
