@@ -1,4 +1,4 @@
-//! The limits of one exploration, and the watch that is kept on them.
+//! The limits of one exploration, and the guard that is kept on them.
 
 use std::collections::BTreeSet;
 use std::io::Read;
@@ -77,18 +77,18 @@ pub fn by_outputs_within(
     most: usize,
     allowance: Arc<Allowance>,
 ) -> Option<ByOutputs> {
-    let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
-    (!graph.is_enclosure()).then(|| graph.by_outputs(most, &mut || watch.look()))
+    let guard = LimitGuard::new(Limits { shared: Some(allowance), ..Limits::default() });
+    (!graph.is_enclosure()).then(|| graph.by_outputs(most, &mut || guard.look()))
 }
 
 /// Loads a saved run, and counts its trajectories as far as the allowance lets it.
 pub fn load_within(reader: impl Read, allowance: Arc<Allowance>) -> Result<Graph, LoadError> {
-    let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
-    Graph::load_until(reader, &mut || watch.look())
+    let guard = LimitGuard::new(Limits { shared: Some(allowance), ..Limits::default() });
+    Graph::load_until(reader, &mut || guard.look())
 }
 
 /// Looks at the clock and at the memory. Once a limit is passed, it stays passed.
-pub(crate) struct Watch {
+pub(crate) struct LimitGuard {
     pub(crate) limits: Limits,
     started: Instant,
     deadline: Deadline,
@@ -102,7 +102,7 @@ pub(crate) struct Watch {
     passed: OnceLock<Limit>,
 }
 
-impl Watch {
+impl LimitGuard {
     /// Reading the clock costs a tenth of a small step, so it is done after so many.
     pub(crate) const STEPS_PER_LOOK: u32 = 16;
     const MILLIS_PER_MEMORY_LOOK: u64 = 10;

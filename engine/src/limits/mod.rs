@@ -8,6 +8,6 @@ mod memory;
 mod status;
 
 pub use self::allowance::Allowance;
-pub(crate) use self::guard::{Limits, Watch, stalled};
+pub(crate) use self::guard::{LimitGuard, Limits, stalled};
 pub use self::guard::{Watcher, by_outputs_within, load_within};
 pub use self::status::Status;

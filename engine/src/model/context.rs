@@ -15,13 +15,13 @@ use super::costs::Function;
 use super::intervals::{ELAPSED_AS_NUMBER, OPEN, Splits};
 
 /// A message at a port, which is given by its place among its owner's inputs or outputs.
-pub(crate) type Letter = (u32, Value);
+pub(crate) type PortValue = (u32, Value);
 
 pub(crate) const FORGOTTEN: &str =
     "`elapsed` was compared, but `reads_elapsed` said that it would not be";
 
 /// Whoever answers a transition's questions: the zone of a branch, or the numbers of a single run.
-pub(crate) trait Oracle {
+pub(crate) trait TimeQueries {
     /// Whether the time since the part's timer restarted is below `limit` (if `strict`) or at
     /// most `limit`. `None` if that has been forgotten.
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool>;
@@ -50,7 +50,7 @@ pub(crate) trait Oracle {
 
 /// What outlives one call into a part.
 #[derive(Default)]
-pub(crate) struct Jotter {
+pub(crate) struct TransitionBuffers {
     /// The free choices of this step's outputs: the part, among how many, and the answer.
     pub(crate) choices: Vec<(PartId, usize, usize)>,
     /// The place of the next to be given again, while a timeout's transition runs.
@@ -63,7 +63,7 @@ pub(crate) struct Jotter {
     pub(crate) splits: Splits,
 }
 
-impl Jotter {
+impl TransitionBuffers {
     #[inline]
     pub(crate) fn replay_nothing(&mut self) {
         self.replayed = None;
@@ -71,7 +71,7 @@ impl Jotter {
     }
 }
 
-type Outbox<'a> = (&'a [Cow<'static, str>], RefCell<&'a mut Vec<Letter>>);
+type Outbox<'a> = (&'a [Cow<'static, str>], RefCell<&'a mut Vec<PortValue>>);
 
 /// A transition's way to the outside.
 pub struct Context<'a> {
@@ -80,19 +80,19 @@ pub struct Context<'a> {
     pub(crate) outbox: Option<Outbox<'a>>,
     /// The timer has restarted in this very step.
     pub(crate) restarted: bool,
-    pub(crate) oracle: RefCell<&'a mut dyn Oracle>,
-    pub(crate) jotter: RefCell<&'a mut Jotter>,
+    pub(crate) queries: RefCell<&'a mut dyn TimeQueries>,
+    pub(crate) buffers: RefCell<&'a mut TransitionBuffers>,
     pub(crate) fault: RefCell<Option<String>>,
 }
 
 #[inline]
 pub(crate) fn context<'a>(
     part: PartId,
-    oracle: &'a mut dyn Oracle,
-    jotter: &'a mut Jotter,
+    queries: &'a mut dyn TimeQueries,
+    buffers: &'a mut TransitionBuffers,
 ) -> Context<'a> {
-    let (oracle, jotter) = (RefCell::new(oracle), RefCell::new(jotter));
-    Context { part, outbox: None, restarted: false, oracle, jotter, fault: RefCell::new(None) }
+    let (queries, buffers) = (RefCell::new(queries), RefCell::new(buffers));
+    Context { part, outbox: None, restarted: false, queries, buffers, fault: RefCell::new(None) }
 }
 
 impl Context<'_> {
@@ -101,11 +101,11 @@ impl Context<'_> {
     /// Only [`Atomic::output`](crate::Atomic::output) may send: elsewhere the branch fails.
     #[inline]
     pub fn send(&self, port: impl Port, value: impl Into<Value>) {
-        let Some((names, letters)) = &self.outbox else {
+        let Some((names, port_values)) = &self.outbox else {
             return self.fail("only `output` may send");
         };
         match port.place(names) {
-            Some(place) => letters.borrow_mut().push((place as u32, value.into())),
+            Some(place) => port_values.borrow_mut().push((place as u32, value.into())),
             None => self.fail(format_args!("there is no output port {port:?}")),
         }
     }
@@ -128,16 +128,16 @@ impl Context<'_> {
             }
             return 0;
         }
-        let jotter = &mut **self.jotter.borrow_mut();
-        if let Some(next) = &mut jotter.replayed
-            && let Some(&(part, asked, answer)) = jotter.choices.get(*next)
+        let buffers = &mut **self.buffers.borrow_mut();
+        if let Some(next) = &mut buffers.replayed
+            && let Some(&(part, asked, answer)) = buffers.choices.get(*next)
             && (part, asked) == (self.part, among)
         {
             *next += 1;
             return answer;
         }
-        let answer = self.oracle.borrow_mut().choose(self.part, among);
-        jotter.choices.extend(self.outbox.is_some().then_some((self.part, among, answer)));
+        let answer = self.queries.borrow_mut().choose(self.part, among);
+        buffers.choices.extend(self.outbox.is_some().then_some((self.part, among, answer)));
         answer
     }
 
@@ -145,7 +145,7 @@ impl Context<'_> {
     /// several need say so, for a question to see those before the last.
     #[inline]
     pub fn enter(&self, state: &str) {
-        if let Some(entered) = &mut self.jotter.borrow_mut().entered {
+        if let Some(entered) = &mut self.buffers.borrow_mut().entered {
             entered.push(state.to_owned());
         }
     }
@@ -164,7 +164,7 @@ pub impl Context<'_> {
     /// Says that this message has fired a rule.
     #[inline]
     fn react(&self, message: Message<'_>) {
-        if let Some(reactions) = &mut self.jotter.borrow_mut().reactions {
+        if let Some(reactions) = &mut self.buffers.borrow_mut().reactions {
             reactions.push((self.part, message.port));
         }
     }
@@ -172,7 +172,7 @@ pub impl Context<'_> {
     /// Settles a question that intervals leave open. It is no free choice: a run has one answer.
     fn split(&self, question: impl std::hash::Hash) -> bool {
         let question = (self.part, FixedState::default().hash_one(question));
-        let Splits { answers, next } = &mut self.jotter.borrow_mut().splits;
+        let Splits { answers, next } = &mut self.buffers.borrow_mut().splits;
         if let Some(next) = next
             && let Some(&(part, asked, answer)) = answers.get(*next)
             && (part, asked) == question
@@ -180,7 +180,7 @@ pub impl Context<'_> {
             *next += 1;
             return answer;
         }
-        let Some(answer) = self.oracle.borrow_mut().split() else {
+        let Some(answer) = self.queries.borrow_mut().split() else {
             self.fail(OPEN);
             return false;
         };
@@ -234,7 +234,7 @@ impl Within for Context<'_> {
         if self.restarted {
             return if strict { Duration::ZERO < limit } else { Duration::ZERO <= limit };
         }
-        let answer = self.oracle.borrow_mut().within(self.part, limit, strict);
+        let answer = self.queries.borrow_mut().within(self.part, limit, strict);
         answer.unwrap_or_else(|| {
             self.fail(FORGOTTEN);
             false
@@ -277,30 +277,30 @@ impl PartialOrd<Duration> for Elapsed<'_> {
     }
 }
 
-/// A message in a bag: the place of the receiver's port, and that of the letter that was sent.
-pub(crate) type Ticket = (u32, u32);
+/// A message in a bag: the place of the receiver's port, and that of the message that was sent.
+pub(crate) type BagEntry = (u32, u32);
 
 /// The messages that reach a part in one step: scenario rows first, then messages by sender.
 #[derive(Clone, Copy)]
 pub struct Bag<'a> {
     pub(crate) names: &'a [Cow<'static, str>],
-    pub(crate) tickets: &'a [Ticket],
-    pub(crate) letters: &'a [Letter],
+    pub(crate) tickets: &'a [BagEntry],
+    pub(crate) port_values: &'a [PortValue],
 }
 
 impl<'a> Bag<'a> {
     /// The messages, in order. There is at least one.
     #[inline]
     pub fn iter(self) -> impl ExactSizeIterator<Item = Message<'a>> {
-        self.tickets.iter().map(move |&(port, letter)| Message {
+        self.tickets.iter().map(move |&(port, port_value)| Message {
             names: self.names,
             port,
-            value: &self.letters[letter as usize].1,
+            value: &self.port_values[port_value as usize].1,
         })
     }
 
     /// Copies of the messages.
-    pub(crate) fn letters(self) -> impl Iterator<Item = Letter> {
+    pub(crate) fn port_values(self) -> impl Iterator<Item = PortValue> {
         self.iter().map(|message| (message.port, message.value.clone()))
     }
 }

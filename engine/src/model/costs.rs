@@ -37,12 +37,12 @@ impl fmt::Display for Function {
 
 /// The least and the greatest time that some work takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Price {
+pub(crate) struct CostRange {
     pub(crate) least: Duration,
     pub(crate) most: Duration,
 }
 
-impl Price {
+impl CostRange {
     pub(crate) fn plus(self, other: Self) -> Self {
         Self { least: sum(self.least, other.least), most: sum(self.most, other.most) }
     }
@@ -55,11 +55,11 @@ pub(crate) fn sum(one: Duration, other: Duration) -> Duration {
 
 /// How long a function takes. A [`Duration`] converts into an exact cost.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub struct Cost(pub(crate) Result<Price, Box<str>>);
+pub struct Cost(pub(crate) Result<CostRange, Box<str>>);
 
 impl Cost {
     /// No time at all.
-    pub const FREE: Self = Self(Ok(Price { least: Duration::ZERO, most: Duration::ZERO }));
+    pub const FREE: Self = Self(Ok(CostRange { least: Duration::ZERO, most: Duration::ZERO }));
 
     /// Any duration from `least` to `most`, drawn anew for each task. A negative or reversed
     /// window fails the branch.
@@ -70,7 +70,7 @@ impl Cost {
         } else if most < least {
             Self::failed(format_args!("the window [{least}, {most}] is reversed"))
         } else {
-            Self(Ok(Price { least, most }))
+            Self(Ok(CostRange { least, most }))
         }
     }
 

@@ -8,14 +8,14 @@ use ffdevs_trees::Value;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Event {
     pub(crate) part: Option<String>,
-    pub(crate) deed: Deed,
+    pub(crate) kind: EventKind,
     /// The state or the port.
     pub(crate) name: String,
     pub(crate) value: Option<Value>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Deed {
+pub(crate) enum EventKind {
     Entered,
     Left,
     Sent,
@@ -23,39 +23,39 @@ pub(crate) enum Deed {
 }
 
 impl Event {
-    fn new(part: Option<&str>, deed: Deed, name: &str) -> Self {
-        Self { part: part.map(str::to_owned), deed, name: name.to_owned(), value: None }
+    fn new(part: Option<&str>, kind: EventKind, name: &str) -> Self {
+        Self { part: part.map(str::to_owned), kind, name: name.to_owned(), value: None }
     }
 
     /// The part enters the state, also from the same state, and also where the same step takes it
     /// on to another. For a property the start is no step, and enters nothing.
     pub fn entered(part: &str, state: &str) -> Self {
-        Self::new(Some(part), Deed::Entered, state)
+        Self::new(Some(part), EventKind::Entered, state)
     }
 
     /// The part goes from the state to another.
     pub fn left(part: &str, state: &str) -> Self {
-        Self::new(Some(part), Deed::Left, state)
+        Self::new(Some(part), EventKind::Left, state)
     }
 
     /// The part sends from the port.
     pub fn sent(part: &str, port: &str) -> Self {
-        Self::new(Some(part), Deed::Sent, port)
+        Self::new(Some(part), EventKind::Sent, port)
     }
 
     /// A message reaches the part's port.
     pub fn got(part: &str, port: &str) -> Self {
-        Self::new(Some(part), Deed::Got, port)
+        Self::new(Some(part), EventKind::Got, port)
     }
 
     /// A row of the scenario reaches the model's own port.
     pub fn input(port: &str) -> Self {
-        Self::new(None, Deed::Got, port)
+        Self::new(None, EventKind::Got, port)
     }
 
     /// A message leaves by the model's own port.
     pub fn output(port: &str) -> Self {
-        Self::new(None, Deed::Sent, port)
+        Self::new(None, EventKind::Sent, port)
     }
 
     /// The same, for messages with this value only. An integer matches the real that equals it.
@@ -71,7 +71,7 @@ impl Event {
 impl fmt::Display for Event {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(part) = &self.part {
-            write!(out, "{part} {} ", format!("{:?}", self.deed).to_lowercase())?;
+            write!(out, "{part} {} ", format!("{:?}", self.kind).to_lowercase())?;
         }
         out.write_str(&self.name)?;
         self.value.as_ref().map_or(Ok(()), |value| write!(out, "({value})"))

@@ -57,14 +57,14 @@ pub(crate) struct Route {
 pub(crate) struct Wiring {
     /// Every model of the hierarchy, depth first. The first is the one that runs.
     scopes: Vec<Scope>,
-    sockets: Vec<Socket>,
+    part_ports: Vec<PartPorts>,
     /// Where each sender's routes start: the model's inputs first, then the parts' outputs.
     starts: Vec<u32>,
     routes: Vec<Route>,
 }
 
 /// An atomic part's place in the wiring.
-struct Socket {
+struct PartPorts {
     /// The place of its first output port in [`Wiring::starts`].
     first_output: u32,
     /// Those of its scope, close at hand for each transition.
@@ -87,10 +87,10 @@ impl Model {
         flattener.unfold(name.into(), model.into())?;
         flattener.resolve_wires()?;
         flattener.follow_routes()?;
-        let Flattener { scopes, parts, sockets, starts, routes, .. } = flattener;
+        let Flattener { scopes, parts, part_ports, starts, routes, .. } = flattener;
         Ok(Self {
             paths: paths(&scopes),
-            wiring: Wiring { scopes, sockets, starts, routes },
+            wiring: Wiring { scopes, part_ports, starts, routes },
             parts,
             measured: Measured::default(),
             files: Vec::new(),
@@ -190,7 +190,7 @@ impl std::fmt::Debug for Model {
 impl Wiring {
     /// Each port that messages start from, with its routes: the model's inputs, then the parts' outputs.
     pub(crate) fn senders(&self) -> impl Iterator<Item = (Option<PartId>, u32, &[Route])> {
-        let parts = (0..self.sockets.len())
+        let parts = (0..self.part_ports.len())
             .map(PartId::new)
             .map(|part| (Some(part), self.ports(part).outputs.len()));
         let owners = std::iter::once((None, self.own_ports().inputs.len())).chain(parts);
@@ -205,14 +205,14 @@ impl Wiring {
 
     #[inline]
     pub(crate) fn ports(&self, part: PartId) -> &Ports {
-        &self.sockets[part.index()].ports
+        &self.part_ports[part.index()].ports
     }
 
     /// Where a message goes from a part's output port, or (with no part) the model's input port.
     #[inline]
     pub(crate) fn routes(&self, part: Option<PartId>, port: u32) -> &[Route] {
         let sender =
-            (part.map_or(0, |part| self.sockets[part.index()].first_output) + port) as usize;
+            (part.map_or(0, |part| self.part_ports[part.index()].first_output) + port) as usize;
         &self.routes[self.starts[sender] as usize..self.starts[sender + 1] as usize]
     }
 }
@@ -244,7 +244,7 @@ struct Flattener {
     wires: Vec<(usize, Vec<(String, String)>)>,
     /// For each port of every scope: that scope, and the ports that its wires lead to.
     onward: Vec<(usize, Vec<usize>)>,
-    sockets: Vec<Socket>,
+    part_ports: Vec<PartPorts>,
     starts: Vec<u32>,
     routes: Vec<Route>,
     followed: usize,
@@ -351,8 +351,8 @@ impl Flattener {
             };
             let (first, count, sender) =
                 (first_port + ports.inputs.len(), ports.outputs.len(), *sender);
-            self.sockets
-                .push(Socket { first_output: self.starts.len() as u32, ports: ports.clone() });
+            self.part_ports
+                .push(PartPorts { first_output: self.starts.len() as u32, ports: ports.clone() });
             for port in first..first + count {
                 self.follow(port, sender, &mut on_path)?;
             }

@@ -57,7 +57,7 @@ impl Context<'_> {
         if self.restarted {
             return nothing;
         }
-        let bounds = self.oracle.borrow_mut().elapsed(self.part);
+        let bounds = self.queries.borrow_mut().elapsed(self.part);
         bounds.inspect_err(|cause| self.fail(cause)).unwrap_or(nothing)
     }
 

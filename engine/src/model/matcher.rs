@@ -4,15 +4,15 @@ use ffdevs_trees::internal::PartId;
 use ffdevs_trees::{Text, Value};
 
 use super::atomic::Timer;
-use super::context::Letter;
-use super::event::Deed;
+use super::context::PortValue;
+use super::event::EventKind;
 use super::flatten::Route;
 
 /// An event whose names have been looked up.
 #[derive(Clone)]
-pub(crate) struct Watched {
+pub(crate) struct ResolvedEvent {
     pub(crate) part: Option<PartId>,
-    pub(crate) deed: Deed,
+    pub(crate) kind: EventKind,
     /// The state, for an event that has one.
     pub(crate) name: String,
     /// What the part shows on its way to that state. To go there from the state is not to leave it.
@@ -27,18 +27,19 @@ pub(crate) struct Watched {
 }
 
 /// The part whose message could not be compared with an event's value, and what to say of it.
-pub(crate) type Misfit = (Option<PartId>, String);
+pub(crate) type KindMismatch = (Option<PartId>, String);
 
 /// The events to notice. Each sighting is reported as the event's place in this list.
 #[derive(Clone, Default)]
-pub(crate) struct Spy(pub(crate) Vec<Watched>);
+pub(crate) struct EventMatcher(pub(crate) Vec<ResolvedEvent>);
 
-impl Spy {
+impl EventMatcher {
     /// Whether the names of this part's states matter.
     #[inline]
     pub(crate) fn follows(&self, part: PartId) -> bool {
         self.0.iter().any(|watched| {
-            watched.part == Some(part) && matches!(watched.deed, Deed::Entered | Deed::Left)
+            watched.part == Some(part)
+                && matches!(watched.kind, EventKind::Entered | EventKind::Left)
         })
     }
 
@@ -46,20 +47,21 @@ impl Spy {
     pub(crate) fn message(
         &self,
         sender: Option<PartId>,
-        (port, value): &Letter,
+        (port, value): &PortValue,
         routes: &[Route],
         seen: &mut Vec<usize>,
-        misfit: &mut Option<Misfit>,
+        mismatch: &mut Option<KindMismatch>,
     ) {
         // The model's own ports face outward: it gets at its inputs, and sends from its outputs.
-        let leaving = (sender, sender.map_or(Deed::Got, |_| Deed::Sent), *port);
-        let arriving = |to: &Route| (to.part, to.part.map_or(Deed::Sent, |_| Deed::Got), to.port);
+        let leaving = (sender, sender.map_or(EventKind::Got, |_| EventKind::Sent), *port);
+        let arriving =
+            |to: &Route| (to.part, to.part.map_or(EventKind::Sent, |_| EventKind::Got), to.port);
         for passage in std::iter::once(leaving).chain(routes.iter().map(arriving)) {
             for (place, watched) in self.0.iter().enumerate() {
-                if (watched.part, watched.deed, watched.port) == passage {
+                if (watched.part, watched.kind, watched.port) == passage {
                     match watched.sighting(value) {
                         Ok(mark) => seen.extend(mark.map(|mark| place | mark)),
-                        Err(cause) => _ = misfit.get_or_insert((watched.part, cause)),
+                        Err(cause) => _ = mismatch.get_or_insert((watched.part, cause)),
                     }
                 }
             }
@@ -84,30 +86,30 @@ impl Spy {
 
     /// A part enters a state, from another or the same or, at the start, from none.
     pub(crate) fn moved(&self, part: PartId, from: Option<&str>, to: &str, seen: &mut Vec<usize>) {
-        self.notice(Some(part), Deed::Left, seen, |watched| {
+        self.notice(Some(part), EventKind::Left, seen, |watched| {
             from == Some(&watched.name)
                 && from != Some(to)
                 && watched.approach.as_deref() != Some(to)
         });
-        self.notice(Some(part), Deed::Entered, seen, |watched| watched.name == to);
+        self.notice(Some(part), EventKind::Entered, seen, |watched| watched.name == to);
     }
 
     fn notice(
         &self,
         part: Option<PartId>,
-        deed: Deed,
+        kind: EventKind,
         seen: &mut Vec<usize>,
-        fits: impl Fn(&Watched) -> bool,
+        fits: impl Fn(&ResolvedEvent) -> bool,
     ) {
         let fitting =
             self.0.iter().enumerate().filter(|(_, watched)| {
-                watched.part == part && watched.deed == deed && fits(watched)
+                watched.part == part && watched.kind == kind && fits(watched)
             });
         seen.extend(fitting.map(|(place, _)| place));
     }
 }
 
-impl Watched {
+impl ResolvedEvent {
     /// The mark of the sighting, if this message at its port is one.
     ///
     /// A value of another kind is an error, as in `==`: to pass over it would let a slip in the

@@ -20,16 +20,20 @@ mod saved;
 pub(crate) use self::atomic::Window;
 pub use self::atomic::{Atomic, Confluent, Delay, Ports, Timer};
 pub use self::context::{Bag, Context, ContextInternals, Elapsed, Message, Port};
-pub(crate) use self::context::{FORGOTTEN, Jotter, Letter, Oracle, Ticket, context};
+pub(crate) use self::context::{
+    BagEntry, FORGOTTEN, PortValue, TimeQueries, TransitionBuffers, context,
+};
 pub use self::costs::{Cost, Deadline, Function};
-pub(crate) use self::costs::{Price, sum};
+pub(crate) use self::costs::{CostRange, sum};
 pub use self::coupled::{Component, Coupled};
-pub(crate) use self::event::Deed;
+pub(crate) use self::event::EventKind;
 pub(crate) use self::flatten::Wiring;
 pub use self::flatten::{Model, ModelError, ModelInternals};
 pub use self::intervals::DelayInternals;
 pub(crate) use self::intervals::ELAPSED_AS_NUMBER;
-pub(crate) use self::matcher::{Misfit, Spy, Watched, are_of_one_kind, can_match, settle};
+pub(crate) use self::matcher::{
+    EventMatcher, KindMismatch, ResolvedEvent, are_of_one_kind, can_match, settle,
+};
 pub use self::outline::{Analysis, Description, Outline};
 pub(crate) use self::parameters::Parameters;
 pub(crate) use self::part::Part;

@@ -8,15 +8,15 @@ use super::property::Property;
 use crate::model::Atomic;
 use crate::step::Network;
 
-pub(crate) struct Judge<'a> {
+pub(crate) struct BoundProperty<'a> {
     pub(crate) property: &'a Property,
-    /// The parts that it reads. Its events are those of the plan's spy.
+    /// The parts that it reads. Its events are those of the plan's event matcher.
     pub(crate) parts: Vec<PartId>,
     /// The truth that is looked for: `true` for never and eventually, `false` for always.
     pub(crate) wanted: bool,
 }
 
-impl Judge<'_> {
+impl BoundProperty<'_> {
     /// The most events that a property can name. Those of an instant are kept as the bits of a word.
     pub(crate) const MOST_EVENTS: usize = 64;
 

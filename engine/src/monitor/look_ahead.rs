@@ -12,7 +12,7 @@ use ffdevs_trees::internal::{Legend, PartId};
 
 use super::observer::Goal;
 use crate::scenario::Plan;
-use crate::step::Sequel;
+use crate::step::Continuation;
 
 /// A look ahead takes so many steps, or 3% of the search before it if that is more.
 pub(crate) fn budget(nodes: usize) -> usize {
@@ -27,7 +27,7 @@ pub(crate) fn far_horizon(legend: &Legend) -> Time {
 
 /// What becomes of all those runs.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Outlook {
+pub(crate) struct Continuations {
     /// When a first hit can come.
     pub(crate) hit: Option<Interval>,
     pub(crate) can_stay_quiet: bool,
@@ -39,7 +39,7 @@ pub(crate) struct Outlook {
     pub(crate) must_hit: bool,
 }
 
-impl Outlook {
+impl Continuations {
     /// Of no parts at all: what [`beside`](Self::beside) starts from.
     pub(crate) const QUIET: Self = Self {
         hit: None,
@@ -49,11 +49,13 @@ impl Outlook {
         must_hit: false,
     };
 
-    pub(crate) fn add(&mut self, sequel: Sequel) {
-        match sequel {
-            Sequel::Hit(time) => self.hit = Some(self.hit.map_or(time, |hull| hull.hull(time))),
-            Sequel::Quiet => self.can_stay_quiet = true,
-            Sequel::Unsettled => self.is_partial = true,
+    pub(crate) fn add(&mut self, continuation: Continuation) {
+        match continuation {
+            Continuation::Hit(time) => {
+                self.hit = Some(self.hit.map_or(time, |hull| hull.hull(time)))
+            }
+            Continuation::Quiet => self.can_stay_quiet = true,
+            Continuation::Unsettled => self.is_partial = true,
         }
     }
 
@@ -87,7 +89,7 @@ impl Outlook {
 }
 
 /// What a scheduler needs to follow a branch past the horizon.
-pub(crate) struct Beyond<'a> {
+pub(crate) struct LookAheadPlan<'a> {
     /// The same model, with no rows and a far horizon.
     pub(crate) plan: Plan<'a>,
     /// For each part, whether its timers can sway the property: it is named, or wires lead from it
@@ -95,7 +97,7 @@ pub(crate) struct Beyond<'a> {
     pub(crate) sways: Vec<bool>,
 }
 
-impl<'a> Beyond<'a> {
+impl<'a> LookAheadPlan<'a> {
     /// `None` unless the plan asks for a look ahead, and the goal has a property.
     pub(crate) fn new(plan: &Plan<'a>, goal: Goal<'_>) -> Option<Arc<Self>> {
         if !plan.looks_ahead || !matches!(goal, Goal::FirstHit(_) | Goal::HitTimes(_)) {
@@ -109,8 +111,8 @@ impl<'a> Beyond<'a> {
             encloses: old.encloses,
             ..Legend::default()
         };
-        let rowless = plan.with_lanes(vec![Vec::new(); plan.lanes.len()]);
-        let watched = plan.spy.0.iter().map(|watched| watched.part);
+        let rowless = plan.with_rows(vec![Vec::new(); plan.rows_by_clock.len()]);
+        let watched = plan.matcher.0.iter().map(|watched| watched.part);
         let named: Option<Vec<_>> = goal.parts().iter().copied().map(Some).chain(watched).collect();
         Some(Arc::new(Self {
             plan: Plan { legend: Arc::new(legend), tied: None, ..rowless },

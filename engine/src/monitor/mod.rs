@@ -7,8 +7,8 @@ mod look_ahead;
 mod observer;
 mod property;
 
-pub(crate) use self::bound::Judge;
-pub(crate) use self::look_ahead::{Beyond, Outlook, budget, far_horizon};
+pub(crate) use self::bound::BoundProperty;
+pub(crate) use self::look_ahead::{Continuations, LookAheadPlan, budget, far_horizon};
 pub(crate) use self::observer::{Goal, Observer};
 pub(crate) use self::property::Junction;
 pub use self::property::{Property, PropertyInternals};

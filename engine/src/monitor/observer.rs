@@ -6,11 +6,11 @@ use ffdevs_intervals::internal::Point;
 use ffdevs_trees::Ending;
 use ffdevs_trees::internal::{Note, PartId};
 
-use super::bound::Judge;
+use super::bound::BoundProperty;
 use crate::model::Atomic;
 use crate::scenario::Plan;
-use crate::step::{Finding, Network, Sequel};
-use crate::time::{Chooser, Timeline};
+use crate::step::{Continuation, Finding, Network};
+use crate::time::{Chooser, TimeState};
 
 /// What to look for.
 #[derive(Clone, Copy)]
@@ -18,16 +18,16 @@ pub(crate) enum Goal<'a> {
     /// Nothing but the steps.
     Trajectories,
     /// The first instant that hits. The branch ends there, as [`Ending::Settled`].
-    FirstHit(&'a Judge<'a>),
+    FirstHit(&'a BoundProperty<'a>),
     /// Where each run of hits begins and ceases, as notes on the edges.
-    Episodes(&'a Judge<'a>),
+    Episodes(&'a BoundProperty<'a>),
     /// When a property with no events can hit, and when it can miss.
-    HitTimes(&'a Judge<'a>),
+    HitTimes(&'a BoundProperty<'a>),
     /// The parts' states at the horizon.
     FinalStates,
     /// The parts' states at all times.
     AllStates,
-    /// The delays from the spy's event [`Goal::FROM`] to the next of its event [`Goal::TO`].
+    /// The delays from the event matcher's event [`Goal::FROM`] to the next of its event [`Goal::TO`].
     Delays,
 }
 
@@ -35,7 +35,9 @@ impl Goal<'_> {
     /// The parts that its property reads.
     pub(crate) fn parts(&self) -> &[PartId] {
         match self {
-            Self::FirstHit(judge) | Self::Episodes(judge) | Self::HitTimes(judge) => &judge.parts,
+            Self::FirstHit(property) | Self::Episodes(property) | Self::HitTimes(property) => {
+                &property.parts
+            }
             _ => &[],
         }
     }
@@ -45,7 +47,7 @@ impl Goal<'_> {
     pub(crate) const FROM: usize = 1;
 }
 
-/// The places in the timeline's memory, for a property.
+/// The places in the time state's memory, for a property.
 const LATCHED: usize = 0;
 const TRUTH: usize = 1;
 const IN_EPISODE: usize = 2;
@@ -62,16 +64,16 @@ pub(crate) struct Observer<'a> {
 }
 
 impl<'a> Observer<'a> {
-    pub(crate) fn new(plan: &'a Plan<'a>, goal: Goal<'a>, timeline: &mut Timeline) -> Self {
+    pub(crate) fn new(plan: &'a Plan<'a>, goal: Goal<'a>, time_state: &mut TimeState) -> Self {
         if let Goal::FirstHit(_) | Goal::Episodes(_) = goal {
-            timeline.memory = vec![0, MISS, 0];
+            time_state.memory = vec![0, MISS, 0];
         }
         Self { plan, goal }
     }
 
     /// Whether it matters if the last step's instant is over.
-    pub(crate) fn needs_instant(&self, timeline: &Timeline) -> bool {
-        let memory = &timeline.memory;
+    pub(crate) fn needs_instant(&self, time_state: &TimeState) -> bool {
+        let memory = &time_state.memory;
         matches!(self.goal, Goal::FirstHit(_) | Goal::Episodes(_))
             && (memory[LATCHED] != 0 || memory[TRUTH] != memory[IN_EPISODE])
     }
@@ -87,23 +89,23 @@ impl<'a> Observer<'a> {
         &self,
         plan: &Plan<'_>,
         network: &Network<P>,
-        timeline: &mut Timeline,
+        time_state: &mut TimeState,
         chooser: &mut impl Chooser,
     ) -> Option<Ending> {
         match self.goal {
-            Goal::FirstHit(judge) | Goal::Episodes(judge) => {
-                self.judge(judge, network, timeline, chooser)
+            Goal::FirstHit(property) | Goal::Episodes(property) => {
+                self.judge(property, network, time_state, chooser)
             }
-            Goal::HitTimes(judge) if chooser.is_first() => {
-                let dwell = timeline.dwell(plan)?;
-                let found = judge
+            Goal::HitTimes(property) if chooser.is_first() => {
+                let dwell = time_state.dwell(plan)?;
+                let found = property
                     .hits(network, 0)
-                    .map(|hits| timeline.trace.findings.push(Finding::Hits(hits, dwell)));
-                found.err().map(|cause| Ending::Failed(judge.failure(&self.plan.legend, &cause)))
+                    .map(|hits| time_state.current.findings.push(Finding::Hits(hits, dwell)));
+                found.err().map(|cause| Ending::Failed(property.failure(&self.plan.legend, &cause)))
             }
             Goal::AllStates if chooser.is_first() => {
-                let dwell = timeline.dwell(plan)?;
-                report_states(self.plan, network, timeline, dwell);
+                let dwell = time_state.dwell(plan)?;
+                report_states(self.plan, network, time_state, dwell);
                 None
             }
             _ => None,
@@ -112,14 +114,17 @@ impl<'a> Observer<'a> {
 
     fn judge<P: ?Sized + Atomic>(
         &self,
-        judge: &Judge<'_>,
+        property: &BoundProperty<'_>,
         network: &Network<P>,
-        timeline: &mut Timeline,
+        time_state: &mut TimeState,
         chooser: &mut impl Chooser,
     ) -> Option<Ending> {
-        let (latched, truth, in_episode) =
-            (timeline.memory[LATCHED] as u64, timeline.memory[TRUTH], timeline.memory[IN_EPISODE]);
-        if !self.needs_instant(timeline) || !timeline.close_instant(chooser) {
+        let (latched, truth, in_episode) = (
+            time_state.memory[LATCHED] as u64,
+            time_state.memory[TRUTH],
+            time_state.memory[IN_EPISODE],
+        );
+        if !self.needs_instant(time_state) || !time_state.close_instant(chooser) {
             return None;
         }
         let truth = match truth {
@@ -128,27 +133,27 @@ impl<'a> Observer<'a> {
             known => known,
         };
         if truth == FAULT {
-            let cause = judge.hits(network, latched).err().unwrap_or_default();
-            return Some(Ending::Failed(judge.failure(&self.plan.legend, &cause)));
+            let cause = property.hits(network, latched).err().unwrap_or_default();
+            return Some(Ending::Failed(property.failure(&self.plan.legend, &cause)));
         }
         if truth == HIT && matches!(self.goal, Goal::FirstHit(_)) {
             return Some(Ending::Settled);
         }
         // An event takes no time, so a hit that rests on one does not outlast its instant.
-        let afterwards = if latched == 0 { truth } else { truth_of(judge, network, 0) };
+        let afterwards = if latched == 0 { truth } else { truth_of(property, network, 0) };
         if truth == MISS && afterwards != MISS {
-            if !timeline.is_past_horizon {
-                timeline.trace.findings.push(Finding::HitsBetweenInstants);
+            if !time_state.is_past_horizon {
+                time_state.current.findings.push(Finding::HitsBetweenInstants);
             } else if !self.plan.is_muted.is_empty() {
-                timeline.trace.findings.push(Finding::Later(Sequel::Unsettled));
+                time_state.current.findings.push(Finding::Later(Continuation::Unsettled));
             }
         }
-        let (now, goes_on) = (timeline.now(), truth == HIT && afterwards == HIT);
-        let notes = &mut timeline.trace.notes;
+        let (now, goes_on) = (time_state.now(), truth == HIT && afterwards == HIT);
+        let notes = &mut time_state.current.notes;
         notes.extend((truth == HIT && in_episode != HIT).then_some(Note::Began(now)));
         notes
             .extend(((truth == HIT || in_episode == HIT) && !goes_on).then_some(Note::Ceased(now)));
-        timeline.memory.copy_from_slice(&[0, afterwards, goes_on.into()]);
+        time_state.memory.copy_from_slice(&[0, afterwards, goes_on.into()]);
         None
     }
 
@@ -156,36 +161,36 @@ impl<'a> Observer<'a> {
     pub(crate) fn after_step<P: ?Sized + Atomic>(
         &self,
         network: &Network<P>,
-        timeline: &mut Timeline,
+        time_state: &mut TimeState,
     ) {
         match self.goal {
-            Goal::FirstHit(judge) | Goal::Episodes(judge) => {
-                let latched = Judge::latch(network, timeline.memory[LATCHED] as u64);
+            Goal::FirstHit(property) | Goal::Episodes(property) => {
+                let latched = BoundProperty::latch(network, time_state.memory[LATCHED] as u64);
                 let is_touched = |part| network.touched.binary_search(part).is_ok();
                 if network.is_starting
                     || !network.seen.is_empty()
-                    || judge.parts.iter().any(is_touched)
+                    || property.parts.iter().any(is_touched)
                 {
-                    timeline.memory[TRUTH] = truth_of(judge, network, latched);
+                    time_state.memory[TRUTH] = truth_of(property, network, latched);
                 }
-                timeline.memory[LATCHED] = latched as i64;
+                time_state.memory[LATCHED] = latched as i64;
             }
             Goal::AllStates if !network.effect.outputs.is_empty() => {
-                let time = timeline.since(Point::exact(0));
+                let time = time_state.since(Point::exact(0));
                 let outputs = network.effect.outputs.iter().cloned();
                 let sent = outputs.map(|(port, value)| Finding::Sent(port, value, time));
-                timeline.trace.findings.extend(sent);
+                time_state.current.findings.extend(sent);
             }
             // The marks are the first and the last event that still wait for an answer.
             Goal::Delays => {
                 for &event in &network.seen {
                     if event == Goal::FROM {
-                        let time = timeline.trace.timing().time;
-                        timeline.marks.truncate(1);
-                        timeline.marks.resize(2, time);
+                        let time = time_state.current.timing().time;
+                        time_state.marks.truncate(1);
+                        time_state.marks.resize(2, time);
                     } else {
-                        report_waits(timeline, Finding::Delay);
-                        timeline.marks.clear();
+                        report_waits(time_state, Finding::Delay);
+                        time_state.marks.clear();
                     }
                 }
             }
@@ -194,34 +199,42 @@ impl<'a> Observer<'a> {
     }
 
     /// Looks at a branch that has reached the horizon.
-    pub(crate) fn at_end<P: ?Sized + Atomic>(&self, network: &Network<P>, timeline: &mut Timeline) {
+    pub(crate) fn at_end<P: ?Sized + Atomic>(
+        &self,
+        network: &Network<P>,
+        time_state: &mut TimeState,
+    ) {
         let until = self.plan.legend.until;
         match self.goal {
             Goal::FinalStates => {
-                report_states(self.plan, network, timeline, Interval::closed(until, until))
+                report_states(self.plan, network, time_state, Interval::closed(until, until))
             }
-            Goal::Delays => report_waits(timeline, Finding::Unanswered),
+            Goal::Delays => report_waits(time_state, Finding::Unanswered),
             _ => {}
         }
     }
 }
 
-fn truth_of<P: ?Sized + Atomic>(judge: &Judge<'_>, network: &Network<P>, latched: u64) -> i64 {
-    judge.may_hit(network, latched).map_or(FAULT, |hits| hits.map_or(OPEN, i64::from))
+fn truth_of<P: ?Sized + Atomic>(
+    property: &BoundProperty<'_>,
+    network: &Network<P>,
+    latched: u64,
+) -> i64 {
+    property.may_hit(network, latched).map_or(FAULT, |hits| hits.map_or(OPEN, i64::from))
 }
 
 fn report_states<P: ?Sized + Atomic>(
     plan: &Plan<'_>,
     network: &Network<P>,
-    timeline: &mut Timeline,
+    time_state: &mut TimeState,
     time: Interval,
 ) {
     let parts = (0..network.parts.len()).map(PartId::new).filter(|&part| !plan.mutes(part));
     let states = parts.map(|part| Finding::Holds(part, network.parts[part.index()].state(), time));
-    timeline.trace.findings.extend(states);
+    time_state.current.findings.extend(states);
 }
 
-fn report_waits(timeline: &mut Timeline, finding: fn(Interval) -> Finding) {
-    let waits = timeline.marks.iter().map(|&mark| timeline.since(mark)).reduce(Interval::hull);
-    timeline.trace.findings.extend(waits.map(finding));
+fn report_waits(time_state: &mut TimeState, finding: fn(Interval) -> Finding) {
+    let waits = time_state.marks.iter().map(|&mark| time_state.since(mark)).reduce(Interval::hull);
+    time_state.current.findings.extend(waits.map(finding));
 }

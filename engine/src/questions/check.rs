@@ -12,9 +12,9 @@ use super::extent::Extent;
 use super::names;
 use super::pending::Pending;
 use super::survey::Question;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::model::Model;
-use crate::monitor::{Goal, Judge, Property};
+use crate::monitor::{BoundProperty, Goal, Property};
 use crate::questions::shown::CheckInternals;
 use crate::scenario::{Plan, ScenarioError};
 
@@ -134,22 +134,22 @@ impl Question for &Claim {
 }
 
 impl<'a> Explorer<'a> {
-    /// The plan for a claim, and a judge that looks for the instants that decide it.
+    /// The plan for a claim, and a bound property that looks for the instants that decide it.
     pub(crate) fn plan_claim<'c>(
         &self,
         claim: &'c Claim,
-    ) -> Result<(Plan<'a>, Judge<'c>), ScenarioError> {
+    ) -> Result<(Plan<'a>, BoundProperty<'c>), ScenarioError> {
         let mut plan = self.plan()?;
-        let judge = self.judge(&mut plan, claim)?;
-        Ok((plan, judge))
+        let property = self.bind(&mut plan, claim)?;
+        Ok((plan, property))
     }
 
-    pub(crate) fn judge<'c>(
+    pub(crate) fn bind<'c>(
         &self,
         plan: &mut Plan<'_>,
         claim: &'c Claim,
-    ) -> Result<Judge<'c>, ScenarioError> {
-        names::judge(self.model, plan, claim.property(), claim.hits_when())
+    ) -> Result<BoundProperty<'c>, ScenarioError> {
+        names::bind(self.model, plan, claim.property(), claim.hits_when())
     }
 
     /// Whether a claim is true for every, some or no choice of times.
@@ -160,11 +160,11 @@ impl<'a> Explorer<'a> {
     /// outcomes, the verdict is `depends` only if a run is found for each, and is otherwise unknown.
     pub fn check(&self, mut claim: &Claim) -> Result<Check, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
-        let judge = self.judge(&mut plan, claim)?;
+        let property = self.bind(&mut plan, claim)?;
         plan.looks_ahead = true;
         let survey = self
             .check_apart(&plan, claim)
-            .unwrap_or_else(|| self.observe(&plan, Goal::FirstHit(&judge), &mut claim));
+            .unwrap_or_else(|| self.observe(&plan, Goal::FirstHit(&property), &mut claim));
         let is_violated = survey.endings.contains(&claim.violating());
         let is_met = survey.endings.iter().any(|ending| {
             matches!(ending, Ending::Horizon | Ending::Settled) && *ending != claim.violating()
@@ -173,11 +173,11 @@ impl<'a> Explorer<'a> {
         let mut check = Check {
             legend: plan.legend.clone(),
             claim: claim.clone(),
-            parts: judge
+            parts: property
                 .parts
                 .iter()
                 .copied()
-                .chain(plan.spy.0.iter().filter_map(|watched| watched.part))
+                .chain(plan.matcher.0.iter().filter_map(|watched| watched.part))
                 .collect(),
             verdict,
             is_violated,
@@ -195,8 +195,8 @@ impl<'a> Explorer<'a> {
 
     /// Puts runs in the place of what an enclosure has, since it may have too much.
     fn bear_out(&self, check: &mut Check, may_be_met: bool) {
-        let (violating, watch) = (check.claim.violating(), Watch::new(self.limits.clone()));
-        let seek = |ending| self.seek(&check.legend, &check.claim, &ending, &watch);
+        let (violating, guard) = (check.claim.violating(), LimitGuard::new(self.limits.clone()));
+        let seek = |ending| self.seek(&check.legend, &check.claim, &ending, &guard);
         let meeting = if violating == Ending::Horizon { Ending::Settled } else { Ending::Horizon };
         let violation = seek(violating);
         let satisfaction = (may_be_met && violation.is_some()).then(|| seek(meeting)).flatten();
@@ -204,7 +204,7 @@ impl<'a> Explorer<'a> {
             check.is_violated = violation.is_some();
             check.is_open = satisfaction.is_none();
             check.extent.limit =
-                check.extent.limit.or_else(|| watch.look().filter(|_| check.is_open));
+                check.extent.limit.or_else(|| guard.look().filter(|_| check.is_open));
             check.verdict = if check.is_open { Verdict::Unknown } else { Verdict::Depends };
             check.pending = Pending::Unknown;
         }
@@ -268,10 +268,10 @@ impl Check {
 
     /// The verdict in words: `fails, however the times fall`.
     pub(crate) fn sentence(&self) -> String {
-        match (self.sequel(), self.verdict) {
+        match (self.continuation(), self.verdict) {
             (None, _) => self.so_far().to_owned(),
-            (Some(sequel), Verdict::Depends) => format!("{}; {sequel}", self.so_far()),
-            (Some(sequel), verdict) => format!("{verdict} so far; {sequel}"),
+            (Some(continuation), Verdict::Depends) => format!("{}; {continuation}", self.so_far()),
+            (Some(continuation), verdict) => format!("{verdict} so far; {continuation}"),
         }
     }
 

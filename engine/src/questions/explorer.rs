@@ -8,14 +8,14 @@ use ffdevs_trees::internal::GraphGroups;
 use ffdevs_trees::{ByOutputs, Ending, Graph, Trajectory, Value, Witness};
 
 use super::enclosure::Method;
-use crate::limits::{Allowance, Limits, Watch, Watcher};
+use crate::limits::{Allowance, LimitGuard, Limits, Watcher};
 use crate::model::{Atomic, Model};
 use crate::monitor::Goal;
 use crate::scenario::{Plan, Scenario, ScenarioError};
 use crate::schedulers::{Devs, Run, Scheduler};
 use crate::search;
-use crate::search::fork::Bounds;
-use crate::search::{Brief, Cloning, Listener, Merge, Searched, fork};
+use crate::search::fork::ProcessLimits;
+use crate::search::{Cloning, Listener, Merge, SearchOptions, Searched, fork};
 use crate::time::choice;
 
 /// Finds every trajectory that some choice of times produces, and no other.
@@ -55,7 +55,7 @@ pub struct Explorer<'a> {
     pub(crate) scenario: &'a Scenario,
     jobs: usize,
     pub(crate) backend: Backend,
-    bounds: Bounds,
+    bounds: ProcessLimits,
     pub(crate) method: Method,
     pub(crate) refine: usize,
     pub(crate) unions: bool,
@@ -72,7 +72,7 @@ impl<'a> Explorer<'a> {
             scenario,
             jobs: 0,
             backend,
-            bounds: Bounds::default(),
+            bounds: ProcessLimits::default(),
             method: Method::Exact,
             refine: 200,
             unions: true,
@@ -89,7 +89,8 @@ impl<'a> Explorer<'a> {
     /// Under fork, the most processes alive at once, this one included. The default is 64, and the
     /// number is kept from 4 to 4096. It changes the work, never the answer.
     pub fn max_processes(mut self, processes: usize) -> Self {
-        self.bounds.processes = processes.clamp(Bounds::STAFF + 1, Bounds::MOST_PROCESSES);
+        self.bounds.processes =
+            processes.clamp(ProcessLimits::STAFF + 1, ProcessLimits::MOST_PROCESSES);
         self
     }
 
@@ -170,9 +171,9 @@ impl<'a> Explorer<'a> {
     /// The trajectories grouped by their sequence of outputs, as far as the first `most` groups.
     /// Exploring and grouping each have the limits to themselves.
     pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
-        let (plan, watch) = (self.plan()?, || Watch::new(self.limits.clone()));
-        let (graph, watch) = (self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)), watch());
-        Ok(graph.by_outputs(most, &mut || watch.look_late()))
+        let (plan, guard) = (self.plan()?, || LimitGuard::new(self.limits.clone()));
+        let (graph, guard) = (self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)), guard());
+        Ok(graph.by_outputs(most, &mut || guard.look_late()))
     }
 
     /// The one run in which every uncertain time and value is at its midpoint, once each source's order has
@@ -194,11 +195,11 @@ impl<'a> Explorer<'a> {
     ) -> Result<Ending, ScenarioError> {
         let pinned = self.pinned(None)?;
         let explorer = pinned.explorer(self);
-        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits.clone()));
+        let (plan, guard) = (explorer.plain_plan()?, LimitGuard::new(self.limits.clone()));
         let legend = &*plan.legend;
         let mut run = Run::new(
             &plan,
-            &watch,
+            &guard,
             explorer.parts(),
             choice::midpoints(legend),
             choice::Given(legend, None),
@@ -216,23 +217,23 @@ impl<'a> Explorer<'a> {
     fn single(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
         let pinned = self.pinned(given)?;
         let explorer = pinned.explorer(self);
-        let (plan, watch) = (explorer.plain_plan()?, Watch::new(self.limits.clone()));
+        let (plan, guard) = (explorer.plain_plan()?, LimitGuard::new(self.limits.clone()));
         let checked = given.map_or_else(
             || Ok(choice::midpoints(&plan.legend)),
             |given| choice::checked(&plan.legend, given),
         );
         let times = pinned.sign(checked.map_err(|cause| ScenarioError::Witness { cause })?);
-        Run::new(&plan, &watch, explorer.parts(), times, choice::Given(&plan.legend, given))
+        Run::new(&plan, &guard, explorer.parts(), times, choice::Given(&plan.legend, given))
             .into_trajectory()
     }
 
     /// A run that ends early, with the delays and choices of the rest added to its witness.
     pub(crate) fn with_whole_witness(&self, plan: &Plan<'_>, partial: Trajectory) -> Trajectory {
         let Some(given) = partial.witness() else { return partial };
-        let watch = Watch::new(self.limits.for_witness());
+        let guard = LimitGuard::new(self.limits.for_witness());
         let mut run = Run::new(
             plan,
-            &watch,
+            &guard,
             self.parts(),
             given.clone(),
             choice::Given(&plan.legend, Some(given)),
@@ -260,7 +261,7 @@ impl<'a> Explorer<'a> {
         let mut plan = Plan::new(self.model, self.scenario)?;
         if self.backend == Backend::Fork {
             fork::check().map_err(|cause| ScenarioError::CannotFork { cause })?;
-            // An image that goes to another process must hold all its timers itself.
+            // An encoded state that goes to another process must hold all its timers itself.
             plan.shares_timers = false;
         } else if let Some(place) = self.model.first_factory() {
             return Err(ScenarioError::NeedsFork { part: plan.legend.parts[place].clone() });
@@ -270,35 +271,39 @@ impl<'a> Explorer<'a> {
 
     /// The whole graph of a scheduler's steps, in which every path is a run.
     pub(crate) fn graph<S: Scheduler>(&self, plan: &Plan<'_>, scheduler: &dyn Fn() -> S) -> Graph {
-        self.graph_within(plan, scheduler, &Watch::new(self.limits.clone()))
+        self.graph_within(plan, scheduler, &LimitGuard::new(self.limits.clone()))
     }
 
-    /// The same, under a watch that later work on the graph can share.
+    /// The same, under a limit guard that later work on the graph can share.
     pub(crate) fn graph_within<S: Scheduler>(
         &self,
         plan: &Plan<'_>,
         scheduler: &dyn Fn() -> S,
-        watch: &Watch,
+        guard: &LimitGuard,
     ) -> Graph {
-        let brief =
-            Brief { legend: &plan.legend, watch, merge: Merge::Equal, most_recorded: usize::MAX };
-        let builder = self.search(brief, scheduler, &mut ()).builder.expect("all was recorded");
+        let options = SearchOptions {
+            legend: &plan.legend,
+            guard,
+            merge: Merge::Equal,
+            most_recorded: usize::MAX,
+        };
+        let builder = self.search(options, scheduler, &mut ()).builder.expect("all was recorded");
         // Sets of nodes can be exponentially many, so after any limit only so many are counted.
-        builder.finish(&mut |sets| watch.look_late().or(watch.passed().filter(|_| sets > 100_000)))
+        builder.finish(&mut |sets| guard.look_late().or(guard.passed().filter(|_| sets > 100_000)))
     }
 
     /// Every search goes through here, to the back end that was chosen.
     pub(crate) fn search<S: Scheduler>(
         &self,
-        brief: Brief<'_>,
+        options: SearchOptions<'_>,
         scheduler: &dyn Fn() -> S,
         listener: &mut dyn Listener,
     ) -> Searched {
         let jobs = self.workers();
         if self.backend == Backend::Fork {
-            return fork::search(brief, self.model, scheduler, (jobs, self.bounds), listener);
+            return fork::search(options, self.model, scheduler, (jobs, self.bounds), listener);
         }
-        search::run(brief, &mut Cloning::new(self.model, scheduler, jobs), listener)
+        search::run(options, &mut Cloning::new(self.model, scheduler, jobs), listener)
     }
 }
 

@@ -46,7 +46,7 @@ impl Explorer<'_> {
         let mut plan = self.enclosing_plan()?;
         let mut events = [from; 2];
         events[Goal::TO] = to;
-        plan.spy = names::spy(self.model, &plan, events)?;
+        plan.matcher = names::matcher(self.model, &plan, events)?;
         let mut delays = Delays {
             from: from.clone(),
             to: to.clone(),

@@ -4,8 +4,8 @@ use ffdevs_trees::Value;
 use ffdevs_trees::internal::PartId;
 
 use crate::model::Event;
-use crate::model::{Deed, Model, Spy, Watched, are_of_one_kind};
-use crate::monitor::{Judge, Property};
+use crate::model::{EventKind, EventMatcher, Model, ResolvedEvent, are_of_one_kind};
+use crate::monitor::{BoundProperty, Property};
 use crate::scenario::{Plan, ScenarioError};
 
 fn refuse<T>(cause: String) -> Result<T, ScenarioError> {
@@ -39,13 +39,13 @@ fn check_state(
     Ok(())
 }
 
-pub(super) fn spy<'a>(
+pub(super) fn matcher<'a>(
     model: &Model,
     plan: &Plan<'_>,
     events: impl IntoIterator<Item = &'a Event>,
-) -> Result<Spy, ScenarioError> {
+) -> Result<EventMatcher, ScenarioError> {
     let watched = events.into_iter().map(|event| {
-        let Event { part: path, deed, name, value } = event;
+        let Event { part: path, kind, name, value } = event;
         let (part, owner) = (
             path.as_deref().map(|path| part(plan, path)).transpose()?,
             path.as_deref().unwrap_or("the model"),
@@ -58,25 +58,27 @@ pub(super) fn spy<'a>(
             Some(place) => Ok(place as u32),
             None => refuse(format!("{owner} has no {side} port `{name}`")),
         };
-        let port = match (deed, part) {
-            (Deed::Sent, _) => find(&ports.outputs, "output")?,
-            (Deed::Entered | Deed::Left, Some(part)) => {
+        let port = match (kind, part) {
+            (EventKind::Sent, _) => find(&ports.outputs, "output")?,
+            (EventKind::Entered | EventKind::Left, Some(part)) => {
                 check_state(model, part, owner, name, false).map(|()| 0)?
             }
             _ => find(&ports.inputs, "input")?,
         };
         let has_known_kind = value.as_ref().is_some_and(|value| {
-            part.is_some_and(|part| *deed == Deed::Sent && sends_kind(model, part, name, value))
-                || is_fed_a_mix(plan, part, value)
+            part.is_some_and(|part| {
+                *kind == EventKind::Sent && sends_kind(model, part, name, value)
+            }) || is_fed_a_mix(plan, part, value)
         });
-        let approaches =
-            part.filter(|_| *deed == Deed::Left).map(|it| model.outline(it).analysis.approaches);
+        let approaches = part
+            .filter(|_| *kind == EventKind::Left)
+            .map(|it| model.outline(it).analysis.approaches);
         let approach = approaches.into_iter().flatten().find(|(state, _)| **state == **name);
         let approach = approach.map(|(_, shown)| shown);
         let (name, value, text) = (name.clone(), value.clone(), event.to_string());
-        Ok(Watched { part, deed: *deed, name, approach, port, value, has_known_kind, text })
+        Ok(ResolvedEvent { part, kind: *kind, name, approach, port, value, has_known_kind, text })
     });
-    watched.collect::<Result<_, _>>().map(Spy)
+    watched.collect::<Result<_, _>>().map(EventMatcher)
 }
 
 fn sends_kind(model: &Model, part: PartId, port: &str, value: &Value) -> bool {
@@ -96,23 +98,26 @@ fn is_fed_a_mix(plan: &Plan<'_>, part: Option<PartId>, value: &Value) -> bool {
     (0..).zip(kinds).any(|(port, seen)| seen == [true; 2] && (part.is_none() || feeds(port)))
 }
 
-/// A judge that looks for `wanted`. The plan gets the spy that it needs.
-pub(crate) fn judge<'a>(
+/// A bound property that looks for `wanted`. The plan gets the event matcher that it needs.
+pub(crate) fn bind<'a>(
     model: &Model,
     plan: &mut Plan<'_>,
     property: &'a Property,
     wanted: bool,
-) -> Result<Judge<'a>, ScenarioError> {
-    if property.events.len() > Judge::MOST_EVENTS {
-        return refuse(format!("a property can name at most {} events", Judge::MOST_EVENTS));
+) -> Result<BoundProperty<'a>, ScenarioError> {
+    if property.events.len() > BoundProperty::MOST_EVENTS {
+        return refuse(format!(
+            "a property can name at most {} events",
+            BoundProperty::MOST_EVENTS
+        ));
     }
-    plan.spy = spy(model, plan, &property.events)?;
+    plan.matcher = matcher(model, plan, &property.events)?;
     let parts =
         property.parts.iter().map(|path| part(plan, path)).collect::<Result<Vec<_>, _>>()?;
     for (path, state) in &property.states {
         check_state(model, part(plan, path)?, path, state, true)?;
     }
-    Ok(Judge { property, parts, wanted })
+    Ok(BoundProperty { property, parts, wanted })
 }
 
 /// The parts that each term speaks of, unless one speaks of the model's own ports.

@@ -6,7 +6,7 @@ use ffdevs_trees::internal::Json;
 
 use super::check::Verdict;
 use super::survey::Survey;
-use crate::monitor::Outlook;
+use crate::monitor::Continuations;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pending {
@@ -23,7 +23,7 @@ pub(crate) enum Pending {
 impl Pending {
     /// Of a search in which runs end at the first hit of a claim's property.
     pub(super) fn of(verdict: Verdict, survey: &Survey) -> Self {
-        let Outlook { hit, can_stay_quiet, is_partial, must_hit, .. } = survey.outlook;
+        let Continuations { hit, can_stay_quiet, is_partial, must_hit, .. } = survey.continuations;
         let is_sure = must_hit && !survey.extent.is_enclosure;
         match (verdict, hit) {
             (Verdict::Unknown, _) => Self::Unknown,

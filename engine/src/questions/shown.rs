@@ -49,8 +49,8 @@ pub impl Explorer<'_> {
     /// Every trajectory, as far as the instant that settles a claim.
     fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
-        let judge = self.judge(&mut plan, claim)?;
-        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::FirstHit(&judge))))
+        let property = self.bind(&mut plan, claim)?;
+        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::FirstHit(&property))))
     }
 }
 
@@ -157,7 +157,7 @@ pub impl Check {
     }
 
     /// What is pending, in words: `if nothing more comes, it is violated at 160 s`.
-    fn sequel(&self) -> Option<String> {
+    fn continuation(&self) -> Option<String> {
         let Pending::Yes { time, is_sure } = self.pending else { return None };
         let what = match (matches!(self.claim, Claim::Eventually(_)), is_sure) {
             (false, true) => "is violated",

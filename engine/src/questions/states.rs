@@ -71,11 +71,11 @@ impl Times {
 }
 
 /// For each name of one part's states, when it can hold.
-type Lanes = BTreeMap<String, Times>;
+type TimesByName = BTreeMap<String, Times>;
 
 #[derive(Clone)]
 struct Sightings {
-    parts: Vec<Lanes>,
+    parts: Vec<TimesByName>,
     /// For each output port, when each value can leave by it.
     ports: Vec<HashMap<Value, Times>>,
 }
@@ -84,10 +84,10 @@ impl Question for Sightings {
     fn finding(&mut self, finding: Finding) {
         match finding {
             Finding::Holds(part, state, time) => {
-                let lanes = &mut self.parts[part.index()];
-                match lanes.get_mut(state.name()) {
+                let by_name = &mut self.parts[part.index()];
+                match by_name.get_mut(state.name()) {
                     Some(times) => times.add(time),
-                    None => lanes.entry(state.name().to_owned()).or_default().add(time),
+                    None => by_name.entry(state.name().to_owned()).or_default().add(time),
                 }
             }
             Finding::Sent(port, value, time) => {
@@ -123,7 +123,7 @@ impl Explorer<'_> {
     pub fn timeline(&self) -> Result<Timeline, ScenarioError> {
         let plan = self.enclosing_plan()?;
         let mut found = Sightings {
-            parts: vec![Lanes::new(); plan.legend.parts.len()],
+            parts: vec![TimesByName::new(); plan.legend.parts.len()],
             ports: vec![HashMap::default(); plan.legend.outputs.len()],
         };
         let joined = |(value, times): (Value, Times)| (value, Interval::union(times.intervals));
@@ -138,20 +138,20 @@ impl Explorer<'_> {
 }
 
 /// Cuts time wherever a state starts or stops being possible.
-fn spells(lanes: Lanes) -> Vec<Spell> {
+fn spells(by_name: TimesByName) -> Vec<Spell> {
     // A cut lies just before its time, or with `true` just after it.
     let mut cuts = BTreeMap::<(Seconds, bool), Vec<usize>>::new();
     let mut names = Vec::new();
-    for (lane, (name, times)) in lanes.into_iter().enumerate() {
+    for (place, (name, times)) in by_name.into_iter().enumerate() {
         names.push((name, false));
         for time in Interval::union(times.intervals) {
-            cuts.entry((time.min, time.min_open)).or_default().push(lane);
-            cuts.entry((time.max, !time.max_open)).or_default().push(lane);
+            cuts.entry((time.min, time.min_open)).or_default().push(place);
+            cuts.entry((time.max, !time.max_open)).or_default().push(place);
         }
     }
     let spells = cuts.iter().zip(cuts.keys().skip(1)).map(
         |((&(min, min_open), changes), &(max, max_closed))| {
-            changes.iter().for_each(|&lane| names[lane].1 ^= true);
+            changes.iter().for_each(|&place| names[place].1 ^= true);
             let states =
                 names.iter().filter(|(_, holds)| *holds).map(|(name, _)| name.clone()).collect();
             Spell { time: Interval::closed(min, max).opened(min_open, !max_closed), states }

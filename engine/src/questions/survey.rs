@@ -7,11 +7,11 @@ use ffdevs_trees::{Ending, Trajectory};
 
 use super::explorer::{Backend, Explorer};
 use super::extent::Extent;
-use crate::limits::Watch;
-use crate::monitor::{Goal, Outlook};
+use crate::limits::LimitGuard;
+use crate::monitor::{Continuations, Goal};
 use crate::scenario::Plan;
 use crate::schedulers::{Devs, Scheduler};
-use crate::search::{Brief, Listener, Merge, Searched};
+use crate::search::{Listener, Merge, SearchOptions, Searched};
 use crate::step::Finding;
 
 /// A search of more nodes keeps only its frontier. If it then needs a witness, it runs again as
@@ -46,15 +46,15 @@ pub(crate) struct Survey {
     /// A run that the question wanted.
     pub(crate) example: Option<Trajectory>,
     /// What becomes of the runs that reach the horizon, if the plan looks ahead.
-    pub(crate) outlook: Outlook,
+    pub(crate) continuations: Continuations,
 }
 
 /// What a search has heard.
 #[derive(Default)]
-struct Found {
+struct Collected {
     /// Each different ending, with its first edge.
     endings: Vec<(Ending, Option<EdgeId>)>,
-    outlook: Outlook,
+    continuations: Continuations,
 }
 
 fn is_failure(ending: &Ending) -> bool {
@@ -63,7 +63,7 @@ fn is_failure(ending: &Ending) -> bool {
 
 impl Survey {
     /// What a search found, with no runs to show.
-    fn of(plan: &Plan<'_>, searched: &Searched, found: &Found) -> Self {
+    fn of(plan: &Plan<'_>, searched: &Searched, found: &Collected) -> Self {
         let endings: Vec<_> = found.endings.iter().map(|(ending, _)| ending.clone()).collect();
         let limit = endings
             .iter()
@@ -75,26 +75,26 @@ impl Survey {
             failures: Vec::new(),
             is_enclosure: plan.legend.encloses,
         };
-        let outlook = found
-            .outlook
+        let continuations = found
+            .continuations
             .concluded(searched.is_exhausted && extent.is_complete(), searched.has_cycle);
-        Self { extent, endings, example: None, outlook }
+        Self { extent, endings, example: None, continuations }
     }
 }
 
-/// A question, in a search that swaps the timers of twins.
-struct Twinned<'a> {
+/// A question, in a search that swaps the timers of symmetric parts.
+struct SymmetricQuestion<'a> {
     plan: &'a Plan<'a>,
     question: &'a mut dyn Question,
 }
 
-impl Question for Twinned<'_> {
+impl Question for SymmetricQuestion<'_> {
     fn finding(&mut self, finding: Finding) {
         let Finding::Holds(part, state, time) = finding else {
             return self.question.finding(finding);
         };
-        self.plan.family(part).for_each(|twin| {
-            self.question.finding(Finding::Holds(PartId::new(twin), state.clone(), time))
+        self.plan.family(part).for_each(|peer| {
+            self.question.finding(Finding::Holds(PartId::new(peer), state.clone(), time))
         });
     }
 
@@ -108,14 +108,14 @@ impl Question for Twinned<'_> {
 /// Keeps the first edge of each different ending.
 struct Endings<'a> {
     question: &'a mut dyn Question,
-    found: Found,
+    found: Collected,
     looks_ahead: bool,
 }
 
 impl Listener for Endings<'_> {
     fn finding(&mut self, finding: Finding) {
         match finding {
-            Finding::Later(sequel) => self.found.outlook.add(sequel),
+            Finding::Later(continuation) => self.found.continuations.add(continuation),
             _ => self.question.finding(finding),
         }
     }
@@ -123,7 +123,8 @@ impl Listener for Endings<'_> {
     fn looks_ahead(&self) -> bool {
         // Once some run has hit and another never will, nothing can change the verdict.
         let is_final = |(ending, _): &(Ending, _)| {
-            is_failure(ending) || (*ending == Ending::Settled && self.found.outlook.can_stay_quiet)
+            is_failure(ending)
+                || (*ending == Ending::Settled && self.found.continuations.can_stay_quiet)
         };
         self.looks_ahead && !self.found.endings.iter().any(is_final)
     }
@@ -170,26 +171,26 @@ impl Explorer<'_> {
             explorer.survey(plan, &|| Devs::new(plan, goal).for_unions(for_unions), question)
         };
         // Only the clone back end can tell whether two parts are in the same state.
-        let twins = if self.can_reduce(plan) && self.backend == Backend::Clone {
-            plan.find_twins(self.model, goal.parts())
+        let symmetric = if self.can_reduce(plan) && self.backend == Backend::Clone {
+            plan.find_symmetric(self.model, goal.parts())
         } else {
             Vec::new()
         };
-        if twins.is_empty() {
+        if symmetric.is_empty() {
             return plain(self, question);
         }
-        let plan = &Plan { twins, ..plan.with_lanes(plan.lanes.clone()) };
+        let plan = &Plan { symmetric, ..plan.with_rows(plan.rows_by_clock.clone()) };
         let (searched, found) = self.pass(
             plan,
             &|| Devs::new(plan, goal).for_unions(for_unions),
-            &mut Twinned { plan, question },
+            &mut SymmetricQuestion { plan, question },
             0,
         );
         let mut survey = Survey::of(plan, &searched, &found);
         if survey.extent.has_failed {
             return plain(self, question);
         }
-        // Timers were swapped along the way, so a run to show has to be found without twins.
+        // Timers were swapped along the way, so a run to show has to be found without symmetric parts.
         let wanted: Vec<_> =
             survey.endings.iter().filter(|ending| question.wants(ending)).cloned().collect();
         if !wanted.is_empty() {
@@ -204,17 +205,17 @@ impl Explorer<'_> {
         scheduler: &dyn Fn() -> S,
         question: &mut dyn Question,
         most_recorded: usize,
-    ) -> (Searched, Found) {
+    ) -> (Searched, Collected) {
         let looks_ahead = plan.looks_ahead && !question.is_repeated();
-        let mut endings = Endings { question, found: Found::default(), looks_ahead };
-        let watch = Watch::new(self.limits.clone());
-        let brief = Brief {
+        let mut endings = Endings { question, found: Collected::default(), looks_ahead };
+        let guard = LimitGuard::new(self.limits.clone());
+        let options = SearchOptions {
             legend: &plan.legend,
-            watch: &watch,
+            guard: &guard,
             merge: Merge::Layers { unions: self.unions },
             most_recorded,
         };
-        (self.search(brief, scheduler, &mut endings), endings.found)
+        (self.search(options, scheduler, &mut endings), endings.found)
     }
 
     /// Whether some run ends as [`Ending::Settled`]. `None` if an incomplete search has found none.
@@ -235,7 +236,7 @@ impl Explorer<'_> {
         question: &mut dyn Question,
     ) -> Survey {
         let (mut searched, mut found) = self.pass(plan, scheduler, question, MOST_RECORDED);
-        let Survey { mut extent, endings, outlook, .. } = Survey::of(plan, &searched, &found);
+        let Survey { mut extent, endings, continuations, .. } = Survey::of(plan, &searched, &found);
         let wanted: Vec<_> = endings
             .iter()
             .filter(|ending| is_failure(ending) || question.wants(ending))
@@ -253,6 +254,6 @@ impl Explorer<'_> {
         let runs = edges.filter_map(|edge| Some(searched.builder.as_ref()?.run_to(edge)));
         let (failures, examples): (Vec<_>, Vec<_>) = runs.partition(|run| is_failure(run.ending()));
         extent.failures = failures.into_iter().map(|failure| self.confirm(failure)).collect();
-        Survey { extent, endings, example: examples.into_iter().next(), outlook }
+        Survey { extent, endings, example: examples.into_iter().next(), continuations }
     }
 }

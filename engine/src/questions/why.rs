@@ -14,7 +14,7 @@ use super::check::{Check, Claim, Verdict};
 use super::enclosure::Method;
 use super::explorer::Explorer;
 use super::extent::Extent;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::monitor::Goal;
 use crate::scenario::ScenarioError;
 use crate::schedulers::Devs;
@@ -38,19 +38,19 @@ impl Explorer<'_> {
     /// Each point where the outcome branches, and what decides it. With a claim, only the points
     /// that bear on its verdict.
     pub fn explain(&self, claim: Option<&Claim>) -> Result<Explanation, ScenarioError> {
-        let (mut plan, judge) = match claim {
-            Some(claim) => self.plan_claim(claim).map(|(plan, judge)| (plan, Some(judge)))?,
+        let (mut plan, property) = match claim {
+            Some(claim) => self.plan_claim(claim).map(|(plan, property)| (plan, Some(property)))?,
             None => (self.plan()?, None),
         };
         plan.notes_timers = true;
-        let (watch, goal) = (
-            Watch::new(self.limits.clone()),
-            judge.as_ref().map_or(Goal::Trajectories, Goal::FirstHit),
+        let (guard, goal) = (
+            LimitGuard::new(self.limits.clone()),
+            property.as_ref().map_or(Goal::Trajectories, Goal::FirstHit),
         );
-        let graph = self.graph_within(&plan, &|| Devs::new(&plan, goal), &watch);
+        let graph = self.graph_within(&plan, &|| Devs::new(&plan, goal), &guard);
         let (violating, mut extent) = (claim.map(Claim::violating), Extent::of(&graph));
         let claim = claim.map(Claim::to_string).zip(violating.as_ref());
-        let (points, limit) = graph.explanation(claim, &|| watch.look_late());
+        let (points, limit) = graph.explanation(claim, &|| guard.look_late());
         extent.limit = extent.limit.or(limit);
         Ok(Explanation { points, extent })
     }
@@ -77,14 +77,14 @@ pub impl Explorer<'_> {
     /// The episodes of a claim of never or always that has been checked already.
     fn episodes_of(&self, mut check: Check) -> Result<Episodes, ScenarioError> {
         let (claim, mut episodes) = (check.claim.clone(), Vec::new());
-        let (mut plan, judge) = self.plan_claim(&claim)?;
+        let (mut plan, property) = self.plan_claim(&claim)?;
         if check.verdict() != Verdict::Holds {
             plan.notes_timers = true;
-            let watch = Watch::new(self.limits.clone());
+            let guard = LimitGuard::new(self.limits.clone());
             let graph =
-                self.graph_within(&plan, &|| Devs::new(&plan, Goal::Episodes(&judge)), &watch);
+                self.graph_within(&plan, &|| Devs::new(&plan, Goal::Episodes(&property)), &guard);
             let limit;
-            (episodes, limit) = graph.episodes(&|| watch.look_late());
+            (episodes, limit) = graph.episodes(&|| guard.look_late());
             // This search goes on past the first violation, where the first did not look.
             if check.extent.is_complete() {
                 check.extent = Extent::of(&graph);

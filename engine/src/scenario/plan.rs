@@ -11,20 +11,20 @@ use super::error::ScenarioError;
 use super::inputs::Scenario;
 use super::tied_order::TiedOrder;
 use super::{rows, stretch, ties};
-use crate::model::{Model, Spy, Wiring};
+use crate::model::{EventMatcher, Model, Wiring};
 
 /// All that the branches of one search share.
 pub(crate) struct Plan<'a> {
     pub(crate) wiring: &'a Wiring,
     pub(crate) legend: Arc<Legend>,
-    /// The rows that hang on the origin, then those of each clock with an offset. Each lane is
+    /// The rows that hang on the origin, then those of each clock with an offset. Each list is
     /// in order of earliest time, which keeps every source's order.
-    pub(crate) lanes: Vec<Vec<RowId>>,
+    pub(crate) rows_by_clock: Vec<Vec<RowId>>,
     /// Where the scenario has ties, all rows are here instead.
     pub(crate) tied: Option<Arc<TiedOrder>>,
-    /// Whether images share their exact timers. That pays only in a large model.
+    /// Whether encoded states share their exact timers. That pays only in a large model.
     pub(crate) shares_timers: bool,
-    pub(crate) spy: Spy,
+    pub(crate) matcher: EventMatcher,
     /// Whether edges note each timer that restarts, so that times can be traced back.
     pub(crate) notes_timers: bool,
     /// Whether runs that reach the horizon are followed past it, to see what is pending.
@@ -32,7 +32,7 @@ pub(crate) struct Plan<'a> {
     /// Where one group is explored alone: for each part, whether it is left out.
     pub(crate) is_muted: Arc<[bool]>,
     /// The families of parts whose timers may be swapped, in order.
-    pub(crate) twins: Vec<Range<usize>>,
+    pub(crate) symmetric: Vec<Range<usize>>,
 }
 
 impl<'a> Plan<'a> {
@@ -51,22 +51,22 @@ impl<'a> Plan<'a> {
         let has_ties = !scenario.drifts.is_empty()
             || scenario.inputs.iter().any(|input| !input.after.is_empty());
         rows::add(&mut legend, scenario)?;
-        let mut lanes = vec![Vec::new(); legend.clocks.len() + 1];
+        let mut rows_by_clock = vec![Vec::new(); legend.clocks.len() + 1];
         for (index, row) in legend.rows.iter().enumerate() {
-            lanes[row.clock.map_or(0, |clock| clock as usize + 1)].push(RowId::new(index));
+            rows_by_clock[row.clock.map_or(0, |clock| clock as usize + 1)].push(RowId::new(index));
         }
         if let Some((clock, _)) =
-            legend.clocks.iter().zip(&lanes[1..]).find(|(_, lane)| lane.is_empty())
+            legend.clocks.iter().zip(&rows_by_clock[1..]).find(|(_, rows)| rows.is_empty())
         {
             return Err(ScenarioError::UnknownClock { clock: clock.name.clone() });
         }
         let tied = if has_ties {
-            lanes = vec![Vec::new()];
+            rows_by_clock = vec![Vec::new()];
             Some(Arc::new(ties::add(&mut legend, scenario)?))
         } else {
-            lanes
+            rows_by_clock
                 .iter_mut()
-                .for_each(|lane| lane.sort_by_key(|row| legend.rows[row.index()].earliest));
+                .for_each(|rows| rows.sort_by_key(|row| legend.rows[row.index()].earliest));
             stretch::settle_untied(&mut legend, scenario)?;
             None
         };
@@ -75,22 +75,30 @@ impl<'a> Plan<'a> {
         Ok(Self {
             wiring: &model.wiring,
             legend: Arc::new(legend),
-            lanes,
+            rows_by_clock,
             tied,
             shares_timers,
-            spy: Spy::default(),
+            matcher: EventMatcher::default(),
             notes_timers: false,
             looks_ahead: false,
             is_muted: Arc::default(),
-            twins: Vec::new(),
+            symmetric: Vec::new(),
         })
     }
 
     /// A copy with these rows.
-    pub(crate) fn with_lanes(&self, lanes: Vec<Vec<RowId>>) -> Self {
-        let (legend, tied, spy, is_muted) =
-            (self.legend.clone(), self.tied.clone(), self.spy.clone(), self.is_muted.clone());
-        Self { legend, lanes, tied, spy, is_muted, twins: self.twins.clone(), ..*self }
+    pub(crate) fn with_rows(&self, rows_by_clock: Vec<Vec<RowId>>) -> Self {
+        let (legend, tied, matcher, is_muted) =
+            (self.legend.clone(), self.tied.clone(), self.matcher.clone(), self.is_muted.clone());
+        Self {
+            legend,
+            rows_by_clock,
+            tied,
+            matcher,
+            is_muted,
+            symmetric: self.symmetric.clone(),
+            ..*self
+        }
     }
 
     pub(crate) fn mutes(&self, part: PartId) -> bool {

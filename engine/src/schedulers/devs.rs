@@ -7,19 +7,19 @@ use ffdevs_trees::Ending;
 
 use super::scheduler::{Outcome, Scheduler, Show};
 use crate::model::Atomic;
-use crate::monitor::{Beyond, Goal, Observer};
+use crate::monitor::{Goal, LookAheadPlan, Observer};
 use crate::scenario::Plan;
-use crate::step::{Finding, Network, Sequel};
-use crate::time::{Chooser, Image, Next, Progress, Sketch, Timeline, Trace};
+use crate::step::{Continuation, Finding, Network};
+use crate::time::{Chooser, CurrentStep, EncodedState, Next, Progress, StateEncoder, TimeState};
 
 pub(crate) struct Devs<'a> {
     plan: &'a Plan<'a>,
     observer: Observer<'a>,
-    timeline: Timeline,
+    time_state: TimeState,
     /// Nodes will be joined into unions, so the time of the last step need not be kept.
     is_for_unions: bool,
     /// Where runs are followed past the horizon, what that needs.
-    beyond: Option<Arc<Beyond<'a>>>,
+    beyond: Option<Arc<LookAheadPlan<'a>>>,
 }
 
 /// Entering the first states asks no question.
@@ -33,13 +33,13 @@ impl Chooser for NoChoice {
 
 impl<'a> Devs<'a> {
     pub(crate) fn new(plan: &'a Plan<'a>, goal: Goal<'a>) -> Self {
-        let mut timeline = Timeline::new(plan);
+        let mut time_state = TimeState::new(plan);
         Self {
             plan,
-            observer: Observer::new(plan, goal, &mut timeline),
-            timeline,
+            observer: Observer::new(plan, goal, &mut time_state),
+            time_state,
             is_for_unions: false,
-            beyond: Beyond::new(plan, goal),
+            beyond: LookAheadPlan::new(plan, goal),
         }
     }
 
@@ -49,7 +49,7 @@ impl<'a> Devs<'a> {
 
     /// What each node remembers, for a scheduler that wraps this one and whose goal needs none of it.
     pub(crate) fn memory(&mut self) -> &mut Vec<i64> {
-        &mut self.timeline.memory
+        &mut self.time_state.memory
     }
 
     fn transit<P: ?Sized + Atomic>(
@@ -57,28 +57,28 @@ impl<'a> Devs<'a> {
         plan: &Plan<'_>,
         network: &mut Network<P>,
         show: impl Show<P>,
-        transitions: impl FnOnce(&mut Network<P>, &mut Timeline) -> Result<(), String>,
+        transitions: impl FnOnce(&mut Network<P>, &mut TimeState) -> Result<(), String>,
     ) -> Outcome {
         let done = network.guarded(&plan.legend, |network| {
-            transitions(network, &mut self.timeline)?;
+            transitions(network, &mut self.time_state)?;
             network.show_states(show);
-            self.observer.after_step(network, &mut self.timeline);
+            self.observer.after_step(network, &mut self.time_state);
             Ok(())
         });
         if let Err(failure) = done {
             return Outcome::Ended(Ending::Failed(failure));
         }
         if let Some(are_equal) = network.are_equal {
-            for family in &self.plan.twins {
-                self.timeline.sort_twins(family.clone(), |one, other| {
+            for family in &self.plan.symmetric {
+                self.time_state.sort_symmetric(family.clone(), |one, other| {
                     are_equal(&network.parts[one], &network.parts[other])
                 });
             }
         }
-        if self.is_for_unions && !self.observer.needs_instant(&self.timeline) {
-            self.timeline.forget_and_wait(plan);
+        if self.is_for_unions && !self.observer.needs_instant(&self.time_state) {
+            self.time_state.forget_and_wait(plan);
         } else {
-            self.timeline.forget(plan);
+            self.time_state.forget(plan);
         }
         Outcome::Moved
     }
@@ -92,28 +92,30 @@ impl<'a> Devs<'a> {
         show: impl Show<P>,
     ) -> Outcome {
         network.rest();
-        self.timeline.survey(plan);
-        if let Some(ending) = self.observer.before_step(plan, network, &mut self.timeline, chooser)
+        self.time_state.survey(plan);
+        if let Some(ending) =
+            self.observer.before_step(plan, network, &mut self.time_state, chooser)
         {
             return Outcome::Ended(ending);
         }
-        if self.timeline.is_past_horizon && self.is_at_rest() {
+        if self.time_state.is_past_horizon && self.is_at_rest() {
             return Outcome::Ended(Ending::Horizon);
         }
-        match self.timeline.select(plan, chooser) {
+        match self.time_state.select(plan, chooser) {
             Next::Impossible => Outcome::Impossible,
             Next::End => {
-                self.observer.at_end(network, &mut self.timeline);
+                self.observer.at_end(network, &mut self.time_state);
                 Outcome::Ended(Ending::Horizon)
             }
             Next::Step => {
-                let trace = &mut self.timeline.trace;
-                chooser.learn(trace);
-                let (rows, due) = (std::mem::take(&mut trace.rows), std::mem::take(&mut trace.due));
-                let outcome = self.transit(plan, network, show, |network, timeline| {
-                    network.step(plan, &rows, &due, &mut timeline.timers(chooser))
+                let current = &mut self.time_state.current;
+                chooser.learn(current);
+                let (rows, due) =
+                    (std::mem::take(&mut current.rows), std::mem::take(&mut current.due));
+                let outcome = self.transit(plan, network, show, |network, time_state| {
+                    network.step(plan, &rows, &due, &mut time_state.timers(chooser))
                 });
-                (self.timeline.trace.rows, self.timeline.trace.due) = (rows, due);
+                (self.time_state.current.rows, self.time_state.current.due) = (rows, due);
                 outcome
             }
         }
@@ -126,38 +128,38 @@ impl<'a> Devs<'a> {
             return false;
         };
         // Where the property would hit at the next instant, any part's timer can bring that.
-        if self.observer.needs_instant(&self.timeline) {
-            return !self.timeline.is_past_horizon && !self.timeline.has_timer(|_| true);
+        if self.observer.needs_instant(&self.time_state) {
+            return !self.time_state.is_past_horizon && !self.time_state.has_timer(|_| true);
         }
-        !self.timeline.has_timer(|part| beyond.sways[part.index()])
+        !self.time_state.has_timer(|part| beyond.sways[part.index()])
     }
 
     /// A run has reached the horizon. It ends and, if that is worth while, also goes on past it.
-    fn reach_horizon(&mut self, beyond: &Beyond<'_>, chooser: &mut impl Chooser) -> Outcome {
-        let sequel = if self.is_at_rest() {
-            Sequel::Quiet
-        } else if self.observer.needs_instant(&self.timeline) {
+    fn reach_horizon(&mut self, beyond: &LookAheadPlan<'_>, chooser: &mut impl Chooser) -> Outcome {
+        let continuation = if self.is_at_rest() {
+            Continuation::Quiet
+        } else if self.observer.needs_instant(&self.time_state) {
             // The horizon is no instant of the run, and a node there would be judged as one.
-            Sequel::Unsettled
+            Continuation::Unsettled
         } else if chooser.choose() {
             return Outcome::Ended(Ending::Horizon);
         } else {
-            self.timeline.cross_horizon();
-            self.timeline.forget(&beyond.plan);
+            self.time_state.cross_horizon();
+            self.time_state.forget(&beyond.plan);
             return Outcome::Moved;
         };
-        self.timeline.trace.findings.push(Finding::Later(sequel));
+        self.time_state.current.findings.push(Finding::Later(continuation));
         Outcome::Ended(Ending::Horizon)
     }
 
     /// A branch past the horizon has ended. That is a finding, and no ending of a run.
     fn report_sequel(&mut self, ending: &Ending) -> Outcome {
-        let sequel = match ending {
-            Ending::Settled => Sequel::Hit(self.timeline.since(Point::exact(0))),
-            Ending::Horizon => Sequel::Quiet,
-            _ => Sequel::Unsettled,
+        let continuation = match ending {
+            Ending::Settled => Continuation::Hit(self.time_state.since(Point::exact(0))),
+            Ending::Horizon => Continuation::Quiet,
+            _ => Continuation::Unsettled,
         };
-        self.timeline.trace.findings.push(Finding::Later(sequel));
+        self.time_state.current.findings.push(Finding::Later(continuation));
         Outcome::Impossible
     }
 }
@@ -169,8 +171,8 @@ impl Scheduler for Devs<'_> {
         show: impl Show<P>,
     ) -> Outcome {
         let plan = self.plan;
-        self.transit(plan, network, show, |network, timeline| {
-            network.start(plan, &mut timeline.timers(&mut NoChoice))
+        self.transit(plan, network, show, |network, time_state| {
+            network.start(plan, &mut time_state.timers(&mut NoChoice))
         })
     }
 
@@ -180,7 +182,7 @@ impl Scheduler for Devs<'_> {
         chooser: &mut impl Chooser,
         show: impl Show<P>,
     ) -> Outcome {
-        if self.timeline.is_past_horizon {
+        if self.time_state.is_past_horizon {
             let beyond = self.beyond.clone().expect("only a look ahead crosses the horizon");
             return match self.advance(&beyond.plan, network, chooser, show) {
                 Outcome::Ended(ending) => self.report_sequel(&ending),
@@ -195,19 +197,19 @@ impl Scheduler for Devs<'_> {
         }
     }
 
-    fn trace(&self) -> &Trace {
-        &self.timeline.trace
+    fn current(&self) -> &CurrentStep {
+        &self.time_state.current
     }
 
     fn resumes_at(&self) -> Option<Progress> {
-        Some(self.timeline.progress())
+        Some(self.time_state.progress())
     }
 
-    fn save(&mut self, sketch: &mut Sketch) {
-        self.timeline.save(sketch);
+    fn save(&mut self, encoder: &mut StateEncoder) {
+        self.time_state.save(encoder);
     }
 
-    fn load(&mut self, image: &Image) {
-        self.timeline.load(image);
+    fn load(&mut self, encoded: &EncodedState) {
+        self.time_state.load(encoded);
     }
 }

@@ -5,7 +5,7 @@ use ffdevs_trees::{Ending, State};
 
 use crate::model::Atomic;
 use crate::step::Network;
-use crate::time::{Chooser, Image, Progress, Sketch, Trace};
+use crate::time::{Chooser, CurrentStep, EncodedState, Progress, StateEncoder};
 
 /// Gives the state of a part that a step has touched. A back end copies the part at that moment.
 pub(crate) trait Show<P: ?Sized>: FnMut(PartId, &P) -> State {}
@@ -41,7 +41,7 @@ pub(crate) trait Scheduler: Send {
     ) -> Outcome;
 
     /// What the last step or ending did.
-    fn trace(&self) -> &Trace;
+    fn current(&self) -> &CurrentStep;
 
     /// How far it has come, if it can take its next step straight after [`save`](Self::save), with
     /// no load.
@@ -50,19 +50,19 @@ pub(crate) trait Scheduler: Send {
     }
 
     /// Writes down where it stands, after it has moved.
-    fn save(&mut self, sketch: &mut Sketch);
+    fn save(&mut self, encoder: &mut StateEncoder);
 
-    /// Goes to where an image stands, whatever it has done since the last one.
-    fn load(&mut self, image: &Image);
+    /// Goes to where an encoded state stands, whatever it has done since the last one.
+    fn load(&mut self, encoded: &EncodedState);
 
     /// The edge that the last step or ending makes.
     fn record<'a, P: ?Sized>(&'a self, network: &'a Network<P>) -> Record<'a> {
-        let trace = self.trace();
+        let current = self.current();
         Record {
-            rows: &trace.rows,
+            rows: &current.rows,
             effect: &network.effect,
-            notes: &trace.notes,
-            timing: trace.timing(),
+            notes: &current.notes,
+            timing: current.timing(),
         }
     }
 }

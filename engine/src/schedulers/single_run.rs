@@ -6,18 +6,18 @@ use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::internal::{Event, PartId, RowId};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
-use crate::limits::{Watch, stalled};
+use crate::limits::{LimitGuard, stalled};
 use crate::model::Atomic;
-use crate::monitor::Judge;
+use crate::monitor::BoundProperty;
 use crate::scenario::{Plan, ScenarioError};
 use crate::step::Network;
-use crate::time::{Clockwork, Draws};
+use crate::time::{ConcreteTimers, Draws};
 
 pub(crate) struct Run<'a, P: ?Sized, D> {
     plan: &'a Plan<'a>,
-    watch: &'a Watch,
+    guard: &'a LimitGuard,
     pub(crate) network: Network<P>,
-    clockwork: Clockwork<'a, D>,
+    timers: ConcreteTimers<'a, D>,
     witness: Witness,
     /// The rows still to come, the next last.
     pending: Vec<(Seconds, RowId)>,
@@ -36,7 +36,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     /// A run that has not started, with the inputs and offsets of `witness`.
     pub(crate) fn new(
         plan: &'a Plan<'a>,
-        watch: &'a Watch,
+        guard: &'a LimitGuard,
         parts: Vec<Box<P>>,
         witness: Witness,
         draws: D,
@@ -44,13 +44,13 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         let mut pending: Vec<_> =
             witness.inputs.iter().enumerate().map(|(row, &time)| (time, RowId::new(row))).collect();
         pending.sort_by(|one, other| other.cmp(one));
-        let (network, clockwork) = (Network::new(parts), Clockwork::new(&plan.legend, draws));
+        let (network, timers) = (Network::new(parts), ConcreteTimers::new(&plan.legend, draws));
         let (rows, due, drivers) = Default::default();
         Self {
             plan,
-            watch,
+            guard,
             network,
-            clockwork,
+            timers,
             witness,
             pending,
             rows,
@@ -64,12 +64,12 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
 
     /// The time of the last step.
     pub(crate) fn now(&self) -> Seconds {
-        self.clockwork.now
+        self.timers.now
     }
 
     /// The time of the next, if there is one by the horizon.
     pub(crate) fn next_time(&self) -> Option<Seconds> {
-        let times = [self.clockwork.next_time(), self.pending.last().map(|(time, _)| *time)];
+        let times = [self.timers.next_time(), self.pending.last().map(|(time, _)| *time)];
         times.into_iter().flatten().min().filter(|&next| next <= self.plan.legend.until.into())
     }
 
@@ -82,12 +82,12 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             self.network.rest();
             return Ok(Some(ending));
         }
-        let Self { plan, clockwork, rows, due, steps, .. } = self;
+        let Self { plan, timers, rows, due, steps, .. } = self;
         let done = self.network.guarded(&plan.legend, |network| {
             if *steps == 0 {
-                network.start(plan, clockwork)
+                network.start(plan, timers)
             } else {
-                network.step(plan, rows, due, clockwork)
+                network.step(plan, rows, due, timers)
             }?;
             if shows {
                 network.show_states(|_, model| model.state());
@@ -95,29 +95,29 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             Ok(())
         });
         self.steps += 1;
-        self.clockwork.misfit.take().map_or(Ok(done.err().map(Ending::Failed)), |cause| {
+        self.timers.mismatch.take().map_or(Ok(done.err().map(Ending::Failed)), |cause| {
             Err(ScenarioError::Witness { cause })
         })
     }
 
     fn select(&mut self) -> Option<Ending> {
-        let limits = &self.watch.limits;
+        let limits = &self.guard.limits;
         self.rows.clear();
         let Some(next) = self.next_time() else { return Some(Ending::Horizon) };
-        let looks = self.steps % Watch::STEPS_PER_LOOK as usize == 1;
+        let looks = self.steps % LimitGuard::STEPS_PER_LOOK as usize == 1;
         if let Some(limit) = (self.steps >= limits.nodes)
             .then_some(Limit::Nodes)
-            .or_else(|| self.watch.look_if(looks))
+            .or_else(|| self.guard.look_if(looks))
         {
             return Some(Ending::Cut(limit));
         }
         self.stall = if next == self.now() { self.stall + 1 } else { 0 };
-        self.clockwork.now = next;
+        self.timers.now = next;
         self.rows.extend(
             std::iter::from_fn(|| self.pending.pop_if(|(time, _)| *time == next))
                 .map(|(_, row)| row),
         );
-        self.clockwork.due(!self.rows.is_empty(), &mut self.due);
+        self.timers.due(!self.rows.is_empty(), &mut self.due);
         if self.stall > limits.instant_steps / 2 {
             self.drivers.extend(&self.due);
         } else if !self.drivers.is_empty() {
@@ -129,18 +129,18 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     }
 
     /// Is called after each step. It ends the run if the instant is over, and hits.
-    pub(crate) fn judge(&mut self, judge: &Judge<'_>) -> Option<Ending> {
-        self.latched = Judge::latch(&self.network, self.latched);
+    pub(crate) fn judge(&mut self, property: &BoundProperty<'_>) -> Option<Ending> {
+        self.latched = BoundProperty::latch(&self.network, self.latched);
         if self.next_time() == Some(self.now()) {
             return None;
         }
         let (events, legend) = (std::mem::take(&mut self.latched), &self.plan.legend);
         let mut truth = Ok(false);
         let judged = self.network.guarded(legend, |network| {
-            truth = judge.hits(network, events);
+            truth = property.hits(network, events);
             Ok(())
         });
-        match judged.and(truth.map_err(|cause| judge.failure(legend, &cause))) {
+        match judged.and(truth.map_err(|cause| property.failure(legend, &cause))) {
             Ok(hits) => hits.then_some(Ending::Settled),
             Err(failure) => Some(Ending::Failed(failure)),
         }
@@ -148,7 +148,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
 
     /// The times that it has used.
     pub(crate) fn into_witness(mut self) -> Witness {
-        self.clockwork.sign(&mut self.witness);
+        self.timers.sign(&mut self.witness);
         self.witness
     }
 
@@ -160,11 +160,12 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     /// The same, or as far as the first hit.
     pub(crate) fn into_judged(
         mut self,
-        judge: Option<&Judge<'_>>,
+        property: Option<&BoundProperty<'_>>,
     ) -> Result<Trajectory, ScenarioError> {
         let mut events = Vec::new();
         loop {
-            let judged = judge.filter(|_| self.steps > 0).and_then(|judge| self.judge(judge));
+            let judged =
+                property.filter(|_| self.steps > 0).and_then(|property| self.judge(property));
             if judged.is_some() {
                 self.network.rest();
                 self.rows.clear();

@@ -10,9 +10,9 @@ use hashbrown::HashTable;
 
 use super::Merge;
 use super::frontier::Frontier;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::step::Finding;
-use crate::time::{Image, Progress, Script};
+use crate::time::{EncodedState, Progress, Script};
 
 /// The most nodes in a batch. All back ends have the same, and so number nodes alike.
 pub(crate) const BATCH: usize = 512;
@@ -28,19 +28,19 @@ pub(crate) trait Backend {
     type Parts: Parts;
 
     /// Finds the edge that starts the model, as that of job 0.
-    fn start(&mut self, shared: Shared<'_, Self::Parts>, harvest: &mut Harvest<Self::Parts>);
+    fn start(&mut self, shared: Shared<'_, Self::Parts>, successors: &mut Successors<Self::Parts>);
 
-    /// How many jobs share one harvest, if each has about so many edges.
+    /// How many jobs share one list of successors, if each has about so many edges.
     fn share(&self, _width: usize) -> usize {
         1
     }
 
-    /// Finds edges of the jobs, in each job's order of choices. Each share of the jobs has its harvest.
+    /// Finds edges of the jobs, in each job's order of choices. Each share of the jobs has its list of successors.
     fn expand(
         &mut self,
         shared: Shared<'_, Self::Parts>,
         jobs: &mut [Job<Self::Parts>],
-        harvests: &mut [Harvest<Self::Parts>],
+        shares: &mut [Successors<Self::Parts>],
     );
 }
 
@@ -56,7 +56,7 @@ pub(crate) trait Parts {
 pub(crate) struct Snapshot<P> {
     /// See [`Shared::hash`].
     pub(crate) hash: u64,
-    pub(crate) image: Image,
+    pub(crate) encoded: EncodedState,
     pub(crate) parts: P,
     /// The rows and timeouts so far, on the path that first led here.
     pub(super) events: usize,
@@ -85,9 +85,9 @@ pub(crate) enum Found<P> {
 }
 
 impl<P> Found<P> {
-    pub(crate) fn new(hash: u64, image: Image, parts: P) -> Self {
+    pub(crate) fn new(hash: u64, encoded: EncodedState, parts: P) -> Self {
         let (events, stall, node) = Default::default();
-        Self::New(Arc::new(Snapshot { hash, image, parts, events, stall, node }))
+        Self::New(Arc::new(Snapshot { hash, encoded, parts, events, stall, node }))
     }
 
     pub(crate) fn end(ending: Ending) -> Self {
@@ -102,12 +102,12 @@ pub(super) struct Edge<P> {
     pub(super) events: usize,
     /// The first row that it takes.
     pub(super) row: Option<RowId>,
-    /// Where its timeouts end among the harvest's.
+    /// Where its timeouts end among the list of successors's.
     pub(super) timeouts_end: usize,
 }
 
 /// What came of one share of the jobs.
-pub(crate) struct Harvest<P> {
+pub(crate) struct Successors<P> {
     pub(super) edges: Vec<Edge<P>>,
     pub(super) draft: Draft,
     pub(super) timeouts: Vec<PartId>,
@@ -116,14 +116,14 @@ pub(crate) struct Harvest<P> {
     pub(crate) unfinished: Vec<usize>,
 }
 
-impl<P> Default for Harvest<P> {
+impl<P> Default for Successors<P> {
     fn default() -> Self {
         let (edges, draft, timeouts, findings, unfinished) = Default::default();
         Self { edges, draft, timeouts, findings, unfinished }
     }
 }
 
-impl<P> Harvest<P> {
+impl<P> Successors<P> {
     /// Keeps what a step has found. What it found of its node is so even if it has no edge.
     pub(crate) fn note(&mut self, findings: &[Finding]) {
         self.findings.extend_from_slice(findings);
@@ -160,7 +160,7 @@ impl<P> Harvest<P> {
 
 /// What a back end may read of the search, from any number of threads.
 pub(crate) struct Shared<'a, P> {
-    pub(crate) watch: &'a Watch,
+    pub(crate) guard: &'a LimitGuard,
     /// Where there is only one branch, there is nothing for it to merge with. A back end may then
     /// pass through so many nodes without a copy, if each has one edge and that makes progress.
     pub(crate) run_ahead: usize,
@@ -182,17 +182,17 @@ impl<P> Copy for Shared<'_, P> {}
 
 impl<P> Shared<'_, P> {
     /// The hash of a node, given that of its parts. Nodes that can be merged have the same.
-    pub(crate) fn hash(&self, image: &Image<impl AsRef<[i64]>>, parts: u64) -> u64 {
+    pub(crate) fn hash(&self, encoded: &EncodedState<impl AsRef<[i64]>>, parts: u64) -> u64 {
         let words = if self.merge == (Merge::Layers { unions: true }) {
-            image.facts()
+            encoded.facts()
         } else {
-            image.words.as_ref()
+            encoded.words.as_ref()
         };
         FixedState::default().hash_one((
             parts,
-            image.exact.as_ref().map_or(0, |exact| exact.hash),
+            encoded.exact.as_ref().map_or(0, |exact| exact.hash),
             words,
-            &image.values,
+            &encoded.values,
         ))
     }
 
@@ -205,27 +205,29 @@ impl<P> Shared<'_, P> {
     pub(crate) fn find(
         &self,
         hash: u64,
-        image: &Image<impl AsRef<[i64]>>,
+        encoded: &EncodedState<impl AsRef<[i64]>>,
         has_parts: impl Fn(&P) -> bool,
     ) -> Option<Found<P>> {
         if self.merge == (Merge::Layers { unions: true }) {
             let covers = |old: &Snapshot<P>| {
-                old.image.includes(image) && old.image.is_like(image) && has_parts(&old.parts)
+                old.encoded.includes(encoded)
+                    && old.encoded.is_like(encoded)
+                    && has_parts(&old.parts)
             };
             return self.frontier.mergeable(hash).any(covers).then_some(Found::Covered);
         }
-        self.find_equal(hash, image, has_parts)
+        self.find_equal(hash, encoded, has_parts)
     }
 
     pub(super) fn find_equal(
         &self,
         hash: u64,
-        image: &Image<impl AsRef<[i64]>>,
+        encoded: &EncodedState<impl AsRef<[i64]>>,
         has_parts: impl Fn(&P) -> bool,
     ) -> Option<Found<P>> {
         let known = self.known.find(hash, |known| {
-            known.hash == hash && known.image.equals(image) && has_parts(&known.parts)
+            known.hash == hash && known.encoded.equals(encoded) && has_parts(&known.parts)
         })?;
-        Some(Found::Known(known.node, image.now().offset))
+        Some(Found::Known(known.node, encoded.now().offset))
     }
 }

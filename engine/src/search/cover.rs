@@ -2,7 +2,7 @@
 
 use ffdevs_intervals::internal::{Bound, Point, Variable, Weight, Zone};
 
-use crate::time::{Image, Renamer, Sketch};
+use crate::time::{EncodedState, Renamer, StateEncoder};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Relation {
@@ -15,15 +15,15 @@ pub(super) enum Relation {
     Joinable,
 }
 
-/// Compares images that have the same facts.
+/// Compares encoded states that have the same facts.
 ///
 /// Their variables differ, so both are first put on common ones: one for each class of points
 /// that are a fixed distance apart in both.
 #[derive(Default)]
 pub(super) struct Cover {
-    /// Each common variable, from the origin on, in terms of the first image and of the second.
+    /// Each common variable, from the origin on, in terms of the first encoded state and of the second.
     frames: [Vec<Point>; 2],
-    /// The images' points, on the common variables.
+    /// The encoded states' points, on the common variables.
     points: Vec<Point>,
     zone: Zone,
     hull: Zone,
@@ -31,17 +31,18 @@ pub(super) struct Cover {
     outside: [Vec<(usize, usize, Bound)>; 2],
     renaming: Vec<Option<Point>>,
     kept: Vec<Point>,
-    sketch: Sketch,
+    encoder: StateEncoder,
 }
 
 impl Cover {
-    pub(super) fn relate(&mut self, images: [&Image; 2]) -> Relation {
-        if !self.find_frames(images) {
+    pub(super) fn relate(&mut self, encodings: [&EncodedState; 2]) -> Relation {
+        if !self.find_frames(encodings) {
             return Relation::Apart;
         }
         // Most pairs are apart, which shows after a few cells. So cells are worked out one by one.
         let (frames, outside) = (&self.frames, &mut self.outside);
-        let cells = |left, right| [0, 1].map(|side| cell(images[side], &frames[side], left, right));
+        let cells =
+            |left, right| [0, 1].map(|side| cell(encodings[side], &frames[side], left, right));
         let hull = |left, right| cells(left, right).into_iter().max().expect("there are two");
         outside.iter_mut().for_each(Vec::clear);
         for (i, j) in (1..frames[0].len())
@@ -68,15 +69,15 @@ impl Cover {
     }
 
     /// Returns `false` where some point's two ranges do not even touch.
-    fn find_frames(&mut self, images: [&Image; 2]) -> bool {
+    fn find_frames(&mut self, encodings: [&EncodedState; 2]) -> bool {
         let [ours, theirs] = &mut self.frames;
         ours.clear();
         theirs.clear();
         ours.push(Point::exact(0));
         theirs.push(Point::exact(0));
         self.points.clear();
-        images[0].points().zip(images[1].points()).all(|(one, other)| {
-            // The common variable is the point less its earliest time in the first image.
+        encodings[0].points().zip(encodings[1].points()).all(|(one, other)| {
+            // The common variable is the point less its earliest time in the first encoded state.
             let gap = other.offset.saturating_sub(one.offset);
             let class = (Point { offset: 0, ..one }, Point { offset: gap, ..other });
             let known =
@@ -84,10 +85,10 @@ impl Cover {
             let variable = if let Some(place) = known {
                 place
             } else {
-                let width = |image: &Image, point: Point| {
-                    image.bound(point.variable, Variable::ORIGIN).nanos()
+                let width = |encoded: &EncodedState, point: Point| {
+                    encoded.bound(point.variable, Variable::ORIGIN).nanos()
                 };
-                if gap > width(images[0], one) || gap < -width(images[1], other) {
+                if gap > width(encodings[0], one) || gap < -width(encodings[1], other) {
                     return false;
                 }
                 ours.push(class.0);
@@ -99,29 +100,38 @@ impl Cover {
         })
     }
 
-    /// The union of the images that were last found to be joinable.
-    pub(super) fn union(&mut self, images: [&Image; 2]) -> Image {
-        let (like, frames, size) = (images[0], &self.frames, self.frames[0].len());
+    /// The union of the encoded states that were last found to be joinable.
+    pub(super) fn union(&mut self, encodings: [&EncodedState; 2]) -> EncodedState {
+        let (like, frames, size) = (encodings[0], &self.frames, self.frames[0].len());
         let hull = |left, right| {
-            cell(images[0], &frames[0], left, right).max(cell(images[1], &frames[1], left, right))
+            cell(encodings[0], &frames[0], left, right).max(cell(
+                encodings[1],
+                &frames[1],
+                left,
+                right,
+            ))
         };
         self.hull
             .load(size, (0..size).flat_map(|left| (0..size).map(move |right| hull(left, right))));
-        let sketch = &mut self.sketch;
-        sketch.words.clear();
-        sketch.words.extend_from_slice(like.facts());
-        sketch.shape = like.shape;
+        let encoder = &mut self.encoder;
+        encoder.words.clear();
+        encoder.words.extend_from_slice(like.facts());
+        encoder.shape = like.shape;
         let mut renamer = Renamer::new(&self.hull, &mut self.renaming, &mut self.kept);
         for point in &mut self.points {
             renamer.rename(point);
-            sketch.push_point(*point);
+            encoder.push_point(*point);
         }
         self.hull.project(&self.kept, &mut self.zone);
-        sketch.end_points(&self.zone);
-        Image { exact: like.exact.clone(), values: like.values.clone(), ..sketch.to_stored() }
+        encoder.end_points(&self.zone);
+        EncodedState {
+            exact: like.exact.clone(),
+            values: like.values.clone(),
+            ..encoder.to_stored()
+        }
     }
 
-    /// The last union's variables, in terms of one of its two images.
+    /// The last union's variables, in terms of one of its two encoded states.
     pub(super) fn kept(&self, side: usize) -> Vec<Point> {
         self.kept
             .iter()
@@ -130,9 +140,9 @@ impl Cover {
     }
 }
 
-/// An image's bound on one common variable less another.
+/// An encoded state's bound on one common variable less another.
 #[inline]
-fn cell(image: &Image, frame: &[Point], left: usize, right: usize) -> Bound {
+fn cell(encoded: &EncodedState, frame: &[Point], left: usize, right: usize) -> Bound {
     let (left, right) = (frame[left], frame[right]);
-    image.bound(left.variable, right.variable).shifted(left.offset - right.offset)
+    encoded.bound(left.variable, right.variable).shifted(left.offset - right.offset)
 }

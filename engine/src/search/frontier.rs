@@ -14,16 +14,16 @@ pub(super) type Rank = (i64, i64);
 
 /// Where a job waits.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Seat(usize);
+pub(super) struct JobIndex(usize);
 
 pub(super) struct Frontier<P> {
-    /// By rank, then by arrival. An entry stays when its job is taken away, and keeps the seat.
-    queue: BinaryHeap<Reverse<(Rank, u64, Seat)>>,
+    /// By rank, then by arrival. An entry stays when its job is taken away, and keeps the index.
+    queue: BinaryHeap<Reverse<(Rank, u64, JobIndex)>>,
     arrivals: u64,
-    seats: Vec<Option<Job<P>>>,
-    free: Vec<Seat>,
+    jobs: Vec<Option<Job<P>>>,
+    free: Vec<JobIndex>,
     /// The jobs that others may be merged with, by hash.
-    mergeable: HashTable<(u64, Seat)>,
+    mergeable: HashTable<(u64, JobIndex)>,
 }
 
 impl<P> Frontier<P> {
@@ -31,36 +31,36 @@ impl<P> Frontier<P> {
         Self {
             queue: BinaryHeap::new(),
             arrivals: 0,
-            seats: Vec::new(),
+            jobs: Vec::new(),
             free: Vec::new(),
             mergeable: HashTable::new(),
         }
     }
 
     pub(super) fn push(&mut self, rank: Rank, job: Job<P>, is_mergeable: bool) {
-        let seat = self.free.pop().unwrap_or_else(|| {
-            self.seats.push(None);
-            Seat(self.seats.len() - 1)
+        let index = self.free.pop().unwrap_or_else(|| {
+            self.jobs.push(None);
+            JobIndex(self.jobs.len() - 1)
         });
         if is_mergeable {
             self.mergeable.insert_unique(
                 job.snapshot.hash,
-                (job.snapshot.hash, seat),
+                (job.snapshot.hash, index),
                 |(hash, _)| *hash,
             );
         }
-        self.seats[seat.0] = Some(job);
+        self.jobs[index.0] = Some(job);
         self.arrivals += 1;
-        self.queue.push(Reverse((rank, self.arrivals, seat)));
+        self.queue.push(Reverse((rank, self.arrivals, index)));
     }
 
     pub(super) fn least_rank(&mut self) -> Option<Rank> {
-        while let Some(&Reverse((rank, _, seat))) = self.queue.peek() {
-            if self.seats[seat.0].is_some() {
+        while let Some(&Reverse((rank, _, index))) = self.queue.peek() {
+            if self.jobs[index.0].is_some() {
                 return Some(rank);
             }
             self.queue.pop();
-            self.free.push(seat);
+            self.free.push(index);
         }
         None
     }
@@ -68,40 +68,41 @@ impl<P> Frontier<P> {
     /// The first job, if its rank is at most this.
     pub(super) fn pop(&mut self, most: Rank) -> Option<Job<P>> {
         self.least_rank().filter(|&rank| rank <= most)?;
-        let Reverse((_, _, seat)) = self.queue.pop()?;
-        self.free.push(seat);
-        Some(self.take(seat))
+        let Reverse((_, _, index)) = self.queue.pop()?;
+        self.free.push(index);
+        Some(self.take(index))
     }
 
     /// All that wait, in an order that is the same in every run.
     pub(super) fn nodes(&self) -> impl Iterator<Item = &Snapshot<P>> {
-        self.seats.iter().flatten().map(|job| &*job.snapshot)
+        self.jobs.iter().flatten().map(|job| &*job.snapshot)
     }
 
-    fn seats(&self, hash: u64) -> impl Iterator<Item = Seat> {
+    fn jobs(&self, hash: u64) -> impl Iterator<Item = JobIndex> {
         let found = self.mergeable.iter_hash(hash).filter(move |(other, _)| *other == hash);
-        found.map(|(_, seat)| *seat)
+        found.map(|(_, index)| *index)
     }
 
     /// The mergeable nodes with this hash, in no fixed order.
     pub(super) fn mergeable(&self, hash: u64) -> impl Iterator<Item = &Snapshot<P>> {
-        self.seats(hash).map(|seat| &**self.snapshot(seat))
+        self.jobs(hash).map(|index| &**self.snapshot(index))
     }
 
     /// Their seats, in an order that does not depend on the hash.
-    pub(super) fn with_hash(&self, hash: u64) -> SmallVec<[Seat; 8]> {
-        let mut seats: SmallVec<_> = self.seats(hash).collect();
-        seats.sort_unstable();
-        seats
+    pub(super) fn with_hash(&self, hash: u64) -> SmallVec<[JobIndex; 8]> {
+        let mut jobs: SmallVec<_> = self.jobs(hash).collect();
+        jobs.sort_unstable();
+        jobs
     }
 
-    pub(super) fn snapshot(&self, seat: Seat) -> &Arc<Snapshot<P>> {
-        &self.seats[seat.0].as_ref().expect("the seat is taken").snapshot
+    pub(super) fn snapshot(&self, index: JobIndex) -> &Arc<Snapshot<P>> {
+        &self.jobs[index.0].as_ref().expect("the seat is taken").snapshot
     }
 
-    pub(super) fn take(&mut self, seat: Seat) -> Job<P> {
-        let job = self.seats[seat.0].take().expect("the seat is taken");
-        if let Ok(entry) = self.mergeable.find_entry(job.snapshot.hash, |(_, other)| *other == seat)
+    pub(super) fn take(&mut self, index: JobIndex) -> Job<P> {
+        let job = self.jobs[index.0].take().expect("the seat is taken");
+        if let Ok(entry) =
+            self.mergeable.find_entry(job.snapshot.hash, |(_, other)| *other == index)
         {
             entry.remove();
         }

@@ -6,12 +6,12 @@ use ffdevs_trees::internal::{Legend, PartId, RowId};
 
 /// How many branches each row has led, and each part's timer has taken part in.
 #[derive(Default)]
-pub(super) struct Crowd {
+pub(super) struct BranchCounts {
     rows: Vec<u64>,
     parts: Vec<u64>,
 }
 
-impl Crowd {
+impl BranchCounts {
     const MOST_NAMED: usize = 6;
 
     /// Counts an edge that is not its node's only one.

@@ -22,7 +22,7 @@ const SHORTEST_CYCLE: usize = 24;
 const MOST_COMPARED: usize = 32;
 
 pub(super) struct LookAhead<P> {
-    /// The nodes past the horizon, by their images as seen from their own time.
+    /// The nodes past the horizon, by their encoded states as seen from their own time.
     seen: HashMap<Vec<i64>, Vec<Arc<Snapshot<P>>>>,
     /// Whether a node was left because it repeats an earlier one.
     pub(super) has_cycle: bool,
@@ -54,23 +54,23 @@ impl<P: Parts> LookAhead<P> {
 
     /// Whether to store a node. Of those past the horizon, few enough wait that all could be expanded.
     pub(super) fn admits(&mut self, snapshot: &Snapshot<P>) -> bool {
-        let is_full = snapshot.image.shape.is_past_horizon && self.waiting >= budget(0);
+        let is_full = snapshot.encoded.shape.is_past_horizon && self.waiting >= budget(0);
         self.is_partial |= is_full;
         !is_full
     }
 
     pub(super) fn note_stored(&mut self, snapshot: &Snapshot<P>) {
-        self.waiting += usize::from(snapshot.image.shape.is_past_horizon && !self.has_begun());
+        self.waiting += usize::from(snapshot.encoded.shape.is_past_horizon && !self.has_begun());
     }
 
     /// Whether a node is an earlier one again, only later in time. With no rows and no horizon,
     /// it then has the same futures.
     fn repeats(&mut self, node: &Arc<Snapshot<P>>) -> bool {
-        // Shared timers are outside the words of an image.
-        if !node.image.shape.is_past_horizon || node.image.exact.is_some() {
+        // Shared timers are outside the words of an encoded state.
+        if !node.encoded.shape.is_past_horizon || node.encoded.exact.is_some() {
             return false;
         }
-        let alike = self.seen.entry(node.image.relative_words()).or_default();
+        let alike = self.seen.entry(node.encoded.relative_words()).or_default();
         let is_repeated = |old: &Arc<Snapshot<P>>| {
             old.events + SHORTEST_CYCLE <= node.events && old.parts.equals(&node.parts)
         };
@@ -86,7 +86,7 @@ impl<P: Parts> Search<'_, P> {
     /// before the horizon are part of that.
     pub(super) fn next_batch_ahead(&mut self, batch: &mut Vec<Job<P>>) -> bool {
         let is_open = self.ahead.steps_left != Some(0)
-            && self.brief.watch.passed().is_none()
+            && self.options.guard.passed().is_none()
             && self.listener.looks_ahead();
         while batch.is_empty()
             && let Some(least) = self.frontier.least_rank().filter(|_| is_open)

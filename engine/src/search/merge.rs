@@ -5,51 +5,51 @@ use ffdevs_trees::internal::NodeId;
 
 use super::backend::{Parts, Snapshot};
 use super::cover::Relation;
-use super::{Arrival, Merge, Search};
+use super::{Merge, NewEdge, Search};
 
 impl<P: Parts> Search<'_, P> {
     /// Grows a new node by the frontier's nodes that it includes or can join. Returns `false` if
     /// one of them includes it.
     pub(super) fn merge(
         &mut self,
-        arrival: Arrival<'_>,
+        arrival: NewEdge<'_>,
         new: &mut Snapshot<P>,
         is_counted: bool,
     ) -> bool {
         // The node is recorded only once it is sure to be needed.
         let mut arrival = Some(arrival);
-        let mut seats = self.frontier.with_hash(new.hash);
+        let mut jobs = self.frontier.with_hash(new.hash);
         let mut place = 0;
-        while let Some(&seat) = seats.get(place) {
-            let old = self.frontier.snapshot(seat);
-            let relation = match self.brief.merge {
-                _ if old.image.shape.points != new.image.shape.points => Relation::Apart,
-                Merge::Layers { unions: true } => self.cover.relate([&old.image, &new.image]),
-                _ if old.image.words == new.image.words => Relation::Includes,
+        while let Some(&index) = jobs.get(place) {
+            let old = self.frontier.snapshot(index);
+            let relation = match self.options.merge {
+                _ if old.encoded.shape.points != new.encoded.shape.points => Relation::Apart,
+                Merge::Layers { unions: true } => self.cover.relate([&old.encoded, &new.encoded]),
+                _ if old.encoded.words == new.encoded.words => Relation::Includes,
                 _ => Relation::Apart,
             };
             // An enclosure's trajectories are read off its paths, which a union would break.
             let is_apart = relation == Relation::Apart
-                || (relation == Relation::Joinable && self.brief.legend.encloses);
+                || (relation == Relation::Joinable && self.options.legend.encloses);
             // Nearly all with one hash are alike and nearly all are apart, so that is asked first.
-            if is_apart || !old.image.is_like(&new.image) || !old.parts.equals(&new.parts) {
+            if is_apart || !old.encoded.is_like(&new.encoded) || !old.parts.equals(&new.parts) {
                 place += 1;
                 continue;
             }
             if relation == Relation::Includes {
                 return false;
             }
-            let old = self.frontier.take(seats.remove(place)).snapshot;
+            let old = self.frontier.take(jobs.remove(place)).snapshot;
             self.nodes -= usize::from(is_counted);
             new.stall = new.stall.max(old.stall);
             new.events = new.events.max(old.events);
             if relation == Relation::Joinable {
                 let (node, now) = (
                     arrival.take().map_or(new.node, |arrival| self.add_node(arrival)),
-                    new.image.now(),
+                    new.encoded.now(),
                 );
-                new.image = self.cover.union([&old.image, &new.image]);
-                new.node = self.add_union([(old.node, old.image.now()), (node, now)]);
+                new.encoded = self.cover.union([&old.encoded, &new.encoded]);
+                new.node = self.add_union([(old.node, old.encoded.now()), (node, now)]);
                 place = 0;
             }
         }

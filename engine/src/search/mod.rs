@@ -25,15 +25,15 @@ use hashbrown::HashTable;
 use smallvec::SmallVec;
 
 use self::backend::{
-    BATCH, Backend, EDGES_PER_BATCH, Found, Harvest, Job, Parts, Shared, Snapshot,
+    BATCH, Backend, EDGES_PER_BATCH, Found, Job, Parts, Shared, Snapshot, Successors,
 };
 pub(crate) use self::clone::Cloning;
 use self::cover::Cover;
 use self::frontier::{Frontier, Rank};
-use self::hot_spots::Crowd;
+use self::hot_spots::BranchCounts;
 use self::look_ahead::{LookAhead, PAST_HORIZON};
 use self::stall::Stalls;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::step::Finding;
 use crate::time::{Progress, Script};
 
@@ -90,24 +90,24 @@ pub(crate) struct Searched {
 
 /// How to search.
 #[derive(Clone, Copy)]
-pub(crate) struct Brief<'a> {
+pub(crate) struct SearchOptions<'a> {
     pub(crate) legend: &'a Arc<Legend>,
-    pub(crate) watch: &'a Watch,
+    pub(crate) guard: &'a LimitGuard,
     pub(crate) merge: Merge,
     /// The graph is dropped once it has more nodes than this. [`Merge::Equal`] needs all of it.
     pub(crate) most_recorded: usize,
 }
 
 pub(crate) fn run<B: Backend>(
-    brief: Brief<'_>,
+    options: SearchOptions<'_>,
     backend: &mut B,
     listener: &mut dyn Listener,
 ) -> Searched {
     let mut search = Search {
-        brief,
+        options,
         listener,
         is_stopped: false,
-        builder: Some(Builder::new(brief.legend.clone())),
+        builder: Some(Builder::new(options.legend.clone())),
         nodes: 0,
         known: HashTable::new(),
         room: 0,
@@ -116,20 +116,20 @@ pub(crate) fn run<B: Backend>(
         run_ahead: 0,
         width: 1,
         passed_through: None,
-        crowd: Crowd::default(),
+        branch_counts: BranchCounts::default(),
         cover: Cover::default(),
-        stalls: Stalls::new(brief.watch.limits.instant_steps),
+        stalls: Stalls::new(options.guard.limits.instant_steps),
         ahead: LookAhead::new(),
     };
-    let (mut batch, mut harvests) = (Vec::new(), vec![Harvest::default()]);
-    backend.start(search.shared(), &mut harvests[0]);
-    search.store(&mut [], &mut harvests[0]);
+    let (mut batch, mut shares) = (Vec::new(), vec![Successors::default()]);
+    backend.start(search.shared(), &mut shares[0]);
+    search.store(&mut [], &mut shares[0]);
     let mut expand = |search: &mut Search<'_, B::Parts>, batch: &mut Vec<_>| {
         let share = backend.share(search.width);
-        harvests.resize_with(harvests.len().max(batch.len().div_ceil(share)), Harvest::default);
-        backend.expand(search.shared(), batch, &mut harvests);
-        let shares = batch.chunks_mut(share).zip(&mut harvests);
-        let edges: usize = shares.map(|(jobs, harvest)| search.store(jobs, harvest)).sum();
+        shares.resize_with(shares.len().max(batch.len().div_ceil(share)), Successors::default);
+        backend.expand(search.shared(), batch, &mut shares);
+        let shares = batch.chunks_mut(share).zip(&mut shares);
+        let edges: usize = shares.map(|(jobs, successors)| search.store(jobs, successors)).sum();
         search.width = (edges / batch.len()).max(1);
         batch.clear();
     };
@@ -145,7 +145,7 @@ pub(crate) fn run<B: Backend>(
     let is_exhausted =
         !is_cut && !search.ahead.is_partial && search.frontier.least_rank().is_none();
     let has_cycle = search.ahead.has_cycle;
-    if B::Parts::IS_PLAIN_MEMORY && brief.watch.is_command_over() {
+    if B::Parts::IS_PLAIN_MEMORY && options.guard.is_command_over() {
         // To free millions of nodes one by one takes seconds, and the process is about to end.
         std::mem::forget(search);
     }
@@ -153,7 +153,7 @@ pub(crate) fn run<B: Backend>(
 }
 
 struct Search<'a, P> {
-    brief: Brief<'a>,
+    options: SearchOptions<'a>,
     listener: &'a mut dyn Listener,
     is_stopped: bool,
     builder: Option<Builder>,
@@ -171,7 +171,7 @@ struct Search<'a, P> {
     passed_through: Option<Parent>,
     /// See [`Shared::width`].
     width: usize,
-    crowd: Crowd,
+    branch_counts: BranchCounts,
     cover: Cover,
     stalls: Stalls,
     ahead: LookAhead<P>,
@@ -190,7 +190,7 @@ impl Parent {
     fn of<P>(snapshot: &Snapshot<P>) -> Self {
         Self {
             node: snapshot.node,
-            progress: snapshot.image.progress(),
+            progress: snapshot.encoded.progress(),
             events: snapshot.events,
             stall: snapshot.stall,
         }
@@ -198,7 +198,7 @@ impl Parent {
 }
 
 /// An edge on its way into the graph.
-struct Arrival<'a> {
+struct NewEdge<'a> {
     /// The edge that starts the model has no parent.
     parent: Option<Parent>,
     draft: &'a mut Draft,
@@ -210,8 +210,8 @@ struct Arrival<'a> {
 impl<P: Parts> Search<'_, P> {
     fn shared(&self) -> Shared<'_, P> {
         Shared {
-            watch: self.brief.watch,
-            merge: self.brief.merge,
+            guard: self.options.guard,
+            merge: self.options.merge,
             builder: self.builder.as_ref(),
             known: &self.known,
             frontier: &self.frontier,
@@ -222,56 +222,56 @@ impl<P: Parts> Search<'_, P> {
 
     fn next_batch(&mut self, batch: &mut Vec<Job<P>>) -> bool {
         if self.builder.as_ref().is_some_and(Builder::is_full) {
-            self.brief.watch.stop(Limit::Memory);
+            self.options.guard.stop(Limit::Memory);
         }
-        if self.brief.watch.is_report_due() {
+        if self.options.guard.is_report_due() {
             self.report(false);
         }
-        self.builder.take_if(|builder| builder.nodes() > self.brief.most_recorded);
-        let is_open = !self.is_stopped && self.brief.watch.passed().is_none();
+        self.builder.take_if(|builder| builder.nodes() > self.options.most_recorded);
+        let is_open = !self.is_stopped && self.options.guard.passed().is_none();
         let least = self.frontier.least_rank().filter(|least| is_open && least.0 < PAST_HORIZON);
         let Some(least) = least else { return false };
-        if self.known.len() >= self.room && self.brief.merge == Merge::Equal {
+        if self.known.len() >= self.room && self.options.merge == Merge::Equal {
             let least = Progress { time: least.0, rows: least.1 as usize };
-            self.known.retain(|snapshot| snapshot.image.progress() >= least);
+            self.known.retain(|snapshot| snapshot.encoded.progress() >= least);
             self.stalls.forget_before(least);
             self.room = 2 * self.known.len() + 16;
             self.known.shrink_to(2 * self.room, |snapshot| snapshot.hash);
         }
-        let last = if self.brief.merge == Merge::Equal { (i64::MAX, i64::MAX) } else { least };
+        let last = if self.options.merge == Merge::Equal { (i64::MAX, i64::MAX) } else { least };
         let most = (EDGES_PER_BATCH / self.width).clamp(LEAST_BATCH, BATCH);
         batch.extend(std::iter::from_fn(|| self.frontier.pop(last)).take(most));
 
-        let is_alone = matches!(&batch[..], [job] if job.snapshot.image.progress() >= self.furthest)
+        let is_alone = matches!(&batch[..], [job] if job.snapshot.encoded.progress() >= self.furthest)
             && self.frontier.least_rank().is_none();
-        let room = self.brief.watch.limits.nodes.saturating_sub(self.nodes + 1);
+        let room = self.options.guard.limits.nodes.saturating_sub(self.nodes + 1);
         self.run_ahead = if is_alone { room.min(MOST_AHEAD) } else { 0 };
         true
     }
 
     fn rank(&self, snapshot: &Snapshot<P>) -> Rank {
-        let Progress { time, rows } = snapshot.image.progress();
-        match self.brief.merge {
-            _ if snapshot.image.shape.is_past_horizon => (PAST_HORIZON, snapshot.events as i64),
+        let Progress { time, rows } = snapshot.encoded.progress();
+        match self.options.merge {
+            _ if snapshot.encoded.shape.is_past_horizon => (PAST_HORIZON, snapshot.events as i64),
             Merge::Equal => (time, rows as i64),
             Merge::Layers { .. } => (rows as i64, snapshot.events as i64),
         }
     }
 
     /// Returns the number of the jobs' edges.
-    fn store(&mut self, jobs: &mut [Job<P>], harvest: &mut Harvest<P>) -> usize {
+    fn store(&mut self, jobs: &mut [Job<P>], successors: &mut Successors<P>) -> usize {
         let (mut timeouts_start, mut edges) =
             (0, SmallVec::<[usize; 8]>::from_elem(0, jobs.len().max(1)));
-        harvest
+        successors
             .edges
             .iter()
             .filter(|edge| !matches!(edge.found, Found::Through(_)))
             .for_each(|edge| edges[edge.job] += 1);
-        for (place, edge) in harvest.edges.drain(..).enumerate() {
-            let timeouts = &harvest.timeouts
+        for (place, edge) in successors.edges.drain(..).enumerate() {
+            let timeouts = &successors.timeouts
                 [std::mem::replace(&mut timeouts_start, edge.timeouts_end)..edge.timeouts_end];
             if edges[edge.job] > 1 {
-                self.crowd.add(edge.row, timeouts);
+                self.branch_counts.add(edge.row, timeouts);
             }
             // The job has paid for one event.
             self.ahead.spend(edge.events.saturating_sub(usize::from(edges[edge.job] == 1)));
@@ -279,29 +279,34 @@ impl<P: Parts> Search<'_, P> {
                 .passed_through
                 .take()
                 .or_else(|| jobs.get(edge.job).map(|job| Parent::of(&job.snapshot)));
-            let arrival =
-                Arrival { parent, draft: &mut harvest.draft, place, timeouts, events: edge.events };
+            let arrival = NewEdge {
+                parent,
+                draft: &mut successors.draft,
+                place,
+                timeouts,
+                events: edge.events,
+            };
             if !self.arrive(arrival, edge.found) {
-                harvest.unfinished.push(edge.job);
+                successors.unfinished.push(edge.job);
             }
         }
-        harvest.findings.drain(..).for_each(|finding| self.listener.finding(finding));
-        harvest.unfinished.sort_unstable();
-        harvest.unfinished.dedup();
-        for place in harvest.unfinished.drain(..) {
+        successors.findings.drain(..).for_each(|finding| self.listener.finding(finding));
+        successors.unfinished.sort_unstable();
+        successors.unfinished.dedup();
+        for place in successors.unfinished.drain(..) {
             let job = Job {
                 snapshot: jobs[place].snapshot.clone(),
                 script: std::mem::take(&mut jobs[place].script),
             };
             self.frontier.push(self.rank(&job.snapshot), job, false);
         }
-        harvest.draft.clear();
-        harvest.timeouts.clear();
+        successors.draft.clear();
+        successors.timeouts.clear();
         edges.iter().sum()
     }
 
     /// Returns `false` if the edge leads to a new node, and there is no room for one.
-    fn arrive(&mut self, arrival: Arrival<'_>, found: Found<P>) -> bool {
+    fn arrive(&mut self, arrival: NewEdge<'_>, found: Found<P>) -> bool {
         let mut snapshot = match found {
             Found::New(snapshot) => snapshot,
             Found::Through(progress) => {
@@ -329,7 +334,7 @@ impl<P: Parts> Search<'_, P> {
         };
         let new = Arc::get_mut(&mut snapshot).expect("nothing else has a new node");
         if let Some(known) =
-            self.shared().find_equal(new.hash, &new.image, |it| it.equals(&new.parts))
+            self.shared().find_equal(new.hash, &new.encoded, |it| it.equals(&new.parts))
         {
             return self.arrive(arrival, known);
         }
@@ -337,24 +342,24 @@ impl<P: Parts> Search<'_, P> {
             return true;
         }
         // A look ahead has its own budget, and its nodes are not counted.
-        let is_counted = !new.image.shape.is_past_horizon && !self.ahead.has_begun();
-        if is_counted && self.nodes >= self.brief.watch.limits.nodes.max(1) {
-            self.brief.watch.stop(Limit::Nodes);
+        let is_counted = !new.encoded.shape.is_past_horizon && !self.ahead.has_begun();
+        if is_counted && self.nodes >= self.options.guard.limits.nodes.max(1) {
+            self.options.guard.stop(Limit::Nodes);
             return false;
         }
-        let (progress, parent) = (new.image.progress(), arrival.parent);
+        let (progress, parent) = (new.encoded.progress(), arrival.parent);
         let stall = parent
             .filter(|parent| parent.progress == progress)
             .map_or(0, |parent| parent.stall + 1);
         if let Some(failure) =
-            self.stalls.note(self.brief.legend, progress, stall, arrival.timeouts)
+            self.stalls.note(self.options.legend, progress, stall, arrival.timeouts)
         {
             self.end(arrival, Ending::Failed(failure));
             return true;
         }
         new.events = parent.map_or(0, |parent| parent.events) + arrival.events;
         new.stall = stall;
-        if self.brief.merge == Merge::Equal {
+        if self.options.merge == Merge::Equal {
             new.node = self.add_node(arrival);
             self.known.insert_unique(snapshot.hash, snapshot.clone(), |known| known.hash);
         } else if !self.merge(arrival, new, is_counted) {
@@ -364,23 +369,23 @@ impl<P: Parts> Search<'_, P> {
         self.ahead.note_stored(&snapshot);
         self.furthest = self.furthest.max(progress);
         let job = Job { snapshot, script: Script::default() };
-        self.frontier.push(self.rank(&job.snapshot), job, self.brief.merge != Merge::Equal);
+        self.frontier.push(self.rank(&job.snapshot), job, self.options.merge != Merge::Equal);
         true
     }
 
-    fn add_node(&mut self, arrival: Arrival<'_>) -> NodeId {
+    fn add_node(&mut self, arrival: NewEdge<'_>) -> NodeId {
         let node = self.builder.as_mut().map(Builder::add_node).unwrap_or_default();
         self.add_edge(arrival, Target::Node(node));
         node
     }
 
-    fn add_edge(&mut self, arrival: Arrival<'_>, target: Target) -> Option<EdgeId> {
+    fn add_edge(&mut self, arrival: NewEdge<'_>, target: Target) -> Option<EdgeId> {
         let builder = self.builder.as_mut()?;
         let from = arrival.parent.map_or(builder.source(), |parent| parent.node);
         Some(builder.add_edge(from, arrival.draft, arrival.place, target))
     }
 
-    fn end(&mut self, arrival: Arrival<'_>, ending: Ending) {
+    fn end(&mut self, arrival: NewEdge<'_>, ending: Ending) {
         if self.ahead.has_begun() {
             self.ahead.is_partial |= matches!(ending, Ending::Failed(_) | Ending::Cut(_));
             return;
@@ -390,23 +395,25 @@ impl<P: Parts> Search<'_, P> {
     }
 
     fn report(&self, is_over: bool) {
-        let Brief { watch, legend, .. } = self.brief;
-        let is_cut = watch.passed().is_some();
-        let crowded = is_over.then(|| if is_cut { self.crowd.names(legend) } else { Vec::new() });
-        watch.report(legend, self.nodes, Time::from_nanos(self.furthest.time), crowded);
+        let SearchOptions { guard, legend, .. } = self.options;
+        let is_cut = guard.passed().is_some();
+        let crowded =
+            is_over.then(|| if is_cut { self.branch_counts.names(legend) } else { Vec::new() });
+        guard.report(legend, self.nodes, Time::from_nanos(self.furthest.time), crowded);
     }
 
     /// Ends the runs that a limit has left unfinished, and says whether there are any.
     fn cut_short(&mut self) -> bool {
         self.report(true);
-        let Some(ending) = self.brief.watch.passed().map(Ending::Cut) else { return false };
+        let Some(ending) = self.options.guard.passed().map(Ending::Cut) else { return false };
         let mut unfinished =
-            self.frontier.nodes().filter(|node| !node.image.shape.is_past_horizon).peekable();
+            self.frontier.nodes().filter(|node| !node.encoded.shape.is_past_horizon).peekable();
         let is_cut = unfinished.peek().is_some();
         // Only a graph that will be counted needs an ending for each.
-        for node in unfinished.take(if self.brief.merge == Merge::Equal { usize::MAX } else { 1 }) {
+        for node in unfinished.take(if self.options.merge == Merge::Equal { usize::MAX } else { 1 })
+        {
             let end =
-                |builder: &mut Builder| builder.end(node.node, node.image.now(), ending.clone());
+                |builder: &mut Builder| builder.end(node.node, node.encoded.now(), ending.clone());
             let _ = self.listener.ending(&ending, self.builder.as_mut().map(end));
         }
         is_cut

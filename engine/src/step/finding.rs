@@ -14,7 +14,7 @@ pub(crate) enum Finding {
     /// An instant is over without a hit, but the property would hit without that instant's events.
     HitsBetweenInstants,
     /// What becomes of some runs after the horizon.
-    Later(Sequel),
+    Later(Continuation),
     /// This can leave the model, by the output port at this place, at any one of these times.
     Sent(u32, Value, Interval),
     /// One event can follow another after this long.
@@ -22,12 +22,12 @@ pub(crate) enum Finding {
     /// An event can have waited this long for the other, when the run ends.
     Unanswered(Interval),
     /// An output task can turn out so, in real time.
-    Task(Box<Fate>),
+    Task(Box<TaskOutcome>),
 }
 
 /// What becomes of some runs that have reached the horizon without a hit.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
-pub(crate) enum Sequel {
+pub(crate) enum Continuation {
     /// Their first hit comes at one of these times.
     Hit(Interval),
     /// They come to rest without one.
@@ -38,7 +38,7 @@ pub(crate) enum Sequel {
 
 /// How one output task turns out, in some runs.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Fate {
+pub(crate) struct TaskOutcome {
     pub(crate) part: PartId,
     pub(crate) state: State,
     pub(crate) is_optional: bool,
@@ -47,7 +47,7 @@ pub(crate) struct Fate {
     pub(crate) slack: Option<Interval>,
 }
 
-impl Fate {
+impl TaskOutcome {
     pub(crate) fn dropped(part: PartId, state: State) -> Self {
         Self { part, state, is_optional: true, is_dropped: true, response: None, slack: None }
     }

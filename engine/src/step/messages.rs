@@ -5,31 +5,31 @@ use std::borrow::Cow;
 use ffdevs_trees::internal::PartId;
 use smallvec::SmallVec;
 
-use crate::model::{Bag, Letter, Ticket};
+use crate::model::{Bag, BagEntry, PortValue};
 
-pub(crate) struct Post {
+pub(crate) struct MessageBuffer {
     /// The rows, and what the parts have sent, with the senders' ports.
-    pub(crate) letters: Vec<Letter>,
-    bags: Vec<SmallVec<[Ticket; 2]>>,
+    pub(crate) port_values: Vec<PortValue>,
+    bags: Vec<SmallVec<[BagEntry; 2]>>,
 }
 
-impl Post {
+impl MessageBuffer {
     pub(crate) fn new(parts: usize) -> Self {
         let bags = std::iter::repeat_with(SmallVec::new).take(parts).collect();
-        Self { letters: Vec::new(), bags }
+        Self { port_values: Vec::new(), bags }
     }
 
-    /// Puts a letter in a part's bag, and says whether it is the first there.
+    /// Puts a message in a part's bag, and says whether it is the first there.
     #[inline]
-    pub(crate) fn put(&mut self, part: PartId, port: u32, letter: usize) -> bool {
+    pub(crate) fn put(&mut self, part: PartId, port: u32, port_value: usize) -> bool {
         let tickets = &mut self.bags[part.index()];
-        tickets.push((port, letter as u32));
+        tickets.push((port, port_value as u32));
         tickets.len() == 1
     }
 
     #[inline]
     pub(crate) fn bag<'a>(&'a self, part: PartId, names: &'a [Cow<'static, str>]) -> Bag<'a> {
-        Bag { names, tickets: &self.bags[part.index()], letters: &self.letters }
+        Bag { names, tickets: &self.bags[part.index()], port_values: &self.port_values }
     }
 
     #[inline]
@@ -37,11 +37,11 @@ impl Post {
         self.bags[part.index()].clear();
     }
 
-    /// Makes these letters, at the part's own ports, its bag. All other bags are empty.
-    pub(crate) fn hand(&mut self, part: PartId, letters: &mut Vec<Letter>) {
-        self.letters.clear();
-        self.letters.append(letters);
-        let ports = self.letters.iter().map(|(port, _)| *port);
+    /// Makes these messages, at the part's own ports, its bag. All other bags are empty.
+    pub(crate) fn hand(&mut self, part: PartId, port_values: &mut Vec<PortValue>) {
+        self.port_values.clear();
+        self.port_values.append(port_values);
+        let ports = self.port_values.iter().map(|(port, _)| *port);
         self.bags[part.index()].extend(ports.zip(0..));
     }
 }

@@ -8,13 +8,15 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use ffdevs_trees::Failure;
 use ffdevs_trees::internal::{Effect, FailureInternals, Legend, PartId, RowId};
 
-use super::messages::Post;
+use super::messages::MessageBuffer;
 use super::transition::Transition;
-use crate::model::{Atomic, Confluent, Jotter, Letter, Oracle, Timer, Window, context};
+use crate::model::{
+    Atomic, Confluent, PortValue, TimeQueries, Timer, TransitionBuffers, Window, context,
+};
 use crate::scenario::Plan;
 
 /// Whoever keeps the parts' timers.
-pub(crate) trait Timers: Oracle {
+pub(crate) trait Timers: TimeQueries {
     /// The part enters a state now.
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool);
 
@@ -32,44 +34,44 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) retired: Vec<PartId>,
     /// The label of the last step. Its states are left for the caller to fill in.
     pub(crate) effect: Effect,
-    /// The spy's events that it did, in order.
+    /// The event matcher's events that it did, in order.
     pub(crate) seen: Vec<usize>,
-    /// Its first message that the spy could not judge.
-    misfit: Option<crate::model::Misfit>,
+    /// Its first message that the event matcher could not judge.
+    mismatch: Option<crate::model::KindMismatch>,
     /// Whether it was the start.
     pub(crate) is_starting: bool,
     /// Whether two parts are in the same state, where the back end can tell.
     pub(crate) are_equal: Option<fn(&P, &P) -> bool>,
-    /// What the last twin to send in this step has sent.
-    twin_sent: (PartId, Vec<Letter>),
-    jotter: Jotter,
-    pub(crate) post: Post,
+    /// What the last symmetric part to send in this step has sent.
+    symmetric_sent: (PartId, Vec<PortValue>),
+    buffers: TransitionBuffers,
+    pub(crate) messages: MessageBuffer,
     /// For each part, whether it is due in the step under way and has yet to make its transition.
     is_due: Vec<bool>,
     /// The part whose code runs, and so the one to blame.
     active: PartId,
     /// Where to write that down too, so that it outlives the process.
-    pub(crate) beacon: Option<&'static AtomicU32>,
+    pub(crate) crash_page: Option<&'static AtomicU32>,
 }
 
 impl<P: ?Sized + Atomic> Network<P> {
     pub(crate) fn new(parts: Vec<Box<P>>) -> Self {
-        let (post, is_due) = (Post::new(parts.len()), vec![false; parts.len()]);
+        let (messages, is_due) = (MessageBuffer::new(parts.len()), vec![false; parts.len()]);
         Self {
             parts,
             touched: Vec::new(),
             retired: Vec::new(),
             effect: Effect::default(),
             seen: Vec::new(),
-            misfit: None,
+            mismatch: None,
             is_starting: false,
             are_equal: None,
-            twin_sent: (PartId::new(0), Vec::new()),
-            jotter: Jotter::default(),
-            post,
+            symmetric_sent: (PartId::new(0), Vec::new()),
+            buffers: TransitionBuffers::default(),
+            messages,
             is_due,
             active: PartId::new(0),
-            beacon: None,
+            crash_page: None,
         }
     }
 
@@ -77,8 +79,8 @@ impl<P: ?Sized + Atomic> Network<P> {
     #[inline]
     pub(crate) fn activate(&mut self, part: PartId) {
         self.active = part;
-        if let Some(beacon) = self.beacon {
-            beacon.store(part.index() as u32, Ordering::Relaxed);
+        if let Some(crash_page) = self.crash_page {
+            crash_page.store(part.index() as u32, Ordering::Relaxed);
         }
     }
 
@@ -93,7 +95,7 @@ impl<P: ?Sized + Atomic> Network<P> {
             self.effect.states.clear();
             self.effect.outputs.clear();
             for &part in &self.touched {
-                self.post.empty(part);
+                self.messages.empty(part);
                 self.is_due[part.index()] = false;
             }
             Failure::new(vec![legend.parts[self.active.index()].clone()], cause)
@@ -102,7 +104,7 @@ impl<P: ?Sized + Atomic> Network<P> {
 
     /// Each part and port at which a message has fired a rule. They are noted from the first call on.
     pub(crate) fn reactions(&mut self) -> &mut Vec<(PartId, u32)> {
-        self.jotter.reactions.get_or_insert_default()
+        self.buffers.reactions.get_or_insert_default()
     }
 
     /// Empties the label, so that it stands for no step.
@@ -110,12 +112,12 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.touched.clear();
         self.retired.clear();
         self.seen.clear();
-        self.misfit = None;
-        self.post.letters.clear();
+        self.mismatch = None;
+        self.messages.port_values.clear();
         self.is_starting = false;
-        self.jotter.choices.clear();
-        self.jotter.splits.clear();
-        self.twin_sent.1.clear();
+        self.buffers.choices.clear();
+        self.buffers.splits.clear();
+        self.symmetric_sent.1.clear();
         self.effect.timeouts.clear();
         self.effect.states.clear();
         self.effect.outputs.clear();
@@ -134,8 +136,13 @@ impl<P: ?Sized + Atomic> Network<P> {
             if !plan.mutes(part) {
                 self.enter(part, timers)?;
             }
-            if plan.spy.follows(part) {
-                plan.spy.moved(part, None, self.parts[part.index()].state().name(), &mut self.seen);
+            if plan.matcher.follows(part) {
+                plan.matcher.moved(
+                    part,
+                    None,
+                    self.parts[part.index()].state().name(),
+                    &mut self.seen,
+                );
             }
         }
         Ok(())
@@ -160,7 +167,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         for &part in due {
             self.send(plan, part, timers)?;
         }
-        if let Some((part, cause)) = self.misfit.take() {
+        if let Some((part, cause)) = self.mismatch.take() {
             self.activate(part.unwrap_or(self.active));
             return Err(cause);
         }
@@ -196,35 +203,37 @@ impl<P: ?Sized + Atomic> Network<P> {
         part: PartId,
         timers: &mut impl Timers,
     ) -> Result<(), String> {
-        let first = self.post.letters.len();
+        let first = self.messages.port_values.len();
         self.output(plan, part, timers)?;
-        let letters = &self.post.letters[first..];
-        if !plan.twins.is_empty() && !letters.is_empty() {
-            let (last, sent) = &mut self.twin_sent;
-            if !sent.is_empty() && plan.family(part).contains(&last.index()) && sent != letters {
+        let port_values = &self.messages.port_values[first..];
+        if !plan.symmetric.is_empty() && !port_values.is_empty() {
+            let (last, sent) = &mut self.symmetric_sent;
+            if !sent.is_empty() && plan.family(part).contains(&last.index()) && sent != port_values
+            {
                 return Err("twins send different things at once".to_owned());
             }
             *last = part;
-            letters.clone_into(sent);
+            port_values.clone_into(sent);
         }
-        for letter in first..self.post.letters.len() {
-            self.route(plan, Some(part), letter);
+        for port_value in first..self.messages.port_values.len() {
+            self.route(plan, Some(part), port_value);
         }
         Ok(())
     }
 
-    /// Adds what a part sends to the post's letters.
+    /// Adds what a part sends to the message buffer's messages.
     #[inline(always)]
     pub(crate) fn output(
         &mut self,
         plan: &Plan<'_>,
         part: PartId,
-        oracle: &mut impl Oracle,
+        queries: &mut impl TimeQueries,
     ) -> Result<(), String> {
         self.activate(part);
-        self.jotter.replay_nothing();
-        let mut context = context(part, oracle, &mut self.jotter);
-        context.outbox = Some((&plan.wiring.ports(part).outputs, (&mut self.post.letters).into()));
+        self.buffers.replay_nothing();
+        let mut context = context(part, queries, &mut self.buffers);
+        context.outbox =
+            Some((&plan.wiring.ports(part).outputs, (&mut self.messages.port_values).into()));
         self.parts[part.index()].output(&mut context);
         context.fault.into_inner().map_or(Ok(()), Err)
     }
@@ -237,25 +246,32 @@ impl<P: ?Sized + Atomic> Network<P> {
 
     /// Puts a message in its receivers' bags. They become touched.
     #[inline]
-    pub(crate) fn deliver(&mut self, plan: &Plan<'_>, sender: Option<PartId>, letter: Letter) {
-        self.post.letters.push(letter);
-        self.route(plan, sender, self.post.letters.len() - 1);
+    pub(crate) fn deliver(
+        &mut self,
+        plan: &Plan<'_>,
+        sender: Option<PartId>,
+        port_value: PortValue,
+    ) {
+        self.messages.port_values.push(port_value);
+        self.route(plan, sender, self.messages.port_values.len() - 1);
     }
 
-    /// The same, for the letter at this place in the post.
+    /// The same, for the message at this place in the message buffer.
     #[inline(always)]
-    fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, letter: usize) {
-        let sent = &self.post.letters[letter];
+    fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, port_value: usize) {
+        let sent = &self.messages.port_values[port_value];
         let routes = plan.wiring.routes(sender, sent.0);
-        if !plan.spy.0.is_empty() {
-            plan.spy.message(sender, sent, routes, &mut self.seen, &mut self.misfit);
+        if !plan.matcher.0.is_empty() {
+            plan.matcher.message(sender, sent, routes, &mut self.seen, &mut self.mismatch);
         }
         for route in routes {
             let Some(part) = route.part else {
-                self.effect.outputs.push((route.port, self.post.letters[letter].1.clone()));
+                self.effect
+                    .outputs
+                    .push((route.port, self.messages.port_values[port_value].1.clone()));
                 continue;
             };
-            if self.post.put(part, route.port, letter) && !self.is_due[part.index()] {
+            if self.messages.put(part, route.port, port_value) && !self.is_due[part.index()] {
                 self.touched.push(part);
             }
         }
@@ -268,14 +284,14 @@ impl<P: ?Sized + Atomic> Network<P> {
         plan: &Plan<'_>,
         part: PartId,
         is_due: bool,
-        oracle: &mut impl Oracle,
+        queries: &mut impl TimeQueries,
     ) -> Result<Timer, String> {
         self.activate(part);
         let model = &mut *self.parts[part.index()];
-        let bag = self.post.bag(part, &plan.wiring.ports(part).inputs);
+        let bag = self.messages.bag(part, &plan.wiring.ports(part).inputs);
         let kind = Confluent::of(model, is_due, !bag.tickets.is_empty());
-        let (jotter, seen) = (&mut self.jotter, &mut self.seen);
-        let mut moving = Transition::new(&plan.spy, part, model, (oracle, jotter, seen));
+        let (buffers, seen) = (&mut self.buffers, &mut self.seen);
+        let mut moving = Transition::new(&plan.matcher, part, model, (queries, buffers, seen));
         let mut timer = Timer::Restart;
         if matches!(kind, Confluent::InternalOnly | Confluent::InternalFirst) {
             moving.timeout(true)?;
@@ -288,7 +304,7 @@ impl<P: ?Sized + Atomic> Network<P> {
                 _ => {}
             }
         }
-        self.post.empty(part);
+        self.messages.empty(part);
         Ok(timer)
     }
 

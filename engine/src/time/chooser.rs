@@ -1,6 +1,6 @@
 //! How a step asks a question that is open, and how a search gives it every sequence of answers.
 
-use super::state::Trace;
+use super::state::CurrentStep;
 
 /// Settles a question that is open. A back end sees to it that each answer is given in some branch.
 pub(crate) trait Chooser {
@@ -14,7 +14,7 @@ pub(crate) trait Chooser {
     /// Is shown the step so far, whenever model code is about to run or to go on. If that code
     /// kills its process, this is all that is known of the step.
     #[inline]
-    fn learn(&mut self, _trace: &Trace) {}
+    fn learn(&mut self, _trace: &CurrentStep) {}
 }
 
 /// The answers to give first. Past them, each is `true`.

@@ -7,7 +7,7 @@ use ffdevs_trees::Witness;
 use ffdevs_trees::internal::{Legend, PartId};
 
 use super::agenda::Agenda;
-use crate::model::{FORGOTTEN, Oracle, Window};
+use crate::model::{FORGOTTEN, TimeQueries, Window};
 use crate::step::Timers;
 
 /// Gives a run its uncertain delays and free choices. `earlier` counts the part's earlier ones.
@@ -16,7 +16,7 @@ pub(crate) trait Draws {
     fn choice(&mut self, part: PartId, earlier: usize, among: usize) -> usize;
 }
 
-pub(crate) struct Clockwork<'a, D> {
+pub(crate) struct ConcreteTimers<'a, D> {
     legend: &'a Legend,
     pub(crate) now: Seconds,
     /// For each part: whether it may ask for `elapsed`, and if so when it entered its state, in
@@ -31,10 +31,10 @@ pub(crate) struct Clockwork<'a, D> {
     delays: BTreeMap<PartId, Vec<Seconds>>,
     choices: BTreeMap<PartId, Vec<usize>>,
     /// A delay or a choice that lies outside its bounds.
-    pub(crate) misfit: Option<String>,
+    pub(crate) mismatch: Option<String>,
 }
 
-impl<'a, D: Draws> Clockwork<'a, D> {
+impl<'a, D: Draws> ConcreteTimers<'a, D> {
     pub(crate) fn new(legend: &'a Legend, draws: D) -> Self {
         let (parts, now) = (legend.parts.len(), legend.start.into());
         Self {
@@ -48,7 +48,7 @@ impl<'a, D: Draws> Clockwork<'a, D> {
             draws,
             delays: BTreeMap::new(),
             choices: BTreeMap::new(),
-            misfit: None,
+            mismatch: None,
         }
     }
 
@@ -58,7 +58,7 @@ impl<'a, D: Draws> Clockwork<'a, D> {
         drawn.push(length);
         if !window.contains(length) {
             let (number, name) = (drawn.len(), &self.legend.parts[part.index()]);
-            self.misfit.get_or_insert(format!(
+            self.mismatch.get_or_insert(format!(
                 "delay {number} of {name} is {length} s, outside its window of {window} s"
             ));
         }
@@ -102,7 +102,7 @@ impl<'a, D: Draws> Clockwork<'a, D> {
     }
 }
 
-impl<D: Draws> Oracle for Clockwork<'_, D> {
+impl<D: Draws> TimeQueries for ConcreteTimers<'_, D> {
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
         let (elapsed, limit) = (self.since_entry(part)?, Seconds::from(limit));
         Some(if strict { elapsed < limit } else { elapsed <= limit })
@@ -119,7 +119,7 @@ impl<D: Draws> Oracle for Clockwork<'_, D> {
         chosen.push(answer);
         if answer >= among {
             let (number, name) = (chosen.len(), &self.legend.parts[part.index()]);
-            self.misfit.get_or_insert(format!(
+            self.mismatch.get_or_insert(format!(
                 "choice {number} of {name} is {answer}, and must be below {among}"
             ));
         }
@@ -127,7 +127,7 @@ impl<D: Draws> Oracle for Clockwork<'_, D> {
     }
 }
 
-impl<D: Draws> Timers for Clockwork<'_, D> {
+impl<D: Draws> Timers for ConcreteTimers<'_, D> {
     #[inline(always)]
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
         self.reads_elapsed[part.index()] = reads_elapsed;

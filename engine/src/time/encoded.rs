@@ -19,7 +19,7 @@ pub(crate) struct Progress {
 /// Facts, then points in normal form, then their zone. The facts say what the points stand for,
 /// and the first point is the time of the last step.
 #[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Image<Words = Box<[i64]>> {
+pub(crate) struct EncodedState<Words = Box<[i64]>> {
     pub(crate) words: Words,
     pub(crate) shape: Shape,
     /// The values of the messages that wait, in real time. The facts say where.
@@ -48,7 +48,7 @@ pub(crate) struct ExactTimers {
     pub(crate) hash: u64,
 }
 
-impl<Words: AsRef<[i64]>> Image<Words> {
+impl<Words: AsRef<[i64]>> EncodedState<Words> {
     pub(crate) fn facts(&self) -> &[i64] {
         &self.words.as_ref()[..self.shape.facts as usize]
     }
@@ -94,20 +94,20 @@ impl<Words: AsRef<[i64]>> Image<Words> {
     }
 
     /// Whether the two differ at most in their points and zones.
-    pub(crate) fn is_like(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+    pub(crate) fn is_like(&self, other: &EncodedState<impl AsRef<[i64]>>) -> bool {
         let exact = self.exact.as_ref().zip(other.exact.as_ref());
         self.facts() == other.facts()
             && self.values == other.values
             && exact.is_none_or(|(ours, theirs)| ours.countdowns.equals(&theirs.countdowns, &[]))
     }
 
-    pub(crate) fn equals(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+    pub(crate) fn equals(&self, other: &EncodedState<impl AsRef<[i64]>>) -> bool {
         self.words.as_ref() == other.words.as_ref() && self.is_like(other)
     }
 
-    /// Whether it has all the times of an image that it [is like](Self::is_like). It is quick, and
+    /// Whether it has all the times of an encoded state that it [is like](Self::is_like). It is quick, and
     /// may say `false` where the points of the two do not hang on the same variables.
-    pub(crate) fn includes(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+    pub(crate) fn includes(&self, other: &EncodedState<impl AsRef<[i64]>>) -> bool {
         if (self.shape.points, self.shape.variables) != (other.shape.points, other.shape.variables)
         {
             return false;
@@ -127,16 +127,16 @@ impl<Words: AsRef<[i64]>> Image<Words> {
             })
     }
 
-    pub(crate) fn to_stored(&self) -> Image {
+    pub(crate) fn to_stored(&self) -> EncodedState {
         let (values, exact) = (self.values.clone(), self.exact.clone());
-        Image { words: self.words.as_ref().into(), shape: self.shape, values, exact }
+        EncodedState { words: self.words.as_ref().into(), shape: self.shape, values, exact }
     }
 }
 
-/// An image that is being written. Its facts go straight into `words`, and its points follow.
-pub(crate) type Sketch = Image<Vec<i64>>;
+/// An encoded state that is being written. Its facts go straight into `words`, and its points follow.
+pub(crate) type StateEncoder = EncodedState<Vec<i64>>;
 
-impl Sketch {
+impl StateEncoder {
     pub(crate) fn end_facts(&mut self) {
         self.shape.facts = self.words.len() as u32;
     }

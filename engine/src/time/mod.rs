@@ -14,8 +14,8 @@ mod persistent;
 mod state;
 
 pub(crate) use self::chooser::{Chooser, Script};
-pub(crate) use self::concrete::{Clockwork, Draws};
-pub(crate) use self::encoded::{Image, Progress, Sketch};
+pub(crate) use self::concrete::{ConcreteTimers, Draws};
+pub(crate) use self::encoded::{EncodedState, Progress, StateEncoder};
 pub(crate) use self::normal::Renamer;
 pub(crate) use self::persistent::{Item, Persistent};
-pub(crate) use self::state::{Next, Timeline, Trace};
+pub(crate) use self::state::{CurrentStep, Next, TimeState};

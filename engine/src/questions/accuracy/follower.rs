@@ -8,7 +8,7 @@ use crate::monitor::Goal;
 use crate::scenario::Plan;
 use crate::schedulers::{Devs, Outcome, Scheduler, Show};
 use crate::step::Network;
-use crate::time::{Chooser, Image, Sketch, Trace};
+use crate::time::{Chooser, CurrentStep, EncodedState, StateEncoder};
 
 /// Ends a branch as [`Ending::Settled`] where it leaves the given steps. A node remembers how many
 /// of them it has taken.
@@ -55,7 +55,7 @@ impl Scheduler for Follower<'_> {
         let outcome = self.devs.step(network, chooser, show);
         let differs = match outcome {
             Outcome::Moved => !expected
-                .is_some_and(|step| self.is_label_of(step, &self.trace().rows, &network.effect)),
+                .is_some_and(|step| self.is_label_of(step, &self.current().rows, &network.effect)),
             Outcome::Ended(Ending::Horizon) => expected.is_some(),
             _ => false,
         };
@@ -63,15 +63,15 @@ impl Scheduler for Follower<'_> {
         if differs { Outcome::Ended(Ending::Settled) } else { outcome }
     }
 
-    fn trace(&self) -> &Trace {
-        self.devs.trace()
+    fn current(&self) -> &CurrentStep {
+        self.devs.current()
     }
 
-    fn save(&mut self, sketch: &mut Sketch) {
-        self.devs.save(sketch);
+    fn save(&mut self, encoder: &mut StateEncoder) {
+        self.devs.save(encoder);
     }
 
-    fn load(&mut self, image: &Image) {
-        self.devs.load(image);
+    fn load(&mut self, encoded: &EncodedState) {
+        self.devs.load(encoded);
     }
 }

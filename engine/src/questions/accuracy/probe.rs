@@ -279,9 +279,9 @@ fn unknown(extent: Extent) -> Outcome {
 }
 
 fn verdict(explorer: &Explorer<'_>, claim: &Claim) -> Result<(Verdict, Extent), ScenarioError> {
-    let (plan, judge) = explorer.plan_claim(claim)?;
+    let (plan, property) = explorer.plan_claim(claim)?;
     let both = [Ending::Horizon, Ending::Settled];
-    let survey = explorer.observe(&plan, Goal::FirstHit(&judge), &mut Again(&both));
+    let survey = explorer.observe(&plan, Goal::FirstHit(&property), &mut Again(&both));
     let is_violated = survey.endings.contains(&claim.violating());
     let is_met =
         both.iter().any(|ending| *ending != claim.violating() && survey.endings.contains(ending));

@@ -6,7 +6,7 @@ use ffdevs_trees::internal::{PartId, TrajectoryCover};
 use ffdevs_trees::{Ending, Step, Trajectory, Witness};
 
 use super::region::Region;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::schedulers::Run;
@@ -15,13 +15,13 @@ use crate::time::{Draws, choice};
 /// The delays and choices of a guess, made to fit, and random ones where it has none.
 ///
 /// A delay that is computed from an interval is a window in an enclosure, and is none in a run.
-struct Loose<'a> {
+struct GuessedDraws<'a> {
     parts: &'a [String],
     guess: &'a Witness,
     dice: &'a mut Rng,
 }
 
-impl Draws for Loose<'_> {
+impl Draws for GuessedDraws<'_> {
     fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds {
         let guessed =
             self.guess.delays.get(&self.parts[part.index()]).and_then(|all| all.get(earlier));
@@ -54,7 +54,7 @@ impl Explorer<'_> {
         let (guess, legend) = (trajectory.guess()?, self.plain_plan().ok()?.legend);
         let (region, dice) = (Region::whole(self, &legend), &mut Rng::with_seed(0));
         let (mut best, mut farthest) = (region.centred(guess.clone()), 0);
-        let (mut tried, watch) = (best.clone(), Watch::new(self.limits.clone()));
+        let (mut tried, guard) = (best.clone(), LimitGuard::new(self.limits.clone()));
         for _ in 0..=self.refine {
             if let Some(run) = self.attempt(&tried, None, dice) {
                 if trajectory.covers(&run) {
@@ -68,7 +68,7 @@ impl Explorer<'_> {
             let parting = trajectory.steps().map(Step::time).nth(farthest.saturating_sub(1));
             let unknowns =
                 region.unknowns(&legend, parting.map_or(legend.until.into(), |time| time.max));
-            if unknowns.is_empty() || watch.look().is_some() {
+            if unknowns.is_empty() || guard.look().is_some() {
                 break;
             }
             tried = best.clone();
@@ -91,14 +91,14 @@ impl Explorer<'_> {
     ) -> Option<Trajectory> {
         let pinned = self.pinned(Some(guess)).ok()?;
         let explorer = pinned.explorer(self);
-        let (mut plan, watch) = (explorer.plain_plan().ok()?, Watch::new(self.limits.clone()));
+        let (mut plan, guard) = (explorer.plain_plan().ok()?, LimitGuard::new(self.limits.clone()));
         let claim = claim.map(|claim| claim.of(explorer.model));
-        let judge =
-            claim.as_ref().map(|claim| explorer.judge(&mut plan, claim)).transpose().ok()?;
+        let property =
+            claim.as_ref().map(|claim| explorer.bind(&mut plan, claim)).transpose().ok()?;
         let times = pinned.sign(choice::checked(&plan.legend, guess).ok()?);
-        let draws = Loose { parts: &plan.legend.parts, guess, dice };
-        let run = Run::new(&plan, &watch, explorer.parts(), times, draws)
-            .into_judged(judge.as_ref())
+        let draws = GuessedDraws { parts: &plan.legend.parts, guess, dice };
+        let run = Run::new(&plan, &guard, explorer.parts(), times, draws)
+            .into_judged(property.as_ref())
             .ok()?;
         Some(if *run.ending() == Ending::Settled {
             explorer.with_whole_witness(&plan, run)

@@ -1,4 +1,4 @@
-//! The interval method, but for its step, which is in `timeline::apart`.
+//! The interval method, but for its step, which is in `time::state::apart`.
 //!
 //! Its paths need not be runs, so whatever is claimed of a run is first replayed.
 

@@ -7,7 +7,7 @@ use ffdevs_trees::internal::Legend;
 use ffdevs_trees::{Ending, Trajectory, Witness};
 
 use super::region::Region;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::monitor::Goal;
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
@@ -39,7 +39,7 @@ impl Explorer<'_> {
         legend: &Legend,
         claim: &Claim,
         wanted: &Ending,
-        watch: &Watch,
+        guard: &LimitGuard,
     ) -> Option<Trajectory> {
         let dice = &mut Rng::with_seed(0);
         let fits = |point: &Witness, dice: &mut Rng| {
@@ -57,10 +57,10 @@ impl Explorer<'_> {
                 return Some(run);
             }
             let claim = claim.of(explorer.model);
-            let judge =
-                explorer.judge(&mut plan, &claim).ok().filter(|_| watch.look().is_none())?;
+            let property =
+                explorer.bind(&mut plan, &claim).ok().filter(|_| guard.look().is_none())?;
             let survey =
-                explorer.refine(0).observe(&plan, Goal::FirstHit(&judge), &mut Wanted(wanted));
+                explorer.refine(0).observe(&plan, Goal::FirstHit(&property), &mut Wanted(wanted));
             let Some(example) = survey.example else { continue };
             let last = example.steps().next_back().filter(|_| *wanted == Ending::Settled);
             let unknowns =

@@ -15,8 +15,8 @@ use ffdevs_trees::{Ending, Limit, Witness};
 use self::sampler::{Sampler, uniform};
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
-use crate::limits::Watch;
-use crate::monitor::Judge;
+use crate::limits::LimitGuard;
+use crate::monitor::BoundProperty;
 use crate::questions::explorer::ExplorerSharing;
 use crate::scenario::{Plan, ScenarioError};
 use crate::schedulers::Run;
@@ -62,10 +62,11 @@ impl Explorer<'_> {
         samples: u64,
         seed: u64,
     ) -> Result<Likelihood, ScenarioError> {
-        let ((plan, judge), watch) = (self.plan_claim(claim)?, Watch::new(self.limits.clone()));
+        let ((plan, property), guard) =
+            (self.plan_claim(claim)?, LimitGuard::new(self.limits.clone()));
         let mut total = Likelihood { seed, ..Likelihood::default() };
-        let Some(sampler) = Sampler::new(&plan.legend, &watch) else {
-            return Ok(Likelihood { limit: watch.passed(), ..total });
+        let Some(sampler) = Sampler::new(&plan.legend, &guard) else {
+            return Ok(Likelihood { limit: guard.passed(), ..total });
         };
         let (next, is_refused) = (AtomicU64::new(0), AtomicBool::new(false));
         let base = Rng::with_seed(seed).u64(..);
@@ -78,10 +79,10 @@ impl Explorer<'_> {
                     is_refused.store(true, Ordering::Relaxed);
                     return None;
                 };
-                let ending = self.trial(&plan, &judge, &watch, inputs, rng.fork());
+                let ending = self.trial(&plan, &property, &guard, inputs, rng.fork());
                 tally.count(&ending, claim);
             }
-            watch.look().is_none().then_some((number, tally))
+            guard.look().is_none().then_some((number, tally))
         };
         let work = || {
             let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
@@ -114,26 +115,26 @@ impl Explorer<'_> {
             total.cause = total.cause.or(tally.cause);
             total.limit = total.limit.or(tally.limit);
         }
-        Ok(Likelihood { limit: watch.passed().or(total.limit), ..total })
+        Ok(Likelihood { limit: guard.passed().or(total.limit), ..total })
     }
 
     /// One run, as far as its first hit.
     fn trial(
         &self,
         plan: &Plan<'_>,
-        judge: &Judge<'_>,
-        watch: &Watch,
+        property: &BoundProperty<'_>,
+        guard: &LimitGuard,
         inputs: Vec<Seconds>,
         rng: Rng,
     ) -> Ending {
         let mut times = Witness::default();
         times.inputs = inputs;
-        let mut run = Run::new(plan, watch, self.parts(), times, rng);
+        let mut run = Run::new(plan, guard, self.parts(), times, rng);
         loop {
             if let Some(ending) = run.advance(false).expect("what is drawn is within its bounds") {
                 return ending;
             }
-            if let Some(ending) = run.judge(judge) {
+            if let Some(ending) = run.judge(property) {
                 return ending;
             }
         }

@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use fastrand::Rng;
 
 use super::sampler::uniform;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 
 struct Cell {
     ends: (i128, i128),
@@ -30,7 +30,7 @@ pub(super) struct Chain {
 
 impl Chain {
     /// From bounds in attoseconds, which rise and are no points. `None` if a limit is reached.
-    pub(super) fn new(bounds: &[(i128, i128)], watch: &Watch) -> Option<Self> {
+    pub(super) fn new(bounds: &[(i128, i128)], guard: &LimitGuard) -> Option<Self> {
         let mut cuts: Vec<_> = bounds.iter().flat_map(|&(low, high)| [low, high]).collect();
         cuts.sort_unstable();
         cuts.dedup();
@@ -50,7 +50,7 @@ impl Chain {
         });
         let mut chain = Self { cells: cells.collect(), log_factorials: log_factorials.collect() };
         for place in (0..cuts.len() - 1).rev() {
-            if watch.look().is_some() {
+            if guard.look().is_some() {
                 return None;
             }
             let onward = (chain.cells[place].fewest..=chain.cells[place].most).map(|before| {

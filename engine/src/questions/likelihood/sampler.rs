@@ -6,7 +6,7 @@ use ffdevs_intervals::internal::Bound;
 use ffdevs_trees::internal::{Legend, Tie, Ties, Unknown};
 
 use super::ordered::Chain;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 
 /// The most draws that may be thrown away for one that is kept.
 const MOST_TRIES: usize = 20_000;
@@ -43,7 +43,7 @@ impl Block {
 }
 
 /// The rows that share one offset.
-struct Lane {
+struct ClockRows {
     offset: (i128, i128),
     /// Those that some offset puts before the start. They and the offset are drawn until none is.
     early: Vec<Block>,
@@ -52,27 +52,28 @@ struct Lane {
 
 pub(super) struct Sampler<'a> {
     legend: &'a Legend,
-    lanes: Vec<Lane>,
-    /// With ties there are no lanes, and each unknown has its ties to earlier ones here.
+    clocks: Vec<ClockRows>,
+    /// With ties there are no clocks here, and each unknown has its ties to earlier ones here.
     ties: Vec<Vec<Tie>>,
 }
 
 impl<'a> Sampler<'a> {
     /// `None` if a limit is reached.
-    pub(super) fn new(legend: &'a Legend, watch: &Watch) -> Option<Self> {
+    pub(super) fn new(legend: &'a Legend, guard: &LimitGuard) -> Option<Self> {
         if let Some(system) = &legend.ties {
             let mut ties = vec![Vec::new(); system.unknowns.len()];
             system.ties.iter().for_each(|&tie| ties[tie.0.max(tie.1) as usize].push(tie));
-            return Some(Self { legend, lanes: Vec::new(), ties });
+            return Some(Self { legend, clocks: Vec::new(), ties });
         }
         let offsets = legend.clocks.iter().map(|clock| (attos(clock.least), attos(clock.most)));
-        let lanes = [(0, 0)].into_iter().chain(offsets);
-        let mut lanes: Vec<_> =
-            lanes.map(|offset| Lane { offset, early: Vec::new(), rest: Vec::new() }).collect();
-        let lane_of = |row: usize| legend.rows[row].clock.map_or(0, |clock| clock as usize + 1);
+        let clocks = [(0, 0)].into_iter().chain(offsets);
+        let mut clocks: Vec<_> = clocks
+            .map(|offset| ClockRows { offset, early: Vec::new(), rest: Vec::new() })
+            .collect();
+        let clock_of = |row: usize| legend.rows[row].clock.map_or(0, |clock| clock as usize + 1);
         let start = attos(legend.start);
         let bounds = legend.rows.iter().enumerate().map(|(index, row)| {
-            (attos(row.earliest).max(start - lanes[lane_of(index)].offset.1), attos(row.latest))
+            (attos(row.earliest).max(start - clocks[clock_of(index)].offset.1), attos(row.latest))
         });
         let bounds: Vec<_> = bounds.collect();
 
@@ -86,14 +87,14 @@ impl<'a> Sampler<'a> {
             block_of.push(block);
         }
         for rows in blocks {
-            let (lane, first) = (&mut lanes[lane_of(rows[0])], bounds[rows[0]]);
+            let (clock, first) = (&mut clocks[clock_of(rows[0])], bounds[rows[0]]);
             let all: Vec<_> = rows.iter().map(|&row| bounds[row]).collect();
-            let chain = if rows.len() > 1 { Some(Chain::new(&all, watch)?) } else { None };
+            let chain = if rows.len() > 1 { Some(Chain::new(&all, guard)?) } else { None };
             let blocks =
-                if first.0 + lane.offset.0 < start { &mut lane.early } else { &mut lane.rest };
+                if first.0 + clock.offset.0 < start { &mut clock.early } else { &mut clock.rest };
             blocks.push(Block { rows, first, chain });
         }
-        Some(Self { legend, lanes, ties: Vec::new() })
+        Some(Self { legend, clocks, ties: Vec::new() })
     }
 
     /// Each row's true time, unless too many draws had to be thrown away.
@@ -103,16 +104,16 @@ impl<'a> Sampler<'a> {
             let fits = (0..MOST_TRIES).any(|_| self.try_tied(system, rng, &mut spare, &mut times));
             return fits.then_some(times);
         }
-        for lane in &self.lanes {
+        for clock in &self.clocks {
             let offset = (0..MOST_TRIES).find_map(|_| {
-                let offset = uniform(rng, lane.offset.0, lane.offset.1);
-                let fits = lane.early.iter().all(|block| {
+                let offset = uniform(rng, clock.offset.0, clock.offset.1);
+                let fits = clock.early.iter().all(|block| {
                     block.draw(rng, offset, &mut spare, &mut times);
                     times[block.rows[0]] >= self.legend.start.into()
                 });
                 fits.then_some(offset)
             })?;
-            lane.rest.iter().for_each(|block| block.draw(rng, offset, &mut spare, &mut times));
+            clock.rest.iter().for_each(|block| block.draw(rng, offset, &mut spare, &mut times));
         }
         Some(times)
     }

@@ -8,7 +8,7 @@ use ffdevs_trees::internal::{Event, Json, Legend};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
 use super::job_set::Solved;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::pending::Pending;
@@ -47,9 +47,9 @@ pub(super) enum Scope {
 }
 
 /// Costs are charged, and waiting takes no time.
-struct Charged(Seconds);
+struct SimulatedPace(Seconds);
 
-impl Pace for Charged {
+impl Pace for SimulatedPace {
     fn now(&mut self) -> Seconds {
         self.0
     }
@@ -101,13 +101,13 @@ impl<'a> Explorer<'a> {
             return Ok(only);
         }
         let (plan, mut tally) = (&rules.plan, Tally::default());
-        if let Some(Solved { fates, witness, extent }) = self.solve_job_set(rules) {
-            fates.iter().for_each(|fate| tally.add(fate));
+        if let Some(Solved { outcomes, witness, extent }) = self.solve_job_set(rules) {
+            outcomes.iter().for_each(|outcome| tally.add(outcome));
             let answer = Schedulability::new(rules, Scope::All, tally, extent);
             return Ok(Schedulability { witness, ..answer });
         }
         let mut extent =
-            self.survey(plan, &|| Schedules::new(rules, Goal::Fates), &mut tally).extent;
+            self.survey(plan, &|| Schedules::new(rules, Goal::TaskOutcomes), &mut tally).extent;
         let mut witness = None;
         if tally.has_mandatory_miss {
             let found = self.for_witness().survey(
@@ -140,8 +140,8 @@ impl<'a> Explorer<'a> {
         given: Option<&Witness>,
         allows_rivals: bool,
     ) -> Result<Option<Schedulability>, ScenarioError> {
-        let (legend, watch) = (&rules.plan.legend, Watch::new(self.limits.clone()));
-        let mut run = Run::new(rules, self.parts(), given, Charged(legend.start.into()))?;
+        let (legend, guard) = (&rules.plan.legend, LimitGuard::new(self.limits.clone()));
+        let mut run = Run::new(rules, self.parts(), given, SimulatedPace(legend.start.into()))?;
         run.explains = true;
         let (mut tasks, mut steps) = (Vec::new(), 0);
         let ending = loop {
@@ -152,7 +152,7 @@ impl<'a> Explorer<'a> {
             steps += 1;
             let limit = (tasks.len() > self.limits.nodes).then_some(Limit::Nodes);
             let limit =
-                limit.or_else(|| watch.look_if(steps % Watch::STEPS_PER_LOOK as usize == 0));
+                limit.or_else(|| guard.look_if(steps % LimitGuard::STEPS_PER_LOOK as usize == 0));
             if let Some(ending) = ending.or(limit.map(Ending::Cut)) {
                 break ending;
             }
@@ -300,8 +300,8 @@ impl std::fmt::Debug for Schedulability {
 
 impl Question for Tally {
     fn finding(&mut self, finding: Finding) {
-        if let Finding::Task(fate) = finding {
-            self.add(&fate);
+        if let Finding::Task(outcome) = finding {
+            self.add(&outcome);
         }
     }
 }

@@ -34,8 +34,8 @@ impl Explorer<'_> {
         }
         let (legend, is_tied) = (rules.plan.legend.clone(), rules.plan.tied.is_some());
         let is_late = |row: &Row| is_past_horizon(&legend, row);
-        for lane in &mut rules.plan.lanes {
-            lane.retain(|row| !is_late(&legend.rows[row.index()]));
+        for rows in &mut rules.plan.rows_by_clock {
+            rows.retain(|row| !is_late(&legend.rows[row.index()]));
         }
         // A search cannot leave out a row in just those runs in which it is past the horizon.
         let keeps_late_row = legend

@@ -165,10 +165,10 @@ fn add_part(chart: &mut Chart, tasks: &[&Task]) {
 }
 
 fn entry(task: &Task) -> Entry {
-    let [_, finish, part, state, kind, release, deadline, fate, _] = text::row(task);
+    let [_, finish, part, state, kind, release, deadline, outcome, _] = text::row(task);
     let from = task.deadline().map_or(task.release(), |deadline| deadline.min(task.release()));
     Entry {
         time: Some(Interval::closed(from.min(task.start()), task.finish())),
-        ..Entry::plain([part, state, kind, release, deadline, finish, fate])
+        ..Entry::plain([part, state, kind, release, deadline, finish, outcome])
     }
 }

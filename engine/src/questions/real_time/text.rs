@@ -84,16 +84,16 @@ impl Schedulability {
             Scope::All => ("can miss", "can be dropped"),
             _ => ("missed", "dropped"),
         };
-        let fates = [(bounds.can_miss(), late), (bounds.can_drop(), dropped)];
-        let fates: Vec<_> =
-            fates.into_iter().filter_map(|(can, word)| can.then_some(word)).collect();
+        let outcomes = [(bounds.can_miss(), late), (bounds.can_drop(), dropped)];
+        let outcomes: Vec<_> =
+            outcomes.into_iter().filter_map(|(can, word)| can.then_some(word)).collect();
         [
             bounds.part().to_owned(),
             bounds.state().to_owned(),
             if bounds.is_optional() { "optional" } else { "mandatory" }.to_owned(),
             length(bounds.response()),
             length(bounds.slack()),
-            fates.join(", "),
+            outcomes.join(", "),
         ]
     }
 
@@ -109,7 +109,7 @@ impl Schedulability {
 
 pub(super) fn row(task: &Task) -> [String; 9] {
     let instant = |time| task.legend.instant(time);
-    let fate = match task.slack() {
+    let outcome = match task.slack() {
         _ if task.is_dropped() => Some("dropped".to_owned()),
         Some(slack) if task.is_missed() => Some(format!("MISSED by {} s", Seconds::ZERO - slack)),
         _ => None,
@@ -123,7 +123,7 @@ pub(super) fn row(task: &Task) -> [String; 9] {
         format!("{}{}", if task.is_optional() { "optional " } else { "" }, task.kind()),
         instant(task.release()),
         task.deadline().map(instant).unwrap_or_default(),
-        fate.into_iter().chain(outputs).collect::<Vec<_>>().join(", "),
+        outcome.into_iter().chain(outputs).collect::<Vec<_>>().join(", "),
         task.decision().map(Decision::to_string).unwrap_or_default(),
     ]
 }

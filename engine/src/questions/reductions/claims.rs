@@ -3,8 +3,8 @@
 use ffdevs_intervals::{Interval, Seconds, Time};
 use ffdevs_trees::{Ending, Trajectory};
 
-use super::groups::{Groups, Tour};
-use crate::monitor::{Goal, Junction, Outlook, Property, far_horizon};
+use super::groups::{GroupSearches, Groups};
+use crate::monitor::{Continuations, Goal, Junction, Property, far_horizon};
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::questions::names;
@@ -15,7 +15,7 @@ use crate::time::choice;
 
 /// What is asked of one group.
 #[derive(Default)]
-struct Inquiry {
+struct GroupQuestion {
     /// The ending to show a run for.
     wanted: Option<Ending>,
     /// The times at which its terms can miss, and can hit.
@@ -24,7 +24,7 @@ struct Inquiry {
     hangs_on_others: bool,
 }
 
-impl Question for Inquiry {
+impl Question for GroupQuestion {
     fn finding(&mut self, finding: Finding) {
         match finding {
             Finding::Hits(hits, time) => self.times[usize::from(hits)].push(time),
@@ -83,13 +83,13 @@ impl<'e> Explorer<'e> {
 
 impl Pieces<'_, '_> {
     /// Searches each group, those with terms first, and gives `hear` what was found in those.
-    fn tour(
+    fn searches(
         &self,
         by_times: bool,
         mut wanted: Option<Ending>,
-        mut hear: impl FnMut(usize, Inquiry, Survey),
+        mut hear: impl FnMut(usize, GroupQuestion, Survey),
     ) -> Option<Survey> {
-        let mut tour = Tour::new(self.explorer);
+        let mut searches = GroupSearches::new(self.explorer);
         for (group, property) in self
             .properties
             .iter()
@@ -97,39 +97,39 @@ impl Pieces<'_, '_> {
             .filter_map(|(group, property)| Some((group, property.as_ref()?)))
         {
             let mut plan = self.groups.plan(self.plan, group);
-            let judge =
-                names::judge(self.explorer.model, &mut plan, property, self.claim.hits_when())
+            let property =
+                names::bind(self.explorer.model, &mut plan, property, self.claim.hits_when())
                     .ok()?;
-            let mut inquiry = Inquiry { wanted: wanted.clone(), ..Inquiry::default() };
-            let survey = tour.observe(
+            let mut question = GroupQuestion { wanted: wanted.clone(), ..GroupQuestion::default() };
+            let survey = searches.observe(
                 &plan,
-                if by_times { Goal::HitTimes(&judge) } else { Goal::FirstHit(&judge) },
-                &mut inquiry,
+                if by_times { Goal::HitTimes(&property) } else { Goal::FirstHit(&property) },
+                &mut question,
             )?;
-            if inquiry.hangs_on_others {
+            if question.hangs_on_others {
                 return None;
             }
             // One hit is enough, but a run with none needs a run of every group.
             wanted.take_if(|wanted| *wanted == Ending::Settled && survey.example.is_some());
-            hear(group, inquiry, survey);
+            hear(group, question, survey);
         }
         for group in (0..self.groups.len()).filter(|&group| self.properties[group].is_none()) {
-            tour.observe(
+            searches.observe(
                 &self.groups.plan(self.plan, group),
                 Goal::Trajectories,
-                &mut Inquiry::default(),
+                &mut GroupQuestion::default(),
             )?;
         }
-        Some(Survey { extent: tour.extent, ..Survey::default() })
+        Some(Survey { extent: searches.extent, ..Survey::default() })
     }
 
     /// The whole hits as soon as one group's terms do.
     fn where_any_hits(&self) -> Option<Survey> {
         let (mut can_hit, mut can_miss, mut is_shown) = (false, true, true);
         let (mut witness, mut example) = (choice::midpoints(&self.plan.legend), None);
-        let (violating, mut outlook) = (self.claim.violating(), Outlook::QUIET);
-        let survey = self.tour(false, Some(violating.clone()), |group, _, survey| {
-            outlook = outlook.beside(survey.outlook);
+        let (violating, mut continuations) = (self.claim.violating(), Continuations::QUIET);
+        let survey = self.searches(false, Some(violating.clone()), |group, _, survey| {
+            continuations = continuations.beside(survey.continuations);
             can_hit |= survey.endings.contains(&Ending::Settled);
             can_miss &= survey.endings.contains(&Ending::Horizon);
             is_shown &= survey.example.is_some() || violating == Ending::Settled;
@@ -147,7 +147,7 @@ impl Pieces<'_, '_> {
             .collect();
         Some(Survey {
             endings,
-            outlook,
+            continuations,
             example: example.filter(|_| is_shown).map(|run| run.with_witness(witness)),
             ..survey
         })
@@ -161,12 +161,13 @@ impl Pieces<'_, '_> {
         let (mut possible, mut later, mut misses) =
             (vec![whole], vec![later.opened(true, false)], Vec::new());
         let mut is_partial = false;
-        let survey = self.tour(true, None, |_, Inquiry { times: [miss, hit], .. }, survey| {
-            let hit = Interval::union(hit);
-            (possible, later) = (common(&possible, &hit), common(&later, &hit));
-            misses.extend(miss);
-            is_partial |= survey.outlook.is_partial || survey.outlook.has_cycle;
-        })?;
+        let survey =
+            self.searches(true, None, |_, GroupQuestion { times: [miss, hit], .. }, survey| {
+                let hit = Interval::union(hit);
+                (possible, later) = (common(&possible, &hit), common(&later, &hit));
+                misses.extend(miss);
+                is_partial |= survey.continuations.is_partial || survey.continuations.has_cycle;
+            })?;
         if survey.extent.limit.is_some() {
             return Some(survey);
         }
@@ -177,8 +178,8 @@ impl Pieces<'_, '_> {
         // Every run ends so, and any will do as an example.
         let example = (ending == self.claim.violating()).then(|| self.run_until(until)).flatten();
         let hit = later.first().map(|time| Interval::closed(time.min, time.min));
-        let outlook = Outlook { hit, is_partial, ..Outlook::default() };
-        Some(Survey { endings: vec![ending], example, outlook, ..survey })
+        let continuations = Continuations { hit, is_partial, ..Continuations::default() };
+        Some(Survey { endings: vec![ending], example, continuations, ..survey })
     }
 
     fn run_until(&self, until: Time) -> Option<Trajectory> {

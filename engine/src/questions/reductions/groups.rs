@@ -22,8 +22,8 @@ const MOST_STARTS: usize = 200_000;
 
 pub(crate) struct Groups {
     of_part: Vec<usize>,
-    /// Each group's rows, lane by lane.
-    lanes: Vec<Vec<Vec<RowId>>>,
+    /// Each group's rows, clock by clock.
+    rows_by_clock: Vec<Vec<Vec<RowId>>>,
 }
 
 impl Groups {
@@ -61,7 +61,7 @@ impl Groups {
         }
 
         let (roots, most) =
-            (sets.into_labeling(), (MOST_STARTS / (parts + plan.lanes.len())).max(2));
+            (sets.into_labeling(), (MOST_STARTS / (parts + plan.rows_by_clock.len())).max(2));
         let (mut numbers, mut count) = (vec![None; roots.len()], 0);
         let mut number = |root: usize| {
             *numbers[root].get_or_insert_with(|| {
@@ -73,18 +73,18 @@ impl Groups {
         if count < 2 {
             return None;
         }
-        let mut lanes = vec![vec![Vec::new(); plan.lanes.len()]; count.min(most)];
-        for (lane, &row) in plan
-            .lanes
+        let mut rows_by_clock = vec![vec![Vec::new(); plan.rows_by_clock.len()]; count.min(most)];
+        for (clock, &row) in plan
+            .rows_by_clock
             .iter()
             .enumerate()
-            .flat_map(|(lane, rows)| rows.iter().map(move |row| (lane, row)))
+            .flat_map(|(clock, rows)| rows.iter().map(move |row| (clock, row)))
         {
             if let Some(group) = numbers[roots[port_place(legend.rows[row.index()].port)]] {
-                lanes[group][lane].push(row);
+                rows_by_clock[group][clock].push(row);
             }
         }
-        Some(Self { of_part, lanes })
+        Some(Self { of_part, rows_by_clock })
     }
 
     /// The plan of the one group that holds all these parts, if there are other groups.
@@ -94,7 +94,7 @@ impl Groups {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.lanes.len()
+        self.rows_by_clock.len()
     }
 
     pub(super) fn of(&self, part: PartId) -> usize {
@@ -104,7 +104,7 @@ impl Groups {
     /// The plan in which only this group has rows and timers.
     pub(super) fn plan<'a>(&self, whole: &Plan<'a>, group: usize) -> Plan<'a> {
         let is_muted = self.of_part.iter().map(|&other| other != group).collect();
-        Plan { is_muted, ..whole.with_lanes(self.lanes[group].clone()) }
+        Plan { is_muted, ..whole.with_rows(self.rows_by_clock[group].clone()) }
     }
 
     /// Takes over what a witness of one group says about that group.
@@ -115,14 +115,14 @@ impl Groups {
         theirs: &Witness,
         ours: &mut Witness,
     ) {
-        for row in self.lanes[group].iter().flatten() {
+        for row in self.rows_by_clock[group].iter().flatten() {
             ours.inputs[row.index()] = theirs.inputs[row.index()];
         }
         for (clock, _) in plan
             .legend
             .clocks
             .iter()
-            .zip(&self.lanes[group][1..])
+            .zip(&self.rows_by_clock[group][1..])
             .filter(|(_, rows)| !rows.is_empty())
         {
             ours.offsets.insert(clock.name.clone(), theirs.offsets[&clock.name]);
@@ -133,13 +133,13 @@ impl Groups {
 }
 
 /// Several searches that share one explorer's limits.
-pub(super) struct Tour<'a, 'e> {
+pub(super) struct GroupSearches<'a, 'e> {
     explorer: &'a Explorer<'e>,
     started: Instant,
     pub(super) extent: Extent,
 }
 
-impl<'a, 'e> Tour<'a, 'e> {
+impl<'a, 'e> GroupSearches<'a, 'e> {
     pub(super) fn new(explorer: &'a Explorer<'e>) -> Self {
         Self { explorer, started: Instant::now(), extent: Extent::default() }
     }
@@ -184,12 +184,12 @@ impl Explorer<'_> {
     ) -> Extent {
         let apart =
             self.can_reduce(plan).then(|| Groups::find(plan, &[])).flatten().and_then(|groups| {
-                let (mut tour, mut answered) = (Tour::new(self), question.clone());
+                let (mut searches, mut answered) = (GroupSearches::new(self), question.clone());
                 for group in 0..groups.len() {
-                    tour.observe(&groups.plan(plan, group), goal, &mut answered)?;
+                    searches.observe(&groups.plan(plan, group), goal, &mut answered)?;
                 }
                 *question = answered;
-                Some(tour.extent)
+                Some(searches.extent)
             });
         apart.unwrap_or_else(|| self.observe(plan, goal, question).extent)
     }

@@ -1,8 +1,8 @@
 //! Parts that are alike and wired alike, so that it does not matter which has which timer.
 //!
-//! Twins are declared next to each other, and the question names none of them. Swapping two then
-//! changes only the order of their messages in a bag. So a step in which two twins send different
-//! things fails, and after any failure the question is asked again without twins.
+//! Symmetric parts are declared next to each other, and the question names none of them. Swapping two then
+//! changes only the order of their messages in a bag. So a step in which two symmetric parts send different
+//! things fails, and after any failure the question is asked again without symmetric parts.
 
 use std::ops::Range;
 
@@ -15,13 +15,13 @@ use crate::scenario::Plan;
 const LARGEST_FAMILY: usize = 32;
 
 impl Plan<'_> {
-    /// The families of twins, leaving out the parts that are `named`.
-    pub(crate) fn find_twins(&self, model: &Model, named: &[PartId]) -> Vec<Range<usize>> {
+    /// The families of symmetric parts, leaving out the parts that are `named`.
+    pub(crate) fn find_symmetric(&self, model: &Model, named: &[PartId]) -> Vec<Range<usize>> {
         let (wiring, count) = (self.wiring, self.legend.parts.len());
         let is_free = |part| {
             !self.mutes(part)
                 && !named.contains(&part)
-                && self.spy.0.iter().all(|watched| watched.part != Some(part))
+                && self.matcher.0.iter().all(|watched| watched.part != Some(part))
         };
         let are_alike = |one: PartId, other: PartId| {
             let mut outputs = 0..wiring.ports(one).outputs.len() as u32;
@@ -55,10 +55,10 @@ impl Plan<'_> {
         families.map(|family| family[0]..family[0] + family.len()).collect()
     }
 
-    /// The part and its twins.
+    /// The part and its symmetric parts.
     pub(crate) fn family(&self, part: PartId) -> Range<usize> {
         let family =
-            self.twins.get(self.twins.partition_point(|family| family.end <= part.index()));
+            self.symmetric.get(self.symmetric.partition_point(|family| family.end <= part.index()));
         family
             .filter(|family| family.contains(&part.index()))
             .cloned()

@@ -12,7 +12,7 @@ use crate::questions::explorer::Explorer;
 use crate::scenario::Plan;
 use crate::schedulers::{Outcome, Scheduler, Show};
 use crate::step::Network;
-use crate::time::{Chooser, Image, Progress, Sketch, Trace};
+use crate::time::{Chooser, CurrentStep, EncodedState, Progress, StateEncoder};
 
 pub(crate) struct Activity<'a> {
     explorer: Explorer<'a>,
@@ -98,13 +98,13 @@ impl<'a> Activity<'a> {
         moving: Option<&[PartId]>,
     ) -> Option<bool> {
         let (receivers, has_fired) = (&*self.receivers, &self.has_fired);
-        let seeker = || Seeker { inner: scheduler(), receivers, has_fired, moving };
+        let seeker = || ActivityFinder { inner: scheduler(), receivers, has_fired, moving };
         self.explorer.can_settle(plan, &seeker)
     }
 }
 
 /// Ends a branch as [`Ending::Settled`] at the first step that has what is sought.
-struct Seeker<'a, S> {
+struct ActivityFinder<'a, S> {
     inner: S,
     receivers: &'a [(PartId, u32)],
     has_fired: &'a AtomicBool,
@@ -112,7 +112,7 @@ struct Seeker<'a, S> {
     moving: Option<&'a [PartId]>,
 }
 
-impl<S: Scheduler> Seeker<'_, S> {
+impl<S: Scheduler> ActivityFinder<'_, S> {
     /// To enter a state is to move, even if it is the same one, and so is to change a variable, or
     /// to do what the claim names.
     fn has_moved<P: ?Sized>(&self, network: &Network<P>, before: &[(PartId, State)]) -> bool {
@@ -121,12 +121,12 @@ impl<S: Scheduler> Seeker<'_, S> {
             |note: &Note| matches!(note, Note::Restarted { part, .. } if old(part).is_some());
         let mut states = network.effect.states.iter();
         !network.seen.is_empty()
-            || self.inner.trace().notes.iter().any(enters)
+            || self.inner.current().notes.iter().any(enters)
             || states.any(|(part, state)| old(part).is_some_and(|place| before[place].1 != *state))
     }
 }
 
-impl<S: Scheduler> Scheduler for Seeker<'_, S> {
+impl<S: Scheduler> Scheduler for ActivityFinder<'_, S> {
     fn start<P: ?Sized + Atomic>(
         &mut self,
         network: &mut Network<P>,
@@ -154,19 +154,19 @@ impl<S: Scheduler> Scheduler for Seeker<'_, S> {
         }
     }
 
-    fn trace(&self) -> &Trace {
-        self.inner.trace()
+    fn current(&self) -> &CurrentStep {
+        self.inner.current()
     }
 
     fn resumes_at(&self) -> Option<Progress> {
         self.inner.resumes_at()
     }
 
-    fn save(&mut self, sketch: &mut Sketch) {
-        self.inner.save(sketch);
+    fn save(&mut self, encoder: &mut StateEncoder) {
+        self.inner.save(encoder);
     }
 
-    fn load(&mut self, image: &Image) {
-        self.inner.load(image);
+    fn load(&mut self, encoded: &EncodedState) {
+        self.inner.load(encoded);
     }
 }

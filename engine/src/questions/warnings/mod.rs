@@ -29,8 +29,8 @@ impl Explorer<'_> {
         let activity = Activity::new(self, &plan);
         let mut unmoved = None;
         if let Some(claim) = claim {
-            let mut named = self.judge(&mut plan, claim)?.parts;
-            named.extend(plan.spy.0.iter().filter_map(|watched| watched.part));
+            let mut named = self.bind(&mut plan, claim)?.parts;
+            named.extend(plan.matcher.0.iter().filter_map(|watched| watched.part));
             named.sort_unstable();
             named.dedup();
             warnings.extend(values::never_sent(self.model, &plan));

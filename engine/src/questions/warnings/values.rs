@@ -4,19 +4,19 @@ use ffdevs_trees::internal::WarningInternals;
 use ffdevs_trees::{Value, Warning};
 
 use super::listed;
-use crate::model::{Deed, Model, Watched, can_match};
+use crate::model::{EventKind, Model, ResolvedEvent, can_match};
 use crate::scenario::Plan;
 
 pub(super) fn never_sent(model: &Model, plan: &Plan<'_>) -> Vec<Warning> {
-    let sent = plan.spy.0.iter().filter(|watched| watched.deed == Deed::Sent);
+    let sent = plan.matcher.0.iter().filter(|watched| watched.kind == EventKind::Sent);
     let reasons = sent.filter_map(|watched| Some((watched, why_not(model, plan, watched)?)));
-    let warning = |(watched, why): (&Watched, String)| {
+    let warning = |(watched, why): (&ResolvedEvent, String)| {
         Warning::new("value-never-sent", format!("the claim names `{}`, but {why}", watched.text))
     };
     reasons.map(warning).collect()
 }
 
-fn why_not(model: &Model, plan: &Plan<'_>, watched: &Watched) -> Option<String> {
+fn why_not(model: &Model, plan: &Plan<'_>, watched: &ResolvedEvent) -> Option<String> {
     let constants = model.outline(watched.part?).analysis.constants;
     let Some((_, sent)) = constants.iter().find(|(port, _)| **port == *watched.name) else {
         // The port may pass on what rows bring, and those may be spelled another way.

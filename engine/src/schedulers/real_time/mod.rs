@@ -2,10 +2,10 @@
 //! runs one schedule (`numbers`) or all of them (`zones`).
 
 mod clock;
+mod concrete;
 mod costs;
 mod decision;
 mod dispatch;
-mod numbers;
 mod policy;
 mod processor;
 mod rules;
@@ -13,9 +13,9 @@ mod tally;
 mod task;
 mod zones;
 
+pub(crate) use self::concrete::{Arrival, Pace, Run};
 pub use self::costs::Costs;
 pub use self::decision::Decision;
-pub(crate) use self::numbers::{Arrival, Pace, Run};
 pub(crate) use self::policy::Order;
 pub use self::policy::Policy;
 pub(crate) use self::processor::Job;

@@ -78,7 +78,7 @@ impl Policy {
         Self { costs, ..self }
     }
 
-    pub(super) fn misfit(&self) -> Option<&'static str> {
+    pub(super) fn mismatch(&self) -> Option<&'static str> {
         if self.grace < Duration::ZERO {
             Some("the grace is negative")
         } else if self.order != Order::Imprecise && self.grace != Duration::ZERO {

@@ -7,7 +7,7 @@ use ffdevs_trees::{State, Value};
 use super::clock::{Clock, Release};
 use super::dispatch::Waiting;
 use super::rules::Rules;
-use crate::model::{Atomic, Confluent, Function, Letter, Oracle, Price, Timer, sum};
+use crate::model::{Atomic, Confluent, CostRange, Function, PortValue, TimeQueries, Timer, sum};
 use crate::step::Network;
 
 /// What the scheduler knows of one part.
@@ -19,7 +19,7 @@ pub(super) struct Process<T> {
     pub(super) yields: bool,
     pub(super) reads_elapsed: bool,
     pub(super) is_dropped: bool,
-    pub(super) bag: Vec<Letter>,
+    pub(super) bag: Vec<PortValue>,
     /// When the bag's first message came.
     pub(super) arrival: T,
 }
@@ -39,17 +39,17 @@ pub(crate) struct Job<T> {
     pub(super) entered: T,
     pub(super) deadline: Option<Duration>,
     /// What it pays for each function.
-    pub(crate) prices: [Option<Price>; 3],
+    pub(crate) prices: [Option<CostRange>; 3],
 }
 
 impl<T> Job<T> {
-    pub(super) fn price(&self) -> Price {
+    pub(super) fn price(&self) -> CostRange {
         total(self.prices)
     }
 }
 
-pub(super) fn total(prices: [Option<Price>; 3]) -> Price {
-    prices.into_iter().flatten().fold(Price::default(), Price::plus)
+pub(super) fn total(prices: [Option<CostRange>; 3]) -> CostRange {
+    prices.into_iter().flatten().fold(CostRange::default(), CostRange::plus)
 }
 
 /// A task that has run. Its messages are still in the outbox.
@@ -64,7 +64,7 @@ pub(super) struct Processor<'a, T> {
     pub(super) rules: &'a Rules<'a>,
     pub(super) processes: Vec<Process<T>>,
     /// What the last task has sent. It arrives when that finishes.
-    pub(super) outbox: Vec<Letter>,
+    pub(super) outbox: Vec<PortValue>,
     pub(super) sender: PartId,
     pub(super) queue: Vec<Waiting<T>>,
 }
@@ -134,11 +134,11 @@ impl<'a, T: Copy> Processor<'a, T> {
                 if process.bag.is_empty() {
                     process.arrival = time;
                 }
-                process.bag.extend(network.post.bag(receiver, &[]).letters());
+                process.bag.extend(network.messages.bag(receiver, &[]).port_values());
             }
-            network.post.empty(receiver);
+            network.messages.empty(receiver);
         }
-        network.post.letters.clear();
+        network.messages.port_values.clear();
     }
 
     /// The last task's messages arrive.
@@ -156,7 +156,7 @@ impl<'a, T: Copy> Processor<'a, T> {
         network: &mut Network<P>,
         part: PartId,
         is_due: bool,
-    ) -> Result<[Option<Price>; 3], String> {
+    ) -> Result<[Option<CostRange>; 3], String> {
         let (model, process) = (network.part(part), &self.processes[part.index()]);
         let kind = Confluent::of(model, is_due, !process.bag.is_empty());
         let price = |function, is_paid: bool| {
@@ -181,16 +181,16 @@ impl<'a, T: Copy> Processor<'a, T> {
         network.effect.timeouts.extend(job.is_due.then_some(part));
         let process = &mut self.processes[part.index()];
         let entered = process.reads_elapsed.then_some(process.entered);
-        let oracle = &mut Asked { clock, start: job.start, entered };
+        let queries = &mut TaskQueries { clock, start: job.start, entered };
         self.sender = part;
         if job.is_due && !job.is_dropped {
-            network.post.letters.clear();
-            network.output(plan, part, oracle)?;
-            self.outbox.append(&mut network.post.letters);
-            oracle.returned(Function::Output);
+            network.messages.port_values.clear();
+            network.output(plan, part, queries)?;
+            self.outbox.append(&mut network.messages.port_values);
+            queries.returned(Function::Output);
         }
-        network.post.hand(part, &mut process.bag);
-        let has_restarted = network.transition(plan, part, job.is_due, oracle)? == Timer::Restart;
+        network.messages.hand(part, &mut process.bag);
+        let has_restarted = network.transition(plan, part, job.is_due, queries)? == Timer::Restart;
         let passed = match job.release {
             Some(release) if policy.skips_runs && job.is_dropped && !job.has_bag => {
                 self.skip_run(network, clock, job, release)?
@@ -230,21 +230,22 @@ impl<'a, T: Copy> Processor<'a, T> {
                 ));
             }
             passed.push((network.part(job.part).state(), release));
-            let oracle = &mut Unpaid(Asked { clock, start: job.start, entered: None });
-            network.transition(plan, job.part, true, oracle)?;
+            let queries =
+                &mut CostFreeQueries(TaskQueries { clock, start: job.start, entered: None });
+            network.transition(plan, job.part, true, queries)?;
         }
         Ok(passed)
     }
 }
 
 /// Answers the questions of a task's functions.
-struct Asked<'a, C: Clock> {
+struct TaskQueries<'a, C: Clock> {
     clock: &'a mut C,
     start: C::Time,
     entered: Option<C::Time>,
 }
 
-impl<C: Clock> Oracle for Asked<'_, C> {
+impl<C: Clock> TimeQueries for TaskQueries<'_, C> {
     fn within(&mut self, _: PartId, limit: Duration, strict: bool) -> Option<bool> {
         Some(self.clock.precedes(self.start, C::later(self.entered?, limit), strict))
     }
@@ -259,9 +260,9 @@ impl<C: Clock> Oracle for Asked<'_, C> {
 }
 
 /// Likewise, for the transitions of passed states, which cost nothing.
-struct Unpaid<O>(O);
+struct CostFreeQueries<O>(O);
 
-impl<O: Oracle> Oracle for Unpaid<O> {
+impl<O: TimeQueries> TimeQueries for CostFreeQueries<O> {
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
         self.0.within(part, limit, strict)
     }

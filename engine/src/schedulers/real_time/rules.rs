@@ -3,9 +3,9 @@
 use ffdevs_intervals::Time;
 use ffdevs_trees::internal::PartId;
 
-use super::costs::Tariff;
+use super::costs::PartCosts;
 use super::policy::{Order, Policy};
-use crate::model::{Atomic, Function, Price};
+use crate::model::{Atomic, CostRange, Function};
 use crate::scenario::{Plan, ScenarioError};
 
 /// All that the schedules of one question share.
@@ -19,7 +19,7 @@ pub(crate) struct Rules<'a> {
     /// For each part, whether no wire leads to it.
     pub(super) is_deaf: Vec<bool>,
     /// Each part's measured costs.
-    tariffs: Vec<Option<&'a Tariff>>,
+    tariffs: Vec<Option<&'a PartCosts>>,
 }
 
 impl<'a> Rules<'a> {
@@ -29,7 +29,7 @@ impl<'a> Rules<'a> {
         instant_steps: usize,
     ) -> Result<Self, ScenarioError> {
         let refuse = |cause: String| Err(ScenarioError::Question { cause });
-        if let Some(cause) = policy.misfit() {
+        if let Some(cause) = policy.mismatch() {
             return refuse(cause.to_owned());
         }
         let mut plan = plan?;
@@ -55,9 +55,9 @@ impl<'a> Rules<'a> {
         part: PartId,
         model: &(impl Atomic + ?Sized),
         function: Function,
-    ) -> Result<Price, String> {
+    ) -> Result<CostRange, String> {
         let measured = self.tariffs[part.index()]
-            .and_then(|tariff| tariff.get(model.state().name())?[function as usize]);
+            .and_then(|part_costs| part_costs.get(model.state().name())?[function as usize]);
         measured.map_or_else(|| Ok(model.cost(function).0?), Ok)
     }
 

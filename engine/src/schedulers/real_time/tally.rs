@@ -7,7 +7,7 @@ use ffdevs_trees::internal::{Json, Legend, PartId};
 
 use super::decision::ratio;
 use super::task::{Kind, OrNull, Task};
-use crate::step::Fate;
+use crate::step::TaskOutcome;
 
 /// The output tasks of one state of one part.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -82,8 +82,8 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(crate) fn add(&mut self, fate: &Fate) {
-        let (states, name) = (self.parts.entry(fate.part).or_default(), fate.state.name());
+    pub(crate) fn add(&mut self, outcome: &TaskOutcome) {
+        let (states, name) = (self.parts.entry(outcome.part).or_default(), outcome.state.name());
         let bounds = match states.get_mut(name) {
             Some(bounds) => bounds,
             None => states
@@ -92,20 +92,20 @@ impl Tally {
         };
         let hull =
             |one: Option<Interval>, other| one.into_iter().chain(other).reduce(Interval::hull);
-        bounds.is_optional &= fate.is_optional;
-        bounds.can_drop |= fate.is_dropped;
-        bounds.response = hull(bounds.response, fate.response);
-        bounds.slack = hull(bounds.slack, fate.slack);
-        self.has_mandatory_miss |= !fate.is_optional && is_late(fate.slack);
+        bounds.is_optional &= outcome.is_optional;
+        bounds.can_drop |= outcome.is_dropped;
+        bounds.response = hull(bounds.response, outcome.response);
+        bounds.slack = hull(bounds.slack, outcome.slack);
+        self.has_mandatory_miss |= !outcome.is_optional && is_late(outcome.slack);
     }
 
     pub(crate) fn add_task(&mut self, task: &Task) {
         let (state, exact) = (task.state.clone(), |time: Seconds| Interval::closed(time, time));
         if task.is_dropped() {
-            self.add(&Fate::dropped(task.part, state));
+            self.add(&TaskOutcome::dropped(task.part, state));
         } else if task.kind() != Kind::Input {
             let (response, slack) = (Some(exact(task.response())), task.slack().map(exact));
-            self.add(&Fate::ran(task.part, state, task.is_optional(), response, slack));
+            self.add(&TaskOutcome::ran(task.part, state, task.is_optional(), response, slack));
         }
     }
 

@@ -1,16 +1,16 @@
 //! The clone back end: a node holds copies of its parts, and a thread restores them once for each
 //! way to go on.
 
-mod frozen;
+mod copies;
 mod worker;
 
 use std::sync::Mutex;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use self::frozen::Copies;
+use self::copies::Copies;
 use self::worker::Worker;
-use super::backend::{BATCH, Backend, Harvest, Job, Shared};
+use super::backend::{BATCH, Backend, Job, Shared, Successors};
 use crate::model::Model;
 use crate::schedulers::Scheduler;
 
@@ -27,19 +27,19 @@ pub(crate) struct Cloning<'a, S> {
     /// The calling thread's worker.
     first: Worker<'a, S>,
     /// The other threads and their workers. A thin graph never needs them.
-    crew: Option<(ThreadPool, Vec<Worker<'a, S>>)>,
+    threads: Option<(ThreadPool, Vec<Worker<'a, S>>)>,
 }
 
 impl<'a, S: Scheduler> Cloning<'a, S> {
     pub(crate) fn new(model: &'a Model, scheduler: &'a dyn Fn() -> S, threads: usize) -> Self {
-        Self { model, scheduler, threads, first: Worker::new(model, scheduler()), crew: None }
+        Self { model, scheduler, threads, first: Worker::new(model, scheduler()), threads: None }
     }
 
     /// Where no thread can be had, the calling one does all the work.
     fn hire(&mut self) {
         let others = std::mem::replace(&mut self.threads, 1).min(BATCH / SHARE) - 1;
         let workers = || (0..others).map(|_| Worker::new(self.model, (self.scheduler)())).collect();
-        self.crew =
+        self.threads =
             ThreadPoolBuilder::new().num_threads(others).build().ok().map(|pool| (pool, workers()));
     }
 }
@@ -47,8 +47,8 @@ impl<'a, S: Scheduler> Cloning<'a, S> {
 impl<S: Scheduler> Backend for Cloning<'_, S> {
     type Parts = Copies;
 
-    fn start(&mut self, shared: Shared<'_, Copies>, harvest: &mut Harvest<Copies>) {
-        self.first.start(shared, harvest);
+    fn start(&mut self, shared: Shared<'_, Copies>, successors: &mut Successors<Copies>) {
+        self.first.start(shared, successors);
     }
 
     fn share(&self, width: usize) -> usize {
@@ -59,22 +59,23 @@ impl<S: Scheduler> Backend for Cloning<'_, S> {
         &mut self,
         shared: Shared<'_, Copies>,
         jobs: &mut [Job<Copies>],
-        harvests: &mut [Harvest<Copies>],
+        shares: &mut [Successors<Copies>],
     ) {
         let share = self.share(shared.width);
         let is_wide = jobs.len() >= WIDE * share;
         if is_wide && self.threads > 1 {
             self.hire();
         }
-        let shares = jobs.chunks_mut(share).zip(harvests);
-        let Some((pool, workers)) = self.crew.as_mut().filter(|_| is_wide) else {
-            return shares.for_each(|(jobs, harvest)| self.first.expand(shared, jobs, harvest));
+        let shares = jobs.chunks_mut(share).zip(shares);
+        let Some((pool, workers)) = self.threads.as_mut().filter(|_| is_wide) else {
+            return shares
+                .for_each(|(jobs, successors)| self.first.expand(shared, jobs, successors));
         };
         let shares = Mutex::new(shares);
         let next = || shares.lock().expect("nothing panics under the lock").next();
         let work = |worker: &mut Worker<'_, S>| {
             std::iter::from_fn(next)
-                .for_each(|(jobs, harvest)| worker.expand(shared, jobs, harvest))
+                .for_each(|(jobs, successors)| worker.expand(shared, jobs, successors))
         };
         pool.in_place_scope(|scope| {
             workers.iter_mut().for_each(|worker| scope.spawn(|_| work(worker)));

@@ -4,28 +4,28 @@ use std::sync::Arc;
 
 use ffdevs_trees::internal::PartId;
 
-use super::frozen::{Copies, Freezer, Frozen};
-use crate::limits::Watch;
+use super::copies::{Copies, CopyCache, PartCopy};
+use crate::limits::LimitGuard;
 use crate::model::{Model, Part};
 use crate::schedulers::{Outcome, Scheduler, Show};
-use crate::search::backend::{EDGES_PER_TURN, Found, Harvest, Job, Shared};
+use crate::search::backend::{EDGES_PER_TURN, Found, Job, Shared, Successors};
 use crate::step::Network;
-use crate::time::{Chooser, Persistent, Progress, Script, Sketch};
+use crate::time::{Chooser, Persistent, Progress, Script, StateEncoder};
 
 pub(super) struct Worker<'a, S> {
     model: &'a Model,
     /// Copies of parts in their first states, which stand for those that are retired.
-    blanks: Vec<Option<Arc<Frozen>>>,
+    blanks: Vec<Option<Arc<PartCopy>>>,
     scheduler: S,
     network: Network<dyn Part>,
     /// What the network's parts are copies of, but for those that the last step touched.
     loaded: Option<Copies>,
     /// Those parts as the step left them.
-    changes: Vec<(usize, Arc<Frozen>)>,
+    changes: Vec<(usize, Arc<PartCopy>)>,
     /// The changes of the steps that it has run ahead by, in order.
-    passed: Vec<(usize, Arc<Frozen>)>,
-    freezer: Freezer,
-    sketch: Sketch,
+    passed: Vec<(usize, Arc<PartCopy>)>,
+    copy_cache: CopyCache,
+    encoder: StateEncoder,
     steps: u32,
 }
 
@@ -34,7 +34,7 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         let mut network: Network<dyn Part> =
             Network::new(model.parts.iter().map(|part| part.duplicate()).collect());
         network.are_equal = Some(|one, other| one.equals(other));
-        let (blanks, changes, passed, freezer, sketch) = Default::default();
+        let (blanks, changes, passed, copy_cache, encoder) = Default::default();
         Self {
             model,
             blanks,
@@ -43,30 +43,35 @@ impl<'a, S: Scheduler> Worker<'a, S> {
             loaded: None,
             changes,
             passed,
-            freezer,
-            sketch,
+            copy_cache,
+            encoder,
             steps: 0,
         }
     }
 
-    pub(super) fn start(&mut self, shared: Shared<'_, Copies>, harvest: &mut Harvest<Copies>) {
-        let outcome =
-            self.scheduler.start(&mut self.network, keeper(&mut self.freezer, &mut self.changes));
+    pub(super) fn start(
+        &mut self,
+        shared: Shared<'_, Copies>,
+        successors: &mut Successors<Copies>,
+    ) {
+        let outcome = self
+            .scheduler
+            .start(&mut self.network, keeper(&mut self.copy_cache, &mut self.changes));
         let parts: Vec<_> = self.changes.drain(..).map(|(_, frozen)| frozen).collect();
         let hash = parts.iter().fold(0, |sum, frozen| frozen.hash.wrapping_add(sum));
         self.loaded = Some(Copies { parts: Persistent::new(&parts), hash });
-        self.conclude(shared, 0, outcome, harvest);
+        self.conclude(shared, 0, outcome, successors);
     }
 
     pub(super) fn expand(
         &mut self,
         shared: Shared<'_, Copies>,
         jobs: &mut [Job<Copies>],
-        harvest: &mut Harvest<Copies>,
+        successors: &mut Successors<Copies>,
     ) {
         for (place, job) in jobs.iter_mut().enumerate() {
-            if !self.finish(shared, place, job, harvest) {
-                harvest.unfinished.push(place);
+            if !self.finish(shared, place, job, successors) {
+                successors.unfinished.push(place);
             }
         }
     }
@@ -76,29 +81,29 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         shared: Shared<'_, Copies>,
         place: usize,
         job: &mut Job<Copies>,
-        harvest: &mut Harvest<Copies>,
+        successors: &mut Successors<Copies>,
     ) -> bool {
         for _ in 0..EDGES_PER_TURN {
-            self.steps = (self.steps + 1) % Watch::STEPS_PER_LOOK;
-            if shared.watch.look_if(self.steps == 0).is_some() {
+            self.steps = (self.steps + 1) % LimitGuard::STEPS_PER_LOOK;
+            if shared.guard.look_if(self.steps == 0).is_some() {
                 break;
             }
             self.load(&job.snapshot.parts);
-            self.scheduler.load(&job.snapshot.image);
+            self.scheduler.load(&job.snapshot.encoded);
             let outcome = self.scheduler.step(
                 &mut self.network,
                 &mut job.script,
-                keeper(&mut self.freezer, &mut self.changes),
+                keeper(&mut self.copy_cache, &mut self.changes),
             );
             if shared.run_ahead > 0
                 && job.script.is_first()
                 && matches!(outcome, Outcome::Moved)
                 && self.scheduler.resumes_at().is_some()
             {
-                self.run_ahead(shared, job.snapshot.image.progress(), harvest);
+                self.run_ahead(shared, job.snapshot.encoded.progress(), successors);
                 return true;
             }
-            self.conclude(shared, place, outcome, harvest);
+            self.conclude(shared, place, outcome, successors);
             if !job.script.advance() {
                 return true;
             }
@@ -111,17 +116,17 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         &mut self,
         shared: Shared<'_, Copies>,
         from: Progress,
-        harvest: &mut Harvest<Copies>,
+        successors: &mut Successors<Copies>,
     ) {
-        self.scheduler.save(&mut self.sketch);
-        let mut progress = self.sketch.progress();
+        self.scheduler.save(&mut self.encoder);
+        let mut progress = self.encoder.progress();
         for room in (0..=shared.run_ahead).rev() {
             let (record, findings) =
-                (self.scheduler.record(&self.network), &self.scheduler.trace().findings);
-            harvest.push(shared, 0, record, findings, Found::Through(progress));
+                (self.scheduler.record(&self.network), &self.scheduler.current().findings);
+            successors.push(shared, 0, record, findings, Found::Through(progress));
             self.passed.append(&mut self.changes);
-            self.steps = (self.steps + 1) % Watch::STEPS_PER_LOOK;
-            if room == 0 || progress == from || shared.watch.look_if(self.steps == 0).is_some() {
+            self.steps = (self.steps + 1) % LimitGuard::STEPS_PER_LOOK;
+            if room == 0 || progress == from || shared.guard.look_if(self.steps == 0).is_some() {
                 break;
             }
             // A step that turns out not to be of that kind is taken again from the copy.
@@ -129,7 +134,7 @@ impl<'a, S: Scheduler> Worker<'a, S> {
             let outcome = self.scheduler.step(
                 &mut self.network,
                 &mut script,
-                keeper(&mut self.freezer, &mut self.changes),
+                keeper(&mut self.copy_cache, &mut self.changes),
             );
             if !script.is_first()
                 || !matches!(outcome, Outcome::Moved)
@@ -137,8 +142,8 @@ impl<'a, S: Scheduler> Worker<'a, S> {
             {
                 break;
             }
-            self.scheduler.save(&mut self.sketch);
-            progress = self.sketch.progress();
+            self.scheduler.save(&mut self.encoder);
+            progress = self.encoder.progress();
         }
         self.changes.clear();
         // Only each part's last change counts.
@@ -148,12 +153,13 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         let loaded = self.loaded.as_mut().expect("a node is loaded");
         *loaded = loaded.with(&self.passed);
         self.passed.clear();
-        harvest.redirect(self.look_up(shared));
+        successors.redirect(self.look_up(shared));
     }
 
     fn load(&mut self, copies: &Copies) {
         let Network { parts, touched, .. } = &mut self.network;
-        let mut restore = |index: usize, frozen: &Arc<Frozen>| parts[index].restore(&*frozen.model);
+        let mut restore =
+            |index: usize, frozen: &Arc<PartCopy>| parts[index].restore(&*frozen.model);
         self.changes.clear();
         let Some(loaded) = &mut self.loaded else {
             (0..parts.len())
@@ -175,29 +181,29 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         shared: Shared<'_, Copies>,
         job: usize,
         outcome: Outcome,
-        harvest: &mut Harvest<Copies>,
+        successors: &mut Successors<Copies>,
     ) {
         let found = match outcome {
-            Outcome::Impossible => return harvest.note(&self.scheduler.trace().findings),
+            Outcome::Impossible => return successors.note(&self.scheduler.current().findings),
             Outcome::Moved => {
                 self.retire();
-                self.scheduler.save(&mut self.sketch);
+                self.scheduler.save(&mut self.encoder);
                 self.look_up(shared)
             }
             Outcome::Ended(ending) => Found::end(ending),
         };
-        harvest.push(
+        successors.push(
             shared,
             job,
             self.scheduler.record(&self.network),
-            &self.scheduler.trace().findings,
+            &self.scheduler.current().findings,
             found,
         );
     }
 
     /// Adds the retired parts to the changes.
     fn retire(&mut self) {
-        let Self { model, blanks, network, changes, freezer, .. } = self;
+        let Self { model, blanks, network, changes, copy_cache, .. } = self;
         if network.retired.is_empty() {
             return;
         }
@@ -205,32 +211,32 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         changes.retain(|(index, _)| network.retired.binary_search(&PartId::new(*index)).is_err());
         for &part in &network.retired {
             let blank = blanks[part.index()]
-                .get_or_insert_with(|| freezer.freeze(part, &*model.parts[part.index()]));
+                .get_or_insert_with(|| copy_cache.freeze(part, &*model.parts[part.index()]));
             changes.push((part.index(), blank.clone()));
         }
         changes.sort_unstable_by_key(|(index, _)| *index);
     }
 
-    /// Looks the sketch and the parts up, and copies them only if they may be new.
+    /// Looks the encoder and the parts up, and copies them only if they may be new.
     fn look_up(&self, shared: Shared<'_, Copies>) -> Found<Copies> {
         let (base, changes) = (self.loaded.as_ref().expect("a node is loaded"), &self.changes);
-        let hash = shared.hash(&self.sketch, base.hash_with(changes));
+        let hash = shared.hash(&self.encoder, base.hash_with(changes));
         let is_same = |known: &Copies| known.parts.equals(&base.parts, changes);
-        shared.find(hash, &self.sketch, is_same).unwrap_or_else(|| {
+        shared.find(hash, &self.encoder, is_same).unwrap_or_else(|| {
             let parts = shared.same_parts(hash, is_same).cloned();
             let parts = parts.unwrap_or_else(|| base.with(changes));
-            Found::new(hash, self.sketch.to_stored(), parts)
+            Found::new(hash, self.encoder.to_stored(), parts)
         })
     }
 }
 
 /// Freezes each part that a step has touched, and shows its state.
 fn keeper<'a>(
-    freezer: &'a mut Freezer,
-    changes: &'a mut Vec<(usize, Arc<Frozen>)>,
+    copy_cache: &'a mut CopyCache,
+    changes: &'a mut Vec<(usize, Arc<PartCopy>)>,
 ) -> impl Show<dyn Part> + 'a {
     |part: PartId, model: &dyn Part| {
-        let frozen = freezer.freeze(part, model);
+        let frozen = copy_cache.freeze(part, model);
         let state = frozen.state.clone();
         changes.push((part.index(), frozen));
         state

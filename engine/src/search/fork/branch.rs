@@ -9,59 +9,60 @@ use ffdevs_trees::internal::{Effect, FailureInternals, Legend, PartId, Record};
 use ffdevs_trees::{Ending, Failure};
 use nix::unistd::{dup2_stderr, dup2_stdout};
 
-use super::beacon::Beacon;
 use super::channel::{Channel, frame};
-use super::family::{Side, split};
-use super::message::{Arrival, Causes, Edge, Order, OwnedRecord, Report, Stride, fingerprint};
+use super::crash_page::CrashPage;
+use super::message::{
+    Causes, Edge, Order, OwnedRecord, ReachedNode, ReplayStep, Report, fingerprint,
+};
+use super::process_tree::{Side, split};
 use super::system;
 use crate::model::{Atomic, Model, Saved};
 use crate::schedulers::{Outcome, Scheduler, Show};
 use crate::step::{Network, caught};
-use crate::time::{Chooser, Script, Sketch, Trace};
+use crate::time::{Chooser, CurrentStep, Script, StateEncoder};
 
 pub(super) struct Branch<'a, S> {
     model: &'a Model,
     legend: &'a Legend,
     scheduler: S,
     network: Network<dyn Atomic>,
-    sketch: Sketch,
+    encoder: StateEncoder,
     /// The parts that the last step touched.
     saved: Vec<(usize, Option<Saved>)>,
 }
 
 impl<'a, S: Scheduler> Branch<'a, S> {
     pub(super) fn new(model: &'a Model, legend: &'a Legend, scheduler: S) -> Self {
-        let (network, sketch) = (Network::new(Vec::new()), Sketch::default());
-        Self { model, legend, scheduler, network, sketch, saved: Vec::new() }
+        let (network, encoder) = (Network::new(Vec::new()), StateEncoder::default());
+        Self { model, legend, scheduler, network, encoder, saved: Vec::new() }
     }
 
     /// Serves until its branch ends, or the coordinator lets it go.
     pub(super) fn live(
         &mut self,
         mut channel: Channel,
-        beacons: &'static [Beacon],
+        crash_pages: &'static [CrashPage],
     ) -> io::Result<()> {
         loop {
             match system::idle(|| channel.receive())? {
                 Order::Copy => _ = split(&mut channel, 0)?,
-                Order::Start { lane, is_again } => {
-                    let mut start = || self.start(&beacons[lane]);
+                Order::Start { slot, is_again } => {
+                    let mut start = || self.start(&crash_pages[slot]);
                     let outcome = if is_again { silently(start) } else { start() };
                     self.conclude(&channel, Vec::new(), outcome)?;
                 }
-                Order::Replay { lane, strides } => {
-                    self.network.beacon = Some(&beacons[lane].part);
-                    let is_same =
-                        silently(|| strides.into_iter().all(|stride| self.replay(stride)));
+                Order::Replay { slot, steps } => {
+                    self.network.crash_page = Some(&crash_pages[slot].part);
+                    let is_same = silently(|| steps.into_iter().all(|step| self.replay(step)));
                     channel.send(&Report::Replayed(is_same), None)?;
                 }
-                Order::Step { lane, image, script, forks } => {
-                    let (beacon, channel) = (&beacons[lane], &mut channel);
-                    self.network.beacon = Some(&beacon.part);
-                    self.scheduler.load(&image);
+                Order::Step { slot, encoded, script, forks } => {
+                    let (crash_page, channel) = (&crash_pages[slot], &mut channel);
+                    self.network.crash_page = Some(&crash_page.part);
+                    self.scheduler.load(&encoded);
                     let causes = Causes::default();
                     let mut forker =
-                        Forker { channel, beacon, answers: script, given: 0, forks, causes };
+                        Forker { channel, crash_page, answers: script, given: 0, forks, causes };
                     let outcome =
                         self.scheduler.step(&mut self.network, &mut forker, saver(&mut self.saved));
                     let mut answers = forker.answers;
@@ -73,10 +74,10 @@ impl<'a, S: Scheduler> Branch<'a, S> {
         }
     }
 
-    fn start(&mut self, beacon: &'static Beacon) -> Outcome {
+    fn start(&mut self, crash_page: &'static CrashPage) -> Outcome {
         let mut parts = Vec::new();
         for place in 0..self.model.parts.len() {
-            beacon.part.store(place as u32, Ordering::Relaxed);
+            crash_page.part.store(place as u32, Ordering::Relaxed);
             match caught(|| {
                 self.model.parts[place].make().and_then(|part| self.unthreaded(place, part))
             }) {
@@ -88,7 +89,7 @@ impl<'a, S: Scheduler> Branch<'a, S> {
             }
         }
         self.network = Network::new(parts);
-        self.network.beacon = Some(&beacon.part);
+        self.network.crash_page = Some(&crash_page.part);
         self.scheduler.start(&mut self.network, saver(&mut self.saved))
     }
 
@@ -101,14 +102,14 @@ impl<'a, S: Scheduler> Branch<'a, S> {
         Ok(part)
     }
 
-    fn replay(&mut self, stride: Stride) -> bool {
-        self.scheduler.load(&stride.image);
-        let asked = stride.answers.len();
-        let mut script = Script::new(stride.answers);
+    fn replay(&mut self, step: ReplayStep) -> bool {
+        self.scheduler.load(&step.encoded);
+        let asked = step.answers.len();
+        let mut script = Script::new(step.answers);
         let show = |_, part: &(dyn Atomic + 'static)| part.state();
         matches!(self.scheduler.step(&mut self.network, &mut script, show), Outcome::Moved)
             && script.given() == asked
-            && fingerprint(self.scheduler.record(&self.network).effect) == stride.fingerprint
+            && fingerprint(self.scheduler.record(&self.network).effect) == step.fingerprint
     }
 
     /// Reports a step. Only a process that stands at a node returns.
@@ -119,7 +120,7 @@ impl<'a, S: Scheduler> Branch<'a, S> {
         outcome: Outcome,
     ) -> io::Result<()> {
         system::flush();
-        let findings = self.scheduler.trace().findings.clone();
+        let findings = self.scheduler.current().findings.clone();
         let target = match outcome {
             Outcome::Impossible => {
                 channel.send(&Report::Impossible { answers, findings }, None)?;
@@ -127,9 +128,9 @@ impl<'a, S: Scheduler> Branch<'a, S> {
             }
             Outcome::Ended(ending) => Err(ending),
             Outcome::Moved => {
-                self.scheduler.save(&mut self.sketch);
+                self.scheduler.save(&mut self.encoder);
                 let saved = std::mem::take(&mut self.saved);
-                Ok(Arrival { image: self.sketch.to_stored(), saved })
+                Ok(ReachedNode { encoded: self.encoder.to_stored(), saved })
             }
         };
         let goes_on = target.is_ok();
@@ -147,7 +148,7 @@ impl<'a, S: Scheduler> Branch<'a, S> {
     }
 
     /// Makes a failure of an edge that is too large to send.
-    fn disown(&self, edge: &mut Edge<Arrival>, error: &io::Error) {
+    fn disown(&self, edge: &mut Edge<ReachedNode>, error: &io::Error) {
         let Effect { states, outputs, .. } = &mut edge.record.effect;
         let parts = states.drain(..).map(|(part, _)| self.legend.parts[part.index()].clone());
         let failure = Failure::new(parts.collect(), format!("its step cannot be sent: {error}"));
@@ -185,7 +186,7 @@ fn silently<T>(work: impl FnOnce() -> T) -> T {
 /// two branches meet again it is the child that goes, so no chain of ancestors builds up.
 struct Forker<'a> {
     channel: &'a mut Channel,
-    beacon: &'a Beacon,
+    crash_page: &'a CrashPage,
     /// Those past `given` are the rest of the script.
     answers: Vec<bool>,
     given: usize,
@@ -196,8 +197,8 @@ struct Forker<'a> {
 impl Forker<'_> {
     fn fork(&mut self) -> io::Result<bool> {
         let Some(forks) = self.forks.checked_sub(1) else { return Ok(true) };
-        let active = self.beacon.part.load(Ordering::Relaxed);
-        self.beacon.clear();
+        let active = self.crash_page.part.load(Ordering::Relaxed);
+        self.crash_page.clear();
         match split(self.channel, self.answers.len())? {
             Side::Parent => self.forks = forks,
             Side::Alone => self.forks = 0,
@@ -206,7 +207,7 @@ impl Forker<'_> {
                     return Err(io::ErrorKind::InvalidData.into());
                 };
                 self.forks = forks;
-                self.beacon.part.store(active, Ordering::Relaxed);
+                self.crash_page.part.store(active, Ordering::Relaxed);
                 return Ok(false);
             }
         }
@@ -228,17 +229,21 @@ impl Chooser for Forker<'_> {
         !self.answers.contains(&false)
     }
 
-    fn learn(&mut self, trace: &Trace) {
-        // The transitions borrow these two from the trace, so it has them only before the first.
-        if !(trace.rows.is_empty() && trace.due.is_empty()) {
-            self.causes = (trace.rows.clone(), trace.due.clone());
+    fn learn(&mut self, current: &CurrentStep) {
+        // The transitions borrow these two from the current, so it has them only before the first.
+        if !(current.rows.is_empty() && current.due.is_empty()) {
+            self.causes = (current.rows.clone(), current.due.clone());
         }
         let (rows, due) = &self.causes;
         let effect = &Effect { timeouts: due.clone(), ..Effect::default() };
-        let record =
-            OwnedRecord::new(Record { rows, effect, notes: &trace.notes, timing: trace.timing() });
+        let record = OwnedRecord::new(Record {
+            rows,
+            effect,
+            notes: &current.notes,
+            timing: current.timing(),
+        });
         let words = (self.answers[..self.given].to_vec(), record);
-        if !self.beacon.write(&words) {
+        if !self.crash_page.write(&words) {
             self.channel.send(&Report::Running(words), None).unwrap_or_else(|_| system::leave());
         }
     }

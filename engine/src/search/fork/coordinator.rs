@@ -1,4 +1,4 @@
-//! The back end as the search sees it: it shares a batch of nodes out among lanes.
+//! The back end as the search sees it: it shares a batch of nodes out among worker slots.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -6,74 +6,74 @@ use std::rc::Rc;
 use ffdevs_trees::internal::Legend;
 use ffdevs_trees::{Ending, Limit};
 
-use super::Bounds;
+use super::ProcessLimits;
 use super::branch::Branch;
-use super::lane::{Expansion, Held, Means, Node};
-use super::lineage::{Keeper, LONG_REPLAY, Lineage, Origin};
+use super::expansion::{Expansion, HeldParts, Node, SlotContext};
+use super::lineage::{LONG_REPLAY, Lineage, Origin, ProcessCache};
 use super::message::{Edge, Order, OwnedRecord, Report, fingerprint};
-use super::pool::{Mishap, Pool, Process};
+use super::pool::{NoAnswer, Pool, Process};
 use crate::model::{Atomic, Model};
 use crate::schedulers::Scheduler;
 use crate::search;
-use crate::search::backend::{Backend, Found, Harvest, Job, Parts, Shared};
-use crate::search::{Brief, Listener, Searched};
+use crate::search::backend::{Backend, Found, Job, Parts, Shared, Successors};
+use crate::search::{Listener, SearchOptions, Searched};
 use crate::step::Network;
 use crate::time::{Progress, Script};
 
-/// A lane is opened only for so many processes, since it needs room to fork.
-const PROCESSES_PER_LANE: usize = 8;
+/// A worker slot is opened only for so many processes, since it needs room to fork.
+const PROCESSES_PER_SLOT: usize = 8;
 /// A replay of so many steps earns one edge of running ahead.
 const STEPS_PER_EDGE_AHEAD: usize = 8;
 
 pub(crate) fn search<S: Scheduler>(
-    brief: Brief<'_>,
+    options: SearchOptions<'_>,
     model: &Model,
     scheduler: &dyn Fn() -> S,
-    (jobs, bounds): (usize, Bounds),
+    (jobs, bounds): (usize, ProcessLimits),
     listener: &mut dyn Listener,
 ) -> Searched {
-    let (legend, capacity) = (&**brief.legend, bounds.processes - Bounds::STAFF);
-    let lanes = jobs.min(capacity / PROCESSES_PER_LANE).max(1);
-    let pool = Pool::new(bounds, lanes, &|channel, beacons| {
+    let (legend, capacity) = (&**options.legend, bounds.processes - ProcessLimits::STAFF);
+    let slots = jobs.min(capacity / PROCESSES_PER_SLOT).max(1);
+    let pool = Pool::new(bounds, slots, &|channel, crash_pages| {
         let mut branch = Branch::new(model, legend, scheduler());
-        let _ = branch.live(channel, beacons);
+        let _ = branch.live(channel, crash_pages);
         // The parts' destructors are model code, for which no branch could be blamed any more.
         super::system::leave()
     });
     let unstarted = OwnedRecord::new(scheduler().record(&Network::<dyn Atomic>::new(Vec::new())));
-    let forks = (capacity / (2 * lanes)).clamp(1, 16);
-    let keeper = pool.ok().map(Keeper::new);
-    search::run(brief, &mut Forking { keeper, legend, unstarted, lanes, forks }, listener)
+    let forks = (capacity / (2 * slots)).clamp(1, 16);
+    let cache = pool.ok().map(ProcessCache::new);
+    search::run(options, &mut Forking { cache, legend, unstarted, slots, forks }, listener)
 }
 
 struct Forking<'a> {
     /// There is none if the system gave no process at all.
-    keeper: Option<Keeper>,
+    cache: Option<ProcessCache>,
     legend: &'a Legend,
     /// The record of a start that comes to nothing.
     unstarted: OwnedRecord,
-    lanes: usize,
+    slots: usize,
     forks: usize,
 }
 
 impl Forking<'_> {
-    fn first_edge(&mut self, shared: Shared<'_, Held>) -> Result<Edge<Node>, Ending> {
-        let (watch, legend) = (shared.watch, self.legend);
+    fn first_edge(&mut self, shared: Shared<'_, HeldParts>) -> Result<Edge<Node>, Ending> {
+        let (guard, legend) = (shared.guard, self.legend);
         let cut = || {
-            watch.stop(Limit::Processes);
-            Ending::Cut(watch.passed().unwrap_or(Limit::Processes))
+            guard.stop(Limit::Processes);
+            Ending::Cut(guard.passed().unwrap_or(Limit::Processes))
         };
-        let keeper = self.keeper.as_mut().ok_or_else(cut)?;
-        let mut process = keeper.pool.fresh(watch).map_err(|_| cut())?;
-        match keeper.pool.ask(&mut process, &Order::Start { lane: 0, is_again: false }, watch) {
+        let cache = self.cache.as_mut().ok_or_else(cut)?;
+        let mut process = cache.pool.fresh(guard).map_err(|_| cut())?;
+        match cache.pool.ask(&mut process, &Order::Start { slot: 0, is_again: false }, guard) {
             Ok(Report::Stepped { edge, .. }) => {
                 let Edge { record, findings, target } = *edge;
                 let lineage = Lineage::new(Origin::Start(fingerprint(&record.effect)), process);
                 let target = target.map(|arrival| Node::new(None, arrival, lineage));
                 Ok(Edge { record, findings, target })
             }
-            Err(Mishap::Died(cause)) => {
-                Err(Means { keeper, legend, watch, lane: 0, forks: 0 }.blame(cause))
+            Err(NoAnswer::Died(cause)) => {
+                Err(SlotContext { cache, legend, guard, slot: 0, forks: 0 }.blame(cause))
             }
             _ => Err(cut()),
         }
@@ -81,92 +81,96 @@ impl Forking<'_> {
 }
 
 impl Backend for Forking<'_> {
-    type Parts = Held;
+    type Parts = HeldParts;
 
-    fn start(&mut self, shared: Shared<'_, Held>, harvest: &mut Harvest<Held>) {
+    fn start(&mut self, shared: Shared<'_, HeldParts>, successors: &mut Successors<HeldParts>) {
         let edge = self.first_edge(shared).unwrap_or_else(|ending| {
             let record = std::mem::take(&mut self.unstarted);
             Edge { record, findings: Vec::new(), target: Err(ending) }
         });
-        gather(shared, edge, harvest);
+        gather(shared, edge, successors);
     }
 
     fn expand(
         &mut self,
-        shared: Shared<'_, Held>,
-        jobs: &mut [Job<Held>],
-        harvests: &mut [Harvest<Held>],
+        shared: Shared<'_, HeldParts>,
+        jobs: &mut [Job<HeldParts>],
+        shares: &mut [Successors<HeldParts>],
     ) {
-        let keeper = self.keeper.as_mut().expect("a process has found the first node");
-        let mut batch = Batch::new(shared, jobs, harvests);
-        let mut lanes: Vec<_> = (0..self.lanes).map(|_| Lane::default()).collect();
-        let (legend, watch, forks) = (self.legend, shared.watch, self.forks);
+        let cache = self.cache.as_mut().expect("a process has found the first node");
+        let mut batch = Batch::new(shared, jobs, shares);
+        let mut slots: Vec<_> = (0..self.slots).map(|_| WorkerSlot::default()).collect();
+        let (legend, guard, forks) = (self.legend, shared.guard, self.forks);
         loop {
-            for (place, lane) in lanes.iter_mut().enumerate() {
-                lane.work(&mut batch, &mut Means { keeper, legend, watch, lane: place, forks });
+            for (place, slot) in slots.iter_mut().enumerate() {
+                slot.work(
+                    &mut batch,
+                    &mut SlotContext { cache, legend, guard, slot: place, forks },
+                );
             }
-            if lanes.iter().all(|lane| lane.expansion.is_none()) {
+            if slots.iter().all(|slot| slot.expansion.is_none()) {
                 break;
             }
-            keeper.pool.wait(lanes.iter().filter_map(Lane::running));
+            cache.pool.wait(slots.iter().filter_map(WorkerSlot::running));
         }
-        batch.queue.iter().for_each(|&place| batch.harvests[place].unfinished.push(0));
+        batch.queue.iter().for_each(|&place| batch.shares[place].unfinished.push(0));
     }
 }
 
 /// Hands an edge to the search. A process whose node is known already is let go.
-fn gather(shared: Shared<'_, Held>, edge: Edge<Node>, harvest: &mut Harvest<Held>) {
-    let found = edge.target.map_or_else(Found::end, |Node { image, held }| {
-        let hash = shared.hash(&image, held.hash());
-        let known = shared.find(hash, &image, |known| known.equals(&held));
-        known.unwrap_or_else(|| Found::new(hash, Rc::unwrap_or_clone(image), held))
+fn gather(shared: Shared<'_, HeldParts>, edge: Edge<Node>, successors: &mut Successors<HeldParts>) {
+    let found = edge.target.map_or_else(Found::end, |Node { encoded, held }| {
+        let hash = shared.hash(&encoded, held.hash());
+        let known = shared.find(hash, &encoded, |known| known.equals(&held));
+        known.unwrap_or_else(|| Found::new(hash, Rc::unwrap_or_clone(encoded), held))
     });
-    harvest.push(shared, 0, edge.record.borrowed(), &edge.findings, found);
+    successors.push(shared, 0, edge.record.borrowed(), &edge.findings, found);
 }
 
 struct Batch<'a> {
-    shared: Shared<'a, Held>,
-    jobs: &'a mut [Job<Held>],
-    harvests: &'a mut [Harvest<Held>],
+    shared: Shared<'a, HeldParts>,
+    jobs: &'a mut [Job<HeldParts>],
+    shares: &'a mut [Successors<HeldParts>],
     /// The places of the jobs that are not begun, the next last.
     queue: Vec<usize>,
 }
 
 impl<'a> Batch<'a> {
     fn new(
-        shared: Shared<'a, Held>,
-        jobs: &'a mut [Job<Held>],
-        harvests: &'a mut [Harvest<Held>],
+        shared: Shared<'a, HeldParts>,
+        jobs: &'a mut [Job<HeldParts>],
+        shares: &'a mut [Successors<HeldParts>],
     ) -> Self {
         let mut queue = Vec::new();
         for (place, job) in jobs.iter().enumerate().rev() {
             // The search may have joined the node with another since its edges were found.
             match job.snapshot.parts.ahead.0.take() {
-                Some((image, edges)) if image.equals(&job.snapshot.image) => {
-                    edges.into_iter().for_each(|edge| gather(shared, edge, &mut harvests[place]));
+                Some((encoded, edges)) if encoded.equals(&job.snapshot.encoded) => {
+                    edges.into_iter().for_each(|edge| gather(shared, edge, &mut shares[place]));
                 }
                 _ => queue.push(place),
             }
         }
         // Those that are alive go first, before their room is needed.
         queue.sort_by_key(|&place| jobs[place].snapshot.parts.lineage.is_alive());
-        Self { shared, jobs, harvests, queue }
+        Self { shared, jobs, shares, queue }
     }
 
     fn begin(&mut self) -> Option<(usize, Expansion)> {
         let place = self.queue.pop()?;
         let Job { snapshot, script } = &mut self.jobs[place];
-        let node = Node { image: Rc::new(snapshot.image.clone()), held: snapshot.parts.clone() };
+        let node =
+            Node { encoded: Rc::new(snapshot.encoded.clone()), held: snapshot.parts.clone() };
         Some((place, Expansion::new(node, std::mem::take(script).into_answers())))
     }
 
     fn finish(&mut self, place: usize, expansion: Expansion) {
-        let harvest = &mut self.harvests[place];
-        harvest.note(&expansion.findings);
-        expansion.edges.into_iter().for_each(|edge| gather(self.shared, edge, harvest));
+        let successors = &mut self.shares[place];
+        successors.note(&expansion.findings);
+        expansion.edges.into_iter().for_each(|edge| gather(self.shared, edge, successors));
         if let Some(answers) = expansion.script {
             self.jobs[place].script = Script::new(answers);
-            harvest.unfinished.push(0);
+            successors.unfinished.push(0);
         }
     }
 }
@@ -174,10 +178,10 @@ impl<'a> Batch<'a> {
 /// One running process at a time.
 ///
 /// The search goes breadth first. With more long branches than processes, each would be replayed
-/// from far back for every step that it takes. So after a long replay a lane runs ahead of the
+/// from far back for every step that it takes. So after a long replay a worker slot runs ahead of the
 /// search, by a share of that length, which keeps all replays together linear in the work.
 #[derive(Default)]
-struct Lane {
+struct WorkerSlot {
     expansion: Option<Expansion>,
     /// The place of the job, or `None` while it runs ahead.
     job: Option<usize>,
@@ -188,40 +192,40 @@ struct Lane {
     noted: usize,
 }
 
-impl Lane {
+impl WorkerSlot {
     fn running(&self) -> Option<&Process> {
         self.expansion.as_ref()?.running.as_ref()
     }
 
     /// Goes on until it has to wait, or has nothing to do.
-    fn work(&mut self, batch: &mut Batch<'_>, means: &mut Means<'_>) {
+    fn work(&mut self, batch: &mut Batch<'_>, context: &mut SlotContext<'_>) {
         loop {
-            let is_stopped = means.watch.look().is_some();
+            let is_stopped = context.guard.look().is_some();
             if self.expansion.is_none() && !is_stopped {
-                self.begin(batch, means);
+                self.begin(batch, context);
             }
             let Some(expansion) = &mut self.expansion else { return };
-            expansion.listen(means);
-            if is_stopped && let Some(process) = expansion.retire(means) {
+            expansion.listen(context);
+            if is_stopped && let Some(process) = expansion.retire(context) {
                 process.kill();
             }
             if expansion.running.is_some() {
                 return;
             }
-            self.note_edges(batch.shared, means);
+            self.note_edges(batch.shared, context);
             if let Some(expansion) = self.expansion.take_if(|it| is_stopped || it.is_over()) {
                 self.finish(expansion, batch);
             } else if let Some(expansion) = &mut self.expansion
-                && !expansion.launch(means)
+                && !expansion.launch(context)
             {
-                return self.stop_running_ahead(means);
+                return self.stop_running_ahead(context);
             } else if self.running().is_some() {
                 return;
             }
         }
     }
 
-    fn begin(&mut self, batch: &mut Batch<'_>, means: &mut Means<'_>) {
+    fn begin(&mut self, batch: &mut Batch<'_>, context: &mut SlotContext<'_>) {
         (self.job, self.noted) = (None, 0);
         if self.credit > 0
             && let Some((_, node)) = self.frontier.pop_first()
@@ -229,18 +233,18 @@ impl Lane {
             self.expansion = Some(Expansion::new(node, Vec::new()));
             return;
         }
-        self.stop_running_ahead(means);
+        self.stop_running_ahead(context);
         (self.job, self.expansion) = batch.begin().unzip();
     }
 
-    fn stop_running_ahead(&mut self, means: &mut Means<'_>) {
+    fn stop_running_ahead(&mut self, context: &mut SlotContext<'_>) {
         self.credit = 0;
         let frontier = std::mem::take(&mut self.frontier);
-        frontier.into_values().for_each(|node| means.keeper.shelve(&node.held.lineage));
+        frontier.into_values().for_each(|node| context.cache.shelve(&node.held.lineage));
     }
 
     /// Settles what becomes of the processes at the ends of new edges.
-    fn note_edges(&mut self, shared: Shared<'_, Held>, means: &mut Means<'_>) {
+    fn note_edges(&mut self, shared: Shared<'_, HeldParts>, context: &mut SlotContext<'_>) {
         let Some(expansion) = &mut self.expansion else { return };
         let replayed = std::mem::take(&mut expansion.replayed);
         if self.job.is_some() && replayed >= LONG_REPLAY {
@@ -250,17 +254,22 @@ impl Lane {
         for edge in &mut expansion.edges[first..] {
             self.credit = self.credit.saturating_sub(1);
             let Ok(node) = &mut edge.target else { continue };
-            let hash = shared.hash(&node.image, node.held.hash());
-            let key = (node.image.progress(), hash);
+            let hash = shared.hash(&node.encoded, node.held.hash());
+            let key = (node.encoded.progress(), hash);
             match self.frontier.get(&key) {
-                _ if shared.find(hash, &node.image, |known| known.equals(&node.held)).is_some() => {
+                _ if shared
+                    .find(hash, &node.encoded, |known| known.equals(&node.held))
+                    .is_some() =>
+                {
                     node.held.lineage.process.take();
                 }
-                Some(twin) if twin.image.equals(&node.image) && twin.held.equals(&node.held) => {
-                    *node = twin.clone();
+                Some(peer)
+                    if peer.encoded.equals(&node.encoded) && peer.held.equals(&node.held) =>
+                {
+                    *node = peer.clone();
                 }
                 None if self.credit > 0 => drop(self.frontier.insert(key, node.clone())),
-                _ => means.keeper.shelve(&node.held.lineage),
+                _ => context.cache.shelve(&node.held.lineage),
             }
         }
     }
@@ -269,8 +278,8 @@ impl Lane {
         match self.job {
             Some(place) => batch.finish(place, expansion),
             None if expansion.script.is_none() && expansion.findings.is_empty() => {
-                let Node { image, held } = expansion.node;
-                held.ahead.0.replace(Some((image, expansion.edges)));
+                let Node { encoded, held } = expansion.node;
+                held.ahead.0.replace(Some((encoded, expansion.edges)));
             }
             None => {}
         }

@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 
-use super::message::{Order, Report, Stride, fingerprint};
-use super::pool::{Mishap, Pool, Process};
-use crate::limits::Watch;
+use super::message::{Order, ReplayStep, Report, fingerprint};
+use super::pool::{NoAnswer, Pool, Process};
+use crate::limits::LimitGuard;
 
 /// A node's way back to the start, and the process that waits at it, if one does.
 pub(super) struct Lineage {
@@ -17,7 +17,7 @@ pub(super) struct Lineage {
 pub(super) enum Origin {
     /// With the fingerprint of the first states.
     Start(u64),
-    Step(Rc<Lineage>, Stride),
+    Step(Rc<Lineage>, ReplayStep),
 }
 
 impl Lineage {
@@ -48,7 +48,7 @@ pub(super) const LONG_REPLAY: usize = 64;
 const STRIDES_PER_ORDER: usize = 64;
 
 /// Keeps as many nodes alive as there is room for.
-pub(super) struct Keeper {
+pub(super) struct ProcessCache {
     pub(super) pool: Pool,
     /// Nodes that wait to be expanded, oldest first. The newest is needed last, and goes first.
     waiting: Vec<Weak<Lineage>>,
@@ -65,7 +65,7 @@ fn is_alive(node: &Weak<Lineage>) -> bool {
     node.upgrade().is_some_and(|node| node.is_alive())
 }
 
-impl Keeper {
+impl ProcessCache {
     pub(super) fn new(pool: Pool) -> Self {
         Self { pool, waiting: Vec::new(), checkpoints: VecDeque::new() }
     }
@@ -110,29 +110,28 @@ impl Keeper {
     pub(super) fn revive(
         &mut self,
         node: &Rc<Lineage>,
-        lane: usize,
-        watch: &Watch,
-    ) -> Result<(Process, usize), Mishap> {
+        slot: usize,
+        guard: &LimitGuard,
+    ) -> Result<(Process, usize), NoAnswer> {
         let (mut path, mut base) = (Vec::new(), node);
-        while let (false, Origin::Step(parent, stride)) = (base.is_alive(), &base.origin) {
-            path.push((base, stride));
+        while let (false, Origin::Step(parent, step)) = (base.is_alive(), &base.origin) {
+            path.push((base, step));
             base = parent;
         }
         path.reverse();
-        let mut process = self.begin_at(base, lane, watch)?;
+        let mut process = self.begin_at(base, slot, guard)?;
         // With a checkpoint half way, replays to the nodes of one burst cost twice the first.
         let (far, near) = path.split_at(if path.len() < LONG_REPLAY { 0 } else { path.len() / 2 });
         for (stretch, is_far) in [(far, true), (near, false)] {
             for chunk in stretch.chunks(STRIDES_PER_ORDER) {
-                let strides = chunk.iter().map(|&(_, stride)| stride.clone()).collect();
-                let report =
-                    self.pool.ask(&mut process, &Order::Replay { lane, strides }, watch)?;
+                let steps = chunk.iter().map(|&(_, step)| step.clone()).collect();
+                let report = self.pool.ask(&mut process, &Order::Replay { slot, steps }, guard)?;
                 if !matches!(report, Report::Replayed(true)) {
                     return Err(diverged());
                 }
             }
             if let Some((middle, _)) = stretch.last().filter(|_| is_far) {
-                self.leave_checkpoint(middle, &mut process, watch)?;
+                self.leave_checkpoint(middle, &mut process, guard)?;
             }
         }
         Ok((process, path.len()))
@@ -142,32 +141,32 @@ impl Keeper {
     fn begin_at(
         &mut self,
         base: &Rc<Lineage>,
-        lane: usize,
-        watch: &Watch,
-    ) -> Result<Process, Mishap> {
+        slot: usize,
+        guard: &LimitGuard,
+    ) -> Result<Process, NoAnswer> {
         if let Some(mut source) = base.process.take() {
-            let copy = self.pool.copy(&mut source, watch);
-            if matches!(copy, Ok(_) | Err(Mishap::Refused)) {
+            let copy = self.pool.copy(&mut source, guard);
+            if matches!(copy, Ok(_) | Err(NoAnswer::Refused)) {
                 base.process.replace(Some(source));
             }
             let used = self.checkpoints.iter().position(|node| node.as_ptr() == Rc::as_ptr(base));
             let used = used.and_then(|place| self.checkpoints.remove(place));
             self.checkpoints.extend(used);
             // If it was killed as it waited, an earlier ancestor will do at the next try.
-            return copy.map_err(|mishap| match mishap {
-                Mishap::Died(_) => Mishap::Refused,
+            return copy.map_err(|no_answer| match no_answer {
+                NoAnswer::Died(_) => NoAnswer::Refused,
                 other => other,
             });
         }
-        let mut process = self.pool.fresh(watch)?;
-        let report = self.pool.ask(&mut process, &Order::Start { lane, is_again: true }, watch)?;
+        let mut process = self.pool.fresh(guard)?;
+        let report = self.pool.ask(&mut process, &Order::Start { slot, is_again: true }, guard)?;
         match (report, &base.origin) {
             (Report::Stepped { edge, .. }, &Origin::Start(first))
                 if edge.target.is_ok() && fingerprint(&edge.record.effect) == first => {}
             _ => return Err(diverged()),
         }
         // Making the parts can cost far more than any step.
-        self.leave_checkpoint(base, &mut process, watch)?;
+        self.leave_checkpoint(base, &mut process, guard)?;
         Ok(process)
     }
 
@@ -175,8 +174,8 @@ impl Keeper {
         &mut self,
         node: &Rc<Lineage>,
         process: &mut Process,
-        watch: &Watch,
-    ) -> Result<(), Mishap> {
+        guard: &LimitGuard,
+    ) -> Result<(), NoAnswer> {
         let most = self.pool.capacity() / 4;
         self.checkpoints.retain(is_alive);
         while self.checkpoints.len() >= most
@@ -185,12 +184,12 @@ impl Keeper {
             release(&oldest);
         }
         if most > 0 && self.make_room(1) > 0 {
-            match self.pool.copy(process, watch) {
+            match self.pool.copy(process, guard) {
                 Ok(copy) => {
                     node.process.replace(Some(copy));
                     self.checkpoints.push_back(Rc::downgrade(node));
                 }
-                Err(Mishap::Refused) => {}
+                Err(NoAnswer::Refused) => {}
                 Err(other) => return Err(other),
             }
         }
@@ -198,6 +197,6 @@ impl Keeper {
     }
 }
 
-fn diverged() -> Mishap {
-    Mishap::Died("did something else when the same steps were taken again".to_owned())
+fn diverged() -> NoAnswer {
+    NoAnswer::Died("did something else when the same steps were taken again".to_owned())
 }

@@ -12,20 +12,20 @@ use serde::{Deserialize, Serialize};
 use super::remote::{Call, Reply};
 use crate::model::Saved;
 use crate::step::Finding;
-use crate::time::Image;
+use crate::time::EncodedState;
 
-/// From the coordinator, to a process that waits. A `lane` is the place of the beacon to use.
+/// From the coordinator, to a process that waits. A `slot` is the place of the crash page to use.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Order {
     /// Fork a process that waits as this one does.
     Copy,
     /// Make the parts, and enter their first states. With `is_again`, print nothing.
-    Start { lane: usize, is_again: bool },
+    Start { slot: usize, is_again: bool },
     /// Take steps that another process has taken before.
-    Replay { lane: usize, strides: Vec<Stride> },
+    Replay { slot: usize, steps: Vec<ReplayStep> },
     /// Take a step. Give the script's answers, and then fork at open questions: at most `forks`
     /// times, after which the answer is `true`.
-    Step { lane: usize, image: Rc<Image>, script: Vec<bool>, forks: usize },
+    Step { slot: usize, encoded: Rc<EncodedState>, script: Vec<bool>, forks: usize },
     /// The parent has had the answer `true`. Go on with `false`.
     Resume { forks: usize },
     /// In a single run, call a part.
@@ -44,12 +44,12 @@ pub(super) enum Report {
     },
     /// The system gave no process, or no socket.
     Refused,
-    /// Last words that are too long for the beacon.
-    Running(LastWords),
+    /// A crash note that is too long for the crash page.
+    Running(CrashNote),
     /// The step is over.
     Stepped {
         answers: Vec<bool>,
-        edge: Box<Edge<Arrival>>,
+        edge: Box<Edge<ReachedNode>>,
     },
     /// The answers lead nowhere. What the step found of its node is still so.
     Impossible {
@@ -63,8 +63,8 @@ pub(super) enum Report {
 
 /// One step of a path, with all that is needed to take it again.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Stride {
-    pub(super) image: Rc<Image>,
+pub(super) struct ReplayStep {
+    pub(super) encoded: Rc<EncodedState>,
     pub(super) answers: Vec<bool>,
     /// See [`fingerprint`].
     pub(super) fingerprint: u64,
@@ -84,8 +84,8 @@ pub(super) struct Edge<N> {
 
 /// The node at which a process now waits.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Arrival {
-    pub(super) image: Image,
+pub(super) struct ReachedNode {
+    pub(super) encoded: EncodedState,
     /// The parts that the step touched, in order.
     pub(super) saved: Vec<(usize, Option<Saved>)>,
 }
@@ -136,4 +136,4 @@ pub(super) type Causes = (Vec<RowId>, Vec<PartId>);
 
 /// The answers and the step so far, as model code is about to run. If that never returns, this is
 /// the edge of its failure.
-pub(super) type LastWords = (Vec<bool>, OwnedRecord);
+pub(super) type CrashNote = (Vec<bool>, OwnedRecord);

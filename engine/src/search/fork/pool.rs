@@ -15,18 +15,18 @@ use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use super::Bounds;
-use super::beacon::Beacon;
+use super::ProcessLimits;
 use super::channel::{Channel, frame};
-use super::family::{Family, Life};
+use super::crash_page::CrashPage;
 use super::message::{Order, Report};
-use super::system::Obituary;
-use crate::limits::Watch;
+use super::process_tree::{ProcessMain, ProcessTree};
+use super::system::ExitRecord;
+use crate::limits::LimitGuard;
 
 /// The longest that the coordinator sleeps before it looks at the limits again, in milliseconds.
 const TICK: u8 = 20;
-/// How long an obituary may lag behind the end of its process.
-const OBITUARY_LAG: Duration = Duration::from_secs(1);
+/// How long an exit record may lag behind the end of its process.
+const EXIT_RECORD_LAG: Duration = Duration::from_secs(1);
 
 /// A process. Dropping this closes its socket, and so lets it go.
 pub(super) struct Process {
@@ -44,7 +44,7 @@ pub(super) struct Process {
 impl Process {
     /// It never waits. A process that cannot be told is found dead when it is next heard.
     pub(super) fn tell(&mut self, order: &Order) {
-        let steps = if let Order::Replay { strides, .. } = order { strides.len() } else { 1 };
+        let steps = if let Order::Replay { steps, .. } = order { steps.len() } else { 1 };
         self.told = (Instant::now(), steps as u32);
         self.outbox = frame(order).unwrap_or_default();
         self.flush();
@@ -72,7 +72,7 @@ impl Drop for Process {
 }
 
 /// Why a process gave no answer.
-pub(super) enum Mishap {
+pub(super) enum NoAnswer {
     /// With the cause, in words.
     Died(String),
     /// The system gave no process, or no socket.
@@ -82,7 +82,7 @@ pub(super) enum Mishap {
 }
 
 pub(super) struct Pool {
-    family: Family,
+    tree: ProcessTree,
     patience: Duration,
     /// The most branches that may live, and the most that the system seems to allow.
     most: usize,
@@ -101,19 +101,24 @@ impl Pool {
     /// After a refusal, one more process is tried for after so many have been had.
     const BIRTHS_PER_TRY: usize = 256;
 
-    pub(super) fn new(bounds: Bounds, lanes: usize, life: Life<'_>) -> io::Result<Self> {
-        let (family, most) = (Family::new(lanes, life)?, bounds.processes - Bounds::STAFF);
+    pub(super) fn new(
+        bounds: ProcessLimits,
+        slots: usize,
+        main: ProcessMain<'_>,
+    ) -> io::Result<Self> {
+        let (tree, most) =
+            (ProcessTree::new(slots, main)?, bounds.processes - ProcessLimits::STAFF);
         let (living, leaving, promised, dead, births) = Default::default();
         let patience = bounds.patience;
-        Ok(Self { family, patience, most, capacity: most, living, leaving, promised, dead, births })
+        Ok(Self { tree, patience, most, capacity: most, living, leaving, promised, dead, births })
     }
 
     pub(super) fn capacity(&self) -> usize {
         self.capacity
     }
 
-    pub(super) fn beacon(&self, lane: usize) -> &Beacon {
-        &self.family.beacons.all()[lane]
+    pub(super) fn crash_page(&self, slot: usize) -> &CrashPage {
+        &self.tree.crash_pages.all()[slot]
     }
 
     /// How many more may be forked now.
@@ -129,7 +134,7 @@ impl Pool {
     /// Waits a little for there to be so much room, if there soon will be.
     pub(super) fn await_room(&mut self, wanted: usize) {
         let (started, wanted) = (Instant::now(), wanted.min(self.room_soon()));
-        self.read_obituaries();
+        self.read_exit_records();
         while self.room() < wanted {
             let is_late = started.elapsed().as_millis() >= TICK.into();
             if is_late || cfg!(not(target_os = "linux")) {
@@ -139,8 +144,8 @@ impl Pool {
                 return;
             }
             let _ =
-                poll(&mut [PollFd::new(self.family.obituaries.as_fd(), PollFlags::POLLIN)], 1_u8);
-            self.read_obituaries();
+                poll(&mut [PollFd::new(self.tree.exit_records.as_fd(), PollFlags::POLLIN)], 1_u8);
+            self.read_exit_records();
         }
     }
 
@@ -149,20 +154,20 @@ impl Pool {
         self.capacity = (self.living - self.leaving.borrow().len()).clamp(1, self.capacity);
     }
 
-    fn read_obituaries(&mut self) {
-        let mut page = [Obituary::default(); 64];
+    fn read_exit_records(&mut self) {
+        let mut page = [ExitRecord::default(); 64];
         let mut length = size_of_val(&page);
         while length == size_of_val(&page) {
             let bytes = page.as_flattened_mut().as_flattened_mut();
-            length = self.family.obituaries.read(bytes).unwrap_or(0);
-            let read = page[..length / size_of::<Obituary>()].iter();
-            let read = read.map(|obituary| obituary.map(i32::from_ne_bytes));
+            length = self.tree.exit_records.read(bytes).unwrap_or(0);
+            let read = page[..length / size_of::<ExitRecord>()].iter();
+            let read = read.map(|exit_record| exit_record.map(i32::from_ne_bytes));
             self.dead.extend(read.map(|[id, status]| (Pid::from_raw(id), status)));
         }
         self.count_out(|_| false);
     }
 
-    /// Stops counting those that were let go and have an obituary, or are otherwise known gone.
+    /// Stops counting those that were let go and have an exit record, or are otherwise known gone.
     fn count_out(&mut self, is_gone: impl Fn(Pid) -> bool) {
         let mut leaving = self.leaving.borrow_mut();
         self.living -= leaving.len();
@@ -171,18 +176,18 @@ impl Pool {
     }
 
     /// Takes in the child that `parent` has just reported.
-    pub(super) fn adopt(&mut self, parent: &mut Process, child: i32) -> Result<Process, Mishap> {
+    pub(super) fn adopt(&mut self, parent: &mut Process, child: i32) -> Result<Process, NoAnswer> {
         self.enrol(child, parent.channel.enclosure())
     }
 
-    fn enrol(&mut self, child: i32, channel: Option<Channel>) -> Result<Process, Mishap> {
+    fn enrol(&mut self, child: i32, channel: Option<Channel>) -> Result<Process, NoAnswer> {
         let (id, leaving) = (Pid::from_raw(child), self.leaving.clone());
         self.living += 1;
         let Some(channel) = channel else {
             // It finds its socket closed, and leaves.
             leaving.borrow_mut().push(id);
             self.shrink();
-            return Err(Mishap::Refused);
+            return Err(NoAnswer::Refused);
         };
         self.births += 1;
         if self.births.is_multiple_of(Self::BIRTHS_PER_TRY) {
@@ -193,9 +198,9 @@ impl Pool {
     }
 
     /// A process in which no model code has run.
-    pub(super) fn fresh(&mut self, watch: &Watch) -> Result<Process, Mishap> {
-        let root = &mut self.family.root;
-        root.send(&Order::Copy, None).map_err(|_| Mishap::Refused)?;
+    pub(super) fn fresh(&mut self, guard: &LimitGuard) -> Result<Process, NoAnswer> {
+        let root = &mut self.tree.root;
+        root.send(&Order::Copy, None).map_err(|_| NoAnswer::Refused)?;
         loop {
             let _ = poll(&mut [PollFd::new(root.as_fd(), PollFlags::POLLIN)], TICK);
             match root.try_receive() {
@@ -203,23 +208,27 @@ impl Pool {
                     let channel = root.enclosure();
                     return self.enrol(child, channel);
                 }
-                Ok(None) if watch.look().is_some() => return Err(Mishap::Stopped),
+                Ok(None) if guard.look().is_some() => return Err(NoAnswer::Stopped),
                 Ok(None) => {}
                 _ => {
                     self.shrink();
-                    return Err(Mishap::Refused);
+                    return Err(NoAnswer::Refused);
                 }
             }
         }
     }
 
     /// A copy of a process that waits.
-    pub(super) fn copy(&mut self, source: &mut Process, watch: &Watch) -> Result<Process, Mishap> {
-        match self.ask(source, &Order::Copy, watch)? {
+    pub(super) fn copy(
+        &mut self,
+        source: &mut Process,
+        guard: &LimitGuard,
+    ) -> Result<Process, NoAnswer> {
+        match self.ask(source, &Order::Copy, guard)? {
             Report::Forked { child, .. } => self.adopt(source, child),
             _ => {
                 self.shrink();
-                Err(Mishap::Refused)
+                Err(NoAnswer::Refused)
             }
         }
     }
@@ -229,16 +238,16 @@ impl Pool {
         &mut self,
         process: &mut Process,
         order: &Order,
-        watch: &Watch,
-    ) -> Result<Report, Mishap> {
+        guard: &LimitGuard,
+    ) -> Result<Report, NoAnswer> {
         process.tell(order);
         loop {
             self.wait([&*process]);
-            if let Some(report) = self.hear(process).map_err(Mishap::Died)? {
+            if let Some(report) = self.hear(process).map_err(NoAnswer::Died)? {
                 return Ok(report);
             }
-            if watch.look().is_some() {
-                return Err(Mishap::Stopped);
+            if guard.look().is_some() {
+                return Err(NoAnswer::Stopped);
             }
         }
     }
@@ -246,7 +255,7 @@ impl Pool {
     /// Sleeps until one of these may have news, or for a tick. Each has been heard out.
     pub(super) fn wait<'a>(&'a self, processes: impl IntoIterator<Item = &'a Process>) {
         let sources = processes.into_iter().map(|process| match process.silent_since {
-            Some(_) => PollFd::new(self.family.obituaries.as_fd(), PollFlags::POLLIN),
+            Some(_) => PollFd::new(self.tree.exit_records.as_fd(), PollFlags::POLLIN),
             None if process.outbox.is_empty() => {
                 PollFd::new(process.channel.as_fd(), PollFlags::POLLIN)
             }
@@ -255,7 +264,7 @@ impl Pool {
         let mut sources: Vec<_> = sources.collect();
         if sources.is_empty() {
             // All that can be awaited then is room.
-            sources.push(PollFd::new(self.family.obituaries.as_fd(), PollFlags::POLLIN));
+            sources.push(PollFd::new(self.tree.exit_records.as_fd(), PollFlags::POLLIN));
         }
         let _ = poll(&mut sources, TICK);
     }
@@ -275,13 +284,13 @@ impl Pool {
                 Err(_) => process.silent_since = Some(Instant::now()),
             }
         }
-        self.read_obituaries();
+        self.read_exit_records();
         if let Some(&status) = self.dead.get(&process.id) {
             process.silent_since.get_or_insert_with(Instant::now);
             return Err(cause_of_death(ExitStatus::from_raw(status)));
         }
         let cause = match process.silent_since {
-            Some(since) if since.elapsed() < OBITUARY_LAG => return Ok(None),
+            Some(since) if since.elapsed() < EXIT_RECORD_LAG => return Ok(None),
             Some(_) if is_gone(process.id) => return Err("its process died".to_owned()),
             // Its parent, which has to reap it, is in a step of its own.
             Some(since) if since.elapsed() < self.patience.saturating_mul(2) => return Ok(None),

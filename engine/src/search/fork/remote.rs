@@ -12,12 +12,12 @@ use serde::{Deserialize, Serialize};
 
 use super::channel::Channel;
 use super::message::{Order, Report};
-use super::pool::{Mishap, Pool, Process};
-use super::{Bounds, system};
-use crate::limits::{Limits, Watch};
+use super::pool::{NoAnswer, Pool, Process};
+use super::{ProcessLimits, system};
+use crate::limits::{LimitGuard, Limits};
 use crate::model::{
-    Atomic, Bag, Confluent, Context, Cost, Deadline, Delay, Function, Jotter, Letter, Model,
-    Oracle, Ports, Timer, context,
+    Atomic, Bag, Confluent, Context, Cost, Deadline, Delay, Function, Model, PortValue, Ports,
+    TimeQueries, Timer, TransitionBuffers, context,
 };
 use crate::step::caught;
 
@@ -26,14 +26,14 @@ pub(super) enum Call {
     Look,
     Output,
     Internal,
-    External(Vec<Letter>),
+    External(Vec<PortValue>),
     TimeAdvance,
     Confluent,
-    Budget,
+    StateCosts,
 }
 
 /// What a state says for real time: whether it is optional, its deadline and its costs.
-type Budget = (bool, Deadline, [Cost; 3]);
+type StateCosts = (bool, Deadline, [Cost; 3]);
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
@@ -42,29 +42,29 @@ pub(super) enum Reply {
     Choose(usize),
     /// For 32 bits of the nanoseconds elapsed, from this one up.
     Elapsed(u32),
-    Sent(Vec<Letter>),
+    Sent(Vec<PortValue>),
     /// With the states that it said it entered.
     Moved(State, Timer, Vec<String>),
     /// With whether it reads `elapsed`.
     Lasts(Delay, bool),
     Confluent(Confluent),
-    Budget(Box<Budget>),
+    StateCosts(Box<StateCosts>),
     Failed(String),
 }
 
 /// Stand-ins for the model's parts, in their first states.
-pub(crate) fn parts(model: &Model, bounds: Bounds, limits: Limits) -> Vec<Box<dyn Atomic>> {
-    let watch = Watch::new(limits);
+pub(crate) fn parts(model: &Model, bounds: ProcessLimits, limits: Limits) -> Vec<Box<dyn Atomic>> {
+    let guard = LimitGuard::new(limits);
     let host = Pool::new(bounds, 1, &|channel, _| serve(model, channel)).and_then(|mut pool| {
-        let process = pool.fresh(&watch).map_err(|_| io::Error::other("the system gave none"))?;
+        let process = pool.fresh(&guard).map_err(|_| io::Error::other("the system gave none"))?;
         Ok((process, pool))
     });
     let host = host.map_err(|error| format!("has no process to run in: {error}"));
-    let link = Rc::new(RefCell::new(Link { host, watch }));
+    let link = Rc::new(RefCell::new(Link { host, guard }));
     let stand_in = |place| -> Box<dyn Atomic> {
         let ports = model.wiring.ports(PartId::new(place)).clone();
         let (state, reads_elapsed) = (RefCell::new(None), true.into());
-        Box::new(StandIn {
+        Box::new(RemotePart {
             place,
             ports,
             link: link.clone(),
@@ -79,16 +79,16 @@ pub(crate) fn parts(model: &Model, bounds: Bounds, limits: Limits) -> Vec<Box<dy
 struct Link {
     /// After a failure, every call fails with the same cause.
     host: Result<(Process, Pool), String>,
-    watch: Watch,
+    guard: LimitGuard,
 }
 
 impl Link {
     fn ask(&mut self, order: &Order) -> Result<Reply, String> {
         let (process, pool) = self.host.as_mut().map_err(|cause| cause.clone())?;
-        let cause = match pool.ask(process, order, &self.watch) {
-            Ok(Report::Replied(Reply::Failed(cause))) | Err(Mishap::Died(cause)) => cause,
+        let cause = match pool.ask(process, order, &self.guard) {
+            Ok(Report::Replied(Reply::Failed(cause))) | Err(NoAnswer::Died(cause)) => cause,
             Ok(Report::Replied(reply)) => return Ok(reply),
-            _ => match self.watch.passed() {
+            _ => match self.guard.passed() {
                 Some(limit) => format!("was stopped in a step by {limit}"),
                 None => "its process sent a damaged message".to_owned(),
             },
@@ -98,17 +98,17 @@ impl Link {
     }
 }
 
-struct StandIn {
+struct RemotePart {
     place: usize,
     ports: Ports,
     link: Rc<RefCell<Link>>,
     /// These are fetched with a call that has a way to fail.
     state: RefCell<Option<State>>,
     reads_elapsed: std::cell::Cell<bool>,
-    budget: RefCell<Option<Budget>>,
+    budget: RefCell<Option<StateCosts>>,
 }
 
-impl StandIn {
+impl RemotePart {
     fn call(&self, call: Call) -> Result<Reply, String> {
         self.link.borrow_mut().ask(&Order::Call(self.place, call))
     }
@@ -124,8 +124,8 @@ impl StandIn {
                     (context.elapsed_bounds().0.as_nanos() >> bit) as u32 as usize
                 }
                 Ok(Reply::Choose(among)) => context.choose(among),
-                Ok(Reply::Sent(letters)) => {
-                    letters
+                Ok(Reply::Sent(port_values)) => {
+                    port_values
                         .into_iter()
                         .for_each(|(port, value)| context.send(port as usize, value));
                     return Timer::Keep;
@@ -145,9 +145,9 @@ impl StandIn {
         }
     }
 
-    fn budget(&self) -> Budget {
-        let fetch = || match self.call(Call::Budget) {
-            Ok(Reply::Budget(budget)) => *budget,
+    fn budget(&self) -> StateCosts {
+        let fetch = || match self.call(Call::StateCosts) {
+            Ok(Reply::StateCosts(budget)) => *budget,
             other => {
                 let cause = other.err().unwrap_or_default();
                 (false, Deadline::failed(&cause), Function::ALL.map(|_| Cost::failed(&cause)))
@@ -165,7 +165,7 @@ impl StandIn {
     }
 }
 
-impl Atomic for StandIn {
+impl Atomic for RemotePart {
     fn ports(&self) -> Ports {
         self.ports.clone()
     }
@@ -195,7 +195,7 @@ impl Atomic for StandIn {
     }
 
     fn external(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Timer {
-        self.relay(Call::External(bag.letters().collect()), context)
+        self.relay(Call::External(bag.port_values().collect()), context)
     }
 
     /// If this fails, so does the transition that follows.
@@ -233,7 +233,7 @@ fn serve(model: &Model, mut channel: Channel) -> io::Result<()> {
                 unmade => unmade.insert(model.parts[place].make()?),
             };
             let id = PartId::new(place);
-            obey(&mut **part, id, model.wiring.ports(id), call, &mut Asker(&mut channel))
+            obey(&mut **part, id, model.wiring.ports(id), call, &mut RemoteQueries(&mut channel))
         });
         system::flush();
         if channel.send(&Report::Replied(reply.unwrap_or_else(Reply::Failed)), None).is_err() {
@@ -248,17 +248,19 @@ fn obey(
     id: PartId,
     ports: &Ports,
     call: Call,
-    asker: &mut Asker<'_>,
+    asker: &mut RemoteQueries<'_>,
 ) -> Result<Reply, String> {
-    let (mut jotter, mut sent) =
-        (Jotter { entered: Some(Vec::new()), ..Jotter::default() }, Vec::new());
-    let mut context = context(id, asker, &mut jotter);
+    let (mut buffers, mut sent) = (
+        TransitionBuffers { entered: Some(Vec::new()), ..TransitionBuffers::default() },
+        Vec::new(),
+    );
+    let mut context = context(id, asker, &mut buffers);
     let timer = match &call {
         Call::TimeAdvance => return Ok(Reply::Lasts(part.time_advance(), part.reads_elapsed())),
         Call::Confluent => return Ok(Reply::Confluent(part.confluent())),
-        Call::Budget => {
+        Call::StateCosts => {
             let costs = Function::ALL.map(|function| part.cost(function));
-            return Ok(Reply::Budget(Box::new((part.is_optional(), part.deadline(), costs))));
+            return Ok(Reply::StateCosts(Box::new((part.is_optional(), part.deadline(), costs))));
         }
         Call::Look => Timer::Keep,
         Call::Output => {
@@ -270,19 +272,23 @@ fn obey(
             part.internal(&mut context);
             Timer::Restart
         }
-        Call::External(letters) => {
-            let tickets: Vec<_> = letters.iter().map(|letter| letter.0).zip(0..).collect();
-            part.external(Bag { names: &ports.inputs, tickets: &tickets, letters }, &mut context)
+        Call::External(port_values) => {
+            let tickets: Vec<_> =
+                port_values.iter().map(|port_value| port_value.0).zip(0..).collect();
+            part.external(
+                Bag { names: &ports.inputs, tickets: &tickets, port_values },
+                &mut context,
+            )
         }
     };
     context.fault.into_inner().map_or(Ok(()), Err)?;
-    Ok(Reply::Moved(part.state(), timer, jotter.entered.unwrap_or_default()))
+    Ok(Reply::Moved(part.state(), timer, buffers.entered.unwrap_or_default()))
 }
 
 /// Passes a part's questions on to the run.
-struct Asker<'a>(&'a mut Channel);
+struct RemoteQueries<'a>(&'a mut Channel);
 
-impl Asker<'_> {
+impl RemoteQueries<'_> {
     fn ask(&mut self, question: Reply) -> usize {
         match self.0.send(&Report::Replied(question), None).and_then(|()| self.0.receive()) {
             Ok(Order::Answer(answer)) => answer,
@@ -291,7 +297,7 @@ impl Asker<'_> {
     }
 }
 
-impl Oracle for Asker<'_> {
+impl TimeQueries for RemoteQueries<'_> {
     fn within(&mut self, _: PartId, limit: Duration, strict: bool) -> Option<bool> {
         Some(self.ask(Reply::Within(limit, strict)) == 1)
     }

@@ -16,7 +16,7 @@ use nix::sys::mman::{MapFlags, ProtFlags, mmap_anonymous, munmap};
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 use nix::unistd::{ForkResult, Pid};
 
-use super::beacon::Beacon;
+use super::crash_page::CrashPage;
 
 /// Gives the child's id in the parent, and `None` in the child, which must end by [`leave`].
 pub(super) fn fork() -> io::Result<Option<Pid>> {
@@ -49,19 +49,19 @@ pub(super) fn own_received(descriptor: RawFd) -> OwnedFd {
 }
 
 /// Where [`reap`] writes.
-static OBITUARIES: AtomicI32 = AtomicI32::new(-1);
+static EXIT_RECORDS: AtomicI32 = AtomicI32::new(-1);
 
 /// A process's id and its wait status, in native order. A pipe never splits so short a write.
-pub(super) type Obituary = [[u8; 4]; 2];
+pub(super) type ExitRecord = [[u8; 4]; 2];
 
 /// Makes this process and its descendants report their dead children, while they [`idle`].
-pub(super) fn report_deaths(obituaries: PipeWriter) -> io::Result<()> {
+pub(super) fn report_deaths(exit_records: PipeWriter) -> io::Result<()> {
     extern "C" fn on_death(_: libc::c_int) {
         let errno = Errno::last_raw();
         while reap(libc::WNOHANG).is_some() {}
         Errno::set_raw(errno);
     }
-    OBITUARIES.store(obituaries.into_raw_fd(), Ordering::Relaxed);
+    EXIT_RECORDS.store(exit_records.into_raw_fd(), Ordering::Relaxed);
     SigSet::from(Signal::SIGCHLD).thread_block()?;
     let handlers = [
         (Signal::SIGCHLD, SigHandler::Handler(on_death)),
@@ -88,14 +88,14 @@ pub(super) fn idle<T>(wait: impl FnOnce() -> T) -> T {
     outcome
 }
 
-/// Reaps one child, and writes its obituary.
+/// Reaps one child, and writes its exit record.
 pub(super) fn reap(options: libc::c_int) -> Option<Pid> {
     let mut status = 0;
     // SAFETY: `status` can be written. nix's own call loses a child that a real-time signal killed.
     let child = retry(|| Errno::result(unsafe { libc::waitpid(-1, &raw mut status, options) }));
     let child = child.ok().filter(|&child| child > 0)?;
-    let obituary: Obituary = [child, status].map(i32::to_ne_bytes);
-    let (pipe, bytes) = (OBITUARIES.load(Ordering::Relaxed), obituary.as_flattened());
+    let exit_record: ExitRecord = [child, status].map(i32::to_ne_bytes);
+    let (pipe, bytes) = (EXIT_RECORDS.load(Ordering::Relaxed), exit_record.as_flattened());
     // SAFETY: so many bytes can be read there.
     let _ =
         retry(|| Errno::result(unsafe { libc::write(pipe, bytes.as_ptr().cast(), bytes.len()) }));
@@ -112,32 +112,32 @@ pub(super) fn retry<T>(mut call: impl FnMut() -> nix::Result<T>) -> nix::Result<
     }
 }
 
-/// A beacon for each lane, in memory that forked processes share.
-pub(super) struct Beacons(NonNull<[Beacon]>);
+/// A crash page for each worker slot, in memory that forked processes share.
+pub(super) struct CrashPages(NonNull<[CrashPage]>);
 
-impl Beacons {
+impl CrashPages {
     pub(super) fn new(count: usize) -> io::Result<Self> {
-        let bytes = NonZeroUsize::new(count * size_of::<Beacon>()).ok_or(Errno::EINVAL)?;
+        let bytes = NonZeroUsize::new(count * size_of::<CrashPage>()).ok_or(Errno::EINVAL)?;
         let access = ProtFlags::PROT_READ | ProtFlags::PROT_WRITE;
         // SAFETY: the system picks the address, so nothing is replaced.
         let start = unsafe { mmap_anonymous(None, bytes, access, MapFlags::MAP_SHARED) }?;
         Ok(Self(NonNull::slice_from_raw_parts(start.cast(), count)))
     }
 
-    pub(super) fn all(&self) -> &[Beacon] {
+    pub(super) fn all(&self) -> &[CrashPage] {
         // SAFETY: the mapping is aligned, began as zeros, and lives as long as `self`.
         unsafe { self.0.as_ref() }
     }
 
-    pub(super) fn leak(self) -> &'static [Beacon] {
+    pub(super) fn leak(self) -> &'static [CrashPage] {
         // SAFETY: as in `all`, and now it is never unmapped.
         unsafe { std::mem::ManuallyDrop::new(self).0.as_ref() }
     }
 }
 
-impl Drop for Beacons {
+impl Drop for CrashPages {
     fn drop(&mut self) {
         // SAFETY: this is the mapping that `new` made, and no reference to it is left.
-        let _ = unsafe { munmap(self.0.cast(), self.0.len() * size_of::<Beacon>()) };
+        let _ = unsafe { munmap(self.0.cast(), self.0.len() * size_of::<CrashPage>()) };
     }
 }

@@ -1,20 +1,20 @@
-//! For a scheduler that keeps timers of its own, among the marks. The timeline then takes the rows,
+//! For a scheduler that keeps timers of its own, among the marks. The time state then takes the rows,
 //! and knows one other event: the alarm at which its owner wants to go on.
 
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
 use ffdevs_trees::internal::PartId;
 
-use super::Timeline;
+use super::TimeState;
 use super::countdowns::{Countdown, Due, Urgency};
 use super::instant::Instant;
 use super::select::Next;
 use crate::scenario::Plan;
 use crate::time::chooser::Chooser;
 
-impl Timeline {
+impl TimeState {
     /// Begins a step.
     pub(crate) fn begin(&mut self) {
-        self.trace.reset(self.now);
+        self.current.reset(self.now);
     }
 
     pub(crate) fn zone(&self) -> &Zone {
@@ -57,16 +57,18 @@ impl Timeline {
 
     /// Says when the step under way happens. Every row that is still to come is later.
     pub(crate) fn stamp(&mut self, time: Point) {
-        self.trace.time = time;
+        self.current.time = time;
     }
 
     /// Whether a row may come by this time and by the horizon. `false` is certain.
     pub(crate) fn expects_row_by(&self, plan: &Plan<'_>, time: Point) -> bool {
         let time = self.zone.latest(time).min(plan.legend.until.as_nanos());
-        let mut firsts = self.lanes.iter().zip(&plan.lanes).filter_map(|(lane, rows)| {
-            let row = &plan.legend.rows[rows[lane.pending(rows.len()).next()? as usize].index()];
-            Some(self.zone.earliest(lane.anchor.later(row.earliest.as_nanos())))
-        });
+        let mut firsts =
+            self.cursors.iter().zip(&plan.rows_by_clock).filter_map(|(cursor, rows)| {
+                let row =
+                    &plan.legend.rows[rows[cursor.pending(rows.len()).next()? as usize].index()];
+                Some(self.zone.earliest(cursor.anchor.later(row.earliest.as_nanos())))
+            });
         firsts.any(|earliest| earliest <= time)
             || plan.tied.as_ref().is_some_and(|order| self.tied.reaches(order, time))
     }
@@ -86,7 +88,7 @@ impl Timeline {
         self.gather(plan);
         let next = self.select(plan, chooser);
         self.timers.set(bell, Countdown::default());
-        (next, self.trace.due.pop().is_some())
+        (next, self.current.due.pop().is_some())
     }
 
     /// Says that the start is over, though [`wait`](Self::wait) may never have been called.

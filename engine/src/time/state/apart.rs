@@ -6,12 +6,12 @@ use ffdevs_intervals::internal::{Point, Variable};
 use ffdevs_intervals::{Duration, Seconds};
 use ffdevs_trees::internal::PartId;
 
-use super::Timeline;
+use super::TimeState;
 use super::countdowns::{Countdown, Urgency};
 use crate::model::{ELAPSED_AS_NUMBER, FORGOTTEN};
 use crate::scenario::Plan;
 
-impl Timeline {
+impl TimeState {
     /// The whole nanoseconds that can have passed since a part's timer restarted.
     pub(super) fn elapsed(&self, part: PartId) -> Result<(Duration, Duration), &'static str> {
         if !self.encloses {
@@ -45,7 +45,7 @@ impl Timeline {
         };
         let (zone, now) = (&self.zone, self.now);
         own_variable(&mut self.now);
-        self.lanes.iter_mut().for_each(|lane| own_variable(&mut lane.anchor));
+        self.cursors.iter_mut().for_each(|cursor| own_variable(&mut cursor.anchor));
         self.tied.live.iter_mut().for_each(|live| own_variable(&mut live.value));
         self.marks.iter_mut().for_each(&mut own_variable);
         self.timers.edit(|Countdown { entered, due }| {
@@ -68,7 +68,7 @@ impl Timeline {
         self.zone.project(&variables, &mut self.spare);
         std::mem::swap(&mut self.zone, &mut self.spare);
         self.zone.forget_differences();
-        let kept = &mut self.trace.kept;
+        let kept = &mut self.current.kept;
         *kept = times.iter().map(|time| kept[time.variable.index() - 1]).collect();
     }
 

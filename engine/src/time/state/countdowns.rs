@@ -1,7 +1,7 @@
 //! The parts' timers.
 //!
-//! An image lists the timers one by one. In a large model it lists only those that hang on a
-//! variable, and shares the rest with other images, so that idle parts cost nothing.
+//! An encoded state lists the timers one by one. In a large model it lists only those that hang on a
+//! variable, and shares the rest with other encoded states, so that idle parts cost nothing.
 
 use std::hash::BuildHasher;
 
@@ -11,7 +11,7 @@ use foldhash::fast::FixedState;
 
 use super::saving::{halves, pair};
 use crate::time::agenda::Agenda;
-use crate::time::encoded::{ExactTimers, Sketch};
+use crate::time::encoded::{ExactTimers, StateEncoder};
 use crate::time::persistent::{Item, Persistent};
 
 /// A part's timer.
@@ -58,9 +58,9 @@ pub(super) struct Countdowns {
     all: Vec<Countdown>,
     /// The parts that can be due, by the earliest that they can be.
     pub(super) agenda: Agenda<i64>,
-    /// The parts whose timers an image lists, in order.
+    /// The parts whose timers an encoded state lists, in order.
     listed: Vec<PartId>,
-    /// In a large model: the other timers as of the last image loaded or saved, and the parts changed since.
+    /// In a large model: the other timers as of the last encoded state loaded or saved, and the parts changed since.
     exact: Option<ExactTimers>,
     changed: Vec<PartId>,
     spare: Vec<PartId>,
@@ -128,16 +128,16 @@ impl Countdowns {
         self.listed = listed;
     }
 
-    /// The timers' facts come last among an image's.
-    pub(super) fn save_facts(&mut self, sketch: &mut Sketch) {
+    /// The timers' facts come last among an encoded state's.
+    pub(super) fn save_facts(&mut self, encoder: &mut StateEncoder) {
         for &part in &self.listed {
             let Countdown { entered, due } = self.get(part);
             let kind = due.map_or(0, |due| due.urgency as u32) << 1 | u32::from(entered.is_some());
-            sketch.words.extend([pair(part.index() as u32, kind), due.map_or(0, |due| due.width)]);
+            encoder.words.extend([pair(part.index() as u32, kind), due.map_or(0, |due| due.width)]);
         }
         let Some(exact) = &mut self.exact else { return };
-        // What the sketch no longer shares can be changed in place.
-        sketch.exact = None;
+        // What the encoder no longer shares can be changed in place.
+        encoder.exact = None;
         for index in self.changed.drain(..).map(PartId::index) {
             let old = *exact.countdowns.get(index);
             let new = Some(self.all[index])
@@ -149,16 +149,16 @@ impl Countdowns {
                 exact.countdowns.set(index, new);
             }
         }
-        sketch.exact = Some(exact.clone());
+        encoder.exact = Some(exact.clone());
     }
 
-    pub(super) fn save_points(&self, sketch: &mut Sketch) {
+    pub(super) fn save_points(&self, encoder: &mut StateEncoder) {
         for &part in &self.listed {
             let Countdown { entered, due } = self.get(part);
             entered
                 .into_iter()
                 .chain(due.map(|due| due.earliest))
-                .for_each(|point| sketch.push_point(point));
+                .for_each(|point| encoder.push_point(point));
         }
     }
 

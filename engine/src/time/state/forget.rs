@@ -1,21 +1,21 @@
-//! The end of a step: the timeline is put in normal form again.
+//! The end of a step: the time state is put in normal form again.
 
 use ffdevs_intervals::internal::Point;
 
-use super::Timeline;
+use super::TimeState;
 use crate::scenario::Plan;
 use crate::time::normal::Renamer;
 
-impl Timeline {
+impl TimeState {
     /// Ends the step whose transitions have run. Points are met in the order in which they are saved.
     pub(crate) fn forget(&mut self, plan: &Plan<'_>) {
-        self.now = self.trace.time;
+        self.now = self.current.time;
         self.normalise(plan);
     }
 
     /// The same, where only the states reached matter, and not the time of the last step.
     pub(crate) fn forget_and_wait(&mut self, plan: &Plan<'_>) {
-        self.now = self.trace.time;
+        self.now = self.current.time;
         self.let_time_pass(plan);
         self.normalise(plan);
     }
@@ -35,22 +35,22 @@ impl Timeline {
         }
         // A constraint that later ones have overtaken lies on no shortest path, and can go.
         let zone = &self.zone;
-        self.trace
+        self.current
             .constraints
             .retain(|constraint| zone.bound(constraint.left, constraint.right) == constraint.bound);
 
-        let mut renamer = Renamer::new(zone, &mut self.renaming, &mut self.trace.kept);
+        let mut renamer = Renamer::new(zone, &mut self.renaming, &mut self.current.kept);
         renamer.rename(&mut self.now);
-        for (lane, rows) in self.lanes.iter_mut().zip(&plan.lanes).skip(1) {
-            if lane.taken() == rows.len() {
-                lane.anchor = Point::exact(0);
+        for (cursor, rows) in self.cursors.iter_mut().zip(&plan.rows_by_clock).skip(1) {
+            if cursor.taken() == rows.len() {
+                cursor.anchor = Point::exact(0);
             }
-            renamer.rename(&mut lane.anchor);
+            renamer.rename(&mut cursor.anchor);
         }
         self.tied.live.iter_mut().for_each(|live| renamer.rename(&mut live.value));
         self.marks.iter_mut().for_each(|mark| renamer.rename(mark));
         self.timers.rename(|point| renamer.rename(point));
-        zone.project(&self.trace.kept, &mut self.spare);
+        zone.project(&self.current.kept, &mut self.spare);
         std::mem::swap(&mut self.zone, &mut self.spare);
         if plan.legend.encloses {
             self.set_apart();

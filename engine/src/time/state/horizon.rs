@@ -2,12 +2,12 @@
 
 use ffdevs_trees::internal::PartId;
 
-use super::Timeline;
+use super::TimeState;
 use super::countdowns::Urgency;
-use super::lane::Lane;
+use super::cursor::RowCursor;
 use super::tied::Tied;
 
-impl Timeline {
+impl TimeState {
     /// Whether the timer of a part that `counts` is running.
     pub(crate) fn has_timer(&self, counts: impl Fn(PartId) -> bool) -> bool {
         let mut is_found = false;
@@ -21,7 +21,7 @@ impl Timeline {
     /// Turns the end that was just selected into a step to the horizon itself. The rows that have
     /// not come are forgotten, and every timer is due strictly later.
     pub(crate) fn cross_horizon(&mut self) {
-        let until = self.trace.time.offset;
+        let until = self.current.time.offset;
         let mut overlapping = Vec::new();
         self.timers.agenda.visit(|earliest, part| {
             overlapping.extend((earliest <= until).then_some(part));
@@ -34,7 +34,7 @@ impl Timeline {
                 self.timers.set(part, countdown);
             }
         }
-        self.lanes.fill(Lane::default());
+        self.cursors.fill(RowCursor::default());
         self.tied = Tied::default();
         (self.begun, self.has_taken_rows, self.is_past_horizon) = (true, false, true);
     }

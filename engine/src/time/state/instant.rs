@@ -4,7 +4,7 @@ use ffdevs_intervals::Interval;
 use ffdevs_intervals::internal::Point;
 use ffdevs_trees::internal::Note;
 
-use super::Timeline;
+use super::TimeState;
 use super::select::Candidate;
 use crate::scenario::Plan;
 use crate::time::chooser::Chooser;
@@ -19,7 +19,7 @@ pub(super) enum Instant {
     Over,
 }
 
-impl Timeline {
+impl TimeState {
     /// Settles whether all the steps at `now` are over. It is asked after the survey.
     pub(crate) fn close_instant(&mut self, chooser: &mut impl Chooser) -> bool {
         // These are all upper bounds on `now`, so they can be met together if each can.
@@ -34,7 +34,7 @@ impl Timeline {
         let is_over = can_end && (!can_go_on || chooser.choose());
         self.instant = if is_over { Instant::Over } else { Instant::GoesOn };
         if is_over {
-            self.trace.notes.extend(self.notes_timers.then_some(Note::Closed));
+            self.current.notes.extend(self.notes_timers.then_some(Note::Closed));
             for place in 0..self.candidates.len() {
                 self.candidates[place].prompt = false;
                 self.assume(self.now.before(self.candidates[place].latest));

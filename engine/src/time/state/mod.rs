@@ -5,10 +5,10 @@
 mod alarm;
 mod apart;
 mod countdowns;
+mod cursor;
 mod forget;
 mod horizon;
 mod instant;
-mod lane;
 mod saving;
 mod select;
 mod symmetry;
@@ -21,15 +21,15 @@ use ffdevs_trees::internal::{Note, PartId, RowId, Timing};
 
 pub(crate) use self::countdowns::Countdown;
 use self::countdowns::Countdowns;
+use self::cursor::RowCursor;
 use self::instant::Instant;
-use self::lane::Lane;
 use self::select::Candidate;
 pub(crate) use self::select::Next;
 use self::tied::Tied;
 use crate::scenario::Plan;
 use crate::step::Finding;
 
-pub(crate) struct Timeline {
+pub(crate) struct TimeState {
     zone: Zone,
     /// The time of the last step, or the start.
     now: Point,
@@ -37,7 +37,7 @@ pub(crate) struct Timeline {
     begun: bool,
     /// Whether the branch has crossed the horizon, in a look ahead.
     pub(crate) is_past_horizon: bool,
-    lanes: Vec<Lane>,
+    cursors: Vec<RowCursor>,
     tied: Tied,
     timers: Countdowns,
     /// Facts and times that its owner wants kept with each node.
@@ -46,13 +46,13 @@ pub(crate) struct Timeline {
 
     notes_timers: bool,
     encloses: bool,
-    pub(crate) trace: Trace,
+    pub(crate) current: CurrentStep,
     /// The events in reach of the step under way, and a time by which one surely comes, or else
     /// some time past the horizon.
     candidates: Vec<Candidate>,
     deadline: i64,
     instant: Instant,
-    /// Whether the step under way has. The trace lends its rows to the transitions.
+    /// Whether the step under way has. The current lends its rows to the transitions.
     has_taken_rows: bool,
     renaming: Vec<Option<Point>>,
     spare: Zone,
@@ -60,7 +60,7 @@ pub(crate) struct Timeline {
 
 /// What the step under way has done.
 #[derive(Default)]
-pub(crate) struct Trace {
+pub(crate) struct CurrentStep {
     pub(crate) rows: Vec<RowId>,
     pub(crate) due: Vec<PartId>,
     pub(crate) notes: Vec<Note>,
@@ -71,7 +71,7 @@ pub(crate) struct Trace {
     kept: Vec<Point>,
 }
 
-impl Trace {
+impl CurrentStep {
     pub(crate) fn timing(&self) -> Timing<'_> {
         Timing {
             fresh: self.fresh,
@@ -93,23 +93,23 @@ impl Trace {
     }
 }
 
-impl Timeline {
+impl TimeState {
     /// The start, in the middle of the step that enters the first states.
     pub(crate) fn new(plan: &Plan<'_>) -> Self {
         let now = Point::exact(plan.legend.start.as_nanos());
-        let mut timeline = Self {
+        let mut time_state = Self {
             zone: Zone::default(),
             now,
             begun: false,
             is_past_horizon: false,
-            lanes: vec![Lane::default(); plan.lanes.len()],
+            cursors: vec![RowCursor::default(); plan.rows_by_clock.len()],
             tied: Tied::default(),
             timers: Countdowns::new(plan.legend.parts.len(), plan.shares_timers),
             memory: Vec::new(),
             marks: Vec::new(),
             encloses: plan.legend.encloses,
             notes_timers: plan.notes_timers,
-            trace: Trace { time: now, ..Trace::default() },
+            current: CurrentStep { time: now, ..CurrentStep::default() },
             candidates: Vec::new(),
             deadline: 0,
             instant: Instant::Open,
@@ -117,15 +117,15 @@ impl Timeline {
             renaming: Vec::new(),
             spare: Zone::default(),
         };
-        for (lane, clock) in (1..plan.lanes.len()).zip(&plan.legend.clocks) {
-            let offset = timeline.add_time(0);
+        for (cursor, clock) in (1..plan.rows_by_clock.len()).zip(&plan.legend.clocks) {
+            let offset = time_state.add_time(0);
             let (least, most) =
                 (Point::exact(clock.least.as_nanos()), Point::exact(clock.most.as_nanos()));
-            timeline.assume(least.precedes(offset, clock.least_open));
-            timeline.assume(offset.by(most));
-            timeline.lanes[lane].anchor = offset;
+            time_state.assume(least.precedes(offset, clock.least_open));
+            time_state.assume(offset.by(most));
+            time_state.cursors[cursor].anchor = offset;
         }
-        timeline
+        time_state
     }
 
     pub(crate) fn now(&self) -> Point {
@@ -134,12 +134,12 @@ impl Timeline {
 
     /// How long after `mark` the step under way can be.
     pub(crate) fn since(&self, mark: Point) -> Interval {
-        self.zone.difference(self.trace.time, mark)
+        self.zone.difference(self.current.time, mark)
     }
 
     /// A new time, about which nothing is known. It is measured from `near`, to keep bounds small.
     fn add_time(&mut self, near: i64) -> Point {
-        self.trace.fresh += 1;
+        self.current.fresh += 1;
         Point { variable: self.zone.add_variable(), offset: near }
     }
 
@@ -148,7 +148,7 @@ impl Timeline {
     fn assume(&mut self, constraint: Constraint) {
         if !self.zone.implies(constraint) {
             assert!(self.zone.constrain(constraint), "the zone allows what is assumed");
-            self.trace.constraints.push(constraint);
+            self.current.constraints.push(constraint);
         }
     }
 }

@@ -1,9 +1,9 @@
-//! A timeline between steps, as an image.
+//! A time state between steps, as an encoded state.
 
-use super::Timeline;
-use super::lane::Lane;
+use super::TimeState;
+use super::cursor::RowCursor;
 use super::tied::Live;
-use crate::time::encoded::{Image, Progress, Sketch};
+use crate::time::encoded::{EncodedState, Progress, StateEncoder};
 
 /// Two small numbers in one word.
 pub(super) fn pair(high: u32, low: u32) -> i64 {
@@ -14,9 +14,9 @@ pub(super) fn halves(word: i64) -> (u32, u32) {
     ((word >> 32) as u32, word as u32)
 }
 
-impl Timeline {
-    pub(crate) fn save(&mut self, sketch: &mut Sketch) {
-        let facts = &mut sketch.words;
+impl TimeState {
+    pub(crate) fn save(&mut self, encoder: &mut StateEncoder) {
+        let facts = &mut encoder.words;
         facts.clear();
         facts.push(pair(
             self.marks.len() as u32,
@@ -25,53 +25,57 @@ impl Timeline {
                 | u32::from(self.begun),
         ));
         facts.extend_from_slice(&self.memory);
-        for lane in &self.lanes {
-            facts.push(pair(lane.reach, lane.skipped.len() as u32));
-            facts.extend(lane.skipped.iter().map(|&place| i64::from(place)));
+        for cursor in &self.cursors {
+            facts.push(pair(cursor.reach, cursor.skipped.len() as u32));
+            facts.extend(cursor.skipped.iter().map(|&place| i64::from(place)));
         }
         facts.push(pair(self.tied.introduced, self.tied.live.len() as u32));
         facts.extend(self.tied.live.iter().map(|live| pair(live.unknown, live.is_taken.into())));
-        self.timers.save_facts(sketch);
-        sketch.end_facts();
+        self.timers.save_facts(encoder);
+        encoder.end_facts();
 
-        sketch.push_point(self.now);
-        self.lanes[1..].iter().for_each(|lane| sketch.push_point(lane.anchor));
-        self.tied.live.iter().for_each(|live| sketch.push_point(live.value));
-        self.marks.iter().for_each(|&mark| sketch.push_point(mark));
-        self.timers.save_points(sketch);
-        sketch.end_points(&self.zone);
-        sketch.shape.is_past_horizon = self.is_past_horizon;
-        sketch.shape.rows_taken = self.progress().rows as u32;
+        encoder.push_point(self.now);
+        self.cursors[1..].iter().for_each(|cursor| encoder.push_point(cursor.anchor));
+        self.tied.live.iter().for_each(|live| encoder.push_point(live.value));
+        self.marks.iter().for_each(|&mark| encoder.push_point(mark));
+        self.timers.save_points(encoder);
+        encoder.end_points(&self.zone);
+        encoder.shape.is_past_horizon = self.is_past_horizon;
+        encoder.shape.rows_taken = self.progress().rows as u32;
     }
 
     pub(crate) fn progress(&self) -> Progress {
-        let rows = self.lanes.iter().map(Lane::taken).sum::<usize>() + self.tied.taken as usize;
+        let rows =
+            self.cursors.iter().map(RowCursor::taken).sum::<usize>() + self.tied.taken as usize;
         Progress { time: self.now.offset, rows }
     }
 
-    pub(crate) fn load(&mut self, image: &Image) {
-        let (mut facts, mut points) = (image.facts(), image.points());
+    pub(crate) fn load(&mut self, encoded: &EncodedState) {
+        let (mut facts, mut points) = (encoded.facts(), encoded.points());
         let mut take =
             |count: u32| facts.split_off(..count as usize).expect("`save` wrote so many");
         let (marks, memory_and_flags) = halves(take(1)[0]);
         self.begun = memory_and_flags & 1 == 1;
-        self.is_past_horizon = image.shape.is_past_horizon;
+        self.is_past_horizon = encoded.shape.is_past_horizon;
         self.memory.clear();
         self.memory.extend_from_slice(take(memory_and_flags >> 2));
-        for lane in &mut self.lanes {
+        for cursor in &mut self.cursors {
             let (reach, skipped) = halves(take(1)[0]);
-            lane.reach = reach;
-            lane.skipped.clear();
-            lane.skipped.extend(take(skipped).iter().map(|&place| place as u32));
+            cursor.reach = reach;
+            cursor.skipped.clear();
+            cursor.skipped.extend(take(skipped).iter().map(|&place| place as u32));
         }
 
         let (introduced, live) = halves(take(1)[0]);
         let live = take(live);
 
         self.now = points.next().expect("the first point is now");
-        self.lanes[1..].iter_mut().zip(&mut points).for_each(|(lane, anchor)| lane.anchor = anchor);
+        self.cursors[1..]
+            .iter_mut()
+            .zip(&mut points)
+            .for_each(|(cursor, anchor)| cursor.anchor = anchor);
         (self.tied.introduced, self.tied.taken) =
-            (introduced, if introduced > 0 { image.shape.rows_taken } else { 0 });
+            (introduced, if introduced > 0 { encoded.shape.rows_taken } else { 0 });
         self.tied.live.clear();
         self.tied.live.extend(live.iter().zip(&mut points).map(|(&word, value)| {
             let (unknown, is_taken) = halves(word);
@@ -79,7 +83,7 @@ impl Timeline {
         }));
         self.marks.clear();
         self.marks.extend(points.by_ref().take(marks as usize));
-        self.timers.load(facts, points, image.exact.as_ref());
-        image.load_zone(&mut self.zone);
+        self.timers.load(facts, points, encoded.exact.as_ref());
+        encoded.load_zone(&mut self.zone);
     }
 }

@@ -6,7 +6,7 @@
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
 use ffdevs_trees::internal::{Note, PartId, RowId};
 
-use super::Timeline;
+use super::TimeState;
 use super::countdowns::Urgency;
 use super::instant::Instant;
 use crate::scenario::Plan;
@@ -15,7 +15,7 @@ use crate::time::chooser::Chooser;
 /// What comes next in a branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Next {
-    /// A step, with the rows and parts in the trace.
+    /// A step, with the rows and parts in the current.
     Step,
     /// Nothing, by the horizon.
     End,
@@ -40,7 +40,7 @@ pub(super) struct Candidate {
 enum Event {
     Row {
         row: RowId,
-        lane: u32,
+        cursor: u32,
         place: u32,
     },
     /// A row whose time is among the tied unknowns, at this place.
@@ -53,13 +53,13 @@ enum Event {
 }
 
 /// Collects the events that are in reach.
-struct Survey<'a> {
+struct CandidateCollector<'a> {
     until: i64,
     deadline: i64,
     candidates: &'a mut Vec<Candidate>,
 }
 
-impl Survey<'_> {
+impl CandidateCollector<'_> {
     fn reaches(&self, earliest: i64) -> bool {
         earliest <= self.deadline.min(self.until)
     }
@@ -75,10 +75,10 @@ impl Survey<'_> {
     }
 }
 
-impl Timeline {
+impl TimeState {
     /// Begins a step, by listing the events that are in reach.
     pub(crate) fn survey(&mut self, plan: &Plan<'_>) {
-        self.trace.reset(self.now);
+        self.current.reset(self.now);
         self.instant = Instant::Open;
         if plan.legend.encloses { self.gather_apart(plan) } else { self.gather(plan) }
     }
@@ -87,7 +87,8 @@ impl Timeline {
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.clear();
         let until = plan.legend.until.as_nanos();
-        let mut survey = Survey { until, deadline: until + 1, candidates: &mut candidates };
+        let mut collector =
+            CandidateCollector { until, deadline: until + 1, candidates: &mut candidates };
         self.timers.agenda.visit(|_, part| {
             let due = self.timers.get(part).due.expect("it is on the agenda");
             let event = if due.urgency == Urgency::Yields {
@@ -97,21 +98,21 @@ impl Timeline {
             };
             let (earliest, latest, prompt) =
                 (due.earliest, due.earliest.later(due.width), due.urgency != Urgency::Later);
-            survey.consider(
+            collector.consider(
                 &self.zone,
                 Candidate { event, earliest, latest, open: [false; 2], prompt },
             )
         });
-        for (number, (lane, rows)) in (0..).zip(self.lanes.iter().zip(&plan.lanes)) {
-            for place in lane.pending(rows.len()) {
+        for (number, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(&plan.rows_by_clock)) {
+            for place in cursor.pending(rows.len()) {
                 let id = rows[place as usize];
                 let row = &plan.legend.rows[id.index()];
                 let (earliest, latest) = (
-                    lane.anchor.later(row.earliest.as_nanos()),
-                    lane.anchor.later(row.latest.as_nanos()),
+                    cursor.anchor.later(row.earliest.as_nanos()),
+                    cursor.anchor.later(row.latest.as_nanos()),
                 );
-                let event = Event::Row { row: id, lane: number, place };
-                if !survey.consider(
+                let event = Event::Row { row: id, cursor: number, place };
+                if !collector.consider(
                     &self.zone,
                     Candidate { event, earliest, latest, open: row.open, prompt: !self.begun },
                 ) {
@@ -122,11 +123,11 @@ impl Timeline {
         if let Some(order) = &plan.tied {
             let mut place = 0;
             while place < self.tied.live.len()
-                || self.introduce(order, |earliest| survey.reaches(earliest))
+                || self.introduce(order, |earliest| collector.reaches(earliest))
             {
                 if let Some((row, time)) = self.tied.live[place].pending(order) {
                     let event = Event::Tied { row, place: place as u32 };
-                    survey.consider(
+                    collector.consider(
                         &self.zone,
                         Candidate {
                             event,
@@ -140,7 +141,7 @@ impl Timeline {
                 place += 1;
             }
         }
-        self.deadline = survey.deadline;
+        self.deadline = collector.deadline;
         if candidates.len() > 1 {
             candidates.retain(|candidate| candidate.earliest.offset <= self.deadline);
             if !candidates.is_sorted_by_key(|candidate| candidate.event) {
@@ -165,7 +166,7 @@ impl Timeline {
         chooser: &mut impl Chooser,
     ) -> Next {
         let until = Point::exact(plan.legend.until.as_nanos());
-        let before = (self.zone.size(), self.trace.fresh, self.trace.constraints.len());
+        let before = (self.zone.size(), self.current.fresh, self.current.constraints.len());
         let time = self.known_time(candidates).unwrap_or_else(|| {
             // The time can be `now` whatever the other variables are, so this narrows none of them.
             let time = self.add_time(self.now.offset);
@@ -191,15 +192,15 @@ impl Timeline {
         match last_leader {
             Some(last_leader) if !can_end || chooser.choose() => {
                 self.assume(time.by(until));
-                self.trace.time = time;
+                self.current.time = time;
                 self.fire(plan, candidates, last_leader, chooser)
             }
             _ if can_end => {
                 self.zone.truncate(before.0);
-                self.trace.fresh = before.1;
-                self.trace.constraints.truncate(before.2);
+                self.current.fresh = before.1;
+                self.current.constraints.truncate(before.2);
                 candidates.iter().for_each(|candidate| self.assume(until.before(candidate.latest)));
-                self.trace.time = until;
+                self.current.time = until;
                 Next::End
             }
             _ => Next::Impossible,
@@ -235,7 +236,7 @@ impl Timeline {
         last_leader: usize,
         chooser: &mut impl Chooser,
     ) -> Next {
-        let time = self.trace.time;
+        let time = self.current.time;
         let (mut fired, mut plain_fired) = (false, false);
         for (index, candidate) in candidates.iter().enumerate() {
             let yields = matches!(candidate.event, Event::Yielding(_));
@@ -246,7 +247,7 @@ impl Timeline {
                 let in_reach = candidates
                     .binary_search_by_key(&(false, Some(previous)), Candidate::row_order)
                     .is_ok();
-                in_reach && self.trace.rows.binary_search(&previous).is_err()
+                in_reach && self.current.rows.binary_search(&previous).is_err()
             };
             let can_fire =
                 self.can_fire(candidate, time) && !candidate.previous(plan).is_some_and(is_pending);
@@ -269,7 +270,7 @@ impl Timeline {
             }
             self.settle(candidate, fires);
         }
-        (self.begun, self.has_taken_rows) = (true, !self.trace.rows.is_empty());
+        (self.begun, self.has_taken_rows) = (true, !self.current.rows.is_empty());
         Next::Step
     }
 
@@ -277,17 +278,17 @@ impl Timeline {
     fn settle(&mut self, candidate: &Candidate, fires: bool) {
         let is_window = candidate.earliest != candidate.latest;
         match candidate.event {
-            Event::Row { row, lane, place } if fires => {
-                self.trace.rows.push(row);
-                self.lanes[lane as usize].take(place);
+            Event::Row { row, cursor, place } if fires => {
+                self.current.rows.push(row);
+                self.cursors[cursor as usize].take(place);
             }
             Event::Tied { row, place } if fires => {
-                self.trace.rows.push(row);
+                self.current.rows.push(row);
                 self.tied.take(place as usize);
             }
             Event::Timer(part) | Event::Yielding(part) if fires => {
-                self.trace.due.push(part);
-                self.trace.notes.extend(is_window.then_some(Note::Expired(part)));
+                self.current.due.push(part);
+                self.current.notes.extend(is_window.then_some(Note::Expired(part)));
             }
             Event::Timer(part) if is_window => {
                 let mut countdown = self.timers.get(part);

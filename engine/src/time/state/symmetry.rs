@@ -1,4 +1,4 @@
-//! Puts the timers of twins in order, so that nodes which differ only in who has which can merge.
+//! Puts the timers of symmetric parts in order, so that nodes which differ only in who has which can merge.
 
 use std::ops::Range;
 
@@ -6,12 +6,12 @@ use ffdevs_intervals::internal::Point;
 use ffdevs_trees::internal::PartId;
 use smallvec::SmallVec;
 
-use super::Timeline;
+use super::TimeState;
 use super::countdowns::Countdown;
 
-impl Timeline {
+impl TimeState {
     /// Sorts the timers among those of a family that are in the same state. Any order would be right.
-    pub(crate) fn sort_twins(
+    pub(crate) fn sort_symmetric(
         &mut self,
         family: Range<usize>,
         are_equal: impl Fn(usize, usize) -> bool,

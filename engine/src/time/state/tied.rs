@@ -4,7 +4,7 @@
 use ffdevs_intervals::internal::{Constraint, Point, Weight};
 use ffdevs_trees::internal::RowId;
 
-use super::Timeline;
+use super::TimeState;
 use crate::scenario::TiedOrder;
 
 /// The unknowns that a branch has met.
@@ -52,7 +52,7 @@ impl Tied {
     }
 }
 
-impl Timeline {
+impl TimeState {
     /// Gives the next unknown a variable, if a row from there on can be in reach.
     pub(super) fn introduce(&mut self, order: &TiedOrder, reaches: impl Fn(i64) -> bool) -> bool {
         const SECOND: i64 = 1_000_000_000;

@@ -29,15 +29,15 @@ use self::reading::Entry;
 use self::search::{Patience, Search};
 use self::ticks::{NEVER, Stretch};
 use self::trail::Draw;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::schedulers::real_time::{Order, Rules};
-use crate::step::Fate;
+use crate::step::TaskOutcome;
 use crate::time::choice;
 
 pub(super) struct Solved {
-    pub(super) fates: Vec<Fate>,
+    pub(super) outcomes: Vec<TaskOutcome>,
     /// Times and costs that lead to a mandatory miss.
     pub(super) witness: Option<Witness>,
     pub(super) extent: Extent,
@@ -55,7 +55,7 @@ impl Explorer<'_> {
             return None;
         }
         let (watch, entries) =
-            (Watch::new(self.limits.clone()), reading::read(rules, self.parts())?);
+            (LimitGuard::new(self.limits.clone()), reading::read(rules, self.parts())?);
         let jobs: Vec<_> = entries.iter().map(|entry| entry.job).collect();
         let (mut looks, mut reached) = (0, legend.start);
         let look = &mut |nodes, time| {
@@ -66,7 +66,7 @@ impl Explorer<'_> {
             if watch.is_report_due() {
                 watch.report(legend, nodes, reached, None);
             }
-            looks = (looks + 1) % Watch::STEPS_PER_LOOK.pow(2);
+            looks = (looks + 1) % LimitGuard::STEPS_PER_LOOK.pow(2);
             watch.look_if(looks == 1).map_or(Continue(()), |_| Break(()))
         };
         let mut search = Search::new(&jobs, Patience::USUAL, look);
@@ -74,20 +74,33 @@ impl Explorer<'_> {
         let (nodes, draws, records) = (search.nodes(), search.miss(), search.records);
         watch.report(legend, nodes, reached, Some(Vec::new()));
         Some(Solved {
-            fates: entries.iter().zip(records).flat_map(|(entry, it)| fates(entry, it)).collect(),
+            outcomes: entries
+                .iter()
+                .zip(records)
+                .flat_map(|(entry, it)| outcomes(entry, it))
+                .collect(),
             witness: draws.map(|draws| witness(legend, &entries, draws)),
             extent: Extent { nodes, limit: watch.passed().filter(|_| is_cut), ..Extent::default() },
         })
     }
 }
 
-fn fates(Entry { part, state, job }: &Entry, record: Record) -> impl Iterator<Item = Fate> {
+fn outcomes(
+    Entry { part, state, job }: &Entry,
+    record: Record,
+) -> impl Iterator<Item = TaskOutcome> {
     let ran = record.finish.any().map(|finish| {
         let slack = finish.mirrored().after(Stretch::at(job.deadline));
         let slack = (job.deadline < NEVER).then(|| slack.interval());
-        Fate::ran(*part, state.clone(), job.is_optional, Some(record.response.interval()), slack)
+        TaskOutcome::ran(
+            *part,
+            state.clone(),
+            job.is_optional,
+            Some(record.response.interval()),
+            slack,
+        )
     });
-    ran.into_iter().chain(record.is_dropped.then(|| Fate::dropped(*part, state.clone())))
+    ran.into_iter().chain(record.is_dropped.then(|| TaskOutcome::dropped(*part, state.clone())))
 }
 
 fn witness(legend: &Legend, entries: &[Entry], draws: Vec<Draw>) -> Witness {

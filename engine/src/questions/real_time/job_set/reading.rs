@@ -7,7 +7,7 @@ use ffdevs_trees::internal::PartId;
 
 use super::job::{Job, Set};
 use super::ticks::{NEVER, Stretch, tick};
-use crate::model::{Atomic, Function, Oracle, Price, sum};
+use crate::model::{Atomic, CostRange, Function, TimeQueries, sum};
 use crate::schedulers::real_time::Rules;
 use crate::step::Network;
 
@@ -26,7 +26,7 @@ struct Silence {
     is_broken: bool,
 }
 
-impl Oracle for Silence {
+impl TimeQueries for Silence {
     fn within(&mut self, _: PartId, _: Duration, _: bool) -> Option<bool> {
         self.is_broken = true;
         None
@@ -83,7 +83,7 @@ fn read_part(
 
     let silence = &mut Silence { is_broken: false };
     network.output(plan, part, silence)?;
-    let letters = std::mem::take(&mut network.post.letters);
+    let letters = std::mem::take(&mut network.messages.port_values);
     let mut routes = letters.iter().flat_map(|(port, _)| plan.wiring.routes(Some(part), *port));
     insist(routes.all(|route| route.part.is_none()))?;
     network.transition(plan, part, true, silence)?;
@@ -92,7 +92,7 @@ fn read_part(
     let is_last = next.is_none_or(|next| sum(window.shortest, next.shortest) > horizon);
     insist(is_last && !silence.is_broken)?;
 
-    let lengths = |price: Price| Stretch::new(tick(price.least), tick(price.most));
+    let lengths = |price: CostRange| Stretch::new(tick(price.least), tick(price.most));
     let job = Job {
         release: Stretch::new(tick(window.shortest), tick(latest)),
         may_stay_away: window.longest > horizon,

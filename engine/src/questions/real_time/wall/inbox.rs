@@ -24,7 +24,7 @@ pub enum SendError {
 #[derive(Default)]
 pub(super) struct Queue {
     /// They are stamped under the lock, so they are in order.
-    pub(super) letters: VecDeque<(Instant, u32, Value)>,
+    pub(super) port_values: VecDeque<(Instant, u32, Value)>,
     pub(super) room: usize,
     pub(super) inlets: usize,
     pub(super) is_stopped: bool,
@@ -73,7 +73,7 @@ impl Inlet {
     /// Sends a message. While the queue is full it waits, and the message arrives when it gets in.
     pub fn send(&self, port: &str, value: impl Into<Value>) -> Result<(), SendError> {
         let (port, value, mut queue) = (self.0.port(port)?, value.into(), self.0.lock());
-        let must_wait = |queue: &mut Queue| !queue.is_over && queue.letters.len() >= queue.room;
+        let must_wait = |queue: &mut Queue| !queue.is_over && queue.port_values.len() >= queue.room;
         queue.held_back += usize::from(must_wait(&mut queue));
         let waited = self.0.vacancy.wait_while(queue, must_wait);
         self.put(waited.unwrap_or_else(PoisonError::into_inner), port, value)
@@ -94,11 +94,11 @@ impl Inlet {
         if queue.is_over {
             return Err(SendError::Over);
         }
-        if queue.letters.len() >= queue.room {
+        if queue.port_values.len() >= queue.room {
             queue.refused += 1;
             return Err(SendError::Full);
         }
-        queue.letters.push_back((Instant::now(), port, value));
+        queue.port_values.push_back((Instant::now(), port, value));
         drop(queue);
         self.0.news.notify_one();
         Ok(())

@@ -4,7 +4,7 @@ use ffdevs_intervals::Seconds;
 use ffdevs_trees::internal::Legend;
 
 use super::Observer;
-use super::spent::Spent;
+use super::spent::WallPace;
 use super::timekeeper::Timekeeper;
 use crate::schedulers::real_time::{Run, Summary, Tally, Task};
 
@@ -34,7 +34,7 @@ impl<'a, 'b> Ledger<'a, 'b> {
     /// Takes in the task that has just run, if one has, and the states that it has passed.
     pub(super) fn enter<K: Timekeeper>(
         &mut self,
-        run: &mut Run<'_, Spent<'_, '_, K>>,
+        run: &mut Run<'_, WallPace<'_, '_, K>>,
         tasks: &mut Vec<Task>,
     ) {
         let Some((part, start, finish)) =
@@ -63,7 +63,7 @@ impl<'a, 'b> Ledger<'a, 'b> {
     /// Counts what is overdue at the end as missed, and says how many tasks that is.
     pub(super) fn close<K: Timekeeper>(
         &mut self,
-        run: &mut Run<'_, Spent<'_, '_, K>>,
+        run: &mut Run<'_, WallPace<'_, '_, K>>,
         now: Seconds,
     ) -> usize {
         // The part whose task was cut has not truly entered its next state.

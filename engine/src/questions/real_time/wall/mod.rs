@@ -17,10 +17,10 @@ use self::inbox::Inbox;
 pub use self::inbox::{Inlet, SendError, Stopper};
 use self::ledger::Ledger;
 pub use self::report::{TaskInternals, WallRun, WallRunInternals};
-use self::spent::{Measures, Scale, Sensor, Spent};
+use self::spent::{Measures, Scale, Sensor, WallPace};
 use self::timekeeper::{Monotonic, Timekeeper};
 use super::answer::{Schedulability, Scope, extent};
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::scenario::{Scenario, ScenarioError};
 use crate::schedulers::real_time::{Pace, Policy, Run, Task};
@@ -50,7 +50,7 @@ pub struct Wall<'a> {
     alarms: Vec<Observer<'a>>,
     starters: Vec<Box<dyn FnOnce() + 'a>>,
     /// The first slip in setting it up.
-    misfit: Option<String>,
+    mismatch: Option<String>,
 }
 
 /// Nobody is left waiting to send, however the run ends.
@@ -77,7 +77,7 @@ impl<'a> Explorer<'a> {
             observers: Vec::new(),
             alarms: Vec::new(),
             starters: Vec::new(),
-            misfit: None,
+            mismatch: None,
         };
         wall.queue(Wall::QUEUE)
     }
@@ -88,7 +88,7 @@ impl<'a> Wall<'a> {
 
     fn require(mut self, holds: bool, cause: impl ToString) -> Self {
         if !holds {
-            self.misfit.get_or_insert(cause.to_string());
+            self.mismatch.get_or_insert(cause.to_string());
         }
         self
     }
@@ -186,7 +186,7 @@ impl<'a> Wall<'a> {
         policy: &Policy,
         mut keeper: impl Timekeeper,
     ) -> Result<WallRun, ScenarioError> {
-        if let Some(cause) = self.misfit.take() {
+        if let Some(cause) = self.mismatch.take() {
             return Err(ScenarioError::Question { cause });
         }
         let given = self.explorer.scenario;
@@ -197,8 +197,8 @@ impl<'a> Wall<'a> {
         explorer.scenario = endless.as_ref().unwrap_or(given);
         let rules = explorer.rules(policy)?;
         let (legend, inbox, parts) = (&rules.plan.legend, &*self.inbox.0, explorer.parts());
-        let watch = Watch::new(explorer.limits.clone());
-        let pace = Spent {
+        let guard = LimitGuard::new(explorer.limits.clone());
+        let pace = WallPace {
             scale: Scale { origin: keeper.now(), start: legend.start.into(), speed: self.speed },
             keeper,
             legend,
@@ -215,7 +215,7 @@ impl<'a> Wall<'a> {
         self.starters.drain(..).for_each(|start| start());
         let pace = &mut run.clock.pace;
         pace.scale.origin = pace.keeper.now();
-        pace.timeout = watch.limits.timeout.and_then(|it| pace.scale.origin.checked_add(it));
+        pace.timeout = guard.limits.timeout.and_then(|it| pace.scale.origin.checked_add(it));
 
         let mut ledger = Ledger::new(legend, &mut self.observers, &mut self.alarms);
         let mut tasks = Vec::new();
@@ -226,10 +226,10 @@ impl<'a> Wall<'a> {
             let count = ledger.count;
             let pace = &mut run.clock.pace;
             // Looking at the memory takes long, and a task may be due just after a sleep.
-            let limit = watch.look_if(has_worked && count.is_multiple_of(1024));
+            let limit = guard.look_if(has_worked && count.is_multiple_of(1024));
             let limit = [
                 (inbox.lock().is_stopped, Limit::Interrupted),
-                (count >= watch.limits.nodes, Limit::Nodes),
+                (count >= guard.limits.nodes, Limit::Nodes),
                 (pace.timeout.is_some_and(|timeout| pace.keeper.now() >= timeout), Limit::Timeout),
             ]
             .into_iter()

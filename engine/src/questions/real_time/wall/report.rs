@@ -37,7 +37,8 @@ impl WallRun {
         queue: &Queue,
     ) -> Self {
         let Measures { costs, asleep, in_functions, skipped_readings, overdue } = measures;
-        let (held_back, refused, unheard) = (queue.held_back, queue.refused, queue.letters.len());
+        let (held_back, refused, unheard) =
+            (queue.held_back, queue.refused, queue.port_values.len());
         let awake = elapsed.saturating_sub(asleep);
         Self {
             answer,

@@ -44,7 +44,7 @@ impl Scale {
     }
 }
 
-pub(super) struct Spent<'a, 'b, K> {
+pub(super) struct WallPace<'a, 'b, K> {
     pub(super) keeper: K,
     pub(super) scale: Scale,
     pub(super) legend: &'a Legend,
@@ -70,7 +70,7 @@ pub(super) struct Measures {
     pub(super) overdue: usize,
 }
 
-impl<K: Timekeeper> Pace for Spent<'_, '_, K> {
+impl<K: Timekeeper> Pace for WallPace<'_, '_, K> {
     fn now(&mut self) -> Seconds {
         self.scale.time(self.keeper.now())
     }
@@ -79,20 +79,20 @@ impl<K: Timekeeper> Pace for Spent<'_, '_, K> {
         // A longer sleep could overflow the clock. The run then just waits again.
         const LONGEST: Span = Span::from_secs(86_400);
         let (now, horizon) = (self.keeper.now(), Seconds::from(self.legend.until));
-        let (was_open, has_letters) = {
+        let (was_open, has_messages) = {
             let queue = self.inbox.lock();
-            let first = queue.letters.front().map(|(stamp, ..)| self.scale.time(*stamp));
+            let first = queue.port_values.front().map(|(stamp, ..)| self.scale.time(*stamp));
             (queue.inlets > 0, first.is_some_and(|time| time <= horizon))
         };
         let may_hear = (was_open || !self.sensors.is_empty()) && self.scale.time(now) < horizon;
-        let Some(until) = next.or(may_hear.then_some(horizon)) else { return has_letters };
+        let Some(until) = next.or(may_hear.then_some(horizon)) else { return has_messages };
         let readings = self.sensors.iter().map(|sensor| self.scale.start + sensor.next);
         let span = self.scale.span(readings.fold(until, Seconds::min) - self.scale.start);
         let deadline = self.scale.origin + span.min(now - self.scale.origin + LONGEST);
         // Rounding can leave the model's time a hair short at the very deadline.
         let deadline = deadline.max(now + Span::from_nanos(1));
         let is_quiet = |queue: &Queue| {
-            queue.letters.is_empty() && !queue.is_stopped && (queue.inlets > 0) == was_open
+            queue.port_values.is_empty() && !queue.is_stopped && (queue.inlets > 0) == was_open
         };
         self.keeper.sleep(
             self.timeout.map_or(deadline, |it| it.min(deadline)),
@@ -105,10 +105,11 @@ impl<K: Timekeeper> Pace for Spent<'_, '_, K> {
 
     fn listen(&mut self, by: Seconds, arrivals: &mut VecDeque<Arrival>) {
         let mut queue = self.inbox.lock();
-        let was_full = queue.letters.len() >= queue.room;
-        let count = queue.letters.partition_point(|(stamp, ..)| self.scale.time(*stamp) <= by);
-        let letters = queue.letters.drain(..count);
-        arrivals.extend(letters.map(|(stamp, port, value)| (self.scale.time(stamp), port, value)));
+        let was_full = queue.port_values.len() >= queue.room;
+        let count = queue.port_values.partition_point(|(stamp, ..)| self.scale.time(*stamp) <= by);
+        let port_values = queue.port_values.drain(..count);
+        arrivals
+            .extend(port_values.map(|(stamp, port, value)| (self.scale.time(stamp), port, value)));
         drop(queue);
         if was_full && count > 0 {
             self.inbox.vacancy.notify_all();

@@ -42,7 +42,9 @@ impl Fake {
         let Some(time) = next.filter(|&time| time <= deadline) else { return false };
         self.now = time;
         match self.script.pop_front().unwrap().1 {
-            Happening::Send(value) => self.inbox.lock().letters.push_back((time, 0, value.into())),
+            Happening::Send(value) => {
+                self.inbox.lock().port_values.push_back((time, 0, value.into()))
+            }
             Happening::Stop => Stopper(self.inbox.clone()).stop(),
         }
         self.inlet.take_if(|_| self.script.is_empty());

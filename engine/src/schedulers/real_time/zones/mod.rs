@@ -13,21 +13,21 @@ use ffdevs_intervals::{Duration, Interval, Seconds};
 use ffdevs_trees::internal::PartId;
 use ffdevs_trees::{Ending, State, Value};
 
-use self::clock::Splitting;
+use self::clock::ZoneClock;
 use super::clock::Release;
 use super::dispatch::Dispatch;
 use super::processor::{Done, Job, Processor};
 use super::rules::Rules;
 use crate::model::Atomic;
 use crate::schedulers::scheduler::{Outcome, Scheduler, Show};
-use crate::step::{Fate, Finding, Network};
-use crate::time::{Chooser, Image, Script, Sketch, Timeline, Trace};
+use crate::step::{Finding, Network, TaskOutcome};
+use crate::time::{Chooser, CurrentStep, EncodedState, Script, StateEncoder, TimeState};
 
 /// What a search is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Goal {
     /// How each output task can turn out.
-    Fates,
+    TaskOutcomes,
     /// A mandatory task that is late. The branch ends there, as [`Ending::Settled`].
     Miss,
 }
@@ -36,7 +36,7 @@ pub(crate) struct Schedules<'a> {
     rules: &'a Rules<'a>,
     goal: Goal,
     processor: Processor<'a, Point>,
-    timeline: Timeline,
+    time_state: TimeState,
     /// The values in the bags and the outbox, as they were last packed.
     values: Vec<Value>,
     /// When the task under way finishes, if a row may come by then.
@@ -52,7 +52,7 @@ pub(crate) struct Schedules<'a> {
 }
 
 /// How a step turns out.
-enum Turn {
+enum StepResult {
     /// The branch stands at this time.
     Reached(Point),
     Ended(Ending),
@@ -61,10 +61,21 @@ enum Turn {
 
 impl<'a> Schedules<'a> {
     pub(crate) fn new(rules: &'a Rules<'a>, goal: Goal) -> Self {
-        let timeline = Timeline::new(&rules.plan);
-        let processor = Processor::new(rules, timeline.now());
+        let time_state = TimeState::new(&rules.plan);
+        let processor = Processor::new(rules, time_state.now());
         let (values, busy, rows_are_over, probe, pace, ceiling) = Default::default();
-        Self { rules, goal, processor, timeline, values, busy, rows_are_over, probe, pace, ceiling }
+        Self {
+            rules,
+            goal,
+            processor,
+            time_state,
+            values,
+            busy,
+            rows_are_over,
+            probe,
+            pace,
+            ceiling,
+        }
     }
 
     fn until(&self) -> Point {
@@ -76,14 +87,14 @@ impl<'a> Schedules<'a> {
         &mut self,
         network: &mut Network<P>,
         show: impl Show<P>,
-        work: impl FnOnce(&mut Self, &mut Network<P>) -> Result<Turn, String>,
+        work: impl FnOnce(&mut Self, &mut Network<P>) -> Result<StepResult, String>,
     ) -> Outcome {
-        let (plan, mut turn) = (&self.rules.plan, Turn::Impossible);
+        let (plan, mut turn) = (&self.rules.plan, StepResult::Impossible);
         let was_probe = self.probe.is_some();
         network.rest();
         let done = network.guarded(&plan.legend, |network| {
             turn = work(self, network)?;
-            if let Turn::Reached(_) = turn {
+            if let StepResult::Reached(_) = turn {
                 network.show_states(show);
                 self.retire_bystanders(network, was_probe);
             }
@@ -91,12 +102,12 @@ impl<'a> Schedules<'a> {
         });
         match (done, turn) {
             (Err(failure), _) => Outcome::Ended(Ending::Failed(failure)),
-            (_, Turn::Ended(ending)) => Outcome::Ended(ending),
-            (_, Turn::Impossible) => Outcome::Impossible,
-            (_, Turn::Reached(now)) => {
+            (_, StepResult::Ended(ending)) => Outcome::Ended(ending),
+            (_, StepResult::Impossible) => Outcome::Impossible,
+            (_, StepResult::Reached(now)) => {
                 self.forget_late_timers();
                 self.pack();
-                self.timeline.forget_until(plan, now);
+                self.time_state.forget_until(plan, now);
                 Outcome::Moved
             }
         }
@@ -110,7 +121,7 @@ impl<'a> Schedules<'a> {
                 Release::At(release) => release,
                 Release::Vague(vague) => process.entered.later(vague.shortest.as_nanos()),
             };
-            if !self.timeline.zone().allows(earliest.by(until)) {
+            if !self.time_state.zone().allows(earliest.by(until)) {
                 process.release = Release::Never;
             }
         }
@@ -122,21 +133,22 @@ impl<'a> Schedules<'a> {
         network: &mut Network<P>,
         chooser: &mut impl Chooser,
         now: Point,
-    ) -> Result<Option<Turn>, String> {
-        let is_early = self.timeline.decide(now.before(self.until()), chooser);
+    ) -> Result<Option<StepResult>, String> {
+        let is_early = self.time_state.decide(now.before(self.until()), chooser);
         let limit = if is_early { now } else { self.until() };
-        self.timeline.stamp(limit);
+        self.time_state.stamp(limit);
         self.approach(chooser, limit);
-        chooser.learn(&self.timeline.trace);
+        chooser.learn(&self.time_state.current);
         let (rules, probe) = (self.rules, self.probe);
-        let clock = &mut Splitting { rules, timeline: &mut self.timeline, chooser, probe };
+        let clock = &mut ZoneClock { rules, time_state: &mut self.time_state, chooser, probe };
         let processor = &mut self.processor;
         let Some(job) = Dispatch { processor, network, clock, now, limit }.next()? else {
             return Ok(None);
         };
-        clock.chooser.learn(&clock.timeline.trace);
+        clock.chooser.learn(&clock.time_state.current);
         let is_probed = self.probe == Some(job.part);
-        let is_told = job.is_due && self.goal == Goal::Fates && (self.probe.is_none() || is_probed);
+        let is_told =
+            job.is_due && self.goal == Goal::TaskOutcomes && (self.probe.is_none() || is_probed);
         let state = is_told.then(|| network.part(job.part).state());
         let done = self.processor.execute(network, clock, &job)?;
         if let Some(state) = state {
@@ -145,36 +157,37 @@ impl<'a> Schedules<'a> {
         // A task that is dropped has no response.
         let is_dropped = |part: PartId| self.processor.processes[part.index()].is_dropped;
         if (is_probed && done.has_restarted) || self.probe.is_some_and(is_dropped) {
-            return Ok(Some(Turn::Ended(Ending::Horizon)));
+            return Ok(Some(StepResult::Ended(Ending::Horizon)));
         }
         if let Some(deadline) = job.deadline.filter(|_| self.goal == Goal::Miss && !job.is_optional)
-            && self.timeline.require(job.entered.later(deadline.as_nanos()).before(done.finish))
+            && self.time_state.require(job.entered.later(deadline.as_nanos()).before(done.finish))
         {
-            return Ok(Some(Turn::Ended(Ending::Settled)));
+            return Ok(Some(StepResult::Ended(Ending::Settled)));
         }
         if job.is_due && !self.rules.policy.drifts {
-            self.pace = job.release.map(|release| self.timeline.zone().earliest(release));
+            self.pace = job.release.map(|release| self.time_state.zone().earliest(release));
         }
         if !is_early {
             self.forget_unreleased();
-        } else if self.has_unreleased() && self.timeline.decide(now.before(done.finish), chooser) {
+        } else if self.has_unreleased() && self.time_state.decide(now.before(done.finish), chooser)
+        {
             self.time_passes(chooser, now, None);
         }
         Ok(Some(self.occupy(network, chooser, now, done.finish)))
     }
 
     fn tell(&mut self, state: State, job: &Job<Point>, done: &Done<Point>) {
-        let since = |time| self.timeline.zone().difference(done.finish, time);
+        let since = |time| self.time_state.zone().difference(done.finish, time);
         let slack = |deadline: Duration| {
             let (taken, deadline) = (since(job.entered), Seconds::from(deadline));
             Interval::closed(deadline - taken.max, deadline - taken.min)
                 .opened(taken.max_open, taken.min_open)
         };
-        let dropped = |state: &State| Fate::dropped(job.part, state.clone());
-        let fate = if job.is_dropped {
+        let dropped = |state: &State| TaskOutcome::dropped(job.part, state.clone());
+        let outcome = if job.is_dropped {
             dropped(&state)
         } else {
-            Fate::ran(
+            TaskOutcome::ran(
                 job.part,
                 state,
                 job.is_optional,
@@ -182,8 +195,11 @@ impl<'a> Schedules<'a> {
                 job.deadline.map(slack),
             )
         };
-        let fates = done.passed.iter().map(|(state, _)| dropped(state)).chain([fate]);
-        self.timeline.trace.findings.extend(fates.map(|fate| Finding::Task(Box::new(fate))));
+        let outcomes = done.passed.iter().map(|(state, _)| dropped(state)).chain([outcome]);
+        self.time_state
+            .current
+            .findings
+            .extend(outcomes.map(|outcome| Finding::Task(Box::new(outcome))));
     }
 }
 
@@ -195,15 +211,15 @@ impl Scheduler for Schedules<'_> {
     ) -> Outcome {
         self.turn(network, show, |this, network| {
             // Nothing is open yet, so the script is never asked.
-            let (timeline, chooser) = (&mut this.timeline, &mut Script::default());
-            let clock = &mut Splitting { rules: this.rules, timeline, chooser, probe: None };
+            let (time_state, chooser) = (&mut this.time_state, &mut Script::default());
+            let clock = &mut ZoneClock { rules: this.rules, time_state, chooser, probe: None };
             this.processor.start(network, clock)?;
-            let start = this.timeline.now();
-            this.busy = this.timeline.expects_row_by(&this.rules.plan, start).then_some(start);
+            let start = this.time_state.now();
+            this.busy = this.time_state.expects_row_by(&this.rules.plan, start).then_some(start);
             if this.busy.is_none() {
-                this.timeline.leave_start();
+                this.time_state.leave_start();
             }
-            Ok(Turn::Reached(start))
+            Ok(StepResult::Reached(start))
         })
     }
 
@@ -213,35 +229,35 @@ impl Scheduler for Schedules<'_> {
         chooser: &mut impl Chooser,
         show: impl Show<P>,
     ) -> Outcome {
-        self.timeline.begin();
+        self.time_state.begin();
         self.unpack();
         self.turn(network, show, |this, network| {
             if let Some(finish) = this.busy {
                 return Ok(this.await_finish(network, chooser, finish));
             }
-            let now = this.timeline.now();
+            let now = this.time_state.now();
             this.note_ceiling(now);
             match this.dispatch(network, chooser, now)? {
                 Some(turn) => Ok(turn),
-                None if this.probe.is_some() => Ok(Turn::Impossible),
+                None if this.probe.is_some() => Ok(StepResult::Impossible),
                 None => this.idle(network, chooser, now),
             }
         })
     }
 
-    fn trace(&self) -> &Trace {
-        &self.timeline.trace
+    fn current(&self) -> &CurrentStep {
+        &self.time_state.current
     }
 
-    fn save(&mut self, sketch: &mut Sketch) {
-        self.timeline.save(sketch);
-        sketch.values.clone_from(&self.values);
-        sketch.shape.pace = self.pace;
+    fn save(&mut self, encoder: &mut StateEncoder) {
+        self.time_state.save(encoder);
+        encoder.values.clone_from(&self.values);
+        encoder.shape.pace = self.pace;
     }
 
-    fn load(&mut self, image: &Image) {
-        self.timeline.load(image);
-        self.values.clone_from(&image.values);
-        self.pace = image.shape.pace;
+    fn load(&mut self, encoded: &EncodedState) {
+        self.time_state.load(encoded);
+        self.values.clone_from(&encoded.values);
+        self.pace = encoded.shape.pace;
     }
 }

@@ -1,4 +1,4 @@
-//! The processor between two steps, as the timeline's memory and marks and some values.
+//! The processor between two steps, as the time state's memory and marks and some values.
 //!
 //! What can no longer matter is left out, so that more nodes merge.
 
@@ -8,7 +8,7 @@ use ffdevs_trees::Value;
 use ffdevs_trees::internal::PartId;
 
 use super::Schedules;
-use crate::model::Letter;
+use crate::model::PortValue;
 use crate::schedulers::real_time::clock::{Known, Release, Vague};
 use crate::schedulers::real_time::processor::Process;
 
@@ -47,10 +47,10 @@ fn flags(process: &Process<Point>, start: Point) -> i64 {
         | flag(!process.bag.is_empty(), HAS_BAG)
 }
 
-fn pack_letters(letters: &[Letter], memory: &mut Vec<i64>, values: &mut Vec<Value>) {
-    memory.push(letters.len() as i64);
-    memory.extend(letters.iter().map(|(port, _)| i64::from(*port)));
-    values.extend(letters.iter().map(|(_, value)| value.clone()));
+fn pack_port_values(port_values: &[PortValue], memory: &mut Vec<i64>, values: &mut Vec<Value>) {
+    memory.push(port_values.len() as i64);
+    memory.extend(port_values.iter().map(|(port, _)| i64::from(*port)));
+    values.extend(port_values.iter().map(|(_, value)| value.clone()));
 }
 
 /// Reads back what was packed.
@@ -73,17 +73,17 @@ impl Reader<'_> {
         *self.marks.next().expect("it was packed")
     }
 
-    fn letters(&mut self, letters: &mut Vec<Letter>) {
+    fn port_values(&mut self, port_values: &mut Vec<PortValue>) {
         let count = self.word() as usize;
         let ports = self.memory.by_ref().take(count).map(|&port| port as u32);
-        letters.extend(ports.zip(self.values.by_ref().cloned()));
+        port_values.extend(ports.zip(self.values.by_ref().cloned()));
     }
 }
 
 impl Schedules<'_> {
     pub(super) fn pack(&mut self) {
         let start = Point::exact(self.rules.plan.legend.start.as_nanos());
-        let (memory, marks) = (&mut self.timeline.memory, &mut self.timeline.marks);
+        let (memory, marks) = (&mut self.time_state.memory, &mut self.time_state.marks);
         memory.clear();
         marks.clear();
         self.values.clear();
@@ -97,7 +97,7 @@ impl Schedules<'_> {
             let outbox = &self.processor.outbox;
             marks.push(finish);
             memory.push(if outbox.is_empty() { 0 } else { self.processor.sender.index() as i64 });
-            pack_letters(outbox, memory, &mut self.values);
+            pack_port_values(outbox, memory, &mut self.values);
         }
         for (part, process) in (0_i64..).zip(&self.processor.processes) {
             let flags = flags(process, start);
@@ -118,14 +118,14 @@ impl Schedules<'_> {
             }
             if flags & HAS_BAG != 0 {
                 marks.push(process.arrival);
-                pack_letters(&process.bag, memory, &mut self.values);
+                pack_port_values(&process.bag, memory, &mut self.values);
             }
         }
     }
 
     pub(super) fn unpack(&mut self) {
         let start = Point::exact(self.rules.plan.legend.start.as_nanos());
-        let (memory, marks) = (self.timeline.memory.iter(), self.timeline.marks.iter());
+        let (memory, marks) = (self.time_state.memory.iter(), self.time_state.marks.iter());
         let reader = &mut Reader { memory, marks, values: self.values.iter() };
         let (first, processor) = (reader.word(), &mut self.processor);
         self.probe = ((first >> 32) as usize).checked_sub(1).map(PartId::new);
@@ -133,7 +133,7 @@ impl Schedules<'_> {
         processor.outbox.clear();
         self.busy = (first & IS_BUSY != 0).then(|| {
             processor.sender = PartId::new(reader.word() as usize);
-            reader.letters(&mut processor.outbox);
+            reader.port_values(&mut processor.outbox);
             reader.mark()
         });
         for (part, process) in (0_i64..).zip(&mut processor.processes) {
@@ -160,7 +160,7 @@ impl Schedules<'_> {
             process.bag.clear();
             if has(HAS_BAG) {
                 process.arrival = reader.mark();
-                reader.letters(&mut process.bag);
+                reader.port_values(&mut process.bag);
             }
         }
     }

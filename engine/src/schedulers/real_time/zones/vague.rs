@@ -17,7 +17,7 @@ use crate::time::Chooser;
 
 impl Schedules<'_> {
     fn may_probe(&self) -> bool {
-        self.goal == Goal::Fates && self.probe.is_none() && !self.rules.reads_releases()
+        self.goal == Goal::TaskOutcomes && self.probe.is_none() && !self.rules.reads_releases()
     }
 
     /// Gives a vague release its variable.
@@ -25,8 +25,8 @@ impl Schedules<'_> {
         let process = &mut self.processor.processes[part.index()];
         let [earliest, latest] =
             [vague.shortest, vague.longest].map(|delay| process.entered.later(delay.as_nanos()));
-        let release = self.timeline.time_between(earliest, latest);
-        self.timeline.trace.notes.push(Note::ExpiredBy(part, release));
+        let release = self.time_state.time_between(earliest, latest);
+        self.time_state.current.notes.push(Note::ExpiredBy(part, release));
         process.release = Release::At(release);
         release
     }
@@ -43,7 +43,7 @@ impl Schedules<'_> {
                 continue;
             }
             let earliest = process.entered.later(vague.shortest.as_nanos());
-            if (is_needed || may_probe) && !self.timeline.zone().allows(earliest.by(time)) {
+            if (is_needed || may_probe) && !self.time_state.zone().allows(earliest.by(time)) {
                 // Nobody will ask whether it has come, so this is what starts its next probe.
                 vague.known = Known::OutOfReach;
                 continue;
@@ -81,7 +81,7 @@ impl Schedules<'_> {
             let mut comes_after = || match (rank(network, part, process), its_deadline) {
                 ((class, _), _) if class != its_class => class,
                 ((_, Some(own)), Some(its)) => {
-                    self.timeline.zone().implies(its.precedes(own, part < probe))
+                    self.time_state.zone().implies(its.precedes(own, part < probe))
                 }
                 ((_, own), its) => own.is_none() && (its.is_some() || part > probe),
             };
@@ -128,7 +128,7 @@ impl Schedules<'_> {
             if self.may_probe() && chooser.choose() {
                 let release = self.pin(part, vague);
                 let waits = alarm.map_or(now.before(release), |alarm| alarm.by(release));
-                assert!(self.timeline.require(waits), "the window is not over");
+                assert!(self.time_state.require(waits), "the window is not over");
                 self.probe = Some(part);
             }
         }

@@ -3,7 +3,7 @@
 use ffdevs_intervals::internal::{Constraint, Point, Variable};
 use ffdevs_trees::Ending;
 
-use super::{Schedules, Turn};
+use super::{Schedules, StepResult};
 use crate::model::Atomic;
 use crate::schedulers::real_time::clock::Release;
 use crate::schedulers::real_time::processor::Process;
@@ -21,7 +21,7 @@ fn latest(process: &Process<Point>) -> Option<Point> {
 
 impl Schedules<'_> {
     fn expects_row_by(&self, time: Point) -> bool {
-        !self.rows_are_over && self.timeline.expects_row_by(&self.rules.plan, time)
+        !self.rows_are_over && self.time_state.expects_row_by(&self.rules.plan, time)
     }
 
     /// A task has started. Unless a row can come meanwhile, the branch goes straight to its finish.
@@ -31,16 +31,16 @@ impl Schedules<'_> {
         chooser: &mut impl Chooser,
         start: Point,
         finish: Point,
-    ) -> Turn {
+    ) -> StepResult {
         if start != finish && self.expects_row_by(finish) {
             self.busy = Some(finish);
-            return Turn::Reached(start);
+            return StepResult::Reached(start);
         }
         if !self.processor.outbox.is_empty() {
-            let is_in_time = self.timeline.decide(finish.by(self.until()), chooser);
+            let is_in_time = self.time_state.decide(finish.by(self.until()), chooser);
             self.processor.flush(network, is_in_time.then_some(finish));
         }
-        Turn::Reached(finish)
+        StepResult::Reached(finish)
     }
 
     /// Goes on to the next rows or to the alarm, and delivers the rows.
@@ -51,9 +51,9 @@ impl Schedules<'_> {
         alarm: Point,
     ) -> (Next, bool) {
         let plan = &self.rules.plan;
-        let outcome = self.timeline.wait(plan, alarm, chooser);
-        let time = self.timeline.trace.timing().time;
-        for row in self.timeline.trace.rows.iter().map(|row| &plan.legend.rows[row.index()]) {
+        let outcome = self.time_state.wait(plan, alarm, chooser);
+        let time = self.time_state.current.timing().time;
+        for row in self.time_state.current.rows.iter().map(|row| &plan.legend.rows[row.index()]) {
             self.processor.deliver(network, (None, row.port, &row.value), Some(time));
         }
         outcome
@@ -64,25 +64,27 @@ impl Schedules<'_> {
         network: &mut Network<P>,
         chooser: &mut impl Chooser,
         finish: Point,
-    ) -> Turn {
+    ) -> StepResult {
         let arrival = match self.wait(network, chooser, finish) {
-            (Next::Impossible, _) => return Turn::Impossible,
-            (Next::Step, false) => return Turn::Reached(self.timeline.trace.timing().time),
+            (Next::Impossible, _) => return StepResult::Impossible,
+            (Next::Step, false) => {
+                return StepResult::Reached(self.time_state.current.timing().time);
+            }
             (Next::Step, true) => Some(finish),
             (Next::End, _) => None,
         };
         (self.busy, self.rows_are_over) = (None, arrival.is_none());
         self.processor.flush(network, arrival);
-        Turn::Reached(finish)
+        StepResult::Reached(finish)
     }
 
     /// Notes how late the node's time can be, if nothing else about the node depends on that time.
     pub(super) fn note_ceiling(&mut self, now: Point) {
         self.ceiling.clear();
         let is_shared = now.variable == Variable::ORIGIN
-            || self.timeline.marks.iter().any(|mark| mark.variable == now.variable);
+            || self.time_state.marks.iter().any(|mark| mark.variable == now.variable);
         if !is_shared && !self.has_unreleased() && !self.expects_row_by(self.until()) {
-            let zone = self.timeline.zone();
+            let zone = self.time_state.zone();
             let others = zone.variables().filter(|&other| other != now.variable);
             self.ceiling.extend(others.map(|other| (other, zone.bound(now.variable, other))));
         }
@@ -93,7 +95,7 @@ impl Schedules<'_> {
     fn is_below_ceiling(&self, now: Point, alarm: Point) -> bool {
         debug_assert_eq!(alarm.offset, now.offset);
         let holds = |&(right, bound)| {
-            self.timeline.zone().implies(Constraint { left: alarm.variable, right, bound })
+            self.time_state.zone().implies(Constraint { left: alarm.variable, right, bound })
         };
         !self.ceiling.is_empty() && self.ceiling.iter().all(holds)
     }
@@ -105,34 +107,34 @@ impl Schedules<'_> {
         network: &mut Network<P>,
         chooser: &mut impl Chooser,
         now: Point,
-    ) -> Result<Turn, String> {
-        let (until, ended) = (self.until(), Ok(Turn::Ended(Ending::Horizon)));
-        if !self.timeline.zone().allows(now.before(until)) {
+    ) -> Result<StepResult, String> {
+        let (until, ended) = (self.until(), Ok(StepResult::Ended(Ending::Horizon)));
+        if !self.time_state.zone().allows(now.before(until)) {
             return ended;
         }
         let releases = self.processor.processes.iter().filter_map(latest);
-        let bounds = releases.map(|release| self.timeline.zone().latest(release));
+        let bounds = releases.map(|release| self.time_state.zone().latest(release));
         let soonest = bounds.fold(until.offset + 1, i64::min);
         self.approach(chooser, Point::exact(soonest));
-        let alarm = self.timeline.time_between(now, Point::exact(soonest));
+        let alarm = self.time_state.time_between(now, Point::exact(soonest));
         let mut releases = self.processor.processes.iter().filter_map(latest);
-        if !self.timeline.require(now.before(alarm))
-            || !releases.all(|release| self.timeline.require(alarm.by(release)))
+        if !self.time_state.require(now.before(alarm))
+            || !releases.all(|release| self.time_state.require(alarm.by(release)))
             || self.is_below_ceiling(now, alarm)
         {
-            return Ok(Turn::Impossible);
+            return Ok(StepResult::Impossible);
         }
         self.time_passes(chooser, now, Some(alarm));
         if self.expects_row_by(alarm) {
             match self.wait(network, chooser, alarm) {
-                (Next::Impossible, _) => return Ok(Turn::Impossible),
+                (Next::Impossible, _) => return Ok(StepResult::Impossible),
                 (Next::End, _) => return ended,
-                _ if self.timeline.trace.rows.is_empty() => {}
-                _ => return Ok(Turn::Reached(self.timeline.trace.timing().time)),
+                _ if self.time_state.current.rows.is_empty() => {}
+                _ => return Ok(StepResult::Reached(self.time_state.current.timing().time)),
             }
-        } else if !self.timeline.decide(alarm.by(until), chooser) {
+        } else if !self.time_state.decide(alarm.by(until), chooser) {
             return ended;
         }
-        Ok(self.dispatch(network, chooser, alarm)?.unwrap_or(Turn::Impossible))
+        Ok(self.dispatch(network, chooser, alarm)?.unwrap_or(StepResult::Impossible))
     }
 }

@@ -1,7 +1,7 @@
 //! The two processes that every other descends from, and which see to it that none is left.
 //!
 //! The *root* never runs model code. It forks fresh processes, and kills their whole group when the
-//! coordinator's socket closes, however that comes about. The *warden* is its parent, and adopts
+//! coordinator's socket closes, however that comes about. The *reaper* is its parent, and adopts
 //! and reaps every orphan. Each has a process group of its own, so Ctrl-C reaches neither.
 
 use std::fs::File;
@@ -15,11 +15,11 @@ use nix::sys::signal::{Signal, killpg};
 use nix::sys::wait::waitpid;
 use nix::unistd::{Pid, dup2_stdin, dup2_stdout, getpid, setpgid};
 
-use super::beacon::Beacon;
 use super::channel::Channel;
+use super::crash_page::CrashPage;
 use super::message::{Order, Report};
 use super::system;
-use super::system::Beacons;
+use super::system::CrashPages;
 
 /// Refuses a process in which a fork could deadlock.
 pub(crate) fn check() -> Result<(), String> {
@@ -39,39 +39,40 @@ pub(crate) fn check() -> Result<(), String> {
         .to_owned())
 }
 
-/// The coordinator's hold on the family. Dropping it ends them all, and waits for that.
-pub(super) struct Family {
+/// The coordinator's hold on the process tree. Dropping it ends them all, and waits for that.
+pub(super) struct ProcessTree {
     // The fields are dropped in this order.
     pub(super) root: Channel,
-    pub(super) obituaries: PipeReader,
-    pub(super) beacons: Beacons,
-    _warden: Warden,
+    pub(super) exit_records: PipeReader,
+    pub(super) crash_pages: CrashPages,
+    _reaper: Reaper,
 }
 
-struct Warden(Pid);
+struct Reaper(Pid);
 
-impl Drop for Warden {
+impl Drop for Reaper {
     fn drop(&mut self) {
         let _ = system::retry(|| waitpid(self.0, None));
     }
 }
 
 /// What a fresh process does. An error means that the coordinator has let it go.
-pub(super) type Life<'a> = &'a dyn Fn(Channel, &'static [Beacon]) -> io::Result<()>;
+pub(super) type ProcessMain<'a> = &'a dyn Fn(Channel, &'static [CrashPage]) -> io::Result<()>;
 
-impl Family {
-    pub(super) fn new(lanes: usize, life: Life<'_>) -> io::Result<Self> {
+impl ProcessTree {
+    pub(super) fn new(slots: usize, main: ProcessMain<'_>) -> io::Result<Self> {
         check().map_err(io::Error::other)?;
-        let (beacons, (root, far_end)) = (Beacons::new(lanes)?, Channel::pair()?);
-        let (obituaries, writer) = io::pipe()?;
-        fcntl(&obituaries, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
-        let Some(warden) = system::fork()? else {
-            drop((root, obituaries));
+        let (crash_pages, (root, far_end)) = (CrashPages::new(slots)?, Channel::pair()?);
+        let (exit_records, writer) = io::pipe()?;
+        fcntl(&exit_records, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
+        let Some(reaper) = system::fork()? else {
+            drop((root, exit_records));
             // No process but the coordinator may return to the caller, not even by a panic.
-            let _ = catch_unwind(AssertUnwindSafe(|| ward(far_end, writer, beacons.leak(), life)));
+            let _ =
+                catch_unwind(AssertUnwindSafe(|| ward(far_end, writer, crash_pages.leak(), main)));
             system::leave();
         };
-        Ok(Self { root, obituaries, beacons, _warden: Warden(warden) })
+        Ok(Self { root, exit_records, crash_pages, _reaper: Reaper(reaper) })
     }
 }
 
@@ -81,19 +82,19 @@ fn lead_group() -> nix::Result<Pid> {
 
 fn ward(
     channel: Channel,
-    obituaries: PipeWriter,
-    beacons: &'static [Beacon],
-    life: Life<'_>,
+    exit_records: PipeWriter,
+    crash_pages: &'static [CrashPage],
+    main: ProcessMain<'_>,
 ) -> io::Result<()> {
     lead_group()?;
     // Elsewhere init reaps the orphans, and how one died is not known.
     #[cfg(target_os = "linux")]
     nix::sys::prctl::set_child_subreaper(true)?;
-    system::report_deaths(obituaries)?;
+    system::report_deaths(exit_records)?;
     dup2_stdin(File::open("/dev/null")?)?;
     // Standard output is for results.
     dup2_stdout(io::stderr())?;
-    let Some(root) = system::fork()? else { return be_root(channel, beacons, life) };
+    let Some(root) = system::fork()? else { return be_root(channel, crash_pages, main) };
     drop(channel);
     while let Some(child) = system::reap(0) {
         if child == root {
@@ -103,11 +104,15 @@ fn ward(
     Ok(())
 }
 
-fn be_root(mut channel: Channel, beacons: &'static [Beacon], life: Life<'_>) -> io::Result<()> {
+fn be_root(
+    mut channel: Channel,
+    crash_pages: &'static [CrashPage],
+    main: ProcessMain<'_>,
+) -> io::Result<()> {
     let group = lead_group()?;
     while let Ok(Order::Copy) = system::idle(|| channel.receive()) {
         match split(&mut channel, 0) {
-            Ok(Side::Child) => return life(channel, beacons),
+            Ok(Side::Child) => return main(channel, crash_pages),
             Ok(_) => {}
             Err(_) => break,
         }

@@ -14,7 +14,7 @@ use crate::time::{Item, Persistent};
 
 /// A copy of one part.
 #[repr(C)]
-pub(super) struct Frozen {
+pub(super) struct PartCopy {
     _gap: CacheGap,
     part: PartId,
     pub(super) model: Box<dyn Part>,
@@ -22,7 +22,7 @@ pub(super) struct Frozen {
     pub(super) state: State,
 }
 
-impl Item for Arc<Frozen> {
+impl Item for Arc<PartCopy> {
     fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(self, other)
     }
@@ -36,19 +36,19 @@ impl Item for Arc<Frozen> {
 /// All the parts of one node.
 #[derive(Clone)]
 pub(crate) struct Copies {
-    pub(super) parts: Persistent<Arc<Frozen>>,
+    pub(super) parts: Persistent<Arc<PartCopy>>,
     /// The sum of their hashes.
     pub(super) hash: u64,
 }
 
 impl Copies {
     /// The same, with these parts in place. They are in order.
-    pub(super) fn with(&self, changes: &[(usize, Arc<Frozen>)]) -> Self {
+    pub(super) fn with(&self, changes: &[(usize, Arc<PartCopy>)]) -> Self {
         Self { parts: self.parts.with(changes), hash: self.hash_with(changes) }
     }
 
     /// The hash that it would have with these parts in place.
-    pub(super) fn hash_with(&self, changes: &[(usize, Arc<Frozen>)]) -> u64 {
+    pub(super) fn hash_with(&self, changes: &[(usize, Arc<PartCopy>)]) -> u64 {
         changes.iter().fold(self.hash, |sum, (index, new)| {
             sum.wrapping_sub(self.parts.get(*index).hash).wrapping_add(new.hash)
         })
@@ -65,17 +65,18 @@ impl Parts for Copies {
 
 /// The copies that one thread has made, so that a state which comes again is not copied again.
 #[derive(Default)]
-pub(super) struct Freezer {
-    copies: HashTable<Arc<Frozen>>,
+pub(super) struct CopyCache {
+    copies: HashTable<Arc<PartCopy>>,
     /// How many there may be before those that no node holds are dropped.
     room: usize,
 }
 
-impl Freezer {
-    pub(super) fn freeze(&mut self, part: PartId, model: &dyn Part) -> Arc<Frozen> {
+impl CopyCache {
+    pub(super) fn freeze(&mut self, part: PartId, model: &dyn Part) -> Arc<PartCopy> {
         let hash = FixedState::default().hash_one((part, model.fingerprint()));
-        let is_it =
-            |copy: &Arc<Frozen>| copy.hash == hash && copy.part == part && copy.model.equals(model);
+        let is_it = |copy: &Arc<PartCopy>| {
+            copy.hash == hash && copy.part == part && copy.model.equals(model)
+        };
         if let Some(known) = self.copies.find(hash, is_it) {
             return known.clone();
         }
@@ -84,7 +85,7 @@ impl Freezer {
             self.room = 2 * self.copies.len() + 8;
             self.copies.shrink_to(self.room, |copy| copy.hash);
         }
-        let copy = Arc::new(Frozen {
+        let copy = Arc::new(PartCopy {
             _gap: CacheGap::default(),
             part,
             model: model.duplicate(),

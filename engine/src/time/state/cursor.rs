@@ -5,7 +5,7 @@ use ffdevs_intervals::internal::Point;
 /// Rows are known by their place in the plan's lane, which is in order of earliest time. So those
 /// that are skipped have all been in reach, and are few.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Lane {
+pub(super) struct RowCursor {
     /// The clock's offset.
     pub(super) anchor: Point,
     /// One past the last place that was taken.
@@ -14,7 +14,7 @@ pub(super) struct Lane {
     pub(super) skipped: Vec<u32>,
 }
 
-impl Lane {
+impl RowCursor {
     #[inline]
     pub(super) fn taken(&self) -> usize {
         self.reach as usize - self.skipped.len()

@@ -10,34 +10,36 @@ use ffdevs_trees::internal::{FailureInternals, Legend};
 use ffdevs_trees::{Ending, Failure, Limit};
 use foldhash::fast::FixedState;
 
-use super::lineage::{Keeper, Lineage, Origin};
-use super::message::{Arrival, Edge, LastWords, Order, OwnedRecord, Report, Stride, fingerprint};
-use super::pool::{Mishap, Process};
-use crate::limits::Watch;
+use super::lineage::{Lineage, Origin, ProcessCache};
+use super::message::{
+    CrashNote, Edge, Order, OwnedRecord, ReachedNode, ReplayStep, Report, fingerprint,
+};
+use super::pool::{NoAnswer, Process};
+use crate::limits::LimitGuard;
 use crate::model::Saved;
 use crate::search::backend::{EDGES_PER_TURN, Parts};
 use crate::step::Finding;
-use crate::time::{Image, Item, Persistent, Script};
+use crate::time::{EncodedState, Item, Persistent, Script};
 
 /// The parts of a node: a hold on its process, and their bytes.
 #[derive(Clone)]
-pub(crate) struct Held {
+pub(crate) struct HeldParts {
     pub(super) lineage: Rc<Lineage>,
     saved: Persistent<Option<Saved>>,
     /// How many parts have no bytes, and the sum of the others' hashes.
     unsaved: usize,
     sum: u64,
-    pub(super) ahead: Rc<Ahead>,
+    pub(super) ahead: Rc<EarlyEdges>,
 }
 
-/// A node's edges, if they were found before the search asked, and the image that they are from.
+/// A node's edges, if they were found before the search asked, and the encoded state that they are from.
 #[derive(Default)]
-pub(super) struct Ahead(pub(super) RefCell<Option<(Rc<Image>, Edges)>>);
+pub(super) struct EarlyEdges(pub(super) RefCell<Option<(Rc<EncodedState>, Edges)>>);
 
 type Edges = Vec<Edge<Node>>;
 
 /// They can be nested as deep as a path is long, so they are not dropped by recursion.
-impl Drop for Ahead {
+impl Drop for EarlyEdges {
     fn drop(&mut self) {
         let mut edges = self.0.take().map(|(_, edges)| edges).unwrap_or_default();
         while let Some(edge) = edges.pop() {
@@ -49,8 +51,8 @@ impl Drop for Ahead {
 
 #[derive(Clone)]
 pub(super) struct Node {
-    pub(super) image: Rc<Image>,
-    pub(super) held: Held,
+    pub(super) encoded: Rc<EncodedState>,
+    pub(super) held: HeldParts,
 }
 
 impl Item for Option<Saved> {
@@ -59,13 +61,13 @@ impl Item for Option<Saved> {
     }
 }
 
-impl Parts for Held {
+impl Parts for HeldParts {
     fn equals(&self, other: &Self) -> bool {
         self.unsaved == 0 && self.sum == other.sum && self.saved.equals(&other.saved, &[])
     }
 }
 
-impl Held {
+impl HeldParts {
     /// Parts that can equal no others must not crowd one bucket.
     pub(super) fn hash(&self) -> u64 {
         if self.unsaved == 0 { self.sum } else { Rc::as_ptr(&self.lineage).addr() as u64 }
@@ -74,7 +76,11 @@ impl Held {
 
 impl Node {
     /// Where a process has arrived: from the parts `before`, or at the start.
-    pub(super) fn new(before: Option<&Held>, arrival: Arrival, lineage: Rc<Lineage>) -> Self {
+    pub(super) fn new(
+        before: Option<&HeldParts>,
+        arrival: ReachedNode,
+        lineage: Rc<Lineage>,
+    ) -> Self {
         let count = arrival.saved.len();
         let (saved, mut unsaved, mut sum) = before.map_or_else(
             || (Persistent::new(&vec![None; count]), count, 0),
@@ -89,28 +95,28 @@ impl Node {
             sum = sum.wrapping_sub(hash(old)).wrapping_add(hash(new));
         }
         let saved = saved.with(&arrival.saved);
-        let held = Held { lineage, saved, unsaved, sum, ahead: Rc::default() };
-        Self { image: Rc::new(arrival.image), held }
+        let held = HeldParts { lineage, saved, unsaved, sum, ahead: Rc::default() };
+        Self { encoded: Rc::new(arrival.encoded), held }
     }
 }
 
-/// What a lane needs of the coordinator.
-pub(super) struct Means<'a> {
-    pub(super) keeper: &'a mut Keeper,
+/// What a worker slot needs of the coordinator.
+pub(super) struct SlotContext<'a> {
+    pub(super) cache: &'a mut ProcessCache,
     pub(super) legend: &'a Legend,
-    pub(super) watch: &'a Watch,
-    /// The lane's place, and the most forks that one order may allow.
-    pub(super) lane: usize,
+    pub(super) guard: &'a LimitGuard,
+    /// The worker slot's place, and the most forks that one order may allow.
+    pub(super) slot: usize,
     pub(super) forks: usize,
 }
 
-impl Means<'_> {
+impl SlotContext<'_> {
     /// The failure of the part whose code ran last.
     pub(super) fn blame(&self, cause: String) -> Ending {
         let part = self
             .legend
             .parts
-            .get(self.keeper.pool.beacon(self.lane).part.load(Ordering::Relaxed) as usize);
+            .get(self.cache.pool.crash_page(self.slot).part.load(Ordering::Relaxed) as usize);
         Ending::Failed(Failure::new(part.cloned().into_iter().collect(), cause))
     }
 }
@@ -128,8 +134,8 @@ pub(super) struct Expansion {
     pub(super) running: Option<Process>,
     /// The forks that it may still make.
     forks: usize,
-    /// What it last said before model code ran, where the beacon had no room for that.
-    last_words: Option<LastWords>,
+    /// What it last said before model code ran, where the crash page had no room for that.
+    crash_note: Option<CrashNote>,
     /// Those that were forked and wait to answer `false`, with how many answers each has given.
     paused: Vec<(Process, usize)>,
     /// The steps taken, and since the last: the deaths outside any step, and the refusals.
@@ -145,7 +151,7 @@ impl Expansion {
     const PAUSE_AFTER_REFUSAL: Duration = Duration::from_millis(10);
 
     pub(super) fn new(node: Node, script: Vec<bool>) -> Self {
-        let (edges, replayed, running, forks, last_words, paused, steps, deaths, refusals) =
+        let (edges, replayed, running, forks, crash_note, paused, steps, deaths, refusals) =
             Default::default();
         let script = Some(script);
         Self {
@@ -156,7 +162,7 @@ impl Expansion {
             replayed,
             running,
             forks,
-            last_words,
+            crash_note,
             paused,
             steps,
             deaths,
@@ -169,7 +175,7 @@ impl Expansion {
     }
 
     /// Sets a process going towards the next edge. Returns `false` if there is no room for one.
-    pub(super) fn launch(&mut self, means: &mut Means<'_>) -> bool {
+    pub(super) fn launch(&mut self, context: &mut SlotContext<'_>) -> bool {
         let Some(script) = self.script.clone() else { return true };
         self.paused.retain(|(_, given)| *given < script.len());
         let resumed = self.paused.pop_if(|(_, given)| *given + 1 == script.len());
@@ -178,60 +184,61 @@ impl Expansion {
         let mut process =
             match resumed.map(|(process, _)| process).or_else(|| lineage.process.take()) {
                 Some(process) => process,
-                None if !make_seat(means.keeper, &mut self.paused) => return false,
-                None => match means.keeper.revive(lineage, means.lane, means.watch) {
+                None if !make_seat(context.cache, &mut self.paused) => return false,
+                None => match context.cache.revive(lineage, context.slot, context.guard) {
                     Ok((process, replayed)) => {
                         self.replayed = self.replayed.max(replayed);
                         process
                     }
-                    Err(mishap) => {
-                        self.suffer(mishap, means);
+                    Err(no_answer) => {
+                        self.suffer(no_answer, context);
                         return true;
                     }
                 },
             };
-        let (forks, lane) = (means.keeper.make_room(means.forks), means.lane);
-        means.keeper.pool.promised += forks;
-        means.keeper.pool.beacon(lane).clear();
+        let (forks, slot) = (context.cache.make_room(context.forks), context.slot);
+        context.cache.pool.promised += forks;
+        context.cache.pool.crash_page(slot).clear();
         process.tell(&match is_resumed {
             true => Order::Resume { forks },
-            false => Order::Step { lane, image: self.node.image.clone(), script, forks },
+            false => Order::Step { slot, encoded: self.node.encoded.clone(), script, forks },
         });
         (self.running, self.forks) = (Some(process), forks);
         true
     }
 
     /// Takes in all that the running process has said, up to the end of its step.
-    pub(super) fn listen(&mut self, means: &mut Means<'_>) {
+    pub(super) fn listen(&mut self, context: &mut SlotContext<'_>) {
         while let Some(process) = &mut self.running {
-            let pool = &mut means.keeper.pool;
+            let pool = &mut context.cache.pool;
             match pool.hear(process) {
                 Ok(None) => return,
-                Ok(Some(Report::Running(words))) => self.last_words = Some(words),
+                Ok(Some(Report::Running(words))) => self.crash_note = Some(words),
                 Ok(Some(Report::Forked { child, answers })) => {
                     // If the child is lost, its branch is replayed when its turn comes.
                     self.paused.extend(pool.adopt(process, child).map(|child| (child, answers)));
-                    self.last_words = None;
+                    self.crash_note = None;
                     self.forks -= 1;
                     pool.promised -= 1;
                 }
                 Ok(Some(Report::Stepped { answers, edge })) => {
-                    let process = self.retire(means);
+                    let process = self.retire(context);
                     let edge = process.map(|process| self.settle(*edge, &answers, process));
                     self.advance(answers, edge);
                 }
                 Ok(Some(Report::Impossible { answers, findings })) => {
-                    self.retire(means);
+                    self.retire(context);
                     self.findings.extend(findings);
                     self.advance(answers, None);
                 }
                 Ok(Some(_)) => pool.shrink(),
                 Err(cause) => {
-                    let last_words = pool.beacon(means.lane).read().or(self.last_words.take());
-                    self.retire(means);
-                    match last_words {
-                        Some((answers, record)) => self.fail(answers, record, means.blame(cause)),
-                        None => self.suffer(Mishap::Died(cause), means),
+                    let crash_note =
+                        pool.crash_page(context.slot).read().or(self.crash_note.take());
+                    self.retire(context);
+                    match crash_note {
+                        Some((answers, record)) => self.fail(answers, record, context.blame(cause)),
+                        None => self.suffer(NoAnswer::Died(cause), context),
                     }
                 }
             }
@@ -239,18 +246,19 @@ impl Expansion {
     }
 
     /// The running process runs no more.
-    pub(super) fn retire(&mut self, means: &mut Means<'_>) -> Option<Process> {
-        means.keeper.pool.promised -= std::mem::take(&mut self.forks);
-        self.last_words = None;
+    pub(super) fn retire(&mut self, context: &mut SlotContext<'_>) -> Option<Process> {
+        context.cache.pool.promised -= std::mem::take(&mut self.forks);
+        self.crash_note = None;
         self.running.take()
     }
 
-    fn settle(&self, edge: Edge<Arrival>, answers: &[bool], process: Process) -> Edge<Node> {
-        let (Edge { record, findings, target }, Node { image, held }) = (edge, &self.node);
+    fn settle(&self, edge: Edge<ReachedNode>, answers: &[bool], process: Process) -> Edge<Node> {
+        let (Edge { record, findings, target }, Node { encoded, held }) = (edge, &self.node);
         let target = target.map(|arrival| {
             let fingerprint = fingerprint(&record.effect);
-            let stride = Stride { image: image.clone(), answers: answers.to_vec(), fingerprint };
-            let origin = Origin::Step(held.lineage.clone(), stride);
+            let step =
+                ReplayStep { encoded: encoded.clone(), answers: answers.to_vec(), fingerprint };
+            let origin = Origin::Step(held.lineage.clone(), step);
             Node::new(Some(held), arrival, Lineage::new(origin, process))
         });
         Edge { record, findings, target }
@@ -268,28 +276,28 @@ impl Expansion {
     }
 
     /// Something went wrong before any model code of this step ran. It is tried again, for a while.
-    fn suffer(&mut self, mishap: Mishap, means: &mut Means<'_>) {
-        match mishap {
-            Mishap::Stopped => {}
-            Mishap::Died(_) if self.deaths + 1 < Self::MOST_DEATHS => self.deaths += 1,
-            Mishap::Died(cause) => {
-                let record = OwnedRecord::standing(self.node.image.now());
-                self.fail(Vec::new(), record, means.blame(cause));
+    fn suffer(&mut self, no_answer: NoAnswer, context: &mut SlotContext<'_>) {
+        match no_answer {
+            NoAnswer::Stopped => {}
+            NoAnswer::Died(_) if self.deaths + 1 < Self::MOST_DEATHS => self.deaths += 1,
+            NoAnswer::Died(cause) => {
+                let record = OwnedRecord::standing(self.node.encoded.now());
+                self.fail(Vec::new(), record, context.blame(cause));
             }
-            Mishap::Refused if self.refusals < Self::MOST_REFUSALS => {
+            NoAnswer::Refused if self.refusals < Self::MOST_REFUSALS => {
                 self.refusals += 1;
                 self.paused.clear();
                 std::thread::sleep(Self::PAUSE_AFTER_REFUSAL);
             }
-            Mishap::Refused => means.watch.stop(Limit::Processes),
+            NoAnswer::Refused => context.guard.stop(Limit::Processes),
         }
     }
 }
 
 /// Makes room for one process, at the cost of those that are paused if need be.
-fn make_seat(keeper: &mut Keeper, paused: &mut Vec<(Process, usize)>) -> bool {
-    while !keeper.make_seat() {
-        if keeper.pool.room_soon() > 0 || paused.pop().is_none() {
+fn make_seat(cache: &mut ProcessCache, paused: &mut Vec<(Process, usize)>) -> bool {
+    while !cache.make_seat() {
+        if cache.pool.room_soon() > 0 || paused.pop().is_none() {
             return false;
         }
     }

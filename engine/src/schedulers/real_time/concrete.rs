@@ -13,10 +13,10 @@ use super::dispatch::Dispatch;
 use super::processor::{Job, Processor};
 use super::rules::Rules;
 use super::task::{Kind, Task};
-use crate::model::{Atomic, Function, Oracle, Window};
+use crate::model::{Atomic, Function, TimeQueries, Window};
 use crate::scenario::ScenarioError;
 use crate::step::Network;
-use crate::time::{Clockwork, choice};
+use crate::time::{ConcreteTimers, choice};
 
 /// A message from outside: its time, its port and its value.
 pub(crate) type Arrival = (Seconds, u32, Value);
@@ -41,17 +41,17 @@ pub(crate) trait Pace {
     fn finish(&mut self, job: &Job<Seconds>, cost: Seconds) -> Seconds;
 }
 
-pub(crate) struct Numbers<'a, W> {
+pub(crate) struct ConcreteClock<'a, W> {
     rules: &'a Rules<'a>,
     pub(crate) pace: W,
     given: Option<&'a Witness>,
-    clockwork: Clockwork<'a, choice::Given<'a>>,
+    timers: ConcreteTimers<'a, choice::Given<'a>>,
     costs: BTreeMap<PartId, Vec<Seconds>>,
     /// Whether anything so far could have gone otherwise.
     pub(crate) has_rivals: bool,
 }
 
-impl<W: Pace> Clock for Numbers<'_, W> {
+impl<W: Pace> Clock for ConcreteClock<'_, W> {
     type Time = Seconds;
 
     fn at(time: Time) -> Seconds {
@@ -72,13 +72,13 @@ impl<W: Pace> Clock for Numbers<'_, W> {
 
     fn choose(&mut self, part: PartId, among: usize) -> usize {
         self.has_rivals = true;
-        self.clockwork.choose(part, among)
+        self.timers.choose(part, among)
     }
 
     fn draw(&mut self, part: PartId, entered: Seconds, window: Window) -> Release<Seconds> {
         let window = Interval::closed(window.shortest, window.longest);
         self.has_rivals |= entered + window.min <= self.rules.plan.legend.until.into();
-        Release::At(entered + self.clockwork.draw(part, window))
+        Release::At(entered + self.timers.draw(part, window))
     }
 
     fn has_come(&mut self, _: PartId, _: Seconds, _: Vague, _: Seconds) -> bool {
@@ -103,7 +103,7 @@ impl<W: Pace> Clock for Numbers<'_, W> {
             cost = given.copied().unwrap_or(cost);
             drawn.push(cost);
             if !window.contains(cost) {
-                self.clockwork.misfit.get_or_insert(format!(
+                self.timers.mismatch.get_or_insert(format!(
                     "cost {} of {name} is {cost} s, outside its window of {window} s",
                     drawn.len()
                 ));
@@ -116,7 +116,7 @@ impl<W: Pace> Clock for Numbers<'_, W> {
 pub(crate) struct Run<'a, W> {
     processor: Processor<'a, Seconds>,
     network: Network<dyn Atomic>,
-    pub(crate) clock: Numbers<'a, W>,
+    pub(crate) clock: ConcreteClock<'a, W>,
     witness: Witness,
     /// The inputs that have not been delivered, in order.
     pending: VecDeque<Arrival>,
@@ -153,11 +153,11 @@ impl<'a, W: Pace> Run<'a, W> {
                 row.earliest != row.latest
                     && (row.clock.is_some() || row.earliest <= rules.rows_until)
             });
-        let clockwork = Clockwork::new(legend, choice::Given(legend, given));
+        let timers = ConcreteTimers::new(legend, choice::Given(legend, given));
         Ok(Self {
             processor: Processor::new(rules, legend.start.into()),
             network: Network::new(parts),
-            clock: Numbers { rules, pace, given, clockwork, costs: BTreeMap::new(), has_rivals },
+            clock: ConcreteClock { rules, pace, given, timers, costs: BTreeMap::new(), has_rivals },
             witness,
             pending: pending.into(),
             live: VecDeque::new(),
@@ -186,7 +186,7 @@ impl<'a, W: Pace> Run<'a, W> {
             }
         });
         self.network = network;
-        match self.clock.clockwork.misfit.take() {
+        match self.clock.timers.mismatch.take() {
             Some(cause) => Err(ScenarioError::Witness { cause }),
             None => Ok(done.err().map(Ending::Failed).or(ending)),
         }
@@ -295,8 +295,8 @@ impl<'a, W: Pace> Run<'a, W> {
 
     /// The times and costs that it has used.
     pub(crate) fn into_witness(mut self) -> Witness {
-        let Numbers { rules, clockwork, costs, .. } = self.clock;
-        clockwork.sign(&mut self.witness);
+        let ConcreteClock { rules, timers, costs, .. } = self.clock;
+        timers.sign(&mut self.witness);
         let name = |part: PartId| rules.plan.legend.parts[part.index()].clone();
         self.witness.costs = costs.into_iter().map(|(part, costs)| (name(part), costs)).collect();
         self.witness

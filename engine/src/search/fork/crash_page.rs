@@ -6,24 +6,24 @@ use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
 
 use ffdevs_trees::internal::binary;
 
-use super::message::LastWords;
+use super::message::CrashNote;
 
-/// One lane's page. All zeros is a valid one.
-pub(super) struct Beacon {
+/// One worker slot's page. All zeros is a valid one.
+pub(super) struct CrashPage {
     /// The place of the part whose code runs.
     pub(super) part: AtomicU32,
-    /// How many of the bytes are last words. It is 0 while they are being written.
+    /// How many of the bytes are crash note. It is 0 while they are being written.
     length: AtomicU32,
     bytes: [AtomicU8; 4088],
 }
 
-impl Beacon {
+impl CrashPage {
     pub(super) fn clear(&self) {
         self.length.swap(0, Ordering::AcqRel);
     }
 
     /// Returns `false`, and holds none, if there is no room for them.
-    pub(super) fn write(&self, words: &LastWords) -> bool {
+    pub(super) fn write(&self, words: &CrashNote) -> bool {
         self.clear();
         let mut bytes = Vec::with_capacity(256);
         let fits = binary::encode(words, &mut bytes).is_ok() && bytes.len() <= self.bytes.len();
@@ -37,7 +37,7 @@ impl Beacon {
         fits
     }
 
-    pub(super) fn read(&self) -> Option<LastWords> {
+    pub(super) fn read(&self) -> Option<CrashNote> {
         let cells = self.bytes.get(..self.length.load(Ordering::Acquire) as usize)?;
         binary::decode(&cells.iter().map(|cell| cell.load(Ordering::Relaxed)).collect::<Vec<_>>())
             .ok()
