@@ -27,19 +27,19 @@ pub(crate) struct Cloning<'a, S> {
     /// The calling thread's worker.
     first: Worker<'a, S>,
     /// The other threads and their workers. A thin graph never needs them.
-    threads: Option<(ThreadPool, Vec<Worker<'a, S>>)>,
+    workers: Option<(ThreadPool, Vec<Worker<'a, S>>)>,
 }
 
 impl<'a, S: Scheduler> Cloning<'a, S> {
     pub(crate) fn new(model: &'a Model, scheduler: &'a dyn Fn() -> S, threads: usize) -> Self {
-        Self { model, scheduler, threads, first: Worker::new(model, scheduler()), threads: None }
+        Self { model, scheduler, threads, first: Worker::new(model, scheduler()), workers: None }
     }
 
     /// Where no thread can be had, the calling one does all the work.
     fn hire(&mut self) {
         let others = std::mem::replace(&mut self.threads, 1).min(BATCH / SHARE) - 1;
         let workers = || (0..others).map(|_| Worker::new(self.model, (self.scheduler)())).collect();
-        self.threads =
+        self.workers =
             ThreadPoolBuilder::new().num_threads(others).build().ok().map(|pool| (pool, workers()));
     }
 }
@@ -67,7 +67,7 @@ impl<S: Scheduler> Backend for Cloning<'_, S> {
             self.hire();
         }
         let shares = jobs.chunks_mut(share).zip(shares);
-        let Some((pool, workers)) = self.threads.as_mut().filter(|_| is_wide) else {
+        let Some((pool, workers)) = self.workers.as_mut().filter(|_| is_wide) else {
             return shares
                 .for_each(|(jobs, successors)| self.first.expand(shared, jobs, successors));
         };
