@@ -25,5 +25,7 @@ pub use time::{Duration, Time};
 pub mod internal {
     //! What the other ffdevs crates need of this one. It is no promise: any release may change it.
 
-    pub use crate::zone::{Bound, Constraint, Matrix, Point, Variable, Weight, Zone};
+    pub use crate::zone::{
+        Bound, Constraint, Matrix, Point, Relation, Variable, Weight, Zone, ZoneComparer, includes,
+    };
 }

@@ -1,10 +1,10 @@
 //! Merges a new node with the nodes of the frontier.
 
-use ffdevs_intervals::internal::Point;
+use ffdevs_intervals::internal::{Point, Relation};
 use ffdevs_trees::internal::NodeId;
 
 use super::backend::{Parts, Snapshot};
-use super::cover::Relation;
+
 use super::{Merge, NewEdge, Search};
 
 impl<P: Parts> Search<'_, P> {

@@ -1,6 +1,6 @@
 //! All that a scheduler knows between two steps, as words that can be stored, compared and sent.
 
-use ffdevs_intervals::internal::{Bound, Point, Variable, Weight, Zone};
+use ffdevs_intervals::internal::{Bound, Point, Variable, Weight, Zone, includes};
 use ffdevs_trees::Value;
 use smallvec::SmallVec;
 
@@ -120,11 +120,11 @@ impl<Words: AsRef<[i64]>> EncodedState<Words> {
             ours.variable == theirs.variable && shifts.get(ours.variable.index()) == Some(&shift)
         });
         let gaps = shifts.iter().flat_map(|left| shifts.iter().map(move |right| left - right));
-        is_aligned
-            && shifts.len() == self.shape.variables as usize
-            && self.cells().iter().zip(other.cells()).zip(gaps).all(|((&ours, &theirs), gap)| {
-                Bound::from_word(theirs).shifted(gap) <= Bound::from_word(ours)
-            })
+        let cells =
+            self.cells().iter().zip(other.cells()).zip(gaps).map(|((&ours, &theirs), gap)| {
+                (Bound::from_word(ours), Bound::from_word(theirs).shifted(gap))
+            });
+        is_aligned && shifts.len() == self.shape.variables as usize && includes(cells)
     }
 
     pub(crate) fn to_stored(&self) -> EncodedState {

@@ -175,12 +175,6 @@ impl<W: Weight> Matrix<W> {
             .for_each(|(ours, theirs)| *ours = *theirs.max(ours));
         self
     }
-
-    /// Whether every valuation of `other`, which has the same variables, is one of these.
-    pub fn includes(&self, other: &Self) -> bool {
-        debug_assert_eq!(self.size, other.size);
-        self.cells.iter().zip(&other.cells).all(|(ours, theirs)| theirs <= ours)
-    }
 }
 
 fn with_origin(points: &[Point]) -> impl Iterator<Item = Point> + '_ {

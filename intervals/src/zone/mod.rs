@@ -6,7 +6,9 @@
 //! May import: `time`, `seconds`.
 
 mod bound;
+mod inclusion;
 mod matrix;
 
 pub use bound::{Bound, Constraint, Point, Variable, Weight};
+pub use inclusion::{Relation, ZoneComparer, includes};
 pub use matrix::{Matrix, Zone};

@@ -173,6 +173,24 @@ fn inclusion_and_equality_are_those_of_the_sets() {
 }
 
 #[test]
+fn two_zones_have_a_union_just_where_their_hull_adds_nothing() {
+    let mut outcomes = [0; 3];
+    for_random_zones(|rng, zone, _| {
+        let [mut one, mut other] = [zone.clone(), zone];
+        for side in [&mut one, &mut other] {
+            (0..4).for_each(|_| _ = side.constrain(random_constraint(rng)));
+        }
+        let (hull, (_, grid)) = (one.clone().hull(&other), random_zone(rng, 0));
+        let is_exact =
+            grid.iter().all(|it| !holds(&hull, it) || holds(&one, it) || holds(&other, it));
+        let is_new = hull != one && hull != other;
+        assert_eq!(one.union(&other), is_exact.then_some(hull));
+        outcomes[usize::from(is_exact) + usize::from(is_exact && is_new)] += 1;
+    });
+    assert!(outcomes.iter().all(|&count| count > 0), "{outcomes:?}");
+}
+
+#[test]
 fn a_time_has_the_values_that_the_valuations_give_it() {
     for_random_zones(|rng, zone, valuations| {
         let (point, other) = (random_point(rng), random_point(rng).variable);

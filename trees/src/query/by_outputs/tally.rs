@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use ffdevs_intervals::Interval;
-use ffdevs_intervals::internal::{Constraint, Zone};
+use ffdevs_intervals::internal::Zone;
 use foldhash::HashMap;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
@@ -180,7 +180,7 @@ fn joined(pieces: Vec<Zone>) -> Vec<Zone> {
     let mut zones: Vec<Zone> = Vec::new();
     for mut piece in pieces {
         while let Some((place, union)) =
-            zones.iter().enumerate().find_map(|(place, zone)| Some((place, union(zone, &piece)?)))
+            zones.iter().enumerate().find_map(|(place, zone)| Some((place, zone.union(&piece)?)))
         {
             zones.swap_remove(place);
             piece = union;
@@ -188,19 +188,4 @@ fn joined(pieces: Vec<Zone>) -> Vec<Zone> {
         zones.push(piece);
     }
     zones
-}
-
-/// The union of two zones, if it is a zone: all of their hull that is outside one is in the other.
-fn union(one: &Zone, other: &Zone) -> Option<Zone> {
-    let hull = one.clone().hull(other);
-    let mut pairs =
-        one.variables().flat_map(|left| one.variables().map(move |right| (left, right)));
-    let is_covered = pairs.all(|(left, right)| {
-        let side = Constraint { left, right, bound: one.bound(left, right) };
-        hull.implies(side) || {
-            let mut outside = hull.clone();
-            !outside.constrain(side.negated()) || other.includes(&outside)
-        }
-    });
-    is_covered.then_some(hull)
 }
