@@ -1,14 +1,13 @@
-//! The limits of one exploration, and the guard that is kept on them.
+//! The limits of one exploration, and the guard that notices when one is passed.
 
-use std::collections::BTreeSet;
 use std::io::Read;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use ffdevs_intervals::Time;
-use ffdevs_trees::internal::{FailureInternals, GraphGroups, GraphLoading, Legend, PartId};
-use ffdevs_trees::{ByOutputs, Failure, Graph, Limit, LoadError};
+use ffdevs_trees::internal::{GraphGroups, GraphLoading, Legend};
+use ffdevs_trees::{ByOutputs, Graph, Limit, LoadError};
 
 use super::allowance::{Allowance, Deadline};
 use super::memory::{SPARE, resident};
@@ -60,15 +59,6 @@ impl Default for Limits {
             grace: Duration::ZERO,
         }
     }
-}
-
-/// The failure of a branch that has taken more than `most` steps in no time, driven by these parts' timers.
-pub(crate) fn stalled(legend: &Legend, drivers: &BTreeSet<PartId>, most: usize) -> Failure {
-    let parts = drivers.iter().map(|part| legend.parts[part.index()].clone()).collect();
-    Failure::new(
-        parts,
-        format!("it seems to go on without end while no time passes (the limit is {most} steps)"),
-    )
 }
 
 /// The first `most` groups of a graph that no explorer stands behind. An enclosure has none.

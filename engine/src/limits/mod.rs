@@ -5,9 +5,11 @@
 mod allowance;
 mod guard;
 mod memory;
+mod stall;
 mod status;
 
 pub use self::allowance::Allowance;
-pub(crate) use self::guard::{LimitGuard, Limits, stalled};
+pub(crate) use self::guard::{LimitGuard, Limits};
 pub use self::guard::{Watcher, by_outputs_within, load_within};
+pub(crate) use self::stall::Stall;
 pub use self::status::Status;

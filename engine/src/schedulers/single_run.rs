@@ -1,12 +1,10 @@
 //! One run, with every time a number.
 
-use std::collections::BTreeSet;
-
 use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::internal::{Event, PartId, RowId};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
-use crate::limits::{LimitGuard, stalled};
+use crate::limits::{LimitGuard, Stall};
 use crate::model::Atomic;
 use crate::monitor::BoundProperty;
 use crate::scenario::{Plan, ScenarioError};
@@ -24,10 +22,9 @@ pub(crate) struct Run<'a, P: ?Sized, D> {
     /// The last step's rows and due parts.
     rows: Vec<RowId>,
     due: Vec<PartId>,
-    /// The steps so far, the start included; those at this time; and the parts that drive them.
+    /// The steps so far, the start included.
     steps: usize,
-    stall: usize,
-    drivers: BTreeSet<PartId>,
+    stall: Stall,
     /// A property's events in this instant.
     latched: u64,
 }
@@ -45,21 +42,8 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             witness.inputs.iter().enumerate().map(|(row, &time)| (time, RowId::new(row))).collect();
         pending.sort_by(|one, other| other.cmp(one));
         let (network, timers) = (Network::new(parts), ConcreteTimers::new(&plan.legend, draws));
-        let (rows, due, drivers) = Default::default();
-        Self {
-            plan,
-            guard,
-            network,
-            timers,
-            witness,
-            pending,
-            rows,
-            due,
-            steps: 0,
-            stall: 0,
-            drivers,
-            latched: 0,
-        }
+        let (rows, due, steps, stall, latched) = Default::default();
+        Self { plan, guard, network, timers, witness, pending, rows, due, steps, stall, latched }
     }
 
     /// The time of the last step.
@@ -111,21 +95,17 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         {
             return Some(Ending::Cut(limit));
         }
-        self.stall = if next == self.now() { self.stall + 1 } else { 0 };
-        self.timers.now = next;
+        let has_advanced = std::mem::replace(&mut self.timers.now, next) != next;
         self.rows.extend(
             std::iter::from_fn(|| self.pending.pop_if(|(time, _)| *time == next))
                 .map(|(_, row)| row),
         );
         self.timers.due(!self.rows.is_empty(), &mut self.due);
-        if self.stall > limits.instant_steps / 2 {
-            self.drivers.extend(&self.due);
-        } else if !self.drivers.is_empty() {
-            self.drivers.clear();
+        if has_advanced {
+            self.stall.reset();
+            return None;
         }
-        (self.stall > limits.instant_steps).then(|| {
-            Ending::Failed(stalled(&self.plan.legend, &self.drivers, limits.instant_steps))
-        })
+        self.stall.step(&self.plan.legend, &self.due, limits.instant_steps).map(Ending::Failed)
     }
 
     /// Is called after each step. It ends the run if the instant is over, and hits.

@@ -1,4 +1,4 @@
-//! Notices steps that go on and on while no time has to pass.
+//! Finds the stalls of a search, in which many branches can share one stall.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use ffdevs_trees::Failure;
 use ffdevs_trees::internal::{Legend, PartId};
 use foldhash::HashMap;
 
-use crate::limits::stalled;
+use crate::limits::Stall;
 use crate::time::Progress;
 
 /// The long stalls of one search.
@@ -15,8 +15,8 @@ use crate::time::Progress;
 /// and would use up the memory long before any path was deep.
 pub(super) struct Stalls {
     most: usize,
-    /// For each: its nodes, and the parts whose timers drive it.
-    long: HashMap<Progress, (usize, BTreeSet<PartId>)>,
+    /// The stalls that are past [`Self::LONG`] steps, by the progress at which each is stuck.
+    long: HashMap<Progress, Stall>,
     /// The parts that drove a stall that was cut.
     culprits: BTreeSet<PartId>,
 }
@@ -45,15 +45,14 @@ impl Stalls {
         if depth <= uncounted {
             return None;
         }
-        let (nodes, drivers) = self.long.entry(progress).or_insert((uncounted, BTreeSet::new()));
-        *nodes += 1;
-        drivers.extend(timeouts);
-        let is_known = *nodes > Self::SECOND_CHANCE
+        let stall = self.long.entry(progress).or_default();
+        let nodes = uncounted + stall.count(timeouts, 0);
+        let is_known = nodes > Self::SECOND_CHANCE
             && !self.culprits.is_empty()
-            && drivers.is_subset(&self.culprits);
-        (*nodes > self.most || is_known).then(|| {
-            self.culprits.extend(&*drivers);
-            stalled(legend, drivers, self.most)
+            && stall.drivers.is_subset(&self.culprits);
+        (nodes > self.most || is_known).then(|| {
+            self.culprits.extend(&stall.drivers);
+            stall.failure(legend, self.most)
         })
     }
 

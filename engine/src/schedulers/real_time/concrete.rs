@@ -1,6 +1,6 @@
 //! One schedule, with every time a number. Its [`Pace`] says whether time is charged or spent.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 
 use ffdevs_intervals::internal::Bound;
 use ffdevs_intervals::{Duration, Interval, Seconds, Time};
@@ -13,6 +13,7 @@ use super::dispatch::Dispatch;
 use super::processor::{Job, Processor};
 use super::rules::Rules;
 use super::task::{Kind, Task};
+use crate::limits::Stall;
 use crate::model::{Atomic, Function, TimeQueries, Window};
 use crate::scenario::ScenarioError;
 use crate::step::Network;
@@ -126,8 +127,9 @@ pub(crate) struct Run<'a, W> {
     pub(crate) explains: bool,
     /// The inputs delivered so far, if they are to be kept.
     pub(crate) heard: Option<Vec<Arrival>>,
-    /// The time at which releases stand, the tasks since it moved, and the parts of the later ones.
-    stall: (Seconds, usize, BTreeSet<PartId>),
+    /// The release of the last output task (with drift, its start), and the tasks since that moved.
+    reached: Seconds,
+    stall: Stall,
 }
 
 impl<'a, W: Pace> Run<'a, W> {
@@ -164,7 +166,8 @@ impl<'a, W: Pace> Run<'a, W> {
             has_started: false,
             explains: false,
             heard: None,
-            stall: Default::default(),
+            reached: Seconds::ZERO,
+            stall: Stall::default(),
         })
     }
 
@@ -253,16 +256,12 @@ impl<'a, W: Pace> Run<'a, W> {
         if task.kind() == Kind::Input {
             return None;
         }
-        let (time, count, drivers) = &mut self.stall;
+
         let reached = if policy.drifts { task.start() } else { task.release() };
-        if std::mem::replace(time, reached) != reached {
-            *count = 0;
-            drivers.clear();
+        if std::mem::replace(&mut self.reached, reached) != reached {
+            self.stall.reset();
         }
-        *count += 1;
-        drivers.extend((*count > instant_steps / 2).then_some(task.part));
-        (*count > *instant_steps)
-            .then(|| crate::limits::stalled(&plan.legend, drivers, *instant_steps))
+        self.stall.step(&plan.legend, &[task.part], *instant_steps)
     }
 
     /// The mandatory tasks that wait at `now`, among those that `wanted` picks by part and deadline.
