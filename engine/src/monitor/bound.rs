@@ -29,16 +29,22 @@ impl BoundProperty<'_> {
         }
     }
 
-    /// Whether the property has the wanted truth, where an instant ends with these events.
-    pub(crate) fn hits<P: ?Sized + Atomic>(
+    /// Whether the property has the wanted truth, where an instant ends with the `latched` events.
+    /// Searches and single runs both judge it here.
+    pub(crate) fn judge<P: ?Sized + Atomic>(
         &self,
+        legend: &Legend,
         network: &Network<P>,
         latched: u64,
-    ) -> Result<bool, String> {
-        self.may_hit(network, latched)?.ok_or_else(|| "an interval leaves it open".to_owned())
+    ) -> Result<bool, Failure> {
+        let open = || "an interval leaves it open".to_owned();
+        self.may_hit(network, latched).and_then(|hits| hits.ok_or_else(open)).map_err(|cause| {
+            let parts = self.parts.iter().map(|part| legend.parts[part.index()].clone()).collect();
+            Failure::new(parts, format!("the property cannot be judged: {cause}"))
+        })
     }
 
-    /// The same, or `None` where intervals leave it open.
+    /// Like [`judge`](Self::judge), but gives `None` where intervals leave the answer open.
     pub(crate) fn may_hit<P: ?Sized + Atomic>(
         &self,
         network: &Network<P>,
@@ -54,10 +60,5 @@ impl BoundProperty<'_> {
         let happened: SmallVec<[bool; 8]> =
             (0..self.property.events.len()).map(|place| latched >> place & 1 == 1).collect();
         Ok((self.property.test)(&states, &happened)?.map(|truth| truth == self.wanted))
-    }
-
-    pub(crate) fn failure(&self, legend: &Legend, cause: &str) -> Failure {
-        let parts = self.parts.iter().map(|part| legend.parts[part.index()].clone()).collect();
-        Failure::new(parts, format!("the property cannot be judged: {cause}"))
     }
 }

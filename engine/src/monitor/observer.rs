@@ -94,14 +94,16 @@ impl<'a> Observer<'a> {
     ) -> Option<Ending> {
         match self.goal {
             Goal::FirstHit(property) | Goal::Episodes(property) => {
-                self.judge(property, network, time_state, chooser)
+                self.end_instant(property, network, time_state, chooser)
             }
             Goal::HitTimes(property) if chooser.is_first() => {
                 let dwell = time_state.dwell(plan)?;
-                let found = property
-                    .hits(network, 0)
-                    .map(|hits| time_state.current.findings.push(Finding::Hits(hits, dwell)));
-                found.err().map(|cause| Ending::Failed(property.failure(&self.plan.legend, &cause)))
+                let judged = property.judge(&self.plan.legend, network, 0);
+                time_state
+                    .current
+                    .findings
+                    .extend(judged.iter().map(|&hits| Finding::Hits(hits, dwell)));
+                judged.err().map(Ending::Failed)
             }
             Goal::AllStates if chooser.is_first() => {
                 let dwell = time_state.dwell(plan)?;
@@ -112,30 +114,29 @@ impl<'a> Observer<'a> {
         }
     }
 
-    fn judge<P: ?Sized + Atomic>(
+    /// Where it matters, decides whether the last step ended its instant. If it did, this acts on
+    /// the property's truth: a hit ends the branch, or begins an episode.
+    fn end_instant<P: ?Sized + Atomic>(
         &self,
         property: &BoundProperty<'_>,
         network: &Network<P>,
         time_state: &mut TimeState,
         chooser: &mut impl Chooser,
     ) -> Option<Ending> {
-        let (latched, truth, in_episode) = (
-            time_state.memory[LATCHED] as u64,
-            time_state.memory[TRUTH],
-            time_state.memory[IN_EPISODE],
-        );
         if !self.needs_instant(time_state) || !time_state.close_instant(chooser) {
             return None;
         }
-        let truth = match truth {
-            OPEN if !self.plan.legend.encloses => FAULT,
-            OPEN => chooser.choose().into(),
+        let (latched, in_episode) =
+            (time_state.memory[LATCHED] as u64, time_state.memory[IN_EPISODE]);
+        let truth = match time_state.memory[TRUTH] {
+            OPEN if self.plan.legend.encloses => chooser.choose().into(),
+            // A node has no room for the cause, so the property is judged again to get it.
+            OPEN | FAULT => match property.judge(&self.plan.legend, network, latched) {
+                Ok(hits) => hits.into(),
+                Err(failure) => return Some(Ending::Failed(failure)),
+            },
             known => known,
         };
-        if truth == FAULT {
-            let cause = property.hits(network, latched).err().unwrap_or_default();
-            return Some(Ending::Failed(property.failure(&self.plan.legend, &cause)));
-        }
         if truth == HIT && matches!(self.goal, Goal::FirstHit(_)) {
             return Some(Ending::Settled);
         }

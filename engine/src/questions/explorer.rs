@@ -150,7 +150,12 @@ impl<'a> Explorer<'a> {
         self
     }
 
-    /// The same, for finding a witness of what has been found.
+    /// A guard for one piece of work, whose time starts now.
+    pub(crate) fn guard(&self) -> LimitGuard {
+        LimitGuard::new(self.limits.clone())
+    }
+
+    /// The same explorer with a little more time, for finding a witness of what has been found.
     pub(crate) fn for_witness(&self) -> Self {
         Self { limits: self.limits.for_witness(), ..self.clone() }
     }
@@ -231,15 +236,9 @@ impl<'a> Explorer<'a> {
     pub(crate) fn with_whole_witness(&self, plan: &Plan<'_>, partial: Trajectory) -> Trajectory {
         let Some(given) = partial.witness() else { return partial };
         let guard = LimitGuard::new(self.limits.for_witness());
-        let mut run = Run::new(
-            plan,
-            &guard,
-            self.parts(),
-            given.clone(),
-            choice::Given(&plan.legend, Some(given)),
-        );
-        let ending = std::iter::repeat_with(|| run.advance(false)).find_map(Result::transpose);
-        let whole = matches!(ending, Some(Ok(Ending::Horizon))).then(|| run.into_witness());
+        let draws = choice::Given(&plan.legend, Some(given));
+        let mut run = Run::new(plan, &guard, self.parts(), given.clone(), draws);
+        let whole = matches!(run.finish(), Ok(Ending::Horizon)).then(|| run.into_witness());
         whole.into_iter().fold(partial, Trajectory::with_witness)
     }
 

@@ -25,7 +25,8 @@ pub(crate) struct Run<'a, P: ?Sized, D> {
     /// The steps so far, the start included.
     steps: usize,
     stall: Stall,
-    /// A property's events in this instant.
+    /// The property at whose first hit the run ends, and those of its events that this instant has had.
+    property: Option<&'a BoundProperty<'a>>,
     latched: u64,
 }
 
@@ -42,8 +43,26 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             witness.inputs.iter().enumerate().map(|(row, &time)| (time, RowId::new(row))).collect();
         pending.sort_by(|one, other| other.cmp(one));
         let (network, timers) = (Network::new(parts), ConcreteTimers::new(&plan.legend, draws));
-        let (rows, due, steps, stall, latched) = Default::default();
-        Self { plan, guard, network, timers, witness, pending, rows, due, steps, stall, latched }
+        let (rows, due, steps, stall, property, latched) = Default::default();
+        Self {
+            plan,
+            guard,
+            network,
+            timers,
+            witness,
+            pending,
+            rows,
+            due,
+            steps,
+            stall,
+            property,
+            latched,
+        }
+    }
+
+    /// Makes the run end, as [`Ending::Settled`], at the first instant at which `property` hits.
+    pub(crate) fn judging(self, property: Option<&'a BoundProperty<'a>>) -> Self {
+        Self { property, ..self }
     }
 
     /// The time of the last step.
@@ -60,8 +79,9 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     /// Starts the model, or takes its next step, or says why not. With `shows`, the step's label
     /// gets its states.
     pub(crate) fn advance(&mut self, shows: bool) -> Result<Option<Ending>, ScenarioError> {
+        self.rows.clear();
         if self.steps > 0
-            && let Some(ending) = self.select()
+            && let Some(ending) = self.judge().or_else(|| self.select())
         {
             self.network.rest();
             return Ok(Some(ending));
@@ -86,7 +106,6 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
 
     fn select(&mut self) -> Option<Ending> {
         let limits = &self.guard.limits;
-        self.rows.clear();
         let Some(next) = self.next_time() else { return Some(Ending::Horizon) };
         let looks = self.steps % LimitGuard::STEPS_PER_LOOK as usize == 1;
         if let Some(limit) = (self.steps >= limits.nodes)
@@ -108,21 +127,26 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         self.stall.step(&self.plan.legend, &self.due, limits.instant_steps).map(Ending::Failed)
     }
 
-    /// Is called after each step. It ends the run if the instant is over, and hits.
-    pub(crate) fn judge(&mut self, property: &BoundProperty<'_>) -> Option<Ending> {
+    /// Ends the run if the last step was the last of its instant, and the property hits there.
+    fn judge(&mut self) -> Option<Ending> {
+        let property = self.property?;
         self.latched = BoundProperty::latch(&self.network, self.latched);
         if self.next_time() == Some(self.now()) {
             return None;
         }
         let (events, legend) = (std::mem::take(&mut self.latched), &self.plan.legend);
-        let mut truth = Ok(false);
-        let judged = self.network.guarded(legend, |network| {
-            truth = property.hits(network, events);
-            Ok(())
-        });
-        match judged.and(truth.map_err(|cause| property.failure(legend, &cause))) {
-            Ok(hits) => hits.then_some(Ending::Settled),
-            Err(failure) => Some(Ending::Failed(failure)),
+        match self.network.guarded(legend, |network| Ok(property.judge(legend, network, events))) {
+            Ok(Ok(hits)) => hits.then_some(Ending::Settled),
+            Ok(Err(failure)) | Err(failure) => Some(Ending::Failed(failure)),
+        }
+    }
+
+    /// Runs to the end, and keeps no steps.
+    pub(crate) fn finish(&mut self) -> Result<Ending, ScenarioError> {
+        loop {
+            if let Some(ending) = self.advance(false)? {
+                return Ok(ending);
+            }
         }
     }
 
@@ -133,43 +157,17 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     }
 
     /// Runs to the end, and keeps every step.
-    pub(crate) fn into_trajectory(self) -> Result<Trajectory, ScenarioError> {
-        self.into_judged(None)
-    }
-
-    /// The same, or as far as the first hit.
-    pub(crate) fn into_judged(
-        mut self,
-        property: Option<&BoundProperty<'_>>,
-    ) -> Result<Trajectory, ScenarioError> {
-        let mut events = Vec::new();
+    pub(crate) fn into_trajectory(mut self) -> Result<Trajectory, ScenarioError> {
+        let (legend, mut events) = (self.plan.legend.clone(), Vec::new());
         loop {
-            let judged =
-                property.filter(|_| self.steps > 0).and_then(|property| self.judge(property));
-            if judged.is_some() {
-                self.network.rest();
-                self.rows.clear();
+            let ending = self.advance(true)?;
+            let (moment, rows, effect) =
+                (self.now(), self.rows.clone(), self.network.effect.clone());
+            let event = Event { time: Interval::closed(moment, moment), moment, rows, effect };
+            if let Some(ending) = ending {
+                return Ok(Trajectory::new(legend, events, event, ending, self.into_witness()));
             }
-            let ending = if judged.is_some() { judged } else { self.advance(true)? };
-            let (moment, effect) = (self.now(), self.network.effect.clone());
-            let event = Event {
-                time: Interval::closed(moment, moment),
-                moment,
-                rows: self.rows.clone(),
-                effect,
-            };
-            match ending {
-                None => events.push(event),
-                Some(ending) => {
-                    return Ok(Trajectory::new(
-                        self.plan.legend.clone(),
-                        events,
-                        event,
-                        ending,
-                        self.into_witness(),
-                    ));
-                }
-            }
+            events.push(event);
         }
     }
 }

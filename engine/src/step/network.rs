@@ -86,11 +86,11 @@ impl<P: ?Sized + Atomic> Network<P> {
 
     /// Runs model code. An error or a panic becomes a failure that names its part, and leaves
     /// only the timeouts in the label.
-    pub(crate) fn guarded(
+    pub(crate) fn guarded<T>(
         &mut self,
         legend: &Legend,
-        work: impl FnOnce(&mut Self) -> Result<(), String>,
-    ) -> Result<(), Failure> {
+        work: impl FnOnce(&mut Self) -> Result<T, String>,
+    ) -> Result<T, Failure> {
         caught(|| work(self)).map_err(|cause| {
             self.effect.states.clear();
             self.effect.outputs.clear();

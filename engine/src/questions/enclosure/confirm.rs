@@ -97,9 +97,8 @@ impl Explorer<'_> {
             claim.as_ref().map(|claim| explorer.bind(&mut plan, claim)).transpose().ok()?;
         let times = pinned.sign(choice::checked(&plan.legend, guess).ok()?);
         let draws = GuessedDraws { parts: &plan.legend.parts, guess, dice };
-        let run = Run::new(&plan, &guard, explorer.parts(), times, draws)
-            .into_judged(property.as_ref())
-            .ok()?;
+        let run = Run::new(&plan, &guard, explorer.parts(), times, draws);
+        let run = run.judging(property.as_ref()).into_trajectory().ok()?;
         Some(if *run.ending() == Ending::Settled {
             explorer.with_whole_witness(&plan, run)
         } else {

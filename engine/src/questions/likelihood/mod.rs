@@ -15,10 +15,9 @@ use ffdevs_trees::{Ending, Limit, Witness};
 use self::sampler::{Sampler, uniform};
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
-use crate::limits::LimitGuard;
-use crate::monitor::BoundProperty;
+
 use crate::questions::explorer::ExplorerSharing;
-use crate::scenario::{Plan, ScenarioError};
+use crate::scenario::ScenarioError;
 use crate::schedulers::Run;
 use crate::time::Draws;
 
@@ -62,8 +61,7 @@ impl Explorer<'_> {
         samples: u64,
         seed: u64,
     ) -> Result<Likelihood, ScenarioError> {
-        let ((plan, property), guard) =
-            (self.plan_claim(claim)?, LimitGuard::new(self.limits.clone()));
+        let ((plan, property), guard) = (self.plan_claim(claim)?, self.guard());
         let mut total = Likelihood { seed, ..Likelihood::default() };
         let Some(sampler) = Sampler::new(&plan.legend, &guard) else {
             return Ok(Likelihood { limit: guard.passed(), ..total });
@@ -79,7 +77,10 @@ impl Explorer<'_> {
                     is_refused.store(true, Ordering::Relaxed);
                     return None;
                 };
-                let ending = self.trial(&plan, &property, &guard, inputs, rng.fork());
+                let mut times = Witness::default();
+                times.inputs = inputs;
+                let run = Run::new(&plan, &guard, self.parts(), times, rng.fork());
+                let ending = run.judging(Some(&property)).finish().expect("draws are in bounds");
                 tally.count(&ending, claim);
             }
             guard.look().is_none().then_some((number, tally))
@@ -116,28 +117,6 @@ impl Explorer<'_> {
             total.limit = total.limit.or(tally.limit);
         }
         Ok(Likelihood { limit: guard.passed().or(total.limit), ..total })
-    }
-
-    /// One run, as far as its first hit.
-    fn trial(
-        &self,
-        plan: &Plan<'_>,
-        property: &BoundProperty<'_>,
-        guard: &LimitGuard,
-        inputs: Vec<Seconds>,
-        rng: Rng,
-    ) -> Ending {
-        let mut times = Witness::default();
-        times.inputs = inputs;
-        let mut run = Run::new(plan, guard, self.parts(), times, rng);
-        loop {
-            if let Some(ending) = run.advance(false).expect("what is drawn is within its bounds") {
-                return ending;
-            }
-            if let Some(ending) = run.judge(property) {
-                return ending;
-            }
-        }
     }
 }
 

@@ -178,20 +178,18 @@ impl<'a, W: Pace> Run<'a, W> {
     ) -> Result<Option<Ending>, ScenarioError> {
         let legend = &self.clock.rules.plan.legend;
         let mut network = std::mem::replace(&mut self.network, Network::new(Vec::new()));
-        let mut ending = None;
         network.rest();
         let done = network.guarded(legend, |network| {
             if std::mem::replace(&mut self.has_started, true) {
-                ending = self.step(network, tasks)?;
-                Ok(())
+                self.step(network, tasks)
             } else {
-                self.processor.start(network, &mut self.clock)
+                self.processor.start(network, &mut self.clock).map(|()| None)
             }
         });
         self.network = network;
         match self.clock.timers.mismatch.take() {
             Some(cause) => Err(ScenarioError::Witness { cause }),
-            None => Ok(done.err().map(Ending::Failed).or(ending)),
+            None => Ok(done.unwrap_or_else(|failure| Some(Ending::Failed(failure)))),
         }
     }
 

@@ -89,22 +89,21 @@ impl<'a> Schedules<'a> {
         show: impl Show<P>,
         work: impl FnOnce(&mut Self, &mut Network<P>) -> Result<StepResult, String>,
     ) -> Outcome {
-        let (plan, mut turn) = (&self.rules.plan, StepResult::Impossible);
-        let was_probe = self.probe.is_some();
+        let (plan, was_probe) = (&self.rules.plan, self.probe.is_some());
         network.rest();
-        let done = network.guarded(&plan.legend, |network| {
-            turn = work(self, network)?;
-            if let StepResult::Reached(_) = turn {
+        let result = network.guarded(&plan.legend, |network| {
+            let result = work(self, network)?;
+            if let StepResult::Reached(_) = result {
                 network.show_states(show);
                 self.retire_bystanders(network, was_probe);
             }
-            Ok(())
+            Ok(result)
         });
-        match (done, turn) {
-            (Err(failure), _) => Outcome::Ended(Ending::Failed(failure)),
-            (_, StepResult::Ended(ending)) => Outcome::Ended(ending),
-            (_, StepResult::Impossible) => Outcome::Impossible,
-            (_, StepResult::Reached(now)) => {
+        match result {
+            Err(failure) => Outcome::Ended(Ending::Failed(failure)),
+            Ok(StepResult::Ended(ending)) => Outcome::Ended(ending),
+            Ok(StepResult::Impossible) => Outcome::Impossible,
+            Ok(StepResult::Reached(now)) => {
                 self.forget_late_timers();
                 self.pack();
                 self.time_state.forget_until(plan, now);
