@@ -111,11 +111,11 @@ impl<'a> LookAheadPlan<'a> {
             encloses: old.encloses,
             ..Legend::default()
         };
-        let rowless = plan.with_rows(vec![Vec::new(); plan.rows_by_clock.len()]);
+        let rows_by_clock = vec![Vec::new(); plan.rows_by_clock.len()].into();
         let watched = plan.matcher.0.iter().map(|watched| watched.part);
         let named: Option<Vec<_>> = goal.parts().iter().copied().map(Some).chain(watched).collect();
         Some(Arc::new(Self {
-            plan: Plan { legend: Arc::new(legend), tied: None, ..rowless },
+            plan: Plan { legend: Arc::new(legend), rows_by_clock, tied: None, ..plan.clone() },
             // An event at the model's own port can come from any part.
             sways: named.map_or_else(|| vec![true; old.parts.len()], |it| upstream(plan, it)),
         }))

@@ -1,7 +1,7 @@
 //! How much of the search an answer rests on.
 
 use ffdevs_trees::internal::{ENCLOSURE, Json};
-use ffdevs_trees::{Graph, Limit, Trajectory};
+use ffdevs_trees::{Ending, Graph, Limit, Trajectory};
 
 /// Whether an answer covers every run, and if not, why.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,13 @@ impl Extent {
             failures,
             is_enclosure: graph.is_enclosure(),
         }
+    }
+
+    /// Of a search or a run that has these endings. It has no runs to show for its failures yet.
+    pub(crate) fn of_endings(nodes: usize, endings: &[Ending]) -> Self {
+        let limit = |ending: &Ending| if let Ending::Cut(it) = ending { Some(*it) } else { None };
+        let has_failed = endings.iter().any(|ending| matches!(ending, Ending::Failed(_)));
+        Self { nodes, limit: endings.iter().find_map(limit), has_failed, ..Self::default() }
     }
 
     /// Whether no limit was reached and no branch failed.

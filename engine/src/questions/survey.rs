@@ -2,16 +2,16 @@
 
 use std::ops::ControlFlow;
 
-use ffdevs_trees::internal::{EdgeId, PartId};
+use ffdevs_trees::internal::{Builder, EdgeId, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
 use super::explorer::{Backend, Explorer};
 use super::extent::Extent;
-use crate::limits::LimitGuard;
+
 use crate::monitor::{Continuations, Goal};
 use crate::scenario::Plan;
-use crate::schedulers::{Devs, Scheduler};
-use crate::search::{Listener, Merge, SearchOptions, Searched};
+use crate::schedulers::{Devs, Scheduler, Symmetry};
+use crate::search::{Listener, Merge, SearchOptions};
 use crate::step::Finding;
 
 /// A search of more nodes keeps only its frontier. If it then needs a witness, it runs again as
@@ -49,42 +49,16 @@ pub(crate) struct Survey {
     pub(crate) continuations: Continuations,
 }
 
-/// What a search has heard.
-#[derive(Default)]
-struct Collected {
-    /// Each different ending, with its first edge.
-    endings: Vec<(Ending, Option<EdgeId>)>,
-    continuations: Continuations,
-}
+/// A search's graph, and each different ending with its first edge there.
+type Recording = (Builder, Vec<(Ending, Option<EdgeId>)>);
 
 fn is_failure(ending: &Ending) -> bool {
     matches!(ending, Ending::Failed(_))
 }
 
-impl Survey {
-    /// What a search found, with no runs to show.
-    fn of(plan: &Plan<'_>, searched: &Searched, found: &Collected) -> Self {
-        let endings: Vec<_> = found.endings.iter().map(|(ending, _)| ending.clone()).collect();
-        let limit = endings
-            .iter()
-            .find_map(|ending| if let Ending::Cut(limit) = ending { Some(*limit) } else { None });
-        let extent = Extent {
-            nodes: searched.nodes,
-            limit,
-            has_failed: endings.iter().any(is_failure),
-            failures: Vec::new(),
-            is_enclosure: plan.legend.encloses,
-        };
-        let continuations = found
-            .continuations
-            .concluded(searched.is_exhausted && extent.is_complete(), searched.has_cycle);
-        Self { extent, endings, example: None, continuations }
-    }
-}
-
 /// A question, in a search that swaps the timers of symmetric parts.
 struct SymmetricQuestion<'a> {
-    plan: &'a Plan<'a>,
+    symmetry: Symmetry<'a>,
     question: &'a mut dyn Question,
 }
 
@@ -93,7 +67,7 @@ impl Question for SymmetricQuestion<'_> {
         let Finding::Holds(part, state, time) = finding else {
             return self.question.finding(finding);
         };
-        self.plan.family(part).for_each(|peer| {
+        self.symmetry.family(part).for_each(|peer| {
             self.question.finding(Finding::Holds(PartId::new(peer), state.clone(), time))
         });
     }
@@ -105,17 +79,18 @@ impl Question for SymmetricQuestion<'_> {
     }
 }
 
-/// Keeps the first edge of each different ending.
+/// Listens to a search for a question, and keeps the first edge of each different ending.
 struct Endings<'a> {
     question: &'a mut dyn Question,
-    found: Collected,
+    found: Vec<(Ending, Option<EdgeId>)>,
+    continuations: Continuations,
     looks_ahead: bool,
 }
 
 impl Listener for Endings<'_> {
     fn finding(&mut self, finding: Finding) {
         match finding {
-            Finding::Later(continuation) => self.found.continuations.add(continuation),
+            Finding::Later(continuation) => self.continuations.add(continuation),
             _ => self.question.finding(finding),
         }
     }
@@ -123,14 +98,13 @@ impl Listener for Endings<'_> {
     fn looks_ahead(&self) -> bool {
         // Once some run has hit and another never will, nothing can change the verdict.
         let is_final = |(ending, _): &(Ending, _)| {
-            is_failure(ending)
-                || (*ending == Ending::Settled && self.found.continuations.can_stay_quiet)
+            is_failure(ending) || (*ending == Ending::Settled && self.continuations.can_stay_quiet)
         };
-        self.looks_ahead && !self.found.endings.iter().any(is_final)
+        self.looks_ahead && !self.found.iter().any(is_final)
     }
 
     fn ending(&mut self, ending: &Ending, edge: Option<EdgeId>) -> ControlFlow<()> {
-        let found = &mut self.found.endings;
+        let found = &mut self.found;
         let is_full = matches!(ending, Ending::Failed(_)) && found.len() >= Extent::MOST_FAILURES;
         if is_full || found.iter().any(|(known, _)| known == ending) {
             return ControlFlow::Continue(());
@@ -166,56 +140,55 @@ impl Explorer<'_> {
         goal: Goal<'_>,
         question: &mut dyn Question,
     ) -> Survey {
-        let for_unions = self.unions && !plan.legend.encloses;
-        let plain = |explorer: &Self, question: &mut dyn Question| {
-            explorer.survey(plan, &|| Devs::new(plan, goal).for_unions(for_unions), question)
-        };
+        let devs = || Devs::new(plan, goal).for_unions(self.unions && !plan.legend.encloses);
         // Only the clone back end can tell whether two parts are in the same state.
-        let symmetric = if self.can_reduce(plan) && self.backend == Backend::Clone {
+        let families = if self.can_reduce(plan) && self.backend == Backend::Clone {
             plan.find_symmetric(self.model, goal.parts())
         } else {
             Vec::new()
         };
-        if symmetric.is_empty() {
-            return plain(self, question);
+        if families.is_empty() {
+            return self.survey(plan, &devs, question);
         }
-        let plan = &Plan { symmetric, ..plan.with_rows(plan.rows_by_clock.clone()) };
-        let (searched, found) = self.pass(
-            plan,
-            &|| Devs::new(plan, goal).for_unions(for_unions),
-            &mut SymmetricQuestion { plan, question },
-            0,
-        );
-        let mut survey = Survey::of(plan, &searched, &found);
+        let symmetry = Symmetry(&families);
+        let reduced = &mut SymmetricQuestion { symmetry, question };
+        let (mut survey, _) = self.pass(plan, &|| devs().with_symmetry(symmetry), reduced, 0);
         if survey.extent.has_failed {
-            return plain(self, question);
+            return self.survey(plan, &devs, question);
         }
-        // Timers were swapped along the way, so a run to show has to be found without symmetric parts.
+        // Timers were swapped along the way, so a run to show has to be found without the reduction.
         let wanted: Vec<_> =
             survey.endings.iter().filter(|ending| question.wants(ending)).cloned().collect();
         if !wanted.is_empty() {
-            survey.example = plain(&self.for_witness(), &mut Again(&wanted)).example;
+            survey.example = self.for_witness().survey(plan, &devs, &mut Again(&wanted)).example;
         }
         survey
     }
 
+    /// One search. It gives what was found, with no runs to show, and beside that the graph and an
+    /// edge to each different ending, unless the graph outgrew `most_recorded` nodes.
     fn pass<S: Scheduler>(
         &self,
         plan: &Plan<'_>,
         scheduler: &dyn Fn() -> S,
         question: &mut dyn Question,
         most_recorded: usize,
-    ) -> (Searched, Collected) {
+    ) -> (Survey, Option<Recording>) {
         let looks_ahead = plan.looks_ahead && !question.is_repeated();
-        let mut endings = Endings { question, found: Collected::default(), looks_ahead };
-        let guard = LimitGuard::new(self.limits.clone());
-        let options = SearchOptions {
-            legend: &plan.legend,
-            guard: &guard,
-            merge: Merge::Layers { unions: self.unions },
-            most_recorded,
+        let (found, continuations) = Default::default();
+        let mut listener = Endings { question, found, continuations, looks_ahead };
+        let (guard, merge) = (&self.guard(), Merge::Layers { unions: self.unions });
+        let options = SearchOptions { legend: &plan.legend, guard, merge, most_recorded };
+        let searched = self.search(options, scheduler, &mut listener);
+        let endings: Vec<_> = listener.found.iter().map(|(ending, _)| ending.clone()).collect();
+        let extent = Extent {
+            is_enclosure: plan.legend.encloses,
+            ..Extent::of_endings(searched.nodes, &endings)
         };
-        (self.search(options, scheduler, &mut endings), endings.found)
+        let is_exhausted = searched.is_exhausted && extent.is_complete();
+        let continuations = listener.continuations.concluded(is_exhausted, searched.has_cycle);
+        let recording = searched.builder.map(|builder| (builder, listener.found));
+        (Survey { extent, endings, example: None, continuations }, recording)
     }
 
     /// Whether some run ends as [`Ending::Settled`]. `None` if an incomplete search has found none.
@@ -224,8 +197,8 @@ impl Explorer<'_> {
         plan: &Plan<'_>,
         scheduler: &dyn Fn() -> S,
     ) -> Option<bool> {
-        let (searched, found) = self.pass(plan, scheduler, &mut Again(&[Ending::Settled]), 0);
-        let Survey { extent, endings, .. } = Survey::of(plan, &searched, &found);
+        let Survey { extent, endings, .. } =
+            self.pass(plan, scheduler, &mut Again(&[Ending::Settled]), 0).0;
         Some(endings.contains(&Ending::Settled)).filter(|&can| can || extent.is_complete())
     }
 
@@ -235,25 +208,21 @@ impl Explorer<'_> {
         scheduler: &dyn Fn() -> S,
         question: &mut dyn Question,
     ) -> Survey {
-        let (mut searched, mut found) = self.pass(plan, scheduler, question, MOST_RECORDED);
-        let Survey { mut extent, endings, continuations, .. } = Survey::of(plan, &searched, &found);
-        let wanted: Vec<_> = endings
-            .iter()
-            .filter(|ending| is_failure(ending) || question.wants(ending))
-            .cloned()
-            .collect();
-        if searched.builder.is_none() && !wanted.is_empty() {
-            (searched, found) =
-                self.for_witness().pass(plan, scheduler, &mut Again(&wanted), usize::MAX);
+        let (mut survey, mut recording) = self.pass(plan, scheduler, question, MOST_RECORDED);
+        let is_wanted = |ending: &&Ending| is_failure(ending) || question.wants(ending);
+        let wanted: Vec<_> = survey.endings.iter().filter(is_wanted).cloned().collect();
+        if recording.is_none() && !wanted.is_empty() {
+            recording = self.for_witness().pass(plan, scheduler, &mut Again(&wanted), usize::MAX).1;
         }
-        let edges = found
-            .endings
-            .into_iter()
-            .filter(|(ending, _)| wanted.contains(ending))
-            .filter_map(|(_, edge)| edge);
-        let runs = edges.filter_map(|edge| Some(searched.builder.as_ref()?.run_to(edge)));
-        let (failures, examples): (Vec<_>, Vec<_>) = runs.partition(|run| is_failure(run.ending()));
-        extent.failures = failures.into_iter().map(|failure| self.confirm(failure)).collect();
-        Survey { extent, endings, example: examples.into_iter().next(), continuations }
+        let Some((builder, found)) = recording else { return survey };
+        let edges = found.into_iter().filter(|(ending, _)| wanted.contains(ending));
+        for run in edges.filter_map(|(_, edge)| Some(builder.run_to(edge?))) {
+            if is_failure(run.ending()) {
+                survey.extent.failures.push(self.confirm(run));
+            } else {
+                survey.example.get_or_insert(run);
+            }
+        }
+        survey
     }
 }

@@ -1,6 +1,5 @@
 //! A scenario, checked against its model and laid out for the step.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use ffdevs_intervals::Duration;
@@ -14,12 +13,13 @@ use super::{rows, stretch, ties};
 use crate::model::{EventMatcher, Model, Wiring};
 
 /// All that the branches of one search share.
+#[derive(Clone)]
 pub(crate) struct Plan<'a> {
     pub(crate) wiring: &'a Wiring,
     pub(crate) legend: Arc<Legend>,
     /// The rows that hang on the origin, then those of each clock with an offset. Each list is
     /// in order of earliest time, which keeps every source's order.
-    pub(crate) rows_by_clock: Vec<Vec<RowId>>,
+    pub(crate) rows_by_clock: Arc<[Vec<RowId>]>,
     /// Where the scenario has ties, all rows are here instead.
     pub(crate) tied: Option<Arc<TiedOrder>>,
     /// Whether encoded states share their exact timers. That pays only in a large model.
@@ -31,8 +31,6 @@ pub(crate) struct Plan<'a> {
     pub(crate) looks_ahead: bool,
     /// Where one group is explored alone: for each part, whether it is left out.
     pub(crate) is_muted: Arc<[bool]>,
-    /// The families of parts whose timers may be swapped, in order.
-    pub(crate) symmetric: Vec<Range<usize>>,
 }
 
 impl<'a> Plan<'a> {
@@ -75,30 +73,14 @@ impl<'a> Plan<'a> {
         Ok(Self {
             wiring: &model.wiring,
             legend: Arc::new(legend),
-            rows_by_clock,
+            rows_by_clock: rows_by_clock.into(),
             tied,
             shares_timers,
             matcher: EventMatcher::default(),
             notes_timers: false,
             looks_ahead: false,
             is_muted: Arc::default(),
-            symmetric: Vec::new(),
         })
-    }
-
-    /// A copy with these rows.
-    pub(crate) fn with_rows(&self, rows_by_clock: Vec<Vec<RowId>>) -> Self {
-        let (legend, tied, matcher, is_muted) =
-            (self.legend.clone(), self.tied.clone(), self.matcher.clone(), self.is_muted.clone());
-        Self {
-            legend,
-            rows_by_clock,
-            tied,
-            matcher,
-            is_muted,
-            symmetric: self.symmetric.clone(),
-            ..*self
-        }
     }
 
     pub(crate) fn mutes(&self, part: PartId) -> bool {

@@ -6,11 +6,14 @@ use ffdevs_intervals::internal::Point;
 use ffdevs_trees::Ending;
 
 use super::scheduler::{Outcome, Scheduler, Show};
+use super::symmetry::Symmetry;
 use crate::model::Atomic;
 use crate::monitor::{Goal, LookAheadPlan, Observer};
 use crate::scenario::Plan;
 use crate::step::{Continuation, Finding, Network};
-use crate::time::{Chooser, CurrentStep, EncodedState, Next, Progress, StateEncoder, TimeState};
+use crate::time::{
+    Chooser, CurrentStep, EncodedState, Next, Progress, Script, StateEncoder, TimeState,
+};
 
 pub(crate) struct Devs<'a> {
     plan: &'a Plan<'a>,
@@ -18,17 +21,9 @@ pub(crate) struct Devs<'a> {
     time_state: TimeState,
     /// Nodes will be joined into unions, so the time of the last step need not be kept.
     is_for_unions: bool,
+    symmetry: Symmetry<'a>,
     /// Where runs are followed past the horizon, what that needs.
     beyond: Option<Arc<LookAheadPlan<'a>>>,
-}
-
-/// Entering the first states asks no question.
-struct NoChoice;
-
-impl Chooser for NoChoice {
-    fn choose(&mut self) -> bool {
-        unreachable!("no transition runs at the start")
-    }
 }
 
 impl<'a> Devs<'a> {
@@ -39,12 +34,17 @@ impl<'a> Devs<'a> {
             observer: Observer::new(plan, goal, &mut time_state),
             time_state,
             is_for_unions: false,
+            symmetry: Symmetry::default(),
             beyond: LookAheadPlan::new(plan, goal),
         }
     }
 
     pub(crate) fn for_unions(self, is_for_unions: bool) -> Self {
         Self { is_for_unions, ..self }
+    }
+
+    pub(crate) fn with_symmetry(self, symmetry: Symmetry<'a>) -> Self {
+        Self { symmetry, ..self }
     }
 
     /// What each node remembers, for a scheduler that wraps this one and whose goal needs none of it.
@@ -68,13 +68,7 @@ impl<'a> Devs<'a> {
         if let Err(failure) = done {
             return Outcome::Ended(Ending::Failed(failure));
         }
-        if let Some(are_equal) = network.are_equal {
-            for family in &self.plan.symmetric {
-                self.time_state.sort_symmetric(family.clone(), |one, other| {
-                    are_equal(&network.parts[one], &network.parts[other])
-                });
-            }
-        }
+        self.symmetry.sort_timers(network, &mut self.time_state);
         if self.is_for_unions && !self.observer.needs_instant(&self.time_state) {
             self.time_state.forget_and_wait(plan);
         } else {
@@ -112,8 +106,9 @@ impl<'a> Devs<'a> {
                 chooser.learn(current);
                 let (rows, due) =
                     (std::mem::take(&mut current.rows), std::mem::take(&mut current.due));
+                let check = self.symmetry.check_outputs();
                 let outcome = self.transit(plan, network, show, |network, time_state| {
-                    network.step(plan, &rows, &due, &mut time_state.timers(chooser))
+                    network.step(plan, &rows, &due, &mut time_state.timers(chooser), check)
                 });
                 (self.time_state.current.rows, self.time_state.current.due) = (rows, due);
                 outcome
@@ -172,7 +167,8 @@ impl Scheduler for Devs<'_> {
     ) -> Outcome {
         let plan = self.plan;
         self.transit(plan, network, show, |network, time_state| {
-            network.start(plan, &mut time_state.timers(&mut NoChoice))
+            // No transition runs at the start, so the script is never asked.
+            network.start(plan, &mut time_state.timers(&mut Script::default()))
         })
     }
 

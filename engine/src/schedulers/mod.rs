@@ -7,8 +7,10 @@ mod devs;
 pub(crate) mod real_time;
 mod scheduler;
 mod single_run;
+mod symmetry;
 
 pub(crate) use self::devs::Devs;
 pub use self::real_time::{Bounds, Costs, Decision, Kind, Policy, Summary, Task};
 pub(crate) use self::scheduler::{Outcome, Scheduler, Show};
 pub(crate) use self::single_run::Run;
+pub(crate) use self::symmetry::Symmetry;

@@ -91,7 +91,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             if *steps == 0 {
                 network.start(plan, timers)
             } else {
-                network.step(plan, rows, due, timers)
+                network.step(plan, rows, due, timers, |_, _, _| Ok(()))
             }?;
             if shows {
                 network.show_states(|_, model| model.state());

@@ -42,8 +42,7 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) is_starting: bool,
     /// Whether two parts are in the same state, where the back end can tell.
     pub(crate) are_equal: Option<fn(&P, &P) -> bool>,
-    /// What the last symmetric part to send in this step has sent.
-    symmetric_sent: (PartId, Vec<PortValue>),
+
     buffers: TransitionBuffers,
     pub(crate) messages: MessageBuffer,
     /// For each part, whether it is due in the step under way and has yet to make its transition.
@@ -66,7 +65,7 @@ impl<P: ?Sized + Atomic> Network<P> {
             mismatch: None,
             is_starting: false,
             are_equal: None,
-            symmetric_sent: (PartId::new(0), Vec::new()),
+
             buffers: TransitionBuffers::default(),
             messages,
             is_due,
@@ -117,7 +116,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.is_starting = false;
         self.buffers.choices.clear();
         self.buffers.splits.clear();
-        self.symmetric_sent.1.clear();
+
         self.effect.timeouts.clear();
         self.effect.states.clear();
         self.effect.outputs.clear();
@@ -149,12 +148,16 @@ impl<P: ?Sized + Atomic> Network<P> {
     }
 
     /// Takes these rows, with these parts due. Both lists are in order.
+    ///
+    /// `check_output` may fail the step after each part's output. It is given the part, the step's
+    /// messages so far, and the place of the first that this part has sent.
     pub(crate) fn step(
         &mut self,
         plan: &Plan<'_>,
         rows: &[RowId],
         due: &[PartId],
         timers: &mut impl Timers,
+        mut check_output: impl FnMut(PartId, &[PortValue], usize) -> Result<(), String>,
     ) -> Result<(), String> {
         self.rest();
         self.effect.timeouts.extend_from_slice(due);
@@ -165,7 +168,12 @@ impl<P: ?Sized + Atomic> Network<P> {
             self.deliver(plan, None, (row.port, row.value.clone()));
         }
         for &part in due {
-            self.send(plan, part, timers)?;
+            let first = self.messages.port_values.len();
+            self.output(plan, part, timers)?;
+            check_output(part, &self.messages.port_values, first)?;
+            for place in first..self.messages.port_values.len() {
+                self.route(plan, Some(part), place);
+            }
         }
         if let Some((part, cause)) = self.mismatch.take() {
             self.activate(part.unwrap_or(self.active));
@@ -194,31 +202,6 @@ impl<P: ?Sized + Atomic> Network<P> {
             self.activate(part);
             self.effect.states.push((part, show(part, &self.parts[part.index()])));
         }
-    }
-
-    #[inline]
-    fn send(
-        &mut self,
-        plan: &Plan<'_>,
-        part: PartId,
-        timers: &mut impl Timers,
-    ) -> Result<(), String> {
-        let first = self.messages.port_values.len();
-        self.output(plan, part, timers)?;
-        let port_values = &self.messages.port_values[first..];
-        if !plan.symmetric.is_empty() && !port_values.is_empty() {
-            let (last, sent) = &mut self.symmetric_sent;
-            if !sent.is_empty() && plan.family(part).contains(&last.index()) && sent != port_values
-            {
-                return Err("twins send different things at once".to_owned());
-            }
-            *last = part;
-            port_values.clone_into(sent);
-        }
-        for port_value in first..self.messages.port_values.len() {
-            self.route(plan, Some(part), port_value);
-        }
-        Ok(())
     }
 
     /// Adds what a part sends to the message buffer's messages.

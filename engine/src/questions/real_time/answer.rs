@@ -185,19 +185,11 @@ pub(super) fn extent(
     tasks: usize,
     witness: &Witness,
 ) -> Extent {
-    let limit = if let Ending::Cut(limit) = ending { Some(limit) } else { None };
-    let has_failed = matches!(ending, Ending::Failed(_));
+    let extent = Extent::of_endings(tasks, std::slice::from_ref(&ending));
     let (rows, effect) = Default::default();
     let last = Event { time: Interval::closed(now, now), moment: now, rows, effect };
-    let failure = has_failed
-        .then(|| Trajectory::new(legend.clone(), Vec::new(), last, ending, witness.clone()));
-    Extent {
-        nodes: tasks,
-        limit,
-        has_failed,
-        failures: failure.into_iter().collect(),
-        is_enclosure: false,
-    }
+    let run = || Trajectory::new(legend.clone(), Vec::new(), last, ending, witness.clone());
+    Extent { failures: Vec::from_iter(extent.has_failed.then(run)), ..extent }
 }
 
 impl Schedulability {

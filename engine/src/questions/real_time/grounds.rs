@@ -34,7 +34,7 @@ impl Explorer<'_> {
         }
         let (legend, is_tied) = (rules.plan.legend.clone(), rules.plan.tied.is_some());
         let is_late = |row: &Row| is_past_horizon(&legend, row);
-        for rows in &mut rules.plan.rows_by_clock {
+        for rows in Arc::make_mut(&mut rules.plan.rows_by_clock) {
             rows.retain(|row| !is_late(&legend.rows[row.index()]));
         }
         // A search cannot leave out a row in just those runs in which it is past the horizon.

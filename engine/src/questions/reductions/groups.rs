@@ -104,7 +104,7 @@ impl Groups {
     /// The plan in which only this group has rows and timers.
     pub(super) fn plan<'a>(&self, whole: &Plan<'a>, group: usize) -> Plan<'a> {
         let is_muted = self.of_part.iter().map(|&other| other != group).collect();
-        Plan { is_muted, ..whole.with_rows(self.rows_by_clock[group].clone()) }
+        Plan { is_muted, rows_by_clock: self.rows_by_clock[group][..].into(), ..whole.clone() }
     }
 
     /// Takes over what a witness of one group says about that group.

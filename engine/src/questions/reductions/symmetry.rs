@@ -1,8 +1,8 @@
-//! Parts that are alike and wired alike, so that it does not matter which has which timer.
+//! Finds the families of parts that are alike and wired alike, for the symmetry reduction.
 //!
-//! Symmetric parts are declared next to each other, and the question names none of them. Swapping two then
-//! changes only the order of their messages in a bag. So a step in which two symmetric parts send different
-//! things fails, and after any failure the question is asked again without symmetric parts.
+//! The parts of a family are declared next to each other, and the question names none of them.
+//! Swapping two then changes only the order of their messages in a bag. So a step in which two send
+//! different things fails, and after any failure the question is asked again without the reduction.
 
 use std::ops::Range;
 
@@ -53,15 +53,5 @@ impl Plan<'_> {
             .chunk_by(|&one, _| follows[one])
             .filter(|family| (2..=LARGEST_FAMILY).contains(&family.len()));
         families.map(|family| family[0]..family[0] + family.len()).collect()
-    }
-
-    /// The part and its symmetric parts.
-    pub(crate) fn family(&self, part: PartId) -> Range<usize> {
-        let family =
-            self.symmetric.get(self.symmetric.partition_point(|family| family.end <= part.index()));
-        family
-            .filter(|family| family.contains(&part.index()))
-            .cloned()
-            .unwrap_or(part.index()..part.index() + 1)
     }
 }

@@ -64,7 +64,7 @@ impl TimeState {
     pub(crate) fn expects_row_by(&self, plan: &Plan<'_>, time: Point) -> bool {
         let time = self.zone.latest(time).min(plan.legend.until.as_nanos());
         let mut firsts =
-            self.cursors.iter().zip(&plan.rows_by_clock).filter_map(|(cursor, rows)| {
+            self.cursors.iter().zip(&*plan.rows_by_clock).filter_map(|(cursor, rows)| {
                 let row =
                     &plan.legend.rows[rows[cursor.pending(rows.len()).next()? as usize].index()];
                 Some(self.zone.earliest(cursor.anchor.later(row.earliest.as_nanos())))

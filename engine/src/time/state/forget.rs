@@ -41,7 +41,7 @@ impl TimeState {
 
         let mut renamer = Renamer::new(zone, &mut self.renaming, &mut self.current.kept);
         renamer.rename(&mut self.now);
-        for (cursor, rows) in self.cursors.iter_mut().zip(&plan.rows_by_clock).skip(1) {
+        for (cursor, rows) in self.cursors.iter_mut().zip(&*plan.rows_by_clock).skip(1) {
             if cursor.taken() == rows.len() {
                 cursor.anchor = Point::exact(0);
             }

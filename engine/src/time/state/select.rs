@@ -103,7 +103,7 @@ impl TimeState {
                 Candidate { event, earliest, latest, open: [false; 2], prompt },
             )
         });
-        for (number, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(&plan.rows_by_clock)) {
+        for (number, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(&*plan.rows_by_clock)) {
             for place in cursor.pending(rows.len()) {
                 let id = rows[place as usize];
                 let row = &plan.legend.rows[id.index()];

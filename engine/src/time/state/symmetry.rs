@@ -11,7 +11,7 @@ use super::countdowns::Countdown;
 
 impl TimeState {
     /// Sorts the timers among those of a family that are in the same state. Any order would be right.
-    pub(crate) fn sort_symmetric(
+    pub(crate) fn sort_timers(
         &mut self,
         family: Range<usize>,
         are_equal: impl Fn(usize, usize) -> bool,
