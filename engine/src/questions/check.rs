@@ -12,7 +12,7 @@ use super::extent::Extent;
 use super::names;
 use super::pending::Pending;
 use super::survey::Question;
-use crate::limits::LimitGuard;
+
 use crate::model::Model;
 use crate::monitor::{BoundProperty, Goal, Property};
 use crate::questions::shown::CheckInternals;
@@ -195,7 +195,7 @@ impl<'a> Explorer<'a> {
 
     /// Puts runs in the place of what an enclosure has, since it may have too much.
     fn bear_out(&self, check: &mut Check, may_be_met: bool) {
-        let (violating, guard) = (check.claim.violating(), LimitGuard::new(self.limits.clone()));
+        let (violating, guard) = (check.claim.violating(), self.guard());
         let seek = |ending| self.seek(&check.legend, &check.claim, &ending, &guard);
         let meeting = if violating == Ending::Horizon { Ending::Settled } else { Ending::Horizon };
         let violation = seek(violating);

@@ -176,8 +176,9 @@ impl<'a> Explorer<'a> {
     /// The trajectories grouped by their sequence of outputs, as far as the first `most` groups.
     /// Exploring and grouping each have the limits to themselves.
     pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
-        let (plan, guard) = (self.plan()?, || LimitGuard::new(self.limits.clone()));
-        let (graph, guard) = (self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)), guard());
+        let plan = self.plan()?;
+        let graph = self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories));
+        let guard = self.guard();
         Ok(graph.by_outputs(most, &mut || guard.look_late()))
     }
 
@@ -200,15 +201,10 @@ impl<'a> Explorer<'a> {
     ) -> Result<Ending, ScenarioError> {
         let pinned = self.pinned(None)?;
         let explorer = pinned.explorer(self);
-        let (plan, guard) = (explorer.plain_plan()?, LimitGuard::new(self.limits.clone()));
+        let (plan, guard) = (explorer.plain_plan()?, self.guard());
         let legend = &*plan.legend;
-        let mut run = Run::new(
-            &plan,
-            &guard,
-            explorer.parts(),
-            choice::midpoints(legend),
-            choice::Given(legend, None),
-        );
+        let (times, draws) = (choice::midpoints(legend), choice::Given(legend, None));
+        let mut run = Run::new(&plan, &guard, explorer.parts(), times, draws);
         loop {
             if let Some(ending) = run.advance(false)? {
                 return Ok(ending);
@@ -222,12 +218,8 @@ impl<'a> Explorer<'a> {
     fn single(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
         let pinned = self.pinned(given)?;
         let explorer = pinned.explorer(self);
-        let (plan, guard) = (explorer.plain_plan()?, LimitGuard::new(self.limits.clone()));
-        let checked = given.map_or_else(
-            || Ok(choice::midpoints(&plan.legend)),
-            |given| choice::checked(&plan.legend, given),
-        );
-        let times = pinned.sign(checked.map_err(|cause| ScenarioError::Witness { cause })?);
+        let (plan, guard) = (explorer.plain_plan()?, self.guard());
+        let times = pinned.sign(choice::times(&plan.legend, given)?);
         Run::new(&plan, &guard, explorer.parts(), times, choice::Given(&plan.legend, given))
             .into_trajectory()
     }
@@ -270,7 +262,7 @@ impl<'a> Explorer<'a> {
 
     /// The whole graph of a scheduler's steps, in which every path is a run.
     pub(crate) fn graph<S: Scheduler>(&self, plan: &Plan<'_>, scheduler: &dyn Fn() -> S) -> Graph {
-        self.graph_within(plan, scheduler, &LimitGuard::new(self.limits.clone()))
+        self.graph_within(plan, scheduler, &self.guard())
     }
 
     /// The same, under a limit guard that later work on the graph can share.
@@ -280,12 +272,8 @@ impl<'a> Explorer<'a> {
         scheduler: &dyn Fn() -> S,
         guard: &LimitGuard,
     ) -> Graph {
-        let options = SearchOptions {
-            legend: &plan.legend,
-            guard,
-            merge: Merge::Equal,
-            most_recorded: usize::MAX,
-        };
+        let (legend, merge) = (&plan.legend, Merge::Equal);
+        let options = SearchOptions { legend, guard, merge, most_recorded: usize::MAX };
         let builder = self.search(options, scheduler, &mut ()).builder.expect("all was recorded");
         // Sets of nodes can be exponentially many, so after any limit only so many are counted.
         builder.finish(&mut |sets| guard.look_late().or(guard.passed().filter(|_| sets > 100_000)))

@@ -1,10 +1,33 @@
 //! The times of a single run: those of a witness, or the midpoints.
 
+use std::collections::BTreeMap;
+
 use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::Witness;
-use ffdevs_trees::internal::{Legend, PartId, RowId};
+use ffdevs_trees::internal::{Clock, Legend, PartId, RowId};
 
 use super::concrete::Draws;
+use crate::scenario::ScenarioError;
+
+/// The inputs and offsets of the `given` witness, once checked, or with none the midpoints.
+pub(crate) fn times(legend: &Legend, given: Option<&Witness>) -> Result<Witness, ScenarioError> {
+    let Some(given) = given else { return Ok(midpoints(legend)) };
+    checked(legend, given).map_err(|cause| ScenarioError::Witness { cause })
+}
+
+/// One of a part's delays, choices or costs in a witness: that which follows so many `earlier` ones.
+pub(crate) fn nth<T: Copy>(
+    all: &BTreeMap<String, Vec<T>>,
+    part: &str,
+    earlier: usize,
+) -> Option<T> {
+    all.get(part)?.get(earlier).copied()
+}
+
+/// What each part has drawn, under the part's path, as a witness holds it.
+pub(crate) fn by_name<T>(legend: &Legend, drawn: BTreeMap<PartId, T>) -> BTreeMap<String, T> {
+    drawn.into_iter().map(|(part, all)| (legend.parts[part.index()].clone(), all)).collect()
+}
 
 pub(crate) fn witness(legend: &Legend, inputs: Vec<Seconds>, offsets: Vec<Seconds>) -> Witness {
     let mut witness = Witness::default();
@@ -15,17 +38,13 @@ pub(crate) fn witness(legend: &Legend, inputs: Vec<Seconds>, offsets: Vec<Second
 
 /// Both bounds rise along a source, so its midpoints are in order too.
 pub(crate) fn midpoints(legend: &Legend) -> Witness {
-    let (inputs, offsets) =
-        legend.ties.as_ref().map(|ties| ties.midpoints()).unwrap_or_else(|| {
-            let offsets: Vec<_> = legend
-                .clocks
-                .iter()
-                .map(|clock| Seconds::from(clock.least).midpoint(clock.most.into()))
-                .collect();
-            let bounds = legend.rows.iter().map(|row| legend.bounds(row, &offsets));
-            (bounds.map(|bounds| bounds.min.midpoint(bounds.max)).collect(), offsets)
-        });
-    witness(legend, inputs, offsets)
+    if let Some((inputs, offsets)) = legend.ties.as_ref().map(|ties| ties.midpoints()) {
+        return witness(legend, inputs, offsets);
+    }
+    let middle = |clock: &Clock| Seconds::from(clock.least).midpoint(clock.most.into());
+    let offsets: Vec<_> = legend.clocks.iter().map(middle).collect();
+    let bounds = legend.rows.iter().map(|row| legend.bounds(row, &offsets));
+    witness(legend, bounds.map(|bounds| bounds.min.midpoint(bounds.max)).collect(), offsets)
 }
 
 /// A witness's inputs and offsets, or why they are no choice that the scenario allows.
@@ -46,13 +65,8 @@ pub(crate) fn checked(legend: &Legend, given: &Witness) -> Result<Witness, Strin
         ));
     }
     let parts: foldhash::HashSet<_> = legend.parts.iter().collect();
-    if let Some(name) = given
-        .delays
-        .keys()
-        .chain(given.choices.keys())
-        .chain(given.costs.keys())
-        .find(|name| !parts.contains(name))
-    {
+    let mut names = given.delays.keys().chain(given.choices.keys()).chain(given.costs.keys());
+    if let Some(name) = names.find(|name| !parts.contains(name)) {
         return Err(format!(
             "it has delays, choices or costs for `{name}`, and the model has no such part"
         ));
@@ -110,18 +124,10 @@ pub(crate) struct Given<'a>(pub(crate) &'a Legend, pub(crate) Option<&'a Witness
 impl Draws for Given<'_> {
     fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds {
         let Some(witness) = self.1 else { return window.min.midpoint(window.max) };
-        witness
-            .delays
-            .get(&self.0.parts[part.index()])
-            .and_then(|given| given.get(earlier).copied())
-            .unwrap_or(window.max)
+        nth(&witness.delays, &self.0.parts[part.index()], earlier).unwrap_or(window.max)
     }
 
     fn choice(&mut self, part: PartId, earlier: usize, _: usize) -> usize {
-        self.1
-            .and_then(|witness| {
-                witness.choices.get(&self.0.parts[part.index()])?.get(earlier).copied()
-            })
-            .unwrap_or(0)
+        self.1.and_then(|it| nth(&it.choices, &self.0.parts[part.index()], earlier)).unwrap_or(0)
     }
 }

@@ -7,6 +7,7 @@ use ffdevs_trees::Witness;
 use ffdevs_trees::internal::{Legend, PartId};
 
 use super::agenda::Agenda;
+use super::choice::by_name;
 use crate::model::{FORGOTTEN, TimeQueries, Window};
 use crate::step::Timers;
 
@@ -94,11 +95,8 @@ impl<'a, D: Draws> ConcreteTimers<'a, D> {
 
     /// Adds what was drawn to a witness.
     pub(crate) fn sign(self, witness: &mut Witness) {
-        let name = |part: PartId| self.legend.parts[part.index()].clone();
-        witness.delays =
-            self.delays.into_iter().map(|(part, lengths)| (name(part), lengths)).collect();
-        witness.choices =
-            self.choices.into_iter().map(|(part, answers)| (name(part), answers)).collect();
+        witness.delays = by_name(self.legend, self.delays);
+        witness.choices = by_name(self.legend, self.choices);
     }
 }
 

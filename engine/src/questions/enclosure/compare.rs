@@ -8,7 +8,7 @@ use ffdevs_trees::internal::{GraphInternals, GraphLookup, Json, Legend};
 use ffdevs_trees::{Ending, Graph, Limit, Trajectory};
 
 use super::Method;
-use crate::limits::LimitGuard;
+
 use crate::questions::explorer::Explorer;
 use crate::scenario::ScenarioError;
 
@@ -47,8 +47,7 @@ impl Explorer<'_> {
     pub fn compare(&self, most: usize) -> Result<Comparison, ScenarioError> {
         let by = |method| self.clone().method(method).explore();
         let (exact, enclosure) = (by(Method::Exact)?, by(Method::Interval)?);
-        let (guard, mut limit) =
-            (LimitGuard::new(self.limits.clone()), exact.limit().or(enclosure.limit()));
+        let (guard, mut limit) = (self.guard(), exact.limit().or(enclosure.limit()));
         let (mut examined, mut impossible, mut shown) = (0, 0, Vec::new());
         let (mut steps, mut wider, mut widths, mut widest) = (0, 0, [0.0; 2], None);
         let mut trajectories = enclosure.trajectories().peekable();

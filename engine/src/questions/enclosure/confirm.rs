@@ -6,7 +6,7 @@ use ffdevs_trees::internal::{PartId, TrajectoryCover};
 use ffdevs_trees::{Ending, Step, Trajectory, Witness};
 
 use super::region::Region;
-use crate::limits::LimitGuard;
+
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::schedulers::Run;
@@ -23,19 +23,14 @@ struct GuessedDraws<'a> {
 
 impl Draws for GuessedDraws<'_> {
     fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds {
-        let guessed =
-            self.guess.delays.get(&self.parts[part.index()]).and_then(|all| all.get(earlier));
+        let guessed = choice::nth(&self.guess.delays, &self.parts[part.index()], earlier);
         let any = [window.min, window.min.midpoint(window.max), window.max][self.dice.usize(..3)];
-        guessed.map_or(any, |&length| length.clamp(window.min, window.max))
+        guessed.map_or(any, |length| length.clamp(window.min, window.max))
     }
 
     fn choice(&mut self, part: PartId, earlier: usize, among: usize) -> usize {
-        let guessed =
-            self.guess.choices.get(&self.parts[part.index()]).and_then(|all| all.get(earlier));
-        guessed
-            .copied()
-            .filter(|&answer| answer < among)
-            .unwrap_or_else(|| self.dice.usize(..among))
+        let guessed = choice::nth(&self.guess.choices, &self.parts[part.index()], earlier);
+        guessed.filter(|&answer| answer < among).unwrap_or_else(|| self.dice.usize(..among))
     }
 }
 
@@ -54,7 +49,7 @@ impl Explorer<'_> {
         let (guess, legend) = (trajectory.guess()?, self.plain_plan().ok()?.legend);
         let (region, dice) = (Region::whole(self, &legend), &mut Rng::with_seed(0));
         let (mut best, mut farthest) = (region.centred(guess.clone()), 0);
-        let (mut tried, guard) = (best.clone(), LimitGuard::new(self.limits.clone()));
+        let (mut tried, guard) = (best.clone(), self.guard());
         for _ in 0..=self.refine {
             if let Some(run) = self.attempt(&tried, None, dice) {
                 if trajectory.covers(&run) {
@@ -91,7 +86,7 @@ impl Explorer<'_> {
     ) -> Option<Trajectory> {
         let pinned = self.pinned(Some(guess)).ok()?;
         let explorer = pinned.explorer(self);
-        let (mut plan, guard) = (explorer.plain_plan().ok()?, LimitGuard::new(self.limits.clone()));
+        let (mut plan, guard) = (explorer.plain_plan().ok()?, self.guard());
         let claim = claim.map(|claim| claim.of(explorer.model));
         let property =
             claim.as_ref().map(|claim| explorer.bind(&mut plan, claim)).transpose().ok()?;

@@ -140,7 +140,7 @@ impl<'a> Explorer<'a> {
         given: Option<&Witness>,
         allows_rivals: bool,
     ) -> Result<Option<Schedulability>, ScenarioError> {
-        let (legend, guard) = (&rules.plan.legend, LimitGuard::new(self.limits.clone()));
+        let (legend, guard) = (&rules.plan.legend, self.guard());
         let mut run = Run::new(rules, self.parts(), given, SimulatedPace(legend.start.into()))?;
         run.explains = true;
         let (mut tasks, mut steps) = (Vec::new(), 0);

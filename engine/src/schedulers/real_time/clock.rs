@@ -3,7 +3,7 @@
 use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::internal::PartId;
 
-use super::processor::Job;
+use super::processor::{Job, Process};
 use crate::model::{Function, Window};
 
 pub(super) trait Clock {
@@ -25,24 +25,26 @@ pub(super) trait Clock {
     /// The release of an uncertain delay that starts at `entered`.
     fn draw(&mut self, part: PartId, entered: Self::Time, window: Window) -> Release<Self::Time>;
 
-    /// Whether a release that [`draw`](Self::draw) has left vague has come by `time`.
-    fn has_come(
+    /// Whether the part's output task is released by `time`. It may branch.
+    ///
+    /// This and the next two are where a clock that leaves releases vague adds its own cases.
+    fn is_released(
         &mut self,
-        part: PartId,
-        entered: Self::Time,
-        vague: Vague,
+        _: PartId,
+        process: &mut Process<Self::Time>,
         time: Self::Time,
-    ) -> bool;
-
-    /// The part whose output task the branch waits for, if it keeps only the runs in which that is
-    /// ready in its turn.
-    fn awaited(&self) -> Option<PartId> {
-        None
+    ) -> bool {
+        process.release.time().is_some_and(|release| self.precedes(release, time, false))
     }
 
-    /// Keeps the runs in which that task is released by `time`, and says whether there are any.
-    fn insist(&mut self, _release: Self::Time, _time: Self::Time) -> bool {
-        unreachable!("nothing is awaited")
+    /// Whether the dispatch has to consider that task at `time`. It never branches.
+    fn may_be_released(&self, _: PartId, process: &Process<Self::Time>, time: Self::Time) -> bool {
+        process.release.time().is_some_and(|release| self.may_precede(release, time, false))
+    }
+
+    /// That task goes first if it is released by `time`. `false` ends the dispatch with no task.
+    fn take_turn(&mut self, _: PartId, _: &Process<Self::Time>, _time: Self::Time) -> bool {
+        true
     }
 
     /// A function of the task under way has returned.
@@ -58,10 +60,19 @@ pub(super) enum Release<T> {
     /// Not by the horizon.
     Never,
     At(T),
-    /// At some time in a window, which has no variable.
+    /// At some time in a window, with no zone variable for it. Only the clock of zones makes these.
     Vague(Vague),
 }
 
+impl<T> Release<T> {
+    /// Its time, if it has one.
+    #[inline]
+    pub(super) fn time(self) -> Option<T> {
+        if let Self::At(time) = self { Some(time) } else { None }
+    }
+}
+
+/// The window of a vague release, measured from the entry into the state.
 #[derive(Clone, Copy)]
 pub(super) struct Vague {
     pub(super) shortest: Duration,
@@ -76,7 +87,7 @@ pub(super) enum Known {
     OutOfReach,
     /// It may come at any time that is left in its window.
     Nothing,
-    /// It has not come by this very time.
+    /// It has not come by the time of this dispatch.
     NotYet,
     HasCome,
 }

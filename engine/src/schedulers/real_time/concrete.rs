@@ -7,7 +7,7 @@ use ffdevs_intervals::{Duration, Interval, Seconds, Time};
 use ffdevs_trees::internal::PartId;
 use ffdevs_trees::{Ending, Failure, State, Value, Witness};
 
-use super::clock::{Clock, Release, Vague};
+use super::clock::{Clock, Release};
 use super::decision::Decision;
 use super::dispatch::Dispatch;
 use super::processor::{Job, Processor};
@@ -82,10 +82,6 @@ impl<W: Pace> Clock for ConcreteClock<'_, W> {
         Release::At(entered + self.timers.draw(part, window))
     }
 
-    fn has_come(&mut self, _: PartId, _: Seconds, _: Vague, _: Seconds) -> bool {
-        unreachable!("every delay is drawn at once")
-    }
-
     fn returned(&mut self, function: Function) {
         self.pace.returned(function);
     }
@@ -100,8 +96,9 @@ impl<W: Pace> Clock for ConcreteClock<'_, W> {
             self.has_rivals = true;
             let name = &self.rules.plan.legend.parts[job.part.index()];
             let drawn = self.costs.entry(job.part).or_default();
-            let given = self.given.and_then(|witness| witness.costs.get(name)?.get(drawn.len()));
-            cost = given.copied().unwrap_or(cost);
+            let given =
+                self.given.and_then(|witness| choice::nth(&witness.costs, name, drawn.len()));
+            cost = given.unwrap_or(cost);
             drawn.push(cost);
             if !window.contains(cost) {
                 self.timers.mismatch.get_or_insert(format!(
@@ -141,9 +138,7 @@ impl<'a, W: Pace> Run<'a, W> {
         pace: W,
     ) -> Result<Self, ScenarioError> {
         let legend = &*rules.plan.legend;
-        let witness = given
-            .map_or_else(|| Ok(choice::midpoints(legend)), |given| choice::checked(legend, given))
-            .map_err(|cause| ScenarioError::Witness { cause })?;
+        let witness = choice::times(legend, given)?;
         let rows = witness.inputs.iter().zip(&legend.rows);
         let mut pending: Vec<_> =
             rows.map(|(&time, row)| (time, row.port, row.value.clone())).collect();
@@ -224,11 +219,8 @@ impl<'a, W: Pace> Run<'a, W> {
     }
 
     fn idle(&mut self, until: Seconds) -> Option<Ending> {
-        let releases =
-            self.processor.processes.iter().filter_map(|process| match process.release {
-                Release::At(release) if release <= until => Some(release),
-                _ => None,
-            });
+        let releases = self.processor.processes.iter().filter_map(|process| process.release.time());
+        let releases = releases.filter(|&release| release <= until);
         let next = releases.chain(self.pending.front().map(|(time, ..)| *time)).min();
         (!self.clock.pace.wait(next)).then_some(Ending::Horizon)
     }
@@ -271,7 +263,7 @@ impl<'a, W: Pace> Run<'a, W> {
         let (rules, mut tasks) = (self.clock.rules, Vec::new());
         let (legend, limit) = (&rules.plan.legend, now.min(rules.plan.legend.until.into()));
         for (index, process) in self.processor.processes.iter().enumerate() {
-            let (Release::At(release), Some(deadline)) = (process.release, process.deadline) else {
+            let Some((release, deadline)) = process.release.time().zip(process.deadline) else {
                 continue;
             };
             let (part, deadline) = (PartId::new(index), process.entered + deadline.into());
@@ -294,8 +286,7 @@ impl<'a, W: Pace> Run<'a, W> {
     pub(crate) fn into_witness(mut self) -> Witness {
         let ConcreteClock { rules, timers, costs, .. } = self.clock;
         timers.sign(&mut self.witness);
-        let name = |part: PartId| rules.plan.legend.parts[part.index()].clone();
-        self.witness.costs = costs.into_iter().map(|(part, costs)| (name(part), costs)).collect();
+        self.witness.costs = choice::by_name(&rules.plan.legend, costs);
         self.witness
     }
 }

@@ -8,7 +8,7 @@ use ffdevs_intervals::Duration;
 use ffdevs_trees::internal::PartId;
 use smallvec::SmallVec;
 
-use super::clock::{Clock, Known, Release};
+use super::clock::Clock;
 use super::policy::Order;
 use super::processor::{Job, Processor, total};
 use crate::model::{Atomic, sum};
@@ -80,18 +80,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         queue.clear();
         let rules = self.processor.rules;
         for (index, process) in self.processor.processes.iter().enumerate() {
-            let (release, earliest) = match process.release {
-                Release::At(release) => (Some(release), Some(release)),
-                Release::Vague(vague) if matches!(vague.known, Known::Nothing | Known::HasCome) => {
-                    (None, Some(C::later(process.entered, vague.shortest)))
-                }
-                _ => (None, None),
-            };
-            let part = PartId::new(index);
-            let may_be_due = earliest.is_some_and(|earliest| {
-                self.clock.awaited() == Some(part)
-                    || self.clock.may_precede(earliest, self.limit, false)
-            });
+            let (part, release) = (PartId::new(index), process.release.time());
+            let may_be_due = self.clock.may_be_released(part, process, self.limit);
             if !may_be_due && process.bag.is_empty() {
                 continue;
             }
@@ -123,11 +113,7 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         let Waiting { part, is_optional, .. } = queue[0];
         let is_due = self.is_due(part);
         let process = &mut self.processor.processes[part.index()];
-        let release = match process.release {
-            _ if !is_due => Some(process.arrival),
-            Release::At(release) => Some(release),
-            _ => None,
-        };
+        let release = if is_due { process.release.time() } else { Some(process.arrival) };
         // A task that is overdue stays so. It is therefore enough to test it when its turn comes.
         if let Some(release) = release.filter(|_| policy.order == Order::Imprecise) {
             process.is_dropped |= is_due
@@ -159,11 +145,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
                 }
             }
             let part = queue[first].part;
-            if let Release::At(release) = self.processor.processes[part.index()].release
-                && class != Class::Input
-                && self.clock.awaited() == Some(part)
-                && !self.clock.insist(release, self.limit)
-            {
+            let process = &self.processor.processes[part.index()];
+            if class != Class::Input && !self.clock.take_turn(part, process, self.limit) {
                 return false;
             }
             if self.is_ready(&queue[first]) {
@@ -195,18 +178,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
     /// Whether the part's next task includes its output.
     fn is_due(&mut self, part: PartId) -> bool {
         let process = &mut self.processor.processes[part.index()];
-        match &mut process.release {
-            _ if process.yields && !process.bag.is_empty() => false,
-            Release::Never => false,
-            Release::At(release) => self.clock.precedes(*release, self.limit, false),
-            Release::Vague(vague) => {
-                if vague.known == Known::Nothing {
-                    let has_come = self.clock.has_come(part, process.entered, *vague, self.limit);
-                    vague.known = if has_come { Known::HasCome } else { Known::NotYet };
-                }
-                vague.known == Known::HasCome
-            }
-        }
+        (!process.yields || process.bag.is_empty())
+            && self.clock.is_released(part, process, self.limit)
     }
 
     fn worst(&mut self, part: PartId) -> Result<Duration, String> {

@@ -1,8 +1,9 @@
 //! For a scheduler that keeps timers of its own, among the marks. The time state then takes the rows,
 //! and knows one other event: the alarm at which its owner wants to go on.
 
+use super::cursor::RowCursor;
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
-use ffdevs_trees::internal::PartId;
+use ffdevs_trees::internal::{Note, PartId, RowId};
 
 use super::TimeState;
 use super::countdowns::{Countdown, Due, Urgency};
@@ -32,13 +33,38 @@ impl TimeState {
         is_allowed
     }
 
-    /// Whether a constraint holds. Where the zone leaves that open, it is split.
+    /// Whether a constraint holds. Where the zone allows both answers, `chooser` picks one, and the
+    /// zone is narrowed to fit it.
     #[inline]
     pub(crate) fn decide(&mut self, constraint: Constraint, chooser: &mut impl Chooser) -> bool {
+        self.known(constraint).unwrap_or_else(|| self.split(constraint, chooser))
+    }
+
+    /// Like [`decide`](Self::decide), while model code runs. After a split, the step gets the `note`
+    /// for the answer, and `chooser` is shown the step in case that code then crashes.
+    #[inline]
+    pub(crate) fn decide_and_tell(
+        &mut self,
+        constraint: Constraint,
+        chooser: &mut impl Chooser,
+        note: impl FnOnce(bool) -> Option<Note>,
+    ) -> bool {
+        self.known(constraint).unwrap_or_else(|| {
+            let holds = self.split(constraint, chooser);
+            self.current.notes.extend(note(holds));
+            chooser.learn(&self.current);
+            holds
+        })
+    }
+
+    /// Whether a constraint holds, unless the zone allows both answers.
+    #[inline]
+    fn known(&self, constraint: Constraint) -> Option<bool> {
         let is_allowed = self.zone.allows(constraint);
-        if !is_allowed || self.zone.implies(constraint) {
-            return is_allowed;
-        }
+        (!is_allowed || self.zone.implies(constraint)).then_some(is_allowed)
+    }
+
+    fn split(&mut self, constraint: Constraint, chooser: &mut impl Chooser) -> bool {
         let holds = chooser.choose();
         self.assume(if holds { constraint } else { constraint.negated() });
         holds
@@ -63,13 +89,12 @@ impl TimeState {
     /// Whether a row may come by this time and by the horizon. `false` is certain.
     pub(crate) fn expects_row_by(&self, plan: &Plan<'_>, time: Point) -> bool {
         let time = self.zone.latest(time).min(plan.legend.until.as_nanos());
-        let mut firsts =
-            self.cursors.iter().zip(&*plan.rows_by_clock).filter_map(|(cursor, rows)| {
-                let row =
-                    &plan.legend.rows[rows[cursor.pending(rows.len()).next()? as usize].index()];
-                Some(self.zone.earliest(cursor.anchor.later(row.earliest.as_nanos())))
-            });
-        firsts.any(|earliest| earliest <= time)
+        let expects = |(cursor, rows): (&RowCursor, &Vec<RowId>)| {
+            let first = cursor.pending(rows.len()).next().map(|place| rows[place as usize]);
+            let earliest = first.map(|row| plan.legend.rows[row.index()].earliest.as_nanos());
+            earliest.is_some_and(|it| self.zone.earliest(cursor.anchor.later(it)) <= time)
+        };
+        self.cursors.iter().zip(&*plan.rows_by_clock).any(expects)
             || plan.tied.as_ref().is_some_and(|order| self.tied.reaches(order, time))
     }
 

@@ -21,21 +21,14 @@ impl TimeState {
     }
 }
 
-/// A comparison that the zone leaves open splits it. These are the pre-encoded state pieces.
+/// A comparison that the zone leaves open splits it. The paper calls the halves pre-image pieces.
 impl<C: Chooser> TimeQueries for Branching<'_, C> {
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
         let time_state = &mut *self.time_state;
         let end = time_state.timers.get(part).entered?.later(limit.as_nanos());
         let constraint = time_state.current.time.precedes(end, strict);
-        let within = time_state.zone.allows(constraint);
-        if !within || time_state.zone.implies(constraint) {
-            return Some(within);
-        }
-        let within = self.chooser.choose();
-        time_state.assume(if within { constraint } else { constraint.negated() });
-        time_state.current.notes.push(Note::Compared { part, limit, strict, within });
-        self.chooser.learn(&time_state.current);
-        Some(within)
+        let note = |within| Some(Note::Compared { part, limit, strict, within });
+        Some(time_state.decide_and_tell(constraint, self.chooser, note))
     }
 
     fn elapsed(&mut self, part: PartId) -> Result<(Duration, Duration), &'static str> {

@@ -1,12 +1,12 @@
 //! The virtual clock of all schedules at once: a question that the zone leaves open splits it.
 
-use ffdevs_intervals::internal::{Bound, Constraint, Point};
+use ffdevs_intervals::internal::{Bound, Point};
 use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::internal::{Note, PartId};
 
 use crate::model::Window;
 use crate::schedulers::real_time::clock::{Clock, Known, Release, Vague};
-use crate::schedulers::real_time::processor::Job;
+use crate::schedulers::real_time::processor::{Job, Process};
 use crate::schedulers::real_time::rules::Rules;
 use crate::time::{Chooser, TimeState};
 
@@ -18,14 +18,15 @@ pub(super) struct ZoneClock<'a, C> {
 }
 
 impl<C: Chooser> ZoneClock<'_, C> {
-    fn decide(&mut self, constraint: Constraint) -> bool {
+    /// Whether a vague release with this window has come by `time`. It branches if both can be so.
+    fn has_come(&mut self, part: PartId, [earliest, latest]: [Point; 2], time: Point) -> bool {
+        let (reached, open) = (earliest.by(time), time.before(latest));
         let zone = self.time_state.zone();
-        let is_open = !zone.implies(constraint) && zone.allows(constraint);
-        let holds = self.time_state.decide(constraint, self.chooser);
-        if is_open {
-            self.chooser.learn(&self.time_state.current);
-        }
-        holds
+        let has_come = zone.allows(reached) && (!zone.allows(open) || self.chooser.choose());
+        let is_possible = self.time_state.require(if has_come { reached } else { open });
+        debug_assert!(is_possible, "a time is before a window's end, or else not before its start");
+        self.time_state.current.notes.extend(has_come.then_some(Note::ExpiredBy(part, time)));
+        has_come
     }
 }
 
@@ -46,7 +47,7 @@ impl<C: Chooser> Clock for ZoneClock<'_, C> {
         if one.variable == other.variable {
             return one.offset < other.offset || (!strict && one.offset == other.offset);
         }
-        self.decide(one.precedes(other, strict))
+        self.time_state.decide_and_tell(one.precedes(other, strict), self.chooser, |_| None)
     }
 
     #[inline]
@@ -68,27 +69,33 @@ impl<C: Chooser> Clock for ZoneClock<'_, C> {
         Release::Vague(Vague { shortest, longest: longest.min(beyond), known: Known::OutOfReach })
     }
 
-    fn has_come(&mut self, part: PartId, entered: Point, vague: Vague, time: Point) -> bool {
-        let reached = Self::later(entered, vague.shortest).by(time);
-        let open = time.before(Self::later(entered, vague.longest));
-        let zone = self.time_state.zone();
-        let has_come = zone.allows(reached) && (!zone.allows(open) || self.chooser.choose());
-        let is_possible = self.time_state.require(if has_come { reached } else { open });
-        debug_assert!(
-            is_possible,
-            "a time is before a window's end, or else in or past the window"
-        );
-        self.time_state.current.notes.extend(has_come.then_some(Note::ExpiredBy(part, time)));
-        has_come
+    fn is_released(&mut self, part: PartId, process: &mut Process<Point>, time: Point) -> bool {
+        match &mut process.release {
+            Release::Never => false,
+            Release::At(release) => self.precedes(*release, time, false),
+            Release::Vague(vague) => {
+                if vague.known == Known::Nothing {
+                    let has_come = self.has_come(part, vague.window(process.entered), time);
+                    vague.known = if has_come { Known::HasCome } else { Known::NotYet };
+                }
+                vague.known == Known::HasCome
+            }
+        }
     }
 
     #[inline]
-    fn awaited(&self) -> Option<PartId> {
-        self.probe
+    fn may_be_released(&self, part: PartId, process: &Process<Point>, time: Point) -> bool {
+        let may_come = |[earliest, _]: [Point; 2]| {
+            self.probe == Some(part) || self.may_precede(earliest, time, false)
+        };
+        !matches!(process.release.known(), Some(Known::OutOfReach | Known::NotYet))
+            && process.release_window().is_some_and(may_come)
     }
 
-    fn insist(&mut self, release: Point, time: Point) -> bool {
-        self.time_state.require(release.by(time))
+    /// A probe keeps only the runs in which its task is released when its turn comes.
+    fn take_turn(&mut self, part: PartId, process: &Process<Point>, time: Point) -> bool {
+        let probed = process.release.time().filter(|_| self.probe == Some(part));
+        probed.is_none_or(|release| self.time_state.require(release.by(time)))
     }
 
     fn finish(&mut self, job: &Job<Point>) -> Result<Point, String> {

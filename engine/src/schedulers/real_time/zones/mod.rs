@@ -115,11 +115,7 @@ impl<'a> Schedules<'a> {
     fn forget_late_timers(&mut self) {
         let until = self.until();
         for process in &mut self.processor.processes {
-            let earliest = match process.release {
-                Release::Never => continue,
-                Release::At(release) => release,
-                Release::Vague(vague) => process.entered.later(vague.shortest.as_nanos()),
-            };
+            let Some([earliest, _]) = process.release_window() else { continue };
             if !self.time_state.zone().allows(earliest.by(until)) {
                 process.release = Release::Never;
             }

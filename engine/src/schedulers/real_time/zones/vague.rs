@@ -1,9 +1,12 @@
-//! Uncertain releases that have no variable, and the probes that find their exact responses.
+//! Uncertain releases that have no zone variable, and the probes that find their exact responses.
 //!
-//! A *probe* is a branch in which one such release has a variable, and which ends with its task.
-//! One starts as the window comes in reach, and another whenever the release is found not to have
-//! come. So a probe keeps only the runs in which its task is ready in its turn, and never idles: a
-//! later probe has the others.
+//! Under `edf`, a schedule depends only on whether a task has been released at each dispatch, and not
+//! on when. So the search leaves the time *vague*. But the task's own response time does need it. A
+//! *probe* is a side branch in which that one release has a variable, and which ends with its task.
+//!
+//! One probe starts as the release's window comes in reach, and another whenever the release is found
+//! not to have come. So a probe keeps only the runs in which its task is ready in its turn, and never
+//! idles: a later probe has the other runs.
 
 use ffdevs_intervals::internal::Point;
 use ffdevs_trees::internal::{Note, PartId};
@@ -15,6 +18,34 @@ use crate::schedulers::real_time::processor::Process;
 use crate::step::Network;
 use crate::time::Chooser;
 
+impl Vague {
+    /// The earliest and the latest release, for a state that was `entered` at that time.
+    #[inline]
+    pub(super) fn window(self, entered: Point) -> [Point; 2] {
+        [entered.later(self.shortest.as_nanos()), entered.later(self.longest.as_nanos())]
+    }
+}
+
+impl Release<Point> {
+    /// What is known of it, if it is vague.
+    #[inline]
+    pub(super) fn known(self) -> Option<Known> {
+        if let Self::Vague(vague) = self { Some(vague.known) } else { None }
+    }
+}
+
+impl Process<Point> {
+    /// The earliest and the latest that its output task can be released.
+    #[inline]
+    pub(super) fn release_window(&self) -> Option<[Point; 2]> {
+        match self.release {
+            Release::Never => None,
+            Release::At(release) => Some([release; 2]),
+            Release::Vague(vague) => Some(vague.window(self.entered)),
+        }
+    }
+}
+
 impl Schedules<'_> {
     fn may_probe(&self) -> bool {
         self.goal == Goal::TaskOutcomes && self.probe.is_none() && !self.rules.reads_releases()
@@ -23,8 +54,7 @@ impl Schedules<'_> {
     /// Gives a vague release its variable.
     fn pin(&mut self, part: PartId, vague: Vague) -> Point {
         let process = &mut self.processor.processes[part.index()];
-        let [earliest, latest] =
-            [vague.shortest, vague.longest].map(|delay| process.entered.later(delay.as_nanos()));
+        let [earliest, latest] = vague.window(process.entered);
         let release = self.time_state.time_between(earliest, latest);
         self.time_state.current.notes.push(Note::ExpiredBy(part, release));
         process.release = Release::At(release);
@@ -42,7 +72,7 @@ impl Schedules<'_> {
             if !is_new && vague.known != Known::Nothing {
                 continue;
             }
-            let earliest = process.entered.later(vague.shortest.as_nanos());
+            let [earliest, _] = vague.window(process.entered);
             if (is_needed || may_probe) && !self.time_state.zone().allows(earliest.by(time)) {
                 // Nobody will ask whether it has come, so this is what starts its next probe.
                 vague.known = Known::OutOfReach;
@@ -57,8 +87,10 @@ impl Schedules<'_> {
         }
     }
 
-    /// Forgets the parts that cannot run before the probe's task, so that probes which differ only in
-    /// those merge. A new probe looks at all parts, and an old one at those that have just run.
+    /// Makes a probe leave out the parts that cannot run before its task, so that probes which differ
+    /// only in those merge. That is safe only if no wire leads to such a part, or to the probed one.
+    ///
+    /// A new probe looks at all parts, and an old one at those that have just run.
     pub(super) fn retire_bystanders<P: ?Sized + Atomic>(
         &mut self,
         network: &mut Network<P>,
@@ -96,21 +128,20 @@ impl Schedules<'_> {
     }
 
     pub(super) fn has_unreleased(&self) -> bool {
-        let is_unreleased =
-            |release| matches!(release, Release::Vague(it) if it.known == Known::NotYet);
-        self.processor.processes.iter().any(|process| is_unreleased(process.release))
+        self.processor.processes.iter().any(|it| it.release.known() == Some(Known::NotYet))
     }
 
-    /// What had not come by the horizon never does.
+    /// A release that had not come by the horizon is forgotten, since no later dispatch takes it.
     pub(super) fn forget_unreleased(&mut self) {
         for process in &mut self.processor.processes {
-            if matches!(process.release, Release::Vague(it) if it.known == Known::NotYet) {
+            if process.release.known() == Some(Known::NotYet) {
                 process.release = Release::Never;
             }
         }
     }
 
-    /// What had not come by `now` may come from here on, but not before an idle processor's `alarm`.
+    /// Time moves on from `now`, so each release that had not come is open again, and may start a
+    /// probe. If the processor is idle, the release cannot precede the `alarm` at which it wakes.
     pub(super) fn time_passes(
         &mut self,
         chooser: &mut impl Chooser,

@@ -5,19 +5,10 @@ use ffdevs_trees::Ending;
 
 use super::{Schedules, StepResult};
 use crate::model::Atomic;
-use crate::schedulers::real_time::clock::Release;
+
 use crate::schedulers::real_time::processor::Process;
 use crate::step::Network;
 use crate::time::{Chooser, Next};
-
-/// The latest that a part's output task can be released.
-fn latest(process: &Process<Point>) -> Option<Point> {
-    match process.release {
-        Release::Never => None,
-        Release::At(release) => Some(release),
-        Release::Vague(vague) => Some(process.entered.later(vague.longest.as_nanos())),
-    }
-}
 
 impl Schedules<'_> {
     fn expects_row_by(&self, time: Point) -> bool {
@@ -112,6 +103,7 @@ impl Schedules<'_> {
         if !self.time_state.zone().allows(now.before(until)) {
             return ended;
         }
+        let latest = |process: &Process<Point>| Some(process.release_window()?[1]);
         let releases = self.processor.processes.iter().filter_map(latest);
         let bounds = releases.map(|release| self.time_state.zone().latest(release));
         let soonest = bounds.fold(until.offset + 1, i64::min);
