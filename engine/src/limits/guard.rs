@@ -11,6 +11,7 @@ use ffdevs_trees::{ByOutputs, Graph, Limit, LoadError};
 
 use super::allowance::{Allowance, Deadline};
 use super::memory::{SPARE, resident};
+use super::processes::ProcessLimits;
 use super::status::Status;
 
 /// Is told how a search is getting on.
@@ -37,6 +38,7 @@ pub(crate) struct Limits {
     pub(crate) shared: Option<Arc<Allowance>>,
     /// How long it may go on after a timeout or an interrupt.
     pub(crate) grace: Duration,
+    pub(crate) processes: ProcessLimits,
 }
 
 impl Limits {
@@ -57,6 +59,7 @@ impl Default for Limits {
             watcher: None,
             shared: None,
             grace: Duration::ZERO,
+            processes: ProcessLimits::DEFAULT,
         }
     }
 }

@@ -12,7 +12,7 @@ use ffdevs_trees::internal::PartId;
 use foldhash::fast::FixedState;
 
 use super::costs::Function;
-use super::intervals::{ELAPSED_AS_NUMBER, OPEN, Splits};
+use super::intervals::{ELAPSED_AS_NUMBER, OPEN};
 
 /// A message at a port, which is given by its place among its owner's inputs or outputs.
 pub(crate) type PortValue = (u32, Value);
@@ -51,23 +51,47 @@ pub(crate) trait TimeQueries {
 /// What outlives one call into a part.
 #[derive(Default)]
 pub(crate) struct TransitionBuffers {
-    /// The free choices of this step's outputs: the part, among how many, and the answer.
-    pub(crate) choices: Vec<(PartId, usize, usize)>,
-    /// The place of the next to be given again, while a timeout's transition runs.
-    pub(crate) replayed: Option<usize>,
+    /// The free choices of this step's outputs, each known by its number of alternatives.
+    pub(crate) choices: Answers<usize>,
+    /// The comparisons that intervals left open in those outputs, each known by a hash.
+    pub(crate) splits: Answers<bool>,
     /// If the question names any of the part's states: the one that it was in, and those that the
     /// transition has said that it entered since.
     pub(crate) entered: Option<Vec<String>>,
     /// If anyone asks: each part and port at which a message has fired a rule.
     pub(crate) reactions: Option<Vec<(PartId, u32)>>,
-    pub(crate) splits: Splits,
 }
 
 impl TransitionBuffers {
     #[inline]
     pub(crate) fn replay_nothing(&mut self) {
-        self.replayed = None;
-        self.splits.replay(None);
+        (self.choices.next, self.splits.next) = (None, None);
+    }
+}
+
+/// The answers that the outputs of a step were given. A part's internal transition gets the same
+/// answers to the same questions, so that it agrees with the output that precedes it.
+#[derive(Default)]
+pub(crate) struct Answers<T> {
+    /// The part, the question and the answer, in order of part.
+    pub(crate) given: Vec<(PartId, u64, T)>,
+    /// The place of the next to be given again, while an internal transition runs.
+    next: Option<usize>,
+}
+
+impl<T: Copy> Answers<T> {
+    /// From here on, gives this part its output's answers again. With no part, stops doing so.
+    #[inline]
+    pub(crate) fn replay(&mut self, part: Option<PartId>) {
+        self.next = part.map(|part| self.given.partition_point(|given| given.0 < part));
+    }
+
+    /// The next answer to be given again, if it was to this question.
+    fn again(&mut self, part: PartId, question: u64) -> Option<T> {
+        let next = self.next.as_mut()?;
+        let &(.., answer) = self.given.get(*next).filter(|it| (it.0, it.1) == (part, question))?;
+        *next += 1;
+        Some(answer)
     }
 }
 
@@ -128,17 +152,16 @@ impl Context<'_> {
             }
             return 0;
         }
-        let buffers = &mut **self.buffers.borrow_mut();
-        if let Some(next) = &mut buffers.replayed
-            && let Some(&(part, asked, answer)) = buffers.choices.get(*next)
-            && (part, asked) == (self.part, among)
-        {
-            *next += 1;
-            return answer;
-        }
-        let answer = self.queries.borrow_mut().choose(self.part, among);
-        buffers.choices.extend(self.outbox.is_some().then_some((self.part, among, answer)));
-        answer
+        let choices = &mut self.buffers.borrow_mut().choices;
+        choices.again(self.part, among as u64).unwrap_or_else(|| {
+            let answer = self.queries.borrow_mut().choose(self.part, among);
+            choices.given.extend(self.outbox.is_some().then_some((
+                self.part,
+                among as u64,
+                answer,
+            )));
+            answer
+        })
     }
 
     /// Says that the transition has entered this state. Only a transition that can pass through
@@ -171,20 +194,16 @@ pub impl Context<'_> {
 
     /// Settles a question that intervals leave open. It is no free choice: a run has one answer.
     fn split(&self, question: impl std::hash::Hash) -> bool {
-        let question = (self.part, FixedState::default().hash_one(question));
-        let Splits { answers, next } = &mut self.buffers.borrow_mut().splits;
-        if let Some(next) = next
-            && let Some(&(part, asked, answer)) = answers.get(*next)
-            && (part, asked) == question
-        {
-            *next += 1;
+        let question = FixedState::default().hash_one(question);
+        let splits = &mut self.buffers.borrow_mut().splits;
+        if let Some(answer) = splits.again(self.part, question) {
             return answer;
         }
         let Some(answer) = self.queries.borrow_mut().split() else {
             self.fail(OPEN);
             return false;
         };
-        answers.extend(self.outbox.is_some().then_some((question.0, question.1, answer)));
+        splits.given.extend(self.outbox.is_some().then_some((self.part, question, answer)));
         answer
     }
 }
@@ -277,14 +296,14 @@ impl PartialOrd<Duration> for Elapsed<'_> {
     }
 }
 
-/// A message in a bag: the place of the receiver's port, and that of the message that was sent.
+/// A message in a bag: the place of the receiver's port, and the message's place in the step's buffer.
 pub(crate) type BagEntry = (u32, u32);
 
 /// The messages that reach a part in one step: scenario rows first, then messages by sender.
 #[derive(Clone, Copy)]
 pub struct Bag<'a> {
     pub(crate) names: &'a [Cow<'static, str>],
-    pub(crate) tickets: &'a [BagEntry],
+    pub(crate) entries: &'a [BagEntry],
     pub(crate) port_values: &'a [PortValue],
 }
 
@@ -292,10 +311,10 @@ impl<'a> Bag<'a> {
     /// The messages, in order. There is at least one.
     #[inline]
     pub fn iter(self) -> impl ExactSizeIterator<Item = Message<'a>> {
-        self.tickets.iter().map(move |&(port, port_value)| Message {
+        self.entries.iter().map(move |&(port, place)| Message {
             names: self.names,
             port,
-            value: &self.port_values[port_value as usize].1,
+            value: &self.port_values[place as usize].1,
         })
     }
 

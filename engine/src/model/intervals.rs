@@ -4,7 +4,6 @@ use crate::model::context::ContextInternals;
 use easy_ext::ext;
 use ffdevs_intervals::{Duration, Real};
 use ffdevs_trees::Value;
-use ffdevs_trees::internal::PartId;
 
 use super::atomic::Delay;
 use super::context::Context;
@@ -14,27 +13,6 @@ pub(crate) const ELAPSED_AS_NUMBER: &str = "the exact method can only compare `e
 
 pub(crate) const OPEN: &str = "an interval leaves a comparison open: only a search by the interval method \
     (`--method interval`) can follow both answers";
-
-/// The open comparisons of a step's outputs, which its timeouts' transitions meet again.
-#[derive(Default)]
-pub(crate) struct Splits {
-    /// The part, the question's fingerprint, and the answer.
-    pub(crate) answers: Vec<(PartId, u64, bool)>,
-    /// The place of the next to be given again.
-    pub(crate) next: Option<usize>,
-}
-
-impl Splits {
-    pub(crate) fn clear(&mut self) {
-        self.answers.clear();
-    }
-
-    /// From here on, gives this part its output's answers again, or else stops doing so.
-    #[inline]
-    pub(crate) fn replay(&mut self, part: Option<PartId>) {
-        self.next = part.and_then(|part| self.answers.iter().position(|split| split.0 == part));
-    }
-}
 
 impl Context<'_> {
     /// The time since the timer was last restarted, as a value: a duration in a single run (cut to

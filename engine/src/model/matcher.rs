@@ -37,9 +37,8 @@ impl EventMatcher {
     /// Whether the names of this part's states matter.
     #[inline]
     pub(crate) fn follows(&self, part: PartId) -> bool {
-        self.0.iter().any(|watched| {
-            watched.part == Some(part)
-                && matches!(watched.kind, EventKind::Entered | EventKind::Left)
+        self.0.iter().any(|event| {
+            event.part == Some(part) && matches!(event.kind, EventKind::Entered | EventKind::Left)
         })
     }
 
@@ -57,11 +56,11 @@ impl EventMatcher {
         let arriving =
             |to: &Route| (to.part, to.part.map_or(EventKind::Sent, |_| EventKind::Got), to.port);
         for passage in std::iter::once(leaving).chain(routes.iter().map(arriving)) {
-            for (place, watched) in self.0.iter().enumerate() {
-                if (watched.part, watched.kind, watched.port) == passage {
-                    match watched.sighting(value) {
+            for (place, event) in self.0.iter().enumerate() {
+                if (event.part, event.kind, event.port) == passage {
+                    match event.sighting(value) {
                         Ok(mark) => seen.extend(mark.map(|mark| place | mark)),
-                        Err(cause) => _ = mismatch.get_or_insert((watched.part, cause)),
+                        Err(cause) => _ = mismatch.get_or_insert((event.part, cause)),
                     }
                 }
             }
@@ -86,26 +85,15 @@ impl EventMatcher {
 
     /// A part enters a state, from another or the same or, at the start, from none.
     pub(crate) fn moved(&self, part: PartId, from: Option<&str>, to: &str, seen: &mut Vec<usize>) {
-        self.notice(Some(part), EventKind::Left, seen, |watched| {
-            from == Some(&watched.name)
+        let events = || (0..).zip(&self.0).filter(|(_, event)| event.part == Some(part));
+        let left = events().filter(|(_, event)| {
+            event.kind == EventKind::Left
+                && from == Some(&event.name)
                 && from != Some(to)
-                && watched.approach.as_deref() != Some(to)
+                && event.approach.as_deref() != Some(to)
         });
-        self.notice(Some(part), EventKind::Entered, seen, |watched| watched.name == to);
-    }
-
-    fn notice(
-        &self,
-        part: Option<PartId>,
-        kind: EventKind,
-        seen: &mut Vec<usize>,
-        fits: impl Fn(&ResolvedEvent) -> bool,
-    ) {
-        let fitting =
-            self.0.iter().enumerate().filter(|(_, watched)| {
-                watched.part == part && watched.kind == kind && fits(watched)
-            });
-        seen.extend(fitting.map(|(place, _)| place));
+        let entered = events().filter(|(_, it)| it.kind == EventKind::Entered && it.name == to);
+        seen.extend(left.chain(entered).map(|(place, _)| place));
     }
 }
 

@@ -40,15 +40,6 @@ pub(crate) struct Continuations {
 }
 
 impl Continuations {
-    /// Of no parts at all: what [`beside`](Self::beside) starts from.
-    pub(crate) const QUIET: Self = Self {
-        hit: None,
-        can_stay_quiet: true,
-        is_partial: false,
-        has_cycle: false,
-        must_hit: false,
-    };
-
     pub(crate) fn add(&mut self, continuation: Continuation) {
         match continuation {
             Continuation::Hit(time) => {

@@ -14,7 +14,7 @@ use crate::monitor::Goal;
 use crate::scenario::{Plan, Scenario, ScenarioError};
 use crate::schedulers::{Devs, Run, Scheduler};
 use crate::search;
-use crate::search::fork::ProcessLimits;
+
 use crate::search::{Cloning, Listener, Merge, SearchOptions, Searched, fork};
 use crate::time::choice;
 
@@ -55,7 +55,7 @@ pub struct Explorer<'a> {
     pub(crate) scenario: &'a Scenario,
     jobs: usize,
     pub(crate) backend: Backend,
-    bounds: ProcessLimits,
+
     pub(crate) method: Method,
     pub(crate) refine: usize,
     pub(crate) unions: bool,
@@ -72,7 +72,7 @@ impl<'a> Explorer<'a> {
             scenario,
             jobs: 0,
             backend,
-            bounds: ProcessLimits::default(),
+
             method: Method::Exact,
             refine: 200,
             unions: true,
@@ -89,15 +89,14 @@ impl<'a> Explorer<'a> {
     /// Under fork, the most processes alive at once, this one included. The default is 64, and the
     /// number is kept from 4 to 4096. It changes the work, never the answer.
     pub fn max_processes(mut self, processes: usize) -> Self {
-        self.bounds.processes =
-            processes.clamp(ProcessLimits::STAFF + 1, ProcessLimits::MOST_PROCESSES);
+        self.limits.processes.set_total(processes);
         self
     }
 
     /// Under fork, how long one step may take before its branch is killed, and has failed. The
     /// default is 30 s.
     pub fn branch_timeout(mut self, timeout: std::time::Duration) -> Self {
-        self.bounds.patience = timeout;
+        self.limits.processes.patience = timeout;
         self
     }
 
@@ -238,7 +237,7 @@ impl<'a> Explorer<'a> {
     pub(crate) fn parts(&self) -> Vec<Box<dyn Atomic>> {
         match self.backend {
             Backend::Clone => self.model.parts.iter().map(|part| part.duplicate() as _).collect(),
-            Backend::Fork => fork::parts(self.model, self.bounds, self.limits.clone()),
+            Backend::Fork => fork::parts(self.model, self.limits.clone()),
         }
     }
 
@@ -288,7 +287,7 @@ impl<'a> Explorer<'a> {
     ) -> Searched {
         let jobs = self.workers();
         if self.backend == Backend::Fork {
-            return fork::search(options, self.model, scheduler, (jobs, self.bounds), listener);
+            return fork::search(options, self.model, scheduler, jobs, listener);
         }
         search::run(options, &mut Cloning::new(self.model, scheduler, jobs), listener)
     }

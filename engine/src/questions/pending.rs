@@ -7,6 +7,7 @@ use ffdevs_trees::internal::Json;
 use super::check::Verdict;
 use super::survey::Survey;
 use crate::monitor::Continuations;
+use crate::schedulers::real_time::OrNull;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pending {
@@ -43,10 +44,7 @@ impl Pending {
 
     /// The members of an answer's JSON.
     pub(crate) fn write(self, json: &mut Json) {
-        match self.truth() {
-            Some(truth) => json.key("pending").plain(truth),
-            None => json.key("pending").plain("null"),
-        }
+        json.key("pending").plain(OrNull(self.truth()));
         if let Self::Yes { time, .. } = self {
             json.key("pending_at").interval(time);
         }

@@ -27,7 +27,7 @@ pub(crate) trait Question {
         false
     }
 
-    /// Whether an earlier search has answered it, and this one is only for a run to show.
+    /// Whether the search is only for a run to show, and so needs no look ahead.
     fn is_repeated(&self) -> bool {
         false
     }
@@ -115,7 +115,7 @@ impl Listener for Endings<'_> {
     }
 }
 
-/// Stops the search once all of these endings have been seen.
+/// Asks for a run with each of these endings, and stops the search once all have been seen.
 pub(super) struct Again<'a>(pub(super) &'a [Ending]);
 
 impl Question for Again<'_> {

@@ -2,9 +2,10 @@
 
 use ffdevs_intervals::internal::{Bound, Weight};
 use ffdevs_intervals::{Duration, Seconds};
-use ffdevs_trees::internal::{Clock, Legend, Tie, Ties, Unknown};
+use ffdevs_trees::internal::{Legend, Tie, Ties, Unknown};
 
 use super::inputs::Scenario;
+use super::plan::exact_clock;
 use super::rows::clock_of;
 use super::ties;
 
@@ -29,8 +30,7 @@ pub(super) fn short_offset(legend: &Legend, scenario: &Scenario) -> Option<Strin
 
 fn needed_offset(mut legend: Legend, scenario: &Scenario, name: &str) -> Option<String> {
     let place = legend.clocks.iter().position(|clock| clock.name == name).unwrap_or_else(|| {
-        let (name, least, most) = (name.to_owned(), Duration::ZERO, Duration::ZERO);
-        legend.clocks.push(Clock { name, least, least_open: false, drifts: false, most });
+        legend.clocks.push(exact_clock(name));
         legend.clocks.len() - 1
     });
     for (row, input) in legend.rows.iter_mut().zip(&scenario.inputs) {

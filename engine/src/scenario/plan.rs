@@ -68,7 +68,7 @@ impl<'a> Plan<'a> {
             stretch::settle_untied(&mut legend, scenario)?;
             None
         };
-        // The oracle's tests pad their models to just past this size.
+        // The tests against the second interpreter pad their models to just past this size.
         let shares_timers = legend.parts.len() > 16;
         Ok(Self {
             wiring: &model.wiring,
@@ -100,6 +100,12 @@ pub(super) fn in_range(
     }
 }
 
+/// A clock with no offset and no drift.
+pub(super) fn exact_clock(name: &str) -> Clock {
+    let (least, most) = (Duration::ZERO, Duration::ZERO);
+    Clock { name: name.to_owned(), least, least_open: false, drifts: false, most }
+}
+
 fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
     let mut clocks: Vec<Clock> = Vec::new();
     for &(ref name, least, most) in &scenario.offsets {
@@ -113,7 +119,7 @@ fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
         for end in [least, most] {
             in_range(end.as_nanos(), Bound::RANGE / 2, || format!("the offset of `{clock}`"))?;
         }
-        clocks.push(Clock { name: clock, least, least_open: false, drifts: false, most });
+        clocks.push(Clock { least, most, ..exact_clock(name) });
     }
     for (place, (name, share)) in scenario.drifts.iter().enumerate() {
         if *share >= ties::BILLION
@@ -122,13 +128,7 @@ fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
             return Err(ScenarioError::BadDrift { clock: name.to_string() });
         }
         if clocks.iter().all(|known| *known.name != **name) {
-            clocks.push(Clock {
-                name: name.to_string(),
-                least: Duration::ZERO,
-                least_open: false,
-                drifts: false,
-                most: Duration::ZERO,
-            });
+            clocks.push(exact_clock(name));
         }
         clocks.iter_mut().for_each(|clock| clock.drifts |= *clock.name == **name && *share > 0);
     }

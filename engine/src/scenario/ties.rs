@@ -64,10 +64,8 @@ fn order(legend: &Legend, scenario: &Scenario, ties: &Ties) -> Result<TiedOrder,
 /// The origin comes first, then the clocks' offsets in order, and then the rows.
 pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
     let logged = |index: usize| {
-        scenario.inputs[index]
-            .earliest
-            .as_nanos()
-            .midpoint(scenario.inputs[index].latest.as_nanos())
+        let input = &scenario.inputs[index];
+        input.earliest.as_nanos().midpoint(input.latest.as_nanos())
     };
     let mut system = Ties { unknowns: vec![Unknown::Origin], ties: Vec::new() };
     let mut add = |unknown, from: u32, (least, most): (i64, i64), open: [bool; 2]| {
@@ -81,19 +79,11 @@ pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, Scena
     };
     // For each clock: its drift, its latest offset, and the logged time of its last row.
     let clocks = (0..).zip(&legend.clocks).map(|(place, clock)| {
-        let drift = scenario
-            .drifts
-            .iter()
-            .find(|(name, _)| **name == *clock.name)
-            .map_or(0, |(_, share)| *share);
+        let drift = scenario.drifts.iter().find(|(name, _)| **name == *clock.name);
+        let range = (clock.least.as_nanos(), clock.most.as_nanos());
         (
-            drift,
-            add(
-                Unknown::Offset(place),
-                0,
-                (clock.least.as_nanos(), clock.most.as_nanos()),
-                [false; 2],
-            ),
+            drift.map_or(0, |(_, share)| *share),
+            add(Unknown::Offset(place), 0, range, [false; 2]),
             None,
         )
     });
@@ -114,12 +104,8 @@ pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, Scena
             }
             *offset
         });
-        places[index] = add(
-            Unknown::Time { row: id, offset, logged },
-            offset,
-            (row.earliest.as_nanos(), row.latest.as_nanos()),
-            row.open,
-        );
+        let range = (row.earliest.as_nanos(), row.latest.as_nanos());
+        places[index] = add(Unknown::Time { row: id, offset, logged }, offset, range, row.open);
     }
     for (index, (row, input)) in legend.rows.iter().zip(&scenario.inputs).enumerate() {
         for earlier in input.after.iter().copied().chain(row.previous.map(RowId::index)) {
@@ -127,11 +113,8 @@ pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, Scena
                 input: legend.row_name(RowId::new(index)),
                 index: earlier,
             };
-            system.ties.push(Tie(
-                *places.get(earlier).ok_or_else(unknown)?,
-                places[index],
-                Bound::ZERO,
-            ));
+            let earlier = *places.get(earlier).ok_or_else(unknown)?;
+            system.ties.push(Tie(earlier, places[index], Bound::ZERO));
         }
     }
     Ok(system)

@@ -148,7 +148,7 @@ impl<'a> Devs<'a> {
     }
 
     /// A branch past the horizon has ended. That is a finding, and no ending of a run.
-    fn report_sequel(&mut self, ending: &Ending) -> Outcome {
+    fn report_continuation(&mut self, ending: &Ending) -> Outcome {
         let continuation = match ending {
             Ending::Settled => Continuation::Hit(self.time_state.since(Point::exact(0))),
             Ending::Horizon => Continuation::Quiet,
@@ -181,7 +181,7 @@ impl Scheduler for Devs<'_> {
         if self.time_state.is_past_horizon {
             let beyond = self.beyond.clone().expect("only a look ahead crosses the horizon");
             return match self.advance(&beyond.plan, network, chooser, show) {
-                Outcome::Ended(ending) => self.report_sequel(&ending),
+                Outcome::Ended(ending) => self.report_continuation(&ending),
                 outcome => outcome,
             };
         }

@@ -148,13 +148,8 @@ impl<P> Successors<P> {
         self.note(findings);
         self.timeouts.extend_from_slice(&record.effect.timeouts);
         let events = record.rows.len() + record.effect.timeouts.len();
-        self.edges.push(Edge {
-            job,
-            found,
-            events,
-            row: record.rows.first().copied(),
-            timeouts_end: self.timeouts.len(),
-        });
+        let (row, timeouts_end) = (record.rows.first().copied(), self.timeouts.len());
+        self.edges.push(Edge { job, found, events, row, timeouts_end });
     }
 }
 
@@ -181,19 +176,15 @@ impl<P> Clone for Shared<'_, P> {
 impl<P> Copy for Shared<'_, P> {}
 
 impl<P> Shared<'_, P> {
+    fn has_unions(&self) -> bool {
+        self.merge == Merge::Layers { unions: true }
+    }
+
     /// The hash of a node, given that of its parts. Nodes that can be merged have the same.
     pub(crate) fn hash(&self, encoded: &EncodedState<impl AsRef<[i64]>>, parts: u64) -> u64 {
-        let words = if self.merge == (Merge::Layers { unions: true }) {
-            encoded.facts()
-        } else {
-            encoded.words.as_ref()
-        };
-        FixedState::default().hash_one((
-            parts,
-            encoded.exact.as_ref().map_or(0, |exact| exact.hash),
-            words,
-            &encoded.values,
-        ))
+        let words = if self.has_unions() { encoded.facts() } else { encoded.words.as_ref() };
+        let exact = encoded.exact.as_ref().map_or(0, |exact| exact.hash);
+        FixedState::default().hash_one((parts, exact, words, &encoded.values))
     }
 
     /// The same parts in a node of the frontier, which then need no copy of their own.
@@ -208,7 +199,7 @@ impl<P> Shared<'_, P> {
         encoded: &EncodedState<impl AsRef<[i64]>>,
         has_parts: impl Fn(&P) -> bool,
     ) -> Option<Found<P>> {
-        if self.merge == (Merge::Layers { unions: true }) {
+        if self.has_unions() {
             let covers = |old: &Snapshot<P>| {
                 old.encoded.includes(encoded)
                     && old.encoded.is_like(encoded)

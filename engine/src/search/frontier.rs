@@ -28,13 +28,8 @@ pub(super) struct Frontier<P> {
 
 impl<P> Frontier<P> {
     pub(super) fn new() -> Self {
-        Self {
-            queue: BinaryHeap::new(),
-            arrivals: 0,
-            jobs: Vec::new(),
-            free: Vec::new(),
-            mergeable: HashTable::new(),
-        }
+        let (queue, arrivals, jobs, free, mergeable) = Default::default();
+        Self { queue, arrivals, jobs, free, mergeable }
     }
 
     pub(super) fn push(&mut self, rank: Rank, job: Job<P>, is_mergeable: bool) {
@@ -43,11 +38,8 @@ impl<P> Frontier<P> {
             JobIndex(self.jobs.len() - 1)
         });
         if is_mergeable {
-            self.mergeable.insert_unique(
-                job.snapshot.hash,
-                (job.snapshot.hash, index),
-                |(hash, _)| *hash,
-            );
+            let hash = job.snapshot.hash;
+            self.mergeable.insert_unique(hash, (hash, index), |(hash, _)| *hash);
         }
         self.jobs[index.0] = Some(job);
         self.arrivals += 1;
@@ -96,11 +88,11 @@ impl<P> Frontier<P> {
     }
 
     pub(super) fn snapshot(&self, index: JobIndex) -> &Arc<Snapshot<P>> {
-        &self.jobs[index.0].as_ref().expect("the seat is taken").snapshot
+        &self.jobs[index.0].as_ref().expect("the job still waits").snapshot
     }
 
     pub(super) fn take(&mut self, index: JobIndex) -> Job<P> {
-        let job = self.jobs[index.0].take().expect("the seat is taken");
+        let job = self.jobs[index.0].take().expect("the job still waits");
         if let Ok(entry) =
             self.mergeable.find_entry(job.snapshot.hash, |(_, other)| *other == index)
         {

@@ -8,6 +8,7 @@
 mod backend;
 mod clone;
 mod cover;
+#[cfg_attr(not(unix), path = "no_fork.rs")]
 pub(crate) mod fork;
 mod frontier;
 mod hot_spots;
@@ -188,12 +189,8 @@ struct Parent {
 
 impl Parent {
     fn of<P>(snapshot: &Snapshot<P>) -> Self {
-        Self {
-            node: snapshot.node,
-            progress: snapshot.encoded.progress(),
-            events: snapshot.events,
-            stall: snapshot.stall,
-        }
+        let Snapshot { node, events, stall, .. } = *snapshot;
+        Self { node, progress: snapshot.encoded.progress(), events, stall }
     }
 }
 
@@ -279,13 +276,8 @@ impl<P: Parts> Search<'_, P> {
                 .passed_through
                 .take()
                 .or_else(|| jobs.get(edge.job).map(|job| Parent::of(&job.snapshot)));
-            let arrival = NewEdge {
-                parent,
-                draft: &mut successors.draft,
-                place,
-                timeouts,
-                events: edge.events,
-            };
+            let draft = &mut successors.draft;
+            let arrival = NewEdge { parent, draft, place, timeouts, events: edge.events };
             if !self.arrive(arrival, edge.found) {
                 successors.unfinished.push(edge.job);
             }

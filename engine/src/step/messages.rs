@@ -21,15 +21,15 @@ impl MessageBuffer {
 
     /// Puts a message in a part's bag, and says whether it is the first there.
     #[inline]
-    pub(crate) fn put(&mut self, part: PartId, port: u32, port_value: usize) -> bool {
-        let tickets = &mut self.bags[part.index()];
-        tickets.push((port, port_value as u32));
-        tickets.len() == 1
+    pub(crate) fn put(&mut self, part: PartId, port: u32, place: usize) -> bool {
+        let entries = &mut self.bags[part.index()];
+        entries.push((port, place as u32));
+        entries.len() == 1
     }
 
     #[inline]
     pub(crate) fn bag<'a>(&'a self, part: PartId, names: &'a [Cow<'static, str>]) -> Bag<'a> {
-        Bag { names, tickets: &self.bags[part.index()], port_values: &self.port_values }
+        Bag { names, entries: &self.bags[part.index()], port_values: &self.port_values }
     }
 
     #[inline]

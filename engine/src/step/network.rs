@@ -114,8 +114,8 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.mismatch = None;
         self.messages.port_values.clear();
         self.is_starting = false;
-        self.buffers.choices.clear();
-        self.buffers.splits.clear();
+        self.buffers.choices.given.clear();
+        self.buffers.splits.given.clear();
 
         self.effect.timeouts.clear();
         self.effect.states.clear();
@@ -136,12 +136,8 @@ impl<P: ?Sized + Atomic> Network<P> {
                 self.enter(part, timers)?;
             }
             if plan.matcher.follows(part) {
-                plan.matcher.moved(
-                    part,
-                    None,
-                    self.parts[part.index()].state().name(),
-                    &mut self.seen,
-                );
+                let state = self.parts[part.index()].state();
+                plan.matcher.moved(part, None, state.name(), &mut self.seen);
             }
         }
         Ok(())
@@ -229,32 +225,25 @@ impl<P: ?Sized + Atomic> Network<P> {
 
     /// Puts a message in its receivers' bags. They become touched.
     #[inline]
-    pub(crate) fn deliver(
-        &mut self,
-        plan: &Plan<'_>,
-        sender: Option<PartId>,
-        port_value: PortValue,
-    ) {
-        self.messages.port_values.push(port_value);
+    pub(crate) fn deliver(&mut self, plan: &Plan<'_>, sender: Option<PartId>, sent: PortValue) {
+        self.messages.port_values.push(sent);
         self.route(plan, sender, self.messages.port_values.len() - 1);
     }
 
     /// The same, for the message at this place in the message buffer.
     #[inline(always)]
-    fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, port_value: usize) {
-        let sent = &self.messages.port_values[port_value];
+    fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, place: usize) {
+        let sent = &self.messages.port_values[place];
         let routes = plan.wiring.routes(sender, sent.0);
         if !plan.matcher.0.is_empty() {
             plan.matcher.message(sender, sent, routes, &mut self.seen, &mut self.mismatch);
         }
         for route in routes {
             let Some(part) = route.part else {
-                self.effect
-                    .outputs
-                    .push((route.port, self.messages.port_values[port_value].1.clone()));
+                self.effect.outputs.push((route.port, self.messages.port_values[place].1.clone()));
                 continue;
             };
-            if self.messages.put(part, route.port, port_value) && !self.is_due[part.index()] {
+            if self.messages.put(part, route.port, place) && !self.is_due[part.index()] {
                 self.touched.push(part);
             }
         }
@@ -272,7 +261,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.activate(part);
         let model = &mut *self.parts[part.index()];
         let bag = self.messages.bag(part, &plan.wiring.ports(part).inputs);
-        let kind = Confluent::of(model, is_due, !bag.tickets.is_empty());
+        let kind = Confluent::of(model, is_due, !bag.entries.is_empty());
         let (buffers, seen) = (&mut self.buffers, &mut self.seen);
         let mut moving = Transition::new(&plan.matcher, part, model, (queries, buffers, seen));
         let mut timer = Timer::Restart;

@@ -39,11 +39,9 @@ impl<'a, P: ?Sized + Atomic, O: TimeQueries> Transition<'a, P, O> {
             self.queries.returned(Function::Internal);
             return Ok(());
         }
-        let (buffers, part) = (&mut *self.buffers, self.part);
-        buffers.replayed =
-            (!self.has_restarted).then(|| buffers.choices.partition_point(|it| it.0 < part));
+        self.buffers.choices.replay((!self.has_restarted).then_some(self.part));
         // After a bag, the same intervals may stand for other numbers.
-        buffers.splits.replay(is_first.then_some(part));
+        self.buffers.splits.replay(is_first.then_some(self.part));
         let internal = |model: &mut P, context: &mut Context<'_>| {
             model.internal(context);
             Timer::Restart

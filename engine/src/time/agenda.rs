@@ -5,6 +5,7 @@ use ffdevs_trees::internal::PartId;
 const ABSENT: u32 = u32::MAX;
 
 /// A binary heap of parts by time, in which any part can be moved or removed.
+#[derive(Default)]
 pub(crate) struct Agenda<T> {
     heap: Vec<(T, PartId)>,
     /// Each part's place in the heap.

@@ -14,7 +14,7 @@ pub(crate) trait Chooser {
     /// Is shown the step so far, whenever model code is about to run or to go on. If that code
     /// kills its process, this is all that is known of the step.
     #[inline]
-    fn learn(&mut self, _trace: &CurrentStep) {}
+    fn learn(&mut self, _current: &CurrentStep) {}
 }
 
 /// The answers to give first. Past them, each is `true`.

@@ -11,23 +11,11 @@ use crate::limits::LimitGuard;
 use crate::monitor::Goal;
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
-use crate::questions::survey::Question;
+use crate::questions::survey::Again;
 use crate::time::choice;
 
 /// The random points that are tried in each region.
 const JOLTS: usize = 4;
-
-struct Wanted<'a>(&'a Ending);
-
-impl Question for Wanted<'_> {
-    fn wants(&self, ending: &Ending) -> bool {
-        ending == self.0
-    }
-
-    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
-        endings.filter(|ending| self.wants(ending)).count() > 0
-    }
-}
 
 impl Explorer<'_> {
     /// A single run that ends so, where runs end at the claim's first hit.
@@ -59,8 +47,8 @@ impl Explorer<'_> {
             let claim = claim.of(explorer.model);
             let property =
                 explorer.bind(&mut plan, &claim).ok().filter(|_| guard.look().is_none())?;
-            let survey =
-                explorer.refine(0).observe(&plan, Goal::FirstHit(&property), &mut Wanted(wanted));
+            let question = &mut Again(std::slice::from_ref(wanted));
+            let survey = explorer.refine(0).observe(&plan, Goal::FirstHit(&property), question);
             let Some(example) = survey.example else { continue };
             let last = example.steps().next_back().filter(|_| *wanted == Ending::Settled);
             let unknowns =

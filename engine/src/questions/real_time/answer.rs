@@ -12,7 +12,7 @@ use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::pending::Pending;
-use crate::questions::survey::Question;
+use crate::questions::survey::{Again, Question, Survey};
 use crate::scenario::ScenarioError;
 use crate::schedulers::real_time::{
     Bounds, Goal, Job, OrNull, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task,
@@ -65,24 +65,6 @@ impl Pace for SimulatedPace {
     }
 }
 
-pub(super) struct FirstMiss;
-
-impl FirstMiss {
-    pub(super) fn is_among(endings: &[Ending]) -> bool {
-        endings.contains(&Ending::Settled)
-    }
-}
-
-impl Question for FirstMiss {
-    fn wants(&self, ending: &Ending) -> bool {
-        *ending == Ending::Settled
-    }
-
-    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
-        endings.filter(|ending| self.wants(ending)).take(1).count() > 0
-    }
-}
-
 impl<'a> Explorer<'a> {
     /// The policy, checked against the model and the scenario.
     pub(super) fn rules(&self, policy: &'a Policy) -> Result<Rules<'a>, ScenarioError> {
@@ -110,15 +92,17 @@ impl<'a> Explorer<'a> {
             self.survey(plan, &|| Schedules::new(rules, Goal::TaskOutcomes), &mut tally).extent;
         let mut witness = None;
         if tally.has_mandatory_miss {
-            let found = self.for_witness().survey(
-                plan,
-                &|| Schedules::new(rules, Goal::Miss),
-                &mut FirstMiss,
-            );
+            let found = self.for_witness().find_miss(rules);
             witness = found.example.and_then(|run| run.witness().cloned());
             extent.limit = extent.limit.or(found.extent.limit.filter(|_| witness.is_none()));
         }
         Ok(Schedulability { witness, ..Schedulability::new(rules, Scope::All, tally, extent) })
+    }
+
+    /// Searches for a schedule with a mandatory miss, which ends as [`Ending::Settled`].
+    pub(super) fn find_miss(&self, rules: &Rules<'_>) -> Survey {
+        let scheduler = || Schedules::new(rules, Goal::Miss);
+        self.survey(&rules.plan, &scheduler, &mut Again(&[Ending::Settled]))
     }
 
     /// The one schedule at a witness's times, where a delay or a cost that it leaves out is at its

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use easy_ext::ext;
 use ffdevs_intervals::Interval;
 use ffdevs_trees::internal::{Row, WarningInternals};
-use ffdevs_trees::{Warning, Witness};
+use ffdevs_trees::{Ending, Warning, Witness};
 
-use super::answer::{FirstMiss, Schedulability, Scope};
+use super::answer::{Schedulability, Scope};
 use crate::monitor::{budget, far_horizon};
 use crate::questions::explorer::Explorer;
 use crate::questions::pending::Pending;
@@ -60,11 +60,9 @@ impl Explorer<'_> {
         let (witness, is_complete) = match explorer.solve_job_set(&rules) {
             Some(solved) => (solved.witness, solved.extent.is_complete()),
             None => {
-                let scheduler = || Schedules::new(&rules, Goal::Miss);
-                let found = explorer.survey(&rules.plan, &scheduler, &mut FirstMiss);
+                let found = explorer.find_miss(&rules);
                 let witness = found.example.and_then(|run| run.witness().cloned());
-                let is_clear = found.extent.is_complete() && !FirstMiss::is_among(&found.endings);
-                (witness, is_clear)
+                (witness, found.extent.is_complete() && !found.endings.contains(&Ending::Settled))
             }
         };
         match witness.as_ref().and_then(|witness| replay(&explorer, Some(witness), true)) {

@@ -52,12 +52,10 @@ impl<'e> Explorer<'e> {
     /// How runs end where each ends at its first hit, or `None` if the whole model must be searched.
     pub(crate) fn check_apart(&self, plan: &Plan<'e>, claim: &Claim) -> Option<Survey> {
         let property = claim.property();
-        let (junction, terms) = property
-            .terms
-            .as_ref()
-            .map_or((Junction::Any, std::slice::from_ref(property)), |(junction, terms)| {
-                (*junction, terms)
-            });
+        let (junction, terms) = match &property.terms {
+            Some((junction, terms)) => (*junction, &terms[..]),
+            None => (Junction::Any, std::slice::from_ref(property)),
+        };
         let bundles = self.can_reduce(plan).then(|| names::parts_of(plan, terms))??;
         let cut = |groups: Groups| {
             let mut by_group = vec![Vec::new(); groups.len()];
@@ -90,22 +88,14 @@ impl Pieces<'_, '_> {
         mut hear: impl FnMut(usize, GroupQuestion, Survey),
     ) -> Option<Survey> {
         let mut searches = GroupSearches::new(self.explorer);
-        for (group, property) in self
-            .properties
-            .iter()
-            .enumerate()
-            .filter_map(|(group, property)| Some((group, property.as_ref()?)))
-        {
+        for (group, property) in self.properties.iter().enumerate() {
+            let Some(property) = property else { continue };
             let mut plan = self.groups.plan(self.plan, group);
-            let property =
-                names::bind(self.explorer.model, &mut plan, property, self.claim.hits_when())
-                    .ok()?;
+            let (model, hits_when) = (self.explorer.model, self.claim.hits_when());
+            let property = &names::bind(model, &mut plan, property, hits_when).ok()?;
             let mut question = GroupQuestion { wanted: wanted.clone(), ..GroupQuestion::default() };
-            let survey = searches.observe(
-                &plan,
-                if by_times { Goal::HitTimes(&property) } else { Goal::FirstHit(&property) },
-                &mut question,
-            )?;
+            let goal = if by_times { Goal::HitTimes(property) } else { Goal::FirstHit(property) };
+            let survey = searches.observe(&plan, goal, &mut question)?;
             if question.hangs_on_others {
                 return None;
             }
@@ -114,11 +104,8 @@ impl Pieces<'_, '_> {
             hear(group, question, survey);
         }
         for group in (0..self.groups.len()).filter(|&group| self.properties[group].is_none()) {
-            searches.observe(
-                &self.groups.plan(self.plan, group),
-                Goal::Trajectories,
-                &mut GroupQuestion::default(),
-            )?;
+            let plan = self.groups.plan(self.plan, group);
+            searches.observe(&plan, Goal::Trajectories, &mut GroupQuestion::default())?;
         }
         Some(Survey { extent: searches.extent, ..Survey::default() })
     }
@@ -127,7 +114,9 @@ impl Pieces<'_, '_> {
     fn where_any_hits(&self) -> Option<Survey> {
         let (mut can_hit, mut can_miss, mut is_shown) = (false, true, true);
         let (mut witness, mut example) = (choice::midpoints(&self.plan.legend), None);
-        let (violating, mut continuations) = (self.claim.violating(), Continuations::QUIET);
+        let violating = self.claim.violating();
+        // With no group yet, nothing can hit.
+        let mut continuations = Continuations { can_stay_quiet: true, ..Continuations::default() };
         let survey = self.searches(false, Some(violating.clone()), |group, _, survey| {
             continuations = continuations.beside(survey.continuations);
             can_hit |= survey.endings.contains(&Ending::Settled);
@@ -141,16 +130,9 @@ impl Pieces<'_, '_> {
             }
         })?;
         let endings = [(can_hit, Ending::Settled), (can_miss, Ending::Horizon)];
-        let endings = endings
-            .into_iter()
-            .filter_map(|(is_found, ending)| is_found.then_some(ending))
-            .collect();
-        Some(Survey {
-            endings,
-            continuations,
-            example: example.filter(|_| is_shown).map(|run| run.with_witness(witness)),
-            ..survey
-        })
+        let endings = endings.into_iter().filter_map(|(is_found, end)| is_found.then_some(end));
+        let example = example.filter(|_| is_shown).map(|run| run.with_witness(witness));
+        Some(Survey { endings: endings.collect(), continuations, example, ..survey })
     }
 
     /// The whole hits at a time at which all groups' terms do. That settles it where they never

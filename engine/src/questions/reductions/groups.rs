@@ -74,14 +74,11 @@ impl Groups {
             return None;
         }
         let mut rows_by_clock = vec![vec![Vec::new(); plan.rows_by_clock.len()]; count.min(most)];
-        for (clock, &row) in plan
-            .rows_by_clock
-            .iter()
-            .enumerate()
-            .flat_map(|(clock, rows)| rows.iter().map(move |row| (clock, row)))
-        {
-            if let Some(group) = numbers[roots[port_place(legend.rows[row.index()].port)]] {
-                rows_by_clock[group][clock].push(row);
+        for (clock, rows) in plan.rows_by_clock.iter().enumerate() {
+            for &row in rows {
+                if let Some(group) = numbers[roots[port_place(legend.rows[row.index()].port)]] {
+                    rows_by_clock[group][clock].push(row);
+                }
             }
         }
         Some(Self { of_part, rows_by_clock })
@@ -118,13 +115,8 @@ impl Groups {
         for row in self.rows_by_clock[group].iter().flatten() {
             ours.inputs[row.index()] = theirs.inputs[row.index()];
         }
-        for (clock, _) in plan
-            .legend
-            .clocks
-            .iter()
-            .zip(&self.rows_by_clock[group][1..])
-            .filter(|(_, rows)| !rows.is_empty())
-        {
+        let clocks = plan.legend.clocks.iter().zip(&self.rows_by_clock[group][1..]);
+        for (clock, _) in clocks.filter(|(_, rows)| !rows.is_empty()) {
             ours.offsets.insert(clock.name.clone(), theirs.offsets[&clock.name]);
         }
         ours.delays.extend(theirs.delays.clone());

@@ -181,7 +181,7 @@ impl<'a, T: Copy> Processor<'a, T> {
         network.effect.timeouts.extend(job.is_due.then_some(part));
         let process = &mut self.processes[part.index()];
         let entered = process.reads_elapsed.then_some(process.entered);
-        let queries = &mut TaskQueries { clock, start: job.start, entered };
+        let queries = &mut TaskQueries { clock, start: job.start, entered, is_paid: true };
         self.sender = part;
         if job.is_due && !job.is_dropped {
             network.messages.port_values.clear();
@@ -231,7 +231,7 @@ impl<'a, T: Copy> Processor<'a, T> {
             }
             passed.push((network.part(job.part).state(), release));
             let queries =
-                &mut CostFreeQueries(TaskQueries { clock, start: job.start, entered: None });
+                &mut TaskQueries { clock, start: job.start, entered: None, is_paid: false };
             network.transition(plan, job.part, true, queries)?;
         }
         Ok(passed)
@@ -243,6 +243,8 @@ struct TaskQueries<'a, C: Clock> {
     clock: &'a mut C,
     start: C::Time,
     entered: Option<C::Time>,
+    /// Whether the clock is told when a function returns. The transitions of passed states cost nothing.
+    is_paid: bool,
 }
 
 impl<C: Clock> TimeQueries for TaskQueries<'_, C> {
@@ -255,19 +257,8 @@ impl<C: Clock> TimeQueries for TaskQueries<'_, C> {
     }
 
     fn returned(&mut self, function: Function) {
-        self.clock.returned(function);
-    }
-}
-
-/// Likewise, for the transitions of passed states, which cost nothing.
-struct CostFreeQueries<O>(O);
-
-impl<O: TimeQueries> TimeQueries for CostFreeQueries<O> {
-    fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
-        self.0.within(part, limit, strict)
-    }
-
-    fn choose(&mut self, part: PartId, among: usize) -> usize {
-        self.0.choose(part, among)
+        if self.is_paid {
+            self.clock.returned(function);
+        }
     }
 }

@@ -17,9 +17,9 @@ pub(crate) struct Rules<'a> {
     /// Rows after this time do not come. It is the horizon, unless a look ahead has moved that.
     pub(super) rows_until: Time,
     /// For each part, whether no wire leads to it.
-    pub(super) is_deaf: Vec<bool>,
+    pub(super) is_unwired: Vec<bool>,
     /// Each part's measured costs.
-    tariffs: Vec<Option<&'a PartCosts>>,
+    measured_costs: Vec<Option<&'a PartCosts>>,
 }
 
 impl<'a> Rules<'a> {
@@ -35,15 +35,15 @@ impl<'a> Rules<'a> {
         let mut plan = plan?;
         plan.shares_timers = false;
         let mut measured: std::collections::BTreeMap<_, _> = policy.costs.0.iter().collect();
-        let tariffs = plan.legend.parts.iter().map(|part| measured.remove(part)).collect();
+        let measured_costs = plan.legend.parts.iter().map(|part| measured.remove(part)).collect();
         if let Some(part) = measured.keys().next() {
             return refuse(format!("there are costs for `{part}`, and the model has no such part"));
         }
-        let mut is_deaf = vec![true; plan.legend.parts.len()];
+        let mut is_unwired = vec![true; plan.legend.parts.len()];
         let routes = plan.wiring.senders().flat_map(|(_, _, routes)| routes);
-        routes.filter_map(|route| route.part).for_each(|part| is_deaf[part.index()] = false);
+        routes.filter_map(|route| route.part).for_each(|part| is_unwired[part.index()] = false);
         let rows_until = plan.legend.until;
-        Ok(Self { plan, policy, instant_steps, rows_until, is_deaf, tariffs })
+        Ok(Self { plan, policy, instant_steps, rows_until, is_unwired, measured_costs })
     }
 
     pub(crate) fn is_optional(&self, model: &(impl Atomic + ?Sized)) -> bool {
@@ -56,7 +56,7 @@ impl<'a> Rules<'a> {
         model: &(impl Atomic + ?Sized),
         function: Function,
     ) -> Result<CostRange, String> {
-        let measured = self.tariffs[part.index()]
+        let measured = self.measured_costs[part.index()]
             .and_then(|part_costs| part_costs.get(model.state().name())?[function as usize]);
         measured.map_or_else(|| Ok(model.cost(function).0?), Ok)
     }

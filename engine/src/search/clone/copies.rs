@@ -27,7 +27,7 @@ impl Item for Arc<PartCopy> {
         Arc::ptr_eq(self, other)
     }
 
-    /// Threads freeze apart, so equal copies need not be one.
+    /// Each thread has a cache of its own, so equal copies need not be the same allocation.
     fn equals(&self, other: &Self) -> bool {
         self.is(other) || (self.hash == other.hash && self.model.equals(&*other.model))
     }
@@ -72,7 +72,7 @@ pub(super) struct CopyCache {
 }
 
 impl CopyCache {
-    pub(super) fn freeze(&mut self, part: PartId, model: &dyn Part) -> Arc<PartCopy> {
+    pub(super) fn copy(&mut self, part: PartId, model: &dyn Part) -> Arc<PartCopy> {
         let hash = FixedState::default().hash_one((part, model.fingerprint()));
         let is_it = |copy: &Arc<PartCopy>| {
             copy.hash == hash && copy.part == part && copy.model.equals(model)

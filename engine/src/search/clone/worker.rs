@@ -24,7 +24,7 @@ pub(super) struct Worker<'a, S> {
     changes: Vec<(usize, Arc<PartCopy>)>,
     /// The changes of the steps that it has run ahead by, in order.
     passed: Vec<(usize, Arc<PartCopy>)>,
-    copy_cache: CopyCache,
+    cache: CopyCache,
     encoder: StateEncoder,
     steps: u32,
 }
@@ -34,19 +34,8 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         let mut network: Network<dyn Part> =
             Network::new(model.parts.iter().map(|part| part.duplicate()).collect());
         network.are_equal = Some(|one, other| one.equals(other));
-        let (blanks, changes, passed, copy_cache, encoder) = Default::default();
-        Self {
-            model,
-            blanks,
-            scheduler,
-            network,
-            loaded: None,
-            changes,
-            passed,
-            copy_cache,
-            encoder,
-            steps: 0,
-        }
+        let (blanks, loaded, changes, passed, cache, encoder, steps) = Default::default();
+        Self { model, blanks, scheduler, network, loaded, changes, passed, cache, encoder, steps }
     }
 
     pub(super) fn start(
@@ -54,11 +43,10 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         shared: Shared<'_, Copies>,
         successors: &mut Successors<Copies>,
     ) {
-        let outcome = self
-            .scheduler
-            .start(&mut self.network, keeper(&mut self.copy_cache, &mut self.changes));
-        let parts: Vec<_> = self.changes.drain(..).map(|(_, frozen)| frozen).collect();
-        let hash = parts.iter().fold(0, |sum, frozen| frozen.hash.wrapping_add(sum));
+        let show = copier(&mut self.cache, &mut self.changes);
+        let outcome = self.scheduler.start(&mut self.network, show);
+        let parts: Vec<_> = self.changes.drain(..).map(|(_, copy)| copy).collect();
+        let hash = parts.iter().fold(0, |sum, copy| copy.hash.wrapping_add(sum));
         self.loaded = Some(Copies { parts: Persistent::new(&parts), hash });
         self.conclude(shared, 0, outcome, successors);
     }
@@ -84,17 +72,12 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         successors: &mut Successors<Copies>,
     ) -> bool {
         for _ in 0..EDGES_PER_TURN {
-            self.steps = (self.steps + 1) % LimitGuard::STEPS_PER_LOOK;
-            if shared.guard.look_if(self.steps == 0).is_some() {
+            if self.must_stop(shared.guard) {
                 break;
             }
             self.load(&job.snapshot.parts);
             self.scheduler.load(&job.snapshot.encoded);
-            let outcome = self.scheduler.step(
-                &mut self.network,
-                &mut job.script,
-                keeper(&mut self.copy_cache, &mut self.changes),
-            );
+            let outcome = self.step(&mut job.script);
             if shared.run_ahead > 0
                 && job.script.is_first()
                 && matches!(outcome, Outcome::Moved)
@@ -121,21 +104,14 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         self.scheduler.save(&mut self.encoder);
         let mut progress = self.encoder.progress();
         for room in (0..=shared.run_ahead).rev() {
-            let (record, findings) =
-                (self.scheduler.record(&self.network), &self.scheduler.current().findings);
-            successors.push(shared, 0, record, findings, Found::Through(progress));
+            self.push_edge(shared, 0, Found::Through(progress), successors);
             self.passed.append(&mut self.changes);
-            self.steps = (self.steps + 1) % LimitGuard::STEPS_PER_LOOK;
-            if room == 0 || progress == from || shared.guard.look_if(self.steps == 0).is_some() {
+            if room == 0 || progress == from || self.must_stop(shared.guard) {
                 break;
             }
             // A step that turns out not to be of that kind is taken again from the copy.
             let mut script = Script::default();
-            let outcome = self.scheduler.step(
-                &mut self.network,
-                &mut script,
-                keeper(&mut self.copy_cache, &mut self.changes),
-            );
+            let outcome = self.step(&mut script);
             if !script.is_first()
                 || !matches!(outcome, Outcome::Moved)
                 || self.scheduler.resumes_at() == Some(progress)
@@ -156,10 +132,21 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         successors.redirect(self.look_up(shared));
     }
 
+    #[inline]
+    fn step(&mut self, script: &mut Script) -> Outcome {
+        self.scheduler.step(&mut self.network, script, copier(&mut self.cache, &mut self.changes))
+    }
+
+    /// Counts a step, and says whether a limit has been passed.
+    fn must_stop(&mut self, guard: &LimitGuard) -> bool {
+        self.steps = (self.steps + 1) % LimitGuard::STEPS_PER_LOOK;
+        guard.look_if(self.steps == 0).is_some()
+    }
+
+    /// Makes the network's parts equal to `copies`, by restoring only those that may differ.
     fn load(&mut self, copies: &Copies) {
         let Network { parts, touched, .. } = &mut self.network;
-        let mut restore =
-            |index: usize, frozen: &Arc<PartCopy>| parts[index].restore(&*frozen.model);
+        let mut restore = |index: usize, copy: &Arc<PartCopy>| parts[index].restore(&*copy.model);
         self.changes.clear();
         let Some(loaded) = &mut self.loaded else {
             (0..parts.len())
@@ -168,9 +155,9 @@ impl<'a, S: Scheduler> Worker<'a, S> {
             return;
         };
         touched.iter().for_each(|part| restore(part.index(), copies.parts.get(part.index())));
-        loaded.parts.follow(&copies.parts, &mut |index, frozen| {
+        loaded.parts.follow(&copies.parts, &mut |index, copy| {
             if touched.binary_search(&PartId::new(index)).is_err() {
-                restore(index, frozen);
+                restore(index, copy);
             }
         });
         loaded.hash = copies.hash;
@@ -192,18 +179,24 @@ impl<'a, S: Scheduler> Worker<'a, S> {
             }
             Outcome::Ended(ending) => Found::end(ending),
         };
-        successors.push(
-            shared,
-            job,
-            self.scheduler.record(&self.network),
-            &self.scheduler.current().findings,
-            found,
-        );
+        self.push_edge(shared, job, found, successors);
+    }
+
+    #[inline]
+    fn push_edge(
+        &self,
+        shared: Shared<'_, Copies>,
+        job: usize,
+        found: Found<Copies>,
+        successors: &mut Successors<Copies>,
+    ) {
+        let record = self.scheduler.record(&self.network);
+        successors.push(shared, job, record, &self.scheduler.current().findings, found);
     }
 
     /// Adds the retired parts to the changes.
     fn retire(&mut self) {
-        let Self { model, blanks, network, changes, copy_cache, .. } = self;
+        let Self { model, blanks, network, changes, cache, .. } = self;
         if network.retired.is_empty() {
             return;
         }
@@ -211,13 +204,13 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         changes.retain(|(index, _)| network.retired.binary_search(&PartId::new(*index)).is_err());
         for &part in &network.retired {
             let blank = blanks[part.index()]
-                .get_or_insert_with(|| copy_cache.freeze(part, &*model.parts[part.index()]));
+                .get_or_insert_with(|| cache.copy(part, &*model.parts[part.index()]));
             changes.push((part.index(), blank.clone()));
         }
         changes.sort_unstable_by_key(|(index, _)| *index);
     }
 
-    /// Looks the encoder and the parts up, and copies them only if they may be new.
+    /// Looks the encoded state and the parts up, and copies them only if they may be new.
     fn look_up(&self, shared: Shared<'_, Copies>) -> Found<Copies> {
         let (base, changes) = (self.loaded.as_ref().expect("a node is loaded"), &self.changes);
         let hash = shared.hash(&self.encoder, base.hash_with(changes));
@@ -230,15 +223,15 @@ impl<'a, S: Scheduler> Worker<'a, S> {
     }
 }
 
-/// Freezes each part that a step has touched, and shows its state.
-fn keeper<'a>(
-    copy_cache: &'a mut CopyCache,
+/// Copies each part that a step has touched, and shows its state.
+fn copier<'a>(
+    cache: &'a mut CopyCache,
     changes: &'a mut Vec<(usize, Arc<PartCopy>)>,
 ) -> impl Show<dyn Part> + 'a {
     |part: PartId, model: &dyn Part| {
-        let frozen = copy_cache.freeze(part, model);
-        let state = frozen.state.clone();
-        changes.push((part.index(), frozen));
+        let copy = cache.copy(part, model);
+        let state = copy.state.clone();
+        changes.push((part.index(), copy));
         state
     }
 }

@@ -230,18 +230,15 @@ impl Chooser for Forker<'_> {
     }
 
     fn learn(&mut self, current: &CurrentStep) {
-        // The transitions borrow these two from the current, so it has them only before the first.
+        // The rows and the due parts are taken out of `current` while the transitions run, so they
+        // are copied at the call that comes before those.
         if !(current.rows.is_empty() && current.due.is_empty()) {
             self.causes = (current.rows.clone(), current.due.clone());
         }
         let (rows, due) = &self.causes;
         let effect = &Effect { timeouts: due.clone(), ..Effect::default() };
-        let record = OwnedRecord::new(Record {
-            rows,
-            effect,
-            notes: &current.notes,
-            timing: current.timing(),
-        });
+        let (notes, timing) = (&current.notes, current.timing());
+        let record = OwnedRecord::new(Record { rows, effect, notes, timing });
         let words = (self.answers[..self.given].to_vec(), record);
         if !self.crash_page.write(&words) {
             self.channel.send(&Report::Running(words), None).unwrap_or_else(|_| system::leave());

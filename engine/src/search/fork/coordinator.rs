@@ -6,7 +6,6 @@ use std::rc::Rc;
 use ffdevs_trees::internal::Legend;
 use ffdevs_trees::{Ending, Limit};
 
-use super::ProcessLimits;
 use super::branch::Branch;
 use super::expansion::{Expansion, HeldParts, Node, SlotContext};
 use super::lineage::{LONG_REPLAY, Lineage, Origin, ProcessCache};
@@ -29,19 +28,19 @@ pub(crate) fn search<S: Scheduler>(
     options: SearchOptions<'_>,
     model: &Model,
     scheduler: &dyn Fn() -> S,
-    (jobs, bounds): (usize, ProcessLimits),
+    jobs: usize,
     listener: &mut dyn Listener,
 ) -> Searched {
-    let (legend, capacity) = (&**options.legend, bounds.processes - ProcessLimits::STAFF);
-    let slots = jobs.min(capacity / PROCESSES_PER_SLOT).max(1);
-    let pool = Pool::new(bounds, slots, &|channel, crash_pages| {
+    let (legend, limits) = (&**options.legend, options.guard.limits.processes);
+    let slots = jobs.min(limits.branches / PROCESSES_PER_SLOT).max(1);
+    let pool = Pool::new(limits, slots, &|channel, crash_pages| {
         let mut branch = Branch::new(model, legend, scheduler());
         let _ = branch.live(channel, crash_pages);
         // The parts' destructors are model code, for which no branch could be blamed any more.
         super::system::leave()
     });
     let unstarted = OwnedRecord::new(scheduler().record(&Network::<dyn Atomic>::new(Vec::new())));
-    let forks = (capacity / (2 * slots)).clamp(1, 16);
+    let forks = (limits.branches / (2 * slots)).clamp(1, 16);
     let cache = pool.ok().map(ProcessCache::new);
     search::run(options, &mut Forking { cache, legend, unstarted, slots, forks }, listener)
 }
@@ -103,10 +102,8 @@ impl Backend for Forking<'_> {
         let (legend, guard, forks) = (self.legend, shared.guard, self.forks);
         loop {
             for (place, slot) in slots.iter_mut().enumerate() {
-                slot.work(
-                    &mut batch,
-                    &mut SlotContext { cache, legend, guard, slot: place, forks },
-                );
+                let mut context = SlotContext { cache, legend, guard, slot: place, forks };
+                slot.work(&mut batch, &mut context);
             }
             if slots.iter().all(|slot| slot.expansion.is_none()) {
                 break;
@@ -256,18 +253,10 @@ impl WorkerSlot {
             let Ok(node) = &mut edge.target else { continue };
             let hash = shared.hash(&node.encoded, node.held.hash());
             let key = (node.encoded.progress(), hash);
+            let known = shared.find(hash, &node.encoded, |known| known.equals(&node.held));
             match self.frontier.get(&key) {
-                _ if shared
-                    .find(hash, &node.encoded, |known| known.equals(&node.held))
-                    .is_some() =>
-                {
-                    node.held.lineage.process.take();
-                }
-                Some(peer)
-                    if peer.encoded.equals(&node.encoded) && peer.held.equals(&node.held) =>
-                {
-                    *node = peer.clone();
-                }
+                _ if known.is_some() => drop(node.held.lineage.process.take()),
+                Some(same) if same.equals(node) => *node = same.clone(),
                 None if self.credit > 0 => drop(self.frontier.insert(key, node.clone())),
                 _ => context.cache.shelve(&node.held.lineage),
             }

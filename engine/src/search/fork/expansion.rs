@@ -75,6 +75,10 @@ impl HeldParts {
 }
 
 impl Node {
+    pub(super) fn equals(&self, other: &Self) -> bool {
+        self.encoded.equals(&other.encoded) && self.held.equals(&other.held)
+    }
+
     /// Where a process has arrived: from the parts `before`, or at the start.
     pub(super) fn new(
         before: Option<&HeldParts>,
@@ -113,10 +117,8 @@ pub(super) struct SlotContext<'a> {
 impl SlotContext<'_> {
     /// The failure of the part whose code ran last.
     pub(super) fn blame(&self, cause: String) -> Ending {
-        let part = self
-            .legend
-            .parts
-            .get(self.cache.pool.crash_page(self.slot).part.load(Ordering::Relaxed) as usize);
+        let place = self.cache.pool.crash_page(self.slot).part.load(Ordering::Relaxed);
+        let part = self.legend.parts.get(place as usize);
         Ending::Failed(Failure::new(part.cloned().into_iter().collect(), cause))
     }
 }
@@ -138,8 +140,14 @@ pub(super) struct Expansion {
     crash_note: Option<CrashNote>,
     /// Those that were forked and wait to answer `false`, with how many answers each has given.
     paused: Vec<(Process, usize)>,
-    /// The steps taken, and since the last: the deaths outside any step, and the refusals.
+    tries: Tries,
+}
+
+/// The steps that an expansion has taken, and what has gone wrong since the last.
+#[derive(Default)]
+struct Tries {
     steps: usize,
+    /// The processes that died outside any step.
     deaths: usize,
     refusals: usize,
 }
@@ -151,27 +159,14 @@ impl Expansion {
     const PAUSE_AFTER_REFUSAL: Duration = Duration::from_millis(10);
 
     pub(super) fn new(node: Node, script: Vec<bool>) -> Self {
-        let (edges, replayed, running, forks, crash_note, paused, steps, deaths, refusals) =
+        let (edges, findings, replayed, running, forks, crash_note, paused, tries) =
             Default::default();
         let script = Some(script);
-        Self {
-            node,
-            edges,
-            findings: Vec::new(),
-            script,
-            replayed,
-            running,
-            forks,
-            crash_note,
-            paused,
-            steps,
-            deaths,
-            refusals,
-        }
+        Self { node, edges, findings, script, replayed, running, forks, crash_note, paused, tries }
     }
 
     pub(super) fn is_over(&self) -> bool {
-        self.script.is_none() || self.steps >= EDGES_PER_TURN
+        self.script.is_none() || self.tries.steps >= EDGES_PER_TURN
     }
 
     /// Sets a process going towards the next edge. Returns `false` if there is no room for one.
@@ -184,7 +179,7 @@ impl Expansion {
         let mut process =
             match resumed.map(|(process, _)| process).or_else(|| lineage.process.take()) {
                 Some(process) => process,
-                None if !make_seat(context.cache, &mut self.paused) => return false,
+                None if !make_room_for_one(context.cache, &mut self.paused) => return false,
                 None => match context.cache.revive(lineage, context.slot, context.guard) {
                     Ok((process, replayed)) => {
                         self.replayed = self.replayed.max(replayed);
@@ -231,7 +226,7 @@ impl Expansion {
                     self.findings.extend(findings);
                     self.advance(answers, None);
                 }
-                Ok(Some(_)) => pool.shrink(),
+                Ok(Some(_)) => _ = pool.shrink(),
                 Err(cause) => {
                     let crash_note =
                         pool.crash_page(context.slot).read().or(self.crash_note.take());
@@ -268,7 +263,7 @@ impl Expansion {
         self.edges.extend(edge);
         let mut script = Script::new(answers);
         self.script = script.advance().then(|| script.into_answers());
-        (self.steps, self.deaths, self.refusals) = (self.steps + 1, 0, 0);
+        self.tries = Tries { steps: self.tries.steps + 1, ..Tries::default() };
     }
 
     fn fail(&mut self, answers: Vec<bool>, record: OwnedRecord, ending: Ending) {
@@ -277,15 +272,16 @@ impl Expansion {
 
     /// Something went wrong before any model code of this step ran. It is tried again, for a while.
     fn suffer(&mut self, no_answer: NoAnswer, context: &mut SlotContext<'_>) {
+        let Tries { deaths, refusals, .. } = &mut self.tries;
         match no_answer {
             NoAnswer::Stopped => {}
-            NoAnswer::Died(_) if self.deaths + 1 < Self::MOST_DEATHS => self.deaths += 1,
+            NoAnswer::Died(_) if *deaths + 1 < Self::MOST_DEATHS => *deaths += 1,
             NoAnswer::Died(cause) => {
                 let record = OwnedRecord::standing(self.node.encoded.now());
                 self.fail(Vec::new(), record, context.blame(cause));
             }
-            NoAnswer::Refused if self.refusals < Self::MOST_REFUSALS => {
-                self.refusals += 1;
+            NoAnswer::Refused if *refusals < Self::MOST_REFUSALS => {
+                *refusals += 1;
                 self.paused.clear();
                 std::thread::sleep(Self::PAUSE_AFTER_REFUSAL);
             }
@@ -295,8 +291,8 @@ impl Expansion {
 }
 
 /// Makes room for one process, at the cost of those that are paused if need be.
-fn make_seat(cache: &mut ProcessCache, paused: &mut Vec<(Process, usize)>) -> bool {
-    while !cache.make_seat() {
+fn make_room_for_one(cache: &mut ProcessCache, paused: &mut Vec<(Process, usize)>) -> bool {
+    while !cache.make_room_for_one() {
         if cache.pool.room_soon() > 0 || paused.pop().is_none() {
             return false;
         }

@@ -45,7 +45,7 @@ impl Drop for Lineage {
 /// A replay of so many steps costs about as much as a fork. A longer one is worth avoiding.
 pub(super) const LONG_REPLAY: usize = 64;
 /// The most steps in one order, which bounds its size.
-const STRIDES_PER_ORDER: usize = 64;
+const STEPS_PER_ORDER: usize = 64;
 
 /// Keeps as many nodes alive as there is room for.
 pub(super) struct ProcessCache {
@@ -94,7 +94,7 @@ impl ProcessCache {
     }
 
     /// Makes room for one process, at the cost of the checkpoints if need be.
-    pub(super) fn make_seat(&mut self) -> bool {
+    pub(super) fn make_room_for_one(&mut self) -> bool {
         while self.make_room(1) == 0 {
             if self.pool.room_soon() > 0
                 || self.checkpoints.pop_front().inspect(|node| _ = release(node)).is_none()
@@ -123,7 +123,7 @@ impl ProcessCache {
         // With a checkpoint half way, replays to the nodes of one burst cost twice the first.
         let (far, near) = path.split_at(if path.len() < LONG_REPLAY { 0 } else { path.len() / 2 });
         for (stretch, is_far) in [(far, true), (near, false)] {
-            for chunk in stretch.chunks(STRIDES_PER_ORDER) {
+            for chunk in stretch.chunks(STEPS_PER_ORDER) {
                 let steps = chunk.iter().map(|&(_, step)| step.clone()).collect();
                 let report = self.pool.ask(&mut process, &Order::Replay { slot, steps }, guard)?;
                 if !matches!(report, Report::Replayed(true)) {

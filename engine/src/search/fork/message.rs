@@ -122,12 +122,8 @@ impl OwnedRecord {
 
     pub(super) fn borrowed(&self) -> Record<'_> {
         let Self { rows, effect, notes, fresh, constraints, time, kept } = self;
-        Record {
-            rows,
-            effect,
-            notes,
-            timing: Timing { fresh: *fresh, constraints, time: *time, kept },
-        }
+        let timing = Timing { fresh: *fresh, constraints, time: *time, kept };
+        Record { rows, effect, notes, timing }
     }
 }
 

@@ -15,13 +15,12 @@ use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use super::ProcessLimits;
 use super::channel::{Channel, frame};
 use super::crash_page::CrashPage;
 use super::message::{Order, Report};
 use super::process_tree::{ProcessMain, ProcessTree};
 use super::system::ExitRecord;
-use crate::limits::LimitGuard;
+use crate::limits::{LimitGuard, ProcessLimits};
 
 /// The longest that the coordinator sleeps before it looks at the limits again, in milliseconds.
 const TICK: u8 = 20;
@@ -102,14 +101,13 @@ impl Pool {
     const BIRTHS_PER_TRY: usize = 256;
 
     pub(super) fn new(
-        bounds: ProcessLimits,
+        limits: ProcessLimits,
         slots: usize,
         main: ProcessMain<'_>,
     ) -> io::Result<Self> {
-        let (tree, most) =
-            (ProcessTree::new(slots, main)?, bounds.processes - ProcessLimits::STAFF);
+        let (tree, most, patience) =
+            (ProcessTree::new(slots, main)?, limits.branches, limits.patience);
         let (living, leaving, promised, dead, births) = Default::default();
-        let patience = bounds.patience;
         Ok(Self { tree, patience, most, capacity: most, living, leaving, promised, dead, births })
     }
 
@@ -143,15 +141,16 @@ impl Pool {
             if is_late {
                 return;
             }
-            let _ =
-                poll(&mut [PollFd::new(self.tree.exit_records.as_fd(), PollFlags::POLLIN)], 1_u8);
+            let _ = poll(&mut [readable(&self.tree.exit_records)], 1_u8);
             self.read_exit_records();
         }
     }
 
-    /// The system has refused a process or a socket, so fewer are kept from now on.
-    pub(super) fn shrink(&mut self) {
+    /// The system has refused a process or a socket, so fewer are kept from now on. Returns the
+    /// refusal, for the caller to pass on.
+    pub(super) fn shrink(&mut self) -> NoAnswer {
         self.capacity = (self.living - self.leaving.borrow().len()).clamp(1, self.capacity);
+        NoAnswer::Refused
     }
 
     fn read_exit_records(&mut self) {
@@ -186,8 +185,7 @@ impl Pool {
         let Some(channel) = channel else {
             // It finds its socket closed, and leaves.
             leaving.borrow_mut().push(id);
-            self.shrink();
-            return Err(NoAnswer::Refused);
+            return Err(self.shrink());
         };
         self.births += 1;
         if self.births.is_multiple_of(Self::BIRTHS_PER_TRY) {
@@ -202,7 +200,7 @@ impl Pool {
         let root = &mut self.tree.root;
         root.send(&Order::Copy, None).map_err(|_| NoAnswer::Refused)?;
         loop {
-            let _ = poll(&mut [PollFd::new(root.as_fd(), PollFlags::POLLIN)], TICK);
+            let _ = poll(&mut [readable(root)], TICK);
             match root.try_receive() {
                 Ok(Some(Report::Forked { child, .. })) => {
                     let channel = root.enclosure();
@@ -210,10 +208,7 @@ impl Pool {
                 }
                 Ok(None) if guard.look().is_some() => return Err(NoAnswer::Stopped),
                 Ok(None) => {}
-                _ => {
-                    self.shrink();
-                    return Err(NoAnswer::Refused);
-                }
+                _ => return Err(self.shrink()),
             }
         }
     }
@@ -226,10 +221,7 @@ impl Pool {
     ) -> Result<Process, NoAnswer> {
         match self.ask(source, &Order::Copy, guard)? {
             Report::Forked { child, .. } => self.adopt(source, child),
-            _ => {
-                self.shrink();
-                Err(NoAnswer::Refused)
-            }
+            _ => Err(self.shrink()),
         }
     }
 
@@ -255,16 +247,14 @@ impl Pool {
     /// Sleeps until one of these may have news, or for a tick. Each has been heard out.
     pub(super) fn wait<'a>(&'a self, processes: impl IntoIterator<Item = &'a Process>) {
         let sources = processes.into_iter().map(|process| match process.silent_since {
-            Some(_) => PollFd::new(self.tree.exit_records.as_fd(), PollFlags::POLLIN),
-            None if process.outbox.is_empty() => {
-                PollFd::new(process.channel.as_fd(), PollFlags::POLLIN)
-            }
+            Some(_) => readable(&self.tree.exit_records),
+            None if process.outbox.is_empty() => readable(&process.channel),
             None => PollFd::new(process.channel.as_fd(), PollFlags::POLLOUT),
         });
         let mut sources: Vec<_> = sources.collect();
         if sources.is_empty() {
             // All that can be awaited then is room.
-            sources.push(PollFd::new(self.tree.exit_records.as_fd(), PollFlags::POLLIN));
+            sources.push(readable(&self.tree.exit_records));
         }
         let _ = poll(&mut sources, TICK);
     }
@@ -302,6 +292,10 @@ impl Pool {
         process.silent_since = Some(Instant::now());
         Err(cause)
     }
+}
+
+fn readable(source: &impl AsFd) -> PollFd<'_> {
+    PollFd::new(source.as_fd(), PollFlags::POLLIN)
 }
 
 fn is_gone(id: Pid) -> bool {

@@ -68,8 +68,9 @@ impl ProcessTree {
         let Some(reaper) = system::fork()? else {
             drop((root, exit_records));
             // No process but the coordinator may return to the caller, not even by a panic.
-            let _ =
-                catch_unwind(AssertUnwindSafe(|| ward(far_end, writer, crash_pages.leak(), main)));
+            let _ = catch_unwind(AssertUnwindSafe(|| {
+                be_reaper(far_end, writer, crash_pages.leak(), main)
+            }));
             system::leave();
         };
         Ok(Self { root, exit_records, crash_pages, _reaper: Reaper(reaper) })
@@ -80,7 +81,7 @@ fn lead_group() -> nix::Result<Pid> {
     setpgid(getpid(), getpid()).map(|()| getpid())
 }
 
-fn ward(
+fn be_reaper(
     channel: Channel,
     exit_records: PipeWriter,
     crash_pages: &'static [CrashPage],

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::channel::Channel;
 use super::message::{Order, Report};
 use super::pool::{NoAnswer, Pool, Process};
-use super::{ProcessLimits, system};
+use super::system;
 use crate::limits::{LimitGuard, Limits};
 use crate::model::{
     Atomic, Bag, Confluent, Context, Cost, Deadline, Delay, Function, Model, PortValue, Ports,
@@ -53,9 +53,9 @@ pub(super) enum Reply {
 }
 
 /// Stand-ins for the model's parts, in their first states.
-pub(crate) fn parts(model: &Model, bounds: ProcessLimits, limits: Limits) -> Vec<Box<dyn Atomic>> {
-    let guard = LimitGuard::new(limits);
-    let host = Pool::new(bounds, 1, &|channel, _| serve(model, channel)).and_then(|mut pool| {
+pub(crate) fn parts(model: &Model, limits: Limits) -> Vec<Box<dyn Atomic>> {
+    let (processes, guard) = (limits.processes, LimitGuard::new(limits));
+    let host = Pool::new(processes, 1, &|channel, _| serve(model, channel)).and_then(|mut pool| {
         let process = pool.fresh(&guard).map_err(|_| io::Error::other("the system gave none"))?;
         Ok((process, pool))
     });
@@ -63,15 +63,8 @@ pub(crate) fn parts(model: &Model, bounds: ProcessLimits, limits: Limits) -> Vec
     let link = Rc::new(RefCell::new(Link { host, guard }));
     let stand_in = |place| -> Box<dyn Atomic> {
         let ports = model.wiring.ports(PartId::new(place)).clone();
-        let (state, reads_elapsed) = (RefCell::new(None), true.into());
-        Box::new(RemotePart {
-            place,
-            ports,
-            link: link.clone(),
-            state,
-            reads_elapsed,
-            budget: None.into(),
-        })
+        let (state, reads_elapsed, costs) = (None.into(), true.into(), None.into());
+        Box::new(RemotePart { place, ports, link: link.clone(), state, reads_elapsed, costs })
     };
     (0..model.parts.len()).map(stand_in).collect()
 }
@@ -105,7 +98,7 @@ struct RemotePart {
     /// These are fetched with a call that has a way to fail.
     state: RefCell<Option<State>>,
     reads_elapsed: std::cell::Cell<bool>,
-    budget: RefCell<Option<StateCosts>>,
+    costs: RefCell<Option<StateCosts>>,
 }
 
 impl RemotePart {
@@ -124,16 +117,14 @@ impl RemotePart {
                     (context.elapsed_bounds().0.as_nanos() >> bit) as u32 as usize
                 }
                 Ok(Reply::Choose(among)) => context.choose(among),
-                Ok(Reply::Sent(port_values)) => {
-                    port_values
-                        .into_iter()
-                        .for_each(|(port, value)| context.send(port as usize, value));
+                Ok(Reply::Sent(sent)) => {
+                    sent.into_iter().for_each(|(port, value)| context.send(port as usize, value));
                     return Timer::Keep;
                 }
                 Ok(Reply::Moved(state, timer, entered)) => {
                     entered.iter().for_each(|name| context.enter(name));
                     self.state.replace(Some(state));
-                    self.budget.take();
+                    self.costs.take();
                     return timer;
                 }
                 other => {
@@ -145,15 +136,15 @@ impl RemotePart {
         }
     }
 
-    fn budget(&self) -> StateCosts {
+    fn costs(&self) -> StateCosts {
         let fetch = || match self.call(Call::StateCosts) {
-            Ok(Reply::StateCosts(budget)) => *budget,
+            Ok(Reply::StateCosts(costs)) => *costs,
             other => {
                 let cause = other.err().unwrap_or_default();
                 (false, Deadline::failed(&cause), Function::ALL.map(|_| Cost::failed(&cause)))
             }
         };
-        self.budget.borrow_mut().get_or_insert_with(fetch).clone()
+        self.costs.borrow_mut().get_or_insert_with(fetch).clone()
     }
 
     fn look(&self) {
@@ -211,15 +202,15 @@ impl Atomic for RemotePart {
     }
 
     fn is_optional(&self) -> bool {
-        self.budget().0
+        self.costs().0
     }
 
     fn deadline(&self) -> Deadline {
-        self.budget().1
+        self.costs().1
     }
 
     fn cost(&self, function: Function) -> Cost {
-        self.budget().2[function as usize].clone()
+        self.costs().2[function as usize].clone()
     }
 }
 
@@ -248,13 +239,11 @@ fn obey(
     id: PartId,
     ports: &Ports,
     call: Call,
-    asker: &mut RemoteQueries<'_>,
+    queries: &mut RemoteQueries<'_>,
 ) -> Result<Reply, String> {
-    let (mut buffers, mut sent) = (
-        TransitionBuffers { entered: Some(Vec::new()), ..TransitionBuffers::default() },
-        Vec::new(),
-    );
-    let mut context = context(id, asker, &mut buffers);
+    let (mut buffers, mut sent) = (TransitionBuffers::default(), Vec::new());
+    buffers.entered = Some(Vec::new());
+    let mut context = context(id, queries, &mut buffers);
     let timer = match &call {
         Call::TimeAdvance => return Ok(Reply::Lasts(part.time_advance(), part.reads_elapsed())),
         Call::Confluent => return Ok(Reply::Confluent(part.confluent())),
@@ -273,12 +262,8 @@ fn obey(
             Timer::Restart
         }
         Call::External(port_values) => {
-            let tickets: Vec<_> =
-                port_values.iter().map(|port_value| port_value.0).zip(0..).collect();
-            part.external(
-                Bag { names: &ports.inputs, tickets: &tickets, port_values },
-                &mut context,
-            )
+            let entries: &Vec<_> = &port_values.iter().map(|(port, _)| *port).zip(0..).collect();
+            part.external(Bag { names: &ports.inputs, entries, port_values }, &mut context)
         }
     };
     context.fault.into_inner().map_or(Ok(()), Err)?;

@@ -47,6 +47,12 @@ impl Item for Countdown {
 }
 
 impl Countdown {
+    /// Its start and its earliest end, where it has them, in the order in which they are saved.
+    #[inline]
+    fn points(&mut self) -> impl Iterator<Item = &mut Point> {
+        self.entered.iter_mut().chain(self.due.as_mut().map(|due| &mut due.earliest))
+    }
+
     #[inline]
     fn is_listed(&self, is_large: bool) -> bool {
         let is_listed = |point: Point| !is_large || point.variable != Variable::ORIGIN;
@@ -54,6 +60,7 @@ impl Countdown {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Countdowns {
     all: Vec<Countdown>,
     /// The parts that can be due, by the earliest that they can be.
@@ -70,8 +77,7 @@ impl Countdowns {
     pub(super) fn new(parts: usize, is_large: bool) -> Self {
         let all = vec![Countdown::default(); parts];
         let exact = is_large.then(|| ExactTimers { countdowns: Persistent::new(&all), hash: 0 });
-        let (listed, changed, spare) = Default::default();
-        Self { all, agenda: Agenda::new(parts), listed, exact, changed, spare }
+        Self { all, agenda: Agenda::new(parts), exact, ..Self::default() }
     }
 
     #[inline]
@@ -91,6 +97,18 @@ impl Countdowns {
         self.put(part, countdown);
     }
 
+    /// If the part's timer is a window, it can from now on be due only strictly after the last step.
+    #[inline]
+    pub(super) fn postpone(&mut self, part: PartId) {
+        let Countdown { entered, due } = self.get(part);
+        if let Some(due) = due.filter(|due| due.width > 0 && due.urgency != Urgency::Later) {
+            self.set(
+                part,
+                Countdown { entered, due: Some(Due { urgency: Urgency::Later, ..due }) },
+            );
+        }
+    }
+
     #[inline]
     fn put(&mut self, part: PartId, countdown: Countdown) {
         let key = |countdown: Countdown| countdown.due.map(|due| due.earliest.offset);
@@ -100,12 +118,7 @@ impl Countdowns {
     }
 
     pub(super) fn rename(&mut self, mut rename: impl FnMut(&mut Point)) {
-        self.edit(|Countdown { entered, due }| {
-            entered
-                .iter_mut()
-                .chain(due.as_mut().map(|due| &mut due.earliest))
-                .for_each(&mut rename)
-        });
+        self.edit(|countdown| countdown.points().for_each(&mut rename));
     }
 
     /// When the listed timers restarted, where that is kept.
@@ -154,11 +167,7 @@ impl Countdowns {
 
     pub(super) fn save_points(&self, encoder: &mut StateEncoder) {
         for &part in &self.listed {
-            let Countdown { entered, due } = self.get(part);
-            entered
-                .into_iter()
-                .chain(due.map(|due| due.earliest))
-                .for_each(|point| encoder.push_point(point));
+            self.get(part).points().for_each(|point| encoder.push_point(*point));
         }
     }
 
@@ -189,12 +198,8 @@ impl Countdowns {
         if stale != self.listed {
             for &part in &stale {
                 if self.listed.binary_search(&part).is_err() {
-                    self.put(
-                        part,
-                        exact.map_or_else(Countdown::default, |exact| {
-                            *exact.countdowns.get(part.index())
-                        }),
-                    );
+                    let shared = exact.map(|exact| *exact.countdowns.get(part.index()));
+                    self.put(part, shared.unwrap_or_default());
                 }
             }
         }

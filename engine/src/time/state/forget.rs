@@ -9,24 +9,19 @@ use crate::time::normal::Renamer;
 impl TimeState {
     /// Ends the step whose transitions have run. Points are met in the order in which they are saved.
     pub(crate) fn forget(&mut self, plan: &Plan<'_>) {
-        self.now = self.current.time;
-        self.normalise(plan);
+        self.forget_until(plan, self.current.time);
     }
 
     /// The same, where only the states reached matter, and not the time of the last step.
     pub(crate) fn forget_and_wait(&mut self, plan: &Plan<'_>) {
         self.now = self.current.time;
         self.let_time_pass(plan);
-        self.normalise(plan);
+        self.forget_until(plan, self.now);
     }
 
     /// The same, for a step that lasts until `now`. No row can come by then.
     pub(crate) fn forget_until(&mut self, plan: &Plan<'_>, now: Point) {
         self.now = now;
-        self.normalise(plan);
-    }
-
-    fn normalise(&mut self, plan: &Plan<'_>) {
         if let Some(order) = &plan.tied {
             self.tied.forget(order);
         }

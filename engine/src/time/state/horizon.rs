@@ -3,7 +3,7 @@
 use ffdevs_trees::internal::PartId;
 
 use super::TimeState;
-use super::countdowns::Urgency;
+
 use super::cursor::RowCursor;
 use super::tied::Tied;
 
@@ -27,13 +27,7 @@ impl TimeState {
             overlapping.extend((earliest <= until).then_some(part));
             earliest <= until
         });
-        for part in overlapping {
-            let mut countdown = self.timers.get(part);
-            if let Some(due) = countdown.due.as_mut().filter(|due| due.width > 0) {
-                due.urgency = Urgency::Later;
-                self.timers.set(part, countdown);
-            }
-        }
+        overlapping.into_iter().for_each(|part| self.timers.postpone(part));
         self.cursors.fill(RowCursor::default());
         self.tied = Tied::default();
         (self.begun, self.has_taken_rows, self.is_past_horizon) = (true, false, true);

@@ -10,8 +10,9 @@ use crate::scenario::Plan;
 use crate::time::chooser::Chooser;
 
 /// What has been settled about the next step.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Instant {
+    #[default]
     Open,
     /// It is at the time of the last.
     GoesOn,

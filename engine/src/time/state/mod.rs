@@ -29,6 +29,8 @@ use self::tied::Tied;
 use crate::scenario::Plan;
 use crate::step::Finding;
 
+/// The times of one branch: those of its rows, of its parts' timers, and of its last step.
+#[derive(Default)]
 pub(crate) struct TimeState {
     zone: Zone,
     /// The time of the last step, or the start.
@@ -73,12 +75,8 @@ pub(crate) struct CurrentStep {
 
 impl CurrentStep {
     pub(crate) fn timing(&self) -> Timing<'_> {
-        Timing {
-            fresh: self.fresh,
-            constraints: &self.constraints,
-            time: self.time,
-            kept: &self.kept,
-        }
+        let Self { fresh, constraints, time, kept, .. } = self;
+        Timing { fresh: *fresh, constraints, time: *time, kept }
     }
 
     fn reset(&mut self, now: Point) {
@@ -98,24 +96,13 @@ impl TimeState {
     pub(crate) fn new(plan: &Plan<'_>) -> Self {
         let now = Point::exact(plan.legend.start.as_nanos());
         let mut time_state = Self {
-            zone: Zone::default(),
             now,
-            begun: false,
-            is_past_horizon: false,
             cursors: vec![RowCursor::default(); plan.rows_by_clock.len()],
-            tied: Tied::default(),
             timers: Countdowns::new(plan.legend.parts.len(), plan.shares_timers),
-            memory: Vec::new(),
-            marks: Vec::new(),
             encloses: plan.legend.encloses,
             notes_timers: plan.notes_timers,
             current: CurrentStep { time: now, ..CurrentStep::default() },
-            candidates: Vec::new(),
-            deadline: 0,
-            instant: Instant::Open,
-            has_taken_rows: false,
-            renaming: Vec::new(),
-            spare: Zone::default(),
+            ..Self::default()
         };
         for (cursor, clock) in (1..plan.rows_by_clock.len()).zip(&plan.legend.clocks) {
             let offset = time_state.add_time(0);

@@ -38,9 +38,10 @@ pub(super) struct Candidate {
 /// In the order in which they are decided.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
+    /// A row, with its clock's place among the cursors, and its own place among that clock's rows.
     Row {
         row: RowId,
-        cursor: u32,
+        clock: u32,
         place: u32,
     },
     /// A row whose time is among the tied unknowns, at this place.
@@ -64,12 +65,20 @@ impl CandidateCollector<'_> {
         earliest <= self.deadline.min(self.until)
     }
 
+    /// Adds an event with this window if it is in reach, and says whether it is.
     #[inline]
-    fn consider(&mut self, zone: &Zone, candidate: Candidate) -> bool {
-        let in_reach = self.reaches(candidate.earliest.offset);
+    fn consider(
+        &mut self,
+        zone: &Zone,
+        event: Event,
+        [earliest, latest]: [Point; 2],
+        open: [bool; 2],
+        prompt: bool,
+    ) -> bool {
+        let in_reach = self.reaches(earliest.offset);
         if in_reach {
-            self.deadline = self.deadline.min(zone.latest(candidate.latest));
-            self.candidates.push(candidate);
+            self.deadline = self.deadline.min(zone.latest(latest));
+            self.candidates.push(Candidate { event, earliest, latest, open, prompt });
         }
         in_reach
     }
@@ -91,31 +100,19 @@ impl TimeState {
             CandidateCollector { until, deadline: until + 1, candidates: &mut candidates };
         self.timers.agenda.visit(|_, part| {
             let due = self.timers.get(part).due.expect("it is on the agenda");
-            let event = if due.urgency == Urgency::Yields {
-                Event::Yielding(part)
-            } else {
-                Event::Timer(part)
-            };
-            let (earliest, latest, prompt) =
-                (due.earliest, due.earliest.later(due.width), due.urgency != Urgency::Later);
-            collector.consider(
-                &self.zone,
-                Candidate { event, earliest, latest, open: [false; 2], prompt },
-            )
+            let yields = due.urgency == Urgency::Yields;
+            let event = if yields { Event::Yielding(part) } else { Event::Timer(part) };
+            let window = [due.earliest, due.earliest.later(due.width)];
+            collector.consider(&self.zone, event, window, [false; 2], due.urgency != Urgency::Later)
         });
-        for (number, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(&*plan.rows_by_clock)) {
+        for (clock, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(&*plan.rows_by_clock)) {
             for place in cursor.pending(rows.len()) {
                 let id = rows[place as usize];
                 let row = &plan.legend.rows[id.index()];
-                let (earliest, latest) = (
-                    cursor.anchor.later(row.earliest.as_nanos()),
-                    cursor.anchor.later(row.latest.as_nanos()),
-                );
-                let event = Event::Row { row: id, cursor: number, place };
-                if !collector.consider(
-                    &self.zone,
-                    Candidate { event, earliest, latest, open: row.open, prompt: !self.begun },
-                ) {
+                let window =
+                    [row.earliest, row.latest].map(|it| cursor.anchor.later(it.as_nanos()));
+                let event = Event::Row { row: id, clock, place };
+                if !collector.consider(&self.zone, event, window, row.open, !self.begun) {
                     break;
                 }
             }
@@ -127,16 +124,7 @@ impl TimeState {
             {
                 if let Some((row, time)) = self.tied.live[place].pending(order) {
                     let event = Event::Tied { row, place: place as u32 };
-                    collector.consider(
-                        &self.zone,
-                        Candidate {
-                            event,
-                            earliest: time,
-                            latest: time,
-                            open: [false; 2],
-                            prompt: !self.begun,
-                        },
-                    );
+                    collector.consider(&self.zone, event, [time; 2], [false; 2], !self.begun);
                 }
                 place += 1;
             }
@@ -177,14 +165,8 @@ impl TimeState {
             self.assume(self.now.by(time));
             time
         });
-        let can_lead = |candidate: &Candidate| {
-            let waits = |previous| {
-                candidates
-                    .binary_search_by_key(&(false, Some(previous)), Candidate::row_order)
-                    .is_ok()
-            };
-            self.can_fire(candidate, time) && !candidate.previous(plan).is_some_and(waits)
-        };
+        let can_lead =
+            |it: &Candidate| self.can_fire(it, time) && it.previous(plan, candidates).is_none();
         let last_leader =
             candidates.iter().rposition(can_lead).filter(|_| self.zone.allows(time.by(until)));
         // Lower bounds that can each be met can be met together, so one number settles this.
@@ -243,14 +225,9 @@ impl TimeState {
             if yields && plain_fired {
                 break;
             }
-            let is_pending = |previous| {
-                let in_reach = candidates
-                    .binary_search_by_key(&(false, Some(previous)), Candidate::row_order)
-                    .is_ok();
-                in_reach && self.current.rows.binary_search(&previous).is_err()
-            };
-            let can_fire =
-                self.can_fire(candidate, time) && !candidate.previous(plan).is_some_and(is_pending);
+            let is_taken = |row| self.current.rows.binary_search(&row).is_ok();
+            let can_fire = self.can_fire(candidate, time)
+                && candidate.previous(plan, candidates).is_none_or(is_taken);
             let can_wait =
                 (fired || index < last_leader) && self.zone.allows(time.before(candidate.latest));
             let fires = match (can_fire, can_wait) {
@@ -278,9 +255,9 @@ impl TimeState {
     fn settle(&mut self, candidate: &Candidate, fires: bool) {
         let is_window = candidate.earliest != candidate.latest;
         match candidate.event {
-            Event::Row { row, cursor, place } if fires => {
+            Event::Row { row, clock, place } if fires => {
                 self.current.rows.push(row);
-                self.cursors[cursor as usize].take(place);
+                self.cursors[clock as usize].take(place);
             }
             Event::Tied { row, place } if fires => {
                 self.current.rows.push(row);
@@ -290,15 +267,7 @@ impl TimeState {
                 self.current.due.push(part);
                 self.current.notes.extend(is_window.then_some(Note::Expired(part)));
             }
-            Event::Timer(part) if is_window => {
-                let mut countdown = self.timers.get(part);
-                if let Some(due) =
-                    countdown.due.as_mut().filter(|due| due.urgency != Urgency::Later)
-                {
-                    due.urgency = Urgency::Later;
-                    self.timers.set(part, countdown);
-                }
-            }
+            Event::Timer(part) if is_window => self.timers.postpone(part),
             _ => {}
         }
     }
@@ -314,13 +283,11 @@ impl Candidate {
         if let Event::Row { row, .. } = self.event { Some(row) } else { None }
     }
 
-    /// A key that sorted candidates are in order of.
-    fn row_order(&self) -> (bool, Option<RowId>) {
-        (self.row().is_none(), self.row())
-    }
-
-    /// The row that this one cannot precede. If that is pending, it is in reach too.
-    fn previous(&self, plan: &Plan<'_>) -> Option<RowId> {
-        plan.legend.rows[self.row()?.index()].previous
+    /// The row of its source that this one cannot precede, if that was pending as the step began. It
+    /// is then among the `candidates`, which are sorted with the rows first.
+    fn previous(&self, plan: &Plan<'_>, candidates: &[Self]) -> Option<RowId> {
+        let previous = plan.legend.rows[self.row()?.index()].previous;
+        let key = |candidate: &Self| (candidate.row().is_none(), candidate.row());
+        previous.filter(|_| candidates.binary_search_by_key(&(false, previous), key).is_ok())
     }
 }

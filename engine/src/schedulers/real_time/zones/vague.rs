@@ -98,7 +98,9 @@ impl Schedules<'_> {
     ) {
         // A message can change a task's rank, or give its part a task that goes first.
         let (rules, processes) = (self.rules, &mut self.processor.processes);
-        let Some(probe) = self.probe.filter(|probe| rules.is_deaf[probe.index()]) else { return };
+        let Some(probe) = self.probe.filter(|probe| rules.is_unwired[probe.index()]) else {
+            return;
+        };
         if rules.policy.avoids_inversion {
             return;
         }
@@ -118,7 +120,7 @@ impl Schedules<'_> {
                 ((_, own), its) => own.is_none() && (its.is_some() || part > probe),
             };
             if part != probe
-                && rules.is_deaf[part.index()]
+                && rules.is_unwired[part.index()]
                 && (matches!(process.release, Release::Never) || comes_after())
             {
                 (process.release, process.reads_elapsed) = (Release::Never, false);

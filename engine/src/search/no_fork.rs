@@ -1,6 +1,5 @@
-//! A system that has no `fork`.
+//! Stands in for the fork back end on a system that has no `fork`.
 
-use super::ProcessLimits;
 use crate::limits::Limits;
 use crate::model::{Atomic, Model};
 use crate::schedulers::Scheduler;
@@ -14,12 +13,12 @@ pub(crate) fn search<S: Scheduler>(
     _: SearchOptions<'_>,
     _: &Model,
     _: &dyn Fn() -> S,
-    _: (usize, ProcessLimits),
+    _: usize,
     _: &mut dyn Listener,
 ) -> Searched {
     unreachable!("`check` has refused")
 }
 
-pub(crate) fn parts(_: &Model, _: ProcessLimits, _: Limits) -> Vec<Box<dyn Atomic>> {
+pub(crate) fn parts(_: &Model, _: Limits) -> Vec<Box<dyn Atomic>> {
     unreachable!("`check` has refused")
 }
