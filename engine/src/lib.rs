@@ -7,6 +7,7 @@
 #![doc = include_str!("../examples/watchdog.rs")]
 //! ```
 
+mod json;
 mod limits;
 mod model;
 mod monitor;

@@ -116,14 +116,10 @@ impl Property {
             }
             Ok(otherwise)
         };
-        let (parts, events) = (
-            terms.iter().flat_map(|term| &term.parts),
-            terms.iter().flat_map(|term| term.events.clone()),
-        );
-        let (whole, states) = (
-            Self::enclosing(text.join(word), parts, events, test),
-            terms.iter().flat_map(|term| term.states.clone()).collect(),
-        );
+        let parts = terms.iter().flat_map(|term| &term.parts);
+        let events = terms.iter().flat_map(|term| term.events.clone());
+        let whole = Self::enclosing(text.join(word), parts, events, test);
+        let states = terms.iter().flat_map(|term| term.states.clone()).collect();
         Self { states, terms: Some((junction, terms)), ..whole }
     }
 

@@ -13,6 +13,7 @@ use super::names;
 use super::pending::Pending;
 use super::survey::Question;
 
+use crate::json::json_object;
 use crate::model::Model;
 use crate::monitor::{BoundProperty, Goal, Property};
 use crate::questions::shown::CheckInternals;
@@ -170,15 +171,11 @@ impl<'a> Explorer<'a> {
             matches!(ending, Ending::Horizon | Ending::Settled) && *ending != claim.violating()
         });
         let verdict = Verdict::of(is_violated, is_met, survey.extent.is_complete());
+        let of_events = plan.matcher.0.iter().filter_map(|event| event.part);
         let mut check = Check {
             legend: plan.legend.clone(),
             claim: claim.clone(),
-            parts: property
-                .parts
-                .iter()
-                .copied()
-                .chain(plan.matcher.0.iter().filter_map(|watched| watched.part))
-                .collect(),
+            parts: property.parts.iter().copied().chain(of_events).collect(),
             verdict,
             is_violated,
             pending: Pending::of(verdict, &survey),
@@ -247,7 +244,7 @@ impl Check {
 
     /// One line of JSON, as `ffdevs check --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| json.object(|json| self.write(json)))
+        json_object(|json| self.write(json))
     }
 
     pub(crate) fn write(&self, json: &mut Json) {

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use ffdevs_intervals::Interval;
-use ffdevs_trees::internal::Json;
 
 use super::explorer::Explorer;
 use super::extent::Extent;
 use super::names;
 use super::survey::Question;
+use crate::json::{interval_or_null, json_object};
 use crate::model::Event;
 use crate::monitor::Goal;
 use crate::scenario::ScenarioError;
@@ -78,18 +78,12 @@ impl Delays {
 
     /// One line of JSON, as `ffdevs explore --measure --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                json.key("from").text(&self.from.to_string());
-                json.key("to").text(&self.to.to_string());
-                for (name, interval) in [("delay", self.delay), ("unanswered", self.unanswered)] {
-                    match interval {
-                        Some(interval) => json.key(name).interval(interval),
-                        None => json.key(name).plain("null"),
-                    }
-                }
-                self.extent.write(json);
-            });
+        json_object(|json| {
+            json.key("from").text(&self.from.to_string());
+            json.key("to").text(&self.to.to_string());
+            interval_or_null(json.key("delay"), self.delay);
+            interval_or_null(json.key("unanswered"), self.unanswered);
+            self.extent.write(json);
         })
     }
 }

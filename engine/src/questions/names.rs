@@ -13,11 +13,10 @@ fn refuse<T>(cause: String) -> Result<T, ScenarioError> {
 }
 
 fn part(plan: &Plan<'_>, path: &str) -> Result<PartId, ScenarioError> {
-    let place = plan.legend.parts.iter().position(|known| known == path);
-    place.map_or_else(
-        || refuse(format!("the model has no atomic part `{path}`")),
-        |place| Ok(PartId::new(place)),
-    )
+    match plan.legend.parts.iter().position(|known| known == path) {
+        Some(place) => Ok(PartId::new(place)),
+        None => refuse(format!("the model has no atomic part `{path}`")),
+    }
 }
 
 fn check_state(
@@ -46,10 +45,8 @@ pub(super) fn matcher<'a>(
 ) -> Result<EventMatcher, ScenarioError> {
     let watched = events.into_iter().map(|event| {
         let Event { part: path, kind, name, value } = event;
-        let (part, owner) = (
-            path.as_deref().map(|path| part(plan, path)).transpose()?,
-            path.as_deref().unwrap_or("the model"),
-        );
+        let part = path.as_deref().map(|path| part(plan, path)).transpose()?;
+        let owner = path.as_deref().unwrap_or("the model");
         let ports = part.map_or(plan.wiring.own_ports(), |part| plan.wiring.ports(part));
         let find = |names: &[std::borrow::Cow<'_, str>], side| match names
             .iter()
@@ -98,18 +95,16 @@ fn is_fed_a_mix(plan: &Plan<'_>, part: Option<PartId>, value: &Value) -> bool {
     (0..).zip(kinds).any(|(port, seen)| seen == [true; 2] && (part.is_none() || feeds(port)))
 }
 
-/// A bound property that looks for `wanted`. The plan gets the event matcher that it needs.
+/// Looks up a property's names, to look for the truth `wanted`. Its events become the plan's matcher.
 pub(crate) fn bind<'a>(
     model: &Model,
     plan: &mut Plan<'_>,
     property: &'a Property,
     wanted: bool,
 ) -> Result<BoundProperty<'a>, ScenarioError> {
-    if property.events.len() > BoundProperty::MOST_EVENTS {
-        return refuse(format!(
-            "a property can name at most {} events",
-            BoundProperty::MOST_EVENTS
-        ));
+    let most = BoundProperty::MOST_EVENTS;
+    if property.events.len() > most {
+        return refuse(format!("a property can name at most {most} events"));
     }
     plan.matcher = matcher(model, plan, &property.events)?;
     let parts =

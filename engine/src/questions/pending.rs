@@ -6,8 +6,8 @@ use ffdevs_trees::internal::Json;
 
 use super::check::Verdict;
 use super::survey::Survey;
+use crate::json::OrNull;
 use crate::monitor::Continuations;
-use crate::schedulers::real_time::OrNull;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pending {

@@ -12,6 +12,7 @@ use foldhash::{HashMap, HashSet};
 use super::explorer::Explorer;
 use super::extent::Extent;
 use super::survey::Question;
+use crate::json::json_object;
 use crate::monitor::Goal;
 use crate::scenario::ScenarioError;
 use crate::step::Finding;
@@ -173,11 +174,9 @@ impl States {
 
     /// One line of JSON, as `ffdevs at --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                json.key("parts").map(self.parts(), |json, states| json.list(states, Json::state));
-                self.extent.write(json);
-            });
+        json_object(|json| {
+            json.key("parts").map(self.parts(), |json, states| json.list(states, Json::state));
+            self.extent.write(json);
         })
     }
 }
@@ -220,11 +219,9 @@ impl Timeline {
                 json.key("states").list(&spell.states, |json, name| json.text(name));
             });
         };
-        Json::build(|json| {
-            json.object(|json| {
-                json.key("parts").map(self.parts(), |json, spells| json.list(spells, spell));
-                self.extent.write(json);
-            });
+        json_object(|json| {
+            json.key("parts").map(self.parts(), |json, spells| json.list(spells, spell));
+            self.extent.write(json);
         })
     }
 }

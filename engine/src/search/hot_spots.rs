@@ -25,13 +25,8 @@ impl BranchCounts {
     }
 
     pub(super) fn names(&self, legend: &Legend) -> Vec<String> {
-        let mut counts: Vec<_> = self
-            .parts
-            .iter()
-            .chain(&self.rows)
-            .enumerate()
-            .filter(|(_, count)| **count > 0)
-            .collect();
+        let counts = self.parts.iter().chain(&self.rows).enumerate();
+        let mut counts: Vec<_> = counts.filter(|(_, count)| **count > 0).collect();
         counts.sort_by_key(|(_, count)| Reverse(**count));
         let names = counts.into_iter().take(Self::MOST_NAMED).map(|(place, _)| {
             match place.checked_sub(self.parts.len()) {

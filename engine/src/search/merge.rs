@@ -44,10 +44,8 @@ impl<P: Parts> Search<'_, P> {
             new.stall = new.stall.max(old.stall);
             new.events = new.events.max(old.events);
             if relation == Relation::Joinable {
-                let (node, now) = (
-                    arrival.take().map_or(new.node, |arrival| self.add_node(arrival)),
-                    new.encoded.now(),
-                );
+                let node = arrival.take().map_or(new.node, |arrival| self.add_node(arrival));
+                let now = new.encoded.now();
                 new.encoded = self.cover.union([&old.encoded, &new.encoded]);
                 new.node = self.add_union([(old.node, old.encoded.now()), (node, now)]);
                 place = 0;

@@ -257,13 +257,11 @@ impl<P: Parts> Search<'_, P> {
 
     /// Returns the number of the jobs' edges.
     fn store(&mut self, jobs: &mut [Job<P>], successors: &mut Successors<P>) -> usize {
-        let (mut timeouts_start, mut edges) =
-            (0, SmallVec::<[usize; 8]>::from_elem(0, jobs.len().max(1)));
-        successors
-            .edges
-            .iter()
-            .filter(|edge| !matches!(edge.found, Found::Through(_)))
-            .for_each(|edge| edges[edge.job] += 1);
+        let mut timeouts_start = 0;
+        let mut edges = SmallVec::<[usize; 8]>::from_elem(0, jobs.len().max(1));
+        for edge in successors.edges.iter().filter(|it| !matches!(it.found, Found::Through(_))) {
+            edges[edge.job] += 1;
+        }
         for (place, edge) in successors.edges.drain(..).enumerate() {
             let timeouts = &successors.timeouts
                 [std::mem::replace(&mut timeouts_start, edge.timeouts_end)..edge.timeouts_end];
@@ -286,10 +284,8 @@ impl<P: Parts> Search<'_, P> {
         successors.unfinished.sort_unstable();
         successors.unfinished.dedup();
         for place in successors.unfinished.drain(..) {
-            let job = Job {
-                snapshot: jobs[place].snapshot.clone(),
-                script: std::mem::take(&mut jobs[place].script),
-            };
+            let Job { snapshot, script } = &mut jobs[place];
+            let job = Job { snapshot: snapshot.clone(), script: std::mem::take(script) };
             self.frontier.push(self.rank(&job.snapshot), job, false);
         }
         successors.draft.clear();

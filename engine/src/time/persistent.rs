@@ -75,11 +75,8 @@ impl<T: Item> Persistent<T> {
                     .collect(),
             ),
             Self::Branch(shift, children) => {
-                let children = children.iter().enumerate().map(|(place, child)| {
-                    child.with_from(
-                        first + (place << shift),
-                        below(&mut changes, first + ((place + 1) << shift)),
-                    )
+                let children = children.iter().zip(starts(first, *shift)).map(|(child, start)| {
+                    child.with_from(start, below(&mut changes, start + (1 << shift)))
                 });
                 Self::Branch(*shift, children.collect())
             }
@@ -100,13 +97,11 @@ impl<T: Item> Persistent<T> {
                 })
             }
             (Self::Branch(shift, ours), Self::Branch(_, theirs)) => {
-                ours.iter().zip(&**theirs).enumerate().all(|(place, (ours, theirs))| {
-                    ours.equals_from(
-                        first + (place << shift),
-                        theirs,
-                        below(&mut changes, first + ((place + 1) << shift)),
-                    )
-                })
+                ours.iter().zip(&**theirs).zip(starts(first, *shift)).all(
+                    |((ours, theirs), start)| {
+                        ours.equals_from(start, theirs, below(&mut changes, start + (1 << shift)))
+                    },
+                )
             }
             _ => false,
         }
@@ -129,18 +124,20 @@ impl<T: Item> Persistent<T> {
                     .for_each(|((_, item), index)| visit(index, item));
             }
             (Self::Branch(shift, ours), Self::Branch(_, theirs)) => {
-                for (place, (ours, theirs)) in ours
-                    .iter()
-                    .zip(&**theirs)
-                    .enumerate()
-                    .filter(|(_, (ours, theirs))| !ours.is(theirs))
+                let pairs = ours.iter().zip(&**theirs).zip(starts(first, *shift));
+                for ((ours, theirs), start) in pairs.filter(|((ours, theirs), _)| !ours.is(theirs))
                 {
-                    ours.differences(first + (place << shift), theirs, visit);
+                    ours.differences(start, theirs, visit);
                 }
             }
             _ => unreachable!("versions have one shape"),
         }
     }
+}
+
+/// The index of each child's first item, in a branch whose own first item is `first`.
+fn starts(first: usize, shift: u32) -> impl Iterator<Item = usize> {
+    (0..).map(move |place| first + (place << shift))
 }
 
 /// Takes the changes whose index is below `end`.

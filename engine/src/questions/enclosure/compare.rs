@@ -9,6 +9,7 @@ use ffdevs_trees::{Ending, Graph, Limit, Trajectory};
 
 use super::Method;
 
+use crate::json::json_object;
 use crate::questions::explorer::Explorer;
 use crate::scenario::ScenarioError;
 
@@ -29,7 +30,14 @@ pub struct Comparison {
     /// How many of those cannot happen, and the first few, each with the events that can.
     impossible: usize,
     shown: Vec<(Trajectory, usize)>,
-    /// The steps of the others, how many are wider, and the sums of the widths by each method.
+    /// How the times of the others' steps have grown.
+    widening: Widening,
+}
+
+/// The same steps' times, by the exact method and by the interval method.
+#[derive(Debug, Default)]
+struct Widening {
+    /// The steps, how many are wider, and the sums of the widths by each method.
     steps: u64,
     wider: u64,
     widths: [f64; 2],
@@ -49,7 +57,8 @@ impl Explorer<'_> {
         let (exact, enclosure) = (by(Method::Exact)?, by(Method::Interval)?);
         let (guard, mut limit) = (self.guard(), exact.limit().or(enclosure.limit()));
         let (mut examined, mut impossible, mut shown) = (0, 0, Vec::new());
-        let (mut steps, mut wider, mut widths, mut widest) = (0, 0, [0.0; 2], None);
+        let mut widening = Widening::default();
+        let Widening { steps, wider, widths, widest } = &mut widening;
         let mut trajectories = enclosure.trajectories().peekable();
         // What an exact search that was cut short lacks may still be possible.
         while let Some(loose) = trajectories.next_if(|_| examined < most && limit.is_none()) {
@@ -67,12 +76,12 @@ impl Explorer<'_> {
             };
             for pair in tight.steps().zip(loose.steps()).map(|(a, b)| [a.time(), b.time()]) {
                 let growth = |[tight, loose]: [Interval; 2]| width(loose) - width(tight);
-                steps += 1;
-                wider += u64::from(growth(pair) > Seconds::ZERO);
-                widths =
+                *steps += 1;
+                *wider += u64::from(growth(pair) > Seconds::ZERO);
+                *widths =
                     [0, 1].map(|side| widths[side] + width(pair[side]).as_attos() as f64 / 1e18);
                 if growth(pair) > widest.map_or(Seconds::ZERO, growth) {
-                    widest = Some(pair);
+                    *widest = Some(pair);
                 }
             }
         }
@@ -88,10 +97,7 @@ impl Explorer<'_> {
             limit,
             impossible,
             shown,
-            steps,
-            wider,
-            widths,
-            widest,
+            widening,
         })
     }
 }
@@ -129,46 +135,46 @@ impl Comparison {
 
     /// The mean width of a step's time in seconds, by each method, to a nanosecond.
     fn mean_widths(&self) -> [f64; 2] {
-        self.widths.map(|sum| (sum / self.steps.max(1) as f64 * 1e9).round() / 1e9)
+        let Widening { steps, widths, .. } = self.widening;
+        widths.map(|sum| (sum / steps.max(1) as f64 * 1e9).round() / 1e9)
     }
 
     /// One line of JSON, as `ffdevs compare --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                let sides = [("exact", &self.exact), ("interval", &self.enclosure)];
-                for (side, (name, graph)) in sides.into_iter().enumerate() {
-                    json.key(name).object(|json| {
-                        json.key("trajectories").text(&graph.count().to_string());
-                        json.key("nodes").plain(graph.nodes());
-                        json.key("complete").plain(graph.is_complete());
-                        json.enclosure(graph.is_enclosure());
-                        json.key("mean_width").plain(self.mean_widths()[side]);
-                        self.widest
-                            .iter()
-                            .for_each(|pair| json.key("most_widened").interval(pair[side]));
-                    });
-                }
-                json.key("examined").plain(self.examined);
-                json.key("impossible").plain(self.impossible);
-                json.key("steps").plain(self.steps);
-                json.key("wider_steps").plain(self.wider);
-                json.key("examples").list(&self.shown, |json, (trajectory, shared)| {
-                    json.object(|json| {
-                        json.key("steps").list(trajectory.steps(), Json::step);
-                        json.key("possible_steps").plain(shared.saturating_sub(1));
-                    });
+        json_object(|json| {
+            let sides = [("exact", &self.exact), ("interval", &self.enclosure)];
+            for (side, (name, graph)) in sides.into_iter().enumerate() {
+                json.key(name).object(|json| {
+                    json.key("trajectories").text(&graph.count().to_string());
+                    json.key("nodes").plain(graph.nodes());
+                    json.key("complete").plain(graph.is_complete());
+                    json.enclosure(graph.is_enclosure());
+                    json.key("mean_width").plain(self.mean_widths()[side]);
+                    if let Some(pair) = self.widening.widest {
+                        json.key("most_widened").interval(pair[side]);
+                    }
                 });
-                json.key("complete").plain(self.is_complete());
-                json.shortfall(self.limit, std::iter::empty());
+            }
+            json.key("examined").plain(self.examined);
+            json.key("impossible").plain(self.impossible);
+            json.key("steps").plain(self.widening.steps);
+            json.key("wider_steps").plain(self.widening.wider);
+            json.key("examples").list(&self.shown, |json, (trajectory, shared)| {
+                json.object(|json| {
+                    json.key("steps").list(trajectory.steps(), Json::step);
+                    json.key("possible_steps").plain(shared.saturating_sub(1));
+                });
             });
+            json.key("complete").plain(self.is_complete());
+            json.shortfall(self.limit, std::iter::empty());
         })
     }
 }
 
 impl fmt::Display for Comparison {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { legend, examined, impossible, steps, wider, .. } = self;
+        let Self { legend, examined, impossible, widening, .. } = self;
+        let Widening { steps, wider, widest, .. } = widening;
         writeln!(
             out,
             "exact:     {}\ninterval:  {}\n",
@@ -184,7 +190,7 @@ impl fmt::Display for Comparison {
             "Of the enclosure's"
         };
         writeln!(out, "{which} {examined}, {impossible} cannot happen.")?;
-        match self.widest.map(|pair| pair.map(|time| legend.interval(time))) {
+        match widest.map(|pair| pair.map(|time| legend.interval(time))) {
             None if *steps == 0 => {}
             None => writeln!(out, "Those that can have times of the same width by both methods.")?,
             Some([tight, loose]) => {

@@ -16,6 +16,7 @@ use self::sampler::{Sampler, uniform};
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
 
+use crate::json::{OrNull, json_object};
 use crate::questions::explorer::ExplorerSharing;
 use crate::scenario::ScenarioError;
 use crate::schedulers::Run;
@@ -171,18 +172,15 @@ impl Likelihood {
 
     /// One line of JSON, as `ffdevs check --likelihood --json` prints it beside the verdict.
     pub fn to_json(&self, check: &Check) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                check.write(json);
-                json.key("likelihood").object(|json| self.write(json));
-            });
+        json_object(|json| {
+            check.write(json);
+            json.key("likelihood").object(|json| self.write(json));
         })
     }
 
     fn write(&self, json: &mut Json) {
         let (low, high) = self.interval();
-        json.key("estimate")
-            .plain(self.estimate().map_or("null".to_owned(), |share| share.to_string()));
+        json.key("estimate").plain(OrNull(self.estimate()));
         json.key("low").plain(low);
         json.key("high").plain(high);
         json.key("confidence").plain(binomial::CONFIDENCE);

@@ -8,6 +8,7 @@ use ffdevs_trees::internal::{Event, Json, Legend};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
 use super::job_set::Solved;
+use crate::json::{OrNull, json_object};
 use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
@@ -15,7 +16,7 @@ use crate::questions::pending::Pending;
 use crate::questions::survey::{Again, Question, Survey};
 use crate::scenario::ScenarioError;
 use crate::schedulers::real_time::{
-    Bounds, Goal, Job, OrNull, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task,
+    Bounds, Goal, Job, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task,
 };
 use crate::step::Finding;
 
@@ -230,7 +231,7 @@ impl Schedulability {
 
     /// One line of JSON, as `ffdevs rt --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| json.object(|json| self.write(json)))
+        json_object(|json| self.write(json))
     }
 
     pub(super) fn write(&self, json: &mut Json) {

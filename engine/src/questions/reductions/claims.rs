@@ -123,9 +123,9 @@ impl Pieces<'_, '_> {
             can_miss &= survey.endings.contains(&Ending::Horizon);
             is_shown &= survey.example.is_some() || violating == Ending::Settled;
             if let Some(run) = survey.example {
-                run.witness()
-                    .into_iter()
-                    .for_each(|theirs| self.groups.adopt(self.plan, group, theirs, &mut witness));
+                if let Some(theirs) = run.witness() {
+                    self.groups.adopt(self.plan, group, theirs, &mut witness);
+                }
                 example.get_or_insert(run);
             }
         })?;

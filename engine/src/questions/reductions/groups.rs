@@ -34,10 +34,8 @@ impl Groups {
             return None;
         }
         // The parts come first, then the model's input ports, then the clocks.
-        let (port_place, clock_place) = (
-            |port: u32| parts + port as usize,
-            |clock: u32| parts + legend.inputs.len() + clock as usize,
-        );
+        let port_place = |port: u32| parts + port as usize;
+        let clock_place = |clock: u32| parts + legend.inputs.len() + clock as usize;
         let mut sets = UnionFind::new(clock_place(legend.clocks.len() as u32));
         let mut has_rows = vec![false; legend.inputs.len()];
         for row in &legend.rows {

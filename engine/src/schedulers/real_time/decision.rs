@@ -5,7 +5,7 @@ use ffdevs_trees::Text;
 use ffdevs_trees::internal::{Json, Legend};
 
 use super::dispatch::Ready;
-use super::task::OrNull;
+use crate::json::OrNull;
 use crate::model::Atomic;
 use crate::step::Network;
 

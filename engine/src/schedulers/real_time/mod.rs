@@ -1,5 +1,5 @@
 //! Real time (I-DEVS): transitions are tasks that take time on one processor. The same processor
-//! runs one schedule (`numbers`) or all of them (`zones`).
+//! runs one schedule (`concrete`) or all of them (`zones`).
 
 mod clock;
 mod concrete;
@@ -22,7 +22,7 @@ pub(crate) use self::processor::Job;
 pub(crate) use self::rules::Rules;
 pub(crate) use self::tally::Tally;
 pub use self::tally::{Bounds, Summary};
-pub(crate) use self::task::OrNull;
+
 pub use self::task::{Kind, Task};
 pub(crate) use self::zones::{Goal, Schedules};
 

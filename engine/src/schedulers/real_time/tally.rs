@@ -6,7 +6,8 @@ use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::internal::{Json, Legend, PartId};
 
 use super::decision::ratio;
-use super::task::{Kind, OrNull, Task};
+use super::task::{Kind, Task};
+use crate::json::{OrNull, interval_or_null};
 use crate::step::TaskOutcome;
 
 /// The output tasks of one state of one part.
@@ -62,12 +63,8 @@ impl Bounds {
         json.key("optional").plain(self.is_optional);
         json.key("missed").plain(self.can_miss());
         json.key("dropped").plain(self.can_drop);
-        for (name, interval) in [("response", self.response), ("slack", self.slack)] {
-            match interval {
-                Some(interval) => json.key(name).interval(interval),
-                None => json.key(name).plain("null"),
-            }
-        }
+        interval_or_null(json.key("response"), self.response);
+        interval_or_null(json.key("slack"), self.slack);
     }
 }
 

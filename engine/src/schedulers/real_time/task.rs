@@ -9,6 +9,7 @@ use ffdevs_trees::{State, Value};
 
 use super::decision::Decision;
 use super::processor::Job;
+use crate::json::{OrNull, json_object};
 
 /// What a task does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -205,18 +206,6 @@ impl Task {
 
 impl fmt::Debug for Task {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&Json::build(|json| json.object(|json| self.write(json))))
-    }
-}
-
-/// A JSON number, or `null`.
-pub(crate) struct OrNull<T>(pub(crate) Option<T>);
-
-impl<T: fmt::Display> fmt::Display for OrNull<T> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Some(number) => number.fmt(out),
-            None => out.write_str("null"),
-        }
+        out.write_str(&json_object(|json| self.write(json)))
     }
 }

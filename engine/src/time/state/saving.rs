@@ -18,12 +18,8 @@ impl TimeState {
     pub(crate) fn save(&mut self, encoder: &mut StateEncoder) {
         let facts = &mut encoder.words;
         facts.clear();
-        facts.push(pair(
-            self.marks.len() as u32,
-            (self.memory.len() as u32) << 2
-                | u32::from(self.is_past_horizon) << 1
-                | u32::from(self.begun),
-        ));
+        let flags = u32::from(self.is_past_horizon) << 1 | u32::from(self.begun);
+        facts.push(pair(self.marks.len() as u32, (self.memory.len() as u32) << 2 | flags));
         facts.extend_from_slice(&self.memory);
         for cursor in &self.cursors {
             facts.push(pair(cursor.reach, cursor.skipped.len() as u32));
@@ -70,10 +66,9 @@ impl TimeState {
         let live = take(live);
 
         self.now = points.next().expect("the first point is now");
-        self.cursors[1..]
-            .iter_mut()
-            .zip(&mut points)
-            .for_each(|(cursor, anchor)| cursor.anchor = anchor);
+        for (cursor, anchor) in self.cursors[1..].iter_mut().zip(&mut points) {
+            cursor.anchor = anchor;
+        }
         (self.tied.introduced, self.tied.taken) =
             (introduced, if introduced > 0 { encoded.shape.rows_taken } else { 0 });
         self.tied.live.clear();

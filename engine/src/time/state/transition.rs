@@ -55,10 +55,8 @@ impl<C: Chooser> Timers for Branching<'_, C> {
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
         let current = &mut self.time_state.current;
         if self.time_state.notes_timers {
-            let (yields, window) = (
-                window.is_some_and(|window| window.yields),
-                window.map(|window| (window.shortest, window.longest)),
-            );
+            let yields = window.is_some_and(|window| window.yields);
+            let window = window.map(|window| (window.shortest, window.longest));
             current.notes.push(Note::Restarted { part, window, yields, reads_elapsed });
         }
         let due = window.map(|Window { shortest, longest, yields }| {

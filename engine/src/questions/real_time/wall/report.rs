@@ -10,8 +10,9 @@ use ffdevs_trees::internal::Json;
 
 use super::inbox::Queue;
 use super::spent::Measures;
+use crate::json::OrNull;
 use crate::questions::real_time::answer::Schedulability;
-use crate::schedulers::real_time::{Arrival, Costs, Kind, OrNull, Task};
+use crate::schedulers::real_time::{Arrival, Costs, Kind, Task};
 
 /// A run on the wall clock that is over. It displays as its summary.
 #[derive(Debug)]

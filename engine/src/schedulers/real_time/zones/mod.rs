@@ -182,19 +182,11 @@ impl<'a> Schedules<'a> {
         let outcome = if job.is_dropped {
             dropped(&state)
         } else {
-            TaskOutcome::ran(
-                job.part,
-                state,
-                job.is_optional,
-                job.release.map(since),
-                job.deadline.map(slack),
-            )
+            let (response, slack) = (job.release.map(since), job.deadline.map(slack));
+            TaskOutcome::ran(job.part, state, job.is_optional, response, slack)
         };
         let outcomes = done.passed.iter().map(|(state, _)| dropped(state)).chain([outcome]);
-        self.time_state
-            .current
-            .findings
-            .extend(outcomes.map(|outcome| Finding::Task(Box::new(outcome))));
+        self.time_state.current.findings.extend(outcomes.map(Box::new).map(Finding::Task));
     }
 }
 

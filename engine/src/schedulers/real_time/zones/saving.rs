@@ -149,11 +149,8 @@ impl Schedules<'_> {
             } else if has(IS_VAGUE) {
                 let known = [Known::OutOfReach, Known::Nothing, Known::NotYet, Known::HasCome]
                     [(flags >> KNOWN_SHIFT & 3) as usize];
-                Release::Vague(Vague {
-                    shortest: reader.duration(),
-                    longest: reader.duration(),
-                    known,
-                })
+                let (shortest, longest) = (reader.duration(), reader.duration());
+                Release::Vague(Vague { shortest, longest, known })
             } else {
                 Release::Never
             };
