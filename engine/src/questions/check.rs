@@ -265,7 +265,7 @@ impl Check {
 
     /// The verdict in words: `fails, however the times fall`.
     pub(crate) fn sentence(&self) -> String {
-        match (self.continuation(), self.verdict) {
+        match (self.sequel(), self.verdict) {
             (None, _) => self.so_far().to_owned(),
             (Some(continuation), Verdict::Depends) => format!("{}; {continuation}", self.so_far()),
             (Some(continuation), verdict) => format!("{verdict} so far; {continuation}"),

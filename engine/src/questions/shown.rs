@@ -157,7 +157,7 @@ pub impl Check {
     }
 
     /// What is pending, in words: `if nothing more comes, it is violated at 160 s`.
-    fn continuation(&self) -> Option<String> {
+    fn sequel(&self) -> Option<String> {
         let Pending::Yes { time, is_sure } = self.pending else { return None };
         let what = match (matches!(self.claim, Claim::Eventually(_)), is_sure) {
             (false, true) => "is violated",
