@@ -34,7 +34,7 @@ pub(crate) struct Limits {
     pub(crate) instant_steps: usize,
     pub(crate) interrupt: Option<&'static AtomicBool>,
     pub(crate) watcher: Option<Watcher>,
-    /// What it shares with other work. Its memory then stands in the place of `memory`.
+    /// Limits that are shared with other work. Their memory limit then replaces `memory`.
     pub(crate) shared: Option<Arc<Allowance>>,
     /// How long it may go on after a timeout or an interrupt.
     pub(crate) grace: Duration,
@@ -90,7 +90,7 @@ pub(crate) struct LimitGuard {
     resident_at_start: OnceLock<usize>,
     /// The milliseconds after the start at which to look at the memory again.
     next_look: AtomicU64,
-    /// And at which to report again.
+    /// The milliseconds after the start at which to report progress again.
     next_report: AtomicU64,
     passed: OnceLock<Limit>,
 }
@@ -113,7 +113,8 @@ impl LimitGuard {
         }
     }
 
-    /// Says so once in each period. It goes by the last look, and does not read the clock.
+    /// Whether to report progress now, which is so once in each period. It goes by the time of the
+    /// last look, and does not read the clock.
     pub(crate) fn is_report_due(&self) -> bool {
         let millis =
             self.next_look.load(Ordering::Relaxed).saturating_sub(Self::MILLIS_PER_MEMORY_LOOK);
@@ -152,12 +153,12 @@ impl LimitGuard {
         self.passed.get().copied()
     }
 
-    /// Looks now if it `is_time` to, and otherwise says what was last seen.
+    /// Checks the limits if `is_time`, and otherwise gives the result of the last check.
     pub(crate) fn look_if(&self, is_time: bool) -> Option<Limit> {
         if is_time { self.look() } else { self.passed() }
     }
 
-    /// Looks now.
+    /// Checks the limits of time and memory, and gives the first limit that has been passed.
     pub(crate) fn look(&self) -> Option<Limit> {
         self.overdue(self.limits.grace).into_iter().for_each(|limit| self.stop(limit));
         self.passed()

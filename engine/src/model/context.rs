@@ -20,7 +20,8 @@ pub(crate) type PortValue = (u32, Value);
 pub(crate) const FORGOTTEN: &str =
     "`elapsed` was compared, but `reads_elapsed` said that it would not be";
 
-/// Whoever answers a transition's questions: the zone of a branch, or the numbers of a single run.
+/// Answers what a transition asks about time and choices: by a zone in a search, or by numbers in a
+/// single run.
 pub(crate) trait TimeQueries {
     /// Whether the time since the part's timer restarted is below `limit` (if `strict`) or at
     /// most `limit`. `None` if that has been forgotten.
@@ -42,13 +43,14 @@ pub(crate) trait TimeQueries {
         false
     }
 
-    /// If they can, an answer to a question that they leave open.
+    /// If values can be intervals, an answer to a question that they leave open. Each answer gets a
+    /// branch.
     fn split(&mut self) -> Option<bool> {
         None
     }
 }
 
-/// What outlives one call into a part.
+/// What a step keeps from one call into a part to the next.
 #[derive(Default)]
 pub(crate) struct TransitionBuffers {
     /// The free choices of this step's outputs, each known by its number of alternatives.
@@ -296,7 +298,8 @@ impl PartialOrd<Duration> for Elapsed<'_> {
     }
 }
 
-/// A message in a bag: the place of the receiver's port, and the message's place in the step's buffer.
+/// A message in a bag: the place of the receiver's port, and the message's place in the step's
+/// buffer.
 pub(crate) type BagEntry = (u32, u32);
 
 /// The messages that reach a part in one step: scenario rows first, then messages by sender.

@@ -48,7 +48,7 @@ impl CostRange {
     }
 }
 
-/// It saturates, far past any time that a run can reach.
+/// The sum of two durations. It saturates, but only far past any time that a run can reach.
 pub(crate) fn sum(one: Duration, other: Duration) -> Duration {
     Duration::from_nanos(one.as_nanos().saturating_add(other.as_nanos()))
 }

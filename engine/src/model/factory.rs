@@ -8,7 +8,7 @@ use ffdevs_trees::State;
 use super::atomic::{Atomic, Ports};
 use super::outline::Outline;
 
-/// It holds the part's place in the model, and says what can be known without making it.
+/// Stands in for the part in the model, and says what can be known without making it.
 #[derive(Clone)]
 pub(crate) struct Factory {
     pub(crate) ports: Ports,

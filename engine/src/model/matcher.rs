@@ -20,7 +20,8 @@ pub(crate) struct ResolvedEvent {
     /// The place of the port, for an event that has one.
     pub(crate) port: u32,
     pub(crate) value: Option<Value>,
-    /// Whether the port is known to carry that value's kind, so that it is no slip beside others.
+    /// Whether the port is known to carry values of that kind. A message of another kind is then
+    /// just not this event, and no sign of a mistake in the question.
     pub(crate) has_known_kind: bool,
     /// The event as it was asked for.
     pub(crate) text: String,
@@ -98,7 +99,8 @@ impl EventMatcher {
 }
 
 impl ResolvedEvent {
-    /// The mark of the sighting, if this message at its port is one.
+    /// `None` if a message with this value is not the event. Otherwise 0, or [`PERHAPS`] if
+    /// intervals leave it open.
     ///
     /// A value of another kind is an error, as in `==`: to pass over it would let a slip in the
     /// question, such as `"3"` for `3`, look like an event that never happens.
@@ -119,7 +121,8 @@ impl ResolvedEvent {
 /// Marks a sighting that intervals leave open.
 const PERHAPS: usize = 1 << (usize::BITS - 1);
 
-/// Lets `split` say of each such sighting whether it is one.
+/// Asks `split` whether each event in `seen` that is marked [`PERHAPS`] has happened, and keeps it
+/// if so.
 #[inline]
 pub(crate) fn settle(
     seen: &mut Vec<usize>,

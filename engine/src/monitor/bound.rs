@@ -8,9 +8,11 @@ use super::property::Property;
 use crate::model::Atomic;
 use crate::step::Network;
 
+/// A property, bound to the parts of one model.
 pub(crate) struct BoundProperty<'a> {
     pub(crate) property: &'a Property,
-    /// The parts that it reads. Its events are those of the plan's event matcher.
+    /// The parts whose states it reads. Its events are in the plan's
+    /// [`EventMatcher`](crate::model::EventMatcher), in the same order.
     pub(crate) parts: Vec<PartId>,
     /// The truth that is looked for: `true` for never and eventually, `false` for always.
     pub(crate) wanted: bool,
@@ -20,7 +22,8 @@ impl BoundProperty<'_> {
     /// The most events that a property can name. Those of an instant are kept as the bits of a word.
     pub(crate) const MOST_EVENTS: usize = 64;
 
-    /// Adds the events of the last step to those of its instant. The start is no step.
+    /// Adds the last step's events to `latched`, the set of events that its instant has had so far.
+    /// The start has none: entering a first state is no event here.
     pub(crate) fn latch<P: ?Sized>(network: &Network<P>, latched: u64) -> u64 {
         if network.is_starting {
             0

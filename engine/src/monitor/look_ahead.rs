@@ -14,7 +14,8 @@ use super::observer::Goal;
 use crate::scenario::Plan;
 use crate::step::Continuation;
 
-/// A look ahead takes so many steps, or 3% of the search before it if that is more.
+/// The steps that a look ahead may take after a search of so many nodes: 3% of those, and at least
+/// 2,000.
 pub(crate) fn budget(nodes: usize) -> usize {
     (nodes / 32).max(2_000)
 }
@@ -25,7 +26,7 @@ pub(crate) fn far_horizon(legend: &Legend) -> Time {
     Time::from_nanos(legend.until.as_nanos().midpoint(last))
 }
 
-/// What becomes of all those runs.
+/// What becomes of all the runs that reach the horizon without a hit.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Continuations {
     /// When a first hit can come.
@@ -50,8 +51,8 @@ impl Continuations {
         }
     }
 
-    /// The same, once the search is over. It is exhausted if it has left no branch unfollowed,
-    /// other than those in a cycle.
+    /// Completes the summary once the search is over. That is exhausted if it has followed every
+    /// branch to its end, or into a cycle.
     pub(crate) fn concluded(mut self, is_exhausted: bool, has_cycle: bool) -> Self {
         // What follows a cycle has been seen already. If that is a hit, it can also come later.
         self.is_partial |= !is_exhausted || (has_cycle && self.hit.is_some());
@@ -59,7 +60,8 @@ impl Continuations {
         Self { has_cycle, must_hit: !self.is_partial && !self.can_stay_quiet, ..self }
     }
 
-    /// Of two independent groups of parts, where a hit in either is a hit of the whole.
+    /// Combines the summaries of two independent groups of parts, where a hit in either is a hit of
+    /// the whole.
     pub(crate) fn beside(self, other: Self) -> Self {
         let mut hit = self.hit.into_iter().chain(other.hit).reduce(Interval::hull);
         // The first hit is no later than the last time at which a sure one can come.
@@ -83,8 +85,8 @@ impl Continuations {
 pub(crate) struct LookAheadPlan<'a> {
     /// The same model, with no rows and a far horizon.
     pub(crate) plan: Plan<'a>,
-    /// For each part, whether its timers can sway the property: it is named, or wires lead from it
-    /// to one that is.
+    /// For each part, whether its timers can affect the property: the property names the part, or
+    /// wires lead from it to one that is named.
     pub(crate) sways: Vec<bool>,
 }
 

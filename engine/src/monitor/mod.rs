@@ -1,5 +1,8 @@
 //! Properties, and what a node must remember to judge one as its branch goes on.
 //!
+//! A property *hits* at an instant if it has the truth that the claim looks for: true for `never`
+//! and `eventually`, and false for `always`. The first hit settles the claim for that run.
+//!
 //! May import: `model`, `scenario`, `step`, `time`.
 
 mod bound;

@@ -1,4 +1,4 @@
-//! Watches a branch for the user's question. What it remembers is part of the node, so that
+//! Observes a branch for the user's question. What it remembers is part of the node, so that
 //! merging never confuses two branches that the question tells apart.
 
 use ffdevs_intervals::Interval;
@@ -27,7 +27,8 @@ pub(crate) enum Goal<'a> {
     FinalStates,
     /// The parts' states at all times.
     AllStates,
-    /// The delays from the event matcher's event [`Goal::FROM`] to the next of its event [`Goal::TO`].
+    /// The delays from each occurrence of the matcher's event [`Goal::FROM`] to the next of
+    /// [`Goal::TO`].
     Delays,
 }
 
@@ -42,17 +43,20 @@ impl Goal<'_> {
         }
     }
 
-    /// It comes first, so that one occurrence of both ends a delay before it starts the next.
+    /// The places of a delay's two events in the matcher. `TO` is first, so that something which is
+    /// both events ends one delay before it starts the next.
     pub(crate) const TO: usize = 0;
     pub(crate) const FROM: usize = 1;
 }
 
-/// The places in the time state's memory, for a property.
+/// For a property, the time state's memory holds: the events of this instant as bits, the truth
+/// after the last step, and whether an episode of hits is going on.
 const LATCHED: usize = 0;
 const TRUTH: usize = 1;
 const IN_EPISODE: usize = 2;
 
-/// The values of [`TRUTH`]: what would be found if the instant ended now.
+/// The values of [`TRUTH`]: what would be found if the instant ended now. With `FAULT` the property
+/// cannot be judged, and with `OPEN` intervals allow both answers.
 const MISS: i64 = 0;
 const HIT: i64 = 1;
 const FAULT: i64 = 2;
@@ -71,14 +75,15 @@ impl<'a> Observer<'a> {
         Self { plan, goal }
     }
 
-    /// Whether it matters if the last step's instant is over.
+    /// Whether the observer has something to do once the current instant is over. Only then is it
+    /// worth branching on whether it is.
     pub(crate) fn needs_instant(&self, time_state: &TimeState) -> bool {
         let memory = &time_state.memory;
         matches!(self.goal, Goal::FirstHit(_) | Goal::Episodes(_))
             && (memory[LATCHED] != 0 || memory[TRUTH] != memory[IN_EPISODE])
     }
 
-    /// Whether it needs to know no more of a branch once the property's truth cannot change.
+    /// Whether a branch ends at its first hit, and so is of no interest once no hit can come.
     pub(crate) fn ends_at_first_hit(&self) -> bool {
         matches!(self.goal, Goal::FirstHit(_))
     }
@@ -182,7 +187,8 @@ impl<'a> Observer<'a> {
                 let sent = outputs.map(|(port, value)| Finding::Sent(port, value, time));
                 time_state.current.findings.extend(sent);
             }
-            // The marks are the first and the last event that still wait for an answer.
+            // The two marks are the times of the first and the last `FROM` that no `TO` has
+            // followed yet. They give the longest and the shortest delay.
             Goal::Delays => {
                 for &event in &network.seen {
                     if event == Goal::FROM {

@@ -135,7 +135,7 @@ impl Question for &Claim {
 }
 
 impl<'a> Explorer<'a> {
-    /// The plan for a claim, and a bound property that looks for the instants that decide it.
+    /// The exact method's plan for a claim, and the claim's property bound to it.
     pub(crate) fn plan_claim<'c>(
         &self,
         claim: &'c Claim,
@@ -190,7 +190,8 @@ impl<'a> Explorer<'a> {
         Ok(check)
     }
 
-    /// Puts runs in the place of what an enclosure has, since it may have too much.
+    /// Looks for real runs with the outcomes that an enclosure has, since it may hold what cannot
+    /// happen, and sets the verdict by those that are found.
     fn bear_out(&self, check: &mut Check, may_be_met: bool) {
         let (violating, guard) = (check.claim.violating(), self.guard());
         let seek = |ending| self.seek(&check.legend, &check.claim, &ending, &guard);

@@ -56,7 +56,8 @@ fn is_failure(ending: &Ending) -> bool {
     matches!(ending, Ending::Failed(_))
 }
 
-/// A question, in a search that swaps the timers of symmetric parts.
+/// Wraps a question for a search that swaps the timers of symmetric parts. A state that one part
+/// can be in is reported for its whole family, and the first failure stops the search.
 struct SymmetricQuestion<'a> {
     symmetry: Symmetry<'a>,
     question: &'a mut dyn Question,

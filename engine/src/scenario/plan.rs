@@ -17,8 +17,8 @@ use crate::model::{EventMatcher, Model, Wiring};
 pub(crate) struct Plan<'a> {
     pub(crate) wiring: &'a Wiring,
     pub(crate) legend: Arc<Legend>,
-    /// The rows that hang on the origin, then those of each clock with an offset. Each list is
-    /// in order of earliest time, which keeps every source's order.
+    /// The rows with no uncertain offset, then those of each clock that has one. Each list is in
+    /// order of earliest time, which keeps every source's order.
     pub(crate) rows_by_clock: Arc<[Vec<RowId>]>,
     /// Where the scenario has ties, all rows are here instead.
     pub(crate) tied: Option<Arc<TiedOrder>>,

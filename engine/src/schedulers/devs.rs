@@ -15,6 +15,7 @@ use crate::time::{
     Chooser, CurrentStep, EncodedState, Next, Progress, Script, StateEncoder, TimeState,
 };
 
+/// Takes Parallel DEVS steps over all choices of times, and shows each to an [`Observer`].
 pub(crate) struct Devs<'a> {
     plan: &'a Plan<'a>,
     observer: Observer<'a>,
@@ -22,7 +23,7 @@ pub(crate) struct Devs<'a> {
     /// Nodes will be joined into unions, so the time of the last step need not be kept.
     is_for_unions: bool,
     symmetry: Symmetry<'a>,
-    /// Where runs are followed past the horizon, what that needs.
+    /// The plan for the steps past the horizon, if there is a look ahead.
     beyond: Option<Arc<LookAheadPlan<'a>>>,
 }
 
@@ -47,11 +48,13 @@ impl<'a> Devs<'a> {
         Self { symmetry, ..self }
     }
 
-    /// What each node remembers, for a scheduler that wraps this one and whose goal needs none of it.
+    /// Numbers that are kept with each node, for a scheduler that wraps this one. The goal must be
+    /// one that keeps none itself.
     pub(crate) fn memory(&mut self) -> &mut Vec<i64> {
         &mut self.time_state.memory
     }
 
+    /// Runs the transitions of a step or of the start, and then ends that step.
     fn transit<P: ?Sized + Atomic>(
         &mut self,
         plan: &Plan<'_>,
@@ -129,12 +132,13 @@ impl<'a> Devs<'a> {
         !self.time_state.has_timer(|part| beyond.sways[part.index()])
     }
 
-    /// A run has reached the horizon. It ends and, if that is worth while, also goes on past it.
+    /// Ends a run at the horizon. If a hit can still come, a second branch goes on past it.
     fn reach_horizon(&mut self, beyond: &LookAheadPlan<'_>, chooser: &mut impl Chooser) -> Outcome {
         let continuation = if self.is_at_rest() {
             Continuation::Quiet
         } else if self.observer.needs_instant(&self.time_state) {
-            // The horizon is no instant of the run, and a node there would be judged as one.
+            // A node at the horizon would be judged as the end of an instant, though the run has no
+            // step there. So this run is not followed.
             Continuation::Unsettled
         } else if chooser.choose() {
             return Outcome::Ended(Ending::Horizon);
@@ -147,7 +151,8 @@ impl<'a> Devs<'a> {
         Outcome::Ended(Ending::Horizon)
     }
 
-    /// A branch past the horizon has ended. That is a finding, and no ending of a run.
+    /// Reports how a branch past the horizon has ended. That is only a finding: it makes no edge,
+    /// so it cannot change the verdict.
     fn report_continuation(&mut self, ending: &Ending) -> Outcome {
         let continuation = match ending {
             Ending::Settled => Continuation::Hit(self.time_state.since(Point::exact(0))),

@@ -14,16 +14,18 @@ impl<P: ?Sized, F: FnMut(PartId, &P) -> State> Show<P> for F {}
 
 /// What became of a branch that was asked to take a step.
 pub(crate) enum Outcome {
-    /// It stands at a new node.
+    /// The branch has reached a node.
     Moved,
-    /// Its trajectories end.
+    /// The branch's runs end here.
     Ended(Ending),
     /// The choices made lead nowhere. There is nothing to record.
     Impossible,
 }
 
-/// Decides what happens next, and when. The parts are kept apart from it, in a [`Network`]: it is
-/// plain data that can be stored and sent, and they need not be.
+/// Decides what happens next, and when.
+///
+/// The parts are kept apart from it, in a [`Network`]. A scheduler's state is plain data that can
+/// be stored and sent, but a part may be a C library that only a fork can copy.
 pub(crate) trait Scheduler: Send {
     /// Enters the first states. It is called once, on a new scheduler and a new network.
     fn start<P: ?Sized + Atomic>(
@@ -43,16 +45,16 @@ pub(crate) trait Scheduler: Send {
     /// What the last step or ending did.
     fn current(&self) -> &CurrentStep;
 
-    /// How far it has come, if it can take its next step straight after [`save`](Self::save), with
-    /// no load.
+    /// The branch's progress, if this scheduler can take another step straight after
+    /// [`save`](Self::save), with no load. A back end may then run ahead.
     fn resumes_at(&self) -> Option<Progress> {
         None
     }
 
-    /// Writes down where it stands, after it has moved.
+    /// Encodes the node that the last step has reached.
     fn save(&mut self, encoder: &mut StateEncoder);
 
-    /// Goes to where an encoded state stands, whatever it has done since the last one.
+    /// Returns to a saved node, whatever steps were taken meanwhile.
     fn load(&mut self, encoded: &EncodedState);
 
     /// The edge that the last step or ending makes.

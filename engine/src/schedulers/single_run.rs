@@ -11,6 +11,7 @@ use crate::scenario::{Plan, ScenarioError};
 use crate::step::Network;
 use crate::time::{ConcreteTimers, Draws};
 
+/// One Parallel DEVS run. `D` draws its uncertain delays and free choices.
 pub(crate) struct Run<'a, P: ?Sized, D> {
     plan: &'a Plan<'a>,
     guard: &'a LimitGuard,
@@ -70,14 +71,14 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         self.timers.now
     }
 
-    /// The time of the next, if there is one by the horizon.
+    /// The time of the next step, if there is one by the horizon.
     pub(crate) fn next_time(&self) -> Option<Seconds> {
         let times = [self.timers.next_time(), self.pending.last().map(|(time, _)| *time)];
         times.into_iter().flatten().min().filter(|&next| next <= self.plan.legend.until.into())
     }
 
-    /// Starts the model, or takes its next step, or says why not. With `shows`, the step's label
-    /// gets its states.
+    /// Starts the model, or takes its next step. Returns the ending once the run is over. With
+    /// `shows`, the step's label gets the touched parts' states.
     pub(crate) fn advance(&mut self, shows: bool) -> Result<Option<Ending>, ScenarioError> {
         self.rows.clear();
         if self.steps > 0
@@ -104,6 +105,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         })
     }
 
+    /// Finds the next step's time, rows and due parts, or else the run's ending.
     fn select(&mut self) -> Option<Ending> {
         let limits = &self.guard.limits;
         let Some(next) = self.next_time() else { return Some(Ending::Horizon) };
@@ -150,7 +152,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         }
     }
 
-    /// The times that it has used.
+    /// The times and choices that the run has used.
     pub(crate) fn into_witness(mut self) -> Witness {
         self.timers.sign(&mut self.witness);
         self.witness

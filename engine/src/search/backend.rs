@@ -16,10 +16,11 @@ use crate::time::{EncodedState, Progress, Script};
 
 /// The most nodes in a batch. All back ends have the same, and so number nodes alike.
 pub(crate) const BATCH: usize = 512;
-/// The edges that a batch should have at most. They then stay in a cache until they are stored,
-/// and few lead to a node that the same batch has found already.
+/// The number of edges that a batch aims for. So many stay in the processor's cache until they are
+/// stored, and few of them lead to a node that the same batch has found already.
 pub(super) const EDGES_PER_BATCH: usize = 16_384;
-/// A node can have billions of edges. After so many, it goes back to the frontier.
+/// The most edges that are found for a node at one go, after which it returns to the frontier. A
+/// node can have billions, and the limits must be checked meanwhile.
 pub(crate) const EDGES_PER_TURN: usize = 4096;
 
 /// Keeps the parts of each node, and takes steps from it.
@@ -27,15 +28,17 @@ pub(crate) trait Backend {
     /// The parts of one node. Dropping it frees what it holds.
     type Parts: Parts;
 
-    /// Finds the edge that starts the model, as that of job 0.
+    /// Finds the edge that enters the model's first states. It counts as an edge of job 0.
     fn start(&mut self, shared: Shared<'_, Self::Parts>, successors: &mut Successors<Self::Parts>);
 
-    /// How many jobs share one list of successors, if each has about so many edges.
+    /// How many jobs make one *share*, if each has about `width` edges. A share is what one thread
+    /// takes at a time.
     fn share(&self, _width: usize) -> usize {
         1
     }
 
-    /// Finds edges of the jobs, in each job's order of choices. Each share of the jobs has its list of successors.
+    /// Finds the jobs' edges, each job's in the order of its answers. The edges of the `n`th share
+    /// go to `shares[n]`.
     fn expand(
         &mut self,
         shared: Shared<'_, Self::Parts>,
@@ -44,6 +47,7 @@ pub(crate) trait Backend {
     );
 }
 
+/// The states of all the model's parts at one node, in whatever form a back end keeps them.
 pub(crate) trait Parts {
     /// Whether dropping it does no more than free memory.
     const IS_PLAIN_MEMORY: bool = false;
@@ -52,7 +56,7 @@ pub(crate) trait Parts {
     fn equals(&self, other: &Self) -> bool;
 }
 
-/// A branch between two steps.
+/// One node: a branch between two steps.
 pub(crate) struct Snapshot<P> {
     /// See [`Shared::hash`].
     pub(crate) hash: u64,
@@ -60,7 +64,7 @@ pub(crate) struct Snapshot<P> {
     pub(crate) parts: P,
     /// The rows and timeouts so far, on the path that first led here.
     pub(super) events: usize,
-    /// The steps in a row on that path that have made no progress.
+    /// How many of the last steps on that path have made no [`Progress`].
     pub(super) stall: usize,
     pub(super) node: NodeId,
 }
@@ -77,7 +81,7 @@ pub(crate) enum Found<P> {
     Known(NodeId, i64),
     /// To times that a node of the frontier has already. The edge need not be kept.
     Covered,
-    /// To a node whose one edge is the next. See [`Shared::run_ahead`].
+    /// To a node that has only one edge, which is the next in the list. See [`Shared::run_ahead`].
     Through(Progress),
     /// To a node that may be new.
     New(Arc<Snapshot<P>>),
@@ -102,11 +106,12 @@ pub(super) struct Edge<P> {
     pub(super) events: usize,
     /// The first row that it takes.
     pub(super) row: Option<RowId>,
-    /// Where its timeouts end among the list of successors's.
+    /// The end of its range in [`Successors::timeouts`]. The range starts where the previous edge's
+    /// ends.
     pub(super) timeouts_end: usize,
 }
 
-/// What came of one share of the jobs.
+/// The edges and findings of one share of the jobs.
 pub(crate) struct Successors<P> {
     pub(super) edges: Vec<Edge<P>>,
     pub(super) draft: Draft,
@@ -124,7 +129,7 @@ impl<P> Default for Successors<P> {
 }
 
 impl<P> Successors<P> {
-    /// Keeps what a step has found. What it found of its node is so even if it has no edge.
+    /// Keeps a step's findings. They hold even if the step turns out to make no edge.
     pub(crate) fn note(&mut self, findings: &[Finding]) {
         self.findings.extend_from_slice(findings);
     }
@@ -156,10 +161,11 @@ impl<P> Successors<P> {
 /// What a back end may read of the search, from any number of threads.
 pub(crate) struct Shared<'a, P> {
     pub(crate) guard: &'a LimitGuard,
-    /// Where there is only one branch, there is nothing for it to merge with. A back end may then
-    /// pass through so many nodes without a copy, if each has one edge and that makes progress.
+    /// How many nodes a back end may pass through without copying them, as long as each has one
+    /// edge and that edge makes progress. It is 0 unless the search has only one branch, which then
+    /// has nothing to merge with.
     pub(crate) run_ahead: usize,
-    /// The edges for each job of the last batch, and at least 1.
+    /// The mean number of edges for each job of the last batch, and at least 1.
     pub(crate) width: usize,
     pub(super) merge: Merge,
     pub(super) builder: Option<&'a Builder>,
@@ -187,12 +193,13 @@ impl<P> Shared<'_, P> {
         FixedState::default().hash_one((parts, exact, words, &encoded.values))
     }
 
-    /// The same parts in a node of the frontier, which then need no copy of their own.
+    /// Finds the same parts in a node of the frontier, so that a new node can share them.
     pub(crate) fn same_parts(&self, hash: u64, is_same: impl Fn(&P) -> bool) -> Option<&P> {
         self.frontier.mergeable(hash).map(|old| &old.parts).find(|parts| is_same(parts))
     }
 
-    /// Looks a node up, so that one which is known need not be copied. Asking is optional.
+    /// Looks a node up, so that one which is known need not be copied. A back end need not ask,
+    /// since the search looks again when it stores the edge.
     pub(crate) fn find(
         &self,
         hash: u64,

@@ -65,7 +65,7 @@ impl Cover {
         })
     }
 
-    /// The union of the encoded states that were last found to be joinable.
+    /// The union of the two states that [`relate`](Self::relate) has just found to be joinable.
     pub(super) fn union(&mut self, states: [&EncodedState; 2]) -> EncodedState {
         let (like, size) = (states[0], self.frames[0].len());
         let hull = |left, right| {
@@ -89,7 +89,7 @@ impl Cover {
         EncodedState { exact, values, ..encoder.to_stored() }
     }
 
-    /// The last union's variables, in terms of one of its two encoded states.
+    /// Each variable of the last union, as a point of its first state (`side` 0) or its second.
     pub(super) fn kept(&self, side: usize) -> Vec<Point> {
         self.kept
             .iter()

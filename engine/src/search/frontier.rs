@@ -12,12 +12,13 @@ use super::backend::{Job, Snapshot};
 /// The lowest rank is expanded first.
 pub(super) type Rank = (i64, i64);
 
-/// Where a job waits.
+/// A job's place in the frontier's list.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct JobIndex(usize);
 
 pub(super) struct Frontier<P> {
-    /// By rank, then by arrival. An entry stays when its job is taken away, and keeps the index.
+    /// Ordered by rank, then by arrival. When a merge takes a job away its entry stays here, so its
+    /// index is free again only once that entry is popped.
     queue: BinaryHeap<Reverse<(Rank, u64, JobIndex)>>,
     arrivals: u64,
     jobs: Vec<Option<Job<P>>>,
@@ -65,7 +66,7 @@ impl<P> Frontier<P> {
         Some(self.take(index))
     }
 
-    /// All that wait, in an order that is the same in every run.
+    /// All the nodes that wait, in an order that is the same in every search.
     pub(super) fn nodes(&self) -> impl Iterator<Item = &Snapshot<P>> {
         self.jobs.iter().flatten().map(|job| &*job.snapshot)
     }
@@ -80,7 +81,8 @@ impl<P> Frontier<P> {
         self.jobs(hash).map(|index| &**self.snapshot(index))
     }
 
-    /// Their seats, in an order that does not depend on the hash.
+    /// The indices of the mergeable nodes with this hash, in an order that does not depend on the
+    /// hash.
     pub(super) fn with_hash(&self, hash: u64) -> SmallVec<[JobIndex; 8]> {
         let mut jobs: SmallVec<_> = self.jobs(hash).collect();
         jobs.sort_unstable();

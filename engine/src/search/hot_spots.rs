@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use ffdevs_trees::internal::{Legend, PartId, RowId};
 
-/// How many branches each row has led, and each part's timer has taken part in.
+/// Among the edges of nodes that branch: how many each row is the first row of, and how many each
+/// part times out in.
 #[derive(Default)]
 pub(super) struct BranchCounts {
     rows: Vec<u64>,

@@ -1,5 +1,5 @@
-//! The search's side of a [look ahead](crate::look_ahead): nodes past the horizon wait until the
-//! question is answered, and are then expanded within a budget.
+//! The search's part in a look ahead (see `monitor/look_ahead.rs`). Nodes past the horizon wait
+//! until the question is answered, and are then expanded within a budget.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use crate::monitor::budget;
 /// The first part of the rank of a node past the horizon. All others come before it.
 pub(super) const PAST_HORIZON: i64 = i64::MAX;
 
-/// A small batch overruns the budget by little.
+/// The nodes in a batch. The budget is checked between batches, so they are kept small.
 const BATCH: usize = 16;
 
 /// Equal nodes are taken for a cycle if so many events lie between them. Closer ones are more
@@ -22,11 +22,11 @@ const SHORTEST_CYCLE: usize = 24;
 const MOST_COMPARED: usize = 32;
 
 pub(super) struct LookAhead<P> {
-    /// The nodes past the horizon, by their encoded states as seen from their own time.
+    /// The nodes past the horizon, by their words with all times measured from their last step.
     seen: HashMap<Vec<i64>, Vec<Arc<Snapshot<P>>>>,
     /// Whether a node was left because it repeats an earlier one.
     pub(super) has_cycle: bool,
-    /// The steps that it may still take, once it has begun.
+    /// The steps that the look ahead may still take. It is `None` until the look ahead begins.
     steps_left: Option<usize>,
     /// The nodes past the horizon that were stored before it began.
     waiting: usize,
@@ -52,7 +52,8 @@ impl<P: Parts> LookAhead<P> {
         self.steps_left = self.steps_left.map(|left| left.saturating_sub(steps));
     }
 
-    /// Whether to store a node. Of those past the horizon, few enough wait that all could be expanded.
+    /// Whether to store a node. Before the look ahead begins, no more nodes past the horizon are
+    /// kept than its least budget could expand.
     pub(super) fn admits(&mut self, snapshot: &Snapshot<P>) -> bool {
         let is_full = snapshot.encoded.shape.is_past_horizon && self.waiting >= budget(0);
         self.is_partial |= is_full;
@@ -82,8 +83,8 @@ impl<P: Parts> LookAhead<P> {
 }
 
 impl<P: Parts> Search<'_, P> {
-    /// The next batch of a look ahead. If the question was settled early, the nodes that it left
-    /// before the horizon are part of that.
+    /// Takes the next batch of a look ahead. If the question was settled early, the frontier still
+    /// has nodes before the horizon, and those are expanded too.
     pub(super) fn next_batch_ahead(&mut self, batch: &mut Vec<Job<P>>) -> bool {
         let is_open = self.ahead.steps_left != Some(0)
             && self.options.guard.passed().is_none()

@@ -8,8 +8,9 @@ use super::backend::{Parts, Snapshot};
 use super::{Merge, NewEdge, Search};
 
 impl<P: Parts> Search<'_, P> {
-    /// Grows a new node by the frontier's nodes that it includes or can join. Returns `false` if
-    /// one of them includes it.
+    /// Merges a new node with the frontier. Each node there that it includes, or has a zone for a
+    /// union with, is taken out and becomes part of it. Returns `false` if one of them includes it,
+    /// so that it is not needed.
     pub(super) fn merge(
         &mut self,
         arrival: NewEdge<'_>,
@@ -31,7 +32,8 @@ impl<P: Parts> Search<'_, P> {
             // An enclosure's trajectories are read off its paths, which a union would break.
             let is_apart = relation == Relation::Apart
                 || (relation == Relation::Joinable && self.options.legend.encloses);
-            // Nearly all with one hash are alike and nearly all are apart, so that is asked first.
+            // Nodes with one hash nearly always have the same facts and parts, and zones that are
+            // apart. So the zones are compared first.
             if is_apart || !old.encoded.is_like(&new.encoded) || !old.parts.equals(&new.parts) {
                 place += 1;
                 continue;

@@ -1,7 +1,9 @@
-//! The one search: a frontier of nodes, a back end that expands them, and a way to merge them.
+//! The search that every question uses. It keeps a frontier of nodes, has a back end find their
+//! edges, and merges the nodes that those lead to. A *node* is a branch between two steps: the
+//! parts' states, and what the scheduler knows of time.
 //!
-//! Nodes are expanded in batches, and each batch is stored in order. So the result is the same for
-//! any number of threads.
+//! Nodes are expanded in batches, and each batch's edges are stored in a fixed order. So the result
+//! is the same for any number of threads.
 //!
 //! May import: `limits`, `monitor`, `model`, `step`, `time`, `schedulers`.
 
@@ -38,39 +40,42 @@ use crate::limits::LimitGuard;
 use crate::step::Finding;
 use crate::time::{Progress, Script};
 
-/// The most nodes that a lone branch passes through before they are stored. They fit in a cache.
+/// The most nodes that a back end may pass through before they are stored, where there is only one
+/// branch. So many still fit in the processor's cache.
 const MOST_AHEAD: usize = 128;
 
-/// However wide its nodes are, a batch may have so many, to keep threads busy.
+/// A batch may have this many nodes even if each has very many edges, so that all threads get work.
 const LEAST_BATCH: usize = 32;
 
-/// Which nodes become one.
+/// Which nodes are merged into one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Merge {
-    /// Those that are equal. Every path of the graph is then a run, and can be counted.
+    /// Only equal nodes merge. Every path of the graph is then a run, so paths can be counted.
     ///
     /// Nodes are expanded earliest first. A snapshot is dropped once the whole frontier has
     /// passed it, because no path can then lead back to it.
     Equal,
-    /// Only nodes of the frontier, so that nothing else is kept and a loop without end stays in
-    /// sight. They are expanded in layers, by rows and then by events, so that the different
-    /// orders of the same events meet.
+    /// A new node merges only with nodes of the frontier. So expanded nodes need not be kept, and a
+    /// loop in which no time passes still shows as a stall. Nodes are expanded in layers, by rows
+    /// taken and then by events, so that different orders of the same events are in the frontier
+    /// together.
     ///
     /// With `unions`, not only equal nodes merge, but also one that another includes, and two whose
     /// union is a zone. Just the same states and times are reached, but a path need not be a run.
     Layers { unions: bool },
 }
 
-/// Hears what a search finds.
+/// Is told of a search's findings and endings, as they are stored.
 pub(crate) trait Listener {
     fn finding(&mut self, _finding: Finding) {}
 
-    /// Some runs end so, by this edge if the graph is being recorded. It may stop the search.
+    /// Some runs have this ending. `edge` leads to it, if the graph is being recorded. A `Break`
+    /// stops the search.
     fn ending(&mut self, _ending: &Ending, _edge: Option<EdgeId>) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
 
-    /// Whether it wants to hear more of what becomes of runs after the horizon.
+    /// Whether the look ahead should go on, because what happens after the horizon still matters.
     fn looks_ahead(&self) -> bool {
         false
     }
@@ -78,14 +83,15 @@ pub(crate) trait Listener {
 
 impl Listener for () {}
 
-/// What a search leaves.
+/// The result of a search.
 pub(crate) struct Searched {
     pub(crate) nodes: usize,
     /// The graph, unless it outgrew what was to be recorded.
     pub(crate) builder: Option<Builder>,
     /// Whether every branch was followed to its end, those past the horizon too.
     pub(crate) is_exhausted: bool,
-    /// Whether some past the horizon were left because they repeat themselves. That is an end too.
+    /// Whether the look ahead dropped a branch because it repeats an earlier node. Such a branch
+    /// counts as followed to its end.
     pub(crate) has_cycle: bool,
 }
 
@@ -99,6 +105,8 @@ pub(crate) struct SearchOptions<'a> {
     pub(crate) most_recorded: usize,
 }
 
+/// Searches from the model's start until the frontier is empty, the listener stops it, or a limit
+/// is passed. Then it looks past the horizon, if the listener wants that.
 pub(crate) fn run<B: Backend>(
     options: SearchOptions<'_>,
     backend: &mut B,
@@ -160,15 +168,16 @@ struct Search<'a, P> {
     builder: Option<Builder>,
     /// The nodes made, less those that were merged into others.
     nodes: usize,
-    /// With [`Merge::Equal`], the nodes that a branch can still come to, and how many there may be
-    /// before those that are passed are dropped.
+    /// With [`Merge::Equal`], the nodes that a branch can still come back to. Once there are `room`
+    /// of them, those that the whole frontier has passed are dropped.
     known: HashTable<Arc<Snapshot<P>>>,
     room: usize,
     frontier: Frontier<P>,
     /// The most progress that any node has made.
     furthest: Progress,
-    /// See [`Shared::run_ahead`], and the node of the last edge if that was [`Found::Through`].
+    /// See [`Shared::run_ahead`].
     run_ahead: usize,
+    /// The node that the last edge led to, if that was [`Found::Through`]. The next edge leaves it.
     passed_through: Option<Parent>,
     /// See [`Shared::width`].
     width: usize,
@@ -217,6 +226,8 @@ impl<P: Parts> Search<'_, P> {
         }
     }
 
+    /// Takes the next nodes to expand off the frontier. Returns `false` if there are none before
+    /// the horizon, or the search must stop.
     fn next_batch(&mut self, batch: &mut Vec<Job<P>>) -> bool {
         if self.builder.as_ref().is_some_and(Builder::is_full) {
             self.options.guard.stop(Limit::Memory);
@@ -255,7 +266,8 @@ impl<P: Parts> Search<'_, P> {
         }
     }
 
-    /// Returns the number of the jobs' edges.
+    /// Stores the edges of some jobs, and puts the jobs that have more back in the frontier.
+    /// Returns the number of edges.
     fn store(&mut self, jobs: &mut [Job<P>], successors: &mut Successors<P>) -> usize {
         let mut timeouts_start = 0;
         let mut edges = SmallVec::<[usize; 8]>::from_elem(0, jobs.len().max(1));
@@ -268,7 +280,8 @@ impl<P: Parts> Search<'_, P> {
             if edges[edge.job] > 1 {
                 self.branch_counts.add(edge.row, timeouts);
             }
-            // The job has paid for one event.
+            // A look ahead was charged one event for the job when it took it, so a lone edge is not
+            // charged for that again.
             self.ahead.spend(edge.events.saturating_sub(usize::from(edges[edge.job] == 1)));
             let parent = self
                 .passed_through
@@ -293,7 +306,8 @@ impl<P: Parts> Search<'_, P> {
         edges.iter().sum()
     }
 
-    /// Returns `false` if the edge leads to a new node, and there is no room for one.
+    /// Stores one edge, and its target if that is new. Returns `false` if the node limit leaves no
+    /// room for the target.
     fn arrive(&mut self, arrival: NewEdge<'_>, found: Found<P>) -> bool {
         let mut snapshot = match found {
             Found::New(snapshot) => snapshot,

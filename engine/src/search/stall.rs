@@ -11,8 +11,8 @@ use crate::time::Progress;
 
 /// The long stalls of one search.
 ///
-/// It counts nodes and not the depth of one path, because two parts that each loop fill a plane,
-/// and would use up the memory long before any path was deep.
+/// The limit is on a stall's nodes, and not on the depth of one path. Two parts that each loop make
+/// n² nodes within n steps, and would use up the memory long before any path was deep.
 pub(super) struct Stalls {
     most: usize,
     /// The stalls that are past [`Self::LONG`] steps, by the progress at which each is stuck.
@@ -24,16 +24,17 @@ pub(super) struct Stalls {
 impl Stalls {
     /// Shorter chains of steps are common, and are not counted.
     const LONG: usize = 64;
-    /// Parts that have looped once are given only so long the next time. The answer is incomplete
-    /// already, and a long log could otherwise pay the whole limit for each row.
+    /// The lower limit for a stall that is driven only by parts which have been blamed before. The
+    /// answer is incomplete already, and a long log could otherwise pay the whole limit for each
+    /// row.
     const SECOND_CHANCE: usize = 1000;
 
     pub(super) fn new(most: usize) -> Self {
         Self { most, long: HashMap::default(), culprits: BTreeSet::new() }
     }
 
-    /// Notes a new node, which `depth` steps in a row have reached without progress, the last with
-    /// these timeouts. If that is too many, the branch fails.
+    /// Counts a new node that the last `depth` steps have reached without progress. `timeouts` are
+    /// those of the last step. Returns the branch's failure if the stall is now too long.
     pub(super) fn note(
         &mut self,
         legend: &Legend,
@@ -56,7 +57,7 @@ impl Stalls {
         })
     }
 
-    /// Forgets the stalls that no branch is at any more.
+    /// Forgets the stalls before `progress`, which every branch has passed.
     pub(super) fn forget_before(&mut self, progress: Progress) {
         self.long.retain(|stall, _| *stall >= progress);
     }

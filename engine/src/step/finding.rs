@@ -11,11 +11,13 @@ pub(crate) enum Finding {
     Holds(PartId, State, Interval),
     /// The property can hit, or can miss, at any one of these times, once all steps are over.
     Hits(bool, Interval),
-    /// An instant is over without a hit, but the property would hit without that instant's events.
+    /// An instant is over without a hit, but the property would hit once that instant's events are
+    /// past. So an instant made by an independent part could hit, and groups cannot be checked
+    /// apart.
     HitsBetweenInstants,
     /// What becomes of some runs after the horizon.
     Later(Continuation),
-    /// This can leave the model, by the output port at this place, at any one of these times.
+    /// This value can leave the model, by the output port at this place, at any one of these times.
     Sent(u32, Value, Interval),
     /// One event can follow another after this long.
     Delay(Interval),

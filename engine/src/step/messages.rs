@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::model::{Bag, BagEntry, PortValue};
 
 pub(crate) struct MessageBuffer {
-    /// The rows, and what the parts have sent, with the senders' ports.
+    /// The step's rows, and then what the parts have sent. Each has the port that it came from.
     pub(crate) port_values: Vec<PortValue>,
     bags: Vec<SmallVec<[BagEntry; 2]>>,
 }
@@ -37,7 +37,8 @@ impl MessageBuffer {
         self.bags[part.index()].clear();
     }
 
-    /// Makes these messages, at the part's own ports, its bag. All other bags are empty.
+    /// Moves these messages, whose ports are the part's own inputs, into its bag. All bags must be
+    /// empty.
     pub(crate) fn hand(&mut self, part: PartId, port_values: &mut Vec<PortValue>) {
         self.port_values.clear();
         self.port_values.append(port_values);

@@ -1,5 +1,5 @@
-//! The one Parallel DEVS step: outputs, routing and transitions. It is told what is due, and knows
-//! nothing else about time.
+//! The Parallel DEVS step that all schedulers share: outputs, routing and transitions. It is told
+//! what is due, and knows nothing else about time.
 //!
 //! May import: `model`, `scenario`.
 

@@ -1,4 +1,5 @@
-//! The one Parallel DEVS step: outputs, routing, and a transition for each part that is touched.
+//! The Parallel DEVS step: outputs, routing, and a transition for each part that is *touched*, by
+//! being due or by getting a message.
 //!
 //! It is told which rows and timers are due, and knows nothing else about time.
 
@@ -15,7 +16,8 @@ use crate::model::{
 };
 use crate::scenario::Plan;
 
-/// Whoever keeps the parts' timers.
+/// The parts' timers, as a step sets them. They are numbers in a single run, and points of a zone
+/// in a search.
 pub(crate) trait Timers: TimeQueries {
     /// The part enters a state now.
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool);
@@ -29,16 +31,17 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) parts: Vec<Box<P>>,
     /// The parts that the last step changed, or may have, in order.
     pub(crate) touched: Vec<PartId>,
-    /// The parts that it has shown will never run or be asked again, in order. A back end may
-    /// forget their states.
+    /// The parts that the scheduler knows will never run or be asked again, in order. A back end
+    /// may forget their states.
     pub(crate) retired: Vec<PartId>,
-    /// The label of the last step. Its states are left for the caller to fill in.
+    /// What the last step did: the label of its edge. [`show_states`](Self::show_states) fills in
+    /// the states.
     pub(crate) effect: Effect,
-    /// The event matcher's events that it did, in order.
+    /// The question's events that the last step did, in order, by their places in the matcher.
     pub(crate) seen: Vec<usize>,
-    /// Its first message that the event matcher could not judge.
+    /// The step's first message whose value could not be compared with an event's.
     mismatch: Option<crate::model::KindMismatch>,
-    /// Whether it was the start.
+    /// Whether the last step was the start, in which the parts enter their first states.
     pub(crate) is_starting: bool,
     /// Whether two parts are in the same state, where the back end can tell.
     pub(crate) are_equal: Option<fn(&P, &P) -> bool>,
@@ -49,7 +52,8 @@ pub(crate) struct Network<P: ?Sized> {
     is_due: Vec<bool>,
     /// The part whose code runs, and so the one to blame.
     active: PartId,
-    /// Where to write that down too, so that it outlives the process.
+    /// Under fork, shared memory that also gets `active`, so that a crash can be blamed on its
+    /// part.
     pub(crate) crash_page: Option<&'static AtomicU32>,
 }
 
@@ -74,7 +78,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         }
     }
 
-    /// This part's code is about to run.
+    /// Records that this part's code is about to run, so that a failure names it.
     #[inline]
     pub(crate) fn activate(&mut self, part: PartId) {
         self.active = part;
@@ -101,12 +105,13 @@ impl<P: ?Sized + Atomic> Network<P> {
         })
     }
 
-    /// Each part and port at which a message has fired a rule. They are noted from the first call on.
+    /// Each part and port at which a message has fired a rule. They are recorded only once this has
+    /// been called.
     pub(crate) fn reactions(&mut self) -> &mut Vec<(PartId, u32)> {
         self.buffers.reactions.get_or_insert_default()
     }
 
-    /// Empties the label, so that it stands for no step.
+    /// Forgets the last step, so that the label is empty.
     pub(crate) fn rest(&mut self) {
         self.touched.clear();
         self.retired.clear();
@@ -200,7 +205,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         }
     }
 
-    /// Adds what a part sends to the message buffer's messages.
+    /// Runs a part's output function, and adds what it sends to the message buffer.
     #[inline(always)]
     pub(crate) fn output(
         &mut self,
@@ -230,7 +235,8 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.route(plan, sender, self.messages.port_values.len() - 1);
     }
 
-    /// The same, for the message at this place in the message buffer.
+    /// Puts the message at this place of the buffer in its receivers' bags, or among the model's
+    /// outputs.
     #[inline(always)]
     fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, place: usize) {
         let sent = &self.messages.port_values[place];
@@ -280,12 +286,14 @@ impl<P: ?Sized + Atomic> Network<P> {
         Ok(timer)
     }
 
+    /// Restarts a part's timer for the state that it is now in.
     #[inline(always)]
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
         self.activate(part);
         let model = &self.parts[part.index()];
         if timers.encloses() {
-            // The start cannot branch, so there a doubt ends all runs.
+            // A doubt is a failure that intervals leave open, so it gets a branch of its own. The
+            // start cannot branch, so there a doubt fails all runs.
             let is_so = |_: &String| self.is_starting || timers.split() == Some(true);
             model.doubts().into_iter().find(is_so).map_or(Ok(()), Err)?;
         }

@@ -1,4 +1,4 @@
-//! The running timers, in a heap, so that a step costs what its active parts cost.
+//! The running timers, in a heap, so that idle parts add nothing to the cost of a step.
 
 use ffdevs_trees::internal::PartId;
 
@@ -70,8 +70,8 @@ impl<T: Copy + Ord> Agenda<T> {
         self.places[entry.1.index()] = place as u32;
     }
 
-    /// Shows entries to `visit`, in no fixed order. Where it answers `false`, it is spared some
-    /// that are no sooner.
+    /// Calls `visit` on entries, in no fixed order. Where it returns `false`, the entries below
+    /// that one in the heap are skipped. None of those is sooner.
     pub(crate) fn visit(&self, mut visit: impl FnMut(T, PartId) -> bool) {
         self.visit_from(0, &mut visit);
     }

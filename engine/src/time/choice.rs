@@ -36,7 +36,8 @@ pub(crate) fn witness(legend: &Legend, inputs: Vec<Seconds>, offsets: Vec<Second
     witness
 }
 
-/// Both bounds rise along a source, so its midpoints are in order too.
+/// The midpoint of every row and offset. Both bounds rise along a source, so the midpoints keep the
+/// source's order.
 pub(crate) fn midpoints(legend: &Legend) -> Witness {
     if let Some((inputs, offsets)) = legend.ties.as_ref().map(|ties| ties.midpoints()) {
         return witness(legend, inputs, offsets);
@@ -120,7 +121,8 @@ fn check_rows(legend: &Legend, times: &[Seconds], offsets: &[Seconds]) -> Result
 /// The delays and choices of a witness or, with none, the midpoints and the first answers.
 pub(crate) struct Given<'a>(pub(crate) &'a Legend, pub(crate) Option<&'a Witness>);
 
-// A witness of a branch that was cut short says nothing of what follows.
+// The witness of a branch that was cut short lacks the later draws. A missing delay is then the
+// longest, and a missing choice the first.
 impl Draws for Given<'_> {
     fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds {
         let Some(witness) = self.1 else { return window.min.midpoint(window.max) };

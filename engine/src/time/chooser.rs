@@ -2,11 +2,13 @@
 
 use super::state::CurrentStep;
 
-/// Settles a question that is open. A back end sees to it that each answer is given in some branch.
+/// Answers a yes-or-no question that the zone leaves open, such as whether a row comes before a
+/// timeout. A back end repeats or forks the step, so that each sequence of answers gets a branch.
 pub(crate) trait Chooser {
     fn choose(&mut self) -> bool;
 
-    /// `false` if an earlier branch of this node has already reported what precedes the first choice.
+    /// Whether this is the node's first branch. All its branches do the same until the first
+    /// choice, so only the first need report what is found there.
     fn is_first(&self) -> bool {
         true
     }
@@ -17,7 +19,8 @@ pub(crate) trait Chooser {
     fn learn(&mut self, _current: &CurrentStep) {}
 }
 
-/// The answers to give first. Past them, each is `true`.
+/// A chooser that gives some recorded answers, and then `true`. Repeating a step with
+/// [`advance`](Self::advance) in between walks all sequences of answers, depth first.
 #[derive(Debug, Default)]
 pub(crate) struct Script {
     answers: Vec<bool>,

@@ -11,7 +11,8 @@ use super::choice::by_name;
 use crate::model::{FORGOTTEN, TimeQueries, Window};
 use crate::step::Timers;
 
-/// Gives a run its uncertain delays and free choices. `earlier` counts the part's earlier ones.
+/// Gives a run its uncertain delays and free choices. `earlier` is how many of the same kind the
+/// part has had before.
 pub(crate) trait Draws {
     fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds;
     fn choice(&mut self, part: PartId, earlier: usize, among: usize) -> usize;
@@ -20,8 +21,9 @@ pub(crate) trait Draws {
 pub(crate) struct ConcreteTimers<'a, D> {
     legend: &'a Legend,
     pub(crate) now: Seconds,
-    /// For each part: whether it may ask for `elapsed`, and if so when it entered its state, in
-    /// attoseconds, and whether it yields. Zeros that are never written take no memory.
+    /// For each part: whether it may ask for `elapsed`, when it entered its state (in attoseconds,
+    /// and only if it may ask), and whether its timer yields. These are separate vectors of zeros,
+    /// because pages that are never written then take no memory.
     reads_elapsed: Vec<bool>,
     entered: Vec<i128>,
     yields: Vec<bool>,

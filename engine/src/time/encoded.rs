@@ -16,8 +16,11 @@ pub(crate) struct Progress {
     pub(crate) rows: usize,
 }
 
-/// Facts, then points in normal form, then their zone. The facts say what the points stand for,
-/// and the first point is the time of the last step.
+/// A scheduler's state between two steps. Its words are, in order: the facts, the points in normal
+/// form, and the cells of their zone.
+///
+/// The *facts* are all that is not a time, such as which rows are taken and which timers run. They
+/// also say what each point stands for. The first point is the time of the last step.
 #[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct EncodedState<Words = Box<[i64]>> {
     pub(crate) words: Words,
@@ -29,6 +32,7 @@ pub(crate) struct EncodedState<Words = Box<[i64]>> {
     pub(crate) exact: Option<ExactTimers>,
 }
 
+/// The lengths of an encoded state's sections, and what the search reads of it without decoding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Shape {
     pub(crate) facts: u32,
@@ -37,10 +41,12 @@ pub(crate) struct Shape {
     pub(crate) rows_taken: u32,
     /// Whether the branch has crossed the horizon, in a look ahead. The facts say so too.
     pub(crate) is_past_horizon: bool,
-    /// The time that counts as progress, where the first point's does not.
+    /// The time to use for [`Progress`] in place of the last step's. Real time without drift sets
+    /// it.
     pub(crate) pace: Option<i64>,
 }
 
+/// The timers that depend on no variable, shared between the encoded states of a large model.
 #[derive(Clone)]
 pub(crate) struct ExactTimers {
     pub(crate) countdowns: Persistent<Countdown>,
@@ -105,8 +111,8 @@ impl<Words: AsRef<[i64]>> EncodedState<Words> {
         self.words.as_ref() == other.words.as_ref() && self.is_like(other)
     }
 
-    /// Whether it has all the times of an encoded state that it [is like](Self::is_like). It is quick, and
-    /// may say `false` where the points of the two do not hang on the same variables.
+    /// Whether this state has all the times of another that it [is like](Self::is_like). The test
+    /// is quick, and may miss an inclusion where the points of the two are on different variables.
     pub(crate) fn includes(&self, other: &EncodedState<impl AsRef<[i64]>>) -> bool {
         if (self.shape.points, self.shape.variables) != (other.shape.points, other.shape.variables)
         {

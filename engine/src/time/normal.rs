@@ -1,8 +1,10 @@
-//! The normal form of some points and their zone, in which equal futures are equal words.
+//! The normal form of some points and their zone. Two nodes that allow the same times then have
+//! equal words, however each was reached.
 //!
-//! Variables that no point hangs on are forgotten. No two of the rest are a fixed distance apart,
-//! each has 0 as its infimum, and they are numbered by first use. A point's constant is then the
-//! earliest that it can be.
+//! Variables that no point uses are forgotten. No two of the rest are a fixed distance apart, each
+//! has 0 as its infimum, and they are numbered by first use. A point's constant is then the
+//! earliest that it can be. For example, `x + 2` with `x` in [3, 5] becomes `v1 + 5` with `v1` in
+//! [0, 2].
 
 use ffdevs_intervals::internal::{Point, Variable, Zone};
 

@@ -20,7 +20,8 @@ struct GroupQuestion {
     wanted: Option<Ending>,
     /// The times at which its terms can miss, and can hit.
     times: [Vec<Interval>; 2],
-    /// Its terms would hit at an instant that only another group's step makes.
+    /// Whether its terms could hit at an instant at which only another group takes a step. The
+    /// groups then cannot be checked apart.
     hangs_on_others: bool,
 }
 

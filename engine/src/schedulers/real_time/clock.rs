@@ -1,4 +1,5 @@
-//! What the scheduler asks about time. A zone answers it for all schedules, and numbers for one.
+//! What the real-time scheduler asks about time. A zone answers for all schedules at once, and
+//! numbers answer for one.
 
 use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::internal::PartId;
@@ -16,7 +17,8 @@ pub(super) trait Clock {
     /// Whether `one < other` if `strict`, or else `one ≤ other`. It may branch.
     fn precedes(&mut self, one: Self::Time, other: Self::Time, strict: bool) -> bool;
 
-    /// Whether it can be so. It never branches, and so spares questions that make no difference.
+    /// Whether [`precedes`](Self::precedes) can be true. It never branches, so it can show that a
+    /// question need not be asked.
     fn may_precede(&self, one: Self::Time, other: Self::Time, strict: bool) -> bool;
 
     /// A part's free choice.

@@ -1,4 +1,4 @@
-//! One schedule, with every time a number. Its [`Pace`] says whether time is charged or spent.
+//! One schedule, with every time a number. Its [`Pace`] says whether time is simulated or real.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -38,7 +38,7 @@ pub(crate) trait Pace {
 
     fn returned(&mut self, _function: Function) {}
 
-    /// When the task under way finishes, which is to cost this much.
+    /// The finish time of the current task, whose declared or drawn cost is `cost`.
     fn finish(&mut self, job: &Job<Seconds>, cost: Seconds) -> Seconds;
 }
 
@@ -48,7 +48,7 @@ pub(crate) struct ConcreteClock<'a, W> {
     given: Option<&'a Witness>,
     timers: ConcreteTimers<'a, choice::Given<'a>>,
     costs: BTreeMap<PartId, Vec<Seconds>>,
-    /// Whether anything so far could have gone otherwise.
+    /// Whether there can be other schedules, because some time, cost or choice so far is uncertain.
     pub(crate) has_rivals: bool,
 }
 

@@ -37,7 +37,8 @@ impl Costs {
     }
 }
 
-/// It runs between real tasks, so a key that is known is not copied.
+/// The entry for a key, made if need be. This runs between tasks on the wall clock, so it allocates
+/// only for a new key.
 fn entry<'a, T: Default>(map: &'a mut BTreeMap<String, T>, key: &str) -> &'a mut T {
     if !map.contains_key(key) {
         map.insert(key.to_owned(), T::default());

@@ -14,7 +14,7 @@ use super::processor::{Job, Processor, total};
 use crate::model::{Atomic, sum};
 use crate::step::Network;
 
-/// Tasks go by class before anything else.
+/// A task of an earlier class runs first, whatever the releases and deadlines.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Class {
     Input,
@@ -28,7 +28,8 @@ pub(super) struct Waiting<T> {
     part: PartId,
     class: Class,
     is_optional: bool,
-    /// What it goes by within its class. With none it goes last.
+    /// The time that orders it within its class: its arrival, release or deadline. With none it
+    /// goes last.
     key: Option<T>,
     deadline: Option<T>,
 }
@@ -40,7 +41,7 @@ pub(super) struct Ready<T> {
     pub(super) deadline: Option<T>,
 }
 
-/// One look at the waiting tasks.
+/// One choice among the waiting tasks, at a time when the processor is free.
 pub(super) struct Dispatch<'a, 'b, P: ?Sized, C: Clock> {
     pub(super) processor: &'a mut Processor<'b, C::Time>,
     pub(super) network: &'a mut Network<P>,
@@ -198,7 +199,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         waiting.deadline.is_none_or(|deadline| self.clock.precedes(finish, deadline, false))
     }
 
-    /// The queue is in order, and its first task is ready.
+    /// Moves an optional task with an earlier deadline in front of the mandatory ones, if it and
+    /// they all stay in time. The queue must be in order, and its first task ready.
     fn avoid_inversion(&mut self, queue: &mut [Waiting<C::Time>]) -> Result<(), String> {
         if !self.processor.rules.policy.avoids_inversion || queue[0].class != Class::Mandatory {
             return Ok(());
@@ -230,10 +232,12 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         Ok(())
     }
 
-    /// The test of `edf`, on a queue that is in order.
+    /// Under `edf`, drops each optional output that would be late if it and all the tasks ahead of
+    /// it took their worst costs. The queue must be in order.
     ///
-    /// Whether a task is ready is asked only once that can decide a test. Until then it adds to the
-    /// most work that can be ahead, and not to the least.
+    /// Asking whether a task is ready can split the zone, so that is put off until it can decide a
+    /// drop. Until then, the task counts towards the most work that can be ahead, and not the
+    /// least.
     fn drop_late(&mut self, queue: &[Waiting<C::Time>]) -> Result<(), String> {
         let (mut least, mut asked) = (Duration::ZERO, 0);
         let mut most_of_each = SmallVec::<[Duration; 16]>::new();

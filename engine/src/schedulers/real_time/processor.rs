@@ -29,16 +29,17 @@ pub(super) struct Process<T> {
 pub(crate) struct Job<T> {
     pub(crate) part: PartId,
     pub(crate) start: T,
-    /// It is an output or a confluent task.
+    /// Whether the part's timer is due, so that this is an output or a confluent task.
     pub(super) is_due: bool,
     pub(super) has_bag: bool,
     pub(super) is_optional: bool,
     pub(super) is_dropped: bool,
-    /// Of its output or, with none, of its bag. It is absent where it was left vague.
+    /// The release of its output or, for an input task, the arrival of its bag. A vague release has
+    /// none.
     pub(super) release: Option<T>,
     pub(super) entered: T,
     pub(super) deadline: Option<Duration>,
-    /// What it pays for each function.
+    /// The cost of each [`Function`] that it runs.
     pub(crate) prices: [Option<CostRange>; 3],
 }
 
@@ -119,7 +120,8 @@ impl<'a, T: Copy> Processor<'a, T> {
         Ok(())
     }
 
-    /// A message arrives at `time`. Without one it is after the horizon, and only leaves the model.
+    /// Delivers a message at `time`. With no time it is after the horizon, so no part gets it, but
+    /// it can still be an output of the model.
     pub(super) fn deliver<P: ?Sized + Atomic>(
         &mut self,
         network: &mut Network<P>,
@@ -141,7 +143,7 @@ impl<'a, T: Copy> Processor<'a, T> {
         network.messages.port_values.clear();
     }
 
-    /// The last task's messages arrive.
+    /// Delivers the messages that the last task has sent.
     pub(super) fn flush<P: ?Sized + Atomic>(&mut self, network: &mut Network<P>, time: Option<T>) {
         let mut outbox = std::mem::take(&mut self.outbox);
         for (port, value) in outbox.drain(..) {
@@ -243,7 +245,8 @@ struct TaskQueries<'a, C: Clock> {
     clock: &'a mut C,
     start: C::Time,
     entered: Option<C::Time>,
-    /// Whether the clock is told when a function returns. The transitions of passed states cost nothing.
+    /// Whether the clock is told when a function returns. The transitions of passed states cost
+    /// nothing.
     is_paid: bool,
 }
 

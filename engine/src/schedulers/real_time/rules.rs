@@ -61,7 +61,8 @@ impl<'a> Rules<'a> {
         measured.map_or_else(|| Ok(model.cost(function).0?), Ok)
     }
 
-    /// Whether the time of a release can sway the schedule, beyond whether it has come.
+    /// Whether the exact time of a release can affect the schedule. If not, only whether it has
+    /// come matters, and it can be left vague.
     pub(super) fn reads_releases(&self) -> bool {
         self.policy.order != Order::Edf || !self.policy.drifts
     }

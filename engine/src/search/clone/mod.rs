@@ -1,5 +1,5 @@
-//! The clone back end: a node holds copies of its parts, and a thread restores them once for each
-//! way to go on.
+//! The clone back end. A node holds copies of its parts. To find each of its edges, a thread
+//! restores its own parts from those, and takes the step with the next sequence of answers.
 
 mod copies;
 mod worker;
@@ -35,7 +35,7 @@ impl<'a, S: Scheduler> Cloning<'a, S> {
         Self { model, scheduler, threads, first: Worker::new(model, scheduler()), workers: None }
     }
 
-    /// Where no thread can be had, the calling one does all the work.
+    /// Starts the other threads. If the system gives none, the calling thread does all the work.
     fn hire(&mut self) {
         let others = std::mem::replace(&mut self.threads, 1).min(BATCH / SHARE) - 1;
         let workers = || (0..others).map(|_| Worker::new(self.model, (self.scheduler)())).collect();

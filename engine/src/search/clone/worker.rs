@@ -18,11 +18,12 @@ pub(super) struct Worker<'a, S> {
     blanks: Vec<Option<Arc<PartCopy>>>,
     scheduler: S,
     network: Network<dyn Part>,
-    /// What the network's parts are copies of, but for those that the last step touched.
+    /// The node whose parts the network holds. Only the parts that the last step touched differ
+    /// from it.
     loaded: Option<Copies>,
-    /// Those parts as the step left them.
+    /// Copies of the touched parts, as that step left them.
     changes: Vec<(usize, Arc<PartCopy>)>,
-    /// The changes of the steps that it has run ahead by, in order.
+    /// While it runs ahead, the changes of all the steps so far, in order.
     passed: Vec<(usize, Arc<PartCopy>)>,
     cache: CopyCache,
     encoder: StateEncoder,
@@ -64,6 +65,7 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         }
     }
 
+    /// Finds a job's edges. Returns `false` if it had to stop before the last.
     fn finish(
         &mut self,
         shared: Shared<'_, Copies>,
@@ -94,7 +96,8 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         false
     }
 
-    /// Goes on in place from the one edge of the only job, as long as no question is open.
+    /// Takes further steps without copying any node, while each has only one way to go. It is
+    /// called after the only edge of the only job.
     fn run_ahead(
         &mut self,
         shared: Shared<'_, Copies>,
@@ -109,7 +112,8 @@ impl<'a, S: Scheduler> Worker<'a, S> {
             if room == 0 || progress == from || self.must_stop(shared.guard) {
                 break;
             }
-            // A step that turns out not to be of that kind is taken again from the copy.
+            // If this step branches, ends or makes no progress, it is dropped here. The search
+            // takes it again later, from the last node that was saved.
             let mut script = Script::default();
             let outcome = self.step(&mut script);
             if !script.is_first()
@@ -194,7 +198,7 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         successors.push(shared, job, record, &self.scheduler.current().findings, found);
     }
 
-    /// Adds the retired parts to the changes.
+    /// Puts each retired part back in its first state, so that nodes which differ only there merge.
     fn retire(&mut self) {
         let Self { model, blanks, network, changes, cache, .. } = self;
         if network.retired.is_empty() {

@@ -19,9 +19,9 @@ use crate::search::{Listener, SearchOptions, Searched};
 use crate::step::Network;
 use crate::time::{Progress, Script};
 
-/// A worker slot is opened only for so many processes, since it needs room to fork.
+/// There is at most one worker slot for so many processes, since each slot needs room to fork.
 const PROCESSES_PER_SLOT: usize = 8;
-/// A replay of so many steps earns one edge of running ahead.
+/// For every so many steps that a slot has had to replay, it may find one edge ahead of the search.
 const STEPS_PER_EDGE_AHEAD: usize = 8;
 
 pub(crate) fn search<S: Scheduler>(
@@ -46,10 +46,10 @@ pub(crate) fn search<S: Scheduler>(
 }
 
 struct Forking<'a> {
-    /// There is none if the system gave no process at all.
+    /// `None` if the system gave no process at all.
     cache: Option<ProcessCache>,
     legend: &'a Legend,
-    /// The record of a start that comes to nothing.
+    /// The record for the first edge, if the model cannot even be started.
     unstarted: OwnedRecord,
     slots: usize,
     forks: usize,
@@ -148,7 +148,7 @@ impl<'a> Batch<'a> {
                 _ => queue.push(place),
             }
         }
-        // Those that are alive go first, before their room is needed.
+        // Nodes that still have a process go first, before that is let go to make room.
         queue.sort_by_key(|&place| jobs[place].snapshot.parts.lineage.is_alive());
         Self { shared, jobs, shares, queue }
     }
@@ -172,7 +172,7 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// One running process at a time.
+/// Expands one node at a time, and so has at most one process running.
 ///
 /// The search goes breadth first. With more long branches than processes, each would be replayed
 /// from far back for every step that it takes. So after a long replay a worker slot runs ahead of the
@@ -182,8 +182,9 @@ struct WorkerSlot {
     expansion: Option<Expansion>,
     /// The place of the job, or `None` while it runs ahead.
     job: Option<usize>,
-    /// The edges that it may still find ahead, and the nodes to find them from, by progress and hash.
+    /// The edges that it may still find ahead of the search.
     credit: usize,
+    /// The nodes to find those from, by progress and hash.
     frontier: BTreeMap<(Progress, u64), Node>,
     /// How many of the expansion's edges have been looked at.
     noted: usize,

@@ -8,11 +8,11 @@ use ffdevs_trees::internal::binary;
 
 use super::message::CrashNote;
 
-/// One worker slot's page. All zeros is a valid one.
+/// One worker slot's page of shared memory. All zeros is a valid page.
 pub(super) struct CrashPage {
     /// The place of the part whose code runs.
     pub(super) part: AtomicU32,
-    /// How many of the bytes are crash note. It is 0 while they are being written.
+    /// The length of the crash note in `bytes`. It is 0 while one is being written.
     length: AtomicU32,
     bytes: [AtomicU8; 4088],
 }
@@ -22,7 +22,7 @@ impl CrashPage {
         self.length.swap(0, Ordering::AcqRel);
     }
 
-    /// Returns `false`, and holds none, if there is no room for them.
+    /// Returns `false`, and leaves the page with no note, if this one is too long for it.
     pub(super) fn write(&self, words: &CrashNote) -> bool {
         self.clear();
         let mut bytes = Vec::with_capacity(256);

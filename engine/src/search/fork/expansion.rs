@@ -21,7 +21,7 @@ use crate::search::backend::{EDGES_PER_TURN, Parts};
 use crate::step::Finding;
 use crate::time::{EncodedState, Item, Persistent, Script};
 
-/// The parts of a node: a hold on its process, and their bytes.
+/// The parts of a node: the way to a process that holds them, and the bytes that they have saved.
 #[derive(Clone)]
 pub(crate) struct HeldParts {
     pub(super) lineage: Rc<Lineage>,
@@ -32,13 +32,15 @@ pub(crate) struct HeldParts {
     pub(super) ahead: Rc<EarlyEdges>,
 }
 
-/// A node's edges, if they were found before the search asked, and the encoded state that they are from.
+/// A node's edges, if they were found before the search asked, and the encoded state that they
+/// leave.
 #[derive(Default)]
 pub(super) struct EarlyEdges(pub(super) RefCell<Option<(Rc<EncodedState>, Edges)>>);
 
 type Edges = Vec<Edge<Node>>;
 
-/// They can be nested as deep as a path is long, so they are not dropped by recursion.
+/// Early edges lead to nodes with early edges, as deep as a path is long. Dropping them by
+/// recursion could overflow the stack.
 impl Drop for EarlyEdges {
     fn drop(&mut self) {
         let mut edges = self.0.take().map(|(_, edges)| edges).unwrap_or_default();
@@ -68,7 +70,8 @@ impl Parts for HeldParts {
 }
 
 impl HeldParts {
-    /// Parts that can equal no others must not crowd one bucket.
+    /// If some part saves no bytes, the node equals no other. It then gets a hash of its own, so
+    /// that such nodes do not crowd one bucket.
     pub(super) fn hash(&self) -> u64 {
         if self.unsaved == 0 { self.sum } else { Rc::as_ptr(&self.lineage).addr() as u64 }
     }
@@ -127,7 +130,7 @@ impl SlotContext<'_> {
 pub(super) struct Expansion {
     pub(super) node: Node,
     pub(super) edges: Edges,
-    /// Those of the steps that have no edge.
+    /// The findings of the steps that made no edge.
     pub(super) findings: Vec<Finding>,
     /// The answers that lead to the next edge, if there is one.
     pub(super) script: Option<Vec<bool>>,
@@ -136,9 +139,9 @@ pub(super) struct Expansion {
     pub(super) running: Option<Process>,
     /// The forks that it may still make.
     forks: usize,
-    /// What it last said before model code ran, where the crash page had no room for that.
+    /// The running process's last crash note, if that was too long for the crash page.
     crash_note: Option<CrashNote>,
-    /// Those that were forked and wait to answer `false`, with how many answers each has given.
+    /// The children that wait to answer `false`, each with the number of answers that it has given.
     paused: Vec<(Process, usize)>,
     tries: Tries,
 }
@@ -240,7 +243,7 @@ impl Expansion {
         }
     }
 
-    /// The running process runs no more.
+    /// Takes the running process, and gives back the forks that it has not used.
     pub(super) fn retire(&mut self, context: &mut SlotContext<'_>) -> Option<Process> {
         context.cache.pool.promised -= std::mem::take(&mut self.forks);
         self.crash_note = None;

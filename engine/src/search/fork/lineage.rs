@@ -50,7 +50,8 @@ const STEPS_PER_ORDER: usize = 64;
 /// Keeps as many nodes alive as there is room for.
 pub(super) struct ProcessCache {
     pub(super) pool: Pool,
-    /// Nodes that wait to be expanded, oldest first. The newest is needed last, and goes first.
+    /// Nodes that wait to be expanded, oldest first. The newest is needed last, so its process is
+    /// the first to be let go.
     waiting: Vec<Weak<Lineage>>,
     /// Ancestors that were kept to replay from, the least recently used first.
     checkpoints: VecDeque<Weak<Lineage>>,

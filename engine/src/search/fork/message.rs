@@ -51,7 +51,7 @@ pub(super) enum Report {
         answers: Vec<bool>,
         edge: Box<Edge<ReachedNode>>,
     },
-    /// The answers lead nowhere. What the step found of its node is still so.
+    /// The answers lead to no edge. The step's findings still hold.
     Impossible {
         answers: Vec<bool>,
         findings: Vec<Finding>,
@@ -70,7 +70,7 @@ pub(super) struct ReplayStep {
     pub(super) fingerprint: u64,
 }
 
-/// It shows up a model that does not do the same when it is run again.
+/// A hash of what a step did. A replay compares it, to detect a model that is not deterministic.
 pub(super) fn fingerprint(effect: &Effect) -> u64 {
     FixedState::default().hash_one(effect)
 }
@@ -115,7 +115,7 @@ impl OwnedRecord {
         }
     }
 
-    /// That of a branch which ends at a node, whose last step was at this time.
+    /// The record of a branch that ends without a step. `time` is that of its last step.
     pub(super) fn standing(time: Point) -> Self {
         Self { time, ..Self::default() }
     }

@@ -41,7 +41,7 @@ pub(super) struct Process {
 }
 
 impl Process {
-    /// It never waits. A process that cannot be told is found dead when it is next heard.
+    /// Sends an order without blocking. If that fails, [`Pool::hear`] later finds the process dead.
     pub(super) fn tell(&mut self, order: &Order) {
         let steps = if let Order::Replay { steps, .. } = order { steps.len() } else { 1 };
         self.told = (Instant::now(), steps as u32);
@@ -86,12 +86,12 @@ pub(super) struct Pool {
     /// The most branches that may live, and the most that the system seems to allow.
     most: usize,
     capacity: usize,
-    /// Those that are not known to be reaped, and those of them that have been let go.
+    /// The processes that are not known to be reaped, and those of them that have been let go.
     living: usize,
     leaving: Rc<RefCell<Vec<Pid>>>,
-    /// The forks that running processes have leave to make.
+    /// The forks that running processes have been allowed, and have not made yet.
     pub(super) promised: usize,
-    /// The wait status of those that are reaped.
+    /// The wait status of each process that has been reaped.
     dead: HashMap<Pid, i32>,
     births: usize,
 }
@@ -244,7 +244,8 @@ impl Pool {
         }
     }
 
-    /// Sleeps until one of these may have news, or for a tick. Each has been heard out.
+    /// Sleeps until one of these processes may have news, or for a tick. All their earlier reports
+    /// must have been read.
     pub(super) fn wait<'a>(&'a self, processes: impl IntoIterator<Item = &'a Process>) {
         let sources = processes.into_iter().map(|process| match process.silent_since {
             Some(_) => readable(&self.tree.exit_records),

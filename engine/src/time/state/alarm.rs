@@ -1,5 +1,6 @@
-//! For a scheduler that keeps timers of its own, among the marks. The time state then takes the rows,
-//! and knows one other event: the alarm at which its owner wants to go on.
+//! What the real-time scheduler needs of a time state. That scheduler keeps its own timers among
+//! the marks. So the time state has only the rows and one other event: the *alarm*, at which the
+//! scheduler wants to go on.
 
 use super::cursor::RowCursor;
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
@@ -81,12 +82,13 @@ impl TimeState {
         time
     }
 
-    /// Says when the step under way happens. Every row that is still to come is later.
+    /// Sets the time of the current step. The caller knows that every row still to come is later.
     pub(crate) fn stamp(&mut self, time: Point) {
         self.current.time = time;
     }
 
-    /// Whether a row may come by this time and by the horizon. `false` is certain.
+    /// Whether a row may come by this time and by the horizon. A `false` is certain, but a `true`
+    /// may be wrong.
     pub(crate) fn expects_row_by(&self, plan: &Plan<'_>, time: Point) -> bool {
         let time = self.zone.latest(time).min(plan.legend.until.as_nanos());
         let expects = |(cursor, rows): (&RowCursor, &Vec<RowId>)| {
@@ -98,8 +100,8 @@ impl TimeState {
             || plan.tied.as_ref().is_some_and(|order| self.tied.reaches(order, time))
     }
 
-    /// Goes on to the next rows, or to the alarm, or to both at once. With a step it says whether
-    /// the alarm has rung. The last step was by the horizon.
+    /// Selects a step with the next rows, or the alarm, or both at once, and says whether the alarm
+    /// is in it. The last step must have been by the horizon.
     pub(crate) fn wait(
         &mut self,
         plan: &Plan<'_>,
@@ -116,7 +118,8 @@ impl TimeState {
         (next, self.current.due.pop().is_some())
     }
 
-    /// Says that the start is over, though [`wait`](Self::wait) may never have been called.
+    /// Records that no row can come at the start time any more. Otherwise [`wait`](Self::wait) does
+    /// that, but the scheduler may never call it.
     pub(crate) fn leave_start(&mut self) {
         self.begun = true;
     }

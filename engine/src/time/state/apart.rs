@@ -25,8 +25,8 @@ impl TimeState {
     /// Forgets the differences between the variables of the normal form. After a step that has taken
     /// a measurement, each time first gets a variable of its own.
     ///
-    /// Timeouts alone part no times that are a constant apart, and nor do the paper's, which are
-    /// those of the coupled model as one atomic model.
+    /// A step with only timeouts leaves times that are a constant apart on one variable. The paper
+    /// does the same, since it runs the coupled model as one atomic model.
     ///
     /// Times that are one and the same stay so: otherwise a state of no duration could last. And
     /// a timer's start stays tied to its end, which keeps `elapsed` within the state's lifetime.
@@ -72,8 +72,9 @@ impl TimeState {
         *kept = times.iter().map(|time| kept[time.variable.index() - 1]).collect();
     }
 
-    /// Lists the events in reach, and learns again what the step relies on: what is past is no
-    /// later than `now`, what is pending is no earlier, and tied rows keep their ties.
+    /// Lists the events in reach, after restoring the constraints that a step relies on and
+    /// intervals have lost: what is past is no later than `now`, what is pending is no earlier, and
+    /// tied rows keep their ties.
     ///
     /// All of it held in the zone that the intervals were taken from, so it can be met.
     pub(super) fn gather_apart(&mut self, plan: &Plan<'_>) {

@@ -1,7 +1,7 @@
 //! The parts' timers.
 //!
-//! An encoded state lists the timers one by one. In a large model it lists only those that hang on a
-//! variable, and shares the rest with other encoded states, so that idle parts cost nothing.
+//! An encoded state lists the timers one by one. In a large model it lists only those that depend
+//! on a variable, and shares the rest with other states, so that idle parts cost nothing.
 
 use std::hash::BuildHasher;
 
@@ -22,14 +22,16 @@ pub(crate) struct Countdown {
     pub(super) due: Option<Due>,
 }
 
+/// The window in which a timer is due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Due {
     pub(super) earliest: Point,
-    /// How much later it can be.
+    /// The window's length, in nanoseconds.
     pub(super) width: i64,
     pub(super) urgency: Urgency,
 }
 
+/// How a timer stands to other events at the same time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Urgency {
     /// It can be due at the time of the last step: it is exact, or that step started it at 0.
@@ -67,8 +69,9 @@ pub(super) struct Countdowns {
     pub(super) agenda: Agenda<i64>,
     /// The parts whose timers an encoded state lists, in order.
     listed: Vec<PartId>,
-    /// In a large model: the other timers as of the last encoded state loaded or saved, and the parts changed since.
+    /// In a large model, the timers that are not listed, as of the last load or save.
     exact: Option<ExactTimers>,
+    /// The parts whose entries in `exact` may be out of date.
     changed: Vec<PartId>,
     spare: Vec<PartId>,
 }
@@ -141,7 +144,8 @@ impl Countdowns {
         self.listed = listed;
     }
 
-    /// The timers' facts come last among an encoded state's.
+    /// Writes two words for each listed timer. They must be the last facts, since `load` takes all
+    /// that are left.
     pub(super) fn save_facts(&mut self, encoder: &mut StateEncoder) {
         for &part in &self.listed {
             let Countdown { entered, due } = self.get(part);
@@ -149,7 +153,7 @@ impl Countdowns {
             encoder.words.extend([pair(part.index() as u32, kind), due.map_or(0, |due| due.width)]);
         }
         let Some(exact) = &mut self.exact else { return };
-        // What the encoder no longer shares can be changed in place.
+        // Dropping the encoder's reference first lets the shared timers be changed without a copy.
         encoder.exact = None;
         for index in self.changed.drain(..).map(PartId::index) {
             let old = *exact.countdowns.get(index);

@@ -2,15 +2,17 @@
 
 use ffdevs_intervals::internal::Point;
 
-/// Rows are known by their place in the plan's lane, which is in order of earliest time. So those
-/// that are skipped have all been in reach, and are few.
+/// A position in one clock's list of rows, which is in order of earliest time.
+///
+/// Rows can be taken out of that order. After rows 0, 1 and 3, `reach` is 4 and `skipped` is `[2]`.
+/// Only rows whose windows overlap can pass each other, so few are skipped.
 #[derive(Clone, Debug, Default)]
 pub(super) struct RowCursor {
     /// The clock's offset.
     pub(super) anchor: Point,
     /// One past the last place that was taken.
     pub(super) reach: u32,
-    /// The places below that which were not, in order.
+    /// The places below `reach` that have not been taken, in order.
     pub(super) skipped: Vec<u32>,
 }
 
@@ -20,7 +22,7 @@ impl RowCursor {
         self.reach as usize - self.skipped.len()
     }
 
-    /// The places still to come, in order, in a lane of this length.
+    /// The places still to come, in order, in a list of this length.
     pub(super) fn pending(&self, length: usize) -> impl Iterator<Item = u32> + '_ {
         self.skipped.iter().copied().chain(self.reach..length as u32)
     }

@@ -7,19 +7,22 @@ use crate::scenario::Plan;
 use crate::time::normal::Renamer;
 
 impl TimeState {
-    /// Ends the step whose transitions have run. Points are met in the order in which they are saved.
+    /// Ends a step whose transitions have run, and forgets the variables that nothing uses any
+    /// more.
     pub(crate) fn forget(&mut self, plan: &Plan<'_>) {
         self.forget_until(plan, self.current.time);
     }
 
-    /// The same, where only the states reached matter, and not the time of the last step.
+    /// Like [`forget`](Self::forget), for a search in which only the states reached matter, and not
+    /// the time of the last step.
     pub(crate) fn forget_and_wait(&mut self, plan: &Plan<'_>) {
         self.now = self.current.time;
         self.let_time_pass(plan);
         self.forget_until(plan, self.now);
     }
 
-    /// The same, for a step that lasts until `now`. No row can come by then.
+    /// Like [`forget`](Self::forget), for a step that lasts until `now`. No row may be able to come
+    /// by then. Points are renamed in the order in which they are saved.
     pub(crate) fn forget_until(&mut self, plan: &Plan<'_>, now: Point) {
         self.now = now;
         if let Some(order) = &plan.tied {

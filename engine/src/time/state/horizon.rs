@@ -1,4 +1,4 @@
-//! A branch that goes on past the horizon, for a [look ahead](crate::look_ahead).
+//! A branch that goes on past the horizon, for a look ahead (see `monitor/look_ahead.rs`).
 
 use ffdevs_trees::internal::PartId;
 

@@ -1,4 +1,5 @@
-//! Whether the last step was the last of its instant, and how long the state after it can last.
+//! Whether the last step was the last of its *instant*, and how long the state after it can last.
+//! An instant is all the steps at one time.
 
 use ffdevs_intervals::Interval;
 use ffdevs_intervals::internal::Point;
@@ -14,16 +15,18 @@ use crate::time::chooser::Chooser;
 pub(super) enum Instant {
     #[default]
     Open,
-    /// It is at the time of the last.
+    /// The next step is at the time of the last.
     GoesOn,
-    /// It is strictly later, if there is one.
+    /// The next step, if there is one, is strictly later.
     Over,
 }
 
 impl TimeState {
-    /// Settles whether all the steps at `now` are over. It is asked after the survey.
+    /// Decides whether all the steps at `now` are over, and branches if both can be so. Call it
+    /// after [`survey`](Self::survey).
     pub(crate) fn close_instant(&mut self, chooser: &mut impl Chooser) -> bool {
-        // These are all upper bounds on `now`, so they can be met together if each can.
+        // The instant can end if every candidate can be later. Each such constraint bounds `now`
+        // from above, so testing each alone is enough.
         let can_end = self
             .candidates
             .iter()
@@ -63,8 +66,8 @@ impl TimeState {
         self.assume(self.now.by(Point::exact(plan.legend.until.as_nanos())));
     }
 
-    /// The times at which this node can be where the branch stands, with all steps at that time
-    /// over. It is asked after the survey.
+    /// The times at which the parts can be in this node's states, with all steps at that time over.
+    /// Call it after [`survey`](Self::survey).
     pub(crate) fn dwell(&mut self, plan: &Plan<'_>) -> Option<Interval> {
         let zone = &mut self.spare;
         zone.clone_from(&self.zone);

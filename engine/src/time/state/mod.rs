@@ -1,6 +1,9 @@
-//! All that one branch knows about time: a zone, and what hangs on its variables.
+//! All that one branch knows about time: a zone, and the rows and timers whose times are points on
+//! its variables.
 //!
-//! Between steps it is in [normal form](crate::normal).
+//! A step has three phases. [`TimeState::survey`] lists the events that can come next,
+//! [`TimeState::select`] decides which do, and after the transitions [`TimeState::forget`] restores
+//! the [normal form](super::normal).
 
 mod alarm;
 mod apart;
@@ -35,41 +38,49 @@ pub(crate) struct TimeState {
     zone: Zone,
     /// The time of the last step, or the start.
     now: Point,
-    /// Whether there has been a step. Only the first can take a row at `now`.
+    /// Whether there has been a step. Rows at one time are all taken in one step, so only the first
+    /// step can take a row at `now`.
     begun: bool,
     /// Whether the branch has crossed the horizon, in a look ahead.
     pub(crate) is_past_horizon: bool,
+    /// For each of [`Plan::rows_by_clock`], which rows are still to come.
     cursors: Vec<RowCursor>,
     tied: Tied,
     timers: Countdowns,
-    /// Facts and times that its owner wants kept with each node.
+    /// Numbers that the scheduler or the observer keeps with each node. Nodes merge only if they
+    /// agree.
     pub(crate) memory: Vec<i64>,
+    /// Times that they keep with each node, such as the start of a delay that is being measured.
     pub(crate) marks: Vec<Point>,
 
     notes_timers: bool,
+    /// Whether this is the interval method.
     encloses: bool,
     pub(crate) current: CurrentStep,
-    /// The events in reach of the step under way, and a time by which one surely comes, or else
-    /// some time past the horizon.
+    /// The events that can be in the current step.
     candidates: Vec<Candidate>,
+    /// A time by which one of those surely comes, or else some time past the horizon.
     deadline: i64,
     instant: Instant,
-    /// Whether the step under way has. The current lends its rows to the transitions.
+    /// Whether the current step has taken a row. `current.rows` cannot tell, because it is taken
+    /// out while the transitions run.
     has_taken_rows: bool,
     renaming: Vec<Option<Point>>,
     spare: Zone,
 }
 
-/// What the step under way has done.
+/// What the current step has done so far. It becomes the record of an edge.
 #[derive(Default)]
 pub(crate) struct CurrentStep {
     pub(crate) rows: Vec<RowId>,
     pub(crate) due: Vec<PartId>,
     pub(crate) notes: Vec<Note>,
     pub(crate) findings: Vec<Finding>,
+    /// The number of variables that the step has added to the zone.
     fresh: u32,
     constraints: Vec<Constraint>,
     time: Point,
+    /// Each variable of the next node, as a point on this step's variables.
     kept: Vec<Point>,
 }
 
@@ -92,7 +103,7 @@ impl CurrentStep {
 }
 
 impl TimeState {
-    /// The start, in the middle of the step that enters the first states.
+    /// The state at the start time, ready for the parts to enter their first states.
     pub(crate) fn new(plan: &Plan<'_>) -> Self {
         let now = Point::exact(plan.legend.start.as_nanos());
         let mut time_state = Self {

@@ -1,4 +1,4 @@
-//! A time state between steps, as an encoded state.
+//! Saves a time state between two steps as an [`EncodedState`], and loads it again.
 
 use super::TimeState;
 use super::cursor::RowCursor;

@@ -15,27 +15,28 @@ use crate::time::chooser::Chooser;
 /// What comes next in a branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Next {
-    /// A step, with the rows and parts in the current.
+    /// A step. Its rows and due parts are in [`TimeState::current`].
     Step,
     /// Nothing, by the horizon.
     End,
-    /// The choices made leave no way to go on. Others do.
+    /// The answers given so far leave no way to go on. Another sequence of answers does.
     Impossible,
 }
 
-/// A pending event that is in reach.
+/// A pending event that is *in reach*: it can come by the horizon, and no other event's window
+/// surely ends before its own begins.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     event: Event,
     pub(super) earliest: Point,
     pub(super) latest: Point,
-    /// Whether each of those is itself left out.
+    /// Whether the window is open at its earliest end, and at its latest.
     open: [bool; 2],
-    /// It can fire at the time of the last step.
+    /// Whether it can fire at the very time of the last step. If not, it is strictly later.
     pub(super) prompt: bool,
 }
 
-/// In the order in which they are decided.
+/// The kinds of event, in the order in which a step decides whether they fire.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
     /// A row, with its clock's place among the cursors, and its own place among that clock's rows.
@@ -50,6 +51,7 @@ enum Event {
         place: u32,
     },
     Timer(PartId),
+    /// A timer that fires only in a step with no row and no other kind of timer.
     Yielding(PartId),
 }
 
@@ -147,6 +149,8 @@ impl TimeState {
         next
     }
 
+    /// Chooses between a step and the end of the run. A step needs a *leader*: a candidate that can
+    /// fire, and need not wait for an earlier row of its source.
     fn choose_among(
         &mut self,
         plan: &Plan<'_>,
@@ -169,7 +173,9 @@ impl TimeState {
             |it: &Candidate| self.can_fire(it, time) && it.previous(plan, candidates).is_none();
         let last_leader =
             candidates.iter().rposition(can_lead).filter(|_| self.zone.allows(time.by(until)));
-        // Lower bounds that can each be met can be met together, so one number settles this.
+        // The run can end if every candidate can be after the horizon. Those are all lower bounds,
+        // so testing each alone is enough, and `deadline` is the least of the candidates' latest
+        // times.
         let can_end = self.deadline > until.offset && self.instant != Instant::GoesOn;
         match last_leader {
             Some(last_leader) if !can_end || chooser.choose() => {
@@ -189,7 +195,8 @@ impl TimeState {
         }
     }
 
-    /// An exact event that nothing can precede is the step's time, which then needs no variable.
+    /// The step's time, if it needs no new variable: that of an exact event which no other
+    /// candidate can precede, or `now` if the instant goes on.
     fn known_time(&self, candidates: &[Candidate]) -> Option<Point> {
         if self.instant == Instant::GoesOn {
             return Some(self.now);
@@ -203,7 +210,8 @@ impl TimeState {
             .then_some(first)
     }
 
-    /// Both are lower bounds on the time, so they can be met together if each can.
+    /// Whether a candidate can fire at `time`. Its earliest time and `now` both bound the step's
+    /// time from below, so testing each alone is enough.
     #[inline(always)]
     fn can_fire(&self, candidate: &Candidate, time: Point) -> bool {
         self.zone.allows(candidate.reached_by(time))
@@ -231,7 +239,9 @@ impl TimeState {
             let can_wait =
                 (fired || index < last_leader) && self.zone.allows(time.before(candidate.latest));
             let fires = match (can_fire, can_wait) {
-                // This puts an event alone before its ties, and those before what follows it.
+                // `true` is tried first. It means "fire" until some candidate has fired, and "wait"
+                // after that. So branches come in the order: this event alone, with others, and
+                // after others.
                 (true, true) => chooser.choose() != fired,
                 (false, false) => return Next::Impossible,
                 (fires, _) => fires,
@@ -251,6 +261,7 @@ impl TimeState {
         Next::Step
     }
 
+    /// Records that a candidate fires in this step, or waits.
     #[inline(always)]
     fn settle(&mut self, candidate: &Candidate, fires: bool) {
         let is_window = candidate.earliest != candidate.latest;
@@ -274,7 +285,7 @@ impl TimeState {
 }
 
 impl Candidate {
-    /// The time is not too early for it.
+    /// The constraint that `time` is not before the candidate's window.
     pub(super) fn reached_by(&self, time: Point) -> Constraint {
         self.earliest.precedes(time, self.open[0])
     }

@@ -1,4 +1,5 @@
-//! Puts the timers of symmetric parts in order, so that nodes which differ only in who has which can merge.
+//! Sorts the timers of symmetric parts, so that nodes which differ only in which part has which
+//! timer can merge.
 
 use std::ops::Range;
 
@@ -10,7 +11,8 @@ use super::TimeState;
 use super::countdowns::Countdown;
 
 impl TimeState {
-    /// Sorts the timers among those of a family that are in the same state. Any order would be right.
+    /// Sorts the timers within each set of a family's parts that are in the same state. Any
+    /// permutation would be correct: the order only decides how many nodes merge.
     pub(crate) fn sort_timers(
         &mut self,
         family: Range<usize>,

@@ -1,5 +1,5 @@
-//! Rows whose times are tied to one another. Each gets a variable once it is in reach, and is
-//! then an exact event.
+//! Rows whose times are tied to one another, by a drifting clock or by `after`. Each gets a zone
+//! variable once it is in reach, and is then an event at exactly that point.
 
 use ffdevs_intervals::internal::{Constraint, Point, Weight};
 use ffdevs_trees::internal::RowId;
@@ -7,14 +7,15 @@ use ffdevs_trees::internal::RowId;
 use super::TimeState;
 use crate::scenario::TiedOrder;
 
-/// The unknowns that a branch has met.
+/// The unknowns of the [`TiedOrder`] that a branch has given a variable: times of rows, and offsets
+/// of clocks.
 #[derive(Default)]
 pub(super) struct Tied {
-    /// How many there are, after the origin.
+    /// How many have been given one. They are the first in that order, after the origin.
     pub(super) introduced: u32,
     /// How many of them are rows that it has taken.
     pub(super) taken: u32,
-    /// Those that still matter, in order.
+    /// Those that are still pending, or that a later unknown is bounded against, in order.
     pub(super) live: Vec<Live>,
 }
 

@@ -1,7 +1,8 @@
 //! Every schedule, as a [`Scheduler`] for the search. A step dispatches a task, or takes rows.
 //!
-//! Under `edf` the time of a release sways nothing but its own task's response. An uncertain one is
-//! then left [`vague`], with no variable, and the orders of the same tasks merge.
+//! Under `edf` with drift, the exact time of a release affects only its own task's response. An
+//! uncertain release is then left [`vague`], with no variable, so that different orders of the same
+//! tasks merge.
 
 mod clock;
 mod saving;
@@ -43,11 +44,14 @@ pub(crate) struct Schedules<'a> {
     busy: Option<Point>,
     /// The rows that are still to come are after the horizon.
     rows_are_over: bool,
+    /// In a probe (see [`vague`]), the part whose response is being found.
     probe: Option<PartId>,
-    /// Without drift, the earliest release of the last output task. Time passes even in a loop
-    /// whose releases stand still, so that is what must advance.
+    /// Without drift, the earliest release of the last output task. It stands for the node's time
+    /// in detecting stalls: tasks that cost time move the clock on even while their releases stand
+    /// still.
     pace: Option<i64>,
-    /// The bounds from above on the node's own time, if idling may stay within them.
+    /// The upper bounds of the node's own time against each other variable, or nothing. Idling that
+    /// stays within them adds no run: see `is_below_ceiling`.
     ceiling: Vec<(Variable, Bound)>,
 }
 
@@ -171,6 +175,7 @@ impl<'a> Schedules<'a> {
         Ok(Some(self.occupy(network, chooser, now, done.finish)))
     }
 
+    /// Reports the outcome of an output task, and of the states that it has passed.
     fn tell(&mut self, state: State, job: &Job<Point>, done: &Done<Point>) {
         let since = |time| self.time_state.zone().difference(done.finish, time);
         let slack = |deadline: Duration| {

@@ -1,4 +1,5 @@
-//! The processor between two steps, as the time state's memory and marks and some values.
+//! Packs the processor's state between two steps into the time state's memory and marks, and a list
+//! of message values.
 //!
 //! What can no longer matter is left out, so that more nodes merge.
 

@@ -74,7 +74,8 @@ impl Schedules<'_> {
             }
             let [earliest, _] = vague.window(process.entered);
             if (is_needed || may_probe) && !self.time_state.zone().allows(earliest.by(time)) {
-                // Nobody will ask whether it has come, so this is what starts its next probe.
+                // The dispatch will not ask whether this release has come, so no `NotYet` can start
+                // its next probe. Marking it out of reach makes a later call here start one.
                 vague.known = Known::OutOfReach;
                 continue;
             }

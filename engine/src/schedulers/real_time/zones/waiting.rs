@@ -81,8 +81,8 @@ impl Schedules<'_> {
         }
     }
 
-    /// Whether the node's own time can be any that the processor wakes at. Then the branches that
-    /// dispatch at once have every future of this one.
+    /// Whether every time that the processor can wake at is also a possible time of this node. The
+    /// branches that dispatch at once then have every future of this one, so it can be dropped.
     fn is_below_ceiling(&self, now: Point, alarm: Point) -> bool {
         debug_assert_eq!(alarm.offset, now.offset);
         let holds = |&(right, bound)| {
@@ -91,8 +91,8 @@ impl Schedules<'_> {
         !self.ceiling.is_empty() && self.ceiling.iter().all(holds)
     }
 
-    /// Nothing is ready at `now`. The processor wakes at any time that no release has to precede,
-    /// and the branch stands only if a row or a release then comes.
+    /// Idles, since nothing is ready at `now`. The processor wakes at any later time up to the end
+    /// of the first release window, and the branch is kept only if a row or a release comes then.
     pub(super) fn idle<P: ?Sized + Atomic>(
         &mut self,
         network: &mut Network<P>,
