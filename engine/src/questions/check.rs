@@ -12,7 +12,6 @@ use super::extent::Extent;
 use super::names;
 use super::pending::Pending;
 use super::survey::Question;
-
 use crate::json::json_object;
 use crate::model::Model;
 use crate::monitor::{BoundProperty, Goal, Property};

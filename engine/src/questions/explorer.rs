@@ -14,7 +14,6 @@ use crate::monitor::Goal;
 use crate::scenario::{Plan, Scenario, ScenarioError};
 use crate::schedulers::{Devs, Run, Scheduler};
 use crate::search;
-
 use crate::search::{Cloning, Listener, Merge, SearchOptions, Searched, fork};
 use crate::time::choice;
 
@@ -55,7 +54,6 @@ pub struct Explorer<'a> {
     pub(crate) scenario: &'a Scenario,
     jobs: usize,
     pub(crate) backend: Backend,
-
     pub(crate) method: Method,
     pub(crate) refine: usize,
     pub(crate) unions: bool,
@@ -72,7 +70,6 @@ impl<'a> Explorer<'a> {
             scenario,
             jobs: 0,
             backend,
-
             method: Method::Exact,
             refine: 200,
             unions: true,

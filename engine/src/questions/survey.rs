@@ -7,7 +7,6 @@ use ffdevs_trees::{Ending, Trajectory};
 
 use super::explorer::{Backend, Explorer};
 use super::extent::Extent;
-
 use crate::monitor::{Continuations, Goal};
 use crate::scenario::Plan;
 use crate::schedulers::{Devs, Scheduler, Symmetry};

@@ -33,7 +33,6 @@ impl Cover {
     }
 
     /// Finds the common variables. Returns `false` if some point's two ranges do not even touch.
-
     fn find_frames(&mut self, states: [&EncodedState; 2]) -> bool {
         let [ours, theirs] = &mut self.frames;
         ours.clear();

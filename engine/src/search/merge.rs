@@ -4,7 +4,6 @@ use ffdevs_intervals::internal::{Point, Relation};
 use ffdevs_trees::internal::NodeId;
 
 use super::backend::{Parts, Snapshot};
-
 use super::{Merge, NewEdge, Search};
 
 impl<P: Parts> Search<'_, P> {

@@ -45,7 +45,6 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) is_starting: bool,
     /// Whether two parts are in the same state, where the back end can tell.
     pub(crate) are_equal: Option<fn(&P, &P) -> bool>,
-
     buffers: TransitionBuffers,
     pub(crate) messages: MessageBuffer,
     /// For each part, whether it is due in the step under way and has yet to make its transition.
@@ -69,7 +68,6 @@ impl<P: ?Sized + Atomic> Network<P> {
             mismatch: None,
             is_starting: false,
             are_equal: None,
-
             buffers: TransitionBuffers::default(),
             messages,
             is_due,
@@ -121,7 +119,6 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.is_starting = false;
         self.buffers.choices.given.clear();
         self.buffers.splits.given.clear();
-
         self.effect.timeouts.clear();
         self.effect.states.clear();
         self.effect.outputs.clear();

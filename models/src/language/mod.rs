@@ -12,32 +12,31 @@
 //! assert_eq!(model.name(), "Timer");
 //! # Ok::<(), ffdevs_models::Diagnostic>(())
 //! ```
+//!
+//! The folders here are the passes, and each uses only those before it:
+//!
+//! | folder | holds |
+//! |---|---|
+//! | `values` | the kinds of values, and the operators and functions |
+//! | `syntax` | source text, and the syntax tree |
+//! | `parse` | from text to that tree, with the files that it imports |
+//! | `program` | checked definitions, and the evaluator of their expressions |
+//! | `resolve` | from the tree to those definitions |
+//! | `machine` | a checked atomic model, as a part that the engine runs |
+//! | `instantiate` | from the definitions to a model, with all its parts |
+//! | `lint`, `diagram` | findings and drawings that need no run |
+//!
+//! May import: `c`, `examples`.
 
-mod collection;
-mod constants;
-mod diagram;
-mod enclose;
-mod evaluate;
-mod foreign;
-mod hierarchy;
-mod imports;
-mod infer;
+pub(crate) mod diagram;
 mod instantiate;
-mod kind;
-mod layout;
-mod lexer;
-mod lint;
+pub(crate) mod lint;
 mod machine;
-mod names;
-mod narrow;
-mod numeric;
-mod operator;
 mod parse;
 mod program;
 mod resolve;
-mod settings;
-mod source;
 mod syntax;
+mod values;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -45,20 +44,17 @@ use std::sync::Arc;
 
 use ffdevs_engine::internal::{ModelInternals, PropertyInternals};
 use ffdevs_engine::{Event, Model, Property, Value};
+use ffdevs_logs::internal::Diagnostic;
 
-use crate::Diagnostic;
-#[doc(hidden)]
-pub use diagram::diagram;
-#[doc(hidden)]
-pub use lint::Lint;
-use operator::Cause;
-use program::Body;
-use settings::Settings;
-use source::Source;
+use instantiate::Settings;
+use parse::File;
+use resolve::{read_event, read_property};
+use syntax::Source;
+use values::Cause;
 
 /// Reads a `.devs` file, in UTF-8, UTF-16 or Windows-1252, and does what [`compile`] does.
 pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
-    build(imports::gather(Source::read(path)?, Some(path))?, settings)
+    build(File::read_all(path)?, settings)
 }
 
 /// Checks the text of a `.devs` file, and builds its last definition.
@@ -67,65 +63,43 @@ pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
 /// (`limit=90s`) or of one of its parts (`network.there.delay=2`), and is read as the kind of that
 /// parameter's default. No file is read: the text can import only ready models.
 pub fn compile(file_name: &str, text: &str, settings: &[String]) -> Result<Model, Diagnostic> {
-    build(imports::gather(Source::new(file_name, text)?, None)?, settings)
-}
-
-/// Reads a model as [`load`] does, and says what can be seen of it without a run.
-#[doc(hidden)]
-pub fn lint(path: &Path, settings: &[String]) -> Result<Lint, Diagnostic> {
-    lint::run(&imports::gather(Source::read(path)?, Some(path))?, settings)
-}
-
-/// What [`lint`] does, for a text as [`compile`] takes it.
-#[doc(hidden)]
-pub fn lint_text(file_name: &str, text: &str, settings: &[String]) -> Result<Lint, Diagnostic> {
-    lint::run(&imports::gather(Source::new(file_name, text)?, None)?, settings)
+    build(File::of_text(file_name, text)?, settings)
 }
 
 /// Reads a property of `model`: an expression over `Light is white`, `first.queued > 2`,
 /// `relay entered trip`, `relay left trip`, `Light got press` and `Light sent color("white")`.
 pub fn property(text: &str, model: &Model) -> Result<Property, Diagnostic> {
-    let read = |text: &str, model: &Model, must_vary| {
-        let source = Source::new("the property", text)?;
-        resolve::property(&source, &parse::property(&source)?, model, must_vary)
-    };
-    let ((property, is_measured), text) = (read(text, model, true)?, text.to_owned());
+    let ((property, is_measured), text) = (read_property(text, model, true)?, text.to_owned());
     if !is_measured {
         return Ok(property);
     }
-    Ok(property.measured(move |narrowed| read(&text, narrowed, false).ok().map(|(it, _)| it)))
+    Ok(property.measured(move |narrowed| Some(read_property(&text, narrowed, false).ok()?.0)))
 }
 
 /// Reads one event of `model`: `PART entered STATE`, `PART left STATE`, `PART got PORT`,
 /// `PART sent PORT`, or one of the model's own ports. The last two may end in `(VALUE)`.
 pub fn event(text: &str, model: &Model) -> Result<Event, Diagnostic> {
-    let source = Source::new("the event", text)?;
-    resolve::event(&source, &parse::event(&source)?, model)
+    read_event(&Source::new("the event", text)?, model)
 }
 
-fn build(files: Vec<imports::File>, settings: &[String]) -> Result<Model, Diagnostic> {
+fn build(files: Vec<File>, settings: &[String]) -> Result<Model, Diagnostic> {
     rebuild(Arc::new((files, settings.to_vec())), &BTreeMap::new())
 }
 
 /// The model, with these values for parameters that are intervals.
 fn rebuild(
-    texts: Arc<(Vec<imports::File>, Vec<String>)>,
+    texts: Arc<(Vec<File>, Vec<String>)>,
     given: &BTreeMap<String, Value>,
 ) -> Result<Model, Diagnostic> {
     let definitions = resolve::definitions(&texts.0)?;
-    hierarchy::check(&definitions)?;
     let mut settings = Settings::read(&definitions, &texts.1)?;
     settings.narrowed.clone_from(given);
     let mut as_number = None;
     let (model, measured) = instantiate::model(&definitions, &settings, &mut |index, _| {
-        if let Body::Atomic(program) = &definitions[index].body {
-            as_number = as_number.or(program.elapsed_as_number.map(|span| (index, span.line)));
-        }
+        let span = definitions[index].program().and_then(|program| program.elapsed_as_number);
+        as_number = as_number.or(span.map(|span| (index, span.line)));
     })?;
-    let libraries = definitions.iter().filter_map(|definition| match &definition.body {
-        Body::Atomic(program) => program.library.clone(),
-        Body::Coupled(_) => None,
-    });
+    let libraries = definitions.iter().filter_map(|it| it.program()?.library.clone());
     let sources = texts.0.iter().rev().filter_map(|file| file.path.clone());
     let model = model.with_files(sources.chain(libraries).collect());
     let as_number = as_number.map(|(index, line)| {

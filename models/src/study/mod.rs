@@ -12,33 +12,33 @@
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! May import: `language`, `table`.
 
-mod crew;
 mod file;
-mod many;
+pub(crate) mod internals;
+pub(crate) mod workers;
 
 use std::path::{Path, PathBuf};
 
 use ffdevs_engine::{Claim, Model, Property};
+use ffdevs_logs::internal::{
+    Diagnostic, DiagnosticInternals, Field, OptionsInternals, read_small_file,
+};
 
-use crate::table::{self, Log, Options, Slot, Table};
-use crate::{Diagnostic, language};
-#[doc(hidden)]
-pub use {crew::answer_all, many::Member};
+use crate::language;
+use crate::table::{self, Log, Options, Table};
 
 /// A model's file, its logs with their flags, and some properties. None of those is read until
 /// [`Study::load`].
 #[derive(Clone, Debug, Default)]
 pub struct Study {
     /// The `.devs` file.
-    #[doc(hidden)]
-    pub model: PathBuf,
+    model: PathBuf,
     /// Each `--set NAME=VALUE`.
-    #[doc(hidden)]
-    pub settings: Vec<String>,
+    settings: Vec<String>,
     /// The logs, each with all the flags that apply to it.
-    #[doc(hidden)]
-    pub logs: Vec<Log>,
+    logs: Vec<Log>,
     /// The flags of the whole scenario.
     options: Options,
     /// The study file, and its properties in the order written.
@@ -64,7 +64,7 @@ impl Study {
         if !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")) {
             return Ok(Self { model: path.to_owned(), ..Self::default() });
         }
-        Self::parse(path, &file::read(path)?)
+        Self::parse(path, &read_small_file(path, "the study", file::MOST_BYTES)?)
     }
 
     /// Reads a study file's bytes. The files that it names are relative to `path`, and are not opened.
@@ -73,28 +73,22 @@ impl Study {
     ///
     /// If it is no TOML, names no model, or has an unknown key or a value of the wrong kind.
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
-        file::parse(path, bytes).map_err(|error| error.in_file(&path.display().to_string()))
-    }
-
-    /// The flags of the whole study, which each log starts from.
-    #[doc(hidden)]
-    pub fn options(&self) -> &Options {
-        &self.options
+        file::parse(path, bytes).map_err(|error| error.in_file(path.display()))
     }
 
     /// Adds a log, with the flags of the whole study and then `own`.
     pub fn add_log(&mut self, path: impl Into<PathBuf>, own: &Options) {
         let mut options = self.options.clone();
-        options.yield_to(own);
+        options.override_with(own);
         self.logs.push(Log::new(path, options));
     }
 
     /// Puts these settings and flags in the place of the study's own, in every log too. A setting,
     /// an offset, a drift or a `--where` replaces only the one with the same name.
     pub fn overrule(&mut self, settings: &[String], options: &Options) {
-        Slot::Named(&mut self.settings).yield_to(Slot::Named(&mut settings.to_vec()));
-        self.options.yield_to(options);
-        self.logs.iter_mut().for_each(|log| log.options.yield_to(options));
+        Field::Named(&mut self.settings).override_with(Field::Named(&mut settings.to_vec()));
+        self.options.override_with(options);
+        self.logs.iter_mut().for_each(|log| log.options.override_with(options));
     }
 
     /// Reads the model and the logs.
@@ -108,17 +102,15 @@ impl Study {
         Ok((model, table))
     }
 
-    /// What its properties say of `model`, in the order written.
+    /// The study's properties as claims about `model`, in the order written.
     ///
     /// # Errors
     ///
     /// As [`language::property`], with the line of the study file.
     pub fn claims(&self, model: &Model) -> Result<Vec<Claim>, Diagnostic> {
         let claims = self.statements.iter().map(|Statement { quantifier, text, line }| {
-            let placed = |error: Diagnostic| error.in_file(&self.file.display().to_string());
-            language::property(text, model)
-                .map(quantifier)
-                .map_err(|error| placed(error).at_line(*line))
+            let placed = |error: Diagnostic| error.in_file(self.file.display()).at_line(*line);
+            language::property(text, model).map(quantifier).map_err(placed)
         });
         claims.collect()
     }

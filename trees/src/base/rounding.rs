@@ -29,7 +29,21 @@ impl Weight for Closed {
     }
 }
 
-/// The margins to try. A cycle of n strict bounds has room for 1/n ns, and n is below a billion.
+/// The least and the greatest value of an unknown, given some known values. Each of those comes
+/// with the bound on the unknown less it, and the bound on it less the unknown.
+pub(crate) fn value_range(
+    known: impl Iterator<Item = (i128, Closed, Closed)>,
+) -> Option<(i128, i128)> {
+    let bounds =
+        known.map(|(value, above, below)| (above.plus(Closed(value)), below.plus(Closed(-value))));
+    let (above, below) = bounds.reduce(|one, other| (one.0.min(other.0), one.1.min(other.1)))?;
+    Some((-below.0, above.0))
+}
+
+/// The margins by which to tighten strict bounds, in attoseconds, largest first.
+///
+/// Bounds are whole nanoseconds, so a cycle of n strict bounds that can be met still can with a
+/// margin of 1/n ns. The last margin is therefore enough for any n up to a billion.
 pub(crate) fn margins() -> impl Iterator<Item = i128> {
     (0..=9).rev().map(|power| 10_i128.pow(power))
 }

@@ -8,7 +8,6 @@ use ffdevs_trees::internal::{GraphInternals, GraphLookup, Json, Legend};
 use ffdevs_trees::{Ending, Graph, Limit, Trajectory};
 
 use super::Method;
-
 use crate::json::json_object;
 use crate::questions::explorer::Explorer;
 use crate::scenario::ScenarioError;

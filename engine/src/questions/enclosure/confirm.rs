@@ -6,7 +6,6 @@ use ffdevs_trees::internal::{PartId, TrajectoryCover};
 use ffdevs_trees::{Ending, Step, Trajectory, Witness};
 
 use super::region::Region;
-
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::schedulers::Run;

@@ -15,7 +15,6 @@ use ffdevs_trees::{Ending, Limit, Witness};
 use self::sampler::{Sampler, uniform};
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
-
 use crate::json::{OrNull, json_object};
 use crate::questions::explorer::ExplorerSharing;
 use crate::scenario::ScenarioError;

@@ -22,7 +22,6 @@ pub(crate) use self::processor::Job;
 pub(crate) use self::rules::Rules;
 pub(crate) use self::tally::Tally;
 pub use self::tally::{Bounds, Summary};
-
 pub use self::task::{Kind, Task};
 pub(crate) use self::zones::{Goal, Schedules};
 

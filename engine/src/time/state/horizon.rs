@@ -3,7 +3,6 @@
 use ffdevs_trees::internal::PartId;
 
 use super::TimeState;
-
 use super::cursor::RowCursor;
 use super::tied::Tied;
 

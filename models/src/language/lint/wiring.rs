@@ -4,15 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ffdevs_engine::Model;
 use ffdevs_engine::internal::ModelInternals;
+use ffdevs_logs::internal::quoted;
 
 use super::cycles::{self, Cycle, Edge};
 use super::report::{Finding, Level, listed};
-use crate::diagnostic::quoted;
 use crate::language::instantiate::declaration;
 use crate::language::program::{Definition, Program};
 
 /// What the wiring needs to know of a part. Those with equal parameters share one.
-pub(super) struct Conduct<'a> {
+pub(super) struct Behaviour<'a> {
     pub(super) definition: &'a Definition<'a>,
     pub(super) program: &'a Program,
     pub(super) relays: Vec<Edge>,
@@ -30,7 +30,7 @@ enum Feed {
 pub(super) struct Wiring<'a> {
     definitions: &'a [Definition<'a>],
     model: &'a Model,
-    parts: &'a [&'a Conduct<'a>],
+    parts: &'a [&'a Behaviour<'a>],
     paths: Vec<String>,
     /// For each part's input ports, and last for the model's output ports.
     feeds: Vec<Vec<Feed>>,
@@ -40,7 +40,7 @@ impl<'a> Wiring<'a> {
     pub(super) fn new(
         definitions: &'a [Definition<'a>],
         model: &'a Model,
-        parts: &'a [&'a Conduct<'a>],
+        parts: &'a [&'a Behaviour<'a>],
     ) -> Self {
         let counts = parts.iter().map(|part| part.definition.interface.inputs.iter().count());
         let counts = counts.chain([model.outputs().len()]);
@@ -58,7 +58,7 @@ impl<'a> Wiring<'a> {
         Self { definitions, model, parts, paths: model.parts().collect(), feeds }
     }
 
-    pub(super) fn judge(&self, findings: &mut Vec<Finding>) {
+    pub(super) fn report(&self, findings: &mut Vec<Finding>) {
         self.own_ports(findings);
         self.ports_of_parts(findings);
         self.cycles(findings);
@@ -76,16 +76,11 @@ impl<'a> Wiring<'a> {
             inputs.chain(outputs.map(|(port, _)| (interface.outputs.at(port), false)))
         {
             let message = loose(port.text, &quoted(interface.name.text), is_input, !is_input);
-            findings.push(Finding::new(
-                (source, port.span),
-                Level::Warning,
-                "unwired-port",
-                message,
-            ));
+            findings.push(Finding::warning((source, port.span), "unwired-port", message));
         }
     }
 
-    /// The parts of one declaration are named together.
+    /// Reports the unwired ports of parts. The parts of one array share a finding.
     fn ports_of_parts(&self, findings: &mut Vec<Finding>) {
         let mut groups = BTreeMap::<_, Vec<&String>>::new();
         for (place, (part, path)) in self.parts.iter().zip(&self.paths).enumerate() {
@@ -103,17 +98,16 @@ impl<'a> Wiring<'a> {
         for ((.., (port, is_input)), paths) in groups {
             let message = loose(port, &listed(paths.iter()), is_input, is_input);
             let place = declaration(self.definitions, paths[0]);
-            findings.push(Finding::new(place, Level::Warning, "unwired-port", message));
+            findings.push(Finding::warning(place, "unwired-port", message));
         }
     }
 
     fn cycles(&self, findings: &mut Vec<Finding>) {
-        // A node is an input port of a part. These are the numbers of each part's first.
-        let firsts = self
-            .feeds
-            .iter()
-            .scan(0, |next, ports| Some(std::mem::replace(next, *next + ports.len())));
-        let firsts: Vec<usize> = firsts.collect();
+        // A node is an input port of a part. `firsts` has the node of each part's first port.
+        let mut firsts = vec![0];
+        for ports in &self.feeds[..self.parts.len()] {
+            firsts.push(firsts[firsts.len() - 1] + ports.len());
+        }
         let mut edges = Vec::new();
         for (place, part) in self.parts.iter().enumerate() {
             for &(input, output, is_sure) in &part.relays {
@@ -125,10 +119,7 @@ impl<'a> Wiring<'a> {
         let owner = |node| firsts.partition_point(|first| *first <= node) - 1;
         for Cycle { members, is_sure } in cycles::among(&edges, owner) {
             let paths: Vec<_> = members.iter().map(|part| &self.paths[*part]).collect();
-            let (level, unless) = match is_sure {
-                true => (Level::Warning, ""),
-                false => (Level::Note, ", unless a state or a guard ends it"),
-            };
+            let (level, unless) = Level::of_cycle(is_sure, ", unless a state or a guard ends it");
             let programs = members.iter().map(|part| self.parts[*part].program);
             let costs = programs.map(|it| cycles::cost_proviso(it, it.states.iter())).max();
             let costs = costs.unwrap_or_default();
@@ -157,7 +148,7 @@ impl<'a> Wiring<'a> {
                         quoted(&state.name),
                     );
                     let place = (*source, state.span);
-                    findings.push(Finding::new(place, Level::Warning, "sent-twice", message));
+                    findings.push(Finding::warning(place, "sent-twice", message));
                 }
             }
         }

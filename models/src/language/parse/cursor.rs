@@ -1,10 +1,9 @@
 //! A place in the tokens, and what to say when the next one does not fit.
 
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::language::lexer::{self, Class, Token};
-use crate::language::source::{Source, Span};
-use crate::language::syntax::Name;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
+
+use super::lexer::{self, Class, Token};
+use crate::language::syntax::{Name, Source, Span};
 
 const UNITS: [&str; 8] = ["ns", "us", "µs", "μs", "ms", "s", "min", "h"];
 
@@ -88,6 +87,14 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// What stands between the quotes of the next token.
+    pub(super) fn quoted_name(&mut self, wanted: &str) -> Result<Name<'a>, Diagnostic> {
+        match self.peek().class {
+            Class::Text => Ok(Name { text: self.ahead(0).trim_matches('"'), span: self.take() }),
+            _ => Err(self.unexpected(wanted)),
+        }
+    }
+
     /// Whether an action starts here. Semicolons are optional, so this is what tells a variable
     /// called `s` or `or` from a unit or an operator.
     pub(super) fn at_action(&self) -> bool {
@@ -126,7 +133,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// The same, and offers the keyword that the next word may be a slip for.
+    /// Like `unexpected`, but suggests a keyword that the next word may be a misspelling of.
     pub(super) fn unexpected_keyword(&self, wanted: &str, keywords: &[&str]) -> Diagnostic {
         let error = self.unexpected(wanted);
         let found = self.ahead(0).to_lowercase();

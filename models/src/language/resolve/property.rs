@@ -4,29 +4,25 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use ffdevs_engine::{Description, Event, Model, Property, State, Text, Value};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::expression::{Place, Resolved, Resolver};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::language::evaluate::Scope;
-use crate::language::kind::{Kind, Kinds};
-use crate::language::narrow;
-use crate::language::operator::{Comparison, Connective};
-use crate::language::program::{Expression, Interface, Known, Operation};
-use crate::language::source::{Source, Span};
-use crate::language::syntax::{self, Fact, Form, Infix, Name, Verb};
+use super::expression::{Resolved, Resolver, Site};
+use crate::language::parse::{parse_event, parse_property};
+use crate::language::program::{Expression, Interface, Known, Operation, Scope, narrow};
+use crate::language::syntax::{self, Fact, Form, Infix, Name, Source, Span, Verb};
+use crate::language::values::{Comparison, Connective, Kind, Kinds};
 
-/// Also says whether it reads a measured parameter. With `must_vary`, one that no run can change
-/// is refused.
-pub(in crate::language) fn property(
-    source: &Source,
-    written: &syntax::Expression<'_>,
+/// Reads a property, and also says whether it uses a measured parameter. With `must_vary`, a
+/// property that no run can change is refused.
+pub(crate) fn read_property(
+    text: &str,
     model: &Model,
     must_vary: bool,
 ) -> Result<(Property, bool), Diagnostic> {
-    let checker = Checker::new(source, model);
+    let source = &Source::new("the property", text)?;
+    let (written, checker) = (&parse_property(source)?, Checker::new(source, model));
     let (whole, known) = term(&checker, written)?;
     let is_measured = checker.has_read_interval.get();
     if must_vary && known < Known::WhileRunning && !is_measured {
@@ -57,15 +53,15 @@ fn term(
 ) -> Result<(Property, Known), Diagnostic> {
     let (source, reads) = (checker.source, RefCell::new(Reads::default()));
     let look_up = |fact: &Fact<'_>| checker.fact(fact, &mut reads.borrow_mut());
-    let place = Place::Property(&look_up);
-    let resolver = Resolver { source, own: &Interface::empty(), variables: None, place };
+    let site = Site::Property(&look_up);
+    let resolver = Resolver { source, own: &Interface::default(), variables: None, site };
     let condition = resolver.guard(written)?;
-    let Reads { parts, events, slots } = reads.into_inner();
+    let Reads { parts, events, observations } = reads.into_inner();
     let (text, known) = (source.text.trim().to_owned(), condition.known);
     let property = Property::enclosing(text.clone(), parts, events, move |states, happened| {
         let variables: SmallVec<[_; 4]> =
-            slots.iter().map(|slot| slot.read(states, happened)).collect();
-        let truth = narrow::in_all(|branch| {
+            observations.iter().map(|observation| observation.read(states, happened)).collect();
+        let truth = narrow::in_all_branches(|branch| {
             let scope = Scope { variables: &variables, branch: Some(branch), ..Scope::default() };
             scope.truth(&condition.expression, 1)
         });
@@ -74,39 +70,36 @@ fn term(
     Ok((property, known))
 }
 
-pub(in crate::language) fn event(
-    source: &Source,
-    fact: &Fact<'_>,
-    model: &Model,
-) -> Result<Event, Diagnostic> {
-    let checker = Checker::new(source, model);
+pub(crate) fn read_event(source: &Source, model: &Model) -> Result<Event, Diagnostic> {
+    let (fact, checker) = (&parse_event(source)?, Checker::new(source, model));
     match fact.verb {
         None => checker.at_own_port(fact),
         Some((Verb::Is, _)) => {
             let error = source.error(fact.span, "`is` tells of a state, and an event is needed");
             Err(error.help("write `entered` or `left`"))
         }
-        Some((verb, name)) => checker.deed(fact, verb, name),
+        Some((verb, name)) => checker.part_event(fact, verb, name),
     }
 }
 
-/// What a property reads of a run. Its expression has the slots for variables.
+/// What a property reads of a run. In its expression, variable n stands for observation n.
 #[derive(Default)]
 struct Reads {
     parts: Vec<String>,
     events: Vec<Event>,
-    slots: Vec<Slot>,
+    observations: Vec<Observation>,
 }
 
-/// Each has the place of its part or its event.
-enum Slot {
+/// One value that a property reads of a run. The number is an index into the parts or the events of
+/// [`Reads`].
+enum Observation {
     Is(usize, String),
     Shows(usize, String),
     Variable(usize, String),
     Happened(usize),
 }
 
-impl Slot {
+impl Observation {
     fn read(&self, states: &[&State], happened: &[bool]) -> Value {
         match self {
             Self::Is(part, state) => (states[*part].name() == state).into(),
@@ -114,14 +107,6 @@ impl Slot {
             Self::Variable(part, name) => states[*part].get(name).cloned().unwrap_or(false.into()),
             Self::Happened(event) => happened[*event].into(),
         }
-    }
-}
-
-impl Reads {
-    fn truth(&mut self, slot: Slot) -> Resolved {
-        let expression = Expression::Variable(self.slots.len());
-        self.slots.push(slot);
-        Resolved { expression, kinds: Kind::Bool.into(), known: Known::WhileRunning }
     }
 }
 
@@ -145,7 +130,7 @@ impl<'a> Checker<'a> {
     }
 
     fn fact(&self, fact: &Fact<'_>, reads: &mut Reads) -> Result<Resolved, Diagnostic> {
-        let slot = match fact.verb {
+        let observation = match fact.verb {
             None => return self.value(fact, reads),
             Some((Verb::Is, state)) => {
                 let (path, part) = self.part(&fact.path)?;
@@ -158,13 +143,16 @@ impl<'a> Checker<'a> {
                     let help = format!("write `{path} entered {}`", state.text);
                     return Err(self.source.error(state.span, cause).help(help));
                 }
-                Slot::Is(place_in(&mut reads.parts, path), state.text.to_owned())
+                Observation::Is(place_in(&mut reads.parts, path), state.text.to_owned())
             }
             Some((verb, name)) => {
-                Slot::Happened(place_in(&mut reads.events, self.deed(fact, verb, name)?))
+                let event = self.part_event(fact, verb, name)?;
+                Observation::Happened(place_in(&mut reads.events, event))
             }
         };
-        Ok(reads.truth(slot))
+        let expression = Expression::Variable(reads.observations.len());
+        reads.observations.push(observation);
+        Ok(Resolved { expression, kinds: Kind::Bool.into(), known: Known::WhileRunning })
     }
 
     /// A part's variable or parameter.
@@ -189,8 +177,9 @@ impl<'a> Checker<'a> {
             let name = Name { text: name, span: *span };
             self.find(&path, "variable", name, known.map(|name| &**name))?;
         }
-        let (place, first) = (place_in(&mut reads.parts, path), reads.slots.len());
-        reads.slots.extend([Slot::Shows, Slot::Variable].map(|slot| slot(place, name.clone())));
+        let (place, first) = (place_in(&mut reads.parts, path), reads.observations.len());
+        reads.observations.push(Observation::Shows(place, name.clone()));
+        reads.observations.push(Observation::Variable(place, name.clone()));
         let kinds = kinds_of(&outline.analysis.held, name);
         Ok(Resolved::operation(Operation::Shown(first), *span, kinds, Known::WhileRunning))
     }
@@ -223,7 +212,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn deed(&self, fact: &Fact<'_>, verb: Verb, name: Name<'_>) -> Result<Event, Diagnostic> {
+    fn part_event(&self, fact: &Fact<'_>, verb: Verb, name: Name<'_>) -> Result<Event, Diagnostic> {
         let (path, part) = self.part(&fact.path)?;
         let port =
             |noun, ports: &[String]| self.find(&path, noun, name, ports.iter().map(String::as_str));
@@ -248,24 +237,15 @@ impl<'a> Checker<'a> {
 
     fn at_own_port(&self, fact: &Fact<'_>) -> Result<Event, Diagnostic> {
         let (model, name) = (self.model, joined(&fact.path));
-        let event =
-            match (model.inputs().any(|it| it == name), model.outputs().any(|it| it == name)) {
-                (true, false) => Event::input(&name),
-                (false, true) => Event::output(&name),
-                (true, true) => {
-                    let cause = format!("{} is both an input and an output", quoted(&name));
-                    let help = "name a part: `PART got PORT` or `PART sent PORT`";
-                    return Err(self.source.error(fact.span, cause).help(help));
-                }
-                (false, false) => {
-                    let cause = format!("{} has no port {}", quoted(model.name()), quoted(&name));
-                    let ports = model.inputs().chain(model.outputs());
-                    return Err(self
-                        .source
-                        .error(fact.span, cause)
-                        .suggesting(&name, "ports", ports));
-                }
-            };
+        let ports: Vec<_> = model.inputs().chain(model.outputs()).collect();
+        self.find(model.name(), "port", Name { text: &name, span: fact.span }, ports.into_iter())?;
+        let is_input = model.inputs().any(|it| it == name);
+        if is_input && model.outputs().any(|it| it == name) {
+            let cause = format!("{} is both an input and an output", quoted(&name));
+            let help = "name a part: `PART got PORT` or `PART sent PORT`";
+            return Err(self.source.error(fact.span, cause).help(help));
+        }
+        let event = if is_input { Event::input(&name) } else { Event::output(&name) };
         self.with_value(event, fact, Kinds::ANY)
     }
 
@@ -279,14 +259,14 @@ impl<'a> Checker<'a> {
             }
             _ => self.fact(fact, &mut Reads::default()),
         };
-        let (source, place) = (self.source, Place::Property(&look_up));
-        let resolver = Resolver { source, own: &Interface::empty(), variables: None, place };
+        let (source, site) = (self.source, Site::Property(&look_up));
+        let resolver = Resolver { source, own: &Interface::default(), variables: None, site };
         let (formula, _) = resolver.formula(written)?;
         if formula.known == Known::WhileRunning {
             let error = source.error(written.span, "this value changes during a run");
             return Err(error.help("a message's value is made of literals and parameters"));
         }
-        let value = Scope::default().settle(source, &formula, String::new)?;
+        let value = Scope::default().at_load(source, &formula, String::new)?;
         let kind = Kind::of(&value);
         let equal = |a: &Value, b: &Value| Comparison::Equal.apply(a, b).ok().map(Value::Bool);
         if kinds.through(kind.into(), equal).is_none() {

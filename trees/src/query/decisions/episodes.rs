@@ -11,7 +11,7 @@ use petgraph::visit::EdgeRef;
 
 use super::condition::Condition;
 use super::origin::Origin;
-use super::sweep::{Exceeded, sweep};
+use super::sweep::{Exceeded, sweep, sweep_episodes};
 use super::ways::{Deciders, Ways};
 use crate::base::{Json, Legend, Limit, Note, RowId, words};
 use crate::graph::{Graph, Store};
@@ -25,16 +25,18 @@ pub struct Episode {
     time: Interval,
     is_certain: bool,
     /// The rows behind its beginning, and behind its end.
-    rows: [Behind; 2],
+    rows: [CausingRows; 2],
     conditions: Vec<Condition>,
     is_sufficient: bool,
 }
 
-/// The rows that some times are traced to. Ties are left out unless there are only ties.
+/// The rows that some times are traced back to: first those of steps with a single trigger, then
+/// those of ties. A tie could as well be traced to another row, so ties count only if there is
+/// nothing else.
 #[derive(Clone, Debug, Default)]
-struct Behind([BTreeSet<RowId>; 2]);
+struct CausingRows([BTreeSet<RowId>; 2]);
 
-impl Behind {
+impl CausingRows {
     fn add(&mut self, origin: &Origin) {
         self.0[usize::from(origin.is_tie)].extend(&origin.rows);
     }
@@ -64,19 +66,19 @@ impl Episode {
         self.rows().into_iter().map(|row| row.index() + 1).collect()
     }
 
-    /// For one that is only possible: conditions, one of which is met wherever it happens. There
-    /// are none where that cannot be put briefly.
+    /// For an episode that is not certain: conditions, at least one of which is met in each run
+    /// that has it. There are none where they cannot be put briefly.
     pub fn conditions(&self) -> &[Condition] {
         &self.conditions
     }
 
-    /// Whether it also happens wherever one of them is met.
+    /// Whether each run that meets one of the [conditions](Self::conditions) has the episode.
     pub fn conditions_suffice(&self) -> bool {
         self.is_sufficient
     }
 }
 
-/// What the other ffdevs crates need of a [`Episode`].
+/// What the other ffdevs crates need of an [`Episode`].
 #[ext(EpisodeInternals)]
 pub impl Episode {
     /// Writes it as one JSON object.
@@ -84,11 +86,7 @@ pub impl Episode {
         json.object(|json| {
             json.key("time").interval(self.time);
             json.key("certain").plain(self.is_certain);
-            json.key("inputs").list(self.inputs(), Json::plain);
-            json.key("lines").list(
-                self.rows().iter().filter_map(|row| legend.rows[row.index()].line),
-                Json::plain,
-            );
+            json.rows(legend, &self.rows());
             json.key("only_if").list(&self.conditions, |json, condition| {
                 json.object(|json| condition.write(json))
             });
@@ -97,10 +95,8 @@ pub impl Episode {
 
     /// Its columns in a table: whether it is certain, when, the lines, and the condition.
     fn columns(&self, legend: &Legend) -> [String; 4] {
-        let (middle, half) = (
-            self.time.min.midpoint(self.time.max),
-            Seconds::ZERO.midpoint(self.time.max - self.time.min),
-        );
+        let Interval { min, max, .. } = self.time;
+        let (middle, half) = (min.midpoint(max), Seconds::ZERO.midpoint(max - min));
         let spread = if half == Seconds::ZERO { String::new() } else { format!(" ± {half} s") };
         let mut names: Vec<_> = self.rows().into_iter().map(|row| legend.row_line(row)).collect();
         names.dedup();
@@ -113,12 +109,10 @@ pub impl Episode {
             _ => words::printable(&words::list(names.iter().cloned())),
         };
         let conditions: Vec<_> = self.conditions.iter().map(Condition::to_string).collect();
-        let word = if conditions.is_empty() {
-            ""
-        } else if self.is_sufficient {
-            "if "
-        } else {
-            "only if "
+        let word = match self.is_sufficient {
+            _ if conditions.is_empty() => "",
+            true => "if ",
+            false => "only if ",
         };
         let certainty = if self.is_certain { "certain" } else { "possible" };
         [
@@ -130,12 +124,14 @@ pub impl Episode {
     }
 }
 
-/// Finds out which edges make one of some edges sure, looking no further back than it must.
+/// Finds out whether every run takes one of some edges. It walks back from those edges, and stops
+/// as soon as it knows.
 struct Certainty<'a> {
     store: &'a Store,
     order: Vec<NodeIndex>,
-    places: Vec<usize>,
-    /// For each place in the order, the edges that leave earlier nodes and have not arrived before it.
+    indices: Vec<usize>,
+    /// For each index in `order`, the number of edges that leave an earlier node and do not arrive
+    /// at one. Every run takes exactly one of them.
     crossing: Vec<usize>,
 }
 
@@ -143,14 +139,14 @@ impl<'a> Certainty<'a> {
     fn new(store: &'a Store, order: Vec<NodeIndex>) -> Self {
         let mut certainty = Self {
             store,
-            places: vec![0; store.shape.node_count()],
+            indices: vec![0; store.shape.node_count()],
             crossing: vec![0],
             order: Vec::new(),
         };
-        for (place, &node) in order.iter().enumerate() {
-            certainty.places[node.index()] = place;
+        for (index, &node) in order.iter().enumerate() {
+            certainty.indices[node.index()] = index;
             certainty.crossing.push(
-                certainty.crossing[place] + store.shape.edges(node).count()
+                certainty.crossing[index] + store.shape.edges(node).count()
                     - certainty.ways_in(node).count(),
             );
         }
@@ -168,13 +164,15 @@ impl<'a> Certainty<'a> {
     /// `None` if every run takes one of `edges`. Otherwise the edges by which a run that might
     /// have avoided them no longer can.
     fn commitments(&self, edges: &[EdgeIndex]) -> Option<Vec<EdgeIndex>> {
-        // The sure edges out of the nodes not yet looked at, and how many of them cross to those that are.
+        // An edge is sure if a run that takes it must take one of `edges`. `sure` has those that
+        // leave the nodes not yet looked at, and `crossing` those of them that lead to a node that
+        // has been.
         let mut sure = BTreeMap::<usize, HashSet<EdgeIndex>>::new();
-        let place_of = |edge| self.places[self.store.origin(edge).index()];
+        let place_of = |edge| self.indices[self.store.origin(edge).index()];
         edges.iter().for_each(|&edge| sure.entry(place_of(edge)).or_default().extend([edge]));
         let (mut commitments, mut crossing) = (Vec::new(), HashSet::default());
-        while let Some((place, out)) = sure.pop_last() {
-            let node = self.order[place];
+        while let Some((index, out)) = sure.pop_last() {
+            let node = self.order[index];
             for edge in &out {
                 crossing.remove(edge);
             }
@@ -186,7 +184,7 @@ impl<'a> Certainty<'a> {
                 sure.entry(place_of(edge)).or_default().insert(edge);
                 crossing.insert(edge);
             }
-            if crossing.len() == self.crossing[place] {
+            if crossing.len() == self.crossing[index] {
                 return None;
             }
         }
@@ -202,20 +200,14 @@ pub impl Graph {
     fn episodes(&self, exceeded: &dyn Fn() -> Option<Limit>) -> (Vec<Episode>, Option<Limit>) {
         let store = &self.store;
         let mut beginnings = Vec::new();
-        let order = sweep(
-            store,
-            exceeded,
-            |_| None,
-            |visit| {
-                for &edge in visit.edges {
-                    let began = store.record(edge).notes.iter().filter_map(|note| {
-                        if let Note::Began(time) = note { Some(*time) } else { None }
-                    });
-                    beginnings
-                        .extend(began.map(|time| (edge, visit.step_zone(edge).interval(time))));
-                }
-            },
-        );
+        let order = sweep(store, exceeded, |visit| {
+            for &edge in visit.edges {
+                let began = store.record(edge).notes.iter().filter_map(|note| {
+                    if let Note::Began(time) = note { Some(*time) } else { None }
+                });
+                beginnings.extend(began.map(|time| (edge, visit.step_zone(edge).interval(time))));
+            }
+        });
         let stretches = Interval::union(beginnings.iter().map(|(_, time)| *time));
         let (mut edges, mut begun) = (vec![Vec::new(); stretches.len()], HashMap::new());
         for (edge, time) in beginnings {
@@ -237,7 +229,7 @@ pub impl Graph {
         let traced = order.and_then(|order| {
             let certainty = Certainty::new(store, order);
             let mut committing = HashMap::<EdgeIndex, Vec<usize>>::new();
-            for (place, (episode, edges)) in episodes.iter_mut().zip(edges).enumerate() {
+            for (index, (episode, edges)) in episodes.iter_mut().zip(edges).enumerate() {
                 exceeded().map_or(Ok(()), Err)?;
                 let Some(commitments) = certainty.commitments(&edges) else {
                     episode.is_certain = true;
@@ -245,13 +237,11 @@ pub impl Graph {
                 };
                 commitments
                     .iter()
-                    .for_each(|&edge| committing.entry(edge).or_default().push(place));
+                    .for_each(|&edge| committing.entry(edge).or_default().push(index));
                 let nodes: BTreeSet<_> =
                     commitments.iter().map(|&edge| store.origin(edge)).collect();
-                let choices: Vec<_> = nodes
-                    .into_iter()
-                    .flat_map(|node| store.shape.edges(node).map(|edge| edge.id()))
-                    .collect();
+                let choices: Vec<_> =
+                    nodes.into_iter().flat_map(|node| store.edges_from(node)).collect();
                 episode.is_sufficient = certainty.commitments(&choices).is_none();
             }
             trace(store, exceeded, &begun, &committing, &mut episodes)
@@ -273,51 +263,39 @@ fn trace(
 ) -> Result<(), Limit> {
     // For each episode, the conditions at each point where runs commit to it.
     let mut points = vec![Vec::<Vec<Condition>>::new(); episodes.len()];
-    sweep(
-        store,
-        exceeded,
-        |edge| begun.get(&edge).copied(),
-        |visit| {
-            for history in visit.histories {
-                let (mut onward, mut here) = (None, BTreeMap::<usize, Vec<Condition>>::new());
-                for &edge in visit.edges {
-                    begun
-                        .get(&edge)
-                        .into_iter()
-                        .for_each(|&episode| episodes[episode].rows[0].add(&history.now));
-                    if store.record(edge).notes.iter().any(|note| matches!(note, Note::Ceased(_))) {
-                        history
-                            .episodes
-                            .iter()
-                            .for_each(|&episode| episodes[episode].rows[1].add(&history.now));
-                    }
-                    for &episode in committing
-                        .get(&edge)
-                        .into_iter()
-                        .flatten()
-                        .filter(|&&episode| points[episode].len() <= 4 * MOST_CONDITIONS)
-                    {
-                        let condition = onward
-                            .get_or_insert_with(|| Ways::new(&visit, history))
-                            .condition(edge, &mut Deciders::default());
-                        either(&store.legend, here.entry(episode).or_default(), condition);
+    sweep_episodes(store, exceeded, begun, |visit| {
+        for history in visit.histories {
+            let (mut onward, mut here) = (None, BTreeMap::<usize, Vec<Condition>>::new());
+            for &edge in visit.edges {
+                if let Some(&episode) = begun.get(&edge) {
+                    episodes[episode].rows[0].add(&history.now);
+                }
+                if store.record(edge).notes.iter().any(|note| matches!(note, Note::Ceased(_))) {
+                    for &episode in &history.episodes {
+                        episodes[episode].rows[1].add(&history.now);
                     }
                 }
-                for (episode, conditions) in here {
-                    if !points[episode].contains(&conditions) {
-                        points[episode].push(conditions);
-                    }
+                let has_room = |&&episode: &&usize| points[episode].len() <= 4 * MOST_CONDITIONS;
+                for &episode in committing.get(&edge).into_iter().flatten().filter(has_room) {
+                    let condition = onward
+                        .get_or_insert_with(|| Ways::new(&visit, history))
+                        .condition(edge, &mut Deciders::default());
+                    either(&store.legend, here.entry(episode).or_default(), condition);
                 }
             }
-        },
-    )?;
+            for (episode, conditions) in here {
+                if !points[episode].contains(&conditions) {
+                    points[episode].push(conditions);
+                }
+            }
+        }
+    })?;
     for (episode, points) in episodes.iter_mut().zip(points) {
         let is_whole = points.len() <= 4 * MOST_CONDITIONS;
         episode.is_sufficient &= points.len() == 1;
-        points
-            .into_iter()
-            .flatten()
-            .for_each(|condition| either(&store.legend, &mut episode.conditions, condition));
+        for condition in points.into_iter().flatten() {
+            either(&store.legend, &mut episode.conditions, condition);
+        }
         if !is_whole
             || episode.conditions.len() > MOST_CONDITIONS
             || episode.conditions.iter().any(Condition::is_empty)
@@ -329,14 +307,14 @@ fn trace(
     Ok(())
 }
 
-/// Adds a condition to some of which one must be met.
+/// Adds a condition to a disjunction, and joins it with those that it can be joined with.
 fn either(legend: &Legend, conditions: &mut Vec<Condition>, mut new: Condition) {
-    while let Some((place, joined)) = conditions
+    while let Some((index, joined)) = conditions
         .iter()
         .enumerate()
-        .find_map(|(place, known)| Some((place, known.or(&new, legend)?)))
+        .find_map(|(index, known)| Some((index, known.or(&new, legend)?)))
     {
-        conditions.remove(place);
+        conditions.remove(index);
         new = joined;
     }
     conditions.push(new);

@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use petgraph::graph::EdgeIndex;
 
 use super::condition::Condition;
-use super::prospects::{MET, Prospect, Prospects, UNKNOWN, VIOLATED};
+use super::outcomes::{MET, OutcomeTable, Outcomes, UNKNOWN, VIOLATED};
 use super::sweep::{Exceeded, Visit, sweep};
 use super::ways::{Deciders, Ways};
 use crate::base::{Ending, Json, Legend, Limit, Line, PartId, RowId, words};
@@ -27,18 +27,18 @@ const FIRST_MEASUREMENTS: usize = 5;
 pub struct Explanation {
     legend: Arc<Legend>,
     claim: Option<String>,
-    /// What can become of the claim from the start.
-    prospects: u8,
+    /// The outcomes that the claim can have from the start, as the bits of [`Outcomes`].
+    outcomes: u8,
     points: Vec<BranchPoint>,
 }
 
-/// A point at which runs part.
+/// A point from which runs go on in different ways.
 #[derive(Clone, Debug)]
 pub struct BranchPoint {
     time: Interval,
     deciders: Deciders,
     alternatives: Vec<Alternative>,
-    /// The ways that are left out.
+    /// The number of alternatives that are left out.
     more: usize,
 }
 
@@ -48,7 +48,7 @@ pub struct Alternative {
     condition: Condition,
     /// The new states and the outputs or, with a claim, what becomes of it.
     outcome: String,
-    prospect: Prospect,
+    possible: Outcomes,
 }
 
 impl BranchPoint {
@@ -76,82 +76,66 @@ impl Alternative {
 
     /// With a claim, whether all runs that go this way violate it, or none does, if either is so.
     pub fn violates(&self) -> Option<bool> {
-        matches!(self.prospect.outcomes, VIOLATED | MET)
-            .then_some(self.prospect.outcomes == VIOLATED)
+        matches!(self.possible.bits, VIOLATED | MET).then_some(self.possible.bits == VIOLATED)
     }
 }
 
 impl Graph {
     fn find_points(
         &self,
-        prospects: Option<&Prospects<'_>>,
+        table: Option<&OutcomeTable<'_>>,
         exceeded: Exceeded<'_>,
         found: &mut Vec<BranchPoint>,
     ) -> Result<(), Limit> {
         let store = &self.store;
         let mut points = IndexMap::<Vec<Alternative>, BranchPoint>::new();
-        let swept = sweep(
-            store,
-            exceeded,
-            |_| None,
-            |visit| {
-                let mut edges: Vec<_> = visit
-                    .edges
-                    .iter()
-                    .copied()
-                    .filter(|&edge| !matches!(store.ending(edge), Some(Ending::Cut(_))))
-                    .collect();
-                let matters = match &prospects {
-                    Some(prospects) => {
-                        edges.iter().any(|&edge| prospects.after(edge) != prospects.after(edges[0]))
+        let swept = sweep(store, exceeded, |visit| {
+            let is_cut = |edge| matches!(store.ending(edge), Some(Ending::Cut(_)));
+            let mut edges: Vec<_> = visit.edges.iter().copied().filter(|&it| !is_cut(it)).collect();
+            let matters = match &table {
+                Some(table) => edges.iter().any(|&edge| table.after(edge) != table.after(edges[0])),
+                None => edges.len() > 1 && self.is_branch_point(&visit),
+            };
+            if !matters {
+                return;
+            }
+            if let Some(table) = &table {
+                edges.sort_by_key(|&edge| table.after(edge).bits != VIOLATED);
+            }
+            let times = edges.iter().map(|&edge| visit.time(edge));
+            let time = times.reduce(Interval::hull).expect("it has edges");
+            for history in visit.histories {
+                let (onward, mut deciders) = (Ways::new(&visit, history), Deciders::default());
+                let mut ways = edges.iter().map(|&edge| {
+                    let possible = table.map(|it| it.after(edge)).unwrap_or_default();
+                    Alternative {
+                        condition: onward.condition(edge, &mut deciders),
+                        outcome: outcome(store, edge, time, possible.bits),
+                        possible,
                     }
-                    None => edges.len() > 1 && self.parts_ways(&visit),
+                });
+                let alternatives = merged(&store.legend, ways.by_ref().take(4 * MOST_WAYS));
+                let more = ways.len() + alternatives.len().saturating_sub(MOST_WAYS);
+                let alternatives: Vec<_> = alternatives.into_iter().take(MOST_WAYS).collect();
+                let point = BranchPoint {
+                    time,
+                    deciders: Deciders::default(),
+                    alternatives: alternatives.clone(),
+                    more,
                 };
-                if !matters {
-                    return;
-                }
-                if let Some(prospects) = &prospects {
-                    edges.sort_by_key(|&edge| prospects.after(edge).outcomes != VIOLATED);
-                }
-                let times = edges
-                    .iter()
-                    .map(|&edge| visit.step_zone(edge).interval(store.record(edge).timing.time));
-                let time = times.reduce(Interval::hull).expect("it has edges");
-                for history in visit.histories {
-                    let (onward, mut deciders) = (Ways::new(&visit, history), Deciders::default());
-                    let mut ways = edges.iter().map(|&edge| {
-                        let prospect = prospects
-                            .as_ref()
-                            .map(|prospects| prospects.after(edge))
-                            .unwrap_or_default();
-                        Alternative {
-                            condition: onward.condition(edge, &mut deciders),
-                            outcome: outcome(store, edge, time, prospect.outcomes),
-                            prospect,
-                        }
-                    });
-                    let alternatives = merged(&store.legend, ways.by_ref().take(4 * MOST_WAYS));
-                    let more = ways.len() + alternatives.len().saturating_sub(MOST_WAYS);
-                    let alternatives: Vec<_> = alternatives.into_iter().take(MOST_WAYS).collect();
-                    let point = BranchPoint {
-                        time,
-                        deciders: Deciders::default(),
-                        alternatives: alternatives.clone(),
-                        more,
-                    };
-                    let point = points.entry(alternatives).or_insert(point);
-                    point.time = point.time.hull(time);
-                    point.deciders.extend(&deciders);
-                }
-            },
-        );
+                let point = points.entry(alternatives).or_insert(point);
+                point.time = point.time.hull(time);
+                point.deciders.extend(&deciders);
+            }
+        });
         found.extend(points.into_values());
         found.sort_by_key(|point| point.time.min);
         swept.map(drop)
     }
 
-    /// Whether a node's edges lead to different trajectories. Pieces with one label may not.
-    fn parts_ways(&self, visit: &Visit<'_>) -> bool {
+    /// Whether a node's edges lead to different trajectories. Edges with one label do so only if
+    /// their targets go on differently.
+    fn is_branch_point(&self, visit: &Visit<'_>) -> bool {
         let [group] = &self.store.groups([visit.node])[..] else { return true };
         let targets = self.store.targets(group);
         targets.iter().any(|&target| self.counts.from(&[target]) != self.counts.from(&targets))
@@ -170,23 +154,23 @@ pub impl Graph {
     ) -> (Explanation, Option<Limit>) {
         let (claim, violating) = claim.unzip();
         let legend = self.store.legend.clone();
-        let mut answer = Explanation { legend, claim, prospects: UNKNOWN, points: Vec::new() };
-        let prospects = violating.map(|ending| Prospects::new(&self.store, ending, exceeded));
-        let limit = prospects.transpose().and_then(|prospects| {
-            let swept = self.find_points(prospects.as_ref(), exceeded, &mut answer.points);
-            answer.prospects = prospects.map_or(0, |prospects| prospects.at_start());
+        let mut answer = Explanation { legend, claim, outcomes: UNKNOWN, points: Vec::new() };
+        let table = violating.map(|ending| OutcomeTable::new(&self.store, ending, exceeded));
+        let limit = table.transpose().and_then(|table| {
+            let swept = self.find_points(table.as_ref(), exceeded, &mut answer.points);
+            answer.outcomes = table.map_or(0, |table| table.at_start());
             swept
         });
         (answer, limit.err())
     }
 }
 
-fn outcome(store: &Store, edge: EdgeIndex, time: Interval, prospects: u8) -> String {
+fn outcome(store: &Store, edge: EdgeIndex, time: Interval, outcomes: u8) -> String {
     let (legend, record) = (&store.legend, store.record(edge));
-    match (prospects, store.ending(edge)) {
+    match (outcomes, store.ending(edge)) {
         (VIOLATED, _) => "it is violated".to_owned(),
         (MET, _) => "it holds".to_owned(),
-        (1.., _) if prospects & UNKNOWN == 0 => {
+        (1.., _) if outcomes & UNKNOWN == 0 => {
             format!("it is still open, with {}", outcome(store, edge, time, 0))
         }
         (1.., _) => "it is not known".to_owned(),
@@ -199,13 +183,13 @@ fn outcome(store: &Store, edge: EdgeIndex, time: Interval, prospects: u8) -> Str
     }
 }
 
-/// With a claim, ways that have one outcome are told as one where a single condition can.
+/// With a claim, joins the ways that have the same outcomes, where one condition can cover both.
 fn merged(legend: &Legend, ways: impl Iterator<Item = Alternative>) -> Vec<Alternative> {
     let mut merged: Vec<Alternative> = Vec::new();
     for way in ways {
         let mut alike = merged
             .iter_mut()
-            .filter(|known| way.prospect.outcomes != 0 && known.prospect == way.prospect);
+            .filter(|known| way.possible.bits != 0 && known.possible == way.possible);
         match alike.find_map(|known| Some((known.condition.or(&way.condition, legend)?, known))) {
             Some((either, known)) => known.condition = either,
             None => merged.push(way),
@@ -224,10 +208,8 @@ enum Measurement {
 
 impl Deciders {
     fn measurements(&self) -> impl Iterator<Item = Measurement> + '_ {
-        let (rows, clocks) = (
-            self.rows.iter().copied().map(Measurement::Row),
-            self.clocks.iter().copied().map(Measurement::Clock),
-        );
+        let rows = self.rows.iter().copied().map(Measurement::Row);
+        let clocks = self.clocks.iter().copied().map(Measurement::Clock);
         rows.chain(clocks).chain(self.delays.iter().copied().map(Measurement::Delay))
     }
 }
@@ -250,6 +232,14 @@ impl Explanation {
         })
     }
 
+    /// `line 3, the offset of gate and a free choice of Coin`.
+    fn names(&self, deciders: &Deciders) -> String {
+        let choice =
+            |part: &PartId| format!("a free choice of {}", self.legend.parts[part.index()]);
+        let measurements = deciders.measurements().map(|measurement| self.name(measurement));
+        words::list(Vec::from_iter(measurements.chain(deciders.choices.iter().map(choice))))
+    }
+
     fn width(&self, measurement: Measurement) -> Duration {
         match measurement {
             Measurement::Row(row) => {
@@ -262,13 +252,13 @@ impl Explanation {
         }
     }
 
-    /// With the number of points that each decides: most first, and of those the widest.
+    /// Each measurement, with the number of points that it decides. Those that decide most come
+    /// first, and among equals the most uncertain.
     fn ranking(&self) -> Vec<(Measurement, usize)> {
         let mut counts = BTreeMap::new();
-        self.points
-            .iter()
-            .flat_map(|point| point.deciders.measurements())
-            .for_each(|measurement| *counts.entry(measurement).or_insert(0) += 1);
+        for measurement in self.points.iter().flat_map(|point| point.deciders.measurements()) {
+            *counts.entry(measurement).or_insert(0) += 1;
+        }
         let mut ranking = Vec::from_iter(counts);
         ranking.sort_by_key(|&(measurement, count)| Reverse((count, self.width(measurement))));
         ranking
@@ -282,11 +272,7 @@ impl Explanation {
         json.key("branches").list(&self.points, |json, point| {
             json.object(|json| {
                 json.key("time").interval(point.time);
-                json.key("inputs").list(point.inputs(), Json::plain);
-                json.key("lines").list(
-                    point.deciders.rows.iter().filter_map(|row| self.legend.rows[row.index()].line),
-                    Json::plain,
-                );
+                json.rows(&self.legend, &point.deciders.rows);
                 json.key("offsets").list(&point.deciders.clocks, clock);
                 json.key("delays").list(&point.deciders.delays, part);
                 json.key("choices").list(&point.deciders.choices, part);
@@ -306,7 +292,7 @@ impl Explanation {
             json.object(|json| {
                 match measurement {
                     Measurement::Row(row) => json.key("input").plain(row.index() + 1),
-                    Measurement::Clock(place) => clock(json.key("offset"), &place),
+                    Measurement::Clock(index) => clock(json.key("offset"), &index),
                     Measurement::Delay(id) => part(json.key("delay"), &id),
                 }
                 json.key("branches").plain(count);
@@ -317,17 +303,13 @@ impl Explanation {
     fn headline(&self) -> String {
         let (count, stretch) = (self.points.len(), self.legend.stretch());
         let points = if count == 1 { "1 point".to_owned() } else { format!("{count} points") };
-        match (&self.claim, count, self.prospects) {
+        match (&self.claim, count, self.outcomes) {
             (None, 0, _) => format!("No branch was found {stretch}."),
             (None, ..) => format!("The outcome branches at {points} {stretch}."),
-            (Some(claim), 0, VIOLATED) => {
+            (Some(claim), 0, VIOLATED | MET) => {
+                let verb = if self.outcomes == MET { "holds" } else { "fails" };
                 format!(
-                    "No measurement decides `{claim}` {stretch}: it fails, however the times fall."
-                )
-            }
-            (Some(claim), 0, MET) => {
-                format!(
-                    "No measurement decides `{claim}` {stretch}: it holds, however the times fall."
+                    "No measurement decides `{claim}` {stretch}: it {verb}, however the times fall."
                 )
             }
             (Some(claim), 0, _) => format!("No branch was found that decides `{claim}` {stretch}."),
@@ -345,66 +327,36 @@ impl fmt::Display for Explanation {
             (FIRST_POINTS, FIRST_MEASUREMENTS)
         };
         for point in self.points.iter().take(most_points) {
-            let choices = point
-                .deciders
-                .choices
-                .iter()
-                .map(|part| format!("a free choice of {}", self.legend.parts[part.index()]));
-            let deciders: Vec<_> = point
-                .deciders
-                .measurements()
-                .map(|measurement| self.name(measurement))
-                .chain(choices)
-                .collect();
-            writeln!(
-                out,
-                "\nAt {}, decided by {}:",
-                self.legend.interval(point.time),
-                words::list(deciders.into_iter())
-            )?;
-            let width = point
-                .alternatives
-                .iter()
-                .map(|way| way.condition.to_string().chars().count())
-                .filter(|&width| width <= 70)
-                .max();
+            let (time, deciders) = (self.legend.interval(point.time), self.names(&point.deciders));
+            writeln!(out, "\nAt {time}, decided by {deciders}:")?;
+            let widths =
+                point.alternatives.iter().map(|way| way.condition.to_string().chars().count());
+            let width = widths.filter(|&width| width <= 70).max().unwrap_or(0) + 3;
             for way in &point.alternatives {
                 let condition = if way.condition.is_empty() {
                     "otherwise".to_owned()
                 } else {
                     format!("if {}", way.condition)
                 };
-                writeln!(
-                    out,
-                    "  {condition:width$}  →  {}",
-                    way.outcome,
-                    width = width.unwrap_or(0) + 3
-                )?;
+                writeln!(out, "  {condition:width$}  →  {}", way.outcome)?;
             }
             if point.more > 0 {
                 writeln!(out, "  … and {} more ways", point.more)?;
             }
         }
-        if self.points.len() > most_points {
-            writeln!(
-                out,
-                "\n… and {} more points, which --all shows.",
-                self.points.len() - most_points
-            )?;
+        let total = self.points.len();
+        if let more @ 1.. = total.saturating_sub(most_points) {
+            writeln!(out, "\n… and {more} more points, which --all shows.")?;
         }
-        for (place, (measurement, count)) in
+        for (index, (measurement, count)) in
             self.ranking().into_iter().take(most_measurements).enumerate()
         {
             let half = Duration::from_nanos((self.width(measurement).as_nanos() + 1) / 2);
             let now =
                 if half > Duration::ZERO { format!(" (now ± {half})") } else { String::new() };
-            let title = if place == 0 { "\nImprove first:\n" } else { "" };
-            writeln!(
-                out,
-                "{title}  {}{now} takes part in {count} of {}",
-                self.name(measurement),
-                self.points.len()
-            )?;
+            let title = if index == 0 { "\nImprove first:\n" } else { "" };
+            let name = self.name(measurement);
+            writeln!(out, "{title}  {name}{now} takes part in {count} of {total}")?;
         }
         Ok(())
     }

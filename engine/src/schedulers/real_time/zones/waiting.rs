@@ -5,7 +5,6 @@ use ffdevs_trees::Ending;
 
 use super::{Schedules, StepResult};
 use crate::model::Atomic;
-
 use crate::schedulers::real_time::processor::Process;
 use crate::step::Network;
 use crate::time::{Chooser, Next};

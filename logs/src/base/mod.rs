@@ -1,0 +1,22 @@
+//! What every other layer needs: refusals, notes and warnings, and the flags as they were typed.
+//!
+//! May import: nothing else of this crate.
+
+mod diagnostic;
+mod interner;
+mod log;
+mod measurement;
+mod options;
+mod remarks;
+mod small_file;
+mod wording;
+
+pub use diagnostic::{Diagnostic, DiagnosticInternals, quoted, refusal};
+pub(crate) use interner::Interner;
+pub use log::{Log, LogInternals};
+pub use measurement::Measurement;
+pub use options::{Field, Options, OptionsInternals};
+pub(crate) use remarks::{Remarks, WarningKind};
+pub use small_file::{check_size, read_small_file};
+pub(crate) use wording::{LineCount, MOST_LISTED, listed};
+pub use wording::{counted, listed_up_to};
