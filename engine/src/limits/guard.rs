@@ -1,17 +1,17 @@
-//! The limits of one exploration, and the watch that is kept on them.
+//! The limits of one exploration, and the guard that notices when one is passed.
 
-use std::collections::BTreeSet;
 use std::io::Read;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use ffdevs_intervals::Time;
-use ffdevs_trees::internal::{FailureInternals, GraphGroups, GraphLoading, Legend, PartId};
-use ffdevs_trees::{ByOutputs, Failure, Graph, Limit, LoadError};
+use ffdevs_trees::internal::{GraphGroups, GraphLoading, Legend};
+use ffdevs_trees::{ByOutputs, Graph, Limit, LoadError};
 
 use super::allowance::{Allowance, Deadline};
 use super::memory::{SPARE, resident};
+use super::processes::ProcessLimits;
 use super::status::Status;
 
 /// Is told how a search is getting on.
@@ -34,10 +34,11 @@ pub(crate) struct Limits {
     pub(crate) instant_steps: usize,
     pub(crate) interrupt: Option<&'static AtomicBool>,
     pub(crate) watcher: Option<Watcher>,
-    /// What it shares with other work. Its memory then stands in the place of `memory`.
+    /// Limits that are shared with other work. Their memory limit then replaces `memory`.
     pub(crate) shared: Option<Arc<Allowance>>,
     /// How long it may go on after a timeout or an interrupt.
     pub(crate) grace: Duration,
+    pub(crate) processes: ProcessLimits,
 }
 
 impl Limits {
@@ -58,17 +59,9 @@ impl Default for Limits {
             watcher: None,
             shared: None,
             grace: Duration::ZERO,
+            processes: ProcessLimits::DEFAULT,
         }
     }
-}
-
-/// The failure of a branch that has taken more than `most` steps in no time, driven by these parts' timers.
-pub(crate) fn stalled(legend: &Legend, drivers: &BTreeSet<PartId>, most: usize) -> Failure {
-    let parts = drivers.iter().map(|part| legend.parts[part.index()].clone()).collect();
-    Failure::new(
-        parts,
-        format!("it seems to go on without end while no time passes (the limit is {most} steps)"),
-    )
 }
 
 /// The first `most` groups of a graph that no explorer stands behind. An enclosure has none.
@@ -77,18 +70,18 @@ pub fn by_outputs_within(
     most: usize,
     allowance: Arc<Allowance>,
 ) -> Option<ByOutputs> {
-    let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
-    (!graph.is_enclosure()).then(|| graph.by_outputs(most, &mut || watch.look()))
+    let guard = LimitGuard::new(Limits { shared: Some(allowance), ..Limits::default() });
+    (!graph.is_enclosure()).then(|| graph.by_outputs(most, &mut || guard.look()))
 }
 
 /// Loads a saved run, and counts its trajectories as far as the allowance lets it.
 pub fn load_within(reader: impl Read, allowance: Arc<Allowance>) -> Result<Graph, LoadError> {
-    let watch = Watch::new(Limits { shared: Some(allowance), ..Limits::default() });
-    Graph::load_until(reader, &mut || watch.look())
+    let guard = LimitGuard::new(Limits { shared: Some(allowance), ..Limits::default() });
+    Graph::load_until(reader, &mut || guard.look())
 }
 
 /// Looks at the clock and at the memory. Once a limit is passed, it stays passed.
-pub(crate) struct Watch {
+pub(crate) struct LimitGuard {
     pub(crate) limits: Limits,
     started: Instant,
     deadline: Deadline,
@@ -97,12 +90,12 @@ pub(crate) struct Watch {
     resident_at_start: OnceLock<usize>,
     /// The milliseconds after the start at which to look at the memory again.
     next_look: AtomicU64,
-    /// And at which to report again.
+    /// The milliseconds after the start at which to report progress again.
     next_report: AtomicU64,
     passed: OnceLock<Limit>,
 }
 
-impl Watch {
+impl LimitGuard {
     /// Reading the clock costs a tenth of a small step, so it is done after so many.
     pub(crate) const STEPS_PER_LOOK: u32 = 16;
     const MILLIS_PER_MEMORY_LOOK: u64 = 10;
@@ -120,7 +113,8 @@ impl Watch {
         }
     }
 
-    /// Says so once in each period. It goes by the last look, and does not read the clock.
+    /// Whether to report progress now, which is so once in each period. It goes by the time of the
+    /// last look, and does not read the clock.
     pub(crate) fn is_report_due(&self) -> bool {
         let millis =
             self.next_look.load(Ordering::Relaxed).saturating_sub(Self::MILLIS_PER_MEMORY_LOOK);
@@ -159,12 +153,12 @@ impl Watch {
         self.passed.get().copied()
     }
 
-    /// Looks now if it `is_time` to, and otherwise says what was last seen.
+    /// Checks the limits if `is_time`, and otherwise gives the result of the last check.
     pub(crate) fn look_if(&self, is_time: bool) -> Option<Limit> {
         if is_time { self.look() } else { self.passed() }
     }
 
-    /// Looks now.
+    /// Checks the limits of time and memory, and gives the first limit that has been passed.
     pub(crate) fn look(&self) -> Option<Limit> {
         self.overdue(self.limits.grace).into_iter().for_each(|limit| self.stop(limit));
         self.passed()

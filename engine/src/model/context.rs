@@ -12,16 +12,17 @@ use ffdevs_trees::internal::PartId;
 use foldhash::fast::FixedState;
 
 use super::costs::Function;
-use super::intervals::{ELAPSED_AS_NUMBER, OPEN, Splits};
+use super::intervals::{ELAPSED_AS_NUMBER, OPEN};
 
 /// A message at a port, which is given by its place among its owner's inputs or outputs.
-pub(crate) type Letter = (u32, Value);
+pub(crate) type PortValue = (u32, Value);
 
 pub(crate) const FORGOTTEN: &str =
     "`elapsed` was compared, but `reads_elapsed` said that it would not be";
 
-/// Whoever answers a transition's questions: the zone of a branch, or the numbers of a single run.
-pub(crate) trait Oracle {
+/// Answers what a transition asks about time and choices: by a zone in a search, or by numbers in a
+/// single run.
+pub(crate) trait TimeQueries {
     /// Whether the time since the part's timer restarted is below `limit` (if `strict`) or at
     /// most `limit`. `None` if that has been forgotten.
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool>;
@@ -42,36 +43,61 @@ pub(crate) trait Oracle {
         false
     }
 
-    /// If they can, an answer to a question that they leave open.
+    /// If values can be intervals, an answer to a question that they leave open. Each answer gets a
+    /// branch.
     fn split(&mut self) -> Option<bool> {
         None
     }
 }
 
-/// What outlives one call into a part.
+/// What a step keeps from one call into a part to the next.
 #[derive(Default)]
-pub(crate) struct Jotter {
-    /// The free choices of this step's outputs: the part, among how many, and the answer.
-    pub(crate) choices: Vec<(PartId, usize, usize)>,
-    /// The place of the next to be given again, while a timeout's transition runs.
-    pub(crate) replayed: Option<usize>,
+pub(crate) struct TransitionBuffers {
+    /// The free choices of this step's outputs, each known by its number of alternatives.
+    pub(crate) choices: Answers<usize>,
+    /// The comparisons that intervals left open in those outputs, each known by a hash.
+    pub(crate) splits: Answers<bool>,
     /// If the question names any of the part's states: the one that it was in, and those that the
     /// transition has said that it entered since.
     pub(crate) entered: Option<Vec<String>>,
     /// If anyone asks: each part and port at which a message has fired a rule.
     pub(crate) reactions: Option<Vec<(PartId, u32)>>,
-    pub(crate) splits: Splits,
 }
 
-impl Jotter {
+impl TransitionBuffers {
     #[inline]
     pub(crate) fn replay_nothing(&mut self) {
-        self.replayed = None;
-        self.splits.replay(None);
+        (self.choices.next, self.splits.next) = (None, None);
     }
 }
 
-type Outbox<'a> = (&'a [Cow<'static, str>], RefCell<&'a mut Vec<Letter>>);
+/// The answers that the outputs of a step were given. A part's internal transition gets the same
+/// answers to the same questions, so that it agrees with the output that precedes it.
+#[derive(Default)]
+pub(crate) struct Answers<T> {
+    /// The part, the question and the answer, in order of part.
+    pub(crate) given: Vec<(PartId, u64, T)>,
+    /// The place of the next to be given again, while an internal transition runs.
+    next: Option<usize>,
+}
+
+impl<T: Copy> Answers<T> {
+    /// From here on, gives this part its output's answers again. With no part, stops doing so.
+    #[inline]
+    pub(crate) fn replay(&mut self, part: Option<PartId>) {
+        self.next = part.map(|part| self.given.partition_point(|given| given.0 < part));
+    }
+
+    /// The next answer to be given again, if it was to this question.
+    fn again(&mut self, part: PartId, question: u64) -> Option<T> {
+        let next = self.next.as_mut()?;
+        let &(.., answer) = self.given.get(*next).filter(|it| (it.0, it.1) == (part, question))?;
+        *next += 1;
+        Some(answer)
+    }
+}
+
+type Outbox<'a> = (&'a [Cow<'static, str>], RefCell<&'a mut Vec<PortValue>>);
 
 /// A transition's way to the outside.
 pub struct Context<'a> {
@@ -80,19 +106,19 @@ pub struct Context<'a> {
     pub(crate) outbox: Option<Outbox<'a>>,
     /// The timer has restarted in this very step.
     pub(crate) restarted: bool,
-    pub(crate) oracle: RefCell<&'a mut dyn Oracle>,
-    pub(crate) jotter: RefCell<&'a mut Jotter>,
+    pub(crate) queries: RefCell<&'a mut dyn TimeQueries>,
+    pub(crate) buffers: RefCell<&'a mut TransitionBuffers>,
     pub(crate) fault: RefCell<Option<String>>,
 }
 
 #[inline]
 pub(crate) fn context<'a>(
     part: PartId,
-    oracle: &'a mut dyn Oracle,
-    jotter: &'a mut Jotter,
+    queries: &'a mut dyn TimeQueries,
+    buffers: &'a mut TransitionBuffers,
 ) -> Context<'a> {
-    let (oracle, jotter) = (RefCell::new(oracle), RefCell::new(jotter));
-    Context { part, outbox: None, restarted: false, oracle, jotter, fault: RefCell::new(None) }
+    let (queries, buffers) = (RefCell::new(queries), RefCell::new(buffers));
+    Context { part, outbox: None, restarted: false, queries, buffers, fault: RefCell::new(None) }
 }
 
 impl Context<'_> {
@@ -101,11 +127,11 @@ impl Context<'_> {
     /// Only [`Atomic::output`](crate::Atomic::output) may send: elsewhere the branch fails.
     #[inline]
     pub fn send(&self, port: impl Port, value: impl Into<Value>) {
-        let Some((names, letters)) = &self.outbox else {
+        let Some((names, port_values)) = &self.outbox else {
             return self.fail("only `output` may send");
         };
         match port.place(names) {
-            Some(place) => letters.borrow_mut().push((place as u32, value.into())),
+            Some(place) => port_values.borrow_mut().push((place as u32, value.into())),
             None => self.fail(format_args!("there is no output port {port:?}")),
         }
     }
@@ -128,24 +154,23 @@ impl Context<'_> {
             }
             return 0;
         }
-        let jotter = &mut **self.jotter.borrow_mut();
-        if let Some(next) = &mut jotter.replayed
-            && let Some(&(part, asked, answer)) = jotter.choices.get(*next)
-            && (part, asked) == (self.part, among)
-        {
-            *next += 1;
-            return answer;
-        }
-        let answer = self.oracle.borrow_mut().choose(self.part, among);
-        jotter.choices.extend(self.outbox.is_some().then_some((self.part, among, answer)));
-        answer
+        let choices = &mut self.buffers.borrow_mut().choices;
+        choices.again(self.part, among as u64).unwrap_or_else(|| {
+            let answer = self.queries.borrow_mut().choose(self.part, among);
+            choices.given.extend(self.outbox.is_some().then_some((
+                self.part,
+                among as u64,
+                answer,
+            )));
+            answer
+        })
     }
 
     /// Says that the transition has entered this state. Only a transition that can pass through
     /// several need say so, for a question to see those before the last.
     #[inline]
     pub fn enter(&self, state: &str) {
-        if let Some(entered) = &mut self.jotter.borrow_mut().entered {
+        if let Some(entered) = &mut self.buffers.borrow_mut().entered {
             entered.push(state.to_owned());
         }
     }
@@ -164,27 +189,23 @@ pub impl Context<'_> {
     /// Says that this message has fired a rule.
     #[inline]
     fn react(&self, message: Message<'_>) {
-        if let Some(reactions) = &mut self.jotter.borrow_mut().reactions {
+        if let Some(reactions) = &mut self.buffers.borrow_mut().reactions {
             reactions.push((self.part, message.port));
         }
     }
 
     /// Settles a question that intervals leave open. It is no free choice: a run has one answer.
     fn split(&self, question: impl std::hash::Hash) -> bool {
-        let question = (self.part, FixedState::default().hash_one(question));
-        let Splits { answers, next } = &mut self.jotter.borrow_mut().splits;
-        if let Some(next) = next
-            && let Some(&(part, asked, answer)) = answers.get(*next)
-            && (part, asked) == question
-        {
-            *next += 1;
+        let question = FixedState::default().hash_one(question);
+        let splits = &mut self.buffers.borrow_mut().splits;
+        if let Some(answer) = splits.again(self.part, question) {
             return answer;
         }
-        let Some(answer) = self.oracle.borrow_mut().split() else {
+        let Some(answer) = self.queries.borrow_mut().split() else {
             self.fail(OPEN);
             return false;
         };
-        answers.extend(self.outbox.is_some().then_some((question.0, question.1, answer)));
+        splits.given.extend(self.outbox.is_some().then_some((self.part, question, answer)));
         answer
     }
 }
@@ -234,7 +255,7 @@ impl Within for Context<'_> {
         if self.restarted {
             return if strict { Duration::ZERO < limit } else { Duration::ZERO <= limit };
         }
-        let answer = self.oracle.borrow_mut().within(self.part, limit, strict);
+        let answer = self.queries.borrow_mut().within(self.part, limit, strict);
         answer.unwrap_or_else(|| {
             self.fail(FORGOTTEN);
             false
@@ -277,30 +298,31 @@ impl PartialOrd<Duration> for Elapsed<'_> {
     }
 }
 
-/// A message in a bag: the place of the receiver's port, and that of the letter that was sent.
-pub(crate) type Ticket = (u32, u32);
+/// A message in a bag: the place of the receiver's port, and the message's place in the step's
+/// buffer.
+pub(crate) type BagEntry = (u32, u32);
 
 /// The messages that reach a part in one step: scenario rows first, then messages by sender.
 #[derive(Clone, Copy)]
 pub struct Bag<'a> {
     pub(crate) names: &'a [Cow<'static, str>],
-    pub(crate) tickets: &'a [Ticket],
-    pub(crate) letters: &'a [Letter],
+    pub(crate) entries: &'a [BagEntry],
+    pub(crate) port_values: &'a [PortValue],
 }
 
 impl<'a> Bag<'a> {
     /// The messages, in order. There is at least one.
     #[inline]
     pub fn iter(self) -> impl ExactSizeIterator<Item = Message<'a>> {
-        self.tickets.iter().map(move |&(port, letter)| Message {
+        self.entries.iter().map(move |&(port, place)| Message {
             names: self.names,
             port,
-            value: &self.letters[letter as usize].1,
+            value: &self.port_values[place as usize].1,
         })
     }
 
     /// Copies of the messages.
-    pub(crate) fn letters(self) -> impl Iterator<Item = Letter> {
+    pub(crate) fn port_values(self) -> impl Iterator<Item = PortValue> {
         self.iter().map(|message| (message.port, message.value.clone()))
     }
 }

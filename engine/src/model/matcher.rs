@@ -4,15 +4,15 @@ use ffdevs_trees::internal::PartId;
 use ffdevs_trees::{Text, Value};
 
 use super::atomic::Timer;
-use super::context::Letter;
-use super::event::Deed;
+use super::context::PortValue;
+use super::event::EventKind;
 use super::flatten::Route;
 
 /// An event whose names have been looked up.
 #[derive(Clone)]
-pub(crate) struct Watched {
+pub(crate) struct ResolvedEvent {
     pub(crate) part: Option<PartId>,
-    pub(crate) deed: Deed,
+    pub(crate) kind: EventKind,
     /// The state, for an event that has one.
     pub(crate) name: String,
     /// What the part shows on its way to that state. To go there from the state is not to leave it.
@@ -20,25 +20,26 @@ pub(crate) struct Watched {
     /// The place of the port, for an event that has one.
     pub(crate) port: u32,
     pub(crate) value: Option<Value>,
-    /// Whether the port is known to carry that value's kind, so that it is no slip beside others.
+    /// Whether the port is known to carry values of that kind. A message of another kind is then
+    /// just not this event, and no sign of a mistake in the question.
     pub(crate) has_known_kind: bool,
     /// The event as it was asked for.
     pub(crate) text: String,
 }
 
 /// The part whose message could not be compared with an event's value, and what to say of it.
-pub(crate) type Misfit = (Option<PartId>, String);
+pub(crate) type KindMismatch = (Option<PartId>, String);
 
 /// The events to notice. Each sighting is reported as the event's place in this list.
 #[derive(Clone, Default)]
-pub(crate) struct Spy(pub(crate) Vec<Watched>);
+pub(crate) struct EventMatcher(pub(crate) Vec<ResolvedEvent>);
 
-impl Spy {
+impl EventMatcher {
     /// Whether the names of this part's states matter.
     #[inline]
     pub(crate) fn follows(&self, part: PartId) -> bool {
-        self.0.iter().any(|watched| {
-            watched.part == Some(part) && matches!(watched.deed, Deed::Entered | Deed::Left)
+        self.0.iter().any(|event| {
+            event.part == Some(part) && matches!(event.kind, EventKind::Entered | EventKind::Left)
         })
     }
 
@@ -46,20 +47,21 @@ impl Spy {
     pub(crate) fn message(
         &self,
         sender: Option<PartId>,
-        (port, value): &Letter,
+        (port, value): &PortValue,
         routes: &[Route],
         seen: &mut Vec<usize>,
-        misfit: &mut Option<Misfit>,
+        mismatch: &mut Option<KindMismatch>,
     ) {
         // The model's own ports face outward: it gets at its inputs, and sends from its outputs.
-        let leaving = (sender, sender.map_or(Deed::Got, |_| Deed::Sent), *port);
-        let arriving = |to: &Route| (to.part, to.part.map_or(Deed::Sent, |_| Deed::Got), to.port);
+        let leaving = (sender, sender.map_or(EventKind::Got, |_| EventKind::Sent), *port);
+        let arriving =
+            |to: &Route| (to.part, to.part.map_or(EventKind::Sent, |_| EventKind::Got), to.port);
         for passage in std::iter::once(leaving).chain(routes.iter().map(arriving)) {
-            for (place, watched) in self.0.iter().enumerate() {
-                if (watched.part, watched.deed, watched.port) == passage {
-                    match watched.sighting(value) {
+            for (place, event) in self.0.iter().enumerate() {
+                if (event.part, event.kind, event.port) == passage {
+                    match event.sighting(value) {
                         Ok(mark) => seen.extend(mark.map(|mark| place | mark)),
-                        Err(cause) => _ = misfit.get_or_insert((watched.part, cause)),
+                        Err(cause) => _ = mismatch.get_or_insert((event.part, cause)),
                     }
                 }
             }
@@ -84,31 +86,21 @@ impl Spy {
 
     /// A part enters a state, from another or the same or, at the start, from none.
     pub(crate) fn moved(&self, part: PartId, from: Option<&str>, to: &str, seen: &mut Vec<usize>) {
-        self.notice(Some(part), Deed::Left, seen, |watched| {
-            from == Some(&watched.name)
+        let events = || (0..).zip(&self.0).filter(|(_, event)| event.part == Some(part));
+        let left = events().filter(|(_, event)| {
+            event.kind == EventKind::Left
+                && from == Some(&event.name)
                 && from != Some(to)
-                && watched.approach.as_deref() != Some(to)
+                && event.approach.as_deref() != Some(to)
         });
-        self.notice(Some(part), Deed::Entered, seen, |watched| watched.name == to);
-    }
-
-    fn notice(
-        &self,
-        part: Option<PartId>,
-        deed: Deed,
-        seen: &mut Vec<usize>,
-        fits: impl Fn(&Watched) -> bool,
-    ) {
-        let fitting =
-            self.0.iter().enumerate().filter(|(_, watched)| {
-                watched.part == part && watched.deed == deed && fits(watched)
-            });
-        seen.extend(fitting.map(|(place, _)| place));
+        let entered = events().filter(|(_, it)| it.kind == EventKind::Entered && it.name == to);
+        seen.extend(left.chain(entered).map(|(place, _)| place));
     }
 }
 
-impl Watched {
-    /// The mark of the sighting, if this message at its port is one.
+impl ResolvedEvent {
+    /// `None` if a message with this value is not the event. Otherwise 0, or [`PERHAPS`] if
+    /// intervals leave it open.
     ///
     /// A value of another kind is an error, as in `==`: to pass over it would let a slip in the
     /// question, such as `"3"` for `3`, look like an event that never happens.
@@ -129,7 +121,8 @@ impl Watched {
 /// Marks a sighting that intervals leave open.
 const PERHAPS: usize = 1 << (usize::BITS - 1);
 
-/// Lets `split` say of each such sighting whether it is one.
+/// Asks `split` whether each event in `seen` that is marked [`PERHAPS`] has happened, and keeps it
+/// if so.
 #[inline]
 pub(crate) fn settle(
     seen: &mut Vec<usize>,

@@ -8,19 +8,22 @@ use super::property::Property;
 use crate::model::Atomic;
 use crate::step::Network;
 
-pub(crate) struct Judge<'a> {
+/// A property, bound to the parts of one model.
+pub(crate) struct BoundProperty<'a> {
     pub(crate) property: &'a Property,
-    /// The parts that it reads. Its events are those of the plan's spy.
+    /// The parts whose states it reads. Its events are in the plan's
+    /// [`EventMatcher`](crate::model::EventMatcher), in the same order.
     pub(crate) parts: Vec<PartId>,
     /// The truth that is looked for: `true` for never and eventually, `false` for always.
     pub(crate) wanted: bool,
 }
 
-impl Judge<'_> {
+impl BoundProperty<'_> {
     /// The most events that a property can name. Those of an instant are kept as the bits of a word.
     pub(crate) const MOST_EVENTS: usize = 64;
 
-    /// Adds the events of the last step to those of its instant. The start is no step.
+    /// Adds the last step's events to `latched`, the set of events that its instant has had so far.
+    /// The start has none: entering a first state is no event here.
     pub(crate) fn latch<P: ?Sized>(network: &Network<P>, latched: u64) -> u64 {
         if network.is_starting {
             0
@@ -29,16 +32,22 @@ impl Judge<'_> {
         }
     }
 
-    /// Whether the property has the wanted truth, where an instant ends with these events.
-    pub(crate) fn hits<P: ?Sized + Atomic>(
+    /// Whether the property has the wanted truth, where an instant ends with the `latched` events.
+    /// Searches and single runs both judge it here.
+    pub(crate) fn judge<P: ?Sized + Atomic>(
         &self,
+        legend: &Legend,
         network: &Network<P>,
         latched: u64,
-    ) -> Result<bool, String> {
-        self.may_hit(network, latched)?.ok_or_else(|| "an interval leaves it open".to_owned())
+    ) -> Result<bool, Failure> {
+        let open = || "an interval leaves it open".to_owned();
+        self.may_hit(network, latched).and_then(|hits| hits.ok_or_else(open)).map_err(|cause| {
+            let parts = self.parts.iter().map(|part| legend.parts[part.index()].clone()).collect();
+            Failure::new(parts, format!("the property cannot be judged: {cause}"))
+        })
     }
 
-    /// The same, or `None` where intervals leave it open.
+    /// Like [`judge`](Self::judge), but gives `None` where intervals leave the answer open.
     pub(crate) fn may_hit<P: ?Sized + Atomic>(
         &self,
         network: &Network<P>,
@@ -54,10 +63,5 @@ impl Judge<'_> {
         let happened: SmallVec<[bool; 8]> =
             (0..self.property.events.len()).map(|place| latched >> place & 1 == 1).collect();
         Ok((self.property.test)(&states, &happened)?.map(|truth| truth == self.wanted))
-    }
-
-    pub(crate) fn failure(&self, legend: &Legend, cause: &str) -> Failure {
-        let parts = self.parts.iter().map(|part| legend.parts[part.index()].clone()).collect();
-        Failure::new(parts, format!("the property cannot be judged: {cause}"))
     }
 }

@@ -12,9 +12,10 @@ use ffdevs_trees::internal::{Legend, PartId};
 
 use super::observer::Goal;
 use crate::scenario::Plan;
-use crate::step::Sequel;
+use crate::step::Continuation;
 
-/// A look ahead takes so many steps, or 3% of the search before it if that is more.
+/// The steps that a look ahead may take after a search of so many nodes: 3% of those, and at least
+/// 2,000.
 pub(crate) fn budget(nodes: usize) -> usize {
     (nodes / 32).max(2_000)
 }
@@ -25,9 +26,9 @@ pub(crate) fn far_horizon(legend: &Legend) -> Time {
     Time::from_nanos(legend.until.as_nanos().midpoint(last))
 }
 
-/// What becomes of all those runs.
+/// What becomes of all the runs that reach the horizon without a hit.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Outlook {
+pub(crate) struct Continuations {
     /// When a first hit can come.
     pub(crate) hit: Option<Interval>,
     pub(crate) can_stay_quiet: bool,
@@ -39,26 +40,19 @@ pub(crate) struct Outlook {
     pub(crate) must_hit: bool,
 }
 
-impl Outlook {
-    /// Of no parts at all: what [`beside`](Self::beside) starts from.
-    pub(crate) const QUIET: Self = Self {
-        hit: None,
-        can_stay_quiet: true,
-        is_partial: false,
-        has_cycle: false,
-        must_hit: false,
-    };
-
-    pub(crate) fn add(&mut self, sequel: Sequel) {
-        match sequel {
-            Sequel::Hit(time) => self.hit = Some(self.hit.map_or(time, |hull| hull.hull(time))),
-            Sequel::Quiet => self.can_stay_quiet = true,
-            Sequel::Unsettled => self.is_partial = true,
+impl Continuations {
+    pub(crate) fn add(&mut self, continuation: Continuation) {
+        match continuation {
+            Continuation::Hit(time) => {
+                self.hit = Some(self.hit.map_or(time, |hull| hull.hull(time)))
+            }
+            Continuation::Quiet => self.can_stay_quiet = true,
+            Continuation::Unsettled => self.is_partial = true,
         }
     }
 
-    /// The same, once the search is over. It is exhausted if it has left no branch unfollowed,
-    /// other than those in a cycle.
+    /// Completes the summary once the search is over. That is exhausted if it has followed every
+    /// branch to its end, or into a cycle.
     pub(crate) fn concluded(mut self, is_exhausted: bool, has_cycle: bool) -> Self {
         // What follows a cycle has been seen already. If that is a hit, it can also come later.
         self.is_partial |= !is_exhausted || (has_cycle && self.hit.is_some());
@@ -66,7 +60,8 @@ impl Outlook {
         Self { has_cycle, must_hit: !self.is_partial && !self.can_stay_quiet, ..self }
     }
 
-    /// Of two independent groups of parts, where a hit in either is a hit of the whole.
+    /// Combines the summaries of two independent groups of parts, where a hit in either is a hit of
+    /// the whole.
     pub(crate) fn beside(self, other: Self) -> Self {
         let mut hit = self.hit.into_iter().chain(other.hit).reduce(Interval::hull);
         // The first hit is no later than the last time at which a sure one can come.
@@ -87,15 +82,15 @@ impl Outlook {
 }
 
 /// What a scheduler needs to follow a branch past the horizon.
-pub(crate) struct Beyond<'a> {
+pub(crate) struct LookAheadPlan<'a> {
     /// The same model, with no rows and a far horizon.
     pub(crate) plan: Plan<'a>,
-    /// For each part, whether its timers can sway the property: it is named, or wires lead from it
-    /// to one that is.
+    /// For each part, whether its timers can affect the property: the property names the part, or
+    /// wires lead from it to one that is named.
     pub(crate) sways: Vec<bool>,
 }
 
-impl<'a> Beyond<'a> {
+impl<'a> LookAheadPlan<'a> {
     /// `None` unless the plan asks for a look ahead, and the goal has a property.
     pub(crate) fn new(plan: &Plan<'a>, goal: Goal<'_>) -> Option<Arc<Self>> {
         if !plan.looks_ahead || !matches!(goal, Goal::FirstHit(_) | Goal::HitTimes(_)) {
@@ -109,11 +104,11 @@ impl<'a> Beyond<'a> {
             encloses: old.encloses,
             ..Legend::default()
         };
-        let rowless = plan.with_lanes(vec![Vec::new(); plan.lanes.len()]);
-        let watched = plan.spy.0.iter().map(|watched| watched.part);
+        let rows_by_clock = vec![Vec::new(); plan.rows_by_clock.len()].into();
+        let watched = plan.matcher.0.iter().map(|watched| watched.part);
         let named: Option<Vec<_>> = goal.parts().iter().copied().map(Some).chain(watched).collect();
         Some(Arc::new(Self {
-            plan: Plan { legend: Arc::new(legend), tied: None, ..rowless },
+            plan: Plan { legend: Arc::new(legend), rows_by_clock, tied: None, ..plan.clone() },
             // An event at the model's own port can come from any part.
             sways: named.map_or_else(|| vec![true; old.parts.len()], |it| upstream(plan, it)),
         }))

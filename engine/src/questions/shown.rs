@@ -49,8 +49,8 @@ pub impl Explorer<'_> {
     /// Every trajectory, as far as the instant that settles a claim.
     fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
-        let judge = self.judge(&mut plan, claim)?;
-        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::FirstHit(&judge))))
+        let property = self.bind(&mut plan, claim)?;
+        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::FirstHit(&property))))
     }
 }
 

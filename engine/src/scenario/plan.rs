@@ -1,6 +1,5 @@
 //! A scenario, checked against its model and laid out for the step.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use ffdevs_intervals::Duration;
@@ -11,28 +10,27 @@ use super::error::ScenarioError;
 use super::inputs::Scenario;
 use super::tied_order::TiedOrder;
 use super::{rows, stretch, ties};
-use crate::model::{Model, Spy, Wiring};
+use crate::model::{EventMatcher, Model, Wiring};
 
 /// All that the branches of one search share.
+#[derive(Clone)]
 pub(crate) struct Plan<'a> {
     pub(crate) wiring: &'a Wiring,
     pub(crate) legend: Arc<Legend>,
-    /// The rows that hang on the origin, then those of each clock with an offset. Each lane is
-    /// in order of earliest time, which keeps every source's order.
-    pub(crate) lanes: Vec<Vec<RowId>>,
+    /// The rows with no uncertain offset, then those of each clock that has one. Each list is in
+    /// order of earliest time, which keeps every source's order.
+    pub(crate) rows_by_clock: Arc<[Vec<RowId>]>,
     /// Where the scenario has ties, all rows are here instead.
     pub(crate) tied: Option<Arc<TiedOrder>>,
-    /// Whether images share their exact timers. That pays only in a large model.
+    /// Whether encoded states share their exact timers. That pays only in a large model.
     pub(crate) shares_timers: bool,
-    pub(crate) spy: Spy,
+    pub(crate) matcher: EventMatcher,
     /// Whether edges note each timer that restarts, so that times can be traced back.
     pub(crate) notes_timers: bool,
     /// Whether runs that reach the horizon are followed past it, to see what is pending.
     pub(crate) looks_ahead: bool,
     /// Where one group is explored alone: for each part, whether it is left out.
     pub(crate) is_muted: Arc<[bool]>,
-    /// The families of parts whose timers may be swapped, in order.
-    pub(crate) twins: Vec<Range<usize>>,
 }
 
 impl<'a> Plan<'a> {
@@ -51,46 +49,38 @@ impl<'a> Plan<'a> {
         let has_ties = !scenario.drifts.is_empty()
             || scenario.inputs.iter().any(|input| !input.after.is_empty());
         rows::add(&mut legend, scenario)?;
-        let mut lanes = vec![Vec::new(); legend.clocks.len() + 1];
+        let mut rows_by_clock = vec![Vec::new(); legend.clocks.len() + 1];
         for (index, row) in legend.rows.iter().enumerate() {
-            lanes[row.clock.map_or(0, |clock| clock as usize + 1)].push(RowId::new(index));
+            rows_by_clock[row.clock.map_or(0, |clock| clock as usize + 1)].push(RowId::new(index));
         }
         if let Some((clock, _)) =
-            legend.clocks.iter().zip(&lanes[1..]).find(|(_, lane)| lane.is_empty())
+            legend.clocks.iter().zip(&rows_by_clock[1..]).find(|(_, rows)| rows.is_empty())
         {
             return Err(ScenarioError::UnknownClock { clock: clock.name.clone() });
         }
         let tied = if has_ties {
-            lanes = vec![Vec::new()];
+            rows_by_clock = vec![Vec::new()];
             Some(Arc::new(ties::add(&mut legend, scenario)?))
         } else {
-            lanes
+            rows_by_clock
                 .iter_mut()
-                .for_each(|lane| lane.sort_by_key(|row| legend.rows[row.index()].earliest));
+                .for_each(|rows| rows.sort_by_key(|row| legend.rows[row.index()].earliest));
             stretch::settle_untied(&mut legend, scenario)?;
             None
         };
-        // The oracle's tests pad their models to just past this size.
+        // The tests against the second interpreter pad their models to just past this size.
         let shares_timers = legend.parts.len() > 16;
         Ok(Self {
             wiring: &model.wiring,
             legend: Arc::new(legend),
-            lanes,
+            rows_by_clock: rows_by_clock.into(),
             tied,
             shares_timers,
-            spy: Spy::default(),
+            matcher: EventMatcher::default(),
             notes_timers: false,
             looks_ahead: false,
             is_muted: Arc::default(),
-            twins: Vec::new(),
         })
-    }
-
-    /// A copy with these rows.
-    pub(crate) fn with_lanes(&self, lanes: Vec<Vec<RowId>>) -> Self {
-        let (legend, tied, spy, is_muted) =
-            (self.legend.clone(), self.tied.clone(), self.spy.clone(), self.is_muted.clone());
-        Self { legend, lanes, tied, spy, is_muted, twins: self.twins.clone(), ..*self }
     }
 
     pub(crate) fn mutes(&self, part: PartId) -> bool {
@@ -110,6 +100,12 @@ pub(super) fn in_range(
     }
 }
 
+/// A clock with no offset and no drift.
+pub(super) fn exact_clock(name: &str) -> Clock {
+    let (least, most) = (Duration::ZERO, Duration::ZERO);
+    Clock { name: name.to_owned(), least, least_open: false, drifts: false, most }
+}
+
 fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
     let mut clocks: Vec<Clock> = Vec::new();
     for &(ref name, least, most) in &scenario.offsets {
@@ -123,7 +119,7 @@ fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
         for end in [least, most] {
             in_range(end.as_nanos(), Bound::RANGE / 2, || format!("the offset of `{clock}`"))?;
         }
-        clocks.push(Clock { name: clock, least, least_open: false, drifts: false, most });
+        clocks.push(Clock { least, most, ..exact_clock(name) });
     }
     for (place, (name, share)) in scenario.drifts.iter().enumerate() {
         if *share >= ties::BILLION
@@ -132,13 +128,7 @@ fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
             return Err(ScenarioError::BadDrift { clock: name.to_string() });
         }
         if clocks.iter().all(|known| *known.name != **name) {
-            clocks.push(Clock {
-                name: name.to_string(),
-                least: Duration::ZERO,
-                least_open: false,
-                drifts: false,
-                most: Duration::ZERO,
-            });
+            clocks.push(exact_clock(name));
         }
         clocks.iter_mut().for_each(|clock| clock.drifts |= *clock.name == **name && *share > 0);
     }

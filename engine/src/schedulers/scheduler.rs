@@ -5,7 +5,7 @@ use ffdevs_trees::{Ending, State};
 
 use crate::model::Atomic;
 use crate::step::Network;
-use crate::time::{Chooser, Image, Progress, Sketch, Trace};
+use crate::time::{Chooser, CurrentStep, EncodedState, Progress, StateEncoder};
 
 /// Gives the state of a part that a step has touched. A back end copies the part at that moment.
 pub(crate) trait Show<P: ?Sized>: FnMut(PartId, &P) -> State {}
@@ -14,16 +14,18 @@ impl<P: ?Sized, F: FnMut(PartId, &P) -> State> Show<P> for F {}
 
 /// What became of a branch that was asked to take a step.
 pub(crate) enum Outcome {
-    /// It stands at a new node.
+    /// The branch has reached a node.
     Moved,
-    /// Its trajectories end.
+    /// The branch's runs end here.
     Ended(Ending),
     /// The choices made lead nowhere. There is nothing to record.
     Impossible,
 }
 
-/// Decides what happens next, and when. The parts are kept apart from it, in a [`Network`]: it is
-/// plain data that can be stored and sent, and they need not be.
+/// Decides what happens next, and when.
+///
+/// The parts are kept apart from it, in a [`Network`]. A scheduler's state is plain data that can
+/// be stored and sent, but a part may be a C library that only a fork can copy.
 pub(crate) trait Scheduler: Send {
     /// Enters the first states. It is called once, on a new scheduler and a new network.
     fn start<P: ?Sized + Atomic>(
@@ -41,28 +43,28 @@ pub(crate) trait Scheduler: Send {
     ) -> Outcome;
 
     /// What the last step or ending did.
-    fn trace(&self) -> &Trace;
+    fn current(&self) -> &CurrentStep;
 
-    /// How far it has come, if it can take its next step straight after [`save`](Self::save), with
-    /// no load.
+    /// The branch's progress, if this scheduler can take another step straight after
+    /// [`save`](Self::save), with no load. A back end may then run ahead.
     fn resumes_at(&self) -> Option<Progress> {
         None
     }
 
-    /// Writes down where it stands, after it has moved.
-    fn save(&mut self, sketch: &mut Sketch);
+    /// Encodes the node that the last step has reached.
+    fn save(&mut self, encoder: &mut StateEncoder);
 
-    /// Goes to where an image stands, whatever it has done since the last one.
-    fn load(&mut self, image: &Image);
+    /// Returns to a saved node, whatever steps were taken meanwhile.
+    fn load(&mut self, encoded: &EncodedState);
 
     /// The edge that the last step or ending makes.
     fn record<'a, P: ?Sized>(&'a self, network: &'a Network<P>) -> Record<'a> {
-        let trace = self.trace();
+        let current = self.current();
         Record {
-            rows: &trace.rows,
+            rows: &current.rows,
             effect: &network.effect,
-            notes: &trace.notes,
-            timing: trace.timing(),
+            notes: &current.notes,
+            timing: current.timing(),
         }
     }
 }

@@ -1,34 +1,33 @@
 //! One run, with every time a number.
 
-use std::collections::BTreeSet;
-
 use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::internal::{Event, PartId, RowId};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
-use crate::limits::{Watch, stalled};
+use crate::limits::{LimitGuard, Stall};
 use crate::model::Atomic;
-use crate::monitor::Judge;
+use crate::monitor::BoundProperty;
 use crate::scenario::{Plan, ScenarioError};
 use crate::step::Network;
-use crate::time::{Clockwork, Draws};
+use crate::time::{ConcreteTimers, Draws};
 
+/// One Parallel DEVS run. `D` draws its uncertain delays and free choices.
 pub(crate) struct Run<'a, P: ?Sized, D> {
     plan: &'a Plan<'a>,
-    watch: &'a Watch,
+    guard: &'a LimitGuard,
     pub(crate) network: Network<P>,
-    clockwork: Clockwork<'a, D>,
+    timers: ConcreteTimers<'a, D>,
     witness: Witness,
     /// The rows still to come, the next last.
     pending: Vec<(Seconds, RowId)>,
     /// The last step's rows and due parts.
     rows: Vec<RowId>,
     due: Vec<PartId>,
-    /// The steps so far, the start included; those at this time; and the parts that drive them.
+    /// The steps so far, the start included.
     steps: usize,
-    stall: usize,
-    drivers: BTreeSet<PartId>,
-    /// A property's events in this instant.
+    stall: Stall,
+    /// The property at whose first hit the run ends, and those of its events that this instant has had.
+    property: Option<&'a BoundProperty<'a>>,
     latched: u64,
 }
 
@@ -36,7 +35,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     /// A run that has not started, with the inputs and offsets of `witness`.
     pub(crate) fn new(
         plan: &'a Plan<'a>,
-        watch: &'a Watch,
+        guard: &'a LimitGuard,
         parts: Vec<Box<P>>,
         witness: Witness,
         draws: D,
@@ -44,50 +43,56 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         let mut pending: Vec<_> =
             witness.inputs.iter().enumerate().map(|(row, &time)| (time, RowId::new(row))).collect();
         pending.sort_by(|one, other| other.cmp(one));
-        let (network, clockwork) = (Network::new(parts), Clockwork::new(&plan.legend, draws));
-        let (rows, due, drivers) = Default::default();
+        let (network, timers) = (Network::new(parts), ConcreteTimers::new(&plan.legend, draws));
+        let (rows, due, steps, stall, property, latched) = Default::default();
         Self {
             plan,
-            watch,
+            guard,
             network,
-            clockwork,
+            timers,
             witness,
             pending,
             rows,
             due,
-            steps: 0,
-            stall: 0,
-            drivers,
-            latched: 0,
+            steps,
+            stall,
+            property,
+            latched,
         }
+    }
+
+    /// Makes the run end, as [`Ending::Settled`], at the first instant at which `property` hits.
+    pub(crate) fn judging(self, property: Option<&'a BoundProperty<'a>>) -> Self {
+        Self { property, ..self }
     }
 
     /// The time of the last step.
     pub(crate) fn now(&self) -> Seconds {
-        self.clockwork.now
+        self.timers.now
     }
 
-    /// The time of the next, if there is one by the horizon.
+    /// The time of the next step, if there is one by the horizon.
     pub(crate) fn next_time(&self) -> Option<Seconds> {
-        let times = [self.clockwork.next_time(), self.pending.last().map(|(time, _)| *time)];
+        let times = [self.timers.next_time(), self.pending.last().map(|(time, _)| *time)];
         times.into_iter().flatten().min().filter(|&next| next <= self.plan.legend.until.into())
     }
 
-    /// Starts the model, or takes its next step, or says why not. With `shows`, the step's label
-    /// gets its states.
+    /// Starts the model, or takes its next step. Returns the ending once the run is over. With
+    /// `shows`, the step's label gets the touched parts' states.
     pub(crate) fn advance(&mut self, shows: bool) -> Result<Option<Ending>, ScenarioError> {
+        self.rows.clear();
         if self.steps > 0
-            && let Some(ending) = self.select()
+            && let Some(ending) = self.judge().or_else(|| self.select())
         {
             self.network.rest();
             return Ok(Some(ending));
         }
-        let Self { plan, clockwork, rows, due, steps, .. } = self;
+        let Self { plan, timers, rows, due, steps, .. } = self;
         let done = self.network.guarded(&plan.legend, |network| {
             if *steps == 0 {
-                network.start(plan, clockwork)
+                network.start(plan, timers)
             } else {
-                network.step(plan, rows, due, clockwork)
+                network.step(plan, rows, due, timers, |_, _, _| Ok(()))
             }?;
             if shows {
                 network.show_states(|_, model| model.state());
@@ -95,100 +100,76 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             Ok(())
         });
         self.steps += 1;
-        self.clockwork.misfit.take().map_or(Ok(done.err().map(Ending::Failed)), |cause| {
+        self.timers.mismatch.take().map_or(Ok(done.err().map(Ending::Failed)), |cause| {
             Err(ScenarioError::Witness { cause })
         })
     }
 
+    /// Finds the next step's time, rows and due parts, or else the run's ending.
     fn select(&mut self) -> Option<Ending> {
-        let limits = &self.watch.limits;
-        self.rows.clear();
+        let limits = &self.guard.limits;
         let Some(next) = self.next_time() else { return Some(Ending::Horizon) };
-        let looks = self.steps % Watch::STEPS_PER_LOOK as usize == 1;
+        let looks = self.steps % LimitGuard::STEPS_PER_LOOK as usize == 1;
         if let Some(limit) = (self.steps >= limits.nodes)
             .then_some(Limit::Nodes)
-            .or_else(|| self.watch.look_if(looks))
+            .or_else(|| self.guard.look_if(looks))
         {
             return Some(Ending::Cut(limit));
         }
-        self.stall = if next == self.now() { self.stall + 1 } else { 0 };
-        self.clockwork.now = next;
+        let has_advanced = std::mem::replace(&mut self.timers.now, next) != next;
         self.rows.extend(
             std::iter::from_fn(|| self.pending.pop_if(|(time, _)| *time == next))
                 .map(|(_, row)| row),
         );
-        self.clockwork.due(!self.rows.is_empty(), &mut self.due);
-        if self.stall > limits.instant_steps / 2 {
-            self.drivers.extend(&self.due);
-        } else if !self.drivers.is_empty() {
-            self.drivers.clear();
+        self.timers.due(!self.rows.is_empty(), &mut self.due);
+        if has_advanced {
+            self.stall.reset();
+            return None;
         }
-        (self.stall > limits.instant_steps).then(|| {
-            Ending::Failed(stalled(&self.plan.legend, &self.drivers, limits.instant_steps))
-        })
+        self.stall.step(&self.plan.legend, &self.due, limits.instant_steps).map(Ending::Failed)
     }
 
-    /// Is called after each step. It ends the run if the instant is over, and hits.
-    pub(crate) fn judge(&mut self, judge: &Judge<'_>) -> Option<Ending> {
-        self.latched = Judge::latch(&self.network, self.latched);
+    /// Ends the run if the last step was the last of its instant, and the property hits there.
+    fn judge(&mut self) -> Option<Ending> {
+        let property = self.property?;
+        self.latched = BoundProperty::latch(&self.network, self.latched);
         if self.next_time() == Some(self.now()) {
             return None;
         }
         let (events, legend) = (std::mem::take(&mut self.latched), &self.plan.legend);
-        let mut truth = Ok(false);
-        let judged = self.network.guarded(legend, |network| {
-            truth = judge.hits(network, events);
-            Ok(())
-        });
-        match judged.and(truth.map_err(|cause| judge.failure(legend, &cause))) {
-            Ok(hits) => hits.then_some(Ending::Settled),
-            Err(failure) => Some(Ending::Failed(failure)),
+        match self.network.guarded(legend, |network| Ok(property.judge(legend, network, events))) {
+            Ok(Ok(hits)) => hits.then_some(Ending::Settled),
+            Ok(Err(failure)) | Err(failure) => Some(Ending::Failed(failure)),
         }
     }
 
-    /// The times that it has used.
+    /// Runs to the end, and keeps no steps.
+    pub(crate) fn finish(&mut self) -> Result<Ending, ScenarioError> {
+        loop {
+            if let Some(ending) = self.advance(false)? {
+                return Ok(ending);
+            }
+        }
+    }
+
+    /// The times and choices that the run has used.
     pub(crate) fn into_witness(mut self) -> Witness {
-        self.clockwork.sign(&mut self.witness);
+        self.timers.sign(&mut self.witness);
         self.witness
     }
 
     /// Runs to the end, and keeps every step.
-    pub(crate) fn into_trajectory(self) -> Result<Trajectory, ScenarioError> {
-        self.into_judged(None)
-    }
-
-    /// The same, or as far as the first hit.
-    pub(crate) fn into_judged(
-        mut self,
-        judge: Option<&Judge<'_>>,
-    ) -> Result<Trajectory, ScenarioError> {
-        let mut events = Vec::new();
+    pub(crate) fn into_trajectory(mut self) -> Result<Trajectory, ScenarioError> {
+        let (legend, mut events) = (self.plan.legend.clone(), Vec::new());
         loop {
-            let judged = judge.filter(|_| self.steps > 0).and_then(|judge| self.judge(judge));
-            if judged.is_some() {
-                self.network.rest();
-                self.rows.clear();
+            let ending = self.advance(true)?;
+            let (moment, rows, effect) =
+                (self.now(), self.rows.clone(), self.network.effect.clone());
+            let event = Event { time: Interval::closed(moment, moment), moment, rows, effect };
+            if let Some(ending) = ending {
+                return Ok(Trajectory::new(legend, events, event, ending, self.into_witness()));
             }
-            let ending = if judged.is_some() { judged } else { self.advance(true)? };
-            let (moment, effect) = (self.now(), self.network.effect.clone());
-            let event = Event {
-                time: Interval::closed(moment, moment),
-                moment,
-                rows: self.rows.clone(),
-                effect,
-            };
-            match ending {
-                None => events.push(event),
-                Some(ending) => {
-                    return Ok(Trajectory::new(
-                        self.plan.legend.clone(),
-                        events,
-                        event,
-                        ending,
-                        self.into_witness(),
-                    ));
-                }
-            }
+            events.push(event);
         }
     }
 }

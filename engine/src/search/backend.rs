@@ -10,16 +10,17 @@ use hashbrown::HashTable;
 
 use super::Merge;
 use super::frontier::Frontier;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::step::Finding;
-use crate::time::{Image, Progress, Script};
+use crate::time::{EncodedState, Progress, Script};
 
 /// The most nodes in a batch. All back ends have the same, and so number nodes alike.
 pub(crate) const BATCH: usize = 512;
-/// The edges that a batch should have at most. They then stay in a cache until they are stored,
-/// and few lead to a node that the same batch has found already.
+/// The number of edges that a batch aims for. So many stay in the processor's cache until they are
+/// stored, and few of them lead to a node that the same batch has found already.
 pub(super) const EDGES_PER_BATCH: usize = 16_384;
-/// A node can have billions of edges. After so many, it goes back to the frontier.
+/// The most edges that are found for a node at one go, after which it returns to the frontier. A
+/// node can have billions, and the limits must be checked meanwhile.
 pub(crate) const EDGES_PER_TURN: usize = 4096;
 
 /// Keeps the parts of each node, and takes steps from it.
@@ -27,23 +28,26 @@ pub(crate) trait Backend {
     /// The parts of one node. Dropping it frees what it holds.
     type Parts: Parts;
 
-    /// Finds the edge that starts the model, as that of job 0.
-    fn start(&mut self, shared: Shared<'_, Self::Parts>, harvest: &mut Harvest<Self::Parts>);
+    /// Finds the edge that enters the model's first states. It counts as an edge of job 0.
+    fn start(&mut self, shared: Shared<'_, Self::Parts>, successors: &mut Successors<Self::Parts>);
 
-    /// How many jobs share one harvest, if each has about so many edges.
+    /// How many jobs make one *share*, if each has about `width` edges. A share is what one thread
+    /// takes at a time.
     fn share(&self, _width: usize) -> usize {
         1
     }
 
-    /// Finds edges of the jobs, in each job's order of choices. Each share of the jobs has its harvest.
+    /// Finds the jobs' edges, each job's in the order of its answers. The edges of the `n`th share
+    /// go to `shares[n]`.
     fn expand(
         &mut self,
         shared: Shared<'_, Self::Parts>,
         jobs: &mut [Job<Self::Parts>],
-        harvests: &mut [Harvest<Self::Parts>],
+        shares: &mut [Successors<Self::Parts>],
     );
 }
 
+/// The states of all the model's parts at one node, in whatever form a back end keeps them.
 pub(crate) trait Parts {
     /// Whether dropping it does no more than free memory.
     const IS_PLAIN_MEMORY: bool = false;
@@ -52,15 +56,15 @@ pub(crate) trait Parts {
     fn equals(&self, other: &Self) -> bool;
 }
 
-/// A branch between two steps.
+/// One node: a branch between two steps.
 pub(crate) struct Snapshot<P> {
     /// See [`Shared::hash`].
     pub(crate) hash: u64,
-    pub(crate) image: Image,
+    pub(crate) encoded: EncodedState,
     pub(crate) parts: P,
     /// The rows and timeouts so far, on the path that first led here.
     pub(super) events: usize,
-    /// The steps in a row on that path that have made no progress.
+    /// How many of the last steps on that path have made no [`Progress`].
     pub(super) stall: usize,
     pub(super) node: NodeId,
 }
@@ -77,7 +81,7 @@ pub(crate) enum Found<P> {
     Known(NodeId, i64),
     /// To times that a node of the frontier has already. The edge need not be kept.
     Covered,
-    /// To a node whose one edge is the next. See [`Shared::run_ahead`].
+    /// To a node that has only one edge, which is the next in the list. See [`Shared::run_ahead`].
     Through(Progress),
     /// To a node that may be new.
     New(Arc<Snapshot<P>>),
@@ -85,9 +89,9 @@ pub(crate) enum Found<P> {
 }
 
 impl<P> Found<P> {
-    pub(crate) fn new(hash: u64, image: Image, parts: P) -> Self {
+    pub(crate) fn new(hash: u64, encoded: EncodedState, parts: P) -> Self {
         let (events, stall, node) = Default::default();
-        Self::New(Arc::new(Snapshot { hash, image, parts, events, stall, node }))
+        Self::New(Arc::new(Snapshot { hash, encoded, parts, events, stall, node }))
     }
 
     pub(crate) fn end(ending: Ending) -> Self {
@@ -102,12 +106,13 @@ pub(super) struct Edge<P> {
     pub(super) events: usize,
     /// The first row that it takes.
     pub(super) row: Option<RowId>,
-    /// Where its timeouts end among the harvest's.
+    /// The end of its range in [`Successors::timeouts`]. The range starts where the previous edge's
+    /// ends.
     pub(super) timeouts_end: usize,
 }
 
-/// What came of one share of the jobs.
-pub(crate) struct Harvest<P> {
+/// The edges and findings of one share of the jobs.
+pub(crate) struct Successors<P> {
     pub(super) edges: Vec<Edge<P>>,
     pub(super) draft: Draft,
     pub(super) timeouts: Vec<PartId>,
@@ -116,15 +121,15 @@ pub(crate) struct Harvest<P> {
     pub(crate) unfinished: Vec<usize>,
 }
 
-impl<P> Default for Harvest<P> {
+impl<P> Default for Successors<P> {
     fn default() -> Self {
         let (edges, draft, timeouts, findings, unfinished) = Default::default();
         Self { edges, draft, timeouts, findings, unfinished }
     }
 }
 
-impl<P> Harvest<P> {
-    /// Keeps what a step has found. What it found of its node is so even if it has no edge.
+impl<P> Successors<P> {
+    /// Keeps a step's findings. They hold even if the step turns out to make no edge.
     pub(crate) fn note(&mut self, findings: &[Finding]) {
         self.findings.extend_from_slice(findings);
     }
@@ -148,23 +153,19 @@ impl<P> Harvest<P> {
         self.note(findings);
         self.timeouts.extend_from_slice(&record.effect.timeouts);
         let events = record.rows.len() + record.effect.timeouts.len();
-        self.edges.push(Edge {
-            job,
-            found,
-            events,
-            row: record.rows.first().copied(),
-            timeouts_end: self.timeouts.len(),
-        });
+        let (row, timeouts_end) = (record.rows.first().copied(), self.timeouts.len());
+        self.edges.push(Edge { job, found, events, row, timeouts_end });
     }
 }
 
 /// What a back end may read of the search, from any number of threads.
 pub(crate) struct Shared<'a, P> {
-    pub(crate) watch: &'a Watch,
-    /// Where there is only one branch, there is nothing for it to merge with. A back end may then
-    /// pass through so many nodes without a copy, if each has one edge and that makes progress.
+    pub(crate) guard: &'a LimitGuard,
+    /// How many nodes a back end may pass through without copying them, as long as each has one
+    /// edge and that edge makes progress. It is 0 unless the search has only one branch, which then
+    /// has nothing to merge with.
     pub(crate) run_ahead: usize,
-    /// The edges for each job of the last batch, and at least 1.
+    /// The mean number of edges for each job of the last batch, and at least 1.
     pub(crate) width: usize,
     pub(super) merge: Merge,
     pub(super) builder: Option<&'a Builder>,
@@ -181,51 +182,50 @@ impl<P> Clone for Shared<'_, P> {
 impl<P> Copy for Shared<'_, P> {}
 
 impl<P> Shared<'_, P> {
-    /// The hash of a node, given that of its parts. Nodes that can be merged have the same.
-    pub(crate) fn hash(&self, image: &Image<impl AsRef<[i64]>>, parts: u64) -> u64 {
-        let words = if self.merge == (Merge::Layers { unions: true }) {
-            image.facts()
-        } else {
-            image.words.as_ref()
-        };
-        FixedState::default().hash_one((
-            parts,
-            image.exact.as_ref().map_or(0, |exact| exact.hash),
-            words,
-            &image.values,
-        ))
+    fn has_unions(&self) -> bool {
+        self.merge == Merge::Layers { unions: true }
     }
 
-    /// The same parts in a node of the frontier, which then need no copy of their own.
+    /// The hash of a node, given that of its parts. Nodes that can be merged have the same.
+    pub(crate) fn hash(&self, encoded: &EncodedState<impl AsRef<[i64]>>, parts: u64) -> u64 {
+        let words = if self.has_unions() { encoded.facts() } else { encoded.words.as_ref() };
+        let exact = encoded.exact.as_ref().map_or(0, |exact| exact.hash);
+        FixedState::default().hash_one((parts, exact, words, &encoded.values))
+    }
+
+    /// Finds the same parts in a node of the frontier, so that a new node can share them.
     pub(crate) fn same_parts(&self, hash: u64, is_same: impl Fn(&P) -> bool) -> Option<&P> {
         self.frontier.mergeable(hash).map(|old| &old.parts).find(|parts| is_same(parts))
     }
 
-    /// Looks a node up, so that one which is known need not be copied. Asking is optional.
+    /// Looks a node up, so that one which is known need not be copied. A back end need not ask,
+    /// since the search looks again when it stores the edge.
     pub(crate) fn find(
         &self,
         hash: u64,
-        image: &Image<impl AsRef<[i64]>>,
+        encoded: &EncodedState<impl AsRef<[i64]>>,
         has_parts: impl Fn(&P) -> bool,
     ) -> Option<Found<P>> {
-        if self.merge == (Merge::Layers { unions: true }) {
+        if self.has_unions() {
             let covers = |old: &Snapshot<P>| {
-                old.image.includes(image) && old.image.is_like(image) && has_parts(&old.parts)
+                old.encoded.includes(encoded)
+                    && old.encoded.is_like(encoded)
+                    && has_parts(&old.parts)
             };
             return self.frontier.mergeable(hash).any(covers).then_some(Found::Covered);
         }
-        self.find_equal(hash, image, has_parts)
+        self.find_equal(hash, encoded, has_parts)
     }
 
     pub(super) fn find_equal(
         &self,
         hash: u64,
-        image: &Image<impl AsRef<[i64]>>,
+        encoded: &EncodedState<impl AsRef<[i64]>>,
         has_parts: impl Fn(&P) -> bool,
     ) -> Option<Found<P>> {
         let known = self.known.find(hash, |known| {
-            known.hash == hash && known.image.equals(image) && has_parts(&known.parts)
+            known.hash == hash && known.encoded.equals(encoded) && has_parts(&known.parts)
         })?;
-        Some(Found::Known(known.node, image.now().offset))
+        Some(Found::Known(known.node, encoded.now().offset))
     }
 }

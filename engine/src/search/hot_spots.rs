@@ -4,14 +4,15 @@ use std::cmp::Reverse;
 
 use ffdevs_trees::internal::{Legend, PartId, RowId};
 
-/// How many branches each row has led, and each part's timer has taken part in.
+/// Among the edges of nodes that branch: how many each row is the first row of, and how many each
+/// part times out in.
 #[derive(Default)]
-pub(super) struct Crowd {
+pub(super) struct BranchCounts {
     rows: Vec<u64>,
     parts: Vec<u64>,
 }
 
-impl Crowd {
+impl BranchCounts {
     const MOST_NAMED: usize = 6;
 
     /// Counts an edge that is not its node's only one.
@@ -25,13 +26,8 @@ impl Crowd {
     }
 
     pub(super) fn names(&self, legend: &Legend) -> Vec<String> {
-        let mut counts: Vec<_> = self
-            .parts
-            .iter()
-            .chain(&self.rows)
-            .enumerate()
-            .filter(|(_, count)| **count > 0)
-            .collect();
+        let counts = self.parts.iter().chain(&self.rows).enumerate();
+        let mut counts: Vec<_> = counts.filter(|(_, count)| **count > 0).collect();
         counts.sort_by_key(|(_, count)| Reverse(**count));
         let names = counts.into_iter().take(Self::MOST_NAMED).map(|(place, _)| {
             match place.checked_sub(self.parts.len()) {

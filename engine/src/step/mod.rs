@@ -1,5 +1,5 @@
-//! The one Parallel DEVS step: outputs, routing and transitions. It is told what is due, and knows
-//! nothing else about time.
+//! The Parallel DEVS step that all schedulers share: outputs, routing and transitions. It is told
+//! what is due, and knows nothing else about time.
 //!
 //! May import: `model`, `scenario`.
 
@@ -8,5 +8,5 @@ mod messages;
 mod network;
 mod transition;
 
-pub(crate) use self::finding::{Fate, Finding, Sequel};
+pub(crate) use self::finding::{Continuation, Finding, TaskOutcome};
 pub(crate) use self::network::{Network, Timers, caught};

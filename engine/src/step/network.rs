@@ -1,4 +1,5 @@
-//! The one Parallel DEVS step: outputs, routing, and a transition for each part that is touched.
+//! The Parallel DEVS step: outputs, routing, and a transition for each part that is *touched*, by
+//! being due or by getting a message.
 //!
 //! It is told which rows and timers are due, and knows nothing else about time.
 
@@ -8,13 +9,16 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use ffdevs_trees::Failure;
 use ffdevs_trees::internal::{Effect, FailureInternals, Legend, PartId, RowId};
 
-use super::messages::Post;
+use super::messages::MessageBuffer;
 use super::transition::Transition;
-use crate::model::{Atomic, Confluent, Jotter, Letter, Oracle, Timer, Window, context};
+use crate::model::{
+    Atomic, Confluent, PortValue, TimeQueries, Timer, TransitionBuffers, Window, context,
+};
 use crate::scenario::Plan;
 
-/// Whoever keeps the parts' timers.
-pub(crate) trait Timers: Oracle {
+/// The parts' timers, as a step sets them. They are numbers in a single run, and points of a zone
+/// in a search.
+pub(crate) trait Timers: TimeQueries {
     /// The part enters a state now.
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool);
 
@@ -27,95 +31,94 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) parts: Vec<Box<P>>,
     /// The parts that the last step changed, or may have, in order.
     pub(crate) touched: Vec<PartId>,
-    /// The parts that it has shown will never run or be asked again, in order. A back end may
-    /// forget their states.
+    /// The parts that the scheduler knows will never run or be asked again, in order. A back end
+    /// may forget their states.
     pub(crate) retired: Vec<PartId>,
-    /// The label of the last step. Its states are left for the caller to fill in.
+    /// What the last step did: the label of its edge. [`show_states`](Self::show_states) fills in
+    /// the states.
     pub(crate) effect: Effect,
-    /// The spy's events that it did, in order.
+    /// The question's events that the last step did, in order, by their places in the matcher.
     pub(crate) seen: Vec<usize>,
-    /// Its first message that the spy could not judge.
-    misfit: Option<crate::model::Misfit>,
-    /// Whether it was the start.
+    /// The step's first message whose value could not be compared with an event's.
+    mismatch: Option<crate::model::KindMismatch>,
+    /// Whether the last step was the start, in which the parts enter their first states.
     pub(crate) is_starting: bool,
     /// Whether two parts are in the same state, where the back end can tell.
     pub(crate) are_equal: Option<fn(&P, &P) -> bool>,
-    /// What the last twin to send in this step has sent.
-    twin_sent: (PartId, Vec<Letter>),
-    jotter: Jotter,
-    pub(crate) post: Post,
+    buffers: TransitionBuffers,
+    pub(crate) messages: MessageBuffer,
     /// For each part, whether it is due in the step under way and has yet to make its transition.
     is_due: Vec<bool>,
     /// The part whose code runs, and so the one to blame.
     active: PartId,
-    /// Where to write that down too, so that it outlives the process.
-    pub(crate) beacon: Option<&'static AtomicU32>,
+    /// Under fork, shared memory that also gets `active`, so that a crash can be blamed on its
+    /// part.
+    pub(crate) crash_page: Option<&'static AtomicU32>,
 }
 
 impl<P: ?Sized + Atomic> Network<P> {
     pub(crate) fn new(parts: Vec<Box<P>>) -> Self {
-        let (post, is_due) = (Post::new(parts.len()), vec![false; parts.len()]);
+        let (messages, is_due) = (MessageBuffer::new(parts.len()), vec![false; parts.len()]);
         Self {
             parts,
             touched: Vec::new(),
             retired: Vec::new(),
             effect: Effect::default(),
             seen: Vec::new(),
-            misfit: None,
+            mismatch: None,
             is_starting: false,
             are_equal: None,
-            twin_sent: (PartId::new(0), Vec::new()),
-            jotter: Jotter::default(),
-            post,
+            buffers: TransitionBuffers::default(),
+            messages,
             is_due,
             active: PartId::new(0),
-            beacon: None,
+            crash_page: None,
         }
     }
 
-    /// This part's code is about to run.
+    /// Records that this part's code is about to run, so that a failure names it.
     #[inline]
     pub(crate) fn activate(&mut self, part: PartId) {
         self.active = part;
-        if let Some(beacon) = self.beacon {
-            beacon.store(part.index() as u32, Ordering::Relaxed);
+        if let Some(crash_page) = self.crash_page {
+            crash_page.store(part.index() as u32, Ordering::Relaxed);
         }
     }
 
     /// Runs model code. An error or a panic becomes a failure that names its part, and leaves
     /// only the timeouts in the label.
-    pub(crate) fn guarded(
+    pub(crate) fn guarded<T>(
         &mut self,
         legend: &Legend,
-        work: impl FnOnce(&mut Self) -> Result<(), String>,
-    ) -> Result<(), Failure> {
+        work: impl FnOnce(&mut Self) -> Result<T, String>,
+    ) -> Result<T, Failure> {
         caught(|| work(self)).map_err(|cause| {
             self.effect.states.clear();
             self.effect.outputs.clear();
             for &part in &self.touched {
-                self.post.empty(part);
+                self.messages.empty(part);
                 self.is_due[part.index()] = false;
             }
             Failure::new(vec![legend.parts[self.active.index()].clone()], cause)
         })
     }
 
-    /// Each part and port at which a message has fired a rule. They are noted from the first call on.
+    /// Each part and port at which a message has fired a rule. They are recorded only once this has
+    /// been called.
     pub(crate) fn reactions(&mut self) -> &mut Vec<(PartId, u32)> {
-        self.jotter.reactions.get_or_insert_default()
+        self.buffers.reactions.get_or_insert_default()
     }
 
-    /// Empties the label, so that it stands for no step.
+    /// Forgets the last step, so that the label is empty.
     pub(crate) fn rest(&mut self) {
         self.touched.clear();
         self.retired.clear();
         self.seen.clear();
-        self.misfit = None;
-        self.post.letters.clear();
+        self.mismatch = None;
+        self.messages.port_values.clear();
         self.is_starting = false;
-        self.jotter.choices.clear();
-        self.jotter.splits.clear();
-        self.twin_sent.1.clear();
+        self.buffers.choices.given.clear();
+        self.buffers.splits.given.clear();
         self.effect.timeouts.clear();
         self.effect.states.clear();
         self.effect.outputs.clear();
@@ -134,20 +137,25 @@ impl<P: ?Sized + Atomic> Network<P> {
             if !plan.mutes(part) {
                 self.enter(part, timers)?;
             }
-            if plan.spy.follows(part) {
-                plan.spy.moved(part, None, self.parts[part.index()].state().name(), &mut self.seen);
+            if plan.matcher.follows(part) {
+                let state = self.parts[part.index()].state();
+                plan.matcher.moved(part, None, state.name(), &mut self.seen);
             }
         }
         Ok(())
     }
 
     /// Takes these rows, with these parts due. Both lists are in order.
+    ///
+    /// `check_output` may fail the step after each part's output. It is given the part, the step's
+    /// messages so far, and the place of the first that this part has sent.
     pub(crate) fn step(
         &mut self,
         plan: &Plan<'_>,
         rows: &[RowId],
         due: &[PartId],
         timers: &mut impl Timers,
+        mut check_output: impl FnMut(PartId, &[PortValue], usize) -> Result<(), String>,
     ) -> Result<(), String> {
         self.rest();
         self.effect.timeouts.extend_from_slice(due);
@@ -158,9 +166,14 @@ impl<P: ?Sized + Atomic> Network<P> {
             self.deliver(plan, None, (row.port, row.value.clone()));
         }
         for &part in due {
-            self.send(plan, part, timers)?;
+            let first = self.messages.port_values.len();
+            self.output(plan, part, timers)?;
+            check_output(part, &self.messages.port_values, first)?;
+            for place in first..self.messages.port_values.len() {
+                self.route(plan, Some(part), place);
+            }
         }
-        if let Some((part, cause)) = self.misfit.take() {
+        if let Some((part, cause)) = self.mismatch.take() {
             self.activate(part.unwrap_or(self.active));
             return Err(cause);
         }
@@ -189,42 +202,19 @@ impl<P: ?Sized + Atomic> Network<P> {
         }
     }
 
-    #[inline]
-    fn send(
-        &mut self,
-        plan: &Plan<'_>,
-        part: PartId,
-        timers: &mut impl Timers,
-    ) -> Result<(), String> {
-        let first = self.post.letters.len();
-        self.output(plan, part, timers)?;
-        let letters = &self.post.letters[first..];
-        if !plan.twins.is_empty() && !letters.is_empty() {
-            let (last, sent) = &mut self.twin_sent;
-            if !sent.is_empty() && plan.family(part).contains(&last.index()) && sent != letters {
-                return Err("twins send different things at once".to_owned());
-            }
-            *last = part;
-            letters.clone_into(sent);
-        }
-        for letter in first..self.post.letters.len() {
-            self.route(plan, Some(part), letter);
-        }
-        Ok(())
-    }
-
-    /// Adds what a part sends to the post's letters.
+    /// Runs a part's output function, and adds what it sends to the message buffer.
     #[inline(always)]
     pub(crate) fn output(
         &mut self,
         plan: &Plan<'_>,
         part: PartId,
-        oracle: &mut impl Oracle,
+        queries: &mut impl TimeQueries,
     ) -> Result<(), String> {
         self.activate(part);
-        self.jotter.replay_nothing();
-        let mut context = context(part, oracle, &mut self.jotter);
-        context.outbox = Some((&plan.wiring.ports(part).outputs, (&mut self.post.letters).into()));
+        self.buffers.replay_nothing();
+        let mut context = context(part, queries, &mut self.buffers);
+        context.outbox =
+            Some((&plan.wiring.ports(part).outputs, (&mut self.messages.port_values).into()));
         self.parts[part.index()].output(&mut context);
         context.fault.into_inner().map_or(Ok(()), Err)
     }
@@ -237,25 +227,26 @@ impl<P: ?Sized + Atomic> Network<P> {
 
     /// Puts a message in its receivers' bags. They become touched.
     #[inline]
-    pub(crate) fn deliver(&mut self, plan: &Plan<'_>, sender: Option<PartId>, letter: Letter) {
-        self.post.letters.push(letter);
-        self.route(plan, sender, self.post.letters.len() - 1);
+    pub(crate) fn deliver(&mut self, plan: &Plan<'_>, sender: Option<PartId>, sent: PortValue) {
+        self.messages.port_values.push(sent);
+        self.route(plan, sender, self.messages.port_values.len() - 1);
     }
 
-    /// The same, for the letter at this place in the post.
+    /// Puts the message at this place of the buffer in its receivers' bags, or among the model's
+    /// outputs.
     #[inline(always)]
-    fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, letter: usize) {
-        let sent = &self.post.letters[letter];
+    fn route(&mut self, plan: &Plan<'_>, sender: Option<PartId>, place: usize) {
+        let sent = &self.messages.port_values[place];
         let routes = plan.wiring.routes(sender, sent.0);
-        if !plan.spy.0.is_empty() {
-            plan.spy.message(sender, sent, routes, &mut self.seen, &mut self.misfit);
+        if !plan.matcher.0.is_empty() {
+            plan.matcher.message(sender, sent, routes, &mut self.seen, &mut self.mismatch);
         }
         for route in routes {
             let Some(part) = route.part else {
-                self.effect.outputs.push((route.port, self.post.letters[letter].1.clone()));
+                self.effect.outputs.push((route.port, self.messages.port_values[place].1.clone()));
                 continue;
             };
-            if self.post.put(part, route.port, letter) && !self.is_due[part.index()] {
+            if self.messages.put(part, route.port, place) && !self.is_due[part.index()] {
                 self.touched.push(part);
             }
         }
@@ -268,14 +259,14 @@ impl<P: ?Sized + Atomic> Network<P> {
         plan: &Plan<'_>,
         part: PartId,
         is_due: bool,
-        oracle: &mut impl Oracle,
+        queries: &mut impl TimeQueries,
     ) -> Result<Timer, String> {
         self.activate(part);
         let model = &mut *self.parts[part.index()];
-        let bag = self.post.bag(part, &plan.wiring.ports(part).inputs);
-        let kind = Confluent::of(model, is_due, !bag.tickets.is_empty());
-        let (jotter, seen) = (&mut self.jotter, &mut self.seen);
-        let mut moving = Transition::new(&plan.spy, part, model, (oracle, jotter, seen));
+        let bag = self.messages.bag(part, &plan.wiring.ports(part).inputs);
+        let kind = Confluent::of(model, is_due, !bag.entries.is_empty());
+        let (buffers, seen) = (&mut self.buffers, &mut self.seen);
+        let mut moving = Transition::new(&plan.matcher, part, model, (queries, buffers, seen));
         let mut timer = Timer::Restart;
         if matches!(kind, Confluent::InternalOnly | Confluent::InternalFirst) {
             moving.timeout(true)?;
@@ -288,16 +279,18 @@ impl<P: ?Sized + Atomic> Network<P> {
                 _ => {}
             }
         }
-        self.post.empty(part);
+        self.messages.empty(part);
         Ok(timer)
     }
 
+    /// Restarts a part's timer for the state that it is now in.
     #[inline(always)]
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
         self.activate(part);
         let model = &self.parts[part.index()];
         if timers.encloses() {
-            // The start cannot branch, so there a doubt ends all runs.
+            // A doubt is a failure that intervals leave open, so it gets a branch of its own. The
+            // start cannot branch, so there a doubt fails all runs.
             let is_so = |_: &String| self.is_starting || timers.split() == Some(true);
             model.doubts().into_iter().find(is_so).map_or(Ok(()), Err)?;
         }

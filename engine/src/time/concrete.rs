@@ -7,20 +7,23 @@ use ffdevs_trees::Witness;
 use ffdevs_trees::internal::{Legend, PartId};
 
 use super::agenda::Agenda;
-use crate::model::{FORGOTTEN, Oracle, Window};
+use super::choice::by_name;
+use crate::model::{FORGOTTEN, TimeQueries, Window};
 use crate::step::Timers;
 
-/// Gives a run its uncertain delays and free choices. `earlier` counts the part's earlier ones.
+/// Gives a run its uncertain delays and free choices. `earlier` is how many of the same kind the
+/// part has had before.
 pub(crate) trait Draws {
     fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds;
     fn choice(&mut self, part: PartId, earlier: usize, among: usize) -> usize;
 }
 
-pub(crate) struct Clockwork<'a, D> {
+pub(crate) struct ConcreteTimers<'a, D> {
     legend: &'a Legend,
     pub(crate) now: Seconds,
-    /// For each part: whether it may ask for `elapsed`, and if so when it entered its state, in
-    /// attoseconds, and whether it yields. Zeros that are never written take no memory.
+    /// For each part: whether it may ask for `elapsed`, when it entered its state (in attoseconds,
+    /// and only if it may ask), and whether its timer yields. These are separate vectors of zeros,
+    /// because pages that are never written then take no memory.
     reads_elapsed: Vec<bool>,
     entered: Vec<i128>,
     yields: Vec<bool>,
@@ -31,10 +34,10 @@ pub(crate) struct Clockwork<'a, D> {
     delays: BTreeMap<PartId, Vec<Seconds>>,
     choices: BTreeMap<PartId, Vec<usize>>,
     /// A delay or a choice that lies outside its bounds.
-    pub(crate) misfit: Option<String>,
+    pub(crate) mismatch: Option<String>,
 }
 
-impl<'a, D: Draws> Clockwork<'a, D> {
+impl<'a, D: Draws> ConcreteTimers<'a, D> {
     pub(crate) fn new(legend: &'a Legend, draws: D) -> Self {
         let (parts, now) = (legend.parts.len(), legend.start.into());
         Self {
@@ -48,7 +51,7 @@ impl<'a, D: Draws> Clockwork<'a, D> {
             draws,
             delays: BTreeMap::new(),
             choices: BTreeMap::new(),
-            misfit: None,
+            mismatch: None,
         }
     }
 
@@ -58,7 +61,7 @@ impl<'a, D: Draws> Clockwork<'a, D> {
         drawn.push(length);
         if !window.contains(length) {
             let (number, name) = (drawn.len(), &self.legend.parts[part.index()]);
-            self.misfit.get_or_insert(format!(
+            self.mismatch.get_or_insert(format!(
                 "delay {number} of {name} is {length} s, outside its window of {window} s"
             ));
         }
@@ -94,15 +97,12 @@ impl<'a, D: Draws> Clockwork<'a, D> {
 
     /// Adds what was drawn to a witness.
     pub(crate) fn sign(self, witness: &mut Witness) {
-        let name = |part: PartId| self.legend.parts[part.index()].clone();
-        witness.delays =
-            self.delays.into_iter().map(|(part, lengths)| (name(part), lengths)).collect();
-        witness.choices =
-            self.choices.into_iter().map(|(part, answers)| (name(part), answers)).collect();
+        witness.delays = by_name(self.legend, self.delays);
+        witness.choices = by_name(self.legend, self.choices);
     }
 }
 
-impl<D: Draws> Oracle for Clockwork<'_, D> {
+impl<D: Draws> TimeQueries for ConcreteTimers<'_, D> {
     fn within(&mut self, part: PartId, limit: Duration, strict: bool) -> Option<bool> {
         let (elapsed, limit) = (self.since_entry(part)?, Seconds::from(limit));
         Some(if strict { elapsed < limit } else { elapsed <= limit })
@@ -119,7 +119,7 @@ impl<D: Draws> Oracle for Clockwork<'_, D> {
         chosen.push(answer);
         if answer >= among {
             let (number, name) = (chosen.len(), &self.legend.parts[part.index()]);
-            self.misfit.get_or_insert(format!(
+            self.mismatch.get_or_insert(format!(
                 "choice {number} of {name} is {answer}, and must be below {among}"
             ));
         }
@@ -127,7 +127,7 @@ impl<D: Draws> Oracle for Clockwork<'_, D> {
     }
 }
 
-impl<D: Draws> Timers for Clockwork<'_, D> {
+impl<D: Draws> Timers for ConcreteTimers<'_, D> {
     #[inline(always)]
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
         self.reads_elapsed[part.index()] = reads_elapsed;

@@ -1,6 +1,6 @@
 //! All that a scheduler knows between two steps, as words that can be stored, compared and sent.
 
-use ffdevs_intervals::internal::{Bound, Point, Variable, Weight, Zone};
+use ffdevs_intervals::internal::{Bound, Point, Variable, Weight, Zone, includes};
 use ffdevs_trees::Value;
 use smallvec::SmallVec;
 
@@ -16,10 +16,13 @@ pub(crate) struct Progress {
     pub(crate) rows: usize,
 }
 
-/// Facts, then points in normal form, then their zone. The facts say what the points stand for,
-/// and the first point is the time of the last step.
+/// A scheduler's state between two steps. Its words are, in order: the facts, the points in normal
+/// form, and the cells of their zone.
+///
+/// The *facts* are all that is not a time, such as which rows are taken and which timers run. They
+/// also say what each point stands for. The first point is the time of the last step.
 #[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Image<Words = Box<[i64]>> {
+pub(crate) struct EncodedState<Words = Box<[i64]>> {
     pub(crate) words: Words,
     pub(crate) shape: Shape,
     /// The values of the messages that wait, in real time. The facts say where.
@@ -29,6 +32,7 @@ pub(crate) struct Image<Words = Box<[i64]>> {
     pub(crate) exact: Option<ExactTimers>,
 }
 
+/// The lengths of an encoded state's sections, and what the search reads of it without decoding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Shape {
     pub(crate) facts: u32,
@@ -37,10 +41,12 @@ pub(crate) struct Shape {
     pub(crate) rows_taken: u32,
     /// Whether the branch has crossed the horizon, in a look ahead. The facts say so too.
     pub(crate) is_past_horizon: bool,
-    /// The time that counts as progress, where the first point's does not.
+    /// The time to use for [`Progress`] in place of the last step's. Real time without drift sets
+    /// it.
     pub(crate) pace: Option<i64>,
 }
 
+/// The timers that depend on no variable, shared between the encoded states of a large model.
 #[derive(Clone)]
 pub(crate) struct ExactTimers {
     pub(crate) countdowns: Persistent<Countdown>,
@@ -48,7 +54,7 @@ pub(crate) struct ExactTimers {
     pub(crate) hash: u64,
 }
 
-impl<Words: AsRef<[i64]>> Image<Words> {
+impl<Words: AsRef<[i64]>> EncodedState<Words> {
     pub(crate) fn facts(&self) -> &[i64] {
         &self.words.as_ref()[..self.shape.facts as usize]
     }
@@ -94,20 +100,20 @@ impl<Words: AsRef<[i64]>> Image<Words> {
     }
 
     /// Whether the two differ at most in their points and zones.
-    pub(crate) fn is_like(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+    pub(crate) fn is_like(&self, other: &EncodedState<impl AsRef<[i64]>>) -> bool {
         let exact = self.exact.as_ref().zip(other.exact.as_ref());
         self.facts() == other.facts()
             && self.values == other.values
             && exact.is_none_or(|(ours, theirs)| ours.countdowns.equals(&theirs.countdowns, &[]))
     }
 
-    pub(crate) fn equals(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+    pub(crate) fn equals(&self, other: &EncodedState<impl AsRef<[i64]>>) -> bool {
         self.words.as_ref() == other.words.as_ref() && self.is_like(other)
     }
 
-    /// Whether it has all the times of an image that it [is like](Self::is_like). It is quick, and
-    /// may say `false` where the points of the two do not hang on the same variables.
-    pub(crate) fn includes(&self, other: &Image<impl AsRef<[i64]>>) -> bool {
+    /// Whether this state has all the times of another that it [is like](Self::is_like). The test
+    /// is quick, and may miss an inclusion where the points of the two are on different variables.
+    pub(crate) fn includes(&self, other: &EncodedState<impl AsRef<[i64]>>) -> bool {
         if (self.shape.points, self.shape.variables) != (other.shape.points, other.shape.variables)
         {
             return false;
@@ -120,23 +126,23 @@ impl<Words: AsRef<[i64]>> Image<Words> {
             ours.variable == theirs.variable && shifts.get(ours.variable.index()) == Some(&shift)
         });
         let gaps = shifts.iter().flat_map(|left| shifts.iter().map(move |right| left - right));
-        is_aligned
-            && shifts.len() == self.shape.variables as usize
-            && self.cells().iter().zip(other.cells()).zip(gaps).all(|((&ours, &theirs), gap)| {
-                Bound::from_word(theirs).shifted(gap) <= Bound::from_word(ours)
-            })
+        let cells =
+            self.cells().iter().zip(other.cells()).zip(gaps).map(|((&ours, &theirs), gap)| {
+                (Bound::from_word(ours), Bound::from_word(theirs).shifted(gap))
+            });
+        is_aligned && shifts.len() == self.shape.variables as usize && includes(cells)
     }
 
-    pub(crate) fn to_stored(&self) -> Image {
+    pub(crate) fn to_stored(&self) -> EncodedState {
         let (values, exact) = (self.values.clone(), self.exact.clone());
-        Image { words: self.words.as_ref().into(), shape: self.shape, values, exact }
+        EncodedState { words: self.words.as_ref().into(), shape: self.shape, values, exact }
     }
 }
 
-/// An image that is being written. Its facts go straight into `words`, and its points follow.
-pub(crate) type Sketch = Image<Vec<i64>>;
+/// An encoded state that is being written. Its facts go straight into `words`, and its points follow.
+pub(crate) type StateEncoder = EncodedState<Vec<i64>>;
 
-impl Sketch {
+impl StateEncoder {
     pub(crate) fn end_facts(&mut self) {
         self.shape.facts = self.words.len() as u32;
     }

@@ -1,6 +1,6 @@
-//! What a branch knows of time. In a single run every time is a number (`concrete`). In a search it
-//! is a zone, or an interval for each time (`state`), which is encoded so that nodes can be
-//! compared.
+//! What a branch knows of time. In a single run every time is a number (`concrete`). In a search,
+//! each is a *point*: a variable of a zone plus a constant (`state`). Between steps that is encoded
+//! as words (`encoded`), so that nodes can be hashed and compared.
 //!
 //! May import: `model`, `scenario`, `step`.
 
@@ -14,8 +14,8 @@ mod persistent;
 mod state;
 
 pub(crate) use self::chooser::{Chooser, Script};
-pub(crate) use self::concrete::{Clockwork, Draws};
-pub(crate) use self::encoded::{Image, Progress, Sketch};
+pub(crate) use self::concrete::{ConcreteTimers, Draws};
+pub(crate) use self::encoded::{EncodedState, Progress, StateEncoder};
 pub(crate) use self::normal::Renamer;
 pub(crate) use self::persistent::{Item, Persistent};
-pub(crate) use self::state::{Next, Timeline, Trace};
+pub(crate) use self::state::{CurrentStep, Next, TimeState};

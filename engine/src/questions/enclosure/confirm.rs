@@ -6,7 +6,6 @@ use ffdevs_trees::internal::{PartId, TrajectoryCover};
 use ffdevs_trees::{Ending, Step, Trajectory, Witness};
 
 use super::region::Region;
-use crate::limits::Watch;
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::schedulers::Run;
@@ -15,27 +14,22 @@ use crate::time::{Draws, choice};
 /// The delays and choices of a guess, made to fit, and random ones where it has none.
 ///
 /// A delay that is computed from an interval is a window in an enclosure, and is none in a run.
-struct Loose<'a> {
+struct GuessedDraws<'a> {
     parts: &'a [String],
     guess: &'a Witness,
     dice: &'a mut Rng,
 }
 
-impl Draws for Loose<'_> {
+impl Draws for GuessedDraws<'_> {
     fn delay(&mut self, part: PartId, earlier: usize, window: Interval) -> Seconds {
-        let guessed =
-            self.guess.delays.get(&self.parts[part.index()]).and_then(|all| all.get(earlier));
+        let guessed = choice::nth(&self.guess.delays, &self.parts[part.index()], earlier);
         let any = [window.min, window.min.midpoint(window.max), window.max][self.dice.usize(..3)];
-        guessed.map_or(any, |&length| length.clamp(window.min, window.max))
+        guessed.map_or(any, |length| length.clamp(window.min, window.max))
     }
 
     fn choice(&mut self, part: PartId, earlier: usize, among: usize) -> usize {
-        let guessed =
-            self.guess.choices.get(&self.parts[part.index()]).and_then(|all| all.get(earlier));
-        guessed
-            .copied()
-            .filter(|&answer| answer < among)
-            .unwrap_or_else(|| self.dice.usize(..among))
+        let guessed = choice::nth(&self.guess.choices, &self.parts[part.index()], earlier);
+        guessed.filter(|&answer| answer < among).unwrap_or_else(|| self.dice.usize(..among))
     }
 }
 
@@ -54,7 +48,7 @@ impl Explorer<'_> {
         let (guess, legend) = (trajectory.guess()?, self.plain_plan().ok()?.legend);
         let (region, dice) = (Region::whole(self, &legend), &mut Rng::with_seed(0));
         let (mut best, mut farthest) = (region.centred(guess.clone()), 0);
-        let (mut tried, watch) = (best.clone(), Watch::new(self.limits.clone()));
+        let (mut tried, guard) = (best.clone(), self.guard());
         for _ in 0..=self.refine {
             if let Some(run) = self.attempt(&tried, None, dice) {
                 if trajectory.covers(&run) {
@@ -68,7 +62,7 @@ impl Explorer<'_> {
             let parting = trajectory.steps().map(Step::time).nth(farthest.saturating_sub(1));
             let unknowns =
                 region.unknowns(&legend, parting.map_or(legend.until.into(), |time| time.max));
-            if unknowns.is_empty() || watch.look().is_some() {
+            if unknowns.is_empty() || guard.look().is_some() {
                 break;
             }
             tried = best.clone();
@@ -91,15 +85,14 @@ impl Explorer<'_> {
     ) -> Option<Trajectory> {
         let pinned = self.pinned(Some(guess)).ok()?;
         let explorer = pinned.explorer(self);
-        let (mut plan, watch) = (explorer.plain_plan().ok()?, Watch::new(self.limits.clone()));
+        let (mut plan, guard) = (explorer.plain_plan().ok()?, self.guard());
         let claim = claim.map(|claim| claim.of(explorer.model));
-        let judge =
-            claim.as_ref().map(|claim| explorer.judge(&mut plan, claim)).transpose().ok()?;
+        let property =
+            claim.as_ref().map(|claim| explorer.bind(&mut plan, claim)).transpose().ok()?;
         let times = pinned.sign(choice::checked(&plan.legend, guess).ok()?);
-        let draws = Loose { parts: &plan.legend.parts, guess, dice };
-        let run = Run::new(&plan, &watch, explorer.parts(), times, draws)
-            .into_judged(judge.as_ref())
-            .ok()?;
+        let draws = GuessedDraws { parts: &plan.legend.parts, guess, dice };
+        let run = Run::new(&plan, &guard, explorer.parts(), times, draws);
+        let run = run.judging(property.as_ref()).into_trajectory().ok()?;
         Some(if *run.ending() == Ending::Settled {
             explorer.with_whole_witness(&plan, run)
         } else {

@@ -15,10 +15,9 @@ use ffdevs_trees::{Ending, Limit, Witness};
 use self::sampler::{Sampler, uniform};
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
-use crate::limits::Watch;
-use crate::monitor::Judge;
+use crate::json::{OrNull, json_object};
 use crate::questions::explorer::ExplorerSharing;
-use crate::scenario::{Plan, ScenarioError};
+use crate::scenario::ScenarioError;
 use crate::schedulers::Run;
 use crate::time::Draws;
 
@@ -62,10 +61,10 @@ impl Explorer<'_> {
         samples: u64,
         seed: u64,
     ) -> Result<Likelihood, ScenarioError> {
-        let ((plan, judge), watch) = (self.plan_claim(claim)?, Watch::new(self.limits.clone()));
+        let ((plan, property), guard) = (self.plan_claim(claim)?, self.guard());
         let mut total = Likelihood { seed, ..Likelihood::default() };
-        let Some(sampler) = Sampler::new(&plan.legend, &watch) else {
-            return Ok(Likelihood { limit: watch.passed(), ..total });
+        let Some(sampler) = Sampler::new(&plan.legend, &guard) else {
+            return Ok(Likelihood { limit: guard.passed(), ..total });
         };
         let (next, is_refused) = (AtomicU64::new(0), AtomicBool::new(false));
         let base = Rng::with_seed(seed).u64(..);
@@ -78,10 +77,13 @@ impl Explorer<'_> {
                     is_refused.store(true, Ordering::Relaxed);
                     return None;
                 };
-                let ending = self.trial(&plan, &judge, &watch, inputs, rng.fork());
+                let mut times = Witness::default();
+                times.inputs = inputs;
+                let run = Run::new(&plan, &guard, self.parts(), times, rng.fork());
+                let ending = run.judging(Some(&property)).finish().expect("draws are in bounds");
                 tally.count(&ending, claim);
             }
-            watch.look().is_none().then_some((number, tally))
+            guard.look().is_none().then_some((number, tally))
         };
         let work = || {
             let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
@@ -114,29 +116,7 @@ impl Explorer<'_> {
             total.cause = total.cause.or(tally.cause);
             total.limit = total.limit.or(tally.limit);
         }
-        Ok(Likelihood { limit: watch.passed().or(total.limit), ..total })
-    }
-
-    /// One run, as far as its first hit.
-    fn trial(
-        &self,
-        plan: &Plan<'_>,
-        judge: &Judge<'_>,
-        watch: &Watch,
-        inputs: Vec<Seconds>,
-        rng: Rng,
-    ) -> Ending {
-        let mut times = Witness::default();
-        times.inputs = inputs;
-        let mut run = Run::new(plan, watch, self.parts(), times, rng);
-        loop {
-            if let Some(ending) = run.advance(false).expect("what is drawn is within its bounds") {
-                return ending;
-            }
-            if let Some(ending) = run.judge(judge) {
-                return ending;
-            }
-        }
+        Ok(Likelihood { limit: guard.passed().or(total.limit), ..total })
     }
 }
 
@@ -191,18 +171,15 @@ impl Likelihood {
 
     /// One line of JSON, as `ffdevs check --likelihood --json` prints it beside the verdict.
     pub fn to_json(&self, check: &Check) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                check.write(json);
-                json.key("likelihood").object(|json| self.write(json));
-            });
+        json_object(|json| {
+            check.write(json);
+            json.key("likelihood").object(|json| self.write(json));
         })
     }
 
     fn write(&self, json: &mut Json) {
         let (low, high) = self.interval();
-        json.key("estimate")
-            .plain(self.estimate().map_or("null".to_owned(), |share| share.to_string()));
+        json.key("estimate").plain(OrNull(self.estimate()));
         json.key("low").plain(low);
         json.key("high").plain(high);
         json.key("confidence").plain(binomial::CONFIDENCE);

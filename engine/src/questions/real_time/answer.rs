@@ -8,14 +8,15 @@ use ffdevs_trees::internal::{Event, Json, Legend, WarningInternals};
 use ffdevs_trees::{Ending, Limit, Trajectory, Warning, Witness};
 
 use super::job_set::Solved;
-use crate::limits::Watch;
+use crate::json::{OrNull, json_object};
+use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::pending::Pending;
-use crate::questions::survey::Question;
+use crate::questions::survey::{Again, Question, Survey};
 use crate::scenario::ScenarioError;
 use crate::schedulers::real_time::{
-    Bounds, Goal, Job, OrNull, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task,
+    Bounds, Goal, Job, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task,
 };
 use crate::step::Finding;
 
@@ -47,9 +48,9 @@ pub(super) enum Scope {
 }
 
 /// Costs are charged, and waiting takes no time.
-struct Charged(Seconds);
+struct SimulatedPace(Seconds);
 
-impl Pace for Charged {
+impl Pace for SimulatedPace {
     fn now(&mut self) -> Seconds {
         self.0
     }
@@ -62,24 +63,6 @@ impl Pace for Charged {
     fn finish(&mut self, job: &Job<Seconds>, cost: Seconds) -> Seconds {
         self.0 = job.start + cost;
         self.0
-    }
-}
-
-pub(super) struct FirstMiss;
-
-impl FirstMiss {
-    pub(super) fn is_among(endings: &[Ending]) -> bool {
-        endings.contains(&Ending::Settled)
-    }
-}
-
-impl Question for FirstMiss {
-    fn wants(&self, ending: &Ending) -> bool {
-        *ending == Ending::Settled
-    }
-
-    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
-        endings.filter(|ending| self.wants(ending)).take(1).count() > 0
     }
 }
 
@@ -101,24 +84,26 @@ impl<'a> Explorer<'a> {
             return Ok(only);
         }
         let (plan, mut tally) = (&rules.plan, Tally::default());
-        if let Some(Solved { fates, witness, extent }) = self.solve_job_set(rules) {
-            fates.iter().for_each(|fate| tally.add(fate));
+        if let Some(Solved { outcomes, witness, extent }) = self.solve_job_set(rules) {
+            outcomes.iter().for_each(|outcome| tally.add(outcome));
             let answer = Schedulability::new(rules, Scope::All, tally, extent);
             return Ok(Schedulability { witness, ..answer });
         }
         let mut extent =
-            self.survey(plan, &|| Schedules::new(rules, Goal::Fates), &mut tally).extent;
+            self.survey(plan, &|| Schedules::new(rules, Goal::TaskOutcomes), &mut tally).extent;
         let mut witness = None;
         if tally.has_mandatory_miss {
-            let found = self.for_witness().survey(
-                plan,
-                &|| Schedules::new(rules, Goal::Miss),
-                &mut FirstMiss,
-            );
+            let found = self.for_witness().find_miss(rules);
             witness = found.example.and_then(|run| run.witness().cloned());
             extent.limit = extent.limit.or(found.extent.limit.filter(|_| witness.is_none()));
         }
         Ok(Schedulability { witness, ..Schedulability::new(rules, Scope::All, tally, extent) })
+    }
+
+    /// Searches for a schedule with a mandatory miss, which ends as [`Ending::Settled`].
+    pub(super) fn find_miss(&self, rules: &Rules<'_>) -> Survey {
+        let scheduler = || Schedules::new(rules, Goal::Miss);
+        self.survey(&rules.plan, &scheduler, &mut Again(&[Ending::Settled]))
     }
 
     /// The one schedule at a witness's times, where a delay or a cost that it leaves out is at its
@@ -140,8 +125,8 @@ impl<'a> Explorer<'a> {
         given: Option<&Witness>,
         allows_rivals: bool,
     ) -> Result<Option<Schedulability>, ScenarioError> {
-        let (legend, watch) = (&rules.plan.legend, Watch::new(self.limits.clone()));
-        let mut run = Run::new(rules, self.parts(), given, Charged(legend.start.into()))?;
+        let (legend, guard) = (&rules.plan.legend, self.guard());
+        let mut run = Run::new(rules, self.parts(), given, SimulatedPace(legend.start.into()))?;
         run.explains = true;
         let (mut tasks, mut steps) = (Vec::new(), 0);
         let ending = loop {
@@ -152,7 +137,7 @@ impl<'a> Explorer<'a> {
             steps += 1;
             let limit = (tasks.len() > self.limits.nodes).then_some(Limit::Nodes);
             let limit =
-                limit.or_else(|| watch.look_if(steps % Watch::STEPS_PER_LOOK as usize == 0));
+                limit.or_else(|| guard.look_if(steps % LimitGuard::STEPS_PER_LOOK as usize == 0));
             if let Some(ending) = ending.or(limit.map(Ending::Cut)) {
                 break ending;
             }
@@ -185,19 +170,11 @@ pub(super) fn extent(
     tasks: usize,
     witness: &Witness,
 ) -> Extent {
-    let limit = if let Ending::Cut(limit) = ending { Some(limit) } else { None };
-    let has_failed = matches!(ending, Ending::Failed(_));
+    let extent = Extent::of_endings(tasks, std::slice::from_ref(&ending));
     let (rows, effect) = Default::default();
     let last = Event { time: Interval::closed(now, now), moment: now, rows, effect };
-    let failure = has_failed
-        .then(|| Trajectory::new(legend.clone(), Vec::new(), last, ending, witness.clone()));
-    Extent {
-        nodes: tasks,
-        limit,
-        has_failed,
-        failures: failure.into_iter().collect(),
-        is_enclosure: false,
-    }
+    let run = || Trajectory::new(legend.clone(), Vec::new(), last, ending, witness.clone());
+    Extent { failures: Vec::from_iter(extent.has_failed.then(run)), ..extent }
 }
 
 impl Schedulability {
@@ -254,7 +231,7 @@ impl Schedulability {
 
     /// One line of JSON, as `ffdevs rt --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| json.object(|json| self.write(json)))
+        json_object(|json| self.write(json))
     }
 
     pub(super) fn write(&self, json: &mut Json) {
@@ -308,8 +285,8 @@ impl std::fmt::Debug for Schedulability {
 
 impl Question for Tally {
     fn finding(&mut self, finding: Finding) {
-        if let Finding::Task(fate) = finding {
-            self.add(&fate);
+        if let Finding::Task(outcome) = finding {
+            self.add(&outcome);
         }
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use easy_ext::ext;
 use ffdevs_intervals::Interval;
 use ffdevs_trees::internal::Row;
-use ffdevs_trees::{Warning, Witness};
+use ffdevs_trees::{Ending, Warning, Witness};
 
-use super::answer::{FirstMiss, Schedulability, SchedulabilityInternals, Scope};
+use super::answer::{Schedulability, SchedulabilityInternals, Scope};
 use crate::monitor::{budget, far_horizon};
 use crate::questions::explorer::Explorer;
 use crate::questions::pending::Pending;
@@ -34,8 +34,8 @@ impl Explorer<'_> {
         }
         let (legend, is_tied) = (rules.plan.legend.clone(), rules.plan.tied.is_some());
         let is_late = |row: &Row| is_past_horizon(&legend, row);
-        for lane in &mut rules.plan.lanes {
-            lane.retain(|row| !is_late(&legend.rows[row.index()]));
+        for rows in Arc::make_mut(&mut rules.plan.rows_by_clock) {
+            rows.retain(|row| !is_late(&legend.rows[row.index()]));
         }
         // A search cannot leave out a row in just those runs in which it is past the horizon.
         let keeps_late_row = legend
@@ -60,11 +60,9 @@ impl Explorer<'_> {
         let (witness, is_complete) = match explorer.solve_job_set(&rules) {
             Some(solved) => (solved.witness, solved.extent.is_complete()),
             None => {
-                let scheduler = || Schedules::new(&rules, Goal::Miss);
-                let found = explorer.survey(&rules.plan, &scheduler, &mut FirstMiss);
+                let found = explorer.find_miss(&rules);
                 let witness = found.example.and_then(|run| run.witness().cloned());
-                let is_clear = found.extent.is_complete() && !FirstMiss::is_among(&found.endings);
-                (witness, is_clear)
+                (witness, found.extent.is_complete() && !found.endings.contains(&Ending::Settled))
             }
         };
         match witness.as_ref().and_then(|witness| replay(&explorer, Some(witness), true)) {

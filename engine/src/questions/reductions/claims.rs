@@ -3,8 +3,8 @@
 use ffdevs_intervals::{Interval, Seconds, Time};
 use ffdevs_trees::{Ending, Trajectory};
 
-use super::groups::{Groups, Tour};
-use crate::monitor::{Goal, Junction, Outlook, Property, far_horizon};
+use super::groups::{GroupSearches, Groups};
+use crate::monitor::{Continuations, Goal, Junction, Property, far_horizon};
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::questions::names;
@@ -15,16 +15,17 @@ use crate::time::choice;
 
 /// What is asked of one group.
 #[derive(Default)]
-struct Inquiry {
+struct GroupQuestion {
     /// The ending to show a run for.
     wanted: Option<Ending>,
     /// The times at which its terms can miss, and can hit.
     times: [Vec<Interval>; 2],
-    /// Its terms would hit at an instant that only another group's step makes.
+    /// Whether its terms could hit at an instant at which only another group takes a step. The
+    /// groups then cannot be checked apart.
     hangs_on_others: bool,
 }
 
-impl Question for Inquiry {
+impl Question for GroupQuestion {
     fn finding(&mut self, finding: Finding) {
         match finding {
             Finding::Hits(hits, time) => self.times[usize::from(hits)].push(time),
@@ -52,12 +53,10 @@ impl<'e> Explorer<'e> {
     /// How runs end where each ends at its first hit, or `None` if the whole model must be searched.
     pub(crate) fn check_apart(&self, plan: &Plan<'e>, claim: &Claim) -> Option<Survey> {
         let property = claim.property();
-        let (junction, terms) = property
-            .terms
-            .as_ref()
-            .map_or((Junction::Any, std::slice::from_ref(property)), |(junction, terms)| {
-                (*junction, terms)
-            });
+        let (junction, terms) = match &property.terms {
+            Some((junction, terms)) => (*junction, &terms[..]),
+            None => (Junction::Any, std::slice::from_ref(property)),
+        };
         let bundles = self.can_reduce(plan).then(|| names::parts_of(plan, terms))??;
         let cut = |groups: Groups| {
             let mut by_group = vec![Vec::new(); groups.len()];
@@ -83,74 +82,58 @@ impl<'e> Explorer<'e> {
 
 impl Pieces<'_, '_> {
     /// Searches each group, those with terms first, and gives `hear` what was found in those.
-    fn tour(
+    fn searches(
         &self,
         by_times: bool,
         mut wanted: Option<Ending>,
-        mut hear: impl FnMut(usize, Inquiry, Survey),
+        mut hear: impl FnMut(usize, GroupQuestion, Survey),
     ) -> Option<Survey> {
-        let mut tour = Tour::new(self.explorer);
-        for (group, property) in self
-            .properties
-            .iter()
-            .enumerate()
-            .filter_map(|(group, property)| Some((group, property.as_ref()?)))
-        {
+        let mut searches = GroupSearches::new(self.explorer);
+        for (group, property) in self.properties.iter().enumerate() {
+            let Some(property) = property else { continue };
             let mut plan = self.groups.plan(self.plan, group);
-            let judge =
-                names::judge(self.explorer.model, &mut plan, property, self.claim.hits_when())
-                    .ok()?;
-            let mut inquiry = Inquiry { wanted: wanted.clone(), ..Inquiry::default() };
-            let survey = tour.observe(
-                &plan,
-                if by_times { Goal::HitTimes(&judge) } else { Goal::FirstHit(&judge) },
-                &mut inquiry,
-            )?;
-            if inquiry.hangs_on_others {
+            let (model, hits_when) = (self.explorer.model, self.claim.hits_when());
+            let property = &names::bind(model, &mut plan, property, hits_when).ok()?;
+            let mut question = GroupQuestion { wanted: wanted.clone(), ..GroupQuestion::default() };
+            let goal = if by_times { Goal::HitTimes(property) } else { Goal::FirstHit(property) };
+            let survey = searches.observe(&plan, goal, &mut question)?;
+            if question.hangs_on_others {
                 return None;
             }
             // One hit is enough, but a run with none needs a run of every group.
             wanted.take_if(|wanted| *wanted == Ending::Settled && survey.example.is_some());
-            hear(group, inquiry, survey);
+            hear(group, question, survey);
         }
         for group in (0..self.groups.len()).filter(|&group| self.properties[group].is_none()) {
-            tour.observe(
-                &self.groups.plan(self.plan, group),
-                Goal::Trajectories,
-                &mut Inquiry::default(),
-            )?;
+            let plan = self.groups.plan(self.plan, group);
+            searches.observe(&plan, Goal::Trajectories, &mut GroupQuestion::default())?;
         }
-        Some(Survey { extent: tour.extent, ..Survey::default() })
+        Some(Survey { extent: searches.extent, ..Survey::default() })
     }
 
     /// The whole hits as soon as one group's terms do.
     fn where_any_hits(&self) -> Option<Survey> {
         let (mut can_hit, mut can_miss, mut is_shown) = (false, true, true);
         let (mut witness, mut example) = (choice::midpoints(&self.plan.legend), None);
-        let (violating, mut outlook) = (self.claim.violating(), Outlook::QUIET);
-        let survey = self.tour(false, Some(violating.clone()), |group, _, survey| {
-            outlook = outlook.beside(survey.outlook);
+        let violating = self.claim.violating();
+        // With no group yet, nothing can hit.
+        let mut continuations = Continuations { can_stay_quiet: true, ..Continuations::default() };
+        let survey = self.searches(false, Some(violating.clone()), |group, _, survey| {
+            continuations = continuations.beside(survey.continuations);
             can_hit |= survey.endings.contains(&Ending::Settled);
             can_miss &= survey.endings.contains(&Ending::Horizon);
             is_shown &= survey.example.is_some() || violating == Ending::Settled;
             if let Some(run) = survey.example {
-                run.witness()
-                    .into_iter()
-                    .for_each(|theirs| self.groups.adopt(self.plan, group, theirs, &mut witness));
+                if let Some(theirs) = run.witness() {
+                    self.groups.adopt(self.plan, group, theirs, &mut witness);
+                }
                 example.get_or_insert(run);
             }
         })?;
         let endings = [(can_hit, Ending::Settled), (can_miss, Ending::Horizon)];
-        let endings = endings
-            .into_iter()
-            .filter_map(|(is_found, ending)| is_found.then_some(ending))
-            .collect();
-        Some(Survey {
-            endings,
-            outlook,
-            example: example.filter(|_| is_shown).map(|run| run.with_witness(witness)),
-            ..survey
-        })
+        let endings = endings.into_iter().filter_map(|(is_found, end)| is_found.then_some(end));
+        let example = example.filter(|_| is_shown).map(|run| run.with_witness(witness));
+        Some(Survey { endings: endings.collect(), continuations, example, ..survey })
     }
 
     /// The whole hits at a time at which all groups' terms do. That settles it where they never
@@ -161,12 +144,13 @@ impl Pieces<'_, '_> {
         let (mut possible, mut later, mut misses) =
             (vec![whole], vec![later.opened(true, false)], Vec::new());
         let mut is_partial = false;
-        let survey = self.tour(true, None, |_, Inquiry { times: [miss, hit], .. }, survey| {
-            let hit = Interval::union(hit);
-            (possible, later) = (common(&possible, &hit), common(&later, &hit));
-            misses.extend(miss);
-            is_partial |= survey.outlook.is_partial || survey.outlook.has_cycle;
-        })?;
+        let survey =
+            self.searches(true, None, |_, GroupQuestion { times: [miss, hit], .. }, survey| {
+                let hit = Interval::union(hit);
+                (possible, later) = (common(&possible, &hit), common(&later, &hit));
+                misses.extend(miss);
+                is_partial |= survey.continuations.is_partial || survey.continuations.has_cycle;
+            })?;
         if survey.extent.limit.is_some() {
             return Some(survey);
         }
@@ -177,8 +161,8 @@ impl Pieces<'_, '_> {
         // Every run ends so, and any will do as an example.
         let example = (ending == self.claim.violating()).then(|| self.run_until(until)).flatten();
         let hit = later.first().map(|time| Interval::closed(time.min, time.min));
-        let outlook = Outlook { hit, is_partial, ..Outlook::default() };
-        Some(Survey { endings: vec![ending], example, outlook, ..survey })
+        let continuations = Continuations { hit, is_partial, ..Continuations::default() };
+        Some(Survey { endings: vec![ending], example, continuations, ..survey })
     }
 
     fn run_until(&self, until: Time) -> Option<Trajectory> {

@@ -8,13 +8,13 @@ use ffdevs_intervals::Duration;
 use ffdevs_trees::internal::PartId;
 use smallvec::SmallVec;
 
-use super::clock::{Clock, Known, Release};
+use super::clock::Clock;
 use super::policy::Order;
 use super::processor::{Job, Processor, total};
 use crate::model::{Atomic, sum};
 use crate::step::Network;
 
-/// Tasks go by class before anything else.
+/// A task of an earlier class runs first, whatever the releases and deadlines.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Class {
     Input,
@@ -28,7 +28,8 @@ pub(super) struct Waiting<T> {
     part: PartId,
     class: Class,
     is_optional: bool,
-    /// What it goes by within its class. With none it goes last.
+    /// The time that orders it within its class: its arrival, release or deadline. With none it
+    /// goes last.
     key: Option<T>,
     deadline: Option<T>,
 }
@@ -40,7 +41,7 @@ pub(super) struct Ready<T> {
     pub(super) deadline: Option<T>,
 }
 
-/// One look at the waiting tasks.
+/// One choice among the waiting tasks, at a time when the processor is free.
 pub(super) struct Dispatch<'a, 'b, P: ?Sized, C: Clock> {
     pub(super) processor: &'a mut Processor<'b, C::Time>,
     pub(super) network: &'a mut Network<P>,
@@ -80,18 +81,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         queue.clear();
         let rules = self.processor.rules;
         for (index, process) in self.processor.processes.iter().enumerate() {
-            let (release, earliest) = match process.release {
-                Release::At(release) => (Some(release), Some(release)),
-                Release::Vague(vague) if matches!(vague.known, Known::Nothing | Known::HasCome) => {
-                    (None, Some(C::later(process.entered, vague.shortest)))
-                }
-                _ => (None, None),
-            };
-            let part = PartId::new(index);
-            let may_be_due = earliest.is_some_and(|earliest| {
-                self.clock.awaited() == Some(part)
-                    || self.clock.may_precede(earliest, self.limit, false)
-            });
+            let (part, release) = (PartId::new(index), process.release.time());
+            let may_be_due = self.clock.may_be_released(part, process, self.limit);
             if !may_be_due && process.bag.is_empty() {
                 continue;
             }
@@ -123,11 +114,7 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         let Waiting { part, is_optional, .. } = queue[0];
         let is_due = self.is_due(part);
         let process = &mut self.processor.processes[part.index()];
-        let release = match process.release {
-            _ if !is_due => Some(process.arrival),
-            Release::At(release) => Some(release),
-            _ => None,
-        };
+        let release = if is_due { process.release.time() } else { Some(process.arrival) };
         // A task that is overdue stays so. It is therefore enough to test it when its turn comes.
         if let Some(release) = release.filter(|_| policy.order == Order::Imprecise) {
             process.is_dropped |= is_due
@@ -159,11 +146,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
                 }
             }
             let part = queue[first].part;
-            if let Release::At(release) = self.processor.processes[part.index()].release
-                && class != Class::Input
-                && self.clock.awaited() == Some(part)
-                && !self.clock.insist(release, self.limit)
-            {
+            let process = &self.processor.processes[part.index()];
+            if class != Class::Input && !self.clock.take_turn(part, process, self.limit) {
                 return false;
             }
             if self.is_ready(&queue[first]) {
@@ -195,18 +179,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
     /// Whether the part's next task includes its output.
     fn is_due(&mut self, part: PartId) -> bool {
         let process = &mut self.processor.processes[part.index()];
-        match &mut process.release {
-            _ if process.yields && !process.bag.is_empty() => false,
-            Release::Never => false,
-            Release::At(release) => self.clock.precedes(*release, self.limit, false),
-            Release::Vague(vague) => {
-                if vague.known == Known::Nothing {
-                    let has_come = self.clock.has_come(part, process.entered, *vague, self.limit);
-                    vague.known = if has_come { Known::HasCome } else { Known::NotYet };
-                }
-                vague.known == Known::HasCome
-            }
-        }
+        (!process.yields || process.bag.is_empty())
+            && self.clock.is_released(part, process, self.limit)
     }
 
     fn worst(&mut self, part: PartId) -> Result<Duration, String> {
@@ -225,7 +199,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         waiting.deadline.is_none_or(|deadline| self.clock.precedes(finish, deadline, false))
     }
 
-    /// The queue is in order, and its first task is ready.
+    /// Moves an optional task with an earlier deadline in front of the mandatory ones, if it and
+    /// they all stay in time. The queue must be in order, and its first task ready.
     fn avoid_inversion(&mut self, queue: &mut [Waiting<C::Time>]) -> Result<(), String> {
         if !self.processor.rules.policy.avoids_inversion || queue[0].class != Class::Mandatory {
             return Ok(());
@@ -257,10 +232,12 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         Ok(())
     }
 
-    /// The test of `edf`, on a queue that is in order.
+    /// Under `edf`, drops each optional output that would be late if it and all the tasks ahead of
+    /// it took their worst costs. The queue must be in order.
     ///
-    /// Whether a task is ready is asked only once that can decide a test. Until then it adds to the
-    /// most work that can be ahead, and not to the least.
+    /// Asking whether a task is ready can split the zone, so that is put off until it can decide a
+    /// drop. Until then, the task counts towards the most work that can be ahead, and not the
+    /// least.
     fn drop_late(&mut self, queue: &[Waiting<C::Time>]) -> Result<(), String> {
         let (mut least, mut asked) = (Duration::ZERO, 0);
         let mut most_of_each = SmallVec::<[Duration; 16]>::new();

@@ -1,11 +1,11 @@
 //! Real time (I-DEVS): transitions are tasks that take time on one processor. The same processor
-//! runs one schedule (`numbers`) or all of them (`zones`).
+//! runs one schedule (`concrete`) or all of them (`zones`).
 
 mod clock;
+mod concrete;
 mod costs;
 mod decision;
 mod dispatch;
-mod numbers;
 mod policy;
 mod processor;
 mod rules;
@@ -13,16 +13,15 @@ mod tally;
 mod task;
 mod zones;
 
+pub(crate) use self::concrete::{Arrival, Pace, Run};
 pub use self::costs::Costs;
 pub use self::decision::Decision;
-pub(crate) use self::numbers::{Arrival, Pace, Run};
 pub(crate) use self::policy::Order;
 pub use self::policy::Policy;
 pub(crate) use self::processor::Job;
 pub(crate) use self::rules::Rules;
 pub(crate) use self::tally::Tally;
 pub use self::tally::{Bounds, Summary};
-pub(crate) use self::task::OrNull;
 pub use self::task::{Kind, Task};
 pub(crate) use self::zones::{Goal, Schedules};
 

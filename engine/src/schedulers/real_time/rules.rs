@@ -3,9 +3,9 @@
 use ffdevs_intervals::Time;
 use ffdevs_trees::internal::PartId;
 
-use super::costs::Tariff;
+use super::costs::PartCosts;
 use super::policy::{Order, Policy};
-use crate::model::{Atomic, Function, Price};
+use crate::model::{Atomic, CostRange, Function};
 use crate::scenario::{Plan, ScenarioError};
 
 /// All that the schedules of one question share.
@@ -17,9 +17,9 @@ pub(crate) struct Rules<'a> {
     /// Rows after this time do not come. It is the horizon, unless a look ahead has moved that.
     pub(super) rows_until: Time,
     /// For each part, whether no wire leads to it.
-    pub(super) is_deaf: Vec<bool>,
+    pub(super) is_unwired: Vec<bool>,
     /// Each part's measured costs.
-    tariffs: Vec<Option<&'a Tariff>>,
+    measured_costs: Vec<Option<&'a PartCosts>>,
 }
 
 impl<'a> Rules<'a> {
@@ -29,21 +29,21 @@ impl<'a> Rules<'a> {
         instant_steps: usize,
     ) -> Result<Self, ScenarioError> {
         let refuse = |cause: String| Err(ScenarioError::Question { cause });
-        if let Some(cause) = policy.misfit() {
+        if let Some(cause) = policy.mismatch() {
             return refuse(cause.to_owned());
         }
         let mut plan = plan?;
         plan.shares_timers = false;
         let mut measured: std::collections::BTreeMap<_, _> = policy.costs.0.iter().collect();
-        let tariffs = plan.legend.parts.iter().map(|part| measured.remove(part)).collect();
+        let measured_costs = plan.legend.parts.iter().map(|part| measured.remove(part)).collect();
         if let Some(part) = measured.keys().next() {
             return refuse(format!("there are costs for `{part}`, and the model has no such part"));
         }
-        let mut is_deaf = vec![true; plan.legend.parts.len()];
+        let mut is_unwired = vec![true; plan.legend.parts.len()];
         let routes = plan.wiring.senders().flat_map(|(_, _, routes)| routes);
-        routes.filter_map(|route| route.part).for_each(|part| is_deaf[part.index()] = false);
+        routes.filter_map(|route| route.part).for_each(|part| is_unwired[part.index()] = false);
         let rows_until = plan.legend.until;
-        Ok(Self { plan, policy, instant_steps, rows_until, is_deaf, tariffs })
+        Ok(Self { plan, policy, instant_steps, rows_until, is_unwired, measured_costs })
     }
 
     pub(crate) fn is_optional(&self, model: &(impl Atomic + ?Sized)) -> bool {
@@ -55,13 +55,14 @@ impl<'a> Rules<'a> {
         part: PartId,
         model: &(impl Atomic + ?Sized),
         function: Function,
-    ) -> Result<Price, String> {
-        let measured = self.tariffs[part.index()]
-            .and_then(|tariff| tariff.get(model.state().name())?[function as usize]);
+    ) -> Result<CostRange, String> {
+        let measured = self.measured_costs[part.index()]
+            .and_then(|part_costs| part_costs.get(model.state().name())?[function as usize]);
         measured.map_or_else(|| Ok(model.cost(function).0?), Ok)
     }
 
-    /// Whether the time of a release can sway the schedule, beyond whether it has come.
+    /// Whether the exact time of a release can affect the schedule. If not, only whether it has
+    /// come matters, and it can be left vague.
     pub(super) fn reads_releases(&self) -> bool {
         self.policy.order != Order::Edf || !self.policy.drifts
     }

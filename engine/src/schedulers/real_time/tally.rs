@@ -6,8 +6,9 @@ use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::internal::{Json, Legend, PartId};
 
 use super::decision::ratio;
-use super::task::{Kind, OrNull, Task};
-use crate::step::Fate;
+use super::task::{Kind, Task};
+use crate::json::{OrNull, interval_or_null};
+use crate::step::TaskOutcome;
 
 /// The output tasks of one state of one part.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -62,12 +63,8 @@ impl Bounds {
         json.key("optional").plain(self.is_optional);
         json.key("missed").plain(self.can_miss());
         json.key("dropped").plain(self.can_drop);
-        for (name, interval) in [("response", self.response), ("slack", self.slack)] {
-            match interval {
-                Some(interval) => json.key(name).interval(interval),
-                None => json.key(name).plain("null"),
-            }
-        }
+        interval_or_null(json.key("response"), self.response);
+        interval_or_null(json.key("slack"), self.slack);
     }
 }
 
@@ -82,8 +79,8 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(crate) fn add(&mut self, fate: &Fate) {
-        let (states, name) = (self.parts.entry(fate.part).or_default(), fate.state.name());
+    pub(crate) fn add(&mut self, outcome: &TaskOutcome) {
+        let (states, name) = (self.parts.entry(outcome.part).or_default(), outcome.state.name());
         let bounds = match states.get_mut(name) {
             Some(bounds) => bounds,
             None => states
@@ -92,20 +89,20 @@ impl Tally {
         };
         let hull =
             |one: Option<Interval>, other| one.into_iter().chain(other).reduce(Interval::hull);
-        bounds.is_optional &= fate.is_optional;
-        bounds.can_drop |= fate.is_dropped;
-        bounds.response = hull(bounds.response, fate.response);
-        bounds.slack = hull(bounds.slack, fate.slack);
-        self.has_mandatory_miss |= !fate.is_optional && is_late(fate.slack);
+        bounds.is_optional &= outcome.is_optional;
+        bounds.can_drop |= outcome.is_dropped;
+        bounds.response = hull(bounds.response, outcome.response);
+        bounds.slack = hull(bounds.slack, outcome.slack);
+        self.has_mandatory_miss |= !outcome.is_optional && is_late(outcome.slack);
     }
 
     pub(crate) fn add_task(&mut self, task: &Task) {
         let (state, exact) = (task.state.clone(), |time: Seconds| Interval::closed(time, time));
         if task.is_dropped() {
-            self.add(&Fate::dropped(task.part, state));
+            self.add(&TaskOutcome::dropped(task.part, state));
         } else if task.kind() != Kind::Input {
             let (response, slack) = (Some(exact(task.response())), task.slack().map(exact));
-            self.add(&Fate::ran(task.part, state, task.is_optional(), response, slack));
+            self.add(&TaskOutcome::ran(task.part, state, task.is_optional(), response, slack));
         }
     }
 

@@ -1,20 +1,22 @@
-//! For a scheduler that keeps timers of its own, among the marks. The timeline then takes the rows,
-//! and knows one other event: the alarm at which its owner wants to go on.
+//! What the real-time scheduler needs of a time state. That scheduler keeps its own timers among
+//! the marks. So the time state has only the rows and one other event: the *alarm*, at which the
+//! scheduler wants to go on.
 
+use super::cursor::RowCursor;
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
-use ffdevs_trees::internal::PartId;
+use ffdevs_trees::internal::{Note, PartId, RowId};
 
-use super::Timeline;
+use super::TimeState;
 use super::countdowns::{Countdown, Due, Urgency};
 use super::instant::Instant;
 use super::select::Next;
 use crate::scenario::Plan;
 use crate::time::chooser::Chooser;
 
-impl Timeline {
+impl TimeState {
     /// Begins a step.
     pub(crate) fn begin(&mut self) {
-        self.trace.reset(self.now);
+        self.current.reset(self.now);
     }
 
     pub(crate) fn zone(&self) -> &Zone {
@@ -32,13 +34,38 @@ impl Timeline {
         is_allowed
     }
 
-    /// Whether a constraint holds. Where the zone leaves that open, it is split.
+    /// Whether a constraint holds. Where the zone allows both answers, `chooser` picks one, and the
+    /// zone is narrowed to fit it.
     #[inline]
     pub(crate) fn decide(&mut self, constraint: Constraint, chooser: &mut impl Chooser) -> bool {
+        self.known(constraint).unwrap_or_else(|| self.split(constraint, chooser))
+    }
+
+    /// Like [`decide`](Self::decide), while model code runs. After a split, the step gets the `note`
+    /// for the answer, and `chooser` is shown the step in case that code then crashes.
+    #[inline]
+    pub(crate) fn decide_and_tell(
+        &mut self,
+        constraint: Constraint,
+        chooser: &mut impl Chooser,
+        note: impl FnOnce(bool) -> Option<Note>,
+    ) -> bool {
+        self.known(constraint).unwrap_or_else(|| {
+            let holds = self.split(constraint, chooser);
+            self.current.notes.extend(note(holds));
+            chooser.learn(&self.current);
+            holds
+        })
+    }
+
+    /// Whether a constraint holds, unless the zone allows both answers.
+    #[inline]
+    fn known(&self, constraint: Constraint) -> Option<bool> {
         let is_allowed = self.zone.allows(constraint);
-        if !is_allowed || self.zone.implies(constraint) {
-            return is_allowed;
-        }
+        (!is_allowed || self.zone.implies(constraint)).then_some(is_allowed)
+    }
+
+    fn split(&mut self, constraint: Constraint, chooser: &mut impl Chooser) -> bool {
         let holds = chooser.choose();
         self.assume(if holds { constraint } else { constraint.negated() });
         holds
@@ -55,24 +82,26 @@ impl Timeline {
         time
     }
 
-    /// Says when the step under way happens. Every row that is still to come is later.
+    /// Sets the time of the current step. The caller knows that every row still to come is later.
     pub(crate) fn stamp(&mut self, time: Point) {
-        self.trace.time = time;
+        self.current.time = time;
     }
 
-    /// Whether a row may come by this time and by the horizon. `false` is certain.
+    /// Whether a row may come by this time and by the horizon. A `false` is certain, but a `true`
+    /// may be wrong.
     pub(crate) fn expects_row_by(&self, plan: &Plan<'_>, time: Point) -> bool {
         let time = self.zone.latest(time).min(plan.legend.until.as_nanos());
-        let mut firsts = self.lanes.iter().zip(&plan.lanes).filter_map(|(lane, rows)| {
-            let row = &plan.legend.rows[rows[lane.pending(rows.len()).next()? as usize].index()];
-            Some(self.zone.earliest(lane.anchor.later(row.earliest.as_nanos())))
-        });
-        firsts.any(|earliest| earliest <= time)
+        let expects = |(cursor, rows): (&RowCursor, &Vec<RowId>)| {
+            let first = cursor.pending(rows.len()).next().map(|place| rows[place as usize]);
+            let earliest = first.map(|row| plan.legend.rows[row.index()].earliest.as_nanos());
+            earliest.is_some_and(|it| self.zone.earliest(cursor.anchor.later(it)) <= time)
+        };
+        self.cursors.iter().zip(&*plan.rows_by_clock).any(expects)
             || plan.tied.as_ref().is_some_and(|order| self.tied.reaches(order, time))
     }
 
-    /// Goes on to the next rows, or to the alarm, or to both at once. With a step it says whether
-    /// the alarm has rung. The last step was by the horizon.
+    /// Selects a step with the next rows, or the alarm, or both at once, and says whether the alarm
+    /// is in it. The last step must have been by the horizon.
     pub(crate) fn wait(
         &mut self,
         plan: &Plan<'_>,
@@ -86,10 +115,11 @@ impl Timeline {
         self.gather(plan);
         let next = self.select(plan, chooser);
         self.timers.set(bell, Countdown::default());
-        (next, self.trace.due.pop().is_some())
+        (next, self.current.due.pop().is_some())
     }
 
-    /// Says that the start is over, though [`wait`](Self::wait) may never have been called.
+    /// Records that no row can come at the start time any more. Otherwise [`wait`](Self::wait) does
+    /// that, but the scheduler may never call it.
     pub(crate) fn leave_start(&mut self) {
         self.begun = true;
     }

@@ -6,12 +6,12 @@ use ffdevs_intervals::internal::{Point, Variable};
 use ffdevs_intervals::{Duration, Seconds};
 use ffdevs_trees::internal::PartId;
 
-use super::Timeline;
+use super::TimeState;
 use super::countdowns::{Countdown, Urgency};
 use crate::model::{ELAPSED_AS_NUMBER, FORGOTTEN};
 use crate::scenario::Plan;
 
-impl Timeline {
+impl TimeState {
     /// The whole nanoseconds that can have passed since a part's timer restarted.
     pub(super) fn elapsed(&self, part: PartId) -> Result<(Duration, Duration), &'static str> {
         if !self.encloses {
@@ -25,8 +25,8 @@ impl Timeline {
     /// Forgets the differences between the variables of the normal form. After a step that has taken
     /// a measurement, each time first gets a variable of its own.
     ///
-    /// Timeouts alone part no times that are a constant apart, and nor do the paper's, which are
-    /// those of the coupled model as one atomic model.
+    /// A step with only timeouts leaves times that are a constant apart on one variable. The paper
+    /// does the same, since it runs the coupled model as one atomic model.
     ///
     /// Times that are one and the same stay so: otherwise a state of no duration could last. And
     /// a timer's start stays tied to its end, which keeps `elapsed` within the state's lifetime.
@@ -45,7 +45,7 @@ impl Timeline {
         };
         let (zone, now) = (&self.zone, self.now);
         own_variable(&mut self.now);
-        self.lanes.iter_mut().for_each(|lane| own_variable(&mut lane.anchor));
+        self.cursors.iter_mut().for_each(|cursor| own_variable(&mut cursor.anchor));
         self.tied.live.iter_mut().for_each(|live| own_variable(&mut live.value));
         self.marks.iter_mut().for_each(&mut own_variable);
         self.timers.edit(|Countdown { entered, due }| {
@@ -68,12 +68,13 @@ impl Timeline {
         self.zone.project(&variables, &mut self.spare);
         std::mem::swap(&mut self.zone, &mut self.spare);
         self.zone.forget_differences();
-        let kept = &mut self.trace.kept;
+        let kept = &mut self.current.kept;
         *kept = times.iter().map(|time| kept[time.variable.index() - 1]).collect();
     }
 
-    /// Lists the events in reach, and learns again what the step relies on: what is past is no
-    /// later than `now`, what is pending is no earlier, and tied rows keep their ties.
+    /// Lists the events in reach, after restoring the constraints that a step relies on and
+    /// intervals have lost: what is past is no later than `now`, what is pending is no earlier, and
+    /// tied rows keep their ties.
     ///
     /// All of it held in the zone that the intervals were taken from, so it can be met.
     pub(super) fn gather_apart(&mut self, plan: &Plan<'_>) {

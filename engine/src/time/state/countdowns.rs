@@ -1,7 +1,7 @@
 //! The parts' timers.
 //!
-//! An image lists the timers one by one. In a large model it lists only those that hang on a
-//! variable, and shares the rest with other images, so that idle parts cost nothing.
+//! An encoded state lists the timers one by one. In a large model it lists only those that depend
+//! on a variable, and shares the rest with other states, so that idle parts cost nothing.
 
 use std::hash::BuildHasher;
 
@@ -11,7 +11,7 @@ use foldhash::fast::FixedState;
 
 use super::saving::{halves, pair};
 use crate::time::agenda::Agenda;
-use crate::time::encoded::{ExactTimers, Sketch};
+use crate::time::encoded::{ExactTimers, StateEncoder};
 use crate::time::persistent::{Item, Persistent};
 
 /// A part's timer.
@@ -22,14 +22,16 @@ pub(crate) struct Countdown {
     pub(super) due: Option<Due>,
 }
 
+/// The window in which a timer is due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Due {
     pub(super) earliest: Point,
-    /// How much later it can be.
+    /// The window's length, in nanoseconds.
     pub(super) width: i64,
     pub(super) urgency: Urgency,
 }
 
+/// How a timer stands to other events at the same time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Urgency {
     /// It can be due at the time of the last step: it is exact, or that step started it at 0.
@@ -47,6 +49,12 @@ impl Item for Countdown {
 }
 
 impl Countdown {
+    /// Its start and its earliest end, where it has them, in the order in which they are saved.
+    #[inline]
+    fn points(&mut self) -> impl Iterator<Item = &mut Point> {
+        self.entered.iter_mut().chain(self.due.as_mut().map(|due| &mut due.earliest))
+    }
+
     #[inline]
     fn is_listed(&self, is_large: bool) -> bool {
         let is_listed = |point: Point| !is_large || point.variable != Variable::ORIGIN;
@@ -54,14 +62,16 @@ impl Countdown {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Countdowns {
     all: Vec<Countdown>,
     /// The parts that can be due, by the earliest that they can be.
     pub(super) agenda: Agenda<i64>,
-    /// The parts whose timers an image lists, in order.
+    /// The parts whose timers an encoded state lists, in order.
     listed: Vec<PartId>,
-    /// In a large model: the other timers as of the last image loaded or saved, and the parts changed since.
+    /// In a large model, the timers that are not listed, as of the last load or save.
     exact: Option<ExactTimers>,
+    /// The parts whose entries in `exact` may be out of date.
     changed: Vec<PartId>,
     spare: Vec<PartId>,
 }
@@ -70,8 +80,7 @@ impl Countdowns {
     pub(super) fn new(parts: usize, is_large: bool) -> Self {
         let all = vec![Countdown::default(); parts];
         let exact = is_large.then(|| ExactTimers { countdowns: Persistent::new(&all), hash: 0 });
-        let (listed, changed, spare) = Default::default();
-        Self { all, agenda: Agenda::new(parts), listed, exact, changed, spare }
+        Self { all, agenda: Agenda::new(parts), exact, ..Self::default() }
     }
 
     #[inline]
@@ -91,6 +100,18 @@ impl Countdowns {
         self.put(part, countdown);
     }
 
+    /// If the part's timer is a window, it can from now on be due only strictly after the last step.
+    #[inline]
+    pub(super) fn postpone(&mut self, part: PartId) {
+        let Countdown { entered, due } = self.get(part);
+        if let Some(due) = due.filter(|due| due.width > 0 && due.urgency != Urgency::Later) {
+            self.set(
+                part,
+                Countdown { entered, due: Some(Due { urgency: Urgency::Later, ..due }) },
+            );
+        }
+    }
+
     #[inline]
     fn put(&mut self, part: PartId, countdown: Countdown) {
         let key = |countdown: Countdown| countdown.due.map(|due| due.earliest.offset);
@@ -100,12 +121,7 @@ impl Countdowns {
     }
 
     pub(super) fn rename(&mut self, mut rename: impl FnMut(&mut Point)) {
-        self.edit(|Countdown { entered, due }| {
-            entered
-                .iter_mut()
-                .chain(due.as_mut().map(|due| &mut due.earliest))
-                .for_each(&mut rename)
-        });
+        self.edit(|countdown| countdown.points().for_each(&mut rename));
     }
 
     /// When the listed timers restarted, where that is kept.
@@ -128,16 +144,17 @@ impl Countdowns {
         self.listed = listed;
     }
 
-    /// The timers' facts come last among an image's.
-    pub(super) fn save_facts(&mut self, sketch: &mut Sketch) {
+    /// Writes two words for each listed timer. They must be the last facts, since `load` takes all
+    /// that are left.
+    pub(super) fn save_facts(&mut self, encoder: &mut StateEncoder) {
         for &part in &self.listed {
             let Countdown { entered, due } = self.get(part);
             let kind = due.map_or(0, |due| due.urgency as u32) << 1 | u32::from(entered.is_some());
-            sketch.words.extend([pair(part.index() as u32, kind), due.map_or(0, |due| due.width)]);
+            encoder.words.extend([pair(part.index() as u32, kind), due.map_or(0, |due| due.width)]);
         }
         let Some(exact) = &mut self.exact else { return };
-        // What the sketch no longer shares can be changed in place.
-        sketch.exact = None;
+        // Dropping the encoder's reference first lets the shared timers be changed without a copy.
+        encoder.exact = None;
         for index in self.changed.drain(..).map(PartId::index) {
             let old = *exact.countdowns.get(index);
             let new = Some(self.all[index])
@@ -149,16 +166,12 @@ impl Countdowns {
                 exact.countdowns.set(index, new);
             }
         }
-        sketch.exact = Some(exact.clone());
+        encoder.exact = Some(exact.clone());
     }
 
-    pub(super) fn save_points(&self, sketch: &mut Sketch) {
+    pub(super) fn save_points(&self, encoder: &mut StateEncoder) {
         for &part in &self.listed {
-            let Countdown { entered, due } = self.get(part);
-            entered
-                .into_iter()
-                .chain(due.map(|due| due.earliest))
-                .for_each(|point| sketch.push_point(point));
+            self.get(part).points().for_each(|point| encoder.push_point(*point));
         }
     }
 
@@ -189,12 +202,8 @@ impl Countdowns {
         if stale != self.listed {
             for &part in &stale {
                 if self.listed.binary_search(&part).is_err() {
-                    self.put(
-                        part,
-                        exact.map_or_else(Countdown::default, |exact| {
-                            *exact.countdowns.get(part.index())
-                        }),
-                    );
+                    let shared = exact.map(|exact| *exact.countdowns.get(part.index()));
+                    self.put(part, shared.unwrap_or_default());
                 }
             }
         }

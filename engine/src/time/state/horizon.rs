@@ -1,13 +1,12 @@
-//! A branch that goes on past the horizon, for a [look ahead](crate::look_ahead).
+//! A branch that goes on past the horizon, for a look ahead (see `monitor/look_ahead.rs`).
 
 use ffdevs_trees::internal::PartId;
 
-use super::Timeline;
-use super::countdowns::Urgency;
-use super::lane::Lane;
+use super::TimeState;
+use super::cursor::RowCursor;
 use super::tied::Tied;
 
-impl Timeline {
+impl TimeState {
     /// Whether the timer of a part that `counts` is running.
     pub(crate) fn has_timer(&self, counts: impl Fn(PartId) -> bool) -> bool {
         let mut is_found = false;
@@ -21,20 +20,14 @@ impl Timeline {
     /// Turns the end that was just selected into a step to the horizon itself. The rows that have
     /// not come are forgotten, and every timer is due strictly later.
     pub(crate) fn cross_horizon(&mut self) {
-        let until = self.trace.time.offset;
+        let until = self.current.time.offset;
         let mut overlapping = Vec::new();
         self.timers.agenda.visit(|earliest, part| {
             overlapping.extend((earliest <= until).then_some(part));
             earliest <= until
         });
-        for part in overlapping {
-            let mut countdown = self.timers.get(part);
-            if let Some(due) = countdown.due.as_mut().filter(|due| due.width > 0) {
-                due.urgency = Urgency::Later;
-                self.timers.set(part, countdown);
-            }
-        }
-        self.lanes.fill(Lane::default());
+        overlapping.into_iter().for_each(|part| self.timers.postpone(part));
+        self.cursors.fill(RowCursor::default());
         self.tied = Tied::default();
         (self.begun, self.has_taken_rows, self.is_past_horizon) = (true, false, true);
     }

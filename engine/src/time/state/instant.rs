@@ -1,28 +1,32 @@
-//! Whether the last step was the last of its instant, and how long the state after it can last.
+//! Whether the last step was the last of its *instant*, and how long the state after it can last.
+//! An instant is all the steps at one time.
 
 use ffdevs_intervals::Interval;
 use ffdevs_intervals::internal::Point;
 use ffdevs_trees::internal::Note;
 
-use super::Timeline;
+use super::TimeState;
 use super::select::Candidate;
 use crate::scenario::Plan;
 use crate::time::chooser::Chooser;
 
 /// What has been settled about the next step.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Instant {
+    #[default]
     Open,
-    /// It is at the time of the last.
+    /// The next step is at the time of the last.
     GoesOn,
-    /// It is strictly later, if there is one.
+    /// The next step, if there is one, is strictly later.
     Over,
 }
 
-impl Timeline {
-    /// Settles whether all the steps at `now` are over. It is asked after the survey.
+impl TimeState {
+    /// Decides whether all the steps at `now` are over, and branches if both can be so. Call it
+    /// after [`survey`](Self::survey).
     pub(crate) fn close_instant(&mut self, chooser: &mut impl Chooser) -> bool {
-        // These are all upper bounds on `now`, so they can be met together if each can.
+        // The instant can end if every candidate can be later. Each such constraint bounds `now`
+        // from above, so testing each alone is enough.
         let can_end = self
             .candidates
             .iter()
@@ -34,7 +38,7 @@ impl Timeline {
         let is_over = can_end && (!can_go_on || chooser.choose());
         self.instant = if is_over { Instant::Over } else { Instant::GoesOn };
         if is_over {
-            self.trace.notes.extend(self.notes_timers.then_some(Note::Closed));
+            self.current.notes.extend(self.notes_timers.then_some(Note::Closed));
             for place in 0..self.candidates.len() {
                 self.candidates[place].prompt = false;
                 self.assume(self.now.before(self.candidates[place].latest));
@@ -62,8 +66,8 @@ impl Timeline {
         self.assume(self.now.by(Point::exact(plan.legend.until.as_nanos())));
     }
 
-    /// The times at which this node can be where the branch stands, with all steps at that time
-    /// over. It is asked after the survey.
+    /// The times at which the parts can be in this node's states, with all steps at that time over.
+    /// Call it after [`survey`](Self::survey).
     pub(crate) fn dwell(&mut self, plan: &Plan<'_>) -> Option<Interval> {
         let zone = &mut self.spare;
         zone.clone_from(&self.zone);

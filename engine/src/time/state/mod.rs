@@ -1,14 +1,17 @@
-//! All that one branch knows about time: a zone, and what hangs on its variables.
+//! All that one branch knows about time: a zone, and the rows and timers whose times are points on
+//! its variables.
 //!
-//! Between steps it is in [normal form](crate::normal).
+//! A step has three phases. [`TimeState::survey`] lists the events that can come next,
+//! [`TimeState::select`] decides which do, and after the transitions [`TimeState::forget`] restores
+//! the [normal form](super::normal).
 
 mod alarm;
 mod apart;
 mod countdowns;
+mod cursor;
 mod forget;
 mod horizon;
 mod instant;
-mod lane;
 mod saving;
 mod select;
 mod symmetry;
@@ -21,64 +24,70 @@ use ffdevs_trees::internal::{Note, PartId, RowId, Timing};
 
 pub(crate) use self::countdowns::Countdown;
 use self::countdowns::Countdowns;
+use self::cursor::RowCursor;
 use self::instant::Instant;
-use self::lane::Lane;
 use self::select::Candidate;
 pub(crate) use self::select::Next;
 use self::tied::Tied;
 use crate::scenario::Plan;
 use crate::step::Finding;
 
-pub(crate) struct Timeline {
+/// The times of one branch: those of its rows, of its parts' timers, and of its last step.
+#[derive(Default)]
+pub(crate) struct TimeState {
     zone: Zone,
     /// The time of the last step, or the start.
     now: Point,
-    /// Whether there has been a step. Only the first can take a row at `now`.
+    /// Whether there has been a step. Rows at one time are all taken in one step, so only the first
+    /// step can take a row at `now`.
     begun: bool,
     /// Whether the branch has crossed the horizon, in a look ahead.
     pub(crate) is_past_horizon: bool,
-    lanes: Vec<Lane>,
+    /// For each of [`Plan::rows_by_clock`], which rows are still to come.
+    cursors: Vec<RowCursor>,
     tied: Tied,
     timers: Countdowns,
-    /// Facts and times that its owner wants kept with each node.
+    /// Numbers that the scheduler or the observer keeps with each node. Nodes merge only if they
+    /// agree.
     pub(crate) memory: Vec<i64>,
+    /// Times that they keep with each node, such as the start of a delay that is being measured.
     pub(crate) marks: Vec<Point>,
 
     notes_timers: bool,
+    /// Whether this is the interval method.
     encloses: bool,
-    pub(crate) trace: Trace,
-    /// The events in reach of the step under way, and a time by which one surely comes, or else
-    /// some time past the horizon.
+    pub(crate) current: CurrentStep,
+    /// The events that can be in the current step.
     candidates: Vec<Candidate>,
+    /// A time by which one of those surely comes, or else some time past the horizon.
     deadline: i64,
     instant: Instant,
-    /// Whether the step under way has. The trace lends its rows to the transitions.
+    /// Whether the current step has taken a row. `current.rows` cannot tell, because it is taken
+    /// out while the transitions run.
     has_taken_rows: bool,
     renaming: Vec<Option<Point>>,
     spare: Zone,
 }
 
-/// What the step under way has done.
+/// What the current step has done so far. It becomes the record of an edge.
 #[derive(Default)]
-pub(crate) struct Trace {
+pub(crate) struct CurrentStep {
     pub(crate) rows: Vec<RowId>,
     pub(crate) due: Vec<PartId>,
     pub(crate) notes: Vec<Note>,
     pub(crate) findings: Vec<Finding>,
+    /// The number of variables that the step has added to the zone.
     fresh: u32,
     constraints: Vec<Constraint>,
     time: Point,
+    /// Each variable of the next node, as a point on this step's variables.
     kept: Vec<Point>,
 }
 
-impl Trace {
+impl CurrentStep {
     pub(crate) fn timing(&self) -> Timing<'_> {
-        Timing {
-            fresh: self.fresh,
-            constraints: &self.constraints,
-            time: self.time,
-            kept: &self.kept,
-        }
+        let Self { fresh, constraints, time, kept, .. } = self;
+        Timing { fresh: *fresh, constraints, time: *time, kept }
     }
 
     fn reset(&mut self, now: Point) {
@@ -93,39 +102,28 @@ impl Trace {
     }
 }
 
-impl Timeline {
-    /// The start, in the middle of the step that enters the first states.
+impl TimeState {
+    /// The state at the start time, ready for the parts to enter their first states.
     pub(crate) fn new(plan: &Plan<'_>) -> Self {
         let now = Point::exact(plan.legend.start.as_nanos());
-        let mut timeline = Self {
-            zone: Zone::default(),
+        let mut time_state = Self {
             now,
-            begun: false,
-            is_past_horizon: false,
-            lanes: vec![Lane::default(); plan.lanes.len()],
-            tied: Tied::default(),
+            cursors: vec![RowCursor::default(); plan.rows_by_clock.len()],
             timers: Countdowns::new(plan.legend.parts.len(), plan.shares_timers),
-            memory: Vec::new(),
-            marks: Vec::new(),
             encloses: plan.legend.encloses,
             notes_timers: plan.notes_timers,
-            trace: Trace { time: now, ..Trace::default() },
-            candidates: Vec::new(),
-            deadline: 0,
-            instant: Instant::Open,
-            has_taken_rows: false,
-            renaming: Vec::new(),
-            spare: Zone::default(),
+            current: CurrentStep { time: now, ..CurrentStep::default() },
+            ..Self::default()
         };
-        for (lane, clock) in (1..plan.lanes.len()).zip(&plan.legend.clocks) {
-            let offset = timeline.add_time(0);
+        for (cursor, clock) in (1..plan.rows_by_clock.len()).zip(&plan.legend.clocks) {
+            let offset = time_state.add_time(0);
             let (least, most) =
                 (Point::exact(clock.least.as_nanos()), Point::exact(clock.most.as_nanos()));
-            timeline.assume(least.precedes(offset, clock.least_open));
-            timeline.assume(offset.by(most));
-            timeline.lanes[lane].anchor = offset;
+            time_state.assume(least.precedes(offset, clock.least_open));
+            time_state.assume(offset.by(most));
+            time_state.cursors[cursor].anchor = offset;
         }
-        timeline
+        time_state
     }
 
     pub(crate) fn now(&self) -> Point {
@@ -134,12 +132,12 @@ impl Timeline {
 
     /// How long after `mark` the step under way can be.
     pub(crate) fn since(&self, mark: Point) -> Interval {
-        self.zone.difference(self.trace.time, mark)
+        self.zone.difference(self.current.time, mark)
     }
 
     /// A new time, about which nothing is known. It is measured from `near`, to keep bounds small.
     fn add_time(&mut self, near: i64) -> Point {
-        self.trace.fresh += 1;
+        self.current.fresh += 1;
         Point { variable: self.zone.add_variable(), offset: near }
     }
 
@@ -148,7 +146,7 @@ impl Timeline {
     fn assume(&mut self, constraint: Constraint) {
         if !self.zone.implies(constraint) {
             assert!(self.zone.constrain(constraint), "the zone allows what is assumed");
-            self.trace.constraints.push(constraint);
+            self.current.constraints.push(constraint);
         }
     }
 }

@@ -6,7 +6,7 @@
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
 use ffdevs_trees::internal::{Note, PartId, RowId};
 
-use super::Timeline;
+use super::TimeState;
 use super::countdowns::Urgency;
 use super::instant::Instant;
 use crate::scenario::Plan;
@@ -15,32 +15,34 @@ use crate::time::chooser::Chooser;
 /// What comes next in a branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Next {
-    /// A step, with the rows and parts in the trace.
+    /// A step. Its rows and due parts are in [`TimeState::current`].
     Step,
     /// Nothing, by the horizon.
     End,
-    /// The choices made leave no way to go on. Others do.
+    /// The answers given so far leave no way to go on. Another sequence of answers does.
     Impossible,
 }
 
-/// A pending event that is in reach.
+/// A pending event that is *in reach*: it can come by the horizon, and no other event's window
+/// surely ends before its own begins.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     event: Event,
     pub(super) earliest: Point,
     pub(super) latest: Point,
-    /// Whether each of those is itself left out.
+    /// Whether the window is open at its earliest end, and at its latest.
     open: [bool; 2],
-    /// It can fire at the time of the last step.
+    /// Whether it can fire at the very time of the last step. If not, it is strictly later.
     pub(super) prompt: bool,
 }
 
-/// In the order in which they are decided.
+/// The kinds of event, in the order in which a step decides whether they fire.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
+    /// A row, with its clock's place among the cursors, and its own place among that clock's rows.
     Row {
         row: RowId,
-        lane: u32,
+        clock: u32,
         place: u32,
     },
     /// A row whose time is among the tied unknowns, at this place.
@@ -49,36 +51,45 @@ enum Event {
         place: u32,
     },
     Timer(PartId),
+    /// A timer that fires only in a step with no row and no other kind of timer.
     Yielding(PartId),
 }
 
 /// Collects the events that are in reach.
-struct Survey<'a> {
+struct CandidateCollector<'a> {
     until: i64,
     deadline: i64,
     candidates: &'a mut Vec<Candidate>,
 }
 
-impl Survey<'_> {
+impl CandidateCollector<'_> {
     fn reaches(&self, earliest: i64) -> bool {
         earliest <= self.deadline.min(self.until)
     }
 
+    /// Adds an event with this window if it is in reach, and says whether it is.
     #[inline]
-    fn consider(&mut self, zone: &Zone, candidate: Candidate) -> bool {
-        let in_reach = self.reaches(candidate.earliest.offset);
+    fn consider(
+        &mut self,
+        zone: &Zone,
+        event: Event,
+        [earliest, latest]: [Point; 2],
+        open: [bool; 2],
+        prompt: bool,
+    ) -> bool {
+        let in_reach = self.reaches(earliest.offset);
         if in_reach {
-            self.deadline = self.deadline.min(zone.latest(candidate.latest));
-            self.candidates.push(candidate);
+            self.deadline = self.deadline.min(zone.latest(latest));
+            self.candidates.push(Candidate { event, earliest, latest, open, prompt });
         }
         in_reach
     }
 }
 
-impl Timeline {
+impl TimeState {
     /// Begins a step, by listing the events that are in reach.
     pub(crate) fn survey(&mut self, plan: &Plan<'_>) {
-        self.trace.reset(self.now);
+        self.current.reset(self.now);
         self.instant = Instant::Open;
         if plan.legend.encloses { self.gather_apart(plan) } else { self.gather(plan) }
     }
@@ -87,34 +98,23 @@ impl Timeline {
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.clear();
         let until = plan.legend.until.as_nanos();
-        let mut survey = Survey { until, deadline: until + 1, candidates: &mut candidates };
+        let mut collector =
+            CandidateCollector { until, deadline: until + 1, candidates: &mut candidates };
         self.timers.agenda.visit(|_, part| {
             let due = self.timers.get(part).due.expect("it is on the agenda");
-            let event = if due.urgency == Urgency::Yields {
-                Event::Yielding(part)
-            } else {
-                Event::Timer(part)
-            };
-            let (earliest, latest, prompt) =
-                (due.earliest, due.earliest.later(due.width), due.urgency != Urgency::Later);
-            survey.consider(
-                &self.zone,
-                Candidate { event, earliest, latest, open: [false; 2], prompt },
-            )
+            let yields = due.urgency == Urgency::Yields;
+            let event = if yields { Event::Yielding(part) } else { Event::Timer(part) };
+            let window = [due.earliest, due.earliest.later(due.width)];
+            collector.consider(&self.zone, event, window, [false; 2], due.urgency != Urgency::Later)
         });
-        for (number, (lane, rows)) in (0..).zip(self.lanes.iter().zip(&plan.lanes)) {
-            for place in lane.pending(rows.len()) {
+        for (clock, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(&*plan.rows_by_clock)) {
+            for place in cursor.pending(rows.len()) {
                 let id = rows[place as usize];
                 let row = &plan.legend.rows[id.index()];
-                let (earliest, latest) = (
-                    lane.anchor.later(row.earliest.as_nanos()),
-                    lane.anchor.later(row.latest.as_nanos()),
-                );
-                let event = Event::Row { row: id, lane: number, place };
-                if !survey.consider(
-                    &self.zone,
-                    Candidate { event, earliest, latest, open: row.open, prompt: !self.begun },
-                ) {
+                let window =
+                    [row.earliest, row.latest].map(|it| cursor.anchor.later(it.as_nanos()));
+                let event = Event::Row { row: id, clock, place };
+                if !collector.consider(&self.zone, event, window, row.open, !self.begun) {
                     break;
                 }
             }
@@ -122,25 +122,16 @@ impl Timeline {
         if let Some(order) = &plan.tied {
             let mut place = 0;
             while place < self.tied.live.len()
-                || self.introduce(order, |earliest| survey.reaches(earliest))
+                || self.introduce(order, |earliest| collector.reaches(earliest))
             {
                 if let Some((row, time)) = self.tied.live[place].pending(order) {
                     let event = Event::Tied { row, place: place as u32 };
-                    survey.consider(
-                        &self.zone,
-                        Candidate {
-                            event,
-                            earliest: time,
-                            latest: time,
-                            open: [false; 2],
-                            prompt: !self.begun,
-                        },
-                    );
+                    collector.consider(&self.zone, event, [time; 2], [false; 2], !self.begun);
                 }
                 place += 1;
             }
         }
-        self.deadline = survey.deadline;
+        self.deadline = collector.deadline;
         if candidates.len() > 1 {
             candidates.retain(|candidate| candidate.earliest.offset <= self.deadline);
             if !candidates.is_sorted_by_key(|candidate| candidate.event) {
@@ -158,6 +149,8 @@ impl Timeline {
         next
     }
 
+    /// Chooses between a step and the end of the run. A step needs a *leader*: a candidate that can
+    /// fire, and need not wait for an earlier row of its source.
     fn choose_among(
         &mut self,
         plan: &Plan<'_>,
@@ -165,7 +158,7 @@ impl Timeline {
         chooser: &mut impl Chooser,
     ) -> Next {
         let until = Point::exact(plan.legend.until.as_nanos());
-        let before = (self.zone.size(), self.trace.fresh, self.trace.constraints.len());
+        let before = (self.zone.size(), self.current.fresh, self.current.constraints.len());
         let time = self.known_time(candidates).unwrap_or_else(|| {
             // The time can be `now` whatever the other variables are, so this narrows none of them.
             let time = self.add_time(self.now.offset);
@@ -176,37 +169,34 @@ impl Timeline {
             self.assume(self.now.by(time));
             time
         });
-        let can_lead = |candidate: &Candidate| {
-            let waits = |previous| {
-                candidates
-                    .binary_search_by_key(&(false, Some(previous)), Candidate::row_order)
-                    .is_ok()
-            };
-            self.can_fire(candidate, time) && !candidate.previous(plan).is_some_and(waits)
-        };
+        let can_lead =
+            |it: &Candidate| self.can_fire(it, time) && it.previous(plan, candidates).is_none();
         let last_leader =
             candidates.iter().rposition(can_lead).filter(|_| self.zone.allows(time.by(until)));
-        // Lower bounds that can each be met can be met together, so one number settles this.
+        // The run can end if every candidate can be after the horizon. Those are all lower bounds,
+        // so testing each alone is enough, and `deadline` is the least of the candidates' latest
+        // times.
         let can_end = self.deadline > until.offset && self.instant != Instant::GoesOn;
         match last_leader {
             Some(last_leader) if !can_end || chooser.choose() => {
                 self.assume(time.by(until));
-                self.trace.time = time;
+                self.current.time = time;
                 self.fire(plan, candidates, last_leader, chooser)
             }
             _ if can_end => {
                 self.zone.truncate(before.0);
-                self.trace.fresh = before.1;
-                self.trace.constraints.truncate(before.2);
+                self.current.fresh = before.1;
+                self.current.constraints.truncate(before.2);
                 candidates.iter().for_each(|candidate| self.assume(until.before(candidate.latest)));
-                self.trace.time = until;
+                self.current.time = until;
                 Next::End
             }
             _ => Next::Impossible,
         }
     }
 
-    /// An exact event that nothing can precede is the step's time, which then needs no variable.
+    /// The step's time, if it needs no new variable: that of an exact event which no other
+    /// candidate can precede, or `now` if the instant goes on.
     fn known_time(&self, candidates: &[Candidate]) -> Option<Point> {
         if self.instant == Instant::GoesOn {
             return Some(self.now);
@@ -220,7 +210,8 @@ impl Timeline {
             .then_some(first)
     }
 
-    /// Both are lower bounds on the time, so they can be met together if each can.
+    /// Whether a candidate can fire at `time`. Its earliest time and `now` both bound the step's
+    /// time from below, so testing each alone is enough.
     #[inline(always)]
     fn can_fire(&self, candidate: &Candidate, time: Point) -> bool {
         self.zone.allows(candidate.reached_by(time))
@@ -235,25 +226,22 @@ impl Timeline {
         last_leader: usize,
         chooser: &mut impl Chooser,
     ) -> Next {
-        let time = self.trace.time;
+        let time = self.current.time;
         let (mut fired, mut plain_fired) = (false, false);
         for (index, candidate) in candidates.iter().enumerate() {
             let yields = matches!(candidate.event, Event::Yielding(_));
             if yields && plain_fired {
                 break;
             }
-            let is_pending = |previous| {
-                let in_reach = candidates
-                    .binary_search_by_key(&(false, Some(previous)), Candidate::row_order)
-                    .is_ok();
-                in_reach && self.trace.rows.binary_search(&previous).is_err()
-            };
-            let can_fire =
-                self.can_fire(candidate, time) && !candidate.previous(plan).is_some_and(is_pending);
+            let is_taken = |row| self.current.rows.binary_search(&row).is_ok();
+            let can_fire = self.can_fire(candidate, time)
+                && candidate.previous(plan, candidates).is_none_or(is_taken);
             let can_wait =
                 (fired || index < last_leader) && self.zone.allows(time.before(candidate.latest));
             let fires = match (can_fire, can_wait) {
-                // This puts an event alone before its ties, and those before what follows it.
+                // `true` is tried first. It means "fire" until some candidate has fired, and "wait"
+                // after that. So branches come in the order: this event alone, with others, and
+                // after others.
                 (true, true) => chooser.choose() != fired,
                 (false, false) => return Next::Impossible,
                 (fires, _) => fires,
@@ -269,42 +257,35 @@ impl Timeline {
             }
             self.settle(candidate, fires);
         }
-        (self.begun, self.has_taken_rows) = (true, !self.trace.rows.is_empty());
+        (self.begun, self.has_taken_rows) = (true, !self.current.rows.is_empty());
         Next::Step
     }
 
+    /// Records that a candidate fires in this step, or waits.
     #[inline(always)]
     fn settle(&mut self, candidate: &Candidate, fires: bool) {
         let is_window = candidate.earliest != candidate.latest;
         match candidate.event {
-            Event::Row { row, lane, place } if fires => {
-                self.trace.rows.push(row);
-                self.lanes[lane as usize].take(place);
+            Event::Row { row, clock, place } if fires => {
+                self.current.rows.push(row);
+                self.cursors[clock as usize].take(place);
             }
             Event::Tied { row, place } if fires => {
-                self.trace.rows.push(row);
+                self.current.rows.push(row);
                 self.tied.take(place as usize);
             }
             Event::Timer(part) | Event::Yielding(part) if fires => {
-                self.trace.due.push(part);
-                self.trace.notes.extend(is_window.then_some(Note::Expired(part)));
+                self.current.due.push(part);
+                self.current.notes.extend(is_window.then_some(Note::Expired(part)));
             }
-            Event::Timer(part) if is_window => {
-                let mut countdown = self.timers.get(part);
-                if let Some(due) =
-                    countdown.due.as_mut().filter(|due| due.urgency != Urgency::Later)
-                {
-                    due.urgency = Urgency::Later;
-                    self.timers.set(part, countdown);
-                }
-            }
+            Event::Timer(part) if is_window => self.timers.postpone(part),
             _ => {}
         }
     }
 }
 
 impl Candidate {
-    /// The time is not too early for it.
+    /// The constraint that `time` is not before the candidate's window.
     pub(super) fn reached_by(&self, time: Point) -> Constraint {
         self.earliest.precedes(time, self.open[0])
     }
@@ -313,13 +294,11 @@ impl Candidate {
         if let Event::Row { row, .. } = self.event { Some(row) } else { None }
     }
 
-    /// A key that sorted candidates are in order of.
-    fn row_order(&self) -> (bool, Option<RowId>) {
-        (self.row().is_none(), self.row())
-    }
-
-    /// The row that this one cannot precede. If that is pending, it is in reach too.
-    fn previous(&self, plan: &Plan<'_>) -> Option<RowId> {
-        plan.legend.rows[self.row()?.index()].previous
+    /// The row of its source that this one cannot precede, if that was pending as the step began. It
+    /// is then among the `candidates`, which are sorted with the rows first.
+    fn previous(&self, plan: &Plan<'_>, candidates: &[Self]) -> Option<RowId> {
+        let previous = plan.legend.rows[self.row()?.index()].previous;
+        let key = |candidate: &Self| (candidate.row().is_none(), candidate.row());
+        previous.filter(|_| candidates.binary_search_by_key(&(false, previous), key).is_ok())
     }
 }

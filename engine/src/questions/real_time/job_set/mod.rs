@@ -33,15 +33,15 @@ use self::reading::Entry;
 use self::search::{GuideDelay, Search};
 use self::ticks::{NEVER, Ticks};
 use self::trace::JobTimes;
-use crate::limits::Watch;
+use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::schedulers::real_time::{Order, Rules};
-use crate::step::Fate;
+use crate::step::TaskOutcome;
 use crate::time::choice;
 
 pub(super) struct Solved {
-    pub(super) fates: Vec<Fate>,
+    pub(super) outcomes: Vec<TaskOutcome>,
     /// Times and costs that lead to a mandatory miss.
     pub(super) witness: Option<Witness>,
     pub(super) extent: Extent,
@@ -58,40 +58,53 @@ impl Explorer<'_> {
         if !(is_edf && is_closed && self.can_reduce(plan)) {
             return None;
         }
-        let (watch, entries) =
-            (Watch::new(self.limits.clone()), reading::read(rules, self.parts())?);
+        let (guard, entries) =
+            (LimitGuard::new(self.limits.clone()), reading::read(rules, self.parts())?);
         let jobs: Vec<_> = entries.iter().map(|entry| entry.job).collect();
         let (mut looks, mut reached) = (0, legend.start);
         let look = &mut |nodes, time| {
             reached = Time::from_nanos(legend.start.as_nanos() + time / 2);
-            if nodes > watch.limits.nodes {
-                watch.stop(Limit::Nodes);
+            if nodes > guard.limits.nodes {
+                guard.stop(Limit::Nodes);
             }
-            if watch.is_report_due() {
-                watch.report(legend, nodes, reached, None);
+            if guard.is_report_due() {
+                guard.report(legend, nodes, reached, None);
             }
-            looks = (looks + 1) % Watch::STEPS_PER_LOOK.pow(2);
-            watch.look_if(looks == 1).map_or(Continue(()), |_| Break(()))
+            looks = (looks + 1) % LimitGuard::STEPS_PER_LOOK.pow(2);
+            guard.look_if(looks == 1).map_or(Continue(()), |_| Break(()))
         };
         let mut search = Search::new(&jobs, GuideDelay::USUAL, look);
         let is_cut = search.run().is_break();
         let (nodes, draws, known) = (search.nodes(), search.miss(), search.known);
-        watch.report(legend, nodes, reached, Some(Vec::new()));
+        guard.report(legend, nodes, reached, Some(Vec::new()));
         Some(Solved {
-            fates: entries.iter().zip(known).flat_map(|(entry, it)| fates(entry, it)).collect(),
+            outcomes: entries
+                .iter()
+                .zip(known)
+                .flat_map(|(entry, it)| outcomes(entry, it))
+                .collect(),
             witness: draws.map(|draws| witness(legend, &entries, draws)),
-            extent: Extent { nodes, limit: watch.passed().filter(|_| is_cut), ..Extent::default() },
+            extent: Extent { nodes, limit: guard.passed().filter(|_| is_cut), ..Extent::default() },
         })
     }
 }
 
-fn fates(Entry { part, state, job }: &Entry, bounds: Bounds) -> impl Iterator<Item = Fate> {
+fn outcomes(
+    Entry { part, state, job }: &Entry,
+    bounds: Bounds,
+) -> impl Iterator<Item = TaskOutcome> {
     let ran = bounds.finish.any().map(|finish| {
         let slack = finish.mirrored().after(Ticks::at(job.deadline));
         let slack = (job.deadline < NEVER).then(|| slack.interval());
-        Fate::ran(*part, state.clone(), job.is_optional, Some(bounds.response.interval()), slack)
+        TaskOutcome::ran(
+            *part,
+            state.clone(),
+            job.is_optional,
+            Some(bounds.response.interval()),
+            slack,
+        )
     });
-    ran.into_iter().chain(bounds.is_dropped.then(|| Fate::dropped(*part, state.clone())))
+    ran.into_iter().chain(bounds.is_dropped.then(|| TaskOutcome::dropped(*part, state.clone())))
 }
 
 fn witness(legend: &Legend, entries: &[Entry], draws: Vec<JobTimes>) -> Witness {

@@ -7,7 +7,7 @@ use ffdevs_trees::internal::PartId;
 
 use super::job::{Job, Set};
 use super::ticks::{NEVER, Ticks, tick};
-use crate::model::{Atomic, Function, Oracle, Price, sum};
+use crate::model::{Atomic, CostRange, Function, TimeQueries, sum};
 use crate::schedulers::real_time::Rules;
 use crate::step::Network;
 
@@ -27,7 +27,7 @@ struct QueryDetector {
     was_asked: bool,
 }
 
-impl Oracle for QueryDetector {
+impl TimeQueries for QueryDetector {
     fn within(&mut self, _: PartId, _: Duration, _: bool) -> Option<bool> {
         self.was_asked = true;
         None
@@ -84,8 +84,8 @@ fn read_part(
 
     let detector = &mut QueryDetector { was_asked: false };
     network.output(plan, part, detector)?;
-    let letters = std::mem::take(&mut network.post.letters);
-    let mut routes = letters.iter().flat_map(|(port, _)| plan.wiring.routes(Some(part), *port));
+    let sent = std::mem::take(&mut network.messages.port_values);
+    let mut routes = sent.iter().flat_map(|(port, _)| plan.wiring.routes(Some(part), *port));
     require(routes.all(|route| route.part.is_none()))?;
     network.transition(plan, part, true, detector)?;
     let model = network.part(part);
@@ -93,7 +93,7 @@ fn read_part(
     let is_last = next.is_none_or(|next| sum(window.shortest, next.shortest) > horizon);
     require(is_last && !detector.was_asked)?;
 
-    let lengths = |price: Price| Ticks::new(tick(price.least), tick(price.most));
+    let lengths = |price: CostRange| Ticks::new(tick(price.least), tick(price.most));
     let job = Job {
         release: Ticks::new(tick(window.shortest), tick(latest)),
         may_never_come: window.longest > horizon,

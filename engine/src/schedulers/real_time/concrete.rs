@@ -1,22 +1,23 @@
-//! One schedule, with every time a number. Its [`Pace`] says whether time is charged or spent.
+//! One schedule, with every time a number. Its [`Pace`] says whether time is simulated or real.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 
 use ffdevs_intervals::internal::Bound;
 use ffdevs_intervals::{Duration, Interval, Seconds, Time};
 use ffdevs_trees::internal::PartId;
 use ffdevs_trees::{Ending, Failure, State, Value, Witness};
 
-use super::clock::{Clock, Release, Vague};
+use super::clock::{Clock, Release};
 use super::decision::Decision;
 use super::dispatch::Dispatch;
 use super::processor::{Job, Processor};
 use super::rules::Rules;
 use super::task::{Kind, Task};
-use crate::model::{Atomic, Function, Oracle, Window};
+use crate::limits::Stall;
+use crate::model::{Atomic, Function, TimeQueries, Window};
 use crate::scenario::ScenarioError;
 use crate::step::Network;
-use crate::time::{Clockwork, choice};
+use crate::time::{ConcreteTimers, choice};
 
 /// A message from outside: its time, its port and its value.
 pub(crate) type Arrival = (Seconds, u32, Value);
@@ -37,21 +38,21 @@ pub(crate) trait Pace {
 
     fn returned(&mut self, _function: Function) {}
 
-    /// When the task under way finishes, which is to cost this much.
+    /// The finish time of the current task, whose declared or drawn cost is `cost`.
     fn finish(&mut self, job: &Job<Seconds>, cost: Seconds) -> Seconds;
 }
 
-pub(crate) struct Numbers<'a, W> {
+pub(crate) struct ConcreteClock<'a, W> {
     rules: &'a Rules<'a>,
     pub(crate) pace: W,
     given: Option<&'a Witness>,
-    clockwork: Clockwork<'a, choice::Given<'a>>,
+    timers: ConcreteTimers<'a, choice::Given<'a>>,
     costs: BTreeMap<PartId, Vec<Seconds>>,
-    /// Whether anything so far could have gone otherwise.
+    /// Whether there can be other schedules, because some time, cost or choice so far is uncertain.
     pub(crate) has_rivals: bool,
 }
 
-impl<W: Pace> Clock for Numbers<'_, W> {
+impl<W: Pace> Clock for ConcreteClock<'_, W> {
     type Time = Seconds;
 
     fn at(time: Time) -> Seconds {
@@ -72,17 +73,13 @@ impl<W: Pace> Clock for Numbers<'_, W> {
 
     fn choose(&mut self, part: PartId, among: usize) -> usize {
         self.has_rivals = true;
-        self.clockwork.choose(part, among)
+        self.timers.choose(part, among)
     }
 
     fn draw(&mut self, part: PartId, entered: Seconds, window: Window) -> Release<Seconds> {
         let window = Interval::closed(window.shortest, window.longest);
         self.has_rivals |= entered + window.min <= self.rules.plan.legend.until.into();
-        Release::At(entered + self.clockwork.draw(part, window))
-    }
-
-    fn has_come(&mut self, _: PartId, _: Seconds, _: Vague, _: Seconds) -> bool {
-        unreachable!("every delay is drawn at once")
+        Release::At(entered + self.timers.draw(part, window))
     }
 
     fn returned(&mut self, function: Function) {
@@ -99,11 +96,12 @@ impl<W: Pace> Clock for Numbers<'_, W> {
             self.has_rivals = true;
             let name = &self.rules.plan.legend.parts[job.part.index()];
             let drawn = self.costs.entry(job.part).or_default();
-            let given = self.given.and_then(|witness| witness.costs.get(name)?.get(drawn.len()));
-            cost = given.copied().unwrap_or(cost);
+            let given =
+                self.given.and_then(|witness| choice::nth(&witness.costs, name, drawn.len()));
+            cost = given.unwrap_or(cost);
             drawn.push(cost);
             if !window.contains(cost) {
-                self.clockwork.misfit.get_or_insert(format!(
+                self.timers.mismatch.get_or_insert(format!(
                     "cost {} of {name} is {cost} s, outside its window of {window} s",
                     drawn.len()
                 ));
@@ -116,7 +114,7 @@ impl<W: Pace> Clock for Numbers<'_, W> {
 pub(crate) struct Run<'a, W> {
     processor: Processor<'a, Seconds>,
     network: Network<dyn Atomic>,
-    pub(crate) clock: Numbers<'a, W>,
+    pub(crate) clock: ConcreteClock<'a, W>,
     witness: Witness,
     /// The inputs that have not been delivered, in order.
     pending: VecDeque<Arrival>,
@@ -126,8 +124,9 @@ pub(crate) struct Run<'a, W> {
     pub(crate) explains: bool,
     /// The inputs delivered so far, if they are to be kept.
     pub(crate) heard: Option<Vec<Arrival>>,
-    /// The time at which releases stand, the tasks since it moved, and the parts of the later ones.
-    stall: (Seconds, usize, BTreeSet<PartId>),
+    /// The release of the last output task (with drift, its start), and the tasks since that moved.
+    reached: Seconds,
+    stall: Stall,
 }
 
 impl<'a, W: Pace> Run<'a, W> {
@@ -139,9 +138,7 @@ impl<'a, W: Pace> Run<'a, W> {
         pace: W,
     ) -> Result<Self, ScenarioError> {
         let legend = &*rules.plan.legend;
-        let witness = given
-            .map_or_else(|| Ok(choice::midpoints(legend)), |given| choice::checked(legend, given))
-            .map_err(|cause| ScenarioError::Witness { cause })?;
+        let witness = choice::times(legend, given)?;
         let rows = witness.inputs.iter().zip(&legend.rows);
         let mut pending: Vec<_> =
             rows.map(|(&time, row)| (time, row.port, row.value.clone())).collect();
@@ -153,18 +150,19 @@ impl<'a, W: Pace> Run<'a, W> {
                 row.earliest != row.latest
                     && (row.clock.is_some() || row.earliest <= rules.rows_until)
             });
-        let clockwork = Clockwork::new(legend, choice::Given(legend, given));
+        let timers = ConcreteTimers::new(legend, choice::Given(legend, given));
         Ok(Self {
             processor: Processor::new(rules, legend.start.into()),
             network: Network::new(parts),
-            clock: Numbers { rules, pace, given, clockwork, costs: BTreeMap::new(), has_rivals },
+            clock: ConcreteClock { rules, pace, given, timers, costs: BTreeMap::new(), has_rivals },
             witness,
             pending: pending.into(),
             live: VecDeque::new(),
             has_started: false,
             explains: false,
             heard: None,
-            stall: Default::default(),
+            reached: Seconds::ZERO,
+            stall: Stall::default(),
         })
     }
 
@@ -175,20 +173,18 @@ impl<'a, W: Pace> Run<'a, W> {
     ) -> Result<Option<Ending>, ScenarioError> {
         let legend = &self.clock.rules.plan.legend;
         let mut network = std::mem::replace(&mut self.network, Network::new(Vec::new()));
-        let mut ending = None;
         network.rest();
         let done = network.guarded(legend, |network| {
             if std::mem::replace(&mut self.has_started, true) {
-                ending = self.step(network, tasks)?;
-                Ok(())
+                self.step(network, tasks)
             } else {
-                self.processor.start(network, &mut self.clock)
+                self.processor.start(network, &mut self.clock).map(|()| None)
             }
         });
         self.network = network;
-        match self.clock.clockwork.misfit.take() {
+        match self.clock.timers.mismatch.take() {
             Some(cause) => Err(ScenarioError::Witness { cause }),
-            None => Ok(done.err().map(Ending::Failed).or(ending)),
+            None => Ok(done.unwrap_or_else(|failure| Some(Ending::Failed(failure)))),
         }
     }
 
@@ -223,11 +219,8 @@ impl<'a, W: Pace> Run<'a, W> {
     }
 
     fn idle(&mut self, until: Seconds) -> Option<Ending> {
-        let releases =
-            self.processor.processes.iter().filter_map(|process| match process.release {
-                Release::At(release) if release <= until => Some(release),
-                _ => None,
-            });
+        let releases = self.processor.processes.iter().filter_map(|process| process.release.time());
+        let releases = releases.filter(|&release| release <= until);
         let next = releases.chain(self.pending.front().map(|(time, ..)| *time)).min();
         (!self.clock.pace.wait(next)).then_some(Ending::Horizon)
     }
@@ -253,16 +246,12 @@ impl<'a, W: Pace> Run<'a, W> {
         if task.kind() == Kind::Input {
             return None;
         }
-        let (time, count, drivers) = &mut self.stall;
+
         let reached = if policy.drifts { task.start() } else { task.release() };
-        if std::mem::replace(time, reached) != reached {
-            *count = 0;
-            drivers.clear();
+        if std::mem::replace(&mut self.reached, reached) != reached {
+            self.stall.reset();
         }
-        *count += 1;
-        drivers.extend((*count > instant_steps / 2).then_some(task.part));
-        (*count > *instant_steps)
-            .then(|| crate::limits::stalled(&plan.legend, drivers, *instant_steps))
+        self.stall.step(&plan.legend, &[task.part], *instant_steps)
     }
 
     /// The mandatory tasks that wait at `now`, among those that `wanted` picks by part and deadline.
@@ -274,7 +263,7 @@ impl<'a, W: Pace> Run<'a, W> {
         let (rules, mut tasks) = (self.clock.rules, Vec::new());
         let (legend, limit) = (&rules.plan.legend, now.min(rules.plan.legend.until.into()));
         for (index, process) in self.processor.processes.iter().enumerate() {
-            let (Release::At(release), Some(deadline)) = (process.release, process.deadline) else {
+            let Some((release, deadline)) = process.release.time().zip(process.deadline) else {
                 continue;
             };
             let (part, deadline) = (PartId::new(index), process.entered + deadline.into());
@@ -295,10 +284,9 @@ impl<'a, W: Pace> Run<'a, W> {
 
     /// The times and costs that it has used.
     pub(crate) fn into_witness(mut self) -> Witness {
-        let Numbers { rules, clockwork, costs, .. } = self.clock;
-        clockwork.sign(&mut self.witness);
-        let name = |part: PartId| rules.plan.legend.parts[part.index()].clone();
-        self.witness.costs = costs.into_iter().map(|(part, costs)| (name(part), costs)).collect();
+        let ConcreteClock { rules, timers, costs, .. } = self.clock;
+        timers.sign(&mut self.witness);
+        self.witness.costs = choice::by_name(&rules.plan.legend, costs);
         self.witness
     }
 }
