@@ -85,7 +85,7 @@ impl Folder {
 
     /// The same for a line of the shell, in which `ffdevs` is ours.
     #[track_caller]
-    fn shell(&self, line: &str, status: i32) -> Printed {
+    pub(crate) fn shell(&self, line: &str, status: i32) -> Printed {
         let script = format!("ffdevs() {{ \"$0\" \"$@\"; }}; {line}");
         let mut shell = Command::new("sh");
         shell.args(["-c", &script, env!("CARGO_BIN_EXE_ffdevs")]).current_dir(self.0.path());
