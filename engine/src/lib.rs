@@ -19,10 +19,9 @@ mod step;
 mod time;
 
 pub use crate::limits::Status;
-pub use crate::model::Event;
 pub use crate::model::{
-    Atomic, Bag, Component, Confluent, Context, Coupled, Delay, Description, Elapsed, Message,
-    Model, ModelError, Outline, Port, Ports, Saved, Timer,
+    Atomic, Bag, Component, Confluent, Context, Coupled, Delay, Description, Elapsed, Event,
+    Message, Model, ModelError, Outline, Port, Ports, Saved, Timer,
 };
 pub use crate::monitor::Property;
 pub use crate::questions::{

@@ -5,8 +5,7 @@
 use ffdevs_engine::internal::{Chart, Focus, TimelineInternals};
 use ffdevs_engine::{Duration, Explorer, Graph, Input, Interval, Scenario, Spell, Time, Timeline};
 
-use crate::examples;
-use crate::language;
+use crate::{examples, language};
 
 /// What the case study is about.
 pub const INTRODUCTION: &str = "\

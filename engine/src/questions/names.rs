@@ -3,8 +3,7 @@
 use ffdevs_trees::Value;
 use ffdevs_trees::internal::PartId;
 
-use crate::model::Event;
-use crate::model::{EventKind, EventMatcher, Model, ResolvedEvent, are_of_one_kind};
+use crate::model::{Event, EventKind, EventMatcher, Model, ResolvedEvent, are_of_one_kind};
 use crate::monitor::{BoundProperty, Property};
 use crate::scenario::{Plan, ScenarioError};
 

@@ -6,8 +6,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use easy_ext::ext;
-use ffdevs_trees::internal::Explanation as Points;
-use ffdevs_trees::internal::{EpisodeInternals, GraphEpisodes, GraphExplanation, Json, Legend};
+use ffdevs_trees::internal::{
+    EpisodeInternals, Explanation as Points, GraphEpisodes, GraphExplanation, Json, Legend,
+};
 use ffdevs_trees::{BranchPoint, Episode};
 
 use super::check::{Check, Claim, Verdict};

@@ -6,8 +6,7 @@ use super::{Log, texts};
 use crate::base::{Json, Witness, words};
 use crate::query::solve;
 use crate::render::outline::{Budget, Segment};
-use crate::render::picture::Tree;
-use crate::render::picture::folded;
+use crate::render::picture::{Tree, folded};
 
 const MOST_BRANCHES: usize = 400;
 const FEWEST_BRANCHES: usize = 24;
