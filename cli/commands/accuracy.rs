@@ -23,7 +23,7 @@ pub(crate) struct Accuracy {
     #[arg(long, value_name = "CLOCK")]
     of: Option<String>,
     #[command(flatten)]
-    pub(crate) question: Question,
+    question: Question,
 }
 
 pub(crate) fn run(Accuracy { claim, of, question }: &Accuracy) -> Outcome {

@@ -14,7 +14,7 @@ use crate::process::status::{self, Outcome, Refusal, Status, say};
 pub(crate) struct CaseStudy {
     /// The folder for the pictures
     #[arg(short = 'o', long = "output", value_name = "FOLDER", default_value = "case-study")]
-    pub(crate) folder: PathBuf,
+    folder: PathBuf,
 }
 
 pub(crate) fn run(arguments: &CaseStudy) -> Outcome {

@@ -40,7 +40,7 @@ pub(crate) struct Check {
     #[arg(long, value_name = "N", default_value_t = 0, requires = "likelihood")]
     seed: u64,
     #[command(flatten)]
-    pub(crate) question: Question,
+    question: Question,
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]

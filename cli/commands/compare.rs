@@ -18,11 +18,11 @@ pub(crate) struct Compare {
     max_trajectories: u32,
     /// Print one line of JSON
     #[arg(long)]
-    pub(crate) json: bool,
+    json: bool,
     #[command(flatten)]
     study: Study,
     #[command(flatten)]
-    pub(crate) limits: Limits,
+    limits: Limits,
 }
 
 pub(crate) fn run(Compare { max_trajectories, json, study, limits }: &Compare) -> Outcome {

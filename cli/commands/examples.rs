@@ -20,13 +20,13 @@ Examples:
 pub(crate) struct Examples {
     /// The models to write out, as NAME.devs with NAME.csv, or with NAME.toml and its logs
     #[arg(value_name = "NAME")]
-    pub(crate) names: Vec<String>,
+    names: Vec<String>,
     /// Write them all out
     #[arg(long, conflicts_with = "names")]
-    pub(crate) all: bool,
+    all: bool,
     /// The folder to write to [default: this one]. With no NAME, all are written
     #[arg(short = 'o', long = "output", value_name = "FOLDER")]
-    pub(crate) folder: Option<PathBuf>,
+    folder: Option<PathBuf>,
 }
 
 pub(crate) fn run(arguments: &Examples) -> Outcome {

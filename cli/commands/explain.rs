@@ -21,7 +21,7 @@ pub(crate) struct Explain {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
-    pub(crate) question: Question,
+    question: Question,
 }
 
 pub(crate) fn run(Explain { claim, all, question }: &Explain) -> Outcome {

@@ -28,7 +28,7 @@ Examples:
       --port EventId:90=press,21=walk,22=clearance --ordered --uncertainty 0.5s")]
 pub(crate) struct Explore {
     #[command(flatten)]
-    pub(crate) shown: Shown,
+    shown: Shown,
     /// Give the least and greatest delay from one event to the next of another kind. An event is a
     /// port of the model, or PART entered|left STATE, or PART sent|got PORT
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
@@ -40,11 +40,11 @@ pub(crate) struct Explore {
     #[command(flatten)]
     fail_on: FailOn,
     #[command(flatten)]
-    pub(crate) study: Study,
+    study: Study,
     #[command(flatten)]
     many: Many,
     #[command(flatten)]
-    pub(crate) effort: Effort,
+    effort: Effort,
 }
 
 /// What to print and write of a graph, whether it is explored or loaded.
@@ -52,16 +52,16 @@ pub(crate) struct Explore {
 pub(crate) struct Shown {
     /// Print each trajectory, with its tightest times and a witness
     #[arg(long)]
-    pub(crate) list: bool,
+    list: bool,
     /// Print JSON; with --list, one line for each trajectory
     #[arg(long)]
-    pub(crate) json: bool,
+    json: bool,
     /// With --list, print CSV: a row for each step of each trajectory
     #[arg(long, requires = "list", conflicts_with = "json")]
-    pub(crate) csv: bool,
+    csv: bool,
     /// Print the earliest N steps of the tree, however large it is
     #[arg(long, value_name = "N", conflicts_with_all = ["list", "json"])]
-    pub(crate) steps: Option<usize>,
+    steps: Option<usize>,
     /// Group the trajectories, with a count and time bounds for each group
     #[arg(long, value_name = "WHAT", conflicts_with_all = ["list", "steps", "outputs", "view"])]
     by: Option<Grouping>,

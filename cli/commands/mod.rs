@@ -20,8 +20,6 @@ mod show;
 mod simulate;
 mod states;
 
-use std::time::Duration;
-
 use clap::{Parser, Subcommand};
 
 use self::accuracy::Accuracy;
@@ -39,7 +37,6 @@ use self::rt_experiment::RtExperiment;
 use self::show::Show;
 use self::simulate::Simulate;
 use self::states::{At, Timeline};
-use crate::flags::question::Question;
 use crate::process::status::Outcome;
 
 /// Finds every trajectory of a DEVS model whose input times are measured, not exact.
@@ -114,46 +111,5 @@ impl Command {
             Self::CaseStudy(arguments) => case_study::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),
         }
-    }
-
-    fn question(&self) -> Option<&Question> {
-        match self {
-            Self::Check(Check { question, .. })
-            | Self::Accuracy(Accuracy { question, .. })
-            | Self::At(At { question, .. })
-            | Self::Timeline(Timeline { question, .. })
-            | Self::Explain(Explain { question, .. })
-            | Self::Rt(Rt { question, .. }) => Some(question),
-            _ => None,
-        }
-    }
-
-    /// `--timeout` and `--max-memory`.
-    pub(crate) fn limits(&self) -> (Option<Duration>, Option<usize>) {
-        let limits = match self {
-            Self::Show(show) => return (show.timeout, show.max_memory),
-            Self::Explore(explore) => Some(&explore.effort.limits),
-            Self::Simulate(Simulate { limits, .. }) | Self::Compare(Compare { limits, .. }) => {
-                Some(limits)
-            }
-            _ => self.question().map(|question| &question.effort.limits),
-        };
-        limits.map_or((None, None), |limits| (limits.timeout, limits.max_memory))
-    }
-
-    /// If it prints one JSON object, the members that begin one which says nothing.
-    pub(crate) fn empty_answer(&self) -> Option<&'static str> {
-        let is_json = match self {
-            Self::Explore(Explore { shown, .. }) | Self::Show(Show { shown, .. }) => {
-                shown.json && !shown.list
-            }
-            Self::Simulate(Simulate { json, .. }) | Self::Compare(Compare { json, .. }) => *json,
-            _ => self.question().is_some_and(|question| question.json),
-        };
-        is_json.then_some(match self {
-            Self::Check(_) => "\"verdict\": \"unknown\", \"pending\": null, ",
-            Self::Rt(_) => "\"schedulable\": null, \"pending\": null, ",
-            _ => "",
-        })
     }
 }

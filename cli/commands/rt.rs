@@ -43,7 +43,7 @@ pub(crate) struct Rt {
     #[arg(long, conflicts_with = "witness")]
     single: bool,
     #[command(flatten)]
-    pub(crate) question: Question,
+    question: Question,
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]
@@ -97,17 +97,10 @@ impl PolicyFlags {
             PolicyName::Imprecise => Policy::imprecise(),
             PolicyName::Edf => Policy::edf(),
         };
-        type Switch = fn(Policy) -> Policy;
-        let switches: [(bool, Switch); 3] = [
-            (self.skip_runs, Policy::skip_runs),
-            (self.avoid_inversion, Policy::avoid_inversion),
-            (self.no_drift, Policy::no_drift),
-        ];
         let policy = policy.grace(self.grace.unwrap_or_default());
-        switches
-            .into_iter()
-            .filter(|(is_on, _)| *is_on)
-            .fold(policy, |policy, (_, set)| set(policy))
+        let policy = if self.skip_runs { policy.skip_runs() } else { policy };
+        let policy = if self.avoid_inversion { policy.avoid_inversion() } else { policy };
+        if self.no_drift { policy.no_drift() } else { policy }
     }
 }
 

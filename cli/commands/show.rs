@@ -20,13 +20,14 @@ pub(crate) struct Show {
     /// A file from `explore --save` (- is standard input)
     file: PathBuf,
     #[command(flatten)]
-    pub(crate) shown: Shown,
+    shown: Shown,
+    // `main` reads these two, as it does for every command.
     /// Stop after so long: 30s, 5min
     #[arg(long, value_name = "D", value_parser = search::real_time)]
-    pub(crate) timeout: Option<Duration>,
+    timeout: Option<Duration>,
     /// Stop when the command takes so much memory: 500MB, 16GB [default: half of what is free]
     #[arg(long, value_name = "SIZE", value_parser = search::size)]
-    pub(crate) max_memory: Option<usize>,
+    max_memory: Option<usize>,
 }
 
 pub(crate) fn run(Show { file, shown, .. }: &Show) -> Outcome {

@@ -23,17 +23,17 @@ Examples:
 pub(crate) struct Simulate {
     /// Take the times from a witness, or from any JSON answer that holds one (- is standard input)
     #[arg(long, value_name = "FILE")]
-    pub(crate) witness: Option<PathBuf>,
+    witness: Option<PathBuf>,
     /// Print one line of JSON
     #[arg(long)]
-    pub(crate) json: bool,
+    json: bool,
     /// Print the run for another program
     #[arg(long, conflicts_with = "json")]
-    pub(crate) format: Option<Format>,
+    format: Option<Format>,
     #[command(flatten)]
-    pub(crate) study: Study,
+    study: Study,
     #[command(flatten)]
-    pub(crate) limits: Limits,
+    limits: Limits,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -18,7 +18,7 @@ pub(crate) struct At {
     #[arg(value_name = "T", allow_hyphen_values = true)]
     at: String,
     #[command(flatten)]
-    pub(crate) question: Question,
+    question: Question,
 }
 
 #[derive(Args)]
@@ -28,7 +28,7 @@ Examples:
   ffdevs timeline light.devs light.csv --until 120 --from 60 -o timeline.svg")]
 pub(crate) struct Timeline {
     #[command(flatten)]
-    pub(crate) question: Question,
+    question: Question,
     #[command(flatten)]
     outputs: Outputs,
 }

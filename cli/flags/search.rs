@@ -12,7 +12,7 @@ pub(crate) struct Effort {
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
-    pub(crate) limits: Limits,
+    limits: Limits,
 }
 
 impl Effort {
@@ -36,13 +36,13 @@ impl Effort {
 struct Search {
     /// How uncertain times are held
     #[arg(long, default_value = "exact")]
-    pub(crate) method: Method,
+    method: Method,
     /// Under fork, the most processes alive at once; the answer does not depend on it [default: 64]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(4..=4096))]
     max_processes: Option<u16>,
     /// The most threads or running processes; the answer does not depend on it [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub(crate) jobs: Option<u16>,
+    jobs: Option<u16>,
     /// Under the interval method, how hard to look for runs that show what it reports: the most
     /// halves of the inputs to search for an outcome, or runs to try for a trajectory [default: 200]
     #[arg(long, value_name = "N")]
@@ -77,16 +77,16 @@ pub(crate) enum Method {
 pub(crate) struct Limits {
     /// Stop at so many nodes, or steps of a single run
     #[arg(long, value_name = "N", value_parser = positive)]
-    pub(crate) max_nodes: Option<usize>,
+    max_nodes: Option<usize>,
     /// Stop after so long, reading and writing included: 30s, 5min
     #[arg(long, value_name = "D", value_parser = real_time)]
-    pub(crate) timeout: Option<std::time::Duration>,
+    timeout: Option<std::time::Duration>,
     /// Stop when the command takes so much memory: 500MB, 16GB [default: half of what is free]
     #[arg(long, value_name = "SIZE", value_parser = size)]
-    pub(crate) max_memory: Option<usize>,
+    max_memory: Option<usize>,
     /// Take more steps than this while no time passes for a loop without end [default: 250000]
     #[arg(long, value_name = "N", value_parser = positive)]
-    pub(crate) max_instant_steps: Option<usize>,
+    max_instant_steps: Option<usize>,
     /// Under fork, fail a branch whose step takes longer than this [default: 30s]
     #[arg(long, value_name = "D", value_parser = patience)]
     branch_timeout: Option<std::time::Duration>,

@@ -43,7 +43,6 @@ pub mod internal {
     pub use crate::language::diagram::diagram;
     pub use crate::language::lint::{Lint, lint, lint_text};
     pub use crate::study::internals::StudyInternals;
-    pub use crate::study::workers::answer_all;
 
     pub mod case_study {
         pub use crate::case_study::*;

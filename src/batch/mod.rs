@@ -3,13 +3,14 @@
 //! May import: `error`, `settings`, `loaded`, `answer`, `questions`.
 
 mod table;
+mod workers;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use ffdevs_engine::internal::ExplorerSharing;
 use ffdevs_engine::{Claim, Model, Scenario};
-use ffdevs_models::internal::{LogInternals, Member, StudyInternals, answer_all};
+use ffdevs_models::internal::{LogInternals, Member, StudyInternals};
 use ffdevs_models::language;
 use ffdevs_models::study::Study;
 
@@ -95,7 +96,7 @@ impl Batch {
         // A folder's files are read to find their groups, so after an interrupt they are left out.
         let is_listed_first = self.group_by.is_empty() || !self.study.has_folder();
         let members = members.take_while(|_| is_listed_first || interrupt().is_none());
-        let rows = answer_all(members, threads, answer).into_iter();
+        let rows = workers::answer_all(members, threads, answer).into_iter();
         let rows =
             rows.map(|(scenario, (notes, answers))| Row { scenario, notes, answers }).collect();
         Ok(Table { rows, limit: interrupt() })

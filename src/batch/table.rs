@@ -48,12 +48,12 @@ impl Summary {
     }
 
     /// The number of trajectories, if the scenario was explored.
-    pub fn count(&self) -> Option<&Count> {
-        self.count.as_ref()
+    pub fn count(&self) -> Option<Count> {
+        self.count
     }
 
     pub(super) fn of_graph(answer: Answer<Graph>) -> Answer<Self> {
-        let (count, json) = (Some(answer.count().clone()), (answer.json)(&answer));
+        let (count, json) = (Some(answer.count()), (answer.json)(&answer));
         Self { verdict: None, count, text: answer.headline(), json }.on(answer.grounds)
     }
 

@@ -107,7 +107,7 @@ fn the_command_imports_the_root_library_alone() {
         |file: &PathBuf| code(&fs::read_to_string(file).unwrap()).contains("ffdevs_");
     let files = sources(&folder("cli"));
     assert!(files.len() > 20);
-    assert_eq!(Vec::from_iter(files.into_iter().filter(names_a_crate)), [PathBuf::new(); 0]);
+    assert_eq!(Vec::from_iter(files.into_iter().filter(names_a_crate)), Vec::<PathBuf>::new());
 }
 
 #[test]

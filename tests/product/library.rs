@@ -80,6 +80,8 @@ fn another_thread_can_cancel_once_it_sees_progress() {
     std::thread::spawn(move || told.recv().map(|_| cancel.cancel()));
     let answer = study.explore().unwrap();
     assert_eq!((answer.limit(), answer.is_complete()), (Some(Limit::Interrupted), false));
+    // The handle stays cancelled, so further questions need another.
+    assert!(study.with_settings(Settings::default()).simulate(None).unwrap().is_complete());
 }
 
 #[test]

@@ -17,7 +17,6 @@
 
 mod file;
 pub(crate) mod internals;
-pub(crate) mod workers;
 
 use std::path::{Path, PathBuf};
 

@@ -2,11 +2,11 @@
 
 use std::sync::Mutex;
 
-use ffdevs_logs::internal::Member;
+use ffdevs_models::internal::Member;
 
 /// Each scenario's name and answer, in order, from at most so many threads. `answer` is told
 /// whether other threads are at work too.
-pub fn answer_all<T: Send>(
+pub(super) fn answer_all<T: Send>(
     mut members: impl Iterator<Item = Member> + Send,
     most_threads: usize,
     answer: impl Fn(&mut Member, bool) -> T + Sync,
