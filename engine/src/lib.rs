@@ -7,7 +7,6 @@
 #![doc = include_str!("../examples/watchdog.rs")]
 //! ```
 
-mod json;
 mod limits;
 mod model;
 mod monitor;

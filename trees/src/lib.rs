@@ -34,12 +34,12 @@ pub mod internal {
     pub use crate::base::{
         CacheGap, Clock, Effect, FailureInternals, ItemsInternals, Json, Legend, LimitInternals,
         Neighbour, Note, PartId, Record, Row, RowId, Span, Tie, Ties, TimeZone, Timing, Unknown,
-        Untied, WarningInternals, binary, is_unprintable, printable, roundest,
+        Untied, WarningInternals, binary, printable, roundest,
     };
     pub use crate::graph::{Builder, Draft, EdgeId, GraphInternals, NodeId, Target};
     pub use crate::query::{
         ConditionInternals, ENCLOSURE, EpisodeInternals, Event, Explanation, Gap, GraphEpisodes,
-        GraphExplanation, GraphGroups, GraphJson, GraphLookup, StateCover, TrajectoryCover,
+        GraphExplanation, GraphGroups, GraphJson, GraphLookup, TrajectoryCover,
     };
     pub use crate::render::{
         Arrow, Chart, Diagram, Entry, Figure, Finding, Focus, GraphText, Mark, Panel, Provenance,

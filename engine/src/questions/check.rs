@@ -12,7 +12,6 @@ use super::extent::Extent;
 use super::names;
 use super::pending::Pending;
 use super::survey::Question;
-use crate::json::json_object;
 use crate::model::Model;
 use crate::monitor::{BoundProperty, Goal, Property};
 use crate::questions::shown::CheckInternals;
@@ -244,7 +243,7 @@ impl Check {
 
     /// One line of JSON, as `ffdevs check --json` prints it.
     pub fn to_json(&self) -> String {
-        json_object(|json| self.write(json))
+        Json::line(|json| self.write(json))
     }
 
     pub(crate) fn write(&self, json: &mut Json) {

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use ffdevs_intervals::Interval;
+use ffdevs_trees::internal::Json;
 
 use super::explorer::Explorer;
 use super::extent::Extent;
 use super::names;
 use super::survey::Question;
-use crate::json::{interval_or_null, json_object};
 use crate::model::Event;
 use crate::monitor::Goal;
 use crate::scenario::ScenarioError;
@@ -78,11 +78,11 @@ impl Delays {
 
     /// One line of JSON, as `ffdevs explore --measure --json` prints it.
     pub fn to_json(&self) -> String {
-        json_object(|json| {
+        Json::line(|json| {
             json.key("from").text(&self.from.to_string());
             json.key("to").text(&self.to.to_string());
-            interval_or_null(json.key("delay"), self.delay);
-            interval_or_null(json.key("unanswered"), self.unanswered);
+            json.key("delay").or_null(self.delay, Json::interval);
+            json.key("unanswered").or_null(self.unanswered, Json::interval);
             self.extent.write(json);
         })
     }

@@ -1,7 +1,7 @@
 //! `Explorer`, and the user's questions. Each picks a scheduler and a monitor, runs the search, and
 //! makes an answer of what that finds. None lists trajectories to get it.
 //!
-//! May import: `json`, `limits`, `model`, `scenario`, `step`, `time`, `monitor`, `schedulers`, `search`.
+//! May import: `limits`, `model`, `scenario`, `step`, `time`, `monitor`, `schedulers`, `search`.
 
 mod accuracy;
 mod check;

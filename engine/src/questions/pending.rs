@@ -6,7 +6,6 @@ use ffdevs_trees::internal::Json;
 
 use super::check::Verdict;
 use super::survey::Survey;
-use crate::json::OrNull;
 use crate::monitor::Continuations;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +43,7 @@ impl Pending {
 
     /// The members of an answer's JSON.
     pub(crate) fn write(self, json: &mut Json) {
-        json.key("pending").plain(OrNull(self.truth()));
+        json.key("pending").or_null(self.truth(), Json::plain);
         if let Self::Yes { time, .. } = self {
             json.key("pending_at").interval(time);
         }

@@ -12,7 +12,6 @@ use foldhash::{HashMap, HashSet};
 use super::explorer::Explorer;
 use super::extent::Extent;
 use super::survey::Question;
-use crate::json::json_object;
 use crate::monitor::Goal;
 use crate::scenario::ScenarioError;
 use crate::step::Finding;
@@ -174,7 +173,7 @@ impl States {
 
     /// One line of JSON, as `ffdevs at --json` prints it.
     pub fn to_json(&self) -> String {
-        json_object(|json| {
+        Json::line(|json| {
             json.key("parts").map(self.parts(), |json, states| json.list(states, Json::state));
             self.extent.write(json);
         })
@@ -214,13 +213,11 @@ impl Timeline {
     /// One line of JSON, as `ffdevs timeline --json` prints it.
     pub fn to_json(&self) -> String {
         let spell = |json: &mut Json, spell: &Spell| {
-            json.object(|json| {
-                json.key("time").interval(spell.time);
-                json.key("states").list(&spell.states, |json, name| json.text(name));
-            });
+            json.key("time").interval(spell.time);
+            json.key("states").list(&spell.states, |json, name| json.text(name));
         };
-        json_object(|json| {
-            json.key("parts").map(self.parts(), |json, spells| json.list(spells, spell));
+        Json::line(|json| {
+            json.key("parts").map(self.parts(), |json, spells| json.objects(spells, spell));
             self.extent.write(json);
         })
     }

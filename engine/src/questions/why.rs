@@ -3,11 +3,10 @@
 //! Both need a graph in which every path is a run, so only equal nodes are merged.
 
 use std::fmt;
-use std::sync::Arc;
 
 use easy_ext::ext;
 use ffdevs_trees::internal::{
-    EpisodeInternals, Explanation as Points, GraphEpisodes, GraphExplanation, Json, Legend,
+    EpisodeInternals, Explanation as Points, GraphEpisodes, GraphExplanation, Json,
 };
 use ffdevs_trees::{BranchPoint, Episode};
 
@@ -15,7 +14,6 @@ use super::check::{Check, Claim, Verdict};
 use super::enclosure::Method;
 use super::explorer::Explorer;
 use super::extent::Extent;
-use crate::limits::LimitGuard;
 use crate::monitor::Goal;
 use crate::scenario::ScenarioError;
 use crate::schedulers::Devs;
@@ -32,7 +30,6 @@ pub struct Explanation {
 /// The answer of [`Explorer::episodes`]. It displays as the verdict, and a line for each episode.
 #[derive(Clone, Debug)]
 pub struct Episodes {
-    legend: Arc<Legend>,
     check: Check,
     episodes: Vec<Episode>,
 }
@@ -47,10 +44,8 @@ impl Explorer<'_> {
         };
         let check = claim.map(|claim| self.check(claim)).transpose()?;
         plan.notes_timers = true;
-        let (guard, goal) = (
-            LimitGuard::new(self.limits.clone()),
-            property.as_ref().map_or(Goal::Trajectories, Goal::FirstHit),
-        );
+        let (guard, goal) =
+            (self.guard(), property.as_ref().map_or(Goal::Trajectories, Goal::FirstHit));
         let graph = self.graph_within(&plan, &|| Devs::new(&plan, goal), &guard);
         let (violating, mut extent) = (claim.map(Claim::violating), Extent::of(&graph));
         let claim = claim.map(Claim::to_string).zip(violating.as_ref());
@@ -84,7 +79,7 @@ pub impl Explorer<'_> {
         let (mut plan, property) = self.plan_claim(&claim)?;
         if check.verdict() != Verdict::Holds {
             plan.notes_timers = true;
-            let guard = LimitGuard::new(self.limits.clone());
+            let guard = self.guard();
             let graph =
                 self.graph_within(&plan, &|| Devs::new(&plan, Goal::Episodes(&property)), &guard);
             let limit;
@@ -95,7 +90,7 @@ pub impl Explorer<'_> {
             }
             check.extent.limit = check.extent.limit.or(limit);
         }
-        Ok(Episodes { legend: plan.legend.clone(), check, episodes })
+        Ok(Episodes { check, episodes })
     }
 }
 
@@ -117,12 +112,10 @@ impl Explanation {
 
     /// One line of JSON, as `ffdevs explain --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                self.points.write(json);
-                self.check.iter().for_each(|check| check.pending.write(json));
-                self.extent.write(json);
-            });
+        Json::line(|json| {
+            self.points.write(json);
+            self.check.iter().for_each(|check| check.pending.write(json));
+            self.extent.write(json);
         })
     }
 }
@@ -150,12 +143,10 @@ impl Episodes {
 
     /// One line of JSON, as `ffdevs check --each --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                self.check.write(json);
-                json.key("episodes")
-                    .list(&self.episodes, |json, episode| episode.write(&self.legend, json));
-            });
+        Json::line(|json| {
+            self.check.write(json);
+            json.key("episodes")
+                .objects(&self.episodes, |json, it| it.write(&self.check.legend, json));
         })
     }
 }
@@ -169,11 +160,11 @@ impl fmt::Display for Episodes {
             self.check.sentence(),
             self.episodes.len() - certain,
             self.check.claim,
-            self.legend.stretch()
+            self.check.legend.stretch()
         )?;
         write!(out, "{}{}", self.check.extent().warning(), self.check.unsettled())?;
         let rows: Vec<_> =
-            self.episodes.iter().map(|episode| episode.columns(&self.legend)).collect();
+            self.episodes.iter().map(|episode| episode.columns(&self.check.legend)).collect();
         let [_, times, lines, _] = [0, 1, 2, 3]
             .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
         rows.iter().try_for_each(|[certainty, time, behind, condition]| {

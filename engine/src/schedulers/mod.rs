@@ -1,7 +1,7 @@
 //! The rules that say what happens next: Parallel DEVS over all choices of times, a single run, and
 //! tasks on one processor.
 //!
-//! May import: `json`, `limits`, `model`, `scenario`, `step`, `time`, `monitor`.
+//! May import: `limits`, `model`, `scenario`, `step`, `time`, `monitor`.
 
 mod devs;
 pub(crate) mod real_time;

@@ -24,9 +24,22 @@ impl Json {
         json.0
     }
 
+    /// One line of JSON: an object with these members.
+    pub fn line(members: impl FnOnce(&mut Self)) -> String {
+        Self::build(|json| json.object(members))
+    }
+
     /// A number, `true`, `false` or `null`.
     pub fn plain(&mut self, value: impl std::fmt::Display) {
         write!(self.0, "{value}").expect("a string has room");
+    }
+
+    /// What `write` makes of the value, or `null` if there is none.
+    pub fn or_null<T>(&mut self, value: Option<T>, write: impl FnOnce(&mut Self, T)) {
+        match value {
+            Some(value) => write(self, value),
+            None => self.plain("null"),
+        }
     }
 
     pub fn text(&mut self, text: &str) {
@@ -77,6 +90,17 @@ impl Json {
             write(self, item);
         }
         self.0.push(']');
+    }
+
+    /// A list that has an object for each item.
+    pub fn objects<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
+        self.list(items, |json, item| json.object(|json| write(json, item)));
+    }
+
+    /// The members that give a message's port and value.
+    pub fn message(&mut self, (port, value): (&str, &Value)) {
+        self.key("port").text(port);
+        self.key("value").value(value);
     }
 
     pub fn value(&mut self, value: &Value) {

@@ -23,7 +23,7 @@ pub use self::ending::{Ending, Failure, FailureInternals, Limit, LimitInternals}
 pub use self::json::Json;
 pub(crate) use self::legend::SECOND;
 pub use self::legend::{Clock, Legend, Row, TimeZone};
-pub use self::printable::{is_unprintable, printable};
+pub use self::printable::printable;
 pub use self::record::{CacheGap, Effect, Note, PartId, Record, RowId, Timing};
 pub use self::rounding::roundest;
 pub(crate) use self::rounding::{Closed, attos, margins, value_range};

@@ -61,9 +61,7 @@ impl Effect {
     }
 }
 
-/// What the other ffdevs crates need of a [`State`].
-#[ext(StateCover)]
-pub impl State {
+impl State {
     /// Whether it has the name of `other`, and variables that [cover](crate::Value::covers) its own.
     fn covers(&self, other: &Self) -> bool {
         let [ours, theirs] = [self, other].map(|state| state.variables().collect::<Vec<_>>());

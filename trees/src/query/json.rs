@@ -23,12 +23,7 @@ impl Json {
         self.object(|json| {
             json.trigger(step);
             json.key("states").map(step.states(), Self::state);
-            json.key("outputs").list(step.outputs(), |json, (port, value)| {
-                json.object(|json| {
-                    json.key("port").text(port);
-                    json.key("value").value(value);
-                });
-            });
+            json.key("outputs").objects(step.outputs(), Json::message);
         });
     }
 
@@ -46,13 +41,11 @@ impl Json {
         }
         let mut failures = failures.take(MOST_FAILURES).peekable();
         if failures.peek().is_some() {
-            self.key("failures").list(failures, |json, trajectory| {
-                json.object(|json| {
-                    if let Ending::Failed(failure) = trajectory.ending() {
-                        json.failure(&trajectory, failure);
-                    }
-                    json.key("witness").witness(trajectory.witness());
-                });
+            self.key("failures").objects(failures, |json, trajectory| {
+                if let Ending::Failed(failure) = trajectory.ending() {
+                    json.failure(&trajectory, failure);
+                }
+                json.key("witness").witness(trajectory.witness());
             });
         }
     }
@@ -61,20 +54,18 @@ impl Json {
 impl Trajectory {
     /// One line of JSON, as `ffdevs explore --list --json` prints it.
     pub fn to_json(&self) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                json.key("steps").list(self.steps(), Json::step);
-                json.key("witness").witness(self.witness());
-                json.key("complete").plain(*self.ending() == Ending::Horizon);
-                json.enclosure(self.is_enclosure());
-                match self.ending() {
-                    Ending::Horizon | Ending::Settled => {}
-                    Ending::Failed(failure) => {
-                        json.key("failure").object(|json| json.failure(self, failure))
-                    }
-                    Ending::Cut(limit) => json.shortfall(Some(*limit), std::iter::empty()),
+        Json::line(|json| {
+            json.key("steps").list(self.steps(), Json::step);
+            json.key("witness").witness(self.witness());
+            json.key("complete").plain(*self.ending() == Ending::Horizon);
+            json.enclosure(self.is_enclosure());
+            match self.ending() {
+                Ending::Horizon | Ending::Settled => {}
+                Ending::Failed(failure) => {
+                    json.key("failure").object(|json| json.failure(self, failure))
                 }
-            });
+                Ending::Cut(limit) => json.shortfall(Some(*limit), std::iter::empty()),
+            }
         })
     }
 }
@@ -92,14 +83,12 @@ pub impl Graph {
     /// As [`Graph::to_json`], but with these failures, which a replay has confirmed, in place of
     /// the graph's own.
     fn to_json_with(&self, failures: impl Iterator<Item = Trajectory>) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                json.key("trajectories").text(&self.count().to_string());
-                json.key("nodes").plain(self.nodes());
-                json.key("complete").plain(self.is_complete());
-                json.enclosure(self.is_enclosure());
-                json.shortfall(self.limit(), failures);
-            });
+        Json::line(|json| {
+            json.key("trajectories").text(&self.count().to_string());
+            json.key("nodes").plain(self.nodes());
+            json.key("complete").plain(self.is_complete());
+            json.enclosure(self.is_enclosure());
+            json.shortfall(self.limit(), failures);
         })
     }
 }

@@ -22,6 +22,6 @@ pub use self::decisions::{
     Alternative, BranchPoint, Condition, ConditionInternals, Episode, EpisodeInternals,
     Explanation, Gap, GraphEpisodes, GraphExplanation,
 };
-pub use self::enclosure::{ENCLOSURE, StateCover, TrajectoryCover};
+pub use self::enclosure::{ENCLOSURE, TrajectoryCover};
 pub use self::json::GraphJson;
 pub use self::trajectory::{Event, Step, Trajectory};

@@ -174,27 +174,21 @@ impl Accuracy {
 
     /// One line of JSON, as `ffdevs accuracy --json` prints it.
     pub fn to_json(&self) -> String {
-        let seconds = |json: &mut Json, duration: Option<Duration>| match duration {
-            Some(duration) => json.plain(Seconds::from(duration)),
-            None => json.plain("null"),
-        };
-        Json::build(|json| {
-            json.object(|json| {
-                // A `null` would say that there is none.
-                if self.is_complete() {
-                    seconds(json.key("threshold"), self.threshold());
-                } else {
-                    seconds(json.key("at_least"), Some(self.at_least()));
-                    seconds(json.key("at_most"), self.at_most());
-                }
-                if let Some((claim, (_, Some(verdict)))) = self.claim.as_ref().zip(self.settled) {
-                    json.key("claim").text(&claim.to_string());
-                    json.key("verdict_below").text(&verdict.to_string());
-                }
-                json.key("complete").plain(self.is_complete());
-                json.key("nodes").plain(self.extent.nodes);
-                json.shortfall(self.extent.limit, self.extent.failures.iter().cloned());
-            });
+        Json::line(|json| {
+            // A `null` would say that there is none.
+            if self.is_complete() {
+                json.key("threshold").or_null(self.threshold().map(Seconds::from), Json::plain);
+            } else {
+                json.key("at_least").plain(Seconds::from(self.at_least()));
+                json.key("at_most").or_null(self.at_most().map(Seconds::from), Json::plain);
+            }
+            if let Some((claim, (_, Some(verdict)))) = self.claim.as_ref().zip(self.settled) {
+                json.key("claim").text(&claim.to_string());
+                json.key("verdict_below").text(&verdict.to_string());
+            }
+            json.key("complete").plain(self.is_complete());
+            json.key("nodes").plain(self.extent.nodes);
+            json.shortfall(self.extent.limit, self.extent.failures.iter().cloned());
         })
     }
 

@@ -1,14 +1,12 @@
 //! Both methods on one scenario: what the interval method adds to the truth.
 
 use std::fmt;
-use std::sync::Arc;
 
 use ffdevs_intervals::{Interval, Seconds};
-use ffdevs_trees::internal::{GraphInternals, GraphLookup, Json, Legend};
+use ffdevs_trees::internal::{GraphInternals, GraphLookup, Json};
 use ffdevs_trees::{Ending, Graph, Limit, Trajectory};
 
 use super::Method;
-use crate::json::json_object;
 use crate::questions::explorer::Explorer;
 use crate::scenario::ScenarioError;
 
@@ -19,7 +17,6 @@ const MOST_SHOWN: usize = 5;
 /// that cannot happen.
 #[derive(Debug)]
 pub struct Comparison {
-    legend: Arc<Legend>,
     exact: Graph,
     enclosure: Graph,
     /// How many of the enclosure's trajectories were looked for, and whether that is all.
@@ -86,18 +83,7 @@ impl Explorer<'_> {
         }
         let has_more = trajectories.peek().is_some();
         drop(trajectories);
-        let legend = self.plain_plan()?.legend;
-        Ok(Comparison {
-            legend,
-            exact,
-            enclosure,
-            examined,
-            has_more,
-            limit,
-            impossible,
-            shown,
-            widening,
-        })
+        Ok(Comparison { exact, enclosure, examined, has_more, limit, impossible, shown, widening })
     }
 }
 
@@ -140,7 +126,7 @@ impl Comparison {
 
     /// One line of JSON, as `ffdevs compare --json` prints it.
     pub fn to_json(&self) -> String {
-        json_object(|json| {
+        Json::line(|json| {
             let sides = [("exact", &self.exact), ("interval", &self.enclosure)];
             for (side, (name, graph)) in sides.into_iter().enumerate() {
                 json.key(name).object(|json| {
@@ -158,11 +144,9 @@ impl Comparison {
             json.key("impossible").plain(self.impossible);
             json.key("steps").plain(self.widening.steps);
             json.key("wider_steps").plain(self.widening.wider);
-            json.key("examples").list(&self.shown, |json, (trajectory, shared)| {
-                json.object(|json| {
-                    json.key("steps").list(trajectory.steps(), Json::step);
-                    json.key("possible_steps").plain(shared.saturating_sub(1));
-                });
+            json.key("examples").objects(&self.shown, |json, (trajectory, shared)| {
+                json.key("steps").list(trajectory.steps(), Json::step);
+                json.key("possible_steps").plain(shared.saturating_sub(1));
             });
             json.key("complete").plain(self.is_complete());
             json.shortfall(self.limit, std::iter::empty());
@@ -172,7 +156,7 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { legend, examined, impossible, widening, .. } = self;
+        let Self { examined, impossible, widening, .. } = self;
         let Widening { steps, wider, widest, .. } = widening;
         writeln!(
             out,
@@ -189,7 +173,7 @@ impl fmt::Display for Comparison {
             "Of the enclosure's"
         };
         writeln!(out, "{which} {examined}, {impossible} cannot happen.")?;
-        match widest.map(|pair| pair.map(|time| legend.interval(time))) {
+        match widest.map(|pair| pair.map(|time| self.exact.legend().interval(time))) {
             None if *steps == 0 => {}
             None => writeln!(out, "Those that can have times of the same width by both methods.")?,
             Some([tight, loose]) => {

@@ -15,7 +15,6 @@ use ffdevs_trees::{Ending, Limit, Witness};
 use self::sampler::{Sampler, uniform};
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
-use crate::json::{OrNull, json_object};
 use crate::questions::explorer::ExplorerSharing;
 use crate::scenario::ScenarioError;
 use crate::schedulers::Run;
@@ -171,7 +170,7 @@ impl Likelihood {
 
     /// One line of JSON, as `ffdevs check --likelihood --json` prints it beside the verdict.
     pub fn to_json(&self, check: &Check) -> String {
-        json_object(|json| {
+        Json::line(|json| {
             check.write(json);
             json.key("likelihood").object(|json| self.write(json));
         })
@@ -179,7 +178,7 @@ impl Likelihood {
 
     fn write(&self, json: &mut Json) {
         let (low, high) = self.interval();
-        json.key("estimate").plain(OrNull(self.estimate()));
+        json.key("estimate").or_null(self.estimate(), Json::plain);
         json.key("low").plain(low);
         json.key("high").plain(high);
         json.key("confidence").plain(binomial::CONFIDENCE);

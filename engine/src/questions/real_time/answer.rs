@@ -8,7 +8,6 @@ use ffdevs_trees::internal::{Event, Json, Legend, WarningInternals};
 use ffdevs_trees::{Ending, Limit, Trajectory, Warning, Witness};
 
 use super::job_set::Solved;
-use crate::json::{OrNull, json_object};
 use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
@@ -231,18 +230,18 @@ impl Schedulability {
 
     /// One line of JSON, as `ffdevs rt --json` prints it.
     pub fn to_json(&self) -> String {
-        json_object(|json| self.write(json))
+        Json::line(|json| self.write(json))
     }
 
     pub(super) fn write(&self, json: &mut Json) {
-        json.key("schedulable").plain(OrNull(self.is_schedulable()));
+        json.key("schedulable").or_null(self.is_schedulable(), Json::plain);
         json.key("preemptive").plain(false);
         // A run on the wall clock can end at any time.
         let ended = self.summary.as_ref().filter(|_| self.scope == Scope::Wall).map(|it| it.end);
         json.span(&self.legend, ended.unwrap_or(self.legend.until.into()));
         self.pending.write(json);
         self.extent.write(json);
-        json.key("tasks").list(&self.bounds, |json, it| json.object(|json| it.write(json)));
+        json.key("tasks").objects(&self.bounds, |json, it| it.write(json));
         if let Some(summary) = &self.summary {
             json.key("summary").object(|json| summary.write(json));
         }
@@ -250,7 +249,7 @@ impl Schedulability {
             json.key("witness").witness(witness);
         }
         if let Some(tasks) = &self.schedule {
-            json.key("schedule").list(tasks, |json, task| json.object(|json| task.write(json)));
+            json.key("schedule").objects(tasks, |json, task| task.write(json));
         }
     }
 }

@@ -5,7 +5,6 @@ use ffdevs_trees::Text;
 use ffdevs_trees::internal::{Json, Legend};
 
 use super::dispatch::Ready;
-use crate::json::OrNull;
 use crate::model::Atomic;
 use crate::step::Network;
 
@@ -67,14 +66,12 @@ impl Decision {
     }
 
     pub(super) fn write(&self, json: &mut Json) {
-        json.key("utilisation").plain(OrNull(self.utilisation));
-        json.key("period").plain(OrNull(self.period));
-        json.key("responses").list(self.responses(), |json, (part, state, response)| {
-            json.object(|json| {
-                json.key("part").text(part);
-                json.key("state").text(state);
-                json.key("response").plain(response);
-            });
+        json.key("utilisation").or_null(self.utilisation, Json::plain);
+        json.key("period").or_null(self.period, Json::plain);
+        json.key("responses").objects(self.responses(), |json, (part, state, response)| {
+            json.key("part").text(part);
+            json.key("state").text(state);
+            json.key("response").plain(response);
         });
     }
 }

@@ -7,7 +7,6 @@ use ffdevs_trees::internal::{Json, Legend, PartId};
 
 use super::decision::ratio;
 use super::task::{Kind, Task};
-use crate::json::{OrNull, interval_or_null};
 use crate::step::TaskOutcome;
 
 /// The output tasks of one state of one part.
@@ -63,8 +62,8 @@ impl Bounds {
         json.key("optional").plain(self.is_optional);
         json.key("missed").plain(self.can_miss());
         json.key("dropped").plain(self.can_drop);
-        interval_or_null(json.key("response"), self.response);
-        interval_or_null(json.key("slack"), self.slack);
+        json.key("response").or_null(self.response, Json::interval);
+        json.key("slack").or_null(self.slack, Json::interval);
     }
 }
 
@@ -181,7 +180,7 @@ impl Summary {
     }
 
     pub(crate) fn write(&self, json: &mut Json) {
-        json.key("mean_mandatory_response").plain(OrNull(self.mean_mandatory_response()));
+        json.key("mean_mandatory_response").or_null(self.mean_mandatory_response(), Json::plain);
         json.key("dropped").plain(self.dropped);
         json.key("utilisation").plain(self.utilisation());
         json.key("outputs").plain(self.outputs);

@@ -9,7 +9,6 @@ use ffdevs_trees::{State, Value};
 
 use super::decision::Decision;
 use super::processor::Job;
-use crate::json::{OrNull, json_object};
 
 /// What a task does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -189,15 +188,10 @@ impl Task {
         json.key("release").plain(self.release);
         json.key("start").plain(self.start);
         json.key("finish").plain(self.finish);
-        json.key("deadline").plain(OrNull(self.deadline));
+        json.key("deadline").or_null(self.deadline, Json::plain);
         json.key("missed").plain(self.is_missed());
         json.key("dropped").plain(self.is_dropped);
-        json.key("outputs").list(self.outputs(), |json, (port, value)| {
-            json.object(|json| {
-                json.key("port").text(port);
-                json.key("value").value(value);
-            });
-        });
+        json.key("outputs").objects(self.outputs(), Json::message);
         if let Some(decision) = &self.decision {
             json.key("decision").object(|json| decision.write(json));
         }
@@ -206,6 +200,6 @@ impl Task {
 
 impl fmt::Debug for Task {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&json_object(|json| self.write(json)))
+        out.write_str(&Json::line(|json| self.write(json)))
     }
 }

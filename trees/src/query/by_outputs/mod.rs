@@ -122,28 +122,21 @@ impl ByOutputs {
     /// One line of JSON, as `ffdevs explore --by outputs --json` prints it.
     pub fn to_json(&self) -> String {
         let output = |json: &mut Json, output: &Output| {
-            json.object(|json| {
-                json.key("port").text(&output.port);
-                json.key("value").value(&output.value);
-                json.key("time").interval(output.time);
-            });
+            json.message((&output.port, &output.value));
+            json.key("time").interval(output.time);
         };
         let group = |json: &mut Json, group: &OutputGroup| {
-            json.object(|json| {
-                json.key("trajectories").text(&group.count.to_string());
-                json.key("outputs").list(&group.outputs, output);
-                json.key("complete").plain(group.is_complete);
-            });
+            json.key("trajectories").text(&group.count.to_string());
+            json.key("outputs").objects(&group.outputs, output);
+            json.key("complete").plain(group.is_complete);
         };
-        Json::build(|json| {
-            json.object(|json| {
-                json.key("trajectories").text(&self.count.to_string());
-                json.key("groups").list(&self.groups, group);
-                json.key("more_groups").plain(self.has_more);
-                json.key("nodes").plain(self.nodes);
-                json.key("complete").plain(self.is_complete());
-                json.shortfall(self.limit, self.failures.iter().cloned());
-            });
+        Json::line(|json| {
+            json.key("trajectories").text(&self.count.to_string());
+            json.key("groups").objects(&self.groups, group);
+            json.key("more_groups").plain(self.has_more);
+            json.key("nodes").plain(self.nodes);
+            json.key("complete").plain(self.is_complete());
+            json.shortfall(self.limit, self.failures.iter().cloned());
         })
     }
 

@@ -101,8 +101,7 @@ impl Gap {
     fn write(&self, json: &mut Json) {
         json.object(|json| {
             json.key("input").plain(self.row.index() + 1);
-            json.key("minus")
-                .plain(self.from.map_or("null".to_owned(), |from| (from.index() + 1).to_string()));
+            json.key("minus").or_null(self.from.map(|from| from.index() + 1), Json::plain);
             json.key("is").text(self.orders.pick(["<", "==", "<=", ">", "!=", ">="]));
             json.key("seconds").plain(Seconds::from(self.length));
         });

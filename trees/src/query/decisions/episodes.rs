@@ -81,16 +81,12 @@ impl Episode {
 /// What the other ffdevs crates need of an [`Episode`].
 #[ext(EpisodeInternals)]
 pub impl Episode {
-    /// Writes it as one JSON object.
+    /// Writes the members of its JSON object.
     fn write(&self, legend: &Legend, json: &mut Json) {
-        json.object(|json| {
-            json.key("time").interval(self.time);
-            json.key("certain").plain(self.is_certain);
-            json.rows(legend, &self.rows());
-            json.key("only_if").list(&self.conditions, |json, condition| {
-                json.object(|json| condition.write(json))
-            });
-        });
+        json.key("time").interval(self.time);
+        json.key("certain").plain(self.is_certain);
+        json.rows(legend, &self.rows());
+        json.key("only_if").objects(&self.conditions, |json, it| it.write(json));
     }
 
     /// Its columns in a table: whether it is certain, when, the lines, and the condition.

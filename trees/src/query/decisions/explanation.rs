@@ -269,34 +269,28 @@ impl Explanation {
         let part = |json: &mut Json, part: &PartId| json.text(&self.legend.parts[part.index()]);
         let clock =
             |json: &mut Json, clock: &u32| json.text(&self.legend.clocks[*clock as usize].name);
-        json.key("branches").list(&self.points, |json, point| {
-            json.object(|json| {
-                json.key("time").interval(point.time);
-                json.rows(&self.legend, &point.deciders.rows);
-                json.key("offsets").list(&point.deciders.clocks, clock);
-                json.key("delays").list(&point.deciders.delays, part);
-                json.key("choices").list(&point.deciders.choices, part);
-                json.key("ways").list(&point.alternatives, |json, way| {
-                    json.object(|json| {
-                        way.condition.write(json);
-                        json.key("outcome").text(&way.outcome);
-                        way.violates()
-                            .into_iter()
-                            .for_each(|violates| json.key("violates").plain(violates));
-                    });
-                });
-                json.key("more_ways").plain(point.more);
+        json.key("branches").objects(&self.points, |json, point| {
+            json.key("time").interval(point.time);
+            json.rows(&self.legend, &point.deciders.rows);
+            json.key("offsets").list(&point.deciders.clocks, clock);
+            json.key("delays").list(&point.deciders.delays, part);
+            json.key("choices").list(&point.deciders.choices, part);
+            json.key("ways").objects(&point.alternatives, |json, way| {
+                way.condition.write(json);
+                json.key("outcome").text(&way.outcome);
+                way.violates()
+                    .into_iter()
+                    .for_each(|violates| json.key("violates").plain(violates));
             });
+            json.key("more_ways").plain(point.more);
         });
-        json.key("improve").list(self.ranking(), |json, (measurement, count)| {
-            json.object(|json| {
-                match measurement {
-                    Measurement::Row(row) => json.key("input").plain(row.index() + 1),
-                    Measurement::Clock(index) => clock(json.key("offset"), &index),
-                    Measurement::Delay(id) => part(json.key("delay"), &id),
-                }
-                json.key("branches").plain(count);
-            });
+        json.key("improve").objects(self.ranking(), |json, (measurement, count)| {
+            match measurement {
+                Measurement::Row(row) => json.key("input").plain(row.index() + 1),
+                Measurement::Clock(index) => clock(json.key("offset"), &index),
+                Measurement::Delay(id) => part(json.key("delay"), &id),
+            }
+            json.key("branches").plain(count);
         });
     }
 

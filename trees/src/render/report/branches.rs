@@ -39,12 +39,10 @@ impl Witnesses {
         });
         let changes = inputs.iter().enumerate().filter(|(row, time)| first[*row] != **time);
         // Times stay text, because rounding to a float could break or make a tie.
-        let text = Json::build(|json| {
-            json.object(|json| {
-                let changes = changes.map(|(row, time)| (row.to_string(), time.to_string()));
-                json.key("inputs").map(changes, |json, time| json.text(&time));
-                json.key("rest").text(&witness.to_json());
-            });
+        let text = Json::line(|json| {
+            let changes = changes.map(|(row, time)| (row.to_string(), time.to_string()));
+            json.key("inputs").map(changes, |json, time| json.text(&time));
+            json.key("rest").text(&witness.to_json());
         });
         self.bytes = Some(self.bytes + text.len()).filter(|&bytes| bytes <= WITNESS_ROOM)?;
         self.changes.push(text);
@@ -83,24 +81,20 @@ pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: 
             places[index] = solve::witness(legend, &path).and_then(|(it, _)| witnesses.add(it));
         }
     }
-    json.key("runs").list(outline.segments.iter().zip(places), |json, (segment, witness)| {
-        json.object(|json| {
-            steps(json.key("steps"), segment);
-            log.place(json, segment.time, &segment.rows);
-            json.key("marked").plain(segment.is_marked);
-            if let Some(outcome) = tree.outcome(segment) {
-                json.key("end").text(&words::truncate(&outcome.words, super::LONGEST));
-                json.key("bad").plain(outcome.is_bad);
-            }
-            segment.folded.into_iter().for_each(|it| json.key("folded").text(&folded(it)));
-            witness.into_iter().for_each(|place: usize| json.key("witness").plain(place));
-            json.key("next").list(&segment.next, |json, (condition, next)| {
-                json.object(|json| {
-                    let condition = condition.as_deref().unwrap_or_default();
-                    json.key("condition").text(&words::truncate(condition, super::LONGEST));
-                    json.key("run").plain(next);
-                });
-            });
+    json.key("runs").objects(outline.segments.iter().zip(places), |json, (segment, witness)| {
+        steps(json.key("steps"), segment);
+        log.place(json, segment.time, &segment.rows);
+        json.key("marked").plain(segment.is_marked);
+        if let Some(outcome) = tree.outcome(segment) {
+            json.key("end").text(&words::truncate(&outcome.words, super::LONGEST));
+            json.key("bad").plain(outcome.is_bad);
+        }
+        segment.folded.into_iter().for_each(|it| json.key("folded").text(&folded(it)));
+        witness.into_iter().for_each(|place: usize| json.key("witness").plain(place));
+        json.key("next").objects(&segment.next, |json, (condition, next)| {
+            let condition = condition.as_deref().unwrap_or_default();
+            json.key("condition").text(&words::truncate(condition, super::LONGEST));
+            json.key("run").plain(next);
         });
     });
 }

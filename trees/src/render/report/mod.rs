@@ -113,7 +113,7 @@ impl Report<'_> {
     /// The text of the file.
     pub fn to_html(&self) -> String {
         // Without `<`, nothing in the data can end its element or start a comment.
-        let data = Json::build(|json| json.object(|json| self.write(json))).replace('<', "\\u003c");
+        let data = Json::line(|json| self.write(json)).replace('<', "\\u003c");
         let html = |write: fn(&Self, &mut String) -> fmt::Result| {
             let mut text = String::new();
             write(self, &mut text).expect("a string has room");
@@ -137,13 +137,11 @@ impl Report<'_> {
         let witnessed = self.findings.iter().map(|finding| {
             (finding, finding.witness.clone().and_then(|witness| witnesses.add(witness)))
         });
-        json.key("findings").list(witnessed, |json, (finding, witness)| {
-            json.object(|json| {
-                witness.into_iter().for_each(|place| json.key("witness").plain(place));
-                json.key("tables").list(&finding.tables, |json, table| {
-                    json.list(table.entries.iter().take(self.most_entries()), |json, entry| {
-                        json.object(|json| log.place(json, entry.time, &entry.rows));
-                    });
+        json.key("findings").objects(witnessed, |json, (finding, witness)| {
+            witness.into_iter().for_each(|place| json.key("witness").plain(place));
+            json.key("tables").list(&finding.tables, |json, table| {
+                json.objects(table.entries.iter().take(self.most_entries()), |json, entry| {
+                    log.place(json, entry.time, &entry.rows);
                 });
             });
         });

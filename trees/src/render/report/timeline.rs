@@ -20,7 +20,7 @@ pub(super) fn write(json: &mut Json, chart: &Chart) {
     json.key("heading").text(chart.heading);
     super::texts(json.key("notes"), chart.notes());
     json.key("origin").plain(seconds(legend.start.into()));
-    json.key("day").plain(legend.day.map_or("null".to_owned(), |day| day.to_string()));
+    json.key("day").or_null(legend.day, Json::plain);
     json.key("timesOfDay").plain(legend.has_times_of_day);
     json.key("from").plain(since_start(axis.start));
     json.key("to").plain(since_start(axis.start + Seconds::from_attos(axis.length)));
@@ -65,17 +65,13 @@ pub(super) fn write(json: &mut Json, chart: &Chart) {
             grain = (grain / FINER).max(1);
         }
     }
-    json.key("tracks").list(chart.tracks.iter().zip(rows), |json, (track, levels)| {
-        json.object(|json| {
-            json.key("lane").text(&track.lane);
-            json.key("name").text(&track.name);
-            json.key("count").plain(track.marks.len());
-            json.key("levels").list(levels, |json, (grain, marks)| {
-                json.object(|json| {
-                    json.key("grain").plain(length(grain));
-                    json.key("marks").plain(marks);
-                });
-            });
+    json.key("tracks").objects(chart.tracks.iter().zip(rows), |json, (track, levels)| {
+        json.key("lane").text(&track.lane);
+        json.key("name").text(&track.name);
+        json.key("count").plain(track.marks.len());
+        json.key("levels").objects(levels, |json, (grain, marks)| {
+            json.key("grain").plain(length(grain));
+            json.key("marks").plain(marks);
         });
     });
     let looks = styles.into_iter().map(|style| ((style as u8).to_string(), style.look()));

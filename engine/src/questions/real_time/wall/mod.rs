@@ -20,7 +20,6 @@ pub use self::report::{TaskInternals, WallRun, WallRunInternals};
 use self::spent::{Measures, Scale, Sensor, WallPace};
 use self::timekeeper::{Monotonic, Timekeeper};
 use super::answer::{Schedulability, Scope, extent};
-use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::scenario::{Scenario, ScenarioError};
 use crate::schedulers::real_time::{Pace, Policy, Run, Task};
@@ -197,7 +196,7 @@ impl<'a> Wall<'a> {
         explorer.scenario = endless.as_ref().unwrap_or(given);
         let rules = explorer.rules(policy)?;
         let (legend, inbox, parts) = (&rules.plan.legend, &*self.inbox.0, explorer.parts());
-        let guard = LimitGuard::new(explorer.limits.clone());
+        let guard = explorer.guard();
         let pace = WallPace {
             scale: Scale { origin: keeper.now(), start: legend.start.into(), speed: self.speed },
             keeper,

@@ -10,7 +10,6 @@ use ffdevs_trees::internal::Json;
 
 use super::inbox::Queue;
 use super::spent::Measures;
-use crate::json::OrNull;
 use crate::questions::real_time::answer::Schedulability;
 use crate::schedulers::real_time::{Arrival, Costs, Kind, Task};
 
@@ -18,15 +17,12 @@ use crate::schedulers::real_time::{Arrival, Costs, Kind, Task};
 #[derive(Debug)]
 pub struct WallRun {
     answer: Schedulability,
-    costs: Costs,
+    measures: Measures,
     inputs: Vec<Arrival>,
     awake: Span,
-    in_functions: Span,
     held_back: usize,
     refused: usize,
     unheard: usize,
-    skipped_readings: usize,
-    overdue: usize,
 }
 
 impl WallRun {
@@ -37,22 +33,10 @@ impl WallRun {
         inputs: Vec<Arrival>,
         queue: &Queue,
     ) -> Self {
-        let Measures { costs, asleep, in_functions, skipped_readings, overdue } = measures;
         let (held_back, refused, unheard) =
             (queue.held_back, queue.refused, queue.port_values.len());
-        let awake = elapsed.saturating_sub(asleep);
-        Self {
-            answer,
-            costs,
-            inputs,
-            awake,
-            in_functions,
-            held_back,
-            refused,
-            unheard,
-            skipped_readings,
-            overdue,
-        }
+        let awake = elapsed.saturating_sub(measures.asleep);
+        Self { answer, measures, inputs, awake, held_back, refused, unheard }
     }
 
     /// The misses, the drops and the papers' measures.
@@ -63,7 +47,7 @@ impl WallRun {
     /// The least and greatest time of each function that ran. [`Policy::costs`](crate::real_time::Policy::costs)
     /// gives them to the virtual clock.
     pub fn costs(&self) -> &Costs {
-        &self.costs
+        &self.measures.costs
     }
 
     /// The time, the port and the value of each input, if [they were kept](super::Wall::keep_inputs).
@@ -84,7 +68,7 @@ impl WallRun {
     /// The share of its waking time that was spent outside the model's functions: equation 2 of
     /// the 2020 paper.
     pub fn overhead(&self) -> f64 {
-        let outside = self.awake.saturating_sub(self.in_functions);
+        let outside = self.awake.saturating_sub(self.measures.in_functions);
         if self.awake.is_zero() { 0.0 } else { outside.div_duration_f64(self.awake) }
     }
 
@@ -105,7 +89,7 @@ impl WallRun {
 
     /// How many readings of sensors were left out because the processor was busy for a whole period.
     pub fn skipped_readings(&self) -> usize {
-        self.skipped_readings
+        self.measures.skipped_readings
     }
 }
 
@@ -114,17 +98,15 @@ impl WallRun {
 pub impl WallRun {
     /// One line of JSON: that of its answer, and more. The caller counts the lines that it has read.
     fn to_json(&self, bad_lines: usize, unread_from: Option<usize>) -> String {
-        Json::build(|json| {
-            json.object(|json| {
-                self.answer.write(json);
-                json.key("overhead").plain(self.overhead());
-                json.key("overdue").plain(self.overdue);
-                json.key("inputs").object(|json| {
-                    json.key("held_back").plain(self.held_back);
-                    json.key("unheard").plain(self.unheard);
-                    json.key("bad_lines").plain(bad_lines);
-                    json.key("unread_from").plain(OrNull(unread_from));
-                });
+        Json::line(|json| {
+            self.answer.write(json);
+            json.key("overhead").plain(self.overhead());
+            json.key("overdue").plain(self.measures.overdue);
+            json.key("inputs").object(|json| {
+                json.key("held_back").plain(self.held_back);
+                json.key("unheard").plain(self.unheard);
+                json.key("bad_lines").plain(bad_lines);
+                json.key("unread_from").or_null(unread_from, Json::plain);
             });
         })
     }
@@ -134,11 +116,14 @@ impl fmt::Display for WallRun {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}", self.answer)?;
         let counts = [
-            (self.overdue, "late tasks that had not finished, and are counted as if they just had"),
+            (
+                self.measures.overdue,
+                "late tasks that had not finished, and are counted as if they just had",
+            ),
             (self.held_back, "inputs held back by a full queue"),
             (self.refused, "inputs refused by a full queue"),
             (self.unheard, "inputs that came too late for the run"),
-            (self.skipped_readings, "readings of sensors skipped"),
+            (self.measures.skipped_readings, "readings of sensors skipped"),
         ];
         let mut counts = counts.into_iter().filter(|(count, _)| *count > 0);
         counts.try_for_each(|(count, what)| writeln!(out, "{what}: {count}"))
@@ -151,13 +136,10 @@ impl fmt::Display for WallRun {
 pub impl Task {
     /// A line of JSON for each message that left the model.
     fn output_lines(&self) -> impl Iterator<Item = String> {
-        self.outputs().map(|(port, value)| {
-            Json::build(|json| {
-                json.object(|json| {
-                    json.key("time").plain(self.finish());
-                    json.key("port").text(port);
-                    json.key("value").value(value);
-                });
+        self.outputs().map(|message| {
+            Json::line(|json| {
+                json.key("time").plain(self.finish());
+                json.message(message);
             })
         })
     }
@@ -178,7 +160,7 @@ pub impl Task {
                 });
                 self.write(json);
             };
-            return Some(Json::build(|json| json.object(members)));
+            return Some(Json::line(members));
         }
         let (time, part, state) =
             (self.legend.instant(self.finish()), self.part(), self.state().name());

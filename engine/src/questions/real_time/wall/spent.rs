@@ -60,7 +60,7 @@ pub(super) struct WallPace<'a, 'b, K> {
     pub(super) measures: Measures,
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Measures {
     pub(super) costs: Costs,
     pub(super) asleep: Span,
