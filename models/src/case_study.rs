@@ -48,7 +48,7 @@ pub fn cases() -> Vec<Case> {
         let graph = explorer.explore().expect("the scenario fits the light");
         let timeline = explorer.timeline().expect("the scenario fits the light");
         let mut figure = timeline.chart(&Focus::default());
-        figure.call(format!("Figure {number}. {title}"));
+        figure.title = format!("Figure {number}. {title}");
         Case { name, title, graph, figure, doubts: doubts(&timeline) }
     });
     cases.into()

@@ -59,6 +59,11 @@ impl Claim {
     pub(crate) fn violating(&self) -> Ending {
         if matches!(self, Self::Eventually(_)) { Ending::Horizon } else { Ending::Settled }
     }
+
+    /// How a run ends that meets it.
+    pub(crate) fn meeting(&self) -> Ending {
+        if matches!(self, Self::Eventually(_)) { Ending::Settled } else { Ending::Horizon }
+    }
 }
 
 impl fmt::Display for Claim {
@@ -165,9 +170,7 @@ impl<'a> Explorer<'a> {
             .check_apart(&plan, claim)
             .unwrap_or_else(|| self.observe(&plan, Goal::FirstHit(&property), &mut claim));
         let is_violated = survey.endings.contains(&claim.violating());
-        let is_met = survey.endings.iter().any(|ending| {
-            matches!(ending, Ending::Horizon | Ending::Settled) && *ending != claim.violating()
-        });
+        let is_met = survey.endings.contains(&claim.meeting());
         let verdict = Verdict::of(is_violated, is_met, survey.extent.is_complete());
         let of_events = plan.matcher.0.iter().filter_map(|event| event.part);
         let mut check = Check {
@@ -191,11 +194,11 @@ impl<'a> Explorer<'a> {
     /// Looks for real runs with the outcomes that an enclosure has, since it may hold what cannot
     /// happen, and sets the verdict by those that are found.
     fn bear_out(&self, check: &mut Check, may_be_met: bool) {
-        let (violating, guard) = (check.claim.violating(), self.guard());
+        let guard = self.guard();
         let seek = |ending| self.seek(&check.legend, &check.claim, &ending, &guard);
-        let meeting = if violating == Ending::Horizon { Ending::Settled } else { Ending::Horizon };
-        let violation = seek(violating);
-        let satisfaction = (may_be_met && violation.is_some()).then(|| seek(meeting)).flatten();
+        let violation = seek(check.claim.violating());
+        let satisfaction =
+            violation.as_ref().filter(|_| may_be_met).and_then(|_| seek(check.claim.meeting()));
         if check.verdict != Verdict::Fails {
             check.is_violated = violation.is_some();
             check.is_open = satisfaction.is_none();

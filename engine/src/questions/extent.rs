@@ -71,11 +71,7 @@ impl Extent {
     /// The lines that mark an answer as an enclosure or as incomplete, or nothing.
     pub(crate) fn warning(&self) -> String {
         let mark = if self.is_enclosure { format!("{ENCLOSURE}\n") } else { String::new() };
-        mark + &self.shortfall()
-    }
-
-    fn shortfall(&self) -> String {
-        match self.limit {
+        mark + &match self.limit {
             _ if self.is_complete() => String::new(),
             Some(limit) => format!("INCOMPLETE: stopped by {limit}. Other runs may differ.\n"),
             None => "INCOMPLETE: a branch failed. Other runs may differ.\n".to_owned(),

@@ -53,14 +53,4 @@ impl TaskOutcome {
     pub(crate) fn dropped(part: PartId, state: State) -> Self {
         Self { part, state, is_optional: true, is_dropped: true, response: None, slack: None }
     }
-
-    pub(crate) fn ran(
-        part: PartId,
-        state: State,
-        is_optional: bool,
-        response: Option<Interval>,
-        slack: Option<Interval>,
-    ) -> Self {
-        Self { part, state, is_optional, is_dropped: false, response, slack }
-    }
 }

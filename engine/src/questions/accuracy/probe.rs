@@ -289,8 +289,7 @@ fn verdict(explorer: &Explorer<'_>, claim: &Claim) -> Result<(Verdict, Extent), 
     let both = [Ending::Horizon, Ending::Settled];
     let survey = explorer.observe(&plan, Goal::FirstHit(&property), &mut Again(&both));
     let is_violated = survey.endings.contains(&claim.violating());
-    let is_met =
-        both.iter().any(|ending| *ending != claim.violating() && survey.endings.contains(ending));
+    let is_met = survey.endings.contains(&claim.meeting());
     Ok((Verdict::of(is_violated, is_met, survey.extent.is_complete()), survey.extent))
 }
 

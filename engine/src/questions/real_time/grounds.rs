@@ -11,7 +11,7 @@ use super::answer::{Schedulability, SchedulabilityInternals, Scope};
 use crate::monitor::{budget, far_horizon};
 use crate::questions::explorer::Explorer;
 use crate::questions::pending::Pending;
-use crate::questions::warnings::{Activity, is_past_horizon};
+use crate::questions::warnings::{Activity, is_past_horizon, unused};
 use crate::scenario::ScenarioError;
 use crate::schedulers::real_time::{Goal, Policy, Rules, Schedules};
 
@@ -84,7 +84,8 @@ pub impl Explorer<'_> {
     ) -> Result<Vec<Warning>, ScenarioError> {
         let rules = self.rules(policy)?;
         let scheduler = || Schedules::new(&rules, Goal::Miss);
-        let mut warnings = Activity::new(self, &rules.plan).of_rows(&rules.plan, &scheduler);
+        let mut warnings = unused(&rules.plan);
+        warnings.extend(Activity::new(self, &rules.plan).unheeded(&rules.plan, &scheduler));
         warnings.extend(answer.untested());
         Ok(warnings)
     }

@@ -59,7 +59,8 @@ impl Illustrated<'_> {
         let (answer, tasks) = (self.answer, self.tasks());
         let legend = &answer.legend;
         let [verdict, scope, setting] = answer.verdict();
-        let mut chart = Chart::new(legend, focus, format!("{verdict}, {scope}")).headed("Schedule");
+        let mut chart = Chart::new(legend, focus, format!("{verdict}, {scope}"));
+        chart.heading = "Schedule";
         chart.note(&format!("{setting}."));
         if self.sample.is_some() {
             chart.note(&answer.extent.warning());

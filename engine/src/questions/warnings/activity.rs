@@ -39,17 +39,8 @@ impl<'a> Activity<'a> {
         Self { explorer, receivers, has_fired: false.into() }
     }
 
-    /// The warnings about rows, for any scheduler.
-    pub(crate) fn of_rows<S: Scheduler>(
-        &self,
-        plan: &Plan<'_>,
-        scheduler: &dyn Fn() -> S,
-    ) -> Vec<Warning> {
-        rows::unused(plan).into_iter().chain(self.unheeded(plan, scheduler)).collect()
-    }
-
     /// A warning if, in every run, the parts ignore every message at the ports that rows come to.
-    pub(super) fn unheeded<S: Scheduler>(
+    pub(crate) fn unheeded<S: Scheduler>(
         &self,
         plan: &Plan<'_>,
         scheduler: &dyn Fn() -> S,

@@ -101,7 +101,8 @@ impl Tally {
             self.add(&TaskOutcome::dropped(task.part, state));
         } else if task.kind() != Kind::Input {
             let (response, slack) = (Some(exact(task.response())), task.slack().map(exact));
-            self.add(&TaskOutcome::ran(task.part, state, task.is_optional(), response, slack));
+            let (part, is_optional) = (task.part, task.is_optional());
+            self.add(&TaskOutcome { part, state, is_optional, is_dropped: false, response, slack });
         }
     }
 

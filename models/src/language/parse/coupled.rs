@@ -56,7 +56,7 @@ impl<'a> Cursor<'a> {
         let first = self.expression()?;
         self.expect("to").map_err(example)?;
         let range = [first, self.expression()?];
-        let (start, mut items) = (self.position(), Vec::new());
+        let (start, mut items) = (self.next, Vec::new());
         self.block(|cursor| cursor.coupled_item(&mut items, loops + 1))?;
         Ok(Item::Loop(Loop { counter, range, items, size: self.bytes_since(start) }))
     }

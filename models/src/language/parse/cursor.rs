@@ -10,7 +10,8 @@ const UNITS: [&str; 8] = ["ns", "us", "µs", "μs", "ms", "s", "min", "h"];
 pub(super) struct Cursor<'a> {
     pub(super) source: &'a Source,
     tokens: Vec<Token>,
-    next: usize,
+    /// The place of the next token.
+    pub(super) next: usize,
     /// The file has a parameter, a variable or a message called `not`.
     pub(super) not_is_a_name: bool,
     /// The text is a property or an event, whose names are those of parts.
@@ -37,14 +38,6 @@ impl<'a> Cursor<'a> {
     /// The text of a token to come. Quoted text keeps its quotes, so it never looks like a keyword.
     pub(super) fn ahead(&self, ahead: usize) -> &'a str {
         self.source.at(self.token(ahead).span)
-    }
-
-    pub(super) fn position(&self) -> usize {
-        self.next
-    }
-
-    pub(super) fn go_back(&mut self, position: usize) {
-        self.next = position;
     }
 
     pub(super) fn bytes_since(&self, position: usize) -> u64 {

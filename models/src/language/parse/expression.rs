@@ -87,7 +87,7 @@ impl<'a> Cursor<'a> {
 
     /// The window `middle ± 5 ms` or `middle ± 10%`, from the sign on.
     pub(super) fn plus_minus(&mut self, middle: Expression<'a>) -> Result<Window<'a>, Diagnostic> {
-        let (sign, start) = (self.take(), self.position());
+        let (sign, start) = (self.take(), self.next);
         let share = self.tighter_than(Level::Product, 0)?;
         let is_share = self.ahead(0) == "%";
         let is_within =
@@ -96,7 +96,7 @@ impl<'a> Cursor<'a> {
         let (amount, end) = if is_share {
             (share, self.take())
         } else {
-            self.go_back(start);
+            self.next = start;
             let amount = self.expression()?;
             let end = amount.span;
             (amount, end)

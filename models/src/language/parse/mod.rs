@@ -75,7 +75,7 @@ impl<'a> Cursor<'a> {
             let error = self.source.error(self.peek().span, "this `import` follows a model");
             return Err(error.help("move it to the top of the file"));
         }
-        let first = self.position();
+        let first = self.next;
         let mut body = match self.one_of(&["atomic", "coupled"])? {
             "atomic" => Body::Atomic(Atomic::default()),
             _ => Body::Coupled(Vec::new()),

@@ -99,12 +99,10 @@ impl Gap {
     }
 
     fn write(&self, json: &mut Json) {
-        json.object(|json| {
-            json.key("input").plain(self.row.index() + 1);
-            json.key("minus").or_null(self.from.map(|from| from.index() + 1), Json::plain);
-            json.key("is").text(self.orders.pick(["<", "==", "<=", ">", "!=", ">="]));
-            json.key("seconds").plain(Seconds::from(self.length));
-        });
+        json.key("input").plain(self.row.index() + 1);
+        json.key("minus").or_null(self.from.map(|from| from.index() + 1), Json::plain);
+        json.key("is").text(self.orders.pick(["<", "==", "<=", ">", "!=", ">="]));
+        json.key("seconds").plain(Seconds::from(self.length));
     }
 }
 
@@ -202,7 +200,7 @@ impl Condition {
 
     pub(super) fn write(&self, json: &mut Json) {
         json.key("condition").text(&self.text);
-        json.key("gaps").list(&self.gaps, |json, gap| gap.write(json));
+        json.key("gaps").objects(&self.gaps, |json, gap| gap.write(json));
     }
 }
 

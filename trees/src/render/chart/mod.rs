@@ -30,9 +30,10 @@ pub struct Chart {
     pub(crate) window: Interval,
     /// Where the user wants it to end.
     end: Option<Seconds>,
-    /// What a report calls it.
-    pub(crate) heading: &'static str,
-    title: String,
+    /// The name of its section in a report.
+    pub heading: &'static str,
+    /// The line above it.
+    pub title: String,
     notes: Vec<String>,
     pub(crate) tracks: Vec<Track>,
     /// The rows for which there was no room.
@@ -83,17 +84,6 @@ impl Chart {
             tracks: Vec::new(),
             left_out: 0,
         }
-    }
-
-    /// The same, as a report's section of another name.
-    #[must_use]
-    pub fn headed(self, heading: &'static str) -> Self {
-        Self { heading, ..self }
-    }
-
-    /// Gives it another title.
-    pub fn call(&mut self, title: String) {
-        self.title = title;
     }
 
     /// Adds each line of a text below the title.

@@ -96,13 +96,9 @@ fn outcomes(
     let ran = bounds.finish.any().map(|finish| {
         let slack = finish.mirrored().after(Ticks::at(job.deadline));
         let slack = (job.deadline < NEVER).then(|| slack.interval());
-        TaskOutcome::ran(
-            *part,
-            state.clone(),
-            job.is_optional,
-            Some(bounds.response.interval()),
-            slack,
-        )
+        let (part, state, is_optional) = (*part, state.clone(), job.is_optional);
+        let response = Some(bounds.response.interval());
+        TaskOutcome { part, state, is_optional, is_dropped: false, response, slack }
     });
     ran.into_iter().chain(bounds.is_dropped.then(|| TaskOutcome::dropped(*part, state.clone())))
 }

@@ -245,7 +245,8 @@ impl<'a> Wall<'a> {
         inbox.close();
         let pace = &mut run.clock.pace;
         let (elapsed, now) = (pace.keeper.now() - pace.scale.origin, pace.now());
-        let (mut measures, inputs) = (std::mem::take(&mut pace.measures), run.heard.take());
+        let mut measures = std::mem::take(&mut pace.measures);
+        let inputs = run.heard.take().unwrap_or_default();
         measures.overdue = ledger.close(&mut run, now);
         let Ledger { tally, mut summary, count, .. } = ledger;
         let is_at_horizon = ending == Ending::Horizon && endless.is_none();
@@ -255,6 +256,9 @@ impl<'a> Wall<'a> {
             summary: Some(summary),
             ..Schedulability::new(&rules, Scope::Wall, tally, extent)
         };
-        Ok(WallRun::new(answer, measures, elapsed, inputs.unwrap_or_default(), &inbox.lock()))
+        let (awake, queue) = (elapsed.saturating_sub(measures.asleep), inbox.lock());
+        let (held_back, refused, unheard) =
+            (queue.held_back, queue.refused, queue.port_values.len());
+        Ok(WallRun { answer, measures, inputs, awake, held_back, refused, unheard })
     }
 }

@@ -8,7 +8,6 @@ use ffdevs_intervals::{Seconds, Time};
 use ffdevs_trees::Value;
 use ffdevs_trees::internal::Json;
 
-use super::inbox::Queue;
 use super::spent::Measures;
 use crate::questions::real_time::answer::Schedulability;
 use crate::schedulers::real_time::{Arrival, Costs, Kind, Task};
@@ -16,29 +15,16 @@ use crate::schedulers::real_time::{Arrival, Costs, Kind, Task};
 /// A run on the wall clock that is over. It displays as its summary.
 #[derive(Debug)]
 pub struct WallRun {
-    answer: Schedulability,
-    measures: Measures,
-    inputs: Vec<Arrival>,
-    awake: Span,
-    held_back: usize,
-    refused: usize,
-    unheard: usize,
+    pub(super) answer: Schedulability,
+    pub(super) measures: Measures,
+    pub(super) inputs: Vec<Arrival>,
+    pub(super) awake: Span,
+    pub(super) held_back: usize,
+    pub(super) refused: usize,
+    pub(super) unheard: usize,
 }
 
 impl WallRun {
-    pub(super) fn new(
-        answer: Schedulability,
-        measures: Measures,
-        elapsed: Span,
-        inputs: Vec<Arrival>,
-        queue: &Queue,
-    ) -> Self {
-        let (held_back, refused, unheard) =
-            (queue.held_back, queue.refused, queue.port_values.len());
-        let awake = elapsed.saturating_sub(measures.asleep);
-        Self { answer, measures, inputs, awake, held_back, refused, unheard }
-    }
-
     /// The misses, the drops and the papers' measures.
     pub fn answer(&self) -> &Schedulability {
         &self.answer

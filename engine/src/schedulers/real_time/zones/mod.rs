@@ -188,7 +188,8 @@ impl<'a> Schedules<'a> {
             dropped(&state)
         } else {
             let (response, slack) = (job.release.map(since), job.deadline.map(slack));
-            TaskOutcome::ran(job.part, state, job.is_optional, response, slack)
+            let Job { part, is_optional, .. } = *job;
+            TaskOutcome { part, state, is_optional, is_dropped: false, response, slack }
         };
         let outcomes = done.passed.iter().map(|(state, _)| dropped(state)).chain([outcome]);
         self.time_state.current.findings.extend(outcomes.map(Box::new).map(Finding::Task));
