@@ -20,7 +20,6 @@ pub use self::report::{TaskInternals, WallRun, WallRunInternals};
 use self::spent::{Measures, Scale, Sensor, WallPace};
 use self::timekeeper::{Monotonic, Timekeeper};
 use super::answer::{Schedulability, Scope, extent};
-use crate::limits::LimitGuard;
 use crate::questions::explorer::Explorer;
 use crate::scenario::{Scenario, ScenarioError};
 use crate::schedulers::real_time::{Pace, Policy, Run, Task};
@@ -197,7 +196,7 @@ impl<'a> Wall<'a> {
         explorer.scenario = endless.as_ref().unwrap_or(given);
         let rules = explorer.rules(policy)?;
         let (legend, inbox, parts) = (&rules.plan.legend, &*self.inbox.0, explorer.parts());
-        let guard = LimitGuard::new(explorer.limits.clone());
+        let guard = explorer.guard();
         let pace = WallPace {
             scale: Scale { origin: keeper.now(), start: legend.start.into(), speed: self.speed },
             keeper,
@@ -246,7 +245,8 @@ impl<'a> Wall<'a> {
         inbox.close();
         let pace = &mut run.clock.pace;
         let (elapsed, now) = (pace.keeper.now() - pace.scale.origin, pace.now());
-        let (mut measures, inputs) = (std::mem::take(&mut pace.measures), run.heard.take());
+        let mut measures = std::mem::take(&mut pace.measures);
+        let inputs = run.heard.take().unwrap_or_default();
         measures.overdue = ledger.close(&mut run, now);
         let Ledger { tally, mut summary, count, .. } = ledger;
         let is_at_horizon = ending == Ending::Horizon && endless.is_none();
@@ -256,6 +256,9 @@ impl<'a> Wall<'a> {
             summary: Some(summary),
             ..Schedulability::new(&rules, Scope::Wall, tally, extent)
         };
-        Ok(WallRun::new(answer, measures, elapsed, inputs.unwrap_or_default(), &inbox.lock()))
+        let (awake, queue) = (elapsed.saturating_sub(measures.asleep), inbox.lock());
+        let (held_back, refused, unheard) =
+            (queue.held_back, queue.refused, queue.port_values.len());
+        Ok(WallRun { answer, measures, inputs, awake, held_back, refused, unheard })
     }
 }
