@@ -36,9 +36,10 @@ pub use scenario::{Table, load, load_logs, parse};
 pub mod internal {
     pub use crate::base::{
         Diagnostic, DiagnosticInternals, Field, LogInternals, Measurement, OptionsInternals,
-        check_size, counted, listed_up_to, quoted, read_small_file, refusal,
+        Target, check_size, counted, listed_up_to, quoted, read_small_file, refusal,
     };
+    pub use crate::flags::declared_ports;
     pub use crate::formats::{decode, json_cause};
     pub use crate::rows::parse_value;
-    pub use crate::scenario::{Member, Members, split};
+    pub use crate::scenario::{Member, Members, TableInternals, load_for, split};
 }

@@ -2,6 +2,14 @@
 //!
 //! May import: nothing else of this crate.
 
+use ffdevs_engine::Model;
+use ffdevs_logs::internal::Target;
+
 // An inlined page would list the internal traits of these types.
 #[doc(no_inline)]
 pub use ffdevs_logs::{Log, Options, Table, load, load_logs, parse};
+
+/// What to read logs for: this model, or none.
+pub(crate) fn target(model: Option<&Model>) -> Target<'_> {
+    Target { model, lone_port: None }
+}

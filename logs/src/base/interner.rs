@@ -16,6 +16,13 @@ impl Interner {
         self.get(name).unwrap_or_else(|| self.0.entry(name.into()).or_insert(name.into()).clone())
     }
 
+    /// The texts, in order.
+    pub(crate) fn sorted(&self) -> Vec<String> {
+        let mut texts: Vec<_> = self.0.keys().map(|text| text.to_string()).collect();
+        texts.sort();
+        texts
+    }
+
     /// Two names that differ in case or spacing alone, if there are any.
     pub(crate) fn look_alikes(&self) -> Option<[&str; 2]> {
         let folded = |name: &str| name.to_lowercase().replace(char::is_whitespace, "");

@@ -9,6 +9,7 @@ mod measurement;
 mod options;
 mod remarks;
 mod small_file;
+mod target;
 mod wording;
 
 pub use diagnostic::{Diagnostic, DiagnosticInternals, quoted, refusal};
@@ -18,5 +19,6 @@ pub use measurement::Measurement;
 pub use options::{Field, Options, OptionsInternals};
 pub(crate) use remarks::{Remarks, WarningKind};
 pub use small_file::{check_size, read_small_file};
+pub use target::Target;
 pub(crate) use wording::{LineCount, MOST_LISTED, listed};
 pub use wording::{counted, listed_up_to};

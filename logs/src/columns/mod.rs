@@ -26,8 +26,14 @@ const MEASURED: [&str; 6] =
 const LIKE_UNCERTAINTY: [&str; 9] =
     ["error", "err", "tolerance", "accuracy", "sigma", "jitter", "unc", "±", "+/-"];
 
+/// Words in the headings of columns that say what kind of event a row is, likeliest first.
+pub(crate) const KIND_WORDS: [&str; 15] = [
+    "port", "event", "activity", "action", "kind", "type", "operation", "op", "name", "code",
+    "state", "status", "message", "msg", "level",
+];
+
 /// The index of each column that is read. There is a `time`, or both bounds, or all three; and
-/// there is a `port` unless there are `codes` or `edges`.
+/// there is a `port` unless the flags declare the ports, or there is an `only_port`.
 pub(crate) struct Columns<'a> {
     pub(crate) headings: &'a [Heading],
     pub(crate) time: Option<usize>,
@@ -35,6 +41,8 @@ pub(crate) struct Columns<'a> {
     pub(crate) earliest: Option<usize>,
     pub(crate) latest: Option<usize>,
     pub(crate) port: Option<usize>,
+    /// The port of all rows, in a log of one kind of event.
+    pub(crate) only_port: Option<&'a str>,
     pub(crate) value: Option<usize>,
     pub(crate) value_uncertainty: Option<usize>,
     pub(crate) source: Option<usize>,
@@ -91,13 +99,16 @@ impl<'a> Columns<'a> {
             || codes.iter().any(|&codes| headings[codes].name != "port")
             || !edges.is_empty();
         let groups = grouping.iter().map(|column| named("--group-by", column.trim()));
+        let has_routes = !codes.is_empty() || !edges.is_empty();
+        let port = unless(has_routes, "port")?;
         let columns = Self {
             headings,
             time: time.or(unless(time.is_some(), "time")?),
             uncertainty: standard("uncertainty")?,
             earliest: unless(time.is_some(), "earliest")?,
             latest: unless(time.is_some(), "latest")?,
-            port: unless(!codes.is_empty() || !edges.is_empty(), "port")?,
+            port,
+            only_port: flags.only_port.filter(|_| port.is_none() && !has_routes),
             value: value.or(unless(flags.value.is_some(), "value")?),
             value_uncertainty: unless(flags.value == Some(""), "value_uncertainty")?,
             source: source.or(unless(flags.source.is_some(), "source")?),
@@ -115,14 +126,15 @@ impl<'a> Columns<'a> {
             routing,
             is_raw,
         };
-        columns.check_needed()?;
+        columns.check_needed(has_routes)?;
+        columns.remark_on_only_port(remarks);
         columns.check_unused(flags, remarks)?;
         columns.check_units(flags)?;
         columns.note_units(flags, remarks);
         Ok(columns)
     }
 
-    fn check_needed(&self) -> Result<(), Diagnostic> {
+    fn check_needed(&self, has_routes: bool) -> Result<(), Diagnostic> {
         let (name, remedy) = match (self.time, self.earliest, self.latest) {
             (None, None, None) => ("time", ", and no `--time COLUMN` to name another"),
             (_, Some(_), None) if self.time.is_none() => ("latest", " to go with `earliest`"),
@@ -130,7 +142,7 @@ impl<'a> Columns<'a> {
             _ if self.value.is_none() && self.value_uncertainty.is_some() => {
                 ("value", " to go with `value_uncertainty`")
             }
-            _ if self.port.is_none() && self.codes.is_empty() && self.edges.is_empty() => {
+            _ if self.port.is_none() && self.only_port.is_none() && !has_routes => {
                 ("port", ", and no `--port COLUMN:CODE=PORT` to take the ports from another")
             }
             _ => return Ok(()),
@@ -145,6 +157,26 @@ impl<'a> Columns<'a> {
             );
         }
         Err(error.suggesting(name, "columns", texts(self.headings)))
+    }
+
+    /// Says where the rows of a log with no ports go. It is a warning if a column seems to tell
+    /// kinds of event apart.
+    fn remark_on_only_port(&self, remarks: &mut Remarks) {
+        let Some(port) = self.only_port else { return };
+        let taken = format!("there is no column `port`, so every row is a {}", quoted(port));
+        let is_of_kinds =
+            |heading: &Heading| heading.has_word(&KIND_WORDS) || is_near(&heading.name, "port");
+        match self.unread().find(|(_, heading)| is_of_kinds(heading)) {
+            None => remarks.note(taken),
+            Some((_, heading)) => {
+                let (column, all) = (heading.quoted(), quoted(&format!("--event {port}=true")));
+                let message = format!(
+                    "{taken}, whatever its {column}; pick rows with `--event`, `--port` or \
+                     `--where`, or give {all} if all are meant"
+                );
+                remarks.warn(WarningKind::UNREAD_COLUMN, message);
+            }
+        }
     }
 
     fn check_units(&self, flags: &Flags<'_>) -> Result<(), Diagnostic> {

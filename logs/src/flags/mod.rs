@@ -7,15 +7,17 @@ pub(crate) mod routing;
 
 use ffdevs_engine::{Duration, Model};
 
-use crate::base::{Diagnostic, DiagnosticInternals, Options, quoted, refusal};
+use crate::base::{Diagnostic, DiagnosticInternals, Options, Target, quoted, refusal};
 use crate::times::{self, Dialect, Stamp};
 pub(crate) use clocks::Resolution;
 use clocks::{drift, offset, one_for_each_clock};
 pub(crate) use routing::Routing;
 
 pub(crate) struct Flags<'a> {
-    /// The model whose input ports the flags name.
-    pub(crate) model: &'a Model,
+    /// The model whose input ports the flags name. With none, any text is a port.
+    pub(crate) model: Option<&'a Model>,
+    /// The port of all rows, if the log has no column of ports.
+    pub(crate) only_port: Option<&'a str>,
     pub(crate) start: Option<&'a str>,
     pub(crate) until: Option<&'a str>,
     /// Each clock with its least and greatest offset.
@@ -44,10 +46,12 @@ pub(crate) struct Flags<'a> {
 }
 
 impl<'a> Flags<'a> {
-    pub(crate) fn parse(options: &'a Options, model: &'a Model) -> Result<Self, Diagnostic> {
+    pub(crate) fn parse(options: &'a Options, target: Target<'a>) -> Result<Self, Diagnostic> {
+        let model = target.model;
         let trimmed = |flag: &'a Option<String>| flag.as_deref().map(str::trim);
         Ok(Self {
             model,
+            only_port: target.only_port(),
             start: trimmed(&options.start),
             until: trimmed(&options.until),
             offsets: one_for_each_clock(["--offset", "an offset"], &options.offsets, offset)?,
@@ -79,6 +83,14 @@ impl<'a> Flags<'a> {
         let offsets = self.offsets.iter().map(|(clock, _)| ("--offset", *clock));
         offsets.chain(self.drifts.iter().map(|(clock, _)| ("--drift", *clock)))
     }
+}
+
+/// The ports that a log's flags declare, each once, or `None` if its rows name their own. Flags
+/// that cannot be parsed declare none: they are refused when the log is read.
+pub fn declared_ports(options: &Options) -> Option<Vec<String>> {
+    let flags = Flags::parse(options, Target::default()).ok()?;
+    let ports = Routing::parse(&flags, &|_| false).ok()?.ports(&flags);
+    (!ports.is_empty()).then(|| ports.into_iter().map(str::to_owned).collect())
 }
 
 pub(crate) fn duration(flag: &str, whole: &str, text: &str) -> Result<Duration, Diagnostic> {
@@ -124,11 +136,11 @@ pub(crate) fn known_port<'a>(
     flag: &str,
     text: &str,
     port: &'a str,
-    model: &Model,
+    model: Option<&Model>,
 ) -> Result<&'a str, Diagnostic> {
-    if model.inputs().any(|input| input == port) {
-        return Ok(port);
-    }
+    let Some(model) = model.filter(|model| model.inputs().all(|input| input != port)) else {
+        return if port.is_empty() { Err(refusal(flag, text, "it names no port")) } else { Ok(port) };
+    };
     let error = refusal(flag, text, no_such_port(port, model));
     Err(error.suggesting(port, "input ports", model.inputs()))
 }

@@ -54,6 +54,16 @@ impl<'a> Routing<'a> {
         }
         Ok(Self { filters, codes, edges })
     }
+
+    /// The ports that the flags declare, each once.
+    pub(crate) fn ports(&self, flags: &Flags<'a>) -> Vec<&'a str> {
+        let codes = self.codes.iter().map(|code| code.port);
+        let mut ports = Vec::new();
+        for port in codes.chain(self.edges.iter().map(|route| route.port)).chain(flags.cadmium) {
+            ports.extend((!ports.contains(&port)).then_some(port));
+        }
+        ports
+    }
 }
 
 /// Whether a `--port` or an `--edges` starts with a column's name.
@@ -83,7 +93,7 @@ fn add_codes<'a>(
     codes: &mut Vec<Code<'a>>,
     flag: &str,
     text: &'a str,
-    model: &Model,
+    model: Option<&Model>,
     is_column: IsColumn<'_>,
 ) -> Result<(), Diagnostic> {
     let malformed = || refusal(flag, text, "expected COLUMN:CODE=PORT,CODE=PORT");
@@ -109,7 +119,7 @@ fn add_codes<'a>(
 /// `COLUMN:LEVEL=PORT,LEVEL=PORT`, or `COLUMN=PORT,COLUMN=PORT`.
 fn routes<'a>(
     text: &'a str,
-    model: &Model,
+    model: Option<&Model>,
     is_column: IsColumn<'_>,
 ) -> Result<Vec<Route<'a>>, Diagnostic> {
     let plain_end = |text: &str| column_end(text, &['=', ','], is_column);

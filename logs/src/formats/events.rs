@@ -31,7 +31,7 @@ pub(crate) struct Events<'a> {
     line: u32,
     /// The port of a Cadmium file. Each line of a CD++ file names its own.
     port: Option<&'a str>,
-    model: &'a Model,
+    model: Option<&'a Model>,
     /// In a Cadmium file: the latest time so far, the rows that are before one above them, and
     /// the comments.
     latest: Option<Duration>,
@@ -43,7 +43,7 @@ impl<'a> Events<'a> {
     pub(super) fn open(
         text: &'a str,
         port: Option<&'a str>,
-        model: &'a Model,
+        model: Option<&'a Model>,
     ) -> (Header, Format<'a>) {
         let fields = FIELDS.into_iter().filter(|_| port.is_some());
         let header = Header::implied(["time", "port", "value"].into_iter().chain(fields));
@@ -90,7 +90,8 @@ impl<'a> Events<'a> {
                 .help("write one on each line, such as `00:00:01:500 in 1`"));
         }
         // CD++ takes no notice of case.
-        let mut alike = self.model.inputs().filter(|input| input.eq_ignore_ascii_case(port));
+        let inputs = self.model.into_iter().flat_map(Model::inputs);
+        let mut alike = inputs.filter(|input| input.eq_ignore_ascii_case(port));
         let port = alike.next().filter(|_| alike.next().is_none()).unwrap_or(port);
         record.cells.extend([port.into(), value.into()]);
         Ok(())

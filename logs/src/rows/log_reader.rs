@@ -30,13 +30,13 @@ pub(crate) struct OpenLog<'a> {
 }
 
 impl<'a> OpenLog<'a> {
-    /// Gives `take` each row, and whether `--where` and `--port` keep it.
+    /// Gives `take` each row, and whether `--where` and `--port` keep it. Returns the log's ports.
     pub(crate) fn each_row(
         &self,
         format: Format<'_>,
         remarks: &mut Remarks,
         mut take: impl FnMut(&Record<'_>, Selected) -> Result<(), Diagnostic>,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<Vec<String>, Diagnostic> {
         let Self { reading, header, columns, sheet, .. } = *self;
         let mut selection = Selection::new(columns, reading.flags.model);
         format.each_row(header, columns, sheet, remarks, |record| {
@@ -48,7 +48,9 @@ impl<'a> OpenLog<'a> {
                  `7.0` is here",
             );
         }
-        selection.finish(remarks)
+        let mut ports = selection.ports();
+        ports.extend(columns.routing.ports(reading.flags).into_iter().map(str::to_owned));
+        selection.finish(remarks).map(|()| ports)
     }
 }
 
@@ -64,11 +66,12 @@ impl<'a> LogReader<'a> {
         let read = self.open(bytes, &[], &mut own, |log, format, remarks| {
             log.observed.shared.replace(std::mem::take(&mut rows.shared));
             let mut reader = RowReader::new(log, rows);
-            log.each_row(format, remarks, |record, choice| match choice {
+            let ports = log.each_row(format, remarks, |record, choice| match choice {
                 Selected::Kept(port) => reader.read(record, port),
                 Selected::FilteredOut | Selected::OtherCode => Ok(()),
             })?;
-            let (rows, outcome) = reader.finish(remarks);
+            let (mut rows, outcome) = reader.finish(remarks);
+            rows.ports.extend(ports);
             outcome.map(|()| rows)
         })?;
         remarks.append(own.about(self.file_name));

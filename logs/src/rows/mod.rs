@@ -16,6 +16,8 @@ mod time_reader;
 mod value_checks;
 mod values;
 
+use std::collections::BTreeSet;
+
 use ffdevs_engine::{Duration, Text, Time, Value};
 use foldhash::HashMap;
 
@@ -71,6 +73,8 @@ pub(crate) struct Rows {
     pub(crate) rows: Vec<Row>,
     /// Each file's name, and the place of its first row.
     pub(crate) files: Vec<(Text, usize)>,
+    /// The ports that the rows have, and those that the flags or the model declare.
+    pub(crate) ports: BTreeSet<String>,
     pub(crate) calendar: Calendar,
     /// The name of the calendar's zone, if `--timezone` gave one.
     pub(crate) zone_name: Option<String>,

@@ -64,7 +64,7 @@ pub(super) struct Shared {
 
 /// The facts, doubts and ports that the rows of one file have shown so far.
 pub(crate) struct Observed<'a> {
-    model: &'a Model,
+    model: Option<&'a Model>,
     facts: Cell<Facts>,
     /// Each kind of doubt that was met, with its first line.
     pub(crate) doubts: RefCell<Vec<(Doubt, u32)>>,
@@ -74,7 +74,7 @@ pub(crate) struct Observed<'a> {
 }
 
 impl<'a> Observed<'a> {
-    pub(crate) fn new(model: &'a Model) -> Self {
+    pub(crate) fn new(model: Option<&'a Model>) -> Self {
         let (facts, doubts, ports, shared) = Default::default();
         Self { model, facts, doubts, ports, shared }
     }
@@ -109,12 +109,13 @@ impl<'a> Observed<'a> {
         }
         let mut ports = self.ports.borrow_mut();
         let known = ports.get(port).copied();
-        known.unwrap_or_else(|| *ports.entry(port.clone()).or_insert(self.model.reads_value(port)))
+        let is_read = || self.model.is_some_and(|model| model.reads_value(port));
+        known.unwrap_or_else(|| *ports.entry(port.clone()).or_insert(is_read()))
     }
 
     /// The ports that have had a row and whose values the model reads, in the model's order.
     pub(crate) fn read_ports(&self) -> Vec<&'a str> {
         let is_read = |port: &&str| self.ports.borrow().get(&Text::from(*port)) == Some(&true);
-        self.model.inputs().filter(is_read).collect()
+        self.model.into_iter().flat_map(Model::inputs).filter(is_read).collect()
     }
 }

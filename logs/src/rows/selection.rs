@@ -24,12 +24,14 @@ pub(crate) enum Selected {
 }
 
 pub(crate) struct Selection<'a> {
-    model: &'a Model,
+    model: Option<&'a Model>,
     headings: &'a [Heading],
     filters: Vec<CellTest<'a>>,
     /// Each code of `--port`, with its port.
     codes: Vec<(CellTest<'a>, Text)>,
     port_column: Option<usize>,
+    only_port: Option<Text>,
+    /// The model's ports or, with no model, those that rows have had.
     ports: Interner,
     /// The rows that passed the filters and had none of the codes, and the codes that they had.
     skipped: usize,
@@ -54,9 +56,9 @@ struct CellTest<'a> {
 }
 
 impl<'a> Selection<'a> {
-    pub(crate) fn new(columns: &Columns<'a>, model: &'a Model) -> Self {
+    pub(crate) fn new(columns: &Columns<'a>, model: Option<&'a Model>) -> Self {
         let mut ports = Interner::default();
-        for port in model.inputs() {
+        for port in model.into_iter().flat_map(Model::inputs) {
             ports.intern(port);
         }
         let filters = columns.routing.filters.iter().zip(&columns.filters);
@@ -72,6 +74,7 @@ impl<'a> Selection<'a> {
             filters: filters.map(|(filter, &column)| CellTest::new(column, filter.value)).collect(),
             codes: codes.collect(),
             port_column: columns.port,
+            only_port: columns.only_port.map(|port| ports.intern(port)),
             ports,
             skipped: 0,
             other_codes: DistinctTexts::default(),
@@ -85,7 +88,7 @@ impl<'a> Selection<'a> {
         let choice = match (self.passes_filters(record), self.port_column) {
             (false, _) => Selected::FilteredOut,
             (true, Some(column)) => Selected::Kept(Some(self.named_port(record.cell(column))?)),
-            (true, None) if self.codes.is_empty() => Selected::Kept(None),
+            (true, None) if self.codes.is_empty() => Selected::Kept(self.only_port.clone()),
             (true, None) => self
                 .coded_port(record)?
                 .map_or(Selected::OtherCode, |port| Selected::Kept(Some(port))),
@@ -106,14 +109,21 @@ impl<'a> Selection<'a> {
         })
     }
 
-    fn named_port(&self, name: &str) -> Result<Text, Diagnostic> {
-        self.ports.get(name).ok_or_else(|| {
-            let cause = match name {
-                "" => "the row has no port".to_owned(),
-                _ => no_such_port(name, self.model),
-            };
-            Diagnostic::new(cause).suggesting(name, "input ports", self.model.inputs())
-        })
+    fn named_port(&mut self, name: &str) -> Result<Text, Diagnostic> {
+        const NO_PORT: &str = "the row has no port";
+        match self.model {
+            None if name.is_empty() => Err(Diagnostic::new(NO_PORT)),
+            None => Ok(self.ports.intern(name)),
+            Some(model) => self.ports.get(name).ok_or_else(|| {
+                let cause = if name.is_empty() { NO_PORT.into() } else { no_such_port(name, model) };
+                Diagnostic::new(cause).suggesting(name, "input ports", model.inputs())
+            }),
+        }
+    }
+
+    /// The model's ports or, with no model, those that rows have had.
+    pub(crate) fn ports(&self) -> Vec<String> {
+        self.ports.sorted()
     }
 
     fn coded_port(&mut self, record: &Record<'_>) -> Result<Option<Text>, Diagnostic> {

@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use ffdevs_engine::Model;
-
 use super::groups;
-use crate::base::{Diagnostic, DiagnosticInternals, Log, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Log, Target, quoted};
 use crate::flags::Flags;
 use crate::rows::{Row, Rows};
 
@@ -53,9 +51,9 @@ impl ClockNames {
 
 /// Refuses a clock that none of the logs of a folder has. They all have the same flags, and are
 /// read only until every clock has been found.
-pub(crate) fn check_folder(logs: &[Log], model: &Model) -> Result<(), Diagnostic> {
+pub(crate) fn check_folder(logs: &[Log], target: Target<'_>) -> Result<(), Diagnostic> {
     let Some(first) = logs.first() else { return Ok(()) };
-    let flags = &Flags::parse(&first.options, model)?;
+    let flags = &Flags::parse(&first.options, target)?;
     let (mut names, mut has_read_one) = (ClockNames::default(), false);
     // A pipe cannot be read twice.
     for log in logs.iter().filter(|log| log.path.is_file()) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ffdevs_engine::{Model, Scenario};
+use ffdevs_engine::{Coupled, Model, Ports, Scenario};
 use foldhash::{HashMap, HashSet};
 
 use super::assembly::{self, Assembled};
@@ -10,7 +10,7 @@ use super::clock_names::ClockNames;
 use super::horizon::{Horizons, LastRow};
 use super::unused_flags;
 use crate::base::{
-    Diagnostic, DiagnosticInternals, Log, LogInternals, MOST_LISTED, Remarks, WarningKind, counted,
+    Diagnostic, DiagnosticInternals, Log, LogInternals, MOST_LISTED, Remarks, Target, WarningKind, counted,
     listed_up_to,
 };
 use crate::flags::Flags;
@@ -34,12 +34,12 @@ pub(super) struct Group {
 /// `is_one_of_many` says that the caller has looked for them in all its logs.
 pub(crate) fn groups(
     log: &Log,
-    model: &Model,
+    target: Target<'_>,
     columns: &[String],
     is_one_of_many: bool,
 ) -> Result<Vec<(String, MemberRows)>, Diagnostic> {
-    let (file_name, flags) = (&log.file_name(), &Flags::parse(&log.options, model)?);
-    let (groups, mut shared) = read(log, flags, columns)?;
+    let (file_name, flags) = (&log.file_name(), &Flags::parse(&log.options, target)?);
+    let (groups, mut shared, ports) = read(log, flags, columns)?;
     if groups.is_empty() {
         return Err(Diagnostic::new("it has no rows to group").in_file(file_name));
     }
@@ -56,13 +56,15 @@ pub(crate) fn groups(
     });
     let groups: Vec<_> = groups.collect();
     let assembled = groups.iter().map(|(_, last, it)| (*last, it.as_ref().ok().map(|it| &it.0)));
-    let horizons = horizons(assembled, flags, &mut shared);
+    let inputs = ports.iter().cloned().fold(Ports::new(), Ports::input);
+    let model = Model::new("log", Coupled::new(inputs)).expect("the ports differ");
+    let horizons = horizons(assembled, &model, flags, &mut shared);
     let shared = Arc::new(shared.about(file_name));
     let groups = groups.into_iter().map(|(name, _, assembled)| match assembled {
         Ok((Assembled { scenario, calendar, .. }, remarks)) => {
             let until = horizons.as_ref().and_then(|horizons| horizons.on(calendar));
             let scenario = until.into_iter().fold(scenario, Scenario::until);
-            (name, MemberRows::Read(scenario, remarks, shared.clone()))
+            (name, MemberRows::Read(scenario, remarks, shared.clone(), ports.clone()))
         }
         Err(error) => (name, MemberRows::Refused(error)),
     });
@@ -72,6 +74,7 @@ pub(crate) fn groups(
 /// The horizon that all groups share, unless `--until` gives it.
 fn horizons<'a>(
     groups: impl Iterator<Item = (Option<LastRow>, Option<&'a Assembled>)>,
+    model: &Model,
     flags: &Flags<'_>,
     remarks: &mut Remarks,
 ) -> Option<Horizons> {
@@ -88,7 +91,7 @@ fn horizons<'a>(
         return None;
     }
     let lasts = groups.filter_map(|(last, it)| Some((last?, it.map(|it| &it.scenario))));
-    let horizons = Horizons::of(lasts.collect(), flags);
+    let horizons = Horizons::of(lasts.collect(), model, flags);
     if !horizons.are_of_one_kind() {
         remarks.warn(
             WarningKind::UNEVEN_HORIZON,
@@ -104,12 +107,13 @@ pub(super) fn read(
     log: &Log,
     flags: &Flags<'_>,
     columns: &[String],
-) -> Result<(Vec<Group>, Remarks), Diagnostic> {
+) -> Result<(Vec<Group>, Remarks, Arc<[String]>), Diagnostic> {
     let (file_name, mut shared) = (&log.file_name(), Remarks::default());
     let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
     let reading = LogReader { file_name, name: None, flags };
+    let mut ports = Vec::new();
     let (groups, facts) = reading.open(&bytes, columns, &mut shared, |log, format, remarks| {
-        let readers = sort_rows(log, format, columns, remarks)?.into_iter();
+        let readers = sort_rows(log, format, columns, &mut ports, remarks)?.into_iter();
         let groups = in_order(readers.collect()).map(|(key, (reader, refusal))| {
             let mut remarks = Remarks::default();
             let (rows, outcome) = reader.finish(&mut remarks);
@@ -119,7 +123,9 @@ pub(super) fn read(
         Ok(groups.collect())
     })?;
     unused_flags::warn(&[(&log.options, facts)], &mut shared);
-    Ok((groups, shared))
+    ports.sort();
+    ports.dedup();
+    Ok((groups, shared, ports.into()))
 }
 
 /// A group's reader, and why it could not read a row, if there was such a row.
@@ -130,12 +136,13 @@ fn sort_rows<'a>(
     log: &OpenLog<'a>,
     format: Format<'_>,
     columns: &[String],
+    ports: &mut Vec<String>,
     remarks: &mut Remarks,
 ) -> Result<HashMap<Key, Reader<'a>>, Diagnostic> {
     let (mut readers, mut count) = (HashMap::<Key, Reader<'a>>::default(), 0);
     let (mut uncoded, mut filtered) = (HashSet::default(), HashSet::default());
     let mut key = vec![String::new(); columns.len()];
-    log.each_row(format, remarks, |record, choice| {
+    *ports = log.each_row(format, remarks, |record, choice| {
         for (value, &column) in key.iter_mut().zip(&log.columns.groups) {
             record.cell(column).clone_into(value);
         }
@@ -210,6 +217,6 @@ pub(super) enum MemberRows {
     },
     /// A group, which was read with the others: its scenario, its own remarks, and those about the
     /// whole file.
-    Read(Scenario, Remarks, Arc<Remarks>),
+    Read(Scenario, Remarks, Arc<Remarks>, Arc<[String]>),
     Refused(Diagnostic),
 }

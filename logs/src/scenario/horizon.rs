@@ -5,7 +5,7 @@
 //! pass.
 
 use ffdevs_engine::internal::ExplorerInternals;
-use ffdevs_engine::{Explorer, Method, Scenario, Time};
+use ffdevs_engine::{Explorer, Method, Model, Scenario, Time};
 
 use crate::flags::Flags;
 use crate::rows::Rows;
@@ -40,7 +40,7 @@ pub(super) struct Horizons([Option<i128>; 3]);
 
 impl Horizons {
     /// A group that is refused has no scenario. Its rows still show that the log went on.
-    pub(super) fn of(mut groups: Vec<(LastRow, Option<&Scenario>)>, flags: &Flags<'_>) -> Self {
+    pub(super) fn of(mut groups: Vec<(LastRow, Option<&Scenario>)>, model: &Model, flags: &Flags<'_>) -> Self {
         let bound = |last: &LastRow| last.calendar.absolute(last.latest);
         groups.sort_by_cached_key(|(last, _)| std::cmp::Reverse(bound(last)));
         let mut horizons = [None; 3];
@@ -50,7 +50,7 @@ impl Horizons {
             // asked only about groups that could raise the horizon.
             if !flags.drifts.is_empty() || *horizon < Some(bound(&last)) {
                 // The exact method would refuse measured values, which do not matter here.
-                let explorer = scenario.map(|scenario| Explorer::new(flags.model, scenario));
+                let explorer = scenario.map(|scenario| Explorer::new(model, scenario));
                 let legend = explorer.and_then(|it| it.method(Method::Interval).legend().ok());
                 let latest = legend.map_or(last.latest, |legend| legend.until);
                 *horizon = (*horizon).max(Some(last.calendar.absolute(latest)));

@@ -14,15 +14,17 @@ mod many;
 mod unused_flags;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use ffdevs_engine::{Model, Scenario, Warning};
 
 use crate::base::{
-    Diagnostic, DiagnosticInternals, Log, LogInternals, Options, OptionsInternals, Remarks,
+    Diagnostic, DiagnosticInternals, Log, LogInternals, Options, OptionsInternals, Remarks, Target,
 };
 use crate::flags::Flags;
 use crate::formats::encoding;
 use crate::rows::{Facts, LogReader, Rows};
+use crate::times::Dialect;
 use clock_names::ClockNames;
 pub use many::{Member, Members, split};
 
@@ -39,11 +41,33 @@ pub struct Table {
     pub notes: Vec<String>,
     /// Reasons to doubt that the file was read as it was meant. Show these beside every answer.
     pub warnings: Vec<Warning>,
+    ports: Arc<[String]>,
 }
 
 impl Table {
-    fn new(scenario: Scenario, Remarks { notes, warnings }: Remarks) -> Self {
-        Self { scenario, notes, warnings }
+    fn new(scenario: Scenario, Remarks { notes, warnings }: Remarks, ports: Arc<[String]>) -> Self {
+        Self { scenario, notes, warnings, ports }
+    }
+
+    /// The table of all the rows, whose times in `flags` may be written as in `dialect`.
+    fn of(
+        rows: Rows,
+        flags: &Flags<'_>,
+        dialect: &Dialect,
+        remarks: Remarks,
+    ) -> Result<Self, Diagnostic> {
+        let ports = rows.ports.iter().cloned().collect();
+        Ok(Self::new(assembly::scenario(rows, flags, dialect)?.scenario, remarks, ports))
+    }
+}
+
+/// What the other ffdevs crates need of a [`Table`].
+#[easy_ext::ext(TableInternals)]
+pub impl Table {
+    /// In order of name: the ports that the kept rows have, and those that the flags or the model
+    /// declare. A group has those of its whole file, and shares them with the other groups.
+    fn ports(&self) -> &Arc<[String]> {
+        &self.ports
     }
 }
 
@@ -67,26 +91,31 @@ pub fn load(path: &Path, model: &Model, options: &Options) -> Result<Table, Diag
 /// As [`load`], and if a file is given twice with the same flags, or a flag names a column and
 /// there is no file.
 pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table, Diagnostic> {
-    load_together(logs, model, options, true)
+    load_for(logs, model.into(), options)
+}
+
+/// As [`load_logs`], with or without a model.
+pub fn load_for(logs: &[Log], target: Target<'_>, options: &Options) -> Result<Table, Diagnostic> {
+    load_together(logs, target, options, true)
 }
 
 fn load_together(
     logs: &[Log],
-    model: &Model,
+    target: Target<'_>,
     options: &Options,
     needs_all_clocks: bool,
 ) -> Result<Table, Diagnostic> {
     // Only the scenario's own flags are checked here. A shared `--stamp`, say, may be valid only
     // together with a log's own `--resolution`.
     let common = if logs.is_empty() { options.clone() } else { options.common() };
-    let flags = Flags::parse(&common, model)?;
+    let flags = Flags::parse(&common, target)?;
     // A flag that names a column shows that the user meant to give a table.
     let given = common.given();
     if let Some(flag) = COLUMN_FLAGS.iter().find(|flag| given.iter().any(|it| it.0 == **flag)) {
         let cause = format!("`--{flag}` names a column, but no scenario file is given");
         return Err(Diagnostic::new(cause));
     }
-    let own_flags = logs.iter().map(|log| Flags::parse(&log.options, model));
+    let own_flags = logs.iter().map(|log| Flags::parse(&log.options, target));
     let own_flags = own_flags.collect::<Result<Vec<_>, _>>()?;
     let stems: Vec<_> = logs.iter().map(Log::stem).collect();
     let (mut rows, mut remarks, mut uses) = (Rows::default(), Remarks::default(), Vec::new());
@@ -118,7 +147,7 @@ fn load_together(
         ClockNames::of([&rows], &flags).check(&flags)?;
     }
     let dialect = &own_flags.first().unwrap_or(&flags).dialect;
-    Ok(Table::new(assembly::scenario(rows, &flags, dialect)?.scenario, remarks))
+    Table::of(rows, &flags, dialect, remarks)
 }
 
 /// Reads a table from its bytes. `file_name` is for messages, and `.ev` in it means CD++.
@@ -133,12 +162,12 @@ pub fn parse(
     model: &Model,
     options: &Options,
 ) -> Result<Table, Diagnostic> {
-    let flags = &Flags::parse(options, model)?;
+    let flags = &Flags::parse(options, model.into())?;
     let (mut remarks, mut unused) = (Remarks::default(), Remarks::default());
     let reading = LogReader { file_name, name: None, flags };
     let (rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;
     unused_flags::warn(&[(options, facts)], &mut unused);
     remarks.append(unused.about(file_name));
     ClockNames::of([&rows], flags).check(flags)?;
-    Ok(Table::new(assembly::scenario(rows, flags, &flags.dialect)?.scenario, remarks))
+    Table::of(rows, flags, &flags.dialect, remarks)
 }

@@ -17,7 +17,7 @@ fn split(files: &[&str], flags: &str, columns: &[String]) -> Result<Tables, Diag
         fs::write(folder.path().join(format!("{place}.csv")), file).unwrap();
     }
     let path = folder.path().join(if files.len() == 1 { "0.csv" } else { "" });
-    let members = internal::split(&[Log::new(path, options(flags))], &model, columns)?;
+    let members = internal::split(&[Log::new(path, options(flags))], (&model).into(), columns)?;
     Ok(members.map(|mut member| member.load(&model)).collect())
 }
 

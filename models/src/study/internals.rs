@@ -48,6 +48,6 @@ pub impl Study {
         model: &'a Model,
         columns: &'a [String],
     ) -> Result<Members<'a>, Diagnostic> {
-        split(&self.logs, model, columns)
+        split(&self.logs, crate::table::target(Some(model)), columns)
     }
 }
