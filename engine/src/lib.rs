@@ -22,10 +22,11 @@ pub use crate::model::{
     Atomic, Bag, Component, Confluent, Context, Coupled, Delay, Description, Elapsed, Event,
     Message, Model, ModelError, Outline, Port, Ports, Saved, Timer,
 };
-pub use crate::monitor::Property;
+pub use crate::monitor::{Property, Rule};
 pub use crate::questions::{
-    Accuracy, Backend, Check, Claim, Comparison, Delays, Episodes, Explanation, Explorer, Extent,
-    Likelihood, Method, Spell, States, Timeline, Verdict, explore, simulate,
+    Accuracy, Backend, Case, Check, Claim, Comparison, Delays, Episodes, Explanation, Explorer,
+    Extent, Likelihood, Margins, Method, Spell, States, Timeline, Verdict, Violation, explore,
+    simulate,
 };
 pub use crate::scenario::{Input, Scenario, ScenarioError};
 pub use ffdevs_intervals::{
@@ -59,7 +60,7 @@ pub mod internal {
 
     pub use crate::limits::{Allowance, Watcher, by_outputs_within, load_within};
     pub use crate::model::{Analysis, ContextInternals, DelayInternals, ModelInternals};
-    pub use crate::monitor::PropertyInternals;
+    pub use crate::monitor::{Form, PropertyInternals, RuleInternals};
     pub use crate::questions::{
         CheckInternals, EpisodesInternals, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
         Illustrated, RealTimePictures, RealTimeWarnings, SchedulabilityInternals, TaskInternals,

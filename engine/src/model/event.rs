@@ -66,6 +66,11 @@ impl Event {
     pub fn value(self, value: impl Into<Value>) -> Self {
         Self { value: Some(value.into()), ..self }
     }
+
+    /// The model's own input port, if the event is a row that comes there.
+    pub(crate) fn input_port(&self) -> Option<&str> {
+        (self.part.is_none() && self.kind == EventKind::Got).then_some(&self.name)
+    }
 }
 
 impl fmt::Display for Event {

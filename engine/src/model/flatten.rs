@@ -199,6 +199,10 @@ impl Wiring {
         })
     }
 
+    pub(crate) fn has_no_parts(&self) -> bool {
+        self.part_ports.is_empty()
+    }
+
     pub(crate) fn own_ports(&self) -> &Ports {
         &self.scopes[0].ports
     }

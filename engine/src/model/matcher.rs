@@ -1,6 +1,6 @@
 //! Notices the events that a question names, as a step does them.
 
-use ffdevs_trees::internal::PartId;
+use ffdevs_trees::internal::{PartId, RowId};
 use ffdevs_trees::{Text, Value};
 
 use super::atomic::Timer;
@@ -30,11 +30,25 @@ pub(crate) struct ResolvedEvent {
 /// The part whose message could not be compared with an event's value, and what to say of it.
 pub(crate) type KindMismatch = (Option<PartId>, String);
 
-/// The events to notice. Each sighting is reported as the event's place in this list.
+/// One thing that a step did: a message passed one port, or a part entered or left a state.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sighting {
+    /// The events of the matcher that it is, by their places, as bits.
+    pub(crate) events: u64,
+    /// Those that intervals leave it open whether it is, until the step [settles](settle) them.
+    perhaps: u64,
+    /// The row that brought the message, if one did.
+    pub(crate) row: Option<RowId>,
+}
+
+/// The events to notice.
 #[derive(Clone, Default)]
 pub(crate) struct EventMatcher(pub(crate) Vec<ResolvedEvent>);
 
 impl EventMatcher {
+    /// The most events that a question can name, since a set of them is the bits of a word.
+    pub(crate) const MOST_EVENTS: usize = 64;
+
     /// Whether the names of this part's states matter.
     #[inline]
     pub(crate) fn follows(&self, part: PartId) -> bool {
@@ -49,7 +63,7 @@ impl EventMatcher {
         sender: Option<PartId>,
         (port, value): &PortValue,
         routes: &[Route],
-        seen: &mut Vec<usize>,
+        seen: &mut Vec<Sighting>,
         mismatch: &mut Option<KindMismatch>,
     ) {
         // The model's own ports face outward: it gets at its inputs, and sends from its outputs.
@@ -57,14 +71,17 @@ impl EventMatcher {
         let arriving =
             |to: &Route| (to.part, to.part.map_or(EventKind::Sent, |_| EventKind::Got), to.port);
         for passage in std::iter::once(leaving).chain(routes.iter().map(arriving)) {
+            let mut sighting = Sighting::default();
             for (place, event) in self.0.iter().enumerate() {
                 if (event.part, event.kind, event.port) == passage {
-                    match event.sighting(value) {
-                        Ok(mark) => seen.extend(mark.map(|mark| place | mark)),
+                    match event.is_met_by(value) {
+                        Ok(Some(is_met)) => sighting.events |= u64::from(is_met) << place,
+                        Ok(None) => sighting.perhaps |= 1 << place,
                         Err(cause) => _ = mismatch.get_or_insert((event.part, cause)),
                     }
                 }
             }
+            seen.extend((sighting.events | sighting.perhaps != 0).then_some(sighting));
         }
     }
 
@@ -75,7 +92,7 @@ impl EventMatcher {
         part: PartId,
         names: &mut Vec<String>,
         (last, timer): (&str, Timer),
-        seen: &mut Vec<usize>,
+        seen: &mut Vec<Sighting>,
     ) {
         if names[names.len() - 1] != last || (names.len() == 1 && timer == Timer::Restart) {
             names.push(last.to_owned());
@@ -85,7 +102,13 @@ impl EventMatcher {
     }
 
     /// A part enters a state, from another or the same or, at the start, from none.
-    pub(crate) fn moved(&self, part: PartId, from: Option<&str>, to: &str, seen: &mut Vec<usize>) {
+    pub(crate) fn moved(
+        &self,
+        part: PartId,
+        from: Option<&str>,
+        to: &str,
+        seen: &mut Vec<Sighting>,
+    ) {
         let events = || (0..).zip(&self.0).filter(|(_, event)| event.part == Some(part));
         let left = events().filter(|(_, event)| {
             event.kind == EventKind::Left
@@ -94,22 +117,27 @@ impl EventMatcher {
                 && event.approach.as_deref() != Some(to)
         });
         let entered = events().filter(|(_, it)| it.kind == EventKind::Entered && it.name == to);
-        seen.extend(left.chain(entered).map(|(place, _)| place));
+        let bit = |(place, _): (u32, _)| 1_u64 << place;
+        let both = [left.map(bit).sum(), entered.map(bit).sum()].into_iter();
+        seen.extend(both.filter(|&it| it != 0).map(|events| Sighting {
+            events,
+            perhaps: 0,
+            row: None,
+        }));
     }
 }
 
 impl ResolvedEvent {
-    /// `None` if a message with this value is not the event. Otherwise 0, or [`PERHAPS`] if
-    /// intervals leave it open.
+    /// Whether a message with this value is the event, unless intervals leave that open.
     ///
     /// A value of another kind is an error, as in `==`: to pass over it would let a slip in the
     /// question, such as `"3"` for `3`, look like an event that never happens.
-    fn sighting(&self, value: &Value) -> Result<Option<usize>, String> {
-        let Some(wanted) = &self.value else { return Ok(Some(0)) };
+    fn is_met_by(&self, value: &Value) -> Result<Option<bool>, String> {
+        let Some(wanted) = &self.value else { return Ok(Some(true)) };
         match matches(wanted, value) {
-            Some(true) if wanted.has_interval() || value.has_interval() => Ok(Some(PERHAPS)),
-            Some(truth) => Ok(truth.then_some(0)),
-            None if self.has_known_kind && !are_of_one_kind(wanted, value) => Ok(None),
+            Some(true) if wanted.has_interval() || value.has_interval() => Ok(None),
+            Some(truth) => Ok(Some(truth)),
+            None if self.has_known_kind && !are_of_one_kind(wanted, value) => Ok(Some(false)),
             None => Err(format!(
                 "`{}` cannot be judged: the port carries {value}, a value of another kind",
                 self.text
@@ -118,22 +146,21 @@ impl ResolvedEvent {
     }
 }
 
-/// Marks a sighting that intervals leave open.
-const PERHAPS: usize = 1 << (usize::BITS - 1);
-
-/// Asks `split` whether each event in `seen` that is marked [`PERHAPS`] has happened, and keeps it
-/// if so.
+/// Asks `split` whether each event in `seen` that intervals leave open has happened.
 #[inline]
 pub(crate) fn settle(
-    seen: &mut Vec<usize>,
+    seen: &mut Vec<Sighting>,
     mut split: impl FnMut() -> Option<bool>,
 ) -> Result<(), String> {
     let mut is_open = false;
-    seen.retain_mut(|place| {
-        let answer = if *place & PERHAPS == 0 { Some(true) } else { split() };
-        *place &= !PERHAPS;
-        is_open |= answer.is_none();
-        answer == Some(true)
+    seen.retain_mut(|sighting| {
+        while sighting.perhaps != 0 {
+            let (event, answer) = (1 << sighting.perhaps.trailing_zeros(), split());
+            sighting.perhaps ^= event;
+            sighting.events |= if answer == Some(true) { event } else { 0 };
+            is_open |= answer.is_none();
+        }
+        sighting.events != 0
     });
     if is_open {
         return Err(

@@ -32,7 +32,7 @@ pub use self::flatten::{Model, ModelError, ModelInternals};
 pub use self::intervals::DelayInternals;
 pub(crate) use self::intervals::ELAPSED_AS_NUMBER;
 pub(crate) use self::matcher::{
-    EventMatcher, KindMismatch, ResolvedEvent, are_of_one_kind, can_match, settle,
+    EventMatcher, KindMismatch, ResolvedEvent, Sighting, are_of_one_kind, can_match, settle,
 };
 pub use self::outline::{Analysis, Description, Outline};
 pub(crate) use self::parameters::Parameters;

@@ -10,7 +10,7 @@ use ffdevs_intervals::internal::Bound;
 use ffdevs_intervals::{Interval, Time};
 use ffdevs_trees::internal::{Legend, PartId};
 
-use super::observer::Goal;
+use super::seam::Monitor;
 use crate::scenario::Plan;
 use crate::step::Continuation;
 
@@ -91,9 +91,9 @@ pub(crate) struct LookAheadPlan<'a> {
 }
 
 impl<'a> LookAheadPlan<'a> {
-    /// `None` unless the plan asks for a look ahead, and the goal has a property.
-    pub(crate) fn new(plan: &Plan<'a>, goal: Goal<'_>) -> Option<Arc<Self>> {
-        if !plan.looks_ahead || !matches!(goal, Goal::FirstHit(_) | Goal::HitTimes(_)) {
+    /// `None` unless the plan asks for a look ahead, and the monitor is one that does.
+    pub(crate) fn new(plan: &Plan<'a>, monitor: &dyn Monitor) -> Option<Arc<Self>> {
+        if !plan.looks_ahead || !monitor.looks_ahead() {
             return None;
         }
         let old = &*plan.legend;
@@ -106,7 +106,8 @@ impl<'a> LookAheadPlan<'a> {
         };
         let rows_by_clock = vec![Vec::new(); plan.rows_by_clock.len()].into();
         let watched = plan.matcher.0.iter().map(|watched| watched.part);
-        let named: Option<Vec<_>> = goal.parts().iter().copied().map(Some).chain(watched).collect();
+        let named: Option<Vec<_>> =
+            monitor.parts().iter().copied().map(Some).chain(watched).collect();
         Some(Arc::new(Self {
             plan: Plan { legend: Arc::new(legend), rows_by_clock, tied: None, ..plan.clone() },
             // An event at the model's own port can come from any part.

@@ -11,16 +11,17 @@ use super::explorer::Explorer;
 use super::extent::Extent;
 use super::names;
 use super::pending::Pending;
-use super::survey::Question;
+use super::rules::Margins;
+use super::survey::{Question, Survey};
 use crate::model::Model;
-use crate::monitor::{BoundProperty, Goal, Property};
+use crate::monitor::{BoundClaim, Property, Rule};
 use crate::questions::shown::CheckInternals;
 use crate::scenario::{Plan, ScenarioError};
 
 /// The most steps that the story of a violation has.
 const STORY: usize = 8;
 
-/// What should be so of a property.
+/// What should be so: of a property, or by a rule.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Claim {
@@ -30,22 +31,28 @@ pub enum Claim {
     Always(Property),
     /// It is true at some instant, by the horizon.
     Eventually(Property),
+    /// No event violates the rule, by the horizon.
+    Rule(Rule),
 }
 
 impl Claim {
-    pub(crate) fn property(&self) -> &Property {
-        let (Self::Never(property) | Self::Always(property) | Self::Eventually(property)) = self;
-        property
+    pub(crate) fn property(&self) -> Option<&Property> {
+        match self {
+            Self::Never(property) | Self::Always(property) | Self::Eventually(property) => {
+                Some(property)
+            }
+            Self::Rule(_) => None,
+        }
     }
 
     /// The same claim of a model whose measured parameters are narrower.
     pub(crate) fn of(&self, model: &Model) -> Cow<'_, Self> {
-        let reread = self.property().reread.as_ref().and_then(|reread| reread(model));
+        let reread = self.property().and_then(|it| it.reread.as_ref()?(model));
         reread.map_or(Cow::Borrowed(self), |property| {
             Cow::Owned(match self {
                 Self::Never(_) => Self::Never(property),
                 Self::Always(_) => Self::Always(property),
-                Self::Eventually(_) => Self::Eventually(property),
+                _ => Self::Eventually(property),
             })
         })
     }
@@ -68,12 +75,15 @@ impl Claim {
 
 impl fmt::Display for Claim {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let word = match self {
-            Self::Never(_) => "never",
-            Self::Always(_) => "always",
-            Self::Eventually(_) => "eventually",
-        };
-        write!(out, "{word} {}", self.property().text)
+        match self {
+            Self::Never(property) => write!(out, "never {}", property.text),
+            Self::Always(property) => write!(out, "always {}", property.text),
+            Self::Eventually(property) => write!(out, "eventually {}", property.text),
+            Self::Rule(rule) => match rule.name() {
+                Some(name) => write!(out, "{name} ({rule})"),
+                None => rule.fmt(out),
+            },
+        }
     }
 }
 
@@ -124,6 +134,8 @@ pub struct Check {
     satisfaction: Option<Trajectory>,
     is_open: bool,
     pub(super) pending: Pending,
+    /// What a rule with a duration has measured, unless that search was given up.
+    pub(super) margins: Option<Margins>,
     pub(super) extent: Extent,
 }
 
@@ -138,22 +150,27 @@ impl Question for &Claim {
 }
 
 impl<'a> Explorer<'a> {
-    /// The exact method's plan for a claim, and the claim's property bound to it.
+    /// The exact method's plan for a claim, and the claim bound to it.
     pub(crate) fn plan_claim<'c>(
         &self,
         claim: &'c Claim,
-    ) -> Result<(Plan<'a>, BoundProperty<'c>), ScenarioError> {
+    ) -> Result<(Plan<'a>, BoundClaim<'c>), ScenarioError> {
         let mut plan = self.plan()?;
-        let property = self.bind(&mut plan, claim)?;
-        Ok((plan, property))
+        let bound = self.bind(&mut plan, claim)?;
+        Ok((plan, bound))
     }
 
     pub(crate) fn bind<'c>(
         &self,
         plan: &mut Plan<'_>,
         claim: &'c Claim,
-    ) -> Result<BoundProperty<'c>, ScenarioError> {
-        names::bind(self.model, plan, claim.property(), claim.hits_when())
+    ) -> Result<BoundClaim<'c>, ScenarioError> {
+        match claim {
+            Claim::Never(property) | Claim::Always(property) | Claim::Eventually(property) => {
+                names::bind(self.model, plan, property, claim.hits_when()).map(BoundClaim::Property)
+            }
+            Claim::Rule(rule) => names::bind_rule(self.model, plan, rule).map(BoundClaim::Rule),
+        }
     }
 
     /// Whether a claim is true for every, some or no choice of times.
@@ -164,11 +181,25 @@ impl<'a> Explorer<'a> {
     /// outcomes, the verdict is `depends` only if a run is found for each, and is otherwise unknown.
     pub fn check(&self, mut claim: &Claim) -> Result<Check, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
-        let property = self.bind(&mut plan, claim)?;
+        let monitor = match self.bind(&mut plan, claim)? {
+            BoundClaim::Rule(rule) => return Ok(self.check_rule(&plan, claim, rule)),
+            property => property.until_settled(),
+        };
         plan.looks_ahead = true;
-        let survey = self
-            .check_apart(&plan, claim)
-            .unwrap_or_else(|| self.observe(&plan, Goal::FirstHit(&property), &mut claim));
+        let apart = self.check_apart(&plan, claim);
+        let survey = apart.unwrap_or_else(|| self.observe(&plan, &*monitor, &mut claim));
+        Ok(self.conclude(&plan, claim, monitor.parts(), survey))
+    }
+
+    /// The verdict of a survey, whose runs end as [`Ending::Settled`] where they settle the claim.
+    /// A story tells of `parts`, and of those that the claim's events name.
+    pub(super) fn conclude(
+        &self,
+        plan: &Plan<'_>,
+        claim: &Claim,
+        parts: &[PartId],
+        survey: Survey,
+    ) -> Check {
         let is_violated = survey.endings.contains(&claim.violating());
         let is_met = survey.endings.contains(&claim.meeting());
         let verdict = Verdict::of(is_violated, is_met, survey.extent.is_complete());
@@ -176,19 +207,20 @@ impl<'a> Explorer<'a> {
         let mut check = Check {
             legend: plan.legend.clone(),
             claim: claim.clone(),
-            parts: property.parts.iter().copied().chain(of_events).collect(),
+            parts: parts.iter().copied().chain(of_events).collect(),
             verdict,
             is_violated,
             pending: Pending::of(verdict, &survey),
-            violation: survey.example.map(|run| self.with_whole_witness(&plan, run)),
+            violation: survey.example.map(|run| self.with_whole_witness(plan, run)),
             satisfaction: None,
             is_open: false,
+            margins: None,
             extent: survey.extent,
         };
         if plan.legend.encloses && is_violated {
             self.bear_out(&mut check, is_met);
         }
-        Ok(check)
+        check
     }
 
     /// Looks for real runs with the outcomes that an enclosure has, since it may hold what cannot
@@ -225,6 +257,8 @@ impl Check {
     /// Whether, with no more rows, the verdict could still change after the horizon: a timer that
     /// runs there leads to a violation, or to what a claim of eventually awaits. It is `None` if a
     /// short look ahead does not settle that.
+    ///
+    /// For a rule it says whether, in some run, a deadline still runs at the horizon.
     pub fn is_pending(&self) -> Option<bool> {
         self.pending.truth()
     }
@@ -232,6 +266,12 @@ impl Check {
     /// A run that violates it, as far as the violation. Its witness goes on to the horizon.
     pub fn violation(&self) -> Option<&Trajectory> {
         self.violation.as_ref()
+    }
+
+    /// What a rule with a duration has measured. There are none where the rows overlap so much that
+    /// only the verdict was worked out: [`Explorer::episodes`] always measures.
+    pub fn margins(&self) -> Option<&Margins> {
+        self.margins.as_ref()
     }
 
     /// Under the interval method, a run that meets a claim that depends.
@@ -251,9 +291,17 @@ impl Check {
 
     pub(crate) fn write(&self, json: &mut Json) {
         json.key("verdict").text(&self.verdict.to_string());
-        json.key("claim").text(&self.claim.to_string());
+        if let Claim::Rule(rule) = &self.claim {
+            json.key("claim").text(&rule.to_string());
+            rule.name().into_iter().for_each(|name| json.key("name").text(name));
+        } else {
+            json.key("claim").text(&self.claim.to_string());
+        }
         json.span(&self.legend, self.legend.until);
         self.pending.write(json);
+        if self.should_measure() {
+            json.key("margins").or_null(self.margins(), |json, it| it.write(&self.legend, json));
+        }
         self.extent.write(json);
         if let Some(violation) = &self.violation {
             json.key("witness").witness(violation.witness());
@@ -267,16 +315,32 @@ impl Check {
 
     /// The verdict in words: `fails, however the times fall`.
     pub(crate) fn sentence(&self) -> String {
+        let is_awaiting =
+            self.verdict == Verdict::Fails && matches!(self.claim, Claim::Eventually(_));
         match (self.sequel(), self.verdict) {
             (None, _) => self.so_far().to_owned(),
-            (Some(continuation), Verdict::Depends) => format!("{}; {continuation}", self.so_far()),
-            (Some(continuation), verdict) => format!("{verdict} so far; {continuation}"),
+            (Some(sequel), verdict) if verdict == Verdict::Holds || is_awaiting => {
+                format!("{verdict} so far; {sequel}")
+            }
+            (Some(sequel), _) => format!("{}; {sequel}", self.so_far()),
         }
     }
 
-    /// The line that says that a look ahead has left a good verdict open, or nothing.
-    pub(super) fn unsettled(&self) -> &'static str {
-        if self.verdict == Verdict::Holds { self.pending.caveat() } else { "" }
+    fn should_measure(&self) -> bool {
+        matches!(&self.claim, Claim::Rule(rule) if rule.form().limits() != [None; 2])
+    }
+
+    /// The lines under the headline: that a look ahead has left a good verdict open, or what a rule
+    /// has measured. There may be none.
+    pub(super) fn details(&self) -> String {
+        match &self.margins {
+            Some(margins) => margins.in_words(&self.legend),
+            None if self.should_measure() && self.extent.is_complete() => {
+                "The margins were not measured, since that takes a far longer search. --each measures them.\n".to_owned()
+            }
+            None if self.verdict == Verdict::Holds => self.pending.caveat().to_owned(),
+            None => String::new(),
+        }
     }
 
     fn so_far(&self) -> &'static str {
@@ -323,7 +387,7 @@ impl Check {
 impl fmt::Display for Check {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}: {}, {}", self.sentence(), self.claim, self.legend.stretch())?;
-        write!(out, "{}{}", self.extent.warning(), self.unsettled())?;
+        write!(out, "{}{}", self.extent.warning(), self.details())?;
         self.violation.as_ref().map_or(Ok(()), |violation| self.tell(violation, out))
     }
 }

@@ -8,9 +8,10 @@ use ffdevs_trees::internal::GraphGroups;
 use ffdevs_trees::{ByOutputs, Ending, Graph, Trajectory, Value, Witness};
 
 use super::enclosure::Method;
+use super::names;
 use crate::limits::{Allowance, LimitGuard, Limits, Watcher};
 use crate::model::{Atomic, Model};
-use crate::monitor::Goal;
+use crate::monitor::{Monitor, Rule, RuleMonitor, Scope};
 use crate::scenario::{Plan, Scenario, ScenarioError};
 use crate::schedulers::{Devs, Run, Scheduler};
 use crate::search;
@@ -59,6 +60,8 @@ pub struct Explorer<'a> {
     pub(crate) unions: bool,
     pub(crate) reduces: bool,
     pub(crate) limits: Limits,
+    /// The rule whose monitor runs beside the parts in trajectories and timelines.
+    pub(crate) shown: Option<&'a Rule>,
 }
 
 impl<'a> Explorer<'a> {
@@ -75,6 +78,7 @@ impl<'a> Explorer<'a> {
             unions: true,
             reduces: true,
             limits: Limits::default(),
+            shown: None,
         }
     }
 
@@ -165,15 +169,26 @@ impl<'a> Explorer<'a> {
 
     /// Finds every trajectory that some choice of times produces, and no other.
     pub fn explore(&self) -> Result<Graph, ScenarioError> {
-        let plan = self.enclosing_plan()?;
-        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories)))
+        let mut plan = self.enclosing_plan()?;
+        let rule = self.shown_rule(&mut plan)?;
+        let monitor = rule.as_ref().map_or(&() as &dyn Monitor, |rule| rule);
+        Ok(self.graph(&plan, &|| Devs::new(&plan, monitor)))
+    }
+
+    /// The monitor of the rule that is to be shown, bound to a plan.
+    pub(crate) fn shown_rule(
+        &self,
+        plan: &mut Plan<'_>,
+    ) -> Result<Option<RuleMonitor>, ScenarioError> {
+        let rule = self.shown.map(|rule| names::bind_rule(self.model, plan, rule)).transpose()?;
+        Ok(rule.map(|rule| rule.monitor(Scope::Shown)))
     }
 
     /// The trajectories grouped by their sequence of outputs, as far as the first `most` groups.
     /// Exploring and grouping each have the limits to themselves.
     pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
         let plan = self.plan()?;
-        let graph = self.graph(&plan, &|| Devs::new(&plan, Goal::Trajectories));
+        let graph = self.graph(&plan, &|| Devs::new(&plan, &()));
         let guard = self.guard();
         Ok(graph.by_outputs(most, &mut || guard.look_late()))
     }
@@ -214,9 +229,11 @@ impl<'a> Explorer<'a> {
     fn single(&self, given: Option<&Witness>) -> Result<Trajectory, ScenarioError> {
         let pinned = self.pinned(given)?;
         let explorer = pinned.explorer(self);
-        let (plan, guard) = (explorer.plain_plan()?, self.guard());
+        let (mut plan, guard) = (explorer.plain_plan()?, self.guard());
+        let rule = explorer.shown_rule(&mut plan)?;
         let times = pinned.sign(choice::times(&plan.legend, given)?);
         Run::new(&plan, &guard, explorer.parts(), times, choice::Given(&plan.legend, given))
+            .watched_by(rule.as_ref().map(|rule| rule as _))
             .into_trajectory()
     }
 
@@ -297,6 +314,11 @@ pub impl<'a> Explorer<'a> {
     fn within(mut self, allowance: Arc<Allowance>, watcher: Option<Watcher>) -> Self {
         (self.limits.shared, self.limits.watcher) = (Some(allowance), watcher);
         self
+    }
+
+    /// The same, where trajectories and timelines show a rule's monitor as one more part.
+    fn showing(self, shown: Option<&'a Rule>) -> Self {
+        Self { shown, ..self }
     }
 
     /// Whether its searches fork the process, which may then have no other thread.

@@ -10,7 +10,7 @@ use super::extent::Extent;
 use super::names;
 use super::survey::Question;
 use crate::model::Event;
-use crate::monitor::Goal;
+use crate::monitor::DelayMonitor;
 use crate::scenario::ScenarioError;
 use crate::step::Finding;
 
@@ -44,9 +44,7 @@ impl Explorer<'_> {
     /// part's first state.
     pub fn measure(&self, from: &Event, to: &Event) -> Result<Delays, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
-        let mut events = [from; 2];
-        events[Goal::TO] = to;
-        plan.matcher = names::matcher(self.model, &plan, events)?;
+        plan.matcher = names::matcher(self.model, &plan, [from, to])?;
         let mut delays = Delays {
             from: from.clone(),
             to: to.clone(),
@@ -55,7 +53,7 @@ impl Explorer<'_> {
             stretch: plan.legend.stretch(),
             extent: Extent::default(),
         };
-        delays.extent = self.observe(&plan, Goal::Delays, &mut delays).extent;
+        delays.extent = self.observe(&plan, &DelayMonitor::default(), &mut delays).extent;
         Ok(delays)
     }
 }

@@ -14,6 +14,7 @@ mod names;
 mod pending;
 mod real_time;
 mod reductions;
+mod rules;
 mod shown;
 mod states;
 mod survey;
@@ -32,6 +33,7 @@ pub use self::real_time::{
     SchedulabilityInternals, SendError, Stopper, TaskInternals, Wall, WallRun, WallRunInternals,
     columns,
 };
+pub use self::rules::{Case, Margins, Violation};
 pub use self::shown::{CheckInternals, EpisodesInternals, ExplorerInternals, TimelineInternals};
 pub use self::states::{Spell, States, Timeline};
 pub use self::warnings::past_horizon;

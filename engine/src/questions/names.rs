@@ -1,10 +1,13 @@
 //! Looks up the names in a question, and refuses those that the model does not have.
 
+use std::sync::Arc;
+
+use ffdevs_intervals::internal::Bound;
 use ffdevs_trees::Value;
 use ffdevs_trees::internal::PartId;
 
 use crate::model::{Event, EventKind, EventMatcher, Model, ResolvedEvent, are_of_one_kind};
-use crate::monitor::{BoundProperty, Property};
+use crate::monitor::{BoundProperty, BoundRule, Property, Rule, RuleInternals};
 use crate::scenario::{Plan, ScenarioError};
 
 fn refuse<T>(cause: String) -> Result<T, ScenarioError> {
@@ -74,7 +77,11 @@ pub(super) fn matcher<'a>(
         let (name, value, text) = (name.clone(), value.clone(), event.to_string());
         Ok(ResolvedEvent { part, kind: *kind, name, approach, port, value, has_known_kind, text })
     });
-    watched.collect::<Result<_, _>>().map(EventMatcher)
+    let watched = watched.collect::<Result<Vec<_>, _>>()?;
+    if watched.len() > EventMatcher::MOST_EVENTS {
+        return refuse(format!("a claim can name at most {} events", EventMatcher::MOST_EVENTS));
+    }
+    Ok(EventMatcher(watched))
 }
 
 fn sends_kind(model: &Model, part: PartId, port: &str, value: &Value) -> bool {
@@ -101,10 +108,6 @@ pub(crate) fn bind<'a>(
     property: &'a Property,
     wanted: bool,
 ) -> Result<BoundProperty<'a>, ScenarioError> {
-    let most = BoundProperty::MOST_EVENTS;
-    if property.events.len() > most {
-        return refuse(format!("a property can name at most {most} events"));
-    }
     plan.matcher = matcher(model, plan, &property.events)?;
     let parts =
         property.parts.iter().map(|path| part(plan, path)).collect::<Result<Vec<_>, _>>()?;
@@ -112,6 +115,22 @@ pub(crate) fn bind<'a>(
         check_state(model, part(plan, path)?, path, state, true)?;
     }
     Ok(BoundProperty { property, parts, wanted })
+}
+
+/// Looks up a rule's names. Its events become the plan's matcher, and its monitor the legend's last part.
+pub(crate) fn bind_rule(
+    model: &Model,
+    plan: &mut Plan<'_>,
+    rule: &Rule,
+) -> Result<BoundRule, ScenarioError> {
+    if rule.form().limits().iter().flatten().any(|limit| limit.as_nanos() > Bound::RANGE) {
+        return Err(ScenarioError::OutOfRange { what: "the rule's duration".to_owned() });
+    }
+    plan.matcher = matcher(model, plan, rule.events())?;
+    let parts = &mut Arc::make_mut(&mut plan.legend).parts;
+    let name = if parts.iter().any(|part| part == "rule") { "the rule" } else { "rule" };
+    *parts = parts.iter().cloned().chain([name.to_owned()]).collect();
+    Ok(rule.bound(PartId::new(parts.len() - 1)))
 }
 
 /// The parts that each term speaks of, unless one speaks of the model's own ports.

@@ -16,6 +16,9 @@ pub(crate) enum Pending {
         time: Interval,
         is_sure: bool,
     },
+    /// A rule's deadline runs at the horizon. In the runs with no violation so far, if there are
+    /// any, the first ends at these times.
+    Deadline(Option<Interval>),
     /// The verdict is itself unknown, or the look ahead ended too soon.
     Unknown,
 }
@@ -44,7 +47,7 @@ impl Pending {
     /// The members of an answer's JSON.
     pub(crate) fn write(self, json: &mut Json) {
         json.key("pending").or_null(self.truth(), Json::plain);
-        if let Self::Yes { time, .. } = self {
+        if let Self::Yes { time, .. } | Self::Deadline(Some(time)) = self {
             json.key("pending_at").interval(time);
         }
     }

@@ -6,19 +6,18 @@ use std::sync::Arc;
 use easy_ext::ext;
 use ffdevs_intervals::Interval;
 use ffdevs_trees::internal::{
-    Chart, Entry, EpisodeInternals, Finding, Focus, Legend, Mark, PartId, RowId, Style, Table,
-    Tone, Tree,
+    Chart, Entry, Finding, Focus, Legend, Mark, PartId, Style, Table, Tone, Tree,
 };
-use ffdevs_trees::{Episode, Graph, Value, Warning};
+use ffdevs_trees::{Graph, Value, Warning};
 
 use super::check::{Check, Claim, Verdict};
 use super::explorer::Explorer;
 use super::extent::Extent;
 use super::pending::Pending;
+use super::rules::Violation;
 use super::states::{Spell, Timeline};
 use super::warnings::unused;
 use super::why::Episodes;
-use crate::monitor::Goal;
 use crate::scenario::{Plan, ScenarioError};
 use crate::schedulers::Devs;
 
@@ -32,13 +31,14 @@ const MOST_SPREAD: usize = 20;
 pub impl Explorer<'_> {
     /// The names and measurements that its answers speak of.
     fn legend(&self) -> Result<Arc<Legend>, ScenarioError> {
-        Ok(self.enclosing_plan()?.legend)
+        let mut plan = self.enclosing_plan()?;
+        self.shown_rule(&mut plan).map(|_| plan.legend)
     }
 
     /// Those that need no search: rows that the model never gets.
     fn unused_rows(&self) -> Vec<Warning> {
-        let plan = Plan::new(self.model, self.scenario);
-        plan.map(|plan| unused(&plan)).unwrap_or_default()
+        let Ok(mut plan) = Plan::new(self.model, self.scenario) else { return Vec::new() };
+        self.shown_rule(&mut plan).map(|_| unused(&plan)).unwrap_or_default()
     }
 
     /// The model that it runs.
@@ -49,8 +49,8 @@ pub impl Explorer<'_> {
     /// Every trajectory, as far as the instant that settles a claim.
     fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
-        let property = self.bind(&mut plan, claim)?;
-        Ok(self.graph(&plan, &|| Devs::new(&plan, Goal::FirstHit(&property))))
+        let monitor = self.bind(&mut plan, claim)?.until_settled();
+        Ok(self.graph(&plan, &|| Devs::new(&plan, &*monitor)))
     }
 }
 
@@ -158,7 +158,14 @@ pub impl Check {
 
     /// What is pending, in words: `if nothing more comes, it is violated at 160 s`.
     fn sequel(&self) -> Option<String> {
-        let Pending::Yes { time, is_sure } = self.pending else { return None };
+        let (time, is_sure) = match self.pending {
+            Pending::Yes { time, is_sure } => (time, is_sure),
+            Pending::Deadline(end) => {
+                let end = end.map(|end| format!(", to {}", self.legend.interval(end)));
+                return Some(format!("a deadline still runs{}", end.unwrap_or_default()));
+            }
+            Pending::No | Pending::Unknown => return None,
+        };
         let what = match (matches!(self.claim, Claim::Eventually(_)), is_sure) {
             (false, true) => "is violated",
             (false, false) => "can be violated",
@@ -193,12 +200,16 @@ pub impl Check {
         };
         let joint = if self.verdict() == Verdict::Unknown { " is" } else { "" };
         let scope = format!("This covers {} {}.", self.legend.model, self.legend.stretch());
-        let unsettled = self.unsettled().lines().map(str::to_owned);
+        let (summary, closest) = match self.margins() {
+            Some(margins) => (margins.summary(), margins.table(&self.legend)),
+            None => (self.details(), None),
+        };
+        let details = summary.lines().map(str::to_owned).collect();
         Finding {
             tone,
             sentence: format!("“{}”{joint} {}.", self.claim, self.sentence()),
-            remarks: [self.extent.remarks(), unsettled.collect(), vec![scope]].concat(),
-            tables: Vec::new(),
+            remarks: [self.extent.remarks(), details, vec![scope]].concat(),
+            tables: Vec::from_iter(closest),
             witness: self.violation().and_then(|run| run.witness().cloned()),
         }
     }
@@ -215,32 +226,37 @@ pub impl Episodes {
         let kinds =
             [("certain", true, Style::Violation), ("possible", false, Style::PossibleViolation)];
         for (name, is_certain, style) in kinds {
-            let episodes = self.episodes().iter().filter(|it| it.is_certain() == is_certain);
-            chart.row(&lane, name, episodes.map(|it| Mark::new(it.time(), style, "")));
+            let times = self.violations().iter().filter(|it| it.is_certain() == is_certain);
+            chart.row(&lane, name, times.map(|it| Mark::new(it.time(), style, "")));
         }
     }
 
     /// The answer, as a report gives it.
     fn finding(&self) -> Finding {
-        let (mut finding, episodes) = (self.check().finding(), self.episodes());
-        if episodes.is_empty() {
+        let mut finding = self.check().finding();
+        if self.violations().is_empty() {
             return finding;
         }
-        let certain = episodes.iter().filter(|episode| episode.is_certain()).count();
-        let possible = episodes.len() - certain;
-        finding
-            .remarks
-            .push(format!("Episodes of violation: {certain} certain, {possible} possible."));
-        let entry = |episode: &Episode| Entry {
-            cells: episode.columns(&self.check().legend).into(),
-            time: Some(episode.time()),
-            rows: episode.inputs().into_iter().map(|number| RowId::new(number - 1)).collect(),
+        let (title, headings) = match self.episodes() {
+            [] => ("Violations", vec!["certainty", "time", "log line", "measured"]),
+            _ => ("Episodes", vec!["certainty", "time", "log lines", "condition"]),
         };
-        finding.tables.push(Table {
-            title: "Episodes",
-            headings: vec!["certainty", "time", "log lines", "condition"],
-            entries: episodes.iter().map(entry).collect(),
-        });
+        let noun =
+            if self.episodes().is_empty() { "Rows charged" } else { "Episodes of violation" };
+        finding.remarks.push(format!("{noun}: {}.", self.counts()));
+        let entry = |(violation, cells): (&Violation, [String; 4])| Entry {
+            cells: cells.into(),
+            time: Some(violation.time()),
+            rows: violation.rows.clone(),
+        };
+        let entries = self.violations().iter().zip(self.columns()).map(entry).collect();
+        finding.tables.insert(0, Table { title, headings, entries });
         finding
+    }
+
+    /// `2 certain, 1 possible`.
+    fn counts(&self) -> String {
+        let certain = self.violations().iter().filter(|it| it.is_certain()).count();
+        format!("{certain} certain, {} possible", self.violations().len() - certain)
     }
 }

@@ -12,7 +12,7 @@ use foldhash::{HashMap, HashSet};
 use super::explorer::Explorer;
 use super::extent::Extent;
 use super::survey::Question;
-use crate::monitor::Goal;
+use crate::monitor::{AllStates, FinalStates};
 use crate::scenario::ScenarioError;
 use crate::step::Finding;
 
@@ -103,7 +103,7 @@ impl Explorer<'_> {
     pub fn final_states(&self) -> Result<States, ScenarioError> {
         let plan = self.enclosing_plan()?;
         let mut found = vec![HashSet::<State>::default(); plan.legend.parts.len()];
-        let extent = self.observe_apart(&plan, Goal::FinalStates, &mut found);
+        let extent = self.observe_apart(&plan, &FinalStates, &mut found);
         let in_order = |states: HashSet<State>| {
             let mut states = Vec::from_iter(states);
             // The length comes first so that 9 stands before 10.
@@ -121,13 +121,18 @@ impl Explorer<'_> {
 
     /// For each part, when its state is certain and when it is one of several. Variables are left out.
     pub fn timeline(&self) -> Result<Timeline, ScenarioError> {
-        let plan = self.enclosing_plan()?;
+        let mut plan = self.enclosing_plan()?;
+        let monitor = AllStates(self.shown_rule(&mut plan)?);
         let mut found = Sightings {
             parts: vec![TimesByName::new(); plan.legend.parts.len()],
             ports: vec![HashMap::default(); plan.legend.outputs.len()],
         };
         let joined = |(value, times): (Value, Times)| (value, Interval::union(times.intervals));
-        let extent = self.observe_apart(&plan, Goal::AllStates, &mut found);
+        // A rule can tie together parts that no wire does.
+        let extent = match self.shown {
+            Some(_) => self.observe(&plan, &monitor, &mut found).extent,
+            None => self.observe_apart(&plan, &monitor, &mut found),
+        };
         Ok(Timeline {
             legend: plan.legend.clone(),
             spells: found.parts.into_iter().map(spells).collect(),

@@ -7,7 +7,7 @@ use ffdevs_trees::{Ending, Trajectory};
 
 use super::explorer::{Backend, Explorer};
 use super::extent::Extent;
-use crate::monitor::{Continuations, Goal};
+use crate::monitor::{Continuations, Monitor};
 use crate::scenario::Plan;
 use crate::schedulers::{Devs, Scheduler, Symmetry};
 use crate::search::{Listener, Merge, SearchOptions};
@@ -137,13 +137,13 @@ impl Explorer<'_> {
     pub(crate) fn observe(
         &self,
         plan: &Plan<'_>,
-        goal: Goal<'_>,
+        monitor: &dyn Monitor,
         question: &mut dyn Question,
     ) -> Survey {
-        let devs = || Devs::new(plan, goal).for_unions(self.unions && !plan.legend.encloses);
+        let devs = || Devs::new(plan, monitor).for_unions(self.unions && !plan.legend.encloses);
         // Only the clone back end can tell whether two parts are in the same state.
         let families = if self.can_reduce(plan) && self.backend == Backend::Clone {
-            plan.find_symmetric(self.model, goal.parts())
+            plan.find_symmetric(self.model, monitor.parts())
         } else {
             Vec::new()
         };

@@ -14,7 +14,9 @@ use super::check::{Check, Claim, Verdict};
 use super::enclosure::Method;
 use super::explorer::Explorer;
 use super::extent::Extent;
-use crate::monitor::Goal;
+use super::rules::Violation;
+use super::shown::EpisodesInternals;
+use crate::monitor::{BoundClaim, Monitor};
 use crate::scenario::ScenarioError;
 use crate::schedulers::Devs;
 
@@ -32,21 +34,20 @@ pub struct Explanation {
 pub struct Episodes {
     check: Check,
     episodes: Vec<Episode>,
+    violations: Vec<Violation>,
 }
 
 impl Explorer<'_> {
     /// Each point where the outcome branches, and what decides it. With a claim, only the points
     /// that bear on its verdict.
     pub fn explain(&self, claim: Option<&Claim>) -> Result<Explanation, ScenarioError> {
-        let (mut plan, property) = match claim {
-            Some(claim) => self.plan_claim(claim).map(|(plan, property)| (plan, Some(property)))?,
-            None => (self.plan()?, None),
-        };
+        let mut plan = self.plan()?;
+        let bound = claim.map(|claim| self.bind(&mut plan, claim)).transpose()?;
+        let monitor = bound.map_or(Box::new(()) as Box<dyn Monitor>, BoundClaim::until_settled);
         let check = claim.map(|claim| self.check(claim)).transpose()?;
         plan.notes_timers = true;
-        let (guard, goal) =
-            (self.guard(), property.as_ref().map_or(Goal::Trajectories, Goal::FirstHit));
-        let graph = self.graph_within(&plan, &|| Devs::new(&plan, goal), &guard);
+        let guard = self.guard();
+        let graph = self.graph_within(&plan, &|| Devs::new(&plan, &*monitor), &guard);
         let (violating, mut extent) = (claim.map(Claim::violating), Extent::of(&graph));
         let claim = claim.map(Claim::to_string).zip(violating.as_ref());
         let (points, limit) = graph.explanation(claim, &|| guard.look_late());
@@ -55,7 +56,7 @@ impl Explorer<'_> {
     }
 
     /// The verdict on a claim of never or always, and each stretch of time in which a violation
-    /// can begin.
+    /// can begin. For a rule, it gives each row that a violation can be charged to.
     pub fn episodes(&self, claim: &Claim) -> Result<Episodes, ScenarioError> {
         if let Claim::Eventually(_) = claim {
             let cause = "a claim of eventually has no episodes: it is violated only by a whole run"
@@ -66,22 +67,34 @@ impl Explorer<'_> {
         if self.method == Method::Interval {
             self.plan()?;
         }
-        self.episodes_of(self.check(claim)?)
+        self.rows_charged(claim)?.map_or_else(|| self.episodes_of(self.check(claim)?), Ok)
+    }
+
+    /// The answer for a rule that charges only rows. It takes one search, and needs no graph.
+    fn rows_charged(&self, claim: &Claim) -> Result<Option<Episodes>, ScenarioError> {
+        if !matches!(claim, Claim::Rule(rule) if rule.charges_rows()) {
+            return Ok(None);
+        }
+        let (plan, BoundClaim::Rule(rule)) = self.plan_claim(claim)? else { return Ok(None) };
+        let (check, violations) = self.charge_rows(&plan, claim, rule);
+        Ok(Some(Episodes { check, episodes: Vec::new(), violations }))
     }
 }
 
 /// What the other ffdevs crates need of an [`Explorer`].
 #[ext(ExplorerEpisodes)]
 pub impl Explorer<'_> {
-    /// The episodes of a claim of never or always that has been checked already.
+    /// The episodes of a claim, other than one of eventually, that has been checked already.
     fn episodes_of(&self, mut check: Check) -> Result<Episodes, ScenarioError> {
         let (claim, mut episodes) = (check.claim.clone(), Vec::new());
-        let (mut plan, property) = self.plan_claim(&claim)?;
         if check.verdict() != Verdict::Holds {
+            if let Some(charged) = self.rows_charged(&claim)? {
+                return Ok(charged);
+            }
+            let (mut plan, bound) = self.plan_claim(&claim)?;
             plan.notes_timers = true;
-            let guard = self.guard();
-            let graph =
-                self.graph_within(&plan, &|| Devs::new(&plan, Goal::Episodes(&property)), &guard);
+            let (guard, monitor) = (self.guard(), bound.until_horizon());
+            let graph = self.graph_within(&plan, &|| Devs::new(&plan, &*monitor), &guard);
             let limit;
             (episodes, limit) = graph.episodes(&|| guard.look_late());
             // This search goes on past the first violation, where the first did not look.
@@ -90,7 +103,9 @@ pub impl Explorer<'_> {
             }
             check.extent.limit = check.extent.limit.or(limit);
         }
-        Ok(Episodes { check, episodes })
+        let violations =
+            episodes.iter().map(|it| Violation::of_episode(&check.legend, it)).collect();
+        Ok(Episodes { check, episodes, violations })
     }
 }
 
@@ -136,35 +151,52 @@ impl Episodes {
         &self.check
     }
 
-    /// The episodes, in order of time.
+    /// The episodes, in order of time. A rule that charges rows has only [`violations`](Self::violations).
     pub fn episodes(&self) -> &[Episode] {
         &self.episodes
+    }
+
+    /// The rows that a rule can charge, in file order, or else one for each episode.
+    pub fn violations(&self) -> &[Violation] {
+        &self.violations
+    }
+
+    /// For each violation: whether it is certain, when, its lines, and its condition or what was measured.
+    pub(super) fn columns(&self) -> Vec<[String; 4]> {
+        let legend = &*self.check.legend;
+        match self.episodes() {
+            [] => self.violations.iter().map(|violation| violation.columns(legend)).collect(),
+            episodes => episodes.iter().map(|episode| episode.columns(legend)).collect(),
+        }
     }
 
     /// One line of JSON, as `ffdevs check --each --json` prints it.
     pub fn to_json(&self) -> String {
         Json::line(|json| {
             self.check.write(json);
-            json.key("episodes")
-                .objects(&self.episodes, |json, it| it.write(&self.check.legend, json));
+            let (legend, claim) = (&*self.check.legend, &self.check.claim);
+            if !matches!(claim, Claim::Rule(rule) if rule.charges_rows()) {
+                json.key("episodes").objects(&self.episodes, |json, it| it.write(legend, json));
+            }
+            if let Claim::Rule(_) = claim {
+                json.key("violations").objects(&self.violations, |json, it| it.write(json));
+            }
         })
     }
 }
 
 impl fmt::Display for Episodes {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let certain = self.episodes.iter().filter(|episode| episode.is_certain()).count();
         writeln!(
             out,
-            "{}: {certain} certain, {} possible; {}, {}",
+            "{}: {}; {}, {}",
             self.check.sentence(),
-            self.episodes.len() - certain,
+            self.counts(),
             self.check.claim,
             self.check.legend.stretch()
         )?;
-        write!(out, "{}{}", self.check.extent().warning(), self.check.unsettled())?;
-        let rows: Vec<_> =
-            self.episodes.iter().map(|episode| episode.columns(&self.check.legend)).collect();
+        write!(out, "{}{}", self.check.extent().warning(), self.check.details())?;
+        let rows = self.columns();
         let [_, times, lines, _] = [0, 1, 2, 3]
             .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
         rows.iter().try_for_each(|[certainty, time, behind, condition]| {

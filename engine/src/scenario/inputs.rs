@@ -93,6 +93,8 @@ pub struct Scenario {
     pub(crate) drifts: Vec<(Text, u64)>,
     pub(crate) start: Option<Time>,
     pub(crate) until: Option<Time>,
+    /// Whether the default start is the earliest time that a row can have, and not 0.
+    pub(crate) starts_with_rows: bool,
     pub(crate) day: Option<i32>,
     pub(crate) time_zone: Option<TimeZone>,
     pub(crate) has_times_of_day: bool,
@@ -140,7 +142,7 @@ impl Scenario {
     /// that an input can have.
     #[must_use]
     pub fn dated(self, day: i32) -> Self {
-        Self { day: Some(day), ..self }
+        Self { day: Some(day), starts_with_rows: true, ..self }
     }
 
     /// The number of inputs.
@@ -160,6 +162,11 @@ pub impl Scenario {
     /// The same, where that midnight is in a zone so many seconds ahead of UTC. Answers name it.
     fn time_zone(self, offset: i32, name: Option<String>) -> Self {
         Self { time_zone: Some(TimeZone { offset, name }), ..self }
+    }
+
+    /// The same, where the default start is the earliest time that a row can have.
+    fn starting_with_rows(self) -> Self {
+        Self { starts_with_rows: true, ..self }
     }
 
     /// The same, where text shows times of day, as a log without dates gave them.

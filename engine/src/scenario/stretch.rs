@@ -35,7 +35,7 @@ pub(super) fn settle(
     let Extremes { first, first_due, last } = *extremes;
     let start = match (scenario.start, first) {
         (Some(start), _) => start,
-        (None, Some((earliest, _))) if scenario.day.is_some() => earliest,
+        (None, Some((earliest, _))) if scenario.starts_with_rows => earliest,
         (None, Some((earliest, row))) if earliest < Time::ZERO => {
             return Err(ScenarioError::BeforeZero { input: legend.row_name(row), earliest });
         }

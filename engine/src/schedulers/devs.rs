@@ -8,17 +8,17 @@ use ffdevs_trees::Ending;
 use super::scheduler::{Outcome, Scheduler, Show};
 use super::symmetry::Symmetry;
 use crate::model::Atomic;
-use crate::monitor::{Goal, LookAheadPlan, Observer};
+use crate::monitor::{Alarm, LookAheadPlan, Monitor, ZoneBranch};
 use crate::scenario::Plan;
-use crate::step::{Continuation, Finding, Network};
+use crate::step::{Continuation, Finding, Network, caught};
 use crate::time::{
     Chooser, CurrentStep, EncodedState, Next, Progress, Script, StateEncoder, TimeState,
 };
 
-/// Takes Parallel DEVS steps over all choices of times, and shows each to an [`Observer`].
+/// Takes Parallel DEVS steps over all choices of times, and shows each to a [`Monitor`].
 pub(crate) struct Devs<'a> {
     plan: &'a Plan<'a>,
-    observer: Observer<'a>,
+    monitor: Box<dyn Monitor + 'a>,
     time_state: TimeState,
     /// Nodes will be joined into unions, so the time of the last step need not be kept.
     is_for_unions: bool,
@@ -28,15 +28,14 @@ pub(crate) struct Devs<'a> {
 }
 
 impl<'a> Devs<'a> {
-    pub(crate) fn new(plan: &'a Plan<'a>, goal: Goal<'a>) -> Self {
-        let mut time_state = TimeState::new(plan);
+    pub(crate) fn new(plan: &'a Plan<'a>, monitor: &'a dyn Monitor) -> Self {
         Self {
             plan,
-            observer: Observer::new(plan, goal, &mut time_state),
-            time_state,
+            monitor: monitor.duplicate(),
+            time_state: TimeState::new(plan),
             is_for_unions: false,
             symmetry: Symmetry::default(),
-            beyond: LookAheadPlan::new(plan, goal),
+            beyond: LookAheadPlan::new(plan, monitor),
         }
     }
 
@@ -48,36 +47,36 @@ impl<'a> Devs<'a> {
         Self { symmetry, ..self }
     }
 
-    /// Numbers that are kept with each node, for a scheduler that wraps this one. The goal must be
-    /// one that keeps none itself.
-    pub(crate) fn memory(&mut self) -> &mut Vec<i64> {
-        &mut self.time_state.memory
-    }
-
     /// Runs the transitions of a step or of the start, and then ends that step.
-    fn transit<P: ?Sized + Atomic>(
+    fn transit<P: ?Sized + Atomic, C: Chooser>(
         &mut self,
         plan: &Plan<'_>,
         network: &mut Network<P>,
-        show: impl Show<P>,
-        transitions: impl FnOnce(&mut Network<P>, &mut TimeState) -> Result<(), String>,
+        (chooser, show): (&mut C, impl Show<P>),
+        transitions: impl FnOnce(&mut Network<P>, &mut TimeState, &mut C) -> Result<(), String>,
     ) -> Outcome {
+        let time_state = &mut self.time_state;
         let done = network.guarded(&plan.legend, |network| {
-            transitions(network, &mut self.time_state)?;
+            transitions(network, time_state, chooser)?;
             network.show_states(show);
-            self.observer.after_step(network, &mut self.time_state);
-            Ok(())
+            Ok(self.monitor.after_step(network, &mut ZoneBranch { plan, time_state, chooser }))
         });
-        if let Err(failure) = done {
-            return Outcome::Ended(Ending::Failed(failure));
+        if let Some(ending) = done.unwrap_or_else(|failure| Some(Ending::Failed(failure))) {
+            return Outcome::Ended(ending);
         }
+        self.set_alarm();
         self.symmetry.sort_timers(network, &mut self.time_state);
-        if self.is_for_unions && !self.observer.needs_instant(&self.time_state) {
+        if self.is_for_unions && !self.monitor.needs_instant() {
             self.time_state.forget_and_wait(plan);
         } else {
             self.time_state.forget(plan);
         }
         Outcome::Moved
+    }
+
+    fn set_alarm(&mut self) {
+        let alarm = self.monitor.alarm();
+        self.time_state.alarm = alarm.map(|Alarm { part, after }| (part, after.as_nanos()));
     }
 
     /// Takes the next step, or ends the run.
@@ -90,9 +89,8 @@ impl<'a> Devs<'a> {
     ) -> Outcome {
         network.rest();
         self.time_state.survey(plan);
-        if let Some(ending) =
-            self.observer.before_step(plan, network, &mut self.time_state, chooser)
-        {
+        let branch = &mut ZoneBranch { plan, time_state: &mut self.time_state, chooser };
+        if let Some(ending) = self.monitor.before_step(network, branch) {
             return Outcome::Ended(ending);
         }
         if self.time_state.is_past_horizon && self.is_at_rest() {
@@ -101,32 +99,38 @@ impl<'a> Devs<'a> {
         match self.time_state.select(plan, chooser) {
             Next::Impossible => Outcome::Impossible,
             Next::End => {
-                self.observer.at_end(network, &mut self.time_state);
-                Outcome::Ended(Ending::Horizon)
+                let branch = &mut ZoneBranch { plan, time_state: &mut self.time_state, chooser };
+                Outcome::Ended(self.monitor.at_horizon(network, branch))
             }
             Next::Step => {
-                let current = &mut self.time_state.current;
-                chooser.learn(current);
-                let (rows, due) =
-                    (std::mem::take(&mut current.rows), std::mem::take(&mut current.due));
+                chooser.learn(&self.time_state.current);
                 let check = self.symmetry.check_outputs();
-                let outcome = self.transit(plan, network, show, |network, time_state| {
-                    network.step(plan, &rows, &due, &mut time_state.timers(chooser), check)
-                });
-                (self.time_state.current.rows, self.time_state.current.due) = (rows, due);
-                outcome
+                self.transit(plan, network, (chooser, show), |network, time_state, chooser| {
+                    let current = &mut time_state.current;
+                    if let Some((part, _)) = time_state.alarm.filter(|it| current.due == [it.0]) {
+                        network.effect.timeouts.push(part);
+                        return Ok(());
+                    }
+                    let (rows, due) =
+                        (std::mem::take(&mut current.rows), std::mem::take(&mut current.due));
+                    // A panic is caught here too, so that the edge of a failure has its rows.
+                    let done = caught(|| {
+                        network.step(plan, &rows, &due, &mut time_state.timers(chooser), check)
+                    });
+                    (time_state.current.rows, time_state.current.due) = (rows, due);
+                    done
+                })
             }
         }
     }
 
     /// Whether, with no more rows, the property is sure never to hit.
     fn is_at_rest(&self) -> bool {
-        let Some(beyond) = self.beyond.as_ref().filter(|_| self.observer.ends_at_first_hit())
-        else {
+        let Some(beyond) = self.beyond.as_ref().filter(|_| self.monitor.ends_at_first_hit()) else {
             return false;
         };
         // Where the property would hit at the next instant, any part's timer can bring that.
-        if self.observer.needs_instant(&self.time_state) {
+        if self.monitor.needs_instant() {
             return !self.time_state.is_past_horizon && !self.time_state.has_timer(|_| true);
         }
         !self.time_state.has_timer(|part| beyond.sways[part.index()])
@@ -136,7 +140,7 @@ impl<'a> Devs<'a> {
     fn reach_horizon(&mut self, beyond: &LookAheadPlan<'_>, chooser: &mut impl Chooser) -> Outcome {
         let continuation = if self.is_at_rest() {
             Continuation::Quiet
-        } else if self.observer.needs_instant(&self.time_state) {
+        } else if self.monitor.needs_instant() {
             // A node at the horizon would be judged as the end of an instant, though the run has no
             // step there. So this run is not followed.
             Continuation::Unsettled
@@ -171,9 +175,10 @@ impl Scheduler for Devs<'_> {
         show: impl Show<P>,
     ) -> Outcome {
         let plan = self.plan;
-        self.transit(plan, network, show, |network, time_state| {
-            // No transition runs at the start, so the script is never asked.
-            network.start(plan, &mut time_state.timers(&mut Script::default()))
+        // No transition runs at the start, and all its times are one, so the script is never asked.
+        let script = &mut Script::default();
+        self.transit(plan, network, (script, show), |network, time_state, script| {
+            network.start(plan, &mut time_state.timers(script))
         })
     }
 
@@ -207,10 +212,14 @@ impl Scheduler for Devs<'_> {
     }
 
     fn save(&mut self, encoder: &mut StateEncoder) {
+        self.time_state.memory.clear();
+        self.monitor.save(&mut self.time_state.memory);
         self.time_state.save(encoder);
     }
 
     fn load(&mut self, encoded: &EncodedState) {
         self.time_state.load(encoded);
+        self.monitor.load(&self.time_state.memory);
+        self.set_alarm();
     }
 }

@@ -1,12 +1,14 @@
 //! One run, with every time a number.
 
-use ffdevs_intervals::{Interval, Seconds};
+use std::ops::Range;
+
+use ffdevs_intervals::{Duration, Interval, Seconds};
 use ffdevs_trees::internal::{Event, PartId, RowId};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
 use crate::limits::{LimitGuard, Stall};
 use crate::model::Atomic;
-use crate::monitor::BoundProperty;
+use crate::monitor::{Branch, Monitor};
 use crate::scenario::{Plan, ScenarioError};
 use crate::step::Network;
 use crate::time::{ConcreteTimers, Draws};
@@ -26,9 +28,9 @@ pub(crate) struct Run<'a, P: ?Sized, D> {
     /// The steps so far, the start included.
     steps: usize,
     stall: Stall,
-    /// The property at whose first hit the run ends, and those of its events that this instant has had.
-    property: Option<&'a BoundProperty<'a>>,
-    latched: u64,
+    /// What watches the run, if anything does, and when its clocks started.
+    monitor: Option<Box<dyn Monitor + 'a>>,
+    clocks: Vec<Seconds>,
 }
 
 impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
@@ -44,7 +46,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             witness.inputs.iter().enumerate().map(|(row, &time)| (time, RowId::new(row))).collect();
         pending.sort_by(|one, other| other.cmp(one));
         let (network, timers) = (Network::new(parts), ConcreteTimers::new(&plan.legend, draws));
-        let (rows, due, steps, stall, property, latched) = Default::default();
+        let (rows, due, steps, stall, monitor, clocks) = Default::default();
         Self {
             plan,
             guard,
@@ -56,14 +58,14 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             due,
             steps,
             stall,
-            property,
-            latched,
+            monitor,
+            clocks,
         }
     }
 
-    /// Makes the run end, as [`Ending::Settled`], at the first instant at which `property` hits.
-    pub(crate) fn judging(self, property: Option<&'a BoundProperty<'a>>) -> Self {
-        Self { property, ..self }
+    /// The same run, which `monitor` watches and may end.
+    pub(crate) fn watched_by(self, monitor: Option<&'a dyn Monitor>) -> Self {
+        Self { monitor: monitor.map(|monitor| monitor.duplicate()), ..self }
     }
 
     /// The time of the last step.
@@ -73,7 +75,9 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
 
     /// The time of the next step, if there is one by the horizon.
     pub(crate) fn next_time(&self) -> Option<Seconds> {
-        let times = [self.timers.next_time(), self.pending.last().map(|(time, _)| *time)];
+        let alarm = self.monitor.as_ref().and_then(|monitor| monitor.alarm());
+        let alarm = alarm.map(|alarm| self.clocks[0] + alarm.after.into());
+        let times = [self.timers.next_time(), self.pending.last().map(|(time, _)| *time), alarm];
         times.into_iter().flatten().min().filter(|&next| next <= self.plan.legend.until.into())
     }
 
@@ -82,27 +86,37 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     pub(crate) fn advance(&mut self, shows: bool) -> Result<Option<Ending>, ScenarioError> {
         self.rows.clear();
         if self.steps > 0
-            && let Some(ending) = self.judge().or_else(|| self.select())
+            && let Some(ending) = self
+                .consult(|monitor, network, branch| monitor.before_step(network, branch))
+                .or_else(|| self.select())
         {
             self.network.rest();
             return Ok(Some(ending));
         }
-        let Self { plan, timers, rows, due, steps, .. } = self;
+        let Self { plan, timers, rows, due, steps, monitor, .. } = self;
         let done = self.network.guarded(&plan.legend, |network| {
             if *steps == 0 {
-                network.start(plan, timers)
+                network.start(plan, timers)?;
+            } else if rows.is_empty() && due.is_empty() {
+                network.rest();
+                network
+                    .effect
+                    .timeouts
+                    .extend(monitor.as_ref().and_then(|it| Some(it.alarm()?.part)));
             } else {
-                network.step(plan, rows, due, timers, |_, _, _| Ok(()))
-            }?;
+                network.step(plan, rows, due, timers, |_, _, _| Ok(()))?;
+            }
             if shows {
                 network.show_states(|_, model| model.state());
             }
             Ok(())
         });
         self.steps += 1;
-        self.timers.mismatch.take().map_or(Ok(done.err().map(Ending::Failed)), |cause| {
-            Err(ScenarioError::Witness { cause })
-        })
+        if let Some(cause) = self.timers.mismatch.take() {
+            return Err(ScenarioError::Witness { cause });
+        }
+        let after_step = || self.consult(|monitor, step, branch| monitor.after_step(step, branch));
+        Ok(done.err().map(Ending::Failed).or_else(after_step))
     }
 
     /// Finds the next step's time, rows and due parts, or else the run's ending.
@@ -129,18 +143,20 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         self.stall.step(&self.plan.legend, &self.due, limits.instant_steps).map(Ending::Failed)
     }
 
-    /// Ends the run if the last step was the last of its instant, and the property hits there.
-    fn judge(&mut self) -> Option<Ending> {
-        let property = self.property?;
-        self.latched = BoundProperty::latch(&self.network, self.latched);
-        if self.next_time() == Some(self.now()) {
-            return None;
-        }
-        let (events, legend) = (std::mem::take(&mut self.latched), &self.plan.legend);
-        match self.network.guarded(legend, |network| Ok(property.judge(legend, network, events))) {
-            Ok(Ok(hits)) => hits.then_some(Ending::Settled),
-            Ok(Err(failure)) | Err(failure) => Some(Ending::Failed(failure)),
-        }
+    /// Calls the monitor, if there is one. It may end the run.
+    #[inline]
+    fn consult(
+        &mut self,
+        call: impl FnOnce(&mut dyn Monitor, &mut Network<P>, &mut dyn Branch) -> Option<Ending>,
+    ) -> Option<Ending> {
+        self.monitor.as_ref()?;
+        let (plan, now) = (self.plan, self.now());
+        let goes_on = self.timers.next_time() == Some(now)
+            || self.pending.last().is_some_and(|(time, _)| *time == now);
+        let branch = &mut OneRun { plan, now, goes_on, rows: &self.rows, clocks: &mut self.clocks };
+        let monitor = self.monitor.as_deref_mut()?;
+        let done = self.network.guarded(&plan.legend, |network| Ok(call(monitor, network, branch)));
+        done.unwrap_or_else(|failure| Some(Ending::Failed(failure)))
     }
 
     /// Runs to the end, and keeps no steps.
@@ -171,5 +187,51 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
             }
             events.push(event);
         }
+    }
+}
+
+/// A single run, as its monitor sees it.
+struct OneRun<'a> {
+    plan: &'a Plan<'a>,
+    now: Seconds,
+    /// Whether the model's next step is at `now` too.
+    goes_on: bool,
+    rows: &'a [RowId],
+    clocks: &'a mut Vec<Seconds>,
+}
+
+impl Branch for OneRun<'_> {
+    fn plan(&self) -> &Plan<'_> {
+        self.plan
+    }
+
+    fn rows(&self) -> &[RowId] {
+        self.rows
+    }
+
+    fn time(&self) -> Interval {
+        Interval::closed(self.now, self.now)
+    }
+
+    fn close_instant(&mut self) -> bool {
+        !self.goes_on
+    }
+
+    fn start_clock(&mut self) {
+        self.clocks.push(self.now);
+    }
+
+    fn stop_clocks(&mut self, clocks: Range<usize>) {
+        self.clocks.drain(clocks);
+    }
+
+    fn read_clock(&self, clock: usize) -> Interval {
+        let reading = self.now - self.clocks[clock];
+        Interval::closed(reading, reading)
+    }
+
+    fn is_within(&mut self, _: PartId, limit: Duration, strict: bool) -> bool {
+        let (reading, limit) = (self.now - self.clocks[0], Seconds::from(limit));
+        if strict { reading < limit } else { reading <= limit }
     }
 }

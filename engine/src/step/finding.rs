@@ -1,7 +1,7 @@
 //! What a step can show about the question, besides where it leads.
 
 use ffdevs_intervals::Interval;
-use ffdevs_trees::internal::PartId;
+use ffdevs_trees::internal::{PartId, RowId};
 use ffdevs_trees::{State, Value};
 
 /// What a step has shown about the user's question. It is true of some run.
@@ -23,8 +23,29 @@ pub(crate) enum Finding {
     Delay(Interval),
     /// An event can have waited this long for the other, when the run ends.
     Unanswered(Interval),
+    /// A rule can measure this.
+    Case(Case),
+    /// A violation of a rule can be charged to this row, perhaps for what was measured in this case.
+    Charged(RowId, Option<Box<Case>>),
+    /// This row can be charged with no violation.
+    Cleared(RowId),
+    /// A rule's deadline can still run at the horizon. If the run has had no violation, this is when
+    /// its first deadline ends.
+    Pending(Option<Interval>),
     /// An output task can turn out so, in real time.
     Task(Box<TaskOutcome>),
+}
+
+/// A duration that a rule has measured, from one event to another or to the horizon.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Case {
+    /// The rows of its two events, where they have any.
+    pub(crate) rows: [Option<RowId>; 2],
+    /// Whether an event has ended it, and not the horizon.
+    pub(crate) is_ended: bool,
+    pub(crate) measured: Interval,
+    /// When it ends.
+    pub(crate) time: Interval,
 }
 
 /// What becomes of some runs that have reached the horizon without a hit.

@@ -12,7 +12,7 @@ use ffdevs_trees::internal::{Effect, FailureInternals, Legend, PartId, RowId};
 use super::messages::MessageBuffer;
 use super::transition::Transition;
 use crate::model::{
-    Atomic, Confluent, PortValue, TimeQueries, Timer, TransitionBuffers, Window, context,
+    Atomic, Confluent, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, Window, context,
 };
 use crate::scenario::Plan;
 
@@ -37,8 +37,8 @@ pub(crate) struct Network<P: ?Sized> {
     /// What the last step did: the label of its edge. [`show_states`](Self::show_states) fills in
     /// the states.
     pub(crate) effect: Effect,
-    /// The question's events that the last step did, in order, by their places in the matcher.
-    pub(crate) seen: Vec<usize>,
+    /// The question's events that the last step did, in order.
+    pub(crate) seen: Vec<Sighting>,
     /// The step's first message whose value could not be compared with an event's.
     mismatch: Option<crate::model::KindMismatch>,
     /// Whether the last step was the start, in which the parts enter their first states.
@@ -161,9 +161,10 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.effect.timeouts.extend_from_slice(due);
         self.touched.extend_from_slice(due);
         due.iter().for_each(|part| self.is_due[part.index()] = true);
-        for row in rows {
-            let row = &plan.legend.rows[row.index()];
+        for &id in rows {
+            let (row, first) = (&plan.legend.rows[id.index()], self.seen.len());
             self.deliver(plan, None, (row.port, row.value.clone()));
+            self.seen[first..].iter_mut().for_each(|sighting| sighting.row = Some(id));
         }
         for &part in due {
             let first = self.messages.port_values.len();

@@ -3,8 +3,8 @@
 use ffdevs_trees::internal::PartId;
 
 use crate::model::{
-    Atomic, Bag, Context, Delay, EventMatcher, Function, TimeQueries, Timer, TransitionBuffers,
-    context,
+    Atomic, Bag, Context, Delay, EventMatcher, Function, Sighting, TimeQueries, Timer,
+    TransitionBuffers, context,
 };
 
 pub(crate) struct Transition<'a, P: ?Sized, O> {
@@ -13,7 +13,7 @@ pub(crate) struct Transition<'a, P: ?Sized, O> {
     model: &'a mut P,
     queries: &'a mut O,
     buffers: &'a mut TransitionBuffers,
-    seen: &'a mut Vec<usize>,
+    seen: &'a mut Vec<Sighting>,
     has_restarted: bool,
 }
 
@@ -23,7 +23,7 @@ impl<'a, P: ?Sized + Atomic, O: TimeQueries> Transition<'a, P, O> {
         matcher: &'a EventMatcher,
         part: PartId,
         model: &'a mut P,
-        (queries, buffers, seen): (&'a mut O, &'a mut TransitionBuffers, &'a mut Vec<usize>),
+        (queries, buffers, seen): (&'a mut O, &'a mut TransitionBuffers, &'a mut Vec<Sighting>),
     ) -> Self {
         if !matcher.0.is_empty() {
             buffers.entered = matcher.follows(part).then(|| vec![model.state().name().to_owned()]);

@@ -4,6 +4,7 @@
 //! May import: nothing else of this crate.
 
 pub mod binary;
+mod durations;
 pub(crate) mod ending;
 mod json;
 mod legend;
@@ -19,6 +20,7 @@ mod warning;
 mod witness;
 pub(crate) mod words;
 
+pub use self::durations::durations;
 pub use self::ending::{Ending, Failure, FailureInternals, Limit, LimitInternals};
 pub use self::json::Json;
 pub(crate) use self::legend::SECOND;
@@ -33,4 +35,5 @@ pub(crate) use self::trigger::Trigger;
 pub use self::value::{Items, ItemsInternals, Text, Value};
 pub use self::warning::{Warning, WarningInternals};
 pub use self::witness::{ParseWitnessError, Witness};
+pub use self::words::row_lines;
 pub(crate) use self::words::{Line, abridge, list};

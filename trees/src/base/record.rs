@@ -98,6 +98,12 @@ pub enum Note {
     Began(Point),
     /// The instant of the step before, at this time, is over, and a violation ends with it.
     Ceased(Point),
+    /// A rule's monitor, which labels show as this part, started one more clock, perhaps with a
+    /// deadline. Its timeout and its `elapsed` are those of its oldest clock. This and the next are
+    /// noted only for an explanation.
+    ClockStarted(PartId, Option<Duration>),
+    /// That monitor stopped its oldest clock.
+    ClockStopped,
     /// The part compared `elapsed` with a limit, and the answer could have been either.
     Compared {
         /// The part.

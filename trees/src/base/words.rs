@@ -35,6 +35,17 @@ pub(crate) fn list(items: impl IntoIterator<Item = String, IntoIter: ExactSizeIt
     }
 }
 
+/// Some rows, each line once: `line 7`, `lines 812 and 907`, `a.csv line 3 and b.csv line 4`.
+pub fn row_lines(legend: &Legend, rows: impl IntoIterator<Item = RowId>) -> String {
+    let mut names: Vec<_> = rows.into_iter().map(|row| legend.row_line(row)).collect();
+    names.dedup();
+    let numbers: Option<Vec<_>> = names.iter().map(|name| name.strip_prefix("line ")).collect();
+    match numbers.filter(|numbers| numbers.len() > 1) {
+        Some(numbers) => format!("lines {}", list(numbers.into_iter().map(str::to_owned))),
+        None => printable(&list(names)),
+    }
+}
+
 /// Users' text as the content of an HTML or SVG element.
 pub(crate) fn markup(text: &str) -> String {
     printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")

@@ -94,6 +94,7 @@ fn named_by(note: &Note) -> (Option<PartId>, [Option<Point>; 2]) {
         Note::Expired(part)
         | Note::Drew(part, _)
         | Note::Chose(part, _)
+        | Note::ClockStarted(part, _)
         | Note::Restarted { part, .. }
         | Note::Compared { part, .. } => (Some(part), [None; 2]),
         Note::DrewAt(part, time, _) | Note::ExpiredBy(part, time) => {
@@ -101,7 +102,7 @@ fn named_by(note: &Note) -> (Option<PartId>, [Option<Point>; 2]) {
         }
         Note::Ran(part, start, finish) => (Some(part), [Some(start), Some(finish)]),
         Note::Began(time) | Note::Ceased(time) => (None, [Some(time), None]),
-        Note::Closed => (None, [None; 2]),
+        Note::Closed | Note::ClockStopped => (None, [None; 2]),
     }
 }
 

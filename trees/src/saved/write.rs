@@ -175,6 +175,9 @@ fn note(note: &Note) -> saved::Note {
             Saved::Restarted { part: part_number(part), window, yields, reads_elapsed }
         }
         Note::Closed => Saved::Closed,
+        Note::ClockStarted(..) | Note::ClockStopped => {
+            unreachable!("the graph of an explanation is never handed out")
+        }
         Note::Began(time) => Saved::Began(point(time)),
         Note::Ceased(time) => Saved::Ceased(point(time)),
         Note::Compared { part, limit, strict, within } => {

@@ -4,7 +4,6 @@
 //! of a dated log, move with the rows. A greater uncertainty then only adds choices of times, an
 //! outcome that is open stays open, and the threshold can be bracketed.
 
-mod follower;
 mod probe;
 
 use std::fmt;

@@ -8,13 +8,13 @@ use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::internal::{Legend, WarningInternals};
 use ffdevs_trees::{Ending, Limit, Warning};
 
-use super::follower::Follower;
-use crate::monitor::Goal;
+use crate::monitor::{BoundClaim, Follower, Scope};
 use crate::questions::check::{Claim, Verdict};
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::survey::Again;
 use crate::scenario::{Input, Plan, Scenario, ScenarioError};
+use crate::schedulers::Devs;
 
 pub(super) enum Outcome {
     /// There is one trajectory, which counts as [`Verdict::Holds`], or this one verdict. With none,
@@ -81,7 +81,7 @@ impl<'a> Prober<'a> {
         clock: Option<&str>,
     ) -> Result<Self, ScenarioError> {
         let (started, mut scenario) = (Instant::now(), explorer.scenario.clone());
-        scenario.start = scenario.start.or(scenario.day.is_none().then_some(Time::ZERO));
+        scenario.start = scenario.start.or((!scenario.starts_with_rows).then_some(Time::ZERO));
         let offset = clock.map(|clock| {
             scenario.offsets.iter().position(|(name, ..)| **name == *clock).unwrap_or_else(|| {
                 scenario.offsets.push((clock.to_owned().into(), Duration::ZERO, Duration::ZERO));
@@ -230,7 +230,7 @@ impl<'a> Prober<'a> {
         let shift = scenario.offsets.iter().map(|&(_, least, _)| least).min().unwrap_or_default();
         let earliest = scenario.inputs.iter().map(|input| input.earliest).min()?;
         let earliest = earliest + shift.min(Duration::ZERO);
-        if given.start.is_some() || given.day.is_some() || earliest >= Time::ZERO {
+        if given.start.is_some() || given.starts_with_rows || earliest >= Time::ZERO {
             return None;
         }
         scenario.start = Some(earliest);
@@ -285,9 +285,12 @@ fn unknown(extent: Extent) -> Outcome {
 }
 
 fn verdict(explorer: &Explorer<'_>, claim: &Claim) -> Result<(Verdict, Extent), ScenarioError> {
-    let (plan, property) = explorer.plan_claim(claim)?;
-    let both = [Ending::Horizon, Ending::Settled];
-    let survey = explorer.observe(&plan, Goal::FirstHit(&property), &mut Again(&both));
+    let (plan, bound) = explorer.plan_claim(claim)?;
+    let both = &mut Again(&[Ending::Horizon, Ending::Settled]);
+    let survey = match bound {
+        BoundClaim::Rule(rule) => explorer.observe_rule(&plan, (rule, Scope::Verdict), both),
+        _ => explorer.observe(&plan, &*bound.until_settled(), both),
+    };
     let is_violated = survey.endings.contains(&claim.violating());
     let is_met = survey.endings.contains(&claim.meeting());
     Ok((Verdict::of(is_violated, is_met, survey.extent.is_complete()), survey.extent))
@@ -303,11 +306,9 @@ fn uniqueness(explorer: &Explorer<'_>) -> Result<(Verdict, Extent), ScenarioErro
         }
         _ => {
             let steps: Vec<_> = first.steps().collect();
-            let survey = explorer.survey(
-                &plan,
-                &|| Follower::new(&plan, &steps, explorer.unions),
-                &mut Again(&[Ending::Settled]),
-            );
+            let follower = Follower::new(&steps);
+            let devs = || Devs::new(&plan, &follower).for_unions(explorer.unions);
+            let survey = explorer.survey(&plan, &devs, &mut Again(&[Ending::Settled]));
             let differs = survey.endings.contains(&Ending::Settled);
             return Ok((Verdict::of(differs, true, survey.extent.is_complete()), survey.extent));
         }

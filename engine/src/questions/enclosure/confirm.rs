@@ -87,12 +87,14 @@ impl Explorer<'_> {
         let explorer = pinned.explorer(self);
         let (mut plan, guard) = (explorer.plain_plan().ok()?, self.guard());
         let claim = claim.map(|claim| claim.of(explorer.model));
-        let property =
-            claim.as_ref().map(|claim| explorer.bind(&mut plan, claim)).transpose().ok()?;
+        let monitor = match &claim {
+            Some(claim) => Some(explorer.bind(&mut plan, claim).ok()?.until_settled()),
+            None => explorer.shown_rule(&mut plan).ok()?.map(|rule| Box::new(rule) as _),
+        };
         let times = pinned.sign(choice::checked(&plan.legend, guess).ok()?);
         let draws = GuessedDraws { parts: &plan.legend.parts, guess, dice };
         let run = Run::new(&plan, &guard, explorer.parts(), times, draws);
-        let run = run.judging(property.as_ref()).into_trajectory().ok()?;
+        let run = run.watched_by(monitor.as_deref()).into_trajectory().ok()?;
         Some(if *run.ending() == Ending::Settled {
             explorer.with_whole_witness(&plan, run)
         } else {

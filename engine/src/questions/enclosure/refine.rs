@@ -8,7 +8,6 @@ use ffdevs_trees::{Ending, Trajectory, Witness};
 
 use super::region::Region;
 use crate::limits::LimitGuard;
-use crate::monitor::Goal;
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::questions::survey::Again;
@@ -45,10 +44,9 @@ impl Explorer<'_> {
                 return Some(run);
             }
             let claim = claim.of(explorer.model);
-            let property =
-                explorer.bind(&mut plan, &claim).ok().filter(|_| guard.look().is_none())?;
+            let bound = explorer.bind(&mut plan, &claim).ok().filter(|_| guard.look().is_none())?;
             let question = &mut Again(std::slice::from_ref(wanted));
-            let survey = explorer.refine(0).observe(&plan, Goal::FirstHit(&property), question);
+            let survey = explorer.refine(0).observe(&plan, &*bound.until_settled(), question);
             let Some(example) = survey.example else { continue };
             let last = example.steps().next_back().filter(|_| *wanted == Ending::Settled);
             let unknowns =

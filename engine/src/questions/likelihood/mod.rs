@@ -60,7 +60,8 @@ impl Explorer<'_> {
         samples: u64,
         seed: u64,
     ) -> Result<Likelihood, ScenarioError> {
-        let ((plan, property), guard) = (self.plan_claim(claim)?, self.guard());
+        let ((plan, bound), guard) = (self.plan_claim(claim)?, self.guard());
+        let monitor = bound.until_settled();
         let mut total = Likelihood { seed, ..Likelihood::default() };
         let Some(sampler) = Sampler::new(&plan.legend, &guard) else {
             return Ok(Likelihood { limit: guard.passed(), ..total });
@@ -79,7 +80,7 @@ impl Explorer<'_> {
                 let mut times = Witness::default();
                 times.inputs = inputs;
                 let run = Run::new(&plan, &guard, self.parts(), times, rng.fork());
-                let ending = run.judging(Some(&property)).finish().expect("draws are in bounds");
+                let ending = run.watched_by(Some(&*monitor)).finish().expect("draws are in bounds");
                 tally.count(&ending, claim);
             }
             guard.look().is_none().then_some((number, tally))

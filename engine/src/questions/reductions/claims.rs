@@ -4,7 +4,9 @@ use ffdevs_intervals::{Interval, Seconds, Time};
 use ffdevs_trees::{Ending, Trajectory};
 
 use super::groups::{GroupSearches, Groups};
-use crate::monitor::{Continuations, Goal, Junction, Property, far_horizon};
+use crate::monitor::{
+    Continuations, HitTimes, Junction, Monitor, Property, PropertyMonitor, far_horizon,
+};
 use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::questions::names;
@@ -52,7 +54,7 @@ struct Pieces<'a, 'e> {
 impl<'e> Explorer<'e> {
     /// How runs end where each ends at its first hit, or `None` if the whole model must be searched.
     pub(crate) fn check_apart(&self, plan: &Plan<'e>, claim: &Claim) -> Option<Survey> {
-        let property = claim.property();
+        let property = claim.property()?;
         let (junction, terms) = match &property.terms {
             Some((junction, terms)) => (*junction, &terms[..]),
             None => (Junction::Any, std::slice::from_ref(property)),
@@ -93,10 +95,13 @@ impl Pieces<'_, '_> {
             let Some(property) = property else { continue };
             let mut plan = self.groups.plan(self.plan, group);
             let (model, hits_when) = (self.explorer.model, self.claim.hits_when());
-            let property = &names::bind(model, &mut plan, property, hits_when).ok()?;
+            let property = names::bind(model, &mut plan, property, hits_when).ok()?;
             let mut question = GroupQuestion { wanted: wanted.clone(), ..GroupQuestion::default() };
-            let goal = if by_times { Goal::HitTimes(property) } else { Goal::FirstHit(property) };
-            let survey = searches.observe(&plan, goal, &mut question)?;
+            let monitor: &dyn Monitor = match by_times {
+                true => &HitTimes(property),
+                false => &PropertyMonitor::to_first_hit(property),
+            };
+            let survey = searches.observe(&plan, monitor, &mut question)?;
             if question.hangs_on_others {
                 return None;
             }
@@ -106,7 +111,7 @@ impl Pieces<'_, '_> {
         }
         for group in (0..self.groups.len()).filter(|&group| self.properties[group].is_none()) {
             let plan = self.groups.plan(self.plan, group);
-            searches.observe(&plan, Goal::Trajectories, &mut GroupQuestion::default())?;
+            searches.observe(&plan, &(), &mut GroupQuestion::default())?;
         }
         Some(Survey { extent: searches.extent, ..Survey::default() })
     }

@@ -11,7 +11,7 @@ use ffdevs_trees::internal::{PartId, RowId};
 use ffdevs_trees::{Limit, Witness};
 use petgraph::unionfind::UnionFind;
 
-use crate::monitor::Goal;
+use crate::monitor::Monitor;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::survey::{Question, Survey};
@@ -138,7 +138,7 @@ impl<'a, 'e> GroupSearches<'a, 'e> {
     pub(super) fn observe(
         &mut self,
         plan: &Plan<'_>,
-        goal: Goal<'_>,
+        monitor: &dyn Monitor,
         question: &mut dyn Question,
     ) -> Option<Survey> {
         let mut explorer = self.explorer.clone();
@@ -152,7 +152,7 @@ impl<'a, 'e> GroupSearches<'a, 'e> {
         if self.extent.limit.is_some() {
             return Some(Survey::default());
         }
-        let survey = explorer.observe(plan, goal, question);
+        let survey = explorer.observe(plan, monitor, question);
         self.extent =
             Extent { nodes: self.extent.nodes + survey.extent.nodes, ..survey.extent.clone() };
         (!survey.extent.has_failed).then_some(survey)
@@ -169,18 +169,18 @@ impl Explorer<'_> {
     pub(crate) fn observe_apart<Q: Question + Clone>(
         &self,
         plan: &Plan<'_>,
-        goal: Goal<'_>,
+        monitor: &dyn Monitor,
         question: &mut Q,
     ) -> Extent {
         let apart =
             self.can_reduce(plan).then(|| Groups::find(plan, &[])).flatten().and_then(|groups| {
                 let (mut searches, mut answered) = (GroupSearches::new(self), question.clone());
                 for group in 0..groups.len() {
-                    searches.observe(&groups.plan(plan, group), goal, &mut answered)?;
+                    searches.observe(&groups.plan(plan, group), monitor, &mut answered)?;
                 }
                 *question = answered;
                 Some(searches.extent)
             });
-        apart.unwrap_or_else(|| self.observe(plan, goal, question).extent)
+        apart.unwrap_or_else(|| self.observe(plan, monitor, question).extent)
     }
 }

@@ -3,6 +3,7 @@
 
 mod claims;
 mod groups;
+mod rules;
 mod symmetry;
 
 pub(crate) use self::groups::Groups;

@@ -17,7 +17,7 @@ const LARGEST_FAMILY: usize = 32;
 impl Plan<'_> {
     /// The families of symmetric parts, leaving out the parts that are `named`.
     pub(crate) fn find_symmetric(&self, model: &Model, named: &[PartId]) -> Vec<Range<usize>> {
-        let (wiring, count) = (self.wiring, self.legend.parts.len());
+        let (wiring, count) = (self.wiring, model.parts.len());
         let is_free = |part| {
             !self.mutes(part)
                 && !named.contains(&part)

@@ -15,7 +15,8 @@ use crate::step::Network;
 use crate::time::{Chooser, CurrentStep, EncodedState, Progress, StateEncoder};
 
 pub(crate) struct Activity<'a> {
-    explorer: Explorer<'a>,
+    /// It has the limits of a short search.
+    pub(super) explorer: Explorer<'a>,
     /// Each part that a row can reach by the horizon, with the port, in order.
     receivers: Vec<(PartId, u32)>,
     /// Whether one search has happened to see a rule fire, which spares the other.

@@ -7,6 +7,7 @@ mod rows;
 mod values;
 
 use ffdevs_trees::Warning;
+use ffdevs_trees::internal::WarningInternals;
 
 pub(crate) use self::activity::Activity;
 pub use self::rows::past_horizon;
@@ -14,7 +15,7 @@ pub(crate) use self::rows::{is_past_horizon, unused};
 use super::check::Claim;
 use super::explorer::Explorer;
 use super::reductions::Groups;
-use crate::monitor::Goal;
+use crate::monitor::{BoundClaim, BoundRule, FirstSighting, Rule};
 use crate::scenario::{Plan, ScenarioError};
 use crate::schedulers::Devs;
 
@@ -25,27 +26,57 @@ impl Explorer<'_> {
     /// It is empty for a clean log. Its searches end at the first sign of life, and so are short.
     pub fn warnings(&self, claim: Option<&Claim>) -> Result<Vec<Warning>, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
+        let shown = self.shown.cloned().map(Claim::Rule);
+        let claim = claim.or(shown.as_ref());
+        let bound = claim.map(|claim| self.bind(&mut plan, claim)).transpose()?;
         let mut warnings = rows::unused(&plan);
+        warnings.extend(values::never_sent(self.model, &plan));
         let activity = Activity::new(self, &plan);
-        let mut unmoved = None;
-        if let Some(claim) = claim {
-            let mut named = self.bind(&mut plan, claim)?.parts;
+        let mut untested = None;
+        if let (Some(Claim::Rule(rule)), Some(BoundClaim::Rule(bound))) = (claim, &bound) {
+            untested = self.never_triggered(&plan, &activity, rule, *bound);
+        } else if let Some(BoundClaim::Property(property)) = bound {
+            let mut named = property.parts;
             named.extend(plan.matcher.0.iter().filter_map(|watched| watched.part));
             named.sort_unstable();
             named.dedup();
-            warnings.extend(values::never_sent(self.model, &plan));
             plan.notes_timers = true;
             let group = self.can_reduce(&plan).then(|| Groups::around(&plan, &named)).flatten();
             let plan = group.as_ref().unwrap_or(&plan);
-            unmoved = activity.unmoved(plan, &|| self.plain_steps(plan), &named);
+            untested = activity.unmoved(plan, &|| self.plain_steps(plan), &named);
         }
         warnings.extend(activity.unheeded(&plan, &|| self.plain_steps(&plan)));
-        warnings.extend(unmoved);
+        warnings.extend(untested);
         Ok(warnings)
     }
 
+    /// A warning if the event that a rule names first comes in no run.
+    fn never_triggered(
+        &self,
+        plan: &Plan<'_>,
+        activity: &Activity<'_>,
+        rule: &Rule,
+        bound: BoundRule,
+    ) -> Option<Warning> {
+        let (legend, events) = (&*plan.legend, rule.first_events());
+        let can_come = if events.iter().all(|it| it.input_port().is_some() && it.value.is_none()) {
+            let mut rows = legend.rows.iter().filter(|row| !is_past_horizon(legend, row));
+            rows.any(|row| events.iter().any(|it| it.name == legend.inputs[row.port as usize]))
+        } else {
+            let monitor = FirstSighting(bound.first_events());
+            let unions = self.unions && !legend.encloses;
+            activity.explorer.can_settle(plan, &|| Devs::new(plan, &monitor).for_unions(unions))?
+        };
+        (!can_come).then(|| {
+            let events: Vec<_> = events.iter().map(ToString::to_string).collect();
+            let message =
+                format!("`{}` never comes, so `{rule}` was not tested", events.join(" or "));
+            Warning::new("rule-never-triggered", message)
+        })
+    }
+
     fn plain_steps<'p>(&self, plan: &'p Plan<'p>) -> Devs<'p> {
-        Devs::new(plan, Goal::Trajectories).for_unions(self.unions && !plan.legend.encloses)
+        Devs::new(plan, &()).for_unions(self.unions && !plan.legend.encloses)
     }
 }
 

@@ -4,6 +4,7 @@ use ffdevs_intervals::Seconds;
 use ffdevs_trees::Warning;
 use ffdevs_trees::internal::{Legend, Row, RowId, WarningInternals};
 
+use crate::model::EventKind;
 use crate::scenario::Plan;
 
 pub(crate) fn unused(plan: &Plan<'_>) -> Vec<Warning> {
@@ -38,8 +39,14 @@ pub fn past_horizon(legend: &Legend) -> Option<Warning> {
 
 fn unwired(plan: &Plan<'_>) -> Vec<Warning> {
     let legend = &plan.legend;
+    // A log that is checked with no model has only such ports, and a rule may hear one that no part does.
+    let is_heard = |port| {
+        let mut events = plan.matcher.0.iter().filter(|event| event.part.is_none());
+        plan.wiring.has_no_parts() || events.any(|it| (it.kind, it.port) == (EventKind::Got, port))
+    };
+    let ports = (0..).zip(&legend.inputs);
     let ports =
-        (0..).zip(&legend.inputs).filter(|(port, _)| plan.wiring.routes(None, *port).is_empty());
+        ports.filter(|&(port, _)| plan.wiring.routes(None, port).is_empty() && !is_heard(port));
     let warnings = ports.filter_map(|(port, name)| {
         let mut rows = legend.rows.iter().enumerate().filter(|(_, row)| row.port == port);
         let line = legend.row_line(RowId::new(rows.next()?.0));

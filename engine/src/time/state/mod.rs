@@ -47,11 +47,14 @@ pub(crate) struct TimeState {
     cursors: Vec<RowCursor>,
     tied: Tied,
     timers: Countdowns,
-    /// Numbers that the scheduler or the observer keeps with each node. Nodes merge only if they
+    /// Numbers that the scheduler or the monitor keeps with each node. Nodes merge only if they
     /// agree.
     pub(crate) memory: Vec<i64>,
     /// Times that they keep with each node, such as the start of a delay that is being measured.
     pub(crate) marks: Vec<Point>,
+    /// A monitor's alarm: the part that labels name for it, and how long after the first mark it is
+    /// due. It follows from the monitor's state, and so is not saved.
+    pub(crate) alarm: Option<(PartId, i64)>,
 
     notes_timers: bool,
     /// Whether this is the interval method.

@@ -53,6 +53,8 @@ enum Event {
     Timer(PartId),
     /// A timer that fires only in a step with no row and no other kind of timer.
     Yielding(PartId),
+    /// A monitor's alarm, which fires only in a step with nothing else.
+    Alarm(PartId),
 }
 
 /// Collects the events that are in reach.
@@ -107,6 +109,10 @@ impl TimeState {
             let window = [due.earliest, due.earliest.later(due.width)];
             collector.consider(&self.zone, event, window, [false; 2], due.urgency != Urgency::Later)
         });
+        if let Some((part, after)) = self.alarm {
+            let time = self.marks[0].later(after);
+            collector.consider(&self.zone, Event::Alarm(part), [time; 2], [false; 2], true);
+        }
         for (clock, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(&*plan.rows_by_clock)) {
             for place in cursor.pending(rows.len()) {
                 let id = rows[place as usize];
@@ -139,6 +145,14 @@ impl TimeState {
             }
         }
         self.candidates = candidates;
+    }
+
+    /// The rows that were in reach as the step began.
+    pub(crate) fn rows_in_reach(&self) -> impl Iterator<Item = RowId> {
+        self.candidates.iter().filter_map(|candidate| match candidate.event {
+            Event::Row { row, .. } | Event::Tied { row, .. } => Some(row),
+            _ => None,
+        })
     }
 
     /// Settles what comes next, and narrows the zone to the times at which that is so.
@@ -230,7 +244,7 @@ impl TimeState {
         let (mut fired, mut plain_fired) = (false, false);
         for (index, candidate) in candidates.iter().enumerate() {
             let yields = matches!(candidate.event, Event::Yielding(_));
-            if yields && plain_fired {
+            if (yields && plain_fired) || (fired && matches!(candidate.event, Event::Alarm(_))) {
                 break;
             }
             let is_taken = |row| self.current.rows.binary_search(&row).is_ok();
@@ -274,7 +288,7 @@ impl TimeState {
                 self.current.rows.push(row);
                 self.tied.take(place as usize);
             }
-            Event::Timer(part) | Event::Yielding(part) if fires => {
+            Event::Timer(part) | Event::Yielding(part) | Event::Alarm(part) if fires => {
                 self.current.due.push(part);
                 self.current.notes.extend(is_window.then_some(Note::Expired(part)));
             }

@@ -94,16 +94,8 @@ pub impl Episode {
         let Interval { min, max, .. } = self.time;
         let (middle, half) = (min.midpoint(max), Seconds::ZERO.midpoint(max - min));
         let spread = if half == Seconds::ZERO { String::new() } else { format!(" ± {half} s") };
-        let mut names: Vec<_> = self.rows().into_iter().map(|row| legend.row_line(row)).collect();
-        names.dedup();
-        let numbers: Option<Vec<_>> = names.iter().map(|name| name.strip_prefix("line ")).collect();
-        let lines = match numbers {
-            Some(numbers) if numbers.len() > 1 => format!(
-                "lines {}",
-                words::list(numbers.into_iter().map(str::to_owned)).replace(" and ", ", ")
-            ),
-            _ => words::printable(&words::list(names.iter().cloned())),
-        };
+        let lines = words::row_lines(legend, self.rows());
+        let lines = if lines.starts_with("lines ") { lines.replace(" and ", ", ") } else { lines };
         let conditions: Vec<_> = self.conditions.iter().map(Condition::to_string).collect();
         let word = match self.is_sufficient {
             _ if conditions.is_empty() => "",

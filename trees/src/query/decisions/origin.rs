@@ -1,6 +1,6 @@
 //! Where the times of a branch come from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use ffdevs_intervals::Duration;
 use smallvec::SmallVec;
@@ -64,7 +64,19 @@ impl Origin {
 pub(super) struct Timer {
     pub(super) entered: Origin,
     pub(super) due: Origin,
-    pub(super) yields: bool,
+    pub(super) turn: Turn,
+}
+
+/// Of the things that are due at one time, which go first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Turn {
+    /// Rows, and plain timers.
+    #[default]
+    First,
+    /// Timers that give way to those.
+    Yielding,
+    /// A rule's deadline.
+    Last,
 }
 
 /// What is known of the paths by which a node is reached.
@@ -73,6 +85,8 @@ pub(super) struct History {
     /// The time of the last step.
     pub(super) now: Origin,
     timers: BTreeMap<PartId, Timer>,
+    /// The clocks of a rule's monitor, the oldest first, and the part that it is shown as.
+    clocks: VecDeque<(PartId, Timer)>,
     /// The episodes that can be going on.
     pub(super) episodes: SmallVec<[usize; 2]>,
 }
@@ -86,7 +100,13 @@ impl History {
     }
 
     pub(super) fn timer(&self, part: PartId) -> Timer {
-        self.timers.get(&part).cloned().unwrap_or_default()
+        self.timer_after(part, 0)
+    }
+
+    /// A part's timer, once a rule's monitor has stopped so many of its clocks.
+    pub(super) fn timer_after(&self, part: PartId, stopped: usize) -> Timer {
+        let clock = self.clocks.get(stopped).filter(|(owner, _)| *owner == part);
+        clock.map(|(_, timer)| timer).or(self.timers.get(&part)).cloned().unwrap_or_default()
     }
 
     /// The time of a step that leaves the node.
@@ -108,6 +128,13 @@ impl History {
     pub(super) fn after(&self, record: &Record<'_>) -> Self {
         let mut next = Self { now: self.time_of(record), ..self.clone() };
         for note in record.notes {
+            if let Note::ClockStarted(part, deadline) = *note {
+                let due = deadline.map(|deadline| next.now.later(deadline)).unwrap_or_default();
+                let timer = Timer { entered: next.now.clone(), due, turn: Turn::Last };
+                next.clocks.push_back((part, timer));
+            } else if *note == Note::ClockStopped {
+                next.clocks.pop_front();
+            }
             let Note::Restarted { part, window, yields, reads_elapsed } = *note else { continue };
             // Where only timeouts tie, each part's new timer is traced through its own old one, not
             // through that of a part that it ties with.
@@ -124,7 +151,8 @@ impl History {
             });
             if due.is_some() || reads_elapsed {
                 let entered = if reads_elapsed { now } else { Origin::default() };
-                next.timers.insert(part, Timer { entered, due: due.unwrap_or_default(), yields });
+                let turn = if yields { Turn::Yielding } else { Turn::First };
+                next.timers.insert(part, Timer { entered, due: due.unwrap_or_default(), turn });
             } else {
                 next.timers.remove(&part);
             }
@@ -143,7 +171,11 @@ impl History {
         let merged = all.drain(..).fold(self, |mut merged, other| {
             merged.now.merge(&other.now);
             unite(&mut merged.episodes, &other.episodes);
-            for (ours, theirs) in merged.timers.values_mut().zip(other.timers.values()) {
+            let clocks = merged.clocks.iter_mut().zip(&other.clocks);
+            let clocks = clocks.map(|((_, ours), (_, theirs))| (ours, theirs));
+            for (ours, theirs) in
+                merged.timers.values_mut().zip(other.timers.values()).chain(clocks)
+            {
                 ours.entered.merge(&theirs.entered);
                 ours.due.merge(&theirs.due);
             }

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use petgraph::graph::EdgeIndex;
 
 use super::condition::{Condition, Gap, Orders};
-use super::origin::{History, Origin};
+use super::origin::{History, Origin, Turn};
 use super::sweep::Visit;
 use crate::base::{Ending, Legend, Note, PartId, RowId, Trigger};
 use crate::query::alternatives;
@@ -110,8 +110,10 @@ impl<'a> Ways<'a> {
             (None, _) => last_step.clone(),
         };
         due.iter().skip(1).for_each(|&other| clauses.compare(&self.named(other), &[Equal], &first));
-        let yields =
-            |trigger| matches!(trigger, Trigger::Timeout(part) if self.history.timer(part).yields);
+        let turn = |trigger| match trigger {
+            Trigger::Row(_) => Turn::First,
+            Trigger::Timeout(part) => self.history.timer(part).turn,
+        };
         let waits = |trigger| self.rivals.contains(&trigger) && !due.contains(&trigger);
         // A row that follows a waiting row of its own source needs no clause: that row's implies it.
         let is_blocked =
@@ -120,7 +122,7 @@ impl<'a> Ways<'a> {
             if matches!(rival, Trigger::Row(row) if is_blocked(row)) {
                 continue;
             }
-            let may_tie = yields(rival) && due.first().is_some_and(|&first| !yields(first));
+            let may_tie = due.first().is_some_and(|&first| turn(first) < turn(rival));
             let orders: &[_] = if may_tie { &[Equal, Greater] } else { &[Greater] };
             clauses.compare(&self.named(rival), orders, &first);
         }
@@ -131,9 +133,11 @@ impl<'a> Ways<'a> {
             let order = if closes_instant(self.visit, edge) { Greater } else { Equal };
             clauses.compare(&first, &[order], &last_step);
         }
+        let mut stopped = 0;
         for note in record.notes {
+            stopped += usize::from(*note == Note::ClockStopped);
             let Note::Compared { part, limit, strict, within } = *note else { continue };
-            let entered = self.history.timer(part).entered.later(limit);
+            let entered = self.history.timer_after(part, stopped).entered.later(limit);
             let name = &legend.parts[part.index()];
             let end = (entered, format!("the end of {name}'s first {limit} in its state"));
             let orders: &[_] = match (within, strict) {

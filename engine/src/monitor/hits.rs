@@ -1,0 +1,161 @@
+//! The monitors of a property.
+
+use ffdevs_trees::Ending;
+use ffdevs_trees::internal::{Note, PartId};
+
+use super::bound::BoundProperty;
+use super::branch::Branch;
+use super::observed::Observed;
+use super::seam::Monitor;
+use crate::step::{Continuation, Finding};
+
+/// What would be found if the instant ended now.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Truth {
+    Miss,
+    Hit,
+    /// The property cannot be judged.
+    Fault,
+    /// Intervals allow both answers.
+    Open,
+}
+
+/// Judges a property at the end of each instant, and notes on the edges where each run of hits
+/// begins and ceases.
+#[derive(Clone)]
+pub(crate) struct PropertyMonitor<'a> {
+    property: BoundProperty<'a>,
+    ends_at_first_hit: bool,
+    /// The property's events that this instant has had, as bits.
+    events: u64,
+    truth: Truth,
+    is_in_episode: bool,
+}
+
+impl<'a> PropertyMonitor<'a> {
+    /// A run ends at its first hit, as [`Ending::Settled`].
+    pub(crate) fn to_first_hit(property: BoundProperty<'a>) -> Self {
+        Self { ends_at_first_hit: true, ..Self::to_horizon(property) }
+    }
+
+    /// A run goes on past its hits.
+    pub(crate) fn to_horizon(property: BoundProperty<'a>) -> Self {
+        let (events, truth) = (0, Truth::Miss);
+        Self { property, ends_at_first_hit: false, events, truth, is_in_episode: false }
+    }
+
+    fn truth_with(&self, parts: &dyn Observed, events: u64) -> Truth {
+        match self.property.may_hit(parts, events) {
+            Ok(Some(hits)) => hits.into(),
+            Ok(None) => Truth::Open,
+            Err(_) => Truth::Fault,
+        }
+    }
+}
+
+impl From<bool> for Truth {
+    fn from(hits: bool) -> Self {
+        if hits { Self::Hit } else { Self::Miss }
+    }
+}
+
+impl Monitor for PropertyMonitor<'_> {
+    /// Where it matters, decides whether the last step ended its instant. If it did, this acts on
+    /// the property's truth: a hit ends the run, or begins an episode.
+    fn before_step(&mut self, parts: &dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
+        if !self.needs_instant() || !branch.close_instant() {
+            return None;
+        }
+        let hits = match self.truth {
+            Truth::Open if branch.plan().legend.encloses => branch.split(),
+            // A node has no room for the cause, so the property is judged again to get it.
+            Truth::Open | Truth::Fault => {
+                match self.property.judge(&branch.plan().legend, parts, self.events) {
+                    Ok(hits) => hits,
+                    Err(failure) => return Some(Ending::Failed(failure)),
+                }
+            }
+            known => known == Truth::Hit,
+        };
+        if hits && self.ends_at_first_hit {
+            return Some(Ending::Settled);
+        }
+        // An event takes no time, so a hit that rests on one does not outlast its instant.
+        let afterwards = if self.events == 0 { hits.into() } else { self.truth_with(parts, 0) };
+        if !hits && afterwards != Truth::Miss {
+            if !branch.is_past_horizon() {
+                branch.report(Finding::HitsBetweenInstants);
+            } else if !branch.plan().is_muted.is_empty() {
+                branch.report(Finding::Later(Continuation::Unsettled));
+            }
+        }
+        let goes_on = hits && afterwards == Truth::Hit;
+        if hits && !self.is_in_episode {
+            branch.note(&Note::Began);
+        }
+        if (hits || self.is_in_episode) && !goes_on {
+            branch.note(&Note::Ceased);
+        }
+        (self.events, self.truth, self.is_in_episode) = (0, afterwards, goes_on);
+        None
+    }
+
+    fn after_step(&mut self, step: &mut dyn Observed, _: &mut dyn Branch) -> Option<Ending> {
+        // The start has no events: for a property, entering a first state is none.
+        let sightings = if step.is_start() { &[] } else { step.sightings() };
+        self.events = sightings.iter().fold(self.events, |all, it| all | it.events);
+        if step.is_start()
+            || !sightings.is_empty()
+            || self.property.parts.iter().any(|&part| step.has_touched(part))
+        {
+            self.truth = self.truth_with(step, self.events);
+        }
+        None
+    }
+
+    fn needs_instant(&self) -> bool {
+        self.events != 0 || self.truth != self.is_in_episode.into()
+    }
+
+    fn save(&self, words: &mut Vec<i64>) {
+        words
+            .extend([self.events as i64, (self.truth as i64) << 1 | i64::from(self.is_in_episode)]);
+    }
+
+    fn load(&mut self, words: &[i64]) {
+        let truth = [Truth::Miss, Truth::Hit, Truth::Fault, Truth::Open][words[1] as usize >> 1];
+        (self.events, self.truth, self.is_in_episode) = (words[0] as u64, truth, words[1] & 1 == 1);
+    }
+
+    fn parts(&self) -> &[PartId] {
+        &self.property.parts
+    }
+
+    fn looks_ahead(&self) -> bool {
+        self.ends_at_first_hit
+    }
+
+    fn ends_at_first_hit(&self) -> bool {
+        self.ends_at_first_hit
+    }
+}
+
+/// Reports when a property with no events can hit, and when it can miss.
+#[derive(Clone)]
+pub(crate) struct HitTimes<'a>(pub(crate) BoundProperty<'a>);
+
+impl Monitor for HitTimes<'_> {
+    fn before_step(&mut self, parts: &dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
+        let dwell = branch.dwell()?;
+        let judged = self.0.judge(&branch.plan().legend, parts, 0);
+        judged.map(|hits| branch.report(Finding::Hits(hits, dwell))).err().map(Ending::Failed)
+    }
+
+    fn parts(&self) -> &[PartId] {
+        &self.0.parts
+    }
+
+    fn looks_ahead(&self) -> bool {
+        true
+    }
+}

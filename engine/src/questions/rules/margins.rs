@@ -1,0 +1,196 @@
+//! What a rule with a duration has measured, and the cases that came closest to its limit.
+
+use ffdevs_intervals::{Duration, Interval, Seconds};
+use ffdevs_trees::internal::{Entry, Json, Legend, RowId, Table, durations, row_lines};
+
+use crate::monitor::MOST_CLOSEST;
+use crate::step::Case as Measured;
+
+/// What a rule with a duration has measured, over all choices of times.
+#[derive(Clone, Debug)]
+pub struct Margins {
+    limits: [Option<Duration>; 2],
+    measured: Option<Interval>,
+    unanswered: Option<Interval>,
+    closest: Vec<Case>,
+}
+
+/// One duration that a rule has measured: from one event to another, or to the horizon.
+#[derive(Clone, Copy, Debug)]
+pub struct Case(pub(super) Measured);
+
+impl Case {
+    /// The inputs among its events, numbered from 1, the first event's first.
+    pub fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.rows().map(|row| row.index() + 1)
+    }
+
+    /// The least interval that holds the duration, for all choices of times that make it a case.
+    pub fn measured(&self) -> Interval {
+        self.0.measured
+    }
+
+    /// Whether an event has ended it. If not, it is a wait that goes on at the horizon.
+    pub fn is_answered(&self) -> bool {
+        self.0.is_ended
+    }
+
+    fn rows(&self) -> impl Iterator<Item = RowId> + use<> {
+        self.0.rows.into_iter().flatten()
+    }
+
+    /// Which it is: `lines 812 and 907`, or `line 4, to [71, 73] s` where it ends with no row.
+    fn place(&self, legend: &Legend) -> String {
+        let (lines, time) = (row_lines(legend, self.rows()), legend.interval(self.0.time));
+        match self.0.rows {
+            [None, None] if self.0.is_ended => format!("ending at {time}"),
+            [None, None] => "at the horizon".to_owned(),
+            [Some(_), None] if self.0.is_ended => format!("{lines}, to {time}"),
+            _ => lines,
+        }
+    }
+
+    /// `19.9 to 20.1 s`, or `unanswered for 35 s`.
+    pub(super) fn length(&self) -> String {
+        let wait = if self.0.is_ended { "" } else { "unanswered for " };
+        format!("{wait}{}", durations(self.0.measured))
+    }
+
+    pub(super) fn write(&self, legend: &Legend, json: &mut Json) {
+        json.key("inputs").list(self.inputs(), Json::plain);
+        let lines = self.rows().filter_map(|row| legend.rows[row.index()].line);
+        json.key("lines").list(lines, Json::plain);
+        json.key("measured").interval(self.0.measured);
+        json.key("answered").plain(self.0.is_ended);
+        json.key("time").interval(self.0.time);
+    }
+}
+
+impl Margins {
+    /// The least and the greatest duration from one event to another, if there was any.
+    pub fn measured(&self) -> Option<Interval> {
+        self.measured
+    }
+
+    /// How long an event can have waited at the horizon, if one can be unanswered there.
+    pub fn unanswered(&self) -> Option<Interval> {
+        self.unanswered
+    }
+
+    /// The five cases that go furthest toward the limit, or past it, the worst first.
+    pub fn closest(&self) -> &[Case] {
+        &self.closest
+    }
+
+    fn title(&self) -> &'static str {
+        match self.limits {
+            [None, _] => "slowest",
+            [_, None] => "quickest",
+            _ => "closest",
+        }
+    }
+
+    /// A line with the least and the greatest, or nothing.
+    pub(crate) fn summary(&self) -> String {
+        self.measured.map(|it| format!("measured: {}\n", durations(it))).unwrap_or_default()
+    }
+
+    /// The summary, and a line for each of the closest cases.
+    pub(crate) fn in_words(&self, legend: &Legend) -> String {
+        let title = format!("{}:", self.title());
+        let lines = self.closest.iter().enumerate().map(|(place, case)| {
+            let title = if place == 0 { &*title } else { "" };
+            format!("{title:9} {}, {}\n", case.place(legend), case.length())
+        });
+        std::iter::once(self.summary()).chain(lines).collect()
+    }
+
+    /// The closest cases as a report gives them, if there are any.
+    pub(crate) fn table(&self, legend: &Legend) -> Option<Table> {
+        let entry = |case: &Case| Entry {
+            cells: vec![case.place(legend), case.length()],
+            time: Some(case.0.time),
+            rows: case.rows().collect(),
+        };
+        let entries: Vec<_> = self.closest.iter().map(entry).collect();
+        let headings = vec![self.title(), "measured"];
+        (!entries.is_empty()).then_some(Table { title: "Closest cases", headings, entries })
+    }
+
+    pub(crate) fn write(&self, legend: &Legend, json: &mut Json) {
+        json.object(|json| {
+            json.key("measured").or_null(self.measured, Json::interval);
+            json.key("unanswered").or_null(self.unanswered, Json::interval);
+            json.key("closest").objects(&self.closest, |json, case| case.write(legend, json));
+        });
+    }
+}
+
+/// Gathers margins. Each branch reports its own part of a case, and the parts are joined.
+pub(super) struct Cases<'a> {
+    legend: &'a Legend,
+    margins: Margins,
+    /// The cases that are among the closest, or may yet be.
+    kept: Vec<Measured>,
+    /// How many there were when they were last joined.
+    joined: usize,
+}
+
+impl<'a> Cases<'a> {
+    pub(super) fn new(legend: &'a Legend, limits: [Option<Duration>; 2]) -> Self {
+        let margins = Margins { limits, measured: None, unanswered: None, closest: Vec::new() };
+        Self { legend, margins, kept: Vec::new(), joined: 0 }
+    }
+
+    pub(super) fn add(&mut self, case: Measured) {
+        let Margins { measured, unanswered, .. } = &mut self.margins;
+        let hull = if case.is_ended { measured } else { unanswered };
+        *hull = Some(hull.map_or(case.measured, |hull| hull.hull(case.measured)));
+        self.kept.push(case);
+        if self.kept.len() > 2 * self.joined + 64 {
+            self.join();
+        }
+    }
+
+    /// How far inside its limits a case is sure to be. A wait that goes on is not too short.
+    fn slack(&self, measured: Interval, is_ended: bool) -> Option<Seconds> {
+        let [least, most] = self.margins.limits.map(|limit| limit.map(Seconds::from));
+        let above = least.filter(|_| is_ended).map(|least| measured.min - least);
+        above.into_iter().chain(most.map(|most| most - measured.max)).min()
+    }
+
+    /// Joins the parts of each case, puts the closest first, and drops those that can never be among them.
+    fn join(&mut self) {
+        let mut kept = std::mem::take(&mut self.kept);
+        kept.sort_unstable_by_key(|case| (case.rows, case.is_ended, case.time.min));
+        // Rows tell which case it is. One between two events of the model is known by its time.
+        kept.dedup_by(|next, case| {
+            let is_same = (next.rows, next.is_ended) == (case.rows, case.is_ended)
+                && (case.rows != [None; 2] || next.time.min <= case.time.max);
+            if is_same {
+                case.measured = case.measured.hull(next.measured);
+                case.time = case.time.hull(next.time);
+            }
+            is_same
+        });
+        kept.sort_by_key(|case| self.slack(case.measured, case.is_ended));
+        if let Some(last) = kept.get(MOST_CLOSEST - 1) {
+            let (bar, mut place) = ((self.slack(last.measured, last.is_ended), last.rows), 0);
+            kept.retain(|case| {
+                place += 1;
+                let [Some(first), Some(second)] = case.rows else { return true };
+                let [from, to] =
+                    [first, second].map(|it| self.legend.reach(&self.legend.rows[it.index()]));
+                let widest = Interval::closed(to.min - from.max, to.max - from.min);
+                place <= MOST_CLOSEST || (self.slack(widest, true), case.rows) < bar
+            });
+        }
+        (self.joined, self.kept) = (kept.len(), kept);
+    }
+
+    pub(super) fn into_margins(mut self) -> Margins {
+        self.join();
+        let closest = self.kept.into_iter().take(MOST_CLOSEST).map(Case).collect();
+        Margins { closest, ..self.margins }
+    }
+}

@@ -1,0 +1,118 @@
+//! Checks a rule: its verdict, whether a deadline is pending, its margins, and the rows that it charges.
+
+mod margins;
+mod violations;
+
+use ffdevs_intervals::Interval;
+use ffdevs_trees::{Ending, Limit};
+
+use self::margins::Cases;
+pub use self::margins::{Case, Margins};
+use self::violations::Charges;
+pub use self::violations::Violation;
+use super::check::{Check, Claim};
+use super::explorer::Explorer;
+use super::pending::Pending;
+use super::survey::{Again, Question};
+use crate::monitor::{BoundRule, Scope};
+use crate::scenario::Plan;
+use crate::step::Finding;
+
+/// The nodes that a search for the margins may take, unless each row is asked for. It must follow
+/// every run to the horizon and tell its rows apart, where the verdict alone may need far less.
+fn budget(rows: usize) -> usize {
+    100_000 + 20 * rows
+}
+
+/// Gathers what a rule's monitor reports.
+struct Gathered<'a> {
+    cases: Cases<'a>,
+    charges: Charges,
+    pending: Pending,
+}
+
+impl Question for Gathered<'_> {
+    fn finding(&mut self, finding: Finding) {
+        match finding {
+            Finding::Case(case) => self.cases.add(case),
+            Finding::Charged(row, case) => self.charges.charge(row, case.as_deref()),
+            Finding::Cleared(row) => self.charges.clear(row),
+            Finding::Pending(end) => {
+                let known = if let Pending::Deadline(known) = self.pending { known } else { None };
+                self.pending =
+                    Pending::Deadline(known.into_iter().chain(end).reduce(Interval::hull));
+            }
+            _ => {}
+        }
+    }
+
+    fn wants(&self, ending: &Ending) -> bool {
+        *ending == Ending::Settled
+    }
+}
+
+impl Explorer<'_> {
+    /// The verdict on a rule. Its margins come from the same search, unless that grows too large.
+    pub(super) fn check_rule(&self, plan: &Plan<'_>, mut claim: &Claim, rule: BoundRule) -> Check {
+        let mut spent = 0;
+        if rule.form.limits() != [None; 2] {
+            let mut limited = self.clone();
+            limited.limits.nodes = self.limits.nodes.min(budget(plan.legend.rows.len()));
+            let (check, _) = limited.follow_rule(plan, claim, (rule, Scope::Margins));
+            // A failure may lie past the violations that settle the verdict.
+            if !check.extent.has_failed && check.extent.limit != Some(Limit::Nodes) {
+                return check;
+            }
+            spent = check.extent.nodes;
+        }
+        let survey = self.observe_rule(plan, (rule, Scope::Verdict), &mut claim);
+        let mut check = self.conclude(plan, claim, &[rule.part], survey);
+        check.pending = Pending::No;
+        if rule.form.deadline().is_some() {
+            let question = &mut Again(&[Ending::Settled]);
+            let survey = self.observe_rule(plan, (rule, Scope::Pending), question);
+            if survey.endings.contains(&Ending::Settled) {
+                check.pending = Pending::Deadline(None);
+            } else if !survey.extent.is_complete() {
+                check.pending = Pending::Unknown;
+                check.extent.limit = check.extent.limit.or(survey.extent.limit);
+            }
+        }
+        check.extent.nodes = check.extent.nodes.max(spent);
+        check
+    }
+
+    /// The verdict on a rule that charges only rows, and each row that it can charge.
+    pub(super) fn charge_rows(
+        &self,
+        plan: &Plan<'_>,
+        claim: &Claim,
+        rule: BoundRule,
+    ) -> (Check, Vec<Violation>) {
+        let (check, charges) = self.follow_rule(plan, claim, (rule, Scope::Rows));
+        let violations = charges.into_violations(&plan.legend, check.extent.is_complete());
+        (check, violations)
+    }
+
+    /// Follows every run to the horizon, under a scope that measures.
+    fn follow_rule(
+        &self,
+        plan: &Plan<'_>,
+        claim: &Claim,
+        (rule, scope): (BoundRule, Scope),
+    ) -> (Check, Charges) {
+        let cases = Cases::new(&plan.legend, rule.form.limits());
+        let mut found = Gathered { cases, charges: Charges::default(), pending: Pending::No };
+        let survey = self.observe_rule(plan, (rule, scope), &mut found);
+        let is_complete = survey.extent.is_complete();
+        let mut check = self.conclude(plan, claim, &[rule.part], survey);
+        let may_be_pending = !is_complete && rule.form.deadline().is_some();
+        check.pending = match found.pending {
+            Pending::No if may_be_pending => Pending::Unknown,
+            pending => pending,
+        };
+        let measures = is_complete && rule.form.limits() != [None; 2];
+        check.margins = measures.then(|| found.cases.into_margins());
+        (check, found.charges)
+    }
+}
