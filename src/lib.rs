@@ -1,4 +1,4 @@
-//! Puts questions to a DEVS model and its logs, whose times are measured and not exact. It does all
+//! Puts questions to a DEVS model and its logs, or to logs alone, whose times are measured and not exact. It does all
 //! that the `ffdevs` command does, which only reads flags, calls this library, and prints.
 //!
 //! | step | with |

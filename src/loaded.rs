@@ -5,8 +5,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use ffdevs_engine::internal::ModelInternals;
-use ffdevs_engine::{Claim, Explorer, Model, Scenario, ScenarioError, Warning};
+use ffdevs_engine::internal::{ExplorerSharing, ModelInternals};
+use ffdevs_engine::{Claim, Explorer, Model, Rule, Scenario, ScenarioError, Warning};
 use ffdevs_models::internal::StudyInternals;
 use ffdevs_models::study::Study;
 use ffdevs_models::table::Table;
@@ -21,6 +21,7 @@ pub struct LoadedStudy {
     pub(crate) model: Arc<Model>,
     pub(crate) table: Arc<Table>,
     pub(crate) settings: Settings,
+    pub(crate) shown: Option<Rule>,
 }
 
 impl LoadedStudy {
@@ -31,12 +32,23 @@ impl LoadedStudy {
     /// As [`Study::load`].
     pub fn load(study: Study, settings: Settings) -> Result<Self, Error> {
         let (model, table) = settings.allowance().reading(|| study.load())?;
-        Ok(Self { study: study.into(), model: model.into(), table: table.into(), settings })
+        Ok(Self {
+            study: study.into(),
+            model: model.into(),
+            table: table.into(),
+            settings,
+            shown: None,
+        })
     }
 
     /// The same study, with other settings for the questions to come.
     pub fn with_settings(&self, settings: Settings) -> Self {
         Self { settings, ..self.clone() }
+    }
+
+    /// The same study, whose trajectories and timeline show a rule's monitor as one more part, `rule`.
+    pub fn showing(&self, rule: Rule) -> Self {
+        Self { shown: Some(rule), ..self.clone() }
     }
 
     /// The model. [`language::property`](crate::language::property) reads a property of it.
@@ -59,7 +71,7 @@ impl LoadedStudy {
         &self.table.notes
     }
 
-    /// The claims in the study file, in the order written.
+    /// The study's claims, in the order written.
     ///
     /// # Errors
     ///
@@ -80,7 +92,9 @@ impl LoadedStudy {
 
     /// An explorer for one question, whose timeout starts now.
     pub(crate) fn explorer(&self) -> Explorer<'_> {
-        self.settings.explorer((&self.model, self.scenario()), self.settings.allowance())
+        let explorer =
+            self.settings.explorer((&self.model, self.scenario()), self.settings.allowance());
+        explorer.showing(self.shown.as_ref())
     }
 
     /// Does the work of one question, and puts any refusal in terms of the study's files.

@@ -2,14 +2,14 @@
 
 use clap::Args;
 
-use super::check::ClaimFlags;
+use crate::flags::claims::Claims;
 use crate::flags::question::Question;
 use crate::print;
 use crate::process::status::Outcome;
 
 #[derive(Args)]
 #[command(after_help = "\
-It gives the least uncertainty at which there is more than one trajectory or, with a property, the
+It gives the least uncertainty at which there is more than one trajectory or, with a property or a rule, the
 verdict depends on how the times fall. The rows' own uncertainties are replaced, unless --of is given.
 
 Examples:
@@ -18,7 +18,7 @@ Examples:
   ffdevs accuracy light.devs light.csv --until 120 --ordered --of log")]
 pub(crate) struct Accuracy {
     #[command(flatten)]
-    claim: ClaimFlags,
+    claim: Claims,
     /// Vary this clock's offset, and leave the rows as they are
     #[arg(long, value_name = "CLOCK")]
     of: Option<String>,
@@ -27,7 +27,8 @@ pub(crate) struct Accuracy {
 }
 
 pub(crate) fn run(Accuracy { claim, of, question }: &Accuracy) -> Outcome {
+    claim.apply(&question.study)?;
     let study = question.load(&[])?;
-    let answer = study.accuracy(claim.read(study.model())?.as_ref(), of.as_deref())?;
+    let answer = study.accuracy(claim.one(&question.study, &study)?.as_ref(), of.as_deref())?;
     question.print(&answer, &print::with_warnings(&answer, &*answer))
 }

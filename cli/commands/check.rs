@@ -1,9 +1,10 @@
 //! `ffdevs check`.
 
 use clap::Args;
-use ffdevs::{Answer, Checked, Claim, Detail, Model, Report, Verdict, language};
+use ffdevs::{Answer, Checked, Claim, Detail, Model, Report, Verdict};
 
 use super::replay;
+use crate::flags::claims::Claims;
 use crate::flags::many::{self, Many};
 use crate::flags::outputs::{Offer, Outputs};
 use crate::flags::question::Question;
@@ -12,11 +13,18 @@ use crate::process::status::{self, Outcome, Refusal, Status, say};
 
 #[derive(Args)]
 #[command(after_help = "\
+A rule has one of these forms, where A, B and C are events, or several as `(send or pay)`:
+  after A, B within D      before B, A within D    from A to B, at least D    from A to B, no C
+  after A, no B for D      before B, A             from A to B, at most D     from A to B, some C
+  after A, no B            A every D1 to D2        at most N A in D           at most N open from A to B
+
 A property is an expression over `Light is white`, `first.queued > 2`, `relay entered trip`,
 `Light sent color` and `Light sent color(\"white\")`.
-Without one, each property in a study file is checked in turn.
+Each claim is checked in turn. With none, those of a study file are.
 
 Examples:
+  ffdevs check light.csv --rule 'after button, no button for 60 s'
+  ffdevs check light.devs light.csv --rule 'after button, Light entered white within 5 s' --each
   ffdevs check light.devs light.csv --until 120 --eventually 'Light is white'
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --each -o report.html
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
@@ -25,8 +33,8 @@ Examples:
 Exit status: 0 it holds, 1 a violation was found (see --fail-on), 2 bad usage or input, 3 incomplete.")]
 pub(crate) struct Check {
     #[command(flatten)]
-    claim: ClaimFlags,
-    /// Give every episode: each stretch of time in which a violation can begin
+    claims: Claims,
+    /// Give every violation: each row that a rule can charge, or each stretch of time in which one can begin
     #[arg(long, conflicts_with = "eventually")]
     each: bool,
     /// Also estimate the share of choices that violate it, if times are uniform in their bounds
@@ -47,40 +55,12 @@ pub(crate) struct Check {
     many: Many,
 }
 
-#[derive(Args)]
-#[group(multiple = false)]
-pub(crate) struct ClaimFlags {
-    /// A property that should be true at no instant
-    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
-    never: Option<String>,
-    /// A property that should be true at every instant
-    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
-    always: Option<String>,
-    /// A property that should be true at some instant, by the horizon
-    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
-    eventually: Option<String>,
-}
-
-impl ClaimFlags {
-    pub(crate) fn read(&self, model: &Model) -> Result<Option<Claim>, Refusal> {
-        let read = |text: &str| language::property(text, model);
-        Ok(match (&self.never, &self.always, &self.eventually) {
-            (Some(text), _, _) => Some(Claim::Never(read(text)?)),
-            (_, Some(text), _) => Some(Claim::Always(read(text)?)),
-            (_, _, Some(text)) => Some(Claim::Eventually(read(text)?)),
-            _ => None,
-        })
-    }
-}
-
 impl Check {
     fn claims(&self, model: &Model) -> Result<Vec<Claim>, Refusal> {
-        let claims = match self.claim.read(model)? {
-            Some(claim) => vec![claim],
-            None => self.question.study.resolved()?.claims(model)?,
-        };
+        let claims = self.question.study.resolved()?.claims(model)?;
         let refusal = || {
-            Refusal::new("there is nothing to check").help("add --never, --always or --eventually")
+            Refusal::new("there is nothing to check")
+                .help("add --rule, --never, --always or --eventually")
         };
         if claims.is_empty() { Err(refusal()) } else { Ok(claims) }
     }
@@ -93,6 +73,7 @@ pub(crate) fn run(arguments: &Check) -> Outcome {
         (_, true) => Detail::Likelihood { samples, seed },
         _ => Detail::VerdictOnly,
     };
+    arguments.claims.apply(&question.study)?;
     let is_plain = !likelihood && outputs.is_empty();
     if let Some(batch) = arguments.many.batch(&question.study, &question.effort, is_plain)? {
         let table = batch.check(&arguments.claims(batch.model())?, detail)?;

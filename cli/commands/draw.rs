@@ -7,7 +7,7 @@ use ffdevs::internal::{self, StudyInternals};
 
 use crate::files;
 use crate::flags::outputs::{self, Format};
-use crate::process::status::{self, Outcome, Status};
+use crate::process::status::{self, Outcome, Refusal, Status};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -29,7 +29,10 @@ pub(crate) fn run(Draw { model, outputs, only }: &Draw) -> Outcome {
     let study = ffdevs::Study::open(model)?;
     let formats = outputs.iter().map(|path| Format::of(path, &["dot", "svg", "png", "pdf"]));
     let formats = formats.collect::<Result<Vec<_>, _>>()?;
-    let (diagram, texts) = internal::diagram(study.model(), only)?;
+    let (diagram, texts) = internal::diagram(
+        study.model().ok_or_else(|| Refusal::new("the study has no model to draw"))?,
+        only,
+    )?;
     let inputs: Vec<_> = texts.iter().map(PathBuf::as_path).chain(study.paths()).collect();
     files::check(&Vec::from_iter(outputs.iter().map(PathBuf::as_path)), &inputs)?;
     let dot = diagram.to_dot();

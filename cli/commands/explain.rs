@@ -2,21 +2,21 @@
 
 use clap::Args;
 
-use super::check::ClaimFlags;
+use crate::flags::claims::Claims;
 use crate::flags::question::Question;
 use crate::print;
 use crate::process::status::Outcome;
 
 #[derive(Args)]
 #[command(after_help = "\
-With a property, only the branches that bear on its verdict are given.
+With a property or a rule, only the branches that bear on its verdict are given.
 
 Examples:
   ffdevs explain light.devs light.csv --until 120
   ffdevs explain crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue'")]
 pub(crate) struct Explain {
     #[command(flatten)]
-    claim: ClaimFlags,
+    claim: Claims,
     /// Print every point, not only the first, as --json always does
     #[arg(long)]
     all: bool,
@@ -25,8 +25,9 @@ pub(crate) struct Explain {
 }
 
 pub(crate) fn run(Explain { claim, all, question }: &Explain) -> Outcome {
+    claim.apply(&question.study)?;
     let study = question.load(&[])?;
-    let answer = study.explain(claim.read(study.model())?.as_ref())?;
+    let answer = study.explain(claim.one(&question.study, &study)?.as_ref())?;
     let text = if *all { format!("{:#}", *answer) } else { answer.to_string() };
     question.print(&answer, &print::with_warnings(&answer, text))
 }

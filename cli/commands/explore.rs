@@ -8,6 +8,7 @@ use ffdevs::internal::{GraphInternals, GraphText, UNCONFIRMED, export};
 use ffdevs::{Answer, ByOutputs, Graph, Report, Trajectory, language};
 
 use super::replay;
+use crate::flags::claims::ShownRule;
 use crate::flags::fail_on::FailOn;
 use crate::flags::many::{self, Many};
 use crate::flags::outputs::{Offer, Order, Outputs};
@@ -29,10 +30,12 @@ Examples:
 pub(crate) struct Explore {
     #[command(flatten)]
     shown: Shown,
+    #[command(flatten)]
+    rule: ShownRule,
     /// Give the least and greatest delay from one event to the next of another kind. An event is a
     /// port of the model, or PART entered|left STATE, or PART sent|got PORT
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
-    #[arg(conflicts_with_all = ["list", "steps", "outputs", "view", "by"])]
+    #[arg(conflicts_with_all = ["list", "steps", "outputs", "view", "by", "rule"])]
     measure: Vec<String>,
     /// Also save the run, for `ffdevs show`
     #[arg(long, value_name = "FILE", conflicts_with_all = ["measure", "by"])]
@@ -97,13 +100,14 @@ impl Shown {
 
 pub(crate) fn run(arguments: &Explore) -> Outcome {
     let Explore { study, shown, save, fail_on, effort, .. } = arguments;
+    arguments.rule.claims().apply(study)?;
     let is_plain = shown.is_plain() && save.is_none() && arguments.measure.is_empty();
     if let Some(batch) = arguments.many.batch(study, effort, is_plain)? {
         return many::print(&batch.explore()?, shown.json, fail_on);
     }
     let mut order = shown.order()?;
     let outputs = [order.paths(), Vec::from_iter(save.as_deref())].concat();
-    let study = study.load(&outputs, effort.settings())?;
+    let study = arguments.rule.load(study, || study.load(&outputs, effort.settings()))?;
     if let [from, to] = &arguments.measure[..] {
         let event = |text| language::event(text, study.model());
         let delays = study.measure(&event(from)?, &event(to)?)?;

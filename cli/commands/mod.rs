@@ -59,7 +59,7 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Find every trajectory that some choice of times produces, and no other
     Explore(Explore),
-    /// Say whether a property is true for every, some or no choice of times
+    /// Say whether a rule or a property is true for every, some or no choice of times
     Check(Check),
     /// Say how good the times must be for one outcome, or one verdict
     Accuracy(Accuracy),

@@ -9,7 +9,11 @@ use crate::flags::study::Study;
 
 /// `ffdevs simulate`, with the model, the logs and their flags as they were typed.
 pub(super) fn simulate() -> String {
-    format!("ffdevs simulate {}", typed_for::<Study>())
+    let matches = Arguments::command().get_matches();
+    let rules = matches.subcommand().and_then(|(_, it)| it.try_get_many::<String>("rule").ok()?);
+    // A log alone is read only for a rule, and the run shows the first.
+    let rule = rules.and_then(|mut all| all.next()).map(|it| format!(" --rule={}", quoted(it)));
+    format!("ffdevs simulate {}{}", typed_for::<Study>(), rule.unwrap_or_default())
 }
 
 /// The words of this command line that belong to one group of flags, quoted for a shell.

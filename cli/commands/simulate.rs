@@ -8,6 +8,7 @@ use clap::{Args, ValueEnum};
 use ffdevs::internal::export;
 use ffdevs::{ScenarioError, Trajectory, Witness};
 
+use crate::flags::claims::ShownRule;
 use crate::flags::search::Limits;
 use crate::flags::study::Study;
 use crate::print;
@@ -28,8 +29,10 @@ pub(crate) struct Simulate {
     #[arg(long)]
     json: bool,
     /// Print the run for another program
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with_all = ["json", "rule"])]
     format: Option<Format>,
+    #[command(flatten)]
+    rule: ShownRule,
     #[command(flatten)]
     study: Study,
     #[command(flatten)]
@@ -50,7 +53,9 @@ pub(crate) enum Format {
 const LARGEST_WITNESS: u64 = 1_000_000_000;
 
 pub(crate) fn run(arguments: &Simulate) -> Outcome {
-    let study = arguments.study.load(&[], arguments.limits.settings())?;
+    let study = arguments
+        .rule
+        .load(&arguments.study, || arguments.study.load(&[], arguments.limits.settings()))?;
     let path = arguments.witness.as_deref();
     let witness = path.map(read_witness).transpose()?;
     let answer = study.simulate(witness.as_ref()).map_err(|error| blaming(path, error))?;

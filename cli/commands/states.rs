@@ -4,6 +4,7 @@ use clap::Args;
 use ffdevs::Report;
 
 use super::replay;
+use crate::flags::claims::ShownRule;
 use crate::flags::outputs::{Offer, Outputs};
 use crate::flags::question::Question;
 use crate::process::status::{Outcome, say};
@@ -28,6 +29,8 @@ Examples:
   ffdevs timeline light.devs light.csv --until 120 --from 60 -o timeline.svg")]
 pub(crate) struct Timeline {
     #[command(flatten)]
+    rule: ShownRule,
+    #[command(flatten)]
     question: Question,
     #[command(flatten)]
     outputs: Outputs,
@@ -41,9 +44,9 @@ pub(crate) fn at(At { at, mut question }: At) -> Outcome {
     question.print(&answer, &*answer)
 }
 
-pub(crate) fn timeline(Timeline { outputs, question }: &Timeline) -> Outcome {
+pub(crate) fn timeline(Timeline { rule, outputs, question }: &Timeline) -> Outcome {
     let mut order = outputs.order(Offer::Timeline)?;
-    let study = question.load(&order.paths())?;
+    let study = rule.load(&question.study, || question.load(&order.paths()))?;
     order.fit(&study, replay::simulate)?;
     let answer = study.timeline()?;
     let status = question.print(&answer, &*answer);

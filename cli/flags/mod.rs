@@ -2,6 +2,7 @@
 //!
 //! May import: `process`, `files`, `print`.
 
+pub(crate) mod claims;
 pub(crate) mod fail_on;
 pub(crate) mod many;
 pub(crate) mod outputs;

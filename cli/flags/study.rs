@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use clap::Args;
-use ffdevs::internal::StudyInternals;
+use ffdevs::internal::{ClaimKind, StudyClaims, StudyInternals};
 use ffdevs::{LoadedStudy, Options, Settings};
 
 use crate::process::status::Refusal;
@@ -13,7 +13,7 @@ use crate::{files, print};
 /// A model and its scenario.
 #[derive(Args)]
 pub(crate) struct Study {
-    /// The model, a .devs file; or a whole study, a .toml file
+    /// The model, a .devs file; or a whole study, a .toml file. With --rule it can be left out
     pub(crate) model: PathBuf,
     /// The measured inputs: CSV, xlsx, JSON Lines or CD++ .ev, gzipped or not (- is standard input)
     pub(crate) scenario: Vec<PathBuf>,
@@ -124,11 +124,26 @@ impl Study {
 
     /// The study file, if one was named, with the flags applied. It is read only once.
     pub(crate) fn resolved(&self) -> Result<&ffdevs::Study, Refusal> {
+        self.resolved_with(&[])
+    }
+
+    /// The same, with these claims in the place of the file's, if this is the first time that it is asked for.
+    pub(crate) fn resolved_with(
+        &self,
+        claims: &[(ClaimKind, String)],
+    ) -> Result<&ffdevs::Study, Refusal> {
         if let Some(study) = self.resolved.get() {
             return Ok(study);
         }
-        let mut study = ffdevs::Study::open(&self.model)?;
-        for path in &self.scenario {
+        let ends_in = |end| self.model.extension().is_some_and(|it| it.eq_ignore_ascii_case(end));
+        let has_rule = claims.iter().any(|(kind, _)| *kind == ClaimKind::Rule);
+        let first_log = (has_rule && !ends_in("devs") && !ends_in("toml")).then_some(&self.model);
+        let mut study = match first_log {
+            Some(_) => ffdevs::Study::default(),
+            None => ffdevs::Study::open(&self.model)?,
+        };
+        study.replace_claims(claims);
+        for path in first_log.into_iter().chain(&self.scenario) {
             study.add_log(path, &Options::default());
         }
         for (port, path) in &self.cadmium {

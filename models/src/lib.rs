@@ -2,7 +2,7 @@
 //!
 //! | module | reads |
 //! |---|---|
-//! | [`language`] | `.devs` models, and properties of them |
+//! | [`language`] | `.devs` models, properties of them, and rules |
 //! | [`table`] | scenarios and raw logs |
 //! | [`study`] | a TOML file that names a model, its logs and its properties |
 //! | [`examples`] | the ready models |
@@ -37,11 +37,12 @@ pub use ffdevs_logs::Diagnostic;
 /// What the `ffdevs` package uses. It is no promise: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use ffdevs_logs::internal::{LogInternals, Member, OptionsInternals};
+    pub use ffdevs_logs::internal::{LogInternals, Member, OptionsInternals, TableInternals};
 
     pub use crate::examples::internals::ExampleInternals;
     pub use crate::language::diagram::diagram;
     pub use crate::language::lint::{Lint, lint, lint_text};
+    pub use crate::study::claims::{ClaimKind, StudyClaims};
     pub use crate::study::internals::StudyInternals;
 
     pub mod case_study {

@@ -9,7 +9,7 @@ use ffdevs_logs::internal::Target;
 #[doc(no_inline)]
 pub use ffdevs_logs::{Log, Options, Table, load, load_logs, parse};
 
-/// What to read logs for: this model, or none.
-pub(crate) fn target(model: Option<&Model>) -> Target<'_> {
-    Target { model, lone_port: None }
+/// What to read logs for: this model or, with none, rules that may name just one port.
+pub(crate) fn target<'a>(model: Option<&'a Model>, lone_port: Option<&'a str>) -> Target<'a> {
+    Target { model, lone_port }
 }

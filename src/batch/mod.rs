@@ -10,8 +10,7 @@ use std::time::Duration;
 
 use ffdevs_engine::internal::ExplorerSharing;
 use ffdevs_engine::{Claim, Model, Scenario};
-use ffdevs_models::internal::{LogInternals, Member, StudyInternals};
-use ffdevs_models::language;
+use ffdevs_models::internal::{LogInternals, Member, StudyClaims, StudyInternals};
 use ffdevs_models::study::Study;
 
 pub use self::table::{Row, Summary, Table};
@@ -37,7 +36,10 @@ impl Batch {
     ///
     /// As [`language::load`].
     pub fn load(study: Study, group_by: &[String], settings: Settings) -> Result<Self, Error> {
-        let model = language::load(study.model(), study.settings())?.into();
+        let model = study
+            .load_model(study.settings())?
+            .ok_or_else(|| Error::new("keys need a model"))?
+            .into();
         Ok(Self { study: study.into(), model, group_by: group_by.to_vec(), settings })
     }
 
@@ -70,7 +72,7 @@ impl Batch {
         &self,
         question: impl Fn(&LoadedStudy) -> Result<Vec<Answer<Summary>>, Error> + Sync,
     ) -> Result<Table, Error> {
-        let split = || self.study.split(&self.model, &self.group_by);
+        let split = || self.study.split(Some(&self.model), None, &self.group_by);
         let members = self.settings.allowance().reading(split)?;
         let settings = self.settings.timing_each_search();
         let allowance = settings.allowance();
@@ -89,7 +91,7 @@ impl Batch {
             if has_company {
                 (settings.jobs, settings.watcher) = (Some(1), None);
             }
-            let study = LoadedStudy { study, model, table, settings };
+            let study = LoadedStudy { study, model, table, settings, shown: None };
             let answers = question(&study).map_err(|error| error.in_file(&member.log.file_name()));
             (study.notes().to_vec(), answers)
         };

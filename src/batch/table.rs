@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use ffdevs_engine::internal::{CheckInternals, GraphInternals, Json, LimitInternals, printable};
+use ffdevs_engine::internal::{
+    CheckInternals, EpisodesInternals, GraphInternals, Json, LimitInternals, printable,
+};
 use ffdevs_engine::{Count, Graph, Limit, Verdict, Warning};
 
 use crate::answer::{Answer, Grounds, joined};
@@ -59,10 +61,8 @@ impl Summary {
 
     pub(super) fn of_check(answer: Answer<Checked>) -> Answer<Self> {
         let check = answer.check();
-        let counts = answer.episodes().map_or_else(String::new, |all| {
-            let certain = all.episodes().iter().filter(|episode| episode.is_certain()).count();
-            format!(": {certain} certain, {} possible", all.episodes().len() - certain)
-        });
+        let counts =
+            answer.episodes().map_or_else(String::new, |all| format!(": {}", all.counts()));
         let mark = if check.extent().is_complete() { "" } else { ", INCOMPLETE" };
         let method = if check.extent().is_enclosure() { ", in an ENCLOSURE" } else { "" };
         let sequel = check.sequel().map(|it| format!("; PENDING: {it}")).unwrap_or_default();

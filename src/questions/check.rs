@@ -15,7 +15,8 @@ pub enum Detail {
     /// Only a run that violates the claim, if there is one.
     #[default]
     VerdictOnly,
-    /// Each stretch of time in which a violation can begin. A claim of eventually has none.
+    /// Each stretch of time in which a violation can begin. A claim of eventually has none. For a
+    /// rule, each row that it can charge with a violation.
     Episodes,
     /// An estimate of the share of choices that violate the claim, if times are uniform in their bounds.
     Likelihood {

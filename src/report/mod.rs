@@ -100,7 +100,10 @@ impl Report {
         let mut report = Self::new(&answers[0], shown.check().legend(), options)?;
         report.grounds =
             answers.iter().fold(report.grounds, |all, it| all.warned(it.warnings().to_vec()));
-        let study = shown.study.as_ref().expect("a check keeps its study");
+        let mut study = shown.study.clone().expect("a check keeps its study");
+        if let Claim::Rule(rule) = shown.check().claim() {
+            study = study.showing(rule.clone());
+        }
         study.ask(|explorer| {
             report.add_timeline(explorer)?;
             answers.iter().try_for_each(|it| report.add_check(explorer, it, answers.len() == 1))?;

@@ -43,12 +43,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ffdevs_engine::internal::{ModelInternals, PropertyInternals};
-use ffdevs_engine::{Event, Model, Property, Value};
+use ffdevs_engine::{Event, Model, Property, Rule, Value};
 use ffdevs_logs::internal::Diagnostic;
 
 use instantiate::Settings;
 use parse::File;
-use resolve::{read_event, read_property};
+pub(crate) use resolve::RuleNames;
+use resolve::{read_event, read_property, read_rule};
 use syntax::Source;
 use values::Cause;
 
@@ -80,6 +81,35 @@ pub fn property(text: &str, model: &Model) -> Result<Property, Diagnostic> {
 /// `PART sent PORT`, or one of the model's own ports. The last two may end in `(VALUE)`.
 pub fn event(text: &str, model: &Model) -> Result<Event, Diagnostic> {
     read_event(&Source::new("the event", text)?, model)
+}
+
+/// Reads a timing rule, such as `after button, Light entered white within 5 s`. Its events are those
+/// that [`event`] reads. A name in the place of a number gets its value from `settings`, which are
+/// as for [`compile`], or else from a part's parameter.
+pub fn rule(text: &str, model: &Model, settings: &[String]) -> Result<Rule, Diagnostic> {
+    read_rule(&Source::new("the rule", text)?, model, settings)
+}
+
+pub(crate) fn rule_names(text: &str) -> Result<RuleNames, Diagnostic> {
+    resolve::rule_names(&Source::new("the rule", text)?)
+}
+
+/// Like [`load`], but it passes over the settings of those `spare` names that the model does not have.
+pub(crate) fn load_sparing(
+    path: &Path,
+    settings: &[String],
+    spare: &[String],
+) -> Result<Model, Diagnostic> {
+    let (files, mut settings) = (File::read_all(path)?, settings.to_vec());
+    if !spare.is_empty() {
+        let definitions = resolve::definitions(&files)?;
+        let own = &definitions[definitions.len() - 1].interface.parameters;
+        settings.retain(|setting| {
+            let name = setting.split('=').next().unwrap_or_default().trim();
+            name.contains('.') || own.place(name).is_some() || !spare.iter().any(|it| it == name)
+        });
+    }
+    build(files, &settings)
 }
 
 fn build(files: Vec<File>, settings: &[String]) -> Result<Model, Diagnostic> {

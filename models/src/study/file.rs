@@ -5,21 +5,22 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use ffdevs_engine::{Claim, Property};
 use ffdevs_logs::internal::{
     Diagnostic, DiagnosticInternals, Field, OptionsInternals, check_size, decode, quoted,
 };
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Statement, Study};
+use super::Study;
+use super::claims::{ClaimKind, Statement};
 use crate::table::Options;
 
 pub(super) const MOST_BYTES: usize = 1 << 20;
 const MOST_LOGS: usize = 1_000;
 
 /// The keys at the top of a study that are no flags of a log.
-const STUDY_KEYS: [&str; 6] = ["model", "log", "set", "never", "always", "eventually"];
+const STUDY_KEYS: [&str; 9] =
+    ["model", "log", "set", "never", "always", "eventually", "rule", "group-by", "set-from"];
 
 type Item<'a> = Spanned<DeValue<'a>>;
 
@@ -39,34 +40,52 @@ struct StudyText<'a> {
 
 impl StudyText<'_> {
     fn study(&self, top: &DeTable<'_>) -> Result<Study, Diagnostic> {
-        let (mut study, mut model, mut logs) = (Study::default(), None, &[][..]);
+        let (mut study, mut logs) = (Study::default(), &[][..]);
         for (key, item) in top {
-            let mut claim = |quantifier: fn(Property) -> Claim| {
-                for item in items(item) {
-                    let line = self.text[..item.span().start].matches('\n').count() + 1;
-                    study.statements.push(Statement { quantifier, text: self.scalar(item)?, line });
-                }
-                Ok::<_, Diagnostic>(())
-            };
+            let mut claim = |kind| self.claims(kind, item, &mut study.statements);
             match &**key.get_ref() {
-                "model" => model = Some(self.folder.join(self.scalar(item)?)),
+                "model" => study.model = Some(self.folder.join(self.scalar(item)?)),
                 "log" => logs = items(item),
                 "set" => self.fill(Field::Named(&mut study.settings), item)?,
-                "never" => claim(Claim::Never)?,
-                "always" => claim(Claim::Always)?,
-                "eventually" => claim(Claim::Eventually)?,
+                "never" => claim(ClaimKind::Never)?,
+                "always" => claim(ClaimKind::Always)?,
+                "eventually" => claim(ClaimKind::Eventually)?,
+                "rule" => claim(ClaimKind::Rule)?,
+                "group-by" => self.fill(Field::Many(&mut study.group_by), item)?,
+                "set-from" => study.set_from = Some(self.folder.join(self.scalar(item)?)),
                 name => self.flag(&mut study.options, (name, key.span()), item, &STUDY_KEYS)?,
             }
         }
-        study.model = model.ok_or_else(|| {
-            Diagnostic::new("the study names no model")
-                .help("start it with `model = \"light.devs\"`")
-        })?;
+        let has_rule = study.statements.iter().any(|it| it.kind == ClaimKind::Rule);
+        if study.model.is_none() && !has_rule && (logs.is_empty() || !study.statements.is_empty()) {
+            let help = "start it with `model = \"light.devs\"`, or give it a `log` and a `rule`";
+            return Err(Diagnostic::new("the study names no model").help(help));
+        }
         if let Some(extra) = logs.get(MOST_LOGS) {
             return Err(self.refusal(extra.span(), format!("a study has at most {MOST_LOGS} logs")));
         }
         logs.iter().try_for_each(|log| self.log(&mut study, log))?;
         Ok(study)
+    }
+
+    /// Reads one claim or a list of them. Rules can also stand in a table, which names each.
+    fn claims(
+        &self,
+        kind: ClaimKind,
+        item: &Item<'_>,
+        all: &mut Vec<Statement>,
+    ) -> Result<(), Diagnostic> {
+        let written: Vec<_> = match item.get_ref().as_table().filter(|_| kind == ClaimKind::Rule) {
+            Some(table) => {
+                table.iter().map(|(name, it)| (Some(name.get_ref().to_string()), it)).collect()
+            }
+            None => items(item).iter().map(|item| (None, item)).collect(),
+        };
+        for (name, item) in written {
+            let line = Some(self.text[..item.span().start].matches('\n').count() + 1);
+            all.push(Statement { kind, text: self.scalar(item)?, name, line });
+        }
+        Ok(())
     }
 
     fn log(&self, study: &mut Study, log: &Item<'_>) -> Result<(), Diagnostic> {

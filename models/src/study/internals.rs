@@ -11,14 +11,24 @@ use crate::table::{Log, Options};
 /// The parts of a study, and its scenarios if it has many.
 #[easy_ext::ext(StudyInternals)]
 pub impl Study {
-    /// The `.devs` file.
-    fn model(&self) -> &Path {
-        &self.model
+    /// The `.devs` file, if it has a model.
+    fn model(&self) -> Option<&Path> {
+        self.model.as_deref()
+    }
+
+    /// The columns whose values tell its keys apart.
+    fn group_by(&self) -> &[String] {
+        &self.group_by
+    }
+
+    /// The table that gives each key its parameters.
+    fn set_from(&self) -> Option<&Path> {
+        self.set_from.as_deref()
     }
 
     /// The files that it names: the study file if it came from one, then the model and the logs.
     fn paths(&self) -> Vec<&Path> {
-        let own = [&self.file, &self.model].into_iter().filter(|it| **it != Path::new(""));
+        let own = [&self.file].into_iter().chain(&self.model).filter(|it| **it != Path::new(""));
         own.chain(self.logs.iter().map(|log| &log.path)).map(|path| &**path).collect()
     }
 
@@ -45,9 +55,10 @@ pub impl Study {
     /// A scenario for each file of its folder, and for each group of rows by `columns`.
     fn split<'a>(
         &self,
-        model: &'a Model,
+        model: Option<&'a Model>,
+        lone_port: Option<&'a str>,
         columns: &'a [String],
     ) -> Result<Members<'a>, Diagnostic> {
-        split(&self.logs, crate::table::target(Some(model)), columns)
+        split(&self.logs, crate::table::target(model, lone_port), columns)
     }
 }

@@ -1,4 +1,4 @@
-//! A study: a model, its logs, their flags and some properties, from flags or from one TOML file.
+//! A study: a model, its logs, their flags and some claims, from flags or from one TOML file.
 //!
 //! ```
 //! use ffdevs_engine::{Explorer, Verdict};
@@ -15,42 +15,42 @@
 //!
 //! May import: `language`, `table`.
 
+pub(crate) mod claims;
 mod file;
 pub(crate) mod internals;
 
 use std::path::{Path, PathBuf};
 
-use ffdevs_engine::{Claim, Model, Property};
+use ffdevs_engine::internal::ScenarioInternals;
+use ffdevs_engine::{Claim, Model};
 use ffdevs_logs::internal::{
-    Diagnostic, DiagnosticInternals, Field, OptionsInternals, read_small_file,
+    Diagnostic, DiagnosticInternals, Field, OptionsInternals, TableInternals, load_for,
+    read_small_file,
 };
 
-use crate::language;
-use crate::table::{self, Log, Options, Table};
+use self::claims::{ClaimKind, Statement, StudyClaims};
+use crate::table::{Log, Options, Table, target};
 
-/// A model's file, its logs with their flags, and some properties. None of those is read until
-/// [`Study::load`].
+/// A model's file, its logs with their flags, and some claims. None of those is read until
+/// [`Study::load`]. The default has no model, and is for rules about the logs' own events.
 #[derive(Clone, Debug, Default)]
 pub struct Study {
-    /// The `.devs` file.
-    model: PathBuf,
+    /// The `.devs` file, if there is a model.
+    model: Option<PathBuf>,
     /// Each `--set NAME=VALUE`.
     settings: Vec<String>,
     /// The logs, each with all the flags that apply to it.
     logs: Vec<Log>,
     /// The flags of the whole scenario.
     options: Options,
-    /// The study file, and its properties in the order written.
+    /// The columns of `group-by`, and the table of `set-from`.
+    group_by: Vec<String>,
+    set_from: Option<PathBuf>,
+    /// The study file.
     file: PathBuf,
+    /// The claims that are asked, in order, and those of the file that others have replaced.
     statements: Vec<Statement>,
-}
-
-/// A property, as it was written.
-#[derive(Clone, Debug)]
-struct Statement {
-    quantifier: fn(Property) -> Claim,
-    text: String,
-    line: usize,
+    replaced: Vec<Statement>,
 }
 
 impl Study {
@@ -61,7 +61,7 @@ impl Study {
     /// As [`Study::parse`], and if a study file cannot be read.
     pub fn open(path: &Path) -> Result<Self, Diagnostic> {
         if !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")) {
-            return Ok(Self { model: path.to_owned(), ..Self::default() });
+            return Ok(Self { model: Some(path.to_owned()), ..Self::default() });
         }
         Self::parse(path, &read_small_file(path, "the study", file::MOST_BYTES)?)
     }
@@ -70,7 +70,7 @@ impl Study {
     ///
     /// # Errors
     ///
-    /// If it is no TOML, names no model, or has an unknown key or a value of the wrong kind.
+    /// If it is no TOML, names neither a model nor a rule, or has an unknown key or a value of the wrong kind.
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
         file::parse(path, bytes).map_err(|error| error.in_file(path.display()))
     }
@@ -90,27 +90,36 @@ impl Study {
         self.logs.iter_mut().for_each(|log| log.options.override_with(options));
     }
 
-    /// Reads the model and the logs.
+    /// Adds a rule to its claims. With no model, the rules must be known before [`Study::load`].
+    pub fn add_rule(&mut self, text: &str) {
+        self.statements.push(Statement::new(ClaimKind::Rule, text));
+    }
+
+    /// Reads the model and the logs. A study with no model gets one that has the logs' ports and no parts.
     ///
     /// # Errors
     ///
-    /// As [`language::load`] and [`table::load_logs`].
+    /// As [`language::load`](crate::language::load) and [`table::load_logs`](crate::table::load_logs).
     pub fn load(&self) -> Result<(Model, Table), Diagnostic> {
-        let model = language::load(&self.model, &self.settings)?;
-        let table = table::load_logs(&self.logs, &model, &self.options)?;
+        let (model, lone_port) = (self.load_model(&self.settings)?, self.lone_port());
+        let mut table =
+            load_for(&self.logs, target(model.as_ref(), lone_port.as_deref()), &self.options)?;
+        if let Some(model) = model {
+            return Ok((model, table));
+        }
+        let (model, warnings) = self.model_of_ports(table.ports())?;
+        table.warnings.extend(warnings);
+        table.scenario = table.scenario.starting_with_rows();
         Ok((model, table))
     }
 
-    /// The study's properties as claims about `model`, in the order written.
+    /// The study's properties and rules as claims about `model`, in the order written.
     ///
     /// # Errors
     ///
-    /// As [`language::property`], with the line of the study file.
+    /// As [`language::property`](crate::language::property) and
+    /// [`language::rule`](crate::language::rule), with the line of the study file.
     pub fn claims(&self, model: &Model) -> Result<Vec<Claim>, Diagnostic> {
-        let claims = self.statements.iter().map(|Statement { quantifier, text, line }| {
-            let placed = |error: Diagnostic| error.in_file(self.file.display()).at_line(*line);
-            language::property(text, model).map(quantifier).map_err(placed)
-        });
-        claims.collect()
+        self.claims_given(model, &self.settings)
     }
 }

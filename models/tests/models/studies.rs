@@ -35,7 +35,7 @@ ordered = false
 #[test]
 fn a_study_holds_the_model_the_logs_the_flags_and_the_properties() {
     let study = study(STUDY).unwrap();
-    assert_eq!(study.model(), Path::new("work/light.devs"));
+    assert_eq!(study.model().unwrap(), Path::new("work/light.devs"));
     assert_eq!(study.settings(), ["first.service=1s"]);
     let common = "--until 0.100000001 --offset a=2s --offset b=-1s..3s";
     assert_eq!(
@@ -96,7 +96,7 @@ fn one_reading_gives_each_group_what_a_filter_would_and_a_bad_cell_refuses_its_o
     std::fs::write(&path, log).unwrap();
     let (mut study, columns) = (Study::default(), ["site".to_owned(), "lane".to_owned()]);
     study.add_log(&path, &options("--until 2024-05-15"));
-    let members = study.split(&model, &columns).unwrap();
+    let members = study.split(Some(&model), None, &columns).unwrap();
     std::fs::remove_file(&path).unwrap();
 
     let mut names = Vec::new();

@@ -14,6 +14,10 @@ const VERBS: [(&str, Verb); 5] = [
     ("got", Verb::Got),
 ];
 
+pub(super) fn is_verb(word: &str) -> bool {
+    VERBS.iter().any(|(verb, _)| *verb == word)
+}
+
 pub(crate) fn parse_property(source: &Source) -> Result<Expression<'_>, Diagnostic> {
     whole(source, "an operator, `is`, `entered`, `left`, `sent` or `got`", Cursor::expression)
 }

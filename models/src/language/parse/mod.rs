@@ -6,6 +6,9 @@ mod expression;
 mod fact;
 mod imports;
 mod lexer;
+mod rule;
+
+pub(crate) use rule::{is_number, parse_rule};
 
 use ffdevs_engine::Confluent;
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};

@@ -6,6 +6,7 @@ mod expression;
 mod foreign;
 mod hierarchy;
 mod property;
+mod rule;
 
 use std::sync::Arc;
 
@@ -19,6 +20,7 @@ pub(crate) use coupled::self_wired;
 use expression::Resolver;
 pub(crate) use hierarchy::Size;
 pub(crate) use property::{read_event, read_property};
+pub(crate) use rule::{RuleNames, read_rule, rule_names};
 
 /// Checks every definition of every file, used or not. The one that runs comes last.
 pub(crate) fn definitions(files: &[File]) -> Result<Vec<Definition<'_>>, Diagnostic> {

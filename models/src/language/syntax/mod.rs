@@ -1,6 +1,9 @@
 //! The syntax tree: a file as it was written, before its names are looked up.
 
+mod rule;
 mod source;
+
+pub(crate) use rule::{Shape, WrittenRule};
 
 use ffdevs_engine::{Confluent, Value};
 
