@@ -12,3 +12,4 @@ mod oracle;
 mod presses;
 mod questions;
 mod real_time;
+mod rules;
