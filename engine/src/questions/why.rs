@@ -197,6 +197,9 @@ impl fmt::Display for Episodes {
         )?;
         write!(out, "{}{}", self.check.extent().warning(), self.check.details())?;
         let rows = self.columns();
+        if self.check.margins.is_some() && !rows.is_empty() {
+            writeln!(out, "violations:")?;
+        }
         let [_, times, lines, _] = [0, 1, 2, 3]
             .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
         rows.iter().try_for_each(|[certainty, time, behind, condition]| {

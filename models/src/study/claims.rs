@@ -1,6 +1,6 @@
 //! A study's claims, and what its rules ask of the rest: parameters, and a model where it has none.
 
-use ffdevs_engine::internal::{RuleInternals, WarningInternals};
+use ffdevs_engine::internal::{RuleInternals, WarningInternals, printable};
 use ffdevs_engine::{Claim, Coupled, Model, Ports, Warning};
 use ffdevs_logs::internal::{
     Diagnostic, DiagnosticInternals, declared_ports, listed_up_to, quoted, refusal,
@@ -83,7 +83,7 @@ pub impl Study {
             let property = || language::property(text, model);
             let claim = match statement.kind {
                 ClaimKind::Rule => language::rule(text, model, settings)
-                    .map(|it| Claim::Rule(it.called(name.clone()))),
+                    .map(|it| Claim::Rule(it.called(name.as_deref().map(printable)))),
                 _ if self.model.is_none() => {
                     let cause = format!("the property {} needs a model", quoted(text));
                     Err(Diagnostic::new(cause).help("name a .devs file before the log"))

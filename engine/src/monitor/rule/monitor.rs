@@ -259,8 +259,9 @@ impl RuleMonitor {
             // At the very deadline an answer is in time, but a wait with none has run out.
             let Interval { min, max, .. } = case.measured;
             let can_tie = case.measured.contains(deadline);
-            if max > deadline || (can_tie && !case.is_ended) {
-                branch.report(Finding::Charged(row, Some(Box::new(case))));
+            let late = Interval::closed(deadline, max.max(deadline)).opened(case.is_ended, false);
+            if let Some(measured) = case.measured.intersection(late) {
+                branch.report(Finding::Charged(row, Some(Box::new(Case { measured, ..case }))));
             }
             if min < deadline || (can_tie && case.is_ended) {
                 branch.report(Finding::Cleared(row));

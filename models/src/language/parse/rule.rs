@@ -140,22 +140,23 @@ fn alternatives(source: &Source, span: Span) -> Result<Vec<Span>, Diagnostic> {
 fn no_form(source: &Source, whole: Span, words: &[Span]) -> Diagnostic {
     let texts: Vec<_> =
         words.iter().take(MOST_WORDS).map(|it| source.at(*it).to_lowercase()).collect();
+    // Each of a form's words that is found counts twice as much as one that is not.
     let score = |(_, form, _): &&(Shape, &str, &str)| {
-        let (mut rest, mut score) = (&texts[..], 0);
+        let (mut rest, mut found, mut missing) = (&texts[..], 0, 0);
         for term in terms(form).into_iter().filter(|term| !is_slot(term)) {
             let is_near = |word: &String| {
                 word.len() <= 2 * term.len() && strsim::osa_distance(word, term) <= term.len() / 3
             };
             match rest.iter().position(is_near) {
-                Some(place) => (rest, score) = (&rest[place + 1..], score + 2),
-                None => score -= 1,
+                Some(place) => (rest, found) = (&rest[place + 1..], found + 1),
+                None => missing += 1,
             }
         }
-        score
+        (found > 0).then_some(2 * found - missing)
     };
     let error = source.error(whole, "this has none of the forms of a rule");
     // Of equals the last is taken, so the list is reversed.
-    match FORMS.iter().rev().max_by_key(score).filter(|nearest| score(nearest) > 0) {
+    match FORMS.iter().rev().max_by_key(score).filter(|nearest| score(nearest).is_some()) {
         Some((_, form, example)) => error.help(format!(
             "the nearest is `{form}`, as in `{example}`.\n\
              Several events are written `(a or b)`, and a name with spaces stands in double quotes"

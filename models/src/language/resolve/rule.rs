@@ -1,6 +1,6 @@
 //! Checks a rule's events against a model, and reads its numbers.
 
-use ffdevs_engine::internal::{Form, RuleInternals};
+use ffdevs_engine::internal::{Form, RuleInternals, printable};
 use ffdevs_engine::{Duration, Event, Model, ParseTimeError, Rule, Value};
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
@@ -78,13 +78,13 @@ pub(crate) fn read_rule(
         (Shape::Concurrency, _) => Form::Concurrency(count),
     };
     // An answer names its rule, so that must show what each parameter stood for.
-    let mut text = source.text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let mut text = source.text.trim().replace(['\n', '\t'], " ");
     for &span in written.count.iter().chain(&written.durations) {
         if !is_number(source.at(span)) {
             text += &format!(", {} = {}", source.at(span), reader.number(span)?);
         }
     }
-    Ok(Rule::new(text, form, roles))
+    Ok(Rule::new(printable(&text), form, roles))
 }
 
 /// The letters at the end of a number.
