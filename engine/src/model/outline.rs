@@ -34,6 +34,9 @@ pub struct Analysis {
     pub constants: Vec<(Text, Vec<Value>)>,
     /// Whether it calls [`Context::react`](crate::Context::react) for each message that it does not ignore.
     pub has_rules: bool,
+    /// Whether a step with its timeout and a bag does what the timeout and then each message would
+    /// do, in steps of their own at that same time.
+    pub splits_bags: bool,
     /// For a state, the name that the part shows on its way there, while it has messages to send.
     pub approaches: Vec<(Text, Text)>,
 }

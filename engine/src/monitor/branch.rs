@@ -119,7 +119,7 @@ impl<C: Chooser> Branch for ZoneBranch<'_, C> {
     }
 
     fn rows_left(&self) -> Vec<RowId> {
-        self.time_state.rows_in_reach().collect()
+        self.time_state.rows_left(self.plan)
     }
 
     fn is_past_horizon(&self) -> bool {

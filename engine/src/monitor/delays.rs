@@ -5,7 +5,7 @@ use ffdevs_trees::Ending;
 
 use super::branch::Branch;
 use super::observed::Observed;
-use super::seam::Monitor;
+use super::seam::{Grain, Monitor};
 use crate::step::Finding;
 
 /// Reports the delay from each of the matcher's first event to the next of its second. Something
@@ -49,6 +49,10 @@ impl Monitor for DelayMonitor {
             branch.report(Finding::Unanswered(waits(branch)));
         }
         Ending::Horizon
+    }
+
+    fn grain(&self) -> Grain {
+        Grain::Events
     }
 
     fn save(&self, words: &mut Vec<i64>) {

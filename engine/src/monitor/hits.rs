@@ -6,7 +6,7 @@ use ffdevs_trees::internal::{Note, PartId};
 use super::bound::BoundProperty;
 use super::branch::Branch;
 use super::observed::Observed;
-use super::seam::Monitor;
+use super::seam::{Grain, Monitor};
 use crate::step::{Continuation, Finding};
 
 /// What would be found if the instant ended now.
@@ -127,6 +127,10 @@ impl Monitor for PropertyMonitor<'_> {
         (self.events, self.truth, self.is_in_episode) = (words[0] as u64, truth, words[1] & 1 == 1);
     }
 
+    fn grain(&self) -> Grain {
+        Grain::Instants
+    }
+
     fn parts(&self) -> &[PartId] {
         &self.property.parts
     }
@@ -149,6 +153,10 @@ impl Monitor for HitTimes<'_> {
         let dwell = branch.dwell()?;
         let judged = self.0.judge(&branch.plan().legend, parts, 0);
         judged.map(|hits| branch.report(Finding::Hits(hits, dwell))).err().map(Ending::Failed)
+    }
+
+    fn grain(&self) -> Grain {
+        Grain::Instants
     }
 
     fn parts(&self) -> &[PartId] {

@@ -27,7 +27,7 @@ pub(crate) fn far_horizon(legend: &Legend) -> Time {
 }
 
 /// What becomes of all the runs that reach the horizon without a hit.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Continuations {
     /// When a first hit can come.
     pub(crate) hit: Option<Interval>,
@@ -109,7 +109,13 @@ impl<'a> LookAheadPlan<'a> {
         let named: Option<Vec<_>> =
             monitor.parts().iter().copied().map(Some).chain(watched).collect();
         Some(Arc::new(Self {
-            plan: Plan { legend: Arc::new(legend), rows_by_clock, tied: None, ..plan.clone() },
+            plan: Plan {
+                legend: Arc::new(legend),
+                rows_by_clock,
+                tied: None,
+                lanes: None,
+                ..plan.clone()
+            },
             // An event at the model's own port can come from any part.
             sways: named.map_or_else(|| vec![true; old.parts.len()], |it| upstream(plan, it)),
         }))

@@ -28,5 +28,5 @@ pub(crate) use self::property::Junction;
 pub use self::property::{Property, PropertyInternals};
 pub(crate) use self::rule::{BoundRule, MOST_CLOSEST, RuleMonitor, Scope};
 pub use self::rule::{Form, Rule, RuleInternals};
-pub(crate) use self::seam::{Alarm, Monitor};
+pub(crate) use self::seam::{Alarm, Grain, Monitor};
 pub(crate) use self::states::{AllStates, FinalStates};

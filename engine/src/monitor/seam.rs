@@ -15,6 +15,19 @@ pub(crate) struct Alarm {
     pub(crate) after: Duration,
 }
 
+/// The finest thing that a monitor tells apart. A search may blur what is finer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Grain {
+    /// Which rows and timeouts share a step.
+    Steps,
+    /// The order of its events, and which row each is.
+    Rows,
+    /// The order of its events.
+    Events,
+    /// The states at the end of each instant, and which events the instant had.
+    Instants,
+}
+
 /// Watches a run, in a search or alone. It cannot change what the model does, but it can end the
 /// run, split it, and report findings.
 ///
@@ -50,6 +63,10 @@ pub(crate) trait Monitor: Duplicate + Send + Sync {
 
     fn load(&mut self, _words: &[i64]) {}
 
+    fn grain(&self) -> Grain {
+        Grain::Steps
+    }
+
     /// The parts whose states it reads by name, which no reduction may swap.
     fn parts(&self) -> &[PartId] {
         &[]
@@ -77,4 +94,8 @@ impl<M: Monitor + Clone> Duplicate for M {
     }
 }
 
-impl Monitor for () {}
+impl Monitor for () {
+    fn grain(&self) -> Grain {
+        Grain::Instants
+    }
+}

@@ -7,7 +7,7 @@ use ffdevs_trees::internal::PartId;
 use super::branch::Branch;
 use super::observed::Observed;
 use super::rule::RuleMonitor;
-use super::seam::{Alarm, Monitor};
+use super::seam::{Alarm, Grain, Monitor};
 use crate::step::Finding;
 
 /// Reports the states at the horizon.
@@ -15,6 +15,10 @@ use crate::step::Finding;
 pub(crate) struct FinalStates;
 
 impl Monitor for FinalStates {
+    fn grain(&self) -> Grain {
+        Grain::Instants
+    }
+
     fn at_horizon(&mut self, parts: &dyn Observed, branch: &mut dyn Branch) -> Ending {
         report_states(parts, branch.time(), branch);
         Ending::Horizon
@@ -42,6 +46,10 @@ impl Monitor for AllStates {
             branch.report(Finding::Sent(*port, value.clone(), branch.time()));
         }
         self.0.as_mut()?.after_step(step, branch)
+    }
+
+    fn grain(&self) -> Grain {
+        self.0.as_ref().map_or(Grain::Instants, Monitor::grain)
     }
 
     fn alarm(&self) -> Option<Alarm> {

@@ -17,6 +17,7 @@ use crate::model::Model;
 use crate::monitor::{BoundClaim, Property, Rule};
 use crate::questions::shown::CheckInternals;
 use crate::scenario::{Plan, ScenarioError};
+use crate::step::Finding;
 
 /// The most steps that the story of a violation has.
 const STORY: usize = 8;
@@ -140,6 +141,10 @@ pub struct Check {
 }
 
 impl Question for &Claim {
+    fn knows(&self, _: &Finding) -> bool {
+        true
+    }
+
     fn wants(&self, ending: &Ending) -> bool {
         *ending == self.violating()
     }

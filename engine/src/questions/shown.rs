@@ -18,6 +18,7 @@ use super::rules::Violation;
 use super::states::{Spell, Timeline};
 use super::warnings::unused;
 use super::why::Episodes;
+use crate::monitor::BoundClaim;
 use crate::scenario::{Plan, ScenarioError};
 use crate::schedulers::Devs;
 
@@ -44,6 +45,15 @@ pub impl Explorer<'_> {
     /// The model that it runs.
     fn model(&self) -> &crate::model::Model {
         self.model
+    }
+
+    /// What `check` says of a claim where it does not measure margins: the verdict, and whether it is pending.
+    fn verdict_alone(&self, claim: &Claim) -> Result<(Verdict, Option<bool>), ScenarioError> {
+        let check = match self.plan_claim(claim)? {
+            (plan, BoundClaim::Rule(rule)) => self.check_unmeasured(&plan, claim, rule),
+            _ => self.check(claim)?,
+        };
+        Ok((check.verdict(), check.is_pending()))
     }
 
     /// Every trajectory, as far as the instant that settles a claim.

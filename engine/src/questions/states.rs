@@ -30,6 +30,10 @@ impl Question for Vec<HashSet<State>> {
             self[part.index()].insert(state);
         }
     }
+
+    fn knows(&self, finding: &Finding) -> bool {
+        matches!(finding, Finding::Holds(part, state, _) if self[part.index()].contains(state))
+    }
 }
 
 /// The answer of [`Explorer::timeline`]. It displays as a line for each spell of each part.

@@ -21,6 +21,11 @@ const MOST_RECORDED: usize = 20_000;
 pub(crate) trait Question {
     fn finding(&mut self, _finding: Finding) {}
 
+    /// Whether a finding would tell it nothing new. `false` is always safe.
+    fn knows(&self, _finding: &Finding) -> bool {
+        false
+    }
+
     /// Whether it wants to see a run that ends so, where one does.
     fn wants(&self, _ending: &Ending) -> bool {
         false
@@ -49,7 +54,7 @@ pub(crate) struct Survey {
 }
 
 /// A search's graph, and each different ending with its first edge there.
-type Recording = (Builder, Vec<(Ending, Option<EdgeId>)>);
+pub(super) type Recording = (Builder, Vec<(Ending, Option<EdgeId>)>);
 
 fn is_failure(ending: &Ending) -> bool {
     matches!(ending, Ending::Failed(_))
@@ -119,6 +124,10 @@ impl Listener for Endings<'_> {
 pub(super) struct Again<'a>(pub(super) &'a [Ending]);
 
 impl Question for Again<'_> {
+    fn knows(&self, _: &Finding) -> bool {
+        true
+    }
+
     fn wants(&self, ending: &Ending) -> bool {
         self.0.contains(ending)
     }
@@ -132,6 +141,15 @@ impl Question for Again<'_> {
     }
 }
 
+/// Stops the search once some run ends so, and asks for no run to show.
+pub(super) struct Reaches(pub(super) Ending);
+
+impl Question for Reaches {
+    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
+        endings.filter(|ending| **ending == self.0).count() > 0
+    }
+}
+
 impl Explorer<'_> {
     /// A survey of the runs of Parallel DEVS.
     pub(crate) fn observe(
@@ -140,6 +158,9 @@ impl Explorer<'_> {
         monitor: &dyn Monitor,
         question: &mut dyn Question,
     ) -> Survey {
+        if let Some(survey) = self.observe_serially(plan, monitor, question) {
+            return survey;
+        }
         let devs = || Devs::new(plan, monitor).for_unions(self.unions && !plan.legend.encloses);
         // Only the clone back end can tell whether two parts are in the same state.
         let families = if self.can_reduce(plan) && self.backend == Backend::Clone {
@@ -167,7 +188,7 @@ impl Explorer<'_> {
 
     /// One search. It gives what was found, with no runs to show, and beside that the graph and an
     /// edge to each different ending, unless the graph outgrew `most_recorded` nodes.
-    fn pass<S: Scheduler>(
+    pub(super) fn pass<S: Scheduler>(
         &self,
         plan: &Plan<'_>,
         scheduler: &dyn Fn() -> S,

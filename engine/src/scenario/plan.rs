@@ -8,6 +8,7 @@ use ffdevs_trees::internal::{Clock, Legend, PartId, RowId};
 
 use super::error::ScenarioError;
 use super::inputs::Scenario;
+use super::lanes::Lanes;
 use super::tied_order::TiedOrder;
 use super::{rows, stretch, ties};
 use crate::model::{EventMatcher, Model, Wiring};
@@ -22,6 +23,8 @@ pub(crate) struct Plan<'a> {
     pub(crate) rows_by_clock: Arc<[Vec<RowId>]>,
     /// Where the scenario has ties, all rows are here instead.
     pub(crate) tied: Option<Arc<TiedOrder>>,
+    /// Where the search takes rows one at a time, they are here too.
+    pub(crate) lanes: Option<Arc<Lanes>>,
     /// Whether encoded states share their exact timers. That pays only in a large model.
     pub(crate) shares_timers: bool,
     pub(crate) matcher: EventMatcher,
@@ -75,6 +78,7 @@ impl<'a> Plan<'a> {
             legend: Arc::new(legend),
             rows_by_clock: rows_by_clock.into(),
             tied,
+            lanes: None,
             shares_timers,
             matcher: EventMatcher::default(),
             notes_timers: false,

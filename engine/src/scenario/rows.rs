@@ -16,11 +16,11 @@ pub(super) fn clock_of(input: &Input) -> Option<&str> {
 }
 
 /// A row's two ends, such that the greater is the later.
-fn floor(row: &Row) -> (Time, i8) {
+pub(super) fn floor(row: &Row) -> (Time, i8) {
     (row.earliest, row.open[0].into())
 }
 
-fn ceiling(row: &Row) -> (Time, i8) {
+pub(super) fn ceiling(row: &Row) -> (Time, i8) {
     (row.latest, -i8::from(row.open[1]))
 }
 

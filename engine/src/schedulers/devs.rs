@@ -88,15 +88,20 @@ impl<'a> Devs<'a> {
         show: impl Show<P>,
     ) -> Outcome {
         network.rest();
-        self.time_state.survey(plan);
-        let branch = &mut ZoneBranch { plan, time_state: &mut self.time_state, chooser };
-        if let Some(ending) = self.monitor.before_step(network, branch) {
-            return Outcome::Ended(ending);
-        }
-        if self.time_state.is_past_horizon && self.is_at_rest() {
-            return Outcome::Ended(Ending::Horizon);
-        }
-        match self.time_state.select(plan, chooser) {
+        let next = if self.time_state.is_bag_open() {
+            self.time_state.continue_bag(plan, chooser)
+        } else {
+            self.time_state.survey(plan);
+            let branch = &mut ZoneBranch { plan, time_state: &mut self.time_state, chooser };
+            if let Some(ending) = self.monitor.before_step(network, branch) {
+                return Outcome::Ended(ending);
+            }
+            if self.time_state.is_past_horizon && self.is_at_rest() {
+                return Outcome::Ended(Ending::Horizon);
+            }
+            self.time_state.select(plan, chooser)
+        };
+        match next {
             Next::Impossible => Outcome::Impossible,
             Next::End => {
                 let branch = &mut ZoneBranch { plan, time_state: &mut self.time_state, chooser };
@@ -118,7 +123,7 @@ impl<'a> Devs<'a> {
                         network.step(plan, &rows, &due, &mut time_state.timers(chooser), check)
                     });
                     (time_state.current.rows, time_state.current.due) = (rows, due);
-                    done
+                    done.and_then(|()| time_state.check_open_bag(plan))
                 })
             }
         }

@@ -14,7 +14,7 @@ mod interpreter;
 mod real_time;
 
 pub(crate) use bridge::{choice_of, labels_of, tasks_of};
-pub(crate) use case::{Case, End, Model};
+pub(crate) use case::{Case, Confluent, End, Model, Row};
 pub(crate) use grid::{Unsolved, hull, trajectories};
 pub(crate) use interpreter::{Choice, Mode, Run, Step};
 pub(crate) use real_time::{Policy, Task};

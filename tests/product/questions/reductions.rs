@@ -1,10 +1,10 @@
-//! Independent groups and twins, against the plain search on models made to have them.
+//! Independent groups, twins and rows that crowd, against the plain search on models made to have them.
 
 use fastrand::Rng;
 use ffdevs_engine::{Claim, Explorer};
 
 use super::check::Asked;
-use crate::oracle::{self, Case, End, Model, choice_of};
+use crate::oracle::{self, Case, Confluent, End, Model, Row, choice_of};
 
 /// Two models with a port each, which nothing ties unless their rows share a source or a clock.
 pub(super) fn independent(seed: u64) -> Case {
@@ -33,6 +33,48 @@ fn twins(seed: u64) -> Case {
     let parts = std::iter::repeat_n(case.model, count).chain([sink.model]).collect();
     case.model = Model::Coupled { parts, wires: wires.collect() };
     case.until = case.until.min(5);
+    case
+}
+
+/// Several rows on each of two stamps, for a model whose parts take them as they would one at a time.
+fn crowded(seed: u64) -> Case {
+    let dice = &mut Rng::with_seed(seed);
+    let mut cases =
+        (1000 * seed..).map(Case::random).filter(|it| matches!(it.model, Model::Atomic(_)));
+    let (mut case, behind) = (cases.next().unwrap(), cases.next().unwrap());
+    if let Model::Atomic(atomic) = &mut case.model {
+        atomic.confluent = Confluent::InternalFirst;
+    }
+    if dice.bool() {
+        let inputs = ['a', 'b'].map(|port| (End(None, port), End(Some(0), port)));
+        let onward =
+            [('y', 'a'), ('z', 'b')].map(|(from, to)| (End(Some(0), from), End(Some(1), to)));
+        case.model = Model::Coupled {
+            parts: vec![case.model, behind.model],
+            wires: [inputs, onward].concat(),
+        };
+    }
+    let (first, width) = (dice.i64(0..=2), dice.i64(1..=2));
+    let ports = [&['a'][..], &['a', 'b'], &['a', 'b']][dice.usize(..3)];
+    let sources =
+        [&[None][..], &[None], &[Some("log")], &[Some("log"), Some("van"), None]][dice.usize(..4)];
+    let row = |place| {
+        let earliest =
+            first + if place < 4 { 0 } else { width - dice.i64(0..=1) * i64::from(place == 4) };
+        let (port, source) = (*dice.choice(ports).unwrap(), *dice.choice(sources).unwrap());
+        Row {
+            earliest,
+            latest: earliest + width,
+            port,
+            value: dice.i64(1..=2),
+            source,
+            clock: None,
+        }
+    };
+    case.rows = (0..6).map(row).collect();
+    let has_offset = dice.u8(..4) == 0 && case.rows.iter().any(|row| row.source == Some("log"));
+    case.offsets = Vec::from_iter(has_offset.then_some(("log", 0, 1)));
+    (case.start, case.until) = (None, first + dice.i64(1..=5));
     case
 }
 
@@ -89,6 +131,12 @@ fn compare(cases: impl Iterator<Item = (u64, Case)>, rewrite: impl Fn(String) ->
 fn independent_groups_give_the_answers_of_the_plain_search() {
     let reduced = compare(oracle::seeds(60).map(|seed| (seed, independent(seed))), |text| text);
     assert!(reduced > 20, "{reduced}");
+}
+
+#[test]
+fn rows_taken_one_at_a_time_give_the_answers_of_the_plain_search() {
+    let reduced = compare(oracle::seeds(40).map(|seed| (seed, crowded(seed))), |text| text);
+    assert!(reduced > 10, "{reduced}");
 }
 
 #[test]

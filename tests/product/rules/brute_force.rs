@@ -75,6 +75,20 @@ impl Case {
         Self { rows, offset, until: time + [0, 1, 1, 2, 5][dice.usize(..5)], machine }
     }
 
+    /// Four rows on one stamp, and two at exact times, so that the search takes them one at a time.
+    fn crowded(dice: &mut Rng, machine: Machine) -> Self {
+        let (is_open, sources) = (dice.bool(), dice.u8(..4));
+        let exact = [dice.i64(0..=2), dice.i64(2..=4)].map(|time| [time; 2]);
+        let row = |bounds: [i64; 2]| Row {
+            port: ["a", "a", "b", "b", "c"][dice.usize(..5)],
+            bounds,
+            is_open: is_open && bounds[0] < bounds[1],
+            is_of_source: bounds[0] < bounds[1] && (sources == 0 || (sources == 1 && dice.bool())),
+        };
+        let rows = [exact[0], [2, 3], [2, 3], [2, 3], [2, 3], exact[1]].map(row).into();
+        Self { rows, offset: 0, until: dice.i64(2..=6), machine }
+    }
+
     fn model(&self) -> Model {
         let delay = if self.machine == Machine::Prompt { "1 s" } else { "more than 1 s" };
         match self.machine {
@@ -94,9 +108,8 @@ impl Case {
             if row.is_of_source { input.source("log") } else { input }
         });
         let offset = Duration::from_secs(self.offset);
-        Scenario::new(inputs)
-            .offset("log", Duration::ZERO, offset)
-            .until(Time::from_secs(self.until))
+        let scenario = Scenario::new(inputs).until(Time::from_secs(self.until));
+        if self.offset > 0 { scenario.offset("log", Duration::ZERO, offset) } else { scenario }
     }
 
     /// The true time of each row and then the offset, for every choice on the grid.
@@ -162,10 +175,12 @@ fn seconds(ticks: i64) -> Seconds {
     Duration::from_millis(ticks * 1_000 / TICKS).into()
 }
 
-fn witness(times: &[i64]) -> Witness {
+fn witness(case: &Case, times: &[i64]) -> Witness {
     let mut witness = Witness::default();
     witness.inputs = times.iter().copied().map(seconds).collect();
-    witness.offsets.extend(witness.inputs.pop().map(|offset| ("log".to_owned(), offset)));
+    witness.offsets.extend(
+        witness.inputs.pop().filter(|_| case.offset > 0).map(|offset| ("log".to_owned(), offset)),
+    );
     witness
 }
 
@@ -229,12 +244,11 @@ impl Truth {
     }
 }
 
-fn compare(seed: u64, machine: Machine) -> Verdict {
+fn compare(seed: u64, machine: Machine, make: fn(&mut Rng, Machine) -> Case) -> Verdict {
     let dice = &mut Rng::with_seed(seed);
     let names = ["a", "b", "c", "echo", "Echo entered busy"];
     let names = &names[..if machine == Machine::None { 3 } else { 5 }];
-    let (case, plain) =
-        (Case::random(dice, machine), PlainRule::random(dice, seed as usize, names));
+    let (case, plain) = (make(dice, machine), PlainRule::random(dice, seed as usize, names));
     let (model, scenario, truth) = (case.model(), case.scenario(), Truth::of(&case, &plain));
     let rule = language::rule(&plain.text(), &model, &[]).unwrap();
     let (claim, about) = (Claim::Rule(rule.clone()), format!("seed {seed}: `{rule}` on {case:?}"));
@@ -266,6 +280,13 @@ fn compare(seed: u64, machine: Machine) -> Verdict {
         assert!(truth.violating > 0, "{about}");
     }
 
+    // Where margins would take too long, rows can stand for each other.
+    assert_eq!(
+        explorer.verdict_alone(&claim).unwrap(),
+        (truth.verdict(), Some(truth.is_pending)),
+        "{about}"
+    );
+
     // The search that ends at the first violation, which `explain` and `accuracy` use.
     let graph = explorer.settle(&claim).unwrap();
     let can_end = |ending| graph.trajectories().any(|run| *run.ending() == ending);
@@ -282,7 +303,8 @@ fn compare(seed: u64, machine: Machine) -> Verdict {
     let choices = case.choices();
     for times in dice.choose_multiple(&choices, 6) {
         let is_violation = !case.judge(&plain, times).0.charged.is_empty();
-        let run = explorer.clone().showing(Some(&rule)).replay(&witness(times)).expect(&about);
+        let run =
+            explorer.clone().showing(Some(&rule)).replay(&witness(&case, times)).expect(&about);
         let mut states = run.start().into_iter().chain(run.steps()).flat_map(|step| step.states());
         let is_shown = states.any(|(part, state)| (part, state.name()) == ("rule", "violated"));
         assert_eq!(is_shown, is_violation, "{about} at {times:?}");
@@ -290,16 +312,16 @@ fn compare(seed: u64, machine: Machine) -> Verdict {
         let [point] = explanation.branch_points() else { continue };
         for way in point.alternatives().iter().filter(|way| way.condition().is_all_gaps()) {
             let is_met =
-                way.condition().gaps().iter().all(|gap| gap.is_met(&witness(times).inputs));
+                way.condition().gaps().iter().all(|gap| gap.is_met(&witness(&case, times).inputs));
             assert!(!is_met || way.violates() == Some(is_violation), "{about} at {times:?}");
         }
     }
     truth.verdict()
 }
 
-fn compare_many(machine: Machine, count: u64) {
+fn compare_many(machine: Machine, make: fn(&mut Rng, Machine) -> Case, count: u64) {
     let seeds = crate::oracle::seeds(count);
-    let verdicts: Vec<_> = seeds.map(|seed| compare(seed, machine)).collect();
+    let verdicts: Vec<_> = seeds.map(|seed| compare(seed, machine, make)).collect();
     for verdict in [Verdict::Holds, Verdict::Depends, Verdict::Fails] {
         let count = verdicts.iter().filter(|it| **it == verdict).count();
         assert!(count * 12 > verdicts.len(), "only {count} cases give `{verdict}`");
@@ -308,11 +330,17 @@ fn compare_many(machine: Machine, count: u64) {
 
 #[test]
 fn rules_on_a_log_alone_agree_with_brute_force() {
-    compare_many(Machine::None, 240);
+    compare_many(Machine::None, Case::random, 240);
 }
 
 #[test]
 fn rules_on_a_models_events_agree_with_brute_force() {
-    compare_many(Machine::Prompt, 180);
-    compare_many(Machine::Yielding, 180);
+    compare_many(Machine::Prompt, Case::random, 180);
+    compare_many(Machine::Yielding, Case::random, 180);
+}
+
+#[test]
+fn rules_on_rows_that_crowd_agree_with_brute_force() {
+    compare_many(Machine::None, Case::crowded, 180);
+    compare_many(Machine::Yielding, Case::crowded, 60);
 }

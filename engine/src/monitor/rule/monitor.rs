@@ -15,7 +15,7 @@ use super::{A, B, BoundRule, C, Form};
 use crate::model::Sighting;
 use crate::monitor::branch::Branch;
 use crate::monitor::observed::Observed;
-use crate::monitor::seam::{Alarm, Monitor};
+use crate::monitor::seam::{Alarm, Grain, Monitor};
 use crate::step::{Case, Finding};
 
 /// How many of the cases that come closest to a limit an answer names.
@@ -351,6 +351,14 @@ impl Monitor for RuleMonitor {
 
     fn needs_instant(&self) -> bool {
         self.standing == Standing::Violated
+    }
+
+    fn grain(&self) -> Grain {
+        match self.scope {
+            Scope::Verdict | Scope::Pending => Grain::Events,
+            Scope::Margins | Scope::Rows => Grain::Rows,
+            Scope::Shown => Grain::Steps,
+        }
     }
 
     fn alarm(&self) -> Option<Alarm> {

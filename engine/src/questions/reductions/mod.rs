@@ -4,6 +4,7 @@
 mod claims;
 mod groups;
 mod rules;
+mod serial;
 mod symmetry;
 
 pub(crate) use self::groups::Groups;

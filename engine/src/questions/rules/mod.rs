@@ -13,7 +13,7 @@ pub use self::violations::Violation;
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
 use super::pending::Pending;
-use super::survey::{Again, Question};
+use super::survey::{Question, Reaches};
 use crate::monitor::{BoundRule, Scope};
 use crate::scenario::Plan;
 use crate::step::Finding;
@@ -23,6 +23,9 @@ use crate::step::Finding;
 fn budget(rows: usize) -> usize {
     100_000 + 20 * rows
 }
+
+/// Where so many rows overlap, and each must be told from the others, no margins are sought.
+const MOST_CROWD: usize = 12;
 
 /// Gathers what a rule's monitor reports.
 struct Gathered<'a> {
@@ -53,9 +56,12 @@ impl Question for Gathered<'_> {
 
 impl Explorer<'_> {
     /// The verdict on a rule. Its margins come from the same search, unless that grows too large.
-    pub(super) fn check_rule(&self, plan: &Plan<'_>, mut claim: &Claim, rule: BoundRule) -> Check {
-        let mut spent = 0;
-        if rule.form.limits() != [None; 2] {
+    pub(super) fn check_rule(&self, plan: &Plan<'_>, claim: &Claim, rule: BoundRule) -> Check {
+        let is_hopeless = || {
+            plan.has_crowd_of(MOST_CROWD)
+                && self.lanes(plan, &rule.monitor(Scope::Margins)).is_none()
+        };
+        if rule.form.limits() != [None; 2] && !is_hopeless() {
             let mut limited = self.clone();
             limited.limits.nodes = self.limits.nodes.min(budget(plan.legend.rows.len()));
             let (check, _) = limited.follow_rule(plan, claim, (rule, Scope::Margins));
@@ -63,13 +69,22 @@ impl Explorer<'_> {
             if !check.extent.has_failed && check.extent.limit != Some(Limit::Nodes) {
                 return check;
             }
-            spent = check.extent.nodes;
         }
+        self.check_unmeasured(plan, claim, rule)
+    }
+
+    /// The verdict on a rule, and whether a deadline is pending. Each has a search that asks no more.
+    pub(super) fn check_unmeasured(
+        &self,
+        plan: &Plan<'_>,
+        mut claim: &Claim,
+        rule: BoundRule,
+    ) -> Check {
         let survey = self.observe_rule(plan, (rule, Scope::Verdict), &mut claim);
         let mut check = self.conclude(plan, claim, &[rule.part], survey);
         check.pending = Pending::No;
         if rule.form.deadline().is_some() {
-            let question = &mut Again(&[Ending::Settled]);
+            let question = &mut Reaches(Ending::Settled);
             let survey = self.observe_rule(plan, (rule, Scope::Pending), question);
             if survey.endings.contains(&Ending::Settled) {
                 check.pending = Pending::Deadline(None);
@@ -78,7 +93,6 @@ impl Explorer<'_> {
                 check.extent.limit = check.extent.limit.or(survey.extent.limit);
             }
         }
-        check.extent.nodes = check.extent.nodes.max(spent);
         check
     }
 

@@ -29,6 +29,7 @@ impl TimeState {
         overlapping.into_iter().for_each(|part| self.timers.postpone(part));
         self.cursors.fill(RowCursor::default());
         self.tied = Tied::default();
+        self.serial.taken.fill(0);
         (self.begun, self.has_taken_rows, self.is_past_horizon) = (true, false, true);
     }
 }

@@ -52,7 +52,7 @@ impl TimeState {
     /// A later `now` only takes futures away, so just the same states are reached at the same times.
     /// But it no longer shows which event came last, and the orders of some events join into one zone.
     pub(super) fn let_time_pass(&mut self, plan: &Plan<'_>) {
-        if self.zone.size() == 1 || !self.begun {
+        if self.zone.size() == 1 || !self.begun || self.is_bag_open() {
             return;
         }
         self.gather(plan);

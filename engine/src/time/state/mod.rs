@@ -14,6 +14,7 @@ mod horizon;
 mod instant;
 mod saving;
 mod select;
+mod serial;
 mod symmetry;
 mod tied;
 mod transition;
@@ -28,6 +29,7 @@ use self::cursor::RowCursor;
 use self::instant::Instant;
 use self::select::Candidate;
 pub(crate) use self::select::Next;
+use self::serial::Serial;
 use self::tied::Tied;
 use crate::scenario::Plan;
 use crate::step::Finding;
@@ -46,6 +48,7 @@ pub(crate) struct TimeState {
     /// For each of [`Plan::rows_by_clock`], which rows are still to come.
     cursors: Vec<RowCursor>,
     tied: Tied,
+    serial: Serial,
     timers: Countdowns,
     /// Numbers that the scheduler or the monitor keeps with each node. Nodes merge only if they
     /// agree.
@@ -118,6 +121,7 @@ impl TimeState {
             current: CurrentStep { time: now, ..CurrentStep::default() },
             ..Self::default()
         };
+        time_state.serial.taken = vec![0; plan.lanes.as_ref().map_or(0, |it| it.lanes.len())];
         for (cursor, clock) in (1..plan.rows_by_clock.len()).zip(&plan.legend.clocks) {
             let offset = time_state.add_time(0);
             let (least, most) =

@@ -25,6 +25,10 @@ impl TimeState {
             facts.push(pair(cursor.reach, cursor.skipped.len() as u32));
             facts.extend(cursor.skipped.iter().map(|&place| i64::from(place)));
         }
+        if !self.serial.taken.is_empty() {
+            facts.push(self.serial.next.map_or(-1, i64::from));
+            facts.extend(self.serial.taken.iter().copied().map(i64::from));
+        }
         facts.push(pair(self.tied.introduced, self.tied.live.len() as u32));
         facts.extend(self.tied.live.iter().map(|live| pair(live.unknown, live.is_taken.into())));
         self.timers.save_facts(encoder);
@@ -62,6 +66,10 @@ impl TimeState {
             cursor.skipped.extend(take(skipped).iter().map(|&place| place as u32));
         }
 
+        if !self.serial.taken.is_empty() {
+            self.serial.next = take(1)[0].try_into().ok();
+            self.serial.taken.iter_mut().for_each(|taken| *taken = take(1)[0] as u32);
+        }
         let (introduced, live) = halves(take(1)[0]);
         let live = take(live);
 

@@ -9,6 +9,7 @@ use ffdevs_trees::internal::{Note, PartId, RowId};
 use super::TimeState;
 use super::countdowns::Urgency;
 use super::instant::Instant;
+use super::serial::Head;
 use crate::scenario::Plan;
 use crate::time::chooser::Chooser;
 
@@ -27,7 +28,7 @@ pub(crate) enum Next {
 /// surely ends before its own begins.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
-    event: Event,
+    pub(super) event: Event,
     pub(super) earliest: Point,
     pub(super) latest: Point,
     /// Whether the window is open at its earliest end, and at its latest.
@@ -38,8 +39,9 @@ pub(super) struct Candidate {
 
 /// The kinds of event, in the order in which a step decides whether they fire.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Event {
-    /// A row, with its clock's place among the cursors, and its own place among that clock's rows.
+pub(super) enum Event {
+    /// A row, with its clock's place among the cursors, and its own place among that clock's rows or,
+    /// where rows are taken one at a time, that of its lane.
     Row {
         row: RowId,
         clock: u32,
@@ -113,7 +115,16 @@ impl TimeState {
             let time = self.marks[0].later(after);
             collector.consider(&self.zone, Event::Alarm(part), [time; 2], [false; 2], true);
         }
-        for (clock, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(&*plan.rows_by_clock)) {
+        let mut rows_by_clock = &*plan.rows_by_clock;
+        if let Some(lanes) = &plan.lanes {
+            rows_by_clock = &[];
+            for Head { lane, row, window, open } in self.heads(&plan.legend, lanes) {
+                let event =
+                    Event::Row { row, clock: lanes.lanes[lane as usize].clock, place: lane };
+                collector.consider(&self.zone, event, window, open, !self.begun);
+            }
+        }
+        for (clock, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(rows_by_clock)) {
             for place in cursor.pending(rows.len()) {
                 let id = rows[place as usize];
                 let row = &plan.legend.rows[id.index()];
@@ -147,12 +158,13 @@ impl TimeState {
         self.candidates = candidates;
     }
 
-    /// The rows that were in reach as the step began.
-    pub(crate) fn rows_in_reach(&self) -> impl Iterator<Item = RowId> {
-        self.candidates.iter().filter_map(|candidate| match candidate.event {
+    /// Once the end has been selected, the rows that could have come by the horizon and have not.
+    pub(crate) fn rows_left(&self, plan: &Plan<'_>) -> Vec<RowId> {
+        let rows = self.candidates.iter().filter_map(|candidate| match candidate.event {
             Event::Row { row, .. } | Event::Tied { row, .. } => Some(row),
             _ => None,
-        })
+        });
+        plan.lanes.as_ref().map_or_else(|| rows.collect(), |it| self.rows_left_in(&plan.legend, it))
     }
 
     /// Settles what comes next, and narrows the zone to the times at which that is so.
@@ -195,7 +207,12 @@ impl TimeState {
             Some(last_leader) if !can_end || chooser.choose() => {
                 self.assume(time.by(until));
                 self.current.time = time;
-                self.fire(plan, candidates, last_leader, chooser)
+                match &plan.lanes {
+                    Some(lanes) => {
+                        self.fire_serially((plan, lanes), candidates, last_leader, chooser)
+                    }
+                    None => self.fire(plan, candidates, last_leader, chooser),
+                }
             }
             _ if can_end => {
                 self.zone.truncate(before.0);
@@ -227,13 +244,13 @@ impl TimeState {
     /// Whether a candidate can fire at `time`. Its earliest time and `now` both bound the step's
     /// time from below, so testing each alone is enough.
     #[inline(always)]
-    fn can_fire(&self, candidate: &Candidate, time: Point) -> bool {
+    pub(super) fn can_fire(&self, candidate: &Candidate, time: Point) -> bool {
         self.zone.allows(candidate.reached_by(time))
             && (candidate.prompt || self.zone.allows(self.now.before(time)))
     }
 
     /// Lets each candidate fire or wait. One of those up to `last_leader` has to fire.
-    fn fire(
+    pub(super) fn fire(
         &mut self,
         plan: &Plan<'_>,
         candidates: &[Candidate],

@@ -407,10 +407,15 @@ impl Atomic for Machine {
         let relaying = program.outputs.iter().zip(&kinds.relaying).filter(|(_, is_so)| **is_so);
         outline.analysis.relaying = relaying.map(|(port, _)| port.clone()).collect();
         let reactions = program.states.iter().flat_map(|it| &it.reactions).chain(&program.shared);
-        let reading = reactions.filter(|reaction| reaction.choice.iter().any(Rule::reads_message));
+        let reading =
+            reactions.clone().filter(|reaction| reaction.choice.iter().any(Rule::reads_message));
         outline.analysis.reading = reading.map(|reaction| reaction.port).collect();
         outline.analysis.constants = constants::sent(program, parameters);
         outline.analysis.has_rules = true;
+        let mut actions = reactions.flat_map(|it| &it.choice).flat_map(|rule| &rule.actions);
+        outline.analysis.splits_bags = !actions.any(|action| matches!(action, Action::Send { .. }))
+            && (program.confluent == Confluent::InternalFirst
+                || program.states.iter().all(|state| state.timeout.is_none()));
         let approach = |state: &program::State| (state.name.clone(), state.name_on_the_way.clone());
         outline.analysis.approaches = program.states.iter().map(approach).collect();
         outline

@@ -1,0 +1,177 @@
+//! Searches a log in which many rows overlap, a row at a time.
+//!
+//! That gives just the runs of the plain search, unless rows stand for each other and can tie with
+//! rows of another lane. Then one search has only runs that can happen, and a second has all that
+//! can. If the second finds nothing new, the answer is exact. If it does, the plain search decides.
+
+use std::sync::Arc;
+
+use ffdevs_trees::internal::PartId;
+use ffdevs_trees::{Ending, Trajectory};
+
+use crate::limits::LimitGuard;
+use crate::model::EventKind;
+use crate::monitor::{Grain, Monitor};
+use crate::questions::explorer::Explorer;
+use crate::questions::survey::{Question, Survey};
+use crate::scenario::{Heard, Lanes, Plan};
+use crate::schedulers::{Devs, Run};
+use crate::step::Finding;
+use crate::time::choice;
+
+/// Passes a question on, and stops its search at the first failure, which may be of the reduction's making.
+struct UntilFailure<'a>(&'a mut dyn Question);
+
+impl Question for UntilFailure<'_> {
+    fn finding(&mut self, finding: Finding) {
+        self.0.finding(finding);
+    }
+
+    fn wants(&self, ending: &Ending) -> bool {
+        self.0.wants(ending)
+    }
+
+    fn is_repeated(&self) -> bool {
+        self.0.is_repeated()
+    }
+
+    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
+        let endings: Vec<_> = endings.collect();
+        endings.iter().any(|ending| matches!(ending, Ending::Failed(_)))
+            || self.0.is_settled(&mut endings.into_iter())
+    }
+}
+
+/// Looks for anything that an earlier search of the same question did not find.
+struct Confirmation<'a> {
+    question: &'a dyn Question,
+    endings: &'a [Ending],
+    has_news: bool,
+}
+
+impl Question for Confirmation<'_> {
+    fn finding(&mut self, finding: Finding) {
+        self.has_news |= !self.question.knows(&finding);
+    }
+
+    fn is_repeated(&self) -> bool {
+        self.question.is_repeated()
+    }
+
+    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
+        self.has_news || endings.filter(|ending| !self.endings.contains(ending)).count() > 0
+    }
+}
+
+impl Explorer<'_> {
+    /// The plan's rows in lanes, if they crowd, and neither the model nor the monitor can tell
+    /// that they are taken one at a time.
+    pub(crate) fn lanes(&self, plan: &Plan<'_>, monitor: &dyn Monitor) -> Option<Lanes> {
+        let (grain, events) = (monitor.grain(), &plan.matcher.0);
+        // In a step all rows come before any transition, and one at a time they do not.
+        let is_of_rows = || events.iter().all(|it| it.part.is_none() && it.kind == EventKind::Got);
+        let is_blind = grain == Grain::Instants || (grain != Grain::Steps && is_of_rows());
+        if !(is_blind && self.can_reduce(plan) && plan.is_crowded()) {
+            return None;
+        }
+        let (mut heard, mut receivers) = (Vec::new(), Vec::new());
+        let has_values = events.iter().any(|event| event.value.is_some());
+        let mut has_rows = vec![false; plan.legend.inputs.len()];
+        for row in plan.rows_by_clock.iter().flatten() {
+            has_rows[plan.legend.rows[row.index()].port as usize] = true;
+        }
+        for (port, has_rows) in (0..).zip(has_rows) {
+            let routes = if has_rows { plan.wiring.routes(None, port) } else { &[] };
+            let mut reads_value = has_values;
+            for route in routes {
+                let Some(part) = route.part else {
+                    reads_value = true;
+                    continue;
+                };
+                let analysis =
+                    Some(self.model.outline(part).analysis).filter(|it| it.splits_bags)?;
+                reads_value |= analysis.reading.contains(&(route.port as usize));
+                receivers.push(part);
+            }
+            // Any row makes an instant, at which a property is judged.
+            let is_heard = grain == Grain::Instants
+                || !routes.is_empty()
+                || events.iter().any(|it| it.port == port);
+            heard.push(match (is_heard, reads_value) {
+                (false, _) => Heard::Nothing,
+                (true, false) => Heard::Arrival,
+                (true, true) => Heard::Value,
+            });
+        }
+        receivers.sort_unstable();
+        // A bag has the rows before the parts' messages, which here would come first.
+        let is_receiver = |part: PartId| receivers.binary_search(&part).is_ok();
+        let mut wires = plan.wiring.senders().filter(|(sender, ..)| sender.is_some());
+        if wires.any(|(.., routes)| routes.iter().filter_map(|route| route.part).any(is_receiver)) {
+            return None;
+        }
+        plan.lanes(&heard, receivers).filter(|lanes| grain != Grain::Rows || !lanes.swaps_rows)
+    }
+
+    /// `None` if the plain search must answer. What `question` has been told by then is still true.
+    pub(crate) fn observe_serially(
+        &self,
+        plan: &Plan<'_>,
+        monitor: &dyn Monitor,
+        question: &mut dyn Question,
+    ) -> Option<Survey> {
+        let lanes = self.lanes(plan, monitor)?;
+        let with = |lanes| Plan { lanes: Some(Arc::new(lanes)), ..plan.clone() };
+        let is_exact = !lanes.swaps_rows || lanes.lanes.len() == 1;
+        let narrow = &with(lanes.clone());
+        let devs = || Devs::new(narrow, monitor).for_unions(self.unions);
+        let mut survey = self.survey(narrow, &devs, &mut UntilFailure(question));
+        if survey.extent.has_failed {
+            return None;
+        }
+        if let Some(run) = survey.example.take() {
+            survey.example = Some(self.in_whole_steps(plan, monitor, run)?);
+        }
+        if is_exact {
+            return Some(survey);
+        }
+        let found = &mut survey.continuations;
+        if survey.extent.limit.is_some() || question.is_settled(&mut survey.endings.iter()) {
+            // Runs that were not seen may go on in other ways past the horizon.
+            (found.is_partial, found.must_hit) = (true, false);
+            return Some(survey);
+        }
+        let wide = &with(Lanes { keeps_file_order: false, ..lanes });
+        let devs = || Devs::new(wide, monitor).for_unions(self.unions);
+        let mut confirmation = Confirmation { question, endings: &survey.endings, has_news: false };
+        let (more, _) = self.pass(wide, &devs, &mut confirmation, 0);
+        let is_new =
+            |ending: &Ending| !matches!(ending, Ending::Cut(_)) && !survey.endings.contains(ending);
+        if confirmation.has_news || more.endings.iter().any(is_new) {
+            return None;
+        }
+        if *found != more.continuations {
+            (found.is_partial, found.must_hit) = (true, false);
+        }
+        (survey.extent.nodes, survey.extent.limit) =
+            (survey.extent.nodes + more.extent.nodes, more.extent.limit);
+        Some(survey)
+    }
+
+    /// A run of the serial search as it truly goes, with a step for each bag.
+    fn in_whole_steps(
+        &self,
+        plan: &Plan<'_>,
+        monitor: &dyn Monitor,
+        serial: Trajectory,
+    ) -> Option<Trajectory> {
+        let (witness, guard) = (serial.witness()?, LimitGuard::new(self.limits.for_witness()));
+        let draws = choice::Given(&plan.legend, Some(witness));
+        let run = Run::new(plan, &guard, self.parts(), witness.clone(), draws);
+        let run = run.watched_by(Some(monitor)).into_trajectory().ok()?;
+        match run.ending() {
+            Ending::Cut(_) => Some(serial),
+            ending => (ending == serial.ending()).then(|| run.with_witness(witness.clone())),
+        }
+    }
+}
