@@ -31,12 +31,27 @@ pub(crate) struct Lanes {
     pub(crate) receivers: Vec<PartId>,
     /// Whether some rows are kept in an order that they need not have, so that each stands for others.
     pub(crate) swaps_rows: bool,
-    /// Whether rows that tie come in file order, as they truly do. If not, they come in any order.
-    ///
-    /// Rows that are swapped have other places in the file: of the rows `a b a`, only the second `a`
-    /// can follow `b` in a bag. So with file order a search may miss some runs, and without it the
-    /// search may have some that cannot happen.
-    pub(crate) keeps_file_order: bool,
+    pub(crate) bags: Bags,
+}
+
+impl Lanes {
+    /// Whether the second row can come after the first in one bag.
+    pub(crate) fn can_follow(&self, first: RowId, second: RowId) -> bool {
+        self.bags == Bags::InAnyOrder || first < second
+    }
+}
+
+/// Which rows can share a bag.
+///
+/// Rows that are swapped have other places in the file: of the rows `a b a`, only the second `a`
+/// can follow `b` in a bag. So in file order a search may miss some runs, and in any order it may
+/// have some that cannot happen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bags {
+    InFileOrder,
+    InAnyOrder,
+    /// In file order, and only where a tie is likely to matter.
+    Sparing,
 }
 
 /// What matters of the rows at one port.
@@ -96,7 +111,9 @@ impl Plan<'_> {
                 None => lanes.push(Lane { clock, rows: vec![id] }),
             }
         }
-        Some(Lanes { lanes, receivers, swaps_rows, keeps_file_order: true })
+        // The rows of one lane have only one order.
+        let bags = if lanes.len() == 1 { Bags::InAnyOrder } else { Bags::InFileOrder };
+        Some(Lanes { lanes, receivers, swaps_rows, bags })
     }
 }
 

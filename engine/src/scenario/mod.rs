@@ -15,6 +15,6 @@ mod ties;
 
 pub use self::error::ScenarioError;
 pub use self::inputs::{Input, Scenario, ScenarioInternals};
-pub(crate) use self::lanes::{Heard, Lanes};
+pub(crate) use self::lanes::{Bags, Heard, Lanes};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::tied_order::TiedOrder;

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use ffdevs_intervals::internal::Point;
-use ffdevs_trees::Ending;
+use ffdevs_trees::internal::FailureInternals;
+use ffdevs_trees::{Ending, Failure};
 
 use super::scheduler::{Outcome, Scheduler, Show};
 use super::symmetry::Symmetry;
@@ -64,6 +65,16 @@ impl<'a> Devs<'a> {
         if let Some(ending) = done.unwrap_or_else(|failure| Some(Ending::Failed(failure))) {
             return Outcome::Ended(ending);
         }
+        if let Some(lanes) = plan.lanes.as_deref().filter(|_| !network.is_starting) {
+            let is_awaited = self.monitor.needs_instant();
+            match self.time_state.settle_bag((&plan.legend, lanes), is_awaited, chooser) {
+                Ok(Next::Step) => {}
+                Ok(_) => return Outcome::Impossible,
+                Err(cause) => {
+                    return Outcome::Ended(Ending::Failed(Failure::new(Vec::new(), cause)));
+                }
+            }
+        }
         self.set_alarm();
         self.symmetry.sort_timers(network, &mut self.time_state);
         if self.is_for_unions && !self.monitor.needs_instant() {
@@ -89,7 +100,7 @@ impl<'a> Devs<'a> {
     ) -> Outcome {
         network.rest();
         let next = if self.time_state.is_bag_open() {
-            self.time_state.continue_bag(plan, chooser)
+            self.time_state.continue_bag(plan)
         } else {
             self.time_state.survey(plan);
             let branch = &mut ZoneBranch { plan, time_state: &mut self.time_state, chooser };
@@ -123,7 +134,7 @@ impl<'a> Devs<'a> {
                         network.step(plan, &rows, &due, &mut time_state.timers(chooser), check)
                     });
                     (time_state.current.rows, time_state.current.due) = (rows, due);
-                    done.and_then(|()| time_state.check_open_bag(plan))
+                    done
                 })
             }
         }

@@ -73,6 +73,11 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         self.timers.now
     }
 
+    /// Whether some part's timer is running.
+    pub(crate) fn has_timer(&self) -> bool {
+        self.timers.next_time().is_some()
+    }
+
     /// The time of the next step, if there is one by the horizon.
     pub(crate) fn next_time(&self) -> Option<Seconds> {
         let alarm = self.monitor.as_ref().and_then(|monitor| monitor.alarm());
@@ -87,7 +92,9 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         self.rows.clear();
         if self.steps > 0
             && let Some(ending) = self
-                .consult(|monitor, network, branch| monitor.before_step(network, branch))
+                .consult(self.now(), |monitor, network, branch| {
+                    monitor.before_step(network, branch)
+                })
                 .or_else(|| self.select())
         {
             self.network.rest();
@@ -115,14 +122,20 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         if let Some(cause) = self.timers.mismatch.take() {
             return Err(ScenarioError::Witness { cause });
         }
-        let after_step = || self.consult(|monitor, step, branch| monitor.after_step(step, branch));
+        let after_step =
+            || self.consult(self.now(), |monitor, step, branch| monitor.after_step(step, branch));
         Ok(done.err().map(Ending::Failed).or_else(after_step))
     }
 
     /// Finds the next step's time, rows and due parts, or else the run's ending.
     fn select(&mut self) -> Option<Ending> {
         let limits = &self.guard.limits;
-        let Some(next) = self.next_time() else { return Some(Ending::Horizon) };
+        let Some(next) = self.next_time() else {
+            let until = self.plan.legend.until.into();
+            let ending = self
+                .consult(until, |monitor, parts, branch| Some(monitor.at_horizon(parts, branch)));
+            return ending.or(Some(Ending::Horizon));
+        };
         let looks = self.steps % LimitGuard::STEPS_PER_LOOK as usize == 1;
         if let Some(limit) = (self.steps >= limits.nodes)
             .then_some(Limit::Nodes)
@@ -143,14 +156,15 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         self.stall.step(&self.plan.legend, &self.due, limits.instant_steps).map(Ending::Failed)
     }
 
-    /// Calls the monitor, if there is one. It may end the run.
+    /// Calls the monitor at this time, if there is one. It may end the run.
     #[inline]
     fn consult(
         &mut self,
+        now: Seconds,
         call: impl FnOnce(&mut dyn Monitor, &mut Network<P>, &mut dyn Branch) -> Option<Ending>,
     ) -> Option<Ending> {
         self.monitor.as_ref()?;
-        let (plan, now) = (self.plan, self.now());
+        let plan = self.plan;
         let goes_on = self.timers.next_time() == Some(now)
             || self.pending.last().is_some_and(|(time, _)| *time == now);
         let branch = &mut OneRun { plan, now, goes_on, rows: &self.rows, clocks: &mut self.clocks };

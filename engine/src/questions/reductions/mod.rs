@@ -4,6 +4,7 @@
 mod claims;
 mod groups;
 mod rules;
+mod samples;
 mod serial;
 mod symmetry;
 

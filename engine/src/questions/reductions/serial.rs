@@ -1,8 +1,9 @@
 //! Searches a log in which many rows overlap, a row at a time.
 //!
 //! That gives just the runs of the plain search, unless rows stand for each other and can tie with
-//! rows of another lane. Then one search has only runs that can happen, and a second has all that
-//! can. If the second finds nothing new, the answer is exact. If it does, the plain search decides.
+//! rows of another lane. Then a *wide* search has all runs that can happen, and perhaps more. What it
+//! finds must be borne out by real runs: a few single ones, or else those of a *narrow* search. If it is
+//! not, the plain search decides.
 
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use crate::model::EventKind;
 use crate::monitor::{Grain, Monitor};
 use crate::questions::explorer::Explorer;
 use crate::questions::survey::{Question, Survey};
-use crate::scenario::{Heard, Lanes, Plan};
+use crate::scenario::{Bags, Heard, Lanes, Plan};
 use crate::schedulers::{Devs, Run};
 use crate::step::Finding;
 use crate::time::choice;
@@ -42,16 +43,20 @@ impl Question for UntilFailure<'_> {
     }
 }
 
-/// Looks for anything that an earlier search of the same question did not find.
-struct Confirmation<'a> {
+/// The most findings of a wide search that are kept, to be borne out.
+const MOST_UNPROVEN: usize = 100_000;
+
+/// Keeps from a question what a wide search finds, since that may not be true.
+struct Unproven<'a> {
     question: &'a dyn Question,
-    endings: &'a [Ending],
-    has_news: bool,
+    findings: Vec<Finding>,
 }
 
-impl Question for Confirmation<'_> {
+impl Question for Unproven<'_> {
     fn finding(&mut self, finding: Finding) {
-        self.has_news |= !self.question.knows(&finding);
+        if !self.question.knows(&finding) && self.findings.len() < MOST_UNPROVEN {
+            self.findings.push(finding);
+        }
     }
 
     fn is_repeated(&self) -> bool {
@@ -59,7 +64,7 @@ impl Question for Confirmation<'_> {
     }
 
     fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
-        self.has_news || endings.filter(|ending| !self.endings.contains(ending)).count() > 0
+        self.question.is_settled(endings)
     }
 }
 
@@ -121,40 +126,57 @@ impl Explorer<'_> {
         question: &mut dyn Question,
     ) -> Option<Survey> {
         let lanes = self.lanes(plan, monitor)?;
-        let with = |lanes| Plan { lanes: Some(Arc::new(lanes)), ..plan.clone() };
-        let is_exact = !lanes.swaps_rows || lanes.lanes.len() == 1;
-        let narrow = &with(lanes.clone());
-        let devs = || Devs::new(narrow, monitor).for_unions(self.unions);
-        let mut survey = self.survey(narrow, &devs, &mut UntilFailure(question));
-        if survey.extent.has_failed {
+        let with =
+            |bags| Plan { lanes: Some(Arc::new(Lanes { bags, ..lanes.clone() })), ..plan.clone() };
+        if !lanes.swaps_rows || lanes.lanes.len() == 1 {
+            return self.real_runs(plan, &with(lanes.bags), monitor, question);
+        }
+        let sampled = self.sample(plan, &lanes, monitor, question)?;
+        if question.is_settled(&mut sampled.endings.iter()) {
+            return Some(sampled);
+        }
+
+        let (serial, mut unproven) =
+            (&with(Bags::InAnyOrder), Unproven { question, findings: Vec::new() });
+        let devs = || Devs::new(serial, monitor).for_unions(self.unions);
+        let (wide, _) = self.pass(serial, &devs, &mut UntilFailure(&mut unproven), 0);
+        let Unproven { findings, .. } = unproven;
+        if wide.extent.has_failed || findings.len() == MOST_UNPROVEN {
             return None;
         }
+        let has_endings = |real: &Survey| wide.endings.iter().all(|it| real.endings.contains(it));
+        if wide.extent.limit.is_some() {
+            return Some(Survey { extent: wide.extent, ..sampled });
+        } else if has_endings(&sampled) && findings.is_empty() && wide.continuations.hit.is_none() {
+            return Some(Survey { example: sampled.example, ..wide });
+        }
+
+        let mut narrow = self.real_runs(plan, &with(Bags::Sparing), monitor, question)?;
+        narrow.extent.nodes += wide.extent.nodes;
+        if narrow.continuations != wide.continuations
+            || question.is_settled(&mut wide.endings.iter())
+        {
+            // Runs that were not seen may go on in other ways past the horizon.
+            (narrow.continuations.is_partial, narrow.continuations.must_hit) = (true, false);
+        }
+        let is_borne_out = has_endings(&narrow) && findings.iter().all(|it| question.knows(it));
+        (is_borne_out || narrow.extent.limit.is_some()).then_some(narrow)
+    }
+
+    /// A survey under a `serial` plan whose runs can all happen. `None` if a branch fails.
+    fn real_runs(
+        &self,
+        plan: &Plan<'_>,
+        serial: &Plan<'_>,
+        monitor: &dyn Monitor,
+        question: &mut dyn Question,
+    ) -> Option<Survey> {
+        let devs = || Devs::new(serial, monitor).for_unions(self.unions);
+        let mut survey = Some(self.survey(serial, &devs, &mut UntilFailure(question)))
+            .filter(|it| !it.extent.has_failed)?;
         if let Some(run) = survey.example.take() {
             survey.example = Some(self.in_whole_steps(plan, monitor, run)?);
         }
-        if is_exact {
-            return Some(survey);
-        }
-        let found = &mut survey.continuations;
-        if survey.extent.limit.is_some() || question.is_settled(&mut survey.endings.iter()) {
-            // Runs that were not seen may go on in other ways past the horizon.
-            (found.is_partial, found.must_hit) = (true, false);
-            return Some(survey);
-        }
-        let wide = &with(Lanes { keeps_file_order: false, ..lanes });
-        let devs = || Devs::new(wide, monitor).for_unions(self.unions);
-        let mut confirmation = Confirmation { question, endings: &survey.endings, has_news: false };
-        let (more, _) = self.pass(wide, &devs, &mut confirmation, 0);
-        let is_new =
-            |ending: &Ending| !matches!(ending, Ending::Cut(_)) && !survey.endings.contains(ending);
-        if confirmation.has_news || more.endings.iter().any(is_new) {
-            return None;
-        }
-        if *found != more.continuations {
-            (found.is_partial, found.must_hit) = (true, false);
-        }
-        (survey.extent.nodes, survey.extent.limit) =
-            (survey.extent.nodes + more.extent.nodes, more.extent.limit);
         Some(survey)
     }
 

@@ -4,6 +4,7 @@ use ffdevs_trees::internal::PartId;
 
 use super::TimeState;
 use super::cursor::RowCursor;
+use super::serial::Bag;
 use super::tied::Tied;
 
 impl TimeState {
@@ -30,6 +31,7 @@ impl TimeState {
         self.cursors.fill(RowCursor::default());
         self.tied = Tied::default();
         self.serial.taken.fill(0);
+        self.serial.bag = Bag::Closed;
         (self.begun, self.has_taken_rows, self.is_past_horizon) = (true, false, true);
     }
 }

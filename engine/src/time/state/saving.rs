@@ -2,6 +2,7 @@
 
 use super::TimeState;
 use super::cursor::RowCursor;
+use super::serial::Bag;
 use super::tied::Live;
 use crate::time::encoded::{EncodedState, Progress, StateEncoder};
 
@@ -26,7 +27,7 @@ impl TimeState {
             facts.extend(cursor.skipped.iter().map(|&place| i64::from(place)));
         }
         if !self.serial.taken.is_empty() {
-            facts.push(self.serial.next.map_or(-1, i64::from));
+            facts.push(self.serial.bag.word());
             facts.extend(self.serial.taken.iter().copied().map(i64::from));
         }
         facts.push(pair(self.tied.introduced, self.tied.live.len() as u32));
@@ -67,7 +68,7 @@ impl TimeState {
         }
 
         if !self.serial.taken.is_empty() {
-            self.serial.next = take(1)[0].try_into().ok();
+            self.serial.bag = Bag::from_word(take(1)[0]);
             self.serial.taken.iter_mut().for_each(|taken| *taken = take(1)[0] as u32);
         }
         let (introduced, live) = halves(take(1)[0]);

@@ -9,7 +9,7 @@ use ffdevs_trees::internal::{Note, PartId, RowId};
 use super::TimeState;
 use super::countdowns::Urgency;
 use super::instant::Instant;
-use super::serial::Head;
+use super::serial::{Bag, Head};
 use crate::scenario::Plan;
 use crate::time::chooser::Chooser;
 
@@ -121,7 +121,8 @@ impl TimeState {
             for Head { lane, row, window, open } in self.heads(&plan.legend, lanes) {
                 let event =
                     Event::Row { row, clock: lanes.lanes[lane as usize].clock, place: lane };
-                collector.consider(&self.zone, event, window, open, !self.begun);
+                let prompt = !self.begun || self.serial.bag == Bag::Ajar;
+                collector.consider(&self.zone, event, window, open, prompt);
             }
         }
         for (clock, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(rows_by_clock)) {
