@@ -135,7 +135,9 @@ fn independent_groups_give_the_answers_of_the_plain_search() {
 
 #[test]
 fn rows_taken_one_at_a_time_give_the_answers_of_the_plain_search() {
-    let reduced = compare(oracle::seeds(40).map(|seed| (seed, crowded(seed))), |text| text);
+    // In the last, a row that ties with a timeout changes the next state's delay.
+    let seeds = oracle::seeds(40).chain([679]);
+    let reduced = compare(seeds.map(|seed| (seed, crowded(seed))), |text| text);
     assert!(reduced > 10, "{reduced}");
 }
 

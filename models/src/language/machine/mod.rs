@@ -412,10 +412,14 @@ impl Atomic for Machine {
         outline.analysis.reading = reading.map(|reaction| reaction.port).collect();
         outline.analysis.constants = constants::sent(program, parameters);
         outline.analysis.has_rules = true;
-        let mut actions = reactions.flat_map(|it| &it.choice).flat_map(|rule| &rule.actions);
-        outline.analysis.splits_bags = !actions.any(|action| matches!(action, Action::Send { .. }))
-            && (program.confluent == Confluent::InternalFirst
-                || program.states.iter().all(|state| state.timeout.is_none()));
+        let rules = || reactions.clone().flat_map(|reaction| &reaction.choice);
+        let sends = rules().flat_map(|it| &it.actions).any(|it| matches!(it, Action::Send { .. }));
+        // A delay is worked out after the whole bag, so a `stay` later in it can still change one.
+        let moves_delay = delays.iter().any(Option::is_none)
+            && rules().any(|rule| rule.target.is_none() && !rule.actions.is_empty());
+        let goes_first = program.confluent == Confluent::InternalFirst
+            || program.states.iter().all(|state| state.timeout.is_none());
+        outline.analysis.splits_bags = goes_first && !sends && !moves_delay;
         let approach = |state: &program::State| (state.name.clone(), state.name_on_the_way.clone());
         outline.analysis.approaches = program.states.iter().map(approach).collect();
         outline
