@@ -15,7 +15,7 @@ use crate::{files, print};
 pub(crate) struct Study {
     /// The model, a .devs file; or a whole study, a .toml file
     pub(crate) model: PathBuf,
-    /// The measured inputs: CSV, xlsx, JSON Lines or CD++ .ev, gzipped or not (- is standard input)
+    /// The measured inputs: CSV, xlsx, JSON Lines, CD++ .ev or, with --match, plain text; gzipped or not (- is standard input)
     pub(crate) scenario: Vec<PathBuf>,
     /// The horizon: seconds, a duration such as 2min, or a date [default: the latest time that a row can have]
     #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = "Scenario")]
@@ -45,6 +45,15 @@ pub(crate) struct Study {
     /// Keep only these rows (repeatable: all must hold)
     #[arg(long = "where", value_name = "COLUMN=VALUE", help_heading = "Raw logs")]
     pub(crate) filters: Vec<String>,
+    /// Keep only the rows that have one of these values (repeatable)
+    #[arg(long = "where-any", value_name = "COLUMN=VALUE", help_heading = "Raw logs")]
+    pub(crate) alternatives: Vec<String>,
+    /// Each line of plain text that matches is an input for NAME; the named groups are its columns (repeatable)
+    #[arg(long = "match", value_name = "NAME=REGEX", help_heading = "Raw logs")]
+    pub(crate) matches: Vec<String>,
+    /// Each row that meets the condition is an input for NAME: 'hot=temp > 80', 'late=Message ~ "timed out"' (repeatable)
+    #[arg(long = "event", value_name = "NAME=CONDITION", help_heading = "Raw logs")]
+    pub(crate) events: Vec<String>,
     /// Ports from a column of codes; rows with other codes are skipped
     #[arg(long = "port", value_name = "COLUMN:CODE=PORT,...", help_heading = "Raw logs")]
     pub(crate) ports: Vec<String>,
@@ -87,6 +96,9 @@ pub(crate) struct Study {
     /// How dates are written: dmy, mdy, excel, or a pattern such as "%d %b %Y %H:%M:%S%.f"
     #[arg(long, value_name = "FORMAT", help_heading = "Times in logs")]
     pub(crate) date_format: Option<String>,
+    /// The year of the log's first stamp, where stamps have none, as syslog's
+    #[arg(long, value_name = "YEAR", help_heading = "Times in logs")]
+    pub(crate) year: Option<String>,
     /// The time zone of dates that have none: Europe/Berlin, UTC, +02:00
     #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = "Times in logs")]
     pub(crate) timezone: Option<String>,
@@ -148,6 +160,7 @@ impl Study {
         copy!(until, start, offsets, drifts, time, date, value, id, after, filters, ports, edges);
         copy!(uncertainty, coverage, resolution, stamp, ordered, clock);
         copy!(date_format, timezone, unix, time_unit, sheet, source);
+        copy!(alternatives, matches, events, year);
         options
     }
 }

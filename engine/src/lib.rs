@@ -66,4 +66,7 @@ pub mod internal {
         TimelineInternals, WallRunInternals, columns, past_horizon,
     };
     pub use crate::scenario::ScenarioInternals;
+    pub use crate::scenario::{
+        Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Window,
+    };
 }

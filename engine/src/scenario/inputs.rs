@@ -5,6 +5,8 @@ use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::internal::TimeZone;
 use ffdevs_trees::{Text, Value};
 
+use super::narrowing::Narrowing;
+
 /// One measured input: a message whose true time lies between two bounds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Input {
@@ -18,6 +20,8 @@ pub struct Input {
     pub(crate) file: Option<Text>,
     pub(crate) open: [bool; 2],
     pub(crate) after: Box<[usize]>,
+    /// The index of an earlier input whose true time it shares.
+    pub(crate) twin: Option<u32>,
 }
 
 impl Input {
@@ -25,7 +29,7 @@ impl Input {
     pub fn between(earliest: Time, latest: Time, port: impl Into<Text>) -> Self {
         let (port, value) = (port.into(), Value::Integer(1));
         let (source, clock, line, file, open, after) = Default::default();
-        Self { earliest, latest, port, value, source, clock, line, file, open, after }
+        Self { earliest, latest, port, value, source, clock, line, file, open, after, twin: None }
     }
 
     /// A message with the value 1, within `uncertainty` of `time` either way.
@@ -91,6 +95,7 @@ pub struct Scenario {
     pub(crate) inputs: Vec<Input>,
     pub(crate) offsets: Vec<(Text, Duration, Duration)>,
     pub(crate) drifts: Vec<(Text, u64)>,
+    pub(crate) narrowing: Option<Box<Narrowing>>,
     pub(crate) start: Option<Time>,
     pub(crate) until: Option<Time>,
     pub(crate) day: Option<i32>,

@@ -6,6 +6,7 @@
 mod contradiction;
 mod error;
 mod inputs;
+mod narrowing;
 mod plan;
 mod rows;
 mod stretch;
@@ -14,5 +15,6 @@ mod ties;
 
 pub use self::error::ScenarioError;
 pub use self::inputs::{Input, Scenario, ScenarioInternals};
+pub use self::narrowing::{Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Window};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::tied_order::TiedOrder;

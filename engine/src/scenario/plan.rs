@@ -46,8 +46,6 @@ impl<'a> Plan<'a> {
             has_times_of_day: scenario.has_times_of_day,
             ..Legend::default()
         };
-        let has_ties = !scenario.drifts.is_empty()
-            || scenario.inputs.iter().any(|input| !input.after.is_empty());
         rows::add(&mut legend, scenario)?;
         let mut rows_by_clock = vec![Vec::new(); legend.clocks.len() + 1];
         for (index, row) in legend.rows.iter().enumerate() {
@@ -58,7 +56,14 @@ impl<'a> Plan<'a> {
         {
             return Err(ScenarioError::UnknownClock { clock: clock.name.clone() });
         }
-        let tied = if has_ties {
+        // These clocks have no rows here, so they come after that check.
+        let others = scenario.narrowing.iter().flat_map(|narrowing| &narrowing.clocks);
+        legend.clocks.extend(others.map(|&(ref name, [least, most])| Clock {
+            least,
+            most,
+            ..exact_clock(name)
+        }));
+        let tied = if scenario.has_ties() {
             rows_by_clock = vec![Vec::new()];
             Some(Arc::new(ties::add(&mut legend, scenario)?))
         } else {

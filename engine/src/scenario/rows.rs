@@ -9,6 +9,7 @@ use foldhash::{HashMap, HashMapExt};
 
 use super::error::ScenarioError;
 use super::inputs::{Input, Scenario};
+use super::narrowing::Window;
 use super::plan::in_range;
 
 pub(super) fn clock_of(input: &Input) -> Option<&str> {
@@ -22,6 +23,14 @@ fn floor(row: &Row) -> (Time, i8) {
 
 fn ceiling(row: &Row) -> (Time, i8) {
     (row.latest, -i8::from(row.open[1]))
+}
+
+fn narrow(row: &mut Row, &Window { ends: [earliest, latest], open, .. }: &Window) {
+    let (floor, ceiling) = (
+        floor(row).max((earliest, open[0].into())),
+        ceiling(row).min((latest, -i8::from(open[1]))),
+    );
+    (row.earliest, row.latest, row.open) = (floor.0, ceiling.0, [floor.1 != 0, ceiling.1 != 0]);
 }
 
 pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), ScenarioError> {
@@ -40,6 +49,7 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
     let mut sources = HashMap::<&str, (RowId, RowId)>::new();
     // The row that is furthest out of order: by how much, the row that it follows, and their source.
     let mut worst = None;
+    let mut windows = scenario.narrowing.iter().flat_map(|it| &it.windows).peekable();
     legend.rows.reserve_exact(inputs.len());
     for (index, input) in inputs.iter().enumerate() {
         let (id, port) = (RowId::new(index), ports.get(&*input.port).copied());
@@ -57,6 +67,9 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
             clock,
             previous: None,
         });
+        if let Some(window) = windows.next_if(|window| window.input == index) {
+            narrow(&mut legend.rows[index], window);
+        }
         let (row, named) = (&legend.rows[index], || legend.row_line(id));
         if port.is_none() {
             return Err(ScenarioError::UnknownPort {

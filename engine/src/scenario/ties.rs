@@ -6,6 +6,7 @@ use ffdevs_trees::internal::{Legend, Row, RowId, Tie, Ties, Unknown, Untied};
 
 use super::error::ScenarioError;
 use super::inputs::Scenario;
+use super::narrowing::{Gap, Quantity};
 use super::stretch::Extremes;
 use super::tied_order::TiedOrder;
 use super::{contradiction, stretch};
@@ -63,7 +64,7 @@ fn order(legend: &Legend, scenario: &Scenario, ties: &Ties) -> Result<TiedOrder,
 
 /// The origin comes first, then the clocks' offsets in order, and then the rows.
 pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
-    let logged = |index: usize| {
+    let logged_at = |index: usize| {
         let input = &scenario.inputs[index];
         input.earliest.as_nanos().midpoint(input.latest.as_nanos())
     };
@@ -77,7 +78,7 @@ pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, Scena
         ]);
         place
     };
-    // For each clock: its drift, its latest offset, and the logged time of its last row.
+    // For each clock: its drift, its latest offset, and its last row.
     let clocks = (0..).zip(&legend.clocks).map(|(place, clock)| {
         let drift = scenario.drifts.iter().find(|(name, _)| **name == *clock.name);
         let range = (clock.least.as_nanos(), clock.most.as_nanos());
@@ -87,27 +88,63 @@ pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, Scena
             None,
         )
     });
-    let mut clocks: Vec<(u64, u32, Option<i64>)> = clocks.collect();
+    let mut clocks: Vec<(u64, u32, Option<usize>)> = clocks.collect();
     let mut indices: Vec<_> = (0..legend.rows.len()).collect();
     let shift =
         |row: &Row| row.clock.map_or(0, |clock| legend.clocks[clock as usize].least.as_nanos());
-    indices.sort_by_key(|&index| logged(index) + shift(&legend.rows[index]));
-    let mut places = vec![0; indices.len()];
+    indices.sort_by_key(|&index| logged_at(index) + shift(&legend.rows[index]));
+    // The unknowns of each row's time and of its offset.
+    let (mut places, mut offsets) = (vec![0; indices.len()], vec![0; indices.len()]);
+    let drifted = scenario.narrowing.as_ref().map_or(&[][..], |narrowing| &narrowing.drifted);
     for index in indices {
-        let (row, id, logged) = (&legend.rows[index], RowId::new(index), logged(index));
+        let (row, id, logged) = (&legend.rows[index], RowId::new(index), logged_at(index));
         let offset = row.clock.map_or(0, |clock| {
             let (drift, offset, last) = &mut clocks[clock as usize];
-            let gap = last.replace(logged).map_or(0, |last| logged.abs_diff(last));
-            let change = (u128::from(gap) * u128::from(*drift)).div_ceil(BILLION.into()) as i64;
+            let before = last.replace(index);
+            let change = if drifted.is_empty() {
+                let gap = before.map_or(0, |before| logged.abs_diff(logged_at(before)));
+                (u128::from(gap) * u128::from(*drift)).div_ceil(BILLION.into()) as i64
+            } else {
+                drifted[index].as_nanos() - before.map_or(0, |before| drifted[before].as_nanos())
+            };
             if change > 0 {
                 *offset = add(Unknown::Drifted(id), *offset, (-change, change), [false; 2]);
             }
             *offset
         });
         let range = (row.earliest.as_nanos(), row.latest.as_nanos());
-        places[index] = add(Unknown::Time { row: id, offset, logged }, offset, range, row.open);
+        let unknown = Unknown::Time { row: id, offset, logged };
+        // A twin's own bounds are against its twin, so that a draw of their times can meet the tie.
+        let is_alike = |&twin: &usize| {
+            let other = &legend.rows[twin];
+            (places[twin] != 0 && offsets[twin] == offset)
+                && (other.earliest, other.latest, other.open)
+                    == (row.earliest, row.latest, row.open)
+        };
+        places[index] = match scenario.inputs[index].twin.map(|it| it as usize).filter(is_alike) {
+            Some(twin) => add(unknown, places[twin], (0, 0), [false; 2]),
+            None => add(unknown, offset, range, row.open),
+        };
+        offsets[index] = offset;
+    }
+    let place = |quantity: &Quantity| match *quantity {
+        Quantity::Zero => 0,
+        Quantity::Offset(ref name) => {
+            let clock = legend.clocks.iter().position(|clock| *clock.name == **name);
+            clock.expect("a gap names a clock of its scenario") as u32 + 1
+        }
+        Quantity::OffsetAt(index) => offsets[index],
+        Quantity::Time(index) => places[index],
+    };
+    for Gap { between, most, is_strict } in scenario.narrowing.iter().flat_map(|it| &it.gaps) {
+        let bound = Bound::new(most.as_nanos(), *is_strict);
+        system.ties.push(Tie(place(&between[0]), place(&between[1]), bound));
     }
     for (index, (row, input)) in legend.rows.iter().zip(&scenario.inputs).enumerate() {
+        if let Some(twin) = input.twin.map(|twin| places[twin as usize]) {
+            let own = places[index];
+            system.ties.extend([Tie(twin, own, Bound::ZERO), Tie(own, twin, Bound::ZERO)]);
+        }
         for earlier in input.after.iter().copied().chain(row.previous.map(RowId::index)) {
             let unknown = || ScenarioError::UnknownInput {
                 input: legend.row_name(RowId::new(index)),

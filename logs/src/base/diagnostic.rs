@@ -40,6 +40,12 @@ pub impl Diagnostic {
         self
     }
 
+    /// Starts the cause with what it is about, such as a flag.
+    fn about(mut self, subject: &str) -> Self {
+        self.0.cause = format!("{subject}: {}", self.0.cause);
+        self
+    }
+
     /// Names the line that is wrong, counted from 1.
     fn at_line(mut self, line: usize) -> Self {
         self.0.line = Some(line);

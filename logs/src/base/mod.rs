@@ -2,6 +2,7 @@
 //!
 //! May import: nothing else of this crate.
 
+mod condition;
 mod diagnostic;
 mod interner;
 mod log;
@@ -12,6 +13,7 @@ mod small_file;
 mod target;
 mod wording;
 
+pub use condition::{Cells, Compile, Condition};
 pub use diagnostic::{Diagnostic, DiagnosticInternals, quoted, refusal};
 pub(crate) use interner::Interner;
 pub use log::{Log, LogInternals};

@@ -27,6 +27,13 @@ pub struct Options {
     pub after: Option<String>,
     /// Each `--where COLUMN=VALUE`. A row is kept if all of them hold.
     pub filters: Vec<String>,
+    /// Each `--where-any COLUMN=VALUE`. A row is kept if one of them holds.
+    pub alternatives: Vec<String>,
+    /// Each `--match NAME=REGEX`. The log is then plain text, and the named groups are its columns.
+    pub matches: Vec<String>,
+    /// Each `--event NAME=CONDITION`. A condition is in the `.devs` language, so only the readers in
+    /// `ffdevs_models::table` take these.
+    pub events: Vec<String>,
     /// Each `--port COLUMN:CODE=PORT,CODE=PORT`. Rows with other codes are skipped.
     pub ports: Vec<String>,
     /// Each `--edges COLUMN=PORT` or `--edges COLUMN:LEVEL=PORT,LEVEL=PORT`.
@@ -45,6 +52,8 @@ pub struct Options {
     pub clock: Option<String>,
     /// `--date-format dmy|mdy|PATTERN`.
     pub date_format: Option<String>,
+    /// `--year YEAR`: the year of the log's first stamp, where stamps have none.
+    pub year: Option<String>,
     /// `--timezone ZONE`, for the dates that give none.
     pub timezone: Option<String>,
     /// `--unix s|ms|us|ns`: bare times count from 1970 in this unit.
@@ -84,7 +93,7 @@ pub impl Options {
     const COMMON: [&str; 4] = ["until", "start", "offset", "drift"];
 
     /// Every flag, by its name.
-    fn fields(&mut self) -> [(&'static str, Field<'_>); 25] {
+    fn fields(&mut self) -> [(&'static str, Field<'_>); 29] {
         [
             ("until", Field::One(&mut self.until)),
             ("start", Field::One(&mut self.start)),
@@ -97,6 +106,9 @@ pub impl Options {
             ("id", Field::One(&mut self.id)),
             ("after", Field::One(&mut self.after)),
             ("where", Field::Named(&mut self.filters)),
+            ("where-any", Field::Many(&mut self.alternatives)),
+            ("match", Field::Named(&mut self.matches)),
+            ("event", Field::Named(&mut self.events)),
             ("port", Field::Many(&mut self.ports)),
             ("edges", Field::Many(&mut self.edges)),
             ("uncertainty", Field::One(&mut self.uncertainty)),
@@ -106,6 +118,7 @@ pub impl Options {
             ("ordered", Field::Switch(&mut self.ordered)),
             ("clock", Field::One(&mut self.clock)),
             ("date-format", Field::One(&mut self.date_format)),
+            ("year", Field::One(&mut self.year)),
             ("timezone", Field::One(&mut self.timezone)),
             ("unix", Field::One(&mut self.unix)),
             ("time-unit", Field::One(&mut self.time_unit)),

@@ -19,6 +19,7 @@ impl WarningKind {
     pub(crate) const CADMIUM_DIFFERS: Self = Self("cadmium-differs");
     pub(crate) const EMPTY_GROUP: Self = Self("empty-group");
     pub(crate) const UNEVEN_HORIZON: Self = Self("uneven-horizon");
+    pub(crate) const LOOSE_KEY: Self = Self("loose-key");
 }
 
 /// Notes and warnings, each in the order in which they were raised.
@@ -50,6 +51,10 @@ impl Remarks {
             notes: self.notes.iter().map(|note| format!("{subject}: {note}")).collect(),
             warnings: self.warnings.into_iter().map(|warning| warning.about(subject)).collect(),
         }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.notes.is_empty() && self.warnings.is_empty()
     }
 
     pub(crate) fn append(&mut self, later: Self) {

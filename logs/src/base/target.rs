@@ -2,6 +2,8 @@
 
 use ffdevs_engine::Model;
 
+use super::condition::Compile;
+
 /// The port of a log of one kind of event, where nothing else names it.
 const LONE_PORT: &str = "event";
 
@@ -12,6 +14,8 @@ pub struct Target<'a> {
     pub model: Option<&'a Model>,
     /// With no model, the port of all rows of a log that has no column of ports.
     pub lone_port: Option<&'a str>,
+    /// What compiles the conditions of `--event`. Without it they are refused.
+    pub compile: Option<Compile>,
 }
 
 impl<'a> From<&'a Model> for Target<'a> {

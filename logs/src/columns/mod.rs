@@ -5,8 +5,11 @@
 mod heading;
 mod record;
 
+use ffdevs_engine::internal::printable;
+
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, quoted};
-use crate::flags::{Flags, Routing, routing};
+use crate::flags::{Event, Flags, Routing, routing};
+use crate::times::has_stamp;
 pub(crate) use heading::{Heading, Unit};
 pub(crate) use record::{Cell, Header, Record};
 
@@ -18,6 +21,9 @@ pub(crate) const STANDARD: [&str; 8] =
 pub(crate) const UNIT_COLUMNS: [&str; 3] = ["unit", "units", "timeunit"];
 pub(crate) const ZONE_COLUMNS: [&str; 4] = ["tz", "timezone", "utcoffset", "tzoffset"];
 
+/// The column in which a line of plain text has the name of the `--match` that it fits.
+pub(crate) const MATCH_COLUMN: &str = "match";
+
 /// The columns whose heading may add a unit to the name.
 const MEASURED: [&str; 6] =
     ["time", "uncertainty", "earliest", "latest", "value", "value_uncertainty"];
@@ -28,8 +34,21 @@ const LIKE_UNCERTAINTY: [&str; 9] =
 
 /// Words in the headings of columns that say what kind of event a row is, likeliest first.
 pub(crate) const KIND_WORDS: [&str; 15] = [
-    "port", "event", "activity", "action", "kind", "type", "operation", "op", "name", "code",
-    "state", "status", "message", "msg", "level",
+    "port",
+    "event",
+    "activity",
+    "action",
+    "kind",
+    "type",
+    "operation",
+    "op",
+    "name",
+    "code",
+    "state",
+    "status",
+    "message",
+    "msg",
+    "level",
 ];
 
 /// The index of each column that is read. There is a `time`, or both bounds, or all three; and
@@ -54,6 +73,10 @@ pub(crate) struct Columns<'a> {
     pub(crate) edges: Vec<usize>,
     /// One for each of [`Routing::filters`].
     pub(crate) filters: Vec<usize>,
+    /// One for each of [`Routing::alternatives`].
+    pub(crate) alternatives: Vec<usize>,
+    /// For each `--event`, those that its condition reads.
+    pub(crate) events: Vec<Vec<usize>>,
     /// One for each of [`Routing::codes`].
     pub(crate) codes: Vec<usize>,
     /// Those of `--group-by`.
@@ -97,10 +120,15 @@ impl<'a> Columns<'a> {
         let codes: Vec<_> = codes.collect::<Result<_, _>>()?;
         let is_raw = time.is_some_and(|time| headings[time].name != "time")
             || codes.iter().any(|&codes| headings[codes].name != "port")
-            || !edges.is_empty();
+            || !edges.is_empty()
+            || !flags.events.is_empty()
+            || !flags.patterns.is_empty();
+        let alternatives = routing.alternatives.iter().map(|it| named("--where-any", it.column));
+        let events = flags.events.iter().map(|event| of_event(headings, event));
         let groups = grouping.iter().map(|column| named("--group-by", column.trim()));
-        let has_routes = !codes.is_empty() || !edges.is_empty();
-        let port = unless(has_routes, "port")?;
+        let has_routes = !codes.is_empty() || !edges.is_empty() || !flags.events.is_empty();
+        let port =
+            unless(has_routes, if flags.patterns.is_empty() { "port" } else { MATCH_COLUMN })?;
         let columns = Self {
             headings,
             time: time.or(unless(time.is_some(), "time")?),
@@ -121,6 +149,8 @@ impl<'a> Columns<'a> {
                 .or(unless(flags.after.is_some(), "after")?.filter(|&own| Some(own) != value)),
             edges: edges.clone(),
             filters: filters.collect::<Result<_, _>>()?,
+            alternatives: alternatives.collect::<Result<_, _>>()?,
+            events: events.collect::<Result<_, _>>()?,
             codes,
             groups: groups.collect::<Result<_, _>>()?,
             routing,
@@ -151,6 +181,12 @@ impl<'a> Columns<'a> {
         let starts_with_number = |heading: &Heading| {
             heading.text.starts_with(|c: char| c.is_ascii_digit()) && heading.text.contains(' ')
         };
+        if self.headings.iter().any(|heading| has_stamp(&heading.text)) {
+            return Err(error.help(
+                "if this is plain text, pick its lines with `--match NAME=REGEX`; `ffdevs inspect` \
+                 offers some",
+            ));
+        }
         if matches!(self.headings, [only] if starts_with_number(only)) {
             return Err(
                 error.help("if this is a Cadmium input file, give it as `--cadmium PORT=FILE`")
@@ -278,9 +314,13 @@ impl<'a> Columns<'a> {
     pub(crate) fn only_selects(&self, place: usize) -> bool {
         let others =
             [self.time, self.value, self.source, self.clock, self.date, self.id, self.after];
-        (self.port == Some(place) || self.codes.contains(&place) || self.filters.contains(&place))
+        (self.port == Some(place) || self.codes.contains(&place) || self.filters_by(place))
             && !others.contains(&Some(place))
             && !self.groups.contains(&place)
+    }
+
+    fn filters_by(&self, place: usize) -> bool {
+        self.filters.contains(&place) || self.alternatives.contains(&place)
     }
 
     pub(crate) fn uses(&self, place: usize) -> bool {
@@ -288,7 +328,8 @@ impl<'a> Columns<'a> {
         [time, uncertainty, earliest, latest, port, value, source, clock].contains(&Some(place))
             || [self.date, self.id, self.after, self.value_uncertainty].contains(&Some(place))
             || self.edges.contains(&place)
-            || self.filters.contains(&place)
+            || self.filters_by(place)
+            || self.events.iter().any(|columns| columns.contains(&place))
             || self.codes.contains(&place)
             || self.groups.contains(&place)
     }
@@ -301,8 +342,11 @@ pub(crate) fn needed_among(headings: &[Heading], flags: &Flags<'_>) -> usize {
     let times =
         flags.time.map_or_else(|| ["time", "earliest", "latest"].into_iter().any(standard), named);
     let ports = flags.ports.first().or(flags.edges.first());
-    let ports =
-        ports.map_or_else(|| standard("port"), |text| routing::names_a_column(text, &named));
+    let ports = match (ports, flags.events.first()) {
+        (Some(text), _) => routing::names_a_column(text, &named),
+        (_, Some(event)) => times && event.condition.columns().iter().all(|name| named(name)),
+        _ => standard("port"),
+    };
     usize::from(times) + usize::from(ports)
 }
 
@@ -341,6 +385,34 @@ fn named_by_flag(headings: &[Heading], flag: &str, name: &str) -> Result<usize, 
         let cause = format!("`{flag}` names the column {}, which is not there", quoted(name));
         Diagnostic::new(cause).suggesting(name, "columns", texts(headings))
     })
+}
+
+/// The columns that a condition reads.
+fn of_event(headings: &[Heading], event: &Event<'_>) -> Result<Vec<usize>, Diagnostic> {
+    let column = |name: &String| {
+        named_by_flag(headings, &format!("--event {}", printable(event.name)), name).map_err(
+            |error| {
+                let follows = |mark| event.text.replace(' ', "").contains(&format!("{mark}{name}"));
+                let is_first_word = |text: &&str| text.starts_with(&**name) && *text != name;
+                if is_column(headings, name) {
+                    error
+                } else if follows("==") || follows("!=") {
+                    error.help(format!(
+                        "if it is a text, put it in double quotes: \"{}\"",
+                        printable(name)
+                    ))
+                } else if let Some(whole) = texts(headings).find(is_first_word) {
+                    error.help(format!(
+                        "did you mean {}? Write it with these backquotes",
+                        quoted(whole)
+                    ))
+                } else {
+                    error
+                }
+            },
+        )
+    };
+    event.condition.columns().iter().map(column).collect()
 }
 
 fn only(headings: &[Heading], name: &str, places: Vec<usize>) -> Result<Option<usize>, Diagnostic> {

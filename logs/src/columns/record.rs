@@ -33,6 +33,8 @@ pub(crate) struct Record<'a> {
     pub(crate) cells: Vec<Cow<'a, str>>,
     /// The record's whole text, if it takes more than one line.
     pub(crate) folded: Option<&'a str>,
+    /// Whether it is of the same line of plain text as the one before, since two patterns match.
+    pub(crate) is_repeat: bool,
 }
 
 impl Record<'_> {

@@ -71,12 +71,14 @@ impl Resolution {
     /// A stamp modulo the step, both in elapsed time and as the wall clock shows it. All stamps of
     /// one clock agree in one of the two. Daily stamps at local midnight need the second, since
     /// daylight saving shifts them by an hour.
-    pub(crate) fn phases(self, time: Time, date: Option<Date>) -> [Option<i128>; 2] {
-        let shown = date
-            .map(|date| i128::from(date.day) * i128::from(NANOS_PER_DAY) + i128::from(date.nanos));
-        let time = i128::from(time.as_nanos());
-        [time, shown.unwrap_or(time)]
-            .map(|nanos| nanos.checked_rem_euclid(self.step.as_nanos().into()))
+    pub(crate) fn phases(self, time: Time, date: Option<Date>) -> [i64; 2] {
+        let step = self.step.as_nanos();
+        let shown = date.map(|date| {
+            let nanos = i128::from(date.day) * i128::from(NANOS_PER_DAY) + i128::from(date.nanos);
+            nanos.rem_euclid(step.into()) as i64
+        });
+        let elapsed = time.as_nanos().rem_euclid(step);
+        [elapsed, shown.unwrap_or(elapsed)]
     }
 }
 

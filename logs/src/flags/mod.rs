@@ -3,6 +3,7 @@
 //! May import: `base`, `times`.
 
 mod clocks;
+mod events;
 pub(crate) mod routing;
 
 use ffdevs_engine::{Duration, Model};
@@ -11,6 +12,8 @@ use crate::base::{Diagnostic, DiagnosticInternals, Options, Target, quoted, refu
 use crate::times::{self, Dialect, Stamp};
 pub(crate) use clocks::Resolution;
 use clocks::{drift, offset, one_for_each_clock};
+pub use events::compile_pattern;
+pub(crate) use events::{Event, LinePattern};
 pub(crate) use routing::Routing;
 
 pub(crate) struct Flags<'a> {
@@ -25,9 +28,12 @@ pub(crate) struct Flags<'a> {
     pub(crate) time: Option<&'a str>,
     pub(crate) value: Option<&'a str>,
     pub(crate) source: Option<&'a str>,
-    /// `--where`, `--port` and `--edges`, as typed. They are parsed once the headings are known.
+    /// `--where`, `--where-any`, `--port` and `--edges`, as typed. They are parsed once the headings are known.
     pub(crate) filters: &'a [String],
+    pub(crate) alternatives: &'a [String],
     pub(crate) ports: &'a [String],
+    pub(crate) patterns: Vec<LinePattern<'a>>,
+    pub(crate) events: Vec<Event<'a>>,
     pub(crate) uncertainty: Option<Duration>,
     pub(crate) ordered: bool,
     /// Each clock with its drift, in parts per billion.
@@ -43,13 +49,18 @@ pub(crate) struct Flags<'a> {
     pub(crate) dialect: Dialect,
     pub(crate) sheet: Option<&'a str>,
     pub(crate) cadmium: Option<&'a str>,
+    /// Whether the scenario has other logs, which may have the events that this one lacks.
+    pub(crate) is_one_of_several: bool,
 }
 
 impl<'a> Flags<'a> {
     pub(crate) fn parse(options: &'a Options, target: Target<'a>) -> Result<Self, Diagnostic> {
         let model = target.model;
         let trimmed = |flag: &'a Option<String>| flag.as_deref().map(str::trim);
-        Ok(Self {
+        check_clashes(options)?;
+        let patterns = options.matches.iter().map(|text| LinePattern::parse(text));
+        let events = options.events.iter().map(|text| Event::parse(text, target.compile));
+        let flags = Self {
             model,
             only_port: target.only_port(),
             start: trimmed(&options.start),
@@ -59,7 +70,10 @@ impl<'a> Flags<'a> {
             value: trimmed(&options.value),
             source: trimmed(&options.source),
             filters: &options.filters,
+            alternatives: &options.alternatives,
             ports: &options.ports,
+            patterns: patterns.collect::<Result<_, _>>()?,
+            events: events.collect::<Result<_, _>>()?,
             uncertainty: trimmed(&options.uncertainty).map(uncertainty).transpose()?,
             ordered: options.ordered,
             drifts: one_for_each_clock(["--drift", "a drift"], &options.drifts, drift)?,
@@ -75,7 +89,27 @@ impl<'a> Flags<'a> {
             cadmium: trimmed(&options.cadmium)
                 .map(|port| known_port("--cadmium", port, port, model))
                 .transpose()?,
-        })
+            is_one_of_several: false,
+        };
+        for (flag, name) in flags.event_names() {
+            known_port(flag, name, name, model)?;
+        }
+        Ok(flags)
+    }
+
+    /// Whether the names of `--match` are the ports. Otherwise the patterns only make rows, and
+    /// another flag gives those their ports.
+    pub(crate) fn has_ports_from_patterns(&self) -> bool {
+        let has_others =
+            !(self.events.is_empty() && self.ports.is_empty() && self.edges.is_empty());
+        !self.patterns.is_empty() && !has_others
+    }
+
+    /// The ports that `--match` or `--event` declares, each with that flag.
+    pub(crate) fn event_names(&self) -> impl Iterator<Item = (&'static str, &'a str)> {
+        let patterns = self.patterns.iter().filter(|_| self.has_ports_from_patterns());
+        let events = self.events.iter().map(|event| ("--event", event.name));
+        patterns.map(|pattern| ("--match", pattern.name)).chain(events)
     }
 
     /// Each `--offset` and `--drift`, as the flag's name and the clock's.
@@ -88,8 +122,16 @@ impl<'a> Flags<'a> {
 /// The ports that a log's flags declare, each once, or `None` if its rows name their own. Flags
 /// that cannot be parsed declare none: they are refused when the log is read.
 pub fn declared_ports(options: &Options) -> Option<Vec<String>> {
-    let flags = Flags::parse(options, Target::default()).ok()?;
-    let ports = Routing::parse(&flags, &|_| false).ok()?.ports(&flags);
+    // The names are enough, so no pattern or condition is compiled.
+    let others = Options { matches: Vec::new(), events: Vec::new(), ..options.clone() };
+    let flags = Flags::parse(&others, Target::default()).ok()?;
+    let mut ports = Routing::parse(&flags, &|_| false).ok()?.ports(&flags);
+    let has_others = !ports.is_empty() || !options.events.is_empty();
+    let patterns = options.matches.iter().filter(|_| !has_others).map(|it| LinePattern::split(it));
+    for parts in patterns.chain(options.events.iter().map(|it| Event::split(it))) {
+        let (name, _) = parts.ok()?;
+        ports.extend((!ports.contains(&name)).then_some(name));
+    }
     (!ports.is_empty()).then(|| ports.into_iter().map(str::to_owned).collect())
 }
 
@@ -113,6 +155,22 @@ fn coverage(text: &str) -> Result<u64, Diagnostic> {
     clocks::billionths(text)
         .filter(|&factor| factor > 0)
         .ok_or_else(|| refusal("--coverage", text, "expected a number above 0, such as 2"))
+}
+
+/// Refuses `--event` and `--match` beside a flag that they do not go with.
+fn check_clashes(options: &Options) -> Result<(), Diagnostic> {
+    let (event, pattern) = (("--event", &options.events), ("--match", &options.matches));
+    let clashes = [
+        (event, !options.ports.is_empty(), "`--port` also says what the ports are"),
+        (event, !options.edges.is_empty(), "`--edges` also says what the ports are"),
+        (pattern, options.cadmium.is_some(), "`--cadmium` also says what the lines are"),
+    ];
+    for ((flag, texts), is_given, cause) in clashes {
+        if let Some(text) = texts.first().filter(|_| is_given) {
+            return Err(refusal(flag, text, cause).help("give one or the other"));
+        }
+    }
+    Ok(())
 }
 
 /// Refuses `--edges` beside a flag that it does not go with.
@@ -139,7 +197,11 @@ pub(crate) fn known_port<'a>(
     model: Option<&Model>,
 ) -> Result<&'a str, Diagnostic> {
     let Some(model) = model.filter(|model| model.inputs().all(|input| input != port)) else {
-        return if port.is_empty() { Err(refusal(flag, text, "it names no port")) } else { Ok(port) };
+        return if port.is_empty() {
+            Err(refusal(flag, text, "it names no port"))
+        } else {
+            Ok(port)
+        };
     };
     let error = refusal(flag, text, no_such_port(port, model));
     Err(error.suggesting(port, "input ports", model.inputs()))

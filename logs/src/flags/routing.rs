@@ -1,4 +1,4 @@
-//! `--where`, `--port` and `--edges`: the flags that start with a column's name.
+//! `--where`, `--where-any`, `--port` and `--edges`: the flags that start with a column's name.
 //!
 //! A heading may contain the `:`, `=` or `,` that these flags are written with, as `concept:name`
 //! does. So they are split only once the headings are known, and the longest heading that fits is
@@ -17,11 +17,12 @@ type IsColumn<'t> = &'t dyn Fn(&str) -> bool;
 
 pub(crate) struct Routing<'a> {
     pub(crate) filters: Vec<Filter<'a>>,
+    pub(crate) alternatives: Vec<Filter<'a>>,
     pub(crate) codes: Vec<Code<'a>>,
     pub(crate) edges: Vec<Route<'a>>,
 }
 
-/// One `--where`.
+/// One `--where` or `--where-any`.
 pub(crate) struct Filter<'a> {
     pub(crate) column: &'a str,
     pub(crate) value: &'a str,
@@ -43,8 +44,10 @@ pub(crate) struct Route<'a> {
 
 impl<'a> Routing<'a> {
     pub(crate) fn parse(flags: &Flags<'a>, is_column: IsColumn<'_>) -> Result<Self, Diagnostic> {
-        let filters = flags.filters.iter().map(|text| filter(text, is_column));
+        let filters = flags.filters.iter().map(|text| filter("--where", text, is_column));
         let filters = filters.collect::<Result<_, _>>()?;
+        let alternatives = flags.alternatives.iter().map(|it| filter("--where-any", it, is_column));
+        let alternatives = alternatives.collect::<Result<_, _>>()?;
         let (mut codes, mut edges) = (Vec::new(), Vec::new());
         for text in flags.ports {
             add_codes(&mut codes, "--port", text, flags.model, is_column)?;
@@ -52,14 +55,16 @@ impl<'a> Routing<'a> {
         for text in flags.edges {
             edges.extend(routes(text, flags.model, is_column)?);
         }
-        Ok(Self { filters, codes, edges })
+        Ok(Self { filters, alternatives, codes, edges })
     }
 
     /// The ports that the flags declare, each once.
     pub(crate) fn ports(&self, flags: &Flags<'a>) -> Vec<&'a str> {
         let codes = self.codes.iter().map(|code| code.port);
         let mut ports = Vec::new();
-        for port in codes.chain(self.edges.iter().map(|route| route.port)).chain(flags.cadmium) {
+        let named = flags.event_names().map(|(_, name)| name);
+        let cadmium = flags.cadmium.filter(|_| flags.events.is_empty());
+        for port in codes.chain(self.edges.iter().map(|it| it.port)).chain(named).chain(cadmium) {
             ports.extend((!ports.contains(&port)).then_some(port));
         }
         ports
@@ -83,10 +88,14 @@ fn split<'a>(text: &'a str, mark: char, is_column: IsColumn<'_>) -> Option<(&'a 
     Some((text[..end].trim(), text[end + 1..].trim())).filter(|(column, _)| !column.is_empty())
 }
 
-fn filter<'a>(text: &'a str, is_column: IsColumn<'_>) -> Result<Filter<'a>, Diagnostic> {
+fn filter<'a>(
+    flag: &str,
+    text: &'a str,
+    is_column: IsColumn<'_>,
+) -> Result<Filter<'a>, Diagnostic> {
     split(text, '=', is_column)
         .map(|(column, value)| Filter { column, value })
-        .ok_or_else(|| refusal("--where", text, "expected COLUMN=VALUE"))
+        .ok_or_else(|| refusal(flag, text, "expected COLUMN=VALUE"))
 }
 
 fn add_codes<'a>(

@@ -102,6 +102,20 @@ pub fn decode<'a>(bytes: &'a [u8], notes: &mut Vec<String>) -> Result<Cow<'a, st
     Ok(text)
 }
 
+/// The same for plain text. Programs log whatever bytes they are sent, and a crash leaves zeros, so
+/// a few bad bytes below the first line are no reason to refuse it.
+pub(crate) fn decode_plain<'a>(
+    bytes: &'a [u8],
+    notes: &mut Vec<String>,
+) -> Result<Cow<'a, str>, Diagnostic> {
+    decode(bytes, notes).or_else(|error| {
+        let line = error.line().filter(|&line| line > 1).ok_or(error)?;
+        notes.push(format!("line {line} has bytes that are no text; all such are left out"));
+        let text: String = bytes.utf8_chunks().flat_map(|it| it.valid().split('\0')).collect();
+        Ok(text.into())
+    })
+}
+
 /// A header starts with Latin letters, which UTF-16 pairs with zero bytes.
 fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     match bytes {

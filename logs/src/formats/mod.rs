@@ -9,11 +9,12 @@ mod delimited;
 pub(crate) mod encoding;
 mod events;
 mod json;
+mod lines;
 pub(crate) mod workbook;
 
 use std::borrow::Cow;
 
-use crate::base::{Diagnostic, DiagnosticInternals, Remarks};
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, refusal};
 use crate::columns::{Columns, Header, Record};
 use crate::flags::Flags;
 use delimited::{Records, ShapeCheck, header};
@@ -22,6 +23,8 @@ pub(crate) use encoding::{after_line_break, line_breaks, split_line};
 use events::Events;
 use json::Objects;
 pub use json::json_cause;
+use lines::Lines;
+pub(crate) use lines::lines_of;
 use workbook::Sheet;
 
 /// The text of an unpacked file. A workbook also gives the sheet that the text is from.
@@ -30,6 +33,14 @@ pub(crate) fn text<'a>(
     flags: &Flags<'_>,
     remarks: &mut Remarks,
 ) -> Result<(Cow<'a, str>, Option<Sheet>), Diagnostic> {
+    if let Some(pattern) = flags.patterns.first() {
+        if workbook::is_likely(bytes) {
+            let cause = "it is for plain text, and this is a workbook or an archive";
+            let help = "test a column instead, as in `--event 'late=Message ~ \"timed out\"'`";
+            return Err(refusal("--match", pattern.name, cause).help(help));
+        }
+        return Ok((encoding::decode_plain(bytes, &mut remarks.notes)?, None));
+    }
     if !workbook::is_likely(bytes) {
         return Ok((decode(bytes, &mut remarks.notes)?, None));
     }
@@ -42,6 +53,7 @@ pub(crate) enum Format<'a> {
     Delimited(Records<'a>),
     Json(Objects<'a>),
     Events(Events<'a>),
+    Lines(Lines<'a>),
 }
 
 impl<'a> Format<'a> {
@@ -54,7 +66,9 @@ impl<'a> Format<'a> {
         remarks: &mut Remarks,
     ) -> Result<(Header, Self), Diagnostic> {
         let is_named_ev = file_name.to_lowercase().trim_end_matches(".gz").ends_with(".ev");
-        if is_named_ev || events::is_likely_cdpp(text) || flags.cadmium.is_some() {
+        if !flags.patterns.is_empty() {
+            Lines::open(text, flags)
+        } else if is_named_ev || events::is_likely_cdpp(text) || flags.cadmium.is_some() {
             Ok(Events::open(text, flags.cadmium, flags.model))
         } else if json::is_likely(text) {
             Objects::open(text)
@@ -63,11 +77,13 @@ impl<'a> Format<'a> {
         }
     }
 
-    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+    /// Fills `record` with the next one, unless there are no more.
+    pub(crate) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
         match self {
             Self::Delimited(records) => records.read(record),
             Self::Json(objects) => objects.read(record),
             Self::Events(events) => events.read(record),
+            Self::Lines(lines) => Ok(lines.read(record)),
         }
     }
 
@@ -94,8 +110,10 @@ impl<'a> Format<'a> {
             )?;
         }
         shape.into_iter().for_each(|shape| shape.finish(remarks));
-        if let Self::Events(events) = self {
-            events.finish(remarks);
+        match self {
+            Self::Events(events) => events.finish(remarks),
+            Self::Lines(lines) => lines.finish(remarks)?,
+            Self::Delimited(_) | Self::Json(_) => {}
         }
         Ok(())
     }

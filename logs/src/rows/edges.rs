@@ -3,6 +3,7 @@
 use ffdevs_engine::{Text, Time};
 
 use super::selection::without_zeros;
+use super::time_reader::RowTime;
 use super::values::is_placeholder;
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, counted, quoted};
 use crate::columns::{Columns, Heading, Record};
@@ -33,6 +34,7 @@ pub(super) struct Edge {
 pub(super) struct Edges<'a> {
     signals: Vec<Signal<'a>>,
     last: Option<Time>,
+    has_uncertain_samples: bool,
 }
 
 impl<'a> Edges<'a> {
@@ -57,16 +59,17 @@ impl<'a> Edges<'a> {
                 }),
             }
         }
-        Self { signals, last: None }
+        Self { signals, last: None, has_uncertain_samples: false }
     }
 
     /// The inputs that this sample, taken at `time`, stands for.
     pub(super) fn read(
         &mut self,
         record: &Record<'_>,
-        time: Time,
+        time: RowTime,
     ) -> Result<Vec<Edge>, Diagnostic> {
-        if self.last.replace(time) > Some(time) {
+        self.has_uncertain_samples |= time.earliest < time.latest;
+        if self.last.replace(time.logged) > Some(time.logged) {
             return Err(Diagnostic::new("this sample is earlier than the one above it")
                 .help("`--edges` compares each row with the one before: sort the rows by time"));
         }
@@ -96,7 +99,9 @@ impl<'a> Edges<'a> {
         Ok(edges)
     }
 
-    pub(super) fn finish(self, remarks: &mut Remarks) {
+    /// `is_stated` says that `--uncertainty` was given.
+    pub(super) fn finish(self, is_stated: bool, remarks: &mut Remarks) {
+        let has_edges = self.signals.iter().any(|signal| signal.sent > 0);
         for Signal { heading, first, sent, unrouted, gap, .. } in self.signals {
             let column = heading.quoted();
             let Some(first) = first else {
@@ -123,6 +128,12 @@ impl<'a> Edges<'a> {
             remarks.note(format!(
                 "{column} starts at {first}, which is no input, and has {sent}{skipped}"
             ));
+        }
+        if has_edges && !is_stated && !self.has_uncertain_samples {
+            remarks.note(
+                "each edge is taken to be exactly at its sample; `--resolution PERIOD --stamp ceil` \
+                 puts it anywhere since the sample before",
+            );
         }
     }
 }

@@ -2,12 +2,16 @@
 
 use super::observed::{Fact, Facts, Observed};
 use super::selection::{Selected, Selection};
-use super::{RowReader, Rows, assumed};
-use crate::base::{Diagnostic, DiagnosticInternals, Remarks};
+use super::{RowReader, Rows, Series, assumed};
+use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind};
 use crate::columns::{Columns, Header, Record};
 use crate::flags::Flags;
 use crate::formats::workbook::Sheet;
 use crate::formats::{self, Format, encoding};
+use crate::times::Calendar;
+
+/// In days.
+const HALF_A_YEAR: u32 = 183;
 
 /// The settings with which one log is read.
 pub(crate) struct LogReader<'a> {
@@ -35,11 +39,18 @@ impl<'a> OpenLog<'a> {
         &self,
         format: Format<'_>,
         remarks: &mut Remarks,
-        mut take: impl FnMut(&Record<'_>, Selected) -> Result<(), Diagnostic>,
+        mut take: impl FnMut(&Record<'_>, Selected<'_>) -> Result<(), Diagnostic>,
     ) -> Result<Vec<String>, Diagnostic> {
         let Self { reading, header, columns, sheet, .. } = *self;
-        let mut selection = Selection::new(columns, reading.flags.model);
+        let mut selection = Selection::new(columns, reading.flags, header.delimiter);
+        let dialect = &reading.flags.dialect;
+        let mut awaits_year = dialect.years.is_given();
         format.each_row(header, columns, sheet, remarks, |record| {
+            // `--year` is that of the first stamp, whether or not its row is kept.
+            if std::mem::take(&mut awaits_year) {
+                let cells = [columns.date, columns.time].map(|column| record.given(column));
+                drop(dialect.stamp(&cells.into_iter().flatten().collect::<Vec<_>>().join(" ")));
+            }
             take(record, selection.choose(record)?)
         })?;
         if self.is_cdpp && self.observed.facts().has(Fact::IntegerRead) {
@@ -62,18 +73,33 @@ impl<'a> LogReader<'a> {
         mut rows: Rows,
         remarks: &mut Remarks,
     ) -> Result<(Rows, Facts), Diagnostic> {
-        let mut own = Remarks::default();
+        let (mut own, calendar) = (Remarks::default(), rows.calendar);
         let read = self.open(bytes, &[], &mut own, |log, format, remarks| {
             log.observed.shared.replace(std::mem::take(&mut rows.shared));
             let mut reader = RowReader::new(log, rows);
-            let ports = log.each_row(format, remarks, |record, choice| match choice {
-                Selected::Kept(port) => reader.read(record, port),
-                Selected::FilteredOut | Selected::OtherCode => Ok(()),
+            let mut series = Series::new(log, calendar);
+            let ports = log.each_row(format, remarks, |record, choice| {
+                match choice {
+                    Selected::Kept(ports) => reader.read(record, ports, &mut series)?,
+                    Selected::NoEvent => reader.pass(record, &mut series),
+                    Selected::FilteredOut | Selected::OtherCode => {}
+                }
+                Ok(())
             })?;
-            let (mut rows, outcome) = reader.finish(remarks);
+            let mut rows = reader.finish_whole(series, remarks)?;
             rows.ports.extend(ports);
-            outcome.map(|()| rows)
+            Ok(rows)
         })?;
+        if let (Calendar::Dated { day, .. }, Some(first)) =
+            (calendar, self.flags.dialect.years.first_day())
+            && first.abs_diff(day) > HALF_A_YEAR
+        {
+            own.warn(
+                WarningKind::DOUBTFUL_TIME,
+                "its stamps have no year, and `--year` puts them over half a year from the first \
+                 log's; a study file can give each log its own",
+            );
+        }
         remarks.append(own.about(self.file_name));
         Ok(read)
     }
@@ -87,27 +113,37 @@ impl<'a> LogReader<'a> {
         work: impl FnOnce(&OpenLog<'_>, Format<'_>, &mut Remarks) -> Result<T, Diagnostic>,
     ) -> Result<(T, Facts), Diagnostic> {
         let (flags, observed) = (self.flags, &Observed::new(self.flags.model));
-        let read = || {
-            let bytes = encoding::unpack(bytes)?;
-            let (text, sheet) = formats::text(&bytes, flags, remarks)?;
-            let (header, format) = Format::open(&text, self.file_name, flags, remarks)?;
-            let (header, sheet) = (&header, sheet.as_ref());
-            let columns = &Columns::resolve(&header.headings, flags, grouping, remarks)
-                .map_err(|error| error.at_line(header.line as usize))?;
-            if let Some(sheet) = sheet {
-                observed.mark(Fact::Sheet);
-                flags.dialect.count_serials_from(sheet.epoch);
-                sheet.remark(columns, remarks);
-            }
-            let is_cdpp = matches!(format, Format::Events(_)) && flags.cadmium.is_none();
-            let log = OpenLog { reading: self, header, columns, observed, is_cdpp, sheet };
-            let result = work(&log, format, remarks)?;
-            for (doubt, line) in observed.doubts.take() {
-                doubt.report(&header.headings, line, remarks);
-            }
-            assumed::remark(&log, remarks);
-            Ok((result, observed.facts()))
-        };
+        let read =
+            || {
+                let bytes = encoding::unpack(bytes)?;
+                let (text, sheet) = formats::text(&bytes, flags, remarks)?;
+                let (header, format) = Format::open(&text, self.file_name, flags, remarks)?;
+                let (header, sheet) = (&header, sheet.as_ref());
+                let columns = &Columns::resolve(&header.headings, flags, grouping, remarks)
+                    .map_err(|error| match format {
+                        // The columns of plain text are in the flags, and on no line.
+                        Format::Lines(_) => error,
+                        _ => error.at_line(header.line as usize),
+                    })?;
+                if let Some(sheet) = sheet {
+                    observed.mark(Fact::Sheet);
+                    flags.dialect.count_serials_from(sheet.epoch);
+                    sheet.remark(columns, remarks);
+                }
+                let is_cdpp = matches!(format, Format::Events(_)) && flags.cadmium.is_none();
+                let log = OpenLog { reading: self, header, columns, observed, is_cdpp, sheet };
+                let result = work(&log, format, remarks)?;
+                let zone =
+                    flags.dialect.zone_name().map(|_| "the offsets of `--timezone` depend on it");
+                let others = self.name.map(|_| "it is needed to compare them with other logs");
+                flags.dialect.years.finish(zone.or(others), remarks)?;
+                observed.mark_if(flags.dialect.years.first_day().is_some(), Fact::Year);
+                for (doubt, line) in observed.doubts.take() {
+                    doubt.report(&header.headings, line, remarks);
+                }
+                assumed::remark(&log, remarks);
+                Ok((result, observed.facts()))
+            };
         read().map_err(|error: Diagnostic| error.in_file(self.file_name))
     }
 }

@@ -8,9 +8,11 @@
 mod assumed;
 mod doubts;
 mod edges;
+mod events;
 mod log_reader;
 mod observed;
 mod selection;
+mod series;
 mod time_checks;
 mod time_reader;
 mod value_checks;
@@ -21,7 +23,9 @@ use std::collections::BTreeSet;
 use ffdevs_engine::{Duration, Text, Time, Value};
 use foldhash::HashMap;
 
-use crate::base::{Diagnostic, DiagnosticInternals, Interner, Remarks, WarningKind, quoted};
+use crate::base::{
+    Diagnostic, DiagnosticInternals, Interner, LineCount, Remarks, WarningKind, quoted,
+};
 use crate::columns::{Columns, Record};
 use crate::flags::Flags;
 use crate::times::Calendar;
@@ -30,6 +34,7 @@ pub(crate) use log_reader::{LogReader, OpenLog};
 pub(crate) use observed::{Fact, Facts};
 use observed::{Observed, Shared};
 pub(crate) use selection::Selected;
+pub(crate) use series::Series;
 use time_reader::{RowTime, TimeReader};
 use value_checks::ValueChecks;
 pub use values::parse_value;
@@ -49,6 +54,7 @@ pub(crate) struct Causes {
 }
 
 /// An input whose times can still be moved to another origin.
+#[derive(Clone)]
 pub(crate) struct Row {
     pub(crate) earliest: Time,
     pub(crate) latest: Time,
@@ -58,6 +64,9 @@ pub(crate) struct Row {
     pub(crate) source: Option<Text>,
     pub(crate) clock: Option<Text>,
     pub(crate) line: u32,
+    /// If its record is an earlier row too, and so has that row's true time: how many places
+    /// earlier. Otherwise 0.
+    pub(crate) twin: u16,
 }
 
 impl Row {
@@ -65,6 +74,14 @@ impl Row {
     pub(crate) fn clock(&self) -> Option<&str> {
         self.clock.as_deref().or(self.source.as_deref())
     }
+}
+
+/// The latest row of one clock that meets no `--event`.
+pub(crate) struct Unmatched {
+    pub(crate) calendar: Calendar,
+    pub(crate) clock: Option<Text>,
+    pub(crate) earliest: Time,
+    pub(crate) latest: Time,
 }
 
 /// The kept rows of all logs in file order, and what their times count from.
@@ -79,6 +96,7 @@ pub(crate) struct Rows {
     /// The name of the calendar's zone, if `--timezone` gave one.
     pub(crate) zone_name: Option<String>,
     pub(crate) causes: Causes,
+    pub(crate) unmatched: Vec<Unmatched>,
     /// Whether some time is not written as a time of day.
     has_other_times: bool,
     /// The least logged time, before any uncertainty.
@@ -89,26 +107,27 @@ pub(crate) struct Rows {
     value_checks: Vec<ValueChecks>,
 }
 
-/// Turns the kept records of one log, or of one group, into rows.
+/// Turns the kept records of one log into rows.
 pub(crate) struct RowReader<'a> {
+    log: OpenLog<'a>,
     columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
     observed: &'a Observed<'a>,
     kept: Rows,
     times: TimeReader<'a>,
-    edges: Edges<'a>,
     /// The texts among the values.
     texts: Interner,
-    value_checks: ValueChecks,
     names: Interner,
     /// The source of the rows that give none, and the clock of those that give neither.
     own_source: Option<Text>,
     own_clock: Option<Text>,
     /// `--clock`, for the rows that give no clock.
     stated_clock: Option<Text>,
-    has_uncertain_rows: bool,
-    is_cdpp: bool,
-    is_one_of_several: bool,
+    /// The last rows, which are all that the current record or line has given: the key of each, and
+    /// its bounds as [`Calendar::absolute`] counts them.
+    of_record: Vec<(u32, [i128; 2])>,
+    /// The rows that meet no `--event` and whose time cannot be read.
+    untimed: LineCount,
 }
 
 impl<'a> RowReader<'a> {
@@ -120,42 +139,76 @@ impl<'a> RowReader<'a> {
         let has_own_clock = name.is_some() || !flags.edges.is_empty();
         let name = name.unwrap_or(LONE_LOG);
         Self {
+            log: *log,
             columns,
             flags,
             observed,
-            times: TimeReader::new(log, kept.calendar),
+            times: TimeReader::new(log),
             kept,
-            edges: Edges::new(columns, name),
             texts: Interner::default(),
-            value_checks: ValueChecks::default(),
             own_source: flags.ordered.then(|| names.intern(name)),
             own_clock: has_own_clock.then(|| name.into()),
             stated_clock: flags.clock.filter(|it| !it.is_empty()).map(|it| names.intern(it)),
             names,
-            has_uncertain_rows: false,
-            is_cdpp: log.is_cdpp,
-            is_one_of_several: log.reading.name.is_some(),
+            of_record: Vec::new(),
+            untimed: LineCount::default(),
         }
     }
 
-    /// Reads a record as one input for `port`. With no port it is a sample for `--edges`, and gives
-    /// an input for each signal that changed.
+    /// How many rows there are so far.
+    pub(crate) fn count(&self) -> usize {
+        self.kept.rows.len()
+    }
+
+    /// Reads a record as an input for each of `ports`. With none it is a sample for `--edges`, and
+    /// gives an input for each signal that changed.
     pub(crate) fn read(
         &mut self,
         record: &Record<'_>,
-        port: Option<Text>,
+        ports: &[Text],
+        series: &mut Series<'a>,
     ) -> Result<(), Diagnostic> {
-        let time = self.times.read(record)?;
-        let earliest = self.kept.earliest_logged.get_or_insert(time.logged);
+        let time = self.times.read(record, &mut series.times)?;
+        let earliest = series.earliest_logged.get_or_insert(time.logged);
         *earliest = time.logged.min(*earliest);
-        if let Some(port) = port {
-            return self.keep(record, time, port, None);
+        if !record.is_repeat || self.kept.rows.last().is_none_or(|row| row.line != record.line) {
+            self.of_record.clear();
         }
-        self.has_uncertain_rows |= time.earliest < time.latest;
-        for Edge { column, port, source } in self.edges.read(record, time.logged)? {
-            self.keep(record, time, port, Some((column, source)))?;
+        if !ports.is_empty() {
+            return ports
+                .iter()
+                .try_for_each(|it| self.keep(record, time, it.clone(), None, series));
+        }
+        let name = self.log.reading.name.unwrap_or(LONE_LOG);
+        let edges = series.edges.get_or_insert_with(|| Edges::new(self.columns, name).into());
+        for Edge { column, port, source } in edges.read(record, time)? {
+            // Two edges in one sample can have come at different times.
+            self.of_record.clear();
+            self.keep(record, time, port, Some((column, source)), series)?;
         }
         Ok(())
+    }
+
+    /// Reads the time of a record that meets no `--event`, for the default horizon.
+    pub(crate) fn pass(&mut self, record: &Record<'_>, series: &mut Series<'a>) {
+        if self.flags.until.is_some() {
+            return;
+        }
+        let Ok(RowTime { earliest, latest, .. }) = self.times.read(record, &mut series.times)
+        else {
+            return self.untimed.add(record.line);
+        };
+        // Only a clock with an offset or a drift changes the horizon.
+        let named = self.flags.named_clocks().next().map(|_| self.source_and_clock(record, None));
+        let clock = named.and_then(|(source, clock)| clock.or(source));
+        let clock = clock.filter(|clock| self.flags.named_clocks().any(|it| it.1 == &**clock));
+        let row = Unmatched { calendar: series.calendar(), clock, earliest, latest };
+        match self.kept.unmatched.iter_mut().find(|known| known.clock == row.clock) {
+            Some(known)
+                if known.calendar.absolute(known.latest) >= row.calendar.absolute(latest) => {}
+            Some(known) => *known = row,
+            None => self.kept.unmatched.push(row),
+        }
     }
 
     /// `signal` is the column and the source of an edge.
@@ -165,21 +218,46 @@ impl<'a> RowReader<'a> {
         RowTime { earliest, latest, open, .. }: RowTime,
         port: Text,
         signal: Option<(usize, Text)>,
+        series: &mut Series<'a>,
     ) -> Result<(), Diagnostic> {
         let (place, line) = (self.kept.rows.len(), record.line);
         if place == MOST_ROWS {
             return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
         }
-        let value = self.value(record, &port, signal.as_ref().map(|(level, _)| *level))?;
+        let level = signal.as_ref().map(|(level, _)| *level);
+        let value = self.value(record, &port, level, series)?;
         let (source, clock) = self.source_and_clock(record, signal.map(|(_, source)| source));
+
+        let bounds = [earliest, latest].map(|end| series.calendar().absolute(end));
+        let earlier =
+            self.of_record.iter().rev().zip(self.kept.rows.iter().rev()).zip(1..=u16::MAX);
+        let mut twins = earlier.filter(|(((_, other), _), _)| *other == bounds);
+        let twin = twins.clone().next().map_or(0, |(_, distance)| distance);
+        // Two flags of one name are alternatives, so a record that meets both is one input.
+        if twins.any(|(((key, _), row), _)| {
+            (*key, &row.port, &row.value) == (series.key, &port, &value)
+        }) {
+            return Ok(());
+        }
+        self.of_record.push((series.key, bounds));
+
         let cell = |column, fact| {
             let cell = record.given(column)?;
             self.observed.mark(fact);
             Some((place, cell.into()))
         };
-        self.kept.causes.ids.extend(cell(self.columns.id, Fact::IdCell));
-        self.kept.causes.afters.extend(cell(self.columns.after, Fact::AfterCell));
-        self.kept.rows.push(Row { earliest, latest, open, port, value, source, clock, line });
+        let id = cell(self.columns.id, Fact::IdCell);
+        let Causes { ids, afters } = &mut self.kept.causes;
+        // One id names all the rows of a record.
+        let is_taken = |(_, id): &(usize, Box<str>)| {
+            let mut of_record =
+                ids.iter().rev().take_while(|it| it.0 + self.of_record.len() > place);
+            twin > 0 && of_record.any(|(_, other)| other == id)
+        };
+        let id = id.filter(|id| !is_taken(id));
+        ids.extend(id);
+        afters.extend(cell(self.columns.after, Fact::AfterCell));
+        self.kept.rows.push(Row { earliest, latest, open, port, value, source, clock, line, twin });
         self.observed.mark(Fact::Row);
         Ok(())
     }
@@ -190,6 +268,7 @@ impl<'a> RowReader<'a> {
         record: &Record<'_>,
         port: &Text,
         level: Option<usize>,
+        series: &mut Series<'a>,
     ) -> Result<Value, Diagnostic> {
         let mut values = Values { texts: &mut self.texts, numbers: &mut self.times.numbers };
         if let Some(level) = level {
@@ -200,13 +279,13 @@ impl<'a> RowReader<'a> {
             return Ok(DEFAULT_VALUE);
         };
 
-        let value = if self.is_cdpp {
+        let value = if self.log.is_cdpp {
             values.of_cdpp(record.at(column))?
         } else {
             values.measured(record.at(column), self.columns.value_uncertainty)?
         };
         let given = record.given(Some(column)).map(|_| &value);
-        self.value_checks.see(record.line, port, given, self.observed);
+        series.value_checks.get_or_insert_default().see(record.line, port, given, self.observed);
         Ok(value)
     }
 
@@ -243,29 +322,40 @@ impl<'a> RowReader<'a> {
         }
     }
 
-    /// The rows, and whether they are accepted: a number can turn out ambiguous only at the end.
-    pub(crate) fn finish(mut self, remarks: &mut Remarks) -> (Rows, Result<(), Diagnostic>) {
-        let has_rows =
-            self.kept.files.last().is_some_and(|(_, first)| *first < self.kept.rows.len());
-        if matches!(self.kept.calendar, Calendar::Undecided) {
-            self.kept.zone_name = self.flags.dialect.zone_name();
+    /// Ends a log that is one series. Its rows and those of the logs before it share its calendar.
+    pub(crate) fn finish_whole(
+        mut self,
+        mut series: Series<'a>,
+        remarks: &mut Remarks,
+    ) -> Result<Rows, Diagnostic> {
+        let (kept, name) = (&mut self.kept, self.log.reading.name);
+        if matches!(kept.calendar, Calendar::Undecided) {
+            kept.zone_name = self.flags.dialect.zone_name();
         }
-        self.kept.calendar = self.times.calendar;
-        self.kept.has_other_times |= self.times.has_other_times;
-        let outcome = self.times.numbers.finish(remarks);
-        if self.is_one_of_several {
-            self.kept.value_checks.push(self.value_checks);
-            self.kept.shared = self.observed.shared.take();
-        } else {
-            self.value_checks.finish(&self.observed.shared.borrow(), remarks);
+        kept.calendar = series.calendar();
+        kept.has_other_times |= series.has_other_times();
+        kept.earliest_logged = kept.earliest_logged.into_iter().chain(series.earliest_logged).min();
+        if name.is_some() {
+            kept.value_checks.push(*series.value_checks.take().unwrap_or_default());
+            kept.shared = self.observed.shared.take();
         }
-        self.edges.finish(remarks);
-        let is_stated = self.has_uncertain_rows || self.flags.uncertainty.is_some();
-        if has_rows && !self.flags.edges.is_empty() && !is_stated {
-            remarks.note(
-                "each edge is taken to be exactly at its sample; `--resolution PERIOD --stamp ceil` \
-                 puts it anywhere since the sample before",
+        if !self.columns.edges.is_empty() {
+            let name = name.unwrap_or(LONE_LOG);
+            series.edges.get_or_insert_with(|| Edges::new(self.columns, name).into());
+        }
+        series.finish(&self.log, remarks);
+        self.finish(remarks)
+    }
+
+    /// The rows, unless a number has turned out ambiguous.
+    pub(crate) fn finish(self, remarks: &mut Remarks) -> Result<Rows, Diagnostic> {
+        self.times.numbers.finish(remarks)?;
+        if let Some(rows) = self.untimed.described("row") {
+            let message = format!(
+                "the horizon leaves out {rows} that no `--event` takes and whose time cannot be \
+                 read; mend the time, drop such rows with `--where`, or give `--until`"
             );
+            remarks.warn(WarningKind::DOUBTFUL_TIME, message);
         }
         if let Some([first, second]) = self.names.look_alikes().map(|pair| pair.map(quoted)) {
             let message = format!(
@@ -273,8 +363,15 @@ impl<'a> RowReader<'a> {
             );
             remarks.warn(WarningKind::DOUBTFUL_SOURCE, message);
         }
-        (self.kept, outcome)
+        Ok(self.kept)
     }
+}
+
+/// The places of the earlier rows that have the true time of this one, from the nearest.
+pub(crate) fn twins(rows: &[Row], place: usize) -> impl Iterator<Item = usize> {
+    let twin =
+        |&place: &usize| (rows[place].twin > 0).then(|| place - usize::from(rows[place].twin));
+    std::iter::successors(twin(&place), twin)
 }
 
 /// The name of the file that the row at `place` is from.
@@ -330,11 +427,23 @@ impl Rows {
     /// Moves time 0 to the midnight before the earliest row. While reading, it was the first row's
     /// midnight, but the rows need not be sorted.
     pub(crate) fn count_from_first_midnight(&mut self) -> Result<(), Diagnostic> {
+        let (calendar, earliest) = (self.calendar, self.earliest_logged);
+        self.calendar = self.count_from_midnight(0..self.rows.len(), calendar, earliest)?;
+        Ok(())
+    }
+
+    /// The same for the rows at these places, which count by `calendar`. Returns their new calendar.
+    pub(crate) fn count_from_midnight(
+        &mut self,
+        places: impl Iterator<Item = usize>,
+        mut calendar: Calendar,
+        earliest_logged: Option<Time>,
+    ) -> Result<Calendar, Diagnostic> {
         const TOO_FAR: &str = "the dates are too far apart";
-        let Some(earliest) = self.earliest_logged else { return Ok(()) };
-        let shift = self.calendar.start_before(earliest).map_err(|_| Diagnostic::new(TOO_FAR))?;
+        let Some(earliest) = earliest_logged else { return Ok(calendar) };
+        let shift = calendar.start_before(earliest).map_err(|_| Diagnostic::new(TOO_FAR))?;
         if shift != Duration::ZERO {
-            for place in 0..self.rows.len() {
+            for place in places {
                 let row = &mut self.rows[place];
                 match row.earliest.checked_sub(shift).zip(row.latest.checked_sub(shift)) {
                     Some(moved) => (row.earliest, row.latest) = moved,
@@ -342,6 +451,6 @@ impl Rows {
                 }
             }
         }
-        Ok(())
+        Ok(calendar)
     }
 }

@@ -1,6 +1,6 @@
 //! What the kept rows of one file have shown.
 //!
-//! With `--group-by` each group has a reader of its own, and they all report here. So a flag is
+//! With `--group-by` the rows of all groups report here. So a flag is
 //! unused only if no group uses it, and a doubt about a whole column is raised once.
 
 use std::cell::{Cell, RefCell};
@@ -17,13 +17,14 @@ use super::doubts::Doubt;
 pub(crate) enum Fact {
     /// A row was kept.
     Row,
-    /// This and the next nine: the flag of that name had an effect.
+    /// This and the next ten: the flag of that name had an effect.
     Uncertainty,
     Resolution,
     Coverage,
     Ordered,
     Clock,
     DateFormat,
+    Year,
     Timezone,
     Unix,
     TimeUnit,

@@ -1,4 +1,5 @@
-//! Which rows are kept, and the port of each: `--where`, `--port` and the `port` column.
+//! Which rows are kept, and the port of each: `--where`, `--where-any`, `--port`, `--event` and the
+//! `port` column.
 //!
 //! Cells are compared as text, since `04` and `4`, or `1.1` and `1.10`, can be different codes.
 //! A row that is dropped for its spelling alone gets a warning.
@@ -6,27 +7,35 @@
 use ffdevs_engine::{Model, Text};
 use foldhash::HashSet;
 
+use super::events::EventTests;
 use super::values::is_spreadsheet_error;
 use crate::base::{
     Diagnostic, DiagnosticInternals, Interner, LineCount, Remarks, WarningKind, counted, listed,
     quoted,
 };
 use crate::columns::{Columns, Heading, Record};
-use crate::flags::no_such_port;
+use crate::flags::{Flags, no_such_port};
 
 /// Whether a row is kept, or which flag drops it.
-pub(crate) enum Selected {
-    /// The row is kept, with this port. A sample for `--edges` has none: its ports come from the
-    /// signals that change.
-    Kept(Option<Text>),
+pub(crate) enum Selected<'a> {
+    /// The row is kept, and is an input for each of these ports. A sample for `--edges` has none:
+    /// its ports come from the signals that change.
+    Kept(&'a [Text]),
     FilteredOut,
     OtherCode,
+    /// It meets no `--event`. Its time still shows that the log went on.
+    NoEvent,
 }
 
 pub(crate) struct Selection<'a> {
     model: Option<&'a Model>,
     headings: &'a [Heading],
     filters: Vec<CellTest<'a>>,
+    /// Those of `--where-any`.
+    alternatives: Vec<CellTest<'a>>,
+    events: EventTests<'a>,
+    /// The ports of the last row that was kept.
+    chosen: Vec<Text>,
     /// Each code of `--port`, with its port.
     codes: Vec<(CellTest<'a>, Text)>,
     port_column: Option<usize>,
@@ -56,12 +65,14 @@ struct CellTest<'a> {
 }
 
 impl<'a> Selection<'a> {
-    pub(crate) fn new(columns: &Columns<'a>, model: Option<&'a Model>) -> Self {
+    pub(crate) fn new(columns: &'a Columns<'a>, flags: &'a Flags<'a>, delimiter: u8) -> Self {
+        let model = flags.model;
         let mut ports = Interner::default();
         for port in model.into_iter().flat_map(Model::inputs) {
             ports.intern(port);
         }
         let filters = columns.routing.filters.iter().zip(&columns.filters);
+        let alternatives = columns.routing.alternatives.iter().zip(&columns.alternatives);
         let codes = columns
             .routing
             .codes
@@ -72,6 +83,11 @@ impl<'a> Selection<'a> {
             model,
             headings: columns.headings,
             filters: filters.map(|(filter, &column)| CellTest::new(column, filter.value)).collect(),
+            alternatives: alternatives
+                .map(|(it, &column)| CellTest::new(column, it.value))
+                .collect(),
+            events: EventTests::new(columns, flags, delimiter),
+            chosen: Vec::new(),
             codes: codes.collect(),
             port_column: columns.port,
             only_port: columns.only_port.map(|port| ports.intern(port)),
@@ -84,29 +100,37 @@ impl<'a> Selection<'a> {
         }
     }
 
-    pub(crate) fn choose(&mut self, record: &Record<'_>) -> Result<Selected, Diagnostic> {
-        let choice = match (self.passes_filters(record), self.port_column) {
-            (false, _) => Selected::FilteredOut,
-            (true, Some(column)) => Selected::Kept(Some(self.named_port(record.cell(column))?)),
-            (true, None) if self.codes.is_empty() => Selected::Kept(self.only_port.clone()),
-            (true, None) => self
-                .coded_port(record)?
-                .map_or(Selected::OtherCode, |port| Selected::Kept(Some(port))),
-        };
-        if !matches!(choice, Selected::Kept(_)) {
+    pub(crate) fn choose(&mut self, record: &Record<'_>) -> Result<Selected<'_>, Diagnostic> {
+        if !self.passes_filters(record) {
             self.count_doubt(record);
+            return Ok(Selected::FilteredOut);
         }
-        Ok(choice)
+        self.chosen.clear();
+        if let Some(column) = self.port_column {
+            let port = self.named_port(record.cell(column))?;
+            self.chosen.push(port);
+        } else if !self.events.is_empty() {
+            self.events.test(record, &mut self.chosen)?;
+            if self.chosen.is_empty() {
+                return Ok(Selected::NoEvent);
+            }
+        } else if self.codes.is_empty() {
+            self.chosen.extend(self.only_port.clone());
+        } else if let Some(port) = self.coded_port(record)? {
+            self.chosen.push(port);
+        } else {
+            self.count_doubt(record);
+            return Ok(Selected::OtherCode);
+        }
+        Ok(Selected::Kept(&self.chosen))
     }
 
     fn passes_filters(&mut self, record: &Record<'_>) -> bool {
-        self.filters.iter_mut().all(|filter| {
-            let holds = filter.holds(record);
-            if !filter.ever_held {
-                filter.others.add(record.cell(filter.column));
-            }
-            holds
-        })
+        // Every alternative is tried, so that each learns whether it ever holds.
+        self.filters.iter_mut().all(|filter| filter.keeps(record))
+            && (self.alternatives.iter_mut().map(|it| it.keeps(record)))
+                .reduce(|one, other| one || other)
+                .unwrap_or(true)
     }
 
     fn named_port(&mut self, name: &str) -> Result<Text, Diagnostic> {
@@ -115,7 +139,8 @@ impl<'a> Selection<'a> {
             None if name.is_empty() => Err(Diagnostic::new(NO_PORT)),
             None => Ok(self.ports.intern(name)),
             Some(model) => self.ports.get(name).ok_or_else(|| {
-                let cause = if name.is_empty() { NO_PORT.into() } else { no_such_port(name, model) };
+                let cause =
+                    if name.is_empty() { NO_PORT.into() } else { no_such_port(name, model) };
                 Diagnostic::new(cause).suggesting(name, "input ports", model.inputs())
             }),
         }
@@ -155,6 +180,7 @@ impl<'a> Selection<'a> {
             |test: &CellTest<'_>| is_spreadsheet_error(record.cell(test.column)) || nearly(test);
         let would_keep = |holds: &dyn Fn(&CellTest<'_>) -> bool| {
             self.filters.iter().all(holds)
+                && (self.alternatives.is_empty() || self.alternatives.iter().any(holds))
                 && (self.codes.is_empty() || self.codes.iter().any(|(test, _)| holds(test)))
         };
         if would_keep(&may_hold) {
@@ -172,13 +198,23 @@ impl<'a> Selection<'a> {
         let heading = |test: &CellTest<'_>| &self.headings[test.column];
         let among = |filtered| if filtered { "in the rows that `--where` leaves, " } else { "" };
         let failed = self.filters.iter().enumerate().find(|(_, filter)| !filter.ever_held);
-        if let Some((place, filter)) = failed.filter(|(_, filter)| !filter.others.0.is_empty()) {
+        if let Some((place, filter)) = failed.filter(|(_, filter)| !filter.others.is_empty()) {
             let flag = quoted(&format!("--where {}={}", heading(filter).text, filter.wanted));
             let (among, column) = (among(place > 0), heading(filter).quoted());
             return Err(Diagnostic::new(format!("{flag} keeps no row"))
                 .help(format!("{among}{column} holds {}", filter.others.listed())));
         }
-        let among = among(!self.filters.is_empty());
+        let is_filtered = !self.filters.is_empty();
+        for test in self.alternatives.iter().filter(|it| !it.ever_held && !it.others.is_empty()) {
+            let flag = quoted(&format!("--where-any {}={}", heading(test).text, test.wanted));
+            let (among, column) = (among(is_filtered), heading(test).quoted());
+            let held = format!("{among}{column} holds {}", test.others.listed());
+            if self.alternatives.iter().all(|test| !test.ever_held) {
+                return Err(Diagnostic::new("`--where-any` keeps no row").help(held));
+            }
+            remarks.warn(WarningKind::UNUSED_FLAG, format!("{flag} keeps no row; {held}"));
+        }
+        let among = among(is_filtered || !self.alternatives.is_empty());
         let unseen = || self.codes.iter().map(|(test, _)| test).filter(|test| !test.ever_held);
         if self.skipped > 0 {
             let others = self.other_codes.listed();
@@ -219,7 +255,7 @@ impl<'a> Selection<'a> {
         if let Some(rows) = self.blank.described("row") {
             remarks.note(format!("skipped {rows} with nothing in a column that `--where` tests"));
         }
-        Ok(())
+        self.events.finish(remarks)
     }
 }
 
@@ -240,6 +276,15 @@ impl<'a> CellTest<'a> {
         holds
     }
 
+    /// The same for a filter, which remembers what else its column held.
+    fn keeps(&mut self, record: &Record<'_>) -> bool {
+        let holds = self.holds(record);
+        if !self.ever_held {
+            self.others.add(record.cell(self.column));
+        }
+        holds
+    }
+
     fn nearly_holds(&self, record: &Record<'_>) -> bool {
         without_zeros(record.cell(self.column)).eq_ignore_ascii_case(self.plain)
     }
@@ -256,10 +301,14 @@ pub(crate) fn without_zeros(cell: &str) -> &str {
 
 /// Some of the distinct texts of a column, to show in a message.
 #[derive(Default)]
-struct DistinctTexts(HashSet<String>);
+pub(super) struct DistinctTexts(HashSet<String>);
 
 impl DistinctTexts {
-    fn add(&mut self, cell: &str) {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn add(&mut self, cell: &str) {
         const MOST_KEPT: usize = 256;
         if self.0.len() < MOST_KEPT && !self.0.contains(cell) {
             self.0.insert(cell.to_owned());
@@ -267,7 +316,7 @@ impl DistinctTexts {
     }
 
     /// Shortest first, which puts numbers in order.
-    fn listed(&self) -> String {
+    pub(super) fn listed(&self) -> String {
         let mut texts: Vec<_> = self.0.iter().collect();
         texts.sort_by_key(|text| (text.len(), *text));
         listed(texts)

@@ -150,6 +150,7 @@ const HALF_A_DAY: Duration = Duration::from_secs(12 * 3_600);
 
 /// Notices times of day without a date in a log that runs past midnight. `00:00:01` is one second
 /// after time 0, whatever the row above it says, so the second day's rows would mix with the first's.
+#[derive(Clone, Default)]
 pub(super) struct MidnightCheck {
     /// A column of dates beside the times, and the first date in it.
     date_column: Option<usize>,

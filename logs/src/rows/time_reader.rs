@@ -37,51 +37,76 @@ pub(super) struct TimeReader<'a> {
     columns: &'a Columns<'a>,
     flags: &'a Flags<'a>,
     observed: &'a Observed<'a>,
-    pub(super) calendar: Calendar,
     pub(super) numbers: Numbers,
-    /// Whether some time is not written as a time of day.
-    pub(super) has_other_times: bool,
     /// Whether a heading puts the times in another unit than seconds.
     rescaled: bool,
+    /// That of the series whose row is being read.
+    history: TimeHistory,
+    /// The unread columns that may still raise a doubt. The first row picks them.
+    unread: Vec<UnreadColumn>,
+    /// For small numbers, large numbers and dates: whether a series has begun with one.
+    begun: [bool; 3],
+}
+
+/// What the times of one series of rows have shown so far.
+#[derive(Clone, Default)]
+pub(super) struct TimeHistory {
+    pub(super) calendar: Calendar,
+    /// Whether some time is not written as a time of day.
+    pub(super) has_other_times: bool,
+    has_rows: bool,
     /// The time that was read last, if it was a date.
     date: Option<Date>,
     /// The first stamp modulo `--resolution`. Later stamps should agree with it.
-    phases: Option<[Option<i128>; 2]>,
+    phases: Option<[i64; 2]>,
     midnight: MidnightCheck,
-    /// The unread columns that may still raise a doubt. The first row picks them.
-    unread: Option<Vec<UnreadColumn>>,
+}
+
+impl TimeHistory {
+    /// `calendar` is that of the logs before this one.
+    pub(super) fn new(log: &OpenLog<'_>, calendar: Calendar) -> Self {
+        let midnight = MidnightCheck::new(&log.header.headings, log.reading.flags.date.is_some());
+        Self { calendar, midnight, ..Self::default() }
+    }
 }
 
 impl<'a> TimeReader<'a> {
-    /// `calendar` is that of the logs before this one.
-    pub(super) fn new(log: &OpenLog<'a>, calendar: Calendar) -> Self {
+    pub(super) fn new(log: &OpenLog<'a>) -> Self {
         let (OpenLog { header, columns, observed, .. }, flags) = (*log, log.reading.flags);
         let mut times = [columns.time, columns.earliest, columns.latest].into_iter().flatten();
         let rescales = |unit| matches!(unit, Unit::Known(symbol) if symbol != "s");
         Self {
             log: *log,
-
             columns,
             flags,
             observed,
-            calendar,
             numbers: Numbers::new(header.delimiter),
-            has_other_times: false,
             rescaled: times.any(|column| rescales(header.headings[column].unit))
                 || flags.dialect.unix.is_some_and(|unit| unit != "s"),
-            date: None,
-            phases: None,
-            midnight: MidnightCheck::new(&header.headings, flags.date.is_some()),
-            unread: None,
+            history: TimeHistory::default(),
+            unread: Vec::new(),
+            begun: [false; 3],
         }
     }
 
-    pub(super) fn read(&mut self, record: &Record<'_>) -> Result<RowTime, Diagnostic> {
-        let row_time = self.interval(record)?;
-        let check = || time_checks::check_first_row(&self.log, record, row_time.logged, self.date);
-        self.unread
-            .get_or_insert_with(check)
-            .retain_mut(|it| !it.raises_doubt(record, self.observed));
+    /// Reads the time of the next row of the series that has this history.
+    pub(super) fn read(
+        &mut self,
+        record: &Record<'_>,
+        history: &mut TimeHistory,
+    ) -> Result<RowTime, Diagnostic> {
+        std::mem::swap(&mut self.history, history);
+        let row_time = self.interval(record);
+        std::mem::swap(&mut self.history, history);
+        let row_time = row_time?;
+        if !std::mem::replace(&mut history.has_rows, true) {
+            let (logged, date) = (row_time.logged, history.date);
+            let sort = date.map_or(usize::from(logged >= Time::ZERO + LIKELY_UNIX), |_| 2);
+            if !std::mem::replace(&mut self.begun[sort], true) {
+                self.unread.extend(time_checks::check_first_row(&self.log, record, logged, date));
+            }
+        }
+        self.unread.retain_mut(|it| !it.raises_doubt(record, self.observed));
         Ok(row_time)
     }
 
@@ -149,8 +174,8 @@ impl<'a> TimeReader<'a> {
         let unit = self.bare_unit(cell.column).unwrap_or("s");
         let nearest = floats::nearest(self.numbers.standard(numeral, ""), unit)?;
         self.observed.doubt(Doubt::Widened, cell.record.line);
-        self.has_other_times = true;
-        self.calendar.place(Stamp::Number(nearest)).ok()
+        self.history.has_other_times = true;
+        self.history.calendar.place(Stamp::Number(nearest)).ok()
     }
 
     fn notated(&mut self, cell: Cell<'_>) -> Result<RowTime, Diagnostic> {
@@ -186,13 +211,13 @@ impl<'a> TimeReader<'a> {
         radius: Duration,
     ) -> Result<RowTime, Diagnostic> {
         let resolution = self.flags.resolution.map(|resolution| {
-            let phases = resolution.phases(logged, self.date);
-            let first = self.phases.get_or_insert(phases);
+            let phases = resolution.phases(logged, self.history.date);
+            let first = self.history.phases.get_or_insert(phases);
             if first[0] != phases[0] && first[1] != phases[1] {
                 self.observed.doubt(Doubt::OffStep, cell.record.line);
             }
             self.observed.mark(Fact::Resolution);
-            resolution.at(self.date, &self.flags.dialect)
+            resolution.at(self.history.date, &self.flags.dialect)
         });
         let Resolution { before, after, open, .. } = resolution.unwrap_or_default();
         let earliest = logged.checked_sub(radius).and_then(|time| time.checked_sub(before));
@@ -225,13 +250,14 @@ impl<'a> TimeReader<'a> {
     /// Reads the row's main time, and checks it for a wrap at midnight.
     fn logged_time(&mut self, cell: Cell<'_>, text: &str) -> Result<Time, Diagnostic> {
         let time = self.time(cell, text)?;
-        let is_clock_time = self.date.is_none()
+        let is_clock_time = self.history.date.is_none()
             && (text.contains(':')
                 || self.flags.dialect.pattern().is_some_and(Pattern::has_no_day));
         if is_clock_time {
-            self.midnight.see(time, cell.record, self.observed)?;
+            self.history.midnight.see(time, cell.record, self.observed)?;
         }
-        self.has_other_times |= !is_clock_time || !(0..NANOS_PER_DAY).contains(&time.as_nanos());
+        self.history.has_other_times |=
+            !is_clock_time || !(0..NANOS_PER_DAY).contains(&time.as_nanos());
         Ok(time)
     }
 
@@ -239,10 +265,10 @@ impl<'a> TimeReader<'a> {
         let stamp = self.stamp(cell, text);
         let stamp = stamp.map_err(|why| self.unreadable(cell, why))?;
         let date = if let Stamp::Date(date) = stamp { Some(date) } else { None };
-        if let Some(dates) = std::mem::replace(&mut self.date, date).zip(date) {
+        if let Some(dates) = std::mem::replace(&mut self.history.date, date).zip(date) {
             time_checks::check_day_length(&self.log, dates.into(), cell.record.line);
         }
-        self.calendar.place(stamp).map_err(|why| self.unreadable(cell, why))
+        self.history.calendar.place(stamp).map_err(|why| self.unreadable(cell, why))
     }
 
     fn stamp(&mut self, cell: Cell<'_>, text: &str) -> Result<Stamp, TimeError> {

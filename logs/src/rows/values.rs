@@ -93,7 +93,8 @@ impl Values<'_> {
         Ok(if items.len() < 2 { Value::List(items) } else { Value::Tuple(items) })
     }
 
-    fn read(&mut self, at: Cell<'_>) -> Result<Value, Diagnostic> {
+    /// The value in a cell that states no uncertainty.
+    pub(super) fn read(&mut self, at: Cell<'_>) -> Result<Value, Diagnostic> {
         let cell = at.text;
         if cell.is_empty() {
             return Ok(DEFAULT_VALUE);

@@ -1,10 +1,12 @@
 //! Joins the rows with the flags that need them: `--start`, `--until`, `--offset` and `--drift`.
 
-use ffdevs_engine::internal::ScenarioInternals;
+use ffdevs_engine::internal::{InputInternals, ScenarioInternals};
 use ffdevs_engine::{Duration, Input, Scenario, Time};
 
 use super::causes;
 use super::clock_names::ClockNames;
+use super::clocks::Clocks;
+use super::whole_log::{Order, WholeLog};
 use crate::base::{Diagnostic, refusal};
 use crate::flags::Flags;
 use crate::rows::{Row, Rows, file_of};
@@ -12,68 +14,106 @@ use crate::times::{
     Calendar, CalendarError, Date, Dialect, LIKELY_UNIX, Numeral, Stamp, TimeError, dates,
 };
 
-pub(super) struct Assembled {
-    pub(super) scenario: Scenario,
-    /// What the scenario's times count from.
+/// What a scenario's times count from, and the stretch that it covers.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Frame {
     pub(super) calendar: Calendar,
-    /// `--until`, on that calendar.
+    has_times_of_day: bool,
+    start: Option<Time>,
     pub(super) until: Option<Time>,
 }
 
-/// The times in `flags` may be written as in `dialect`, which is the first log's. An offset or a
-/// drift of a clock that these rows lack is left out.
+impl Frame {
+    /// The frame with `--start` and `--until`, which may be written as in `dialect`.
+    pub(super) fn new(
+        calendar: Calendar,
+        flags: &Flags<'_>,
+        dialect: &Dialect,
+    ) -> Result<Self, Diagnostic> {
+        let read = |flag, text: Option<&str>| {
+            text.map(|text| instant(flag, text, calendar, dialect)).transpose()
+        };
+        let (start, until) = (read("--start", flags.start)?, read("--until", flags.until)?);
+        Ok(Self { calendar, has_times_of_day: false, start, until })
+    }
+
+    pub(super) fn showing_times_of_day(self, has_times_of_day: bool) -> Self {
+        Self { has_times_of_day, ..self }
+    }
+
+    /// Sets the horizon, given as [`Calendar::absolute`] counts it. One that is too far to count is
+    /// the last of all times, which the engine refuses.
+    pub(super) fn end_at(&mut self, horizon: i128) {
+        let nanos = horizon - self.calendar.absolute(Time::ZERO);
+        self.until = Some(Time::from_nanos(nanos.try_into().unwrap_or(i64::MAX)));
+    }
+
+    pub(super) fn around(self, scenario: Scenario, zone_name: Option<&String>) -> Scenario {
+        let scenario = self.start.into_iter().fold(scenario, Scenario::start);
+        let scenario = self.until.into_iter().fold(scenario, Scenario::until);
+        match self.calendar {
+            Calendar::Dated { day, zone: Some(ahead) } => {
+                scenario.dated(day).time_zone(ahead, zone_name.cloned())
+            }
+            Calendar::Dated { day, zone: None } => scenario.dated(day),
+            _ if self.has_times_of_day => scenario.times_of_day(),
+            _ => scenario,
+        }
+    }
+}
+
+/// The scenario of all the rows. The times in `flags` may be written as in `dialect`, which is the
+/// first log's. An offset or a drift of a clock that these rows lack is left out.
 pub(super) fn scenario(
     mut rows: Rows,
     flags: &Flags<'_>,
     dialect: &Dialect,
-) -> Result<Assembled, Diagnostic> {
+) -> Result<Scenario, Diagnostic> {
     rows.count_from_first_midnight()?;
-    let mut causes = causes::resolve(&rows)?.into_iter().peekable();
-    let (clocks, has_times_of_day) = (ClockNames::of([&rows], flags), rows.has_times_of_day());
-    let Rows { rows, files, mut calendar, mut zone_name, .. } = rows;
+    let (causes, mut refusals) = causes::resolve(&rows, &[]);
+    refusals.remove(&0).map_or(Ok(()), Err)?;
     // With no rows to fix the day of time 0, the first date in `--start` or `--until` fixes it.
-    if let Calendar::Undecided = calendar {
+    if let Calendar::Undecided = rows.calendar {
         for text in [flags.start, flags.until].into_iter().flatten() {
             if let Ok(Stamp::Date(date)) = stamp(text, dialect) {
-                calendar = Calendar::Dated { day: date.day, zone: date.zone };
-                zone_name = dialect.zone_name();
+                rows.calendar = Calendar::Dated { day: date.day, zone: date.zone };
+                rows.zone_name = dialect.zone_name();
                 break;
             }
         }
     }
+    let (clocks, names) = (Clocks::of(flags), ClockNames::of([&rows], flags));
+    let mut frame =
+        Frame::new(rows.calendar, flags, dialect)?.showing_times_of_day(rows.has_times_of_day());
+    if let Some(horizon) = later_horizon(&rows, &causes, &clocks).filter(|_| frame.until.is_none())
+    {
+        frame.end_at(horizon);
+    }
 
-    let mut scenario = Scenario::new(rows.into_iter().enumerate().map(|(place, row)| {
-        let mut input = input(row);
+    let (Rows { rows, files, zone_name, .. }, mut causes) = (rows, causes.into_iter().peekable());
+    let scenario = Scenario::new(rows.into_iter().enumerate().map(|(place, row)| {
+        let twin = (row.twin > 0).then(|| place as u32 - u32::from(row.twin));
+        let mut input = twin.into_iter().fold(input(row), Input::at_time_of);
         while let Some((_, cause)) = causes.next_if(|(effect, _)| *effect == place) {
             input = input.after(cause);
         }
         if files.len() > 1 { input.file(file_of(&files, place).clone()) } else { input }
     }));
-    for &(clock, [least, most]) in flags.offsets.iter().filter(|(clock, _)| clocks.has(clock)) {
-        scenario = scenario.offset(clock, least, most);
-    }
-    for &(clock, drift) in flags.drifts.iter().filter(|(clock, _)| clocks.has(clock)) {
-        scenario = scenario.drift(clock, drift);
-    }
-    if let Some(text) = flags.start {
-        scenario = scenario.start(instant("--start", text, calendar, dialect)?);
-    }
-    let until = flags.until.map(|text| instant("--until", text, calendar, dialect)).transpose()?;
-    if let Some(until) = until {
-        scenario = scenario.until(until);
-    }
-    scenario = match calendar {
-        Calendar::Dated { day, zone: Some(ahead) } => {
-            scenario.dated(day).time_zone(ahead, zone_name)
-        }
-        Calendar::Dated { day, zone: None } => scenario.dated(day),
-        _ if has_times_of_day => scenario.times_of_day(),
-        _ => scenario,
-    };
-    Ok(Assembled { scenario, calendar, until })
+    Ok(frame.around(clocks.add_to(scenario, |clock| names.has(clock)), zone_name.as_ref()))
 }
 
-fn input(row: Row) -> Input {
+/// The latest time of a row that meets no `--event`, if no kept row can be as late.
+fn later_horizon(rows: &Rows, causes: &[(usize, usize)], clocks: &Clocks) -> Option<i128> {
+    rows.unmatched.first()?;
+    let (origin, all) = ([rows.calendar.absolute(Time::ZERO)], Vec::from_iter(0..rows.rows.len()));
+    let log = WholeLog::new(&rows.rows, (&[], &origin), causes, clocks);
+    // The engine refuses rows that contradict each other, and says why.
+    let solution = log.solve(&all, Order::AcrossKeys).ok();
+    let horizon = |unmatched: &[_]| log.horizon(0..all.len(), unmatched.iter(), solution.as_ref());
+    horizon(&rows.unmatched).filter(|&late| Some(late) > horizon(&[]))
+}
+
+pub(super) fn input(row: Row) -> Input {
     let mut input = Input::between(row.earliest, row.latest, row.port).value(row.value);
     if row.open[0] {
         input = input.open_start();

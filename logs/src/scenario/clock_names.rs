@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::groups;
+use super::keys;
 use crate::base::{Diagnostic, DiagnosticInternals, Log, Target, quoted};
 use crate::flags::Flags;
 use crate::rows::{Row, Rows};
@@ -62,9 +62,9 @@ pub(crate) fn check_folder(logs: &[Log], target: Target<'_>) -> Result<(), Diagn
         }
         // A log that cannot be read is skipped here. It is refused later, when its scenario is
         // loaded.
-        for group in groups::read(log, flags, &[]).into_iter().flat_map(|read| read.0) {
-            has_read_one |= group.remarks.is_ok();
-            names.add(&group.rows);
+        if let Ok(read) = keys::read(log, &Flags::parse(&log.options, target)?, &[]) {
+            has_read_one |= read.keys.iter().any(|key| key.refusal.is_none());
+            names.add(&read.rows);
         }
     }
     if has_read_one { names.check(flags) } else { Ok(()) }

@@ -1,222 +1,288 @@
-//! `--group-by`: one pass over a log gives a scenario for each group of its rows.
+//! `--group-by`: a scenario for each key of a log.
+//!
+//! The rows stay in one list. A key's scenario is made from it only when its turn comes.
+//!
+//! All keys have one horizon. Suppose that one device stops logging while the others go on. If its
+//! scenario ended at its own last row, the timeout that should catch its silence would lie past the
+//! horizon, and the check would pass.
 
 use std::sync::Arc;
 
-use ffdevs_engine::{Coupled, Model, Ports, Scenario};
-use foldhash::{HashMap, HashSet};
+use ffdevs_engine::internal::{InputInternals, Narrowing, ScenarioNarrowing};
+use ffdevs_engine::{Input, Scenario, Time};
+use foldhash::HashMap;
 
-use super::assembly::{self, Assembled};
+use super::Table;
+use super::assembly::{self, Frame};
+use super::causes::{self, Pairs};
 use super::clock_names::ClockNames;
-use super::horizon::{Horizons, LastRow};
-use super::unused_flags;
+use super::clocks::Clocks;
+use super::keys::{self, Key, KeyFacts, KeyedRows};
+use super::whole_log::{Contradiction, Order, Solution, WholeLog};
 use crate::base::{
-    Diagnostic, DiagnosticInternals, Log, LogInternals, MOST_LISTED, Remarks, Target, WarningKind, counted,
-    listed_up_to,
+    Diagnostic, DiagnosticInternals, Log, LogInternals, Remarks, Target, WarningKind,
 };
 use crate::flags::Flags;
-use crate::formats::{Format, encoding};
-use crate::rows::{LogReader, MOST_ROWS, OpenLog, RowReader, Rows, Selected};
+use crate::rows::{Rows, twins};
+use crate::times::Calendar;
 
-/// The cells of a row in the columns of `--group-by`.
-type Key = Vec<String>;
-
-/// The rows of one group. A bad cell refuses its own group alone.
-pub(super) struct Group {
-    name: String,
-    /// The rows that could be read, even if the group is refused for another row.
-    pub(super) rows: Rows,
-    pub(super) remarks: Result<Remarks, Diagnostic>,
+/// The groups of one log. A group is known by the number of its key.
+pub(super) struct Groups {
+    file_name: String,
+    columns: Vec<String>,
+    rows: Rows,
+    by_key: RowsByKey,
+    causes: Pairs,
+    clocks: Clocks,
+    groups: Vec<Group>,
+    /// The remarks about the whole file.
+    remarks: Remarks,
+    ports: Arc<[String]>,
 }
 
-/// A group for each set of values that the kept rows have in `columns`, with a name such as `site=9`.
-///
-/// A group need not have every clock that the flags name. Some group must, unless
-/// `is_one_of_many` says that the caller has looked for them in all its logs.
-pub(crate) fn groups(
-    log: &Log,
-    target: Target<'_>,
-    columns: &[String],
-    is_one_of_many: bool,
-) -> Result<Vec<(String, MemberRows)>, Diagnostic> {
-    let (file_name, flags) = (&log.file_name(), &Flags::parse(&log.options, target)?);
-    let (groups, mut shared, ports) = read(log, flags, columns)?;
-    if groups.is_empty() {
-        return Err(Diagnostic::new("it has no rows to group").in_file(file_name));
+struct Group {
+    key: Key,
+    /// Or why it is refused.
+    frame: Result<Frame, Diagnostic>,
+    calendar: Calendar,
+    remarks: Option<Box<Remarks>>,
+    narrowing: Option<Box<Narrowing>>,
+}
+
+/// The places of each key's rows, in file order.
+struct RowsByKey {
+    /// For each row, the number of its key.
+    numbers: Vec<u32>,
+    starts: Vec<usize>,
+    places: Vec<usize>,
+}
+
+impl RowsByKey {
+    fn new(numbers: Vec<u32>, keys: usize) -> Self {
+        let (mut starts, mut places) = (vec![0; keys + 1], vec![0; numbers.len()]);
+        numbers.iter().for_each(|&number| starts[number as usize] += 1);
+        // Each start is first the end of its key's rows, and moves down as they are placed.
+        (1..=keys).for_each(|key| starts[key] += starts[key - 1]);
+        for (place, &number) in numbers.iter().enumerate().rev() {
+            starts[number as usize] -= 1;
+            places[starts[number as usize]] = place;
+        }
+        Self { numbers, starts, places }
     }
-    if !is_one_of_many && groups.iter().any(|group| group.remarks.is_ok()) {
-        ClockNames::of(groups.iter().map(|group| &group.rows), flags).check(flags)?;
+
+    fn of(&self, key: usize) -> &[usize] {
+        &self.places[self.starts[key]..self.starts[key + 1]]
     }
-    let groups = groups.into_iter().map(|Group { name, rows, remarks }| {
-        let last = LastRow::of(&rows, flags);
-        let assembled = remarks.and_then(|remarks| {
-            let remarks = remarks.about(&format!("{file_name}, {name}"));
-            Ok((assembly::scenario(rows, flags, &flags.dialect)?, remarks))
+}
+
+impl Groups {
+    /// A group for each set of values that the kept rows have in `columns`.
+    ///
+    /// A group need not have every clock that the flags name. Some group must, unless
+    /// `is_one_of_many` says that the caller has looked for them in all its logs.
+    pub(super) fn read(
+        log: &Log,
+        target: Target<'_>,
+        columns: &[String],
+        is_one_of_many: bool,
+    ) -> Result<Self, Diagnostic> {
+        let (file_name, flags) = (log.file_name(), &Flags::parse(&log.options, target)?);
+        let KeyedRows { mut rows, numbers, keys, remarks } = keys::read(log, flags, columns)?;
+        if keys.is_empty() {
+            let error = Diagnostic::new("it has no rows to group").in_file(file_name);
+            let reasons = remarks.warnings.iter().map(|it| it.message()).take(1);
+            return Err(reasons.fold(error, Diagnostic::help));
+        }
+        if !is_one_of_many && keys.iter().any(|key| key.refusal.is_none()) {
+            ClockNames::of([&rows], flags).check(flags)?;
+        }
+        let (causes, mut refusals) = causes::resolve(&rows, &numbers);
+        let (by_key, mut frames) = (RowsByKey::new(numbers, keys.len()), HashMap::default());
+        let groups = keys.into_iter().enumerate().map(|(number, facts)| {
+            let KeyFacts { key, calendar, earliest_logged, has_other_times, remarks, refusal } =
+                facts;
+            let places = by_key.of(number);
+            let moved = rows.count_from_midnight(places.iter().copied(), calendar, earliest_logged);
+            let calendar = *moved.as_ref().unwrap_or(&calendar);
+            let frame = match refusal.or(moved.err()).or_else(|| refusals.remove(&(number as u32)))
+            {
+                Some(refusal) => Err(refusal),
+                None => {
+                    let new = || Frame::new(calendar, flags, &flags.dialect);
+                    frames.entry(calendar).or_insert_with(new).clone()
+                }
+            };
+            let has_times_of_day = !places.is_empty() && !has_other_times;
+            let frame = frame.map(|frame| frame.showing_times_of_day(has_times_of_day));
+            Group { key, frame, calendar, remarks, narrowing: None }
         });
-        (name, last, assembled)
-    });
-    let groups: Vec<_> = groups.collect();
-    let assembled = groups.iter().map(|(_, last, it)| (*last, it.as_ref().ok().map(|it| &it.0)));
-    let inputs = ports.iter().cloned().fold(Ports::new(), Ports::input);
-    let model = Model::new("log", Coupled::new(inputs)).expect("the ports differ");
-    let horizons = horizons(assembled, &model, flags, &mut shared);
-    let shared = Arc::new(shared.about(file_name));
-    let groups = groups.into_iter().map(|(name, _, assembled)| match assembled {
-        Ok((Assembled { scenario, calendar, .. }, remarks)) => {
-            let until = horizons.as_ref().and_then(|horizons| horizons.on(calendar));
-            let scenario = until.into_iter().fold(scenario, Scenario::until);
-            (name, MemberRows::Read(scenario, remarks, shared.clone(), ports.clone()))
-        }
-        Err(error) => (name, MemberRows::Refused(error)),
-    });
-    Ok(groups.collect())
-}
-
-/// The horizon that all groups share, unless `--until` gives it.
-fn horizons<'a>(
-    groups: impl Iterator<Item = (Option<LastRow>, Option<&'a Assembled>)>,
-    model: &Model,
-    flags: &Flags<'_>,
-    remarks: &mut Remarks,
-) -> Option<Horizons> {
-    if flags.until.is_some() {
-        let end = |it: &Assembled| it.until.map(|until| it.calendar.absolute(until));
-        let mut ends = groups.filter_map(|(_, assembled)| end(assembled?));
-        if ends.next().is_some_and(|first| ends.any(|other| other != first)) {
-            remarks.warn(
-                WarningKind::UNEVEN_HORIZON,
-                "`--until` counts from each group's own first midnight, and these differ; give a \
-                 date to judge all groups up to one time",
-            );
-        }
-        return None;
+        let groups = groups.collect();
+        rows.zone_name = flags.dialect.zone_name();
+        let (ports, clocks) = (rows.ports.iter().cloned().collect(), Clocks::of(flags));
+        let columns = columns.to_vec();
+        let mut all =
+            Self { file_name, columns, rows, by_key, causes, clocks, groups, remarks, ports };
+        all.check_horizons(flags.until.is_some());
+        all.bind()?;
+        all.remarks = all.remarks.about(&all.file_name);
+        Ok(all)
     }
-    let lasts = groups.filter_map(|(last, it)| Some((last?, it.map(|it| &it.scenario))));
-    let horizons = Horizons::of(lasts.collect(), model, flags);
-    if !horizons.are_of_one_kind() {
-        remarks.warn(
-            WarningKind::UNEVEN_HORIZON,
+
+    /// Warns if the groups cannot end at one time.
+    fn check_horizons(&mut self, is_given: bool) {
+        fn differ<T: PartialEq>(mut all: impl Iterator<Item = T>) -> bool {
+            all.next().is_some_and(|first| all.any(|other| other != first))
+        }
+        let frames = self.groups.iter().filter_map(|group| group.frame.as_ref().ok());
+        let calendars = self.groups.iter().map(|group| group.calendar);
+        let calendars = calendars.chain(self.rows.unmatched.iter().map(|row| row.calendar));
+        let message = if differ(frames.filter_map(|it| Some(it.calendar.absolute(it.until?)))) {
+            "`--until` counts from each group's own first midnight, and these differ; give a date \
+             to judge all groups up to one time"
+        } else if !is_given
+            && differ(calendars.filter(|it| *it != Calendar::Undecided).map(Calendar::kind))
+        {
             "the groups have no horizon in common, since their times are not all numbers, all \
-             dates, or all dates with zones; write them alike",
-        );
-    }
-    Some(horizons)
-}
-
-/// The groups in order of name, and the remarks about the whole file.
-pub(super) fn read(
-    log: &Log,
-    flags: &Flags<'_>,
-    columns: &[String],
-) -> Result<(Vec<Group>, Remarks, Arc<[String]>), Diagnostic> {
-    let (file_name, mut shared) = (&log.file_name(), Remarks::default());
-    let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
-    let reading = LogReader { file_name, name: None, flags };
-    let mut ports = Vec::new();
-    let (groups, facts) = reading.open(&bytes, columns, &mut shared, |log, format, remarks| {
-        let readers = sort_rows(log, format, columns, &mut ports, remarks)?.into_iter();
-        let groups = in_order(readers.collect()).map(|(key, (reader, refusal))| {
-            let mut remarks = Remarks::default();
-            let (rows, outcome) = reader.finish(&mut remarks);
-            let outcome = refusal.map_or(outcome, Err).map_err(|it| it.in_file(file_name));
-            Group { name: name(columns, &key), rows, remarks: outcome.map(|()| remarks) }
-        });
-        Ok(groups.collect())
-    })?;
-    unused_flags::warn(&[(&log.options, facts)], &mut shared);
-    ports.sort();
-    ports.dedup();
-    Ok((groups, shared, ports.into()))
-}
-
-/// A group's reader, and why it could not read a row, if there was such a row.
-type Reader<'a> = (RowReader<'a>, Option<Diagnostic>);
-
-/// Gives each row to the reader of its key, and reports the keys whose rows were all dropped.
-fn sort_rows<'a>(
-    log: &OpenLog<'a>,
-    format: Format<'_>,
-    columns: &[String],
-    ports: &mut Vec<String>,
-    remarks: &mut Remarks,
-) -> Result<HashMap<Key, Reader<'a>>, Diagnostic> {
-    let (mut readers, mut count) = (HashMap::<Key, Reader<'a>>::default(), 0);
-    let (mut uncoded, mut filtered) = (HashSet::default(), HashSet::default());
-    let mut key = vec![String::new(); columns.len()];
-    *ports = log.each_row(format, remarks, |record, choice| {
-        for (value, &column) in key.iter_mut().zip(&log.columns.groups) {
-            record.cell(column).clone_into(value);
-        }
-        let dropped = match choice {
-            Selected::OtherCode => &mut uncoded,
-            Selected::FilteredOut => &mut filtered,
-            Selected::Kept(port) => {
-                count += 1;
-                if count > MOST_ROWS {
-                    let cause = format!("`--group-by` takes at most {MOST_ROWS} rows");
-                    return Err(Diagnostic::new(cause));
-                }
-                let (reader, refusal) = match readers.get_mut(&key) {
-                    Some(reader) => reader,
-                    None => readers
-                        .entry(key.clone())
-                        .or_insert((RowReader::new(log, Rows::default()), None)),
-                };
-                if let Err(error) = reader.read(record, port) {
-                    refusal.get_or_insert(error.at_line(record.line as usize));
-                }
-                return Ok(());
-            }
+             dates, or all dates with zones; write them alike"
+        } else {
+            return;
         };
-        // A dropped row whose key cells are all empty is not reported as a lost group.
-        if !dropped.contains(&key) && key.iter().any(|value| !value.is_empty()) {
-            dropped.insert(key.clone());
+        self.remarks.warn(WarningKind::UNEVEN_HORIZON, message);
+    }
+
+    /// Gives each group the horizon of the whole log, and what the other groups' rows say of its times.
+    fn bind(&mut self) -> Result<(), Diagnostic> {
+        let Self { rows, by_key, causes, clocks, groups, remarks, .. } = self;
+        let origins: Vec<_> = groups.iter().map(|it| it.calendar.absolute(Time::ZERO)).collect();
+        let kinds: Vec<_> = groups.iter().map(|group| group.calendar.kind()).collect();
+        let kind_of = |row: usize| kinds[by_key.numbers[row] as usize];
+        if let Some(&(row, _)) = causes.iter().find(|&&(row, cause)| kind_of(row) != kind_of(cause))
+        {
+            return Err(rows
+                .refusal(row, "`after` names a row whose time is of another kind")
+                .help("write all times as numbers, as dates, or as dates with zones"));
+        }
+        let log = WholeLog::new(&rows.rows, (&by_key.numbers, &origins), causes, clocks);
+        for kind in (0..Calendar::KINDS).filter(|kind| kinds.contains(kind)) {
+            let places: Vec<_> = (0..rows.rows.len()).filter(|&row| kind_of(row) == kind).collect();
+            let (mut solution, is_bad) = solve(&log, rows, by_key, &places, remarks)?;
+            let unmatched = rows.unmatched.iter().filter(|row| row.calendar.kind() == kind);
+            let horizon = log.horizon(places.into_iter(), unmatched, Some(&solution));
+            for (key, group) in groups.iter_mut().enumerate().filter(|(key, _)| kinds[*key] == kind)
+            {
+                let Ok(frame) = &mut group.frame else { continue };
+                if let Some(horizon) = horizon.filter(|_| frame.until.is_none()) {
+                    frame.end_at(horizon);
+                }
+                let own = by_key.of(key);
+                let (narrowing, is_exact) = if own.is_empty() || is_bad.get(key) == Some(&true) {
+                    (Narrowing { drifted: log.drifts(own), ..Narrowing::default() }, true)
+                } else {
+                    log.narrowing(own, &mut solution)
+                };
+                group.narrowing = (narrowing != Narrowing::default()).then(|| narrowing.into());
+                if !is_exact {
+                    group.remarks.get_or_insert_default().warn(WarningKind::LOOSE_KEY, TOO_TANGLED);
+                }
+            }
         }
         Ok(())
-    })?;
-    filtered.retain(|key| !readers.contains_key(key) && !uncoded.contains(key));
-    uncoded.retain(|key| !readers.contains_key(key));
-    if let Some(keys) = described(columns, uncoded) {
+    }
+
+    /// The numbers of the keys, in the order of their values.
+    pub(super) fn in_order(&self) -> Vec<usize> {
+        keys::in_order(self.groups.iter().map(|group| &group.key))
+    }
+
+    /// `site=9 unit=a`.
+    pub(super) fn name(&self, number: usize) -> String {
+        self.groups[number].key.name(&self.columns)
+    }
+
+    pub(super) fn key(&self, number: usize) -> impl Iterator<Item = (&str, &str)> {
+        self.groups[number].key.pairs(&self.columns)
+    }
+
+    /// The line of each of a group's rows.
+    pub(super) fn lines(&self, number: usize) -> impl Iterator<Item = u32> {
+        self.by_key.of(number).iter().map(|&place| self.rows.rows[place].line)
+    }
+
+    /// A group's rows. The notes and warnings about the whole file come before its own.
+    pub(super) fn table(&self, number: usize) -> Result<Table, Diagnostic> {
+        let (group, places, rows) = (&self.groups[number], self.by_key.of(number), &self.rows.rows);
+        let frame = group.frame.clone()?;
+        let index = |place: usize| places.binary_search(&place).ok();
+        let scenario = Scenario::new(places.iter().map(|&place| {
+            let twin = twins(rows, place).find_map(index).map(|twin| twin as u32);
+            let input =
+                twin.into_iter().fold(assembly::input(rows[place].clone()), Input::at_time_of);
+            let first = self.causes.partition_point(|(effect, _)| *effect < place);
+            let causes = self.causes[first..].iter().take_while(|(effect, _)| *effect == place);
+            causes.filter_map(|(_, cause)| index(*cause)).fold(input, Input::after)
+        }));
+        let has = |clock: &str| places.iter().any(|&place| rows[place].clock() == Some(clock));
+        let scenario =
+            frame.around(self.clocks.add_to(scenario, has), self.rows.zone_name.as_ref());
+        let scenario =
+            group.narrowing.as_deref().cloned().into_iter().fold(scenario, Scenario::narrowed);
+        let mut remarks = self.remarks.clone();
+        if let Some(own) = group.remarks.as_deref() {
+            remarks.append(own.clone().about(&format!(
+                "{}, {}",
+                self.file_name,
+                self.name(number)
+            )));
+        }
+        Ok(Table::new(scenario, remarks, self.ports.clone()))
+    }
+}
+
+const TOO_TANGLED: &str = "not all that other keys' rows say of this key's times could be worked \
+    out; `holds` and `fails` are true, but a `depends` may be one of those for the whole log";
+
+/// Solves the bounds among these rows. If they contradict each other, it leaves out the keys that
+/// contradict themselves, which the engine will refuse, and returns for each key whether it is one.
+fn solve(
+    log: &WholeLog<'_>,
+    rows: &Rows,
+    by_key: &RowsByKey,
+    places: &[usize],
+    remarks: &mut Remarks,
+) -> Result<(Solution, Vec<bool>), Diagnostic> {
+    if let Ok(solution) = log.solve(places, Order::AcrossKeys) {
+        return Ok((solution, Vec::new()));
+    }
+    let keys = 0..by_key.starts.len() - 1;
+    let is_bad: Vec<_> =
+        keys.map(|key| log.solve(by_key.of(key), Order::AcrossKeys).is_err()).collect();
+    let is_good = |row: &usize| !is_bad[by_key.numbers[*row] as usize];
+    let places: Vec<_> = places.iter().copied().filter(is_good).collect();
+    let solution = log.solve(&places, Order::AcrossKeys).or_else(|first| {
+        // A log that is sorted by key has its order only within each.
+        let solution = log.solve(&places, Order::WithinKeys).map_err(|contradiction| {
+            let cause =
+                format!("no choice of times puts {} in their order", lines(rows, &contradiction));
+            rows.refusal(contradiction.0[0], cause)
+                .help("the offsets are the same for all keys; widen `--offset`, or the uncertainty")
+        })?;
         let message = format!(
-            "no row was kept of {keys}, since none has a code that `--port` names; such a group \
-             gets no answer"
+            "{} cannot be in their source's order, so rows keep that only within each key; if that \
+             is meant, give the key's column as `--source`",
+            lines(rows, &first)
         );
-        remarks.warn(WarningKind::EMPTY_GROUP, message);
-    }
-    if let Some(keys) = described(columns, filtered) {
-        remarks.note(format!("`--where` leaves no row of {keys}"));
-    }
-    Ok(readers)
+        remarks.warn(WarningKind::LOOSE_KEY, message);
+        Ok::<_, Diagnostic>(solution)
+    })?;
+    Ok((solution, is_bad))
 }
 
-/// ``2 groups (`key=c`, `key=d`)``, or nothing if there are none.
-fn described(columns: &[String], keys: HashSet<Key>) -> Option<String> {
-    let groups = (!keys.is_empty()).then(|| counted(keys.len(), "group"))?;
-    let keys = in_order(keys.into_iter().map(|key| (key, ())).collect());
-    let names = keys.map(|(key, ())| name(columns, &key));
-    Some(format!("{groups} ({})", listed_up_to(MOST_LISTED, names)))
-}
-
-fn in_order<T>(mut keyed: Vec<(Key, T)>) -> impl ExactSizeIterator<Item = (Key, T)> {
-    // The length comes first so that 9 stands before 10.
-    keyed.sort_by_cached_key(|(key, _)| {
-        key.iter().map(|value| (value.len(), value.clone())).collect::<Vec<_>>()
-    });
-    keyed.into_iter()
-}
-
-fn name(columns: &[String], key: &Key) -> String {
-    let pairs = columns.iter().zip(key).map(|(column, value)| format!("{column}={value}"));
-    pairs.collect::<Vec<_>>().join(" ")
-}
-
-/// The rows of one of many scenarios.
-pub(super) enum MemberRows {
-    /// A whole file, which the thread that runs its scenario will read.
-    Unread {
-        is_in_folder: bool,
-    },
-    /// A group, which was read with the others: its scenario, its own remarks, and those about the
-    /// whole file.
-    Read(Scenario, Remarks, Arc<Remarks>, Arc<[String]>),
-    Refused(Diagnostic),
+/// `lines 3, 4, 9`.
+fn lines(rows: &Rows, Contradiction(places): &Contradiction) -> String {
+    const MOST: usize = 8;
+    let mut lines: Vec<_> = places.iter().map(|&place| rows.rows[place].line).collect();
+    lines.sort_unstable();
+    lines.dedup();
+    let shown: Vec<_> = lines.iter().take(MOST).map(u32::to_string).collect();
+    format!("lines {}{}", shown.join(", "), if lines.len() > MOST { " and more" } else { "" })
 }

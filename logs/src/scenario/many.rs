@@ -1,13 +1,14 @@
 //! Many scenarios for one model: the files of a folder, and the groups of one log's rows.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ffdevs_engine::Model;
 
 use super::clock_names::check_folder;
-use super::groups::{MemberRows, groups};
+use super::groups::Groups;
 use super::{Table, load_together};
-use crate::base::{Diagnostic, DiagnosticInternals, Log, Target};
+use crate::base::{Compile, Diagnostic, DiagnosticInternals, Log, Target};
 
 /// What a folder of logs may also hold.
 const NOT_LOGS: [&str; 5] = ["devs", "toml", "md", "svg", "ffd"];
@@ -24,15 +25,17 @@ pub fn split<'a>(
             .help("name exactly one"));
     };
     if !log.path.is_dir() {
-        return Ok(Box::new(members(log, None, target, columns)?.into_iter()));
+        return members(log.clone().into(), None, target, columns);
     }
     let logs = files(&log.path)?.into_iter().map(|path| Log::new(path, log.options.clone()));
     let logs: Vec<_> = logs.collect();
     check_folder(&logs, target)?;
     Ok(Box::new(logs.into_iter().flat_map(move |log| {
         let name = log.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        members(&log, Some(&name), target, columns)
-            .unwrap_or_else(|error| vec![Member { name, log, lone_port: None, rows: MemberRows::Refused(error) }])
+        let log = Arc::new(log);
+        members(log.clone(), Some(name.clone()), target, columns).unwrap_or_else(|error| {
+            Box::new([Member { name, log, rows: MemberRows::Refused(error) }].into_iter())
+        })
     })))
 }
 
@@ -44,60 +47,82 @@ pub struct Member {
     /// Its file's name if that is in a folder, and then its group's: `a.csv site=9`.
     pub name: String,
     /// The file that it is from.
-    pub log: Log,
-    lone_port: Option<String>,
+    pub log: Arc<Log>,
     rows: MemberRows,
+}
+
+enum MemberRows {
+    /// A whole file, which the thread that runs its scenario will read.
+    Unread {
+        is_in_folder: bool,
+        lone_port: Option<String>,
+        compile: Option<Compile>,
+    },
+    /// The group with this number, which was read with the others.
+    Group(Arc<Groups>, usize),
+    Refused(Diagnostic),
 }
 
 impl Member {
     /// Its rows. The notes and warnings about its whole file come before its own.
-    pub fn load(&mut self, model: &Model) -> Result<Table, Diagnostic> {
+    pub fn load(&self, model: &Model) -> Result<Table, Diagnostic> {
         self.load_for(Some(model))
     }
 
     /// The same, with the model that [`split`] was given, or with none.
-    pub fn load_for(&mut self, model: Option<&Model>) -> Result<Table, Diagnostic> {
-        match std::mem::replace(&mut self.rows, MemberRows::Unread { is_in_folder: false }) {
-            MemberRows::Unread { is_in_folder } => {
+    pub fn load_for(&self, model: Option<&Model>) -> Result<Table, Diagnostic> {
+        match &self.rows {
+            MemberRows::Unread { is_in_folder, lone_port, compile } => {
+                let target = Target { model, lone_port: lone_port.as_deref(), compile: *compile };
                 // A folder's file need not have every clock: `check_folder` has looked for them.
-                load_together(
-                    std::slice::from_ref(&self.log),
-                    Target { model, lone_port: self.lone_port.as_deref() },
-                    &self.log.options,
-                    !is_in_folder,
-                )
+                let logs = std::slice::from_ref(&*self.log);
+                load_together(logs, target, &self.log.options, !is_in_folder)
             }
-            MemberRows::Read(scenario, own, shared, ports) => {
-                let mut remarks = (*shared).clone();
-                remarks.append(own);
-                Ok(Table::new(scenario, remarks, ports))
-            }
-            MemberRows::Refused(error) => Err(error),
+            MemberRows::Group(groups, number) => groups.table(*number),
+            MemberRows::Refused(error) => Err(error.clone()),
+        }
+    }
+
+    /// Each column of `--group-by` as it was typed, with this group's value. A whole file has none.
+    pub fn key(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.group().into_iter().flat_map(|(groups, number)| groups.key(number))
+    }
+
+    /// The line of each of this group's rows, in order. A whole file has none, since it is unread.
+    pub fn lines(&self) -> impl Iterator<Item = u32> {
+        self.group().into_iter().flat_map(|(groups, number)| groups.lines(number))
+    }
+
+    fn group(&self) -> Option<(&Groups, usize)> {
+        if let MemberRows::Group(groups, number) = &self.rows {
+            Some((groups, *number))
+        } else {
+            None
         }
     }
 }
 
 /// The scenarios of one log. `file` is its name in its folder, if it is in one.
 fn members(
-    log: &Log,
-    file: Option<&str>,
+    log: Arc<Log>,
+    file: Option<String>,
     target: Target<'_>,
     columns: &[String],
-) -> Result<Vec<Member>, Diagnostic> {
-    let member = |group: &str, rows| Member {
-        name: format!("{} {group}", file.unwrap_or_default()).trim().to_owned(),
-        log: log.clone(),
-        lone_port: target.lone_port.map(str::to_owned),
-        rows,
-    };
+) -> Result<Members<'static>, Diagnostic> {
     let is_in_folder = file.is_some();
     if columns.is_empty() {
-        return Ok(vec![member("", MemberRows::Unread { is_in_folder })]);
+        let (lone_port, compile) = (target.lone_port.map(str::to_owned), target.compile);
+        let rows = MemberRows::Unread { is_in_folder, lone_port, compile };
+        return Ok(Box::new([Member { name: file.unwrap_or_default(), log, rows }].into_iter()));
     }
-    Ok(groups(log, target, columns, is_in_folder)?
-        .into_iter()
-        .map(|(name, rows)| member(&name, rows))
-        .collect())
+    let groups = Arc::new(Groups::read(&log, target, columns, is_in_folder)?);
+    Ok(Box::new(groups.in_order().into_iter().map(move |number| {
+        let name = match &file {
+            Some(file) => format!("{file} {}", groups.name(number)),
+            None => groups.name(number),
+        };
+        Member { name, log: log.clone(), rows: MemberRows::Group(groups.clone(), number) }
+    })))
 }
 
 /// The logs in a folder, in order of name.

@@ -3,15 +3,17 @@
 //! The public functions are here. They add what needs all the rows: the origin of time, the order that
 //! `after` columns give, the clocks' offsets and the horizon.
 //!
-//! May import: `base`, `times`, `flags`, `formats`, `rows`.
+//! May import: `base`, `times`, `flags`, `columns`, `formats`, `rows`.
 
 mod assembly;
 mod causes;
 mod clock_names;
+mod clocks;
 mod groups;
-mod horizon;
+mod keys;
 mod many;
 mod unused_flags;
+mod whole_log;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -28,8 +30,20 @@ use crate::times::Dialect;
 use clock_names::ClockNames;
 pub use many::{Member, Members, split};
 
-const COLUMN_FLAGS: [&str; 9] =
-    ["time", "value", "source", "where", "port", "edges", "date", "id", "after"];
+const COLUMN_FLAGS: [&str; 12] = [
+    "time",
+    "value",
+    "source",
+    "where",
+    "where-any",
+    "match",
+    "event",
+    "port",
+    "edges",
+    "date",
+    "id",
+    "after",
+];
 
 /// A table that has been read.
 #[derive(Clone, Debug)]
@@ -57,7 +71,7 @@ impl Table {
         remarks: Remarks,
     ) -> Result<Self, Diagnostic> {
         let ports = rows.ports.iter().cloned().collect();
-        Ok(Self::new(assembly::scenario(rows, flags, dialect)?.scenario, remarks, ports))
+        Ok(Self::new(assembly::scenario(rows, flags, dialect)?, remarks, ports))
     }
 }
 
@@ -112,10 +126,14 @@ fn load_together(
     // A flag that names a column shows that the user meant to give a table.
     let given = common.given();
     if let Some(flag) = COLUMN_FLAGS.iter().find(|flag| given.iter().any(|it| it.0 == **flag)) {
-        let cause = format!("`--{flag}` names a column, but no scenario file is given");
+        let does = if *flag == "match" { "picks lines" } else { "names a column" };
+        let cause = format!("`--{flag}` {does}, but no scenario file is given");
         return Err(Diagnostic::new(cause));
     }
-    let own_flags = logs.iter().map(|log| Flags::parse(&log.options, target));
+    let own_flags = logs.iter().map(|log| {
+        Flags::parse(&log.options, target)
+            .map(|own| Flags { is_one_of_several: logs.len() > 1, ..own })
+    });
     let own_flags = own_flags.collect::<Result<Vec<_>, _>>()?;
     let stems: Vec<_> = logs.iter().map(Log::stem).collect();
     let (mut rows, mut remarks, mut uses) = (Rows::default(), Remarks::default(), Vec::new());
@@ -141,6 +159,9 @@ fn load_together(
     let mut unused = Remarks::default();
     unused_flags::warn(&uses, &mut unused);
     remarks.append(if let [log] = logs { unused.about(&log.file_name()) } else { unused });
+    if logs.len() > 1 {
+        unused_flags::warn_of_absent_events(&own_flags, &rows, &mut remarks);
+    }
     rows.remark_on_values(&mut remarks);
     rows.remark_on_shared_source(own_flags.iter().all(|own| own.source.is_some()), &mut remarks);
     if needs_all_clocks {
@@ -162,7 +183,17 @@ pub fn parse(
     model: &Model,
     options: &Options,
 ) -> Result<Table, Diagnostic> {
-    let flags = &Flags::parse(options, model.into())?;
+    parse_for(file_name, bytes, model.into(), options)
+}
+
+/// As [`parse`], with or without a model.
+pub fn parse_for(
+    file_name: &str,
+    bytes: &[u8],
+    target: Target<'_>,
+    options: &Options,
+) -> Result<Table, Diagnostic> {
+    let flags = &Flags::parse(options, target)?;
     let (mut remarks, mut unused) = (Remarks::default(), Remarks::default());
     let reading = LogReader { file_name, name: None, flags };
     let (rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;

@@ -1,19 +1,23 @@
 //! Flags that apply to no row. Each gets a warning, since it shows that the log is not as the user
 //! expected.
 
-use crate::base::{Options, OptionsInternals, Remarks, WarningKind};
-use crate::rows::{Fact, Facts};
+use std::collections::BTreeSet;
+
+use crate::base::{Options, OptionsInternals, Remarks, WarningKind, quoted};
+use crate::flags::Flags;
+use crate::rows::{Fact, Facts, Rows};
 
 const EMPTY: &str = "its column is empty in every kept row";
 
 /// Each flag, the fact that shows that it was used, and the reason to give if it was not.
-const FLAGS: [(&str, Fact, &str); 15] = [
+const FLAGS: [(&str, Fact, &str); 16] = [
     ("uncertainty", Fact::Uncertainty, "every row gives its own"),
     ("resolution", Fact::Resolution, "every row gives its bounds"),
     ("coverage", Fact::Coverage, "no time has a standard uncertainty, as `71.0(5)` has"),
     ("ordered", Fact::Ordered, "every row has a source; `--source ''` leaves that column unread"),
     ("clock", Fact::Clock, "every row names its own clock"),
     ("date-format", Fact::DateFormat, "no time is a date with its year last"),
+    ("year", Fact::Year, "no time is a date without a year"),
     ("timezone", Fact::Timezone, "the times are no dates"),
     ("unix", Fact::Unix, "no time is read as a bare number"),
     ("time-unit", Fact::TimeUnit, "no time is read as a bare number"),
@@ -39,7 +43,7 @@ pub(super) fn warn(logs: &[Use<'_>], remarks: &mut Remarks) {
                 // With no rows, the flags about dates still say how to read `--start` and
                 // `--until`.
                 let reads_flags = !has_rows
-                    && matches!(fact, Fact::DateFormat | Fact::Timezone | Fact::Unix)
+                    && matches!(fact, Fact::DateFormat | Fact::Year | Fact::Timezone | Fact::Unix)
                     && (options.start.is_some() || options.until.is_some());
                 other == text && (facts.has(fact) || reads_flags)
             })
@@ -51,6 +55,18 @@ pub(super) fn warn(logs: &[Use<'_>], remarks: &mut Remarks) {
                 WarningKind::UNUSED_FLAG,
                 format!("`--{flag}` changes nothing, since {reason}"),
             );
+        }
+    }
+}
+
+/// Warns of each `--match` and `--event` that gave no row in any of several logs.
+pub(super) fn warn_of_absent_events(logs: &[Flags<'_>], rows: &Rows, remarks: &mut Remarks) {
+    let names: BTreeSet<_> = logs.iter().flat_map(Flags::event_names).collect();
+    for (flag, name) in names {
+        if rows.rows.iter().all(|row| *row.port != *name) {
+            let flag = quoted(&format!("{flag} {name}"));
+            remarks
+                .warn(WarningKind::UNUSED_FLAG, format!("{flag} gives no row in any of the logs"));
         }
     }
 }

@@ -7,7 +7,7 @@ use super::{NANOS_PER_SECOND, Stamp};
 
 /// What time 0 is. The first time that is read decides. All later ones must be of its kind:
 /// numbers, dates, or dates with zones.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Calendar {
     #[default]
     Undecided,
@@ -57,6 +57,17 @@ impl Calendar {
         let days = earliest.as_nanos().div_euclid(NANOS_PER_DAY);
         *day += days as i32;
         days.checked_mul(NANOS_PER_DAY).map(Duration::from_nanos).ok_or(CalendarError::TooFar)
+    }
+
+    pub(crate) const KINDS: usize = 3;
+
+    /// Numbers, dates and dates with zones cannot be compared. This is 0, 1 or 2 for those.
+    pub(crate) fn kind(self) -> usize {
+        match self {
+            Self::Undecided | Self::Undated => 0,
+            Self::Dated { zone: None, .. } => 1,
+            Self::Dated { zone: Some(_), .. } => 2,
+        }
     }
 
     /// The nanoseconds from 1970 to `time`, or from time 0 where there are no dates.

@@ -96,6 +96,44 @@ pub(crate) fn spelt_date(text: &str) -> Option<Result<Date, TimeError>> {
     })
 }
 
+/// A date whose time of day follows the day at once: syslog's `Dec 10 06:55:46`, which has no year,
+/// and `Sun Dec 04 04:47:44 2005`, as C and Apache's error log write it.
+#[derive(Clone, Copy)]
+pub(super) struct MonthFirst<'a> {
+    pub(super) year: Option<i16>,
+    pub(super) month: i8,
+    pub(super) day: i8,
+    /// The time of day, and any zone.
+    clock: &'a str,
+}
+
+impl<'a> MonthFirst<'a> {
+    pub(super) fn split(text: &'a str) -> Option<Self> {
+        const WEEKDAYS: [&str; 7] = ["Mon ", "Tue ", "Wed ", "Thu ", "Fri ", "Sat ", "Sun "];
+        const MONTHS: [&str; 12] =
+            ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+        if !text.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            return None;
+        }
+        let text = WEEKDAYS.iter().find_map(|weekday| text.strip_prefix(weekday)).unwrap_or(text);
+        let (month, rest) = text.split_once(' ')?;
+        let month = MONTHS.iter().position(|name| name.eq_ignore_ascii_case(month))? as i8 + 1;
+        let (day, rest) = split_digits(rest.trim_start());
+        let rest = rest.strip_prefix(' ').filter(|rest| split_digits(rest).1.starts_with(':'))?;
+        let is_year = |word: &str| word.len() == 4 && split_digits(word).1.is_empty();
+        let (clock, year) = match rest.rsplit_once(' ') {
+            Some((clock, year)) if is_year(year) => (clock, year.parse().ok()),
+            _ => (rest, None),
+        };
+        Some(Self { year, month, day: day.parse().ok()?, clock })
+    }
+
+    /// Its time of day, on this date.
+    pub(super) fn on(self, date: civil::Date) -> Result<Date, TimeError> {
+        on_day(days_since_1970(date), self.clock)
+    }
+}
+
 /// The date on `day`, with the time of day and the zone that `rest` gives.
 fn on_day(day: i32, rest: &str) -> Result<Date, TimeError> {
     if rest.is_empty() {
@@ -142,7 +180,7 @@ fn day(fields: [&str; 3], order: Option<Order>) -> Result<i32, TimeError> {
     date.map(days_since_1970).ok_or(TimeError::NoSuchDate)
 }
 
-fn days_since_1970(date: civil::Date) -> i32 {
+pub(super) fn days_since_1970(date: civil::Date) -> i32 {
     (date.duration_since(EPOCH.date()).as_hours() / 24) as i32
 }
 

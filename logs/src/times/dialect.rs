@@ -1,4 +1,4 @@
-//! How one log writes its times: `--date-format`, `--timezone`, `--unix` and `--time-unit`.
+//! How one log writes its times: `--date-format`, `--year`, `--timezone`, `--unix` and `--time-unit`.
 
 use std::cell::Cell;
 
@@ -6,8 +6,9 @@ use ffdevs_engine::Duration;
 use jiff::SignedDuration;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
-use super::dates::{self, Date, Order};
+use super::dates::{self, Date, MonthFirst, Order};
 use super::patterns::Pattern;
+use super::years::Years;
 use super::{Stamp, TimeError, serials, unit_symbol};
 use crate::base::{Diagnostic, DiagnosticInternals, Options, refusal};
 use crate::times;
@@ -24,6 +25,7 @@ enum DateFormat {
 
 pub(crate) struct Dialect {
     format: DateFormat,
+    pub(crate) years: Years,
     zone: Option<TimeZone>,
     /// The symbol of the unit in which bare numbers count from 1970.
     pub(crate) unix: Option<&'static str>,
@@ -53,7 +55,8 @@ impl Dialect {
         if let Some((unix, unit)) = unix.zip(unit).filter(|(unix, unit)| unix != unit) {
             return Err(refusal("--time-unit", unit, format!("`--unix` says {unix}")));
         }
-        Ok(Self { format, zone, unix, unit })
+        let years = Years::parse(options.year.as_deref())?;
+        Ok(Self { format, years, zone, unix, unit })
     }
 
     /// Sets the serial number of 1970-01-01, which depends on the log's workbook.
@@ -98,7 +101,7 @@ impl Dialect {
                 let misfit = || TimeError::NotThePattern("expected a number of days".into());
                 self.usual_stamp(&serials::written(text, epoch.get()).ok_or_else(misfit)?)
             }
-            DateFormat::Pattern(pattern) => match pattern.read(text)? {
+            DateFormat::Pattern(pattern) => match pattern.read(text, &self.years)? {
                 Stamp::Date(date) if self.has_zone() && pattern.spells_utc() => {
                     self.localize(Date { zone: date.zone.or(Some(0)), ..date })
                 }
@@ -124,6 +127,9 @@ impl Dialect {
     /// Reads a time in one of the forms that need no pattern.
     pub(crate) fn usual_stamp(&self, text: &str) -> Result<Stamp, TimeError> {
         let order = if let DateFormat::Usual(order) = self.format { order } else { None };
+        if let Some(stamp @ MonthFirst { year: None, .. }) = MonthFirst::split(text) {
+            return self.localize(stamp.on(self.years.date(stamp.month, stamp.day)?)?);
+        }
         match times::stamp(text, order)? {
             Stamp::Date(date) => self.localize(date),
             number => Ok(number),

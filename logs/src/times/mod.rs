@@ -12,11 +12,14 @@ pub(crate) mod notation;
 mod numbers;
 mod patterns;
 pub(crate) mod serials;
+mod stamps;
+mod years;
 
 use ffdevs_engine::{Duration, ParseTimeError};
 use jiff::tz::Offset;
 
 pub(crate) use calendar::{Calendar, CalendarError};
+use dates::MonthFirst;
 pub(crate) use dates::{Date, NANOS_PER_DAY, Order};
 pub(crate) use dialect::Dialect;
 pub(crate) use notation::Notation;
@@ -24,6 +27,7 @@ pub(crate) use numbers::{Numbers, Numeral};
 use numbers::{decimal, split_digits};
 pub(crate) use patterns::Pattern;
 pub(crate) use serials::MILLISECOND;
+pub(crate) use stamps::{StampFinder, has_stamp};
 
 pub(crate) const NANOS_PER_SECOND: i64 = 1_000_000_000;
 
@@ -64,6 +68,12 @@ pub(crate) enum TimeError {
     AmbiguousDate,
     #[error("there is no such day or hour")]
     NoSuchDate,
+    #[error(
+        "it has no year, and the one that it is put in has no such day; `--year` gives that of the first line"
+    )]
+    NoLeapDay,
+    #[error("`--date-format` has no year; give that of the first line with `--year`")]
+    NoYear,
     #[error("the zone must be Z, UTC or an offset such as +02:00")]
     UnknownZone,
     #[error(
@@ -138,6 +148,9 @@ pub(crate) fn duration(text: &str) -> Result<Duration, ParseTimeError> {
 pub(crate) fn stamp(text: &str, order: Option<Order>) -> Result<Stamp, TimeError> {
     if dates::split_fields(text).is_some() {
         dates::date(text, order).map(Stamp::Date)
+    } else if let Some(stamp @ MonthFirst { year: Some(year), .. }) = MonthFirst::split(text) {
+        let date = jiff::civil::Date::new(year, stamp.month, stamp.day);
+        stamp.on(date.map_err(|_| TimeError::NoSuchDate)?).map(Stamp::Date)
     } else if let Some(date) = dates::compact_date(text).or_else(|| dates::spelt_date(text)) {
         date.map(Stamp::Date)
     } else if text.contains(':') {

@@ -9,6 +9,7 @@ use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::tz::Offset;
 
 use super::dates::{self, Date};
+use super::years::Years;
 use super::{LIKELY_UNIX, Stamp, TimeError};
 
 /// Directives of C, Python and Ruby that jiff cannot read, and what stands for them. jiff reads
@@ -88,12 +89,12 @@ impl Pattern {
         !self.letters.contains(|letter| OF_DAYS.contains(letter))
     }
 
-    pub(crate) fn read(&self, text: &str) -> Result<Stamp, TimeError> {
+    pub(super) fn read(&self, text: &str, years: &Years) -> Result<Stamp, TimeError> {
         let glued = self.glued_digits.and_then(|count| text.len().checked_sub(count));
         let parted = glued.and_then(|whole| text.split_at_checked(whole));
         let parted = parted.map(|(whole, fraction)| format!("{whole}.{fraction}"));
         let text = parted.as_deref().unwrap_or(text);
-        let read = self.parse(text).map_err(misfit)?;
+        let mut read = self.parse(text).map_err(misfit)?;
         if let Some(instant) = read.timestamp() {
             return since_1970(instant.as_second(), &read, text).map(Stamp::Date);
         }
@@ -110,6 +111,11 @@ impl Pattern {
         if self.has_no_day() && read.hour().is_some() && zone.is_none() {
             let since = read.to_time().map_err(misfit)?.duration_since(civil::Time::midnight());
             return Ok(Stamp::Number(Duration::from_nanos(since.as_nanos() as i64)));
+        }
+        if let (None, Some(month), Some(day)) = (read.year(), read.month(), read.day()) {
+            let date =
+                years.is_given().then(|| years.date(month, day)).ok_or(TimeError::NoYear)??;
+            read.set_year(Some(date.year())).map_err(misfit)?;
         }
         let civil = read.to_datetime().map_err(misfit)?;
         if civil.year() < 1_000 && !text.contains(&format!("{:04}", civil.year())) {

@@ -18,7 +18,7 @@ fn split(files: &[&str], flags: &str, columns: &[String]) -> Result<Tables, Diag
     }
     let path = folder.path().join(if files.len() == 1 { "0.csv" } else { "" });
     let members = internal::split(&[Log::new(path, options(flags))], (&model).into(), columns)?;
-    Ok(members.map(|mut member| member.load(&model)).collect())
+    Ok(members.map(|member| member.load(&model)).collect())
 }
 
 fn by_key(file: &str, flags: &str) -> Vec<Table> {

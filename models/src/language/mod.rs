@@ -48,6 +48,7 @@ use ffdevs_logs::internal::Diagnostic;
 
 use instantiate::Settings;
 use parse::File;
+pub(crate) use resolve::read_condition;
 use resolve::{read_event, read_property};
 use syntax::Source;
 use values::Cause;

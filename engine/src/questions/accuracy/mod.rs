@@ -112,6 +112,13 @@ impl Explorer<'_> {
             let named = if low % 10 == 0 { low } else { low + 1 };
             answer.legend = prober.legend_at(named).unwrap_or(answer.legend);
         }
+        if prober.is_loosened {
+            let message = "the threshold is that of this key's rows alone; what other keys' rows say \
+                           of their times and clocks may allow more";
+            answer
+                .warnings
+                .push(ffdevs_trees::internal::WarningInternals::new("loose-key", message));
+        }
         answer.notes = answer.warnings.iter().map(Warning::to_string).collect();
         answer.extent.nodes = prober.nodes;
         Ok(answer)

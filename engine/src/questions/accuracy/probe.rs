@@ -63,6 +63,8 @@ pub(super) struct Prober<'a> {
     gap: i64,
     started: Instant,
     pub(super) nodes: usize,
+    /// Whether bounds from the rows of other keys were left out.
+    pub(super) is_loosened: bool,
 }
 
 fn midpoint(input: &Input) -> i64 {
@@ -81,6 +83,7 @@ impl<'a> Prober<'a> {
         clock: Option<&str>,
     ) -> Result<Self, ScenarioError> {
         let (started, mut scenario) = (Instant::now(), explorer.scenario.clone());
+        let is_loosened = scenario.narrowing.as_mut().is_some_and(|narrowing| narrowing.loosen());
         scenario.start = scenario.start.or(scenario.day.is_none().then_some(Time::ZERO));
         let offset = clock.map(|clock| {
             scenario.offsets.iter().position(|(name, ..)| **name == *clock).unwrap_or_else(|| {
@@ -126,6 +129,7 @@ impl<'a> Prober<'a> {
             gap,
             started,
             nodes: 0,
+            is_loosened,
         })
     }
 

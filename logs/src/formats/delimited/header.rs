@@ -62,6 +62,11 @@ pub(crate) fn line(text: &str, flags: &Flags<'_>) -> Option<u32> {
     likeliest(text, flags).filter(|best| best.rank.needed == 2).map(|best| best.header.line)
 }
 
+/// The number of the line that [`find`] takes. A log of one kind of event has no port column there.
+pub(crate) fn likeliest_line(text: &str, flags: &Flags<'_>) -> Option<u32> {
+    likeliest(text, flags).map(|best| best.header.line)
+}
+
 fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {
     let top = &text[..text.floor_char_boundary(MOST_BYTES)];
     let mut rest = top.trim_start_matches('\u{feff}');

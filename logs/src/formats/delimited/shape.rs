@@ -63,7 +63,9 @@ impl Layout {
     ) -> Self {
         let (width, placed) = (headings.len(), |column: Option<usize>| column.and_then(&place));
         let named = headings.iter().rposition(|it| !it.text.is_empty()).map_or(0, |last| last + 1);
-        let sorts_rows = !columns.filters.is_empty() || !columns.groups.is_empty();
+        let sorts_rows = [&columns.filters, &columns.alternatives, &columns.groups]
+            .iter()
+            .any(|it| !it.is_empty());
         let mut intervals =
             Vec::from_iter([columns.time, columns.value].into_iter().filter_map(placed));
         intervals.retain(|_| delimiter == b',');

@@ -67,7 +67,7 @@ pub(crate) fn read(
         remarks.note(format!("read the sheet {name}; `--sheet` picks another: {others}"));
     }
     if scan.has_merges
-        && let Some(line) = header_line(&sheet)
+        && let Some(line) = header::likeliest_line(&sheet.text, flags)
     {
         sheet.merges =
             Merges::below(line, &book.merge_cells_by_sheet_name(&name).map_err(damaged)?);

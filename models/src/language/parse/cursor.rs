@@ -20,11 +20,14 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(source: &'a Source) -> Result<Self, Diagnostic> {
-        let tokens = lexer::tokens(source)?;
+        Ok(Self::over(source, lexer::tokens(source, false)?))
+    }
+
+    pub(super) fn over(source: &'a Source, tokens: Vec<Token>) -> Self {
         let not_is_a_name = tokens.windows(2).any(|pair| {
             source.at(pair[0].span) == "not" && matches!(source.at(pair[1].span), "=" | ")")
         });
-        Ok(Self { source, tokens, next: 0, not_is_a_name, in_property: false })
+        Self { source, tokens, next: 0, not_is_a_name, in_property: false }
     }
 
     pub(super) fn token(&self, ahead: usize) -> Token {
@@ -92,6 +95,11 @@ impl<'a> Cursor<'a> {
     /// called `s` or `or` from a unit or an operator.
     pub(super) fn at_action(&self) -> bool {
         !self.in_property && self.peek().class == Class::Word && matches!(self.ahead(1), "=" | "!")
+    }
+
+    /// Whether the token just taken is a word.
+    pub(super) fn follows_word(&self) -> bool {
+        self.tokens[..self.next].last().is_some_and(|last| last.class == Class::Word)
     }
 
     /// The number just taken, if a word is next.

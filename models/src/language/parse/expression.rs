@@ -55,6 +55,7 @@ impl<'a> Cursor<'a> {
             "<=" => compare(Comparison::AtMost),
             ">" => compare(Comparison::Greater),
             ">=" => compare(Comparison::AtLeast),
+            "~" => (Infix::Match, Level::Comparison),
             "+" => (Infix::Calculate(Operator::Add), Level::Sum),
             "-" => (Infix::Calculate(Operator::Subtract), Level::Sum),
             "*" => (Infix::Calculate(Operator::Multiply), Level::Product),

@@ -27,7 +27,9 @@ pub(super) struct Token {
 }
 
 /// The tokens of a file. The last is [`Class::End`], and stands just after the one before it.
-pub(super) fn tokens(source: &Source) -> Result<Vec<Token>, Diagnostic> {
+///
+/// A condition on a log's columns also has `~`, and names in backquotes, which are words.
+pub(super) fn tokens(source: &Source, is_condition: bool) -> Result<Vec<Token>, Diagnostic> {
     let mut tokens = Vec::new();
     let (mut start, mut line) = (0, 1);
     while let Some(first) = source.text[start..].chars().next() {
@@ -38,6 +40,11 @@ pub(super) fn tokens(source: &Source) -> Result<Vec<Token>, Diagnostic> {
             '"' => match text_length(rest) {
                 Ok(length) => (Some(Class::Text), length),
                 Err(length) => return Err(unclosed_text(source, span(length))),
+            },
+            '~' if is_condition => (Some(Class::Symbol), 1),
+            '`' if is_condition => match rest[1..].find('`') {
+                Some(length) => (Some(Class::Word), length + 2),
+                None => return Err(source.error(span(1), "this name has no closing backquote")),
             },
             '0'..='9' => (Some(Class::Number), number_length(rest)),
             // Files that were joined have a byte order mark in the middle.

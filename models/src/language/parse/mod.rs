@@ -1,5 +1,6 @@
 //! From tokens to the syntax tree, by recursive descent.
 
+mod condition;
 mod coupled;
 mod cursor;
 mod expression;
@@ -14,6 +15,7 @@ use super::syntax::{
     Action, Atomic, Binding, Body, Choice, Cost, Definition, Expression, Import, Name, Reaction,
     Rule, Source, Spread, State, Target, Timeout, Window,
 };
+pub(crate) use condition::parse_condition;
 use cursor::Cursor;
 pub(crate) use fact::{parse_event, parse_property};
 pub(crate) use imports::{File, beside};

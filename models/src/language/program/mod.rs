@@ -1,6 +1,7 @@
 //! Definitions that have been checked, with every name turned into an index, and the evaluator of
 //! their expressions.
 
+mod condition;
 mod evaluate;
 mod names;
 pub(crate) mod narrow;
@@ -12,6 +13,7 @@ use ffdevs_engine::{Confluent, Ports, Text, Value, real_time};
 
 use super::syntax::{Name, Source, Span, Spread};
 use super::values::{Comparison, Connective, Function, Operator};
+pub(crate) use condition::{RowCondition, Test};
 pub(crate) use evaluate::{Fault, Scope};
 pub(crate) use names::Names;
 pub(crate) use narrow::{Branch, Parameters};

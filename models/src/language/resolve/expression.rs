@@ -191,6 +191,10 @@ impl<'a> Resolver<'a> {
                 Operation::Compare(comparison, left, right),
                 a.through(b, |a, b| comparison.apply(a, b).ok().map(Value::Bool)),
             ),
+            Infix::Match => {
+                let error = self.source.error(at, "the result of `~` cannot be computed with");
+                return Err(error.help("join it to other tests with `and`, `or` and `not`"));
+            }
             Infix::Calculate(operator) => (
                 Operation::Calculate(operator, left, right),
                 a.through(b, |a, b| operator.apply(a, b).ok()),

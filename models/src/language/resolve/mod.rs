@@ -1,6 +1,7 @@
 //! Looks up every name once, and refuses what can be seen to be wrong.
 
 mod atomic;
+mod condition;
 mod coupled;
 mod expression;
 mod foreign;
@@ -15,6 +16,7 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use super::parse::{self, File};
 use super::program::{Body, Definition, Interface, Names, Scope};
 use super::syntax::{self, Name, Source};
+pub(crate) use condition::read_condition;
 pub(crate) use coupled::self_wired;
 use expression::Resolver;
 pub(crate) use hierarchy::Size;

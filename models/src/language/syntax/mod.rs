@@ -188,6 +188,8 @@ pub(crate) enum Infix {
     Connect(Connective),
     Compare(Comparison),
     Calculate(Operator),
+    /// `~`, which only a condition on a log's columns has.
+    Match,
 }
 
 /// What a property or an event says: `first.queued`, `Light is white`, `Light sent color("red")`.
