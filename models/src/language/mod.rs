@@ -48,7 +48,7 @@ use ffdevs_logs::internal::Diagnostic;
 
 use instantiate::Settings;
 use parse::File;
-pub(crate) use resolve::RuleNames;
+pub(crate) use resolve::{RuleNames, read_condition};
 use resolve::{read_event, read_property, read_rule};
 use syntax::Source;
 use values::Cause;
