@@ -72,12 +72,24 @@ impl<'a> Cursor<'a> {
             // negated positive one.
             "-" if self.token(1).class != Class::Number => (Form::Negate, Level::Product),
             "not" if floor <= Level::Not && self.starts_operand(1) => (Form::Not, Level::Not),
+            "any" | "all" if self.in_property && self.starts_operand(1) && self.ahead(1) != "[" => {
+                return self.quantified(nesting);
+            }
             _ => return self.indexed(nesting),
         };
         let start = self.take();
         let inner = self.tighter_than(floor, nesting + 1)?;
         let (span, below) = (start.to(inner.span), inner.depth);
         self.node(form(Box::new(inner)), span, below)
+    }
+
+    /// `any` or `all`, which binds as tightly as `not`.
+    fn quantified(&mut self, nesting: u32) -> Result<Expression<'a>, Diagnostic> {
+        let connective = if self.ahead(0) == "any" { Connective::Or } else { Connective::And };
+        let word = self.take();
+        let inner = self.tighter_than(Level::Not, nesting + 1)?;
+        let (span, below) = (word.to(inner.span), inner.depth);
+        self.node(Form::Quantified(connective, word, Box::new(inner)), span, below)
     }
 
     fn starts_operand(&self, ahead: usize) -> bool {

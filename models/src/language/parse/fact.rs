@@ -75,8 +75,8 @@ impl<'a> Cursor<'a> {
     fn step(&mut self, wanted: &str) -> Result<(String, Span), Diagnostic> {
         let name = self.name(wanted)?;
         let (mut indices, mut ahead) = (String::new(), 0);
-        while let ("[", Ok(index), "]") =
-            (self.ahead(ahead), self.ahead(ahead + 1).parse::<u64>(), self.ahead(ahead + 2))
+        while let ("[", Some(index), "]") =
+            (self.ahead(ahead), self.part_index(ahead + 1), self.ahead(ahead + 2))
         {
             indices.push_str(&format!("[{index}]"));
             ahead += 3;
@@ -86,6 +86,14 @@ impl<'a> Cursor<'a> {
         }
         let span = (0..ahead).fold(name.span, |span, _| span.to(self.take()));
         Ok((format!("{}{indices}", name.text), span))
+    }
+
+    /// A token to come, if it can be a part's index: a number, or the counter of an `any` or `all`.
+    fn part_index(&self, ahead: usize) -> Option<String> {
+        match self.token(ahead).class {
+            Class::Word => Some(self.ahead(ahead).to_owned()),
+            _ => self.ahead(ahead).parse::<u64>().ok().map(|number| number.to_string()),
+        }
     }
 
     /// Whether the word that is next must be a part's name, whatever else it could mean.

@@ -123,6 +123,9 @@ impl<'a> Resolver<'a> {
                     Err(error.help("write the value itself, with text in double quotes"))
                 }
             },
+            Form::Quantified(_, word, _) => {
+                Err(self.source.error(*word, "`any` and `all` can stand only in a property"))
+            }
             Form::Call(function, arguments) => self.call(*function, arguments, written.span),
             Form::Not(inner) => self.not(self.resolve(inner)?, inner.span),
             Form::Negate(inner) => self.negate(self.resolve(inner)?, written.span),

@@ -7,6 +7,7 @@ mod expression;
 mod foreign;
 mod hierarchy;
 mod property;
+mod quantifiers;
 mod rule;
 
 use std::sync::Arc;

@@ -9,6 +9,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::expression::{Resolved, Resolver, Site};
+use super::quantifiers::written_out;
 use crate::language::parse::{parse_event, parse_property};
 use crate::language::program::{Expression, Interface, Known, Operation, Scope, narrow};
 use crate::language::syntax::{self, Fact, Form, Infix, Name, Source, Span, Verb};
@@ -22,7 +23,8 @@ pub(crate) fn read_property(
     must_vary: bool,
 ) -> Result<(Property, bool), Diagnostic> {
     let source = &Source::new("the property", text)?;
-    let (written, checker) = (&parse_property(source)?, Checker::new(source, model));
+    let written = &written_out(source, model, &parse_property(source)?)?;
+    let checker = Checker::new(source, model);
     let (whole, known) = term(&checker, written)?;
     let is_measured = checker.has_read_interval.get();
     if must_vary && known < Known::WhileRunning && !is_measured {

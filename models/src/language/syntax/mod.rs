@@ -179,6 +179,8 @@ pub(crate) enum Form<'a> {
     Name(&'a str),
     /// Only a property has these, and it has them in place of names.
     Fact(Box<Fact<'a>>),
+    /// `any` or `all` in a property: what joins its terms, where the word stands, and its operand.
+    Quantified(Connective, Span, Box<Expression<'a>>),
     Call(Function, Vec<Expression<'a>>),
     Not(Box<Expression<'a>>),
     Negate(Box<Expression<'a>>),
@@ -198,7 +200,8 @@ pub(crate) enum Infix {
 /// What a property or an event says: `first.queued`, `Light is white`, `Light sent color("red")`.
 #[derive(Clone)]
 pub(crate) struct Fact<'a> {
-    /// The names between the dots, as the model spells them. There is at least one.
+    /// The names between the dots, as the model spells them, except that an index may be a
+    /// counter. There is at least one.
     pub(crate) path: Vec<(String, Span)>,
     /// The verb, with the state or port that follows it.
     pub(crate) verb: Option<(Verb, Name<'a>)>,
