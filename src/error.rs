@@ -33,6 +33,17 @@ impl Error {
         Self { message: format!("{}\n  = help: {help}", self.message), ..self }
     }
 
+    /// The same, with the place that led to it.
+    pub(crate) fn within(self, place: impl Display) -> Self {
+        Self { message: format!("{}\n  = from: {place}", self.message), ..self }
+    }
+
+    /// Its first line, without `error:`.
+    pub(crate) fn cause(&self) -> &str {
+        let first = self.message.lines().next().unwrap_or_default();
+        first.strip_prefix("error: ").unwrap_or(first)
+    }
+
     /// The engine's objection to one log of many. The help for a single log is left out.
     pub(crate) fn in_file(self, file: &str) -> Self {
         match &self.scenario_error {

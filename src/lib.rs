@@ -49,7 +49,9 @@ pub mod internal {
     pub use ffdevs_models::internal::*;
 
     pub use crate::answer::AnswerInternals;
+    pub use crate::batch::{BatchInternals, TableAsCsv, TableAsJunit, TableOfChecks, TableRemarks};
     pub use crate::questions::{LONGEST_WITNESS, UNCONFIRMED, witness_line};
+    pub use crate::report::TableAsPage;
     pub use crate::settings::{Process, SettingsInternals};
     pub use crate::shell::quoted;
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use ffdevs_engine::internal::{ExplorerSharing, ModelInternals};
 use ffdevs_engine::{Claim, Explorer, Model, Rule, Scenario, ScenarioError, Warning};
-use ffdevs_models::internal::StudyInternals;
+use ffdevs_models::internal::{StudyInternals, StudyKeys};
 use ffdevs_models::study::Study;
 use ffdevs_models::table::Table;
 
@@ -31,7 +31,12 @@ impl LoadedStudy {
     ///
     /// As [`Study::load`].
     pub fn load(study: Study, settings: Settings) -> Result<Self, Error> {
-        let (model, table) = settings.allowance().reading(|| study.load())?;
+        let (study, model, table) = settings.allowance().reading(|| {
+            let (study, notes) = study.of_one_key()?;
+            let (model, mut table) = study.load()?;
+            table.notes.extend(notes);
+            Ok::<_, Error>((study, model, table))
+        })?;
         Ok(Self {
             study: study.into(),
             model: model.into(),

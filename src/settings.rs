@@ -72,7 +72,7 @@ pub struct Process {
 
 impl Settings {
     /// Tells `watcher` how each search is getting on, twice a second and at its end. In a
-    /// [`Batch`](crate::Batch) it is not called while several scenarios run at once.
+    /// [`Batch`](crate::Batch) it is called only if there is just one scenario.
     pub fn on_progress(&mut self, watcher: impl Fn(&Status) + Send + Sync + 'static) {
         self.watcher = Some(Watcher(Arc::new(watcher)));
     }
@@ -92,6 +92,13 @@ impl Settings {
     /// The same, where each search has the timeout to itself: in a batch, and on the wall clock.
     pub(crate) fn timing_each_search(&self) -> Self {
         Self { times_each_search: true, ..self.clone() }
+    }
+
+    /// The same, where all questions from now on share one allowance. To make one takes a look at
+    /// the system's memory, which is too slow for each key of a batch.
+    pub(crate) fn sharing_one_allowance(self) -> Self {
+        let own = || Process { allowance: self.allowance(), before_fork: || () };
+        Self { process: Some(self.process.clone().unwrap_or_else(own)), ..self }
     }
 
     /// An explorer for one question. All its searches draw on `allowance`.

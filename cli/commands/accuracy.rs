@@ -3,6 +3,7 @@
 use clap::Args;
 
 use crate::flags::claims::Claims;
+use crate::flags::many::{Many, Wishes};
 use crate::flags::question::Question;
 use crate::print;
 use crate::process::status::Outcome;
@@ -24,10 +25,17 @@ pub(crate) struct Accuracy {
     of: Option<String>,
     #[command(flatten)]
     question: Question,
+    #[command(flatten)]
+    many: Many,
 }
 
-pub(crate) fn run(Accuracy { claim, of, question }: &Accuracy) -> Outcome {
+pub(crate) fn run(Accuracy { claim, of, question, many }: &Accuracy) -> Outcome {
     claim.apply(&question.study)?;
+    let wishes = Wishes { needs_json: question.json, ..Wishes::default() };
+    if let Some(batch) = Many::batch(&question.study, &question.effort, wishes)? {
+        let table = batch.accuracy(claim.one_in(&question.study, &batch)?, of.as_deref())?;
+        return many.print(&table, question.json, &question.fail_on);
+    }
     let study = question.load(&[])?;
     let answer = study.accuracy(claim.one(&question.study, &study)?.as_ref(), of.as_deref())?;
     question.print(&answer, &print::with_warnings(&answer, &*answer))

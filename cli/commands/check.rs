@@ -1,11 +1,12 @@
 //! `ffdevs check`.
 
 use clap::Args;
-use ffdevs::{Answer, Checked, Claim, Detail, Model, Report, Verdict};
+use ffdevs::internal::BatchInternals;
+use ffdevs::{Answer, Checked, Claim, Detail, Report, Verdict};
 
 use super::replay;
 use crate::flags::claims::Claims;
-use crate::flags::many::{self, Many};
+use crate::flags::many::Many;
 use crate::flags::outputs::{Offer, Outputs};
 use crate::flags::question::Question;
 use crate::print;
@@ -25,6 +26,7 @@ Each claim is checked in turn. With none, those of a study file are.
 Examples:
   ffdevs check light.csv --rule 'after button, no button for 60 s'
   ffdevs check light.devs light.csv --rule 'after button, Light entered white within 5 s' --each
+  ffdevs check log.csv --group-by request --rule 'after start, done within 1 s' -o results.xml
   ffdevs check light.devs light.csv --until 120 --eventually 'Light is white'
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --each -o report.html
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
@@ -56,32 +58,44 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    fn claims(&self, model: &Model) -> Result<Vec<Claim>, Refusal> {
-        let claims = self.question.study.resolved()?.claims(model)?;
-        let refusal = || {
-            Refusal::new("there is nothing to check")
-                .help("add --rule, --never, --always or --eventually")
-        };
-        if claims.is_empty() { Err(refusal()) } else { Ok(claims) }
+    /// A CSV file of the violations needs the search of `--each`.
+    fn detail(&self, has_csv: bool) -> Result<Detail, Refusal> {
+        let Self { samples, seed, .. } = *self;
+        match (self.each || has_csv, self.likelihood) {
+            (true, true) => {
+                Err(Refusal::new("a CSV file of violations does not go with --likelihood")
+                    .help("ask for each in a command of its own"))
+            }
+            (true, false) => Ok(Detail::Episodes),
+            (false, true) => Ok(Detail::Likelihood { samples, seed }),
+            (false, false) => Ok(Detail::VerdictOnly),
+        }
     }
 }
 
-pub(crate) fn run(arguments: &Check) -> Outcome {
-    let Check { each, likelihood, samples, seed, ref question, ref outputs, .. } = *arguments;
-    let detail = match (each, likelihood) {
-        (true, _) => Detail::Episodes,
-        (_, true) => Detail::Likelihood { samples, seed },
-        _ => Detail::VerdictOnly,
-    };
-    arguments.claims.apply(&question.study)?;
-    let is_plain = !likelihood && outputs.is_empty();
-    if let Some(batch) = arguments.many.batch(&question.study, &question.effort, is_plain)? {
-        let table = batch.check(&arguments.claims(batch.model())?, detail)?;
-        return many::print(&table, question.json, &question.fail_on);
+fn at_least_one(claims: Vec<Claim>) -> Result<Vec<Claim>, Refusal> {
+    if claims.is_empty() {
+        let refusal = Refusal::new("there is nothing to check");
+        return Err(refusal.help("add --rule, --never, --always or --eventually"));
     }
-    let mut order = outputs.order(Offer::Trajectories { listed: false })?;
+    Ok(claims)
+}
+
+pub(crate) fn run(arguments: &Check) -> Outcome {
+    let Check { question, outputs, many, .. } = arguments;
+    arguments.claims.apply(&question.study)?;
+    let mut order = outputs.order(Offer::Checks)?;
+    let detail = arguments.detail(order.has_csv())?;
+    if let Some(batch) =
+        Many::batch(&question.study, &question.effort, order.wishes(question.json))?
+    {
+        at_least_one(batch.claims()?)?;
+        let table = batch.check_own(detail)?;
+        let printed = many.print(&table, question.json, &question.fail_on);
+        return status::both(printed, order.write_table(&batch, &table, &question.fail_on));
+    }
     let study = question.load(&order.paths())?;
-    let claims = arguments.claims(study.model())?;
+    let claims = at_least_one(study.claims()?)?;
     order.fit(&study, replay::simulate)?;
     let (mut worst, mut answers) = (Status::Done, Vec::new());
     for claim in &claims {
@@ -94,10 +108,7 @@ pub(crate) fn run(arguments: &Check) -> Outcome {
         answers.push(answer);
     }
     let report = order.report(|options| Report::of_checks(&answers, options))?;
-    let json = |out: &mut dyn std::io::Write| {
-        answers.iter().try_for_each(|it| writeln!(out, "{}", it.to_json()))
-    };
-    Ok(worst.and(order.write(report, &json, None)?))
+    Ok(worst.and(order.write_checks(report, &answers, &question.fail_on)?))
 }
 
 /// Says why an answer is incomplete, where neither a limit nor a failure is the reason.

@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use ffdevs::internal::{GraphInternals, GraphText, UNCONFIRMED, export};
+use ffdevs::internal::{BatchInternals, GraphInternals, GraphText, UNCONFIRMED, export};
 use ffdevs::{Answer, ByOutputs, Graph, Report, Trajectory, language};
 
 use super::replay;
 use crate::flags::claims::ShownRule;
 use crate::flags::fail_on::FailOn;
-use crate::flags::many::{self, Many};
+use crate::flags::many::Many;
 use crate::flags::outputs::{Offer, Order, Outputs};
 use crate::flags::search::{self, Effort};
 use crate::flags::study::Study;
@@ -82,11 +82,6 @@ enum Grouping {
 }
 
 impl Shown {
-    /// Whether only the count is asked for.
-    fn is_plain(&self) -> bool {
-        !self.list && self.steps.is_none() && self.by.is_none() && self.outputs.is_empty()
-    }
-
     /// The files to write.
     pub(crate) fn order(&self) -> Result<Order<'_>, Refusal> {
         self.outputs.order(Offer::Trajectories { listed: self.list })
@@ -101,11 +96,20 @@ impl Shown {
 pub(crate) fn run(arguments: &Explore) -> Outcome {
     let Explore { study, shown, save, fail_on, effort, .. } = arguments;
     arguments.rule.claims().apply(study)?;
-    let is_plain = shown.is_plain() && save.is_none() && arguments.measure.is_empty();
-    if let Some(batch) = arguments.many.batch(study, effort, is_plain)? {
-        return many::print(&batch.explore()?, shown.json, fail_on);
-    }
     let mut order = shown.order()?;
+    let mut wishes = order.wishes(shown.json);
+    wishes.needs_one |= shown.steps.is_some() || shown.by.is_some() || save.is_some();
+    if let Some(batch) = Many::batch(study, effort, wishes)? {
+        let table = match &arguments.measure[..] {
+            [from, to] => batch.measure(from, to)?,
+            _ => match arguments.rule.claims().one_in(study, &batch)? {
+                Some(rule) => batch.explore_showing(rule)?,
+                None => batch.explore()?,
+            },
+        };
+        let printed = arguments.many.print(&table, shown.json, fail_on);
+        return status::both(printed, order.write_table(&batch, &table, fail_on));
+    }
     let outputs = [order.paths(), Vec::from_iter(save.as_deref())].concat();
     let study = arguments.rule.load(study, || study.load(&outputs, effort.settings()))?;
     if let [from, to] = &arguments.measure[..] {

@@ -1,8 +1,8 @@
 //! The flags that give claims: `--rule`, `--never`, `--always` and `--eventually`.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use ffdevs::internal::{ClaimKind, StudyInternals};
-use ffdevs::{Claim, LoadedStudy};
+use ffdevs::internal::{BatchInternals, ClaimKind, StudyInternals};
+use ffdevs::{Batch, Claim, LoadedStudy};
 
 use super::study::Study;
 use crate::process::status::Refusal;
@@ -80,6 +80,13 @@ impl Claims {
             return Err(refusal.help("give one. `--rule NAME` picks a rule of a study by its name"));
         }
         Ok(all.pop())
+    }
+
+    /// The place of that claim among those of a batch.
+    pub(crate) fn one_in(&self, flags: &Study, batch: &Batch) -> Result<Option<usize>, Refusal> {
+        let is_asked = !self.0.is_empty() || flags.resolved()?.model().is_none();
+        let all = if is_asked { batch.claims()? } else { Vec::new() };
+        Ok(self.one_of(flags, all)?.map(|_| 0))
     }
 
     /// The same, for a study that has been read.

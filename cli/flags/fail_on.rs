@@ -28,15 +28,18 @@ enum Reason {
 }
 
 impl FailOn {
+    pub(crate) fn concerns(&self) -> impl Iterator<Item = Concern> {
+        self.fail_on.iter().filter_map(|reason| match reason {
+            Reason::Fails => Some(Concern::Fails),
+            Reason::Depends => Some(Concern::Depends),
+            Reason::Pending => Some(Concern::Pending),
+            Reason::Warnings => Some(Concern::Warnings),
+            Reason::Nothing => None,
+        })
+    }
+
     pub(crate) fn status<T>(&self, answer: &Answer<T>) -> Status {
-        let applies = |reason: &Reason| match reason {
-            Reason::Fails => answer.has(Concern::Fails),
-            Reason::Depends => answer.has(Concern::Depends),
-            Reason::Pending => answer.has(Concern::Pending),
-            Reason::Warnings => answer.has(Concern::Warnings),
-            Reason::Nothing => false,
-        };
-        match self.fail_on.iter().any(applies) {
+        match self.concerns().any(|concern| answer.has(concern)) {
             true => Status::Violated.found(),
             false => Status::complete(answer.is_complete()),
         }

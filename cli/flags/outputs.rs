@@ -4,9 +4,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs::internal::{lay_out, quoted};
-use ffdevs::{DrawError, Image, LoadedStudy, Report, ReportOptions, View};
+use ffdevs::internal::{TableAsCsv, TableAsJunit, TableAsPage, TableOfChecks, lay_out, quoted};
+use ffdevs::{
+    Answer, Batch, Checked, DrawError, Image, LoadedStudy, Report, ReportOptions, Table, View,
+};
 
+use super::fail_on::FailOn;
+use super::many::Wishes;
 use crate::files;
 use crate::process::status::{Outcome, Refusal, Status, say};
 use crate::process::stop::{self, Phase};
@@ -15,7 +19,7 @@ use crate::process::stop::{self, Phase};
 #[command(next_help_heading = "Pictures and reports")]
 pub(crate) struct Outputs {
     /// Also write FILE: .html for a report, .svg or .json; for a tree also .dot, .png or .pdf; for a
-    /// listing .csv (repeatable)
+    /// listing .csv; for `check` also .xml (JUnit) or .csv (each violation) (repeatable)
     #[arg(short, long = "output", value_name = "FILE")]
     outputs: Vec<PathBuf>,
     /// What pictures show [default: the tree if it is small, or else the graph, where there is one]
@@ -47,6 +51,8 @@ enum ViewFlag {
 pub(crate) enum Offer {
     /// A tree and a timeline.
     Trajectories { listed: bool },
+    /// A tree and a timeline, and the verdicts and the violations for CI.
+    Checks,
     /// A timeline or a schedule alone.
     Timeline,
 }
@@ -60,6 +66,7 @@ pub(crate) enum Format {
     Report,
     Json,
     Csv,
+    Junit,
 }
 
 impl Format {
@@ -78,6 +85,7 @@ impl Format {
             Some("html") => Ok(Self::Report),
             Some("json") => Ok(Self::Json),
             Some("csv") => Ok(Self::Csv),
+            Some("xml") => Ok(Self::Junit),
             _ => Err(Refusal::new(format_args!(
                 "-o {}: the ending says what to write",
                 path.display()
@@ -115,7 +123,8 @@ impl Outputs {
         };
         let mut endings = vec!["html", "svg", "json"];
         endings.extend(["dot", "png", "pdf"].into_iter().filter(|_| !is_timeline));
-        endings.extend(matches!(offer, Offer::Trajectories { .. }).then_some("csv"));
+        endings.extend((!matches!(offer, Offer::Timeline)).then_some("csv"));
+        endings.extend(matches!(offer, Offer::Checks).then_some("xml"));
         let formats = self.outputs.iter().map(|path| match (Format::of(path, &endings)?, offer) {
             (Format::Csv, Offer::Trajectories { listed: false }) => {
                 let cause = format!("-o {}: CSV lists every trajectory", path.display());
@@ -154,6 +163,19 @@ impl Order<'_> {
         self.formats.contains(&Format::Csv)
     }
 
+    /// What it asks of many scenarios. `needs_json` is for standard output.
+    pub(crate) fn wishes(&self, needs_json: bool) -> Wishes<'_> {
+        let Outputs { view, from, to, parts, .. } = self.flags;
+        let is_picture = |it: &Format| matches!(it, Format::Dot | Format::Image(_) | Format::Chart);
+        let is_focused = view.is_some() || from.is_some() || to.is_some() || !parts.is_empty();
+        Wishes {
+            needs_one: self.is_listed || is_focused || self.formats.iter().any(is_picture),
+            has_report: self.formats.contains(&Format::Report),
+            needs_json: needs_json || self.formats.contains(&Format::Json),
+            outputs: self.paths(),
+        }
+    }
+
     /// Refuses, before any search, a `--from`, `--to` or `--part` that does not fit the study.
     /// `replay` gives the command that the report offers for replaying a witness.
     pub(crate) fn fit(
@@ -180,9 +202,43 @@ impl Order<'_> {
     /// Writes every file that it can, and gives those that it could not. A CSV file needs `csv`.
     pub(crate) fn write(
         &self,
-        mut report: Option<Report>,
+        report: Option<Report>,
         json: Fill<'_>,
         csv: Option<Fill<'_>>,
+    ) -> Outcome {
+        self.write_with(report, &|format, out| match format {
+            Format::Json => json(out),
+            _ => csv.expect("only a listing offers CSV")(out),
+        })
+    }
+
+    /// The same for the answers of `check` about one scenario.
+    pub(crate) fn write_checks(
+        &self,
+        report: Option<Report>,
+        answers: &[Answer<Checked>],
+        fail_on: &FailOn,
+    ) -> Outcome {
+        self.write_with(report, &|format, out| match format {
+            Format::Json => answers.iter().try_for_each(|it| writeln!(out, "{}", it.to_json())),
+            _ => write_for_ci(&Table::of_checks(answers), format, fail_on, out),
+        })
+    }
+
+    /// The same for many scenarios.
+    pub(crate) fn write_table(&self, batch: &Batch, table: &Table, fail_on: &FailOn) -> Outcome {
+        self.write_with(None, &|format, out| match format {
+            Format::Json => out.write_all(table.to_json_lines().as_bytes()),
+            Format::Report => out.write_all(table.to_html(batch, &self.options).as_bytes()),
+            _ => write_for_ci(table, format, fail_on, out),
+        })
+    }
+
+    /// `fill` writes each file that `report` does not.
+    fn write_with(
+        &self,
+        mut report: Option<Report>,
+        fill: &dyn Fn(Format, &mut dyn Write) -> io::Result<()>,
     ) -> Outcome {
         let cut_short = report.iter().flat_map(Report::cut_short).inspect(|what| {
             say(format_args!(
@@ -196,12 +252,10 @@ impl Order<'_> {
             (self.is_listed && it.can_list(), matches!(it, Format::Image(_)))
         });
         let failed = files.into_iter().filter_map(|(path, &format)| {
-            let written = match format {
-                Format::Json => files::write(path, json),
-                Format::Csv => files::write(path, csv.expect("only a listing offers CSV")),
-                _ => {
-                    self.draw(report.as_mut().expect("this format has asked for one"), path, format)
-                }
+            let is_drawn = !matches!(format, Format::Json | Format::Csv | Format::Junit);
+            let written = match report.as_mut().filter(|_| is_drawn) {
+                Some(report) => self.draw(report, path, format),
+                None => files::write(path, |out| fill(format, out)),
             };
             written.err()
         });
@@ -229,6 +283,22 @@ impl Order<'_> {
             ))),
         }
     }
+}
+
+fn write_for_ci(
+    table: &Table,
+    format: Format,
+    fail_on: &FailOn,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if format == Format::Junit {
+        return table.write_junit(&fail_on.concerns().collect::<Vec<_>>(), out);
+    }
+    let is_whole = table.limit.is_none() && table.rows.iter().all(|row| row.answers.is_ok());
+    if !is_whole || !table.answers().all(Answer::is_complete) {
+        say("incomplete: the CSV file has only the violations that were found");
+    }
+    table.write_violations(out)
 }
 
 /// Writes text as it is. For an image the text is DOT, which Graphviz draws.

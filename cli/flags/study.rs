@@ -1,10 +1,11 @@
 //! The flags that name a model and its scenario.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use clap::Args;
-use ffdevs::internal::{ClaimKind, StudyClaims, StudyInternals};
+use ffdevs::internal::{ClaimKind, StudyClaims, StudyInternals, StudyKeys};
 use ffdevs::{LoadedStudy, Options, Settings};
 
 use crate::process::status::Refusal;
@@ -108,6 +109,12 @@ pub(crate) struct Study {
     /// The unit of bare times and uncertainties whose heading gives none: ns, us, ms, s, min, h or d [default: s]
     #[arg(long, value_name = "UNIT", help_heading = "Times in logs")]
     pub(crate) time_unit: Option<String>,
+    /// Answer for each value of this column apart (repeatable). A folder as SCENARIO does so for each file
+    #[arg(long, value_name = "COLUMN", help_heading = "Keys")]
+    pub(crate) group_by: Vec<String>,
+    /// A CSV table that gives each key its parameters: the key's columns, and one for each parameter
+    #[arg(long, value_name = "FILE", help_heading = "Keys")]
+    pub(crate) set_from: Option<OsString>,
     /// The study file with the flags applied, once it has been read.
     #[arg(skip)]
     pub(crate) resolved: OnceLock<ffdevs::Study>,
@@ -164,6 +171,7 @@ impl Study {
             study.add_log(path, &own);
         }
         study.overrule(&self.settings, &self.options());
+        study.overrule_keys(&self.group_by, self.set_from.as_deref().map(Path::new));
         Ok(self.resolved.get_or_init(|| study))
     }
 

@@ -82,6 +82,14 @@ impl<Cause: Into<ffdevs::Error>> From<Cause> for Refusal {
     }
 }
 
+/// The outcome of two pieces of work, of which neither was allowed to stop the other.
+pub(crate) fn both(first: Outcome, second: Outcome) -> Outcome {
+    match (first, second) {
+        (Err(first), Err(second)) => Err(first.and(second)),
+        (first, second) => Ok(first?.and(second?)),
+    }
+}
+
 pub(crate) fn conclude(outcome: Outcome) -> ExitCode {
     ExitCode::from(outcome.map_or_else(
         |Refusal { message, is_limit }| {

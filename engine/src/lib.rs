@@ -62,8 +62,9 @@ pub mod internal {
     pub use crate::model::{Analysis, ContextInternals, DelayInternals, ModelInternals};
     pub use crate::monitor::{Form, PropertyInternals, RuleInternals};
     pub use crate::questions::{
-        CheckInternals, EpisodesInternals, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
-        Illustrated, RealTimePictures, RealTimeWarnings, SchedulabilityInternals, TaskInternals,
+        AccuracyInShort, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort,
+        EpisodesInternals, ExplorerEpisodes, ExplorerInternals, ExplorerSharing, Illustrated,
+        JudgedSpan, RealTimePictures, RealTimeWarnings, SchedulabilityInternals, TaskInternals,
         TimelineInternals, WallRunInternals, columns, past_horizon,
     };
     pub use crate::scenario::ScenarioInternals;

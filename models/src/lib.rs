@@ -44,6 +44,8 @@ pub mod internal {
     pub use crate::language::lint::{Lint, lint, lint_text};
     pub use crate::study::claims::{ClaimKind, StudyClaims};
     pub use crate::study::internals::StudyInternals;
+    pub use crate::study::keys::StudyKeys;
+    pub use crate::study::parameters::{KeyParameters, ParameterRow};
 
     pub mod case_study {
         pub use crate::case_study::*;

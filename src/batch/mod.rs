@@ -1,49 +1,74 @@
-//! One question for many scenarios: each file of a folder, or each group of a log's rows.
+//! One question for many scenarios: each file of a folder, or each key of a log's rows.
+//!
+//! A [`Batch`] runs each scenario as a study of its own, and keeps a [`Summary`] of each answer.
+//! The other files show the [`Table`] of those: as text, JSON, JUnit XML and CSV.
 //!
 //! May import: `error`, `settings`, `loaded`, `answer`, `questions`.
 
+mod closest;
+mod junit;
+mod remarks;
+mod run;
+mod setups;
+mod summary;
 mod table;
+mod text;
+mod totals;
+mod violations;
 mod workers;
 
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
-use ffdevs_engine::internal::ExplorerSharing;
-use ffdevs_engine::{Claim, Model, Scenario};
-use ffdevs_models::internal::{LogInternals, Member, StudyClaims, StudyInternals};
+use easy_ext::ext;
+use ffdevs_engine::internal::ModelInternals;
+use ffdevs_engine::{Claim, Model};
+use ffdevs_models::internal::{StudyClaims, StudyInternals, StudyKeys};
+use ffdevs_models::language;
 use ffdevs_models::study::Study;
 
-pub use self::table::{Row, Summary, Table};
-use crate::answer::Answer;
+pub use self::junit::TableAsJunit;
+pub use self::remarks::TableRemarks;
+use self::run::Question;
+use self::setups::Setups;
+pub(crate) use self::summary::Standing;
+pub use self::summary::Summary;
+use self::table::{Heading, Kind};
+pub use self::table::{Row, Table, TableOfChecks};
+pub(crate) use self::totals::grouped;
+pub use self::violations::TableAsCsv;
 use crate::error::Error;
-use crate::loaded::LoadedStudy;
 use crate::questions::Detail;
 use crate::settings::Settings;
 
-/// A model, and many scenarios to run it in. They share one horizon for each log, and run side by side.
+/// A study, and the many scenarios to ask about. They share one horizon for each log, and run side by side.
 pub struct Batch {
-    study: Arc<Study>,
+    pub(crate) study: Arc<Study>,
+    /// The study's model or, if it has none, one that has only the ports for its rules.
     model: Arc<Model>,
-    group_by: Vec<String>,
+    pub(crate) setups: Setups,
     settings: Settings,
+    keeps_json: bool,
 }
 
 impl Batch {
-    /// Reads the model. There is a scenario for each file, if the study's log is a folder, and for
-    /// each set of values that rows have in the columns `group_by`.
+    /// Reads the model, if the study has one, and its table of `set-from`. There is a scenario for
+    /// each file, if the study's log is a folder, and for each *key*: a set of values that rows have
+    /// in the columns `group_by`. With no such columns, those of the study count.
     ///
     /// # Errors
     ///
-    /// As [`language::load`].
-    pub fn load(study: Study, group_by: &[String], settings: Settings) -> Result<Self, Error> {
-        let model = study
-            .load_model(study.settings())?
-            .ok_or_else(|| Error::new("keys need a model"))?
-            .into();
-        Ok(Self { study: study.into(), model, group_by: group_by.to_vec(), settings })
+    /// As [`language::load`], and if the table cannot be read or has a column that is no parameter.
+    pub fn load(mut study: Study, group_by: &[String], settings: Settings) -> Result<Self, Error> {
+        study.overrule_keys(group_by, None);
+        let study = Arc::new(study);
+        let model = study.load_model(study.settings())?;
+        let model = Arc::new(model.map_or_else(|| study.model_for_rules(), Ok)?);
+        let setups = settings.allowance().reading(|| Setups::new(&study, &model))?;
+        Ok(Self { study, model, setups, settings, keeps_json: true })
     }
 
-    /// The model. [`language::property`] reads a property of it.
+    /// The model, with no key's parameters. [`language::property`] reads a property of it.
     pub fn model(&self) -> &Model {
         &self.model
     }
@@ -54,53 +79,101 @@ impl Batch {
     ///
     /// If the scenarios cannot be told apart. One that is refused only gets a row that says so.
     pub fn explore(&self) -> Result<Table, Error> {
-        self.ask(|study| Ok(vec![Summary::of_graph(study.explore()?)]))
+        self.ask(Kind::Explore, vec![Heading::default()], Question::Explore(None))
     }
 
-    /// Checks each claim in each scenario.
+    /// Checks each of these claims in each scenario.
     ///
     /// # Errors
     ///
-    /// As [`explore`](Self::explore).
+    /// As [`explore`](Self::explore), and if the study has `set-from`: a claim that has been read
+    /// cannot take each key's parameters.
     pub fn check(&self, claims: &[Claim], detail: Detail) -> Result<Table, Error> {
-        self.ask(|study| {
-            claims.iter().map(|it| study.check(it, detail).map(Summary::of_check)).collect()
-        })
+        if self.study.set_from().is_some() {
+            let error = Error::new("with `set-from`, the claims must be those of the study");
+            return Err(error.help("use `Batch::check_own`"));
+        }
+        let headings = claims.iter().map(Heading::of).collect();
+        self.ask(Kind::Check, headings, Question::Check(Some(claims), detail))
     }
 
-    fn ask(
-        &self,
-        question: impl Fn(&LoadedStudy) -> Result<Vec<Answer<Summary>>, Error> + Sync,
-    ) -> Result<Table, Error> {
-        let split = || self.study.split(Some(&self.model), None, &self.group_by);
-        let members = self.settings.allowance().reading(split)?;
-        let settings = self.settings.timing_each_search();
-        let allowance = settings.allowance();
-        let threads =
-            settings.explorer((&self.model, &Scenario::default()), allowance.clone()).threads();
-        let interrupt = || allowance.overdue(Duration::ZERO);
-        // Each scenario has one thread, and its share of the memory is whatever the others leave.
-        let answer = |member: &mut Member, has_company: bool| {
-            let table = match interrupt().map_or_else(|| Ok(member.load(&self.model)), Err) {
-                Ok(Ok(table)) => table.into(),
-                Ok(Err(refusal)) => return (Vec::new(), Err(refusal.into())),
-                Err(limit) => return (Vec::new(), Ok(vec![Summary::not_run(limit)])),
-            };
-            let (study, model, mut settings) =
-                (self.study.clone(), self.model.clone(), settings.clone());
-            if has_company {
-                (settings.jobs, settings.watcher) = (Some(1), None);
-            }
-            let study = LoadedStudy { study, model, table, settings, shown: None };
-            let answers = question(&study).map_err(|error| error.in_file(&member.log.file_name()));
-            (study.notes().to_vec(), answers)
-        };
-        // A folder's files are read to find their groups, so after an interrupt they are left out.
-        let is_listed_first = self.group_by.is_empty() || !self.study.has_folder();
-        let members = members.take_while(|_| is_listed_first || interrupt().is_none());
-        let rows = workers::answer_all(members, threads, answer).into_iter();
-        let rows =
-            rows.map(|(scenario, (notes, answers))| Row { scenario, notes, answers }).collect();
-        Ok(Table { rows, limit: interrupt() })
+    /// Checks each of the study's own claims in each scenario, with that key's parameters.
+    ///
+    /// # Errors
+    ///
+    /// As [`explore`](Self::explore) and [`Study::claims`].
+    pub fn check_own(&self, detail: Detail) -> Result<Table, Error> {
+        self.ask(Kind::Check, self.headings()?, Question::Check(None, detail))
+    }
+
+    /// The least and greatest delay in each scenario, between two events as [`language::event`] reads them.
+    ///
+    /// # Errors
+    ///
+    /// As [`explore`](Self::explore), and if the study's model has no such event.
+    pub fn measure(&self, from: &str, to: &str) -> Result<Table, Error> {
+        for event in [from, to].into_iter().filter(|_| self.study.model().is_some()) {
+            language::event(event, &self.model)?;
+        }
+        let heading = Heading { text: format!("from `{from}` to the next `{to}`"), name: None };
+        self.ask(Kind::Measure, vec![heading], Question::Measure(from, to))
+    }
+
+    /// [`LoadedStudy::accuracy`](crate::LoadedStudy::accuracy) for each scenario. `claim` is the
+    /// place of one of the study's own claims, from 0.
+    ///
+    /// # Errors
+    ///
+    /// As [`check_own`](Self::check_own), and if the study has no such claim.
+    pub fn accuracy(&self, claim: Option<usize>, clock: Option<&str>) -> Result<Table, Error> {
+        let heading = claim.map(|place| self.heading(place)).transpose()?.unwrap_or_default();
+        self.ask(Kind::Accuracy, vec![heading], Question::Accuracy(claim, clock))
+    }
+
+    /// One for each of the study's claims. A claim that no key could use is refused here, just once.
+    fn headings(&self) -> Result<Vec<Heading>, Error> {
+        let claims = self.claims()?;
+        if self.study.set_from().is_none() {
+            return Ok(claims.iter().map(Heading::of).collect());
+        }
+        Ok(self
+            .study
+            .claim_texts()
+            .into_iter()
+            .map(|(text, name)| Heading { text, name })
+            .collect())
+    }
+
+    fn heading(&self, place: usize) -> Result<Heading, Error> {
+        let missing = || Error::new(format_args!("the study has no claim {place}"));
+        self.headings()?.into_iter().nth(place).ok_or_else(missing)
+    }
+}
+
+/// What the command needs of a [`Batch`].
+#[ext(BatchInternals)]
+pub impl Batch {
+    /// The study's claims, with the parameters of one key.
+    fn claims(&self) -> Result<Vec<Claim>, Error> {
+        self.setups.sample_claims()
+    }
+
+    /// As [`Batch::explore`], with the monitor of the study's rule that has this place.
+    fn explore_showing(&self, rule: usize) -> Result<Table, Error> {
+        self.ask(Kind::Explore, vec![self.heading(rule)?], Question::Explore(Some(rule)))
+    }
+
+    /// The same, whose tables are never asked for their JSON. That spares making it.
+    fn without_json(self) -> Batch {
+        Batch { keeps_json: false, ..self }
+    }
+
+    /// The files that it reads, apart from those in a folder.
+    fn files(&self) -> Vec<PathBuf> {
+        let mut paths: Vec<_> = self.study.paths().into_iter().map(PathBuf::from).collect();
+        for path in self.model.files() {
+            paths.extend((!paths.contains(path)).then(|| path.clone()));
+        }
+        paths
     }
 }

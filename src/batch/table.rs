@@ -1,18 +1,22 @@
 //! The answers of a batch: a line for each scenario and claim.
 
-use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
-use ffdevs_engine::internal::{
-    CheckInternals, EpisodesInternals, GraphInternals, Json, LimitInternals, printable,
-};
-use ffdevs_engine::{Count, Graph, Limit, Verdict, Warning};
+use easy_ext::ext;
+use ffdevs_engine::internal::{CheckInternals, Json};
+use ffdevs_engine::{Claim, Limit};
+use ffdevs_models::internal::{Member, StudyInternals};
+use ffdevs_models::table::Log;
 
-use crate::answer::{Answer, Grounds, joined};
+use super::closest::Closest;
+use super::summary::Summary;
+use crate::answer::{Answer, joined};
 use crate::error::Error;
 use crate::questions::Checked;
 
-/// The answers of a [`Batch`](crate::Batch). It displays as the command prints it.
+/// The answers of a [`Batch`](crate::Batch). It displays as the command prints it: the worst
+/// scenarios, and then the totals. With `{:#}` it lists them all.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Table {
@@ -20,73 +24,76 @@ pub struct Table {
     pub rows: Vec<Row>,
     /// Why the batch as a whole was stopped, if it was. Scenarios may then be missing from `rows`.
     pub limit: Option<Limit>,
+    pub(crate) kind: Kind,
+    /// One for each answer of a row.
+    pub(crate) headings: Vec<Heading>,
+    pub(crate) key_columns: Vec<String>,
+    pub(crate) closest: Closest,
+}
+
+/// The question that a table answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Explore,
+    Check,
+    Measure,
+    Accuracy,
+}
+
+/// A claim, or what else was asked of each scenario. It may be empty.
+#[derive(Debug, Default)]
+pub(crate) struct Heading {
+    pub(super) text: String,
+    pub(super) name: Option<String>,
+}
+
+impl Heading {
+    pub(super) fn of(claim: &Claim) -> Self {
+        match claim {
+            Claim::Rule(rule) => Self { text: rule.to_string(), name: rule.name().map(Into::into) },
+            _ => Self { text: claim.to_string(), name: None },
+        }
+    }
+}
+
+impl fmt::Display for Heading {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.name {
+            Some(name) => write!(out, "{name} ({})", self.text),
+            None => out.write_str(&self.text),
+        }
+    }
 }
 
 /// One scenario of a [`Table`].
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Row {
-    /// Its file in the folder, and its group: `monday.csv site=9`.
+    /// Its file in the folder, and its key: `monday.csv site=9`.
     pub scenario: String,
+    /// Its value in each column that rows are grouped by. A whole file has none.
+    pub key: Vec<String>,
     /// What was skipped or assumed in reading it. That can explain a refusal, too.
     pub notes: Vec<String>,
     /// An answer for each claim, or why the scenario was refused.
     pub answers: Result<Vec<Answer<Summary>>, Error>,
+    /// The file that it is from, unless it has several or none.
+    pub(crate) log: Option<Arc<Log>>,
+    /// The place of its row in the table of `set-from`, and that row's values in words.
+    pub(super) parameters_row: Option<usize>,
+    pub(super) values: Option<Arc<str>>,
 }
 
-/// What a [`Table`] keeps of an answer, so that its size does not grow with the searches.
-#[derive(Debug)]
-pub struct Summary {
-    verdict: Option<Verdict>,
-    count: Option<Count>,
-    text: String,
-    json: String,
-}
-
-impl Summary {
-    /// The verdict, if a claim was checked.
-    pub fn verdict(&self) -> Option<Verdict> {
-        self.verdict
+impl Row {
+    /// It has no name and no answers yet.
+    pub(super) fn new(member: &Member) -> Self {
+        let key = member.key().map(|(_, value)| value.to_owned()).collect();
+        Self { key, log: Some(member.log.clone()), ..Self::blank() }
     }
 
-    /// The number of trajectories, if the scenario was explored.
-    pub fn count(&self) -> Option<Count> {
-        self.count
-    }
-
-    pub(super) fn of_graph(answer: Answer<Graph>) -> Answer<Self> {
-        let (count, json) = (Some(answer.count()), (answer.json)(&answer));
-        Self { verdict: None, count, text: answer.headline(), json }.on(answer.grounds)
-    }
-
-    pub(super) fn of_check(answer: Answer<Checked>) -> Answer<Self> {
-        let check = answer.check();
-        let counts =
-            answer.episodes().map_or_else(String::new, |all| format!(": {}", all.counts()));
-        let mark = if check.extent().is_complete() { "" } else { ", INCOMPLETE" };
-        let method = if check.extent().is_enclosure() { ", in an ENCLOSURE" } else { "" };
-        let sequel = check.sequel().map(|it| format!("; PENDING: {it}")).unwrap_or_default();
-        let (verdict, claim, stretch) =
-            (check.verdict().to_string(), check.claim(), check.legend().stretch());
-        let text = format!("{verdict:7}  {claim}{counts}{method}{mark}, {stretch}{sequel}");
-        let json = (answer.json)(&answer);
-        Self { verdict: Some(check.verdict()), count: None, text, json }.on(answer.grounds)
-    }
-
-    pub(super) fn not_run(limit: Limit) -> Answer<Self> {
-        let json = format!("{{\"complete\": false, \"limit\": \"{}\"}}", limit.name());
-        let summary =
-            Self { verdict: None, count: None, text: "not run, INCOMPLETE".to_owned(), json };
-        summary.on(Grounds::new(Some(limit), std::iter::empty()))
-    }
-
-    fn on(mut self, grounds: Grounds) -> Answer<Self> {
-        let mut kinds: Vec<_> = grounds.warnings.iter().map(Warning::kind).collect();
-        kinds.dedup();
-        if !kinds.is_empty() {
-            self.text += &format!("; WARNING: {}", kinds.join(", "));
-        }
-        Answer { value: self.into(), study: None, grounds, json: |it| it.value.json.clone() }
+    fn blank() -> Self {
+        let (scenario, key, notes, log, parameters_row, values) = Default::default();
+        Self { scenario, key, notes, answers: Ok(Vec::new()), log, parameters_row, values }
     }
 }
 
@@ -96,51 +103,60 @@ impl Table {
         self.rows.iter().flat_map(|row| row.answers.iter().flatten())
     }
 
-    /// Each warning once, after the names of the scenarios that have it, unless all do.
-    pub fn warnings(&self) -> Vec<String> {
-        const MOST_NAMED: usize = 5;
-        let mut warned = BTreeMap::<&str, Vec<&str>>::new();
-        for Row { scenario, answers, .. } in &self.rows {
-            for warning in answers.iter().flatten().flat_map(Answer::warnings) {
-                let names = warned.entry(warning.message()).or_default();
-                names.extend((names.last() != Some(&&**scenario)).then_some(&**scenario));
-            }
-        }
-        let line = |(message, names): (&str, Vec<&str>)| match names.len() {
-            all if all == self.rows.len() && all > 1 => message.to_owned(),
-            ..=MOST_NAMED => format!("{}: {message}", names.join(", ")),
-            many => format!(
-                "{} and {} more: {message}",
-                names[..MOST_NAMED].join(", "),
-                many - MOST_NAMED
-            ),
-        };
-        warned.into_iter().map(line).collect()
+    /// Each scenario that was not refused, with its answer to one claim.
+    pub(crate) fn column(&self, claim: usize) -> impl Iterator<Item = (&Row, &Answer<Summary>)> {
+        self.rows.iter().filter_map(move |row| Some((row, &row.answers.as_ref().ok()?[claim])))
+    }
+
+    /// Each scenario that was refused, and why.
+    pub(crate) fn refusals(&self) -> impl Iterator<Item = (&Row, &Error)> {
+        self.rows.iter().filter_map(|row| Some((row, row.answers.as_ref().err()?)))
+    }
+
+    /// What its scenarios are called.
+    pub(crate) fn noun(&self) -> &'static str {
+        if self.key_columns.is_empty() { "file" } else { "key" }
     }
 
     /// A line of JSON for each answer and each refusal, as the command prints them with `--json`.
     pub fn to_json_lines(&self) -> String {
-        let member = |key, text: &str| Json::build(|json| json.map([(key, text)], Json::text));
-        let lines = self.rows.iter().flat_map(|Row { scenario, answers, .. }| {
-            let objects = match answers {
-                Ok(answers) => answers.iter().map(Answer::to_json).collect(),
-                Err(error) => vec![member("error", &error.to_string())],
-            };
-            objects.into_iter().map(move |it| joined(&member("scenario", scenario), &it) + "\n")
-        });
-        lines.collect()
+        let mut lines = String::new();
+        for Row { scenario, key, answers, .. } in &self.rows {
+            let names = Json::line(|json| {
+                json.key("scenario").text(scenario);
+                if !key.is_empty() {
+                    json.key("key").map(self.key_columns.iter().zip(key), |json, it| json.text(it));
+                }
+            });
+            let mut add = |object: String| lines.extend([&*joined(&names, &object), "\n"]);
+            match answers {
+                Ok(answers) => answers.iter().map(Answer::to_json).for_each(add),
+                Err(error) => add(Json::line(|json| json.key("error").text(&error.to_string()))),
+            }
+        }
+        lines
     }
 }
 
-impl fmt::Display for Table {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names: Vec<_> = self.rows.iter().map(|row| printable(&row.scenario)).collect();
-        let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-        self.rows.iter().zip(names).try_for_each(|(row, name)| match &row.answers {
-            Ok(answers) => {
-                answers.iter().try_for_each(|it| writeln!(out, "{name:width$}  {}", it.text))
-            }
-            Err(_) => writeln!(out, "{name:width$}  refused"),
-        })
+/// Lets the answers about one scenario be written as those about many are.
+#[ext(TableOfChecks)]
+pub impl Table {
+    /// A table with one row, which has no name.
+    fn of_checks(answers: &[Answer<Checked>]) -> Table {
+        let logs = answers.first().and_then(|it| it.study.as_ref()).map(|it| it.study.logs());
+        let log = logs.filter(|logs| logs.len() == 1).map(|logs| logs[0].clone().into());
+        let summary = |it: &Answer<_>| Summary::of_check(it, false).on(it.grounds.clone());
+        Table {
+            rows: vec![Row {
+                answers: Ok(answers.iter().map(summary).collect()),
+                log,
+                ..Row::blank()
+            }],
+            limit: None,
+            kind: Kind::Check,
+            headings: answers.iter().map(|it| Heading::of(it.check().claim())).collect(),
+            key_columns: Vec::new(),
+            closest: Closest::new(answers.len()),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use ffdevs_engine::internal::ExplorerEpisodes;
 use ffdevs_engine::{Check, Claim, Episodes, Explorer, Likelihood, Verdict, Witness};
 
 use crate::answer::{Answer, Concern, Grounds};
@@ -54,9 +55,9 @@ impl LoadedStudy {
             }
             _ => {}
         }
-        let check = match &episodes {
-            Some(episodes) => episodes.check().clone(),
-            None => explorer.check(claim).map_err(refuse)?,
+        let (check, warnings) = match &episodes {
+            Some(all) => (all.check().clone(), explorer.warnings(Some(claim)).map_err(refuse)?),
+            None => explorer.check_and_warn(claim).map_err(refuse)?,
         };
         let likelihood = likelihood
             .transpose()
@@ -68,7 +69,7 @@ impl LoadedStudy {
         let grounds = Grounds::of(check.extent())
             .needing(verdict != Verdict::Unknown)
             .needing(likelihood.as_ref().is_none_or(Likelihood::is_complete))
-            .warned(explorer.warnings(Some(claim)).map_err(refuse)?)
+            .warned(warnings)
             .concerned([
                 (Concern::Fails, is_violated && verdict != Verdict::Depends),
                 (Concern::Depends, is_violated && verdict != Verdict::Fails),

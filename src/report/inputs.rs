@@ -1,7 +1,7 @@
 //! The filters and the parameters that an answer rests on, as a report lists them.
 
 use ffdevs_engine::Model;
-use ffdevs_models::internal::{LogInternals, StudyInternals};
+use ffdevs_models::internal::{KeyParameters, LogInternals, StudyInternals};
 use ffdevs_models::study::Study;
 
 use crate::shell::typed;
@@ -61,6 +61,14 @@ pub(super) fn parameters(study: &Study, model: &Model) -> Lines {
         },
     ));
     or_else(lines, "none was set, and no atomic part has any")
+}
+
+/// The same where a table gives each key its own, so that no part has one value for all.
+pub(super) fn parameters_of_keys(study: &Study, table: &KeyParameters) -> Lines {
+    let own = format!("{}, from {}", table.names().join(", "), table.file());
+    let set = [("set for this run".to_owned(), study.settings().join(", "))];
+    let set = set.into_iter().filter(|(_, settings)| !settings.is_empty());
+    set.chain([("for each key".to_owned(), own)]).collect()
 }
 
 /// One line that is about no log or part.

@@ -1,8 +1,9 @@
 //! An answer as a page of HTML, a timeline and a tree, with the further searches that those need.
 //!
-//! May import: `error`, `shell`, `loaded`, `answer`, `questions`.
+//! May import: `error`, `shell`, `loaded`, `answer`, `questions`, `batch`.
 
 mod inputs;
+mod keys;
 mod provenance;
 
 use std::path::PathBuf;
@@ -16,6 +17,7 @@ use ffdevs_engine::internal::{
 use ffdevs_engine::real_time::{Policy, Schedulability};
 use ffdevs_engine::{Check, Claim, Explorer, Graph, ScenarioError, Timeline, View};
 
+pub use self::keys::TableAsPage;
 use crate::answer::{Answer, Grounds};
 use crate::error::Error;
 use crate::loaded::LoadedStudy;

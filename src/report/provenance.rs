@@ -20,16 +20,29 @@ pub(super) fn of(study: Option<&LoadedStudy>, options: &ReportOptions) -> Proven
         None => others.clone().any(|path| path == Path::new("-")),
     };
     paths.extend(others);
-    let sum = |path| checksum(path).unwrap_or_else(|error| format!("none: {error}"));
-    let or = |given: &Option<String>, default: &str| given.as_deref().unwrap_or(default).to_owned();
     Provenance {
         filters: study.map_or_else(unknown, |it| inputs::filters(&it.study)),
         parameters: study.map_or_else(unknown, |it| inputs::parameters(&it.study, &it.model)),
+        reads_input,
+        ..new(paths.into_iter(), options)
+    }
+}
+
+/// That of a report on these files, with no filters or parameters yet.
+pub(super) fn new<'a>(
+    paths: impl Iterator<Item = &'a Path>,
+    options: &ReportOptions,
+) -> Provenance {
+    let sum = |path| checksum(path).unwrap_or_else(|error| format!("none: {error}"));
+    let or = |given: &Option<String>, default: &str| given.as_deref().unwrap_or(default).to_owned();
+    Provenance {
+        filters: Vec::new(),
+        parameters: Vec::new(),
         command: or(&options.command, "none: a program called the library"),
         version: env!("CARGO_PKG_VERSION"),
-        files: paths.into_iter().map(|path| (path.display().to_string(), sum(path))).collect(),
+        files: paths.map(|path| (path.display().to_string(), sum(path))).collect(),
         replay: or(&options.replay, "ffdevs simulate MODEL SCENARIO FLAGS"),
-        reads_input,
+        reads_input: false,
     }
 }
 

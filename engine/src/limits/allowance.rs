@@ -51,7 +51,10 @@ impl Allowance {
 
     /// From now on only an interrupt and the memory stop the work.
     pub fn lift_timeout(&self) {
-        self.is_untimed.store(true, Ordering::Relaxed);
+        // Threads that only read the flag can all keep it in their caches.
+        if !self.is_untimed.load(Ordering::Relaxed) {
+            self.is_untimed.store(true, Ordering::Relaxed);
+        }
     }
 
     /// Runs `read` with [`is_reading`](Self::is_reading) set.

@@ -326,7 +326,7 @@ impl Check {
         }
     }
 
-    fn should_measure(&self) -> bool {
+    pub(super) fn should_measure(&self) -> bool {
         matches!(&self.claim, Claim::Rule(rule) if rule.form().limits() != [None; 2])
     }
 

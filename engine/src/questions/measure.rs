@@ -1,9 +1,10 @@
 //! The least and greatest delay from one event to the next of another kind.
 
 use std::fmt;
+use std::sync::Arc;
 
 use ffdevs_intervals::Interval;
-use ffdevs_trees::internal::Json;
+use ffdevs_trees::internal::{Json, Legend};
 
 use super::explorer::Explorer;
 use super::extent::Extent;
@@ -21,8 +22,7 @@ pub struct Delays {
     to: Event,
     delay: Option<Interval>,
     unanswered: Option<Interval>,
-    /// The start and the horizon, in words.
-    stretch: String,
+    pub(super) legend: Arc<Legend>,
     extent: Extent,
 }
 
@@ -50,7 +50,7 @@ impl Explorer<'_> {
             to: to.clone(),
             delay: None,
             unanswered: None,
-            stretch: plan.legend.stretch(),
+            legend: plan.legend.clone(),
             extent: Extent::default(),
         };
         delays.extent = self.observe(&plan, &DelayMonitor::default(), &mut delays).extent;
@@ -98,7 +98,7 @@ fn in_words(delay: Interval) -> String {
 
 impl fmt::Display for Delays {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { from, to, stretch, .. } = self;
+        let (Self { from, to, .. }, stretch) = (self, self.legend.stretch());
         match (self.delay, self.unanswered) {
             (Some(delay), _) => writeln!(
                 out,

@@ -8,6 +8,7 @@ mod check;
 mod enclosure;
 mod explorer;
 mod extent;
+mod in_short;
 mod likelihood;
 mod measure;
 mod names;
@@ -26,6 +27,9 @@ pub use self::check::{Check, Claim, Verdict};
 pub use self::enclosure::{Comparison, Method};
 pub use self::explorer::{Backend, Explorer, ExplorerSharing, explore, simulate};
 pub use self::extent::Extent;
+pub use self::in_short::{
+    AccuracyInShort, CheckInShort, DelaysInShort, EpisodesInShort, JudgedSpan,
+};
 pub use self::likelihood::Likelihood;
 pub use self::measure::Delays;
 pub use self::real_time::{

@@ -8,12 +8,13 @@ use easy_ext::ext;
 use ffdevs_trees::internal::{
     EpisodeInternals, Explanation as Points, GraphEpisodes, GraphExplanation, Json,
 };
-use ffdevs_trees::{BranchPoint, Episode};
+use ffdevs_trees::{BranchPoint, Episode, Warning};
 
 use super::check::{Check, Claim, Verdict};
 use super::enclosure::Method;
 use super::explorer::Explorer;
 use super::extent::Extent;
+use super::names;
 use super::rules::Violation;
 use super::shown::EpisodesInternals;
 use crate::monitor::{BoundClaim, Monitor};
@@ -84,6 +85,18 @@ impl Explorer<'_> {
 /// What the other ffdevs crates need of an [`Explorer`].
 #[ext(ExplorerEpisodes)]
 pub impl Explorer<'_> {
+    /// What [`Explorer::check`] and [`Explorer::warnings`] give. For a rule they share one plan,
+    /// which in a short scenario costs about as much as the search.
+    fn check_and_warn(&self, claim: &Claim) -> Result<(Check, Vec<Warning>), ScenarioError> {
+        let Claim::Rule(rule) = claim else {
+            return Ok((self.check(claim)?, self.warnings(Some(claim))?));
+        };
+        let mut plan = self.enclosing_plan()?;
+        let rule = names::bind_rule(self.model, &mut plan, rule)?;
+        let check = self.check_rule(&plan, claim, rule);
+        Ok((check, self.warnings_in(plan, Some((claim, BoundClaim::Rule(rule))))))
+    }
+
     /// The episodes of a claim, other than one of eventually, that has been checked already.
     fn episodes_of(&self, mut check: Check) -> Result<Episodes, ScenarioError> {
         let (claim, mut episodes) = (check.claim.clone(), Vec::new());

@@ -29,6 +29,16 @@ impl<'a> CsvWriter<'a> {
     }
 }
 
+/// Writes any rows of text as CSV.
+pub fn table<const N: usize>(
+    rows: impl IntoIterator<Item = [String; N]>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut table = CsvWriter::new(out, b',');
+    rows.into_iter().try_for_each(|row| table.row(row.map(|cell| printable(&cell))))?;
+    table.finish()
+}
+
 /// Text without quotes around it and with its control characters spelled out, and anything else as the language writes it.
 pub(super) fn bare(value: &Value) -> String {
     value.as_text().map_or_else(|| value.to_string(), printable)

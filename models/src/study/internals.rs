@@ -26,10 +26,16 @@ pub impl Study {
         self.set_from.as_deref()
     }
 
-    /// The files that it names: the study file if it came from one, then the model and the logs.
+    /// The files that it names: the study file if it came from one, then the model, the logs and the
+    /// table of parameters.
     fn paths(&self) -> Vec<&Path> {
         let own = [&self.file].into_iter().chain(&self.model).filter(|it| **it != Path::new(""));
-        own.chain(self.logs.iter().map(|log| &log.path)).map(|path| &**path).collect()
+        let logs = self.logs.iter().map(|log| &log.path);
+        own.chain(logs)
+            .chain(&self.set_from)
+            .chain(&self.parameters_file)
+            .map(|path| &**path)
+            .collect()
     }
 
     /// Each `--set NAME=VALUE`.

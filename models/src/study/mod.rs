@@ -18,6 +18,8 @@
 pub(crate) mod claims;
 mod file;
 pub(crate) mod internals;
+pub(crate) mod keys;
+pub(crate) mod parameters;
 
 use std::path::{Path, PathBuf};
 
@@ -29,6 +31,7 @@ use ffdevs_logs::internal::{
 };
 
 use self::claims::{ClaimKind, Statement, StudyClaims};
+use self::keys::StudyKeys;
 use crate::table::{Log, Options, Table, target};
 
 /// A model's file, its logs with their flags, and some claims. None of those is read until
@@ -46,6 +49,8 @@ pub struct Study {
     /// The columns of `group-by`, and the table of `set-from`.
     group_by: Vec<String>,
     set_from: Option<PathBuf>,
+    /// The table that `settings` were completed from, once a key has been picked.
+    parameters_file: Option<PathBuf>,
     /// The study file.
     file: PathBuf,
     /// The claims that are asked, in order, and those of the file that others have replaced.
@@ -100,7 +105,14 @@ impl Study {
     /// # Errors
     ///
     /// As [`language::load`](crate::language::load) and [`table::load_logs`](crate::table::load_logs).
+    /// A study that has `group-by` is refused, unless its `where` picks one key.
     pub fn load(&self) -> Result<(Model, Table), Diagnostic> {
+        if self.has_keys() {
+            let (study, notes) = self.of_one_key()?;
+            let (model, mut table) = study.load()?;
+            table.notes.extend(notes);
+            return Ok((model, table));
+        }
         let (model, lone_port) = (self.load_model(&self.settings)?, self.lone_port());
         let mut table =
             load_for(&self.logs, target(model.as_ref(), lone_port.as_deref()), &self.options)?;
@@ -120,6 +132,13 @@ impl Study {
     /// As [`language::property`](crate::language::property) and
     /// [`language::rule`](crate::language::rule), with the line of the study file.
     pub fn claims(&self, model: &Model) -> Result<Vec<Claim>, Diagnostic> {
+        if self.set_from.is_some() {
+            return self.of_one_key()?.0.claims(model);
+        }
         self.claims_given(model, &self.settings)
+    }
+
+    fn has_keys(&self) -> bool {
+        !self.group_by.is_empty() || self.set_from.is_some()
     }
 }

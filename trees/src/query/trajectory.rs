@@ -78,6 +78,11 @@ impl Trajectory {
         self.events.first().map(|event| Step { legend: &self.legend, event })
     }
 
+    /// The start, and then the steps.
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
     /// When it ends at its witness's times.
     pub fn last_moment(&self) -> Seconds {
         self.last.moment

@@ -22,7 +22,7 @@ use crate::scenario::ScenarioError;
 /// The answer of [`Explorer::accuracy`]. It displays as a sentence.
 #[derive(Clone, Debug)]
 pub struct Accuracy {
-    legend: Arc<Legend>,
+    pub(super) legend: Arc<Legend>,
     claim: Option<Claim>,
     clock: Option<String>,
     /// The greatest uncertainty that is known to leave nothing open, and the verdict there. With
@@ -198,7 +198,7 @@ impl Accuracy {
         })
     }
 
-    fn sentence(&self) -> String {
+    pub(super) fn sentence(&self) -> String {
         let subject = match &self.clock {
             Some(clock) => format!("the offset of `{clock}`"),
             None => "every time".to_owned(),

@@ -13,6 +13,8 @@ pub struct Margins {
     measured: Option<Interval>,
     unanswered: Option<Interval>,
     closest: Vec<Case>,
+    /// The longest wait whose deadline can still run at the horizon.
+    waiting: Option<Case>,
 }
 
 /// One duration that a rule has measured: from one event to another, or to the horizon.
@@ -40,7 +42,7 @@ impl Case {
     }
 
     /// Which it is: `lines 812 and 907`, or `line 4, to [71, 73] s` where it ends with no row.
-    fn place(&self, legend: &Legend) -> String {
+    pub(crate) fn place(&self, legend: &Legend) -> String {
         let (lines, time) = (row_lines(legend, self.rows()), legend.interval(self.0.time));
         match self.0.rows {
             [None, None] if self.0.is_ended => format!("ending at {time}"),
@@ -51,7 +53,7 @@ impl Case {
     }
 
     /// `19.9 to 20.1 s`, or `unanswered for 35 s`.
-    pub(super) fn length(&self) -> String {
+    pub(crate) fn length(&self) -> String {
         let wait = if self.0.is_ended { "" } else { "unanswered for " };
         format!("{wait}{}", durations(self.0.measured))
     }
@@ -82,7 +84,30 @@ impl Margins {
         &self.closest
     }
 
-    fn title(&self) -> &'static str {
+    pub(crate) fn waiting(&self) -> Option<Case> {
+        self.waiting
+    }
+
+    /// How far inside its limits a case is sure to be. A wait that goes on is not too short.
+    fn slack(&self, measured: Interval, is_ended: bool) -> Option<Seconds> {
+        let [least, most] = self.limits.map(|limit| limit.map(Seconds::from));
+        let above = least.filter(|_| is_ended).map(|least| measured.min - least);
+        above.into_iter().chain(most.map(|most| most - measured.max)).min()
+    }
+
+    pub(crate) fn slack_of(&self, case: &Case) -> Option<Seconds> {
+        self.slack(case.0.measured, case.0.is_ended)
+    }
+
+    /// Whether some choice of times puts a case past a limit. A wait with no answer runs out at
+    /// its very deadline.
+    pub(crate) fn can_break_limit(&self, case: &Case) -> bool {
+        let runs_out = !case.0.is_ended && !case.0.measured.max_open;
+        self.slack_of(case)
+            .is_some_and(|it| it < Seconds::ZERO || (it == Seconds::ZERO && runs_out))
+    }
+
+    pub(crate) fn title(&self) -> &'static str {
         match self.limits {
             [None, _] => "slowest",
             [_, None] => "quickest",
@@ -138,7 +163,13 @@ pub(super) struct Cases<'a> {
 
 impl<'a> Cases<'a> {
     pub(super) fn new(legend: &'a Legend, limits: [Option<Duration>; 2]) -> Self {
-        let margins = Margins { limits, measured: None, unanswered: None, closest: Vec::new() };
+        let margins = Margins {
+            limits,
+            measured: None,
+            unanswered: None,
+            closest: Vec::new(),
+            waiting: None,
+        };
         Self { legend, margins, kept: Vec::new(), joined: 0 }
     }
 
@@ -150,13 +181,6 @@ impl<'a> Cases<'a> {
         if self.kept.len() > 2 * self.joined + 64 {
             self.join();
         }
-    }
-
-    /// How far inside its limits a case is sure to be. A wait that goes on is not too short.
-    fn slack(&self, measured: Interval, is_ended: bool) -> Option<Seconds> {
-        let [least, most] = self.margins.limits.map(|limit| limit.map(Seconds::from));
-        let above = least.filter(|_| is_ended).map(|least| measured.min - least);
-        above.into_iter().chain(most.map(|most| most - measured.max)).min()
     }
 
     /// Joins the parts of each case, puts the closest first, and drops those that can never be among them.
@@ -173,16 +197,17 @@ impl<'a> Cases<'a> {
             }
             is_same
         });
-        kept.sort_by_key(|case| self.slack(case.measured, case.is_ended));
+        kept.sort_by_key(|case| self.margins.slack(case.measured, case.is_ended));
         if let Some(last) = kept.get(MOST_CLOSEST - 1) {
-            let (bar, mut place) = ((self.slack(last.measured, last.is_ended), last.rows), 0);
+            let (bar, mut place) =
+                ((self.margins.slack(last.measured, last.is_ended), last.rows), 0);
             kept.retain(|case| {
                 place += 1;
                 let [Some(first), Some(second)] = case.rows else { return true };
                 let [from, to] =
                     [first, second].map(|it| self.legend.reach(&self.legend.rows[it.index()]));
                 let widest = Interval::closed(to.min - from.max, to.max - from.min);
-                place <= MOST_CLOSEST || (self.slack(widest, true), case.rows) < bar
+                place <= MOST_CLOSEST || (self.margins.slack(widest, true), case.rows) < bar
             });
         }
         (self.joined, self.kept) = (kept.len(), kept);
@@ -190,7 +215,10 @@ impl<'a> Cases<'a> {
 
     pub(super) fn into_margins(mut self) -> Margins {
         self.join();
+        let deadline = self.margins.limits[1].map(Seconds::from);
+        let waits = |case: &&Measured| !case.is_ended && Some(case.measured.min) < deadline;
+        let waiting = self.kept.iter().find(waits).copied().map(Case);
         let closest = self.kept.into_iter().take(MOST_CLOSEST).map(Case).collect();
-        Margins { closest, ..self.margins }
+        Margins { closest, waiting, ..self.margins }
     }
 }

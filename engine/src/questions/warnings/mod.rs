@@ -29,6 +29,16 @@ impl Explorer<'_> {
         let shown = self.shown.cloned().map(Claim::Rule);
         let claim = claim.or(shown.as_ref());
         let bound = claim.map(|claim| self.bind(&mut plan, claim)).transpose()?;
+        Ok(self.warnings_in(plan, claim.zip(bound)))
+    }
+
+    /// The same for a plan, with the claim that has been bound to it.
+    pub(super) fn warnings_in(
+        &self,
+        mut plan: Plan<'_>,
+        claim: Option<(&Claim, BoundClaim<'_>)>,
+    ) -> Vec<Warning> {
+        let (claim, bound) = claim.unzip();
         let mut warnings = rows::unused(&plan);
         warnings.extend(values::never_sent(self.model, &plan));
         let activity = Activity::new(self, &plan);
@@ -47,7 +57,7 @@ impl Explorer<'_> {
         }
         warnings.extend(activity.unheeded(&plan, &|| self.plain_steps(&plan)));
         warnings.extend(untested);
-        Ok(warnings)
+        warnings
     }
 
     /// A warning if the event that a rule names first comes in no run.

@@ -1,0 +1,169 @@
+//! Puts one question to each scenario of a batch.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use ffdevs_engine::internal::{ExplorerSharing, GraphInternals, ScenarioInternals};
+use ffdevs_engine::{Claim, Model, Scenario, Warning};
+use ffdevs_models::internal::{LogInternals, Member, StudyClaims, StudyInternals, TableInternals};
+use ffdevs_models::language;
+
+use super::closest::Closest;
+use super::summary::Summary;
+use super::table::{Heading, Kind, Row, Table};
+use super::{Batch, workers};
+use crate::answer::Answer;
+use crate::error::Error;
+use crate::loaded::LoadedStudy;
+use crate::questions::Detail;
+use crate::settings::Settings;
+
+/// A number is the place of one of the study's own claims.
+#[derive(Clone, Copy)]
+pub(super) enum Question<'a> {
+    Explore(Option<usize>),
+    /// With no claims, the study's own.
+    Check(Option<&'a [Claim]>, Detail),
+    Measure(&'a str, &'a str),
+    Accuracy(Option<usize>, Option<&'a str>),
+}
+
+impl Batch {
+    pub(super) fn ask(
+        &self,
+        kind: Kind,
+        headings: Vec<Heading>,
+        question: Question<'_>,
+    ) -> Result<Table, Error> {
+        let (study, lone_port) = (&self.study, self.study.lone_port());
+        let model = study.model().map(|_| &*self.model);
+        let split = || study.split(model, lone_port.as_deref(), study.group_by());
+        let members = self.settings.allowance().reading(split)?;
+        let settings = self.settings.timing_each_search().sharing_one_allowance();
+        let allowance = settings.allowance();
+        let scenario = Scenario::default();
+        let explorer = settings.explorer((&self.model, &scenario), allowance.clone());
+        let interrupt = || allowance.overdue(Duration::ZERO);
+        // A folder's files are read to find their keys, so after an interrupt they are left out.
+        let is_listed_first = study.group_by().is_empty() || !study.has_folder();
+        let members = members.take_while(|_| is_listed_first || interrupt().is_none());
+        let hire = |is_only_scenario: bool| {
+            let mut settings = settings.clone();
+            // Each scenario has one thread, and its share of the memory is whatever the others leave.
+            if !is_only_scenario {
+                settings.watcher = None;
+                settings.jobs = if explorer.forks() { settings.jobs } else { Some(1) };
+            }
+            let closest = Closest::new(headings.len());
+            Worker { batch: self, question, settings, of_ports: None, closest }
+        };
+        let answer = |worker: &mut Worker<'_>, place, member| {
+            let mut row = Row::new(&member);
+            row.answers = match interrupt() {
+                Some(limit) => Ok(headings.iter().map(|_| Summary::not_run(limit)).collect()),
+                None => worker.answer(place, &member, &mut row),
+            };
+            row.scenario = member.name;
+            row
+        };
+        let (mut rows, workers) = workers::answer_all(members, explorer.threads(), hire, answer);
+        let closest = workers.into_iter().map(|worker| worker.closest);
+        let closest = closest.fold(Closest::new(headings.len()), Closest::merged);
+        let used = rows.iter().filter_map(|row| row.parameters_row);
+        if let Some(warning) = self.setups.unused(used).filter(|_| interrupt().is_none()) {
+            let answers = rows.iter_mut().flat_map(|row| row.answers.iter_mut().flatten());
+            answers.for_each(|answer| answer.grounds.warnings.push(warning.clone()));
+        }
+        let key_columns = study.group_by().to_vec();
+        Ok(Table { rows, limit: interrupt(), kind, headings, key_columns, closest })
+    }
+}
+
+/// What one thread keeps from one scenario to the next.
+struct Worker<'a> {
+    batch: &'a Batch,
+    question: Question<'a>,
+    settings: Settings,
+    of_ports: Option<ModelOfPorts>,
+    closest: Closest,
+}
+
+/// What stands for the model of a study that has none. All the keys of one file have the same.
+struct ModelOfPorts {
+    ports: Arc<[String]>,
+    model: Arc<Model>,
+    warnings: Vec<Warning>,
+}
+
+impl Worker<'_> {
+    /// The answers for the scenario that has this place. It fills in the rest of its `row`.
+    fn answer(
+        &mut self,
+        place: usize,
+        member: &Member,
+        row: &mut Row,
+    ) -> Result<Vec<Answer<Summary>>, Error> {
+        let Batch { study, setups, keeps_json, .. } = self.batch;
+        // A file that could not be read has no key, and its own error says more.
+        let parameters = if row.key.is_empty() { None } else { setups.row(&row.key)? };
+        row.parameters_row = parameters.map(|it| it.place);
+        let mut table = member.load_for(study.model().map(|_| self.batch.model()))?;
+        let setup = setups.of_row(parameters)?;
+        table.notes.extend_from_slice(&setups.notes);
+        row.notes.clone_from(&table.notes);
+        row.values.clone_from(&setup.values);
+        let model = if study.model().is_some() {
+            setup.model.clone()
+        } else {
+            let ModelOfPorts { model, warnings, .. } = self.model_of(table.ports())?;
+            table.warnings.extend_from_slice(warnings);
+            table.scenario = table.scenario.starting_with_rows();
+            model.clone()
+        };
+        let (study, table, settings) = (study.clone(), table.into(), self.settings.clone());
+        let study = LoadedStudy { study, model, table, settings, shown: None };
+        let own = || setup.claims.as_deref().map_err(|it| setups.placed(it.clone(), parameters));
+        let in_file = |error: Error| error.in_file(&member.log.file_name());
+        let answer = match self.question {
+            Question::Check(claims, detail) => {
+                let claims = claims.map_or_else(own, Ok)?;
+                let answers = claims.iter().map(|claim| study.check(claim, detail));
+                let answers = answers.collect::<Result<Vec<_>, _>>().map_err(in_file)?;
+                self.closest.add(place, &answers);
+                let summary = |it: Answer<_>| Summary::of_check(&it, *keeps_json).on(it.grounds);
+                return Ok(answers.into_iter().map(summary).collect());
+            }
+            Question::Explore(shown) => {
+                let study = match shown.map(|place| own().map(|all| &all[place])).transpose()? {
+                    Some(Claim::Rule(rule)) => study.showing(rule.clone()),
+                    _ => study,
+                };
+                let answer = study.explore().map_err(in_file)?;
+                self.closest.note_legend(place, answer.legend());
+                Summary::of_graph(&answer, *keeps_json).on(answer.grounds)
+            }
+            Question::Measure(from, to) => {
+                let event = |text| language::event(text, study.model());
+                let answer = study.measure(&event(from)?, &event(to)?).map_err(in_file)?;
+                Summary::of_delays(&answer, *keeps_json).on(answer.grounds)
+            }
+            Question::Accuracy(claim, clock) => {
+                let claim = claim.map(|place| own().map(|all| &all[place])).transpose()?;
+                let answer = study.accuracy(claim, clock).map_err(in_file)?;
+                Summary::of_accuracy(&answer, *keeps_json).on(answer.grounds)
+            }
+        };
+        Ok(vec![answer])
+    }
+
+    fn model_of(&mut self, ports: &Arc<[String]>) -> Result<&ModelOfPorts, Error> {
+        let known = match self.of_ports.take().filter(|it| Arc::ptr_eq(&it.ports, ports)) {
+            Some(known) => known,
+            None => {
+                let (model, warnings) = self.batch.study.model_of_ports(ports)?;
+                ModelOfPorts { ports: ports.clone(), model: model.into(), warnings }
+            }
+        };
+        Ok(self.of_ports.insert(known))
+    }
+}
