@@ -7,6 +7,7 @@ mod devstone;
 mod fork;
 mod generators;
 mod job_sets;
+mod keys;
 mod language;
 mod lights;
 mod long_log;
@@ -44,6 +45,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("sparse-run", sparse::run),
     ("sparse-explore", sparse::explore),
     ("dated-log", dated_log::run),
+    ("keys", keys::run),
     #[cfg(target_os = "linux")]
     ("fork", fork::run),
     ("rt-jobs-named", job_sets::named),

@@ -113,7 +113,7 @@ pub(crate) fn process(command: &mut Command, folder: &Path) -> (ExitStatus, Cost
 ///
 /// `check` gets the lines of each finished run's output. They are streamed, because a child's
 /// peak memory is never reported below that of the process that started it.
-fn command(
+pub(crate) fn command(
     folder: &Path,
     arguments: &str,
     mut check: impl FnMut(&mut dyn Iterator<Item = String>),

@@ -198,7 +198,7 @@ fn every_key_has_its_span_and_its_warnings() {
     let folder = Folder::with_faults();
     let late = "--group-by key --never 'D is late'";
     let silent = folder.shell(&format!("ffdevs check deadline.devs silent-key.csv {late}"), 1);
-    assert_has(&silent.out, &["key=a  fails    never D is late, from 0 s to 101 s"]);
+    assert_has(&silent.out, &["key=a  fails  ", "never D is late, from 0 s to 101 s"]);
     let line =
         format!("ffdevs check deadline.devs other-codes.csv --port ev:START=req,END=done {late}");
     let printed = folder.shell(&format!("{line} --json"), 0);

@@ -5,6 +5,7 @@ mod collections;
 mod imports;
 mod lint;
 mod properties;
+mod quantifiers;
 mod shorthands;
 
 use ffdevs_engine::{Duration, Ending, Graph, Input, Scenario, Time, Trajectory, explore};
