@@ -18,6 +18,7 @@
 mod answer;
 mod batch;
 mod error;
+mod inspect;
 mod loaded;
 mod questions;
 mod report;
@@ -49,6 +50,7 @@ pub mod internal {
     pub use ffdevs_models::internal::*;
 
     pub use crate::answer::AnswerInternals;
+    pub use crate::inspect::Inspection;
     pub use crate::questions::{LONGEST_WITNESS, UNCONFIRMED, witness_line};
     pub use crate::settings::{Process, SettingsInternals};
     pub use crate::shell::quoted;

@@ -11,6 +11,7 @@ mod draw;
 mod examples;
 mod explain;
 mod explore;
+mod inspect;
 mod lint;
 mod replay;
 mod rt;
@@ -31,6 +32,7 @@ use self::draw::Draw;
 use self::examples::Examples;
 use self::explain::Explain;
 use self::explore::Explore;
+use self::inspect::Inspect;
 use self::lint::Lint;
 use self::rt::Rt;
 use self::rt_experiment::RtExperiment;
@@ -75,6 +77,8 @@ pub(crate) enum Command {
     Show(Show),
     /// Run both methods, and show what the published one adds to the truth
     Compare(Compare),
+    /// Say what a raw log seems to hold, and give a command to start from
+    Inspect(Inspect),
     /// Find slips in a model without running it, and say which class it is in
     Lint(Lint),
     /// Run in real time: say whether a deadline can be missed, or run on the wall clock
@@ -103,6 +107,7 @@ impl Command {
             Self::Simulate(arguments) => simulate::run(&arguments),
             Self::Show(arguments) => show::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments),
+            Self::Inspect(arguments) => inspect::run(arguments),
             Self::Lint(arguments) => lint::run(&arguments),
             Self::Rt(arguments) => rt::run(&arguments),
             Self::RtExperiment(arguments) => rt_experiment::run(&arguments),

@@ -26,6 +26,7 @@ mod flags;
 mod formats;
 mod rows;
 mod scenario;
+mod survey;
 mod times;
 
 pub use base::{Diagnostic, Log, Options};
@@ -43,4 +44,5 @@ pub mod internal {
     pub use crate::formats::{decode, json_cause};
     pub use crate::rows::parse_value;
     pub use crate::scenario::{Member, Members, TableInternals, load_for, parse_for, split};
+    pub use crate::survey::{Survey, SurveyedEvent, SurveyedTimes, survey};
 }

@@ -39,6 +39,8 @@ pub use ffdevs_logs::Diagnostic;
 pub mod internal {
     pub use ffdevs_logs::internal::{LogInternals, Member, OptionsInternals};
 
+    pub use ffdevs_logs::internal::{Survey, SurveyedEvent, SurveyedTimes, survey};
+
     pub use crate::examples::internals::ExampleInternals;
     pub use crate::language::diagram::diagram;
     pub use crate::language::lint::{Lint, lint, lint_text};

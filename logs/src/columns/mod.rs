@@ -380,7 +380,11 @@ fn places(headings: &[Heading], matches: impl Fn(&Heading) -> bool) -> Vec<usize
     (0..headings.len()).filter(|&place| matches(&headings[place])).collect()
 }
 
-fn named_by_flag(headings: &[Heading], flag: &str, name: &str) -> Result<usize, Diagnostic> {
+pub(crate) fn named_by_flag(
+    headings: &[Heading],
+    flag: &str,
+    name: &str,
+) -> Result<usize, Diagnostic> {
     only(headings, name, flagged_places(headings, name))?.ok_or_else(|| {
         let cause = format!("`{flag}` names the column {}, which is not there", quoted(name));
         Diagnostic::new(cause).suggesting(name, "columns", texts(headings))

@@ -77,6 +77,19 @@ impl<'a> Format<'a> {
         }
     }
 
+    /// What people call it.
+    pub(crate) fn name(&self, header: &Header) -> &'static str {
+        match (self, header.delimiter) {
+            (Self::Delimited(_), b';') => "CSV with semicolons",
+            (Self::Delimited(_), b'\t') => "CSV with tabs",
+            (Self::Delimited(_), b'|') => "CSV with bars",
+            (Self::Delimited(_), _) => "CSV",
+            (Self::Json(_), _) => "JSON",
+            (Self::Events(_), _) => "CD++ events",
+            (Self::Lines(_), _) => "plain text",
+        }
+    }
+
     /// Fills `record` with the next one, unless there are no more.
     pub(crate) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
         match self {

@@ -92,6 +92,19 @@ fn keys_with_no_row_left_get_one_warning_which_every_group_has() {
 }
 
 #[test]
+fn a_group_tells_its_key_and_its_lines() {
+    let (folder, columns) = (tempfile::tempdir().unwrap(), ["site".to_owned(), "unit".to_owned()]);
+    let path = folder.path().join("log.csv");
+    fs::write(&path, "time,site,unit,port\n1,10,a b,x\n2,9,,y\n3,10,a b,x\n").unwrap();
+    let logs = [Log::new(path, Options::default())];
+    let members: Vec<_> = internal::split(&logs, Default::default(), &columns).unwrap().collect();
+    assert_eq!([&members[0].name, &members[1].name], ["site=9 unit=", "site=10 unit=a b"]);
+    assert_eq!(Vec::from_iter(members[1].key()), [("site", "10"), ("unit", "a b")]);
+    assert_eq!(Vec::from_iter(members[1].lines()), [2, 4]);
+    assert_eq!(**internal::TableInternals::ports(&members[0].load_for(None).unwrap()), ["x", "y"]);
+}
+
+#[test]
 fn a_bad_cell_is_its_own_groups_doubt_and_a_flag_needs_only_one_group() {
     let file = "time,uncertainty,key,port,value\n1,0,a,button,5\n1,,b,button,NaN\n";
     let tables = by_key(file, "--uncertainty 1");

@@ -9,10 +9,12 @@ mod groups;
 mod headings;
 mod notations;
 mod patterns;
+mod plain_text;
 mod properties;
 mod rows;
 mod several_logs;
 mod warnings;
+mod whole_log;
 mod workbooks;
 
 use ffdevs_engine::{
@@ -40,6 +42,9 @@ fn options(flags: &str) -> Options {
             "source" => options.source = Some(value),
             "time-unit" => options.time_unit = Some(value),
             "where" => options.filters.push(value),
+            "where-any" => options.alternatives.push(value),
+            "match" => options.matches.push(value),
+            "year" => options.year = Some(value),
             "port" => options.ports.push(value),
             "uncertainty" => options.uncertainty = Some(value),
             "ordered" => options.ordered = true,
