@@ -30,7 +30,7 @@ pub fn load(path: &Path, model: &Model, options: &Options) -> Result<Table, Diag
 ///
 /// As [`ffdevs_logs::load_logs`].
 pub fn load_logs(logs: &[Log], model: &Model, options: &Options) -> Result<Table, Diagnostic> {
-    load_for(logs, target(Some(model)), options)
+    load_for(logs, target(Some(model), None), options)
 }
 
 /// Reads a table from its bytes. `file_name` is for messages, and `.ev` in it means CD++.
@@ -44,10 +44,10 @@ pub fn parse(
     model: &Model,
     options: &Options,
 ) -> Result<Table, Diagnostic> {
-    parse_for(file_name, bytes, target(Some(model)), options)
+    parse_for(file_name, bytes, target(Some(model), None), options)
 }
 
-/// What to read logs for: this model, or none.
-pub(crate) fn target(model: Option<&Model>) -> Target<'_> {
-    Target { model, lone_port: None, compile: Some(read_condition) }
+/// What to read logs for: this model or, with none, rules that may name just one port.
+pub(crate) fn target<'a>(model: Option<&'a Model>, lone_port: Option<&'a str>) -> Target<'a> {
+    Target { model, lone_port, compile: Some(read_condition) }
 }
