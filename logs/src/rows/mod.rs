@@ -191,9 +191,6 @@ impl<'a> RowReader<'a> {
 
     /// Reads the time of a record that meets no `--event`, for the default horizon.
     pub(crate) fn pass(&mut self, record: &Record<'_>, series: &mut Series<'a>) {
-        if self.flags.until.is_some() {
-            return;
-        }
         let Ok(RowTime { earliest, latest, .. }) = self.times.read(record, &mut series.times)
         else {
             return self.untimed.add(record.line);
@@ -350,7 +347,7 @@ impl<'a> RowReader<'a> {
     /// The rows, unless a number has turned out ambiguous.
     pub(crate) fn finish(self, remarks: &mut Remarks) -> Result<Rows, Diagnostic> {
         self.times.numbers.finish(remarks)?;
-        if let Some(rows) = self.untimed.described("row") {
+        if let Some(rows) = self.untimed.described("row").filter(|_| self.flags.until.is_none()) {
             let message = format!(
                 "the horizon leaves out {rows} that no `--event` takes and whose time cannot be \
                  read; mend the time, drop such rows with `--where`, or give `--until`"

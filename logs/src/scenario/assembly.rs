@@ -4,7 +4,6 @@ use ffdevs_engine::internal::{InputInternals, ScenarioInternals};
 use ffdevs_engine::{Duration, Input, Scenario, Time};
 
 use super::causes;
-use super::clock_names::ClockNames;
 use super::clocks::Clocks;
 use super::whole_log::{Order, WholeLog};
 use crate::base::{Diagnostic, refusal};
@@ -82,7 +81,7 @@ pub(super) fn scenario(
             }
         }
     }
-    let (clocks, names) = (Clocks::of(flags), ClockNames::of([&rows], flags));
+    let mut clocks = Clocks::of(flags);
     let mut frame =
         Frame::new(rows.calendar, flags, dialect)?.showing_times_of_day(rows.has_times_of_day());
     if let Some(horizon) = later_horizon(&rows, &causes, &clocks).filter(|_| frame.until.is_none())
@@ -90,6 +89,7 @@ pub(super) fn scenario(
         frame.end_at(horizon);
     }
 
+    clocks.keep_those_of(&rows.rows);
     let (Rows { rows, files, zone_name, .. }, mut causes) = (rows, causes.into_iter().peekable());
     let scenario = Scenario::new(rows.into_iter().enumerate().map(|(place, row)| {
         let twin = (row.twin > 0).then(|| place as u32 - u32::from(row.twin));
@@ -99,7 +99,7 @@ pub(super) fn scenario(
         }
         if files.len() > 1 { input.file(file_of(&files, place).clone()) } else { input }
     }));
-    Ok(frame.around(clocks.add_to(scenario, |clock| names.has(clock)), zone_name.as_ref()))
+    Ok(frame.around(clocks.add_to(scenario, |_| true), zone_name.as_ref()))
 }
 
 /// The latest time of a row that meets no `--event`, if no kept row can be as late.

@@ -21,14 +21,15 @@ impl ClockNames {
     }
 
     fn add(&mut self, rows: &Rows) {
-        for clock in rows.rows.iter().filter_map(Row::clock) {
+        let unmatched = rows.unmatched.iter().filter_map(|row| row.clock.as_deref());
+        for clock in rows.rows.iter().filter_map(Row::clock).chain(unmatched) {
             if !self.has(clock) {
                 self.0.insert(clock.to_owned());
             }
         }
     }
 
-    pub(super) fn has(&self, clock: &str) -> bool {
+    fn has(&self, clock: &str) -> bool {
         self.0.contains(clock)
     }
 

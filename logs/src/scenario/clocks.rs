@@ -5,6 +5,7 @@ use std::ops::Deref;
 use ffdevs_engine::{Duration, Scenario, Text};
 
 use crate::flags::Flags;
+use crate::rows::Row;
 use crate::times::NANOS_PER_SECOND;
 
 /// Those with an offset in the order of their flags, and then those that only drift.
@@ -37,6 +38,11 @@ impl Clocks {
 
     pub(super) fn has_drift(&self) -> bool {
         self.iter().any(|clock| clock.drift.is_some())
+    }
+
+    /// Drops the clocks that none of these rows has.
+    pub(super) fn keep_those_of(&mut self, rows: &[Row]) {
+        self.0.retain(|clock| rows.iter().any(|row| row.clock() == Some(&clock.name)));
     }
 
     /// Gives a scenario the offsets and drifts of the clocks that it has.

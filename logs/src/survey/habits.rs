@@ -26,15 +26,16 @@ impl Habits {
         (*count, *longest) = (*count + 1, wait.saturating_abs().max(*longest));
     }
 
-    /// The commonest pair, of two kinds if there is such a pair, and a round time within which the
-    /// second has always come next.
+    /// A pair that is common, of two kinds if there is such a pair, and a round time within which
+    /// the second has always come next. Of `open, shut` and `shut, open`, it is the quicker.
     pub(super) fn commonest(&self, resolution: Duration) -> ([usize; 2], Duration) {
         const SECOND: i64 = 1_000_000_000;
-        let rank = |(pair, (count, longest)): &(&[usize; 2], &(usize, i64))| {
-            (pair[0] != pair[1], *count, std::cmp::Reverse((*longest, **pair)))
-        };
-        let best = self.pairs.iter().max_by_key(rank);
-        let (pair, longest) = best.map_or(([0; 2], 0), |(pair, (_, longest))| (*pair, *longest));
+        let is_mixed = self.pairs.keys().any(|[first, second]| first != second);
+        let pairs = self.pairs.iter().filter(|([first, second], _)| is_mixed == (first != second));
+        let most = pairs.clone().map(|(_, (count, _))| *count).max().unwrap_or(0);
+        let common = pairs.filter(|(_, (count, _))| 3 * count >= 2 * most);
+        let best = common.map(|(pair, (_, longest))| (*longest, *pair)).min();
+        let (longest, pair) = best.unwrap_or_default();
         let needed = longest.saturating_add(resolution.as_nanos());
         let unit = [3_600 * SECOND, 60 * SECOND].into_iter().find(|&unit| needed > unit);
         let powers = std::iter::successors(unit.or(Some(1)), |power| power.checked_mul(10));

@@ -92,6 +92,12 @@ pub fn survey(log: &Log) -> Result<Survey, Diagnostic> {
         }
         let mut survey = match table::survey(&text, &file_name, flags, &given)? {
             Some(table) if is_workbook => Survey { format: "xlsx", ..table },
+            // A line of a stack trace, with its tab, can pass for a header.
+            Some(table)
+                if table.times.is_none() && table.format != "JSON" && given.time.is_none() =>
+            {
+                Some(plain::survey(&text)).filter(|plain| plain.rule.is_some()).unwrap_or(table)
+            }
             Some(table) => table,
             None => plain::survey(&text),
         };
@@ -101,10 +107,26 @@ pub fn survey(log: &Log) -> Result<Survey, Diagnostic> {
     look().map_err(|error| error.in_file(&file_name))
 }
 
+/// The duration in the greatest unit of which it is a whole number: `2 min`, `100 ms`.
+fn whole(duration: Duration) -> String {
+    const SECOND: i64 = 1_000_000_000;
+    let units = [
+        ("h", 3_600 * SECOND),
+        ("min", 60 * SECOND),
+        ("s", SECOND),
+        ("ms", 1_000_000),
+        ("us", 1_000),
+    ];
+    let nanos = duration.as_nanos();
+    let (unit, size) = units.into_iter().find(|(_, size)| nanos % size == 0).unwrap_or(("ns", 1));
+    format!("{} {unit}", nanos / size)
+}
+
 impl Survey {
     /// Takes this rule, with the flags of the events that it names.
     fn suggest(&mut self, [first, second]: [usize; 2], limit: Duration) {
         let [after, then] = [first, second].map(|place| &self.events[place].name);
+        let limit = whole(limit);
         self.rule = Some(format!("after {after}, {then} within {limit}"));
         for place in if first == second { vec![first] } else { vec![first, second] } {
             match self.events[place].flag.clone() {

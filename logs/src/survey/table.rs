@@ -320,10 +320,10 @@ impl<'a> Column<'a> {
 
     /// `port` is a network's in `src_port`, and `case:concept:name` is a key.
     fn rank_as_kind(&self) -> Option<usize> {
-        let is_port = self.heading.lower == "port";
+        let (is_port, is_event) = (self.heading.lower == "port", self.heading.lower == "event");
         let rank = self.rank_among(&KIND_WORDS).filter(|&rank| is_port || rank > 0);
         let is_of_key = self.rank_as_key().is_some_and(|rank| KEY_WORDS[rank] != "id");
-        rank.filter(|_| is_port || (self.values.len() > 1 && !is_of_key))
+        rank.filter(|_| is_port || (!is_of_key && self.values.len() > usize::from(!is_event)))
     }
 
     fn rank_as_key(&self) -> Option<usize> {

@@ -11,9 +11,11 @@ use foldhash::HashMap;
 
 use super::MOST_EVENTS;
 
-/// The bytes of a line that are searched for variables, and those of a message that make its template.
+/// The bytes of a line that are searched for variables.
 const LONGEST_LINE: usize = 500;
-const LONGEST_MESSAGE: usize = 100;
+
+/// How many words of a message make its template.
+const MOST_WORDS: usize = 8;
 
 /// What a variable is made of.
 const VARIABLE: &str = r"[\w.-]+";
@@ -82,20 +84,12 @@ impl<'a> Line<'a> {
         let text = text[..text.floor_char_boundary(LONGEST_LINE)].trim_end();
         let is_part = |c: char| c.is_ascii_alphanumeric() || "_.-".contains(c);
         let words = text.split(|c| !is_part(c)).map(|word| word.trim_end_matches(['.', '-']));
-        let variables =
-            words.filter(|word| word.contains(|c: char| c.is_ascii_digit())).map(|word| {
-                let start = word.as_ptr().addr() - text.as_ptr().addr();
-                start..start + word.len()
-            });
-        // A program's or a logger's name ends in a colon, unless the colon is deep in the message.
-        let is_header = |&end: &usize| text[..end].split_whitespace().count() <= 5;
-        let start = text.find(": ").filter(is_header).map_or(0, |end| end + 2);
-        let start = text.len() - text[start..].trim_start_matches([' ', ']', ')', ',', '|']).len();
-        let most = text.floor_char_boundary(start + LONGEST_MESSAGE);
-        let end = match text[start..most].rfind(|c| !is_part(c)) {
-            Some(last) if most < text.len() => start + last,
-            _ => most,
-        };
+        let variables = words.filter(|word| word.contains(|c: char| c.is_ascii_digit()));
+        let variables = variables.map(|word| place_in(text, word));
+        let start = message_start(text);
+        let words = text[start..].split(|c| !is_part(c)).filter(|word| is_plain(word));
+        let last = words.take(MOST_WORDS).enumerate().last().filter(|it| it.0 + 1 == MOST_WORDS);
+        let end = last.map_or(text.len(), |(_, word)| place_in(text, word).end);
         Self { text, message: start..end, variables: variables.collect() }
     }
 
@@ -149,6 +143,34 @@ impl<'a> Line<'a> {
             None => pattern,
         }
     }
+}
+
+/// Where the message starts: after the host, the level, the thread and the logger. Those end in a
+/// colon or a bracket, and have hardly a plain word outside of brackets.
+fn message_start(text: &str) -> usize {
+    let (mut start, mut depth, mut words) = (0, 0, 0);
+    for word in text.split(' ').filter(|word| !word.is_empty()) {
+        words += usize::from(depth <= 0 && is_plain(word) && word.contains(char::is_lowercase));
+        if words > usize::from(start == 0) {
+            break;
+        }
+        depth += word.matches('[').count() as isize - word.matches(']').count() as isize;
+        let end = place_in(text, word).end;
+        if depth <= 0 && word.ends_with([':', ']']) && end < text.len() {
+            (start, words) = (end, 0);
+        }
+    }
+    text.len() - text[start..].trim_start_matches([' ', ')', ',', '|', '-']).len()
+}
+
+fn is_plain(word: &str) -> bool {
+    !word.is_empty() && word.chars().all(char::is_alphabetic)
+}
+
+/// The bytes of a text that one of its slices has.
+fn place_in(text: &str, slice: &str) -> Range<usize> {
+    let start = slice.as_ptr().addr() - text.as_ptr().addr();
+    start..start + slice.len()
 }
 
 impl Label<'_> {

@@ -2,11 +2,11 @@
 
 use ffdevs_engine::{Duration, Time};
 
-use super::{Survey, SurveyedTimes};
+use super::{Survey, SurveyedTimes, whole};
 use crate::base::{LineCount, Options};
 use crate::times::{
     Calendar, Dialect, LIKELY_UNIX, NANOS_PER_DAY, NANOS_PER_SECOND, Notation, Numbers, Numeral,
-    Stamp, floats, notation,
+    Stamp, dates, floats, notation,
 };
 
 /// The values of `--date-format` that are tried where the usual forms do not fit.
@@ -24,7 +24,7 @@ pub(super) struct Timing {
     unit: Option<&'static str>,
     numbers: Numbers,
     calendar: Calendar,
-    /// Whether a date fits with the day first and with the month first.
+    /// Whether the dates could have their fields in another order.
     is_ambiguous: bool,
     /// Whether the times state their own uncertainty.
     pub(super) has_bounds: bool,
@@ -33,6 +33,10 @@ pub(super) struct Timing {
     /// The greatest common divisor of their differences, and how many there were.
     step: u64,
     count: usize,
+    /// The last time, and whether some time was equal to the one above it, and whether before it.
+    last: Option<Time>,
+    has_ties: bool,
+    goes_back: bool,
     unreadable: LineCount,
 }
 
@@ -68,7 +72,10 @@ impl Timing {
             }
         }
         let (least, best) = tried.iter().min_by_key(|(misfits, _)| *misfits)?;
-        let is_ambiguous = best.date_format.as_deref() == Some("dmy") && tried[2].0 == *least;
+        let fields = texts.first().and_then(|text| dates::split_fields(text));
+        let is_ambiguous = fields
+            .is_some_and(|([first, _, last], _)| first.len().max(last.len()) < 4)
+            || (best.date_format.as_deref() == Some("dmy") && tried[2].0 == *least);
         let fits = !texts.is_empty() && *least <= texts.len() / 10;
         fits.then(|| Self { is_ambiguous, ..Self::new(best.clone(), unit) })
     }
@@ -85,6 +92,9 @@ impl Timing {
             ends: None,
             step: 0,
             count: 0,
+            last: None,
+            has_ties: false,
+            goes_back: false,
             unreadable: LineCount::default(),
         }
     }
@@ -140,6 +150,9 @@ impl Timing {
                 text.clone_into(&mut end.1);
             }
         }
+        let above = self.last.replace(time);
+        self.has_ties |= above == Some(time);
+        self.goes_back |= above > Some(time);
         self.count += 1;
         Some(time)
     }
@@ -177,7 +190,7 @@ impl Timing {
             ),
             (
                 self.is_ambiguous,
-                "the dates do not show which number is the day; check `--date-format`",
+                "the dates do not show the order of day, month and year; check `--date-format`",
             ),
             (
                 self.dialect.years.first_day().is_some(),
@@ -187,6 +200,10 @@ impl Timing {
                 !self.has_bounds,
                 "`--stamp floor` is for a clock that drops digits; `round` and `ceil` are for others",
             ),
+            (
+                self.has_ties && !self.goes_back,
+                "rows with one stamp can have come in any order; if it is the file's, give `--ordered`",
+            ),
         ];
         survey.notes.extend(remarks.into_iter().filter(|it| it.0).map(|it| it.1.to_owned()));
         if let Some(rows) = self.unreadable.described("time") {
@@ -195,7 +212,7 @@ impl Timing {
         let Options { unix, date_format, year, .. } = self.options;
         survey.options = Options { unix, date_format, year, ..std::mem::take(&mut survey.options) };
         if !self.has_bounds {
-            survey.options.resolution = Some(resolution.to_string().replace(' ', ""));
+            survey.options.resolution = Some(whole(resolution).replace(' ', ""));
             survey.options.stamp = Some("floor".into());
         }
         let span = Duration::from_nanos(last.as_nanos().saturating_sub(first.as_nanos()));

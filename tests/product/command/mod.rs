@@ -13,6 +13,7 @@ mod many;
 mod misreads;
 mod overwriting;
 mod pictures;
+mod raw_logs;
 mod report;
 mod report_basis;
 mod saved;
