@@ -122,9 +122,12 @@ impl<'a> Lines<'a> {
     fn fill(&mut self, record: &mut Record<'a>) -> bool {
         let (matcher, line) = (&mut self.matchers[self.tried - 1], self.current);
         // Most lines do not match, and that is found much sooner without the groups.
-        if line.is_empty() || !matcher.pattern.regex.is_match(line) {
+        // Nobody sees the spaces at a line's end, so `$` may stand before them.
+        let trimmed = Some(line.trim_end()).filter(|trimmed| trimmed.len() < line.len());
+        let mut forms = [line].into_iter().chain(trimmed).filter(|form| !form.is_empty());
+        let Some(line) = forms.find(|form| matcher.pattern.regex.is_match(form)) else {
             return false;
-        }
+        };
         record.line = self.line;
         record.cells.clear();
         record.cells.resize(self.width, Cow::default());

@@ -1,7 +1,11 @@
 //! `--group-by`: one pass over a log finds the key of each row.
 
+use std::hash::BuildHasher;
+
 use ffdevs_engine::{Text, Time};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
 
 use super::unused_flags;
 use crate::base::{
@@ -18,7 +22,7 @@ use crate::times::Calendar;
 const BETWEEN: char = '\0';
 
 /// The cells of a row in the columns of `--group-by`.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct Key(Box<str>);
 
 impl std::borrow::Borrow<str> for Key {
@@ -62,6 +66,35 @@ pub(super) fn in_order<'a>(keys: impl Iterator<Item = &'a Key>) -> Vec<usize> {
     let mut keys: Vec<_> = keys.enumerate().map(|(place, key)| (start(key), key, place)).collect();
     keys.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.rank().cmp(b.1.rank())));
     keys.into_iter().map(|(.., place)| place).collect()
+}
+
+/// Numbers keys in the order in which they first come.
+#[derive(Default)]
+struct KeyNumbers {
+    keys: Vec<Key>,
+    /// Each number, with half of its key's hash. So the table stays small, and grows with no look
+    /// at the keys.
+    table: HashTable<(u32, u32)>,
+    hasher: RandomState,
+}
+
+impl KeyNumbers {
+    fn spread(half: u32) -> u64 {
+        u64::from(half) << 32 | u64::from(half)
+    }
+
+    fn find(&self, key: &str) -> Option<u32> {
+        let half = self.hasher.hash_one(key) as u32;
+        let is_it = |it: &(u32, u32)| it.1 == half && *self.keys[it.0 as usize].0 == *key;
+        self.table.find(Self::spread(half), is_it).map(|(number, _)| *number)
+    }
+
+    fn add(&mut self, key: &str) -> u32 {
+        let entry = (self.keys.len() as u32, self.hasher.hash_one(key) as u32);
+        self.table.insert_unique(Self::spread(entry.1), entry, |it| Self::spread(it.1));
+        self.keys.push(Key(key.into()));
+        entry.0
+    }
 }
 
 /// The rows of a log, and their keys. A key's number is its place in `keys`.
@@ -127,7 +160,7 @@ struct Sorter<'a> {
     reader: RowReader<'a>,
     /// A series with no rows, which each key starts from.
     blank: Series<'a>,
-    known: HashMap<Key, u32>,
+    known: KeyNumbers,
     series: Vec<(Series<'a>, Option<Diagnostic>)>,
     numbers: Vec<u32>,
     /// The keys of rows that `--where` drops, and of those that get no port.
@@ -170,20 +203,20 @@ impl<'a> Sorter<'a> {
         self.report_lost_keys(columns, remarks);
         let mut rows = self.reader.finish(remarks)?;
         rows.ports.extend(ports);
-        let facts = self.series.into_iter().map(|(mut series, refusal)| {
-            let mut own = Remarks::default();
-            series.finish(&log, &mut own);
-            KeyFacts {
-                key: Key::default(),
-                calendar: series.calendar(),
-                earliest_logged: series.earliest_logged,
-                has_other_times: series.has_other_times(),
-                remarks: (!own.is_empty()).then(|| own.into()),
-                refusal,
-            }
-        });
-        let mut keys: Vec<_> = facts.collect();
-        self.known.into_iter().for_each(|(key, number)| keys[number as usize].key = key);
+        let facts =
+            self.series.into_iter().zip(self.known.keys).map(|((mut series, refusal), key)| {
+                let mut own = Remarks::default();
+                series.finish(&log, &mut own);
+                KeyFacts {
+                    key,
+                    calendar: series.calendar(),
+                    earliest_logged: series.earliest_logged,
+                    has_other_times: series.has_other_times(),
+                    remarks: (!own.is_empty()).then(|| own.into()),
+                    refusal,
+                }
+            });
+        let keys = facts.collect();
         Ok(KeyedRows { rows, numbers: self.numbers, keys, remarks: Remarks::default() })
     }
 
@@ -191,10 +224,9 @@ impl<'a> Sorter<'a> {
         if self.reader.count().max(self.series.len()) >= MOST_ROWS {
             return Err(Diagnostic::new(format!("`--group-by` takes at most {MOST_ROWS} rows")));
         }
-        let number = self.known.get(key).copied().unwrap_or_else(|| {
-            let number = self.series.len() as u32;
+        let number = self.known.find(key).unwrap_or_else(|| {
+            let number = self.known.add(key);
             self.series.push((self.blank.for_key(number), None));
-            self.known.insert(Key(key.into()), number);
             number
         });
         let (series, refusal) = &mut self.series[number as usize];
@@ -208,8 +240,9 @@ impl<'a> Sorter<'a> {
 
     /// Reports the keys whose rows were all dropped.
     fn report_lost_keys(&mut self, columns: &[String], remarks: &mut Remarks) {
-        self.filtered.retain(|key| !self.known.contains_key(key) && !self.portless.contains(key));
-        self.portless.retain(|key| !self.known.contains_key(key));
+        self.filtered
+            .retain(|key| self.known.find(&key.0).is_none() && !self.portless.contains(key));
+        self.portless.retain(|key| self.known.find(&key.0).is_none());
         if let Some(keys) = described(columns, &self.portless) {
             let has_events = !self.log.reading.flags.events.is_empty();
             let test =

@@ -43,7 +43,7 @@ fn the_usual_stamps_need_no_group_and_no_format() {
 #[test]
 fn a_line_of_a_stack_trace_is_no_match_even_with_a_date_in_it() {
     let file = "2024-05-13 15:00:00 ERROR failed\r\njava.io.IOException: failed at 2020-01-01 00:00:00\r\n\
-                \tat a.B(B.java:7)\r\n\r\n2024-05-13 15:00:09 INFO 10%\r50% reset\r\n2024-05-13 15:00:10 failed";
+                \tat a.B(B.java:7)\r\n\r\n2024-05-13 15:00:09 INFO 10%\r50% reset \r\n2024-05-13 15:00:10 failed";
     let table = parse(file, "--match button=failed --match reset=reset$").unwrap();
     let expected = [
         "1 button 2024-05-13 15:00:00",

@@ -5,8 +5,8 @@ use std::fs;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use ffdevs_engine::Explorer;
 use ffdevs_engine::internal::{ExplorerInternals, Legend, Unknown};
+use ffdevs_engine::{Explorer, Trajectory};
 use ffdevs_logs::{Log, internal};
 
 use super::*;
@@ -107,6 +107,17 @@ fn random_log(rng: &mut Rng) -> (String, String) {
     (file, flags)
 }
 
+fn assert_witnesses_replay(scenario: &Scenario) {
+    let model = model();
+    let explorer = Explorer::new(&model, scenario);
+    for run in explorer.explore().unwrap().trajectories().take(20) {
+        let inputs = |run: &Trajectory| {
+            Vec::from_iter(run.steps().map(|it| it.inputs().collect::<Vec<_>>()))
+        };
+        assert_eq!(inputs(&explorer.replay(run.witness().unwrap()).unwrap()), inputs(&run));
+    }
+}
+
 #[test]
 fn a_key_allows_just_the_times_that_the_whole_log_allows_its_rows() {
     const DAY: i64 = 86_400_000_000_000;
@@ -138,7 +149,10 @@ fn a_key_allows_just_the_times_that_the_whole_log_allows_its_rows() {
             }
             compared += 1;
             let has_rows = |clock| own.rows.iter().any(|row| row.clock == Some(clock as u32));
-            with_other_clocks += usize::from(!(0..own.clocks.len()).all(has_rows));
+            if !(0..own.clocks.len()).all(has_rows) {
+                with_other_clocks += 1;
+                assert_witnesses_replay(&table.scenario);
+            }
         }
     }
     assert!(compared > 5_000 && with_other_clocks > 5, "{compared}, {with_other_clocks}");

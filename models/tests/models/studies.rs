@@ -100,7 +100,7 @@ fn one_reading_gives_each_group_what_a_filter_would_and_a_bad_cell_refuses_its_o
     std::fs::remove_file(&path).unwrap();
 
     let mut names = Vec::new();
-    for mut member in members {
+    for member in members {
         let mut options = options("--until 2024-05-15");
         options.filters = member.name.split(' ').map(str::to_owned).collect();
         let alone = table::parse(&member.log.file_name(), log.as_bytes(), &model, &options);

@@ -10,6 +10,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ffdevs_intervals::{Duration, Seconds};
+use ffdevs_trees::internal::WarningInternals;
 use ffdevs_trees::internal::{Json, Legend};
 use ffdevs_trees::{Limit, Warning};
 
@@ -114,9 +115,7 @@ impl Explorer<'_> {
         if prober.is_loosened {
             let message = "the threshold is that of this key's rows alone; what other keys' rows say \
                            of their times and clocks may allow more";
-            answer
-                .warnings
-                .push(ffdevs_trees::internal::WarningInternals::new("loose-key", message));
+            answer.warnings.push(Warning::new("loose-key", message));
         }
         answer.notes = answer.warnings.iter().map(Warning::to_string).collect();
         answer.extent.nodes = prober.nodes;

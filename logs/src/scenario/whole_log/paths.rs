@@ -13,6 +13,11 @@ use super::limit::Limit;
 const EFFORT: usize = 20_000_000;
 const FEWEST_VISITS: usize = 200;
 
+/// Once searches that gave up have made so many visits, most of the rest would too. Each of those
+/// then looks only at the nearest nodes.
+const MOST_WASTED: usize = 4_000_000;
+const NEAREST: usize = 16;
+
 /// The most bounds that are kept from one node. The engine's work grows with their square.
 const MOST_FOUND: usize = 24;
 
@@ -28,6 +33,7 @@ struct Path {
 /// Dijkstra's search, with the buffers that it reuses.
 pub(super) struct PathFinder {
     most_visits: usize,
+    wasted: usize,
     best: HashMap<Node, Path>,
     waiting: BinaryHeap<Reverse<(Limit, Path, Node)>>,
 }
@@ -35,7 +41,7 @@ pub(super) struct PathFinder {
 impl PathFinder {
     pub(super) fn new(graph: &Graph) -> Self {
         let most_visits = FEWEST_VISITS.max(EFFORT / graph.edges.nodes());
-        Self { most_visits, best: HashMap::default(), waiting: BinaryHeap::new() }
+        Self { most_visits, wasted: 0, best: HashMap::default(), waiting: BinaryHeap::new() }
     }
 
     /// Gives `take` each node of the key that such a path reaches from `source`, with its bound.
@@ -67,6 +73,10 @@ impl PathFinder {
             }
             visits += 1;
             if visits > self.most_visits || found > MOST_FOUND {
+                self.wasted += visits;
+                if self.wasted > MOST_WASTED {
+                    self.most_visits = NEAREST;
+                }
                 return false;
             }
             for &(next, limit) in graph.edges.of(node).iter().filter(|it| it.0 >= graph.hubs) {
