@@ -18,6 +18,7 @@
 mod answer;
 mod batch;
 mod error;
+mod inspect;
 mod loaded;
 mod questions;
 mod report;
@@ -50,6 +51,7 @@ pub mod internal {
 
     pub use crate::answer::AnswerInternals;
     pub use crate::batch::{BatchInternals, TableAsCsv, TableAsJunit, TableOfChecks, TableRemarks};
+    pub use crate::inspect::Inspection;
     pub use crate::questions::{LONGEST_WITNESS, UNCONFIRMED, witness_line};
     pub use crate::report::TableAsPage;
     pub use crate::settings::{Process, SettingsInternals};
