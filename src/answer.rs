@@ -37,7 +37,7 @@ pub enum Concern {
 pub struct Answer<T> {
     pub(crate) value: Arc<T>,
     /// The study that was asked. A saved run and a line of a table keep none.
-    pub(crate) study: Option<LoadedStudy>,
+    pub(crate) study: Option<Box<LoadedStudy>>,
     pub(crate) grounds: Grounds,
     /// The JSON object of the value alone.
     pub(crate) json: fn(&Self) -> String,
@@ -101,7 +101,7 @@ impl LoadedStudy {
         grounds.notes.splice(..0, self.notes().iter().cloned());
         Answer {
             value: value.into(),
-            study: Some(self.clone()),
+            study: Some(self.clone().into()),
             grounds: grounds.warned(own),
             json,
         }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use easy_ext::ext;
-use ffdevs_engine::internal::{Allowance, ExplorerSharing, Watcher};
+use ffdevs_engine::internal::{Allowance, Examples, ExplorerSharing, Watcher};
 use ffdevs_engine::{Backend, Explorer, Method, Model, Scenario, Status};
 
 /// Stops work from another thread. Its clones are the same handle.
@@ -56,6 +56,7 @@ pub struct Settings {
     /// Keep a clone of this to cancel the work.
     pub cancel: Cancel,
     pub(crate) watcher: Option<Watcher>,
+    pub(crate) examples: Examples,
     process: Option<Process>,
     /// Whether `timeout` is for each search, and not for the question.
     times_each_search: bool,
@@ -107,7 +108,9 @@ impl Settings {
         (model, scenario): (&'a Model, &'a Scenario),
         allowance: Arc<Allowance>,
     ) -> Explorer<'a> {
-        let mut explorer = Explorer::new(model, scenario).within(allowance, self.watcher.clone());
+        let mut explorer = Explorer::new(model, scenario)
+            .within(allowance, self.watcher.clone())
+            .examples(self.examples);
         macro_rules! apply {
             ($($name:ident),*) => { $(explorer = self.$name.into_iter().fold(explorer, Explorer::$name);)* };
         }

@@ -63,9 +63,9 @@ pub mod internal {
     pub use crate::monitor::{Form, PropertyInternals, RuleInternals};
     pub use crate::questions::{
         AccuracyInShort, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort,
-        EpisodesInternals, ExplorerEpisodes, ExplorerInternals, ExplorerSharing, Illustrated,
-        JudgedSpan, RealTimePictures, RealTimeWarnings, SchedulabilityInternals, TaskInternals,
-        TimelineInternals, WallRunInternals, columns, past_horizon,
+        EpisodesInternals, Examples, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
+        Illustrated, JudgedSpan, RealTimePictures, RealTimeWarnings, SchedulabilityInternals,
+        TaskInternals, TimelineInternals, WallRunInternals, columns, past_horizon,
     };
     pub use crate::scenario::ScenarioInternals;
     pub use crate::scenario::{

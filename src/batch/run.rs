@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use ffdevs_engine::internal::{ExplorerSharing, GraphInternals, ScenarioInternals};
+use ffdevs_engine::internal::{Examples, ExplorerSharing, GraphInternals, ScenarioInternals};
 use ffdevs_engine::{Claim, Model, Scenario, Warning};
 use ffdevs_models::internal::{LogInternals, Member, StudyClaims, StudyInternals, TableInternals};
 use ffdevs_models::language;
@@ -47,11 +47,17 @@ impl Batch {
         // A folder's files are read to find their keys, so after an interrupt they are left out.
         let is_listed_first = study.group_by().is_empty() || !study.has_folder();
         let members = members.take_while(|_| is_listed_first || interrupt().is_none());
+        let examples = match (kind, self.keeps_json) {
+            (Kind::Check, true) => Examples::FoundAgain,
+            (Kind::Check, false) => Examples::OnlyForLines,
+            _ => Examples::Recorded,
+        };
         let hire = |is_only_scenario: bool| {
             let mut settings = settings.clone();
             // Each scenario has one thread, and its share of the memory is whatever the others leave.
             if !is_only_scenario {
                 settings.watcher = None;
+                settings.examples = examples;
                 settings.jobs = if explorer.forks() { settings.jobs } else { Some(1) };
             }
             let closest = Closest::new(headings.len());
@@ -120,6 +126,9 @@ impl Worker<'_> {
             table.scenario = table.scenario.starting_with_rows();
             model.clone()
         };
+        if !row.key.is_empty() {
+            table.scenario = table.scenario.starting_by_horizon();
+        }
         let (study, table, settings) = (study.clone(), table.into(), self.settings.clone());
         let study = LoadedStudy { study, model, table, settings, shown: None };
         let own = || setup.claims.as_deref().map_err(|it| setups.placed(it.clone(), parameters));
@@ -127,11 +136,16 @@ impl Worker<'_> {
         let answer = match self.question {
             Question::Check(claims, detail) => {
                 let claims = claims.map_or_else(own, Ok)?;
-                let answers = claims.iter().map(|claim| study.check(claim, detail));
-                let answers = answers.collect::<Result<Vec<_>, _>>().map_err(in_file)?;
+                let mut answers = Vec::with_capacity(claims.len());
+                for claim in claims {
+                    answers.push(study.check(claim, detail).map_err(in_file)?);
+                }
                 self.closest.add(place, &answers);
+                // This list is kept for every key, so it must have no room to spare.
+                let mut kept = Vec::with_capacity(answers.len());
                 let summary = |it: Answer<_>| Summary::of_check(&it, *keeps_json).on(it.grounds);
-                return Ok(answers.into_iter().map(summary).collect());
+                kept.extend(answers.into_iter().map(summary));
+                return Ok(kept);
             }
             Question::Explore(shown) => {
                 let study = match shown.map(|place| own().map(|all| &all[place])).transpose()? {

@@ -32,7 +32,7 @@ pub enum Detail {
 #[derive(Debug)]
 pub struct Checked {
     check: Check,
-    episodes: Option<Episodes>,
+    episodes: Option<Box<Episodes>>,
     likelihood: Option<Likelihood>,
 }
 
@@ -51,7 +51,7 @@ impl LoadedStudy {
                 likelihood = Some(explorer.likelihood(claim, samples, seed));
             }
             Detail::Episodes if !matches!(claim, Claim::Eventually(_)) => {
-                episodes = Some(explorer.episodes(claim).map_err(refuse)?);
+                episodes = Some(Box::new(explorer.episodes(claim).map_err(refuse)?));
             }
             _ => {}
         }
@@ -93,7 +93,7 @@ impl Checked {
 
     /// The episodes, if they were asked for and the claim can have any.
     pub fn episodes(&self) -> Option<&Episodes> {
-        self.episodes.as_ref()
+        self.episodes.as_deref()
     }
 
     /// The estimate, if it was asked for.

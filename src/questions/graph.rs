@@ -77,7 +77,7 @@ impl Answer<Graph> {
 
     /// Looks for a witness of a trajectory of an enclosure. A saved run has no model to do that with.
     fn confirmer(&self) -> impl Fn(Trajectory) -> Trajectory {
-        let explorer = self.study.as_ref().map(LoadedStudy::explorer);
+        let explorer = self.study.as_deref().map(LoadedStudy::explorer);
         move |trajectory| explorer.iter().fold(trajectory, |it, explorer| explorer.confirm(it))
     }
 }

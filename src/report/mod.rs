@@ -102,7 +102,7 @@ impl Report {
         let mut report = Self::new(&answers[0], shown.check().legend(), options)?;
         report.grounds =
             answers.iter().fold(report.grounds, |all, it| all.warned(it.warnings().to_vec()));
-        let mut study = shown.study.clone().expect("a check keeps its study");
+        let mut study = shown.study.as_deref().cloned().expect("a check keeps its study");
         if let Claim::Rule(rule) = shown.check().claim() {
             study = study.showing(rule.clone());
         }
@@ -141,7 +141,7 @@ impl Report {
     ) -> Result<Self, Error> {
         Ok(Self {
             options: options.clone(),
-            study: answer.study.clone(),
+            study: answer.study.as_deref().cloned(),
             legend: legend.clone(),
             focus: options.focus(legend)?,
             grounds: answer.grounds.clone(),

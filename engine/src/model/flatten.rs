@@ -21,6 +21,8 @@ pub struct Model {
     pub(crate) wiring: Wiring,
     /// The path of each atomic part. Every answer shares them.
     pub(crate) paths: Arc<[String]>,
+    /// The names of its input ports, which every answer shares too.
+    pub(crate) input_names: Arc<[String]>,
     pub(crate) parts: Vec<Box<dyn Part>>,
     pub(crate) measured: Measured,
     /// The files that it was made from: its text, its imports and its libraries.
@@ -88,9 +90,11 @@ impl Model {
         flattener.resolve_wires()?;
         flattener.follow_routes()?;
         let Flattener { scopes, parts, part_ports, starts, routes, .. } = flattener;
+        let (paths, wiring) = (paths(&scopes), Wiring { scopes, part_ports, starts, routes });
         Ok(Self {
-            paths: paths(&scopes),
-            wiring: Wiring { scopes, part_ports, starts, routes },
+            paths,
+            input_names: wiring.own_ports().inputs.iter().map(|name| name.to_string()).collect(),
+            wiring,
             parts,
             measured: Measured::default(),
             files: Vec::new(),

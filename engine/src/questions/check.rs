@@ -128,10 +128,10 @@ pub struct Check {
     parts: Vec<PartId>,
     pub(crate) verdict: Verdict,
     is_violated: bool,
-    violation: Option<Trajectory>,
+    violation: Option<Box<Trajectory>>,
     /// Under the interval method: a run that meets a claim that depends, and whether the enclosure
     /// has a violation but runs do not settle the verdict.
-    satisfaction: Option<Trajectory>,
+    satisfaction: Option<Box<Trajectory>>,
     is_open: bool,
     pub(super) pending: Pending,
     /// What a rule with a duration has measured, unless that search was given up.
@@ -211,7 +211,7 @@ impl<'a> Explorer<'a> {
             verdict,
             is_violated,
             pending: Pending::of(verdict, &survey),
-            violation: survey.example.map(|run| self.with_whole_witness(plan, run)),
+            violation: survey.example.map(|run| self.with_whole_witness(plan, run).into()),
             satisfaction: None,
             is_open: false,
             margins: None,
@@ -239,7 +239,8 @@ impl<'a> Explorer<'a> {
             check.verdict = if check.is_open { Verdict::Unknown } else { Verdict::Depends };
             check.pending = Pending::Unknown;
         }
-        (check.violation, check.satisfaction) = (violation, satisfaction);
+        (check.violation, check.satisfaction) =
+            (violation.map(Box::new), satisfaction.map(Box::new));
     }
 }
 
@@ -265,7 +266,7 @@ impl Check {
 
     /// A run that violates it, as far as the violation. Its witness goes on to the horizon.
     pub fn violation(&self) -> Option<&Trajectory> {
-        self.violation.as_ref()
+        self.violation.as_deref()
     }
 
     /// What a rule with a duration has measured. There are none where the rows overlap so much that
@@ -276,7 +277,7 @@ impl Check {
 
     /// Under the interval method, a run that meets a claim that depends.
     pub fn satisfaction(&self) -> Option<&Trajectory> {
-        self.satisfaction.as_ref()
+        self.satisfaction.as_deref()
     }
 
     /// How much of the search the answer rests on.

@@ -45,6 +45,19 @@ pub enum Backend {
     Fork,
 }
 
+/// How a search comes by the run that it shows for a violation. No verdict depends on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Examples {
+    /// It records its graph while that is small.
+    #[default]
+    Recorded,
+    /// It records nothing, and runs again if there is a run to show. That is quicker for many short
+    /// searches, of which most find none.
+    FoundAgain,
+    /// The same, but a rule whose margins or charged rows name the lines of a violation shows no run.
+    OnlyForLines,
+}
+
 /// A model in a scenario, with the threads and the limits for work on it.
 ///
 /// Work that reaches a limit still gives what it has found, marked as incomplete.
@@ -60,6 +73,7 @@ pub struct Explorer<'a> {
     pub(crate) unions: bool,
     pub(crate) reduces: bool,
     pub(crate) limits: Limits,
+    pub(crate) examples: Examples,
     /// The rule whose monitor runs beside the parts in trajectories and timelines.
     pub(crate) shown: Option<&'a Rule>,
 }
@@ -78,6 +92,7 @@ impl<'a> Explorer<'a> {
             unions: true,
             reduces: true,
             limits: Limits::default(),
+            examples: Examples::default(),
             shown: None,
         }
     }
@@ -319,6 +334,11 @@ pub impl<'a> Explorer<'a> {
     /// The same, where trajectories and timelines show a rule's monitor as one more part.
     fn showing(self, shown: Option<&'a Rule>) -> Self {
         Self { shown, ..self }
+    }
+
+    /// The same, which comes by the runs that it shows in this way.
+    fn examples(self, examples: Examples) -> Self {
+        Self { examples, ..self }
     }
 
     /// Whether its searches fork the process, which may then have no other thread.

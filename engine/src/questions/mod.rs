@@ -25,7 +25,7 @@ mod why;
 pub use self::accuracy::Accuracy;
 pub use self::check::{Check, Claim, Verdict};
 pub use self::enclosure::{Comparison, Method};
-pub use self::explorer::{Backend, Explorer, ExplorerSharing, explore, simulate};
+pub use self::explorer::{Backend, Examples, Explorer, ExplorerSharing, explore, simulate};
 pub use self::extent::Extent;
 pub use self::in_short::{
     AccuracyInShort, CheckInShort, DelaysInShort, EpisodesInShort, JudgedSpan,

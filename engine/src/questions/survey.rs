@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use ffdevs_trees::internal::{Builder, EdgeId, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
-use super::explorer::{Backend, Explorer};
+use super::explorer::{Backend, Examples, Explorer};
 use super::extent::Extent;
 use crate::monitor::{Continuations, Monitor};
 use crate::scenario::Plan;
@@ -208,7 +208,8 @@ impl Explorer<'_> {
         scheduler: &dyn Fn() -> S,
         question: &mut dyn Question,
     ) -> Survey {
-        let (mut survey, mut recording) = self.pass(plan, scheduler, question, MOST_RECORDED);
+        let most_recorded = if self.examples == Examples::Recorded { MOST_RECORDED } else { 0 };
+        let (mut survey, mut recording) = self.pass(plan, scheduler, question, most_recorded);
         let is_wanted = |ending: &&Ending| is_failure(ending) || question.wants(ending);
         let wanted: Vec<_> = survey.endings.iter().filter(is_wanted).cloned().collect();
         if recording.is_none() && !wanted.is_empty() {

@@ -100,6 +100,8 @@ pub struct Scenario {
     pub(crate) until: Option<Time>,
     /// Whether the default start is the earliest time that a row can have, and not 0.
     pub(crate) starts_with_rows: bool,
+    /// Whether that default is the horizon, where all rows come later.
+    pub(crate) starts_by_horizon: bool,
     pub(crate) day: Option<i32>,
     pub(crate) time_zone: Option<TimeZone>,
     pub(crate) has_times_of_day: bool,
@@ -172,6 +174,12 @@ pub impl Scenario {
     /// The same, where the default start is the earliest time that a row can have.
     fn starting_with_rows(self) -> Self {
         Self { starts_with_rows: true, ..self }
+    }
+
+    /// The same, where the default start is no later than the horizon. One key of a log may begin
+    /// after the horizon of all, and that is no slip.
+    fn starting_by_horizon(self) -> Self {
+        Self { starts_by_horizon: true, ..self }
     }
 
     /// The same, where text shows times of day, as a log without dates gave them.

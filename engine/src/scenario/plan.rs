@@ -38,7 +38,7 @@ impl<'a> Plan<'a> {
         let mut legend = Legend {
             model: model.name().to_owned(),
             parts: model.paths.clone(),
-            inputs: model.inputs().map(str::to_owned).collect(),
+            inputs: model.input_names.clone(),
             outputs: model.outputs().map(str::to_owned).collect(),
             clocks: clocks(scenario)?,
             day: scenario.day,

@@ -12,6 +12,9 @@ use super::inputs::{Input, Scenario};
 use super::narrowing::Window;
 use super::plan::in_range;
 
+/// For so few rows, to search the list of ports is quicker than to make a map of it.
+const FEW_ROWS: usize = 16;
+
 pub(super) fn clock_of(input: &Input) -> Option<&str> {
     input.clock.as_deref().or(input.source.as_deref())
 }
@@ -35,7 +38,13 @@ fn narrow(row: &mut Row, &Window { ends: [earliest, latest], open, .. }: &Window
 
 pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), ScenarioError> {
     let inputs = &scenario.inputs;
-    let ports: HashMap<_, _> = legend.inputs.iter().cloned().zip(0..).collect();
+    let names = legend.inputs.clone();
+    let ports: Option<HashMap<_, _>> =
+        (inputs.len() > FEW_ROWS).then(|| names.iter().map(String::as_str).zip(0..).collect());
+    let port_of = |name: &str| match &ports {
+        Some(ports) => ports.get(name).copied(),
+        None => (0..).zip(&*names).find(|(_, known)| *known == name).map(|(port, _)| port),
+    };
     let clocks: HashMap<_, _> =
         legend.clocks.iter().map(|clock| clock.name.clone()).zip(0..).collect();
     // Rows of a drifting clock have different offsets, so their bounds cannot be compared.
@@ -52,7 +61,7 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
     let mut windows = scenario.narrowing.iter().flat_map(|it| &it.windows).peekable();
     legend.rows.reserve_exact(inputs.len());
     for (index, input) in inputs.iter().enumerate() {
-        let (id, port) = (RowId::new(index), ports.get(&*input.port).copied());
+        let (id, port) = (RowId::new(index), port_of(&input.port));
         let Input { earliest, latest, open, line, .. } = *input;
         let clock = clock_of(input).and_then(|clock| clocks.get(clock)).copied();
         let (value, file) = (input.value.clone(), input.file.clone());

@@ -35,7 +35,10 @@ pub(super) fn settle(
     let Extremes { first, first_due, last } = *extremes;
     let start = match (scenario.start, first) {
         (Some(start), _) => start,
-        (None, Some((earliest, _))) if scenario.starts_with_rows => earliest,
+        (None, Some((earliest, _))) if scenario.starts_with_rows => {
+            let horizon = scenario.until.filter(|_| scenario.starts_by_horizon);
+            horizon.map_or(earliest, |horizon| horizon.min(earliest))
+        }
         (None, Some((earliest, row))) if earliest < Time::ZERO => {
             return Err(ScenarioError::BeforeZero { input: legend.row_name(row), earliest });
         }

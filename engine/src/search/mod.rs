@@ -116,7 +116,7 @@ pub(crate) fn run<B: Backend>(
         options,
         listener,
         is_stopped: false,
-        builder: Some(Builder::new(options.legend.clone())),
+        builder: (options.most_recorded > 0).then(|| Builder::new(options.legend.clone())),
         nodes: 0,
         known: HashTable::new(),
         room: 0,

@@ -58,6 +58,11 @@ impl<W: Weight> Matrix<W> {
         debug_assert_eq!(self.cells.len(), size * size);
     }
 
+    /// Makes room for so many more variables.
+    pub fn reserve(&mut self, variables: usize) {
+        self.cells.reserve((self.size + variables).pow(2) - self.cells.len());
+    }
+
     /// The variables, from the origin on.
     pub fn variables(&self) -> impl Iterator<Item = Variable> + use<W> {
         (0..self.size as u32).map(Variable)

@@ -19,7 +19,8 @@ fn cases(xml: &str) -> Vec<String> {
             Event::Start(element) => match element.name().as_ref() {
                 "testcase" => cases.push(attribute(&element, "name")),
                 tag @ ("failure" | "error") => {
-                    *cases.last_mut().unwrap() += &format!(" {tag} {}", attribute(&element, "type"));
+                    *cases.last_mut().unwrap() +=
+                        &format!(" {tag} {}", attribute(&element, "type"));
                 }
                 _ => {}
             },
@@ -39,9 +40,13 @@ fn junit_has_a_case_for_each_key_whose_failures_follow_fail_on() {
     let folder = folder();
     folder.shell(&format!("{CHECK} -o results.xml"), 1);
     let xml = folder.read("results.xml");
-    let expected = ["request=a", "request=b failure fails", "request=c failure depends", "request=d"];
+    let expected =
+        ["request=a", "request=b failure fails", "request=c failure depends", "request=d"];
     assert_eq!(cases(&xml), expected);
-    assert_has(&xml, &[r#"tests="4" failures="2" errors="0""#, "fails: lines 4 and 5, 1.8 to 2.2 s"]);
+    assert_has(
+        &xml,
+        &[r#"tests="4" failures="2" errors="0""#, "fails: lines 4 and 5, 1.8 to 2.2 s"],
+    );
     folder.shell(&format!("{CHECK} -o results.xml --fail-on pending"), 1);
     let expected = ["request=a", "request=b", "request=c", "request=d failure pending"];
     assert_eq!(cases(&folder.read("results.xml")), expected);
@@ -93,7 +98,8 @@ fn with_no_keys_each_rule_and_property_is_a_case_and_each_violation_a_row() {
 fn the_violations_of_keys_say_which_are_certain() {
     let folder = folder();
     folder.shell(&format!("{CHECK} -o violations.csv"), 1);
-    let told: Vec<_> = rows(&folder.read("violations.csv")).iter().map(|it| it[2..8].join("|")).collect();
+    let told: Vec<_> =
+        rows(&folder.read("violations.csv")).iter().map(|it| it[2..8].join("|")).collect();
     let expected = [
         "request=b|log.csv|4|true|[1.9, 2.1] s|1.8 to 2.2 s",
         "request=c|log.csv|6|false|[4.9, 5.1] s|800 ms to 1.2 s",

@@ -10,8 +10,7 @@ use super::{Folder, assert_has};
 /// With ±0.1 s, `a` holds, `b` fails, `c` depends and `d` is pending.
 pub(super) const LOG: &str = "time,request,port\n1,a,start\n1.5,a,done\n2,b,start\n4,b,done\n\
     5,c,start\n6,c,done\n5.8,d,start\n";
-pub(super) const CHECK: &str =
-    "ffdevs check log.csv --group-by request --uncertainty 0.1 --rule 'after start, done within 1 s'";
+pub(super) const CHECK: &str = "ffdevs check log.csv --group-by request --uncertainty 0.1 --rule 'after start, done within 1 s'";
 
 pub(super) fn folder() -> Folder {
     let folder = Folder::with_faults();
@@ -54,11 +53,18 @@ slowest:  request=b, lines 4 and 5, 1.8 to 2.2 s
 
 #[test]
 fn json_has_a_line_for_each_key_and_claim() {
-    let lines = folder().shell(&format!("{CHECK} --rule 'before done, start' --json"), 1).json_lines();
+    let lines =
+        folder().shell(&format!("{CHECK} --rule 'before done, start' --json"), 1).json_lines();
     let told = lines.iter().map(|it| json!([it["key"]["request"], it["verdict"], it["pending"]]));
     let expected = json!([
-        ["a", "holds", false], ["a", "holds", false], ["b", "fails", false], ["b", "holds", false],
-        ["c", "depends", false], ["c", "holds", false], ["d", "holds", true], ["d", "holds", false],
+        ["a", "holds", false],
+        ["a", "holds", false],
+        ["b", "fails", false],
+        ["b", "holds", false],
+        ["c", "depends", false],
+        ["c", "holds", false],
+        ["d", "holds", true],
+        ["d", "holds", false],
     ]);
     assert_eq!(json!(Vec::from_iter(told)), expected);
     assert_eq!((&lines[2]["scenario"], &lines[2]["until"]), (&json!("request=b"), &json!(6.1)));
@@ -69,9 +75,15 @@ fn json_has_a_line_for_each_key_and_claim() {
 fn a_violation_with_no_duration_names_its_line() {
     let folder = folder();
     let line = "ffdevs check log.csv --group-by request --rule 'after start, no done'";
-    assert_has(&folder.shell(line, 1).out, &["request=b  fails  a run violates it at 4 s, by line 5"]);
+    assert_has(
+        &folder.shell(line, 1).out,
+        &["request=b  fails  a run violates it at 4 s, by line 5"],
+    );
     let line = "ffdevs check deadline.devs silent-key.csv --group-by key --never 'D is late'";
-    assert_has(&folder.shell(line, 1).out, &["key=a  fails  a run violates it at 2 s, after line 2"]);
+    assert_has(
+        &folder.shell(line, 1).out,
+        &["key=a  fails  a run violates it at 2 s, after line 2"],
+    );
 }
 
 #[test]
@@ -110,7 +122,10 @@ fn each_file_of_a_folder_has_its_own_ports_and_horizon() {
     folder.write("logs/b.csv", "time,port\n1,start\n9,other\n");
     let printed = folder.shell("ffdevs check logs --rule 'after start, done within 1 s'", 1);
     assert_has(&printed.out, &["b.csv  fails  line 2, unanswered for 8 s; from 1 s to 9 s"]);
-    assert_has(&printed.out, &["2 files: 1 fails, 0 depend, 1 holds", "each file to its own horizon"]);
+    assert_has(
+        &printed.out,
+        &["2 files: 1 fails, 0 depend, 1 holds", "each file to its own horizon"],
+    );
     assert_has(&printed.err, &["b.csv: no row is the event `done`"]);
 }
 
@@ -144,10 +159,14 @@ fn a_table_gives_each_key_the_parameters_of_its_rule() {
         "\u{feff}Cycle times\r\n\r\nleast (ms);ID;most;\r\n9,0; a ;\"0,011\";\r\n;;;\r\n9;b;11 ms\r\n",
     ] {
         let out = with_limits(limits, "", 1).out;
-        assert_has(&out, &["id=b  fails  lines 3 and 6, 20 ms; least = 9", "1 fails, 0 depend, 1 holds"]);
+        assert_has(
+            &out,
+            &["id=b  fails  lines 3 and 6, 20 ms; least = 9", "1 fails, 0 depend, 1 holds"],
+        );
         assert_has(&out, &["judged:   frame every least to most, from 0 s to 0.02 s"]);
     }
-    let printed = with_limits("id,least,most\na,,11ms\nb,19ms,21ms\n", "--set least=10ms --json", 0);
+    let printed =
+        with_limits("id,least,most\na,,11ms\nb,19ms,21ms\n", "--set least=10ms --json", 0);
     assert_has(&printed.err, &["counts only for its empty cells"]);
     assert_has(printed.json_lines()[1]["claim"].as_str().unwrap(), &["least = 19ms, most = 21ms"]);
 }
@@ -189,7 +208,8 @@ fn study() -> Folder {
 fn a_study_gives_each_key_a_model_and_flags_overrule_it() {
     let folder = study();
     let verdicts = |flags: &str, status| {
-        let lines = folder.shell(&format!("ffdevs check study.toml --json {flags}"), status).json_lines();
+        let lines =
+            folder.shell(&format!("ffdevs check study.toml --json {flags}"), status).json_lines();
         json!(Vec::from_iter(lines.iter().map(|it| &it["verdict"])))
     };
     assert_eq!(verdicts("", 1), json!(["fails", "holds"]));
@@ -223,7 +243,10 @@ fn delays_accuracy_counts_and_estimates_are_given_for_each_key() {
     assert_has(&delays, &["key=b  2 s\nkey=a  1.5 s\n", "2 with a delay", "measured: 1.5 to 2 s"]);
     let line = format!("ffdevs accuracy {keys} --rule 'after req, done within 3 s' --until 20");
     let thresholds = folder.shell(&format!("{line} --json"), 0).json_lines();
-    assert_eq!([&thresholds[0]["threshold"], &thresholds[1]["threshold"]], [0.750000001, 0.500000001]);
+    assert_eq!(
+        [&thresholds[0]["threshold"], &thresholds[1]["threshold"]],
+        [0.750000001, 0.500000001]
+    );
     assert!(folder.shell(&line, 0).out.starts_with("key=b  "));
 
     let explore = CHECK.replace("check", "explore");
@@ -232,7 +255,10 @@ fn delays_accuracy_counts_and_estimates_are_given_for_each_key() {
     let estimates = folder.shell(&format!("{CHECK} --likelihood --samples 2000 --json"), 1);
     let share = estimates.json_lines()[2]["likelihood"]["estimate"].as_f64().unwrap();
     assert!((0.45..0.55).contains(&share), "{share}");
-    assert_has(&folder.shell(&format!("{CHECK} --likelihood --samples 50"), 1).out, &["; estimate "]);
+    assert_has(
+        &folder.shell(&format!("{CHECK} --likelihood --samples 50"), 1).out,
+        &["; estimate "],
+    );
 }
 
 #[test]

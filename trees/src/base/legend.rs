@@ -15,7 +15,7 @@ pub struct Legend {
     /// The path of each atomic part.
     pub parts: std::sync::Arc<[String]>,
     /// The model's input ports.
-    pub inputs: Vec<String>,
+    pub inputs: std::sync::Arc<[String]>,
     /// The model's output ports.
     pub outputs: Vec<String>,
     /// The scenario's rows.

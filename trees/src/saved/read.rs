@@ -89,7 +89,7 @@ fn legend(head: saved::Head) -> Result<Legend, Flaw> {
     Ok(Legend {
         model: text(head.model)?,
         parts: all(head.parts, text)?.into(),
-        inputs: all(head.inputs, text)?,
+        inputs: all(head.inputs, text)?.into(),
         outputs: all(head.outputs, text)?,
         rows: Vec::new(),
         clocks: all(head.clocks, clock)?,

@@ -183,6 +183,13 @@ impl<'a> Cases<'a> {
         }
     }
 
+    /// Whether one of them goes past a limit, for some choice of times.
+    pub(super) fn break_limit(&self) -> bool {
+        let hulls = [(self.margins.measured, true), (self.margins.unanswered, false)];
+        let mut slacks = hulls.into_iter().filter_map(|(it, ended)| self.margins.slack(it?, ended));
+        slacks.any(|slack| slack < Seconds::ZERO)
+    }
+
     /// Joins the parts of each case, puts the closest first, and drops those that can never be among them.
     fn join(&mut self) {
         let mut kept = std::mem::take(&mut self.kept);

@@ -11,7 +11,7 @@ pub use self::margins::{Case, Margins};
 use self::violations::Charges;
 pub use self::violations::Violation;
 use super::check::{Check, Claim};
-use super::explorer::Explorer;
+use super::explorer::{Examples, Explorer};
 use super::pending::Pending;
 use super::survey::{Again, Question};
 use crate::monitor::{BoundRule, Scope};
@@ -29,6 +29,7 @@ struct Gathered<'a> {
     cases: Cases<'a>,
     charges: Charges,
     pending: Pending,
+    examples: Examples,
 }
 
 impl Question for Gathered<'_> {
@@ -47,7 +48,8 @@ impl Question for Gathered<'_> {
     }
 
     fn wants(&self, ending: &Ending) -> bool {
-        *ending == Ending::Settled
+        let has_lines = || !self.charges.is_empty() || self.cases.break_limit();
+        *ending == Ending::Settled && !(self.examples == Examples::OnlyForLines && has_lines())
     }
 }
 
@@ -102,7 +104,8 @@ impl Explorer<'_> {
         (rule, scope): (BoundRule, Scope),
     ) -> (Check, Charges) {
         let cases = Cases::new(&plan.legend, rule.form.limits());
-        let mut found = Gathered { cases, charges: Charges::default(), pending: Pending::No };
+        let (charges, examples) = (Charges::default(), self.examples);
+        let mut found = Gathered { cases, charges, pending: Pending::No, examples };
         let survey = self.observe_rule(plan, (rule, scope), &mut found);
         let is_complete = survey.extent.is_complete();
         let mut check = self.conclude(plan, claim, &[rule.part], survey);

@@ -119,6 +119,10 @@ impl Charges {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.charged.is_empty()
+    }
+
     pub(super) fn clear(&mut self, row: RowId) {
         self.is_cleared.resize(self.is_cleared.len().max(row.index() + 1), false);
         self.is_cleared[row.index()] = true;

@@ -44,7 +44,7 @@ fn unwired(plan: &Plan<'_>) -> Vec<Warning> {
         let mut events = plan.matcher.0.iter().filter(|event| event.part.is_none());
         plan.wiring.has_no_parts() || events.any(|it| (it.kind, it.port) == (EventKind::Got, port))
     };
-    let ports = (0..).zip(&legend.inputs);
+    let ports = (0..).zip(legend.inputs.iter());
     let ports =
         ports.filter(|&(port, _)| plan.wiring.routes(None, port).is_empty() && !is_heard(port));
     let warnings = ports.filter_map(|(port, name)| {

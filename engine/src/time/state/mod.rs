@@ -118,6 +118,8 @@ impl TimeState {
             current: CurrentStep { time: now, ..CurrentStep::default() },
             ..Self::default()
         };
+        // To grow a zone one variable at a time is a good part of a very short search.
+        [&mut time_state.zone, &mut time_state.spare].into_iter().for_each(|zone| zone.reserve(4));
         for (cursor, clock) in (1..plan.rows_by_clock.len()).zip(&plan.legend.clocks) {
             let offset = time_state.add_time(0);
             let (least, most) =

@@ -18,6 +18,8 @@ impl TimeState {
     pub(crate) fn save(&mut self, encoder: &mut StateEncoder) {
         let facts = &mut encoder.words;
         facts.clear();
+        // Room for a small state, which spares growing the list in several steps.
+        facts.reserve(32);
         let flags = u32::from(self.is_past_horizon) << 1 | u32::from(self.begun);
         facts.push(pair(self.marks.len() as u32, (self.memory.len() as u32) << 2 | flags));
         facts.extend_from_slice(&self.memory);
