@@ -5,7 +5,7 @@ use ffdevs_engine::internal::{
     JudgedSpan, LimitInternals, durations,
 };
 use ffdevs_engine::{
-    Accuracy, Count, Delays, Graph, Interval, Likelihood, Limit, Seconds, Verdict, Violation,
+    Accuracy, Claim, Count, Delays, Graph, Interval, Likelihood, Limit, Seconds, Verdict, Violation,
 };
 
 use crate::answer::{Answer, Grounds};
@@ -21,7 +21,7 @@ pub struct Summary {
     pub(super) rank: Option<i128>,
     /// As [`Check::is_pending`](crate::Check::is_pending).
     pub(super) is_pending: Option<bool>,
-    pub(super) is_violated: bool,
+    pub(crate) is_violated: bool,
     pub(super) is_enclosure: bool,
     pub(super) lacks_margins: bool,
     pub(super) has_estimate: bool,
@@ -97,7 +97,14 @@ impl Summary {
         let estimate = estimate.filter(|_| check.verdict() != Verdict::Holds);
         if summary.standing != Standing::Good {
             let lines = episodes.map_or_else(|| check.violating_lines(), |it| it.violating_lines());
-            let pieces = [Some(lines), check.pending_lines(), estimate.and_then(in_percent)];
+            // A rule's violation matters far more than its next deadline.
+            let pending = match check.claim() {
+                Claim::Rule(_) if check.is_violated() => {
+                    check.sequel().map(|_| "also pending".into())
+                }
+                _ => check.pending_lines(),
+            };
+            let pieces = [Some(lines), pending, estimate.and_then(in_percent)];
             summary.words = with_shortfall(answer, pieces);
         }
         let violations = episodes.into_iter().flat_map(|all| all.violations_in_words());
@@ -155,6 +162,7 @@ impl Summary {
         Answer { value: self.into(), study: None, grounds, json: |it| it.json_or_blank() }
     }
 
+    /// A table that keeps no JSON still has answers, whose `Debug` is their JSON.
     fn json_or_blank(&self) -> String {
         if self.json.is_empty() { "{\"kept\": false}".to_owned() } else { self.json.clone() }
     }

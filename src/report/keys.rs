@@ -68,7 +68,7 @@ fn finding(table: &Table, claim: usize) -> Finding {
     let (worst, answered) = table.worst(claim, (MOST_KEYS / table.headings.len()).max(1), |_| true);
     let is_whole = table.limit.is_none() && answered == table.rows.len();
     let tone = match worst.first().map(|(_, answer)| answer.standing()) {
-        Some(Standing::Fails | Standing::Depends) => Tone::Bad,
+        _ if table.column(claim).any(|(_, answer)| answer.is_violated) => Tone::Bad,
         Some(Standing::Good) if is_whole => Tone::Good,
         _ => Tone::Open,
     };

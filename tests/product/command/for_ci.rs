@@ -102,7 +102,7 @@ fn the_violations_of_keys_say_which_are_certain() {
         rows(&folder.read("violations.csv")).iter().map(|it| it[2..8].join("|")).collect();
     let expected = [
         "request=b|log.csv|4|true|[1.9, 2.1] s|1.8 to 2.2 s",
-        "request=c|log.csv|6|false|[4.9, 5.1] s|800 ms to 1.2 s",
+        "request=c|log.csv|6|false|[4.9, 5.1] s|1 to 1.2 s",
     ];
     assert_eq!(told, expected);
 }

@@ -161,7 +161,10 @@ fn a_table_gives_each_key_the_parameters_of_its_rule() {
         let out = with_limits(limits, "", 1).out;
         assert_has(
             &out,
-            &["id=b  fails  lines 3 and 6, 20 ms; least = 9", "1 fails, 0 depend, 1 holds"],
+            &[
+                "id=b  fails    lines 3 and 6, 20 ms; also pending; least = 9",
+                "1 fails, 0 depend, 1 holds",
+            ],
         );
         assert_has(&out, &["judged:   frame every least to most, from 0 s to 0.02 s"]);
     }
