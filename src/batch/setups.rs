@@ -22,13 +22,15 @@ pub(super) struct Setup {
     pub(super) values: Option<Arc<str>>,
 }
 
+type Built = Result<Arc<Setup>, Diagnostic>;
+
 pub(crate) struct Setups {
     study: Arc<Study>,
     /// That of a study with no table.
     common: Arc<Setup>,
     pub(crate) table: Option<KeyParameters>,
     /// For each set of the table's values that may be needed again: its setup, once that is built.
-    shared: Vec<Option<OnceLock<Result<Arc<Setup>, Diagnostic>>>>,
+    shared: Vec<Option<OnceLock<Built>>>,
     pub(super) notes: Vec<String>,
 }
 
@@ -72,7 +74,7 @@ impl Setups {
         setup.map_err(|error| self.placed(error, Some(row)))
     }
 
-    fn build(&self, own: &[String]) -> Result<Arc<Setup>, Diagnostic> {
+    fn build(&self, own: &[String]) -> Built {
         let settings = self.study.settings_with(own);
         let model = self.study.load_model(&settings)?;
         let model = model.map_or_else(|| self.common.model.clone(), Arc::new);

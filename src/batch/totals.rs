@@ -133,6 +133,9 @@ impl Table {
         };
         let is_unsettled =
             |it: &Answer<Summary>| it.verdict() == Some(Verdict::Holds) && it.is_pending.is_none();
+        let mut spans = self.column(claim).filter_map(|(_, answer)| answer.span);
+        let first = spans.next();
+        let has_zones = first.is_some_and(|first| spans.any(|span| !span.has_offset_of(first)));
         let caveats = [
             self.limit.map(|limit| {
                 format!("INCOMPLETE: stopped by {limit}, so some {}s may be missing.", self.noun())
@@ -148,6 +151,10 @@ impl Table {
             }),
             some(|it| it.lacks_margins).map(|keys| {
                 format!("The margins leave out {keys}, where that search was too long.")
+            }),
+            has_zones.then(|| {
+                let noun = self.noun();
+                format!("Offsets from UTC differ: each {noun}'s times are in that of its first row.")
             }),
             some(|it| it.has_estimate).map(|_| {
                 "An estimate is the share of choices that violate it, with 95% confidence, if times \

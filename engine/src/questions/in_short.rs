@@ -53,7 +53,12 @@ impl JudgedSpan {
 
     /// Whether a time of day that is written with no date means the same in both.
     pub fn is_on_day_of(self, other: Self) -> bool {
-        (self.day, self.offset) == (other.day, other.offset)
+        self.day == other.day && self.has_offset_of(other)
+    }
+
+    /// Whether both write their times in one offset from UTC.
+    pub fn has_offset_of(self, other: Self) -> bool {
+        self.offset == other.offset
     }
 
     /// `from 0 s to 120 s`.

@@ -43,10 +43,11 @@ impl Json {
     }
 
     pub fn text(&mut self, text: &str) {
-        let quoted = serde_json::to_string(text).expect("text is JSON");
-        if quoted.bytes().all(|byte| byte < 0x7f) {
-            return self.0.push_str(&quoted);
+        // Nearly all text, and every member's name, needs no escape.
+        if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
+            return self.0.extend(["\"", text, "\""]);
         }
+        let quoted = serde_json::to_string(text).expect("text is JSON");
         // JSON allows some raw characters that a terminal would act on, so we escape those too.
         for c in quoted.chars() {
             if is_unprintable(c) {
