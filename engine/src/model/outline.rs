@@ -32,7 +32,7 @@ pub struct Analysis {
     pub reading: Vec<usize>,
     /// For an output port that sends only constants, all of them.
     pub constants: Vec<(Text, Vec<Value>)>,
-    /// Whether it calls [`Context::react`](crate::Context::react) for each message that it does not ignore.
+    /// Whether it calls `Context::react` for each message that it does not ignore.
     pub has_rules: bool,
     /// For a state, the name that the part shows on its way there, while it has messages to send.
     pub approaches: Vec<(Text, Text)>,

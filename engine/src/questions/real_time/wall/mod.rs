@@ -158,7 +158,7 @@ impl<'a> Wall<'a> {
         self
     }
 
-    /// Shows `alarm` each mandatory task that is [overdue](super::Kind::Overdue), once: when another
+    /// Shows `alarm` each mandatory task that is [overdue](crate::real_time::Kind::Overdue), once: when another
     /// task has gone before it although its deadline had passed, or when the run ends without it.
     pub fn on_overdue(mut self, alarm: impl FnMut(&Task) + 'a) -> Self {
         self.alarms.push(Box::new(alarm));
