@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use easy_ext::ext;
-use ffdevs_engine::internal::{Allowance, ExplorerSharing, Watcher};
+use ffdevs_engine::internal::{Allowance, Examples, ExplorerSharing, Watcher};
 use ffdevs_engine::{Backend, Explorer, Method, Model, Scenario, Status};
 
 /// Stops work from another thread. Its clones are the same handle.
@@ -56,6 +56,7 @@ pub struct Settings {
     /// Keep a clone of this to cancel the work.
     pub cancel: Cancel,
     pub(crate) watcher: Option<Watcher>,
+    pub(crate) examples: Examples,
     process: Option<Process>,
     /// Whether `timeout` is for each search, and not for the question.
     times_each_search: bool,
@@ -72,7 +73,7 @@ pub struct Process {
 
 impl Settings {
     /// Tells `watcher` how each search is getting on, twice a second and at its end. In a
-    /// [`Batch`](crate::Batch) it is not called while several scenarios run at once.
+    /// [`Batch`](crate::Batch) it is called only if there is just one scenario.
     pub fn on_progress(&mut self, watcher: impl Fn(&Status) + Send + Sync + 'static) {
         self.watcher = Some(Watcher(Arc::new(watcher)));
     }
@@ -94,13 +95,22 @@ impl Settings {
         Self { times_each_search: true, ..self.clone() }
     }
 
+    /// The same, where all questions from now on share one allowance. To make one takes a look at
+    /// the system's memory, which is too slow for each key of a batch.
+    pub(crate) fn sharing_one_allowance(self) -> Self {
+        let own = || Process { allowance: self.allowance(), before_fork: || () };
+        Self { process: Some(self.process.clone().unwrap_or_else(own)), ..self }
+    }
+
     /// An explorer for one question. All its searches draw on `allowance`.
     pub(crate) fn explorer<'a>(
         &self,
         (model, scenario): (&'a Model, &'a Scenario),
         allowance: Arc<Allowance>,
     ) -> Explorer<'a> {
-        let mut explorer = Explorer::new(model, scenario).within(allowance, self.watcher.clone());
+        let mut explorer = Explorer::new(model, scenario)
+            .within(allowance, self.watcher.clone())
+            .examples(self.examples);
         macro_rules! apply {
             ($($name:ident),*) => { $(explorer = self.$name.into_iter().fold(explorer, Explorer::$name);)* };
         }

@@ -62,9 +62,13 @@ pub mod internal {
     pub use crate::model::{Analysis, ContextInternals, DelayInternals, ModelInternals};
     pub use crate::monitor::{Form, PropertyInternals, RuleInternals};
     pub use crate::questions::{
-        CheckInternals, EpisodesInternals, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
-        Illustrated, RealTimePictures, RealTimeWarnings, SchedulabilityInternals, TaskInternals,
-        TimelineInternals, WallRunInternals, columns, past_horizon,
+        AccuracyInShort, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort,
+        EpisodesInternals, Examples, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
+        Illustrated, JudgedSpan, RealTimePictures, RealTimeWarnings, SchedulabilityInternals,
+        TaskInternals, TimelineInternals, WallRunInternals, columns, past_horizon,
     };
     pub use crate::scenario::ScenarioInternals;
+    pub use crate::scenario::{
+        Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Window,
+    };
 }

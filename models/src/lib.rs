@@ -39,11 +39,15 @@ pub use ffdevs_logs::Diagnostic;
 pub mod internal {
     pub use ffdevs_logs::internal::{LogInternals, Member, OptionsInternals, TableInternals};
 
+    pub use ffdevs_logs::internal::{Survey, SurveyedEvent, SurveyedTimes, survey};
+
     pub use crate::examples::internals::ExampleInternals;
     pub use crate::language::diagram::diagram;
     pub use crate::language::lint::{Lint, lint, lint_text};
     pub use crate::study::claims::{ClaimKind, StudyClaims};
     pub use crate::study::internals::StudyInternals;
+    pub use crate::study::keys::StudyKeys;
+    pub use crate::study::parameters::{KeyParameters, ParameterRow};
 
     pub mod case_study {
         pub use crate::case_study::*;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use ffdevs_engine::internal::ExplorerEpisodes;
 use ffdevs_engine::{Check, Claim, Episodes, Explorer, Likelihood, Verdict, Witness};
 
 use crate::answer::{Answer, Concern, Grounds};
@@ -31,7 +32,7 @@ pub enum Detail {
 #[derive(Debug)]
 pub struct Checked {
     check: Check,
-    episodes: Option<Episodes>,
+    episodes: Option<Box<Episodes>>,
     likelihood: Option<Likelihood>,
 }
 
@@ -50,13 +51,13 @@ impl LoadedStudy {
                 likelihood = Some(explorer.likelihood(claim, samples, seed));
             }
             Detail::Episodes if !matches!(claim, Claim::Eventually(_)) => {
-                episodes = Some(explorer.episodes(claim).map_err(refuse)?);
+                episodes = Some(Box::new(explorer.episodes(claim).map_err(refuse)?));
             }
             _ => {}
         }
-        let check = match &episodes {
-            Some(episodes) => episodes.check().clone(),
-            None => explorer.check(claim).map_err(refuse)?,
+        let (check, warnings) = match &episodes {
+            Some(all) => (all.check().clone(), explorer.warnings(Some(claim)).map_err(refuse)?),
+            None => explorer.check_and_warn(claim).map_err(refuse)?,
         };
         let likelihood = likelihood
             .transpose()
@@ -68,7 +69,7 @@ impl LoadedStudy {
         let grounds = Grounds::of(check.extent())
             .needing(verdict != Verdict::Unknown)
             .needing(likelihood.as_ref().is_none_or(Likelihood::is_complete))
-            .warned(explorer.warnings(Some(claim)).map_err(refuse)?)
+            .warned(warnings)
             .concerned([
                 (Concern::Fails, is_violated && verdict != Verdict::Depends),
                 (Concern::Depends, is_violated && verdict != Verdict::Fails),
@@ -92,7 +93,7 @@ impl Checked {
 
     /// The episodes, if they were asked for and the claim can have any.
     pub fn episodes(&self) -> Option<&Episodes> {
-        self.episodes.as_ref()
+        self.episodes.as_deref()
     }
 
     /// The estimate, if it was asked for.

@@ -1,8 +1,9 @@
 //! An answer as a page of HTML, a timeline and a tree, with the further searches that those need.
 //!
-//! May import: `error`, `shell`, `loaded`, `answer`, `questions`.
+//! May import: `error`, `shell`, `loaded`, `answer`, `questions`, `batch`.
 
 mod inputs;
+mod keys;
 mod provenance;
 
 use std::path::PathBuf;
@@ -16,6 +17,7 @@ use ffdevs_engine::internal::{
 use ffdevs_engine::real_time::{Policy, Schedulability};
 use ffdevs_engine::{Check, Claim, Explorer, Graph, ScenarioError, Timeline, View};
 
+pub use self::keys::TableAsPage;
 use crate::answer::{Answer, Grounds};
 use crate::error::Error;
 use crate::loaded::LoadedStudy;
@@ -100,7 +102,7 @@ impl Report {
         let mut report = Self::new(&answers[0], shown.check().legend(), options)?;
         report.grounds =
             answers.iter().fold(report.grounds, |all, it| all.warned(it.warnings().to_vec()));
-        let mut study = shown.study.clone().expect("a check keeps its study");
+        let mut study = shown.study.as_deref().cloned().expect("a check keeps its study");
         if let Claim::Rule(rule) = shown.check().claim() {
             study = study.showing(rule.clone());
         }
@@ -139,7 +141,7 @@ impl Report {
     ) -> Result<Self, Error> {
         Ok(Self {
             options: options.clone(),
-            study: answer.study.clone(),
+            study: answer.study.as_deref().cloned(),
             legend: legend.clone(),
             focus: options.focus(legend)?,
             grounds: answer.grounds.clone(),

@@ -9,7 +9,11 @@ use foldhash::{HashMap, HashMapExt};
 
 use super::error::ScenarioError;
 use super::inputs::{Input, Scenario};
+use super::narrowing::Window;
 use super::plan::in_range;
+
+/// For so few rows, to search the list of ports is quicker than to make a map of it.
+const FEW_ROWS: usize = 16;
 
 pub(super) fn clock_of(input: &Input) -> Option<&str> {
     input.clock.as_deref().or(input.source.as_deref())
@@ -24,9 +28,23 @@ pub(super) fn ceiling(row: &Row) -> (Time, i8) {
     (row.latest, -i8::from(row.open[1]))
 }
 
+fn narrow(row: &mut Row, &Window { ends: [earliest, latest], open, .. }: &Window) {
+    let (floor, ceiling) = (
+        floor(row).max((earliest, open[0].into())),
+        ceiling(row).min((latest, -i8::from(open[1]))),
+    );
+    (row.earliest, row.latest, row.open) = (floor.0, ceiling.0, [floor.1 != 0, ceiling.1 != 0]);
+}
+
 pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), ScenarioError> {
     let inputs = &scenario.inputs;
-    let ports: HashMap<_, _> = legend.inputs.iter().cloned().zip(0..).collect();
+    let names = legend.inputs.clone();
+    let ports: Option<HashMap<_, _>> =
+        (inputs.len() > FEW_ROWS).then(|| names.iter().map(String::as_str).zip(0..).collect());
+    let port_of = |name: &str| match &ports {
+        Some(ports) => ports.get(name).copied(),
+        None => (0..).zip(&*names).find(|(_, known)| *known == name).map(|(port, _)| port),
+    };
     let clocks: HashMap<_, _> =
         legend.clocks.iter().map(|clock| clock.name.clone()).zip(0..).collect();
     // Rows of a drifting clock have different offsets, so their bounds cannot be compared.
@@ -40,9 +58,10 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
     let mut sources = HashMap::<&str, (RowId, RowId)>::new();
     // The row that is furthest out of order: by how much, the row that it follows, and their source.
     let mut worst = None;
+    let mut windows = scenario.narrowing.iter().flat_map(|it| &it.windows).peekable();
     legend.rows.reserve_exact(inputs.len());
     for (index, input) in inputs.iter().enumerate() {
-        let (id, port) = (RowId::new(index), ports.get(&*input.port).copied());
+        let (id, port) = (RowId::new(index), port_of(&input.port));
         let Input { earliest, latest, open, line, .. } = *input;
         let clock = clock_of(input).and_then(|clock| clocks.get(clock)).copied();
         let (value, file) = (input.value.clone(), input.file.clone());
@@ -57,6 +76,9 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
             clock,
             previous: None,
         });
+        if let Some(window) = windows.next_if(|window| window.input == index) {
+            narrow(&mut legend.rows[index], window);
+        }
         let (row, named) = (&legend.rows[index], || legend.row_line(id));
         if port.is_none() {
             return Err(ScenarioError::UnknownPort {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::groups;
+use super::keys;
 use crate::base::{Diagnostic, DiagnosticInternals, Log, Target, quoted};
 use crate::flags::Flags;
 use crate::rows::{Row, Rows};
@@ -21,14 +21,15 @@ impl ClockNames {
     }
 
     fn add(&mut self, rows: &Rows) {
-        for clock in rows.rows.iter().filter_map(Row::clock) {
+        let unmatched = rows.unmatched.iter().filter_map(|row| row.clock.as_deref());
+        for clock in rows.rows.iter().filter_map(Row::clock).chain(unmatched) {
             if !self.has(clock) {
                 self.0.insert(clock.to_owned());
             }
         }
     }
 
-    pub(super) fn has(&self, clock: &str) -> bool {
+    fn has(&self, clock: &str) -> bool {
         self.0.contains(clock)
     }
 
@@ -62,9 +63,9 @@ pub(crate) fn check_folder(logs: &[Log], target: Target<'_>) -> Result<(), Diagn
         }
         // A log that cannot be read is skipped here. It is refused later, when its scenario is
         // loaded.
-        for group in groups::read(log, flags, &[]).into_iter().flat_map(|read| read.0) {
-            has_read_one |= group.remarks.is_ok();
-            names.add(&group.rows);
+        if let Ok(read) = keys::read(log, &Flags::parse(&log.options, target)?, &[]) {
+            has_read_one |= read.keys.iter().any(|key| key.refusal.is_none());
+            names.add(&read.rows);
         }
     }
     if has_read_one { names.check(flags) } else { Ok(()) }

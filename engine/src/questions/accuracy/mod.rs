@@ -10,6 +10,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ffdevs_intervals::{Duration, Seconds};
+use ffdevs_trees::internal::WarningInternals;
 use ffdevs_trees::internal::{Json, Legend};
 use ffdevs_trees::{Limit, Warning};
 
@@ -22,7 +23,7 @@ use crate::scenario::ScenarioError;
 /// The answer of [`Explorer::accuracy`]. It displays as a sentence.
 #[derive(Clone, Debug)]
 pub struct Accuracy {
-    legend: Arc<Legend>,
+    pub(super) legend: Arc<Legend>,
     claim: Option<Claim>,
     clock: Option<String>,
     /// The greatest uncertainty that is known to leave nothing open, and the verdict there. With
@@ -111,6 +112,11 @@ impl Explorer<'_> {
             let named = if low % 10 == 0 { low } else { low + 1 };
             answer.legend = prober.legend_at(named).unwrap_or(answer.legend);
         }
+        if prober.is_loosened {
+            let message = "the threshold is that of this key's rows alone; what other keys' rows say \
+                           of their times and clocks may allow more";
+            answer.warnings.push(Warning::new("loose-key", message));
+        }
         answer.notes = answer.warnings.iter().map(Warning::to_string).collect();
         answer.extent.nodes = prober.nodes;
         Ok(answer)
@@ -191,7 +197,7 @@ impl Accuracy {
         })
     }
 
-    fn sentence(&self) -> String {
+    pub(super) fn sentence(&self) -> String {
         let subject = match &self.clock {
             Some(clock) => format!("the offset of `{clock}`"),
             None => "every time".to_owned(),

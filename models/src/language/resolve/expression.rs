@@ -123,6 +123,9 @@ impl<'a> Resolver<'a> {
                     Err(error.help("write the value itself, with text in double quotes"))
                 }
             },
+            Form::Quantified(_, word, _) => {
+                Err(self.source.error(*word, "`any` and `all` can stand only in a property"))
+            }
             Form::Call(function, arguments) => self.call(*function, arguments, written.span),
             Form::Not(inner) => self.not(self.resolve(inner)?, inner.span),
             Form::Negate(inner) => self.negate(self.resolve(inner)?, written.span),
@@ -191,6 +194,10 @@ impl<'a> Resolver<'a> {
                 Operation::Compare(comparison, left, right),
                 a.through(b, |a, b| comparison.apply(a, b).ok().map(Value::Bool)),
             ),
+            Infix::Match => {
+                let error = self.source.error(at, "the result of `~` cannot be computed with");
+                return Err(error.help("join it to other tests with `and`, `or` and `not`"));
+            }
             Infix::Calculate(operator) => (
                 Operation::Calculate(operator, left, right),
                 a.through(b, |a, b| operator.apply(a, b).ok()),
