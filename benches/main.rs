@@ -18,6 +18,7 @@ mod pipeline;
 mod presses;
 mod real_time;
 mod sparse;
+mod stamps;
 mod target;
 mod tchecker;
 mod wall_clock;
@@ -44,6 +45,8 @@ const GROUPS: &[(&str, fn())] = &[
     ("pipeline", pipeline::run),
     ("sparse-run", sparse::run),
     ("sparse-explore", sparse::explore),
+    ("stamps-tally", stamps::tally),
+    ("stamps-rules", stamps::rules),
     ("dated-log", dated_log::run),
     ("keys", keys::run),
     #[cfg(target_os = "linux")]
