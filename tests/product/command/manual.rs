@@ -4,7 +4,7 @@
 //! command starts with `$ `, goes on while its lines end in `\` or `|`, and is run by `sh`. It must
 //! exit with 0, or as a closing `# exits N` says. What follows it is all that it prints, on both
 //! streams. There `…` stands for the rest of a line or, alone, for any lines. A block that is
-//! marked `devs NAME.devs` or `toml NAME.toml` is in the folder too, under that name.
+//! marked `devs NAME.devs`, `toml NAME.toml` or `log NAME.log` is in the folder too, under that name.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -88,7 +88,7 @@ fn the_commands_in_the_manual_print_what_it_shows() {
     for page in pages() {
         let (text, folder) = (read(&page), Folder::new());
         for (mark, model) in fenced(&text) {
-            let name = mark.strip_prefix("devs ").or(mark.strip_prefix("toml "));
+            let name = ["devs ", "toml ", "log "].iter().find_map(|kind| mark.strip_prefix(kind));
             name.into_iter().for_each(|name| folder.write(name, model));
         }
         for (command, shown) in blocks(&text, "console").into_iter().flat_map(commands) {
