@@ -102,6 +102,8 @@ pub struct Scenario {
     pub(crate) starts_with_rows: bool,
     /// Whether that default is the horizon, where all rows come later.
     pub(crate) starts_by_horizon: bool,
+    /// Whether `until` is the end of a log that has more rows than these, and was not asked for.
+    pub(crate) ends_with_log: bool,
     pub(crate) day: Option<i32>,
     pub(crate) time_zone: Option<TimeZone>,
     pub(crate) has_times_of_day: bool,
@@ -180,6 +182,11 @@ pub impl Scenario {
     /// after the horizon of all, and that is no slip.
     fn starting_by_horizon(self) -> Self {
         Self { starts_by_horizon: true, ..self }
+    }
+
+    /// The same, whose horizon is by default that of a log which has more rows than these.
+    fn ending_with_log(self) -> Self {
+        Self { ends_with_log: true, ..self }
     }
 
     /// The same, where text shows times of day, as a log without dates gave them.

@@ -20,6 +20,8 @@ pub(super) struct Frame {
     has_times_of_day: bool,
     start: Option<Time>,
     pub(super) until: Option<Time>,
+    /// Whether the horizon is the end of the log, and no `--until`.
+    ends_with_log: bool,
 }
 
 impl Frame {
@@ -33,7 +35,7 @@ impl Frame {
             text.map(|text| instant(flag, text, calendar, dialect)).transpose()
         };
         let (start, until) = (read("--start", flags.start)?, read("--until", flags.until)?);
-        Ok(Self { calendar, has_times_of_day: false, start, until })
+        Ok(Self { calendar, has_times_of_day: false, start, until, ends_with_log: false })
     }
 
     pub(super) fn showing_times_of_day(self, has_times_of_day: bool) -> Self {
@@ -45,11 +47,13 @@ impl Frame {
     pub(super) fn end_at(&mut self, horizon: i128) {
         let nanos = horizon - self.calendar.absolute(Time::ZERO);
         self.until = Some(Time::from_nanos(nanos.try_into().unwrap_or(i64::MAX)));
+        self.ends_with_log = true;
     }
 
     pub(super) fn around(self, scenario: Scenario, zone_name: Option<&String>) -> Scenario {
         let scenario = self.start.into_iter().fold(scenario, Scenario::start);
         let scenario = self.until.into_iter().fold(scenario, Scenario::until);
+        let scenario = if self.ends_with_log { scenario.ending_with_log() } else { scenario };
         match self.calendar {
             Calendar::Dated { day, zone: Some(ahead) } => {
                 scenario.dated(day).time_zone(ahead, zone_name.cloned())

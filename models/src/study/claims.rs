@@ -9,6 +9,9 @@ use ffdevs_logs::internal::{
 use super::Study;
 use crate::language::{self, RuleNames};
 
+/// The endings that show that a file which is no model was meant as a log.
+const LOGS: [&str; 7] = ["csv", "tsv", "log", "json", "jsonl", "xlsx", "gz"];
+
 /// The flag, or the key of a study file, that gives a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "each is named for its flag")]
@@ -101,7 +104,17 @@ pub impl Study {
     fn load_model(&self, settings: &[String]) -> Result<Option<Model>, Diagnostic> {
         let of_rules = self.names(self.statements.iter().chain(&self.replaced))?.parameters;
         if let Some(path) = &self.model {
-            return language::load_sparing(path, settings, &of_rules).map(Some);
+            let is_log = path
+                .extension()
+                .is_some_and(|end| LOGS.iter().any(|it| end.eq_ignore_ascii_case(it)));
+            return language::load_sparing(path, settings, &of_rules).map(Some).map_err(|error| {
+                match is_log {
+                    true => Diagnostic::new("this question needs a model, and this is none")
+                        .in_file(path.display())
+                        .help("name a .devs file before the log. A log alone takes a --rule"),
+                    false => error,
+                }
+            });
         }
         if self.logs.is_empty() {
             return Err(Diagnostic::new("there is neither a model nor a log"));

@@ -193,3 +193,70 @@ fn both_back_ends_give_one_answer_and_a_tree_of_a_rule_can_be_saved() {
     assert_has(&drawn, &["rule timeout", "rule: violated"]);
     assert_eq!(folder.run("show run.ffd", 0).out, drawn);
 }
+
+/// Nine rows on one stamp, at `a` and `b` in turn.
+fn crowd(folder: &Folder) -> &'static str {
+    let rows: String = (0..9).map(|row| format!("0,{}\n", ["a", "b"][row % 2])).collect();
+    folder.write("crowd.csv", format!("time,port\n{rows}"));
+    "crowd.csv --resolution 1s --stamp floor --until 10"
+}
+
+#[test]
+fn a_limit_on_the_search_for_rows_leaves_the_verdict() {
+    let folder = folder();
+    let line = format!(
+        "ffdevs check {} --rule 'after a, b within 5 s' --json --max-nodes 300",
+        crowd(&folder)
+    );
+    let plain = folder.shell(&line, 1).json();
+    assert_eq!([&plain["verdict"], &plain["complete"]], [&json!("depends"), &json!(true)]);
+    let each = folder.shell(&format!("{line} --each"), 1).json();
+    assert_eq!([&each["verdict"], &each["complete"]], [&json!("depends"), &json!(false)]);
+    assert!(each["pending"].is_boolean());
+}
+
+#[test]
+fn rows_that_a_rule_does_not_hear_have_plain_times_in_its_witness() {
+    let folder = folder();
+    folder.write("one.csv", "time,port\n2,a\n2,c\n2,c\n2,c\n");
+    let line = "ffdevs check one.csv --resolution 1s --stamp floor --until 4 --rule 'a every 2 s to 2 s' --json";
+    assert_eq!(folder.shell(line, 1).json()["witness"]["inputs"], json!([2, 2.5, 2.5, 2.5]));
+}
+
+#[test]
+fn a_value_that_the_models_own_port_never_sends_is_warned_of() {
+    let line =
+        "ffdevs check light.devs light.csv --until 120 --rule 'after button, no color(\"whte\")'";
+    assert_has(&folder().shell(line, 0).err, &["only ever sends \"white\" and \"red\""]);
+}
+
+#[test]
+fn accuracy_warns_where_the_horizon_of_all_keys_may_hold_it_back() {
+    let folder = folder();
+    folder.write("keys.csv", "time,k,port\n0,x,a\n3,y,a\n3.1,y,b\n");
+    let line = "ffdevs accuracy keys.csv --group-by k --rule 'after a, b within 5 s' --json";
+    let kind = |line: &str| folder.shell(line, 0).json_lines()[0]["warnings"][0]["kind"].clone();
+    assert_eq!(kind(line), "default-horizon");
+    assert_eq!(kind(&format!("{line} --until 3.1")), Value::Null);
+}
+
+#[test]
+fn a_property_of_a_log_alone_asks_for_a_model() {
+    assert_has(&folder().run("check jobs.csv --never start", 2).err, &["needs a model"]);
+}
+
+#[test]
+fn a_few_rows_on_one_stamp_do_not_hide_what_is_pending() {
+    let folder = folder();
+    let model = "atomic Q { in a, b  out y  var n = 0
+        state idle { on a -> busy  on b stay { n = n + 1 } }
+        state busy {
+          after 1 s if n > 0 -> busy { y ! n; n = n - 1 } else -> idle
+          on a if elapsed < 500 ms stay { n = n + 1 }
+          on b -> idle
+        } }";
+    folder.write("q.devs", model);
+    folder.write("q.csv", "time,port\n0,a\n0,b\n0,b\n0,b\n2,a\n2,a\n");
+    let line = "ffdevs check q.devs q.csv --resolution 1s --stamp floor --never 'Q sent y' --json";
+    assert_eq!(folder.shell(line, 1).json()["pending"], true);
+}

@@ -124,8 +124,10 @@ impl RuleMonitor {
         let has_clock = !self.clocks.is_empty();
         let mut case = None;
         let mut measure = |this: &mut Self, branch: &mut dyn Branch| {
-            case = this.report_case(0, Some(row), branch);
-            this.breaks_limit(branch)
+            let (whole, breaks) =
+                (this.report_case(0, Some(row), branch), this.breaks_limit(branch));
+            case = whole.filter(|_| breaks).map(|it| Case { measured: branch.read_clock(0), ..it });
+            breaks
         };
 
         // What the event is to those before it.

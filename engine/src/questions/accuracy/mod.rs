@@ -105,6 +105,7 @@ impl Explorer<'_> {
         }
         if let Some((low, _)) = answer.settled.filter(|_| answer.is_complete()) {
             answer.warnings.extend(prober.held_back_by_start(low));
+            answer.warnings.extend(prober.held_back_by_horizon(low));
             answer.warnings.extend(prober.swayed_by_horizon(answer.open));
         }
         // The sentence names the span that was judged at the uncertainty which it names.

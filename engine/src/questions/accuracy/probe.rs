@@ -250,6 +250,21 @@ impl<'a> Prober<'a> {
         Some(Warning::new("default-start", message))
     }
 
+    /// A warning if the outcome may be settled at this uncertainty only because the horizon stays at
+    /// the end of the whole log. That would be later if all the log's rows were so uncertain.
+    pub(super) fn held_back_by_horizon(&mut self, radius: i64) -> Option<Warning> {
+        let mut scenario = self.scenario_at(radius, Rounding::Outward);
+        let until = scenario.until.filter(|_| scenario.ends_with_log)?;
+        scenario.until = until.checked_add(Duration::from_nanos(radius));
+        if matches!(self.judge(radius, &scenario), Outcome::Settled(it) if it == self.first_verdict)
+        {
+            return None;
+        }
+        let message = "the horizon stays at the end of the whole log as it was read. More uncertainty \
+            would make that later, and the claim may then need better accuracy. Give --until";
+        Some(Warning::new("default-horizon", message))
+    }
+
     /// A warning if the threshold, or that there is none, may be the doing of a default horizon.
     pub(super) fn swayed_by_horizon(&self, threshold: Option<i64>) -> Option<Warning> {
         let all_hit = self.claim.map(|claim| match claim {

@@ -12,7 +12,7 @@ use ffdevs_trees::{Ending, Trajectory};
 
 use crate::limits::LimitGuard;
 use crate::model::EventKind;
-use crate::monitor::{Grain, Monitor};
+use crate::monitor::{Continuations, Grain, Monitor};
 use crate::questions::explorer::Explorer;
 use crate::questions::survey::{Question, Survey};
 use crate::scenario::{Bags, Heard, Lanes, Plan};
@@ -66,6 +66,13 @@ impl Question for Unproven<'_> {
     fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
         self.question.is_settled(endings)
     }
+}
+
+/// Where fewer rows overlap, the plain search is still quick.
+const SMALL_CROWD: usize = 8;
+
+fn in_lanes<'a>(plan: &Plan<'a>, lanes: Lanes) -> Plan<'a> {
+    Plan { lanes: Some(Arc::new(lanes)), ..plan.clone() }
 }
 
 impl Explorer<'_> {
@@ -126,12 +133,27 @@ impl Explorer<'_> {
         question: &mut dyn Question,
     ) -> Option<Survey> {
         let lanes = self.lanes(plan, monitor)?;
-        let with =
-            |bags| Plan { lanes: Some(Arc::new(Lanes { bags, ..lanes.clone() })), ..plan.clone() };
         if !lanes.swaps_rows || lanes.lanes.len() == 1 {
-            return self.real_runs(plan, &with(lanes.bags), monitor, question);
+            return self.real_runs(plan, &in_lanes(plan, lanes), monitor, question);
         }
-        let sampled = self.sample(plan, &lanes, monitor, question)?;
+        let survey = self.observe_between(plan, &lanes, monitor, question)?;
+        // Some runs alone cannot show that all others must hit, past the horizon. The plain search can.
+        let Continuations { is_partial, can_stay_quiet, .. } = survey.continuations;
+        let is_open =
+            plan.looks_ahead && is_partial && !can_stay_quiet && survey.extent.limit.is_none();
+        (!is_open || plan.has_crowd_of(SMALL_CROWD)).then_some(survey)
+    }
+
+    /// A survey where rows stand for each other and can tie with rows of another lane.
+    fn observe_between(
+        &self,
+        plan: &Plan<'_>,
+        lanes: &Lanes,
+        monitor: &dyn Monitor,
+        question: &mut dyn Question,
+    ) -> Option<Survey> {
+        let with = |bags| in_lanes(plan, Lanes { bags, ..lanes.clone() });
+        let sampled = self.sample(plan, lanes, monitor, question)?;
         if question.is_settled(&mut sampled.endings.iter()) {
             return Some(sampled);
         }
@@ -175,7 +197,8 @@ impl Explorer<'_> {
         let mut survey = Some(self.survey(serial, &devs, &mut UntilFailure(question)))
             .filter(|it| !it.extent.has_failed)?;
         if let Some(run) = survey.example.take() {
-            survey.example = Some(self.in_whole_steps(plan, monitor, run)?);
+            survey.example =
+                Some(self.in_whole_steps(plan, monitor, with_plain_times(serial, run))?);
         }
         Some(survey)
     }
@@ -196,4 +219,21 @@ impl Explorer<'_> {
             ending => (ending == serial.ending()).then(|| run.with_witness(witness.clone())),
         }
     }
+}
+
+/// The run, with each row that its search has left out at the middle of its bounds.
+fn with_plain_times(plan: &Plan<'_>, run: Trajectory) -> Trajectory {
+    let (Some(mut witness), Some(lanes)) = (run.witness().cloned(), &plan.lanes) else {
+        return run;
+    };
+    let (legend, searched) = (&*plan.legend, witness.inputs.clone());
+    let offsets: Vec<_> = legend.clocks.iter().map(|clock| witness.offsets[&clock.name]).collect();
+    for row in plan.rows_by_clock.iter().flatten() {
+        let bounds = legend.bounds(&legend.rows[row.index()], &offsets);
+        witness.inputs[row.index()] = bounds.min.midpoint(bounds.max);
+    }
+    for row in lanes.lanes.iter().flat_map(|lane| &lane.rows) {
+        witness.inputs[row.index()] = searched[row.index()];
+    }
+    run.with_witness(witness)
 }

@@ -25,7 +25,7 @@ fn budget(rows: usize) -> usize {
 }
 
 /// Where so many rows overlap, and each must be told from the others, no margins are sought.
-const MOST_CROWD: usize = 12;
+const MOST_CROWD: usize = 10;
 
 /// Gathers what a rule's monitor reports.
 struct Gathered<'a> {
@@ -59,20 +59,28 @@ impl Question for Gathered<'_> {
 impl Explorer<'_> {
     /// The verdict on a rule. Its margins come from the same search, unless that grows too large.
     pub(super) fn check_rule(&self, plan: &Plan<'_>, claim: &Claim, rule: BoundRule) -> Check {
-        let is_hopeless = || {
-            plan.has_crowd_of(MOST_CROWD)
-                && self.lanes(plan, &rule.monitor(Scope::Margins)).is_none()
-        };
-        if rule.form.limits() != [None; 2] && !is_hopeless() {
+        let unmeasured = || self.check_unmeasured(plan, claim, rule);
+        if rule.form.limits() == [None; 2] {
+            return unmeasured();
+        }
+        // The search for margins may use up the time, where the verdict needs little.
+        let first = self.must_part_crowds(plan, rule).then(unmeasured);
+        if first.is_none() || !plan.has_crowd_of(MOST_CROWD) {
             let mut limited = self.clone();
             limited.limits.nodes = self.limits.nodes.min(budget(plan.legend.rows.len()));
             let (check, _) = limited.follow_rule(plan, claim, (rule, Scope::Margins));
             // A failure may lie past the violations that settle the verdict.
-            if !check.extent.has_failed && check.extent.limit != Some(Limit::Nodes) {
+            let is_final = !check.extent.has_failed && check.extent.limit != Some(Limit::Nodes);
+            if check.extent.is_complete() || (is_final && first.is_none()) {
                 return check;
             }
         }
-        self.check_unmeasured(plan, claim, rule)
+        first.unwrap_or_else(unmeasured)
+    }
+
+    /// Whether a search that names rows must try every subset of several that overlap.
+    fn must_part_crowds(&self, plan: &Plan<'_>, rule: BoundRule) -> bool {
+        plan.is_crowded() && self.lanes(plan, &rule.monitor(Scope::Margins)).is_none()
     }
 
     /// The verdict on a rule, and whether a deadline is pending. Each has a search that asks no more.
@@ -90,8 +98,7 @@ impl Explorer<'_> {
             let survey = self.observe_rule(plan, (rule, Scope::Pending), question);
             if survey.endings.contains(&Ending::Settled) {
                 check.pending = Pending::Deadline(None);
-            } else if !survey.extent.is_complete() {
-                check.pending = Pending::Unknown;
+            } else {
                 check.extent.limit = check.extent.limit.or(survey.extent.limit);
             }
         }
@@ -105,7 +112,13 @@ impl Explorer<'_> {
         claim: &Claim,
         rule: BoundRule,
     ) -> (Check, Vec<Violation>) {
-        let (check, charges) = self.follow_rule(plan, claim, (rule, Scope::Rows));
+        let first =
+            self.must_part_crowds(plan, rule).then(|| self.check_unmeasured(plan, claim, rule));
+        let (mut check, charges) = self.follow_rule(plan, claim, (rule, Scope::Rows));
+        if let Some(mut first) = first.filter(|_| !check.extent.is_complete()) {
+            first.extent = check.extent;
+            check = first;
+        }
         let violations = charges.into_violations(&plan.legend, check.extent.is_complete());
         (check, violations)
     }
@@ -123,11 +136,7 @@ impl Explorer<'_> {
         let survey = self.observe_rule(plan, (rule, scope), &mut found);
         let is_complete = survey.extent.is_complete();
         let mut check = self.conclude(plan, claim, &[rule.part], survey);
-        let may_be_pending = !is_complete && rule.form.deadline().is_some();
-        check.pending = match found.pending {
-            Pending::No if may_be_pending => Pending::Unknown,
-            pending => pending,
-        };
+        check.pending = found.pending;
         let measures = is_complete && rule.form.limits() != [None; 2];
         check.margins = measures.then(|| found.cases.into_margins());
         (check, found.charges)

@@ -1,6 +1,6 @@
 //! Messages that a claim names, and that their port cannot send.
 
-use ffdevs_trees::internal::WarningInternals;
+use ffdevs_trees::internal::{PartId, WarningInternals};
 use ffdevs_trees::{Value, Warning};
 
 use super::listed;
@@ -17,8 +17,7 @@ pub(super) fn never_sent(model: &Model, plan: &Plan<'_>) -> Vec<Warning> {
 }
 
 fn why_not(model: &Model, plan: &Plan<'_>, watched: &ResolvedEvent) -> Option<String> {
-    let constants = model.outline(watched.part?).analysis.constants;
-    let Some((_, sent)) = constants.iter().find(|(port, _)| **port == *watched.name) else {
+    let Some(sent) = constants(model, plan, watched) else {
         // The port may pass on what rows bring, and those may be spelled another way.
         let wanted = watched.value.as_ref()?.as_text()?;
         let texts = || plan.legend.rows.iter().filter_map(|row| row.value.as_text());
@@ -33,4 +32,29 @@ fn why_not(model: &Model, plan: &Plan<'_>, watched: &ResolvedEvent) -> Option<St
     let is_possible = sent.iter().any(|value| can_match(wanted, value));
     let values = listed(sent.iter().map(Value::to_string));
     (!is_possible).then(|| format!("that port only ever sends {values}"))
+}
+
+/// All that the event's port can send, if that is only constants.
+fn constants(model: &Model, plan: &Plan<'_>, watched: &ResolvedEvent) -> Option<Vec<Value>> {
+    let of_part = |part: PartId, port: u32| {
+        let (name, all) = (
+            &plan.wiring.ports(part).outputs[port as usize],
+            model.outline(part).analysis.constants,
+        );
+        all.into_iter().find(|(known, _)| **known == **name).map(|(_, sent)| sent)
+    };
+    if let Some(part) = watched.part {
+        return of_part(part, watched.port);
+    }
+    let mut sent = Vec::new();
+    for (sender, port, routes) in plan.wiring.senders() {
+        if routes.iter().any(|route| route.part.is_none() && route.port == watched.port) {
+            let more = of_part(sender?, port)?
+                .into_iter()
+                .filter(|it| !sent.contains(it))
+                .collect::<Vec<_>>();
+            sent.extend(more);
+        }
+    }
+    Some(sent)
 }
