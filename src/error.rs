@@ -68,7 +68,10 @@ impl Error {
             ScenarioError::ImpossibleTies { .. } => in_row().help(
                 "`after`, the order of a source or the start needs more offset, drift or uncertainty than is allowed. --offset, --drift and --uncertainty allow more",
             ),
-            ScenarioError::TooManyTies { .. } | ScenarioError::TwoClocks { .. } => in_row(),
+            ScenarioError::TooManyTies { .. } => in_row().help(
+                "so many linked rows can overlap here that no search would finish. Give a smaller --offset or --uncertainty, take each key alone with --group-by, or leave the links out with --after ''",
+            ),
+            ScenarioError::TwoClocks { .. } => in_row(),
             ScenarioError::NeedsFork { .. } => Self::new(&error).help(
                 "a C part keeps its state in its library's globals: leave out --backend, or use --backend fork",
             ),

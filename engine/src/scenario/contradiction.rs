@@ -40,7 +40,7 @@ fn needed_offset(mut legend: Legend, scenario: &Scenario, name: &str) -> Option<
     }
     let mut system = system(&legend, scenario)?;
     let unknown = place + 1;
-    ties::own_bounds(&mut system, unknown).iter_mut().for_each(|tie| tie.2 = Bound::NONE);
+    ties::own_bounds(&mut system)[place].iter_mut().for_each(|tie| tie.2 = Bound::NONE);
     let (needed, clock) = (system.ranges().ok()?[unknown], &legend.clocks[place]);
     // Each side as a bound from above: on the offset's negative, or on the offset.
     let sides = [
@@ -68,13 +68,12 @@ pub(super) fn missing_uncertainty(legend: &Legend, scenario: &Scenario) -> Optio
     let system = system(legend, scenario)?;
     let is_enough = |nanos| {
         let mut wider = system.clone();
-        for (place, unknown) in system.unknowns.iter().enumerate() {
-            if matches!(unknown, Unknown::Time { .. }) {
-                let bounds = ties::own_bounds(&mut wider, place);
+        for bounds in ties::own_bounds(&mut wider) {
+            if matches!(system.unknowns[bounds[1].0 as usize], Unknown::Time { .. }) {
                 bounds.iter_mut().for_each(|Tie(.., bound)| *bound = bound.shifted(nanos));
             }
         }
-        wider.eliminate().is_ok()
+        wider.is_solvable()
     };
     let (mut too_little, mut enough) = (0, Bound::RANGE / 2);
     is_enough(enough).then_some(())?;

@@ -37,9 +37,10 @@ pub(super) fn add_start(ties: &mut Ties, start: Time) {
     ties.ties.extend(times.map(|(place, _)| Tie(0, place, from_start)));
 }
 
-/// The two ties with which [`system`] brings in an unknown: its lower and its upper bound.
-pub(super) fn own_bounds(ties: &mut Ties, unknown: usize) -> &mut [Tie] {
-    &mut ties.ties[2 * (unknown - 1)..2 * unknown]
+/// The two ties with which [`system`] brings in each unknown after the origin: its lower bound, and
+/// then its upper bound, in which the unknown stands first.
+pub(super) fn own_bounds(ties: &mut Ties) -> &mut [[Tie; 2]] {
+    ties.ties[..2 * (ties.unknowns.len() - 1)].as_chunks_mut().0
 }
 
 fn order(legend: &Legend, scenario: &Scenario, ties: &Ties) -> Result<TiedOrder, ScenarioError> {
@@ -154,5 +155,5 @@ pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, Scena
             system.ties.push(Tie(earlier, places[index], Bound::ZERO));
         }
     }
-    Ok(system)
+    Ok(system.in_order_of_time())
 }

@@ -6,9 +6,14 @@
 //! be continued to the end. So an unknown need not be looked at until it is in reach, and no branch
 //! is ever left with a row that it cannot place.
 
+mod eliminate;
+mod order;
+mod paths;
+#[cfg(test)]
+mod tests;
+
 use ffdevs_intervals::Seconds;
 use ffdevs_intervals::internal::{Bound, Weight};
-use smallvec::SmallVec;
 
 use super::record::RowId;
 use super::rounding::{Closed, margins, roundest, value_range};
@@ -66,8 +71,6 @@ pub enum Untied {
     Tangled(Unknown),
 }
 
-type Neighbours<W> = Vec<SmallVec<[Neighbour<W>; 2]>>;
-
 /// A system of bounds on the differences between the rows' times and the clocks' offsets.
 #[derive(Clone, Debug, Default)]
 pub struct Ties {
@@ -78,14 +81,6 @@ pub struct Ties {
 }
 
 impl Ties {
-    /// The most unknowns that one may be bounded against. A step costs the square of it.
-    pub const MOST_NEIGHBOURS: usize = 200;
-
-    /// Each unknown's bounds against earlier ones.
-    pub fn eliminate(&self) -> Result<Neighbours<Bound>, Untied> {
-        self.eliminate_from(self.ties.iter().copied())
-    }
-
     /// Each unknown's tightest bounds, given all the ties.
     pub fn ranges(&self) -> Result<Vec<Span>, Untied> {
         // Elimination has cut short every chain of bounds that leads through a later unknown, so
@@ -100,55 +95,6 @@ impl Ties {
             ranges.push(own);
         }
         Ok(ranges)
-    }
-
-    fn eliminate_from<W: Weight>(
-        &self,
-        ties: impl Iterator<Item = Tie<W>>,
-    ) -> Result<Neighbours<W>, Untied> {
-        fn add<W: Weight>(all: &mut Neighbours<W>, Tie(left, right, bound): Tie<W>) -> bool {
-            if left == right || bound == W::NONE {
-                return bound >= W::ZERO;
-            }
-            let (neighbours, other) = (&mut all[left.max(right) as usize], left.min(right));
-            let index =
-                neighbours.iter().position(|known| known.other == other).unwrap_or_else(|| {
-                    neighbours.push(Neighbour { other, above: W::NONE, below: W::NONE });
-                    neighbours.len() - 1
-                });
-            let side = if left > right {
-                &mut neighbours[index].above
-            } else {
-                &mut neighbours[index].below
-            };
-            *side = bound.min(*side);
-            true
-        }
-        let mut all = vec![SmallVec::new(); self.unknowns.len()];
-        for tie in ties {
-            let last = tie.0.max(tie.1) as usize;
-            if !add(&mut all, tie) {
-                return Err(Untied::Impossible(self.unknowns[last]));
-            }
-            if all[last].len() > Self::MOST_NEIGHBOURS {
-                return Err(Untied::Tangled(self.unknowns[last]));
-            }
-        }
-        for (index, &unknown) in self.unknowns.iter().enumerate().rev() {
-            let neighbours = std::mem::take(&mut all[index]);
-            if neighbours.len() > Self::MOST_NEIGHBOURS {
-                return Err(Untied::Tangled(unknown));
-            }
-            let mut pairs =
-                neighbours.iter().flat_map(|low| neighbours.iter().map(move |high| (low, high)));
-            if !pairs.all(|(low, high)| {
-                add(&mut all, Tie(low.other, high.other, low.below.plus(high.above)))
-            }) {
-                return Err(Untied::Impossible(unknown));
-            }
-            all[index] = neighbours;
-        }
-        Ok(all)
     }
 
     /// The rows' times and the clocks' offsets. `range` narrows an unknown, and `pick` chooses a
@@ -170,7 +116,7 @@ impl Ties {
                     high.map(|high| Tie(index, 0, Closed(high))),
                 ]
             });
-            self.eliminate_from(given.chain(narrowed.flatten())).ok()
+            self.eliminate_from(given.chain(narrowed.flatten()), usize::MAX).ok()
         })?;
         let (mut values, mut inputs, mut offsets) = (vec![0], Vec::new(), Vec::new());
         for (neighbours, &unknown) in all.iter().zip(&self.unknowns).skip(1) {
