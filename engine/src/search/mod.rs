@@ -14,6 +14,7 @@ mod cover;
 pub(crate) mod fork;
 mod frontier;
 mod hot_spots;
+mod join;
 mod look_ahead;
 mod merge;
 mod stall;
@@ -248,7 +249,18 @@ impl<P: Parts> Search<'_, P> {
         }
         let last = if self.options.merge == Merge::Equal { (i64::MAX, i64::MAX) } else { least };
         let most = (EDGES_PER_BATCH / self.width).clamp(LEAST_BATCH, BATCH);
-        batch.extend(std::iter::from_fn(|| self.frontier.pop(last)).take(most));
+        let legend = self.options.legend;
+        let joins_many = self.options.merge == (Merge::Layers { unions: true })
+            && legend.has_several_tied_clocks()
+            && !legend.encloses;
+        while batch.len() < most
+            && let Some(mut job) = self.frontier.pop(last)
+        {
+            if joins_many {
+                self.join_alike(&mut job);
+            }
+            batch.push(job);
+        }
 
         let is_alone = matches!(&batch[..], [job] if job.snapshot.encoded.progress() >= self.furthest)
             && self.frontier.least_rank().is_none();

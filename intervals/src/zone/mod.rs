@@ -6,6 +6,7 @@
 //! May import: `time`, `seconds`.
 
 mod bound;
+mod covering;
 mod inclusion;
 mod matrix;
 

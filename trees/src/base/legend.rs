@@ -93,6 +93,12 @@ pub struct Clock {
 pub(crate) const SECOND: i128 = Seconds::NANO * 1_000_000_000;
 
 impl Legend {
+    /// Whether the rows have ties, and more than one offset is uncertain. Their orders then cut the
+    /// offsets into zones that cannot be joined two at a time, as the stretches of one offset can.
+    pub fn has_several_tied_clocks(&self) -> bool {
+        self.ties.is_some() && self.clocks.len() > 1
+    }
+
     /// A row's line, with its port where the line holds several rows: `line 7 (start)`.
     pub fn row_name(&self, id: RowId) -> String {
         let row = &self.rows[id.index()];

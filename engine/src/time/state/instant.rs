@@ -55,6 +55,9 @@ impl TimeState {
         if self.zone.size() == 1 || !self.begun {
             return;
         }
+        if let Some(order) = plan.tied.as_ref().filter(|_| plan.legend.has_several_tied_clocks()) {
+            self.introduce_alike(order, plan.legend.until.as_nanos());
+        }
         self.gather(plan);
         let step = self.now;
         self.now = self.add_time(step.offset);

@@ -70,6 +70,18 @@ impl TimeState {
         true
     }
 
+    /// Gives a variable to all that can be in reach of any branch that has taken these rows. Such
+    /// branches then have the same unknowns, whatever their zones, and can be joined.
+    pub(super) fn introduce_alike(&mut self, order: &TiedOrder, until: i64) {
+        let latest =
+            |live: &Live| live.pending(order).map(|_| order.0[live.unknown as usize].range.1);
+        let mut deadline = self.tied.live.iter().filter_map(latest).fold(until, i64::min);
+        while self.introduce(order, |earliest| earliest <= deadline) {
+            deadline =
+                self.tied.live.last().and_then(latest).map_or(deadline, |it| it.min(deadline));
+        }
+    }
+
     /// Bounds a live unknown against the origin, and against the live ones before it.
     pub(super) fn tie(&mut self, order: &TiedOrder, place: usize) {
         let Live { unknown, value, .. } = self.tied.live[place];
