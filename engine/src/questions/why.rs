@@ -45,6 +45,15 @@ impl Explorer<'_> {
         let bound = claim.map(|claim| self.bind(&mut plan, claim)).transpose()?;
         let monitor = bound.map_or(Box::new(()) as Box<dyn Monitor>, BoundClaim::until_settled);
         let check = claim.map(|claim| self.check(claim)).transpose()?;
+        // Where all runs agree on the claim, no point bears on it, and the graph is not needed.
+        if let Some(agreed) = check.as_ref().filter(|check| {
+            let is_agreed = matches!(check.verdict(), Verdict::Holds | Verdict::Fails);
+            self.reduces && is_agreed && check.extent.is_complete()
+        }) {
+            let (claim, holds) = (agreed.claim.to_string(), agreed.verdict() == Verdict::Holds);
+            let points = Points::of_agreed(plan.legend.clone(), claim, holds);
+            return Ok(Explanation { points, extent: agreed.extent.clone(), check });
+        }
         plan.notes_timers = true;
         let guard = self.guard();
         let graph = self.graph_within(&plan, &|| Devs::new(&plan, &*monitor), &guard);

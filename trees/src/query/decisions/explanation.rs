@@ -215,6 +215,12 @@ impl Deciders {
 }
 
 impl Explanation {
+    /// That of a claim which holds in every run, or in none. It has no points.
+    pub fn of_agreed(legend: Arc<Legend>, claim: String, holds: bool) -> Self {
+        let outcomes = if holds { MET } else { VIOLATED };
+        Self { legend, claim: Some(claim), outcomes, points: Vec::new() }
+    }
+
     /// The points, in order of time.
     pub fn branch_points(&self) -> &[BranchPoint] {
         &self.points
