@@ -127,12 +127,60 @@ fn drift_and_delays_are_uniform() {
     assert_chance(&model, &Scenario::new([row(3, 3)]), "Gate.count > 0", 0.25);
 }
 
+/// So many rows, each after the one before.
+fn linked(row: &Input, count: usize) -> impl Iterator<Item = Input> {
+    (0..count).map(|index| index.checked_sub(1).into_iter().fold(row.clone(), Input::after))
+}
+
+/// The runs of a chain are not independent, so this allows twice as much as [`assert_chance`].
+#[track_caller]
+fn assert_chance_by_chains(scenario: &Scenario, never: &str, chance: f64) {
+    let found = estimate(GATE, scenario, never, SAMPLES).unwrap();
+    let (error, (low, high)) =
+        ((chance * (1.0 - chance) / SAMPLES as f64).sqrt(), found.interval());
+    assert!(found.is_complete() && found.chains() == Some(SAMPLES / 16), "{found}");
+    assert!((found.estimate().unwrap() - chance).abs() < 8.0 * error, "{chance}: {found}");
+    assert!(low < chance && chance < high && high - low > 12.0 * error, "{chance}: {found}");
+    assert_has(&found.to_string(), &["not independent", "Markov chains"]);
+}
+
 #[test]
-fn ties_that_chance_seldom_meets_are_refused() {
-    let rows =
-        (0..14).map(|index: usize| index.checked_sub(1).into_iter().fold(row(0, 2), Input::after));
-    let error = estimate(GATE, &Scenario::new(rows), "Gate.count > 0", 100).unwrap_err();
-    assert_has(&error.to_string(), &["without bias"]);
+fn links_that_chance_seldom_meets_are_sampled_by_chains_as_order_statistics() {
+    let scenario = Scenario::new(linked(&row(0, 4), 14));
+    let (none, one) = (0.75_f64.powi(14), 14.0 * 0.25 * 0.75_f64.powi(13));
+    assert_chance_by_chains(&scenario, "Gate.count > 0", 1.0 - none);
+    assert_chance_by_chains(&scenario, "Gate.count > 1", 1.0 - none - one);
+}
+
+#[test]
+fn a_chain_weighs_an_offset_by_the_room_that_it_leaves_for_the_links() {
+    // With an offset of x, the first row is at 1.05 s + x, and 12 rows must fit before 3 s.
+    let last = row(3, 3).after(11);
+    let first =
+        Input::between(Time::from_nanos(1_050_000_000), Time::from_nanos(1_050_000_000), "go");
+    let of_log = row(2, 3).clock("log");
+    let rows = linked(&of_log, 12).chain([last, first.clock("log")]);
+    let tenth = Duration::from_nanos(100_000_000);
+    let scenario = Scenario::new(rows).offset("log", -tenth, Duration::from_secs(1));
+    // All of the room is there below x = 0, and (1 − x)¹² of it above.
+    assert_chance_by_chains(&scenario, "Gate.count > 0", 0.05 / (0.1 + 1.0 / 13.0));
+}
+
+#[test]
+fn a_chain_draws_drift_uniformly() {
+    let drifting = [row(0, 0).clock("log"), row(2, 2).clock("log")];
+    let scenario = Scenario::new(linked(&row(5, 6), 12).chain(drifting)).drift("log", 750_000_000);
+    assert_chance_by_chains(&scenario, "Gate.count > 1", 0.5 / 3.0);
+}
+
+#[test]
+fn the_verdict_is_given_where_there_can_be_no_estimate() {
+    // Each row is after the other, so the two can move only together.
+    let folder = Folder::new();
+    folder.write("gate.devs", GATE);
+    folder.write("rows.csv", "earliest,latest,port,id,after\n0,2,go,a,b\n0,2,go,b,a\n");
+    let asked = folder.run("check gate.devs rows.csv --never Gate.count>0 --likelihood", 1);
+    assert_has(&asked.out, &["depends on how", "INCOMPLETE: there is no estimate"]);
 }
 
 #[test]

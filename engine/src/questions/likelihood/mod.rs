@@ -1,6 +1,7 @@
 //! A Monte Carlo estimate of the share of choices that violate a claim.
 
 mod binomial;
+mod markov;
 mod ordered;
 mod sampler;
 
@@ -12,16 +13,20 @@ use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::internal::{Json, PartId};
 use ffdevs_trees::{Ending, Limit, Witness};
 
+use self::markov::MarkovChain;
 use self::sampler::{Sampler, uniform};
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
+use crate::limits::LimitGuard;
 use crate::questions::explorer::ExplorerSharing;
 use crate::scenario::ScenarioError;
 use crate::schedulers::Run;
 use crate::time::Draws;
 
-/// The runs that a thread takes at a time.
+/// The runs that a thread takes at a time, and that one Markov chain gives.
 const BATCH: u64 = 16;
+const SELDOM_AFTER_START: &str = "too few of a clock's offsets put all of its rows after the start. Give a narrower --offset or an earlier --start";
+const SLOW_CHAIN: &str = "too few random times meet all the links, and a Markov chain within them does not forget its start soon enough. That happens on a long log with drift, and where links force two uncertain rows to one time";
 const ASSUMPTION: &str =
     "times, offsets and delays are uniform within their bounds, and free choices equally likely";
 
@@ -36,6 +41,18 @@ pub struct Likelihood {
     /// Why the first of those is.
     cause: Option<String>,
     limit: Option<Limit>,
+    method: Sampling,
+}
+
+/// How the times were drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Sampling {
+    #[default]
+    Independent,
+    /// By a Markov chain for each batch, after so many sweeps.
+    Chains { warm_up: usize },
+    /// They could not be, for this reason.
+    Failed(&'static str),
 }
 
 impl Draws for Rng {
@@ -53,7 +70,8 @@ impl Explorer<'_> {
     ///
     /// Times, offsets and delays are taken to be uniform within their bounds, given the rows' order
     /// and the start, and free choices to be equally likely. The seed fixes the answer, for any
-    /// number of threads. A scenario that cannot be sampled without bias is refused.
+    /// number of threads. Where too few independent draws meet a scenario's drift and `after`, the
+    /// times come from Markov chains, and the answer says so. If those are too slow, it has no runs.
     pub fn likelihood(
         &self,
         claim: &Claim,
@@ -62,26 +80,61 @@ impl Explorer<'_> {
     ) -> Result<Likelihood, ScenarioError> {
         let ((plan, bound), guard) = (self.plan_claim(claim)?, self.guard());
         let monitor = bound.until_settled();
-        let mut total = Likelihood { seed, ..Likelihood::default() };
+        let empty = Likelihood { seed, ..Likelihood::default() };
         let Some(sampler) = Sampler::new(&plan.legend, &guard) else {
-            return Ok(Likelihood { limit: guard.passed(), ..total });
+            return Ok(Likelihood { limit: guard.passed(), ..empty });
         };
+        let run = |inputs, rng: &mut Rng, tally: &mut Likelihood| {
+            let mut times = Witness::default();
+            times.inputs = inputs;
+            let run = Run::new(&plan, &guard, self.parts(), times, rng.fork());
+            let ending = run.watched_by(Some(&*monitor)).finish().expect("draws are in bounds");
+            tally.count(&ending, claim);
+        };
+        let independent = self.in_batches(samples, seed, &guard, &|runs, rng, tally| {
+            (0..runs).try_for_each(|_| sampler.draw(rng).map(|inputs| run(inputs, rng, tally)))
+        });
+        let by_chains = || {
+            let ties = plan.legend.ties.as_ref().ok_or(SELDOM_AFTER_START)?;
+            let (chain, start) =
+                MarkovChain::new(ties, &mut Rng::with_seed(seed), &guard).ok_or(SLOW_CHAIN)?;
+            let total = self.in_batches(samples, seed, &guard, &|runs, rng, tally| {
+                let mut position = start.clone();
+                chain.sweep(&mut position, chain.warm_up, rng);
+                for _ in 0..runs {
+                    run(chain.times(&position, plan.legend.rows.len()), rng, tally);
+                    chain.sweep(&mut position, chain.warm_up.div_ceil(BATCH as usize), rng);
+                }
+                Some(())
+            });
+            let method = Sampling::Chains { warm_up: chain.warm_up };
+            Ok(Likelihood { method, ..total.expect("a chain gives up no draw") })
+        };
+        let failed = |cause| match guard.passed() {
+            None => Likelihood { method: Sampling::Failed(cause), ..empty },
+            limit => Likelihood { limit, ..empty },
+        };
+        Ok(independent.map_or_else(by_chains, Ok).unwrap_or_else(failed))
+    }
+
+    /// Shares the runs out among the threads. `None` if a batch gives up.
+    fn in_batches(
+        &self,
+        samples: u64,
+        seed: u64,
+        guard: &LimitGuard,
+        fill: &(impl Fn(u64, &mut Rng, &mut Likelihood) -> Option<()> + Sync),
+    ) -> Option<Likelihood> {
+        let mut total = Likelihood { seed, ..Likelihood::default() };
         let (next, is_refused) = (AtomicU64::new(0), AtomicBool::new(false));
         let base = Rng::with_seed(seed).u64(..);
         let batch = |number: u64| {
             // A batch's dice depend on its number alone, and not on the thread that takes it.
             let mut rng = Rng::with_seed(base ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15)).fork();
             let mut tally = Likelihood::default();
-            for _ in 0..BATCH.min(samples - number * BATCH) {
-                let Some(inputs) = sampler.draw(&mut rng) else {
-                    is_refused.store(true, Ordering::Relaxed);
-                    return None;
-                };
-                let mut times = Witness::default();
-                times.inputs = inputs;
-                let run = Run::new(&plan, &guard, self.parts(), times, rng.fork());
-                let ending = run.watched_by(Some(&*monitor)).finish().expect("draws are in bounds");
-                tally.count(&ending, claim);
+            if fill(BATCH.min(samples - number * BATCH), &mut rng, &mut tally).is_none() {
+                is_refused.store(true, Ordering::Relaxed);
+                return None;
             }
             guard.look().is_none().then_some((number, tally))
         };
@@ -104,7 +157,7 @@ impl Explorer<'_> {
             tallies
         });
         if is_refused.into_inner() {
-            return Err(ScenarioError::Question { cause: sampler.refusal() });
+            return None;
         }
         // After a limit, the batches that happen to be done would favour the quick runs.
         tallies.sort_unstable_by_key(|(number, _)| *number);
@@ -116,7 +169,7 @@ impl Explorer<'_> {
             total.cause = total.cause.or(tally.cause);
             total.limit = total.limit.or(tally.limit);
         }
-        Ok(Likelihood { limit: guard.passed().or(total.limit), ..total })
+        Some(Likelihood { limit: guard.passed().or(total.limit), ..total })
     }
 }
 
@@ -154,9 +207,21 @@ impl Likelihood {
 
     /// The Clopper–Pearson interval, which holds the true share at least 95 times in 100. Its upper
     /// end takes the unfinished runs for violations, and its lower end does not.
+    ///
+    /// The runs of one Markov chain are not independent, so the interval counts them as one run.
     pub fn interval(&self) -> (f64, f64) {
         let Self { samples, violations, unfinished, .. } = *self;
-        (binomial::lower(violations, samples), binomial::upper(violations + unfinished, samples))
+        let draws = self.chains().unwrap_or(samples);
+        let scaled = |runs: u64| u128::from(runs) * u128::from(draws);
+        let all = u128::from(samples.max(1));
+        let (fewest, most) =
+            (scaled(violations) / all, scaled(violations + unfinished).div_ceil(all));
+        (binomial::lower(fewest as u64, draws), binomial::upper(most as u64, draws))
+    }
+
+    /// The number of Markov chains that gave the runs, unless each run was drawn independently.
+    pub fn chains(&self) -> Option<u64> {
+        matches!(self.method, Sampling::Chains { .. }).then(|| self.samples.div_ceil(BATCH))
     }
 
     /// The limit that ended the sampling or a run early, if one did.
@@ -166,7 +231,7 @@ impl Likelihood {
 
     /// Whether all the runs were made, and each settled the claim.
     pub fn is_complete(&self) -> bool {
-        self.limit.is_none() && self.unfinished == 0
+        self.limit.is_none() && self.unfinished == 0 && !matches!(self.method, Sampling::Failed(_))
     }
 
     /// One line of JSON, as `ffdevs check --likelihood --json` prints it beside the verdict.
@@ -188,6 +253,11 @@ impl Likelihood {
         json.key("unfinished").plain(self.unfinished);
         json.key("seed").plain(self.seed);
         json.key("assumption").text(ASSUMPTION);
+        match self.method {
+            Sampling::Independent => json.key("method").text("independent"),
+            Sampling::Chains { .. } => json.key("method").text("markov-chain"),
+            Sampling::Failed(_) => json.key("method").text("none"),
+        }
         json.key("complete").plain(self.is_complete());
         json.shortfall(self.limit, std::iter::empty());
     }
@@ -219,6 +289,15 @@ impl fmt::Display for Likelihood {
                 out,
                 "  It is from {violations} of {samples} random runs (seed {seed}), and assumes that\n  {ASSUMPTION}."
             )?;
+        }
+        match self.method {
+            Sampling::Chains { warm_up } if samples > 0 => writeln!(
+                out,
+                "  The runs are not independent: they come from {} Markov chains (Gibbs sampling, {warm_up} sweeps\n  to warm up). The interval counts each chain as one run, and is approximate.",
+                samples.div_ceil(BATCH)
+            )?,
+            Sampling::Failed(cause) => writeln!(out, "INCOMPLETE: there is no estimate: {cause}.")?,
+            _ => {}
         }
         if let Some(cause) = &self.cause {
             writeln!(

@@ -53,7 +53,8 @@ struct ClockRows {
 pub(super) struct Sampler<'a> {
     legend: &'a Legend,
     clocks: Vec<ClockRows>,
-    /// With ties there are no clocks here, and each unknown has its ties to earlier ones here.
+    /// With ties there are no clocks here, and each unknown has its ties to earlier ones here. The
+    /// unknowns are in the order in which their own bounds are listed, and the origin is first.
     ties: Vec<Vec<Tie>>,
 }
 
@@ -62,7 +63,13 @@ impl<'a> Sampler<'a> {
     pub(super) fn new(legend: &'a Legend, guard: &LimitGuard) -> Option<Self> {
         if let Some(system) = &legend.ties {
             let mut ties = vec![Vec::new(); system.unknowns.len()];
-            system.ties.iter().for_each(|&tie| ties[tie.0.max(tie.1) as usize].push(tie));
+            let mut turns = vec![0; ties.len()];
+            for (turn, lower_bound) in (1..ties.len()).zip(system.ties.iter().step_by(2)) {
+                turns[lower_bound.1 as usize] = turn;
+            }
+            for &tie in &system.ties {
+                ties[turns[tie.0 as usize].max(turns[tie.1 as usize])].push(tie);
+            }
             return Some(Self { legend, clocks: Vec::new(), ties });
         }
         let offsets = legend.clocks.iter().map(|clock| (attos(clock.least), attos(clock.most)));
@@ -128,15 +135,14 @@ impl<'a> Sampler<'a> {
         times: &mut [Seconds],
     ) -> bool {
         let limit = |bound: Bound| i128::from(bound.nanos()) * Seconds::NANO;
-        values.clear();
-        values.push(0);
-        self.ties.iter().zip(&system.unknowns).skip(1).all(|(ties, unknown)| {
-            let [Tie(anchor, _, below), Tie(_, _, above), ref others @ ..] = ties[..] else {
+        values.resize(self.ties.len(), 0);
+        self.ties.iter().skip(1).all(|ties| {
+            let [Tie(anchor, place, below), Tie(_, _, above), ref others @ ..] = ties[..] else {
                 unreachable!("an unknown's first ties are its own bounds")
             };
             let value = values[anchor as usize] + uniform(rng, -limit(below), limit(above));
-            values.push(value);
-            if let Unknown::Time { row, .. } = unknown {
+            values[place as usize] = value;
+            if let Unknown::Time { row, .. } = system.unknowns[place as usize] {
                 times[row.index()] = Seconds::from_attos(value);
             }
             others.iter().all(|&Tie(left, right, bound)| {
@@ -144,18 +150,5 @@ impl<'a> Sampler<'a> {
                     <= limit(bound)
             })
         })
-    }
-
-    /// Why a draw was given up.
-    pub(super) fn refusal(&self) -> String {
-        let what = match self.legend.ties {
-            Some(_) => {
-                "where a clock drifts or a row comes after another, times are drawn until they are in order"
-            }
-            None => "a clock's offset is drawn until none of its rows is before the start",
-        };
-        format!(
-            "the likelihood cannot be estimated without bias: {what}, and {MOST_TRIES} tries were not enough"
-        )
     }
 }

@@ -170,6 +170,20 @@ impl Ties {
         self.solve(|_, _| (None, None), pick).expect("the scenario was checked")
     }
 
+    /// The unknowns' values in attoseconds: all nearly as low as they can be, and all nearly as high.
+    pub fn near_extremes(&self) -> [Vec<i128>; 2] {
+        [false, true].map(|is_high| {
+            let mut values = vec![0];
+            let pick = |_, low: i128, high: i128, _: &[i128]| {
+                let inset = (high - low) / 1024;
+                values.push(if is_high { high - inset } else { low + inset });
+                values[values.len() - 1]
+            };
+            self.solve(|_, _| (None, None), pick).expect("the scenario was checked");
+            values
+        })
+    }
+
     /// Whether the rows can have these times, and the clocks these offsets.
     pub fn allow(&self, inputs: &[Seconds], offsets: &[Seconds]) -> bool {
         let range = |unknown, _| {
