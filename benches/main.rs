@@ -6,6 +6,7 @@ mod devstone;
 #[cfg(target_os = "linux")]
 mod fork;
 mod generators;
+mod hosts;
 mod job_sets;
 mod language;
 mod lights;
@@ -40,6 +41,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("threads-thin", long_log::threads),
     ("lights-check", lights::check),
     ("lights-at", lights::at),
+    ("hosts", hosts::run),
     ("pipeline", pipeline::run),
     ("sparse-run", sparse::run),
     ("sparse-explore", sparse::explore),

@@ -6,6 +6,7 @@ mod command;
 mod enclosure;
 mod exploration;
 mod free_choice;
+mod hosts;
 mod layers;
 mod library;
 mod oracle;

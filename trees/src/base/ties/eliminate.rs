@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 use super::paths::{Anchored, Paths};
 use super::{Neighbour, Tie, Ties, Untied};
 
-/// Up to so many neighbours for each unknown, it does not pay to look for needless ties.
+/// Up to so many neighbours for each unknown, and so many unknowns carried at once, it does not pay
+/// to look for needless ties.
 const FEW_NEIGHBOURS: usize = 16;
 
 type Neighbours<W> = Vec<SmallVec<[Neighbour<W>; 2]>>;
@@ -42,6 +43,7 @@ impl Ties {
     ) -> Result<Neighbours<W>, Untied> {
         match self.eliminate_plainly(ties.clone(), FEW_NEIGHBOURS) {
             Err(Untied::Tangled(_)) => self.eliminate_sparingly(ties, most),
+            Ok(all) if most_carried(&all) > FEW_NEIGHBOURS => self.eliminate_sparingly(ties, most),
             few => few,
         }
     }
@@ -99,6 +101,19 @@ impl Ties {
         }
         Ok(all)
     }
+}
+
+/// The most unknowns that a search has to keep at once, because later ones are bounded against them.
+fn most_carried<W>(all: &Neighbours<W>) -> usize {
+    let (mut is_carried, mut carried, mut most) = (vec![false; all.len()], 0, 0);
+    for (index, neighbours) in all.iter().enumerate().rev() {
+        carried -= usize::from(is_carried[index]);
+        for next in neighbours {
+            carried += usize::from(!std::mem::replace(&mut is_carried[next.other as usize], true));
+        }
+        most = most.max(carried);
+    }
+    most
 }
 
 /// Notes a tie with the later of its unknowns. Returns `false` if it puts one below itself.

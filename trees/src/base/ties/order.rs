@@ -27,9 +27,8 @@ impl Ties {
         if rows.iter().enumerate().all(|(new, &(old, _))| new.abs_diff(old) <= MOST_DISPLACED) {
             return self;
         }
-        let is_first = |&place: &usize| {
-            matches!(self.unknowns[place], Unknown::Origin | Unknown::Offset(_))
-        };
+        let is_first =
+            |&place: &usize| matches!(self.unknowns[place], Unknown::Origin | Unknown::Offset(_));
         // A drifting clock's offset at a row comes just before the first row that has it.
         let with_offsets = rows.iter().flat_map(|&(_, place)| match self.unknowns[place] {
             Unknown::Time { offset, .. } => [offset as usize, place],

@@ -66,8 +66,9 @@ fn the_bounds_of_the_first_unknowns_allow_just_what_can_be_continued() {
         };
         for first in [size, rng.usize(1..size)] {
             let ties = (0..).zip(&neighbours[..first]).flat_map(|(own, all)| {
-                all.iter()
-                    .flat_map(move |it| [Tie(own, it.other, it.above), Tie(it.other, own, it.below)])
+                all.iter().flat_map(move |it| {
+                    [Tie(own, it.other, it.above), Tie(it.other, own, it.below)]
+                })
             });
             whole.truncate(first);
             assert_eq!(matrix(first, ties).as_ref(), Some(&whole), "seed {seed}");
