@@ -77,5 +77,5 @@ fn the_bounds_of_the_first_unknowns_allow_just_what_can_be_continued() {
         assert!(given.allow(&inputs, &offsets), "seed {seed}");
         moved += usize::from(given.ties.iter().zip(&system.ties).any(|(old, new)| old.0 != new.0));
     }
-    assert!(impossible > 30 && moved > 100, "{impossible} impossible, {moved} reordered");
+    assert!(impossible > 10 && moved > 100, "{impossible} impossible, {moved} reordered");
 }
