@@ -24,6 +24,14 @@ pub(super) struct Setup {
 
 type Built = Result<Arc<Setup>, Diagnostic>;
 
+/// The first result that is no error, or else the first of all.
+fn first_success<T>(
+    mut results: impl Iterator<Item = Result<T, Error>>,
+) -> Option<Result<T, Error>> {
+    let first = results.next()?;
+    Some(first.or_else(|error| results.find_map(Result::ok).ok_or(error)))
+}
+
 pub(crate) struct Setups {
     study: Arc<Study>,
     /// That of a study with no table.
@@ -51,8 +59,11 @@ impl Setups {
             shared: shared.collect(),
         };
         if let Some(table) = &all.table {
-            let mut rows = table.names().iter().filter_map(|name| table.first_with(name));
-            rows.try_for_each(|row| all.of_row(Some(row)).map(drop))?;
+            // One row that can be used shows that the column is a parameter.
+            for name in table.names().iter() {
+                first_success(table.rows_with(name).map(|row| all.of_row(Some(row))))
+                    .transpose()?;
+            }
         }
         Ok(all)
     }
@@ -94,10 +105,13 @@ impl Setups {
         }
     }
 
-    /// The claims with the first row's parameters.
+    /// The claims with the parameters of the first row that fits them. The other rows' errors are
+    /// left to their own keys.
     pub(super) fn sample_claims(&self) -> Result<Vec<Claim>, Error> {
-        let row = self.table.as_ref().and_then(|table| table.rows().next());
-        self.of_row(row)?.claims.clone().map_err(|error| self.placed(error, row))
+        let claims =
+            |row| self.of_row(row)?.claims.clone().map_err(|error| self.placed(error, row));
+        let rows = self.table.iter().flat_map(KeyParameters::rows);
+        first_success(rows.map(|row| claims(Some(row)))).unwrap_or_else(|| claims(None))
     }
 
     /// A warning if the table has rows whose places are not among these.

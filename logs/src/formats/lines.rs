@@ -9,13 +9,16 @@ use super::Format;
 use crate::base::{Diagnostic, DiagnosticInternals, LineCount, Remarks, WarningKind, quoted};
 use crate::columns::{Header, Heading, MATCH_COLUMN, Record};
 use crate::flags::{Flags, LinePattern};
-use crate::times::StampFinder;
+use crate::times::{FoundStamp, StampFinder, may_hide_stamp};
 
 /// How many lines are searched for one to show beside a pattern that matches none.
 const MOST_COMPARED: usize = 100_000;
 
+/// How many lines at the end of a log are searched for its last stamp.
+const MOST_AT_END: usize = 1_000;
+
 /// The lines of a text. As for `grep`, a lone CR ends none, unless the text has no LF.
-pub(crate) fn lines_of(text: &str) -> Box<dyn Iterator<Item = &str> + '_> {
+pub(crate) fn lines_of(text: &str) -> Box<dyn DoubleEndedIterator<Item = &str> + '_> {
     let lines = text.split_terminator(if text.contains('\n') { '\n' } else { '\r' });
     // Each file that was joined may have begun with a byte-order mark.
     Box::new(lines.map(|line| line.trim_end_matches('\r').trim_start_matches('\u{feff}')))
@@ -23,7 +26,7 @@ pub(crate) fn lines_of(text: &str) -> Box<dyn Iterator<Item = &str> + '_> {
 
 pub(crate) struct Lines<'a> {
     text: &'a str,
-    rest: Box<dyn Iterator<Item = &'a str> + 'a>,
+    rest: Box<dyn DoubleEndedIterator<Item = &'a str> + 'a>,
     /// The current line, and its number.
     current: &'a str,
     line: u32,
@@ -31,10 +34,13 @@ pub(crate) struct Lines<'a> {
     /// How many of them have been tried on the current line, and whether one gave a record.
     tried: usize,
     has_record: bool,
+    /// Whether one fits it, but its stamp seems to be out of place.
+    is_dropped: bool,
     /// The number of columns, and the column of times. The first column is [`MATCH_COLUMN`].
     width: usize,
     time: usize,
     stamps: Option<StampFinder>,
+    zones: UnreadZones<'a>,
     unmatched: LineCount,
     is_one_of_several: bool,
 }
@@ -50,6 +56,51 @@ struct Matcher<'a> {
     /// The lines that fit the pattern but have no stamp, and the text of the first.
     unstamped: LineCount,
     first_unstamped: Option<(u32, &'a str)>,
+    /// The lines that fit it and have a time, but not where or as the log has its stamps.
+    dropped: LineCount,
+}
+
+/// The zones that stamps name, but that give their times no offset.
+struct UnreadZones<'a> {
+    /// The first, and the first that may have another offset, each with its line.
+    first: Option<(&'a str, u32)>,
+    other: Option<(&'a str, u32)>,
+    /// Whether `--timezone` is given, and whether it is a name, which knows of summer time.
+    has_flag: bool,
+    knows_seasons: bool,
+}
+
+impl<'a> UnreadZones<'a> {
+    fn see(&mut self, name: &'a str, line: u32) {
+        let (first, _) = *self.first.get_or_insert((name, line));
+        // `CET` and `CEST`, or `EST` and `EDT`.
+        let place =
+            |name: &'a str| name.strip_suffix(['T', 'Z']).map(|it| it.trim_end_matches(['S', 'D']));
+        let is_season = self.knows_seasons && place(name).is_some() && place(name) == place(first);
+        if name != first && !is_season {
+            self.other.get_or_insert((name, line));
+        }
+    }
+
+    fn finish(&self, is_one_of_several: bool, remarks: &mut Remarks) {
+        let Some((first, line)) = self.first else { return };
+        let (first, remedy) =
+            (quoted(first), "give `--timezone`, with a name such as Europe/Berlin");
+        if let Some((other, other_line)) = self.other {
+            let message = format!(
+                "the zone is {first} on line {line} and {} on line {other_line}, but neither is \
+                 read, so the time between such lines may be wrong; {remedy}, or write the stamps \
+                 with dates and offsets",
+                quoted(other)
+            );
+            remarks.warn(WarningKind::DOUBTFUL_TIME, message);
+        } else if !self.has_flag {
+            let message = format!(
+                "the stamps' zone, {first}, is not read; to compare them with other times, {remedy}"
+            );
+            remarks.warn_if(is_one_of_several, WarningKind::DOUBTFUL_TIME, message);
+        }
+    }
 }
 
 impl<'a> Lines<'a> {
@@ -79,9 +130,9 @@ impl<'a> Lines<'a> {
         let stamps = needs_stamps.then(|| StampFinder::of(lines_of(text)));
         // `--year` is that of the log's first stamp, whether or not a pattern matches its line.
         if let Some(stamps) = stamps.filter(|_| flags.dialect.years.is_given())
-            && let Some(first) = lines_of(text).find_map(|line| Some(&line[stamps.find(line)?]))
+            && let Some(first) = lines_of(text).find_map(|line| stamps.find(line))
         {
-            drop(flags.dialect.stamp(first));
+            drop(flags.dialect.stamp(&first.text));
         }
         let lines = Self {
             text,
@@ -91,42 +142,59 @@ impl<'a> Lines<'a> {
             tried: matchers.len(),
             matchers,
             has_record: false,
+            is_dropped: false,
             width: names.len(),
             time,
             stamps,
+            zones: UnreadZones {
+                first: None,
+                other: None,
+                has_flag: flags.dialect.has_zone(),
+                knows_seasons: flags.dialect.zone_name().is_some(),
+            },
             unmatched: LineCount::default(),
             is_one_of_several: flags.is_one_of_several,
         };
         Ok((Header::implied(names.into_iter()), Format::Lines(lines)))
     }
 
-    pub(super) fn read(&mut self, record: &mut Record<'a>) -> bool {
+    /// The log's last stamp, whether or not a pattern fits its line.
+    pub(crate) fn last_stamp(&self) -> Option<Cow<'a, str>> {
+        let stamps = self.stamps.unwrap_or_else(|| StampFinder::of(lines_of(self.text)));
+        let last = lines_of(self.text).rev().take(MOST_AT_END).find_map(|it| stamps.find(it))?;
+        // A `time` group may count other seconds than those that start the line.
+        let is_comparable =
+            last.text.contains(':') || self.matchers.iter().any(|it| it.needs_stamp);
+        (is_comparable && last.unclear.is_none()).then_some(last.text)
+    }
+
+    pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
         loop {
             while self.tried < self.matchers.len() {
                 self.tried += 1;
-                if self.fill(record) {
+                if self.fill(record)? {
                     record.is_repeat = std::mem::replace(&mut self.has_record, true);
-                    return true;
+                    return Ok(true);
                 }
             }
-            if !self.has_record && !self.current.trim().is_empty() {
+            if !self.has_record && !self.is_dropped && !self.current.trim().is_empty() {
                 self.unmatched.add(self.line);
             }
-            let Some(next) = self.rest.next() else { return false };
+            let Some(next) = self.rest.next() else { return Ok(false) };
             (self.current, self.line) = (next, self.line + 1);
-            (self.tried, self.has_record) = (0, false);
+            (self.tried, self.has_record, self.is_dropped) = (0, false, false);
         }
     }
 
     /// Fills `record`, if the pattern whose turn it is fits the current line.
-    fn fill(&mut self, record: &mut Record<'a>) -> bool {
+    fn fill(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
         let (matcher, line) = (&mut self.matchers[self.tried - 1], self.current);
         // Most lines do not match, and that is found much sooner without the groups.
         // Nobody sees the spaces at a line's end, so `$` may stand before them.
         let trimmed = Some(line.trim_end()).filter(|trimmed| trimmed.len() < line.len());
         let mut forms = [line].into_iter().chain(trimmed).filter(|form| !form.is_empty());
         let Some(line) = forms.find(|form| matcher.pattern.regex.is_match(form)) else {
-            return false;
+            return Ok(false);
         };
         record.line = self.line;
         record.cells.clear();
@@ -134,11 +202,33 @@ impl<'a> Lines<'a> {
         record.cells[0] = matcher.pattern.name.into();
         if matcher.needs_stamp {
             let Some(stamp) = self.stamps.and_then(|stamps| stamps.find(line)) else {
-                matcher.unstamped.add(self.line);
+                if may_hide_stamp(line) {
+                    matcher.dropped.add(self.line);
+                    self.is_dropped = true;
+                } else {
+                    matcher.unstamped.add(self.line);
+                }
                 matcher.first_unstamped.get_or_insert((self.line, line));
-                return false;
+                return Ok(false);
             };
-            record.cells[self.time] = line[stamp].into();
+            let FoundStamp { text, unread_zone, unclear, .. } = stamp;
+            if let Some(unclear) = unclear {
+                let cause = format!(
+                    "it is unclear whether {} belongs to the stamp, and what it means",
+                    quoted(unclear)
+                );
+                let help = format!(
+                    "the line is {}\ngive {} a group `(?<time>…)` that takes the whole stamp, and \
+                     its form with `--date-format`",
+                    quoted(line),
+                    matcher.flag()
+                );
+                return Err(Diagnostic::new(cause).at_line(self.line as usize).help(help));
+            }
+            if let Some(name) = unread_zone {
+                self.zones.see(name, self.line);
+            }
+            record.cells[self.time] = text;
         }
         if !matcher.groups.is_empty() {
             matcher.pattern.regex.captures_read(&mut matcher.locations, line);
@@ -149,7 +239,7 @@ impl<'a> Lines<'a> {
             }
         }
         matcher.has_matched = true;
-        true
+        Ok(true)
     }
 
     /// Counts the lines that were skipped, and refuses patterns that skip them all.
@@ -169,13 +259,23 @@ impl<'a> Lines<'a> {
         if let Some(lines) = self.unmatched.described("line") {
             remarks.note(format!("skipped {lines} that no `--match` fits"));
         }
+        self.zones.finish(self.is_one_of_several, remarks);
         for matcher in &self.matchers {
-            if !matcher.has_matched {
+            if let Some(lines) = matcher.dropped.described("line") {
+                let message = format!(
+                    "{} fits {lines} whose time is not where or as the log has its stamps, so the \
+                     answer leaves that out; give the pattern a group `(?<time>…)`, or narrow it",
+                    matcher.flag()
+                );
+                remarks.warn(WarningKind::DROPPED_ROWS, message);
+            } else if !matcher.has_matched {
                 let pattern = quoted(matcher.pattern.regex.as_str());
                 let (cause, shown) = matcher.failure(self.text);
                 let message = format!("{cause}; the pattern is {pattern}, and {shown}");
                 remarks.warn_if(!self.is_one_of_several, WarningKind::UNUSED_FLAG, message);
-            } else if let Some(lines) = matcher.unstamped.described("line") {
+                continue;
+            }
+            if let Some(lines) = matcher.unstamped.described("line") {
                 remarks.note(format!("{} is not applied to {lines} with no stamp", matcher.flag()));
             }
         }
@@ -198,6 +298,7 @@ impl<'a> Matcher<'a> {
             has_matched: false,
             unstamped: LineCount::default(),
             first_unstamped: None,
+            dropped: LineCount::default(),
         }
     }
 
@@ -210,7 +311,7 @@ impl<'a> Matcher<'a> {
         let shown = |(number, line)| format!("line {number} is {}", quoted(line));
         if let Some(line) = self.first_unstamped {
             let cause = format!(
-                "the lines that {} fits have no stamp in a usual form, so it needs a group `(?<time>…)`",
+                "the lines that {} fits have no stamp in a usual form and place, so it needs a group `(?<time>…)`",
                 self.flag()
             );
             return (cause, shown(line));

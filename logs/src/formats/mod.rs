@@ -96,7 +96,7 @@ impl<'a> Format<'a> {
             Self::Delimited(records) => records.read(record),
             Self::Json(objects) => objects.read(record),
             Self::Events(events) => events.read(record),
-            Self::Lines(lines) => Ok(lines.read(record)),
+            Self::Lines(lines) => lines.read(record),
         }
     }
 

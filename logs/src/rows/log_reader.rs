@@ -30,6 +30,8 @@ pub(crate) struct OpenLog<'a> {
     pub(crate) columns: &'a Columns<'a>,
     pub(crate) observed: &'a Observed<'a>,
     pub(crate) is_cdpp: bool,
+    /// The last stamp of plain text, unless `--until` gives the horizon.
+    pub(super) last_stamp: Option<&'a str>,
     sheet: Option<&'a Sheet>,
 }
 
@@ -113,37 +115,44 @@ impl<'a> LogReader<'a> {
         work: impl FnOnce(&OpenLog<'_>, Format<'_>, &mut Remarks) -> Result<T, Diagnostic>,
     ) -> Result<(T, Facts), Diagnostic> {
         let (flags, observed) = (self.flags, &Observed::new(self.flags.model));
-        let read =
-            || {
-                let bytes = encoding::unpack(bytes)?;
-                let (text, sheet) = formats::text(&bytes, flags, remarks)?;
-                let (header, format) = Format::open(&text, self.file_name, flags, remarks)?;
-                let (header, sheet) = (&header, sheet.as_ref());
-                let columns = &Columns::resolve(&header.headings, flags, grouping, remarks)
-                    .map_err(|error| match format {
+        let read = || {
+            let bytes = encoding::unpack(bytes)?;
+            let (text, sheet) = formats::text(&bytes, flags, remarks)?;
+            let (header, format) = Format::open(&text, self.file_name, flags, remarks)?;
+            let (header, sheet) = (&header, sheet.as_ref());
+            let columns =
+                &Columns::resolve(&header.headings, flags, grouping, remarks).map_err(|error| {
+                    match format {
                         // The columns of plain text are in the flags, and on no line.
                         Format::Lines(_) => error,
                         _ => error.at_line(header.line as usize),
-                    })?;
-                if let Some(sheet) = sheet {
-                    observed.mark(Fact::Sheet);
-                    flags.dialect.count_serials_from(sheet.epoch);
-                    sheet.remark(columns, remarks);
-                }
-                let is_cdpp = matches!(format, Format::Events(_)) && flags.cadmium.is_none();
-                let log = OpenLog { reading: self, header, columns, observed, is_cdpp, sheet };
-                let result = work(&log, format, remarks)?;
-                let zone =
-                    flags.dialect.zone_name().map(|_| "the offsets of `--timezone` depend on it");
-                let others = self.name.map(|_| "it is needed to compare them with other logs");
-                flags.dialect.years.finish(zone.or(others), remarks)?;
-                observed.mark_if(flags.dialect.years.first_day().is_some(), Fact::Year);
-                for (doubt, line) in observed.doubts.take() {
-                    doubt.report(&header.headings, line, remarks);
-                }
-                assumed::remark(&log, remarks);
-                Ok((result, observed.facts()))
+                    }
+                })?;
+            if let Some(sheet) = sheet {
+                observed.mark(Fact::Sheet);
+                flags.dialect.count_serials_from(sheet.epoch);
+                sheet.remark(columns, remarks);
+            }
+            let is_cdpp = matches!(format, Format::Events(_)) && flags.cadmium.is_none();
+            let last_stamp = match &format {
+                Format::Lines(lines) if flags.until.is_none() => lines.last_stamp(),
+                _ => None,
             };
+            let last_stamp = last_stamp.as_deref();
+            let log =
+                OpenLog { reading: self, header, columns, observed, is_cdpp, last_stamp, sheet };
+            let result = work(&log, format, remarks)?;
+            let zone =
+                flags.dialect.zone_name().map(|_| "the offsets of `--timezone` depend on it");
+            let others = self.name.map(|_| "it is needed to compare them with other logs");
+            flags.dialect.years.finish(zone.or(others), remarks)?;
+            observed.mark_if(flags.dialect.years.first_day().is_some(), Fact::Year);
+            for (doubt, line) in observed.doubts.take() {
+                doubt.report(&header.headings, line, remarks);
+            }
+            assumed::remark(&log, remarks);
+            Ok((result, observed.facts()))
+        };
         read().map_err(|error: Diagnostic| error.in_file(self.file_name))
     }
 }

@@ -28,7 +28,7 @@ use crate::base::{
 };
 use crate::columns::{Columns, Record};
 use crate::flags::Flags;
-use crate::times::Calendar;
+use crate::times::{Calendar, Stamp};
 use edges::{Edge, Edges};
 pub(crate) use log_reader::{LogReader, OpenLog};
 pub(crate) use observed::{Fact, Facts};
@@ -128,6 +128,9 @@ pub(crate) struct RowReader<'a> {
     of_record: Vec<(u32, [i128; 2])>,
     /// The rows that meet no `--event` and whose time cannot be read.
     untimed: LineCount,
+    /// For each kind of calendar: the latest time that counts toward the horizon, as
+    /// [`Calendar::absolute`] counts it.
+    latest: [Option<i128>; Calendar::KINDS],
 }
 
 impl<'a> RowReader<'a> {
@@ -152,6 +155,7 @@ impl<'a> RowReader<'a> {
             names,
             of_record: Vec::new(),
             untimed: LineCount::default(),
+            latest: [None; Calendar::KINDS],
         }
     }
 
@@ -169,6 +173,7 @@ impl<'a> RowReader<'a> {
         series: &mut Series<'a>,
     ) -> Result<(), Diagnostic> {
         let time = self.times.read(record, &mut series.times)?;
+        self.reach(series.calendar(), time.latest);
         let earliest = series.earliest_logged.get_or_insert(time.logged);
         *earliest = time.logged.min(*earliest);
         if !record.is_repeat || self.kept.rows.last().is_none_or(|row| row.line != record.line) {
@@ -195,6 +200,7 @@ impl<'a> RowReader<'a> {
         else {
             return self.untimed.add(record.line);
         };
+        self.reach(series.calendar(), latest);
         // Only a clock with an offset or a drift changes the horizon.
         let named = self.flags.named_clocks().next().map(|_| self.source_and_clock(record, None));
         let clock = named.and_then(|(source, clock)| clock.or(source));
@@ -206,6 +212,38 @@ impl<'a> RowReader<'a> {
             Some(known) => *known = row,
             None => self.kept.unmatched.push(row),
         }
+    }
+
+    fn reach(&mut self, calendar: Calendar, time: Time) {
+        if self.log.last_stamp.is_some() {
+            let latest = &mut self.latest[calendar.kind()];
+            *latest = Some(calendar.absolute(time)).max(*latest);
+        }
+    }
+
+    /// A note for plain text whose stamps go on past its last row.
+    fn note_on_end(&self) -> Option<String> {
+        let (text, dialect) = (self.log.last_stamp?, &self.flags.dialect);
+        let stamp = match dialect.years.aside(|| dialect.stamp(text)).ok()? {
+            Stamp::Number(seconds) if !text.contains(':') => match dialect.unix.or(dialect.unit) {
+                Some("s") if dialect.unix.is_some() => dialect.since_1970(seconds).ok()?,
+                Some("s") | None => Stamp::Number(seconds),
+                Some(_) => return None,
+            },
+            stamp => stamp,
+        };
+        let mut calendar = Calendar::Undecided;
+        let end = calendar.place(stamp).ok()?;
+        if calendar.absolute(end) <= self.latest[calendar.kind()]? {
+            return None;
+        }
+        // Another log, or a clock's offset, can put the horizon later than this stamp.
+        let is_alone = !self.flags.is_one_of_several && self.flags.named_clocks().next().is_none();
+        let or_later = if is_alone { "" } else { ", or a later one," };
+        Some(format!(
+            "the log goes on to {text}, but only its rows count toward the horizon; \
+             `--until '{text}'`{or_later} judges the whole log"
+        ))
     }
 
     /// `signal` is the column and the source of an edge.
@@ -346,6 +384,7 @@ impl<'a> RowReader<'a> {
 
     /// The rows, unless a number has turned out ambiguous.
     pub(crate) fn finish(self, remarks: &mut Remarks) -> Result<Rows, Diagnostic> {
+        remarks.notes.extend(self.note_on_end());
         self.times.numbers.finish(remarks)?;
         if let Some(rows) = self.untimed.described("row").filter(|_| self.flags.until.is_none()) {
             let message = format!(

@@ -1,7 +1,7 @@
 //! Guesses the stamps, the events and the key of a plain-text log.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
-use std::ops::Range;
 
 use foldhash::HashSet;
 use regex::Regex;
@@ -39,18 +39,20 @@ impl Stamps {
         })
     }
 
-    fn find(&self, line: &str) -> Option<Range<usize>> {
+    /// A line's stamp, and what follows it.
+    fn find<'a>(&self, line: &'a str) -> Option<(Cow<'a, str>, &'a str)> {
         match self {
-            Self::Usual(finder) => finder.find(line),
-            Self::Other(regex) => Some(regex.captures(line)?.get(1)?.range()),
+            Self::Usual(finder) => finder.find(line).map(|it| (it.text, it.rest)),
+            Self::Other(regex) => {
+                regex.captures(line)?.get(1).map(|it| (it.as_str().into(), &line[it.end()..]))
+            }
         }
     }
 }
 
 /// A line's stamp and what follows it. In a log with stamps, a line that has none gives nothing.
-fn split<'a>(stamps: Option<&Stamps>, line: &'a str) -> Option<(&'a str, &'a str)> {
-    let bytes = stamps.map_or(Some(0..0), |stamps| stamps.find(line))?;
-    Some((&line[bytes.clone()], &line[bytes.end..]))
+fn split<'a>(stamps: Option<&Stamps>, line: &'a str) -> Option<(Cow<'a, str>, &'a str)> {
+    stamps.map_or(Some((Cow::default(), line)), |stamps| stamps.find(line))
 }
 
 pub(super) fn survey(text: &str) -> Survey {
@@ -59,6 +61,7 @@ pub(super) fn survey(text: &str) -> Survey {
     let stamps = Stamps::of(&sample);
     let split = |line| split(stamps.as_ref(), line);
     let (times, rests): (Vec<_>, Vec<_>) = sample.iter().copied().filter_map(split).unzip();
+    let times: Vec<_> = times.iter().map(|time| &**time).collect();
     let mut timing = stamps.as_ref().and_then(|_| Timing::guess(&times, None));
     let (templates, key) = templates::commonest(&rests);
 
@@ -82,7 +85,7 @@ pub(super) fn survey(text: &str) -> Survey {
     for (number, line) in lines() {
         survey.rows += 1;
         let Some((stamp, _)) = split(line) else { continue };
-        let mut time = timing.as_mut().and_then(|timing| timing.see(stamp, number));
+        let mut time = timing.as_mut().and_then(|timing| timing.see(&stamp, number));
         for (place, (regex, _)) in patterns.iter().enumerate().filter(|(_, it)| it.0.is_match(line))
         {
             survey.events[place].count += 1;

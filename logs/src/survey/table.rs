@@ -98,7 +98,7 @@ pub(super) fn survey(
 
     let (mut habits, mut seen) =
         (Habits::default(), vec![HashSet::<Box<str>>::default(); keys.len()]);
-    let group = keys.first().filter(|key| key.rank_as_key().is_some());
+    let group = keys.first();
     let mut see = |record: &Record<'_>| {
         survey.rows += 1;
         let stamp = time.map(|time| stamp(record, time, date));
@@ -127,6 +127,13 @@ pub(super) fn survey(
     survey.keys =
         keys.iter().zip(seen).map(|(key, seen)| (text_of(key.place), seen.len())).collect();
     survey.group_by = group.map(|key| text_of(key.place));
+    if let Some(key) = group.filter(|key| key.rank_as_key().is_none()) {
+        survey.notes.push(format!(
+            "{} is taken as a key only because its values come back; if it is none, leave out \
+             `--group-by`",
+            key.heading.quoted()
+        ));
+    }
     let is_standard = |&place: &usize| matches!(&*header.headings[place].name, "time" | "earliest");
     survey.options.time = time.filter(|it| !is_standard(it)).map(text_of);
     survey.options.date = date.map(text_of);

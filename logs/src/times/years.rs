@@ -50,6 +50,16 @@ impl Years {
         self.span.get().map(|[first, _]| days_since_1970(first))
     }
 
+    /// Runs `read`, and forgets the stamps that it has seen.
+    pub(crate) fn aside<T>(&self, read: impl FnOnce() -> T) -> T {
+        let (last, span, leap) = (self.last.get(), self.span.get(), self.leap.get());
+        let result = read();
+        self.last.set(last);
+        self.span.set(span);
+        self.leap.set(leap);
+        result
+    }
+
     /// The date of the next stamp.
     pub(super) fn date(&self, month: i8, day: i8) -> Result<civil::Date, TimeError> {
         let own = day_of_leap_year(month, day).ok_or(TimeError::NoSuchDate)?;

@@ -53,6 +53,7 @@ fn a_line_of_a_stack_trace_is_no_match_even_with_a_date_in_it() {
     assert_eq!(rows(&table), expected);
     assert!(table.notes[0].contains("skipped 2 lines (from line 2)"), "{:?}", table.notes);
     assert!(table.notes[1].contains("1 line (line 2) with no stamp"), "{:?}", table.notes);
+    assert_eq!(table.warnings, []);
 }
 
 #[test]
@@ -145,4 +146,95 @@ fn with_no_model_any_text_is_a_port_and_a_log_needs_none() {
     let declared = ("a|b".into(), Some("b|a".into()));
     assert_eq!(ports("time,x:y\n1,7\n", "--port x:y:7=b,8=a", None), declared);
     assert_eq!(ports("[1.0] b", "--match b=b --match a=a", None), declared);
+}
+
+/// The milliseconds from the first of two stamps to the second.
+#[track_caller]
+fn gap(first: &str, second: &str, flags: &str) -> (i64, Table) {
+    let file = format!("{first} pressed\n{second} pressed\n");
+    let table = parse(file, &format!("--match button=pressed {flags}")).unwrap();
+    let legend = Explorer::new(&model(), &table.scenario).legend().unwrap();
+    let [from, to] = [1, 2].map(|line| {
+        legend.rows.iter().find(|row| row.line == Some(line)).unwrap().earliest.as_nanos()
+    });
+    ((to - from) / 1_000_000, table)
+}
+
+#[test]
+fn what_follows_the_seconds_of_a_stamp_is_read() {
+    for day in
+        ["2024-05-13 ", "2024/05/13 ", "13-May-2024 ", "13/May/2024:", "5/13/2024, ", "May 13 "]
+    {
+        for (first, second, millis) in [
+            ("12:59:58 PM", "01:00:02 PM", 4_000),
+            ("11:59:58am", "1:00:02\u{202f}p.m.", 3_604_000),
+            ("15:00:01:050", "15:00:01:950", 900),
+            ("02:59:58 GMT+0200", "02:00:02 GMT+0100", 4_000),
+            ("02:59:58 UTC+2", "00:00:02 UTC-1", 4_000),
+            ("05:30:00 (GMT+5:30)", "00:00:04z", 4_000),
+            ("02:59:58 CEST +0200", "02:00:02 UTC +01:00", 4_000),
+            ("12:59:58 PM +02:00", "12:00:02 PM UTC +0100", 4_000),
+            ("15:00:01 200 GET", "15:00:02 PM2", 1_000),
+        ] {
+            let (found, table) = gap(&format!("{day}{first}"), &format!("{day}{second}"), "");
+            assert_eq!((found, table.warnings), (millis, vec![]), "{day}{first}");
+        }
+    }
+    let years = gap("Sun Dec 31 11:59:58 PM CET 2023", "Wed Jan  1 12:00:02 AM CET 2025", "");
+    assert_eq!(years.0, 366 * 86_400_000 + 4_000);
+}
+
+#[test]
+fn what_may_belong_to_a_stamp_and_cannot_be_read_is_refused() {
+    let endings = [
+        ":50", ":0501", ".050.125", ".050,125", " 050", " PM", " +02", " UTC -5", "+2", "-0712",
+        "p",
+    ];
+    let others = ["15:00:01 2024-05-13", "May 13 15:00:01 2024", "Mon May 13 15:00:01 2024 +0200"];
+    let stamps = endings.map(|ending| format!("2024-05-13 15:00:01{ending}"));
+    for stamp in stamps.into_iter().chain(others.map(String::from)) {
+        refused(format!("{stamp} pressed"), "--match button=pressed", &["line 1", "(?<time>…)"]);
+    }
+}
+
+#[test]
+fn a_zone_that_is_not_read_gets_a_warning_if_it_changes() {
+    let (summer, winter) = ("2024-10-27 01:00:00 CEST", "2024-10-27 04:00:00 CET");
+    let says = "`CEST` on line 1 and `CET` on line 2";
+    assert_warns(&gap(summer, winter, "").1, "doubtful-time", says);
+    assert_warns(&gap(summer, winter, "--timezone +02:00").1, "doubtful-time", says);
+    assert_warns(&gap("01:00:00 +0200", "04:00:00 +0100", "").1, "doubtful-time", "`+0100`");
+    let (millis, table) = gap(summer, winter, "--timezone Europe/Berlin");
+    assert_eq!((millis, table.warnings), (4 * 3_600_000, vec![]));
+    noted(format!("{summer} pressed"), "--match button=pressed", "`CEST`, is not read");
+}
+
+#[test]
+fn a_line_that_fits_but_has_its_stamp_elsewhere_gets_a_warning() {
+    for (day, lead) in [("2024-05-13 ", "[w] "), ("2024-05-13 ", "  "), ("", "[w] ")] {
+        let file =
+            format!("{day}15:00:01 pressed\n{lead}{day}15:00:09 pressed\n{day}15:00:10 pressed");
+        let table = parse(file, "--match button=pressed").unwrap();
+        assert_warns(&table, "dropped-rows", "fits 1 line (line 2)");
+        assert_eq!(table.notes, [""; 0]);
+    }
+}
+
+#[test]
+fn a_note_says_how_far_the_log_goes_past_its_last_row() {
+    for [first, last] in [
+        ["2024-05-13 15:00:01", "2024-05-13 15:10:00,500"],
+        ["Dec 31 23:59:00", "Jan  1 00:09:00"],
+        ["15:00:01", "15:10:00"],
+    ] {
+        let note = |file: String, flags: &str| {
+            let table = parse(file, &format!("--match button=pressed {flags}")).unwrap();
+            assert_eq!(table.warnings, []);
+            table.notes.into_iter().find(|note| note.contains("goes on"))
+        };
+        let file = format!("{first} pressed\n{last} idle\n\tat a.B(B.java:7)\n");
+        assert!(note(file.clone(), "").unwrap().contains(&format!("`--until '{last}'` judges")));
+        assert_eq!(note(file, &format!("--until {last}")), None);
+        assert_eq!(note(format!("{first} pressed\n{last} pressed\n{last} idle"), ""), None);
+    }
 }

@@ -70,7 +70,7 @@ impl KeyParameters {
         if self.rows.is_empty() {
             return Err(Diagnostic::new("the table has no rows"));
         }
-        match self.names.iter().find(|name| self.first_with(name).is_none()) {
+        match self.names.iter().find(|name| self.rows_with(name).next().is_none()) {
             Some(name) => Err(Diagnostic::new(format!("the column {} is empty", quoted(name)))
                 .help("fill it in, or remove it")),
             None => Ok(()),
@@ -165,10 +165,10 @@ impl KeyParameters {
         })
     }
 
-    /// The first row that gives this parameter a value.
-    pub fn first_with(&self, name: &str) -> Option<ParameterRow> {
-        let sets_it = |setting: &String| setting.split('=').next() == Some(name);
-        self.rows().find(|row| self.sets[row.set].iter().any(sets_it))
+    /// The rows that give this parameter a value.
+    pub fn rows_with(&self, name: &str) -> impl Iterator<Item = ParameterRow> {
+        let sets_it = move |setting: &String| setting.split('=').next() == Some(name);
+        self.rows().filter(move |row| self.sets[row.set].iter().any(sets_it))
     }
 
     /// Every row, in file order.

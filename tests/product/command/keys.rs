@@ -195,6 +195,15 @@ fn no_slip_in_a_table_of_parameters_passes_in_silence() {
     assert_has(&with_limits(spare, "-o limits.csv", 2).err, &["it is one of the inputs"]);
 }
 
+#[test]
+fn a_bad_row_of_parameters_refuses_its_key_alone_wherever_it_stands() {
+    for rows in ["a,9,11ms\nb,0,1\n", "b,0,1\na,9,11ms\n", "a,1,soon\nb,0,1\n"] {
+        let lines = with_limits(&format!("id,least,most\n{rows}"), "--json", 2).json_lines();
+        assert_has(lines[0]["error"].as_str().unwrap(), &["limits.csv, line"]);
+        assert_eq!(lines[1]["verdict"], "holds", "{rows}");
+    }
+}
+
 fn study() -> Folder {
     let folder = folder();
     folder.write("keys.csv", "time,key,port\n0,a,req\n0,b,req\n3,a,done\n3,b,done\n");

@@ -176,3 +176,18 @@ fn inspect_finds_the_templates_and_the_key_of_plain_text() {
     folder.write("empty.txt", "");
     assert_has(&folder.run("inspect empty.txt", 2).err, &["empty.txt: the file is empty"]);
 }
+
+#[test]
+fn keys_get_the_note_that_the_log_goes_on() {
+    let folder = Folder::new();
+    folder.write("s.log", "[1.0] start 7\n[2.0] start 8\n[600.0] idle\n");
+    let line = r"ffdevs check s.log --match 'a=start (?<k>\d)' --group-by k --rule 'after a, no a'";
+    assert_has(&folder.shell(line, 0).err, &["note: ", "`--until '600.0'` judges the whole log"]);
+}
+
+#[test]
+fn inspect_groups_by_the_key_that_it_lists() {
+    let folder = Folder::new();
+    folder.write("k.csv", "time,port,k\n1,send,x\n2,send,y\n3,recv,x\n4,recv,y\n");
+    assert_has(&folder.run("inspect k.csv", 0).out, &["--group-by k", "after send, recv"]);
+}
