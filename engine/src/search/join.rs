@@ -13,8 +13,8 @@ use super::backend::{Job, Parts};
 use crate::time::{Chooser, EncodedState, Renamer, StateEncoder};
 
 /// The most nodes that are tried together, and the most pieces that the test may cut for each.
-const MOST_NODES: usize = 64;
-const PIECES_PER_NODE: usize = 64;
+const MOST_NODES: usize = 256;
+const PIECES_PER_NODE: usize = 4_096;
 
 /// The union of some states.
 struct Union {

@@ -253,10 +253,12 @@ impl<P: Parts> Search<'_, P> {
         let joins_many = self.options.merge == (Merge::Layers { unions: true })
             && legend.has_several_tied_clocks()
             && !legend.encloses;
+        // Where like nodes have no zone for a union, each of them would find that out again.
+        let mut tried = foldhash::HashSet::default();
         while batch.len() < most
             && let Some(mut job) = self.frontier.pop(last)
         {
-            if joins_many {
+            if joins_many && tried.insert(job.snapshot.hash) {
                 self.join_alike(&mut job);
             }
             batch.push(job);
