@@ -63,6 +63,15 @@ impl Traffic {
         self.ask("check", offset, &format!("{CLAIM} {flags}"), ("verdict", "\"holds\""))
     }
 
+    fn explain(self) -> Cost {
+        self.ask("explain", "2s", &format!("{CLAIM} {DRIFT}"), ("branches", "[]"))
+    }
+
+    fn each(self) -> Cost {
+        let flags = format!("--never Network.flying>1 {DRIFT}");
+        self.ask("check --each", "2s", &flags, ("complete", "true"))
+    }
+
     /// Loose offsets against tight ones, and against a tenth of the log.
     fn compare(self, flags: &str, most: f64) {
         let loose = self.check("2s", flags);
@@ -79,10 +88,10 @@ pub(crate) fn run() {
     Traffic { hosts: 5, messages, rate: 1.0, has_replies: false }.compare("", 100.0);
 
     let slow = Traffic { messages: messages / 3, rate: 5.0, ..replies };
-    let explain = slow.ask("explain", "2s", &format!("{CLAIM} {DRIFT}"), ("branches", "[]"));
-    target::within(explain, slow.check("2s", DRIFT), 10.0);
-    // The graph of `--each` is far larger, so it gets a tenth of the log.
-    let (flags, short) = (format!("--never Network.flying>1 {DRIFT}"), slow.tenth());
-    let each = short.ask("check --each", "2s", &flags, ("complete", "true"));
-    target::within(each, short.check("2s", DRIFT), 10.0);
+    let (checked, explain) = (slow.check("2s", DRIFT), slow.explain());
+    target::within(explain, checked, 10.0);
+    target::within(explain, slow.tenth().explain(), 12.0);
+    let each = slow.each();
+    target::within(each, checked, 10.0);
+    target::within(each, slow.tenth().each(), 12.0);
 }

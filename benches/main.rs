@@ -31,6 +31,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("long-log", long_log::run),
     ("generators-check", generators::check),
     ("generators-at", generators::at),
+    ("generators-unequal", generators::unequal),
     ("devstone-li", || devstone::run(devstone::Shape::Li)),
     ("devstone-hi", || devstone::run(devstone::Shape::Hi)),
     ("devstone-ho", || devstone::run(devstone::Shape::Ho)),

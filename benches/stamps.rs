@@ -41,6 +41,15 @@ impl Log {
             .print(&format!("check, {} stamps {flags}", self.seconds))
     }
 
+    fn each(&self) -> Cost {
+        let arguments = format!("check tally.devs {STAMPS} --each --never 'Tally.inside > 20'");
+        measure::answer(self.folder.path(), &arguments, |answer| {
+            let has_episodes = !answer["episodes"].as_array().unwrap().is_empty();
+            assert_eq!(has_episodes, answer["verdict"] != "holds");
+        })
+        .print(&format!("check --each, {} stamps", self.seconds))
+    }
+
     /// The fewest are left inside if on each stamp all enter first, and the most if all leave first.
     fn at_end(&self) -> Cost {
         let (mut fewest, mut most) = (0, 0_usize);
@@ -76,7 +85,13 @@ pub(crate) fn tally() {
             target::within(log.at_end(), plain, most);
         }
         // At 10 times the seconds, the tally of the first log would pass the claim's bound.
-        target::within(checked, Log::new(seconds.div_ceil(10), rows, ports).check(flags), 12.0);
+        let tenth = Log::new(seconds.div_ceil(10), rows, ports);
+        target::within(checked, tenth.check(flags), 12.0);
+        if ports.len() > 1 {
+            let each = log.each();
+            target::within(each, plain, most);
+            target::within(each, tenth.each(), 12.0);
+        }
     }
 }
 
@@ -97,21 +112,20 @@ const RULES: [(&str, Option<&str>); 12] = [
 ];
 
 pub(crate) fn rules() {
-    let log = Log::new(measure::size(1_000, 3), 100, &["a", "b", "c"]);
+    let seconds = measure::size(1_000, 30);
+    let [log, tenth] = [seconds, seconds / 10].map(|it| Log::new(it, 100, &["a", "b", "c"]));
     let plain = log.plain_run();
     for (rule, verdict) in RULES {
-        let cost = measure::answer(
-            log.folder.path(),
-            &format!("check {STAMPS} --rule '{rule}'"),
-            |answer| {
+        let arguments = format!("check {STAMPS} --rule '{rule}'");
+        let ask = |log: &Log| {
+            measure::answer(log.folder.path(), &arguments, |answer| {
                 assert_eq!(answer["complete"], true);
-                assert!(
-                    verdict.is_none_or(|verdict| answer["verdict"] == verdict),
-                    "{rule}: {}",
-                    answer["verdict"]
-                );
-            },
-        );
-        target::within(cost.print(rule), plain, 100.0);
+                let found = &answer["verdict"];
+                assert!(verdict.is_none_or(|verdict| found == verdict), "{rule}: {found}");
+            })
+        };
+        let cost = ask(&log).print(rule);
+        target::within(cost, plain, 100.0);
+        target::within(cost, ask(&tenth).print("on a tenth of the stamps"), 12.0);
     }
 }

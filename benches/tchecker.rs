@@ -99,32 +99,37 @@ fn log(latest: &[u64], lines: &mut Vec<String>) {
     }
 }
 
-/// Four generators and a processor, in milliseconds. The guard of the error decides whether
-/// TChecker may forget how late it is.
-pub(crate) fn generators(horizon: u64, error: &str) -> Vec<String> {
+/// Generators with these least and greatest periods, and a processor, in milliseconds. The guard of
+/// the error decides whether TChecker may forget how late it is.
+pub(crate) fn generators(
+    periods: &[(u64, u64)],
+    service: u64,
+    horizon: u64,
+    error: &str,
+) -> Vec<String> {
     let mut lines = words(
-        "system:four_generators event:job event:done event:fail int:1:0:100:0:queued
+        "system:generators event:job event:done event:fail int:1:0:100:0:queued
          clock:1:g clock:1:p",
     );
-    for i in 1..=4 {
+    for (i, (least, most)) in periods.iter().enumerate() {
         lines.extend([
             format!("clock:1:x{i}"),
             format!("process:G{i}"),
-            format!("location:G{i}:running{{initial: : invariant: x{i}<=1005}}"),
-            format!("edge:G{i}:running:running:job{{provided: x{i}>=997 : do: x{i}=0}}"),
+            format!("location:G{i}:running{{initial: : invariant: x{i}<={most}}}"),
+            format!("edge:G{i}:running:running:job{{provided: x{i}>={least} : do: x{i}=0}}"),
         ]);
     }
     lines.push(format!(
         "process:P
 location:P:idle{{initial: : invariant: g<={horizon}}}
-location:P:busy{{invariant: p<=250 && g<={horizon}}}
+location:P:busy{{invariant: p<={service} && g<={horizon}}}
 location:P:error{{labels: error}}
 edge:P:idle:busy:job{{do: p=0}}
-edge:P:busy:busy:job{{provided: p<250 : do: queued=queued+1}}
-edge:P:busy:busy:done{{provided: queued>0 && p>=250 : do: queued=queued-1; p=0}}
-edge:P:busy:idle:done{{provided: queued==0 && p>=250}}
+edge:P:busy:busy:job{{provided: p<{service} : do: queued=queued+1}}
+edge:P:busy:busy:done{{provided: queued>0 && p>={service} : do: queued=queued-1; p=0}}
+edge:P:busy:idle:done{{provided: queued==0 && p>={service}}}
 edge:P:busy:error:fail{{provided: {error}}}"
     ));
-    lines.extend((1..=4).map(|i| format!("sync:G{i}@job:P@job")));
+    lines.extend((0..periods.len()).map(|i| format!("sync:G{i}@job:P@job")));
     lines
 }

@@ -6,6 +6,7 @@ use ffdevs_engine::{Claim, Duration, Explorer, Input, Model, Scenario, Time, Tra
 use ffdevs_models::language;
 
 use crate::oracle;
+use crate::questions::surveyed_episodes::Tally;
 
 /// Its timer, and what it counts as late, make the times matter as well as their order.
 const NETWORK: &str = "
@@ -68,7 +69,7 @@ fn within(scenario: Scenario, host: usize, most: i64) -> Scenario {
 
 #[test]
 fn joining_the_zones_of_several_clocks_changes_no_answer() {
-    let (model, mut open) = (network(), 0);
+    let (model, mut open, mut tally) = (network(), 0, Tally::default());
     for seed in oracle::seeds(30) {
         let rng = &mut Rng::with_seed(seed);
         let mut hosts = vec![1, 2, 3];
@@ -96,8 +97,9 @@ fn joining_the_zones_of_several_clocks_changes_no_answer() {
         assert_eq!(ours, theirs, "seed {seed}");
         let [ours, theirs] = [&joined, &plain].map(|it| it.explain(Some(&claim)).unwrap());
         assert_eq!(format!("{ours:#}"), format!("{theirs:#}"), "seed {seed}");
+        tally.compare(&joined, &claim, &format!("seed {seed}"));
     }
-    assert!(open > 5, "{open}");
+    assert!(open > 5 && tally.episodes > 5, "{open} {tally:?}");
 }
 
 #[test]
@@ -123,7 +125,9 @@ fn an_offset_that_replies_hold_tight_may_be_declared_as_loose_as_one_likes() {
             scenario = scenario.drift("h1", 100_000);
         }
         let [tight, loose] = [10, 5_000].map(|most| within(scenario.clone(), 1, most));
+        // With no reductions, the tight one has its ties as they are given.
         let [tight, loose] = [&tight, &loose].map(|it| Explorer::new(&model, it).jobs(1));
+        let tight = tight.reductions(false);
         let [ours, theirs] = [&loose, &tight].map(|it| it.timeline().unwrap().to_string());
         assert_eq!(ours, theirs, "seed {seed}");
         let check = loose.check(&never(&model, "Network.late > 2")).unwrap();

@@ -62,6 +62,11 @@ pub(crate) trait Branch {
 
     fn report(&mut self, _finding: Finding) {}
 
+    /// The notes of the current step so far.
+    fn notes(&self) -> &[Note] {
+        &[]
+    }
+
     /// Adds a note to the step's edge. `note` is given the time of the step before.
     fn note(&mut self, _note: &dyn Fn(Point) -> Note) {}
 }
@@ -128,6 +133,10 @@ impl<C: Chooser> Branch for ZoneBranch<'_, C> {
 
     fn report(&mut self, finding: Finding) {
         self.time_state.current.findings.push(finding);
+    }
+
+    fn notes(&self) -> &[Note] {
+        &self.time_state.current.notes
     }
 
     fn note(&mut self, note: &dyn Fn(Point) -> Note) {

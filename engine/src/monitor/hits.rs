@@ -139,6 +139,10 @@ impl Monitor for PropertyMonitor<'_> {
         self.ends_at_first_hit
     }
 
+    fn ignores_date(&self) -> bool {
+        self.ends_at_first_hit
+    }
+
     fn ends_at_first_hit(&self) -> bool {
         self.ends_at_first_hit
     }

@@ -9,6 +9,7 @@
 mod bound;
 mod branch;
 mod delays;
+mod episodes;
 mod follower;
 mod hits;
 mod look_ahead;
@@ -21,6 +22,7 @@ mod states;
 pub(crate) use self::bound::{BoundClaim, BoundProperty};
 pub(crate) use self::branch::{Branch, ZoneBranch};
 pub(crate) use self::delays::DelayMonitor;
+pub(crate) use self::episodes::{EpisodeMonitor, Sought};
 pub(crate) use self::follower::{FirstSighting, Follower};
 pub(crate) use self::hits::{HitTimes, PropertyMonitor};
 pub(crate) use self::look_ahead::{Continuations, LookAheadPlan, budget, far_horizon};

@@ -77,6 +77,11 @@ pub(crate) trait Monitor: Duplicate + Send + Sync {
         false
     }
 
+    /// Whether it would do just the same at any date: it has no clock, and does nothing at the horizon.
+    fn ignores_date(&self) -> bool {
+        false
+    }
+
     /// Whether a run ends at its first hit, and so is of no interest once no hit can come.
     fn ends_at_first_hit(&self) -> bool {
         false
@@ -95,6 +100,10 @@ impl<M: Monitor + Clone> Duplicate for M {
 }
 
 impl Monitor for () {
+    fn ignores_date(&self) -> bool {
+        true
+    }
+
     fn grain(&self) -> Grain {
         Grain::Instants
     }

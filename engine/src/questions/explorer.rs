@@ -12,7 +12,7 @@ use super::names;
 use crate::limits::{Allowance, LimitGuard, Limits, Watcher};
 use crate::model::{Atomic, Model};
 use crate::monitor::{Monitor, Rule, RuleMonitor, Scope};
-use crate::scenario::{Plan, Scenario, ScenarioError};
+use crate::scenario::{Layout, Plan, Scenario, ScenarioError};
 use crate::schedulers::{Devs, Run, Scheduler};
 use crate::search;
 use crate::search::{Cloning, Listener, Merge, SearchOptions, Searched, fork};
@@ -277,7 +277,8 @@ impl<'a> Explorer<'a> {
 
     /// The plan, whatever the method.
     pub(crate) fn plain_plan(&self) -> Result<Plan<'a>, ScenarioError> {
-        let mut plan = Plan::new(self.model, self.scenario)?;
+        let layout = if self.reduces { Layout::Lean } else { Layout::AsGiven };
+        let mut plan = Plan::with_ties(self.model, self.scenario, layout)?;
         if self.backend == Backend::Fork {
             fork::check().map_err(|cause| ScenarioError::CannotFork { cause })?;
             // An encoded state that goes to another process must hold all its timers itself.
@@ -300,11 +301,24 @@ impl<'a> Explorer<'a> {
         scheduler: &dyn Fn() -> S,
         guard: &LimitGuard,
     ) -> Graph {
+        self.graph_unless(plan, scheduler, guard, &mut ()).expect("nothing gives the search up")
+    }
+
+    /// The same, or `None` if `watch` gives the search up.
+    pub(crate) fn graph_unless<S: Scheduler>(
+        &self,
+        plan: &Plan<'_>,
+        scheduler: &dyn Fn() -> S,
+        guard: &LimitGuard,
+        watch: &mut dyn Listener,
+    ) -> Option<Graph> {
         let (legend, merge) = (&plan.legend, Merge::Equal);
         let options = SearchOptions { legend, guard, merge, most_recorded: usize::MAX };
-        let builder = self.search(options, scheduler, &mut ()).builder.expect("all was recorded");
+        let Searched { builder, is_stopped, .. } = self.search(options, scheduler, watch);
+        let builder = builder.filter(|_| !is_stopped)?;
         // Sets of nodes can be exponentially many, so after any limit only so many are counted.
-        builder.finish(&mut |sets| guard.look_late().or(guard.passed().filter(|_| sets > 100_000)))
+        let mut exceeded = |sets| guard.look_late().or(guard.passed().filter(|_| sets > 100_000));
+        Some(builder.finish(&mut exceeded))
     }
 
     /// Every search goes through here, to the back end that was chosen.

@@ -58,14 +58,19 @@ pub struct Spell {
 
 /// The times at which something can be so.
 #[derive(Clone, Default)]
-struct Times {
+pub(super) struct Times {
     intervals: Vec<Interval>,
     /// How many there were when they were last joined.
     disjoint: usize,
 }
 
 impl Times {
-    fn add(&mut self, time: Interval) {
+    /// Its intervals, in order, and joined where they touch.
+    pub(super) fn joined(self) -> Vec<Interval> {
+        Interval::union(self.intervals)
+    }
+
+    pub(super) fn add(&mut self, time: Interval) {
         self.intervals.push(time);
         if self.intervals.len() > 2 * self.disjoint + 16 {
             self.intervals = Interval::union(self.intervals.drain(..));

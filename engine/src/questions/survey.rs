@@ -10,7 +10,7 @@ use super::extent::Extent;
 use crate::monitor::{Continuations, Monitor};
 use crate::scenario::Plan;
 use crate::schedulers::{Devs, Scheduler, Symmetry};
-use crate::search::{Listener, Merge, SearchOptions};
+use crate::search::{Growth, Listener, Merge, SearchOptions, Unions};
 use crate::step::Finding;
 
 /// A search of more nodes keeps only its frontier. If it then needs a witness, it runs again as
@@ -40,6 +40,11 @@ pub(crate) trait Question {
     fn is_settled(&self, _endings: &mut dyn Iterator<Item = &Ending>) -> bool {
         false
     }
+
+    /// Whether a search that has come so far is to stop, with no look ahead.
+    fn gives_up(&mut self, _growth: Growth) -> bool {
+        false
+    }
 }
 
 #[derive(Default)]
@@ -60,14 +65,21 @@ fn is_failure(ending: &Ending) -> bool {
     matches!(ending, Ending::Failed(_))
 }
 
-/// Wraps a question for a search that swaps the timers of symmetric parts. A state that one part
-/// can be in is reported for its whole family, and the first failure stops the search.
-struct SymmetricQuestion<'a> {
+/// Passes a question on to a reduced search, and stops that at the first failure, which may be of the
+/// reduction's making. If the search swaps the timers of symmetric parts, a state that one part can be
+/// in is reported for its whole family.
+pub(super) struct Reduced<'a> {
     symmetry: Symmetry<'a>,
     question: &'a mut dyn Question,
 }
 
-impl Question for SymmetricQuestion<'_> {
+impl<'a> Reduced<'a> {
+    pub(super) fn new(question: &'a mut dyn Question) -> Self {
+        Self { symmetry: Symmetry::default(), question }
+    }
+}
+
+impl Question for Reduced<'_> {
     fn finding(&mut self, finding: Finding) {
         let Finding::Holds(part, state, time) = finding else {
             return self.question.finding(finding);
@@ -77,10 +89,22 @@ impl Question for SymmetricQuestion<'_> {
         });
     }
 
+    fn wants(&self, ending: &Ending) -> bool {
+        self.question.wants(ending)
+    }
+
+    fn is_repeated(&self) -> bool {
+        self.question.is_repeated()
+    }
+
     fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
         let endings: Vec<_> = endings.collect();
         endings.iter().copied().any(is_failure)
             || self.question.is_settled(&mut endings.into_iter())
+    }
+
+    fn gives_up(&mut self, growth: Growth) -> bool {
+        self.question.gives_up(growth)
     }
 }
 
@@ -98,6 +122,12 @@ impl Listener for Endings<'_> {
             Finding::Later(continuation) => self.continuations.add(continuation),
             _ => self.question.finding(finding),
         }
+    }
+
+    fn gives_up(&mut self, growth: Growth) -> bool {
+        let gives_up = self.question.gives_up(growth);
+        self.looks_ahead &= !gives_up;
+        gives_up
     }
 
     fn looks_ahead(&self) -> bool {
@@ -158,9 +188,18 @@ impl Explorer<'_> {
         monitor: &dyn Monitor,
         question: &mut dyn Question,
     ) -> Survey {
-        if let Some(survey) = self.observe_serially(plan, monitor, question) {
-            return survey;
-        }
+        self.observe_serially(plan, monitor, question)
+            .or_else(|| self.observe_long_tail(plan, monitor, question))
+            .unwrap_or_else(|| self.observe_exactly(plan, monitor, question))
+    }
+
+    /// A survey of just the runs that can happen, in whole steps.
+    pub(super) fn observe_exactly(
+        &self,
+        plan: &Plan<'_>,
+        monitor: &dyn Monitor,
+        question: &mut dyn Question,
+    ) -> Survey {
         let devs = || Devs::new(plan, monitor).for_unions(self.unions && !plan.legend.encloses);
         // Only the clone back end can tell whether two parts are in the same state.
         let families = if self.can_reduce(plan) && self.backend == Backend::Clone {
@@ -172,7 +211,7 @@ impl Explorer<'_> {
             return self.survey(plan, &devs, question);
         }
         let symmetry = Symmetry(&families);
-        let reduced = &mut SymmetricQuestion { symmetry, question };
+        let reduced = &mut Reduced { symmetry, question };
         let (mut survey, _) = self.pass(plan, &|| devs().with_symmetry(symmetry), reduced, 0);
         if survey.extent.has_failed {
             return self.survey(plan, &devs, question);
@@ -198,7 +237,9 @@ impl Explorer<'_> {
         let looks_ahead = plan.looks_ahead && !question.is_repeated();
         let (found, continuations) = Default::default();
         let mut listener = Endings { question, found, continuations, looks_ahead };
-        let (guard, merge) = (&self.guard(), Merge::Layers { unions: self.unions });
+        let unions = if self.reduces { Unions::OfMany } else { Unions::OfTwo };
+        let (guard, merge) =
+            (&self.guard(), Merge::Layers(if self.unions { unions } else { Unions::None }));
         let options = SearchOptions { legend: &plan.legend, guard, merge, most_recorded };
         let searched = self.search(options, scheduler, &mut listener);
         let endings: Vec<_> = listener.found.iter().map(|(ending, _)| ending.clone()).collect();

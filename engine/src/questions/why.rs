@@ -1,6 +1,7 @@
 //! Why: the branches and what decides them, and the episodes of a violation.
 //!
-//! Both need a graph in which every path is a run, so only equal nodes are merged.
+//! Both read a graph in which every path is a run, so only equal nodes are merged. Where that is too
+//! large, episodes come from `reductions/episodes.rs`.
 
 use std::fmt;
 
@@ -15,11 +16,13 @@ use super::enclosure::Method;
 use super::explorer::Explorer;
 use super::extent::Extent;
 use super::names;
+use super::reductions::UntilTooWide;
 use super::rules::Violation;
 use super::shown::EpisodesInternals;
 use crate::monitor::{BoundClaim, Monitor};
-use crate::scenario::ScenarioError;
+use crate::scenario::{Plan, ScenarioError};
 use crate::schedulers::Devs;
+use crate::search::Listener;
 
 /// The answer of [`Explorer::explain`]. It displays as a summary, and with `{:#}` in full.
 #[derive(Clone, Debug)]
@@ -36,6 +39,8 @@ pub struct Episodes {
     check: Check,
     episodes: Vec<Episode>,
     violations: Vec<Violation>,
+    /// Whether the episodes were found with no graph, and so have no conditions.
+    is_surveyed: bool,
 }
 
 impl Explorer<'_> {
@@ -87,7 +92,22 @@ impl Explorer<'_> {
         }
         let (plan, BoundClaim::Rule(rule)) = self.plan_claim(claim)? else { return Ok(None) };
         let (check, violations) = self.charge_rows(&plan, claim, rule);
-        Ok(Some(Episodes { check, episodes: Vec::new(), violations }))
+        Ok(Some(Episodes { check, episodes: Vec::new(), violations, is_surveyed: false }))
+    }
+
+    /// The episodes of the graph of all trajectories, unless `watch` gives that up.
+    fn graph_episodes(
+        &self,
+        plan: &Plan<'_>,
+        monitor: &dyn Monitor,
+        watch: &mut dyn Listener,
+    ) -> Option<(Vec<Episode>, Extent)> {
+        let (plan, guard) = (&Plan { notes_timers: true, ..plan.clone() }, self.guard());
+        let graph = self.graph_unless(plan, &|| Devs::new(plan, monitor), &guard, watch)?;
+        let ((episodes, limit), mut extent) =
+            (graph.episodes(&|| guard.look_late()), Extent::of(&graph));
+        extent.limit = extent.limit.or(limit);
+        Some((episodes, extent))
     }
 }
 
@@ -108,26 +128,45 @@ pub impl Explorer<'_> {
 
     /// The episodes of a claim, other than one of eventually, that has been checked already.
     fn episodes_of(&self, mut check: Check) -> Result<Episodes, ScenarioError> {
-        let (claim, mut episodes) = (check.claim.clone(), Vec::new());
+        let (claim, mut episodes, mut is_surveyed) = (check.claim.clone(), Vec::new(), false);
         if check.verdict() != Verdict::Holds {
             if let Some(charged) = self.rows_charged(&claim)? {
                 return Ok(charged);
             }
-            let (mut plan, bound) = self.plan_claim(&claim)?;
-            plan.notes_timers = true;
-            let (guard, monitor) = (self.guard(), bound.until_horizon());
-            let graph = self.graph_within(&plan, &|| Devs::new(&plan, &*monitor), &guard);
-            let limit;
-            (episodes, limit) = graph.episodes(&|| guard.look_late());
+            let (plan, bound) = self.plan_claim(&claim)?;
+            let property = match &bound {
+                BoundClaim::Property(property) if self.reduces => Some(property.clone()),
+                _ => None,
+            };
+            let monitor = &*bound.until_horizon();
+            let quick = property.and_then(|property| {
+                let small = self.graph_episodes(&plan, monitor, &mut UntilTooWide(&plan.legend));
+                small.or_else(|| {
+                    self.survey_episodes(&plan, &property).inspect(|_| is_surveyed = true)
+                })
+            });
+            let found = quick.or_else(|| self.graph_episodes(&plan, monitor, &mut ()));
+            let extent;
+            (episodes, extent) = found.expect("nothing gives the last search up");
             // This search goes on past the first violation, where the first did not look.
             if check.extent.is_complete() {
-                check.extent = Extent::of(&graph);
+                check.extent = extent;
+            } else {
+                check.extent.limit = check.extent.limit.or(extent.limit);
             }
-            check.extent.limit = check.extent.limit.or(limit);
         }
         let violations =
             episodes.iter().map(|it| Violation::of_episode(&check.legend, it)).collect();
-        Ok(Episodes { check, episodes, violations })
+        Ok(Episodes { check, episodes, violations, is_surveyed })
+    }
+
+    /// The episodes of a property as they are found where the graph is too large, unless only the
+    /// graph can say. Tests hold them against the graph's.
+    fn surveyed_episodes(&self, claim: &Claim) -> Result<Option<Vec<Episode>>, ScenarioError> {
+        let (plan, BoundClaim::Property(property)) = self.plan_claim(claim)? else {
+            return Ok(None);
+        };
+        Ok(self.survey_episodes(&plan, &property).map(|(episodes, _)| episodes))
     }
 }
 
@@ -231,6 +270,10 @@ impl fmt::Display for Episodes {
                 format!("  {certainty:8}  {time:times$}   {behind:lines$}   {condition}")
                     .trim_end()
             )
-        })
+        })?;
+        if self.is_surveyed && self.episodes.iter().any(|it| !it.is_certain()) {
+            writeln!(out, "The runs are too many to say under which conditions each happens.")?;
+        }
+        Ok(())
     }
 }

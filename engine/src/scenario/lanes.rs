@@ -5,7 +5,7 @@
 //! come out of order, they can swap times, and the model hears just the same.
 
 use ffdevs_trees::Value;
-use ffdevs_trees::internal::{PartId, Row, RowId};
+use ffdevs_trees::internal::{Legend, PartId, Row, RowId};
 use foldhash::HashMap;
 
 use super::plan::Plan;
@@ -22,6 +22,8 @@ pub(crate) struct Lane {
     /// Its place in [`Plan::rows_by_clock`].
     pub(crate) clock: u32,
     pub(crate) rows: Vec<RowId>,
+    /// Whether they are the rows of one source, which cannot swap.
+    is_source: bool,
 }
 
 #[derive(Clone)]
@@ -39,6 +41,18 @@ impl Lanes {
     pub(crate) fn can_follow(&self, first: RowId, second: RowId) -> bool {
         self.bags == Bags::InAnyOrder || first < second
     }
+
+    /// The row, and those of its lane that it can swap times with.
+    pub(crate) fn stand_ins(&self, legend: &Legend, id: RowId) -> Vec<RowId> {
+        let row = |id: &RowId| &legend.rows[id.index()];
+        let mut lanes = self.lanes.iter().filter(|lane| !lane.is_source);
+        let found =
+            lanes.find_map(|lane| Some(lane.rows.split_at(lane.rows.binary_search(&id).ok()?)));
+        let Some((before, from)) = found else { return vec![id] };
+        let earlier = before.iter().rev().take_while(|other| can_pass(row(other), row(&id)));
+        let later = from[1..].iter().take_while(|other| can_pass(row(&id), row(other)));
+        earlier.chain(later).copied().chain([id]).collect()
+    }
 }
 
 /// Which rows can share a bag.
@@ -51,7 +65,7 @@ pub(crate) enum Bags {
     InFileOrder,
     InAnyOrder,
     /// In file order, and only where a tie is likely to matter.
-    Sparing,
+    WhereTiesMatter,
 }
 
 /// What matters of the rows at one port.
@@ -92,7 +106,8 @@ impl Plan<'_> {
         let last = |lane: &Lane| lane.rows[lane.rows.len() - 1];
         for (id, clock) in rows {
             let (row, heard) = (&all[id.index()], heard[all[id.index()].port as usize]);
-            let place = if row.previous.is_some() || is_followed[id.index()] {
+            let is_source = row.previous.is_some() || is_followed[id.index()];
+            let place = if is_source {
                 lanes.iter().position(|lane| Some(last(lane)) == row.previous)
             } else if heard == Heard::Nothing {
                 continue;
@@ -108,7 +123,7 @@ impl Plan<'_> {
             match place {
                 Some(place) => lanes[place].rows.push(id),
                 None if lanes.len() == MOST_LANES => return None,
-                None => lanes.push(Lane { clock, rows: vec![id] }),
+                None => lanes.push(Lane { clock, rows: vec![id], is_source }),
             }
         }
         // The rows of one lane have only one order.

@@ -18,5 +18,6 @@ pub use self::error::ScenarioError;
 pub use self::inputs::{Input, Scenario, ScenarioInternals};
 pub(crate) use self::lanes::{Bags, Heard, Lanes};
 pub use self::narrowing::{Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Window};
-pub(crate) use self::plan::Plan;
+pub(crate) use self::plan::{Forgets, Plan};
 pub(crate) use self::tied_order::TiedOrder;
+pub(crate) use self::ties::Layout;

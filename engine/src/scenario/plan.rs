@@ -13,6 +13,15 @@ use super::tied_order::TiedOrder;
 use super::{rows, stretch, ties};
 use crate::model::{EventMatcher, Model, Wiring};
 
+/// What a branch forgets once it has taken its last row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Forgets {
+    /// How late it is.
+    Date,
+    /// That, and whenever the fewest timers run, how they stand to one another.
+    Phases,
+}
+
 /// All that the branches of one search share.
 #[derive(Clone)]
 pub(crate) struct Plan<'a> {
@@ -25,6 +34,7 @@ pub(crate) struct Plan<'a> {
     pub(crate) tied: Option<Arc<TiedOrder>>,
     /// Where the search takes rows one at a time, they are here too.
     pub(crate) lanes: Option<Arc<Lanes>>,
+    pub(crate) forgets: Option<Forgets>,
     /// Whether encoded states share their exact timers. That pays only in a large model.
     pub(crate) shares_timers: bool,
     pub(crate) matcher: EventMatcher,
@@ -38,6 +48,14 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub(crate) fn new(model: &'a Model, scenario: &Scenario) -> Result<Self, ScenarioError> {
+        Self::with_ties(model, scenario, ties::Layout::Lean)
+    }
+
+    pub(crate) fn with_ties(
+        model: &'a Model,
+        scenario: &Scenario,
+        layout: ties::Layout,
+    ) -> Result<Self, ScenarioError> {
         let mut legend = Legend {
             model: model.name().to_owned(),
             parts: model.paths.clone(),
@@ -68,7 +86,7 @@ impl<'a> Plan<'a> {
         }));
         let tied = if scenario.has_ties() {
             rows_by_clock = vec![Vec::new()];
-            Some(Arc::new(ties::add(&mut legend, scenario)?))
+            Some(Arc::new(ties::add(&mut legend, scenario, layout)?))
         } else {
             rows_by_clock
                 .iter_mut()
@@ -84,12 +102,21 @@ impl<'a> Plan<'a> {
             rows_by_clock: rows_by_clock.into(),
             tied,
             lanes: None,
+            forgets: None,
             shares_timers,
             matcher: EventMatcher::default(),
             notes_timers: false,
             looks_ahead: false,
             is_muted: Arc::default(),
         })
+    }
+
+    /// The number of rows that its branches can take.
+    pub(crate) fn row_count(&self) -> usize {
+        match self.tied {
+            Some(_) => self.legend.rows.len(),
+            None => self.rows_by_clock.iter().map(Vec::len).sum(),
+        }
     }
 
     pub(crate) fn mutes(&self, part: PartId) -> bool {

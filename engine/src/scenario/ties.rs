@@ -13,16 +13,32 @@ use super::{contradiction, stretch};
 
 pub(super) const BILLION: u64 = 1_000_000_000;
 
+/// How the system is laid out for a search. The runs are the same.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Layout {
+    /// In order of time, and with no tie that the others imply.
+    Lean,
+    /// In the order of the declared bounds, and with every tie.
+    AsGiven,
+}
+
 /// Gives the legend its ties and its stretch.
-pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<TiedOrder, ScenarioError> {
-    let mut ties = system(legend, scenario)?;
-    let free = order(legend, scenario, &ties)?;
+pub(super) fn add(
+    legend: &mut Legend,
+    scenario: &Scenario,
+    layout: Layout,
+) -> Result<TiedOrder, ScenarioError> {
+    let mut ties = as_given(legend, scenario)?;
+    if layout == Layout::Lean {
+        ties = ties.in_order_of_time();
+    }
+    let free = order(legend, scenario, &ties, layout)?;
     let ranges = free
         .ranges()
         .map(|(row, (least, most))| (row, Time::from_nanos(least), Time::from_nanos(most), false));
     stretch::settle(legend, scenario, &Extremes::of(ranges))?;
     add_start(&mut ties, legend.start);
-    let order = order(legend, scenario, &ties)?;
+    let order = order(legend, scenario, &ties, layout)?;
     // The ties keep each source's order.
     legend.rows.iter_mut().for_each(|row| row.previous = None);
     legend.ties = Some(ties);
@@ -43,13 +59,18 @@ pub(super) fn own_bounds(ties: &mut Ties) -> &mut [[Tie; 2]] {
     ties.ties[..2 * (ties.unknowns.len() - 1)].as_chunks_mut().0
 }
 
-fn order(legend: &Legend, scenario: &Scenario, ties: &Ties) -> Result<TiedOrder, ScenarioError> {
+fn order(
+    legend: &Legend,
+    scenario: &Scenario,
+    ties: &Ties,
+    layout: Layout,
+) -> Result<TiedOrder, ScenarioError> {
     let name = |unknown| match unknown {
         Unknown::Time { row, .. } | Unknown::Drifted(row) => legend.row_name(row),
         Unknown::Offset(clock) => format!("the clock `{}`", legend.clocks[clock as usize].name),
         Unknown::Origin => "the start".to_owned(),
     };
-    match ties.eliminate() {
+    match if layout == Layout::Lean { ties.eliminate() } else { ties.eliminate_in_full() } {
         Ok(neighbours) => Ok(TiedOrder::new(ties, neighbours)),
         Err(Untied::Impossible(unknown)) => {
             let input = contradiction::short_offset(legend, scenario).or_else(|| {
@@ -65,6 +86,10 @@ fn order(legend: &Legend, scenario: &Scenario, ties: &Ties) -> Result<TiedOrder,
 
 /// The origin comes first, then the clocks' offsets in order, and then the rows.
 pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
+    as_given(legend, scenario).map(Ties::in_order_of_time)
+}
+
+fn as_given(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
     let logged_at = |index: usize| {
         let input = &scenario.inputs[index];
         input.earliest.as_nanos().midpoint(input.latest.as_nanos())
@@ -155,5 +180,5 @@ pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, Scena
             system.ties.push(Tie(earlier, places[index], Bound::ZERO));
         }
     }
-    Ok(system.in_order_of_time())
+    Ok(system)
 }

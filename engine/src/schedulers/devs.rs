@@ -82,6 +82,9 @@ impl<'a> Devs<'a> {
         } else {
             self.time_state.forget(plan);
         }
+        if let Some(forgets) = plan.forgets {
+            self.time_state.forget_date(plan, forgets);
+        }
         Outcome::Moved
     }
 

@@ -182,13 +182,9 @@ impl<P> Clone for Shared<'_, P> {
 impl<P> Copy for Shared<'_, P> {}
 
 impl<P> Shared<'_, P> {
-    fn has_unions(&self) -> bool {
-        self.merge == Merge::Layers { unions: true }
-    }
-
     /// The hash of a node, given that of its parts. Nodes that can be merged have the same.
     pub(crate) fn hash(&self, encoded: &EncodedState<impl AsRef<[i64]>>, parts: u64) -> u64 {
-        let words = if self.has_unions() { encoded.facts() } else { encoded.words.as_ref() };
+        let words = if self.merge.has_unions() { encoded.facts() } else { encoded.words.as_ref() };
         let exact = encoded.exact.as_ref().map_or(0, |exact| exact.hash);
         FixedState::default().hash_one((parts, exact, words, &encoded.values))
     }
@@ -206,7 +202,7 @@ impl<P> Shared<'_, P> {
         encoded: &EncodedState<impl AsRef<[i64]>>,
         has_parts: impl Fn(&P) -> bool,
     ) -> Option<Found<P>> {
-        if self.has_unions() {
+        if self.merge.has_unions() {
             let covers = |old: &Snapshot<P>| {
                 old.encoded.includes(encoded)
                     && old.encoded.is_like(encoded)

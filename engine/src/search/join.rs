@@ -53,7 +53,7 @@ impl<P: Parts> Search<'_, P> {
             sides.push((other.node, other.encoded.now()));
             first.stall = first.stall.max(other.stall);
             first.events = first.events.max(other.events);
-            self.nodes -= 1;
+            self.growth.nodes -= 1;
         }
         first.encoded = encoded;
         if let Some(builder) = &mut self.builder {

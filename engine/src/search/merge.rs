@@ -4,7 +4,7 @@ use ffdevs_intervals::internal::{Point, Relation};
 use ffdevs_trees::internal::NodeId;
 
 use super::backend::{Parts, Snapshot};
-use super::{Merge, NewEdge, Search};
+use super::{NewEdge, Search};
 
 impl<P: Parts> Search<'_, P> {
     /// Merges a new node with the frontier. Each node there that it includes, or has a zone for a
@@ -24,7 +24,7 @@ impl<P: Parts> Search<'_, P> {
             let old = self.frontier.snapshot(index);
             let relation = match self.options.merge {
                 _ if old.encoded.shape.points != new.encoded.shape.points => Relation::Apart,
-                Merge::Layers { unions: true } => self.cover.relate([&old.encoded, &new.encoded]),
+                merge if merge.has_unions() => self.cover.relate([&old.encoded, &new.encoded]),
                 _ if old.encoded.words == new.encoded.words => Relation::Includes,
                 _ => Relation::Apart,
             };
@@ -41,7 +41,7 @@ impl<P: Parts> Search<'_, P> {
                 return false;
             }
             let old = self.frontier.take(jobs.remove(place)).snapshot;
-            self.nodes -= usize::from(is_counted);
+            self.growth.nodes -= usize::from(is_counted);
             new.stall = new.stall.max(old.stall);
             new.events = new.events.max(old.events);
             if relation == Relation::Joinable {

@@ -17,6 +17,7 @@ mod hot_spots;
 mod join;
 mod look_ahead;
 mod merge;
+mod passed;
 mod stall;
 
 use std::ops::ControlFlow;
@@ -36,6 +37,7 @@ use self::cover::Cover;
 use self::frontier::{Frontier, Rank};
 use self::hot_spots::BranchCounts;
 use self::look_ahead::{LookAhead, PAST_HORIZON};
+use self::passed::Passed;
 use self::stall::Stalls;
 use crate::limits::LimitGuard;
 use crate::step::Finding;
@@ -61,9 +63,37 @@ pub(crate) enum Merge {
     /// taken and then by events, so that different orders of the same events are in the frontier
     /// together.
     ///
-    /// With `unions`, not only equal nodes merge, but also one that another includes, and two whose
-    /// union is a zone. Just the same states and times are reached, but a path need not be a run.
-    Layers { unions: bool },
+    /// With unions, just the same states and times are reached, but a path need not be a run.
+    Layers(Unions),
+}
+
+/// Which nodes merge that are not equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unions {
+    None,
+    /// One that another includes, and two whose union is a zone.
+    OfTwo,
+    /// Those and, where several clocks are tied, any number whose union is a zone.
+    OfMany,
+}
+
+impl Merge {
+    fn has_unions(self) -> bool {
+        matches!(self, Self::Layers(Unions::OfTwo | Unions::OfMany))
+    }
+}
+
+/// How far a search has come.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Growth {
+    /// The nodes that have been expanded, or passed through.
+    pub(crate) expanded: usize,
+    /// The nodes made, less those that were merged into others.
+    pub(crate) nodes: usize,
+    /// The most rows and timeouts on one path.
+    pub(crate) depth: usize,
+    /// The most progress that any node has made.
+    pub(crate) furthest: Progress,
 }
 
 /// Is told of a search's findings and endings, as they are stored.
@@ -74,6 +104,11 @@ pub(crate) trait Listener {
     /// stops the search.
     fn ending(&mut self, _ending: &Ending, _edge: Option<EdgeId>) -> ControlFlow<()> {
         ControlFlow::Continue(())
+    }
+
+    /// Asked before each batch. `true` stops the search.
+    fn gives_up(&mut self, _growth: Growth) -> bool {
+        false
     }
 
     /// Whether the look ahead should go on, because what happens after the horizon still matters.
@@ -89,6 +124,8 @@ pub(crate) struct Searched {
     pub(crate) nodes: usize,
     /// The graph, unless it outgrew what was to be recorded.
     pub(crate) builder: Option<Builder>,
+    /// Whether the listener stopped it.
+    pub(crate) is_stopped: bool,
     /// Whether every branch was followed to its end, those past the horizon too.
     pub(crate) is_exhausted: bool,
     /// Whether the look ahead dropped a branch because it repeats an earlier node. Such a branch
@@ -118,11 +155,11 @@ pub(crate) fn run<B: Backend>(
         listener,
         is_stopped: false,
         builder: (options.most_recorded > 0).then(|| Builder::new(options.legend.clone())),
-        nodes: 0,
         known: HashTable::new(),
         room: 0,
         frontier: Frontier::new(),
-        furthest: Progress { time: i64::MIN, rows: 0 },
+        passed: Passed::default(),
+        growth: Growth { furthest: Progress { time: i64::MIN, rows: 0 }, ..Growth::default() },
         run_ahead: 0,
         width: 1,
         passed_through: None,
@@ -147,19 +184,19 @@ pub(crate) fn run<B: Backend>(
         expand(&mut search, &mut batch);
     }
     let is_cut = search.cut_short();
-    let (nodes, builder) = (search.nodes, search.builder.take());
+    let (nodes, builder) = (search.growth.nodes, search.builder.take());
     search.ahead.begin(nodes);
     while !is_cut && search.next_batch_ahead(&mut batch) {
         expand(&mut search, &mut batch);
     }
     let is_exhausted =
         !is_cut && !search.ahead.is_partial && search.frontier.least_rank().is_none();
-    let has_cycle = search.ahead.has_cycle;
+    let (is_stopped, has_cycle) = (search.is_stopped, search.ahead.has_cycle);
     if B::Parts::IS_PLAIN_MEMORY && options.guard.is_command_over() {
         // To free millions of nodes one by one takes seconds, and the process is about to end.
         std::mem::forget(search);
     }
-    Searched { nodes, builder, is_exhausted, has_cycle }
+    Searched { nodes, builder, is_stopped, is_exhausted, has_cycle }
 }
 
 struct Search<'a, P> {
@@ -167,15 +204,13 @@ struct Search<'a, P> {
     listener: &'a mut dyn Listener,
     is_stopped: bool,
     builder: Option<Builder>,
-    /// The nodes made, less those that were merged into others.
-    nodes: usize,
     /// With [`Merge::Equal`], the nodes that a branch can still come back to. Once there are `room`
     /// of them, those that the whole frontier has passed are dropped.
     known: HashTable<Arc<Snapshot<P>>>,
     room: usize,
     frontier: Frontier<P>,
-    /// The most progress that any node has made.
-    furthest: Progress,
+    passed: Passed<P>,
+    growth: Growth,
     /// See [`Shared::run_ahead`].
     run_ahead: usize,
     /// The node that the last edge led to, if that was [`Found::Through`]. The next edge leaves it.
@@ -237,6 +272,7 @@ impl<P: Parts> Search<'_, P> {
             self.report(false);
         }
         self.builder.take_if(|builder| builder.nodes() > self.options.most_recorded);
+        self.is_stopped = self.is_stopped || self.listener.gives_up(self.growth);
         let is_open = !self.is_stopped && self.options.guard.passed().is_none();
         let least = self.frontier.least_rank().filter(|least| is_open && least.0 < PAST_HORIZON);
         let Some(least) = least else { return false };
@@ -250,7 +286,7 @@ impl<P: Parts> Search<'_, P> {
         let last = if self.options.merge == Merge::Equal { (i64::MAX, i64::MAX) } else { least };
         let most = (EDGES_PER_BATCH / self.width).clamp(LEAST_BATCH, BATCH);
         let legend = self.options.legend;
-        let joins_many = self.options.merge == (Merge::Layers { unions: true })
+        let joins_many = self.options.merge == Merge::Layers(Unions::OfMany)
             && legend.has_several_tied_clocks()
             && !legend.encloses;
         // Where like nodes have no zone for a union, each of them would find that out again.
@@ -261,12 +297,15 @@ impl<P: Parts> Search<'_, P> {
             if joins_many && tried.insert(job.snapshot.hash) {
                 self.join_alike(&mut job);
             }
+            self.passed.add(&job.snapshot, &mut self.cover);
+            self.growth.depth = self.growth.depth.max(job.snapshot.events);
             batch.push(job);
         }
+        self.growth.expanded += batch.len();
 
-        let is_alone = matches!(&batch[..], [job] if job.snapshot.encoded.progress() >= self.furthest)
+        let is_alone = matches!(&batch[..], [job] if job.snapshot.encoded.progress() >= self.growth.furthest)
             && self.frontier.least_rank().is_none();
-        let room = self.options.guard.limits.nodes.saturating_sub(self.nodes + 1);
+        let room = self.options.guard.limits.nodes.saturating_sub(self.growth.nodes + 1);
         self.run_ahead = if is_alone { room.min(MOST_AHEAD) } else { 0 };
         true
     }
@@ -276,7 +315,7 @@ impl<P: Parts> Search<'_, P> {
         match self.options.merge {
             _ if snapshot.encoded.shape.is_past_horizon => (PAST_HORIZON, snapshot.events as i64),
             Merge::Equal => (time, rows as i64),
-            Merge::Layers { .. } => (rows as i64, snapshot.events as i64),
+            Merge::Layers(_) => (rows as i64, snapshot.events as i64),
         }
     }
 
@@ -329,8 +368,9 @@ impl<P: Parts> Search<'_, P> {
                 let events = arrival.parent.map_or(0, |parent| parent.events) + arrival.events;
                 self.passed_through =
                     Some(Parent { node: self.add_node(arrival), progress, events, stall: 0 });
-                self.furthest = progress;
-                self.nodes += 1;
+                self.growth.furthest = progress;
+                self.growth.expanded += 1;
+                self.growth.nodes += 1;
                 return true;
             }
             Found::Covered => return true,
@@ -354,12 +394,12 @@ impl<P: Parts> Search<'_, P> {
         {
             return self.arrive(arrival, known);
         }
-        if !self.ahead.admits(new) {
+        if self.passed.includes(new, &mut self.cover) || !self.ahead.admits(new) {
             return true;
         }
         // A look ahead has its own budget, and its nodes are not counted.
         let is_counted = !new.encoded.shape.is_past_horizon && !self.ahead.has_begun();
-        if is_counted && self.nodes >= self.options.guard.limits.nodes.max(1) {
+        if is_counted && self.growth.nodes >= self.options.guard.limits.nodes.max(1) {
             self.options.guard.stop(Limit::Nodes);
             return false;
         }
@@ -381,9 +421,9 @@ impl<P: Parts> Search<'_, P> {
         } else if !self.merge(arrival, new, is_counted) {
             return true;
         }
-        self.nodes += usize::from(is_counted);
+        self.growth.nodes += usize::from(is_counted);
         self.ahead.note_stored(&snapshot);
-        self.furthest = self.furthest.max(progress);
+        self.growth.furthest = self.growth.furthest.max(progress);
         let job = Job { snapshot, script: Script::default() };
         self.frontier.push(self.rank(&job.snapshot), job, self.options.merge != Merge::Equal);
         true
@@ -415,7 +455,12 @@ impl<P: Parts> Search<'_, P> {
         let is_cut = guard.passed().is_some();
         let crowded =
             is_over.then(|| if is_cut { self.branch_counts.names(legend) } else { Vec::new() });
-        guard.report(legend, self.nodes, Time::from_nanos(self.furthest.time), crowded);
+        guard.report(
+            legend,
+            self.growth.nodes,
+            Time::from_nanos(self.growth.furthest.time),
+            crowded,
+        );
     }
 
     /// Ends the runs that a limit has left unfinished, and says whether there are any.

@@ -15,6 +15,12 @@ pub(crate) enum Finding {
     /// past. So an instant made by an independent part could hit, and groups cannot be checked
     /// apart.
     HitsBetweenInstants,
+    /// A violation can begin at any one of these times, for this cause.
+    Began(Interval, Cause),
+    /// A violation that began in the stretch at this place can end for this cause.
+    Ceased(usize, Cause),
+    /// A run can have no violation that begins in the stretch at this place.
+    Avoided(usize),
     /// What becomes of some runs after the horizon.
     Later(Continuation),
     /// This value can leave the model, by the output port at this place, at any one of these times.
@@ -34,6 +40,17 @@ pub(crate) enum Finding {
     Pending(Option<Interval>),
     /// An output task can turn out so, in real time.
     Task(Box<TaskOutcome>),
+}
+
+/// Where the time of a step comes from, traced back through the timers.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Cause {
+    /// With no row, it is traced to the start.
+    pub(crate) row: Option<RowId>,
+    /// Whether several events shared a time on the way, so that it could as well be another row.
+    pub(crate) is_tie: bool,
+    /// Whether an uncertain delay lies on the way.
+    pub(crate) is_loose: bool,
 }
 
 /// A duration that a rule has measured, from one event to another or to the horizon.

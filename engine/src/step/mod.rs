@@ -8,5 +8,5 @@ mod messages;
 mod network;
 mod transition;
 
-pub(crate) use self::finding::{Case, Continuation, Finding, TaskOutcome};
+pub(crate) use self::finding::{Case, Cause, Continuation, Finding, TaskOutcome};
 pub(crate) use self::network::{Network, Timers, caught};

@@ -41,6 +41,8 @@ pub(crate) struct Shape {
     pub(crate) rows_taken: u32,
     /// Whether the branch has crossed the horizon, in a look ahead. The facts say so too.
     pub(crate) is_past_horizon: bool,
+    /// Whether the branch has forgotten the date, so that a node which is expanded can include a later one.
+    pub(crate) can_recur: bool,
     /// The time to use for [`Progress`] in place of the last step's. Real time without drift sets
     /// it.
     pub(crate) pace: Option<i64>,

@@ -148,6 +148,13 @@ impl<W: Weight> Matrix<W> {
         }
     }
 
+    /// Measures all variables from this one. It becomes the origin, and the old origin takes its place.
+    pub fn move_origin(&mut self, variable: Variable) {
+        let (size, place) = (self.size, variable.index());
+        (0..size).for_each(|column| self.cells.swap(column, place * size + column));
+        (0..size).for_each(|row| self.cells.swap(row * size, row * size + place));
+    }
+
     /// Keeps only each variable's bounds against the origin: the least box that holds the zone.
     pub fn forget_differences(&mut self) {
         let size = self.size;

@@ -4,10 +4,12 @@ mod accuracy;
 mod by_outputs;
 mod check;
 mod likelihood;
+mod long_tails;
 mod measure;
 mod pending;
 mod reductions;
 mod states;
+pub(crate) mod surveyed_episodes;
 mod why;
 
 use std::collections::BTreeMap;

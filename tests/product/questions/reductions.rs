@@ -37,7 +37,7 @@ fn twins(seed: u64) -> Case {
 }
 
 /// Several rows on each of two stamps, for a model whose parts take them as they would one at a time.
-fn crowded(seed: u64) -> Case {
+pub(super) fn crowded(seed: u64) -> Case {
     let dice = &mut Rng::with_seed(seed);
     let mut cases =
         (1000 * seed..).map(Case::random).filter(|it| matches!(it.model, Model::Atomic(_)));

@@ -2,10 +2,13 @@
 //! leaves the question to the plain search.
 
 mod claims;
+mod episodes;
 mod groups;
 mod rules;
 mod samples;
 mod serial;
 mod symmetry;
+mod undated;
 
+pub(crate) use self::episodes::UntilTooWide;
 pub(crate) use self::groups::Groups;

@@ -14,34 +14,11 @@ use crate::limits::LimitGuard;
 use crate::model::EventKind;
 use crate::monitor::{Continuations, Grain, Monitor};
 use crate::questions::explorer::Explorer;
-use crate::questions::survey::{Question, Survey};
+use crate::questions::survey::{Question, Reduced, Survey};
 use crate::scenario::{Bags, Heard, Lanes, Plan};
 use crate::schedulers::{Devs, Run};
 use crate::step::Finding;
 use crate::time::choice;
-
-/// Passes a question on, and stops its search at the first failure, which may be of the reduction's making.
-struct UntilFailure<'a>(&'a mut dyn Question);
-
-impl Question for UntilFailure<'_> {
-    fn finding(&mut self, finding: Finding) {
-        self.0.finding(finding);
-    }
-
-    fn wants(&self, ending: &Ending) -> bool {
-        self.0.wants(ending)
-    }
-
-    fn is_repeated(&self) -> bool {
-        self.0.is_repeated()
-    }
-
-    fn is_settled(&self, endings: &mut dyn Iterator<Item = &Ending>) -> bool {
-        let endings: Vec<_> = endings.collect();
-        endings.iter().any(|ending| matches!(ending, Ending::Failed(_)))
-            || self.0.is_settled(&mut endings.into_iter())
-    }
-}
 
 /// The most findings of a wide search that are kept, to be borne out.
 const MOST_UNPROVEN: usize = 100_000;
@@ -71,8 +48,14 @@ impl Question for Unproven<'_> {
 /// Where fewer rows overlap, the plain search is still quick.
 const SMALL_CROWD: usize = 8;
 
-fn in_lanes<'a>(plan: &Plan<'a>, lanes: Lanes) -> Plan<'a> {
+pub(super) fn in_lanes<'a>(plan: &Plan<'a>, lanes: Lanes) -> Plan<'a> {
     Plan { lanes: Some(Arc::new(lanes)), ..plan.clone() }
+}
+
+/// A survey of only some runs. Those that it has not seen may go on in other ways past the horizon.
+fn in_part(mut survey: Survey) -> Survey {
+    (survey.continuations.is_partial, survey.continuations.must_hit) = (true, false);
+    survey
 }
 
 impl Explorer<'_> {
@@ -136,7 +119,7 @@ impl Explorer<'_> {
         if !lanes.swaps_rows || lanes.lanes.len() == 1 {
             return self.real_runs(plan, &in_lanes(plan, lanes), monitor, question);
         }
-        let survey = self.observe_between(plan, &lanes, monitor, question)?;
+        let survey = self.observe_wide_and_narrow(plan, &lanes, monitor, question)?;
         // Some runs alone cannot show that all others must hit, past the horizon. The plain search can.
         let Continuations { is_partial, can_stay_quiet, .. } = survey.continuations;
         let is_open =
@@ -145,7 +128,7 @@ impl Explorer<'_> {
     }
 
     /// A survey where rows stand for each other and can tie with rows of another lane.
-    fn observe_between(
+    fn observe_wide_and_narrow(
         &self,
         plan: &Plan<'_>,
         lanes: &Lanes,
@@ -158,10 +141,25 @@ impl Explorer<'_> {
             return Some(sampled);
         }
 
+        // Where the single runs all settle a claim, one that does not would make the wide search needless.
+        // If there is none, the narrow search ends early, and so costs little.
+        let narrow_search = |question: &mut dyn Question| {
+            self.real_runs(plan, &with(Bags::WhereTiesMatter), monitor, question)
+        };
+        let mut narrow = None;
+        if sampled.endings == [Ending::Settled]
+            && question.is_settled(&mut [Ending::Settled, Ending::Horizon].iter())
+        {
+            let found = narrow.insert(narrow_search(question)?);
+            if question.is_settled(&mut found.endings.iter()) {
+                return narrow.map(in_part);
+            }
+        }
+
         let (serial, mut unproven) =
             (&with(Bags::InAnyOrder), Unproven { question, findings: Vec::new() });
         let devs = || Devs::new(serial, monitor).for_unions(self.unions);
-        let (wide, _) = self.pass(serial, &devs, &mut UntilFailure(&mut unproven), 0);
+        let (wide, _) = self.pass(serial, &devs, &mut Reduced::new(&mut unproven), 0);
         let Unproven { findings, .. } = unproven;
         if wide.extent.has_failed || findings.len() == MOST_UNPROVEN {
             return None;
@@ -173,13 +171,12 @@ impl Explorer<'_> {
             return Some(Survey { example: sampled.example, ..wide });
         }
 
-        let mut narrow = self.real_runs(plan, &with(Bags::Sparing), monitor, question)?;
+        let mut narrow = narrow.or_else(|| narrow_search(question))?;
         narrow.extent.nodes += wide.extent.nodes;
         if narrow.continuations != wide.continuations
             || question.is_settled(&mut wide.endings.iter())
         {
-            // Runs that were not seen may go on in other ways past the horizon.
-            (narrow.continuations.is_partial, narrow.continuations.must_hit) = (true, false);
+            narrow = in_part(narrow);
         }
         let is_borne_out = has_endings(&narrow) && findings.iter().all(|it| question.knows(it));
         (is_borne_out || narrow.extent.limit.is_some()).then_some(narrow)
@@ -194,7 +191,7 @@ impl Explorer<'_> {
         question: &mut dyn Question,
     ) -> Option<Survey> {
         let devs = || Devs::new(serial, monitor).for_unions(self.unions);
-        let mut survey = Some(self.survey(serial, &devs, &mut UntilFailure(question)))
+        let mut survey = Some(self.survey(serial, &devs, &mut Reduced::new(question)))
             .filter(|it| !it.extent.has_failed)?;
         if let Some(run) = survey.example.take() {
             survey.example =

@@ -64,7 +64,7 @@ impl Explorer<'_> {
             return unmeasured();
         }
         // The search for margins may use up the time, where the verdict needs little.
-        let first = self.must_part_crowds(plan, rule).then(unmeasured);
+        let first = self.must_try_every_subset(plan, rule).then(unmeasured);
         if first.is_none() || !plan.has_crowd_of(MOST_CROWD) {
             let mut limited = self.clone();
             limited.limits.nodes = self.limits.nodes.min(budget(plan.legend.rows.len()));
@@ -79,7 +79,7 @@ impl Explorer<'_> {
     }
 
     /// Whether a search that names rows must try every subset of several that overlap.
-    fn must_part_crowds(&self, plan: &Plan<'_>, rule: BoundRule) -> bool {
+    fn must_try_every_subset(&self, plan: &Plan<'_>, rule: BoundRule) -> bool {
         plan.is_crowded() && self.lanes(plan, &rule.monitor(Scope::Margins)).is_none()
     }
 
@@ -112,8 +112,9 @@ impl Explorer<'_> {
         claim: &Claim,
         rule: BoundRule,
     ) -> (Check, Vec<Violation>) {
-        let first =
-            self.must_part_crowds(plan, rule).then(|| self.check_unmeasured(plan, claim, rule));
+        let first = self
+            .must_try_every_subset(plan, rule)
+            .then(|| self.check_unmeasured(plan, claim, rule));
         let (mut check, charges) = self.follow_rule(plan, claim, (rule, Scope::Rows));
         if let Some(mut first) = first.filter(|_| !check.extent.is_complete()) {
             first.extent = check.extent;

@@ -18,6 +18,7 @@ mod serial;
 mod symmetry;
 mod tied;
 mod transition;
+mod undated;
 
 use ffdevs_intervals::Interval;
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
@@ -31,6 +32,7 @@ use self::select::Candidate;
 pub(crate) use self::select::Next;
 use self::serial::Serial;
 use self::tied::Tied;
+use self::undated::Undated;
 use crate::scenario::Plan;
 use crate::step::Finding;
 
@@ -50,6 +52,7 @@ pub(crate) struct TimeState {
     tied: Tied,
     serial: Serial,
     timers: Countdowns,
+    undated: Option<Undated>,
     /// Numbers that the scheduler or the monitor keeps with each node. Nodes merge only if they
     /// agree.
     pub(crate) memory: Vec<i64>,
@@ -116,6 +119,7 @@ impl TimeState {
             now,
             cursors: vec![RowCursor::default(); plan.rows_by_clock.len()],
             timers: Countdowns::new(plan.legend.parts.len(), plan.shares_timers),
+            undated: plan.forgets.map(|_| Undated::AT_START),
             encloses: plan.legend.encloses,
             notes_timers: plan.notes_timers,
             current: CurrentStep { time: now, ..CurrentStep::default() },

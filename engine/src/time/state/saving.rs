@@ -4,6 +4,7 @@ use super::TimeState;
 use super::cursor::RowCursor;
 use super::serial::Bag;
 use super::tied::Live;
+use super::undated::Undated;
 use crate::time::encoded::{EncodedState, Progress, StateEncoder};
 
 /// Two small numbers in one word.
@@ -32,6 +33,7 @@ impl TimeState {
             facts.push(self.serial.bag.word());
             facts.extend(self.serial.taken.iter().copied().map(i64::from));
         }
+        self.undated.iter().for_each(|undated| facts.extend(undated.words()));
         facts.push(pair(self.tied.introduced, self.tied.live.len() as u32));
         facts.extend(self.tied.live.iter().map(|live| pair(live.unknown, live.is_taken.into())));
         self.timers.save_facts(encoder);
@@ -44,6 +46,7 @@ impl TimeState {
         self.timers.save_points(encoder);
         encoder.end_points(&self.zone);
         encoder.shape.is_past_horizon = self.is_past_horizon;
+        encoder.shape.can_recur = self.undated.is_some_and(Undated::can_recur);
         encoder.shape.rows_taken = self.progress().rows as u32;
     }
 
@@ -73,6 +76,7 @@ impl TimeState {
             self.serial.bag = Bag::from_word(take(1)[0]);
             self.serial.taken.iter_mut().for_each(|taken| *taken = take(1)[0] as u32);
         }
+        self.undated = self.undated.map(|_| Undated::from_words(take(2)));
         let (introduced, live) = halves(take(1)[0]);
         let live = take(live);
 

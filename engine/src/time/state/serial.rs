@@ -209,7 +209,7 @@ impl TimeState {
                     self.serial.bag = Bag::Ajar;
                     return Ok(Next::Step);
                 }
-                Bags::Sparing
+                Bags::WhereTiesMatter
                     if !self.keeps_times()
                         && heads.iter().all(|it| self.zone.implies(it.can_outlast(time))) =>
                 {

@@ -53,6 +53,9 @@ impl<C: Chooser> TimeQueries for Branching<'_, C> {
 
 impl<C: Chooser> Timers for Branching<'_, C> {
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
+        if let Some(undated) = &mut self.time_state.undated {
+            undated.note_timer(part, window.is_some_and(|it| it.shortest == Duration::ZERO));
+        }
         let current = &mut self.time_state.current;
         if self.time_state.notes_timers {
             let yields = window.is_some_and(|window| window.yields);
@@ -74,6 +77,7 @@ impl<C: Chooser> Timers for Branching<'_, C> {
     }
 
     fn hold(&mut self, part: PartId) {
+        self.time_state.undated.iter_mut().for_each(|undated| undated.note_timer(part, true));
         let Countdown { entered, due } = self.time_state.timers.get(part);
         let yields = due.is_some_and(|due| due.urgency == Urgency::Yields);
         let urgency = if yields { Urgency::Yields } else { Urgency::Prompt };

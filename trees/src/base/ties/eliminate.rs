@@ -29,6 +29,13 @@ impl Ties {
         })
     }
 
+    /// The same, with the ties that others imply kept too. Only where those are too many are they
+    /// left out.
+    pub fn eliminate_in_full(&self) -> Result<Neighbours<Bound>, Untied> {
+        let full = self.eliminate_plainly(self.ties.iter().copied(), Self::MOST_NEIGHBOURS);
+        full.or_else(|_| self.eliminate())
+    }
+
     /// Whether [`eliminate`](Self::eliminate) finds values that meet the ties. It does not look for
     /// the cause if there are none.
     pub fn is_solvable(&self) -> bool {

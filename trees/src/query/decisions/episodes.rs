@@ -81,6 +81,17 @@ impl Episode {
 /// What the other ffdevs crates need of an [`Episode`].
 #[ext(EpisodeInternals)]
 pub impl Episode {
+    /// One with no rows and no conditions.
+    fn new(time: Interval, is_certain: bool) -> Self {
+        let (rows, conditions, is_sufficient) = Default::default();
+        Self { time, is_certain, rows, conditions, is_sufficient }
+    }
+
+    /// Adds rows that its beginning, or its end, is traced back to.
+    fn blame(&mut self, is_end: bool, is_tie: bool, rows: Vec<RowId>) {
+        self.rows[usize::from(is_end)].0[usize::from(is_tie)].extend(rows);
+    }
+
     /// Writes the members of its JSON object.
     fn write(&self, legend: &Legend, json: &mut Json) {
         json.key("time").interval(self.time);
@@ -95,7 +106,8 @@ pub impl Episode {
         let (middle, half) = (min.midpoint(max), Seconds::ZERO.midpoint(max - min));
         let spread = if half == Seconds::ZERO { String::new() } else { format!(" ± {half} s") };
         let lines = words::row_lines(legend, self.rows());
-        let lines = if lines.starts_with("lines ") { lines.replace(" and ", ", ") } else { lines };
+        let is_whole = lines.starts_with("lines ") && !lines.ends_with(" more");
+        let lines = if is_whole { lines.replace(" and ", ", ") } else { lines };
         let conditions: Vec<_> = self.conditions.iter().map(Condition::to_string).collect();
         let word = match self.is_sufficient {
             _ if conditions.is_empty() => "",
@@ -206,14 +218,8 @@ pub impl Graph {
             begun.insert(edge, stretch);
         }
 
-        let possible = |time| Episode {
-            time,
-            is_certain: false,
-            rows: Default::default(),
-            conditions: Vec::new(),
-            is_sufficient: false,
-        };
-        let mut episodes: Vec<_> = stretches.into_iter().map(possible).collect();
+        let mut episodes: Vec<_> =
+            stretches.into_iter().map(|it| Episode::new(it, false)).collect();
         let traced = order.and_then(|order| {
             let certainty = Certainty::new(store, order);
             let mut committing = HashMap::<EdgeIndex, Vec<usize>>::new();
