@@ -203,6 +203,13 @@ impl Wiring {
         })
     }
 
+    /// The ports that are wired to one of the model's outputs. One with no part is an input of the model.
+    pub(crate) fn feeds(&self, output: u32) -> impl Iterator<Item = (Option<PartId>, u32)> {
+        let leads_out = move |route: &Route| route.part.is_none() && route.port == output;
+        let feeds = self.senders().filter(move |(.., routes)| routes.iter().any(leads_out));
+        feeds.map(|(part, port, _)| (part, port))
+    }
+
     pub(crate) fn has_no_parts(&self) -> bool {
         self.part_ports.is_empty()
     }

@@ -160,13 +160,14 @@ pub impl Explorer<'_> {
         Ok(Episodes { check, episodes, violations, is_surveyed })
     }
 
-    /// The episodes of a property as they are found where the graph is too large, unless only the
-    /// graph can say. Tests hold them against the graph's.
+    /// The episodes of a property as they are found where the graph is too large, if that search
+    /// finishes. Tests hold them against the graph's.
     fn surveyed_episodes(&self, claim: &Claim) -> Result<Option<Vec<Episode>>, ScenarioError> {
         let (plan, BoundClaim::Property(property)) = self.plan_claim(claim)? else {
             return Ok(None);
         };
-        Ok(self.survey_episodes(&plan, &property).map(|(episodes, _)| episodes))
+        let found = self.survey_episodes(&plan, &property);
+        Ok(found.and_then(|(episodes, extent)| extent.is_complete().then_some(episodes)))
     }
 }
 

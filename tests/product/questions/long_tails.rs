@@ -72,15 +72,16 @@ fn phases_that_slip_give_the_answers_of_the_plain_search() {
         let rng = &mut Rng::with_seed(seed);
         let period = |_| {
             let least = [30, 31, 45, 60][rng.usize(..4)];
-            (least, least + i64::from(rng.u8(..3) == 0))
+            // With a window among three, the plain search would not get far.
+            (least, least + i64::from(seed % 4 == 0 && rng.bool()))
         };
         let periods: Vec<_> = (0..2 + seed % 2).map(period).collect();
         let model = generators(&periods, rng.i64(2..9), rng.u8(..4) == 0);
-        let (reset, until) = (rng.i64(1..30), rng.i64(600..1_500));
+        let (reset, until) = (rng.i64(1..30), rng.i64(30_000..60_000));
         let reset = Input::between(Time::from_secs(reset), Time::from_secs(reset + 1), "reset");
         let scenario = Scenario::new([reset]).until(Time::from_secs(until));
         let explorer =
-            Explorer::new(&model, &scenario).jobs(1).max_instant_steps(2_000).max_nodes(8_000);
+            Explorer::new(&model, &scenario).jobs(1).max_instant_steps(2_000).max_nodes(12_000);
         let property = ["processor.queued > 0", "processor.queued > 2", "processor entered jolted"];
         for property in property.map(|it| language::property(it, &model).unwrap()) {
             let claim = [Claim::Never, Claim::Eventually][rng.usize(..2)](property);

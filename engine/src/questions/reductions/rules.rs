@@ -53,11 +53,9 @@ fn parts_behind(plan: &Plan<'_>, event: &ResolvedEvent) -> Vec<PartId> {
             plan.wiring.routes(None, event.port).iter().filter_map(|route| route.part).collect()
         }
         (None, _) => {
-            let feeds = plan.wiring.senders().filter(|(.., routes)| {
-                routes.iter().any(|route| route.part.is_none() && route.port == event.port)
-            });
+            let feeds = plan.wiring.feeds(event.port);
             // A wire straight from an input ties the event to rows that no group need have.
-            feeds.map(|(sender, ..)| sender).collect::<Option<_>>().unwrap_or_default()
+            feeds.map(|(sender, _)| sender).collect::<Option<_>>().unwrap_or_default()
         }
     }
 }

@@ -47,14 +47,10 @@ fn constants(model: &Model, plan: &Plan<'_>, watched: &ResolvedEvent) -> Option<
         return of_part(part, watched.port);
     }
     let mut sent = Vec::new();
-    for (sender, port, routes) in plan.wiring.senders() {
-        if routes.iter().any(|route| route.part.is_none() && route.port == watched.port) {
-            let more = of_part(sender?, port)?
-                .into_iter()
-                .filter(|it| !sent.contains(it))
-                .collect::<Vec<_>>();
-            sent.extend(more);
-        }
+    for (sender, port) in plan.wiring.feeds(watched.port) {
+        let mut more = of_part(sender?, port)?;
+        more.retain(|it| !sent.contains(it));
+        sent.extend(more);
     }
     Some(sent)
 }
