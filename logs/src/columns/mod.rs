@@ -11,7 +11,7 @@ use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, quoted}
 use crate::flags::{Event, Flags, Routing, routing};
 use crate::times::has_stamp;
 pub(crate) use heading::{Heading, Unit};
-pub(crate) use record::{Cell, Header, Record};
+pub(crate) use record::{Cell, Header, Known, Places, Record};
 
 /// The optional columns that are read for their names, and change an answer.
 pub(crate) const STANDARD: [&str; 8] =
@@ -89,11 +89,12 @@ pub(crate) struct Columns<'a> {
 
 impl<'a> Columns<'a> {
     pub(crate) fn resolve(
-        headings: &'a [Heading],
+        Header { headings, known, .. }: &'a Header,
         flags: &Flags<'a>,
         grouping: &[String],
         remarks: &mut Remarks,
     ) -> Result<Self, Diagnostic> {
+        let headings = &headings[..];
         let routing = Routing::parse(flags, &|name| is_column(headings, name))?;
         let named = |flag, name| named_by_flag(headings, flag, name);
         // An empty name says that there is no such column.
@@ -101,6 +102,8 @@ impl<'a> Columns<'a> {
             name.filter(|name| !name.is_empty()).map(|name| named(flag, name)).transpose()
         };
         let time = flags.time.map(|name| named("--time", name)).transpose()?;
+        let is_named = |name| !standard_places(headings, name).is_empty();
+        let time = time.or(known.time.filter(|_| !["time", "earliest"].into_iter().any(is_named)));
         let value = optional("--value", flags.value)?;
         let source = optional("--source", flags.source)?;
         let date = optional("--date", flags.date)?;
@@ -154,7 +157,7 @@ impl<'a> Columns<'a> {
             codes,
             groups: groups.collect::<Result<_, _>>()?,
             routing,
-            is_raw,
+            is_raw: is_raw && !known.has_own_names,
         };
         columns.check_needed(has_routes)?;
         columns.remark_on_only_port(remarks);

@@ -1,8 +1,12 @@
 //! What every format is read into: a header, and records of cells.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+
+use ffdevs_engine::Text;
 
 use super::heading::Heading;
+use crate::flags::Resolution;
 
 pub(crate) struct Header {
     pub(crate) line: u32,
@@ -10,6 +14,34 @@ pub(crate) struct Header {
     pub(crate) headings: Vec<Heading>,
     /// Whether it is written after `#`.
     pub(crate) is_comment: bool,
+    pub(crate) known: Known,
+}
+
+/// What a format knows of its own records, so that the user need not say it.
+#[derive(Default)]
+pub(crate) struct Known {
+    /// What [`Record::line`] counts.
+    pub(crate) places: Places,
+    /// Whether the reader has named the columns itself, so that `clock` surely means a clock.
+    pub(crate) has_own_names: bool,
+    /// The column of the times, where neither `--time` nor a heading names one.
+    pub(crate) time: Option<usize>,
+    /// How its times were put on a step, where `--resolution` does not say. Times that are off that
+    /// step raise no doubt.
+    pub(crate) resolution: Option<Resolution>,
+}
+
+/// What the numbers count that say where a record is in its file.
+#[derive(Clone, Default)]
+pub(crate) enum Places {
+    #[default]
+    Lines,
+    /// Counted from 1.
+    Records,
+    /// Counted from 0, as capture programs do.
+    Samples,
+    /// Counted from 1, and called by these ids.
+    Spans(Arc<[Text]>),
 }
 
 impl Header {
@@ -20,6 +52,7 @@ impl Header {
             delimiter: b',',
             headings: names.map(Heading::new).collect(),
             is_comment: false,
+            known: Known::default(),
         }
     }
 }
@@ -27,7 +60,7 @@ impl Header {
 /// One line of cells, or more lines where a quoted cell holds line breaks.
 #[derive(Default)]
 pub(crate) struct Record<'a> {
-    /// The line that it starts on, counted from 1.
+    /// The line that it starts on, counted from 1, or its number among other [`Places`].
     pub(crate) line: u32,
     /// Without quotes, and without the white space around them.
     pub(crate) cells: Vec<Cow<'a, str>>,

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use ffdevs_engine::{Duration, Model, Seconds};
 
-use super::Format;
 use super::encoding::split_line;
+use super::{Family, Format, Reader, Signature};
 use crate::base::{Diagnostic, DiagnosticInternals, LineCount, Remarks, WarningKind, quoted};
 use crate::columns::{Header, Record};
 use crate::times::{self, NANOS_PER_SECOND};
@@ -17,8 +17,17 @@ const FIELDS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 const PLACES: [i64; 6] =
     [3_600 * NANOS_PER_SECOND, 60 * NANOS_PER_SECOND, NANOS_PER_SECOND, 1_000_000, 1_000, 1];
 
+pub(super) const FORMAT: Signature<str> = Signature {
+    is_likely: |text, flags| is_likely_cdpp(text) || flags.cadmium.is_some(),
+    open: |text, flags, _| Ok(Events::open(text, flags.cadmium, flags.model)),
+};
+
+pub(super) fn has_cdpp_name(file_name: &str) -> bool {
+    file_name.to_lowercase().trim_end_matches(".gz").trim_end_matches(".zst").ends_with(".ev")
+}
+
 /// Whether the first event starts with `hh:mm:ss:ms` and a name, as no header does.
-pub(super) fn is_likely_cdpp(text: &str) -> bool {
+fn is_likely_cdpp(text: &str) -> bool {
     let first = text.split(['\n', '\r']).map(uncommented).find(|line| !line.is_empty());
     let (time, rest) = split_word(first.unwrap_or_default());
     time.matches(':').count() >= 3
@@ -26,7 +35,7 @@ pub(super) fn is_likely_cdpp(text: &str) -> bool {
         && rest.starts_with(char::is_alphabetic)
 }
 
-pub(crate) struct Events<'a> {
+struct Events<'a> {
     rest: &'a str,
     line: u32,
     /// The port of a Cadmium file. Each line of a CD++ file names its own.
@@ -40,7 +49,7 @@ pub(crate) struct Events<'a> {
 }
 
 impl<'a> Events<'a> {
-    pub(super) fn open(
+    fn open(
         text: &'a str,
         port: Option<&'a str>,
         model: Option<&'a Model>,
@@ -48,25 +57,8 @@ impl<'a> Events<'a> {
         let fields = FIELDS.into_iter().filter(|_| port.is_some());
         let header = Header::implied(["time", "port", "value"].into_iter().chain(fields));
         let (latest, late, comments) = Default::default();
-        (header, Format::Events(Self { rest: text, line: 0, port, model, latest, late, comments }))
-    }
-
-    pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        while !self.rest.is_empty() {
-            let (line, rest) = split_line(self.rest);
-            (self.rest, self.line) = (rest, self.line + 1);
-            let whole = line.trim();
-            let line = if self.port.is_some() { cadmium_event(whole) } else { uncommented(whole) };
-            if self.port.is_some() && line.len() < whole.len() {
-                self.comments.add(self.line);
-            }
-            if !line.is_empty() {
-                record.line = self.line;
-                self.fill(record, line).map_err(|error| error.at_line(self.line as usize))?;
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        let events = Self { rest: text, line: 0, port, model, latest, late, comments };
+        (header, Format { family: Family::Events, ..Format::new("CD++ events", events) })
     }
 
     fn fill(&mut self, record: &mut Record<'a>, line: &'a str) -> Result<(), Diagnostic> {
@@ -115,9 +107,29 @@ impl<'a> Events<'a> {
         })?;
         Ok(Seconds::from(Duration::from_nanos(nanos)).to_string().into())
     }
+}
+
+impl<'a> Reader<'a> for Events<'a> {
+    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+        while !self.rest.is_empty() {
+            let (line, rest) = split_line(self.rest);
+            (self.rest, self.line) = (rest, self.line + 1);
+            let whole = line.trim();
+            let line = if self.port.is_some() { cadmium_event(whole) } else { uncommented(whole) };
+            if self.port.is_some() && line.len() < whole.len() {
+                self.comments.add(self.line);
+            }
+            if !line.is_empty() {
+                record.line = self.line;
+                self.fill(record, line).map_err(|error| error.at_line(self.line as usize))?;
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
 
     /// Warns of what Cadmium itself would read differently.
-    pub(super) fn finish(self, remarks: &mut Remarks) {
+    fn finish(self: Box<Self>, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         if let Some(rows) = self.late.described("row") {
             remarks.warn(
                 WarningKind::CADMIUM_DIFFERS,
@@ -133,6 +145,7 @@ impl<'a> Events<'a> {
                  one; remove them"
             ));
         }
+        Ok(())
     }
 }
 

@@ -9,8 +9,8 @@ use foldhash::HashMap;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Format;
 use super::encoding::line_breaks;
+use super::{Format, Opened, Reader, Signature};
 use crate::base::{Diagnostic, DiagnosticInternals, quoted};
 use crate::columns::{Header, Record};
 
@@ -20,13 +20,16 @@ const MOST_COLUMNS: usize = 10_000;
 const DEEPEST: usize = 8;
 const LONGEST_PATH: usize = 500;
 
-pub(super) fn is_likely(text: &str) -> bool {
+pub(super) const FORMAT: Signature<str> =
+    Signature { is_likely: |text, _| is_likely(text), open: |text, _, _| Objects::open(text) };
+
+fn is_likely(text: &str) -> bool {
     let text = text.trim_start();
     let inside = text.strip_prefix('[').unwrap_or(text).trim_start().strip_prefix('{');
     inside.is_some_and(|inside| inside.trim_start().starts_with(['"', '}']))
 }
 
-pub(crate) struct Objects<'a> {
+struct Objects<'a> {
     objects: std::vec::IntoIter<(u32, &'a str)>,
     columns: HashMap<String, usize>,
     /// The cells that the last object filled. Most may stay empty.
@@ -35,7 +38,7 @@ pub(crate) struct Objects<'a> {
 
 impl<'a> Objects<'a> {
     /// Any object may bring a new field, so the header takes a pass of its own.
-    pub(super) fn open(text: &'a str) -> Result<(Header, Format<'a>), Diagnostic> {
+    fn open(text: &'a str) -> Opened<'a> {
         let objects = split(text)?;
         let (mut columns, mut names) = (HashMap::default(), Vec::new());
         for &(line, object) in &objects {
@@ -54,10 +57,12 @@ impl<'a> Objects<'a> {
         }
         let header = Header::implied(names.iter().map(String::as_str));
         let objects = objects.into_iter();
-        Ok((header, Format::Json(Self { objects, columns, filled: Vec::new() })))
+        Ok((header, Format::new("JSON", Self { objects, columns, filled: Vec::new() })))
     }
+}
 
-    pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+impl<'a> Reader<'a> for Objects<'a> {
+    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
         let Some((line, object)) = self.objects.next() else { return Ok(false) };
         record.line = line;
         record.cells.resize(self.columns.len(), "".into());

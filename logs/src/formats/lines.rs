@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use regex::CaptureLocations;
 
-use super::Format;
+use super::{Family, Format, Opened, Reader, Signature};
 use crate::base::{Diagnostic, DiagnosticInternals, LineCount, Remarks, WarningKind, quoted};
 use crate::columns::{Header, Heading, MATCH_COLUMN, Record};
 use crate::flags::{Flags, LinePattern};
@@ -24,7 +24,7 @@ pub(crate) fn lines_of(text: &str) -> Box<dyn DoubleEndedIterator<Item = &str> +
     Box::new(lines.map(|line| line.trim_end_matches('\r').trim_start_matches('\u{feff}')))
 }
 
-pub(crate) struct Lines<'a> {
+struct Lines<'a> {
     text: &'a str,
     rest: Box<dyn DoubleEndedIterator<Item = &'a str> + 'a>,
     /// The current line, and its number.
@@ -103,11 +103,13 @@ impl<'a> UnreadZones<'a> {
     }
 }
 
+pub(super) const FORMAT: Signature<str> = Signature {
+    is_likely: |_, flags| !flags.patterns.is_empty(),
+    open: |text, flags, _| Lines::open(text, flags),
+};
+
 impl<'a> Lines<'a> {
-    pub(super) fn open(
-        text: &'a str,
-        flags: &Flags<'a>,
-    ) -> Result<(Header, Format<'a>), Diagnostic> {
+    fn open(text: &'a str, flags: &Flags<'a>) -> Opened<'a> {
         let mut names = vec![MATCH_COLUMN];
         for name in flags.patterns.iter().flat_map(|it| it.regex.capture_names().flatten()) {
             if name.eq_ignore_ascii_case(MATCH_COLUMN) {
@@ -155,35 +157,8 @@ impl<'a> Lines<'a> {
             unmatched: LineCount::default(),
             is_one_of_several: flags.is_one_of_several,
         };
-        Ok((Header::implied(names.into_iter()), Format::Lines(lines)))
-    }
-
-    /// The log's last stamp, whether or not a pattern fits its line.
-    pub(crate) fn last_stamp(&self) -> Option<Cow<'a, str>> {
-        let stamps = self.stamps.unwrap_or_else(|| StampFinder::of(lines_of(self.text)));
-        let last = lines_of(self.text).rev().take(MOST_AT_END).find_map(|it| stamps.find(it))?;
-        // A `time` group may count other seconds than those that start the line.
-        let is_comparable =
-            last.text.contains(':') || self.matchers.iter().any(|it| it.needs_stamp);
-        (is_comparable && last.unclear.is_none()).then_some(last.text)
-    }
-
-    pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        loop {
-            while self.tried < self.matchers.len() {
-                self.tried += 1;
-                if self.fill(record)? {
-                    record.is_repeat = std::mem::replace(&mut self.has_record, true);
-                    return Ok(true);
-                }
-            }
-            if !self.has_record && !self.is_dropped && !self.current.trim().is_empty() {
-                self.unmatched.add(self.line);
-            }
-            let Some(next) = self.rest.next() else { return Ok(false) };
-            (self.current, self.line) = (next, self.line + 1);
-            (self.tried, self.has_record, self.is_dropped) = (0, false, false);
-        }
+        let format = Format { family: Family::PlainText, ..Format::new("plain text", lines) };
+        Ok((Header::implied(names.into_iter()), format))
     }
 
     /// Fills `record`, if the pattern whose turn it is fits the current line.
@@ -241,9 +216,29 @@ impl<'a> Lines<'a> {
         matcher.has_matched = true;
         Ok(true)
     }
+}
+
+impl<'a> Reader<'a> for Lines<'a> {
+    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+        loop {
+            while self.tried < self.matchers.len() {
+                self.tried += 1;
+                if self.fill(record)? {
+                    record.is_repeat = std::mem::replace(&mut self.has_record, true);
+                    return Ok(true);
+                }
+            }
+            if !self.has_record && !self.is_dropped && !self.current.trim().is_empty() {
+                self.unmatched.add(self.line);
+            }
+            let Some(next) = self.rest.next() else { return Ok(false) };
+            (self.current, self.line) = (next, self.line + 1);
+            (self.tried, self.has_record, self.is_dropped) = (0, false, false);
+        }
+    }
 
     /// Counts the lines that were skipped, and refuses patterns that skip them all.
-    pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
+    fn finish(self: Box<Self>, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         if !self.is_one_of_several && self.matchers.iter().all(|it| !it.has_matched) {
             let unstamped = self.matchers.iter().find(|it| it.first_unstamped.is_some());
             let matcher = unstamped.unwrap_or(&self.matchers[0]);
@@ -280,6 +275,16 @@ impl<'a> Lines<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The log's last stamp, whether or not a pattern fits its line.
+    fn last_stamp(&self) -> Option<Cow<'a, str>> {
+        let stamps = self.stamps.unwrap_or_else(|| StampFinder::of(lines_of(self.text)));
+        let last = lines_of(self.text).rev().take(MOST_AT_END).find_map(|it| stamps.find(it))?;
+        // A `time` group may count other seconds than those that start the line.
+        let is_comparable =
+            last.text.contains(':') || self.matchers.iter().any(|it| it.needs_stamp);
+        (is_comparable && last.unclear.is_none()).then_some(last.text)
     }
 }
 

@@ -1,7 +1,6 @@
 //! The file formats. Each turns a file into a [`Header`] and [`Record`]s, whose cells are text.
 //!
-//! To add a format, give it a file here, a variant of [`Format`], and a case in [`Format::open`].
-//! A binary format can instead become CSV text in [`text`], as a workbook does.
+//! To add a format, give it a file here with a [`Reader`], and a line in [`BINARY`] or [`TEXT`].
 //!
 //! May import: `base`, `times`, `flags`, `columns`.
 
@@ -17,87 +16,142 @@ use std::borrow::Cow;
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks, refusal};
 use crate::columns::{Columns, Header, Record};
 use crate::flags::Flags;
-use delimited::{Records, ShapeCheck, header};
+use delimited::{ShapeCheck, header};
 pub use encoding::decode;
 pub(crate) use encoding::{after_line_break, line_breaks, split_line};
-use events::Events;
-use json::Objects;
 pub use json::json_cause;
-use lines::Lines;
 pub(crate) use lines::lines_of;
 use workbook::Sheet;
 
-/// The text of an unpacked file. A workbook also gives the sheet that the text is from.
-pub(crate) fn text<'a>(
-    bytes: &'a [u8],
-    flags: &Flags<'_>,
-    remarks: &mut Remarks,
-) -> Result<(Cow<'a, str>, Option<Sheet>), Diagnostic> {
-    if let Some(pattern) = flags.patterns.first() {
-        if workbook::is_likely(bytes) {
-            let cause = "it is for plain text, and this is a workbook or an archive";
+/// Yields the records of one file, one by one.
+pub(crate) trait Reader<'a> {
+    /// Fills `record` with the next one, unless there are no more. Its cells are those of the last.
+    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic>;
+
+    /// Is told, before the first record, whether each column is used. It may leave the others empty.
+    fn restrict(&mut self, _is_used: &[bool]) -> Result<(), Diagnostic> {
+        Ok(())
+    }
+
+    /// Says what was skipped or assumed, once all records are read.
+    fn finish(self: Box<Self>, _remarks: &mut Remarks) -> Result<(), Diagnostic> {
+        Ok(())
+    }
+
+    /// The file's last stamp, where that need not be on a record.
+    fn last_stamp(&self) -> Option<Cow<'a, str>> {
+        None
+    }
+}
+
+/// A file's header, and the reader of the records below it.
+pub(crate) type Opened<'a> = Result<(Header, Format<'a>), Diagnostic>;
+
+/// How a format is told from a file's content, and how such a file is opened.
+struct Signature<Content: ?Sized> {
+    is_likely: fn(&Content, &Flags<'_>) -> bool,
+    open: for<'a> fn(&'a Content, &Flags<'a>, &mut Remarks) -> Opened<'a>,
+}
+
+/// The first that fits is taken.
+const BINARY: &[Signature<[u8]>] = &[];
+
+/// The first that fits is taken. Text that none fits is CSV.
+const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, json::FORMAT];
+
+/// What an unpacked file holds.
+pub(crate) enum Content<'a> {
+    /// A workbook also gives the sheet that the text is from.
+    Text(Cow<'a, str>, Option<Box<Sheet>>),
+    /// The bytes, and the place of their format in [`BINARY`].
+    Binary(&'a [u8], usize),
+}
+
+impl<'a> Content<'a> {
+    /// `is_plain` says that a few bytes that are no text may be left out.
+    pub(crate) fn of(
+        bytes: &'a [u8],
+        flags: &Flags<'_>,
+        is_plain: bool,
+        remarks: &mut Remarks,
+    ) -> Result<Self, Diagnostic> {
+        let binary = BINARY.iter().position(|format| (format.is_likely)(bytes, flags));
+        if binary.is_none() && !workbook::is_likely(bytes) {
+            let decode = if is_plain { encoding::decode_plain } else { decode };
+            return Ok(Self::Text(decode(bytes, &mut remarks.notes)?, None));
+        }
+        if let Some(pattern) = flags.patterns.first() {
+            let what = if binary.is_some() { "a binary file" } else { "a workbook or an archive" };
+            let cause = format!("it is for plain text, and this is {what}");
             let help = "test a column instead, as in `--event 'late=Message ~ \"timed out\"'`";
             return Err(refusal("--match", pattern.name, cause).help(help));
         }
-        return Ok((encoding::decode_plain(bytes, &mut remarks.notes)?, None));
+        if let Some(place) = binary {
+            return Ok(Self::Binary(bytes, place));
+        }
+        let mut sheet = workbook::read(bytes, flags, remarks)?;
+        Ok(Self::Text(std::mem::take(&mut sheet.text).into(), Some(sheet.into())))
     }
-    if !workbook::is_likely(bytes) {
-        return Ok((decode(bytes, &mut remarks.notes)?, None));
+
+    pub(crate) fn text(&self) -> Option<&str> {
+        if let Self::Text(text, _) = self { Some(text) } else { None }
     }
-    let mut sheet = workbook::read(bytes, flags, remarks)?;
-    Ok((std::mem::take(&mut sheet.text).into(), Some(sheet)))
+
+    /// Whether it is text that no format claims.
+    pub(crate) fn may_be_plain(&self, flags: &Flags<'_>) -> bool {
+        self.text().is_some_and(|text| {
+            !text.trim_start().starts_with('{')
+                && TEXT.iter().all(|it| !(it.is_likely)(text, flags))
+        })
+    }
+
+    pub(crate) fn sheet(&self) -> Option<&Sheet> {
+        if let Self::Text(_, sheet) = self { sheet.as_deref() } else { None }
+    }
+
+    /// Tells the format by the content, the flags and the file's name, and reads the header.
+    pub(crate) fn open<'b>(
+        &'b self,
+        file_name: &str,
+        flags: &Flags<'b>,
+        remarks: &mut Remarks,
+    ) -> Opened<'b> {
+        let text = match self {
+            Self::Binary(bytes, place) => return (BINARY[*place].open)(bytes, flags, remarks),
+            Self::Text(text, _) => &**text,
+        };
+        let is_named_ev = events::has_cdpp_name(file_name) && flags.patterns.is_empty();
+        let format = TEXT.iter().find(|format| (format.is_likely)(text, flags));
+        match if is_named_ev { Some(&events::FORMAT) } else { format } {
+            Some(format) => (format.open)(text, flags, remarks),
+            None => header::find(text, flags, remarks),
+        }
+    }
 }
 
-/// The reader of the records below a header.
-pub(crate) enum Format<'a> {
-    Delimited(Records<'a>),
-    Json(Objects<'a>),
-    Events(Events<'a>),
-    Lines(Lines<'a>),
+/// What sets some formats apart, beyond their readers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Family {
+    /// Its lines may be comments or further headers, and its cells may have shifted.
+    Delimited,
+    /// CD++ or Cadmium.
+    Events,
+    /// Its columns are in the flags, and on no line.
+    PlainText,
+    Other,
+}
+
+/// The records below a header.
+pub(crate) struct Format<'a> {
+    /// What people call it.
+    pub(crate) name: &'static str,
+    pub(crate) family: Family,
+    pub(crate) reader: Box<dyn Reader<'a> + 'a>,
 }
 
 impl<'a> Format<'a> {
-    /// Tells the format by the text, the file's name and the flags, and reads the header.
-    pub(crate) fn open(
-        text: &'a str,
-        file_name: &str,
-        flags: &Flags<'a>,
-
-        remarks: &mut Remarks,
-    ) -> Result<(Header, Self), Diagnostic> {
-        let is_named_ev = file_name.to_lowercase().trim_end_matches(".gz").ends_with(".ev");
-        if !flags.patterns.is_empty() {
-            Lines::open(text, flags)
-        } else if is_named_ev || events::is_likely_cdpp(text) || flags.cadmium.is_some() {
-            Ok(Events::open(text, flags.cadmium, flags.model))
-        } else if json::is_likely(text) {
-            Objects::open(text)
-        } else {
-            header::find(text, flags, remarks)
-        }
-    }
-
-    /// What people call it.
-    pub(crate) fn name(&self, header: &Header) -> &'static str {
-        match (self, header.delimiter) {
-            (Self::Delimited(_), b';') => "CSV with semicolons",
-            (Self::Delimited(_), b'\t') => "CSV with tabs",
-            (Self::Delimited(_), b'|') => "CSV with bars",
-            (Self::Delimited(_), _) => "CSV",
-            (Self::Json(_), _) => "JSON",
-            (Self::Events(_), _) => "CD++ events",
-            (Self::Lines(_), _) => "plain text",
-        }
-    }
-
-    /// Fills `record` with the next one, unless there are no more.
-    pub(crate) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        match self {
-            Self::Delimited(records) => records.read(record),
-            Self::Json(objects) => objects.read(record),
-            Self::Events(events) => events.read(record),
-            Self::Lines(lines) => lines.read(record),
-        }
+    pub(crate) fn new(name: &'static str, reader: impl Reader<'a> + 'a) -> Self {
+        Self { name, family: Family::Other, reader: Box::new(reader) }
     }
 
     /// Gives `take` each record that is a row, and no comment or repeated header.
@@ -111,9 +165,11 @@ impl<'a> Format<'a> {
     ) -> Result<(), Diagnostic> {
         let merges = sheet.map(|sheet| &sheet.merges);
         let mut shape =
-            matches!(self, Self::Delimited(_)).then(|| ShapeCheck::new(header, columns, merges));
+            (self.family == Family::Delimited).then(|| ShapeCheck::new(header, columns, merges));
         let mut record = Record::default();
-        while self.read(&mut record)? {
+        let is_used = (0..header.headings.len()).map(|place| columns.uses(place));
+        self.reader.restrict(&Vec::from_iter(is_used))?;
+        while self.reader.read(&mut record)? {
             let is_row = shape.as_mut().map_or(Ok(true), |shape| shape.fit(&mut record));
             is_row.and_then(|is_row| if is_row { take(&record) } else { Ok(()) }).map_err(
                 |error| {
@@ -123,11 +179,6 @@ impl<'a> Format<'a> {
             )?;
         }
         shape.into_iter().for_each(|shape| shape.finish(remarks));
-        match self {
-            Self::Events(events) => events.finish(remarks),
-            Self::Lines(lines) => lines.finish(remarks)?,
-            Self::Delimited(_) | Self::Json(_) => {}
-        }
-        Ok(())
+        self.reader.finish(remarks)
     }
 }

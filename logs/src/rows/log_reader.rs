@@ -4,10 +4,10 @@ use super::observed::{Fact, Facts, Observed};
 use super::selection::{Selected, Selection};
 use super::{RowReader, Rows, Series, assumed};
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind};
-use crate::columns::{Columns, Header, Record};
+use crate::columns::{Columns, Header, Places, Record};
 use crate::flags::Flags;
 use crate::formats::workbook::Sheet;
-use crate::formats::{self, Format, encoding};
+use crate::formats::{Content, Family, Format, encoding};
 use crate::times::Calendar;
 
 /// In days.
@@ -117,27 +117,22 @@ impl<'a> LogReader<'a> {
         let (flags, observed) = (self.flags, &Observed::new(self.flags.model));
         let read = || {
             let bytes = encoding::unpack(bytes)?;
-            let (text, sheet) = formats::text(&bytes, flags, remarks)?;
-            let (header, format) = Format::open(&text, self.file_name, flags, remarks)?;
-            let (header, sheet) = (&header, sheet.as_ref());
-            let columns =
-                &Columns::resolve(&header.headings, flags, grouping, remarks).map_err(|error| {
-                    match format {
-                        // The columns of plain text are in the flags, and on no line.
-                        Format::Lines(_) => error,
-                        _ => error.at_line(header.line as usize),
-                    }
-                })?;
+            let content = Content::of(&bytes, flags, !flags.patterns.is_empty(), remarks)?;
+            let (header, format) = content.open(self.file_name, flags, remarks)?;
+            let (header, sheet) = (&header, content.sheet());
+            let is_on_a_line = format.family != Family::PlainText
+                && matches!(header.known.places, Places::Lines)
+                && !header.known.has_own_names;
+            let columns = &Columns::resolve(header, flags, grouping, remarks).map_err(|error| {
+                if is_on_a_line { error.at_line(header.line as usize) } else { error }
+            })?;
             if let Some(sheet) = sheet {
                 observed.mark(Fact::Sheet);
                 flags.dialect.count_serials_from(sheet.epoch);
                 sheet.remark(columns, remarks);
             }
-            let is_cdpp = matches!(format, Format::Events(_)) && flags.cadmium.is_none();
-            let last_stamp = match &format {
-                Format::Lines(lines) if flags.until.is_none() => lines.last_stamp(),
-                _ => None,
-            };
+            let is_cdpp = format.family == Family::Events && flags.cadmium.is_none();
+            let last_stamp = flags.until.is_none().then(|| format.reader.last_stamp()).flatten();
             let last_stamp = last_stamp.as_deref();
             let log =
                 OpenLog { reading: self, header, columns, observed, is_cdpp, last_stamp, sheet };

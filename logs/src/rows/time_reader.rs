@@ -161,9 +161,13 @@ impl<'a> TimeReader<'a> {
         self.around(cell, logged, radius)
     }
 
+    fn resolution(&self) -> Option<Resolution> {
+        self.flags.resolution.or(self.log.header.known.resolution)
+    }
+
     /// Whether the flags make every time an interval.
     fn has_width(&self) -> bool {
-        self.flags.resolution.is_some() || self.flags.uncertainty.is_some()
+        self.resolution().is_some() || self.flags.uncertainty.is_some()
     }
 
     /// The nanosecond nearest to a time that is refused only for its finer digits, as those of a
@@ -210,10 +214,10 @@ impl<'a> TimeReader<'a> {
         logged: Time,
         radius: Duration,
     ) -> Result<RowTime, Diagnostic> {
-        let resolution = self.flags.resolution.map(|resolution| {
+        let resolution = self.resolution().map(|resolution| {
             let phases = resolution.phases(logged, self.history.date);
             let first = self.history.phases.get_or_insert(phases);
-            if first[0] != phases[0] && first[1] != phases[1] {
+            if first[0] != phases[0] && first[1] != phases[1] && self.flags.resolution.is_some() {
                 self.observed.doubt(Doubt::OffStep, cell.record.line);
             }
             self.observed.mark(Fact::Resolution);

@@ -14,7 +14,7 @@ use ffdevs_engine::Duration;
 
 use crate::base::{Diagnostic, DiagnosticInternals, Log, LogInternals, Options, Remarks, Target};
 use crate::flags::Flags;
-use crate::formats::{self, encoding, workbook};
+use crate::formats::{Content, encoding};
 
 /// How many rows or lines the guesses rest on. Counts and the span are of the whole log.
 const SAMPLE: usize = 20_000;
@@ -82,24 +82,23 @@ pub fn survey(log: &Log) -> Result<Survey, Diagnostic> {
         let (flags, mut remarks) = (&Flags::parse(&given, Target::default())?, Remarks::default());
         let bytes = encoding::read(log)?;
         let bytes = encoding::unpack(&bytes)?;
-        let is_workbook = workbook::is_likely(&bytes);
-        let text = match is_workbook {
-            true => formats::text(&bytes, flags, &mut remarks)?.0,
-            false => encoding::decode_plain(&bytes, &mut remarks.notes)?,
-        };
-        if text.trim().is_empty() {
+        let content = Content::of(&bytes, flags, true, &mut remarks)?;
+        if content.text().is_some_and(|text| text.trim().is_empty()) {
             return Err(Diagnostic::new("the file is empty"));
         }
-        let mut survey = match table::survey(&text, &file_name, flags, &given)? {
-            Some(table) if is_workbook => Survey { format: "xlsx", ..table },
+        let text = content.text().unwrap_or_default();
+        let mut survey = match table::survey(&content, &file_name, flags, &given)? {
+            Some(table) if content.sheet().is_some() => Survey { format: "xlsx", ..table },
             // A line of a stack trace, with its tab, can pass for a header.
             Some(table)
-                if table.times.is_none() && table.format != "JSON" && given.time.is_none() =>
+                if table.times.is_none()
+                    && table.format.starts_with("CSV")
+                    && given.time.is_none() =>
             {
-                Some(plain::survey(&text)).filter(|plain| plain.rule.is_some()).unwrap_or(table)
+                Some(plain::survey(text)).filter(|plain| plain.rule.is_some()).unwrap_or(table)
             }
             Some(table) => table,
-            None => plain::survey(&text),
+            None => plain::survey(text),
         };
         survey.notes.splice(0..0, remarks.notes);
         Ok(survey)

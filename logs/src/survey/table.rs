@@ -11,7 +11,7 @@ use super::{MOST_EVENTS, MOST_KEYS, SAMPLE, Survey, SurveyedEvent};
 use crate::base::{Diagnostic, Options, Remarks, quoted};
 use crate::columns::{Header, Heading, KIND_WORDS, Record, STANDARD, Unit, named_by_flag};
 use crate::flags::Flags;
-use crate::formats::Format;
+use crate::formats::{Content, Family, Format};
 use crate::times::{Numeral, has_stamp};
 
 const TIME_WORDS: [&str; 13] = [
@@ -60,19 +60,17 @@ struct Kind<'a> {
 
 /// The survey of a table, or nothing if the text is none.
 pub(super) fn survey(
-    text: &str,
+    content: &Content<'_>,
     file_name: &str,
     flags: &Flags<'_>,
     given: &Options,
 ) -> Result<Option<Survey>, Diagnostic> {
     let mut remarks = Remarks::default();
-    let (header, mut format) = match Format::open(text, file_name, flags, &mut remarks) {
-        Err(error) if text.trim_start().starts_with('{') => return Err(error),
-        Err(_) => return Ok(None),
-        Ok(opened) => opened,
+    let (header, mut format) = match content.open(file_name, flags, &mut remarks) {
+        Err(_) if content.may_be_plain(flags) => return Ok(None),
+        opened => opened?,
     };
-    let is_delimited = matches!(format, Format::Delimited(_));
-    let name = format.name(&header);
+    let (name, is_delimited) = (format.name, format.family == Family::Delimited);
     let sample = match sample(&mut format) {
         Ok(sample) if !is_delimited || is_table(&header, &sample) => sample,
         Err(error) if !is_delimited || is_table(&header, &[]) => return Err(error),
@@ -86,6 +84,7 @@ pub(super) fn survey(
 
     let named =
         flags.time.map(|name| named_by_flag(&header.headings, "--time", name)).transpose()?;
+    let named = named.or(header.known.time);
     let (mut timing, [time, date]) = match times(&columns, &sample, named) {
         Some((timing, time, date)) => (Some(timing), [Some(time), date]),
         None => (None, [None; 2]),
@@ -117,7 +116,7 @@ pub(super) fn survey(
     };
     sample.iter().for_each(&mut see);
     let mut record = Record::default();
-    while format.read(&mut record)? {
+    while format.reader.read(&mut record)? {
         if is_row(&record) {
             see(&record);
         }
@@ -135,9 +134,12 @@ pub(super) fn survey(
         ));
     }
     let is_standard = |&place: &usize| matches!(&*header.headings[place].name, "time" | "earliest");
-    survey.options.time = time.filter(|it| !is_standard(it)).map(text_of);
+    let is_known = |&place: &usize| flags.time.is_none() && header.known.time == Some(place);
+    survey.options.time = time.filter(|it| !is_standard(it) && !is_known(it)).map(text_of);
     survey.options.date = date.map(text_of);
-    timing.iter_mut().for_each(|timing| timing.has_bounds |= has_bounds);
+    timing
+        .iter_mut()
+        .for_each(|timing| timing.has_bounds |= has_bounds || header.known.resolution.is_some());
     match timing.and_then(|timing| timing.report(time.map(text_of), &mut survey)) {
         Some(resolution) => {
             let (pair, limit) = habits.commonest(resolution);
@@ -155,7 +157,7 @@ pub(super) fn survey(
 
 fn sample<'a>(format: &mut Format<'a>) -> Result<Vec<Record<'a>>, Diagnostic> {
     let (mut sample, mut record) = (Vec::new(), Record::default());
-    while sample.len() < SAMPLE && format.read(&mut record)? {
+    while sample.len() < SAMPLE && format.reader.read(&mut record)? {
         if is_row(&record) {
             let cells = record.cells.iter().take(MOST_COLUMNS).cloned().collect();
             sample.push(Record { cells, ..record });

@@ -5,9 +5,9 @@
 
 use super::Records;
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks, counted};
-use crate::columns::{self, Header, Heading, Record};
+use crate::columns::{self, Header, Heading, Known, Record};
 use crate::flags::Flags;
-use crate::formats::{Format, split_line};
+use crate::formats::{Family, Format, Opened, Reader, split_line};
 
 const DELIMITERS: &[u8] = b",;\t|";
 
@@ -37,11 +37,7 @@ struct Rank {
 
 /// The header, and the records below it. With no true header it is the line that comes nearest,
 /// so that the message about a missing column can list the columns that are there.
-pub(crate) fn find<'a>(
-    text: &'a str,
-    flags: &Flags<'_>,
-    remarks: &mut Remarks,
-) -> Result<(Header, Format<'a>), Diagnostic> {
+pub(crate) fn find<'a>(text: &'a str, flags: &Flags<'_>, remarks: &mut Remarks) -> Opened<'a> {
     let Some(Candidate { header, start, titles, .. }) = likeliest(text, flags) else {
         Records::new(text, 1, b',').read(&mut Record::default())?;
         return Err(Diagnostic::new("the file has no header")
@@ -54,7 +50,13 @@ pub(crate) fn find<'a>(
     }
     let mut records = Records::new(&text[start..], header.line, header.delimiter);
     records.read(&mut Record::default())?;
-    Ok((header, Format::Delimited(records)))
+    let name = match header.delimiter {
+        b';' => "CSV with semicolons",
+        b'\t' => "CSV with tabs",
+        b'|' => "CSV with bars",
+        _ => "CSV",
+    };
+    Ok((header, Format { family: Family::Delimited, ..Format::new(name, records) }))
 }
 
 /// The number of the line that names both a time and a port column, if there is one.
@@ -115,7 +117,7 @@ fn split(text: &str, line: u32, delimiter: u8, is_comment: bool) -> Option<Heade
     let mut record = Record::default();
     Records::new(text, line, delimiter).read(&mut record).ok()?;
     let headings = record.cells.iter().map(|cell| Heading::new(cell)).collect();
-    Some(Header { line, delimiter, headings, is_comment })
+    Some(Header { line, delimiter, headings, is_comment, known: Known::default() })
 }
 
 /// Excel's `sep=;` line.

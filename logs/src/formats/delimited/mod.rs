@@ -10,7 +10,7 @@ mod shape;
 
 use std::borrow::Cow;
 
-use super::{after_line_break, line_breaks};
+use super::{Reader, after_line_break, line_breaks};
 use crate::base::{Diagnostic, DiagnosticInternals};
 use crate::columns::Record;
 pub(crate) use shape::ShapeCheck;
@@ -31,30 +31,6 @@ impl<'a> Records<'a> {
     pub(crate) fn new(text: &'a str, line: u32, delimiter: u8) -> Self {
         debug_assert!(delimiter.is_ascii(), "cells must end between characters");
         Self { rest: text, line, delimiter }
-    }
-
-    /// Fills `record` with the next one, unless the text is over.
-    pub(crate) fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        let start = self.rest;
-        if start.is_empty() {
-            return Ok(false);
-        }
-        record.line = self.line;
-        record.cells.clear();
-        loop {
-            record.cells.push(self.cell()?);
-            if self.rest.as_bytes().first() != Some(&self.delimiter) {
-                break;
-            }
-            if record.cells.len() == MOST_CELLS {
-                return Err(self.error(format!("a row may have at most {MOST_CELLS} cells")));
-            }
-            self.rest = &self.rest[1..];
-        }
-        record.folded = (self.line > record.line).then(|| &start[..start.len() - self.rest.len()]);
-        self.rest = after_line_break(self.rest);
-        self.line += 1;
-        Ok(true)
     }
 
     fn cell(&mut self) -> Result<Cow<'a, str>, Diagnostic> {
@@ -95,6 +71,31 @@ impl<'a> Records<'a> {
 
     fn error(&self, cause: impl Into<String>) -> Diagnostic {
         Diagnostic::new(cause).at_line(self.line as usize)
+    }
+}
+
+impl<'a> Reader<'a> for Records<'a> {
+    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+        let start = self.rest;
+        if start.is_empty() {
+            return Ok(false);
+        }
+        record.line = self.line;
+        record.cells.clear();
+        loop {
+            record.cells.push(self.cell()?);
+            if self.rest.as_bytes().first() != Some(&self.delimiter) {
+                break;
+            }
+            if record.cells.len() == MOST_CELLS {
+                return Err(self.error(format!("a row may have at most {MOST_CELLS} cells")));
+            }
+            self.rest = &self.rest[1..];
+        }
+        record.folded = (self.line > record.line).then(|| &start[..start.len() - self.rest.len()]);
+        self.rest = after_line_break(self.rest);
+        self.line += 1;
+        Ok(true)
     }
 }
 
