@@ -37,6 +37,12 @@ pub(crate) struct Study {
     /// The column that holds the times
     #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
     pub(crate) time: Option<String>,
+    /// The column that says how long each row lasts. A row then gives a `start` and an `end`
+    #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
+    pub(crate) duration: Option<String>,
+    /// The column that says when each row ends. A row then gives a `start` and an `end`
+    #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
+    pub(crate) end: Option<String>,
     /// The column that holds the messages' values, or '' for none [default: value]
     #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
     pub(crate) value: Option<String>,
@@ -183,7 +189,7 @@ impl Study {
         copy!(until, start, offsets, drifts, time, date, value, id, after, filters, ports, edges);
         copy!(uncertainty, coverage, resolution, stamp, ordered, clock);
         copy!(date_format, timezone, unix, time_unit, sheet, source);
-        copy!(alternatives, matches, events, year);
+        copy!(alternatives, matches, events, year, duration, end);
         options
     }
 }

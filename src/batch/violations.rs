@@ -61,7 +61,9 @@ impl Table {
             heading.name.clone(),
             Some(key.collect::<Vec<_>>().join(" ")),
             file.or_else(|| row.log.as_ref().map(|log| log.file_name())),
-            violation.and_then(|it| it.lines().first()).map(u32::to_string),
+            violation.and_then(|it| {
+                it.place().map(str::to_owned).or_else(|| it.lines().first().map(u32::to_string))
+            }),
             Some(violation.map_or(is_certain, Violation::is_certain).to_string()),
             violation.zip(answer.span).map(|(it, span)| span.dated(it.time())),
             measured.map(durations),

@@ -33,8 +33,8 @@ pub mod internal {
 
     pub use crate::base::{
         CacheGap, Clock, Effect, FailureInternals, ItemsInternals, Json, Legend, LimitInternals,
-        Neighbour, Note, PartId, Record, Row, RowId, Span, Tie, Ties, TimeZone, Timing, Unknown,
-        Untied, WarningInternals, binary, durations, printable, roundest, row_lines,
+        Neighbour, Note, PartId, Places, Record, Row, RowId, Span, Tie, Ties, TimeZone, Timing,
+        Unknown, Untied, WarningInternals, binary, durations, printable, roundest, row_lines,
     };
     pub use crate::graph::{Builder, Draft, EdgeId, GraphInternals, NodeId, Target};
     pub use crate::query::{

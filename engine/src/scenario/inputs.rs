@@ -2,7 +2,7 @@
 
 use easy_ext::ext;
 use ffdevs_intervals::{Duration, Time};
-use ffdevs_trees::internal::TimeZone;
+use ffdevs_trees::internal::{Places, TimeZone};
 use ffdevs_trees::{Text, Value};
 
 use super::narrowing::Narrowing;
@@ -107,6 +107,7 @@ pub struct Scenario {
     pub(crate) day: Option<i32>,
     pub(crate) time_zone: Option<TimeZone>,
     pub(crate) has_times_of_day: bool,
+    pub(crate) places: Vec<(Option<Text>, Places)>,
 }
 
 impl Scenario {
@@ -171,6 +172,12 @@ pub impl Scenario {
     /// The same, where that midnight is in a zone so many seconds ahead of UTC. Answers name it.
     fn time_zone(self, offset: i32, name: Option<String>) -> Self {
         Self { time_zone: Some(TimeZone { offset, name }), ..self }
+    }
+
+    /// The same, where the "lines" of the inputs from this file count other places.
+    fn placed(mut self, file: Option<Text>, places: &Places) -> Self {
+        self.places.extend((*places != Places::Lines).then(|| (file, places.clone())));
+        self
     }
 
     /// The same, where the default start is the earliest time that a row can have.

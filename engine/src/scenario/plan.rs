@@ -63,6 +63,7 @@ impl<'a> Plan<'a> {
             outputs: model.outputs().map(str::to_owned).collect(),
             clocks: clocks(scenario)?,
             day: scenario.day,
+            places: scenario.places.clone(),
             time_zone: scenario.time_zone.clone(),
             has_times_of_day: scenario.has_times_of_day,
             ..Legend::default()

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use ffdevs_engine::internal::printable;
+use ffdevs_engine::internal::{Places, printable};
 
 use super::wording::{MOST_LISTED, listed_up_to};
 
@@ -21,6 +21,8 @@ struct Parts {
     cause: String,
     file: Option<String>,
     line: Option<usize>,
+    /// What `line` counts.
+    places: Places,
     /// The line's text, and the bytes of it to mark.
     excerpt: Option<(String, Range<usize>)>,
     help: Option<String>,
@@ -49,6 +51,12 @@ pub impl Diagnostic {
     /// Names the line that is wrong, counted from 1.
     fn at_line(mut self, line: usize) -> Self {
         self.0.line = Some(line);
+        self
+    }
+
+    /// Says what its line counts, in a file that has none.
+    fn among(mut self, places: &Places) -> Self {
+        self.0.places = places.clone();
         self
     }
 
@@ -100,7 +108,7 @@ impl Diagnostic {
         &self.0.cause
     }
 
-    /// The line that it is on, counted from 1.
+    /// The line that it is on, counted from 1. In a file with no lines it is the record, sample or span.
     pub fn line(&self) -> Option<usize> {
         self.0.line
     }
@@ -116,9 +124,11 @@ pub fn quoted(text: &str) -> String {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Parts { cause, file, line, excerpt, help } = &*self.0;
+        let Parts { cause, file, line, places, excerpt, help } = &*self.0;
         let title = match (file, line, excerpt) {
-            (Some(file), Some(line), None) => format!("{file}, line {line}: {cause}"),
+            (Some(file), Some(line), None) => {
+                format!("{file}, {}: {cause}", printable(&places.name(*line as u32)))
+            }
             (Some(file), None, _) => format!("{file}: {cause}"),
             _ => cause.clone(),
         };

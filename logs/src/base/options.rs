@@ -17,6 +17,10 @@ pub struct Options {
     /// `--date COLUMN`: the column that holds the dates, beside one with the times of day.
     /// Empty says that the times need none.
     pub date: Option<String>,
+    /// `--duration COLUMN`: how long each row lasts. It then gives a `start` and an `end`.
+    pub duration: Option<String>,
+    /// `--end COLUMN`: when each row ends. It then gives a `start` and an `end`.
+    pub end: Option<String>,
     /// `--value COLUMN`: the column that holds the values. Empty is none.
     pub value: Option<String>,
     /// `--source COLUMN`: the column that names the sources. Empty is none.
@@ -93,7 +97,7 @@ pub impl Options {
     const COMMON: [&str; 4] = ["until", "start", "offset", "drift"];
 
     /// Every flag, by its name.
-    fn fields(&mut self) -> [(&'static str, Field<'_>); 29] {
+    fn fields(&mut self) -> [(&'static str, Field<'_>); 31] {
         [
             ("until", Field::One(&mut self.until)),
             ("start", Field::One(&mut self.start)),
@@ -101,6 +105,8 @@ pub impl Options {
             ("drift", Field::Named(&mut self.drifts)),
             ("time", Field::One(&mut self.time)),
             ("date", Field::One(&mut self.date)),
+            ("duration", Field::One(&mut self.duration)),
+            ("end", Field::One(&mut self.end)),
             ("value", Field::One(&mut self.value)),
             ("source", Field::One(&mut self.source)),
             ("id", Field::One(&mut self.id)),

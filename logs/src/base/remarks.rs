@@ -1,7 +1,7 @@
 //! The notes and warnings about a log that is accepted.
 
 use ffdevs_engine::Warning;
-use ffdevs_engine::internal::WarningInternals;
+use ffdevs_engine::internal::{Places, WarningInternals};
 
 /// A kind of warning. Programs match on these names.
 #[derive(Clone, Copy)]
@@ -27,6 +27,8 @@ impl WarningKind {
 pub(crate) struct Remarks {
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<Warning>,
+    /// What messages about the file that is being read call its places.
+    pub(crate) places: Places,
 }
 
 impl Remarks {
@@ -50,6 +52,7 @@ impl Remarks {
         Self {
             notes: self.notes.iter().map(|note| format!("{subject}: {note}")).collect(),
             warnings: self.warnings.into_iter().map(|warning| warning.about(subject)).collect(),
+            places: self.places,
         }
     }
 

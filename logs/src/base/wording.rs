@@ -1,5 +1,7 @@
 //! Counts and lists, as messages say them.
 
+use ffdevs_engine::internal::Places;
+
 use super::diagnostic::quoted;
 
 pub(crate) const MOST_LISTED: usize = 12;
@@ -35,8 +37,13 @@ impl LineCount {
 
     /// `1 row (line 7)`, `2 rows (from line 7)`, or nothing if there were none.
     pub(crate) fn described(&self, noun: &str) -> Option<String> {
+        self.described_among(noun, &Places::Lines)
+    }
+
+    /// The same, in a file that may have other places than lines.
+    pub(crate) fn described_among(&self, noun: &str, places: &Places) -> Option<String> {
         let (count, line) = self.0?;
         let from = if count == 1 { "" } else { "from " };
-        Some(format!("{} ({from}line {line})", counted(count, noun)))
+        Some(format!("{} ({from}{})", counted(count, noun), places.name(line)))
     }
 }

@@ -8,7 +8,7 @@ mod record;
 use ffdevs_engine::internal::printable;
 
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, quoted};
-use crate::flags::{Event, Flags, Routing, routing};
+use crate::flags::{End, Event, Flags, Routing, routing};
 use crate::times::has_stamp;
 pub(crate) use heading::{Heading, Unit};
 pub(crate) use record::{Cell, Header, Known, Places, Record};
@@ -59,6 +59,7 @@ pub(crate) struct Columns<'a> {
     pub(crate) uncertainty: Option<usize>,
     pub(crate) earliest: Option<usize>,
     pub(crate) latest: Option<usize>,
+    pub(crate) end: Option<End<usize>>,
     pub(crate) port: Option<usize>,
     /// The port of all rows, in a log of one kind of event.
     pub(crate) only_port: Option<&'a str>,
@@ -103,7 +104,13 @@ impl<'a> Columns<'a> {
         };
         let time = flags.time.map(|name| named("--time", name)).transpose()?;
         let is_named = |name| !standard_places(headings, name).is_empty();
-        let time = time.or(known.time.filter(|_| !["time", "earliest"].into_iter().any(is_named)));
+        let end = flags.end.map(|end| {
+            named(end.flag(), end.column).map(|column| End { column, is_duration: end.is_duration })
+        });
+        let end = end.transpose()?;
+        let start = end.and_then(|_| flagged_places(headings, "start").first().copied());
+        let likely = start.or(known.time);
+        let time = time.or(likely.filter(|_| !["time", "earliest"].into_iter().any(is_named)));
         let value = optional("--value", flags.value)?;
         let source = optional("--source", flags.source)?;
         let date = optional("--date", flags.date)?;
@@ -129,7 +136,8 @@ impl<'a> Columns<'a> {
         let alternatives = routing.alternatives.iter().map(|it| named("--where-any", it.column));
         let events = flags.events.iter().map(|event| of_event(headings, event));
         let groups = grouping.iter().map(|column| named("--group-by", column.trim()));
-        let has_routes = !codes.is_empty() || !edges.is_empty() || !flags.events.is_empty();
+        let has_routes =
+            !codes.is_empty() || !edges.is_empty() || !flags.events.is_empty() || end.is_some();
         let port =
             unless(has_routes, if flags.patterns.is_empty() { "port" } else { MATCH_COLUMN })?;
         let columns = Self {
@@ -138,6 +146,7 @@ impl<'a> Columns<'a> {
             uncertainty: standard("uncertainty")?,
             earliest: unless(time.is_some(), "earliest")?,
             latest: unless(time.is_some(), "latest")?,
+            end,
             port,
             only_port: flags.only_port.filter(|_| port.is_none() && !has_routes),
             value: value.or(unless(flags.value.is_some(), "value")?),
@@ -169,6 +178,9 @@ impl<'a> Columns<'a> {
 
     fn check_needed(&self, has_routes: bool) -> Result<(), Diagnostic> {
         let (name, remedy) = match (self.time, self.earliest, self.latest) {
+            _ if self.time.is_none() && self.end.is_some() => {
+                ("start", ", and no `--time COLUMN` to name another")
+            }
             (None, None, None) => ("time", ", and no `--time COLUMN` to name another"),
             (_, Some(_), None) if self.time.is_none() => ("latest", " to go with `earliest`"),
             (_, None, Some(_)) if self.time.is_none() => ("earliest", " to go with `latest`"),
@@ -289,7 +301,9 @@ impl<'a> Columns<'a> {
     /// Notes each unit that was inferred. `time (ms)` is explicit and needs no note, but the end of
     /// `time_ms` might not mean a unit.
     fn note_units(&self, flags: &Flags<'_>, remarks: &mut Remarks) {
-        for place in [self.time, self.uncertainty, self.earliest, self.latest].into_iter().flatten()
+        let end = self.end.map(|end| end.column);
+        for place in
+            [self.time, self.uncertainty, self.earliest, self.latest, end].into_iter().flatten()
         {
             let heading = &self.headings[place];
             let unit = match heading.unit {
@@ -330,6 +344,7 @@ impl<'a> Columns<'a> {
         let Self { time, uncertainty, earliest, latest, port, value, source, clock, .. } = *self;
         [time, uncertainty, earliest, latest, port, value, source, clock].contains(&Some(place))
             || [self.date, self.id, self.after, self.value_uncertainty].contains(&Some(place))
+            || self.end.is_some_and(|end| end.column == place)
             || self.edges.contains(&place)
             || self.filters_by(place)
             || self.events.iter().any(|columns| columns.contains(&place))
@@ -345,7 +360,9 @@ pub(crate) fn needed_among(headings: &[Heading], flags: &Flags<'_>) -> usize {
     let times =
         flags.time.map_or_else(|| ["time", "earliest", "latest"].into_iter().any(standard), named);
     let ports = flags.ports.first().or(flags.edges.first());
+    let times = times || (flags.time.is_none() && flags.end.is_some() && named("start"));
     let ports = match (ports, flags.events.first()) {
+        _ if let Some(end) = flags.end => named(end.column),
         (Some(text), _) => routing::names_a_column(text, &named),
         (_, Some(event)) => times && event.condition.columns().iter().all(|name| named(name)),
         _ => standard("port"),

@@ -1,9 +1,8 @@
 //! What every format is read into: a header, and records of cells.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
-use ffdevs_engine::Text;
+pub(crate) use ffdevs_engine::internal::Places;
 
 use super::heading::Heading;
 use crate::flags::Resolution;
@@ -29,19 +28,6 @@ pub(crate) struct Known {
     /// How its times were put on a step, where `--resolution` does not say. Times that are off that
     /// step raise no doubt.
     pub(crate) resolution: Option<Resolution>,
-}
-
-/// What the numbers count that say where a record is in its file.
-#[derive(Clone, Default)]
-pub(crate) enum Places {
-    #[default]
-    Lines,
-    /// Counted from 1.
-    Records,
-    /// Counted from 0, as capture programs do.
-    Samples,
-    /// Counted from 1, and called by these ids.
-    Spans(Arc<[Text]>),
 }
 
 impl Header {

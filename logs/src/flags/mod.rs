@@ -3,6 +3,7 @@
 //! May import: `base`, `times`.
 
 mod clocks;
+mod ends;
 mod events;
 pub(crate) mod routing;
 
@@ -12,6 +13,7 @@ use crate::base::{Diagnostic, DiagnosticInternals, Options, Target, quoted, refu
 use crate::times::{self, Dialect, Stamp};
 pub(crate) use clocks::Resolution;
 use clocks::{drift, offset, one_for_each_clock};
+pub(crate) use ends::{End, START_AND_END};
 pub use events::compile_pattern;
 pub(crate) use events::{Event, LinePattern};
 pub(crate) use routing::Routing;
@@ -26,6 +28,7 @@ pub(crate) struct Flags<'a> {
     /// Each clock with its least and greatest offset.
     pub(crate) offsets: Vec<(&'a str, [Duration; 2])>,
     pub(crate) time: Option<&'a str>,
+    pub(crate) end: Option<End<&'a str>>,
     pub(crate) value: Option<&'a str>,
     pub(crate) source: Option<&'a str>,
     /// `--where`, `--where-any`, `--port` and `--edges`, as typed. They are parsed once the headings are known.
@@ -67,6 +70,7 @@ impl<'a> Flags<'a> {
             until: trimmed(&options.until),
             offsets: one_for_each_clock(["--offset", "an offset"], &options.offsets, offset)?,
             time: trimmed(&options.time),
+            end: End::parse(options)?,
             value: trimmed(&options.value),
             source: trimmed(&options.source),
             filters: &options.filters,
@@ -102,14 +106,15 @@ impl<'a> Flags<'a> {
     pub(crate) fn has_ports_from_patterns(&self) -> bool {
         let has_others =
             !(self.events.is_empty() && self.ports.is_empty() && self.edges.is_empty());
-        !self.patterns.is_empty() && !has_others
+        !self.patterns.is_empty() && !has_others && self.end.is_none()
     }
 
-    /// The ports that `--match` or `--event` declares, each with that flag.
+    /// The ports that `--match`, `--event`, `--duration` or `--end` declares, each with that flag.
     pub(crate) fn event_names(&self) -> impl Iterator<Item = (&'static str, &'a str)> {
         let patterns = self.patterns.iter().filter(|_| self.has_ports_from_patterns());
         let events = self.events.iter().map(|event| ("--event", event.name));
-        patterns.map(|pattern| ("--match", pattern.name)).chain(events)
+        let ends = self.end.into_iter().flat_map(|end| START_AND_END.map(|it| (end.flag(), it)));
+        patterns.map(|pattern| ("--match", pattern.name)).chain(events).chain(ends)
     }
 
     /// Each `--offset` and `--drift`, as the flag's name and the clock's.

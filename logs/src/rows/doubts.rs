@@ -29,7 +29,7 @@ pub(crate) enum Doubt {
 impl Doubt {
     /// Adds it to `remarks`, as a note if it can hardly change an answer.
     pub(super) fn report(self, headings: &[Heading], line: u32, remarks: &mut Remarks) {
-        let message = self.message(headings, line);
+        let message = self.message(headings, &remarks.places.name(line));
         match self {
             Self::OffStep | Self::Noisy | Self::Widened | Self::ZoneInHeading(_) => {
                 remarks.note(message)
@@ -41,12 +41,11 @@ impl Doubt {
         }
     }
 
-    fn message(self, headings: &[Heading], line: u32) -> String {
-        let time = |what: &str| format!("the time on line {line} {what}");
+    fn message(self, headings: &[Heading], line: &str) -> String {
+        let time = |what: &str| format!("the time on {line} {what}");
         let column =
             |place: usize, what: &str| format!("the column {} {what}", headings[place].quoted());
-        let unread =
-            |place, what| column(place, &format!("is not read, but on line {line} {what}"));
+        let unread = |place, what| column(place, &format!("is not read, but on {line} {what}"));
         match self {
             Self::OffStep => time("is not a whole number of `--resolution` from the first"),
             Self::Noisy => {

@@ -111,11 +111,11 @@ impl<'a> Edges<'a> {
                 continue;
             };
             if let Some((level, line)) = gap {
-                let level = quoted(&level);
+                let (level, line) = (quoted(&level), remarks.places.name(line));
                 remarks.warn(
                     WarningKind::DOUBTFUL_NUMBER,
                     format!(
-                        "{level} on line {line} is read as a level of {column}, so it makes edges; \
+                        "{level} on {line} is read as a level of {column}, so it makes edges; \
                      empty the cell to keep the level above it"
                     ),
                 );

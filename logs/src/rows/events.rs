@@ -99,12 +99,12 @@ impl<'a> EventTests<'a> {
     }
 
     pub(super) fn finish(self, remarks: &mut Remarks) -> Result<(), Diagnostic> {
-        if let Some(rows) = self.unmatched.described("row") {
+        if let Some(rows) = self.unmatched.described_among("row", &remarks.places) {
             remarks
                 .note(format!("no `--event` takes {rows}; their times count toward the horizon"));
         }
         for test in &self.tests {
-            if let Some(rows) = test.undecided.described("row") {
+            if let Some(rows) = test.undecided.described_among("row", &remarks.places) {
                 remarks.note(format!("{} leaves out {rows} with an empty cell", test.flag()));
             }
             if !test.ever_held {

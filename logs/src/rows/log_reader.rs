@@ -120,6 +120,7 @@ impl<'a> LogReader<'a> {
             let content = Content::of(&bytes, flags, !flags.patterns.is_empty(), remarks)?;
             let (header, format) = content.open(self.file_name, flags, remarks)?;
             let (header, sheet) = (&header, content.sheet());
+            remarks.places = header.known.places.clone();
             let is_on_a_line = format.family != Family::PlainText
                 && matches!(header.known.places, Places::Lines)
                 && !header.known.has_own_names;
@@ -148,6 +149,6 @@ impl<'a> LogReader<'a> {
             assumed::remark(&log, remarks);
             Ok((result, observed.facts()))
         };
-        read().map_err(|error: Diagnostic| error.in_file(self.file_name))
+        read().map_err(|error: Diagnostic| error.in_file(self.file_name).among(&remarks.places))
     }
 }

@@ -8,6 +8,7 @@
 mod assumed;
 mod doubts;
 mod edges;
+mod ends;
 mod events;
 mod log_reader;
 mod observed;
@@ -26,10 +27,11 @@ use foldhash::HashMap;
 use crate::base::{
     Diagnostic, DiagnosticInternals, Interner, LineCount, Remarks, WarningKind, quoted,
 };
-use crate::columns::{Columns, Record};
+use crate::columns::{Columns, Places, Record};
 use crate::flags::Flags;
 use crate::times::{Calendar, Stamp};
 use edges::{Edge, Edges};
+use ends::Ends;
 pub(crate) use log_reader::{LogReader, OpenLog};
 pub(crate) use observed::{Fact, Facts};
 use observed::{Observed, Shared};
@@ -51,6 +53,8 @@ const LONE_LOG: &str = "log";
 pub(crate) struct Causes {
     pub(crate) ids: Vec<(usize, Box<str>)>,
     pub(crate) afters: Vec<(usize, Box<str>)>,
+    /// The place of each row that cannot precede another for a reason that is in no cell, and that one's.
+    pub(crate) pairs: Vec<(usize, usize)>,
 }
 
 /// An input whose times can still be moved to another origin.
@@ -90,6 +94,8 @@ pub(crate) struct Rows {
     pub(crate) rows: Vec<Row>,
     /// Each file's name, and the place of its first row.
     pub(crate) files: Vec<(Text, usize)>,
+    /// For each file, what its rows' lines count.
+    pub(crate) places: Vec<Places>,
     /// The ports that the rows have, and those that the flags or the model declare.
     pub(crate) ports: BTreeSet<String>,
     pub(crate) calendar: Calendar,
@@ -128,6 +134,7 @@ pub(crate) struct RowReader<'a> {
     of_record: Vec<(u32, [i128; 2])>,
     /// The rows that meet no `--event` and whose time cannot be read.
     untimed: LineCount,
+    ends: Option<Ends>,
     /// For each kind of calendar: the latest time that counts toward the horizon, as
     /// [`Calendar::absolute`] counts it.
     latest: [Option<i128>; Calendar::KINDS],
@@ -137,6 +144,7 @@ impl<'a> RowReader<'a> {
     /// A reader that adds this log's rows to `kept`.
     pub(crate) fn new(log: &OpenLog<'a>, mut kept: Rows) -> Self {
         kept.files.push((log.reading.file_name.into(), kept.rows.len()));
+        kept.places.push(log.header.known.places.clone());
         let OpenLog { reading: &LogReader { name, flags, .. }, columns, observed, .. } = *log;
         let mut names = Interner::default();
         let has_own_clock = name.is_some() || !flags.edges.is_empty();
@@ -155,6 +163,7 @@ impl<'a> RowReader<'a> {
             names,
             of_record: Vec::new(),
             untimed: LineCount::default(),
+            ends: None,
             latest: [None; Calendar::KINDS],
         }
     }
@@ -178,6 +187,9 @@ impl<'a> RowReader<'a> {
         *earliest = time.logged.min(*earliest);
         if !record.is_repeat || self.kept.rows.last().is_none_or(|row| row.line != record.line) {
             self.of_record.clear();
+        }
+        if let Some(end) = self.columns.end {
+            return self.keep_start_and_end((record, end), time, series);
         }
         if !ports.is_empty() {
             return ports
@@ -256,7 +268,7 @@ impl<'a> RowReader<'a> {
         series: &mut Series<'a>,
     ) -> Result<(), Diagnostic> {
         let (place, line) = (self.kept.rows.len(), record.line);
-        if place == MOST_ROWS {
+        if place >= MOST_ROWS {
             return Err(Diagnostic::new(format!("a scenario may have at most {MOST_ROWS} rows")));
         }
         let level = signal.as_ref().map(|(level, _)| *level);
@@ -282,7 +294,7 @@ impl<'a> RowReader<'a> {
             Some((place, cell.into()))
         };
         let id = cell(self.columns.id, Fact::IdCell);
-        let Causes { ids, afters } = &mut self.kept.causes;
+        let Causes { ids, afters, .. } = &mut self.kept.causes;
         // One id names all the rows of a record.
         let is_taken = |(_, id): &(usize, Box<str>)| {
             let mut of_record =
@@ -385,8 +397,13 @@ impl<'a> RowReader<'a> {
     /// The rows, unless a number has turned out ambiguous.
     pub(crate) fn finish(self, remarks: &mut Remarks) -> Result<Rows, Diagnostic> {
         remarks.notes.extend(self.note_on_end());
+        self.remark_on_ends(remarks);
         self.times.numbers.finish(remarks)?;
-        if let Some(rows) = self.untimed.described("row").filter(|_| self.flags.until.is_none()) {
+        if let Some(rows) = self
+            .untimed
+            .described_among("row", &remarks.places)
+            .filter(|_| self.flags.until.is_none())
+        {
             let message = format!(
                 "the horizon leaves out {rows} that no `--event` takes and whose time cannot be \
                  read; mend the time, drop such rows with `--where`, or give `--until`"
@@ -418,12 +435,21 @@ pub(crate) fn file_of(files: &[(Text, usize)], place: usize) -> &Text {
 impl Rows {
     /// `a.csv, line 7`.
     pub(crate) fn name(&self, place: usize) -> String {
-        format!("{}, line {}", file_of(&self.files, place), self.rows[place].line)
+        let own = self.places_at(place).name(self.rows[place].line);
+        format!("{}, {own}", file_of(&self.files, place))
+    }
+
+    /// What the line of the row at `place` counts.
+    pub(crate) fn places_at(&self, place: usize) -> &Places {
+        &self.places[self.files.partition_point(|(_, first)| *first <= place) - 1]
     }
 
     pub(crate) fn refusal(&self, place: usize, cause: impl Into<String>) -> Diagnostic {
         let line = self.rows[place].line as usize;
-        Diagnostic::new(cause).in_file(file_of(&self.files, place)).at_line(line)
+        Diagnostic::new(cause)
+            .in_file(file_of(&self.files, place))
+            .at_line(line)
+            .among(self.places_at(place))
     }
 
     /// Whether every time is written as a time of day, such as `06:00:10`.
@@ -433,8 +459,9 @@ impl Rows {
 
     /// Reports on the values of several logs, once all are read.
     pub(crate) fn remark_on_values(&mut self, remarks: &mut Remarks) {
-        for (checks, (file, _)) in self.value_checks.drain(..).zip(&self.files) {
-            let mut own = Remarks::default();
+        let files = self.files.iter().zip(&self.places);
+        for (checks, ((file, _), places)) in self.value_checks.drain(..).zip(files) {
+            let mut own = Remarks { places: places.clone(), ..Remarks::default() };
             checks.finish(&self.shared, &mut own);
             remarks.append(own.about(file));
         }

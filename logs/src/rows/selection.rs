@@ -237,7 +237,7 @@ impl<'a> Selection<'a> {
                 remarks.warn(WarningKind::UNUSED_FLAG, format!("{absence}; {remedy}"));
             }
         }
-        if let Some(rows) = self.misspelt.described("row") {
+        if let Some(rows) = self.misspelt.described_among("row", &remarks.places) {
             remarks.warn(
                 WarningKind::DROPPED_ROWS,
                 format!(
@@ -246,13 +246,13 @@ impl<'a> Selection<'a> {
                 ),
             );
         }
-        if let Some(rows) = self.lost.described("row") {
+        if let Some(rows) = self.lost.described_among("row", &remarks.places) {
             remarks.warn(WarningKind::DROPPED_ROWS, format!(
                 "skipped {rows} with a spreadsheet's error in a column that `--where` or `--port` \
                  tests; mend those cells"
             ));
         }
-        if let Some(rows) = self.blank.described("row") {
+        if let Some(rows) = self.blank.described_among("row", &remarks.places) {
             remarks.note(format!("skipped {rows} with nothing in a column that `--where` tests"));
         }
         self.events.finish(remarks)

@@ -45,6 +45,7 @@ impl Series<'_> {
 
     /// Reports on its values and its edges, once the whole log is read.
     pub(crate) fn finish(&mut self, log: &OpenLog<'_>, remarks: &mut Remarks) {
+        remarks.places = log.header.known.places.clone();
         if let Some(checks) = self.value_checks.take() {
             checks.finish(&log.observed.shared.borrow(), remarks);
         }

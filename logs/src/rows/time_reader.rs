@@ -10,7 +10,7 @@ use super::observed::{Fact, Observed};
 use super::time_checks::{self, MidnightCheck, UnreadColumn};
 use crate::base::{Diagnostic, DiagnosticInternals, quoted};
 use crate::columns::{Cell, Columns, Record, Unit};
-use crate::flags::{Flags, Resolution};
+use crate::flags::{End, Flags, Resolution};
 use crate::times::{
     Calendar, Date, LIKELY_UNIX, NANOS_PER_DAY, NANOS_PER_SECOND, Notation, Numbers, Numeral,
     Pattern, Stamp, TimeError, floats, notation, serials,
@@ -108,6 +108,35 @@ impl<'a> TimeReader<'a> {
         }
         self.unread.retain_mut(|it| !it.raises_doubt(record, self.observed));
         Ok(row_time)
+    }
+
+    /// When the row ends that began at `start`, unless its cell is empty. That is as uncertain as
+    /// the start.
+    pub(super) fn read_end(
+        &mut self,
+        (record, end): (&Record<'_>, End<usize>),
+        start: RowTime,
+        history: &mut TimeHistory,
+    ) -> Result<Option<RowTime>, Diagnostic> {
+        let Some(cell) = record.given(Some(end.column)).map(|_| record.at(end.column)) else {
+            return Ok(None);
+        };
+        std::mem::swap(&mut self.history, history);
+        let length = match end.is_duration {
+            true => self.duration(cell, cell.text).map(Some),
+            false => self.time(cell, cell.text).map(|time| {
+                time.as_nanos().checked_sub(start.logged.as_nanos()).map(Duration::from_nanos)
+            }),
+        };
+        std::mem::swap(&mut self.history, history);
+        let too_large = || self.unreadable(cell, "it is too large");
+        let length = length?.ok_or_else(too_large)?;
+        if length < Duration::ZERO {
+            return Err(self.unreadable(cell, "the row would end before it starts"));
+        }
+        let later = |time: Time| time.checked_add(length).ok_or_else(too_large);
+        let [logged, earliest, latest] = [start.logged, start.earliest, start.latest].map(later);
+        Ok(Some(RowTime { logged: logged?, earliest: earliest?, latest: latest?, ..start }))
     }
 
     fn interval(&mut self, record: &Record<'_>) -> Result<RowTime, Diagnostic> {
@@ -334,26 +363,30 @@ impl<'a> TimeReader<'a> {
     }
 
     fn radius(&mut self, cell: Cell<'_>, text: &str) -> Result<Duration, Diagnostic> {
+        let radius = Some(self.duration(cell, text)?).filter(|it| *it >= Duration::ZERO);
+        radius.ok_or_else(|| self.unreadable(cell, "an uncertainty cannot be negative"))
+    }
+
+    fn duration(&mut self, cell: Cell<'_>, text: &str) -> Result<Duration, Diagnostic> {
         let stamp = match Numeral::plain(text) {
             Some(numeral) => self.amount(numeral, cell).map(Stamp::Number),
             None => self.flags.dialect.usual_stamp(text),
         };
-        let why = match stamp {
-            Ok(Stamp::Number(radius)) if radius >= Duration::ZERO => return Ok(radius),
-            Ok(Stamp::Number(_)) => "an uncertainty cannot be negative".to_owned(),
-            Ok(Stamp::Date(_)) => "expected a duration, not a date".to_owned(),
-            Err(why) => why.to_string(),
-        };
-        Err(self.unreadable(cell, why))
+        match stamp.map_err(|why| self.unreadable(cell, why))? {
+            Stamp::Number(duration) => Ok(duration),
+            Stamp::Date(_) => Err(self.unreadable(cell, "expected a duration, not a date")),
+        }
     }
 
     /// The unit that the heading, `--unix` or `--time-unit` gives to a column's bare numbers.
     fn bare_unit(&self, column: usize) -> Option<&'static str> {
-        let unix = self.flags.dialect.unix.filter(|_| Some(column) != self.columns.uncertainty);
+        let is_duration = Some(column) == self.columns.uncertainty
+            || self.columns.end.is_some_and(|end| end.is_duration && end.column == column);
+        let unix = self.flags.dialect.unix.filter(|_| !is_duration);
         match self.columns.headings[column].unit {
             Unit::Known(symbol) => Some(symbol),
             // `uncertainty (%)` is in no unit of time.
-            Unit::Unknown if Some(column) == self.columns.uncertainty => None,
+            Unit::Unknown if is_duration => None,
             _ => unix.or(self.flags.dialect.unit),
         }
     }

@@ -52,7 +52,7 @@ impl ValueChecks {
     }
 
     pub(super) fn finish(self, shared: &Shared, remarks: &mut Remarks) {
-        if let Some(rows) = self.empty.described("row") {
+        if let Some(rows) = self.empty.described_among("row", &remarks.places) {
             let message = format!(
                 "the model reads the value of {rows} whose cell is empty, and gets 1; fill it in, \
                  or drop the row"
@@ -63,8 +63,10 @@ impl ValueChecks {
         let placeholder =
             self.placeholder.filter(|(_, text)| has_numbers || is_spreadsheet_error(text));
         let texts = self.texts.into_iter().filter(|(port, _)| shared.numeric_ports.contains(port));
+        let places = remarks.places.clone();
         let read_as_text = |(line, text): TextOnLine| {
-            format!("the value {} on line {line} is read as text, not as a number", quoted(&text))
+            let (text, place) = (quoted(&text), places.name(line));
+            format!("the value {text} on {place} is read as text, not as a number")
         };
         if let Some(stray) = placeholder.or(texts.map(|(_, first)| first).min()) {
             let message = read_as_text(stray) + "; mend the cell, or drop the row";

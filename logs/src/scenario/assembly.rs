@@ -94,7 +94,8 @@ pub(super) fn scenario(
     }
 
     clocks.keep_those_of(&rows.rows);
-    let (Rows { rows, files, zone_name, .. }, mut causes) = (rows, causes.into_iter().peekable());
+    let (Rows { rows, files, places, zone_name, .. }, mut causes) =
+        (rows, causes.into_iter().peekable());
     let scenario = Scenario::new(rows.into_iter().enumerate().map(|(place, row)| {
         let twin = (row.twin > 0).then(|| place as u32 - u32::from(row.twin));
         let mut input = twin.into_iter().fold(input(row), Input::at_time_of);
@@ -103,6 +104,9 @@ pub(super) fn scenario(
         }
         if files.len() > 1 { input.file(file_of(&files, place).clone()) } else { input }
     }));
+    let scenario = files.iter().zip(&places).fold(scenario, |scenario, ((file, _), places)| {
+        scenario.placed((files.len() > 1).then(|| file.clone()), places)
+    });
     Ok(frame.around(clocks.add_to(scenario, |_| true), zone_name.as_ref()))
 }
 

@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use ffdevs_engine::internal::{InputInternals, Narrowing, ScenarioNarrowing};
+use ffdevs_engine::internal::{InputInternals, Narrowing, ScenarioInternals, ScenarioNarrowing};
 use ffdevs_engine::{Input, Scenario, Time};
 use foldhash::HashMap;
 
@@ -221,6 +221,7 @@ impl Groups {
             let causes = self.causes[first..].iter().take_while(|(effect, _)| *effect == place);
             causes.filter_map(|(_, cause)| index(*cause)).fold(input, Input::after)
         }));
+        let scenario = scenario.placed(None, &self.rows.places[0]);
         let has = |clock: &str| places.iter().any(|&place| rows[place].clock() == Some(clock));
         let scenario =
             frame.around(self.clocks.add_to(scenario, has), self.rows.zone_name.as_ref());
@@ -283,6 +284,12 @@ fn lines(rows: &Rows, Contradiction(places): &Contradiction) -> String {
     let mut lines: Vec<_> = places.iter().map(|&place| rows.rows[place].line).collect();
     lines.sort_unstable();
     lines.dedup();
-    let shown: Vec<_> = lines.iter().take(MOST).map(u32::to_string).collect();
-    format!("lines {}{}", shown.join(", "), if lines.len() > MOST { " and more" } else { "" })
+    let names: Vec<_> = lines.iter().take(MOST).map(|&line| rows.places[0].name(line)).collect();
+    let (nouns, shown): (Vec<_>, Vec<_>) = names.iter().filter_map(|it| it.split_once(' ')).unzip();
+    format!(
+        "{}s {}{}",
+        nouns[0],
+        shown.join(", "),
+        if lines.len() > MOST { " and more" } else { "" }
+    )
 }

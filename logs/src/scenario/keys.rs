@@ -232,7 +232,8 @@ impl<'a> Sorter<'a> {
         let (series, refusal) = &mut self.series[number as usize];
         if let Err(error) = self.reader.read(record, ports, series) {
             let file_name = self.log.reading.file_name;
-            refusal.get_or_insert_with(|| error.at_line(record.line as usize).in_file(file_name));
+            let error = error.at_line(record.line as usize).among(&self.log.header.known.places);
+            refusal.get_or_insert_with(|| error.in_file(file_name));
         }
         self.numbers.resize(self.reader.count(), number);
         Ok(())

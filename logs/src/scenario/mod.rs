@@ -30,8 +30,10 @@ use crate::times::Dialect;
 use clock_names::ClockNames;
 pub use many::{Member, Members, split};
 
-const COLUMN_FLAGS: [&str; 12] = [
+const COLUMN_FLAGS: [&str; 14] = [
     "time",
+    "duration",
+    "end",
     "value",
     "source",
     "where",
@@ -59,7 +61,11 @@ pub struct Table {
 }
 
 impl Table {
-    fn new(scenario: Scenario, Remarks { notes, warnings }: Remarks, ports: Arc<[String]>) -> Self {
+    fn new(
+        scenario: Scenario,
+        Remarks { notes, warnings, .. }: Remarks,
+        ports: Arc<[String]>,
+    ) -> Self {
         Self { scenario, notes, warnings, ports }
     }
 

@@ -199,7 +199,7 @@ impl Numbers {
                 None if *mark == '.' && !semicolons => {}
                 None if *mark == '.' || (semicolons && !has_points) => {
                     // Where semicolons delimit, it is the point that marks thousands.
-                    let message = assumed_mark(text, *line, name);
+                    let message = assumed_mark(text, &remarks.places.name(*line), name);
                     remarks.warn_if(*mark == '.', WarningKind::DOUBTFUL_NUMBER, message);
                 }
                 Some(false) | None => return Err(ambiguous(text, *line, name)),
@@ -224,9 +224,9 @@ fn ambiguous(text: &str, line: u32, mark: &str) -> Diagnostic {
         .help("write every number with a decimal point, and with no mark for thousands")
 }
 
-fn assumed_mark(text: &str, line: u32, mark: &str) -> String {
+fn assumed_mark(text: &str, line: &str, mark: &str) -> String {
     format!(
-        "the {mark} in {} on line {line} is read as marking decimals, not thousands; a number \
+        "the {mark} in {} on {line} is read as marking decimals, not thousands; a number \
          with more or fewer than three decimals would settle it",
         quoted(text)
     )

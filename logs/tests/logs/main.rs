@@ -38,6 +38,8 @@ fn options(flags: &str) -> Options {
             "start" => options.start = Some(value),
             "offset" => options.offsets.push(value),
             "time" => options.time = Some(value),
+            "duration" => options.duration = Some(value),
+            "end" => options.end = Some(value),
             "value" => options.value = Some(value),
             "source" => options.source = Some(value),
             "time-unit" => options.time_unit = Some(value),

@@ -4,6 +4,7 @@ mod answers;
 mod browser;
 mod conditions;
 mod contradictions;
+mod ends;
 mod files;
 mod for_ci;
 mod grounds;

@@ -177,8 +177,18 @@ impl Json {
     /// The members that give some rows by their numbers, counted from 1, and by their lines.
     pub(crate) fn rows(&mut self, legend: &Legend, rows: &BTreeSet<RowId>) {
         self.key("inputs").list(rows.iter().map(|row| row.index() + 1), Self::plain);
-        let lines = rows.iter().filter_map(|row| legend.rows[row.index()].line);
+        self.lines(legend, rows.iter().copied());
+    }
+
+    /// The member with some rows' lines. Where a file has other places than lines, a second member
+    /// has them in words.
+    pub fn lines(&mut self, legend: &Legend, rows: impl Iterator<Item = RowId> + Clone) {
+        let lines = rows.clone().filter_map(|row| legend.rows[row.index()].line);
         self.key("lines").list(lines, Self::plain);
+        if !legend.places.is_empty() {
+            let places = rows.filter_map(|row| legend.row_place(row));
+            self.key("places").list(places, |json, place| json.text(&place));
+        }
     }
 
     /// The member that marks an answer of the interval method.

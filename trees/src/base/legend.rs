@@ -3,6 +3,7 @@
 use ffdevs_intervals::{Duration, Interval, Seconds, Time};
 use jiff::civil::date;
 
+use super::places::Places;
 use super::record::RowId;
 use super::ties::Ties;
 use super::value::{Text, Value};
@@ -20,6 +21,8 @@ pub struct Legend {
     pub outputs: Vec<String>,
     /// The scenario's rows.
     pub rows: Vec<Row>,
+    /// What [`Row::line`] counts, for each [`Row::file`] in which that is not lines.
+    pub places: Vec<(Option<Text>, Places)>,
     /// The clocks that have an offset or drift. Where there are no `ties`, variable `k + 1` of the
     /// first edge is the offset of clock `k`.
     pub clocks: Vec<Clock>,
@@ -64,7 +67,7 @@ pub struct Row {
     pub port: u32,
     /// What it carries.
     pub value: Value,
-    /// Its line in the file.
+    /// Its line in the file, or its number among other [`Legend::places`].
     pub line: Option<u32>,
     /// The name of its file, where the scenario is read from several.
     pub file: Option<Text>,
@@ -114,13 +117,20 @@ impl Legend {
         }
     }
 
-    /// `line 7`, or `input 6` for a row that is from no file.
-    pub fn row_line(&self, row: RowId) -> String {
-        match &self.rows[row.index()] {
-            Row { line: Some(line), file: Some(file), .. } => format!("{file} line {line}"),
-            Row { line: Some(line), .. } => format!("line {line}"),
-            _ => format!("input {}", row.index() + 1),
+    /// `line 7`, `record 7`, or `input 6` for a row that is from no file.
+    pub fn row_line(&self, id: RowId) -> String {
+        match (self.row_place(id), &self.rows[id.index()].file) {
+            (Some(place), Some(file)) => format!("{file} {place}"),
+            (Some(place), None) => place,
+            (None, _) => format!("input {}", id.index() + 1),
         }
+    }
+
+    /// Where a row is in its file, if it is from one.
+    pub fn row_place(&self, id: RowId) -> Option<String> {
+        let Row { line, file, .. } = &self.rows[id.index()];
+        let places = self.places.iter().find(|(own, _)| own == file);
+        Some(places.map_or(&Places::Lines, |(_, places)| places).name((*line)?))
     }
 
     /// The times that a row can have, given the clocks' offsets and the start. It leaves out ties.

@@ -8,6 +8,7 @@ mod durations;
 pub(crate) mod ending;
 mod json;
 mod legend;
+mod places;
 mod printable;
 mod range;
 mod record;
@@ -25,6 +26,7 @@ pub use self::ending::{Ending, Failure, FailureInternals, Limit, LimitInternals}
 pub use self::json::Json;
 pub(crate) use self::legend::SECOND;
 pub use self::legend::{Clock, Legend, Row, TimeZone};
+pub use self::places::Places;
 pub use self::printable::printable;
 pub use self::record::{CacheGap, Effect, Note, PartId, Record, RowId, Timing};
 pub use self::rounding::roundest;

@@ -4,6 +4,7 @@ use ffdevs_intervals::Interval;
 
 use super::ending::Ending;
 use super::legend::Legend;
+use super::places::Places;
 pub(crate) use super::printable::printable;
 use super::record::{Effect, PartId, RowId};
 use super::value::Value;
@@ -39,11 +40,12 @@ pub(crate) fn list(items: impl IntoIterator<Item = String, IntoIter: ExactSizeIt
 pub fn row_lines(legend: &Legend, rows: impl IntoIterator<Item = RowId>) -> String {
     let mut names: Vec<_> = rows.into_iter().map(|row| legend.row_line(row)).collect();
     names.dedup();
-    let numbers: Option<Vec<_>> = names.iter().map(|name| name.strip_prefix("line ")).collect();
-    match numbers.filter(|numbers| numbers.len() > 1) {
-        Some(numbers) => format!("lines {}", list(numbers.into_iter().map(str::to_owned))),
-        None => printable(&list(names)),
-    }
+    let alike = Places::NOUNS.into_iter().filter(|_| names.len() > 1).find_map(|noun| {
+        let number = |name: &String| Some(name.strip_prefix(noun)?.strip_prefix(' ')?.to_owned());
+        let numbers = names.iter().map(number).collect::<Option<Vec<_>>>()?;
+        Some(format!("{noun}s {}", list(numbers)))
+    });
+    printable(&alike.unwrap_or_else(|| list(names)))
 }
 
 /// Users' text as the content of an HTML or SVG element.

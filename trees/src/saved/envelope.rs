@@ -8,33 +8,34 @@ use super::LoadError;
 /// As in PNG, it has a high byte and both kinds of line ending, so a transfer in text mode changes
 /// it, and the damage shows.
 const MAGIC: [u8; 8] = *b"\x89FFD\r\n\x1a\n";
-pub(super) const VERSION: u32 = 1;
+/// The latest. Each from 1 on can be read.
+pub(super) const VERSION: u32 = 2;
 const MOST_BYTES: u64 = 4_000_000_000;
 
-pub(super) fn write(body: &[u8], mut writer: impl Write) -> io::Result<()> {
+pub(super) fn write(version: u32, body: &[u8], mut writer: impl Write) -> io::Result<()> {
     let length = body.len() as u64;
     if length > MOST_BYTES {
         return Err(io::Error::other("a saved run may have 4 GB"));
     }
     let checksum = crc32fast::hash(body).to_le_bytes();
     writer.write_all(
-        &[&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes(), &checksum].concat(),
+        &[&MAGIC[..], &version.to_le_bytes(), &length.to_le_bytes(), &checksum].concat(),
     )?;
     writer.write_all(body)?;
     writer.flush()
 }
 
-/// The body, once it is known to be as it was written.
-pub(super) fn read(mut reader: impl Read) -> Result<Vec<u8>, LoadError> {
+/// The version and the body, once it is known to be as it was written.
+pub(super) fn read(mut reader: impl Read) -> Result<(u32, Vec<u8>), LoadError> {
     let magic = up_to(MAGIC.len() as u64, &mut reader)?;
     if magic.is_empty() || !MAGIC.starts_with(&magic) {
         return Err(LoadError::NotSaved);
     }
-    match u32::from_le_bytes(field(&mut reader)?) {
+    let version = match u32::from_le_bytes(field(&mut reader)?) {
         0 => return Err(LoadError::Damaged),
-        VERSION => {}
+        version @ 1..=VERSION => version,
         newer => return Err(LoadError::Newer(newer)),
-    }
+    };
     let length = u64::from_le_bytes(field(&mut reader)?);
     let checksum = u32::from_le_bytes(field(&mut reader)?);
     if length > MOST_BYTES {
@@ -42,7 +43,7 @@ pub(super) fn read(mut reader: impl Read) -> Result<Vec<u8>, LoadError> {
     }
     let body = up_to(length + 1, &mut reader)?;
     match (body.len() as u64, crc32fast::hash(&body) == checksum) {
-        (found, true) if found == length => Ok(body),
+        (found, true) if found == length => Ok((version, body)),
         (found, false) if found < length => Err(LoadError::Cut),
         _ => Err(LoadError::Damaged),
     }

@@ -1,6 +1,6 @@
 //! A graph in a file.
 //!
-//! `envelope` guards the bytes, `version_1` says what they are, `write` and `read` convert, and
+//! `envelope` guards the bytes, `version_1` and `version_2` say what they are, `write` and `read` convert, and
 //! `soundness` checks what the rest of this crate takes for granted of a graph.
 //!
 //! May import: `base`, `graph`.
@@ -11,6 +11,7 @@ mod soundness;
 #[cfg(test)]
 mod tests;
 mod version_1;
+mod version_2;
 mod write;
 
 use std::io;
@@ -50,9 +51,9 @@ impl Graph {
     ///
     /// A graph that is past the limits of [`load`](Self::load) is an error, and nothing is written.
     pub fn save(&self, writer: impl Write) -> io::Result<()> {
-        let body = write::body(&self.store).map_err(io::Error::other)?;
+        let (version, body) = write::body(&self.store).map_err(io::Error::other)?;
         soundness::check(&self.store, body.len()).map_err(io::Error::other)?;
-        envelope::write(&body, writer)
+        envelope::write(version, &body, writer)
     }
 
     /// Reads what [`save`](Self::save) wrote, to the reader's end. It needs no model.
@@ -69,8 +70,8 @@ pub impl Graph {
         reader: impl Read,
         exceeded: &mut dyn FnMut() -> Option<Limit>,
     ) -> Result<Graph, LoadError> {
-        let body = envelope::read(reader)?;
-        let store = read::store(&body).map_err(LoadError::Unsound)?;
+        let (version, body) = envelope::read(reader)?;
+        let store = read::store(version, &body).map_err(LoadError::Unsound)?;
         soundness::check(&store, body.len()).map_err(LoadError::Unsound)?;
         drop(body);
         // Counting can take room that is exponential in the edges.

@@ -1,4 +1,4 @@
-//! From the entries of version 1 to a graph, whose soundness is still to be checked.
+//! From the entries of a saved run to a graph, whose soundness is still to be checked.
 
 use std::sync::Arc;
 
@@ -9,14 +9,17 @@ use petgraph::graph::NodeIndex;
 use super::soundness::{Flaw, require};
 use super::version_1 as saved;
 use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
+use super::version_2;
 use crate::base::ending::FailureInternals;
 use crate::base::{
-    Clock, Effect, Ending, Failure, Items, Legend, Limit, Note, PartId, Row, RowId, State, Tie,
-    Timing, Unknown, Value, binary,
+    Clock, Effect, Ending, Failure, Items, Legend, Limit, Note, PartId, Places, Row, RowId, State,
+    Text, Tie, Timing, Unknown, Value, binary,
 };
 use crate::graph::{Links, Store};
 
-pub(super) fn store(mut body: &[u8]) -> Result<Store, Flaw> {
+pub(super) fn store(version: u32, mut body: &[u8]) -> Result<Store, Flaw> {
+    let preface: Option<version_2::Preface> =
+        (version >= 2).then(|| entry(&mut body)).transpose()?;
     let Entry::Head(head) = entry(&mut body)? else { return Err("it has no head".into()) };
     let mut store = Store { is_loaded: true, ..Store::new(Arc::default()) };
     store.notes.clear();
@@ -26,6 +29,7 @@ pub(super) fn store(mut body: &[u8]) -> Result<Store, Flaw> {
         store.shape.add_node(());
     }
     let mut legend = legend(head)?;
+    legend.places = all(preface.map(|it| it.places).unwrap_or_default(), places)?;
     while !body.is_empty() {
         match entry(&mut body)? {
             Entry::Head(_) => return Err("it has two heads".into()),
@@ -51,7 +55,7 @@ pub(super) fn store(mut body: &[u8]) -> Result<Store, Flaw> {
 }
 
 /// Takes the first entry off the body.
-pub(super) fn entry(body: &mut &[u8]) -> Result<Entry, Flaw> {
+pub(super) fn entry<T: serde::de::DeserializeOwned>(body: &mut &[u8]) -> Result<T, Flaw> {
     let split = body.split_first_chunk().and_then(|(length, rest)| {
         let length = u32::from_le_bytes(*length) as usize;
         rest.split_at_checked(length).filter(|_| length <= MOST_ENTRY_BYTES)
@@ -67,6 +71,19 @@ fn all<A, B>(items: Vec<A>, convert: impl FnMut(A) -> Result<B, Flaw>) -> Result
 
 fn text(text: saved::Text) -> Result<String, Flaw> {
     String::from_utf8(text).map_err(|_| "a text is not UTF-8".into())
+}
+
+fn places(
+    (file, places): (Option<saved::Text>, version_2::Places),
+) -> Result<(Option<Text>, Places), Flaw> {
+    let name = |name| text(name).map(Text::from);
+    let places = match places {
+        version_2::Places::Lines => Places::Lines,
+        version_2::Places::Records => Places::Records,
+        version_2::Places::Samples => Places::Samples,
+        version_2::Places::Spans { ids } => Places::Spans(all(ids, name)?.into()),
+    };
+    Ok((file.map(name).transpose()?, places))
 }
 
 fn part_id(number: u32) -> PartId {
@@ -92,6 +109,7 @@ fn legend(head: saved::Head) -> Result<Legend, Flaw> {
         inputs: all(head.inputs, text)?.into(),
         outputs: all(head.outputs, text)?,
         rows: Vec::new(),
+        places: Vec::new(),
         clocks: all(head.clocks, clock)?,
         ties: None,
         start: Time::from_nanos(head.start),

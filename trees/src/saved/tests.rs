@@ -8,12 +8,12 @@ use crate::graph::finished::GraphInternals;
 const FIXTURE: &[u8] = include_bytes!("../../fixtures/version-1.ffd");
 
 fn body() -> Vec<u8> {
-    envelope::read(FIXTURE).unwrap()
+    envelope::read(FIXTURE).unwrap().1
 }
 
 fn load(body: &[u8]) -> Result<Graph, LoadError> {
     let mut file = Vec::new();
-    envelope::write(body, &mut file).unwrap();
+    envelope::write(1, body, &mut file).unwrap();
     Graph::load(&file[..])
 }
 
@@ -22,7 +22,7 @@ fn flaw(mut change: impl FnMut(&mut Entry)) -> String {
     let (old, mut new) = (body(), Vec::new());
     let mut rest = &old[..];
     while !rest.is_empty() {
-        let mut entry = read::entry(&mut rest).unwrap();
+        let mut entry: Entry = read::entry(&mut rest).unwrap();
         change(&mut entry);
         write::append(&entry, &mut new).unwrap();
     }

@@ -7,32 +7,41 @@ use petgraph::graph::EdgeIndex;
 
 use super::version_1 as saved;
 use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
+use super::version_2;
 use crate::base::value::ItemsInternals;
 use crate::base::{
-    Clock, Effect, Ending, Failure, Legend, Limit, Note, PartId, Row, RowId, Tie, Ties, Timing,
-    Unknown, Value, binary,
+    Clock, Effect, Ending, Failure, Legend, Limit, Note, PartId, Places, Row, RowId, Text, Tie,
+    Ties, Timing, Unknown, Value, binary,
 };
 use crate::graph::Store;
 
-pub(super) fn body(store: &Store) -> Result<Vec<u8>, String> {
+/// The earliest version that holds the graph, and the body in that.
+pub(super) fn body(store: &Store) -> Result<(u32, Vec<u8>), String> {
     let Legend {
         model,
         parts,
         inputs,
         outputs,
         rows,
+        places,
         clocks,
         ties,
         start,
         until,
         day,
         encloses,
-        // Version 1 keeps neither. They change how times are shown, and no answer.
+        // No version keeps these. They change how times are shown, and no answer.
         time_zone: _,
         has_times_of_day: _,
     } = &*store.legend;
     let mut body = Vec::new();
-    let mut add = |entry| append(&entry, &mut body);
+    let version = if places.is_empty() { 1 } else { 2 };
+    if version == 2 {
+        let of_file =
+            |(file, it): &(Option<Text>, _)| (file.as_deref().map(text), self::places(it));
+        append(&version_2::Preface { places: places.iter().map(of_file).collect() }, &mut body)?;
+    }
+    let mut add = |entry: Entry| append(&entry, &mut body);
     add(Entry::Head(saved::Head {
         model: text(model),
         parts: texts(parts),
@@ -55,10 +64,21 @@ pub(super) fn body(store: &Store) -> Result<Vec<u8>, String> {
     store.notes.iter().try_for_each(|it| add(Entry::Notes(it.iter().map(note).collect())))?;
     store.endings.iter().try_for_each(|it| add(Entry::Ending(ending(it))))?;
     store.shape.edge_indices().try_for_each(|it| add(Entry::Edge(edge(store, it))))?;
-    Ok(body)
+    Ok((version, body))
 }
 
-pub(super) fn append(entry: &Entry, body: &mut Vec<u8>) -> Result<(), String> {
+fn places(places: &Places) -> version_2::Places {
+    match places {
+        Places::Lines => version_2::Places::Lines,
+        Places::Records => version_2::Places::Records,
+        Places::Samples => version_2::Places::Samples,
+        Places::Spans(ids) => {
+            version_2::Places::Spans { ids: ids.iter().map(|id| text(id)).collect() }
+        }
+    }
+}
+
+pub(super) fn append(entry: &impl serde::Serialize, body: &mut Vec<u8>) -> Result<(), String> {
     let start = body.len() + size_of::<u32>();
     body.resize(start, 0);
     binary::encode(entry, body).map_err(|error| error.to_string())?;

@@ -37,7 +37,7 @@ impl Case {
         self.0.is_ended
     }
 
-    fn rows(&self) -> impl Iterator<Item = RowId> + use<> {
+    fn rows(&self) -> impl Iterator<Item = RowId> + Clone + use<> {
         self.0.rows.into_iter().flatten()
     }
 
@@ -60,8 +60,7 @@ impl Case {
 
     pub(super) fn write(&self, legend: &Legend, json: &mut Json) {
         json.key("inputs").list(self.inputs(), Json::plain);
-        let lines = self.rows().filter_map(|row| legend.rows[row.index()].line);
-        json.key("lines").list(lines, Json::plain);
+        json.lines(legend, self.rows());
         json.key("measured").interval(self.0.measured);
         json.key("answered").plain(self.0.is_ended);
         json.key("time").interval(self.0.time);

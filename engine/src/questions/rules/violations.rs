@@ -17,6 +17,7 @@ pub struct Violation {
     is_charged: bool,
     lines: Vec<u32>,
     file: Option<Text>,
+    place: Option<Box<str>>,
     time: Interval,
     is_certain: bool,
     case: Option<Case>,
@@ -26,7 +27,9 @@ impl Violation {
     fn new(legend: &Legend, rows: Vec<RowId>, time: Interval, is_certain: bool) -> Self {
         let lines = rows.iter().filter_map(|row| legend.rows[row.index()].line).collect();
         let file = rows.first().and_then(|row| legend.rows[row.index()].file.clone());
-        Self { rows, is_charged: false, lines, file, time, is_certain, case: None }
+        let first = rows.first().filter(|_| !legend.places.is_empty());
+        let place = first.and_then(|&row| legend.row_place(row)).map(Box::from);
+        Self { rows, is_charged: false, lines, file, place, time, is_certain, case: None }
     }
 
     pub(crate) fn of_episode(legend: &Legend, episode: &Episode) -> Self {
@@ -42,6 +45,12 @@ impl Violation {
     /// The line of that input, or the lines behind an episode.
     pub fn lines(&self) -> &[u32] {
         &self.lines
+    }
+
+    /// Where its first row is, in a scenario with a file that has no lines: `record 7`, `sample 1200`
+    /// or `span 4f2a`. [`lines`](Self::lines) then counts those.
+    pub fn place(&self) -> Option<&str> {
+        self.place.as_deref()
     }
 
     /// The file of its first line, in a scenario that has several.
@@ -88,6 +97,7 @@ impl Violation {
     pub(crate) fn write(&self, json: &mut Json) {
         json.key("input").or_null(self.input(), Json::plain);
         json.key("line").or_null(self.input().and(self.lines.first()), Json::plain);
+        self.place().into_iter().for_each(|place| json.key("place").text(place));
         self.file().into_iter().for_each(|file| json.key("file").text(file));
         json.key("certain").plain(self.is_certain);
         json.key("time").interval(self.time);
