@@ -27,7 +27,8 @@ impl Log {
 
     /// `host-a`, for `logs/host-a.csv.gz`.
     pub(crate) fn stem(&self) -> String {
-        let is_packed = self.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz"));
+        let end = self.path.extension().unwrap_or_default();
+        let is_packed = ["gz", "zst", "zstd"].iter().any(|it| end.eq_ignore_ascii_case(it));
         let path = if is_packed { self.path.with_extension("") } else { self.path.clone() };
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         if self.is_standard_input() { "stdin".into() } else { stem.into_owned() }

@@ -21,6 +21,9 @@ pub(crate) const STANDARD: [&str; 8] =
 pub(crate) const UNIT_COLUMNS: [&str; 3] = ["unit", "units", "timeunit"];
 pub(crate) const ZONE_COLUMNS: [&str; 4] = ["tz", "timezone", "utcoffset", "tzoffset"];
 
+/// Words in the headings of columns that give the dates of the times beside them.
+pub(crate) const DATE_WORDS: [&str; 6] = ["date", "day", "datum", "fecha", "doy", "yday"];
+
 /// The column in which a line of plain text has the name of the `--match` that it fits.
 pub(crate) const MATCH_COLUMN: &str = "match";
 

@@ -7,6 +7,7 @@ use std::io::{self, Read};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::bufread::GzDecoder;
 
+use super::zstd;
 use crate::base::{Diagnostic, DiagnosticInternals, Log};
 
 /// About thirty million rows of a dated log. It also keeps line numbers within 32 bits.
@@ -20,7 +21,7 @@ const SAVE_AS_CSV: &str = "save it as CSV, in UTF-8";
 /// How files that we do not read begin, what they are, and what to do.
 const OTHER_FORMATS: [(&[u8], &str, &str); 6] = [
     (GZIP, "compressed with gzip twice", UNPACK),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
+    (zstd::MAGIC, "compressed twice, first with zstd", UNPACK),
     (b"\xfd7zXZ\0", "compressed with xz", UNPACK),
     (b"\xd0\xcf\x11\xe0", "an xls workbook", SAVE_AS_CSV),
     (b"\xff\xfe\0\0", "in UTF-32", SAVE_AS_CSV),
@@ -46,15 +47,17 @@ fn bounded(source: impl Read, expected: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Unpacks the bytes if they are gzip, and checks their size.
+/// Unpacks the bytes if they are gzip or zstd, and checks their size.
 pub(crate) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Diagnostic> {
     check_size(bytes.len() as u64)?;
-    if !bytes.starts_with(GZIP) {
+    let unpacked = if bytes.starts_with(GZIP) {
+        gunzip(bytes).map_err(|error| format!("the gzip file is damaged or cut short: {error}"))
+    } else if zstd::is_likely(bytes) {
+        zstd::unpack(bytes, MOST_BYTES).map_err(|error| format!("cannot unpack the zstd: {error}"))
+    } else {
         return Ok(bytes.into());
-    }
-    let unpacked = gunzip(bytes).map_err(|error| {
-        Diagnostic::new(format!("the gzip file is damaged or cut short: {error}"))
-    })?;
+    };
+    let unpacked = unpacked.map_err(Diagnostic::new)?;
     check_size(unpacked.len() as u64)?;
     Ok(unpacked.into())
 }

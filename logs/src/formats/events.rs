@@ -23,7 +23,12 @@ pub(super) const FORMAT: Signature<str> = Signature {
 };
 
 pub(super) fn has_cdpp_name(file_name: &str) -> bool {
-    file_name.to_lowercase().trim_end_matches(".gz").trim_end_matches(".zst").ends_with(".ev")
+    file_name
+        .to_lowercase()
+        .trim_end_matches(".gz")
+        .trim_end_matches(".zstd")
+        .trim_end_matches(".zst")
+        .ends_with(".ev")
 }
 
 /// Whether the first event starts with `hh:mm:ss:ms` and a name, as no header does.

@@ -9,7 +9,10 @@ pub(crate) mod encoding;
 mod events;
 mod json;
 mod lines;
+mod parquet;
 pub(crate) mod workbook;
+mod xes;
+mod zstd;
 
 use std::borrow::Cow;
 
@@ -54,10 +57,10 @@ struct Signature<Content: ?Sized> {
 }
 
 /// The first that fits is taken.
-const BINARY: &[Signature<[u8]>] = &[];
+const BINARY: &[Signature<[u8]>] = &[parquet::FORMAT];
 
 /// The first that fits is taken. Text that none fits is CSV.
-const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, json::FORMAT];
+const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, json::FORMAT, xes::FORMAT];
 
 /// What an unpacked file holds.
 pub(crate) enum Content<'a> {

@@ -7,7 +7,7 @@ use super::doubts::Doubt;
 use super::log_reader::OpenLog;
 use super::observed::{Fact, Observed};
 use crate::base::{Diagnostic, DiagnosticInternals, quoted};
-use crate::columns::{Heading, Record, UNIT_COLUMNS, Unit, ZONE_COLUMNS};
+use crate::columns::{DATE_WORDS, Heading, Record, UNIT_COLUMNS, Unit, ZONE_COLUMNS};
 use crate::times::{
     self, Date, Dialect, LIKELY_UNIX, Numeral, Order, Pattern, Stamp, serials, unit_symbol,
 };
@@ -94,8 +94,6 @@ fn states_zone(cell: &str, dialect: &Dialect) -> bool {
         None => dialect.unix.is_some() || is_zoned(Order::DayFirst) || is_zoned(Order::MonthFirst),
     }
 }
-
-const DATE_WORDS: [&str; 6] = ["date", "day", "datum", "fecha", "doy", "yday"];
 
 /// A column of dates, units or zones that is not read, though a person would apply it to the times.
 pub(super) struct UnreadColumn {
