@@ -204,7 +204,7 @@ fn every_row_may_end_in_a_cell_with_no_heading() {
 
 #[test]
 fn other_formats_are_refused_by_name() {
-    refused(b"\x28\xb5\x2f\xfd", "", &["log.csv", "zstd", "unpack"]);
+    refused(b"\xfd7zXZ\0", "", &["log.csv", "xz", "unpack"]);
     refused(b"\xd0\xcf\x11\xe0", "", &["xls", "save it as CSV"]);
     refused(b"time,port\n1,button\n\0\0\0", "", &["line 3", "binary"]);
 }

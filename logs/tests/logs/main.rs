@@ -7,6 +7,7 @@ mod flags;
 mod formats;
 mod groups;
 mod headings;
+mod lake;
 mod notations;
 mod patterns;
 mod plain_text;
