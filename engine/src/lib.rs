@@ -25,8 +25,8 @@ pub use crate::model::{
 pub use crate::monitor::{Property, Rule};
 pub use crate::questions::{
     Accuracy, Backend, Case, Check, Claim, Comparison, Delays, Episodes, Explanation, Explorer,
-    Extent, Likelihood, Margins, Method, Spell, States, Timeline, Verdict, Violation, explore,
-    simulate,
+    Extent, Likelihood, Margins, Method, Offsets, Spell, States, Timeline, Verdict, Violation,
+    explore, simulate,
 };
 pub use crate::scenario::{Input, Scenario, ScenarioError};
 pub use ffdevs_intervals::{
@@ -67,8 +67,8 @@ pub mod internal {
         Illustrated, JudgedSpan, RealTimePictures, RealTimeWarnings, SchedulabilityInternals,
         TaskInternals, TimelineInternals, WallRunInternals, columns, past_horizon,
     };
-    pub use crate::scenario::ScenarioInternals;
     pub use crate::scenario::{
         Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Window,
     };
+    pub use crate::scenario::{ScenarioInternals, differences, least_mend};
 }

@@ -10,8 +10,10 @@ mod single_run;
 
 use ffdevs_engine::internal::ExplorerInternals;
 use ffdevs_engine::{
-    Accuracy, Claim, Comparison, Delays, Event, Explanation, ScenarioError, States, Timeline,
+    Accuracy, Claim, Comparison, Delays, Event, Explanation, Offsets, ScenarioError, States,
+    Timeline,
 };
+use ffdevs_models::internal::StudyInternals;
 
 pub use self::check::{Checked, Detail, LONGEST_WITNESS, UNCONFIRMED, witness_line};
 pub use self::graph::open_saved;
@@ -79,6 +81,21 @@ impl LoadedStudy {
                 .warned(untested.unwrap_or_else(|| explorer.unused_rows()))
                 .warned(accuracy.warnings().to_vec());
             Ok(self.answer(grounds, accuracy, |it| it.value.to_json()))
+        })
+    }
+
+    /// The bounds that order and `after` put on each clock's offset from that of `reference`. See
+    /// [`Explorer::clocks`](crate::Explorer::clocks). Where no offsets fit, the answer has
+    /// [`Concern::Fails`].
+    pub fn clocks(&self, reference: Option<&str>) -> Result<Answer<Offsets>, Error> {
+        self.ask(|explorer| {
+            let offsets = explorer.clocks(reference)?;
+            let mut grounds = Grounds::new(None, std::iter::empty())
+                .concerned([(Concern::Fails, !offsets.are_possible())]);
+            if self.study.options().start.is_some() {
+                grounds.notes.push("`--start` has no part in the bounds of the offsets".to_owned());
+            }
+            Ok(self.answer(grounds, offsets, |it| it.value.to_json()))
         })
     }
 

@@ -5,6 +5,7 @@
 
 mod accuracy;
 mod check;
+mod clocks;
 mod enclosure;
 mod explorer;
 mod extent;
@@ -24,6 +25,7 @@ mod why;
 
 pub use self::accuracy::Accuracy;
 pub use self::check::{Check, Claim, Verdict};
+pub use self::clocks::Offsets;
 pub use self::enclosure::{Comparison, Method};
 pub use self::explorer::{Backend, Examples, Explorer, ExplorerSharing, explore, simulate};
 pub use self::extent::Extent;

@@ -41,7 +41,8 @@ pub enum ScenarioError {
     BadDrift { clock: String },
     #[error("{input}: it is to come after input {index}, counted from 0, and there is none")]
     UnknownInput { input: String, index: usize },
-    #[error("{input}: no choice of times puts it and the inputs that it is tied to in their order")]
+    /// A second line of `input` names one impossible cycle, and the least that mends the scenario.
+    #[error("{}", impossible_ties(input))]
     ImpossibleTies { input: String },
     #[error(
         "{input}: more than {} inputs and clocks are tied to later ones at this point",
@@ -66,4 +67,13 @@ pub enum ScenarioError {
     MeasuredInput { input: String },
     #[error("the witness does not fit: {cause}")]
     Witness { cause: String },
+}
+
+fn impossible_ties(input: &str) -> String {
+    const CAUSE: &str =
+        "no choice of times puts it and the inputs that it is tied to in their order";
+    match input.rsplit_once('\n') {
+        Some((input, cycle)) => format!("{input}: {CAUSE}. {cycle}"),
+        None => format!("{input}: {CAUSE}"),
+    }
 }

@@ -51,12 +51,9 @@ impl<'a> Plan<'a> {
         Self::with_ties(model, scenario, ties::Layout::Lean)
     }
 
-    pub(crate) fn with_ties(
-        model: &'a Model,
-        scenario: &Scenario,
-        layout: ties::Layout,
-    ) -> Result<Self, ScenarioError> {
-        let mut legend = Legend {
+    /// The legend of a scenario, as yet without its rows.
+    pub(crate) fn names(model: &Model, scenario: &Scenario) -> Result<Legend, ScenarioError> {
+        Ok(Legend {
             model: model.name().to_owned(),
             parts: model.paths.clone(),
             inputs: model.input_names.clone(),
@@ -66,7 +63,15 @@ impl<'a> Plan<'a> {
             time_zone: scenario.time_zone.clone(),
             has_times_of_day: scenario.has_times_of_day,
             ..Legend::default()
-        };
+        })
+    }
+
+    pub(crate) fn with_ties(
+        model: &'a Model,
+        scenario: &Scenario,
+        layout: ties::Layout,
+    ) -> Result<Self, ScenarioError> {
+        let mut legend = Self::names(model, scenario)?;
         rows::add(&mut legend, scenario)?;
         let mut rows_by_clock = vec![Vec::new(); legend.clocks.len() + 1];
         for (index, row) in legend.rows.iter().enumerate() {
@@ -142,7 +147,7 @@ pub(super) fn exact_clock(name: &str) -> Clock {
     Clock { name: name.to_owned(), least, least_open: false, drifts: false, most }
 }
 
-fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
+pub(super) fn clocks(scenario: &Scenario) -> Result<Vec<Clock>, ScenarioError> {
     let mut clocks: Vec<Clock> = Vec::new();
     for &(ref name, least, most) in &scenario.offsets {
         let clock = name.to_string();

@@ -9,7 +9,7 @@ use super::inputs::Scenario;
 use super::narrowing::{Gap, Quantity};
 use super::stretch::Extremes;
 use super::tied_order::TiedOrder;
-use super::{contradiction, stretch};
+use super::{contradiction, offsets, stretch};
 
 pub(super) const BILLION: u64 = 1_000_000_000;
 
@@ -78,7 +78,9 @@ fn order(
                     (name(unknown), contradiction::missing_uncertainty(legend, scenario)?);
                 Some(format!("{name} (every row would need {more} s more uncertainty)"))
             });
-            Err(ScenarioError::ImpossibleTies { input: input.unwrap_or_else(|| name(unknown)) })
+            let mut input = input.unwrap_or_else(|| name(unknown));
+            input.extend(offsets::cycle_and_mend(legend, scenario).map(|it| format!("\n{it}")));
+            Err(ScenarioError::ImpossibleTies { input })
         }
         Err(Untied::Tangled(unknown)) => Err(ScenarioError::TooManyTies { input: name(unknown) }),
     }
@@ -89,7 +91,7 @@ pub(super) fn system(legend: &Legend, scenario: &Scenario) -> Result<Ties, Scena
     as_given(legend, scenario).map(Ties::in_order_of_time)
 }
 
-fn as_given(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
+pub(super) fn as_given(legend: &Legend, scenario: &Scenario) -> Result<Ties, ScenarioError> {
     let logged_at = |index: usize| {
         let input = &scenario.inputs[index];
         input.earliest.as_nanos().midpoint(input.latest.as_nanos())

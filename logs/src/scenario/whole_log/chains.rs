@@ -3,8 +3,7 @@
 
 use foldhash::HashMap;
 
-use super::limit::Limit;
-use super::{Contradiction, Order, WholeLog};
+use super::{Contradiction, Limit, Order, WholeLog};
 
 /// Each row that has one above it in its source, after that one: `(above, below)`, in file order.
 pub(super) fn neighbours(log: &WholeLog<'_>, rows: &[usize], order: Order) -> Vec<(usize, usize)> {

@@ -5,14 +5,10 @@
 
 use foldhash::HashMap;
 
-use super::limit::Limit;
-use super::{Contradiction, WholeLog};
+use super::{Contradiction, Edges, Limit, Node, WholeLog};
 
-/// The most distances that are kept each way, and the most edges that are followed to find them.
+/// The most distances that are kept each way.
 const MOST_DISTANCES: usize = 5_000_000;
-const MOST_STEPS: usize = 1_000_000_000;
-
-pub(super) type Node = usize;
 
 /// A row's two nodes.
 #[derive(Clone, Copy)]
@@ -20,12 +16,6 @@ pub(super) struct RowNodes {
     pub(super) time: Node,
     /// Its hub, unless its clock has drifted.
     pub(super) offset: Node,
-}
-
-/// For each node, its edges.
-pub(super) struct Edges {
-    starts: Vec<usize>,
-    edges: Vec<(Node, Limit)>,
 }
 
 pub(super) struct Graph {
@@ -109,7 +99,7 @@ impl Graph {
         let (mut distances, mut steps) = ([Vec::new(), Vec::new()], 0);
         for hub in 0..hubs {
             for (edges, distances) in [&forward, &backward].into_iter().zip(&mut distances) {
-                match edges.distances(hub, &mut steps) {
+                match edges.distances(hub..hub + 1, &mut steps) {
                     Ok(Some(found)) => distances.push(found),
                     Ok(None) => return Ok(None),
                     Err(cycle) => {
@@ -146,77 +136,4 @@ impl Graph {
     pub(super) fn most_offset(&self, row: usize) -> Option<i128> {
         Some(self.distance(self.rows.get(&row)?.offset, 0).nanos())
     }
-}
-
-impl Edges {
-    fn new(nodes: usize, all: impl Iterator<Item = (Node, Node, Limit)> + Clone) -> Self {
-        let mut starts = vec![0; nodes + 1];
-        all.clone().for_each(|(from, ..)| starts[from] += 1);
-        // Each start is first the end of its node's edges, and moves down as they are placed.
-        (1..=nodes).for_each(|node| starts[node] += starts[node - 1]);
-        let mut edges = vec![(0, Limit::NONE); starts[nodes]];
-        for (from, to, limit) in all {
-            starts[from] -= 1;
-            edges[starts[from]] = (to, limit);
-        }
-        Self { starts, edges }
-    }
-
-    pub(super) fn nodes(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    pub(super) fn of(&self, node: Node) -> &[(Node, Limit)] {
-        &self.edges[self.starts[node]..self.starts[node + 1]]
-    }
-
-    /// The distance from `source` to each node, nothing once `steps` is over its limit, or else the
-    /// nodes of a negative cycle.
-    ///
-    /// This is Bellman and Ford's method. Nodes stand in order of time, and a path seldom turns
-    /// round in time, so a few sweeps forward and back are enough.
-    fn distances(&self, source: Node, steps: &mut usize) -> Result<Option<Vec<Limit>>, Vec<Node>> {
-        let count = self.nodes();
-        let (mut distances, mut parents) = (vec![Limit::NONE; count], vec![None; count]);
-        let mut is_due = vec![false; count];
-        (distances[source], is_due[source]) = (Limit::ZERO, true);
-        while *steps < MOST_STEPS {
-            *steps += 4 * count;
-            for node in (0..count).chain((0..count).rev()) {
-                if !std::mem::take(&mut is_due[node]) {
-                    continue;
-                }
-                *steps += self.of(node).len();
-                for &(next, limit) in self.of(node) {
-                    let distance = distances[node] + limit;
-                    if distance < distances[next] {
-                        (distances[next], parents[next], is_due[next]) =
-                            (distance, Some(node), true);
-                    }
-                }
-            }
-            if !is_due.contains(&true) {
-                return Ok(Some(distances));
-            }
-            if let Some(cycle) = cycle(&parents) {
-                return Err(cycle);
-            }
-        }
-        Ok(None)
-    }
-}
-
-/// A cycle among the edges by which the nodes were last reached. Any such cycle is negative.
-fn cycle(parents: &[Option<Node>]) -> Option<Vec<Node>> {
-    let ancestors = |first| std::iter::successors(Some(first), |&node: &Node| parents[node]);
-    let mut walks = vec![None; parents.len()];
-    (0..parents.len()).find_map(|first| {
-        let met = ancestors(first).find(|&node| {
-            let is_met = walks[node].is_some();
-            walks[node].get_or_insert(first);
-            is_met
-        });
-        let met = met.filter(|&met| walks[met] == Some(first))?;
-        Some(ancestors(met).skip(1).take_while(|&node| node != met).chain([met]).collect())
-    })
 }

@@ -7,18 +7,19 @@
 //!
 //! | file | does |
 //! |---|---|
-//! | `limit` | bounds on a difference |
 //! | `chains` | tightens rows by their sources' order, which is all that most logs need |
 //! | `graph` | the graph, and each unknown's bounds against the clocks' offsets |
 //! | `paths` | the bounds between one key's rows that lead through other keys' rows |
 //! | `projection` | writes those bounds in the terms of one key's scenario |
+//! | `mend` | says what would mend rows that contradict each other |
 
 mod chains;
 mod graph;
-mod limit;
+mod mend;
 mod paths;
 mod projection;
 
+use ffdevs_engine::internal::differences::{Edges, Limit, Node};
 use ffdevs_engine::internal::{Narrowing, Window};
 use ffdevs_engine::{Duration, Time};
 use foldhash::HashMap;
@@ -26,7 +27,6 @@ use foldhash::HashMap;
 use super::clocks::Clocks;
 use crate::rows::{Row, Unmatched};
 use graph::Graph;
-use limit::Limit;
 use paths::PathFinder;
 
 /// Times farther from 0 than this are refused by the engine, so they are no horizon for others.

@@ -6,8 +6,8 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use super::graph::{Graph, Node};
-use super::limit::Limit;
+use super::graph::Graph;
+use super::{Limit, Node};
 
 /// How many nodes the searches of one log may visit in all, and the least that each may.
 const EFFORT: usize = 20_000_000;

@@ -5,10 +5,9 @@ use ffdevs_engine::Duration;
 use ffdevs_engine::internal::{Gap, Narrowing, Quantity};
 use foldhash::HashMap;
 
-use super::WholeLog;
-use super::graph::{Graph, Node, RowNodes};
-use super::limit::Limit;
+use super::graph::{Graph, RowNodes};
 use super::paths::PathFinder;
+use super::{Limit, Node, WholeLog};
 
 /// A node of the key that is no hub: a row's time, or a drifted offset.
 struct Own {
