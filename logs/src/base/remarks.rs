@@ -16,6 +16,7 @@ impl WarningKind {
     pub(crate) const DOUBTFUL_SOURCE: Self = Self("doubtful-source");
     pub(crate) const MISSING_VALUE: Self = Self("missing-value");
     pub(crate) const DROPPED_ROWS: Self = Self("dropped-rows");
+    pub(crate) const DROPPED_LINKS: Self = Self("dropped-links");
     pub(crate) const CADMIUM_DIFFERS: Self = Self("cadmium-differs");
     pub(crate) const EMPTY_GROUP: Self = Self("empty-group");
     pub(crate) const UNEVEN_HORIZON: Self = Self("uneven-horizon");

@@ -4,6 +4,7 @@
 
 mod heading;
 mod record;
+mod span;
 
 use ffdevs_engine::internal::printable;
 
@@ -12,6 +13,7 @@ use crate::flags::{Event, Flags, Routing, routing};
 use crate::times::has_stamp;
 pub(crate) use heading::{Heading, Unit};
 pub(crate) use record::{Cell, Header, Known, Places, Record};
+pub(crate) use span::{Span, SpanKind};
 
 /// The optional columns that are read for their names, and change an answer.
 pub(crate) const STANDARD: [&str; 8] =

@@ -29,6 +29,8 @@ pub(crate) struct Known {
     /// How its times were put on a step, where `--resolution` does not say. Times that are off that
     /// step raise no doubt.
     pub(crate) resolution: Option<Resolution>,
+    /// The spans whose starts and ends the records are. Their parents give links between rows.
+    pub(crate) spans: Option<std::sync::Arc<[super::Span]>>,
 }
 
 /// What the numbers count that say where a record is in its file.

@@ -6,6 +6,9 @@ use super::duration;
 use crate::base::{Diagnostic, DiagnosticInternals, quoted, refusal};
 use crate::times::{Date, Dialect, NANOS_PER_DAY};
 
+/// In `--offset` and `--drift`, it stands for every clock that is given none by its name.
+pub(crate) const EVERY_CLOCK: &str = "*";
+
 /// How far a true time can be from its stamp, because the clock counts in steps. With a step of 1 s
 /// and `--stamp floor`, the stamp 5 stands for `[5, 6)`.
 #[derive(Clone, Copy, Default)]

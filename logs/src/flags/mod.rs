@@ -10,7 +10,7 @@ use ffdevs_engine::{Duration, Model};
 
 use crate::base::{Diagnostic, DiagnosticInternals, Options, Target, quoted, refusal};
 use crate::times::{self, Dialect, Stamp};
-pub(crate) use clocks::Resolution;
+pub(crate) use clocks::{EVERY_CLOCK, Resolution};
 use clocks::{drift, offset, one_for_each_clock};
 pub use events::compile_pattern;
 pub(crate) use events::{Event, LinePattern};
@@ -110,6 +110,11 @@ impl<'a> Flags<'a> {
         let patterns = self.patterns.iter().filter(|_| self.has_ports_from_patterns());
         let events = self.events.iter().map(|event| ("--event", event.name));
         patterns.map(|pattern| ("--match", pattern.name)).chain(events)
+    }
+
+    /// Whether some `--offset` or `--drift` is for this clock, by its name or by `*`.
+    pub(crate) fn doubts_clock(&self, name: &str) -> bool {
+        self.named_clocks().any(|(_, clock)| clock == name || clock == EVERY_CLOCK)
     }
 
     /// Each `--offset` and `--drift`, as the flag's name and the clock's.

@@ -9,6 +9,7 @@ pub(crate) mod encoding;
 mod events;
 mod json;
 mod lines;
+mod spans;
 pub(crate) mod workbook;
 
 use std::borrow::Cow;
@@ -57,7 +58,7 @@ struct Signature<Content: ?Sized> {
 const BINARY: &[Signature<[u8]>] = &[];
 
 /// The first that fits is taken. Text that none fits is CSV.
-const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, json::FORMAT];
+const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, spans::FORMAT, json::FORMAT];
 
 /// What an unpacked file holds.
 pub(crate) enum Content<'a> {

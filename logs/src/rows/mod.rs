@@ -13,6 +13,7 @@ mod log_reader;
 mod observed;
 mod selection;
 mod series;
+mod spans;
 mod time_checks;
 mod time_reader;
 mod value_checks;
@@ -35,6 +36,7 @@ pub(crate) use observed::{Fact, Facts};
 use observed::{Observed, Shared};
 pub(crate) use selection::Selected;
 pub(crate) use series::Series;
+pub(crate) use spans::SpanRows;
 use time_reader::{RowTime, TimeReader};
 use value_checks::ValueChecks;
 pub use values::parse_value;
@@ -51,6 +53,8 @@ const LONE_LOG: &str = "log";
 pub(crate) struct Causes {
     pub(crate) ids: Vec<(usize, Box<str>)>,
     pub(crate) afters: Vec<(usize, Box<str>)>,
+    /// The place of each row that cannot precede another for a reason that is in no cell, and that one's.
+    pub(crate) pairs: Vec<(usize, usize)>,
 }
 
 /// An input whose times can still be moved to another origin.
@@ -96,6 +100,7 @@ pub(crate) struct Rows {
     /// The name of the calendar's zone, if `--timezone` gave one.
     pub(crate) zone_name: Option<String>,
     pub(crate) causes: Causes,
+    pub(crate) spans: SpanRows,
     pub(crate) unmatched: Vec<Unmatched>,
     /// Whether some time is not written as a time of day.
     has_other_times: bool,
@@ -139,6 +144,7 @@ impl<'a> RowReader<'a> {
         kept.files.push((log.reading.file_name.into(), kept.rows.len()));
         let OpenLog { reading: &LogReader { name, flags, .. }, columns, observed, .. } = *log;
         let mut names = Interner::default();
+        kept.spans.open(log);
         let has_own_clock = name.is_some() || !flags.edges.is_empty();
         let name = name.unwrap_or(LONE_LOG);
         Self {
@@ -204,7 +210,7 @@ impl<'a> RowReader<'a> {
         // Only a clock with an offset or a drift changes the horizon.
         let named = self.flags.named_clocks().next().map(|_| self.source_and_clock(record, None));
         let clock = named.and_then(|(source, clock)| clock.or(source));
-        let clock = clock.filter(|clock| self.flags.named_clocks().any(|it| it.1 == &**clock));
+        let clock = clock.filter(|clock| self.flags.doubts_clock(clock));
         let row = Unmatched { calendar: series.calendar(), clock, earliest, latest };
         match self.kept.unmatched.iter_mut().find(|known| known.clock == row.clock) {
             Some(known)
@@ -282,7 +288,7 @@ impl<'a> RowReader<'a> {
             Some((place, cell.into()))
         };
         let id = cell(self.columns.id, Fact::IdCell);
-        let Causes { ids, afters } = &mut self.kept.causes;
+        let Causes { ids, afters, .. } = &mut self.kept.causes;
         // One id names all the rows of a record.
         let is_taken = |(_, id): &(usize, Box<str>)| {
             let mut of_record =
@@ -293,6 +299,7 @@ impl<'a> RowReader<'a> {
         ids.extend(id);
         afters.extend(cell(self.columns.after, Fact::AfterCell));
         self.kept.rows.push(Row { earliest, latest, open, port, value, source, clock, line, twin });
+        self.kept.spans.keep(&self.log, record, place);
         self.observed.mark(Fact::Row);
         Ok(())
     }
@@ -340,8 +347,7 @@ impl<'a> RowReader<'a> {
         let clock = record.given(self.columns.clock).map(|name| {
             observed.mark(Fact::ClockCell);
             if !observed.facts().has(Fact::NamedClock) {
-                observed
-                    .mark_if(self.flags.named_clocks().any(|it| it.1 == name), Fact::NamedClock);
+                observed.mark_if(self.flags.doubts_clock(name), Fact::NamedClock);
             }
             self.names.intern(name)
         });

@@ -85,7 +85,7 @@ pub(super) fn scenario(
             }
         }
     }
-    let mut clocks = Clocks::of(flags);
+    let mut clocks = Clocks::of(flags, &rows);
     let mut frame =
         Frame::new(rows.calendar, flags, dialect)?.showing_times_of_day(rows.has_times_of_day());
     if let Some(horizon) = later_horizon(&rows, &causes, &clocks).filter(|_| frame.until.is_none())

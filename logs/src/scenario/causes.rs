@@ -16,8 +16,8 @@ pub(super) type Pairs = Vec<(usize, usize)>;
 /// Many logs have an `id` that is a device's, so an id need only be unique if a row names it. And
 /// each key may number its rows anew, so an id is looked for in the row's own key first.
 pub(super) fn resolve(rows: &Rows, keys: &[u32]) -> (Pairs, BTreeMap<u32, Diagnostic>) {
-    let Causes { ids, afters } = &rows.causes;
-    let (mut pairs, mut refusals) = (Vec::new(), BTreeMap::new());
+    let Causes { ids, afters, pairs } = &rows.causes;
+    let (mut pairs, mut refusals) = (pairs.clone(), BTreeMap::new());
     if afters.is_empty() {
         return (pairs, refusals);
     }
@@ -44,6 +44,7 @@ pub(super) fn resolve(rows: &Rows, keys: &[u32]) -> (Pairs, BTreeMap<u32, Diagno
             }
         }
     }
+    pairs.sort_by_key(|(effect, _)| *effect);
     (pairs, refusals)
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::keys;
 use crate::base::{Diagnostic, DiagnosticInternals, Log, Target, quoted};
-use crate::flags::Flags;
+use crate::flags::{EVERY_CLOCK, Flags};
 use crate::rows::{Row, Rows};
 
 /// The names of the rows' clocks. They are gathered only if `--offset` or `--drift` needs them.
@@ -23,14 +23,14 @@ impl ClockNames {
     fn add(&mut self, rows: &Rows) {
         let unmatched = rows.unmatched.iter().filter_map(|row| row.clock.as_deref());
         for clock in rows.rows.iter().filter_map(Row::clock).chain(unmatched) {
-            if !self.has(clock) {
+            if !self.0.contains(clock) {
                 self.0.insert(clock.to_owned());
             }
         }
     }
 
     fn has(&self, clock: &str) -> bool {
-        self.0.contains(clock)
+        self.0.contains(clock) || (clock == EVERY_CLOCK && !self.0.is_empty())
     }
 
     /// Refuses an `--offset` or a `--drift` whose clock is not among these.

@@ -3,13 +3,18 @@
 use std::ops::Deref;
 
 use ffdevs_engine::{Duration, Scenario, Text};
+use foldhash::HashMap;
 
-use crate::flags::Flags;
-use crate::rows::Row;
+use crate::flags::{EVERY_CLOCK, Flags};
+use crate::rows::{Row, Rows};
 use crate::times::NANOS_PER_SECOND;
 
 /// Those with an offset in the order of their flags, and then those that only drift.
-pub(super) struct Clocks(Vec<Clock>);
+#[derive(Default)]
+pub(super) struct Clocks {
+    all: Vec<Clock>,
+    places: HashMap<Box<str>, usize>,
+}
 
 pub(super) struct Clock {
     pub(super) name: Text,
@@ -20,20 +25,33 @@ pub(super) struct Clock {
 }
 
 impl Clocks {
-    pub(super) fn of(flags: &Flags<'_>) -> Self {
-        let mut clocks = Self(Vec::new());
-        for (_, name) in flags.named_clocks() {
+    /// A `*` in the flags stands for the clocks of these rows.
+    pub(super) fn of(flags: &Flags<'_>, rows: &Rows) -> Self {
+        let mut clocks = Self::default();
+        let mut add = |name: &str| {
             if clocks.find(Some(name)).is_none() {
-                let offset = flags.offsets.iter().find(|it| it.0 == name).map(|it| it.1);
-                let drift = flags.drifts.iter().find(|it| it.0 == name).map(|it| it.1);
-                clocks.0.push(Clock { name: name.into(), offset, drift });
+                let (offset, drift) = (given(&flags.offsets, name), given(&flags.drifts, name));
+                clocks.push(Clock { name: name.into(), offset, drift });
+            }
+        };
+        for (_, name) in flags.named_clocks() {
+            if name == EVERY_CLOCK {
+                let unmatched = rows.unmatched.iter().filter_map(|row| row.clock.as_deref());
+                rows.rows.iter().filter_map(Row::clock).chain(unmatched).for_each(&mut add);
+            } else {
+                add(name);
             }
         }
         clocks
     }
 
+    fn push(&mut self, clock: Clock) {
+        self.places.insert((*clock.name).into(), self.all.len());
+        self.all.push(clock);
+    }
+
     pub(super) fn find(&self, name: Option<&str>) -> Option<usize> {
-        self.iter().position(|clock| Some(&*clock.name) == name)
+        self.places.get(name?).copied()
     }
 
     pub(super) fn has_drift(&self) -> bool {
@@ -42,7 +60,10 @@ impl Clocks {
 
     /// Drops the clocks that none of these rows has.
     pub(super) fn keep_those_of(&mut self, rows: &[Row]) {
-        self.0.retain(|clock| rows.iter().any(|row| row.clock() == Some(&clock.name)));
+        let mut has_row = vec![false; self.len()];
+        rows.iter().filter_map(|row| self.find(row.clock())).for_each(|it| has_row[it] = true);
+        let clocks = std::mem::take(self).all.into_iter().zip(has_row);
+        clocks.filter(|(_, has_row)| *has_row).for_each(|(clock, _)| self.push(clock));
     }
 
     /// Gives a scenario the offsets and drifts of the clocks that it has.
@@ -59,11 +80,17 @@ impl Clocks {
     }
 }
 
+/// What one kind of flag gives a clock: by its name, or else by `*`.
+fn given<T: Copy>(flags: &[(&str, T)], clock: &str) -> Option<T> {
+    let by = |name| flags.iter().find(|it| it.0 == name).map(|it| it.1);
+    by(clock).or_else(|| by(EVERY_CLOCK))
+}
+
 impl Deref for Clocks {
     type Target = [Clock];
 
     fn deref(&self) -> &[Clock] {
-        &self.0
+        &self.all
     }
 }
 

@@ -118,7 +118,7 @@ impl Groups {
         });
         let groups = groups.collect();
         rows.zone_name = flags.dialect.zone_name();
-        let (ports, clocks) = (rows.ports.iter().cloned().collect(), Clocks::of(flags));
+        let (ports, clocks) = (rows.ports.iter().cloned().collect(), Clocks::of(flags, &rows));
         let columns = columns.to_vec();
         let mut all =
             Self { file_name, columns, rows, by_key, causes, clocks, groups, remarks, ports };
@@ -263,8 +263,10 @@ fn solve(
         let solution = log.solve(&places, Order::WithinKeys).map_err(|contradiction| {
             let cause =
                 format!("no choice of times puts {} in their order", lines(rows, &contradiction));
-            rows.refusal(contradiction.0[0], cause)
-                .help("the offsets are the same for all keys; widen `--offset`, or the uncertainty")
+            let help =
+                "the offsets are the same for all keys; widen `--offset`, or the uncertainty";
+            let mend = log.mend(&places).map(|mend| format!(". {mend}")).unwrap_or_default();
+            rows.refusal(contradiction.0[0], cause).help(format!("{help}{mend}"))
         })?;
         let message = format!(
             "{} cannot be in their source's order, so rows keep that only within each key; if that \

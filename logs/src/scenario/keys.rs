@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::unused_flags;
+use super::{span_links, unused_flags};
 use crate::base::{
     Diagnostic, DiagnosticInternals, Log, LogInternals, MOST_LISTED, Remarks, WarningKind, counted,
     listed_up_to, quoted,
@@ -126,10 +126,12 @@ pub(super) fn read(
     let (file_name, mut remarks) = (&log.file_name(), Remarks::default());
     let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
     let reading = LogReader { file_name, name: None, flags };
-    let (read, facts) = reading.open(&bytes, columns, &mut remarks, |log, format, remarks| {
-        warn_of_missing_groups(log, remarks);
-        Sorter::new(log).sort(format, columns, remarks)
-    })?;
+    let (mut read, facts) =
+        reading.open(&bytes, columns, &mut remarks, |log, format, remarks| {
+            warn_of_missing_groups(log, remarks);
+            Sorter::new(log).sort(format, columns, remarks)
+        })?;
+    span_links::add(&mut read.rows, flags, &mut remarks);
     unused_flags::warn(&[(&log.options, facts)], &mut remarks);
     Ok(KeyedRows { remarks, ..read })
 }

@@ -12,6 +12,7 @@ mod clocks;
 mod groups;
 mod keys;
 mod many;
+mod span_links;
 mod unused_flags;
 mod whole_log;
 
@@ -162,6 +163,7 @@ fn load_together(
     if logs.len() > 1 {
         unused_flags::warn_of_absent_events(&own_flags, &rows, &mut remarks);
     }
+    span_links::add(&mut rows, &flags, &mut remarks);
     rows.remark_on_values(&mut remarks);
     rows.remark_on_shared_source(own_flags.iter().all(|own| own.source.is_some()), &mut remarks);
     if needs_all_clocks {
@@ -196,7 +198,8 @@ pub fn parse_for(
     let flags = &Flags::parse(options, target)?;
     let (mut remarks, mut unused) = (Remarks::default(), Remarks::default());
     let reading = LogReader { file_name, name: None, flags };
-    let (rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;
+    let (mut rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;
+    span_links::add(&mut rows, flags, &mut remarks);
     unused_flags::warn(&[(options, facts)], &mut unused);
     remarks.append(unused.about(file_name));
     ClockNames::of([&rows], flags).check(flags)?;

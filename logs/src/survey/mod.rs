@@ -6,6 +6,7 @@
 
 mod habits;
 mod plain;
+mod spans;
 mod table;
 mod templates;
 mod timing;

@@ -151,6 +151,7 @@ pub(super) fn survey(
             None => "no column seems to hold times; name one with `--time COLUMN`".into(),
         }),
     }
+    header.known.spans.iter().for_each(|spans| survey.suggest_for_spans(spans));
     survey.events.sort_by_key(|event| Reverse(event.count));
     Ok(Some(survey))
 }
