@@ -1,6 +1,7 @@
 //! Measures ffdevs beside its peers. `cargo bench` runs every group, and `cargo bench -- NAME`
 //! those whose names hold `NAME`. `docs/performance.md` describes them.
 
+mod clocks;
 mod dated_log;
 mod devstone;
 #[cfg(target_os = "linux")]
@@ -45,6 +46,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("lights-check", lights::check),
     ("lights-at", lights::at),
     ("hosts", hosts::run),
+    ("clocks", clocks::run),
     ("pipeline", pipeline::run),
     ("sparse-run", sparse::run),
     ("sparse-explore", sparse::explore),

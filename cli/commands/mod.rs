@@ -5,6 +5,7 @@
 mod accuracy;
 mod case_study;
 mod check;
+mod clocks;
 mod compare;
 mod completions;
 mod draw;
@@ -26,6 +27,7 @@ use clap::{Parser, Subcommand};
 use self::accuracy::Accuracy;
 use self::case_study::CaseStudy;
 use self::check::Check;
+use self::clocks::Clocks;
 use self::compare::Compare;
 use self::completions::Completions;
 use self::draw::Draw;
@@ -79,6 +81,8 @@ pub(crate) enum Command {
     Compare(Compare),
     /// Say what a raw log seems to hold, and give a command to start from
     Inspect(Inspect),
+    /// Say how far the logs' clocks can be from each other, by the order of their rows
+    Clocks(Clocks),
     /// Find slips in a model without running it, and say which class it is in
     Lint(Lint),
     /// Run in real time: say whether a deadline can be missed, or run on the wall clock
@@ -108,6 +112,7 @@ impl Command {
             Self::Show(arguments) => show::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments),
             Self::Inspect(arguments) => inspect::run(arguments),
+            Self::Clocks(arguments) => clocks::run(&arguments),
             Self::Lint(arguments) => lint::run(&arguments),
             Self::Rt(arguments) => rt::run(&arguments),
             Self::RtExperiment(arguments) => rt_experiment::run(&arguments),

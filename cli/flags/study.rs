@@ -25,10 +25,10 @@ pub(crate) struct Study {
     /// earliest time that a row can have]
     #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = "Scenario")]
     pub(crate) start: Option<String>,
-    /// One unknown amount to add to all of a clock's rows: CLOCK=2s for ±2 s, or CLOCK=-1s..3s (repeatable)
+    /// One unknown amount to add to all of a clock's rows: CLOCK=2s for ±2 s, or CLOCK=-1s..3s; '*=2s' for each clock that has none (repeatable)
     #[arg(long = "offset", value_name = "CLOCK=D", help_heading = "Scenario")]
     pub(crate) offsets: Vec<String>,
-    /// How fast a clock's offset can change: CLOCK=100ppm (repeatable)
+    /// How fast a clock's offset can change: CLOCK=100ppm; '*=100ppm' for each clock that has none (repeatable)
     #[arg(long = "drift", value_name = "CLOCK=RATE", help_heading = "Scenario")]
     pub(crate) drifts: Vec<String>,
     /// A parameter of the model or of one part: limit=90s, first.service=1s (repeatable)
@@ -154,9 +154,20 @@ impl Study {
         if let Some(study) = self.resolved.get() {
             return Ok(study);
         }
-        let ends_in = |end| self.model.extension().is_some_and(|it| it.eq_ignore_ascii_case(end));
         let has_rule = claims.iter().any(|(kind, _)| *kind == ClaimKind::Rule);
-        let first_log = (has_rule && !ends_in("devs") && !ends_in("toml")).then_some(&self.model);
+        let study = self.resolve(claims, has_rule)?;
+        Ok(self.resolved.get_or_init(|| study))
+    }
+
+    /// The study that the flags describe. `needs_no_model` lets the first file be a log.
+    pub(crate) fn resolve(
+        &self,
+        claims: &[(ClaimKind, String)],
+        needs_no_model: bool,
+    ) -> Result<ffdevs::Study, Refusal> {
+        let ends_in = |end| self.model.extension().is_some_and(|it| it.eq_ignore_ascii_case(end));
+        let first_log =
+            (needs_no_model && !ends_in("devs") && !ends_in("toml")).then_some(&self.model);
         let mut study = match first_log {
             Some(_) => ffdevs::Study::default(),
             None => ffdevs::Study::open(&self.model)?,
@@ -172,7 +183,7 @@ impl Study {
         }
         study.overrule(&self.settings, &self.options());
         study.overrule_keys(&self.group_by, self.set_from.as_deref().map(Path::new));
-        Ok(self.resolved.get_or_init(|| study))
+        Ok(study)
     }
 
     fn options(&self) -> Options {

@@ -1,6 +1,7 @@
 //! Tests of the whole product. It is one target, because each costs a link.
 
 mod api;
+mod clock_bounds;
 mod clocks;
 mod command;
 mod enclosure;

@@ -2,6 +2,7 @@
 
 mod answers;
 mod browser;
+mod clocks;
 mod conditions;
 mod contradictions;
 mod files;
@@ -20,6 +21,7 @@ mod report;
 mod report_basis;
 mod saved;
 mod schedules;
+mod spans;
 mod statuses;
 mod studies;
 
