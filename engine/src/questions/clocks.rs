@@ -14,6 +14,9 @@ use crate::scenario::{ClockSystem, Contradiction, Plan, ScenarioError, TooLarge}
 /// What the rows that have no clock are called together. Their stamps are true time.
 const NO_CLOCK: &str = "(none)";
 
+/// A clock's name, and its least and greatest offset.
+type ClockBounds = (String, [Bound<Seconds>; 2]);
+
 /// The bounds of each clock's offset less that of a reference, or why no offsets fit.
 ///
 /// Each bound is exact for its own clock. The clocks bind each other too, so they cannot take any
@@ -22,7 +25,7 @@ const NO_CLOCK: &str = "(none)";
 pub struct Offsets {
     reference: String,
     /// The reference first, and then in order of name.
-    clocks: Result<Vec<(String, [Bound<Seconds>; 2])>, Box<Contradiction>>,
+    clocks: Result<Vec<ClockBounds>, Box<Contradiction>>,
     has_drift: bool,
 }
 
