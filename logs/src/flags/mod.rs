@@ -11,7 +11,7 @@ use ffdevs_engine::{Duration, Model};
 
 use crate::base::{Diagnostic, DiagnosticInternals, Options, Target, quoted, refusal};
 use crate::times::{self, Dialect, Stamp};
-pub(crate) use clocks::Resolution;
+pub(crate) use clocks::{EVERY_CLOCK, Resolution};
 use clocks::{drift, offset, one_for_each_clock};
 pub(crate) use ends::{End, START_AND_END};
 pub use events::compile_pattern;
@@ -115,6 +115,11 @@ impl<'a> Flags<'a> {
         let events = self.events.iter().map(|event| ("--event", event.name));
         let ends = self.end.into_iter().flat_map(|end| START_AND_END.map(|it| (end.flag(), it)));
         patterns.map(|pattern| ("--match", pattern.name)).chain(events).chain(ends)
+    }
+
+    /// Whether some `--offset` or `--drift` is for this clock, by its name or by `*`.
+    pub(crate) fn doubts_clock(&self, name: &str) -> bool {
+        self.named_clocks().any(|(_, clock)| clock == name || clock == EVERY_CLOCK)
     }
 
     /// Each `--offset` and `--drift`, as the flag's name and the clock's.

@@ -10,6 +10,7 @@ mod events;
 mod json;
 mod lines;
 mod parquet;
+mod spans;
 pub(crate) mod workbook;
 mod xes;
 mod zstd;
@@ -60,7 +61,7 @@ struct Signature<Content: ?Sized> {
 const BINARY: &[Signature<[u8]>] = &[parquet::FORMAT];
 
 /// The first that fits is taken. Text that none fits is CSV.
-const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, json::FORMAT, xes::FORMAT];
+const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, spans::FORMAT, json::FORMAT, xes::FORMAT];
 
 /// What an unpacked file holds.
 pub(crate) enum Content<'a> {
