@@ -36,13 +36,15 @@ pub(crate) struct Heading {
     /// In lower case, and without the unit.
     pub(crate) name: String,
     pub(crate) unit: Unit,
+    /// Whether its cells are texts even where they look like numbers, as the CAN id `1E3` does.
+    pub(crate) is_text: bool,
 }
 
 impl Heading {
     pub(crate) fn new(text: &str) -> Self {
         let (name, unit) = bracketed(text).unwrap_or_else(|| worded(text));
         let (lower, name) = (text.to_lowercase(), name.trim().to_lowercase());
-        Self { text: text.to_owned(), lower, name, unit }
+        Self { text: text.to_owned(), lower, name, unit, is_text: false }
     }
 
     pub(crate) fn quoted(&self) -> String {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use ffdevs_engine::Text;
+use ffdevs_engine::{Duration, Text};
 
 use super::heading::Heading;
 use crate::flags::Resolution;
@@ -29,6 +29,12 @@ pub(crate) struct Known {
     /// How its times were put on a step, where `--resolution` does not say. Times that are off that
     /// step raise no doubt.
     pub(crate) resolution: Option<Resolution>,
+    /// Whether a record with no edge shows that none had come, and so counts toward the horizon.
+    pub(crate) is_watched_to_end: bool,
+    /// The ports that the column `port` can name. A rule may name them even if no row does.
+    pub(crate) ports: &'static [&'static str],
+    /// The column that `ffdevs inspect` offers for `--group-by`.
+    pub(crate) key: Option<usize>,
 }
 
 /// What the numbers count that say where a record is in its file.
@@ -68,6 +74,8 @@ pub(crate) struct Record<'a> {
     pub(crate) folded: Option<&'a str>,
     /// Whether it is of the same line of plain text as the one before, since two patterns match.
     pub(crate) is_repeat: bool,
+    /// How much earlier than its cell its stamp can be, where the reader has rounded that up.
+    pub(crate) slack: Duration,
 }
 
 impl Record<'_> {

@@ -76,7 +76,10 @@ impl<'a> Edges<'a> {
         let mut edges = Vec::new();
         for signal in &mut self.signals {
             let level = record.cell(signal.column);
-            if level.is_empty() || same_level(level, &signal.level) {
+            let is_text = signal.heading.is_text;
+            let is_level =
+                |other: &str| if is_text { other == level } else { same_level(other, level) };
+            if level.is_empty() || is_level(&signal.level) {
                 continue;
             }
             if signal.gap.is_none() && is_placeholder(level) {
@@ -89,7 +92,7 @@ impl<'a> Edges<'a> {
             }
             let before = edges.len();
             for (wanted, port) in &signal.routes {
-                if wanted.is_none_or(|wanted| same_level(wanted, level)) {
+                if wanted.is_none_or(is_level) {
                     let (port, source) = (port.clone(), signal.source.clone());
                     edges.push(Edge { column: signal.column, port, source });
                 }

@@ -35,6 +35,7 @@ struct Test<'a> {
 struct RecordCells<'a> {
     record: &'a Record<'a>,
     columns: &'a [usize],
+    headings: &'a [Heading],
     numbers: &'a mut Numbers,
 }
 
@@ -44,6 +45,14 @@ impl Cells for RecordCells<'_> {
     }
 
     fn value(&mut self, place: usize) -> Result<Value, Diagnostic> {
+        let heading = &self.headings[self.columns[place]];
+        if heading.is_text {
+            let cause = format!("{} holds hexadecimal text, and no numbers", heading.quoted());
+            let example = quoted(&format!("{} == \"{}\"", heading.text, self.text(place)));
+            return Err(
+                Diagnostic::new(cause).help(format!("compare it with a text, as in {example}"))
+            );
+        }
         let mut values = Values { texts: &mut Interner::default(), numbers: self.numbers };
         values.read(self.record.at(self.columns[place]))
     }
@@ -79,8 +88,12 @@ impl<'a> EventTests<'a> {
         ports: &mut Vec<Text>,
     ) -> Result<(), Diagnostic> {
         for test in &mut self.tests {
-            let mut cells =
-                RecordCells { record, columns: test.columns, numbers: &mut self.numbers };
+            let mut cells = RecordCells {
+                record,
+                columns: test.columns,
+                headings: self.headings,
+                numbers: &mut self.numbers,
+            };
             let holds = test.event.condition.holds(&mut cells);
             match holds.map_err(|error| error.about(&test.flag()))? {
                 Some(true) => ports.push(test.port.clone()),

@@ -63,6 +63,12 @@ impl<'a> OpenLog<'a> {
         }
         let mut ports = selection.ports();
         ports.extend(columns.routing.ports(reading.flags).into_iter().map(str::to_owned));
+        let own = header
+            .known
+            .ports
+            .iter()
+            .filter(|_| columns.port.is_some() && reading.flags.model.is_none());
+        ports.extend(own.map(|&port| port.to_owned()));
         selection.finish(remarks).map(|()| ports)
     }
 }

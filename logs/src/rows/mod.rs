@@ -186,7 +186,11 @@ impl<'a> RowReader<'a> {
         }
         let name = self.log.reading.name.unwrap_or(LONE_LOG);
         let edges = series.edges.get_or_insert_with(|| Edges::new(self.columns, name).into());
-        for Edge { column, port, source } in edges.read(record, time)? {
+        let edges = edges.read(record, time)?;
+        if edges.is_empty() && self.log.header.known.is_watched_to_end {
+            self.pass(record, series);
+        }
+        for Edge { column, port, source } in edges {
             // Two edges in one sample can have come at different times.
             self.of_record.clear();
             self.keep(record, time, port, Some((column, source)), series)?;
@@ -305,6 +309,11 @@ impl<'a> RowReader<'a> {
         level: Option<usize>,
         series: &mut Series<'a>,
     ) -> Result<Value, Diagnostic> {
+        let column = level.or(self.columns.value);
+        if let Some(column) = column.filter(|&column| self.columns.headings[column].is_text) {
+            self.observed.mark(Fact::ValueCell);
+            return Ok(Value::Text(self.texts.intern(record.cell(column))));
+        }
         let mut values = Values { texts: &mut self.texts, numbers: &mut self.times.numbers };
         if let Some(level) = level {
             return values.measured(record.at(level), None);

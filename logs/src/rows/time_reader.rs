@@ -225,6 +225,7 @@ impl<'a> TimeReader<'a> {
         });
         let Resolution { before, after, open, .. } = resolution.unwrap_or_default();
         let earliest = logged.checked_sub(radius).and_then(|time| time.checked_sub(before));
+        let earliest = earliest.and_then(|time| time.checked_sub(cell.record.slack));
         let latest = logged.checked_add(radius).and_then(|time| time.checked_add(after));
         let (earliest, latest) =
             earliest.zip(latest).ok_or_else(|| self.unreadable(cell, TOO_WIDE))?;
