@@ -4,6 +4,8 @@
 //!
 //! May import: `base`, `times`, `flags`, `columns`.
 
+mod can;
+mod capture;
 mod delimited;
 pub(crate) mod encoding;
 mod events;
@@ -16,6 +18,7 @@ use std::borrow::Cow;
 use crate::base::{Diagnostic, DiagnosticInternals, Remarks, refusal};
 use crate::columns::{Columns, Header, Record};
 use crate::flags::Flags;
+pub(crate) use capture::Capture;
 use delimited::{ShapeCheck, header};
 pub use encoding::decode;
 pub(crate) use encoding::{after_line_break, line_breaks, split_line};
@@ -54,10 +57,11 @@ struct Signature<Content: ?Sized> {
 }
 
 /// The first that fits is taken.
-const BINARY: &[Signature<[u8]>] = &[];
+const BINARY: &[Signature<[u8]>] = &[capture::FST, capture::SIGROK];
 
 /// The first that fits is taken. Text that none fits is CSV.
-const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, json::FORMAT];
+const TEXT: &[Signature<str>] =
+    &[lines::FORMAT, events::FORMAT, capture::VCD, can::CANDUMP, can::ASC, json::FORMAT];
 
 /// What an unpacked file holds.
 pub(crate) enum Content<'a> {

@@ -4,6 +4,7 @@
 //!
 //! May import: `base`, `times`, `flags`, `columns`, `formats`.
 
+mod capture;
 mod habits;
 mod plain;
 mod table;
@@ -14,7 +15,7 @@ use ffdevs_engine::Duration;
 
 use crate::base::{Diagnostic, DiagnosticInternals, Log, LogInternals, Options, Remarks, Target};
 use crate::flags::Flags;
-use crate::formats::{Content, encoding};
+use crate::formats::{Capture, Content, encoding};
 
 /// How many rows or lines the guesses rest on. Counts and the span are of the whole log.
 const SAMPLE: usize = 20_000;
@@ -70,7 +71,7 @@ pub struct SurveyedEvent {
     pub name: String,
     /// How many rows or lines it has.
     pub count: usize,
-    /// The flag that picks them, `match` or `event`, and its value. A port needs none.
+    /// The flag that picks them, `match`, `event` or `edges`, and its value. A port needs none.
     pub flag: Option<(&'static str, String)>,
 }
 
@@ -85,6 +86,9 @@ pub fn survey(log: &Log) -> Result<Survey, Diagnostic> {
         let content = Content::of(&bytes, flags, true, &mut remarks)?;
         if content.text().is_some_and(|text| text.trim().is_empty()) {
             return Err(Diagnostic::new("the file is empty"));
+        }
+        if let Some(capture) = Capture::of(&content) {
+            return capture::survey(capture?);
         }
         let text = content.text().unwrap_or_default();
         let mut survey = match table::survey(&content, &file_name, flags, &given)? {

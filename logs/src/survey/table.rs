@@ -93,7 +93,8 @@ pub(super) fn survey(
     columns.retain(|it| ![time, date].contains(&Some(it.place)) && !it.heading.text.is_empty());
     let kinds = kinds(&columns, &mut survey);
     columns.retain(|column| kinds.iter().all(|kind| kind.column != column.place));
-    let keys = keys(&columns, sample.len());
+    let own_key = columns.iter().find(|column| Some(column.place) == header.known.key);
+    let keys = own_key.map_or_else(|| keys(&columns, sample.len()), |key| vec![key]);
 
     let (mut habits, mut seen) =
         (Habits::default(), vec![HashSet::<Box<str>>::default(); keys.len()]);

@@ -1,6 +1,9 @@
 //! Reading scenario tables and raw logs.
 
+mod can;
+mod captures;
 mod clocks;
+mod damage;
 mod dates;
 mod files;
 mod flags;

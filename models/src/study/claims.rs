@@ -10,7 +10,8 @@ use super::Study;
 use crate::language::{self, RuleNames};
 
 /// The endings that show that a file which is no model was meant as a log.
-const LOGS: [&str; 7] = ["csv", "tsv", "log", "json", "jsonl", "xlsx", "gz"];
+const LOGS: [&str; 11] =
+    ["csv", "tsv", "log", "json", "jsonl", "xlsx", "gz", "vcd", "fst", "sr", "asc"];
 
 /// The flag, or the key of a study file, that gives a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
