@@ -65,3 +65,10 @@ pub fn workbook(rows: &[u8]) -> Vec<u8> {
     }
     zip.finish().unwrap().into_inner()
 }
+
+/// Flags for a capture, which name the signals of the seeds.
+pub fn edges() -> Options {
+    let mut options = Options::default();
+    options.edges = vec!["clk:0=a,1=b".into(), "count=a,volts=b".into()];
+    options
+}
