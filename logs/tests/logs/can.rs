@@ -133,6 +133,7 @@ fn what_may_hide_frames_gets_a_warning() {
     let frame = "(1.0) can0 1E3#11\n";
     warn(format!("{frame}DROPCOUNT: dropped 3 CAN frames on 'can0' socket\n"), "lost frames");
     warn(format!("{frame}0) can0 1E3#11\n"), "1 line (line 2) of no known form");
+    warn(format!("{ASC}2.0 ? 1E3 Rx d 0\n"), "1 line (line 14) of no known form");
     warn(format!("{ASC}Begin Triggerblock\nEnd TriggerBlock\n"), "1 more trigger block (line 14)");
 }
 

@@ -195,9 +195,12 @@ fn a_sigrok_file_that_cannot_be_read_says_why() {
     refuse(&sigrok(&format!("{whole}, [device 2]"), &[chunk]), "several devices");
     refuse(&sigrok(whole, &[chunk])[..200], "sigrok file is damaged or cut short");
 
-    // The last entry's size is 24 bytes into its line in the archive's list.
+    // In the archive's list, an entry's checksum is 16 bytes into its line, and its size 24.
     let mut huge = sigrok(whole, &[chunk, ("logic-1-2", &[0])]);
     let line = huge.windows(4).rposition(|it| it == b"PK\x01\x02").unwrap();
+    let mut wrong = huge.clone();
+    wrong[line + 16] ^= 1;
+    refuse(&wrong, "`logic-1-2`, near sample 4: its checksum");
     huge[line + 24..][..4].copy_from_slice(&(u32::MAX - 1).to_le_bytes());
     refuse(&huge, "limit of 4 GiB");
 }

@@ -113,6 +113,7 @@ impl Asc {
 
     /// Reads what follows a stamp. It gives nothing for a damaged frame.
     fn event<'a>(&self, words: &[&'a str]) -> Option<Line<'a>> {
+        let starts_data = |pair: &[&str]| is_direction(pair[0]) && is(pair[1], "d");
         let is_channel = |word: &str| number(word, 10).is_some();
         let (channel, id, data, kind) = match *words {
             ["Start", "of", "measurement"] => return Some(Line::Form),
@@ -137,6 +138,10 @@ impl Asc {
             [] | ["CANFD", ..] => return None,
             [channel] if is_channel(channel) => return None,
             ["CANXL", ..] => return Some(Line::Unknown),
+            // It has a frame's words, but its start is damaged. J1939's messages repeat frames.
+            [first, ..] if first != "J1939TP" && words.windows(2).any(starts_data) => {
+                return Some(Line::Unknown);
+            }
             _ => return Some(Line::Other),
         };
         let time = format!("{} s", Seconds::from(Duration::from_nanos(self.time))).into();
