@@ -20,7 +20,7 @@ struct Activity {
     edges: usize,
     /// When it took its level, and whether that was a change to 0.
     last: Option<([i64; 2], bool)>,
-    /// The shortest time from a change to 0 until one to 1, and the longest between any two.
+    /// The shortest time from a change to 0 until one to 1, and the longest with no change.
     shortest_low: Option<i64>,
     longest: i64,
     is_bus: bool,
@@ -85,6 +85,10 @@ pub(super) fn survey(capture: Capture<'_>) -> Result<Survey, Diagnostic> {
         span: Duration::from_nanos(end - start),
     });
 
+    for activity in &mut activities {
+        let silence = activity.last.map_or(0, |(since, _)| end - since[0]);
+        activity.longest = activity.longest.max(silence);
+    }
     activities.retain(|activity| activity.edges > 0);
     activities.sort_by_key(|activity| Reverse(activity.edges));
     survey.rows = activities.iter().map(|activity| activity.edges).sum();
