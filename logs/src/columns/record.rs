@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 pub(crate) use ffdevs_engine::internal::Places;
+use ffdevs_engine::Duration;
 
 use super::heading::Heading;
 use crate::flags::Resolution;
@@ -30,6 +31,12 @@ pub(crate) struct Known {
     pub(crate) resolution: Option<Resolution>,
     /// The spans whose starts and ends the records are. Their parents give links between rows.
     pub(crate) spans: Option<std::sync::Arc<[super::Span]>>,
+    /// Whether a record with no edge shows that none had come, and so counts toward the horizon.
+    pub(crate) is_watched_to_end: bool,
+    /// The ports that the column `port` can name. A rule may name them even if no row does.
+    pub(crate) ports: &'static [&'static str],
+    /// The column that `ffdevs inspect` offers for `--group-by`.
+    pub(crate) key: Option<usize>,
 }
 
 impl Header {
@@ -56,6 +63,8 @@ pub(crate) struct Record<'a> {
     pub(crate) folded: Option<&'a str>,
     /// Whether it is of the same line of plain text as the one before, since two patterns match.
     pub(crate) is_repeat: bool,
+    /// How much earlier than its cell its stamp can be, where the reader has rounded that up.
+    pub(crate) slack: Duration,
 }
 
 impl Record<'_> {

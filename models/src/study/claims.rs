@@ -10,8 +10,7 @@ use super::Study;
 use crate::language::{self, RuleNames};
 
 /// The endings that show that a file which is no model was meant as a log.
-const LOGS: [&str; 11] =
-    ["csv", "tsv", "log", "json", "jsonl", "xlsx", "gz", "zst", "zstd", "parquet", "xes"];
+const LOGS: [&str; 15] = ["csv", "tsv", "log", "json", "jsonl", "xlsx", "gz", "zst", "zstd", "parquet", "xes", "vcd", "fst", "sr", "asc"];
 
 /// The flag, or the key of a study file, that gives a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
