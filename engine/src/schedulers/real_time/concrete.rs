@@ -195,6 +195,7 @@ impl<'a, W: Pace> Run<'a, W> {
     ) -> Result<Option<Ending>, String> {
         let legend = &*self.clock.rules.plan.legend;
         let (now, until) = (self.clock.pace.now(), Seconds::from(legend.until));
+        self.processor.processes.prune();
         self.take_inputs(network, now);
         let (processor, clock, limit) = (&mut self.processor, &mut self.clock, now.min(until));
         let mut dispatch = Dispatch { processor, network, clock, now, limit };
@@ -219,7 +220,7 @@ impl<'a, W: Pace> Run<'a, W> {
     }
 
     fn idle(&mut self, until: Seconds) -> Option<Ending> {
-        let releases = self.processor.processes.iter().filter_map(|process| process.release.time());
+        let releases = self.processor.processes.iter().filter_map(|(_, it)| it.release.time());
         let releases = releases.filter(|&release| release <= until);
         let next = releases.chain(self.pending.front().map(|(time, ..)| *time)).min();
         (!self.clock.pace.wait(next)).then_some(Ending::Horizon)
@@ -262,11 +263,11 @@ impl<'a, W: Pace> Run<'a, W> {
     ) -> Vec<Task> {
         let (rules, mut tasks) = (self.clock.rules, Vec::new());
         let (legend, limit) = (&rules.plan.legend, now.min(rules.plan.legend.until.into()));
-        for (index, process) in self.processor.processes.iter().enumerate() {
+        for (part, process) in self.processor.processes.iter() {
             let Some((release, deadline)) = process.release.time().zip(process.deadline) else {
                 continue;
             };
-            let (part, deadline) = (PartId::new(index), process.entered + deadline.into());
+            let deadline = process.entered + deadline.into();
             let gives_way = process.yields && !process.bag.is_empty();
             if release <= limit && deadline < now && !gives_way && wanted(part, deadline) {
                 // A part that cannot be asked fails when its turn comes.

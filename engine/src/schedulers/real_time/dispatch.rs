@@ -80,8 +80,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
     fn list(&mut self, queue: &mut Vec<Waiting<C::Time>>) {
         queue.clear();
         let rules = self.processor.rules;
-        for (index, process) in self.processor.processes.iter().enumerate() {
-            let (part, release) = (PartId::new(index), process.release.time());
+        for (part, process) in self.processor.processes.iter() {
+            let release = process.release.time();
             let may_be_due = self.clock.may_be_released(part, process, self.limit);
             if !may_be_due && process.bag.is_empty() {
                 continue;
@@ -113,7 +113,7 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         }
         let Waiting { part, is_optional, .. } = queue[0];
         let is_due = self.is_due(part);
-        let process = &mut self.processor.processes[part.index()];
+        let process = &mut self.processor.processes[part];
         let release = if is_due { process.release.time() } else { Some(process.arrival) };
         // A task that is overdue stays so. It is therefore enough to test it when its turn comes.
         if let Some(release) = release.filter(|_| policy.order == Order::Imprecise) {
@@ -146,7 +146,7 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
                 }
             }
             let part = queue[first].part;
-            let process = &self.processor.processes[part.index()];
+            let process = &self.processor.processes[part];
             if class != Class::Input && !self.clock.take_turn(part, process, self.limit) {
                 return false;
             }
@@ -178,7 +178,7 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
 
     /// Whether the part's next task includes its output.
     fn is_due(&mut self, part: PartId) -> bool {
-        let process = &mut self.processor.processes[part.index()];
+        let process = &mut self.processor.processes[part];
         (!process.yields || process.bag.is_empty())
             && self.clock.is_released(part, process, self.limit)
     }
@@ -190,7 +190,7 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
 
     /// Whether `edf` could drop its output, if it is due.
     fn may_drop(&self, waiting: &Waiting<C::Time>) -> bool {
-        let is_dropped = self.processor.processes[waiting.part.index()].is_dropped;
+        let is_dropped = self.processor.processes[waiting.part].is_dropped;
         waiting.is_optional && !is_dropped && waiting.deadline.is_some()
     }
 
@@ -260,7 +260,7 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
                     asked += 1;
                 }
                 if !self.is_in_time(sum(least, own), waiting) {
-                    self.processor.processes[waiting.part.index()].is_dropped = true;
+                    self.processor.processes[waiting.part].is_dropped = true;
                     own = self.most_work(waiting);
                 }
             }

@@ -7,6 +7,7 @@ mod costs;
 mod decision;
 mod dispatch;
 mod policy;
+mod processes;
 mod processor;
 mod rules;
 mod tally;

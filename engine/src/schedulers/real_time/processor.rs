@@ -6,6 +6,7 @@ use ffdevs_trees::{State, Value};
 
 use super::clock::{Clock, Release};
 use super::dispatch::Waiting;
+use super::processes::Processes;
 use super::rules::Rules;
 use crate::model::{Atomic, Confluent, CostRange, Function, PortValue, TimeQueries, Timer, sum};
 use crate::step::Network;
@@ -22,6 +23,21 @@ pub(super) struct Process<T> {
     pub(super) bag: Vec<PortValue>,
     /// When the bag's first message came.
     pub(super) arrival: T,
+}
+
+impl<T: Copy> Process<T> {
+    pub(super) fn passive(start: T) -> Self {
+        Self {
+            entered: start,
+            release: Release::Never,
+            deadline: None,
+            yields: false,
+            reads_elapsed: false,
+            is_dropped: false,
+            bag: Vec::new(),
+            arrival: start,
+        }
+    }
 }
 
 /// A task that has been dispatched.
@@ -63,7 +79,7 @@ pub(super) struct Done<T> {
 
 pub(super) struct Processor<'a, T> {
     pub(super) rules: &'a Rules<'a>,
-    pub(super) processes: Vec<Process<T>>,
+    pub(super) processes: Processes<T>,
     /// What the last task has sent. It arrives when that finishes.
     pub(super) outbox: Vec<PortValue>,
     pub(super) sender: PartId,
@@ -72,17 +88,7 @@ pub(super) struct Processor<'a, T> {
 
 impl<'a, T: Copy> Processor<'a, T> {
     pub(super) fn new(rules: &'a Rules<'a>, start: T) -> Self {
-        let passive = Process {
-            entered: start,
-            release: Release::Never,
-            deadline: None,
-            yields: false,
-            reads_elapsed: false,
-            is_dropped: false,
-            bag: Vec::new(),
-            arrival: start,
-        };
-        let processes = vec![passive; rules.plan.legend.parts.len()];
+        let processes = Processes::new(rules.plan.legend.parts.len(), start);
         Self { rules, processes, outbox: Vec::new(), sender: PartId::new(0), queue: Vec::new() }
     }
 
@@ -106,7 +112,7 @@ impl<'a, T: Copy> Processor<'a, T> {
         time: T,
     ) -> Result<(), String> {
         let (model, plan) = (network.part(part), &self.rules.plan);
-        let (window, process) = (model.time_advance().0?, &mut self.processes[part.index()]);
+        let (window, process) = (model.time_advance().0?, self.processes.activate(part));
         process.release = match window {
             None => Release::Never,
             Some(window) if window.shortest < window.longest => clock.draw(part, time, window),
@@ -132,7 +138,7 @@ impl<'a, T: Copy> Processor<'a, T> {
         network.deliver(&self.rules.plan, sender, (port, value.clone()));
         for receiver in network.touched.drain(before..) {
             if let Some(time) = time {
-                let process = &mut self.processes[receiver.index()];
+                let process = self.processes.activate(receiver);
                 if process.bag.is_empty() {
                     process.arrival = time;
                 }
@@ -159,7 +165,7 @@ impl<'a, T: Copy> Processor<'a, T> {
         part: PartId,
         is_due: bool,
     ) -> Result<[Option<CostRange>; 3], String> {
-        let (model, process) = (network.part(part), &self.processes[part.index()]);
+        let (model, process) = (network.part(part), &self.processes[part]);
         let kind = Confluent::of(model, is_due, !process.bag.is_empty());
         let price = |function, is_paid: bool| {
             is_paid.then(|| self.rules.price(part, model, function)).transpose()
@@ -181,7 +187,7 @@ impl<'a, T: Copy> Processor<'a, T> {
         let (Rules { plan, policy, .. }, part) = (self.rules, job.part);
         network.touched.push(part);
         network.effect.timeouts.extend(job.is_due.then_some(part));
-        let process = &mut self.processes[part.index()];
+        let process = &mut self.processes[part];
         let entered = process.reads_elapsed.then_some(process.entered);
         let queries = &mut TaskQueries { clock, start: job.start, entered, is_paid: true };
         self.sender = part;

@@ -15,7 +15,6 @@ use ffdevs_trees::internal::PartId;
 use ffdevs_trees::{Ending, State, Value};
 
 use self::clock::ZoneClock;
-use super::clock::Release;
 use super::dispatch::Dispatch;
 use super::processor::{Done, Job, Processor};
 use super::rules::Rules;
@@ -118,12 +117,10 @@ impl<'a> Schedules<'a> {
 
     fn forget_late_timers(&mut self) {
         let until = self.until();
-        for process in &mut self.processor.processes {
-            let Some([earliest, _]) = process.release_window() else { continue };
-            if !self.time_state.zone().allows(earliest.by(until)) {
-                process.release = Release::Never;
-            }
-        }
+        let zone = self.time_state.zone();
+        self.processor.processes.cancel(|process| {
+            process.release_window().is_some_and(|[earliest, _]| !zone.allows(earliest.by(until)))
+        });
     }
 
     /// Runs the first task that is ready at `now`, if there is one.
@@ -154,7 +151,7 @@ impl<'a> Schedules<'a> {
             self.tell(state, &job, &done);
         }
         // A task that is dropped has no response.
-        let is_dropped = |part: PartId| self.processor.processes[part.index()].is_dropped;
+        let is_dropped = |part: PartId| self.processor.processes[part].is_dropped;
         if (is_probed && done.has_restarted) || self.probe.is_some_and(is_dropped) {
             return Ok(Some(StepResult::Ended(Ending::Horizon)));
         }

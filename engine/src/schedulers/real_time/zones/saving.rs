@@ -100,12 +100,12 @@ impl Schedules<'_> {
             memory.push(if outbox.is_empty() { 0 } else { self.processor.sender.index() as i64 });
             pack_port_values(outbox, memory, &mut self.values);
         }
-        for (part, process) in (0_i64..).zip(&self.processor.processes) {
+        for (part, process) in self.processor.processes.iter() {
             let flags = flags(process, start);
             if flags == 0 {
                 continue;
             }
-            memory.push(part << 32 | flags);
+            memory.push((part.index() as i64) << 32 | flags);
             marks.extend((flags & HAS_ENTRY != 0).then_some(process.entered));
             memory.extend(
                 process.deadline.filter(|_| flags & HAS_DEADLINE != 0).map(Duration::as_nanos),
@@ -137,9 +137,9 @@ impl Schedules<'_> {
             reader.port_values(&mut processor.outbox);
             reader.mark()
         });
-        for (part, process) in (0_i64..).zip(&mut processor.processes) {
-            let is_listed = reader.memory.as_slice().first().is_some_and(|word| word >> 32 == part);
-            let flags = if is_listed { reader.word() } else { 0 };
+        processor.processes.reset(start);
+        while let Some(&flags) = reader.memory.next() {
+            let process = processor.processes.activate(PartId::new((flags >> 32) as usize));
             let has = |flag| flags & flag != 0;
             (process.yields, process.is_dropped) = (has(YIELDS), has(IS_DROPPED));
             process.reads_elapsed = has(READS_ELAPSED);
@@ -155,7 +155,6 @@ impl Schedules<'_> {
             } else {
                 Release::Never
             };
-            process.bag.clear();
             if has(HAS_BAG) {
                 process.arrival = reader.mark();
                 reader.port_values(&mut process.bag);

@@ -53,7 +53,7 @@ impl Schedules<'_> {
 
     /// Gives a vague release its variable.
     fn pin(&mut self, part: PartId, vague: Vague) -> Point {
-        let process = &mut self.processor.processes[part.index()];
+        let process = &mut self.processor.processes[part];
         let [earliest, latest] = vague.window(process.entered);
         let release = self.time_state.time_between(earliest, latest);
         self.time_state.current.notes.push(Note::ExpiredBy(part, release));
@@ -64,9 +64,10 @@ impl Schedules<'_> {
     /// Each uncertain release that can come by `time` gets a variable, or is left vague.
     pub(super) fn approach(&mut self, chooser: &mut impl Chooser, time: Point) {
         let is_needed = self.rules.reads_releases();
-        for part in (0..self.processor.processes.len()).map(PartId::new) {
+        for place in 0..self.processor.processes.active().len() {
+            let part = self.processor.processes.active()[place];
             let may_probe = self.may_probe();
-            let process = &mut self.processor.processes[part.index()];
+            let process = &mut self.processor.processes[part];
             let Release::Vague(vague) = &mut process.release else { continue };
             let is_new = vague.known == Known::OutOfReach;
             if !is_new && vague.known != Known::Nothing {
@@ -109,10 +110,10 @@ impl Schedules<'_> {
             let deadline = process.deadline.map(|it| process.entered.later(it.as_nanos()));
             (rules.is_optional(network.part(part)), deadline)
         };
-        let (its_class, its_deadline) = rank(network, probe, &processes[probe.index()]);
+        let (its_class, its_deadline) = rank(network, probe, &processes[probe]);
         for place in 0..if was_probe { network.touched.len() } else { processes.len() } {
             let part = if was_probe { network.touched[place] } else { PartId::new(place) };
-            let process = &mut processes[part.index()];
+            let process = &mut processes[part];
             let mut comes_after = || match (rank(network, part, process), its_deadline) {
                 ((class, _), _) if class != its_class => class,
                 ((_, Some(own)), Some(its)) => {
@@ -131,16 +132,12 @@ impl Schedules<'_> {
     }
 
     pub(super) fn has_unreleased(&self) -> bool {
-        self.processor.processes.iter().any(|it| it.release.known() == Some(Known::NotYet))
+        self.processor.processes.iter().any(|(_, it)| it.release.known() == Some(Known::NotYet))
     }
 
     /// A release that had not come by the horizon is forgotten, since no later dispatch takes it.
     pub(super) fn forget_unreleased(&mut self) {
-        for process in &mut self.processor.processes {
-            if process.release.known() == Some(Known::NotYet) {
-                process.release = Release::Never;
-            }
-        }
+        self.processor.processes.cancel(|it| it.release.known() == Some(Known::NotYet));
     }
 
     /// Time moves on from `now`, so each release that had not come is open again, and may start a
@@ -151,9 +148,10 @@ impl Schedules<'_> {
         now: Point,
         alarm: Option<Point>,
     ) {
-        for part in (0..self.processor.processes.len()).map(PartId::new) {
+        for place in 0..self.processor.processes.active().len() {
+            let part = self.processor.processes.active()[place];
             let Release::Vague(vague @ Vague { known: Known::NotYet, .. }) =
-                &mut self.processor.processes[part.index()].release
+                &mut self.processor.processes[part].release
             else {
                 continue;
             };

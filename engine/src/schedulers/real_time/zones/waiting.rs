@@ -102,15 +102,19 @@ impl Schedules<'_> {
         if !self.time_state.zone().allows(now.before(until)) {
             return ended;
         }
-        let latest = |process: &Process<Point>| Some(process.release_window()?[1]);
+        let latest = |(_, process): (_, &Process<Point>)| Some(process.release_window()?[1]);
         let releases = self.processor.processes.iter().filter_map(latest);
         let bounds = releases.map(|release| self.time_state.zone().latest(release));
         let soonest = bounds.fold(until.offset + 1, i64::min);
         self.approach(chooser, Point::exact(soonest));
         let alarm = self.time_state.time_between(now, Point::exact(soonest));
-        let mut releases = self.processor.processes.iter().filter_map(latest);
         if !self.time_state.require(now.before(alarm))
-            || !releases.all(|release| self.time_state.require(alarm.by(release)))
+            || !self
+                .processor
+                .processes
+                .iter()
+                .filter_map(latest)
+                .all(|release| self.time_state.require(alarm.by(release)))
             || self.is_below_ceiling(now, alarm)
         {
             return Ok(StepResult::Impossible);
