@@ -8,6 +8,7 @@
 
 mod bound;
 mod branch;
+mod configurations;
 mod delays;
 mod follower;
 mod hits;
@@ -20,6 +21,7 @@ mod states;
 
 pub(crate) use self::bound::{BoundClaim, BoundProperty};
 pub(crate) use self::branch::{Branch, ZoneBranch};
+pub(crate) use self::configurations::{Child, Configurations};
 pub(crate) use self::delays::DelayMonitor;
 pub(crate) use self::follower::{FirstSighting, Follower};
 pub(crate) use self::hits::{HitTimes, PropertyMonitor};
@@ -29,4 +31,4 @@ pub use self::property::{Property, PropertyInternals};
 pub(crate) use self::rule::{BoundRule, MOST_CLOSEST, RuleMonitor, Scope};
 pub use self::rule::{Form, Rule, RuleInternals};
 pub(crate) use self::seam::{Alarm, Grain, Monitor};
-pub(crate) use self::states::{AllStates, FinalStates};
+pub(crate) use self::states::{AllStates, FinalStates, Numbering};

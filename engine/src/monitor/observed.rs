@@ -18,6 +18,9 @@ pub(crate) trait Observed {
     /// Whether the last step changed the part, or may have.
     fn has_touched(&self, part: PartId) -> bool;
 
+    /// Those parts, in order.
+    fn touched(&self) -> &[PartId];
+
     /// The question's events that the last step did, in order.
     fn sightings(&self) -> &[Sighting];
 
@@ -44,6 +47,10 @@ impl<P: ?Sized + Atomic> Observed for Network<P> {
 
     fn has_touched(&self, part: PartId) -> bool {
         self.touched.binary_search(&part).is_ok()
+    }
+
+    fn touched(&self) -> &[PartId] {
+        &self.touched
     }
 
     fn sightings(&self) -> &[Sighting] {

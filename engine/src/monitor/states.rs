@@ -1,10 +1,13 @@
 //! The monitors that report the parts' states.
 
+use std::sync::{Mutex, PoisonError};
+
 use ffdevs_intervals::Interval;
 use ffdevs_trees::Ending;
 use ffdevs_trees::internal::PartId;
 
 use super::branch::Branch;
+use super::configurations::{Configuration, Configurations};
 use super::observed::Observed;
 use super::rule::RuleMonitor;
 use super::seam::{Alarm, Grain, Monitor};
@@ -28,47 +31,99 @@ impl Monitor for FinalStates {
 /// Reports the states at all times, and the model's outputs. A rule's monitor can run beside the
 /// parts, as one more.
 #[derive(Clone)]
-pub(crate) struct AllStates(pub(crate) Option<RuleMonitor>);
+pub(crate) struct AllStates<'a> {
+    rule: Option<RuleMonitor>,
+    numbering: Option<&'a Numbering>,
+    /// With a numbering, the states of the parts that it covers. They follow from the node's parts,
+    /// so keeping them in the node does not stop a merge.
+    configuration: Configuration,
+    /// Room for the parts that a step has touched, with the numbers of their states' names.
+    changes: Vec<(PartId, u32)>,
+}
 
-impl Monitor for AllStates {
+/// Lets a node report the states of many parts with one number. All threads of a search share it.
+pub(crate) struct Numbering {
+    pub(crate) table: Mutex<Configurations>,
+    /// The parts that are still reported one by one, in order.
+    pub(crate) singles: Vec<PartId>,
+}
+
+impl<'a> AllStates<'a> {
+    pub(crate) fn new(rule: Option<RuleMonitor>, numbering: Option<&'a Numbering>) -> Self {
+        Self { rule, numbering, configuration: Configuration::EMPTY, changes: Vec::new() }
+    }
+
+    fn report(&self, parts: &dyn Observed, time: Interval, branch: &mut dyn Branch) {
+        let Some(numbering) = self.numbering else { return report_states(parts, time, branch) };
+        if let Some(place) = self.configuration.index() {
+            branch.report(Finding::AllHold(place, time));
+        }
+        numbering.singles.iter().for_each(|&part| report_state(parts, part, time, branch));
+    }
+
+    /// Brings the configuration up to date with a step.
+    fn follow(&mut self, step: &dyn Observed, branch: &dyn Branch) {
+        let Some(Numbering { table, singles }) = self.numbering else { return };
+        let is_covered =
+            |part: &&PartId| !branch.plan().mutes(**part) && singles.binary_search(part).is_err();
+        // A model that panics in `state` leaves the table sound.
+        let mut table = table.lock().unwrap_or_else(PoisonError::into_inner);
+        self.changes.clear();
+        for &part in step.touched().iter().filter(is_covered) {
+            self.changes.push((part, table.name(step.state(part).name())));
+        }
+        self.configuration = table.with(self.configuration, &self.changes);
+    }
+}
+
+impl Monitor for AllStates<'_> {
     fn before_step(&mut self, parts: &dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
         if let Some(dwell) = branch.dwell() {
-            report_states(parts, dwell, branch);
-            if let Some((part, state)) = self.0.as_ref().map(RuleMonitor::shown) {
+            self.report(parts, dwell, branch);
+            if let Some((part, state)) = self.rule.as_ref().map(RuleMonitor::shown) {
                 branch.report(Finding::Holds(part, state, dwell));
             }
         }
-        self.0.as_mut()?.before_step(parts, branch)
+        self.rule.as_mut()?.before_step(parts, branch)
     }
 
     fn after_step(&mut self, step: &mut dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
+        self.follow(step, branch);
         for (port, value) in &step.effect().outputs {
             branch.report(Finding::Sent(*port, value.clone(), branch.time()));
         }
-        self.0.as_mut()?.after_step(step, branch)
+        self.rule.as_mut()?.after_step(step, branch)
     }
 
     fn grain(&self) -> Grain {
-        self.0.as_ref().map_or(Grain::Instants, Monitor::grain)
+        self.rule.as_ref().map_or(Grain::Instants, Monitor::grain)
     }
 
     fn alarm(&self) -> Option<Alarm> {
-        self.0.as_ref()?.alarm()
+        self.rule.as_ref()?.alarm()
     }
 
     fn save(&self, words: &mut Vec<i64>) {
-        self.0.iter().for_each(|rule| rule.save(words));
+        words.extend(self.numbering.map(|_| i64::from(self.configuration.0)));
+        self.rule.iter().for_each(|rule| rule.save(words));
     }
 
-    fn load(&mut self, words: &[i64]) {
-        self.0.iter_mut().for_each(|rule| rule.load(words));
+    fn load(&mut self, mut words: &[i64]) {
+        if self.numbering.is_some() {
+            (self.configuration, words) = (Configuration(words[0] as u32), &words[1..]);
+        }
+        self.rule.iter_mut().for_each(|rule| rule.load(words));
     }
 }
 
 fn report_states(parts: &dyn Observed, time: Interval, branch: &mut dyn Branch) {
     for part in (0..parts.part_count()).map(PartId::new) {
-        if !branch.plan().mutes(part) {
-            branch.report(Finding::Holds(part, parts.state(part), time));
-        }
+        report_state(parts, part, time, branch);
+    }
+}
+
+fn report_state(parts: &dyn Observed, part: PartId, time: Interval, branch: &mut dyn Branch) {
+    if !branch.plan().mutes(part) {
+        branch.report(Finding::Holds(part, parts.state(part), time));
     }
 }

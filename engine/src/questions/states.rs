@@ -2,19 +2,22 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ffdevs_intervals::{Interval, Seconds};
-use ffdevs_trees::internal::{Json, Legend};
+use ffdevs_trees::internal::{Json, Legend, PartId};
 use ffdevs_trees::{State, Value};
 use foldhash::{HashMap, HashSet};
 
-use super::explorer::Explorer;
+use super::explorer::{Backend, Explorer};
 use super::extent::Extent;
 use super::survey::Question;
-use crate::monitor::{AllStates, FinalStates};
-use crate::scenario::ScenarioError;
+use crate::monitor::{AllStates, Child, Configurations, FinalStates, Numbering};
+use crate::scenario::{Plan, ScenarioError};
 use crate::step::Finding;
+
+/// With no more parts than this, a node of a timeline's search reports each part's state.
+const FEW_PARTS: usize = 16;
 
 /// The answer of [`Explorer::final_states`]. It displays as a line for each part.
 #[derive(Clone, Debug)]
@@ -66,6 +69,14 @@ struct Times {
 
 impl Times {
     fn add(&mut self, time: Interval) {
+        // Times mostly come in order, so that one often goes on where the last one stops.
+        if let Some(last) = self.intervals.last_mut()
+            && last.min < time.min
+            && (time.min, time.min_open) <= (last.max, !last.max_open)
+        {
+            *last = last.hull(time);
+            return;
+        }
         self.intervals.push(time);
         if self.intervals.len() > 2 * self.disjoint + 16 {
             self.intervals = Interval::union(self.intervals.drain(..));
@@ -82,17 +93,43 @@ struct Sightings {
     parts: Vec<TimesByName>,
     /// For each output port, when each value can leave by it.
     ports: Vec<HashMap<Value, Times>>,
+    /// For each place in the table of configurations, when all of its states can hold.
+    configurations: Vec<Times>,
+}
+
+impl Sightings {
+    fn holds(&mut self, part: PartId, name: &str, time: Interval) {
+        let by_name = &mut self.parts[part.index()];
+        match by_name.get_mut(name) {
+            Some(times) => times.add(time),
+            None => by_name.entry(name.to_owned()).or_default().add(time),
+        }
+    }
+
+    /// Hands the times of each configuration down its tree, to the parts. A subtree that many
+    /// configurations share is visited once, after all of them.
+    fn hand_down(&mut self, table: &Configurations) {
+        while let Some(Times { intervals, .. }) = self.configurations.pop() {
+            let times = Interval::union(intervals);
+            for child in table.children(self.configurations.len()) {
+                times.iter().for_each(|&time| match child {
+                    Child::Subtree(place) => self.configurations[place].add(time),
+                    Child::State(part, name) => self.holds(part, name, time),
+                });
+            }
+        }
+    }
 }
 
 impl Question for Sightings {
     fn finding(&mut self, finding: Finding) {
         match finding {
-            Finding::Holds(part, state, time) => {
-                let by_name = &mut self.parts[part.index()];
-                match by_name.get_mut(state.name()) {
-                    Some(times) => times.add(time),
-                    None => by_name.entry(state.name().to_owned()).or_default().add(time),
+            Finding::Holds(part, state, time) => self.holds(part, state.name(), time),
+            Finding::AllHold(place, time) => {
+                if place >= self.configurations.len() {
+                    self.configurations.resize_with(place + 1, Times::default);
                 }
+                self.configurations[place].add(time);
             }
             Finding::Sent(port, value, time) => {
                 self.ports[port as usize].entry(value).or_default().add(time);
@@ -126,10 +163,13 @@ impl Explorer<'_> {
     /// For each part, when its state is certain and when it is one of several. Variables are left out.
     pub fn timeline(&self) -> Result<Timeline, ScenarioError> {
         let mut plan = self.enclosing_plan()?;
-        let monitor = AllStates(self.shown_rule(&mut plan)?);
+        let rule = self.shown_rule(&mut plan)?;
+        let numbering = self.numbering(&plan);
+        let monitor = AllStates::new(rule, numbering.as_ref());
         let mut found = Sightings {
             parts: vec![TimesByName::new(); plan.legend.parts.len()],
             ports: vec![HashMap::default(); plan.legend.outputs.len()],
+            configurations: Vec::new(),
         };
         let joined = |(value, times): (Value, Times)| (value, Interval::union(times.intervals));
         // A rule can tie together parts that no wire does.
@@ -137,11 +177,26 @@ impl Explorer<'_> {
             Some(_) => self.observe(&plan, &monitor, &mut found).extent,
             None => self.observe_apart(&plan, &monitor, &mut found),
         };
+        if let Some(Numbering { table, .. }) = numbering {
+            found.hand_down(&table.into_inner().unwrap_or_else(PoisonError::into_inner));
+        }
         Ok(Timeline {
             legend: plan.legend.clone(),
             spells: found.parts.into_iter().map(spells).collect(),
             sent: found.ports.into_iter().map(|it| it.into_iter().map(joined).collect()).collect(),
             extent,
+        })
+    }
+
+    /// For a model of many parts. Forked processes could not share the table.
+    fn numbering(&self, plan: &Plan<'_>) -> Option<Numbering> {
+        let parts = plan.legend.parts.len();
+        (parts > FEW_PARTS && self.backend == Backend::Clone && self.can_reduce(plan)).then(|| {
+            // The symmetry reduction passes what it finds of one part on to that part's family, and
+            // cannot look into a configuration.
+            let singles = plan.find_symmetric(self.model, &[]).into_iter().flatten();
+            let table = Mutex::new(Configurations::new(parts));
+            Numbering { table, singles: singles.map(PartId::new).collect() }
         })
     }
 }

@@ -9,6 +9,9 @@ use ffdevs_trees::{State, Value};
 pub(crate) enum Finding {
     /// The part can be in this state at any one of these times, once all steps are over.
     Holds(PartId, State, Interval),
+    /// The same for many parts at once. The question's table of configurations has them and their
+    /// states, at this place.
+    AllHold(usize, Interval),
     /// The property can hit, or can miss, at any one of these times, once all steps are over.
     Hits(bool, Interval),
     /// An instant is over without a hit, but the property would hit once that instant's events are

@@ -68,3 +68,30 @@ fn the_light_can_be_called_or_white_half_a_second_after_its_press() {
     let states = json!([{"state": "called", "vars": {}}, {"state": "white", "vars": {}}]);
     assert_eq!(answer["parts"]["Light"], states);
 }
+
+/// With many parts a node reports all their states at once, but for those that are symmetric.
+#[test]
+fn the_timeline_of_many_parts_is_that_of_the_plain_search() {
+    let pipeline = include_str!("../../../benches/pipeline.devs").replace(
+        "  job -> stage[1].job",
+        "  for i in 1 to 2 { part twin[i] = Stage }
+           for i in 1 to 2 { job -> twin[i].job }
+           part apart = Watch
+           job -> stage[1].job",
+    );
+    let folder = Folder::new();
+    folder.write("model.devs", pipeline);
+    folder.write("one.csv", "earliest,latest,port\n0,0.3,job\n");
+    folder.write("two.csv", "earliest,latest,port\n0,0.1,job\n0.5,0.6,job\n");
+    for study in [
+        "one.csv --set stages=70 --until 9",
+        "two.csv --set stages=14 --until 3",
+        "one.csv --set stages=14 --until 3 --rule 'after job, job within 1 s'",
+    ] {
+        let parts = |flags| {
+            let command = format!("ffdevs timeline model.devs {study} --json {flags}");
+            folder.shell(&command, 0).json()["parts"].take()
+        };
+        assert_eq!(parts(""), parts("--no-reductions"), "{study}");
+    }
+}
