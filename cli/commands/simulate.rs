@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs::internal::export;
+use ffdevs::internal::{AnswerInternals, export};
 use ffdevs::{ScenarioError, Trajectory, Witness};
 
 use crate::flags::claims::ShownRule;
@@ -68,7 +68,7 @@ pub(crate) fn run(arguments: &Simulate) -> Outcome {
         Some(Format::Cdpp) => export::cdpp(run, out),
         Some(Format::Cadmium) => export::cadmium(study.model(), run, out),
         Some(Format::Csv) => export::csv([run.clone()], out),
-        None if arguments.json => writeln!(out, "{}", answer.to_json()),
+        None if arguments.json => run.write_json(out, |others| answer.json_with(others)),
         None => write!(out, "{run}"),
     })?;
     print::shortfall(&answer, "simulate");

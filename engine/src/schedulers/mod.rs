@@ -6,6 +6,7 @@
 mod devs;
 pub(crate) mod real_time;
 mod scheduler;
+mod shared_effects;
 mod single_run;
 mod symmetry;
 

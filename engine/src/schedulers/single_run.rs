@@ -6,6 +6,7 @@ use ffdevs_intervals::{Duration, Interval, Seconds};
 use ffdevs_trees::internal::{Event, PartId, RowId};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
+use super::shared_effects::SharedEffects;
 use crate::limits::{LimitGuard, Stall};
 use crate::model::Atomic;
 use crate::monitor::{Branch, Monitor};
@@ -191,10 +192,11 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
     /// Runs to the end, and keeps every step.
     pub(crate) fn into_trajectory(mut self) -> Result<Trajectory, ScenarioError> {
         let (legend, mut events) = (self.plan.legend.clone(), Vec::new());
+        let mut effects = SharedEffects::default();
         loop {
             let ending = self.advance(true)?;
             let (moment, rows, effect) =
-                (self.now(), self.rows.clone(), self.network.effect.clone());
+                (self.now(), self.rows.clone(), effects.share(&self.network.effect));
             let event = Event { time: Interval::closed(moment, moment), moment, rows, effect };
             if let Some(ending) = ending {
                 return Ok(Trajectory::new(legend, events, event, ending, self.into_witness()));

@@ -65,3 +65,15 @@ fn the_longest_delay_lies_beyond_every_horizon() {
         assert_eq!(replayed.steps().len(), run.steps().len());
     }
 }
+
+#[test]
+fn the_steps_of_a_single_run_share_what_repeats() {
+    let model = Ticker { cycle: 2, ..Ticker::new(secs(1), secs(1)) }.alone();
+    let run = Explorer::new(&model, &until(10, [])).simulate().unwrap();
+    let states: Vec<_> = run.steps().map(|step| step.states().next().unwrap().1).collect();
+    assert!(states[0] != states[1] && std::ptr::eq(states[0], states[2]));
+
+    let mut streamed = Vec::new();
+    run.write_json(&mut streamed, str::to_owned).unwrap();
+    assert_eq!(String::from_utf8(streamed).unwrap(), run.to_json() + "\n");
+}

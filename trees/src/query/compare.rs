@@ -22,7 +22,7 @@ pub impl Graph {
             let fits = |edge: EdgeIndex| {
                 let record = store.record(edge);
                 (record.rows, record.effect, store.ending(edge))
-                    == (&event.rows, &event.effect, ending)
+                    == (&event.rows, &*event.effect, ending)
             };
             let group =
                 subset.groups(store).into_iter().find(|group| fits(group[0])).ok_or(shared)?;

@@ -1,5 +1,7 @@
 //! Trajectories and graphs as JSON.
 
+use std::io;
+
 use easy_ext::ext;
 
 use super::trajectory::{Step, Trajectory};
@@ -56,17 +58,38 @@ impl Trajectory {
     pub fn to_json(&self) -> String {
         Json::line(|json| {
             json.key("steps").list(self.steps(), Json::step);
-            json.key("witness").witness(self.witness());
-            json.key("complete").plain(*self.ending() == Ending::Horizon);
-            json.enclosure(self.is_enclosure());
-            match self.ending() {
-                Ending::Horizon | Ending::Settled => {}
-                Ending::Failed(failure) => {
-                    json.key("failure").object(|json| json.failure(self, failure))
-                }
-                Ending::Cut(limit) => json.shortfall(Some(*limit), std::iter::empty()),
-            }
+            self.write_after_steps(json);
         })
+    }
+
+    /// Writes [`to_json`](Self::to_json) a step at a time, since all of it can be far larger than
+    /// the trajectory. `extend` is given the other members as an object, and may add to them.
+    #[doc(hidden)]
+    pub fn write_json(
+        &self,
+        out: &mut dyn io::Write,
+        extend: impl FnOnce(&str) -> String,
+    ) -> io::Result<()> {
+        write!(out, "{{\"steps\": [")?;
+        for (place, step) in self.steps().enumerate() {
+            let comma = if place == 0 { "" } else { ", " };
+            write!(out, "{comma}{}", Json::build(|json| json.step(step)))?;
+        }
+        let others = extend(&Json::line(|json| self.write_after_steps(json)));
+        writeln!(out, "], {}", &others[1..])
+    }
+
+    fn write_after_steps(&self, json: &mut Json) {
+        json.key("witness").witness(self.witness());
+        json.key("complete").plain(*self.ending() == Ending::Horizon);
+        json.enclosure(self.is_enclosure());
+        match self.ending() {
+            Ending::Horizon | Ending::Settled => {}
+            Ending::Failed(failure) => {
+                json.key("failure").object(|json| json.failure(self, failure))
+            }
+            Ending::Cut(limit) => json.shortfall(Some(*limit), std::iter::empty()),
+        }
     }
 }
 

@@ -100,7 +100,7 @@ pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
             time,
             moment,
             rows: record.rows.to_vec(),
-            effect: record.effect.clone(),
+            effect: record.effect.clone().into(),
         })
         .collect();
     let ending = store.ending(path[path.len() - 1]).expect("the path ends").clone();

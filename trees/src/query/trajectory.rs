@@ -15,8 +15,8 @@ pub struct Event {
     pub moment: Seconds,
     /// The rows taken.
     pub rows: Vec<RowId>,
-    /// The rest of the label.
-    pub effect: Effect,
+    /// The rest of the label, which events may share.
+    pub effect: Arc<Effect>,
 }
 
 /// A sequence of steps that some choice of times produces.
