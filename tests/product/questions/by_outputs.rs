@@ -2,9 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ffdevs::Study;
+use ffdevs_engine::{Explorer, Interval};
+
 use super::{SPIN, solved};
 use crate::command::{Folder, assert_has};
 use crate::oracle::hull;
+use crate::presses;
 
 #[test]
 fn groups_have_the_counts_and_the_times_of_brute_force() {
@@ -84,4 +88,42 @@ fn trajectories_that_fail_have_a_group_of_their_own() {
     let complete =
         answer["groups"].as_array().unwrap().iter().map(|group| group["complete"].as_bool());
     assert_eq!(BTreeSet::from_iter(complete), [Some(false), Some(true)].into());
+}
+
+/// On a long log the graph is cut into legs, and many groups have one leg's outputs at several places.
+#[test]
+fn the_groups_of_a_long_log_are_those_of_its_listed_trajectories() {
+    let mut groups = 0;
+    for seed in 0..12 {
+        let folder = Folder::new();
+        let rows = presses::rows(40, seed, "button").replace(",0.5,", ",1,");
+        folder.write("log.csv", format!("{}{rows}", presses::HEADER));
+        let mut study = Study::open(&folder.path("light.devs")).unwrap();
+        study.add_log(folder.path("log.csv"), &Default::default());
+        let (model, table) = study.load().unwrap();
+        let explorer = Explorer::new(&model, &table.scenario).jobs(1);
+        let graph = explorer.explore().unwrap();
+        if graph.count().exact().unwrap() > 3_000 {
+            continue;
+        }
+        let mut expected = BTreeMap::<Vec<String>, (u128, Vec<Interval>)>::new();
+        for run in graph.trajectories() {
+            let sent = run.steps().flat_map(|step| {
+                step.outputs().map(move |(_, value)| (value.to_string(), step.time()))
+            });
+            let (values, times): (_, Vec<_>) = sent.unzip();
+            let (count, known) = expected.entry(values).or_insert((0, times.clone()));
+            *count += 1;
+            known.iter_mut().zip(times).for_each(|(known, time)| *known = known.hull(time));
+        }
+        let answer = explorer.by_outputs(usize::MAX).unwrap();
+        let found = answer.groups().iter().map(|group| {
+            let (values, times) =
+                group.outputs.iter().map(|it| (it.value.to_string(), it.time)).unzip();
+            (values, (group.count.exact().unwrap(), times))
+        });
+        assert_eq!(BTreeMap::from_iter(found), expected, "seed {seed}");
+        groups += expected.len();
+    }
+    assert!(groups > 18, "{groups}");
 }

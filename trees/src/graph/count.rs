@@ -30,6 +30,18 @@ impl Count {
         u128::from(self.digits[0]) << 64 | u128::from(self.digits[1])
     }
 
+    /// The product. Where that is 2¹²⁸ or more, each factor keeps at least its first 64 bits.
+    pub(crate) fn times(self, other: Self) -> Self {
+        let (one, another, shift) = (self.digits(), other.digits(), self.shift + other.shift);
+        let (long, short) = (one.max(another), one.min(another));
+        if let Some(product) = long.checked_mul(short) {
+            return Self::new(product, if product == 0 { 0 } else { shift });
+        }
+        let from_short = 64_u32.saturating_sub(short.leading_zeros());
+        let from_long = 128 - long.leading_zeros() - (short >> from_short).leading_zeros();
+        Self::new((long >> from_long) * (short >> from_short), shift + from_long + from_short)
+    }
+
     /// `1 trajectory`, `3 trajectories`.
     pub(crate) fn in_words(self) -> String {
         format!("{self} {}", if self == Self::ONE { "trajectory" } else { "trajectories" })
@@ -186,6 +198,17 @@ mod tests {
         assert_eq!(most.to_string(), u128::MAX.to_string());
         assert_eq!((most + Count::ONE).exact(), None);
         assert_eq!((most + Count::ONE).to_string(), "3.403e38");
+    }
+
+    #[test]
+    fn products_are_exact_below_two_to_the_128_and_close_above() {
+        let three = Count::ONE + power_of_two(1);
+        let power = |exponent| (0..exponent).fold(Count::ONE, |count, _| count.times(three));
+        assert_eq!(power(40).times(power(40)).exact(), Some(3_u128.pow(80)));
+        assert_eq!(power(81).to_string(), "4.434e38");
+        assert_eq!(power(1000).to_string(), "1.322e477");
+        assert_eq!(power(500).times(power(500)).to_string(), "1.322e477");
+        assert_eq!(power(500).times(Count::default()), Count::default());
     }
 
     #[test]

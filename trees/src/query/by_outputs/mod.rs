@@ -1,6 +1,8 @@
 //! The trajectories, grouped by what leaves the model.
 
 mod grouper;
+mod legs;
+mod paths;
 mod sequences;
 
 use std::fmt;
@@ -10,14 +12,22 @@ use easy_ext::ext;
 use ffdevs_intervals::Interval;
 
 use self::grouper::Grouper;
+use self::legs::Legs;
+use self::paths::Paths;
 use self::sequences::Sequences;
 use super::trajectory::Trajectory;
 use crate::base::{Json, Legend, Limit, Value, words};
 use crate::graph::finished::GraphInternals;
-use crate::graph::{Count, Graph};
+use crate::graph::{Count, Graph, Store};
 
 /// Text shows so many outputs of a group.
 const MOST_SHOWN: usize = 20;
+
+/// Looking at the limits costs more than a small piece of work, so it is done once for so many.
+const PIECES_PER_LOOK: u64 = 64;
+
+/// It is called before each piece of work, and fails once a limit has been passed.
+type Exceeded<'a> = &'a mut dyn FnMut() -> Result<(), Limit>;
 
 /// The trajectories of a graph, grouped by their sequence of outputs.
 #[derive(Clone, Debug)]
@@ -61,31 +71,48 @@ pub struct Output {
 pub impl Graph {
     /// The first `most` groups, or as many as there are before a limit is `exceeded`.
     fn by_outputs(&self, most: usize, exceeded: &mut dyn FnMut() -> Option<Limit>) -> ByOutputs {
-        let (mut groups, mut limit, mut has_more) = (Vec::new(), None, false);
-        let (mut sequences, grouper) = (Sequences::new(&self.store), Grouper::new(&self.store));
-        while !has_more {
-            let group = match sequences.next(exceeded) {
-                Ok(None) => break,
-                Ok(Some(_)) if groups.len() == most => Err(None),
-                Ok(Some(sequence)) => grouper.group(&sequence, exceeded).map_err(Some),
-                Err(limit) => Err(Some(limit)),
-            };
-            match group {
-                Ok(group) => groups.push(group),
-                Err(cause) => (limit, has_more) = (cause, true),
-            }
-        }
+        let (mut groups, mut pieces) = (Vec::new(), 0);
+        let found = find_groups(&self.store, most, &mut groups, &mut || {
+            pieces += 1;
+            (pieces % PIECES_PER_LOOK == 1).then(&mut *exceeded).flatten().map_or(Ok(()), Err)
+        });
         ByOutputs {
             legend: self.store.legend.clone(),
             headline: self.headline(),
             count: self.count(),
             nodes: self.nodes(),
             groups,
-            has_more,
-            limit: self.limit().or(limit),
+            has_more: found != Ok(false),
+            limit: self.limit().or(found.err()),
             failures: self.failures().collect(),
         }
     }
+}
+
+/// Adds up to `most` groups, and says whether there are more.
+fn find_groups(
+    store: &Store,
+    most: usize,
+    groups: &mut Vec<OutputGroup>,
+    exceeded: Exceeded<'_>,
+) -> Result<bool, Limit> {
+    let paths = Paths::new(store);
+    let (mut sequences, grouper) = (Sequences::new(&paths), Grouper::new(store, &paths));
+    let mut legs = Legs::new(&grouper, &mut sequences, exceeded)?;
+    while let Some(sequence) = sequences.next(exceeded)? {
+        if groups.len() == most {
+            return Ok(true);
+        }
+        let (count, times) = legs.group(sequence, exceeded)?;
+        let outputs = sequence.messages.iter().zip(times).map(|(&message, time)| {
+            let (port, value) = paths.messages[message as usize];
+            let port = store.legend.outputs[*port as usize].clone();
+            Output { port, value: value.clone(), time: time.expect("the sequence can happen") }
+        });
+        let is_complete = sequence.is_complete;
+        groups.push(OutputGroup { count, outputs: outputs.collect(), is_complete });
+    }
+    Ok(false)
 }
 
 impl ByOutputs {

@@ -1,92 +1,138 @@
 //! The different sequences of outputs, by a walk of the tree of their prefixes.
 
-use foldhash::fast::RandomState;
-use indexmap::{IndexMap, IndexSet};
-use petgraph::graph::{EdgeIndex, NodeIndex};
+use petgraph::graph::NodeIndex;
 
-use crate::base::{Limit, Value};
-use crate::graph::Store;
+use super::paths::{MessageId, Paths, Target, Way};
+use super::{Exceeded, Limit};
 
-/// An output, by the index of its port.
-pub(super) type Message = (u32, Value);
+/// A node, and the number of outputs on some path to it.
+pub(super) type Visit = (NodeIndex, u32);
 
 /// One sequence, and how its trajectories end.
-pub(super) struct Sequence<'a, 'b> {
-    pub(super) messages: &'b [&'a Message],
-    /// For each prefix, from the empty one on, the nodes of the paths that have sent just that.
-    pub(super) nodes: &'b [Vec<NodeIndex>],
+#[derive(Clone, Copy)]
+pub(super) struct Sequence<'a> {
+    pub(super) messages: &'a [MessageId],
+    /// The listed nodes that paths reach with a prefix of it, the shorter prefixes first.
+    pub(super) visits: &'a [Visit],
     pub(super) is_complete: bool,
 }
 
 /// What can follow a prefix.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Next<'a> {
-    Message(&'a Message),
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    Message(MessageId),
     End { is_complete: bool },
 }
 
-/// Steps, each with how many of its outputs the prefix already has.
-type PendingSteps = Vec<(EdgeIndex, usize)>;
+struct Prefix {
+    /// The number of visits before its own.
+    visits: usize,
+    /// What has not been tried yet, in reverse. A message comes with the edges that send it, each
+    /// with only the outputs that it has left after that.
+    untried: Vec<(Next, Vec<Way>)>,
+}
 
 /// A depth-first walk of the prefixes, which holds one sequence at a time. Every node leads to an
 /// ending, so no prefix is a dead end.
 pub(super) struct Sequences<'a> {
-    store: &'a Store,
-    messages: Vec<&'a Message>,
-    nodes: Vec<Vec<NodeIndex>>,
-    /// For each prefix, what has not been tried yet, in reverse.
-    untried: Vec<Vec<(Next<'a>, PendingSteps)>>,
+    paths: &'a Paths<'a>,
+    /// Paths end here, as if at the horizon.
+    stop: Option<NodeIndex>,
+    /// For each node, whether a sequence lists its visits.
+    pub(super) is_listed: Vec<bool>,
+    messages: Vec<MessageId>,
+    visits: Vec<Visit>,
+    prefixes: Vec<Prefix>,
+    /// The number of prefixes entered so far. It marks what the latest has come across.
+    entered: u64,
+    node_marks: Vec<u64>,
+    /// For each message, its mark and its place among what can follow the latest prefix.
+    message_marks: Vec<(u64, usize)>,
 }
 
 impl<'a> Sequences<'a> {
-    pub(super) fn new(store: &'a Store) -> Self {
-        let mut sequences =
-            Self { store, messages: Vec::new(), nodes: Vec::new(), untried: Vec::new() };
-        let mut first = Vec::new();
-        store.push_edges(Store::source(), &mut first);
-        sequences.enter(first.into_iter().map(|edge| (edge, 0)).collect());
-        sequences.nodes[0].push(Store::source());
-        sequences
+    /// A walk that lists every node, and has no sequence until it is started.
+    pub(super) fn new(paths: &'a Paths<'a>) -> Self {
+        let (stop, messages, visits, prefixes, entered) = Default::default();
+        let (is_listed, node_marks) = (vec![true; paths.node_count()], vec![0; paths.node_count()]);
+        let message_marks = vec![(0, 0); paths.messages.len()];
+        Self {
+            paths,
+            stop,
+            is_listed,
+            messages,
+            visits,
+            prefixes,
+            entered,
+            node_marks,
+            message_marks,
+        }
     }
 
-    /// Follows these steps, and all after them, as far as the next output.
-    fn enter(&mut self, mut pending: PendingSteps) {
-        let mut nodes = IndexSet::<_, RandomState>::default();
-        let mut next = IndexMap::<_, PendingSteps, RandomState>::default();
-        let (store, mut edges, mut index) = (self.store, Vec::new(), 0);
-        while let Some(&(edge, sent)) = pending.get(index) {
+    /// Begins anew, with the paths from `first` to `stop` or else to the endings.
+    pub(super) fn start(&mut self, first: NodeIndex, stop: Option<NodeIndex>) {
+        self.stop = stop;
+        self.messages.clear();
+        self.prefixes.clear();
+        self.visits = vec![(first, 0)];
+        self.enter(self.paths.from(first).to_vec());
+    }
+
+    /// Follows these edges, and all after them, as far as the next output.
+    fn enter(&mut self, mut pending: Vec<Way>) {
+        self.entered += 1;
+        let (mut untried, visits) = (Vec::<(Next, Vec<Way>)>::new(), self.visits.len());
+        let mut index = 0;
+        while let Some(mut way) = pending.get(index).cloned() {
             index += 1;
-            if let Some(ending) = store.ending(edge) {
-                next.entry(Next::End { is_complete: ending.is_complete() }).or_default();
-            } else if let Some(message) = store.record(edge).effect.outputs.get(sent) {
-                next.entry(Next::Message(message)).or_default().push((edge, sent + 1));
-            } else if let Some(target) = store.target(edge).filter(|&target| nodes.insert(target)) {
-                store.push_edges(target, &mut edges);
-                pending.extend(edges.drain(..).map(|edge| (edge, 0)));
+            if let Some(output) = way.outputs.next() {
+                let message = self.paths.outputs[output as usize];
+                let (mark, place) = &mut self.message_marks[message as usize];
+                if std::mem::replace(mark, self.entered) != self.entered {
+                    *place = untried.len();
+                    untried.push((Next::Message(message), Vec::new()));
+                }
+                untried[*place].1.push(way);
+                continue;
+            }
+            let is_complete = match way.target {
+                Target::End { is_complete } => is_complete,
+                Target::Node(node) if Some(node) == self.stop => true,
+                Target::Node(node) => {
+                    let mark = &mut self.node_marks[node.index()];
+                    if std::mem::replace(mark, self.entered) != self.entered {
+                        self.paths.from(node).iter().for_each(|way| pending.push(way.clone()));
+                        if self.is_listed[node.index()] {
+                            self.visits.push((node, self.messages.len() as u32));
+                        }
+                    }
+                    continue;
+                }
+            };
+            let end = Next::End { is_complete };
+            if untried.iter().all(|(next, _)| *next != end) {
+                untried.push((end, Vec::new()));
             }
         }
-        self.nodes.push(nodes.into_iter().collect());
-        self.untried.push(next.into_iter().rev().collect());
+        untried.reverse();
+        self.prefixes.push(Prefix { visits, untried });
     }
 
-    pub(super) fn next(
-        &mut self,
-        exceeded: &mut dyn FnMut() -> Option<Limit>,
-    ) -> Result<Option<Sequence<'a, '_>>, Limit> {
-        while let Some(untried) = self.untried.last_mut() {
-            match untried.pop() {
+    pub(super) fn next(&mut self, exceeded: Exceeded<'_>) -> Result<Option<Sequence<'_>>, Limit> {
+        while let Some(prefix) = self.prefixes.last_mut() {
+            match prefix.untried.pop() {
                 Some((Next::End { is_complete }, _)) => {
-                    let (messages, nodes) = (&self.messages, &self.nodes);
-                    return Ok(Some(Sequence { messages, nodes, is_complete }));
+                    let (messages, visits) = (&self.messages, &self.visits);
+                    return Ok(Some(Sequence { messages, visits, is_complete }));
                 }
                 Some((Next::Message(message), pending)) => {
-                    exceeded().map_or(Ok(()), Err)?;
+                    exceeded()?;
                     self.messages.push(message);
                     self.enter(pending);
                 }
                 None => {
-                    self.untried.pop();
-                    self.nodes.pop();
+                    self.visits.truncate(prefix.visits);
+                    self.prefixes.pop();
                     self.messages.pop();
                 }
             }
