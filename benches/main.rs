@@ -1,6 +1,7 @@
 //! Measures ffdevs beside its peers. `cargo bench` runs every group, and `cargo bench -- NAME`
 //! those whose names hold `NAME`. `docs/performance.md` describes them.
 
+mod by_outputs;
 mod dated_log;
 mod devstone;
 #[cfg(target_os = "linux")]
@@ -23,6 +24,7 @@ mod stamps;
 mod target;
 mod tchecker;
 mod wall_clock;
+mod wide;
 
 use std::env;
 use std::process::{Command, ExitCode};
@@ -45,6 +47,9 @@ const GROUPS: &[(&str, fn())] = &[
     ("lights-at", lights::at),
     ("hosts", hosts::run),
     ("pipeline", pipeline::run),
+    ("wide-pipeline", wide::pipeline),
+    ("wide-monitors", wide::monitors),
+    ("by-outputs", by_outputs::run),
     ("sparse-run", sparse::run),
     ("sparse-explore", sparse::explore),
     ("stamps-tally", stamps::tally),

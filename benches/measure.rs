@@ -134,7 +134,9 @@ pub(crate) fn command(
         let errors = fs::read_to_string(folder.join("errors")).unwrap();
         let is_cut = errors.contains("incomplete: stopped by");
         if !is_cut {
-            assert!(matches!(status.code(), Some(0 | 1)), "ffdevs {arguments}: {status}\n{errors}");
+            let is_answered = matches!(status.code(), Some(0 | 1))
+                || errors.contains("incomplete: there are more groups");
+            assert!(is_answered, "ffdevs {arguments}: {status}\n{errors}");
             let output = BufReader::new(File::open(folder.join("output")).unwrap());
             check(&mut output.lines().map(Result::unwrap));
         }
