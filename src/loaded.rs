@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use ffdevs_engine::internal::{ExplorerSharing, ModelInternals};
+use ffdevs_engine::internal::ExplorerSharing;
 use ffdevs_engine::{Claim, Explorer, Model, Rule, Scenario, ScenarioError, Warning};
 use ffdevs_models::internal::{StudyInternals, StudyKeys};
 use ffdevs_models::study::Study;
@@ -31,12 +31,7 @@ impl LoadedStudy {
     ///
     /// As [`Study::load`].
     pub fn load(study: Study, settings: Settings) -> Result<Self, Error> {
-        let (study, model, table) = settings.allowance().reading(|| {
-            let (study, notes) = study.of_one_key()?;
-            let (model, mut table) = study.load()?;
-            table.notes.extend(notes);
-            Ok::<_, Error>((study, model, table))
-        })?;
+        let (study, model, table) = settings.allowance().reading(|| study.load_one_key())?;
         Ok(Self {
             study: study.into(),
             model: model.into(),
@@ -87,12 +82,7 @@ impl LoadedStudy {
 
     /// Each file that was read, once: the study file, the model, the logs, and what the model imports.
     pub fn files(&self) -> Vec<&Path> {
-        let mut paths = Vec::new();
-        for path in self.study.paths().into_iter().chain(self.model.files().iter().map(|it| &**it))
-        {
-            paths.extend((!paths.contains(&path)).then_some(path));
-        }
-        paths
+        self.study.files(&self.model)
     }
 
     /// An explorer for one question, whose timeout starts now.

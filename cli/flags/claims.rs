@@ -66,14 +66,15 @@ impl Claims {
 
     /// The claim for a question that takes one or none, out of `all` that the study has once these
     /// are applied. A study file's own count only if it has no model, and so nothing else to ask about.
-    pub(crate) fn one_of(
+    fn one_of(
         &self,
         study: &Study,
-        mut all: Vec<Claim>,
+        all: impl FnOnce() -> Result<Vec<Claim>, ffdevs::Error>,
     ) -> Result<Option<Claim>, Refusal> {
         if self.0.is_empty() && study.resolved()?.model().is_some() {
             return Ok(None);
         }
+        let mut all = all()?;
         if all.len() > 1 {
             let refusal =
                 Refusal::new(format_args!("this takes one claim, and {} are given", all.len()));
@@ -84,15 +85,12 @@ impl Claims {
 
     /// The place of that claim among those of a batch.
     pub(crate) fn one_in(&self, flags: &Study, batch: &Batch) -> Result<Option<usize>, Refusal> {
-        let is_asked = !self.0.is_empty() || flags.resolved()?.model().is_none();
-        let all = if is_asked { batch.claims()? } else { Vec::new() };
-        Ok(self.one_of(flags, all)?.map(|_| 0))
+        Ok(self.one_of(flags, || batch.claims())?.map(|_| 0))
     }
 
-    /// The same, for a study that has been read.
+    /// That claim, for a study that has been read.
     pub(crate) fn one(&self, flags: &Study, study: &LoadedStudy) -> Result<Option<Claim>, Refusal> {
-        let is_asked = !self.0.is_empty() || flags.resolved()?.model().is_none();
-        self.one_of(flags, if is_asked { study.claims()? } else { Vec::new() })
+        self.one_of(flags, || study.claims())
     }
 }
 

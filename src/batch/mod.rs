@@ -21,7 +21,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use easy_ext::ext;
-use ffdevs_engine::internal::ModelInternals;
 use ffdevs_engine::{Claim, Model};
 use ffdevs_models::internal::{StudyClaims, StudyInternals, StudyKeys};
 use ffdevs_models::language;
@@ -170,10 +169,6 @@ pub impl Batch {
 
     /// The files that it reads, apart from those in a folder.
     fn files(&self) -> Vec<PathBuf> {
-        let mut paths: Vec<_> = self.study.paths().into_iter().map(PathBuf::from).collect();
-        for path in self.model.files() {
-            paths.extend((!paths.contains(path)).then(|| path.clone()));
-        }
-        paths
+        self.study.files(&self.model).into_iter().map(PathBuf::from).collect()
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use ffdevs_engine::Model;
+use ffdevs_engine::internal::ModelInternals;
 use ffdevs_logs::internal::{Diagnostic, Members, split};
 
 use super::Study;
@@ -36,6 +37,15 @@ pub impl Study {
             .chain(&self.parameters_file)
             .map(|path| &**path)
             .collect()
+    }
+
+    /// Each file that is read for it, once: its own, and then what `model` imports.
+    fn files<'a>(&'a self, model: &'a Model) -> Vec<&'a Path> {
+        let mut paths = Vec::new();
+        for path in self.paths().into_iter().chain(model.files().iter().map(|it| &**it)) {
+            paths.extend((!paths.contains(&path)).then_some(path));
+        }
+        paths
     }
 
     /// Each `--set NAME=VALUE`.

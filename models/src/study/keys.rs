@@ -82,6 +82,14 @@ pub impl Study {
         Ok((study, notes))
     }
 
+    /// That study, with its model and its logs read. The table has the notes.
+    fn load_one_key(&self) -> Result<(Study, Model, crate::table::Table), Diagnostic> {
+        let (study, notes) = self.of_one_key()?;
+        let (model, mut table) = study.load()?;
+        table.notes.extend(notes);
+        Ok((study, model, table))
+    }
+
     /// With no model, one that its rules can be read for before any log is. It has the ports that
     /// the flags declare, or else those that the rules name.
     fn model_for_rules(&self) -> Result<Model, Diagnostic> {

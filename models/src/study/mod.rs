@@ -108,10 +108,7 @@ impl Study {
     /// A study that has `group-by` is refused, unless its `where` picks one key.
     pub fn load(&self) -> Result<(Model, Table), Diagnostic> {
         if self.has_keys() {
-            let (study, notes) = self.of_one_key()?;
-            let (model, mut table) = study.load()?;
-            table.notes.extend(notes);
-            return Ok((model, table));
+            return self.load_one_key().map(|(_, model, table)| (model, table));
         }
         let (model, lone_port) = (self.load_model(&self.settings)?, self.lone_port());
         let mut table =
