@@ -285,3 +285,18 @@ fn a_report_has_the_totals_and_the_worst_keys_and_stays_small() {
     let Some(mut browser) = Browser::open(&folder, "keys.html") else { return };
     assert_eq!(browser.text("document.querySelector('td').textContent"), "request=<b>x");
 }
+
+#[test]
+fn accuracy_warns_where_it_leaves_out_what_other_keys_say_of_a_key() {
+    let folder = folder();
+    // The row of `b` is known exactly, and in the source's order it bounds the first row of `a`.
+    let log = "time,uncertainty,key,port\n1,0.5,a,start\n1.1,0,b,start\n3,0.5,a,done\n";
+    folder.write("keys.csv", log);
+    let is_loose = |flags: &str| {
+        let rule = "--rule 'after start, done within 5 s' --until 20";
+        let line = format!("ffdevs accuracy keys.csv --group-by key {rule} --json {flags}");
+        let lines = folder.shell(&line, 0).json_lines();
+        lines.iter().any(|line| line.to_string().contains(r#""kind":"loose-key""#))
+    };
+    assert!(is_loose("--ordered") && !is_loose(""));
+}
