@@ -178,7 +178,9 @@ impl<'a, W: Pace> Run<'a, W> {
             if std::mem::replace(&mut self.has_started, true) {
                 self.step(network, tasks)
             } else {
-                self.processor.start(network, &mut self.clock).map(|()| None)
+                self.processor.start(network, &mut self.clock)?;
+                self.processor.processes.prune();
+                Ok(None)
             }
         });
         self.network = network;
@@ -195,7 +197,6 @@ impl<'a, W: Pace> Run<'a, W> {
     ) -> Result<Option<Ending>, String> {
         let legend = &*self.clock.rules.plan.legend;
         let (now, until) = (self.clock.pace.now(), Seconds::from(legend.until));
-        self.processor.processes.prune();
         self.take_inputs(network, now);
         let (processor, clock, limit) = (&mut self.processor, &mut self.clock, now.min(until));
         let mut dispatch = Dispatch { processor, network, clock, now, limit };
@@ -205,6 +206,9 @@ impl<'a, W: Pace> Run<'a, W> {
         let state = network.part(job.part).state();
         self.clock.pace.begin(&job, &state);
         let done = self.processor.execute(network, &mut self.clock, &job)?;
+        if self.processor.processes[job.part].rests() {
+            self.processor.processes.prune();
+        }
         self.take_inputs(network, done.finish);
         network.effect.outputs.clear();
         self.processor.flush(network, Some(done.finish).filter(|&finish| finish <= until));

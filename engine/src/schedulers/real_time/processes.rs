@@ -24,6 +24,7 @@ impl<T: Copy> Processes<T> {
     }
 
     /// The process of a part that may be about to get a release or a bag.
+    #[inline(always)]
     pub(super) fn activate(&mut self, part: PartId) -> &mut Process<T> {
         if self.active.last().is_none_or(|&last| last < part) {
             self.active.push(part);
@@ -53,21 +54,19 @@ impl<T: Copy> Processes<T> {
         }
     }
 
-    /// Takes the parts with no release and no bag off the list. A search must use
+    /// Takes the parts that rest off the list. A search must use
     /// [`reset`](Self::reset) instead, since these keep what else is known of them.
     pub(super) fn prune(&mut self) {
-        self.active.retain(|part| {
-            let process = &self.all[part.index()];
-            !matches!(process.release, Release::Never) || !process.bag.is_empty()
-        });
+        self.active.retain(|part| !self.all[part.index()].rests());
     }
 
-    /// Makes every active process as it was when new, and empties the list.
+    /// Makes every active process passive, and empties the list.
     pub(super) fn reset(&mut self, start: T) {
         for part in self.active.drain(..) {
             let process = &mut self.all[part.index()];
             process.bag.clear();
-            *process = Process { bag: std::mem::take(&mut process.bag), ..Process::passive(start) };
+            (process.entered, process.release, process.deadline) = (start, Release::Never, None);
+            (process.yields, process.reads_elapsed, process.is_dropped) = (false, false, false);
         }
     }
 }

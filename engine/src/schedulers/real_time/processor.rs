@@ -38,6 +38,11 @@ impl<T: Copy> Process<T> {
             arrival: start,
         }
     }
+
+    /// Whether it has neither a release nor a bag, and so no task to come.
+    pub(super) fn rests(&self) -> bool {
+        matches!(self.release, Release::Never) && self.bag.is_empty()
+    }
 }
 
 /// A task that has been dispatched.
