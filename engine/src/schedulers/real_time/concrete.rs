@@ -178,7 +178,9 @@ impl<'a, W: Pace> Run<'a, W> {
             if std::mem::replace(&mut self.has_started, true) {
                 self.step(network, tasks)
             } else {
-                self.processor.start(network, &mut self.clock).map(|()| None)
+                self.processor.start(network, &mut self.clock)?;
+                self.processor.processes.prune();
+                Ok(None)
             }
         });
         self.network = network;
@@ -204,6 +206,9 @@ impl<'a, W: Pace> Run<'a, W> {
         let state = network.part(job.part).state();
         self.clock.pace.begin(&job, &state);
         let done = self.processor.execute(network, &mut self.clock, &job)?;
+        if self.processor.processes[job.part].rests() {
+            self.processor.processes.prune();
+        }
         self.take_inputs(network, done.finish);
         network.effect.outputs.clear();
         self.processor.flush(network, Some(done.finish).filter(|&finish| finish <= until));
@@ -219,7 +224,7 @@ impl<'a, W: Pace> Run<'a, W> {
     }
 
     fn idle(&mut self, until: Seconds) -> Option<Ending> {
-        let releases = self.processor.processes.iter().filter_map(|process| process.release.time());
+        let releases = self.processor.processes.iter().filter_map(|(_, it)| it.release.time());
         let releases = releases.filter(|&release| release <= until);
         let next = releases.chain(self.pending.front().map(|(time, ..)| *time)).min();
         (!self.clock.pace.wait(next)).then_some(Ending::Horizon)
@@ -262,11 +267,11 @@ impl<'a, W: Pace> Run<'a, W> {
     ) -> Vec<Task> {
         let (rules, mut tasks) = (self.clock.rules, Vec::new());
         let (legend, limit) = (&rules.plan.legend, now.min(rules.plan.legend.until.into()));
-        for (index, process) in self.processor.processes.iter().enumerate() {
+        for (part, process) in self.processor.processes.iter() {
             let Some((release, deadline)) = process.release.time().zip(process.deadline) else {
                 continue;
             };
-            let (part, deadline) = (PartId::new(index), process.entered + deadline.into());
+            let deadline = process.entered + deadline.into();
             let gives_way = process.yields && !process.bag.is_empty();
             if release <= limit && deadline < now && !gives_way && wanted(part, deadline) {
                 // A part that cannot be asked fails when its turn comes.
