@@ -30,7 +30,7 @@ pub(crate) fn pipeline() {
             let name = format!("stage[{stages}]");
             let spells = lines.skip_while(|line| *line != name).take_while(|line| !line.is_empty());
             let last = spells.last().unwrap();
-            assert!(last.contains(&format!("[{last_spell}, 1200]")) && last.ends_with("s  idle"));
+            assert!(last.contains(&format!("[{last_spell}, 1200]")) && !last.contains("busy"));
         });
         target::within(timeline.print(&title("timeline")), explored, 5.0);
 

@@ -6,6 +6,7 @@
 //!
 //! Where rows stand for each other (see `serial.rs`), the first search is wide and the second narrow.
 //! The narrow one must bear out all the times, and a wide one each stretch that it could not avoid.
+//! If they do not, a narrow search with more ties is tried.
 
 use ffdevs_intervals::Interval;
 use ffdevs_trees::Episode;
@@ -78,11 +79,14 @@ impl Explorer<'_> {
     ) -> Option<(Vec<Episode>, Extent)> {
         let lanes = self.lanes(plan, &EpisodeMonitor::new(property.clone(), Sought::Times));
         let has_bounds = lanes.as_ref().is_some_and(|it| it.swaps_rows && it.lanes.len() > 1);
-        let narrow = lanes.clone().map_or_else(|| plan.clone(), |lanes| in_lanes(plan, lanes));
-        let narrow = Plan { notes_timers: true, ..narrow };
-        let any_order = |lanes| in_lanes(plan, Lanes { bags: Bags::InAnyOrder, ..lanes });
-        let wide = lanes.clone().filter(|_| has_bounds).map(any_order);
-        let wide = wide.as_ref().unwrap_or(&narrow);
+        let with = |bags| {
+            let lanes = lanes.clone().map(|it| if has_bounds { Lanes { bags, ..it } } else { it });
+            Plan {
+                notes_timers: true,
+                ..lanes.map_or_else(|| plan.clone(), |it| in_lanes(plan, it))
+            }
+        };
+        let wide = &with(Bags::InAnyOrder);
 
         let mut extent = Extent::default();
         let mut search = |plan: &Plan<'_>, sought: Sought<'_>, found: &mut Gathered<'_>| {
@@ -100,27 +104,36 @@ impl Explorer<'_> {
             return Some((real.map(|time| Episode::new(time, false)).collect(), extent));
         }
 
-        let mut found = Gathered { stretches: &stretches, ..Gathered::default() };
-        let mut is_complete = search(&narrow, Sought::Causes(&stretches), &mut found)?;
-        let real = if has_bounds { found.times.joined() } else { stretches.clone() };
-        if real != stretches {
-            let possible = real.into_iter().map(|time| Episode::new(time, false));
-            return (!is_complete).then(|| (possible.collect(), extent));
-        }
-        let is_forced = |place: &usize| !found.avoided.contains(place);
-        let forced: Vec<_> = (0..real.len()).filter(is_forced).map(|it| real[it]).collect();
-        if has_bounds && is_complete && !forced.is_empty() {
+        let narrow = [Bags::WhereTiesMatter, Bags::InFileOrder];
+        for bags in &narrow[..if has_bounds { 2 } else { 1 }] {
+            let mut found = Gathered { stretches: &stretches, ..Gathered::default() };
+            let mut is_complete = search(&with(*bags), Sought::Causes(&stretches), &mut found)?;
+            let real = if has_bounds { found.times.joined() } else { stretches.clone() };
+            if real != stretches && is_complete {
+                continue;
+            } else if real != stretches {
+                return Some((
+                    real.into_iter().map(|it| Episode::new(it, false)).collect(),
+                    extent,
+                ));
+            }
+            let is_forced = |place: &usize| !found.avoided.contains(place);
+            let forced: Vec<_> = (0..real.len()).filter(is_forced).map(|it| real[it]).collect();
             let mut last = Gathered::default();
-            is_complete = search(wide, Sought::Certainty(&forced), &mut last)?;
-            last.avoided.is_empty().then_some(())?;
+            if has_bounds && is_complete && !forced.is_empty() {
+                is_complete = search(wide, Sought::Certainty(&forced), &mut last)?;
+            }
+            if !last.avoided.is_empty() && is_complete {
+                continue;
+            }
+            let episode = |(place, time)| Episode::new(time, is_complete && is_forced(&place));
+            let mut episodes: Vec<_> = real.iter().copied().enumerate().map(episode).collect();
+            for (stretch, is_end, row, is_tie) in found.causes {
+                let peers = lanes.as_ref().map_or(vec![row], |it| it.stand_ins(&plan.legend, row));
+                episodes[stretch].blame(is_end, is_tie, peers);
+            }
+            return Some((episodes, extent));
         }
-
-        let episode = |(place, time)| Episode::new(time, is_complete && is_forced(&place));
-        let mut episodes: Vec<_> = real.iter().copied().enumerate().map(episode).collect();
-        for (stretch, is_end, row, is_tie) in found.causes {
-            let peers = lanes.as_ref().map_or(vec![row], |it| it.stand_ins(&plan.legend, row));
-            episodes[stretch].blame(is_end, is_tie, peers);
-        }
-        Some((episodes, extent))
+        None
     }
 }

@@ -203,6 +203,7 @@ impl TimeState {
         if !joining.is_empty() && self.current.notes.iter().any(draws) {
             return Err("an uncertain delay starts within a bag");
         }
+        let mut is_pinned = false;
         if !joining.is_empty() && !is_awaited && !self.has_timer_due_by(time) {
             match lanes.bags {
                 Bags::InAnyOrder => {
@@ -213,7 +214,14 @@ impl TimeState {
                     if !self.keeps_times()
                         && heads.iter().all(|it| self.zone.implies(it.can_outlast(time))) =>
                 {
-                    joining.clear();
+                    // Only in a tie can several rows have come by the very first time that they can.
+                    let lanes = &lanes.lanes;
+                    let follows = |head: &Head| {
+                        let taken = self.serial.taken[head.lane as usize] as usize;
+                        lanes[head.lane as usize].rows[..taken].last() == last
+                    };
+                    joining.retain(|it| follows(it) && self.zone.allows(time.by(it.window[0])));
+                    is_pinned = true;
                 }
                 _ => {}
             }
@@ -222,6 +230,9 @@ impl TimeState {
         let next = way.map(|way| joining[way]);
         self.serial.bag = next.map_or(Bag::Closed, |head| Bag::Open(head.lane));
         next.iter().for_each(|head| self.assume(head.reached_by(time)));
+        if next.is_some_and(|head| is_pinned && !self.require(time.by(head.window[0]))) {
+            return Ok(Next::Impossible);
+        }
         let is_left = |head: &Head| {
             next.is_none_or(|it| it.row != head.row && !lanes.can_follow(it.row, head.row))
         };
