@@ -8,6 +8,7 @@
 
 mod bound;
 mod branch;
+mod configurations;
 mod delays;
 mod episodes;
 mod follower;
@@ -21,6 +22,7 @@ mod states;
 
 pub(crate) use self::bound::{BoundClaim, BoundProperty};
 pub(crate) use self::branch::{Branch, ZoneBranch};
+pub(crate) use self::configurations::{Child, Configurations};
 pub(crate) use self::delays::DelayMonitor;
 pub(crate) use self::episodes::{EpisodeMonitor, Sought};
 pub(crate) use self::follower::{FirstSighting, Follower};
@@ -31,4 +33,4 @@ pub use self::property::{Property, PropertyInternals};
 pub(crate) use self::rule::{BoundRule, MOST_CLOSEST, RuleMonitor, Scope};
 pub use self::rule::{Form, Rule, RuleInternals};
 pub(crate) use self::seam::{Alarm, Grain, Monitor};
-pub(crate) use self::states::{AllStates, FinalStates};
+pub(crate) use self::states::{AllStates, FinalStates, Numbering};

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-pub(crate) use ffdevs_engine::internal::Places;
 use ffdevs_engine::Duration;
+pub(crate) use ffdevs_engine::internal::Places;
 
 use super::heading::Heading;
 use crate::flags::Resolution;

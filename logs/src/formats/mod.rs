@@ -64,7 +64,16 @@ struct Signature<Content: ?Sized> {
 const BINARY: &[Signature<[u8]>] = &[parquet::FORMAT, capture::FST, capture::SIGROK];
 
 /// The first that fits is taken. Text that none fits is CSV.
-const TEXT: &[Signature<str>] = &[lines::FORMAT, events::FORMAT, capture::VCD, can::CANDUMP, can::ASC, spans::FORMAT, json::FORMAT, xes::FORMAT];
+const TEXT: &[Signature<str>] = &[
+    lines::FORMAT,
+    events::FORMAT,
+    capture::VCD,
+    can::CANDUMP,
+    can::ASC,
+    spans::FORMAT,
+    json::FORMAT,
+    xes::FORMAT,
+];
 
 /// What an unpacked file holds.
 pub(crate) enum Content<'a> {
