@@ -15,7 +15,7 @@ Examples:
   ffdevs inspect server.log
   ffdevs inspect events.csv --json")]
 pub(crate) struct Inspect {
-    /// Plain text, CSV, xlsx or JSON Lines, gzipped or not (- is standard input)
+    /// A log in any format that `check` reads, or plain text (- is standard input)
     log: PathBuf,
     /// The column that holds the times [default: the likeliest]
     #[arg(long, value_name = "COLUMN")]

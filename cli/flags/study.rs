@@ -16,7 +16,7 @@ use crate::{files, print};
 pub(crate) struct Study {
     /// The model, a .devs file; or a whole study, a .toml file. With --rule it can be left out
     pub(crate) model: PathBuf,
-    /// The measured inputs: CSV, xlsx, JSON Lines, CD++ .ev or, with --match, plain text; gzipped or not (- is standard input)
+    /// The measured inputs: CSV, xlsx, JSON Lines, Parquet, XES, VCD, FST, sigrok, candump, ASC, spans, CD++ .ev or, with --match, plain text; packed with gzip or zstd, or not (- is standard input)
     pub(crate) scenario: Vec<PathBuf>,
     /// The horizon: seconds, a duration such as 2min, or a date [default: the latest time that a row can have]
     #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = "Scenario")]
