@@ -84,6 +84,19 @@ fn an_enclosure_of_version_1_keeps_its_mark_and_its_intervals() {
 }
 
 #[test]
+fn a_file_of_version_2_names_its_spans_and_only_such_a_run_needs_that_version() {
+    let (folder, file) = (Folder::new(), fixture("version-2.ffd"));
+    folder.write("old.ffd", &file);
+    let pieces = ["4 trajectories", "span b2 end + span c3 end"];
+    assert_has(&folder.run("show old.ffd", 0).out, &pieces);
+    for file in [file, fixture("version-1.ffd")] {
+        let mut again = Vec::new();
+        Graph::load(&file[..]).unwrap().save(&mut again).unwrap();
+        assert_eq!(again[..12], file[..12], "the version is the same");
+    }
+}
+
+#[test]
 fn every_cut_and_every_changed_byte_is_refused() {
     let mut file = fixture("version-1.ffd");
     for place in 1..file.len() {
@@ -102,7 +115,7 @@ fn a_refusal_names_the_file_and_the_cause() {
         (b"time,port\n".to_vec(), "not a saved run"),
         (good[..100].to_vec(), "cut short"),
         ([&good[..], b"\n"].concat(), "damaged"),
-        ([&good[..8], &[2], &good[9..]].concat(), "format version 2"),
+        ([&good[..8], &[3], &good[9..]].concat(), "format version 3"),
     ] {
         folder.write("bad.ffd", bytes);
         assert_has(&folder.run("show bad.ffd", 2).err, &["bad.ffd", cause]);
