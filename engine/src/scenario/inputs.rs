@@ -20,7 +20,7 @@ pub struct Input {
     pub(crate) file: Option<Text>,
     pub(crate) open: [bool; 2],
     pub(crate) after: Box<[usize]>,
-    /// The index of an earlier input whose true time it shares.
+    /// The index of an earlier input whose error it shares.
     pub(crate) twin: Option<u32>,
 }
 

@@ -78,8 +78,8 @@ pub impl Scenario {
 /// What the log readers need of an [`Input`].
 #[ext(InputInternals)]
 pub impl Input {
-    /// The same, at one true time with the earlier input at this index, whose bounds it has. That is
-    /// for two events of one line.
+    /// The same, with just the error of the earlier input at this index, whose bounds are as wide. That
+    /// is for two events of one line: at one true time, or a known duration apart.
     fn at_time_of(self, index: u32) -> Self {
         Self { twin: Some(index), ..self }
     }

@@ -1,7 +1,7 @@
 //! Writes a scenario with drift or `after` as one system of bounds.
 
-use ffdevs_intervals::Time;
 use ffdevs_intervals::internal::{Bound, Weight};
+use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::internal::{Legend, Row, RowId, Tie, Ties, Unknown, Untied};
 
 use super::error::ScenarioError;
@@ -96,6 +96,11 @@ pub(super) fn as_given(legend: &Legend, scenario: &Scenario) -> Result<Ties, Sce
         let input = &scenario.inputs[index];
         input.earliest.as_nanos().midpoint(input.latest.as_nanos())
     };
+    // How long after its twin a row comes.
+    let lag = |index: usize, twin: usize| {
+        let [own, twin] = [index, twin].map(|it| &scenario.inputs[it]);
+        (own.earliest - twin.earliest).as_nanos().midpoint((own.latest - twin.latest).as_nanos())
+    };
     let mut system = Ties { unknowns: vec![Unknown::Origin], ties: Vec::new() };
     let mut add = |unknown, from: u32, (least, most): (i64, i64), open: [bool; 2]| {
         let place = system.unknowns.len() as u32;
@@ -144,13 +149,15 @@ pub(super) fn as_given(legend: &Legend, scenario: &Scenario) -> Result<Ties, Sce
         let unknown = Unknown::Time { row: id, offset, logged };
         // A twin's own bounds are against its twin, so that a draw of their times can meet the tie.
         let is_alike = |&twin: &usize| {
-            let other = &legend.rows[twin];
+            let (other, lag) = (&legend.rows[twin], Duration::from_nanos(lag(index, twin)));
             (places[twin] != 0 && offsets[twin] == offset)
-                && (other.earliest, other.latest, other.open)
+                && (other.earliest + lag, other.latest + lag, other.open)
                     == (row.earliest, row.latest, row.open)
         };
         places[index] = match scenario.inputs[index].twin.map(|it| it as usize).filter(is_alike) {
-            Some(twin) => add(unknown, places[twin], (0, 0), [false; 2]),
+            Some(twin) => {
+                add(unknown, places[twin], (lag(index, twin), lag(index, twin)), [false; 2])
+            }
             None => add(unknown, offset, range, row.open),
         };
         offsets[index] = offset;
@@ -169,9 +176,10 @@ pub(super) fn as_given(legend: &Legend, scenario: &Scenario) -> Result<Ties, Sce
         system.ties.push(Tie(place(&between[0]), place(&between[1]), bound));
     }
     for (index, (row, input)) in legend.rows.iter().zip(&scenario.inputs).enumerate() {
-        if let Some(twin) = input.twin.map(|twin| places[twin as usize]) {
-            let own = places[index];
-            system.ties.extend([Tie(twin, own, Bound::ZERO), Tie(own, twin, Bound::ZERO)]);
+        if let Some(twin) = input.twin.map(|twin| twin as usize) {
+            let [before, after] = [-1, 1].map(|sign| Bound::new(sign * lag(index, twin), false));
+            let (twin, own) = (places[twin], places[index]);
+            system.ties.extend([Tie(twin, own, before), Tie(own, twin, after)]);
         }
         for earlier in input.after.iter().copied().chain(row.previous.map(RowId::index)) {
             let unknown = || ScenarioError::UnknownInput {

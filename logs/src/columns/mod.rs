@@ -174,6 +174,11 @@ impl<'a> Columns<'a> {
             is_raw: is_raw && !known.has_own_names,
         };
         columns.check_needed(has_routes)?;
+        if let Some(end) = end.filter(|end| Some(end.column) == columns.time) {
+            let column = headings[end.column].quoted();
+            let cause = format!("`{}` names {column}, which also gives the starts", end.flag());
+            return Err(Diagnostic::new(cause).help("name the starts' column with `--time COLUMN`"));
+        }
         columns.remark_on_only_port(remarks);
         columns.check_unused(flags, remarks)?;
         columns.check_units(flags)?;

@@ -20,7 +20,7 @@ const SAVE_AS_CSV: &str = "save it as CSV, in UTF-8";
 
 /// How files that we do not read begin, what they are, and what to do.
 const OTHER_FORMATS: [(&[u8], &str, &str); 6] = [
-    (GZIP, "compressed with gzip twice", UNPACK),
+    (GZIP, "compressed twice, first with gzip", UNPACK),
     (zstd::MAGIC, "compressed twice, first with zstd", UNPACK),
     (b"\xfd7zXZ\0", "compressed with xz", UNPACK),
     (b"\xd0\xcf\x11\xe0", "an xls workbook", SAVE_AS_CSV),

@@ -5,7 +5,9 @@ use ffdevs_engine::{Text, Time};
 use super::selection::without_zeros;
 use super::time_reader::RowTime;
 use super::values::is_placeholder;
-use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind, counted, quoted};
+use crate::base::{
+    Diagnostic, DiagnosticInternals, MOST_LISTED, Remarks, WarningKind, counted, listed, quoted,
+};
 use crate::columns::{Columns, Heading, Record};
 
 struct Signal<'a> {
@@ -21,6 +23,9 @@ struct Signal<'a> {
     level: String,
     sent: usize,
     unrouted: usize,
+    /// The first few different levels that have had no route, and the routes that an edge has taken.
+    levels: Vec<String>,
+    taken: Vec<usize>,
     /// The first level that stands for a missing sample, with its line.
     gap: Option<(String, u32)>,
 }
@@ -55,6 +60,8 @@ impl<'a> Edges<'a> {
                     level: String::new(),
                     sent: 0,
                     unrouted: 0,
+                    levels: Vec::new(),
+                    taken: Vec::new(),
                     gap: None,
                 }),
             }
@@ -91,11 +98,16 @@ impl<'a> Edges<'a> {
                 continue;
             }
             let before = edges.len();
-            for (wanted, port) in &signal.routes {
+            for (route, (wanted, port)) in signal.routes.iter().enumerate() {
                 if wanted.is_none_or(is_level) {
+                    signal.taken.extend((!signal.taken.contains(&route)).then_some(route));
                     let (port, source) = (port.clone(), signal.source.clone());
                     edges.push(Edge { column: signal.column, port, source });
                 }
+            }
+            let is_new = || signal.levels.iter().all(|known| known != level);
+            if edges.len() == before && signal.levels.len() <= MOST_LISTED && is_new() {
+                signal.levels.push(level.to_owned());
             }
             *(if edges.len() > before { &mut signal.sent } else { &mut signal.unrouted }) += 1;
         }
@@ -105,7 +117,9 @@ impl<'a> Edges<'a> {
     /// `is_stated` says that `--uncertainty` was given.
     pub(super) fn finish(self, is_stated: bool, remarks: &mut Remarks) {
         let has_edges = self.signals.iter().any(|signal| signal.sent > 0);
-        for Signal { heading, first, sent, unrouted, gap, .. } in self.signals {
+        for Signal { heading, first, sent, unrouted, gap, routes, levels, taken, .. } in
+            self.signals
+        {
             let column = heading.quoted();
             let Some(first) = first else {
                 let message =
@@ -122,6 +136,16 @@ impl<'a> Edges<'a> {
                      empty the cell to keep the level above it"
                     ),
                 );
+            }
+            let unused = routes.iter().enumerate().filter(|(route, _)| !taken.contains(route));
+            if let Some(level) = unused.filter_map(|(_, (level, _))| *level).next()
+                && !levels.is_empty()
+            {
+                let (level, others) = (quoted(level), listed(&levels));
+                let message = format!(
+                    "{column} never changes to {level}, which `--edges` names, but it does to {others}"
+                );
+                remarks.warn(WarningKind::UNUSED_FLAG, message);
             }
             let (first, sent) = (quoted(&first), counted(sent, "edge"));
             let skipped = match unrouted {

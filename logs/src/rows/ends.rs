@@ -15,15 +15,18 @@ pub(super) struct Ends {
     /// The records whose cell for the end is empty.
     unfinished: LineCount,
     has_uncertain_times: bool,
+    /// Whether an end has just the error of its start.
+    errs_alike: bool,
     has_bare_duration: bool,
     is_dated: bool,
 }
 
 impl Default for Ends {
     fn default() -> Self {
-        let (unfinished, has_uncertain_times, has_bare_duration, is_dated) = Default::default();
+        let (unfinished, has_uncertain_times, has_bare_duration, is_dated, errs_alike) =
+            Default::default();
         let ports = START_AND_END.map(Text::from);
-        Self { ports, unfinished, has_uncertain_times, has_bare_duration, is_dated }
+        Self { ports, unfinished, has_uncertain_times, has_bare_duration, is_dated, errs_alike }
     }
 }
 
@@ -39,7 +42,10 @@ impl<'a> RowReader<'a> {
         let finish = self.times.read_end((record, end), start, &mut series.times)?;
         let ends = self.ends.get_or_insert_default();
         let [start_port, port] = ends.ports.clone();
+        // A clock that drifts also stretches the duration, so that it is not known exactly.
+        let errs_alike = end.is_duration && self.flags.drifts.is_empty();
         ends.has_uncertain_times |= start.earliest < start.latest;
+        ends.errs_alike = errs_alike;
         ends.has_bare_duration |= end.is_duration && record.cell(end.column).parse::<f64>().is_ok();
         ends.is_dated |= matches!(series.calendar(), Calendar::Dated { .. });
         if finish.is_none() {
@@ -52,8 +58,10 @@ impl<'a> RowReader<'a> {
         let (place, rows) = (self.kept.rows.len(), &mut self.kept.rows);
         let first = rows[place - 1].clone();
         let clock = first.clock.clone().or_else(|| first.source.clone());
-        rows.push(Row { earliest, latest, port, source: None, clock, ..first });
-        self.kept.causes.pairs.extend((earliest < start.latest).then_some((place, place - 1)));
+        let twin = (errs_alike && earliest < latest).into();
+        rows.push(Row { earliest, latest, port, source: None, clock, twin, ..first });
+        let can_pass = !errs_alike && earliest < start.latest;
+        self.kept.causes.pairs.extend(can_pass.then_some((place, place - 1)));
         self.reach(series.calendar(), latest);
         Ok(())
     }
@@ -65,7 +73,9 @@ impl<'a> RowReader<'a> {
         if let Some(rows) = ends.unfinished.described_among("row", &remarks.places) {
             remarks.note(format!("{column} is empty in {rows}; such a row has only a `start`"));
         }
-        if ends.has_uncertain_times {
+        if ends.has_uncertain_times && ends.errs_alike {
+            remarks.note(format!("only the starts are uncertain: {column} is taken as exact"));
+        } else if ends.has_uncertain_times {
             remarks.note("each `end` is as uncertain as its `start`, and errs independently of it");
         }
         let has_unit = matches!(heading.unit, Unit::Known(_)) || self.flags.dialect.unit.is_some();

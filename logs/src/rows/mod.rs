@@ -70,7 +70,7 @@ pub(crate) struct Row {
     pub(crate) source: Option<Text>,
     pub(crate) clock: Option<Text>,
     pub(crate) line: u32,
-    /// If its record is an earlier row too, and so has that row's true time: how many places
+    /// If its record is an earlier row too, and so has that row's error: how many places
     /// earlier. Otherwise 0.
     pub(crate) twin: u16,
 }

@@ -38,7 +38,10 @@ impl ClockNames {
         let Some((flag, clock)) = flags.named_clocks().find(|(_, clock)| !self.has(clock)) else {
             return Ok(());
         };
-        let cause = format!("`{flag}` names the clock {}, which no row has", quoted(clock));
+        let cause = match clock {
+            "*" => format!("`{flag}` with `*` is for every clock, but no row has one"),
+            _ => format!("`{flag}` names the clock {}, which no row has", quoted(clock)),
+        };
         Err(if self.0.is_empty() {
             Diagnostic::new(cause).help(
                 "a `clock` or `source` column gives rows a clock, as does `--clock NAME`, and \

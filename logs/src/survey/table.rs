@@ -84,13 +84,19 @@ pub(super) fn survey(
 
     let named =
         flags.time.map(|name| named_by_flag(&header.headings, "--time", name)).transpose()?;
-    let named = named.or(header.known.time);
+    let called = |name| header.headings.iter().position(|it| it.name == name);
+    let end = called("end").or(called("duration")).filter(|_| called("port").is_none());
+    let start = end.and(called("start")).filter(|_| called("time").is_none());
+    let named = named.or(start).or(header.known.time);
     let (mut timing, [time, date]) = match times(&columns, &sample, named) {
         Some((timing, time, date)) => (Some(timing), [Some(time), date]),
         None => (None, [None; 2]),
     };
     let has_bounds = columns.iter().any(|it| matches!(&*it.heading.name, "uncertainty" | "latest"));
     columns.retain(|it| ![time, date].contains(&Some(it.place)) && !it.heading.text.is_empty());
+    // A row with a start and an end is measured by itself, so its key must be its own.
+    let is_own = |it: &&Column<'_>| Some(it.place) != end && it.values.len() == sample.len();
+    let own_name = columns.iter().find(is_own).map(|it| it.heading.text.clone());
     let kinds = kinds(&columns, &mut survey);
     columns.retain(|column| kinds.iter().all(|kind| kind.column != column.place));
     let own_key = columns.iter().find(|column| Some(column.place) == header.known.key);
@@ -153,6 +159,13 @@ pub(super) fn survey(
         }),
     }
     header.known.spans.iter().for_each(|spans| survey.suggest_for_spans(spans));
+    if let Some(end) = end.filter(|_| start.is_some() && survey.rule.is_some()) {
+        let is_end = header.headings[end].name == "end";
+        let options = &mut survey.options;
+        *(if is_end { &mut options.end } else { &mut options.duration }) = Some(text_of(end));
+        options.events.clear();
+        (survey.rule, survey.group_by) = (Some("after start, end within 1 s".into()), own_name);
+    }
     survey.events.sort_by_key(|event| Reverse(event.count));
     Ok(Some(survey))
 }

@@ -52,7 +52,9 @@ impl Dialect {
         let zone = options.timezone.as_deref().map(time_zone).transpose()?;
         let unix = options.unix.as_deref().map(unix_unit).transpose()?;
         let unit = options.time_unit.as_deref().map(time_unit).transpose()?;
-        if let Some((unix, unit)) = unix.zip(unit).filter(|(unix, unit)| unix != unit) {
+        // Beside Unix times, `--time-unit` can still give the unit of `--duration`.
+        let units = unix.zip(unit).filter(|_| options.duration.is_none());
+        if let Some((unix, unit)) = units.filter(|(unix, unit)| unix != unit) {
             return Err(refusal("--time-unit", unit, format!("`--unix` says {unix}")));
         }
         let years = Years::parse(options.year.as_deref())?;

@@ -82,8 +82,8 @@ pub(crate) enum TimeError {
     )]
     UnknownHeadingUnit,
     #[error(
-        "it is ambiguous, since another column of times has a unit in its heading and this one \
-         has none; add the unit to the heading, or give `--time-unit`"
+        "it is ambiguous, since another column of times has a unit in its heading, or by `--unix`, \
+         and this one has none; add the unit to the heading, or give `--time-unit`"
     )]
     MissingHeadingUnit,
     #[error("it is too large; if it is a Unix time, give its unit with `--unix ms`, `us` or `ns`")]

@@ -242,3 +242,27 @@ fn a_survey_offers_the_edges_of_the_busiest_bit() {
     assert_eq!(survey.options.edges, ["top.a:0=fall,1=rise"]);
     assert_eq!(survey.rule.unwrap(), "from fall to rise, at least 3 us");
 }
+
+#[test]
+fn a_level_that_never_comes_is_warned_of_with_those_that_do() {
+    let dump = vcd("1 ns", "#0 0! #10 1!");
+    let warnings = |level| {
+        let flags = options(&format!("--edges a:{level}=button"));
+        let table = ffdevs_logs::parse("log.vcd", dump.as_bytes(), &model(), &flags).unwrap();
+        Vec::from_iter(table.warnings.iter().map(ToString::to_string))
+    };
+    assert!(
+        warnings("b1")[0]
+            .contains("never changes to `b1`, which `--edges` names, but it does to `1`")
+    );
+    assert!(warnings("1").is_empty());
+}
+
+#[test]
+fn a_table_whose_title_looks_like_the_start_of_a_capture_is_still_a_table() {
+    for title in ["$version 3", "$comment exported $end", "base hex"] {
+        let text = format!("{title}\ntime,port\n1,button\n");
+        let table = ffdevs_logs::parse("log.csv", text.as_bytes(), &model(), &options(""));
+        assert_eq!(table.unwrap().scenario.len(), 1, "{title}");
+    }
+}

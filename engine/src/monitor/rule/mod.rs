@@ -163,4 +163,11 @@ impl BoundRule {
     pub(crate) fn first_events(self) -> u64 {
         self.roles[self.form.first()]
     }
+
+    /// The events for A and for B, as bits, if the rule measures from an A to whichever B is nearest.
+    pub(crate) fn paired_events(self) -> Option<[u64; 2]> {
+        use Form::{Longest, Precedence, Response, Shortest};
+        matches!(self.form, Response(_) | Longest(_) | Shortest(_) | Precedence(Some(_)))
+            .then_some([self.roles[A], self.roles[B]])
+    }
 }

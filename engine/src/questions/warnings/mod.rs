@@ -3,6 +3,7 @@
 //! Each is true of every run. Where a search cannot show that, there is no warning.
 
 mod activity;
+mod pairs;
 mod rows;
 mod values;
 
@@ -44,6 +45,7 @@ impl Explorer<'_> {
         let activity = Activity::new(self, &plan);
         let mut untested = None;
         if let (Some(Claim::Rule(rule)), Some(BoundClaim::Rule(bound))) = (claim, &bound) {
+            warnings.extend(pairs::overlapping(&plan, *bound));
             untested = self.never_triggered(&plan, &activity, rule, *bound);
         } else if let Some(BoundClaim::Property(property)) = bound {
             let mut named = property.parts;

@@ -22,8 +22,11 @@ pub(super) fn is_likely(text: &str) -> bool {
     let is_above =
         |line: &&str| line.is_empty() || line.starts_with("//") || line.starts_with("date ");
     let line = text.split(['\n', '\r']).map(str::trim).take(100).find(|line| !is_above(line));
-    let words: Vec<_> = line.unwrap_or_default().split_ascii_whitespace().take(2).collect();
-    matches!(words[..], ["base", "hex" | "dec"])
+    let words: Vec<_> = line.unwrap_or_default().split_ascii_whitespace().take(3).collect();
+    // By itself, such a line could be the title of a table.
+    let has_date = text.trim_start().starts_with("date ");
+    matches!(words[..], ["base", "hex" | "dec", "timestamps"])
+        || (has_date && matches!(words[..], ["base", "hex" | "dec", ..]))
 }
 
 #[derive(Default)]

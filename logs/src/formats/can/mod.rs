@@ -146,7 +146,7 @@ impl<'a, S: Syntax<'a>> Reader<'a> for Frames<'a, S> {
         }
         if let Some(frames) = self.remote.described("remote frame") {
             remarks.note(format!(
-                "`frame` also takes {frames}; `--where kind=data` leaves such requests out"
+                "the file has {frames}; `--where kind=data` leaves such requests out"
             ));
         }
         if let Some(line) = self.unended {

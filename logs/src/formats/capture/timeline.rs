@@ -160,9 +160,9 @@ impl<'a> Timeline<'a> {
     pub(crate) fn remark(&self, remarks: &mut Remarks) {
         let time = Duration::from_nanos;
         if let Some(first) = self.widened.filter(|_| self.clock.period().is_none()) {
-            remarks.note(format!(
+            remarks.warn(WarningKind::DOUBTFUL_TIME, format!(
                 "some times are finer than a nanosecond, first after {}; each is widened to the \
-                 whole nanoseconds around it",
+                 whole nanoseconds around it, so a `depends` may come from that alone",
                 time(first)
             ));
         }

@@ -17,7 +17,13 @@ const MOST_WORDS: usize = 64;
 
 pub(super) fn is_likely(text: &str) -> bool {
     let commands = ["$date", "$version", "$timescale", "$comment", "$scope", "$var"];
-    Words::new(text).next().is_some_and(|word| commands.contains(&word))
+    // One such line could be the title of a table, so a second command must follow the first.
+    let mut words = Words::new(text);
+    words.next().is_some_and(|word| commands.contains(&word))
+        && std::iter::from_fn(|| words.next())
+            .skip_while(|word| *word != "$end")
+            .nth(1)
+            .map_or(!text.contains(','), |word| word.starts_with('$'))
 }
 
 /// Reads the declarations.

@@ -68,7 +68,11 @@ pub(super) fn open<'a>(file: &'a [u8], flags: &Flags<'a>, remarks: &mut Remarks)
     let mut header = Header::implied(columns.iter().map(|column| &*column.heading.text));
     header.known.places = Places::Records;
     let stamped = Vec::from_iter((0..columns.len()).filter(|&it| columns[it].is_timestamp()));
-    let is_named = columns.iter().any(|it| matches!(&*it.heading.name, "time" | "earliest"));
+    let is_named = columns.iter().any(|it| match (&*it.heading.name, flags.end) {
+        ("time" | "earliest", _) | ("start", Some(_)) => true,
+        (name, Some(end)) => it.is_timestamp() && name.eq_ignore_ascii_case(end.column),
+        _ => false,
+    });
     if let ([only], false, None) = (&stamped[..], is_named, flags.time) {
         header.known.time = Some(*only);
         let name = columns[*only].heading.quoted();

@@ -42,7 +42,10 @@ pub(super) fn links(
         let causes = log.causes[first..].iter().take_while(|(effect, _)| *effect == row);
         links.extend(causes.map(|&(_, cause)| (cause, row)));
         let own = &log.rows[row];
-        for twin in crate::rows::twins(log.rows, row) {
+        // An end that lies a known duration after its start says nothing more of other rows.
+        for twin in
+            crate::rows::twins(log.rows, row).filter(|&it| log.limits(it) == log.limits(row))
+        {
             if own.earliest < own.latest || own.clock() != log.rows[twin].clock() {
                 links.extend([(twin, row), (row, twin)]);
             }
