@@ -3,7 +3,7 @@
 use std::io::{Cursor, Write};
 
 use ffdevs_engine::Value;
-use ffdevs_engine::internal::ScenarioInternals;
+use ffdevs_engine::internal::{Places, ScenarioInternals};
 use ffdevs_logs::{Log, internal};
 use zip::write::SimpleFileOptions;
 
@@ -91,7 +91,8 @@ fn buses_are_integers_and_unknown_bits_are_text() {
 #[test]
 fn times_finer_than_a_nanosecond_are_widened_and_no_others() {
     let file = vcd("1 ps", "#0 0!\n#1500 1!\n#3000 0!\n#4999");
-    assert_eq!(edges(file, "widened"), until(4, [edge(1, 2, 1, 3), edge(3, 3, 0, 4)]));
+    let widened = warned(file, "--edges a=button", "doubtful-time", "widened");
+    assert_eq!(widened, until(4, [edge(1, 2, 1, 3), edge(3, 3, 0, 4)]));
 }
 
 #[test]
@@ -163,7 +164,8 @@ fn sigrok_chunks_are_read_by_their_numbers() {
     let file = sigrok("samplerate=1 MHz, unitsize=2, probe1=other, probe10=a", &chunks);
     let expected =
         [edge(18_000, 19_000, 1, 19), edge(19_000, 20_000, 0, 20)].map(Input::open_start);
-    assert_eq!(edges(file, "`--resolution 1us --stamp ceil`"), until(21_000, expected));
+    let expected = until(21_000, expected).placed(None, &Places::Samples);
+    assert_eq!(edges(file, "`--resolution 1us --stamp ceil`"), expected);
 }
 
 #[test]
@@ -179,7 +181,7 @@ fn a_period_that_is_no_whole_nanosecond_is_rounded_outward() {
     ];
     let expected =
         expected.map(|(from, to, level, place)| edge(from, to, level, place).open_start());
-    assert_eq!(edges(&file, "rounded up"), Scenario::new(expected));
+    assert_eq!(edges(&file, "rounded up"), Scenario::new(expected).placed(None, &Places::Samples));
     let own = parse(&file, "--edges a=button --resolution 1us --stamp floor").unwrap();
     assert!(own.notes.iter().all(|note| !note.contains("sampled at")));
 }
@@ -208,7 +210,7 @@ fn a_sigrok_file_that_cannot_be_read_says_why() {
 #[cfg(feature = "fst")]
 #[test]
 fn an_fst_file_has_the_edges_of_the_vcd_that_it_was_made_from() {
-    let places = regex::Regex::new(r"line: Some\(\d+\)").unwrap();
+    let places = regex::Regex::new(r"line: Some\(\d+\)|\(None, Records\)").unwrap();
     for name in ["clk", "core.clock", "twin", "count", "volts", "state"] {
         let read = |file: &[u8]| {
             let table = parse(file, &format!("--edges {name}=button")).unwrap();

@@ -88,7 +88,7 @@ fn a_star_is_for_every_clock_that_has_no_offset() {
     }
     check(&folder, "log.csv --offset client=0 --offset '*=0.29s'", 2);
     check(&folder, "log.csv --offset '*=0.3s' --offset client=0 --drift '*=1ppm'", 0);
-    assert_has(&check(&folder, "light.csv --offset '*=1s'", 2).err, &["which no row has"]);
+    assert_has(&check(&folder, "light.csv --offset '*=1s'", 2).err, &["but no row has one"]);
 
     folder.write("study.toml", "log = 'log.csv'\ngroup-by = 'key'\noffset = { '*' = '0.16s' }\n");
     check(&folder, "study.toml", 0);
