@@ -51,7 +51,7 @@ fn tidy(cause: impl Display) -> String {
     cause.to_string().chars().filter(|c| !c.is_control()).take(200).collect()
 }
 
-/// Carries a refusal of ours through the crate, and out of [`guarded`].
+/// Carries a refusal of ours through the crate, and out of `guarded`.
 impl From<Diagnostic> for ParquetError {
     fn from(refusal: Diagnostic) -> Self {
         Self::External(Box::new(refusal))
