@@ -24,6 +24,11 @@ impl Json {
         json.0
     }
 
+    /// Hands on the text so far, and keeps its room for what follows.
+    pub(crate) fn flush(&mut self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        out.write_all(self.0.as_bytes()).map(|()| self.0.clear())
+    }
+
     /// One line of JSON: an object with these members.
     pub fn line(members: impl FnOnce(&mut Self)) -> String {
         Self::build(|json| json.object(members))

@@ -71,9 +71,11 @@ impl Trajectory {
         extend: impl FnOnce(&str) -> String,
     ) -> io::Result<()> {
         write!(out, "{{\"steps\": [")?;
+        let mut json = Json::default();
         for (place, step) in self.steps().enumerate() {
-            let comma = if place == 0 { "" } else { ", " };
-            write!(out, "{comma}{}", Json::build(|json| json.step(step)))?;
+            out.write_all(if place == 0 { b"" } else { b", " })?;
+            json.step(step);
+            json.flush(out)?;
         }
         let others = extend(&Json::line(|json| self.write_after_steps(json)));
         writeln!(out, "], {}", &others[1..])
