@@ -37,6 +37,12 @@ pub(crate) struct Lanes {
 }
 
 impl Lanes {
+    /// Whether rows stand for each other and can tie with rows of another lane. No one search then has
+    /// just the runs that can happen: see [`Bags`].
+    pub(crate) fn blur_ties(&self) -> bool {
+        self.swaps_rows && self.lanes.len() > 1
+    }
+
     /// Whether the second row can come after the first in one bag.
     pub(crate) fn can_follow(&self, first: RowId, second: RowId) -> bool {
         self.bags == Bags::InAnyOrder || first < second

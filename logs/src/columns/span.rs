@@ -24,7 +24,7 @@ impl Span {
     pub(crate) const HEADINGS: [&str; 8] =
         ["time", "port", "trace", "span", "service", "name", "kind", "clock"];
     pub(crate) const PORT_COLUMN: usize = 1;
-    pub(crate) const PORTS: [&str; 2] = ["start", "end"];
+    pub(crate) const PORTS: [&str; 2] = crate::flags::START_AND_END;
 }
 
 /// A span's part in a call.

@@ -32,7 +32,8 @@ use workbook::Sheet;
 
 /// Yields the records of one file, one by one.
 pub(crate) trait Reader<'a> {
-    /// Fills `record` with the next one, unless there are no more. Its cells are those of the last.
+    /// Fills `record` with the next one, unless there are no more. `record` still holds the
+    /// one before, so its room can be used again.
     fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic>;
 
     /// Is told, before the first record, whether each column is used. It may leave the others empty.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::keys;
 use crate::base::{Diagnostic, DiagnosticInternals, Log, Target, quoted};
 use crate::flags::{EVERY_CLOCK, Flags};
-use crate::rows::{Row, Rows};
+use crate::rows::Rows;
 
 /// The names of the rows' clocks. They are gathered only if `--offset` or `--drift` needs them.
 #[derive(Default)]
@@ -21,8 +21,7 @@ impl ClockNames {
     }
 
     fn add(&mut self, rows: &Rows) {
-        let unmatched = rows.unmatched.iter().filter_map(|row| row.clock.as_deref());
-        for clock in rows.rows.iter().filter_map(Row::clock).chain(unmatched) {
+        for clock in rows.clocks() {
             if !self.0.contains(clock) {
                 self.0.insert(clock.to_owned());
             }
@@ -39,7 +38,7 @@ impl ClockNames {
             return Ok(());
         };
         let cause = match clock {
-            "*" => format!("`{flag}` with `*` is for every clock, but no row has one"),
+            EVERY_CLOCK => format!("`{flag}` with `*` is for every clock, but no row has one"),
             _ => format!("`{flag}` names the clock {}, which no row has", quoted(clock)),
         };
         Err(if self.0.is_empty() {

@@ -36,8 +36,7 @@ impl Clocks {
         };
         for (_, name) in flags.named_clocks() {
             if name == EVERY_CLOCK {
-                let unmatched = rows.unmatched.iter().filter_map(|row| row.clock.as_deref());
-                rows.rows.iter().filter_map(Row::clock).chain(unmatched).for_each(&mut add);
+                rows.clocks().for_each(&mut add);
             } else {
                 add(name);
             }

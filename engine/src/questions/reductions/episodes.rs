@@ -78,9 +78,9 @@ impl Explorer<'_> {
         property: &BoundProperty<'_>,
     ) -> Option<(Vec<Episode>, Extent)> {
         let lanes = self.lanes(plan, &EpisodeMonitor::new(property.clone(), Sought::Times));
-        let has_bounds = lanes.as_ref().is_some_and(|it| it.swaps_rows && it.lanes.len() > 1);
+        let is_blurred = lanes.as_ref().is_some_and(Lanes::blur_ties);
         let with = |bags| {
-            let lanes = lanes.clone().map(|it| if has_bounds { Lanes { bags, ..it } } else { it });
+            let lanes = lanes.clone().map(|it| if is_blurred { Lanes { bags, ..it } } else { it });
             Plan {
                 notes_timers: true,
                 ..lanes.map_or_else(|| plan.clone(), |it| in_lanes(plan, it))
@@ -100,15 +100,15 @@ impl Explorer<'_> {
         let is_complete = search(wide, Sought::Times, &mut first)?;
         let stretches = first.times.joined();
         if !is_complete {
-            let real = stretches.into_iter().filter(|_| !has_bounds);
+            let real = stretches.into_iter().filter(|_| !is_blurred);
             return Some((real.map(|time| Episode::new(time, false)).collect(), extent));
         }
 
         let narrow = [Bags::WhereTiesMatter, Bags::InFileOrder];
-        for bags in &narrow[..if has_bounds { 2 } else { 1 }] {
+        for bags in &narrow[..if is_blurred { 2 } else { 1 }] {
             let mut found = Gathered { stretches: &stretches, ..Gathered::default() };
             let mut is_complete = search(&with(*bags), Sought::Causes(&stretches), &mut found)?;
-            let real = if has_bounds { found.times.joined() } else { stretches.clone() };
+            let real = if is_blurred { found.times.joined() } else { stretches.clone() };
             if real != stretches && is_complete {
                 continue;
             } else if real != stretches {
@@ -120,7 +120,7 @@ impl Explorer<'_> {
             let is_forced = |place: &usize| !found.avoided.contains(place);
             let forced: Vec<_> = (0..real.len()).filter(is_forced).map(|it| real[it]).collect();
             let mut last = Gathered::default();
-            if has_bounds && is_complete && !forced.is_empty() {
+            if is_blurred && is_complete && !forced.is_empty() {
                 is_complete = search(wide, Sought::Certainty(&forced), &mut last)?;
             }
             if !last.avoided.is_empty() && is_complete {

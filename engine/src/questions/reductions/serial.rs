@@ -116,7 +116,7 @@ impl Explorer<'_> {
         question: &mut dyn Question,
     ) -> Option<Survey> {
         let lanes = self.lanes(plan, monitor)?;
-        if !lanes.swaps_rows || lanes.lanes.len() == 1 {
+        if !lanes.blur_ties() {
             return self.real_runs(plan, &in_lanes(plan, lanes), monitor, question);
         }
         let survey = self.observe_wide_and_narrow(plan, &lanes, monitor, question)?;
@@ -141,8 +141,8 @@ impl Explorer<'_> {
             return Some(sampled);
         }
 
-        // Where the single runs all settle a claim, one that does not would make the wide search needless.
-        // If there is none, the narrow search ends early, and so costs little.
+        // Say every single run has violated a claim. One run that meets it would then give `depends`, with
+        // no wide search. So the narrow search comes first: if no run meets the claim, it ends early.
         let narrow_search = |question: &mut dyn Question| {
             self.real_runs(plan, &with(Bags::WhereTiesMatter), monitor, question)
         };

@@ -2,8 +2,7 @@
 
 use ffdevs_engine::Text;
 
-use super::time_reader::RowTime;
-use super::{Row, RowReader, Series};
+use super::{Row, RowReader, RowTime, Series};
 use crate::base::{Diagnostic, LineCount, Remarks, WarningKind};
 use crate::columns::{Record, Unit};
 use crate::flags::{End, START_AND_END};
@@ -15,22 +14,25 @@ pub(super) struct Ends {
     /// The records whose cell for the end is empty.
     unfinished: LineCount,
     has_uncertain_times: bool,
-    /// Whether an end has just the error of its start.
-    errs_alike: bool,
     has_bare_duration: bool,
     is_dated: bool,
 }
 
 impl Default for Ends {
     fn default() -> Self {
-        let (unfinished, has_uncertain_times, has_bare_duration, is_dated, errs_alike) =
-            Default::default();
+        let (unfinished, has_uncertain_times, has_bare_duration, is_dated) = Default::default();
         let ports = START_AND_END.map(Text::from);
-        Self { ports, unfinished, has_uncertain_times, has_bare_duration, is_dated, errs_alike }
+        Self { ports, unfinished, has_uncertain_times, has_bare_duration, is_dated }
     }
 }
 
 impl<'a> RowReader<'a> {
+    /// Whether the time from a start to its end is known exactly, so that both have one error. A clock
+    /// that drifts also stretches a duration.
+    fn is_length_exact(&self, end: End<usize>) -> bool {
+        end.is_duration && self.flags.drifts.is_empty()
+    }
+
     /// The record's source, id and links are those of its start. Its end only follows that: in a table
     /// that is sorted by the starts, the ends can come in any order.
     pub(super) fn keep_start_and_end(
@@ -39,13 +41,11 @@ impl<'a> RowReader<'a> {
         start: RowTime,
         series: &mut Series<'a>,
     ) -> Result<(), Diagnostic> {
+        let is_exact = self.is_length_exact(end);
         let finish = self.times.read_end((record, end), start, &mut series.times)?;
         let ends = self.ends.get_or_insert_default();
         let [start_port, port] = ends.ports.clone();
-        // A clock that drifts also stretches the duration, so that it is not known exactly.
-        let errs_alike = end.is_duration && self.flags.drifts.is_empty();
         ends.has_uncertain_times |= start.earliest < start.latest;
-        ends.errs_alike = errs_alike;
         ends.has_bare_duration |= end.is_duration && record.cell(end.column).parse::<f64>().is_ok();
         ends.is_dated |= matches!(series.calendar(), Calendar::Dated { .. });
         if finish.is_none() {
@@ -58,9 +58,9 @@ impl<'a> RowReader<'a> {
         let (place, rows) = (self.kept.rows.len(), &mut self.kept.rows);
         let first = rows[place - 1].clone();
         let clock = first.clock.clone().or_else(|| first.source.clone());
-        let twin = (errs_alike && earliest < latest).into();
+        let twin = (is_exact && earliest < latest).into();
         rows.push(Row { earliest, latest, port, source: None, clock, twin, ..first });
-        let can_pass = !errs_alike && earliest < start.latest;
+        let can_pass = !is_exact && earliest < start.latest;
         self.kept.causes.pairs.extend(can_pass.then_some((place, place - 1)));
         self.reach(series.calendar(), latest);
         Ok(())
@@ -73,7 +73,7 @@ impl<'a> RowReader<'a> {
         if let Some(rows) = ends.unfinished.described_among("row", &remarks.places) {
             remarks.note(format!("{column} is empty in {rows}; such a row has only a `start`"));
         }
-        if ends.has_uncertain_times && ends.errs_alike {
+        if ends.has_uncertain_times && self.is_length_exact(end) {
             remarks.note(format!("only the starts are uncertain: {column} is taken as exact"));
         } else if ends.has_uncertain_times {
             remarks.note("each `end` is as uncertain as its `start`, and errs independently of it");
