@@ -19,7 +19,7 @@ mod time;
 
 pub use crate::limits::Status;
 pub use crate::model::{
-    Atomic, Bag, Component, Confluent, Context, Coupled, Delay, Description, Elapsed, Event,
+    Atomic, Bag, Component, Confluent, Context, Coupled, Delay, Description, Elapsed, Event, Judge,
     Message, Model, ModelError, Outline, Port, Ports, Saved, Timer,
 };
 pub use crate::monitor::{Property, Rule};
@@ -33,9 +33,9 @@ pub use ffdevs_intervals::{
     Duration, Interval, ParseRealError, ParseTimeError, Real, Seconds, Time,
 };
 pub use ffdevs_trees::{
-    Alternative, BranchPoint, ByOutputs, Condition, Count, DrawError, Ending, Episode, Failure,
-    Graph, Image, Items, Limit, LoadError, Output, OutputGroup, ParseWitnessError, State, Step,
-    Text, Trajectory, Value, View, Warning, Witness,
+    Alternative, Amount, BranchPoint, ByOutputs, Condition, Count, DrawError, Ending, Episode,
+    Failure, Graph, Image, Items, Limit, LoadError, Output, OutputGroup, ParseWitnessError, State,
+    Step, Text, Trajectory, Value, View, Warning, Witness,
 };
 
 pub mod real_time {
@@ -56,10 +56,13 @@ pub mod real_time {
 pub mod internal {
     //! What the other ffdevs crates need of this one. It is no promise: any release may change it.
 
+    pub use ffdevs_intervals::internal::{Range, Rational};
     pub use ffdevs_trees::internal::*;
 
     pub use crate::limits::{Allowance, Watcher, by_outputs_within, load_within};
-    pub use crate::model::{Analysis, ContextInternals, DelayInternals, ModelInternals};
+    pub use crate::model::{
+        Analysis, BEYOND_EXACT, ContextAmounts, ContextInternals, DelayInternals, ModelInternals,
+    };
     pub use crate::monitor::{Form, PropertyInternals, RuleInternals};
     pub use crate::questions::{
         AccuracyInShort, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort,

@@ -11,7 +11,10 @@
 //! ```
 
 mod decimal;
+mod polyhedron;
+mod rational;
 mod real;
+mod remainder;
 mod seconds;
 mod time;
 mod zone;
@@ -25,6 +28,8 @@ pub use time::{Duration, Time};
 pub mod internal {
     //! What the other ffdevs crates need of this one. It is no promise: any release may change it.
 
+    pub use crate::polyhedron::{End, Form, Inequality, Polyhedron, Range, Sign};
+    pub use crate::rational::Rational;
     pub use crate::zone::{
         Bound, Constraint, Matrix, Point, Relation, Variable, Weight, Zone, ZoneComparer, includes,
     };

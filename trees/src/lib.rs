@@ -18,7 +18,7 @@ mod render;
 mod saved;
 
 pub use crate::base::{
-    Ending, Failure, Items, Limit, ParseWitnessError, State, Text, Value, Warning, Witness,
+    Amount, Ending, Failure, Items, Limit, ParseWitnessError, State, Text, Value, Warning, Witness,
 };
 pub use crate::graph::{Count, Graph};
 pub use crate::query::{
@@ -32,9 +32,10 @@ pub mod internal {
     //! What the other ffdevs crates need of this one. It is no promise: any release may change it.
 
     pub use crate::base::{
-        CacheGap, Clock, Effect, FailureInternals, ItemsInternals, Json, Legend, LimitInternals,
-        Neighbour, Note, PartId, Places, Record, Row, RowId, Span, Tie, Ties, TimeZone, Timing,
-        Unknown, Untied, WarningInternals, binary, durations, printable, roundest, row_lines,
+        AmountInternals, Body, CacheGap, Clock, Domain, Effect, FailureInternals, Frame,
+        ItemsInternals, Json, Legend, LimitInternals, Measurement, Neighbour, Note, PartId, Places,
+        Record, Row, RowId, Span, Tie, Ties, TimeZone, Timing, Unit, Unknown, Untied,
+        WarningInternals, binary, durations, parameter_of, printable, roundest, row_lines,
     };
     pub use crate::graph::{Builder, Draft, EdgeId, GraphInternals, NodeId, Target};
     pub use crate::query::{

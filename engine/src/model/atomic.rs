@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use ffdevs_intervals::Duration;
-use ffdevs_trees::State;
+use ffdevs_trees::{Amount, State};
 
+use super::amounts::NO_AMOUNTS;
 use super::context::{Bag, Context};
 use super::costs::{Cost, Deadline, Function};
 use super::outline::Outline;
@@ -25,6 +26,22 @@ pub trait Atomic {
     /// the timer.
     fn time_advance(&self) -> Delay {
         Delay::PASSIVE
+    }
+
+    /// The delay, where [`time_advance`](Self::time_advance) has deferred it because it needs the
+    /// time or has to compare amounts.
+    #[doc(hidden)]
+    fn deferred_delay(&self, _context: &Context<'_>) -> Delay {
+        Delay::failed("it defers its delay, and then gives none")
+    }
+
+    /// Calls `visit` on every [`Amount`] in the state, in an order that depends on the state alone.
+    /// A model that keeps none need not.
+    ///
+    /// An amount speaks of the uncertain times of one step. So the explorer rewrites each before
+    /// and after a transition. To use one that was left out fails the branch.
+    fn visit_amounts(&mut self, visit: &mut dyn FnMut(&mut Amount)) {
+        let _ = visit;
     }
 
     /// Each way in which [`time_advance`](Self::time_advance) would fail for some of the values in the state's
@@ -121,9 +138,38 @@ impl Ports {
     }
 }
 
-/// How long a state lasts. A [`Duration`] converts into an exact delay.
+/// How long a state lasts. A [`Duration`] or an [`Amount`] converts into an exact delay.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub struct Delay(pub(crate) Result<Option<Window>, Box<str>>);
+pub struct Delay(pub(crate) Result<Option<Window>, Box<Unusual>>);
+
+/// A delay that is neither for ever nor a window of plain durations.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Unusual {
+    Failed(String),
+    Computed(Computed),
+    /// [`Atomic::deferred_delay`] gives it.
+    Deferred,
+}
+
+/// The cause of the failure, for a scheduler that takes only plain durations.
+impl From<Box<Unusual>> for String {
+    fn from(unusual: Box<Unusual>) -> Self {
+        if let Unusual::Failed(cause) = *unusual { cause } else { NO_AMOUNTS.to_owned() }
+    }
+}
+
+/// A window whose ends are amounts.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Computed {
+    pub(crate) shortest: Amount,
+    pub(crate) longest: Amount,
+    pub(crate) yields: bool,
+}
+
+impl Computed {
+    pub(crate) const NEGATIVE: &str = "the delay is negative";
+    pub(crate) const REVERSED: &str = "the window of the delay is reversed";
+}
 
 /// The durations after which a timer can be due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -155,11 +201,11 @@ impl Delay {
     /// No delay can be given. The branch ends, and is reported with this cause.
     #[cold]
     pub fn failed(cause: impl ToString) -> Self {
-        Self(Err(cause.to_string().into()))
+        Self(Err(Unusual::Failed(cause.to_string()).into()))
     }
 
     #[inline]
-    fn window(window: Window) -> Self {
+    pub(super) fn window(window: Window) -> Self {
         let Window { shortest, longest, .. } = window;
         if shortest < Duration::ZERO {
             Self::failed(format_args!("the delay {shortest} is negative"))

@@ -7,10 +7,12 @@ use std::hash::BuildHasher;
 
 use easy_ext::ext;
 use ffdevs_intervals::Duration;
-use ffdevs_trees::Value;
-use ffdevs_trees::internal::PartId;
+use ffdevs_intervals::internal::Range;
+use ffdevs_trees::internal::{Measurement, PartId};
+use ffdevs_trees::{Amount, Value};
 use foldhash::fast::FixedState;
 
+use super::amounts::{NO_AMOUNTS, PlainValues};
 use super::costs::Function;
 use super::intervals::{ELAPSED_AS_NUMBER, OPEN};
 
@@ -19,6 +21,8 @@ pub(crate) type PortValue = (u32, Value);
 
 pub(crate) const FORGOTTEN: &str =
     "`elapsed` was compared, but `reads_elapsed` said that it would not be";
+
+pub(crate) const UNCERTAIN: &str = "an amount is uncertain, and only a search can follow that";
 
 /// Answers what a transition asks about time and choices: by a zone in a search, or by numbers in a
 /// single run.
@@ -38,9 +42,34 @@ pub(crate) trait TimeQueries {
         Err(ELAPSED_AS_NUMBER)
     }
 
-    /// Whether values can be intervals.
-    fn encloses(&self) -> bool {
-        false
+    /// The time since the part's timer restarted or, with no part, since time 0.
+    fn clock(&mut self, _part: Option<PartId>) -> Result<Amount, &'static str> {
+        Err(NO_AMOUNTS)
+    }
+
+    /// An amount that can be any value of a measurement, whatever all others are.
+    fn unknown(&mut self, _measurement: &Measurement) -> Result<Amount, &'static str> {
+        Err(UNCERTAIN)
+    }
+
+    /// Whether an amount that is no constant is below 0 or, unless `strict`, is 0.
+    fn weigh(
+        &mut self,
+        _part: PartId,
+        _amount: &Amount,
+        _strict: bool,
+    ) -> Result<bool, &'static str> {
+        Err(UNCERTAIN)
+    }
+
+    /// The values of an amount that is no constant.
+    fn range(&mut self, _amount: &Amount) -> Result<Range, &'static str> {
+        Err(UNCERTAIN)
+    }
+
+    /// An amount as the method computes with it, and as a part receives it.
+    fn value(&mut self, amount: Amount) -> Value {
+        amount.into()
     }
 
     /// If values can be intervals, an answer to a question that they leave open. Each answer gets a
@@ -137,7 +166,7 @@ impl Context<'_> {
     }
 
     /// The time since the timer was last restarted. It can be compared with a [`Duration`]; for
-    /// arithmetic there is [`elapsed_seconds`](Self::elapsed_seconds).
+    /// arithmetic there is [`elapsed_amount`](Self::elapsed_amount).
     pub fn elapsed(&self) -> Elapsed<'_> {
         Elapsed(self)
     }
@@ -308,38 +337,35 @@ pub struct Bag<'a> {
     pub(crate) names: &'a [Cow<'static, str>],
     pub(crate) entries: &'a [BagEntry],
     pub(crate) port_values: &'a [PortValue],
+    pub(crate) plain: &'a PlainValues,
 }
 
 impl<'a> Bag<'a> {
     /// The messages, in order. There is at least one.
     #[inline]
     pub fn iter(self) -> impl ExactSizeIterator<Item = Message<'a>> {
-        self.entries.iter().map(move |&(port, place)| Message {
-            names: self.names,
-            port,
-            value: &self.port_values[place as usize].1,
-        })
+        self.entries.iter().map(move |&(port, place)| Message { bag: self, port, place })
     }
 
     /// Copies of the messages.
     pub(crate) fn port_values(self) -> impl Iterator<Item = PortValue> {
-        self.iter().map(|message| (message.port, message.value.clone()))
+        self.iter().map(|message| (message.port, message.exact_value().clone()))
     }
 }
 
 /// One message of a [`Bag`].
 #[derive(Clone, Copy)]
 pub struct Message<'a> {
-    names: &'a [Cow<'static, str>],
+    bag: Bag<'a>,
     port: u32,
-    value: &'a Value,
+    place: u32,
 }
 
 impl<'a> Message<'a> {
     /// The name of the port that it came to.
     #[inline]
     pub fn port(self) -> &'a str {
-        &self.names[self.place()]
+        &self.bag.names[self.place()]
     }
 
     /// That port's place among the input ports.
@@ -348,9 +374,22 @@ impl<'a> Message<'a> {
         self.port as usize
     }
 
-    /// What it carries.
+    /// What it carries, as a plain value. An [`Amount`] in it is cut to whole nanoseconds, or to a
+    /// real. If that is uncertain, the exact method refuses the model.
     #[inline]
     pub fn value(self) -> &'a Value {
-        self.value
+        match self.exact_value() {
+            value if value.has_amount() => {
+                self.bag.plain.get(self.bag.port_values, self.place as usize)
+            }
+            plain => plain,
+        }
+    }
+
+    /// What it carries, just as it was sent. A measured value, or a duration that the sender has
+    /// computed from a time, is an [`Amount`].
+    #[inline]
+    pub fn exact_value(self) -> &'a Value {
+        &self.bag.port_values[self.place as usize].1
     }
 }

@@ -159,9 +159,9 @@ pub impl Model {
         routes.map(|route| (route.part.map(PartId::index), route.port as usize))
     }
 
-    /// The same, which the exact method refuses with this cause.
-    fn beyond_exact(mut self, cause: String) -> Self {
-        self.measured.cause = Some(cause);
+    /// The same, which is known to compute with time, first at this place.
+    fn computing_at(mut self, place: String) -> Self {
+        self.measured.computes = Some(place);
         self
     }
 

@@ -5,11 +5,11 @@ use easy_ext::ext;
 use ffdevs_intervals::{Duration, Real};
 use ffdevs_trees::Value;
 
-use super::atomic::Delay;
+use super::atomic::{Computed, Delay, Unusual, Window};
 use super::context::Context;
 
-pub(crate) const ELAPSED_AS_NUMBER: &str = "the exact method can only compare `elapsed` with a duration: \
-    to use it as a number, choose the interval method (`--method interval`)";
+pub(crate) const ELAPSED_AS_NUMBER: &str = "`elapsed` is taken as an interval: use `elapsed_amount`, \
+    or choose the interval method (`--method interval`)";
 
 pub(crate) const OPEN: &str = "an interval leaves a comparison open: only a search by the interval method \
     (`--method interval`) can follow both answers";
@@ -18,7 +18,7 @@ impl Context<'_> {
     /// The time since the timer was last restarted, as a value: a duration in a single run (cut to
     /// whole nanoseconds), and perhaps an interval of them under the interval method.
     ///
-    /// Under the exact method the branch fails.
+    /// Under the exact method the branch fails: it takes [`elapsed_amount`](Self::elapsed_amount).
     pub fn elapsed_value(&self) -> Value {
         let (shortest, longest) = self.elapsed_bounds();
         Value::between(shortest, longest)
@@ -76,7 +76,17 @@ impl Delay {
 pub impl Delay {
     /// The same, after everything else that happens at its time.
     fn yielding(mut self) -> Self {
-        self.0.iter_mut().flatten().for_each(|window| window.yields = true);
+        match self.0.as_mut().map_err(Box::as_mut) {
+            Ok(Some(Window { yields, .. })) | Err(Unusual::Computed(Computed { yields, .. })) => {
+                *yields = true
+            }
+            _ => {}
+        }
         self
+    }
+
+    /// One that [`Atomic::deferred_delay`](crate::Atomic::deferred_delay) gives.
+    fn deferred() -> Self {
+        Self(Err(Unusual::Deferred.into()))
     }
 }

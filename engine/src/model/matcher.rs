@@ -1,10 +1,10 @@
 //! Notices the events that a question names, as a step does them.
 
-use ffdevs_trees::internal::{PartId, RowId};
+use ffdevs_trees::internal::{AmountInternals, PartId, RowId, Unit};
 use ffdevs_trees::{Text, Value};
 
 use super::atomic::Timer;
-use super::context::PortValue;
+use super::context::{PortValue, TimeQueries};
 use super::event::EventKind;
 use super::flatten::Route;
 
@@ -35,8 +35,10 @@ pub(crate) type KindMismatch = (Option<PartId>, String);
 pub(crate) struct Sighting {
     /// The events of the matcher that it is, by their places, as bits.
     pub(crate) events: u64,
-    /// Those that intervals leave it open whether it is, until the step [settles](settle) them.
+    /// Those that it may or may not be, since the message is uncertain, until the step
+    /// [settles](EventMatcher::settle) them. `message` is then the place of that among the step's.
     perhaps: u64,
+    message: u32,
     /// The row that brought the message, if one did.
     pub(crate) row: Option<RowId>,
 }
@@ -61,7 +63,7 @@ impl EventMatcher {
     pub(crate) fn message(
         &self,
         sender: Option<PartId>,
-        (port, value): &PortValue,
+        ((port, value), place): (&PortValue, usize),
         routes: &[Route],
         seen: &mut Vec<Sighting>,
         mismatch: &mut Option<KindMismatch>,
@@ -71,7 +73,7 @@ impl EventMatcher {
         let arriving =
             |to: &Route| (to.part, to.part.map_or(EventKind::Sent, |_| EventKind::Got), to.port);
         for passage in std::iter::once(leaving).chain(routes.iter().map(arriving)) {
-            let mut sighting = Sighting::default();
+            let mut sighting = Sighting { message: place as u32, ..Sighting::default() };
             for (place, event) in self.0.iter().enumerate() {
                 if (event.part, event.kind, event.port) == passage {
                     match event.is_met_by(value) {
@@ -119,11 +121,32 @@ impl EventMatcher {
         let entered = events().filter(|(_, it)| it.kind == EventKind::Entered && it.name == to);
         let bit = |(place, _): (u32, _)| 1_u64 << place;
         let both = [left.map(bit).sum(), entered.map(bit).sum()].into_iter();
-        seen.extend(both.filter(|&it| it != 0).map(|events| Sighting {
-            events,
-            perhaps: 0,
-            row: None,
-        }));
+        seen.extend(
+            both.filter(|&it| it != 0).map(|events| Sighting { events, ..Sighting::default() }),
+        );
+    }
+
+    /// Decides each event in `seen` that an uncertain message leaves open. `part` is who asks.
+    #[inline]
+    pub(crate) fn settle(
+        &self,
+        seen: &mut Vec<Sighting>,
+        messages: &[PortValue],
+        (part, queries): (PartId, &mut dyn TimeQueries),
+    ) -> Result<(), String> {
+        for sighting in &mut *seen {
+            while sighting.perhaps != 0 {
+                let event = sighting.perhaps.trailing_zeros();
+                let wanted =
+                    self.0[event as usize].value.as_ref().expect("only a value can be open");
+                let is_met =
+                    are_equal(wanted, &messages[sighting.message as usize].1, part, queries)?;
+                sighting.perhaps ^= 1 << event;
+                sighting.events |= u64::from(is_met) << event;
+            }
+        }
+        seen.retain(|sighting| sighting.events != 0);
+        Ok(())
     }
 }
 
@@ -135,7 +158,9 @@ impl ResolvedEvent {
     fn is_met_by(&self, value: &Value) -> Result<Option<bool>, String> {
         let Some(wanted) = &self.value else { return Ok(Some(true)) };
         match matches(wanted, value) {
-            Some(true) if wanted.has_interval() || value.has_interval() => Ok(None),
+            Some(true) if [wanted, value].iter().any(|it| it.has_interval() || it.has_amount()) => {
+                Ok(None)
+            }
             Some(truth) => Ok(Some(truth)),
             None if self.has_known_kind && !are_of_one_kind(wanted, value) => Ok(Some(false)),
             None => Err(format!(
@@ -146,37 +171,37 @@ impl ResolvedEvent {
     }
 }
 
-/// Asks `split` whether each event in `seen` that intervals leave open has happened.
-#[inline]
-pub(crate) fn settle(
-    seen: &mut Vec<Sighting>,
-    mut split: impl FnMut() -> Option<bool>,
-) -> Result<(), String> {
-    let mut is_open = false;
-    seen.retain_mut(|sighting| {
-        while sighting.perhaps != 0 {
-            let (event, answer) = (1 << sighting.perhaps.trailing_zeros(), split());
-            sighting.perhaps ^= event;
-            sighting.events |= if answer == Some(true) { event } else { 0 };
-            is_open |= answer.is_none();
-        }
-        sighting.events != 0
-    });
-    if is_open {
-        return Err(
-            "an interval leaves it open whether a message has the value asked for".to_owned()
-        );
+/// Whether a message that [can match](can_match) has the value that is wanted. It may split the run.
+#[cold]
+fn are_equal(
+    wanted: &Value,
+    value: &Value,
+    part: PartId,
+    queries: &mut dyn TimeQueries,
+) -> Result<bool, &'static str> {
+    const OPEN: &str = "an interval leaves it open whether a message has the value asked for";
+    if wanted.has_interval() || value.has_interval() {
+        return queries.split().ok_or(OPEN);
+    } else if let Some((wanted, items)) = wanted.as_items().zip(value.as_items()) {
+        let mut pairs = wanted.iter().zip(&**items).map(|(a, b)| are_equal(a, b, part, queries));
+        return pairs.find(|equal| *equal != Ok(true)).unwrap_or(Ok(true));
     }
-    Ok(())
+    let gap = wanted.to_amount().zip(value.to_amount()).map(|(wanted, value)| value - wanted);
+    let Some(gap) = gap.filter(|gap| gap.as_constant().is_none()) else { return Ok(true) };
+    Ok(!queries.weigh(part, &gap, true)? && queries.weigh(part, &gap, false)?)
 }
 
 /// Integers and reals are one kind here. What lists and tuples hold is not looked at.
 pub(crate) fn are_of_one_kind(one: &Value, other: &Value) -> bool {
-    use Value::{Duration, Durations, Integer, Real, Reals};
-    match (one, other) {
-        (Integer(_) | Real(_) | Reals(_), Integer(_) | Real(_) | Reals(_))
-        | (Duration(_) | Durations(_), Duration(_) | Durations(_)) => true,
-        _ => std::mem::discriminant(one) == std::mem::discriminant(other),
+    let unit = |value: &Value| match value {
+        Value::Integer(_) | Value::Real(_) | Value::Reals(_) => Some(Unit::Number),
+        Value::Duration(_) | Value::Durations(_) => Some(Unit::Duration),
+        Value::Amount(amount) => Some(amount.unit()),
+        _ => None,
+    };
+    match (unit(one), unit(other)) {
+        (None, None) => std::mem::discriminant(one) == std::mem::discriminant(other),
+        (one, other) => one == other,
     }
 }
 
@@ -194,6 +219,10 @@ fn matches(wanted: &Value, value: &Value) -> Option<bool> {
         (Value::List(a), Value::List(b)) | (Value::Tuple(a), Value::Tuple(b)) => {
             let mut pairs = a.iter().zip(b.iter()).map(|(a, b)| matches(a, b));
             a.len() == b.len() && pairs.find(|equal| *equal != Some(true)).unwrap_or(Some(true))?
+        }
+        (Value::Amount(_), _) | (_, Value::Amount(_)) => {
+            let [wanted, value] = [wanted, value].map(|it| it.to_amount()?.as_constant().cloned());
+            wanted.zip(value).is_none_or(|(wanted, value)| wanted == value)
         }
         _ if wanted.is_interval() || value.is_interval() => {
             wanted.preceding(value, false).and(value.preceding(wanted, false)).is_some()

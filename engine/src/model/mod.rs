@@ -3,6 +3,7 @@
 //!
 //! May import: nothing else of this crate.
 
+mod amounts;
 mod atomic;
 mod context;
 mod costs;
@@ -17,11 +18,13 @@ mod parameters;
 mod part;
 mod saved;
 
-pub(crate) use self::atomic::Window;
+pub use self::amounts::{BEYOND_EXACT, ContextAmounts, Judge};
+pub(crate) use self::amounts::{NO_AMOUNTS, PlainValues};
 pub use self::atomic::{Atomic, Confluent, Delay, Ports, Timer};
+pub(crate) use self::atomic::{Computed, Unusual, Window};
 pub use self::context::{Bag, Context, ContextInternals, Elapsed, Message, Port};
 pub(crate) use self::context::{
-    BagEntry, FORGOTTEN, PortValue, TimeQueries, TransitionBuffers, context,
+    BagEntry, FORGOTTEN, PortValue, TimeQueries, TransitionBuffers, UNCERTAIN, context,
 };
 pub use self::costs::{Cost, Deadline, Function};
 pub(crate) use self::costs::{CostRange, sum};
@@ -32,7 +35,7 @@ pub use self::flatten::{Model, ModelError, ModelInternals};
 pub use self::intervals::DelayInternals;
 pub(crate) use self::intervals::ELAPSED_AS_NUMBER;
 pub(crate) use self::matcher::{
-    EventMatcher, KindMismatch, ResolvedEvent, Sighting, are_of_one_kind, can_match, settle,
+    EventMatcher, KindMismatch, ResolvedEvent, Sighting, are_of_one_kind, can_match,
 };
 pub use self::outline::{Analysis, Description, Outline};
 pub(crate) use self::parameters::Parameters;

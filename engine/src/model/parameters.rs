@@ -1,9 +1,10 @@
-//! Parameters that are intervals, and whatever else puts a model beyond the exact method.
+//! Parameters that are intervals, and the model for other values of them.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use ffdevs_trees::Value;
+use ffdevs_trees::internal::{AmountInternals, Measurement};
+use ffdevs_trees::{Amount, Value};
 
 use super::flatten::Model;
 
@@ -11,13 +12,16 @@ pub(crate) type Parameters = BTreeMap<String, Value>;
 
 type Rebuild = dyn Fn(&Parameters) -> Result<Model, String> + Send + Sync;
 
-/// What puts a model beyond the exact method.
+/// What is uncertain about a model itself.
 #[derive(Default)]
 pub(crate) struct Measured {
-    /// The reason, with its place.
-    pub(crate) cause: Option<String>,
+    /// Where it first computes with time, if that is known. Real time cannot run it then.
+    pub(crate) computes: Option<String>,
     pub(crate) parameters: Parameters,
     pub(crate) rebuild: Option<Arc<Rebuild>>,
+    /// Whether `rebuild` takes amounts.
+    pub(crate) takes_amounts: bool,
+    with_unknowns: OnceLock<Result<Box<Model>, String>>,
 }
 
 impl Model {
@@ -32,12 +36,42 @@ impl Model {
         parameters: BTreeMap<String, Value>,
         rebuild: impl Fn(&BTreeMap<String, Value>) -> Result<Self, String> + Send + Sync + 'static,
     ) -> Self {
-        let cause = |name| {
-            format!("the parameter `{name}` is an interval, and the exact method takes none")
-        };
-        self.measured.cause = self.measured.cause.or(parameters.keys().next().map(cause));
-        self.measured.parameters = parameters;
-        self.measured.rebuild = Some(Arc::new(rebuild));
+        let (computes, rebuild) = (self.measured.computes, Some(Arc::new(rebuild) as _));
+        self.measured = Measured { computes, parameters, rebuild, ..Measured::default() };
         self
+    }
+
+    /// As [`measured`](Self::measured), for the exact method too. There, and in a single run,
+    /// `rebuild` is given each parameter as an [`Amount`].
+    #[must_use]
+    pub fn measured_exactly(
+        self,
+        parameters: BTreeMap<String, Value>,
+        rebuild: impl Fn(&BTreeMap<String, Value>) -> Result<Self, String> + Send + Sync + 'static,
+    ) -> Self {
+        let mut model = self.measured(parameters, rebuild);
+        model.measured.takes_amounts = true;
+        model
+    }
+
+    /// The model that the exact method explores: each measured parameter is an amount in it. The error
+    /// says why there is none.
+    pub(crate) fn with_unknowns(&self) -> Result<&Self, &str> {
+        let Measured { parameters, rebuild, takes_amounts, with_unknowns, .. } = &self.measured;
+        let Some(rebuild) = rebuild.as_ref().filter(|_| !parameters.is_empty()) else {
+            return Ok(self);
+        };
+        let unknown = |(place, (name, value)): (usize, (&String, _))| {
+            let refusal = || {
+                format!("the parameter `{name}` is an interval that the exact method cannot take")
+            };
+            let unit = Measurement::of(value).filter(|_| *takes_amounts).ok_or_else(refusal)?.unit;
+            Ok((name.clone(), Amount::parameter(unit, place).into()))
+        };
+        let build = || {
+            let unknowns = parameters.iter().enumerate().map(unknown);
+            rebuild(&unknowns.collect::<Result<_, String>>()?).map(Box::new)
+        };
+        with_unknowns.get_or_init(build).as_deref().map_err(String::as_str)
     }
 }

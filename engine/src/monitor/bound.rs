@@ -1,14 +1,19 @@
 //! A claim whose names have been looked up, and the truth of a property in a network.
 
+use std::cell::{Cell, RefCell};
+
+use ffdevs_intervals::internal::Range;
 use ffdevs_trees::internal::{FailureInternals, Legend, PartId};
-use ffdevs_trees::{Failure, State};
+use ffdevs_trees::{Amount, Failure, State};
 use smallvec::SmallVec;
 
+use super::branch::Branch;
 use super::hits::PropertyMonitor;
 use super::observed::Observed;
 use super::property::Property;
 use super::rule::{BoundRule, Scope};
 use super::seam::Monitor;
+use crate::model::Judge;
 
 /// What a claim speaks of, bound to one plan.
 pub(crate) enum BoundClaim<'a> {
@@ -47,30 +52,67 @@ pub(crate) struct BoundProperty<'a> {
 
 impl BoundProperty<'_> {
     /// Whether the property has the wanted truth, where an instant ends that has had these
-    /// `events`, as bits.
-    pub(super) fn judge(
+    /// `events`, as bits. Where the runs of the branch differ, they are split if `splits`, and
+    /// otherwise the answer is `None`. So it is where intervals leave it open.
+    #[inline]
+    pub(super) fn hits(
         &self,
-        legend: &Legend,
-        parts: &dyn Observed,
-        events: u64,
-    ) -> Result<bool, Failure> {
-        let open = || "an interval leaves it open".to_owned();
-        self.may_hit(parts, events).and_then(|hits| hits.ok_or_else(open)).map_err(|cause| {
-            let parts = self.parts.iter().map(|part| legend.parts[part.index()].clone()).collect();
-            Failure::new(parts, format!("the property cannot be judged: {cause}"))
-        })
-    }
-
-    /// Like [`judge`](Self::judge), but gives `None` where intervals leave the answer open.
-    pub(super) fn may_hit(
-        &self,
-        parts: &dyn Observed,
-        events: u64,
+        (parts, events): (&dyn Observed, u64),
+        branch: &mut dyn Branch,
+        splits: bool,
     ) -> Result<Option<bool>, String> {
-        let states: SmallVec<[State; 4]> = self.parts.iter().map(|&it| parts.state(it)).collect();
+        let mut states: SmallVec<[State; 4]> =
+            self.parts.iter().map(|&it| parts.state(it)).collect();
+        let scales = Scales { branch: branch.into(), splits, trouble: Cell::new(None) };
+        for (&part, state) in self.parts.iter().zip(&mut states).filter(|it| it.1.has_amount()) {
+            *state = state.map_amounts(&mut |amount| {
+                let opened = scales.branch.borrow_mut().open(part, amount);
+                scales.note(opened.map(Some)).unwrap_or_else(|| amount.clone()).into()
+            });
+        }
         let states: SmallVec<[&State; 4]> = states.iter().collect();
         let happened: SmallVec<[bool; 8]> =
             (0..self.property.events.len()).map(|place| events >> place & 1 == 1).collect();
-        Ok((self.property.test)(&states, &happened)?.map(|truth| truth == self.wanted))
+        let truth = (self.property.test)(&states, &happened, &scales);
+        match scales.trouble.get() {
+            None => Ok(truth?.map(|truth| truth == self.wanted)),
+            Some(trouble) => trouble.map_or(Ok(None), |cause| Err(cause.to_owned())),
+        }
+    }
+
+    /// The failure of a branch in which it cannot be judged: for this cause or, with none, because
+    /// it is open.
+    pub(super) fn failure(&self, legend: &Legend, cause: Option<String>) -> Failure {
+        let cause = cause.unwrap_or_else(|| "an interval leaves it open".to_owned());
+        let parts = self.parts.iter().map(|part| legend.parts[part.index()].clone()).collect();
+        Failure::new(parts, format!("the property cannot be judged: {cause}"))
+    }
+}
+
+/// Compares amounts for a property.
+struct Scales<'a> {
+    branch: RefCell<&'a mut dyn Branch>,
+    splits: bool,
+    /// The first question that had no answer: because of this error or, with none, because it is open.
+    /// The property's own answer then counts for nothing.
+    trouble: Cell<Option<Option<&'static str>>>,
+}
+
+impl Scales<'_> {
+    fn note<T>(&self, answer: Result<Option<T>, &'static str>) -> Option<T> {
+        if !matches!(answer, Ok(Some(_))) {
+            self.trouble.set(self.trouble.get().or(Some(answer.as_ref().err().copied())));
+        }
+        answer.ok().flatten()
+    }
+}
+
+impl Judge for Scales<'_> {
+    fn weigh(&self, amount: &Amount, strict: bool) -> bool {
+        self.note(self.branch.borrow_mut().weigh(amount, strict, self.splits)).unwrap_or(false)
+    }
+
+    fn range(&self, amount: &Amount) -> Option<Range> {
+        self.note(self.branch.borrow().range(amount).map(Some))
     }
 }

@@ -1,11 +1,11 @@
 //! What a monitor can ask about time, and where it reports.
 
-use std::ops::Range;
-
-use ffdevs_intervals::internal::Point;
+use ffdevs_intervals::internal::{Point, Range};
 use ffdevs_intervals::{Duration, Interval};
-use ffdevs_trees::internal::{Note, PartId, RowId};
+use ffdevs_trees::internal::{AmountInternals, Note, PartId, RowId};
+use ffdevs_trees::{Amount, Value};
 
+use crate::model::UNCERTAIN;
 use crate::scenario::Plan;
 use crate::step::Finding;
 use crate::time::{Chooser, TimeState};
@@ -31,7 +31,7 @@ pub(crate) trait Branch {
     fn start_clock(&mut self);
 
     /// Forgets these clocks. The later ones move up.
-    fn stop_clocks(&mut self, clocks: Range<usize>);
+    fn stop_clocks(&mut self, clocks: std::ops::Range<usize>);
 
     /// What a clock can read at the current step.
     fn read_clock(&self, clock: usize) -> Interval;
@@ -39,6 +39,32 @@ pub(crate) trait Branch {
     /// Whether the oldest clock reads at most `limit`, or less if `strict`. Explanations call it the
     /// `elapsed` of `part`.
     fn is_within(&mut self, part: PartId, limit: Duration, strict: bool) -> bool;
+
+    /// An amount in a part's state, as one that can be compared with those of other parts.
+    fn open(&mut self, _part: PartId, amount: &Amount) -> Result<Amount, &'static str> {
+        Ok(amount.clone())
+    }
+
+    /// Whether an opened amount that is no constant is below 0 or, unless `strict`, is 0. Where the
+    /// runs differ, they are split if `splits`, and otherwise the answer is `None`.
+    fn weigh(
+        &mut self,
+        _amount: &Amount,
+        _strict: bool,
+        _splits: bool,
+    ) -> Result<Option<bool>, &'static str> {
+        Err(UNCERTAIN)
+    }
+
+    /// The values of an opened amount that is no constant.
+    fn range(&self, _amount: &Amount) -> Result<Range, &'static str> {
+        Err(UNCERTAIN)
+    }
+
+    /// An amount in a part's state or, with no part, in a message, as an answer shows it.
+    fn shown(&self, _owner: Option<PartId>, amount: &Amount) -> Value {
+        amount.shown()
+    }
 
     /// Goes on twice, first with `true` and then with `false`.
     fn split(&mut self) -> bool {
@@ -100,7 +126,7 @@ impl<C: Chooser> Branch for ZoneBranch<'_, C> {
         self.time_state.marks.push(time);
     }
 
-    fn stop_clocks(&mut self, clocks: Range<usize>) {
+    fn stop_clocks(&mut self, clocks: std::ops::Range<usize>) {
         self.time_state.marks.drain(clocks);
     }
 
@@ -113,6 +139,30 @@ impl<C: Chooser> Branch for ZoneBranch<'_, C> {
         let constraint = self.time_state.current.timing().time.precedes(end, strict);
         let note = |within| Some(Note::Compared { part, limit, strict, within });
         self.time_state.decide_and_tell(constraint, self.chooser, note)
+    }
+
+    fn open(&mut self, part: PartId, amount: &Amount) -> Result<Amount, &'static str> {
+        self.time_state.open(part, amount)
+    }
+
+    fn weigh(
+        &mut self,
+        amount: &Amount,
+        strict: bool,
+        splits: bool,
+    ) -> Result<Option<bool>, &'static str> {
+        match splits {
+            true => self.time_state.weigh(None, (amount, strict), self.chooser).map(Some),
+            false => self.time_state.sign(amount, strict),
+        }
+    }
+
+    fn range(&self, amount: &Amount) -> Result<Range, &'static str> {
+        self.time_state.range(amount, None)
+    }
+
+    fn shown(&self, owner: Option<PartId>, amount: &Amount) -> Value {
+        self.time_state.shown(amount, owner)
     }
 
     fn split(&mut self) -> bool {

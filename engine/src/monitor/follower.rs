@@ -1,7 +1,9 @@
 //! Monitors that look for one run: one that leaves a given trajectory, or one that has an event.
 
+use ffdevs_trees::internal::AmountInternals;
 use ffdevs_trees::internal::Legend;
 use ffdevs_trees::{Ending, Step};
+use ffdevs_trees::{State, Value};
 
 use super::branch::Branch;
 use super::observed::Observed;
@@ -31,8 +33,8 @@ impl Monitor for Follower<'_> {
         let is_same = self.steps.get(self.taken).is_some_and(|given| {
             given.inputs().eq(branch.rows().iter().map(|row| row.index() + 1))
                 && given.timeouts().eq(effect.timeouts.iter().map(|part| &*parts[part.index()]))
-                && given.states().eq(states)
-                && given.outputs().eq(sent)
+                && are_alike(given.states(), states, is_same_state)
+                && are_alike(given.outputs(), sent, is_same_value)
         });
         self.taken += 1;
         (!is_same).then_some(Ending::Settled)
@@ -48,6 +50,37 @@ impl Monitor for Follower<'_> {
 
     fn load(&mut self, words: &[i64]) {
         self.taken = words[0] as usize;
+    }
+}
+
+/// Whether two lists have the same names, and items that `is_same` takes for the same.
+fn are_alike<'a, T: 'a>(
+    given: impl ExactSizeIterator<Item = (&'a str, &'a T)>,
+    found: impl ExactSizeIterator<Item = (&'a str, &'a T)>,
+    is_same: fn(&T, &T) -> bool,
+) -> bool {
+    given.len() == found.len() && given.zip(found).all(|(a, b)| a.0 == b.0 && is_same(a.1, b.1))
+}
+
+fn is_same_state(given: &State, found: &State) -> bool {
+    match found.has_amount() {
+        true => {
+            given.name() == found.name()
+                && are_alike(given.variables(), found.variables(), is_same_value)
+        }
+        false => given == found,
+    }
+}
+
+/// An uncertain amount is one label for all its values, so it makes no other trajectory.
+fn is_same_value(given: &Value, found: &Value) -> bool {
+    match (found, given.as_items().zip(found.as_items())) {
+        (Value::Amount(amount), _) => amount.as_constant().is_none() || amount.shown() == *given,
+        (_, Some((ours, theirs))) if found.has_amount() => {
+            ours.len() == theirs.len()
+                && ours.iter().zip(&**theirs).all(|(a, b)| is_same_value(a, b))
+        }
+        _ => given == found,
     }
 }
 

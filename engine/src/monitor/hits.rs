@@ -16,7 +16,7 @@ enum Truth {
     Hit,
     /// The property cannot be judged.
     Fault,
-    /// Intervals allow both answers.
+    /// The runs of the branch differ, or intervals allow both answers.
     Open,
 }
 
@@ -44,8 +44,8 @@ impl<'a> PropertyMonitor<'a> {
         Self { property, ends_at_first_hit: false, events, truth, is_in_episode: false }
     }
 
-    fn truth_with(&self, parts: &dyn Observed, events: u64) -> Truth {
-        match self.property.may_hit(parts, events) {
+    fn truth_with(&self, parts: &dyn Observed, events: u64, branch: &mut dyn Branch) -> Truth {
+        match self.property.hits((parts, events), branch, false) {
             Ok(Some(hits)) => hits.into(),
             Ok(None) => Truth::Open,
             Err(_) => Truth::Fault,
@@ -67,12 +67,15 @@ impl Monitor for PropertyMonitor<'_> {
             return None;
         }
         let hits = match self.truth {
-            Truth::Open if branch.plan().legend.encloses => branch.split(),
-            // A node has no room for the cause, so the property is judged again to get it.
+            // A node has no room for a cause, so a fault is judged again to get it.
             Truth::Open | Truth::Fault => {
-                match self.property.judge(&branch.plan().legend, parts, self.events) {
-                    Ok(hits) => hits,
-                    Err(failure) => return Some(Ending::Failed(failure)),
+                match self.property.hits((parts, self.events), branch, true) {
+                    Ok(Some(hits)) => hits,
+                    Ok(None) if branch.plan().legend.is_enclosure() => branch.split(),
+                    other => {
+                        let failure = self.property.failure(&branch.plan().legend, other.err());
+                        return Some(Ending::Failed(failure));
+                    }
                 }
             }
             known => known == Truth::Hit,
@@ -81,7 +84,8 @@ impl Monitor for PropertyMonitor<'_> {
             return Some(Ending::Settled);
         }
         // An event takes no time, so a hit that rests on one does not outlast its instant.
-        let afterwards = if self.events == 0 { hits.into() } else { self.truth_with(parts, 0) };
+        let afterwards =
+            if self.events == 0 { hits.into() } else { self.truth_with(parts, 0, branch) };
         if !hits && afterwards != Truth::Miss {
             if !branch.is_past_horizon() {
                 branch.report(Finding::HitsBetweenInstants);
@@ -100,7 +104,7 @@ impl Monitor for PropertyMonitor<'_> {
         None
     }
 
-    fn after_step(&mut self, step: &mut dyn Observed, _: &mut dyn Branch) -> Option<Ending> {
+    fn after_step(&mut self, step: &mut dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
         // The start has no events: for a property, entering a first state is none.
         let sightings = if step.is_start() { &[] } else { step.sightings() };
         self.events = sightings.iter().fold(self.events, |all, it| all | it.events);
@@ -108,7 +112,7 @@ impl Monitor for PropertyMonitor<'_> {
             || !sightings.is_empty()
             || self.property.parts.iter().any(|&part| step.has_touched(part))
         {
-            self.truth = self.truth_with(step, self.events);
+            self.truth = self.truth_with(step, self.events, branch);
         }
         None
     }
@@ -155,8 +159,13 @@ pub(crate) struct HitTimes<'a>(pub(crate) BoundProperty<'a>);
 impl Monitor for HitTimes<'_> {
     fn before_step(&mut self, parts: &dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
         let dwell = branch.dwell()?;
-        let judged = self.0.judge(&branch.plan().legend, parts, 0);
-        judged.map(|hits| branch.report(Finding::Hits(hits, dwell))).err().map(Ending::Failed)
+        match self.0.hits((parts, 0), branch, false) {
+            Ok(Some(hits)) => branch.report(Finding::Hits(hits, dwell)),
+            other => {
+                return Some(Ending::Failed(self.0.failure(&branch.plan().legend, other.err())));
+            }
+        }
+        None
     }
 
     fn grain(&self) -> Grain {

@@ -101,7 +101,7 @@ impl<'a> LookAheadPlan<'a> {
             parts: old.parts.clone(),
             start: old.start,
             until: far_horizon(old),
-            encloses: old.encloses,
+            domain: old.domain,
             ..Legend::default()
         };
         let rows_by_clock = vec![Vec::new(); plan.rows_by_clock.len()].into();

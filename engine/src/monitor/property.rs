@@ -1,16 +1,17 @@
 //! What a user asks about: conditions on the parts, and on the events of an instant.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use easy_ext::ext;
-use ffdevs_trees::State;
+use ffdevs_trees::internal::AmountInternals;
+use ffdevs_trees::{Amount, State};
 
-use crate::model::Event;
+use crate::model::{Event, Judge, Model};
 
-type Test = dyn Fn(&[&State], &[bool]) -> Result<Option<bool>, String> + Send + Sync;
+type Test = dyn Fn(&[&State], &[bool], &dyn Judge) -> Result<Option<bool>, String> + Send + Sync;
 
-type Reread = dyn Fn(&crate::model::Model) -> Option<Property> + Send + Sync;
+type Reread = dyn Fn(&Model) -> Option<Property> + Send + Sync;
 
 /// A condition on the model. It is judged at the start, and whenever all the steps of one instant
 /// are over.
@@ -26,6 +27,7 @@ pub struct Property {
     pub(crate) terms: Option<(Junction, Vec<Property>)>,
     /// See [`Property::measured`].
     pub(crate) reread: Option<Arc<Reread>>,
+    with_unknowns: Arc<OnceLock<Option<Property>>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,15 +40,36 @@ impl Property {
     /// A condition on some parts and events, which answers call `text`.
     ///
     /// `test` is given the state of each of `parts`, and for each of `events` whether a step of the
-    /// instant did it. An error fails the branch, as one in the model does.
+    /// instant did it. An error fails the branch, as one in the model does. To compare variables
+    /// that the model computes from uncertain times, use [`comparing`](Self::comparing).
     pub fn new(
         text: impl Into<String>,
         parts: impl IntoIterator<Item = impl Into<String>>,
         events: impl IntoIterator<Item = Event>,
         test: impl Fn(&[&State], &[bool]) -> Result<bool, String> + Send + Sync + 'static,
     ) -> Self {
-        Self::enclosing(text, parts, events, move |states, happened| {
-            test(states, happened).map(Some)
+        Self::judging(text, parts, events, move |states, happened, judge| {
+            if !states.iter().any(|state| state.has_amount()) {
+                return test(states, happened).map(Some);
+            }
+            // A test that reads an uncertain variable would take it for no duration at all. That
+            // shows when it is also given each end of the variable's values.
+            let [low, high, whole] = [Some(0), Some(1), None]
+                .map(|end| with_shown(states, judge, end, |states| test(states, happened)));
+            let whole = whole?;
+            Ok((low? == whole && high? == whole).then_some(whole))
+        })
+    }
+
+    /// The same, for variables that are [`Amount`]s: `test` compares them through a [`Judge`].
+    pub fn comparing(
+        text: impl Into<String>,
+        parts: impl IntoIterator<Item = impl Into<String>>,
+        events: impl IntoIterator<Item = Event>,
+        test: impl Fn(&[&State], &[bool], &dyn Judge) -> Result<bool, String> + Send + Sync + 'static,
+    ) -> Self {
+        Self::judging(text, parts, events, move |states, happened, judge| {
+            test(states, happened, judge).map(Some)
         })
     }
 
@@ -58,26 +81,27 @@ impl Property {
         events: impl IntoIterator<Item = Event>,
         test: impl Fn(&[&State], &[bool]) -> Result<Option<bool>, String> + Send + Sync + 'static,
     ) -> Self {
-        let (parts, events) =
-            (parts.into_iter().map(Into::into).collect(), events.into_iter().collect());
-        Self {
-            text: text.into(),
-            parts,
-            events,
-            test: Arc::new(test),
-            states: Vec::new(),
-            terms: None,
-            reread: None,
-        }
+        Self::judging(text, parts, events, move |states, happened, judge| {
+            with_shown(states, judge, None, |states| test(states, happened))
+        })
+    }
+
+    /// The property that the exact method judges, on the model in which measured parameters are amounts.
+    pub(crate) fn with_unknowns(&self, model: &Model) -> &Self {
+        let Some(reread) = &self.reread else { return self };
+        self.with_unknowns
+            .get_or_init(|| reread(model.with_unknowns().ok()?))
+            .as_ref()
+            .unwrap_or(self)
     }
 
     /// The part's state has this name.
     pub fn is(part: &str, state: &str) -> Self {
         let name = state.to_owned();
-        let test = move |states: &[&State], _: &[bool]| Ok(states[0].name() == name);
+        let test = move |states: &[&State], _: &[bool], _: &dyn Judge| Ok(states[0].name() == name);
         Self {
             states: vec![(part.to_owned(), state.to_owned())],
-            ..Self::new(format!("{part} is {state}"), [part], [], test)
+            ..Self::comparing(format!("{part} is {state}"), [part], [], test)
         }
     }
 
@@ -105,10 +129,10 @@ impl Property {
             .iter()
             .map(|term| (term.test.clone(), term.parts.len(), term.events.len()))
             .collect();
-        let test = move |mut states: &[&State], mut happened: &[bool]| {
+        let test = move |mut states: &[&State], mut happened: &[bool], judge: &dyn Judge| {
             let mut otherwise = Some(!decisive);
             for (test, parts, events) in &tests {
-                match test(&states[..*parts], &happened[..*events])? {
+                match test(&states[..*parts], &happened[..*events], judge)? {
                     Some(truth) if truth == decisive => return Ok(Some(decisive)),
                     truth => otherwise = truth.and(otherwise),
                 }
@@ -118,7 +142,7 @@ impl Property {
         };
         let parts = terms.iter().flat_map(|term| &term.parts);
         let events = terms.iter().flat_map(|term| term.events.clone());
-        let whole = Self::enclosing(text.join(word), parts, events, test);
+        let whole = Self::judging(text.join(word), parts, events, test);
         let states = terms.iter().flat_map(|term| term.states.clone()).collect();
         Self { states, terms: Some((junction, terms)), ..whole }
     }
@@ -129,15 +153,54 @@ impl Property {
     }
 }
 
+/// Calls `test` on the states as answers show them or, given `end`, with each amount at its lower (0)
+/// or its upper (1) end.
+fn with_shown<T>(
+    states: &[&State],
+    judge: &dyn Judge,
+    end: Option<usize>,
+    test: impl FnOnce(&[&State]) -> T,
+) -> T {
+    if !states.iter().any(|state| state.has_amount()) {
+        return test(states);
+    }
+    let mut shown = |amount: &Amount| {
+        let Some(range) = amount.range().or_else(|| judge.range(amount)) else {
+            return amount.into();
+        };
+        let at = end.map(|end| [&range.low, &range.high][end].value.clone());
+        let known = at
+            .map_or(Amount::within(amount.unit(), range), |it| Amount::constant(amount.unit(), it));
+        known.cut().unwrap_or(known.into())
+    };
+    let states = Vec::from_iter(states.iter().map(|state| state.map_amounts(&mut shown)));
+    test(&Vec::from_iter(&states))
+}
+
 /// What the other ffdevs crates need of a [`Property`].
 #[ext(PropertyInternals)]
 pub impl Property {
+    /// A property whose test compares amounts through a judge, and gives `None` where intervals
+    /// leave it open.
+    fn judging(
+        text: impl Into<String>,
+        parts: impl IntoIterator<Item = impl Into<String>>,
+        events: impl IntoIterator<Item = Event>,
+        test: impl Fn(&[&State], &[bool], &dyn Judge) -> Result<Option<bool>, String>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        let (parts, events) =
+            (parts.into_iter().map(Into::into).collect(), events.into_iter().collect());
+        let (states, terms, reread, with_unknowns) = Default::default();
+        let (text, test) = (text.into(), Arc::new(test));
+        Self { text, parts, events, test, states, terms, reread, with_unknowns }
+    }
+
     /// The same, which reads a measured parameter. `reread` makes it for the model in which that
     /// is narrower, or one number.
-    fn measured(
-        self,
-        reread: impl Fn(&crate::model::Model) -> Option<Property> + Send + Sync + 'static,
-    ) -> Self {
+    fn measured(self, reread: impl Fn(&Model) -> Option<Property> + Send + Sync + 'static) -> Self {
         Self { reread: Some(Arc::new(reread)), ..self }
     }
 }

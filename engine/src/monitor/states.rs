@@ -90,7 +90,8 @@ impl Monitor for AllStates<'_> {
     fn after_step(&mut self, step: &mut dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
         self.follow(step, branch);
         for (port, value) in &step.effect().outputs {
-            branch.report(Finding::Sent(*port, value.clone(), branch.time()));
+            let value = value.map_amounts(&mut |amount| branch.shown(None, amount));
+            branch.report(Finding::Sent(*port, value, branch.time()));
         }
         self.rule.as_mut()?.after_step(step, branch)
     }
@@ -124,6 +125,10 @@ fn report_states(parts: &dyn Observed, time: Interval, branch: &mut dyn Branch) 
 
 fn report_state(parts: &dyn Observed, part: PartId, time: Interval, branch: &mut dyn Branch) {
     if !branch.plan().mutes(part) {
-        branch.report(Finding::Holds(part, parts.state(part), time));
+        let mut state = parts.state(part);
+        if state.has_amount() {
+            state = state.map_amounts(&mut |amount| branch.shown(Some(part), amount));
+        }
+        branch.report(Finding::Holds(part, state, time));
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
+use fastrand::Rng;
 use ffdevs_trees::internal::{Json, Legend, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
@@ -185,15 +186,15 @@ impl<'a> Explorer<'a> {
     /// Under the interval method, `holds` and `fails` are still proofs. Where the enclosure has both
     /// outcomes, the verdict is `depends` only if a run is found for each, and is otherwise unknown.
     pub fn check(&self, mut claim: &Claim) -> Result<Check, ScenarioError> {
-        let mut plan = self.enclosing_plan()?;
+        let mut plan = self.plan_by_method()?;
         let monitor = match self.bind(&mut plan, claim)? {
-            BoundClaim::Rule(rule) => return Ok(self.check_rule(&plan, claim, rule)),
+            BoundClaim::Rule(rule) => return self.check_rule(&plan, claim, rule).accepted(),
             property => property.until_settled(),
         };
         plan.looks_ahead = true;
         let apart = self.check_apart(&plan, claim);
         let survey = apart.unwrap_or_else(|| self.observe(&plan, &*monitor, &mut claim));
-        Ok(self.conclude(&plan, claim, monitor.parts(), survey))
+        self.conclude(&plan, claim, monitor.parts(), survey).accepted()
     }
 
     /// The verdict of a survey, whose runs end as [`Ending::Settled`] where they settle the claim.
@@ -216,16 +217,27 @@ impl<'a> Explorer<'a> {
             verdict,
             is_violated,
             pending: Pending::of(verdict, &survey),
-            violation: survey.example.map(|run| self.with_whole_witness(plan, run).into()),
+            violation: survey.example.map(|run| self.for_showing(plan, claim, run).into()),
             satisfaction: None,
             is_open: false,
             margins: None,
             extent: survey.extent,
         };
-        if plan.legend.encloses && is_violated {
+        if plan.legend.is_enclosure() && is_violated {
             self.bear_out(&mut check, is_met);
         }
         check
+    }
+
+    /// A violation with its whole witness. If it has amounts, it is the run at that witness, in which
+    /// each has one value.
+    fn for_showing(&self, plan: &Plan<'_>, claim: &Claim, violation: Trajectory) -> Trajectory {
+        let witness =
+            violation.witness().filter(|_| plan.has_measurements || violation.has_amount());
+        let explorer = self.for_witness();
+        let run = witness.and_then(|it| explorer.attempt(it, Some(claim), &mut Rng::with_seed(0)));
+        run.filter(|run| run.ending() == violation.ending())
+            .unwrap_or_else(|| self.with_whole_witness(plan, violation))
     }
 
     /// Looks for real runs with the outcomes that an enclosure has, since it may hold what cannot
@@ -250,6 +262,11 @@ impl<'a> Explorer<'a> {
 }
 
 impl Check {
+    /// The same, unless its search has met what the exact method cannot follow.
+    pub(super) fn accepted(self) -> Result<Self, ScenarioError> {
+        self.extent.accept().map(|()| self)
+    }
+
     /// For which choices of times the claim is true.
     pub fn verdict(&self) -> Verdict {
         self.verdict

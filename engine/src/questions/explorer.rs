@@ -8,6 +8,7 @@ use ffdevs_trees::internal::GraphGroups;
 use ffdevs_trees::{ByOutputs, Ending, Graph, Trajectory, Value, Witness};
 
 use super::enclosure::Method;
+use super::extent::Extent;
 use super::names;
 use crate::limits::{Allowance, LimitGuard, Limits, Watcher};
 use crate::model::{Atomic, Model};
@@ -184,10 +185,10 @@ impl<'a> Explorer<'a> {
 
     /// Finds every trajectory that some choice of times produces, and no other.
     pub fn explore(&self) -> Result<Graph, ScenarioError> {
-        let mut plan = self.enclosing_plan()?;
+        let mut plan = self.plan_by_method()?;
         let rule = self.shown_rule(&mut plan)?;
         let monitor = rule.as_ref().map_or(&() as &dyn Monitor, |rule| rule);
-        Ok(self.graph(&plan, &|| Devs::new(&plan, monitor)))
+        self.graph(&plan, &|| Devs::new(&plan, monitor))
     }
 
     /// The monitor of the rule that is to be shown, bound to a plan.
@@ -203,7 +204,7 @@ impl<'a> Explorer<'a> {
     /// Exploring and grouping each have the limits to themselves.
     pub fn by_outputs(&self, most: usize) -> Result<ByOutputs, ScenarioError> {
         let plan = self.plan()?;
-        let graph = self.graph(&plan, &|| Devs::new(&plan, &()));
+        let graph = self.graph(&plan, &|| Devs::new(&plan, &()))?;
         let guard = self.guard();
         Ok(graph.by_outputs(most, &mut || guard.look_late()))
     }
@@ -290,8 +291,13 @@ impl<'a> Explorer<'a> {
     }
 
     /// The whole graph of a scheduler's steps, in which every path is a run.
-    pub(crate) fn graph<S: Scheduler>(&self, plan: &Plan<'_>, scheduler: &dyn Fn() -> S) -> Graph {
-        self.graph_within(plan, scheduler, &self.guard())
+    pub(crate) fn graph<S: Scheduler>(
+        &self,
+        plan: &Plan<'_>,
+        scheduler: &dyn Fn() -> S,
+    ) -> Result<Graph, ScenarioError> {
+        let graph = self.graph_within(plan, scheduler, &self.guard());
+        Extent::of(&graph).accept().map(|()| graph)
     }
 
     /// The same, under a limit guard that later work on the graph can share.
@@ -329,10 +335,14 @@ impl<'a> Explorer<'a> {
         listener: &mut dyn Listener,
     ) -> Searched {
         let jobs = self.workers();
+        let model = match options.legend.parameters.is_empty() {
+            true => self.model,
+            false => self.model.with_unknowns().expect("the plan has made it"),
+        };
         if self.backend == Backend::Fork {
-            return fork::search(options, self.model, scheduler, jobs, listener);
+            return fork::search(options, model, scheduler, jobs, listener);
         }
-        search::run(options, &mut Cloning::new(self.model, scheduler, jobs), listener)
+        search::run(options, &mut Cloning::new(model, scheduler, jobs), listener)
     }
 }
 

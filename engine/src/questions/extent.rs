@@ -3,6 +3,9 @@
 use ffdevs_trees::internal::{ENCLOSURE, Json};
 use ffdevs_trees::{Ending, Graph, Limit, Trajectory};
 
+use crate::model::BEYOND_EXACT;
+use crate::scenario::ScenarioError;
+
 /// Whether an answer covers every run, and if not, why.
 #[derive(Clone, Debug, Default)]
 pub struct Extent {
@@ -11,6 +14,8 @@ pub struct Extent {
     pub(crate) has_failed: bool,
     pub(crate) failures: Vec<Trajectory>,
     pub(crate) is_enclosure: bool,
+    /// The cause of a failure that only the exact method meets.
+    pub(crate) refusal: Option<String>,
 }
 
 impl Extent {
@@ -23,6 +28,7 @@ impl Extent {
             nodes: graph.nodes(),
             limit: graph.limit(),
             has_failed: !failures.is_empty(),
+            refusal: failures.iter().find_map(|run| refusal(run.ending())),
             failures,
             is_enclosure: graph.is_enclosure(),
         }
@@ -32,7 +38,18 @@ impl Extent {
     pub(crate) fn of_endings(nodes: usize, endings: &[Ending]) -> Self {
         let limit = |ending: &Ending| if let Ending::Cut(it) = ending { Some(*it) } else { None };
         let has_failed = endings.iter().any(|ending| matches!(ending, Ending::Failed(_)));
-        Self { nodes, limit: endings.iter().find_map(limit), has_failed, ..Self::default() }
+        Self {
+            nodes,
+            limit: endings.iter().find_map(limit),
+            has_failed,
+            refusal: endings.iter().find_map(refusal),
+            ..Self::default()
+        }
+    }
+
+    /// Refuses the question if its search has met what the exact method cannot follow.
+    pub(crate) fn accept(&self) -> Result<(), ScenarioError> {
+        self.refusal.clone().map_or(Ok(()), |cause| Err(ScenarioError::NeedsInterval { cause }))
     }
 
     /// Whether no limit was reached and no branch failed.
@@ -77,4 +94,10 @@ impl Extent {
             None => "INCOMPLETE: a branch failed. Other runs may differ.\n".to_owned(),
         }
     }
+}
+
+/// The cause of a failure, if it is one that only the exact method meets.
+pub(super) fn refusal(ending: &Ending) -> Option<String> {
+    let Ending::Failed(failure) = ending else { return None };
+    failure.cause.contains(BEYOND_EXACT).then(|| failure.cause.clone())
 }

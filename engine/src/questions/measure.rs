@@ -43,7 +43,7 @@ impl Explorer<'_> {
     /// Within a step, rows come first, then outputs, then transitions. The start enters each
     /// part's first state.
     pub fn measure(&self, from: &Event, to: &Event) -> Result<Delays, ScenarioError> {
-        let mut plan = self.enclosing_plan()?;
+        let mut plan = self.plan_by_method()?;
         plan.matcher = names::matcher(self.model, &plan, [from, to])?;
         let mut delays = Delays {
             from: from.clone(),
@@ -54,7 +54,7 @@ impl Explorer<'_> {
             extent: Extent::default(),
         };
         delays.extent = self.observe(&plan, &DelayMonitor::default(), &mut delays).extent;
-        Ok(delays)
+        delays.extent.accept().map(|()| delays)
     }
 }
 

@@ -14,6 +14,7 @@ mod likelihood;
 mod measure;
 mod names;
 mod pending;
+mod ranges;
 mod real_time;
 mod reductions;
 mod rules;

@@ -108,6 +108,8 @@ pub(crate) fn bind<'a>(
     property: &'a Property,
     wanted: bool,
 ) -> Result<BoundProperty<'a>, ScenarioError> {
+    let property =
+        if plan.legend.parameters.is_empty() { property } else { property.with_unknowns(model) };
     plan.matcher = matcher(model, plan, &property.events)?;
     let parts =
         property.parts.iter().map(|path| part(plan, path)).collect::<Result<Vec<_>, _>>()?;

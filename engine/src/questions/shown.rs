@@ -32,7 +32,7 @@ const MOST_SPREAD: usize = 20;
 pub impl Explorer<'_> {
     /// The names and measurements that its answers speak of.
     fn legend(&self) -> Result<Arc<Legend>, ScenarioError> {
-        let mut plan = self.enclosing_plan()?;
+        let mut plan = self.plan_by_method()?;
         self.shown_rule(&mut plan).map(|_| plan.legend)
     }
 
@@ -58,9 +58,9 @@ pub impl Explorer<'_> {
 
     /// Every trajectory, as far as the instant that settles a claim.
     fn settle(&self, claim: &Claim) -> Result<Graph, ScenarioError> {
-        let mut plan = self.enclosing_plan()?;
+        let mut plan = self.plan_by_method()?;
         let monitor = self.bind(&mut plan, claim)?.until_settled();
-        Ok(self.graph(&plan, &|| Devs::new(&plan, &*monitor)))
+        self.graph(&plan, &|| Devs::new(&plan, &*monitor))
     }
 }
 

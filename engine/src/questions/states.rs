@@ -11,6 +11,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::explorer::{Backend, Explorer};
 use super::extent::Extent;
+use super::ranges::gathered;
 use super::survey::Question;
 use crate::monitor::{AllStates, Child, Configurations, FinalStates, Numbering};
 use crate::scenario::{Plan, ScenarioError};
@@ -32,6 +33,10 @@ impl Question for Vec<HashSet<State>> {
         if let Finding::Holds(part, state, _) = finding {
             self[part.index()].insert(state);
         }
+    }
+
+    fn shows_values(&self) -> bool {
+        true
     }
 
     fn knows(&self, finding: &Finding) -> bool {
@@ -127,6 +132,10 @@ impl Sightings {
 }
 
 impl Question for Sightings {
+    fn shows_values(&self) -> bool {
+        true
+    }
+
     fn finding(&mut self, finding: Finding) {
         match finding {
             Finding::Holds(part, state, time) => self.holds(part, state.name(), time),
@@ -147,11 +156,12 @@ impl Question for Sightings {
 impl Explorer<'_> {
     /// Each part's possible states once all the steps at the horizon are over.
     pub fn final_states(&self) -> Result<States, ScenarioError> {
-        let plan = self.enclosing_plan()?;
+        let plan = self.plan_by_method()?;
         let mut found = vec![HashSet::<State>::default(); plan.legend.parts.len()];
         let extent = self.observe_apart(&plan, &FinalStates, &mut found);
+        extent.accept()?;
         let in_order = |states: HashSet<State>| {
-            let mut states = Vec::from_iter(states);
+            let mut states = gathered(states);
             // The length comes first so that 9 stands before 10.
             states.sort_by_cached_key(|state| {
                 (state.name().to_owned(), state.to_string().len(), state.to_string())
@@ -167,7 +177,7 @@ impl Explorer<'_> {
 
     /// For each part, when its state is certain and when it is one of several. Variables are left out.
     pub fn timeline(&self) -> Result<Timeline, ScenarioError> {
-        let mut plan = self.enclosing_plan()?;
+        let mut plan = self.plan_by_method()?;
         let rule = self.shown_rule(&mut plan)?;
         let numbering = self.numbering(&plan);
         let monitor = AllStates::new(rule, numbering.as_ref());
@@ -182,6 +192,7 @@ impl Explorer<'_> {
             Some(_) => self.observe(&plan, &monitor, &mut found).extent,
             None => self.observe_apart(&plan, &monitor, &mut found),
         };
+        extent.accept()?;
         if let Some(Numbering { table, .. }) = numbering {
             found.hand_down(&table.into_inner().unwrap_or_else(PoisonError::into_inner));
         }

@@ -6,7 +6,8 @@ use ffdevs_trees::internal::{Builder, EdgeId, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
 use super::explorer::{Backend, Examples, Explorer};
-use super::extent::Extent;
+use super::extent::{Extent, refusal};
+use super::reductions::needs_unfollowed;
 use crate::monitor::{Continuations, Monitor};
 use crate::scenario::Plan;
 use crate::schedulers::{Devs, Scheduler, Symmetry};
@@ -23,6 +24,11 @@ pub(crate) trait Question {
 
     /// Whether a finding would tell it nothing new. `false` is always safe.
     fn knows(&self, _finding: &Finding) -> bool {
+        false
+    }
+
+    /// Whether its answer shows the values of variables or of messages.
+    fn shows_values(&self) -> bool {
         false
     }
 
@@ -63,6 +69,11 @@ pub(super) type Recording = (Builder, Vec<(Ending, Option<EdgeId>)>);
 
 fn is_failure(ending: &Ending) -> bool {
     matches!(ending, Ending::Failed(_))
+}
+
+/// Whether a search that meets this ending will give no answer: it is refused, or made again.
+fn is_in_vain(ending: &Ending) -> bool {
+    refusal(ending).is_some() || needs_unfollowed(ending).is_some()
 }
 
 /// Passes a question on to a reduced search, and stops that at the first failure, which may be of the
@@ -145,7 +156,8 @@ impl Listener for Endings<'_> {
             return ControlFlow::Continue(());
         }
         found.push((ending.clone(), edge));
-        let is_settled = self.question.is_settled(&mut found.iter().map(|(ending, _)| ending));
+        let is_settled = is_in_vain(ending)
+            || self.question.is_settled(&mut found.iter().map(|(ending, _)| ending));
         if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
@@ -188,9 +200,11 @@ impl Explorer<'_> {
         monitor: &dyn Monitor,
         question: &mut dyn Question,
     ) -> Survey {
-        self.observe_serially(plan, monitor, question)
-            .or_else(|| self.observe_long_tail(plan, monitor, question))
-            .unwrap_or_else(|| self.observe_exactly(plan, monitor, question))
+        self.following_few(plan, question, &|plan, question| {
+            self.observe_serially(plan, monitor, question)
+                .or_else(|| self.observe_long_tail(plan, monitor, question))
+                .unwrap_or_else(|| self.observe_exactly(plan, monitor, question))
+        })
     }
 
     /// A survey of just the runs that can happen, in whole steps.
@@ -200,7 +214,7 @@ impl Explorer<'_> {
         monitor: &dyn Monitor,
         question: &mut dyn Question,
     ) -> Survey {
-        let devs = || Devs::new(plan, monitor).for_unions(self.unions && !plan.legend.encloses);
+        let devs = || Devs::new(plan, monitor).for_unions(self.joins(plan));
         // Only the clone back end can tell whether two parts are in the same state.
         let families = if self.can_reduce(plan) && self.backend == Backend::Clone {
             plan.find_symmetric(self.model, monitor.parts())
@@ -237,14 +251,18 @@ impl Explorer<'_> {
         let looks_ahead = plan.looks_ahead && !question.is_repeated();
         let (found, continuations) = Default::default();
         let mut listener = Endings { question, found, continuations, looks_ahead };
-        let unions = if self.reduces { Unions::OfMany } else { Unions::OfTwo };
-        let (guard, merge) =
-            (&self.guard(), Merge::Layers(if self.unions { unions } else { Unions::None }));
+        let unions = match (self.unions, self.joins(plan), self.reduces) {
+            (false, ..) => Unions::None,
+            (_, false, _) => Unions::Included,
+            (.., false) => Unions::OfTwo,
+            _ => Unions::OfMany,
+        };
+        let (guard, merge) = (&self.guard(), Merge::Layers(unions));
         let options = SearchOptions { legend: &plan.legend, guard, merge, most_recorded };
         let searched = self.search(options, scheduler, &mut listener);
         let endings: Vec<_> = listener.found.iter().map(|(ending, _)| ending.clone()).collect();
         let extent = Extent {
-            is_enclosure: plan.legend.encloses,
+            is_enclosure: plan.legend.is_enclosure(),
             ..Extent::of_endings(searched.nodes, &endings)
         };
         let is_exhausted = searched.is_exhausted && extent.is_complete();
@@ -272,6 +290,9 @@ impl Explorer<'_> {
     ) -> Survey {
         let most_recorded = if self.examples == Examples::Recorded { MOST_RECORDED } else { 0 };
         let (mut survey, mut recording) = self.pass(plan, scheduler, question, most_recorded);
+        if survey.endings.iter().any(is_in_vain) {
+            return survey;
+        }
         let is_wanted = |ending: &&Ending| is_failure(ending) || question.wants(ending);
         let wanted: Vec<_> = survey.endings.iter().filter(is_wanted).cloned().collect();
         if recording.is_none() && !wanted.is_empty() {

@@ -64,6 +64,7 @@ impl Explorer<'_> {
         let guard = self.guard();
         let graph = self.graph_within(&plan, &|| Devs::new(&plan, &*monitor), &guard);
         let (violating, mut extent) = (claim.map(Claim::violating), Extent::of(&graph));
+        extent.accept()?;
         let claim = claim.map(Claim::to_string).zip(violating.as_ref());
         let (points, limit) = graph.explanation(claim, &|| guard.look_late());
         extent.limit = extent.limit.or(limit);
@@ -92,6 +93,7 @@ impl Explorer<'_> {
         }
         let (plan, BoundClaim::Rule(rule)) = self.plan_claim(claim)? else { return Ok(None) };
         let (check, violations) = self.charge_rows(&plan, claim, rule);
+        check.extent.accept()?;
         Ok(Some(Episodes { check, episodes: Vec::new(), violations, is_surveyed: false }))
     }
 
@@ -120,9 +122,9 @@ pub impl Explorer<'_> {
         let Claim::Rule(rule) = claim else {
             return Ok((self.check(claim)?, self.warnings(Some(claim))?));
         };
-        let mut plan = self.enclosing_plan()?;
+        let mut plan = self.plan_by_method()?;
         let rule = names::bind_rule(self.model, &mut plan, rule)?;
-        let check = self.check_rule(&plan, claim, rule);
+        let check = self.check_rule(&plan, claim, rule).accepted()?;
         Ok((check, self.warnings_in(plan, Some((claim, BoundClaim::Rule(rule))))))
     }
 
@@ -148,6 +150,7 @@ pub impl Explorer<'_> {
             let found = quick.or_else(|| self.graph_episodes(&plan, monitor, &mut ()));
             let extent;
             (episodes, extent) = found.expect("nothing gives the last search up");
+            extent.accept()?;
             // This search goes on past the first violation, where the first did not look.
             if check.extent.is_complete() {
                 check.extent = extent;

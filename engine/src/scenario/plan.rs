@@ -42,6 +42,11 @@ pub(crate) struct Plan<'a> {
     pub(crate) notes_timers: bool,
     /// Whether runs that reach the horizon are followed past it, to see what is pending.
     pub(crate) looks_ahead: bool,
+    /// Whether some row's value or some parameter is an interval.
+    pub(crate) has_measurements: bool,
+    /// If not all, the parts whose uncertain amounts are followed from step to step. A branch that
+    /// needs another's fails.
+    pub(crate) follows: Option<Arc<[PartId]>>,
     /// Where one group is explored alone: for each part, whether it is left out.
     pub(crate) is_muted: Arc<[bool]>,
 }
@@ -113,6 +118,8 @@ impl<'a> Plan<'a> {
             matcher: EventMatcher::default(),
             notes_timers: false,
             looks_ahead: false,
+            has_measurements: false,
+            follows: None,
             is_muted: Arc::default(),
         })
     }

@@ -62,6 +62,7 @@ impl<'a> Devs<'a> {
             network.show_states(show);
             Ok(self.monitor.after_step(network, &mut ZoneBranch { plan, time_state, chooser }))
         });
+        self.time_state.show(&mut network.effect);
         if let Some(ending) = done.unwrap_or_else(|failure| Some(Ending::Failed(failure))) {
             return Outcome::Ended(ending);
         }

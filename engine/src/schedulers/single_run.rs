@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use ffdevs_intervals::{Duration, Interval, Seconds};
-use ffdevs_trees::internal::{Event, PartId, RowId};
+use ffdevs_trees::internal::{AmountInternals, Event, PartId, RowId};
 use ffdevs_trees::{Ending, Limit, Trajectory, Witness};
 
 use super::shared_effects::SharedEffects;
@@ -125,7 +125,9 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
         }
         let after_step =
             || self.consult(self.now(), |monitor, step, branch| monitor.after_step(step, branch));
-        Ok(done.err().map(Ending::Failed).or_else(after_step))
+        let ending = done.err().map(Ending::Failed).or_else(after_step);
+        self.network.effect.show_amounts(|_, amount| amount.shown());
+        Ok(ending)
     }
 
     /// Finds the next step's time, rows and due parts, or else the run's ending.

@@ -1,6 +1,8 @@
 //! Compares the zones of two nodes, and joins them where their union is a zone. Both are exact.
 
-use ffdevs_intervals::internal::{Bound, Point, Relation, Variable, Weight, Zone, ZoneComparer};
+use ffdevs_intervals::internal::{
+    Bound, Point, Polyhedron, Relation, Variable, Weight, Zone, ZoneComparer,
+};
 
 use crate::time::{EncodedState, Renamer, StateEncoder};
 
@@ -28,8 +30,28 @@ impl Cover {
         if !self.find_frames(states) {
             return Relation::Apart;
         }
-        self.comparer
-            .relate(self.frames[0].len(), |left, right| cells(states, &self.frames, left, right))
+        let cells = |left, right| cells(states, &self.frames, left, right);
+        match self.comparer.relate(self.frames[0].len(), cells) {
+            Relation::Apart => Relation::Apart,
+            relation if states.iter().all(|state| state.is_zone()) => relation,
+            _ => self.relate_polyhedra(states),
+        }
+    }
+
+    /// Whether one includes the other, where at least one has sums. Such states are never joined.
+    #[cold]
+    fn relate_polyhedra(&self, states: [&EncodedState; 2]) -> Relation {
+        let [first, second] = [0, 1].map(|side| {
+            let (mut own, mut common) = <(Polyhedron, Polyhedron)>::default();
+            states[side].load_times(&mut own);
+            own.project(&self.frames[side][1..], &mut common);
+            common
+        });
+        match first.includes(&second) {
+            true => Relation::Includes,
+            false if second.includes(&first) => Relation::Included,
+            false => Relation::Apart,
+        }
     }
 
     /// Finds the common variables. Returns `false` if some point's two ranges do not even touch.

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use ffdevs_intervals::internal::{Bound, Point, Variable, Zone};
+use ffdevs_intervals::internal::{Bound, Point, Polyhedron, Variable, Zone};
 
 use super::Search;
 use super::backend::{Job, Parts};
@@ -32,10 +32,14 @@ impl<P: Parts> Search<'_, P> {
             return;
         }
         let Some(first) = Arc::get_mut(&mut job.snapshot) else { return };
+        if !first.encoded.is_zone() {
+            return;
+        }
         let mut others = self.frontier.with_hash(first.hash);
         others.retain(|index| {
             let other = self.frontier.snapshot(*index);
             other.encoded.shape.points == first.encoded.shape.points
+                && other.encoded.is_zone()
                 && other.encoded.is_like(&first.encoded)
                 && other.parts.equals(&first.parts)
         });
@@ -76,11 +80,11 @@ fn union(states: &[&EncodedState]) -> Option<Union> {
         points.collect::<Option<Vec<_>>>()
     };
     let frames = states.iter().map(frame).collect::<Option<Vec<_>>>()?;
-    let mut spare = Zone::default();
+    let mut spare = Polyhedron::default();
     let zones = states.iter().zip(&frames).map(|(state, frame)| {
         let mut zone = Zone::default();
-        state.load_zone(&mut spare);
-        spare.project(frame, &mut zone);
+        state.load_times(&mut spare);
+        spare.zone.project(frame, &mut zone);
         zone
     });
     let zones: Vec<_> = zones.collect();
@@ -96,8 +100,8 @@ fn union(states: &[&EncodedState]) -> Option<Union> {
         renamer.rename(&mut point);
         encoder.push_point(point);
     }
-    hull.project(&kept, &mut spare);
-    encoder.end_points(&spare);
+    hull.project(&kept, &mut spare.zone);
+    encoder.end_points(&spare.zone);
     let (exact, values) = (like.exact.clone(), like.values.clone());
     let in_frame = |frame: &Vec<Point>| {
         kept.iter().map(|point| frame[point.variable.index() - 1].later(point.offset)).collect()

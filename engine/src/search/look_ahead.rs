@@ -68,7 +68,8 @@ impl<P: Parts> LookAhead<P> {
     /// it then has the same futures.
     fn repeats(&mut self, node: &Arc<Snapshot<P>>) -> bool {
         // Shared timers are outside the words of an encoded state.
-        if !node.encoded.shape.is_past_horizon || node.encoded.exact.is_some() {
+        let shape = node.encoded.shape;
+        if !shape.is_past_horizon || shape.is_dated || node.encoded.exact.is_some() {
             return false;
         }
         let alike = self.seen.entry(node.encoded.relative_words()).or_default();

@@ -4,7 +4,7 @@ use ffdevs_intervals::internal::{Point, Relation};
 use ffdevs_trees::internal::NodeId;
 
 use super::backend::{Parts, Snapshot};
-use super::{NewEdge, Search};
+use super::{Merge, NewEdge, Search, Unions};
 
 impl<P: Parts> Search<'_, P> {
     /// Merges a new node with the frontier. Each node there that it includes, or has a zone for a
@@ -28,9 +28,9 @@ impl<P: Parts> Search<'_, P> {
                 _ if old.encoded.words == new.encoded.words => Relation::Includes,
                 _ => Relation::Apart,
             };
-            // An enclosure's trajectories are read off its paths, which a union would break.
             let is_apart = relation == Relation::Apart
-                || (relation == Relation::Joinable && self.options.legend.encloses);
+                || (relation == Relation::Joinable
+                    && self.options.merge == Merge::Layers(Unions::Included));
             // Nodes with one hash nearly always have the same facts and parts, and zones that are
             // apart. So the zones are compared first.
             if is_apart || !old.encoded.is_like(&new.encoded) || !old.parts.equals(&new.parts) {

@@ -71,6 +71,8 @@ pub(crate) enum Merge {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unions {
     None,
+    /// One that another includes. Each path is then still one that the steps have taken.
+    Included,
     /// One that another includes, and two whose union is a zone.
     OfTwo,
     /// Those and, where several clocks are tied, any number whose union is a zone.
@@ -79,7 +81,7 @@ pub(crate) enum Unions {
 
 impl Merge {
     fn has_unions(self) -> bool {
-        matches!(self, Self::Layers(Unions::OfTwo | Unions::OfMany))
+        matches!(self, Self::Layers(Unions::Included | Unions::OfTwo | Unions::OfMany))
     }
 }
 
@@ -285,10 +287,8 @@ impl<P: Parts> Search<'_, P> {
         }
         let last = if self.options.merge == Merge::Equal { (i64::MAX, i64::MAX) } else { least };
         let most = (EDGES_PER_BATCH / self.width).clamp(LEAST_BATCH, BATCH);
-        let legend = self.options.legend;
         let joins_many = self.options.merge == Merge::Layers(Unions::OfMany)
-            && legend.has_several_tied_clocks()
-            && !legend.encloses;
+            && self.options.legend.has_several_tied_clocks();
         // Where like nodes have no zone for a union, each of them would find that out again.
         let mut tried = foldhash::HashSet::default();
         while batch.len() < most

@@ -5,18 +5,19 @@ use std::borrow::Cow;
 use ffdevs_trees::internal::PartId;
 use smallvec::SmallVec;
 
-use crate::model::{Bag, BagEntry, PortValue};
+use crate::model::{Bag, BagEntry, PlainValues, PortValue};
 
 pub(crate) struct MessageBuffer {
     /// The step's rows, and then what the parts have sent. Each has the port that it came from.
     pub(crate) port_values: Vec<PortValue>,
+    pub(super) plain: PlainValues,
     bags: Vec<SmallVec<[BagEntry; 2]>>,
 }
 
 impl MessageBuffer {
     pub(crate) fn new(parts: usize) -> Self {
         let bags = std::iter::repeat_with(SmallVec::new).take(parts).collect();
-        Self { port_values: Vec::new(), bags }
+        Self { port_values: Vec::new(), plain: PlainValues::default(), bags }
     }
 
     /// Puts a message in a part's bag, and says whether it is the first there.
@@ -29,7 +30,12 @@ impl MessageBuffer {
 
     #[inline]
     pub(crate) fn bag<'a>(&'a self, part: PartId, names: &'a [Cow<'static, str>]) -> Bag<'a> {
-        Bag { names, entries: &self.bags[part.index()], port_values: &self.port_values }
+        Bag {
+            names,
+            entries: &self.bags[part.index()],
+            port_values: &self.port_values,
+            plain: &self.plain,
+        }
     }
 
     #[inline]

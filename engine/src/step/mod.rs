@@ -6,7 +6,9 @@
 mod finding;
 mod messages;
 mod network;
+mod timers;
 mod transition;
 
 pub(crate) use self::finding::{Case, Cause, Continuation, Finding, TaskOutcome};
-pub(crate) use self::network::{Network, Timers, caught};
+pub(crate) use self::network::{Network, caught};
+pub(crate) use self::timers::Timers;

@@ -6,25 +6,18 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use ffdevs_trees::Failure;
-use ffdevs_trees::internal::{Effect, FailureInternals, Legend, PartId, RowId};
+use ffdevs_trees::internal::{
+    AmountInternals, Body, Effect, FailureInternals, Frame, Legend, PartId, RowId,
+};
+use ffdevs_trees::{Amount, Failure};
 
 use super::messages::MessageBuffer;
+use super::timers::Timers;
 use super::transition::Transition;
 use crate::model::{
-    Atomic, Confluent, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, Window, context,
+    Atomic, Confluent, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, Unusual, context,
 };
 use crate::scenario::Plan;
-
-/// The parts' timers, as a step sets them. They are numbers in a single run, and points of a zone
-/// in a search.
-pub(crate) trait Timers: TimeQueries {
-    /// The part enters a state now.
-    fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool);
-
-    /// The part was due and has kept its timer, so it is due now.
-    fn hold(&mut self, part: PartId);
-}
 
 /// The atomic parts, and the messages between them.
 pub(crate) struct Network<P: ?Sized> {
@@ -95,6 +88,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         caught(|| work(self)).map_err(|cause| {
             self.effect.states.clear();
             self.effect.outputs.clear();
+            self.messages.plain = Default::default();
             for &part in &self.touched {
                 self.messages.empty(part);
                 self.is_due[part.index()] = false;
@@ -136,6 +130,7 @@ impl<P: ?Sized + Atomic> Network<P> {
             self.touched.push(part);
             if !plan.mutes(part) {
                 self.enter(part, timers)?;
+                self.keep_amounts(part, timers)?;
             }
             if plan.matcher.follows(part) {
                 let state = self.parts[part.index()].state();
@@ -163,12 +158,21 @@ impl<P: ?Sized + Atomic> Network<P> {
         due.iter().for_each(|part| self.is_due[part.index()] = true);
         for &id in rows {
             let (row, first) = (&plan.legend.rows[id.index()], self.seen.len());
-            self.deliver(plan, None, (row.port, row.value.clone()));
+            let is_measured = row.value.is_interval();
+            let value =
+                if is_measured { timers.measured(id, &row.value)? } else { row.value.clone() };
+            self.deliver(plan, None, (row.port, value));
             self.seen[first..].iter_mut().for_each(|sighting| sighting.row = Some(id));
         }
         for &part in due {
             let first = self.messages.port_values.len();
+            self.open_amounts(part, timers)?;
             self.output(plan, part, timers)?;
+            if timers.has_intervals() {
+                for (_, value) in &mut self.messages.port_values[first..] {
+                    *value = value.map_amounts(&mut |amount| timers.value(amount.clone()));
+                }
+            }
             check_output(part, &self.messages.port_values, first)?;
             for place in first..self.messages.port_values.len() {
                 self.route(plan, Some(part), place);
@@ -185,13 +189,52 @@ impl<P: ?Sized + Atomic> Network<P> {
         for place in 0..self.touched.len() {
             let part = self.touched[place];
             let is_due = std::mem::take(&mut self.is_due[part.index()]);
+            if !is_due {
+                self.open_amounts(part, timers)?;
+            }
             match self.transition(plan, part, is_due, timers)? {
                 Timer::Restart => self.enter(part, timers)?,
                 Timer::Keep if is_due => timers.hold(part),
                 Timer::Keep => {}
             }
+            self.keep_amounts(part, timers)?;
         }
-        crate::model::settle(&mut self.seen, || timers.split())
+        plan.matcher.settle(&mut self.seen, &self.messages.port_values, (self.active, timers))
+    }
+
+    /// Makes the amounts that a part has kept into those of this step.
+    #[inline(always)]
+    fn open_amounts(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
+        if !timers.has_amounts() {
+            return Ok(());
+        }
+        self.rewrite_amounts(part, &mut |amount| timers.open(part, amount))
+    }
+
+    /// Makes a part's amounts into some that it can keep until its next step.
+    #[inline(always)]
+    fn keep_amounts(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
+        if !timers.has_amounts() {
+            return Ok(());
+        }
+        timers.release(part);
+        self.rewrite_amounts(part, &mut |amount| timers.keep(part, amount))
+    }
+
+    /// Rewrites each amount of a part whose meaning depends on the step.
+    fn rewrite_amounts(
+        &mut self,
+        part: PartId,
+        rewrite: &mut dyn FnMut(&Amount) -> Result<Amount, &'static str>,
+    ) -> Result<(), String> {
+        self.activate(part);
+        let mut done = Ok(());
+        self.parts[part.index()].visit_amounts(&mut |amount| {
+            if !matches!(amount.body(), Body::Linear(_, Frame::Timeless)) {
+                done = done.and_then(|()| rewrite(amount).map(|new| *amount = new));
+            }
+        });
+        Ok(done?)
     }
 
     /// Fills in the label's states, with `show` for each touched part.
@@ -240,7 +283,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         let sent = &self.messages.port_values[place];
         let routes = plan.wiring.routes(sender, sent.0);
         if !plan.matcher.0.is_empty() {
-            plan.matcher.message(sender, sent, routes, &mut self.seen, &mut self.mismatch);
+            plan.matcher.message(sender, (sent, place), routes, &mut self.seen, &mut self.mismatch);
         }
         for route in routes {
             let Some(part) = route.part else {
@@ -281,6 +324,7 @@ impl<P: ?Sized + Atomic> Network<P> {
             }
         }
         self.messages.empty(part);
+        self.messages.plain.finish()?;
         Ok(timer)
     }
 
@@ -289,13 +333,44 @@ impl<P: ?Sized + Atomic> Network<P> {
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
         self.activate(part);
         let model = &self.parts[part.index()];
-        if timers.encloses() {
+        if timers.has_intervals() {
             // A doubt is a failure that intervals leave open, so it gets a branch of its own. The
             // start cannot branch, so there a doubt fails all runs.
             let is_so = |_: &String| self.is_starting || timers.split() == Some(true);
             model.doubts().into_iter().find(is_so).map_or(Ok(()), Err)?;
         }
-        timers.restart(part, model.time_advance().0?, model.reads_elapsed());
+        match model.time_advance().0 {
+            Ok(window) => timers.restart(part, window, model.reads_elapsed()),
+            Err(unusual) => self.enter_unusual(part, *unusual, timers)?,
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn enter_unusual(
+        &mut self,
+        part: PartId,
+        unusual: Unusual,
+        timers: &mut impl Timers,
+    ) -> Result<(), String> {
+        let model = &self.parts[part.index()];
+        let delay = match unusual {
+            Unusual::Deferred => {
+                self.buffers.replay_nothing();
+                let mut context = context(part, timers, &mut self.buffers);
+                context.restarted = true;
+                let delay = model.deferred_delay(&context);
+                context.fault.into_inner().map_or(Ok(delay.0.map_err(|it| *it)), Err)?
+            }
+            other => Err(other),
+        };
+        match delay {
+            Ok(window) => timers.restart(part, window, model.reads_elapsed()),
+            Err(Unusual::Computed(delay)) => {
+                timers.restart_computed(part, &delay, model.reads_elapsed())?
+            }
+            Err(failed) => return Err(Box::new(failed).into()),
+        }
         Ok(())
     }
 }

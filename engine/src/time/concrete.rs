@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use ffdevs_intervals::{Duration, Interval, Seconds};
-use ffdevs_trees::Witness;
-use ffdevs_trees::internal::{Legend, PartId};
+use ffdevs_trees::internal::{AmountInternals, Legend, PartId};
+use ffdevs_trees::{Amount, Witness};
 
 use super::agenda::Agenda;
 use super::choice::by_name;
-use crate::model::{FORGOTTEN, TimeQueries, Window};
+use crate::model::{Computed, FORGOTTEN, TimeQueries, UNCERTAIN, Window};
 use crate::step::Timers;
 
 /// Gives a run its uncertain delays and free choices. `earlier` is how many of the same kind the
@@ -26,6 +26,8 @@ pub(crate) struct ConcreteTimers<'a, D> {
     /// because pages that are never written then take no memory.
     reads_elapsed: Vec<bool>,
     entered: Vec<i128>,
+    /// The times of entry that are no whole attoseconds.
+    entered_finely: BTreeMap<PartId, Seconds>,
     yields: Vec<bool>,
     agenda: Agenda<Seconds>,
     /// The parts that the last step left due at once, in order. They never wait, so they skip the agenda.
@@ -45,6 +47,7 @@ impl<'a, D: Draws> ConcreteTimers<'a, D> {
             now,
             reads_elapsed: vec![false; parts],
             entered: vec![0; parts],
+            entered_finely: BTreeMap::new(),
             yields: vec![false; parts],
             agenda: Agenda::new(parts),
             imminent: Vec::new(),
@@ -69,7 +72,8 @@ impl<'a, D: Draws> ConcreteTimers<'a, D> {
     }
 
     fn since_entry(&self, part: PartId) -> Option<Seconds> {
-        let entered = || Seconds::from_attos(self.entered[part.index()]);
+        let whole = || Seconds::from_attos(self.entered[part.index()]);
+        let entered = || self.entered_finely.get(&part).copied().unwrap_or_else(whole);
         self.reads_elapsed[part.index()].then(|| self.now - entered())
     }
 
@@ -113,6 +117,10 @@ impl<D: Draws> TimeQueries for ConcreteTimers<'_, D> {
         Ok((elapsed, elapsed))
     }
 
+    fn clock(&mut self, part: Option<PartId>) -> Result<Amount, &'static str> {
+        Ok(part.map_or(Some(self.now), |part| self.since_entry(part)).ok_or(FORGOTTEN)?.into())
+    }
+
     fn choose(&mut self, part: PartId, among: usize) -> usize {
         let chosen = self.choices.entry(part).or_default();
         let answer = self.draws.choice(part, chosen.len(), among);
@@ -127,19 +135,23 @@ impl<D: Draws> TimeQueries for ConcreteTimers<'_, D> {
     }
 }
 
-impl<D: Draws> Timers for ConcreteTimers<'_, D> {
+impl<D: Draws> ConcreteTimers<'_, D> {
     #[inline(always)]
-    fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
+    fn enter(&mut self, part: PartId, reads_elapsed: bool) {
         self.reads_elapsed[part.index()] = reads_elapsed;
         if reads_elapsed {
             self.entered[part.index()] = self.now.as_attos();
+            if !(self.now.is_whole() && self.entered_finely.is_empty()) {
+                self.entered_finely.insert(part, self.now);
+            }
         }
-        let Some(Window { shortest, longest, yields }) = window else {
-            return self.agenda.set(part, None);
-        };
+    }
+
+    #[inline(always)]
+    fn wind(&mut self, part: PartId, [shortest, longest]: [Seconds; 2], yields: bool) {
         self.yields[part.index()] = yields;
         let length = if shortest == longest {
-            shortest.into()
+            shortest
         } else {
             self.draw(part, Interval::closed(shortest, longest))
         };
@@ -149,6 +161,36 @@ impl<D: Draws> Timers for ConcreteTimers<'_, D> {
         } else {
             self.agenda.set(part, Some(self.now + length));
         }
+    }
+}
+
+impl<D: Draws> Timers for ConcreteTimers<'_, D> {
+    #[inline(always)]
+    fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
+        self.enter(part, reads_elapsed);
+        match window {
+            Some(it) => self.wind(part, [it.shortest.into(), it.longest.into()], it.yields),
+            None => self.agenda.set(part, None),
+        }
+    }
+
+    fn restart_computed(
+        &mut self,
+        part: PartId,
+        delay: &Computed,
+        reads_elapsed: bool,
+    ) -> Result<(), String> {
+        let length = |end: &Amount| end.as_constant().map(Seconds::from_nanos).ok_or(UNCERTAIN);
+        let [shortest, longest] = [length(&delay.shortest)?, length(&delay.longest)?];
+        if shortest < Seconds::ZERO {
+            return Err(Computed::NEGATIVE.to_owned());
+        } else if longest < shortest {
+            return Err(Computed::REVERSED.to_owned());
+        }
+        self.enter(part, reads_elapsed);
+        let far = Seconds::from(Duration::from_nanos(i64::MAX));
+        self.wind(part, [shortest.min(far), longest.min(far)], delay.yields);
+        Ok(())
     }
 
     fn hold(&mut self, part: PartId) {

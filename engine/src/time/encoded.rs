@@ -1,6 +1,6 @@
 //! All that a scheduler knows between two steps, as words that can be stored, compared and sent.
 
-use ffdevs_intervals::internal::{Bound, Point, Variable, Weight, Zone, includes};
+use ffdevs_intervals::internal::{Bound, Point, Polyhedron, Variable, Weight, Zone, includes};
 use ffdevs_trees::Value;
 use smallvec::SmallVec;
 
@@ -17,7 +17,7 @@ pub(crate) struct Progress {
 }
 
 /// A scheduler's state between two steps. Its words are, in order: the facts, the points in normal
-/// form, and the cells of their zone.
+/// form, the cells of their zone, and the sums of their polyhedron if it has any.
 ///
 /// The *facts* are all that is not a time, such as which rows are taken and which timers run. They
 /// also say what each point stands for. The first point is the time of the last step.
@@ -43,6 +43,8 @@ pub(crate) struct Shape {
     pub(crate) is_past_horizon: bool,
     /// Whether the branch has forgotten the date, so that a node which is expanded can include a later one.
     pub(crate) can_recur: bool,
+    /// Whether the branch could do something else if all its times were later by the same amount.
+    pub(crate) is_dated: bool,
     /// The time to use for [`Progress`] in place of the last step's. Real time without drift sets
     /// it.
     pub(crate) pace: Option<i64>,
@@ -69,8 +71,15 @@ impl<Words: AsRef<[i64]>> EncodedState<Words> {
             .map(|pair| Point { variable: Variable(pair[0] as u32), offset: pair[1] })
     }
 
+    /// The cells, and then the sums.
     fn cells(&self) -> &[i64] {
         &self.words.as_ref()[(self.shape.facts + 2 * self.shape.points) as usize..]
+    }
+
+    /// Whether it has no sums, so that its zone is all that it knows of time.
+    #[inline]
+    pub(crate) fn is_zone(&self) -> bool {
+        self.cells().len() == self.shape.variables.pow(2) as usize
     }
 
     #[inline]
@@ -78,11 +87,12 @@ impl<Words: AsRef<[i64]>> EncodedState<Words> {
         Bound::from_word(self.cells()[left.index() * self.shape.variables as usize + right.index()])
     }
 
-    pub(crate) fn load_zone(&self, zone: &mut Zone) {
-        zone.load(
-            self.shape.variables as usize,
-            self.cells().iter().map(|&word| Bound::from_word(word)),
-        );
+    #[inline]
+    pub(crate) fn load_times(&self, times: &mut Polyhedron) {
+        let size = self.shape.variables as usize;
+        let (cells, sums) = self.cells().split_at(size * size);
+        times.zone.load(size, cells.iter().map(|&word| Bound::from_word(word)));
+        times.load_sums(sums);
     }
 
     pub(crate) fn now(&self) -> Point {
@@ -117,6 +127,7 @@ impl<Words: AsRef<[i64]>> EncodedState<Words> {
     /// is quick, and may miss an inclusion where the points of the two are on different variables.
     pub(crate) fn includes(&self, other: &EncodedState<impl AsRef<[i64]>>) -> bool {
         if (self.shape.points, self.shape.variables) != (other.shape.points, other.shape.variables)
+            || !self.is_zone()
         {
             return false;
         }

@@ -18,4 +18,4 @@ pub(crate) use self::concrete::{ConcreteTimers, Draws};
 pub(crate) use self::encoded::{EncodedState, Progress, StateEncoder};
 pub(crate) use self::normal::Renamer;
 pub(crate) use self::persistent::{Item, Persistent};
-pub(crate) use self::state::{CurrentStep, Next, TimeState};
+pub(crate) use self::state::{CurrentStep, Next, TimeState, UNFOLLOWED};

@@ -1,6 +1,6 @@
 //! Whether several zones together cover another.
 
-use super::{Constraint, Zone};
+use super::Zone;
 
 impl Zone {
     /// Whether each of its valuations is in one of `zones`, which have the same variables.
@@ -9,16 +9,6 @@ impl Zone {
     /// answer is also `false` if that takes more than `most_pieces`.
     pub fn is_covered_by(&self, zones: &[Self], mut most_pieces: usize) -> bool {
         is_covered(self.clone(), zones, &mut most_pieces)
-    }
-
-    fn constraints(&self) -> impl Iterator<Item = Constraint> {
-        self.variables().flat_map(move |left| {
-            self.variables().map(move |right| Constraint {
-                left,
-                right,
-                bound: self.bound(left, right),
-            })
-        })
     }
 }
 

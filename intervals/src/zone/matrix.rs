@@ -229,6 +229,33 @@ impl Zone {
         }
     }
 
+    /// Each of its cells, as a constraint.
+    pub(crate) fn constraints(&self) -> impl Iterator<Item = Constraint> {
+        self.variables().flat_map(move |left| {
+            self.variables().map(move |right| Constraint {
+                left,
+                right,
+                bound: self.bound(left, right),
+            })
+        })
+    }
+
+    /// Whether it says more of `left − right`, for two variables, than their own bounds do.
+    pub(crate) fn ties(&self, left: Variable, right: Variable) -> bool {
+        let apart = self.bound(left, Variable::ORIGIN).plus(self.bound(Variable::ORIGIN, right));
+        left != right && self.bound(left, right) < apart
+    }
+
+    /// A variable as a point on the first one that is a fixed distance from it, which may be itself.
+    #[inline]
+    pub fn representative(&self, variable: Variable) -> Point {
+        let mut earlier = (0..variable.0).map(Variable);
+        let on = |other| {
+            Some(Point { variable: other, offset: self.fixed_difference(variable, other)? })
+        };
+        earlier.find_map(on).unwrap_or(Point { variable, offset: 0 })
+    }
+
     /// `left − right` in nanoseconds, if it is the same in every valuation.
     #[inline]
     pub fn fixed_difference(&self, left: Variable, right: Variable) -> Option<i64> {

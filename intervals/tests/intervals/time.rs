@@ -68,9 +68,9 @@ fn short_durations_are_printed_in_a_smaller_unit() {
 }
 
 #[test]
-fn seconds_are_bare_numbers_to_eighteen_places() {
+fn seconds_are_bare_numbers_of_any_fineness() {
     assert_eq!("1e-18".parse(), Ok(Seconds::from_attos(1)));
-    assert_eq!("1e-19".parse::<Seconds>(), Err(TooFine));
+    assert!("1e-19".parse::<Seconds>().is_ok_and(|it| it > Seconds::ZERO && it.as_attos() == 0));
     assert_eq!("1 s".parse::<Seconds>(), Err(NotANumber));
     assert_eq!("1e10".parse::<Seconds>(), Err(TooLarge));
 }

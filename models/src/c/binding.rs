@@ -7,6 +7,7 @@
 
 use std::ffi::{CStr, CString, c_char};
 
+use ffdevs_engine::internal::AmountInternals;
 use ffdevs_engine::{Delay, Duration, Value};
 
 use super::Call;
@@ -113,7 +114,8 @@ impl Host<'_, '_> {
             Value::Duration(length) => {
                 CValue { kind: DURATION, integer: length.as_nanos(), ..none }
             }
-            _ if value.is_interval() => {
+            Value::Amount(ref amount) if let Some(plain) = amount.cut() => self.lend(&plain)?,
+            _ if value.is_interval() || value.has_amount() => {
                 return Err(format!("the C interface takes no measured value, and {value} is one"));
             }
             _ => return Err(format!("C cannot take the value {value}")),

@@ -51,7 +51,6 @@ use parse::File;
 pub(crate) use resolve::{RuleNames, read_condition};
 use resolve::{read_event, read_property, read_rule};
 use syntax::Source;
-use values::Cause;
 
 /// Reads a `.devs` file, in UTF-8, UTF-16 or Windows-1252, and does what [`compile`] does.
 pub fn load(path: &Path, settings: &[String]) -> Result<Model, Diagnostic> {
@@ -126,21 +125,20 @@ fn rebuild(
     settings.narrowed.clone_from(given);
     let mut as_number = None;
     let (model, measured) = instantiate::model(&definitions, &settings, &mut |index, _| {
-        let span = definitions[index].program().and_then(|program| program.elapsed_as_number);
+        let span = definitions[index].program().and_then(|program| program.computes_with_time);
         as_number = as_number.or(span.map(|span| (index, span.line)));
     })?;
     let libraries = definitions.iter().filter_map(|it| it.program()?.library.clone());
     let sources = texts.0.iter().rev().filter_map(|file| file.path.clone());
     let model = model.with_files(sources.chain(libraries).collect());
-    let as_number = as_number.map(|(index, line)| {
-        format!("{}, line {line}: {}", definitions[index].source.name, Cause::ElapsedAsNumber)
-    });
-    let model = as_number.or(measured.cause).into_iter().fold(model, Model::beyond_exact);
+    let place =
+        |(index, line): (usize, _)| format!("{}, line {line}", definitions[index].source.name);
+    let model = as_number.map(place).into_iter().fold(model, Model::computing_at);
     if measured.parameters.is_empty() {
         return Ok(model);
     }
     drop(definitions);
-    Ok(model.measured(measured.parameters, move |given| {
+    Ok(model.measured_exactly(measured.parameters, move |given| {
         rebuild(texts.clone(), given).map_err(|error| error.to_string())
     }))
 }

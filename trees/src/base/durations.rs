@@ -2,7 +2,7 @@
 
 use ffdevs_intervals::{Interval, Seconds};
 
-use super::legend::SECOND;
+use super::legend::{SECOND, number};
 
 /// From here on, a duration is given in days, hours and minutes.
 const LONG: i128 = 600 * SECOND;
@@ -30,13 +30,14 @@ fn in_unit(duration: Seconds) -> (String, &'static str) {
             parts.extend((left >= size).then(|| format!("{} {unit}", left / size)));
             left %= size;
         }
-        parts.extend((left > 0).then(|| format!("{} s", Seconds::from_attos(left))));
+        let left = duration - Seconds::from_attos(attos - left);
+        parts.extend((left > Seconds::ZERO).then(|| format!("{} s", number(left))));
         return (parts.join(" "), "");
     }
     let units = [(1, " s"), (1_000, " ms"), (1_000_000, " us")];
     let fits = |(scale, _): &(i128, _)| attos == 0 || attos.abs() >= SECOND / scale;
     let (scale, unit) = units.into_iter().find(fits).unwrap_or((1_000_000_000, " ns"));
-    (Seconds::from_attos(attos * scale).to_string(), unit)
+    (number(duration.times(scale)), unit)
 }
 
 #[cfg(test)]

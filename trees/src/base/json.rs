@@ -3,14 +3,61 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use ffdevs_intervals::internal::{End, Range, Rational};
 use ffdevs_intervals::{Interval, Seconds};
 
+use super::amount::{Amount, AmountInternals};
 use super::legend::Legend;
 use super::printable::is_unprintable;
 use super::record::RowId;
 use super::state::State;
 use super::value::Value;
 use super::witness::Witness;
+
+/// What JSON holds just as it displays, unless that is as a fraction.
+pub trait Plain: std::fmt::Display {
+    /// Whether it displays as `10/3` does.
+    fn is_fraction(&self) -> bool {
+        false
+    }
+}
+
+macro_rules! never_fractions {
+    ($($kind:ty),*) => {$(impl Plain for $kind {})*};
+}
+
+never_fractions!(
+    bool,
+    char,
+    i32,
+    i64,
+    u8,
+    u32,
+    u64,
+    usize,
+    f64,
+    str,
+    String,
+    std::fmt::Arguments<'_>
+);
+
+impl Plain for Seconds {
+    fn is_fraction(&self) -> bool {
+        !self.is_decimal()
+    }
+}
+
+impl Plain for Rational {
+    fn is_fraction(&self) -> bool {
+        !self.is_decimal()
+    }
+}
+
+impl<T: Plain + ?Sized> Plain for &T {
+    fn is_fraction(&self) -> bool {
+        T::is_fraction(self)
+    }
+}
 
 /// JSON text that is being written.
 #[derive(Default)]
@@ -35,8 +82,13 @@ impl Json {
     }
 
     /// A number, `true`, `false` or `null`.
-    pub fn plain(&mut self, value: impl std::fmt::Display) {
+    ///
+    /// A time that no decimal can give is a string instead, such as `"10/3"`.
+    pub fn plain(&mut self, value: impl Plain) {
+        let quote = if value.is_fraction() { "\"" } else { "" };
+        self.0.push_str(quote);
         write!(self.0, "{value}").expect("a string has room");
+        self.0.push_str(quote);
     }
 
     /// What `write` makes of the value, or `null` if there is none.
@@ -112,7 +164,13 @@ impl Json {
     pub fn value(&mut self, value: &Value) {
         match value {
             Value::Real(real) if !real.is_finite() => self.text(&real.to_string()),
-            Value::Integer(_) | Value::Real(_) | Value::Bool(_) => self.plain(value),
+            Value::Integer(_) | Value::Real(_) | Value::Bool(_) => {
+                self.plain(format_args!("{value}"))
+            }
+            Value::Amount(amount) if amount.is_duration() => {
+                self.object(|json| json.key("seconds").amount(amount))
+            }
+            Value::Amount(amount) => self.amount(amount),
             Value::Text(text) => self.text(text),
             Value::List(items) | Value::Tuple(items) => self.list(items.iter(), Self::value),
             Value::Reals(real) => self.object(|json| {
@@ -128,6 +186,18 @@ impl Json {
                 self.object(|json| json.key("seconds").plain(Seconds::from(*duration)))
             }
         }
+    }
+
+    /// The number that an amount is, or the least and the greatest that it can be.
+    fn amount(&mut self, amount: &Amount) {
+        let end = |json: &mut Self, end: &End| json.plain(&end.value / &Rational::BILLION);
+        self.or_null(amount.range(), |json, Range { low, high }| match low == high {
+            true => end(json, &low),
+            false if amount.is_duration() => json.map([("min", &low), ("max", &high)], end),
+            false => json.map([("min", low), ("max", high)], |json, end| {
+                json.value(&super::amount::real(&end.value).into())
+            }),
+        });
     }
 
     pub fn interval(&mut self, interval: Interval) {

@@ -1,8 +1,11 @@
 //! The names and measurements that the numbers in a graph stand for.
 
+use ffdevs_intervals::internal::Rational;
 use ffdevs_intervals::{Duration, Interval, Seconds, Time};
 use jiff::civil::date;
 
+use super::amount::for_people;
+use super::domain::Domain;
 use super::places::Places;
 use super::record::RowId;
 use super::ties::Ties;
@@ -39,9 +42,10 @@ pub struct Legend {
     pub time_zone: Option<TimeZone>,
     /// Whether the log gave times of day with no date, so that text shows them so.
     pub has_times_of_day: bool,
-    /// Whether the interval method made the graph. Each edge then ends by forgetting the
-    /// differences between its target's variables, so a path may be one that no run can follow.
-    pub encloses: bool,
+    /// The parameters that are intervals, by their paths, in order.
+    pub parameters: Vec<(String, Value)>,
+    /// What its nodes remember of the times before them.
+    pub domain: Domain,
 }
 
 /// The zone in which times of day are shown. It keeps one offset, even where daylight saving
@@ -153,6 +157,16 @@ impl Legend {
         self.shifted(row, least.into(), most.into())
     }
 
+    /// Whether answers may hold what cannot happen, and must say so.
+    pub fn is_enclosure(&self) -> bool {
+        !self.domain.paths_are_runs()
+    }
+
+    /// Whether some row's value or some parameter is an interval.
+    pub fn has_measurements(&self) -> bool {
+        !self.parameters.is_empty() || self.rows.iter().any(|row| row.value.is_interval())
+    }
+
     /// An instant for people: `71.5 s`, or `15:07:14.2`.
     pub fn instant(&self, time: impl Into<Seconds>) -> String {
         let time = time.into();
@@ -171,7 +185,7 @@ impl Legend {
         let end = |time: Seconds| match self.day {
             Some(day) => time_of_day(Some(day), time),
             None if self.has_times_of_day => time_of_day(None, time),
-            None => Seconds::from_attos(time.as_attos() * scale).to_string(),
+            None => number(time.times(scale)),
         };
         if interval.min == interval.max {
             return format!("{}{unit}", end(interval.min));
@@ -201,6 +215,15 @@ impl Legend {
     }
 }
 
+/// A time's number for people.
+pub(super) fn number(time: Seconds) -> String {
+    if time.is_whole() {
+        time.to_string()
+    } else {
+        for_people(&(&time.nanos() / &Rational::BILLION))
+    }
+}
+
 /// The date, and a space after it.
 fn date_of(day: i64) -> String {
     let date = jiff::Span::new().try_days(day).and_then(|days| date(1970, 1, 1).checked_add(days));
@@ -218,7 +241,10 @@ fn time_of_day(first_day: Option<i32>, time: Seconds) -> String {
     let second = whole - days * 86_400;
     let date = first_day.filter(|_| days != 0).map(|first| date_of(i64::from(first) + days as i64));
     let date = date.unwrap_or_default();
-    let fraction = Seconds::from_attos(fraction).to_string();
+    let fraction = match time.is_whole() {
+        true => Seconds::from_attos(fraction).to_string(),
+        false => format!("0.{:09}…", fraction / Seconds::NANO),
+    };
     format!(
         "{date}{:02}:{:02}:{:02}{}",
         second / 3600,

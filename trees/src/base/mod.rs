@@ -3,11 +3,14 @@
 //!
 //! May import: nothing else of this crate.
 
+mod amount;
 pub mod binary;
+mod domain;
 mod durations;
 pub(crate) mod ending;
 mod json;
 mod legend;
+mod measurement;
 mod places;
 mod printable;
 mod range;
@@ -21,11 +24,14 @@ mod warning;
 mod witness;
 pub(crate) mod words;
 
+pub use self::amount::{Amount, AmountInternals, Body, Frame, Unit, parameter_of};
+pub use self::domain::Domain;
 pub use self::durations::durations;
 pub use self::ending::{Ending, Failure, FailureInternals, Limit, LimitInternals};
 pub use self::json::Json;
 pub(crate) use self::legend::SECOND;
 pub use self::legend::{Clock, Legend, Row, TimeZone};
+pub use self::measurement::Measurement;
 pub use self::places::Places;
 pub use self::printable::printable;
 pub use self::record::{CacheGap, Effect, Note, PartId, Record, RowId, Timing};

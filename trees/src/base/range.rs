@@ -2,6 +2,7 @@
 
 use ffdevs_intervals::{Duration, Real};
 
+use super::amount::{AmountInternals, real};
 use super::value::Value;
 
 /// An interval of one number is that number.
@@ -21,21 +22,32 @@ impl Value {
         }
     }
 
-    /// The numbers that it can be, if it is an integer, a real or an interval of reals.
+    /// The numbers that it can be, if it is an integer, a real or an interval of reals. The ends of
+    /// an amount's interval are the nearest floats.
     pub fn as_real(&self) -> Option<Real> {
         match self {
             Self::Integer(integer) => Some((*integer as f64).into()),
             Self::Real(real) => Some((*real).into()),
             Self::Reals(real) => Some(**real),
+            Self::Amount(amount) if !amount.is_duration() => {
+                amount.range().and_then(|it| Real::new(real(&it.low.value), real(&it.high.value)))
+            }
             _ => None,
         }
     }
 
     /// The shortest and the longest that it can be, if it is a duration or an interval of them.
+    /// The ends of an amount's interval are rounded outward.
     pub fn as_durations(&self) -> Option<(Duration, Duration)> {
         match self {
             Self::Duration(duration) => Some((*duration, *duration)),
             Self::Durations(ends) => Some(**ends),
+            Self::Amount(amount) if amount.is_duration() => {
+                let range = amount.range()?;
+                let ends =
+                    range.low.value.floor().as_integer().zip(range.high.value.ceil().as_integer());
+                ends.map(|(low, high)| (Duration::from_nanos(low), Duration::from_nanos(high)))
+            }
             _ => None,
         }
     }
@@ -58,6 +70,17 @@ impl Value {
     /// Whether every value that `other` stands for is one that `self` stands for.
     pub fn covers(&self, other: &Self) -> bool {
         match (self, other) {
+            (Self::Amount(ours), _) => {
+                let theirs = other.to_amount().filter(|it| it.unit() == ours.unit());
+                let ranges = ours.range().zip(theirs.and_then(|it| it.range()));
+                ranges.is_some_and(|(ours, theirs)| ours.hull(&theirs) == ours)
+            }
+            // The interval method cuts durations to nanoseconds, and a single run does not.
+            (_, Self::Amount(theirs)) => {
+                let cut = theirs.cut().into_iter();
+                let above = other.as_durations().filter(|_| theirs.as_constant().is_some());
+                cut.chain(above.map(|(_, above)| above.into())).any(|it| self.covers(&it))
+            }
             (Self::Reals(ours), Self::Real(_) | Self::Reals(_)) => other
                 .as_real()
                 .is_some_and(|it| ours.contains(it.low()) && ours.contains(it.high())),

@@ -1,8 +1,9 @@
 //! What an explorer writes down about each step.
 
 use ffdevs_intervals::Duration;
-use ffdevs_intervals::internal::{Constraint, Point, Zone};
+use ffdevs_intervals::internal::{Constraint, Inequality, Point, Polyhedron, Variable};
 
+use super::amount::Amount;
 use super::state::State;
 use super::value::Value;
 
@@ -65,6 +66,19 @@ pub struct Effect {
     pub outputs: Vec<(u32, Value)>,
 }
 
+impl Effect {
+    /// Puts what `show` makes of each amount in its place. It is told the part whose state has it.
+    #[inline]
+    pub fn show_amounts(&mut self, show: impl Fn(Option<PartId>, &Amount) -> Value) {
+        for (part, state) in self.states.iter_mut().filter(|(_, state)| state.has_amount()) {
+            *state = state.map_amounts(&mut |amount| show(Some(*part), amount));
+        }
+        for (_, value) in self.outputs.iter_mut().filter(|(_, value)| value.has_amount()) {
+            *value = value.map_amounts(&mut |amount| show(None, amount));
+        }
+    }
+}
+
 /// What a witness or an explanation needs to know of a step, beyond its label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Note {
@@ -115,9 +129,22 @@ pub enum Note {
         /// The answer in this branch.
         within: bool,
     },
+    /// A part or, with none, a property compared two amounts, and the answer could have been
+    /// either. The constraint at this place among the step's [sums](Timing::sums) is the answer.
+    Weighed(Option<PartId>, u32),
+    /// The part started an uncertain delay from a window whose ends are amounts. It runs out at
+    /// this time.
+    Lasts(PartId, Point),
+    /// The delay that has just been noted as [restarted](Self::Restarted) is an amount, and the
+    /// window there only holds its values. It runs out at this time.
+    Computed(PartId, Point),
+    /// This is the variable of the row's [measured value](super::Measurement).
+    Measured(RowId, Variable),
+    /// This is the variable of the measured parameter at this place in the legend.
+    Parameter(u32, Variable),
 }
 
-/// How an edge turns its source's zone into its target's. With it, times and witnesses can be
+/// How an edge turns its source's times into its target's. With it, times and witnesses can be
 /// worked out where there is no model to replay.
 #[derive(Clone, Copy, Debug)]
 pub struct Timing<'a> {
@@ -125,6 +152,9 @@ pub struct Timing<'a> {
     pub fresh: u32,
     /// The bounds that the step puts on the old and the new variables.
     pub constraints: &'a [Constraint],
+    /// Its other constraints on them: the answers to comparisons of amounts, and the equations that
+    /// define new variables.
+    pub sums: &'a [Inequality],
     /// When the step happens.
     pub time: Point,
     /// The target's variables, each as one of the step's variables plus a constant.
@@ -132,28 +162,33 @@ pub struct Timing<'a> {
 }
 
 impl Timing<'_> {
-    /// The zone of the step itself, before anything is forgotten.
-    pub fn step_zone(&self, source: &Zone) -> Zone {
-        let (zone, is_possible) = self.apply(source);
+    /// The times of the step itself, before anything is forgotten.
+    pub fn step_times(&self, source: &Polyhedron) -> Polyhedron {
+        let (step, is_possible) = self.apply(source);
         debug_assert!(is_possible, "only steps that can happen are recorded");
-        zone
+        step
     }
 
-    /// The zone of the step, and whether the step's constraints can all be met.
+    /// The times of the step. With `false`, its constraints cannot all be met. With `true`, its sums
+    /// may still leave nothing.
     #[inline]
-    pub(crate) fn apply(&self, source: &Zone) -> (Zone, bool) {
-        let mut zone = source.clone();
+    pub(crate) fn apply(&self, source: &Polyhedron) -> (Polyhedron, bool) {
+        let mut step = source.clone();
         for _ in 0..self.fresh {
-            zone.add_variable();
+            step.zone.add_variable();
         }
-        let is_possible = self.constraints.iter().all(|&constraint| zone.constrain(constraint));
-        (zone, is_possible)
+        let is_possible = self.constraints.iter().all(|&it| step.zone.constrain(it))
+            && self.sums.iter().all(|sum| step.constrain(sum.clone()));
+        (step, is_possible)
     }
 
-    /// Projects the zone of the step onto the variables that the target keeps.
-    pub(crate) fn project(&self, step: &Zone) -> Zone {
-        let mut target = Zone::default();
-        step.project(self.kept, &mut target);
+    /// Projects the times of the step onto the variables that the target keeps.
+    pub(crate) fn project(&self, step: &Polyhedron) -> Polyhedron {
+        let mut target = Polyhedron::default();
+        match step.is_zone() {
+            true => step.zone.project(self.kept, &mut target.zone),
+            false => step.clone().project(self.kept, &mut target),
+        }
         target
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
+use super::amount::Amount;
 use super::record::CacheGap;
 use super::value::{Text, Value};
 
@@ -23,6 +24,7 @@ struct StateData {
     /// The hash of the name and the values. It is cached because a state is made once, and then
     /// looked up at every step that leads to it.
     hash: u64,
+    has_amount: bool,
     name: Text,
     variables: Vec<(Text, Value)>,
 }
@@ -40,6 +42,7 @@ impl State {
         Self(Arc::new(StateData {
             _gap: CacheGap::default(),
             hash: FixedState::default().hash_one(&name),
+            has_amount: false,
             name,
             variables: Vec::new(),
         }))
@@ -50,6 +53,7 @@ impl State {
     pub fn with(mut self, name: impl Into<Text>, value: impl Into<Value>) -> Self {
         let (shown, value) = (Arc::make_mut(&mut self.0), value.into());
         shown.hash = FixedState::default().hash_one((shown.hash, &value));
+        shown.has_amount |= value.has_amount();
         shown.variables.push((name.into(), value));
         self
     }
@@ -67,6 +71,26 @@ impl State {
     /// The value of one variable.
     pub fn get(&self, name: &str) -> Option<&Value> {
         self.variables().find(|(known, _)| *known == name).map(|(_, value)| value)
+    }
+}
+
+#[doc(hidden)]
+impl State {
+    /// Whether some variable is an amount, or holds one.
+    #[inline]
+    pub fn has_amount(&self) -> bool {
+        self.0.has_amount
+    }
+
+    /// The same, with what `convert` makes of each amount in it.
+    #[must_use]
+    pub fn map_amounts(&self, convert: &mut dyn FnMut(&Amount) -> Value) -> Self {
+        if !self.has_amount() {
+            return self.clone();
+        }
+        self.0.variables.iter().fold(Self::new(self.0.name.clone()), |state, (name, value)| {
+            state.with(name.clone(), value.map_amounts(convert))
+        })
     }
 }
 

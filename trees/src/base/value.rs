@@ -8,6 +8,8 @@ use std::sync::Arc;
 use easy_ext::ext;
 use ffdevs_intervals::{Duration, Real};
 
+use super::amount::Amount;
+
 /// The value of a message or a variable.
 ///
 /// Two values are equal when they are of one kind and the same: `1` is not `1.0`.
@@ -28,11 +30,12 @@ pub enum Value {
     List(Items),
     /// A few values that belong together.
     Tuple(Items),
-    /// Some real in an interval. Only the interval method has these.
+    /// Some real in an interval: a measurement, or what the interval method computes.
     Reals(Box<Real>),
-    /// Some duration from the first to the second, which is longer. Only the interval method has
-    /// these.
+    /// Some duration from the first to the second, which is longer. It comes as `Reals` do.
     Durations(Box<(Duration, Duration)>),
+    /// A duration or a number that is computed exactly from times or measurements.
+    Amount(Amount),
 }
 
 /// The values in a list or a tuple. It is cheap to clone, and dereferences to a slice.
@@ -43,6 +46,7 @@ pub struct Items(Arc<SizedItems>);
 struct SizedItems {
     size: usize,
     depth: usize,
+    has_amount: bool,
     values: Box<[Value]>,
 }
 
@@ -95,7 +99,8 @@ impl<T: Into<Value>> FromIterator<T> for Items {
         let inner = values.iter().filter_map(Value::as_items);
         let size = inner.clone().map(Self::size).fold(values.len(), usize::saturating_add);
         let depth = 1 + inner.map(Self::depth).max().unwrap_or(0);
-        Self(Arc::new(SizedItems { size, depth, values }))
+        let has_amount = values.iter().any(Value::has_amount);
+        Self(Arc::new(SizedItems { size, depth, has_amount, values }))
     }
 }
 
@@ -145,6 +150,17 @@ impl Value {
     pub fn as_items(&self) -> Option<&Items> {
         if let Self::List(items) | Self::Tuple(items) = self { Some(items) } else { None }
     }
+
+    /// Whether it is an amount, or a list or a tuple with one inside.
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_amount(&self) -> bool {
+        match self {
+            Self::Amount(_) => true,
+            Self::List(items) | Self::Tuple(items) => items.0.has_amount,
+            _ => false,
+        }
+    }
 }
 
 /// The bits of a real, with the two zeros as one.
@@ -168,6 +184,7 @@ impl PartialEq for Value {
             (Self::List(a), Self::List(b)) | (Self::Tuple(a), Self::Tuple(b)) => a == b,
             (Self::Reals(a), Self::Reals(b)) => a == b,
             (Self::Durations(a), Self::Durations(b)) => a == b,
+            (Self::Amount(a), Self::Amount(b)) => a == b,
             _ => false,
         }
     }
@@ -186,6 +203,7 @@ impl Hash for Value {
             Self::List(items) | Self::Tuple(items) => items.hash(hasher),
             Self::Reals(real) => real.hash(hasher),
             Self::Durations(ends) => ends.hash(hasher),
+            Self::Amount(amount) => amount.hash(hasher),
         }
     }
 }
@@ -203,6 +221,7 @@ impl fmt::Display for Value {
             Self::Tuple(items) => items.write(out, "(", ")"),
             Self::Reals(real) => real.fmt(out),
             Self::Durations(ends) => write!(out, "[{}, {}]", ends.0, ends.1),
+            Self::Amount(amount) => amount.fmt(out),
         }
     }
 }
@@ -219,3 +238,4 @@ macro_rules! conversions {
 
 conversions!(i64 => Integer, i32 => Integer, u32 => Integer, f64 => Real, bool => Bool);
 conversions!(Text => Text, &str => Text, String => Text, Duration => Duration);
+conversions!(Amount => Amount, &Amount => Amount);

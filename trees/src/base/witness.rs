@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 
 use ffdevs_intervals::Seconds;
+use ffdevs_intervals::internal::Rational;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error};
 use serde_json::value::RawValue;
 
+use super::amount::{Amount, AmountInternals, Unit};
+use super::measurement::exactly;
 use super::value::Value;
 
 /// One choice of times. Simulating it gives the trajectory that it came with.
@@ -104,14 +107,20 @@ struct Number(Seconds);
 
 impl<'de> Deserialize<'de> for Number {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let text = <&RawValue>::deserialize(deserializer)?.get();
+        let text = digits(<&RawValue>::deserialize(deserializer)?.get());
         let expected =
-            "expected a number of seconds, with at most 18 decimals and within 292 years,";
+            "expected a number of seconds within 292 years, or a fraction such as \"10/3\",";
         text.parse().map(Self).map_err(|_| D::Error::custom(expected))
     }
 }
 
-/// A real, or a duration as `{"seconds": 1.5}`.
+/// A number as it stands, or a fraction without its quotes.
+fn digits(raw: &str) -> &str {
+    let inside = raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inside.filter(|it| it.contains('/')).unwrap_or(raw)
+}
+
+/// A number, or a duration as `{"seconds": 1.5}`.
 struct Measurement(Value);
 
 impl<'de> Deserialize<'de> for Measurement {
@@ -119,10 +128,12 @@ impl<'de> Deserialize<'de> for Measurement {
         let text = <&RawValue>::deserialize(deserializer)?.get();
         let duration = || {
             let members: BTreeMap<&str, &RawValue> = serde_json::from_str(text).ok()?;
-            members.get("seconds")?.get().parse().ok().map(Value::Duration)
+            digits(members.get("seconds")?.get()).parse::<Seconds>().ok().map(Amount::from)
         };
-        let real = text.parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real);
-        let expected = "expected a number, or whole nanoseconds as {\"seconds\": 1.5},";
-        real.or_else(duration).map(Self).ok_or_else(|| D::Error::custom(expected))
+        let number = digits(text).parse::<Rational>().ok();
+        let number = number.map(|it| Amount::constant(Unit::Number, &it * &Rational::BILLION));
+        let amount = number.or_else(duration).filter(|amount| amount.cut().is_some());
+        let expected = "expected a number, or a duration as {\"seconds\": 1.5},";
+        amount.map(|amount| Self(exactly(&amount))).ok_or_else(|| D::Error::custom(expected))
     }
 }

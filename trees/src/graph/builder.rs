@@ -157,7 +157,7 @@ impl Builder {
         kept: &[Point],
         target: Target,
     ) -> EdgeId {
-        let timing = Timing { fresh: 0, constraints: &[], time, kept };
+        let timing = Timing { fresh: 0, constraints: &[], sums: &[], time, kept };
         let mut draft = Draft::default();
         draft.push(self, Record { rows: &[], effect: &Effect::default(), notes: &[], timing });
         self.add_edge(from, &mut draft, 0, target)

@@ -1,6 +1,6 @@
 //! The edges' records, packed into a few long vectors.
 
-use ffdevs_intervals::internal::{Constraint, Point, Variable};
+use ffdevs_intervals::internal::{Constraint, Inequality, Point, Variable};
 
 use crate::base::{RowId, Timing};
 
@@ -31,6 +31,7 @@ struct Header {
 struct ZoneUpdate {
     fresh: u32,
     constraints_end: u32,
+    sums_end: u32,
     kept_end: u32,
 }
 
@@ -40,6 +41,7 @@ pub(crate) struct Edges {
     rows: Vec<RowId>,
     updates: Vec<ZoneUpdate>,
     constraints: Vec<Constraint>,
+    sums: Vec<Inequality>,
     kept: Vec<Point>,
 }
 
@@ -57,13 +59,19 @@ impl Edges {
         self.rows.clear();
         self.updates.clear();
         self.constraints.clear();
+        self.sums.clear();
         self.kept.clear();
     }
 
     /// Whether the 32-bit indices are close to running out.
     pub(crate) fn is_full(&self) -> bool {
-        let lengths =
-            [self.headers.len(), self.rows.len(), self.constraints.len(), self.kept.len()];
+        let lengths = [
+            self.headers.len(),
+            self.rows.len(),
+            self.constraints.len(),
+            self.sums.len(),
+            self.kept.len(),
+        ];
         lengths.into_iter().any(|length| length > i32::MAX as usize)
     }
 
@@ -92,29 +100,37 @@ impl Edges {
         });
     }
 
-    fn intern_update(&mut self, Timing { fresh, constraints, kept, .. }: Timing<'_>) -> u32 {
-        let count = self.updates.len();
-        let mut recent = (count.saturating_sub(Self::RECENT)..count).rev();
-        if let Some(index) = recent.find(|&index| self.update(index) == (fresh, constraints, kept))
-        {
+    fn intern_update(&mut self, timing: Timing<'_>) -> u32 {
+        let (Timing { fresh, constraints, sums, kept, time }, count) = (timing, self.updates.len());
+        let is_alike = |&index: &usize| {
+            let known = self.update(index, time);
+            (known.fresh, known.constraints, known.kept) == (fresh, constraints, kept)
+                && known.sums == sums
+        };
+        if let Some(index) = (count.saturating_sub(Self::RECENT)..count).rev().find(is_alike) {
             return index as u32;
         }
         self.constraints.extend_from_slice(constraints);
+        self.sums.extend_from_slice(sums);
         self.kept.extend_from_slice(kept);
-        let (constraints_end, kept_end) = (self.constraints.len() as u32, self.kept.len() as u32);
-        self.updates.push(ZoneUpdate { fresh, constraints_end, kept_end });
+        let [constraints_end, sums_end, kept_end] =
+            [self.constraints.len(), self.sums.len(), self.kept.len()].map(|end| end as u32);
+        self.updates.push(ZoneUpdate { fresh, constraints_end, sums_end, kept_end });
         count as u32
     }
 
     #[inline]
-    fn update(&self, index: usize) -> (u32, &[Constraint], &[Point]) {
+    fn update(&self, index: usize, time: Point) -> Timing<'_> {
         let before = index.checked_sub(1).map_or_else(ZoneUpdate::default, |it| self.updates[it]);
-        let ZoneUpdate { fresh, constraints_end, kept_end } = self.updates[index];
-        (
+        let ZoneUpdate { fresh, constraints_end, sums_end, kept_end } = self.updates[index];
+        Timing {
             fresh,
-            &self.constraints[before.constraints_end as usize..constraints_end as usize],
-            &self.kept[before.kept_end as usize..kept_end as usize],
-        )
+            constraints: &self.constraints
+                [before.constraints_end as usize..constraints_end as usize],
+            sums: &self.sums[before.sums_end as usize..sums_end as usize],
+            time,
+            kept: &self.kept[before.kept_end as usize..kept_end as usize],
+        }
     }
 
     pub(crate) fn links(&self, edge: usize) -> Links {
@@ -132,7 +148,6 @@ impl Edges {
 
     pub(crate) fn timing(&self, edge: usize) -> Timing<'_> {
         let Header { update, variable, offset, .. } = self.headers[edge];
-        let (fresh, constraints, kept) = self.update(update as usize);
-        Timing { fresh, constraints, time: Point { variable, offset }, kept }
+        self.update(update as usize, Point { variable, offset })
     }
 }

@@ -31,7 +31,7 @@ impl Graph {
 
     /// Whether it is of the interval method, and so may hold trajectories that cannot happen.
     pub fn is_enclosure(&self) -> bool {
-        self.store.legend.encloses
+        self.store.legend.is_enclosure()
     }
 
     /// The limit that ended the exploration early, if one did.

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use ffdevs_intervals::internal::Zone;
+use ffdevs_intervals::internal::Polyhedron;
 use foldhash::fast::{FixedState, RandomState};
 use foldhash::{HashSet, HashSetExt};
 use indexmap::{IndexMap, IndexSet};
@@ -81,14 +81,11 @@ impl Store {
         self.edges.timing(edge.index())
     }
 
-    /// The zone of an edge's target, given the zone of its step. The interval method keeps only
-    /// each variable's own bounds.
-    pub(crate) fn target_zone(&self, edge: EdgeIndex, step: &Zone) -> Zone {
-        let mut zone = self.timing(edge).project(step);
-        if self.legend.encloses {
-            zone.forget_differences();
-        }
-        zone
+    /// The times of an edge's target, given those of its step.
+    pub(crate) fn target_times(&self, edge: EdgeIndex, step: &Polyhedron) -> Polyhedron {
+        let mut times = self.timing(edge).project(step);
+        self.legend.domain.carry(&mut times);
+        times
     }
 
     pub(crate) fn ending(&self, edge: EdgeIndex) -> Option<&Ending> {

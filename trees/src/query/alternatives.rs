@@ -84,7 +84,7 @@ impl<'a> Alternatives<'a> {
         let (legend, record) = (&self.store.legend, self.store.record(group[0]));
         let never = Interval::closed(Duration::ZERO, Duration::ZERO);
         let Line { states, outputs, .. } = Line::new(legend, never, record.rows, record.effect);
-        let cause = if legend.encloses { "the values" } else { "the times so far" };
+        let cause = if legend.is_enclosure() { "the values" } else { "the times so far" };
         match (self.store.ending(group[0]), outputs.is_empty()) {
             (Some(_), _) => format!("{cause} give an error"),
             (None, true) => format!("{cause} give {states}"),

@@ -12,7 +12,7 @@ impl Trajectory {
     /// Whether it is of the interval method. Its times and values then hold those of every run
     /// that follows it, and no run need follow it unless it has a [witness](Self::witness).
     pub fn is_enclosure(&self) -> bool {
-        self.legend.encloses
+        self.legend.is_enclosure()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The trajectories one by one, each with its tightest times and a witness.
 
 use ffdevs_intervals::Interval;
-use ffdevs_intervals::internal::Zone;
+use ffdevs_intervals::internal::Polyhedron;
 use petgraph::graph::EdgeIndex;
 
 use super::solve;
@@ -84,15 +84,15 @@ pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
     let path = nth_path(store, levels, 0).expect("a path has these labels");
     let records_of = |path: &[_]| Vec::from_iter(path.iter().map(|&edge| store.record(edge)));
     let records = records_of(&path);
-    let encloses = store.legend.encloses;
-    let times = if encloses { forward_times(store, levels) } else { tightest_times(store, levels) };
+    let is_run = store.legend.domain.paths_are_runs();
+    let times = if is_run { tightest_times(store, levels) } else { forward_times(store, levels) };
     // In an enclosure one path with these labels may be impossible, and another not.
     let mut others =
         (1..MOST_PATHS).map_while(|it| nth_path(store, levels, it)).map(|it| records_of(&it));
     let solved = solve::witness(&store.legend, &records);
     let (witness, moments) =
         solved.or_else(|| others.find_map(|path| solve::witness(&store.legend, &path))).unzip();
-    assert!(encloses || store.is_loaded || witness.is_some(), "the path can happen");
+    assert!(!is_run || store.is_loaded || witness.is_some(), "the path can happen");
     let moments = moments.unwrap_or_else(|| times.iter().map(|time| time.min).collect());
     let events = records.iter().zip(times).zip(moments);
     let mut events: Vec<_> = events
@@ -112,7 +112,7 @@ pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
         indices.next() == Some(0) || !(event.rows.is_empty() && event.effect.timeouts.is_empty())
     });
     let trajectory = Trajectory::new(store.legend.clone(), events, last, ending, witness);
-    if encloses { trajectory.unconfirmed() } else { trajectory }
+    if is_run { trajectory } else { trajectory.unconfirmed() }
 }
 
 /// One of the paths that have these labels. Under the exact method each can happen, because every
@@ -141,14 +141,14 @@ fn forward_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
 fn tightest_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
     let mut times = Vec::with_capacity(levels.len());
     // For each member of the next subset, the parts of its zone from which the rest can follow.
-    let mut onward: Vec<Vec<Zone>> = Vec::new();
+    let mut onward: Vec<Vec<Polyhedron>> = Vec::new();
     for (depth, level) in levels.iter().enumerate().rev() {
         let mut here = vec![Vec::new(); level.subset.0.len()];
         let mut time: Option<Interval> = None;
         for &edge in level.group() {
             let (timing, (member, step)) =
-                (store.timing(edge), level.subset.step_zone(store, edge));
-            let mut keep = |mut zone: Zone| {
+                (store.timing(edge), level.subset.step_times(store, edge));
+            let mut keep = |mut zone: Polyhedron| {
                 let interval = zone.interval(timing.time);
                 time = Some(time.map_or(interval, |time| time.hull(interval)));
                 zone.truncate(level.subset.0[member].1.size());
@@ -174,7 +174,7 @@ fn tightest_times(store: &Store, levels: &[Level]) -> Vec<Interval> {
     times
 }
 
-fn add_unless_included(zones: &mut Vec<Zone>, zone: Zone) {
+fn add_unless_included(zones: &mut Vec<Polyhedron>, zone: Polyhedron) {
     if !zones.iter().any(|other| other.includes(&zone)) {
         zones.retain(|other| !zone.includes(other));
         zones.push(zone);

@@ -3,7 +3,7 @@
 //! Each edge into a union reaches only part of it. So the walk goes back from the end with the
 //! times from which the rest can follow, and takes an edge that reaches some of them.
 
-use ffdevs_intervals::internal::Zone;
+use ffdevs_intervals::internal::Polyhedron;
 use petgraph::Direction::Incoming;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -12,20 +12,20 @@ use crate::graph::Store;
 
 /// A path from the source to this edge that some choice of times follows.
 pub(crate) fn path(store: &Store, last: EdgeIndex) -> Vec<EdgeIndex> {
-    if store.legend.encloses {
+    if !store.legend.domain.paths_are_runs() {
         // The interval method joins no nodes, and any of its paths will do.
         let before = |&edge: &EdgeIndex| ways_in(store, store.origin(edge)).next();
         let backwards: Vec<_> = std::iter::successors(Some(last), before).collect();
         return backwards.into_iter().rev().collect();
     }
     let zones = zones(store, store.origin(last));
-    let step_zone =
-        |edge: EdgeIndex| store.timing(edge).step_zone(&zones[store.origin(edge).index()]);
-    let (mut path, mut edge, mut onward) = (vec![last], last, step_zone(last));
+    let step_times =
+        |edge: EdgeIndex| store.timing(edge).step_times(&zones[store.origin(edge).index()]);
+    let (mut path, mut edge, mut onward) = (vec![last], last, step_times(last));
     while store.origin(edge) != Store::source() {
         let node = store.origin(edge);
         onward.truncate(zones[node.index()].size());
-        let mut ways_in = ways_in(store, node).map(|edge| (edge, step_zone(edge)));
+        let mut ways_in = ways_in(store, node).map(|edge| (edge, step_times(edge)));
         let way_in = ways_in.find_map(|(edge, mut zone)| {
             zone.constrain_projection(store.timing(edge).kept, &onward).then_some((edge, zone))
         });
@@ -46,14 +46,17 @@ fn ways_in(store: &Store, node: NodeIndex) -> impl Iterator<Item = EdgeIndex> {
 }
 
 /// The zone of each node up to `last`.
-fn zones(store: &Store, last: NodeIndex) -> Vec<Zone> {
-    let mut zones: Vec<Zone> = vec![Zone::default(); Store::sink().index() + 1];
+fn zones(store: &Store, last: NodeIndex) -> Vec<Polyhedron> {
+    let mut zones: Vec<Polyhedron> = vec![Polyhedron::default(); Store::sink().index() + 1];
     for node in (zones.len()..=last.index()).map(NodeIndex::new) {
         let reached = ways_in(store, node).map(|edge| {
             let timing = store.timing(edge);
-            timing.project(&timing.step_zone(&zones[store.origin(edge).index()]))
+            timing.project(&timing.step_times(&zones[store.origin(edge).index()]))
         });
-        zones.push(reached.reduce(|one, other| one.hull(&other)).expect("a node has a way in"));
+        // Only zones are ever joined.
+        let join =
+            |one: Polyhedron, other: Polyhedron| one.into_zone().hull(&other.into_zone()).into();
+        zones.push(reached.reduce(join).expect("a node has a way in"));
     }
     zones
 }

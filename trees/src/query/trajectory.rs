@@ -78,6 +78,14 @@ impl Trajectory {
         self.events.first().map(|event| Step { legend: &self.legend, event })
     }
 
+    /// Whether a state or an output in it has an amount.
+    pub fn has_amount(&self) -> bool {
+        self.events.iter().any(|Event { effect, .. }| {
+            effect.states.iter().any(|it| it.1.has_amount())
+                || effect.outputs.iter().any(|it| it.1.has_amount())
+        })
+    }
+
     /// The start, and then the steps.
     pub fn events(&self) -> &[Event] {
         &self.events

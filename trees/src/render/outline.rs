@@ -301,7 +301,7 @@ impl Writer<'_> {
                 time,
                 record.rows,
                 record.effect,
-                !store.legend.encloses,
+                store.legend.domain.paths_are_runs(),
             );
             let plain = if *ending == Ending::Settled { End::Settled } else { End::Horizon };
             this.end = Some(early.map_or(plain, End::Early));

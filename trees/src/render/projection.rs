@@ -62,9 +62,9 @@ impl Focus {
             for edge in edges.drain(..) {
                 work += 1;
                 let record = store.record(edge);
-                let step = record.timing.step_zone(&zone);
+                let step = record.timing.step_times(&zone);
                 let time = step.interval(record.timing.time);
-                let member = |target| (target, store.target_zone(edge, &step));
+                let member = |target| (target, store.target_times(edge, &step));
                 if self.hides(store, edge, time) {
                     is_direct = false;
                     if let Some(target) = store.target(edge).filter(|&it| reached.insert(it)) {

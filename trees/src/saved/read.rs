@@ -12,8 +12,8 @@ use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
 use super::version_2;
 use crate::base::ending::FailureInternals;
 use crate::base::{
-    Clock, Effect, Ending, Failure, Items, Legend, Limit, Note, PartId, Places, Row, RowId, State,
-    Text, Tie, Timing, Unknown, Value, binary,
+    Clock, Domain, Effect, Ending, Failure, Items, Legend, Limit, Note, PartId, Places, Row, RowId,
+    State, Text, Tie, Timing, Unknown, Value, binary,
 };
 use crate::graph::{Links, Store};
 
@@ -117,7 +117,8 @@ fn legend(head: saved::Head) -> Result<Legend, Flaw> {
         day: head.day,
         time_zone: None,
         has_times_of_day: false,
-        encloses: head.encloses,
+        parameters: Vec::new(),
+        domain: if head.encloses { Domain::Intervals } else { Domain::Exact },
     })
 }
 
@@ -256,6 +257,7 @@ fn add_edge(store: &mut Store, edge: saved::Edge) -> Result<(), Flaw> {
     let timing = Timing {
         fresh: edge.fresh,
         constraints: &constraints,
+        sums: &[],
         time: point(edge.time),
         kept: &kept,
     };

@@ -3,7 +3,7 @@
 //! What is true or false only of a whole path, such as that it leaves room for the rows that it
 //! does not take, is not checked here. A path that fails in that has no witness.
 
-use ffdevs_intervals::internal::{Bound, Point, Weight, Zone};
+use ffdevs_intervals::internal::{Bound, Point, Polyhedron, Weight};
 use foldhash::HashMap;
 use petgraph::graph::EdgeIndex;
 
@@ -102,6 +102,11 @@ fn named_by(note: &Note) -> (Option<PartId>, [Option<Point>; 2]) {
         }
         Note::Ran(part, start, finish) => (Some(part), [Some(start), Some(finish)]),
         Note::Began(time) | Note::Ceased(time) => (None, [Some(time), None]),
+        Note::Lasts(part, time) | Note::Computed(part, time) => (Some(part), [Some(time), None]),
+        Note::Weighed(part, _) => (part, [None; 2]),
+        Note::Measured(_, variable) | Note::Parameter(_, variable) => {
+            (None, [Some(Point { variable, offset: 0 }), None])
+        }
         Note::Closed | Note::ClockStopped => (None, [None; 2]),
     }
 }
@@ -137,7 +142,8 @@ const TOO_LARGE: &str = "too many times are uncertain at once for a saved run";
 fn zones(store: &Store, mut budget: ZoneBudget) -> Result<(), Flaw> {
     let mut ways_in = store.in_degrees();
     require(ways_in[Store::source().index()] == 0, "an edge leads back to the start")?;
-    let (mut ready, mut waiting) = (vec![(Store::source(), Zone::default())], HashMap::default());
+    let (mut ready, mut waiting) =
+        (vec![(Store::source(), Polyhedron::default())], HashMap::default());
     let (mut edges, mut visited) = (Vec::new(), 0);
     while let Some((node, zone)) = ready.pop() {
         visited += 1;
@@ -148,7 +154,7 @@ fn zones(store: &Store, mut budget: ZoneBudget) -> Result<(), Flaw> {
             let Some(target) = store.target(edge) else { continue };
             match waiting.remove(&target) {
                 Some(known) => require(next == known, "two edges disagree on a node's times")?,
-                None => budget.cells = budget.cells.saturating_sub(next.cells().len() as u128),
+                None => budget.cells = budget.cells.saturating_sub(next.zone.cells().len() as u128),
             }
             ways_in[target.index()] -= 1;
             if ways_in[target.index()] == 0 {
@@ -157,7 +163,7 @@ fn zones(store: &Store, mut budget: ZoneBudget) -> Result<(), Flaw> {
                 waiting.insert(target, next);
             }
         }
-        budget.cells += zone.cells().len() as u128;
+        budget.cells += zone.zone.cells().len() as u128;
     }
     require(visited == store.nodes() + 1, "it has a cycle, or a node that nothing leads to")
 }
@@ -166,9 +172,9 @@ fn zones(store: &Store, mut budget: ZoneBudget) -> Result<(), Flaw> {
 fn follow(
     store: &Store,
     edge: EdgeIndex,
-    source: &Zone,
+    source: &Polyhedron,
     budget: &mut ZoneBudget,
-) -> Result<Zone, Flaw> {
+) -> Result<Polyhedron, Flaw> {
     let record = store.record(edge);
     let timing = record.timing;
     let variables = source.size().saturating_add(timing.fresh as usize);
@@ -186,10 +192,11 @@ fn follow(
     // Past this range, the arithmetic of zones is not exact.
     const OUT_OF_RANGE: &str = "a time has no bound within 146 years";
     let in_range = |nanos: i64| (-Bound::RANGE..=Bound::RANGE).contains(&nanos);
-    let is_bounded = |zone: &Zone| zone.cells().iter().all(|bound| in_range(bound.nanos()));
+    let is_bounded =
+        |zone: &Polyhedron| zone.zone.cells().iter().all(|bound| in_range(bound.nanos()));
     let mut offsets = timing.kept.iter().chain([&timing.time]).map(|point| point.offset);
     require(is_bounded(&step) && offsets.all(in_range), OUT_OF_RANGE)?;
-    let next = store.target_zone(edge, &step);
+    let next = store.target_times(edge, &step);
     require(is_bounded(&next), OUT_OF_RANGE)?;
     Ok(next)
 }

@@ -29,7 +29,8 @@ pub(super) fn body(store: &Store) -> Result<(u32, Vec<u8>), String> {
         start,
         until,
         day,
-        encloses,
+        parameters: _,
+        domain,
         // No version keeps these. They change how times are shown, and no answer.
         time_zone: _,
         has_times_of_day: _,
@@ -51,7 +52,7 @@ pub(super) fn body(store: &Store) -> Result<(u32, Vec<u8>), String> {
         start: start.as_nanos(),
         until: until.as_nanos(),
         day: *day,
-        encloses: *encloses,
+        encloses: !domain.paths_are_runs(),
         nodes: store.shape.node_count() as u32,
     }))?;
     rows.iter().try_for_each(|it| add(Entry::Row(row(it)?)))?;
@@ -157,6 +158,7 @@ fn value(whole: &Value) -> Result<saved::Value, String> {
             Value::Duration(duration) => Token::Duration(duration.as_nanos()),
             Value::Reals(real) => Token::Reals(real.low(), real.high()),
             Value::Durations(ends) => Token::Durations(ends.0.as_nanos(), ends.1.as_nanos()),
+            Value::Amount(_) => return Err("TODO version 3".to_owned()),
             Value::List(items) => Token::List { length: items.len() as u32 },
             Value::Tuple(items) => Token::Tuple { length: items.len() as u32 },
         });
@@ -198,6 +200,11 @@ fn note(note: &Note) -> saved::Note {
         Note::ClockStarted(..) | Note::ClockStopped => {
             unreachable!("the graph of an explanation is never handed out")
         }
+        Note::Weighed(..)
+        | Note::Lasts(..)
+        | Note::Computed(..)
+        | Note::Measured(..)
+        | Note::Parameter(..) => todo!("version 3"),
         Note::Began(time) => Saved::Began(point(time)),
         Note::Ceased(time) => Saved::Ceased(point(time)),
         Note::Compared { part, limit, strict, within } => {
@@ -236,7 +243,7 @@ fn ending(ending: &Ending) -> saved::Ending {
 
 fn edge(store: &Store, edge: EdgeIndex) -> saved::Edge {
     let links = store.edges.links(edge.index());
-    let Timing { fresh, constraints, time, kept } = store.timing(edge);
+    let Timing { fresh, constraints, sums: _, time, kept } = store.timing(edge);
     let constraint =
         |&Constraint { left, right, bound }: &Constraint| (left.0, right.0, bound.word());
     saved::Edge {

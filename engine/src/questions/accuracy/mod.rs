@@ -120,7 +120,7 @@ impl Explorer<'_> {
         }
         answer.notes = answer.warnings.iter().map(Warning::to_string).collect();
         answer.extent.nodes = prober.nodes;
-        Ok(answer)
+        answer.extent.accept().map(|()| answer)
     }
 }
 

@@ -77,7 +77,7 @@ impl Explorer<'_> {
     }
 
     /// The single run at a guess, if the scenario allows that. With a claim, it ends at its first hit.
-    pub(super) fn attempt(
+    pub(crate) fn attempt(
         &self,
         guess: &Witness,
         claim: Option<&Claim>,

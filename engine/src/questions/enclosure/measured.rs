@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use ffdevs_trees::internal::AmountInternals;
 use ffdevs_trees::{Value, Witness};
 
 use crate::model::{Model, Parameters};
@@ -62,6 +63,15 @@ pub(super) fn centred(
     witness
 }
 
+/// A measurement's one value, which a run computes with exactly, as the search does.
+fn exact(value: &Value) -> Value {
+    value.to_amount().map_or_else(|| value.clone(), Value::from)
+}
+
+fn plain(value: &Value) -> Value {
+    value.map_amounts(&mut |amount| amount.cut().unwrap_or_else(|| amount.into()))
+}
+
 /// Refuses values that are not one number inside each measurement.
 fn check<'v, K: Ord>(
     given: &BTreeMap<K, Value>,
@@ -91,9 +101,13 @@ impl<'a> Explorer<'a> {
             check(&point.parameters, named, |name| format!("the parameter `{name}`"))?;
             let mut scenario = Cow::Borrowed(self.scenario);
             for (row, value) in &point.values {
-                scenario.to_mut().inputs[row - 1].value = value.clone();
+                scenario.to_mut().inputs[row - 1].value = exact(value);
             }
-            Narrowed::new(self.model, &point.parameters, scenario)
+            let takes_amounts = self.model.measured.takes_amounts;
+            let pinned = |(name, value): (&String, &Value)| {
+                (name.clone(), if takes_amounts { exact(value) } else { plain(value) })
+            };
+            Narrowed::new(self.model, &point.parameters.iter().map(pinned).collect(), scenario)
         };
         let narrowed = pin().map_err(|cause| ScenarioError::Witness { cause })?;
         Ok(Narrowed { point, ..narrowed })

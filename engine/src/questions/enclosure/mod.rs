@@ -1,4 +1,4 @@
-//! The interval method, but for its step, which is in `time::state::apart`.
+//! The interval method, but for its step, which is in `time::state::domain`.
 //!
 //! Its paths need not be runs, so whatever is claimed of a run is first replayed.
 
@@ -8,7 +8,9 @@ mod measured;
 mod refine;
 mod region;
 
-use ffdevs_trees::internal::RowId;
+use std::sync::Arc;
+
+use ffdevs_trees::internal::{Domain, RowId};
 
 pub use self::compare::Comparison;
 use super::explorer::Explorer;
@@ -18,11 +20,12 @@ use crate::scenario::{Plan, ScenarioError};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// As bounds on their differences. Answers have all that can happen, and nothing else.
+    /// With all that ties them together. Answers have all that can happen, and nothing else. It takes
+    /// whatever is linear in the times and the measured values.
     #[default]
     Exact,
     /// As one interval each: the published method. Answers are enclosures, which have all that
-    /// can happen and may have more. It also takes measured values, and `elapsed` as a number.
+    /// can happen and may have more. It also takes what is not linear, such as a speed from two times.
     Interval,
 }
 
@@ -43,31 +46,46 @@ impl<'a> Explorer<'a> {
 
     /// The plan for a question that only the exact method can answer.
     pub(crate) fn plan(&self) -> Result<Plan<'a>, ScenarioError> {
-        let is_beyond_exact = || {
-            self.model.measured.cause.is_some() || measured::values(self.scenario).next().is_some()
-        };
         match self.method {
-            Method::Exact => self.enclosing_plan(),
-            Method::Interval if is_beyond_exact() => {
-                let cause = "only the exact method can answer this, and it takes no measured value \
-                    and no arithmetic on `elapsed`: `explore`, `at` and `check` do";
-                Err(ScenarioError::Question { cause: cause.to_owned() })
-            }
+            Method::Exact => self.plan_by_method(),
             Method::Interval => Err(ScenarioError::NeedsExact),
         }
     }
 
     /// The plan for a question that an enclosure answers too.
-    pub(crate) fn enclosing_plan(&self) -> Result<Plan<'a>, ScenarioError> {
-        let mut plan = self.plain_plan()?;
+    pub(crate) fn plan_by_method(&self) -> Result<Plan<'a>, ScenarioError> {
+        let (mut plan, parameters) = (self.plain_plan()?, &self.model.measured.parameters);
+        plan.has_measurements = !parameters.is_empty() || plan.legend.has_measurements();
         if self.method == Method::Interval {
-            std::sync::Arc::make_mut(&mut plan.legend).encloses = true;
-        } else if let Some(cause) = self.model.measured.cause.clone() {
-            return Err(ScenarioError::NeedsInterval { cause });
-        } else if let Some((row, _)) = measured::values(self.scenario).next() {
-            let input = plan.legend.row_name(RowId::new(row - 1));
-            return Err(ScenarioError::MeasuredInput { input });
+            Arc::make_mut(&mut plan.legend).domain = Domain::Intervals;
+        } else if !parameters.is_empty() {
+            let refuse = |cause: &str| ScenarioError::NeedsInterval { cause: cause.to_owned() };
+            self.model.with_unknowns().map_err(refuse)?;
+            Arc::make_mut(&mut plan.legend).parameters = parameters.clone().into_iter().collect();
         }
         Ok(plan)
+    }
+
+    /// Refuses a measured value or parameter, for a question that takes none.
+    pub(crate) fn refuse_measured(
+        &self,
+        plan: &Plan<'_>,
+        question: &str,
+    ) -> Result<(), ScenarioError> {
+        let row = measured::values(self.scenario).next();
+        let row =
+            row.map(|(row, _)| format!("{}: its value", plan.legend.row_name(RowId::new(row - 1))));
+        let parameter =
+            plan.legend.parameters.first().map(|(name, _)| format!("the parameter `{name}`"));
+        row.or(parameter).map_or(Ok(()), |subject| {
+            let cause = format!("{subject} is an interval, and {question} takes none");
+            Err(ScenarioError::Question { cause })
+        })
+    }
+
+    /// Whether a search may join two nodes whose union is a zone. An enclosure's trajectories are
+    /// read off its paths, which that would break.
+    pub(crate) fn joins(&self, plan: &Plan<'_>) -> bool {
+        self.unions && plan.legend.domain.paths_are_runs()
     }
 }

@@ -38,7 +38,7 @@ impl Explorer<'_> {
             let region = if turn % 2 == 0 { regions.pop_front() } else { regions.pop_back() }?;
             let Some(narrowed) = region.narrowed(self.model) else { continue };
             let explorer = narrowed.explorer(self);
-            let Ok(mut plan) = explorer.enclosing_plan() else { continue };
+            let Ok(mut plan) = explorer.plan_by_method() else { continue };
             let middle = region.centred(choice::midpoints(&plan.legend));
             if let Some(run) = fits(&middle, dice) {
                 return Some(run);

@@ -79,6 +79,7 @@ impl Explorer<'_> {
         seed: u64,
     ) -> Result<Likelihood, ScenarioError> {
         let ((plan, bound), guard) = (self.plan_claim(claim)?, self.guard());
+        self.refuse_measured(&plan, "a likelihood")?;
         let monitor = bound.until_settled();
         let empty = Likelihood { seed, ..Likelihood::default() };
         let Some(sampler) = Sampler::new(&plan.legend, &guard) else {

@@ -9,6 +9,7 @@ use ffdevs_trees::{Ending, Limit, Trajectory, Warning, Witness};
 
 use super::job_set::Solved;
 use crate::limits::LimitGuard;
+use crate::model::NO_AMOUNTS;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::pending::Pending;
@@ -68,7 +69,13 @@ impl Pace for SimulatedPace {
 impl<'a> Explorer<'a> {
     /// The policy, checked against the model and the scenario.
     pub(super) fn rules(&self, policy: &'a Policy) -> Result<Rules<'a>, ScenarioError> {
-        Rules::new(self.plan(), policy, self.limits.instant_steps)
+        let plan = self.plan().and_then(|plan| {
+            self.refuse_measured(&plan, "real time")?;
+            let refuse =
+                |place| ScenarioError::Question { cause: format!("{place}: {NO_AMOUNTS}") };
+            self.model.measured.computes.as_ref().map(refuse).map_or(Ok(plan), Err)
+        });
+        Rules::new(plan, policy, self.limits.instant_steps)
     }
 
     /// Covers every schedule that the uncertain inputs, delays and costs allow.

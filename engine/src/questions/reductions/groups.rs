@@ -160,9 +160,10 @@ impl<'a, 'e> GroupSearches<'a, 'e> {
 }
 
 impl Explorer<'_> {
-    /// The interval method is the published one, and takes no short cuts.
+    /// The interval method is the published one, and takes no short cuts. One measurement can tie
+    /// together parts that nothing else does.
     pub(crate) fn can_reduce(&self, plan: &Plan<'_>) -> bool {
-        self.reduces && !plan.legend.encloses
+        self.reduces && plan.legend.domain.paths_are_runs() && !plan.has_measurements
     }
 
     /// Asks about the parts' states, a group at a time where that can be done.

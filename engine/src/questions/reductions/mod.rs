@@ -12,3 +12,6 @@ mod undated;
 
 pub(crate) use self::episodes::UntilTooWide;
 pub(crate) use self::groups::Groups;
+mod unfollowed;
+
+pub(super) use self::unfollowed::needs_unfollowed;

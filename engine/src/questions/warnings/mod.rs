@@ -26,7 +26,7 @@ impl Explorer<'_> {
     ///
     /// It is empty for a clean log. Its searches end at the first sign of life, and so are short.
     pub fn warnings(&self, claim: Option<&Claim>) -> Result<Vec<Warning>, ScenarioError> {
-        let mut plan = self.enclosing_plan()?;
+        let mut plan = self.plan_by_method()?;
         let shown = self.shown.cloned().map(Claim::Rule);
         let claim = claim.or(shown.as_ref());
         let bound = claim.map(|claim| self.bind(&mut plan, claim)).transpose()?;
@@ -76,7 +76,7 @@ impl Explorer<'_> {
             rows.any(|row| events.iter().any(|it| it.name == legend.inputs[row.port as usize]))
         } else {
             let monitor = FirstSighting(bound.first_events());
-            let unions = self.unions && !legend.encloses;
+            let unions = self.joins(plan);
             activity.explorer.can_settle(plan, &|| Devs::new(plan, &monitor).for_unions(unions))?
         };
         (!can_come).then(|| {
@@ -88,7 +88,7 @@ impl Explorer<'_> {
     }
 
     fn plain_steps<'p>(&self, plan: &'p Plan<'p>) -> Devs<'p> {
-        Devs::new(plan, &()).for_unions(self.unions && !plan.legend.encloses)
+        Devs::new(plan, &()).for_unions(self.joins(plan))
     }
 }
 

@@ -3,9 +3,9 @@
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use ffdevs_intervals::internal::{Constraint, Point};
-use ffdevs_trees::Ending;
+use ffdevs_intervals::internal::{Constraint, Inequality, Point};
 use ffdevs_trees::internal::{Effect, Note, PartId, Record, RowId, Timing};
+use ffdevs_trees::{Amount, Ending};
 use foldhash::fast::FixedState;
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +32,8 @@ pub(super) enum Order {
     Call(usize, Call),
     /// The answer to the question that such a call has asked.
     Answer(usize),
+    /// The same, where it has asked for a time.
+    Time(Amount),
 }
 
 /// To the coordinator.
@@ -98,6 +100,7 @@ pub(super) struct OwnedRecord {
     notes: Vec<Note>,
     fresh: u32,
     constraints: Vec<Constraint>,
+    sums: Vec<Inequality>,
     time: Point,
     kept: Vec<Point>,
 }
@@ -110,6 +113,7 @@ impl OwnedRecord {
             notes: notes.to_vec(),
             fresh: timing.fresh,
             constraints: timing.constraints.to_vec(),
+            sums: timing.sums.to_vec(),
             time: timing.time,
             kept: timing.kept.to_vec(),
         }
@@ -121,8 +125,8 @@ impl OwnedRecord {
     }
 
     pub(super) fn borrowed(&self) -> Record<'_> {
-        let Self { rows, effect, notes, fresh, constraints, time, kept } = self;
-        let timing = Timing { fresh: *fresh, constraints, time: *time, kept };
+        let Self { rows, effect, notes, fresh, constraints, sums, time, kept } = self;
+        let timing = Timing { fresh: *fresh, constraints, sums, time: *time, kept };
         Record { rows, effect, notes, timing }
     }
 }

@@ -6,8 +6,8 @@ use std::io;
 use std::rc::Rc;
 
 use ffdevs_intervals::Duration;
-use ffdevs_trees::State;
-use ffdevs_trees::internal::PartId;
+use ffdevs_trees::internal::{AmountInternals, PartId};
+use ffdevs_trees::{Amount, State};
 use serde::{Deserialize, Serialize};
 
 use super::channel::Channel;
@@ -16,8 +16,8 @@ use super::pool::{NoAnswer, Pool, Process};
 use super::system;
 use crate::limits::{LimitGuard, Limits};
 use crate::model::{
-    Atomic, Bag, Confluent, Context, Cost, Deadline, Delay, Function, Model, PortValue, Ports,
-    TimeQueries, Timer, TransitionBuffers, context,
+    Atomic, Bag, Confluent, Context, Cost, Deadline, Delay, Function, Model, PlainValues,
+    PortValue, Ports, TimeQueries, Timer, TransitionBuffers, context,
 };
 use crate::step::caught;
 
@@ -28,6 +28,7 @@ pub(super) enum Call {
     Internal,
     External(Vec<PortValue>),
     TimeAdvance,
+    DeferredDelay,
     Confluent,
     StateCosts,
 }
@@ -40,8 +41,8 @@ pub(super) enum Reply {
     /// The call has a question, and waits for [`Order::Answer`].
     Within(Duration, bool),
     Choose(usize),
-    /// For 32 bits of the nanoseconds elapsed, from this one up.
-    Elapsed(u32),
+    /// For the time elapsed, with `true`, or else for the time itself.
+    Clock(bool),
     Sent(Vec<PortValue>),
     /// With the states that it said it entered.
     Moved(State, Timer, Vec<String>),
@@ -106,33 +107,46 @@ impl RemotePart {
         self.link.borrow_mut().ask(&Order::Call(self.place, call))
     }
 
-    /// Makes a call, and does to the context what the part does to its own.
-    fn relay(&self, call: Call, context: &mut Context<'_>) -> Timer {
-        let mut reply = self.call(call);
+    /// Makes a call, and answers its questions from the context.
+    fn converse(&self, call: Call, context: &Context<'_>) -> Result<Reply, String> {
+        let mut reply = self.call(call)?;
         loop {
             let answer = match reply {
-                Ok(Reply::Within(limit, true)) => (context.elapsed() < limit).into(),
-                Ok(Reply::Within(limit, false)) => (context.elapsed() <= limit).into(),
-                Ok(Reply::Elapsed(bit)) => {
-                    (context.elapsed_bounds().0.as_nanos() >> bit) as u32 as usize
-                }
-                Ok(Reply::Choose(among)) => context.choose(among),
-                Ok(Reply::Sent(sent)) => {
-                    sent.into_iter().for_each(|(port, value)| context.send(port as usize, value));
-                    return Timer::Keep;
-                }
-                Ok(Reply::Moved(state, timer, entered)) => {
-                    entered.iter().for_each(|name| context.enter(name));
-                    self.state.replace(Some(state));
-                    self.costs.take();
-                    return timer;
-                }
-                other => {
-                    context.fail(other.err().unwrap_or_default());
-                    return Timer::Keep;
-                }
+                Reply::Within(limit, true) => Order::Answer((context.elapsed() < limit).into()),
+                Reply::Within(limit, false) => Order::Answer((context.elapsed() <= limit).into()),
+                Reply::Clock(true) => Order::Time(context.elapsed_amount()),
+                Reply::Clock(false) => Order::Time(context.now()),
+                Reply::Choose(among) => Order::Answer(context.choose(among)),
+                _ => return Ok(reply),
             };
-            reply = self.link.borrow_mut().ask(&Order::Answer(answer));
+            reply = self.link.borrow_mut().ask(&answer)?;
+        }
+    }
+
+    /// Makes a call, and does to the context what the part does to its own.
+    fn relay(&self, call: Call, context: &mut Context<'_>) -> Timer {
+        match self.converse(call, context) {
+            Ok(Reply::Sent(sent)) => {
+                sent.into_iter().for_each(|(port, value)| context.send(port as usize, value));
+            }
+            Ok(Reply::Moved(state, timer, entered)) => {
+                entered.iter().for_each(|name| context.enter(name));
+                self.state.replace(Some(state));
+                self.costs.take();
+                return timer;
+            }
+            other => context.fail(other.err().unwrap_or_default()),
+        }
+        Timer::Keep
+    }
+
+    fn delay(&self, reply: Result<Reply, String>) -> Delay {
+        match reply {
+            Ok(Reply::Lasts(delay, reads_elapsed)) => {
+                self.reads_elapsed.set(reads_elapsed);
+                delay
+            }
+            other => Delay::failed(other.err().unwrap_or_default()),
         }
     }
 
@@ -168,13 +182,11 @@ impl Atomic for RemotePart {
 
     fn time_advance(&self) -> Delay {
         self.look();
-        match self.call(Call::TimeAdvance) {
-            Ok(Reply::Lasts(delay, reads_elapsed)) => {
-                self.reads_elapsed.set(reads_elapsed);
-                delay
-            }
-            other => Delay::failed(other.err().unwrap_or_default()),
-        }
+        self.delay(self.call(Call::TimeAdvance))
+    }
+
+    fn deferred_delay(&self, context: &Context<'_>) -> Delay {
+        self.delay(self.converse(Call::DeferredDelay, context))
     }
 
     fn output(&self, context: &mut Context<'_>) {
@@ -246,6 +258,13 @@ fn obey(
     let mut context = context(id, queries, &mut buffers);
     let timer = match &call {
         Call::TimeAdvance => return Ok(Reply::Lasts(part.time_advance(), part.reads_elapsed())),
+        Call::DeferredDelay => {
+            let delay = part.deferred_delay(&context);
+            return context
+                .fault
+                .into_inner()
+                .map_or(Ok(Reply::Lasts(delay, part.reads_elapsed())), Err);
+        }
         Call::Confluent => return Ok(Reply::Confluent(part.confluent())),
         Call::StateCosts => {
             let costs = Function::ALL.map(|function| part.cost(function));
@@ -263,7 +282,8 @@ fn obey(
         }
         Call::External(port_values) => {
             let entries: &Vec<_> = &port_values.iter().map(|(port, _)| *port).zip(0..).collect();
-            part.external(Bag { names: &ports.inputs, entries, port_values }, &mut context)
+            let plain = &PlainValues::default();
+            part.external(Bag { names: &ports.inputs, entries, port_values, plain }, &mut context)
         }
     };
     context.fault.into_inner().map_or(Ok(()), Err)?;
@@ -274,11 +294,13 @@ fn obey(
 struct RemoteQueries<'a>(&'a mut Channel);
 
 impl RemoteQueries<'_> {
+    fn exchange(&mut self, question: Reply) -> Order {
+        let order = self.0.send(&Report::Replied(question), None).and_then(|()| self.0.receive());
+        order.unwrap_or_else(|_| system::leave())
+    }
+
     fn ask(&mut self, question: Reply) -> usize {
-        match self.0.send(&Report::Replied(question), None).and_then(|()| self.0.receive()) {
-            Ok(Order::Answer(answer)) => answer,
-            _ => system::leave(),
-        }
+        if let Order::Answer(answer) = self.exchange(question) { answer } else { system::leave() }
     }
 }
 
@@ -287,9 +309,17 @@ impl TimeQueries for RemoteQueries<'_> {
         Some(self.ask(Reply::Within(limit, strict)) == 1)
     }
 
-    fn elapsed(&mut self, _: PartId) -> Result<(Duration, Duration), &'static str> {
-        let [low, high] = [0, 32].map(|bit| (self.ask(Reply::Elapsed(bit)) as i64) << bit);
-        Ok((Duration::from_nanos(high | low), Duration::from_nanos(high | low)))
+    fn elapsed(&mut self, part: PartId) -> Result<(Duration, Duration), &'static str> {
+        let cut = self.clock(Some(part))?.cut().and_then(|it| it.as_durations());
+        Ok(cut.expect("in a single run it is a constant"))
+    }
+
+    fn clock(&mut self, part: Option<PartId>) -> Result<Amount, &'static str> {
+        if let Order::Time(time) = self.exchange(Reply::Clock(part.is_some())) {
+            Ok(time)
+        } else {
+            system::leave()
+        }
     }
 
     fn choose(&mut self, _: PartId, among: usize) -> usize {

@@ -20,14 +20,14 @@ impl TimeState {
     }
 
     pub(crate) fn zone(&self) -> &Zone {
-        &self.zone
+        &self.times.zone
     }
 
     /// Narrows the zone by a constraint, if it allows that.
     #[inline]
     #[must_use]
     pub(crate) fn require(&mut self, constraint: Constraint) -> bool {
-        let is_allowed = self.zone.allows(constraint);
+        let is_allowed = self.times.zone.allows(constraint);
         if is_allowed {
             self.assume(constraint);
         }
@@ -61,8 +61,11 @@ impl TimeState {
     /// Whether a constraint holds, unless the zone allows both answers.
     #[inline]
     fn known(&self, constraint: Constraint) -> Option<bool> {
-        let is_allowed = self.zone.allows(constraint);
-        (!is_allowed || self.zone.implies(constraint)).then_some(is_allowed)
+        let is_allowed = self.times.zone.allows(constraint);
+        if !is_allowed || self.times.zone.implies(constraint) {
+            return Some(is_allowed);
+        }
+        (!self.times.is_zone()).then(|| self.times.truth(&constraint.into()))?
     }
 
     fn split(&mut self, constraint: Constraint, chooser: &mut impl Chooser) -> bool {
@@ -90,11 +93,11 @@ impl TimeState {
     /// Whether a row may come by this time and by the horizon. A `false` is certain, but a `true`
     /// may be wrong.
     pub(crate) fn expects_row_by(&self, plan: &Plan<'_>, time: Point) -> bool {
-        let time = self.zone.latest(time).min(plan.legend.until.as_nanos());
+        let time = self.times.zone.latest(time).min(plan.legend.until.as_nanos());
         let expects = |(cursor, rows): (&RowCursor, &Vec<RowId>)| {
             let first = cursor.pending(rows.len()).next().map(|place| rows[place as usize]);
             let earliest = first.map(|row| plan.legend.rows[row.index()].earliest.as_nanos());
-            earliest.is_some_and(|it| self.zone.earliest(cursor.anchor.later(it)) <= time)
+            earliest.is_some_and(|it| self.times.zone.earliest(cursor.anchor.later(it)) <= time)
         };
         self.cursors.iter().zip(&*plan.rows_by_clock).any(expects)
             || plan.tied.as_ref().is_some_and(|order| self.tied.reaches(order, time))

@@ -3,6 +3,9 @@
 use ffdevs_intervals::internal::Point;
 
 use super::TimeState;
+use super::countdowns::Countdowns;
+use super::cursor::RowCursor;
+use super::tied::Tied;
 use crate::scenario::Plan;
 use crate::time::normal::Renamer;
 
@@ -28,30 +31,53 @@ impl TimeState {
         if let Some(order) = &plan.tied {
             self.tied.forget(order);
         }
-        if self.zone.size() == 1 {
+        if self.times.zone.size() == 1 {
             return;
         }
-        // A constraint that later ones have overtaken lies on no shortest path, and can go.
-        let zone = &self.zone;
-        self.current
-            .constraints
-            .retain(|constraint| zone.bound(constraint.left, constraint.right) == constraint.bound);
-
-        let mut renamer = Renamer::new(zone, &mut self.renaming, &mut self.current.kept);
-        renamer.rename(&mut self.now);
         for (cursor, rows) in self.cursors.iter_mut().zip(&*plan.rows_by_clock).skip(1) {
             if cursor.taken() == rows.len() {
                 cursor.anchor = Point::exact(0);
             }
-            renamer.rename(&mut cursor.anchor);
         }
-        self.tied.live.iter_mut().for_each(|live| renamer.rename(&mut live.value));
-        self.marks.iter_mut().for_each(|mark| renamer.rename(mark));
-        self.timers.rename(|point| renamer.rename(point));
-        zone.project(&self.current.kept, &mut self.spare);
-        std::mem::swap(&mut self.zone, &mut self.spare);
-        if plan.legend.encloses {
-            self.set_apart();
+        if self.times.is_zone() {
+            // A constraint that later ones have overtaken lies on no shortest path, and can go.
+            let zone = &self.times.zone;
+            self.current.constraints.retain(|it| zone.bound(it.left, it.right) == it.bound);
         }
+        if !(self.slots.is_empty() && self.times.is_zone()) {
+            self.compact();
+        }
+
+        let Self { times, renaming, current, now, cursors, tied, marks, timers, slots, .. } = self;
+        let mut renamer = Renamer::new(&times.zone, renaming, &mut current.kept);
+        each_time((now, cursors, tied, marks, timers), |point| renamer.rename(point));
+        for form in slots.forms() {
+            *form = form.renamed(|variable| {
+                let mut point = Point { variable, offset: 0 };
+                renamer.rename(&mut point);
+                point
+            });
+        }
+        times.project(&current.kept, &mut self.spare);
+        std::mem::swap(&mut self.times, &mut self.spare);
+        self.domain.carry(self);
     }
+
+    /// Visits each time that the branch keeps, in the order in which they are saved.
+    pub(super) fn each_time(&mut self, visit: impl FnMut(&mut Point)) {
+        let Self { now, cursors, tied, marks, timers, .. } = self;
+        each_time((now, cursors, tied, marks, timers), visit);
+    }
+}
+
+type Holders<'a> =
+    (&'a mut Point, &'a mut [RowCursor], &'a mut Tied, &'a mut [Point], &'a mut Countdowns);
+
+#[inline(always)]
+fn each_time((now, cursors, tied, marks, timers): Holders<'_>, mut visit: impl FnMut(&mut Point)) {
+    visit(now);
+    cursors[1..].iter_mut().for_each(|cursor| visit(&mut cursor.anchor));
+    tied.live.iter_mut().for_each(|live| visit(&mut live.value));
+    marks.iter_mut().for_each(&mut visit);
+    timers.rename(visit);
 }

@@ -27,14 +27,17 @@ impl TimeState {
     pub(crate) fn close_instant(&mut self, chooser: &mut impl Chooser) -> bool {
         // The instant can end if every candidate can be later. Each such constraint bounds `now`
         // from above, so testing each alone is enough.
-        let can_end = self
-            .candidates
-            .iter()
-            .all(|candidate| self.zone.allows(self.now.before(candidate.latest)));
-        let can_go_on = self
-            .candidates
-            .iter()
-            .any(|candidate| candidate.prompt && self.zone.allows(candidate.reached_by(self.now)));
+        let mut waits = self.candidates.iter().map(|candidate| self.now.before(candidate.latest));
+        let can_end = if self.times.is_zone() {
+            waits.all(|constraint| self.times.zone.allows(constraint))
+        } else {
+            // Where there are sums, it is not.
+            self.spare.clone_from(&self.times);
+            waits.all(|constraint| self.spare.zone.constrain(constraint)) && !self.spare.is_empty()
+        };
+        let can_go_on = self.candidates.iter().any(|candidate| {
+            candidate.prompt && self.times.zone.allows(candidate.reached_by(self.now))
+        });
         let is_over = can_end && (!can_go_on || chooser.choose());
         self.instant = if is_over { Instant::Over } else { Instant::GoesOn };
         if is_over {
@@ -52,7 +55,7 @@ impl TimeState {
     /// A later `now` only takes futures away, so just the same states are reached at the same times.
     /// But it no longer shows which event came last, and the orders of some events join into one zone.
     pub(super) fn let_time_pass(&mut self, plan: &Plan<'_>) {
-        if self.zone.size() == 1 || !self.begun || self.is_bag_open() {
+        if self.times.zone.size() == 1 || !self.begun || self.is_bag_open() {
             return;
         }
         if let Some(order) = plan.tied.as_ref().filter(|_| plan.legend.has_several_tied_clocks()) {
@@ -72,12 +75,13 @@ impl TimeState {
     /// The times at which the parts can be in this node's states, with all steps at that time over.
     /// Call it after [`survey`](Self::survey).
     pub(crate) fn dwell(&mut self, plan: &Plan<'_>) -> Option<Interval> {
-        let zone = &mut self.spare;
-        zone.clone_from(&self.zone);
-        let time = Point { variable: zone.add_variable(), offset: self.now.offset };
+        let times = &mut self.spare;
+        times.clone_from(&self.times);
+        let time = Point { variable: times.zone.add_variable(), offset: self.now.offset };
         let waits = self.candidates.iter().map(|candidate| time.before(candidate.latest));
         let mut constraints =
             waits.chain([self.now.by(time), time.by(Point::exact(plan.legend.until.as_nanos()))]);
-        constraints.all(|constraint| zone.constrain(constraint)).then(|| zone.interval(time))
+        let can_dwell = constraints.all(|it| times.zone.constrain(it)) && !times.is_empty();
+        can_dwell.then(|| times.interval(time))
     }
 }

@@ -1,5 +1,8 @@
 //! Saves a time state between two steps as an [`EncodedState`], and loads it again.
 
+use ffdevs_intervals::internal::Point;
+use smallvec::SmallVec;
+
 use super::TimeState;
 use super::cursor::RowCursor;
 use super::serial::Bag;
@@ -19,11 +22,13 @@ pub(super) fn halves(word: i64) -> (u32, u32) {
 impl TimeState {
     pub(crate) fn save(&mut self, encoder: &mut StateEncoder) {
         let facts = &mut encoder.words;
+        let has_slots = !self.slots.is_empty();
         facts.clear();
         // Room for a small state, which spares growing the list in several steps.
         facts.reserve(32);
-        let flags = u32::from(self.is_past_horizon) << 1 | u32::from(self.begun);
-        facts.push(pair(self.marks.len() as u32, (self.memory.len() as u32) << 2 | flags));
+        let flags = [self.is_past_horizon, self.has_read_date, has_slots, self.begun];
+        let flags = flags.into_iter().fold(0, |bits, flag| bits << 1 | u32::from(flag));
+        facts.push(pair(self.marks.len() as u32, (self.memory.len() as u32) << 4 | flags));
         facts.extend_from_slice(&self.memory);
         for cursor in &self.cursors {
             facts.push(pair(cursor.reach, cursor.skipped.len() as u32));
@@ -36,6 +41,9 @@ impl TimeState {
         self.undated.iter().for_each(|undated| facts.extend(undated.words()));
         facts.push(pair(self.tied.introduced, self.tied.live.len() as u32));
         facts.extend(self.tied.live.iter().map(|live| pair(live.unknown, live.is_taken.into())));
+        if has_slots {
+            self.save_slots(facts);
+        }
         self.timers.save_facts(encoder);
         encoder.end_facts();
 
@@ -44,10 +52,27 @@ impl TimeState {
         self.tied.live.iter().for_each(|live| encoder.push_point(live.value));
         self.marks.iter().for_each(|&mark| encoder.push_point(mark));
         self.timers.save_points(encoder);
-        encoder.end_points(&self.zone);
+        if has_slots {
+            self.slots.points().iter().for_each(|&point| encoder.push_point(point));
+        }
+        encoder.end_points(&self.times.zone);
+        self.times.encode_sums(&mut encoder.words);
+        encoder.shape.is_dated = self.has_read_date || (has_slots && self.slots.is_dated());
         encoder.shape.is_past_horizon = self.is_past_horizon;
         encoder.shape.can_recur = self.undated.is_some_and(Undated::can_recur);
         encoder.shape.rows_taken = self.progress().rows as u32;
+    }
+
+    /// Writes the facts of the slots, after their number.
+    #[inline(never)]
+    fn save_slots(&mut self, facts: &mut Vec<i64>) {
+        let mut times = SmallVec::<[Point; 8]>::new();
+        self.each_time(|time| times.push(*time));
+        let start = facts.len();
+        facts.push(0);
+        self.slots
+            .save_facts(facts, |variable| times.iter().copied().find(|it| it.variable == variable));
+        facts[start] = (facts.len() - start - 1) as i64;
     }
 
     pub(crate) fn progress(&self) -> Progress {
@@ -62,9 +87,10 @@ impl TimeState {
             |count: u32| facts.split_off(..count as usize).expect("`save` wrote so many");
         let (marks, memory_and_flags) = halves(take(1)[0]);
         self.begun = memory_and_flags & 1 == 1;
+        self.has_read_date = memory_and_flags & 4 != 0;
         self.is_past_horizon = encoded.shape.is_past_horizon;
         self.memory.clear();
-        self.memory.extend_from_slice(take(memory_and_flags >> 2));
+        self.memory.extend_from_slice(take(memory_and_flags >> 4));
         for cursor in &mut self.cursors {
             let (reach, skipped) = halves(take(1)[0]);
             cursor.reach = reach;
@@ -79,6 +105,8 @@ impl TimeState {
         self.undated = self.undated.map(|_| Undated::from_words(take(2)));
         let (introduced, live) = halves(take(1)[0]);
         let live = take(live);
+        let slots = if memory_and_flags & 2 == 0 { 0 } else { take(1)[0] as usize };
+        let (slots, timers) = facts.split_at(slots);
 
         self.now = points.next().expect("the first point is now");
         for (cursor, anchor) in self.cursors[1..].iter_mut().zip(&mut points) {
@@ -93,7 +121,11 @@ impl TimeState {
         }));
         self.marks.clear();
         self.marks.extend(points.by_ref().take(marks as usize));
-        self.timers.load(facts, points, encoded.exact.as_ref());
-        encoded.load_zone(&mut self.zone);
+        self.timers.load(timers, points.by_ref(), encoded.exact.as_ref());
+        self.slots.clear();
+        if !slots.is_empty() {
+            self.slots.load(slots, &mut points);
+        }
+        encoded.load_times(&mut self.times);
     }
 }

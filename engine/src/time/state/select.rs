@@ -95,7 +95,7 @@ impl TimeState {
     pub(crate) fn survey(&mut self, plan: &Plan<'_>) {
         self.current.reset(self.now);
         self.instant = Instant::Open;
-        if plan.legend.encloses { self.gather_apart(plan) } else { self.gather(plan) }
+        self.domain.gather(self, plan);
     }
 
     pub(super) fn gather(&mut self, plan: &Plan<'_>) {
@@ -109,11 +109,17 @@ impl TimeState {
             let yields = due.urgency == Urgency::Yields;
             let event = if yields { Event::Yielding(part) } else { Event::Timer(part) };
             let window = [due.earliest, due.earliest.later(due.width)];
-            collector.consider(&self.zone, event, window, [false; 2], due.urgency != Urgency::Later)
+            collector.consider(
+                &self.times.zone,
+                event,
+                window,
+                [false; 2],
+                due.urgency != Urgency::Later,
+            )
         });
         if let Some((part, after)) = self.alarm {
             let time = self.marks[0].later(after);
-            collector.consider(&self.zone, Event::Alarm(part), [time; 2], [false; 2], true);
+            collector.consider(&self.times.zone, Event::Alarm(part), [time; 2], [false; 2], true);
         }
         let mut rows_by_clock = &*plan.rows_by_clock;
         if let Some(lanes) = &plan.lanes {
@@ -122,7 +128,7 @@ impl TimeState {
                 let event =
                     Event::Row { row, clock: lanes.lanes[lane as usize].clock, place: lane };
                 let prompt = !self.begun || self.serial.bag == Bag::Ajar;
-                collector.consider(&self.zone, event, window, open, prompt);
+                collector.consider(&self.times.zone, event, window, open, prompt);
             }
         }
         for (clock, (cursor, rows)) in (0..).zip(self.cursors.iter().zip(rows_by_clock)) {
@@ -132,7 +138,7 @@ impl TimeState {
                 let window =
                     [row.earliest, row.latest].map(|it| cursor.anchor.later(it.as_nanos()));
                 let event = Event::Row { row: id, clock, place };
-                if !collector.consider(&self.zone, event, window, row.open, !self.begun) {
+                if !collector.consider(&self.times.zone, event, window, row.open, !self.begun) {
                     break;
                 }
             }
@@ -144,7 +150,7 @@ impl TimeState {
             {
                 if let Some((row, time)) = self.tied.live[place].pending(order) {
                     let event = Event::Tied { row, place: place as u32 };
-                    collector.consider(&self.zone, event, [time; 2], [false; 2], !self.begun);
+                    collector.consider(&self.times.zone, event, [time; 2], [false; 2], !self.begun);
                 }
                 place += 1;
             }
@@ -173,7 +179,7 @@ impl TimeState {
         let candidates = std::mem::take(&mut self.candidates);
         let next = self.choose_among(plan, &candidates, chooser);
         self.candidates = candidates;
-        next
+        if self.is_possible() { next } else { Next::Impossible }
     }
 
     /// Chooses between a step and the end of the run. A step needs a *leader*: a candidate that can
@@ -185,7 +191,7 @@ impl TimeState {
         chooser: &mut impl Chooser,
     ) -> Next {
         let until = Point::exact(plan.legend.until.as_nanos());
-        let before = (self.zone.size(), self.current.fresh, self.current.constraints.len());
+        let before = (self.times.zone.size(), self.current.fresh, self.current.constraints.len());
         let time = self.known_time(candidates).unwrap_or_else(|| {
             // The time can be `now` whatever the other variables are, so this narrows none of them.
             let time = self.add_time(self.now.offset);
@@ -198,8 +204,10 @@ impl TimeState {
         });
         let can_lead =
             |it: &Candidate| self.can_fire(it, time) && it.previous(plan, candidates).is_none();
-        let last_leader =
-            candidates.iter().rposition(can_lead).filter(|_| self.zone.allows(time.by(until)));
+        let last_leader = candidates
+            .iter()
+            .rposition(can_lead)
+            .filter(|_| self.times.zone.allows(time.by(until)));
         // The run can end if every candidate can be after the horizon. Those are all lower bounds,
         // so testing each alone is enough, and `deadline` is the least of the candidates' latest
         // times.
@@ -216,7 +224,7 @@ impl TimeState {
                 }
             }
             _ if can_end => {
-                self.zone.truncate(before.0);
+                self.times.zone.truncate(before.0);
                 self.current.fresh = before.1;
                 self.current.constraints.truncate(before.2);
                 candidates.iter().for_each(|candidate| self.assume(until.before(candidate.latest)));
@@ -238,7 +246,7 @@ impl TimeState {
         let first = first.or(candidates.is_empty().then_some(self.now))?;
         candidates
             .iter()
-            .all(|candidate| self.zone.implies(first.by(candidate.earliest)))
+            .all(|candidate| self.times.zone.implies(first.by(candidate.earliest)))
             .then_some(first)
     }
 
@@ -246,8 +254,8 @@ impl TimeState {
     /// time from below, so testing each alone is enough.
     #[inline(always)]
     pub(super) fn can_fire(&self, candidate: &Candidate, time: Point) -> bool {
-        self.zone.allows(candidate.reached_by(time))
-            && (candidate.prompt || self.zone.allows(self.now.before(time)))
+        self.times.zone.allows(candidate.reached_by(time))
+            && (candidate.prompt || self.times.zone.allows(self.now.before(time)))
     }
 
     /// Lets each candidate fire or wait. One of those up to `last_leader` has to fire.
@@ -268,8 +276,8 @@ impl TimeState {
             let is_taken = |row| self.current.rows.binary_search(&row).is_ok();
             let can_fire = self.can_fire(candidate, time)
                 && candidate.previous(plan, candidates).is_none_or(is_taken);
-            let can_wait =
-                (fired || index < last_leader) && self.zone.allows(time.before(candidate.latest));
+            let can_wait = (fired || index < last_leader)
+                && self.times.zone.allows(time.before(candidate.latest));
             let fires = match (can_fire, can_wait) {
                 // `true` is tried first. It means "fire" until some candidate has fired, and "wait"
                 // after that. So branches come in the order: this event alone, with others, and

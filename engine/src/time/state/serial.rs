@@ -138,7 +138,7 @@ impl TimeState {
                 (|part| self.current.due[0] == part, self.heads(&plan.legend, lanes));
             self.serial.can_go_on =
                 timers.iter().any(|it| matches!(it.event, Event::Timer(part) if is_due(part)))
-                    && heads.iter().any(|head| self.zone.allows(head.reached_by(time)))
+                    && heads.iter().any(|head| self.times.zone.allows(head.reached_by(time)))
                     && (is_first || self.decide(self.now.before(time), chooser));
             let can_go_on = self.serial.can_go_on;
             return self.leave_behind(&heads, |_| !can_go_on);
@@ -195,7 +195,7 @@ impl TimeState {
             (std::mem::take(&mut self.serial.can_go_on), self.current.rows.first());
         let is_in_order = |head: &Head| last.is_none_or(|&last| lanes.can_follow(last, head.row));
         let can_join = |head: &&Head| {
-            can_go_on && is_in_order(head) && self.zone.allows(head.reached_by(time))
+            can_go_on && is_in_order(head) && self.times.zone.allows(head.reached_by(time))
         };
         let mut joining: SmallVec<[&Head; 4]> = heads.iter().filter(can_join).collect();
         let draws = |note: &Note| matches!(note, Note::Drew(part, _) if lanes.receivers.binary_search(part).is_ok());
@@ -212,7 +212,7 @@ impl TimeState {
                 }
                 Bags::WhereTiesMatter
                     if !self.keeps_times()
-                        && heads.iter().all(|it| self.zone.implies(it.can_outlast(time))) =>
+                        && heads.iter().all(|it| self.times.zone.implies(it.can_outlast(time))) =>
                 {
                     // Only in a tie can several rows have come by the very first time that they can.
                     let lanes = &lanes.lanes;
@@ -220,7 +220,8 @@ impl TimeState {
                         let taken = self.serial.taken[head.lane as usize] as usize;
                         lanes[head.lane as usize].rows[..taken].last() == last
                     };
-                    joining.retain(|it| follows(it) && self.zone.allows(time.by(it.window[0])));
+                    joining
+                        .retain(|it| follows(it) && self.times.zone.allows(time.by(it.window[0])));
                     is_pinned = true;
                 }
                 _ => {}
@@ -242,7 +243,10 @@ impl TimeState {
     /// Whether some timer can be due at the time of the current step.
     fn has_timer_due_by(&self, time: Point) -> bool {
         self.has_timer(|part| {
-            self.timers.get(part).due.is_some_and(|due| self.zone.allows(due.earliest.by(time)))
+            self.timers
+                .get(part)
+                .due
+                .is_some_and(|due| self.times.zone.allows(due.earliest.by(time)))
         })
     }
 

@@ -18,7 +18,9 @@ impl TimeState {
         family: Range<usize>,
         are_equal: impl Fn(usize, usize) -> bool,
     ) {
-        let mut rest: SmallVec<[usize; 8]> = family.collect();
+        // Two parts that hold slots can be equal, and their amounts not.
+        let plain = family.filter(|&part| !self.slots.has(PartId::new(part)));
+        let mut rest: SmallVec<[usize; 8]> = plain.collect();
         while let Some(&first) = rest.first() {
             let (alike, others): (SmallVec<[usize; 8]>, _) =
                 rest.into_iter().partition(|&part| part == first || are_equal(first, part));
@@ -39,10 +41,14 @@ impl TimeState {
     fn rank(&self, timer: Countdown) -> (Option<(i64, u8)>, i128) {
         let lateness = |point: Point| {
             let against = |other| {
-                i128::from(self.zone.bound(point.variable, other).word())
-                    - i128::from(self.zone.bound(other, point.variable).word())
+                i128::from(self.times.zone.bound(point.variable, other).word())
+                    - i128::from(self.times.zone.bound(other, point.variable).word())
             };
-            self.zone.variables().map(|other| against(other) + 4 * i128::from(point.offset)).sum()
+            self.times
+                .zone
+                .variables()
+                .map(|other| against(other) + 4 * i128::from(point.offset))
+                .sum()
         };
         let point = timer.due.map(|due| due.earliest).or(timer.entered);
         (timer.due.map(|due| (due.width, due.urgency as u8)), point.map_or(0, lateness))

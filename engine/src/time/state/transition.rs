@@ -1,23 +1,26 @@
-//! The time state's side of the transitions: timers, and comparisons of `elapsed`.
+//! The time state's side of the transitions: timers, amounts, and comparisons of `elapsed`.
 
 use ffdevs_intervals::Duration;
-use ffdevs_trees::internal::{Note, PartId};
+use ffdevs_intervals::internal::Range;
+use ffdevs_trees::internal::{Measurement, Note, PartId, RowId};
+use ffdevs_trees::{Amount, Value};
 
 use super::TimeState;
 use super::countdowns::{Countdown, Due, Urgency};
-use crate::model::{TimeQueries, Window};
+use crate::model::{Computed, TimeQueries, Window};
 use crate::step::Timers;
 use crate::time::chooser::Chooser;
 
 struct Branching<'a, C> {
     time_state: &'a mut TimeState,
     chooser: &'a mut C,
+    has_intervals: bool,
 }
 
 impl TimeState {
     /// The timers during the step that was selected.
     pub(crate) fn timers<'a>(&'a mut self, chooser: &'a mut impl Chooser) -> impl Timers + 'a {
-        Branching { time_state: self, chooser }
+        Branching { has_intervals: self.domain.has_intervals(), time_state: self, chooser }
     }
 }
 
@@ -32,15 +35,32 @@ impl<C: Chooser> TimeQueries for Branching<'_, C> {
     }
 
     fn elapsed(&mut self, part: PartId) -> Result<(Duration, Duration), &'static str> {
-        self.time_state.elapsed(part)
+        self.time_state.domain.elapsed(self.time_state, part)
     }
 
-    fn encloses(&self) -> bool {
-        self.time_state.encloses
+    fn clock(&mut self, part: Option<PartId>) -> Result<Amount, &'static str> {
+        self.time_state.clock(part)
+    }
+
+    fn unknown(&mut self, measurement: &Measurement) -> Result<Amount, &'static str> {
+        let variable = self.time_state.add_measured(measurement);
+        self.time_state.amount(measurement.unit, measurement.form(variable))
+    }
+
+    fn weigh(&mut self, part: PartId, amount: &Amount, strict: bool) -> Result<bool, &'static str> {
+        self.time_state.weigh(Some(part), (amount, strict), self.chooser)
+    }
+
+    fn range(&mut self, amount: &Amount) -> Result<Range, &'static str> {
+        self.time_state.range(amount, None)
+    }
+
+    fn value(&mut self, amount: Amount) -> Value {
+        self.time_state.domain.value(self.time_state, amount)
     }
 
     fn split(&mut self) -> Option<bool> {
-        self.time_state.encloses.then(|| self.chooser.choose())
+        self.has_intervals.then(|| self.chooser.choose())
     }
 
     fn choose(&mut self, part: PartId, among: usize) -> usize {
@@ -74,6 +94,42 @@ impl<C: Chooser> Timers for Branching<'_, C> {
         });
         let entered = reads_elapsed.then_some(current.time);
         self.time_state.timers.set(part, Countdown { entered, due });
+    }
+
+    fn restart_computed(
+        &mut self,
+        part: PartId,
+        delay: &Computed,
+        reads_elapsed: bool,
+    ) -> Result<(), String> {
+        self.time_state.restart_computed(part, (delay, reads_elapsed), self.chooser)
+    }
+
+    fn has_intervals(&self) -> bool {
+        self.has_intervals
+    }
+
+    fn measured(&mut self, row: RowId, value: &Value) -> Result<Value, String> {
+        self.time_state.domain.measured(self.time_state, row, value)
+    }
+
+    #[inline]
+    fn has_amounts(&self) -> bool {
+        self.has_intervals
+            || self.time_state.current.stamp.is_some()
+            || !self.time_state.slots.is_empty()
+    }
+
+    fn open(&mut self, part: PartId, amount: &Amount) -> Result<Amount, &'static str> {
+        self.time_state.open(part, amount)
+    }
+
+    fn release(&mut self, part: PartId) {
+        self.time_state.slots.release(part);
+    }
+
+    fn keep(&mut self, part: PartId, amount: &Amount) -> Result<Amount, &'static str> {
+        self.time_state.domain.keep(self.time_state, part, amount)
     }
 
     fn hold(&mut self, part: PartId) {

@@ -50,7 +50,7 @@ impl TimeState {
         }
         let (now, start) = (self.now, Point::exact(plan.legend.start.as_nanos()));
         self.current.constraints.clear();
-        self.zone.move_origin(now.variable);
+        self.times.zone.move_origin(now.variable);
         let mut running = Vec::new();
         self.timers.rename(|point| {
             point.offset = point.offset - now.offset + start.offset;

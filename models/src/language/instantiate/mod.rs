@@ -25,9 +25,6 @@ pub(crate) use settings::Settings;
 #[derive(Default)]
 pub(crate) struct Measured {
     pub(crate) parameters: BTreeMap<String, Value>,
-    /// The message with which the exact method refuses the model. It names the first such
-    /// parameter.
-    pub(crate) cause: Option<String>,
 }
 
 /// Builds the model. `observe` is called for each atomic part in order, with the index of its
@@ -208,7 +205,7 @@ impl<'a> Builder<'a> {
             let name = interface.parameters.at(place).text;
             if let Some(value) = setting.and_then(|setting| setting.values.get(&place)) {
                 let path = || path(&self.open, Some(name));
-                parameters.push(self.measured.note(value.clone(), path, None, self.settings));
+                parameters.push(self.measured.note(value.clone(), path, self.settings));
                 continue;
             }
             let own = (definition.source, &interface.formulas[place], &parameters);
@@ -226,8 +223,7 @@ impl<'a> Builder<'a> {
             }
             parameters.push(match formula.expression {
                 Expression::Literal(_) => {
-                    let place = Some((source, formula.span));
-                    self.measured.note(value, || path(&self.open, Some(name)), place, self.settings)
+                    self.measured.note(value, || path(&self.open, Some(name)), self.settings)
                 }
                 _ => value,
             });
@@ -239,28 +235,13 @@ impl<'a> Builder<'a> {
 impl Measured {
     /// Records a parameter if its value is an interval. Returns the value, narrowed if the settings
     /// narrow it.
-    fn note(
-        &mut self,
-        value: Value,
-        path: impl Fn() -> String,
-        place: Option<(&Source, Span)>,
-        settings: &Settings,
-    ) -> Value {
+    fn note(&mut self, value: Value, path: impl Fn() -> String, settings: &Settings) -> Value {
         if !value.is_interval() {
             return value;
         }
         let path = path();
         let value = settings.narrowed.get(&path).cloned().unwrap_or(value);
         if value.is_interval() {
-            self.cause.get_or_insert_with(|| {
-                let place = place.map_or("--set".to_owned(), |(source, span)| {
-                    format!("{}, line {}", source.name, span.line)
-                });
-                format!(
-                    "{place}: the parameter {} is an interval, and the exact method takes none",
-                    quoted(&path)
-                )
-            });
             self.parameters.insert(path, value.clone());
         }
         value

@@ -106,7 +106,7 @@ impl<'a> Summary<'a> {
                 format!("{name} can go round {states} while no time passes{unless}{costs}");
             findings.push(Finding::new((source, span), level, "zero-time-cycle", message));
         }
-        let (class, reasons) = match self.program.elapsed_as_number {
+        let (class, reasons) = match self.program.computes_with_time {
             Some(span) => {
                 (Class::Interval, vec![format!("line {} uses `elapsed` as a number", span.line)])
             }

@@ -72,7 +72,7 @@ impl<'a> Inferred<'a> {
             }
             Operation::Shown(_) | Operation::Field { .. } => Some(Kinds::ANY),
             Operation::Call(function, _) => Some(function.gives()),
-            Operation::Elapsed => Some(Kind::Duration.into()),
+            Operation::Elapsed | Operation::Now => Some(Kind::Duration.into()),
         };
         kinds.unwrap_or(Kinds::NONE)
     }

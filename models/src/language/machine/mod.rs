@@ -10,14 +10,16 @@ use std::sync::Arc;
 use ffdevs_engine::internal::{ContextInternals, DelayInternals};
 use ffdevs_engine::real_time::{Cost, Deadline, Function};
 use ffdevs_engine::{
-    Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, Saved, State, Timer,
-    Value,
+    Amount, Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, Saved,
+    State, Timer, Value,
 };
 use smallvec::SmallVec;
 
+use super::program::narrow::Timeless;
 use super::program::{
     self, Action, Branch, Choice, Fault, Known, Parameters, Program, Rule, Scope, Timeout,
 };
+use super::values::Cause;
 use infer::Inferred;
 
 type Variables = SmallVec<[Value; 4]>;
@@ -94,8 +96,7 @@ impl Machine {
 
     /// Sends what the timeout's rule sends.
     fn send(&self, context: &Context<'_>) -> Result<(), Fault> {
-        let (instance, split) = (&*self.instance, || context.split(()));
-        let branch = &Branch::timeless(&split, &self.narrowed);
+        let (instance, branch) = (&*self.instance, &Branch::new(context, &self.narrowed));
         let Some(rule) = instance.timeout_rule(self.state, &self.variables, branch, context)?
         else {
             return Ok(());
@@ -125,8 +126,7 @@ impl Machine {
 
     fn time_out(&mut self, context: &Context<'_>) -> Result<(), Fault> {
         let Self { instance, state, variables, narrowed, .. } = self;
-        let split = || context.split(());
-        let branch = Branch::timeless(&split, narrowed);
+        let branch = Branch::new(context, narrowed);
         if let Some(rule) = instance.timeout_rule(*state, variables, &branch, context)? {
             instance.act(&rule.actions, variables, Trigger::of(&branch), |_, _| {})?;
             *state = rule.target.unwrap_or(*state);
@@ -137,13 +137,12 @@ impl Machine {
 
     fn react(&mut self, bag: Bag<'_>, context: &Context<'_>) -> Result<Timer, Fault> {
         let Self { instance, state, variables, outbox, narrowed } = self;
-        let (split, as_value) = (|| context.split(()), || context.elapsed_value());
         let (mut timer, mut passed) = (Timer::Keep, None);
         for message in bag.iter() {
-            let branch = Branch::new(&split, &as_value, narrowed);
+            let branch = Branch::new(context, narrowed);
             let elapsed = (timer == Timer::Keep).then(|| context.elapsed());
             let trigger =
-                Trigger { message: Some(message.value()), elapsed, branch: Some(&branch) };
+                Trigger { message: Some(message.exact_value()), elapsed, branch: Some(&branch) };
             let reactions = instance.program.reactions(*state);
             let choices = reactions.filter(|it| it.port == message.place()).map(|it| &it.choice);
             let rule = instance.select(choices, variables, trigger, context)?;
@@ -188,12 +187,18 @@ impl Instance {
         let Some(timeout) = &state.timeout else { return Delay::PASSIVE };
         // A delay that fails for only some values of an interval is no failure here: `doubts`
         // reports it.
-        let branch = Branch::timeless(&|| false, narrowed);
-        match self.scope(variables, Trigger::of(&branch)).bounds(&timeout.window) {
-            Ok((shortest, longest)) if timeout.yields => {
-                Delay::between(shortest, longest).yielding()
-            }
-            Ok((shortest, longest)) => Delay::between(shortest, longest),
+        let branch = Branch::new(&Timeless(|| false, None), narrowed);
+        let bounds = self.scope(variables, Trigger::of(&branch)).bounds(&timeout.window);
+        match bounds.map(|(shortest, longest)| Delay::between(shortest, longest)) {
+            Err(fault) if fault.cause() == Cause::Open => Delay::deferred(),
+            delay => self.finished(timeout, delay),
+        }
+    }
+
+    fn finished(&self, timeout: &Timeout, delay: Result<Delay, Fault>) -> Delay {
+        match delay {
+            Ok(delay) if timeout.yields => delay.yielding(),
+            Ok(delay) => delay,
             Err(fault) => Delay::failed(fault.located(&self.program.file)),
         }
     }
@@ -308,6 +313,24 @@ impl Atomic for Machine {
         }
     }
 
+    fn deferred_delay(&self, context: &Context<'_>) -> Delay {
+        let (instance, branch) = (&*self.instance, Branch::new(context, &self.narrowed));
+        let Some(timeout) = &instance.program.states[self.state].timeout else {
+            return Delay::PASSIVE;
+        };
+        let scope = instance.scope(&self.variables, Trigger::of(&branch));
+        let delay = scope.amounts(&timeout.window).and_then(|ends| match ends {
+            Some([shortest, longest]) => Ok(Delay::between_amounts(shortest, longest)),
+            None => scope.bounds(&timeout.window).map(|(least, most)| Delay::between(least, most)),
+        });
+        instance.finished(timeout, delay)
+    }
+
+    fn visit_amounts(&mut self, visit: &mut dyn FnMut(&mut Amount)) {
+        let values = self.variables.iter_mut().chain(self.outbox.iter_mut().map(|it| &mut it.1));
+        values.for_each(|value| value.visit_amounts(visit));
+    }
+
     fn doubts(&self) -> Vec<String> {
         let Some(timeout) = self.current_state().and_then(|state| state.timeout.as_ref()) else {
             return Vec::new();
@@ -316,8 +339,8 @@ impl Atomic for Machine {
         // them, and stops at the next.
         let doubt = |passed: usize| {
             let asked = Cell::new(0);
-            let split = || asked.replace(asked.get() + 1) == passed;
-            let branch = Branch::timeless(&split, &self.narrowed);
+            let run = Timeless(|| asked.replace(asked.get() + 1) == passed, None);
+            let branch = Branch::new(&run, &self.narrowed);
             let scope = self.instance.scope(&self.variables, Trigger::of(&branch));
             let fault = scope.bounds(&timeout.window).err().filter(|_| asked.get() > passed)?;
             Some(fault.located(&self.instance.program.file))

@@ -1,23 +1,27 @@
 //! Works out expressions and windows, on loading and while running.
 
 use std::borrow::Cow;
+use std::fmt;
 
-use ffdevs_engine::{Duration, Elapsed, Value};
-use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
+use ffdevs_engine::internal::AmountInternals;
+use ffdevs_engine::{Amount, Duration, Elapsed, Text, Value};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use smallvec::SmallVec;
 
-use super::narrow::{Branch, Location};
+use super::narrow::{Branch, Clock, Location};
 use super::{Expression, Formula, Known, Operation, Window};
 use crate::language::syntax::{Source, Spread};
 use crate::language::values::{Cause, Connective, Kind, Operator, operator};
 
 /// Why an expression has no value, and on which line. It is boxed to keep results small.
-pub(crate) struct Fault(Box<(Cause, u32)>);
+///
+/// If the expression is not linear, the text is how it is written.
+pub(crate) struct Fault(Box<(Cause, u32, Option<Text>)>);
 
 impl Fault {
     #[cold]
     fn new(cause: Cause, line: u32) -> Self {
-        Self(Box::new((cause, line)))
+        Self(Box::new((cause, line, None)))
     }
 
     pub(crate) fn cause(&self) -> Cause {
@@ -27,8 +31,22 @@ impl Fault {
     /// The message for a run's failure, with the file and the line.
     #[cold]
     pub(crate) fn located(&self, file: &str) -> String {
-        let (cause, line) = *self.0;
-        format!("{cause} ({file}, line {line})")
+        match *self.0 {
+            (Cause::NotLinear, line, _) => format!("{file}, line {line}: {self}"),
+            (_, line, _) => format!("{self} ({file}, line {line})"),
+        }
+    }
+}
+
+/// The cause, without the line.
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &*self.0 {
+            (cause @ Cause::NotLinear, _, Some(text)) => {
+                out.write_str(&cause.to_string().replacen("it", &quoted(text), 1))
+            }
+            (cause, ..) => cause.fmt(out),
+        }
     }
 }
 
@@ -58,8 +76,8 @@ impl<'a> Scope<'a> {
             }
             Expression::Message => self
                 .held(Location::Message, self.message.expect("only a reaction names its message")),
-            Expression::Operation { operation, line } => {
-                Cow::Owned(self.operate(operation, *line)?)
+            Expression::Operation { operation, line, text } => {
+                Cow::Owned(self.operate(operation, *line, text)?)
             }
         })
     }
@@ -97,15 +115,21 @@ impl<'a> Scope<'a> {
         operator.checked(self.integer(left)?, self.integer(right)?)
     }
 
-    /// Tries the exact operator first, and interval arithmetic only if that fails. So a model with
-    /// no intervals pays nothing for them.
-    fn operate(&self, operation: &'a Operation, line: u32) -> Result<Value, Fault> {
+    /// Tries the plain operator first, and those of intervals and amounts only if that fails. So a
+    /// model with neither pays nothing for them.
+    fn operate(
+        &self,
+        operation: &'a Operation,
+        line: u32,
+        text: &Option<Text>,
+    ) -> Result<Value, Fault> {
         let result = match operation {
             Operation::Not(inner) => Ok(Value::Bool(!self.truth(inner, line)?)),
             Operation::Negate(inner) => match &*self.value(inner)? {
                 value if value.is_interval() => {
                     self.calculate(Operator::Multiply, value, &(-1).into())
                 }
+                Value::Amount(amount) => Ok((-amount).into()),
                 value => operator::negate(value),
             },
             Operation::Connect(connective, left, right) => {
@@ -116,7 +140,7 @@ impl<'a> Scope<'a> {
             Operation::Compare(comparison, left, right) => {
                 let (a, b) = (self.value(left)?, self.value(right)?);
                 match comparison.apply(&a, &b) {
-                    Err(_) if a.has_interval() || b.has_interval() => {
+                    Err(_) if [&a, &b].iter().any(|it| it.has_amount() || it.has_interval()) => {
                         self.compare(*comparison, [(left, &a), (right, &b)])
                     }
                     exact => exact,
@@ -126,6 +150,9 @@ impl<'a> Scope<'a> {
             Operation::Calculate(operator, left, right) => {
                 let (a, b) = (self.value(left)?, self.value(right)?);
                 match operator.apply(&a, &b) {
+                    Err(_) if [&*a, &*b].iter().any(|it| matches!(it, Value::Amount(_))) => {
+                        self.scales().calculate(*operator, [&a, &b])
+                    }
                     Err(_) if a.is_interval() || b.is_interval() => {
                         self.calculate(*operator, &a, &b)
                     }
@@ -136,7 +163,7 @@ impl<'a> Scope<'a> {
                 let values = arguments.iter().map(|it| self.owned(it));
                 let values = values.collect::<Result<SmallVec<[_; 3]>, _>>()?;
                 match function.apply(&values) {
-                    Err(_) if values.iter().any(Value::has_interval) => {
+                    Err(_) if values.iter().any(|it| it.has_amount() || it.has_interval()) => {
                         self.call(*function, &values)
                     }
                     exact => exact,
@@ -149,6 +176,7 @@ impl<'a> Scope<'a> {
                 _ => Err(Cause::NoTuple(*length)),
             },
             Operation::Elapsed => Ok(self.elapsed_value()),
+            Operation::Now => self.read(Clock::Now).ok_or(Cause::Open),
             Operation::Shown(place) => match self.variables[*place] {
                 Value::Bool(true) => Ok(self
                     .held(Location::Variable(place + 1), &self.variables[place + 1])
@@ -166,11 +194,15 @@ impl<'a> Scope<'a> {
                     (_, Value::Durations(ends)) => {
                         self.compare_elapsed(*comparison, limit, **ends).map(Value::Bool)
                     }
+                    (_, limit @ Value::Amount(amount)) if amount.is_duration() => self
+                        .scales()
+                        .compare(*comparison, [&self.elapsed_value(), limit])
+                        .map(Value::Bool),
                     (_, other) => Err(Cause::NoLimit(Kind::of(other))),
                 }
             }
         };
-        result.map_err(|cause| Fault::new(cause, line))
+        result.map_err(|cause| Fault(Box::new((cause, line, text.clone()))))
     }
 
     #[inline]
@@ -187,12 +219,39 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// The least and the greatest duration that a formula can have.
+    /// The least and the greatest duration that a formula can have. An amount must be whole
+    /// nanoseconds: any other is [`Cause::Open`].
     fn duration(&self, formula: &'a Formula) -> Result<(Duration, Duration), Fault> {
-        let value = self.value(&formula.expression)?;
-        value
-            .as_durations()
-            .ok_or_else(|| Fault::new(Cause::NoDelay(Kind::of(&value)), formula.span.line))
+        let ends = match &*self.value(&formula.expression)? {
+            Value::Amount(amount) if amount.is_duration() => {
+                let whole = amount.as_constant().and_then(|it| it.as_integer());
+                whole.map(Duration::from_nanos).map(|it| (it, it)).ok_or(Cause::Open)
+            }
+            value => value.as_durations().ok_or_else(|| Cause::NoDelay(Kind::of(value))),
+        };
+        ends.map_err(|cause| Fault::new(cause, formula.span.line))
+    }
+
+    /// The ends of a window as amounts, unless one is an interval or no duration.
+    pub(crate) fn amounts(&self, window: &'a Window) -> Result<Option<[Amount; 2]>, Fault> {
+        let end = |end: &'a Formula| {
+            Ok(self.value(&end.expression)?.to_amount().filter(Amount::is_duration))
+        };
+        let Some(shortest) = end(&window.shortest)? else { return Ok(None) };
+        let longest = window.longest.as_ref().map_or_else(|| Ok(Some(shortest.clone())), end)?;
+        let Some(longest) = longest else { return Ok(None) };
+        let refuse = |left: &Amount, right: &Amount, cause| {
+            let checked = self
+                .scales()
+                .precedes(left, right, true)
+                .and_then(|is_so| if is_so { Err(cause) } else { Ok(()) });
+            checked.map_err(|cause| Fault::new(cause, window.span.line))
+        };
+        refuse(&shortest, &Duration::ZERO.into(), Cause::NegativeAmount)?;
+        if window.longest.is_some() {
+            refuse(&longest, &shortest, Cause::ReversedAmounts)?;
+        }
+        Ok(Some([shortest, longest]))
     }
 
     /// The shortest and the longest duration of a window.
@@ -264,7 +323,7 @@ impl<'a> Scope<'a> {
     ) -> Result<Value, Diagnostic> {
         let value = self.owned(&formula.expression);
         value.map_err(|fault| {
-            let error = source.error(formula.span, format!("{}{}", fault.cause(), in_part()));
+            let error = source.error(formula.span, format!("{fault}{}", in_part()));
             if self.parameters.iter().any(Value::is_interval) {
                 return error.help(
                     "a first value must be sound for all the values of a measured parameter, since \

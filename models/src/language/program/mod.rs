@@ -115,8 +115,8 @@ pub(crate) struct Program {
     pub(crate) states: Vec<State>,
     /// The reactions that each state has after its own.
     pub(crate) shared: Vec<Reaction>,
-    /// The first place where `elapsed` is more than compared with a duration.
-    pub(crate) elapsed_as_number: Option<Span>,
+    /// The first place where it reads `now`, or does more with `elapsed` than compare it.
+    pub(crate) computes_with_time: Option<Span>,
     /// The costs that a state does not give itself.
     pub(crate) costs: Costs,
 }
@@ -277,7 +277,12 @@ pub(crate) enum Expression {
     Parameter(usize),
     Variable(usize),
     Message,
-    Operation { operation: Box<Operation>, line: u32 },
+    /// `text` is how it is written, where that may have to be named as not linear.
+    Operation {
+        operation: Box<Operation>,
+        line: u32,
+        text: Option<Text>,
+    },
 }
 
 impl Expression {
@@ -294,9 +299,10 @@ impl Expression {
                 inside(a) || inside(b)
             }
             Some(Call(_, arguments)) => arguments.iter().any(inside),
-            Some(Operation::Shown(_) | Operation::Field { .. } | Operation::Elapsed) | None => {
-                false
-            }
+            Some(
+                Operation::Shown(_) | Operation::Field { .. } | Operation::Elapsed | Operation::Now,
+            )
+            | None => false,
         };
         has_inner || test(self)
     }
@@ -321,4 +327,5 @@ pub(crate) enum Operation {
     },
     /// `elapsed` as a number.
     Elapsed,
+    Now,
 }

@@ -4,11 +4,12 @@
 
 use std::cell::{Cell, RefCell};
 
-use ffdevs_engine::{Duration, Value};
+use ffdevs_engine::internal::{ContextAmounts, ContextInternals};
+use ffdevs_engine::{Context, Duration, Judge, Value};
 
 use super::evaluate::Scope;
 use super::{Expression, Operation};
-use crate::language::values::{Cause, Comparison, Function, Kind, Operator, intervals};
+use crate::language::values::{Cause, Comparison, Function, Kind, Operator, Scales, intervals};
 
 /// Something that holds a value, and so can be narrowed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,32 +36,74 @@ impl Location {
 /// The parameters that a part has narrowed, in order. They are part of its state.
 pub(crate) type Parameters = Vec<(usize, Value)>;
 
+/// A time that a rule can read.
+#[derive(Clone, Copy)]
+pub(crate) enum Clock {
+    Elapsed,
+    /// `elapsed`, once a message of the bag has entered a state.
+    Restarted,
+    Now,
+}
+
+/// What settles the questions of a branch.
+pub(crate) trait Run {
+    /// An answer to a question that intervals leave open.
+    fn split(&self) -> bool;
+
+    fn judge(&self) -> Option<&dyn Judge> {
+        None
+    }
+
+    fn read(&self, _clock: Clock) -> Option<Value> {
+        None
+    }
+}
+
+impl Run for Context<'_> {
+    fn split(&self) -> bool {
+        ContextInternals::split(self, ())
+    }
+
+    fn judge(&self) -> Option<&dyn Judge> {
+        Some(self)
+    }
+
+    fn read(&self, clock: Clock) -> Option<Value> {
+        Some(self.as_value(match clock {
+            Clock::Elapsed => self.elapsed_amount(),
+            Clock::Restarted => Duration::ZERO.into(),
+            Clock::Now => self.now(),
+        }))
+    }
+}
+
+/// A run outside any transition. It has no time, and the function gives its answers.
+pub(crate) struct Timeless<'a, F>(pub(crate) F, pub(crate) Option<&'a dyn Judge>);
+
+impl<F: Fn() -> bool> Run for Timeless<'_, F> {
+    fn split(&self) -> bool {
+        self.0()
+    }
+
+    fn judge(&self) -> Option<&dyn Judge> {
+        self.1
+    }
+}
+
 /// One branch of a transition: how it answers undecided comparisons, and what they have narrowed.
 pub(crate) struct Branch<'a> {
-    split: &'a dyn Fn() -> bool,
-    /// The time in the state, as a value.
-    elapsed: &'a dyn Fn() -> Value,
+    run: &'a dyn Run,
     narrowed: RefCell<Vec<(Location, Value)>>,
 }
 
 impl<'a> Branch<'a> {
     #[inline]
-    pub(crate) fn new(
-        split: &'a dyn Fn() -> bool,
-        elapsed: &'a dyn Fn() -> Value,
-        parameters: &Parameters,
-    ) -> Self {
+    pub(crate) fn new(run: &'a dyn Run, parameters: &Parameters) -> Self {
         let mut narrowed = Vec::new();
         for (place, value) in parameters {
             narrowed.push((Location::Parameter(*place), value.clone()));
         }
-        Self { split, elapsed, narrowed: RefCell::new(narrowed) }
-    }
-
-    /// A branch for a timeout, a delay or a property, where `elapsed` has no meaning.
-    #[inline]
-    pub(crate) fn timeless(split: &'a dyn Fn() -> bool, parameters: &Parameters) -> Self {
-        Self::new(split, &|| Duration::ZERO.into(), parameters)
+        Self { run, narrowed: RefCell::new(narrowed) }
     }
 
     /// Writes the narrowed intervals of variables back into the variables.
@@ -98,6 +141,7 @@ impl<'a> Branch<'a> {
 
 /// The truth of a condition in every branch, or `None` if they differ.
 pub(crate) fn in_all_branches<E>(
+    judge: &dyn Judge,
     truth: impl Fn(&Branch<'_>) -> Result<bool, E>,
 ) -> Result<Option<bool>, E> {
     /// With more branches than this, it is taken to be open.
@@ -110,7 +154,7 @@ pub(crate) fn in_all_branches<E>(
             answers.resize(answers.len().max(place + 1), true);
             answers[place]
         };
-        let found = Some(truth(&Branch::timeless(&split, &Vec::new()))?);
+        let found = Some(truth(&Branch::new(&Timeless(split, Some(judge)), &Vec::new()))?);
         known = Some(known.map_or(found, |known: Option<bool>| known.filter(|_| known == found)));
         let answers = &mut *answers.borrow_mut();
         let Some(last) = answers.iter().rposition(|&answer| answer) else {
@@ -140,7 +184,7 @@ impl Scope<'_> {
     }
 
     fn split(&self) -> Result<bool, Cause> {
-        self.branch.map(|branch| (branch.split)()).ok_or(Cause::Open)
+        self.branch.map(|branch| branch.run.split()).ok_or(Cause::Open)
     }
 
     /// Handles an error that only some values of an interval meet: one branch fails, and the other
@@ -150,7 +194,16 @@ impl Scope<'_> {
     }
 
     pub(crate) fn elapsed_value(&self) -> Value {
-        self.elapsed.and(self.branch).map_or(Duration::ZERO.into(), |branch| (branch.elapsed)())
+        let clock = if self.elapsed.is_some() { Clock::Elapsed } else { Clock::Restarted };
+        self.read(clock).unwrap_or(Duration::ZERO.into())
+    }
+
+    pub(crate) fn read(&self, clock: Clock) -> Option<Value> {
+        self.branch?.run.read(clock)
+    }
+
+    pub(crate) fn scales(&self) -> Scales<'_> {
+        Scales(self.branch.and_then(|branch| branch.run.judge()))
     }
 
     /// Whether the first is less than the second. Both are left as the answer narrows them.
@@ -170,7 +223,7 @@ impl Scope<'_> {
         Ok(answer)
     }
 
-    /// A comparison of two expressions, of which one has an interval.
+    /// A comparison of two expressions, of which one has an interval or an amount.
     #[cold]
     pub(crate) fn compare(
         &self,
@@ -205,6 +258,9 @@ impl Scope<'_> {
             let differs = pairs.map(|(a, b)| self.equal(a, b)).find(|equal| *equal != Ok(true));
             let is_equal = differs.unwrap_or(Ok(ours.len() == theirs.len()))?;
             return Ok(is_equal == (comparison == Comparison::Equal));
+        }
+        if [&*left, &*right].iter().any(|it| matches!(it, Value::Amount(_))) {
+            return self.scales().compare(comparison, [left, right]);
         }
         // The midpoints have the kinds of the intervals, and are refused just as those would be.
         let exact = comparison.apply(&left.at_eighths(4), &right.at_eighths(4))?;
@@ -272,11 +328,14 @@ impl Scope<'_> {
         intervals::calculate(operator, [left, right], &|cause| self.possible(cause))
     }
 
-    /// A call with an interval among its arguments.
+    /// A call with an interval or an amount among its arguments.
     #[cold]
     pub(crate) fn call(&self, function: Function, arguments: &[Value]) -> Result<Value, Cause> {
         function.check(arguments)?;
         match (function, arguments[0].as_items()) {
+            (Function::Numeric(function), _) if arguments.iter().any(Value::has_amount) => {
+                self.scales().call(function, arguments)
+            }
             (Function::Numeric(function), _) => {
                 intervals::call(function, arguments, &|cause| self.possible(cause))
             }

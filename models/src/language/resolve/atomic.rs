@@ -49,7 +49,7 @@ pub(super) fn program(
         variables,
         states,
         shared,
-        elapsed_as_number: checker.elapsed.as_number.get(),
+        computes_with_time: checker.elapsed.as_number.get(),
         costs,
     })
 }
@@ -94,7 +94,7 @@ impl Checker<'_> {
         noun: &'static str,
         window: &syntax::Window<'_>,
     ) -> Result<Window, Diagnostic> {
-        let resolver = self.resolver(Site::Body);
+        let resolver = self.resolver(Site::Body(&self.elapsed));
         let end = |written| {
             let (formula, kinds) = resolver.formula(written)?;
             resolver.require_duration(noun, kinds, written).map(|()| formula)
@@ -148,7 +148,8 @@ impl Checker<'_> {
 
     fn timeout(&self, timeout: &syntax::Timeout<'_>) -> Result<Timeout, Diagnostic> {
         let window = self.window("delay", &timeout.window)?;
-        let choices = timeout.choices.iter().map(|choice| self.choice(choice, Site::Body));
+        let choices =
+            timeout.choices.iter().map(|choice| self.choice(choice, Site::Body(&self.elapsed)));
         let choices = choices.collect::<Result<Vec<_>, _>>()?;
         let last = choices.last().into_iter().flatten();
         let guards = last.map(|rule| rule.guard.as_ref()).collect::<Option<Vec<_>>>();

@@ -90,7 +90,7 @@ impl Checker<'_> {
         let columns = names.iter().map(|name| self.column(name.text)).collect();
         let variables = &Names::new(self.source, "column", names)?;
         let (source, own) = (self.source, &Interface::default());
-        let resolver = Resolver { source, own, variables: Some(variables), site: Site::Body };
+        let resolver = Resolver { source, own, variables: Some(variables), site: Site::Row };
         Ok(Test::Computed(resolver.guard(&written)?.expression, columns))
     }
 }

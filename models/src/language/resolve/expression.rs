@@ -18,7 +18,9 @@ pub(super) enum Site<'a> {
     /// variables above it.
     FirstValue(usize),
     /// A timeout, a deadline or a cost.
-    Body,
+    Body(&'a ElapsedUse),
+    /// A condition on a log's row. Its variables are columns.
+    Row,
     /// The inside of a coupled model has its parameters, and the counters of the loops around.
     Network(&'a [Name<'a>]),
     Reaction {
@@ -30,11 +32,11 @@ pub(super) enum Site<'a> {
     Property(&'a dyn Fn(&syntax::Fact<'_>) -> Result<Resolved, Diagnostic>),
 }
 
-/// What reactions do with `elapsed`.
+/// What a model does with `elapsed` and `now`.
 #[derive(Default)]
 pub(super) struct ElapsedUse {
     pub(super) is_read: Cell<bool>,
-    /// The first place where it is more than compared with a duration.
+    /// The first place where either is a number: `now`, or `elapsed` more than compared.
     pub(super) as_number: Cell<Option<Span>>,
 }
 
@@ -54,8 +56,20 @@ pub(super) struct Resolved {
 
 impl Resolved {
     pub(super) fn operation(operation: Operation, at: Span, kinds: Kinds, known: Known) -> Self {
-        let expression = Expression::Operation { operation: Box::new(operation), line: at.line };
+        let expression =
+            Expression::Operation { operation: Box::new(operation), line: at.line, text: None };
         Self { expression, kinds, known }
+    }
+
+    /// The same, which a message can name as it is written.
+    fn written(mut self, source: &Source, span: Span) -> Self {
+        /// Each operator of a long expression would otherwise hold most of it.
+        const MOST_CHARACTERS: usize = 200;
+        if let Expression::Operation { text, .. } = &mut self.expression {
+            let start: String = source.at(span).chars().take(MOST_CHARACTERS).collect();
+            *text = Some(Vec::from_iter(start.split_whitespace()).join(" ").into());
+        }
+        self
     }
 }
 
@@ -159,7 +173,8 @@ impl<'a> Resolver<'a> {
             known = known.max(argument.known);
             arguments.push(argument.expression);
         }
-        Ok(Resolved::operation(Operation::Call(function, arguments), span, function.gives(), known))
+        Ok(Resolved::operation(Operation::Call(function, arguments), span, function.gives(), known)
+            .written(self.source, span))
     }
 
     fn not(&self, inner: Resolved, span: Span) -> Result<Resolved, Diagnostic> {
@@ -204,7 +219,8 @@ impl<'a> Resolver<'a> {
             ),
         };
         let kinds = kinds.ok_or_else(|| self.mismatch(infix, at, written, [a, b]))?;
-        Ok(Resolved::operation(operation, at, kinds, known))
+        let resolved = Resolved::operation(operation, at, kinds, known);
+        Ok(resolved.written(self.source, written[0].span.to(written[1].span)))
     }
 
     fn mismatch(
@@ -280,7 +296,7 @@ impl<'a> Resolver<'a> {
             }
             _ if name == "elapsed" => refuse(
                 "`elapsed` has a meaning only in a reaction (`on …`)",
-                "there it can be compared or, under `--method interval`, kept in a variable",
+                "keep it in a variable there, or use `now`",
             ),
             (Site::Default, place, _) if place.is_none_or(|it| it >= self.own.defaults.len()) => {
                 let name = quoted(name);
@@ -294,6 +310,14 @@ impl<'a> Resolver<'a> {
                 "a first value can use the parameters, and the variables above it",
             ),
             (_, _, Some(place)) => changing(Expression::Variable(place)),
+            (Site::Reaction { elapsed, .. } | Site::Body(elapsed), None, None) if name == "now" => {
+                elapsed.as_number.set(elapsed.as_number.get().or(Some(span)));
+                operation(Operation::Now, Kind::Duration.into())
+            }
+            (Site::FirstValue(_) | Site::Network(_), None, None) if name == "now" => refuse(
+                "`now` has a meaning only in a state",
+                "to note when the model starts, begin in a state with `after 0 s`",
+            ),
             (_, None, None) => Err(self.unknown(name, span)),
         }
     }

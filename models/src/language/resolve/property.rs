@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use ffdevs_engine::internal::PropertyInternals;
 use ffdevs_engine::{Description, Event, Model, Property, State, Text, Value};
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
@@ -60,15 +61,17 @@ fn term(
     let condition = resolver.guard(written)?;
     let Reads { parts, events, observations } = reads.into_inner();
     let (text, known) = (source.text.trim().to_owned(), condition.known);
-    let property = Property::enclosing(text.clone(), parts, events, move |states, happened| {
-        let variables: SmallVec<[_; 4]> =
-            observations.iter().map(|observation| observation.read(states, happened)).collect();
-        let truth = narrow::in_all_branches(|branch| {
-            let scope = Scope { variables: &variables, branch: Some(branch), ..Scope::default() };
-            scope.truth(&condition.expression, 1)
+    let property =
+        Property::judging(text.clone(), parts, events, move |states, happened, judge| {
+            let variables: SmallVec<[_; 4]> =
+                observations.iter().map(|observation| observation.read(states, happened)).collect();
+            let truth = narrow::in_all_branches(judge, |branch| {
+                let scope =
+                    Scope { variables: &variables, branch: Some(branch), ..Scope::default() };
+                scope.truth(&condition.expression, 1)
+            });
+            truth.map_err(|fault| format!("{fault}, in the property {}", quoted(&text)))
         });
-        truth.map_err(|fault| format!("{}, in the property {}", fault.cause(), quoted(&text)))
-    });
     Ok((property, known))
 }
 

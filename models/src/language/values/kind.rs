@@ -25,6 +25,8 @@ impl Kind {
             Value::Bool(_) => Self::Bool,
             Value::Text(_) => Self::Text,
             Value::Duration(_) | Value::Durations(_) => Self::Duration,
+            Value::Amount(amount) if amount.is_duration() => Self::Duration,
+            Value::Amount(_) => Self::Real,
             Value::List(_) => Self::List,
             Value::Tuple(_) => Self::Tuple,
             _ => Self::Foreign,

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use ffdevs_engine::internal::BEYOND_EXACT;
 use ffdevs_engine::{Duration, Value};
 
 use super::collection::{self, MOST_LEVELS, MOST_VALUES};
@@ -38,8 +39,8 @@ pub(crate) enum Cause {
     TooManyItems,
     #[error("lists and tuples nest over {MOST_LEVELS} deep")]
     TooManyLevels,
-    #[error("the exact method can only compare `elapsed` with a duration")]
-    ElapsedAsNumber,
+    #[error("it is not linear in the uncertain times and values{BEYOND_EXACT}")]
+    NotLinear,
     #[error("an interval leaves this comparison open, and only a rule can branch")]
     Open,
     #[error("`sqrt` cannot take a negative number")]
@@ -50,6 +51,10 @@ pub(crate) enum Cause {
     NoDelay(Kind),
     #[error("the {0} {1} is negative")]
     Negative(&'static str, Duration),
+    #[error("the delay is negative")]
+    NegativeAmount,
+    #[error("the window is reversed")]
+    ReversedAmounts,
     #[error("the window [{0}, {1}] is reversed")]
     ReversedWindow(Duration, Duration),
 }

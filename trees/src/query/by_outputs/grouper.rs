@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use ffdevs_intervals::Interval;
-use ffdevs_intervals::internal::Zone;
+use ffdevs_intervals::internal::Polyhedron;
 use foldhash::HashMap;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
@@ -18,7 +18,7 @@ use crate::graph::{Count, NodeSet, Store};
 #[derive(Clone, PartialEq)]
 pub(super) enum Feasible {
     Whole,
-    Pieces(Vec<Zone>),
+    Pieces(Vec<Polyhedron>),
 }
 
 /// Where the rest cannot follow there is no entry.
@@ -27,7 +27,7 @@ type FeasibleByVisit = HashMap<Visit, Feasible>;
 pub(super) struct Grouper<'a> {
     pub(super) store: &'a Store,
     paths: &'a Paths<'a>,
-    zones: Vec<Zone>,
+    zones: Vec<Polyhedron>,
     /// Each node's index in an order in which all edges lead forward.
     ranks: Vec<usize>,
 }
@@ -35,7 +35,7 @@ pub(super) struct Grouper<'a> {
 impl<'a> Grouper<'a> {
     pub(super) fn new(store: &'a Store, paths: &'a Paths<'a>) -> Self {
         let nodes = store.shape.node_count();
-        let (mut zones, mut ranks) = (vec![Zone::default(); nodes], vec![0; nodes]);
+        let (mut zones, mut ranks) = (vec![Polyhedron::default(); nodes], vec![0; nodes]);
         let mut ways_in = store.in_degrees();
         let (mut ready, mut edges, mut rank) = (vec![Store::source()], Vec::new(), 0);
         while let Some(node) = ready.pop() {
@@ -47,7 +47,8 @@ impl<'a> Grouper<'a> {
                 // Every edge into a node reaches the whole of its zone.
                 if ways_in[target.index()] == 0 {
                     let timing = store.timing(edge);
-                    zones[target.index()] = timing.project(&timing.step_zone(&zones[node.index()]));
+                    zones[target.index()] =
+                        timing.project(&timing.step_times(&zones[node.index()]));
                     ready.push(target);
                 }
             }
@@ -113,9 +114,9 @@ impl<'a> Grouper<'a> {
     }
 
     /// The parts of a step's zone that lead to this part of its target's.
-    fn steps(&self, edge: EdgeIndex, onward: &Feasible) -> Vec<Zone> {
+    fn steps(&self, edge: EdgeIndex, onward: &Feasible) -> Vec<Polyhedron> {
         let timing = self.store.timing(edge);
-        let step = timing.step_zone(&self.zones[self.store.origin(edge).index()]);
+        let step = timing.step_times(&self.zones[self.store.origin(edge).index()]);
         let Feasible::Pieces(pieces) = onward else { return vec![step] };
         let within = |piece| {
             let mut step = step.clone();
@@ -179,8 +180,8 @@ pub(super) fn widen(known: &mut Option<Interval>, time: Interval) {
 
 impl Feasible {
     /// The same valuations in fewer zones. Left apart, they could be as many as the trajectories.
-    pub(super) fn joined(pieces: Vec<Zone>) -> Self {
-        let mut zones: Vec<Zone> = Vec::new();
+    pub(super) fn joined(pieces: Vec<Polyhedron>) -> Self {
+        let mut zones: Vec<Polyhedron> = Vec::new();
         for mut piece in pieces {
             while let Some((index, union)) = zones
                 .iter()

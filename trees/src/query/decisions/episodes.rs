@@ -205,7 +205,7 @@ pub impl Graph {
                 let began = store.record(edge).notes.iter().filter_map(|note| {
                     if let Note::Began(time) = note { Some(*time) } else { None }
                 });
-                beginnings.extend(began.map(|time| (edge, visit.step_zone(edge).interval(time))));
+                beginnings.extend(began.map(|time| (edge, visit.step_times(edge).interval(time))));
             }
         });
         let stretches = Interval::union(beginnings.iter().map(|(_, time)| *time));

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use ffdevs_intervals::Interval;
-use ffdevs_intervals::internal::Zone;
+use ffdevs_intervals::internal::Polyhedron;
 use foldhash::{HashMap, HashMapExt};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
@@ -20,18 +20,18 @@ pub(super) struct Visit<'a> {
     pub(super) store: &'a Store,
     pub(super) node: NodeIndex,
     pub(super) edges: &'a [EdgeIndex],
-    pub(super) zone: &'a Zone,
+    pub(super) zone: &'a Polyhedron,
     pub(super) histories: &'a [History],
 }
 
 impl Visit<'_> {
-    pub(super) fn step_zone(&self, edge: EdgeIndex) -> Zone {
-        self.store.timing(edge).step_zone(self.zone)
+    pub(super) fn step_times(&self, edge: EdgeIndex) -> Polyhedron {
+        self.store.timing(edge).step_times(self.zone)
     }
 
     /// When the step of one of the node's edges can happen.
     pub(super) fn time(&self, edge: EdgeIndex) -> Interval {
-        self.step_zone(edge).interval(self.store.timing(edge).time)
+        self.step_times(edge).interval(self.store.timing(edge).time)
     }
 }
 
@@ -55,7 +55,7 @@ pub(super) fn sweep_episodes(
 ) -> Result<Vec<NodeIndex>, Limit> {
     let mut ways_in = store.in_degrees();
     let mut reached = HashMap::new();
-    reached.insert(Store::source(), (Zone::default(), i64::MIN, vec![History::at_start()]));
+    reached.insert(Store::source(), (Polyhedron::default(), i64::MIN, vec![History::at_start()]));
     let (mut ready, mut arrivals) =
         (BinaryHeap::from([Reverse((i64::MIN, 0, Store::source()))]), 0_usize);
     let (mut order, mut edges) = (Vec::new(), Vec::new());
@@ -70,8 +70,8 @@ pub(super) fn sweep_episodes(
             exceeded().map_or(Ok(()), Err)?;
             let record = store.record(edge);
             let (_, earliest, known) = reached.entry(target).or_insert_with(|| {
-                let step = record.timing.step_zone(&zone);
-                (record.timing.project(&step), step.earliest(record.timing.time), Vec::new())
+                let step = record.timing.step_times(&zone);
+                (record.timing.project(&step), step.zone.earliest(record.timing.time), Vec::new())
             });
             for history in &histories {
                 let mut next = history.after(&record);

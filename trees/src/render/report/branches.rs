@@ -62,7 +62,7 @@ pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: 
     let branches = (EFFORT / rows.max(1)).clamp(FEWEST_BRANCHES, MOST_BRANCHES);
     let outline = tree.outline(false, Budget { steps: 5_000, branches, ways: 16 });
     texts(json.key("notes"), tree.captions(&outline));
-    json.key("noWitness").text(match legend.encloses {
+    json.key("noWitness").text(match legend.is_enclosure() {
         true => "This branch is of an ENCLOSURE: it has no witness here, and may be impossible.",
         false => "The report has no room for this branch's witness.",
     });
@@ -71,7 +71,7 @@ pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: 
     order.sort_by_key(|(_, segment)| (!segment.is_marked, segment.time.map(|time| time.min)));
     let (mut places, mut effort) = (vec![None; order.len()], 0);
     for (index, segment) in order {
-        if legend.encloses || effort > 2 * EFFORT {
+        if legend.is_enclosure() || effort > 2 * EFFORT {
             break;
         }
         let path: Vec<_> =

@@ -1,96 +1,69 @@
 //! Finds one choice of times, in round numbers, for a path.
-//!
-//! Each `< c` is first tightened to `≤ c − margin`. Values can then be picked one by one and never
-//! run out of room, as repeated midpoints would.
+
+mod differences;
+mod sums;
 
 use std::collections::BTreeMap;
 
 use ffdevs_intervals::Seconds;
-use ffdevs_intervals::internal::{Constraint, Matrix, Point, Variable};
+use ffdevs_intervals::internal::Point;
 
-use crate::base::{
-    Closed, Legend, Note, PartId, Record, Witness, attos, margins, roundest, value_range,
-};
+use crate::base::{Legend, Note, PartId, Record, Witness, roundest};
+
+/// The numbers that have been picked for a path.
+#[derive(Default)]
+struct Picked {
+    /// The first edge's variables, which begin with the clocks' offsets.
+    offsets: Vec<Seconds>,
+    /// The time of each edge.
+    times: Vec<Seconds>,
+    /// The [`noted_time`] of each note that has one.
+    noted: Vec<Seconds>,
+    /// It has only the measured values and parameters.
+    measured: Witness,
+}
 
 /// A witness of the path, which leads from the source to an ending, and the time of each edge.
 /// Only a path of the interval method, or from a file, can have none.
 pub(crate) fn witness(legend: &Legend, path: &[Record<'_>]) -> Option<(Witness, Vec<Seconds>)> {
-    let regions = margins().find_map(|margin| feasible_regions(path, margin))?;
-    let (offsets, times, noted) = pick(path, &regions);
+    let has_sums = path.iter().any(|record| !record.timing.sums.is_empty())
+        || (legend.domain.paths_are_runs() && legend.has_measurements());
+    let Picked { offsets, times, noted, measured } =
+        if has_sums { sums::pick(legend, path)? } else { differences::pick(path)? };
     let mut taken = vec![None; legend.rows.len()];
     for (record, &time) in path.iter().zip(&times) {
         record.rows.iter().for_each(|row| taken[row.index()] = Some(time));
     }
     let end = times[times.len() - 1];
     let (inputs, offsets) = match &legend.ties {
-        Some(ties) => ties.complete(&taken, end)?,
+        Some(ties) => {
+            // Ties are solved in whole attoseconds, and a row that is taken can be at a fraction of one.
+            let (inputs, offsets) = ties.complete(&taken, end)?;
+            (
+                inputs.into_iter().zip(&taken).map(|(it, taken)| taken.unwrap_or(it)).collect(),
+                offsets,
+            )
+        }
         None if offsets.len() < legend.clocks.len() => return None,
         None => (input_times(legend, &taken, end, &offsets)?, offsets),
     };
     let offsets = legend.clocks.iter().map(|clock| clock.name.clone()).zip(offsets).collect();
-    Some((Witness { inputs, offsets, ..draws(legend, path, &times, noted) }, times))
+    let Witness { values, parameters, .. } = measured;
+    Some((
+        Witness { inputs, offsets, values, parameters, ..draws(legend, path, &times, noted) },
+        times,
+    ))
 }
 
-/// For each edge, the values of its variables from which the rest of the path can follow.
-fn feasible_regions(path: &[Record<'_>], margin: i128) -> Option<Vec<Matrix<Closed>>> {
-    let mut regions = Vec::with_capacity(path.len());
-    let mut rest: Option<Matrix<Closed>> = None;
-    for (index, Record { timing, .. }) in path.iter().enumerate().rev() {
-        let inherited = index.checked_sub(1).map_or(0, |before| path[before].timing.kept.len());
-        let mut region = Matrix::default();
-        for _ in 0..inherited + timing.fresh as usize {
-            region.add_variable();
+/// The time or the cost that a witness needs of a note, if it needs any. `at` gives a point's time.
+fn noted_time(note: &Note, at: impl Fn(Point) -> Seconds) -> Option<Seconds> {
+    match *note {
+        Note::DrewAt(_, time, _) | Note::ExpiredBy(_, time) | Note::Lasts(_, time) => {
+            Some(at(time))
         }
-        let possible = rest.is_none_or(|rest| region.constrain_projection(timing.kept, &rest))
-            && timing.constraints.iter().all(|&Constraint { left, right, bound }| {
-                let bound = Closed::new(bound, margin);
-                region.constrain(Constraint { left, right, bound })
-            });
-        if !possible {
-            return None;
-        }
-        regions.push(region.clone());
-        region.truncate(inherited + 1);
-        rest = Some(region);
+        Note::Ran(_, start, finish) => Some(at(finish) - at(start)),
+        _ => None,
     }
-    regions.reverse();
-    Some(regions)
-}
-
-/// The clocks' offsets, the time of each edge, and the time or the cost in each note of real time.
-fn pick(
-    path: &[Record<'_>],
-    regions: &[Matrix<Closed>],
-) -> (Vec<Seconds>, Vec<Seconds>, Vec<Seconds>) {
-    let mut noted = Vec::new();
-    let (mut offsets, mut times) = (None, Vec::with_capacity(path.len()));
-    let mut values = vec![0];
-    for (Record { timing, notes, .. }, region) in path.iter().zip(regions) {
-        for fresh in region.variables().skip(values.len()) {
-            let known = region.variables().zip(&values).map(|(other, &value)| {
-                (value, region.bound(fresh, other), region.bound(other, fresh))
-            });
-            let (low, high) = value_range(known).expect("the origin is known");
-            // The step's time is this variable plus an offset. Users see the sum, so the sum is
-            // what should be round.
-            let base = if fresh == timing.time.variable { attos(timing.time.offset) } else { 0 };
-            values.push(roundest(base + low, base + high) - base);
-        }
-        let value = |variable: Variable, offset| values[variable.index()] + attos(offset);
-        times.push(Seconds::from_attos(value(timing.time.variable, timing.time.offset)));
-        let at = |point: Point| Seconds::from_attos(value(point.variable, point.offset));
-        noted.extend(notes.iter().filter_map(|note| match *note {
-            Note::DrewAt(_, time, _) | Note::ExpiredBy(_, time) => Some(at(time)),
-            Note::Ran(_, start, finish) => Some(at(finish) - at(start)),
-            _ => None,
-        }));
-        offsets.get_or_insert_with(|| {
-            values[1..].iter().map(|&value| Seconds::from_attos(value)).collect()
-        });
-        let kept = timing.kept.iter().map(|point| value(point.variable, point.offset));
-        values = std::iter::once(0).chain(kept).collect();
-    }
-    (offsets.unwrap_or_default(), times, noted)
 }
 
 /// A row that the path never takes comes after it, at its logged time where that is possible.
@@ -142,6 +115,7 @@ fn draws(legend: &Legend, path: &[Record<'_>], times: &[Seconds], noted: Vec<Sec
                     let length = lengths.last_mut().expect("it was drawn");
                     *length = (time - *since).min(*length);
                 }
+                Note::Lasts(part, _) => drawn.entry(part).or_default().1.push(noted() - time),
                 Note::Ran(part, ..) => spent.entry(part).or_default().push(noted()),
                 Note::Chose(part, answer) => chosen.entry(part).or_default().push(answer),
                 _ => {}

@@ -2,26 +2,77 @@
 //!
 //! The step is the exact one. Only what is carried from one step to the next differs.
 
-use ffdevs_intervals::internal::{Point, Variable};
-use ffdevs_intervals::{Duration, Seconds};
-use ffdevs_trees::internal::PartId;
+use ffdevs_intervals::internal::{Point, Range, Variable};
+use ffdevs_intervals::{Duration, Real};
+use ffdevs_trees::internal::{AmountInternals, Domain, PartId, RowId, Unit};
+use ffdevs_trees::{Amount, Value};
 
-use super::TimeState;
-use super::countdowns::{Countdown, Urgency};
-use crate::model::{ELAPSED_AS_NUMBER, FORGOTTEN};
+use super::TimeDomain;
+use crate::model::FORGOTTEN;
 use crate::scenario::Plan;
+use crate::time::state::TimeState;
+use crate::time::state::countdowns::{Countdown, Urgency};
 
-impl TimeState {
-    /// The whole nanoseconds that can have passed since a part's timer restarted.
-    pub(super) fn elapsed(&self, part: PartId) -> Result<(Duration, Duration), &'static str> {
-        if !self.encloses {
-            return Err(ELAPSED_AS_NUMBER);
-        }
-        let elapsed = self.since(self.timers.get(part).entered.ok_or(FORGOTTEN)?);
-        let last = elapsed.max - Seconds::from_attos(elapsed.max_open.into());
-        Ok((elapsed.min.whole_nanos(), last.whole_nanos()))
+pub(super) struct Intervals;
+
+impl TimeDomain for Intervals {
+    fn gather(&self, state: &mut TimeState, plan: &Plan<'_>) {
+        state.gather_apart(plan);
     }
 
+    fn carry(&self, state: &mut TimeState) {
+        state.set_apart();
+    }
+
+    fn measured(&self, _: &mut TimeState, _: RowId, value: &Value) -> Result<Value, String> {
+        Ok(value.clone())
+    }
+
+    fn value(&self, state: &TimeState, amount: Amount) -> Value {
+        let interval = |range: Range| match amount.unit() {
+            Unit::Duration => whole_nanos(&range).map(|(low, high)| Value::between(low, high)),
+            Unit::Number => {
+                let nearest = Value::from(Amount::within(Unit::Number, range)).as_real()?;
+                Real::new(nearest.low().next_down(), nearest.high().next_up()).map(Value::from)
+            }
+        };
+        amount.cut().or_else(|| interval(state.range(&amount, None).ok()?)).unwrap_or(amount.into())
+    }
+
+    fn keep(
+        &self,
+        state: &mut TimeState,
+        _: PartId,
+        amount: &Amount,
+    ) -> Result<Amount, &'static str> {
+        Ok(Amount::within(amount.unit(), state.range(amount, None)?))
+    }
+
+    fn elapsed(
+        &self,
+        state: &TimeState,
+        part: PartId,
+    ) -> Result<(Duration, Duration), &'static str> {
+        let elapsed = state.since(state.timers.get(part).entered.ok_or(FORGOTTEN)?);
+        let mut range = Range::closed(elapsed.min.nanos(), elapsed.max.nanos());
+        range.high.is_open = elapsed.max_open;
+        Ok(whole_nanos(&range).expect("a difference of times is a duration"))
+    }
+
+    fn has_intervals(&self) -> bool {
+        true
+    }
+}
+
+/// What the least and the greatest of some nanoseconds are cut to.
+fn whole_nanos(Range { low, high }: &Range) -> Option<(Duration, Duration)> {
+    let last = if high.is_open { &high.value.ceil() - &1.into() } else { high.value.floor() };
+    let [first, last] =
+        [low.value.floor(), last].map(|it| it.as_integer().map(Duration::from_nanos));
+    first.zip(last)
+}
+
+impl TimeState {
     /// Forgets the differences between the variables of the normal form. After a step that has taken
     /// a measurement, each time first gets a variable of its own.
     ///
@@ -30,7 +81,7 @@ impl TimeState {
     ///
     /// Times that are one and the same stay so: otherwise a state of no duration could last. And
     /// a timer's start stays tied to its end, which keeps `elapsed` within the state's lifetime.
-    pub(super) fn set_apart(&mut self) {
+    fn set_apart(&mut self) {
         let (mut times, has_taken_rows) = (Vec::new(), self.has_taken_rows);
         let mut own_variable = |time: &mut Point| {
             if time.variable != Variable::ORIGIN {
@@ -43,7 +94,7 @@ impl TimeState {
                 time.variable = Variable(place as u32 + 1);
             }
         };
-        let (zone, now) = (&self.zone, self.now);
+        let (zone, now) = (&self.times.zone, self.now);
         own_variable(&mut self.now);
         self.cursors.iter_mut().for_each(|cursor| own_variable(&mut cursor.anchor));
         self.tied.live.iter_mut().for_each(|live| own_variable(&mut live.value));
@@ -65,9 +116,9 @@ impl TimeState {
             }
         });
         let variables: Vec<_> = times.iter().map(|time| Point { offset: 0, ..*time }).collect();
-        self.zone.project(&variables, &mut self.spare);
-        std::mem::swap(&mut self.zone, &mut self.spare);
-        self.zone.forget_differences();
+        self.times.project(&variables, &mut self.spare);
+        std::mem::swap(&mut self.times, &mut self.spare);
+        Domain::Intervals.carry(&mut self.times);
         let kept = &mut self.current.kept;
         *kept = times.iter().map(|time| kept[time.variable.index() - 1]).collect();
     }
@@ -77,7 +128,7 @@ impl TimeState {
     /// tied rows keep their ties.
     ///
     /// All of it held in the zone that the intervals were taken from, so it can be met.
-    pub(super) fn gather_apart(&mut self, plan: &Plan<'_>) {
+    fn gather_apart(&mut self, plan: &Plan<'_>) {
         if let Some(order) = &plan.tied {
             (0..self.tied.live.len()).for_each(|place| self.tie(order, place));
         }
