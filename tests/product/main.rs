@@ -4,6 +4,7 @@ mod api;
 mod clock_bounds;
 mod clocks;
 mod command;
+mod computing;
 mod enclosure;
 mod exploration;
 mod free_choice;

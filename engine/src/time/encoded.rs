@@ -43,7 +43,7 @@ pub(crate) struct Shape {
     pub(crate) is_past_horizon: bool,
     /// Whether the branch has forgotten the date, so that a node which is expanded can include a later one.
     pub(crate) can_recur: bool,
-    /// Whether the branch could do something else if all its times were later by the same amount.
+    /// Whether some amount would have another value if all its times were equally much later.
     pub(crate) is_dated: bool,
     /// The time to use for [`Progress`] in place of the last step's. Real time without drift sets
     /// it.

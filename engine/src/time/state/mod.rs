@@ -60,8 +60,9 @@ pub(crate) struct TimeState {
     timers: Countdowns,
     slots: Slots,
     undated: Option<Undated>,
-    /// Whether a part has asked what time it is, past the horizon.
-    has_read_date: bool,
+    /// How often a part has asked what time it is, past the horizon. A node is then no repeat of one
+    /// before that, whatever its timers are.
+    date_readings: i64,
     /// Numbers that the scheduler or the monitor keeps with each node. Nodes merge only if they
     /// agree.
     pub(crate) memory: Vec<i64>,

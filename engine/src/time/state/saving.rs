@@ -26,9 +26,12 @@ impl TimeState {
         facts.clear();
         // Room for a small state, which spares growing the list in several steps.
         facts.reserve(32);
-        let flags = [self.is_past_horizon, self.has_read_date, has_slots, self.begun];
+        let flags = [self.is_past_horizon, self.date_readings > 0, has_slots, self.begun];
         let flags = flags.into_iter().fold(0, |bits, flag| bits << 1 | u32::from(flag));
         facts.push(pair(self.marks.len() as u32, (self.memory.len() as u32) << 4 | flags));
+        if self.date_readings > 0 {
+            facts.push(self.date_readings);
+        }
         facts.extend_from_slice(&self.memory);
         for cursor in &self.cursors {
             facts.push(pair(cursor.reach, cursor.skipped.len() as u32));
@@ -57,7 +60,7 @@ impl TimeState {
         }
         encoder.end_points(&self.times.zone);
         self.times.encode_sums(&mut encoder.words);
-        encoder.shape.is_dated = self.has_read_date || (has_slots && self.slots.is_dated());
+        encoder.shape.is_dated = has_slots && self.slots.is_dated();
         encoder.shape.is_past_horizon = self.is_past_horizon;
         encoder.shape.can_recur = self.undated.is_some_and(Undated::can_recur);
         encoder.shape.rows_taken = self.progress().rows as u32;
@@ -87,7 +90,7 @@ impl TimeState {
             |count: u32| facts.split_off(..count as usize).expect("`save` wrote so many");
         let (marks, memory_and_flags) = halves(take(1)[0]);
         self.begun = memory_and_flags & 1 == 1;
-        self.has_read_date = memory_and_flags & 4 != 0;
+        self.date_readings = if memory_and_flags & 4 == 0 { 0 } else { take(1)[0] };
         self.is_past_horizon = encoded.shape.is_past_horizon;
         self.memory.clear();
         self.memory.extend_from_slice(take(memory_and_flags >> 4));

@@ -61,7 +61,7 @@ impl TimeState {
             Some(part) => self.timers.get(part).entered.ok_or(FORGOTTEN)?,
             None if self.undated.is_some() => return Err(REDUCED),
             None => {
-                self.has_read_date |= self.is_past_horizon;
+                self.date_readings += i64::from(self.is_past_horizon);
                 Point::exact(0)
             }
         };
