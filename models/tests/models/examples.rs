@@ -60,6 +60,9 @@ fn each_example_opens_with_a_comment_and_has_its_known_count() {
         [
             "light 3",
             "crosswalk 2",
+            "thermostat 2",
+            "microwave 3",
+            "pump 3",
             "two-timers 1",
             "passive 2",
             "storage 3",
@@ -69,6 +72,8 @@ fn each_example_opens_with_a_comment_and_has_its_known_count() {
             "accumulator 3",
             "generator 3",
             "processor 3",
+            "sigma-processor 3",
+            "gpt 3",
             "schedule-preserving-light 3",
             "composed 3",
             "four-generators 75",
@@ -171,6 +176,98 @@ fn the_processor_finishes_each_job_a_service_time_after_it_starts_it() {
             "[3.5, 4.5] s; [6.5, 7.5] s; [14.5, 15.5] s",
         ]
     );
+}
+
+#[test]
+fn the_sigma_processor_has_the_trajectories_of_the_one_that_stays() {
+    let without_sigma = |trajectory: &Trajectory| {
+        let steps = trajectory.steps().map(|step| {
+            let (_, state) = step.states().next().unwrap();
+            let (queued, sent) = (state.get("queued").unwrap(), step.outputs().count());
+            format!("{} {} {queued} {sent}", step.time(), state.name())
+        });
+        steps.collect()
+    };
+    let own = ["processor", "sigma-processor"].map(|it| examples::find(it).unwrap().scenario());
+    let crowded = "time,uncertainty,port\n1,1,job\n2,1,job\n4,1,job\n4,0,job\n4,0,job";
+    for rows in own.into_iter().chain([crowded]) {
+        let [stays, restarts] = ["processor", "sigma-processor"].map(|it| explored_with(it, rows));
+        assert_eq!(restarts.count(), stays.count(), "{rows}");
+        assert_eq!(distinct(&restarts, without_sigma), distinct(&stays, without_sigma), "{rows}");
+    }
+}
+
+#[test]
+fn the_time_of_an_interruption_cancels_out_of_the_sigma_processors_ends() {
+    assert_eq!(
+        distinct(&explored("sigma-processor"), output_times),
+        [
+            "[3.5, 4.5] s; [6.5, 7.5] s; (11, 11.5] s; (14, 14.5] s",
+            "[3.5, 4.5] s; [6.5, 7.5] s; [11, 11.5) s; (14, 14.5] s",
+            "[3.5, 4.5] s; [6.5, 7.5] s; [11, 11.5] s; [14, 14.5] s",
+        ]
+    );
+}
+
+/// Started at `s`, it makes jobs at `s` + 3, 6, 9 and 12 s, and solves two, at `s` + 7 and 13 s.
+#[test]
+fn the_transducer_counts_one_result_or_two_with_an_exact_turnaround() {
+    let graph = explored("gpt");
+    assert_eq!(distinct(&graph, values), ["(4, 1, 4 s)", "(4, 2, 4 s)"]);
+    assert_eq!(distinct(&graph, output_times), ["15 s"]);
+}
+
+/// The bell is due at start + 60 s + close - open, which is 80 ± 3 s. The door opens at 83 ± 1 s.
+#[test]
+fn the_microwave_is_opened_after_its_bell_or_with_at_most_a_second_left() {
+    let graph = explored("microwave");
+    assert_eq!(distinct(&graph, output_times), ["", "[77, 83] s", "[82, 83] s"]);
+    assert_eq!(
+        distinct(&graph, |trajectory| states(trajectory).pop().into_iter().collect()),
+        ["ajar(left = 0 s)", "paused(left = (0 s, 1 s])"]
+    );
+}
+
+/// Two runs make at most 4,804 s, so the third trips no sooner than 2,396 s after 17:59:59.
+#[test]
+fn the_pump_may_trip_in_the_last_second_of_its_third_run_and_begins_anew_at_midnight() {
+    let graph = explored("pump");
+    assert_eq!(distinct(&graph, output_times), ["", "[67195, 67196) s", "[67195, 67196] s"]);
+    assert_eq!(
+        distinct(&graph, |trajectory| states(trajectory).pop().into_iter().collect()),
+        ["off(total = [5398 s, 5402 s])"]
+    );
+}
+
+#[test]
+fn a_run_of_the_pump_through_midnight_counts_for_the_new_day_from_then() {
+    let rows = "time,uncertainty,port\n2025-06-02 23:00:00,1,start";
+    assert_eq!(distinct(&explored_with("pump", rows), output_times), ["93600 s"]);
+}
+
+/// The morning has 268 ± 2 min of driving, so up to 4 min are left if the break does not count.
+#[test]
+fn the_drivers_break_may_be_too_short_to_count() {
+    let example = examples::find("driver").unwrap();
+    let model = language::compile("driver", example.model(), &[]).unwrap();
+    let (_, log) = example.files().into_iter().find(|(name, _)| name == "driver.csv").unwrap();
+    let mut options = Options::default();
+    options.ports = vec!["activity:DRIVING=drive,STOPPED=halt".to_owned()];
+    (options.resolution, options.stamp) = (Some("1min".to_owned()), Some("floor".to_owned()));
+    let table = table::parse("driver.csv", log.as_bytes(), &model, &options).unwrap();
+    let graph = explore(&model, &table.scenario).unwrap();
+    let breaches = |trajectory: &Trajectory| {
+        let outputs = trajectory.steps().flat_map(|step| step.outputs());
+        outputs.map(|(port, _)| port.to_owned()).collect()
+    };
+    assert_eq!(distinct(&graph, breaches), ["", "break_missed"]);
+    // The limit is reached between 11:28 and 11:32.
+    assert_eq!(distinct(&graph, output_times), ["", "(41280, 41520) s"]);
+}
+
+#[test]
+fn the_thermostat_starts_at_the_second_reading_or_the_third() {
+    assert_eq!(distinct(&explored("thermostat"), output_times), ["120 s; 240 s", "180 s; 240 s"]);
 }
 
 #[test]

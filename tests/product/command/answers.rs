@@ -155,9 +155,9 @@ fn every_command_that_examples_suggests_works() {
     assert_eq!(commands.len(), ffdevs_models::examples::all().len());
     for (command, example) in commands.iter().zip(ffdevs_models::examples::all()) {
         assert_has(&listing, &[example.name(), example.summary()]);
-        // The tutorial's study is there to show a violation.
+        // These studies are there to show a violation.
         let (status, answer) = match example.name() {
-            "door" => (1, "the times fall"),
+            "door" | "driver" => (1, "the times fall"),
             _ if example.is_study() => (0, "holds"),
             _ => (0, ", complete"),
         };
