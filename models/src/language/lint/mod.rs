@@ -4,6 +4,7 @@ mod class;
 mod cycles;
 mod instant;
 mod known_values;
+mod linearity;
 mod reach;
 mod report;
 mod summary;
@@ -20,6 +21,7 @@ use super::machine::Machine;
 use super::parse::File;
 use super::program::{Definition, Known};
 use super::resolve;
+use linearity::Flow;
 use reach::{Reach, Timing};
 pub use report::Lint;
 use summary::Summary;
@@ -44,8 +46,8 @@ fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
     let is_real_time = definitions.iter().filter_map(Definition::program).any(|it| {
         it.deadlines_and_costs().next().is_some() || it.states.iter().any(|it| it.is_optional)
     });
-    let (summaries, budgets) = (BTreeMap::new(), [BUDGET; 2]);
-    let mut linter = Linter { definitions: &definitions, is_real_time, summaries, budgets };
+    let (summaries, flows, budgets) = (BTreeMap::new(), Vec::new(), [BUDGET; 2]);
+    let mut linter = Linter { definitions: &definitions, is_real_time, summaries, flows, budgets };
     let (mut behaviours, mut places, mut parts) = (Vec::new(), HashMap::default(), Vec::new());
     let (model, _) = instantiate::model(&definitions, &settings, &mut |index, machine| {
         parts.push(*places.entry((index, machine.parameters().to_vec())).or_insert_with(|| {
@@ -55,6 +57,10 @@ fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
         linter.summary(index).parts += 1;
     })?;
     linter.analyse_unused();
+    linearity::follow_wires(&mut linter.flows, &model, &parts);
+    for flow in std::mem::take(&mut linter.flows) {
+        linter.summary(flow.index).add_flow(&flow);
+    }
     let mut findings = Vec::new();
     let parts: Vec<_> = parts.into_iter().map(|place| &behaviours[place]).collect();
     Wiring::new(&definitions, &model, &parts).report(&mut findings);
@@ -74,6 +80,8 @@ struct Linter<'a> {
     is_real_time: bool,
     /// A summary for each atomic definition, by its index.
     summaries: BTreeMap<usize, Summary<'a>>,
+    /// One for each call of [`analyse`](Self::analyse), in order.
+    flows: Vec<Flow<'a>>,
     /// What is left of [`BUDGET`], for each [`Timing`].
     budgets: [usize; 2],
 }
@@ -94,6 +102,7 @@ impl<'a> Linter<'a> {
             Reach::new(program, inputs, machine, timing, &mut self.budgets[timing as usize])
         });
         self.summary(index).add(&reach, &waiting);
+        self.flows.push(Flow::new((index, definition), program, machine.parameters()));
         let (relays, repeats) = (cycles::relays(&reach), summary::repeats(&reach));
         Behaviour { definition, program, relays, repeats }
     }

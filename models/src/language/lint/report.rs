@@ -68,11 +68,13 @@ pub(super) struct Profile {
     pub(super) is_real_time: bool,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+/// Each class holds those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Class {
     FfDevs,
     Exact,
+    Linear,
     Interval,
 }
 
@@ -119,7 +121,8 @@ impl fmt::Display for Profile {
         let class = match self.class {
             Class::FfDevs => "in the FF-DEVS class",
             Class::Exact => "in the exact class, outside FF-DEVS",
-            Class::Interval => "needs the interval method",
+            Class::Linear => "in the linear class, which the exact method follows",
+            Class::Interval => "may need the interval method",
         };
         let parts =
             if self.parts == 0 { "not used".to_owned() } else { counted(self.parts, "part") };

@@ -9,6 +9,7 @@ use foldhash::HashSet;
 use super::class::{self, Reason};
 use super::cycles::{self, Cycle};
 use super::instant::{self, InputSteps};
+use super::linearity::Flow;
 use super::reach::Reach;
 use super::report::{Class, Finding, Level, Output, Profile, listed};
 use crate::language::program::{Definition, Program};
@@ -26,6 +27,8 @@ pub(super) struct Summary<'a> {
     /// The states of each zero-time cycle, and whether the cycle is sure.
     cycles: BTreeMap<BTreeSet<usize>, bool>,
     reasons: BTreeMap<Reason, String>,
+    /// The classes that its parts have by what they compute, each with its lines and what they do.
+    computing: BTreeMap<Class, BTreeSet<(u32, String)>>,
     outputs: Vec<Output>,
 }
 
@@ -68,6 +71,7 @@ impl<'a> Summary<'a> {
             waiting: Used::default(),
             cycles: BTreeMap::new(),
             reasons: BTreeMap::new(),
+            computing: BTreeMap::new(),
             outputs: definition.interface.outputs.iter().map(silent).collect(),
         }
     }
@@ -93,6 +97,12 @@ impl<'a> Summary<'a> {
         }
     }
 
+    pub(super) fn add_flow(&mut self, flow: &Flow<'_>) {
+        if let Some((class, lines)) = flow.class() {
+            self.computing.entry(class).or_default().extend(lines);
+        }
+    }
+
     pub(super) fn report(self, findings: &mut Vec<Finding>) -> Profile {
         self.find_dead(findings);
         let Definition { source, interface, .. } = self.definition;
@@ -106,9 +116,9 @@ impl<'a> Summary<'a> {
                 format!("{name} can go round {states} while no time passes{unless}{costs}");
             findings.push(Finding::new((source, span), level, "zero-time-cycle", message));
         }
-        let (class, reasons) = match self.program.computes_with_time {
-            Some(span) => {
-                (Class::Interval, vec![format!("line {} uses `elapsed` as a number", span.line)])
+        let (class, reasons) = match self.computing.last_key_value() {
+            Some((class, lines)) => {
+                (*class, lines.iter().map(|(line, does)| format!("line {line} {does}")).collect())
             }
             None if self.reasons.is_empty() => {
                 let reason = "what a message does is piecewise constant in `elapsed`";

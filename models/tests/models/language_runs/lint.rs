@@ -167,7 +167,97 @@ fn the_papers_models_get_the_papers_classes() {
     let model = |action| format!("atomic A {{ in x var v = 0 state a {{ on x {action} }} }}");
     assert_eq!(class(&model("-> a { v = elapsed < 1 s }")), "ff-devs");
     assert_eq!(class(&model("stay { v = elapsed < 1 s }")), "exact");
-    assert_eq!(class(&model("-> a { v = elapsed }")), "interval");
+    assert_eq!(class(&model("-> a { v = elapsed }")), "linear");
+}
+
+/// The class of each definition, followed by its reasons.
+fn classes(text: &str) -> Vec<String> {
+    let brief = |it: &Value| format!("{} {}", it["class"], it["reasons"]).replace('"', "");
+    report(text)["models"].as_array().unwrap().iter().map(brief).collect()
+}
+
+#[test]
+fn a_linear_model_has_the_line_at_which_it_computes() {
+    assert_eq!(classes(ready("microwave")), ["linear [line 16 uses `elapsed` as a number]"]);
+    assert_eq!(classes(ready("pump"))[1], "linear [line 25 uses `now` as a number]");
+    assert!(classes(ready("gpt")).iter().all(|it| it.starts_with("linear")));
+    assert_eq!(
+        classes("atomic A(n = 2,\n d = 1 s ± 5 ms) { state a { after n * d -> a } }"),
+        ["linear [line 2 has the measured parameter `d`]"]
+    );
+    assert_eq!(class("atomic A(now = 1 s) { in x state a { on x if now > 0 s -> a } }"), "ff-devs");
+}
+
+#[test]
+fn only_what_is_not_linear_in_uncertain_amounts_is_of_the_interval_class() {
+    assert_eq!(
+        classes(ready("speed-trap")),
+        ["interval [line 9 has `3.6 * distance / (elapsed / 1 s)`, which is not linear in what \
+          may be uncertain]"]
+    );
+    // `late` gets its amount from a rule that is written after the one that uses it.
+    let model = |expression| {
+        format!(
+            "atomic A(k = 3.0, g = 2.0 ± 0.5) {{ in x, y
+               var v = 0 var late = 0 s var t = 0 s var q = [1 s] var pair = (1, 1 s)
+               state a {{ on x -> a {{ v = {expression} }}
+                 on y -> a {{ late = t; t = elapsed; q = q + [now]; pair = (2, t) }} }} }}"
+        )
+    };
+    for linear in [
+        "k * late / 2 - now % 1 s",
+        "max(abs(late), t) * sqrt(k)",
+        "q[0] / len(q)",
+        "pair[0] * pair[1]",
+        "g * k",
+    ] {
+        assert_eq!(class(&model(linear)), "linear", "{linear}");
+    }
+    for curved in
+        ["1 s / late", "1 s % t", "g * rest(q)[0]", "g * pair[1]", "g * -g < 1", "ln(g)", "exp(g)"]
+    {
+        assert_eq!(class(&model(curved)), "interval", "{curved}");
+    }
+    for rest in [
+        "{ state a { after g * g * 1 s -> a } }",
+        "{ var v = g * g state a {} }",
+        "{ in x state a { on x if elapsed < 1 s / g -> a } }",
+    ] {
+        assert_eq!(class(&format!("atomic A(g = 2.0 ± 0.5) {rest}")), "interval", "{rest}");
+        assert_ne!(class(&format!("atomic A(g = 2.0) {rest}")), "interval", "{rest}");
+    }
+}
+
+#[test]
+fn an_amount_is_followed_through_wires() {
+    let model = |speed| {
+        format!(
+            "atomic Meter {{ in x var v = 0.0 state a {{ on x(n, t) -> a {{ v = {speed} }} }} }}
+             atomic Relay {{ in x out y state a {{ on x(m) -> a {{ send y ! m }} }} }}
+             atomic Watch {{ out y state a {{ after [1 s, 2 s] -> a {{ y ! (1, now) }} }} }}
+             coupled All {{ part m = Meter part r = Relay part w = Watch w.y -> r.x r.y -> m.x }}"
+        )
+    };
+    assert_eq!(
+        classes(&model("t / n")),
+        [
+            "linear [line 1 reads a message at `x`, which may be uncertain]",
+            "linear [line 2 reads a message at `x`, which may be uncertain]",
+            "linear [line 3 uses `now` as a number]",
+        ]
+    );
+    assert_eq!(class(&model("1 s / t")), "interval");
+}
+
+#[test]
+fn nothing_is_sure_that_hangs_on_now_or_on_an_amount() {
+    let text = "atomic A(d = 2 s ± 1 s) { in x out y var t = 0 s
+        state a { on x if now > 5 s -> b { t = now } on x if d > 2.5 s -> c on x -> e }
+        state b { on x if t > 0 s -> a on x -> a }
+        state c { after now -> c { y ! 1 } on x if elapsed > 1 s -> a }
+        state e { after 0 s if now < 1 s -> e else -> a } }";
+    assert_eq!(findings(text), ["5 note zero-time-cycle"]);
+    assert_eq!(bounds(text), json!([null, null]));
 }
 
 #[test]
