@@ -102,7 +102,7 @@ static ALL: &[Example] = examples! {
     "speed-trap" until "10" by "interval": "two detectors, each ±20 ms: was the limit passed?",
     "thermostat" until "300": "a heater that follows readings of ±0.5 °C",
     "microwave" until "90": "its door pauses it: had the bell rung when the food was taken out?",
-    "pump" until "2025-06-03 08:00:00": "do a day's runs add up to the limit on its running time?",
+    "pump" until "2025-06-03T08:00:00": "do a day's runs add up to the limit on its running time?",
     "driver" ["driver.toml", "driver.csv"] until "16:00:00": "a driver's hours, from a log stamped to the minute",
     "two-timers" until "12": "the published method reports an order that cannot happen",
     "passive" until "3": "takes any input, and does nothing",
