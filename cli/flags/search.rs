@@ -65,10 +65,11 @@ pub(crate) enum Backend {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Method {
-    /// As bounds on their differences
+    /// As bounds on their differences and sums: all that can happen, and nothing else. A model must
+    /// be linear in its uncertain times and values
     Exact,
-    /// As one interval each: the published method, which may report too much. It takes measured
-    /// values, and `elapsed` as a number
+    /// As one interval each: the published method, which may report too much. It also takes
+    /// what is not linear, such as a division by `elapsed`
     Interval,
 }
 

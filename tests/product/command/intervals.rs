@@ -89,13 +89,16 @@ fn each_way_to_write_a_measured_value_means_the_same() {
 }
 
 #[test]
-fn the_exact_method_names_the_line_and_the_flag() {
+fn the_exact_method_names_what_is_not_linear_and_the_flag() {
     let folder = Folder::new();
-    folder.write("p.devs", "atomic P(\n  d = 1 s ± 5 ms) { state a { after d -> a } }");
+    folder.write("p.devs", "atomic P(g = 1.0 ± 0.1) {\n state a { after g * g * 1 s -> a } }");
+    let root =
+        "atomic R { in reading var v = 0.0\n state a { on reading(t) -> a { v = sqrt(t) } } }";
+    folder.write("r.devs", root);
     for (arguments, place) in [
-        ("speed-trap.devs speed-trap.csv", "speed-trap.devs, line 9"),
-        ("thermostat.devs thermostat.csv", "thermostat.csv, line 2"),
-        ("p.devs --until 1", "p.devs, line 2"),
+        ("speed-trap.devs speed-trap.csv", "speed-trap.devs, line 9: `3.6 * distance / (elapsed"),
+        ("r.devs thermostat.csv", "r.devs, line 2: `sqrt(t)` is not linear"),
+        ("p.devs --until 1", "p.devs, line 2: `g * g` is not linear"),
     ] {
         assert_has(
             &folder.run(&format!("explore {arguments}"), 2).err,
@@ -155,6 +158,26 @@ fn compare_shows_what_only_the_published_method_reports() {
         [false, true, true]
     );
     folder.run(&format!("compare {files} --max-trajectories 1"), 3);
+}
+
+/// The second job ends by 7.5 s, and the third comes from 8 s. The published method has that end in
+/// [5.5, 8.5] s, so it adds two orders of those two, each with the fourth job's three.
+#[test]
+fn compare_shows_a_wait_that_only_the_published_method_gives_the_sigma_processor() {
+    let (folder, files) = (Folder::new(), "sigma-processor.devs sigma-processor.csv --until 20");
+    let answer = folder.run(&format!("compare {files} --json"), 0).json();
+    let counts = ["exact", "interval"].map(|method| &answer[method]["trajectories"]);
+    assert_eq!((counts, &answer["impossible"]), ([&json!("3"), &json!("9")], &json!(6)));
+    assert_eq!(answer["examples"][0]["possible_steps"], 3);
+}
+
+#[test]
+fn compare_denies_no_trajectory_for_holding_an_uncertain_amount() {
+    let folder = Folder::new();
+    for files in ["thermostat.devs thermostat.csv", "microwave.devs microwave.csv", "driver.toml"] {
+        let answer = folder.run(&format!("compare {files} --json"), 0).json();
+        assert_eq!(answer["impossible"], 0, "{files}");
+    }
 }
 
 #[test]
