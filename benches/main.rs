@@ -3,6 +3,7 @@
 
 mod by_outputs;
 mod clocks;
+mod computing;
 mod dated_log;
 mod devstone;
 #[cfg(target_os = "linux")]
@@ -57,6 +58,8 @@ const GROUPS: &[(&str, fn())] = &[
     ("sparse-explore", sparse::explore),
     ("stamps-tally", stamps::tally),
     ("stamps-rules", stamps::rules),
+    ("computing-sigma", computing::sigma),
+    ("computing-pump", computing::pump),
     ("dated-log", dated_log::run),
     ("keys", keys::run),
     #[cfg(target_os = "linux")]

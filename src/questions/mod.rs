@@ -111,7 +111,7 @@ impl LoadedStudy {
             Ok(self.answer(grounds, comparison, |it| it.value.to_json()))
         });
         answer.map_err(|error| match error.scenario_error() {
-            Some(ScenarioError::NeedsInterval { .. } | ScenarioError::MeasuredInput { .. }) => {
+            Some(ScenarioError::NeedsInterval { .. }) => {
                 error.help("there is nothing to compare it with: use `explore`")
             }
             _ => error,

@@ -61,9 +61,7 @@ pub enum ScenarioError {
     NeedsExact,
     #[error("{cause}: choose the interval method (`--method interval`)")]
     NeedsInterval { cause: String },
-    #[error(
-        "{input}: its value is an interval, and the exact method takes none: choose the interval method (`--method interval`)"
-    )]
+    #[error("{input}: its value is an interval, which neither real time nor a likelihood takes")]
     MeasuredInput { input: String },
     #[error("the witness does not fit: {cause}")]
     Witness { cause: String },

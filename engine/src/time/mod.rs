@@ -1,5 +1,5 @@
 //! What a branch knows of time. In a single run every time is a number (`concrete`). In a search,
-//! each is a *point*: a variable of a zone plus a constant (`state`). Between steps that is encoded
+//! each is a *point*: a variable of a zone or a polyhedron, plus a constant (`state`). Between steps that is encoded
 //! as words (`encoded`), so that nodes can be hashed and compared.
 //!
 //! May import: `model`, `scenario`, `step`.

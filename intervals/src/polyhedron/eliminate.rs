@@ -80,11 +80,12 @@ impl Polyhedron {
     }
 
     /// Drops the sums that the rest implies, and puts the others in a fixed order. With `tightens`,
-    /// the zone is first narrowed by what they imply.
+    /// the zone is first narrowed by what they imply. It must not be empty.
     pub fn simplify(&mut self, tightens: bool) {
         if self.is_zone() {
             return;
         }
+        self.solve_equations();
         self.sums.sort_by(Inequality::compare);
         if let Some(mut program) = tightens.then(|| self.program(&Form::default())).flatten() {
             let has_few = program.variables().len() <= FEW_VARIABLES;
@@ -94,6 +95,27 @@ impl Polyhedron {
         let mut places = 0..;
         self.sums
             .retain(|sum| !program.drop_if_implied(places.next().expect("it has no end"), sum));
+    }
+
+    /// Takes the last variable of each equation out of all the other sums.
+    ///
+    /// Any multiple of an equation can be added to another constraint. Without this, one set would
+    /// have many forms, and their numbers would grow from step to step.
+    fn solve_equations(&mut self) {
+        let is_equation = |sum: &Inequality| sum.sign == Sign::Zero;
+        let (mut rest, mut solved) = (std::mem::take(&mut self.sums), Vec::<Inequality>::new());
+        while let Some(place) = rest.iter().position(is_equation) {
+            let zero = rest.swap_remove(place);
+            if let Some(variable) = zero.form.variables().last() {
+                for sum in rest.iter_mut().chain(&mut solved) {
+                    sum.form = std::mem::take(&mut sum.form).without(variable, &zero.form);
+                }
+            }
+            solved.push(zero);
+        }
+        for sum in solved.into_iter().chain(rest) {
+            assert!(self.constrain(sum), "the polyhedron is not empty");
+        }
     }
 
     /// Forgets all but the first `size` variables. It must not be empty.

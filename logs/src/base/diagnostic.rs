@@ -31,6 +31,14 @@ struct Parts {
 /// How the readers of ffdevs build a diagnostic.
 #[easy_ext::ext(DiagnosticInternals)]
 pub impl Diagnostic {
+    /// The place and the cause alone, for a message that has it inside.
+    fn in_a_line(&self) -> String {
+        let Parts { cause, file, line, places, .. } = &*self.0;
+        let place = file.iter().cloned().chain(line.map(|it| printable(&places.name(it as u32))));
+        let place = Vec::from_iter(place).join(", ");
+        if place.is_empty() { cause.clone() } else { format!("{place}: {cause}") }
+    }
+
     /// A diagnostic that says what is wrong, and not yet where.
     fn new(cause: impl Into<String>) -> Self {
         Self(Box::new(Parts { cause: cause.into(), ..Parts::default() }))

@@ -44,7 +44,7 @@ use std::sync::Arc;
 
 use ffdevs_engine::internal::{ModelInternals, PropertyInternals};
 use ffdevs_engine::{Event, Model, Property, Rule, Value};
-use ffdevs_logs::internal::Diagnostic;
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals};
 
 use instantiate::Settings;
 use parse::File;
@@ -139,6 +139,6 @@ fn rebuild(
     }
     drop(definitions);
     Ok(model.measured_exactly(measured.parameters, move |given| {
-        rebuild(texts.clone(), given).map_err(|error| error.to_string())
+        rebuild(texts.clone(), given).map_err(|error| error.in_a_line())
     }))
 }

@@ -193,7 +193,7 @@ fn a_delay_that_is_halved_for_ever_fails_its_branch() {
     let model = model(
         " { in a  var d = 0 s
             state idle { on a -> bounce { d = elapsed } }
-            state bounce { after d -> bounce { d = d / 1000 } } }",
+            state bounce { after d -> bounce { d = d / 1000000000 } } }",
     );
     for scenario in [rows(9, &[("a", 1, 2)]), rows(9, &[("a", 1, 1)])] {
         let explorer = Explorer::new(&model, &scenario);

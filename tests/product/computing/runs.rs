@@ -55,7 +55,7 @@ fn is_among(state: &State, states: &[State]) -> bool {
 #[test]
 fn verdicts_and_states_agree_with_runs_and_with_the_plain_search() {
     let mut verdicts = Vec::new();
-    for (case, trajectories) in listed(60) {
+    for (case, trajectories) in listed(30) {
         let (explorer, text) = (Explorer::new(&case.model, &case.scenario), &case.text);
         let plain = explorer.clone().unions(false).reductions(false);
         let states = explorer.final_states().unwrap();

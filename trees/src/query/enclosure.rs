@@ -3,7 +3,7 @@
 use easy_ext::ext;
 
 use super::trajectory::{Event, Trajectory};
-use crate::base::{Effect, Ending, Failure, State};
+use crate::base::{Effect, Ending, Failure, State, Value};
 
 /// The line that marks an answer of the interval method.
 pub const ENCLOSURE: &str = "ENCLOSURE: all that can happen is here, and perhaps some that cannot.";
@@ -45,7 +45,7 @@ impl Event {
     fn covers(&self, other: &Self) -> bool {
         self.time.contains(other.moment)
             && self.rows == other.rows
-            && self.effect.covers(&other.effect)
+            && self.effect.matches(&other.effect, &Value::nearly_covers)
     }
 }
 
@@ -53,19 +53,37 @@ fn each<T>(ours: &[T], theirs: &[T], fits: impl Fn(&T, &T) -> bool) -> bool {
     ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| fits(a, b))
 }
 
+/// Whether one value fits another.
+type Fits<'a> = &'a dyn Fn(&Value, &Value) -> bool;
+
 impl Effect {
-    fn covers(&self, other: &Self) -> bool {
+    /// Whether the two are the same but for their values, and each of those `fits`.
+    pub(super) fn matches(&self, other: &Self, fits: Fits<'_>) -> bool {
         self.timeouts == other.timeouts
-            && each(&self.states, &other.states, |a, b| a.0 == b.0 && a.1.covers(&b.1))
-            && each(&self.outputs, &other.outputs, |a, b| a.0 == b.0 && a.1.covers(&b.1))
+            && each(&self.states, &other.states, |a, b| a.0 == b.0 && a.1.matches(&b.1, fits))
+            && each(&self.outputs, &other.outputs, |a, b| a.0 == b.0 && fits(&a.1, &b.1))
     }
 }
 
 impl State {
-    /// Whether it has the name of `other`, and variables that [cover](crate::Value::covers) its own.
-    fn covers(&self, other: &Self) -> bool {
+    fn matches(&self, other: &Self, fits: Fits<'_>) -> bool {
         let [ours, theirs] = [self, other].map(|state| state.variables().collect::<Vec<_>>());
-        self.name() == other.name() && each(&ours, &theirs, |a, b| a.0 == b.0 && a.1.covers(b.1))
+        self.name() == other.name() && each(&ours, &theirs, |a, b| a.0 == b.0 && fits(a.1, b.1))
+    }
+}
+
+impl Value {
+    /// Whether it [covers](Self::covers) a value of a single run, rounding aside. A run computes
+    /// exactly with what is measured, and then shows the nearest float.
+    pub(super) fn nearly_covers(&self, other: &Self) -> bool {
+        const ROUNDING: f64 = 1e-14;
+        match (self.as_items().zip(other.as_items()), self.as_real(), other) {
+            (Some((ours, theirs)), ..) => each(ours, theirs, Self::nearly_covers),
+            (_, Some(ours), &Self::Real(real)) if self.as_integer().is_none() => {
+                (real - real.clamp(ours.low(), ours.high())).abs() <= ROUNDING * real.abs()
+            }
+            _ => self.covers(other),
+        }
     }
 }
 

@@ -72,13 +72,13 @@ impl<'a> Explorer<'a> {
         plan: &Plan<'_>,
         question: &str,
     ) -> Result<(), ScenarioError> {
-        let row = measured::values(self.scenario).next();
-        let row =
-            row.map(|(row, _)| format!("{}: its value", plan.legend.row_name(RowId::new(row - 1))));
-        let parameter =
-            plan.legend.parameters.first().map(|(name, _)| format!("the parameter `{name}`"));
-        row.or(parameter).map_or(Ok(()), |subject| {
-            let cause = format!("{subject} is an interval, and {question} takes none");
+        if let Some((row, _)) = measured::values(self.scenario).next() {
+            return Err(ScenarioError::MeasuredInput {
+                input: plan.legend.row_name(RowId::new(row - 1)),
+            });
+        }
+        plan.legend.parameters.first().map_or(Ok(()), |(name, _)| {
+            let cause = format!("the parameter `{name}` is an interval, and {question} takes none");
             Err(ScenarioError::Question { cause })
         })
     }

@@ -57,7 +57,9 @@ enum Sampling {
 
 impl Draws for Rng {
     fn delay(&mut self, _: PartId, _: usize, window: Interval) -> Seconds {
+        // The window's lower end can lie a fraction above a whole attosecond.
         Seconds::from_attos(uniform(self, window.min.as_attos(), window.max.as_attos()))
+            .max(window.min)
     }
 
     fn choice(&mut self, _: PartId, _: usize, among: usize) -> usize {

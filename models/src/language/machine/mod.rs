@@ -190,7 +190,9 @@ impl Instance {
         let branch = Branch::new(&Timeless(|| false, None), narrowed);
         let bounds = self.scope(variables, Trigger::of(&branch)).bounds(&timeout.window);
         match bounds.map(|(shortest, longest)| Delay::between(shortest, longest)) {
-            Err(fault) if fault.cause() == Cause::Open => Delay::deferred(),
+            Err(fault) if matches!(fault.cause(), Cause::Open | Cause::NotLinear) => {
+                Delay::deferred()
+            }
             delay => self.finished(timeout, delay),
         }
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use ffdevs_engine::internal::AmountInternals;
+use ffdevs_engine::internal::{AmountInternals, BEYOND_EXACT};
 use ffdevs_engine::{Amount, Duration, Elapsed, Text, Value};
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use smallvec::SmallVec;
@@ -247,9 +247,14 @@ impl<'a> Scope<'a> {
                 .and_then(|is_so| if is_so { Err(cause) } else { Ok(()) });
             checked.map_err(|cause| Fault::new(cause, window.span.line))
         };
-        refuse(&shortest, &Duration::ZERO.into(), Cause::NegativeAmount)?;
+        // Where the ends are constants, the message has them.
+        let [least, most] =
+            [&shortest, &longest].map(|end| end.cut()?.as_durations().map(|it| it.0));
+        let negative = least.map_or(Cause::NegativeAmount, |it| Cause::Negative(window.noun, it));
+        refuse(&shortest, &Duration::ZERO.into(), negative)?;
         if window.longest.is_some() {
-            refuse(&longest, &shortest, Cause::ReversedAmounts)?;
+            let reversed = least.zip(most).map(|(least, most)| Cause::ReversedWindow(least, most));
+            refuse(&longest, &shortest, reversed.unwrap_or(Cause::ReversedAmounts))?;
         }
         Ok(Some([shortest, longest]))
     }
@@ -323,6 +328,12 @@ impl<'a> Scope<'a> {
     ) -> Result<Value, Diagnostic> {
         let value = self.owned(&formula.expression);
         value.map_err(|fault| {
+            if self.parameters.iter().any(Value::has_amount) && fault.cause() == Cause::Open {
+                let text = quoted(source.at(formula.span));
+                let cause =
+                    format!("{text} makes the start hang on a measured parameter{BEYOND_EXACT}");
+                return source.error(formula.span, cause);
+            }
             let error = source.error(formula.span, format!("{fault}{}", in_part()));
             if self.parameters.iter().any(Value::is_interval) {
                 return error.help(

@@ -42,7 +42,7 @@ impl Scales<'_> {
 
     /// Its billionths, if they are the same in every run of the branch.
     fn constant(self, amount: &Amount) -> Result<Rational, Cause> {
-        self.range(amount)?.as_constant().cloned().ok_or(Cause::NotLinear)
+        self.range(amount).ok().and_then(|it| it.as_constant().cloned()).ok_or(Cause::NotLinear)
     }
 
     pub(crate) fn compare(
@@ -120,7 +120,11 @@ impl Scales<'_> {
             Numeric::Min if self.precedes(&a, &b, false)? => a,
             Numeric::Max if !self.precedes(&a, &b, true)? => a,
             Numeric::Min | Numeric::Max => b,
-            Numeric::Abs if self.precedes(&a, &(&a * 0), true)? => -a,
+            Numeric::Abs
+                if self.precedes(&a, &Amount::constant(a.unit(), Rational::ZERO), true)? =>
+            {
+                -a
+            }
             Numeric::Abs => a,
             _ => {
                 let real = Amount::constant(a.unit(), self.constant(&a)?).cut();
