@@ -3,8 +3,8 @@
  *     cc -shared -fPIC -I include -o part.so part.c
  *
  * Keep the part's state in globals or on the heap. Names are those of its `.devs` declaration.
- * Text is UTF-8 and ends in a NUL. `part`, and any text that comes from ffdevs, are valid until the
- * function that was given `part` returns. docs/c.md has the rest. */
+ * Text is UTF-8 and ends in a NUL. `part`, and any text or amount that comes from ffdevs, are valid
+ * until the function that was given `part` returns. docs/c.md has the rest. */
 
 #ifndef FFDEVS_H
 #define FFDEVS_H
@@ -22,7 +22,7 @@ extern "C" {
 #define FFDEVS_MS INT64_C(1000000)
 #define FFDEVS_S INT64_C(1000000000)
 
-enum { FFDEVS_INTEGER, FFDEVS_REAL, FFDEVS_BOOL, FFDEVS_TEXT, FFDEVS_DURATION };
+enum { FFDEVS_INTEGER, FFDEVS_REAL, FFDEVS_BOOL, FFDEVS_TEXT, FFDEVS_DURATION, FFDEVS_AMOUNT };
 
 typedef struct {
     int32_t kind;
@@ -30,6 +30,11 @@ typedef struct {
     double real;      /* a real, or an integer that comes from ffdevs */
     const char *text;
 } ffdevs_value;
+
+typedef struct {
+    const char *port;
+    ffdevs_value value;
+} ffdevs_message;
 
 typedef struct ffdevs ffdevs;
 
@@ -49,6 +54,11 @@ void ffdevs_output(ffdevs *part);
 /* The transition when the timer is due. The part is then passive, unless this gives it a delay. */
 void ffdevs_timeout(ffdevs *part);
 
+/* The whole transition when messages come just as the timer is due, in the place of ffdevs_timeout
+ * and ffdevs_input. The part is then passive, unless this gives it a delay. If it is left out, the
+ * declaration's `confluent` kind applies. */
+void ffdevs_confluent(ffdevs *part, const ffdevs_message *bag, size_t count);
+
 #pragma GCC visibility pop
 
 /* ---- Private: use the functions below ---- */
@@ -63,6 +73,14 @@ struct ffdevs_calls {
     size_t (*choose)(ffdevs *, size_t);
     void (*fail)(ffdevs *, const char *);
     void (*remember)(ffdevs *, const void *, size_t);
+    void (*use_amounts)(ffdevs *);
+    ffdevs_value (*get)(ffdevs *, const char *);
+    ffdevs_value (*elapsed)(ffdevs *);
+    ffdevs_value (*now)(ffdevs *);
+    ffdevs_value (*add)(ffdevs *, ffdevs_value, ffdevs_value, bool);
+    ffdevs_value (*scale)(ffdevs *, ffdevs_value, int64_t, int64_t);
+    bool (*precedes)(ffdevs *, ffdevs_value, ffdevs_value, bool);
+    void (*after_amounts)(ffdevs *, ffdevs_value, ffdevs_value, bool);
 };
 
 struct ffdevs {
@@ -113,12 +131,17 @@ static inline void ffdevs_set(ffdevs *part, const char *variable, ffdevs_value v
     part->calls->set(part, variable, value);
 }
 
+/* A variable's value. This is how an amount is kept from one call to the next. */
+static inline ffdevs_value ffdevs_get(ffdevs *part, const char *variable) {
+    return part->calls->get(part, variable);
+}
+
 static inline ffdevs_value ffdevs_parameter(ffdevs *part, const char *name) {
     return part->calls->parameter(part, name);
 }
 
 /* A free choice: each number below `among`, in a branch of its own. The answers that ffdevs_output
- * got are given again, in order, to the ffdevs_timeout that follows. */
+ * got are given again, in order, to the ffdevs_timeout or ffdevs_confluent that follows. */
 static inline size_t ffdevs_choose(ffdevs *part, size_t among) {
     return part->calls->choose(part, among);
 }
@@ -133,6 +156,69 @@ static inline void ffdevs_fail(ffdevs *part, const char *cause) {
 static inline void ffdevs_remember(ffdevs *part, const void *memory, size_t size) {
     part->calls->remember(part, memory, size);
 }
+
+/* ---- Amounts ----
+ *
+ * A value of the kind FFDEVS_AMOUNT is a duration or a number that is exact, and may be uncertain.
+ * Its fields are a handle, and no number. The functions below take amounts, durations, integers and
+ * reals alike, and round nothing. To mix a duration with a number fails the branch. */
+
+/* In ffdevs_start, says that messages and parameters may come as amounts. Without it, one that is
+ * uncertain is refused. A value that is certain may come either way. */
+static inline void ffdevs_use_amounts(ffdevs *part) {
+    part->calls->use_amounts(part);
+}
+
+/* The time since the timer restarted. Ask before ffdevs_enter or a delay restarts it again. It is 0
+ * in ffdevs_start, ffdevs_output and ffdevs_timeout. */
+static inline ffdevs_value ffdevs_elapsed(ffdevs *part) {
+    return part->calls->elapsed(part);
+}
+
+/* The time of this step, counted from time 0. ffdevs_start cannot ask. */
+static inline ffdevs_value ffdevs_now(ffdevs *part) {
+    return part->calls->now(part);
+}
+
+static inline ffdevs_value ffdevs_add(ffdevs *part, ffdevs_value left, ffdevs_value right) {
+    return part->calls->add(part, left, right, false);
+}
+
+static inline ffdevs_value ffdevs_subtract(ffdevs *part, ffdevs_value left, ffdevs_value right) {
+    return part->calls->add(part, left, right, true);
+}
+
+/* value * times / over. */
+static inline ffdevs_value ffdevs_scale(ffdevs *part, ffdevs_value value, int64_t times,
+                                        int64_t over) {
+    return part->calls->scale(part, value, times, over);
+}
+
+/* Whether left < right. Where both answers are possible, the process forks, and this returns each. */
+static inline bool ffdevs_less(ffdevs *part, ffdevs_value left, ffdevs_value right) {
+    return part->calls->precedes(part, left, right, true);
+}
+
+/* The same, for left <= right. */
+static inline bool ffdevs_at_most(ffdevs *part, ffdevs_value left, ffdevs_value right) {
+    return part->calls->precedes(part, left, right, false);
+}
+
+/* ffdevs_after, ffdevs_after_between and ffdevs_after_more_than, for amounts. */
+static inline void ffdevs_after_amount(ffdevs *part, ffdevs_value delay) {
+    part->calls->after_amounts(part, delay, delay, false);
+}
+
+static inline void ffdevs_after_between_amounts(ffdevs *part, ffdevs_value shortest,
+                                                ffdevs_value longest) {
+    part->calls->after_amounts(part, shortest, longest, false);
+}
+
+static inline void ffdevs_after_more_than_amount(ffdevs *part, ffdevs_value delay) {
+    part->calls->after_amounts(part, delay, delay, true);
+}
+
+/* ---- Plain values ---- */
 
 static inline ffdevs_value ffdevs_integer(int64_t integer) {
     ffdevs_value value = {FFDEVS_INTEGER, integer, 0, ""};

@@ -17,6 +17,8 @@ pub const BEYOND_EXACT: &str = ", which the exact method cannot follow";
 
 pub(crate) const NO_AMOUNTS: &str = "real time can only compare `elapsed` with a duration";
 
+pub(crate) const NO_HEAD_START: &str = "real time takes no initial elapsed time";
+
 /// Compares amounts. Where the runs of a branch differ on the answer, each answer gets a branch of
 /// its own, with just the runs that give it.
 pub trait Judge {

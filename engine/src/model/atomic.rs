@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use ffdevs_intervals::Duration;
-use ffdevs_trees::{Amount, State};
+use ffdevs_trees::{Amount, State, Value};
 
 use super::amounts::NO_AMOUNTS;
 use super::context::{Bag, Context};
@@ -26,6 +26,16 @@ pub trait Atomic {
     /// the timer.
     fn time_advance(&self) -> Delay {
         Delay::PASSIVE
+    }
+
+    /// How long the part has been in its first state at the start. It is asked then, once.
+    /// [`Context::elapsed`] starts from it, and the first timer is shorter by it.
+    ///
+    /// It is a duration, or what a [measured parameter](crate::Model::measured_exactly) gives. The
+    /// run fails if it can be negative, or beyond the first delay. [Real time](crate::real_time)
+    /// takes only 0.
+    fn initial_elapsed(&self) -> Value {
+        Duration::ZERO.into()
     }
 
     /// The delay, where [`time_advance`](Self::time_advance) has deferred it because it needs the
@@ -71,6 +81,21 @@ pub trait Atomic {
     /// What happens when messages arrive just as the timer is due.
     fn confluent(&self) -> Confluent {
         Confluent::InternalFirst
+    }
+
+    /// The whole transition, where [`confluent`](Self::confluent) says [`Confluent::Custom`]. It
+    /// always restarts the timer. [`Context::elapsed`] is the time that the state has lasted, and
+    /// [free choices](Context::choose) repeat those of the output, as in a timeout.
+    fn confluent_transition(&mut self, bag: Bag<'_>, context: &mut Context<'_>) {
+        let _ = bag;
+        context.fail("its confluent kind is `Custom`, and it has no `confluent_transition`");
+    }
+
+    /// The whole transition, where [`confluent`](Self::confluent) says [`Confluent::ByRules`]. If
+    /// no rule fits the bag, it changes nothing, and gives the one of the four kinds to use.
+    #[doc(hidden)]
+    fn confluent_rules(&mut self, _bag: Bag<'_>, _context: &mut Context<'_>) -> Option<Confluent> {
+        Some(Confluent::default())
     }
 
     /// Whether [`Context::elapsed`] may be used before the timer next restarts.
@@ -249,6 +274,16 @@ pub enum Confluent {
     InternalOnly,
     /// The bag alone. If it keeps the timer, that is still due in the next step.
     ExternalOnly,
+    /// [`Atomic::confluent_transition`], in the place of both.
+    Custom,
+    /// [`Atomic::confluent_rules`]. Its free choices have nothing to do with those of the output.
+    #[doc(hidden)]
+    ByRules,
+}
+
+/// Whether a part has been in its first state for some time at the start, and for how long.
+pub(crate) fn head_start(model: &(impl Atomic + ?Sized)) -> Option<Value> {
+    Some(model.initial_elapsed()).filter(|it| !matches!(it, Value::Duration(Duration::ZERO)))
 }
 
 impl Confluent {

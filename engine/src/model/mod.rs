@@ -19,9 +19,9 @@ mod part;
 mod saved;
 
 pub use self::amounts::{BEYOND_EXACT, ContextAmounts, Judge};
-pub(crate) use self::amounts::{NO_AMOUNTS, PlainValues};
+pub(crate) use self::amounts::{NO_AMOUNTS, NO_HEAD_START, PlainValues};
 pub use self::atomic::{Atomic, Confluent, Delay, Ports, Timer};
-pub(crate) use self::atomic::{Computed, Unusual, Window};
+pub(crate) use self::atomic::{Computed, Unusual, Window, head_start};
 pub use self::context::{Bag, Context, ContextInternals, Elapsed, Message, Port};
 pub(crate) use self::context::{
     BagEntry, FORGOTTEN, PortValue, TimeQueries, TransitionBuffers, UNCERTAIN, context,

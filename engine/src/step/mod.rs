@@ -4,6 +4,7 @@
 //! May import: `model`, `scenario`.
 
 mod finding;
+mod initial;
 mod messages;
 mod network;
 mod timers;

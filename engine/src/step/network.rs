@@ -9,13 +9,15 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use ffdevs_trees::internal::{
     AmountInternals, Body, Effect, FailureInternals, Frame, Legend, PartId, RowId,
 };
-use ffdevs_trees::{Amount, Failure};
+use ffdevs_trees::{Amount, Failure, Value};
 
+use super::initial;
 use super::messages::MessageBuffer;
 use super::timers::Timers;
 use super::transition::Transition;
 use crate::model::{
-    Atomic, Confluent, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, Unusual, context,
+    Atomic, Confluent, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, Unusual, Window,
+    context, head_start,
 };
 use crate::scenario::Plan;
 
@@ -129,7 +131,10 @@ impl<P: ?Sized + Atomic> Network<P> {
         for part in (0..self.parts.len()).map(PartId::new) {
             self.touched.push(part);
             if !plan.mutes(part) {
-                self.enter(part, timers)?;
+                match head_start(self.part(part)) {
+                    Some(elapsed) => self.enter_before_start(part, &elapsed, timers)?,
+                    None => self.enter(part, timers)?,
+                }
                 self.keep_amounts(part, timers)?;
             }
             if plan.matcher.follows(part) {
@@ -311,18 +316,10 @@ impl<P: ?Sized + Atomic> Network<P> {
         let kind = Confluent::of(model, is_due, !bag.entries.is_empty());
         let (buffers, seen) = (&mut self.buffers, &mut self.seen);
         let mut moving = Transition::new(&plan.matcher, part, model, (queries, buffers, seen));
-        let mut timer = Timer::Restart;
-        if matches!(kind, Confluent::InternalOnly | Confluent::InternalFirst) {
-            moving.timeout(true)?;
-        }
-        if kind != Confluent::InternalOnly {
-            let after_bag = moving.bag(bag)?;
-            match kind {
-                Confluent::ExternalOnly => timer = after_bag,
-                Confluent::ExternalFirst => moving.timeout(false)?,
-                _ => {}
-            }
-        }
+        let timer = match kind {
+            Confluent::Custom | Confluent::ByRules => moving.whole(kind, bag)?,
+            _ => moving.halves(kind, bag)?,
+        };
         self.messages.empty(part);
         self.messages.plain.finish()?;
         Ok(timer)
@@ -333,17 +330,23 @@ impl<P: ?Sized + Atomic> Network<P> {
     fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
         self.activate(part);
         let model = &self.parts[part.index()];
-        if timers.has_intervals() {
-            // A doubt is a failure that intervals leave open, so it gets a branch of its own. The
-            // start cannot branch, so there a doubt fails all runs.
-            let is_so = |_: &String| self.is_starting || timers.split() == Some(true);
-            model.doubts().into_iter().find(is_so).map_or(Ok(()), Err)?;
-        }
+        self.weigh_doubts(model, timers)?;
         match model.time_advance().0 {
             Ok(window) => timers.restart(part, window, model.reads_elapsed()),
             Err(unusual) => self.enter_unusual(part, *unusual, timers)?,
         }
         Ok(())
+    }
+
+    /// A doubt is a failure that intervals leave open, so it gets a branch of its own. The start
+    /// cannot branch, so there a doubt fails all runs.
+    #[inline(always)]
+    fn weigh_doubts(&self, model: &P, timers: &mut impl Timers) -> Result<(), String> {
+        if !timers.has_intervals() {
+            return Ok(());
+        }
+        let is_so = |_: &String| self.is_starting || timers.split() == Some(true);
+        model.doubts().into_iter().find(is_so).map_or(Ok(()), Err)
     }
 
     #[inline(never)]
@@ -353,26 +356,61 @@ impl<P: ?Sized + Atomic> Network<P> {
         unusual: Unusual,
         timers: &mut impl Timers,
     ) -> Result<(), String> {
+        let delay = self.undeferred(part, Err(unusual), timers)?;
+        restart(timers, part, delay, self.parts[part.index()].reads_elapsed())
+    }
+
+    /// Starts the timer of a part that has been in its first state for this long already.
+    #[cold]
+    fn enter_before_start(
+        &mut self,
+        part: PartId,
+        elapsed: &Value,
+        timers: &mut impl Timers,
+    ) -> Result<(), String> {
         let model = &self.parts[part.index()];
-        let delay = match unusual {
-            Unusual::Deferred => {
-                self.buffers.replay_nothing();
-                let mut context = context(part, timers, &mut self.buffers);
-                context.restarted = true;
-                let delay = model.deferred_delay(&context);
-                context.fault.into_inner().map_or(Ok(delay.0.map_err(|it| *it)), Err)?
-            }
-            other => Err(other),
-        };
-        match delay {
-            Ok(window) => timers.restart(part, window, model.reads_elapsed()),
-            Err(Unusual::Computed(delay)) => {
-                timers.restart_computed(part, &delay, model.reads_elapsed())?
-            }
-            Err(failed) => return Err(Box::new(failed).into()),
+        self.weigh_doubts(model, timers)?;
+        let delay = self.undeferred(part, model.time_advance().0.map_err(|it| *it), timers)?;
+        let remaining = initial::remaining(delay, elapsed, timers)?;
+        // An explanation would take the time of a restart that reads `elapsed` for that of the entry.
+        restart(timers, part, remaining.0.map_err(|it| *it), false)?;
+        if self.parts[part.index()].reads_elapsed() {
+            timers.backdate(part, elapsed)?;
         }
         Ok(())
     }
+
+    /// The same delay or, if the part has deferred it, the one that it now gives.
+    fn undeferred(
+        &mut self,
+        part: PartId,
+        delay: AnyDelay,
+        timers: &mut impl Timers,
+    ) -> Result<AnyDelay, String> {
+        let Err(Unusual::Deferred) = delay else { return Ok(delay) };
+        self.buffers.replay_nothing();
+        let mut context = context(part, timers, &mut self.buffers);
+        context.restarted = true;
+        let delay = self.parts[part.index()].deferred_delay(&context);
+        context.fault.into_inner().map_or(Ok(delay.0.map_err(|it| *it)), Err)
+    }
+}
+
+/// What a [`Delay`](crate::Delay) holds, out of its box.
+type AnyDelay = Result<Option<Window>, Unusual>;
+
+fn restart(
+    timers: &mut impl Timers,
+    part: PartId,
+    delay: AnyDelay,
+    reads_elapsed: bool,
+) -> Result<(), String> {
+    match delay {
+        Ok(window) => timers.restart(part, window, reads_elapsed),
+        Err(Unusual::Computed(delay)) => timers.restart_computed(part, &delay, reads_elapsed)?,
+        Err(failed) => return Err(Box::new(failed).into()),
+    }
+    Ok(())
 }
 
 /// Runs model code, and makes a panic an error.

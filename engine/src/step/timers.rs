@@ -19,6 +19,10 @@ pub(crate) trait Timers: TimeQueries {
         reads_elapsed: bool,
     ) -> Result<(), String>;
 
+    /// The part, whose timer has just restarted, may ask for `elapsed`, and that is already this
+    /// duration.
+    fn backdate(&mut self, part: PartId, elapsed: &Value) -> Result<(), &'static str>;
+
     /// The part was due and has kept its timer, so it is due now.
     fn hold(&mut self, part: PartId);
 

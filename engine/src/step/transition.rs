@@ -3,7 +3,7 @@
 use ffdevs_trees::internal::PartId;
 
 use crate::model::{
-    Atomic, Bag, Context, Delay, EventMatcher, Function, Sighting, TimeQueries, Timer,
+    Atomic, Bag, Confluent, Context, Delay, EventMatcher, Function, Sighting, TimeQueries, Timer,
     TransitionBuffers, context,
 };
 
@@ -33,7 +33,7 @@ impl<'a, P: ?Sized + Atomic, O: TimeQueries> Transition<'a, P, O> {
 
     /// The internal transition, as the first half or after the bag.
     #[inline(always)]
-    pub(crate) fn timeout(&mut self, is_first: bool) -> Result<(), String> {
+    fn timeout(&mut self, is_first: bool) -> Result<(), String> {
         // Only whether the state has a timeout matters here, not what its length would be.
         if !is_first && self.model.time_advance() == Delay::PASSIVE {
             self.queries.returned(Function::Internal);
@@ -50,9 +50,53 @@ impl<'a, P: ?Sized + Atomic, O: TimeQueries> Transition<'a, P, O> {
     }
 
     #[inline(always)]
-    pub(crate) fn bag(&mut self, bag: Bag<'_>) -> Result<Timer, String> {
+    fn bag(&mut self, bag: Bag<'_>) -> Result<Timer, String> {
         self.buffers.replay_nothing();
         self.half(Function::Input, |model, context| model.external(bag, context))
+    }
+
+    /// Both halves in the order of one of the four kinds, or just one of them.
+    #[inline(always)]
+    pub(crate) fn halves(&mut self, kind: Confluent, bag: Bag<'_>) -> Result<Timer, String> {
+        if matches!(kind, Confluent::InternalOnly | Confluent::InternalFirst) {
+            self.timeout(true)?;
+        }
+        if kind != Confluent::InternalOnly {
+            let after_bag = self.bag(bag)?;
+            match kind {
+                Confluent::ExternalOnly => return Ok(after_bag),
+                Confluent::ExternalFirst => self.timeout(false)?,
+                _ => {}
+            }
+        }
+        Ok(Timer::Restart)
+    }
+
+    /// A confluent transition that is a function of its own. Real time charges it for both halves.
+    /// It takes `self` by value, so that the usual transition can keep its fields in registers.
+    #[inline(never)]
+    pub(crate) fn whole(mut self, kind: Confluent, bag: Bag<'_>) -> Result<Timer, String> {
+        // The answers about intervals are not given again: a message's may look like the state's.
+        self.buffers.replay_nothing();
+        self.buffers.choices.replay((kind == Confluent::Custom).then_some(self.part));
+        let mut instead = None;
+        self.call(|model, context| {
+            match kind {
+                Confluent::Custom => model.confluent_transition(bag, context),
+                _ => instead = model.confluent_rules(bag, context),
+            }
+            if instead.is_some() { Timer::Keep } else { Timer::Restart }
+        })?;
+        let (timer, unpaid): (_, &[_]) = match instead {
+            None => (Timer::Restart, &[Function::Internal, Function::Input]),
+            Some(kind @ Confluent::InternalOnly) => (self.halves(kind, bag)?, &[Function::Input]),
+            Some(kind @ Confluent::ExternalOnly) => {
+                (self.halves(kind, bag)?, &[Function::Internal])
+            }
+            Some(kind) => (self.halves(kind, bag)?, &[]),
+        };
+        unpaid.iter().for_each(|&function| self.queries.returned(function));
+        Ok(timer)
     }
 
     #[inline(always)]
@@ -61,11 +105,21 @@ impl<'a, P: ?Sized + Atomic, O: TimeQueries> Transition<'a, P, O> {
         function: Function,
         call: impl FnOnce(&mut P, &mut Context<'_>) -> Timer,
     ) -> Result<Timer, String> {
+        let timer = self.call(call)?;
+        self.queries.returned(function);
+        Ok(timer)
+    }
+
+    /// Runs one function of the model, and notes the states that it has entered.
+    #[inline(always)]
+    fn call(
+        &mut self,
+        call: impl FnOnce(&mut P, &mut Context<'_>) -> Timer,
+    ) -> Result<Timer, String> {
         let mut context = context(self.part, self.queries, self.buffers);
         context.restarted = self.has_restarted;
         let timer = call(self.model, &mut context);
         context.fault.into_inner().map_or(Ok(()), Err)?;
-        self.queries.returned(function);
         self.has_restarted |= timer == Timer::Restart;
         if let Some(names) = &mut self.buffers.entered {
             self.matcher.passed(self.part, names, (self.model.state().name(), timer), self.seen);

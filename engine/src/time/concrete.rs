@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ffdevs_intervals::{Duration, Interval, Seconds};
 use ffdevs_trees::internal::{AmountInternals, Legend, PartId};
-use ffdevs_trees::{Amount, Witness};
+use ffdevs_trees::{Amount, Value, Witness};
 
 use super::agenda::Agenda;
 use super::choice::by_name;
@@ -137,12 +137,12 @@ impl<D: Draws> TimeQueries for ConcreteTimers<'_, D> {
 
 impl<D: Draws> ConcreteTimers<'_, D> {
     #[inline(always)]
-    fn enter(&mut self, part: PartId, reads_elapsed: bool) {
+    fn enter(&mut self, part: PartId, time: Seconds, reads_elapsed: bool) {
         self.reads_elapsed[part.index()] = reads_elapsed;
         if reads_elapsed {
-            self.entered[part.index()] = self.now.as_attos();
-            if !(self.now.is_whole() && self.entered_finely.is_empty()) {
-                self.entered_finely.insert(part, self.now);
+            self.entered[part.index()] = time.as_attos();
+            if !(time.is_whole() && self.entered_finely.is_empty()) {
+                self.entered_finely.insert(part, time);
             }
         }
     }
@@ -167,7 +167,7 @@ impl<D: Draws> ConcreteTimers<'_, D> {
 impl<D: Draws> Timers for ConcreteTimers<'_, D> {
     #[inline(always)]
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
-        self.enter(part, reads_elapsed);
+        self.enter(part, self.now, reads_elapsed);
         match window {
             Some(it) => self.wind(part, [it.shortest.into(), it.longest.into()], it.yields),
             None => self.agenda.set(part, None),
@@ -187,9 +187,15 @@ impl<D: Draws> Timers for ConcreteTimers<'_, D> {
         } else if longest < shortest {
             return Err(Computed::REVERSED.to_owned());
         }
-        self.enter(part, reads_elapsed);
+        self.enter(part, self.now, reads_elapsed);
         let far = Seconds::from(Duration::from_nanos(i64::MAX));
         self.wind(part, [shortest.min(far), longest.min(far)], delay.yields);
+        Ok(())
+    }
+
+    fn backdate(&mut self, part: PartId, elapsed: &Value) -> Result<(), &'static str> {
+        let elapsed = elapsed.to_amount().and_then(|it| it.as_constant().map(Seconds::from_nanos));
+        self.enter(part, self.now - elapsed.ok_or(UNCERTAIN)?, true);
         Ok(())
     }
 

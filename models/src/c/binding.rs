@@ -7,14 +7,23 @@
 
 use std::ffi::{CStr, CString, c_char};
 
-use ffdevs_engine::internal::AmountInternals;
-use ffdevs_engine::{Delay, Duration, Value};
+use ffdevs_engine::internal::{AmountInternals, BEYOND_EXACT, DelayInternals};
+use ffdevs_engine::{Bag, Delay, Duration, Message, Value};
 
 use super::Call;
+use super::amounts::Handles;
 use super::loader::Library;
 
 pub(super) type OnEvent = unsafe extern "C" fn(*mut Host<'_, '_>);
 pub(super) type OnInput = unsafe extern "C" fn(*mut Host<'_, '_>, *const c_char, CValue);
+pub(super) type OnBag = unsafe extern "C" fn(*mut Host<'_, '_>, *const CMessage, usize);
+
+/// `ffdevs_message`.
+#[repr(C)]
+pub(super) struct CMessage {
+    port: *const c_char,
+    value: CValue,
+}
 
 /// `ffdevs_value`.
 #[repr(C)]
@@ -31,6 +40,7 @@ const REAL: i32 = 1;
 const BOOL: i32 = 2;
 const TEXT: i32 = 3;
 const DURATION: i32 = 4;
+const AMOUNT: i32 = 5;
 
 impl Default for CValue {
     fn default() -> Self {
@@ -45,6 +55,7 @@ pub(super) struct Host<'a, 'c> {
     call: Call<'a, 'c>,
     /// The text that has been lent to C for this call.
     lent: Vec<CString>,
+    handles: Handles,
 }
 
 /// `ffdevs_calls`. New ones go last, so that old libraries still run.
@@ -59,12 +70,21 @@ struct Calls {
     choose: unsafe extern "C" fn(*mut Host<'_, '_>, usize) -> usize,
     fail: unsafe extern "C" fn(*mut Host<'_, '_>, *const c_char),
     remember: unsafe extern "C" fn(*mut Host<'_, '_>, *const u8, usize),
+    use_amounts: unsafe extern "C" fn(*mut Host<'_, '_>),
+    get: unsafe extern "C" fn(*mut Host<'_, '_>, *const c_char) -> CValue,
+    elapsed: unsafe extern "C" fn(*mut Host<'_, '_>) -> CValue,
+    now: unsafe extern "C" fn(*mut Host<'_, '_>) -> CValue,
+    add: unsafe extern "C" fn(*mut Host<'_, '_>, CValue, CValue, bool) -> CValue,
+    scale: unsafe extern "C" fn(*mut Host<'_, '_>, CValue, i64, i64) -> CValue,
+    precedes: unsafe extern "C" fn(*mut Host<'_, '_>, CValue, CValue, bool) -> bool,
+    after_amounts: unsafe extern "C" fn(*mut Host<'_, '_>, CValue, CValue, bool),
 }
 
 /// Which of the library's functions to call.
 pub(super) enum Entry<'a> {
     Start,
-    Input(&'a str, &'a Value),
+    Input(Message<'a>),
+    Confluent(Bag<'a>),
     Output,
     Timeout,
 }
@@ -77,17 +97,25 @@ pub(super) fn enter<'a, 'c>(
     entry: Entry<'_>,
     call: Call<'a, 'c>,
 ) -> Result<Call<'a, 'c>, String> {
-    let mut host = Host { calls: &CALLS, call, lent: Vec::new() };
+    let mut host = Host { calls: &CALLS, call, lent: Vec::new(), handles: Handles::default() };
     let missing = |name| format!("its library does not define `{name}`");
     let function = match entry {
         Entry::Start => library.start,
         Entry::Output => library.output,
         Entry::Timeout => Some(library.timeout.ok_or_else(|| missing("ffdevs_timeout"))?),
-        Entry::Input(port, value) => {
+        Entry::Input(message) => {
             let input = library.input.ok_or_else(|| missing("ffdevs_input"))?;
-            let (port, value) = (host.lend_text(port)?, host.lend(value)?);
+            let CMessage { port, value } = host.lend_message(message)?;
             // SAFETY: the host and its text outlive the call.
             unsafe { input(&raw mut host, port, value) };
+            None
+        }
+        Entry::Confluent(bag) => {
+            let confluent = library.confluent.ok_or_else(|| missing("ffdevs_confluent"))?;
+            let bag = bag.iter().map(|message| host.lend_message(message));
+            let bag = bag.collect::<Result<Vec<_>, _>>()?;
+            // SAFETY: the host, its text and the bag outlive the call.
+            unsafe { confluent(&raw mut host, bag.as_ptr(), bag.len()) };
             None
         }
     };
@@ -104,6 +132,31 @@ impl Host<'_, '_> {
         Ok(self.lent[self.lent.len() - 1].as_ptr())
     }
 
+    fn lend_message(&mut self, message: Message<'_>) -> Result<CMessage, String> {
+        let port = self.lend_text(message.port())?;
+        Ok(CMessage { port, value: self.lend_given(message.exact_value())? })
+    }
+
+    /// A message or a parameter. Only a library that has asked for amounts gets one: any other would
+    /// take its handle for a number.
+    fn lend_given(&mut self, value: &Value) -> Result<CValue, String> {
+        const UNASKED: &str = "and its library has not called `ffdevs_use_amounts`";
+        match value {
+            _ if self.call.known().takes_amounts => self.lend(value),
+            Value::Amount(amount) => match amount.cut() {
+                Some(plain) => self.lend(&plain),
+                None => Err(format!(
+                    "a C part is given {amount}, {UNASKED}: it would read a plain \
+                     value{BEYOND_EXACT}"
+                )),
+            },
+            _ if value.is_interval() => {
+                Err(format!("it is given the measured value {value}, {UNASKED}"))
+            }
+            _ => self.lend(value),
+        }
+    }
+
     fn lend(&mut self, value: &Value) -> Result<CValue, String> {
         let none = CValue::default();
         Ok(match *value {
@@ -114,11 +167,27 @@ impl Host<'_, '_> {
             Value::Duration(length) => {
                 CValue { kind: DURATION, integer: length.as_nanos(), ..none }
             }
-            Value::Amount(ref amount) if let Some(plain) = amount.cut() => self.lend(&plain)?,
-            _ if value.is_interval() || value.has_amount() => {
-                return Err(format!("the C interface takes no measured value, and {value} is one"));
+            _ if value.is_interval() || matches!(value, Value::Amount(_)) => {
+                let handle = self.handles.lend(self.call.followed(value));
+                CValue { kind: AMOUNT, integer: handle, real: f64::NAN, ..none }
             }
             _ => return Err(format!("C cannot take the value {value}")),
+        })
+    }
+
+    /// # Safety
+    /// If it is text, as for [`read_text`].
+    unsafe fn read(&self, value: CValue) -> Result<Value, String> {
+        Ok(match value.kind {
+            INTEGER => value.integer.into(),
+            REAL if value.real.is_finite() => value.real.into(),
+            REAL => return Err(format!("its library gave the real {}", value.real)),
+            BOOL => (value.integer != 0).into(),
+            // SAFETY: the caller's promise.
+            TEXT => unsafe { read_text(value.text) }?.into(),
+            DURATION => Duration::from_nanos(value.integer).into(),
+            AMOUNT => self.handles.get(value.integer)?.clone(),
+            kind => return Err(format!("its library gave a value of the unknown kind {kind}")),
         })
     }
 }
@@ -132,21 +201,6 @@ unsafe fn read_text(text: *const c_char) -> Result<String, String> {
     // SAFETY: the caller's promise.
     let text = unsafe { CStr::from_ptr(text) }.to_str();
     text.map(str::to_owned).map_err(|_| "its library gave text that is not UTF-8".to_owned())
-}
-
-/// # Safety
-/// If it is text, as for [`read_text`].
-unsafe fn read(value: CValue) -> Result<Value, String> {
-    Ok(match value.kind {
-        INTEGER => value.integer.into(),
-        REAL if value.real.is_finite() => value.real.into(),
-        REAL => return Err(format!("its library gave the real {}", value.real)),
-        BOOL => (value.integer != 0).into(),
-        // SAFETY: the caller's promise.
-        TEXT => unsafe { read_text(value.text) }?.into(),
-        DURATION => Duration::from_nanos(value.integer).into(),
-        kind => return Err(format!("its library gave a value of the unknown kind {kind}")),
-    })
 }
 
 /// Defines the callbacks. An error fails the branch once the library returns.
@@ -180,16 +234,16 @@ callbacks! {
         Ok(host.call.is_within(Duration::from_nanos(limit), strict))
     }
     send(host, port: *const c_char, value: CValue) -> () {
-        let (port, value) = unsafe { (read_text(port)?, read(value)?) };
+        let (port, value) = unsafe { (read_text(port)?, host.read(value)?) };
         host.call.context().map(|context| context.send(&*port, value))
     }
     set(host, variable: *const c_char, value: CValue) -> () {
-        let (variable, value) = unsafe { (read_text(variable)?, read(value)?) };
+        let (variable, value) = unsafe { (read_text(variable)?, host.read(value)?) };
         host.call.set(&variable, value)
     }
     parameter(host, name: *const c_char) -> CValue {
         let value = host.call.parameter(&unsafe { read_text(name) }?)?;
-        host.lend(value)
+        host.lend_given(value)
     }
     choose(host, among: usize) -> usize {
         host.call.context().map(|context| context.choose(among))
@@ -202,6 +256,39 @@ callbacks! {
             return Err("its library gave NULL for memory to remember".to_owned());
         }
         host.call.remember(Region { start, length })
+    }
+    use_amounts(host) -> () {
+        host.call.use_amounts()
+    }
+    get(host, variable: *const c_char) -> CValue {
+        let value = host.call.get(&unsafe { read_text(variable) }?)?;
+        host.lend(&value)
+    }
+    elapsed(host) -> CValue {
+        let elapsed = host.call.elapsed();
+        host.lend(&elapsed.into())
+    }
+    now(host) -> CValue {
+        let now = host.call.now()?;
+        host.lend(&now.into())
+    }
+    add(host, left: CValue, right: CValue, subtracts: bool) -> CValue {
+        let [left, right] = host.call.alike(unsafe { [host.read(left)?, host.read(right)?] })?;
+        host.lend(&if subtracts { left - right } else { left + right }.into())
+    }
+    scale(host, value: CValue, times: i64, over: i64) -> CValue {
+        let amount = host.call.amount(&unsafe { host.read(value) }?)?;
+        if over == 0 {
+            return Err("its library divides by zero in `ffdevs_scale`".to_owned());
+        }
+        host.lend(&(amount * times / over).into())
+    }
+    precedes(host, left: CValue, right: CValue, strict: bool) -> bool {
+        host.call.precedes(unsafe { [host.read(left)?, host.read(right)?] }, strict)
+    }
+    after_amounts(host, shortest: CValue, longest: CValue, yields: bool) -> () {
+        let delay = host.call.window(unsafe { [host.read(shortest)?, host.read(longest)?] })?;
+        host.call.after(if yields { delay.yielding() } else { delay })
     }
 }
 

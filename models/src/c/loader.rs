@@ -5,7 +5,7 @@
 use std::ffi::{CStr, c_void};
 use std::path::Path;
 
-use super::binding::{OnEvent, OnInput};
+use super::binding::{OnBag, OnEvent, OnInput};
 
 /// The functions that a library defines. It is never unloaded: its process just ends.
 pub(super) struct Library {
@@ -13,6 +13,7 @@ pub(super) struct Library {
     pub(super) input: Option<OnInput>,
     pub(super) output: Option<OnEvent>,
     pub(super) timeout: Option<OnEvent>,
+    pub(super) confluent: Option<OnBag>,
 }
 
 impl Library {
@@ -26,11 +27,14 @@ impl Library {
         // SAFETY: likewise.
         let input =
             unsafe { std::mem::transmute::<*mut c_void, Option<OnInput>>(find(c"ffdevs_input")) };
+        // SAFETY: likewise.
+        let confluent =
+            unsafe { std::mem::transmute::<*mut c_void, Option<OnBag>>(find(c"ffdevs_confluent")) };
         if start.is_none() && input.is_none() {
             let path = path.display();
             return Err(format!("{path} defines neither `ffdevs_start` nor `ffdevs_input`"));
         }
-        Ok(Self { start, input, output, timeout })
+        Ok(Self { start, input, output, timeout, confluent })
     }
 }
 

@@ -4,6 +4,7 @@
 //!
 //! May import: nothing else of this crate.
 
+mod amounts;
 mod binding;
 mod loader;
 
@@ -12,8 +13,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ffdevs_engine::{
-    Atomic, Bag, Component, Confluent, Context, Delay, Outline, Ports, Saved, State, Text, Timer,
-    Value,
+    Amount, Atomic, Bag, Component, Confluent, Context, Delay, Outline, Ports, Saved, State, Text,
+    Timer, Value,
 };
 
 use binding::{Entry, Region};
@@ -24,6 +25,7 @@ pub(crate) struct Declaration {
     pub(crate) library: PathBuf,
     pub(crate) ports: Ports,
     pub(crate) confluent: Confluent,
+    pub(crate) initial_elapsed: Value,
     pub(crate) states: Vec<Text>,
     /// The variables, with their first values.
     pub(crate) variables: Vec<(Text, Value)>,
@@ -68,7 +70,10 @@ struct Part {
 struct Reported {
     state: usize,
     variables: Vec<Value>,
+    /// Only the step that gave it reads its length, so an amount in it need not be kept.
     delay: Delay,
+    /// Whether it has called `ffdevs_use_amounts`. One that has not would misread an amount.
+    takes_amounts: bool,
     /// The memory that holds the rest of the library's state, if it has called `ffdevs_remember`.
     regions: Option<Vec<Region>>,
 }
@@ -76,22 +81,35 @@ struct Reported {
 /// One call into the library, and what that may call back to do.
 struct Call<'a, 'c> {
     declaration: &'a Declaration,
-    /// `None` in `ffdevs_start`, which cannot send or choose.
+    /// `None` in `ffdevs_start`, which cannot send, choose or ask the time.
     context: Option<&'a mut Context<'c>>,
-    /// `None` in `ffdevs_output`, which cannot change the state.
-    reported: Option<&'a mut Reported>,
+    reported: Access<'a>,
     /// Whether this step has restarted the timer, and whether this call has given it a delay.
     is_restarted: bool,
     has_delay: bool,
     fault: Option<String>,
 }
 
+enum Access<'a> {
+    /// In `ffdevs_output`, which cannot change the state.
+    Read(&'a Reported),
+    Write(&'a mut Reported),
+}
+
 impl Part {
     fn start(declaration: Arc<Declaration>) -> Result<Self, String> {
         let library = Library::load(&declaration.library)?;
         let variables = declaration.variables.iter().map(|(_, first)| first.clone()).collect();
-        let mut reported = Reported { state: 0, variables, delay: Delay::PASSIVE, regions: None };
-        Call::new(&declaration, None, Some(&mut reported), true).make(&library, Entry::Start)?;
+        if library.confluent.is_some() && declaration.confluent != Confluent::default() {
+            return Err("it has a `confluent` kind, and its library defines `ffdevs_confluent`: \
+                        keep one of the two"
+                .to_owned());
+        }
+        let delay = Delay::PASSIVE;
+        let mut reported =
+            Reported { state: 0, variables, delay, takes_amounts: false, regions: None };
+        Call::new(&declaration, None, Access::Write(&mut reported), true)
+            .make(&library, Entry::Start)?;
         Ok(Self { declaration, library, reported })
     }
 
@@ -103,8 +121,12 @@ impl Part {
         is_restarted: bool,
         context: &mut Context<'_>,
     ) -> Option<bool> {
-        let call =
-            Call::new(&self.declaration, Some(context), Some(&mut self.reported), is_restarted);
+        let call = Call::new(
+            &self.declaration,
+            Some(context),
+            Access::Write(&mut self.reported),
+            is_restarted,
+        );
         call.make(&self.library, entry).map_err(|cause| context.fail(cause)).ok()
     }
 }
@@ -124,8 +146,16 @@ impl Atomic for Part {
         self.reported.delay.clone()
     }
 
+    fn initial_elapsed(&self) -> Value {
+        self.declaration.initial_elapsed.clone()
+    }
+
+    fn visit_amounts(&mut self, visit: &mut dyn FnMut(&mut Amount)) {
+        self.reported.variables.iter_mut().for_each(|value| value.visit_amounts(visit));
+    }
+
     fn output(&self, context: &mut Context<'_>) {
-        let call = Call::new(&self.declaration, Some(context), None, true);
+        let call = Call::new(&self.declaration, Some(context), Access::Read(&self.reported), true);
         if let Err(cause) = call.make(&self.library, Entry::Output) {
             context.fail(cause);
         }
@@ -138,13 +168,18 @@ impl Atomic for Part {
 
     fn external(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Timer {
         let is_restarted = bag.iter().try_fold(false, |is_restarted, message| {
-            self.transit(Entry::Input(message.port(), message.value()), is_restarted, context)
+            self.transit(Entry::Input(message), is_restarted, context)
         });
         if is_restarted == Some(true) { Timer::Restart } else { Timer::Keep }
     }
 
     fn confluent(&self) -> Confluent {
-        self.declaration.confluent
+        self.library.confluent.map_or(self.declaration.confluent, |_| Confluent::Custom)
+    }
+
+    fn confluent_transition(&mut self, bag: Bag<'_>, context: &mut Context<'_>) {
+        self.reported.delay = Delay::PASSIVE;
+        self.transit(Entry::Confluent(bag), false, context);
     }
 
     fn save(&self) -> Option<Saved> {
@@ -157,7 +192,7 @@ impl<'a, 'c> Call<'a, 'c> {
     fn new(
         declaration: &'a Declaration,
         context: Option<&'a mut Context<'c>>,
-        reported: Option<&'a mut Reported>,
+        reported: Access<'a>,
         is_restarted: bool,
     ) -> Self {
         Self { declaration, context, reported, is_restarted, has_delay: false, fault: None }
@@ -170,9 +205,17 @@ impl<'a, 'c> Call<'a, 'c> {
     }
 
     fn reported(&mut self) -> Result<&mut Reported, String> {
-        self.reported
-            .as_deref_mut()
-            .ok_or_else(|| "`ffdevs_output` cannot change the state".to_owned())
+        match &mut self.reported {
+            Access::Read(_) => Err("`ffdevs_output` cannot change the state".to_owned()),
+            Access::Write(reported) => Ok(reported),
+        }
+    }
+
+    fn known(&self) -> &Reported {
+        match &self.reported {
+            Access::Read(reported) => reported,
+            Access::Write(reported) => reported,
+        }
     }
 
     fn context(&mut self) -> Result<&mut Context<'c>, String> {
@@ -198,9 +241,16 @@ impl<'a, 'c> Call<'a, 'c> {
         Ok(())
     }
 
+    fn variable(&self, name: &str) -> Result<usize, String> {
+        find("variable", name, self.declaration.variables.iter().map(|(name, _)| name))
+    }
+
+    fn get(&self, name: &str) -> Result<Value, String> {
+        Ok(self.known().variables[self.variable(name)?].clone())
+    }
+
     fn set(&mut self, name: &str, value: Value) -> Result<(), String> {
-        let place =
-            find("variable", name, self.declaration.variables.iter().map(|(name, _)| name))?;
+        let place = self.variable(name)?;
         self.reported()?.variables[place] = value;
         Ok(())
     }
@@ -216,6 +266,13 @@ impl<'a, 'c> Call<'a, 'c> {
             Some(context) => context.elapsed() <= limit,
             None => limit.as_nanos() >= i64::from(strict),
         }
+    }
+
+    fn use_amounts(&mut self) -> Result<(), String> {
+        if self.context.is_some() {
+            return Err("`ffdevs_use_amounts` is for `ffdevs_start` only".to_owned());
+        }
+        self.reported().map(|reported| reported.takes_amounts = true)
     }
 
     fn remember(&mut self, region: Region) -> Result<(), String> {

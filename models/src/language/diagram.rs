@@ -135,6 +135,8 @@ impl Writer<'_> {
     fn states(&self, atomic: &Atomic<'_>, panel: &mut Panel) {
         let variables = atomic.variables.iter().map(|it| format!("var {}", self.binding(it)));
         panel.heading.extend(variables);
+        let elapsed = atomic.initial_elapsed.iter().map(|it| self.text(it.span));
+        panel.heading.extend(elapsed.map(|it| format!("initial elapsed = {it}")));
         let places: IndexMap<_, _> = atomic.states.iter().map(|it| it.name.text).zip(0..).collect();
         let arrow = |from: usize, cause: String, rule: &Rule<'_>, is_dashed| {
             let (to, stay) = match rule.target {
@@ -151,10 +153,11 @@ impl Writer<'_> {
             }));
             Arrow { ends: [from, to], label, is_dashed }
         };
-        let reactions = |from: usize, reactions: &[Reaction<'_>], arrows: &mut Vec<Arrow>| {
+        let reactions = |from: usize, word, reactions: &[Reaction<'_>], arrows: &mut Vec<Arrow>| {
             for Reaction { port, message, choice } in reactions {
                 let on = applied(port.text, message.iter().map(|it| it.text.to_owned()).collect());
-                arrows.extend(choice.iter().map(|it| arrow(from, format!("on {on}"), it, false)));
+                arrows
+                    .extend(choice.iter().map(|it| arrow(from, format!("{word} {on}"), it, false)));
             }
         };
         for (place, state) in atomic.states.iter().enumerate() {
@@ -172,11 +175,12 @@ impl Writer<'_> {
                     panel.arrows.extend(choice.iter().map(|it| arrow(place, cause(), it, true)));
                 }
             }
-            reactions(place, &state.reactions, &mut panel.arrows);
+            reactions(place, "on", &state.reactions, &mut panel.arrows);
+            reactions(place, "confluent on", &state.confluent, &mut panel.arrows);
         }
         if !atomic.reactions.is_empty() {
             let label = vec!["any state".to_owned(), "where no rule of its own fits".to_owned()];
-            reactions(panel.figures.len(), &atomic.reactions, &mut panel.arrows);
+            reactions(panel.figures.len(), "on", &atomic.reactions, &mut panel.arrows);
             panel.figures.push(Figure { label, shape: Shape::Part });
         }
     }

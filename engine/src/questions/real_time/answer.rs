@@ -9,7 +9,7 @@ use ffdevs_trees::{Ending, Limit, Trajectory, Warning, Witness};
 
 use super::job_set::Solved;
 use crate::limits::LimitGuard;
-use crate::model::NO_AMOUNTS;
+use crate::model::{NO_AMOUNTS, NO_HEAD_START, Part, head_start};
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::pending::Pending;
@@ -19,6 +19,7 @@ use crate::schedulers::real_time::{
     Bounds, Goal, Job, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task,
 };
 use crate::step::Finding;
+use crate::step::caught;
 
 /// Whether the deadlines are met, over all schedules or over one. It displays as tables.
 #[derive(Clone)]
@@ -71,6 +72,11 @@ impl<'a> Explorer<'a> {
     pub(super) fn rules(&self, policy: &'a Policy) -> Result<Rules<'a>, ScenarioError> {
         let plan = self.plan().and_then(|plan| {
             self.refuse_measured(&plan, "real time")?;
+            let is_ahead = |part: &dyn Part| caught(|| Ok(head_start(part).is_some())) == Ok(true);
+            if let Some(place) = self.model.parts.iter().position(|part| is_ahead(&**part)) {
+                let cause = format!("{}: {NO_HEAD_START}", self.model.paths[place]);
+                return Err(ScenarioError::Question { cause });
+            }
             let refuse =
                 |place| ScenarioError::Question { cause: format!("{place}: {NO_AMOUNTS}") };
             self.model.measured.computes.as_ref().map(refuse).map_or(Ok(plan), Err)

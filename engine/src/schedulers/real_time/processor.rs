@@ -8,7 +8,10 @@ use super::clock::{Clock, Release};
 use super::dispatch::Waiting;
 use super::processes::Processes;
 use super::rules::Rules;
-use crate::model::{Atomic, Confluent, CostRange, Function, PortValue, TimeQueries, Timer, sum};
+use crate::model::{
+    Atomic, Confluent, CostRange, Function, NO_HEAD_START, PortValue, TimeQueries, Timer,
+    head_start, sum,
+};
 use crate::step::Network;
 
 /// What the scheduler knows of one part.
@@ -105,6 +108,10 @@ impl<'a, T: Copy> Processor<'a, T> {
     ) -> Result<(), String> {
         (0..self.processes.len()).map(PartId::new).try_for_each(|part| {
             network.touched.push(part);
+            // A part that is made in another process has not been asked before.
+            if head_start(network.part(part)).is_some() {
+                return Err(NO_HEAD_START.to_owned());
+            }
             self.enter(network, clock, part, C::at(self.rules.plan.legend.start))
         })
     }

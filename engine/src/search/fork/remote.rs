@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use ffdevs_intervals::Duration;
 use ffdevs_trees::internal::{AmountInternals, PartId};
-use ffdevs_trees::{Amount, State};
+use ffdevs_trees::{Amount, State, Value};
 use serde::{Deserialize, Serialize};
 
 use super::channel::Channel;
@@ -27,6 +27,9 @@ pub(super) enum Call {
     Output,
     Internal,
     External(Vec<PortValue>),
+    ConfluentTransition(Vec<PortValue>),
+    ConfluentRules(Vec<PortValue>),
+    InitialElapsed,
     TimeAdvance,
     DeferredDelay,
     Confluent,
@@ -48,6 +51,7 @@ pub(super) enum Reply {
     Moved(State, Timer, Vec<String>),
     /// With whether it reads `elapsed`.
     Lasts(Delay, bool),
+    Elapsed(Value),
     Confluent(Confluent),
     StateCosts(Box<StateCosts>),
     Failed(String),
@@ -125,7 +129,11 @@ impl RemotePart {
 
     /// Makes a call, and does to the context what the part does to its own.
     fn relay(&self, call: Call, context: &mut Context<'_>) -> Timer {
-        match self.converse(call, context) {
+        self.apply(self.converse(call, context), context)
+    }
+
+    fn apply(&self, reply: Result<Reply, String>, context: &mut Context<'_>) -> Timer {
+        match reply {
             Ok(Reply::Sent(sent)) => {
                 sent.into_iter().for_each(|(port, value)| context.send(port as usize, value));
             }
@@ -185,6 +193,14 @@ impl Atomic for RemotePart {
         self.delay(self.call(Call::TimeAdvance))
     }
 
+    /// If this fails, so does the call for the first delay.
+    fn initial_elapsed(&self) -> Value {
+        match self.call(Call::InitialElapsed) {
+            Ok(Reply::Elapsed(elapsed)) => elapsed,
+            _ => Duration::ZERO.into(),
+        }
+    }
+
     fn deferred_delay(&self, context: &Context<'_>) -> Delay {
         self.delay(self.converse(Call::DeferredDelay, context))
     }
@@ -207,6 +223,19 @@ impl Atomic for RemotePart {
             Ok(Reply::Confluent(kind)) => kind,
             _ => Confluent::default(),
         }
+    }
+
+    fn confluent_transition(&mut self, bag: Bag<'_>, context: &mut Context<'_>) {
+        self.relay(Call::ConfluentTransition(bag.port_values().collect()), context);
+    }
+
+    fn confluent_rules(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Option<Confluent> {
+        let reply = self.converse(Call::ConfluentRules(bag.port_values().collect()), context);
+        if let Ok(Reply::Confluent(kind)) = reply {
+            return Some(kind);
+        }
+        self.apply(reply, context);
+        None
     }
 
     fn reads_elapsed(&self) -> bool {
@@ -265,6 +294,7 @@ fn obey(
                 .into_inner()
                 .map_or(Ok(Reply::Lasts(delay, part.reads_elapsed())), Err);
         }
+        Call::InitialElapsed => return Ok(Reply::Elapsed(part.initial_elapsed())),
         Call::Confluent => return Ok(Reply::Confluent(part.confluent())),
         Call::StateCosts => {
             let costs = Function::ALL.map(|function| part.cost(function));
@@ -280,14 +310,26 @@ fn obey(
             part.internal(&mut context);
             Timer::Restart
         }
-        Call::External(port_values) => {
-            let entries: &Vec<_> = &port_values.iter().map(|(port, _)| *port).zip(0..).collect();
-            let plain = &PlainValues::default();
-            part.external(Bag { names: &ports.inputs, entries, port_values, plain }, &mut context)
+        Call::External(bag) => with_bag(ports, bag, |bag| part.external(bag, &mut context)),
+        Call::ConfluentTransition(bag) => {
+            with_bag(ports, bag, |bag| part.confluent_transition(bag, &mut context));
+            Timer::Restart
+        }
+        Call::ConfluentRules(bag) => {
+            if let Some(kind) = with_bag(ports, bag, |bag| part.confluent_rules(bag, &mut context))
+            {
+                return context.fault.into_inner().map_or(Ok(Reply::Confluent(kind)), Err);
+            }
+            Timer::Restart
         }
     };
     context.fault.into_inner().map_or(Ok(()), Err)?;
     Ok(Reply::Moved(part.state(), timer, buffers.entered.unwrap_or_default()))
+}
+
+fn with_bag<T>(ports: &Ports, port_values: &[PortValue], work: impl FnOnce(Bag<'_>) -> T) -> T {
+    let entries: &Vec<_> = &port_values.iter().map(|(port, _)| *port).zip(0..).collect();
+    work(Bag { names: &ports.inputs, entries, port_values, plain: &PlainValues::default() })
 }
 
 /// Passes a part's questions on to the run.

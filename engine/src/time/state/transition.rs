@@ -105,6 +105,10 @@ impl<C: Chooser> Timers for Branching<'_, C> {
         self.time_state.restart_computed(part, (delay, reads_elapsed), self.chooser)
     }
 
+    fn backdate(&mut self, part: PartId, elapsed: &Value) -> Result<(), &'static str> {
+        self.time_state.backdate(part, elapsed)
+    }
+
     fn has_intervals(&self) -> bool {
         self.has_intervals
     }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use ffdevs_engine::{Atomic, Component, Coupled, Model, ModelError, Value};
+use ffdevs_engine::{Atomic, Component, Coupled, Duration, Model, ModelError, Value};
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
 
@@ -85,7 +85,33 @@ pub(crate) fn machine(
         let scope = Scope { variables: &variables, ..scope };
         variables.push(scope.at_load(source, first, &in_part)?);
     }
-    Ok(Machine::new(program.clone(), parameters, variables))
+    let scope = Scope { variables: &variables, ..scope };
+    let elapsed = initial_elapsed(source, program, (scope, known), in_part)?;
+    Ok(Machine::new(program.clone(), parameters, variables, elapsed))
+}
+
+/// How long a part has been in its first state. What is wrong for only some values of a measured
+/// parameter is left for the run to find.
+fn initial_elapsed<'a>(
+    source: &Source,
+    program: &'a Program,
+    (scope, known): (Scope<'a>, Known),
+    in_part: impl Fn() -> String,
+) -> Result<Value, Diagnostic> {
+    let Some(formula) = &program.initial_elapsed else { return Ok(Duration::ZERO.into()) };
+    let elapsed = scope.at_load(source, formula, &in_part)?;
+    let first = &program.states[0];
+    let delay = first.timeout.as_ref().and_then(|timeout| scope.bounds(&timeout.window).ok());
+    let fault = match (elapsed.as_durations().filter(|_| known >= Known::OnceBound), delay) {
+        _ if Kind::of(&elapsed) != Kind::Duration => "is no duration".to_owned(),
+        (Some((_, most)), _) if most < Duration::ZERO => "is negative".to_owned(),
+        (Some((least, _)), Some((_, longest))) if longest < least => {
+            format!("is beyond the {longest} that {} can last", quoted(&first.name))
+        }
+        _ => return Ok(elapsed),
+    };
+    let cause = format!("the initial elapsed time, {elapsed}, {fault}{}", in_part());
+    Err(source.error(formula.span, cause))
 }
 
 struct Builder<'a> {
@@ -255,6 +281,7 @@ fn c_part(definition: &Definition<'_>, library: &Path, machine: &Machine) -> Com
         library: library.to_owned(),
         ports: definition.interface.ports(),
         confluent: machine.confluent(),
+        initial_elapsed: machine.initial_elapsed(),
         states: known.states.unwrap_or_default(),
         variables: first.variables().map(|(name, value)| (name.into(), value.clone())).collect(),
         parameters: known.parameters,

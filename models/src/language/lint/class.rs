@@ -50,7 +50,8 @@ pub(super) fn reasons(
             add(Reason::GivesWay, "the timer gives way to all else at its time");
         }
     }
-    let reactions = reach.program.reactions(situation.state).map(|reaction| &reaction.choice);
+    let reactions = reach.program.reactions(situation.state).chain(&state.confluent);
+    let reactions = reactions.map(|reaction| &reaction.choice);
     let mut choices = state.timeout.iter().flat_map(|timeout| &timeout.choices).chain(reactions);
     if choices.any(|choice| choice.len() > 1) {
         add(Reason::FreeChoice, "there is a free choice between rules");

@@ -28,9 +28,11 @@ enum Phase {
     InBag(bool),
     /// In the bag of `external_first`, which a silent timeout follows.
     BeforeTimeout,
+    /// The timeout's messages have gone, and a `confluent on` rule follows.
+    BeforeRule,
 }
 
-const PHASES: usize = 7;
+const PHASES: usize = 8;
 
 fn node(situation: usize, phase: Phase) -> NodeIndex {
     let offset = match phase {
@@ -38,6 +40,7 @@ fn node(situation: usize, phase: Phase) -> NodeIndex {
         Phase::Closed(is_due) => 2 + usize::from(is_due),
         Phase::InBag(is_due) => 4 + usize::from(is_due),
         Phase::BeforeTimeout => 6,
+        Phase::BeforeRule => 7,
     };
     NodeIndex::new(situation * PHASES + offset)
 }
@@ -79,7 +82,7 @@ pub(super) fn bounds(reach: &Reach<'_>, input_steps: InputSteps) -> Vec<Option<u
 
 /// What can follow what without time passing. An edge has the rule whose messages it sends.
 fn steps<'a>(reach: &Reach<'a>, input_steps: InputSteps) -> DiGraph<(), Option<&'a Rule>> {
-    use Phase::{BeforeTimeout, Closed, InBag, Open};
+    use Phase::{BeforeRule, BeforeTimeout, Closed, InBag, Open};
     let mut graph = DiGraph::new();
     for _ in 0..reach.situations.len() * PHASES {
         graph.add_node(());
@@ -98,12 +101,16 @@ fn steps<'a>(reach: &Reach<'a>, input_steps: InputSteps) -> DiGraph<(), Option<&
             edge(Closed(true), step.to, Closed(is_due), rule);
             edge(Open(true), step.to, next(is_due), rule);
             edge(BeforeTimeout, step.to, next(is_due), None);
+            edge(Open(true), here, BeforeRule, rule);
             match reach.program.confluent {
                 Confluent::InternalFirst => edge(Open(true), step.to, InBag(is_due), rule),
                 Confluent::ExternalFirst => edge(Open(true), here, BeforeTimeout, rule),
                 Confluent::ExternalOnly => edge(Open(true), here, InBag(true), rule),
                 _ => {}
             }
+        }
+        for step in situation.confluent_rules() {
+            edge(BeforeRule, step.to, InBag(due_after(step)), Some(step.rule));
         }
         edge(BeforeTimeout, here, next(false), None);
         for is_due in [false, true] {

@@ -51,6 +51,8 @@ pub(super) struct Transition<'a> {
     pub(super) rule: &'a Rule,
     /// The input port, if the rule is a reaction and no timeout.
     pub(super) port: Option<usize>,
+    /// Whether it is a `confluent on` rule, which needs the timeout too.
+    pub(super) is_confluent: bool,
     pub(super) to: usize,
     /// Whether no guard of unknown truth, its own or an earlier rule's, can prevent it.
     pub(super) is_sure: bool,
@@ -62,7 +64,11 @@ impl<'a> Situation<'a> {
     }
 
     pub(super) fn reactions(&self) -> impl Iterator<Item = &Transition<'a>> {
-        self.transitions.iter().filter(|it| it.port.is_some())
+        self.transitions.iter().filter(|it| it.port.is_some() && !it.is_confluent)
+    }
+
+    pub(super) fn confluent_rules(&self) -> impl Iterator<Item = &Transition<'a>> {
+        self.transitions.iter().filter(|it| it.is_confluent)
     }
 
     /// Whether its delay is known to be possibly 0.
@@ -168,6 +174,15 @@ impl<'a> Search<'a, '_> {
             let (port, progress) = (Some(reaction.port), &mut ports[reaction.port]);
             self.try_choice(&reaction.choice, port, known, progress, &mut situation);
         }
+        let (others, mut tied) =
+            (situation.transitions.len(), vec![Progress::default(); ports.len()]);
+        for reaction in &program.states[state].confluent {
+            let (port, progress) = (Some(reaction.port), &mut tied[reaction.port]);
+            self.try_choice(&reaction.choice, port, known, progress, &mut situation);
+        }
+        for step in &mut situation.transitions[others..] {
+            (step.is_confluent, step.is_sure) = (true, false);
+        }
         let keeps = |port: &usize| ports[*port].may_stay || !ports[*port].is_taken;
         situation.keeping = (0..ports.len()).filter(keeps).collect();
         situation
@@ -198,7 +213,7 @@ impl<'a> Search<'a, '_> {
             let next = known.after(rule, self.parameters, self.tracked);
             let to = self.place(rule.target.unwrap_or(situation.state), next);
             let is_sure = holds.is_some() && !before.may_be_taken;
-            situation.transitions.push(Transition { rule, port, to, is_sure });
+            situation.transitions.push(Transition { rule, port, is_confluent: false, to, is_sure });
         }
     }
 }

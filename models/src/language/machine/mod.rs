@@ -2,12 +2,13 @@
 
 mod constants;
 mod infer;
+mod react;
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use ffdevs_engine::internal::{ContextInternals, DelayInternals};
+use ffdevs_engine::internal::DelayInternals;
 use ffdevs_engine::real_time::{Cost, Deadline, Function};
 use ffdevs_engine::{
     Amount, Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, Saved,
@@ -41,6 +42,7 @@ struct Instance {
     parameters: Vec<Value>,
     /// For each state, its delay, unless that depends on a variable.
     delays: Vec<Option<Delay>>,
+    initial_elapsed: Value,
 }
 
 /// What a rule sees besides the part itself. A timeout has only its branch.
@@ -63,8 +65,9 @@ impl Machine {
         program: Arc<Program>,
         parameters: Vec<Value>,
         variables: Vec<Value>,
+        initial_elapsed: Value,
     ) -> Self {
-        let mut instance = Instance { program, parameters, delays: Vec::new() };
+        let mut instance = Instance { program, parameters, delays: Vec::new(), initial_elapsed };
         let delays = instance.program.states.iter().map(|state| instance.constant_delay(state));
         instance.delays = delays.collect();
         Self {
@@ -104,6 +107,7 @@ impl Machine {
         // If the internal transition is sure to follow, it runs this rule again and meets any fault
         // in the actions after the last send. So those can be skipped here.
         let actions = match instance.program.confluent {
+            _ if !instance.program.states[self.state].confluent.is_empty() => &rule.actions,
             Confluent::InternalFirst | Confluent::InternalOnly => rule.up_to_last_send(),
             _ => &rule.actions,
         };
@@ -133,39 +137,6 @@ impl Machine {
         }
         branch.finish(narrowed);
         Ok(())
-    }
-
-    fn react(&mut self, bag: Bag<'_>, context: &Context<'_>) -> Result<Timer, Fault> {
-        let Self { instance, state, variables, outbox, narrowed } = self;
-        let (mut timer, mut passed) = (Timer::Keep, None);
-        for message in bag.iter() {
-            let branch = Branch::new(context, narrowed);
-            let elapsed = (timer == Timer::Keep).then(|| context.elapsed());
-            let trigger =
-                Trigger { message: Some(message.exact_value()), elapsed, branch: Some(&branch) };
-            let reactions = instance.program.reactions(*state);
-            let choices = reactions.filter(|it| it.port == message.place()).map(|it| &it.choice);
-            let rule = instance.select(choices, variables, trigger, context)?;
-            rule.inspect(|_| context.react(message));
-            let actions = rule.map_or(&[][..], |rule| &rule.actions);
-            instance.act(actions, variables, trigger, |port, value| outbox.push((port, value)))?;
-            if let Some(target) = rule.and_then(|rule| rule.target) {
-                // The engine sees only the state after the whole bag, which may be the zero-time
-                // state that sends. So tell it of each state that the bag passes through.
-                if timer == Timer::Restart {
-                    context.enter(&instance.program.states[*state].name);
-                    passed = Some(*state);
-                }
-                (*state, timer) = (target, Timer::Restart);
-            }
-            branch.finish(narrowed);
-        }
-        // If the bag ends by re-entering the state that the engine was last told of, the engine
-        // sees no change. So tell it of that entry too.
-        if passed == Some(*state) {
-            context.enter(&instance.program.states[*state].name);
-        }
-        Ok(timer)
     }
 }
 
@@ -313,6 +284,10 @@ impl Atomic for Machine {
         }
     }
 
+    fn initial_elapsed(&self) -> Value {
+        self.instance.initial_elapsed.clone()
+    }
+
     fn deferred_delay(&self, context: &Context<'_>) -> Delay {
         let (instance, branch) = (&*self.instance, Branch::new(context, &self.narrowed));
         let Some(timeout) = &instance.program.states[self.state].timeout else {
@@ -374,12 +349,20 @@ impl Atomic for Machine {
     }
 
     fn confluent(&self) -> Confluent {
-        // Any other kind would lose a message, or send the outbox twice.
-        if self.outbox.is_empty() {
-            self.instance.program.confluent
-        } else {
-            Confluent::InternalFirst
+        match self.current_state() {
+            // Any other kind would lose a message, or send the outbox twice.
+            None => Confluent::InternalFirst,
+            Some(state) if state.confluent.is_empty() => self.instance.program.confluent,
+            Some(_) => Confluent::ByRules,
         }
+    }
+
+    fn confluent_rules(&mut self, bag: Bag<'_>, context: &mut Context<'_>) -> Option<Confluent> {
+        let is_done = self.react_at_timeout(bag, context).unwrap_or_else(|fault| {
+            context.fail(fault.located(&self.instance.program.file));
+            true
+        });
+        (!is_done).then_some(self.instance.program.confluent)
     }
 
     fn reads_elapsed(&self) -> bool {
@@ -411,7 +394,7 @@ impl Atomic for Machine {
     }
 
     fn outline(&self) -> Outline {
-        let Instance { program, parameters, delays } = &*self.instance;
+        let Instance { program, parameters, delays, .. } = &*self.instance;
         let states = program.states.iter().map(|state| state.name.clone());
         let variables = program.variables.iter().map(|(name, _)| name.clone());
         // `more than 0 s` waits for the other steps of its instant, but not for the next instant.
@@ -429,7 +412,8 @@ impl Atomic for Machine {
         outline.analysis.sent = program.outputs.iter().cloned().zip(sent).collect();
         let relaying = program.outputs.iter().zip(&kinds.relaying).filter(|(_, is_so)| **is_so);
         outline.analysis.relaying = relaying.map(|(port, _)| port.clone()).collect();
-        let reactions = program.states.iter().flat_map(|it| &it.reactions).chain(&program.shared);
+        let own = program.states.iter().flat_map(|it| it.reactions.iter().chain(&it.confluent));
+        let reactions = own.chain(&program.shared);
         let reading =
             reactions.clone().filter(|reaction| reaction.choice.iter().any(Rule::reads_message));
         outline.analysis.reading = reading.map(|reaction| reaction.port).collect();
@@ -442,7 +426,8 @@ impl Atomic for Machine {
             && rules().any(|rule| rule.target.is_none() && !rule.actions.is_empty());
         let goes_first = program.confluent == Confluent::InternalFirst
             || program.states.iter().all(|state| state.timeout.is_none());
-        outline.analysis.splits_bags = goes_first && !sends && !moves_delay;
+        let sees_ties = program.states.iter().any(|state| !state.confluent.is_empty());
+        outline.analysis.splits_bags = goes_first && !sees_ties && !sends && !moves_delay;
         let approach = |state: &program::State| (state.name.clone(), state.name_on_the_way.clone());
         outline.analysis.approaches = program.states.iter().map(approach).collect();
         outline

@@ -25,8 +25,8 @@ pub(crate) use imports::{File, beside};
 use lexer::Class;
 
 /// What can come next inside `atomic … { }`.
-const ATOMIC_KEYWORDS: [&str; 10] =
-    ["in", "out", "var", "confluent", "cost", "optional", "state", "on", "library", "}"];
+const ATOMIC_KEYWORDS: [&str; 11] =
+    ["in", "out", "var", "initial", "confluent", "cost", "optional", "state", "on", "library", "}"];
 
 const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
     ("internal_first", Confluent::InternalFirst),
@@ -155,6 +155,14 @@ impl<'a> Cursor<'a> {
             "library" => atomic.library = Some(self.quoted_name("a path in double quotes")?),
             "on" => atomic.reactions.push(self.reaction()?),
             "var" => atomic.variables.push(self.binding("the variable's name")?),
+            "initial" if atomic.initial_elapsed.is_some() => {
+                return repeated("an `initial elapsed`");
+            }
+            "initial" => atomic.initial_elapsed = Some(self.initial_elapsed()?),
+            "confluent" if self.ahead(0) == "on" => {
+                let error = source.error(span, "`confluent on` stands outside a state");
+                return Err(error.help("move it into the state whose `after` it replaces"));
+            }
             "confluent" if atomic.confluent.is_some() => return repeated("a `confluent` kind"),
             "confluent" => {
                 let word = self.one_of(&CONFLUENT_KINDS.map(|(word, _)| word))?;
@@ -169,6 +177,17 @@ impl<'a> Cursor<'a> {
             _ => atomic.states.push(self.state()?),
         }
         Ok(())
+    }
+
+    fn initial_elapsed(&mut self) -> Result<Expression<'a>, Diagnostic> {
+        self.expect("elapsed")?;
+        self.expect("=")?;
+        let Window { shortest, longest, span, .. } = self.window()?;
+        if longest.is_none() {
+            return Ok(shortest);
+        }
+        let help = "use a measured parameter, such as `(phase = 2 s ± 1 s)`";
+        Err(self.source.error(span, "`initial elapsed` cannot be a window").help(help))
     }
 
     fn costs(&mut self, costs: &mut Vec<Cost<'a>>) -> Result<(), Diagnostic> {
@@ -199,7 +218,7 @@ impl<'a> Cursor<'a> {
                 error.help("for a message, write another `on`: the first that fits is used")
             );
         }
-        match self.one_of(&["after", "on", "deadline", "cost", "}"])? {
+        match self.one_of(&["after", "on", "confluent", "deadline", "cost", "}"])? {
             "after" if state.timeout.is_some() => {
                 let help = "a state has one timer: choose with `after … if … -> … else -> …`";
                 return Err(repeated("an `after`").help(help));
@@ -210,6 +229,11 @@ impl<'a> Cursor<'a> {
             }
             "deadline" => state.deadline = Some(Window::exact(self.expression()?)),
             "cost" => self.costs(&mut state.costs)?,
+            "confluent" => {
+                let help = "a kind, such as `confluent external_first`, stands outside the states";
+                self.expect("on").map_err(|error| error.help(help))?;
+                state.confluent.push(self.reaction()?);
+            }
             _ => state.reactions.push(self.reaction()?),
         }
         Ok(())

@@ -108,6 +108,8 @@ pub(crate) struct Program {
     pub(crate) parameters: Vec<Text>,
     pub(crate) outputs: Vec<Text>,
     pub(crate) confluent: Confluent,
+    /// How long a part has been in the first state at the start.
+    pub(crate) initial_elapsed: Option<Formula>,
     /// The C library that has its behaviour. Its states then have only names.
     pub(crate) library: Option<std::path::PathBuf>,
     /// Their names and first values.
@@ -150,6 +152,8 @@ pub(crate) struct State {
     pub(crate) name_on_the_way: Text,
     pub(crate) timeout: Option<Timeout>,
     pub(crate) reactions: Vec<Reaction>,
+    /// Its `confluent on` rules. Each enters a state.
+    pub(crate) confluent: Vec<Reaction>,
     pub(crate) reads_elapsed: bool,
     pub(crate) is_optional: bool,
     pub(crate) deadline: Option<Window>,
@@ -161,7 +165,8 @@ impl State {
     /// Its own rules.
     pub(crate) fn rules(&self) -> impl Iterator<Item = &Rule> {
         let timed = self.timeout.iter().flat_map(|timeout| &timeout.choices);
-        timed.chain(self.reactions.iter().map(|reaction| &reaction.choice)).flatten()
+        let reactions = self.reactions.iter().chain(&self.confluent);
+        timed.chain(reactions.map(|reaction| &reaction.choice)).flatten()
     }
 }
 

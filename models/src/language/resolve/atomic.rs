@@ -35,6 +35,12 @@ pub(super) fn program(
         let (first, _) = checker.resolver(Site::FirstValue(place)).formula(&variable.value)?;
         variables.push((variable.name.text.into(), first));
     }
+    let initial_elapsed = atomic.initial_elapsed.as_ref().map(|written| {
+        let resolver = checker.resolver(Site::FirstValue(variables.len()));
+        let (formula, kinds) = resolver.formula(written)?;
+        resolver.require_duration("time elapsed", kinds, written).map(|()| formula)
+    });
+    let initial_elapsed = initial_elapsed.transpose()?;
     let costs = checker.costs(&atomic.costs)?;
     let (shared, all_read_elapsed) = checker.reactions(&atomic.reactions)?;
     let states = atomic.states.iter().map(|state| checker.state(state, all_read_elapsed));
@@ -45,6 +51,7 @@ pub(super) fn program(
         parameters: own.parameters.iter().map(Into::into).collect(),
         outputs: own.outputs.iter().map(Into::into).collect(),
         confluent: checker.confluent,
+        initial_elapsed,
         library: None,
         variables,
         states,
@@ -117,17 +124,38 @@ impl Checker<'_> {
     ) -> Result<State, Diagnostic> {
         let timeout = state.timeout.as_ref().map(|timeout| self.timeout(timeout)).transpose()?;
         let (reactions, reads_elapsed) = self.reactions(&state.reactions)?;
+        let (confluent, confluent_reads_elapsed) = self.confluent_rules(state)?;
         Ok(State {
             name: state.name.text.into(),
             name_on_the_way: format!("to {}", state.name.text).into(),
             timeout,
             reactions,
-            reads_elapsed: reads_elapsed || all_read_elapsed,
+            confluent,
+            reads_elapsed: reads_elapsed || confluent_reads_elapsed || all_read_elapsed,
             is_optional: state.is_optional,
             costs: self.costs(&state.costs)?,
             deadline: state.deadline.as_ref().map(|it| self.window("deadline", it)).transpose()?,
             span: state.name.span,
         })
+    }
+
+    /// Checks a state's `confluent on` rules, and also says whether any of them reads `elapsed`.
+    fn confluent_rules(
+        &self,
+        state: &syntax::State<'_>,
+    ) -> Result<(Vec<Reaction>, bool), Diagnostic> {
+        if let Some(first) = state.confluent.first().filter(|_| state.timeout.is_none()) {
+            let cause = format!("the state {} has no `after`", quoted(state.name.text));
+            let help = "`confluent on` is for a message that comes just as the timer is due";
+            return Err(self.source.error(first.port.span, cause).help(help));
+        }
+        for rule in state.confluent.iter().flat_map(|reaction| &reaction.choice) {
+            if let Target::Stay(span) = rule.target {
+                let error = self.source.error(span, "the timer has run out, and cannot `stay`");
+                return Err(error.help("enter a state with `->`, which may be this one"));
+            }
+        }
+        self.reactions(&state.confluent)
     }
 
     /// Checks some reactions, and also says whether any of them reads `elapsed`.

@@ -15,7 +15,8 @@ pub(super) fn library(
 ) -> Result<Option<PathBuf>, Diagnostic> {
     let Some(name) = atomic.library else { return Ok(None) };
     let states = &atomic.states;
-    let reactions = atomic.reactions.iter().chain(states.iter().flat_map(|it| &it.reactions));
+    let own = states.iter().flat_map(|it| it.reactions.iter().chain(&it.confluent));
+    let reactions = atomic.reactions.iter().chain(own);
     let costs = atomic.costs.iter().chain(states.iter().flat_map(|it| &it.costs));
     let timeouts = states.iter().flat_map(|it| &it.timeout).map(|it| &it.window);
     let windows = timeouts.chain(states.iter().flat_map(|it| &it.deadline));

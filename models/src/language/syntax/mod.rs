@@ -48,6 +48,7 @@ pub(crate) struct Binding<'a> {
 pub(crate) struct Atomic<'a> {
     pub(crate) variables: Vec<Binding<'a>>,
     pub(crate) confluent: Option<Confluent>,
+    pub(crate) initial_elapsed: Option<Expression<'a>>,
     /// The C library that has its behaviour: what stands between the quotes.
     pub(crate) library: Option<Name<'a>>,
     pub(crate) costs: Vec<Cost<'a>>,
@@ -66,6 +67,8 @@ pub(crate) struct State<'a> {
     pub(crate) name: Name<'a>,
     pub(crate) timeout: Option<Timeout<'a>>,
     pub(crate) reactions: Vec<Reaction<'a>>,
+    /// Its `confluent on` rules.
+    pub(crate) confluent: Vec<Reaction<'a>>,
     pub(crate) is_optional: bool,
     pub(crate) deadline: Option<Window<'a>>,
     pub(crate) costs: Vec<Cost<'a>>,

@@ -5,6 +5,7 @@
 //! *slot*, and the time state holds the form. Two nodes whose parts differ only in such forms have
 //! equal parts, and merge or not by their times.
 
+mod backdate;
 mod compact;
 mod delay;
 mod slots;
