@@ -63,7 +63,8 @@ impl Folder {
         let folder = Self(TempDir::new().unwrap());
         folder.write("rig.devs", PROBE);
         folder.write("rig.csv", "time,uncertainty,port\n5,1,poke\n");
-        let built = ["tests/fork/probe.c", "examples/c/crossing.c"].map(|it| library(&source(it)));
+        let built = ["tests/fork/probe.c", "tests/fork/timer.c", "examples/c/crossing.c"]
+            .map(|it| library(&source(it)));
         let given = ["examples/c/crossing.devs", "examples/c/crossing.csv"].map(source);
         for file in built.iter().chain(&given) {
             fs::copy(file, folder.0.path().join(file.file_name().unwrap())).unwrap();

@@ -4,6 +4,7 @@
 #[path = "."]
 mod linux {
     pub(crate) mod agreement;
+    pub(crate) mod amounts;
     pub(crate) mod c_parts;
     pub(crate) mod command;
     pub(crate) mod failures;
@@ -14,6 +15,9 @@ mod linux {
 #[allow(dead_code, unused_imports, reason = "only its random cases are used here")]
 #[path = "../product/oracle/mod.rs"]
 mod oracle;
+#[cfg(target_os = "linux")]
+#[path = "../product/api/textbook.rs"]
+mod textbook;
 
 /// The tests of a module, with their names.
 #[macro_export]
@@ -26,11 +30,18 @@ macro_rules! tests {
 #[cfg(target_os = "linux")]
 fn main() -> std::process::ExitCode {
     use libtest_mimic::{Arguments, Trial};
-    use linux::{agreement, c_parts, failures, library, processes};
+    use linux::{agreement, amounts, c_parts, failures, library, processes};
 
     // Whatever a test leaves behind becomes a child of this process, and is seen.
     nix::sys::prctl::set_child_subreaper(true).unwrap();
-    let all = [agreement::TESTS, c_parts::TESTS, failures::TESTS, library::TESTS, processes::TESTS];
+    let all = [
+        agreement::TESTS,
+        amounts::TESTS,
+        c_parts::TESTS,
+        failures::TESTS,
+        library::TESTS,
+        processes::TESTS,
+    ];
     let trials = all.concat().into_iter().map(|(name, test)| {
         Trial::test(name, move || {
             test();

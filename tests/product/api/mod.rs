@@ -1,10 +1,13 @@
 //! The engine as a Rust user sees it.
 
+mod amounts;
 mod coupling;
 mod failures;
+mod formalism;
 mod manual;
 mod refusals;
 mod scale;
+mod textbook;
 
 use ffdevs_engine::*;
 

@@ -123,9 +123,13 @@ fn an_example_with_other_lines_or_another_status_is_a_fault() {
 #[test]
 fn the_rust_in_the_manual_is_from_files_that_are_compiled() {
     let squeezed = |text: &str| text.split_whitespace().collect::<String>();
-    let sources =
-        ["engine/examples/watchdog.rs", "tests/product/api/manual.rs", "examples/study.rs"]
-            .map(read);
+    let sources = [
+        "engine/examples/watchdog.rs",
+        "tests/product/api/manual.rs",
+        "examples/study.rs",
+        "engine/examples/oven.rs",
+    ]
+    .map(read);
     let page = read("docs/rust.md");
     let shown = blocks(&page, "rust");
     assert_eq!(shown[0], sources[0].trim_end());

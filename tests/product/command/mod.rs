@@ -8,6 +8,7 @@ mod contradictions;
 mod ends;
 mod files;
 mod for_ci;
+mod formalism;
 mod grounds;
 mod intervals;
 mod keys;
