@@ -61,6 +61,14 @@ pub trait Atomic {
         Vec::new()
     }
 
+    /// Whether its first delay is measured, and is shorter than
+    /// [`initial_elapsed`](Self::initial_elapsed) for some values. To the interval method, such a
+    /// delay looks like a window, of which only the longest length must be long enough.
+    #[doc(hidden)]
+    fn can_be_overdue(&self) -> bool {
+        false
+    }
+
     /// Sends what is to be sent when the timer is due, before any transition of that step.
     fn output(&self, context: &mut Context<'_>) {
         let _ = context;

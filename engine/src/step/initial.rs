@@ -42,9 +42,7 @@ pub(super) fn remaining(
     if can_precede(&shortest, &zero)? {
         return Err(Computed::NEGATIVE.to_owned());
     } else if can_precede(&longest, &most)? {
-        return Err(format!(
-            "its initial elapsed time, {elapsed}, can be beyond its first delay, {longest}"
-        ));
+        return Err(format!("{}, {longest}", overdue(elapsed)));
     }
     let soonest = match (can_precede(&shortest, &most)?, can_precede(&most, &shortest)?) {
         (false, _) => shortest - most,
@@ -58,6 +56,10 @@ pub(super) fn remaining(
     };
     let left = Delay::between_amounts(soonest, longest - least);
     Ok(if yields { left.yielding() } else { left })
+}
+
+pub(super) fn overdue(elapsed: &Value) -> String {
+    format!("its initial elapsed time, {elapsed}, can be beyond its first delay")
 }
 
 /// The least and the most that it is. They differ only under the interval method.

@@ -370,6 +370,9 @@ impl<P: ?Sized + Atomic> Network<P> {
     ) -> Result<(), String> {
         let model = &self.parts[part.index()];
         self.weigh_doubts(model, timers)?;
+        if timers.has_intervals() && model.can_be_overdue() {
+            return Err(initial::overdue(elapsed));
+        }
         let delay = self.undeferred(part, model.time_advance().0.map_err(|it| *it), timers)?;
         let remaining = initial::remaining(delay, elapsed, timers)?;
         // An explanation would take the time of a restart that reads `elapsed` for that of the entry.

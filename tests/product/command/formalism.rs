@@ -161,6 +161,17 @@ fn a_measured_phase_moves_the_timer_and_elapsed_together() {
 }
 
 #[test]
+fn a_measured_first_delay_that_can_be_too_short_fails_under_both_methods() {
+    let folder = with(BEACON, "");
+    for method in ["exact", "interval"] {
+        let line = format!("explore m.devs --until 9 --set least=0s --method {method}");
+        let printed = folder.run(&format!("{line} --set most=2s±1s"), 3);
+        assert_has(&(printed.out + &printed.err), &["Beacon", "can be beyond its first delay"]);
+        folder.run(&format!("{line} --set most=4s±1s"), 0);
+    }
+}
+
+#[test]
 fn an_explanation_counts_from_before_the_start() {
     let explained = with(BEACON, "2.5,1,poke,\n").run("explain m.devs m.csv --until 9", 0).out;
     assert_has(&explained, &["the end of Beacon's first 4 s in its state", "after 3 s"]);

@@ -288,6 +288,18 @@ impl Atomic for Machine {
         self.instance.initial_elapsed.clone()
     }
 
+    fn can_be_overdue(&self) -> bool {
+        let instance = &*self.instance;
+        let Some(Timeout { window, .. }) = &instance.program.states[0].timeout else {
+            return false;
+        };
+        let scope = instance.scope(&self.variables, Trigger::default());
+        let longest = scope.owned(&window.longest.as_ref().unwrap_or(&window.shortest).expression);
+        let ends = longest.ok().and_then(|it| it.as_durations());
+        ends.zip(instance.initial_elapsed.as_durations())
+            .is_some_and(|((least, _), (_, most))| least < most)
+    }
+
     fn deferred_delay(&self, context: &Context<'_>) -> Delay {
         let (instance, branch) = (&*self.instance, Branch::new(context, &self.narrowed));
         let Some(timeout) = &instance.program.states[self.state].timeout else {
