@@ -24,6 +24,7 @@ mod warning;
 mod witness;
 pub(crate) mod words;
 
+pub(crate) use self::amount::for_people;
 pub use self::amount::{Amount, AmountInternals, Body, Frame, Unit, parameter_of};
 pub use self::domain::Domain;
 pub use self::durations::durations;

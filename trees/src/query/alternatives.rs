@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
+use super::decisions::{Condition, Variables};
 use crate::base::{Ending, Legend, Line, Note, PartId, Record, Trigger, abridge, list, printable};
 use crate::graph::{Group, Store};
 
@@ -15,37 +16,41 @@ const MOST_CASES: usize = 4;
 /// The most steps that it reaches back.
 const MOST_STEPS_BACK: usize = 200;
 
+/// What the variables of a subset's nodes stand for. It is empty where no condition needs them.
+pub(crate) type NodeVariables = HashMap<NodeIndex, Variables>;
+
 /// The ways in which one subset of nodes can go on, and what sets each apart from the others.
 pub(crate) struct Alternatives<'a> {
     store: &'a Store,
     groups: &'a [Group],
+    variables: &'a NodeVariables,
     rivals: BTreeSet<Trigger>,
     /// Whether one way is that nothing more happens. The others must then come by the horizon.
     can_end: bool,
     /// The ways, by their triggers. Ways with the same triggers differ in something other than the
-    /// order of events: a comparison of `elapsed`, or a free choice.
+    /// order of events: a comparison of `elapsed` or of amounts, or a free choice.
     alike: HashMap<Vec<Trigger>, Vec<&'a Group>>,
 }
 
 impl<'a> Alternatives<'a> {
-    pub(crate) fn new(store: &'a Store, groups: &'a [Group]) -> Self {
+    pub(crate) fn new(store: &'a Store, groups: &'a [Group], variables: &'a NodeVariables) -> Self {
         let mut alike = HashMap::<_, Vec<_>>::default();
         for group in groups {
             alike.entry(Trigger::all(store.record(group[0]))).or_default().push(group);
         }
         let rivals = alike.keys().flatten().copied().collect();
         let can_end = groups.iter().any(|group| store.ending(group[0]) == Some(&Ending::Horizon));
-        Self { store, groups, rivals, can_end, alike }
+        Self { store, groups, variables, rivals, can_end, alike }
     }
 
     /// What must be so for this group to be next, out of several: `line 3 comes before line 4`.
     /// `time` is that of its step. `past` gives the steps that led here, latest first, as far back
-    /// as they are the only ones.
+    /// as they are the only ones, each with the variables of the nodes that it leaves.
     pub(crate) fn condition(
         &self,
         group: &Group,
         time: Interval,
-        past: impl Iterator<Item = &'a Group>,
+        past: impl Iterator<Item = (&'a Group, &'a NodeVariables)>,
     ) -> String {
         let due = Trigger::all(self.store.record(group[0]));
         let order = self.order(group, &due);
@@ -84,7 +89,11 @@ impl<'a> Alternatives<'a> {
         let (legend, record) = (&self.store.legend, self.store.record(group[0]));
         let never = Interval::closed(Duration::ZERO, Duration::ZERO);
         let Line { states, outputs, .. } = Line::new(legend, never, record.rows, record.effect);
-        let cause = if legend.is_enclosure() { "the values" } else { "the times so far" };
+        let cause = match (legend.is_enclosure(), legend.has_measurements()) {
+            (true, _) => "the values",
+            (false, true) => "the times and values so far",
+            (false, false) => "the times so far",
+        };
         match (self.store.ending(group[0]), outputs.is_empty()) {
             (Some(_), _) => format!("{cause} give an error"),
             (None, true) => format!("{cause} give {states}"),
@@ -100,11 +109,11 @@ impl<'a> Alternatives<'a> {
         group: &Group,
         time: Interval,
         alike: &[&Group],
-        past: impl Iterator<Item = &'a Group>,
+        past: impl Iterator<Item = (&'a Group, &'a NodeVariables)>,
     ) -> Option<String> {
         let (store, all) = (self.store, alike.iter().copied().flatten().copied());
         let when = format!(" at {}", store.legend.interval(time));
-        let mut cases = answers(store, group, all.clone(), &when)?;
+        let mut cases = answers(store, self.variables, group, all.clone(), &when)?;
         let origins = |edges: &mut dyn Iterator<Item = EdgeIndex>| {
             edges.map(|edge| store.origin(edge)).collect::<BTreeSet<_>>()
         };
@@ -118,8 +127,9 @@ impl<'a> Alternatives<'a> {
                 let text = abridge(texts).join(if is_long { ", or " } else { " or " });
                 return Some(text).filter(|_| cases.iter().all(|(_, text)| !text.is_empty()));
             }
-            let (steps_back, taken) = past.next().filter(|_| texts.len() <= MOST_CASES)?;
-            cases = earlier(store, &cases, taken, steps_back)?;
+            let (steps_back, (taken, variables)) =
+                past.next().filter(|_| texts.len() <= MOST_CASES)?;
+            cases = earlier(store, variables, &cases, taken, steps_back)?;
             let leads_on = |edge: &_| store.target(*edge).is_some_and(|it| nodes.contains(&it));
             nodes = origins(&mut taken.iter().copied().filter(leads_on));
         }
@@ -134,6 +144,7 @@ type Cases = IndexSet<(NodeIndex, String)>;
 /// It is `None` if an edge's notes do not say. `when` follows each free choice.
 fn answers(
     store: &Store,
+    variables: &NodeVariables,
     chosen: &[EdgeIndex],
     all: impl Iterator<Item = EdgeIndex> + Clone,
     when: &str,
@@ -143,7 +154,7 @@ fn answers(
         if all.clone().all(|other| store.origin(other) != origin || chosen.contains(&other)) {
             return Some((origin, String::new()));
         }
-        let piece = piece(&store.legend, &store.record(edge), when);
+        let piece = piece(&store.legend, &store.record(edge), variables.get(&origin), when)?;
         (!piece.is_empty()).then_some((origin, piece))
     };
     chosen.iter().map(case).collect()
@@ -151,7 +162,13 @@ fn answers(
 
 /// The same cases, from before the step that was `taken`. Its label is given, so only the edges
 /// with that label are rivals.
-fn earlier(store: &Store, cases: &Cases, taken: &Group, steps_back: usize) -> Option<Cases> {
+fn earlier(
+    store: &Store,
+    variables: &NodeVariables,
+    cases: &Cases,
+    taken: &Group,
+    steps_back: usize,
+) -> Option<Cases> {
     let due = Trigger::all(store.record(taken[0]));
     let when = if due.is_empty() { "the start".to_owned() } else { names(&store.legend, &due) };
     let ago = format!(" {steps_back} {} earlier", if steps_back == 1 { "step" } else { "steps" });
@@ -160,7 +177,7 @@ fn earlier(store: &Store, cases: &Cases, taken: &Group, steps_back: usize) -> Op
         let has_case = |node| cases.contains(&(node, later.clone()));
         let chosen: Vec<_> =
             taken.iter().copied().filter(|&it| store.target(it).is_some_and(has_case)).collect();
-        for (node, piece) in answers(store, &chosen, taken.iter().copied(), &ago)? {
+        for (node, piece) in answers(store, variables, &chosen, taken.iter().copied(), &ago)? {
             let text = match (piece.is_empty(), later.is_empty()) {
                 (true, _) => later.clone(),
                 (false, true) => format!("{piece} at {when}"),
@@ -176,9 +193,19 @@ fn names(legend: &Legend, triggers: &[Trigger]) -> String {
     list(triggers.iter().map(|trigger| trigger.name(legend)))
 }
 
-/// The bounds on `elapsed` and the free choices that an edge stands for, such as `1 s < Gate's
-/// elapsed ≤ 2 s`.
-fn piece(legend: &Legend, record: &Record<'_>, when: &str) -> String {
+/// The bounds on `elapsed` and on amounts, and the free choices, that an edge stands for, such as
+/// `1 s < Gate's elapsed ≤ 2 s`. It is `None` if an amount cannot be traced to the rows.
+fn piece(
+    legend: &Legend,
+    record: &Record<'_>,
+    variables: Option<&Variables>,
+    when: &str,
+) -> Option<String> {
+    let mut amounts = None;
+    if record.notes.iter().any(|note| matches!(note, Note::Weighed(..))) {
+        let condition = Condition::of_amounts(legend, record, &variables?.in_step(legend, record))?;
+        amounts = Some(condition.to_string()).filter(|text| !text.is_empty());
+    }
     type End = Option<(Duration, &'static str)>;
     let mut ends = BTreeMap::<PartId, (End, End)>::new();
     for note in record.notes {
@@ -205,7 +232,7 @@ fn piece(legend: &Legend, record: &Record<'_>, when: &str) -> String {
             (None, None) => name,
         }
     });
-    list(bounds.chain(choices).collect::<Vec<_>>())
+    Some(list(bounds.chain(amounts).chain(choices).collect::<Vec<_>>()))
 }
 
 /// A phrase for each part that chooses freely in a step: `Coin takes its way 2 (to tails) at 3 s`.

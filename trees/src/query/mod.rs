@@ -15,9 +15,10 @@ mod retrace;
 pub(crate) mod solve;
 mod trajectory;
 
-pub(crate) use self::alternatives::Alternatives;
+pub(crate) use self::alternatives::{Alternatives, NodeVariables};
 pub use self::by_outputs::{ByOutputs, GraphGroups, Output, OutputGroup};
 pub use self::compare::GraphLookup;
+pub(crate) use self::decisions::Variables;
 pub use self::decisions::{
     Alternative, BranchPoint, Condition, ConditionInternals, Episode, EpisodeInternals,
     Explanation, Gap, GraphEpisodes, GraphExplanation,

@@ -11,7 +11,7 @@ use super::focus::Focus;
 use super::projection::Projection;
 use crate::base::{Ending, Line, RowId, words};
 use crate::graph::{Count, Graph, Group, NodeSet, Store, Subset};
-use crate::query::Alternatives;
+use crate::query::{Alternatives, NodeVariables, Variables};
 
 /// The most edges that are looked at to see past hidden steps, once the first step is found.
 const MOST_WORK: usize = 2_000_000;
@@ -84,15 +84,41 @@ struct OutlineNode {
     /// The node and the group that first led here.
     parent: Option<(usize, usize)>,
     ways_in: usize,
+    variables: NodeVariables,
 }
 
 /// The steps that lead to a node, latest first, as far back as there is one way and all of it is seen.
-fn past(nodes: &[OutlineNode], mut at: usize) -> impl Iterator<Item = &Group> {
+fn past(nodes: &[OutlineNode], mut at: usize) -> impl Iterator<Item = (&Group, &NodeVariables)> {
     std::iter::from_fn(move || {
         let group;
         (at, group) = nodes[at].parent.filter(|_| nodes[at].ways_in == 1)?;
-        nodes[at].is_direct().then(|| &nodes[at].groups[group])
+        nodes[at].is_direct().then(|| (&nodes[at].groups[group], &nodes[at].variables))
     })
+}
+
+/// Gives each node's variables what they stand for by all the ways to it that are shown.
+fn trace_variables(store: &Store, nodes: &mut [OutlineNode]) {
+    let mut ways_in = Vec::from_iter(nodes.iter().map(|node| node.ways_in));
+    nodes[0].variables.insert(Store::source(), Variables::untraced(1));
+    let mut ready = vec![0];
+    while let Some(from) = ready.pop() {
+        for group in 0..nodes[from].groups.len() {
+            let Some((_, Some(to))) = nodes[from].shown[group] else { continue };
+            for edge in nodes[from].groups[group].clone() {
+                let Some(target) = store.target(edge) else { continue };
+                let (legend, record) = (&*store.legend, store.record(edge));
+                // Hidden steps may lead to the edge by ways that are not known.
+                let source = nodes[from].variables.get(&store.origin(edge));
+                let next = match source.filter(|_| nodes[from].is_direct()) {
+                    Some(source) => source.in_step(legend, &record).kept(legend, record.timing),
+                    None => Variables::untraced(record.timing.kept.len() + 1),
+                };
+                nodes[to].variables.entry(target).and_modify(|it| it.merge(&next)).or_insert(next);
+            }
+            ways_in[to] -= 1;
+            ready.extend((ways_in[to] == 0).then_some(to));
+        }
+    }
 }
 
 impl OutlineNode {
@@ -116,7 +142,10 @@ impl Outline {
         let mut expander =
             Expander { store: &graph.store, emphasis, budget, nodes, queue, is_whole, work: 0 };
         expander.expand(merge);
-        let Expander { nodes, is_whole, .. } = expander;
+        let Expander { mut nodes, is_whole, .. } = expander;
+        if Variables::are_needed(&graph.store) {
+            trace_variables(&graph.store, &mut nodes);
+        }
         let mut writer = Writer {
             graph,
             focus: &emphasis.focus,
@@ -216,8 +245,16 @@ impl Expander<'_> {
             .iter()
             .position(|group| is_marked && group.iter().any(|edge| marked.contains(edge)));
         let shown = vec![None; groups.len()];
-        let mut node =
-            OutlineNode { subset, groups, projection, shown, marked, parent, ways_in: 0 };
+        let mut node = OutlineNode {
+            subset,
+            groups,
+            projection,
+            shown,
+            marked,
+            parent,
+            ways_in: 0,
+            variables: NodeVariables::new(),
+        };
         for index in 0..node.groups.len() {
             if index >= self.budget.ways && marked != Some(index) {
                 self.is_whole = false;
@@ -255,7 +292,8 @@ impl Writer<'_> {
         let (store, node) = (&self.graph.store, &self.nodes[at]);
         let is_choice = node.groups.len() > 1;
         let is_direct = node.is_direct();
-        let alternatives = (is_choice && is_direct).then(|| Alternatives::new(store, &node.groups));
+        let alternatives = (is_choice && is_direct)
+            .then(|| Alternatives::new(store, &node.groups, &node.variables));
         for (index, (group, shown)) in node.groups.iter().zip(&node.shown).enumerate() {
             let Some((time, to)) = *shown else {
                 let folded = self.segments[segment].folded.get_or_insert_default();

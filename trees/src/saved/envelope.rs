@@ -9,7 +9,7 @@ use super::LoadError;
 /// it, and the damage shows.
 const MAGIC: [u8; 8] = *b"\x89FFD\r\n\x1a\n";
 /// The latest. Each from 1 on can be read.
-pub(super) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 3;
 const MOST_BYTES: u64 = 4_000_000_000;
 
 pub(super) fn write(version: u32, body: &[u8], mut writer: impl Write) -> io::Result<()> {

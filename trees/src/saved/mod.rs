@@ -1,17 +1,21 @@
 //! A graph in a file.
 //!
-//! `envelope` guards the bytes, `version_1` and `version_2` say what they are, `write` and `read` convert, and
-//! `soundness` checks what the rest of this crate takes for granted of a graph.
+//! `envelope` guards the bytes, `version_1` to `version_3` say what they are, and `write`, `read` and
+//! `numbers` convert. `soundness` checks what the rest of this crate takes for granted of a graph,
+//! within a `budget`.
 //!
 //! May import: `base`, `graph`.
 
+mod budget;
 mod envelope;
+mod numbers;
 mod read;
 mod soundness;
 #[cfg(test)]
 mod tests;
 mod version_1;
 mod version_2;
+mod version_3;
 mod write;
 
 use std::io;

@@ -1,5 +1,6 @@
 //! From the entries of a saved run to a graph, whose soundness is still to be checked.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use ffdevs_intervals::internal::{Bound, Constraint, Point, Variable};
@@ -9,7 +10,7 @@ use petgraph::graph::NodeIndex;
 use super::soundness::{Flaw, require};
 use super::version_1 as saved;
 use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
-use super::version_2;
+use super::{numbers, version_2, version_3};
 use crate::base::ending::FailureInternals;
 use crate::base::{
     Clock, Domain, Effect, Ending, Failure, Items, Legend, Limit, Note, PartId, Places, Row, RowId,
@@ -18,9 +19,17 @@ use crate::base::{
 use crate::graph::{Links, Store};
 
 pub(super) fn store(version: u32, mut body: &[u8]) -> Result<Store, Flaw> {
-    let preface: Option<version_2::Preface> =
-        (version >= 2).then(|| entry(&mut body)).transpose()?;
-    let Entry::Head(head) = entry(&mut body)? else { return Err("it has no head".into()) };
+    let (files, parameters) = match version {
+        1 => (version_2::Preface { places: Vec::new() }, Vec::new()),
+        2 => (entry(&mut body)?, Vec::new()),
+        _ => {
+            entry(&mut body).map(|version_3::Preface { files, parameters }| (files, parameters))?
+        }
+    };
+    let (Entry::Head(head), added) = next_entry(version, &mut body)? else {
+        return Err("it has no head".into());
+    };
+    added.require_used()?;
     let mut store = Store { is_loaded: true, ..Store::new(Arc::default()) };
     store.notes.clear();
     // Each node has an edge, which takes more than 8 bytes.
@@ -29,29 +38,66 @@ pub(super) fn store(version: u32, mut body: &[u8]) -> Result<Store, Flaw> {
         store.shape.add_node(());
     }
     let mut legend = legend(head)?;
-    legend.places = all(preface.map(|it| it.places).unwrap_or_default(), places)?;
+    legend.places = all(files.places, places)?;
+    legend.parameters =
+        all(parameters, |(name, it)| Ok((text(name)?, value(it, &mut Added::default())?)))?;
     while !body.is_empty() {
-        match entry(&mut body)? {
+        let (entry, mut added) = next_entry(version, &mut body)?;
+        match entry {
             Entry::Head(_) => return Err("it has two heads".into()),
-            Entry::Row(it) => legend.rows.push(row(it)?),
+            Entry::Row(it) => legend.rows.push(row(it, &mut added)?),
             Entry::Unknown(it) => legend.ties.get_or_insert_default().unknowns.push(unknown(it)),
             Entry::Tie((left, right, bound)) => {
                 let tie = Tie(left, right, Bound::from_word(bound));
                 legend.ties.get_or_insert_default().ties.push(tie);
             }
-            Entry::Effect(it) => require(store.effects.insert(effect(it)?), "a label is repeated")?,
-            Entry::Notes(it) => require(
-                store.notes.insert(it.into_iter().map(note).collect()),
-                "notes are repeated",
-            )?,
+            Entry::Effect(it) => {
+                require(store.effects.insert(effect(it, &mut added)?), "a label is repeated")?
+            }
+            Entry::Notes(it) => {
+                require(store.notes.insert(notes(it, &mut added)), "notes are repeated")?
+            }
             Entry::Ending(it) => {
                 require(store.endings.insert(ending(it)?), "an ending is repeated")?
             }
-            Entry::Edge(it) => add_edge(&mut store, it)?,
+            Entry::Edge(it) => add_edge(&mut store, it, &mut added)?,
         }
+        added.require_used()?;
     }
     store.legend = Arc::new(legend);
     Ok(store)
+}
+
+/// The additions of an entry that have not been put in their places yet.
+#[derive(Default)]
+struct Added {
+    amounts: VecDeque<(u64, version_3::Amount)>,
+    notes: VecDeque<(u64, version_3::Note)>,
+    sums: Vec<version_3::Sum>,
+    /// The number of tokens in the entry's values so far.
+    tokens: u64,
+}
+
+impl Added {
+    fn require_used(&self) -> Result<(), Flaw> {
+        let is_used = self.amounts.is_empty() && self.notes.is_empty() && self.sums.is_empty();
+        require(is_used, "an amount, a note or a sum has no place in its entry")
+    }
+}
+
+/// Takes the first of some additions, if this is its place.
+fn added_at<T>(place: u64, additions: &mut VecDeque<(u64, T)>) -> Option<T> {
+    additions.front().filter(|(own, _)| *own == place)?;
+    additions.pop_front().map(|(_, addition)| addition)
+}
+
+fn next_entry(version: u32, body: &mut &[u8]) -> Result<(Entry, Added), Flaw> {
+    if version < 3 {
+        return Ok((entry(body)?, Added::default()));
+    }
+    let version_3::Entry { base, additions } = entry(body)?;
+    let version_3::Additions { amounts, notes, sums } = additions;
+    Ok((base, Added { amounts: amounts.into(), notes: notes.into(), sums, tokens: 0 }))
 }
 
 /// Takes the first entry off the body.
@@ -122,13 +168,13 @@ fn legend(head: saved::Head) -> Result<Legend, Flaw> {
     })
 }
 
-fn row(row: saved::Row) -> Result<Row, Flaw> {
+fn row(row: saved::Row, added: &mut Added) -> Result<Row, Flaw> {
     Ok(Row {
         earliest: Time::from_nanos(row.earliest),
         latest: Time::from_nanos(row.latest),
         open: row.open,
         port: row.port,
-        value: value(row.value)?,
+        value: value(row.value, added)?,
         line: row.line,
         file: row.file.map(text).transpose()?.map(Into::into),
         clock: row.clock,
@@ -147,18 +193,26 @@ fn unknown(unknown: saved::Unknown) -> Unknown {
     }
 }
 
-fn value(tokens: saved::Value) -> Result<Value, Flaw> {
+fn value(tokens: saved::Value, added: &mut Added) -> Result<Value, Flaw> {
     let mut tokens = tokens.into_iter();
-    let value = next_value(&mut tokens, 0)?;
+    let value = next_value(&mut tokens, 0, added)?;
     require(tokens.len() == 0, "a value has too many items")?;
     Ok(value)
 }
 
-fn next_value(tokens: &mut std::vec::IntoIter<Token>, level: usize) -> Result<Value, Flaw> {
+fn next_value(
+    tokens: &mut std::vec::IntoIter<Token>,
+    level: usize,
+    added: &mut Added,
+) -> Result<Value, Flaw> {
     let token = tokens.next().ok_or("a value has too few items")?;
+    added.tokens += 1;
+    if let Some(amount) = added_at(added.tokens - 1, &mut added.amounts) {
+        return numbers::read_amount(amount).map(Value::Amount);
+    }
     let mut items = |length| -> Result<Items, Flaw> {
         require(level < MOST_LEVELS, "a value has too many levels")?;
-        (0..length).map(|_| next_value(tokens, level + 1)).collect()
+        (0..length).map(|_| next_value(tokens, level + 1, added)).collect()
     };
     Ok(match token {
         Token::Integer(integer) => Value::Integer(integer),
@@ -177,19 +231,36 @@ fn next_value(tokens: &mut std::vec::IntoIter<Token>, level: usize) -> Result<Va
     })
 }
 
-fn effect(effect: saved::Effect) -> Result<Effect, Flaw> {
+fn effect(effect: saved::Effect, added: &mut Added) -> Result<Effect, Flaw> {
     let state = |saved::State { part, name, variables }| {
         let mut state = State::new(text(name)?);
         for (name, it) in variables {
-            state = state.with(text(name)?, value(it)?);
+            state = state.with(text(name)?, value(it, added)?);
         }
         Ok((part_id(part), state))
     };
     Ok(Effect {
         timeouts: effect.timeouts.into_iter().map(part_id).collect(),
         states: all(effect.states, state)?,
-        outputs: all(effect.outputs, |(port, it)| Ok((port, value(it)?)))?,
+        outputs: all(effect.outputs, |(port, it)| Ok((port, value(it, added)?)))?,
     })
+}
+
+fn notes(base: Vec<saved::Note>, added: &mut Added) -> Vec<Note> {
+    let mut base = base.into_iter().map(note);
+    let next = |place| added_at(place, &mut added.notes).map(added_note).or_else(|| base.next());
+    (0..).map_while(next).collect()
+}
+
+fn added_note(note: version_3::Note) -> Note {
+    use version_3::Note as Saved;
+    match note {
+        Saved::Weighed { part, sum } => Note::Weighed(part.map(part_id), sum),
+        Saved::Lasts { part, end } => Note::Lasts(part_id(part), point(end)),
+        Saved::Computed { part, end } => Note::Computed(part_id(part), point(end)),
+        Saved::Measured { row, variable } => Note::Measured(row_id(row), Variable(variable)),
+        Saved::Parameter { place, variable } => Note::Parameter(place, Variable(variable)),
+    }
 }
 
 fn note(note: saved::Note) -> Note {
@@ -234,7 +305,7 @@ fn ending(ending: saved::Ending) -> Result<Ending, Flaw> {
     })
 }
 
-fn add_edge(store: &mut Store, edge: saved::Edge) -> Result<(), Flaw> {
+fn add_edge(store: &mut Store, edge: saved::Edge, added: &mut Added) -> Result<(), Flaw> {
     let node = |number: u32| {
         let node = NodeIndex::new(number as usize);
         let exists = node.index() < store.shape.node_count() && node != Store::sink();
@@ -254,10 +325,11 @@ fn add_edge(store: &mut Store, edge: saved::Edge) -> Result<(), Flaw> {
     let constraints: Vec<_> = edge.constraints.into_iter().map(constraint).collect();
     let kept: Vec<_> = edge.kept.into_iter().map(point).collect();
     let rows: Vec<_> = edge.rows.into_iter().map(row_id).collect();
+    let sums = all(std::mem::take(&mut added.sums), numbers::read_sum)?;
     let timing = Timing {
         fresh: edge.fresh,
         constraints: &constraints,
-        sums: &[],
+        sums: &sums,
         time: point(edge.time),
         kept: &kept,
     };

@@ -3,11 +3,12 @@
 //! What is true or false only of a whole path, such as that it leaves room for the rows that it
 //! does not take, is not checked here. A path that fails in that has no witness.
 
-use ffdevs_intervals::internal::{Bound, Point, Polyhedron, Weight};
+use ffdevs_intervals::internal::{Bound, Point, Polyhedron, Sign, Weight};
 use foldhash::HashMap;
 use petgraph::graph::EdgeIndex;
 
-use crate::base::{Effect, Legend, Note, PartId, Record, Ties, Unknown};
+use super::budget::Budget;
+use crate::base::{Effect, Legend, Measurement, Note, PartId, Ties, Unknown};
 use crate::graph::Store;
 
 /// What is wrong, as a clause.
@@ -25,6 +26,7 @@ pub(super) fn check(store: &Store, bytes: usize) -> Result<(), Flaw> {
     store.effects.iter().try_for_each(|it| effect(legend, it))?;
     let parts = store.notes.iter().flatten().filter_map(|note| named_by(note).0);
     known_parts(legend, parts)?;
+    store.notes.iter().flatten().try_for_each(|it| measurement(legend, it))?;
     for edge in 0..store.edges.len() {
         let links = store.edges.links(edge);
         let is_known = (links.effect as usize) < store.effects.len()
@@ -33,7 +35,7 @@ pub(super) fn check(store: &Store, bytes: usize) -> Result<(), Flaw> {
             && store.edges.rows(edge).iter().all(|row| row.index() < legend.rows.len());
         require(is_known, "an edge names a row, a label or an ending that is not there")?;
     }
-    zones(store, ZoneBudget::for_file(bytes))
+    zones(store, Budget::for_file(bytes))
 }
 
 fn rows(legend: &Legend) -> Result<(), Flaw> {
@@ -88,6 +90,19 @@ fn effect(legend: &Legend, Effect { timeouts, states, outputs }: &Effect) -> Res
     require(is_known, "a step names a port that is not there")
 }
 
+/// Checks that what a note calls a measurement is one.
+fn measurement(legend: &Legend, note: &Note) -> Result<(), Flaw> {
+    let value = match *note {
+        Note::Measured(row, _) => legend.rows.get(row.index()).map(|row| &row.value),
+        Note::Parameter(place, _) => legend.parameters.get(place as usize).map(|it| &it.1),
+        _ => return Ok(()),
+    };
+    require(
+        value.and_then(Measurement::of).is_some(),
+        "a step names a measurement that is not there",
+    )
+}
+
 /// The part and the times in a note.
 fn named_by(note: &Note) -> (Option<PartId>, [Option<Point>; 2]) {
     match *note {
@@ -111,35 +126,8 @@ fn named_by(note: &Note) -> (Option<PartId>, [Option<Point>; 2]) {
     }
 }
 
-/// A few bytes can ask for a zone of any size, so the cost of zones is held in proportion to the file.
-struct ZoneBudget {
-    /// The cells that may yet be held at once.
-    cells: u128,
-    /// The cells that may yet be looked at.
-    work: u128,
-}
-
-impl ZoneBudget {
-    fn for_file(bytes: usize) -> Self {
-        Self { cells: (1 << 24) + 128 * bytes as u128, work: (1 << 30) + (1 << 14) * bytes as u128 }
-    }
-
-    /// Pays for a step on so many variables.
-    fn spend(&mut self, variables: usize, record: &Record<'_>) -> Result<(), Flaw> {
-        let timing = record.timing;
-        let cells = (variables.max(timing.kept.len() + 1) as u128).pow(2);
-        require(cells <= self.cells, TOO_LARGE)?;
-        let passes = 2 + timing.fresh as u128 + timing.constraints.len() as u128;
-        self.work =
-            self.work.checked_sub(cells * passes + record.notes.len() as u128).ok_or(TOO_LARGE)?;
-        Ok(())
-    }
-}
-
-const TOO_LARGE: &str = "too many times are uncertain at once for a saved run";
-
 /// Works out every zone, a node after all those that lead to it.
-fn zones(store: &Store, mut budget: ZoneBudget) -> Result<(), Flaw> {
+fn zones(store: &Store, mut budget: Budget) -> Result<(), Flaw> {
     let mut ways_in = store.in_degrees();
     require(ways_in[Store::source().index()] == 0, "an edge leads back to the start")?;
     let (mut ready, mut waiting) =
@@ -152,10 +140,12 @@ fn zones(store: &Store, mut budget: ZoneBudget) -> Result<(), Flaw> {
         for edge in edges.drain(..) {
             let next = follow(store, edge, &zone, &mut budget)?;
             let Some(target) = store.target(edge) else { continue };
-            match waiting.remove(&target) {
-                Some(known) => require(next == known, "two edges disagree on a node's times")?,
-                None => budget.cells = budget.cells.saturating_sub(next.zone.cells().len() as u128),
+            if let Some(known) = waiting.remove(&target) {
+                let agree = are_same(&next, &known, &mut budget)?;
+                require(agree, "two edges disagree on a node's times")?;
+                budget.release(&known);
             }
+            budget.hold(&next);
             ways_in[target.index()] -= 1;
             if ways_in[target.index()] == 0 {
                 ready.push((target, next));
@@ -163,9 +153,18 @@ fn zones(store: &Store, mut budget: ZoneBudget) -> Result<(), Flaw> {
                 waiting.insert(target, next);
             }
         }
-        budget.cells += zone.zone.cells().len() as u128;
+        budget.release(&zone);
     }
     require(visited == store.nodes() + 1, "it has a cycle, or a node that nothing leads to")
+}
+
+/// Whether two polyhedra are one set. With sums, that can be written in several ways.
+fn are_same(one: &Polyhedron, other: &Polyhedron, budget: &mut Budget) -> Result<bool, Flaw> {
+    if one.size() != other.size() || (one.is_zone() && other.is_zone()) || one == other {
+        return Ok(one == other);
+    }
+    budget.solve(one.sums().iter().chain(other.sums()), one.size().pow(2))?;
+    Ok(one.includes(other) && other.includes(one))
 }
 
 /// The zone that an edge leads to.
@@ -173,7 +172,7 @@ fn follow(
     store: &Store,
     edge: EdgeIndex,
     source: &Polyhedron,
-    budget: &mut ZoneBudget,
+    budget: &mut Budget,
 ) -> Result<Polyhedron, Flaw> {
     let record = store.record(edge);
     let timing = record.timing;
@@ -183,11 +182,19 @@ fn follow(
     let noted = record.notes.iter().flat_map(|note| named_by(note).1).flatten();
     let points = noted.chain([timing.time]).chain(timing.kept.iter().copied());
     let constrained = timing.constraints.iter().flat_map(|it| [it.left, it.right]);
+    let constrained = constrained.chain(timing.sums.iter().flat_map(|it| it.form.variables()));
     let is_known = points.map(|it| it.variable).chain(constrained).all(|it| it.index() < variables);
     require(is_known, "a step names a variable that is not there")?;
 
-    let (step, is_possible) = timing.apply(source);
-    require(is_possible, "a step's constraints cannot be met")?;
+    let is_answer =
+        |place: u32| timing.sums.get(place as usize).is_some_and(|it| it.sign != Sign::Zero);
+    let lacks_answer = |note: &Note| matches!(*note, Note::Weighed(_, place) if !is_answer(place));
+    require(!record.notes.iter().any(lacks_answer), "a step names a comparison that is not there")?;
+
+    const IMPOSSIBLE: &str = "a step's constraints cannot be met";
+    budget.solve(source.sums().iter().chain(timing.sums), 0)?;
+    let (mut step, is_possible) = timing.apply(source);
+    require(is_possible, IMPOSSIBLE)?;
 
     // Past this range, the arithmetic of zones is not exact.
     const OUT_OF_RANGE: &str = "a time has no bound within 146 years";
@@ -196,6 +203,12 @@ fn follow(
         |zone: &Polyhedron| zone.zone.cells().iter().all(|bound| in_range(bound.nanos()));
     let mut offsets = timing.kept.iter().chain([&timing.time]).map(|point| point.offset);
     require(is_bounded(&step) && offsets.all(in_range), OUT_OF_RANGE)?;
+    if !step.is_zone() {
+        require(!step.is_empty(), IMPOSSIBLE)?;
+        budget.eliminate(&mut step, &timing.kept.iter().map(|it| it.variable).collect())?;
+        budget.solve(step.sums().iter(), 0)?;
+        step.simplify(true);
+    }
     let next = store.target_times(edge, &step);
     require(is_bounded(&next), OUT_OF_RANGE)?;
     Ok(next)

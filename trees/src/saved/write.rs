@@ -1,13 +1,13 @@
-//! From a graph to the entries of the newest version.
+//! From a graph to the entries of a saved run.
 //!
 //! Patterns here name every field, so that a new one does not compile until it is saved.
 
-use ffdevs_intervals::internal::{Constraint, Point};
+use ffdevs_intervals::internal::{Constraint, Point, Variable};
 use petgraph::graph::EdgeIndex;
 
 use super::version_1 as saved;
 use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
-use super::version_2;
+use super::{numbers, version_2, version_3};
 use crate::base::value::ItemsInternals;
 use crate::base::{
     Clock, Effect, Ending, Failure, Legend, Limit, Note, PartId, Places, Row, RowId, Text, Tie,
@@ -29,43 +29,88 @@ pub(super) fn body(store: &Store) -> Result<(u32, Vec<u8>), String> {
         start,
         until,
         day,
-        parameters: _,
+        parameters,
         domain,
         // No version keeps these. They change how times are shown, and no answer.
         time_zone: _,
         has_times_of_day: _,
     } = &*store.legend;
     let mut body = Vec::new();
-    let version = if places.is_empty() { 1 } else { 2 };
-    if version == 2 {
-        let of_file =
-            |(file, it): &(Option<Text>, _)| (file.as_deref().map(text), self::places(it));
-        append(&version_2::Preface { places: places.iter().map(of_file).collect() }, &mut body)?;
-    }
-    let mut add = |entry: Entry| append(&entry, &mut body);
-    add(Entry::Head(saved::Head {
-        model: text(model),
-        parts: texts(parts),
-        inputs: texts(inputs),
-        outputs: texts(outputs),
-        clocks: clocks.iter().map(clock).collect(),
-        start: start.as_nanos(),
-        until: until.as_nanos(),
-        day: *day,
-        encloses: !domain.paths_are_runs(),
-        nodes: store.shape.node_count() as u32,
-    }))?;
-    rows.iter().try_for_each(|it| add(Entry::Row(row(it)?)))?;
+    // Only a witness needs the parameters, and an enclosure has none.
+    let parameters = if domain.paths_are_runs() { &parameters[..] } else { &[] };
+    let of_file = |(file, it): &(Option<Text>, _)| (file.as_deref().map(text), self::places(it));
+    let files = version_2::Preface { places: places.iter().map(of_file).collect() };
+    let version = if !parameters.is_empty() || has_additions(store) {
+        let parameter = |(name, it): &(String, _)| Ok((text(name), Added::default().value(it)?));
+        let parameters = parameters.iter().map(parameter).collect::<Result<_, String>>()?;
+        append(&version_3::Preface { files, parameters }, &mut body)?;
+        3
+    } else if !places.is_empty() {
+        append(&files, &mut body)?;
+        2
+    } else {
+        1
+    };
+    let mut add = |make: &dyn Fn(&mut Added) -> Result<Entry, String>| {
+        let mut added = Added::default();
+        let base = make(&mut added)?;
+        match version {
+            3 => append(&version_3::Entry { base, additions: added.additions }, &mut body),
+            _ => append(&base, &mut body),
+        }
+    };
+    add(&|_| {
+        Ok(Entry::Head(saved::Head {
+            model: text(model),
+            parts: texts(parts),
+            inputs: texts(inputs),
+            outputs: texts(outputs),
+            clocks: clocks.iter().map(clock).collect(),
+            start: start.as_nanos(),
+            until: until.as_nanos(),
+            day: *day,
+            encloses: !domain.paths_are_runs(),
+            nodes: store.shape.node_count() as u32,
+        }))
+    })?;
+    rows.iter().try_for_each(|it| add(&|added| row(it, added).map(Entry::Row)))?;
     if let Some(Ties { unknowns, ties }) = ties {
-        unknowns.iter().try_for_each(|&it| add(Entry::Unknown(unknown(it))))?;
-        let tie = |&Tie(left, right, bound): &Tie| Entry::Tie((left, right, bound.word()));
-        ties.iter().map(tie).try_for_each(&mut add)?;
+        unknowns.iter().try_for_each(|&it| add(&|_| Ok(Entry::Unknown(unknown(it)))))?;
+        for &Tie(left, right, bound) in ties {
+            add(&|_| Ok(Entry::Tie((left, right, bound.word()))))?;
+        }
     }
-    store.effects.iter().try_for_each(|it| add(Entry::Effect(effect(it)?)))?;
-    store.notes.iter().try_for_each(|it| add(Entry::Notes(it.iter().map(note).collect())))?;
-    store.endings.iter().try_for_each(|it| add(Entry::Ending(ending(it))))?;
-    store.shape.edge_indices().try_for_each(|it| add(Entry::Edge(edge(store, it))))?;
+    store.effects.iter().try_for_each(|it| add(&|added| effect(it, added).map(Entry::Effect)))?;
+    store.notes.iter().try_for_each(|it| add(&|added| Ok(Entry::Notes(added.notes(it)))))?;
+    store.endings.iter().try_for_each(|it| add(&|_| Ok(Entry::Ending(ending(it)))))?;
+    let mut edges = store.shape.edge_indices();
+    edges.try_for_each(|it| add(&|added| edge(store, it, added).map(Entry::Edge)))?;
     Ok((version, body))
+}
+
+/// Whether some entry has what version 1 cannot hold.
+fn has_additions(store: &Store) -> bool {
+    let has_amount = |effect: &Effect| {
+        effect.states.iter().any(|it| it.1.has_amount())
+            || effect.outputs.iter().any(|it| it.1.has_amount())
+    };
+    store.legend.rows.iter().any(|row| row.value.has_amount())
+        || store.effects.iter().any(has_amount)
+        || store.notes.iter().flatten().any(|it| matches!(note(it), SavedNote::Added(_)))
+        || store.shape.edge_indices().any(|edge| !store.timing(edge).sums.is_empty())
+}
+
+/// The additions of the entry that is being made.
+#[derive(Default)]
+struct Added {
+    additions: version_3::Additions,
+    /// The number of tokens in the entry's values so far.
+    tokens: u64,
+}
+
+enum SavedNote {
+    Base(saved::Note),
+    Added(version_3::Note),
 }
 
 fn places(places: &Places) -> version_2::Places {
@@ -116,7 +161,7 @@ fn clock(&Clock { ref name, least, least_open, drifts, most }: &Clock) -> saved:
     saved::Clock { name: text(name), least, least_open, most, drifts }
 }
 
-fn row(row: &Row) -> Result<saved::Row, String> {
+fn row(row: &Row, added: &mut Added) -> Result<saved::Row, String> {
     let &Row { earliest, latest, open, port, value: ref carried, line, ref file, clock, previous } =
         row;
     Ok(saved::Row {
@@ -124,7 +169,7 @@ fn row(row: &Row) -> Result<saved::Row, String> {
         latest: latest.as_nanos(),
         open,
         port,
-        value: value(carried)?,
+        value: added.value(carried)?,
         line,
         file: file.as_deref().map(text),
         clock,
@@ -143,47 +188,74 @@ fn unknown(unknown: Unknown) -> saved::Unknown {
     }
 }
 
-fn value(whole: &Value) -> Result<saved::Value, String> {
-    // A token takes a byte or more, and lists that share their items can be far larger than memory.
-    if whole.as_items().is_some_and(|it| it.depth() > MOST_LEVELS || it.size() > MOST_ENTRY_BYTES) {
-        return Err(format!("a value has over {MOST_LEVELS} levels or {MOST_ENTRY_BYTES} items"));
+impl Added {
+    fn notes(&mut self, notes: &[Note]) -> Vec<saved::Note> {
+        let mut base = Vec::new();
+        for (place, it) in (0..).zip(notes) {
+            match note(it) {
+                SavedNote::Base(note) => base.push(note),
+                SavedNote::Added(note) => self.additions.notes.push((place, note)),
+            }
+        }
+        base
     }
-    let (mut tokens, mut waiting) = (Vec::new(), vec![whole]);
-    while let Some(value) = waiting.pop() {
-        tokens.push(match value {
-            Value::Integer(integer) => Token::Integer(*integer),
-            Value::Real(real) => Token::Real(real + 0.0),
-            Value::Bool(truth) => Token::Bool(*truth),
-            Value::Text(it) => Token::Text(text(it)),
-            Value::Duration(duration) => Token::Duration(duration.as_nanos()),
-            Value::Reals(real) => Token::Reals(real.low(), real.high()),
-            Value::Durations(ends) => Token::Durations(ends.0.as_nanos(), ends.1.as_nanos()),
-            Value::Amount(_) => return Err("TODO version 3".to_owned()),
-            Value::List(items) => Token::List { length: items.len() as u32 },
-            Value::Tuple(items) => Token::Tuple { length: items.len() as u32 },
-        });
-        waiting.extend(value.as_items().into_iter().flat_map(|items| items.iter().rev()));
+
+    fn value(&mut self, whole: &Value) -> Result<saved::Value, String> {
+        // A token takes a byte or more, and lists that share their items can be far larger than memory.
+        if whole
+            .as_items()
+            .is_some_and(|it| it.depth() > MOST_LEVELS || it.size() > MOST_ENTRY_BYTES)
+        {
+            return Err(format!(
+                "a value has over {MOST_LEVELS} levels or {MOST_ENTRY_BYTES} items"
+            ));
+        }
+        let (mut tokens, mut waiting) = (Vec::new(), vec![whole]);
+        while let Some(value) = waiting.pop() {
+            tokens.push(match value {
+                Value::Integer(integer) => Token::Integer(*integer),
+                Value::Real(real) => Token::Real(real + 0.0),
+                Value::Bool(truth) => Token::Bool(*truth),
+                Value::Text(it) => Token::Text(text(it)),
+                Value::Duration(duration) => Token::Duration(duration.as_nanos()),
+                Value::Reals(real) => Token::Reals(real.low(), real.high()),
+                Value::Durations(ends) => Token::Durations(ends.0.as_nanos(), ends.1.as_nanos()),
+                Value::Amount(amount) => {
+                    self.additions.amounts.push((self.tokens, numbers::write_amount(amount)?));
+                    Token::Integer(0)
+                }
+                Value::List(items) => Token::List { length: items.len() as u32 },
+                Value::Tuple(items) => Token::Tuple { length: items.len() as u32 },
+            });
+            self.tokens += 1;
+            waiting.extend(value.as_items().into_iter().flat_map(|items| items.iter().rev()));
+        }
+        Ok(tokens)
     }
-    Ok(tokens)
 }
 
-fn effect(Effect { timeouts, states, outputs }: &Effect) -> Result<saved::Effect, String> {
+fn effect(
+    Effect { timeouts, states, outputs }: &Effect,
+    added: &mut Added,
+) -> Result<saved::Effect, String> {
     let states = states.iter().map(|(part, state)| {
-        let variables = state.variables().map(|(name, it)| Ok((text(name), value(it)?)));
+        let variables = state.variables().map(|(name, it)| Ok((text(name), added.value(it)?)));
         let variables = variables.collect::<Result<_, String>>()?;
         Ok(saved::State { part: part_number(*part), name: text(state.name()), variables })
     });
-    let outputs = outputs.iter().map(|(port, it)| Ok((*port, value(it)?)));
+    let states = states.collect::<Result<_, String>>()?;
+    let outputs = outputs.iter().map(|(port, it)| Ok((*port, added.value(it)?)));
     Ok(saved::Effect {
         timeouts: timeouts.iter().copied().map(part_number).collect(),
-        states: states.collect::<Result<_, String>>()?,
+        states,
         outputs: outputs.collect::<Result<_, String>>()?,
     })
 }
 
-fn note(note: &Note) -> saved::Note {
+fn note(note: &Note) -> SavedNote {
     use saved::Note as Saved;
-    match *note {
+    use version_3::Note as Later;
+    SavedNote::Base(match *note {
         Note::Expired(part) => Saved::Expired { part: part_number(part) },
         Note::Drew(part, longest) => {
             Saved::Drew { part: part_number(part), longest: longest.as_nanos() }
@@ -200,11 +272,21 @@ fn note(note: &Note) -> saved::Note {
         Note::ClockStarted(..) | Note::ClockStopped => {
             unreachable!("the graph of an explanation is never handed out")
         }
-        Note::Weighed(..)
-        | Note::Lasts(..)
-        | Note::Computed(..)
-        | Note::Measured(..)
-        | Note::Parameter(..) => todo!("version 3"),
+        Note::Weighed(part, sum) => {
+            return SavedNote::Added(Later::Weighed { part: part.map(part_number), sum });
+        }
+        Note::Lasts(part, end) => {
+            return SavedNote::Added(Later::Lasts { part: part_number(part), end: point(end) });
+        }
+        Note::Computed(part, end) => {
+            return SavedNote::Added(Later::Computed { part: part_number(part), end: point(end) });
+        }
+        Note::Measured(row, Variable(variable)) => {
+            return SavedNote::Added(Later::Measured { row: row_number(row), variable });
+        }
+        Note::Parameter(place, Variable(variable)) => {
+            return SavedNote::Added(Later::Parameter { place, variable });
+        }
         Note::Began(time) => Saved::Began(point(time)),
         Note::Ceased(time) => Saved::Ceased(point(time)),
         Note::Compared { part, limit, strict, within } => {
@@ -221,7 +303,7 @@ fn note(note: &Note) -> saved::Note {
         Note::Ran(part, start, finish) => {
             Saved::Ran { part: part_number(part), start: point(start), finish: point(finish) }
         }
-    }
+    })
 }
 
 fn ending(ending: &Ending) -> saved::Ending {
@@ -241,12 +323,13 @@ fn ending(ending: &Ending) -> saved::Ending {
     }
 }
 
-fn edge(store: &Store, edge: EdgeIndex) -> saved::Edge {
+fn edge(store: &Store, edge: EdgeIndex, added: &mut Added) -> Result<saved::Edge, String> {
     let links = store.edges.links(edge.index());
-    let Timing { fresh, constraints, sums: _, time, kept } = store.timing(edge);
+    let Timing { fresh, constraints, sums, time, kept } = store.timing(edge);
+    added.additions.sums = sums.iter().map(numbers::write_sum).collect::<Result<_, _>>()?;
     let constraint =
         |&Constraint { left, right, bound }: &Constraint| (left.0, right.0, bound.word());
-    saved::Edge {
+    Ok(saved::Edge {
         from: store.origin(edge).index() as u32,
         to: match store.target(edge) {
             Some(node) => saved::Target::Node(node.index() as u32),
@@ -259,5 +342,5 @@ fn edge(store: &Store, edge: EdgeIndex) -> saved::Edge {
         constraints: constraints.iter().map(constraint).collect(),
         time: point(time),
         kept: kept.iter().copied().map(point).collect(),
-    }
+    })
 }

@@ -1,13 +1,17 @@
 //! A condition on times, as data and in words.
 
 use std::cmp::Ordering;
-use std::cmp::Ordering::{Equal, Greater, Less};
+use std::cmp::Ordering::{Equal, Less};
 use std::fmt;
 
 use easy_ext::ext;
+use ffdevs_intervals::internal::Sign;
 use ffdevs_intervals::{Duration, Seconds, Time};
 
-use crate::base::{Json, Legend, RowId, words};
+use super::sum::Sum;
+use super::traced::{Linear, Traced};
+use super::variables::Variables;
+use crate::base::{Json, Legend, Note, Record, RowId, words};
 
 /// A set of orderings. Less is 1, equal is 2 and greater is 4, so `≤` is 3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,12 +22,23 @@ impl Orders {
         Self(orders.iter().map(|&order| 1 << (order as i8 + 1)).sum())
     }
 
-    fn reversed(self) -> Self {
+    const ALL: Self = Self(7);
+
+    /// Those of a form that has this sign.
+    pub(super) fn of_sign(sign: Sign) -> Self {
+        Self::of(match sign {
+            Sign::Zero => &[Equal],
+            Sign::Below => &[Less],
+            Sign::AtMost => &[Less, Equal],
+        })
+    }
+
+    pub(super) fn reversed(self) -> Self {
         Self(self.0 >> 2 | self.0 & 2 | (self.0 & 1) << 2)
     }
 
     /// Picks the word for this set from those for <, =, ≤, >, ≠ and ≥, in that order.
-    fn pick(self, words: [&'static str; 6]) -> &'static str {
+    pub(super) fn pick(self, words: [&'static str; 6]) -> &'static str {
         words[self.0 as usize - 1]
     }
 }
@@ -69,6 +84,17 @@ impl Gap {
         }
     }
 
+    /// That a form compares so with 0, if it bounds one difference by whole nanoseconds.
+    fn of(legend: &Legend, linear: &Linear, orders: Orders) -> Option<Self> {
+        let (scale, left, right) = linear.as_gap()?;
+        let side = |row: Option<RowId>, shift: Duration| {
+            let start = if row.is_some() { Duration::ZERO } else { legend.start - Time::ZERO };
+            Some((row, shift.checked_sub(start)?))
+        };
+        let shift = Duration::from_nanos((linear.constant() / &scale).as_integer()?);
+        Self::new(legend, side(left, shift)?, orders, side(right, Duration::ZERO)?)
+    }
+
     fn in_words(&self, legend: &Legend) -> String {
         let order = self.orders.pick([
             "before",
@@ -110,7 +136,8 @@ impl Gap {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Condition {
     gaps: Vec<Gap>,
-    /// What cannot be put as gaps, because an uncertain delay or a free choice takes part.
+    sums: Vec<Sum>,
+    /// What cannot be put as gaps or sums, because an uncertain delay or a free choice takes part.
     phrases: Vec<Phrase>,
     text: String,
 }
@@ -120,6 +147,8 @@ enum Phrase {
     /// Some times by name, how each compares, and the time that they are compared with.
     Order(Vec<String>, Orders, String),
     Other(String),
+    /// It says only that a comparison went one way, and not what was compared.
+    Untraced(String),
 }
 
 impl Phrase {
@@ -137,7 +166,7 @@ impl Phrase {
                 let verb = if subjects.len() == 1 { "comes" } else { "come" };
                 format!("{} {verb} {order} {other}", words::list(subjects.iter().cloned()))
             }
-            Self::Other(text) => text.clone(),
+            Self::Other(text) | Self::Untraced(text) => text.clone(),
         }
     }
 }
@@ -145,6 +174,7 @@ impl Phrase {
 impl Condition {
     pub(super) fn worded(mut self, legend: &Legend) -> Self {
         let mut clauses: Vec<_> = self.gaps.iter().map(|gap| gap.in_words(legend)).collect();
+        clauses.extend(self.sums.iter().map(|sum| sum.in_words(legend)));
         clauses.extend(self.phrases.iter().map(Phrase::in_words));
         self.text = words::printable(&words::list(clauses));
         self
@@ -155,6 +185,49 @@ impl Condition {
             Some(known) if known.orders.0 & gap.orders.0 != 0 => known.orders.0 &= gap.orders.0,
             _ => self.gaps.push(gap),
         }
+    }
+
+    /// Adds that a form compares so with 0. A constant adds nothing: the way can be taken, so it does.
+    pub(super) fn add_linear(&mut self, legend: &Legend, linear: &Linear, orders: Orders) {
+        if let Some(gap) = Gap::of(legend, linear, orders) {
+            return self.add_gap(gap);
+        }
+        let Some(sum) = Sum::new(legend, linear, orders) else { return };
+        match self.sums.iter_mut().find(|known| known.is_like(&sum)) {
+            Some(known) if known.orders.0 & sum.orders.0 != 0 => known.orders.0 &= sum.orders.0,
+            _ => self.sums.push(sum),
+        }
+    }
+
+    /// The answers to a step's comparisons of amounts, unless one of them cannot be traced.
+    /// `variables` are those of the step.
+    pub(crate) fn of_amounts(
+        legend: &Legend,
+        record: &Record<'_>,
+        variables: &Variables,
+    ) -> Option<Self> {
+        let mut condition = Self::default();
+        for note in record.notes {
+            let Note::Weighed(_, place) = *note else { continue };
+            let answer = &record.timing.sums[place as usize];
+            let Traced::Known(linear) = variables.form(&answer.form) else { return None };
+            condition.add_linear(legend, &linear, Orders::of_sign(answer.sign));
+        }
+        Some(condition.worded(legend))
+    }
+
+    pub(super) fn add_untraced(&mut self, text: String) {
+        self.phrases.push(Phrase::Untraced(text));
+    }
+
+    /// Whether a reader can tell from it what must be so.
+    pub(super) fn is_telling(&self) -> bool {
+        !self.is_empty() && !self.phrases.iter().any(|it| matches!(it, Phrase::Untraced(_)))
+    }
+
+    /// Its sums, which its text may abridge.
+    pub(super) fn sums(&self) -> &[Sum] {
+        &self.sums
     }
 
     /// Adds an order between two times that are known only by name.
@@ -174,8 +247,11 @@ impl Condition {
     }
 
     /// Joins two conditions into one that is met where either is, if they differ in no more than
-    /// one gap's order: `a < b` or `a = b` gives `a ≤ b`.
+    /// the order of one gap or sum: `a < b` or `a = b` gives `a ≤ b`.
     pub(super) fn or(&self, other: &Self, legend: &Legend) -> Option<Self> {
+        if self.sums != other.sums {
+            return self.or_by_sum(other, legend);
+        }
         let is_like = self.phrases == other.phrases && self.gaps.len() == other.gaps.len();
         let pairs = self.gaps.iter().zip(&other.gaps);
         let mut differing = pairs.enumerate().filter(|(_, (ours, theirs))| ours != theirs);
@@ -189,7 +265,20 @@ impl Condition {
         .then(|| {
             let mut either = self.clone();
             either.gaps[index].orders = orders;
-            either.gaps.retain(|gap| gap.orders != Orders::of(&[Less, Equal, Greater]));
+            either.gaps.retain(|gap| gap.orders != Orders::ALL);
+            either.worded(legend)
+        })
+    }
+
+    fn or_by_sum(&self, other: &Self, legend: &Legend) -> Option<Self> {
+        let index = self.sums.iter().zip(&other.sums).position(|(ours, theirs)| ours != theirs)?;
+        let (ours, theirs) = (&self.sums[index], &other.sums[index]);
+        let is_like = (&self.gaps, &self.phrases) == (&other.gaps, &other.phrases)
+            && self.sums[index + 1..] == other.sums[index + 1..];
+        (is_like && ours.is_like(theirs)).then(|| {
+            let mut either = self.clone();
+            either.sums[index].orders.0 |= theirs.orders.0;
+            either.sums.retain(|sum| sum.orders != Orders::ALL);
             either.worded(legend)
         })
     }
@@ -198,23 +287,26 @@ impl Condition {
         self.text.is_empty()
     }
 
-    pub(super) fn write(&self, json: &mut Json) {
+    pub(super) fn write(&self, legend: &Legend, json: &mut Json) {
         json.key("condition").text(&self.text);
         json.key("gaps").objects(&self.gaps, |json, gap| gap.write(json));
+        if !self.sums.is_empty() {
+            json.key("sums").objects(&self.sums, |json, sum| sum.write(legend, json));
+        }
     }
 }
 
 /// What the other ffdevs crates need of a [`Condition`].
 #[ext(ConditionInternals)]
 pub impl Condition {
-    /// The part of it that speaks of the inputs' times alone.
+    /// The part of it that bounds the time from one input to another.
     fn gaps(&self) -> &[Gap] {
         &self.gaps
     }
 
     /// Whether the gaps are all of it.
     fn is_all_gaps(&self) -> bool {
-        self.phrases.is_empty()
+        self.sums.is_empty() && self.phrases.is_empty()
     }
 }
 

@@ -97,7 +97,7 @@ pub impl Episode {
         json.key("time").interval(self.time);
         json.key("certain").plain(self.is_certain);
         json.rows(legend, &self.rows());
-        json.key("only_if").objects(&self.conditions, |json, it| it.write(json));
+        json.key("only_if").objects(&self.conditions, |json, it| it.write(legend, json));
     }
 
     /// Its columns in a table: whether it is certain, when, the lines, and the condition.
@@ -292,7 +292,7 @@ fn trace(
         }
         if !is_whole
             || episode.conditions.len() > MOST_CONDITIONS
-            || episode.conditions.iter().any(Condition::is_empty)
+            || !episode.conditions.iter().all(Condition::is_telling)
         {
             episode.conditions.clear();
             episode.is_sufficient = false;

@@ -1,7 +1,7 @@
 //! Each point where a graph branches, and the measurements that decide it.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 
@@ -57,9 +57,9 @@ impl BranchPoint {
         self.time
     }
 
-    /// The uncertain inputs that decide it, numbered from 1.
+    /// The uncertain inputs that decide it, numbered from 1. Of a long sum, it has the latest.
     pub fn inputs(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
-        self.deciders.rows.iter().map(|row| row.index() + 1)
+        self.deciders.inputs().into_iter().map(|row| row.index() + 1)
     }
 
     /// The ways on. Of very many, only the first are given.
@@ -204,13 +204,23 @@ enum Measurement {
     Clock(u32),
     Row(RowId),
     Delay(PartId),
+    Value(RowId),
+    Parameter(u32),
 }
 
 impl Deciders {
+    /// The rows whose times or values take part.
+    fn inputs(&self) -> BTreeSet<RowId> {
+        &self.rows | &self.values
+    }
+
     fn measurements(&self) -> impl Iterator<Item = Measurement> + '_ {
         let rows = self.rows.iter().copied().map(Measurement::Row);
         let clocks = self.clocks.iter().copied().map(Measurement::Clock);
-        rows.chain(clocks).chain(self.delays.iter().copied().map(Measurement::Delay))
+        let delays = self.delays.iter().copied().map(Measurement::Delay);
+        let values = self.values.iter().copied().map(Measurement::Value);
+        let parameters = self.parameters.iter().copied().map(Measurement::Parameter);
+        rows.chain(clocks).chain(delays).chain(values).chain(parameters)
     }
 }
 
@@ -229,6 +239,10 @@ impl Explanation {
     fn name(&self, measurement: Measurement) -> String {
         words::printable(&match measurement {
             Measurement::Row(row) => self.legend.row_name(row),
+            Measurement::Value(row) => format!("the value on {}", self.legend.row_name(row)),
+            Measurement::Parameter(place) => {
+                format!("the parameter {}", self.legend.parameters[place as usize].0)
+            }
             Measurement::Clock(clock) => {
                 format!("the offset of {}", self.legend.clocks[clock as usize].name)
             }
@@ -243,7 +257,17 @@ impl Explanation {
         let choice =
             |part: &PartId| format!("a free choice of {}", self.legend.parts[part.index()]);
         let measurements = deciders.measurements().map(|measurement| self.name(measurement));
-        words::list(Vec::from_iter(measurements.chain(deciders.choices.iter().map(choice))))
+        let names = Vec::from_iter(measurements.chain(deciders.choices.iter().map(choice)));
+        match (deciders.has_more, names.len()) {
+            (false, _) => words::list(names),
+            (true, 0) => "the measurements so far".to_owned(),
+            (true, count) => {
+                format!(
+                    "{} and other measurements so far",
+                    names[count.saturating_sub(3)..].join(", ")
+                )
+            }
+        }
     }
 
     fn width(&self, measurement: Measurement) -> Duration {
@@ -254,7 +278,9 @@ impl Explanation {
             Measurement::Clock(clock) => {
                 self.legend.clocks[clock as usize].most - self.legend.clocks[clock as usize].least
             }
-            Measurement::Delay(_) => Duration::ZERO,
+            Measurement::Delay(_) | Measurement::Value(_) | Measurement::Parameter(_) => {
+                Duration::ZERO
+            }
         }
     }
 
@@ -275,14 +301,26 @@ impl Explanation {
         let part = |json: &mut Json, part: &PartId| json.text(&self.legend.parts[part.index()]);
         let clock =
             |json: &mut Json, clock: &u32| json.text(&self.legend.clocks[*clock as usize].name);
+        let parameter =
+            |json: &mut Json, place: &u32| json.text(&self.legend.parameters[*place as usize].0);
         json.key("branches").objects(&self.points, |json, point| {
             json.key("time").interval(point.time);
-            json.rows(&self.legend, &point.deciders.rows);
+            json.rows(&self.legend, &point.deciders.inputs());
             json.key("offsets").list(&point.deciders.clocks, clock);
             json.key("delays").list(&point.deciders.delays, part);
             json.key("choices").list(&point.deciders.choices, part);
+            let Deciders { values, parameters, has_more, .. } = &point.deciders;
+            if !values.is_empty() {
+                json.key("values").list(values.iter().map(|row| row.index() + 1), Json::plain);
+            }
+            if !parameters.is_empty() {
+                json.key("parameters").list(parameters, parameter);
+            }
+            if *has_more {
+                json.key("more_inputs").plain(true);
+            }
             json.key("ways").objects(&point.alternatives, |json, way| {
-                way.condition.write(json);
+                way.condition.write(&self.legend, json);
                 json.key("outcome").text(&way.outcome);
                 way.violates()
                     .into_iter()
@@ -295,6 +333,8 @@ impl Explanation {
                 Measurement::Row(row) => json.key("input").plain(row.index() + 1),
                 Measurement::Clock(index) => clock(json.key("offset"), &index),
                 Measurement::Delay(id) => part(json.key("delay"), &id),
+                Measurement::Value(row) => json.key("value").plain(row.index() + 1),
+                Measurement::Parameter(place) => parameter(json.key("parameter"), &place),
             }
             json.key("branches").plain(count);
         });

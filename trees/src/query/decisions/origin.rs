@@ -1,11 +1,16 @@
 //! Where the times of a branch come from.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
 
-use ffdevs_intervals::Duration;
+use ffdevs_intervals::internal::Rational;
+use ffdevs_intervals::{Duration, Time};
 use smallvec::SmallVec;
 
-use crate::base::{Note, PartId, Record, RowId};
+use super::traced::{Source, Traced};
+use super::variables::Variables;
+use crate::base::{Legend, Note, PartId, Record, RowId};
+use crate::graph::Store;
 
 /// A time, traced back through the timers to the rows and delays that set it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -14,6 +19,8 @@ pub(super) struct Origin {
     /// start. It is `None` where an uncertain delay lies between, or where the paths to a node
     /// disagree.
     pub(super) fixed: Option<(Option<RowId>, Duration)>,
+    /// What it is in place of that, where a computed delay lies between.
+    pub(super) computed: Option<Rc<Traced>>,
     /// The rows that it may hang on, and the parts whose uncertain delays it includes, in order.
     pub(super) rows: SmallVec<[RowId; 2]>,
     pub(super) delays: SmallVec<[PartId; 2]>,
@@ -47,13 +54,55 @@ impl Origin {
     pub(super) fn later(&self, by: Duration) -> Self {
         Self {
             fixed: self.fixed.and_then(|(row, shift)| Some((row, shift.checked_add(by)?))),
+            computed: self
+                .computed
+                .as_ref()
+                .map(|it| (**it).clone().shifted(&by.as_nanos().into()).into()),
             ..self.clone()
         }
+    }
+
+    /// The end of a computed delay that starts at this time.
+    fn until(&self, legend: &Legend, end: Traced) -> Self {
+        let fixed = match &end {
+            Traced::Known(linear) => linear.as_gap().and_then(|(scale, row, minus)| {
+                let start = if row.is_some() { Duration::ZERO } else { legend.start - Time::ZERO };
+                let shift =
+                    Duration::from_nanos(linear.constant().as_integer()?).checked_sub(start)?;
+                (scale == Rational::ONE && minus.is_none()).then_some((row, shift))
+            }),
+            Traced::Unknown(_) => None,
+        };
+        match fixed {
+            Some((Some(row), shift)) => Self::row(row).later(shift),
+            Some((None, shift)) => Self::after_start(shift),
+            None => Self { fixed, computed: Some(end.bounded(legend).into()), ..self.clone() },
+        }
+    }
+
+    /// What it is, where that is known.
+    pub(super) fn traced(&self, legend: &Legend) -> Option<Traced> {
+        let Some((row, shift)) = self.fixed else { return self.computed.as_deref().cloned() };
+        let start = || Traced::constant(legend.start.as_nanos().into());
+        let base = row.map_or_else(start, |row| Traced::source(Source::Time(row)));
+        Some(base.shifted(&shift.as_nanos().into()))
+    }
+
+    /// Keeps only what it hangs on, as when an uncertain delay is added to it.
+    fn blur(&mut self) {
+        self.fixed = None;
+        self.computed = self.computed.as_ref().map(|it| it.blurred_with(it).into());
     }
 
     /// Keeps only what is true of both `self` and `other`.
     fn merge(&mut self, other: &Self) {
         self.fixed = self.fixed.filter(|_| self.fixed == other.fixed);
+        if self.computed != other.computed {
+            let both = self.computed.iter().chain(&other.computed);
+            let blurred =
+                both.fold(Traced::constant(Rational::ZERO), |all, it| all.blurred_with(it));
+            self.computed = Some(blurred.into());
+        }
         unite(&mut self.rows, &other.rows);
         unite(&mut self.delays, &other.delays);
         self.is_tie &= other.is_tie;
@@ -89,14 +138,17 @@ pub(super) struct History {
     clocks: VecDeque<(PartId, Timer)>,
     /// The episodes that can be going on.
     pub(super) episodes: SmallVec<[usize; 2]>,
+    /// The node's variables, where the graph's conditions need them.
+    pub(super) variables: Option<Variables>,
 }
 
 impl History {
     /// A node that would have more histories than this has them merged into one.
     const MOST: usize = 4;
 
-    pub(super) fn at_start() -> Self {
-        Self { now: Origin::after_start(Duration::ZERO), ..Self::default() }
+    pub(super) fn at_start(store: &Store) -> Self {
+        let variables = Variables::are_needed(store).then(|| Variables::untraced(1));
+        Self { now: Origin::after_start(Duration::ZERO), variables, ..Self::default() }
     }
 
     pub(super) fn timer(&self, part: PartId) -> Timer {
@@ -112,11 +164,11 @@ impl History {
     /// The time of a step that leaves the node.
     pub(super) fn time_of(&self, record: &Record<'_>) -> Origin {
         let timeouts = record.effect.timeouts.iter().map(|&part| self.timer(part).due);
-        let origin = record
-            .rows
-            .first()
-            .map(|&row| Origin::row(row))
-            .or_else(|| timeouts.min_by_key(|due| due.fixed.is_none()));
+        let origin = record.rows.first().map(|&row| Origin::row(row)).or_else(|| {
+            timeouts.min_by_key(|due| {
+                (due.fixed.is_none(), !due.computed.as_ref().is_some_and(|it| it.is_known()))
+            })
+        });
         let origin = origin.unwrap_or_else(|| self.now.clone());
         Origin {
             is_tie: origin.is_tie || record.rows.len() + record.effect.timeouts.len() > 1,
@@ -125,9 +177,11 @@ impl History {
     }
 
     /// The history after that step.
-    pub(super) fn after(&self, record: &Record<'_>) -> Self {
+    pub(super) fn after(&self, legend: &Legend, record: &Record<'_>) -> Self {
         let mut next = Self { now: self.time_of(record), ..self.clone() };
-        for note in record.notes {
+        let step = self.variables.as_ref().map(|variables| variables.in_step(legend, record));
+        next.variables = step.as_ref().map(|step| step.kept(legend, record.timing));
+        for (place, note) in record.notes.iter().enumerate() {
             if let Note::ClockStarted(part, deadline) = *note {
                 let due = deadline.map(|deadline| next.now.later(deadline)).unwrap_or_default();
                 let timer = Timer { entered: next.now.clone(), due, turn: Turn::Last };
@@ -142,9 +196,14 @@ impl History {
                 record.rows.is_empty() && record.effect.timeouts.binary_search(&part).is_ok();
             let now = if is_own { self.timer(part).due } else { next.now.clone() };
             let due = window.map(|(shortest, longest)| {
+                if let (Some(&Note::Computed(_, end)), Some(step)) =
+                    (record.notes.get(place + 1), &step)
+                {
+                    return now.until(legend, step.point(end));
+                }
                 let mut due = now.later(shortest);
                 if shortest < longest {
-                    due.fixed = None;
+                    due.blur();
                     unite(&mut due.delays, &[part]);
                 }
                 due
@@ -171,6 +230,9 @@ impl History {
         let merged = all.drain(..).fold(self, |mut merged, other| {
             merged.now.merge(&other.now);
             unite(&mut merged.episodes, &other.episodes);
+            if let Some((ours, theirs)) = merged.variables.as_mut().zip(other.variables.as_ref()) {
+                ours.merge(theirs);
+            }
             let clocks = merged.clocks.iter_mut().zip(&other.clocks);
             let clocks = clocks.map(|((_, ours), (_, theirs))| (ours, theirs));
             for (ours, theirs) in

@@ -55,7 +55,8 @@ impl<'a> OutcomeTable<'a> {
                     visit.histories.iter().map(|history| Ways::new(&visit, history)).collect();
                 for &edge in visit.edges.iter().take_while(|_| exceeded().is_none()) {
                     let words = |ways: &Ways<'_>| {
-                        ways.condition(edge, &mut Deciders::default()).to_string()
+                        let condition = ways.condition(edge, &mut Deciders::default());
+                        (condition.to_string(), FixedState::default().hash_one(condition.sums()))
                     };
                     conditions.insert(edge, digest(all_ways.iter().map(words)));
                 }

@@ -55,7 +55,8 @@ pub(super) fn sweep_episodes(
 ) -> Result<Vec<NodeIndex>, Limit> {
     let mut ways_in = store.in_degrees();
     let mut reached = HashMap::new();
-    reached.insert(Store::source(), (Polyhedron::default(), i64::MIN, vec![History::at_start()]));
+    reached
+        .insert(Store::source(), (Polyhedron::default(), i64::MIN, vec![History::at_start(store)]));
     let (mut ready, mut arrivals) =
         (BinaryHeap::from([Reverse((i64::MIN, 0, Store::source()))]), 0_usize);
     let (mut order, mut edges) = (Vec::new(), Vec::new());
@@ -74,7 +75,7 @@ pub(super) fn sweep_episodes(
                 (record.timing.project(&step), step.zone.earliest(record.timing.time), Vec::new())
             });
             for history in &histories {
-                let mut next = history.after(&record);
+                let mut next = history.after(&store.legend, &record);
                 next.episodes.extend(begun.get(&edge).copied());
                 if record.notes.iter().any(|note| matches!(note, Note::Ceased(_))) {
                     next.episodes.clear();

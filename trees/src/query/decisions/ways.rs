@@ -2,16 +2,19 @@
 
 use std::cmp::Ordering;
 use std::cmp::Ordering::{Equal, Greater, Less};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ffdevs_intervals::Duration;
+use ffdevs_intervals::internal::Rational;
 use indexmap::IndexSet;
 use petgraph::graph::EdgeIndex;
 
 use super::condition::{Condition, Gap, Orders};
 use super::origin::{History, Origin, Turn};
 use super::sweep::Visit;
-use crate::base::{Ending, Legend, Note, PartId, RowId, Trigger};
+use super::traced::{Source, Traced};
+use super::variables::Variables;
+use crate::base::{Ending, Legend, Note, PartId, Record, RowId, Trigger, abridge};
 use crate::query::alternatives;
 
 /// The uncertain things that a condition hangs on.
@@ -21,6 +24,11 @@ pub(super) struct Deciders {
     pub(super) clocks: BTreeSet<u32>,
     pub(super) delays: BTreeSet<PartId>,
     pub(super) choices: BTreeSet<PartId>,
+    /// The rows whose measured values take part, and the measured parameters.
+    pub(super) values: BTreeSet<RowId>,
+    pub(super) parameters: BTreeSet<u32>,
+    /// Whether there may be more: of a long sum, only the latest terms are kept.
+    pub(super) has_more: bool,
 }
 
 impl Deciders {
@@ -44,11 +52,42 @@ impl Deciders {
         self.clocks.extend(rows().filter_map(|(_, row)| row.clock).filter(matters));
     }
 
+    fn add_traced(&mut self, legend: &Legend, traced: &Traced) {
+        let influences = traced.influences();
+        self.delays.extend(influences.delays);
+        self.has_more |= influences.has_more;
+        // A clock's offset cancels where the weights of its rows add up to 0.
+        let cancels = |clock| {
+            let Traced::Known(linear) = traced else { return false };
+            let is_own = |it| matches!(it, Source::Time(row) if legend.rows[row.index()].clock == Some(clock));
+            let own = linear.terms().filter(|(source, _)| is_own(*source));
+            own.fold(Rational::ZERO, |sum, (_, weight)| &sum + weight).is_zero()
+        };
+        let matters = |&index: &u32| {
+            let clock = &legend.clocks[index as usize];
+            clock.drifts || (clock.least < clock.most && !cancels(index))
+        };
+        for source in influences.sources {
+            match source {
+                Source::Time(id) => {
+                    let row = &legend.rows[id.index()];
+                    self.rows.extend((row.earliest < row.latest).then_some(id));
+                    self.clocks.extend(row.clock.filter(matters));
+                }
+                Source::Value(row) => self.values.extend([row]),
+                Source::Parameter(place) => self.parameters.extend([place]),
+            }
+        }
+    }
+
     pub(super) fn extend(&mut self, other: &Self) {
         self.rows.extend(&other.rows);
         self.clocks.extend(&other.clocks);
         self.delays.extend(&other.delays);
         self.choices.extend(&other.choices);
+        self.values.extend(&other.values);
+        self.parameters.extend(&other.parameters);
+        self.has_more |= other.has_more;
     }
 }
 
@@ -148,6 +187,9 @@ impl<'a> Ways<'a> {
             };
             clauses.compare(&first, orders, &end);
         }
+        if let Some(variables) = &self.history.variables {
+            clauses.weigh(&record, &variables.in_step(legend, &record), || self.when(edge));
+        }
         if record.notes.iter().any(|note| matches!(note, Note::Chose(..))) {
             for (part, phrase) in alternatives::choices(legend, &record, &self.when(edge)) {
                 clauses.deciders.choices.insert(part);
@@ -169,10 +211,50 @@ struct Clauses<'a> {
 }
 
 impl Clauses<'_> {
+    /// Adds the answers to a step's comparisons of amounts. `when` says which step it is.
+    fn weigh(&mut self, record: &Record<'_>, variables: &Variables, when: impl Fn() -> String) {
+        let mut untraced = BTreeMap::<Option<PartId>, Vec<String>>::new();
+        for note in record.notes {
+            let Note::Weighed(part, place) = *note else { continue };
+            let answer = &record.timing.sums[place as usize];
+            let traced = variables.form(&answer.form);
+            self.deciders.add_traced(self.legend, &traced);
+            if let Traced::Known(linear) = traced {
+                self.condition.add_linear(self.legend, &linear, Orders::of_sign(answer.sign));
+            } else {
+                // The two answers to one comparison have opposite forms.
+                let is_first = answer.form.terms().last().is_some_and(|it| it.1.sign().is_gt());
+                untraced.entry(part).or_default().push(format!("way {}", 2 - u8::from(is_first)));
+            }
+        }
+        for (part, ways) in untraced {
+            let ways = abridge(ways).join(", then ");
+            self.condition.add_untraced(match part {
+                Some(part) => {
+                    let state = record.effect.states.iter().find(|(changed, _)| *changed == part);
+                    let to = state.map(|it| format!(" (to {})", it.1.name())).unwrap_or_default();
+                    let name = &self.legend.parts[part.index()];
+                    format!("the amounts that {name} compares send it its {ways}{to}{}", when())
+                }
+                None => format!("the amounts that the claim compares send it its {ways}"),
+            });
+        }
+    }
+
     fn compare(&mut self, left: &Named, orders: &[Ordering], right: &Named) {
         let (orders, fixed) = (Orders::of(orders), left.0.fixed.zip(right.0.fixed));
         if fixed.is_some_and(|(left, right)| left.0 == right.0) {
             return;
+        }
+        if left.0.computed.is_some() || right.0.computed.is_some() {
+            let [ours, theirs] = [left, right].map(|(origin, _)| origin.traced(self.legend));
+            let difference =
+                ours.as_ref().zip(theirs.as_ref()).map(|(a, b)| a.plus(b, &(-1).into()));
+            if let Some(known @ Traced::Known(linear)) = &difference {
+                self.deciders.add_traced(self.legend, known);
+                return self.condition.add_linear(self.legend, linear, orders);
+            }
+            ours.iter().chain(&theirs).for_each(|it| self.deciders.add_traced(self.legend, it));
         }
         self.deciders.add(self.legend, &left.0, &right.0);
         match fixed.and_then(|(left, right)| Gap::new(self.legend, left, orders, right)) {

@@ -33,14 +33,14 @@ impl Witnesses {
     pub(super) fn add(&mut self, mut witness: Witness) -> Option<usize> {
         let inputs = std::mem::take(&mut witness.inputs);
         let (first, _) = self.first.get_or_insert_with(|| {
-            let text = inputs.iter().map(Seconds::to_string).collect::<Vec<_>>().join(" ");
+            let text = inputs.iter().map(as_json).collect::<Vec<_>>().join(" ");
             self.bytes += text.len();
             (inputs.clone(), text)
         });
         let changes = inputs.iter().enumerate().filter(|(row, time)| first[*row] != **time);
         // Times stay text, because rounding to a float could break or make a tie.
         let text = Json::line(|json| {
-            let changes = changes.map(|(row, time)| (row.to_string(), time.to_string()));
+            let changes = changes.map(|(row, time)| (row.to_string(), as_json(time)));
             json.key("inputs").map(changes, |json, time| json.text(&time));
             json.key("rest").text(&witness.to_json());
         });
@@ -54,6 +54,11 @@ impl Witnesses {
         json.key("inputs").text(first.map_or("", |(_, text)| text));
         json.key("witnesses").list(&self.changes, Json::plain);
     }
+}
+
+/// A time as a witness holds it, which for a fraction is in quotes.
+fn as_json(time: &Seconds) -> String {
+    Json::build(|json| json.plain(time))
 }
 
 pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: &mut Witnesses) {
