@@ -65,10 +65,10 @@ pub(crate) enum Backend {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Method {
-    /// As bounds on their differences
+    /// As bounds on their differences and their sums
     Exact,
-    /// As one interval each: the published method, which may report too much. It takes measured
-    /// values, and `elapsed` as a number
+    /// As one interval each: the published method, which may report too much. It takes models
+    /// that are not linear in times and measured values
     Interval,
 }
 

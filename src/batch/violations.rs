@@ -67,8 +67,8 @@ impl Table {
             Some(violation.map_or(is_certain, Violation::is_certain).to_string()),
             violation.zip(answer.span).map(|(it, span)| span.dated(it.time())),
             measured.map(durations),
-            measured.map(|it| it.min.to_string()),
-            measured.map(|it| it.max.to_string()),
+            measured.map(|it| export::decimal(it.min)),
+            measured.map(|it| export::decimal(it.max)),
             Some(detail.collect::<Vec<_>>().join("; ")),
         ]
         .map(Option::unwrap_or_default)

@@ -84,8 +84,13 @@ impl Monitor for PropertyMonitor<'_> {
             return Some(Ending::Settled);
         }
         // An event takes no time, so a hit that rests on one does not outlast its instant.
-        let afterwards =
+        let mut afterwards =
             if self.events == 0 { hits.into() } else { self.truth_with(parts, 0, branch) };
+        // The episode goes on in just those runs whose amounts keep the property hit.
+        if hits && afterwards == Truth::Open {
+            let split = self.property.hits((parts, 0), branch, true);
+            afterwards = split.ok().flatten().map_or(afterwards, Truth::from);
+        }
         if !hits && afterwards != Truth::Miss {
             if !branch.is_past_horizon() {
                 branch.report(Finding::HitsBetweenInstants);

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use ffdevs_engine::Value;
 use ffdevs_engine::internal::printable;
+use ffdevs_engine::{Seconds, Value};
 
 pub(super) struct CsvWriter<'a>(csv::Writer<&'a mut dyn Write>);
 
@@ -37,6 +37,11 @@ pub fn table<const N: usize>(
     let mut table = CsvWriter::new(out, b',');
     rows.into_iter().try_for_each(|row| table.row(row.map(|cell| printable(&cell))))?;
     table.finish()
+}
+
+/// Seconds as a decimal, cut to 18 places. Other programs cannot read `10/3`, or take it for a date.
+pub fn decimal(seconds: Seconds) -> String {
+    Seconds::from_attos(seconds.as_attos()).to_string()
 }
 
 /// Text without quotes around it and with its control characters spelled out, and anything else as the language writes it.

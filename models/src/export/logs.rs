@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use ffdevs_engine::{Model, Seconds, Trajectory, Value};
 
-use super::cells::{CsvWriter, bare};
+use super::cells::{CsvWriter, bare, decimal};
 
 const ATTOS_PER_MILLI: i128 = 1_000_000_000_000_000;
 
@@ -37,6 +37,9 @@ pub fn cdpp(run: &Trajectory, out: &mut dyn Write) -> io::Result<()> {
             let value = match value {
                 Value::Bool(truth) => u8::from(*truth).to_string(),
                 Value::Duration(duration) => Seconds::from(*duration).to_string(),
+                Value::Amount(amount) if amount.is_duration() => {
+                    amount.interval().map_or_else(|| value.to_string(), |it| decimal(it.min))
+                }
                 _ => value.to_string(),
             };
             writeln!(
@@ -64,7 +67,7 @@ pub fn cadmium(model: &Model, run: &Trajectory, out: &mut dyn Write) -> io::Resu
     let mut writer = CsvWriter::new(out, b';');
     writer.row(["time", "model_id", "model_name", "port_name", "data"])?;
     for step in run.start().into_iter().chain(run.steps()) {
-        let time = step.time().min.to_string();
+        let time = decimal(step.time().min);
         for (port, value) in step.outputs() {
             writer.row([&time, &own_id, model.name(), port, &bare(value)])?;
         }

@@ -6,6 +6,6 @@ mod cells;
 mod logs;
 mod steps;
 
-pub use cells::table;
+pub use cells::{decimal, table};
 pub use logs::{cadmium, cdpp, is_whole_milliseconds};
 pub use steps::csv;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use ffdevs_engine::{Step, Trajectory};
 
-use super::cells::CsvWriter;
+use super::cells::{CsvWriter, decimal};
 
 const HEADER: [&str; 11] = [
     "trajectory",
@@ -53,8 +53,8 @@ pub fn csv(
 fn cells(step: Step<'_>) -> [String; 8] {
     let time = step.time();
     [
-        time.min.to_string(),
-        time.max.to_string(),
+        decimal(time.min),
+        decimal(time.max),
         time.min_open.to_string(),
         time.max_open.to_string(),
         joined(" ", step.inputs()),

@@ -34,6 +34,26 @@ fn a_branch_of_a_report_gives_a_witness_that_replays_it_and_text_stays_text() {
 }
 
 #[test]
+fn a_witness_with_a_fraction_and_a_measured_value_replays_from_a_report() {
+    let folder = Folder::new();
+    let model = "atomic Echo { in a, b  var d = 0 s
+        state idle { on a(x) if x < 2 -> wait { d = elapsed * 2 } }
+        state wait { after d -> done  on b -> late }
+        state late {}  state done {} }";
+    folder.write("echo.devs", model);
+    folder.write("echo.csv", "time,uncertainty,port,value\n3,1,a,2 ± 1\n10,0,b,\n");
+    folder.run("explore echo.devs echo.csv --until 20 -o r.html", 0);
+    let Some(mut page) = Browser::open(&folder, "r.html") else { return };
+    for words in ["is below 2", "tie"] {
+        page.text(&format!("[...document.querySelectorAll('#tree button')].find(it => it.textContent.includes('{words}')).click(), ''"));
+    }
+    let replay = page.text("document.querySelector('#branch .replay').textContent");
+    assert_has(&replay, &["[\"10/3\", 10]", "\"values\""]);
+    assert_has(&folder.shell(&replay, 0).out, &["10/3 s", "line 3 b + Echo timeout"]);
+    page.assert_is_quiet();
+}
+
+#[test]
 fn a_timeline_shows_doubt_inputs_and_outputs_and_needs_no_graphviz() {
     let folder = Folder::new();
     finish(folder.command("timeline light.devs light.csv --until 120 -o t.svg").env("PATH", ""), 0);

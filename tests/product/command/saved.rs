@@ -97,6 +97,18 @@ fn a_file_of_version_2_names_its_spans_and_only_such_a_run_needs_that_version() 
 }
 
 #[test]
+fn a_file_of_version_3_shows_what_it_did_when_it_was_made() {
+    let folder = Folder::new();
+    folder.write("old.ffd", fixture("version-3.ffd"));
+    let listed = String::from_utf8(fixture("version-3.jsonl")).unwrap();
+    let expected: Vec<serde_json::Value> =
+        listed.lines().map(|it| serde_json::from_str(it).unwrap()).collect();
+    assert_eq!(folder.run("show old.ffd --list --json", 0).json_lines(), expected);
+    let pieces = ["the value on line 4 is below the parameter low", "[2/3 s, 4/3 s]"];
+    assert_has(&folder.run("show old.ffd", 0).out, &pieces);
+}
+
+#[test]
 fn every_cut_and_every_changed_byte_is_refused() {
     let mut file = fixture("version-1.ffd");
     for place in 1..file.len() {
@@ -115,7 +127,7 @@ fn a_refusal_names_the_file_and_the_cause() {
         (b"time,port\n".to_vec(), "not a saved run"),
         (good[..100].to_vec(), "cut short"),
         ([&good[..], b"\n"].concat(), "damaged"),
-        ([&good[..8], &[3], &good[9..]].concat(), "format version 3"),
+        ([&good[..8], &[4], &good[9..]].concat(), "format version 4"),
     ] {
         folder.write("bad.ffd", bytes);
         assert_has(&folder.run("show bad.ffd", 2).err, &["bad.ffd", cause]);

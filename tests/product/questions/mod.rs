@@ -9,6 +9,7 @@ mod measure;
 mod pending;
 mod reductions;
 mod states;
+mod sums;
 pub(crate) mod surveyed_episodes;
 mod why;
 

@@ -35,7 +35,10 @@ fn in_unit(duration: Seconds) -> (String, &'static str) {
         return (parts.join(" "), "");
     }
     let units = [(1, " s"), (1_000, " ms"), (1_000_000, " us")];
-    let fits = |(scale, _): &(i128, _)| attos == 0 || attos.abs() >= SECOND / scale;
+    // A fraction is plainest in seconds: 1/3 s, and not 1000/3 ms.
+    let fits = |(scale, _): &(i128, _)| {
+        attos == 0 || !duration.is_decimal() || attos.abs() >= SECOND / scale
+    };
     let (scale, unit) = units.into_iter().find(fits).unwrap_or((1_000_000_000, " ns"));
     (number(duration.times(scale)), unit)
 }

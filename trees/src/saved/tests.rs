@@ -1,19 +1,21 @@
 //! Files whose checksum is right, and whose content is not.
 
 use super::version_1::{Edge, Entry, Head, Target, Token};
+use super::version_3::{self, Number, Sign, Sum};
 use super::{LoadError, envelope, read, write};
 use crate::graph::Graph;
 use crate::graph::finished::GraphInternals;
 
 const FIXTURE: &[u8] = include_bytes!("../../fixtures/version-1.ffd");
+const WITH_SUMS: &[u8] = include_bytes!("../../fixtures/version-3.ffd");
 
 fn body() -> Vec<u8> {
     envelope::read(FIXTURE).unwrap().1
 }
 
-fn load(body: &[u8]) -> Result<Graph, LoadError> {
+fn load(version: u32, body: &[u8]) -> Result<Graph, LoadError> {
     let mut file = Vec::new();
-    envelope::write(1, body, &mut file).unwrap();
+    envelope::write(version, body, &mut file).unwrap();
     Graph::load(&file[..])
 }
 
@@ -26,7 +28,24 @@ fn flaw(mut change: impl FnMut(&mut Entry)) -> String {
         change(&mut entry);
         write::append(&entry, &mut new).unwrap();
     }
-    match load(&new) {
+    refusal(1, &new)
+}
+
+/// The same for the fixture of version 3.
+fn flaw_with_sums(change: impl Fn(&mut version_3::Entry)) -> String {
+    let (old, mut new) = (envelope::read(WITH_SUMS).unwrap().1, Vec::new());
+    let mut rest = &old[..];
+    write::append(&read::entry::<version_3::Preface>(&mut rest).unwrap(), &mut new).unwrap();
+    while !rest.is_empty() {
+        let mut entry = read::entry(&mut rest).unwrap();
+        change(&mut entry);
+        write::append(&entry, &mut new).unwrap();
+    }
+    refusal(3, &new)
+}
+
+fn refusal(version: u32, body: &[u8]) -> String {
+    match load(version, body) {
         Err(LoadError::Unsound(flaw)) => flaw,
         other => panic!("it is not refused as unsound: {other:?}"),
     }
@@ -57,6 +76,64 @@ fn an_edge_that_makes_no_sense_is_refused_with_its_flaw() {
     }
 }
 
+fn sum(terms: &[(u32, i64)], constant: i64) -> Sum {
+    let terms = terms.iter().map(|&(variable, weight)| (variable, Number::Whole(weight))).collect();
+    Sum { terms, constant: Number::Whole(constant), sign: Sign::AtMost }
+}
+
+#[test]
+fn a_sum_that_makes_no_sense_is_refused_with_its_flaw() {
+    type Change = fn(&mut Vec<Sum>);
+    let changes: [(Change, &str); 10] = [
+        (|sums| sums.push(sum(&[(1000, 1)], 0)), "a variable that is not there"),
+        (|sums| sums.push(sum(&[(2, 1), (1, 1)], 0)), "out of order"),
+        (|sums| sums.push(sum(&[(1, 0)], 0)), "or 0"),
+        (|sums| sums.push(sum(&[], 1)), "cannot be met"),
+        (|sums| sums.push(sum(&[(1, 1), (2, 2)], 1)), "cannot be met"),
+        (|sums| sums.clear(), "a comparison that is not there"),
+        (|sums| sums[0].constant = Number::Written("1/0".into()), "cannot be read"),
+        (|sums| sums[0].constant = Number::Written("1e9999".into()), "cannot be read"),
+        (|sums| sums[0].constant = Number::Written(vec![b'7'; 5_000]), "too many digits"),
+        (|sums| sums.extend((2..30_000).map(|it| sum(&[(1, 1), (2, it)], -it))), "too many sums"),
+    ];
+    for (change, expected) in changes {
+        let flaw = flaw_with_sums(|entry| {
+            if !entry.additions.sums.is_empty() {
+                change(&mut entry.additions.sums);
+            }
+        });
+        assert!(flaw.contains(expected), "{flaw}, not {expected}");
+    }
+}
+
+#[test]
+fn an_addition_that_names_nothing_or_has_no_place_is_refused() {
+    use version_3::Note;
+    type Make = fn() -> Note;
+    let notes: [(Make, &str); 5] = [
+        (|| Note::Measured { row: 0, variable: 0 }, "a measurement that is not there"),
+        (|| Note::Measured { row: 99, variable: 0 }, "a measurement that is not there"),
+        (|| Note::Parameter { place: 1, variable: 0 }, "a measurement that is not there"),
+        (|| Note::Parameter { place: 0, variable: 99 }, "a variable that is not there"),
+        (|| Note::Lasts { part: 99, end: (0, 0) }, "a part that is not there"),
+    ];
+    for (make, expected) in notes {
+        let flaw = flaw_with_sums(|entry| {
+            if let Some((_, note @ Note::Parameter { .. })) = entry.additions.notes.first_mut() {
+                *note = make();
+            }
+        });
+        assert!(flaw.contains(expected), "{flaw}, not {expected}");
+    }
+    let flaw = flaw_with_sums(|entry| entry.additions.amounts.iter_mut().for_each(|it| it.0 += 99));
+    assert!(flaw.contains("has no place"), "{flaw}");
+    let flaw = flaw_with_sums(|entry| {
+        let ends = entry.additions.amounts.iter_mut().filter_map(|it| it.1.ends.as_mut());
+        ends.for_each(|ends| ends.reverse());
+    });
+    assert_eq!(flaw, "an interval is empty");
+}
+
 #[test]
 fn sizes_that_the_file_cannot_back_are_refused() {
     let nodes = flaw(|entry| {
@@ -79,11 +156,15 @@ fn sizes_that_the_file_cannot_back_are_refused() {
 
 #[test]
 fn with_one_byte_changed_it_is_refused_or_can_be_shown() {
-    let (mut body, mut shown) = (body(), 0);
+    [FIXTURE, WITH_SUMS].into_iter().for_each(change_each_byte);
+}
+
+fn change_each_byte(file: &[u8]) {
+    let ((version, mut body), mut shown) = (envelope::read(file).unwrap(), 0);
     for index in (0..body.len()).step_by(5) {
         let mask = 1 << (index % 7);
         body[index] ^= mask;
-        if let Ok(graph) = load(&body) {
+        if let Ok(graph) = load(version, &body) {
             assert!(graph.to_text(20).starts_with(&graph.headline()));
             assert!(graph.trajectories().take(2).all(|it| it.to_json().starts_with('{')));
             assert!(graph.to_json().starts_with('{'));
@@ -96,7 +177,9 @@ fn with_one_byte_changed_it_is_refused_or_can_be_shown() {
 
 #[test]
 fn saving_what_was_loaded_gives_the_same_bytes() {
-    let mut again = Vec::new();
-    Graph::load(FIXTURE).unwrap().save(&mut again).unwrap();
-    assert_eq!(again, FIXTURE);
+    for file in [FIXTURE, WITH_SUMS] {
+        let mut again = Vec::new();
+        Graph::load(file).unwrap().save(&mut again).unwrap();
+        assert_eq!(again, file);
+    }
 }

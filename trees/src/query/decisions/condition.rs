@@ -189,10 +189,13 @@ impl Condition {
 
     /// Adds that a form compares so with 0. A constant adds nothing: the way can be taken, so it does.
     pub(super) fn add_linear(&mut self, legend: &Legend, linear: &Linear, orders: Orders) {
-        if let Some(gap) = Gap::of(legend, linear, orders) {
+        let uncertain = linear.without_exact_times(legend);
+        if let Some(gap) =
+            [linear, &uncertain].into_iter().find_map(|it| Gap::of(legend, it, orders))
+        {
             return self.add_gap(gap);
         }
-        let Some(sum) = Sum::new(legend, linear, orders) else { return };
+        let Some(sum) = Sum::new(legend, &uncertain, orders) else { return };
         match self.sums.iter_mut().find(|known| known.is_like(&sum)) {
             Some(known) if known.orders.0 & sum.orders.0 != 0 => known.orders.0 &= sum.orders.0,
             _ => self.sums.push(sum),

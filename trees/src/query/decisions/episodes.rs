@@ -11,7 +11,7 @@ use petgraph::visit::EdgeRef;
 
 use super::condition::Condition;
 use super::origin::Origin;
-use super::sweep::{Exceeded, sweep, sweep_episodes};
+use super::sweep::{Exceeded, sweep_episodes, sweep_zones};
 use super::ways::{Deciders, Ways};
 use crate::base::{Json, Legend, Limit, Note, RowId, words};
 use crate::graph::{Graph, Store};
@@ -105,6 +105,11 @@ pub impl Episode {
         let Interval { min, max, .. } = self.time;
         let (middle, half) = (min.midpoint(max), Seconds::ZERO.midpoint(max - min));
         let spread = if half == Seconds::ZERO { String::new() } else { format!(" ± {half} s") };
+        // Fractions such as 251/60 ± 31/60 are harder to read than the ends that they come from.
+        let from = match min.is_decimal() && max.is_decimal() {
+            true => format!("from {}{spread}", legend.instant(middle)),
+            false => format!("from {}", legend.interval(self.time)),
+        };
         let lines = words::row_lines(legend, self.rows());
         let is_whole = lines.starts_with("lines ") && !lines.ends_with(" more");
         let lines = if is_whole { lines.replace(" and ", ", ") } else { lines };
@@ -115,12 +120,7 @@ pub impl Episode {
             false => "only if ",
         };
         let certainty = if self.is_certain { "certain" } else { "possible" };
-        [
-            certainty.to_owned(),
-            format!("from {}{spread}", legend.instant(middle)),
-            lines,
-            format!("{word}{}", conditions.join(", or if ")),
-        ]
+        [certainty.to_owned(), from, lines, format!("{word}{}", conditions.join(", or if "))]
     }
 }
 
@@ -200,7 +200,7 @@ pub impl Graph {
     fn episodes(&self, exceeded: &dyn Fn() -> Option<Limit>) -> (Vec<Episode>, Option<Limit>) {
         let store = &self.store;
         let mut beginnings = Vec::new();
-        let order = sweep(store, exceeded, |visit| {
+        let order = sweep_zones(store, exceeded, |visit| {
             for &edge in visit.edges {
                 let began = store.record(edge).notes.iter().filter_map(|note| {
                     if let Note::Began(time) = note { Some(*time) } else { None }

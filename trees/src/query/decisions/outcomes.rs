@@ -6,7 +6,7 @@ use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashMapExt};
 use petgraph::graph::EdgeIndex;
 
-use super::sweep::{Exceeded, sweep};
+use super::sweep::{Exceeded, sweep, sweep_zones};
 use super::ways::{Deciders, Ways};
 use crate::base::{Ending, Limit};
 use crate::graph::Store;
@@ -43,7 +43,7 @@ impl<'a> OutcomeTable<'a> {
         let mut table =
             Self { store, violating, nodes: vec![Outcomes::default(); store.shape.node_count()] };
         let edges = |node| store.edges_from(node);
-        let order = sweep(store, exceeded, |_| {})?;
+        let order = sweep_zones(store, exceeded, |_| {})?;
         for &node in order.iter().rev() {
             table.nodes[node.index()].bits =
                 edges(node).fold(0, |all, edge| all | table.after(edge).bits);

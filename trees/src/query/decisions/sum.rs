@@ -4,7 +4,7 @@ use ffdevs_intervals::internal::Rational;
 use ffdevs_intervals::{Duration, Time};
 
 use super::condition::Orders;
-use super::traced::{Folded, Item, Linear, Source};
+use super::traced::{Folded, Item, Linear, Source, is_exact};
 use crate::base::{Amount, AmountInternals, Json, Legend, RowId, Unit, Value, for_people, words};
 
 /// The most items of one side that are all named.
@@ -164,8 +164,8 @@ fn exact_neighbour(legend: &Legend, row: RowId, is_before: bool) -> Option<(RowI
     let index = if is_before { row.index().checked_sub(1)? } else { row.index() + 1 };
     let (own, other) = (&legend.rows[row.index()], legend.rows.get(index)?);
     let gap = if is_before { own.earliest - other.latest } else { other.earliest - own.latest };
-    let is_exact = other.earliest == other.latest && other.clock.is_none();
-    (is_exact && gap >= Duration::ZERO).then_some((RowId::new(index), other.earliest))
+    (is_exact(legend, RowId::new(index)) && gap >= Duration::ZERO)
+        .then_some((RowId::new(index), other.earliest))
 }
 
 fn measured(legend: &Legend, item: Item) -> Option<&Value> {

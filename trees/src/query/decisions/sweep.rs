@@ -45,18 +45,36 @@ pub(super) fn sweep(
     sweep_episodes(store, exceeded, &HashMap::new(), visit)
 }
 
+/// A [`sweep`] that is for the zones alone. Its histories say nothing of use, and cost less.
+pub(super) fn sweep_zones(
+    store: &Store,
+    exceeded: Exceeded<'_>,
+    visit: impl FnMut(Visit<'_>),
+) -> Result<Vec<NodeIndex>, Limit> {
+    walk(store, exceeded, History::default(), &HashMap::new(), visit)
+}
+
 /// A [`sweep`] whose histories also say which episodes can be going on. `begun` has the episode
 /// that begins on each edge, where one does.
 pub(super) fn sweep_episodes(
     store: &Store,
     exceeded: Exceeded<'_>,
     begun: &HashMap<EdgeIndex, usize>,
+    visit: impl FnMut(Visit<'_>),
+) -> Result<Vec<NodeIndex>, Limit> {
+    walk(store, exceeded, History::at_start(store), begun, visit)
+}
+
+fn walk(
+    store: &Store,
+    exceeded: Exceeded<'_>,
+    start: History,
+    begun: &HashMap<EdgeIndex, usize>,
     mut visit: impl FnMut(Visit<'_>),
 ) -> Result<Vec<NodeIndex>, Limit> {
     let mut ways_in = store.in_degrees();
     let mut reached = HashMap::new();
-    reached
-        .insert(Store::source(), (Polyhedron::default(), i64::MIN, vec![History::at_start(store)]));
+    reached.insert(Store::source(), (Polyhedron::default(), i64::MIN, vec![start]));
     let (mut ready, mut arrivals) =
         (BinaryHeap::from([Reverse((i64::MIN, 0, Store::source()))]), 0_usize);
     let (mut order, mut edges) = (Vec::new(), Vec::new());

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
-use ffdevs_intervals::internal::{Form, Rational, Variable};
+use ffdevs_intervals::internal::{Form, Point, Rational, Variable};
 use foldhash::fast::FixedState;
 
 use crate::base::{Legend, PartId, RowId};
@@ -38,6 +38,12 @@ impl Source {
             _ => Self::Value(RowId::new(place)),
         }
     }
+}
+
+/// Whether a row has one time only.
+pub(super) fn is_exact(legend: &Legend, row: RowId) -> bool {
+    let row = &legend.rows[row.index()];
+    row.earliest == row.latest && row.clock.is_none()
 }
 
 /// One thing that a sum adds up, as a person would name it.
@@ -132,6 +138,17 @@ impl Linear {
         }
         items.extend(open.into_iter().map(|(row, it)| (Item::Single(Source::Time(row)), it)));
         items
+    }
+
+    /// The same, with its number in the place of each row's time that is exact.
+    pub(super) fn without_exact_times(&self, legend: &Legend) -> Self {
+        let form = self.form.renamed(|variable| match Source::of(variable) {
+            Source::Time(row) if is_exact(legend, row) => {
+                Point::exact(legend.rows[row.index()].earliest.as_nanos())
+            }
+            _ => Point { variable, offset: 0 },
+        });
+        Self { form, folded: self.folded.clone() }
     }
 
     /// It plus `factor` times `other`, unless the two have different folded items.
@@ -268,10 +285,15 @@ impl Traced {
         }
     }
 
+    /// Whether it has no more than the most terms.
+    pub(super) fn is_bounded(&self) -> bool {
+        !matches!(self, Self::Known(linear) if linear.form.terms().len() > MOST_TERMS)
+    }
+
     /// The same in no more than the most terms, as it is kept from step to step.
     pub(super) fn bounded(self, legend: &Legend) -> Self {
         match &self {
-            Self::Known(linear) if linear.form.terms().len() > MOST_TERMS => {
+            Self::Known(linear) if !self.is_bounded() => {
                 linear.shortened(legend).map_or_else(|| self.blurred_with(&self), Self::Known)
             }
             _ => self,

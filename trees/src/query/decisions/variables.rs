@@ -122,7 +122,10 @@ impl Variables {
 
     /// Those of a step's target, where these are the step's.
     pub(crate) fn kept(&self, legend: &Legend, timing: Timing<'_>) -> Self {
-        let kept = timing.kept.iter().map(|&point| self.point(point).bounded(legend).into());
+        let kept = timing.kept.iter().map(|&point| match &self.0[point.variable.index()] {
+            same if point.offset == 0 && same.is_bounded() => same.clone(),
+            _ => self.point(point).bounded(legend).into(),
+        });
         Self(std::iter::once(self.0[0].clone()).chain(kept).collect())
     }
 
