@@ -281,6 +281,13 @@ fn sums_are_put_in_the_users_terms() {
     }
     let with_parameter = format!("{both} at most the parameter limit");
     assert_has(&folder.run("explain pump.devs m.csv --set limit=5s±1s", 0).out, &[&with_parameter]);
+    // Where a row's time has no partner, both ways still speak of the same stretches.
+    folder.write("echo.devs", ECHO);
+    folder.write("echo.csv", "time,uncertainty,port\n3,1,a\n6,0.5,b\n8,0,a\n");
+    let text = folder.run("explore echo.devs echo.csv", 0).out;
+    let ways = text.lines().filter_map(|line| Some(line.split_once(", where ")?.1));
+    let sums = Vec::from_iter(ways.map(|it| it.replace("at least", "less than")));
+    assert!(sums.len() == 2 && sums[0] == sums[1], "{text}");
     let pieces = ["decided by the value on line 3", "if the value on line 3 is below 20 "];
     assert_has(&folder.run("explain thermostat.devs thermostat.csv", 0).out, &pieces);
 }

@@ -59,6 +59,8 @@ impl<'a> Alternatives<'a> {
         }
         printable(&match (self.cases(group, time, &self.alike[&due], past), order.is_empty()) {
             (Some(cases), true) => cases,
+            // A bound on an amount is a clause, which cannot follow "with".
+            (Some(cases), false) if !self.variables.is_empty() => format!("{order}, where {cases}"),
             (Some(cases), false) => format!("{order}, with {cases}"),
             (None, true) => self.outcome(group),
             (None, false) => format!("{order}, and {}", self.outcome(group)),

@@ -13,6 +13,10 @@ use crate::base::Record;
 const TOO_LARGE: &str = "too many times are uncertain at once for a saved run";
 const TOO_MANY_SUMS: &str = "too many sums of times are bound at once for a saved run";
 
+/// However large the file, one program may have no more sums, and take no more products.
+const MOST_SUMS: usize = 1_024;
+const MOST_PRODUCTS: u128 = 1 << 32;
+
 pub(super) struct Budget {
     /// The cells that may yet be held at once.
     cells: u128,
@@ -60,11 +64,13 @@ impl Budget {
         more: usize,
     ) -> Result<(), Flaw> {
         let Some(bits) = sums.clone().map(|sum| sum.form.bits()).max() else { return Ok(()) };
+        require(sums.clone().count() <= MOST_SUMS, TOO_MANY_SUMS)?;
         let columns = variables(sums.clone()).len() + 1;
         let rows = (sums.count() + columns).saturating_add(more);
         // A program takes about a pivot for each column, and a pivot rewrites every cell.
         let factors = [rows, columns, bits.div_ceil(64)].map(|it| (it as u128).pow(2));
         let cost = factors.into_iter().fold(1, u128::saturating_mul);
+        require(cost <= MOST_PRODUCTS, TOO_MANY_SUMS)?;
         self.products = self.products.checked_sub(cost).ok_or(TOO_MANY_SUMS)?;
         Ok(())
     }

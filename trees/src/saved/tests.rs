@@ -94,7 +94,7 @@ fn a_sum_that_makes_no_sense_is_refused_with_its_flaw() {
         (|sums| sums[0].constant = Number::Written("1/0".into()), "cannot be read"),
         (|sums| sums[0].constant = Number::Written("1e9999".into()), "cannot be read"),
         (|sums| sums[0].constant = Number::Written(vec![b'7'; 5_000]), "too many digits"),
-        (|sums| sums.extend((2..30_000).map(|it| sum(&[(1, 1), (2, it)], -it))), "too many sums"),
+        (|sums| sums.extend((2..2_000).map(|it| sum(&[(1, 1), (2, it)], -it))), "too many sums"),
     ];
     for (change, expected) in changes {
         let flaw = flaw_with_sums(|entry| {

@@ -24,8 +24,16 @@ pub(super) struct Sum {
 
 impl Sum {
     /// That a form compares so with 0, unless it is a constant.
-    pub(super) fn new(legend: &Legend, linear: &Linear, orders: Orders) -> Option<Self> {
+    pub(super) fn new(legend: &Legend, linear: &Linear, mut orders: Orders) -> Option<Self> {
         let (mut items, mut limit) = (linear.items(legend), -linear.constant());
+        // The two answers to one comparison have opposite forms, and must get the same items.
+        let mut folded = linear.folded.clone();
+        if items.first().is_some_and(|(_, weight)| weight.sign().is_lt()) {
+            let weights =
+                items.iter_mut().map(|it| &mut it.1).chain(folded.iter_mut().map(|it| &mut it.1));
+            weights.chain([&mut limit]).for_each(|number| *number = -&*number);
+            orders = orders.reversed();
+        }
         for (item, weight) in &mut items {
             let Item::Single(Source::Time(row)) = *item else { continue };
             let anchor = match exact_neighbour(legend, row, weight.sign().is_gt()) {
@@ -50,13 +58,13 @@ impl Sum {
             }
             Item::Single(Source::Parameter(_)) => None,
         });
-        let weights = || linear.folded.iter().map(|it| &it.1).chain(items.iter().map(|it| &it.1));
+        let weights = || folded.iter().map(|it| &it.1).chain(items.iter().map(|it| &it.1));
         let (least, is_reversed) =
             (weights().map(Rational::abs).min()?, weights().next_back()?.sign().is_lt());
         let scale = if is_reversed { -&least } else { least };
         Some(Self {
             items: items.iter().map(|(item, weight)| (*item, weight / &scale)).collect(),
-            folded: linear.folded.as_ref().map(|(folded, weight)| (*folded, weight / &scale)),
+            folded: folded.as_ref().map(|(folded, weight)| (*folded, weight / &scale)),
             limit: &limit / &scale,
             orders: if is_reversed { orders.reversed() } else { orders },
         })
