@@ -21,8 +21,8 @@ impl Variables {
 
     /// So many, the origin included, of which nothing is known.
     pub(crate) fn untraced(size: usize) -> Self {
-        let mut all = vec![Rc::new(Traced::untraced()); size];
-        all[0] = Traced::constant(Rational::ZERO).into();
+        let mut all = vec![Rc::new(Traced::constant(Rational::ZERO))];
+        all.resize(size, Traced::untraced().into());
         Self(all)
     }
 
