@@ -1,6 +1,7 @@
 //! The two back ends give the same answers.
 
-use ffdevs_engine::{Backend, Explorer};
+use ffdevs_engine::{Backend, Claim, Explorer, Trajectory};
+use ffdevs_models::language;
 
 use super::command::Folder;
 use crate::oracle::{self, Case};
@@ -8,6 +9,7 @@ use crate::oracle::{self, Case};
 crate::tests![
     both_back_ends_list_the_same_for_any_jobs_and_any_bound,
     both_back_ends_answer_questions_alike,
+    both_back_ends_compute_with_time_alike,
 ];
 
 fn both_back_ends_list_the_same_for_any_jobs_and_any_bound() {
@@ -53,5 +55,23 @@ fn both_back_ends_answer_questions_alike() {
             (ran.status, ran.json())
         });
         assert_eq!(forked, cloned, "{command}");
+    }
+}
+
+fn both_back_ends_compute_with_time_alike() {
+    for seed in oracle::seeds(8) {
+        let case = crate::computing::Case::random(seed);
+        let claim = Claim::Never(language::property(case.property, &case.model).unwrap());
+        let [cloned, forked] = [Backend::Clone, Backend::Fork].map(|backend| {
+            let explorer =
+                Explorer::new(&case.model, &case.scenario).backend(backend).max_nodes(40);
+            let graph = explorer.explore().unwrap();
+            let listed: Vec<_> = graph.trajectories().take(5).collect();
+            let replay =
+                |it: &Trajectory| explorer.replay(it.witness().unwrap()).unwrap().to_json();
+            let listed: Vec<_> = listed.iter().map(|it| (it.to_json(), replay(it))).collect();
+            (listed, explorer.check(&claim).unwrap().to_json())
+        });
+        assert_eq!(forked, cloned, "{}", case.text);
     }
 }

@@ -12,6 +12,10 @@ mod linux {
     pub(crate) mod processes;
 }
 #[cfg(target_os = "linux")]
+#[allow(dead_code, reason = "only its random cases are used here")]
+#[path = "../product/computing/random.rs"]
+mod computing;
+#[cfg(target_os = "linux")]
 #[allow(dead_code, unused_imports, reason = "only its random cases are used here")]
 #[path = "../product/oracle/mod.rs"]
 mod oracle;

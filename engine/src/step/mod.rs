@@ -3,6 +3,8 @@
 //!
 //! May import: `model`, `scenario`.
 
+mod amounts;
+mod entry;
 mod finding;
 mod initial;
 mod messages;

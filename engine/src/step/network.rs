@@ -6,18 +6,15 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use ffdevs_trees::internal::{
-    AmountInternals, Body, Effect, FailureInternals, Frame, Legend, PartId, RowId,
-};
-use ffdevs_trees::{Amount, Failure, Value};
+use ffdevs_trees::Failure;
+use ffdevs_trees::internal::{Effect, FailureInternals, Legend, PartId, RowId};
 
-use super::initial;
 use super::messages::MessageBuffer;
 use super::timers::Timers;
 use super::transition::Transition;
 use crate::model::{
-    Atomic, Confluent, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, Unusual, Window,
-    context, head_start,
+    Atomic, Confluent, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, context,
+    head_start,
 };
 use crate::scenario::Plan;
 
@@ -40,7 +37,7 @@ pub(crate) struct Network<P: ?Sized> {
     pub(crate) is_starting: bool,
     /// Whether two parts are in the same state, where the back end can tell.
     pub(crate) are_equal: Option<fn(&P, &P) -> bool>,
-    buffers: TransitionBuffers,
+    pub(super) buffers: TransitionBuffers,
     pub(crate) messages: MessageBuffer,
     /// For each part, whether it is due in the step under way and has yet to make its transition.
     is_due: Vec<bool>,
@@ -207,41 +204,6 @@ impl<P: ?Sized + Atomic> Network<P> {
         plan.matcher.settle(&mut self.seen, &self.messages.port_values, (self.active, timers))
     }
 
-    /// Makes the amounts that a part has kept into those of this step.
-    #[inline(always)]
-    fn open_amounts(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
-        if !timers.has_amounts() {
-            return Ok(());
-        }
-        self.rewrite_amounts(part, &mut |amount| timers.open(part, amount))
-    }
-
-    /// Makes a part's amounts into some that it can keep until its next step.
-    #[inline(always)]
-    fn keep_amounts(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
-        if !timers.has_amounts() {
-            return Ok(());
-        }
-        timers.release(part);
-        self.rewrite_amounts(part, &mut |amount| timers.keep(part, amount))
-    }
-
-    /// Rewrites each amount of a part whose meaning depends on the step.
-    fn rewrite_amounts(
-        &mut self,
-        part: PartId,
-        rewrite: &mut dyn FnMut(&Amount) -> Result<Amount, &'static str>,
-    ) -> Result<(), String> {
-        self.activate(part);
-        let mut done = Ok(());
-        self.parts[part.index()].visit_amounts(&mut |amount| {
-            if !matches!(amount.body(), Body::Linear(_, Frame::Timeless)) {
-                done = done.and_then(|()| rewrite(amount).map(|new| *amount = new));
-            }
-        });
-        Ok(done?)
-    }
-
     /// Fills in the label's states, with `show` for each touched part.
     pub(crate) fn show_states(&mut self, mut show: impl FnMut(PartId, &P) -> ffdevs_trees::State) {
         for place in 0..self.touched.len() {
@@ -324,96 +286,6 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.messages.plain.finish()?;
         Ok(timer)
     }
-
-    /// Restarts a part's timer for the state that it is now in.
-    #[inline(always)]
-    fn enter(&mut self, part: PartId, timers: &mut impl Timers) -> Result<(), String> {
-        self.activate(part);
-        let model = &self.parts[part.index()];
-        self.weigh_doubts(model, timers)?;
-        match model.time_advance().0 {
-            Ok(window) => timers.restart(part, window, model.reads_elapsed()),
-            Err(unusual) => self.enter_unusual(part, *unusual, timers)?,
-        }
-        Ok(())
-    }
-
-    /// A doubt is a failure that intervals leave open, so it gets a branch of its own. The start
-    /// cannot branch, so there a doubt fails all runs.
-    #[inline(always)]
-    fn weigh_doubts(&self, model: &P, timers: &mut impl Timers) -> Result<(), String> {
-        if !timers.has_intervals() {
-            return Ok(());
-        }
-        let is_so = |_: &String| self.is_starting || timers.split() == Some(true);
-        model.doubts().into_iter().find(is_so).map_or(Ok(()), Err)
-    }
-
-    #[inline(never)]
-    fn enter_unusual(
-        &mut self,
-        part: PartId,
-        unusual: Unusual,
-        timers: &mut impl Timers,
-    ) -> Result<(), String> {
-        let delay = self.undeferred(part, Err(unusual), timers)?;
-        restart(timers, part, delay, self.parts[part.index()].reads_elapsed())
-    }
-
-    /// Starts the timer of a part that has been in its first state for this long already.
-    #[cold]
-    fn enter_before_start(
-        &mut self,
-        part: PartId,
-        elapsed: &Value,
-        timers: &mut impl Timers,
-    ) -> Result<(), String> {
-        let model = &self.parts[part.index()];
-        self.weigh_doubts(model, timers)?;
-        if timers.has_intervals() && model.can_be_overdue() {
-            return Err(initial::overdue(elapsed));
-        }
-        let delay = self.undeferred(part, model.time_advance().0.map_err(|it| *it), timers)?;
-        let remaining = initial::remaining(delay, elapsed, timers)?;
-        // An explanation would take the time of a restart that reads `elapsed` for that of the entry.
-        restart(timers, part, remaining.0.map_err(|it| *it), false)?;
-        if self.parts[part.index()].reads_elapsed() {
-            timers.backdate(part, elapsed)?;
-        }
-        Ok(())
-    }
-
-    /// The same delay or, if the part has deferred it, the one that it now gives.
-    fn undeferred(
-        &mut self,
-        part: PartId,
-        delay: AnyDelay,
-        timers: &mut impl Timers,
-    ) -> Result<AnyDelay, String> {
-        let Err(Unusual::Deferred) = delay else { return Ok(delay) };
-        self.buffers.replay_nothing();
-        let mut context = context(part, timers, &mut self.buffers);
-        context.restarted = true;
-        let delay = self.parts[part.index()].deferred_delay(&context);
-        context.fault.into_inner().map_or(Ok(delay.0.map_err(|it| *it)), Err)
-    }
-}
-
-/// What a [`Delay`](crate::Delay) holds, out of its box.
-type AnyDelay = Result<Option<Window>, Unusual>;
-
-fn restart(
-    timers: &mut impl Timers,
-    part: PartId,
-    delay: AnyDelay,
-    reads_elapsed: bool,
-) -> Result<(), String> {
-    match delay {
-        Ok(window) => timers.restart(part, window, reads_elapsed),
-        Err(Unusual::Computed(delay)) => timers.restart_computed(part, &delay, reads_elapsed)?,
-        Err(failed) => return Err(Box::new(failed).into()),
-    }
-    Ok(())
 }
 
 /// Runs model code, and makes a panic an error.

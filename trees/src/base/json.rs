@@ -6,7 +6,7 @@ use std::fmt::Write;
 use ffdevs_intervals::internal::{End, Range, Rational};
 use ffdevs_intervals::{Interval, Seconds};
 
-use super::amount::{Amount, AmountInternals};
+use super::amount::{Amount, AmountInternals, real};
 use super::legend::Legend;
 use super::printable::is_unprintable;
 use super::record::RowId;
@@ -190,12 +190,18 @@ impl Json {
 
     /// The number that an amount is, or the least and the greatest that it can be.
     fn amount(&mut self, amount: &Amount) {
-        let end = |json: &mut Self, end: &End| json.plain(&end.value / &Rational::BILLION);
+        let exact = |json: &mut Self, end: &End| json.plain(&end.value / &Rational::BILLION);
+        let end = |json: &mut Self, end: &End| match amount.is_duration() {
+            true => exact(json, end),
+            false => json.value(&real(&end.value).into()),
+        };
         self.or_null(amount.range(), |json, Range { low, high }| match low == high {
-            true => end(json, &low),
-            false if amount.is_duration() => json.map([("min", &low), ("max", &high)], end),
-            false => json.map([("min", low), ("max", high)], |json, end| {
-                json.value(&super::amount::real(&end.value).into())
+            true => exact(json, &low),
+            false => json.object(|json| {
+                end(json.key("min"), &low);
+                end(json.key("max"), &high);
+                let open = [("min_open", low.is_open), ("max_open", high.is_open)];
+                open.into_iter().filter(|it| it.1).for_each(|(key, _)| json.key(key).plain(true));
             }),
         });
     }
