@@ -73,7 +73,7 @@ fn verdicts_and_states_agree_with_runs_and_with_the_plain_search() {
             assert!(is_among(last.unwrap().1, possible), "{text}\n{run}\n{states}");
         }
 
-        let Ok(property) = language::property(&case.property, &case.model) else { continue };
+        let property = language::property(case.property, &case.model).unwrap();
         let claim = Claim::Never(property);
         let check = explorer.check(&claim).unwrap();
         assert_eq!(check.verdict(), plain.check(&claim).unwrap().verdict(), "{text}");
