@@ -58,6 +58,7 @@ impl Seconds {
     }
 
     /// The number halfway to `other`, to within an attosecond.
+    #[inline]
     #[must_use]
     pub fn midpoint(self, other: Self) -> Self {
         if self.is_whole() && other.is_whole() {
@@ -73,6 +74,7 @@ impl Seconds {
     }
 
     /// Whether a decimal with an end gives it. If not, it displays as a fraction.
+    #[inline]
     pub fn is_decimal(self) -> bool {
         self.is_whole() || self.rest.fraction().is_decimal()
     }

@@ -164,7 +164,12 @@ impl PlainValues {
     /// Forgets them, once a transition is over. It has failed if it asked for one that is uncertain.
     #[inline]
     pub(crate) fn finish(&mut self) -> Result<(), String> {
-        if self.values.take().is_some() && self.is_misread.take() {
+        if self.values.get().is_none() { Ok(()) } else { self.forget() }
+    }
+
+    #[cold]
+    fn forget(&mut self) -> Result<(), String> {
+        if std::mem::take(self).is_misread.get() {
             return Err(format!("it takes an uncertain message as a plain value{BEYOND_EXACT}"));
         }
         Ok(())

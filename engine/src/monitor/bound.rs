@@ -61,16 +61,14 @@ impl BoundProperty<'_> {
         branch: &mut dyn Branch,
         splits: bool,
     ) -> Result<Option<bool>, String> {
-        let mut states: SmallVec<[State; 4]> =
-            self.parts.iter().map(|&it| parts.state(it)).collect();
         let scales = Scales { branch: branch.into(), splits, trouble: Cell::new(None) };
-        for (&part, state) in self.parts.iter().zip(&mut states).filter(|it| it.1.has_amount()) {
-            *state = state.map_amounts(&mut |amount| {
-                let opened = scales.branch.borrow_mut().open(part, amount);
-                scales.note(opened.map(Some)).unwrap_or_else(|| amount.clone()).into()
-            });
+        let mut owned = SmallVec::<[State; 4]>::new();
+        for &part in &self.parts {
+            let state = parts.state(part);
+            owned.push(if state.has_amount() { scales.open(part, &state) } else { state });
         }
-        let states: SmallVec<[&State; 4]> = states.iter().collect();
+        let mut states = SmallVec::<[&State; 4]>::new();
+        owned.iter().for_each(|state| states.push(state));
         let happened: SmallVec<[bool; 8]> =
             (0..self.property.events.len()).map(|place| events >> place & 1 == 1).collect();
         let truth = (self.property.test)(&states, &happened, &scales);
@@ -99,6 +97,15 @@ struct Scales<'a> {
 }
 
 impl Scales<'_> {
+    /// A part's state, in which each amount can be compared with those of other parts.
+    #[inline(never)]
+    fn open(&self, part: PartId, state: &State) -> State {
+        state.map_amounts(&mut |amount| {
+            let opened = self.branch.borrow_mut().open(part, amount);
+            self.note(opened.map(Some)).unwrap_or_else(|| amount.clone()).into()
+        })
+    }
+
     fn note<T>(&self, answer: Result<Option<T>, &'static str>) -> Option<T> {
         if !matches!(answer, Ok(Some(_))) {
             self.trouble.set(self.trouble.get().or(Some(answer.as_ref().err().copied())));

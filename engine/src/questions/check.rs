@@ -367,14 +367,11 @@ impl Check {
     }
 
     fn so_far(&self) -> &'static str {
+        let has_values = self.extent.is_enclosure || self.legend.has_measurements();
         match self.verdict {
-            Verdict::Holds if self.extent.is_enclosure => {
-                "holds, whatever the true times and values"
-            }
-            Verdict::Depends if self.extent.is_enclosure => "depends on the true times and values",
-            Verdict::Fails if self.extent.is_enclosure => {
-                "fails, whatever the true times and values"
-            }
+            Verdict::Holds if has_values => "holds, whatever the true times and values",
+            Verdict::Depends if has_values => "depends on the true times and values",
+            Verdict::Fails if has_values => "fails, whatever the true times and values",
             Verdict::Unknown if self.is_open && !self.is_violated => {
                 "unknown, since a violation is neither ruled out nor found in a run"
             }

@@ -201,6 +201,9 @@ impl<P: ?Sized + Atomic> Network<P> {
             }
             self.keep_amounts(part, timers)?;
         }
+        if self.seen.is_empty() {
+            return Ok(());
+        }
         plan.matcher.settle(&mut self.seen, &self.messages.port_values, (self.active, timers))
     }
 

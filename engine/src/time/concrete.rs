@@ -147,14 +147,10 @@ impl<D: Draws> ConcreteTimers<'_, D> {
         }
     }
 
+    /// Sets a part's timer to run out after this long.
     #[inline(always)]
-    fn wind(&mut self, part: PartId, [shortest, longest]: [Seconds; 2], yields: bool) {
+    fn wind(&mut self, part: PartId, length: Seconds, yields: bool) {
         self.yields[part.index()] = yields;
-        let length = if shortest == longest {
-            shortest
-        } else {
-            self.draw(part, Interval::closed(shortest, longest))
-        };
         if length == Seconds::ZERO && !yields {
             self.imminent.push(part);
             self.agenda.set(part, None);
@@ -169,7 +165,11 @@ impl<D: Draws> Timers for ConcreteTimers<'_, D> {
     fn restart(&mut self, part: PartId, window: Option<Window>, reads_elapsed: bool) {
         self.enter(part, self.now, reads_elapsed);
         match window {
-            Some(it) => self.wind(part, [it.shortest.into(), it.longest.into()], it.yields),
+            Some(it) if it.shortest == it.longest => self.wind(part, it.shortest.into(), it.yields),
+            Some(Window { shortest, longest, yields }) => {
+                let length = self.draw(part, Interval::closed(shortest, longest));
+                self.wind(part, length, yields);
+            }
             None => self.agenda.set(part, None),
         }
     }
@@ -189,7 +189,9 @@ impl<D: Draws> Timers for ConcreteTimers<'_, D> {
         }
         self.enter(part, self.now, reads_elapsed);
         let far = Seconds::from(Duration::from_nanos(i64::MAX));
-        self.wind(part, [shortest.min(far), longest.min(far)], delay.yields);
+        let window = Interval::closed(shortest.min(far), longest.min(far));
+        let length = if shortest == longest { window.min } else { self.draw(part, window) };
+        self.wind(part, length, delay.yields);
         Ok(())
     }
 

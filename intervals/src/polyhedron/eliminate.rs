@@ -132,7 +132,7 @@ impl Polyhedron {
     /// forgotten the rest. It must not be empty, and is itself of no further use.
     #[inline]
     pub fn project(&mut self, points: &[Point], target: &mut Self) {
-        target.sums.clear();
+        target.clear_sums();
         if !self.is_zone() {
             return self.project_sums(points, target);
         }

@@ -230,6 +230,14 @@ impl Polyhedron {
             && !self.is_empty()
     }
 
+    /// Even to clear an empty list is a call, and nearly all are empty.
+    #[inline]
+    pub(super) fn clear_sums(&mut self) {
+        if !self.is_zone() {
+            self.sums.clear();
+        }
+    }
+
     /// Appends the words of its sums, which only the same sums would give.
     #[inline]
     pub fn encode_sums(&self, words: &mut Vec<i64>) {
@@ -239,7 +247,7 @@ impl Polyhedron {
     /// Takes over the sums that [`encode_sums`](Self::encode_sums) wrote.
     #[inline]
     pub fn load_sums(&mut self, mut words: &[i64]) {
-        self.sums.clear();
+        self.clear_sums();
         while !words.is_empty() {
             self.sums.push(Inequality::decode(&mut words));
         }

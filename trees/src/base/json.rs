@@ -85,10 +85,10 @@ impl Json {
     ///
     /// A time that no decimal can give is a string instead, such as `"10/3"`.
     pub fn plain(&mut self, value: impl Plain) {
-        let quote = if value.is_fraction() { "\"" } else { "" };
-        self.0.push_str(quote);
+        if value.is_fraction() {
+            return self.text(&value.to_string());
+        }
         write!(self.0, "{value}").expect("a string has room");
-        self.0.push_str(quote);
     }
 
     /// What `write` makes of the value, or `null` if there is none.

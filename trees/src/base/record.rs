@@ -68,8 +68,16 @@ pub struct Effect {
 
 impl Effect {
     /// Puts what `show` makes of each amount in its place. It is told the part whose state has it.
-    #[inline]
+    #[inline(always)]
     pub fn show_amounts(&mut self, show: impl Fn(Option<PartId>, &Amount) -> Value) {
+        if self.states.iter().any(|it| it.1.has_amount())
+            || self.outputs.iter().any(|it| it.1.has_amount())
+        {
+            self.replace_amounts(&show);
+        }
+    }
+
+    fn replace_amounts(&mut self, show: &dyn Fn(Option<PartId>, &Amount) -> Value) {
         for (part, state) in self.states.iter_mut().filter(|(_, state)| state.has_amount()) {
             *state = state.map_amounts(&mut |amount| show(Some(*part), amount));
         }

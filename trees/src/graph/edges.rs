@@ -101,17 +101,23 @@ impl Edges {
     }
 
     fn intern_update(&mut self, timing: Timing<'_>) -> u32 {
-        let (Timing { fresh, constraints, sums, kept, time }, count) = (timing, self.updates.len());
+        let (Timing { fresh, constraints, sums, kept, .. }, count) = (timing, self.updates.len());
         let is_alike = |&index: &usize| {
-            let known = self.update(index, time);
-            (known.fresh, known.constraints, known.kept) == (fresh, constraints, kept)
-                && known.sums == sums
+            let (before, own) = (self.before(index), self.updates[index]);
+            own.fresh == fresh
+                && (own.constraints_end - before.constraints_end) as usize == constraints.len()
+                && self.constraints[before.constraints_end as usize..][..constraints.len()]
+                    == *constraints
+                && self.kept[before.kept_end as usize..own.kept_end as usize] == *kept
+                && self.sums[before.sums_end as usize..own.sums_end as usize] == *sums
         };
         if let Some(index) = (count.saturating_sub(Self::RECENT)..count).rev().find(is_alike) {
             return index as u32;
         }
         self.constraints.extend_from_slice(constraints);
-        self.sums.extend_from_slice(sums);
+        if !sums.is_empty() {
+            self.sums.extend_from_slice(sums);
+        }
         self.kept.extend_from_slice(kept);
         let [constraints_end, sums_end, kept_end] =
             [self.constraints.len(), self.sums.len(), self.kept.len()].map(|end| end as u32);
@@ -119,9 +125,15 @@ impl Edges {
         count as u32
     }
 
+    /// The update whose slices end where those of this one start.
+    #[inline]
+    fn before(&self, index: usize) -> ZoneUpdate {
+        index.checked_sub(1).map_or_else(ZoneUpdate::default, |it| self.updates[it])
+    }
+
     #[inline]
     fn update(&self, index: usize, time: Point) -> Timing<'_> {
-        let before = index.checked_sub(1).map_or_else(ZoneUpdate::default, |it| self.updates[it]);
+        let before = self.before(index);
         let ZoneUpdate { fresh, constraints_end, sums_end, kept_end } = self.updates[index];
         Timing {
             fresh,

@@ -65,7 +65,12 @@ impl TimeState {
         if !is_allowed || self.times.zone.implies(constraint) {
             return Some(is_allowed);
         }
-        (!self.times.is_zone()).then(|| self.times.truth(&constraint.into()))?
+        if self.times.is_zone() { None } else { self.known_by_sums(constraint) }
+    }
+
+    #[cold]
+    fn known_by_sums(&self, constraint: Constraint) -> Option<bool> {
+        self.times.truth(&constraint.into())
     }
 
     fn split(&mut self, constraint: Constraint, chooser: &mut impl Chooser) -> bool {

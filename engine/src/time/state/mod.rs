@@ -124,7 +124,9 @@ impl CurrentStep {
         self.findings.clear();
         self.fresh = 0;
         self.constraints.clear();
-        self.sums.clear();
+        if !self.sums.is_empty() {
+            self.sums.clear();
+        }
         self.time = now;
         (self.stamp, self.is_start, self.is_void) = (None, false, false);
         self.kept.clear();

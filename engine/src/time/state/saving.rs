@@ -26,8 +26,10 @@ impl TimeState {
         facts.clear();
         // Room for a small state, which spares growing the list in several steps.
         facts.reserve(32);
-        let flags = [self.is_past_horizon, self.date_readings > 0, has_slots, self.begun];
-        let flags = flags.into_iter().fold(0, |bits, flag| bits << 1 | u32::from(flag));
+        let flags = u32::from(self.date_readings > 0) << 2
+            | u32::from(has_slots) << 1
+            | u32::from(self.begun);
+        let flags = u32::from(self.is_past_horizon) << 3 | flags;
         facts.push(pair(self.marks.len() as u32, (self.memory.len() as u32) << 4 | flags));
         if self.date_readings > 0 {
             facts.push(self.date_readings);

@@ -348,9 +348,11 @@ impl Explanation {
             (None, ..) => format!("The outcome branches at {points} {stretch}."),
             (Some(claim), 0, VIOLATED | MET) => {
                 let verb = if self.outcomes == MET { "holds" } else { "fails" };
-                format!(
-                    "No measurement decides `{claim}` {stretch}: it {verb}, however the times fall."
-                )
+                let always = match self.legend.has_measurements() {
+                    true => "whatever the true times and values",
+                    false => "however the times fall",
+                };
+                format!("No measurement decides `{claim}` {stretch}: it {verb}, {always}.")
             }
             (Some(claim), 0, _) => format!("No branch was found that decides `{claim}` {stretch}."),
             (Some(claim), ..) => format!("`{claim}` is decided at {points} {stretch}."),

@@ -205,7 +205,7 @@ impl TimeState {
     }
 
     /// Makes a step's label show the values that each amount in it can have.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn show(&self, effect: &mut Effect) {
         effect.show_amounts(|owner, amount| self.shown(amount, owner));
     }
