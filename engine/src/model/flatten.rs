@@ -165,6 +165,12 @@ pub impl Model {
         self
     }
 
+    /// The same, whose measured parameters are each used only inside the part that its name begins with.
+    fn with_parameters_by_path(mut self) -> Self {
+        self.measured.are_by_path = true;
+        self
+    }
+
     /// The files that it was made from.
     fn files(&self) -> &[std::path::PathBuf] {
         &self.files

@@ -21,6 +21,8 @@ pub(crate) struct Measured {
     pub(crate) rebuild: Option<Arc<Rebuild>>,
     /// Whether `rebuild` takes amounts.
     pub(crate) takes_amounts: bool,
+    /// Whether each is named by the path of a part, as `first.gain` is, and used only inside that.
+    pub(crate) are_by_path: bool,
     with_unknowns: OnceLock<Result<Box<Model>, String>>,
 }
 

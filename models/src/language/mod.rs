@@ -138,7 +138,8 @@ fn rebuild(
         return Ok(model);
     }
     drop(definitions);
-    Ok(model.measured_exactly(measured.parameters, move |given| {
+    let model = model.measured_exactly(measured.parameters, move |given| {
         rebuild(texts.clone(), given).map_err(|error| error.in_a_line())
-    }))
+    });
+    Ok(model.with_parameters_by_path())
 }

@@ -243,6 +243,9 @@ fn the_pump_may_trip_in_the_last_second_of_its_third_run_and_begins_anew_at_midn
 fn a_run_of_the_pump_through_midnight_counts_for_the_new_day_from_then() {
     let rows = "time,uncertainty,port\n2025-06-02 23:00:00,1,start";
     assert_eq!(distinct(&explored_with("pump", rows), output_times), ["93600 s"]);
+    let from_before =
+        "time,uncertainty,port\n2025-06-02 00:00:00,1,start\n2025-06-02 01:59:58.5,1,stop";
+    assert_eq!(distinct(&explored_with("pump", from_before), output_times), [""]);
 }
 
 /// The morning has 268 ± 2 min of driving, so up to 4 min are left if the break does not count.

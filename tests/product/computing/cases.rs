@@ -231,3 +231,49 @@ fn amounts_that_nothing_needs_cost_a_check_no_nodes() {
     assert_eq!(check.verdict(), Verdict::Holds);
     assert!(check.extent().nodes() < 1_000, "{}", check.extent().nodes());
 }
+
+#[test]
+fn a_property_can_narrow_a_timer_that_might_have_outlasted_the_horizon() {
+    let model = model(
+        "(p = 2 s ± 500 ms) { in a  var t = 0 s  state s { after p -> s  on a -> s { t = p } } }",
+    );
+    let check = Explorer::new(&model, &rows(3, &[("a", 1, 1)])).check(&never("M.t > 2 s", &model));
+    assert_eq!(check.unwrap().verdict(), Verdict::Depends);
+}
+
+#[test]
+fn a_row_is_not_certainly_charged_if_its_measured_value_may_be_another() {
+    let model = model(" { in a, b  state s {} }");
+    let rule = language::rule("after a(80), b within 2 s", &model, &[]).unwrap();
+    let scenario = reading("79.5 ± 1").until(Time::from_secs(9));
+    let found = Explorer::new(&model, &scenario).episodes(&Claim::Rule(rule)).unwrap();
+    assert_eq!(Vec::from_iter(found.violations().iter().map(|it| it.is_certain())), [false]);
+}
+
+#[test]
+fn parts_are_explored_apart_unless_they_share_a_measured_parameter() {
+    let timers = |[parameter, argument]: [&str; 2]| {
+        let text = format!(
+            "atomic T(d = 3 s ± 1 s) {{ state w {{ after d -> done }}  state done {{}} }}
+             coupled C{parameter} {{ for i in 1 to 12 {{ part a[i] = T{argument} }} }}"
+        );
+        language::compile("m.devs", &text, &[]).unwrap()
+    };
+    let scenario = rows(3, &[]);
+    for (model, verdict) in [
+        (timers(["", ""]), Verdict::Depends),
+        (timers(["(all = 3 s ± 1 s)", "(d = all)"]), Verdict::Holds),
+    ] {
+        let explorer = Explorer::new(&model, &scenario).max_nodes(500);
+        let check = explorer.check(&never("a[1] is done and a[2] is w", &model)).unwrap();
+        assert_eq!(check.verdict(), verdict, "{check}");
+        let late =
+            Claim::Eventually(language::property("a[1] is done or a[2] is done", &model).unwrap());
+        let check = explorer.check(&late).unwrap();
+        let run = explorer.replay(check.violation().unwrap().witness().unwrap()).unwrap();
+        assert!(
+            run.steps().flat_map(|it| it.timeouts()).all(|part| part != "a[1]" && part != "a[2]"),
+            "{run}"
+        );
+    }
+}

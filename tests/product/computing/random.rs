@@ -18,12 +18,13 @@ fn millis(millis: i64) -> Seconds {
     Duration::from_millis(millis).into()
 }
 
-const PROPERTIES: [(&str, Test); 6] = [
+const PROPERTIES: [(&str, Test); 7] = [
     ("first.d > 2 s", |_, d, _| d > millis(2_000)),
     ("first.d + 1 s == 3 s", |_, d, _| d == millis(2_000)),
     ("2 * first.d >= 5 s or first.x > 2.5", |_, d, x| d >= millis(2_500) || x > 2.5),
     ("first is s1 and first.d < 1.5 s", |state, d, _| state == "s1" && d < millis(1_500)),
     ("first.d < 3 s and first.d > 0 s", |_, d, _| d < millis(3_000) && d > millis(0)),
+    ("first.d > 1 s and first is s0", |state, d, _| d > millis(1_000) && state == "s0"),
     ("first is s1", |state, _, _| state == "s1"),
 ];
 
@@ -110,7 +111,8 @@ impl Case {
         let mut inside = "part first = First(p = p)  a -> first.a  b -> first.b".to_owned();
         if rng.bool() {
             text += &atomic(rng, "Second");
-            inside += "  part second = Second(p = p)  first.y -> second.c  second.y -> y";
+            inside += "  part second = Second(p = p)  second.y -> y";
+            inside += pick(rng, &["", "  first.y -> second.c", "  first.y -> second.c"]);
             inside += pick(rng, &["", "  a -> second.a", "  b -> second.b"]);
         }
         let default = if has_parameter { "1.5 s ± 0.5 s" } else { "1 s" };

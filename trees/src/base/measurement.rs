@@ -27,9 +27,13 @@ impl Measurement {
             }
             Value::Reals(real) if real.low().is_finite() && real.high().is_finite() => {
                 let (low, high) = (real.low(), real.high());
-                let (low, high) = (written(low, low.next_up()), written(high, high.next_down()));
-                // Two neighbouring floats can both stand for the one decimal between them.
-                Some(Self::between(Unit::Number, &Range::closed(low.clone(), high.max(low))))
+                let mut ends = [written(low, low.next_up()), written(high, high.next_down())];
+                if ends[0] >= ends[1] {
+                    // It is so narrow that both ends lie next to one short decimal.
+                    ends = [low, high].map(|end| written(end, end));
+                }
+                let [low, high] = ends;
+                Some(Self::between(Unit::Number, &Range::closed(low, high)))
             }
             _ => None,
         }
@@ -68,10 +72,13 @@ pub(crate) fn exactly(amount: &super::Amount) -> Value {
 }
 
 /// The decimal that an end was written as, in billionths. Reading rounds an end outward, so the
-/// nearest float to that decimal is the end or its neighbour inside. The shorter of the two is taken.
+/// nearest float to that decimal is the end or its neighbour inside.
+///
+/// Floats tell apart all decimals of up to 15 digits. One with more is lost, and the end stays.
 fn written(end: f64, inside: f64) -> Rational {
-    let shortest = [end, inside].into_iter().min_by_key(|real| format!("{real:e}").len());
-    &Rational::of_decimal(shortest.expect("there are two")) * &Rational::BILLION
+    let is_short = |real: f64| format!("{real:.14e}").parse() == Ok(real) && !real.is_subnormal();
+    let nearest = if is_short(inside) && !is_short(end) { inside } else { end };
+    &Rational::of_decimal(nearest) * &Rational::BILLION
 }
 
 #[cfg(test)]
@@ -85,6 +92,7 @@ mod tests {
         for (text, low, high) in [
             ("20.3 ± 0.5", "19.8", "20.8"),
             ("0 ± 0.1", "-0.1", "0.1"),
+            ("5 ± 1e-20", "4.999999999999999", "5.000000000000001"),
             ("[0, 1e-12]", "0", "1e-12"),
             ("[-2.5e20, 0.7]", "-2.5e20", "0.7"),
         ] {

@@ -200,6 +200,20 @@ impl RuleMonitor {
         }
     }
 
+    /// A row whose value is measured can be the charged event in some runs, and no event in others.
+    fn clear_unmatched(&self, sightings: &[Sighting], branch: &mut dyn Branch) {
+        let charged = self.rule.roles[self.rule.form.charged()];
+        for place in 0..branch.rows().len() {
+            let row = branch.rows()[place];
+            let is_it = |it: &Sighting| it.row == Some(row) && it.events & charged != 0;
+            if branch.plan().legend.rows[row.index()].value.is_interval()
+                && !sightings.iter().any(is_it)
+            {
+                branch.report(Finding::Cleared(row));
+            }
+        }
+    }
+
     /// Whether the oldest clock is on the wrong side of a limit that is no deadline. Where that
     /// does not matter, the branch is not split to find out.
     fn breaks_limit(&self, branch: &mut dyn Branch) -> bool {
@@ -309,6 +323,9 @@ impl Monitor for RuleMonitor {
     }
 
     fn after_step(&mut self, step: &mut dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
+        if self.scope == Scope::Rows {
+            self.clear_unmatched(step.sightings(), branch);
+        }
         let is_alarm = step.effect().timeouts.last() == Some(&self.rule.part);
         if !is_alarm && !step.is_start() && step.sightings().is_empty() {
             return None;

@@ -54,12 +54,13 @@ struct Pieces<'a, 'e> {
 impl<'e> Explorer<'e> {
     /// How runs end where each ends at its first hit, or `None` if the whole model must be searched.
     pub(crate) fn check_apart(&self, plan: &Plan<'e>, claim: &Claim) -> Option<Survey> {
-        let property = claim.property()?;
+        // A measured parameter that the property reads can be of any group.
+        let property = claim.property().filter(|property| property.reread.is_none())?;
         let (junction, terms) = match &property.terms {
             Some((junction, terms)) => (*junction, &terms[..]),
             None => (Junction::Any, std::slice::from_ref(property)),
         };
-        let bundles = self.can_reduce(plan).then(|| names::parts_of(plan, terms))??;
+        let bundles = self.can_split(plan).then(|| names::parts_of(plan, terms))??;
         let cut = |groups: Groups| {
             let mut by_group = vec![Vec::new(); groups.len()];
             terms.iter().zip(&bundles).for_each(|(term, parts)| {

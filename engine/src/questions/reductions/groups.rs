@@ -1,13 +1,14 @@
 //! Groups of parts that nothing ties to one another, and which can be explored apart.
 //!
-//! A wire ties two parts, and so do rows of one source or of one uncertain clock. The runs of the
+//! A wire ties two parts, and so do rows of one source or of one uncertain clock, and a measured
+//! parameter of a model that holds both. The runs of the
 //! model are then all the ways to take one run of each group. One thing passes between groups: a
 //! failure in one ends the run of all. So every group is explored, and where one fails, the whole
 //! model is.
 
 use std::time::Instant;
 
-use ffdevs_trees::internal::{PartId, RowId};
+use ffdevs_trees::internal::{Legend, PartId, RowId};
 use ffdevs_trees::{Limit, Witness};
 use petgraph::unionfind::UnionFind;
 
@@ -22,6 +23,8 @@ const MOST_STARTS: usize = 200_000;
 
 pub(crate) struct Groups {
     of_part: Vec<usize>,
+    /// The group of each measured parameter that some part can use.
+    of_parameter: Vec<Option<usize>>,
     /// Each group's rows, clock by clock.
     rows_by_clock: Vec<Vec<Vec<RowId>>>,
 }
@@ -54,7 +57,8 @@ impl Groups {
                 sets.union(place, receiver.index());
             }
         }
-        for pair in bundles.iter().flat_map(|bundle| bundle.windows(2)) {
+        let users = Vec::from_iter(legend.parameters.iter().map(|(name, _)| users(legend, name)));
+        for pair in bundles.iter().chain(&users).flat_map(|bundle| bundle.windows(2)) {
             sets.union(pair[0].index(), pair[1].index());
         }
 
@@ -67,7 +71,7 @@ impl Groups {
                 (count - 1) % most
             })
         };
-        let of_part = roots[..parts].iter().map(|&root| number(root)).collect();
+        let of_part = Vec::from_iter(roots[..parts].iter().map(|&root| number(root)));
         if count < 2 {
             return None;
         }
@@ -79,7 +83,8 @@ impl Groups {
                 }
             }
         }
-        Some(Self { of_part, rows_by_clock })
+        let of_parameter = users.iter().map(|it| Some(of_part[it.first()?.index()])).collect();
+        Some(Self { of_part, of_parameter, rows_by_clock })
     }
 
     /// The plan of the one group that holds all these parts, if there are other groups.
@@ -110,8 +115,18 @@ impl Groups {
         theirs: &Witness,
         ours: &mut Witness,
     ) {
+        // Each witness has some value for every measurement, which will do for the other groups.
+        if ours.values.is_empty() && ours.parameters.is_empty() {
+            (ours.values, ours.parameters) = (theirs.values.clone(), theirs.parameters.clone());
+        }
         for row in self.rows_by_clock[group].iter().flatten() {
             ours.inputs[row.index()] = theirs.inputs[row.index()];
+            let value = theirs.values.get_key_value(&(row.index() + 1));
+            ours.values.extend(value.map(|(number, value)| (*number, value.clone())));
+        }
+        let parameters = theirs.parameters.iter().zip(&self.of_parameter);
+        for ((name, value), _) in parameters.filter(|(_, owner)| **owner == Some(group)) {
+            ours.parameters.insert(name.clone(), value.clone());
         }
         let clocks = plan.legend.clocks.iter().zip(&self.rows_by_clock[group][1..]);
         for (clock, _) in clocks.filter(|(_, rows)| !rows.is_empty()) {
@@ -120,6 +135,21 @@ impl Groups {
         ours.delays.extend(theirs.delays.clone());
         ours.choices.extend(theirs.choices.clone());
     }
+}
+
+/// The parts that a measured parameter can reach: those in the model that has it. Its name is that
+/// model's path, and then its own.
+fn users(legend: &Legend, parameter: &str) -> Vec<PartId> {
+    let owner = parameter.rsplit_once('.').map(|(path, _)| path);
+    let is_inside = |path: &str| {
+        owner.is_none_or(|it| {
+            path.strip_prefix(it).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        })
+    };
+    (0..legend.parts.len())
+        .filter(|&part| is_inside(&legend.parts[part]))
+        .map(PartId::new)
+        .collect()
 }
 
 /// Several searches that share one explorer's limits.
@@ -160,10 +190,17 @@ impl<'a, 'e> GroupSearches<'a, 'e> {
 }
 
 impl Explorer<'_> {
-    /// The interval method is the published one, and takes no short cuts. One measurement can tie
-    /// together parts that nothing else does.
+    /// Whether groups may be explored apart. The interval method is the published one, and takes no
+    /// short cuts.
+    pub(crate) fn can_split(&self, plan: &Plan<'_>) -> bool {
+        let has_known_users = plan.legend.parameters.is_empty() || self.model.measured.are_by_path;
+        self.reduces && plan.legend.domain.paths_are_runs() && has_known_users
+    }
+
+    /// Whether the other reductions apply. They take two rows or parts that are written alike for
+    /// the same, which two measurements are not.
     pub(crate) fn can_reduce(&self, plan: &Plan<'_>) -> bool {
-        self.reduces && plan.legend.domain.paths_are_runs() && !plan.has_measurements
+        self.can_split(plan) && !plan.has_measurements
     }
 
     /// Asks about the parts' states, a group at a time where that can be done.
@@ -174,7 +211,7 @@ impl Explorer<'_> {
         question: &mut Q,
     ) -> Extent {
         let apart =
-            self.can_reduce(plan).then(|| Groups::find(plan, &[])).flatten().and_then(|groups| {
+            self.can_split(plan).then(|| Groups::find(plan, &[])).flatten().and_then(|groups| {
                 let (mut searches, mut answered) = (GroupSearches::new(self), question.clone());
                 for group in 0..groups.len() {
                     searches.observe(&groups.plan(plan, group), monitor, &mut answered)?;

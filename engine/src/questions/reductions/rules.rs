@@ -40,7 +40,7 @@ impl Explorer<'_> {
             });
             Some(Survey { extent: searches.extent, example, ..survey })
         };
-        let apart = (self.can_reduce(plan) && self.model.parts.len() > 1).then(&mut apart);
+        let apart = (self.can_split(plan) && self.model.parts.len() > 1).then(&mut apart);
         apart.flatten().unwrap_or_else(|| self.observe(plan, monitor, question))
     }
 }

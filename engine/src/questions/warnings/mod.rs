@@ -53,7 +53,7 @@ impl Explorer<'_> {
             named.sort_unstable();
             named.dedup();
             plan.notes_timers = true;
-            let group = self.can_reduce(&plan).then(|| Groups::around(&plan, &named)).flatten();
+            let group = self.can_split(&plan).then(|| Groups::around(&plan, &named)).flatten();
             let plan = group.as_ref().unwrap_or(&plan);
             untested = activity.unmoved(plan, &|| self.plain_steps(plan), &named);
         }

@@ -210,8 +210,10 @@ impl TimeState {
             .filter(|_| self.times.zone.allows(time.by(until)));
         // The run can end if every candidate can be after the horizon. Those are all lower bounds,
         // so testing each alone is enough, and `deadline` is the least of the candidates' latest
-        // times.
-        let can_end = self.deadline > until.offset && self.instant != Instant::GoesOn;
+        // times. A property may have narrowed the zone since that was found, so each is asked again.
+        let can_end = self.deadline > until.offset
+            && self.instant != Instant::GoesOn
+            && candidates.iter().all(|it| self.times.zone.allows(until.before(it.latest)));
         match last_leader {
             Some(last_leader) if !can_end || chooser.choose() => {
                 self.assume(time.by(until));

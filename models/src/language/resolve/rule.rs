@@ -176,6 +176,13 @@ impl Reader<'_> {
         match read {
             Ok(duration) if duration >= Duration::ZERO => Ok(duration),
             Ok(_) => Err(self.refuse(span, &given, "a duration cannot be negative")),
+            Err(_) if given.starts_with('[') || given.contains('±') || given.contains("+/-") => {
+                Err(self.refuse(
+                    span,
+                    &given,
+                    "a rule's limit is one duration, and cannot be measured",
+                ))
+            }
             Err(ParseTimeError::UnknownUnit) => {
                 Err(self.refuse(span, &given, "the units are ns, us, ms, s, min, h and d"))
             }
