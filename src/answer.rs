@@ -4,11 +4,13 @@
 
 use std::fmt;
 use std::ops::Deref;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use easy_ext::ext;
 use ffdevs_engine::internal::Json;
 use ffdevs_engine::{Extent, Limit, Trajectory, Warning};
+use ffdevs_models::internal::StudyInternals;
 
 use crate::loaded::LoadedStudy;
 
@@ -18,7 +20,7 @@ const MOST_FAILURES: usize = 5;
 /// A reason not to take an answer as a pass. These are the words of the command's `--fail-on`.
 ///
 /// A violation that is not known to be certain, nor known not to be, is both `Fails` and `Depends`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Concern {
     /// A claim is violated, or a deadline missed, however the times fall.
@@ -44,12 +46,14 @@ pub struct Answer<T> {
 }
 
 /// What an answer of any type rests on.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Grounds {
     pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
     pub(crate) concerns: Vec<Concern>,
     pub(crate) limit: Option<Limit>,
+    /// A line of a table that is sent to another process has them in its JSON and its words.
+    #[serde(skip)]
     pub(crate) failures: Vec<Trajectory>,
     pub(crate) failure_count: usize,
     pub(crate) is_complete: bool,
@@ -97,7 +101,8 @@ impl LoadedStudy {
         value: T,
         json: fn(&Answer<T>) -> String,
     ) -> Answer<T> {
-        let own = std::mem::replace(&mut grounds.warnings, self.warnings().to_vec());
+        let first = [self.study.model_warnings(), self.warnings()].concat();
+        let own = std::mem::replace(&mut grounds.warnings, first);
         grounds.notes.splice(..0, self.notes().iter().cloned());
         Answer {
             value: value.into(),
@@ -167,6 +172,11 @@ pub impl<T> Answer<T> {
     /// The number of ways in which branches failed, with those that it keeps no run for.
     fn failure_count(&self) -> usize {
         self.grounds.failure_count
+    }
+
+    /// Each file that was read for it.
+    fn files(&self) -> Vec<PathBuf> {
+        self.study.iter().flat_map(|study| study.files()).map(PathBuf::from).collect()
     }
 
     /// A JSON object, with the answer's `warnings` and `notes` added as its last members.

@@ -13,9 +13,10 @@ use ffdevs_models::study::Study;
 /// the line, the cause, and often a line of help.
 ///
 /// A limit or a failed branch is no error. The [`Answer`](crate::Answer) is then incomplete.
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub struct Error {
     message: String,
+    #[serde(skip)]
     scenario_error: Option<Box<ScenarioError>>,
 }
 

@@ -26,7 +26,11 @@ impl Inspection {
     ///
     /// If the file cannot be read, is empty, or is damaged.
     pub fn of(path: &Path, options: Options) -> Result<Self, Error> {
-        let log = Log::new(path, options);
+        Self::of_log(Log::new(path, options))
+    }
+
+    /// The same for any log.
+    pub fn of_log(log: Log) -> Result<Self, Error> {
         Ok(Self { survey: survey(&log)?, log })
     }
 

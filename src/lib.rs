@@ -44,16 +44,21 @@ pub use crate::settings::{Cancel, Settings};
 
 #[doc(hidden)]
 pub mod internal {
-    //! What the command needs beside the documented items. It is no promise: any release may change it.
+    //! What the command and the Python package need beside the documented items. It is no promise: any release may change it.
 
     pub use ffdevs_engine::internal::*;
     pub use ffdevs_models::internal::*;
 
     pub use crate::answer::AnswerInternals;
-    pub use crate::batch::{BatchInternals, TableAsCsv, TableAsJunit, TableOfChecks, TableRemarks};
+    pub use crate::batch::{
+        BatchInternals, BatchShares, TableAsCsv, TableAsJunit, TableLines, TableOfChecks,
+        TableRemarks,
+    };
     pub use crate::inspect::Inspection;
     pub use crate::questions::{LONGEST_WITNESS, UNCONFIRMED, witness_line};
     pub use crate::report::TableAsPage;
-    pub use crate::settings::{Process, SettingsInternals};
+    pub use crate::settings::{
+        CancelInternals, Process, SettingsInternals, parse_size, parse_span,
+    };
     pub use crate::shell::quoted;
 }

@@ -134,3 +134,39 @@ pub impl Settings {
         Settings { process: Some(process), ..self }
     }
 }
+
+/// What the Python package needs of a [`Cancel`].
+#[ext(CancelInternals)]
+pub impl Cancel {
+    /// Lets later work run. It is called once the work that was cancelled has ended.
+    fn resume(&self) {
+        self.0.store(false, Ordering::SeqCst);
+    }
+}
+
+/// A span of real time, as `--timeout` takes it.
+pub fn parse_span(text: &str) -> Result<Duration, String> {
+    let nanos =
+        text.parse::<ffdevs_engine::Duration>().map_err(|error| error.to_string())?.as_nanos();
+    u64::try_from(nanos).map(Duration::from_nanos).map_err(|_| "it is negative".to_owned())
+}
+
+/// A number of bytes, as `--max-memory` takes it.
+pub fn parse_size(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = match unit.to_ascii_lowercase().trim_end_matches('b') {
+        "k" => Some(1e3),
+        "m" => Some(1e6),
+        "g" => Some(1e9),
+        "t" => Some(1e12),
+        "ki" => Some(1024_f64),
+        "mi" => Some(1024_f64.powi(2)),
+        "gi" => Some(1024_f64.powi(3)),
+        _ => None,
+    };
+    let bytes = number.trim().parse::<f64>().ok().zip(unit).map(|(number, unit)| number * unit);
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as usize)
+        .ok_or("expected a size with its unit, such as 500MB or 16GB")
+}

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use ffdevs::internal::{parse_size, parse_span};
 
 use super::explore::{self, Shown};
 use crate::flags::search;
@@ -23,10 +24,10 @@ pub(crate) struct Show {
     shown: Shown,
     // `main` reads these two, as it does for every command.
     /// Stop after so long: 30s, 5min
-    #[arg(long, value_name = "D", value_parser = search::real_time)]
+    #[arg(long, value_name = "D", value_parser = parse_span)]
     timeout: Option<Duration>,
     /// Stop when the command takes so much memory: 500MB, 16GB [default: half of what is free]
-    #[arg(long, value_name = "SIZE", value_parser = search::size)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<usize>,
 }
 

@@ -38,9 +38,7 @@ impl Many {
         wishes: Wishes<'_>,
     ) -> Result<Option<Batch>, Refusal> {
         let whole = study.resolved()?;
-        let is_one = whole.group_by().is_empty()
-            || ((wishes.needs_one || wishes.has_report) && whole.picked_key().is_some());
-        if is_one && !whole.has_folder() {
+        if !whole.has_many(wishes.needs_one || wishes.has_report) {
             return Ok(None);
         }
         if wishes.needs_one {

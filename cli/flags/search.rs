@@ -1,8 +1,8 @@
 //! The flags that say how to search, and how far.
 
 use clap::{Args, ValueEnum};
-use ffdevs::internal::{Process, SettingsInternals};
-use ffdevs::{Duration, Settings};
+use ffdevs::Settings;
+use ffdevs::internal::{Process, SettingsInternals, parse_size, parse_span};
 
 use crate::process::{progress, stop, watchdog};
 
@@ -80,10 +80,10 @@ pub(crate) struct Limits {
     #[arg(long, value_name = "N", value_parser = positive)]
     max_nodes: Option<usize>,
     /// Stop after so long, reading and writing included: 30s, 5min
-    #[arg(long, value_name = "D", value_parser = real_time)]
+    #[arg(long, value_name = "D", value_parser = parse_span)]
     timeout: Option<std::time::Duration>,
     /// Stop when the command takes so much memory: 500MB, 16GB [default: half of what is free]
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<usize>,
     /// Take more steps than this while no time passes for a loop without end [default: 250000]
     #[arg(long, value_name = "N", value_parser = positive)]
@@ -120,32 +120,6 @@ pub(crate) fn positive(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number above 0")
 }
 
-pub(crate) fn real_time(text: &str) -> Result<std::time::Duration, String> {
-    let nanos = text.parse::<Duration>().map_err(|error| error.to_string())?.as_nanos();
-    u64::try_from(nanos)
-        .map(std::time::Duration::from_nanos)
-        .map_err(|_| "it is negative".to_owned())
-}
-
 fn patience(text: &str) -> Result<std::time::Duration, String> {
-    Some(real_time(text)?).filter(|time| !time.is_zero()).ok_or_else(|| "it is zero".to_owned())
-}
-
-pub(crate) fn size(text: &str) -> Result<usize, &'static str> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let unit = match unit.to_ascii_lowercase().trim_end_matches('b') {
-        "k" => Some(1e3),
-        "m" => Some(1e6),
-        "g" => Some(1e9),
-        "t" => Some(1e12),
-        "ki" => Some(1024_f64),
-        "mi" => Some(1024_f64.powi(2)),
-        "gi" => Some(1024_f64.powi(3)),
-        _ => None,
-    };
-    let bytes = number.trim().parse::<f64>().ok().zip(unit).map(|(number, unit)| number * unit);
-    bytes
-        .filter(|&bytes| bytes >= 1.0)
-        .map(|bytes| bytes as usize)
-        .ok_or("expected a size with its unit, such as 500MB or 16GB")
+    Some(parse_span(text)?).filter(|time| !time.is_zero()).ok_or_else(|| "it is zero".to_owned())
 }

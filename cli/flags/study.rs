@@ -43,7 +43,7 @@ pub(crate) struct Study {
     /// The column that says when each row ends. A row then gives a `start` and an `end`
     #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
     pub(crate) end: Option<String>,
-    /// The column that holds the messages' values, or '' for none [default: value]
+    /// The column that holds the messages' values; several with commas between give a tuple, and '' none [default: value]
     #[arg(long, value_name = "COLUMN", help_heading = "Raw logs")]
     pub(crate) value: Option<String>,
     /// The column of sources, whose rows keep their file order, or '' for none [default: source]

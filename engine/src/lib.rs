@@ -62,6 +62,7 @@ pub mod internal {
     pub use crate::limits::{Allowance, Watcher, by_outputs_within, load_within};
     pub use crate::model::{
         Analysis, BEYOND_EXACT, ContextAmounts, ContextInternals, DelayInternals, ModelInternals,
+        Sharing,
     };
     pub use crate::monitor::{Form, PropertyInternals, RuleInternals};
     pub use crate::questions::{

@@ -36,13 +36,13 @@ pub use scenario::{Table, load, load_logs, parse};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::base::{
-        Cells, Compile, Condition, Diagnostic, DiagnosticInternals, Field, LogInternals,
-        Measurement, OptionsInternals, Target, check_size, counted, listed_up_to, quoted,
-        read_small_file, refusal,
+        Cells, Compile, Condition, DataFrame, Diagnostic, DiagnosticInternals, Field, FrameCells,
+        LogInternals, Meaning, Measurement, OptionsInternals, Stored, Target, check_size, counted,
+        listed_up_to, quoted, read_small_file, refusal,
     };
     pub use crate::flags::{compile_pattern, declared_ports};
     pub use crate::formats::{decode, json_cause};
     pub use crate::rows::parse_value;
-    pub use crate::scenario::{Member, Members, TableInternals, load_for, parse_for, split};
+    pub use crate::scenario::{Member, Members, Share, TableInternals, load_for, parse_for, split};
     pub use crate::survey::{Survey, SurveyedEvent, SurveyedTimes, survey};
 }

@@ -37,7 +37,10 @@ pub use ffdevs_logs::Diagnostic;
 /// What the `ffdevs` package uses. It is no promise: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use ffdevs_logs::internal::{LogInternals, Member, OptionsInternals, TableInternals};
+    pub use ffdevs_logs::internal::{
+        DataFrame, Field, FrameCells, LogInternals, Meaning, Member, Members, OptionsInternals,
+        Share, Stored, TableInternals,
+    };
 
     pub use ffdevs_logs::internal::{Survey, SurveyedEvent, SurveyedTimes, survey};
 

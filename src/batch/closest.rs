@@ -9,6 +9,8 @@ use crate::answer::Answer;
 use crate::questions::Checked;
 
 const MOST_CASES: usize = 5;
+/// What a rule may call its closest cases.
+const TITLES: [&str; 3] = ["closest", "slowest", "quickest"];
 
 /// Each thread gathers its own, so only a case that is among the closest so far is put in words.
 #[derive(Debug)]
@@ -19,14 +21,20 @@ pub(crate) struct Closest {
     pub(crate) legend: Option<(usize, Arc<Legend>)>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct CloseCase {
     slack: Seconds,
     /// The place of its scenario.
     pub(super) row: usize,
-    /// `slowest`, `quickest` or `closest`.
-    pub(super) title: &'static str,
+    /// Its place in [`TITLES`].
+    title: usize,
     pub(super) words: String,
+}
+
+impl CloseCase {
+    pub(super) fn title(&self) -> &'static str {
+        TITLES[self.title]
+    }
 }
 
 impl Closest {
@@ -42,7 +50,8 @@ impl Closest {
             for (slack, case) in check.slacks() {
                 let place = kept.partition_point(|known| known.slack <= slack);
                 if place < MOST_CASES {
-                    let title = check.closest_title().unwrap_or_default();
+                    let title = TITLES.iter().position(|&it| Some(it) == check.closest_title());
+                    let title = title.unwrap_or_default();
                     kept.insert(
                         place,
                         CloseCase { slack, row, title, words: check.case_in_words(case) },

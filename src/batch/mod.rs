@@ -10,6 +10,7 @@ mod junit;
 mod remarks;
 mod run;
 mod setups;
+mod shares;
 mod summary;
 mod table;
 mod text;
@@ -22,7 +23,7 @@ use std::sync::Arc;
 
 use easy_ext::ext;
 use ffdevs_engine::{Claim, Model};
-use ffdevs_models::internal::{StudyClaims, StudyInternals, StudyKeys};
+use ffdevs_models::internal::{Share, StudyClaims, StudyInternals, StudyKeys};
 use ffdevs_models::language;
 use ffdevs_models::study::Study;
 
@@ -30,13 +31,16 @@ pub use self::junit::TableAsJunit;
 pub use self::remarks::TableRemarks;
 use self::run::Question;
 use self::setups::Setups;
+pub use self::shares::BatchShares;
 pub(crate) use self::summary::Standing;
 pub use self::summary::Summary;
 use self::table::{Heading, Kind};
 pub use self::table::{Row, Table, TableOfChecks};
+pub use self::text::TableLines;
 pub(crate) use self::totals::grouped;
 pub use self::violations::TableAsCsv;
 use crate::error::Error;
+use crate::loaded::LoadedStudy;
 use crate::questions::Detail;
 use crate::settings::Settings;
 
@@ -45,10 +49,18 @@ pub struct Batch {
     pub(crate) study: Arc<Study>,
     /// The study's model or, if it has none, one that has only the ports for its rules.
     model: Arc<Model>,
+    /// With no model, the one port that its rules name, if they name just one.
+    lone_port: Option<String>,
     pub(crate) setups: Setups,
     settings: Settings,
     keeps_json: bool,
+    /// The scenarios that it answers for, if not all.
+    share: Option<Share>,
+    watcher: Option<Watcher>,
 }
+
+/// It is told how many scenarios have been answered, after each.
+type Watcher = Arc<dyn Fn(usize) + Send + Sync>;
 
 impl Batch {
     /// Reads the model, if the study has one, and its table of `set-from`. There is a scenario for
@@ -64,7 +76,17 @@ impl Batch {
         let model = study.load_model(study.settings())?;
         let model = Arc::new(model.map_or_else(|| study.model_for_rules(), Ok)?);
         let setups = settings.allowance().reading(|| Setups::new(&study, &model))?;
-        Ok(Self { study, model, setups, settings, keeps_json: true })
+        let lone_port = study.lone_port();
+        Ok(Self {
+            study,
+            model,
+            lone_port,
+            setups,
+            settings,
+            keeps_json: true,
+            share: None,
+            watcher: None,
+        })
     }
 
     /// The model, with no key's parameters. [`language::property`] reads a property of it.
@@ -165,6 +187,17 @@ pub impl Batch {
     /// The same, whose tables are never asked for their JSON. That spares making it.
     fn without_json(self) -> Batch {
         Batch { keeps_json: false, ..self }
+    }
+
+    /// The same, which tells `watcher` how many scenarios it has answered, after each.
+    fn watched(self, watcher: Watcher) -> Batch {
+        Batch { watcher: Some(watcher), ..self }
+    }
+
+    /// Its first scenario that can be read.
+    fn first(&self) -> Option<LoadedStudy> {
+        let mut worker = self.worker(Question::Explore(None), self.settings.clone(), 0);
+        self.members().ok()?.find_map(|it| Some(worker.load(&it, &mut Row::new(&it)).ok()?.0))
     }
 
     /// The files that it reads, apart from those in a folder.

@@ -1,14 +1,18 @@
 //! Puts one question to each scenario of a batch.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use ffdevs_engine::internal::{Examples, ExplorerSharing, GraphInternals, ScenarioInternals};
 use ffdevs_engine::{Claim, Model, Scenario, Warning};
-use ffdevs_models::internal::{LogInternals, Member, StudyClaims, StudyInternals, TableInternals};
+use ffdevs_models::internal::{
+    LogInternals, Member, Members, ParameterRow, StudyClaims, StudyInternals, TableInternals,
+};
 use ffdevs_models::language;
 
 use super::closest::Closest;
+use super::setups::Setup;
 use super::summary::Summary;
 use super::table::{Heading, Kind, Row, Table};
 use super::{Batch, workers};
@@ -29,16 +33,38 @@ pub(super) enum Question<'a> {
 }
 
 impl Batch {
+    pub(super) fn members(&self) -> Result<Members<'_>, Error> {
+        let Self { study, lone_port, share, .. } = self;
+        let model = study.model().map(|_| &*self.model);
+        let split = || study.split(model, lone_port.as_deref(), study.group_by(), share.as_ref());
+        Ok(self.settings.allowance().reading(split)?)
+    }
+
+    pub(super) fn worker<'a>(
+        &'a self,
+        question: Question<'a>,
+        settings: Settings,
+        claims: usize,
+    ) -> Worker<'a> {
+        Worker { batch: self, question, settings, of_ports: None, closest: Closest::new(claims) }
+    }
+
+    /// Gives every answer a warning, if the table of `set-from` has a row that no key has used.
+    pub(super) fn warn_of_unused(&self, rows: &mut [Row]) {
+        if let Some(warning) = self.setups.unused(rows.iter().filter_map(|row| row.parameters_row))
+        {
+            let answers = rows.iter_mut().flat_map(|row| row.answers.iter_mut().flatten());
+            answers.for_each(|answer| answer.grounds.warnings.push(warning.clone()));
+        }
+    }
+
     pub(super) fn ask(
         &self,
         kind: Kind,
         headings: Vec<Heading>,
         question: Question<'_>,
     ) -> Result<Table, Error> {
-        let (study, lone_port) = (&self.study, self.study.lone_port());
-        let model = study.model().map(|_| &*self.model);
-        let split = || study.split(model, lone_port.as_deref(), study.group_by());
-        let members = self.settings.allowance().reading(split)?;
+        let (study, members) = (&self.study, self.members()?);
         let settings = self.settings.timing_each_search().sharing_one_allowance();
         let allowance = settings.allowance();
         let scenario = Scenario::default();
@@ -60,9 +86,9 @@ impl Batch {
                 settings.examples = examples;
                 settings.jobs = if explorer.forks() { settings.jobs } else { Some(1) };
             }
-            let closest = Closest::new(headings.len());
-            Worker { batch: self, question, settings, of_ports: None, closest }
+            self.worker(question, settings, headings.len())
         };
+        let answered = AtomicUsize::new(0);
         let answer = |worker: &mut Worker<'_>, place, member| {
             let mut row = Row::new(&member);
             row.answers = match interrupt() {
@@ -70,15 +96,14 @@ impl Batch {
                 None => worker.answer(place, &member, &mut row),
             };
             row.scenario = member.name;
+            self.watcher.iter().for_each(|tell| tell(answered.fetch_add(1, Ordering::Relaxed) + 1));
             row
         };
         let (mut rows, workers) = workers::answer_all(members, explorer.threads(), hire, answer);
         let closest = workers.into_iter().map(|worker| worker.closest);
         let closest = closest.fold(Closest::new(headings.len()), Closest::merged);
-        let used = rows.iter().filter_map(|row| row.parameters_row);
-        if let Some(warning) = self.setups.unused(used).filter(|_| interrupt().is_none()) {
-            let answers = rows.iter_mut().flat_map(|row| row.answers.iter_mut().flatten());
-            answers.for_each(|answer| answer.grounds.warnings.push(warning.clone()));
+        if self.share.is_none() && interrupt().is_none() {
+            self.warn_of_unused(&mut rows);
         }
         let key_columns = study.group_by().to_vec();
         Ok(Table { rows, limit: interrupt(), kind, headings, key_columns, closest })
@@ -86,7 +111,7 @@ impl Batch {
 }
 
 /// What one thread keeps from one scenario to the next.
-struct Worker<'a> {
+pub(super) struct Worker<'a> {
     batch: &'a Batch,
     question: Question<'a>,
     settings: Settings,
@@ -102,14 +127,14 @@ struct ModelOfPorts {
 }
 
 impl Worker<'_> {
-    /// The answers for the scenario that has this place. It fills in the rest of its `row`.
-    fn answer(
+    /// A scenario's study, what it runs with, and its row in the table of parameters. It fills in
+    /// the rest of its `row`.
+    pub(super) fn load(
         &mut self,
-        place: usize,
         member: &Member,
         row: &mut Row,
-    ) -> Result<Vec<Answer<Summary>>, Error> {
-        let Batch { study, setups, keeps_json, .. } = self.batch;
+    ) -> Result<(LoadedStudy, Arc<Setup>, Option<ParameterRow>), Error> {
+        let Batch { study, setups, .. } = self.batch;
         // A file that could not be read has no key, and its own error says more.
         let parameters = if row.key.is_empty() { None } else { setups.row(&row.key)? };
         row.parameters_row = parameters.map(|it| it.place);
@@ -130,7 +155,18 @@ impl Worker<'_> {
             table.scenario = table.scenario.starting_by_horizon();
         }
         let (study, table, settings) = (study.clone(), table.into(), self.settings.clone());
-        let study = LoadedStudy { study, model, table, settings, shown: None };
+        Ok((LoadedStudy { study, model, table, settings, shown: None }, setup, parameters))
+    }
+
+    /// The answers for the scenario that has this place.
+    fn answer(
+        &mut self,
+        place: usize,
+        member: &Member,
+        row: &mut Row,
+    ) -> Result<Vec<Answer<Summary>>, Error> {
+        let Batch { setups, keeps_json, .. } = self.batch;
+        let (study, setup, parameters) = self.load(member, row)?;
         let own = || setup.claims.as_deref().map_err(|it| setups.placed(it.clone(), parameters));
         let in_file = |error: Error| error.in_file(&member.log.file_name());
         let answer = match self.question {

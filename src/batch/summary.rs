@@ -12,7 +12,7 @@ use crate::answer::{Answer, Grounds};
 use crate::questions::Checked;
 
 /// What a [`Table`](crate::Table) keeps of an answer, so that its size does not grow with the searches.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Summary {
     verdict: Option<Verdict>,
     count: Option<Count>,
@@ -35,7 +35,18 @@ pub struct Summary {
 }
 
 /// How an answer stands, the worst first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub(crate) enum Standing {
     Fails,
     Depends,
@@ -159,7 +170,11 @@ impl Summary {
     }
 
     pub(super) fn on(self, grounds: Grounds) -> Answer<Self> {
-        Answer { value: self.into(), study: None, grounds, json: |it| it.json_or_blank() }
+        Self::answer(self.into(), grounds)
+    }
+
+    pub(super) fn answer(value: std::sync::Arc<Self>, grounds: Grounds) -> Answer<Self> {
+        Answer { value, study: None, grounds, json: |it| it.json_or_blank() }
     }
 
     /// A table that keeps no JSON still has answers, whose `Debug` is their JSON.

@@ -32,7 +32,7 @@ pub struct Table {
 }
 
 /// The question that a table answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Kind {
     Explore,
     Check,
@@ -41,7 +41,7 @@ pub(crate) enum Kind {
 }
 
 /// A claim, or what else was asked of each scenario. It may be empty.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Heading {
     pub(super) text: String,
     pub(super) name: Option<String>,
@@ -121,20 +121,26 @@ impl Table {
     /// A line of JSON for each answer and each refusal, as the command prints them with `--json`.
     pub fn to_json_lines(&self) -> String {
         let mut lines = String::new();
-        for Row { scenario, key, answers, .. } in &self.rows {
-            let names = Json::line(|json| {
-                json.key("scenario").text(scenario);
-                if !key.is_empty() {
-                    json.key("key").map(self.key_columns.iter().zip(key), |json, it| json.text(it));
-                }
-            });
-            let mut add = |object: String| lines.extend([&*joined(&names, &object), "\n"]);
-            match answers {
-                Ok(answers) => answers.iter().map(Answer::to_json).for_each(add),
-                Err(error) => add(Json::line(|json| json.key("error").text(&error.to_string()))),
-            }
-        }
+        self.rows.iter().for_each(|row| self.add_json(row, None, &mut lines));
         lines
+    }
+
+    /// Adds the line of a scenario's answer to one claim or, with none, all its lines.
+    pub(super) fn add_json(&self, row: &Row, claim: Option<usize>, lines: &mut String) {
+        let Row { scenario, key, answers, .. } = row;
+        let names = Json::line(|json| {
+            json.key("scenario").text(scenario);
+            if !key.is_empty() {
+                json.key("key").map(self.key_columns.iter().zip(key), |json, it| json.text(it));
+            }
+        });
+        let mut add = |object: String| lines.extend([&*joined(&names, &object), "\n"]);
+        match answers {
+            Ok(all) => {
+                claim.map_or(&all[..], |it| &all[it..=it]).iter().map(Answer::to_json).for_each(add)
+            }
+            Err(error) => add(Json::line(|json| json.key("error").text(&error.to_string()))),
+        }
     }
 }
 

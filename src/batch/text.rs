@@ -90,6 +90,32 @@ impl Table {
     }
 }
 
+/// What the Python package needs of one scenario of a [`Table`]. With no `claim`, it is given all.
+#[easy_ext::ext(TableLines)]
+pub impl Table {
+    /// Its lines of JSON.
+    fn json_of(&self, row: usize, claim: Option<usize>) -> String {
+        let mut lines = String::new();
+        self.add_json(&self.rows[row], claim, &mut lines);
+        lines
+    }
+
+    /// Its lines of text.
+    fn text_of(&self, row: usize, claim: Option<usize>) -> String {
+        let row = &self.rows[row];
+        let name = printable(&row.scenario);
+        let answers = match &row.answers {
+            Ok(answers) => claim.map_or(&answers[..], |claim| &answers[claim..=claim]),
+            Err(error) => return format!("{name}  refused  {}\n", printable(error.cause())),
+        };
+        let line = |answer: &Answer<Summary>| {
+            let pieces = [&name, answer.word(), &self.details(row, answer, None)];
+            Vec::from_iter(pieces.into_iter().filter(|it| !it.is_empty())).join("  ") + "\n"
+        };
+        answers.iter().map(line).collect()
+    }
+}
+
 /// Writes the first lines of so many in columns, and then an empty line, unless there are none.
 fn write_lines(
     out: &mut fmt::Formatter<'_>,

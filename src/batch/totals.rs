@@ -62,7 +62,7 @@ impl Table {
             scope: scope.join(", "),
             measured: answers().filter_map(|it| it.measured).reduce(Interval::hull).map(durations),
             closest: closest.collect(),
-            closest_title: cases.first().map_or("", |case| case.title),
+            closest_title: cases.first().map_or("", |case| case.title()),
             caveats: self.caveats(claim),
             span,
         }

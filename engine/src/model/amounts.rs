@@ -99,6 +99,11 @@ impl Context<'_> {
 /// What the other ffdevs crates need of a [`Context`], for amounts.
 #[ext(ContextAmounts)]
 pub impl Context<'_> {
+    /// The billionths that an amount can be, if it is of this step. To ask fails no branch.
+    fn known_range(&self, amount: &Amount) -> Option<Range> {
+        self.queries.borrow_mut().range(amount).ok()
+    }
+
     /// A duration as the method computes with it: the amount itself or, under the interval method,
     /// the whole nanoseconds that it can be.
     fn as_value(&self, amount: Amount) -> Value {

@@ -10,6 +10,7 @@ use super::context::{Bag, Context};
 use super::costs::{Cost, Deadline, Function};
 use super::outline::Outline;
 use super::saved::Saved;
+use super::sharing::Sharing;
 
 /// An atomic Parallel DEVS model: a state, a timer, and transitions between states.
 ///
@@ -104,6 +105,12 @@ pub trait Atomic {
     #[doc(hidden)]
     fn confluent_rules(&mut self, _bag: Bag<'_>, _context: &mut Context<'_>) -> Option<Confluent> {
         Some(Confluent::default())
+    }
+
+    /// It is called only in a model whose parts share memory.
+    #[doc(hidden)]
+    fn share(&mut self, _call: &Sharing, _context: &Context<'_>) -> Vec<usize> {
+        Vec::new()
     }
 
     /// Whether [`Context::elapsed`] may be used before the timer next restarts.

@@ -223,6 +223,11 @@ pub impl Context<'_> {
         }
     }
 
+    /// Whether the branch has failed, so that all further answers mean nothing.
+    fn has_failed(&self) -> bool {
+        self.fault.borrow().is_some()
+    }
+
     /// Settles a question that intervals leave open. It is no free choice: a run has one answer.
     fn split(&self, question: impl std::hash::Hash) -> bool {
         let question = FixedState::default().hash_one(question);

@@ -63,6 +63,8 @@ pub(crate) struct Wiring {
     /// Where each sender's routes start: the model's inputs first, then the parts' outputs.
     starts: Vec<u32>,
     routes: Vec<Route>,
+    /// Whether the parts [share memory](super::sharing), and so can meet where no wire leads.
+    pub(crate) shares_memory: bool,
 }
 
 /// An atomic part's place in the wiring.
@@ -90,7 +92,8 @@ impl Model {
         flattener.resolve_wires()?;
         flattener.follow_routes()?;
         let Flattener { scopes, parts, part_ports, starts, routes, .. } = flattener;
-        let (paths, wiring) = (paths(&scopes), Wiring { scopes, part_ports, starts, routes });
+        let paths = paths(&scopes);
+        let wiring = Wiring { scopes, part_ports, starts, routes, shares_memory: false };
         Ok(Self {
             paths,
             input_names: wiring.own_ports().inputs.iter().map(|name| name.to_string()).collect(),
@@ -162,6 +165,12 @@ pub impl Model {
     /// The same, which is known to compute with time, first at this place.
     fn computing_at(mut self, place: String) -> Self {
         self.measured.computes = Some(place);
+        self
+    }
+
+    /// The same, whose parts share memory: see [`Sharing`](super::Sharing).
+    fn sharing_memory(mut self) -> Self {
+        self.wiring.shares_memory = !self.parts.is_empty();
         self
     }
 

@@ -17,6 +17,7 @@ mod outline;
 mod parameters;
 mod part;
 mod saved;
+mod sharing;
 
 pub use self::amounts::{BEYOND_EXACT, ContextAmounts, Judge};
 pub(crate) use self::amounts::{NO_AMOUNTS, NO_HEAD_START, PlainValues};
@@ -41,5 +42,7 @@ pub use self::outline::{Analysis, Description, Outline};
 pub(crate) use self::parameters::Parameters;
 pub(crate) use self::part::Part;
 pub use self::saved::Saved;
+pub(crate) use self::sharing::HOLDER;
+pub use self::sharing::Sharing;
 
 pub use self::event::Event;

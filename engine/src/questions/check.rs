@@ -90,7 +90,7 @@ impl fmt::Display for Claim {
 }
 
 /// For which choices of times a claim is true.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Verdict {
     /// For every one.

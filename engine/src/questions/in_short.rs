@@ -17,7 +17,7 @@ const MOST_NAMED: usize = 3;
 const DAY: i64 = 86_400;
 
 /// The span that an answer has judged. It is all that a table keeps of a legend.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct JudgedSpan {
     start: Time,
     until: Time,

@@ -9,6 +9,7 @@ mod finding;
 mod initial;
 mod messages;
 mod network;
+mod sharing;
 mod timers;
 mod transition;
 

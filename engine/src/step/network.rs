@@ -10,10 +10,11 @@ use ffdevs_trees::Failure;
 use ffdevs_trees::internal::{Effect, FailureInternals, Legend, PartId, RowId};
 
 use super::messages::MessageBuffer;
+use super::sharing::Holder;
 use super::timers::Timers;
 use super::transition::Transition;
 use crate::model::{
-    Atomic, Confluent, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, context,
+    Atomic, Confluent, HOLDER, PortValue, Sighting, TimeQueries, Timer, TransitionBuffers, context,
     head_start,
 };
 use crate::scenario::Plan;
@@ -42,7 +43,8 @@ pub(crate) struct Network<P: ?Sized> {
     /// For each part, whether it is due in the step under way and has yet to make its transition.
     is_due: Vec<bool>,
     /// The part whose code runs, and so the one to blame.
-    active: PartId,
+    pub(super) active: PartId,
+    pub(super) holder: Holder,
     /// Under fork, shared memory that also gets `active`, so that a crash can be blamed on its
     /// part.
     pub(crate) crash_page: Option<&'static AtomicU32>,
@@ -64,6 +66,7 @@ impl<P: ?Sized + Atomic> Network<P> {
             messages,
             is_due,
             active: PartId::new(0),
+            holder: Holder::Closed,
             crash_page: None,
         }
     }
@@ -88,6 +91,7 @@ impl<P: ?Sized + Atomic> Network<P> {
             self.effect.states.clear();
             self.effect.outputs.clear();
             self.messages.plain = Default::default();
+            self.touch_holder();
             for &part in &self.touched {
                 self.messages.empty(part);
                 self.is_due[part.index()] = false;
@@ -110,6 +114,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         self.mismatch = None;
         self.messages.port_values.clear();
         self.is_starting = false;
+        self.holder = Holder::Closed;
         self.buffers.choices.given.clear();
         self.buffers.splits.given.clear();
         self.effect.timeouts.clear();
@@ -166,6 +171,9 @@ impl<P: ?Sized + Atomic> Network<P> {
             self.deliver(plan, None, (row.port, value));
             self.seen[first..].iter_mut().for_each(|sighting| sighting.row = Some(id));
         }
+        if plan.wiring.shares_memory {
+            self.open_memory(timers)?;
+        }
         for &part in due {
             let first = self.messages.port_values.len();
             self.open_amounts(part, timers)?;
@@ -201,6 +209,9 @@ impl<P: ?Sized + Atomic> Network<P> {
             }
             self.keep_amounts(part, timers)?;
         }
+        if plan.wiring.shares_memory {
+            self.close_memory(timers)?;
+        }
         if self.seen.is_empty() {
             return Ok(());
         }
@@ -213,6 +224,9 @@ impl<P: ?Sized + Atomic> Network<P> {
             let part = self.touched[place];
             self.activate(part);
             self.effect.states.push((part, show(part, &self.parts[part.index()])));
+        }
+        if self.holder == Holder::Idle {
+            self.effect.states.retain(|(part, _)| *part != HOLDER);
         }
     }
 

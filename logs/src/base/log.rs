@@ -1,8 +1,15 @@
 //! One file of a scenario.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::diagnostic::{Diagnostic, DiagnosticInternals};
+use super::frame::DataFrame;
 use super::options::Options;
+
+/// What a folder of logs may also hold.
+const NOT_LOGS: [&str; 5] = ["devs", "toml", "md", "svg", "ffd"];
 
 /// One file of a scenario, and how to read it.
 #[derive(Clone, Debug)]
@@ -12,17 +19,19 @@ pub struct Log {
     pub path: PathBuf,
     /// Its own flags. The horizon, the start, offsets and drifts are the scenario's, not a log's.
     pub options: Options,
+    /// The rows, if they are in memory. `path` is then only their name.
+    pub(crate) frame: Option<Arc<dyn DataFrame>>,
 }
 
 impl Log {
     /// This file, read with these flags.
     pub fn new(path: impl Into<PathBuf>, options: Options) -> Self {
-        Self { path: path.into(), options }
+        Self { path: path.into(), options, frame: None }
     }
 
     /// Whether its path is `-`.
     pub(crate) fn is_standard_input(&self) -> bool {
-        self.path == Path::new("-")
+        self.frame.is_none() && self.path == Path::new("-")
     }
 
     /// `host-a`, for `logs/host-a.csv.gz`.
@@ -38,6 +47,41 @@ impl Log {
 /// What the command needs of a log.
 #[easy_ext::ext(LogInternals)]
 pub impl Log {
+    /// The same, whose rows are in memory.
+    fn holding(self, frame: Arc<dyn DataFrame>) -> Log {
+        Log { frame: Some(frame), ..self }
+    }
+
+    /// Whether its rows are in memory.
+    fn is_in_memory(&self) -> bool {
+        self.frame.is_some()
+    }
+
+    /// Whether it is a folder of logs.
+    fn is_folder(&self) -> bool {
+        self.frame.is_none() && self.path.is_dir()
+    }
+
+    /// The names of the logs in its folder, in order.
+    fn listed(&self) -> Result<Vec<OsString>, Diagnostic> {
+        let refuse = |cause: String| Diagnostic::new(cause).in_file(self.path.display());
+        let entries = std::fs::read_dir(&self.path)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.file_name())).collect());
+        let mut names: Vec<OsString> = entries.map_err(|error| refuse(error.to_string()))?;
+        names.retain(|name| {
+            let path = self.path.join(name);
+            !path.is_dir()
+                && !name.as_encoded_bytes().starts_with(b".")
+                && !NOT_LOGS.iter().any(|ending| path.extension() == Some(ending.as_ref()))
+        });
+        names.sort();
+        if names.is_empty() {
+            Err(refuse("the folder holds no logs".to_owned()))
+        } else {
+            Ok(names)
+        }
+    }
+
     /// What messages call the file.
     fn file_name(&self) -> String {
         if self.is_standard_input() {

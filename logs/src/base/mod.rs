@@ -4,6 +4,7 @@
 
 mod condition;
 mod diagnostic;
+mod frame;
 mod interner;
 mod log;
 mod measurement;
@@ -15,6 +16,7 @@ mod wording;
 
 pub use condition::{Cells, Compile, Condition};
 pub use diagnostic::{Diagnostic, DiagnosticInternals, quoted, refusal};
+pub use frame::{DataFrame, FrameCells, Meaning, Stored};
 pub(crate) use interner::Interner;
 pub use log::{Log, LogInternals};
 pub use measurement::Measurement;

@@ -69,6 +69,8 @@ pub(crate) struct Columns<'a> {
     /// The port of all rows, in a log of one kind of event.
     pub(crate) only_port: Option<&'a str>,
     pub(crate) value: Option<usize>,
+    /// Where `--value` names several columns, those after the first. The value is then a tuple.
+    pub(crate) more_values: Vec<usize>,
     pub(crate) value_uncertainty: Option<usize>,
     pub(crate) source: Option<usize>,
     pub(crate) clock: Option<usize>,
@@ -116,7 +118,11 @@ impl<'a> Columns<'a> {
         let start = end.and_then(|_| flagged_places(headings, "start").first().copied());
         let likely = start.or(known.time);
         let time = time.or(likely.filter(|_| !["time", "earliest"].into_iter().any(is_named)));
-        let value = optional("--value", flags.value)?;
+        let several =
+            flags.value.filter(|names| names.contains(',') && !is_column(headings, names));
+        let mut names = several.into_iter().flat_map(|names| names.split(',')).map(str::trim);
+        let value = optional("--value", names.next().or(flags.value))?;
+        let more_values = names.map(|name| named("--value", name)).collect::<Result<_, _>>()?;
         let source = optional("--source", flags.source)?;
         let date = optional("--date", flags.date)?;
         let id = optional("--id", flags.id)?;
@@ -155,6 +161,7 @@ impl<'a> Columns<'a> {
             port,
             only_port: flags.only_port.filter(|_| port.is_none() && !has_routes),
             value: value.or(unless(flags.value.is_some(), "value")?),
+            more_values,
             value_uncertainty: unless(flags.value == Some(""), "value_uncertainty")?,
             source: source.or(unless(flags.source.is_some(), "source")?),
             clock: unless(flags.clock == Some(""), "clock")?,
@@ -344,6 +351,7 @@ impl<'a> Columns<'a> {
         (self.port == Some(place) || self.codes.contains(&place) || self.filters_by(place))
             && !others.contains(&Some(place))
             && !self.groups.contains(&place)
+            && !self.more_values.contains(&place)
     }
 
     fn filters_by(&self, place: usize) -> bool {
@@ -356,6 +364,7 @@ impl<'a> Columns<'a> {
             || [self.date, self.id, self.after, self.value_uncertainty].contains(&Some(place))
             || self.end.is_some_and(|end| end.column == place)
             || self.edges.contains(&place)
+            || self.more_values.contains(&place)
             || self.filters_by(place)
             || self.events.iter().any(|columns| columns.contains(&place))
             || self.codes.contains(&place)

@@ -13,13 +13,14 @@ mod json;
 mod lines;
 mod parquet;
 mod spans;
+mod typed;
 pub(crate) mod workbook;
 mod xes;
 mod zstd;
 
 use std::borrow::Cow;
 
-use crate::base::{Diagnostic, DiagnosticInternals, Remarks, refusal};
+use crate::base::{DataFrame, Diagnostic, DiagnosticInternals, Log, Remarks, refusal};
 use crate::columns::{Columns, Header, Record};
 use crate::flags::Flags;
 pub(crate) use capture::Capture;
@@ -76,33 +77,67 @@ const TEXT: &[Signature<str>] = &[
     xes::FORMAT,
 ];
 
-/// What an unpacked file holds.
+/// A log before its format is known.
+pub(crate) enum Source<'a> {
+    /// They have been unpacked.
+    Bytes(Cow<'a, [u8]>),
+    Frame(&'a dyn DataFrame),
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn of(log: &'a Log) -> Result<Self, Diagnostic> {
+        if let Some(frame) = &log.frame {
+            return Ok(Self::Frame(&**frame));
+        }
+        let bytes = encoding::read(log)?;
+        let unpacked = if let Cow::Owned(it) = encoding::unpack(&bytes)? { Some(it) } else { None };
+        Ok(Self::Bytes(unpacked.unwrap_or(bytes).into()))
+    }
+
+    pub(crate) fn of_bytes(bytes: &'a [u8]) -> Result<Self, Diagnostic> {
+        encoding::unpack(bytes).map(Self::Bytes)
+    }
+}
+
+/// What a log holds.
 pub(crate) enum Content<'a> {
     /// A workbook also gives the sheet that the text is from.
     Text(Cow<'a, str>, Option<Box<Sheet>>),
     /// The bytes, and the place of their format in [`BINARY`].
     Binary(&'a [u8], usize),
+    Frame(&'a dyn DataFrame),
 }
 
 impl<'a> Content<'a> {
     /// `is_plain` says that a few bytes that are no text may be left out.
     pub(crate) fn of(
-        bytes: &'a [u8],
+        source: &'a Source<'a>,
         flags: &Flags<'_>,
         is_plain: bool,
         remarks: &mut Remarks,
     ) -> Result<Self, Diagnostic> {
+        let refuse_patterns = |what: &str| {
+            let Some(pattern) = flags.patterns.first() else { return Ok(()) };
+            let cause = format!("it is for plain text, and this is {what}");
+            let help = "test a column instead, as in `--event 'late=Message ~ \"timed out\"'`";
+            Err(refusal("--match", pattern.name, cause).help(help))
+        };
+        let bytes = match source {
+            Source::Bytes(bytes) => &**bytes,
+            Source::Frame(frame) => {
+                return refuse_patterns("a table").map(|()| Self::Frame(*frame));
+            }
+        };
         let binary = BINARY.iter().position(|format| (format.is_likely)(bytes, flags));
         if binary.is_none() && !workbook::is_likely(bytes) {
             let decode = if is_plain { encoding::decode_plain } else { decode };
             return Ok(Self::Text(decode(bytes, &mut remarks.notes)?, None));
         }
-        if let Some(pattern) = flags.patterns.first() {
-            let what = if binary.is_some() { "a binary file" } else { "a workbook or an archive" };
-            let cause = format!("it is for plain text, and this is {what}");
-            let help = "test a column instead, as in `--event 'late=Message ~ \"timed out\"'`";
-            return Err(refusal("--match", pattern.name, cause).help(help));
-        }
+        refuse_patterns(if binary.is_some() {
+            "a binary file"
+        } else {
+            "a workbook or an archive"
+        })?;
         if let Some(place) = binary {
             return Ok(Self::Binary(bytes, place));
         }
@@ -135,6 +170,7 @@ impl<'a> Content<'a> {
     ) -> Opened<'b> {
         let text = match self {
             Self::Binary(bytes, place) => return (BINARY[*place].open)(bytes, flags, remarks),
+            Self::Frame(frame) => return typed::open(*frame, flags, remarks),
             Self::Text(text, _) => &**text,
         };
         let is_named_ev = events::has_cdpp_name(file_name) && flags.patterns.is_empty();

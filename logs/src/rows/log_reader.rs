@@ -7,7 +7,7 @@ use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind};
 use crate::columns::{Columns, Header, Places, Record};
 use crate::flags::Flags;
 use crate::formats::workbook::Sheet;
-use crate::formats::{Content, Family, Format, encoding};
+use crate::formats::{Content, Family, Format, Source};
 use crate::times::Calendar;
 
 /// In days.
@@ -77,12 +77,12 @@ impl<'a> LogReader<'a> {
     /// Adds this log's rows to `rows`, and its notes and warnings to `remarks`.
     pub(crate) fn add(
         &self,
-        bytes: &[u8],
+        source: &Source<'_>,
         mut rows: Rows,
         remarks: &mut Remarks,
     ) -> Result<(Rows, Facts), Diagnostic> {
         let (mut own, calendar) = (Remarks::default(), rows.calendar);
-        let read = self.open(bytes, &[], &mut own, |log, format, remarks| {
+        let read = self.open(source, &[], &mut own, |log, format, remarks| {
             log.observed.shared.replace(std::mem::take(&mut rows.shared));
             let mut reader = RowReader::new(log, rows);
             let mut series = Series::new(log, calendar);
@@ -115,15 +115,14 @@ impl<'a> LogReader<'a> {
     /// Finds the format and the columns, and leaves the rows to `work`.
     pub(crate) fn open<T>(
         &self,
-        bytes: &[u8],
+        source: &Source<'_>,
         grouping: &[String],
         remarks: &mut Remarks,
         work: impl FnOnce(&OpenLog<'_>, Format<'_>, &mut Remarks) -> Result<T, Diagnostic>,
     ) -> Result<(T, Facts), Diagnostic> {
         let (flags, observed) = (self.flags, &Observed::new(self.flags.model));
         let read = || {
-            let bytes = encoding::unpack(bytes)?;
-            let content = Content::of(&bytes, flags, !flags.patterns.is_empty(), remarks)?;
+            let content = Content::of(source, flags, !flags.patterns.is_empty(), remarks)?;
             let (header, format) = content.open(self.file_name, flags, remarks)?;
             let (header, sheet) = (&header, content.sheet());
             remarks.places = header.known.places.clone();

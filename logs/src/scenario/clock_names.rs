@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::keys;
-use crate::base::{Diagnostic, DiagnosticInternals, Log, Target, quoted};
+use crate::base::{Diagnostic, DiagnosticInternals, Log, Options, Target, quoted};
 use crate::flags::{EVERY_CLOCK, Flags};
 use crate::rows::Rows;
 
@@ -54,9 +54,13 @@ impl ClockNames {
 
 /// Refuses a clock that none of the logs of a folder has. They all have the same flags, and are
 /// read only until every clock has been found.
-pub(crate) fn check_folder(logs: &[Log], target: Target<'_>) -> Result<(), Diagnostic> {
-    let Some(first) = logs.first() else { return Ok(()) };
-    let flags = &Flags::parse(&first.options, target)?;
+pub(crate) fn check_folder(
+    options: &Options,
+    list: impl FnOnce() -> Result<Vec<Log>, Diagnostic>,
+    target: Target<'_>,
+) -> Result<(), Diagnostic> {
+    let flags = &Flags::parse(options, target)?;
+    let logs = if flags.named_clocks().next().is_some() { list()? } else { Vec::new() };
     let (mut names, mut has_read_one) = (ClockNames::default(), false);
     // A pipe cannot be read twice.
     for log in logs.iter().filter(|log| log.path.is_file()) {

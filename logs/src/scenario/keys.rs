@@ -14,7 +14,7 @@ use crate::base::{
 };
 use crate::columns::Record;
 use crate::flags::{Flags, LinePattern};
-use crate::formats::{Format, encoding};
+use crate::formats::{Format, Source};
 use crate::rows::{LogReader, MOST_ROWS, OpenLog, RowReader, Rows, Selected, Series};
 use crate::times::Calendar;
 
@@ -124,10 +124,10 @@ pub(super) fn read(
     columns: &[String],
 ) -> Result<KeyedRows, Diagnostic> {
     let (file_name, mut remarks) = (&log.file_name(), Remarks::default());
-    let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
+    let source = Source::of(log).map_err(|error| error.in_file(file_name))?;
     let reading = LogReader { file_name, name: None, flags };
     let (mut read, facts) =
-        reading.open(&bytes, columns, &mut remarks, |log, format, remarks| {
+        reading.open(&source, columns, &mut remarks, |log, format, remarks| {
             warn_of_missing_groups(log, remarks);
             Sorter::new(log).sort(format, columns, remarks)
         })?;

@@ -1,6 +1,6 @@
 //! Many scenarios for one model: the files of a folder, and the groups of one log's rows.
 
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
 use std::sync::Arc;
 
 use ffdevs_engine::Model;
@@ -8,10 +8,22 @@ use ffdevs_engine::Model;
 use super::clock_names::check_folder;
 use super::groups::Groups;
 use super::{Table, load_together};
-use crate::base::{Compile, Diagnostic, DiagnosticInternals, Log, Target};
+use crate::base::{Compile, Diagnostic, DiagnosticInternals, Log, LogInternals, Target};
 
-/// What a folder of logs may also hold.
-const NOT_LOGS: [&str; 5] = ["devs", "toml", "md", "svg", "ffd"];
+/// The scenarios that one of several processes answers for.
+#[derive(Clone, Debug)]
+pub enum Share {
+    /// Those of these files of the folder.
+    Files(Vec<OsString>),
+    /// One of `count` batches of the keys, in their order. The whole log is read all the same,
+    /// since all its keys have one horizon and the same clocks.
+    Keys {
+        /// Which batch, from 0.
+        place: usize,
+        /// How many there are.
+        count: usize,
+    },
+}
 
 /// A scenario for each file of a folder, and for each set of values that the kept rows have in
 /// `columns`. A folder's files are read only as they are reached, so few are held at once.
@@ -19,21 +31,27 @@ pub fn split<'a>(
     logs: &[Log],
     target: Target<'a>,
     columns: &'a [String],
+    share: Option<&Share>,
 ) -> Result<Members<'a>, Diagnostic> {
     let [log] = logs else {
         return Err(Diagnostic::new("many scenarios come from one folder or one log")
             .help("name exactly one"));
     };
-    if !log.path.is_dir() {
-        return members(log.clone().into(), None, target, columns);
+    if !log.is_folder() {
+        let batch =
+            if let Some(&Share::Keys { place, count }) = share { (place, count) } else { (0, 1) };
+        return members(log.clone().into(), None, target, columns, batch);
     }
-    let logs = files(&log.path)?.into_iter().map(|path| Log::new(path, log.options.clone()));
-    let logs: Vec<_> = logs.collect();
-    check_folder(&logs, target)?;
+    let named = |names: Vec<OsString>| -> Vec<_> {
+        names.into_iter().map(|name| Log::new(log.path.join(name), log.options.clone())).collect()
+    };
+    let all = || log.listed().map(named);
+    check_folder(&log.options, all, target)?;
+    let logs = if let Some(Share::Files(names)) = share { named(names.clone()) } else { all()? };
     Ok(Box::new(logs.into_iter().flat_map(move |log| {
         let name = log.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let log = Arc::new(log);
-        members(log.clone(), Some(name.clone()), target, columns).unwrap_or_else(|error| {
+        members(log.clone(), Some(name.clone()), target, columns, (0, 1)).unwrap_or_else(|error| {
             Box::new([Member { name, log, rows: MemberRows::Refused(error) }].into_iter())
         })
     })))
@@ -102,12 +120,14 @@ impl Member {
     }
 }
 
-/// The scenarios of one log. `file` is its name in its folder, if it is in one.
+/// The scenarios of one log. `file` is its name in its folder, if it is in one. Of `count` batches of
+/// its keys, only the one at `place` is given.
 fn members(
     log: Arc<Log>,
     file: Option<String>,
     target: Target<'_>,
     columns: &[String],
+    (place, count): (usize, usize),
 ) -> Result<Members<'static>, Diagnostic> {
     let is_in_folder = file.is_some();
     if columns.is_empty() {
@@ -116,28 +136,13 @@ fn members(
         return Ok(Box::new([Member { name: file.unwrap_or_default(), log, rows }].into_iter()));
     }
     let groups = Arc::new(Groups::read(&log, target, columns, is_in_folder)?);
-    Ok(Box::new(groups.in_order().into_iter().map(move |number| {
+    let numbers = groups.in_order();
+    let [first, end] = [place, place + 1].map(|place| numbers.len() * place / count);
+    Ok(Box::new(numbers.into_iter().take(end).skip(first).map(move |number| {
         let name = match &file {
             Some(file) => format!("{file} {}", groups.name(number)),
             None => groups.name(number),
         };
         Member { name, log: log.clone(), rows: MemberRows::Group(groups.clone(), number) }
     })))
-}
-
-/// The logs in a folder, in order of name.
-fn files(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
-    let refuse = |cause: String| Diagnostic::new(cause).in_file(folder.display());
-    let entries = std::fs::read_dir(folder)
-        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut files: Vec<PathBuf> = entries.map_err(|error| refuse(error.to_string()))?;
-    files.retain(|path| {
-        let is_hidden =
-            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        !path.is_dir()
-            && !is_hidden
-            && !NOT_LOGS.iter().any(|ending| path.extension() == Some(ending.as_ref()))
-    });
-    files.sort();
-    if files.is_empty() { Err(refuse("the folder holds no logs".to_owned())) } else { Ok(files) }
 }

@@ -25,11 +25,11 @@ use crate::base::{
     Diagnostic, DiagnosticInternals, Log, LogInternals, Options, OptionsInternals, Remarks, Target,
 };
 use crate::flags::Flags;
-use crate::formats::encoding;
+use crate::formats::Source;
 use crate::rows::{Facts, LogReader, Rows};
 use crate::times::Dialect;
 use clock_names::ClockNames;
-pub use many::{Member, Members, split};
+pub use many::{Member, Members, Share, split};
 
 const COLUMN_FLAGS: [&str; 14] = [
     "time",
@@ -155,9 +155,9 @@ fn load_together(
         let mut others = logs.iter().zip(&stems).filter(|(other, _)| other.path != log.path);
         let is_unique = others.all(|(_, stem)| *stem != stems[place]);
         let name = (logs.len() > 1).then_some(if is_unique { &*stems[place] } else { file_name });
-        let bytes = encoding::read(log).map_err(|error| error.in_file(file_name))?;
+        let source = Source::of(log).map_err(|error| error.in_file(file_name))?;
         let facts;
-        (rows, facts) = LogReader { file_name, name, flags }.add(&bytes, rows, &mut remarks)?;
+        (rows, facts) = LogReader { file_name, name, flags }.add(&source, rows, &mut remarks)?;
         uses.push((&log.options, facts));
     }
     if logs.is_empty() {
@@ -204,7 +204,8 @@ pub fn parse_for(
     let flags = &Flags::parse(options, target)?;
     let (mut remarks, mut unused) = (Remarks::default(), Remarks::default());
     let reading = LogReader { file_name, name: None, flags };
-    let (mut rows, facts) = reading.add(bytes, Rows::default(), &mut remarks)?;
+    let source = Source::of_bytes(bytes).map_err(|error| error.in_file(file_name))?;
+    let (mut rows, facts) = reading.add(&source, Rows::default(), &mut remarks)?;
     span_links::add(&mut rows, flags, &mut remarks);
     unused_flags::warn(&[(options, facts)], &mut unused);
     remarks.append(unused.about(file_name));

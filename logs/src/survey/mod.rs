@@ -16,7 +16,7 @@ use ffdevs_engine::Duration;
 
 use crate::base::{Diagnostic, DiagnosticInternals, Log, LogInternals, Options, Remarks, Target};
 use crate::flags::Flags;
-use crate::formats::{Capture, Content, encoding};
+use crate::formats::{Capture, Content, Source};
 
 /// How many rows or lines the guesses rest on. Counts and the span are of the whole log.
 const SAMPLE: usize = 20_000;
@@ -82,9 +82,8 @@ pub fn survey(log: &Log) -> Result<Survey, Diagnostic> {
     let (given, file_name) = (Options { time, sheet, ..Options::default() }, log.file_name());
     let look = || {
         let (flags, mut remarks) = (&Flags::parse(&given, Target::default())?, Remarks::default());
-        let bytes = encoding::read(log)?;
-        let bytes = encoding::unpack(&bytes)?;
-        let content = Content::of(&bytes, flags, true, &mut remarks)?;
+        let source = Source::of(log)?;
+        let content = Content::of(&source, flags, true, &mut remarks)?;
         if content.text().is_some_and(|text| text.trim().is_empty()) {
             return Err(Diagnostic::new("the file is empty"));
         }

@@ -17,7 +17,8 @@ fn split(files: &[&str], flags: &str, columns: &[String]) -> Result<Tables, Diag
         fs::write(folder.path().join(format!("{place}.csv")), file).unwrap();
     }
     let path = folder.path().join(if files.len() == 1 { "0.csv" } else { "" });
-    let members = internal::split(&[Log::new(path, options(flags))], (&model).into(), columns)?;
+    let members =
+        internal::split(&[Log::new(path, options(flags))], (&model).into(), columns, None)?;
     Ok(members.map(|member| member.load(&model)).collect())
 }
 
@@ -97,7 +98,8 @@ fn a_group_tells_its_key_and_its_lines() {
     let path = folder.path().join("log.csv");
     fs::write(&path, "time,site,unit,port\n1,10,a b,x\n2,9,,y\n3,10,a b,x\n").unwrap();
     let logs = [Log::new(path, Options::default())];
-    let members: Vec<_> = internal::split(&logs, Default::default(), &columns).unwrap().collect();
+    let members: Vec<_> =
+        internal::split(&logs, Default::default(), &columns, None).unwrap().collect();
     assert_eq!([&members[0].name, &members[1].name], ["site=9 unit=", "site=10 unit=a b"]);
     assert_eq!(Vec::from_iter(members[1].key()), [("site", "10"), ("unit", "a b")]);
     assert_eq!(Vec::from_iter(members[1].lines()), [2, 4]);

@@ -65,7 +65,8 @@ fn by_key(file: &str, flags: &str) -> Result<Vec<Table>, Diagnostic> {
     let (folder, model, columns) = (tempfile::tempdir().unwrap(), model(), ["key".to_owned()]);
     let path = folder.path().join("log.csv");
     fs::write(&path, file).unwrap();
-    let members = internal::split(&[Log::new(path, options(flags))], (&model).into(), &columns)?;
+    let members =
+        internal::split(&[Log::new(path, options(flags))], (&model).into(), &columns, None)?;
     members.map(|member| member.load(&model)).collect()
 }
 

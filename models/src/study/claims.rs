@@ -106,7 +106,7 @@ pub impl Study {
     /// Its model, if it has one, with these settings. Each must be for the model, or for a rule.
     fn load_model(&self, settings: &[String]) -> Result<Option<Model>, Diagnostic> {
         let of_rules = self.names(self.statements.iter().chain(&self.replaced))?.parameters;
-        if let Some(path) = &self.model {
+        if let Some(path) = self.model.as_ref().filter(|_| self.made.is_none()) {
             let is_log = path
                 .extension()
                 .is_some_and(|end| LOGS.iter().any(|it| end.eq_ignore_ascii_case(it)));
@@ -119,18 +119,21 @@ pub impl Study {
                 }
             });
         }
-        if self.logs.is_empty() {
+        if self.logs.is_empty() && self.made.is_none() {
             return Err(Diagnostic::new("there is neither a model nor a log"));
         }
         for setting in settings {
             let name = setting.split_once('=').map_or("", |(name, _)| name.trim());
             if !of_rules.iter().any(|known| known == name) {
+                let model =
+                    if self.made.is_some() { "the model has none" } else { "there is no model" };
                 let error =
-                    refusal("--set", setting, "no rule has that parameter, and there is no model");
+                    refusal("--set", setting, format!("no rule has that parameter, and {model}"));
                 return Err(error.suggesting(name, "parameters", &of_rules));
             }
         }
-        Ok(None)
+        let made = self.made.as_ref().map(|made| (made.make)()).transpose();
+        made.map_err(|error| Diagnostic::new(error.to_string()))
     }
 
     /// With no model, the one port that its rules name, if they name just one. A log with no column

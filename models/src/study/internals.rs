@@ -1,17 +1,50 @@
 //! What the command reads of a study.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use ffdevs_engine::Model;
 use ffdevs_engine::internal::ModelInternals;
-use ffdevs_logs::internal::{Diagnostic, Members, split};
+use ffdevs_engine::{Model, ModelError, Warning};
+use ffdevs_logs::internal::{
+    DataFrame, Diagnostic, LogInternals, Members, OptionsInternals, Share, split,
+};
 
-use super::Study;
+use super::{Made, Study};
 use crate::table::{Log, Options};
 
 /// The parts of a study, and its scenarios if it has many.
 #[easy_ext::ext(StudyInternals)]
 pub impl Study {
+    /// That of the model in a file, with no logs.
+    fn of_file(path: &Path) -> Study {
+        Study { model: Some(path.to_owned()), ..Study::default() }
+    }
+
+    /// That of a model that `make` gives, whose code is in `file`. Every answer has these `warnings`.
+    fn of_made(
+        file: PathBuf,
+        warnings: Vec<Warning>,
+        make: impl Fn() -> Result<Model, ModelError> + Send + Sync + 'static,
+    ) -> Study {
+        Study { made: Some(Made { make: Arc::new(make), warnings }), ..Study::of_file(&file) }
+    }
+
+    /// The warnings about a model that a program has made.
+    fn model_warnings(&self) -> &[Warning] {
+        self.made.as_ref().map_or(&[], |made| &made.warnings)
+    }
+
+    /// Adds a log that is in memory, with the flags of the whole study.
+    fn add_frame(&mut self, name: &str, frame: Arc<dyn DataFrame>) {
+        self.logs.push(Log::new(name, self.options.clone()).holding(frame));
+    }
+
+    /// Puts each of these in the place of the flags of one log. The last is for the last log.
+    fn overrule_last_logs(&mut self, own: &[Options]) {
+        let pairs = self.logs.iter_mut().rev().zip(own.iter().rev());
+        pairs.for_each(|(log, own)| log.options.override_with(own));
+    }
+
     /// The `.devs` file, if it has a model.
     fn model(&self) -> Option<&Path> {
         self.model.as_deref()
@@ -65,7 +98,7 @@ pub impl Study {
 
     /// Whether its scenario is a folder.
     fn has_folder(&self) -> bool {
-        self.logs.iter().any(|log| log.path.is_dir())
+        self.logs.iter().any(|log| log.is_folder())
     }
 
     /// A scenario for each file of its folder, and for each group of rows by `columns`.
@@ -74,7 +107,8 @@ pub impl Study {
         model: Option<&'a Model>,
         lone_port: Option<&'a str>,
         columns: &'a [String],
+        share: Option<&Share>,
     ) -> Result<Members<'a>, Diagnostic> {
-        split(&self.logs, crate::table::target(model, lone_port), columns)
+        split(&self.logs, crate::table::target(model, lone_port), columns, share)
     }
 }

@@ -7,6 +7,7 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, Field, declared_por
 
 use super::Study;
 use super::claims::{ClaimKind, Statement, StudyClaims};
+use super::internals::StudyInternals;
 use super::parameters::{KeyParameters, is_same_name};
 
 /// What the `ffdevs` package needs of a study's keys.
@@ -50,6 +51,12 @@ pub impl Study {
             values.all(|other| other == Some(first)).then(|| first.to_owned())
         };
         self.group_by.iter().map(value).collect()
+    }
+
+    /// Whether it has many scenarios. With `takes_picked`, a key that `--where` picks is just one.
+    fn has_many(&self, takes_picked: bool) -> bool {
+        let is_one = self.group_by.is_empty() || (takes_picked && self.picked_key().is_some());
+        !is_one || self.has_folder()
     }
 
     /// The study of the key that `--where` picks, with that key's parameters, and notes about it.

@@ -22,15 +22,17 @@ pub(crate) mod keys;
 pub(crate) mod parameters;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ffdevs_engine::internal::ScenarioInternals;
-use ffdevs_engine::{Claim, Model};
+use ffdevs_engine::{Claim, Model, ModelError, Warning};
 use ffdevs_logs::internal::{
     Diagnostic, DiagnosticInternals, Field, OptionsInternals, TableInternals, load_for,
     read_small_file,
 };
 
 use self::claims::{ClaimKind, Statement, StudyClaims};
+use self::internals::StudyInternals;
 use self::keys::StudyKeys;
 use crate::table::{Log, Options, Table, target};
 
@@ -40,6 +42,8 @@ use crate::table::{Log, Options, Table, target};
 pub struct Study {
     /// The `.devs` file, if there is a model.
     model: Option<PathBuf>,
+    /// The model, if a program has made it. `model` is then only what to call it.
+    made: Option<Made>,
     /// Each `--set NAME=VALUE`.
     settings: Vec<String>,
     /// The logs, each with all the flags that apply to it.
@@ -58,6 +62,20 @@ pub struct Study {
     replaced: Vec<Statement>,
 }
 
+/// A model that a program has made.
+#[derive(Clone)]
+struct Made {
+    make: Arc<dyn Fn() -> Result<Model, ModelError> + Send + Sync>,
+    /// Every answer repeats them.
+    warnings: Vec<Warning>,
+}
+
+impl std::fmt::Debug for Made {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("a model that a program has made")
+    }
+}
+
 impl Study {
     /// The study in this file if its name ends in `.toml`, and else the model in it with no logs.
     ///
@@ -66,7 +84,7 @@ impl Study {
     /// As [`Study::parse`], and if a study file cannot be read.
     pub fn open(path: &Path) -> Result<Self, Diagnostic> {
         if !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")) {
-            return Ok(Self { model: Some(path.to_owned()), ..Self::default() });
+            return Ok(Self::of_file(path));
         }
         Self::parse(path, &read_small_file(path, "the study", file::MOST_BYTES)?)
     }

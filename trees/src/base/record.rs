@@ -24,7 +24,7 @@ macro_rules! numbered {
         impl $id {
             /// The one at this index.
             #[inline]
-            pub fn new(index: usize) -> Self {
+            pub const fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 

@@ -11,7 +11,7 @@ use super::store::{NodeSet, Store};
 use crate::base::Limit;
 
 /// A number of trajectories: exact below 2¹²⁸, and rounded above.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Count {
     /// The halves of a `u128`, whose alignment would waste a quarter of the room.
     digits: [u64; 2],

@@ -66,7 +66,7 @@ fn can_be_equal(exact: &Value, loose: &Value) -> bool {
             exact.preceding(loose, false).and(loose.preceding(exact, false)).is_some()
         }
         // The exact method rounds a real once, and the other at each operation.
-        (Value::Real(_), _) => loose.nearly_covers(exact),
+        (Value::Real(real), _) if real.is_finite() => loose.nearly_covers(exact),
         _ => exact == loose,
     }
 }

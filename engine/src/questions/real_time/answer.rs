@@ -72,6 +72,11 @@ impl<'a> Explorer<'a> {
     pub(super) fn rules(&self, policy: &'a Policy) -> Result<Rules<'a>, ScenarioError> {
         let plan = self.plan().and_then(|plan| {
             self.refuse_measured(&plan, "real time")?;
+            if plan.wiring.shares_memory {
+                let cause =
+                    "real time needs costs and deadlines, which a Python model cannot state";
+                return Err(ScenarioError::Question { cause: cause.to_owned() });
+            }
             let is_ahead = |part: &dyn Part| caught(|| Ok(head_start(part).is_some())) == Ok(true);
             if let Some(place) = self.model.parts.iter().position(|part| is_ahead(&**part)) {
                 let cause = format!("{}: {NO_HEAD_START}", self.model.paths[place]);

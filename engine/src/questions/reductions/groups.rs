@@ -194,7 +194,8 @@ impl Explorer<'_> {
     /// short cuts.
     pub(crate) fn can_split(&self, plan: &Plan<'_>) -> bool {
         let has_known_users = plan.legend.parameters.is_empty() || self.model.measured.are_by_path;
-        self.reduces && plan.legend.domain.paths_are_runs() && has_known_users
+        let are_apart = has_known_users && !plan.wiring.shares_memory;
+        self.reduces && plan.legend.domain.paths_are_runs() && are_apart
     }
 
     /// Whether the other reductions apply. They take two rows or parts that are written alike for

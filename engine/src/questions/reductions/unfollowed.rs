@@ -31,6 +31,8 @@ impl Explorer<'_> {
         search: &dyn Fn(&Plan<'_>, &mut dyn Question) -> Survey,
     ) -> Survey {
         let has_amounts = plan.has_measurements || self.model.measured.computes.is_some();
+        // In shared memory, no amount is one part's own.
+        let has_amounts = has_amounts && !plan.wiring.shares_memory;
         let applies =
             has_amounts && self.reduces && !plan.legend.is_enclosure() && !question.shows_values();
         let mut followed = Vec::new();

@@ -18,7 +18,7 @@ pub struct Margins {
 }
 
 /// One duration that a rule has measured: from one event to another, or to the horizon.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Case(pub(super) Measured);
 
 impl Case {

@@ -10,7 +10,7 @@ use super::margins::Case;
 use crate::step::Case as Measured;
 
 /// A row that some choice of times charges with a violation of a rule, or else an [`Episode`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Violation {
     /// The row that is charged, or those behind the episode.
     pub(crate) rows: Vec<RowId>,

@@ -17,7 +17,7 @@ use super::system;
 use crate::limits::{LimitGuard, Limits};
 use crate::model::{
     Atomic, Bag, Confluent, Context, Cost, Deadline, Delay, Function, Model, PlainValues,
-    PortValue, Ports, TimeQueries, Timer, TransitionBuffers, context,
+    PortValue, Ports, Sharing, TimeQueries, Timer, TransitionBuffers, context,
 };
 use crate::step::caught;
 
@@ -34,6 +34,7 @@ pub(super) enum Call {
     DeferredDelay,
     Confluent,
     StateCosts,
+    Share(Sharing),
 }
 
 /// What a state says for real time: whether it is optional, its deadline and its costs.
@@ -54,6 +55,8 @@ pub(super) enum Reply {
     Elapsed(Value),
     Confluent(Confluent),
     StateCosts(Box<StateCosts>),
+    /// With the state that the part then shows.
+    Shared(Vec<usize>, State),
     Failed(String),
 }
 
@@ -238,6 +241,17 @@ impl Atomic for RemotePart {
         None
     }
 
+    fn share(&mut self, call: &Sharing, context: &Context<'_>) -> Vec<usize> {
+        match self.converse(Call::Share(call.clone()), context) {
+            Ok(Reply::Shared(changed, state)) => {
+                self.state.replace(Some(state));
+                return changed;
+            }
+            other => context.fail(other.err().unwrap_or_default()),
+        }
+        Vec::new()
+    }
+
     fn reads_elapsed(&self) -> bool {
         self.reads_elapsed.get()
     }
@@ -299,6 +313,13 @@ fn obey(
         Call::StateCosts => {
             let costs = Function::ALL.map(|function| part.cost(function));
             return Ok(Reply::StateCosts(Box::new((part.is_optional(), part.deadline(), costs))));
+        }
+        Call::Share(call) => {
+            let changed = part.share(call, &context);
+            return context
+                .fault
+                .into_inner()
+                .map_or(Ok(Reply::Shared(changed, part.state())), Err);
         }
         Call::Look => Timer::Keep,
         Call::Output => {

@@ -74,6 +74,7 @@ impl<'a> Capture<'a> {
             Content::Text(text, _) => vcd::is_likely(text).then(|| vcd::open(text)),
             Content::Binary(bytes, _) if is_likely_fst(bytes) => Some(open_fst(bytes)),
             Content::Binary(bytes, _) => sigrok::is_likely(bytes).then(|| sigrok::open(bytes)),
+            Content::Frame(_) => None,
         }
     }
 

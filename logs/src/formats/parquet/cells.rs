@@ -7,8 +7,7 @@ use parquet::file::metadata::ColumnChunkMetaData;
 
 use super::guard::{Budget, damaged, guarded};
 use super::pages::Pages;
-use super::types::Stored;
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, Stored};
 
 const BATCH: usize = 1_024;
 

@@ -7,11 +7,11 @@ use parquet::schema::types::{Type, TypePtr};
 use super::cells::{self, Cells};
 use super::durations::ArrowSchema;
 use super::guard::{Budget, damaged};
-use super::types::Meaning;
 use super::{footer, pages};
-use crate::base::{Diagnostic, DiagnosticInternals, Remarks, listed, quoted};
-use crate::columns::{DATE_WORDS, Header, Heading, Places, Record, UNIT_COLUMNS, ZONE_COLUMNS};
+use crate::base::{Diagnostic, DiagnosticInternals, Meaning, Remarks, listed};
+use crate::columns::Record;
 use crate::flags::Flags;
+use crate::formats::typed::{self, Column};
 use crate::formats::{Format, Opened, Reader};
 
 /// One long text in a dictionary can fill every row. So what a cell has beyond this many bytes
@@ -20,29 +20,6 @@ const SHORT_CELL: usize = 256;
 
 /// The crate makes room for a batch of values of a fixed length before it looks for them.
 const LONGEST_FIXED: i32 = 1 << 16;
-
-struct Column {
-    heading: Heading,
-    /// Its place among the file's own columns, and what its values mean. A list or a map has none.
-    values: Option<(usize, Meaning)>,
-    is_read: bool,
-}
-
-impl Column {
-    fn is_timestamp(&self) -> bool {
-        matches!(self.values, Some((_, Meaning::Timestamp { .. })))
-    }
-
-    /// Whether it can raise a doubt though it is not used, by giving what the times lack: a zone,
-    /// or a unit or a date unless they are timestamps.
-    fn may_raise_doubt(&self, uses_timestamps: bool) -> bool {
-        let is_of_dates = self.is_timestamp()
-            || matches!(self.values, Some((_, Meaning::Date)))
-            || self.heading.has_word(&DATE_WORDS);
-        self.heading.is_one_of(&ZONE_COLUMNS)
-            || !uses_timestamps && (is_of_dates || self.heading.is_one_of(&UNIT_COLUMNS))
-    }
-}
 
 struct Table<'a> {
     file: &'a [u8],
@@ -65,19 +42,7 @@ pub(super) fn open<'a>(file: &'a [u8], flags: &Flags<'a>, remarks: &mut Remarks)
     if columns.iter().all(|column| !column.is_read) {
         return Err(Diagnostic::new("the Parquet file has no columns, other than lists and maps"));
     }
-    let mut header = Header::implied(columns.iter().map(|column| &*column.heading.text));
-    header.known.places = Places::Records;
-    let stamped = Vec::from_iter((0..columns.len()).filter(|&it| columns[it].is_timestamp()));
-    let is_named = columns.iter().any(|it| match (&*it.heading.name, flags.end) {
-        ("time" | "earliest", _) | ("start", Some(_)) => true,
-        (name, Some(end)) => it.is_timestamp() && name.eq_ignore_ascii_case(end.column),
-        _ => false,
-    });
-    if let ([only], false, None) = (&stamped[..], is_named, flags.time) {
-        header.known.time = Some(*only);
-        let name = columns[*only].heading.quoted();
-        remarks.note(format!("the times are in {name}, the only column of timestamps"));
-    }
+    let header = typed::header(&columns, flags, remarks);
     let table = Table {
         file,
         footer,
@@ -104,11 +69,7 @@ fn columns_of(footer: &ParquetMetaData) -> Vec<Column> {
             let unit = arrow.as_ref().filter(|_| is_count).and_then(|arrow| arrow.unit(path));
             (next, unit.map_or_else(|| Meaning::of(stored), Meaning::Duration))
         });
-        columns.push(Column {
-            heading: Heading::new(name.trim()),
-            values,
-            is_read: values.is_some(),
-        });
+        columns.push(Column::new(name, values));
         next += stored_columns(field);
     };
     visit(schema.root_schema(), "", &mut Vec::new(), &mut add);
@@ -209,17 +170,8 @@ impl<'a> Reader<'a> for Table<'a> {
     }
 
     fn restrict(&mut self, is_used: &[bool]) -> Result<(), Diagnostic> {
+        typed::restrict(&mut self.columns, is_used)?;
         let used = self.columns.iter().zip(is_used).filter(|it| *it.1).map(|it| it.0);
-        if let Some(list) = used.clone().find(|column| column.values.is_none()) {
-            let name = list.heading.quoted();
-            let cause = format!("the column {name} holds lists or maps, which cannot be read");
-            let unset = quoted(&format!("--{} ''", list.heading.lower));
-            let help = match &*list.heading.lower {
-                "value" | "source" | "clock" | "id" | "after" => format!("{unset} leaves it out"),
-                _ => "write the file with a column for the item that matters".into(),
-            };
-            return Err(Diagnostic::new(cause).help(help));
-        }
         let schema = self.footer.file_metadata().schema_descr();
         let notes = [
             (Physical::INT96, "INT96 timestamps state no zone, though most writers mean UTC"),
@@ -230,10 +182,6 @@ impl<'a> Reader<'a> for Table<'a> {
             let columns = used.clone().filter(|column| column.values.is_some_and(is_so));
             let names = listed(columns.map(|column| &column.heading.text));
             self.notes.extend((!names.is_empty()).then(|| format!("in {names}, {note}")));
-        }
-        let uses_timestamps = used.clone().any(Column::is_timestamp);
-        for (column, is_used) in self.columns.iter_mut().zip(is_used) {
-            column.is_read &= *is_used || column.may_raise_doubt(uses_timestamps);
         }
         Ok(())
     }

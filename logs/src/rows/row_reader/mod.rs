@@ -235,8 +235,29 @@ impl<'a> RowReader<'a> {
         level: Option<usize>,
         series: &mut Series<'a>,
     ) -> Result<Value, Diagnostic> {
-        let column = level.or(self.columns.value);
-        if let Some(column) = column.filter(|&column| self.columns.headings[column].is_text) {
+        let Columns { value, ref more_values, .. } = *self.columns;
+        if level.is_some() || more_values.is_empty() {
+            return self.value_in(value, record, port, level, series);
+        }
+        let items = value.iter().chain(more_values).map(|&column| {
+            let item = self.value_in(Some(column), record, port, None, series)?;
+            let name = self.columns.headings[column].quoted();
+            let cause = || format!("the value in {name} is uncertain, and so must stand alone");
+            if item.is_interval() { Err(Diagnostic::new(cause())) } else { Ok(item) }
+        });
+        items.collect::<Result<_, _>>().map(Value::Tuple)
+    }
+
+    /// The value in one column, unless the row is an edge.
+    fn value_in(
+        &mut self,
+        column: Option<usize>,
+        record: &Record<'_>,
+        port: &Text,
+        level: Option<usize>,
+        series: &mut Series<'a>,
+    ) -> Result<Value, Diagnostic> {
+        if let Some(column) = level.or(column).filter(|&it| self.columns.headings[it].is_text) {
             self.observed.mark(Fact::ValueCell);
             return Ok(Value::Text(self.texts.intern(record.cell(column))));
         }
@@ -244,7 +265,7 @@ impl<'a> RowReader<'a> {
         if let Some(level) = level {
             return values.measured(record.at(level), None);
         }
-        let Some(column) = self.columns.value else {
+        let Some(column) = column else {
             self.observed.see_port(port, false);
             return Ok(DEFAULT_VALUE);
         };
