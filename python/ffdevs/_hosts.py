@@ -63,12 +63,18 @@ class Host:
     ) -> Any:
         return self._exchange((method, arguments, True, limit), listener)
 
+    def _receive(self) -> Any:
+        # Polars has the system restart a read that Ctrl-C interrupts, so no read may wait for long.
+        while not self._pipe.poll(0.1):
+            pass
+        return self._pipe.recv()
+
     def _exchange(self, call: object, listener: Listener) -> Any:
         with self._lock:
             try:
                 if call is not None:
                     self._pipe.send(call)
-                while (reply := self._pipe.recv())[0] == "progress":
+                while (reply := self._receive())[0] == "progress":
                     listener(reply[1])
             except (EOFError, OSError):
                 self._end()

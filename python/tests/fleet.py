@@ -7,9 +7,8 @@ import signal
 import subprocess
 import sys
 
-from models import Processor
-
 import ffdevs
+from models import Processor
 
 CLAIM = {"never": "Processor.queued > 1", "uncertainty": 0.5}
 
@@ -29,7 +28,7 @@ def die_once(row):
         os.rename("armed", "fired")
     except FileNotFoundError:
         return row.value
-    os.kill(os.getpid(), signal.SIGKILL)
+    return os.kill(os.getpid(), signal.SIGKILL)
 
 
 def on_dask():

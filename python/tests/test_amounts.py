@@ -9,9 +9,9 @@ from fractions import Fraction
 
 import numpy
 import pytest
-from models import jobs, reacting
 
 import ffdevs
+from models import jobs, reacting
 
 BACKENDS = pytest.mark.parametrize("backend", ["clone", "fork"])
 

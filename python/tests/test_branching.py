@@ -15,9 +15,9 @@ from decimal import Decimal
 
 import numpy
 import pytest
-from models import Part, Processor, coupled, jobs, reacting
 
 import ffdevs
+from models import Part, Processor, coupled, jobs, reacting
 
 BACKENDS = pytest.mark.parametrize("backend", ["clone", "fork"])
 UNCERTAIN = {"log": jobs(5, 10), "uncertainty": 1, "until": 20}
@@ -211,6 +211,7 @@ def test_state_outside_the_parts_is_refused_by_copy_and_followed_by_fork():
     ("draw", "words"),
     [
         (lambda: random.random() < 2, "draws from the shared generator"),
+        (lambda draw=random.gauss: draw(0, 0), "draws from the shared generator"),
         (lambda: numpy.random.rand() < 2, "draws from the shared generator"),
         (lambda: time.perf_counter_ns(), "differs when it is replayed"),
         (lambda: os.urandom(8), "differs when it is replayed"),

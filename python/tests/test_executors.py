@@ -10,9 +10,9 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import fleet
 import pandas
 import pytest
-from models import Processor
 
 import ffdevs
+from models import Processor
 
 RULE = {"rule": "after job, job within limit", "set": {"limit": "6s"}, "uncertainty": 0.5}
 

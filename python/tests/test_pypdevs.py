@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 import pytest
-from models import jobs
 from pypdevs import AtomicDEVS, CoupledDEVS
 
 import ffdevs
+from models import jobs
 
 BACKENDS = pytest.mark.parametrize("backend", ["clone", "fork"])
 

@@ -15,10 +15,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from models import Processor, jobs
 
 import ffdevs
 from ffdevs._flags import Flags
+from models import Processor, jobs
 
 LIGHT = ("light.devs", "light.csv")
 RULE = "after button, no button for 65 s"

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import peer
 import pytest
-from models import Desk, Part, Processor, bakery, coupled, jobs, order, reacting
 from xdevs.models import Port
 
 import ffdevs
+from models import Desk, Part, Processor, bakery, coupled, jobs, order, reacting
 
 BACKENDS = pytest.mark.parametrize("backend", ["clone", "fork"])
 

@@ -88,9 +88,15 @@ def refuse_randomness(who: str) -> NoReturn:
     )
 
 
+def shared_generators() -> list[object]:
+    """Those behind the functions of `random` and of `numpy.random`."""
+    numpy = getattr(sys.modules.get("numpy.random.mtrand"), "_rand", None)
+    return [vars(random)["_inst"], *([] if numpy is None else [numpy])]
+
+
 def has_generator(objects: Iterable[object]) -> bool:
     """Whether one of these is a generator of random numbers, other than the shared ones."""
-    shared = [vars(random)["_inst"], getattr(sys.modules.get("numpy.random.mtrand"), "_rand", None)]
+    shared = shared_generators()
     found = False
     for thing in objects:
         cls = type(thing)

@@ -81,7 +81,7 @@ class Prepared:
         # The second keeps by reference what the first cannot copy.
         codec, lenient = Codec(copying, Amount, forks), Codec(copying, Amount, True)
         for each in (codec, lenient):
-            each.pin(structure.components + structure.ports, True)
+            each.pin([*structure.components, *structure.ports, *outside.shared_generators()], True)
         hooks = _hooks(wishes, structure.root)
         routes = (route for routes in structure.routes for route in routes)
         functions = [*hooks.values(), *(it for route in routes for it in route.translations)]

@@ -139,5 +139,6 @@ class Structure:
             if self._shape(component := self.components[place]) != self._shapes[place]:
                 name = _name_of(component)
                 refuse(
-                    f"{name} has changed its ports, parts or couplings, and dynamic structure cannot be explored"
+                    f"{name} has changed its ports, parts or couplings,"
+                    " and dynamic structure cannot be explored"
                 )

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use ffdevs::Amount;
 use ffdevs::internal::AmountInternals;
+use foldhash::HashSet;
 use pyo3::prelude::*;
 
 use super::codec::Frozen;
@@ -53,13 +54,16 @@ impl Heap {
 
     /// The island of a component.
     fn island(&self, component: usize) -> Option<Fields> {
-        let island = self.0.iter().find(|island| island.members.contains(&component))?;
+        // Most components are an island of their own, and so the first member of one.
+        let before = &self.0[..self.0.partition_point(|island| island.members[0] <= component)];
+        let island = before.iter().rfind(|it| it.members.binary_search(&component).is_ok())?;
         Some((island.members.clone(), island.state.clone(), island.statistics.clone()))
     }
 
     /// The same, with these islands in the place of those that their members were in.
     fn replaced(&self, islands: Vec<Fields>) -> Self {
-        let is_new = |old: &Island| islands.iter().any(|new| new.0.contains(&old.members[0]));
+        let members: HashSet<_> = islands.iter().flat_map(|new| new.0.iter().copied()).collect();
+        let is_new = |old: &Island| members.contains(&old.members[0]);
         let mut all: Vec<_> = self.0.iter().filter(|old| !is_new(old)).cloned().collect();
         let new = islands.into_iter();
         all.extend(
