@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Write};
 
-use jiff::SignedDuration;
 use jiff::civil::{DateTime, date};
+use jiff::fmt::temporal::DateTimePrinter;
+use jiff::tz::Offset;
+use jiff::{SignedDuration, Timestamp};
 
 use crate::base::{Meaning, Stored};
 use crate::times::{NANOS_PER_DAY, NANOS_PER_SECOND};
@@ -37,6 +39,10 @@ impl Meaning {
                 write!(out, "{:?}", f64::from(number))
             }
             (_, Stored::Float(number)) => write!(out, "{number:?}"),
+            // Between these, the quick writer and `Debug` both write no exponent, and agree.
+            (_, Stored::Double(number)) if (1e-4..1e16).contains(&number.abs()) => {
+                out.write_str(zmij::Buffer::new().format_finite(number))
+            }
             (_, Stored::Double(number)) => write!(out, "{number:?}"),
             (_, Stored::Bytes(bytes)) => self.write_bytes(bytes, out),
         }
@@ -56,7 +62,7 @@ impl Meaning {
                 write_timestamp(times(step), if is_utc { "Z" } else { "" }, out)
             }
             Self::Duration(unit) => write!(out, "{number} {unit}"),
-            _ => write!(out, "{number}"),
+            _ => out.write_str(itoa::Buffer::new().format(number)),
         }
     }
 
@@ -94,17 +100,29 @@ impl Meaning {
 
 /// The date and time so many nanoseconds after 1970, if its year has four digits.
 fn since_1970(nanos: i128) -> Option<DateTime> {
-    let second = i128::from(NANOS_PER_SECOND);
-    let since = SignedDuration::new((nanos / second).try_into().ok()?, (nanos % second) as i32);
-    date(1970, 1, 1).at(0, 0, 0, 0).checked_add(since).ok().filter(|it| it.year() >= 0)
+    let second = NANOS_PER_SECOND;
+    // To divide 128 bits is slow, and few times need them.
+    let (seconds, nanos) = match i64::try_from(nanos) {
+        Ok(nanos) => (nanos / second, nanos % second),
+        Err(_) => {
+            ((nanos / i128::from(second)).try_into().ok()?, (nanos % i128::from(second)) as i64)
+        }
+    };
+    let time = Timestamp::new(seconds, nanos as i32).map(|it| Offset::UTC.to_datetime(it));
+    // A `Timestamp` ends a day before the year 9999 does.
+    let time = time.or_else(|_| {
+        date(1970, 1, 1).at(0, 0, 0, 0).checked_add(SignedDuration::new(seconds, nanos as i32))
+    });
+    time.ok().filter(|it| it.year() >= 0)
 }
 
 /// A timestamp that no date can show, such as DuckDB's `infinity`, becomes a text that is no time.
 fn write_timestamp(nanos: i128, zone: &str, out: &mut String) -> fmt::Result {
-    match since_1970(nanos) {
-        Some(time) => write!(out, "{time}{zone}"),
-        None => write!(out, "nanosecond {nanos} of Unix time"),
-    }
+    let Some(time) = since_1970(nanos) else {
+        return write!(out, "nanosecond {nanos} of Unix time");
+    };
+    DateTimePrinter::new().print_datetime(&time, &mut *out).map_err(|_| fmt::Error)?;
+    out.write_str(zone)
 }
 
 /// fastparquet stores durations as times of day, so one may be negative, or longer than a day.
