@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::sync::{Mutex, PoisonError};
 
-use ffdevs::internal::{AnswerInternals, printable, witness_line};
+use ffdevs::internal::{AnswerInternals, printable, witness_of};
 use ffdevs::{Answer, Limit, Warning};
 
 use crate::files::identity;
@@ -58,7 +58,7 @@ pub(crate) fn answer<T>(
 pub(crate) fn shortfall<T>(answer: &Answer<T>, replayer: &str) {
     for run in answer.failures() {
         say(format_args!("error: a branch {}", run.early_end().unwrap_or_default()));
-        say(format_args!("  = {}", witness_line(run.witness(), replayer)));
+        say(format_args!("  = {}", witness_of(run, replayer)));
     }
     if let more @ 1.. = answer.failure_count() - answer.failures().len() {
         say(format_args!("error: branches fail in {more} more ways"));

@@ -86,6 +86,13 @@ impl Grounds {
         self
     }
 
+    /// Puts the warnings and the notes about a log before its own.
+    pub(crate) fn preface(&mut self, warnings: &[Warning], notes: &[String]) {
+        self.warnings.retain(|own| !warnings.contains(own));
+        self.warnings.splice(..0, warnings.iter().cloned());
+        self.notes.splice(..0, notes.iter().cloned());
+    }
+
     /// The same, with each concern that stands beside `true`.
     pub(crate) fn concerned<const N: usize>(mut self, concerns: [(Concern, bool); N]) -> Self {
         self.concerns.extend(concerns.into_iter().filter_map(|(it, is_so)| is_so.then_some(it)));
@@ -101,15 +108,8 @@ impl LoadedStudy {
         value: T,
         json: fn(&Answer<T>) -> String,
     ) -> Answer<T> {
-        let first = [self.study.model_warnings(), self.warnings()].concat();
-        let own = std::mem::replace(&mut grounds.warnings, first);
-        grounds.notes.splice(..0, self.notes().iter().cloned());
-        Answer {
-            value: value.into(),
-            study: Some(self.clone().into()),
-            grounds: grounds.warned(own),
-            json,
-        }
+        grounds.preface(&[self.study.model_warnings(), self.warnings()].concat(), self.notes());
+        Answer { value: value.into(), study: Some(self.clone().into()), grounds, json }
     }
 }
 

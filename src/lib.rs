@@ -8,6 +8,7 @@
 //! | read the files, and ask | [`LoadedStudy`], whose every question gives an [`Answer`] |
 //! | draw an answer | [`Report`] |
 //! | ask the same of many scenarios | [`Batch`], which gives a [`Table`] |
+//! | check rows as they come, and take each violation | [`Follower`], which gives an [`Alarm`] for each |
 //!
 //! ```
 #![doc = include_str!("../examples/study.rs")]
@@ -24,6 +25,7 @@ mod questions;
 mod report;
 mod settings;
 mod shell;
+mod stream;
 
 #[doc(no_inline)]
 pub use ffdevs_engine::*;
@@ -41,6 +43,7 @@ pub use crate::loaded::LoadedStudy;
 pub use crate::questions::{Checked, Detail, open_saved};
 pub use crate::report::{Report, ReportOptions};
 pub use crate::settings::{Cancel, Settings};
+pub use crate::stream::{Alarm, Followed, Follower};
 
 #[doc(hidden)]
 pub mod internal {
@@ -55,10 +58,13 @@ pub mod internal {
         TableRemarks,
     };
     pub use crate::inspect::Inspection;
-    pub use crate::questions::{LONGEST_WITNESS, UNCONFIRMED, witness_line};
+    pub use crate::questions::{LONGEST_WITNESS, UNCONFIRMED, witness_line, witness_of};
     pub use crate::report::TableAsPage;
     pub use crate::settings::{
         CancelInternals, Process, SettingsInternals, parse_size, parse_span,
     };
     pub use crate::shell::quoted;
+    pub use crate::stream::{
+        FileCheck, FollowOptions, FollowerInternals, Notice, check_file, follow,
+    };
 }

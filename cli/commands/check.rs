@@ -1,14 +1,16 @@
 //! `ffdevs check`.
 
 use clap::Args;
-use ffdevs::internal::BatchInternals;
+use ffdevs::internal::{BatchInternals, FileCheck, check_file};
 use ffdevs::{Answer, Checked, Claim, Detail, Report, Verdict};
 
+use super::follow::Follow;
 use super::replay;
 use crate::flags::claims::Claims;
 use crate::flags::many::Many;
 use crate::flags::outputs::{Offer, Outputs};
 use crate::flags::question::Question;
+use crate::flags::study::load;
 use crate::print;
 use crate::process::status::{self, Outcome, Refusal, Status, say};
 
@@ -27,6 +29,7 @@ Examples:
   ffdevs check light.csv --rule 'after button, no button for 60 s'
   ffdevs check light.devs light.csv --rule 'after button, Light entered white within 5 s' --each
   ffdevs check log.csv --group-by request --rule 'after start, done within 1 s' -o results.xml
+  ffdevs check log.csv --follow --group-by request --rule 'after start, done within 1 s'
   ffdevs check light.devs light.csv --until 120 --eventually 'Light is white'
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --each -o report.html
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
@@ -55,6 +58,8 @@ pub(crate) struct Check {
     outputs: Outputs,
     #[command(flatten)]
     many: Many,
+    #[command(flatten)]
+    follow: Follow,
 }
 
 impl Check {
@@ -86,6 +91,9 @@ pub(crate) fn run(arguments: &Check) -> Outcome {
     arguments.claims.apply(&question.study)?;
     let mut order = outputs.order(Offer::Checks)?;
     let detail = arguments.detail(order.has_csv())?;
+    if arguments.follow.follow {
+        return follow(arguments, order.paths().is_empty());
+    }
     if let Some(batch) =
         Many::batch(&question.study, &question.effort, order.wishes(question.json))?
     {
@@ -94,21 +102,54 @@ pub(crate) fn run(arguments: &Check) -> Outcome {
         let printed = many.print(&table, question.json, &question.fail_on);
         return status::both(printed, order.write_table(&batch, &table, &question.fail_on));
     }
-    let study = question.load(&order.paths())?;
+    let mut study = question.study.resolved()?.clone();
+    if matches!(detail, Detail::VerdictOnly) && order.paths().is_empty() {
+        match check_file(study, &question.effort.settings(), question.json)? {
+            FileCheck::Answered(answers) => {
+                return print_all(question, answers.into_iter().map(Ok)).map(|it| it.0);
+            }
+            FileCheck::Whole(whole) => study = *whole,
+        }
+    }
+    let study = load(study, &order.paths(), question.effort.settings())?;
     let claims = at_least_one(study.claims()?)?;
     order.fit(&study, replay::simulate)?;
+    let (worst, answers) =
+        print_all(question, claims.iter().map(|claim| study.check(claim, detail)))?;
+    let report = order.report(|options| Report::of_checks(&answers, options))?;
+    Ok(worst.and(order.write_checks(report, &answers, &question.fail_on)?))
+}
+
+fn follow(Check { question, many, follow, each, .. }: &Check, writes_nothing: bool) -> Outcome {
+    if !writes_nothing {
+        let refusal = Refusal::new(
+            "a report or a file of results cannot be written of a log that is followed",
+        );
+        return Err(refusal.help("keep the lines of --json, or check the file without --follow"));
+    }
+    let followed = follow.run(question, *each)?;
+    match &followed.table {
+        Some(table) => many.print(table, question.json, &question.fail_on),
+        None => print_all(question, followed.answers.into_iter().map(Ok)).map(|it| it.0),
+    }
+}
+
+/// Prints each answer as it comes. It gives the worst status, and the answers.
+fn print_all(
+    question: &Question,
+    each: impl Iterator<Item = Result<Answer<Checked>, ffdevs::Error>>,
+) -> Result<(Status, Vec<Answer<Checked>>), Refusal> {
     let (mut worst, mut answers) = (Status::Done, Vec::new());
-    for claim in &claims {
+    for answer in each {
         if !answers.is_empty() && !question.json {
             status::print(|out| writeln!(out))?;
         }
-        let answer = study.check(claim, detail)?;
+        let answer = answer?;
         worst = worst.and(question.print(&answer, &print::with_warnings(&answer, &*answer))?);
         say_what_is_open(&answer);
         answers.push(answer);
     }
-    let report = order.report(|options| Report::of_checks(&answers, options))?;
-    Ok(worst.and(order.write_checks(report, &answers, &question.fail_on)?))
+    Ok((worst, answers))
 }
 
 /// Says why an answer is incomplete, where neither a limit nor a failure is the reason.

@@ -12,6 +12,7 @@ mod draw;
 mod examples;
 mod explain;
 mod explore;
+mod follow;
 mod inspect;
 mod lint;
 mod replay;

@@ -131,20 +131,28 @@ fn port_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
     Ok((port.to_owned(), file.into()))
 }
 
+/// Reads the model and the logs, and tells standard error of their notes and warnings. It
+/// refuses `outputs` that would replace any of their files.
+pub(crate) fn load(
+    study: ffdevs::Study,
+    outputs: &[&Path],
+    settings: Settings,
+) -> Result<LoadedStudy, Refusal> {
+    files::check(outputs, &study.paths())?;
+    let loaded = LoadedStudy::load(study, settings)?;
+    files::check(outputs, &loaded.files())?;
+    print::remarks(loaded.notes(), loaded.warnings());
+    Ok(loaded)
+}
+
 impl Study {
-    /// Reads the model and the logs, and tells standard error of their notes and warnings. It
-    /// refuses `outputs` that would replace any of their files.
+    /// As [`load`], for the study that the flags describe.
     pub(crate) fn load(
         &self,
         outputs: &[&Path],
         settings: Settings,
     ) -> Result<LoadedStudy, Refusal> {
-        let study = self.resolved()?;
-        files::check(outputs, &study.paths())?;
-        let loaded = LoadedStudy::load(study.clone(), settings)?;
-        files::check(outputs, &loaded.files())?;
-        print::remarks(loaded.notes(), loaded.warnings());
-        Ok(loaded)
+        load(self.resolved()?.clone(), outputs, settings)
     }
 
     /// The study file, if one was named, with the flags applied. It is read only once.

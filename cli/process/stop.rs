@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use ffdevs::Limit;
 use ffdevs::internal::Allowance;
-use signal_hook::consts::SIGINT;
+use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 /// Work that can go on after a limit, for so many milliseconds.
@@ -36,6 +36,12 @@ pub(crate) fn begin(timeout: Option<Duration>, memory: Option<usize>) {
     // Handlers run in this order. Where they cannot be had, Ctrl-C just ends the command.
     let _ = flag::register_conditional_default(SIGINT, PRESSED.clone())
         .and_then(|_| flag::register(SIGINT, PRESSED.clone()));
+}
+
+/// Has SIGTERM do what Ctrl-C does, for a command that a service manager may run for months.
+pub(crate) fn also_at_termination() {
+    let _ = flag::register_conditional_default(SIGTERM, PRESSED.clone())
+        .and_then(|_| flag::register(SIGTERM, PRESSED.clone()));
 }
 
 pub(crate) fn allowance() -> Arc<Allowance> {

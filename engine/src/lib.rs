@@ -71,8 +71,11 @@ pub mod internal {
         Illustrated, JudgedSpan, RealTimePictures, RealTimeWarnings, SchedulabilityInternals,
         TaskInternals, TimelineInternals, WallRunInternals, columns, past_horizon,
     };
+    pub use crate::questions::{
+        Announcement, Concluded, ExplorerStreams, Purpose, Stream, StreamPlan,
+    };
     pub use crate::scenario::{
-        Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Window,
+        Arrival, Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Watermark, Window,
     };
     pub use crate::scenario::{ScenarioInternals, differences, least_mend};
 }

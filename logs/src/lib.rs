@@ -41,8 +41,10 @@ pub mod internal {
         listed_up_to, quoted, read_small_file, refusal,
     };
     pub use crate::flags::{compile_pattern, declared_ports};
+    pub use crate::formats::encoding::MOST_BYTES;
     pub use crate::formats::{decode, json_cause};
     pub use crate::rows::parse_value;
+    pub use crate::scenario::{BETWEEN, Fed, Listener, StreamOptions, frame_of, read_as_it_comes};
     pub use crate::scenario::{Member, Members, Share, TableInternals, load_for, parse_for, split};
     pub use crate::survey::{Survey, SurveyedEvent, SurveyedTimes, survey};
 }

@@ -42,6 +42,9 @@ pub mod internal {
         Share, Stored, TableInternals,
     };
 
+    pub use ffdevs_logs::internal::{
+        BETWEEN, DiagnosticInternals, Fed, Listener, MOST_BYTES, StreamOptions, counted,
+    };
     pub use ffdevs_logs::internal::{Survey, SurveyedEvent, SurveyedTimes, survey};
 
     pub use crate::examples::internals::ExampleInternals;

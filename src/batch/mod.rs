@@ -6,6 +6,7 @@
 //! May import: `error`, `settings`, `loaded`, `answer`, `questions`.
 
 mod closest;
+mod endless;
 mod junit;
 mod remarks;
 mod run;
@@ -27,10 +28,11 @@ use ffdevs_models::internal::{Share, StudyClaims, StudyInternals, StudyKeys};
 use ffdevs_models::language;
 use ffdevs_models::study::Study;
 
+pub(crate) use self::endless::EndlessTable;
 pub use self::junit::TableAsJunit;
 pub use self::remarks::TableRemarks;
 use self::run::Question;
-use self::setups::Setups;
+pub(crate) use self::setups::Setups;
 pub use self::shares::BatchShares;
 pub(crate) use self::summary::Standing;
 pub use self::summary::Summary;
@@ -153,16 +155,7 @@ impl Batch {
 
     /// One for each of the study's claims. A claim that no key could use is refused here, just once.
     fn headings(&self) -> Result<Vec<Heading>, Error> {
-        let claims = self.claims()?;
-        if self.study.set_from().is_none() {
-            return Ok(claims.iter().map(Heading::of).collect());
-        }
-        Ok(self
-            .study
-            .claim_texts()
-            .into_iter()
-            .map(|(text, name)| Heading { text, name })
-            .collect())
+        Ok(Heading::all(&self.study, &self.claims()?))
     }
 
     fn heading(&self, place: usize) -> Result<Heading, Error> {

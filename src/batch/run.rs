@@ -106,7 +106,15 @@ impl Batch {
             self.warn_of_unused(&mut rows);
         }
         let key_columns = study.group_by().to_vec();
-        Ok(Table { rows, limit: interrupt(), kind, headings, key_columns, closest })
+        Ok(Table {
+            rows,
+            limit: interrupt(),
+            kind,
+            headings,
+            key_columns,
+            closest,
+            unlisted: Vec::new(),
+        })
     }
 }
 

@@ -14,12 +14,12 @@ use super::remarks::first_few;
 use crate::error::Error;
 
 /// What a scenario runs with.
-pub(super) struct Setup {
-    pub(super) model: Arc<Model>,
+pub(crate) struct Setup {
+    pub(crate) model: Arc<Model>,
     /// A question that takes no claim is not refused for one.
-    pub(super) claims: Result<Vec<Claim>, Diagnostic>,
+    pub(crate) claims: Result<Vec<Claim>, Diagnostic>,
     /// The key's own parameters, for people: `least = 9ms, most = 11ms`.
-    pub(super) values: Option<Arc<str>>,
+    pub(crate) values: Option<Arc<str>>,
 }
 
 type Built = Result<Arc<Setup>, Diagnostic>;
@@ -39,12 +39,12 @@ pub(crate) struct Setups {
     pub(crate) table: Option<KeyParameters>,
     /// For each set of the table's values that may be needed again: its setup, once that is built.
     shared: Vec<Option<OnceLock<Built>>>,
-    pub(super) notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Setups {
     /// It refuses a table with a column that is no parameter.
-    pub(super) fn new(study: &Arc<Study>, model: &Arc<Model>) -> Result<Self, Error> {
+    pub(crate) fn new(study: &Arc<Study>, model: &Arc<Model>) -> Result<Self, Error> {
         let table = study.key_parameters()?;
         let mut uses = vec![0_usize; table.as_ref().map_or(0, |table| table.sets().len())];
         table.iter().flat_map(KeyParameters::rows).for_each(|row| uses[row.set] += 1);
@@ -69,11 +69,11 @@ impl Setups {
     }
 
     /// The table's row for the key with these values, if there is a table.
-    pub(super) fn row(&self, key: &[String]) -> Result<Option<ParameterRow>, Error> {
+    pub(crate) fn row(&self, key: &[String]) -> Result<Option<ParameterRow>, Error> {
         Ok(self.table.as_ref().map(|table| table.row(key)).transpose()?)
     }
 
-    pub(super) fn of_row(&self, row: Option<ParameterRow>) -> Result<Arc<Setup>, Error> {
+    pub(crate) fn of_row(&self, row: Option<ParameterRow>) -> Result<Arc<Setup>, Error> {
         let Some((row, table)) = row.zip(self.table.as_ref()) else {
             return Ok(self.common.clone());
         };
@@ -96,7 +96,7 @@ impl Setups {
     }
 
     /// The error, said of the table's row if it came with one.
-    pub(super) fn placed(&self, error: Diagnostic, row: Option<ParameterRow>) -> Error {
+    pub(crate) fn placed(&self, error: Diagnostic, row: Option<ParameterRow>) -> Error {
         match row.zip(self.table.as_ref()) {
             Some((row, table)) => {
                 Error::from(error).within(format_args!("{}, line {}", table.file(), row.line))
@@ -107,7 +107,7 @@ impl Setups {
 
     /// The claims with the parameters of the first row that fits them. The other rows' errors are
     /// left to their own keys.
-    pub(super) fn sample_claims(&self) -> Result<Vec<Claim>, Error> {
+    pub(crate) fn sample_claims(&self) -> Result<Vec<Claim>, Error> {
         let claims =
             |row| self.of_row(row)?.claims.clone().map_err(|error| self.placed(error, row));
         let rows = self.table.iter().flat_map(KeyParameters::rows);

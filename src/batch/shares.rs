@@ -90,6 +90,7 @@ pub impl Batch {
             let (closest, key_columns) =
                 (Closest::new(cases.len()), self.study.group_by().to_vec());
             let table = whole.get_or_insert(Table {
+                unlisted: Vec::new(),
                 rows: vec![],
                 limit,
                 kind,

@@ -6,10 +6,12 @@ use std::sync::Arc;
 use easy_ext::ext;
 use ffdevs_engine::internal::{CheckInternals, Json};
 use ffdevs_engine::{Claim, Limit};
-use ffdevs_models::internal::{Member, StudyInternals};
+use ffdevs_models::internal::{Member, StudyInternals, StudyKeys};
+use ffdevs_models::study::Study;
 use ffdevs_models::table::Log;
 
 use super::closest::Closest;
+use super::endless::Unlisted;
 use super::summary::Summary;
 use crate::answer::{Answer, joined};
 use crate::error::Error;
@@ -29,6 +31,8 @@ pub struct Table {
     pub(crate) headings: Vec<Heading>,
     pub(crate) key_columns: Vec<String>,
     pub(crate) closest: Closest,
+    /// For each claim, the keys of an endless log that have no row here. There may be no entries.
+    pub(crate) unlisted: Vec<Unlisted>,
 }
 
 /// The question that a table answers.
@@ -48,6 +52,16 @@ pub(crate) struct Heading {
 }
 
 impl Heading {
+    /// One for each of a study's claims. With `set-from`, they have no key's values in them.
+    pub(super) fn all(study: &Study, claims: &[Claim]) -> Vec<Self> {
+        match study.set_from() {
+            None => claims.iter().map(Self::of).collect(),
+            Some(_) => {
+                study.claim_texts().into_iter().map(|(text, name)| Self { text, name }).collect()
+            }
+        }
+    }
+
     pub(super) fn of(claim: &Claim) -> Self {
         match claim {
             Claim::Rule(rule) => Self { text: rule.to_string(), name: rule.name().map(Into::into) },
@@ -91,7 +105,7 @@ impl Row {
         Self { key, log: Some(member.log.clone()), ..Self::blank() }
     }
 
-    fn blank() -> Self {
+    pub(super) fn blank() -> Self {
         let (scenario, key, notes, log, parameters_row, values) = Default::default();
         Self { scenario, key, notes, answers: Ok(Vec::new()), log, parameters_row, values }
     }
@@ -122,6 +136,9 @@ impl Table {
     pub fn to_json_lines(&self) -> String {
         let mut lines = String::new();
         self.rows.iter().for_each(|row| self.add_json(row, None, &mut lines));
+        for (unlisted, heading) in self.unlisted.iter().zip(&self.headings) {
+            lines.extend([&*unlisted.to_json(heading), "\n"]);
+        }
         lines
     }
 
@@ -163,6 +180,7 @@ pub impl Table {
             headings: answers.iter().map(|it| Heading::of(it.check().claim())).collect(),
             key_columns: Vec::new(),
             closest: Closest::new(answers.len()),
+            unlisted: Vec::new(),
         }
     }
 }

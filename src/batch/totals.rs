@@ -57,10 +57,12 @@ impl Table {
             let words = [case.words.clone()].into_iter().chain(row.context(own, span));
             [printable(&row.scenario), words.collect::<Vec<_>>().join("; ")]
         });
+        let unlisted = self.unlisted.get(claim).and_then(|it| it.measured);
+        let measured = answers().filter_map(|it| it.measured).chain(unlisted);
         Totals {
             counts: self.counts(claim),
             scope: scope.join(", "),
-            measured: answers().filter_map(|it| it.measured).reduce(Interval::hull).map(durations),
+            measured: measured.reduce(Interval::hull).map(durations),
             closest: closest.collect(),
             closest_title: cases.first().map_or("", |case| case.title()),
             caveats: self.caveats(claim),
@@ -77,7 +79,10 @@ impl Table {
         let good = |test: fn(&Summary) -> bool| {
             self.count(claim, |it| it.standing == Standing::Good && test(it))
         };
-        let verdict = |verdict| self.count(claim, |it| it.verdict() == Some(verdict));
+        let unlisted = self.unlisted.get(claim).copied().unwrap_or_default();
+        let verdict = |verdict| {
+            self.count(claim, |it| it.verdict() == Some(verdict)) + unlisted.with(verdict)
+        };
         // These are always given, with the words for one and for several.
         let (main, open) = match self.kind {
             Kind::Check => (
@@ -109,7 +114,7 @@ impl Table {
         let shares = main.chain(others.into_iter().filter(|(count, _)| *count > 0));
 
         // These cut across the shares.
-        let pending = self.count(claim, |it| it.is_pending == Some(true));
+        let pending = self.count(claim, |it| it.is_pending == Some(true)) + unlisted.pending;
         let is_cut = |it: &Answer<Summary>| {
             it.verdict().is_some_and(|verdict| verdict != Verdict::Unknown) && !it.is_complete()
         };
@@ -119,12 +124,12 @@ impl Table {
         };
         let marks = [
             (self.count(claim, is_cut), "INCOMPLETE"),
-            (self.count(claim, |it| !it.warnings().is_empty()), "with a warning"),
+            (self.count(claim, |it| !it.warnings().is_empty()) + unlisted.warned, "with a warning"),
         ];
         let marks = pending.into_iter().chain(marks.into_iter().filter(|(count, _)| *count > 0));
         let lists = [listed(shares), listed(marks)];
         let lists: Vec<_> = lists.into_iter().filter(|list| !list.is_empty()).collect();
-        format!("{}: {}", self.counted(self.rows.len()), lists.join("; "))
+        format!("{}: {}", self.counted(self.rows.len() + unlisted.keys()), lists.join("; "))
     }
 
     fn caveats(&self, claim: usize) -> Vec<String> {
@@ -139,6 +144,10 @@ impl Table {
         let caveats = [
             self.limit.map(|limit| {
                 format!("INCOMPLETE: stopped by {limit}, so some {}s may be missing.", self.noun())
+            }),
+            self.unlisted.get(claim).map(|unlisted| {
+                let keys = self.counted(unlisted.keys());
+                format!("{keys} came to rest and are only counted. One that came back counts anew.")
             }),
             some(|it| it.is_enclosure).map(|_| {
                 "These are answers about an ENCLOSURE, which may hold what cannot happen.".to_owned()

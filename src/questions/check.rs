@@ -2,10 +2,12 @@
 
 use std::fmt;
 
-use ffdevs_engine::internal::ExplorerEpisodes;
-use ffdevs_engine::{Check, Claim, Episodes, Explorer, Likelihood, Verdict, Witness};
+use ffdevs_engine::internal::{Announcement, ExplorerEpisodes, Json};
+use ffdevs_engine::{
+    Check, Claim, Episodes, Explorer, Likelihood, Trajectory, Verdict, Warning, Witness,
+};
 
-use crate::answer::{Answer, Concern, Grounds};
+use crate::answer::{Answer, Concern, Grounds, joined};
 use crate::error::Error;
 use crate::loaded::LoadedStudy;
 
@@ -34,6 +36,17 @@ pub struct Checked {
     check: Check,
     episodes: Option<Box<Episodes>>,
     likelihood: Option<Likelihood>,
+    /// How a log was read that was not read whole.
+    streamed: Option<Streamed>,
+}
+
+/// How a log was checked as it came.
+#[derive(Debug)]
+pub(crate) enum Streamed {
+    /// It is a file, which a second pass can read for a whole witness.
+    Once,
+    /// It was followed. These are its violations, if they were asked for in the answer too.
+    Followed(Option<Vec<Announcement>>),
 }
 
 impl LoadedStudy {
@@ -65,23 +78,43 @@ impl LoadedStudy {
 
         // A random run can meet a violation that an incomplete search did not get to.
         let is_sampled = likelihood.as_ref().is_some_and(|it| it.violations() > 0);
-        let (verdict, is_violated) = (check.verdict(), check.is_violated() || is_sampled);
-        let grounds = Grounds::of(check.extent())
-            .needing(verdict != Verdict::Unknown)
+        let grounds = grounds(&check, is_sampled)
             .needing(likelihood.as_ref().is_none_or(Likelihood::is_complete))
-            .warned(warnings)
-            .concerned([
-                (Concern::Fails, is_violated && verdict != Verdict::Depends),
-                (Concern::Depends, is_violated && verdict != Verdict::Fails),
-                (Concern::Pending, check.is_pending() == Some(true)),
-            ]);
-        Ok(self.answer(grounds, Checked { check, episodes, likelihood }, |it| {
-            match (&it.episodes, &it.likelihood) {
-                (Some(episodes), _) => episodes.to_json(),
-                (_, Some(likelihood)) => likelihood.to_json(&it.check),
-                _ => it.check.to_json(),
-            }
-        }))
+            .warned(warnings);
+        Ok(self.answer(grounds, Checked { check, episodes, likelihood, streamed: None }, to_json))
+    }
+}
+
+/// `is_sampled` says that a random run has violated the claim.
+fn grounds(check: &Check, is_sampled: bool) -> Grounds {
+    let (verdict, is_violated) = (check.verdict(), check.is_violated() || is_sampled);
+    Grounds::of(check.extent()).needing(verdict != Verdict::Unknown).concerned([
+        (Concern::Fails, is_violated && verdict != Verdict::Depends),
+        (Concern::Depends, is_violated && verdict != Verdict::Fails),
+        (Concern::Pending, check.is_pending() == Some(true)),
+    ])
+}
+
+fn to_json(answer: &Answer<Checked>) -> String {
+    match (&answer.episodes, &answer.likelihood, &answer.streamed) {
+        (Some(episodes), ..) => episodes.to_json(),
+        (_, Some(likelihood), _) => likelihood.to_json(&answer.check),
+        (.., Some(Streamed::Followed(Some(all)))) => {
+            let write = |json: &mut Json| {
+                json.key("violations").objects(all, |json, it| it.write_violation(json))
+            };
+            joined(&answer.check.to_json(), &Json::line(write))
+        }
+        _ => answer.check.to_json(),
+    }
+}
+
+impl Answer<Checked> {
+    /// The answer about a log that was checked as it came. It keeps no study.
+    pub(crate) fn of_stream(check: Check, warnings: Vec<Warning>, streamed: Streamed) -> Self {
+        let grounds = grounds(&check, false).warned(warnings);
+        let value = Checked { check, episodes: None, likelihood: None, streamed: Some(streamed) };
+        Self { value: value.into(), study: None, grounds, json: to_json }
     }
 }
 
@@ -109,7 +142,11 @@ impl fmt::Display for Checked {
         }
         write!(out, "{}", self.check)?;
         if let Some(violation) = self.check.violation() {
-            writeln!(out, "\n{}", witness_line(violation.witness(), "simulate"))?;
+            let line = match self.streamed {
+                Some(Streamed::Once) if violation.is_excerpt() => long_witness("simulate"),
+                _ => witness_of(violation, "simulate"),
+            };
+            writeln!(out, "\n{line}")?;
         }
         self.likelihood.iter().try_for_each(|likelihood| write!(out, "\n{likelihood}"))
     }
@@ -126,6 +163,18 @@ pub fn witness_line(witness: Option<&Witness>, replayer: &str) -> String {
     match witness.map(Witness::to_json) {
         None => UNCONFIRMED.to_owned(),
         Some(witness) if witness.len() <= LONGEST_WITNESS => format!("witness: {witness}"),
-        _ => format!("witness: --json gives it, and `{replayer} --witness` replays it"),
+        _ => long_witness(replayer),
+    }
+}
+
+fn long_witness(replayer: &str) -> String {
+    format!("witness: --json gives it, and `{replayer} --witness` replays it")
+}
+
+/// The same for a run, which may be only a stretch of one.
+pub fn witness_of(run: &Trajectory, replayer: &str) -> String {
+    match run.is_excerpt() {
+        true => "witness: this run covers only the stretch around it; a check without --follow gives a whole one".to_owned(),
+        false => witness_line(run.witness(), replayer),
     }
 }

@@ -15,7 +15,8 @@ use ffdevs_engine::{
 };
 use ffdevs_models::internal::StudyInternals;
 
-pub use self::check::{Checked, Detail, LONGEST_WITNESS, UNCONFIRMED, witness_line};
+pub(crate) use self::check::Streamed;
+pub use self::check::{Checked, Detail, LONGEST_WITNESS, UNCONFIRMED, witness_line, witness_of};
 pub use self::graph::open_saved;
 use crate::answer::{Answer, Concern, Grounds};
 use crate::error::Error;

@@ -4,8 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const CRATES: [&str; 8] =
-    ["intervals/src", "trees/src", "engine/src", "logs/src", "models/src", "src", "cli", "python/src"];
+const CRATES: [&str; 8] = [
+    "intervals/src",
+    "trees/src",
+    "engine/src",
+    "logs/src",
+    "models/src",
+    "src",
+    "cli",
+    "python/src",
+];
 
 fn folder(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)

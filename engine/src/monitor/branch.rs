@@ -88,6 +88,11 @@ pub(crate) trait Branch {
 
     fn report(&mut self, _finding: Finding) {}
 
+    /// What has been reported of the current step so far.
+    fn findings(&self) -> &[Finding] {
+        &[]
+    }
+
     /// The notes of the current step so far.
     fn notes(&self) -> &[Note] {
         &[]
@@ -183,6 +188,10 @@ impl<C: Chooser> Branch for ZoneBranch<'_, C> {
 
     fn report(&mut self, finding: Finding) {
         self.time_state.current.findings.push(finding);
+    }
+
+    fn findings(&self) -> &[Finding] {
+        &self.time_state.current.findings
     }
 
     fn notes(&self) -> &[Note] {

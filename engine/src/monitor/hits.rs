@@ -1,5 +1,6 @@
 //! The monitors of a property.
 
+use ffdevs_intervals::Duration;
 use ffdevs_trees::Ending;
 use ffdevs_trees::internal::{Note, PartId};
 
@@ -124,6 +125,10 @@ impl Monitor for PropertyMonitor<'_> {
 
     fn needs_instant(&self) -> bool {
         self.events != 0 || self.truth != self.is_in_episode.into()
+    }
+
+    fn rests_after(&self) -> Option<Duration> {
+        (!self.needs_instant() && !self.is_in_episode).then_some(Duration::ZERO)
     }
 
     fn save(&self, words: &mut Vec<i64>) {

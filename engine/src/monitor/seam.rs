@@ -2,7 +2,7 @@
 
 use ffdevs_intervals::Duration;
 use ffdevs_trees::Ending;
-use ffdevs_trees::internal::PartId;
+use ffdevs_trees::internal::{PartId, RowId};
 
 use super::branch::Branch;
 use super::observed::Observed;
@@ -63,6 +63,15 @@ pub(crate) trait Monitor: Duplicate + Send + Sync {
 
     fn load(&mut self, _words: &[i64]) {}
 
+    /// Visits each row that its state names, with whether that row can still be charged with a violation.
+    fn each_row(&mut self, _visit: &mut dyn FnMut(&mut RowId, bool)) {}
+
+    /// How long after its newest clock began it is as good as at its start, if no event comes. It is
+    /// `None` if time alone does not bring that.
+    fn rests_after(&self) -> Option<Duration> {
+        None
+    }
+
     fn grain(&self) -> Grain {
         Grain::Steps
     }
@@ -100,6 +109,10 @@ impl<M: Monitor + Clone> Duplicate for M {
 }
 
 impl Monitor for () {
+    fn rests_after(&self) -> Option<Duration> {
+        Some(Duration::ZERO)
+    }
+
     fn ignores_date(&self) -> bool {
         true
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use ffdevs_trees::internal::{Json, Legend, PartId};
+use ffdevs_trees::internal::{Event, Json, Legend, PartId};
 use ffdevs_trees::{Ending, Trajectory};
 
 use super::explorer::Explorer;
@@ -130,7 +130,7 @@ pub struct Check {
     parts: Vec<PartId>,
     pub(crate) verdict: Verdict,
     is_violated: bool,
-    violation: Option<Box<Trajectory>>,
+    pub(super) violation: Option<Box<Trajectory>>,
     /// Under the interval method: a run that meets a claim that depends, and whether the enclosure
     /// has a violation but runs do not settle the verdict.
     satisfaction: Option<Box<Trajectory>>,
@@ -231,7 +231,12 @@ impl<'a> Explorer<'a> {
 
     /// A violation with its whole witness. If it has amounts, it is the run at that witness, in which
     /// each has one value.
-    fn for_showing(&self, plan: &Plan<'_>, claim: &Claim, violation: Trajectory) -> Trajectory {
+    pub(super) fn for_showing(
+        &self,
+        plan: &Plan<'_>,
+        claim: &Claim,
+        violation: Trajectory,
+    ) -> Trajectory {
         let witness =
             violation.witness().filter(|_| plan.has_measurements || violation.has_amount());
         let explorer = self.for_witness();
@@ -327,7 +332,7 @@ impl Check {
         }
         self.extent.write(json);
         if let Some(violation) = &self.violation {
-            json.key("witness").witness(violation.witness());
+            json.key("witness").run_witness(violation);
         } else if self.is_open || self.is_violated {
             json.key("witness").witness(None);
         }
@@ -384,11 +389,14 @@ impl Check {
     }
 
     fn tell(&self, violation: &Trajectory, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let concerns = |event: &ffdevs_trees::internal::Event| {
+        let concerns = |event: &Event| {
             self.parts.is_empty()
                 || event.effect.states.iter().any(|(part, _)| self.parts.contains(part))
         };
-        let (story, untold) = violation.story(STORY, concerns);
+        let is_resumed = violation.is_resumed();
+        let is_step = |event: &Event| !(event.rows.is_empty() && event.effect.timeouts.is_empty());
+        let (story, untold) =
+            violation.story(STORY, |it| concerns(it) && (!is_resumed || is_step(it)));
         match self.claim {
             Claim::Eventually(_) => writeln!(out, "\nIn this run it never happens:\n")?,
             _ => writeln!(
@@ -397,7 +405,9 @@ impl Check {
                 self.legend.instant(violation.last_moment())
             )?,
         }
-        if untold > 0 {
+        if is_resumed {
+            writeln!(out, "  … earlier steps")?;
+        } else if untold > 0 {
             writeln!(out, "  … {untold} earlier {}", if untold == 1 { "step" } else { "steps" })?;
         }
         story.to_string().lines().try_for_each(|line| writeln!(out, "  {line}"))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use easy_ext::ext;
 use ffdevs_intervals::Seconds;
-use ffdevs_trees::internal::GraphGroups;
+use ffdevs_trees::internal::{GraphGroups, Legend};
 use ffdevs_trees::{ByOutputs, Ending, Graph, Trajectory, Value, Witness};
 
 use super::enclosure::Method;
@@ -327,18 +327,22 @@ impl<'a> Explorer<'a> {
         Some(builder.finish(&mut exceeded))
     }
 
-    /// Every search goes through here, to the back end that was chosen.
+    /// The model as a search runs it, in which each measured parameter is an unknown.
+    pub(crate) fn searched_model(&self, legend: &Legend) -> &'a Model {
+        match legend.parameters.is_empty() {
+            true => self.model,
+            false => self.model.with_unknowns().expect("the plan has made it"),
+        }
+    }
+
+    /// Every search of a whole scenario goes through here, to the back end that was chosen.
     pub(crate) fn search<S: Scheduler>(
         &self,
         options: SearchOptions<'_>,
         scheduler: &dyn Fn() -> S,
         listener: &mut dyn Listener,
     ) -> Searched {
-        let jobs = self.workers();
-        let model = match options.legend.parameters.is_empty() {
-            true => self.model,
-            false => self.model.with_unknowns().expect("the plan has made it"),
-        };
+        let (jobs, model) = (self.workers(), self.searched_model(options.legend));
         if self.backend == Backend::Fork {
             return fork::search(options, model, scheduler, jobs, listener);
         }
@@ -363,6 +367,25 @@ pub impl<'a> Explorer<'a> {
     /// The same, which comes by the runs that it shows in this way.
     fn examples(self, examples: Examples) -> Self {
         Self { examples, ..self }
+    }
+
+    /// The same settings, for another model and scenario.
+    fn of<'b>(&self, model: &'b Model, scenario: &'b Scenario) -> Explorer<'b> {
+        let Self { jobs, backend, method, refine, unions, reduces, examples, .. } = *self;
+        let (limits, shown) = (self.limits.clone(), None);
+        Explorer {
+            model,
+            scenario,
+            jobs,
+            backend,
+            method,
+            refine,
+            unions,
+            reduces,
+            limits,
+            examples,
+            shown,
+        }
     }
 
     /// Whether its searches fork the process, which may then have no other thread.

@@ -134,7 +134,7 @@ pub impl Check {
 
 /// When a run violates a claim, and the last rows that it has taken by then.
 fn first_violation(check: &Check, run: &Trajectory) -> String {
-    let (legend, events) = (&*check.legend, run.events());
+    let (legend, events) = (run.legend(), run.events());
     let monitor =
         matches!(check.claim, Claim::Rule(_)).then(|| PartId::new(legend.parts.len() - 1));
     let violates = |event: &Event| {
@@ -153,6 +153,7 @@ fn first_violation(check: &Check, run: &Trajectory) -> String {
             let word = if last.moment == moment { "by" } else { "after" };
             format!("a run violates it at {time}, {word} {lines}")
         }
+        None if run.is_resumed() => format!("a run violates it at {time}"),
         None => format!("a run violates it at {time}, before any row"),
     }
 }

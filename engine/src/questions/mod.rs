@@ -20,6 +20,7 @@ mod reductions;
 mod rules;
 mod shown;
 mod states;
+mod stream;
 mod survey;
 mod warnings;
 mod why;
@@ -43,5 +44,6 @@ pub use self::real_time::{
 pub use self::rules::{Case, Margins, Violation};
 pub use self::shown::{CheckInternals, EpisodesInternals, ExplorerInternals, TimelineInternals};
 pub use self::states::{Spell, States, Timeline};
+pub use self::stream::{Announcement, Concluded, ExplorerStreams, Purpose, Stream, StreamPlan};
 pub use self::warnings::past_horizon;
 pub use self::why::{Episodes, Explanation, ExplorerEpisodes};

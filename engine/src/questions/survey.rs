@@ -11,7 +11,7 @@ use super::reductions::needs_unfollowed;
 use crate::monitor::{Continuations, Monitor};
 use crate::scenario::Plan;
 use crate::schedulers::{Devs, Scheduler, Symmetry};
-use crate::search::{Growth, Listener, Merge, SearchOptions, Unions};
+use crate::search::{Growth, Listener, Merge, SearchOptions, Searched, Unions};
 use crate::step::Finding;
 
 /// A search of more nodes keeps only its frontier. If it then needs a witness, it runs again as
@@ -67,7 +67,7 @@ pub(crate) struct Survey {
 /// A search's graph, and each different ending with its first edge there.
 pub(super) type Recording = (Builder, Vec<(Ending, Option<EdgeId>)>);
 
-fn is_failure(ending: &Ending) -> bool {
+pub(super) fn is_failure(ending: &Ending) -> bool {
     matches!(ending, Ending::Failed(_))
 }
 
@@ -192,6 +192,29 @@ impl Question for Reaches {
     }
 }
 
+/// What [`Explorer::pass`] gives, for any `search`. One that is resumed has had these `endings` before.
+pub(super) fn listen(
+    plan: &Plan<'_>,
+    question: &mut dyn Question,
+    endings: &[Ending],
+    search: impl FnOnce(&mut dyn Listener) -> Searched,
+) -> (Survey, Option<Recording>) {
+    let looks_ahead = plan.looks_ahead && !question.is_repeated();
+    let found = endings.iter().map(|ending| (ending.clone(), None)).collect();
+    let mut listener =
+        Endings { question, found, continuations: Continuations::default(), looks_ahead };
+    let searched = search(&mut listener);
+    let endings: Vec<_> = listener.found.iter().map(|(ending, _)| ending.clone()).collect();
+    let extent = Extent {
+        is_enclosure: plan.legend.is_enclosure(),
+        ..Extent::of_endings(searched.nodes, &endings)
+    };
+    let is_exhausted = searched.is_exhausted && extent.is_complete();
+    let continuations = listener.continuations.concluded(is_exhausted, searched.has_cycle);
+    let recording = searched.builder.map(|builder| (builder, listener.found));
+    (Survey { extent, endings, example: None, continuations }, recording)
+}
+
 impl Explorer<'_> {
     /// A survey of the runs of Parallel DEVS.
     pub(crate) fn observe(
@@ -248,27 +271,19 @@ impl Explorer<'_> {
         question: &mut dyn Question,
         most_recorded: usize,
     ) -> (Survey, Option<Recording>) {
-        let looks_ahead = plan.looks_ahead && !question.is_repeated();
-        let (found, continuations) = Default::default();
-        let mut listener = Endings { question, found, continuations, looks_ahead };
-        let unions = match (self.unions, self.joins(plan), self.reduces) {
+        let (guard, merge) = (&self.guard(), self.layers(plan));
+        let options = SearchOptions { legend: &plan.legend, guard, merge, most_recorded };
+        listen(plan, question, &[], |listener| self.search(options, scheduler, listener))
+    }
+
+    /// Which nodes a survey merges.
+    pub(super) fn layers(&self, plan: &Plan<'_>) -> Merge {
+        Merge::Layers(match (self.unions, self.joins(plan), self.reduces) {
             (false, ..) => Unions::None,
             (_, false, _) => Unions::Included,
             (.., false) => Unions::OfTwo,
             _ => Unions::OfMany,
-        };
-        let (guard, merge) = (&self.guard(), Merge::Layers(unions));
-        let options = SearchOptions { legend: &plan.legend, guard, merge, most_recorded };
-        let searched = self.search(options, scheduler, &mut listener);
-        let endings: Vec<_> = listener.found.iter().map(|(ending, _)| ending.clone()).collect();
-        let extent = Extent {
-            is_enclosure: plan.legend.is_enclosure(),
-            ..Extent::of_endings(searched.nodes, &endings)
-        };
-        let is_exhausted = searched.is_exhausted && extent.is_complete();
-        let continuations = listener.continuations.concluded(is_exhausted, searched.has_cycle);
-        let recording = searched.builder.map(|builder| (builder, listener.found));
-        (Survey { extent, endings, example: None, continuations }, recording)
+        })
     }
 
     /// Whether some run ends as [`Ending::Settled`]. `None` if an incomplete search has found none.

@@ -196,6 +196,16 @@ pub impl Scenario {
         Self { ends_with_log: true, ..self }
     }
 
+    /// The horizon, if it was given.
+    fn horizon(&self) -> Option<Time> {
+        self.until
+    }
+
+    /// How much earlier than its stamp a row can truly be, by the clocks' offsets. It is not positive.
+    fn earliest_offset(&self) -> Duration {
+        self.offsets.iter().map(|(_, least, _)| *least).fold(Duration::ZERO, Duration::min)
+    }
+
     /// The same, where text shows times of day, as a log without dates gave them.
     fn times_of_day(self) -> Self {
         Self { has_times_of_day: true, ..self }

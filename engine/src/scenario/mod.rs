@@ -15,6 +15,7 @@ mod rows;
 mod stretch;
 mod tied_order;
 mod ties;
+mod window;
 
 pub use self::error::ScenarioError;
 pub use self::inputs::{Input, Scenario, ScenarioInternals};
@@ -25,3 +26,5 @@ pub(crate) use self::offsets::{ClockSystem, Contradiction, TooLarge};
 pub(crate) use self::plan::{Forgets, Plan};
 pub(crate) use self::tied_order::TiedOrder;
 pub(crate) use self::ties::Layout;
+pub use self::window::{Arrival, Watermark};
+pub(crate) use self::window::{OpenEnd, Renumbering, RowWindow, without_rows};

@@ -10,6 +10,7 @@ use super::error::ScenarioError;
 use super::inputs::Scenario;
 use super::lanes::Lanes;
 use super::tied_order::TiedOrder;
+use super::window::OpenEnd;
 use super::{rows, stretch, ties};
 use crate::model::{EventMatcher, Model, Wiring};
 
@@ -34,6 +35,8 @@ pub(crate) struct Plan<'a> {
     pub(crate) tied: Option<Arc<TiedOrder>>,
     /// Where the search takes rows one at a time, they are here too.
     pub(crate) lanes: Option<Arc<Lanes>>,
+    /// Where the rows are a window of a log that goes on.
+    pub(crate) open_end: Option<OpenEnd>,
     pub(crate) forgets: Option<Forgets>,
     /// Whether encoded states share their exact timers. That pays only in a large model.
     pub(crate) shares_timers: bool,
@@ -105,23 +108,32 @@ impl<'a> Plan<'a> {
             stretch::settle_untied(&mut legend, scenario)?;
             None
         };
-        // The tests against the second interpreter pad their models to just past this size.
-        let shares_timers = legend.parts.len() > 16;
-        Ok(Self {
+        Ok(Self { tied, ..Self::of_rows(model, legend.into(), rows_by_clock.into()) })
+    }
+
+    /// The plan of rows that have been checked and laid out, and have no ties.
+    pub(super) fn of_rows(
+        model: &'a Model,
+        legend: Arc<Legend>,
+        rows_by_clock: Arc<[Vec<RowId>]>,
+    ) -> Self {
+        Self {
             wiring: &model.wiring,
-            legend: Arc::new(legend),
-            rows_by_clock: rows_by_clock.into(),
-            tied,
+            // The tests against the second interpreter pad their models to just past this size.
+            shares_timers: model.paths.len() > 16,
+            legend,
+            rows_by_clock,
+            tied: None,
             lanes: None,
+            open_end: None,
             forgets: None,
-            shares_timers,
             matcher: EventMatcher::default(),
             notes_timers: false,
             looks_ahead: false,
             has_measurements: false,
             follows: None,
             is_muted: Arc::default(),
-        })
+        }
     }
 
     /// The number of rows that its branches can take.

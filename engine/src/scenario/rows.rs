@@ -75,6 +75,7 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
             file,
             clock,
             previous: None,
+            is_twin: false,
         });
         if let Some(window) = windows.next_if(|window| window.input == index) {
             narrow(&mut legend.rows[index], window);

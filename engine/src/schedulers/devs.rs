@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use ffdevs_intervals::internal::Point;
-use ffdevs_trees::internal::FailureInternals;
+use ffdevs_trees::internal::{FailureInternals, RowId};
 use ffdevs_trees::{Ending, Failure};
 
 use super::scheduler::{Outcome, Scheduler, Show};
 use super::symmetry::Symmetry;
 use crate::model::Atomic;
 use crate::monitor::{Alarm, LookAheadPlan, Monitor, ZoneBranch};
-use crate::scenario::Plan;
+use crate::scenario::{Plan, Renumbering};
 use crate::step::{Continuation, Finding, Network, caught};
 use crate::time::{
     Chooser, CurrentStep, EncodedState, Next, Progress, Script, StateEncoder, TimeState,
@@ -114,6 +114,12 @@ impl<'a> Devs<'a> {
             if self.time_state.is_past_horizon && self.is_at_rest() {
                 return Outcome::Ended(Ending::Horizon);
             }
+            // The last instant has been judged by now, so a violation in it does not wait.
+            if let Some(end) = plan.open_end.filter(|&end| self.time_state.must_wait(end)) {
+                let wait = self.time_state.wait_in(end, self.monitor.rests_after());
+                self.time_state.current.findings.push(Finding::Waiting(wait.into()));
+                return Outcome::Waits;
+            }
             self.time_state.select(plan, chooser)
         };
         match next {
@@ -124,6 +130,7 @@ impl<'a> Devs<'a> {
             }
             Next::Step => {
                 chooser.learn(&self.time_state.current);
+                plan.open_end.into_iter().for_each(|end| self.time_state.leave_tie_open(end));
                 let check = self.symmetry.check_outputs();
                 self.transit(plan, network, (chooser, show), |network, time_state, chooser| {
                     let current = &mut time_state.current;
@@ -142,6 +149,18 @@ impl<'a> Devs<'a> {
                 })
             }
         }
+    }
+
+    /// Visits each row that the loaded node needs, with whether a violation can still be charged to it.
+    pub(crate) fn rows_in_use(&mut self, mut visit: impl FnMut(RowId, bool)) {
+        self.time_state.rows_to_come(self.plan, |row| visit(row, true));
+        self.monitor.each_row(&mut |row, is_open| visit(*row, is_open));
+    }
+
+    /// Gives the rows of the loaded node their new numbers.
+    pub(crate) fn renumber(&mut self, renumbering: &Renumbering) {
+        self.time_state.renumber(renumbering);
+        self.monitor.each_row(&mut |row, _| *row = renumbering.row(*row));
     }
 
     /// Whether, with no more rows, the property is sure never to hit.

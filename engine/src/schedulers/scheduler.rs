@@ -20,6 +20,8 @@ pub(crate) enum Outcome {
     Ended(Ending),
     /// The choices made lead nowhere. There is nothing to record.
     Impossible,
+    /// The next step hangs on rows that are not known yet. The node is kept as it was.
+    Waits,
 }
 
 /// Decides what happens next, and when.

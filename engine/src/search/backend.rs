@@ -119,12 +119,14 @@ pub(crate) struct Successors<P> {
     pub(super) findings: Vec<Finding>,
     /// The places of the jobs that have more edges, and whose scripts lead to the next.
     pub(crate) unfinished: Vec<usize>,
+    /// The places of the jobs that wait for more rows.
+    pub(crate) waiting: Vec<usize>,
 }
 
 impl<P> Default for Successors<P> {
     fn default() -> Self {
-        let (edges, draft, timeouts, findings, unfinished) = Default::default();
-        Self { edges, draft, timeouts, findings, unfinished }
+        let (edges, draft, timeouts, findings, unfinished, waiting) = Default::default();
+        Self { edges, draft, timeouts, findings, unfinished, waiting }
     }
 }
 
@@ -181,12 +183,19 @@ impl<P> Clone for Shared<'_, P> {
 
 impl<P> Copy for Shared<'_, P> {}
 
-impl<P> Shared<'_, P> {
+impl Merge {
     /// The hash of a node, given that of its parts. Nodes that can be merged have the same.
-    pub(crate) fn hash(&self, encoded: &EncodedState<impl AsRef<[i64]>>, parts: u64) -> u64 {
-        let words = if self.merge.has_unions() { encoded.facts() } else { encoded.words.as_ref() };
+    pub(super) fn hash(self, encoded: &EncodedState<impl AsRef<[i64]>>, parts: u64) -> u64 {
+        let words = if self.has_unions() { encoded.facts() } else { encoded.words.as_ref() };
         let exact = encoded.exact.as_ref().map_or(0, |exact| exact.hash);
         FixedState::default().hash_one((parts, exact, words, &encoded.values))
+    }
+}
+
+impl<P> Shared<'_, P> {
+    /// See [`Merge::hash`].
+    pub(crate) fn hash(&self, encoded: &EncodedState<impl AsRef<[i64]>>, parts: u64) -> u64 {
+        self.merge.hash(encoded, parts)
     }
 
     /// Finds the same parts in a node of the frontier, so that a new node can share them.

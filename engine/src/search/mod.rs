@@ -3,7 +3,8 @@
 //! parts' states, and what the scheduler knows of time.
 //!
 //! Nodes are expanded in batches, and each batch's edges are stored in a fixed order. So the result
-//! is the same for any number of threads.
+//! is the same for any number of threads. Where the log goes on, nodes that need its next rows wait,
+//! and the search is [resumed](resume) from them.
 //!
 //! May import: `limits`, `monitor`, `model`, `step`, `time`, `schedulers`.
 
@@ -18,6 +19,7 @@ mod join;
 mod look_ahead;
 mod merge;
 mod passed;
+mod resume;
 mod stall;
 
 use std::ops::ControlFlow;
@@ -38,6 +40,7 @@ use self::frontier::{Frontier, Rank};
 use self::hot_spots::BranchCounts;
 use self::look_ahead::{LookAhead, PAST_HORIZON};
 use self::passed::Passed;
+pub(crate) use self::resume::{Paused, resume};
 use self::stall::Stalls;
 use crate::limits::LimitGuard;
 use crate::step::Finding;
@@ -152,53 +155,10 @@ pub(crate) fn run<B: Backend>(
     backend: &mut B,
     listener: &mut dyn Listener,
 ) -> Searched {
-    let mut search = Search {
-        options,
-        listener,
-        is_stopped: false,
-        builder: (options.most_recorded > 0).then(|| Builder::new(options.legend.clone())),
-        known: HashTable::new(),
-        room: 0,
-        frontier: Frontier::new(),
-        passed: Passed::default(),
-        growth: Growth { furthest: Progress { time: i64::MIN, rows: 0 }, ..Growth::default() },
-        run_ahead: 0,
-        width: 1,
-        passed_through: None,
-        branch_counts: BranchCounts::default(),
-        cover: Cover::default(),
-        stalls: Stalls::new(options.guard.limits.instant_steps),
-        ahead: LookAhead::new(),
-    };
-    let (mut batch, mut shares) = (Vec::new(), vec![Successors::default()]);
-    backend.start(search.shared(), &mut shares[0]);
-    search.store(&mut [], &mut shares[0]);
-    let mut expand = |search: &mut Search<'_, B::Parts>, batch: &mut Vec<_>| {
-        let share = backend.share(search.width);
-        shares.resize_with(shares.len().max(batch.len().div_ceil(share)), Successors::default);
-        backend.expand(search.shared(), batch, &mut shares);
-        let shares = batch.chunks_mut(share).zip(&mut shares);
-        let edges: usize = shares.map(|(jobs, successors)| search.store(jobs, successors)).sum();
-        search.width = (edges / batch.len()).max(1);
-        batch.clear();
-    };
-    while search.next_batch(&mut batch) {
-        expand(&mut search, &mut batch);
-    }
-    let is_cut = search.cut_short();
-    let (nodes, builder) = (search.growth.nodes, search.builder.take());
-    search.ahead.begin(nodes);
-    while !is_cut && search.next_batch_ahead(&mut batch) {
-        expand(&mut search, &mut batch);
-    }
-    let is_exhausted =
-        !is_cut && !search.ahead.is_partial && search.frontier.least_rank().is_none();
-    let (is_stopped, has_cycle) = (search.is_stopped, search.ahead.has_cycle);
-    if B::Parts::IS_PLAIN_MEMORY && options.guard.is_command_over() {
-        // To free millions of nodes one by one takes seconds, and the process is about to end.
-        std::mem::forget(search);
-    }
-    Searched { nodes, builder, is_stopped, is_exhausted, has_cycle }
+    let (mut search, mut first) = (Search::new(options, listener), Successors::default());
+    backend.start(search.shared(), &mut first);
+    search.store(&mut [], &mut first);
+    search.finish(backend).0
 }
 
 struct Search<'a, P> {
@@ -223,6 +183,8 @@ struct Search<'a, P> {
     cover: Cover,
     stalls: Stalls,
     ahead: LookAhead<P>,
+    /// The nodes that need more rows than the plan has.
+    waiting: Vec<Arc<Snapshot<P>>>,
 }
 
 /// The node that an edge leaves.
@@ -251,7 +213,64 @@ struct NewEdge<'a> {
     events: usize,
 }
 
-impl<P: Parts> Search<'_, P> {
+impl<'a, P: Parts> Search<'a, P> {
+    fn new(options: SearchOptions<'a>, listener: &'a mut dyn Listener) -> Self {
+        Self {
+            options,
+            listener,
+            is_stopped: false,
+            builder: (options.most_recorded > 0).then(|| Builder::new(options.legend.clone())),
+            known: HashTable::new(),
+            room: 0,
+            frontier: Frontier::new(),
+            passed: Passed::default(),
+            growth: Growth { furthest: Progress { time: i64::MIN, rows: 0 }, ..Growth::default() },
+            run_ahead: 0,
+            width: 1,
+            passed_through: None,
+            branch_counts: BranchCounts::default(),
+            cover: Cover::default(),
+            stalls: Stalls::new(options.guard.limits.instant_steps),
+            ahead: LookAhead::new(),
+            waiting: Vec::new(),
+        }
+    }
+
+    /// Expands the frontier as [`run`] says. It also gives the nodes that wait for more rows.
+    fn finish<B: Backend<Parts = P>>(
+        mut self,
+        backend: &mut B,
+    ) -> (Searched, Vec<Arc<Snapshot<P>>>) {
+        let (mut batch, mut shares) = (Vec::new(), Vec::new());
+        let mut expand = |search: &mut Self, batch: &mut Vec<_>| {
+            let share = backend.share(search.width);
+            shares.resize_with(shares.len().max(batch.len().div_ceil(share)), Successors::default);
+            backend.expand(search.shared(), batch, &mut shares);
+            let shares = batch.chunks_mut(share).zip(&mut shares);
+            let edges: usize = shares.map(|(jobs, found)| search.store(jobs, found)).sum();
+            search.width = (edges / batch.len()).max(1);
+            batch.clear();
+        };
+        while self.next_batch(&mut batch) {
+            expand(&mut self, &mut batch);
+        }
+        let is_cut = self.cut_short();
+        let (nodes, builder) = (self.growth.nodes, self.builder.take());
+        self.ahead.begin(nodes);
+        while !is_cut && self.next_batch_ahead(&mut batch) {
+            expand(&mut self, &mut batch);
+        }
+        let is_exhausted =
+            !is_cut && !self.ahead.is_partial && self.frontier.least_rank().is_none();
+        let (is_stopped, has_cycle) = (self.is_stopped, self.ahead.has_cycle);
+        let waiting = std::mem::take(&mut self.waiting);
+        if P::IS_PLAIN_MEMORY && self.options.guard.is_command_over() {
+            // To free millions of nodes one by one takes seconds, and the process is about to end.
+            std::mem::forget(self);
+        }
+        (Searched { nodes, builder, is_stopped, is_exhausted, has_cycle }, waiting)
+    }
+
     fn shared(&self) -> Shared<'_, P> {
         Shared {
             guard: self.options.guard,
@@ -347,6 +366,10 @@ impl<P: Parts> Search<'_, P> {
             }
         }
         successors.findings.drain(..).for_each(|finding| self.listener.finding(finding));
+        if !successors.waiting.is_empty() {
+            successors.waiting.dedup();
+            self.waiting.extend(successors.waiting.drain(..).map(|it| jobs[it].snapshot.clone()));
+        }
         successors.unfinished.sort_unstable();
         successors.unfinished.dedup();
         for place in successors.unfinished.drain(..) {
@@ -465,7 +488,9 @@ impl<P: Parts> Search<'_, P> {
 
     /// Ends the runs that a limit has left unfinished, and says whether there are any.
     fn cut_short(&mut self) -> bool {
-        self.report(true);
+        if self.waiting.is_empty() || self.options.guard.passed().is_some() {
+            self.report(true);
+        }
         let Some(ending) = self.options.guard.passed().map(Ending::Cut) else { return false };
         let mut unfinished =
             self.frontier.nodes().filter(|node| !node.encoded.shape.is_past_horizon).peekable();

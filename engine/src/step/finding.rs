@@ -1,8 +1,10 @@
 //! What a step can show about the question, besides where it leads.
 
-use ffdevs_intervals::Interval;
+use ffdevs_intervals::{Interval, Time};
 use ffdevs_trees::internal::{PartId, RowId};
 use ffdevs_trees::{State, Value};
+
+use crate::scenario::Watermark;
 
 /// What a step has shown about the user's question. It is true of some run.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -41,8 +43,34 @@ pub(crate) enum Finding {
     /// A rule's deadline can still run at the horizon. If the run has had no violation, this is when
     /// its first deadline ends.
     Pending(Option<Interval>),
+    /// A branch cannot go on until more of the log is known.
+    Waiting(Box<Wait>),
     /// An output task can turn out so, in real time.
     Task(Box<TaskOutcome>),
+}
+
+/// Why some branches wait for the rows still to come.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Wait {
+    /// The least watermark at which one of them can go on, if no more rows come.
+    pub(crate) wake: Option<Watermark>,
+    /// With no more rows, none has a step before this time.
+    pub(crate) next: Option<Time>,
+    /// The watermark from which they have nothing left to do or to remember, if there is one.
+    pub(crate) rest: Option<Watermark>,
+}
+
+impl Wait {
+    /// That of no branch.
+    pub(crate) const NONE: Self = Self { wake: None, next: None, rest: Some(Watermark::LEAST) };
+
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self {
+            wake: self.wake.into_iter().chain(other.wake).min(),
+            next: self.next.into_iter().chain(other.next).min(),
+            rest: self.rest.zip(other.rest).map(|(one, other)| one.max(other)),
+        }
+    }
 }
 
 /// Where the time of a step comes from, traced back through the timers.

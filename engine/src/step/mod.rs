@@ -13,6 +13,6 @@ mod sharing;
 mod timers;
 mod transition;
 
-pub(crate) use self::finding::{Case, Cause, Continuation, Finding, TaskOutcome};
+pub(crate) use self::finding::{Case, Cause, Continuation, Finding, TaskOutcome, Wait};
 pub(crate) use self::network::{Network, caught};
 pub(crate) use self::timers::Timers;

@@ -16,6 +16,14 @@ impl Interner {
         self.get(name).unwrap_or_else(|| self.0.entry(name.into()).or_insert(name.into()).clone())
     }
 
+    /// Starts afresh if it has more texts, so that an endless log does not fill the memory.
+    #[inline]
+    pub(crate) fn keep_at_most(&mut self, most: usize) {
+        if self.0.len() > most {
+            self.0.clear();
+        }
+    }
+
     /// The texts, in order.
     pub(crate) fn sorted(&self) -> Vec<String> {
         let mut texts: Vec<_> = self.0.keys().map(|text| text.to_string()).collect();

@@ -21,17 +21,14 @@ pub struct Log {
     pub options: Options,
     /// The rows, if they are in memory. `path` is then only their name.
     pub(crate) frame: Option<Arc<dyn DataFrame>>,
+    /// All its bytes, if it is a pipe that has been read already.
+    pub(crate) copy: Option<Arc<Vec<u8>>>,
 }
 
 impl Log {
     /// This file, read with these flags.
     pub fn new(path: impl Into<PathBuf>, options: Options) -> Self {
-        Self { path: path.into(), options, frame: None }
-    }
-
-    /// Whether its path is `-`.
-    pub(crate) fn is_standard_input(&self) -> bool {
-        self.frame.is_none() && self.path == Path::new("-")
+        Self { path: path.into(), options, frame: None, copy: None }
     }
 
     /// `host-a`, for `logs/host-a.csv.gz`.
@@ -52,9 +49,19 @@ pub impl Log {
         Log { frame: Some(frame), ..self }
     }
 
-    /// Whether its rows are in memory.
-    fn is_in_memory(&self) -> bool {
-        self.frame.is_some()
+    /// The same, for a pipe that has given these bytes.
+    fn copied(self, bytes: Vec<u8>) -> Log {
+        Log { copy: Some(bytes.into()), ..self }
+    }
+
+    /// How many rows it has, if they are in memory.
+    fn rows_in_memory(&self) -> Option<usize> {
+        self.frame.as_ref().map(|frame| frame.rows())
+    }
+
+    /// Whether its path is `-`.
+    fn is_standard_input(&self) -> bool {
+        self.frame.is_none() && self.path == Path::new("-")
     }
 
     /// Whether it is a folder of logs.

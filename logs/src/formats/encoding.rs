@@ -8,10 +8,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::bufread::GzDecoder;
 
 use super::zstd;
-use crate::base::{Diagnostic, DiagnosticInternals, Log};
+use crate::base::{Diagnostic, DiagnosticInternals, Log, LogInternals};
 
 /// About thirty million rows of a dated log. It also keeps line numbers within 32 bits.
-const MOST_BYTES: u64 = 1 << 30;
+pub const MOST_BYTES: u64 = 1 << 30;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
@@ -79,6 +79,13 @@ fn check_size(size: u64) -> Result<(), Diagnostic> {
             .help("cut it down to the rows that matter"));
     }
     Ok(())
+}
+
+/// Whether a file that starts so is packed, or in an encoding with more than a byte for each line break.
+pub(crate) fn is_other_than_text(start: &[u8]) -> bool {
+    let wide = Encoding::for_bom(start).or_else(|| unmarked_utf16(start));
+    OTHER_FORMATS.iter().any(|(mark, ..)| start.starts_with(mark))
+        || wide.is_some_and(|it| it.0 != UTF_8)
 }
 
 /// The text that `bytes` hold, without a byte-order mark.

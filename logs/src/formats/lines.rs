@@ -5,11 +5,11 @@ use std::borrow::Cow;
 
 use regex::CaptureLocations;
 
-use super::{Family, Format, Opened, Reader, Signature};
+use super::{Family, Format, Opened, Piece, Reader, Signature};
 use crate::base::{Diagnostic, DiagnosticInternals, LineCount, Remarks, WarningKind, quoted};
 use crate::columns::{Header, Heading, MATCH_COLUMN, Record};
 use crate::flags::{Flags, LinePattern};
-use crate::times::{FoundStamp, StampFinder, may_hide_stamp};
+use crate::times::{FoundStamp, STAMP_SAMPLE, StampFinder, may_hide_stamp};
 
 /// How many lines are searched for one to show beside a pattern that matches none.
 const MOST_COMPARED: usize = 100_000;
@@ -19,19 +19,29 @@ const MOST_AT_END: usize = 1_000;
 
 /// The lines of a text. As for `grep`, a lone CR ends none, unless the text has no LF.
 pub(crate) fn lines_of(text: &str) -> Box<dyn DoubleEndedIterator<Item = &str> + '_> {
-    let lines = text.split_terminator(if text.contains('\n') { '\n' } else { '\r' });
-    // Each file that was joined may have begun with a byte-order mark.
-    Box::new(lines.map(|line| line.trim_end_matches('\r').trim_start_matches('\u{feff}')))
+    Box::new(text.split_terminator(line_break(text)).map(bare))
+}
+
+fn line_break(text: &str) -> char {
+    if text.contains('\r') && !text.contains('\n') { '\r' } else { '\n' }
+}
+
+/// Each file that was joined may have begun with a byte-order mark.
+fn bare(line: &str) -> &str {
+    line.trim_end_matches('\r').trim_start_matches('\u{feff}')
 }
 
 struct Lines<'a> {
+    /// The log or, where that is read in pieces, its start.
     text: &'a str,
-    rest: Box<dyn DoubleEndedIterator<Item = &'a str> + 'a>,
-    /// The current line, and its number.
-    current: &'a str,
-    line: u32,
+    unread: Piece<'a>,
+    line_break: char,
+    /// Where it is read in pieces: its first lines, while they are too few to tell where its stamps are,
+    /// and the last stamp so far.
+    sample: Option<String>,
+    last_stamp: Option<Option<String>>,
     matchers: Vec<Matcher<'a>>,
-    /// How many of them have been tried on the current line, and whether one gave a record.
+    /// How many of them have been tried on the first unread line, and whether one gave a record.
     tried: usize,
     has_record: bool,
     /// Whether one fits it, but its stamp seems to be out of place.
@@ -40,7 +50,7 @@ struct Lines<'a> {
     width: usize,
     time: usize,
     stamps: Option<StampFinder>,
-    zones: UnreadZones<'a>,
+    zones: UnreadZones,
     unmatched: LineCount,
     is_one_of_several: bool,
 }
@@ -55,38 +65,39 @@ struct Matcher<'a> {
     has_matched: bool,
     /// The lines that fit the pattern but have no stamp, and the text of the first.
     unstamped: LineCount,
-    first_unstamped: Option<(u32, &'a str)>,
+    first_unstamped: Option<(u32, String)>,
     /// The lines that fit it and have a time, but not where or as the log has its stamps.
     dropped: LineCount,
 }
 
 /// The zones that stamps name, but that give their times no offset.
-struct UnreadZones<'a> {
+struct UnreadZones {
     /// The first, and the first that may have another offset, each with its line.
-    first: Option<(&'a str, u32)>,
-    other: Option<(&'a str, u32)>,
+    first: Option<(String, u32)>,
+    other: Option<(String, u32)>,
     /// Whether `--timezone` is given, and whether it is a name, which knows of summer time.
     has_flag: bool,
     knows_seasons: bool,
 }
 
-impl<'a> UnreadZones<'a> {
-    fn see(&mut self, name: &'a str, line: u32) {
-        let (first, _) = *self.first.get_or_insert((name, line));
+impl UnreadZones {
+    fn see(&mut self, name: &str, line: u32) {
+        let (first, _) = self.first.get_or_insert_with(|| (name.to_owned(), line));
         // `CET` and `CEST`, or `EST` and `EDT`.
-        let place =
-            |name: &'a str| name.strip_suffix(['T', 'Z']).map(|it| it.trim_end_matches(['S', 'D']));
+        fn place(name: &str) -> Option<&str> {
+            name.strip_suffix(['T', 'Z']).map(|it| it.trim_end_matches(['S', 'D']))
+        }
         let is_season = self.knows_seasons && place(name).is_some() && place(name) == place(first);
         if name != first && !is_season {
-            self.other.get_or_insert((name, line));
+            self.other.get_or_insert_with(|| (name.to_owned(), line));
         }
     }
 
     fn finish(&self, is_one_of_several: bool, remarks: &mut Remarks) {
-        let Some((first, line)) = self.first else { return };
+        let Some((first, line)) = &self.first else { return };
         let (first, remedy) =
             (quoted(first), "give `--timezone`, with a name such as Europe/Berlin");
-        if let Some((other, other_line)) = self.other {
+        if let Some((other, other_line)) = &self.other {
             let message = format!(
                 "the zone is {first} on line {line} and {} on line {other_line}, but neither is \
                  read, so the time between such lines may be wrong; {remedy}, or write the stamps \
@@ -138,10 +149,11 @@ impl<'a> Lines<'a> {
         }
         let lines = Self {
             text,
-            rest: lines_of(text),
-            current: "",
-            line: 0,
-            tried: matchers.len(),
+            unread: Piece::new(text, 1),
+            line_break: line_break(text),
+            sample: stamps.map(|_| String::new()),
+            last_stamp: None,
+            tried: 0,
             matchers,
             has_record: false,
             is_dropped: false,
@@ -161,9 +173,16 @@ impl<'a> Lines<'a> {
         Ok((Header::implied(names.into_iter()), format))
     }
 
-    /// Fills `record`, if the pattern whose turn it is fits the current line.
-    fn fill(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        let (matcher, line) = (&mut self.matchers[self.tried - 1], self.current);
+    /// Fills `record`, if the pattern whose turn it is fits this line.
+    fn fill<'t>(
+        &mut self,
+        (line, number): (&'t str, u32),
+        record: &mut Record<'t>,
+    ) -> Result<bool, Diagnostic>
+    where
+        'a: 't,
+    {
+        let matcher = &mut self.matchers[self.tried - 1];
         // Most lines do not match, and that is found much sooner without the groups.
         // Nobody sees the spaces at a line's end, so `$` may stand before them.
         let trimmed = Some(line.trim_end()).filter(|trimmed| trimmed.len() < line.len());
@@ -171,19 +190,19 @@ impl<'a> Lines<'a> {
         let Some(line) = forms.find(|form| matcher.pattern.regex.is_match(form)) else {
             return Ok(false);
         };
-        record.line = self.line;
+        record.line = number;
         record.cells.clear();
         record.cells.resize(self.width, Cow::default());
         record.cells[0] = matcher.pattern.name.into();
         if matcher.needs_stamp {
             let Some(stamp) = self.stamps.and_then(|stamps| stamps.find(line)) else {
                 if may_hide_stamp(line) {
-                    matcher.dropped.add(self.line);
+                    matcher.dropped.add(number);
                     self.is_dropped = true;
                 } else {
-                    matcher.unstamped.add(self.line);
+                    matcher.unstamped.add(number);
                 }
-                matcher.first_unstamped.get_or_insert((self.line, line));
+                matcher.first_unstamped.get_or_insert_with(|| (number, line.to_owned()));
                 return Ok(false);
             };
             let FoundStamp { text, unread_zone, unclear, .. } = stamp;
@@ -198,10 +217,10 @@ impl<'a> Lines<'a> {
                     quoted(line),
                     matcher.flag()
                 );
-                return Err(Diagnostic::new(cause).at_line(self.line as usize).help(help));
+                return Err(Diagnostic::new(cause).at_line(number as usize).help(help));
             }
             if let Some(name) = unread_zone {
-                self.zones.see(name, self.line);
+                self.zones.see(name, number);
             }
             record.cells[self.time] = text;
         }
@@ -216,25 +235,66 @@ impl<'a> Lines<'a> {
         matcher.has_matched = true;
         Ok(true)
     }
+
+    /// The last stamp of some lines, whether or not a pattern fits its line.
+    fn last_stamp_in<'t>(&self, text: &'t str) -> Option<Cow<'t, str>> {
+        let stamps = self.stamps.unwrap_or_else(|| StampFinder::of(lines_of(self.text)));
+        let last = lines_of(text).rev().take(MOST_AT_END).find_map(|it| stamps.find(it))?;
+        // A `time` group may count other seconds than those that start the line.
+        let is_comparable =
+            last.text.contains(':') || self.matchers.iter().any(|it| it.needs_stamp);
+        (is_comparable && last.unclear.is_none()).then_some(last.text)
+    }
 }
 
 impl<'a> Reader<'a> for Lines<'a> {
     fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        loop {
-            while self.tried < self.matchers.len() {
-                self.tried += 1;
-                if self.fill(record)? {
-                    record.is_repeat = std::mem::replace(&mut self.has_record, true);
-                    return Ok(true);
-                }
-            }
-            if !self.has_record && !self.is_dropped && !self.current.trim().is_empty() {
-                self.unmatched.add(self.line);
-            }
-            let Some(next) = self.rest.next() else { return Ok(false) };
-            (self.current, self.line) = (next, self.line + 1);
-            (self.tried, self.has_record, self.is_dropped) = (0, false, false);
+        let mut piece = self.unread;
+        self.read_in(&mut piece, record).inspect(|_| self.unread = piece)
+    }
+
+    fn unread(&self) -> Option<Piece<'a>> {
+        Some(self.unread)
+    }
+
+    fn preview(&mut self, piece: &str) {
+        if let Some(mut sample) = self.sample.take() {
+            sample.push_str(piece);
+            self.stamps = Some(StampFinder::of(lines_of(&sample)));
+            self.sample = Some(sample).filter(|it| lines_of(it).count() < 2 * STAMP_SAMPLE);
         }
+        let last = self.last_stamp_in(piece).map(Cow::into_owned);
+        self.last_stamp = Some(last.or(self.last_stamp.take().flatten()));
+    }
+
+    fn read_in<'t>(
+        &mut self,
+        piece: &mut Piece<'t>,
+        record: &mut Record<'t>,
+    ) -> Result<bool, Diagnostic>
+    where
+        'a: 't,
+    {
+        while !piece.rest.is_empty() {
+            let (line, rest) = piece.rest.split_once(self.line_break).unwrap_or((piece.rest, ""));
+            let (line, mut outcome) = (bare(line), Ok(false));
+            while self.tried < self.matchers.len() && matches!(outcome, Ok(false)) {
+                self.tried += 1;
+                outcome = self.fill((line, piece.line), record);
+            }
+            if let Ok(true) = outcome {
+                record.is_repeat = std::mem::replace(&mut self.has_record, true);
+                return outcome;
+            }
+            let is_unmatched = !self.has_record && !self.is_dropped && !line.trim().is_empty();
+            (self.tried, self.has_record, self.is_dropped) = (0, false, false);
+            outcome?;
+            if is_unmatched {
+                self.unmatched.add(piece.line);
+            }
+            *piece = Piece::new(rest, piece.line.wrapping_add(1));
+        }
+        Ok(false)
     }
 
     /// Counts the lines that were skipped, and refuses patterns that skip them all.
@@ -277,14 +337,10 @@ impl<'a> Reader<'a> for Lines<'a> {
         Ok(())
     }
 
-    /// The log's last stamp, whether or not a pattern fits its line.
     fn last_stamp(&self) -> Option<Cow<'a, str>> {
-        let stamps = self.stamps.unwrap_or_else(|| StampFinder::of(lines_of(self.text)));
-        let last = lines_of(self.text).rev().take(MOST_AT_END).find_map(|it| stamps.find(it))?;
-        // A `time` group may count other seconds than those that start the line.
-        let is_comparable =
-            last.text.contains(':') || self.matchers.iter().any(|it| it.needs_stamp);
-        (is_comparable && last.unclear.is_none()).then_some(last.text)
+        self.last_stamp
+            .clone()
+            .map_or_else(|| self.last_stamp_in(self.text), |it| it.map(Cow::Owned))
     }
 }
 
@@ -314,12 +370,12 @@ impl<'a> Matcher<'a> {
     /// Why it gave no row, and a line of the log to compare it with.
     fn failure(&self, text: &str) -> (String, String) {
         let shown = |(number, line)| format!("line {number} is {}", quoted(line));
-        if let Some(line) = self.first_unstamped {
+        if let Some((number, line)) = &self.first_unstamped {
             let cause = format!(
                 "the lines that {} fits have no stamp in a usual form and place, so it needs a group `(?<time>…)`",
                 self.flag()
             );
-            return (cause, shown(line));
+            return (cause, shown((*number, &**line)));
         }
         let nearest = nearest_line(self.pattern.regex.as_str(), text);
         (format!("{} fits no line", self.flag()), nearest.map_or("the log is empty".into(), shown))

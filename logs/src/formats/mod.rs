@@ -21,13 +21,15 @@ mod zstd;
 use std::borrow::Cow;
 
 use crate::base::{DataFrame, Diagnostic, DiagnosticInternals, Log, Remarks, refusal};
-use crate::columns::{Columns, Header, Record};
+use crate::columns::{Header, Record};
 use crate::flags::Flags;
 pub(crate) use capture::Capture;
-use delimited::{ShapeCheck, header};
+pub(crate) use delimited::ShapeCheck;
+use delimited::header;
 pub use encoding::decode;
 pub(crate) use encoding::{after_line_break, line_breaks, split_line};
 pub use json::json_cause;
+pub(crate) use json::{fields_in, object_with};
 pub(crate) use lines::lines_of;
 use workbook::Sheet;
 
@@ -36,6 +38,32 @@ pub(crate) trait Reader<'a> {
     /// Fills `record` with the next one, unless there are no more. `record` still holds the
     /// one before, so its room can be used again.
     fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic>;
+
+    /// The text that it has not read yet, if its format can be read a [`Piece`] at a time.
+    fn unread(&self) -> Option<Piece<'a>> {
+        None
+    }
+
+    /// Is told of each piece before it is read.
+    fn preview(&mut self, _piece: &str) {}
+
+    /// As [`read`](Self::read), from a later piece of the same log. After an error, the piece
+    /// begins with the record that has it.
+    fn read_in<'t>(
+        &mut self,
+        _piece: &mut Piece<'t>,
+        _record: &mut Record<'t>,
+    ) -> Result<bool, Diagnostic>
+    where
+        'a: 't,
+    {
+        Ok(false)
+    }
+
+    /// The names of all its columns so far, if records can bring new ones.
+    fn fields(&self) -> &[String] {
+        &[]
+    }
 
     /// Is told, before the first record, whether each column is used. It may leave the others empty.
     fn restrict(&mut self, _is_used: &[bool]) -> Result<(), Diagnostic> {
@@ -50,6 +78,27 @@ pub(crate) trait Reader<'a> {
     /// The file's last stamp, where that need not be on a record.
     fn last_stamp(&self) -> Option<Cow<'a, str>> {
         None
+    }
+}
+
+/// Some whole lines of a log.
+#[derive(Clone, Copy)]
+pub(crate) struct Piece<'a> {
+    pub(crate) rest: &'a str,
+    /// The number of the first.
+    pub(crate) line: u32,
+    /// Whether a record has been found to go on past its end, so that more text could mend the error.
+    pub(crate) is_cut: bool,
+}
+
+impl<'a> Piece<'a> {
+    pub(crate) fn new(rest: &'a str, line: u32) -> Self {
+        Self { rest, line, is_cut: false }
+    }
+
+    /// Goes on to the next line. The count starts again after 4 billion.
+    pub(crate) fn skip_line(&mut self) {
+        *self = Self::new(split_line(self.rest).1, self.line.wrapping_add(1));
     }
 }
 
@@ -77,6 +126,34 @@ const TEXT: &[Signature<str>] = &[
     xes::FORMAT,
 ];
 
+/// What a log that starts with these bytes is, if it cannot be read a piece at a time.
+pub(crate) fn read_only_whole(
+    start: &[u8],
+    file_name: &str,
+    flags: &Flags<'_>,
+) -> Option<&'static str> {
+    let whole = [
+        (&events::FORMAT, "an event file of CD++ or Cadmium"),
+        (&capture::VCD, "a VCD capture"),
+        (&can::ASC, "a Vector ASC log"),
+        (&spans::FORMAT, "a file of spans"),
+        (&xes::FORMAT, "an XES log"),
+    ];
+    let is_binary = BINARY.iter().any(|format| (format.is_likely)(start, flags));
+    if is_binary || workbook::is_likely(start) || encoding::is_other_than_text(start) {
+        return Some("a file that is binary, compressed or in UTF-16");
+    } else if !flags.patterns.is_empty() {
+        return None;
+    } else if events::has_cdpp_name(file_name) {
+        return Some(whole[0].1);
+    }
+    let text = String::from_utf8_lossy(start);
+    let text = text.trim_start_matches('\u{feff}');
+    let found = whole.into_iter().find(|(format, _)| (format.is_likely)(text, flags));
+    let is_array = (json::FORMAT.is_likely)(text, flags) && text.trim_start().starts_with('[');
+    found.map(|(_, name)| name).or(is_array.then_some("a JSON array"))
+}
+
 /// A log before its format is known.
 pub(crate) enum Source<'a> {
     /// They have been unpacked.
@@ -88,6 +165,9 @@ impl<'a> Source<'a> {
     pub(crate) fn of(log: &'a Log) -> Result<Self, Diagnostic> {
         if let Some(frame) = &log.frame {
             return Ok(Self::Frame(&**frame));
+        }
+        if let Some(bytes) = &log.copy {
+            return Self::of_bytes(bytes);
         }
         let bytes = encoding::read(log)?;
         let unpacked = if let Cow::Owned(it) = encoding::unpack(&bytes)? { Some(it) } else { None };
@@ -205,33 +285,5 @@ pub(crate) struct Format<'a> {
 impl<'a> Format<'a> {
     pub(crate) fn new(name: &'static str, reader: impl Reader<'a> + 'a) -> Self {
         Self { name, family: Family::Other, reader: Box::new(reader) }
-    }
-
-    /// Gives `take` each record that is a row, and no comment or repeated header.
-    pub(crate) fn each_row(
-        mut self,
-        header: &Header,
-        columns: &Columns<'_>,
-        sheet: Option<&Sheet>,
-        remarks: &mut Remarks,
-        mut take: impl FnMut(&Record<'_>) -> Result<(), Diagnostic>,
-    ) -> Result<(), Diagnostic> {
-        let merges = sheet.map(|sheet| &sheet.merges);
-        let mut shape =
-            (self.family == Family::Delimited).then(|| ShapeCheck::new(header, columns, merges));
-        let mut record = Record::default();
-        let is_used = (0..header.headings.len()).map(|place| columns.uses(place));
-        self.reader.restrict(&Vec::from_iter(is_used))?;
-        while self.reader.read(&mut record)? {
-            let is_row = shape.as_mut().map_or(Ok(true), |shape| shape.fit(&mut record));
-            is_row.and_then(|is_row| if is_row { take(&record) } else { Ok(()) }).map_err(
-                |error| {
-                    let line = error.line().unwrap_or(record.line as usize);
-                    error.at_line(line)
-                },
-            )?;
-        }
-        shape.into_iter().for_each(|shape| shape.finish(remarks));
-        self.reader.finish(remarks)
     }
 }

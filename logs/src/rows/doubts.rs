@@ -28,7 +28,7 @@ pub(crate) enum Doubt {
 
 impl Doubt {
     /// Adds it to `remarks`, as a note if it can hardly change an answer.
-    pub(super) fn report(self, headings: &[Heading], line: u32, remarks: &mut Remarks) {
+    pub(crate) fn report(self, headings: &[Heading], line: u32, remarks: &mut Remarks) {
         let message = self.message(headings, &remarks.places.name(line));
         match self {
             Self::OffStep | Self::Noisy | Self::Widened | Self::ZoneInHeading(_) => {

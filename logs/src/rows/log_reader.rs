@@ -7,7 +7,7 @@ use crate::base::{Diagnostic, DiagnosticInternals, Remarks, WarningKind};
 use crate::columns::{Columns, Header, Places, Record};
 use crate::flags::Flags;
 use crate::formats::workbook::Sheet;
-use crate::formats::{Content, Family, Format, Source};
+use crate::formats::{Content, Family, Format, ShapeCheck, Source};
 use crate::times::Calendar;
 
 /// In days.
@@ -39,23 +39,81 @@ impl<'a> OpenLog<'a> {
     /// Gives `take` each row, and whether `--where` and `--port` keep it. Returns the log's ports.
     pub(crate) fn each_row(
         &self,
-        format: Format<'_>,
+        mut format: Format<'_>,
         remarks: &mut Remarks,
         mut take: impl FnMut(&Record<'_>, Selected<'_>) -> Result<(), Diagnostic>,
     ) -> Result<Vec<String>, Diagnostic> {
-        let Self { reading, header, columns, sheet, .. } = *self;
-        let mut selection = Selection::new(columns, reading.flags, header.delimiter);
-        let dialect = &reading.flags.dialect;
-        let mut awaits_year = dialect.years.is_given();
-        format.each_row(header, columns, sheet, remarks, |record| {
-            // `--year` is that of the first stamp, whether or not its row is kept.
-            if std::mem::take(&mut awaits_year) {
-                let cells = [columns.date, columns.time].map(|column| record.given(column));
-                drop(dialect.stamp(&cells.into_iter().flatten().collect::<Vec<_>>().join(" ")));
+        let (mut sieve, mut record) = (Sieve::new(self, &mut format)?, Record::default());
+        while format.reader.read(&mut record)? {
+            sieve.sift(&mut record, &mut take)?;
+        }
+        sieve.finish(format, remarks)
+    }
+}
+
+/// Tells the rows of a log from its comments and repeated headers, and which of them are kept.
+pub(crate) struct Sieve<'a> {
+    log: OpenLog<'a>,
+    shape: Option<ShapeCheck<'a>>,
+    selection: Selection<'a>,
+    awaits_year: bool,
+}
+
+impl<'a> Sieve<'a> {
+    pub(crate) fn new(log: &OpenLog<'a>, format: &mut Format<'_>) -> Result<Self, Diagnostic> {
+        let OpenLog { reading: &LogReader { flags, .. }, header, columns, sheet, .. } = *log;
+        let is_used = (0..header.headings.len()).map(|place| columns.uses(place));
+        format.reader.restrict(&Vec::from_iter(is_used))?;
+        let shape = || ShapeCheck::new(header, columns, sheet.map(|sheet| &sheet.merges));
+        Ok(Self {
+            log: *log,
+            shape: (format.family == Family::Delimited).then(shape),
+            selection: Selection::new(columns, flags, header.delimiter),
+            awaits_year: flags.dialect.years.is_given(),
+        })
+    }
+
+    /// Gives `take` the record, if it is a row. An error has a line.
+    #[inline]
+    pub(crate) fn sift(
+        &mut self,
+        record: &mut Record<'_>,
+        take: impl FnOnce(&Record<'_>, Selected<'_>) -> Result<(), Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let (line, columns) = (record.line as usize, self.log.columns);
+        let sift = || {
+            if !self.shape.as_mut().map_or(Ok(true), |shape| shape.fit(record))? {
+                return Ok(());
             }
-            take(record, selection.choose(record)?)
-        })?;
-        if self.is_cdpp && self.observed.facts().has(Fact::IntegerRead) {
+            // `--year` is that of the first stamp, whether or not its row is kept.
+            if std::mem::take(&mut self.awaits_year) {
+                let cells = [columns.date, columns.time].map(|column| record.given(column));
+                let stamp = cells.into_iter().flatten().collect::<Vec<_>>().join(" ");
+                drop(self.log.reading.flags.dialect.stamp(&stamp));
+            }
+            take(record, self.selection.choose(record)?)
+        };
+        sift().map_err(|error: Diagnostic| {
+            let line = error.line().unwrap_or(line);
+            error.at_line(line)
+        })
+    }
+
+    /// Returns the log's ports.
+    pub(crate) fn finish(
+        self,
+        format: Format<'_>,
+        remarks: &mut Remarks,
+    ) -> Result<Vec<String>, Diagnostic> {
+        let Self {
+            log: OpenLog { reading, header, columns, observed, is_cdpp, .. },
+            shape,
+            selection,
+            ..
+        } = self;
+        shape.into_iter().for_each(|shape| shape.finish(remarks));
+        format.reader.finish(remarks)?;
+        if is_cdpp && observed.facts().has(Fact::IntegerRead) {
             remarks.note(
                 "whole values are read as integers, so `7 / 2` is 3; in CD++ they are reals, as \
                  `7.0` is here",

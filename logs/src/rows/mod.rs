@@ -22,7 +22,7 @@ mod value_checks;
 mod values;
 
 pub(crate) use kept::{Causes, Row, Rows, Unmatched, file_of, twins};
-pub(crate) use log_reader::{LogReader, OpenLog};
+pub(crate) use log_reader::{LogReader, OpenLog, Sieve};
 pub(crate) use observed::{Fact, Facts};
 pub(crate) use row_reader::{MOST_ROWS, RowReader};
 pub(crate) use selection::Selected;

@@ -1,6 +1,7 @@
 //! The rows that become one scenario: those of a whole log, or of one key of `--group-by`.
 
-use ffdevs_engine::Time;
+use ffdevs_engine::internal::Watermark;
+use ffdevs_engine::{Duration, Time};
 
 use super::edges::Edges;
 use super::log_reader::OpenLog;
@@ -17,6 +18,9 @@ pub(crate) struct Series<'a> {
     pub(crate) key: u32,
     /// The least logged time, before any uncertainty.
     pub(crate) earliest_logged: Option<Time>,
+    /// The earliest time of the last record that gave no row, but showed that the log went on,
+    /// and how much later it can be.
+    pub(crate) passed: Option<(Watermark, Duration)>,
     pub(super) times: TimeHistory,
     pub(super) edges: Option<Box<Edges<'a>>>,
     pub(super) value_checks: Option<Box<ValueChecks>>,

@@ -19,7 +19,7 @@ use crate::rows::{LogReader, MOST_ROWS, OpenLog, RowReader, Rows, Selected, Seri
 use crate::times::Calendar;
 
 /// What stands between the values of a key. No text of a log has it, unless JSON escapes one.
-const BETWEEN: char = '\0';
+pub const BETWEEN: char = '\0';
 
 /// The cells of a row in the columns of `--group-by`.
 #[derive(PartialEq, Eq, Hash)]
@@ -137,7 +137,7 @@ pub(super) fn read(
 }
 
 /// The lines of a pattern that lacks a key's group would be seen by no true key.
-fn warn_of_missing_groups(log: &OpenLog<'_>, remarks: &mut Remarks) {
+pub(super) fn warn_of_missing_groups(log: &OpenLog<'_>, remarks: &mut Remarks) {
     let patterns = &log.reading.flags.patterns;
     for heading in log.columns.groups.iter().map(|&column| &log.columns.headings[column]) {
         let has_it = |it: &&LinePattern<'_>| {
@@ -262,7 +262,11 @@ impl<'a> Sorter<'a> {
 }
 
 /// The text of a record's key. That of several columns is put together in `joined`.
-fn key_of<'a>(record: &'a Record<'_>, columns: &[usize], joined: &'a mut String) -> &'a str {
+pub(super) fn key_of<'a>(
+    record: &'a Record<'_>,
+    columns: &[usize],
+    joined: &'a mut String,
+) -> &'a str {
     if let [column] = *columns {
         return record.cell(column);
     }

@@ -13,6 +13,7 @@ mod groups;
 mod keys;
 mod many;
 mod span_links;
+mod stream;
 mod unused_flags;
 mod whole_log;
 
@@ -29,7 +30,9 @@ use crate::formats::Source;
 use crate::rows::{Facts, LogReader, Rows};
 use crate::times::Dialect;
 use clock_names::ClockNames;
+pub use keys::BETWEEN;
 pub use many::{Member, Members, Share, split};
+pub use stream::{Fed, Listener, StreamOptions, frame_of, read_as_it_comes};
 
 const COLUMN_FLAGS: [&str; 14] = [
     "time",

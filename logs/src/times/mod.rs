@@ -27,7 +27,7 @@ pub(crate) use numbers::{Numbers, Numeral};
 use numbers::{decimal, split_digits};
 pub(crate) use patterns::Pattern;
 pub(crate) use serials::MILLISECOND;
-pub(crate) use stamps::{FoundStamp, StampFinder, has_stamp, may_hide_stamp};
+pub(crate) use stamps::{FoundStamp, STAMP_SAMPLE, StampFinder, has_stamp, may_hide_stamp};
 
 pub(crate) const NANOS_PER_SECOND: i64 = 1_000_000_000;
 

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 /// How many lines show where a log has its stamps.
-const SAMPLE: usize = 200;
+pub(crate) const STAMP_SAMPLE: usize = 200;
 
 /// The usual forms of a stamp with a day, up to its seconds. A part in braces is one of [`PARTS`].
 const DATED: [&str; 5] = [
@@ -125,7 +125,9 @@ impl StampFinder {
     /// The finder for a log that starts with these lines.
     pub(crate) fn of<'a>(lines: impl Iterator<Item = &'a str>) -> Self {
         let (mut count, mut leading, mut inner, mut has_spaced_fractions) = (0, 0, 0, false);
-        for line in lines.filter(|it| it.starts_with(|c: char| !c.is_whitespace())).take(SAMPLE) {
+        for line in
+            lines.filter(|it| it.starts_with(|c: char| !c.is_whitespace())).take(STAMP_SAMPLE)
+        {
             count += 1;
             let Some((bytes, leads)) = first_stamp(line) else { continue };
             *(if leads { &mut leading } else { &mut inner }) += 1;

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ffdevs_engine::internal::ModelInternals;
-use ffdevs_engine::{Model, ModelError, Warning};
+use ffdevs_engine::{Model, ModelError, Scenario, Time, Warning};
 use ffdevs_logs::internal::{
-    DataFrame, Diagnostic, LogInternals, Members, OptionsInternals, Share, split,
+    DataFrame, Diagnostic, Listener, LogInternals, Members, OptionsInternals, Share, StreamOptions,
+    frame_of, read_as_it_comes, split,
 };
 
+use super::claims::StudyClaims;
 use super::{Made, Study};
-use crate::table::{Log, Options};
+use crate::table::{Log, Options, Table, target};
 
 /// The parts of a study, and its scenarios if it has many.
 #[easy_ext::ext(StudyInternals)]
@@ -101,6 +103,27 @@ pub impl Study {
         self.logs.iter().any(|log| log.is_folder())
     }
 
+    /// Reads its one log as it comes. See [`read_as_it_comes`].
+    fn read_stream(
+        &self,
+        model: Option<&Model>,
+        options: StreamOptions<'_>,
+        listener: &mut dyn Listener,
+    ) -> Result<(Table, Option<Time>), Diagnostic> {
+        let lone_port = self.lone_port();
+        read_as_it_comes((&self.logs[0], target(model, lone_port.as_deref())), options, listener)
+    }
+
+    /// The scenario that its flags give where there are no logs: a start, a horizon and clocks.
+    fn frame(&self) -> Result<Scenario, Diagnostic> {
+        frame_of(&self.options, target(None, None))
+    }
+
+    /// Its one log is a pipe, which has given these bytes.
+    fn keep_copy(&mut self, bytes: Vec<u8>) {
+        self.logs[0] = self.logs[0].clone().copied(bytes);
+    }
+
     /// A scenario for each file of its folder, and for each group of rows by `columns`.
     fn split<'a>(
         &self,
@@ -109,6 +132,6 @@ pub impl Study {
         columns: &'a [String],
         share: Option<&Share>,
     ) -> Result<Members<'a>, Diagnostic> {
-        split(&self.logs, crate::table::target(model, lone_port), columns, share)
+        split(&self.logs, target(model, lone_port), columns, share)
     }
 }

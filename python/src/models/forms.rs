@@ -4,7 +4,9 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
-use ffdevs::internal::{AmountInternals, Body, ContextAmounts, ContextInternals, Frame, Range, Rational, Unit};
+use ffdevs::internal::{
+    AmountInternals, Body, ContextAmounts, ContextInternals, Frame, Range, Rational, Unit,
+};
 use ffdevs::{Amount, Context, Judge};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;

@@ -24,6 +24,8 @@ pub struct Legend {
     pub outputs: Vec<String>,
     /// The scenario's rows.
     pub rows: Vec<Row>,
+    /// Where `rows` are only a window of a longer log: the number of each in that log, from 1.
+    pub numbers: Option<Vec<usize>>,
     /// What [`Row::line`] counts, for each [`Row::file`] in which that is not lines.
     pub places: Vec<(Option<Text>, Places)>,
     /// The clocks that have an offset or drift. Where there are no `ties`, variable `k + 1` of the
@@ -79,6 +81,9 @@ pub struct Row {
     pub clock: Option<u32>,
     /// The row before it in its source.
     pub previous: Option<RowId>,
+    /// Whether it comes at the very time of `previous`, since both are of one record. Only a window
+    /// says it so: a whole scenario has [`Legend::ties`].
+    pub is_twin: bool,
 }
 
 /// A clock whose offset is unknown.
@@ -106,6 +111,29 @@ impl Legend {
         self.ties.is_some() && self.clocks.len() > 1
     }
 
+    /// A copy that has no rows.
+    pub fn without_rows(&self) -> Self {
+        Self {
+            model: self.model.clone(),
+            parts: self.parts.clone(),
+            inputs: self.inputs.clone(),
+            outputs: self.outputs.clone(),
+            rows: Vec::new(),
+            numbers: None,
+            places: self.places.clone(),
+            clocks: self.clocks.clone(),
+            ties: None,
+            time_zone: self.time_zone.clone(),
+            parameters: self.parameters.clone(),
+            ..*self
+        }
+    }
+
+    /// A row's number in its scenario, from 1.
+    pub fn number(&self, id: RowId) -> usize {
+        self.numbers.as_ref().map_or(id.index() + 1, |numbers| numbers[id.index()])
+    }
+
     /// A row's line, with its port where the line holds several rows: `line 7 (start)`.
     pub fn row_name(&self, id: RowId) -> String {
         let row = &self.rows[id.index()];
@@ -126,7 +154,7 @@ impl Legend {
         match (self.row_place(id), &self.rows[id.index()].file) {
             (Some(place), Some(file)) => format!("{file} {place}"),
             (Some(place), None) => place,
-            (None, _) => format!("input {}", id.index() + 1),
+            (None, _) => format!("input {}", self.number(id)),
         }
     }
 

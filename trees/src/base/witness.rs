@@ -55,6 +55,11 @@ impl Witness {
         }
         let of_failure = || object.failures.iter_mut().find_map(|it| it.witness.take());
         let object = object.witness.take().or_else(of_failure).map_or(object, |inner| *inner);
+        if object.partial {
+            return Err(refuse(
+                "it covers only a stretch of the log: check the file without `--follow` for a whole one",
+            ));
+        }
         let inputs = object
             .inputs
             .ok_or_else(|| refuse("it holds no witness: expected \"witness\" or \"inputs\""))?;
@@ -81,6 +86,8 @@ struct Object {
     witness: Option<Box<Object>>,
     #[serde(default)]
     failures: Vec<Failed>,
+    #[serde(default)]
+    partial: bool,
     inputs: Option<Vec<Number>>,
     #[serde(default)]
     offsets: BTreeMap<String, Number>,

@@ -47,9 +47,31 @@ impl Json {
                 if let Ending::Failed(failure) = trajectory.ending() {
                     json.failure(&trajectory, failure);
                 }
-                json.key("witness").witness(trajectory.witness());
+                json.key("witness").run_witness(&trajectory);
             });
         }
+    }
+
+    /// The witness of a run. That of an excerpt has only the times of its own stretch, and says so.
+    pub fn run_witness(&mut self, run: &Trajectory) {
+        let Some(picked) = run.guess().filter(|_| run.is_excerpt()) else {
+            return self.witness(run.witness());
+        };
+        let events = || run.events.iter().chain([&run.last]);
+        let rows = events().flat_map(|event| event.rows.iter().map(|&row| (row, event.moment)));
+        self.object(|json| {
+            json.key("partial").plain(true);
+            json.key("from").or_null(events().next().map(|event| event.moment), Self::plain);
+            json.key("to").plain(run.last.moment);
+            json.key("rows").objects(rows, |json, (row, time)| {
+                json.key("input").plain(run.legend.number(row));
+                json.key("line").or_null(run.legend.rows[row.index()].line, Self::plain);
+                json.key("time").plain(time);
+                let value = picked.values.get(&(row.index() + 1));
+                value.into_iter().for_each(|value| json.key("value").value(value));
+            });
+            json.key("offsets").map(&picked.offsets, Self::plain);
+        });
     }
 }
 

@@ -112,7 +112,7 @@ pub(crate) fn trajectory(store: &Store, levels: &[Level]) -> Trajectory {
         indices.next() == Some(0) || !(event.rows.is_empty() && event.effect.timeouts.is_empty())
     });
     let trajectory = Trajectory::new(store.legend.clone(), events, last, ending, witness);
-    if is_run { trajectory } else { trajectory.unconfirmed() }
+    if is_run && !trajectory.is_excerpt() { trajectory } else { trajectory.unconfirmed() }
 }
 
 /// One of the paths that have these labels. Under the exact method each can happen, because every

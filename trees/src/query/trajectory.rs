@@ -50,7 +50,8 @@ impl Trajectory {
     }
 
     /// One choice of times that produces it. Under the interval method there is none until a
-    /// replay has confirmed one; otherwise there always is.
+    /// replay has confirmed one. A run of a log that is followed has none either, since it covers only
+    /// a stretch of that log. Otherwise there always is.
     pub fn witness(&self) -> Option<&Witness> {
         self.witness.as_ref()
     }
@@ -66,6 +67,22 @@ impl Trajectory {
         witness: impl Into<Option<Witness>>,
     ) -> Self {
         Self { legend, events, last, ending, witness: witness.into(), guess: None }
+    }
+
+    /// Whether it is a stretch of a run, in a window of a log. [`Json::run_witness`](crate::base::Json::run_witness)
+    /// gives its times.
+    pub fn is_excerpt(&self) -> bool {
+        self.legend.numbers.is_some()
+    }
+
+    /// Whether it begins after the start of its run. Its first event is then empty.
+    pub fn is_resumed(&self) -> bool {
+        self.is_excerpt() && self.events.first().is_some_and(|it| it.effect.states.is_empty())
+    }
+
+    /// The names and measurements that it speaks of.
+    pub fn legend(&self) -> &Legend {
+        &self.legend
     }
 
     /// For a trajectory of an enclosure, times that may produce it.
@@ -167,7 +184,7 @@ impl<'a> Step<'a> {
 
     /// The scenario's inputs that it takes, numbered from 1.
     pub fn inputs(self) -> impl ExactSizeIterator<Item = usize> + use<'a> {
-        self.event.rows.iter().map(|row| row.index() + 1)
+        self.event.rows.iter().map(move |&row| self.legend.number(row))
     }
 
     /// The parts that were due.

@@ -150,6 +150,7 @@ fn legend(head: saved::Head) -> Result<Legend, Flaw> {
         Ok(Clock { name: text(name)?, least, least_open, drifts, most })
     };
     Ok(Legend {
+        numbers: None,
         model: text(head.model)?,
         parts: all(head.parts, text)?.into(),
         inputs: all(head.inputs, text)?.into(),
@@ -179,6 +180,7 @@ fn row(row: saved::Row, added: &mut Added) -> Result<Row, Flaw> {
         file: row.file.map(text).transpose()?.map(Into::into),
         clock: row.clock,
         previous: row.previous.map(row_id),
+        is_twin: false,
     })
 }
 

@@ -18,6 +18,7 @@ use crate::graph::Store;
 /// The earliest version that holds the graph, and the body in that.
 pub(super) fn body(store: &Store) -> Result<(u32, Vec<u8>), String> {
     let Legend {
+        numbers: _,
         model,
         parts,
         inputs,
@@ -162,8 +163,18 @@ fn clock(&Clock { ref name, least, least_open, drifts, most }: &Clock) -> saved:
 }
 
 fn row(row: &Row, added: &mut Added) -> Result<saved::Row, String> {
-    let &Row { earliest, latest, open, port, value: ref carried, line, ref file, clock, previous } =
-        row;
+    let &Row {
+        earliest,
+        latest,
+        open,
+        port,
+        value: ref carried,
+        line,
+        ref file,
+        clock,
+        previous,
+        ..
+    } = row;
     Ok(saved::Row {
         earliest: earliest.as_nanos(),
         latest: latest.as_nanos(),

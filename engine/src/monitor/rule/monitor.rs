@@ -35,6 +35,9 @@ pub(crate) enum Scope {
     Margins,
     /// The same, and each row is reported as charged with a violation, or as cleared.
     Rows,
+    /// Only which rows are charged or cleared, as early as can be: a wait is charged when its deadline
+    /// runs out, and is measured no further. Every run goes on to the horizon.
+    Charges,
     /// Only whether a deadline is pending at the horizon. Such a run ends as [`Ending::Settled`].
     Pending,
     /// Nothing: the monitor is only shown. Each violation is an episode of no duration.
@@ -101,7 +104,11 @@ impl RuleMonitor {
     }
 
     fn measures(&self) -> bool {
-        matches!(self.scope, Scope::Margins | Scope::Rows)
+        self.scope == Scope::Margins || self.charges_rows()
+    }
+
+    fn charges_rows(&self) -> bool {
+        matches!(self.scope, Scope::Rows | Scope::Charges)
     }
 
     /// Whether one more violation would change how the run ends, or what it shows.
@@ -110,7 +117,7 @@ impl RuleMonitor {
     }
 
     fn violate(&mut self) {
-        if self.minds_violations() {
+        if self.minds_violations() && self.scope != Scope::Charges {
             self.standing = Standing::Violated;
         }
     }
@@ -157,7 +164,7 @@ impl RuleMonitor {
         };
 
         // What it is to those after it.
-        let origin = Origin { row, is_charged: is_charged && self.scope == Scope::Rows };
+        let origin = Origin { row, is_charged: is_charged && self.charges_rows() };
         let mut waits = false;
         match form {
             Form::Response(_) | Form::Period(..) => waits = has[A],
@@ -191,7 +198,7 @@ impl RuleMonitor {
         if is_charged {
             self.violate();
         }
-        if let Some(row) = row.filter(|_| self.scope == Scope::Rows && has[form.charged()]) {
+        if let Some(row) = row.filter(|_| self.charges_rows() && has[form.charged()]) {
             if is_charged {
                 branch.report(Finding::Charged(row, case.map(Box::new)));
             } else if !waits {
@@ -249,7 +256,7 @@ impl RuleMonitor {
         // The oldest waits are the longest, and the first to run out. The newest is the shortest.
         let spare = match self.scope {
             Scope::Verdict if count > 0 => return,
-            Scope::Verdict | Scope::Shown => 0..0,
+            Scope::Verdict | Scope::Shown | Scope::Charges => 0..0,
             Scope::Pending => 0..count,
             Scope::Margins => MOST_CLOSEST.min(count)..count,
             Scope::Rows => {
@@ -265,12 +272,23 @@ impl RuleMonitor {
         self.start_clock(origin, branch);
     }
 
+    /// Acts on the deadline of the oldest wait. That is still measured, where the scope asks for margins.
+    fn run_out(&mut self, branch: &mut dyn Branch) {
+        self.violate();
+        let (Origin { row, is_charged }, is_last) = (self.clocks[0], self.scope == Scope::Charges);
+        if let Some(row) = row.filter(|_| is_last && !is_charged) {
+            let case = self.report_case(0, None, branch);
+            branch.report(Finding::Charged(row, case.map(Box::new)));
+        }
+        self.stop_clocks(0..usize::from(is_last || !self.measures()), branch);
+    }
+
     /// Ends all waits, at an event or at the horizon. `end` is as for [`Self::report_case`].
     fn end_waits(&mut self, end: Option<Option<RowId>>, branch: &mut dyn Branch) {
         let deadline = self.deadline();
         for (clock, origin) in self.clocks.iter().enumerate() {
             let Some(case) = self.report_case(clock, end, branch) else { break };
-            let is_open = self.scope == Scope::Rows && !origin.is_charged;
+            let is_open = self.charges_rows() && !origin.is_charged;
             let Some(row) = origin.row.filter(|_| is_open) else { continue };
             // At the very deadline an answer is in time, but a wait with none has run out.
             let Interval { min, max, .. } = case.measured;
@@ -323,7 +341,7 @@ impl Monitor for RuleMonitor {
     }
 
     fn after_step(&mut self, step: &mut dyn Observed, branch: &mut dyn Branch) -> Option<Ending> {
-        if self.scope == Scope::Rows {
+        if self.charges_rows() {
             self.clear_unmatched(step.sightings(), branch);
         }
         let is_alarm = step.effect().timeouts.last() == Some(&self.rule.part);
@@ -334,9 +352,7 @@ impl Monitor for RuleMonitor {
             self.standing = Standing::Sound;
         }
         if is_alarm {
-            self.violate();
-            // A wait that has run out is still measured, where the scope measures.
-            self.stop_clocks(0..usize::from(!self.measures()), branch);
+            self.run_out(branch);
         }
         step.sightings().iter().for_each(|&sighting| self.hear(sighting, branch));
         step.effect().states.push(self.shown());
@@ -357,7 +373,7 @@ impl Monitor for RuleMonitor {
         if self.measures() && newest.is_some() {
             self.end_waits(None, branch);
         }
-        if self.scope == Scope::Rows {
+        if self.charges_rows() {
             branch.rows_left().into_iter().for_each(|row| branch.report(Finding::Cleared(row)));
         }
         let is_settled = match self.scope {
@@ -375,7 +391,7 @@ impl Monitor for RuleMonitor {
     fn grain(&self) -> Grain {
         match self.scope {
             Scope::Verdict | Scope::Pending => Grain::Events,
-            Scope::Margins | Scope::Rows => Grain::Rows,
+            Scope::Margins | Scope::Rows | Scope::Charges => Grain::Rows,
             Scope::Shown => Grain::Steps,
         }
     }
@@ -384,6 +400,23 @@ impl Monitor for RuleMonitor {
         let is_set = self.minds_violations() && !self.clocks.is_empty();
         let after = self.rule.form.deadline().filter(|_| is_set)?;
         Some(Alarm { part: self.rule.part, after })
+    }
+
+    fn each_row(&mut self, visit: &mut dyn FnMut(&mut RowId, bool)) {
+        let waits = self.rule.form.deadline().is_some();
+        for Origin { row, is_charged } in &mut self.clocks {
+            row.iter_mut().for_each(|row| visit(row, waits && !*is_charged));
+        }
+    }
+
+    fn rests_after(&self) -> Option<Duration> {
+        match self.rule.form {
+            _ if self.open > 0 || self.standing == Standing::Violated => None,
+            _ if self.clocks.is_empty() => Some(Duration::ZERO),
+            Form::Absence(span) | Form::Precedence(span) => span,
+            Form::Rate(_, span) => Some(span),
+            _ => None,
+        }
     }
 
     fn save(&self, words: &mut Vec<i64>) {

@@ -4,6 +4,7 @@ use ffdevs_intervals::{Duration, Interval, Seconds};
 use ffdevs_trees::internal::{Entry, Json, Legend, RowId, Table, durations, row_lines};
 
 use crate::monitor::MOST_CLOSEST;
+use crate::scenario::Renumbering;
 use crate::step::Case as Measured;
 
 /// What a rule with a duration has measured, over all choices of times.
@@ -19,12 +20,16 @@ pub struct Margins {
 
 /// One duration that a rule has measured: from one event to another, or to the horizon.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
-pub struct Case(pub(super) Measured);
+pub struct Case(pub(super) Measured, [Option<usize>; 2]);
 
 impl Case {
+    pub(super) fn new(legend: &Legend, case: Measured) -> Self {
+        Self(case, case.rows.map(|row| row.map(|row| legend.number(row))))
+    }
+
     /// The inputs among its events, numbered from 1, the first event's first.
     pub fn inputs(&self) -> impl Iterator<Item = usize> {
-        self.rows().map(|row| row.index() + 1)
+        self.1.into_iter().flatten()
     }
 
     /// The least interval that holds the duration, for all choices of times that make it a case.
@@ -151,8 +156,7 @@ impl Margins {
 }
 
 /// Gathers margins. Each branch reports its own part of a case, and the parts are joined.
-pub(super) struct Cases<'a> {
-    legend: &'a Legend,
+pub(in crate::questions) struct Cases {
     margins: Margins,
     /// The cases that are among the closest, or may yet be.
     kept: Vec<Measured>,
@@ -160,8 +164,8 @@ pub(super) struct Cases<'a> {
     joined: usize,
 }
 
-impl<'a> Cases<'a> {
-    pub(super) fn new(legend: &'a Legend, limits: [Option<Duration>; 2]) -> Self {
+impl Cases {
+    pub(super) fn new(limits: [Option<Duration>; 2]) -> Self {
         let margins = Margins {
             limits,
             measured: None,
@@ -169,16 +173,16 @@ impl<'a> Cases<'a> {
             closest: Vec::new(),
             waiting: None,
         };
-        Self { legend, margins, kept: Vec::new(), joined: 0 }
+        Self { margins, kept: Vec::new(), joined: 0 }
     }
 
-    pub(super) fn add(&mut self, case: Measured) {
+    pub(super) fn add(&mut self, legend: &Legend, case: Measured) {
         let Margins { measured, unanswered, .. } = &mut self.margins;
         let hull = if case.is_ended { measured } else { unanswered };
         *hull = Some(hull.map_or(case.measured, |hull| hull.hull(case.measured)));
         self.kept.push(case);
         if self.kept.len() > 2 * self.joined + 64 {
-            self.join();
+            self.join(legend);
         }
     }
 
@@ -190,7 +194,7 @@ impl<'a> Cases<'a> {
     }
 
     /// Joins the parts of each case, puts the closest first, and drops those that can never be among them.
-    fn join(&mut self) {
+    fn join(&mut self, legend: &Legend) {
         let mut kept = std::mem::take(&mut self.kept);
         kept.sort_unstable_by_key(|case| (case.rows, case.is_ended, case.time.min));
         // Rows tell which case it is. One between two events of the model is known by its time.
@@ -210,8 +214,7 @@ impl<'a> Cases<'a> {
             kept.retain(|case| {
                 place += 1;
                 let [Some(first), Some(second)] = case.rows else { return true };
-                let [from, to] =
-                    [first, second].map(|it| self.legend.reach(&self.legend.rows[it.index()]));
+                let [from, to] = [first, second].map(|it| legend.reach(&legend.rows[it.index()]));
                 let widest = Interval::closed(to.min - from.max, to.max - from.min);
                 place <= MOST_CLOSEST || (self.margins.slack(widest, true), case.rows) < bar
             });
@@ -219,12 +222,37 @@ impl<'a> Cases<'a> {
         (self.joined, self.kept) = (kept.len(), kept);
     }
 
-    pub(super) fn into_margins(mut self) -> Margins {
-        self.join();
+    /// Drops the cases that are not among the closest and that no branch can add to, and gives the rows
+    /// of the others. Branches still use the rows that are `in_use`, and have no step before `now`.
+    pub(in crate::questions) fn prune(
+        &mut self,
+        legend: &Legend,
+        (in_use, now): (&[bool], Seconds),
+    ) -> Vec<RowId> {
+        self.join(legend);
+        let mut place = 0;
+        self.kept.retain(|case| {
+            place += 1;
+            place <= MOST_CLOSEST
+                || (case.rows.iter().flatten().all(|row| in_use[row.index()])
+                    && (case.rows != [None; 2] || case.time.max >= now))
+        });
+        self.joined = self.kept.len();
+        self.kept.iter().flat_map(|case| case.rows).flatten().collect()
+    }
+
+    pub(in crate::questions) fn renumber(&mut self, renumbering: &Renumbering) {
+        let rows = self.kept.iter_mut().flat_map(|case| &mut case.rows).flatten();
+        rows.for_each(|row| *row = renumbering.row(*row));
+    }
+
+    pub(super) fn into_margins(mut self, legend: &Legend) -> Margins {
+        self.join(legend);
         let deadline = self.margins.limits[1].map(Seconds::from);
         let waits = |case: &&Measured| !case.is_ended && Some(case.measured.min) < deadline;
-        let waiting = self.kept.iter().find(waits).copied().map(Case);
-        let closest = self.kept.into_iter().take(MOST_CLOSEST).map(Case).collect();
+        let named = |case: &Measured| Case::new(legend, *case);
+        let waiting = self.kept.iter().find(waits).map(named);
+        let closest = self.kept.iter().take(MOST_CLOSEST).map(named).collect();
         Margins { closest, waiting, ..self.margins }
     }
 }

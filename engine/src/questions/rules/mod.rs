@@ -3,7 +3,8 @@
 mod margins;
 mod violations;
 
-use ffdevs_intervals::Interval;
+use ffdevs_intervals::{Duration, Interval};
+use ffdevs_trees::internal::Legend;
 use ffdevs_trees::{Ending, Limit};
 
 use self::margins::Cases;
@@ -27,18 +28,21 @@ fn budget(rows: usize) -> usize {
 /// Where so many rows overlap, and each must be told from the others, no margins are sought.
 const MOST_CROWD: usize = 10;
 
-/// Gathers what a rule's monitor reports.
-struct Gathered<'a> {
-    cases: Cases<'a>,
-    charges: Charges,
+/// What a rule's monitor has reported.
+pub(super) struct Gathered {
+    pub(super) cases: Cases,
+    pub(super) charges: Charges,
     pending: Pending,
-    examples: Examples,
 }
 
-impl Question for Gathered<'_> {
-    fn finding(&mut self, finding: Finding) {
+impl Gathered {
+    pub(super) fn new(limits: [Option<Duration>; 2]) -> Self {
+        Self { cases: Cases::new(limits), charges: Charges::default(), pending: Pending::No }
+    }
+
+    pub(super) fn add(&mut self, legend: &Legend, finding: Finding) {
         match finding {
-            Finding::Case(case) => self.cases.add(case),
+            Finding::Case(case) => self.cases.add(legend, case),
             Finding::Charged(row, case) => self.charges.charge(row, case.as_deref()),
             Finding::Cleared(row) => self.charges.clear(row),
             Finding::Pending(end) => {
@@ -50,8 +54,29 @@ impl Question for Gathered<'_> {
         }
     }
 
+    /// Gives the check of a rule its margins and what is pending, and returns the rest.
+    pub(super) fn complete(self, check: &mut Check) -> Charges {
+        let measures = check.extent.is_complete() && check.should_measure();
+        check.pending = self.pending;
+        check.margins = measures.then(|| self.cases.into_margins(&check.legend));
+        self.charges
+    }
+}
+
+/// The question of a search that gathers them.
+struct Gathering<'a> {
+    legend: &'a Legend,
+    found: Gathered,
+    examples: Examples,
+}
+
+impl Question for Gathering<'_> {
+    fn finding(&mut self, finding: Finding) {
+        self.found.add(self.legend, finding);
+    }
+
     fn wants(&self, ending: &Ending) -> bool {
-        let has_lines = || !self.charges.is_empty() || self.cases.break_limit();
+        let has_lines = || !self.found.charges.is_empty() || self.found.cases.break_limit();
         *ending == Ending::Settled && !(self.examples == Examples::OnlyForLines && has_lines())
     }
 }
@@ -115,12 +140,12 @@ impl Explorer<'_> {
         let first = self
             .must_try_every_subset(plan, rule)
             .then(|| self.check_unmeasured(plan, claim, rule));
-        let (mut check, charges) = self.follow_rule(plan, claim, (rule, Scope::Rows));
+        let (mut check, mut charges) = self.follow_rule(plan, claim, (rule, Scope::Rows));
         if let Some(mut first) = first.filter(|_| !check.extent.is_complete()) {
             first.extent = check.extent;
             check = first;
         }
-        let violations = charges.into_violations(&plan.legend, check.extent.is_complete());
+        let violations = charges.take(&plan.legend, check.extent.is_complete(), |_| true);
         (check, violations)
     }
 
@@ -131,15 +156,11 @@ impl Explorer<'_> {
         claim: &Claim,
         (rule, scope): (BoundRule, Scope),
     ) -> (Check, Charges) {
-        let cases = Cases::new(&plan.legend, rule.form.limits());
-        let (charges, examples) = (Charges::default(), self.examples);
-        let mut found = Gathered { cases, charges, pending: Pending::No, examples };
-        let survey = self.observe_rule(plan, (rule, scope), &mut found);
-        let is_complete = survey.extent.is_complete();
+        let found = Gathered::new(rule.form.limits());
+        let mut question = Gathering { legend: &plan.legend, found, examples: self.examples };
+        let survey = self.observe_rule(plan, (rule, scope), &mut question);
         let mut check = self.conclude(plan, claim, &[rule.part], survey);
-        check.pending = found.pending;
-        let measures = is_complete && rule.form.limits() != [None; 2];
-        check.margins = measures.then(|| found.cases.into_margins());
-        (check, found.charges)
+        let charges = question.found.complete(&mut check);
+        (check, charges)
     }
 }

@@ -7,6 +7,7 @@ use ffdevs_trees::internal::{Json, Legend, RowId, printable};
 use ffdevs_trees::{Episode, Text};
 
 use super::margins::Case;
+use crate::scenario::Renumbering;
 use crate::step::Case as Measured;
 
 /// A row that some choice of times charges with a violation of a rule, or else an [`Episode`].
@@ -14,7 +15,7 @@ use crate::step::Case as Measured;
 pub struct Violation {
     /// The row that is charged, or those behind the episode.
     pub(crate) rows: Vec<RowId>,
-    is_charged: bool,
+    input: Option<usize>,
     lines: Vec<u32>,
     file: Option<Text>,
     place: Option<Box<str>>,
@@ -24,12 +25,12 @@ pub struct Violation {
 }
 
 impl Violation {
-    fn new(legend: &Legend, rows: Vec<RowId>, time: Interval, is_certain: bool) -> Self {
+    pub(crate) fn new(legend: &Legend, rows: Vec<RowId>, time: Interval, is_certain: bool) -> Self {
         let lines = rows.iter().filter_map(|row| legend.rows[row.index()].line).collect();
         let file = rows.first().and_then(|row| legend.rows[row.index()].file.clone());
         let first = rows.first().filter(|_| !legend.places.is_empty());
         let place = first.and_then(|&row| legend.row_place(row)).map(Box::from);
-        Self { rows, is_charged: false, lines, file, place, time, is_certain, case: None }
+        Self { rows, input: None, lines, file, place, time, is_certain, case: None }
     }
 
     pub(crate) fn of_episode(legend: &Legend, episode: &Episode) -> Self {
@@ -39,7 +40,7 @@ impl Violation {
 
     /// The input that is charged, numbered from 1. An episode has none.
     pub fn input(&self) -> Option<usize> {
-        self.is_charged.then(|| self.rows[0].index() + 1)
+        self.input
     }
 
     /// The line of that input, or the lines behind an episode.
@@ -107,7 +108,7 @@ impl Violation {
 
 /// Gathers, for each row, whether some run charges it, and whether some run does not.
 #[derive(Default)]
-pub(super) struct Charges {
+pub(in crate::questions) struct Charges {
     charged: BTreeMap<RowId, Option<Measured>>,
     is_cleared: Vec<bool>,
 }
@@ -138,14 +139,40 @@ impl Charges {
         self.is_cleared[row.index()] = true;
     }
 
-    /// Only a complete search shows that every run charges a row.
-    pub(super) fn into_violations(self, legend: &Legend, is_complete: bool) -> Vec<Violation> {
+    /// The rows that are charged, in order.
+    pub(in crate::questions) fn rows(&self) -> impl Iterator<Item = RowId> {
+        self.charged.keys().copied()
+    }
+
+    /// Those, and the rows that they were measured from or to.
+    pub(in crate::questions) fn rows_named(&self) -> impl Iterator<Item = RowId> {
+        self.rows().chain(self.charged.values().flatten().flat_map(|case| case.rows).flatten())
+    }
+
+    pub(in crate::questions) fn renumber(&mut self, renumbering: &Renumbering) {
+        let new = |(row, mut case): (RowId, Option<Measured>)| {
+            let rows = case.iter_mut().flat_map(|case| &mut case.rows).flatten();
+            rows.for_each(|row| *row = renumbering.row(*row));
+            (renumbering.row(row), case)
+        };
+        self.charged = std::mem::take(&mut self.charged).into_iter().map(new).collect();
+        renumbering.retain(&mut self.is_cleared);
+    }
+
+    /// Takes out the violations of the rows that are `final`. Only a complete search shows that every run
+    /// charges a row.
+    pub(in crate::questions) fn take(
+        &mut self,
+        legend: &Legend,
+        is_complete: bool,
+        is_final: impl Fn(RowId) -> bool,
+    ) -> Vec<Violation> {
         let violation = |(row, case): (RowId, Option<Measured>)| {
             let is_certain = is_complete && self.is_cleared.get(row.index()) != Some(&true);
             let time = legend.reach(&legend.rows[row.index()]);
-            let plain = Violation::new(legend, vec![row], time, is_certain);
-            Violation { is_charged: true, case: case.map(Case), ..plain }
+            let (input, case) = (Some(legend.number(row)), case.map(|it| Case::new(legend, it)));
+            Violation { input, case, ..Violation::new(legend, vec![row], time, is_certain) }
         };
-        self.charged.iter().map(|(row, case)| violation((*row, *case))).collect()
+        self.charged.extract_if(.., |row, _| is_final(*row)).map(violation).collect()
     }
 }

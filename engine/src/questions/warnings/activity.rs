@@ -19,8 +19,61 @@ pub(crate) struct Activity<'a> {
     pub(super) explorer: Explorer<'a>,
     /// Each part that a row can reach by the horizon, with the port, in order.
     receivers: Vec<(PartId, u32)>,
-    /// Whether one search has happened to see a rule fire, which spares the other.
-    has_fired: AtomicBool,
+    /// What searches have seen. One may happen to see a rule fire, which spares the other.
+    signs: Signs,
+    /// Whether `signs` are those of all runs, so that nothing is left to search.
+    is_known: bool,
+}
+
+/// A sign that a log has put a model or a claim to the test.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sign {
+    /// A row fires a rule of the model.
+    Firing,
+    /// One of the parts that a property names moves.
+    Moving,
+    /// The event comes that a rule names first.
+    Triggering,
+}
+
+/// The signs that some run has had.
+#[derive(Default)]
+pub(crate) struct Signs([AtomicBool; 3]);
+
+impl Signs {
+    /// With these, no warning says that something never happened.
+    pub(crate) fn all() -> Self {
+        Self([true; 3].map(AtomicBool::new))
+    }
+
+    pub(crate) fn has(&self, sign: Sign) -> bool {
+        self.0[sign as usize].load(Ordering::Relaxed)
+    }
+
+    fn note(&self, sign: Sign, is_so: bool) {
+        if is_so {
+            self.0[sign as usize].store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+/// Where to look for each [`Sign`].
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sought<'a> {
+    /// Each part that rows come to, with the port, in order.
+    pub(crate) receivers: &'a [(PartId, u32)],
+    /// The parts of which one is to move, in order. The plan must then note timers.
+    pub(crate) moving: &'a [PartId],
+    /// The events of which one is to come, as bits.
+    pub(crate) events: u64,
+}
+
+/// Each part that these input ports are wired to, with its own port, in order.
+pub(crate) fn receivers(plan: &Plan<'_>, ports: impl Iterator<Item = u32>) -> Vec<(PartId, u32)> {
+    let routes = ports.flat_map(|port| plan.wiring.routes(None, port));
+    let mut all: Vec<_> = routes.filter_map(|route| Some((route.part?, route.port))).collect();
+    all.sort_unstable();
+    all
 }
 
 impl<'a> Activity<'a> {
@@ -33,11 +86,18 @@ impl<'a> Activity<'a> {
             has_rows[row.port as usize] = true;
         }
         let ports = (0..).zip(has_rows).filter(|(_, has_rows)| *has_rows);
-        let routes = ports.flat_map(|(port, _)| plan.wiring.routes(None, port));
-        let mut receivers: Vec<_> =
-            routes.filter_map(|route| Some((route.part?, route.port))).collect();
-        receivers.sort_unstable();
-        Self { explorer, receivers, has_fired: false.into() }
+        let receivers = receivers(plan, ports.map(|(port, _)| port));
+        Self { explorer, receivers, signs: Signs::default(), is_known: false }
+    }
+
+    /// The same, where all runs have had just these signs.
+    pub(super) fn knowing(self, signs: Signs) -> Self {
+        Self { signs, is_known: true, ..self }
+    }
+
+    /// Whether some run has a sign, if that needs no search.
+    pub(super) fn known(&self, sign: Sign) -> Option<bool> {
+        self.is_known.then(|| self.signs.has(sign))
     }
 
     /// A warning if, in every run, the parts ignore every message at the ports that rows come to.
@@ -50,9 +110,9 @@ impl<'a> Activity<'a> {
         // An outline takes time to make, and there can be very many receivers.
         let (first, rest) = self.receivers.split_at(self.receivers.len().min(64));
         if first.is_empty()
-            || self.has_fired.load(Ordering::Relaxed)
+            || self.signs.has(Sign::Firing)
             || !first.iter().all(has_rules)
-            || self.finds(plan, scheduler, None)?
+            || self.finds(plan, scheduler, Sign::Firing, &[])?
             || !rest.iter().all(has_rules)
         {
             return None;
@@ -69,7 +129,7 @@ impl<'a> Activity<'a> {
         scheduler: &dyn Fn() -> S,
         parts: &[PartId],
     ) -> Option<Warning> {
-        if parts.is_empty() || self.finds(plan, scheduler, Some(parts))? {
+        if parts.is_empty() || self.finds(plan, scheduler, Sign::Moving, parts)? {
             return None;
         }
         let names = listed(parts.iter().map(|part| plan.legend.parts[part.index()].clone()));
@@ -87,24 +147,31 @@ impl<'a> Activity<'a> {
         &self,
         plan: &Plan<'_>,
         scheduler: &dyn Fn() -> S,
-        moving: Option<&[PartId]>,
+        sign: Sign,
+        moving: &[PartId],
     ) -> Option<bool> {
-        let (receivers, has_fired) = (&*self.receivers, &self.has_fired);
-        let seeker = || ActivityFinder { inner: scheduler(), receivers, has_fired, moving };
-        self.explorer.can_settle(plan, &seeker)
+        let (sought, signs) =
+            (Sought { receivers: &self.receivers, moving, events: 0 }, &self.signs);
+        let seeker = || ActivityFinder { inner: scheduler(), sought, signs, ends_at: Some(sign) };
+        self.known(sign).or_else(|| self.explorer.can_settle(plan, &seeker))
     }
 }
 
-/// Ends a branch as [`Ending::Settled`] at the first step that has what is sought.
-struct ActivityFinder<'a, S> {
-    inner: S,
-    receivers: &'a [(PartId, u32)],
-    has_fired: &'a AtomicBool,
-    /// The parts of which one is to move. With none, a rule of a receiver is to fire.
-    moving: Option<&'a [PartId]>,
+/// Notes the signs that a scheduler's steps have.
+pub(crate) struct ActivityFinder<'a, S> {
+    pub(crate) inner: S,
+    pub(crate) sought: Sought<'a>,
+    pub(crate) signs: &'a Signs,
+    /// A branch ends as [`Ending::Settled`] at its first step with this sign.
+    pub(crate) ends_at: Option<Sign>,
 }
 
 impl<S: Scheduler> ActivityFinder<'_, S> {
+    fn note_events<P: ?Sized>(&self, network: &Network<P>) {
+        let is_sought = network.seen.iter().any(|it| it.events & self.sought.events != 0);
+        self.signs.note(Sign::Triggering, is_sought);
+    }
+
     /// To enter a state is to move, even if it is the same one, and so is to change a variable, or
     /// to do what the claim names.
     fn has_moved<P: ?Sized>(&self, network: &Network<P>, before: &[(PartId, State)]) -> bool {
@@ -124,7 +191,9 @@ impl<S: Scheduler> Scheduler for ActivityFinder<'_, S> {
         network: &mut Network<P>,
         show: impl Show<P>,
     ) -> Outcome {
-        self.inner.start(network, show)
+        let outcome = self.inner.start(network, show);
+        self.note_events(network);
+        outcome
     }
 
     fn step<P: ?Sized + Atomic>(
@@ -134,12 +203,17 @@ impl<S: Scheduler> Scheduler for ActivityFinder<'_, S> {
         show: impl Show<P>,
     ) -> Outcome {
         let state = |&part: &PartId| (part, network.parts[part.index()].state());
-        let before: SmallVec<[_; 4]> = self.moving.into_iter().flatten().map(state).collect();
+        let before: SmallVec<[_; 4]> = self.sought.moving.iter().map(state).collect();
         network.reactions().clear();
         let outcome = self.inner.step(network, chooser, show);
-        let fires = network.reactions().iter().any(|it| self.receivers.binary_search(it).is_ok());
-        self.has_fired.fetch_or(fires, Ordering::Relaxed);
-        let is_found = if self.moving.is_some() { self.has_moved(network, &before) } else { fires };
+        let receivers = self.sought.receivers;
+        let fires = network.reactions().iter().any(|it| receivers.binary_search(it).is_ok());
+        let moves = self.has_moved(network, &before);
+        self.signs.note(Sign::Firing, fires);
+        self.signs.note(Sign::Moving, moves);
+        self.note_events(network);
+        let is_found =
+            self.ends_at.is_some_and(|it| if it == Sign::Moving { moves } else { fires });
         match outcome {
             Outcome::Moved if is_found => Outcome::Ended(Ending::Settled),
             outcome => outcome,

@@ -8,9 +8,9 @@ mod rows;
 mod values;
 
 use ffdevs_trees::Warning;
-use ffdevs_trees::internal::WarningInternals;
+use ffdevs_trees::internal::{PartId, WarningInternals};
 
-pub(crate) use self::activity::Activity;
+pub(crate) use self::activity::{Activity, ActivityFinder, Sign, Signs, Sought, receivers};
 pub use self::rows::past_horizon;
 pub(crate) use self::rows::{is_past_horizon, unused};
 use super::check::Claim;
@@ -36,22 +36,31 @@ impl Explorer<'_> {
     /// The same for a plan, with the claim that has been bound to it.
     pub(super) fn warnings_in(
         &self,
-        mut plan: Plan<'_>,
+        plan: Plan<'_>,
         claim: Option<(&Claim, BoundClaim<'_>)>,
     ) -> Vec<Warning> {
+        self.warnings_given(plan, claim, None)
+    }
+
+    /// The same. A log that was read as it came is `summed_up`: the plan then has one row of each kind,
+    /// and this gives how many each stands for, and the signs that the runs have had.
+    pub(super) fn warnings_given(
+        &self,
+        mut plan: Plan<'_>,
+        claim: Option<(&Claim, BoundClaim<'_>)>,
+        summed_up: Option<(&[usize], Signs)>,
+    ) -> Vec<Warning> {
+        let (counts, signs) = summed_up.unzip();
         let (claim, bound) = claim.unzip();
-        let mut warnings = rows::unused(&plan);
+        let mut warnings = rows::unused_among(&plan, counts.unwrap_or_default());
         warnings.extend(values::never_sent(self.model, &plan));
-        let activity = Activity::new(self, &plan);
+        let activity = signs.into_iter().fold(Activity::new(self, &plan), Activity::knowing);
         let mut untested = None;
         if let (Some(Claim::Rule(rule)), Some(BoundClaim::Rule(bound))) = (claim, &bound) {
             warnings.extend(pairs::overlapping(&plan, *bound));
             untested = self.never_triggered(&plan, &activity, rule, *bound);
         } else if let Some(BoundClaim::Property(property)) = bound {
-            let mut named = property.parts;
-            named.extend(plan.matcher.0.iter().filter_map(|watched| watched.part));
-            named.sort_unstable();
-            named.dedup();
+            let named = named_parts(&plan, property.parts);
             plan.notes_timers = true;
             let group = self.can_split(&plan).then(|| Groups::around(&plan, &named)).flatten();
             let plan = group.as_ref().unwrap_or(&plan);
@@ -77,7 +86,10 @@ impl Explorer<'_> {
         } else {
             let monitor = FirstSighting(bound.first_events());
             let unions = self.joins(plan);
-            activity.explorer.can_settle(plan, &|| Devs::new(plan, &monitor).for_unions(unions))?
+            let devs = || Devs::new(plan, &monitor).for_unions(unions);
+            activity
+                .known(Sign::Triggering)
+                .or_else(|| activity.explorer.can_settle(plan, &devs))?
         };
         (!can_come).then(|| {
             let events: Vec<_> = events.iter().map(ToString::to_string).collect();
@@ -90,6 +102,14 @@ impl Explorer<'_> {
     fn plain_steps<'p>(&self, plan: &'p Plan<'p>) -> Devs<'p> {
         Devs::new(plan, &()).for_unions(self.joins(plan))
     }
+}
+
+/// A property's own parts, and those of its events, in order.
+pub(super) fn named_parts(plan: &Plan<'_>, mut parts: Vec<PartId>) -> Vec<PartId> {
+    parts.extend(plan.matcher.0.iter().filter_map(|watched| watched.part));
+    parts.sort_unstable();
+    parts.dedup();
+    parts
 }
 
 /// `a, b and 3 more`.

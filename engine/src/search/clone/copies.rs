@@ -38,7 +38,7 @@ impl Item for Arc<PartCopy> {
 pub(crate) struct Copies {
     pub(super) parts: Persistent<Arc<PartCopy>>,
     /// The sum of their hashes.
-    pub(super) hash: u64,
+    pub(in crate::search) hash: u64,
 }
 
 impl Copies {

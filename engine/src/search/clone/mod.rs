@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use self::copies::Copies;
+pub(super) use self::copies::Copies;
 use self::worker::Worker;
 use super::backend::{BATCH, Backend, Job, Shared, Successors};
 use crate::model::Model;

@@ -176,6 +176,10 @@ impl<'a, S: Scheduler> Worker<'a, S> {
     ) {
         let found = match outcome {
             Outcome::Impossible => return successors.note(&self.scheduler.current().findings),
+            Outcome::Waits => {
+                successors.waiting.push(job);
+                return successors.note(&self.scheduler.current().findings);
+            }
             Outcome::Moved => {
                 self.retire();
                 self.scheduler.save(&mut self.encoder);

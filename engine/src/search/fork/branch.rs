@@ -126,6 +126,7 @@ impl<'a, S: Scheduler> Branch<'a, S> {
                 channel.send(&Report::Impossible { answers, findings }, None)?;
                 system::leave()
             }
+            Outcome::Waits => unreachable!("a search by fork has all its rows"),
             Outcome::Ended(ending) => Err(ending),
             Outcome::Moved => {
                 self.scheduler.save(&mut self.encoder);

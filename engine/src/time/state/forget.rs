@@ -35,7 +35,7 @@ impl TimeState {
             return;
         }
         for (cursor, rows) in self.cursors.iter_mut().zip(&*plan.rows_by_clock).skip(1) {
-            if cursor.taken() == rows.len() {
+            if cursor.taken() == rows.len() && plan.open_end.is_none() {
                 cursor.anchor = Point::exact(0);
             }
         }

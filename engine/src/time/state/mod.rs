@@ -13,6 +13,7 @@ mod domain;
 mod forget;
 mod horizon;
 mod instant;
+mod open_end;
 mod saving;
 mod select;
 mod serial;

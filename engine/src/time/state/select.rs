@@ -32,7 +32,7 @@ pub(super) struct Candidate {
     pub(super) earliest: Point,
     pub(super) latest: Point,
     /// Whether the window is open at its earliest end, and at its latest.
-    open: [bool; 2],
+    pub(super) open: [bool; 2],
     /// Whether it can fire at the very time of the last step. If not, it is strictly later.
     pub(super) prompt: bool,
 }
@@ -279,7 +279,8 @@ impl TimeState {
             let can_fire = self.can_fire(candidate, time)
                 && candidate.previous(plan, candidates).is_none_or(is_taken);
             let can_wait = (fired || index < last_leader)
-                && self.times.zone.allows(time.before(candidate.latest));
+                && self.times.zone.allows(time.before(candidate.latest))
+                && !(fired && candidate.twin(plan).is_some_and(is_taken));
             let fires = match (can_fire, can_wait) {
                 // `true` is tried first. It means "fire" until some candidate has fired, and "wait"
                 // after that. So branches come in the order: this event alone, with others, and
@@ -334,6 +335,12 @@ impl Candidate {
 
     fn row(&self) -> Option<RowId> {
         if let Event::Row { row, .. } = self.event { Some(row) } else { None }
+    }
+
+    /// The earlier row that this one must share its step with.
+    fn twin(&self, plan: &Plan<'_>) -> Option<RowId> {
+        let row = &plan.legend.rows[self.row()?.index()];
+        row.previous.filter(|_| row.is_twin)
     }
 
     /// The row of its source that this one cannot precede, if that was pending as the step began. It

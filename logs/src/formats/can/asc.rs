@@ -183,8 +183,8 @@ impl Asc {
     }
 }
 
-impl<'a> Syntax<'a> for Asc {
-    fn read(
+impl Syntax for Asc {
+    fn read<'a>(
         &mut self,
         text: &'a str,
         words: &[&'a str],

@@ -95,29 +95,29 @@ fn on_screen<'a>(words: &[&'a str]) -> Option<(&'a str, String, Kind)> {
 }
 
 #[derive(Default)]
-pub(super) struct Candump<'a> {
+pub(super) struct Candump {
     /// Whether `--unix` is given. Unix times then stay numbers, which it reads.
     has_unix_flag: bool,
     /// Each channel's last stamp on the screen, if that is too small for a Unix time.
-    small_stamps: HashMap<&'a str, i64>,
+    small_stamps: HashMap<String, i64>,
     drops: LineCount,
 }
 
-impl<'a> Candump<'a> {
+impl Candump {
     pub(super) fn new(flags: &Flags<'_>) -> Self {
         Self { has_unix_flag: flags.dialect.unix.is_some(), ..Self::default() }
     }
 
     /// `-tz` counts from the first frame and `-td` from the last, and both look alike.
-    fn check_order(&mut self, channel: &'a str, nanos: i64) -> Result<(), Diagnostic> {
-        if self.small_stamps.insert(channel, nanos) > Some(nanos) {
+    fn check_order(&mut self, channel: &str, nanos: i64) -> Result<(), Diagnostic> {
+        if self.small_stamps.insert(channel.to_owned(), nanos) > Some(nanos) {
             return Err(Diagnostic::new("the time goes back, so the stamps may be the gaps between frames, as `candump -td` writes them")
                 .help("record with `candump -l`, `-ta` or `-tz`"));
         }
         Ok(())
     }
 
-    fn time(&self, seconds: &str, nanos: i64) -> Cow<'a, str> {
+    fn time(&self, seconds: &str, nanos: i64) -> Cow<'static, str> {
         let is_date = nanos >= LIKELY_UNIX.as_nanos() && !self.has_unix_flag;
         match jiff::Timestamp::from_nanosecond(nanos.into()).ok().filter(|_| is_date) {
             Some(date) => date.to_string().into(),
@@ -126,8 +126,8 @@ impl<'a> Candump<'a> {
     }
 }
 
-impl<'a> Syntax<'a> for Candump<'a> {
-    fn read(
+impl Syntax for Candump {
+    fn read<'a>(
         &mut self,
         text: &'a str,
         words: &[&'a str],

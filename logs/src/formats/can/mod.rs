@@ -5,7 +5,7 @@ mod candump;
 
 use std::borrow::Cow;
 
-use super::{Format, Opened, Reader, Signature, split_line};
+use super::{Format, Opened, Piece, Reader, Signature, split_line};
 use crate::base::{Diagnostic, DiagnosticInternals, LineCount, Remarks, WarningKind, quoted};
 use crate::columns::{Header, Known, Record};
 
@@ -57,15 +57,19 @@ enum Line<'a> {
 }
 
 /// How one format writes its lines.
-trait Syntax<'a> {
+trait Syntax {
     /// Reads a line that is not empty. `words` are those of `text`.
-    fn read(&mut self, text: &'a str, words: &[&'a str], line: u32)
-    -> Result<Line<'a>, Diagnostic>;
+    fn read<'a>(
+        &mut self,
+        text: &'a str,
+        words: &[&'a str],
+        line: u32,
+    ) -> Result<Line<'a>, Diagnostic>;
 
     fn finish(&self, remarks: &mut Remarks);
 }
 
-fn open<'a>(name: &'static str, text: &'a str, syntax: impl Syntax<'a> + 'a) -> Opened<'a> {
+fn open<'a>(name: &'static str, text: &'a str, syntax: impl Syntax + 'a) -> Opened<'a> {
     let mut header = Header::implied(COLUMNS.into_iter());
     header.known = Known {
         has_own_names: true,
@@ -75,16 +79,14 @@ fn open<'a>(name: &'static str, text: &'a str, syntax: impl Syntax<'a> + 'a) -> 
         ..Known::default()
     };
     [ID, DATA].into_iter().for_each(|column| header.headings[column].is_text = true);
-    let (words, others, unknown, remote, unended) = Default::default();
-    let frames = Frames { syntax, rest: text, line: 0, words, others, unknown, remote, unended };
+    let (others, unknown, remote, unended) = Default::default();
+    let frames = Frames { syntax, text: Piece::new(text, 1), others, unknown, remote, unended };
     Ok((header, Format::new(name, frames)))
 }
 
 struct Frames<'a, S> {
     syntax: S,
-    rest: &'a str,
-    line: u32,
-    words: Vec<&'a str>,
+    text: Piece<'a>,
     others: LineCount,
     unknown: LineCount,
     remote: LineCount,
@@ -92,19 +94,38 @@ struct Frames<'a, S> {
     unended: Option<u32>,
 }
 
-impl<'a, S: Syntax<'a>> Reader<'a> for Frames<'a, S> {
+impl<'a, S: Syntax> Reader<'a> for Frames<'a, S> {
     fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        while !self.rest.is_empty() {
-            let (text, rest) = split_line(self.rest);
-            let is_unended = text.len() == self.rest.len();
-            (self.rest, self.line) = (rest, self.line + 1);
-            self.words.clear();
-            self.words.extend(text.split_ascii_whitespace().take(MOST_WORDS));
-            if self.words.is_empty() {
-                continue;
-            }
-            let line = self.syntax.read(text, &self.words, self.line);
-            match line.map_err(|error| error.at_line(self.line as usize))? {
+        let mut piece = self.text;
+        self.read_in(&mut piece, record).inspect(|_| self.text = piece)
+    }
+
+    fn unread(&self) -> Option<Piece<'a>> {
+        Some(self.text)
+    }
+
+    fn read_in<'t>(
+        &mut self,
+        piece: &mut Piece<'t>,
+        record: &mut Record<'t>,
+    ) -> Result<bool, Diagnostic>
+    where
+        'a: 't,
+    {
+        let mut words = Vec::with_capacity(16);
+        while !piece.rest.is_empty() {
+            let (number, (text, rest)) = (piece.line, split_line(piece.rest));
+            let is_unended = text.len() == piece.rest.len();
+            words.clear();
+            words.extend(text.split_ascii_whitespace().take(MOST_WORDS));
+            let line = if words.is_empty() {
+                Ok(Line::Form)
+            } else {
+                self.syntax.read(text, &words, number)
+            };
+            let line = line.map_err(|error| error.at_line(number as usize))?;
+            *piece = Piece::new(rest, number.wrapping_add(1));
+            match line {
                 Line::Frame(Frame { time, channel, id, data, kind }) => {
                     let port = PORTS[usize::from(kind == Kind::Error)];
                     let name = ["data", "remote", "error"][kind as usize];
@@ -117,16 +138,16 @@ impl<'a, S: Syntax<'a>> Reader<'a> for Frames<'a, S> {
                         data.into(),
                         name.into(),
                     ]);
-                    record.line = self.line;
+                    record.line = number;
                     if kind == Kind::Remote {
-                        self.remote.add(self.line);
+                        self.remote.add(number);
                     }
-                    self.unended = is_unended.then_some(self.line);
+                    self.unended = is_unended.then_some(number);
                     return Ok(true);
                 }
                 Line::Form => {}
-                Line::Other => self.others.add(self.line),
-                Line::Unknown => self.unknown.add(self.line),
+                Line::Other => self.others.add(number),
+                Line::Unknown => self.unknown.add(number),
             }
         }
         Ok(false)

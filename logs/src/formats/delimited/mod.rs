@@ -10,7 +10,7 @@ mod shape;
 
 use std::borrow::Cow;
 
-use super::{Reader, after_line_break, line_breaks};
+use super::{Piece, Reader, after_line_break, line_breaks};
 use crate::base::{Diagnostic, DiagnosticInternals};
 use crate::columns::Record;
 pub(crate) use shape::ShapeCheck;
@@ -24,13 +24,15 @@ pub(crate) struct Records<'a> {
     rest: &'a str,
     line: u32,
     delimiter: u8,
+    /// As [`Piece::is_cut`].
+    is_cut: bool,
 }
 
 impl<'a> Records<'a> {
     /// The records of `text`, whose first line has the number `line`.
     pub(crate) fn new(text: &'a str, line: u32, delimiter: u8) -> Self {
         debug_assert!(delimiter.is_ascii(), "cells must end between characters");
-        Self { rest: text, line, delimiter }
+        Self { rest: text, line, delimiter, is_cut: false }
     }
 
     fn cell(&mut self) -> Result<Cow<'a, str>, Diagnostic> {
@@ -41,6 +43,7 @@ impl<'a> Records<'a> {
         }
         let inside = &self.rest.trim_start()[1..];
         let Some(end) = closing_quote(inside) else {
+            self.is_cut = true;
             return Err(self.error("a quote opens on this line and is never closed").help(QUOTING));
         };
         let (cell, (trailing, rest)) = (&inside[..end], self.split_plain(&inside[end + 1..]));
@@ -94,8 +97,26 @@ impl<'a> Reader<'a> for Records<'a> {
         }
         record.folded = (self.line > record.line).then(|| &start[..start.len() - self.rest.len()]);
         self.rest = after_line_break(self.rest);
-        self.line += 1;
+        self.line = self.line.wrapping_add(1);
         Ok(true)
+    }
+
+    fn unread(&self) -> Option<Piece<'a>> {
+        Some(Piece::new(self.rest, self.line))
+    }
+
+    fn read_in<'t>(
+        &mut self,
+        piece: &mut Piece<'t>,
+        record: &mut Record<'t>,
+    ) -> Result<bool, Diagnostic>
+    where
+        'a: 't,
+    {
+        let mut records = Records::new(piece.rest, piece.line, self.delimiter);
+        let has_record = records.read(record).inspect_err(|_| piece.is_cut = records.is_cut)?;
+        *piece = Piece::new(records.rest, records.line);
+        Ok(has_record)
     }
 }
 

@@ -2,7 +2,8 @@
 
 mod ends;
 
-use ffdevs_engine::{Text, Time, Value};
+use ffdevs_engine::internal::Watermark;
+use ffdevs_engine::{Duration, Text, Time, Value};
 
 use super::edges::{Edge, Edges};
 use super::kept::{Causes, Row, Rows, Unmatched};
@@ -47,6 +48,8 @@ pub(crate) struct RowReader<'a> {
     /// The rows that meet no `--event` and whose time cannot be read.
     untimed: LineCount,
     ends: Option<Ends>,
+    /// The last stamp of plain text, where that was not known when the log was opened.
+    last_stamp: Option<String>,
     /// For each kind of calendar: the latest time that counts toward the horizon, as
     /// [`Calendar::absolute`] counts it.
     latest: [Option<i128>; Calendar::KINDS],
@@ -77,6 +80,7 @@ impl<'a> RowReader<'a> {
             of_record: Vec::new(),
             untimed: LineCount::default(),
             ends: None,
+            last_stamp: None,
             latest: [None; Calendar::KINDS],
         }
     }
@@ -84,6 +88,26 @@ impl<'a> RowReader<'a> {
     /// How many rows there are so far.
     pub(crate) fn count(&self) -> usize {
         self.kept.rows.len()
+    }
+
+    /// The rows so far.
+    pub(crate) fn kept(&mut self) -> &mut Rows {
+        &mut self.kept
+    }
+
+    /// Frees the rows so far, in a log that is read as it comes. The next record must begin a line.
+    #[inline]
+    pub(crate) fn free_rows(&mut self) {
+        const MOST_SHARED: usize = 10_000;
+        self.kept.rows.clear();
+        self.kept.causes.ids.clear();
+        self.kept.causes.afters.clear();
+        [&mut self.texts, &mut self.names].into_iter().for_each(|it| it.keep_at_most(MOST_SHARED));
+    }
+
+    /// Tells it the last stamp of plain text that was read as it came.
+    pub(crate) fn end_with(&mut self, stamp: Option<String>) {
+        self.last_stamp = stamp.filter(|_| self.log.last_stamp.is_some());
     }
 
     /// Reads a record as an input for each of `ports`. With none it is a sample for `--edges`, and
@@ -125,10 +149,12 @@ impl<'a> RowReader<'a> {
 
     /// Reads the time of a record that meets no `--event`, for the default horizon.
     pub(crate) fn pass(&mut self, record: &Record<'_>, series: &mut Series<'a>) {
-        let Ok(RowTime { earliest, latest, .. }) = self.times.read(record, &mut series.times)
+        let Ok(RowTime { earliest, latest, open, .. }) = self.times.read(record, &mut series.times)
         else {
             return self.untimed.add(record.line);
         };
+        let width = Duration::from_nanos(latest.as_nanos().saturating_sub(earliest.as_nanos()));
+        series.passed = Some((Watermark { time: earliest, is_open: open[0] }, width));
         self.reach(series.calendar(), latest);
         // Only a clock with an offset or a drift changes the horizon.
         let named = self.flags.named_clocks().next().map(|_| self.source_and_clock(record, None));
@@ -152,7 +178,8 @@ impl<'a> RowReader<'a> {
 
     /// A note for plain text whose stamps go on past its last row.
     fn note_on_end(&self) -> Option<String> {
-        let (text, dialect) = (self.log.last_stamp?, &self.flags.dialect);
+        let (text, dialect) =
+            (self.last_stamp.as_deref().or(self.log.last_stamp)?, &self.flags.dialect);
         let stamp = match dialect.years.aside(|| dialect.stamp(text)).ok()? {
             Stamp::Number(seconds) if !text.contains(':') => match dialect.unix.or(dialect.unit) {
                 Some("s") if dialect.unix.is_some() => dialect.since_1970(seconds).ok()?,

@@ -2,6 +2,8 @@
 //!
 //! Numbers stay as they were written, so a Unix time in nanoseconds loses no digit.
 
+mod layout;
+
 use std::borrow::Cow;
 use std::fmt;
 
@@ -9,8 +11,9 @@ use foldhash::HashMap;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use self::layout::Layouts;
 use super::encoding::line_breaks;
-use super::{Format, Opened, Reader, Signature};
+use super::{Format, Opened, Piece, Reader, Signature};
 use crate::base::{Diagnostic, DiagnosticInternals, quoted};
 use crate::columns::{Header, Record};
 
@@ -29,9 +32,13 @@ fn is_likely(text: &str) -> bool {
     inside.is_some_and(|inside| inside.trim_start().starts_with(['"', '}']))
 }
 
+#[derive(Default)]
 struct Objects<'a> {
-    objects: std::vec::IntoIter<(u32, &'a str)>,
+    /// The text of the objects: the items of an array, the last first, or else all the lines.
+    unread: Vec<Piece<'a>>,
     columns: HashMap<String, usize>,
+    names: Vec<String>,
+    layouts: Layouts,
     /// The cells that the last object filled. Most may stay empty.
     filled: Vec<usize>,
 }
@@ -39,65 +46,145 @@ struct Objects<'a> {
 impl<'a> Objects<'a> {
     /// Any object may bring a new field, so the header takes a pass of its own.
     fn open(text: &'a str) -> Opened<'a> {
-        let objects = split(text)?;
-        let (mut columns, mut names) = (HashMap::default(), Vec::new());
-        for &(line, object) in &objects {
-            let mut add = |name: &str, _| {
-                if !columns.contains_key(name) {
-                    columns.insert(name.to_owned(), names.len());
-                    names.push(name.to_owned());
-                }
-                if names.len() > MOST_COLUMNS {
-                    let cause = format!("a log may have at most {MOST_COLUMNS} different fields");
-                    return Err(Diagnostic::new(cause));
-                }
-                Ok(())
-            };
-            flatten(object, "", 0, &mut add).map_err(|error| error.at_line(line as usize))?;
-        }
-        let header = Header::implied(names.iter().map(String::as_str));
-        let objects = objects.into_iter();
-        Ok((header, Format::new("JSON", Self { objects, columns, filled: Vec::new() })))
+        let unread = if text.trim_start().starts_with('[') {
+            items(text)?
+        } else {
+            vec![Piece::new(text, 1)]
+        };
+        let (mut objects, mut record) =
+            (Self { unread: unread.clone(), ..Self::default() }, Record::default());
+        while objects.read(&mut record)? {}
+        let header = Header::implied(objects.names.iter().map(String::as_str));
+        Ok((header, Format::new("JSON", Self { unread, ..objects })))
     }
-}
 
-impl<'a> Reader<'a> for Objects<'a> {
-    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
-        let Some((line, object)) = self.objects.next() else { return Ok(false) };
-        record.line = line;
-        record.cells.resize(self.columns.len(), "".into());
+    fn column(&mut self, name: &str) -> Result<usize, Diagnostic> {
+        if let Some(&column) = self.columns.get(name) {
+            return Ok(column);
+        } else if self.names.len() == MOST_COLUMNS {
+            let cause = format!("a log may have at most {MOST_COLUMNS} different fields");
+            return Err(Diagnostic::new(cause));
+        }
+        self.columns.insert(name.to_owned(), self.names.len());
+        self.names.push(name.to_owned());
+        Ok(self.names.len() - 1)
+    }
+
+    fn empty(&mut self, record: &mut Record<'_>) {
+        record.cells.resize(self.names.len(), "".into());
         self.filled.drain(..).for_each(|column| record.cells[column] = "".into());
-        let mut fill = |name: &str, value| {
-            let column = self.columns[name];
+    }
+
+    /// Reads an object of any form, and learns its layout.
+    fn read_any<'t>(&mut self, object: &'t str, record: &mut Record<'t>) -> Result<(), Diagnostic> {
+        let mut values = Vec::new();
+        flatten(object, "", 0, &mut |name, value| {
+            let column = self.column(name)?;
+            record.cells.resize(self.names.len(), "".into());
             if !record.cells[column].is_empty() {
                 return Err(Diagnostic::new(format!("the field {} is there twice", quoted(name))));
             }
             record.cells[column] = cell(value)?;
             self.filled.push(column);
+            values.push((column, value));
             Ok(())
-        };
-        flatten(object, "", 0, &mut fill).map_err(|error| error.at_line(line as usize))?;
-        Ok(true)
+        })?;
+        // With a number in it, such a field makes its object a duration.
+        if values.iter().all(|(column, _)| !self.names[*column].ends_with(".seconds")) {
+            self.layouts.learn(object, &values);
+        }
+        Ok(())
     }
 }
 
-/// Each object, with the line that it starts on.
-fn split(text: &str) -> Result<Vec<(u32, &str)>, Diagnostic> {
-    let malformed = |error: serde_json::Error| bad_json(&error).at_line(error.line());
-    let values: Vec<&RawValue> = if text.trim_start().starts_with('[') {
-        serde_json::from_str(text).map_err(malformed)?
-    } else {
-        let values = serde_json::Deserializer::from_str(text).into_iter();
-        values.collect::<Result<_, _>>().map_err(malformed)?
-    };
+impl<'a> Reader<'a> for Objects<'a> {
+    fn read(&mut self, record: &mut Record<'a>) -> Result<bool, Diagnostic> {
+        while let Some(mut piece) = self.unread.pop() {
+            if self.read_in(&mut piece, record)? {
+                self.unread.push(piece);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn unread(&self) -> Option<Piece<'a>> {
+        self.unread.last().copied()
+    }
+
+    fn read_in<'t>(
+        &mut self,
+        piece: &mut Piece<'t>,
+        record: &mut Record<'t>,
+    ) -> Result<bool, Diagnostic>
+    where
+        'a: 't,
+    {
+        skip_space(piece);
+        if piece.rest.is_empty() {
+            return Ok(false);
+        }
+        record.line = piece.line;
+        self.empty(record);
+        if let Some(length) = self.layouts.read(piece.rest, &mut record.cells, &mut self.filled) {
+            piece.rest = &piece.rest[length..];
+            return Ok(true);
+        }
+        let first = serde_json::Deserializer::from_str(piece.rest).into_iter::<&RawValue>().next();
+        let object = first.expect("the text is not blank").map_err(|error| {
+            piece.is_cut = error.is_eof();
+            bad_json(&error).at_line(piece.line as usize + error.line() - 1)
+        })?;
+        self.read_any(object.get(), record).map_err(|error| error.at_line(piece.line as usize))?;
+        let (read, rest) = piece.rest.split_at(object.get().len());
+        *piece = Piece::new(rest, piece.line.wrapping_add(line_breaks(read.as_bytes())));
+        Ok(true)
+    }
+
+    fn fields(&self) -> &[String] {
+        &self.names
+    }
+}
+
+fn skip_space(piece: &mut Piece<'_>) {
+    let bytes = piece.rest.as_bytes();
+    let length =
+        bytes.iter().take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n')).count();
+    *piece =
+        Piece::new(&piece.rest[length..], piece.line.wrapping_add(line_breaks(&bytes[..length])));
+}
+
+/// The fields of the objects among these lines, if they seem to be JSON Lines. Bad lines are passed over.
+pub(crate) fn fields_in(text: &str) -> Option<Vec<String>> {
+    let (mut objects, mut record) = (Objects::default(), Record::default());
+    let mut piece = Some(Piece::new(text, 1)).filter(|_| is_likely(text))?;
+    loop {
+        match objects.read_in(&mut piece, &mut record) {
+            Ok(true) => {}
+            Ok(false) => return Some(objects.names),
+            Err(_) => piece.skip_line(),
+        }
+    }
+}
+
+/// An object that has these fields, all empty.
+pub(crate) fn object_with(fields: &[String]) -> String {
+    let members = fields.iter().map(|name| format!("{}: null", serde_json::Value::from(&**name)));
+    format!("{{{}}}", Vec::from_iter(members).join(", "))
+}
+
+/// The items of an array, the last first.
+fn items(text: &str) -> Result<Vec<Piece<'_>>, Diagnostic> {
+    let values: Vec<&RawValue> =
+        serde_json::from_str(text).map_err(|error| bad_json(&error).at_line(error.line()))?;
     let (mut line, mut counted) = (1, 0);
     let placed = values.into_iter().map(|value| {
         let start = value.get().as_ptr().addr() - text.as_ptr().addr();
         line += line_breaks(&text.as_bytes()[counted..start]);
         counted = start;
-        (line, value.get())
+        Piece::new(value.get(), line)
     });
-    Ok(placed.collect())
+    Ok(Vec::from_iter(placed).into_iter().rev().collect())
 }
 
 /// What is wrong, without serde_json's line and column, which are not those of the file.
