@@ -16,3 +16,4 @@ mod presses;
 mod questions;
 mod real_time;
 mod rules;
+mod streams;

@@ -196,6 +196,11 @@ pub impl Scenario {
         Self { ends_with_log: true, ..self }
     }
 
+    /// The same, with these inputs in the place of its own.
+    fn with_inputs(self, inputs: Vec<Input>) -> Self {
+        Self { inputs, ..self }
+    }
+
     /// The horizon, if it was given.
     fn horizon(&self) -> Option<Time> {
         self.until

@@ -8,6 +8,7 @@ use ffdevs_logs::internal::{
 
 use super::Study;
 use crate::language::{self, RuleNames};
+use crate::table::Log;
 
 /// The endings that show that a file which is no model was meant as a log.
 const LOGS: [&str; 15] = [
@@ -148,7 +149,8 @@ pub impl Study {
     fn model_of_ports(&self, ports: &[String]) -> Result<(Model, Vec<Warning>), Diagnostic> {
         const MOST_LISTED: usize = 8;
         let mut missing = self.names(self.statements.iter())?.ports;
-        let are_declared = self.logs.iter().all(|log| declared_ports(&log.options).is_some());
+        let is_declared = |log: &Log| declared_ports(&log.options).is_some();
+        let are_declared = !self.logs.is_empty() && self.logs.iter().all(is_declared);
         missing.retain(|name| !are_declared && !ports.contains(name));
         let warning = |name: &String| {
             let others = match ports {

@@ -96,7 +96,7 @@ fn one_reading_gives_each_group_what_a_filter_would_and_a_bad_cell_refuses_its_o
     std::fs::write(&path, log).unwrap();
     let (mut study, columns) = (Study::default(), ["site".to_owned(), "lane".to_owned()]);
     study.add_log(&path, &options("--until 2024-05-15"));
-    let members = study.split(Some(&model), None, &columns).unwrap();
+    let members = study.split(Some(&model), None, &columns, None).unwrap();
     std::fs::remove_file(&path).unwrap();
 
     let mut names = Vec::new();

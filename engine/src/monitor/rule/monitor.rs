@@ -308,16 +308,21 @@ impl RuleMonitor {
         self.rule.form.deadline().unwrap_or(Duration::ZERO).into()
     }
 
+    /// Whether edges note its clocks, so that an explanation can trace their times.
+    fn is_explained(&self, branch: &dyn Branch) -> bool {
+        matches!(self.scope, Scope::Verdict | Scope::Shown) && branch.plan().notes_timers
+    }
+
     fn start_clock(&mut self, origin: Origin, branch: &mut dyn Branch) {
         self.clocks.push(origin);
         branch.start_clock();
-        if branch.plan().notes_timers {
+        if self.is_explained(branch) {
             branch.note(&|_| Note::ClockStarted(self.rule.part, self.rule.form.deadline()));
         }
     }
 
     fn stop_clocks(&mut self, clocks: Range<usize>, branch: &mut dyn Branch) {
-        if branch.plan().notes_timers {
+        if self.is_explained(branch) {
             debug_assert!(clocks.start == 0, "the scopes that are explained stop the oldest first");
             clocks.clone().for_each(|_| branch.note(&|_| Note::ClockStopped));
         }

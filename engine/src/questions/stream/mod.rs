@@ -178,7 +178,11 @@ impl Stream {
         let plan = Plan {
             open_end: is_open.then_some(end),
             looks_ahead: !is_open,
-            notes_timers: self.violations.is_some() || self.unseen_signs(shared).is_some(),
+            // A rule's episodes are noted only then, and a part's moves.
+            notes_timers: match &shared.claim {
+                Claim::Rule(rule) => self.violations.is_some() && !rule.charges_rows(),
+                _ => self.unseen_signs(shared).is_some(),
+            },
             matcher: self.matcher.as_ref().unwrap_or(&shared.matcher).clone(),
             ..self.window.plan(explorer.model)
         };

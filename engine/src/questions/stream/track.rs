@@ -1,5 +1,8 @@
 //! One search of a stream, and the earlier points from which it can be made again to find a run.
 
+use std::sync::Arc;
+
+use ffdevs_intervals::{Duration, Time};
 use ffdevs_trees::internal::{PartId, RowId};
 use ffdevs_trees::{Ending, Trajectory};
 
@@ -168,22 +171,34 @@ impl<'a> Round<'a> {
         monitor: &dyn Monitor,
         ending: &Ending,
     ) -> Option<Trajectory> {
-        self.again(track, monitor, (ending, &mut Again(std::slice::from_ref(ending)))).0
+        let wanted = std::slice::from_ref(ending);
+        let seek = |takes_ties| self.again((track, takes_ties), monitor, (ending, &mut Again(wanted))).0;
+        seek(false).or_else(|| seek(true))
     }
 
     /// The same, for any question, and all that its search has found.
+    ///
+    /// Which nodes wait hangs on how they have merged, and that differs from one search to the next.
+    /// So this search has a horizon just before the watermark or, if it `takes_ties`, at it.
     pub(super) fn again(
         &self,
-        track: &Track,
+        (track, takes_ties): (&Track, bool),
         monitor: &dyn Monitor,
         (ending, question): (&Ending, &mut dyn Question),
-    ) -> (Option<Trajectory>, Survey, Paused) {
-        let ((survey, recording), left) =
-            self.search((&track.older, &[]), &|| self.devs(monitor), question, usize::MAX);
+    ) -> (Option<Trajectory>, Survey) {
+        let mut plan = Plan { open_end: None, looks_ahead: false, ..self.plan.clone() };
+        if let Some(OpenEnd { watermark: Watermark { time, is_open }, .. }) = self.plan.open_end {
+            let before = time - Duration::from_nanos(1);
+            let mut steps = track.older.states().map(|it| Time::from_nanos(it.now().offset));
+            let is_reached = plan.legend.start >= before || steps.any(|step| step >= before);
+            Arc::make_mut(&mut plan.legend).until = if is_open || takes_ties || is_reached { time } else { before };
+        }
+        let round = Round { plan, ..*self };
+        let ((survey, recording), _) = round.search((&track.older, &[]), &|| round.devs(monitor), question, usize::MAX);
         let run = recording.and_then(|(builder, found)| {
             Some(builder.run_to(found.into_iter().find(|(own, _)| own == ending)?.1?))
         });
-        (run, survey, left)
+        (run, survey)
     }
 
     fn search<S: Scheduler>(
