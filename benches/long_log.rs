@@ -76,9 +76,16 @@ pub(crate) fn million() {
 
     let (baseline, checked) = (short.check(short.until(), ""), long.check(long.until(), ""));
     target::within(checked, baseline, 12.0);
-    // A search that ends at once holds the log and nothing else. A frontier adds little to that.
-    let log_alone = long.check(1, "").memory.unwrap();
-    target::under_megabytes(checked, 1.1 * log_alone + 10.0);
+}
+
+/// `check` on ten times the presses that TChecker has.
+pub(crate) fn beside_tchecker() {
+    let (short, long) = (Log::long(), Log::ten_times_longer());
+    let ours = long.check(long.until(), "");
+    let automata = || tchecker::light(short.presses, 10 * short.until());
+    if let Some(peer) = tchecker::reach("-s dfs --table-size 1048573", automata) {
+        target::within(ours, peer, 0.25);
+    }
 }
 
 /// A thin graph has no work to share, and should not pay for threads.

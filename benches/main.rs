@@ -23,6 +23,7 @@ mod presses;
 mod real_time;
 mod sparse;
 mod stamps;
+mod streams;
 mod target;
 mod tchecker;
 mod wall_clock;
@@ -62,6 +63,10 @@ const GROUPS: &[(&str, fn())] = &[
     ("computing-pump", computing::pump),
     ("dated-log", dated_log::run),
     ("keys", keys::run),
+    ("stream-rules", streams::rules),
+    ("stream-light", long_log::beside_tchecker),
+    ("stream-memory", streams::memory),
+    ("stream-latency", streams::latency),
     #[cfg(target_os = "linux")]
     ("fork", fork::run),
     ("rt-jobs-named", job_sets::named),

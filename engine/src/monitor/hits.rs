@@ -1,13 +1,15 @@
 //! The monitors of a property.
 
 use ffdevs_intervals::Duration;
-use ffdevs_trees::Ending;
 use ffdevs_trees::internal::{Note, PartId};
+use ffdevs_trees::{Ending, State};
+use smallvec::SmallVec;
 
 use super::bound::BoundProperty;
 use super::branch::Branch;
 use super::observed::Observed;
 use super::seam::{Grain, Monitor};
+use super::truths::Truths;
 use crate::step::{Continuation, Finding};
 
 /// What would be found if the instant ended now.
@@ -31,6 +33,7 @@ pub(crate) struct PropertyMonitor<'a> {
     events: u64,
     truth: Truth,
     is_in_episode: bool,
+    truths: Truths,
 }
 
 impl<'a> PropertyMonitor<'a> {
@@ -42,14 +45,29 @@ impl<'a> PropertyMonitor<'a> {
     /// A run goes on past its hits.
     pub(crate) fn to_horizon(property: BoundProperty<'a>) -> Self {
         let (events, truth) = (0, Truth::Miss);
-        Self { property, ends_at_first_hit: false, events, truth, is_in_episode: false }
+        Self {
+            property,
+            ends_at_first_hit: false,
+            events,
+            truth,
+            is_in_episode: false,
+            truths: Truths::default(),
+        }
     }
 
-    fn truth_with(&self, parts: &dyn Observed, events: u64, branch: &mut dyn Branch) -> Truth {
-        match self.property.hits((parts, events), branch, false) {
-            Ok(Some(hits)) => hits.into(),
-            Ok(None) => Truth::Open,
-            Err(_) => Truth::Fault,
+    fn truth_with(&mut self, parts: &dyn Observed, events: u64, branch: &mut dyn Branch) -> Truth {
+        let mut states = SmallVec::<[State; 2]>::new();
+        self.property.parts.iter().for_each(|&part| states.push(parts.state(part)));
+        // With an amount or a measured parameter, the truth hangs on the branch too.
+        let is_plain =
+            branch.plan().legend.parameters.is_empty() && !states.iter().any(State::has_amount);
+        let mut judged = None;
+        let mut judge =
+            || judged.insert(self.property.hits((parts, events), branch, false)).clone().ok()?;
+        match if is_plain { self.truths.of((states, events), judge) } else { judge() } {
+            Some(hits) => hits.into(),
+            None if matches!(judged, Some(Err(_))) => Truth::Fault,
+            None => Truth::Open,
         }
     }
 }

@@ -20,6 +20,7 @@ mod property;
 mod rule;
 mod seam;
 mod states;
+mod truths;
 
 pub(crate) use self::bound::{BoundClaim, BoundProperty};
 pub(crate) use self::branch::{Branch, ZoneBranch};

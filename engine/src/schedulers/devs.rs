@@ -23,6 +23,8 @@ pub(crate) struct Devs<'a> {
     time_state: TimeState,
     /// Nodes will be joined into unions, so the time of the last step need not be kept.
     is_for_unions: bool,
+    /// There are none to join with for now, so that would only cost a variable.
+    is_alone: bool,
     symmetry: Symmetry<'a>,
     /// The plan for the steps past the horizon, if there is a look ahead.
     beyond: Option<Arc<LookAheadPlan<'a>>>,
@@ -35,6 +37,7 @@ impl<'a> Devs<'a> {
             monitor: monitor.duplicate(),
             time_state: TimeState::new(plan),
             is_for_unions: false,
+            is_alone: false,
             symmetry: Symmetry::default(),
             beyond: LookAheadPlan::new(plan, monitor),
         }
@@ -78,7 +81,7 @@ impl<'a> Devs<'a> {
         }
         self.set_alarm();
         self.symmetry.sort_timers(network, &mut self.time_state);
-        if self.is_for_unions && !self.monitor.needs_instant() {
+        if self.is_for_unions && !self.is_alone && !self.monitor.needs_instant() {
             self.time_state.forget_and_wait(plan);
         } else {
             self.time_state.forget(plan);
@@ -248,6 +251,11 @@ impl Scheduler for Devs<'_> {
 
     fn resumes_at(&self) -> Option<Progress> {
         Some(self.time_state.progress())
+    }
+
+    fn set_alone(&mut self, is_alone: bool) {
+        // A search that has forgotten the date still joins a node with those that it has passed.
+        self.is_alone = is_alone && self.plan.forgets.is_none();
     }
 
     fn save(&mut self, encoder: &mut StateEncoder) {

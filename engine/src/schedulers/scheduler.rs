@@ -53,6 +53,9 @@ pub(crate) trait Scheduler: Send {
         None
     }
 
+    /// Is told whether the nodes of its next steps will have no others to merge with.
+    fn set_alone(&mut self, _is_alone: bool) {}
+
     /// Encodes the node that the last step has reached.
     fn save(&mut self, encoder: &mut StateEncoder);
 

@@ -100,7 +100,7 @@ impl<'a> EventTests<'a> {
                 Some(false) => {}
                 None => test.undecided.add(record.line),
             }
-            test.ever_held |= ports.last() == Some(&test.port);
+            test.ever_held = test.ever_held || ports.last() == Some(&test.port);
             if let Some(&column) = test.columns.first().filter(|_| !test.ever_held) {
                 test.others.add(record.cell(column));
             }

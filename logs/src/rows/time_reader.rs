@@ -46,6 +46,8 @@ pub(super) struct TimeReader<'a> {
     unread: Vec<UnreadColumn>,
     /// For small numbers, large numbers and dates: whether a series has begun with one.
     begun: [bool; 3],
+    /// Once a row has had plain seconds and raised no question: its cell of uncertainty, and its radius.
+    usual: Option<(String, Duration)>,
 }
 
 /// What the times of one series of rows have shown so far.
@@ -86,11 +88,59 @@ impl<'a> TimeReader<'a> {
             history: TimeHistory::default(),
             unread: Vec::new(),
             begun: [false; 3],
+            usual: None,
         }
     }
 
     /// Reads the time of the next row of the series that has this history.
+    #[inline]
     pub(super) fn read(
+        &mut self,
+        record: &Record<'_>,
+        history: &mut TimeHistory,
+    ) -> Result<RowTime, Diagnostic> {
+        self.read_usual(record, history).map_or_else(|| self.read_any(record, history), Ok)
+    }
+
+    /// The short way for a row that is like an earlier one but for its seconds. All else that such a row
+    /// shows has been noted then.
+    #[inline]
+    fn read_usual(&mut self, record: &Record<'_>, history: &TimeHistory) -> Option<RowTime> {
+        let ((written, radius), column) = self.usual.as_ref().zip(self.columns.time)?;
+        let is_alike = history.has_rows
+            && history.has_other_times
+            && history.calendar == Calendar::Undated
+            && record.slack == Duration::ZERO
+            && self.columns.uncertainty.is_none_or(|it| record.cell(it) == written);
+        let numeral = Numeral::split(record.cell(column)).filter(|_| is_alike)?;
+        let logged = Time::ZERO + numeral.plain_seconds()?;
+        let (earliest, latest) = logged.checked_sub(*radius).zip(logged.checked_add(*radius))?;
+        self.numbers.see(numeral, column, record.line);
+        Some(RowTime { logged, earliest, latest, open: [false; 2] })
+    }
+
+    /// Sets the short way up, if this row has been read as it would.
+    fn note_usual(&mut self, record: &Record<'_>, time: RowTime) {
+        let (Columns { date, earliest, latest, .. }, dialect) = (self.columns, &self.flags.dialect);
+        let is_simple = [date, earliest, latest].iter().all(|column| column.is_none())
+            && !(self.rescaled || dialect.has_pattern() || dialect.unix.is_some())
+            && self.unread.is_empty()
+            && self.resolution().is_none()
+            && record.slack == Duration::ZERO;
+        let column = self
+            .columns
+            .time
+            .filter(|&it| is_simple && matches!(self.bare_unit(it), None | Some("s")));
+        if column.and_then(|it| Numeral::split(record.cell(it))?.plain_seconds()).is_some() {
+            let (written, radius) = self.usual.get_or_insert_default();
+            record.given(self.columns.uncertainty).unwrap_or_default().clone_into(written);
+            *radius = time.latest - time.logged;
+        } else if !is_simple {
+            self.usual = None;
+        }
+    }
+
+    fn read_any(
         &mut self,
         record: &Record<'_>,
         history: &mut TimeHistory,
@@ -107,6 +157,11 @@ impl<'a> TimeReader<'a> {
             }
         }
         self.unread.retain_mut(|it| !it.raises_doubt(record, self.observed));
+        if history.calendar == Calendar::Undated {
+            self.note_usual(record, row_time);
+        } else {
+            self.usual = None;
+        }
         Ok(row_time)
     }
 

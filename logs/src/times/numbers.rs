@@ -37,7 +37,8 @@ impl<'a> Numeral<'a> {
         };
         let exponent = rest.strip_prefix(['e', 'E']).map(|power| split_digits(unsigned(power)));
         let exponent = exponent.filter(|(digits, _)| !digits.is_empty());
-        let unit = exponent.map_or(rest, |(_, after)| after).trim_start();
+        let unit = exponent.map_or(rest, |(_, after)| after);
+        let unit = if unit.is_empty() { unit } else { unit.trim_start() };
         has_digits.then_some(Self { text, whole, fraction, has_exponent: exponent.is_some(), unit })
     }
 
@@ -73,7 +74,8 @@ impl<'a> Numeral<'a> {
 
     /// The numeral as seconds, if it has no sign, unit or exponent. This fast path spares most
     /// times the general parser and its 128-bit arithmetic.
-    fn plain_seconds(self) -> Option<Duration> {
+    #[inline]
+    pub(crate) fn plain_seconds(self) -> Option<Duration> {
         let fraction = self.fraction.map_or("", |(_, digits)| digits);
         let plain = self.text.starts_with(|c: char| c.is_ascii_digit())
             && self.unit.is_empty()
@@ -98,6 +100,7 @@ fn unsigned(text: &str) -> &str {
 }
 
 /// The number that is written as `digits` and then so many zeros, at most 18 digits in all.
+#[inline]
 pub(crate) fn decimal(digits: &str, zeros: usize) -> i64 {
     let count = digits.bytes().fold(0, |count, digit| count * 10 + i64::from(digit - b'0'));
     count * 10_i64.pow(zeros as u32)
@@ -135,6 +138,7 @@ impl Numbers {
     }
 
     /// Records what a number shows about its column's decimal mark.
+    #[inline]
     pub(crate) fn see(&mut self, numeral: Numeral<'_>, column: usize, line: u32) {
         if let Some((mark, _)) = numeral.fraction {
             let evidence = self.evidence_of(column, mark);

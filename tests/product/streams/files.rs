@@ -16,7 +16,8 @@ fn requests(stamp: impl Fn(usize) -> String) -> String {
     let mut text = "time,port,note\n".to_owned();
     for row in 0..ROWS {
         let port = ["start", "done", "noise"][row % 3];
-        writeln!(text, "{},{port},{}", stamp(10 * (row / 3) + row % 3 + 5), "x".repeat(40)).unwrap();
+        writeln!(text, "{},{port},{}", stamp(10 * (row / 3) + row % 3 + 5), "x".repeat(40))
+            .unwrap();
     }
     text
 }
@@ -25,8 +26,14 @@ fn plain() -> String {
     requests(|seconds| seconds.to_string())
 }
 
-fn study(folder: &Folder, model: Option<&str>, claim: (ClaimKind, &str), flags: impl Fn(&mut Options)) -> Study {
-    let mut study = model.map_or_else(Study::default, |name| Study::open(&folder.path(name)).unwrap());
+fn study(
+    folder: &Folder,
+    model: Option<&str>,
+    claim: (ClaimKind, &str),
+    flags: impl Fn(&mut Options),
+) -> Study {
+    let mut study =
+        model.map_or_else(Study::default, |name| Study::open(&folder.path(name)).unwrap());
     let mut options = Options::default();
     flags(&mut options);
     study.replace_claims(&[(claim.0, claim.1.to_owned())]);
@@ -38,7 +45,9 @@ fn study(folder: &Folder, model: Option<&str>, claim: (ClaimKind, &str), flags: 
 /// Whether the study is answered as a stream. If so, the answer must be that of the whole file.
 #[track_caller]
 fn is_streamed(study: Study) -> bool {
-    let FileCheck::Answered(answers) = check_file(study.clone(), &Settings::default(), true).unwrap() else {
+    let FileCheck::Answered(answers) =
+        check_file(study.clone(), &Settings::default(), true).unwrap()
+    else {
         return false;
     };
     let whole = LoadedStudy::load(study, Settings::default()).unwrap();
@@ -56,11 +65,15 @@ fn is_streamed(study: Study) -> bool {
 #[test]
 fn a_long_file_is_answered_as_a_stream_just_as_it_is_whole() {
     let folder = Folder::new();
-    let dated = requests(|it| format!("2025-03-04 {:02}:{:02}:{:02}", it / 3_600, it / 60 % 60, it % 60));
+    let dated =
+        requests(|it| format!("2025-03-04 {:02}:{:02}:{:02}", it / 3_600, it / 60 % 60, it % 60));
     let json = |line: &str| {
         let cells = Vec::from_iter(line.split(','));
         let extra = if cells[0] == "15005" { ", \"extra\": {\"deep\": [1]}" } else { "" };
-        format!("{{\"time\": {}, \"port\": \"{}\", \"note\": \"{}\"{extra}}}\n", cells[0], cells[1], cells[2])
+        format!(
+            "{{\"time\": {}, \"port\": \"{}\", \"note\": \"{}\"{extra}}}\n",
+            cells[0], cells[1], cells[2]
+        )
     };
     let logs = [
         plain(),
@@ -72,17 +85,29 @@ fn a_long_file_is_answered_as_a_stream_just_as_it_is_whole() {
     ];
     for (place, log) in logs.iter().enumerate() {
         folder.write("log.txt", log);
-        for (rule, flags) in [(ANSWERED, 0), (ANSWERED, 1), ("from start to done, no noise", 2), ("before done, begin", 3)] {
+        for (rule, flags) in [
+            (ANSWERED, 0),
+            (ANSWERED, 1),
+            ("from start to done, no noise", 2),
+            ("before done, begin", 3),
+        ] {
             let flags = |options: &mut Options| match flags {
                 1 => options.uncertainty = Some("0.4".into()),
-                2 => (options.uncertainty, options.until) = (Some("0.6".into()), Some("15000".into())),
+                2 => {
+                    (options.uncertainty, options.until) =
+                        (Some("0.6".into()), Some("15000".into()))
+                }
                 _ => {}
             };
-            assert!(is_streamed(study(&folder, None, (ClaimKind::Rule, rule), flags)), "{place}: {rule}");
+            assert!(
+                is_streamed(study(&folder, None, (ClaimKind::Rule, rule), flags)),
+                "{place}: {rule}"
+            );
         }
     }
     folder.write("log.txt", dated.replace(',', " ") + "2025-03-04 23:00:00 the end\n");
-    let patterns = |options: &mut Options| options.matches = vec!["start=start".into(), "done=done".into()];
+    let patterns =
+        |options: &mut Options| options.matches = vec!["start=start".into(), "done=done".into()];
     assert!(is_streamed(study(&folder, None, (ClaimKind::Rule, ANSWERED), patterns)));
 }
 
@@ -123,8 +148,13 @@ fn a_second_pass_gives_a_witness_that_replays_from_a_file_or_a_pipe() {
     let folder = Folder::new();
     folder.write("log.txt", plain().replace("\n9006,done,", "\n9006.6,done,"));
     let flags = format!("--rule '{ANSWERED}' --uncertainty 0.3");
-    for source in ["ffdevs check log.txt", "cat log.txt | ffdevs check -", "gzip -c log.txt | ffdevs check -"] {
-        assert_eq!(folder.shell(&format!("{source} {flags} --json | tee late.json"), 0).json()["verdict"], "depends");
+    for source in
+        ["ffdevs check log.txt", "cat log.txt | ffdevs check -", "gzip -c log.txt | ffdevs check -"]
+    {
+        assert_eq!(
+            folder.shell(&format!("{source} {flags} --json | tee late.json"), 0).json()["verdict"],
+            "depends"
+        );
         let run = folder.shell(&format!("ffdevs simulate log.txt {flags} --witness late.json"), 0);
         assert_has(&run.out, &["rule: violated"]);
     }

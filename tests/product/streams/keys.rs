@@ -14,7 +14,15 @@ fn push(follower: &mut Follower, (key, seconds, port): (usize, usize, &str)) {
 }
 
 fn totals(ended: &Followed) -> String {
-    ended.table.as_ref().unwrap().to_string().lines().find(|it| it.contains(" keys: ")).unwrap().to_owned()
+    ended
+        .table
+        .as_ref()
+        .unwrap()
+        .to_string()
+        .lines()
+        .find(|it| it.contains(" keys: "))
+        .unwrap()
+        .to_owned()
 }
 
 #[test]
@@ -57,7 +65,11 @@ fn a_key_is_not_forgotten_while_its_past_still_matters() {
         ("before b, a within 10 s", 1, "3,002"),
     ];
     for (rule, alarms, keys) in cases {
-        assert_eq!(alarms_on_return(follower(None, rule), ["a", "c", "b"]), (alarms, keys.to_owned()), "{rule}");
+        assert_eq!(
+            alarms_on_return(follower(None, rule), ["a", "c", "b"]),
+            (alarms, keys.to_owned()),
+            "{rule}"
+        );
     }
 }
 
@@ -70,7 +82,8 @@ fn a_key_is_forgotten_only_if_its_model_is_as_it_began() {
       state ringing { after 0 s -> clear { alarm ! 1 } } }";
     let folder = crate::command::Folder::new();
     folder.write("latch.devs", LATCH);
-    let follower = || follower(folder.path("latch.devs").to_str(), "before alarm, pulse within 1 s");
+    let follower =
+        || follower(folder.path("latch.devs").to_str(), "before alarm, pulse within 1 s");
     assert_eq!(alarms_on_return(follower(), ["set", "pulse", "test"]), (1, "3,001".to_owned()));
     assert_eq!(alarms_on_return(follower(), ["pulse", "pulse", "test"]), (0, "3,002".to_owned()));
 }

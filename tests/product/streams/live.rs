@@ -48,7 +48,13 @@ impl Running {
     }
 
     fn interrupt(&self) {
-        assert!(Command::new("kill").args(["-INT", &self.child.id().to_string()]).status().unwrap().success());
+        assert!(
+            Command::new("kill")
+                .args(["-INT", &self.child.id().to_string()])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     /// Closes the pipe, and gives the rest of the output and all of standard error.
@@ -74,11 +80,15 @@ fn an_alarm_comes_before_the_pipe_closes() {
     running.send("time,id,port\n10,a,start\n11,b,start\n12,b,done\n13,c,sta");
     running.send("rt\n");
     let alarm = running.next();
-    assert_eq!((&alarm["key"], &alarm["line"], &alarm["certain"]), (&json!({"id": "a"}), &json!(2), &json!(true)));
+    assert_eq!(
+        (&alarm["key"], &alarm["line"], &alarm["certain"]),
+        (&json!({"id": "a"}), &json!(2), &json!(true))
+    );
     assert_eq!((&alarm["witness"]["partial"], &alarm["witness"]["to"]), (&json!(true), &json!(12)));
     running.send("14,a,done\n");
     let (answers, _) = running.end(1);
-    let verdicts = Vec::from_iter(answers.iter().map(|it| (it["verdict"].clone(), it["pending"].clone())));
+    let verdicts =
+        Vec::from_iter(answers.iter().map(|it| (it["verdict"].clone(), it["pending"].clone())));
     assert_eq!(json!(verdicts), json!([["fails", false], ["holds", false], ["holds", true]]));
 }
 
@@ -104,17 +114,31 @@ fn an_answer_at_the_very_deadline_is_waited_for() {
 #[test]
 fn a_property_is_reported_though_no_further_step_comes() {
     let folder = Folder::new();
-    folder.write("trap.devs", "atomic Trap { in go, tick  state set { on go -> shut }  state shut {} }");
-    let mut running = Running::start(&folder, "trap.devs - --event go=go --uncertainty 0.5", ["--never", "Trap is shut"]);
+    folder.write(
+        "trap.devs",
+        "atomic Trap { in go, tick  state set { on go -> shut }  state shut {} }",
+    );
+    let mut running = Running::start(
+        &folder,
+        "trap.devs - --event go=go --uncertainty 0.5",
+        ["--never", "Trap is shut"],
+    );
     running.send("{\"time\": 1}\n{\"time\": 5, \"go\": true}\n{\"time\": 7}\n");
     let alarm = running.next();
-    assert_eq!((&alarm["time"]["min"], &alarm["time"]["max"], &alarm["lines"]), (&json!(4.5), &json!(5.5), &json!([2])));
+    assert_eq!(
+        (&alarm["time"]["min"], &alarm["time"]["max"], &alarm["lines"]),
+        (&json!(4.5), &json!(5.5), &json!([2]))
+    );
     assert_eq!(running.end(1).0[0]["verdict"], "fails");
 }
 
 #[test]
 fn the_wall_clock_reports_a_dead_sender() {
-    let mut running = Running::start(&Folder::new(), "- --wall-clock --lateness 0", ["--rule", "beat every 0 s to 50 ms"]);
+    let mut running = Running::start(
+        &Folder::new(),
+        "- --wall-clock --lateness 0",
+        ["--rule", "beat every 0 s to 50 ms"],
+    );
     running.send("time,port\n2025-03-04 10:00:00.00,beat\n2025-03-04 10:00:00.04,beat\n");
     assert_eq!(running.alarm(), 3);
     assert_eq!(running.end(1).0[0]["verdict"], "fails");
@@ -125,7 +149,10 @@ fn bad_and_late_rows_are_reported_and_counted_and_the_run_goes_on() {
     let mut running = Running::start(&Folder::new(), "- --lateness 1", ["--rule", ANSWERED]);
     running.send(b"time,port\n10,start\nsoon,done\n9.5,start\n3,start\n10.5,d\xf6ne\n11,\"done\"x\n11,done\n");
     let (answers, errors) = running.end(0);
-    assert_has(&errors, &["line 3: cannot use `soon`", "line 5: the row comes 6 s too late", "line 7: a quote"]);
+    assert_has(
+        &errors,
+        &["line 3: cannot use `soon`", "line 5: the row comes 6 s too late", "line 7: a quote"],
+    );
     let warnings = answers[0]["warnings"].to_string();
     assert_has(&warnings, &["late-rows", "1 row came too late", "2 rows could not be used"]);
     assert_eq!(answers[0]["verdict"], "holds");
@@ -145,7 +172,9 @@ fn a_field_that_first_comes_later_is_read() {
 fn a_file_is_followed_through_rotation_and_truncation_until_ctrl_c() {
     let folder = Folder::new();
     let path = folder.path("app.csv");
-    let append = |text: &str| OpenOptions::new().append(true).open(&path).unwrap().write_all(text.as_bytes()).unwrap();
+    let append = |text: &str| {
+        OpenOptions::new().append(true).open(&path).unwrap().write_all(text.as_bytes()).unwrap()
+    };
     folder.write("app.csv", "time,port\n1,start\n");
     let running = Running::start(&folder, "app.csv", ["--rule", ANSWERED]);
     append("4,done\n10,start\n");
@@ -165,7 +194,10 @@ fn a_file_is_followed_through_rotation_and_truncation_until_ctrl_c() {
     append("40,start\n50,do");
     running.interrupt();
     let (answers, errors) = running.end(1);
-    assert_eq!((&answers[0]["until"], &answers[0]["pending"], answers.len()), (&json!(40), &json!(true), 1));
+    assert_eq!(
+        (&answers[0]["until"], &answers[0]["pending"], answers.len()),
+        (&json!(40), &json!(true), 1)
+    );
     assert_has(&errors, &["the answer is for the rows so far"]);
     assert!(!errors.contains("left out"), "{errors}");
 }
@@ -174,7 +206,14 @@ fn a_file_is_followed_through_rotation_and_truncation_until_ctrl_c() {
 fn it_ends_by_itself_at_the_horizon_and_is_incomplete_at_a_timeout() {
     let folder = Folder::new();
     folder.write("app.csv", "time,port\n1,start\n2,done\n9,start\n");
-    let run = |flags: &str, status| folder.shell(&format!("ffdevs check app.csv --follow --json --rule '{ANSWERED}' {flags}"), status).json();
+    let run = |flags: &str, status| {
+        folder
+            .shell(
+                &format!("ffdevs check app.csv --follow --json --rule '{ANSWERED}' {flags}"),
+                status,
+            )
+            .json()
+    };
     assert_eq!(run("--until 5", 0)["verdict"], "holds");
     assert_eq!(run("--timeout 0.2s", 3)["limit"], "timeout");
 }
@@ -199,7 +238,8 @@ fn what_cannot_be_followed_is_refused_by_name() {
         ("absent.csv", "cannot read the file"),
     ];
     for (arguments, cause) in cases {
-        let rule = if arguments.contains("duration") { "after start, no end" } else { "after a, no b" };
+        let rule =
+            if arguments.contains("duration") { "after start, no end" } else { "after a, no b" };
         let line = format!("set -f; ffdevs check {arguments} --follow --rule '{rule}'");
         assert_has(&folder.shell(&line, 2).err, &[cause]);
     }
@@ -211,11 +251,20 @@ fn written(format: usize, (time, key, events): (u32, u8, &str)) -> (String, &'st
     match format {
         0 => (format!("{time},k{key},\"x\r\ny\",{}\r\n", &events[..1]), ""),
         1 => (
-            format!("{{\"time\": {time}, \"id\": {key}, \"a\": {}, \"b\": {}, \"c\": {}}}\n", has('a'), has('b'), has('c')),
+            format!(
+                "{{\"time\": {time}, \"id\": {key}, \"a\": {}, \"b\": {}, \"c\": {}}}\n",
+                has('a'),
+                has('b'),
+                has('c')
+            ),
             "--event a=a --event b=b --event c=c",
         ),
         _ => (
-            format!("2025-03-04 10:{:02}:{:02} job {key}: {events}\nno stamp here\n", time / 60, time % 60),
+            format!(
+                "2025-03-04 10:{:02}:{:02} job {key}: {events}\nno stamp here\n",
+                time / 60,
+                time % 60
+            ),
             r"--match a=(?<id>\d):\s.*a --match b=(?<id>\d):\s.*b --match c=(?<id>\d):\s.*c",
         ),
     }
@@ -226,10 +275,12 @@ fn random_logs_in_random_pieces_give_the_violations_of_the_whole_file() {
     let (folder, mut count) = (Folder::new(), 0);
     for seed in crate::oracle::seeds(45) {
         let (rng, format) = (&mut Rng::with_seed(seed), seed as usize % 3);
-        let (mut text, mut flags, mut now) = (["time,id,note,port\r\n", "", ""][format].to_owned(), "", 5);
+        let (mut text, mut flags, mut now) =
+            (["time,id,note,port\r\n", "", ""][format].to_owned(), "", 5);
         for _ in 0..120 {
             now += rng.u32(1..4);
-            let (time, events) = (now - rng.u32(..3), ["a", "a", "b", "b", "c", "ab", "x"][rng.usize(..7)]);
+            let (time, events) =
+                (now - rng.u32(..3), ["a", "a", "b", "b", "c", "ab", "x"][rng.usize(..7)]);
             let (row, own) = written(format, (time, rng.u8(..3), events));
             (text, flags) = (text + &row, own);
         }
@@ -237,29 +288,55 @@ fn random_logs_in_random_pieces_give_the_violations_of_the_whole_file() {
         let flags = format!("{flags} {times} --each {}", ["", "--group-by id"][rng.usize(..2)]);
         let rule = RULES[rng.usize(..RULES.len())].to_lowercase();
         folder.write("log.txt", &text);
-        let whole = folder.command(&format!("check log.txt --json {flags}")).args(["--rule", &rule]).output().unwrap();
+        let whole = folder
+            .command(&format!("check log.txt --json {flags}"))
+            .args(["--rule", &rule])
+            .output()
+            .unwrap();
 
-        let mut running = Running::start(&folder, &format!("- --lateness 2 {flags}"), ["--rule", &rule]);
+        let mut running =
+            Running::start(&folder, &format!("- --lateness 2 {flags}"), ["--rule", &rule]);
         let mut rest = text.as_bytes();
-        while let Some(piece) = rest.split_off(..rng.usize(1..200).min(rest.len())).filter(|it| !it.is_empty()) {
+        while let Some(piece) =
+            rest.split_off(..rng.usize(1..200).min(rest.len())).filter(|it| !it.is_empty())
+        {
             running.send(piece);
             std::thread::sleep(Duration::from_micros(200));
         }
-        let (alarms, answers): (Vec<_>, Vec<_>) = running.end(whole.status.code().unwrap()).0.into_iter().partition(|it| it["event"] == "violation");
+        let (alarms, answers): (Vec<_>, Vec<_>) = running
+            .end(whole.status.code().unwrap())
+            .0
+            .into_iter()
+            .partition(|it| it["event"] == "violation");
         let whole = String::from_utf8(whole.stdout).unwrap();
         assert_eq!(answers.len(), whole.lines().count(), "seed {seed}");
-        for (ours, theirs) in answers.iter().zip(whole.lines().map(|it| serde_json::from_str::<Value>(it).unwrap())) {
+        for (ours, theirs) in
+            answers.iter().zip(whole.lines().map(|it| serde_json::from_str::<Value>(it).unwrap()))
+        {
             for field in ["key", "verdict", "pending", "start", "until", "origin", "margins"] {
-                assert_eq!(ours[field], theirs[field], "seed {seed}: {field} of {rule} with {flags}");
+                assert_eq!(
+                    ours[field], theirs[field],
+                    "seed {seed}: {field} of {rule} with {flags}"
+                );
             }
             let facts = |all: &mut dyn Iterator<Item = &Value>| {
-                let mut all = Vec::from_iter(all.map(|it| json!([it["input"], it["line"], it["certain"], it["time"]]).to_string()));
+                let mut all = Vec::from_iter(all.map(|it| {
+                    json!([it["input"], it["line"], it["certain"], it["time"]]).to_string()
+                }));
                 all.sort();
                 all
             };
             let expected = facts(&mut theirs["violations"].as_array().unwrap().iter());
-            assert_eq!(facts(&mut alarms.iter().filter(|it| it["key"] == ours["key"])), expected, "seed {seed}");
-            assert_eq!(facts(&mut ours["violations"].as_array().unwrap().iter()), expected, "seed {seed}");
+            assert_eq!(
+                facts(&mut alarms.iter().filter(|it| it["key"] == ours["key"])),
+                expected,
+                "seed {seed}"
+            );
+            assert_eq!(
+                facts(&mut ours["violations"].as_array().unwrap().iter()),
+                expected,
+                "seed {seed}"
+            );
         }
         count += alarms.len();
     }

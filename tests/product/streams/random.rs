@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use ffdevs::internal::ExplorerEpisodes;
 use ffdevs::{
-    Alarm, Check, Claim, Coupled, Duration, Explorer, Follower, Input, Interval, Model, Ports, Real,
-    Scenario, Settings, Time, Violation, language,
+    Alarm, Check, Claim, Coupled, Duration, Explorer, Follower, Input, Interval, Model, Ports,
+    Real, Scenario, Settings, Time, Violation, language,
 };
 
 use crate::oracle::{self, Case};
@@ -40,7 +40,8 @@ fn log(rng: &mut Rng, ports: &[&str], count: usize) -> (Scenario, Vec<Input>) {
     let (least_gap, mut now) = (i64::from(widest > 1), 2);
     let row = |line: usize| {
         now += [least_gap, 1, 1, 2, 3, 4, 7][rng.usize(..7)];
-        let (back, width) = (if rng.u8(..12) == 0 { rng.i64(1..6) } else { 0 }, rng.i64(0..=widest));
+        let (back, width) =
+            (if rng.u8(..12) == 0 { rng.i64(1..6) } else { 0 }, rng.i64(0..=widest));
         let earliest = (now - back).max(2);
         let [earliest, latest] = [earliest, earliest + width].map(Time::from_secs);
         let input = Input::between(earliest, latest, ports[rng.usize(..ports.len())]);
@@ -49,7 +50,8 @@ fn log(rng: &mut Rng, ports: &[&str], count: usize) -> (Scenario, Vec<Input>) {
             1 | 2 if width > 0 => input.open_end(),
             _ => input,
         };
-        let (input, name) = (input.value(rng.i64(0..3)).line(line as u32 + 2), ["x", "y"][line % 2]);
+        let (input, name) =
+            (input.value(rng.i64(0..3)).line(line as u32 + 2), ["x", "y"][line % 2]);
         if has_sources && back == 0 { input.source(name) } else { input.clock(name) }
     };
     let rows = (0..count).map(row).collect();
@@ -57,7 +59,10 @@ fn log(rng: &mut Rng, ports: &[&str], count: usize) -> (Scenario, Vec<Input>) {
     if has_offset {
         frame = frame.offset("x", Duration::from_secs(-1), Duration::from_secs(rng.i64(0..=1)));
     }
-    (if rng.u8(..4) == 0 { frame.until(Time::from_secs(now + rng.i64(-5..10))) } else { frame }, rows)
+    (
+        if rng.u8(..4) == 0 { frame.until(Time::from_secs(now + rng.i64(-5..10))) } else { frame },
+        rows,
+    )
 }
 
 /// What a follower has found, and the scenario of the rows that it has taken.
@@ -70,7 +75,12 @@ struct Followed {
     taken: Vec<Input>,
 }
 
-fn follow(rng: &mut Rng, model: Model, claim: &Claim, (frame, rows): (&Scenario, &[Input])) -> Followed {
+fn follow(
+    rng: &mut Rng,
+    model: Model,
+    claim: &Claim,
+    (frame, rows): (&Scenario, &[Input]),
+) -> Followed {
     let follower = Follower::new(model, vec![claim.clone()], frame.clone(), Settings::default());
     let mut follower = follower.unwrap().lateness(Duration::from_secs(LATENESS));
     let (mut alarms, mut taken, every) = (Vec::new(), Vec::new(), [1, 3, 50][rng.usize(..3)]);
@@ -88,7 +98,13 @@ fn follow(rng: &mut Rng, model: Model, claim: &Claim, (frame, rows): (&Scenario,
     let warnings = ended.answers[0].warnings().iter();
     assert_eq!(warnings.clone().any(|it| it.kind() == "late-rows"), taken.len() < rows.len());
     let warnings = warnings.filter(|it| it.kind() != "late-rows").map(|it| it.message().to_owned());
-    Followed { alarms, early, check: ended.answers[0].check().clone(), warnings: warnings.collect(), taken }
+    Followed {
+        alarms,
+        early,
+        check: ended.answers[0].check().clone(),
+        warnings: warnings.collect(),
+        taken,
+    }
 }
 
 fn facts<'a>(all: impl Iterator<Item = &'a Violation>) -> Vec<(Option<usize>, bool, Interval)> {
@@ -99,9 +115,16 @@ fn facts<'a>(all: impl Iterator<Item = &'a Violation>) -> Vec<(Option<usize>, bo
 
 /// Holds a follower against the whole scenario. It gives the alarms before the end, unless the search of
 /// the whole is too long or a branch fails.
-fn compare(seed: u64, make: &dyn Fn() -> Model, claim: &Claim, log: (Scenario, Vec<Input>)) -> Option<usize> {
+fn compare(
+    seed: u64,
+    make: &dyn Fn() -> Model,
+    claim: &Claim,
+    log: (Scenario, Vec<Input>),
+) -> Option<usize> {
     let (rng, model, (frame, rows)) = (&mut Rng::with_seed(seed), make(), log);
-    let with = |rows: &[Input]| ffdevs::internal::ScenarioInternals::with_inputs(frame.clone(), rows.to_vec());
+    let with = |rows: &[Input]| {
+        ffdevs::internal::ScenarioInternals::with_inputs(frame.clone(), rows.to_vec())
+    };
     let all = with(&rows);
     // This search follows every run to the horizon, as a follower does.
     let first = Explorer::new(&model, &all).jobs(1).max_nodes(1_500).max_instant_steps(200);
@@ -120,11 +143,17 @@ fn compare(seed: u64, make: &dyn Fn() -> Model, claim: &Claim, log: (Scenario, V
     assert_eq!(ours.check.violation().is_some(), check.violation().is_some(), "{about}");
     // The runs of a claim of eventually end at their hit, so a follower does not see what comes after.
     if !matches!(claim, Claim::Eventually(_)) {
-        assert_eq!(ours.warnings, Vec::from_iter(warnings.iter().map(|it| it.message())), "{about}");
+        assert_eq!(
+            ours.warnings,
+            Vec::from_iter(warnings.iter().map(|it| it.message())),
+            "{about}"
+        );
     }
     let margins = |check: &Check| {
         let of_case = |it: &ffdevs::Case| (Vec::from_iter(it.inputs()), it.measured());
-        check.margins().map(|it| (it.measured(), it.unanswered(), Vec::from_iter(it.closest().iter().map(of_case))))
+        check.margins().map(|it| {
+            (it.measured(), it.unanswered(), Vec::from_iter(it.closest().iter().map(of_case)))
+        })
     };
     if check.margins().is_some() {
         assert_eq!(margins(&ours.check), margins(&check), "{about}");
@@ -149,10 +178,16 @@ fn assert_covered(outcomes: impl Iterator<Item = Option<usize>>) {
 
 #[test]
 fn rules_about_rows_give_the_verdicts_and_violations_of_the_whole_log() {
-    let make = || Model::new("log", Coupled::new(Ports::new().input("a").input("b").input("c"))).unwrap();
+    let make =
+        || Model::new("log", Coupled::new(Ports::new().input("a").input("b").input("c"))).unwrap();
     assert_covered(oracle::seeds(100).map(|seed| {
         let rng = &mut Rng::with_seed(seed);
-        compare(seed, &make, &rule(rng, &make(), ["a", "b", "c"]), log(rng, &["a", "a", "b", "b", "c"], 110))
+        compare(
+            seed,
+            &make,
+            &rule(rng, &make(), ["a", "b", "c"]),
+            log(rng, &["a", "a", "b", "b", "c"], 110),
+        )
     }));
 }
 
@@ -165,7 +200,8 @@ fn claims_about_models_give_the_verdicts_and_violations_of_the_whole_log() {
         let (model, part) = (make(), case.parts().swap_remove(0));
         let (is, enters) = (format!("{part} is s1"), format!("{part} entered s0"));
         let properties = [&is, &enters, "y", &format!("{is} and a"), &format!("{part}.n > 1")];
-        let property = language::property(properties[rng.usize(..properties.len())], &model).ok()?;
+        let property =
+            language::property(properties[rng.usize(..properties.len())], &model).ok()?;
         let claim = match rng.u8(..8) {
             0 => Claim::Always(property),
             1 => Claim::Eventually(property),
@@ -190,9 +226,16 @@ fn models_that_compute_with_time_and_measured_values_can_be_followed() {
     assert_covered(oracle::seeds(16).map(|seed| {
         let rng = &mut Rng::with_seed(seed);
         let (frame, rows) = log(rng, &["a", "b"], 40);
-        let measured = |row: Input| if rng.u8(..3) == 0 { row.value(Real::new(1.0, 2.0).unwrap()) } else { row };
+        let measured = |row: Input| {
+            if rng.u8(..3) == 0 { row.value(Real::new(1.0, 2.0).unwrap()) } else { row }
+        };
         let rows = rows.into_iter().map(measured).collect();
         let text = ["Timer is rung", "Timer.used > 2 s"][seed as usize % 2];
-        compare(seed, &make, &Claim::Never(language::property(text, &make()).unwrap()), (frame, rows))
+        compare(
+            seed,
+            &make,
+            &Claim::Never(language::property(text, &make()).unwrap()),
+            (frame, rows),
+        )
     }));
 }

@@ -172,7 +172,8 @@ impl<'a> Round<'a> {
         ending: &Ending,
     ) -> Option<Trajectory> {
         let wanted = std::slice::from_ref(ending);
-        let seek = |takes_ties| self.again((track, takes_ties), monitor, (ending, &mut Again(wanted))).0;
+        let seek =
+            |takes_ties| self.again((track, takes_ties), monitor, (ending, &mut Again(wanted))).0;
         seek(false).or_else(|| seek(true))
     }
 
@@ -191,10 +192,12 @@ impl<'a> Round<'a> {
             let before = time - Duration::from_nanos(1);
             let mut steps = track.older.states().map(|it| Time::from_nanos(it.now().offset));
             let is_reached = plan.legend.start >= before || steps.any(|step| step >= before);
-            Arc::make_mut(&mut plan.legend).until = if is_open || takes_ties || is_reached { time } else { before };
+            Arc::make_mut(&mut plan.legend).until =
+                if is_open || takes_ties || is_reached { time } else { before };
         }
         let round = Round { plan, ..*self };
-        let ((survey, recording), _) = round.search((&track.older, &[]), &|| round.devs(monitor), question, usize::MAX);
+        let ((survey, recording), _) =
+            round.search((&track.older, &[]), &|| round.devs(monitor), question, usize::MAX);
         let run = recording.and_then(|(builder, found)| {
             Some(builder.run_to(found.into_iter().find(|(own, _)| own == ending)?.1?))
         });

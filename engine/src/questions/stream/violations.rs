@@ -169,7 +169,8 @@ impl Violations {
     fn episode(&self, round: &Round<'_>, stretch: Interval, is_complete: bool) -> Announcement {
         let (legend, monitor) =
             (&*round.plan.legend, round.for_violations(Some(Wanted::Onset(stretch))));
-        let (run, survey) = round.again((&self.track, false), &*monitor, (&Ending::Settled, &mut ()));
+        let (run, survey) =
+            round.again((&self.track, false), &*monitor, (&Ending::Settled, &mut ()));
         let is_certain = is_complete && survey.endings == [Ending::Settled];
         let last = run.as_ref().and_then(|run| run.events().iter().rfind(|it| !it.rows.is_empty()));
         let rows = last.map(|event| event.rows.clone()).unwrap_or_default();

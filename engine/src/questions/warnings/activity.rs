@@ -228,6 +228,10 @@ impl<S: Scheduler> Scheduler for ActivityFinder<'_, S> {
         self.inner.resumes_at()
     }
 
+    fn set_alone(&mut self, is_alone: bool) {
+        self.inner.set_alone(is_alone);
+    }
+
     fn save(&mut self, encoder: &mut StateEncoder) {
         self.inner.save(encoder);
     }

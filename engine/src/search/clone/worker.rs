@@ -105,6 +105,7 @@ impl<'a, S: Scheduler> Worker<'a, S> {
         successors: &mut Successors<Copies>,
     ) {
         self.scheduler.save(&mut self.encoder);
+        self.scheduler.set_alone(true);
         let mut progress = self.encoder.progress();
         for room in (0..=shared.run_ahead).rev() {
             self.push_edge(shared, 0, Found::Through(progress), successors);
@@ -125,6 +126,7 @@ impl<'a, S: Scheduler> Worker<'a, S> {
             self.scheduler.save(&mut self.encoder);
             progress = self.encoder.progress();
         }
+        self.scheduler.set_alone(false);
         self.changes.clear();
         // Only each part's last change counts.
         self.passed.reverse();

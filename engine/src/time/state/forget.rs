@@ -1,5 +1,7 @@
 //! The end of a step: the time state is put in normal form again.
 
+use std::cmp::Ordering;
+
 use ffdevs_intervals::internal::Point;
 
 use super::TimeState;
@@ -46,6 +48,10 @@ impl TimeState {
         }
         if !(self.slots.is_empty() && self.times.is_zone()) {
             self.compact();
+        } else if plan.forgets.is_none() && !self.domain.has_intervals() && self.is_still_normal() {
+            let same =
+                self.times.zone.variables().skip(1).map(|variable| Point { variable, offset: 0 });
+            return self.current.kept.extend(same);
         }
 
         let Self { times, renaming, current, now, cursors, tied, marks, timers, slots, .. } = self;
@@ -61,6 +67,24 @@ impl TimeState {
         times.project(&current.kept, &mut self.spare);
         std::mem::swap(&mut self.times, &mut self.spare);
         self.domain.carry(self);
+    }
+
+    /// Whether the step has left the zone as it was, and the times still use its variables in order.
+    /// So it is after most timeouts.
+    #[inline]
+    fn is_still_normal(&mut self) -> bool {
+        let mut next = 1;
+        let is_same = self.current.fresh == 0
+            && self.current.constraints.is_empty()
+            && self.current.kept.is_empty();
+        if is_same && self.current.sums.is_empty() {
+            self.each_time(|time| match time.variable.index().cmp(&next) {
+                Ordering::Less => {}
+                Ordering::Equal => next += 1,
+                Ordering::Greater => next = usize::MAX,
+            });
+        }
+        next == self.times.zone.size()
     }
 
     /// Visits each time that the branch keeps, in the order in which they are saved.

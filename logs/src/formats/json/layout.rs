@@ -75,14 +75,28 @@ impl Layout {
     ) -> Option<usize> {
         let (bytes, mut done) = (text.as_bytes(), 0);
         for (before, column) in &self.fields {
-            bytes[done..].starts_with(before).then_some(())?;
+            starts_with(&bytes[done..], before).then_some(())?;
             let (cell, length) = value(&text[done + before.len()..])?;
             done += before.len() + length;
             cells[*column] = cell.into();
             filled.push(*column);
         }
-        bytes[done..].starts_with(&self.end).then_some(done + self.end.len())
+        starts_with(&bytes[done..], &self.end).then_some(done + self.end.len())
     }
+}
+
+/// Most of these texts are a few bytes, for which a call to `memcmp` costs more than the comparison.
+#[inline(always)]
+fn starts_with(bytes: &[u8], start: &[u8]) -> bool {
+    fn ends<const N: usize>(bytes: &[u8]) -> Option<(&[u8; N], &[u8; N])> {
+        bytes.first_chunk().zip(bytes.last_chunk())
+    }
+    bytes.get(..start.len()).is_some_and(|bytes| match start.len() {
+        1 => bytes[0] == start[0],
+        4..8 => ends::<4>(bytes) == ends(start),
+        8..=16 => ends::<8>(bytes) == ends(start),
+        _ => bytes == start,
+    })
 }
 
 /// The cell of the plain value that `text` starts with, and that value's length.

@@ -71,8 +71,11 @@ impl<'a> Objects<'a> {
     }
 
     fn empty(&mut self, record: &mut Record<'_>) {
-        record.cells.resize(self.names.len(), "".into());
-        self.filled.drain(..).for_each(|column| record.cells[column] = "".into());
+        if record.cells.len() != self.names.len() {
+            record.cells.resize(self.names.len(), "".into());
+        }
+        self.filled.iter().for_each(|&column| record.cells[column] = "".into());
+        self.filled.clear();
     }
 
     /// Reads an object of any form, and learns its layout.
@@ -146,8 +149,12 @@ impl<'a> Reader<'a> for Objects<'a> {
     }
 }
 
+#[inline]
 fn skip_space(piece: &mut Piece<'_>) {
     let bytes = piece.rest.as_bytes();
+    if bytes.starts_with(b"\n{") {
+        return *piece = Piece::new(&piece.rest[1..], piece.line.wrapping_add(1));
+    }
     let length =
         bytes.iter().take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n')).count();
     *piece =

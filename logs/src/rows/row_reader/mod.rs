@@ -162,6 +162,9 @@ impl<'a> RowReader<'a> {
         let clock = clock.filter(|clock| self.flags.doubts_clock(clock));
         let row = Unmatched { calendar: series.calendar(), clock, earliest, latest };
         match self.kept.unmatched.iter_mut().find(|known| known.clock == row.clock) {
+            Some(known) if known.calendar == row.calendar && known.latest < latest => {
+                (known.earliest, known.latest) = (earliest, latest);
+            }
             Some(known)
                 if known.calendar.absolute(known.latest) >= row.calendar.absolute(latest) => {}
             Some(known) => *known = row,

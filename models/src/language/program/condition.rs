@@ -32,7 +32,10 @@ impl Condition for RowCondition {
     }
 
     fn holds(&self, cells: &mut dyn Cells) -> Result<Option<bool>, Diagnostic> {
-        self.truth(&self.test, cells)
+        match self.test {
+            Test::IsTrue(column) => self.is_true(column, cells).map(Some),
+            _ => self.truth(&self.test, cells),
+        }
     }
 }
 
@@ -59,10 +62,10 @@ impl RowCondition {
 
     fn is_true(&self, column: usize, cells: &dyn Cells) -> Result<bool, Diagnostic> {
         match cells.text(column) {
-            cell if cell == "1" || cell.eq_ignore_ascii_case("true") => Ok(true),
-            cell if cell.is_empty() || cell == "0" || cell.eq_ignore_ascii_case("false") => {
-                Ok(false)
-            }
+            "true" | "1" => Ok(true),
+            "false" | "0" | "" => Ok(false),
+            cell if cell.eq_ignore_ascii_case("true") => Ok(true),
+            cell if cell.eq_ignore_ascii_case("false") => Ok(false),
             _ => {
                 let cause =
                     format!("{}, which is neither true nor false", self.shown(column, cells));
