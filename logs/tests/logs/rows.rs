@@ -162,6 +162,13 @@ fn a_value_has_the_kind_that_it_is_written_in() {
 }
 
 #[test]
+fn a_value_of_several_columns_is_a_tuple() {
+    let tuple = Value::Tuple([Value::from("left"), 7.into()].into_iter().collect());
+    let scenario = read("time,port,A,B\n1,button,left,7", "--value A,B");
+    assert_eq!(scenario, Scenario::new([exact(1_000, 2).value(tuple)]));
+}
+
+#[test]
 fn a_value_that_does_not_fit_is_refused_and_not_rounded() {
     for cell in ["9223372036854775808", "1e999", "1e-999", "0.5 ns", "1e12 h"] {
         refused(format!("time,port,value\n1,button,{cell}"), "", &["line 2", cell]);
