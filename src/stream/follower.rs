@@ -576,4 +576,15 @@ pub impl Follower {
     fn columns(&self) -> &[String] {
         &self.columns
     }
+
+    /// Counts a row that could not be made an [`Input`], and gives the error that names it.
+    fn refuse_row(&mut self, cause: &str) -> Error {
+        self.rows += 1;
+        self.leave_out(Error::new(format_args!("row {}: {cause}", self.rows)))
+    }
+
+    /// What the user should hear of since the last call, and the limit that has stopped a search.
+    fn troubles(&mut self) -> (Vec<String>, Option<Limit>) {
+        (std::mem::take(&mut self.notices), self.limit())
+    }
 }
