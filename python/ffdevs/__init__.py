@@ -11,6 +11,7 @@ of pandas, Polars or Arrow.
 
 from ._answers import Answer, Check, Failure, Graph, Run, Trajectory
 from ._errors import AnswerWarning, Error
+from ._following import Follower, Violation, follow
 from ._logs import Log
 from ._models import Row
 from ._native import VERSION
@@ -41,6 +42,7 @@ __all__ = [
     "Check",
     "Error",
     "Failure",
+    "Follower",
     "Graph",
     "Log",
     "Progress",
@@ -49,6 +51,7 @@ __all__ = [
     "Run",
     "Table",
     "Trajectory",
+    "Violation",
     "accuracy",
     "at",
     "check",
@@ -56,6 +59,7 @@ __all__ = [
     "compare",
     "explain",
     "explore",
+    "follow",
     "inspect",
     "lint",
     "rt",

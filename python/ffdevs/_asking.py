@@ -28,7 +28,7 @@ def ask(question: str, model: object, log: Any, own: Mapping[str, Any], common: 
     for_files = {name: keywords.pop(name) for name in _FOR_FILES if name in keywords}
     if "csv" in [form_of(path) for path in outputs] and question == "check":
         keywords["each"] = True
-    request = _request(question, model, log, keywords)
+    request = request_of(question, model, log, keywords)
 
     def answer(session: Session) -> Answer:
         has_many = session.read("has_many")
@@ -58,7 +58,7 @@ def ask(question: str, model: object, log: Any, own: Mapping[str, Any], common: 
     return found
 
 
-def _request(question: str, model: object, log: Any, keywords: dict[str, Any]) -> Request:
+def request_of(question: str, model: object, log: Any, keywords: dict[str, Any]) -> Request:
     claims = [(kind, text) for kind in _CLAIMS for text in _flags.listed(keywords.pop(kind, None))]
     wishes = Wishes(
         keywords.pop("message", None),

@@ -118,15 +118,19 @@ def _of_pandas(name: str, frame: Any) -> _native.Table:
     return _native.Table.of_arrow(name, stream)
 
 
+def timestamp(moment: datetime.datetime) -> tuple[int, bool]:
+    """Its nanoseconds since 1970, and whether they are in UTC."""
+    is_utc = moment.utcoffset() is not None
+    epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.timezone.utc if is_utc else None)
+    return _flags.nanoseconds(moment - epoch), is_utc
+
+
 def _plain(cell: Any) -> object:
-    """A cell of any type as one of a built-in type, or as a timestamp: its nanoseconds since 1970,
-    and whether they are in UTC."""
+    """A cell of any type as one of a built-in type, or as a `timestamp`."""
     if type(cell).__name__ in ("NAType", "NaTType"):
         return None
     if isinstance(cell, datetime.datetime):
-        is_utc = cell.utcoffset() is not None
-        epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.timezone.utc if is_utc else None)
-        nanos = _flags.nanoseconds(cell - epoch)
+        nanos, is_utc = timestamp(cell)
         return (nanos, is_utc) if abs(nanos) < 2**63 else cell.isoformat(" ")
     if isinstance(cell, enum.Enum):
         return cell.name

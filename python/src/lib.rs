@@ -4,16 +4,20 @@
 
 mod control;
 mod flags;
+mod follower;
 mod models;
 mod questions;
 mod results;
 mod session;
+mod streamed;
 mod tables;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use crate::control::{Control, NeedsOneThread, Refused};
+    #[pymodule_export]
+    use crate::follower::Follower;
     #[pymodule_export]
     use crate::models::{
         Codec, Form, Frozen, Heap, Shown, Uncopyable, View, elapsed, now, prepare_to_fork,

@@ -21,6 +21,8 @@ pub(crate) struct Question {
     pub(crate) study: Study,
     /// Whether keywords gave claims, and not only a study file.
     pub(crate) has_claims: bool,
+    /// Whether the model is made of Python objects.
+    pub(crate) has_objects: bool,
     pub(crate) flags: Flags,
     pub(crate) settings: Settings,
 }
@@ -73,11 +75,11 @@ impl Question {
         }
     }
 
-    fn load(&self, study: Study) -> PyResult<LoadedStudy> {
+    pub(crate) fn load(&self, study: Study) -> PyResult<LoadedStudy> {
         LoadedStudy::load(study, self.settings.clone()).map_err(refused)
     }
 
-    fn put_to(&self, study: &LoadedStudy) -> PyResult<Results> {
+    pub(crate) fn put_to(&self, study: &LoadedStudy) -> PyResult<Results> {
         let Self { name, flags, .. } = self;
         let claim = || self.one_claim(|| study.claims());
         let showing = || match claim()? {
@@ -141,7 +143,7 @@ impl Question {
         }
     }
 
-    fn detail(&self) -> PyResult<Detail> {
+    pub(crate) fn detail(&self) -> PyResult<Detail> {
         let samples = self.flags.number("samples", 1, 100_000_000)?.unwrap_or(10_000) as u64;
         let seed = self.flags.parsed("seed", str::parse)?.unwrap_or(0);
         match (self.flags.has("each"), self.flags.has("likelihood")) {

@@ -35,7 +35,8 @@ pub(crate) enum Results {
     Schedule(Box<(Answer<Schedulability>, Policy)>),
     /// An answer that has no picture.
     Other(Box<dyn Printable>),
-    Table(Box<(Table, Batch)>),
+    /// A table of pushed rows has no batch.
+    Table(Box<(Table, Option<Batch>)>),
     /// What needs no search.
     Plain {
         json: String,
@@ -161,7 +162,7 @@ impl Results {
         let Self::Table(both) = self else {
             return self.answers().iter().flat_map(|it| it.inputs()).collect();
         };
-        both.1.files()
+        both.1.iter().flat_map(Batch::files).collect()
     }
 
     pub(crate) fn listing(&self, skipped: usize, count: usize) -> PyResult<Vec<(String, String)>> {
@@ -183,7 +184,9 @@ impl Results {
         let all = self.answers();
         let picked = place.and_then(|it| all.get(it..=it)).unwrap_or(&all).iter();
         let text = match (self, form) {
-            (Self::Table(both), _) => return of_table(&both.0, &both.1, place, form, flags),
+            (Self::Table(both), _) => {
+                return of_table(&both.0, both.1.as_ref(), place, form, flags);
+            }
             (Self::Plain { json, .. }, "json") => json.clone(),
             (Self::Plain { text, .. }, "text") => text.clone(),
             (Self::Graph(graph), "text") if flags.has("steps") => {
@@ -253,7 +256,7 @@ fn report_options(flags: &Flags) -> ReportOptions {
 
 fn of_table(
     table: &Table,
-    batch: &Batch,
+    batch: Option<&Batch>,
     row: Option<usize>,
     form: &str,
     flags: &Flags,
@@ -266,7 +269,9 @@ fn of_table(
         ("json", _) => table.to_json_lines(),
         ("text", _) if flags.has("all") => format!("{table:#}"),
         ("text", _) => table.to_string(),
-        ("html", _) => table.to_html(batch, &report_options(flags)),
+        ("html", _) => {
+            return Ok(batch.map(|it| table.to_html(it, &report_options(flags)).into_bytes()));
+        }
         ("xml" | "csv", _) => return for_ci(table, form, flags),
         _ => return Ok(None),
     };

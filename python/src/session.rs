@@ -1,6 +1,6 @@
 //! One study, the question that is put to it, and then its results.
 //!
-//! May import: `control`, `flags`, `models`, `tables`, `results`, `questions`.
+//! May import: `control`, `flags`, `models`, `tables`, `results`, `questions`, `follower`, `streamed`.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -14,9 +14,11 @@ use pyo3::prelude::*;
 
 use crate::control::{Control, refusal, refused};
 use crate::flags::{self, Flags};
+use crate::follower::Follower;
 use crate::models::{Blueprint, made_model};
 use crate::questions::Question;
 use crate::results::{Facts, Outline, Results};
+use crate::streamed::{self, Streamed};
 use crate::tables::Table;
 
 #[derive(FromPyObject)]
@@ -30,6 +32,8 @@ pub(crate) struct Session {
     question: Question,
     control: Control,
     results: OnceLock<Results>,
+    /// It is set if the rows were checked as they came, so that the results keep no study.
+    streamed: OnceLock<Streamed>,
 }
 
 #[pymethods]
@@ -43,7 +47,9 @@ impl Session {
         flags: Flags,
         control: Control,
     ) -> PyResult<Self> {
-        let mut study = match model.map(|it| it.extract::<PathBuf>().map_err(|_| it)) {
+        let model = model.map(|it| it.extract::<PathBuf>().map_err(|_| it));
+        let has_objects = matches!(model, Some(Err(_)));
+        let mut study = match model {
             None => Study::default(),
             Some(Ok(path)) if question == "show" => Study::of_file(&path),
             Some(Ok(path)) => Study::open(&path).map_err(refused)?,
@@ -65,8 +71,8 @@ impl Session {
         let (mut settings, watching) = (flags.settings()?, control.clone());
         settings.cancel = control.handle();
         settings.on_progress(move |status| watching.hear_search(status));
-        let question = Question { name: question, study, has_claims, flags, settings };
-        Ok(Self { question, control, results: OnceLock::new() })
+        let question = Question { name: question, study, has_claims, has_objects, flags, settings };
+        Ok(Self { question, control, results: OnceLock::new(), streamed: OnceLock::new() })
     }
 
     /// Whether the question is put to many scenarios.
@@ -96,10 +102,14 @@ impl Session {
     fn ask(&self, py: Python<'_>) -> PyResult<()> {
         self.keep(py, || {
             if !self.has_many() {
-                return self.question.ask_one();
+                let Some((results, streamed)) = streamed::check(&self.question)? else {
+                    return self.question.ask_one();
+                };
+                self.streamed.get_or_init(|| streamed);
+                return Ok(results);
             }
             let batch = self.batch(&self.question.settings)?;
-            Ok(Results::Table(Box::new((self.question.ask_many(&batch)?, batch))))
+            Ok(Results::Table(Box::new((self.question.ask_many(&batch)?, Some(batch)))))
         })
     }
 
@@ -122,8 +132,19 @@ impl Session {
     fn join(&self, py: Python<'_>, shares: Vec<Vec<u8>>) -> PyResult<()> {
         self.keep(py, || {
             let batch = self.batch(&self.question.settings)?;
-            Ok(Results::Table(Box::new((batch.joined(&shares).map_err(refused)?, batch))))
+            Ok(Results::Table(Box::new((batch.joined(&shares).map_err(refused)?, Some(batch)))))
         })
+    }
+
+    /// A follower of the study, whose logs are not read.
+    fn follow(&self, py: Python<'_>) -> PyResult<Follower> {
+        self.control.run(py, || Follower::of(&self.question))
+    }
+
+    /// Ends the follower's log, and takes its answers for its results.
+    fn conclude(&self, py: Python<'_>, follower: &Follower) -> PyResult<()> {
+        self.streamed.get_or_init(|| Streamed::Pushed);
+        self.keep(py, || follower.finish())
     }
 
     /// The facts of each answer. Its place in this list is what the other methods take.
@@ -143,7 +164,12 @@ impl Session {
         form: &str,
         flags: Flags,
     ) -> PyResult<Option<Vec<u8>>> {
-        self.control.run(py, || self.results()?.render(place, form, &flags))
+        self.control.run(py, || match self.streamed.get() {
+            Some(streamed) if !matches!(form, "json" | "text") => {
+                streamed.render((&self.question, self.results()?), place, form, &flags)
+            }
+            _ => self.results()?.render(place, form, &flags),
+        })
     }
 
     /// The JSON and the text of `count` trajectories, after the first `skipped`.
@@ -158,8 +184,11 @@ impl Session {
 
     /// The files that no output may replace.
     fn inputs(&self) -> PyResult<Vec<PathBuf>> {
-        let own = self.question.study.paths().into_iter().map(PathBuf::from);
-        Ok(own.chain(self.results()?.inputs()).collect())
+        let study = &self.question.study;
+        // Results that keep no study do not know what the model imports.
+        let model = self.streamed.get().and_then(|_| study.load_model(study.settings()).ok()?);
+        let own = model.as_ref().map_or_else(|| study.paths(), |model| study.files(model));
+        Ok(own.into_iter().map(PathBuf::from).chain(self.results()?.inputs()).collect())
     }
 }
 

@@ -103,6 +103,7 @@ def test_each_flag_is_a_keyword(name, command):
     printing = {"help", "json", "list", "csv", "steps", "all", "format"}
     wall_clock = {"row-clock", "speed", "spend-costs", "queue", "record"}
     assert len(flags) > 30
+    flags -= {"follow", "lateness", "wall-clock"}  # `ffdevs.follow` stands for these.
     assert flags - {it.rstrip("_").replace("_", "-") for it in keywords} <= printing | wall_clock
 
 
