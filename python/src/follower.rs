@@ -107,7 +107,8 @@ impl Follower {
 
     /// What the user should hear of since the last call, and the limit that has stopped a search.
     fn troubles(&self, py: Python<'_>) -> (Vec<String>, Option<&'static str>) {
-        let troubles = py.detach(|| lock(&self.state).follower.as_mut().map(|it| it.troubles()));
+        let troubles =
+            py.detach(|| lock(&self.state).follower.as_mut().map(|it| (it.notices(), it.limit())));
         let (notices, limit) = troubles.unwrap_or_default();
         (notices, limit.map(|limit| limit.name()))
     }

@@ -174,7 +174,7 @@ fn long_witness(replayer: &str) -> String {
 /// The same for a run, which may be only a stretch of one.
 pub fn witness_of(run: &Trajectory, replayer: &str) -> String {
     match run.is_excerpt() {
-        true => "witness: this run covers only the stretch around it; a check without --follow gives a whole one".to_owned(),
+        true => "witness: this run covers only the stretch around it; a check of the finished log gives a whole one".to_owned(),
         false => witness_line(run.witness(), replayer),
     }
 }

@@ -72,7 +72,7 @@ pub struct Follower {
     rows_since_round: usize,
     alarms: Vec<Alarm>,
     /// What the user should hear of at once: a branch that has failed, or a slow search.
-    pub(super) notices: Vec<String>,
+    notices: Vec<String>,
     is_crowded: bool,
     /// The bounds of each source's last row, while they have only risen.
     sources: Option<HashMap<Text, [Time; 2]>>,
@@ -242,6 +242,16 @@ impl Follower {
         Ok(self.take_alarms())
     }
 
+    /// The limit that has stopped a search, if one has. No more alarms come of that search.
+    pub fn limit(&self) -> Option<Limit> {
+        self.prepared.values().flat_map(|it| &it.plans).find_map(StreamPlan::limit)
+    }
+
+    /// What has gone wrong since the last call, apart from violations: a branch has failed, or the search is slow.
+    pub fn notices(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notices)
+    }
+
     /// Ends the log. With no horizon given, that is the latest time that a row can have.
     ///
     /// # Errors
@@ -406,11 +416,6 @@ impl Follower {
         self.frame.horizon().map(|until| Watermark::past(until).shifted(early))
     }
 
-    /// The limit that has stopped a search, if one has.
-    fn limit(&self) -> Option<Limit> {
-        self.prepared.values().flat_map(|it| &it.plans).find_map(StreamPlan::limit)
-    }
-
     /// Whether no more rows can change the answer.
     pub(super) fn is_over(&self) -> bool {
         self.end().is_some_and(|end| end <= self.watermark) || self.limit().is_some()
@@ -570,6 +575,7 @@ pub impl Follower {
     fn date(&mut self, day: i32, is_utc: bool) {
         let frame = std::mem::take(&mut self.frame).dated(day);
         self.frame = if is_utc { frame.time_zone(0, None) } else { frame };
+        self.prepared.clear();
     }
 
     /// The names of the values of a key.
@@ -581,10 +587,5 @@ pub impl Follower {
     fn refuse_row(&mut self, cause: &str) -> Error {
         self.rows += 1;
         self.leave_out(Error::new(format_args!("row {}: {cause}", self.rows)))
-    }
-
-    /// What the user should hear of since the last call, and the limit that has stopped a search.
-    fn troubles(&mut self) -> (Vec<String>, Option<Limit>) {
-        (std::mem::take(&mut self.notices), self.limit())
     }
 }

@@ -133,9 +133,7 @@ impl Live<'_> {
             Ok(alarms) => self.say(Notice::Alarms(&alarms)),
             Err(error) => self.keep_error(Err(error)),
         }
-        std::mem::take(&mut self.follower.notices)
-            .iter()
-            .for_each(|it| self.say(Notice::Trouble(it)));
+        self.follower.notices().iter().for_each(|it| self.say(Notice::Trouble(it)));
     }
 
     /// The watermark by the wall clock. The log's clock is taken to have run on since its newest row came.
