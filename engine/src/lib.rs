@@ -49,7 +49,7 @@ pub mod real_time {
 
     pub use crate::model::{Cost, Deadline, Function};
     pub use crate::questions::{Inlet, Schedulability, SendError, Stopper, Wall, WallRun};
-    pub use crate::schedulers::{Bounds, Costs, Decision, Kind, Policy, Summary, Task};
+    pub use crate::schedulers::{Bounds, Costs, Decision, Kind, Locking, Policy, Summary, Task};
 }
 
 #[doc(hidden)]
@@ -68,7 +68,7 @@ pub mod internal {
     pub use crate::questions::{
         AccuracyInShort, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort,
         EpisodesInternals, Examples, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
-        Illustrated, JudgedSpan, RealTimePictures, RealTimeWarnings, SchedulabilityInternals,
+        Illustrated, JudgedSpan, RealTimePictures, RealTimeSearches, RealTimeWarnings, SchedulabilityInternals,
         TaskInternals, TimelineInternals, WallRunInternals, columns, past_horizon,
     };
     pub use crate::questions::{
@@ -78,4 +78,5 @@ pub mod internal {
         Arrival, Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Watermark, Window,
     };
     pub use crate::scenario::{ScenarioInternals, differences, least_mend};
+    pub use crate::schedulers::{Extreme, Measure};
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use ffdevs_intervals::Duration;
-use ffdevs_trees::{Amount, State, Value};
+use ffdevs_trees::{Amount, State, Text, Value};
 
 use super::amounts::NO_AMOUNTS;
 use super::context::{Bag, Context};
@@ -136,6 +136,30 @@ pub trait Atomic {
     fn cost(&self, function: Function) -> Cost {
         let _ = function;
         Cost::FREE
+    }
+
+    /// In real time, under [`Policy::fixed`](crate::real_time::Policy::fixed): the priority of a task
+    /// that starts in this state. The higher number goes first.
+    fn priority(&self) -> i64 {
+        0
+    }
+
+    /// In real time: how much later than its release this state's output task may become ready. It is
+    /// asked whenever [`time_advance`](Self::time_advance) is, which must then be exact.
+    fn jitter(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// In real time: the locks that this state's output task holds, in the order in which it takes them.
+    /// Each must be among its [`ceilings`](Self::ceilings).
+    fn locks(&self) -> Vec<Text> {
+        Vec::new()
+    }
+
+    /// In real time: each lock that it holds in any state, with its highest priority in such a state.
+    /// It is asked once, at the start.
+    fn ceilings(&self) -> Vec<(Text, i64)> {
+        Vec::new()
     }
 
     /// The names that questions may use of it, so that a slip in one is refused.

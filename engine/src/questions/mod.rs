@@ -37,7 +37,7 @@ pub use self::in_short::{
 pub use self::likelihood::Likelihood;
 pub use self::measure::Delays;
 pub use self::real_time::{
-    Illustrated, Inlet, RealTimePictures, RealTimeWarnings, Schedulability,
+    Illustrated, Inlet, RealTimePictures, RealTimeSearches, RealTimeWarnings, Schedulability,
     SchedulabilityInternals, SendError, Stopper, TaskInternals, Wall, WallRun, WallRunInternals,
     columns,
 };

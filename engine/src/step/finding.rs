@@ -47,6 +47,8 @@ pub(crate) enum Finding {
     Waiting(Box<Wait>),
     /// An output task can turn out so, in real time.
     Task(Box<TaskOutcome>),
+    /// Some schedules end in a deadlock.
+    Deadlock,
 }
 
 /// Why some branches wait for the rows still to come.
@@ -116,10 +118,13 @@ pub(crate) struct TaskOutcome {
     pub(crate) is_dropped: bool,
     pub(crate) response: Option<Interval>,
     pub(crate) slack: Option<Interval>,
+    /// It is given only where the model has locks.
+    pub(crate) blocked: Option<Interval>,
 }
 
 impl TaskOutcome {
     pub(crate) fn dropped(part: PartId, state: State) -> Self {
-        Self { part, state, is_optional: true, is_dropped: true, response: None, slack: None }
+        let (response, slack, blocked) = Default::default();
+        Self { part, state, is_optional: true, is_dropped: true, response, slack, blocked }
     }
 }

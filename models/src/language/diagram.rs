@@ -165,6 +165,10 @@ impl Writer<'_> {
             label.extend(state.is_optional.then(|| "optional".to_owned()));
             label
                 .extend(state.deadline.iter().map(|it| format!("deadline {}", self.text(it.span))));
+            for (word, mark) in [("priority", &state.priority), ("jitter", &state.jitter)] {
+                label.extend(mark.iter().map(|it| format!("{word} {}", self.text(it.span))));
+            }
+            label.extend(state.locks.iter().map(|lock| format!("holds {}", lock.text)));
             let shape = if place == 0 { Shape::FirstState } else { Shape::State };
             panel.figures.push(Figure { label, shape });
             if let Some(timeout) = &state.timeout {

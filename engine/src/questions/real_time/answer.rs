@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use easy_ext::ext;
 use ffdevs_intervals::{Interval, Seconds};
-use ffdevs_trees::internal::{Event, Json, Legend, WarningInternals};
+use ffdevs_trees::internal::{Event, Json, Legend, PartId, WarningInternals};
 use ffdevs_trees::{Ending, Limit, Trajectory, Warning, Witness};
 
 use super::job_set::Solved;
 use crate::limits::LimitGuard;
-use crate::model::{NO_AMOUNTS, NO_HEAD_START, Part, head_start};
+use crate::model::{Atomic, NO_AMOUNTS, NO_HEAD_START, Part, head_start};
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::pending::Pending;
-use crate::questions::survey::{Again, Question, Survey};
+use crate::questions::survey::{Again, Question, Reaches, Survey};
 use crate::scenario::ScenarioError;
 use crate::schedulers::real_time::{
-    Bounds, Goal, Job, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task,
+    Bounds, Extreme, Goal, Job, Locks, Order, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task, Trace,
 };
 use crate::step::Finding;
 use crate::step::caught;
@@ -28,7 +28,11 @@ pub struct Schedulability {
     /// The policy, as its flags.
     pub(super) policy: String,
     pub(super) scope: Scope,
+    pub(super) preempts: bool,
     pub(super) has_miss: bool,
+    pub(super) has_deadlock: bool,
+    /// That of its one schedule. Of all schedules, it has only the witness's deadlock.
+    pub(super) trace: Trace,
     pub(super) pending: Pending,
     pub(super) bounds: Vec<Bounds>,
     pub(super) witness: Option<Witness>,
@@ -86,7 +90,16 @@ impl<'a> Explorer<'a> {
                 |place| ScenarioError::Question { cause: format!("{place}: {NO_AMOUNTS}") };
             self.model.measured.computes.as_ref().map(refuse).map_or(Ok(plan), Err)
         });
-        Rules::new(plan, policy, self.limits.instant_steps)
+        Rules::new(plan, policy, self.limits.instant_steps, || self.locks())
+    }
+
+    /// The locks that the parts declare. A part that cannot be asked fails when it starts.
+    fn locks(&self) -> Locks {
+        let of = |part: &dyn Atomic| caught(|| Ok(part.ceilings())).unwrap_or_default();
+        match self.model.first_factory() {
+            Some(_) => Locks::new(self.parts().iter().flat_map(|part| of(&**part))),
+            None => Locks::new(self.model.parts.iter().flat_map(|part| of(&**part))),
+        }
     }
 
     /// Covers every schedule that the uncertain inputs, delays and costs allow.
@@ -108,18 +121,23 @@ impl<'a> Explorer<'a> {
         }
         let mut extent =
             self.survey(plan, &|| Schedules::new(rules, Goal::TaskOutcomes), &mut tally).extent;
-        let mut witness = None;
-        if tally.has_mandatory_miss {
-            let found = self.for_witness().find_miss(rules);
+        let (mut witness, mut trace) = (None, Trace::default());
+        if tally.has_mandatory_miss || tally.has_deadlock {
+            let goal = if tally.has_deadlock { Goal::Deadlock } else { Goal::Miss };
+            let found = self.for_witness().find(rules, goal);
             witness = found.example.and_then(|run| run.witness().cloned());
             extent.limit = extent.limit.or(found.extent.limit.filter(|_| witness.is_none()));
         }
-        Ok(Schedulability { witness, ..Schedulability::new(rules, Scope::All, tally, extent) })
+        if let Some(witness) = witness.as_ref().filter(|_| tally.has_deadlock) {
+            let replayed = self.for_witness().one_schedule(rules, Some(witness), true)?;
+            trace.deadlock = replayed.and_then(|schedule| schedule.trace.deadlock);
+        }
+        Ok(Schedulability { witness, trace, ..Schedulability::new(rules, Scope::All, tally, extent) })
     }
 
-    /// Searches for a schedule with a mandatory miss, which ends as [`Ending::Settled`].
-    pub(super) fn find_miss(&self, rules: &Rules<'_>) -> Survey {
-        let scheduler = || Schedules::new(rules, Goal::Miss);
+    /// Searches for a schedule that meets a goal, and so ends as [`Ending::Settled`].
+    pub(super) fn find(&self, rules: &Rules<'_>, goal: Goal<'_>) -> Survey {
+        let scheduler = || Schedules::new(rules, goal);
         self.survey(&rules.plan, &scheduler, &mut Again(&[Ending::Settled]))
     }
 
@@ -144,7 +162,7 @@ impl<'a> Explorer<'a> {
     ) -> Result<Option<Schedulability>, ScenarioError> {
         let (legend, guard) = (&rules.plan.legend, self.guard());
         let mut run = Run::new(rules, self.parts(), given, SimulatedPace(legend.start.into()))?;
-        run.explains = true;
+        run.explains = rules.policy.order != Order::Fixed;
         let (mut tasks, mut steps) = (Vec::new(), 0);
         let ending = loop {
             let ending = run.advance(&mut tasks)?;
@@ -164,14 +182,20 @@ impl<'a> Explorer<'a> {
             tally.add_task(task);
             summary.add(task);
         }
-        if ending == Ending::Horizon {
+        tasks.sort_by_key(Task::start);
+        let trace = std::mem::take(&mut run.trace);
+        tally.has_deadlock = trace.deadlock.is_some();
+        if let Some(deadlock) = &trace.deadlock {
+            summary.end = deadlock.time;
+        } else if ending == Ending::Horizon {
             summary.end = summary.end.max(legend.until.into());
         }
         let scope = if run.clock.has_rivals { Scope::One } else { Scope::Only };
         let (now, witness) = (run.clock.pace.now(), run.into_witness());
         let extent = extent(legend, ending, now, tasks.len(), &witness);
         Ok(Some(Schedulability {
-            witness: tally.has_mandatory_miss.then_some(witness),
+            witness: (tally.has_mandatory_miss || tally.has_deadlock).then_some(witness),
+            trace,
             schedule: Some(tasks),
             summary: Some(summary),
             ..Schedulability::new(rules, scope, tally, extent)
@@ -200,7 +224,10 @@ impl Schedulability {
             legend: rules.plan.legend.clone(),
             policy: rules.policy.to_string(),
             scope,
-            has_miss: tally.has_mandatory_miss,
+            preempts: rules.policy.preempts,
+            has_miss: tally.has_mandatory_miss || tally.has_deadlock,
+            has_deadlock: tally.has_deadlock,
+            trace: Trace::default(),
             pending: Pending::Unknown,
             bounds: tally.into_bounds(&rules.plan.legend),
             witness: None,
@@ -210,9 +237,14 @@ impl Schedulability {
         }
     }
 
-    /// Whether no mandatory deadline can be missed. `None` if the answer is incomplete and has no miss.
+    /// Whether no mandatory deadline can be missed, and no deadlock come. `None` if the answer is incomplete and has no miss.
     pub fn is_schedulable(&self) -> Option<bool> {
         (self.has_miss || self.extent.is_complete()).then_some(!self.has_miss)
+    }
+
+    /// Whether some parts can wait for each other's locks for ever. A schedule is not followed past that.
+    pub fn can_deadlock(&self) -> bool {
+        self.has_deadlock
     }
 
     /// Whether, with no more rows, a deadline could still be missed after the horizon, where none
@@ -226,12 +258,12 @@ impl Schedulability {
         &self.bounds
     }
 
-    /// Times and costs at which a mandatory deadline is missed. [`Explorer::schedule`] replays them.
+    /// Times and costs at which a deadlock comes or, if none can, a mandatory deadline is missed. [`Explorer::schedule`] replays them.
     pub fn witness(&self) -> Option<&Witness> {
         self.witness.as_ref()
     }
 
-    /// The tasks in the order in which they ran, if the answer is about one virtual schedule.
+    /// The tasks in the order in which they started, if the answer is about one virtual schedule.
     pub fn schedule(&self) -> Option<&[Task]> {
         self.schedule.as_deref()
     }
@@ -253,7 +285,10 @@ impl Schedulability {
 
     pub(super) fn write(&self, json: &mut Json) {
         json.key("schedulable").or_null(self.is_schedulable(), Json::plain);
-        json.key("preemptive").plain(false);
+        json.key("preemptive").plain(self.preempts);
+        if self.has_deadlock {
+            json.key("deadlock").object(|json| self.write_deadlock(json));
+        }
         // A run on the wall clock can end at any time.
         let ended = self.summary.as_ref().filter(|_| self.scope == Scope::Wall).map(|it| it.end);
         json.span(&self.legend, ended.unwrap_or(self.legend.until.into()));
@@ -269,6 +304,52 @@ impl Schedulability {
         if let Some(tasks) = &self.schedule {
             json.key("schedule").objects(tasks, |json, task| task.write(json));
         }
+        if !self.trace.holdings.is_empty() {
+            json.key("locks").objects(&self.trace.holdings, |json, holding| {
+                json.key("lock").text(&holding.lock);
+                json.key("part").text(&self.legend.parts[holding.part.index()]);
+                json.key("from").plain(holding.from);
+                json.key("to").plain(holding.to);
+            });
+        }
+    }
+
+    /// It has no fields if a limit has kept its witness from being found.
+    fn write_deadlock(&self, json: &mut Json) {
+        let Some(deadlock) = &self.trace.deadlock else { return };
+        json.key("time").plain(deadlock.time);
+        json.key("waits").objects(deadlock.links(&self.legend), |json, [part, lock, holder]| {
+            json.key("part").text(part);
+            json.key("lock").text(lock);
+            json.key("holder").text(holder);
+        });
+    }
+}
+
+/// What the other ffdevs crates need of an [`Explorer`]: searches for one schedule, which stop once they have it.
+#[ext(RealTimeSearches)]
+pub impl Explorer<'_> {
+    /// Times and costs at which an output task of a part goes so far, if the search finds any.
+    fn reaching(
+        &self,
+        policy: &Policy,
+        part: &str,
+        extreme: &Extreme,
+    ) -> Result<Option<Witness>, ScenarioError> {
+        let mut rules = self.rules(policy)?;
+        rules.needs_releases = true;
+        let place = rules.plan.legend.parts.iter().position(|it| it == part);
+        let found = place.map(|place| self.find(&rules, Goal::Reach(PartId::new(place), extreme)));
+        Ok(found.and_then(|found| found.example?.witness().cloned()))
+    }
+
+    /// Whether a mandatory deadline can be missed, unless a limit or a failure leaves that open.
+    fn can_miss(&self, policy: &Policy) -> Result<Option<bool>, ScenarioError> {
+        let rules = self.rules(policy)?;
+        let scheduler = || Schedules::new(&rules, Goal::Miss);
+        let found = self.survey(&rules.plan, &scheduler, &mut Reaches(Ending::Settled));
+        let has_miss = found.endings.contains(&Ending::Settled);
+        Ok((has_miss || found.extent.is_complete()).then_some(has_miss))
     }
 }
 
@@ -302,8 +383,10 @@ impl std::fmt::Debug for Schedulability {
 
 impl Question for Tally {
     fn finding(&mut self, finding: Finding) {
-        if let Finding::Task(outcome) = finding {
-            self.add(&outcome);
+        match finding {
+            Finding::Task(outcome) => self.add(&outcome),
+            Finding::Deadlock => self.has_deadlock = true,
+            _ => {}
         }
     }
 }

@@ -60,7 +60,7 @@ impl Explorer<'_> {
         let (witness, is_complete) = match explorer.solve_job_set(&rules) {
             Some(solved) => (solved.witness, solved.extent.is_complete()),
             None => {
-                let found = explorer.find_miss(&rules);
+                let found = explorer.find(&rules, Goal::Miss);
                 let witness = found.example.and_then(|run| run.witness().cloned());
                 (witness, found.extent.is_complete() && !found.endings.contains(&Ending::Settled))
             }
@@ -96,7 +96,8 @@ impl Schedulability {
     fn first_miss(&self, is_sure: bool) -> Pending {
         let tasks = self.schedule().unwrap_or_default().iter();
         let late = tasks.filter(|task| task.is_missed() && !task.is_optional());
-        match late.filter_map(|task| task.deadline()).min() {
+        let deadlock = self.trace.deadlock.as_ref().map(|deadlock| deadlock.time);
+        match late.filter_map(|task| task.deadline()).chain(deadlock).min() {
             Some(time) => Pending::Yes { time: Interval::closed(time, time), is_sure },
             None if self.extent.is_complete() => Pending::No,
             None => Pending::Unknown,

@@ -7,7 +7,7 @@ mod shown;
 mod text;
 mod wall;
 
-pub use self::answer::{Schedulability, SchedulabilityInternals};
+pub use self::answer::{RealTimeSearches, Schedulability, SchedulabilityInternals};
 pub use self::grounds::RealTimeWarnings;
 pub use self::shown::{Illustrated, RealTimePictures};
 pub use self::text::columns;

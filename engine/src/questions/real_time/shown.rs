@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use easy_ext::ext;
 use ffdevs_intervals::{Interval, Seconds};
-use ffdevs_trees::internal::{Chart, Entry, Finding, Focus, Mark, Style, Table, Tone};
+use ffdevs_trees::internal::{Chart, Entry, Finding, Focus, Mark, PartId, Style, Table, Tone};
 
 use super::answer::{Schedulability, Scope};
 use super::text;
@@ -12,7 +12,7 @@ use super::text::BOUNDS;
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::scenario::ScenarioError;
-use crate::schedulers::real_time::{Kind, Policy, Task};
+use crate::schedulers::real_time::{Kind, Policy, Task, Trace};
 
 /// An answer, and the schedule that is drawn for it.
 pub struct Illustrated<'a> {
@@ -65,6 +65,7 @@ impl Illustrated<'_> {
         if self.sample.is_some() {
             chart.note(&answer.extent.warning());
             chart.note(match answer.witness {
+                Some(_) if answer.has_deadlock => "The schedule drawn is the witness's, which ends in a deadlock.",
                 Some(_) => "The schedule drawn is the witness's, which has a miss.",
                 None => "The schedule drawn has every time at its midpoint, and every cost at its worst.",
             });
@@ -72,15 +73,32 @@ impl Illustrated<'_> {
         if !self.extent().is_complete() {
             chart.note("INCOMPLETE: this schedule is cut short by a limit or a failure.");
         }
-        tasks.last().into_iter().for_each(|last| chart.extend_to(last.finish()));
+        tasks.iter().map(Task::finish).max().into_iter().for_each(|end| chart.extend_to(end));
         chart.inputs();
         let mut parts = BTreeMap::<_, Vec<_>>::new();
         for task in tasks.iter().filter(|task| focus.has(task.part)) {
             parts.entry(task.part).or_default().push(task);
         }
-        parts.values().for_each(|tasks| add_part(&mut chart, tasks));
+        let trace = &self.drawn().trace;
+        let mut blockings = BTreeMap::<_, Vec<_>>::new();
+        for (part, mark) in blocked_marks(trace).filter(|(part, _)| focus.has(*part)) {
+            parts.entry(part).or_default();
+            blockings.entry(part).or_default().push(mark);
+        }
+        for (part, tasks) in &parts {
+            let blocked = blockings.remove(part).unwrap_or_default();
+            add_part(&mut chart, &legend.parts[part.index()], tasks, blocked);
+        }
+        let mut locks = BTreeMap::<_, Vec<_>>::new();
+        for holding in &trace.holdings {
+            let (held, holder) = (Interval::closed(holding.from, holding.to), &legend.parts[holding.part.index()]);
+            locks.entry(&holding.lock).or_default().push(Mark::new(held, Style::Held, holder));
+        }
+        locks.into_iter().for_each(|(lock, marks)| chart.row("locks", lock, marks));
         let mut ports = vec![Vec::new(); legend.outputs.len()];
-        for task in tasks {
+        let mut by_finish = Vec::from_iter(tasks);
+        by_finish.sort_by_key(|task| task.finish());
+        for task in by_finish {
             for (port, value) in &task.outputs {
                 ports[*port as usize].push(point(task.finish(), Style::Output, &value.to_string()));
             }
@@ -108,8 +126,14 @@ impl Illustrated<'_> {
         let mut wrong: Vec<_> =
             self.tasks().iter().filter(|task| task.is_missed() || task.is_dropped()).collect();
         wrong.sort_by_key(|task| (task.is_dropped(), task.is_optional()));
+        let mut bounds = Table { title: "Tasks", headings: BOUNDS.into(), entries: bounds.collect() };
+        if answer.bounds.iter().all(|it| it.blocked().is_none()) {
+            let column = BOUNDS.iter().position(|it| *it == "blocked").expect("it is one of them");
+            bounds.headings.remove(column);
+            bounds.entries.iter_mut().for_each(|entry| drop(entry.cells.remove(column)));
+        }
         let tables = [
-            Table { title: "Tasks", headings: BOUNDS.into(), entries: bounds.collect() },
+            bounds,
             Table {
                 title: "Late and dropped tasks of the schedule below",
                 headings: vec!["part", "state", "task", "release", "deadline", "finish", ""],
@@ -119,7 +143,7 @@ impl Illustrated<'_> {
         let [verdict, scope, setting] = answer.verdict();
         let mut remarks =
             [answer.extent.remarks(), vec![format!("This covers {setting}.")]].concat();
-        remarks.push(text::NO_PREEMPTION.to_owned());
+        remarks.extend(answer.premises());
         remarks.extend(answer.unsettled().lines().map(str::to_owned));
         remarks.extend(answer.summary.iter().map(|summary| format!("In all: {summary}.")));
         let failure = answer.extent.failures().first().and_then(|run| run.witness());
@@ -137,8 +161,25 @@ fn point(time: Seconds, style: Style, label: &str) -> Mark {
     Mark::new(Interval::closed(time, time), style, label)
 }
 
+/// When each part is blocked, with stretches that touch joined, and when it is caught in a deadlock.
+fn blocked_marks(trace: &Trace) -> impl Iterator<Item = (PartId, Mark)> {
+    let mut stretches = trace.blockings.clone();
+    stretches.sort();
+    stretches.dedup_by(|next, last| {
+        let touches = (next.0, next.1) == (last.0, last.2);
+        last.2 = if touches { next.2 } else { last.2 };
+        touches
+    });
+    let blocked = |(part, from, to)| (part, Mark::new(Interval::closed(from, to), Style::Blocked, ""));
+    let caught = trace.deadlock.iter().flat_map(|deadlock| {
+        let mark = |lock| point(deadlock.time, Style::Deadlock, &format!("waits for {lock}"));
+        deadlock.waits.iter().map(move |(part, lock)| (*part, mark(lock)))
+    });
+    stretches.into_iter().map(blocked).chain(caught)
+}
+
 /// Misses and drops have rows of their own, so that no crowd of other marks can hide one.
-fn add_part(chart: &mut Chart, tasks: &[&Task]) {
+fn add_part(chart: &mut Chart, part: &str, tasks: &[&Task], blocked: Vec<Mark>) {
     let (mut limits, mut runs, mut late, mut dropped) = (vec![], vec![], vec![], vec![]);
     for task in tasks {
         let state = task.state().name();
@@ -150,8 +191,12 @@ fn add_part(chart: &mut Chart, tasks: &[&Task]) {
             _ if task.is_optional() => Some(Style::OptionalTask),
             _ => Some(Style::MandatoryTask),
         };
-        let running = Interval::closed(task.start(), task.finish());
-        runs.extend(style.map(|style| Mark::new(running, style, state)));
+        let mut preempted = None;
+        for (from, to) in task.slices() {
+            let gap = preempted.replace(to).map(|since| Interval::closed(since, from));
+            runs.extend(gap.map(|gap| Mark::new(gap, Style::Preempted, "")));
+            runs.extend(style.map(|style| Mark::new(Interval::closed(from, to), style, state)));
+        }
         if task.is_dropped() {
             dropped.push(point(task.start(), Style::Dropped, ""));
         } else if let Some(deadline) = task.deadline().filter(|_| task.is_missed()) {
@@ -160,9 +205,8 @@ fn add_part(chart: &mut Chart, tasks: &[&Task]) {
         }
     }
     let due = if limits.len() > tasks.len() { "released, due" } else { "released" };
-    for (name, marks) in [(due, limits), ("runs", runs), ("late", late), ("dropped", dropped)] {
-        chart.row(tasks[0].part(), name, marks);
-    }
+    let rows = [(due, limits), ("runs", runs), ("blocked", blocked), ("late", late), ("dropped", dropped)];
+    rows.into_iter().for_each(|(name, marks)| chart.row(part, name, marks));
 }
 
 fn entry(task: &Task) -> Entry {

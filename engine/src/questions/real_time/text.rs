@@ -10,11 +10,7 @@ use crate::questions::pending::Pending;
 use crate::schedulers::real_time::{Bounds, Decision, Summary, Task};
 
 /// The headings over the bounds of tasks.
-pub(super) const BOUNDS: [&str; 6] = ["part", "state", "class", "response", "slack", ""];
-
-/// A reader who thinks of a usual kernel would take a miss for one that it has too.
-pub(super) const NO_PREEMPTION: &str =
-    "The processor does not preempt: a task that has started runs to its end.";
+pub(super) const BOUNDS: [&str; 7] = ["part", "state", "class", "response", "slack", "blocked", ""];
 
 /// Lines whose columns line up. A column with nothing below its heading is left out.
 pub fn columns<const N: usize>(
@@ -68,9 +64,29 @@ impl Schedulability {
                 if is_sure { "is" } else { "can be" },
                 self.legend.interval(time)
             ),
+            _ if self.has_deadlock => {
+                let can = if self.scope == Scope::All { "can " } else { "" };
+                format!("DEADLOCK: tasks {can}wait for each other's locks for ever")
+            }
             _ => format!("{verdict} mandatory deadline {can} missed"),
         };
         [finding, scope.to_owned(), setting]
+    }
+
+    /// The sentences that a reader needs before the figures: what kind of processor it is, since one who
+    /// thinks of another would take a miss for one that theirs has too, and who waits for whom in a deadlock.
+    pub(super) fn premises(&self) -> Vec<String> {
+        let processor = match self.preempts {
+            true => "The processor preempts: a task that ranks higher takes it at once.",
+            false => "The processor does not preempt: a task that has started runs to its end.",
+        };
+        let deadlock = self.trace.deadlock.iter().map(|deadlock| {
+            let links = deadlock.links(&self.legend);
+            let links = links.map(|[part, lock, holder]| format!("{part} waits for {lock}, which {holder} holds"));
+            let (time, links) = (self.legend.instant(deadlock.time), Vec::from_iter(links).join("; "));
+            format!("At {time}, {links}. The figures stop at a deadlock.")
+        });
+        [processor.to_owned()].into_iter().chain(deadlock).collect()
     }
 
     /// The line that says that a look ahead has left a good verdict open, or nothing.
@@ -79,7 +95,7 @@ impl Schedulability {
         if is_good { self.pending.caveat() } else { "" }
     }
 
-    pub(super) fn row(&self, bounds: &Bounds) -> [String; 6] {
+    pub(super) fn row(&self, bounds: &Bounds) -> [String; 7] {
         let (late, dropped) = match self.scope {
             Scope::All => ("can miss", "can be dropped"),
             _ => ("missed", "dropped"),
@@ -93,6 +109,7 @@ impl Schedulability {
             if bounds.is_optional() { "optional" } else { "mandatory" }.to_owned(),
             length(bounds.response()),
             length(bounds.slack()),
+            length(bounds.blocked()),
             outcomes.join(", "),
         ]
     }
@@ -114,6 +131,13 @@ pub(super) fn row(task: &Task) -> [String; 9] {
         Some(slack) if task.is_missed() => Some(format!("MISSED by {} s", Seconds::ZERO - slack)),
         _ => None,
     };
+    let gaps = task.slices().zip(task.slices().skip(1));
+    let gaps = gaps.map(|((_, from), (to, _))| format!("preempted {} to {}", instant(from), instant(to)));
+    let gaps = match task.slices().count() - 1 {
+        count @ 3.. => vec![format!("preempted {count} times")],
+        _ => gaps.collect(),
+    };
+    let blocked = task.blocked().filter(|&it| it > Seconds::ZERO).map(|it| format!("blocked for {it} s"));
     let outputs = task.outputs().map(|(port, value)| format!("{port} ! {value}"));
     [
         instant(task.start()),
@@ -123,7 +147,7 @@ pub(super) fn row(task: &Task) -> [String; 9] {
         format!("{}{}", if task.is_optional() { "optional " } else { "" }, task.kind()),
         instant(task.release()),
         task.deadline().map(instant).unwrap_or_default(),
-        outcome.into_iter().chain(outputs).collect::<Vec<_>>().join(", "),
+        outcome.into_iter().chain(blocked).chain(gaps).chain(outputs).collect::<Vec<_>>().join(", "),
         task.decision().map(Decision::to_string).unwrap_or_default(),
     ]
 }
@@ -155,7 +179,8 @@ impl fmt::Display for Summary {
 impl fmt::Display for Schedulability {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [verdict, scope, setting] = self.verdict();
-        writeln!(out, "{verdict}\n({setting}, {scope})\n{NO_PREEMPTION}\n{}", self.unsettled())?;
+        let premises = self.premises().join("\n");
+        writeln!(out, "{verdict}\n({setting}, {scope})\n{premises}\n{}", self.unsettled())?;
         if self.bounds.is_empty() {
             writeln!(out, "No output task runs.")?;
         } else {

@@ -54,6 +54,16 @@ pub(super) trait Clock {
 
     /// When the task under way finishes, now that its functions have run.
     fn finish(&mut self, job: &Job<Self::Time>) -> Result<Self::Time, String>;
+
+    /// The time that is as far from `to` as `time` is from `from`. The caller has no more use for `time`.
+    fn moved(&mut self, time: Self::Time, from: Self::Time, to: Self::Time) -> Result<Self::Time, String>;
+}
+
+/// A length of time, held as two times that are so far apart. Only their difference means anything.
+#[derive(Clone, Copy)]
+pub(super) struct Span<T> {
+    pub(super) from: T,
+    pub(super) to: T,
 }
 
 /// When a part's output task is released.

@@ -2,7 +2,7 @@
 //!
 //! Each question about time can split a zone, so none is asked that could not change the outcome.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 use ffdevs_intervals::Duration;
 use ffdevs_trees::internal::PartId;
@@ -14,7 +14,7 @@ use super::processor::{Job, Processor, total};
 use crate::model::{Atomic, sum};
 use crate::step::Network;
 
-/// A task of an earlier class runs first, whatever the releases and deadlines.
+/// Under all policies but `fixed`, a task of an earlier class runs first, whatever the releases and deadlines.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Class {
     Input,
@@ -25,10 +25,12 @@ enum Class {
 /// A part that may have a task ready.
 #[derive(Clone, Copy)]
 pub(super) struct Waiting<T> {
-    part: PartId,
+    pub(super) part: PartId,
     class: Class,
+    /// The lowest goes first. It is the priority under `fixed`, and otherwise stands for the class.
+    level: Reverse<i64>,
     is_optional: bool,
-    /// The time that orders it within its class: its arrival, release or deadline. With none it
+    /// The time that orders it within its level: its arrival, release or deadline. With none it
     /// goes last.
     key: Option<T>,
     deadline: Option<T>,
@@ -41,7 +43,7 @@ pub(super) struct Ready<T> {
     pub(super) deadline: Option<T>,
 }
 
-/// One choice among the waiting tasks, at a time when the processor is free.
+/// One choice among the waiting tasks: when the processor is free, or between two [slices](super::slices).
 pub(super) struct Dispatch<'a, 'b, P: ?Sized, C: Clock> {
     pub(super) processor: &'a mut Processor<'b, C::Time>,
     pub(super) network: &'a mut Network<P>,
@@ -77,25 +79,43 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         ready.collect()
     }
 
-    fn list(&mut self, queue: &mut Vec<Waiting<C::Time>>) {
+    /// Each part that has a task ready, and some that may have.
+    pub(super) fn list(&mut self, queue: &mut Vec<Waiting<C::Time>>) {
         queue.clear();
-        let rules = self.processor.rules;
-        for (part, process) in self.processor.processes.iter() {
-            let release = process.release.time();
+        for place in 0..self.processor.processes.active().len() {
+            let part = self.processor.processes.active()[place];
+            let process = &self.processor.processes[part];
             let may_be_due = self.clock.may_be_released(part, process, self.limit);
-            if !may_be_due && process.bag.is_empty() {
-                continue;
+            if may_be_due || !process.bag.is_empty() {
+                queue.push(self.waiting(part, may_be_due));
             }
-            let is_optional = may_be_due && rules.is_optional(self.network.part(part));
-            let deadline = process.deadline.map(|deadline| C::later(process.entered, deadline));
-            let key = if rules.policy.order == Order::Edf { deadline } else { release };
-            let (class, key) = match (process.bag.is_empty(), is_optional) {
-                (false, _) => (Class::Input, Some(process.arrival)),
-                (true, false) => (Class::Mandatory, key),
-                (true, true) => (Class::Optional, key),
-            };
-            queue.push(Waiting { part, class, is_optional, key, deadline });
         }
+    }
+
+    /// The rank of a part's next task.
+    #[inline]
+    pub(super) fn waiting(&mut self, part: PartId, may_be_due: bool) -> Waiting<C::Time> {
+        let (rules, process) = (self.processor.rules, &self.processor.processes[part]);
+        let is_optional = may_be_due && rules.is_optional(self.network.part(part));
+        let deadline = process.deadline.map(|deadline| C::later(process.entered, deadline));
+        let key = if rules.policy.order == Order::Edf { deadline } else { process.released::<C>() };
+        let (class, mut key) = match (process.bag.is_empty(), is_optional) {
+            (false, _) => (Class::Input, Some(process.arrival)),
+            (true, false) => (Class::Mandatory, key),
+            (true, true) => (Class::Optional, key),
+        };
+        let mut level = Reverse(-(class as i64));
+        if rules.policy.order == Order::Fixed {
+            level = Reverse(self.network.part(part).priority());
+            // A message does not cost a task that is ready its place among its equals.
+            if let Some(ready) = process.release.time().filter(|_| class == Class::Input)
+                && !process.yields
+                && self.clock.precedes(ready, process.arrival, false)
+            {
+                key = process.released::<C>();
+            }
+        }
+        Waiting { part, class, level, is_optional, key, deadline }
     }
 
     fn choose(
@@ -111,41 +131,43 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
             self.avoid_inversion(queue)?;
             self.drop_late(queue)?;
         }
-        let Waiting { part, is_optional, .. } = queue[0];
-        let is_due = self.is_due(part);
-        let process = &mut self.processor.processes[part];
-        let release = if is_due { process.release.time() } else { Some(process.arrival) };
-        // A task that is overdue stays so. It is therefore enough to test it when its turn comes.
-        if let Some(release) = release.filter(|_| policy.order == Order::Imprecise) {
-            process.is_dropped |= is_due
-                && is_optional
-                && self.clock.precedes(C::later(release, policy.grace), self.now, true);
+        self.begin(queue[0].part).map(Some)
+    }
+
+    /// The part's task, whose turn has come. Its output is dropped if the policy decides that now.
+    pub(super) fn begin(&mut self, part: PartId) -> Result<Job<C::Time>, String> {
+        let (rules, task) = (self.processor.rules, (part, self.is_due(part)));
+        let job = self.processor.job::<P, C>(self.network, task, self.now)?;
+        let latest_start = match (job.release, job.deadline) {
+            _ if !job.is_optional || job.is_dropped => None,
+            // A task that is overdue stays so. It is therefore enough to test it when its turn comes.
+            (Some(release), _) if rules.policy.order == Order::Imprecise => {
+                Some(C::later(release, rules.policy.grace))
+            }
+            (_, Some(deadline)) if rules.drops_at_turn() => {
+                let worst = sum(job.price().most, rules.policy.switch_cost);
+                Some(C::later(job.entered, deadline - worst))
+            }
+            _ => None,
+        };
+        if latest_start.is_some_and(|latest| self.clock.precedes(latest, self.now, true)) {
+            self.processor.processes[part].is_dropped = true;
+            return self.processor.job::<P, C>(self.network, task, self.now);
         }
-        Ok(Some(Job {
-            part,
-            start: self.now,
-            is_due,
-            has_bag: !process.bag.is_empty(),
-            is_optional: is_due && is_optional,
-            is_dropped: is_due && process.is_dropped,
-            release,
-            entered: process.entered,
-            deadline: process.deadline.filter(|_| is_due),
-            prices: self.processor.prices(self.network, part, is_due)?,
-        }))
+        Ok(job)
     }
 
     /// Moves the first ready task to the front, and takes out those that would have gone before it.
-    fn find_first(&mut self, queue: &mut Vec<Waiting<C::Time>>) -> bool {
-        while let Some(class) = queue.iter().map(|waiting| waiting.class).min() {
-            let mut rivals = queue.iter().enumerate().filter(|(_, it)| it.class == class);
-            let (mut first, mut soonest) = rivals.next().expect("the class has a member");
+    pub(super) fn find_first(&mut self, queue: &mut Vec<Waiting<C::Time>>) -> bool {
+        while let Some(level) = queue.iter().map(|waiting| waiting.level).min() {
+            let mut rivals = queue.iter().enumerate().filter(|(_, it)| it.level == level);
+            let (mut first, mut soonest) = rivals.next().expect("the level has a member");
             for (place, rival) in rivals {
                 if self.is_sooner(rival.key, soonest.key) {
                     (first, soonest) = (place, rival);
                 }
             }
-            let part = queue[first].part;
+            let Waiting { part, class, .. } = queue[first];
             let process = &self.processor.processes[part];
             if class != Class::Input && !self.clock.take_turn(part, process, self.limit) {
                 return false;
@@ -164,8 +186,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         one.is_some_and(|one| other.is_none_or(|other| self.clock.precedes(one, other, true)))
     }
 
-    fn compare(&mut self, one: &Waiting<C::Time>, other: &Waiting<C::Time>) -> Ordering {
-        one.class.cmp(&other.class).then_with(|| match one.part.cmp(&other.part) {
+    pub(super) fn compare(&mut self, one: &Waiting<C::Time>, other: &Waiting<C::Time>) -> Ordering {
+        one.level.cmp(&other.level).then_with(|| match one.part.cmp(&other.part) {
             Ordering::Less if self.is_sooner(other.key, one.key) => Ordering::Greater,
             Ordering::Greater if self.is_sooner(one.key, other.key) => Ordering::Less,
             by_declaration => by_declaration,
@@ -177,8 +199,11 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
     }
 
     /// Whether the part's next task includes its output.
-    fn is_due(&mut self, part: PartId) -> bool {
+    pub(super) fn is_due(&mut self, part: PartId) -> bool {
         let process = &mut self.processor.processes[part];
+        if let Some(started) = &process.started {
+            return started.is_due;
+        }
         (!process.yields || process.bag.is_empty())
             && self.clock.is_released(part, process, self.limit)
     }

@@ -67,6 +67,7 @@ impl<T: Copy> Processes<T> {
             process.bag.clear();
             (process.entered, process.release, process.deadline) = (start, Release::Never, None);
             (process.yields, process.reads_elapsed, process.is_dropped) = (false, false, false);
+            (process.beat, process.started, process.blocked) = (None, None, None);
         }
     }
 }

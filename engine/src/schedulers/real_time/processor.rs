@@ -4,10 +4,11 @@ use ffdevs_intervals::Duration;
 use ffdevs_trees::internal::PartId;
 use ffdevs_trees::{State, Value};
 
-use super::clock::{Clock, Release};
+use super::clock::{Clock, Release, Span};
 use super::dispatch::Waiting;
 use super::processes::Processes;
 use super::rules::Rules;
+use super::slices::Started;
 use crate::model::{
     Atomic, Confluent, CostRange, Function, NO_HEAD_START, PortValue, TimeQueries, Timer,
     head_start, sum,
@@ -18,7 +19,10 @@ use crate::step::Network;
 #[derive(Clone)]
 pub(super) struct Process<T> {
     pub(super) entered: T,
+    /// When its output task becomes ready. Without jitter that is its release.
     pub(super) release: Release<T>,
+    /// With jitter, how long after the entry the task counts as released.
+    pub(super) beat: Option<Duration>,
     pub(super) deadline: Option<Duration>,
     pub(super) yields: bool,
     pub(super) reads_elapsed: bool,
@@ -26,6 +30,10 @@ pub(super) struct Process<T> {
     pub(super) bag: Vec<PortValue>,
     /// When the bag's first message came.
     pub(super) arrival: T,
+    /// Its task, if that has started and not finished. All the above then stays as it was at the start.
+    pub(super) started: Option<Box<Started<T>>>,
+    /// For how long its task has waited while one of a lower rank ran.
+    pub(super) blocked: Option<Span<T>>,
 }
 
 impl<T: Copy> Process<T> {
@@ -39,7 +47,16 @@ impl<T: Copy> Process<T> {
             is_dropped: false,
             bag: Vec::new(),
             arrival: start,
+            beat: None,
+            started: None,
+            blocked: None,
         }
+    }
+
+    /// The release of its output task, unless it has none or that is vague.
+    #[inline]
+    pub(super) fn released<C: Clock<Time = T>>(&self) -> Option<T> {
+        self.beat.map_or(self.release.time(), |beat| Some(C::later(self.entered, beat)))
     }
 
     /// Whether it has neither a release nor a bag, and so no task to come.
@@ -65,6 +82,8 @@ pub(crate) struct Job<T> {
     pub(super) deadline: Option<Duration>,
     /// The cost of each [`Function`] that it runs.
     pub(crate) prices: [Option<CostRange>; 3],
+    /// When it has finished, if it has run in slices.
+    pub(super) finish: Option<T>,
 }
 
 impl<T> Job<T> {
@@ -92,12 +111,18 @@ pub(super) struct Processor<'a, T> {
     pub(super) outbox: Vec<PortValue>,
     pub(super) sender: PartId,
     pub(super) queue: Vec<Waiting<T>>,
+    /// The part whose task has the processor between two slices.
+    pub(super) running: Option<PartId>,
+    /// Who holds each lock.
+    pub(super) holders: Vec<Option<PartId>>,
 }
 
 impl<'a, T: Copy> Processor<'a, T> {
     pub(super) fn new(rules: &'a Rules<'a>, start: T) -> Self {
         let processes = Processes::new(rules.plan.legend.parts.len(), start);
-        Self { rules, processes, outbox: Vec::new(), sender: PartId::new(0), queue: Vec::new() }
+        let (outbox, queue, running) = Default::default();
+        let holders = vec![None; rules.locks.len()];
+        Self { rules, processes, outbox, sender: PartId::new(0), queue, running, holders }
     }
 
     /// Enters every part's first state.
@@ -124,7 +149,20 @@ impl<'a, T: Copy> Processor<'a, T> {
         time: T,
     ) -> Result<(), String> {
         let (model, plan) = (network.part(part), &self.rules.plan);
-        let (window, process) = (model.time_advance().0?, self.processes.activate(part));
+        let (mut window, process) = (model.time_advance().0?, self.processes.activate(part));
+        self.rules.locks.of(model)?;
+        process.beat = None;
+        if let Some(window) = &mut window
+            && let jitter = model.jitter()
+            && jitter != Duration::ZERO
+        {
+            if jitter < Duration::ZERO {
+                return Err(format!("the jitter {jitter} is negative"));
+            } else if window.shortest < window.longest {
+                return Err("a state with jitter needs an exact delay".to_owned());
+            }
+            (process.beat, window.longest) = (Some(window.shortest), sum(window.longest, jitter));
+        }
         process.release = match window {
             None => Release::Never,
             Some(window) if window.shortest < window.longest => clock.draw(part, time, window),
@@ -151,10 +189,14 @@ impl<'a, T: Copy> Processor<'a, T> {
         for receiver in network.touched.drain(before..) {
             if let Some(time) = time {
                 let process = self.processes.activate(receiver);
-                if process.bag.is_empty() {
-                    process.arrival = time;
+                let (bag, arrival) = match &mut process.started {
+                    Some(started) => (&mut started.next_bag, &mut started.next_arrival),
+                    None => (&mut process.bag, &mut process.arrival),
+                };
+                if bag.is_empty() {
+                    *arrival = time;
                 }
-                process.bag.extend(network.messages.bag(receiver, &[]).port_values());
+                bag.extend(network.messages.bag(receiver, &[]).port_values());
             }
             network.messages.empty(receiver);
         }
@@ -189,6 +231,29 @@ impl<'a, T: Copy> Processor<'a, T> {
         ])
     }
 
+    /// The part's next task, if that starts now.
+    pub(super) fn job<P: ?Sized + Atomic, C: Clock<Time = T>>(
+        &self,
+        network: &mut Network<P>,
+        (part, is_due): (PartId, bool),
+        start: T,
+    ) -> Result<Job<T>, String> {
+        let process = &self.processes[part];
+        Ok(Job {
+            part,
+            start,
+            is_due,
+            has_bag: !process.bag.is_empty(),
+            is_optional: is_due && self.rules.is_optional(network.part(part)),
+            is_dropped: is_due && process.is_dropped,
+            release: if is_due { process.released::<C>() } else { Some(process.arrival) },
+            entered: process.entered,
+            deadline: process.deadline.filter(|_| is_due),
+            prices: self.prices(network, part, is_due)?,
+            finish: None,
+        })
+    }
+
     /// Runs a task's functions, and enters the state that they lead to.
     pub(super) fn execute<P: ?Sized + Atomic, C: Clock<Time = T>>(
         &mut self,
@@ -217,7 +282,7 @@ impl<'a, T: Copy> Processor<'a, T> {
             }
             _ => Vec::new(),
         };
-        let finish = clock.finish(job)?;
+        let finish = job.finish.map_or_else(|| clock.finish(job), Ok)?;
         if has_restarted {
             let release = passed.last().map(|(_, release)| *release).or(job.release);
             self.enter(network, clock, part, release.filter(|_| !policy.drifts).unwrap_or(finish))?;

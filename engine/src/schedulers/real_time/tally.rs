@@ -18,6 +18,7 @@ pub struct Bounds {
     can_drop: bool,
     response: Option<Interval>,
     slack: Option<Interval>,
+    blocked: Option<Interval>,
 }
 
 impl Bounds {
@@ -56,6 +57,11 @@ impl Bounds {
         self.slack
     }
 
+    /// For how long one waits while a task of a lower rank runs, if the model has locks.
+    pub fn blocked(&self) -> Option<Interval> {
+        self.blocked
+    }
+
     pub(crate) fn write(&self, json: &mut Json) {
         json.key("part").text(&self.part);
         json.key("state").text(&self.state);
@@ -64,6 +70,9 @@ impl Bounds {
         json.key("dropped").plain(self.can_drop);
         json.key("response").or_null(self.response, Json::interval);
         json.key("slack").or_null(self.slack, Json::interval);
+        if let Some(blocked) = self.blocked {
+            json.key("blocked").interval(blocked);
+        }
     }
 }
 
@@ -75,6 +84,7 @@ fn is_late(slack: Option<Interval>) -> bool {
 pub(crate) struct Tally {
     parts: BTreeMap<PartId, BTreeMap<String, Bounds>>,
     pub(crate) has_mandatory_miss: bool,
+    pub(crate) has_deadlock: bool,
 }
 
 impl Tally {
@@ -92,6 +102,7 @@ impl Tally {
         bounds.can_drop |= outcome.is_dropped;
         bounds.response = hull(bounds.response, outcome.response);
         bounds.slack = hull(bounds.slack, outcome.slack);
+        bounds.blocked = hull(bounds.blocked, outcome.blocked);
         self.has_mandatory_miss |= !outcome.is_optional && is_late(outcome.slack);
     }
 
@@ -101,8 +112,8 @@ impl Tally {
             self.add(&TaskOutcome::dropped(task.part, state));
         } else if task.kind() != Kind::Input {
             let (response, slack) = (Some(exact(task.response())), task.slack().map(exact));
-            let (part, is_optional) = (task.part, task.is_optional());
-            self.add(&TaskOutcome { part, state, is_optional, is_dropped: false, response, slack });
+            let (part, is_optional, blocked) = (task.part, task.is_optional(), task.blocked().map(exact));
+            self.add(&TaskOutcome { part, state, is_optional, is_dropped: false, response, slack, blocked });
         }
     }
 
@@ -140,7 +151,7 @@ impl Summary {
     }
 
     pub(crate) fn add(&mut self, task: &Task) {
-        self.busy = self.busy + (task.finish() - task.start());
+        self.busy = task.slices().fold(self.busy, |busy, (from, to)| busy + (to - from));
         self.end = self.end.max(task.finish());
         if task.kind() == Kind::Input {
             return;

@@ -48,6 +48,9 @@ pub struct Task {
     deadline: Option<Seconds>,
     pub(crate) outputs: Vec<(u32, Value)>,
     decision: Option<Decision>,
+    /// When it lost the processor and got it back, for each time that it was preempted.
+    pub(super) gaps: Vec<(Seconds, Seconds)>,
+    pub(super) blocked: Option<Seconds>,
 }
 
 impl Task {
@@ -78,14 +81,16 @@ impl Task {
             deadline: job.deadline.map(|deadline| job.entered + deadline.into()),
             outputs,
             decision,
+            gaps: Vec::new(),
+            blocked: None,
         }
     }
 
     /// A state that this dropped task has passed.
     pub(super) fn passing(&self, state: State, release: Seconds) -> Self {
-        let (legend, (deadline, outputs, decision)) = (self.legend.clone(), Default::default());
+        let (legend, (deadline, outputs, decision, gaps)) = (self.legend.clone(), Default::default());
         let (kind, start) = (Kind::Passed, self.finish);
-        Self { legend, state, kind, release, start, deadline, outputs, decision, ..*self }
+        Self { legend, state, kind, release, start, deadline, outputs, decision, gaps, ..*self }
     }
 
     /// A task that is still to finish at `now`.
@@ -107,6 +112,8 @@ impl Task {
             deadline: Some(deadline),
             outputs: Vec::new(),
             decision: None,
+            gaps: Vec::new(),
+            blocked: None,
         }
     }
 
@@ -145,7 +152,7 @@ impl Task {
         self.release
     }
 
-    /// When it got the processor.
+    /// When it first got the processor.
     pub fn start(&self) -> Seconds {
         self.start
     }
@@ -153,6 +160,17 @@ impl Task {
     /// When it gave the processor back, and its messages arrived.
     pub fn finish(&self) -> Seconds {
         self.finish
+    }
+
+    /// From when to when it ran. There are several such stretches if it was preempted.
+    pub fn slices(&self) -> impl Iterator<Item = (Seconds, Seconds)> {
+        let starts = std::iter::once(self.start).chain(self.gaps.iter().map(|gap| gap.1));
+        starts.zip(self.gaps.iter().map(|gap| gap.0).chain([self.finish]))
+    }
+
+    /// For how long it waited while a task of a lower rank ran, if the model has locks.
+    pub fn blocked(&self) -> Option<Seconds> {
+        self.blocked
     }
 
     /// The time by which it had to finish.
@@ -192,6 +210,15 @@ impl Task {
         json.key("missed").plain(self.is_missed());
         json.key("dropped").plain(self.is_dropped);
         json.key("outputs").objects(self.outputs(), Json::message);
+        if !self.gaps.is_empty() {
+            json.key("slices").objects(self.slices(), |json, (start, finish)| {
+                json.key("start").plain(start);
+                json.key("finish").plain(finish);
+            });
+        }
+        if let Some(blocked) = self.blocked {
+            json.key("blocked").plain(blocked);
+        }
         if let Some(decision) = &self.decision {
             json.key("decision").object(|json| decision.write(json));
         }

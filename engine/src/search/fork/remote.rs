@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use ffdevs_intervals::Duration;
 use ffdevs_trees::internal::{AmountInternals, PartId};
-use ffdevs_trees::{Amount, State, Value};
+use ffdevs_trees::{Amount, State, Text, Value};
 use serde::{Deserialize, Serialize};
 
 use super::channel::Channel;
@@ -37,8 +37,38 @@ pub(super) enum Call {
     Share(Sharing),
 }
 
-/// What a state says for real time: whether it is optional, its deadline and its costs.
-type StateCosts = (bool, Deadline, [Cost; 3]);
+/// What a state says for real time.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StateCosts {
+    is_optional: bool,
+    deadline: Deadline,
+    costs: [Cost; 3],
+    priority: i64,
+    jitter: Duration,
+    locks: Vec<Text>,
+    ceilings: Vec<(Text, i64)>,
+}
+
+impl StateCosts {
+    fn of(part: &dyn Atomic) -> Self {
+        Self {
+            is_optional: part.is_optional(),
+            deadline: part.deadline(),
+            costs: Function::ALL.map(|function| part.cost(function)),
+            priority: part.priority(),
+            jitter: part.jitter(),
+            locks: part.locks(),
+            ceilings: part.ceilings(),
+        }
+    }
+
+    fn failed(cause: &str) -> Self {
+        let (is_optional, priority, jitter, locks, ceilings) = Default::default();
+        let (deadline, costs) =
+            (Deadline::failed(cause), Function::ALL.map(|_| Cost::failed(cause)));
+        Self { is_optional, deadline, costs, priority, jitter, locks, ceilings }
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
@@ -164,10 +194,7 @@ impl RemotePart {
     fn costs(&self) -> StateCosts {
         let fetch = || match self.call(Call::StateCosts) {
             Ok(Reply::StateCosts(costs)) => *costs,
-            other => {
-                let cause = other.err().unwrap_or_default();
-                (false, Deadline::failed(&cause), Function::ALL.map(|_| Cost::failed(&cause)))
-            }
+            other => StateCosts::failed(&other.err().unwrap_or_default()),
         };
         self.costs.borrow_mut().get_or_insert_with(fetch).clone()
     }
@@ -257,15 +284,31 @@ impl Atomic for RemotePart {
     }
 
     fn is_optional(&self) -> bool {
-        self.costs().0
+        self.costs().is_optional
     }
 
     fn deadline(&self) -> Deadline {
-        self.costs().1
+        self.costs().deadline
     }
 
     fn cost(&self, function: Function) -> Cost {
-        self.costs().2[function as usize].clone()
+        self.costs().costs[function as usize].clone()
+    }
+
+    fn priority(&self) -> i64 {
+        self.costs().priority
+    }
+
+    fn jitter(&self) -> Duration {
+        self.costs().jitter
+    }
+
+    fn locks(&self) -> Vec<Text> {
+        self.costs().locks
+    }
+
+    fn ceilings(&self) -> Vec<(Text, i64)> {
+        self.costs().ceilings
     }
 }
 
@@ -310,10 +353,7 @@ fn obey(
         }
         Call::InitialElapsed => return Ok(Reply::Elapsed(part.initial_elapsed())),
         Call::Confluent => return Ok(Reply::Confluent(part.confluent())),
-        Call::StateCosts => {
-            let costs = Function::ALL.map(|function| part.cost(function));
-            return Ok(Reply::StateCosts(Box::new((part.is_optional(), part.deadline(), costs))));
-        }
+        Call::StateCosts => return Ok(Reply::StateCosts(Box::new(StateCosts::of(part)))),
         Call::Share(call) => {
             let changed = part.share(call, &context);
             return context

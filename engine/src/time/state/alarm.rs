@@ -3,6 +3,7 @@
 //! scheduler wants to go on.
 
 use super::cursor::RowCursor;
+use ffdevs_intervals::Interval;
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
 use ffdevs_trees::internal::{Note, PartId, RowId};
 
@@ -23,11 +24,22 @@ impl TimeState {
         &self.times.zone
     }
 
-    /// Narrows the zone by a constraint, if it allows that.
+    /// Whether the zone is all that is known of the times.
+    pub(crate) fn is_zone(&self) -> bool {
+        self.times.is_zone()
+    }
+
+    /// The values that `later − earlier` can have.
+    pub(crate) fn difference(&self, later: Point, earlier: Point) -> Interval {
+        self.times.difference(later, earlier)
+    }
+
+    /// Narrows the times by a constraint, if they allow that.
     #[inline]
     #[must_use]
     pub(crate) fn require(&mut self, constraint: Constraint) -> bool {
-        let is_allowed = self.times.zone.allows(constraint);
+        let is_allowed = self.times.zone.allows(constraint)
+            && (self.times.is_zone() || self.known_by_sums(constraint) != Some(false));
         if is_allowed {
             self.assume(constraint);
         }

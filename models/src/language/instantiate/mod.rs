@@ -11,8 +11,8 @@ use ffdevs_engine::{Atomic, Component, Coupled, Duration, Model, ModelError, Val
 use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 use foldhash::HashMap;
 
-use super::machine::Machine;
-use super::program::{Body, Definition, Expression, Known, Network, Program, Scope};
+use super::machine::{Machine, TaskMarks};
+use super::program::{Body, Definition, Expression, Formula, Known, Network, Program, Scope};
 use super::resolve::Size;
 use super::syntax::{Source, Span};
 use super::values::Kind;
@@ -86,8 +86,35 @@ pub(crate) fn machine(
         variables.push(scope.at_load(source, first, &in_part)?);
     }
     let scope = Scope { variables: &variables, ..scope };
+    let marks = task_marks(source, program, scope, &in_part)?;
     let elapsed = initial_elapsed(source, program, (scope, known), in_part)?;
-    Ok(Machine::new(program.clone(), parameters, variables, elapsed))
+    Ok(Machine::new(program.clone(), (parameters, variables), elapsed, marks))
+}
+
+/// The priorities and jitters that a part's parameters give.
+fn task_marks<'a>(
+    source: &Source,
+    program: &'a Program,
+    scope: Scope<'a>,
+    in_part: impl Fn() -> String,
+) -> Result<TaskMarks, Diagnostic> {
+    let refuse = |formula: &Formula, noun, value, kind| {
+        source.error(formula.span, format!("the {noun}, {value}, is no {kind}{}", in_part()))
+    };
+    let priority = |formula: &'a Formula| match scope.at_load(source, formula, &in_part)? {
+        Value::Integer(priority) => Ok(priority),
+        value => Err(refuse(formula, "priority", value, "whole number")),
+    };
+    let jitter = |formula: &'a Formula| match scope.at_load(source, formula, &in_part)? {
+        Value::Duration(jitter) if jitter >= Duration::ZERO => Ok(jitter),
+        value => Err(refuse(formula, "jitter", value, "exact duration of 0 s or more")),
+    };
+    let usual = program.priority.as_ref().map_or(Ok(0), priority)?;
+    let states = program.states.iter().map(|state| {
+        let own = state.priority.as_ref().map_or(Ok(usual), priority)?;
+        Ok((own, state.jitter.as_ref().map_or(Ok(Duration::ZERO), jitter)?))
+    });
+    Ok(TaskMarks { priority: usual, states: states.collect::<Result<_, Diagnostic>>()? })
 }
 
 /// How long a part has been in its first state. What is wrong for only some values of a measured

@@ -12,7 +12,7 @@ use ffdevs_engine::internal::DelayInternals;
 use ffdevs_engine::real_time::{Cost, Deadline, Function};
 use ffdevs_engine::{
     Amount, Atomic, Bag, Confluent, Context, Delay, Duration, Elapsed, Outline, Ports, Saved,
-    State, Timer, Value,
+    State, Text, Timer, Value,
 };
 use smallvec::SmallVec;
 
@@ -43,6 +43,13 @@ struct Instance {
     /// For each state, its delay, unless that depends on a variable.
     delays: Vec<Option<Delay>>,
     initial_elapsed: Value,
+    marks: TaskMarks,
+}
+
+/// A part's own priority, and each state's priority and jitter.
+pub(crate) struct TaskMarks {
+    pub(crate) priority: i64,
+    pub(crate) states: Vec<(i64, Duration)>,
 }
 
 /// What a rule sees besides the part itself. A timeout has only its branch.
@@ -63,11 +70,11 @@ impl Machine {
     /// A part in its first state.
     pub(crate) fn new(
         program: Arc<Program>,
-        parameters: Vec<Value>,
-        variables: Vec<Value>,
+        (parameters, variables): (Vec<Value>, Vec<Value>),
         initial_elapsed: Value,
+        marks: TaskMarks,
     ) -> Self {
-        let mut instance = Instance { program, parameters, delays: Vec::new(), initial_elapsed };
+        let mut instance = Instance { program, parameters, delays: Vec::new(), initial_elapsed, marks };
         let delays = instance.program.states.iter().map(|state| instance.constant_delay(state));
         instance.delays = delays.collect();
         Self {
@@ -405,6 +412,24 @@ impl Atomic for Machine {
             self.bounds(window)
                 .map_or_else(Cost::failed, |(least, most)| Cost::between(least, most))
         })
+    }
+
+    fn priority(&self) -> i64 {
+        let marks = &self.instance.marks;
+        self.current_state().map_or(marks.priority, |_| marks.states[self.state].0)
+    }
+
+    fn jitter(&self) -> Duration {
+        self.current_state().map_or(Duration::ZERO, |_| self.instance.marks.states[self.state].1)
+    }
+
+    fn locks(&self) -> Vec<Text> {
+        self.current_state().map_or_else(Vec::new, |state| state.locks.clone())
+    }
+
+    fn ceilings(&self) -> Vec<(Text, i64)> {
+        let states = self.instance.program.states.iter().zip(&self.instance.marks.states);
+        states.flat_map(|(state, marks)| state.locks.iter().map(|lock| (lock.clone(), marks.0))).collect()
     }
 
     fn outline(&self) -> Outline {

@@ -25,8 +25,8 @@ pub(crate) use imports::{File, beside};
 use lexer::Class;
 
 /// What can come next inside `atomic … { }`.
-const ATOMIC_KEYWORDS: [&str; 11] =
-    ["in", "out", "var", "initial", "confluent", "cost", "optional", "state", "on", "library", "}"];
+const ATOMIC_KEYWORDS: [&str; 12] =
+    ["in", "out", "var", "initial", "confluent", "cost", "priority", "optional", "state", "on", "library", "}"];
 
 const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
     ("internal_first", Confluent::InternalFirst),
@@ -170,6 +170,8 @@ impl<'a> Cursor<'a> {
                 atomic.confluent = known.map(|(_, kind)| kind);
             }
             "cost" => self.costs(&mut atomic.costs)?,
+            "priority" if atomic.priority.is_some() => return repeated("a `priority`"),
+            "priority" => atomic.priority = Some(self.expression()?),
             "optional" => {
                 self.expect("state")?;
                 atomic.states.push(State { is_optional: true, ..self.state()? });
@@ -218,7 +220,7 @@ impl<'a> Cursor<'a> {
                 error.help("for a message, write another `on`: the first that fits is used")
             );
         }
-        match self.one_of(&["after", "on", "confluent", "deadline", "cost", "}"])? {
+        match self.one_of(&["after", "on", "confluent", "deadline", "cost", "priority", "jitter", "holds", "}"])? {
             "after" if state.timeout.is_some() => {
                 let help = "a state has one timer: choose with `after … if … -> … else -> …`";
                 return Err(repeated("an `after`").help(help));
@@ -229,6 +231,20 @@ impl<'a> Cursor<'a> {
             }
             "deadline" => state.deadline = Some(Window::exact(self.expression()?)),
             "cost" => self.costs(&mut state.costs)?,
+            "priority" if state.priority.is_some() => {
+                return Err(repeated("a `priority`").help("keep one of the two"));
+            }
+            "priority" => state.priority = Some(self.expression()?),
+            "jitter" if state.jitter.is_some() => {
+                return Err(repeated("a `jitter`").help("keep one of the two"));
+            }
+            "jitter" => state.jitter = Some(self.expression()?),
+            "holds" => loop {
+                state.locks.push(self.name("a lock's name")?);
+                if !self.accept(",") {
+                    break;
+                }
+            },
             "confluent" => {
                 let help = "a kind, such as `confluent external_first`, stands outside the states";
                 self.expect("on").map_err(|error| error.help(help))?;

@@ -121,6 +121,8 @@ pub(crate) struct Program {
     pub(crate) computes_with_time: Option<Span>,
     /// The costs that a state does not give itself.
     pub(crate) costs: Costs,
+    /// The priority of a state that gives none itself.
+    pub(crate) priority: Option<Formula>,
 }
 
 /// The functions that have a cost.
@@ -157,6 +159,9 @@ pub(crate) struct State {
     pub(crate) reads_elapsed: bool,
     pub(crate) is_optional: bool,
     pub(crate) deadline: Option<Window>,
+    pub(crate) priority: Option<Formula>,
+    pub(crate) jitter: Option<Formula>,
+    pub(crate) locks: Vec<Text>,
     pub(crate) costs: Costs,
     pub(crate) span: Span,
 }

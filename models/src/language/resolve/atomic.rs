@@ -6,7 +6,7 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
 use super::expression::{ElapsedUse, Resolver, Site};
 use super::refuse_taken;
-use crate::language::program::{
+use crate::language::program::{Formula,
     Action, Choice, Costs, Interface, Known, Names, Program, Reaction, Rule, Scope, State, Timeout,
     Window,
 };
@@ -58,6 +58,7 @@ pub(super) fn program(
         shared,
         computes_with_time: checker.elapsed.as_number.get(),
         costs,
+        priority: checker.fixed(atomic.priority.as_ref())?,
     })
 }
 
@@ -96,6 +97,29 @@ impl Checker<'_> {
         costs.iter().map(priced).collect()
     }
 
+    /// A priority or a jitter. Its value is checked for each part.
+    fn fixed(&self, written: Option<&syntax::Expression<'_>>) -> Result<Option<Formula>, Diagnostic> {
+        written.map(|written| Ok(self.resolver(Site::Fixed).formula(written)?.0)).transpose()
+    }
+
+    /// Refuses a jitter or a lock that could mean nothing in its state.
+    fn check_output_task(&self, state: &syntax::State<'_>) -> Result<(), Diagnostic> {
+        Names::new(self.source, "lock", state.locks.iter().copied())?;
+        let jitter = state.jitter.as_ref().map(|it| it.span);
+        match (&state.timeout, jitter.or(state.locks.first().map(|it| it.span))) {
+            (None, Some(span)) => {
+                let cause = format!("the state {} has no `after`", quoted(state.name.text));
+                let help = "`jitter` and `holds` are about the task that its timer releases";
+                Err(self.source.error(span, cause).help(help))
+            }
+            (Some(timeout), Some(span)) if jitter.is_some() && timeout.window.longest.is_some() => {
+                let error = self.source.error(span, "a state with `jitter` needs an exact `after`");
+                Err(error.help("give the period in `after`, and how late the task may be in `jitter`"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn window(
         &self,
         noun: &'static str,
@@ -125,6 +149,7 @@ impl Checker<'_> {
         let timeout = state.timeout.as_ref().map(|timeout| self.timeout(timeout)).transpose()?;
         let (reactions, reads_elapsed) = self.reactions(&state.reactions)?;
         let (confluent, confluent_reads_elapsed) = self.confluent_rules(state)?;
+        self.check_output_task(state)?;
         Ok(State {
             name: state.name.text.into(),
             name_on_the_way: format!("to {}", state.name.text).into(),
@@ -135,6 +160,9 @@ impl Checker<'_> {
             is_optional: state.is_optional,
             costs: self.costs(&state.costs)?,
             deadline: state.deadline.as_ref().map(|it| self.window("deadline", it)).transpose()?,
+            priority: self.fixed(state.priority.as_ref())?,
+            jitter: self.fixed(state.jitter.as_ref())?,
+            locks: state.locks.iter().map(|lock| lock.text.into()).collect(),
             span: state.name.span,
         })
     }

@@ -17,6 +17,8 @@ pub(super) enum Site<'a> {
     /// The first value of the variable with this index. It can use the parameters, and the
     /// variables above it.
     FirstValue(usize),
+    /// A priority or a jitter, which can use only the parameters.
+    Fixed,
     /// A timeout, a deadline or a cost.
     Body(&'a ElapsedUse),
     /// A condition on a log's row. Its variables are columns.
@@ -308,6 +310,10 @@ impl<'a> Resolver<'a> {
             (Site::FirstValue(own), _, Some(place)) if place >= own => refuse(
                 &format!("the variable {} has no value yet", quoted(name)),
                 "a first value can use the parameters, and the variables above it",
+            ),
+            (Site::Fixed, _, Some(_)) => refuse(
+                &format!("{} is a variable, and a priority or a jitter cannot change", quoted(name)),
+                "use a parameter, or another state",
             ),
             (_, _, Some(place)) => changing(Expression::Variable(place)),
             (Site::Reaction { elapsed, .. } | Site::Body(elapsed), None, None) if name == "now" => {

@@ -22,6 +22,9 @@ pub(super) fn library(
     let windows = timeouts.chain(states.iter().flat_map(|it| &it.deadline));
     let windows = windows.chain(costs.map(|it| &it.window)).map(|it| it.span);
     let optional = states.iter().filter(|it| it.is_optional).map(|it| it.name.span);
+    let marks = states.iter().flat_map(|it| it.priority.iter().chain(&it.jitter));
+    let locks = states.iter().flat_map(|it| &it.locks).map(|it| it.span);
+    let optional = optional.chain(marks.chain(&atomic.priority).map(|it| it.span)).chain(locks);
     if let Some(span) = reactions.map(|it| it.port.span).chain(windows).chain(optional).next() {
         let error = source.error(span, "a model with a `library` has all its behaviour there");
         return Err(error.help("keep only its ports, its variables and the names of its states"));

@@ -52,6 +52,7 @@ pub(crate) struct Atomic<'a> {
     /// The C library that has its behaviour: what stands between the quotes.
     pub(crate) library: Option<Name<'a>>,
     pub(crate) costs: Vec<Cost<'a>>,
+    pub(crate) priority: Option<Expression<'a>>,
     pub(crate) states: Vec<State<'a>>,
     /// The reactions that all states share.
     pub(crate) reactions: Vec<Reaction<'a>>,
@@ -71,6 +72,10 @@ pub(crate) struct State<'a> {
     pub(crate) confluent: Vec<Reaction<'a>>,
     pub(crate) is_optional: bool,
     pub(crate) deadline: Option<Window<'a>>,
+    pub(crate) priority: Option<Expression<'a>>,
+    pub(crate) jitter: Option<Expression<'a>>,
+    /// The locks that it `holds`.
+    pub(crate) locks: Vec<Name<'a>>,
     pub(crate) costs: Vec<Cost<'a>>,
 }
 

@@ -17,6 +17,10 @@ pub enum Style {
     MandatoryTask,
     OptionalTask,
     InputTask,
+    Preempted,
+    Blocked,
+    Held,
+    Deadlock,
     Dropped,
     Missed,
     Crowd,
@@ -64,6 +68,10 @@ impl Style {
             Self::MandatoryTask => ("mandatory task", 18, BLUE, "#00304D", "", WHITE),
             Self::OptionalTask => ("optional task", 13, WHITE, BLUE, "", BLACK),
             Self::InputTask => ("input task", 5, "#999999", BLACK, "", ""),
+            Self::Preempted => ("preempted", 1, BLUE, BLUE, "", ""),
+            Self::Blocked => ("blocked by a lower task", 8, "url(#hatched)", ORANGE, "", ""),
+            Self::Held => ("who holds a lock", 14, "#BFE8DC", GREEN, "", BLACK),
+            Self::Deadlock => ("deadlock", 0, RED, RED, DIAMOND, ""),
             Self::Dropped => ("output dropped", 0, BLACK, BLACK, "M-4 -4L4 4M-4 4L4 -4", ""),
             Self::Missed => ("past its deadline", 8, RED, "#8A3D00", "M0 -7V7", ""),
             Self::Crowd => ("too many to draw", 14, "url(#dense)", "#777777", "", ""),
@@ -73,7 +81,7 @@ impl Style {
     }
 
     pub(crate) fn is_wrong(self) -> bool {
-        matches!(self, Self::Violation | Self::PossibleViolation | Self::Missed)
+        matches!(self, Self::Violation | Self::PossibleViolation | Self::Missed | Self::Deadlock)
     }
 
     /// The style of a summary mark that includes one of this style. Violations, misses and drops

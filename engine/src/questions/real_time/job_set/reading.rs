@@ -76,6 +76,7 @@ fn read_part(
     let Some(window) = model.time_advance().0?.filter(|it| it.shortest <= horizon) else {
         return Ok(None);
     };
+    require(model.jitter() == Duration::ZERO && model.locks().is_empty())?;
     let is_optional = rules.is_optional(model);
     let internal = rules.price(part, model, Function::Internal)?;
     let whole = rules.price(part, model, Function::Output)?.plus(internal);

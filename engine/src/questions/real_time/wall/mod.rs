@@ -195,6 +195,14 @@ impl<'a> Wall<'a> {
         let mut explorer = self.explorer.clone();
         explorer.scenario = endless.as_ref().unwrap_or(given);
         let rules = explorer.rules(policy)?;
+        if rules.runs_in_slices() {
+            let what = if policy.preempts { "preempt" } else { "run a model with locks" };
+            let cause = format!(
+                "the wall clock cannot {what}: it runs each task's functions to their end, on one \
+                 thread. The virtual clock can"
+            );
+            return Err(ScenarioError::Question { cause });
+        }
         let (legend, inbox, parts) = (&rules.plan.legend, &*self.inbox.0, explorer.parts());
         let guard = explorer.guard();
         let pace = WallPace {

@@ -18,6 +18,12 @@ pub(super) struct ZoneClock<'a, C> {
 }
 
 impl<C: Chooser> ZoneClock<'_, C> {
+    fn in_range(&self, time: Option<Point>) -> Result<Point, String> {
+        let first = self.rules.plan.legend.start.as_nanos().min(0);
+        time.filter(|&time| self.time_state.zone().latest(time).saturating_sub(first) <= Bound::RANGE)
+            .ok_or_else(|| crate::schedulers::real_time::OUT_OF_RANGE.to_owned())
+    }
+
     /// Whether a vague release with this window has come by `time`. It branches if both can be so.
     fn has_come(&mut self, part: PartId, [earliest, latest]: [Point; 2], time: Point) -> bool {
         let (reached, open) = (earliest.by(time), time.before(latest));
@@ -101,13 +107,15 @@ impl<C: Chooser> Clock for ZoneClock<'_, C> {
     fn finish(&mut self, job: &Job<Point>) -> Result<Point, String> {
         let (price, start) = (job.price(), job.start);
         let (earliest, latest) = (Self::later(start, price.least), Self::later(start, price.most));
-        let (last, first) = (self.time_state.zone().latest(latest), self.rules.plan.legend.start);
-        if last.saturating_sub(first.as_nanos().min(0)) > Bound::RANGE {
-            return Err(crate::schedulers::real_time::OUT_OF_RANGE.to_owned());
-        }
+        self.in_range(Some(latest))?;
         let finish = self.time_state.time_between(earliest, latest);
         let ran = Note::Ran(job.part, start, finish);
         self.time_state.current.notes.extend((earliest != latest).then_some(ran));
         Ok(finish)
+    }
+
+    fn moved(&mut self, time: Point, from: Point, to: Point) -> Result<Point, String> {
+        let moved = self.time_state.moved(time, from, to);
+        self.in_range(moved)
     }
 }

@@ -5,36 +5,32 @@
 //! tasks merge.
 
 mod clock;
+mod outcomes;
 mod saving;
+mod slices;
 mod vague;
 mod waiting;
 
 use ffdevs_intervals::internal::{Bound, Point, Variable};
-use ffdevs_intervals::{Duration, Interval, Seconds};
 use ffdevs_trees::internal::PartId;
-use ffdevs_trees::{Ending, State, Value};
+use ffdevs_trees::{Ending, Value};
 
 use self::clock::ZoneClock;
+pub(crate) use self::outcomes::Goal;
+pub use self::outcomes::{Extreme, Measure};
+use super::clock::Release;
 use super::dispatch::Dispatch;
-use super::processor::{Done, Job, Processor};
+use super::processor::Processor;
 use super::rules::Rules;
+use super::slices::Finished;
 use crate::model::Atomic;
 use crate::schedulers::scheduler::{Outcome, Scheduler, Show};
-use crate::step::{Finding, Network, TaskOutcome};
+use crate::step::Network;
 use crate::time::{Chooser, CurrentStep, EncodedState, Script, StateEncoder, TimeState};
-
-/// What a search is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Goal {
-    /// How each output task can turn out.
-    TaskOutcomes,
-    /// A mandatory task that is late. The branch ends there, as [`Ending::Settled`].
-    Miss,
-}
 
 pub(crate) struct Schedules<'a> {
     rules: &'a Rules<'a>,
-    goal: Goal,
+    goal: Goal<'a>,
     processor: Processor<'a, Point>,
     time_state: TimeState,
     /// The values in the bags and the outbox, as they were last packed.
@@ -63,7 +59,7 @@ enum StepResult {
 }
 
 impl<'a> Schedules<'a> {
-    pub(crate) fn new(rules: &'a Rules<'a>, goal: Goal) -> Self {
+    pub(crate) fn new(rules: &'a Rules<'a>, goal: Goal<'a>) -> Self {
         let time_state = TimeState::new(&rules.plan);
         let processor = Processor::new(rules, time_state.now());
         let (values, busy, rows_are_over, probe, pace, ceiling) = Default::default();
@@ -108,6 +104,7 @@ impl<'a> Schedules<'a> {
             Ok(StepResult::Impossible) => Outcome::Impossible,
             Ok(StepResult::Reached(now)) => {
                 self.forget_late_timers();
+                self.forget_jitter(now);
                 self.pack();
                 self.time_state.forget_until(plan, now);
                 Outcome::Moved
@@ -123,6 +120,20 @@ impl<'a> Schedules<'a> {
         });
     }
 
+    /// Once a task with jitter is sure to be ready, it no longer matters since when.
+    fn forget_jitter(&mut self, now: Point) {
+        let (until, zone) = (self.until(), self.time_state.zone());
+        for place in 0..self.processor.processes.active().len() {
+            let part = self.processor.processes.active()[place];
+            let process = &mut self.processor.processes[part];
+            let (Some(beat), Release::At(ready)) = (process.beat, &mut process.release) else { continue };
+            // The rank of a task with a bag hangs on whether it was ready before that came.
+            if process.bag.is_empty() && zone.implies(ready.by(now)) && zone.implies(ready.by(until)) {
+                *ready = process.entered.later(beat.as_nanos());
+            }
+        }
+    }
+
     /// Runs the first task that is ready at `now`, if there is one.
     fn dispatch<P: ?Sized + Atomic>(
         &mut self,
@@ -135,6 +146,9 @@ impl<'a> Schedules<'a> {
         self.time_state.stamp(limit);
         self.approach(chooser, limit);
         chooser.learn(&self.time_state.current);
+        if self.rules.runs_in_slices() {
+            return self.run_slice(network, chooser, [now, limit]);
+        }
         let (rules, probe) = (self.rules, self.probe);
         let clock = &mut ZoneClock { rules, time_state: &mut self.time_state, chooser, probe };
         let processor = &mut self.processor;
@@ -143,25 +157,18 @@ impl<'a> Schedules<'a> {
         };
         clock.chooser.learn(&clock.time_state.current);
         let is_probed = self.probe == Some(job.part);
-        let is_told =
-            job.is_due && self.goal == Goal::TaskOutcomes && (self.probe.is_none() || is_probed);
+        let is_told = job.is_due && self.goal.reads_states() && (self.probe.is_none() || is_probed);
         let state = is_told.then(|| network.part(job.part).state());
         let done = self.processor.execute(network, clock, &job)?;
-        if let Some(state) = state {
-            self.tell(state, &job, &done);
+        let finished = Finished { job, done, blocked: None };
+        if self.judge(state, &finished) {
+            return Ok(Some(StepResult::Ended(Ending::Settled)));
         }
+        let done = finished.done;
         // A task that is dropped has no response.
         let is_dropped = |part: PartId| self.processor.processes[part].is_dropped;
         if (is_probed && done.has_restarted) || self.probe.is_some_and(is_dropped) {
             return Ok(Some(StepResult::Ended(Ending::Horizon)));
-        }
-        if let Some(deadline) = job.deadline.filter(|_| self.goal == Goal::Miss && !job.is_optional)
-            && self.time_state.require(job.entered.later(deadline.as_nanos()).before(done.finish))
-        {
-            return Ok(Some(StepResult::Ended(Ending::Settled)));
-        }
-        if job.is_due && !self.rules.policy.drifts {
-            self.pace = job.release.map(|release| self.time_state.zone().earliest(release));
         }
         if !is_early {
             self.forget_unreleased();
@@ -170,26 +177,6 @@ impl<'a> Schedules<'a> {
             self.time_passes(chooser, now, None);
         }
         Ok(Some(self.occupy(network, chooser, now, done.finish)))
-    }
-
-    /// Reports the outcome of an output task, and of the states that it has passed.
-    fn tell(&mut self, state: State, job: &Job<Point>, done: &Done<Point>) {
-        let since = |time| self.time_state.zone().difference(done.finish, time);
-        let slack = |deadline: Duration| {
-            let (taken, deadline) = (since(job.entered), Seconds::from(deadline));
-            Interval::closed(deadline - taken.max, deadline - taken.min)
-                .opened(taken.max_open, taken.min_open)
-        };
-        let dropped = |state: &State| TaskOutcome::dropped(job.part, state.clone());
-        let outcome = if job.is_dropped {
-            dropped(&state)
-        } else {
-            let (response, slack) = (job.release.map(since), job.deadline.map(slack));
-            let Job { part, is_optional, .. } = *job;
-            TaskOutcome { part, state, is_optional, is_dropped: false, response, slack }
-        };
-        let outcomes = done.passed.iter().map(|(state, _)| dropped(state)).chain([outcome]);
-        self.time_state.current.findings.extend(outcomes.map(Box::new).map(Finding::Task));
     }
 }
 

@@ -10,7 +10,7 @@ use crate::step::Network;
 use crate::time::{Chooser, Next};
 
 impl Schedules<'_> {
-    fn expects_row_by(&self, time: Point) -> bool {
+    pub(super) fn expects_row_by(&self, time: Point) -> bool {
         !self.rows_are_over && self.time_state.expects_row_by(&self.rules.plan, time)
     }
 
@@ -26,15 +26,25 @@ impl Schedules<'_> {
             self.busy = Some(finish);
             return StepResult::Reached(start);
         }
+        self.send(network, chooser, finish);
+        StepResult::Reached(finish)
+    }
+
+    /// Delivers the messages of a task that has finished, unless that is after the horizon.
+    pub(super) fn send<P: ?Sized + Atomic>(
+        &mut self,
+        network: &mut Network<P>,
+        chooser: &mut impl Chooser,
+        finish: Point,
+    ) {
         if !self.processor.outbox.is_empty() {
             let is_in_time = self.time_state.decide(finish.by(self.until()), chooser);
             self.processor.flush(network, is_in_time.then_some(finish));
         }
-        StepResult::Reached(finish)
     }
 
     /// Goes on to the next rows or to the alarm, and delivers the rows.
-    fn wait<P: ?Sized + Atomic>(
+    pub(super) fn wait<P: ?Sized + Atomic>(
         &mut self,
         network: &mut Network<P>,
         chooser: &mut impl Chooser,
@@ -72,6 +82,7 @@ impl Schedules<'_> {
     pub(super) fn note_ceiling(&mut self, now: Point) {
         self.ceiling.clear();
         let is_shared = now.variable == Variable::ORIGIN
+            || !self.time_state.is_zone()
             || self.time_state.marks.iter().any(|mark| mark.variable == now.variable);
         if !is_shared && !self.has_unreleased() && !self.expects_row_by(self.until()) {
             let zone = self.time_state.zone();

@@ -8,6 +8,7 @@
 mod backdate;
 mod compact;
 mod delay;
+mod moved;
 mod slots;
 
 use std::sync::atomic::{AtomicU64, Ordering};

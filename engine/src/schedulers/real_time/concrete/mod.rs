@@ -1,5 +1,7 @@
 //! One schedule, with every time a number. Its [`Pace`] says whether time is simulated or real.
 
+mod slices;
+
 use std::collections::{BTreeMap, VecDeque};
 
 use ffdevs_intervals::internal::Bound;
@@ -7,10 +9,11 @@ use ffdevs_intervals::{Duration, Interval, Seconds, Time};
 use ffdevs_trees::internal::PartId;
 use ffdevs_trees::{Ending, Failure, State, Value, Witness};
 
+pub(crate) use self::slices::Trace;
 use super::clock::{Clock, Release};
 use super::decision::Decision;
 use super::dispatch::Dispatch;
-use super::processor::{Job, Processor};
+use super::processor::{Done, Job, Processor};
 use super::rules::Rules;
 use super::task::{Kind, Task};
 use crate::limits::Stall;
@@ -89,9 +92,7 @@ impl<W: Pace> Clock for ConcreteClock<'_, W> {
     fn finish(&mut self, job: &Job<Seconds>) -> Result<Seconds, String> {
         let window = Interval::closed(job.price().least, job.price().most);
         let mut cost = window.max;
-        if job.start + cost > Duration::from_nanos(Bound::RANGE).into() {
-            return Err(super::OUT_OF_RANGE.to_owned());
-        }
+        in_range(job.start + cost)?;
         if window.min < window.max {
             self.has_rivals = true;
             let name = &self.rules.plan.legend.parts[job.part.index()];
@@ -109,6 +110,15 @@ impl<W: Pace> Clock for ConcreteClock<'_, W> {
         }
         Ok(self.pace.finish(job, cost))
     }
+
+    fn moved(&mut self, time: Seconds, from: Seconds, to: Seconds) -> Result<Seconds, String> {
+        in_range(time - from + to)
+    }
+}
+
+fn in_range(time: Seconds) -> Result<Seconds, String> {
+    let is_in_range = time <= Duration::from_nanos(Bound::RANGE).into();
+    is_in_range.then_some(time).ok_or_else(|| super::OUT_OF_RANGE.to_owned())
 }
 
 pub(crate) struct Run<'a, W> {
@@ -127,6 +137,7 @@ pub(crate) struct Run<'a, W> {
     /// The release of the last output task (with drift, its start), and the tasks since that moved.
     reached: Seconds,
     stall: Stall,
+    pub(crate) trace: Trace,
 }
 
 impl<'a, W: Pace> Run<'a, W> {
@@ -163,6 +174,7 @@ impl<'a, W: Pace> Run<'a, W> {
             heard: None,
             reached: Seconds::ZERO,
             stall: Stall::default(),
+            trace: Trace::default(),
         })
     }
 
@@ -198,6 +210,9 @@ impl<'a, W: Pace> Run<'a, W> {
         let legend = &*self.clock.rules.plan.legend;
         let (now, until) = (self.clock.pace.now(), Seconds::from(legend.until));
         self.take_inputs(network, now);
+        if self.clock.rules.runs_in_slices() {
+            return self.run_slice(network, tasks);
+        }
         let (processor, clock, limit) = (&mut self.processor, &mut self.clock, now.min(until));
         let mut dispatch = Dispatch { processor, network, clock, now, limit };
         let ready = if self.explains { dispatch.ready()? } else { Vec::new() };
@@ -206,6 +221,25 @@ impl<'a, W: Pace> Run<'a, W> {
         let state = network.part(job.part).state();
         self.clock.pace.begin(&job, &state);
         let done = self.processor.execute(network, &mut self.clock, &job)?;
+        let task = self.conclude(network, (&job, &done), state, decision);
+        let passed: Vec<_> =
+            done.passed.into_iter().map(|(state, release)| task.passing(state, release)).collect();
+        let stalled = self.note_progress(&task);
+        tasks.push(task);
+        tasks.extend(passed);
+        Ok(stalled.map(Ending::Failed))
+    }
+
+    /// Delivers what has come by the finish of a task, which started in `state`, and then its own messages.
+    fn conclude(
+        &mut self,
+        network: &mut Network<dyn Atomic>,
+        (job, done): (&Job<Seconds>, &Done<Seconds>),
+        state: State,
+        decision: Option<Decision>,
+    ) -> Task {
+        let legend = &self.clock.rules.plan.legend;
+        let until = legend.until.into();
         if self.processor.processes[job.part].rests() {
             self.processor.processes.prune();
         }
@@ -213,14 +247,7 @@ impl<'a, W: Pace> Run<'a, W> {
         network.effect.outputs.clear();
         self.processor.flush(network, Some(done.finish).filter(|&finish| finish <= until));
         let outputs = std::mem::take(&mut network.effect.outputs);
-        let task =
-            Task::new(&self.clock.rules.plan.legend, &job, state, done.finish, outputs, decision);
-        let passed: Vec<_> =
-            done.passed.into_iter().map(|(state, release)| task.passing(state, release)).collect();
-        let stalled = self.note_progress(&task);
-        tasks.push(task);
-        tasks.extend(passed);
-        Ok(stalled.map(Ending::Failed))
+        Task::new(legend, job, state, done.finish, outputs, decision)
     }
 
     fn idle(&mut self, until: Seconds) -> Option<Ending> {
