@@ -58,7 +58,9 @@ pub mod internal {
         TableRemarks,
     };
     pub use crate::inspect::Inspection;
-    pub use crate::questions::{LONGEST_WITNESS, UNCONFIRMED, witness_line, witness_of};
+    pub use crate::questions::{
+        LONGEST_WITNESS, RealTimeStudy, UNCONFIRMED, witness_line, witness_of,
+    };
     pub use crate::report::TableAsPage;
     pub use crate::settings::{
         CancelInternals, Process, SettingsInternals, parse_size, parse_span,

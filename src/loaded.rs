@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use ffdevs_engine::internal::ExplorerSharing;
+use ffdevs_engine::internal::{ExplorerSharing, TaskSet};
 use ffdevs_engine::{Claim, Explorer, Model, Rule, Scenario, ScenarioError, Warning};
 use ffdevs_models::internal::{StudyInternals, StudyKeys};
 use ffdevs_models::study::Study;
@@ -22,6 +22,8 @@ pub struct LoadedStudy {
     pub(crate) table: Arc<Table>,
     pub(crate) settings: Settings,
     pub(crate) shown: Option<Rule>,
+    /// The tasks that the model was made of, if it came from a table of them.
+    pub(crate) tasks: Option<Arc<TaskSet>>,
 }
 
 impl LoadedStudy {
@@ -38,6 +40,7 @@ impl LoadedStudy {
             table: table.into(),
             settings,
             shown: None,
+            tasks: None,
         })
     }
 

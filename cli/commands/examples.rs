@@ -58,6 +58,12 @@ pub(crate) fn run(arguments: &Examples) -> Outcome {
             });
             if example.is_study() {
                 return writeln!(out, "  ffdevs check {study}");
+            } else if let Some((file, flags)) = example.real_time() {
+                return writeln!(
+                    out,
+                    "  ffdevs rt {}{flags}",
+                    quoted(&folder.join(file).to_string_lossy())
+                );
             }
             writeln!(
                 out,

@@ -68,8 +68,9 @@ pub mod internal {
     pub use crate::questions::{
         AccuracyInShort, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort,
         EpisodesInternals, Examples, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
-        Illustrated, JudgedSpan, RealTimePictures, RealTimeSearches, RealTimeWarnings, SchedulabilityInternals,
-        TaskInternals, TimelineInternals, WallRunInternals, columns, past_horizon,
+        Illustrated, JudgedSpan, Periodic, RealTimePictures, RealTimeSearches, RealTimeWarnings,
+        SchedulabilityInternals, TaskInternals, TaskSet, TaskSetQuestions, TimelineInternals,
+        WallRunInternals, columns, past_horizon,
     };
     pub use crate::questions::{
         Announcement, Concluded, ExplorerStreams, Purpose, Stream, StreamPlan,
@@ -78,5 +79,5 @@ pub mod internal {
         Arrival, Gap, InputInternals, Narrowing, Quantity, ScenarioNarrowing, Watermark, Window,
     };
     pub use crate::scenario::{ScenarioInternals, differences, least_mend};
-    pub use crate::schedulers::{Extreme, Measure};
+    pub use crate::schedulers::{Extreme, Measure, PolicyInternals};
 }

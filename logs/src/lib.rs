@@ -27,6 +27,7 @@ mod formats;
 mod rows;
 mod scenario;
 mod survey;
+mod tasks;
 mod times;
 
 pub use base::{Diagnostic, Log, Options};
@@ -47,4 +48,5 @@ pub mod internal {
     pub use crate::scenario::{BETWEEN, Fed, Listener, StreamOptions, frame_of, read_as_it_comes};
     pub use crate::scenario::{Member, Members, Share, TableInternals, load_for, parse_for, split};
     pub use crate::survey::{Survey, SurveyedEvent, SurveyedTimes, survey};
+    pub use crate::tasks::{TaskTable, is_task_table, read_tasks};
 }

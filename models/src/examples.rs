@@ -22,8 +22,10 @@ pub struct Example {
     scenario: &'static str,
     until: &'static str,
     needs_intervals: bool,
-    /// A study file and its logs, by name, if it has those in place of a scenario.
+    /// Its other files, by name, if it has those in place of a scenario: a study and its logs, or a table of tasks.
     study: &'static [(&'static str, &'static str)],
+    /// If it is about real time, the words to give `ffdevs rt` after the first, which is a file of its own.
+    real_time: Option<(&'static str, &'static str)>,
 }
 
 impl Example {
@@ -64,13 +66,20 @@ pub(crate) mod internals {
 
         /// Whether `NAME.toml` is among its files. That then names its logs, flags and properties.
         fn is_study(&self) -> bool {
-            !self.study.is_empty()
+            self.study.iter().any(|(name, _)| name.ends_with(".toml"))
+        }
+
+        /// The file and the flags to give `ffdevs rt`, if that is the command to try.
+        fn real_time(&self) -> Option<(&'static str, &'static str)> {
+            self.real_time
         }
 
         /// The name and the text of each of its files.
         fn files(&self) -> Vec<(String, &'static str)> {
             let mut files = vec![(format!("{}.devs", self.name), self.model)];
-            files.extend((!self.is_study()).then(|| (format!("{}.csv", self.name), self.scenario)));
+            files.extend(
+                self.study.is_empty().then(|| (format!("{}.csv", self.name), self.scenario)),
+            );
             files.extend(self.study.iter().map(|&(name, text)| (name.to_owned(), text)));
             files
         }
@@ -78,9 +87,11 @@ pub(crate) mod internals {
 }
 
 macro_rules! examples {
+    (@rt) => { None };
+    (@rt $first:literal $flags:literal) => { Some(($first, $flags)) };
     (@scenario $name:literal) => { include_str!(concat!("../ready/", $name, ".csv")) };
     (@scenario $name:literal $($file:literal)+) => { "time,port\n" };
-    ($($name:literal $([$($file:literal),+])? until $until:literal $(by $method:literal)?: $summary:literal,)*) => {
+    ($($name:literal $([$($file:literal),+])? until $until:literal $(by $method:literal)? $(rt $first:literal $flags:literal)?: $summary:literal,)*) => {
         &[$(Example {
             name: $name,
             summary: $summary,
@@ -88,6 +99,7 @@ macro_rules! examples {
             scenario: examples!(@scenario $name $($($file)+)?),
             until: $until,
             needs_intervals: matches!(concat!($($method)?).as_bytes(), b"interval"),
+            real_time: examples!(@rt $($first $flags)?),
             study: &[$($(($file, include_str!(concat!("../ready/", $file)))),+)?],
         }),*]
     };
@@ -104,6 +116,9 @@ static ALL: &[Example] = examples! {
     "microwave" until "90": "its door pauses it: had the bell rung when the food was taken out?",
     "pump" until "2025-06-03T08:00:00": "do a day's runs add up to the limit on its running time?",
     "driver" ["driver.toml", "driver.csv"] until "16:00:00": "a driver's hours, from a log stamped to the minute",
+    "inversion" until "30ms" rt "inversion.devs" " --until 30ms --policy fixed --preempt --no-drift --locks plain": "priority inversion: a miss under plain locks, and none with inheritance",
+    "deadlock" until "10ms" rt "deadlock.devs" " --until 10ms --policy fixed --preempt --no-drift": "two tasks take two locks in opposite orders",
+    "offsets" ["offsets-tasks.csv"] until "40ms" rt "offsets-tasks.csv" "": "a task set whose offsets make the classic response-time bound too high",
     "two-timers" until "12": "the published method reports an order that cannot happen",
     "passive" until "3": "takes any input, and does nothing",
     "storage" until "6": "a memory cell that answers a query",

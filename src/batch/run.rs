@@ -163,7 +163,11 @@ impl Worker<'_> {
             table.scenario = table.scenario.starting_by_horizon();
         }
         let (study, table, settings) = (study.clone(), table.into(), self.settings.clone());
-        Ok((LoadedStudy { study, model, table, settings, shown: None }, setup, parameters))
+        Ok((
+            LoadedStudy { study, model, table, settings, shown: None, tasks: None },
+            setup,
+            parameters,
+        ))
     }
 
     /// The answers for the scenario that has this place.

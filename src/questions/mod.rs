@@ -18,6 +18,7 @@ use ffdevs_models::internal::StudyInternals;
 pub(crate) use self::check::Streamed;
 pub use self::check::{Checked, Detail, LONGEST_WITNESS, UNCONFIRMED, witness_line, witness_of};
 pub use self::graph::open_saved;
+pub use self::real_time::RealTimeStudy;
 use crate::answer::{Answer, Concern, Grounds};
 use crate::error::Error;
 use crate::loaded::LoadedStudy;

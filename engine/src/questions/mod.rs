@@ -37,9 +37,9 @@ pub use self::in_short::{
 pub use self::likelihood::Likelihood;
 pub use self::measure::Delays;
 pub use self::real_time::{
-    Illustrated, Inlet, RealTimePictures, RealTimeSearches, RealTimeWarnings, Schedulability,
-    SchedulabilityInternals, SendError, Stopper, TaskInternals, Wall, WallRun, WallRunInternals,
-    columns,
+    Illustrated, Inlet, Periodic, RealTimePictures, RealTimeSearches, RealTimeWarnings,
+    Schedulability, SchedulabilityInternals, SendError, Stopper, TaskInternals, TaskSet,
+    TaskSetQuestions, Wall, WallRun, WallRunInternals, columns,
 };
 pub use self::rules::{Case, Margins, Violation};
 pub use self::shown::{CheckInternals, EpisodesInternals, ExplorerInternals, TimelineInternals};

@@ -11,7 +11,10 @@ mod single_run;
 mod symmetry;
 
 pub(crate) use self::devs::Devs;
-pub use self::real_time::{Bounds, Costs, Decision, Extreme, Kind, Locking, Measure, Policy, Summary, Task};
+pub use self::real_time::{
+    Bounds, Costs, Decision, Extreme, Kind, Locking, Measure, Policy, PolicyInternals, Summary,
+    Task,
+};
 pub(crate) use self::scheduler::{Outcome, Scheduler, Show};
 pub(crate) use self::single_run::Run;
 pub(crate) use self::symmetry::Symmetry;

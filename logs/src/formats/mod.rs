@@ -25,7 +25,7 @@ use crate::columns::{Header, Record};
 use crate::flags::Flags;
 pub(crate) use capture::Capture;
 pub(crate) use delimited::ShapeCheck;
-use delimited::header;
+pub(crate) use delimited::header;
 pub use encoding::decode;
 pub(crate) use encoding::{after_line_break, line_breaks, split_line};
 pub use json::json_cause;

@@ -8,15 +8,17 @@ use ffdevs_trees::internal::{Event, Json, Legend, PartId, WarningInternals};
 use ffdevs_trees::{Ending, Limit, Trajectory, Warning, Witness};
 
 use super::job_set::Solved;
+use super::task_set::TaskFigures;
 use crate::limits::LimitGuard;
 use crate::model::{Atomic, NO_AMOUNTS, NO_HEAD_START, Part, head_start};
 use crate::questions::explorer::Explorer;
 use crate::questions::extent::Extent;
 use crate::questions::pending::Pending;
-use crate::questions::survey::{Again, Question, Reaches, Survey};
+use crate::questions::survey::{Again, Question, Survey};
 use crate::scenario::ScenarioError;
 use crate::schedulers::real_time::{
-    Bounds, Extreme, Goal, Job, Locks, Order, Pace, Policy, Rules, Run, Schedules, Summary, Tally, Task, Trace,
+    Bounds, Extreme, Goal, Job, Locks, Order, Pace, Policy, Rules, Run, Schedules, Summary, Tally,
+    Task, Trace,
 };
 use crate::step::Finding;
 use crate::step::caught;
@@ -39,6 +41,8 @@ pub struct Schedulability {
     pub(super) schedule: Option<Vec<Task>>,
     pub(super) summary: Option<Summary>,
     pub(super) extent: Extent,
+    /// It has these if it is about a task set.
+    pub(super) figures: Option<Arc<TaskFigures>>,
 }
 
 /// Which schedules an answer is about.
@@ -109,7 +113,7 @@ impl<'a> Explorer<'a> {
         Ok(Schedulability { pending: self.pending_miss(rules, &answer, None), ..answer })
     }
 
-    fn all_schedules(&self, rules: &Rules<'_>) -> Result<Schedulability, ScenarioError> {
+    pub(super) fn all_schedules(&self, rules: &Rules<'_>) -> Result<Schedulability, ScenarioError> {
         if let Some(only) = self.one_schedule(rules, None, false)? {
             return Ok(only);
         }
@@ -132,7 +136,11 @@ impl<'a> Explorer<'a> {
             let replayed = self.for_witness().one_schedule(rules, Some(witness), true)?;
             trace.deadlock = replayed.and_then(|schedule| schedule.trace.deadlock);
         }
-        Ok(Schedulability { witness, trace, ..Schedulability::new(rules, Scope::All, tally, extent) })
+        Ok(Schedulability {
+            witness,
+            trace,
+            ..Schedulability::new(rules, Scope::All, tally, extent)
+        })
     }
 
     /// Searches for a schedule that meets a goal, and so ends as [`Ending::Settled`].
@@ -233,13 +241,20 @@ impl Schedulability {
             witness: None,
             schedule: None,
             summary: None,
+            figures: None,
             extent,
         }
     }
 
     /// Whether no mandatory deadline can be missed, and no deadlock come. `None` if the answer is incomplete and has no miss.
     pub fn is_schedulable(&self) -> Option<bool> {
-        (self.has_miss || self.extent.is_complete()).then_some(!self.has_miss)
+        (self.has_miss || (self.extent.is_complete() && !self.lacks_proof()))
+            .then_some(!self.has_miss)
+    }
+
+    /// Whether it is about a task set, and has no miss, but says nothing of the time after the horizon.
+    pub(super) fn lacks_proof(&self) -> bool {
+        !self.has_miss && self.figures.as_ref().is_some_and(|figures| !figures.is_proof())
     }
 
     /// Whether some parts can wait for each other's locks for ever. A schedule is not followed past that.
@@ -294,7 +309,11 @@ impl Schedulability {
         json.span(&self.legend, ended.unwrap_or(self.legend.until.into()));
         self.pending.write(json);
         self.extent.write(json);
-        json.key("tasks").objects(&self.bounds, |json, it| it.write(json));
+        self.figures.iter().for_each(|figures| figures.write(json));
+        json.key("tasks").objects(&self.bounds, |json, bounds| {
+            bounds.write(json);
+            self.figures.iter().for_each(|figures| figures.write_task(json, bounds.part()));
+        });
         if let Some(summary) = &self.summary {
             json.key("summary").object(|json| summary.write(json));
         }
@@ -326,7 +345,7 @@ impl Schedulability {
     }
 }
 
-/// What the other ffdevs crates need of an [`Explorer`]: searches for one schedule, which stop once they have it.
+/// What the other ffdevs crates need of an [`Explorer`].
 #[ext(RealTimeSearches)]
 pub impl Explorer<'_> {
     /// Times and costs at which an output task of a part goes so far, if the search finds any.
@@ -341,15 +360,6 @@ pub impl Explorer<'_> {
         let place = rules.plan.legend.parts.iter().position(|it| it == part);
         let found = place.map(|place| self.find(&rules, Goal::Reach(PartId::new(place), extreme)));
         Ok(found.and_then(|found| found.example?.witness().cloned()))
-    }
-
-    /// Whether a mandatory deadline can be missed, unless a limit or a failure leaves that open.
-    fn can_miss(&self, policy: &Policy) -> Result<Option<bool>, ScenarioError> {
-        let rules = self.rules(policy)?;
-        let scheduler = || Schedules::new(&rules, Goal::Miss);
-        let found = self.survey(&rules.plan, &scheduler, &mut Reaches(Ending::Settled));
-        let has_miss = found.endings.contains(&Ending::Settled);
-        Ok((has_miss || found.extent.is_complete()).then_some(has_miss))
     }
 }
 

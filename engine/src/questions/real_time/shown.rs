@@ -7,6 +7,7 @@ use ffdevs_intervals::{Interval, Seconds};
 use ffdevs_trees::internal::{Chart, Entry, Finding, Focus, Mark, PartId, Style, Table, Tone};
 
 use super::answer::{Schedulability, Scope};
+use super::task_set::TaskFigures;
 use super::text;
 use super::text::BOUNDS;
 use crate::questions::explorer::Explorer;
@@ -91,7 +92,8 @@ impl Illustrated<'_> {
         }
         let mut locks = BTreeMap::<_, Vec<_>>::new();
         for holding in &trace.holdings {
-            let (held, holder) = (Interval::closed(holding.from, holding.to), &legend.parts[holding.part.index()]);
+            let (held, holder) =
+                (Interval::closed(holding.from, holding.to), &legend.parts[holding.part.index()]);
             locks.entry(&holding.lock).or_default().push(Mark::new(held, Style::Held, holder));
         }
         locks.into_iter().for_each(|(lock, marks)| chart.row("locks", lock, marks));
@@ -120,20 +122,11 @@ impl Illustrated<'_> {
             }
             _ => Tone::Open,
         };
-        let mut bounds: Vec<_> = answer.bounds.iter().collect();
-        bounds.sort_by_key(|it| (!it.can_miss(), it.can_miss() && it.is_optional()));
-        let bounds = bounds.into_iter().map(|it| Entry::plain(answer.row(it)));
         let mut wrong: Vec<_> =
             self.tasks().iter().filter(|task| task.is_missed() || task.is_dropped()).collect();
         wrong.sort_by_key(|task| (task.is_dropped(), task.is_optional()));
-        let mut bounds = Table { title: "Tasks", headings: BOUNDS.into(), entries: bounds.collect() };
-        if answer.bounds.iter().all(|it| it.blocked().is_none()) {
-            let column = BOUNDS.iter().position(|it| *it == "blocked").expect("it is one of them");
-            bounds.headings.remove(column);
-            bounds.entries.iter_mut().for_each(|entry| drop(entry.cells.remove(column)));
-        }
         let tables = [
-            bounds,
+            answer.task_table(),
             Table {
                 title: "Late and dropped tasks of the schedule below",
                 headings: vec!["part", "state", "task", "release", "deadline", "finish", ""],
@@ -157,6 +150,30 @@ impl Illustrated<'_> {
     }
 }
 
+impl Schedulability {
+    /// The figures of each task. A column with nothing in it is left out, as in the terminal.
+    fn task_table(&self) -> Table {
+        let mut bounds: Vec<_> = self.bounds.iter().collect();
+        bounds.sort_by_key(|it| (!it.can_miss(), it.can_miss() && it.is_optional()));
+        let (mut headings, mut entries): (Vec<_>, Vec<_>) = match &self.figures {
+            Some(figures) => {
+                let rows = figures.rows(&self.bounds, |bounds| self.outcome(bounds));
+                (TaskFigures::HEADINGS.into(), rows.into_iter().map(Entry::plain).collect())
+            }
+            None => {
+                (BOUNDS.into(), bounds.into_iter().map(|it| Entry::plain(self.row(it))).collect())
+            }
+        };
+        for column in (0..headings.len()).rev() {
+            if entries.iter().all(|entry| entry.cells[column].is_empty()) {
+                headings.remove(column);
+                entries.iter_mut().for_each(|entry| drop(entry.cells.remove(column)));
+            }
+        }
+        Table { title: "Tasks", headings, entries }
+    }
+}
+
 fn point(time: Seconds, style: Style, label: &str) -> Mark {
     Mark::new(Interval::closed(time, time), style, label)
 }
@@ -170,7 +187,8 @@ fn blocked_marks(trace: &Trace) -> impl Iterator<Item = (PartId, Mark)> {
         last.2 = if touches { next.2 } else { last.2 };
         touches
     });
-    let blocked = |(part, from, to)| (part, Mark::new(Interval::closed(from, to), Style::Blocked, ""));
+    let blocked =
+        |(part, from, to)| (part, Mark::new(Interval::closed(from, to), Style::Blocked, ""));
     let caught = trace.deadlock.iter().flat_map(|deadlock| {
         let mark = |lock| point(deadlock.time, Style::Deadlock, &format!("waits for {lock}"));
         deadlock.waits.iter().map(move |(part, lock)| (*part, mark(lock)))
@@ -205,7 +223,8 @@ fn add_part(chart: &mut Chart, part: &str, tasks: &[&Task], blocked: Vec<Mark>) 
         }
     }
     let due = if limits.len() > tasks.len() { "released, due" } else { "released" };
-    let rows = [(due, limits), ("runs", runs), ("blocked", blocked), ("late", late), ("dropped", dropped)];
+    let rows =
+        [(due, limits), ("runs", runs), ("blocked", blocked), ("late", late), ("dropped", dropped)];
     rows.into_iter().for_each(|(name, marks)| chart.row(part, name, marks));
 }
 

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use ffdevs_intervals::{Interval, Seconds};
 
 use super::answer::{Schedulability, Scope};
+use super::task_set::TaskFigures;
 use crate::questions::pending::Pending;
 use crate::schedulers::real_time::{Bounds, Decision, Summary, Task};
 
@@ -51,6 +52,7 @@ impl Schedulability {
             Some(true) if matches!(self.scope, Scope::One | Scope::Wall) => "IN TIME: no",
             Some(true) => "SCHEDULABLE: no",
             Some(false) => "MISSED: a",
+            None if self.extent.is_complete() => "NO PROOF: up to the horizon, no",
             None => "UNKNOWN: as far as it got, no",
         };
         let stretch = match (self.scope, &self.summary) {
@@ -82,11 +84,15 @@ impl Schedulability {
         };
         let deadlock = self.trace.deadlock.iter().map(|deadlock| {
             let links = deadlock.links(&self.legend);
-            let links = links.map(|[part, lock, holder]| format!("{part} waits for {lock}, which {holder} holds"));
-            let (time, links) = (self.legend.instant(deadlock.time), Vec::from_iter(links).join("; "));
+            let links = links.map(|[part, lock, holder]| {
+                format!("{part} waits for {lock}, which {holder} holds")
+            });
+            let (time, links) =
+                (self.legend.instant(deadlock.time), Vec::from_iter(links).join("; "));
             format!("At {time}, {links}. The figures stop at a deadlock.")
         });
-        [processor.to_owned()].into_iter().chain(deadlock).collect()
+        let figures = self.figures.iter().map(|figures| figures.premise());
+        [processor.to_owned()].into_iter().chain(figures).chain(deadlock).collect()
     }
 
     /// The line that says that a look ahead has left a good verdict open, or nothing.
@@ -95,14 +101,18 @@ impl Schedulability {
         if is_good { self.pending.caveat() } else { "" }
     }
 
-    pub(super) fn row(&self, bounds: &Bounds) -> [String; 7] {
+    /// What can go wrong with a state's tasks.
+    pub(super) fn outcome(&self, bounds: &Bounds) -> String {
         let (late, dropped) = match self.scope {
             Scope::All => ("can miss", "can be dropped"),
             _ => ("missed", "dropped"),
         };
         let outcomes = [(bounds.can_miss(), late), (bounds.can_drop(), dropped)];
-        let outcomes: Vec<_> =
-            outcomes.into_iter().filter_map(|(can, word)| can.then_some(word)).collect();
+        Vec::from_iter(outcomes.into_iter().filter_map(|(can, word)| can.then_some(word)))
+            .join(", ")
+    }
+
+    pub(super) fn row(&self, bounds: &Bounds) -> [String; 7] {
         [
             bounds.part().to_owned(),
             bounds.state().to_owned(),
@@ -110,7 +120,7 @@ impl Schedulability {
             length(bounds.response()),
             length(bounds.slack()),
             length(bounds.blocked()),
-            outcomes.join(", "),
+            self.outcome(bounds),
         ]
     }
 
@@ -132,12 +142,14 @@ pub(super) fn row(task: &Task) -> [String; 9] {
         _ => None,
     };
     let gaps = task.slices().zip(task.slices().skip(1));
-    let gaps = gaps.map(|((_, from), (to, _))| format!("preempted {} to {}", instant(from), instant(to)));
+    let gaps =
+        gaps.map(|((_, from), (to, _))| format!("preempted {} to {}", instant(from), instant(to)));
     let gaps = match task.slices().count() - 1 {
         count @ 3.. => vec![format!("preempted {count} times")],
         _ => gaps.collect(),
     };
-    let blocked = task.blocked().filter(|&it| it > Seconds::ZERO).map(|it| format!("blocked for {it} s"));
+    let blocked =
+        task.blocked().filter(|&it| it > Seconds::ZERO).map(|it| format!("blocked for {it} s"));
     let outputs = task.outputs().map(|(port, value)| format!("{port} ! {value}"));
     [
         instant(task.start()),
@@ -147,7 +159,13 @@ pub(super) fn row(task: &Task) -> [String; 9] {
         format!("{}{}", if task.is_optional() { "optional " } else { "" }, task.kind()),
         instant(task.release()),
         task.deadline().map(instant).unwrap_or_default(),
-        outcome.into_iter().chain(blocked).chain(gaps).chain(outputs).collect::<Vec<_>>().join(", "),
+        outcome
+            .into_iter()
+            .chain(blocked)
+            .chain(gaps)
+            .chain(outputs)
+            .collect::<Vec<_>>()
+            .join(", "),
         task.decision().map(Decision::to_string).unwrap_or_default(),
     ]
 }
@@ -181,12 +199,15 @@ impl fmt::Display for Schedulability {
         let [verdict, scope, setting] = self.verdict();
         let premises = self.premises().join("\n");
         writeln!(out, "{verdict}\n({setting}, {scope})\n{premises}\n{}", self.unsettled())?;
-        if self.bounds.is_empty() {
+        if let Some(figures) = &self.figures {
+            let rows = figures.rows(&self.bounds, |bounds| self.outcome(bounds));
+            out.write_str(&columns(TaskFigures::HEADINGS, rows))?;
+        } else if self.bounds.is_empty() {
             writeln!(out, "No output task runs.")?;
         } else {
             out.write_str(&columns(BOUNDS, self.bounds.iter().map(|bounds| self.row(bounds))))?;
         }
-        if let Some(summary) = &self.summary {
+        if let Some(summary) = self.summary.as_ref().filter(|_| self.figures.is_none()) {
             writeln!(out, "\n{summary}")?;
         }
         out.write_str(&self.extent.warning())

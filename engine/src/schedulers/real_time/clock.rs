@@ -56,7 +56,12 @@ pub(super) trait Clock {
     fn finish(&mut self, job: &Job<Self::Time>) -> Result<Self::Time, String>;
 
     /// The time that is as far from `to` as `time` is from `from`. The caller has no more use for `time`.
-    fn moved(&mut self, time: Self::Time, from: Self::Time, to: Self::Time) -> Result<Self::Time, String>;
+    fn moved(
+        &mut self,
+        time: Self::Time,
+        from: Self::Time,
+        to: Self::Time,
+    ) -> Result<Self::Time, String>;
 }
 
 /// A length of time, held as two times that are so far apart. Only their difference means anything.

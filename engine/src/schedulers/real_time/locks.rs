@@ -53,7 +53,10 @@ impl Locks {
     ) -> Result<SmallVec<[usize; 4]>, String> {
         let number = |name: Text| match self.0.binary_search_by(|(known, _)| known.cmp(&name)) {
             Ok(lock) if model.priority() <= self.0[lock].1 => Ok(lock),
-            _ => Err(format!("its `ceilings` lack the lock `{name}` at priority {}", model.priority())),
+            _ => Err(format!(
+                "its `ceilings` lack the lock `{name}` at priority {}",
+                model.priority()
+            )),
         };
         model.locks().into_iter().map(number).collect()
     }
@@ -71,7 +74,10 @@ impl Deadlock {
     pub(crate) fn links<'a>(&'a self, legend: &'a Legend) -> impl Iterator<Item = [&'a str; 3]> {
         let name = |part: &PartId| &*legend.parts[part.index()];
         let holders = self.waits.iter().cycle().skip(1);
-        self.waits.iter().zip(holders).map(move |((part, lock), (holder, _))| [name(part), lock, name(holder)])
+        self.waits
+            .iter()
+            .zip(holders)
+            .map(move |((part, lock), (holder, _))| [name(part), lock, name(holder)])
     }
 }
 
@@ -121,7 +127,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
         takes: bool,
     ) -> Result<Option<(usize, PartId)>, String> {
         let locks = &self.processor.rules.locks;
-        let needed = if locks.is_empty() { SmallVec::new() } else { locks.of(self.network.part(part))? };
+        let needed =
+            if locks.is_empty() { SmallVec::new() } else { locks.of(self.network.part(part))? };
         if needed.is_empty() || !self.is_due(part) {
             return Ok(None);
         }
@@ -147,7 +154,9 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
             if let Some(first) = waits.iter().position(|(waiter, _)| *waiter == holder) {
                 return Ok(Some(Deadlock { time: self.now, waits: waits.split_off(first) }));
             }
-            let Some((lock, next)) = self.first_lock_denied(holder, false)? else { return Ok(None) };
+            let Some((lock, next)) = self.first_lock_denied(holder, false)? else {
+                return Ok(None);
+            };
             waits.push((holder, locks.name(lock).clone()));
             holder = next;
         }

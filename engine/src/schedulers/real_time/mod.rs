@@ -21,14 +21,14 @@ pub use self::costs::Costs;
 pub use self::decision::Decision;
 pub(crate) use self::locks::Locks;
 pub(crate) use self::policy::Order;
-pub use self::policy::{Locking, Policy};
+pub use self::policy::{Locking, Policy, PolicyInternals};
 pub(crate) use self::processor::Job;
 pub(crate) use self::rules::Rules;
 pub(crate) use self::tally::Tally;
 pub use self::tally::{Bounds, Summary};
 pub use self::task::{Kind, Task};
-pub(crate) use self::zones::{Goal, Schedules};
 pub use self::zones::{Extreme, Measure};
+pub(crate) use self::zones::{Goal, Schedules};
 
 const OUT_OF_RANGE: &str =
     "a task can end out of range: times lie within 146 years of 0 and of the start";

@@ -49,7 +49,17 @@ impl Policy {
     fn new(order: Order) -> Self {
         let (grace, skips_runs, avoids_inversion, costs) = Default::default();
         let (drifts, (preempts, switch_cost, locking)) = (true, Default::default());
-        Self { order, grace, skips_runs, avoids_inversion, drifts, costs, preempts, switch_cost, locking }
+        Self {
+            order,
+            grace,
+            skips_runs,
+            avoids_inversion,
+            drifts,
+            costs,
+            preempts,
+            switch_cost,
+            locking,
+        }
     }
 
     /// Output tasks go by release, and every state counts as mandatory (RT-DEVS).
@@ -141,6 +151,15 @@ impl Policy {
         } else {
             None
         }
+    }
+}
+
+/// What the other ffdevs crates need of a [`Policy`].
+#[easy_ext::ext(PolicyInternals)]
+pub impl Policy {
+    /// Whether priorities bear on it.
+    fn has_priorities(&self) -> bool {
+        self.order == Order::Fixed
     }
 }
 

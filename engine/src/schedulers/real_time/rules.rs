@@ -52,7 +52,16 @@ impl<'a> Rules<'a> {
             let cause = "a model with locks takes neither --skip-runs nor --avoid-inversion";
             return refuse(cause.to_owned());
         }
-        Ok(Self { plan, policy, instant_steps, rows_until, is_unwired, locks, needs_releases, measured_costs })
+        Ok(Self {
+            plan,
+            policy,
+            instant_steps,
+            rows_until,
+            is_unwired,
+            locks,
+            needs_releases,
+            measured_costs,
+        })
     }
 
     /// Whether anything that matters can happen while a task runs, so that it runs in [slices](super::slices).
@@ -85,8 +94,8 @@ impl<'a> Rules<'a> {
     /// come matters, and it can be left vague.
     pub(super) fn reads_releases(&self) -> bool {
         self.policy.order != Order::Edf
-|| !self.policy.drifts
-|| self.needs_releases
-|| self.runs_in_slices()
+            || !self.policy.drifts
+            || self.needs_releases
+            || self.runs_in_slices()
     }
 }

@@ -83,7 +83,11 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
                 }
             }
             if runner == Some(rank.part) {
-                return Ok(Decided::Runs(Slice { finish: self.switch_to(rank.part)?, rank, blocked }));
+                return Ok(Decided::Runs(Slice {
+                    finish: self.switch_to(rank.part)?,
+                    rank,
+                    blocked,
+                }));
             }
             blocked.push(rank.part);
         }
@@ -136,7 +140,8 @@ impl<P: ?Sized + Atomic, C: Clock> Dispatch<'_, '_, P, C> {
             }
         }
         first.filter(|&first| {
-            self.clock.precedes(first, slice.finish, true) && self.clock.precedes(first, until, false)
+            self.clock.precedes(first, slice.finish, true)
+                && self.clock.precedes(first, until, false)
         })
     }
 }

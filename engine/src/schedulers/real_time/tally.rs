@@ -112,8 +112,17 @@ impl Tally {
             self.add(&TaskOutcome::dropped(task.part, state));
         } else if task.kind() != Kind::Input {
             let (response, slack) = (Some(exact(task.response())), task.slack().map(exact));
-            let (part, is_optional, blocked) = (task.part, task.is_optional(), task.blocked().map(exact));
-            self.add(&TaskOutcome { part, state, is_optional, is_dropped: false, response, slack, blocked });
+            let (part, is_optional, blocked) =
+                (task.part, task.is_optional(), task.blocked().map(exact));
+            self.add(&TaskOutcome {
+                part,
+                state,
+                is_optional,
+                is_dropped: false,
+                response,
+                slack,
+                blocked,
+            });
         }
     }
 

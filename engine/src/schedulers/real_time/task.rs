@@ -88,7 +88,8 @@ impl Task {
 
     /// A state that this dropped task has passed.
     pub(super) fn passing(&self, state: State, release: Seconds) -> Self {
-        let (legend, (deadline, outputs, decision, gaps)) = (self.legend.clone(), Default::default());
+        let (legend, (deadline, outputs, decision, gaps)) =
+            (self.legend.clone(), Default::default());
         let (kind, start) = (Kind::Passed, self.finish);
         Self { legend, state, kind, release, start, deadline, outputs, decision, gaps, ..*self }
     }

@@ -15,6 +15,8 @@ const DELIMITERS: &[u8] = b",;\t|";
 const MOST_LINES: u32 = 1_000;
 const MOST_BYTES: usize = 1 << 20;
 
+type Needed<'a> = &'a dyn Fn(&[Heading]) -> usize;
+
 /// A line that may be the header, under one delimiter.
 struct Candidate {
     header: Header,
@@ -38,7 +40,12 @@ struct Rank {
 /// The header, and the records below it. With no true header it is the line that comes nearest,
 /// so that the message about a missing column can list the columns that are there.
 pub(crate) fn find<'a>(text: &'a str, flags: &Flags<'_>, remarks: &mut Remarks) -> Opened<'a> {
-    let Some(Candidate { header, start, titles, .. }) = likeliest(text, flags) else {
+    find_by(text, &|headings| columns::needed_among(headings, flags), remarks)
+}
+
+/// The same for any table. `needed` says how many of two columns that it must have are among some headings.
+pub(crate) fn find_by<'a>(text: &'a str, needed: Needed<'_>, remarks: &mut Remarks) -> Opened<'a> {
+    let Some(Candidate { header, start, titles, .. }) = likeliest_by(text, needed) else {
         Records::new(text, 1, b',').read(&mut Record::default())?;
         return Err(Diagnostic::new("the file has no header")
             .help("a table starts with a line such as `time,uncertainty,port`"));
@@ -70,6 +77,10 @@ pub(crate) fn likeliest_line(text: &str, flags: &Flags<'_>) -> Option<u32> {
 }
 
 fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {
+    likeliest_by(text, &|headings| columns::needed_among(headings, flags))
+}
+
+fn likeliest_by(text: &str, needed: Needed<'_>) -> Option<Candidate> {
     let top = &text[..text.floor_char_boundary(MOST_BYTES)];
     let mut rest = top.trim_start_matches('\u{feff}');
     let (mut delimiters, mut titles) = (DELIMITERS, 0);
@@ -88,7 +99,7 @@ fn likeliest(text: &str, flags: &Flags<'_>) -> Option<Candidate> {
         let cells = comment.unwrap_or(here);
         for &delimiter in delimiters {
             let Some(header) = split(cells, line, delimiter, comment.is_some()) else { continue };
-            let needed = columns::needed_among(&header.headings, flags);
+            let needed = needed(&header.headings);
             let rank =
                 Rank { needed, uncommented: comment.is_none(), cells: header.headings.len() };
             if best.as_ref().is_none_or(|best| best.is_beaten_by(rank, line)) {

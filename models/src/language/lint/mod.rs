@@ -44,7 +44,8 @@ fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
     let definitions = resolve::definitions(files)?;
     let settings = Settings::read(&definitions, settings)?;
     let is_real_time = definitions.iter().filter_map(Definition::program).any(|it| {
-        it.deadlines_and_costs().next().is_some() || it.states.iter().any(|it| it.is_optional || !it.locks.is_empty())
+        it.deadlines_and_costs().next().is_some()
+            || it.states.iter().any(|it| it.is_optional || !it.locks.is_empty())
     });
     let (summaries, flows, budgets) = (BTreeMap::new(), Vec::new(), [BUDGET; 2]);
     let mut linter = Linter { definitions: &definitions, is_real_time, summaries, flows, budgets };

@@ -74,7 +74,8 @@ impl Machine {
         initial_elapsed: Value,
         marks: TaskMarks,
     ) -> Self {
-        let mut instance = Instance { program, parameters, delays: Vec::new(), initial_elapsed, marks };
+        let mut instance =
+            Instance { program, parameters, delays: Vec::new(), initial_elapsed, marks };
         let delays = instance.program.states.iter().map(|state| instance.constant_delay(state));
         instance.delays = delays.collect();
         Self {
@@ -429,7 +430,9 @@ impl Atomic for Machine {
 
     fn ceilings(&self) -> Vec<(Text, i64)> {
         let states = self.instance.program.states.iter().zip(&self.instance.marks.states);
-        states.flat_map(|(state, marks)| state.locks.iter().map(|lock| (lock.clone(), marks.0))).collect()
+        states
+            .flat_map(|(state, marks)| state.locks.iter().map(|lock| (lock.clone(), marks.0)))
+            .collect()
     }
 
     fn outline(&self) -> Outline {

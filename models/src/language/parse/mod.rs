@@ -25,8 +25,20 @@ pub(crate) use imports::{File, beside};
 use lexer::Class;
 
 /// What can come next inside `atomic … { }`.
-const ATOMIC_KEYWORDS: [&str; 12] =
-    ["in", "out", "var", "initial", "confluent", "cost", "priority", "optional", "state", "on", "library", "}"];
+const ATOMIC_KEYWORDS: [&str; 12] = [
+    "in",
+    "out",
+    "var",
+    "initial",
+    "confluent",
+    "cost",
+    "priority",
+    "optional",
+    "state",
+    "on",
+    "library",
+    "}",
+];
 
 const CONFLUENT_KINDS: [(&str, Confluent); 4] = [
     ("internal_first", Confluent::InternalFirst),
@@ -220,7 +232,17 @@ impl<'a> Cursor<'a> {
                 error.help("for a message, write another `on`: the first that fits is used")
             );
         }
-        match self.one_of(&["after", "on", "confluent", "deadline", "cost", "priority", "jitter", "holds", "}"])? {
+        match self.one_of(&[
+            "after",
+            "on",
+            "confluent",
+            "deadline",
+            "cost",
+            "priority",
+            "jitter",
+            "holds",
+            "}",
+        ])? {
             "after" if state.timeout.is_some() => {
                 let help = "a state has one timer: choose with `after … if … -> … else -> …`";
                 return Err(repeated("an `after`").help(help));

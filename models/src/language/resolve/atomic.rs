@@ -6,9 +6,9 @@ use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
 
 use super::expression::{ElapsedUse, Resolver, Site};
 use super::refuse_taken;
-use crate::language::program::{Formula,
-    Action, Choice, Costs, Interface, Known, Names, Program, Reaction, Rule, Scope, State, Timeout,
-    Window,
+use crate::language::program::{
+    Action, Choice, Costs, Formula, Interface, Known, Names, Program, Reaction, Rule, Scope, State,
+    Timeout, Window,
 };
 use crate::language::syntax::{self, Name, Source, Target};
 
@@ -98,7 +98,10 @@ impl Checker<'_> {
     }
 
     /// A priority or a jitter. Its value is checked for each part.
-    fn fixed(&self, written: Option<&syntax::Expression<'_>>) -> Result<Option<Formula>, Diagnostic> {
+    fn fixed(
+        &self,
+        written: Option<&syntax::Expression<'_>>,
+    ) -> Result<Option<Formula>, Diagnostic> {
         written.map(|written| Ok(self.resolver(Site::Fixed).formula(written)?.0)).transpose()
     }
 
@@ -114,7 +117,8 @@ impl Checker<'_> {
             }
             (Some(timeout), Some(span)) if jitter.is_some() && timeout.window.longest.is_some() => {
                 let error = self.source.error(span, "a state with `jitter` needs an exact `after`");
-                Err(error.help("give the period in `after`, and how late the task may be in `jitter`"))
+                Err(error
+                    .help("give the period in `after`, and how late the task may be in `jitter`"))
             }
             _ => Ok(()),
         }

@@ -312,7 +312,10 @@ impl<'a> Resolver<'a> {
                 "a first value can use the parameters, and the variables above it",
             ),
             (Site::Fixed, _, Some(_)) => refuse(
-                &format!("{} is a variable, and a priority or a jitter cannot change", quoted(name)),
+                &format!(
+                    "{} is a variable, and a priority or a jitter cannot change",
+                    quoted(name)
+                ),
                 "use a parameter, or another state",
             ),
             (_, _, Some(place)) => changing(Expression::Variable(place)),

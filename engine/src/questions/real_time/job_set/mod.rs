@@ -52,7 +52,8 @@ impl Explorer<'_> {
     pub(super) fn solve_job_set(&self, rules: &Rules<'_>) -> Option<Solved> {
         let Rules { plan, policy, .. } = rules;
         let legend = &*plan.legend;
-        let is_edf = policy.order == Order::Edf && !policy.avoids_inversion && !rules.runs_in_slices();
+        let is_edf =
+            policy.order == Order::Edf && !policy.avoids_inversion && !rules.runs_in_slices();
         // A part from a factory may keep state outside itself, or change as it makes its output.
         let is_closed = legend.rows.is_empty() && self.model.first_factory().is_none();
         if !(is_edf && is_closed && self.can_reduce(plan)) {

@@ -87,7 +87,9 @@ impl<W: Pace> Run<'_, W> {
         }
         clock.pace.wait(Some(end));
         processor.charge(clock, &slice, Span { from: now, to: end })?;
-        trace.blockings.extend(slice.blocked.iter().filter(|_| now < end).map(|&it| (it, now, end)));
+        trace
+            .blockings
+            .extend(slice.blocked.iter().filter(|_| now < end).map(|&it| (it, now, end)));
         if end < slice.finish {
             return Ok(None);
         }

@@ -20,8 +20,10 @@ pub(super) struct ZoneClock<'a, C> {
 impl<C: Chooser> ZoneClock<'_, C> {
     fn in_range(&self, time: Option<Point>) -> Result<Point, String> {
         let first = self.rules.plan.legend.start.as_nanos().min(0);
-        time.filter(|&time| self.time_state.zone().latest(time).saturating_sub(first) <= Bound::RANGE)
-            .ok_or_else(|| crate::schedulers::real_time::OUT_OF_RANGE.to_owned())
+        time.filter(|&time| {
+            self.time_state.zone().latest(time).saturating_sub(first) <= Bound::RANGE
+        })
+        .ok_or_else(|| crate::schedulers::real_time::OUT_OF_RANGE.to_owned())
     }
 
     /// Whether a vague release with this window has come by `time`. It branches if both can be so.

@@ -126,9 +126,14 @@ impl<'a> Schedules<'a> {
         for place in 0..self.processor.processes.active().len() {
             let part = self.processor.processes.active()[place];
             let process = &mut self.processor.processes[part];
-            let (Some(beat), Release::At(ready)) = (process.beat, &mut process.release) else { continue };
+            let (Some(beat), Release::At(ready)) = (process.beat, &mut process.release) else {
+                continue;
+            };
             // The rank of a task with a bag hangs on whether it was ready before that came.
-            if process.bag.is_empty() && zone.implies(ready.by(now)) && zone.implies(ready.by(until)) {
+            if process.bag.is_empty()
+                && zone.implies(ready.by(now))
+                && zone.implies(ready.by(until))
+            {
                 *ready = process.entered.later(beat.as_nanos());
             }
         }

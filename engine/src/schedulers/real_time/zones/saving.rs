@@ -53,7 +53,9 @@ fn flags(process: &Process<Point>, start: Point) -> i64 {
     let flags = timer | flag(process.reads_elapsed, READS_ELAPSED);
     let needs_entry = flags & (READS_ELAPSED | HAS_DEADLINE | IS_VAGUE | HAS_BEAT) != 0;
     let started = process.started.as_ref().map_or(0, |started| {
-        HAS_STARTED | flag(started.is_due, IS_DUE) | flag(!started.next_bag.is_empty(), HAS_NEXT_BAG)
+        HAS_STARTED
+            | flag(started.is_due, IS_DUE)
+            | flag(!started.next_bag.is_empty(), HAS_NEXT_BAG)
     });
     flags
         | started
@@ -106,7 +108,8 @@ impl Reader<'_> {
     fn started(&mut self, flags: i64, unread: Point) -> Started<Point> {
         let has = |flag| flags & flag != 0;
         let start = if has(READS_ELAPSED) { self.mark() } else { unread };
-        let rest = if has(IS_RUNNING) { Span { from: unread, to: self.mark() } } else { self.span() };
+        let rest =
+            if has(IS_RUNNING) { Span { from: unread, to: self.mark() } } else { self.span() };
         let (mut next_bag, mut next_arrival) = (Vec::new(), unread);
         if has(HAS_NEXT_BAG) {
             next_arrival = self.mark();
@@ -144,7 +147,8 @@ impl Schedules<'_> {
         let holders = self.processor.holders.iter();
         memory.extend(holders.map(|holder| holder.map_or(-1, |part| part.index() as i64)));
         for (part, process) in self.processor.processes.iter() {
-            let flags = flags(process, start) | flag(self.processor.running == Some(part), IS_RUNNING);
+            let flags =
+                flags(process, start) | flag(self.processor.running == Some(part), IS_RUNNING);
             if flags == 0 {
                 continue;
             }

@@ -47,7 +47,8 @@ impl Schedules<'_> {
                 (Next::End, _) => self.rows_are_over = true,
             }
         }
-        self.end_slice((network, chooser), &slice, Span { from: now, to: end }, has_finished).map(Some)
+        self.end_slice((network, chooser), &slice, Span { from: now, to: end }, has_finished)
+            .map(Some)
     }
 
     fn end_slice<P: ?Sized + Atomic>(

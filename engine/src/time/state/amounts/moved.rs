@@ -38,8 +38,9 @@ impl TimeState {
         holders == 1
             && variable != Variable::ORIGIN
             && self.times.sums().iter().all(|sum| sum.form.weight(variable).is_none())
-            && zone.variables().filter(|&other| other != variable).all(|other| {
-                is_by_anchor(variable, other) && is_by_anchor(other, variable)
-            })
+            && zone
+                .variables()
+                .filter(|&other| other != variable)
+                .all(|other| is_by_anchor(variable, other) && is_by_anchor(other, variable))
     }
 }
