@@ -72,6 +72,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("rt-jobs-named", job_sets::named),
     ("rt-jobs-random", job_sets::random),
     ("rt-periodic", real_time::periodic),
+    ("rt-preemptive", real_time::preemptive),
     ("wall-clock", wall_clock::run),
 ];
 

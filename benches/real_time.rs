@@ -39,3 +39,34 @@ pub(crate) fn periodic() {
     target::under_seconds(short, 2.0);
     target::within(long, short, 12.0);
 }
+
+/// Ten tasks that take 70% of the processor at their worst, under rate-monotonic priorities, with and without preemption.
+pub(crate) fn preemptive() {
+    let parts = PERIODS
+        .map(|period| format!("part every{period} = Task(period = {period} ms, rank = -{period})"));
+    let model = format!(
+        "atomic Task(period = 1 s, rank = 0) {{
+           priority rank
+           state working {{ deadline 2 * period  cost output [period * 7 / 200, period * 7 / 100]  after period -> working }}
+         }}
+         coupled Tasks {{ {} }}",
+        parts.join("  ")
+    );
+    let folder = measure::folder(&[("model.devs", &model)]);
+    for policy in ["fixed", "edf"] {
+        let [short, long] = measure::size([6, 60], [1, 2]);
+        let [short, long, plain] =
+            [(short, " --preempt"), (long, " --preempt"), (long, "")].map(|(seconds, flag)| {
+                // Without preemption a deadline can be missed, and that is not what is measured.
+                let flags = format!("--policy {policy}{flag} --no-drift --until {seconds}");
+                let command = format!("rt model.devs {flags} --fail-on warnings");
+                measure::answer(folder.path(), &command, |it| {
+                    assert_eq!(it["tasks"].as_array().unwrap().len(), PERIODS.len());
+                    assert!(flag.is_empty() || it["schedulable"] == true);
+                })
+                .print(&flags)
+            });
+        target::within(long, short, 12.0);
+        target::within(long, plain, 30.0);
+    }
+}

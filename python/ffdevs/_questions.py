@@ -148,7 +148,10 @@ def rt(
     model: Path,
     log: Logs | None = None,
     *,
-    policy: Literal["precise", "imprecise", "edf"],
+    policy: Literal["precise", "imprecise", "edf", "fixed"] | None = None,
+    preempt: bool = False,
+    switch_cost: Span | None = None,
+    locks: Literal["plain", "inherit", "ceiling"] | None = None,
     grace: Span | None = None,
     skip_runs: bool = False,
     avoid_inversion: bool = False,
@@ -156,9 +159,13 @@ def rt(
     costs: Path | None = None,
     witness: Witness | None = None,
     single: bool = False,
+    worst: str | None = None,
     **flags: Unpack[Flags],
 ) -> Answer:
-    """Says whether a deadline of a `.devs` model can be missed, in any schedule of the policy."""
+    """Says whether a deadline can be missed, in any schedule of the policy.
+
+    `model` is a `.devs` file, or a table of periodic tasks, which needs no `policy`.
+    """
     return cast(Answer, ask("rt", model, log, _own(locals()), flags))
 
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use ffdevs::internal::{ClaimKind, Field, OptionsInternals, parse_size, parse_span};
-use ffdevs::real_time::Policy;
+use ffdevs::real_time::{Locking, Policy};
 use ffdevs::{Backend, Duration, Method, Options, Settings};
 use pyo3::prelude::*;
 
@@ -91,19 +91,34 @@ impl Flags {
         Ok(it)
     }
 
-    /// The policy, as yet without its table of costs.
-    pub(crate) fn policy(&self) -> PyResult<Policy> {
+    /// The policy, as yet without its table of costs. A table of tasks has a usual one, and never drifts.
+    pub(crate) fn policy(&self, is_for_table: bool) -> PyResult<Policy> {
         let known = [
             ("precise", Policy::precise()),
             ("imprecise", Policy::imprecise()),
             ("edf", Policy::edf()),
+            ("fixed", Policy::fixed()),
         ];
-        let policy = self.choice("policy", &known)?.ok_or_else(|| refusal("name a `policy`"))?;
+        let policy =
+            self.choice("policy", &known)?.or(is_for_table.then(|| Policy::fixed().preempt()));
+        let policy = policy.ok_or_else(|| refusal("name a `policy`"))?;
+        if is_for_table && self.has("costs") {
+            return Err(refusal("a table of tasks has its own costs, and takes no `costs`"));
+        }
+        let rules = [
+            ("plain", Locking::Plain),
+            ("inherit", Locking::Inherit),
+            ("ceiling", Locking::Ceiling),
+        ];
+        let policy = policy.locks(self.choice("locks", &rules)?.unwrap_or_default());
+        let policy = policy
+            .switch_cost(self.parsed("switch-cost", str::parse::<Duration>)?.unwrap_or_default());
+        let policy = if self.has("preempt") { policy.preempt() } else { policy };
         let policy =
             policy.grace(self.parsed("grace", str::parse::<Duration>)?.unwrap_or_default());
         let policy = if self.has("skip-runs") { policy.skip_runs() } else { policy };
         let policy = if self.has("avoid-inversion") { policy.avoid_inversion() } else { policy };
-        Ok(if self.has("no-drift") { policy.no_drift() } else { policy })
+        Ok(if self.has("no-drift") || is_for_table { policy.no_drift() } else { policy })
     }
 }
 

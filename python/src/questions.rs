@@ -5,7 +5,8 @@
 use std::path::Path;
 
 use ffdevs::internal::{
-    BatchInternals, Inspection, StudyInternals, StudyKeys, lint, real_time::load_costs,
+    BatchInternals, Inspection, RealTimeStudy, StudyInternals, StudyKeys, is_task_table, lint,
+    real_time::load_costs,
 };
 use ffdevs::{
     Batch, Claim, Detail, LoadedStudy, Settings, Study, Table, Witness, language, open_saved,
@@ -31,6 +32,10 @@ impl Question {
     pub(crate) fn has_many(&self) -> bool {
         let takes_many = matches!(&*self.name, "check" | "explore" | "accuracy");
         takes_many && self.study.has_many(self.flags.has("by"))
+    }
+
+    fn has_task_table(&self) -> bool {
+        self.study.model().is_some_and(is_task_table)
     }
 
     pub(crate) fn ask_many(&self, batch: &Batch) -> PyResult<Table> {
@@ -70,6 +75,11 @@ impl Question {
                 whole.overrule_keys(&[String::new()], Some(Path::new("")));
                 let offsets = self.load(whole)?.clocks(self.flags.one("reference"));
                 offsets.map(Results::of).map_err(refused)
+            }
+            "rt" if self.has_task_table() => {
+                let (policy, settings) = (self.flags.policy(true)?, self.settings.clone());
+                let loaded = LoadedStudy::of_tasks(&self.study, file()?, &policy, settings);
+                self.put_to(&loaded.map_err(refused)?)
             }
             _ => self.put_to(&self.load(self.study.clone())?),
         }
@@ -116,10 +126,13 @@ impl Question {
     }
 
     fn schedule(&self, study: &LoadedStudy, witness: Option<&Witness>) -> PyResult<Results> {
-        let mut policy = self.flags.policy()?;
+        let mut policy = self.flags.policy(self.has_task_table())?;
         if let Some(path) = self.flags.one("costs") {
             policy = policy.costs(load_costs(path.as_ref(), study.model()).map_err(refused)?);
         }
+        let worst = self.flags.one("worst").map(|part| study.worst_case(&policy, part));
+        let worst = worst.transpose().map_err(refused)?;
+        let witness = witness.or(worst.as_ref());
         let answer = match witness.is_some() || self.flags.has("single") {
             true => study.schedule(&policy, witness),
             false => study.schedulability(&policy),

@@ -63,6 +63,20 @@ ENDLESS = {"log": jobs(*range(100, 116)), "uncertainty": 99, "until": 999}
             lambda: ffdevs.rt("light.devs", until=30, policy="edf"),
             "rt light.devs --until 30 --policy edf",
         ),
+        (lambda: ffdevs.rt("offsets-tasks.csv"), "rt offsets-tasks.csv"),
+        (
+            lambda: ffdevs.rt(
+                "inversion.devs",
+                until=1,
+                policy="fixed",
+                preempt=True,
+                locks="inherit",
+                switch_cost="10us",
+                worst="radio",
+            ),
+            "rt inversion.devs --until 1 --policy fixed --preempt --locks inherit"
+            " --switch-cost 10us --worst radio",
+        ),
         (
             lambda: ffdevs.explore(
                 "processor.devs", "processor.csv", set={"service": datetime.timedelta(seconds=1.5)}

@@ -61,14 +61,14 @@ fn cases(count: u64) -> impl Iterator<Item = (Case, Policy, Rng, String)> {
 
 /// Counts how often each thing was met, so that a test can show that it was put to the test.
 #[derive(Debug, Default)]
-struct Met(BTreeMap<String, usize>);
+pub(super) struct Met(BTreeMap<String, usize>);
 
 impl Met {
-    fn note(&mut self, thing: &str, is_met: bool) {
+    pub(super) fn note(&mut self, thing: &str, is_met: bool) {
         *self.0.entry(thing.to_owned()).or_default() += usize::from(is_met);
     }
 
-    fn assert_each_at_least(&self, least: usize) {
+    pub(super) fn assert_each_at_least(&self, least: usize) {
         println!("{self:?}");
         assert!(!self.0.is_empty() && self.0.values().all(|&count| count >= least), "{self:?}");
     }

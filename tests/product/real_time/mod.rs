@@ -4,7 +4,9 @@ mod brute_force;
 mod commands;
 mod job_sets;
 mod jobs;
+mod kernel;
 mod rules;
+mod task_sets;
 
 use ffdevs_engine::Model;
 use ffdevs_models::language;
