@@ -102,6 +102,9 @@ fn an_answer_says_what_makes_it_a_proof_or_that_it_is_none() {
     let open = ask(unlike("1ms"), "--json --until 10", 3).json();
     assert_eq!((&open["proof"], &open["schedulable"]), (&Value::Null, &Value::Null));
     assert_has(&ask(unlike("1ms"), "--until 10", 3).out, &["NO PROOF"]);
+    // The miss that comes first is not the worst: that is the fifth job's.
+    let late = "name,period,cost,priority\nA,70,26,3\nB,100,62,2\nC,1000003,1,1\n";
+    assert_eq!(ask(late, "--json", 1).json()["tasks"][1]["response"]["max"], 118);
     // The first miss is many hyperperiods away.
     assert_has(
         &ask("name,period,cost,deadline\nA,10,5,20\nB,10,5.1,20\n", "", 1).out,

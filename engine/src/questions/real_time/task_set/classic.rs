@@ -43,7 +43,7 @@ struct Analysis<'a> {
 }
 
 /// Each task's bound, if the policy has an analysis and that finds one.
-pub(super) fn bounds(set: &TaskSet, policy: &Policy) -> Vec<Option<Duration>> {
+pub(super) fn bounds(set: &TaskSet, policy: &Policy) -> impl Iterator<Item = Option<Duration>> {
     let tasks = Vec::from_iter(set.0.iter().map(|task| Task {
         period: nanos(task.period),
         cost: work(task, policy),
@@ -51,7 +51,7 @@ pub(super) fn bounds(set: &TaskSet, policy: &Policy) -> Vec<Option<Duration>> {
         jitter: nanos(task.jitter),
         priority: task.priority,
     }));
-    let bound = |place| {
+    let bound = move |place| {
         let analysis = Analysis { tasks: &tasks, preempts: policy.preempts, terms: Cell::new(0) };
         let bound = match policy.order {
             Order::Fixed => analysis.by_priority(place),
@@ -60,11 +60,11 @@ pub(super) fn bounds(set: &TaskSet, policy: &Policy) -> Vec<Option<Duration>> {
         };
         i64::try_from(bound?).ok().map(Duration::from_nanos)
     };
-    (0..tasks.len()).map(bound).collect()
+    (0..set.0.len()).map(bound)
 }
 
 /// Whether the bounds show that no deadline is ever missed.
-pub(super) fn are_in_time(set: &TaskSet, bounds: &[Option<Duration>]) -> bool {
+pub(super) fn are_in_time(set: &TaskSet, bounds: impl Iterator<Item = Option<Duration>>) -> bool {
     set.0.iter().zip(bounds).all(|(task, bound)| bound.is_some_and(|bound| bound <= task.deadline))
 }
 

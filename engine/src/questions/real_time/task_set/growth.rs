@@ -63,7 +63,7 @@ impl Explorer<'_> {
     ) -> Result<Option<bool>, ScenarioError> {
         if set.utilisation() > 1.0 + 1e-9 {
             return Ok(Some(true));
-        } else if classic::are_in_time(&set, &classic::bounds(&set, policy)) {
+        } else if classic::are_in_time(&set, classic::bounds(&set, policy)) {
             return Ok(Some(false));
         }
         let horizon = Horizon::of(&set, policy);

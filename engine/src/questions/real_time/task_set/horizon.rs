@@ -49,7 +49,7 @@ impl Horizon {
         let all_have_come = queue.iter().map(|Reverse((time, _))| *time).max().unwrap_or(0);
         let at = |time: i128| Time::from_nanos(time.min((Bound::RANGE / 2).into()) as i64);
         let (mut busy_until, mut last_deadline) = (0, 0);
-        // Where to stop with no proof: once a miss is sure, or else at a clear time, or else anywhere.
+        // Where to stop with no proof: at a clear time, or else once a miss is sure, or else anywhere.
         let (mut overloaded, mut clear, mut anywhere) = (None, None, 0);
         for count in 1..=MOST_JOBS {
             let Some(Reverse((time, place))) = queue.pop() else { break };
@@ -78,11 +78,9 @@ impl Horizon {
             anywhere = if count <= SOME_JOBS { time } else { anywhere };
         }
         // The count of switches is only a bound.
-        let overloaded =
-            overloaded.filter(|_| policy.switch_cost == Duration::ZERO || clear.is_none());
         let is_overloaded = overloaded.is_some() && policy.switch_cost == Duration::ZERO;
         Self {
-            until: at(overloaded.or(clear).unwrap_or(anywhere)),
+            until: at(clear.or(overloaded).unwrap_or(anywhere)),
             hyperperiod: None,
             is_overloaded,
         }

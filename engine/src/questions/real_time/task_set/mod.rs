@@ -142,10 +142,11 @@ pub impl Explorer<'_> {
         policy: &Policy,
     ) -> Result<Schedulability, ScenarioError> {
         let mut answer = self.all_schedules(&self.rules(policy)?)?;
-        let (horizon, classic) = (Horizon::of(set, policy), classic::bounds(set, policy));
+        let (horizon, classic) =
+            (Horizon::of(set, policy), Vec::from_iter(classic::bounds(set, policy)));
         let proof = match horizon.hyperperiod {
             Some(length) if answer.legend.until >= horizon.until => Proof::Repeats(length),
-            _ if classic::are_in_time(set, &classic) => Proof::Classic,
+            _ if classic::are_in_time(set, classic.iter().copied()) => Proof::Classic,
             _ => Proof::None,
         };
         let is_proved = answer.is_schedulable() == Some(true) && proof != Proof::None;
