@@ -67,9 +67,10 @@ pub mod internal {
     pub use crate::monitor::{Form, PropertyInternals, RuleInternals};
     pub use crate::questions::{
         AccuracyInShort, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort,
-        EpisodesInternals, Examples, ExplorerEpisodes, ExplorerInternals, ExplorerSharing,
-        Illustrated, JudgedSpan, RealTimePictures, RealTimeWarnings, SchedulabilityInternals,
-        TaskInternals, TimelineInternals, WallRunInternals, columns, past_horizon,
+        EpisodesInternals, Examples, ExplorerAdvice, ExplorerEpisodes, ExplorerInternals,
+        ExplorerPlots, ExplorerSharing, Illustrated, JudgedSpan, RealTimePictures,
+        RealTimeWarnings, SchedulabilityInternals, TaskInternals, TimelineInternals,
+        WallRunInternals, columns, past_horizon,
     };
     pub use crate::questions::{
         Announcement, Concluded, ExplorerStreams, Purpose, Stream, StreamPlan,

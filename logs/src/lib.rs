@@ -42,7 +42,7 @@ pub mod internal {
     };
     pub use crate::flags::{compile_pattern, declared_ports};
     pub use crate::formats::encoding::MOST_BYTES;
-    pub use crate::formats::{decode, json_cause};
+    pub use crate::formats::{NumberedLines, decode, json_cause};
     pub use crate::rows::parse_value;
     pub use crate::scenario::{BETWEEN, Fed, Listener, StreamOptions, frame_of, read_as_it_comes};
     pub use crate::scenario::{Member, Members, Share, TableInternals, load_for, parse_for, split};

@@ -38,8 +38,8 @@ pub use ffdevs_logs::Diagnostic;
 #[doc(hidden)]
 pub mod internal {
     pub use ffdevs_logs::internal::{
-        DataFrame, Field, FrameCells, LogInternals, Meaning, Member, Members, OptionsInternals,
-        Share, Stored, TableInternals,
+        DataFrame, Field, FrameCells, LogInternals, Meaning, Member, Members, NumberedLines,
+        OptionsInternals, Share, Stored, TableInternals,
     };
 
     pub use ffdevs_logs::internal::{

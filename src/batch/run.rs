@@ -1,5 +1,6 @@
 //! Puts one question to each scenario of a batch.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
@@ -47,6 +48,38 @@ impl Batch {
         claims: usize,
     ) -> Worker<'a> {
         Worker { batch: self, question, settings, of_ports: None, closest: Closest::new(claims) }
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The scenarios of a table that have these names, each with the claims that were checked in it.
+    /// It gives none if the logs cannot be read twice or the claims were not the study's own, and it
+    /// stops looking once it `is_late`.
+    pub(crate) fn load_again(
+        &self,
+        table: &Table,
+        names: &[&str],
+        is_late: &dyn Fn() -> bool,
+    ) -> BTreeMap<String, (LoadedStudy, Vec<Claim>)> {
+        let texts = |all: &[Heading]| all.iter().map(Heading::to_string).collect::<Vec<_>>();
+        let is_check = table.kind == Kind::Check;
+        let is_own =
+            !is_check || self.headings().is_ok_and(|it| texts(&it) == texts(&table.headings));
+        let can = is_own
+            && table.limit.is_none()
+            && self.study.logs().iter().all(|it| it.can_be_read_again());
+        let members = can.then(|| self.members().ok()).flatten().into_iter().flatten();
+        let settings = self.settings.timing_each_search().sharing_one_allowance();
+        let mut worker = self.worker(Question::Explore(None), settings, 0);
+        let wanted = members.take_while(|_| !is_late()).filter(|it| names.contains(&&*it.name));
+        let load = |member: Member| {
+            let (study, setup, _) = worker.load(&member, &mut Row::new(&member)).ok()?;
+            let claims = if is_check { setup.claims.as_deref().ok()?.to_vec() } else { Vec::new() };
+            Some((member.name, (study, claims)))
+        };
+        wanted.filter_map(load).collect()
     }
 
     /// Gives every answer a warning, if the table of `set-from` has a row that no key has used.

@@ -1,8 +1,8 @@
 //! What a table keeps of one answer.
 
 use ffdevs_engine::internal::{
-    AccuracyInShort, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort, GraphInternals,
-    JudgedSpan, LimitInternals, durations,
+    AccuracyInShort, Bar, CheckInShort, CheckInternals, DelaysInShort, EpisodesInShort,
+    GraphInternals, JudgedSpan, LimitInternals, durations,
 };
 use ffdevs_engine::{
     Accuracy, Claim, Count, Delays, Graph, Interval, Likelihood, Limit, Seconds, Verdict, Violation,
@@ -26,6 +26,8 @@ pub struct Summary {
     pub(super) lacks_margins: bool,
     pub(super) has_estimate: bool,
     pub(super) measured: Option<Interval>,
+    /// The case that comes closest to a rule's limit, or goes furthest past it.
+    pub(crate) closest: Option<Bar>,
     pub(super) span: Option<JudgedSpan>,
     /// The lines behind it. An answer that is simply good has none, which spares making them.
     pub(super) words: String,
@@ -128,6 +130,7 @@ impl Summary {
             lacks_margins: check.lacks_margins(),
             has_estimate: estimate.is_some(),
             measured: check.margins().and_then(|margins| margins.measured()),
+            closest: check.closest_bar(),
             violations: violations.map(|(violation, words)| (violation.clone(), words)).collect(),
             ..summary
         }

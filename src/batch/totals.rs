@@ -74,15 +74,48 @@ impl Table {
         self.column(claim).filter(|(_, answer)| test(answer)).count()
     }
 
+    /// How many scenarios there are, with those that were only counted.
+    pub(crate) fn total(&self, claim: usize) -> usize {
+        self.rows.len() + self.unlisted.get(claim).map_or(0, |it| it.keys())
+    }
+
+    /// How many of them have this verdict.
+    pub(crate) fn with_verdict(&self, claim: usize, verdict: Verdict) -> usize {
+        let unlisted = self.unlisted.get(claim).map_or(0, |it| it.with(verdict));
+        self.count(claim, |it| it.verdict() == Some(verdict)) + unlisted
+    }
+
+    /// The verdicts on a claim, for a reader who knows none of our terms.
+    pub(crate) fn headline(&self, claim: usize) -> Option<String> {
+        let [fails, depends, holds] = [Verdict::Fails, Verdict::Depends, Verdict::Holds]
+            .map(|verdict| self.with_verdict(claim, verdict));
+        let (total, pending) =
+            (self.total(claim), self.count(claim, |it| it.standing == Standing::Pending));
+        let shares = [
+            (fails, "violated"),
+            (depends, "in doubt"),
+            (total - fails - depends - holds, "not settled"),
+            (pending, "met only so far"),
+            (holds.saturating_sub(pending), "met"),
+        ];
+        let shares = shares.into_iter().filter(|(count, _)| *count > 0);
+        let mut shares: Vec<_> =
+            shares.map(|(n, word)| format!("{word} for {}", grouped(n))).collect();
+        let last = shares.pop().filter(|_| self.kind == Kind::Check)?;
+        let shares =
+            if shares.is_empty() { last } else { format!("{} and {last}", shares.join(", ")) };
+        let (all, heading) = (self.counted(total), &self.headings[claim]);
+        let cut = if self.limit.is_some() { " The check was stopped early." } else { "" };
+        Some(format!("Of {all}, the requirement “{heading}” is {shares}.{cut}"))
+    }
+
     fn counts(&self, claim: usize) -> String {
         let standing = |standing| self.count(claim, |it| it.standing == standing);
         let good = |test: fn(&Summary) -> bool| {
             self.count(claim, |it| it.standing == Standing::Good && test(it))
         };
         let unlisted = self.unlisted.get(claim).copied().unwrap_or_default();
-        let verdict = |verdict| {
-            self.count(claim, |it| it.verdict() == Some(verdict)) + unlisted.with(verdict)
-        };
+        let verdict = |verdict| self.with_verdict(claim, verdict);
         // These are always given, with the words for one and for several.
         let (main, open) = match self.kind {
             Kind::Check => (
@@ -129,7 +162,7 @@ impl Table {
         let marks = pending.into_iter().chain(marks.into_iter().filter(|(count, _)| *count > 0));
         let lists = [listed(shares), listed(marks)];
         let lists: Vec<_> = lists.into_iter().filter(|list| !list.is_empty()).collect();
-        format!("{}: {}", self.counted(self.rows.len() + unlisted.keys()), lists.join("; "))
+        format!("{}: {}", self.counted(self.total(claim)), lists.join("; "))
     }
 
     fn caveats(&self, claim: usize) -> Vec<String> {

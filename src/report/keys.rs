@@ -3,15 +3,19 @@
 use std::path::PathBuf;
 
 use easy_ext::ext;
-use ffdevs_engine::Warning;
-use ffdevs_engine::internal::{self as engine, Entry, Finding, Legend, Tone, WarningInternals};
+use ffdevs_engine::internal::{
+    self as engine, Entry, Finding, JudgedSpan, Key, Keys, Legend, Plot, Tone, WarningInternals,
+};
+use ffdevs_engine::{Verdict, Warning};
 use ffdevs_models::internal::StudyInternals;
 
-use super::{ReportOptions, inputs, provenance};
+use super::quotes::Quotes;
+use super::{ReportOptions, inputs, key_views, provenance};
 use crate::batch::{Batch, BatchInternals, Standing, Table, TableRemarks, grouped};
 
-/// The keys of all claims together. The rest of the page takes little room beside them.
+/// The keys that can be read without scripts, for all claims together.
 const MOST_KEYS: usize = 400;
+/// So many refused keys stand before those that hold. The rest come last.
 const MOST_REFUSALS: usize = 20;
 /// The most files of a folder whose checksums are given.
 const MOST_FILES: usize = 500;
@@ -20,10 +24,12 @@ const MOST_FILES: usize = 500;
 #[ext(TableAsPage)]
 pub impl Table {
     /// One page that needs no network. `batch` is the one that gave the table, and its files are
-    /// read again for their checksums.
+    /// read again, for their checksums and for the timelines of the worst keys.
     fn to_html(&self, batch: &Batch, options: &ReportOptions) -> String {
         let blank = Legend { model: batch.model().name().to_owned(), ..Legend::default() };
-        let findings: Vec<_> = (0..self.headings.len()).map(|claim| finding(self, claim)).collect();
+        let mut findings: Vec<_> =
+            (0..self.headings.len()).map(|claim| finding(self, claim)).collect();
+        key_views::add(&mut findings, self, batch);
         let warnings = self.warnings().into_iter().map(|line| Warning::new("", line));
         let (paths, unlisted) = files(self, batch);
         let mut provenance = provenance::new(paths.iter().map(|path| &**path), options);
@@ -36,8 +42,13 @@ pub impl Table {
             Some(table) => inputs::parameters_of_keys(&batch.study, table),
             None => inputs::parameters(&batch.study, batch.model()),
         };
+        let legend = self.closest.legend.as_ref().map_or(&blank, |(_, legend)| legend);
+        // The rows of a folder's scenarios do not say which file they are from.
+        let quotes =
+            Quotes::new(if batch.study.has_folder() { &[] } else { batch.study.logs() }, legend);
         engine::Report {
-            legend: self.closest.legend.as_ref().map_or(&blank, |(_, legend)| legend),
+            legend,
+            quoter: &|row| quotes.line(row),
             findings: &findings,
             chart: None,
             tree: None,
@@ -63,33 +74,57 @@ fn files(table: &Table, batch: &Batch) -> (Vec<PathBuf>, usize) {
     (paths, logs.len().saturating_sub(MOST_FILES))
 }
 
-fn finding(table: &Table, claim: usize) -> Finding {
-    let (totals, noun) = (table.totals(claim), table.noun());
-    let (worst, answered) = table.worst(claim, (MOST_KEYS / table.headings.len()).max(1), |_| true);
-    let is_whole = table.limit.is_none() && answered == table.rows.len();
-    let tone = match worst.first().map(|(_, answer)| answer.standing()) {
-        _ if table.column(claim).any(|(_, answer)| answer.is_violated) => Tone::Bad,
-        Some(Standing::Good) if is_whole => Tone::Good,
-        _ => Tone::Open,
-    };
+/// Every scenario's line for one claim, the worst first.
+fn keys(table: &Table, claim: usize, span: Option<JudgedSpan>) -> Vec<Key> {
+    let (worst, _) = table.worst(claim, usize::MAX, |_| true);
     let answers = worst.iter().map(|(row, answer)| {
-        let details = table.details(row, answer, totals.span);
-        Entry::plain([row.scenario.clone(), answer.word().to_owned(), details])
+        let verdict = match (answer.word(), answer.warnings().is_empty()) {
+            (word, false) if !word.is_empty() => format!("{word}, with a warning"),
+            (word, _) => word.to_owned(),
+        };
+        let (name, details) = (row.scenario.clone(), table.details(row, answer, span));
+        Key { name, verdict, closest: answer.closest, details, view: None }
     });
-    let refusals = table.refusals().take(MOST_REFUSALS).map(|(row, error)| {
-        Entry::plain([row.scenario.clone(), "refused".to_owned(), error.cause().to_owned()])
+    let mut refusals = table.refusals().map(|(row, error)| {
+        let (name, details) = (row.scenario.clone(), error.cause().to_owned());
+        Key { name, verdict: "refused".to_owned(), closest: None, details, view: None }
     });
     // A key with no answer must not be lost among those that hold.
-    let mut entries: Vec<_> = answers.collect();
+    let mut keys: Vec<_> = answers.collect();
     let good = worst.partition_point(|(_, answer)| answer.standing() < Standing::Pending);
-    entries.splice(good..good, refusals);
+    keys.splice(good..good, refusals.by_ref().take(MOST_REFUSALS));
+    keys.extend(refusals);
+    keys
+}
+
+fn tone(table: &Table, claim: usize) -> Tone {
+    let answers = || table.column(claim).map(|(_, answer)| answer);
+    let is_whole = table.limit.is_none() && table.refusals().next().is_none();
+    match answers().map(|answer| answer.standing()).min() {
+        _ if answers().any(|it| it.is_violated && it.verdict() != Some(Verdict::Depends)) => {
+            Tone::Bad
+        }
+        Some(Standing::Depends) => Tone::Depends,
+        Some(Standing::Good) if is_whole => Tone::Good,
+        _ => Tone::Open,
+    }
+}
+
+fn finding(table: &Table, claim: usize) -> Finding {
+    let (totals, noun) = (table.totals(claim), table.noun());
+    let rows = keys(table, claim, totals.span);
+    let first = rows.iter().take((MOST_KEYS / table.headings.len()).max(1));
+    let entry =
+        |key: &Key| Entry::plain([&key.name, &key.verdict, &key.details].map(String::clone));
+    let mut entries: Vec<_> = first.map(entry).collect();
+    let bars = rows.iter().filter_map(|key| Some((key.name.clone(), key.closest?))).collect();
+    let caption = format!(
+        "Each {noun} that has measured anything has a bar for its {} case, in the order of the table.",
+        totals.closest_title
+    );
 
     let mut remarks = Vec::from_iter(totals.measured.map(|it| format!("measured: {it}")));
     remarks.extend(totals.caveats);
-    if entries.len() < table.rows.len() {
-        let (shown, all) = (grouped(entries.len()), table.counted(table.rows.len()));
-        remarks.push(format!("The table has the worst {shown} of {all}. --all prints every one."));
-    }
     let mut headings = vec![noun, "verdict", "details"];
     if entries.iter().all(|entry| entry.cells[1].is_empty()) {
         headings.remove(1);
@@ -103,7 +138,16 @@ fn finding(table: &Table, claim: usize) -> Finding {
         tables.push(engine::Table { title: "Closest cases", headings, entries });
     }
     let heading = table.headings[claim].to_string();
-    let claim = if heading.is_empty() { heading } else { format!("“{heading}”. ") };
+    let quoted = if heading.is_empty() { heading } else { format!("“{heading}”. ") };
     remarks.insert(0, format!("Judged: {}.", totals.scope));
-    Finding { tone, sentence: format!("{claim}{}.", totals.counts), remarks, tables, witness: None }
+    Finding {
+        tone: tone(table, claim),
+        headline: table.headline(claim),
+        sentence: format!("{quoted}{}.", totals.counts),
+        remarks,
+        plot: Some(Plot { caption, bars }),
+        tables,
+        keys: Some(Keys { noun, total: table.total(claim), rows }),
+        ..Finding::default()
+    }
 }

@@ -1,13 +1,17 @@
 //! An answer as a page of HTML, a timeline and a tree, with the further searches that those need.
 //!
-//! May import: `error`, `shell`, `loaded`, `answer`, `questions`, `batch`.
+//! May import: `error`, `settings`, `shell`, `loaded`, `answer`, `questions`, `batch`.
 
+mod extras;
 mod inputs;
+mod key_views;
 mod keys;
 mod provenance;
+mod quotes;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
 use ffdevs_engine::internal::{
     self as engine, Chart, CheckInternals, EpisodesInternals, ExplorerEpisodes, ExplorerInternals,
@@ -16,8 +20,11 @@ use ffdevs_engine::internal::{
 };
 use ffdevs_engine::real_time::{Policy, Schedulability};
 use ffdevs_engine::{Check, Claim, Explorer, Graph, ScenarioError, Timeline, View};
+use ffdevs_models::internal::StudyInternals;
 
+use self::extras::SpareTime;
 pub use self::keys::TableAsPage;
+use self::quotes::Quotes;
 use crate::answer::{Answer, Grounds};
 use crate::error::Error;
 use crate::loaded::LoadedStudy;
@@ -96,6 +103,9 @@ impl Report {
 
     /// The verdicts on claims about one study, with their episodes on the timeline. The tree is that
     /// of the first claim that is violated. There must be at least one answer.
+    ///
+    /// Unless the options leave out the timeline or the tree, it takes up to 10 s more to find what
+    /// would settle each verdict that depends, and every duration that a rule measures.
     pub fn of_checks(answers: &[Answer<Checked>], options: &ReportOptions) -> Result<Self, Error> {
         let shown = answers.iter().find(|it| it.check().is_violated()).or(answers.first());
         let shown = shown.ok_or_else(|| Error::new("there is no answer to report"))?;
@@ -106,6 +116,7 @@ impl Report {
         if let Claim::Rule(rule) = shown.check().claim() {
             study = study.showing(rule.clone());
         }
+        let started = Instant::now();
         study.ask(|explorer| {
             report.add_timeline(explorer)?;
             answers.iter().try_for_each(|it| report.add_check(explorer, it, answers.len() == 1))?;
@@ -114,8 +125,16 @@ impl Report {
                 report.cut_short.extend((!graph.is_complete()).then_some("the tree"));
                 report.tree = Some((graph.into(), Some(shown.check().clone())));
             }
-            Ok(report)
-        })
+            Ok(())
+        })?;
+        if !options.no_timeline && !options.no_tree {
+            let time = SpareTime::new(&study.settings, started);
+            for (place, (finding, answer)) in report.findings.iter_mut().zip(answers).enumerate() {
+                let share = time.left() / (answers.len() - place) as u32;
+                answer.study.iter().for_each(|study| extras::add(finding, study, answer, share));
+            }
+        }
+        Ok(report)
     }
 
     /// The tasks of one schedule: the answer's own, or its witness's, or that of the midpoints and
@@ -169,10 +188,8 @@ impl Report {
         is_alone: bool,
     ) -> Result<(), ScenarioError> {
         let check = checked.check();
-        // An episode needs each path to be a run, which those of an enclosure need not be.
-        let can_have =
-            !matches!(check.claim(), Claim::Eventually(_)) && !check.extent().is_enclosure();
-        let lacks = can_have && self.chart.is_some() && checked.episodes().is_none();
+        let lacks =
+            check.can_have_episodes() && self.chart.is_some() && checked.episodes().is_none();
         let found = lacks.then(|| explorer.episodes_of(check.clone())).transpose()?;
         let is_cut = found.as_ref().is_some_and(|it| !it.check().extent().is_complete());
         self.cut_short.extend(is_cut.then_some("the episodes"));
@@ -180,7 +197,9 @@ impl Report {
         if let Some((episodes, chart)) = episodes.zip(self.chart.as_mut()) {
             episodes.add_to(chart, is_alone);
         }
-        self.findings.push(episodes.map_or_else(|| check.finding(), |it| it.finding()));
+        let mut finding = episodes.map_or_else(|| check.finding(), |it| it.finding());
+        extras::add_likelihood(&mut finding, checked);
+        self.findings.push(finding);
         Ok(())
     }
 
@@ -190,11 +209,15 @@ impl Report {
         &self.cut_short
     }
 
-    /// One page that needs no network. It reads the study's files again, for their checksums.
+    /// One page that needs no network. It reads the study's files again, for their checksums and
+    /// for the lines that it quotes.
     pub fn to_html(&self) -> String {
         let tree = self.tree();
         let of_tree = self.findings.is_empty().then(|| tree.as_ref().map(Tree::finding));
+        let logs = self.study.as_ref().map_or(&[][..], |it| it.study.logs());
+        let quotes = Quotes::new(logs, &self.legend);
         engine::Report {
+            quoter: &|row| quotes.line(row),
             legend: &self.legend,
             findings: of_tree.as_ref().map_or(&self.findings, Option::as_slice),
             chart: self.chart.as_ref(),

@@ -43,8 +43,8 @@ pub mod internal {
         GraphExplanation, GraphGroups, GraphJson, GraphLookup, TrajectoryCover,
     };
     pub use crate::render::{
-        Arrow, Chart, Diagram, Entry, Figure, Finding, Focus, GraphText, Mark, Panel, Provenance,
-        Report, Shape, Style, Table, Tone, Tree, lay_out,
+        Arrow, Bar, Chart, Diagram, Entry, Figure, Finding, Focus, GraphText, Key, Keys, Mark,
+        Panel, Plot, Provenance, Report, Shape, Story, Style, Table, Tone, Tree, lay_out,
     };
     pub use crate::saved::GraphLoading;
 }

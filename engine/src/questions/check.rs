@@ -1,11 +1,12 @@
 //! Whether a property is true for every, some or no choice of times.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use ffdevs_trees::internal::{Event, Json, Legend, PartId};
+use ffdevs_trees::internal::{Event, Json, Legend, PartId, Story};
 use ffdevs_trees::{Ending, Trajectory};
 
 use super::explorer::Explorer;
@@ -388,29 +389,41 @@ impl Check {
         }
     }
 
-    fn tell(&self, violation: &Trajectory, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// The last steps of its violating run that bear on the claim.
+    pub(super) fn story(&self) -> Option<Story> {
+        let violation = self.violation()?;
         let concerns = |event: &Event| {
             self.parts.is_empty()
                 || event.effect.states.iter().any(|(part, _)| self.parts.contains(part))
         };
         let is_resumed = violation.is_resumed();
         let is_step = |event: &Event| !(event.rows.is_empty() && event.effect.timeouts.is_empty());
-        let (story, untold) =
+        let (steps, untold) =
             violation.story(STORY, |it| concerns(it) && (!is_resumed || is_step(it)));
-        match self.claim {
-            Claim::Eventually(_) => writeln!(out, "\nIn this run it never happens:\n")?,
-            _ => writeln!(
-                out,
-                "\nIn this run it is violated at {}:\n",
+        let heading = match self.claim {
+            Claim::Eventually(_) => "In this run it never happens".to_owned(),
+            _ => format!(
+                "In this run it is violated at {}",
                 self.legend.instant(violation.last_moment())
-            )?,
+            ),
+        };
+        let earlier = match untold {
+            _ if is_resumed => Some("… earlier steps".to_owned()),
+            0 => None,
+            1 => Some("… 1 earlier step".to_owned()),
+            _ => Some(format!("… {untold} earlier steps")),
+        };
+        Some(Story { heading, earlier, steps, states: self.last_states(violation) })
+    }
+
+    /// Each part that the claim names, with its state at the end of a run.
+    fn last_states(&self, run: &Trajectory) -> Vec<(String, String)> {
+        let mut states: BTreeMap<_, _> = self.parts.iter().map(|&part| (part, None)).collect();
+        for (part, state) in run.events().iter().flat_map(|event| event.effect.states.iter()) {
+            states.entry(*part).and_modify(|last| *last = Some(state));
         }
-        if is_resumed {
-            writeln!(out, "  … earlier steps")?;
-        } else if untold > 0 {
-            writeln!(out, "  … {untold} earlier {}", if untold == 1 { "step" } else { "steps" })?;
-        }
-        story.to_string().lines().try_for_each(|line| writeln!(out, "  {line}"))
+        let name = |part: PartId| run.legend().parts[part.index()].clone();
+        states.into_iter().filter_map(|(part, it)| Some((name(part), it?.to_string()))).collect()
     }
 }
 
@@ -418,7 +431,14 @@ impl fmt::Display for Check {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}: {}, {}", self.sentence(), self.claim, self.legend.stretch())?;
         write!(out, "{}{}", self.extent.warning(), self.details())?;
-        self.violation.as_ref().map_or(Ok(()), |violation| self.tell(violation, out))
+        let Some(Story { heading, earlier, steps, .. }) = self.story() else { return Ok(()) };
+        writeln!(out, "\n{heading}:\n")?;
+        let steps = steps.to_string();
+        earlier
+            .as_deref()
+            .into_iter()
+            .chain(steps.lines())
+            .try_for_each(|it| writeln!(out, "  {it}"))
     }
 }
 

@@ -3,7 +3,7 @@
 use easy_ext::ext;
 use ffdevs_intervals::{Duration, Interval, Seconds, Time};
 use ffdevs_trees::Trajectory;
-use ffdevs_trees::internal::{Event, Legend, PartId, row_lines};
+use ffdevs_trees::internal::{Bar, Event, Legend, PartId, row_lines};
 
 use super::accuracy::Accuracy;
 use super::check::{Check, Claim};
@@ -114,6 +114,12 @@ pub impl Check {
         self.margins().into_iter().flat_map(|margins| {
             margins.closest().iter().filter_map(|case| Some((margins.slack_of(case)?, case)))
         })
+    }
+
+    /// Its closest case, as a plot draws it.
+    fn closest_bar(&self) -> Option<Bar> {
+        let margins = self.margins()?;
+        Some(margins.bar(margins.closest().first()?))
     }
 
     /// What its closest cases are called: `slowest`, `quickest` or `closest`.

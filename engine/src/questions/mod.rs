@@ -4,6 +4,7 @@
 //! May import: `limits`, `model`, `scenario`, `step`, `time`, `monitor`, `schedulers`, `search`.
 
 mod accuracy;
+mod advice;
 mod check;
 mod clocks;
 mod enclosure;
@@ -26,6 +27,7 @@ mod warnings;
 mod why;
 
 pub use self::accuracy::Accuracy;
+pub use self::advice::ExplorerAdvice;
 pub use self::check::{Check, Claim, Verdict};
 pub use self::clocks::Offsets;
 pub use self::enclosure::{Comparison, Method};
@@ -41,7 +43,7 @@ pub use self::real_time::{
     SchedulabilityInternals, SendError, Stopper, TaskInternals, Wall, WallRun, WallRunInternals,
     columns,
 };
-pub use self::rules::{Case, Margins, Violation};
+pub use self::rules::{Case, ExplorerPlots, Margins, Violation};
 pub use self::shown::{CheckInternals, EpisodesInternals, ExplorerInternals, TimelineInternals};
 pub use self::states::{Spell, States, Timeline};
 pub use self::stream::{Announcement, Concluded, ExplorerStreams, Purpose, Stream, StreamPlan};

@@ -112,8 +112,7 @@ pub impl Timeline {
                 self.parts().len()
             ),
             remarks: extent.remarks(),
-            tables: Vec::new(),
-            witness: None,
+            ..Finding::default()
         }
     }
 }
@@ -196,6 +195,12 @@ pub impl Check {
         &self.claim
     }
 
+    /// An episode needs each path to be a run, which those of an enclosure need not be. A claim of
+    /// eventually is violated only by a whole run.
+    fn can_have_episodes(&self) -> bool {
+        !matches!(self.claim, Claim::Eventually(_)) && !self.extent.is_enclosure()
+    }
+
     /// The graph of [`Explorer::settle`], with a violation marked.
     fn tree<'a>(&self, graph: &'a Graph, focus: Focus) -> Tree<'a> {
         Tree::new(graph, focus).judging(self.claim.to_string(), self.claim.violating())
@@ -204,6 +209,7 @@ pub impl Check {
     /// The answer, as a report gives it.
     fn finding(&self) -> Finding {
         let tone = match self.verdict() {
+            Verdict::Depends => Tone::Depends,
             _ if self.is_violated() => Tone::Bad,
             Verdict::Holds if self.is_pending() != Some(true) => Tone::Good,
             _ => Tone::Open,
@@ -217,11 +223,34 @@ pub impl Check {
         let details = summary.lines().map(str::to_owned).collect();
         Finding {
             tone,
+            headline: Some(headline(self)),
+            story: self.story(),
+            plot: self.margins().map(|margins| margins.plot_of_closest(&self.legend)),
             sentence: format!("“{}”{joint} {}.", self.claim, self.sentence()),
             remarks: [self.extent.remarks(), details, vec![scope]].concat(),
             tables: Vec::from_iter(closest),
             witness: self.violation().and_then(|run| run.witness().cloned()),
+            ..Finding::default()
         }
+    }
+}
+
+/// The verdict, for a reader who knows none of our terms.
+fn headline(check: &Check) -> String {
+    let claim = format!("The requirement “{}”", check.claim);
+    let is_pending = check.is_pending() == Some(true);
+    match check.verdict() {
+        Verdict::Holds if is_pending => format!("{claim} is met so far, but that may yet change."),
+        Verdict::Holds => format!("{claim} is met, even allowing for the stated uncertainty."),
+        Verdict::Fails if is_pending && matches!(check.claim, Claim::Eventually(_)) => {
+            format!("{claim} is not met so far, but that may yet change.")
+        }
+        Verdict::Fails => format!("{claim} is violated, even allowing for the stated uncertainty."),
+        Verdict::Depends => format!("{claim} may or may not be met: the evidence allows both."),
+        _ if check.is_violated() => {
+            format!("{claim} can be violated. Whether it must be was not settled.")
+        }
+        _ => format!("{claim} was not settled by this check."),
     }
 }
 

@@ -27,7 +27,7 @@ use crate::search::Listener;
 /// The answer of [`Explorer::explain`]. It displays as a summary, and with `{:#}` in full.
 #[derive(Clone, Debug)]
 pub struct Explanation {
-    points: Points,
+    pub(super) points: Points,
     /// The verdict on the claim, if one was given.
     check: Option<Check>,
     extent: Extent,

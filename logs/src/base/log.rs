@@ -64,6 +64,12 @@ pub impl Log {
         self.frame.is_none() && self.path == Path::new("-")
     }
 
+    /// Whether it gives its rows a second time, as a pipe does not.
+    fn can_be_read_again(&self) -> bool {
+        let is_stored = !self.is_standard_input() && (self.path.is_file() || self.path.is_dir());
+        self.frame.is_some() || self.copy.is_some() || is_stored
+    }
+
     /// Whether it is a folder of logs.
     fn is_folder(&self) -> bool {
         self.frame.is_none() && self.path.is_dir()

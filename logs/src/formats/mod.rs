@@ -11,6 +11,7 @@ pub(crate) mod encoding;
 mod events;
 mod json;
 mod lines;
+mod numbered;
 mod parquet;
 mod spans;
 mod typed;
@@ -31,6 +32,7 @@ pub(crate) use encoding::{after_line_break, line_breaks, split_line};
 pub use json::json_cause;
 pub(crate) use json::{fields_in, object_with};
 pub(crate) use lines::lines_of;
+pub use numbered::NumberedLines;
 use workbook::Sheet;
 
 /// Yields the records of one file, one by one.

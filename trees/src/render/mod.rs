@@ -15,5 +15,7 @@ pub use self::focus::Focus;
 pub use self::picture::{
     Arrow, Diagram, DrawError, Figure, Image, Panel, Shape, Tree, View, lay_out,
 };
-pub use self::report::{Entry, Finding, Provenance, Report, Table, Tone};
+pub use self::report::{
+    Bar, Entry, Finding, Key, Keys, Plot, Provenance, Report, Story, Table, Tone,
+};
 pub use self::text::GraphText;

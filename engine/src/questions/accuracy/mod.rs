@@ -198,6 +198,16 @@ impl Accuracy {
         })
     }
 
+    /// Why it is incomplete, and what is known of the threshold all the same.
+    pub(super) fn shortfall(&self) -> Option<String> {
+        let (obstacle, least) = (self.obstacle.as_ref()?, self.at_least());
+        let known = match self.at_most() {
+            Some(most) => format!(" is from {least} to {most}"),
+            None => format!(", if there is one, is at least {least}"),
+        };
+        Some(format!("INCOMPLETE: {obstacle}. The threshold{known}."))
+    }
+
     pub(super) fn sentence(&self) -> String {
         let subject = match &self.clock {
             Some(clock) => format!("the offset of `{clock}`"),
@@ -237,11 +247,6 @@ impl Accuracy {
 impl fmt::Display for Accuracy {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}, {}", self.sentence(), self.legend.stretch())?;
-        let Some(obstacle) = &self.obstacle else { return Ok(()) };
-        write!(out, "INCOMPLETE: {obstacle}. The threshold")?;
-        match self.at_most() {
-            Some(most) => writeln!(out, " is from {} to {most}.", self.at_least()),
-            None => writeln!(out, ", if there is one, is at least {}.", self.at_least()),
-        }
+        self.shortfall().map_or(Ok(()), |line| writeln!(out, "{line}"))
     }
 }

@@ -129,6 +129,7 @@ impl Illustrated<'_> {
             remarks,
             tables: tables.into_iter().filter(|table| !table.entries.is_empty()).collect(),
             witness: answer.witness().or(failure).cloned(),
+            ..Finding::default()
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What a rule with a duration has measured, and the cases that came closest to its limit.
 
 use ffdevs_intervals::{Duration, Interval, Seconds};
-use ffdevs_trees::internal::{Entry, Json, Legend, RowId, Table, durations, row_lines};
+use ffdevs_trees::internal::{Bar, Entry, Json, Legend, Plot, RowId, Table, durations, row_lines};
 
 use crate::monitor::MOST_CLOSEST;
 use crate::scenario::Renumbering;
@@ -146,6 +146,21 @@ impl Margins {
         (!entries.is_empty()).then_some(Table { title: "Closest cases", headings, entries })
     }
 
+    pub(crate) fn bar(&self, case: &Case) -> Bar {
+        Bar::new(case.measured(), self.limits, !case.is_answered(), self.can_break_limit(case))
+    }
+
+    /// Its closest cases, for a report that has not measured the rest.
+    pub(crate) fn plot_of_closest(&self, legend: &Legend) -> Plot {
+        let caption = format!("Only the {} cases are drawn, up to {MOST_CLOSEST}.", self.title());
+        self.plot(legend, caption)
+    }
+
+    pub(super) fn plot(&self, legend: &Legend, caption: String) -> Plot {
+        let bar = |it: &Case| (format!("{}: {}", it.place(legend), it.length()), self.bar(it));
+        Plot { caption, bars: self.closest.iter().map(bar).collect() }
+    }
+
     pub(crate) fn write(&self, legend: &Legend, json: &mut Json) {
         json.object(|json| {
             json.key("measured").or_null(self.measured, Json::interval);
@@ -162,6 +177,8 @@ pub(in crate::questions) struct Cases {
     kept: Vec<Measured>,
     /// How many there were when they were last joined.
     joined: usize,
+    /// How many of the closest are wanted.
+    most: usize,
 }
 
 impl Cases {
@@ -173,7 +190,12 @@ impl Cases {
             closest: Vec::new(),
             waiting: None,
         };
-        Self { margins, kept: Vec::new(), joined: 0 }
+        Self { margins, kept: Vec::new(), joined: 0, most: MOST_CLOSEST }
+    }
+
+    /// One that drops no case.
+    pub(super) fn of_all(limits: [Option<Duration>; 2]) -> Self {
+        Self { most: usize::MAX, ..Self::new(limits) }
     }
 
     pub(super) fn add(&mut self, legend: &Legend, case: Measured) {
@@ -208,7 +230,7 @@ impl Cases {
             is_same
         });
         kept.sort_by_key(|case| self.margins.slack(case.measured, case.is_ended));
-        if let Some(last) = kept.get(MOST_CLOSEST - 1) {
+        if let Some(last) = kept.get(self.most - 1) {
             let (bar, mut place) =
                 ((self.margins.slack(last.measured, last.is_ended), last.rows), 0);
             kept.retain(|case| {
@@ -216,7 +238,7 @@ impl Cases {
                 let [Some(first), Some(second)] = case.rows else { return true };
                 let [from, to] = [first, second].map(|it| legend.reach(&legend.rows[it.index()]));
                 let widest = Interval::closed(to.min - from.max, to.max - from.min);
-                place <= MOST_CLOSEST || (self.margins.slack(widest, true), case.rows) < bar
+                place <= self.most || (self.margins.slack(widest, true), case.rows) < bar
             });
         }
         (self.joined, self.kept) = (kept.len(), kept);
@@ -233,7 +255,7 @@ impl Cases {
         let mut place = 0;
         self.kept.retain(|case| {
             place += 1;
-            place <= MOST_CLOSEST
+            place <= self.most
                 || (case.rows.iter().flatten().all(|row| in_use[row.index()])
                     && (case.rows != [None; 2] || case.time.max >= now))
         });
@@ -252,7 +274,7 @@ impl Cases {
         let waits = |case: &&Measured| !case.is_ended && Some(case.measured.min) < deadline;
         let named = |case: &Measured| Case::new(legend, *case);
         let waiting = self.kept.iter().find(waits).map(named);
-        let closest = self.kept.iter().take(MOST_CLOSEST).map(named).collect();
+        let closest = self.kept.iter().take(self.most).map(named).collect();
         Margins { closest, waiting, ..self.margins }
     }
 }

@@ -1,6 +1,7 @@
 //! Checks a rule: its verdict, whether a deadline is pending, its margins, and the rows that it charges.
 
 mod margins;
+mod plot;
 mod violations;
 
 use ffdevs_intervals::{Duration, Interval};
@@ -9,6 +10,7 @@ use ffdevs_trees::{Ending, Limit};
 
 use self::margins::Cases;
 pub use self::margins::{Case, Margins};
+pub use self::plot::ExplorerPlots;
 use self::violations::Charges;
 pub use self::violations::Violation;
 use super::check::{Check, Claim};

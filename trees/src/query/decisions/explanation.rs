@@ -296,6 +296,25 @@ impl Explanation {
         ranking
     }
 
+    /// The ranking in words: `line 8 (now ± 1 s) takes part in 1 of 3`.
+    fn ranked(&self) -> impl Iterator<Item = String> {
+        self.ranking().into_iter().map(|(measurement, count)| {
+            let half = Duration::from_nanos((self.width(measurement).as_nanos() + 1) / 2);
+            let now =
+                if half > Duration::ZERO { format!(" (now ± {half})") } else { String::new() };
+            format!(
+                "{}{now} takes part in {count} of {}",
+                self.name(measurement),
+                self.points.len()
+            )
+        })
+    }
+
+    /// The measurements that a summary says to improve first.
+    pub fn to_improve(&self) -> impl Iterator<Item = String> {
+        self.ranked().take(FIRST_MEASUREMENTS)
+    }
+
     /// The members of its JSON.
     pub fn write(&self, json: &mut Json) {
         let part = |json: &mut Json, part: &PartId| json.text(&self.legend.parts[part.index()]);
@@ -390,15 +409,9 @@ impl fmt::Display for Explanation {
         if let more @ 1.. = total.saturating_sub(most_points) {
             writeln!(out, "\n… and {more} more points, which --all shows.")?;
         }
-        for (index, (measurement, count)) in
-            self.ranking().into_iter().take(most_measurements).enumerate()
-        {
-            let half = Duration::from_nanos((self.width(measurement).as_nanos() + 1) / 2);
-            let now =
-                if half > Duration::ZERO { format!(" (now ± {half})") } else { String::new() };
+        for (index, line) in self.ranked().take(most_measurements).enumerate() {
             let title = if index == 0 { "\nImprove first:\n" } else { "" };
-            let name = self.name(measurement);
-            writeln!(out, "{title}  {name}{now} takes part in {count} of {total}")?;
+            writeln!(out, "{title}  {line}")?;
         }
         Ok(())
     }

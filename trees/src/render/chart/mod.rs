@@ -21,6 +21,8 @@ use crate::base::{Legend, RowId, Value, words};
 const MOST_TRACKS: usize = 300;
 /// The most rows over which one port's overlapping marks are spread.
 const MOST_TIERS: usize = 4;
+/// The most characters of a lane's or a row's name.
+pub(crate) const LONGEST_LANE: usize = 60;
 /// The number of steps across a picture that can be told apart.
 pub(crate) const GRAINS: i128 = 300;
 
@@ -103,7 +105,8 @@ impl Chart {
         if self.tracks.len() >= MOST_TRACKS * (1 + usize::from(is_wrong)) {
             self.left_out += usize::from(!marks.is_empty());
         } else if !marks.is_empty() {
-            let (lane, name) = (words::truncate(lane, 60), words::truncate(name, 60));
+            let (lane, name) =
+                (words::truncate(lane, LONGEST_LANE), words::truncate(name, LONGEST_LANE));
             self.tracks.push(Track { lane, name, marks });
         }
     }

@@ -73,8 +73,8 @@ impl<'a> Tree<'a> {
             tone: if is_open { Tone::Open } else { Tone::Good },
             sentence: format!("{} has {}.", graph.store.legend.model, graph.headline()),
             remarks: failures.map(|how| format!("A branch {how}")).collect(),
-            tables: Vec::new(),
             witness: graph.failures().next().and_then(|it| it.witness().cloned()),
+            ..Finding::default()
         }
     }
 

@@ -2,7 +2,8 @@
 
 use ffdevs_intervals::Seconds;
 
-use super::{Log, texts};
+use super::log::Log;
+use super::texts;
 use crate::base::{Json, Witness, words};
 use crate::query::solve;
 use crate::render::outline::{Budget, Segment};
@@ -67,6 +68,7 @@ pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: 
     let branches = (EFFORT / rows.max(1)).clamp(FEWEST_BRANCHES, MOST_BRANCHES);
     let outline = tree.outline(false, Budget { steps: 5_000, branches, ways: 16 });
     texts(json.key("notes"), tree.captions(&outline));
+    json.key("nothingMore").text(&nothing_more(tree));
     json.key("noWitness").text(match legend.is_enclosure() {
         true => "This branch is of an ENCLOSURE: it has no witness here, and may be impossible.",
         false => "The report has no room for this branch's witness.",
@@ -102,6 +104,16 @@ pub(super) fn write(json: &mut Json, tree: &Tree<'_>, log: &Log<'_>, witnesses: 
             json.key("run").plain(next);
         });
     });
+}
+
+/// What is said of a branch that has no more steps.
+fn nothing_more(tree: &Tree<'_>) -> String {
+    let (legend, focus) = (&*tree.graph.store.legend, &tree.emphasis.focus);
+    let end = legend.instant(focus.window(legend).max.min(legend.until.into()));
+    match focus.is_everything() {
+        true => format!("Nothing more happens until the horizon, at {end}."),
+        false => format!("Nothing more happens in what is drawn, until {end}."),
+    }
 }
 
 fn steps(json: &mut Json, segment: &Segment) {

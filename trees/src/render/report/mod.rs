@@ -1,22 +1,45 @@
 //! A report: one HTML file that needs no network.
 //!
-//! The verdicts and their tables are plain HTML, in which users' text is escaped. The timeline and
-//! the tree go in as JSON, and the script puts their text on the page as text nodes.
+//! The verdicts, the runs, the plots and the tables are plain HTML, in which users' text is escaped.
+//! The timelines, the tree and the keys go in as JSON, and the script puts their text on the page as text nodes.
 
 mod branches;
+mod finding;
+mod html;
+mod keys;
+mod log;
+mod plot;
+mod section;
 mod timeline;
 mod verdict;
 
 use std::fmt;
+use std::fmt::Write;
 
-use ffdevs_intervals::Interval;
-
-use super::chart::{Chart, PATTERNS, seconds};
+pub use self::finding::{Entry, Finding, Story, Table, Tone};
+pub use self::keys::{Key, Keys};
+use self::log::{Log, Quoter};
+pub use self::plot::{Bar, Plot};
+use super::chart::{Chart, LONGEST_LANE, PATTERNS};
 use super::picture::Tree;
-use crate::base::{Json, Legend, RowId, Warning, Witness, words};
+use crate::base::{Json, Legend, Warning, words};
 
-/// The most log lines of one branch or entry.
-const MOST_ROWS: usize = 24;
+/// The page's scripts, each after those that it imports. They go into the page as one module, so no
+/// two may declare the same name.
+const SCRIPTS: [&str; 8] = [
+    include_str!("scripts/data.js"),
+    include_str!("scripts/elements.js"),
+    include_str!("scripts/witness.js"),
+    include_str!("scripts/drawing.js"),
+    include_str!("scripts/timeline.js"),
+    include_str!("scripts/tree.js"),
+    include_str!("scripts/keys.js"),
+    include_str!("scripts/page.js"),
+];
+/// The most entries of all tables together.
+const MOST_ENTRIES: usize = 1_000;
+/// The bytes that the timeline may take beyond its coarsest level of detail.
+const TIMELINE_ROOM: usize = 1_500_000;
 /// The most characters of one piece of users' text.
 const LONGEST: usize = 400;
 
@@ -34,60 +57,10 @@ pub struct Report<'a> {
     pub warnings: &'a [Warning],
     /// What was skipped or assumed in reading the logs.
     pub notes: &'a [String],
+    /// Gives a row's line as it stands in its file, if it can.
+    pub quoter: Quoter<'a>,
     /// Where it came from.
     pub provenance: Provenance,
-}
-
-/// One answer.
-pub struct Finding {
-    /// How it stands.
-    pub tone: Tone,
-    /// The verdict.
-    pub sentence: String,
-    /// What limits it, or what else a reader should know.
-    pub remarks: Vec<String>,
-    /// Its episodes or its tasks.
-    pub tables: Vec<Table>,
-    /// Times that show what is wrong.
-    pub witness: Option<Witness>,
-}
-
-/// How an answer stands.
-#[derive(Clone, Copy, Debug)]
-pub enum Tone {
-    /// Nothing is wrong.
-    Good,
-    /// Something is or can be wrong.
-    Bad,
-    /// It is incomplete, or no more than an enclosure.
-    Open,
-}
-
-/// Entries under headings.
-pub struct Table {
-    /// What it lists.
-    pub title: &'static str,
-    /// One for each cell of an entry.
-    pub headings: Vec<&'static str>,
-    /// Those that matter most come first, since a long table is cut.
-    pub entries: Vec<Entry>,
-}
-
-/// One line of a table.
-pub struct Entry {
-    /// Its texts.
-    pub cells: Vec<String>,
-    /// Where it is on the timeline.
-    pub time: Option<Interval>,
-    /// The log lines behind it.
-    pub rows: Vec<RowId>,
-}
-
-impl Entry {
-    /// One that has no place on the timeline or in the log.
-    pub fn plain(cells: impl Into<Vec<String>>) -> Self {
-        Self { cells: cells.into(), time: None, rows: Vec::new() }
-    }
 }
 
 /// How a report was made.
@@ -112,44 +85,69 @@ pub struct Provenance {
 impl Report<'_> {
     /// The text of the file.
     pub fn to_html(&self) -> String {
-        // Without `<`, nothing in the data can end its element or start a comment.
-        let data = Json::line(|json| self.write(json)).replace('<', "\\u003c");
-        let html = |write: fn(&Self, &mut String) -> fmt::Result| {
-            let mut text = String::new();
-            write(self, &mut text).expect("a string has room");
-            text
-        };
+        let log = Log::new(self.legend, self.quoter);
+        let room = keys::ROOM / self.findings.len().max(1);
+        let keys = self.findings.iter().map(|it| Some(it.keys.as_ref()?.write(room, self.quoter)));
+        let keys: Vec<_> = keys.collect();
+        let lines = SCRIPTS.iter().flat_map(|script| script.split_inclusive('\n'));
         format!(
             include_str!("page.html"),
             model = words::markup(&words::truncate(&self.legend.model, LONGEST)),
-            verdicts = html(Self::write_verdicts),
-            tables = html(Self::write_tables),
-            making = html(Self::write_provenance),
+            verdicts = html::written(|out| self.write_verdicts(out)),
+            sections = html::written(|out| self.write_sections(out, &log, &keys)),
+            making = html::written(|out| self.write_provenance(out)),
             style = include_str!("page.css"),
             patterns = PATTERNS,
-            data = data,
-            script = include_str!("page.js"),
+            data = embedded(&Json::line(|json| self.write_data(json, &log, &keys))),
+            script = lines.filter(|line| !line.starts_with("import ")).collect::<String>(),
         )
     }
 
-    fn write(&self, json: &mut Json) {
-        let (mut witnesses, log) = (branches::Witnesses::default(), Log::new(self.legend));
-        let witnessed = self.findings.iter().map(|finding| {
-            (finding, finding.witness.clone().and_then(|witness| witnesses.add(witness)))
-        });
-        json.key("findings").objects(witnessed, |json, (finding, witness)| {
+    /// How many entries of each table are given.
+    fn most_entries(&self) -> usize {
+        MOST_ENTRIES / self.findings.iter().map(|it| it.tables.len()).sum::<usize>().max(1)
+    }
+
+    fn write_sections(
+        &self,
+        out: &mut String,
+        log: &Log<'_>,
+        keys: &[Option<keys::Written>],
+    ) -> fmt::Result {
+        for (finding, keys) in self.findings.iter().zip(keys) {
+            let content =
+                html::written(|out| section::write(out, finding, log, self.most_entries()));
+            writeln!(out, "<section>")?;
+            if self.findings.len() > 1 && (!content.is_empty() || finding.witness.is_some()) {
+                writeln!(out, r#"<h2 class="claim">{}</h2>"#, html::text(&finding.sentence))?;
+            }
+            let templates = keys.as_ref().map_or("", |keys| &keys.templates);
+            writeln!(out, "{content}{templates}</section>")?;
+        }
+        Ok(())
+    }
+
+    fn write_data(&self, json: &mut Json, log: &Log<'_>, keys: &[Option<keys::Written>]) {
+        let mut witnesses = branches::Witnesses::default();
+        let places = self.findings.iter().map(|it| witnesses.add(it.witness.clone()?));
+        let findings = self.findings.iter().zip(keys).zip(places);
+        json.key("findings").objects(findings, |json, ((finding, keys), witness)| {
             witness.into_iter().for_each(|place| json.key("witness").plain(place));
+            keys.iter().for_each(|keys| json.key("keys").plain(&keys.json));
             json.key("tables").list(&finding.tables, |json, table| {
                 json.objects(table.entries.iter().take(self.most_entries()), |json, entry| {
                     log.place(json, entry.time, &entry.rows);
+                    if table.headings[0] == "part" {
+                        json.key("lane").text(&words::truncate(&entry.cells[0], LONGEST_LANE));
+                    }
                 });
             });
         });
         if let Some(chart) = self.chart {
-            json.key("chart").object(|json| timeline::write(json, chart));
+            json.key("chart").object(|json| timeline::write(json, chart, TIMELINE_ROOM));
         }
         if let Some(tree) = self.tree {
-            json.key("tree").object(|json| branches::write(json, tree, &log, &mut witnesses));
+            json.key("tree").object(|json| branches::write(json, tree, log, &mut witnesses));
         }
         witnesses.write(json);
         json.key("replay").text(&self.provenance.replay);
@@ -157,35 +155,11 @@ impl Report<'_> {
     }
 }
 
+/// JSON for a `script` element. Without `<`, nothing in it can end the element or start a comment.
+fn embedded(json: &str) -> String {
+    json.replace('<', "\\u003c")
+}
+
 fn texts(json: &mut Json, texts: impl IntoIterator<Item: AsRef<str>>) {
     json.list(texts, |json, text| json.text(&words::truncate(text.as_ref(), LONGEST)));
-}
-
-/// The scenario's rows, each with the times at which it can have come.
-struct Log<'a> {
-    legend: &'a Legend,
-    times: Vec<Interval>,
-}
-
-impl<'a> Log<'a> {
-    fn new(legend: &'a Legend) -> Self {
-        Self { legend, times: legend.input_times() }
-    }
-
-    /// Writes the members that tie something to the timeline and to the log.
-    fn place(&self, json: &mut Json, time: Option<Interval>, rows: &[RowId]) {
-        let legend = self.legend;
-        if let Some(time) = time {
-            let ends = [time.min, time.max].map(|end| seconds(end - legend.start.into()));
-            json.key("time").list(ends, Json::plain);
-        }
-        let rows = indexmap::IndexSet::<_>::from_iter(rows.iter().copied());
-        let mut first: Vec<_> = rows.iter().copied().take(MOST_ROWS).collect();
-        first.sort_unstable();
-        json.key("moreLines").plain(rows.len() - first.len());
-        json.key("lines").list(first, |json, row| {
-            let time = legend.interval(self.times[row.index()]);
-            texts(json, [legend.row_name(row), time, words::message(legend, row)]);
-        });
-    }
 }

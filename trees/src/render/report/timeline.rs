@@ -6,14 +6,13 @@ use crate::base::Json;
 use crate::render::chart;
 use crate::render::chart::{Axis, Chart, GRAINS, Mark, seconds};
 
-/// The bytes that all rows may take beyond their coarsest level.
-const ROOM: usize = 1_500_000;
 /// The most marks of all rows at their coarsest level.
 const COARSEST: usize = 12_000;
 /// Each level has so many times the detail of the one before.
 const FINER: i128 = 4;
 
-pub(super) fn write(json: &mut Json, chart: &Chart) {
+/// All rows together may take `room` bytes beyond their coarsest level.
+pub(super) fn write(json: &mut Json, chart: &Chart, mut room: usize) {
     let (legend, axis) = (&*chart.legend, Axis::new(&chart.legend, chart.window));
     let since_start = |time: Seconds| seconds(time - legend.start.into());
     let length = |attos| seconds(Seconds::from_attos(attos));
@@ -37,7 +36,7 @@ pub(super) fn write(json: &mut Json, chart: &Chart) {
     // Short rows come first, and leave what they do not need to the long ones.
     let mut order: Vec<_> = (0..chart.tracks.len()).collect();
     order.sort_by_key(|&place| chart.tracks[place].marks.len());
-    let (mut rows, mut room) = (vec![Vec::new(); order.len()], ROOM);
+    let mut rows = vec![Vec::new(); order.len()];
     let mut styles = std::collections::BTreeSet::new();
     for (done, &place) in order.iter().enumerate() {
         let (track, levels) = (&chart.tracks[place], &mut rows[place]);
