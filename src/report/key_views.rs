@@ -1,7 +1,6 @@
 //! The timelines of a table's worst keys. A table keeps only a summary of each answer, so these
 //! keys are read and checked once more.
 
-use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use ffdevs_engine::Claim;
@@ -14,23 +13,26 @@ use crate::batch::{Batch, Table};
 use crate::loaded::LoadedStudy;
 use crate::questions::Detail;
 
-/// The most keys with a timeline, for all claims together.
-const MOST_VIEWS: usize = 40;
+/// Of all claims together, so many of the worst keys get a timeline.
+const MOST_WORST: usize = 40;
+/// And so many more whose verdict depends, since only theirs say what would settle it.
+const MOST_IN_DOUBT: usize = 10;
 
 /// Gives the worst keys of each finding their timelines, as far as there is time.
 pub(super) fn add(findings: &mut [Finding], table: &Table, batch: &Batch) {
-    let (time, each) = (
-        SpareTime::new(&batch.settings().timing_each_search(), Instant::now()),
-        MOST_VIEWS.div_ceil(findings.len().max(1)),
-    );
+    let time = SpareTime::new(&batch.settings().timing_each_search(), Instant::now());
+    let [worst, in_doubt] =
+        [MOST_WORST, MOST_IN_DOUBT].map(|it| it.div_ceil(findings.len().max(1)));
     let mut wanted = Vec::new();
     for (claim, finding) in findings.iter_mut().enumerate() {
-        let keys = finding.keys.iter_mut().flat_map(|keys| &mut keys.rows).take(each);
+        let mut keys = finding.keys.iter_mut().flat_map(|keys| &mut keys.rows);
+        wanted.extend(keys.by_ref().take(worst).enumerate().map(|(rank, key)| (rank, claim, key)));
+        let keys = keys.filter(|key| key.verdict.starts_with("depends")).take(in_doubt);
         wanted.extend(keys.enumerate().map(|(rank, key)| (rank, claim, key)));
     }
     wanted.sort_by_key(|(rank, ..)| *rank);
     let names: Vec<_> = wanted.iter().map(|(.., key)| &*key.name).collect();
-    let studies: BTreeMap<_, _> = batch.load_again(table, &names, &|| time.left().is_zero());
+    let studies = batch.load_again(table, &names, &|| time.left().is_zero());
     for (_, claim, key) in wanted {
         // One slow key must leave time for the others.
         let share = time.left() / 4;

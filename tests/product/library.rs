@@ -64,8 +64,9 @@ fn a_report_of_a_violation_checks_the_claim_no_second_time() {
     let answer = study.check(&never(OVERDUE, study.model()), Detail::VerdictOnly).unwrap();
     searches.store(0, Ordering::SeqCst);
     let report = Report::of_checks(&[answer], &ReportOptions::default()).unwrap();
-    // The timeline, the episodes and the tree.
-    assert_eq!(searches.load(Ordering::SeqCst), 3);
+    // The timeline, the episodes and the tree. For the advice, `accuracy` tries two uncertainties
+    // and `explain` makes its graph.
+    assert_eq!(searches.load(Ordering::SeqCst), 3 + 2 + 1);
     assert_has(&report.to_html(), &["depends on how the times fall", "Episodes", "close.csv"]);
     assert!(report.to_svg().unwrap().contains("violations"));
     assert!(report.to_dot(View::Tree).unwrap().starts_with("digraph"));

@@ -5,9 +5,10 @@ use easy_ext::ext;
 use ffdevs_intervals::{Duration, Interval, Seconds};
 use ffdevs_trees::internal::durations;
 
+use super::accuracy::Accuracy;
 use super::check::{Check, Claim};
 use super::explorer::Explorer;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, ScenarioError};
 
 /// The most clocks whose offset is tried.
 const MOST_CLOCKS: usize = 3;
@@ -23,16 +24,23 @@ pub impl Explorer<'_> {
         let share = time / 2 / (1 + clocks.len() as u32);
         let varied = std::iter::once(None).chain(clocks.iter().map(|clock| Some(&*clock.name)));
         let explorer = self.clone().timeout(share);
-        let mut enough: Vec<_> = varied.flat_map(|it| enough(&explorer, claim, it)).collect();
-        enough.push(
-            "This narrows one thing at a time, about the middle of its present bounds. A better \
-             clock may read other times, and so give the other verdict."
-                .to_owned(),
-        );
+        let answers: Vec<_> = varied.map(|clock| explorer.accuracy(Some(claim), clock)).collect();
+        let mut enough: Vec<_> = answers.iter().flat_map(|it| in_words(it, claim)).collect();
+        if answers.iter().flatten().any(Accuracy::has_settled_verdict) {
+            enough.push(
+                "That is with the middle of each time or offset kept where it is. A better clock \
+                 may read other times, and so give the other verdict."
+                    .to_owned(),
+            );
+        } else {
+            let kept =
+                if self.scenario.drifts.is_empty() { "" } else { " The drift was not varied." };
+            enough.insert(0, format!("No single accuracy was found that would do.{kept}"));
+        }
         vec![
             ("Assumed", assumed(self.scenario, check)),
             ("Would do", enough),
-            ("Improve first", to_improve(&self.clone().timeout(time / 2), claim)),
+            ("Improve first", to_improve(&self.clone().timeout(time / 2), check)),
         ]
     }
 }
@@ -42,10 +50,12 @@ fn assumed(scenario: &Scenario, check: &Check) -> Vec<String> {
     let half = |width: Duration| Seconds::ZERO.midpoint(width.into());
     let halves = scenario.inputs.iter().map(|input| half(input.latest - input.earliest));
     let rows = halves.map(|it| Interval::closed(it, it)).reduce(Interval::hull);
+    let is_shifted = !(scenario.offsets.is_empty() && scenario.drifts.is_empty());
+    let own = if is_shifted { " by its own clock" } else { "" };
     let rows = rows.map(|range| match (range.min == range.max, durations(range)) {
-        _ if range.max == Seconds::ZERO => "Every time is exact, by its own clock.".to_owned(),
-        (true, half) => format!("Every time is good to ± {half}."),
-        (false, halves) => format!("The times are good to ± {halves}, depending on the row."),
+        _ if range.max == Seconds::ZERO => format!("Every time is exact{own}."),
+        (true, half) => format!("Every time is good to ± {half}{own}."),
+        (false, halves) => format!("Each time is good to ± {halves}{own}, depending on the row."),
     });
     let offsets = scenario.offsets.iter().map(|(clock, least, most)| match least == most {
         true => format!("The offset of `{clock}` is exactly {least}."),
@@ -60,26 +70,33 @@ fn assumed(scenario: &Scenario, check: &Check) -> Vec<String> {
 }
 
 /// The answer of `accuracy` and its warnings, for every time or for one clock's offset.
-fn enough(explorer: &Explorer<'_>, claim: &Claim, clock: Option<&str>) -> Vec<String> {
-    match explorer.accuracy(Some(claim), clock) {
+fn in_words(answer: &Result<Accuracy, ScenarioError>, claim: &Claim) -> Vec<String> {
+    match answer {
         Ok(accuracy) => {
             let warnings = accuracy.notes().iter().map(|note| format!("Warning: {note}."));
-            let lines = [format!("{}.", accuracy.sentence())].into_iter();
+            let lines =
+                [sentence(&accuracy.sentence().replace(&format!("`{claim}`"), "it"))].into_iter();
             lines.chain(accuracy.shortfall()).chain(warnings).collect()
         }
         Err(error) => vec![format!("`accuracy` does not apply here: {error}.")],
     }
 }
 
+/// One of `accuracy`'s phrases, which start with a word of ours, as a sentence.
+fn sentence(phrase: &str) -> String {
+    let mut letters = phrase.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+}
+
 /// The measurements that `explain` ranks first.
-fn to_improve(explorer: &Explorer<'_>, claim: &Claim) -> Vec<String> {
-    let explanation = match explorer.explain(Some(claim)) {
+fn to_improve(explorer: &Explorer<'_>, check: &Check) -> Vec<String> {
+    let explanation = match explorer.explain_checked(Some(&check.claim), Some(check)) {
         Ok(explanation) => explanation,
         Err(error) => return vec![format!("`explain` does not apply here: {error}.")],
     };
     let noun = if explanation.branch_points().len() == 1 { "point" } else { "points" };
-    let sentence = |line| format!("{line} {noun} where the verdict is decided.");
-    let mut lines: Vec<_> = explanation.points.to_improve().map(sentence).collect();
+    let decides = |line| format!("{line} {noun} where the verdict is decided.");
+    let mut lines: Vec<_> = explanation.points.to_improve().map(decides).collect();
     if !explanation.extent().is_complete() {
         let cause = explanation.extent().limit().map(|limit| format!("was stopped by {limit}"));
         let cause = cause.unwrap_or_else(|| "met a branch that fails".to_owned());

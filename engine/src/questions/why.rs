@@ -47,10 +47,20 @@ impl Explorer<'_> {
     /// Each point where the outcome branches, and what decides it. With a claim, only the points
     /// that bear on its verdict.
     pub fn explain(&self, claim: Option<&Claim>) -> Result<Explanation, ScenarioError> {
+        self.explain_checked(claim, None)
+    }
+
+    /// The same, which does not check the claim again if its verdict is `known`.
+    pub(super) fn explain_checked(
+        &self,
+        claim: Option<&Claim>,
+        known: Option<&Check>,
+    ) -> Result<Explanation, ScenarioError> {
         let mut plan = self.plan()?;
         let bound = claim.map(|claim| self.bind(&mut plan, claim)).transpose()?;
         let monitor = bound.map_or(Box::new(()) as Box<dyn Monitor>, BoundClaim::until_settled);
-        let check = claim.map(|claim| self.check(claim)).transpose()?;
+        let check =
+            claim.map(|it| known.cloned().map_or_else(|| self.check(it), Ok)).transpose()?;
         // Where all runs agree on the claim, no point bears on it, and the graph is not needed.
         if let Some(agreed) = check.as_ref().filter(|check| {
             let is_agreed = matches!(check.verdict(), Verdict::Holds | Verdict::Fails);

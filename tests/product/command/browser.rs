@@ -12,6 +12,8 @@ pub(super) struct Browser {
     answers: BufReader<ChildStdout>,
     session: Value,
     calls: u64,
+    /// How many pages it has been sent to.
+    pages: usize,
     events: Vec<Value>,
 }
 
@@ -44,23 +46,54 @@ impl Browser {
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let answers = BufReader::new(child.stdout.take().unwrap());
         let mut browser =
-            Self { child, answers, session: Value::Null, calls: 0, events: Vec::new() };
+            Self { child, answers, session: Value::Null, calls: 0, pages: 0, events: Vec::new() };
         let target = browser.call("Target.createTarget", json!({"url": "about:blank"}));
         let attach = json!({"targetId": target["targetId"], "flatten": true});
         browser.session = browser.call("Target.attachToTarget", attach)["sessionId"].take();
         for domain in ["Page", "Runtime", "Log", "Network"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
-        browser.call("Emulation.setScriptExecutionDisabled", json!({"value": !has_scripts}));
         browser.events.clear();
-        browser.call(
-            "Page.navigate",
-            json!({"url": format!("file://{}", folder.path(page).display())}),
-        );
-        while browser.text("location.protocol + document.readyState") != "file:complete" {
+        browser.visit(folder, page, has_scripts);
+        Some(browser)
+    }
+
+    /// Loads a page afresh. That is far quicker than starting another browser.
+    pub(super) fn visit(&mut self, folder: &Folder, page: &str, has_scripts: bool) {
+        self.pages += 1;
+        self.call("Emulation.setScriptExecutionDisabled", json!({"value": !has_scripts}));
+        let url = format!("file://{}?{}", folder.path(page).display(), self.pages);
+        self.call("Page.navigate", json!({"url": url}));
+        while self.text("location.search + document.readyState")
+            != format!("?{}complete", self.pages)
+        {
             std::thread::sleep(std::time::Duration::from_millis(10));
         }
-        Some(browser)
+    }
+
+    /// Lays pages out for `screen` or `print`, so many pixels wide.
+    pub(super) fn emulate(&mut self, media: &str, width: u32) {
+        let metrics =
+            json!({"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false});
+        self.call("Emulation.setDeviceMetricsOverride", metrics);
+        self.call("Emulation.setEmulatedMedia", json!({"media": media}));
+    }
+
+    /// Gives the first button with this label the focus, and presses Enter.
+    pub(super) fn press(&mut self, within: &str, label: &str) {
+        let (buttons, label) = (json!(format!("{within} button")), json!(label));
+        self.text(&format!(
+            "[...document.querySelectorAll({buttons})].find(it => it.textContent === {label}).focus(), ''"
+        ));
+        self.call(
+            "Input.dispatchKeyEvent",
+            json!({"type": "keyDown", "key": "Enter", "text": "\r"}),
+        );
+    }
+
+    /// The text that a reader sees in the first element that fits a selector.
+    pub(super) fn read(&mut self, selector: &str) -> String {
+        self.text(&format!("document.querySelector({}).innerText", json!(selector)))
     }
 
     pub(super) fn call(&mut self, method: &str, params: Value) -> Value {
@@ -99,7 +132,7 @@ impl Browser {
             |method: &str| self.events.iter().filter(|event| event["method"] == method).count();
         let faults = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"];
         assert_eq!(faults.map(count), [0; 3], "{:?}", self.events);
-        assert_eq!(count("Network.requestWillBeSent"), 1, "the page itself is the only request");
+        assert_eq!(count("Network.requestWillBeSent"), self.pages, "only the pages are requested");
     }
 }
 

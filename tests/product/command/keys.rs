@@ -4,7 +4,6 @@ use std::fmt::Write;
 
 use serde_json::json;
 
-use super::browser::Browser;
 use super::{Folder, assert_has};
 
 /// With ±0.1 s, `a` holds, `b` fails, `c` depends and `d` is pending.
@@ -271,19 +270,6 @@ fn delays_accuracy_counts_and_estimates_are_given_for_each_key() {
         &folder.shell(&format!("{CHECK} --likelihood --samples 50"), 1).out,
         &["; estimate "],
     );
-}
-
-#[test]
-fn a_report_has_the_totals_and_the_worst_keys_and_stays_small() {
-    let folder = folder();
-    folder.write("log.csv", staircase(3_000) + "1,<b>x,start\n");
-    let rule = "--rule 'after start, done within 2 s'";
-    folder.shell(&format!("ffdevs check log.csv --group-by request {rule} -o keys.html"), 1);
-    let page = folder.read("keys.html");
-    assert!(page.len() < 150_000, "{}", page.len());
-    assert_has(&page, &["3,001 keys: 1,001 fail, 0 depend, 2,000 hold", "worst 400 of", "SHA-256"]);
-    let Some(mut browser) = Browser::open(&folder, "keys.html") else { return };
-    assert_eq!(browser.text("document.querySelector('td').textContent"), "request=<b>x");
 }
 
 #[test]

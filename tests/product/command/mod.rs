@@ -21,6 +21,7 @@ mod pictures;
 mod raw_logs;
 mod report;
 mod report_basis;
+mod report_reading;
 mod saved;
 mod schedules;
 mod spans;

@@ -26,7 +26,7 @@ fn a_branch_of_a_report_gives_a_witness_that_replays_it_and_text_stays_text() {
     let replay = page.text("document.querySelector('#branch .replay').textContent");
     assert_has(&folder.shell(&replay, 0).out, &["line 3 button + Light timeout"]);
 
-    let window = "document.querySelector('#timeline').focus(), document.querySelector('#window').textContent";
+    let window = "document.querySelector('.timeline').focus(), document.querySelector('.window').textContent";
     let before = page.text(window);
     page.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": "+"}));
     assert_ne!(page.text(window), before);
@@ -147,7 +147,10 @@ fn a_long_table_of_episodes_unfolds_and_an_episode_gives_its_log_lines() {
         "150"
     );
     page.text("document.activeElement.querySelector('button').click(), ''");
-    assert_has(&page.text("document.querySelector('section').innerText"), &["line 102\t3001 s"]);
+    assert_has(
+        &page.text("document.querySelector('.behind').innerText"),
+        &["line 102\t3001 s\tbutton\t3001,button"],
+    );
     page.assert_is_quiet();
 }
 
@@ -159,7 +162,7 @@ fn the_report_of_a_long_log_is_a_summary_that_says_so() {
     let size = folder.read("r.html").len();
     assert!(size < 2_000_000, "{size} bytes");
     let Some(mut page) = Browser::open(&folder, "r.html") else { return };
-    page.text("document.querySelector('#timeline').focus(), ''");
+    page.text("document.querySelector('.timeline').focus(), ''");
     for _ in 0..10 {
         page.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": "+"}));
     }

@@ -26,18 +26,10 @@ fn report_of(change: fn(Scenario) -> Scenario, warnings: &[Warning], notes: &[St
     let timeline = Explorer::new(&model, &scenario).timeline().unwrap();
     let finding =
         Finding { tone: Tone::Good, sentence: "It <b>holds".into(), ..timeline.finding() };
-    let (command, files, replay, filters, parameters) = Default::default();
-    let provenance = Provenance {
-        command,
-        version: "1",
-        files,
-        replay,
-        reads_input: false,
-        filters,
-        parameters,
-    };
+    let provenance = Provenance::default();
     let (legend, chart) = (timeline.legend(), Some(&timeline.chart(&Default::default())));
-    Report { legend, findings: &[finding], chart, tree: None, warnings, notes, provenance }
+    let quoter = &|_: &_| None;
+    Report { legend, findings: &[finding], chart, tree: None, warnings, notes, quoter, provenance }
         .to_html()
 }
 
@@ -55,7 +47,7 @@ fn the_verdict_the_warnings_and_the_notes_can_be_read_without_scripts_and_stay_t
     let folder = Folder::new();
     folder.write("r.html", html);
     let Some(mut page) = Browser::open_without_scripts(&folder, "r.html") else { return };
-    assert_eq!(page.text("String(document.querySelector('#timeline'))"), "null");
+    assert_eq!(page.text("String(document.querySelector('.timeline'))"), "null");
     assert_has(
         &page.text("document.querySelector('header').innerText"),
         &["It <b>holds", &format!("doubt {odd}"), &format!("skipped {odd}")],
@@ -77,7 +69,7 @@ fn times_of_day_stay_so_on_the_axis() {
     let folder = Folder::new();
     folder.write("r.html", report_of(Scenario::times_of_day, &[], &[]));
     let Some(mut page) = Browser::open(&folder, "r.html") else { return };
-    assert_has(&page.text("document.querySelector('#timeline').textContent"), &["10:30:00"]);
+    assert_has(&page.text("document.querySelector('.timeline').textContent"), &["10:30:00"]);
     assert_has(
         &page.text("document.body.innerText"),
         &["From 10:00:00 to 11:00:00", "times of day alone"],
@@ -142,10 +134,10 @@ fn a_bar_that_leaves_the_view_has_no_cap_there() {
     folder.run("timeline light.devs light.csv --until 120 --from 4 --to 6 -o r.html", 0);
     let Some(mut page) = Browser::open(&folder, "r.html") else { return };
     let counts = ["0", "+", "ArrowLeft", "ArrowLeft"].map(|key| {
-        page.text("document.querySelector('#timeline').focus(), ''");
+        page.text("document.querySelector('.timeline').focus(), ''");
         page.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": key}));
         page.text(
-            "String([...document.querySelectorAll('#timeline title')].find(it => it.textContent.includes('line 2'))
+            "String([...document.querySelectorAll('.timeline title')].find(it => it.textContent.includes('line 2'))
                .parentNode.querySelectorAll('[transform]').length)",
         )
     });

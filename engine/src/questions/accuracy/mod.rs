@@ -198,6 +198,11 @@ impl Accuracy {
         })
     }
 
+    /// Whether some uncertainty is known to give one verdict.
+    pub(super) fn has_settled_verdict(&self) -> bool {
+        matches!(self.settled, Some((_, Some(_))))
+    }
+
     /// Why it is incomplete, and what is known of the threshold all the same.
     pub(super) fn shortfall(&self) -> Option<String> {
         let (obstacle, least) = (self.obstacle.as_ref()?, self.at_least());

@@ -157,7 +157,7 @@ impl Margins {
     }
 
     pub(super) fn plot(&self, legend: &Legend, caption: String) -> Plot {
-        let bar = |it: &Case| (format!("{}: {}", it.place(legend), it.length()), self.bar(it));
+        let bar = |it: &Case| (it.place(legend), self.bar(it));
         Plot { caption, bars: self.closest.iter().map(bar).collect() }
     }
 

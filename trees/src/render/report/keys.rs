@@ -10,8 +10,13 @@ use super::{LONGEST, embedded, html, section, timeline};
 use crate::base::{Json, words};
 use crate::render::chart::Chart;
 
-/// The bytes that the keys of all claims may take. The rest of the page takes under 0.5 MB.
-pub(super) const ROOM: usize = 4_400_000;
+/// The bytes that the keys of one of so many claims may take, for a page of under 5 MB.
+pub(super) fn room(claims: usize) -> usize {
+    const ALL: usize = 4_400_000;
+    const PLOT: usize = 80_000;
+    const LEAST: usize = 20_000;
+    (ALL / claims.max(1)).saturating_sub(PLOT).max(LEAST)
+}
 
 /// The scenarios that one claim was checked in.
 pub struct Keys {

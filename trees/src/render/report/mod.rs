@@ -64,6 +64,7 @@ pub struct Report<'a> {
 }
 
 /// How a report was made.
+#[derive(Default)]
 pub struct Provenance {
     /// The command line, quoted for a shell.
     pub command: String,
@@ -86,7 +87,7 @@ impl Report<'_> {
     /// The text of the file.
     pub fn to_html(&self) -> String {
         let log = Log::new(self.legend, self.quoter);
-        let room = keys::ROOM / self.findings.len().max(1);
+        let room = keys::room(self.findings.len());
         let keys = self.findings.iter().map(|it| Some(it.keys.as_ref()?.write(room, self.quoter)));
         let keys: Vec<_> = keys.collect();
         let lines = SCRIPTS.iter().flat_map(|script| script.split_inclusive('\n'));

@@ -13,9 +13,12 @@ use crate::base::{durations, words};
 
 /// Up to so many bars have a label each.
 const MOST_LABELLED: usize = 12;
+/// The characters that fit across a narrow screen.
+const LONGEST_LABEL: usize = 44;
 /// The most bars that are drawn.
 const MOST_BARS: usize = 150;
 /// The axis ends at so many times the limit, so that one long wait cannot squeeze all the rest.
+/// It goes on further if no bar would be left.
 const FURTHEST: f64 = 3.0;
 /// The height of the lines of text above and below the bars.
 const MARGIN: usize = 20;
@@ -41,6 +44,13 @@ pub struct Bar {
 }
 
 impl Bar {
+    /// `19.9 to 20.1 s`, or `unanswered for 35 s`.
+    fn in_words(self) -> String {
+        let [least, greatest] = self.nanos.map(|end| Seconds::from(Duration::from_nanos(end)));
+        let wait = if self.is_wait { "unanswered for " } else { "" };
+        format!("{wait}{}", durations(Interval::closed(least, greatest)))
+    }
+
     /// `is_wait` says that no event has ended it by the horizon.
     pub fn new(
         measured: Interval,
@@ -72,6 +82,7 @@ impl Scale {
         let all = || bars.iter().flat_map(|(_, bar)| bar.nanos).chain(limits());
         let (least, greatest) = (all().min().unwrap_or(0) as f64, all().max().unwrap_or(0) as f64);
         let end = limits().max().filter(|&limit| limit > 0).map(|limit| FURTHEST * limit as f64);
+        let end = end.filter(|&end| bars.iter().any(|(_, bar)| (bar.nanos[1] as f64) < end));
         let greatest = end.map_or(greatest, |end| end.min(greatest));
         let padding = if greatest > least { greatest - least } else { greatest.max(100.0) } / 25.0;
         Self { from: least - padding, to: greatest + padding }
@@ -119,7 +130,12 @@ impl Plot {
         let bars = self.drawn();
         let Some((_, first)) = bars.first() else { return Ok(()) };
         let (scale, is_labelled) = (Scale::new(&bars), bars.len() <= MOST_LABELLED);
-        let (row, cap) = if is_labelled { (32, 5) } else { ((300 / bars.len()).clamp(2, 10), 1) };
+        let length = |(name, bar): &&(String, Bar)| name.chars().count() + bar.in_words().len();
+        let has_two_lines = bars.iter().any(|it| length(it) > LONGEST_LABEL);
+        let (row, cap) = match is_labelled {
+            true => (if has_two_lines { 46 } else { 32 }, 5),
+            false => ((300 / bars.len()).clamp(2, 10), 2),
+        };
         let bottom = MARGIN + row * bars.len();
         writeln!(out, "<h2>Measured durations</h2>")?;
         let height = bottom + MARGIN;
@@ -144,21 +160,31 @@ impl Plot {
             }
         }
         for (place, (name, bar)) in bars.iter().enumerate() {
-            let (top, name) = (MARGIN + row * place, text(&words::truncate(name, 80)));
+            let (top, name) = (MARGIN + row * place, text(&words::truncate(name, LONGEST_LABEL)));
+            let measured = bar.in_words();
             for limit in bar.limits.into_iter().flatten() {
                 line(out, "limit", [scale.percent(limit); 2], [top, top + row])?;
             }
-            let y = if is_labelled { top + 23 } else { top + row / 2 };
+            let y = if is_labelled { top + row - 9 } else { top + row / 2 };
+            if is_labelled {
+                line(out, "grid", [0.0, 100.0], [y; 2])?;
+            }
             let class = if bar.can_break_limit { "bar past" } else { "bar" };
-            write!(out, r#"<g class="{class}"><title>{name}</title>"#)?;
+            write!(out, r#"<g class="{class}"><title>{name}: {measured}</title>"#)?;
             let ends = bar.nanos.map(|end| scale.percent(end));
-            line(out, "", [ends[0].min(99.0), ends[1].min(100.0)], [y; 2])?;
+            line(out, "", ends.map(|end| end.min(100.0)), [y; 2])?;
             for end in ends.into_iter().filter(|&end| end <= 100.0) {
                 line(out, "", [end; 2], [y - cap, y + cap])?;
             }
+            if ends[1] > 100.0 {
+                write!(out, r#"<svg x="100%" y="{y}"><path d="M0 0L-10 -4V4Z"/></svg>"#)?;
+            }
             writeln!(out, "</g>")?;
-            if is_labelled {
-                label(out, "", 0.0, top + 13, &name)?;
+            if is_labelled && has_two_lines {
+                label(out, "", 0.0, top + 13, &format!("{name}:"))?;
+                label(out, "", 0.0, top + 27, &measured)?;
+            } else if is_labelled {
+                label(out, "", 0.0, top + 13, &format!("{name}: {measured}"))?;
             }
         }
         writeln!(out, "</svg>")?;
@@ -174,7 +200,7 @@ impl Plot {
         write!(out, r#"<p class="note">{} "#, text(&self.caption))?;
         write!(
             out,
-            "A bar covers all that its duration can be, and the black line is the limit. "
+            "A bar covers all that its duration can be, in the runs that have it. The black line is the limit. "
         )?;
         write!(out, "Orange bars can break the limit, and blue ones cannot by the horizon.")?;
         if bars.len() < self.bars.len() {
@@ -185,7 +211,7 @@ impl Plot {
             write!(out, " A wait with no answer is measured up to the horizon.")?;
         }
         if bars.iter().any(|(_, bar)| scale.percent(bar.nanos[1]) > 100.0) {
-            write!(out, " A bar that touches the right edge lies or goes on beyond it.")?;
+            write!(out, " An arrow stands for a bar that lies or goes on beyond the edge.")?;
         }
         writeln!(out, "</p>")
     }

@@ -55,6 +55,8 @@ export class Drawing {
     this.plot = Math.max(50, width - this.left - this.right);
     this.isSummarised = false;
     this.back = svg("g", { "text-anchor": "middle" });
+    /** The labels of the ticks once more, which stay in sight above a tall picture. */
+    this.axis = svg("g", { "text-anchor": "middle" });
     this.rows = svg("g");
 
     const bottom = this.drawTracks();
@@ -62,10 +64,11 @@ export class Drawing {
     const { step, ticks } = this.ticks();
     for (const { x, text } of ticks) {
       const half = (text.length * CHARACTER) / 2;
-      this.back.append(svg("path", { d: `M${x} ${ROW}V${bottom}`, stroke: "#e4e4e4" }));
+      this.back.append(svg("path", { d: `M${x} 0V${bottom}`, stroke: "#e4e4e4" }));
       if (x < half - 8 || x > width - half + 8) continue;
       const middle = Math.min(Math.max(x, half), width - half);
-      this.back.append(label(middle, ROW / 2, text, {}), label(middle, bottom + ROW / 2, text, {}));
+      this.axis.append(label(middle, ROW / 2, text, {}));
+      this.back.append(label(middle, bottom + ROW / 2, text, {}));
     }
     this.height = bottom + ROW;
     const coarse = " The report holds no finer detail: --from and --to make one of a shorter stretch.";
@@ -114,19 +117,20 @@ export class Drawing {
   /** Returns how far down they reach. */
   drawTracks() {
     const { rows, isNarrow, chart } = this;
-    let [y, top] = [ROW - PADDING, 0];
+    let [y, top] = [1 - PADDING, 0];
     for (const [place, track] of chart.tracks.entries()) {
       if (track.lane !== chart.tracks[place - 1]?.lane) {
         top = y + PADDING;
         rows.append(svg("path", { d: `M0 ${top}H${this.left + this.plot}`, stroke: "#aaa" }));
         y += 2 * PADDING;
-        rows.append(label(0, y + ROW / 2, this.cut(track.lane), { "font-weight": "bold" }));
+        rows.append(label(3, y + ROW / 2, this.cut(track.lane), { "font-weight": "bold" }));
         if (isNarrow) y += ROW - PADDING;
       }
       if (!isNarrow) {
         rows.append(label(this.left - 10, y + ROW / 2, this.cut(track.name), { "text-anchor": "end" }));
       } else if (track.name !== "") {
-        rows.append(label(this.left, y + ROW / 2 - 2, this.cut(track.name), { fill: "#444" }));
+        rows.append(svg("path", { d: `M${this.left} ${y + 1}h${this.plot}`, stroke: "#ddd" }));
+        rows.append(label(this.left, y + ROW / 2, this.cut(track.name), { fill: "#444" }));
         y += ROW - PADDING;
       }
       this.drawTrack(track, y + ROW / 2);
@@ -144,7 +148,7 @@ export class Drawing {
     const band = (kind, time) => {
       if (!time || time[1] < this.from || time[0] > this.to) return;
       const [from, to] = time.map((end) => this.x(end));
-      this.back.append(svg("rect", { class: kind, x: from - 2, y: ROW, width: to - from + 4, height: bottom - ROW }));
+      this.back.append(svg("rect", { class: kind, x: from - 2, y: 0, width: to - from + 4, height: bottom }));
     };
     for (const time of this.chosen?.lineTimes ?? []) band("line", time);
     band("frame", this.chosen?.time);

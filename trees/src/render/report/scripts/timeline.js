@@ -25,6 +25,7 @@ export class Timeline {
     this.status = html("p", { class: "note window", role: "status" });
     this.back = html("span");
     this.lines = html("div", { class: "behind", "aria-live": "polite" });
+    this.axis = svg("svg", { class: "axis", height: ROW, "aria-hidden": "true" });
     this.picture = svg("svg", { class: "timeline", tabindex: 0, role: "img" });
     this.picture.setAttribute("aria-label", `${chart.heading}. Plus and minus zoom, and the arrows move.`);
   }
@@ -59,7 +60,7 @@ export class Timeline {
       const sample = shape(look, [look.height > 0 ? 6 : 28, 28], [true, true], ROW / 2, look.key);
       return html("span", {}, svg("svg", { width: 38, height: ROW }, sample), look.key);
     });
-    const tools = html("div", { class: "tools" }, ...moves.map(([, name, act]) => button(name, act)), this.back, this.status);
+    const tools = html("div", { class: "tools" }, ...moves.map(([, name, act]) => button(name, act)), this.back, this.status, this.axis);
     return [
       html("h2", {}, this.chart.heading),
       ...this.chart.notes.map(note),
@@ -141,11 +142,13 @@ export class Timeline {
   draw() {
     const { width } = this.picture.getBoundingClientRect();
     this.drawing = new Drawing(this.chart, [this.from, this.to], width, this.chosen);
-    const { back, rows, height, status } = this.drawing;
+    const { axis, back, rows, height, status } = this.drawing;
     this.picture.setAttribute("height", String(height));
     // On paper it is scaled to the page's width.
     this.picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
     this.picture.replaceChildren(back, rows);
+    this.axis.setAttribute("viewBox", `0 0 ${width} ${ROW}`);
+    this.axis.replaceChildren(axis);
     this.status.textContent = status;
   }
 }
