@@ -76,7 +76,8 @@ fn in_words(answer: &Result<Accuracy, ScenarioError>, claim: &Claim) -> Vec<Stri
             let warnings = accuracy.notes().iter().map(|note| format!("Warning: {note}."));
             let lines =
                 [sentence(&accuracy.sentence().replace(&format!("`{claim}`"), "it"))].into_iter();
-            lines.chain(accuracy.shortfall()).chain(warnings).collect()
+            let shortfall = accuracy.shortfall().map(|it| it + " `ffdevs accuracy` may find more.");
+            lines.chain(shortfall).chain(warnings).collect()
         }
         Err(error) => vec![format!("`accuracy` does not apply here: {error}.")],
     }
