@@ -62,8 +62,8 @@ pub struct Story {
 pub struct Table {
     /// What it lists.
     pub title: &'static str,
-    /// One for each cell of an entry. If the first is `part`, each entry leads to that part's lane
-    /// of the chart.
+    /// One for each cell of an entry. If the first is `part` or `task`, each entry leads to the
+    /// chart's lane of that name.
     pub headings: Vec<&'static str>,
     /// Those that matter most come first, since a long table is cut.
     pub entries: Vec<Entry>,

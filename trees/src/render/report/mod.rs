@@ -138,7 +138,7 @@ impl Report<'_> {
             json.key("tables").list(&finding.tables, |json, table| {
                 json.objects(table.entries.iter().take(self.most_entries()), |json, entry| {
                     log.place(json, entry.time, &entry.rows);
-                    if table.headings[0] == "part" {
+                    if matches!(table.headings[0], "part" | "task") {
                         json.key("lane").text(&words::truncate(&entry.cells[0], LONGEST_LANE));
                     }
                 });
