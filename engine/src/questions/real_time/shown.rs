@@ -146,6 +146,7 @@ impl Illustrated<'_> {
             remarks,
             tables: tables.into_iter().filter(|table| !table.entries.is_empty()).collect(),
             witness: answer.witness().or(failure).cloned(),
+            ..Finding::default()
         }
     }
 }
