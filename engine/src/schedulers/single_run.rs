@@ -112,6 +112,7 @@ impl<'a, P: ?Sized + Atomic, D: Draws> Run<'a, P, D> {
                     .timeouts
                     .extend(monitor.as_ref().and_then(|it| Some(it.alarm()?.part)));
             } else {
+                network.rest();
                 network.step(plan, rows, due, timers, |_, _, _| Ok(()))?;
             }
             if shows {

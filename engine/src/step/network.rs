@@ -147,7 +147,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         Ok(())
     }
 
-    /// Takes these rows, with these parts due. Both lists are in order.
+    /// Takes these rows, with these parts due. Both lists are in order. The network must be at [rest](Self::rest).
     ///
     /// `check_output` may fail the step after each part's output. It is given the part, the step's
     /// messages so far, and the place of the first that this part has sent.
@@ -159,7 +159,7 @@ impl<P: ?Sized + Atomic> Network<P> {
         timers: &mut impl Timers,
         mut check_output: impl FnMut(PartId, &[PortValue], usize) -> Result<(), String>,
     ) -> Result<(), String> {
-        self.rest();
+        debug_assert!(self.touched.is_empty() && self.effect.timeouts.is_empty());
         self.effect.timeouts.extend_from_slice(due);
         self.touched.extend_from_slice(due);
         due.iter().for_each(|part| self.is_due[part.index()] = true);

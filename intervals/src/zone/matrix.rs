@@ -124,10 +124,26 @@ impl<W: Weight> Matrix<W> {
         // Column `left` and row `right` cannot change, so one pass in place is enough.
         let cells = Cell::from_mut(&mut self.cells[..]).as_slice_of_cells();
         let onward = &cells[right * size..][..size];
-        for row in (0..size).map(|row| &cells[row * size..][..size]) {
+        // Any other row can change only where that of `left` does, which is often in one column.
+        let (mut first, mut last) = (size, 0);
+        for (column, (cell, onward)) in cells[left * size..][..size].iter().zip(onward).enumerate()
+        {
+            if onward.get() != W::NONE
+                && let through = constraint.bound.plus(onward.get())
+                && through < cell.get()
+            {
+                cell.set(through);
+                (first, last) = (first.min(column), column);
+            }
+        }
+        let onward = &onward[first..=last];
+        // A row with no bound against `left` cannot change, and none has one while that is new.
+        for row in (0..size).filter(|&row| row != left && cells[row * size + left].get() != W::NONE)
+        {
+            let row = &cells[row * size..][..size];
             let through = row[left].get().plus(constraint.bound);
             if through < row[right].get() {
-                for (cell, onward) in row.iter().zip(onward) {
+                for (cell, onward) in row[first..].iter().zip(onward) {
                     cell.set(through.plus(onward.get()).min(cell.get()));
                 }
             }

@@ -229,7 +229,7 @@ impl Cases {
             }
             is_same
         });
-        kept.sort_by_key(|case| self.margins.slack(case.measured, case.is_ended));
+        kept.sort_by_cached_key(|case| self.margins.slack(case.measured, case.is_ended));
         if let Some(last) = kept.get(self.most - 1) {
             let (bar, mut place) =
                 ((self.margins.slack(last.measured, last.is_ended), last.rows), 0);
