@@ -115,7 +115,7 @@ impl Rational {
     }
 
     /// It rounded down, and then moved into the range of an `i128`.
-    pub fn saturating_floor(&self) -> i128 {
+    pub(crate) fn saturating_floor(&self) -> i128 {
         match &self.0 {
             Repr::Small(above, below) => above.div_euclid(below.get()).into(),
             Repr::Big(big) => i128::try_from(big.floor()).unwrap_or(if self.sign().is_lt() {

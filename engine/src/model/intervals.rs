@@ -1,12 +1,11 @@
 //! What a transition can ask about values that are intervals.
 
-use crate::model::context::ContextInternals;
 use easy_ext::ext;
 use ffdevs_intervals::{Duration, Real};
 use ffdevs_trees::Value;
 
 use super::atomic::{Computed, Delay, Unusual, Window};
-use super::context::Context;
+use super::context::{Context, ContextInternals};
 
 pub(crate) const ELAPSED_AS_NUMBER: &str = "`elapsed` is taken as an interval: use `elapsed_amount`, \
     or choose the interval method (`--method interval`)";

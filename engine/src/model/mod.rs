@@ -30,6 +30,7 @@ pub(crate) use self::context::{
 pub use self::costs::{Cost, Deadline, Function};
 pub(crate) use self::costs::{CostRange, sum};
 pub use self::coupled::{Component, Coupled};
+pub use self::event::Event;
 pub(crate) use self::event::EventKind;
 pub(crate) use self::flatten::Wiring;
 pub use self::flatten::{Model, ModelError, ModelInternals};
@@ -44,5 +45,3 @@ pub(crate) use self::part::Part;
 pub use self::saved::Saved;
 pub(crate) use self::sharing::HOLDER;
 pub use self::sharing::Sharing;
-
-pub use self::event::Event;

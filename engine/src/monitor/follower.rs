@@ -1,9 +1,7 @@
 //! Monitors that look for one run: one that leaves a given trajectory, or one that has an event.
 
-use ffdevs_trees::internal::AmountInternals;
-use ffdevs_trees::internal::Legend;
-use ffdevs_trees::{Ending, Step};
-use ffdevs_trees::{State, Value};
+use ffdevs_trees::internal::{AmountInternals, Legend};
+use ffdevs_trees::{Ending, State, Step, Value};
 
 use super::branch::Branch;
 use super::observed::Observed;

@@ -14,10 +14,10 @@ use super::extent::Extent;
 use super::names;
 use super::pending::Pending;
 use super::rules::Margins;
+use super::shown::CheckInternals;
 use super::survey::{Question, Survey};
 use crate::model::Model;
 use crate::monitor::{BoundClaim, Property, Rule};
-use crate::questions::shown::CheckInternals;
 use crate::scenario::{Plan, ScenarioError};
 use crate::step::Finding;
 
@@ -58,6 +58,11 @@ impl Claim {
                 _ => Self::Eventually(property),
             })
         })
+    }
+
+    /// Whether it is a rule whose every violation is charged to a row.
+    pub(crate) fn charges_rows(&self) -> bool {
+        matches!(self, Self::Rule(rule) if rule.charges_rows())
     }
 
     /// The truth of its property that settles it.

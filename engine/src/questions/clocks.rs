@@ -104,7 +104,7 @@ fn unknown_reference(wanted: &str, names: &[Option<String>]) -> ScenarioError {
 
 /// One end of a range, from a limit on `sign` times the offset.
 fn bound(limit: Limit, sign: i128) -> Bound<Seconds> {
-    let seconds = || Seconds::from_attos(sign * limit.nanos() * 1_000_000_000);
+    let seconds = || Seconds::from_attos(sign * limit.nanos() * Seconds::NANO);
     match limit {
         Limit::NONE => Bound::Unbounded,
         _ if limit.is_strict() => Bound::Excluded(seconds()),

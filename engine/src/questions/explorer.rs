@@ -350,7 +350,7 @@ impl<'a> Explorer<'a> {
     }
 }
 
-/// What the other ffdevs crates need of a [`Explorer`].
+/// What the other ffdevs crates need of an [`Explorer`].
 #[ext(ExplorerSharing)]
 pub impl<'a> Explorer<'a> {
     /// Work stops once this has run out, which other explorers and other work may share.
@@ -369,7 +369,7 @@ pub impl<'a> Explorer<'a> {
         Self { examples, ..self }
     }
 
-    /// The same settings, for another model and scenario.
+    /// The same settings, for another model and scenario. No rule is shown in it.
     fn of<'b>(&self, model: &'b Model, scenario: &'b Scenario) -> Explorer<'b> {
         let Self { jobs, backend, method, refine, unions, reduces, examples, .. } = *self;
         let (limits, shown) = (self.limits.clone(), None);

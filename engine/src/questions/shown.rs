@@ -27,7 +27,7 @@ const MOST_ROWS: usize = 12;
 /// With more parts than this, each has one row.
 const MOST_SPREAD: usize = 20;
 
-/// What the other ffdevs crates need of a [`Explorer`].
+/// What the other ffdevs crates need of an [`Explorer`].
 #[ext(ExplorerInternals)]
 pub impl Explorer<'_> {
     /// The names and measurements that its answers speak of.
@@ -36,7 +36,7 @@ pub impl Explorer<'_> {
         self.shown_rule(&mut plan).map(|_| plan.legend)
     }
 
-    /// Those that need no search: rows that the model never gets.
+    /// The warnings that need no search: rows that the model never gets.
     fn unused_rows(&self) -> Vec<Warning> {
         let Ok(mut plan) = Plan::new(self.model, self.scenario) else { return Vec::new() };
         self.shown_rule(&mut plan).map(|_| unused(&plan)).unwrap_or_default()
@@ -48,6 +48,7 @@ pub impl Explorer<'_> {
     }
 
     /// What `check` says of a claim where it does not measure margins: the verdict, and whether it is pending.
+    /// Only tests ask it.
     fn verdict_alone(&self, claim: &Claim) -> Result<(Verdict, Option<bool>), ScenarioError> {
         let check = match self.plan_claim(claim)? {
             (plan, BoundClaim::Rule(rule)) => self.check_unmeasured(&plan, claim, rule),
@@ -254,7 +255,7 @@ fn headline(check: &Check) -> String {
     }
 }
 
-/// What the other ffdevs crates need of a [`Episodes`].
+/// What the other ffdevs crates need of [`Episodes`].
 #[ext(EpisodesInternals)]
 pub impl Episodes {
     /// Adds a lane for them, which bears the claim's name unless that is the only one.

@@ -119,8 +119,7 @@ impl Sightings {
     /// Hands the times of each configuration down its tree, to the parts. A subtree that many
     /// configurations share is visited once, after all of them.
     fn hand_down(&mut self, table: &Configurations) {
-        while let Some(Times { intervals, .. }) = self.configurations.pop() {
-            let times = Interval::union(intervals);
+        while let Some(times) = self.configurations.pop().map(Times::joined) {
             for child in table.children(self.configurations.len()) {
                 times.iter().for_each(|&time| match child {
                     Child::Subtree(place) => self.configurations[place].add(time),
@@ -186,7 +185,7 @@ impl Explorer<'_> {
             ports: vec![HashMap::default(); plan.legend.outputs.len()],
             configurations: Vec::new(),
         };
-        let joined = |(value, times): (Value, Times)| (value, Interval::union(times.intervals));
+        let joined = |(value, times): (Value, Times)| (value, times.joined());
         // A rule can tie together parts that no wire does.
         let extent = match self.shown {
             Some(_) => self.observe(&plan, &monitor, &mut found).extent,
@@ -224,7 +223,7 @@ fn spells(by_name: TimesByName) -> Vec<Spell> {
     let mut names = Vec::new();
     for (place, (name, times)) in by_name.into_iter().enumerate() {
         names.push((name, false));
-        for time in Interval::union(times.intervals) {
+        for time in times.joined() {
             cuts.entry((time.min, time.min_open)).or_default().push(place);
             cuts.entry((time.max, !time.max_open)).or_default().push(place);
         }

@@ -53,6 +53,8 @@ pub(crate) trait Question {
     }
 }
 
+impl Question for () {}
+
 #[derive(Default)]
 pub(crate) struct Survey {
     pub(crate) extent: Extent,
@@ -151,7 +153,7 @@ impl Listener for Endings<'_> {
 
     fn ending(&mut self, ending: &Ending, edge: Option<EdgeId>) -> ControlFlow<()> {
         let found = &mut self.found;
-        let is_full = matches!(ending, Ending::Failed(_)) && found.len() >= Extent::MOST_FAILURES;
+        let is_full = is_failure(ending) && found.len() >= Extent::MOST_FAILURES;
         if is_full || found.iter().any(|(known, _)| known == ending) {
             return ControlFlow::Continue(());
         }

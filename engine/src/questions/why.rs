@@ -98,7 +98,7 @@ impl Explorer<'_> {
 
     /// The answer for a rule that charges only rows. It takes one search, and needs no graph.
     fn rows_charged(&self, claim: &Claim) -> Result<Option<Episodes>, ScenarioError> {
-        if !matches!(claim, Claim::Rule(rule) if rule.charges_rows()) {
+        if !claim.charges_rows() {
             return Ok(None);
         }
         let (plan, BoundClaim::Rule(rule)) = self.plan_claim(claim)? else { return Ok(None) };
@@ -250,7 +250,7 @@ impl Episodes {
         Json::line(|json| {
             self.check.write(json);
             let (legend, claim) = (&*self.check.legend, &self.check.claim);
-            if !matches!(claim, Claim::Rule(rule) if rule.charges_rows()) {
+            if !claim.charges_rows() {
                 json.key("episodes").objects(&self.episodes, |json, it| it.write(legend, json));
             }
             if let Claim::Rule(_) = claim {

@@ -196,7 +196,7 @@ pub impl Scenario {
         Self { ends_with_log: true, ..self }
     }
 
-    /// The same, with these inputs in the place of its own.
+    /// The same, with these inputs in the place of its own. Tests hold a stream against it.
     fn with_inputs(self, inputs: Vec<Input>) -> Self {
         Self { inputs, ..self }
     }

@@ -28,6 +28,12 @@ pub(super) fn ceiling(row: &Row) -> (Time, i8) {
     (row.latest, -i8::from(row.open[1]))
 }
 
+/// Names a row that is out of its source's order by this much: `line 3 (0.3 s too early)`.
+pub(super) fn too_early(row: &str, gap: Seconds) -> String {
+    let by = if gap == Seconds::ZERO { "just".to_owned() } else { format!("{gap} s") };
+    format!("{row} ({by} too early)")
+}
+
 fn narrow(row: &mut Row, &Window { ends: [earliest, latest], open, .. }: &Window) {
     let (floor, ceiling) = (
         floor(row).max((earliest, open[0].into())),
@@ -112,8 +118,7 @@ pub(super) fn add(legend: &mut Legend, scenario: &Scenario) -> Result<(), Scenar
         row.previous = Some(std::mem::replace(last, id)).filter(|&previous| previous != id);
     }
     if let Some((gap, Reverse(id), earlier, source)) = worst {
-        let by = if gap == Seconds::ZERO { "just".to_owned() } else { format!("{gap} s") };
-        let input = format!("{} ({by} too early)", legend.row_line(id));
+        let input = too_early(&legend.row_line(id), gap);
         let (earlier, name) = (legend.row_name(earlier), source.to_owned());
         return Err(ScenarioError::ImpossibleOrder { input, earlier, name });
     }

@@ -12,7 +12,7 @@ use foldhash::HashMap;
 use super::error::ScenarioError;
 use super::inputs::{Input, Scenario};
 use super::plan::{self, Plan, in_range};
-use super::rows::{ceiling, floor};
+use super::rows::{ceiling, floor, too_early};
 use super::stretch;
 use crate::model::Model;
 
@@ -229,8 +229,7 @@ impl RowWindow {
             return Err(ScenarioError::TwoClocks { input, earlier: earlier(), name: name() });
         } else if tail.floor > ceiling(row) {
             let gap = Seconds::from(tail.floor.0) - row.latest.into();
-            let by = if gap == Seconds::ZERO { "just".to_owned() } else { format!("{gap} s") };
-            let input = format!("{} ({by} too early)", self.name(own));
+            let input = too_early(&self.name(own), gap);
             return Err(ScenarioError::ImpossibleOrder { input, earlier: earlier(), name: name() });
         }
         let tail = self.sources.get_mut(source).expect("it was found");

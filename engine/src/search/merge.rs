@@ -4,7 +4,8 @@ use ffdevs_intervals::internal::{Point, Relation};
 use ffdevs_trees::internal::NodeId;
 
 use super::backend::{Parts, Snapshot};
-use super::{Merge, NewEdge, Search, Unions};
+use super::store::NewEdge;
+use super::{Merge, Search, Unions};
 
 impl<P: Parts> Search<'_, P> {
     /// Merges a new node with the frontier. Each node there that it includes, or has a zone for a

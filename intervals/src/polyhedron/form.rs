@@ -238,7 +238,7 @@ impl Inequality {
 
     /// If it is no equation and bounds a difference: the tightest constraint of a zone that it
     /// implies, and whether that says the same.
-    pub fn as_constraint(&self) -> Option<(Constraint, bool)> {
+    pub(super) fn as_constraint(&self) -> Option<(Constraint, bool)> {
         let (scale, left, right) = self.form.as_difference().filter(|_| self.sign != Sign::Zero)?;
         let end = End { value: &-&self.form.constant / &scale, is_open: self.sign == Sign::Below };
         let (bound, is_exact) = end.as_upper_bound();

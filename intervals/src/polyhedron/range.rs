@@ -28,7 +28,7 @@ impl End {
     /// As an upper end: the tightest bound of a zone that it implies, and whether that says the same.
     ///
     /// `≤ 10/3` becomes `< 4`, which answers every question about whole numbers as it does.
-    pub fn as_upper_bound(&self) -> (Bound, bool) {
+    pub(super) fn as_upper_bound(&self) -> (Bound, bool) {
         let whole = self.value.ceil();
         let is_whole = whole == self.value;
         match whole.as_integer().filter(|it| it.abs() <= Bound::RANGE) {

@@ -135,11 +135,6 @@ pub impl Rule {
     fn events(&self) -> impl Iterator<Item = &Event> {
         self.0.roles.iter().flatten()
     }
-
-    /// The ports of the rows among its events.
-    fn input_ports(&self) -> impl Iterator<Item = &str> {
-        self.events().filter_map(Event::input_port)
-    }
 }
 
 impl fmt::Display for Rule {

@@ -10,8 +10,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ffdevs_intervals::{Duration, Seconds};
-use ffdevs_trees::internal::WarningInternals;
-use ffdevs_trees::internal::{Json, Legend};
+use ffdevs_trees::internal::{Json, Legend, WarningInternals};
 use ffdevs_trees::{Limit, Warning};
 
 use self::probe::{Outcome, Prober, Rounding};

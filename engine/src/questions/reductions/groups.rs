@@ -1,10 +1,9 @@
 //! Groups of parts that nothing ties to one another, and which can be explored apart.
 //!
 //! A wire ties two parts, and so do rows of one source or of one uncertain clock, and a measured
-//! parameter of a model that holds both. The runs of the
-//! model are then all the ways to take one run of each group. One thing passes between groups: a
-//! failure in one ends the run of all. So every group is explored, and where one fails, the whole
-//! model is.
+//! parameter of a model that holds both. The runs of the model are then all the ways to take one run
+//! of each group. One thing passes between groups: a failure in one ends the run of all. So every
+//! group is explored, and where one fails, the whole model is.
 
 use std::time::Instant;
 

@@ -9,9 +9,8 @@ mod samples;
 mod serial;
 mod symmetry;
 mod undated;
+mod unfollowed;
 
 pub(crate) use self::episodes::UntilTooWide;
 pub(crate) use self::groups::Groups;
-mod unfollowed;
-
 pub(super) use self::unfollowed::needs_unfollowed;

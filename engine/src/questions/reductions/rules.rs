@@ -10,8 +10,6 @@ use crate::questions::survey::{Question, Survey};
 use crate::scenario::Plan;
 use crate::time::choice;
 
-impl Question for () {}
-
 impl Explorer<'_> {
     /// A survey of the runs under a rule's monitor.
     pub(crate) fn observe_rule(

@@ -6,7 +6,7 @@ use ffdevs_trees::internal::{Legend, Plot};
 
 use super::margins::Cases;
 use crate::monitor::{BoundClaim, Scope};
-use crate::questions::check::{Check, Claim};
+use crate::questions::check::Check;
 use crate::questions::explorer::Explorer;
 use crate::questions::survey::Question;
 use crate::step::Finding;
@@ -46,7 +46,7 @@ pub impl Explorer<'_> {
         };
         let has_deadline = rule.form.deadline().is_some();
         // Where a wait has no row, nothing would tell that the monitor has dropped it.
-        if has_deadline && !matches!(&check.claim, Claim::Rule(rule) if rule.charges_rows()) {
+        if has_deadline && !check.claim.charges_rows() {
             return None;
         }
         let (legend, cases) = (&*plan.legend, Cases::of_all(rule.form.limits()));

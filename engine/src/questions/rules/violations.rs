@@ -159,7 +159,7 @@ impl Charges {
         renumbering.retain(&mut self.is_cleared);
     }
 
-    /// Takes out the violations of the rows that are `final`. Only a complete search shows that every run
+    /// Takes out the violations of the rows that `is_final` picks. Only a complete search shows that every run
     /// charges a row.
     pub(in crate::questions) fn take(
         &mut self,

@@ -64,7 +64,7 @@ impl ClockSystem<'_> {
             cycle = self.graph.cycle(unbounded)?.unwrap_or(cycle);
         }
         let (length, rests_on_offsets) = (cycle.length(|it| Some(it.limit)), cycle.has_offset());
-        let gap = Seconds::from_attos(-length.map_or(0, Limit::nanos) * i128::from(BILLION));
+        let gap = Seconds::from_attos(-length.map_or(0, Limit::nanos) * Seconds::NANO);
         let (offset, drift, uncertainty) = match rests_on_offsets {
             true => (self.wider_offset(&cycle), None, None),
             false => (None, self.least_drift(), self.more_uncertainty(&cycle)),

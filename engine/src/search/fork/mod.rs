@@ -14,6 +14,7 @@ mod message;
 mod pool;
 mod process_tree;
 mod remote;
+mod remote_host;
 mod system;
 
 pub(crate) use self::coordinator::search;

@@ -2,13 +2,13 @@
 //! the marks. So the time state has only the rows and one other event: the *alarm*, at which the
 //! scheduler wants to go on.
 
-use super::cursor::RowCursor;
 use ffdevs_intervals::Interval;
 use ffdevs_intervals::internal::{Constraint, Point, Zone};
 use ffdevs_trees::internal::{Note, PartId, RowId};
 
 use super::TimeState;
 use super::countdowns::{Countdown, Due, Urgency};
+use super::cursor::RowCursor;
 use super::instant::Instant;
 use super::select::Next;
 use crate::scenario::Plan;

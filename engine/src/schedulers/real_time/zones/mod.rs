@@ -1,4 +1,4 @@
-//! Every schedule, as a [`Scheduler`] for the search. A step dispatches a task, or takes rows.
+//! Every schedule, as a [`Scheduler`] for the search. A step dispatches a task or a slice, or takes rows.
 //!
 //! Under `edf` with drift, the exact time of a release affects only its own task's response. An
 //! uncertain release is then left [`vague`], with no variable, so that different orders of the same
