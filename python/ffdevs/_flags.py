@@ -114,7 +114,7 @@ class Flags(LogFlags, total=False):
 
 _SWITCHES = {
     *("ordered", "no_unions", "no_reductions", "each", "likelihood", "all", "quick"),
-    *("single", "skip_runs", "avoid_inversion", "no_drift"),
+    *("single", "preempt", "skip_runs", "avoid_inversion", "no_drift"),
 }
 _REPEATED = {
     *("where", "where_any", "match", "event", "port", "edges", "offset", "drift", "set"),
