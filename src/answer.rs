@@ -38,7 +38,8 @@ pub enum Concern {
 /// Before you trust it, look at [`is_complete`](Self::is_complete) and [`warnings`](Self::warnings).
 pub struct Answer<T> {
     pub(crate) value: Arc<T>,
-    /// The study that was asked. A saved run and a line of a table keep none.
+    /// The study that was asked. A saved run, a line of a table and a log that was checked as it
+    /// came keep none.
     pub(crate) study: Option<Box<LoadedStudy>>,
     pub(crate) grounds: Grounds,
     /// The JSON object of the value alone.
@@ -166,7 +167,7 @@ impl<T> Deref for Answer<T> {
     }
 }
 
-/// What the command needs of an [`Answer`].
+/// What the command and the Python package need of an [`Answer`].
 #[ext(AnswerInternals)]
 pub impl<T> Answer<T> {
     /// The number of ways in which branches failed, with those that it keeps no run for.

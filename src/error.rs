@@ -30,6 +30,10 @@ impl Error {
         Self { message: format!("error: {cause}"), scenario_error: None }
     }
 
+    pub(crate) fn unreadable(file: &str, cause: std::io::Error) -> Self {
+        Self::new(format_args!("{file}: cannot read the file: {cause}"))
+    }
+
     pub(crate) fn help(self, help: impl Display) -> Self {
         Self { message: format!("{}\n  = help: {help}", self.message), ..self }
     }

@@ -61,7 +61,7 @@ pub mod internal {
     pub use crate::questions::{
         LONGEST_WITNESS, RealTimeStudy, UNCONFIRMED, witness_line, witness_of,
     };
-    pub use crate::report::TableAsPage;
+    pub use crate::report::{ReportInternals, TableAsPage};
     pub use crate::settings::{
         CancelInternals, Process, SettingsInternals, parse_size, parse_span,
     };

@@ -5,11 +5,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use ffdevs::examples::{self, Example};
-use ffdevs::internal::ExampleInternals;
+use ffdevs::internal::{ExampleInternals, quoted};
 
 use crate::files;
 use crate::process::status::{self, Outcome, Refusal, Status};
-use ffdevs::internal::quoted;
 
 #[derive(Args)]
 #[command(after_help = "\

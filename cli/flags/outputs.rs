@@ -4,7 +4,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use ffdevs::internal::{TableAsCsv, TableAsJunit, TableAsPage, TableOfChecks, lay_out, quoted};
+use ffdevs::internal::{
+    ReportInternals, TableAsCsv, TableAsJunit, TableAsPage, TableOfChecks, lay_out, quoted,
+};
 use ffdevs::{
     Answer, Batch, Checked, DrawError, Image, LoadedStudy, Report, ReportOptions, Table, View,
 };

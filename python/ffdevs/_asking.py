@@ -39,8 +39,7 @@ def ask(question: str, model: object, log: Any, own: Mapping[str, Any], common: 
                 session.read("join", shares)
             else:
                 session.work("ask", listener=listener)
-        flags = request.flags
-        fail_on = flags.get("fail-on", ["fails", "depends"])
+        flags, fail_on = request.flags, request.fail_on
         is_graph = question in ("explore", "show") and not ("by" in flags or "measure" in flags)
         results = Results(session, fail_on, progress, "each" in flags, is_graph and not has_many)
         if has_many:

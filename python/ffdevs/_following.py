@@ -172,7 +172,7 @@ class Follower:
             if keywords.get(name) is not None:
                 keywords[name] = self._calendar.text(keywords[name])
         request = request_of("check", model, None, keywords)
-        self._fail_on = request.flags.get("fail-on", ["fails", "depends"])
+        self._fail_on = request.fail_on
         self._session = Local(request, [], may_fork=False)
         self._native: _native.Follower = self._session.read("follow")
         self._has_told_limit = False

@@ -34,6 +34,11 @@ class Request:
     flags: Written
     wishes: Wishes = field(default_factory=Wishes)
 
+    @property
+    def fail_on(self) -> list[str]:
+        """The concerns that give the status 1."""
+        return self.flags.get("fail-on", ["fails", "depends"])
+
 
 class Session(Protocol):
     """One question and then its results. It has the methods of `_native.Session`, by name."""

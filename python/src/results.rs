@@ -7,8 +7,8 @@ use std::io;
 use std::path::PathBuf;
 
 use ffdevs::internal::{
-    AnswerInternals, BatchInternals, LimitInternals, TableAsCsv, TableAsJunit, TableAsPage,
-    TableLines, TableOfChecks, TableRemarks, lay_out,
+    AnswerInternals, BatchInternals, LimitInternals, ReportInternals, TableAsCsv, TableAsJunit,
+    TableAsPage, TableLines, TableOfChecks, TableRemarks, lay_out,
 };
 use ffdevs::real_time::{Policy, Schedulability};
 use ffdevs::{

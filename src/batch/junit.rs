@@ -23,7 +23,7 @@ enum Outcome {
     Error(&'static str),
 }
 
-/// What the command needs to write a [`Table`] for CI.
+/// What the command and the Python package need to write a [`Table`] for CI.
 #[ext(TableAsJunit)]
 pub impl Table {
     /// Writes the file. An answer that has one of the concerns `fail_on` is a failure.

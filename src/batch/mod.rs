@@ -1,7 +1,8 @@
 //! One question for many scenarios: each file of a folder, or each key of a log's rows.
 //!
 //! A [`Batch`] runs each scenario as a study of its own, and keeps a [`Summary`] of each answer.
-//! The other files show the [`Table`] of those: as text, JSON, JUnit XML and CSV.
+//! The [`Table`] of those is shown as text, JSON, JUnit XML and CSV. A log that is followed fills
+//! one in `endless`, and the tables of several processes are joined in `shares`.
 //!
 //! May import: `error`, `settings`, `loaded`, `answer`, `questions`.
 
@@ -164,7 +165,7 @@ impl Batch {
     }
 }
 
-/// What the command needs of a [`Batch`].
+/// What the command and the Python package need of a [`Batch`].
 #[ext(BatchInternals)]
 pub impl Batch {
     /// The study's claims, with the parameters of one key.

@@ -87,7 +87,7 @@ impl Table {
     }
 }
 
-/// What the command says of a [`Table`] on standard error, beside its warnings.
+/// What the command and the Python package say of a [`Table`], beside its warnings.
 #[ext(TableRemarks)]
 pub impl Table {
     /// The first few different notes.

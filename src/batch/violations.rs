@@ -24,7 +24,7 @@ const COLUMNS: [&str; 11] = [
     "detail",
 ];
 
-/// What the command needs to write the violations of a [`Table`].
+/// What the command and the Python package need to write the violations of a [`Table`].
 #[ext(TableAsCsv)]
 pub impl Table {
     /// Writes the file, for a table that was checked with [`Detail::Episodes`](crate::Detail::Episodes).

@@ -20,7 +20,7 @@ const MOST_REFUSALS: usize = 20;
 /// The most files of a folder whose checksums are given.
 const MOST_FILES: usize = 500;
 
-/// What the command needs to show a [`Table`] as a page.
+/// What the command and the Python package need to show a [`Table`] as a page.
 #[ext(TableAsPage)]
 pub impl Table {
     /// One page that needs no network. `batch` is the one that gave the table, and its files are

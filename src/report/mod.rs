@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use easy_ext::ext;
 use ffdevs_engine::internal::{
     self as engine, Chart, CheckInternals, EpisodesInternals, ExplorerEpisodes, ExplorerInternals,
     Finding, Focus, GraphInternals, Legend, RealTimePictures, SchedulabilityInternals,
@@ -102,7 +103,8 @@ impl Report {
     }
 
     /// The verdicts on claims about one study, with their episodes on the timeline. The tree is that
-    /// of the first claim that is violated. There must be at least one answer.
+    /// of the first claim that is violated. There must be at least one answer, and none from a
+    /// [`Follower`](crate::Follower), which keeps no rows.
     ///
     /// Unless the options leave out the timeline or the tree, it takes up to 10 s more to find what
     /// would settle each verdict that depends, and every duration that a rule measures.
@@ -112,7 +114,10 @@ impl Report {
         let mut report = Self::new(&answers[0], shown.check().legend(), options)?;
         report.grounds =
             answers.iter().fold(report.grounds, |all, it| all.warned(it.warnings().to_vec()));
-        let mut study = shown.study.as_deref().cloned().expect("a check keeps its study");
+        let mut study = shown.study.as_deref().cloned().ok_or_else(|| {
+            Error::new("a report cannot be made of rows that were followed")
+                .help("keep the rows, and check them with `LoadedStudy::check`")
+        })?;
         if let Claim::Rule(rule) = shown.check().claim() {
             study = study.showing(rule.clone());
         }
@@ -245,10 +250,14 @@ impl Report {
             None => Tree::new(graph, self.focus.clone()),
         })
     }
+}
 
+/// What the command and the Python package need of a [`Report`].
+#[ext(ReportInternals)]
+pub impl Report {
     /// Leaves out a tree that is too wide to draw at once, for a caller who has no time left. It
     /// says whether the tree is so wide.
-    pub fn leave_out_wide_tree(&mut self) -> bool {
+    fn leave_out_wide_tree(&mut self) -> bool {
         let is_wide = self.tree().is_some_and(|tree| tree.is_slow_to_show());
         self.options.no_tree |= is_wide;
         is_wide

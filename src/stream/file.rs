@@ -64,7 +64,7 @@ pub fn check_file(
         return Ok(FileCheck::Whole(study.into()));
     };
     let (allowance, name) = (settings.allowance(), study.logs()[0].file_name());
-    let unreadable = |error| Error::new(format_args!("{name}: cannot read the file: {error}"));
+    let unreadable = |error| Error::unreadable(&name, error);
     let start = allowance.reading(|| source.start()).map_err(unreadable)?;
     let is_short = start.len() < SHORTEST as usize && !matches!(source, Source::Memory);
     let streamed = if is_short {

@@ -64,7 +64,7 @@ pub fn follow(
     let mut follower =
         Follower::within(study, Scenario::default(), settings)?.lateness(options.lateness);
     (follower.has_json, follower.lists_violations) = (options.has_json, options.lists_violations);
-    let unreadable = |error| Error::new(format_args!("{name}: cannot read the file: {error}"));
+    let unreadable = |error| Error::unreadable(&name, error);
     let (tail, study, subject) =
         (Tail::open(&path).map_err(unreadable)?, follower.study.clone(), follower.subject.clone());
     let (heard, stopped, limit, error) = Default::default();
@@ -182,12 +182,7 @@ impl Listener for Live<'_> {
                 Ok(Some(fed)) => return fed,
                 Ok(None) if limit.is_some() => break,
                 Ok(None) => self.let_time_pass(),
-                Err(error) => {
-                    self.error = Some(Error::new(format_args!(
-                        "{}: cannot read the file: {error}",
-                        self.name
-                    )))
-                }
+                Err(error) => self.error = Some(Error::unreadable(self.name, error)),
             }
         }
         Fed::Stop

@@ -67,12 +67,17 @@ pub struct Effect {
 }
 
 impl Effect {
+    /// Whether a state or an output in it has an amount.
+    #[inline(always)]
+    pub(crate) fn has_amount(&self) -> bool {
+        self.states.iter().any(|it| it.1.has_amount())
+            || self.outputs.iter().any(|it| it.1.has_amount())
+    }
+
     /// Puts what `show` makes of each amount in its place. It is told the part whose state has it.
     #[inline(always)]
     pub fn show_amounts(&mut self, show: impl Fn(Option<PartId>, &Amount) -> Value) {
-        if self.states.iter().any(|it| it.1.has_amount())
-            || self.outputs.iter().any(|it| it.1.has_amount())
-        {
+        if self.has_amount() {
             self.replace_amounts(&show);
         }
     }

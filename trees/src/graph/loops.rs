@@ -10,8 +10,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::EdgeIndex;
 
 use super::store::Store;
-use crate::base::ending::FailureInternals;
-use crate::base::{Ending, Failure, PartId};
+use crate::base::{Ending, Failure, FailureInternals, PartId};
 
 /// Gives an ending to each edge that closes a cycle. It names the parts whose timers drive it.
 pub(crate) fn cut(store: &mut Store) {

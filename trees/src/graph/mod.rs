@@ -5,7 +5,7 @@
 mod builder;
 mod count;
 mod edges;
-pub(crate) mod finished;
+mod finished;
 mod loops;
 mod store;
 mod unfold;

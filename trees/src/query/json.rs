@@ -5,8 +5,7 @@ use std::io;
 use easy_ext::ext;
 
 use super::trajectory::{Step, Trajectory};
-use crate::base::ending::LimitInternals;
-use crate::base::{Ending, Failure, Json, Limit};
+use crate::base::{Ending, Failure, Json, Limit, LimitInternals};
 use crate::graph::Graph;
 
 /// The most failures that a graph's JSON gives in full.

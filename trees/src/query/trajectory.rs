@@ -97,10 +97,7 @@ impl Trajectory {
 
     /// Whether a state or an output in it has an amount.
     pub fn has_amount(&self) -> bool {
-        self.events.iter().any(|Event { effect, .. }| {
-            effect.states.iter().any(|it| it.1.has_amount())
-                || effect.outputs.iter().any(|it| it.1.has_amount())
-        })
+        self.events.iter().any(|event| event.effect.has_amount())
     }
 
     /// The start, and then the steps.

@@ -8,8 +8,7 @@ use indexmap::IndexSet;
 
 use super::outline::{Budget, Emphasis, End, Outline};
 use crate::base::Line;
-use crate::graph::Graph;
-use crate::graph::finished::GraphInternals;
+use crate::graph::{Graph, GraphInternals};
 use crate::query::Trajectory;
 
 /// A tree of up to so many steps is printed whole.

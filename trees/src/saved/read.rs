@@ -11,10 +11,9 @@ use super::soundness::{Flaw, require};
 use super::version_1 as saved;
 use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
 use super::{numbers, version_2, version_3};
-use crate::base::ending::FailureInternals;
 use crate::base::{
-    Clock, Domain, Effect, Ending, Failure, Items, Legend, Limit, Note, PartId, Places, Row, RowId,
-    State, Text, Tie, Timing, Unknown, Value, binary,
+    Clock, Domain, Effect, Ending, Failure, FailureInternals, Items, Legend, Limit, Note, PartId,
+    Places, Row, RowId, State, Text, Tie, Timing, Unknown, Value, binary,
 };
 use crate::graph::{Links, Store};
 

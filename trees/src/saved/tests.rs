@@ -3,8 +3,7 @@
 use super::version_1::{Edge, Entry, Head, Target, Token};
 use super::version_3::{self, Number, Sign, Sum};
 use super::{LoadError, envelope, read, write};
-use crate::graph::Graph;
-use crate::graph::finished::GraphInternals;
+use crate::graph::{Graph, GraphInternals};
 
 const FIXTURE: &[u8] = include_bytes!("../../fixtures/version-1.ffd");
 const WITH_SUMS: &[u8] = include_bytes!("../../fixtures/version-3.ffd");

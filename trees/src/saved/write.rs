@@ -8,10 +8,9 @@ use petgraph::graph::EdgeIndex;
 use super::version_1 as saved;
 use super::version_1::{Entry, MOST_ENTRY_BYTES, MOST_LEVELS, Token};
 use super::{numbers, version_2, version_3};
-use crate::base::value::ItemsInternals;
 use crate::base::{
-    Clock, Effect, Ending, Failure, Legend, Limit, Note, PartId, Places, Row, RowId, Text, Tie,
-    Ties, Timing, Unknown, Value, binary,
+    Clock, Effect, Ending, Failure, ItemsInternals, Legend, Limit, Note, PartId, Places, Row,
+    RowId, Text, Tie, Ties, Timing, Unknown, Value, binary,
 };
 use crate::graph::Store;
 
@@ -91,12 +90,8 @@ pub(super) fn body(store: &Store) -> Result<(u32, Vec<u8>), String> {
 
 /// Whether some entry has what version 1 cannot hold.
 fn has_additions(store: &Store) -> bool {
-    let has_amount = |effect: &Effect| {
-        effect.states.iter().any(|it| it.1.has_amount())
-            || effect.outputs.iter().any(|it| it.1.has_amount())
-    };
     store.legend.rows.iter().any(|row| row.value.has_amount())
-        || store.effects.iter().any(has_amount)
+        || store.effects.iter().any(Effect::has_amount)
         || store.notes.iter().flatten().any(|it| matches!(note(it), SavedNote::Added(_)))
         || store.shape.edge_indices().any(|edge| !store.timing(edge).sums.is_empty())
 }
@@ -173,7 +168,8 @@ fn row(row: &Row, added: &mut Added) -> Result<saved::Row, String> {
         ref file,
         clock,
         previous,
-        ..
+        // Only a window of a log has twins, and it is never saved.
+        is_twin: _,
     } = row;
     Ok(saved::Row {
         earliest: earliest.as_nanos(),

@@ -17,8 +17,7 @@ use self::paths::Paths;
 use self::sequences::Sequences;
 use super::trajectory::Trajectory;
 use crate::base::{Json, Legend, Limit, Value, words};
-use crate::graph::finished::GraphInternals;
-use crate::graph::{Count, Graph, Store};
+use crate::graph::{Count, Graph, GraphInternals, Store};
 
 /// Text shows so many outputs of a group.
 const MOST_SHOWN: usize = 20;
