@@ -49,4 +49,5 @@ pub mod internal {
     pub use crate::scenario::{Member, Members, Share, TableInternals, load_for, parse_for, split};
     pub use crate::survey::{Survey, SurveyedEvent, SurveyedTimes, survey};
     pub use crate::tasks::{TaskTable, is_task_table, read_tasks};
+    pub use crate::times::duration as parse_duration;
 }

@@ -24,7 +24,7 @@ pub struct Example {
     needs_intervals: bool,
     /// Its other files, by name, if it has those in place of a scenario: a study and its logs, or a table of tasks.
     study: &'static [(&'static str, &'static str)],
-    /// If it is about real time, the words to give `ffdevs rt` after the first, which is a file of its own.
+    /// If it is about real time: which of its files to give `ffdevs rt`, and the flags to follow it.
     real_time: Option<(&'static str, &'static str)>,
 }
 

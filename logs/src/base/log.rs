@@ -25,6 +25,10 @@ pub struct Log {
     pub(crate) copy: Option<Arc<Vec<u8>>>,
 }
 
+// A frame is only ever read, so a panic cannot leave a log half changed.
+impl std::panic::UnwindSafe for Log {}
+impl std::panic::RefUnwindSafe for Log {}
+
 impl Log {
     /// This file, read with these flags.
     pub fn new(path: impl Into<PathBuf>, options: Options) -> Self {

@@ -24,5 +24,5 @@ pub use options::{Field, Options, OptionsInternals};
 pub(crate) use remarks::{Remarks, WarningKind};
 pub use small_file::{check_size, read_small_file};
 pub use target::Target;
-pub(crate) use wording::{LineCount, MOST_LISTED, listed};
+pub(crate) use wording::{LineCount, MOST_LISTED, counted_from, listed};
 pub use wording::{counted, listed_up_to};

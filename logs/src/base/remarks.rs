@@ -21,6 +21,10 @@ impl WarningKind {
     pub(crate) const EMPTY_GROUP: Self = Self("empty-group");
     pub(crate) const UNEVEN_HORIZON: Self = Self("uneven-horizon");
     pub(crate) const LOOSE_KEY: Self = Self("loose-key");
+
+    pub(crate) fn is_of(self, warning: &Warning) -> bool {
+        warning.kind() == self.0
+    }
 }
 
 /// Notes and warnings, each in the order in which they were raised.

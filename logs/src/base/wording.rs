@@ -11,6 +11,11 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// `1 row (line 7)`, `2 rows (from line 7)`, where `first` is `line 7`.
+pub(crate) fn counted_from(count: usize, noun: &str, first: &str) -> String {
+    format!("{} ({}{first})", counted(count, noun), if count > 1 { "from " } else { "" })
+}
+
 /// The first few of these texts, each in backquotes.
 pub(crate) fn listed<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> String {
     let mut texts = texts.into_iter();
@@ -43,7 +48,6 @@ impl LineCount {
     /// The same, in a file that may have other places than lines.
     pub(crate) fn described_among(&self, noun: &str, places: &Places) -> Option<String> {
         let (count, line) = self.0?;
-        let from = if count == 1 { "" } else { "from " };
-        Some(format!("{} ({from}{})", counted(count, noun), places.name(line)))
+        Some(counted_from(count, noun, &places.name(line)))
     }
 }

@@ -1,6 +1,8 @@
 //! The file formats. Each turns a file into a [`Header`] and [`Record`]s, whose cells are text.
 //!
 //! To add a format, give it a file here with a [`Reader`], and a line in [`BINARY`] or [`TEXT`].
+//! A text format whose reader has no [`Reader::read_in`] also needs a line in [`read_only_whole`],
+//! or a log that is read as it comes would end after its first lines.
 //!
 //! May import: `base`, `times`, `flags`, `columns`.
 

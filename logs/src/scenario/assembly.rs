@@ -8,7 +8,7 @@ use super::clocks::Clocks;
 use super::whole_log::{Order, WholeLog};
 use crate::base::{Diagnostic, refusal};
 use crate::flags::Flags;
-use crate::rows::{Row, Rows, file_of};
+use crate::rows::{Row, Rows, file_of, twins};
 use crate::times::{
     Calendar, CalendarError, Date, Dialect, LIKELY_UNIX, Numeral, Stamp, TimeError, dates,
 };
@@ -136,6 +136,21 @@ pub(super) fn input(row: Row) -> Input {
         input = input.clock(clock);
     }
     input.line(row.line)
+}
+
+/// Ties the input of the row at `place` to its twin and to its causes, where those are among the
+/// rows that its scenario has. `kept` has the places of those rows, in order.
+pub(super) fn linked(
+    input: Input,
+    place: usize,
+    rows: &[Row],
+    pairs: &[(usize, usize)],
+    kept: &[usize],
+) -> Input {
+    let index = |place: usize| kept.binary_search(&place).ok();
+    let twin = twins(rows, place).find_map(index).map(|twin| twin as u32);
+    let input = twin.into_iter().fold(input, Input::at_time_of);
+    causes::of(pairs, place).filter_map(index).fold(input, Input::after)
 }
 
 /// Reads the time of `--start` or `--until`: in the log's own format, or else in any usual form.

@@ -10,6 +10,12 @@ use crate::rows::{Causes, Rows};
 /// Each pair of a row and a row that its `after` cell names, sorted by the first.
 pub(super) type Pairs = Vec<(usize, usize)>;
 
+/// The rows that `row` cannot precede.
+pub(super) fn of(pairs: &[(usize, usize)], row: usize) -> impl Iterator<Item = usize> {
+    let first = pairs.partition_point(|(effect, _)| *effect < row);
+    pairs[first..].iter().take_while(move |(effect, _)| *effect == row).map(|(_, cause)| *cause)
+}
+
 /// The pairs, and the first refusal of each key that has one. `keys` has each row's key, or nothing
 /// if there is one key.
 ///

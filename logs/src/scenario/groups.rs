@@ -8,8 +8,8 @@
 
 use std::sync::Arc;
 
-use ffdevs_engine::internal::{InputInternals, Narrowing, ScenarioInternals, ScenarioNarrowing};
-use ffdevs_engine::{Input, Scenario, Time};
+use ffdevs_engine::internal::{Narrowing, ScenarioInternals, ScenarioNarrowing};
+use ffdevs_engine::{Scenario, Time};
 use foldhash::HashMap;
 
 use super::Table;
@@ -23,7 +23,7 @@ use crate::base::{
     Diagnostic, DiagnosticInternals, Log, LogInternals, Remarks, Target, WarningKind,
 };
 use crate::flags::Flags;
-use crate::rows::{Rows, twins};
+use crate::rows::Rows;
 use crate::times::Calendar;
 
 /// The groups of one log. A group is known by the number of its key.
@@ -203,23 +203,13 @@ impl Groups {
         self.groups[number].key.pairs(&self.columns)
     }
 
-    /// The line of each of a group's rows.
-    pub(super) fn lines(&self, number: usize) -> impl Iterator<Item = u32> {
-        self.by_key.of(number).iter().map(|&place| self.rows.rows[place].line)
-    }
-
     /// A group's rows. The notes and warnings about the whole file come before its own.
     pub(super) fn table(&self, number: usize) -> Result<Table, Diagnostic> {
         let (group, places, rows) = (&self.groups[number], self.by_key.of(number), &self.rows.rows);
         let frame = group.frame.clone()?;
-        let index = |place: usize| places.binary_search(&place).ok();
         let scenario = Scenario::new(places.iter().map(|&place| {
-            let twin = twins(rows, place).find_map(index).map(|twin| twin as u32);
-            let input =
-                twin.into_iter().fold(assembly::input(rows[place].clone()), Input::at_time_of);
-            let first = self.causes.partition_point(|(effect, _)| *effect < place);
-            let causes = self.causes[first..].iter().take_while(|(effect, _)| *effect == place);
-            causes.filter_map(|(_, cause)| index(*cause)).fold(input, Input::after)
+            let input = assembly::input(rows[place].clone());
+            assembly::linked(input, place, rows, &self.causes, places)
         }));
         let scenario = scenario.placed(None, &self.rows.places[0]);
         let has = |clock: &str| places.iter().any(|&place| rows[place].clock() == Some(clock));

@@ -82,12 +82,8 @@ enum MemberRows {
 }
 
 impl Member {
-    /// Its rows. The notes and warnings about its whole file come before its own.
-    pub fn load(&self, model: &Model) -> Result<Table, Diagnostic> {
-        self.load_for(Some(model))
-    }
-
-    /// The same, with the model that [`split`] was given, or with none.
+    /// Its rows. The notes and warnings about its whole file come before its own. `model`
+    /// is the one that [`split`] was given, if any.
     pub fn load_for(&self, model: Option<&Model>) -> Result<Table, Diagnostic> {
         match &self.rows {
             MemberRows::Unread { is_in_folder, lone_port, compile } => {
@@ -104,11 +100,6 @@ impl Member {
     /// Each column of `--group-by` as it was typed, with this group's value. A whole file has none.
     pub fn key(&self) -> impl Iterator<Item = (&str, &str)> {
         self.group().into_iter().flat_map(|(groups, number)| groups.key(number))
-    }
-
-    /// The line of each of this group's rows, in order. A whole file has none, since it is unread.
-    pub fn lines(&self) -> impl Iterator<Item = u32> {
-        self.group().into_iter().flat_map(|(groups, number)| groups.lines(number))
     }
 
     fn group(&self) -> Option<(&Groups, usize)> {

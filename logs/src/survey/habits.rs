@@ -3,6 +3,8 @@
 use ffdevs_engine::{Duration, Time};
 use foldhash::HashMap;
 
+use crate::times::NANOS_PER_SECOND;
+
 #[derive(Default)]
 pub(super) struct Habits {
     /// The kind and the time of each key's last event.
@@ -29,7 +31,6 @@ impl Habits {
     /// A pair that is common, of two kinds if there is such a pair, and a round time within which
     /// the second has always come next. Of `open, shut` and `shut, open`, it is the quicker.
     pub(super) fn commonest(&self, resolution: Duration) -> ([usize; 2], Duration) {
-        const SECOND: i64 = 1_000_000_000;
         let is_mixed = self.pairs.keys().any(|[first, second]| first != second);
         let pairs = self.pairs.iter().filter(|([first, second], _)| is_mixed == (first != second));
         let most = pairs.clone().map(|(_, (count, _))| *count).max().unwrap_or(0);
@@ -37,7 +38,9 @@ impl Habits {
         let best = common.map(|(pair, (_, longest))| (*longest, *pair)).min();
         let (longest, pair) = best.unwrap_or_default();
         let needed = longest.saturating_add(resolution.as_nanos());
-        let unit = [3_600 * SECOND, 60 * SECOND].into_iter().find(|&unit| needed > unit);
+        let unit = [3_600 * NANOS_PER_SECOND, 60 * NANOS_PER_SECOND]
+            .into_iter()
+            .find(|&unit| needed > unit);
         let powers = std::iter::successors(unit.or(Some(1)), |power| power.checked_mul(10));
         let mut round = powers.flat_map(|power| [1, 2, 5].map(|it| power.saturating_mul(it)));
         (pair, Duration::from_nanos(round.find(|&limit| limit >= needed).unwrap_or(needed)))

@@ -17,6 +17,7 @@ use ffdevs_engine::Duration;
 use crate::base::{Diagnostic, DiagnosticInternals, Log, LogInternals, Options, Remarks, Target};
 use crate::flags::Flags;
 use crate::formats::{Capture, Content, Source};
+use crate::times::NANOS_PER_SECOND;
 
 /// How many rows or lines the guesses rest on. Counts and the span are of the whole log.
 const SAMPLE: usize = 20_000;
@@ -112,11 +113,10 @@ pub fn survey(log: &Log) -> Result<Survey, Diagnostic> {
 
 /// The duration in the greatest unit of which it is a whole number: `2 min`, `100 ms`.
 fn whole(duration: Duration) -> String {
-    const SECOND: i64 = 1_000_000_000;
     let units = [
-        ("h", 3_600 * SECOND),
-        ("min", 60 * SECOND),
-        ("s", SECOND),
+        ("h", 3_600 * NANOS_PER_SECOND),
+        ("min", 60 * NANOS_PER_SECOND),
+        ("s", NANOS_PER_SECOND),
         ("ms", 1_000_000),
         ("us", 1_000),
     ];

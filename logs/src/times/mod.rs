@@ -135,9 +135,9 @@ impl From<ParseTimeError> for TimeError {
     }
 }
 
-/// A number with any unit. Logs and their flags also have `d`, for 24 hours. Models and values do
-/// not: there `5d` is text, or a number before a name.
-pub(crate) fn duration(text: &str) -> Result<Duration, ParseTimeError> {
+/// A number with any unit. Logs, their flags and rules also have `d`, for 24 hours. Models and
+/// values do not: there `5d` is text, or a number before a name.
+pub fn duration(text: &str) -> Result<Duration, ParseTimeError> {
     let days = text.strip_suffix('d').filter(|count| !count.ends_with(char::is_alphabetic));
     let Some(count) = days else { return text.parse() };
     let hours: Duration = format!("{count} h").parse()?;

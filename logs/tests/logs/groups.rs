@@ -19,7 +19,7 @@ fn split(files: &[&str], flags: &str, columns: &[String]) -> Result<Tables, Diag
     let path = folder.path().join(if files.len() == 1 { "0.csv" } else { "" });
     let members =
         internal::split(&[Log::new(path, options(flags))], (&model).into(), columns, None)?;
-    Ok(members.map(|member| member.load(&model)).collect())
+    Ok(members.map(|member| member.load_for(Some(&model))).collect())
 }
 
 fn by_key(file: &str, flags: &str) -> Vec<Table> {
@@ -93,7 +93,7 @@ fn keys_with_no_row_left_get_one_warning_which_every_group_has() {
 }
 
 #[test]
-fn a_group_tells_its_key_and_its_lines() {
+fn a_group_tells_its_key_and_its_ports() {
     let (folder, columns) = (tempfile::tempdir().unwrap(), ["site".to_owned(), "unit".to_owned()]);
     let path = folder.path().join("log.csv");
     fs::write(&path, "time,site,unit,port\n1,10,a b,x\n2,9,,y\n3,10,a b,x\n").unwrap();
@@ -102,7 +102,6 @@ fn a_group_tells_its_key_and_its_lines() {
         internal::split(&logs, Default::default(), &columns, None).unwrap().collect();
     assert_eq!([&members[0].name, &members[1].name], ["site=9 unit=", "site=10 unit=a b"]);
     assert_eq!(Vec::from_iter(members[1].key()), [("site", "10"), ("unit", "a b")]);
-    assert_eq!(Vec::from_iter(members[1].lines()), [2, 4]);
     assert_eq!(**internal::TableInternals::ports(&members[0].load_for(None).unwrap()), ["x", "y"]);
 }
 

@@ -67,7 +67,7 @@ fn by_key(file: &str, flags: &str) -> Result<Vec<Table>, Diagnostic> {
     fs::write(&path, file).unwrap();
     let members =
         internal::split(&[Log::new(path, options(flags))], (&model).into(), &columns, None)?;
-    members.map(|member| member.load(&model)).collect()
+    members.map(|member| member.load_for(Some(&model))).collect()
 }
 
 /// A few rows of three keys on three clocks, and flags for them.

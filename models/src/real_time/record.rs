@@ -47,8 +47,7 @@ pub fn load_costs(path: &Path, model: &Model) -> Result<Costs, Diagnostic> {
     parse_costs(&bytes, model).map_err(|error| error.in_file(path.display()))
 }
 
-/// Like [`load_costs`], from the bytes of the table.
-pub fn parse_costs(bytes: &[u8], model: &Model) -> Result<Costs, Diagnostic> {
+fn parse_costs(bytes: &[u8], model: &Model) -> Result<Costs, Diagnostic> {
     let text = decode(bytes, &mut Vec::new())?.replace("\r\n", "\n");
     let mut table =
         csv::ReaderBuilder::new().flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());

@@ -10,6 +10,51 @@ use super::claims::{ClaimKind, Statement, StudyClaims};
 use super::internals::StudyInternals;
 use super::parameters::{KeyParameters, is_same_name};
 
+impl Study {
+    /// The values that `--where` gives the key's columns in every log, if it fixes them all.
+    fn picked_key(&self) -> Option<Vec<String>> {
+        let value = |column: &String| {
+            let mut values = self.logs.iter().map(|log| {
+                let mut filters = log.options.filters.iter().filter_map(|it| it.split_once('='));
+                filters.find(|(name, _)| is_same_name(name, column)).map(|(_, value)| value.trim())
+            });
+            let first = values.next()??;
+            values.all(|other| other == Some(first)).then(|| first.to_owned())
+        };
+        self.group_by.iter().map(value).collect()
+    }
+
+    /// The study of the key that `--where` picks, with that key's parameters, and notes about it.
+    /// It is refused if its rows could be of several keys. A study with no keys stays as it is.
+    pub(super) fn of_one_key(&self) -> Result<(Study, Vec<String>), Diagnostic> {
+        let Some(key) = self.picked_key() else {
+            let columns: Vec<_> = self.group_by.iter().map(|column| quoted(column)).collect();
+            let flags = self.group_by.iter().map(|column| format!("--where {column}=…"));
+            let (columns, flags) = (columns.join(" and "), flags.collect::<Vec<_>>().join(" "));
+            let cause =
+                format!("this is a question for one key, and rows are grouped by {columns}");
+            let help =
+                format!("pick a key with `{flags}`; `check`, `explore` and `accuracy` take all");
+            return Err(Diagnostic::new(cause).help(help));
+        };
+        let (mut study, mut notes) = (self.clone(), Vec::new());
+        if let Some(table) = self.key_parameters()? {
+            study.settings = self.settings_with(&table.sets()[table.row(&key)?.set]);
+            notes = table.notes(&self.settings);
+        }
+        if !key.is_empty() && self.options.until.is_none() {
+            notes.push(
+                "the horizon is that of this key's own rows; to judge it to the end of the whole \
+                 log, give `--until`"
+                    .to_owned(),
+            );
+        }
+        study.group_by.clear();
+        study.parameters_file = study.set_from.take().or(study.parameters_file);
+        Ok((study, notes))
+    }
+}
+
 /// What the `ffdevs` package needs of a study's keys.
 #[easy_ext::ext(StudyKeys)]
 pub impl Study {
@@ -40,56 +85,14 @@ pub impl Study {
         settings
     }
 
-    /// The values that `--where` gives the key's columns in every log, if it fixes them all.
-    fn picked_key(&self) -> Option<Vec<String>> {
-        let value = |column: &String| {
-            let mut values = self.logs.iter().map(|log| {
-                let mut filters = log.options.filters.iter().filter_map(|it| it.split_once('='));
-                filters.find(|(name, _)| is_same_name(name, column)).map(|(_, value)| value.trim())
-            });
-            let first = values.next()??;
-            values.all(|other| other == Some(first)).then(|| first.to_owned())
-        };
-        self.group_by.iter().map(value).collect()
-    }
-
     /// Whether it has many scenarios. With `takes_picked`, a key that `--where` picks is just one.
     fn has_many(&self, takes_picked: bool) -> bool {
         let is_one = self.group_by.is_empty() || (takes_picked && self.picked_key().is_some());
         !is_one || self.has_folder()
     }
 
-    /// The study of the key that `--where` picks, with that key's parameters, and notes about it.
-    /// It is refused if its rows could be of several keys. A study with no keys stays as it is.
-    fn of_one_key(&self) -> Result<(Study, Vec<String>), Diagnostic> {
-        let Some(key) = self.picked_key() else {
-            let columns: Vec<_> = self.group_by.iter().map(|column| quoted(column)).collect();
-            let flags = self.group_by.iter().map(|column| format!("--where {column}=…"));
-            let (columns, flags) = (columns.join(" and "), flags.collect::<Vec<_>>().join(" "));
-            let cause =
-                format!("this is a question for one key, and rows are grouped by {columns}");
-            let help =
-                format!("pick a key with `{flags}`; `check`, `explore` and `accuracy` take all");
-            return Err(Diagnostic::new(cause).help(help));
-        };
-        let (mut study, mut notes) = (self.clone(), Vec::new());
-        if let Some(table) = self.key_parameters()? {
-            study.settings = self.settings_with(&table.sets()[table.row(&key)?.set]);
-            notes = table.notes(&self.settings);
-        }
-        if !key.is_empty() && self.options.until.is_none() {
-            notes.push(
-                "the horizon is that of this key's own rows; to judge it to the end of the whole \
-                 log, give `--until`"
-                    .to_owned(),
-            );
-        }
-        study.group_by.clear();
-        study.parameters_file = study.set_from.take().or(study.parameters_file);
-        Ok((study, notes))
-    }
-
-    /// That study, with its model and its logs read. The table has the notes.
+    /// The study of the key that `--where` picks, with its model and its logs read. The table has
+    /// the notes about that key.
     fn load_one_key(&self) -> Result<(Study, Model, crate::table::Table), Diagnostic> {
         let (study, notes) = self.of_one_key()?;
         let (model, mut table) = study.load()?;

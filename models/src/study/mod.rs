@@ -70,6 +70,10 @@ struct Made {
     warnings: Vec<Warning>,
 }
 
+// Each call of `make` builds a new model, so a panic cannot leave a study half changed.
+impl std::panic::UnwindSafe for Made {}
+impl std::panic::RefUnwindSafe for Made {}
+
 impl std::fmt::Debug for Made {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.write_str("a model that a program has made")
@@ -93,7 +97,8 @@ impl Study {
     ///
     /// # Errors
     ///
-    /// If it is no TOML, names neither a model nor a rule, or has an unknown key or a value of the wrong kind.
+    /// If it is no TOML, or has an unknown key or a value of the wrong kind. With no model it must
+    /// have a rule, or else a log and no property.
     pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
         file::parse(path, bytes).map_err(|error| error.in_file(path.display()))
     }

@@ -104,7 +104,7 @@ fn one_reading_gives_each_group_what_a_filter_would_and_a_bad_cell_refuses_its_o
         let mut options = options("--until 2024-05-15");
         options.filters = member.name.split(' ').map(str::to_owned).collect();
         let alone = table::parse(&member.log.file_name(), log.as_bytes(), &model, &options);
-        let grouped = member.load(&model).map(|table| table.scenario);
+        let grouped = member.load_for(Some(&model)).map(|table| table.scenario);
         assert_eq!(grouped, alone.map(|table| table.scenario), "{}", member.name);
         names.push((member.name, grouped.err().and_then(|error| error.line())));
     }
@@ -115,4 +115,12 @@ fn one_reading_gives_each_group_what_a_filter_would_and_a_bad_cell_refuses_its_o
         ("site=10 lane=a", None),
     ];
     assert_eq!(names, expected.map(|(name, line)| (name.to_owned(), line)));
+}
+
+#[test]
+fn studies_and_logs_can_cross_threads_and_caught_panics() {
+    fn can_cross<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    can_cross::<ffdevs_models::study::Study>();
+    can_cross::<ffdevs_models::table::Log>();
+    can_cross::<ffdevs_models::Diagnostic>();
 }

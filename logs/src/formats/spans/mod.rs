@@ -23,7 +23,7 @@ use jiff::Timestamp;
 
 use super::{Format, Opened, Reader, Signature};
 use crate::base::{
-    Diagnostic, DiagnosticInternals, Interner, Remarks, WarningKind, counted, quoted,
+    Diagnostic, DiagnosticInternals, Interner, Remarks, WarningKind, counted, counted_from, quoted,
 };
 use crate::columns::{Header, Places, Record, Span, SpanKind};
 use crate::flags::Flags;
@@ -168,11 +168,7 @@ fn remark(spans: &[Span], remarks: &mut Remarks) {
     let described = |is_one: fn(&&Span) -> bool| {
         let mut all = spans.iter().filter(is_one);
         let (first, count) = (quoted(&all.next()?.id), 1 + all.count());
-        Some(format!(
-            "{} ({}{first})",
-            counted(count, "span"),
-            if count > 1 { "from " } else { "" }
-        ))
+        Some(counted_from(count, "span", &first))
     };
     let missing = [
         (described(|it| it.times == [None; 2]), "both rows"),

@@ -6,7 +6,7 @@
 
 mod parents;
 
-use crate::base::{Remarks, WarningKind, counted, quoted};
+use crate::base::{Remarks, WarningKind, counted_from, quoted};
 use crate::columns::Span;
 use crate::flags::Flags;
 use crate::rows::{Rows, SpanRows};
@@ -34,8 +34,8 @@ pub(super) fn add(rows: &mut Rows, flags: &Flags<'_>, remarks: &mut Remarks) {
     pairs.dedup();
 
     let described = |indices: &[usize], noun| {
-        let (first, from) = (indices.iter().min()?, if indices.len() > 1 { "from " } else { "" });
-        Some(format!("{} ({from}span {})", counted(indices.len(), noun), quoted(&spans[*first].id)))
+        let first = quoted(&spans[*indices.iter().min()?].id);
+        Some(counted_from(indices.len(), noun, &format!("span {first}")))
     };
     let having = |parent| Vec::from_iter((0..spans.len()).filter(|&it| parents[it] == parent));
     if let Some(links) = described(&linker.contradicted, "link") {

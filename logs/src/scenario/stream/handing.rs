@@ -16,9 +16,9 @@ use crate::scenario::clocks::Clocks;
 use crate::scenario::keys::key_of;
 use crate::times::Calendar;
 
-/// What lasts while a log is opened again with more columns.
+/// What is known of the log's scenario. It is kept when the log is opened again with more columns.
 pub(super) struct Course {
-    /// That of the frame, once the listener has been given one, and whether it shows times of day.
+    /// Once the listener has been given the scenario: its calendar, and whether it shows times of day.
     pub(super) frame: Option<(Calendar, bool)>,
     clocks: Clocks,
     /// For each of those, whether a row has had it.
@@ -67,7 +67,7 @@ impl Course {
         }
     }
 
-    /// Warns of a clock with an offset that no row has had.
+    /// Warns of a clock with an offset that no row has had, and returns whether there is one.
     pub(super) fn remark_on_clocks(&self, remarks: &mut Remarks) -> bool {
         let absent = self.clocks.iter().zip(&self.has_clock).find(|(_, has_row)| !**has_row);
         if let Some((clock, _)) = absent {

@@ -6,6 +6,8 @@
 use foldhash::HashMap;
 
 use super::{Contradiction, Edges, Limit, Node, WholeLog};
+use crate::rows::twins;
+use crate::scenario::causes;
 
 /// The most distances that are kept each way.
 const MOST_DISTANCES: usize = 5_000_000;
@@ -38,14 +40,10 @@ pub(super) fn links(
 ) -> Vec<(usize, usize)> {
     let mut links = Vec::new();
     for &row in rows.iter().filter(|&&row| !log.causes.is_empty() || log.rows[row].twin > 0) {
-        let first = log.causes.partition_point(|(effect, _)| *effect < row);
-        let causes = log.causes[first..].iter().take_while(|(effect, _)| *effect == row);
-        links.extend(causes.map(|&(_, cause)| (cause, row)));
+        links.extend(causes::of(log.causes, row).map(|cause| (cause, row)));
         let own = &log.rows[row];
         // An end that lies a known duration after its start says nothing more of other rows.
-        for twin in
-            crate::rows::twins(log.rows, row).filter(|&it| log.limits(it) == log.limits(row))
-        {
+        for twin in twins(log.rows, row).filter(|&it| log.limits(it) == log.limits(row)) {
             if own.earliest < own.latest || own.clock() != log.rows[twin].clock() {
                 links.extend([(twin, row), (row, twin)]);
             }

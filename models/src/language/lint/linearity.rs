@@ -206,7 +206,8 @@ fn call(function: Function, arguments: &[Expression], doubts: &[Doubt]) -> (Doub
 fn rules(program: &Program) -> impl Iterator<Item = (Option<usize>, &Rule)> {
     let timeouts = program.states.iter().flat_map(|state| &state.timeout);
     let timed = timeouts.flat_map(|timeout| &timeout.choices).flatten().map(|rule| (None, rule));
-    let reactions = program.states.iter().flat_map(|state| &state.reactions).chain(&program.shared);
+    let own = program.states.iter().flat_map(|it| it.reactions.iter().chain(&it.confluent));
+    let reactions = own.chain(&program.shared);
     timed.chain(reactions.flat_map(|it| it.choice.iter().map(|rule| (Some(it.port), rule))))
 }
 

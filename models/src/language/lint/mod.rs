@@ -77,7 +77,7 @@ fn run(files: &[File], settings: &[String]) -> Result<Lint, Diagnostic> {
 /// Analyses each atomic part, and gathers the results by definition.
 struct Linter<'a> {
     definitions: &'a [Definition<'a>],
-    /// Whether it has a cost, a deadline or an optional state, and so is meant for `rt`.
+    /// Whether the model has a cost, a deadline, a lock or an optional state, and so is meant for `rt`.
     is_real_time: bool,
     /// A summary for each atomic definition, by its index.
     summaries: BTreeMap<usize, Summary<'a>>,

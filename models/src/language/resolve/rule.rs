@@ -2,7 +2,7 @@
 
 use ffdevs_engine::internal::{Form, RuleInternals, printable};
 use ffdevs_engine::{Duration, Event, Model, ParseTimeError, Rule, Value};
-use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, quoted};
+use ffdevs_logs::internal::{Diagnostic, DiagnosticInternals, parse_duration, quoted};
 
 use super::property::read_event;
 use crate::language::parse::{is_number, parse_rule};
@@ -164,16 +164,7 @@ impl Reader<'_> {
         let given = self.number(span)?;
         let is_bare = is_number(self.source.at(span)) && unit_of(&given).is_empty();
         let text = if is_bare { format!("{given} {unit}") } else { given.clone() };
-        let days = |number: &str| {
-            let hours: Duration = format!("{number}h").parse()?;
-            hours
-                .as_nanos()
-                .checked_mul(24)
-                .map(Duration::from_nanos)
-                .ok_or(ParseTimeError::TooLarge)
-        };
-        let read = if unit_of(&text) == "d" { days(&text[..text.len() - 1]) } else { text.parse() };
-        match read {
+        match parse_duration(&text) {
             Ok(duration) if duration >= Duration::ZERO => Ok(duration),
             Ok(_) => Err(self.refuse(span, &given, "a duration cannot be negative")),
             Err(_) if given.starts_with('[') || given.contains('±') || given.contains("+/-") => {

@@ -222,6 +222,7 @@ fn only_what_is_not_linear_in_uncertain_amounts_is_of_the_interval_class() {
         "{ state a { after g * g * 1 s -> a } }",
         "{ var v = g * g state a {} }",
         "{ in x state a { on x if elapsed < 1 s / g -> a } }",
+        "{ in x var v = 0 state a { after 1 s -> a  confluent on x -> a { v = g * g } } }",
     ] {
         assert_eq!(class(&format!("atomic A(g = 2.0 ± 0.5) {rest}")), "interval", "{rest}");
         assert_ne!(class(&format!("atomic A(g = 2.0) {rest}")), "interval", "{rest}");
