@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use ffdevs::internal::{
-    LONGEST_WITNESS, RealTimeStudy, StudyInternals, is_task_table, real_time, witness_line,
+    LONGEST_WITNESS, RealTimeStudy, StudyInternals, counted, is_task_table, real_time, witness_line,
 };
 use ffdevs::real_time::{Locking, Policy, Schedulability};
 use ffdevs::{Answer, Duration, LoadedStudy, Report};
@@ -234,7 +234,7 @@ fn print_answer(
                 answer.schedule_table().map_or(Ok(()), |table| write!(out, "\n{table}"))
             }
             (Some(jobs), _) if is_of_table => {
-                writeln!(out, "\n--single lists the {} jobs.", jobs.len())
+                writeln!(out, "\n--single lists its {}.", counted(jobs.len(), "job"))
             }
             (Some(tasks), _) => writeln!(out, "--single lists the {} tasks.", tasks.len()),
             (None, Some(witness)) if witness.len() <= LONGEST_WITNESS => {

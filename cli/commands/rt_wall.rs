@@ -8,7 +8,7 @@ use std::thread;
 
 use clap::Args;
 use ffdevs::internal::real_time::{self, FeedProgress};
-use ffdevs::internal::{AnswerInternals, TaskInternals, WallRunInternals};
+use ffdevs::internal::{AnswerInternals, RealTimeStudy, TaskInternals, WallRunInternals};
 use ffdevs::real_time::{Inlet, Policy, Stopper, Task, WallRun};
 use ffdevs::{Answer, LoadedStudy, Seconds};
 use signal_hook::consts::{SIGINT, SIGTERM};

@@ -50,4 +50,5 @@ pub mod internal {
     pub use crate::survey::{Survey, SurveyedEvent, SurveyedTimes, survey};
     pub use crate::tasks::{TaskTable, is_task_table, read_tasks};
     pub use crate::times::duration as parse_duration;
+    pub use crate::times::needs_time_flag;
 }

@@ -46,7 +46,9 @@ pub mod internal {
         BETWEEN, DiagnosticInternals, Fed, Listener, MOST_BYTES, StreamOptions, counted,
     };
     pub use ffdevs_logs::internal::{Survey, SurveyedEvent, SurveyedTimes, survey};
-    pub use ffdevs_logs::internal::{TaskTable, is_task_table, quoted, read_tasks};
+    pub use ffdevs_logs::internal::{
+        TaskTable, is_task_table, needs_time_flag, quoted, read_tasks,
+    };
 
     pub use crate::examples::internals::ExampleInternals;
     pub use crate::language::diagram::diagram;

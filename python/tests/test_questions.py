@@ -63,6 +63,10 @@ ENDLESS = {"log": jobs(*range(100, 116)), "uncertainty": 99, "until": 999}
             lambda: ffdevs.rt("light.devs", until=30, policy="edf"),
             "rt light.devs --until 30 --policy edf",
         ),
+        (
+            lambda: ffdevs.rt("light.devs", until=30, policy="precise"),
+            "rt light.devs --until 30 --policy precise",
+        ),
         (lambda: ffdevs.rt("offsets-tasks.csv"), "rt offsets-tasks.csv"),
         (
             lambda: ffdevs.rt(

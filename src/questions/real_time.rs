@@ -57,14 +57,6 @@ impl LoadedStudy {
         settings.explorer((&self.model, self.scenario()), settings.allowance()).wall()
     }
 
-    /// The warnings about a run on the wall clock that are known before it starts: rows that the
-    /// model never gets, and uncertainty that one run cannot cover.
-    pub fn wall_warnings(&self) -> Vec<Warning> {
-        let explorer = self.explorer();
-        let ignored = self.ignored(&explorer).map(|it| Warning::new("ignored-by-wall-clock", it));
-        explorer.unused_rows().into_iter().chain(ignored).collect()
-    }
-
     /// Makes the run that [`wall`](Self::wall) began.
     pub fn run(&self, wall: Wall<'_>, policy: &Policy) -> Result<Answer<WallRun>, Error> {
         let run = wall.run(policy).map_err(|error| Error::in_study(error, &self.study))?;
@@ -108,6 +100,14 @@ impl LoadedStudy {
 /// What the command and the Python package need of a [`LoadedStudy`] for real time.
 #[ext(RealTimeStudy)]
 pub impl LoadedStudy {
+    /// The warnings about a run on the wall clock that are known before it starts: rows that the
+    /// model never gets, and uncertainty that one run cannot cover.
+    fn wall_warnings(&self) -> Vec<Warning> {
+        let explorer = self.explorer();
+        let ignored = self.ignored(&explorer).map(|it| Warning::new("ignored-by-wall-clock", it));
+        explorer.unused_rows().into_iter().chain(ignored).collect()
+    }
+
     /// Loads a study whose model is a table of tasks. Unless it has a horizon, it gets one that is a proof
     /// under this policy, if there is one in reach.
     fn of_tasks(

@@ -7,7 +7,9 @@ use std::time::{Duration as Span, Instant};
 use ffdevs_engine::internal::{Allowance, Arrival, Watermark};
 use ffdevs_engine::{Duration, Limit, Scenario, Warning};
 use ffdevs_models::Diagnostic;
-use ffdevs_models::internal::{Fed, Listener, LogInternals, StreamOptions, StudyInternals};
+use ffdevs_models::internal::{
+    Fed, Listener, LogInternals, StreamOptions, StudyInternals, needs_time_flag, quoted,
+};
 use ffdevs_models::study::Study;
 
 use super::alarm::Alarm;
@@ -76,6 +78,7 @@ pub fn follow(
         tell,
         name: &name,
         is_unwanted: false,
+        awaits_event: true,
         heard,
         stopped,
         limit,
@@ -108,6 +111,8 @@ struct Live<'a> {
     tell: &'a mut dyn FnMut(Notice<'_>) -> ControlFlow<()>,
     name: &'a str,
     is_unwanted: bool,
+    /// Whether no row has been of an event that the model or the rules name, and nothing has said so.
+    awaits_event: bool,
     /// The time of the newest row, and when that came.
     heard: Option<(Watermark, Instant)>,
     /// When Ctrl-C was first seen.
@@ -163,6 +168,11 @@ impl Live<'_> {
 impl Listener for Live<'_> {
     fn read(&mut self, bytes: &mut Vec<u8>) -> Fed {
         self.sound();
+        if self.follower.newest.is_some() && std::mem::take(&mut self.awaits_event) {
+            let events =
+                Vec::from_iter(self.follower.subject.named.inputs().map(quoted)).join(" or ");
+            self.say(Notice::Remarks(&[format!("{}: no row so far is {events}", self.name)], &[]));
+        }
         let newest =
             self.follower.newest.map(|(newest, _)| newest).filter(|_| self.options.wall_clock);
         if newest != self.heard.map(|(known, _)| known) {
@@ -194,6 +204,7 @@ impl Listener for Live<'_> {
     }
 
     fn row(&mut self, row: Arrival, key: &str) {
+        self.awaits_event &= !self.follower.subject.is_named(row.port);
         if self.error.is_some() {
             return;
         } else if let Err(error) = self.follower.take(&row, key) {
@@ -204,10 +215,13 @@ impl Listener for Live<'_> {
     }
 
     fn pass(&mut self, watermark: Watermark, width: Duration) {
-        self.follower.pass(watermark, width);
+        self.follower.pass((watermark, width), None);
     }
 
     fn unreadable(&mut self, error: Diagnostic) {
+        if self.follower.newest.is_none() && needs_time_flag(&error) {
+            return self.keep_error(Err(error.into()));
+        }
         let error = self.follower.leave_out(error.into());
         self.say(Notice::LeftOut(error.cause()));
     }

@@ -51,6 +51,11 @@ impl Subject {
         self.inputs.iter().position(|it| it == name).or(other).map(|place| place as u32)
     }
 
+    /// Whether the model or a rule names the port with this place.
+    pub(super) fn is_named(&self, port: u32) -> bool {
+        self.has_model || (port as usize) < self.inputs.len() - 1
+    }
+
     /// With no model, a scenario starts with its rows.
     pub(super) fn framed(&self, frame: Scenario) -> Scenario {
         if self.has_model { frame } else { frame.starting_with_rows() }

@@ -7,6 +7,9 @@ use crate::base::{Diagnostic, DiagnosticInternals, Remarks, quoted};
 use crate::columns::{Header, Record, Unit};
 use crate::times::{Notation, Numbers, Numeral, notation, unit_symbol};
 
+/// No sum of a few such times is out of range.
+const LONGEST: Duration = Duration::from_secs(3_653 * 86_400);
+
 pub(super) struct Cells<'a> {
     header: &'a Header,
     columns: &'a Columns,
@@ -34,7 +37,12 @@ impl<'a> Cells<'a> {
     }
 
     fn given<'r>(&self, record: &'r Record<'_>, column: Column) -> Option<&'r str> {
-        record.given(self.columns.get(column).map(|(place, _)| place))
+        let cell = record.given(self.columns.get(column).map(|(place, _)| place));
+        cell.filter(|cell| !matches!(*cell, "-" | "–" | "—"))
+    }
+
+    pub(super) fn has_period(&self, record: &Record<'_>) -> bool {
+        self.given(record, Column::Period).and_then(Numeral::plain).is_some()
     }
 
     pub(super) fn needed<'r>(
@@ -58,11 +66,10 @@ impl<'a> Cells<'a> {
     fn unit(&self, column: Column) -> Result<Option<&'static str>, Diagnostic> {
         match self.columns.get(column) {
             Some((_, Unit::Known(unit))) => Ok(Some(unit)),
-            Some((place, Unit::Hinted | Unit::Unknown)) if self.usual_unit.is_none() => {
+            Some((place, Unit::Hinted | Unit::Unknown)) => {
                 let heading = self.header.headings[place].quoted();
                 let error = Diagnostic::new(format!("the unit of {heading} is not known"));
-                Err(error
-                    .help("write one in the heading, as in `period (ms)`, or give --time-unit"))
+                Err(error.help("give times, with their unit in the heading, as in `period (ms)`"))
             }
             _ => Ok(self.usual_unit),
         }
@@ -80,6 +87,7 @@ impl<'a> Cells<'a> {
             self.numbers.duration(numeral, unit.unwrap_or("")).map_err(|error| refuse(&error))?;
         match unit {
             _ if length < Duration::ZERO => return Err(refuse(&"it is negative")),
+            _ if length > LONGEST => return Err(refuse(&"it is over ten years")),
             _ if length == Duration::ZERO => {}
             Some(_) => self.has_units = true,
             None => drop(self.bare.get_or_insert_with(|| (text.to_owned(), line))),
@@ -128,10 +136,7 @@ impl<'a> Cells<'a> {
             return Ok(0);
         }
         let text = self.needed(record, Column::Priority)?;
-        let whole = text
-            .replace('−', "-")
-            .strip_suffix(".0")
-            .map_or_else(|| text.replace('−', "-"), str::to_owned);
+        let whole = text.strip_suffix(".0").unwrap_or(text).replace('−', "-");
         whole.parse().map_err(|_| {
             Diagnostic::new(format!("the priority {} is no whole number", quoted(text)))
         })
@@ -145,11 +150,11 @@ impl<'a> Cells<'a> {
                     "{} has no unit, and other times have one",
                     quoted(&text)
                 ));
-                let help = "write one in the cell or in the heading, or give --time-unit";
+                let help = "write one in the cell or in the heading, or give `--time-unit`";
                 return Err(error.at_line(line as usize).help(help));
             }
             Some(_) => remarks.note(
-                "the times have no unit, and are taken as seconds; --time-unit gives another",
+                "the times have no unit, and are taken as seconds; `--time-unit` gives another",
             ),
             None => {}
         }

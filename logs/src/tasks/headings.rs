@@ -20,12 +20,12 @@ pub(super) enum Column {
 /// Each column, in order, with the letters of the headings that stand for it. The first is its usual name.
 const COLUMNS: [(Column, &[&str]); 8] = [
     (Column::Name, &["name", "task", "taskname"]),
-    (Column::Period, &["period", "t"]),
-    (Column::Cost, &["cost", "wcet", "c", "costmax", "maxcost", "executiontime"]),
+    (Column::Period, &["period", "t", "ti"]),
+    (Column::Cost, &["cost", "wcet", "c", "ci", "costmax", "maxcost", "executiontime"]),
     (Column::LeastCost, &["bcet", "costmin", "mincost"]),
-    (Column::Deadline, &["deadline", "d", "relativedeadline"]),
+    (Column::Deadline, &["deadline", "d", "di", "relativedeadline"]),
     (Column::Priority, &["priority", "prio"]),
-    (Column::Jitter, &["jitter", "j", "releasejitter"]),
+    (Column::Jitter, &["jitter", "j", "ji", "releasejitter"]),
     (Column::Offset, &["offset", "o", "phase"]),
 ];
 
@@ -76,9 +76,10 @@ impl Columns {
         if let Some(lacking) =
             [Column::Period, Column::Cost, Column::Name].iter().find(|it| !columns.has(**it))
         {
-            let error =
-                Diagnostic::new(format!("there is no column `{}`", lacking.name())).help(EXAMPLE);
-            return Err(error.help("if this is a log, name a .devs file before it"));
+            let error = Diagnostic::new(format!("there is no column `{}`", lacking.name()));
+            return Err(
+                error.help(format!("{EXAMPLE}; if this is a log, name a .devs file before it"))
+            );
         } else if !unread.is_empty() {
             let message =
                 format!("the answer takes no account of {}; {EXAMPLE}", unread.join(", "));

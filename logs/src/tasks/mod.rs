@@ -62,10 +62,14 @@ fn read(log: &Log, ranks: bool, remarks: &mut Remarks) -> Result<TaskSet, Diagno
     let (mut tasks, mut record) = (Vec::<Periodic>::new(), Record::default());
     while format.reader.read(&mut record)? {
         let is_header = record.cells.iter().eq(header.headings.iter().map(|it| &it.text));
-        if is_header
-            || record.cell(0).starts_with('#')
-            || record.cells.iter().all(|it| it.is_empty())
-        {
+        // `#2` is how a task is numbered.
+        let comment =
+            record.cell(0).strip_prefix('#').filter(|it| !it.starts_with(char::is_numeric));
+        if comment.is_some() && cells.has_period(&record) {
+            let message = format!("line {} starts with `#`, so its task is left out", record.line);
+            remarks.warn(WarningKind::DROPPED_ROWS, message);
+        }
+        if is_header || comment.is_some() || record.cells.iter().all(|it| it.is_empty()) {
             continue;
         }
         let task = task(&mut cells, &record, &tasks, remarks);
@@ -101,6 +105,10 @@ fn task(
         return Err(Diagnostic::new(format!("a table has at most {MOST_TASKS} tasks")));
     } else if name != written {
         remarks.note(format!("the task {} is called {}", quoted(written), quoted(&name)));
+    }
+    if ["total", "sum"].iter().any(|word| name.eq_ignore_ascii_case(word)) {
+        let message = format!("line {}: {} is taken as a task", record.line, quoted(&name));
+        remarks.warn(WarningKind::DOUBTFUL_NUMBER, message);
     }
     cells.needed(record, Column::Period)?;
     let period = cells.length(record, Column::Period)?.unwrap_or_default();
@@ -139,10 +147,10 @@ fn rank(tasks: &mut [Periodic], are_given: bool, remarks: &mut Remarks) {
     }
     let pairs = || tasks.iter().flat_map(|one| tasks.iter().map(move |other| (one, other)));
     let by_deadline = || pairs().filter(|(one, other)| one.deadline < other.deadline);
-    if by_deadline().all(|(one, other)| one.priority <= other.priority)
-        && by_deadline().any(|(one, other)| one.priority < other.priority)
-    {
-        let message = "the shortest deadlines have the lowest numbers, and here the higher number goes first. \
+    let in_favour: i64 =
+        by_deadline().map(|(one, other)| one.priority.cmp(&other.priority) as i64).sum();
+    if in_favour < 0 {
+        let message = "the shorter deadlines mostly have the lower numbers, and here the higher number goes first. \
             If your kernel counts the other way, put a minus before each priority";
         remarks.warn(WarningKind::DOUBTFUL_NUMBER, message);
     }

@@ -129,6 +129,13 @@ pub(crate) enum TimeError {
     NoCoverage,
 }
 
+/// Whether a time was refused for want of a flag, so that the times after it would be too.
+pub fn needs_time_flag(error: &crate::base::Diagnostic) -> bool {
+    [TimeError::AmbiguousDate, TimeError::MaybeUnix]
+        .iter()
+        .any(|it| error.cause().ends_with(&it.to_string()))
+}
+
 impl From<ParseTimeError> for TimeError {
     fn from(error: ParseTimeError) -> Self {
         if error == ParseTimeError::UnknownUnit { Self::UnknownUnit } else { Self::Number(error) }

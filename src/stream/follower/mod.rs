@@ -62,6 +62,8 @@ pub struct Follower {
     table: EndlessTable,
     /// The greatest earliest time of a row so far, and how long after that the row can be.
     pub(super) newest: Option<(Watermark, Duration)>,
+    /// The line that had it, if that was a row's. One wrong stamp can make all later rows late.
+    newest_line: Option<u32>,
     watermark: Watermark,
     /// The latest time that is known to have passed, apart from the rows of the keys that are held.
     reach: Option<Time>,
@@ -157,6 +159,7 @@ impl Follower {
             lists_violations: false,
             keys,
             newest,
+            newest_line: None,
             watermark: Watermark::LEAST,
             reach,
             rows: 0,

@@ -34,7 +34,7 @@ impl Follower {
         }
         self.keys.file(slot, self.resting_mark());
         self.see_source(arrival);
-        self.pass(arrival.floor(), arrival.latest - arrival.earliest);
+        self.pass((arrival.floor(), arrival.latest - arrival.earliest), arrival.line);
         Ok(())
     }
 
@@ -57,7 +57,8 @@ impl Follower {
         let by = if excess == Duration::ZERO { "just".to_owned() } else { excess.to_string() };
         let help =
             format!("a lateness of more than {} would have taken it", self.lateness + excess);
-        Error::new(format_args!("{file}{place}: the row comes {by} too late")).help(help)
+        let after = self.newest_line.map(|line| format!(", after line {line}")).unwrap_or_default();
+        Error::new(format_args!("{file}{place}: the row comes {by} too late{after}")).help(help)
     }
 
     /// In a whole file, the rows of one source bound each other across keys. That says nothing more where

@@ -7,9 +7,13 @@ use super::Follower;
 
 impl Follower {
     /// A record with this earliest time and this width shows that the log has come so far.
-    pub(in crate::stream) fn pass(&mut self, floor: Watermark, width: Duration) {
+    pub(in crate::stream) fn pass(
+        &mut self,
+        (floor, width): (Watermark, Duration),
+        line: Option<u32>,
+    ) {
         if self.newest.is_none_or(|(newest, _)| newest < floor) {
-            self.newest = Some((floor, width));
+            (self.newest, self.newest_line) = (Some((floor, width)), line);
             self.watermark = self.watermark.max(floor.shifted(Duration::ZERO - self.lateness));
         }
     }

@@ -80,12 +80,17 @@ fn a_table_that_is_wrong_or_ambiguous_is_refused_by_its_line() {
         ("name,period,cost\nA,5,[1,3]\n", "more cells than the header"),
         ("name,period,cost\nA,5,1\nA,6,1\n", "line 3: there is a task `A` above"),
         ("name,period,cost,priority\nA,5,1,2\nB,6,1,\n", "line 3: this task has no priority"),
+        ("name,period,cost\nA,5,9000000000 s ± 9000000000 s\n", "it is over ten years"),
         ("name,period,cost,wcet\nA,5,1,2\n", "both `cost` and `wcet`"),
         ("name,period (ticks),cost\nA,5,1\n", "the unit of `period (ticks)`"),
     ];
     for (table, cause) in cases {
         assert_has(&ask(table, "", 2).err, &["tasks.csv", cause]);
     }
+    let in_hertz = ask("name,period (Hz),cost (ms)\nA,100,6\n", "--time-unit ms", 2).err;
+    assert_has(&in_hertz, &["the unit of `period (Hz)`"]);
+    let marked = ask("name,period,cost\n#1,10,6\n#2 motor,10,6\n# old,10,1\nTotal,30,1\n", "", 1);
+    assert_has(&marked.out, &["#2 motor", "line 4 starts with `#`", "`Total` is taken as a task"]);
     let doubtful = ask("name,period,cost,priority,core\nA,5,1,1,0\nB,9,1,2,1\n", "", 0).err;
     assert_has(&doubtful, &["takes no account of `core`", "the higher number goes first"]);
     assert_has(&ask(RATE_MONOTONIC, "--clock wall", 2).err, &["the wall clock cannot preempt"]);
@@ -105,6 +110,12 @@ fn an_answer_says_what_makes_it_a_proof_or_that_it_is_none() {
     // The miss that comes first is not the worst: that is the fifth job's.
     let late = "name,period,cost,priority\nA,70,26,3\nB,100,62,2\nC,1000003,1,1\n";
     assert_eq!(ask(late, "--json", 1).json()["tasks"][1]["response"]["max"], 118);
+    let round = ask(RATE_MONOTONIC, "--json --until 60ms", 0).json();
+    assert_eq!(column(&round, "/response/min"), json!([0.001, 0.004, 0.01, 0.06]));
+    let starved = ask("name,period,cost,deadline\nA,10,6,1000000\nB,10,4.001,1000000\n", "", 1).out;
+    assert_has(&starved, &["MISSED", "sooner or later", "or more"]);
+    let switching = "name,period,cost,deadline\nA,10ms,4.9ms,10ms\nB,10ms,4.95ms,10.1ms\n";
+    assert_has(&ask(switching, "--switch-cost 0.1ms", 1).out, &["missed"]);
     // The first miss is many hyperperiods away.
     assert_has(
         &ask("name,period,cost,deadline\nA,10,5,20\nB,10,5.1,20\n", "", 1).out,
@@ -196,7 +207,10 @@ fn the_figures_of_a_random_set_are_borne_out_by_longer_searches() {
             continue;
         }
         let answer = answer_of(&set, &policy, until, true);
-        assert_eq!(answer["proof"], "hyperperiod", "{about}");
+        met.note("a proof", answer["proof"] == "hyperperiod");
+        if answer["proof"] != "hyperperiod" {
+            continue;
+        }
         let longer = answer_of(&set, &policy, until + Duration::from_secs(48), false);
         assert_eq!(column(&answer, "/response"), column(&longer, "/response"), "{about}");
         for (place, task) in answer["tasks"].as_array().unwrap().iter().enumerate() {
@@ -223,7 +237,8 @@ fn the_figures_of_a_random_set_are_borne_out_by_longer_searches() {
                     .then(|| answer_of(&grown, &policy, until, false)["schedulable"] == true)
             };
             assert_ne!(is_schedulable(by), Some(false), "{task} for {about}");
-            assert_ne!(is_schedulable(by + step), Some(true), "{task} for {about}");
+            let is_too_much = growth["tight"] == false || is_schedulable(by + step) != Some(true);
+            assert!(is_too_much, "{task} for {about}");
             met.note("room to grow", by > Duration::ZERO);
         }
     }

@@ -342,3 +342,22 @@ fn random_logs_in_random_pieces_give_the_violations_of_the_whole_file() {
     }
     assert!(count > 100, "{count}");
 }
+
+#[test]
+fn what_would_leave_a_monitor_blind_is_said_at_once() {
+    let folder = Folder::new();
+    let follow = |log: &str, status| {
+        folder.write("log.csv", format!("time,port\n{log}"));
+        folder.shell(&format!("ffdevs check - --follow --rule '{ANSWERED}' < log.csv"), status).err
+    };
+    assert_has(
+        &follow("04/03/2024 10:00:00,start\n14/03/2024 10:00:00,done\n", 2),
+        &["--date-format"],
+    );
+    assert_has(&follow("1709546400000,start\n", 2), &["--unix ms"]);
+    assert_has(
+        &follow("10,start\n11,done\n99999,done\n20,start\n", 0),
+        &["too late, after line 4"],
+    );
+    assert_has(&follow("10,Start\n11,Done\n", 0), &["no row so far is"]);
+}

@@ -73,7 +73,7 @@ impl Explorer<'_> {
     }
 }
 
-/// What the other ffdevs crates need of a [`Explorer`].
+/// What the other ffdevs crates need of an [`Explorer`].
 #[ext(RealTimeWarnings)]
 pub impl Explorer<'_> {
     /// Each reason to doubt that an answer has put a deadline to the test.

@@ -22,7 +22,7 @@ pub struct Illustrated<'a> {
     sample: Option<Schedulability>,
 }
 
-/// What the other ffdevs crates need of a [`Explorer`].
+/// What the other ffdevs crates need of an [`Explorer`].
 #[ext(RealTimePictures)]
 pub impl Explorer<'_> {
     /// An answer about several schedules is shown by that of its witness or, with none, by that

@@ -242,6 +242,7 @@ impl Stream {
             }
             self.window.settle_start(&plan.frame, self.watermark.time)?;
         }
+        // The far horizon is measured from the one that the window has.
         self.window.set_horizon(self.watermark.time);
         self.window.set_horizon(far_horizon(&self.window.legend));
         self.bind_again(plan, explorer)?;

@@ -8,7 +8,6 @@ use ffdevs_trees::{Ending, Trajectory};
 
 use super::plan::{Bound, StreamPlan};
 use crate::monitor::{BoundProperty, Monitor, Onsets, PropertyMonitor, Scope, Wanted};
-use crate::questions::check::Claim;
 use crate::questions::explorer::Explorer;
 use crate::questions::survey::{Again, Question, Recording, Survey, listen};
 use crate::questions::warnings::{ActivityFinder, Signs};
@@ -117,7 +116,7 @@ impl<'a> Round<'a> {
 
     /// The monitor that reports each violation. The plan must note timers.
     pub(super) fn for_violations(&self, wanted: Option<Wanted>) -> Box<dyn Monitor + 'a> {
-        let charges_rows = matches!(&self.shared.claim, Claim::Rule(rule) if rule.charges_rows());
+        let charges_rows = self.shared.claim.charges_rows();
         match &self.shared.bound {
             Bound::Rule(rule) if charges_rows => {
                 Box::new(Onsets(rule.monitor(Scope::Charges), wanted))

@@ -196,10 +196,11 @@ fn each_closed_bound_and_each_miss_has_a_witness_that_reaches_it() {
                     "{witness:?} does not reach {extreme:?} of {} for {about}",
                     bounds.part()
                 );
-                let preempted = |task: &Task| reaches(task) && task.preemptions > 0;
+                let preempted =
+                    |task: &Task| reaches(task) && (task.preemptions > 0 || task.blocked > 0);
                 met.note("an open bound", is_open);
                 met.note(
-                    &format!("{measure:?} of a preempted task"),
+                    &format!("{measure:?} of a task that is held up"),
                     min < max && tasks.iter().flatten().any(preempted),
                 );
             }

@@ -74,9 +74,6 @@ impl Bounds {
     ///
     /// Its release can be put off until its start or the end of its window, because no job that it
     /// affects runs before it. That gives the least response.
-    ///
-    /// Its release can be put off until its start or the end of its window, since nothing that it
-    /// sways runs before it. That gives the least response.
     pub(super) fn note_run(&mut self, job: &Job, starts: Ticks, cost: Ticks) {
         let [least, most] = [starts.first, starts.last].map(|it| (it - job.release.last).max(0));
         self.finish = self.finish.hull(starts.after(cost));

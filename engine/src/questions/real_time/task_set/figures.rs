@@ -14,6 +14,8 @@ pub(super) enum Proof {
     Repeats(Duration),
     /// The classic bounds are within the deadlines.
     Classic,
+    /// The tasks need more than all of the processor, so a miss is sure to come.
+    Overload,
     None,
 }
 
@@ -59,7 +61,7 @@ impl TaskFigures {
         Self { tasks, utilisation, proof, has_priorities: policy.order == Order::Fixed, unit }
     }
 
-    /// Whether a search with no miss shows that there never is one.
+    /// Whether the verdict holds beyond the horizon.
     pub(crate) fn is_proof(&self) -> bool {
         self.proof != Proof::None
     }
@@ -70,10 +72,13 @@ impl TaskFigures {
             Proof::Repeats(length) => {
                 format!("The schedules repeat every {length}, so these figures hold for all time.")
             }
-            Proof::Classic => "The horizon does not cover a whole hyperperiod, so a later response may be longer. \
-                But none passes its classic bound, and that proves every deadline."
+            Proof::Classic => "The schedules are not known to repeat by the horizon, but no response passes its \
+                classic bound, and that proves every deadline."
                 .to_owned(),
-            Proof::None => "The schedules are not known to repeat by the horizon, so a later response may be longer.".to_owned(),
+            Proof::Overload => "At those costs work piles up without end, so a deadline is missed sooner or \
+                later. Only the misses by the horizon are marked."
+                .to_owned(),
+            Proof::None => "The schedules are not known to repeat by the horizon. A later --until looks further.".to_owned(),
         };
         format!("The worst costs take {:.1}% of it. {reach}", 100.0 * self.utilisation)
     }
@@ -92,6 +97,15 @@ impl TaskFigures {
         let length = |it: Duration| range(Interval::closed(it, it));
         let row = |Figures { task, classic, growth }: &Figures| {
             let found = bounds.iter().find(|it| it.part() == task.name);
+            // A job that is unfinished at the horizon ends too soon, so then only the longest means much.
+            let response =
+                |it: Interval| match (self.proof, range(Interval::closed(it.max, it.max))) {
+                    (Proof::Repeats(_), _) => range(it),
+                    (_, longest) if classic.is_some_and(|bound| it.max == bound.into()) => {
+                        format!("up to {longest}")
+                    }
+                    (_, longest) => format!("up to {longest} or more"),
+                };
             let grown = |it: Growth| {
                 format!("{}{}", length(it.by), if it.is_tight { "" } else { " or more" })
             };
@@ -101,7 +115,7 @@ impl TaskFigures {
                 length(task.period),
                 range(Interval::closed(task.least, task.most)),
                 length(task.deadline),
-                found.and_then(Bounds::response).map_or("no job".to_owned(), range),
+                found.and_then(Bounds::response).map_or("no job".to_owned(), response),
                 classic.map_or("none".to_owned(), length),
                 growth.map(grown).unwrap_or_default(),
                 found.map(&outcome).unwrap_or_default(),
@@ -114,6 +128,7 @@ impl TaskFigures {
         let (proof, hyperperiod) = match self.proof {
             Proof::Repeats(length) => (Some("hyperperiod"), Some(Seconds::from(length))),
             Proof::Classic => (Some("classic"), None),
+            Proof::Overload => (Some("overload"), None),
             Proof::None => (None, None),
         };
         json.key("proof").or_null(proof, Json::text);

@@ -61,7 +61,7 @@ impl Explorer<'_> {
         policy: &Policy,
         nodes: usize,
     ) -> Result<Option<bool>, ScenarioError> {
-        if set.utilisation() > 1.0 + 1e-9 {
+        if set.is_overloaded() {
             return Ok(Some(true));
         } else if classic::are_in_time(&set, classic::bounds(&set, policy)) {
             return Ok(Some(false));

@@ -15,10 +15,12 @@ use ffdevs_intervals::{Duration, Time};
 use super::{TaskSet, nanos, work};
 use crate::schedulers::real_time::Policy;
 
-/// The most jobs that are followed for a proof.
-const MOST_JOBS: usize = 100_000;
-/// About so many are followed where there is no proof in reach.
-const SOME_JOBS: usize = 5_000;
+/// The most jobs that a hyperperiod may have for a proof, and that are followed with none.
+const MOST_JOBS: i128 = 250_000;
+/// At least about so many are followed where the hyperperiod is out of reach.
+const SOME_JOBS: i128 = 5_000;
+/// A clear time comes within so many hyperperiods of the last first release, or never.
+const MOST_ROUNDS: i128 = 3;
 
 pub(super) struct Horizon {
     /// When the last job that it covers is sure to be ready.
@@ -29,14 +31,17 @@ pub(super) struct Horizon {
     pub(super) is_overloaded: bool,
 }
 
+/// The hyperperiod, if it is in reach.
 fn hyperperiod(set: &TaskSet) -> Option<i128> {
-    set.0.iter().try_fold(1, |multiple: i128, task| {
+    let jobs = |length: i128| set.0.iter().map(|task| length / nanos(task.period)).sum::<i128>();
+    let length = set.0.iter().try_fold(1, |multiple: i128, task| {
         let (mut divisor, mut rest) = (multiple, nanos(task.period));
         while rest > 0 {
             (divisor, rest) = (rest, divisor % rest);
         }
         Some(multiple / divisor * nanos(task.period)).filter(|&it| it < Bound::RANGE.into())
-    })
+    });
+    length.filter(|&length| jobs(length) <= MOST_JOBS)
 }
 
 impl Horizon {
@@ -49,9 +54,11 @@ impl Horizon {
         let all_have_come = queue.iter().map(|Reverse((time, _))| *time).max().unwrap_or(0);
         let at = |time: i128| Time::from_nanos(time.min((Bound::RANGE / 2).into()) as i64);
         let (mut busy_until, mut last_deadline) = (0, 0);
-        // Where to stop with no proof: at a clear time, or else once a miss is sure, or else anywhere.
-        let (mut overloaded, mut clear, mut anywhere) = (None, None, 0);
-        for count in 1..=MOST_JOBS {
+        let (mut is_overloaded, mut anywhere) = (false, 0);
+        let without_proof =
+            |time, is_overloaded| Self { until: at(time), hyperperiod: None, is_overloaded };
+        let falls_behind = set.is_overloaded();
+        for count in 1..=if hyperperiod.is_some() { MOST_ROUNDS * MOST_JOBS } else { MOST_JOBS } {
             let Some(Reverse((time, place))) = queue.pop() else { break };
             if time > (Bound::RANGE / 2).into() {
                 break;
@@ -60,29 +67,26 @@ impl Horizon {
             last_deadline = last_deadline.max(releases[place] + nanos(tasks[place].deadline));
             releases[place] += nanos(tasks[place].period);
             queue.push(ready(place, releases[place]));
-            if releases.iter().all(|&release| busy_until <= release) {
-                let has_come_round = |length: &i128| {
-                    releases
-                        .iter()
-                        .zip(tasks)
-                        .all(|(next, task)| next - length >= nanos(task.offset))
-                };
-                if let Some(length) = hyperperiod.filter(has_come_round) {
+            // The count of switches is only a bound, so with those no miss is sure.
+            is_overloaded |= busy_until > last_deadline && policy.switch_cost == Duration::ZERO;
+            let is_clear = releases.iter().all(|&release| busy_until <= release);
+            let has_come_round = |length: i128| {
+                releases.iter().zip(tasks).all(|(next, task)| next - length >= nanos(task.offset))
+            };
+            let is_over = match hyperperiod {
+                _ if falls_behind => is_overloaded,
+                Some(length) if is_clear && has_come_round(length) => {
                     let hyperperiod = Some(Duration::from_nanos(length as i64));
-                    return Self { until: at(time), hyperperiod, is_overloaded: false };
+                    return Self { until: at(time), hyperperiod, is_overloaded };
                 }
-                clear = clear.or((count >= SOME_JOBS).then_some(time));
+                Some(length) => time >= all_have_come + MOST_ROUNDS * length,
+                None => is_clear && count >= SOME_JOBS,
+            };
+            if is_over && time >= all_have_come {
+                return without_proof(time, is_overloaded);
             }
-            overloaded =
-                overloaded.or((busy_until > last_deadline).then_some(time.max(all_have_come)));
             anywhere = if count <= SOME_JOBS { time } else { anywhere };
         }
-        // The count of switches is only a bound.
-        let is_overloaded = overloaded.is_some() && policy.switch_cost == Duration::ZERO;
-        Self {
-            until: at(clear.or(overloaded).unwrap_or(anywhere)),
-            hyperperiod: None,
-            is_overloaded,
-        }
+        without_proof(anywhere, is_overloaded)
     }
 }

@@ -20,7 +20,7 @@ use crate::model::{
 };
 use crate::questions::explorer::Explorer;
 use crate::questions::pending::Pending;
-use crate::scenario::ScenarioError;
+use crate::scenario::{Scenario, ScenarioError};
 use crate::schedulers::real_time::Policy;
 
 /// A task that is released at its offset, and then once in each period.
@@ -117,6 +117,11 @@ impl TaskSet {
         Horizon::of(self, policy).until
     }
 
+    /// Whether they need more than all of the processor, by more than rounding could explain.
+    fn is_overloaded(&self) -> bool {
+        self.utilisation() > 1.0 + 1e-9
+    }
+
     /// The share of the processor that the tasks need at their worst, switches aside.
     fn utilisation(&self) -> f64 {
         self.0.iter().map(|task| task.most.as_nanos() as f64 / task.period.as_nanos() as f64).sum()
@@ -141,14 +146,24 @@ pub impl Explorer<'_> {
         set: &TaskSet,
         policy: &Policy,
     ) -> Result<Schedulability, ScenarioError> {
-        let mut answer = self.all_schedules(&self.rules(policy)?)?;
         let (horizon, classic) =
             (Horizon::of(set, policy), Vec::from_iter(classic::bounds(set, policy)));
+        let mut rules = self.rules(policy)?;
         let proof = match horizon.hyperperiod {
-            Some(length) if answer.legend.until >= horizon.until => Proof::Repeats(length),
+            Some(length) if rules.plan.legend.until >= horizon.until => Proof::Repeats(length),
             _ if classic::are_in_time(set, classic.iter().copied()) => Proof::Classic,
+            _ if set.is_overloaded() => Proof::Overload,
             _ => Proof::None,
         };
+        // A later horizon would add nothing but jobs that end too soon, for want of the releases after it.
+        let (scenario, mut explorer): (_, Explorer<'_>) =
+            (Scenario::default().until(horizon.until), self.clone());
+        if matches!(proof, Proof::Repeats(_)) {
+            explorer.scenario = &scenario;
+            rules = explorer.rules(policy)?;
+        }
+        let mut answer = explorer.all_schedules(&rules)?;
+        answer.has_miss |= proof == Proof::Overload;
         let is_proved = answer.is_schedulable() == Some(true) && proof != Proof::None;
         let tasks = set.0.iter().zip(classic).enumerate().map(|(place, (task, classic))| {
             let growth = is_proved.then(|| self.growth(set, place, policy, answer.extent.nodes));

@@ -116,8 +116,7 @@ impl fmt::Display for WallRun {
     }
 }
 
-/// The lines of `ffdevs rt --clock wall`.
-/// What the other ffdevs crates need of a [`Task`].
+/// What the other ffdevs crates need of a [`Task`]: the lines of `ffdevs rt --clock wall`.
 #[ext(TaskInternals)]
 pub impl Task {
     /// A line of JSON for each message that left the model.
