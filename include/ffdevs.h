@@ -4,7 +4,7 @@
  *
  * Keep the part's state in globals or on the heap. Names are those of its `.devs` declaration.
  * Text is UTF-8 and ends in a NUL. `part`, and any text or amount that comes from ffdevs, are valid
- * until the function that was given `part` returns. docs/c.md has the rest. */
+ * until the function that was given `part` returns. docs/fork.md has the rest. */
 
 #ifndef FFDEVS_H
 #define FFDEVS_H

@@ -1,6 +1,6 @@
 //! `ffdevs check`.
 
-use clap::Args;
+use clap::{Arg, Args};
 use ffdevs::internal::{BatchInternals, FileCheck, check_file};
 use ffdevs::{Answer, Checked, Claim, Detail, Report, Verdict};
 
@@ -14,12 +14,38 @@ use crate::flags::study::load;
 use crate::print;
 use crate::process::status::{self, Outcome, Refusal, Status, say};
 
+/// The flags that `check --help` opens with, in this order.
+const MOST_USED: [&str; 10] = [
+    "rule",
+    "never",
+    "time",
+    "match",
+    "uncertainty",
+    "resolution",
+    "stamp",
+    "group-by",
+    "each",
+    "output",
+];
+
+/// Help shows the flags that have no heading first, so only the most used are left without one.
+fn arranged(flag: Arg) -> Arg {
+    match MOST_USED.iter().position(|name| flag.get_long() == Some(name)) {
+        Some(place) => flag.help_heading(None::<&str>).display_order(place),
+        None if flag.is_positional() || flag.get_help_heading().is_some() => flag,
+        None => flag.help_heading("More claims and answers"),
+    }
+}
+
 #[derive(Args)]
+#[command(mut_args = arranged)]
 #[command(after_help = "\
 A rule has one of these forms, where A, B and C are events, or several as `(send or pay)`:
-  after A, B within D      before B, A within D    from A to B, at least D    from A to B, no C
-  after A, no B for D      before B, A             from A to B, at most D     from A to B, some C
-  after A, no B            A every D1 to D2        at most N A in D           at most N open from A to B
+  after A, B within D      from A to B, at least D    A every D1 to D2
+  after A, no B for D      from A to B, at most D     at most N A in D
+  after A, no B            from A to B, no C          at most N open from A to B
+  before B, A within D     from A to B, some C
+  before B, A
 
 A property is an expression over `Light is white`, `first.queued > 2`, `relay entered trip`,
 `Light sent color` and `Light sent color(\"white\")`.
@@ -35,11 +61,13 @@ Examples:
   ffdevs check crosswalk.devs crosswalk.csv --never 'Crosswalk is overdue' --json > late.json
   ffdevs simulate crosswalk.devs crosswalk.csv --witness late.json
 
-Exit status: 0 it holds, 1 a violation was found (see --fail-on), 2 bad usage or input, 3 incomplete.")]
+Exit status: 0 it holds, 1 a violation was found (see --fail-on), 2 bad usage or input,
+3 incomplete.")]
 pub(crate) struct Check {
     #[command(flatten)]
     claims: Claims,
-    /// Give every violation: each row that a rule can charge, or each stretch of time in which one can begin
+    /// List every violation: each row that can break a rule, or each stretch of time in which a
+    /// property can be broken
     #[arg(long, conflicts_with = "eventually")]
     each: bool,
     /// Also estimate the share of choices that violate it, if times are uniform in their bounds

@@ -15,6 +15,7 @@ mod explore;
 mod follow;
 mod inspect;
 mod lint;
+mod man;
 mod replay;
 mod rt;
 mod rt_experiment;
@@ -37,6 +38,7 @@ use self::explain::Explain;
 use self::explore::Explore;
 use self::inspect::Inspect;
 use self::lint::Lint;
+use self::man::Man;
 use self::rt::Rt;
 use self::rt_experiment::RtExperiment;
 use self::show::Show;
@@ -44,11 +46,13 @@ use self::simulate::Simulate;
 use self::states::{At, Timeline};
 use crate::process::status::Outcome;
 
-/// Finds every trajectory of a DEVS model whose input times are measured, not exact.
+/// Checks a log whose times are not exact against timing rules or a DEVS model.
 #[derive(Parser)]
 #[command(name = "ffdevs", version, max_term_width = 100)]
 #[command(after_help = "\
 Examples:
+  ffdevs inspect server.log
+  ffdevs check log.csv --uncertainty 1s --rule 'after start, done within 20 s'
   ffdevs case-study
   ffdevs examples light
   ffdevs explore light.devs light.csv --until 120 -o tree.svg
@@ -96,6 +100,8 @@ pub(crate) enum Command {
     CaseStudy(CaseStudy),
     /// Print a script that completes commands and flags in a shell
     Completions(Completions),
+    /// Print the man page of a command, or write them all to a folder
+    Man(Man),
     /// Run an experiment of the I-DEVS papers, and draw its chart
     RtExperiment(RtExperiment),
 }
@@ -121,6 +127,7 @@ impl Command {
             Self::Examples(arguments) => examples::run(&arguments),
             Self::CaseStudy(arguments) => case_study::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),
+            Self::Man(arguments) => man::run(&arguments),
         }
     }
 }

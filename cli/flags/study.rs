@@ -14,11 +14,12 @@ use crate::{files, print};
 /// A model and its scenario.
 #[derive(Args)]
 pub(crate) struct Study {
-    /// The model, a .devs file; or a whole study, a .toml file. With --rule it can be left out
+    /// The model, a .devs file; or a whole study, a .toml file. With --rule, leave it out and
+    /// give the log alone
     pub(crate) model: PathBuf,
-    /// The measured inputs: CSV, xlsx, JSON Lines, Parquet, XES, VCD, FST, sigrok, candump, ASC, spans, CD++ .ev or, with --match, plain text; packed with gzip or zstd, or not (- is standard input)
+    /// The logs: CSV, xlsx, JSON Lines, Parquet, XES, VCD, FST, sigrok, candump, ASC, spans, CD++ .ev or, with --match, plain text; packed with gzip or zstd, or not (- is standard input)
     pub(crate) scenario: Vec<PathBuf>,
-    /// The horizon: seconds, a duration such as 2min, or a date [default: the latest time that a row can have]
+    /// The time up to which the log is judged: seconds, a duration such as 2min, or a date [default: the latest time that a row can have]
     #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = "Scenario")]
     pub(crate) until: Option<String>,
     /// When the model starts; choices that put a row before it are excluded [default: 0, or for dates the
@@ -55,7 +56,8 @@ pub(crate) struct Study {
     /// Keep only the rows that have one of these values (repeatable)
     #[arg(long = "where-any", value_name = "COLUMN=VALUE", help_heading = "Raw logs")]
     pub(crate) alternatives: Vec<String>,
-    /// Each line of plain text that matches is an input for NAME; the named groups are its columns (repeatable)
+    /// Each line of plain text that matches is the event NAME, and the named groups are its
+    /// columns: 'start=starting job (?<job>\d+)' (repeatable)
     #[arg(long = "match", value_name = "NAME=REGEX", help_heading = "Raw logs")]
     pub(crate) matches: Vec<String>,
     /// Each row that meets the condition is an input for NAME: 'hot=temp > 80', 'late=Message ~ "timed out"' (repeatable)
@@ -82,13 +84,13 @@ pub(crate) struct Study {
     /// A Cadmium input file, and the port that it feeds (repeatable)
     #[arg(long, value_name = "PORT=FILE", value_parser = port_and_file, help_heading = "Raw logs")]
     pub(crate) cadmium: Vec<(String, PathBuf)>,
-    /// How far either way the true time can be, for rows that do not say
+    /// How far the true time can be from the logged one, either way, for rows that do not say: 0.5s
     #[arg(long, value_name = "D", allow_hyphen_values = true, help_heading = "Times in logs")]
     pub(crate) uncertainty: Option<String>,
-    /// The step of the clock that stamped the rows; it needs --stamp
+    /// The step of the clock that stamped the rows, such as 1s for whole seconds; it needs --stamp
     #[arg(long, value_name = "D", help_heading = "Times in logs")]
     pub(crate) resolution: Option<String>,
-    /// How that clock put a true time on a step
+    /// How a true time was put on a step of --resolution; most loggers drop digits, which is floor
     #[arg(long, value_parser = ["floor", "round", "ceil"], help_heading = "Times in logs")]
     pub(crate) stamp: Option<String>,
     /// How many standard uncertainties bound a time such as 71.0(5)

@@ -6,7 +6,7 @@ import pytest
 from conftest import ROOT
 
 
-@pytest.mark.parametrize("page", ["python.md", "python-models.md"])
+@pytest.mark.parametrize("page", ["python.md", "guides/devs-model.md"])
 def test_the_examples_run(page):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
     assert "assert" in "".join(blocks)

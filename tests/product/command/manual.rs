@@ -1,6 +1,7 @@
 //! The manual says what the product does.
 //!
-//! Each page's `console` blocks run in order, in one fresh folder that holds the ready models. A
+//! Each page's `console` blocks run in order, in one fresh folder. It is empty for the README, the
+//! tutorial and the guides, as a newcomer's is, and holds the ready models for the reference. A
 //! command starts with `$ `, goes on while its lines end in `\` or `|`, and is run by `sh`. It must
 //! exit with 0, or as a closing `# exits N` says. What follows it is all that it prints, on both
 //! streams. There `…` stands for the rest of a line or, alone, for any lines. A block that is
@@ -21,8 +22,10 @@ fn read(path: &str) -> String {
 }
 
 fn pages() -> Vec<String> {
-    let names = fs::read_dir(in_project("docs")).unwrap().map(|entry| entry.unwrap().file_name());
-    let paths = names.map(|name| format!("docs/{}", name.display()));
+    let paths = ["docs", "docs/guides"].into_iter().flat_map(|folder| {
+        let entries = fs::read_dir(in_project(folder)).unwrap();
+        entries.map(move |entry| format!("{folder}/{}", entry.unwrap().file_name().display()))
+    });
     paths.filter(|path| path.ends_with(".md")).chain(["README.md".to_owned()]).collect()
 }
 
@@ -87,6 +90,11 @@ fn the_commands_in_the_manual_print_what_it_shows() {
     let (mut faults, mut count) = (Vec::new(), 0);
     for page in pages() {
         let (text, folder) = (read(&page), Folder::new());
+        if ["README.md", "docs/tutorial.md", "docs/guides/"].iter().any(|it| page.starts_with(it)) {
+            for entry in fs::read_dir(folder.path("")).unwrap() {
+                fs::remove_file(entry.unwrap().path()).unwrap();
+            }
+        }
         for (mark, model) in fenced(&text) {
             let name = ["devs ", "toml ", "log "].iter().find_map(|kind| mark.strip_prefix(kind));
             name.into_iter().for_each(|name| folder.write(name, model));
@@ -138,21 +146,72 @@ fn the_rust_in_the_manual_is_from_files_that_are_compiled() {
     }
 }
 
+/// The anchors that GitHub gives to the headings of a page.
+fn anchors(page: &str) -> Vec<String> {
+    let lines = page.split("\n```").step_by(2).flat_map(str::lines);
+    let headings = lines.filter_map(|line| line.strip_prefix('#')?.split_once(' '));
+    let is_kept = |it: &char| it.is_alphanumeric() || "-_".contains(*it);
+    headings
+        .map(|(_, title)| title.to_lowercase().replace(' ', "-").chars().filter(is_kept).collect())
+        .collect()
+}
+
 #[test]
-fn the_readme_lists_every_page_and_no_link_is_broken() {
-    let readme = read("README.md");
+fn every_page_is_listed_and_no_link_is_broken() {
+    let (readme, reference) = (read("README.md"), read("docs/reference.md"));
     for page in pages() {
-        assert!(
-            page == "README.md" || readme.contains(&format!("]({page})")),
-            "{page} is not listed"
-        );
+        if let Some(name) = page.strip_prefix("docs/") {
+            assert!(
+                readme.contains(&format!("]({page})")) || reference.contains(&format!("]({name})")),
+                "{page} is not listed"
+            );
+        }
         let text = read(&page);
         let prose = text.split('`').step_by(2).collect::<String>();
         for link in prose.split("](").skip(1).filter(|link| !link.starts_with("http")) {
-            let file = link.split([')', '#']).next().unwrap();
-            assert!(in_project(&page).with_file_name(file).exists(), "{page} links to {file}");
+            let link = link.split(')').next().unwrap();
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let here = in_project(&page);
+            let target = if file.is_empty() { here } else { here.with_file_name(file) };
+            assert!(target.exists(), "{page} links to {file}");
+            if !anchor.is_empty() {
+                let anchors = anchors(&fs::read_to_string(target).unwrap());
+                assert!(anchors.iter().any(|it| it == anchor), "{page} links to {link}");
+            }
         }
     }
+}
+
+#[test]
+fn the_help_of_check_opens_with_the_flags_that_most_people_need() {
+    let help = Folder::new().run("check -h", 0).out;
+    let first = help.split("\n\n").find(|part| part.starts_with("Options:")).unwrap();
+    let flags =
+        first.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
+    let names: Vec<_> =
+        flags.filter_map(|line| line.split(' ').find_map(|word| word.strip_prefix("--"))).collect();
+    assert_eq!(
+        names.join(" "),
+        "rule never time match uncertainty resolution stamp group-by each output help"
+    );
+}
+
+#[test]
+fn every_command_has_a_man_page_with_its_flags_and_examples() {
+    let folder = Folder::new();
+    folder.run("man -o man1", 0);
+    let page = |name: &str| fs::read_to_string(folder.path(&format!("man1/{name}.1"))).unwrap();
+    let help = folder.run("--help", 0).out;
+    let commands = help.split("\n\n").find(|part| part.starts_with("Commands:")).unwrap();
+    let names = commands.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    for name in names.filter(|name| !["", "help"].contains(name)) {
+        assert_has(&page(&format!("ffdevs-{name}")), &[&format!(".TH ffdevs-{name} 1")]);
+    }
+    assert_eq!(folder.run("man", 0).out, page("ffdevs"));
+    let check = folder.run("man check", 0).out;
+    assert_eq!(check, page("ffdevs-check"));
+    assert_has(&check, &[r"\-\-max\-nodes", r"ffdevs check light.csv \-\-rule \(aqafter button"]);
+    assert_has(&folder.run("man chekc", 2).err, &["no command `chekc`"]);
 }
 
 #[test]
