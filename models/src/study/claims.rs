@@ -113,7 +113,7 @@ pub impl Study {
                 .is_some_and(|end| LOGS.iter().any(|it| end.eq_ignore_ascii_case(it)));
             return language::load_sparing(path, settings, &of_rules).map(Some).map_err(|error| {
                 match is_log {
-                    true => Diagnostic::new("this question needs a model, and this is none")
+                    true => Diagnostic::new("this question needs a model, and this is not one")
                         .in_file(path.display())
                         .help("name a .devs file before the log. A log alone takes a --rule"),
                     false => error,
