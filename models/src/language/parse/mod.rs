@@ -94,7 +94,7 @@ impl<'a> Cursor<'a> {
         }
         let first = self.next;
         let mut body = match self.one_of(&["atomic", "coupled"])? {
-            "atomic" => Body::Atomic(Atomic::default()),
+            "atomic" => Body::Atomic(Box::default()),
             _ => Body::Coupled(Vec::new()),
         };
         let name = self.name("the model's name")?;

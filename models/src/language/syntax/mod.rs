@@ -34,7 +34,7 @@ pub(crate) struct Definition<'a> {
 }
 
 pub(crate) enum Body<'a> {
-    Atomic(Atomic<'a>),
+    Atomic(Box<Atomic<'a>>),
     Coupled(Vec<Item<'a>>),
 }
 
