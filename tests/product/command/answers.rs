@@ -155,9 +155,12 @@ fn every_command_that_examples_suggests_works() {
     assert_eq!(commands.len(), ffdevs_models::examples::all().len());
     for (command, example) in commands.iter().zip(ffdevs_models::examples::all()) {
         assert_has(&listing, &[example.name(), example.summary()]);
-        // These studies are there to show a violation.
+        // These studies and models are there to show a violation.
         let (status, answer) = match example.name() {
             "door" | "driver" => (1, "the times fall"),
+            "inversion" => (1, "MISSED"),
+            "deadlock" => (1, "DEADLOCK"),
+            "offsets" => (0, "SCHEDULABLE"),
             _ if example.is_study() => (0, "holds"),
             _ => (0, ", complete"),
         };
