@@ -2,6 +2,7 @@
 
 #![no_main]
 
+use ffdevs_engine::internal::GraphGroups;
 use ffdevs_engine::{Graph, Limit};
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {

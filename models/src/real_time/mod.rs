@@ -6,4 +6,4 @@ mod lines;
 mod record;
 
 pub use lines::{FeedProgress, feed};
-pub use record::{load_costs, write_costs, write_inputs};
+pub use record::{load_costs, parse_costs, write_costs, write_inputs};

@@ -47,7 +47,8 @@ pub fn load_costs(path: &Path, model: &Model) -> Result<Costs, Diagnostic> {
     parse_costs(&bytes, model).map_err(|error| error.in_file(path.display()))
 }
 
-fn parse_costs(bytes: &[u8], model: &Model) -> Result<Costs, Diagnostic> {
+/// Like [`load_costs`], from the bytes of the table. The fuzz targets call it.
+pub fn parse_costs(bytes: &[u8], model: &Model) -> Result<Costs, Diagnostic> {
     let text = decode(bytes, &mut Vec::new())?.replace("\r\n", "\n");
     let mut table =
         csv::ReaderBuilder::new().flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
